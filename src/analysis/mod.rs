@@ -1,0 +1,8 @@
+//! Facts about a figure that need no picture.
+
+pub mod chain;
+pub mod dimension;
+pub mod growth;
+pub mod hull;
+pub mod orbit;
+pub mod regime;

@@ -1,0 +1,95 @@
+//! An orbit's points, one after another.
+
+use glam::DVec2;
+
+use super::chain::{Chain, counters};
+use crate::error::{Error, Result};
+use crate::scene::Scene;
+
+/// The point after one step of an orbit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct OrbitPoint {
+    /// From 1.
+    pub step: u64,
+    /// The map or vertex that was chosen, from 1.
+    pub map: usize,
+    /// Where the point is.
+    pub x: f64,
+    /// Where the point is.
+    pub y: f64,
+}
+
+/// The orbit that a scene draws, computed in f64. It ends early if it leaves that range.
+pub struct Orbit {
+    maps: Vec<glam::DAffine2>,
+    choices: Box<dyn Iterator<Item = usize> + Send>,
+    point: DVec2,
+    done: u64,
+    steps: u64,
+    overflow: Option<u64>,
+}
+
+impl Orbit {
+    /// The scene's samples, with its seed's choices.
+    pub fn new(scene: &Scene) -> Result<Self> {
+        let Chain { chooser, seed, .. } = Chain::new(scene.system()?, scene.sampling.seed);
+        let choices =
+            counters(seed, 0).map(move |counter| chooser.options()[chooser.slot(counter.word())]);
+        Self::playing(scene, Box::new(choices), scene.sampling.samples())
+    }
+
+    /// The orbit that takes these maps, numbered from 1, instead of random ones.
+    pub fn with_choices(scene: &Scene, choices: &[usize]) -> Result<Self> {
+        let count = scene.system()?.maps.len();
+        if let Some(wrong) = choices.iter().find(|choice| !(1..=count).contains(choice)) {
+            return Err(Error::input(format!("there is no map {wrong}"))
+                .help(format!("the maps are numbered 1 to {count}")));
+        }
+        let indices: Vec<usize> = choices.iter().map(|choice| choice - 1).collect();
+        Self::playing(scene, Box::new(indices.into_iter()), choices.len() as u64)
+    }
+
+    fn playing(
+        scene: &Scene,
+        choices: Box<dyn Iterator<Item = usize> + Send>,
+        steps: u64,
+    ) -> Result<Self> {
+        let system = scene.system()?;
+        let point = Chain::new(system, scene.sampling.seed).start;
+        Ok(Self { maps: system.maps.clone(), choices, point, done: 0, steps, overflow: None })
+    }
+
+    /// The step that left the range of f64, once the orbit has ended there.
+    pub fn overflow(&self) -> Option<u64> {
+        self.overflow
+    }
+
+    /// The steps that were asked for.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+}
+
+impl Iterator for Orbit {
+    type Item = OrbitPoint;
+
+    fn next(&mut self) -> Option<OrbitPoint> {
+        if self.done == self.steps || self.overflow.is_some() {
+            return None;
+        }
+        let map = self.choices.next()?;
+        self.point = self.maps[map].transform_point2(self.point);
+        self.done += 1;
+        if !self.point.is_finite() {
+            self.overflow = Some(self.done);
+            return None;
+        }
+        Some(OrbitPoint {
+            step: self.done,
+            map: map + 1,
+            x: self.point.x + 0.0,
+            y: self.point.y + 0.0,
+        })
+    }
+}

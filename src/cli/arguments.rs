@@ -1,0 +1,96 @@
+//! The arguments that several commands share.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use frond::{Backend, Device, DeviceOptions, Scene};
+
+#[derive(Args)]
+pub struct SceneArguments {
+    /// A preset's name, a .toml file, a PNG that frond wrote, or - for standard input
+    pub scene: PathBuf,
+
+    /// The picture's size: 1920x1080, 4k, 8k, or one number for a square
+    #[arg(long, value_name = "WxH", allow_hyphen_values = true)]
+    size: Option<String>,
+
+    /// Steps of the orbit: 1e9, 1_000_000, 10^7 or 20M
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    pub samples: Option<String>,
+
+    /// The same seed gives the same picture
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    seed: Option<String>,
+
+    /// Change a scene key, as in game.ratio=1/3; the value is TOML, a bare string, or auto
+    #[arg(long, value_name = "KEY=VALUE", value_parser = setting)]
+    set: Vec<(String, String)>,
+}
+
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, as in game.ratio=1/3")?;
+    Ok((key.to_owned(), value.to_owned()))
+}
+
+impl SceneArguments {
+    pub fn load(&self) -> frond::Result<Scene> {
+        let scene = if self.scene.as_os_str() == "-" {
+            Scene::from_reader(std::io::stdin())?
+        } else {
+            Scene::open(&self.scene)?
+        };
+        let flags = [
+            ("render.size", &self.size),
+            ("render.samples", &self.samples),
+            ("render.seed", &self.seed),
+        ];
+        let flags = flags.into_iter().filter_map(|(key, value)| Some((key, value.as_deref()?)));
+        scene.with_all(
+            self.set.iter().map(|(key, value)| (key.as_str(), value.as_str())).chain(flags),
+        )
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum BackendName {
+    /// A hardware GPU if there is one, else the CPU
+    Auto,
+    /// Any adapter, a software one too
+    Gpu,
+    /// The CPU
+    Cpu,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Device")]
+pub struct DeviceArguments {
+    /// What to draw on
+    #[arg(long, default_value = "auto", ignore_case = true)]
+    backend: BackendName,
+
+    /// Which adapter, by its number in `frond devices`
+    #[arg(long, value_name = "N")]
+    device: Option<usize>,
+
+    /// Threads on the CPU [default: the cores this process may use]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+
+    /// Draw at most this many rows at once, to use less memory
+    #[arg(long, value_name = "ROWS")]
+    tile: Option<u32>,
+}
+
+impl DeviceArguments {
+    pub fn open(&self) -> frond::Result<Device> {
+        let mut options = DeviceOptions::default();
+        options.backend = match self.backend {
+            BackendName::Auto => Backend::Auto,
+            BackendName::Gpu => Backend::Gpu,
+            BackendName::Cpu => Backend::Cpu,
+        };
+        (options.adapter, options.threads, options.tile_rows) =
+            (self.device, self.threads, self.tile);
+        Device::open(&options)
+    }
+}

@@ -1,0 +1,49 @@
+//! Why a command ended, and the exit code that says so.
+
+use std::io;
+use std::process::ExitCode;
+
+use frond::ErrorKind;
+
+use super::{monitor, remark};
+
+pub enum Failure {
+    Library(frond::Error),
+    Usage(String),
+    StandardOutput(io::Error),
+}
+
+impl From<frond::Error> for Failure {
+    fn from(error: frond::Error) -> Self {
+        Self::Library(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::StandardOutput(error)
+    }
+}
+
+impl Failure {
+    pub fn report(self) -> ExitCode {
+        let (code, message) = match self {
+            // A reader such as `head` has all that it wants.
+            Self::StandardOutput(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                return ExitCode::SUCCESS;
+            }
+            Self::StandardOutput(error) => (4, format!("cannot write to standard output: {error}")),
+            Self::Usage(message) => (2, message),
+            Self::Library(error) => match error.kind() {
+                ErrorKind::Cancelled => {
+                    (128 + monitor::signal(), format!("{error}, so no file was written"))
+                }
+                ErrorKind::Output => (4, error.to_string()),
+                ErrorKind::Device => (3, error.to_string()),
+                _ => (2, error.to_string()),
+            },
+        };
+        remark(format_args!("error: {message}"));
+        ExitCode::from(code)
+    }
+}

@@ -1,0 +1,68 @@
+//! The command line: one file for each command. It uses only the library's public interface.
+
+mod arguments;
+mod devices;
+mod failure;
+mod info;
+mod list;
+mod monitor;
+mod numbers;
+mod orbit;
+mod render;
+mod show;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use failure::Failure;
+
+type Outcome = Result<(), Failure>;
+
+/// Draw fractals on a GPU or a CPU.
+#[derive(Parser)]
+#[command(name = "frond", version, after_help = "To begin:  frond render fern -o fern.png")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Draw a scene to files
+    Render(render::Render),
+    /// Name the presets
+    List(list::List),
+    /// Print a scene as TOML that renders the same picture
+    Show(show::Show),
+    /// Describe a system: its contraction, bounds and dimension
+    Info(info::Info),
+    /// Print the points of one orbit
+    Orbit(orbit::Orbit),
+    /// List the GPU adapters, numbered for --device
+    Devices(devices::Devices),
+}
+
+pub fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        None => Arguments::command().print_help().map_err(Failure::from),
+        Some(Command::Render(command)) => command.run(),
+        Some(Command::List(command)) => command.run(),
+        Some(Command::Show(command)) => command.run(),
+        Some(Command::Info(command)) => command.run(),
+        Some(Command::Orbit(command)) => command.run(),
+        Some(Command::Devices(command)) => command.run(),
+    };
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+/// Writes a line of results. `println!` would panic on a closed pipe.
+fn say(line: impl std::fmt::Display) -> Outcome {
+    Ok(writeln!(io::stdout(), "{line}")?)
+}
+
+/// Writes a line to standard error, whose loss should not stop the work.
+fn remark(line: impl std::fmt::Display) {
+    _ = writeln!(io::stderr(), "{line}");
+}

@@ -1,0 +1,88 @@
+//! Each segment as one map: the twin of `shaders/reduce.wgsl`, and the general case beside it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fearless_simd::{Level, dispatch};
+use glam::{DAffine2, IVec4};
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::math::choice::Chooser;
+use crate::math::stream::{BLOCK, Counter};
+use crate::plan::scan::{Reducer, Segments};
+
+/// With more maps than this, a search beats comparing each word with every boundary.
+const FEW: usize = 24;
+
+pub struct CpuReducer {
+    pub segments: Arc<Segments>,
+    pub level: Level,
+}
+
+impl Reducer for CpuReducer {
+    fn reduce(&mut self, wanted: Range<u64>) -> Result<Vec<DAffine2>> {
+        const CHUNK: usize = 64;
+        let mut maps = vec![DAffine2::IDENTITY; (wanted.end - wanted.start) as usize];
+        maps.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, maps)| {
+            let first = wanted.start + (chunk * CHUNK) as u64;
+            dispatch!(self.level, _ => reduce(&self.segments, first, maps));
+        });
+        Ok(maps)
+    }
+}
+
+#[inline(always)]
+fn reduce(segments: &Segments, first: u64, maps: &mut [DAffine2]) {
+    let chain = &segments.chain;
+    let mut slots = [0; BLOCK as usize];
+    for (segment, map) in (first..).zip(maps) {
+        let index = segment * u64::from(segments.length);
+        if segment == first || index % BLOCK == 0 {
+            choose(&chain.chooser, Counter::at(chain.seed, index - index % BLOCK), &mut slots);
+        }
+        let slots = &slots[(index % BLOCK) as usize..][..segments.length as usize];
+        *map = match &segments.offsets {
+            Some(offsets) => {
+                let rows = offsets.terms.chunks_exact(chain.maps.len());
+                offsets.map(
+                    rows.zip(slots)
+                        .map(|(row, slot)| IVec4::from(row[*slot as usize]))
+                        .sum::<IVec4>()
+                        .into(),
+                )
+            }
+            None => {
+                slots.iter().fold(DAffine2::IDENTITY, |map, slot| chain.maps[*slot as usize] * map)
+            }
+        };
+    }
+}
+
+/// A whole block's slots, in loops that the compiler turns into vector code.
+#[inline(always)]
+fn choose(chooser: &Chooser, counter: Counter, slots: &mut [u32; BLOCK as usize]) {
+    const WIDTH: usize = 64;
+    let lasts = chooser.lasts();
+    for (chunk, slots) in slots.as_chunks_mut::<WIDTH>().0.iter_mut().enumerate() {
+        let mut words = [0; WIDTH];
+        for (step, word) in words.iter_mut().enumerate() {
+            *word = counter.skip((chunk * WIDTH + step) as u32).word();
+        }
+        let mut chosen = [0; WIDTH];
+        if lasts.len() <= FEW {
+            for last in &lasts[..lasts.len() - 1] {
+                chosen
+                    .iter_mut()
+                    .zip(&words)
+                    .for_each(|(slot, word)| *slot += u32::from(word > last));
+            }
+        } else {
+            chosen
+                .iter_mut()
+                .zip(&words)
+                .for_each(|(slot, word)| *slot = chooser.slot(*word) as u32);
+        }
+        *slots = chosen;
+    }
+}

@@ -1,0 +1,33 @@
+//! What a renderer asks of a back end.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::field::{Encoding, Field, Pixels};
+use crate::plan::tone::Tone;
+use crate::progress::Progress;
+
+/// Fills the Field of one tile, a slice at a time. No result depends on how the work is sliced.
+pub trait Engine: Send {
+    /// Does about `work` more steps or iterations. A GPU may still be busy when this returns.
+    fn advance(&mut self, work: u64) -> Result<()>;
+
+    fn progress(&self) -> Progress;
+
+    /// Waits for the work so far, and says what became of it.
+    fn tally(&mut self) -> Result<Tally>;
+
+    /// Some rows of cells.
+    fn read(&mut self, rows: Range<u32>) -> Result<Field>;
+
+    /// Some rows of pixels.
+    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels>;
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    /// Hits in the tile's core.
+    pub landed: u64,
+    /// The first step at which the orbit left the range of f64.
+    pub overflow: Option<u64>,
+}

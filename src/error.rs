@@ -1,0 +1,142 @@
+//! The library's one error type.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+/// A result whose failure is an [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A scene, a file or an option is wrong, or past a limit.
+    Input,
+    /// The device is missing, or failed.
+    Device,
+    /// A file could not be written.
+    Output,
+    /// The caller stopped the work.
+    Cancelled,
+}
+
+/// A failure with its cause and, where known, its place in the input and the likely fix.
+#[derive(Clone, thiserror::Error)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    place: Option<Place>,
+    help: Option<String>,
+}
+
+/// A named text that errors can quote.
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+/// A byte range of a [`Source`].
+#[derive(Clone, Debug)]
+pub(crate) struct Place {
+    pub source: Arc<Source>,
+    pub span: Range<usize>,
+}
+
+impl Place {
+    /// All of `text`.
+    pub fn whole(name: &str, text: &str) -> Self {
+        let source = Arc::new(Source { name: name.to_owned(), text: text.to_owned() });
+        Self { source, span: 0..text.len() }
+    }
+
+    /// Another range of the same source.
+    pub fn with_span(&self, span: Range<usize>) -> Self {
+        let text = &self.source.text;
+        let span = text.floor_char_boundary(span.start)..text.ceil_char_boundary(span.end);
+        Self { source: self.source.clone(), span }
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error { place: Some(self.clone()), ..Error::input(message) }
+    }
+}
+
+impl Error {
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), place: None, help: None }
+    }
+
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, message)
+    }
+
+    pub(crate) fn device(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Device, message)
+    }
+
+    pub(crate) fn output(path: &Path, cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Output, format!("cannot write {}: {cause}", path.display()))
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "stopped before the work was finished")
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// Offers the one of `known` that `typed` most resembles, or else lists them.
+    pub(crate) fn suggest(self, typed: &str, known: &[&str]) -> Self {
+        match closest(typed, known) {
+            Some(name) => self.help(format!("did you mean `{name}`?")),
+            None => self.help(format!("choose from: {}", known.join(", "))),
+        }
+    }
+}
+
+/// The one of `known` that `typed` is probably a misspelling of.
+pub(crate) fn closest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {
+    let typed: String = typed.chars().take(64).flat_map(char::to_lowercase).collect();
+    let likeness = |name: &str| {
+        let is_stem = typed.len() >= 3 && (name.starts_with(&typed) || typed.starts_with(name));
+        let edits = strsim::normalized_damerau_levenshtein(&typed, name);
+        if is_stem && name.len() >= 3 { edits.max(0.6) } else { edits }
+    };
+    let scored = known.iter().rev().map(|name| (likeness(name), *name));
+    scored.filter(|(score, _)| *score >= 0.6).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.place {
+            Some(place) => {
+                let snippet = Snippet::source(&place.source.text)
+                    .path(&place.source.name)
+                    .annotation(AnnotationKind::Primary.span(place.span.clone()));
+                let report = Level::ERROR.no_name().primary_title(&self.message).element(snippet);
+                f.write_str(&Renderer::plain().render(&[report]))?;
+            }
+            None => f.write_str(&self.message)?,
+        }
+        self.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
+    }
+}
+
+// `main` and `unwrap` print the debug form, which should read as well as the other.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind)
+    }
+}

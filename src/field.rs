@@ -1,0 +1,88 @@
+//! Raw numbers for each cell, before any colour is chosen.
+
+use std::ops::Range;
+
+/// What a render measured in each cell, top row first.
+///
+/// It has `supersample` cells along each side of a pixel.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    pub(crate) width: u32,
+    /// The rows of the whole image that this holds.
+    pub(crate) rows: Range<u32>,
+    pub(crate) channels: Channels,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Channels {
+    /// `tints` is empty when colour follows density.
+    Hits { hits: Vec<u64>, tints: Vec<u64> },
+}
+
+impl Field {
+    /// Cells in a row.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// Rows of cells.
+    pub fn height(&self) -> u32 {
+        self.rows.end - self.rows.start
+    }
+
+    /// How many points of the orbit fell in each cell, if this is the Field of an orbit.
+    pub fn hits(&self) -> Option<&[u64]> {
+        let Channels::Hits { hits, .. } = &self.channels;
+        Some(hits)
+    }
+
+    /// Where some of this Field's rows lie in each channel.
+    pub(crate) fn span(&self, rows: &Range<u32>) -> Range<usize> {
+        span(self.width, self.rows.start, rows)
+    }
+
+    /// A copy of some rows.
+    pub(crate) fn strip(&self, rows: Range<u32>) -> Self {
+        fn part<T: Copy>(channel: &[T], span: &Range<usize>) -> Vec<T> {
+            channel.get(span.clone()).unwrap_or_default().to_vec()
+        }
+        let span = self.span(&rows);
+        let channels = match &self.channels {
+            Channels::Hits { hits, tints } => {
+                Channels::Hits { hits: part(hits, &span), tints: part(tints, &span) }
+            }
+        };
+        Self { width: self.width, rows, channels }
+    }
+
+    /// Adds the rows that come next.
+    pub(crate) fn append(&mut self, below: Self) {
+        self.rows.end = below.rows.end;
+        let (Channels::Hits { hits, tints }, Channels::Hits { hits: more_hits, tints: more_tints }) =
+            (&mut self.channels, below.channels);
+        hits.extend(more_hits);
+        tints.extend(more_tints);
+    }
+}
+
+/// Where `rows` lie among cells that begin with row `top`.
+pub fn span(width: u32, top: u32, rows: &Range<u32>) -> Range<usize> {
+    let offset = |row: u32| (row - top) as usize * width as usize;
+    offset(rows.start)..offset(rows.end)
+}
+
+/// How painted pixels are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    /// sRGB bytes with straight alpha.
+    Bytes,
+    /// Premultiplied linear light.
+    Light,
+}
+
+/// Painted rows, in one [`Encoding`].
+#[derive(Clone, Debug)]
+pub enum Pixels {
+    Bytes(Vec<[u8; 4]>),
+    Light(Vec<glam::Vec4>),
+}

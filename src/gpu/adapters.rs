@@ -1,0 +1,83 @@
+//! Finding and choosing an adapter.
+
+use wgpu::DeviceType;
+
+use crate::error::{Error, Result};
+
+/// A GPU, or a driver that stands in for one.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Adapter {
+    /// As the driver gives it.
+    pub name: String,
+    /// `discrete`, `integrated`, `virtual`, `software` or `other`.
+    pub kind: &'static str,
+    /// The graphics API, such as `vulkan`.
+    pub api: &'static str,
+    pub(crate) handle: wgpu::Adapter,
+}
+
+/// Best first.
+const KINDS: [(DeviceType, &str); 5] = [
+    (DeviceType::DiscreteGpu, "discrete"),
+    (DeviceType::IntegratedGpu, "integrated"),
+    (DeviceType::VirtualGpu, "virtual"),
+    (DeviceType::Other, "other"),
+    (DeviceType::Cpu, "software"),
+];
+
+impl Adapter {
+    /// Every adapter that can run compute shaders, the fastest kind first.
+    pub fn all() -> Vec<Self> {
+        let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+        let backends = descriptor.backends;
+        let handles =
+            pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
+        let computes = |handle: &&wgpu::Adapter| {
+            handle
+                .get_downlevel_capabilities()
+                .flags
+                .contains(wgpu::DownlevelFlags::COMPUTE_SHADERS)
+        };
+        let mut adapters = Vec::new();
+        for (device_type, kind) in KINDS {
+            for handle in handles.iter().filter(computes) {
+                let info = handle.get_info();
+                if info.device_type == device_type {
+                    adapters.push(Self {
+                        name: info.name,
+                        kind,
+                        api: info.backend.to_str(),
+                        handle: handle.clone(),
+                    });
+                }
+            }
+        }
+        adapters
+    }
+
+    /// Whether this is a real GPU.
+    pub fn is_hardware(&self) -> bool {
+        self.kind != "software"
+    }
+
+    /// The adapter with this number, or the first that `WGPU_ADAPTER_NAME` names, or the best one.
+    pub(crate) fn choose(number: Option<usize>, needs_hardware: bool) -> Result<Option<Self>> {
+        let mut adapters = Self::all().into_iter();
+        let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
+        let (found, wish) = match number {
+            Some(number) => (adapters.nth(number), format!("numbered {number}")),
+            None if name.is_empty() => {
+                return Ok(adapters.find(|a| a.is_hardware() || !needs_hardware));
+            }
+            None => (
+                adapters.find(|adapter| adapter.name.to_lowercase().contains(&name)),
+                format!("named `{name}`, as WGPU_ADAPTER_NAME asks"),
+            ),
+        };
+        let missing = || {
+            Error::device(format!("there is no adapter {wish}")).help("`frond devices` lists them")
+        };
+        found.map(Some).ok_or_else(missing)
+    }
+}

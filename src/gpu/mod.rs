@@ -1,0 +1,12 @@
+//! The GPU back end: the device and its limits, then one file for each kernel.
+
+pub mod adapters;
+pub mod device;
+mod drain;
+mod histogram;
+pub mod hits;
+mod paint;
+pub mod reduce;
+mod shader;
+pub mod tone;
+mod walk;

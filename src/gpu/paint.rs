@@ -1,0 +1,134 @@
+//! The host side of `shaders/common/paint.wgsl`: painting into a texture, and reading it back.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use wgpu::{BindingResource, TextureFormat};
+
+use super::device::{Gpu, bind};
+use super::shader::Shader;
+use crate::error::Result;
+use crate::field::{Encoding, Pixels};
+use crate::plan::grid::pieces;
+use crate::plan::tone::Tone;
+
+/// The side of a texture that every device allows.
+const SIDE: u32 = 2048;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Canvas {
+    pub background: [f32; 4],
+    pub corner: [u32; 2],
+    pub size: [u32; 2],
+    pub width: u32,
+    pub top: u32,
+    pub supersample: u32,
+    padding: u32,
+}
+
+/// Completes a shader that includes `paint.wgsl`.
+pub fn with_target(shader: Shader, encoding: Encoding) -> Shader {
+    let format = if encoding == Encoding::Bytes { "rgba8unorm" } else { "rgba32float" };
+    let shader =
+        shader.declare(format_args!("alias Target = texture_storage_2d<{format}, write>;"));
+    shader.flag("BYTES", encoding == Encoding::Bytes)
+}
+
+/// A kernel that supplies the light of each cell, and the cells that it reads.
+pub struct Painter<'a> {
+    pub gpu: &'a Gpu,
+    pub shader: Shader,
+    /// From binding 3 on.
+    pub bindings: Vec<(u32, BindingResource<'a>)>,
+    pub width: u32,
+    pub top: u32,
+}
+
+impl Painter<'_> {
+    pub fn paint(&self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+        Ok(match encoding {
+            Encoding::Bytes => {
+                Pixels::Bytes(self.paint_as(tone, rows, encoding, TextureFormat::Rgba8Unorm)?)
+            }
+            Encoding::Light => {
+                Pixels::Light(self.paint_as(tone, rows, encoding, TextureFormat::Rgba32Float)?)
+            }
+        })
+    }
+
+    fn paint_as<P: Pod>(
+        &self,
+        tone: &Tone,
+        rows: Range<u32>,
+        encoding: Encoding,
+        format: TextureFormat,
+    ) -> Result<Vec<P>> {
+        let gpu = self.gpu;
+        let width = self.width / tone.supersample;
+        let ramp = gpu.storage(&tone.ramp);
+        let mut pixels = vec![P::zeroed(); width as usize * rows.len()];
+        for (columns, band) in pieces(rows.clone(), SIDE)
+            .flat_map(|band| pieces(0..width, SIDE).map(move |columns| (columns, band.clone())))
+        {
+            let size = [columns.len() as u32, band.len() as u32];
+            let canvas = gpu.uniform(&Canvas {
+                background: tone.background.to_array(),
+                corner: [columns.start, band.start],
+                size,
+                width: self.width,
+                top: self.top,
+                supersample: tone.supersample,
+                padding: 0,
+            });
+            let texture = texture(gpu, size, format);
+            let view = texture.create_view(&Default::default());
+            let target = vec![(1, BindingResource::TextureView(&view))];
+            let bindings =
+                [bind(0, &[&canvas]), target, bind(2, &[&ramp]), self.bindings.clone()].concat();
+            let mut encoder = gpu.encoder();
+            gpu.dispatch(
+                &mut encoder,
+                with_target(self.shader.clone(), encoding),
+                &bindings,
+                size.map(|side| side.div_ceil(8)),
+            );
+
+            let pitch = (size[0] * size_of::<P>() as u32)
+                .next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+            let download =
+                gpu.download_with(encoder, (pitch * size[1]).into(), |encoder, buffer| {
+                    let layout = wgpu::TexelCopyBufferLayout {
+                        offset: 0,
+                        bytes_per_row: Some(pitch),
+                        rows_per_image: None,
+                    };
+                    encoder.copy_texture_to_buffer(
+                        texture.as_image_copy(),
+                        wgpu::TexelCopyBufferInfo { buffer, layout },
+                        texture.size(),
+                    );
+                })?;
+            for (row, padded) in
+                band.zip(gpu.receive::<P>(download)?.chunks(pitch as usize / size_of::<P>()))
+            {
+                let begin = (row - rows.start) as usize * width as usize + columns.start as usize;
+                pixels[begin..][..columns.len()].copy_from_slice(&padded[..columns.len()]);
+            }
+        }
+        Ok(pixels)
+    }
+}
+
+fn texture(gpu: &Gpu, [width, height]: [u32; 2], format: TextureFormat) -> wgpu::Texture {
+    gpu.device.create_texture(&wgpu::TextureDescriptor {
+        label: Some("picture"),
+        size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage: wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_SRC,
+        view_formats: &[],
+    })
+}

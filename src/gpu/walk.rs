@@ -1,0 +1,210 @@
+//! The host side of `shaders/walk.wgsl`.
+
+use bytemuck::{Pod, Zeroable};
+use wgpu::Buffer;
+
+use super::device::{Download, Gpu, MOST_GROUPS, bind};
+use super::histogram::Histogram;
+use super::shader::{Shader, shader};
+use crate::error::Result;
+use crate::field::span;
+use crate::math::stream::halves;
+use crate::plan::course::Slice;
+use crate::plan::grid::Tile;
+use crate::plan::tint::Tint;
+use crate::plan::walk::{self as plan, Map};
+
+const WORKGROUP: u32 = 64;
+
+/// Maps that are chosen by `select`. Each costs six selects, or two if the linear part is shared.
+const FEW: usize = 8;
+const FEW_SHARED: usize = 16;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Group {
+    maps: [Map; 4],
+    above: [u32; 4],
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Walk {
+    few: [Group; 4],
+    map_shape: [u32; 4],
+    word_shape: [u32; 4],
+    window: [f32; 4],
+    seed: [u32; 2],
+    first: [u32; 2],
+    anchor: [f32; 2],
+    start: [f32; 2],
+    plotted: [u32; 2],
+    core: [u32; 2],
+    segment: u32,
+    look_back: u32,
+    width: u32,
+    tint_scale: f32,
+}
+
+fn variant(few: usize, is_shared: bool, is_scanned: bool, is_aimed: bool, tint: u32) -> Shader {
+    let shader = shader!("walk", "stream", "choice", "maps", "count")
+        .number("FEW", few as u32)
+        .number("TINT", tint);
+    shader.flag("SHARED", is_shared).flag("SCANNED", is_scanned).flag("AIMED", is_aimed)
+}
+
+/// What stays the same from slice to slice.
+pub struct Walkers {
+    shader: Shader,
+    constants: Walk,
+    maps: Buffer,
+    choices: Buffer,
+    words: Buffer,
+}
+
+impl Walkers {
+    pub fn new(gpu: &Gpu, walk: &plan::Walk, tile: &Tile) -> Self {
+        let chain = &walk.chain;
+        let is_shared = chain.shared_linear().is_some();
+        let few =
+            Some(walk.maps.len()).filter(|maps| *maps <= if is_shared { FEW_SHARED } else { FEW });
+        let tint = match walk.tint {
+            Tint::None => 0,
+            Tint::Time => 1,
+            Tint::Address { .. } => 2,
+        };
+        let group = |group: usize| Group {
+            maps: std::array::from_fn(|slot| {
+                walk.maps.get(4 * group + slot).copied().unwrap_or_default()
+            }),
+            above: std::array::from_fn(|slot| {
+                let before = (4 * group + slot).checked_sub(1);
+                before
+                    .and_then(|before| chain.chooser.lasts().get(before).copied())
+                    .unwrap_or(u32::MAX)
+            }),
+        };
+        let mut choices = chain.chooser.table();
+        let word_shape =
+            walk.aim.as_ref().map_or([0; 4], |aim| aim.chooser.table_shape(choices.len()));
+        choices.extend(walk.aim.iter().flat_map(|aim| aim.chooser.table()));
+        let window = walk.grid.window();
+        let row = |row: u32| window.min.y as f32 + row as f32;
+        let core = span(tile.width, tile.rows.start, &tile.core);
+        let constants = Walk {
+            few: std::array::from_fn(group),
+            map_shape: chain.chooser.table_shape(0),
+            word_shape,
+            window: [
+                window.min.x as f32,
+                row(tile.rows.start),
+                window.max.x as f32,
+                row(tile.rows.end),
+            ],
+            seed: halves(chain.seed),
+            first: [0; 2],
+            anchor: walk.to_walker(chain.anchor),
+            start: walk.to_walker(chain.start),
+            plotted: [0; 2],
+            core: [core.start as u32, core.end as u32],
+            segment: walk.segment,
+            look_back: walk.look_back,
+            width: tile.width,
+            tint_scale: walk.tint.scale(walk.samples),
+        };
+        Self {
+            shader: variant(
+                few.unwrap_or(0),
+                is_shared,
+                walk.scan.is_some(),
+                walk.aim.is_some(),
+                tint,
+            ),
+            constants,
+            maps: gpu.storage(&walk.maps),
+            choices: gpu.storage(&choices),
+            words: gpu.storage(walk.aim.as_ref().map_or(&[][..], |aim| &aim.words)),
+        }
+    }
+
+    /// The most steps that one dispatch can hold, wherever in a segment they begin.
+    pub fn most_steps(&self) -> u64 {
+        u64::from(MOST_GROUPS * WORKGROUP - 1) * u64::from(self.constants.segment)
+    }
+
+    /// Plots a slice after whatever `encoder` holds. The download is the shader's `tally`.
+    pub fn submit(
+        &self,
+        gpu: &Gpu,
+        mut encoder: wgpu::CommandEncoder,
+        walk: &plan::Walk,
+        slice: &Slice,
+        histogram: &Histogram,
+    ) -> Result<Download> {
+        let segments = walk.segments(&slice.steps);
+        let first = segments.start * u64::from(walk.segment);
+        let plotted = [slice.steps.start, slice.steps.end].map(|index| (index - first) as u32);
+        let uniform = gpu.uniform(&Walk { first: halves(first), plotted, ..self.constants });
+        let starts = gpu.storage(
+            &slice.starts.iter().map(|start| walk.to_walker(*start)).collect::<Vec<[f32; 2]>>(),
+        );
+        let (tints, tally) = (&histogram.tints, gpu.zeroed::<u32>(2));
+        let buffers = [
+            &uniform,
+            &self.maps,
+            &self.choices,
+            &starts,
+            &histogram.hits.low,
+            &tints.low,
+            &tints.high,
+            &tally,
+            &self.words,
+        ];
+        let groups = (segments.count() as u32).div_ceil(WORKGROUP);
+        gpu.dispatch(&mut encoder, self.shader.clone(), &bind(0, &buffers), [groups, 1]);
+        gpu.download::<u32>(encoder, &tally, 0..2)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::shader::checks::{assert_layout, validated};
+
+    #[test]
+    fn every_variant_is_valid() {
+        for (few, flags, tint) in
+            (0..=FEW_SHARED).flat_map(|few| (0..24).map(move |rest| (few, rest % 8, rest / 8)))
+        {
+            let module =
+                validated(&variant(few, flags & 1 != 0, flags & 2 != 0, flags & 4 != 0, tint));
+            assert_eq!(module.entry_points[0].workgroup_size, [WORKGROUP, 1, 1]);
+        }
+    }
+
+    #[test]
+    fn the_structs_agree() {
+        let shader = variant(4, false, false, false, 0);
+        assert_layout!(shader, Map { linear, offset, leading, decay });
+        assert_layout!(shader, Group { maps, above });
+        assert_layout!(
+            shader,
+            Walk {
+                few,
+                map_shape,
+                word_shape,
+                window,
+                seed,
+                first,
+                anchor,
+                start,
+                plotted,
+                core,
+                segment,
+                look_back,
+                width,
+                tint_scale
+            }
+        );
+    }
+}

@@ -1,0 +1,53 @@
+//! Scenes from files.
+
+mod png;
+mod text;
+
+use std::fs::File;
+use std::io::{BufReader, Cursor, Read};
+use std::path::Path;
+
+pub use png::SCENE_KEYWORD;
+
+use crate::error::{Error, Result};
+use crate::scene::{Scene, presets};
+
+impl Scene {
+    /// Opens a scene file, a PNG that frond wrote, or else the preset of that name.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let origin = path.display().to_string();
+        // A folder called `fern`, full of frames, should not hide the preset.
+        if !path.exists() || path.is_dir() {
+            return Self::preset(&origin).map_err(|_| {
+                let is = if path.is_dir() {
+                    "is a folder, not a scene"
+                } else {
+                    "is neither a file nor a preset"
+                };
+                presets::unknown(&origin, format!("`{origin}` {is}"))
+            });
+        }
+        let file = File::open(path).map_err(|cause| unreadable(&origin, &cause))?;
+        read(&path.file_stem().unwrap_or_default().to_string_lossy(), &origin, file)
+    }
+
+    /// Reads what [`Scene::open`] would from a stream, such as standard input.
+    pub fn from_reader(stream: impl Read) -> Result<Self> {
+        read("scene", "the input", stream)
+    }
+}
+
+/// The format is told from the content, which a renamed file and a pipe both keep.
+fn read(name: &str, origin: &str, mut stream: impl Read) -> Result<Scene> {
+    let mut head = Vec::new();
+    (&mut stream).take(8).read_to_end(&mut head).map_err(|cause| unreadable(origin, &cause))?;
+    let is_png = head == png::SIGNATURE;
+    let stream = BufReader::new(Cursor::new(head).chain(stream));
+    let text = if is_png { png::scene_text(origin, stream)? } else { text::read(origin, stream)? };
+    Scene::parse(name, origin, &text)
+}
+
+fn unreadable(origin: &str, cause: &dyn std::fmt::Display) -> Error {
+    Error::input(format!("cannot read {origin}: {cause}"))
+}

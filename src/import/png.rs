@@ -1,0 +1,42 @@
+//! The scene inside a PNG that frond wrote.
+
+use std::io::BufRead;
+
+use png::{Decoded, StreamingDecoder};
+
+use super::unreadable;
+use crate::error::{Error, Result};
+use crate::limits;
+
+pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
+
+/// The keyword of the iTXt chunk that holds the scene.
+pub const SCENE_KEYWORD: &str = "frond:scene";
+
+/// Reads only as far as the scene, and never unpacks the pixels.
+pub fn scene_text(origin: &str, mut stream: impl BufRead) -> Result<String> {
+    let mut decoder = StreamingDecoder::new();
+    loop {
+        let bytes = stream.fill_buf().map_err(|cause| unreadable(origin, &cause))?;
+        if bytes.is_empty() {
+            return Err(unreadable(origin, &"the PNG is cut short"));
+        }
+        let (used, event) =
+            decoder.update(bytes, None).map_err(|cause| unreadable(origin, &cause))?;
+        stream.consume(used);
+        let mut texts = decoder.info().into_iter().flat_map(|info| &info.utf8_text);
+        if let Some(chunk) = texts.find(|chunk| chunk.keyword == SCENE_KEYWORD) {
+            let mut chunk = chunk.clone();
+            let text = chunk
+                .decompress_text_with_limit(limits::TEXT_BYTES)
+                .and_then(|()| chunk.get_text());
+            return text.map_err(|cause| unreadable(origin, &cause));
+        }
+        if matches!(event, Decoded::ChunkComplete(png::chunk::IEND)) {
+            let error = Error::input(format!("{origin} has no scene inside"));
+            return Err(
+                error.help("only a PNG that frond wrote has one, and image editors often drop it")
+            );
+        }
+    }
+}

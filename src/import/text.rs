@@ -1,0 +1,36 @@
+//! The one place where bytes become text.
+
+use std::io::Read;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::unreadable;
+use crate::error::{Error, Result};
+use crate::limits;
+
+/// Reads UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark, and gives `\n` line ends.
+pub fn read(origin: &str, stream: impl Read) -> Result<String> {
+    let mut bytes = Vec::new();
+    let mut limited = stream.take(limits::TEXT_BYTES as u64 + 1);
+    limited.read_to_end(&mut bytes).map_err(|cause| unreadable(origin, &cause))?;
+    if bytes.len() > limits::TEXT_BYTES {
+        let limit = limits::TEXT_BYTES >> 20;
+        return Err(Error::input(format!("{origin} is larger than the limit of {limit} MiB")));
+    }
+    let (text, _, is_damaged) = unmarked_encoding(&bytes).decode(&bytes);
+    if is_damaged || text.contains('\0') {
+        return Err(unreadable(origin, &"it is neither text nor a PNG"));
+    }
+    // DOS editors end a file with Ctrl-Z.
+    Ok(text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Every format read here begins with ASCII, whose high byte in UTF-16 is zero.
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}

@@ -1,0 +1,24 @@
+//! Every limit on input. `docs/limits.md` lists them for users.
+
+/// Bytes in a text file, or in the scene inside a PNG.
+pub const TEXT_BYTES: usize = 16 << 20;
+/// Maps in a system, or vertices in a game.
+pub const MAPS: usize = 10_000;
+/// Brackets and operators nested in one expression.
+pub const NESTING: usize = 64;
+/// Characters in one number or expression.
+pub const DIGITS: usize = 20_000;
+/// The largest power of ten, up or down, that a number may reach.
+pub const EXPONENT: isize = 100_000;
+/// Pixels along one side of a picture.
+pub const SIDE: u32 = 65_536;
+/// Cells along one side of a pixel.
+pub const SUPERSAMPLE: u32 = 8;
+/// Steps of an orbit. A cell's sum of 12-bit tints stays within the 60 bits that a GPU keeps.
+pub const SAMPLES: u64 = 100_000_000_000_000;
+/// A dot's diameter, in pixels. Its cells, at most, are within the loop budget of one invocation.
+pub const POINT_SIZE: f64 = 30.0;
+/// Threads on the CPU.
+pub const THREADS: usize = 1024;
+/// A view of the Mandelbrot set or a Julia set is at least 10^-DEPTH high.
+pub const DEPTH: isize = 4_000;

@@ -1,0 +1,97 @@
+//! Turning a random word into one of several weighted options.
+
+/// Shares out the 2^32 words among the options, in order and in proportion to their weights.
+///
+/// One rule serves any number of options, and a small change of weights changes few choices. An
+/// option whose share rounds to nothing gets no *slot*; kernels index their tables by slot.
+#[derive(Clone, Debug)]
+pub struct Chooser {
+    /// Each slot's option.
+    options: Vec<usize>,
+    /// Each slot's highest word, padded with `u32::MAX` for the search to run over.
+    lasts: Vec<u32>,
+    /// For each value of a word's high bits, the first slot that it can fall in.
+    guide: Vec<u32>,
+    shift: u32,
+    search_steps: u32,
+}
+
+impl Chooser {
+    /// The weights must be finite, not negative, and have a finite, positive sum.
+    pub fn new(weights: &[f64]) -> Self {
+        let total: f64 = weights.iter().sum();
+        let (mut options, mut lasts) = (Vec::new(), Vec::new());
+        let (mut sum, mut taken) = (0.0, 0);
+        for (option, weight) in weights.iter().enumerate() {
+            sum += weight;
+            let end = (sum / total * 2f64.powi(32)).round() as u64;
+            if end > taken {
+                options.push(option);
+                lasts.push((end - 1) as u32);
+                taken = end;
+            }
+        }
+        let bits = (4 * options.len()).next_power_of_two().ilog2().min(16);
+        let shift = 32 - bits;
+        let slot_of = |word: u32| lasts.partition_point(|last| *last < word) as u32;
+        let guide: Vec<u32> = (0..1 << bits).map(|bucket| slot_of(bucket << shift)).collect();
+        let spread = |bucket: u32| slot_of(bucket << shift | !0 >> bits) - guide[bucket as usize];
+        let widest = (0..1 << bits).map(spread).max().unwrap_or(0);
+        let search_steps = (widest + 1).next_power_of_two().ilog2();
+        lasts.resize(lasts.len() + (1 << search_steps), u32::MAX);
+        Self { options, lasts, guide, shift, search_steps }
+    }
+
+    /// The slot that `word` falls in.
+    #[inline(always)]
+    pub fn slot(&self, word: u32) -> usize {
+        let mut slot = self.guide[(word >> self.shift) as usize] as usize;
+        for step in (0..self.search_steps).rev() {
+            slot += usize::from(word > self.lasts[slot + (1 << step) - 1]) << step;
+        }
+        slot
+    }
+
+    /// Each slot's option.
+    pub fn options(&self) -> &[usize] {
+        &self.options
+    }
+
+    /// Each slot's highest word.
+    pub fn lasts(&self) -> &[u32] {
+        &self.lasts[..self.options.len()]
+    }
+
+    /// What `shaders/common/choice.wgsl` reads: the guide, followed by the padded highest words.
+    pub fn table(&self) -> Vec<u32> {
+        [self.guide.as_slice(), &self.lasts].concat()
+    }
+
+    /// How to read [`Self::table`]: the shift, the length of the guide, the search's first stride,
+    /// and where the table begins in its buffer.
+    pub fn table_shape(&self, begin: usize) -> [u32; 4] {
+        [self.shift, self.guide.len() as u32, (1 << self.search_steps) >> 1, begin as u32]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shares_follow_the_weights_and_skip_zeros() {
+        let chooser = Chooser::new(&[0.0, 1.0, 0.0, 3.0, 0.0]);
+        assert_eq!(chooser.options(), [1, 3]);
+        assert_eq!(chooser.lasts(), [(1 << 30) - 1, u32::MAX]);
+    }
+
+    #[test]
+    fn the_guided_search_agrees_with_a_linear_one_at_every_boundary() {
+        let weights: Vec<f64> = (0..300).map(|k| 0.9f64.powi(k % 150)).collect();
+        let chooser = Chooser::new(&weights);
+        for word in chooser.lasts().iter().flat_map(|last| [*last, last.wrapping_add(1)]) {
+            let linear = chooser.lasts().iter().position(|last| word <= *last);
+            assert_eq!(Some(chooser.slot(word)), linear);
+        }
+    }
+}

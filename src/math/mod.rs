@@ -1,0 +1,9 @@
+//! Numbers and geometry that know nothing of scenes or devices.
+
+pub mod affine;
+pub mod big;
+pub mod bounds;
+pub mod choice;
+pub mod expr;
+pub mod srgb;
+pub mod stream;

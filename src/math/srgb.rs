@@ -1,0 +1,40 @@
+//! The sRGB transfer curve, and pixels as files store them. `shaders/common/paint.wgsl` is the twin.
+
+use glam::Vec4;
+
+/// Linear light from an encoded level.
+pub fn decode(level: f32) -> f32 {
+    if level <= 0.04045 { level / 12.92 } else { ((level + 0.055) / 1.055).powf(2.4) }
+}
+
+/// An encoded level from linear light.
+pub fn encode(light: f32) -> f32 {
+    if light <= 0.003_130_8 { light * 12.92 } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
+}
+
+/// Premultiplied linear light from encoded levels with straight alpha.
+pub fn to_light(pixel: Vec4) -> Vec4 {
+    (pixel.truncate() * pixel.w).map(decode).extend(pixel.w)
+}
+
+/// The inverse of [`to_light`], given the curve to encode with.
+///
+/// Browsers and editors blend encoded levels, so alpha is divided out after encoding: laid over
+/// black, the pixel then equals the opaque one. Alpha rises where the colour would pass white.
+#[inline]
+pub fn to_levels(light: Vec4, encode: impl Fn(f32) -> f32) -> Vec4 {
+    let levels = light.truncate().map(|channel| encode(channel.clamp(0.0, 1.0)));
+    let alpha = light.w.max(levels.max_element()).min(1.0);
+    if alpha > 0.0 { (levels / alpha).extend(alpha) } else { Vec4::ZERO }
+}
+
+/// Levels from 0 to 1 as bytes.
+#[inline]
+pub fn to_bytes(levels: Vec4) -> [u8; 4] {
+    (levels * 255.0 + 0.5).to_array().map(|level| level as u8)
+}
+
+/// Bytes as levels from 0 to 1.
+pub fn from_bytes(bytes: [u8; 4]) -> Vec4 {
+    Vec4::from_array(bytes.map(f32::from)) / 255.0
+}

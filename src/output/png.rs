@@ -1,0 +1,96 @@
+//! PNG, with the scene inside.
+
+use std::fs::File;
+use std::io::{self, Write};
+
+use super::{Strip, Writer, wrong_strip};
+use crate::field::{Encoding, Pixels};
+use crate::import::SCENE_KEYWORD;
+use crate::math::srgb;
+use crate::scene::Scene;
+
+pub struct PngWriter {
+    stream: png::StreamWriter<'static, Watched>,
+    watched: Watched,
+    channels: usize,
+    is_deep: bool,
+}
+
+impl PngWriter {
+    pub fn new(file: File, scene: &Scene) -> io::Result<Self> {
+        let [width, height] = scene.size();
+        let (is_opaque, is_deep) = (scene.style.background.w >= 1.0, scene.sampling.is_deep);
+        let watched = Watched { file: file.into(), failure: Default::default() };
+        let mut encoder = png::Encoder::new(watched.clone(), width, height);
+        encoder.set_color(if is_opaque { png::ColorType::Rgb } else { png::ColorType::Rgba });
+        encoder.set_depth(if is_deep { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
+        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+        // The next level takes longer than drawing a typical picture does.
+        encoder.set_compression(png::Compression::Fast);
+        encoder.add_itxt_chunk(SCENE_KEYWORD.to_owned(), scene.to_toml())?;
+        let stream = encoder.write_header()?.into_stream_writer_with_size(1 << 20)?;
+        Ok(Self { stream, watched, channels: if is_opaque { 3 } else { 4 }, is_deep })
+    }
+}
+
+impl Writer for PngWriter {
+    fn encoding(&self) -> Option<Encoding> {
+        Some(if self.is_deep { Encoding::Light } else { Encoding::Bytes })
+    }
+
+    fn write(&mut self, strip: Strip) -> io::Result<()> {
+        let bytes = match strip {
+            Strip::Pixels(Pixels::Bytes(pixels)) if self.channels == 4 => pixels.into_flattened(),
+            Strip::Pixels(Pixels::Bytes(pixels)) => pixels
+                .iter()
+                .map(|[r, g, b, _]| [*r, *g, *b])
+                .collect::<Vec<[u8; 3]>>()
+                .into_flattened(),
+            Strip::Pixels(Pixels::Light(pixels)) => {
+                let words = |light: &glam::Vec4| {
+                    (srgb::to_levels(*light, srgb::encode) * 65535.0 + 0.5).to_array()
+                };
+                let channels =
+                    pixels.iter().flat_map(|light| words(light).into_iter().take(self.channels));
+                channels.flat_map(|word| (word as u16).to_be_bytes()).collect()
+            }
+            Strip::Cells(_) => return Err(wrong_strip()),
+        };
+        self.stream.write_all(&bytes)?;
+        self.watched.check()
+    }
+
+    fn finish(self: Box<Self>) -> io::Result<()> {
+        self.stream.finish()?;
+        self.watched.check()
+    }
+}
+
+/// A file that keeps its first failure for later. The encoder writes its last chunk while it is
+/// being dropped, where it could not report a full disk, and its fast compressor panics on one.
+#[derive(Clone)]
+struct Watched {
+    file: std::sync::Arc<File>,
+    failure: std::sync::Arc<std::sync::OnceLock<io::Error>>,
+}
+
+impl Watched {
+    fn check(&self) -> io::Result<()> {
+        self.failure
+            .get()
+            .map_or(Ok(()), |cause| Err(io::Error::new(cause.kind(), cause.to_string())))
+    }
+}
+
+impl Write for Watched {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if let Err(cause) = self.file.write_all(bytes) {
+            _ = self.failure.set(cause);
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

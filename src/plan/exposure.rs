@@ -1,0 +1,71 @@
+//! How crowded a cell will be, foretold from a fixed sample so that tiles and sizes agree.
+
+use glam::DVec2;
+
+use super::grid::Grid;
+use crate::analysis::dimension::Boxes;
+
+/// The finest boxes tried divide the view's height this many times.
+const FINEST: f64 = 4096.0;
+
+/// Fewer points in view than this say too little, so the whole figure is measured instead.
+const ENOUGH: usize = 2000;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Density {
+    /// The share of all samples that a typical lit cell takes.
+    pub typical: f64,
+    /// How many times denser than that the brightest parts are.
+    pub contrast: f64,
+    /// A box k times wider takes k^dimension times the samples.
+    pub dimension: f64,
+}
+
+impl Density {
+    /// `points` are an even sample of the orbit, in cell coordinates.
+    ///
+    /// They are too few to fill cells, so they are counted in the smallest boxes that they do
+    /// fill, and the result is scaled down by the figure's dimension.
+    pub fn measure(points: &[DVec2], grid: &Grid) -> Self {
+        let window = grid.window();
+        let in_view = || points.iter().filter(|point| window.contains(**point));
+        let unit = f64::from(grid.cells.y) / FINEST;
+        let boxes = if in_view().count() >= ENOUGH {
+            Boxes::new(in_view().map(|point| (*point - window.center()) / unit))
+        } else {
+            Boxes::new(points.iter().map(|point| *point / unit))
+        };
+        let is_filled = |level: &u32| {
+            let (all, full) = boxes
+                .counts(*level)
+                .fold((0, 0), |(all, full), count| (all + 1, full + usize::from(count >= 6)));
+            all > 0 && 2 * full >= all
+        };
+        let Some(level) = (0..24).find(is_filled) else {
+            return Self { typical: 0.0, contrast: 1.0, dimension: 0.0 };
+        };
+        let mut counts: Vec<usize> = boxes.counts(level).collect();
+        let occupied = counts.len();
+        let dimension = (occupied as f64 / boxes.counts(level + 1).count() as f64).log2();
+        let typical =
+            (counts.iter().map(|count| (*count as f64).ln()).sum::<f64>() / occupied as f64).exp();
+        let bright = *counts.select_nth_unstable(occupied * 99 / 100).1 as f64;
+        let cells_across = unit * f64::from(1 << level);
+        Self {
+            typical: (typical / points.len() as f64 / cells_across.powf(dimension)).min(1.0),
+            contrast: bright / typical,
+            dimension,
+        }
+    }
+
+    /// A dot's diameter in cells: one where the samples fill the figure, and up to `largest` where
+    /// they are few or the figure is only some points.
+    pub fn dot(&self, samples: u64, largest: f64) -> f64 {
+        let hits = self.typical * samples as f64;
+        if self.dimension < 0.2 {
+            return largest;
+        }
+        let diameter = (0.5 / hits).powf(1.0 / self.dimension.max(1.0));
+        if diameter < 1.5 { 1.0 } else { diameter.min(largest) }
+    }
+}

@@ -1,0 +1,98 @@
+//! Filling in whatever a scene leaves out of its view.
+
+use glam::{DMat2, DVec2, dvec2};
+
+use crate::error::Result;
+use crate::math::affine;
+use crate::math::big::{self, Big};
+use crate::math::bounds::Bounds;
+use crate::scene::{Scene, quoted};
+
+/// The picture is this much larger than the figure.
+const MARGIN: f64 = 1.08;
+
+/// Places within a cell that are tried for the centre.
+const SHIFTS: usize = 32;
+
+/// From the world to the picture's own axes, in which a figure's bounds are measured.
+pub fn turn(scene: &Scene) -> DMat2 {
+    affine::rotation(-scene.view.rotate)
+}
+
+/// The scene with its view's centre and height written out. `bounds` are measured after [`turn`],
+/// and `points` are a sample of the figure.
+pub fn resolve(scene: &Scene, bounds: Bounds, points: &[DVec2]) -> Result<Scene> {
+    let view = &scene.view;
+    let bounds = if bounds.is_empty() { Bounds::around([DVec2::ZERO]) } else { bounds };
+    let bounds = Bounds { min: bounds.min.max(DVec2::MIN), max: bounds.max.min(DVec2::MAX) };
+    let given =
+        view.center.as_ref().map(|center| dvec2(big::to_f64(&center.re), big::to_f64(&center.im)));
+    let center = given
+        .filter(|center| center.is_finite())
+        .map_or(bounds.center(), |center| turn(scene) * center);
+    let height =
+        view.height.clone().unwrap_or_else(|| fitting_height(scene, bounds, center)) / &view.zoom;
+
+    let mut settings = Vec::new();
+    if view.center.is_none() {
+        let cell = &height / big::from_f64(scene.sampling.cells()[1].into());
+        let center =
+            turn(scene).transpose() * off_the_edges(scene, center, big::to_f64(&cell), points);
+        let [x, y] = center
+            .to_array()
+            .map(|x| text(&big::round_to(&big::from_f64(x), big::magnitude(&cell) - 3)));
+        settings.push(("view.center", format!("[{x}, {y}]")));
+    }
+    if view.height.is_none() || view.zoom != Big::ONE {
+        settings.extend([("view.height", text(&height)), ("view.zoom", "auto".to_owned())]);
+    }
+    scene.with_all(settings)
+}
+
+fn text(number: &Big) -> String {
+    let text = big::to_text(number);
+    if big::magnitude(number).abs() < 300 { text } else { quoted(&text) }
+}
+
+fn fitting_height(scene: &Scene, bounds: Bounds, center: DVec2) -> Big {
+    let [width, height] = scene.sampling.size.map(f64::from);
+    // Quarters, so that no step overflows for a figure as large as f64 allows.
+    let quarter = (bounds.max / 2.0 - center / 2.0).max(center / 2.0 - bounds.min / 2.0);
+    let is_point =
+        quarter.max_element() <= 1e-11 * bounds.reach() || quarter.max_element() < 1e-290;
+    let quarter = if is_point { DVec2::splat(bounds.reach().max(1.0) / 4.0) } else { quarter };
+    // The centre may yet move by half a cell, which matters in a tiny picture.
+    let fit = |quarter: f64, side: f64| {
+        big::from_f64(quarter) * big::from_f64(4.0 * height / side * MARGIN.max(1.0 + 2.5 / side))
+    };
+    let exact = fit(quarter.x, width).max(fit(quarter.y, height));
+    big::round_to(&exact, big::magnitude(&exact) - 3)
+}
+
+/// Shifts `center` by under a cell, so that lines and points of the figure fall inside cells, where
+/// rounding cannot split them between two.
+fn off_the_edges(scene: &Scene, center: DVec2, cell: f64, points: &[DVec2]) -> DVec2 {
+    if !cell.is_normal() {
+        return center;
+    }
+    let (cells, turn) = (scene.sampling.cells(), turn(scene));
+    let shift = |axis: usize| {
+        let mut crowd = [0u64; SHIFTS];
+        for point in points {
+            let place =
+                (turn * *point)[axis] / cell - center[axis] / cell + f64::from(cells[axis]) / 2.0;
+            crowd[((place - place.floor()) * SHIFTS as f64) as usize % SHIFTS] += 1;
+        }
+        // Squares let a line count for more than the even spread around it.
+        let nearness = |edge: usize| -> u64 {
+            let gap = |bin: usize| {
+                (2 * bin + 1).abs_diff(2 * edge).min(2 * SHIFTS - (2 * bin + 1).abs_diff(2 * edge))
+            };
+            (0..SHIFTS).map(|bin| crowd[bin].pow(2) * 1024 / gap(bin) as u64).sum()
+        };
+        let edge =
+            (0..SHIFTS).min_by_key(|edge| nearness(*edge)).unwrap_or(0) as f64 / SHIFTS as f64;
+        edge - edge.round()
+    };
+    center + dvec2(shift(0), shift(1)) * cell
+}

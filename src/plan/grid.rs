@@ -1,0 +1,94 @@
+//! Where a Field's cells lie in the plane.
+
+use std::ops::Range;
+
+use glam::{DAffine2, DMat2, DVec2, UVec2, dvec2};
+
+use crate::math::affine;
+use crate::math::bounds::Bounds;
+
+/// Converts world coordinates to *cell coordinates*: x to the right and y down, in cells, from a
+/// cell's corner at the middle of the whole image. Small numbers there keep f32 precise, and a
+/// tile subtracts only an integer from them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grid {
+    pub cells: UVec2,
+    pub center: DVec2,
+    /// A cell's side, in world units.
+    pub cell: f64,
+    /// From world directions to those of the cells. It is its own inverse.
+    pub axes: DMat2,
+}
+
+impl Grid {
+    pub fn new(cells: [u32; 2], center: DVec2, cell: f64, rotate: f64) -> Self {
+        let axes = DMat2::from_diagonal(dvec2(1.0, -1.0)) * affine::rotation(-rotate);
+        Self { cells: cells.into(), center, cell, axes }
+    }
+
+    /// The view's centre, which an odd side puts in the middle of a cell.
+    fn middle(&self) -> DVec2 {
+        (self.cells % 2).as_dvec2() / 2.0
+    }
+
+    /// The whole image, in cell coordinates.
+    pub fn window(&self) -> Bounds {
+        let min = -(self.cells / 2).as_dvec2();
+        Bounds { min, max: min + self.cells.as_dvec2() }
+    }
+
+    #[inline]
+    pub fn to_cells(&self, point: DVec2) -> DVec2 {
+        // Halved, so that the difference of any two finite points is finite.
+        self.axes * ((point / 2.0 - self.center / 2.0) / (self.cell / 2.0)) + self.middle()
+    }
+
+    /// [`Self::to_cells`] as a map.
+    pub fn world_to_cells(&self) -> DAffine2 {
+        DAffine2 { matrix2: self.axes * (1.0 / self.cell), translation: self.to_cells(DVec2::ZERO) }
+    }
+
+    pub fn cells_to_world(&self) -> DAffine2 {
+        let matrix2 = self.axes * self.cell;
+        DAffine2 { matrix2, translation: self.center - matrix2 * self.middle() }
+    }
+
+    /// `map` as it acts on cell coordinates.
+    pub fn conjugate(&self, map: &DAffine2) -> DAffine2 {
+        let matrix2 = self.axes * map.matrix2 * self.axes;
+        DAffine2 {
+            matrix2,
+            translation: self.to_cells(map.transform_point2(self.center)) - matrix2 * self.middle(),
+        }
+    }
+
+    /// The column and row of the cell that owns a point in cell coordinates.
+    #[inline]
+    pub fn owner(&self, point: DVec2) -> Option<UVec2> {
+        let window = self.window();
+        let is_inside = point.cmpge(window.min).all() && point.cmplt(window.max).all();
+        is_inside.then(|| (point.floor() - window.min).as_uvec2())
+    }
+}
+
+/// Whole rows of cells that are drawn together.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tile {
+    pub width: u32,
+    /// The rows that the tile is drawn for.
+    pub core: Range<u32>,
+    /// The core, and the rows around it whose dots reach into it.
+    pub rows: Range<u32>,
+}
+
+impl Tile {
+    pub fn cells(&self) -> usize {
+        self.width as usize * self.rows.len()
+    }
+}
+
+/// `range` in consecutive pieces of at most `size`.
+pub fn pieces(range: Range<u32>, size: u32) -> impl Iterator<Item = Range<u32>> {
+    let (size, end) = (size.max(1), range.end);
+    range.step_by(size as usize).map(move |start| start..start.saturating_add(size).min(end))
+}

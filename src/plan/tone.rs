@@ -1,0 +1,123 @@
+//! The numbers that turn a Field into a picture. `cpu/tone.rs` and `shaders/tone.wgsl` apply them.
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec4;
+
+use super::exposure::Density;
+use super::tint::{TINTS, Tint};
+use crate::math::srgb;
+use crate::scene::palette::Palette;
+use crate::scene::style::{Style, is_light};
+use crate::scene::{Figure, Scene};
+
+/// Everything that painting needs, apart from the Field.
+#[derive(Clone, Debug)]
+pub struct Tone {
+    /// [`TINTS`] colours, in premultiplied linear light.
+    pub ramp: Vec<Vec4>,
+    pub background: Vec4,
+    pub supersample: u32,
+    pub curve: Curve,
+}
+
+/// From a cell's hits to its level, ln(1 + gain hits) scale, and from that to its opacity.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Curve {
+    pub gain: f32,
+    pub scale: f32,
+    pub inverse_gamma: f32,
+    /// Opacity is level times this, up to 1.
+    pub fade: f32,
+    /// 1 to square the opacity, which makes it look even on a dark background, or else 0.
+    pub squared: f32,
+    /// A dot's radius in cells, or 0 to light single cells.
+    pub radius: f32,
+    /// The rows and columns that a dot reaches beyond its own cell.
+    pub reach: u32,
+}
+
+impl Tone {
+    /// For a Field that holds `done` of the scene's samples.
+    pub fn for_hits(scene: &Scene, density: &Density, tint: Tint, done: u64) -> Self {
+        let style = &scene.style;
+        let expected = density.typical * done as f64;
+        let contrast = (density.contrast * 1.5).clamp(2.5, 200.0);
+        // While cells hold a hit or two, it is chance that makes the brightest, not density.
+        let white = (expected * contrast + 2.0 * expected.sqrt()).max(1.15);
+        let range = 4.0 * contrast;
+        let radius = dot_radius(scene, density);
+        let is_light = is_light(style.background);
+        let curve = Curve {
+            gain: (range / white * style.exposure.exp2()) as f32,
+            scale: (1.0 / range.ln_1p()) as f32,
+            inverse_gamma: (1.0 / style.gamma) as f32,
+            fade: if tint == Tint::None { 5.0 } else { 1.5 },
+            squared: if is_light { 0.0 } else { 1.0 },
+            radius: if radius > 0.5 { radius as f32 } else { 0.0 },
+            reach: dot_reach(scene, density),
+        };
+        let Figure::Orbit(system) = &scene.figure;
+        let ramp = match tint {
+            Tint::None => ramp(style, "ember", is_light),
+            Tint::Time => ramp(style, "aurora", false),
+            Tint::Address { depth, .. } => {
+                address_ramp(ramp(style, "prism", false), &system.colors, depth)
+            }
+        };
+        Self {
+            ramp,
+            background: srgb::to_light(style.background),
+            supersample: scene.sampling.supersample,
+            curve,
+        }
+    }
+}
+
+/// How many cells a dot reaches beyond its own.
+pub fn dot_reach(scene: &Scene, density: &Density) -> u32 {
+    (dot_radius(scene, density) - 0.5).ceil() as u32
+}
+
+/// In cells.
+fn dot_radius(scene: &Scene, density: &Density) -> f64 {
+    let sampling = &scene.sampling;
+    let supersample = f64::from(sampling.supersample);
+    let shorter_side = f64::from(sampling.size[0].min(sampling.size[1]));
+    let largest = (shorter_side / 180.0).clamp(3.0, 24.0).min(shorter_side / 16.0).max(1.0);
+    let automatic = || density.dot(sampling.samples(), largest * supersample);
+    scene.style.point_size.map_or_else(automatic, |size| size * supersample).max(1.0) / 2.0
+}
+
+/// The scene's palette, or the `usual` one. With `dark_last`, a named one is turned to end dark.
+fn ramp(style: &Style, usual: &str, dark_last: bool) -> Vec<Vec4> {
+    let palette = style.palette.clone().or_else(|| Palette::named(usual));
+    let Some(palette) = palette else { return vec![Vec4::ONE; TINTS as usize] };
+    let mut ramp = palette.ramp(TINTS as usize);
+    let ends_light = ramp[ramp.len() - 1].element_sum() > ramp[0].element_sum();
+    if style.reverse.unwrap_or(dark_last && palette.is_named && ends_light) {
+        ramp.reverse();
+    }
+    ramp
+}
+
+/// Gives each top-level sub-copy its map's colour, and tinges it with those of the maps below.
+fn address_ramp(palette: Vec<Vec4>, colors: &[Option<Vec4>], depth: u32) -> Vec<Vec4> {
+    /// The share of a colour that the next level down decides.
+    const TINGE: f32 = 0.4;
+    let base = colors.len();
+    let of_map = |map: usize| {
+        let spread = palette[map * (palette.len() - 1) / (base - 1).max(1)];
+        colors[map].unwrap_or_else(|| srgb::to_levels(spread, srgb::encode))
+    };
+    let own: Vec<Vec4> = (0..base).map(of_map).collect();
+    let addresses = base.pow(depth);
+    let color = |tint: usize| {
+        let address = (2 * tint + 1) * addresses / (2 * palette.len());
+        let deepest_first = (0..depth).map(|place| own[address / base.pow(place) % base]);
+        srgb::to_light(
+            deepest_first.reduce(|below, above| above.lerp(below, TINGE)).unwrap_or(Vec4::ONE),
+        )
+    };
+    (0..palette.len()).map(color).collect()
+}

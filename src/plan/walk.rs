@@ -1,0 +1,180 @@
+//! How walkers replay an orbit: where they start, how far they go, and in what precision.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DAffine2, DVec2};
+
+use super::cover::Word;
+use super::grid::Grid;
+use super::scan::Segments;
+use super::tint::Tint;
+use crate::analysis::chain::Chain;
+use crate::math::affine;
+use crate::math::choice::Chooser;
+use crate::math::stream::BLOCK;
+
+/// The bound on a walker's rounding, in cells. Real errors are about a tenth of the bound.
+const DRIFT: f64 = 1.0 / 64.0;
+
+/// What may be left of a look-back's wrong start, in cells.
+const MEMORY: f64 = 1.0 / 1024.0;
+
+/// Looking back any further costs more than a scan.
+const LONGEST_LOOK_BACK: u32 = 256;
+
+/// With shorter segments than this, the host may as well walk the orbit itself.
+const SHORTEST_SEGMENT: u32 = 16;
+
+/// A start is held within this many cells, so that no f32 overflows in a shader.
+const FAR: f64 = 1e25;
+
+/// An affine map in f32, with what it does to an address.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Map {
+    /// a, b, c, d.
+    pub linear: [f32; 4],
+    pub offset: [f32; 2],
+    pub leading: f32,
+    pub decay: f32,
+}
+
+impl Map {
+    fn new(map: &DAffine2, leading: f32, decay: f32) -> Self {
+        let [a, b, c, d, e, f] = affine::to_row(map).map(single);
+        Self { linear: [a, b, c, d], offset: [e, f], leading, decay }
+    }
+
+    #[inline(always)]
+    pub fn apply(&self, x: f32, y: f32) -> (f32, f32) {
+        let [a, b, c, d] = self.linear;
+        (a * x + b * y + self.offset[0], c * x + d * y + self.offset[1])
+    }
+}
+
+/// Subnormal numbers are slow on some CPUs, and far below a cell.
+fn single(value: f64) -> f32 {
+    if value.abs() < 1e-30 { 0.0 } else { value as f32 }
+}
+
+/// The words that a zoomed sample is sent through, by slot.
+#[derive(Debug)]
+pub struct Aim {
+    pub chooser: Chooser,
+    /// From the world to cell coordinates.
+    pub exact: Vec<DAffine2>,
+    /// From the walkers' coordinates to cell coordinates.
+    pub words: Vec<Map>,
+}
+
+#[derive(Debug)]
+pub struct Walk {
+    pub chain: Arc<Chain>,
+    pub samples: u64,
+    pub grid: Grid,
+    pub tint: Tint,
+    pub aim: Option<Aim>,
+    /// The chain's maps in the walkers' coordinates.
+    pub maps: Vec<Map>,
+    /// Steps for each walker.
+    pub segment: u32,
+    /// Steps replayed from the anchor before a segment, to find its start or its address.
+    pub look_back: u32,
+    /// Where starts come from, if not from looking back.
+    pub scan: Option<Arc<Segments>>,
+    /// Whether f32 cannot place a point in its cell, so that the CPU must walk in f64.
+    pub is_precise: bool,
+    /// The walkers' coordinates: the cells', unless the samples are aimed.
+    space: Grid,
+}
+
+impl Walk {
+    /// With any `words`, the samples are aimed through them.
+    pub fn new(chain: Arc<Chain>, samples: u64, grid: Grid, tint: Tint, words: &[Word]) -> Self {
+        let stretch = words.iter().map(|word| affine::norm(&word.map.matrix2)).reduce(f64::max);
+        let space = match stretch {
+            Some(stretch) => Grid::new([0, 0], chain.anchor, (1.0 / stretch).min(1e300), 0.0),
+            None => grid.clone(),
+        };
+        let conjugate = |(map, number): (&DAffine2, &usize)| {
+            Map::new(&space.conjugate(map), tint.leading_digit(*number), tint.decay())
+        };
+        let maps: Vec<Map> =
+            chain.maps.iter().zip(chain.chooser.options()).map(conjugate).collect();
+        let aim = stretch.map(|_| aim(words, &space, tint));
+
+        let size = affine::length(space.window().half_size())
+            + chain.longest_move(space.center) / space.cell;
+        let start_distance = affine::length(space.to_cells(chain.start));
+        let fits = |steps: &u32| {
+            let drift = size * f64::from(f32::EPSILON / 2.0) * chain.growth.accumulated(*steps);
+            drift <= DRIFT && start_distance < 1e12
+        };
+        let block = BLOCK as u32;
+        let forgetting = look_back(&chain, space.cell).filter(|_| fits(&block));
+        let single_length =
+            Segments::lengths(&chain).find(fits).filter(|length| *length >= SHORTEST_SEGMENT);
+        let scan = match (forgetting, single_length) {
+            (Some(_), _) => None,
+            (None, Some(length)) => Some(Segments::summed(&chain, length)),
+            (None, None) => {
+                Some(Segments::composed(&chain, Segments::lengths(&chain).next().unwrap_or(1)))
+            }
+        };
+        Self {
+            segment: scan.as_ref().map_or(block, |segments| segments.length),
+            look_back: forgetting.unwrap_or(0).max(tint.digits().1),
+            is_precise: forgetting.or(single_length).is_none(),
+            chain,
+            samples,
+            grid,
+            tint,
+            aim,
+            maps,
+            scan,
+            space,
+        }
+    }
+
+    /// A world point in the walkers' coordinates.
+    pub fn to_walker(&self, point: DVec2) -> [f32; 2] {
+        // An infinite coordinate would turn into NaN when the axes are applied.
+        let (center, limit) = (self.space.center, (FAR * self.space.cell).min(f64::MAX));
+        self.space.to_cells(point.max(center - limit).min(center + limit)).to_array().map(single)
+    }
+
+    /// The segments that hold any of the steps with these indices.
+    pub fn segments(&self, steps: &Range<u64>) -> Range<u64> {
+        steps.start / u64::from(self.segment)..steps.end.div_ceil(self.segment.into())
+    }
+
+    /// Which steps of a segment are among `steps`.
+    pub fn steps_within(&self, segment: u64, steps: &Range<u64>) -> Range<u32> {
+        let length = u64::from(self.segment);
+        let offset = |index: u64| index.saturating_sub(segment * length).min(length) as u32;
+        offset(steps.start)..offset(steps.end)
+    }
+}
+
+/// The steps after which an orbit from the anchor has joined the true one, if they are few.
+fn look_back(chain: &Chain, cell: f64) -> Option<u32> {
+    let (growth, block) = (&chain.growth, BLOCK as u32);
+    let spread = chain.longest_move(chain.anchor) * growth.accumulated(block);
+    let trace_of_start = affine::length(chain.start - chain.anchor) * growth.after(block);
+    let has_joined = |steps: &u32| spread * growth.after(*steps) + trace_of_start <= MEMORY * cell;
+    (0..=LONGEST_LOOK_BACK).find(has_joined).filter(|_| growth.forgets())
+}
+
+fn aim(words: &[Word], space: &Grid, tint: Tint) -> Aim {
+    let chooser = Chooser::new(&words.iter().map(|word| word.weight).collect::<Vec<f64>>());
+    let chosen = || chooser.options().iter().map(|option| &words[*option]);
+    let from_walker = |word: &Word| {
+        let decay = 1.0 / tint.digits().0.pow(word.digits.unwrap_or(0)) as f32;
+        Map::new(&(word.map * space.cells_to_world()), word.address as f32, decay)
+    };
+    let (exact, words) =
+        (chosen().map(|word| word.map).collect(), chosen().map(from_walker).collect());
+    Aim { chooser, exact, words }
+}

@@ -1,0 +1,47 @@
+//! Reports on work under way.
+
+use std::ops::ControlFlow;
+
+use crate::error::{Error, Result};
+
+/// What a job is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Finding the view, the exposure or a reference orbit.
+    Planning,
+    /// Filling the Field.
+    Drawing,
+}
+
+/// How far one stage has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The stage that these figures are for.
+    pub stage: Stage,
+    /// Work finished.
+    pub done: u64,
+    /// Work in all.
+    pub total: u64,
+    /// What the work is counted in, such as "samples".
+    pub unit: &'static str,
+}
+
+/// Hears of progress many times a second, and stops the work by returning `Break`.
+pub type Observer<'a> = dyn FnMut(Progress) -> ControlFlow<()> + Send + 'a;
+
+impl Progress {
+    pub(crate) fn planning(done: u64, total: u64) -> Self {
+        Self { stage: Stage::Planning, done, total, unit: "steps" }
+    }
+
+    pub(crate) fn tell(self, observer: &mut Observer<'_>) -> Result<()> {
+        if observer(self).is_break() { Err(Error::cancelled()) } else { Ok(()) }
+    }
+}
+
+/// An observer that never stops the work.
+pub(crate) fn unobserved(_: Progress) -> ControlFlow<()> {
+    ControlFlow::Continue(())
+}

@@ -1,0 +1,92 @@
+//! What can be said of a system without drawing it.
+
+use std::sync::Arc;
+
+use glam::DMat2;
+
+use super::device::Device;
+use crate::analysis::chain::Chain;
+use crate::analysis::dimension;
+use crate::analysis::hull::Hull;
+use crate::analysis::regime::{self, Regime};
+use crate::error::Result;
+use crate::math::affine;
+use crate::plan::survey::Subject;
+use crate::progress::unobserved;
+use crate::scene::Scene;
+
+/// Points that the box dimension is measured on.
+const POINTS: usize = 1 << 22;
+
+/// The analysis of an `[ifs]` or a `[game]`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Info {
+    /// The maps, in the scene's order.
+    pub maps: Vec<MapInfo>,
+    /// The mean natural logarithm of the growth per step: minus infinity if some run of maps
+    /// flattens the plane to a point.
+    pub lyapunov: f64,
+    /// How the orbit behaves in the long run.
+    pub regime: Regime,
+    /// The least x and y, then the greatest: of the attractor, of an unbounded one's bulk, or of
+    /// the scene's own orbit where the system does not soon settle.
+    pub bounds: [[f64; 2]; 2],
+    /// The root of Moran's equation, if all the maps are contracting similarities. It is an upper
+    /// bound where the copies overlap.
+    pub similarity_dimension: Option<f64>,
+    /// Measured by counting boxes on some millions of points.
+    pub box_dimension: f64,
+}
+
+/// One map of a system.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MapInfo {
+    /// a to f, in x' = a x + b y + e and y' = c x + d y + f.
+    pub coefficients: [f64; 6],
+    /// Its chance of being chosen.
+    pub weight: f64,
+    /// The most that it stretches a vector.
+    pub norm: f64,
+}
+
+impl Info {
+    /// Analyses a scene. The device scans an orbit that does not settle.
+    pub fn new(scene: &Scene, device: &Device) -> Result<Self> {
+        let system = scene.system()?;
+        let total: f64 = system.weights.iter().sum();
+        let describe = |(map, weight): (&glam::DAffine2, &f64)| MapInfo {
+            coefficients: affine::to_row(map).map(|coefficient| coefficient + 0.0),
+            weight: weight / total,
+            norm: affine::norm(&map.matrix2),
+        };
+        let mut chain = Chain::new(system, scene.sampling.seed);
+        let hull = Hull::new(&chain);
+        if chain.growth.forgets() {
+            chain.start = chain.anchor;
+        }
+        let chain = Arc::new(chain);
+        let linears: Vec<DMat2> = chain.maps.iter().map(|map| map.matrix2).collect();
+        let samples = scene.sampling.samples();
+        let subject = Subject {
+            chain: &chain,
+            hull: hull.as_ref(),
+            samples,
+            turn: DMat2::IDENTITY,
+            points: POINTS,
+        };
+        device.pool.install(|| {
+            let survey = subject.survey(&|segments| device.reducer(segments), &mut unobserved)?;
+            let bounds = survey.bounds;
+            Ok(Self {
+                maps: system.maps.iter().zip(&system.weights).map(describe).collect(),
+                lyapunov: regime::lyapunov(&linears, &chain.chances).0,
+                regime: chain.regime,
+                bounds: [bounds.min.into(), bounds.max.into()],
+                similarity_dimension: dimension::similarity(&chain.maps),
+                box_dimension: dimension::boxes(&survey.points, &survey.bounds),
+            })
+        })
+    }
+}

@@ -1,0 +1,255 @@
+//! A scene, planned for a device.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::device::Device;
+use super::overlay::Overlay;
+use super::picture::Picture;
+use super::renderer::Renderer;
+use crate::cpu::hits::CpuHits;
+use crate::engine::{Engine, Tally};
+use crate::error::{Error, Result};
+use crate::field::{Encoding, Field};
+use crate::gpu::hits::GpuHits;
+use crate::plan::course::Course;
+use crate::plan::grid::{Tile, pieces};
+use crate::plan::orbit::OrbitPlan;
+use crate::plan::tone::{Tone, dot_reach};
+use crate::progress::{Observer, Progress, unobserved};
+use crate::scene::{Figure, Scene};
+use crate::{cpu, gpu};
+
+/// The memory that one tile may take on the CPU.
+const TILE_BYTES: u64 = 3 << 29;
+
+/// Cells that are painted or read back at once.
+const STRIP_CELLS: u32 = 1 << 21;
+
+/// A scene that is framed, planned and ready to draw. Clones are cheap.
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub(super) device: Device,
+    planned: Arc<Planned>,
+}
+
+#[derive(Debug)]
+struct Planned {
+    scene: Scene,
+    plan: OrbitPlan,
+    warnings: Vec<String>,
+    overlay: Overlay,
+}
+
+/// What became of a finished render.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// The steps of the orbit that were drawn, for a scene that has one.
+    pub samples: Option<u64>,
+    /// How many of those fell in view.
+    pub hits: Option<u64>,
+    /// What the user should know about the picture, such as that it is blank.
+    pub warnings: Vec<String>,
+}
+
+impl Job {
+    /// Frames and plans `scene`.
+    pub fn new(scene: &Scene, device: &Device) -> Result<Self> {
+        Self::observed(scene, device, &mut unobserved)
+    }
+
+    /// [`Job::new`] with progress, which is worth having where a long orbit must be scanned first.
+    pub fn observed(scene: &Scene, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
+        let Figure::Orbit(system) = &scene.figure;
+        let mut warnings = Vec::new();
+        let (scene, plan) = device.pool.install(|| {
+            OrbitPlan::new(
+                scene,
+                system,
+                &|segments| device.reducer(segments),
+                observer,
+                &mut warnings,
+            )
+        })?;
+        if plan.walk.is_precise && device.gpu.is_some() {
+            warnings.push(
+                "f32 cannot place this orbit's points within a pixel, so the CPU draws it in f64"
+                    .to_owned(),
+            );
+        }
+        let overlay = Overlay::new(&scene);
+        Ok(Self {
+            device: device.clone(),
+            planned: Arc::new(Planned { scene, plan, warnings, overlay }),
+        })
+    }
+
+    /// The scene with its automatic view and limits written out. This is what a PNG stores.
+    pub fn scene(&self) -> &Scene {
+        &self.planned.scene
+    }
+
+    /// Draws the whole Field.
+    pub fn field(&self) -> Result<Field> {
+        let mut whole: Option<Field> = None;
+        self.draw(&mut unobserved, &mut |renderer, rows| {
+            let strip = renderer.read(rows)?;
+            match &mut whole {
+                Some(whole) => whole.append(strip),
+                None => whole = Some(strip),
+            }
+            Ok(())
+        })?;
+        whole.ok_or_else(|| Error::input("the picture has no rows"))
+    }
+
+    /// Draws the whole picture.
+    pub fn picture(&self) -> Result<Picture> {
+        let mut picture = Picture::empty(self.scene().size()[0]);
+        self.draw(&mut unobserved, &mut |renderer, rows| {
+            renderer.paint(rows, Encoding::Bytes).map(|strip| picture.append(strip))
+        })?;
+        Ok(picture)
+    }
+
+    /// Colours a Field that was drawn for this scene, or for one with other colours, on any device.
+    pub fn develop(&self, field: &Field) -> Result<Picture> {
+        let (sampling, tone) = (&self.scene().sampling, self.tone(self.planned.plan.walk.samples));
+        if [field.width(), field.height()] != sampling.cells() || !self.planned.plan.fills(field) {
+            return Err(Error::input(
+                "this Field was drawn for another size or another kind of colouring",
+            ));
+        }
+        let mut picture = Picture::empty(sampling.size[0]);
+        for rows in self.strips(0..sampling.size[1]) {
+            let mut strip = match &self.device.gpu {
+                Some(gpu) => gpu::tone::paint_field(
+                    gpu,
+                    &field.strip(self.tile(&rows).rows),
+                    &tone,
+                    rows.clone(),
+                    Encoding::Bytes,
+                )?,
+                None => self
+                    .device
+                    .pool
+                    .install(|| cpu::tone::paint(field, &tone, rows.clone(), Encoding::Bytes)),
+            };
+            self.overlay().draw(&mut strip, rows);
+            picture.append(strip);
+        }
+        Ok(picture)
+    }
+
+    /// A renderer of the whole picture, to drive a slice at a time.
+    ///
+    /// It fails for a picture too large for the device to hold at once. The other ways to draw
+    /// cut such a picture into tiles.
+    pub fn renderer(&self) -> Result<Renderer> {
+        let (height, most) = (self.scene().size()[1], self.tile_rows()?);
+        if most < height {
+            let message = format!(
+                "{} holds only {most} of this picture's {height} rows at once",
+                self.device.name()
+            );
+            return Err(Error::device(message));
+        }
+        Ok(Renderer::new(self, 0..height))
+    }
+
+    /// Draws tile after tile, and hands `take` each finished strip of pixel rows, from the top.
+    pub(crate) fn draw(
+        &self,
+        observer: &mut Observer<'_>,
+        take: &mut dyn FnMut(&mut Renderer, Range<u32>) -> Result<()>,
+    ) -> Result<Report> {
+        let tiles: Vec<Range<u32>> = pieces(0..self.scene().size()[1], self.tile_rows()?).collect();
+        let mut sum = Tally::default();
+        for (before, rows) in (0..).zip(&tiles) {
+            let mut renderer = Renderer::new(self, rows.clone());
+            while !renderer.is_done() {
+                renderer.run_slice()?;
+                let Progress { done, total, .. } = renderer.progress();
+                let (done, total) = (before * total + done, tiles.len() as u64 * total);
+                Progress { done, total, ..renderer.progress() }.tell(observer)?;
+            }
+            let tally = renderer.tally()?;
+            sum = Tally { landed: sum.landed + tally.landed, ..tally };
+            self.strips(rows.clone()).try_for_each(|strip| take(&mut renderer, strip))?;
+        }
+        Ok(self.report(sum))
+    }
+
+    fn report(&self, tally: Tally) -> Report {
+        let plan = &self.planned.plan;
+        let samples = tally.overflow.map_or(plan.walk.samples, |step| step - 1);
+        let mut warnings = self.planned.warnings.clone();
+        warnings.extend(plan.warnings(tally.overflow, samples, tally.landed));
+        Report { samples: Some(samples), hits: Some(tally.landed), warnings }
+    }
+
+    pub(super) fn strips(&self, rows: Range<u32>) -> impl Iterator<Item = Range<u32>> + use<> {
+        let sampling = &self.scene().sampling;
+        pieces(rows, STRIP_CELLS / (sampling.cells()[0] * sampling.supersample))
+    }
+
+    /// The GPU, if it is to draw the Field.
+    fn gpu(&self) -> Option<&Arc<gpu::device::Gpu>> {
+        self.device.gpu.as_ref().filter(|_| !self.planned.plan.walk.is_precise)
+    }
+
+    /// The rows of pixels in a tile.
+    fn tile_rows(&self) -> Result<u32> {
+        let sampling = &self.scene().sampling;
+        let cells = match self.gpu() {
+            Some(gpu) => gpu.cells_per_tile(4),
+            None => {
+                TILE_BYTES
+                    / self.device.pool.install(|| CpuHits::bytes_per_cell(&self.planned.plan.walk))
+                        as u64
+            }
+        };
+        let [width, height] = sampling.cells().map(u64::from);
+        let halo = if cells / width >= height { 0 } else { 2 * u64::from(self.reach()) };
+        let fit = ((cells / width).min(height).saturating_sub(halo)
+            / u64::from(sampling.supersample)) as u32;
+        if fit == 0 {
+            let error =
+                Error::input(format!("not one row of this picture fits on {}", self.device.name()));
+            return Err(error.help("lower the width, render.supersample or color.point_size"));
+        }
+        Ok(self.device.tile_rows.map_or(fit, |most| most.min(fit)))
+    }
+
+    /// How many cells a dot reaches beyond its own.
+    fn reach(&self) -> u32 {
+        dot_reach(self.scene(), &self.planned.plan.density)
+    }
+
+    /// The cells that it takes to paint some rows of pixels.
+    fn tile(&self, rows: &Range<u32>) -> Tile {
+        let sampling = &self.scene().sampling;
+        let ([width, height], reach) = (sampling.cells(), self.reach());
+        let core = rows.start * sampling.supersample..rows.end * sampling.supersample;
+        Tile { width, rows: core.start.saturating_sub(reach)..(core.end + reach).min(height), core }
+    }
+
+    pub(super) fn engine(&self, rows: &Range<u32>) -> Box<dyn Engine> {
+        let (walk, tile) = (&self.planned.plan.walk, self.tile(rows));
+        let course = Course::new(walk, &|segments| self.device.reducer(segments));
+        match self.gpu() {
+            Some(gpu) => Box::new(GpuHits::new(gpu, walk, &tile, course)),
+            None => Box::new(CpuHits::new(walk, tile, self.device.vectors.level, course)),
+        }
+    }
+
+    pub(super) fn tone(&self, done: u64) -> Tone {
+        let plan = &self.planned.plan;
+        Tone::for_hits(self.scene(), &plan.density, plan.walk.tint, done)
+    }
+
+    pub(super) fn overlay(&self) -> &Overlay {
+        &self.planned.overlay
+    }
+}

@@ -1,0 +1,118 @@
+//! Marks drawn over the picture: a game's vertices, and axes.
+
+mod axes;
+
+use std::ops::Range;
+
+use glam::{DVec2, Vec2, Vec4};
+use tiny_skia::{FillRule, Mask, Path, PathBuilder, Transform};
+
+use crate::field::Pixels;
+use crate::math::{affine, big, srgb};
+use crate::scene::{Figure, Scene};
+
+/// Shapes are rasterised in squares of this side, on a grid of the whole picture, so that no tile
+/// or strip changes them.
+const PATCH: u32 = 256;
+
+/// Filled shapes in pixel coordinates, each with its light.
+#[derive(Debug, Default)]
+pub struct Overlay {
+    width: u32,
+    shapes: Vec<(Path, Vec4)>,
+}
+
+/// Places the world in a picture, by offsets from the view's centre in units of its height.
+struct Layout {
+    size: Vec2,
+    rotate: f64,
+    /// A length that marks are measured in: a pixel, in a picture of modest size.
+    unit: f32,
+}
+
+impl Layout {
+    fn direction(&self, world: DVec2) -> Vec2 {
+        (affine::rotation(-self.rotate) * world).as_vec2() * Vec2::new(1.0, -1.0)
+    }
+
+    fn place(&self, offset: DVec2) -> Vec2 {
+        self.size / 2.0 + self.direction(offset) * self.size.y
+    }
+}
+
+impl Overlay {
+    /// The scene's view must be resolved.
+    pub fn new(scene: &Scene) -> Self {
+        let (Some(center), Some(height)) = (&scene.view.center, &scene.view.height) else {
+            return Self::default();
+        };
+        let size = Vec2::from(scene.size().map(|side| side as f32));
+        let layout = Layout {
+            size,
+            rotate: scene.view.rotate,
+            unit: (size.min_element() / 720.0).max(0.75),
+        };
+        let mut shapes = Vec::new();
+        if let Some(color) = scene.style.axes {
+            let paths = axes::paths(&layout, [&center.re, &center.im], height);
+            shapes.extend(paths.into_iter().map(|path| (path, srgb::to_light(color))));
+        }
+        if let (Some(color), Figure::Orbit(system)) = (scene.style.vertex_marks, &scene.figure) {
+            let offset = |vertex: f64, center: &big::Big| {
+                big::to_f64(&((big::from_f64(vertex) - center) / height))
+            };
+            for vertex in &system.vertices {
+                let place = layout
+                    .place(DVec2::new(offset(vertex.x, &center.re), offset(vertex.y, &center.im)));
+                let disc = PathBuilder::from_circle(place.x, place.y, 5.0 * layout.unit);
+                shapes.extend(disc.map(|disc| (disc, srgb::to_light(color))));
+            }
+        }
+        Self { width: scene.size()[0], shapes }
+    }
+
+    /// Draws over `pixels`, which are the picture's `rows`.
+    pub fn draw(&self, pixels: &mut Pixels, rows: Range<u32>) {
+        let Some(mut mask) = Mask::new(PATCH, PATCH) else { return };
+        for (path, light) in &self.shapes {
+            let bounds = path.bounds();
+            let columns = bounds.left() as u32..(bounds.right().ceil() as u32).min(self.width);
+            let lines = (bounds.top() as u32).max(rows.start)
+                ..(bounds.bottom().ceil() as u32).min(rows.end);
+            let patches = |range: &Range<u32>| {
+                (range.start / PATCH * PATCH..range.end).step_by(PATCH as usize)
+            };
+            for (left, top) in
+                patches(&lines).flat_map(|top| patches(&columns).map(move |left| (left, top)))
+            {
+                mask.clear();
+                mask.fill_path(
+                    path,
+                    FillRule::Winding,
+                    true,
+                    Transform::from_translate(-(left as f32), -(top as f32)),
+                );
+                for (index, coverage) in
+                    (0..).zip(mask.data()).filter(|(_, coverage)| **coverage > 0)
+                {
+                    let (x, y) = (left + index % PATCH, top + index / PATCH);
+                    if x < self.width && rows.contains(&y) {
+                        let index = (y - rows.start) as usize * self.width as usize + x as usize;
+                        blend(pixels, index, *light * (f32::from(*coverage) / 255.0));
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn blend(pixels: &mut Pixels, index: usize, light: Vec4) {
+    let over = |below: Vec4| light + below * (1.0 - light.w);
+    match pixels {
+        Pixels::Light(pixels) => pixels[index] = over(pixels[index]),
+        Pixels::Bytes(pixels) => {
+            let below = srgb::to_light(srgb::from_bytes(pixels[index]));
+            pixels[index] = srgb::to_bytes(srgb::to_levels(over(below), srgb::encode));
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Drawing one tile, a slice at a time.
+
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use super::job::Job;
+use super::picture::Picture;
+use crate::engine::{Engine, Tally};
+use crate::error::Result;
+use crate::field::{Encoding, Field, Pixels};
+use crate::plan::tone::Tone;
+use crate::progress::Progress;
+
+/// Long enough to dwarf the cost of starting a slice, and far below any driver's watchdog.
+const SLICE: Duration = Duration::from_millis(40);
+
+/// A first slice that the slowest device finishes at once.
+const FIRST_WORK: u64 = 1 << 21;
+
+/// A render under way. Its picture can be taken at any time; to cancel it, drop it.
+pub struct Renderer {
+    job: Job,
+    rows: Range<u32>,
+    engine: Box<dyn Engine>,
+    work: u64,
+    /// The last tone, with the work done when it was made.
+    tone: Option<(u64, Tone)>,
+}
+
+impl Renderer {
+    pub(super) fn new(job: &Job, rows: Range<u32>) -> Self {
+        let engine = job.device.pool.install(|| job.engine(&rows));
+        Self { job: job.clone(), rows, engine, work: FIRST_WORK, tone: None }
+    }
+
+    /// Does some tens of milliseconds of work.
+    pub fn run_slice(&mut self) -> Result<()> {
+        let began = Instant::now();
+        self.run(self.work)?;
+        // A GPU's time shows one slice late, so the size may only double.
+        let factor = (SLICE.as_secs_f64() / began.elapsed().as_secs_f64()).clamp(0.5, 2.0);
+        self.work = ((self.work as f64 * factor) as u64).clamp(FIRST_WORK / 8, 1 << 34);
+        Ok(())
+    }
+
+    /// Does at most about `work` more samples or iterations. The result is the same for any slicing.
+    pub fn run(&mut self, work: u64) -> Result<()> {
+        self.with_engine(|engine| engine.advance(work))
+    }
+
+    /// How far the work has come.
+    pub fn progress(&self) -> Progress {
+        self.engine.progress()
+    }
+
+    /// Whether nothing is left to do.
+    pub fn is_done(&self) -> bool {
+        let progress = self.progress();
+        progress.done >= progress.total
+    }
+
+    /// The Field so far.
+    pub fn field(&mut self) -> Result<Field> {
+        self.read(self.rows.clone())
+    }
+
+    /// The picture so far, exposed for the samples that it has.
+    pub fn picture(&mut self) -> Result<Picture> {
+        let mut picture = Picture::empty(self.job.scene().size()[0]);
+        for rows in self.job.strips(self.rows.clone()) {
+            picture.append(self.paint(rows, Encoding::Bytes)?);
+        }
+        Ok(picture)
+    }
+
+    pub(super) fn tally(&mut self) -> Result<Tally> {
+        self.with_engine(|engine| engine.tally())
+    }
+
+    /// The cells of some rows of pixels.
+    pub(crate) fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+        let side = self.job.scene().sampling.supersample;
+        self.with_engine(|engine| engine.read(rows.start * side..rows.end * side))
+    }
+
+    pub(crate) fn paint(&mut self, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+        let done = self.progress().done;
+        let tone = self.tone.take().filter(|(made_at, _)| *made_at == done);
+        let (_, tone) = tone.unwrap_or_else(|| (done, self.job.tone(done)));
+        let mut pixels = self.with_engine(|engine| engine.paint(&tone, rows.clone(), encoding))?;
+        self.job.overlay().draw(&mut pixels, rows);
+        self.tone = Some((done, tone));
+        Ok(pixels)
+    }
+
+    fn with_engine<T: Send>(&mut self, act: impl FnOnce(&mut dyn Engine) -> T + Send) -> T {
+        let engine = &mut *self.engine;
+        self.job.device.pool.install(|| act(engine))
+    }
+}

@@ -1,0 +1,117 @@
+//! Colours, and the gradients that they make.
+
+use colorgrad::{
+    BlendMode, CatmullRomGradient, Color, Gradient, GradientBuilder, LinearGradient, preset,
+};
+use glam::Vec4;
+
+use super::reader::Reader;
+use crate::error::Result;
+use crate::math::srgb;
+
+/// Stops taken from a gradient that is defined by a formula or a spline.
+const STOPS: usize = 129;
+
+/// frond's own palettes, from the sparse end to the dense one.
+const OWN: [(&str, &[&str]); 8] = [
+    ("ember", &["#1c0b3a", "#6d1a6b", "#c9344a", "#f58324", "#fdd460", "#fffbe6"]),
+    ("fern", &["#03281f", "#0a5a32", "#2c9a36", "#8ed143", "#e2f58c", "#ffffe8"]),
+    ("ice", &["#0a1440", "#16419b", "#1f8ad6", "#6fd3ee", "#d5f8f7", "#ffffff"]),
+    ("autumn", &["#2d0f0a", "#7a2510", "#c3561a", "#e89b2d", "#f3d571", "#fff8dc"]),
+    ("aurora", &["#6a3df0", "#2f8df5", "#21d6c3", "#a4ec4f", "#ffd23e", "#ff5f6d"]),
+    ("prism", &["#ff4d5e", "#ffa630", "#eae94a", "#45d97a", "#2fb5f3", "#a970ff"]),
+    (
+        "tide",
+        &["#06103a", "#1559b5", "#7fd0ee", "#fffbe8", "#ffb028", "#a8321c", "#2a0a2e", "#06103a"],
+    ),
+    ("gray", &["#000000", "#ffffff"]),
+];
+
+type Builder = fn() -> Box<dyn Gradient>;
+
+const STANDARD: [(&str, Builder); 9] = [
+    ("viridis", || preset::viridis().boxed()),
+    ("inferno", || preset::inferno().boxed()),
+    ("magma", || preset::magma().boxed()),
+    ("plasma", || preset::plasma().boxed()),
+    ("cividis", || preset::cividis().boxed()),
+    ("turbo", || preset::turbo().boxed()),
+    ("cubehelix", || preset::cubehelix_default().boxed()),
+    ("rainbow", || preset::rainbow().boxed()),
+    ("spectral", || preset::spectral().boxed()),
+];
+
+/// Evenly spaced colours, in sRGB levels.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Palette {
+    stops: Vec<Vec4>,
+    /// A named palette may be turned round to suit the background; a user's own list is not.
+    pub is_named: bool,
+}
+
+impl Palette {
+    pub fn named(name: &str) -> Option<Self> {
+        let name = name.to_lowercase().replace("grey", "gray");
+        let gradient = match OWN.iter().find(|(own, _)| *own == name) {
+            Some((_, colors)) => {
+                let mut builder = GradientBuilder::new();
+                builder.html_colors(colors).mode(BlendMode::Oklab);
+                builder.build::<CatmullRomGradient>().ok()?.boxed()
+            }
+            None => STANDARD.iter().find(|(standard, _)| *standard == name)?.1(),
+        };
+        Some(Self { stops: gradient.colors(STOPS).map(levels).collect(), is_named: true })
+    }
+
+    pub(super) fn read(reader: &Reader<'_>) -> Result<Self> {
+        if reader.is_list() {
+            let items = reader.list("")?;
+            if items.is_empty() {
+                return Err(reader
+                    .fault("is empty")
+                    .help("list colours, as in [\"navy\", \"#ffcc00\"]"));
+            }
+            return Ok(Self {
+                stops: items.iter().map(read_color).collect::<Result<_>>()?,
+                is_named: false,
+            });
+        }
+        let name = reader.text()?;
+        let single =
+            || read_color(reader).ok().map(|color| Self { stops: vec![color], is_named: false });
+        Self::named(name).or_else(single).ok_or_else(|| {
+            let names =
+                OWN.iter().map(|own| own.0).chain(STANDARD.iter().map(|standard| standard.0));
+            reader
+                .fault(format!("names no palette: `{name}`"))
+                .suggest(name, &names.collect::<Vec<_>>())
+        })
+    }
+
+    /// `count` colours in premultiplied linear light, from one end to the other.
+    pub fn ramp(&self, count: usize) -> Vec<Vec4> {
+        let stops: Vec<Color> =
+            self.stops.iter().map(|stop| Color::from(stop.to_array())).collect();
+        let gradient =
+            GradientBuilder::new().colors(&stops).mode(BlendMode::Oklab).build::<LinearGradient>();
+        let at = |index: usize| match &gradient {
+            Ok(gradient) => levels(gradient.at(index as f32 / (count - 1).max(1) as f32)),
+            Err(_) => self.stops[0],
+        };
+        (0..count).map(|index| srgb::to_light(at(index))).collect()
+    }
+}
+
+fn levels(color: Color) -> Vec4 {
+    Vec4::from_array(color.clamp().to_array())
+}
+
+/// A CSS colour, in sRGB levels.
+pub(super) fn read_color(reader: &Reader<'_>) -> Result<Vec4> {
+    let color = reader.text().ok().and_then(|text| Color::from_html(text).ok());
+    color.map(levels).filter(|levels| levels.is_finite()).ok_or_else(|| {
+        reader
+            .fault("is not a colour")
+            .help("write one as \"#ff8800\", \"orange\" or \"rgb(255 136 0)\"")
+    })
+}

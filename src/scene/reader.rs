@@ -1,0 +1,231 @@
+//! Typed values from a scene's tree, with errors that point at their place.
+
+use std::ops::RangeInclusive;
+
+use glam::{DVec2, dvec2};
+
+use super::tree::{Entry, Item, Node};
+use crate::error::{Error, Result};
+use crate::math::big::{self, Big};
+use crate::math::bounds::short;
+use crate::math::expr::{self, Value};
+
+/// A node, with the dotted key that errors call it by.
+#[derive(Clone)]
+pub struct Reader<'a> {
+    node: &'a Node,
+    name: String,
+}
+
+/// A table that holds only known keys.
+pub struct Table<'a> {
+    reader: Reader<'a>,
+    entries: &'a [Entry],
+}
+
+impl<'a> Reader<'a> {
+    pub fn named(node: &'a Node, name: &str) -> Self {
+        Self { node, name: name.to_owned() }
+    }
+
+    fn child(&self, node: &'a Node, name: &str) -> Self {
+        let dot = if self.name.is_empty() { "" } else { "." };
+        Self { node, name: format!("{}{dot}{name}", self.name) }
+    }
+
+    /// An error that goes on from this value's name, as in "is too large".
+    pub fn fault(&self, predicate: impl AsRef<str>) -> Error {
+        self.node.error(format!("`{}` {}", self.name, predicate.as_ref()))
+    }
+
+    pub fn is_list(&self) -> bool {
+        matches!(self.node.item, Item::List(_))
+    }
+
+    pub fn is_table(&self) -> bool {
+        matches!(self.node.item, Item::Table(_))
+    }
+
+    pub fn is_flag(&self) -> bool {
+        matches!(self.node.item, Item::Flag(_))
+    }
+
+    pub fn table(&self, known: &[&str]) -> Result<Table<'a>> {
+        let Item::Table(entries) = &self.node.item else {
+            return Err(self
+                .fault("must be a table")
+                .help(format!("its keys are: {}", known.join(", "))));
+        };
+        if let Some(entry) = entries.iter().find(|entry| !known.contains(&entry.key.as_str())) {
+            let name = self.child(&entry.value, &entry.key).name;
+            return Err(entry
+                .key_place
+                .error(format!("unknown key `{name}`"))
+                .suggest(&entry.key, known));
+        }
+        Ok(Table { reader: self.clone(), entries })
+    }
+
+    /// The items of a list that should look like `example`.
+    pub fn list(&self, example: &str) -> Result<Vec<Self>> {
+        let Item::List(items) = &self.node.item else {
+            return Err(self.fault("must be a list").help(format!("write it as {example}")));
+        };
+        Ok((1..).zip(items).map(|(number, item)| self.child(item, &format!("{number}"))).collect())
+    }
+
+    pub fn pair(&self, example: &str) -> Result<[Self; 2]> {
+        self.list(example)?.try_into().map_err(|items: Vec<Self>| {
+            self.fault(format!("needs 2 items, not {}", items.len()))
+                .help(format!("write it as {example}"))
+        })
+    }
+
+    pub fn text(&self) -> Result<&'a str> {
+        match &self.node.item {
+            Item::Text(text) | Item::Number(text) => Ok(text),
+            _ => Err(self.fault("must be text")),
+        }
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        match self.node.item {
+            Item::Flag(flag) => Ok(flag),
+            _ => Err(self.fault("must be true or false")),
+        }
+    }
+
+    /// One of several named options, in any letter case.
+    pub fn option<T: Copy>(&self, options: &[(&str, T)]) -> Result<T> {
+        let text = self.text()?;
+        let found = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+        found.map(|(_, value)| *value).ok_or_else(|| {
+            let names: Vec<&str> = options.iter().map(|(name, _)| *name).collect();
+            self.fault(format!("cannot be `{text}`")).suggest(text, &names)
+        })
+    }
+
+    fn numeral(&self) -> Result<&'a str> {
+        self.text().map_err(|_| self.fault("must be a number"))
+    }
+
+    fn evaluate(&self, text: &str, digits: usize) -> Result<Value> {
+        expr::evaluate(text, digits).map_err(|why| self.unreadable(&why))
+    }
+
+    fn unreadable(&self, why: &str) -> Error {
+        self.fault(format!("is not a usable number: {why}"))
+            .help("write a number, or an expression in quotes such as \"1/3\" or \"sqrt(3)/6\"")
+    }
+
+    /// A real number, to `digits` significant digits.
+    pub fn big(&self, digits: usize) -> Result<Big> {
+        let value = self.evaluate(self.numeral()?, digits)?;
+        value.as_real().cloned().map_err(|why| self.unreadable(&why))
+    }
+
+    /// `[re, im]`, or one expression such as "1 + 2i".
+    pub fn complex(&self, digits: usize) -> Result<Value> {
+        if !self.is_list() {
+            return self.evaluate(self.numeral()?, digits);
+        }
+        let [re, im] = self.pair("[x, y]")?;
+        Ok(Value { re: re.big(digits)?, im: im.big(digits)? })
+    }
+
+    pub fn number(&self) -> Result<f64> {
+        // Systems of thousands of maps are mostly plain literals, which need no big arithmetic.
+        let plain = self.numeral()?.parse().ok().filter(|number: &f64| number.is_normal());
+        plain.map_or_else(|| self.finite(&self.big(big::PLAIN_DIGITS)?), Ok)
+    }
+
+    fn finite(&self, value: &Big) -> Result<f64> {
+        let number = big::to_f64(value) + 0.0;
+        if number.is_finite() {
+            Ok(number)
+        } else {
+            Err(self.fault("is past the limit of 1.8e308"))
+        }
+    }
+
+    pub fn number_in(&self, range: RangeInclusive<f64>) -> Result<f64> {
+        let number = self.number()?;
+        if range.contains(&number) {
+            return Ok(number);
+        }
+        Err(self.fault(format!(
+            "must be from {} to {}",
+            short(*range.start()),
+            short(*range.end())
+        )))
+    }
+
+    pub fn point(&self) -> Result<DVec2> {
+        let value = self.complex(big::PLAIN_DIGITS)?;
+        Ok(dvec2(self.finite(&value.re)?, self.finite(&value.im)?))
+    }
+
+    /// A whole number, which may end in k, M, G or T.
+    pub fn count(&self, range: RangeInclusive<u64>) -> Result<u64> {
+        self.count_from(self.numeral()?, range)
+    }
+
+    /// [`Self::count`] for a part of this value's text.
+    pub fn count_from(&self, text: &str, range: RangeInclusive<u64>) -> Result<u64> {
+        let text = text.trim();
+        let units = [("k", 3), ("K", 3), ("M", 6), ("G", 9), ("B", 9), ("T", 12)];
+        let scaled =
+            units.iter().find_map(|(unit, power)| Some((text.strip_suffix(unit)?, *power)));
+        let (numeral, power) = scaled.unwrap_or((text, 0));
+        let value = self.evaluate(numeral, big::PLAIN_DIGITS)?;
+        let value = value.as_real().map_err(|why| self.unreadable(&why))?.clone() << power;
+        let (least, most) = range.into_inner();
+        if value > Big::from(most) {
+            return Err(self.fault(format!("is past the limit of {most}")));
+        }
+        if value < Big::from(least) {
+            return Err(self.fault(format!("must be at least {least}")));
+        }
+        // Rounding to 30 digits lets 1/3*3 count as whole.
+        let value = big::round_to(&value, -10);
+        let whole = value.repr().is_int().then(|| u64::try_from(value.to_int().value()).ok());
+        whole.flatten().ok_or_else(|| self.fault("must be a whole number"))
+    }
+}
+
+impl<'a> Table<'a> {
+    /// The value of `key`, unless it is left out or "auto".
+    pub fn get(&self, key: &str) -> Option<Reader<'a>> {
+        self.get_verbatim(key).filter(|reader| !reader.node.is_auto())
+    }
+
+    pub fn get_verbatim(&self, key: &str) -> Option<Reader<'a>> {
+        let entry = self.entries.iter().find(|entry| entry.key == key)?;
+        Some(self.reader.child(&entry.value, key))
+    }
+
+    /// The value of a key that must be there, and would look like `example`.
+    pub fn require(&self, key: &str, example: &str) -> Result<Reader<'a>> {
+        self.get(key).ok_or_else(|| {
+            self.reader
+                .fault(format!("has no `{key}`"))
+                .help(format!("add a line such as {key} = {example}"))
+        })
+    }
+
+    pub fn read<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(&Reader<'a>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(key).as_ref().map(read).transpose()
+    }
+
+    /// The table at `key`, which is empty if left out.
+    pub fn section(&self, key: &str, known: &[&str]) -> Result<Self> {
+        match self.get(key) {
+            Some(reader) => reader.table(known),
+            None => Ok(Self { reader: self.reader.child(self.reader.node, key), entries: &[] }),
+        }
+    }
+}

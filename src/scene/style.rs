@@ -1,0 +1,93 @@
+//! `[color]` and `[overlay]`: how a Field becomes a picture.
+
+use glam::Vec4;
+
+use super::palette::{Palette, read_color};
+use super::reader::{Reader, Table};
+use crate::error::Result;
+use crate::limits;
+
+const COMMON_KEYS: [&str; 6] = ["by", "palette", "reverse", "background", "exposure", "gamma"];
+
+/// What picks a cell's place in the palette.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ColorBy {
+    Density,
+    /// When in the orbit the cell was hit.
+    Time,
+    /// Which sub-copy the cell lies in, down to this many levels.
+    Address {
+        depth: u32,
+    },
+}
+
+/// Colours are in sRGB levels.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Style {
+    pub by: ColorBy,
+    pub palette: Option<Palette>,
+    pub reverse: Option<bool>,
+    pub background: Vec4,
+    /// In stops.
+    pub exposure: f64,
+    pub gamma: f64,
+    /// A dot's diameter, in pixels.
+    pub point_size: Option<f64>,
+    /// The colour of the marks on a game's vertices, if they are marked.
+    pub vertex_marks: Option<Vec4>,
+    /// The colour of the axes, if they are drawn.
+    pub axes: Option<Vec4>,
+}
+
+impl Style {
+    pub(super) fn read(scene: &Table<'_>, figure: &super::Figure) -> Result<Self> {
+        let super::Figure::Orbit(system) = figure;
+        let table =
+            scene.section("color", &[&COMMON_KEYS[..], &["depth", "point_size"]].concat())?;
+        let depth = table.read("depth", |reader| reader.count(1..=12))?;
+        let address = ColorBy::Address { depth: depth.unwrap_or(1) as u32 };
+        let options =
+            [("density", ColorBy::Density), ("time", ColorBy::Time), ("address", address)];
+        let implies_address = depth.is_some() || system.colors.iter().any(Option::is_some);
+        let by = table.read("by", |reader| reader.option(&options))?;
+        let background = table.read("background", read_color)?.unwrap_or(Vec4::W);
+
+        let overlay = scene.section("overlay", &["vertices", "axes"])?;
+        let vertex_marks = overlay.read("vertices", |reader| {
+            let color = read_switched_color(reader, Vec4::new(1.0, 0.15, 0.15, 1.0))?;
+            if color.is_some() && system.vertices.is_empty() {
+                return Err(reader.fault("needs a [game]: nothing else has vertices"));
+            }
+            Ok(color)
+        })?;
+        let gray = if is_light(background) { 0.25 } else { 0.75 };
+        let axes =
+            overlay.read("axes", |r| read_switched_color(r, Vec4::new(gray, gray, gray, 1.0)))?;
+
+        Ok(Self {
+            by: by.unwrap_or(if implies_address { address } else { ColorBy::Density }),
+            palette: table.read("palette", Palette::read)?,
+            reverse: table.read("reverse", Reader::flag)?,
+            background,
+            exposure: table.read("exposure", |r| r.number_in(-30.0..=30.0))?.unwrap_or(0.0),
+            gamma: table.read("gamma", |r| r.number_in(0.05..=20.0))?.unwrap_or(1.0),
+            point_size: table.read("point_size", |r| r.number_in(0.0..=limits::POINT_SIZE))?,
+            vertex_marks: vertex_marks.flatten(),
+            axes: axes.flatten(),
+        })
+    }
+}
+
+/// Whether dark marks show better than light ones on a colour. Transparent counts as dark.
+pub fn is_light(color: Vec4) -> bool {
+    color.dot(Vec4::new(0.2126, 0.7152, 0.0722, 0.0)) * color.w > 0.6
+}
+
+/// A colour, `true` for the usual one, or `false` for none.
+fn read_switched_color(reader: &Reader<'_>, usual: Vec4) -> Result<Option<Vec4>> {
+    if reader.is_flag() {
+        Ok(reader.flag()?.then_some(usual))
+    } else {
+        read_color(reader).map(Some)
+    }
+}

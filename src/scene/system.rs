@@ -1,0 +1,223 @@
+//! `[ifs]` and `[game]`: both come down to weighted affine maps.
+
+use glam::{DAffine2, DMat2, DVec2, Vec4, dvec2};
+
+use super::palette::read_color;
+use super::reader::{Reader, Table};
+use crate::error::Result;
+use crate::limits;
+use crate::math::affine;
+
+const TRANSFORM_KEYS: [&str; 6] = ["scale", "shear", "reflect", "rotate", "translate", "matrix"];
+const ROW: &str = "[a, b, c, d, e, f, weight]";
+
+/// A map with no weight gets at least this share of the mean area, so that a flat one still runs.
+const AREA_FLOOR: f64 = 0.05;
+
+/// An iterated function system.
+#[derive(Clone, Debug, PartialEq)]
+pub struct System {
+    pub maps: Vec<DAffine2>,
+    /// Relative, with a positive sum.
+    pub weights: Vec<f64>,
+    /// In sRGB levels.
+    pub colors: Vec<Option<Vec4>>,
+    pub start: Option<DVec2>,
+    /// A game's vertices; empty for `[ifs]`.
+    pub vertices: Vec<DVec2>,
+}
+
+impl System {
+    pub(super) fn read_ifs(reader: &Reader<'_>) -> Result<Self> {
+        let table = reader.table(&["maps", "weights", "colors", "start"])?;
+        let list = table.require("maps", "[[0.5, 0, 0, 0.5, 0, 0], [0.5, 0, 0, 0.5, 0.5, 0]]")?;
+        let items = counted(&list, &format!("[{ROW}, ...]"))?;
+        let (mut maps, mut weights, mut colors) = (Vec::new(), Vec::new(), Vec::new());
+        for item in &items {
+            let (map, weight, color) = read_map(item)?;
+            maps.push(map);
+            weights.push(weight);
+            colors.push(color);
+        }
+        let weights = match weights.iter().position(Option::is_none) {
+            None => usable(weights.into_iter().flatten().collect(), &list)?,
+            Some(_) if weights.iter().all(Option::is_none) => weights_by_area(&maps),
+            Some(bare) => {
+                let error = items[bare].fault("has no weight, though another map has one");
+                return Err(error.help("give every map a weight, or none, or set ifs.weights"));
+            }
+        };
+        Self { maps, weights, colors, start: None, vertices: Vec::new() }.with_common_keys(&table)
+    }
+
+    pub(super) fn read_game(reader: &Reader<'_>) -> Result<Self> {
+        let own_keys = ["vertices", "ratio", "weights", "colors", "start"];
+        let table = reader.table(&[&own_keys[..], &TRANSFORM_KEYS].concat())?;
+        let vertices = table.read("vertices", read_vertices)?.unwrap_or_else(|| polygon(3));
+        let ratio = table.read("ratio", Reader::number)?.unwrap_or(0.5);
+        let transform = read_transform(&table)?;
+        let towards = |vertex: &DVec2| DAffine2 {
+            matrix2: transform.matrix2 * (1.0 - ratio),
+            translation: transform.transform_point2(ratio * *vertex),
+        };
+        let maps =
+            vertices.iter().map(|vertex| finite(towards(vertex), reader)).collect::<Result<_>>()?;
+        let (weights, colors) = (vec![1.0; vertices.len()], vec![None; vertices.len()]);
+        Self { maps, weights, colors, start: None, vertices }.with_common_keys(&table)
+    }
+
+    fn with_common_keys(mut self, table: &Table<'_>) -> Result<Self> {
+        self.start = table.read("start", Reader::point)?;
+        if let Some(list) = table.get("weights") {
+            self.weights = usable(self.one_each(&list, "[1, 2, ...]", read_weight)?, &list)?;
+        }
+        if let Some(list) = table.get("colors") {
+            self.colors =
+                self.one_each(&list, "[\"red\", ...]", |item| read_color(item).map(Some))?;
+        }
+        Ok(self)
+    }
+
+    fn one_each<T>(
+        &self,
+        list: &Reader<'_>,
+        example: &str,
+        read: impl Fn(&Reader<'_>) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let items = list.list(example)?;
+        if items.len() != self.maps.len() {
+            let each = if self.vertices.is_empty() { "map" } else { "vertex" };
+            let (needed, given) = (self.maps.len(), items.len());
+            return Err(
+                list.fault(format!("needs {needed} items, one for each {each}, not {given}"))
+            );
+        }
+        items.iter().map(read).collect()
+    }
+}
+
+fn counted<'a>(list: &Reader<'a>, example: &str) -> Result<Vec<Reader<'a>>> {
+    let items = list.list(example)?;
+    match items.len() {
+        0 => Err(list.fault("is empty").help(format!("write it as {example}"))),
+        1..=limits::MAPS => Ok(items),
+        count => Err(list.fault(format!("has {count} items, past the limit of {}", limits::MAPS))),
+    }
+}
+
+fn read_map(item: &Reader<'_>) -> Result<(DAffine2, Option<f64>, Option<Vec4>)> {
+    if item.is_table() {
+        let table = item.table(&[&TRANSFORM_KEYS[..], &["weight", "color"]].concat())?;
+        let map = finite(read_transform(&table)?, item)?;
+        return Ok((map, table.read("weight", read_weight)?, table.read("color", read_color)?));
+    }
+    let row = item.list(ROW)?;
+    if !(6..=7).contains(&row.len()) {
+        let error = item.fault(format!("has {} numbers, but a row needs 6 or 7", row.len()));
+        return Err(
+            error.help(format!("write {ROW}, for x' = a x + b y + e and y' = c x + d y + f"))
+        );
+    }
+    Ok((from_numbers(&row[..6])?, row.get(6).map(read_weight).transpose()?, None))
+}
+
+/// A map from its first four or all six coefficients.
+fn from_numbers(numbers: &[Reader<'_>]) -> Result<DAffine2> {
+    let mut row = [0.0; 6];
+    for (coefficient, number) in row.iter_mut().zip(numbers) {
+        *coefficient = number.number()?;
+    }
+    Ok(affine::from_row(row))
+}
+
+/// The keys act in a fixed order: matrix, scale, shear, reflect, rotate, translate.
+fn read_transform(table: &Table<'_>) -> Result<DAffine2> {
+    let scale = |reader: &Reader<'_>| {
+        let factors =
+            if reader.is_list() { reader.point()? } else { DVec2::splat(reader.number()?) };
+        Ok(DMat2::from_diagonal(factors))
+    };
+    let shear = |reader: &Reader<'_>| {
+        let by = if reader.is_list() { reader.point()? } else { dvec2(reader.number()?, 0.0) };
+        Ok(DMat2::from_cols(dvec2(1.0, by.y), dvec2(by.x, 1.0)))
+    };
+    let steps = [
+        table.read("scale", scale)?,
+        table.read("shear", shear)?,
+        table.read("reflect", read_reflection)?,
+        table.read("rotate", Reader::number)?.map(affine::rotation),
+    ];
+    let matrix = table.read("matrix", read_matrix)?.unwrap_or(DAffine2::IDENTITY);
+    let mut map =
+        steps.into_iter().flatten().fold(matrix, |map, step| DAffine2::from_mat2(step) * map);
+    map.translation += table.read("translate", Reader::point)?.unwrap_or_default();
+    Ok(map)
+}
+
+fn read_reflection(reader: &Reader<'_>) -> Result<DMat2> {
+    if reader.is_flag() {
+        return Ok(if reader.flag()? { affine::reflection(0.0) } else { DMat2::IDENTITY });
+    }
+    let angle = reader.option(&[("x", 0.0), ("y", 90.0)]).or_else(|_| reader.number());
+    let help = "name the mirror: \"x\" or \"y\" for an axis, or a line's angle in degrees";
+    angle.map(affine::reflection).map_err(|_| reader.fault("is not a mirror line").help(help))
+}
+
+fn read_matrix(reader: &Reader<'_>) -> Result<DAffine2> {
+    const FORMS: &str = "[[a, b], [c, d]], [a, b, c, d] or [a, b, c, d, e, f]";
+    match reader.list(FORMS)?.as_slice() {
+        [top, bottom] if top.is_list() => {
+            from_numbers(&[top.pair(FORMS)?, bottom.pair(FORMS)?].concat())
+        }
+        numbers if matches!(numbers.len(), 4 | 6) => from_numbers(numbers),
+        _ => Err(reader.fault("is not a 2x2 matrix").help(format!("write it as {FORMS}"))),
+    }
+}
+
+fn finite(map: DAffine2, reader: &Reader<'_>) -> Result<DAffine2> {
+    if map.is_finite() {
+        Ok(map)
+    } else {
+        Err(reader.fault("has a coefficient past the limit of 1.8e308"))
+    }
+}
+
+fn read_vertices(reader: &Reader<'_>) -> Result<Vec<DVec2>> {
+    if !reader.is_list() {
+        return Ok(polygon(reader.count(1..=limits::MAPS as u64)?));
+    }
+    let example = "[[0, 0], [1, 0], [0.5, 1]]";
+    let vertex = |item: &Reader<'_>| item.pair("[x, y]").and_then(|_| item.point());
+    counted(reader, example)?.iter().map(vertex).collect()
+}
+
+/// Points on the unit circle, from the top, anticlockwise.
+fn polygon(corners: u64) -> Vec<DVec2> {
+    (0..corners).map(|k| affine::direction(90.0 + 360.0 * k as f64 / corners as f64)).collect()
+}
+
+fn read_weight(reader: &Reader<'_>) -> Result<f64> {
+    let weight = reader.number()?;
+    if weight < 0.0 {
+        return Err(reader
+            .fault("is a negative weight")
+            .help("a weight is a relative chance: 0 or more"));
+    }
+    Ok(weight)
+}
+
+fn usable(weights: Vec<f64>, list: &Reader<'_>) -> Result<Vec<f64>> {
+    match weights.iter().sum::<f64>() {
+        0.0 => Err(list
+            .fault("has weights that are all zero")
+            .help("make one positive, or leave them all out")),
+        f64::INFINITY => Err(list.fault("has weights whose sum is past the limit of 1.8e308")),
+        _ => Ok(weights),
+    }
+}
+
+fn weights_by_area(maps: &[DAffine2]) -> Vec<f64> {
+    let areas: Vec<f64> = maps.iter().map(|map| map.matrix2.determinant().abs()).collect();
+    let floor = AREA_FLOOR * areas.iter().sum::<f64>() / maps.len() as f64;
+    areas.iter().map(|area| if floor.is_normal() { area.max(floor) } else { 1.0 }).collect()
+}

@@ -1,0 +1,167 @@
+//! A scene as it was written: a tree of values that keep their digits and their places.
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::error::{Error, Place, Result};
+
+/// A map's row, by name, for keys such as `ifs.maps.2.weight`.
+const ROW_NAMES: [&str; 7] = ["a", "b", "c", "d", "e", "f", "weight"];
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub item: Item,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub enum Item {
+    /// A number as it was typed.
+    Number(String),
+    Text(String),
+    Flag(bool),
+    List(Vec<Node>),
+    Table(Vec<Entry>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub key: String,
+    pub key_place: Place,
+    pub value: Node,
+}
+
+impl Node {
+    /// Parses a TOML document that errors will call `name`.
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        let place = Place::whole(name, text);
+        let table = DeTable::parse(text).map_err(|error| {
+            let at = place.with_span(error.span().unwrap_or(0..0));
+            let is_arithmetic = text[at.span.clone()].contains(['/', '√', '(', '*', '^', '−']);
+            let error = at.error(format!("this is not valid TOML: {}", error.message()));
+            if is_arithmetic {
+                error.help("an expression needs quotes, as in \"1/3\"")
+            } else {
+                error
+            }
+        })?;
+        Ok(Self {
+            item: Item::Table(entries(table.get_ref(), &place, 0)),
+            place: place.with_span(0..0),
+        })
+    }
+
+    /// Sets a dotted `key` to `value`, which is TOML or else a bare string.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        let (key, value) = (key.trim(), value.trim());
+        let setting = Place::whole("setting", &format!("{key}={value}"));
+        let start = key.len() + 1;
+        let node = match DeValue::parse(value) {
+            Ok(parsed) => convert(&parsed, &setting, start),
+            Err(_) => Self {
+                item: Item::Text(value.to_owned()),
+                place: setting.with_span(start..start + value.len()),
+            },
+        };
+        let key_place = setting.with_span(0..key.len());
+        let names: Vec<&str> = key.split(['.', '[', ']']).filter(|name| !name.is_empty()).collect();
+        if names.is_empty() || names.len() > 8 {
+            return Err(key_place
+                .error("this is not a scene key")
+                .help("write one like game.ratio"));
+        }
+        *names.iter().try_fold(self, |node, name| node.child(name, &key_place))? = node;
+        Ok(())
+    }
+
+    /// The value at a dotted key of tables.
+    pub fn get(&self, key: &str) -> Option<&Self> {
+        key.split('.').try_fold(self, |node, name| match &node.item {
+            Item::Table(entries) => entries.iter().find(|e| e.key == name).map(|e| &e.value),
+            _ => None,
+        })
+    }
+
+    /// Whether this stands for a key that was left out.
+    pub fn is_auto(&self) -> bool {
+        matches!(&self.item, Item::Text(text) if text == "auto")
+    }
+
+    /// The child called `name`, made if it is missing. Lists are numbered from 1.
+    fn child(&mut self, name: &str, place: &Place) -> Result<&mut Self> {
+        let blank = Self { item: Item::Table(Vec::new()), place: place.clone() };
+        if self.is_auto() {
+            *self = blank.clone();
+        }
+        match &mut self.item {
+            Item::Table(entries) => {
+                let index =
+                    entries.iter().position(|entry| entry.key == name).unwrap_or_else(|| {
+                        entries.push(Entry {
+                            key: name.to_owned(),
+                            key_place: place.clone(),
+                            value: blank,
+                        });
+                        entries.len() - 1
+                    });
+                Ok(&mut entries[index].value)
+            }
+            Item::List(items) => {
+                let is_row = (6..=7).contains(&items.len()) && !items[0].is_compound();
+                let named = ROW_NAMES.iter().position(|known| is_row && *known == name);
+                let index = named.or_else(|| name.parse::<usize>().ok()?.checked_sub(1));
+                if index == Some(items.len()) {
+                    items.push(blank);
+                }
+                let count = items.len();
+                index.and_then(|index| items.get_mut(index)).ok_or_else(|| {
+                    place
+                        .error(format!("there is no item `{name}`"))
+                        .help(format!("this list's items are numbered 1 to {count}"))
+                })
+            }
+            _ => Err(place.error(format!("`{name}` cannot be set inside a single value"))),
+        }
+    }
+
+    pub fn is_compound(&self) -> bool {
+        matches!(self.item, Item::List(_) | Item::Table(_))
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        self.place.error(message)
+    }
+}
+
+/// `offset` is where the parsed text begins within the source of `origin`.
+fn convert(value: &Spanned<DeValue<'_>>, origin: &Place, offset: usize) -> Node {
+    let place = origin.with_span(value.span().start + offset..value.span().end + offset);
+    let item = match value.get_ref() {
+        DeValue::String(text) => Item::Text(text.to_string()),
+        DeValue::Integer(number) => Item::Number(
+            i128::from_str_radix(number.as_str(), number.radix())
+                .map_or_else(|_| number.to_string(), |number| number.to_string()),
+        ),
+        DeValue::Float(number) => Item::Number(number.as_str().to_owned()),
+        DeValue::Boolean(flag) => Item::Flag(*flag),
+        DeValue::Datetime(date) => Item::Text(date.to_string()),
+        DeValue::Array(items) => {
+            Item::List(items.iter().map(|item| convert(item, origin, offset)).collect())
+        }
+        DeValue::Table(table) => Item::Table(entries(table, origin, offset)),
+    };
+    Node { item, place }
+}
+
+fn entries(table: &DeTable<'_>, origin: &Place, offset: usize) -> Vec<Entry> {
+    let mut entries: Vec<Entry> = table
+        .iter()
+        .map(|(key, value)| Entry {
+            key: key.get_ref().to_string(),
+            key_place: origin.with_span(key.span().start + offset..key.span().end + offset),
+            value: convert(value, origin, offset),
+        })
+        .collect();
+    entries.sort_by_key(|entry| entry.key_place.span.start);
+    entries
+}

@@ -1,0 +1,68 @@
+//! A scene's tree as TOML.
+
+use toml_writer::{ToTomlKey, ToTomlValue, TomlStringBuilder};
+
+use super::tree::{Entry, Item, Node};
+
+/// Lists longer than this many characters get a line for each item.
+const LINE: usize = 72;
+
+pub fn document(root: &Node) -> String {
+    let mut text = format!("version = {}\n", super::VERSION);
+    let Item::Table(top) = &root.item else { return text };
+    let line = |entry: &Entry| format!("{}\n", pair(entry, true));
+    for entry in given(top).filter(|entry| entry.key != "version") {
+        if !matches!(entry.value.item, Item::Table(_)) {
+            text += &line(entry);
+        }
+    }
+    for section in top {
+        if let Item::Table(entries) = &section.value.item {
+            text += &format!("\n[{}]\n", section.key.to_toml_key());
+            text.extend(given(entries).map(line));
+        }
+    }
+    text
+}
+
+/// `text` as a TOML string on one line.
+pub fn quoted(text: &str) -> String {
+    TomlStringBuilder::new(text).as_basic().to_toml_value()
+}
+
+fn given(entries: &[Entry]) -> impl Iterator<Item = &Entry> {
+    entries.iter().filter(|entry| !entry.value.is_auto() || entry.key == "title")
+}
+
+fn pair(entry: &Entry, may_wrap: bool) -> String {
+    format!("{} = {}", entry.key.to_toml_key(), value(&entry.value, may_wrap))
+}
+
+fn value(node: &Node, may_wrap: bool) -> String {
+    match &node.item {
+        Item::Number(digits) if survives_f64(digits) => digits.clone(),
+        Item::Number(text) | Item::Text(text) => quoted(text),
+        Item::Flag(flag) => flag.to_string(),
+        Item::List(items) => {
+            let items: Vec<String> = items.iter().map(|item| value(item, false)).collect();
+            let joined = items.join(", ");
+            if may_wrap && joined.len() > LINE {
+                format!("[\n  {},\n]", items.join(",\n  "))
+            } else {
+                format!("[{joined}]")
+            }
+        }
+        Item::Table(entries) => {
+            let pairs: Vec<String> = given(entries).map(|entry| pair(entry, false)).collect();
+            format!("{{ {} }}", pairs.join(", "))
+        }
+    }
+}
+
+/// Whether other programs' TOML readers would keep this number whole if it went unquoted.
+fn survives_f64(number: &str) -> bool {
+    let mantissa = number.split(['e', 'E']).next().unwrap_or(number);
+    let digits = mantissa.trim_start_matches(['-', '+', '0', '.']).replace('.', "");
+    digits.len() <= 15
+        && number.parse().is_ok_and(|value: f64| value.is_normal() || digits.is_empty())
+}
