@@ -1,6 +1,6 @@
 //! One thread's private histogram.
 //!
-//! Splatting is bound by the cache, so a counter is as narrow as it can be. One that wraps leaves
+//! Splatting is bound by the cache, so counters are narrow. One that wraps leaves
 //! a note, and the notes are added to the Field after each slice.
 
 use rayon::prelude::*;
@@ -11,11 +11,8 @@ pub const SPARES: usize = 16;
 /// A tinted counter keeps its hits above this bit, and the sum of their tints below it.
 const HIT_BIT: u32 = 24;
 
-/// The hits that a counter holds when it wraps.
-const WRAP: u64 = 256;
-
 pub struct Counters {
-    plain: Vec<u8>,
+    plain: Vec<u16>,
     tinted: Vec<u32>,
     /// Each wrap's cell, and the tints that it carried.
     wraps: Vec<(u32, u32)>,
@@ -24,11 +21,11 @@ pub struct Counters {
 impl Counters {
     pub fn new(cells: usize, is_tinted: bool) -> Self {
         let (plain, tinted) = if is_tinted { (0, cells + SPARES) } else { (cells + SPARES, 0) };
-        Self { plain: vec![0; plain], tinted: vec![0; tinted], wraps: Vec::new() }
+        Self { plain: zeros(plain), tinted: zeros(tinted), wraps: Vec::new() }
     }
 
     pub fn bytes_per_cell(is_tinted: bool) -> usize {
-        if is_tinted { size_of::<u32>() } else { size_of::<u8>() }
+        if is_tinted { size_of::<u32>() } else { size_of::<u16>() }
     }
 
     /// Adds a hit to each of `cells`.
@@ -37,13 +34,17 @@ impl Counters {
         let Self { plain, tinted, wraps } = self;
         if tinted.is_empty() {
             let plain = plain.as_mut_slice();
-            for cell in cells {
+            let mut add = |cell: &u32| {
                 let counter = &mut plain[*cell as usize];
                 *counter = counter.wrapping_add(1);
                 if *counter == 0 {
                     note(wraps, *cell, 0);
                 }
-            }
+            };
+            // Unrolled, because the loop's own branch would be a fifth of the work.
+            let (eights, rest) = cells.as_chunks::<8>();
+            eights.iter().for_each(|eight| eight.iter().for_each(&mut add));
+            rest.iter().for_each(add);
         } else {
             for (cell, tint) in cells.iter().zip(tints) {
                 let counter = &mut tinted[*cell as usize];
@@ -57,9 +58,10 @@ impl Counters {
 
     /// Moves the wraps into the Field's channels.
     pub fn carry(&mut self, hits: &mut [u64], tints: &mut [u64]) {
+        let wrap: u64 = 1 << if self.tinted.is_empty() { u16::BITS } else { u32::BITS - HIT_BIT };
         for (cell, tint) in self.wraps.drain(..) {
             if let Some(hits) = hits.get_mut(cell as usize) {
-                *hits += WRAP;
+                *hits += wrap;
             }
             if let Some(tints) = tints.get_mut(cell as usize) {
                 *tints += u64::from(tint);
@@ -70,7 +72,7 @@ impl Counters {
     /// Moves what is left in the counters into the Field's channels.
     pub fn drain(&mut self, hits: &mut [u64], tints: &mut [u64]) {
         const CHUNK: usize = 512;
-        // Most of a fractal's picture is empty, and pages that are never written cost nothing.
+        // Most of a fractal's picture is empty.
         hits.par_chunks_mut(CHUNK).zip(self.plain.par_chunks_mut(CHUNK)).for_each(
             |(hits, counters)| {
                 if counters.iter().fold(0, |any, counter| any | counter) != 0 {
@@ -87,6 +89,12 @@ impl Counters {
             *tints += u64::from(std::mem::take(counter) % (1 << HIT_BIT));
         });
     }
+}
+
+/// Zeros on pages that are already written. A fresh page that is read first must then be copied,
+/// and that interrupts every core.
+pub fn zeros<T: Copy + Default + Send>(count: usize) -> Vec<T> {
+    rayon::iter::repeat_n(T::default(), count).with_min_len(1 << 16).collect()
 }
 
 #[cold]

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
-use super::counters::Counters;
+use super::counters::{Counters, zeros};
 use super::{precise, tone, walk};
 use crate::engine::{Engine, Tally};
 use crate::error::Result;
@@ -37,10 +37,8 @@ impl CpuHits {
     pub fn new(walk: &Arc<Walk>, tile: Tile, level: Level, course: Course) -> Self {
         let is_tinted = walk.tint != Tint::None;
         let cells = tile.cells();
-        let channels = Channels::Hits {
-            hits: vec![0; cells],
-            tints: vec![0; if is_tinted { cells } else { 0 }],
-        };
+        let channels =
+            Channels::Hits { hits: zeros(cells), tints: zeros(if is_tinted { cells } else { 0 }) };
         let field = Field { width: tile.width, rows: tile.rows.clone(), channels };
         let threads = (0..Self::threads(walk)).map(|_| Counters::new(cells, is_tinted)).collect();
         Self { walk: walk.clone(), tile, level, course, field, threads, is_pending: false }

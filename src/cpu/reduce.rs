@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch};
-use glam::{DAffine2, IVec4};
+use fearless_simd::{Level, dispatch, i32x4, prelude::*};
+use glam::DAffine2;
 use rayon::prelude::*;
 
 use crate::error::Result;
@@ -26,14 +26,14 @@ impl Reducer for CpuReducer {
         let mut maps = vec![DAffine2::IDENTITY; (wanted.end - wanted.start) as usize];
         maps.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, maps)| {
             let first = wanted.start + (chunk * CHUNK) as u64;
-            dispatch!(self.level, _ => reduce(&self.segments, first, maps));
+            dispatch!(self.level, simd => reduce(simd, &self.segments, first, maps));
         });
         Ok(maps)
     }
 }
 
 #[inline(always)]
-fn reduce(segments: &Segments, first: u64, maps: &mut [DAffine2]) {
+fn reduce<S: Simd>(simd: S, segments: &Segments, first: u64, maps: &mut [DAffine2]) {
     let chain = &segments.chain;
     let mut slots = [0; BLOCK as usize];
     for (segment, map) in (first..).zip(maps) {
@@ -44,13 +44,18 @@ fn reduce(segments: &Segments, first: u64, maps: &mut [DAffine2]) {
         let slots = &slots[(index % BLOCK) as usize..][..segments.length as usize];
         *map = match &segments.offsets {
             Some(offsets) => {
-                let rows = offsets.terms.chunks_exact(chain.maps.len());
-                offsets.map(
-                    rows.zip(slots)
-                        .map(|(row, slot)| IVec4::from(row[*slot as usize]))
-                        .sum::<IVec4>()
-                        .into(),
-                )
+                let (mut sum, mut row) = (i32x4::splat(simd, 0), 0);
+                let (terms, width) = (offsets.terms.as_slice(), chain.maps.len());
+                let mut add = |slot: &u32| {
+                    sum += i32x4::load_array_ref(simd, &terms[row + *slot as usize]);
+                    row += width;
+                };
+                let (eights, rest) = slots.as_chunks::<8>();
+                for eight in eights {
+                    eight.iter().for_each(&mut add);
+                }
+                rest.iter().for_each(add);
+                offsets.map(sum.into())
             }
             None => {
                 slots.iter().fold(DAffine2::IDENTITY, |map, slot| chain.maps[*slot as usize] * map)

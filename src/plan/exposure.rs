@@ -17,6 +17,8 @@ pub struct Density {
     pub typical: f64,
     /// How many times denser than that the brightest parts are.
     pub contrast: f64,
+    /// How many times finer a cell is than the boxes that were measured, as a power of two.
+    pub octaves: f64,
     /// A box k times wider takes k^dimension times the samples.
     pub dimension: f64,
 }
@@ -25,7 +27,7 @@ impl Density {
     /// `points` are an even sample of the orbit, in cell coordinates.
     ///
     /// They are too few to fill cells, so they are counted in the smallest boxes that they do
-    /// fill, and the result is scaled down by the figure's dimension.
+    /// fill, and the result is scaled down as it scales between those and larger ones.
     pub fn measure(points: &[DVec2], grid: &Grid) -> Self {
         let window = grid.window();
         let in_view = || points.iter().filter(|point| window.contains(**point));
@@ -42,18 +44,24 @@ impl Density {
             all > 0 && 2 * full >= all
         };
         let Some(level) = (0..24).find(is_filled) else {
-            return Self { typical: 0.0, contrast: 1.0, dimension: 0.0 };
+            return Self { typical: 0.0, contrast: 1.0, octaves: 0.0, dimension: 0.0 };
         };
         let mut counts: Vec<usize> = boxes.counts(level).collect();
         let occupied = counts.len();
         let dimension = (occupied as f64 / boxes.counts(level + 1).count() as f64).log2();
-        let typical =
-            (counts.iter().map(|count| (*count as f64).ln()).sum::<f64>() / occupied as f64).exp();
+        let typical_at = |level: u32| {
+            let logs: Vec<f64> = boxes.counts(level).map(|count| (count as f64).ln()).collect();
+            (logs.iter().sum::<f64>() / logs.len() as f64).exp()
+        };
+        let typical = typical_at(level);
+        // An uneven measure thins out faster than its support does.
+        let thinning = ((typical_at(level + 2) / typical).log2() / 2.0).max(dimension);
         let bright = *counts.select_nth_unstable(occupied * 99 / 100).1 as f64;
         let cells_across = unit * f64::from(1 << level);
         Self {
-            typical: (typical / points.len() as f64 / cells_across.powf(dimension)).min(1.0),
+            typical: (typical / points.len() as f64 / cells_across.powf(thinning)).min(1.0),
             contrast: bright / typical,
+            octaves: cells_across.log2(),
             dimension,
         }
     }

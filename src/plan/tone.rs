@@ -44,15 +44,16 @@ impl Tone {
         let expected = density.typical * done as f64;
         let contrast = (density.contrast * 1.5).clamp(2.5, 200.0);
         // While cells hold a hit or two, it is chance that makes the brightest, not density.
-        let white = (expected * contrast + 2.0 * expected.sqrt()).max(1.15);
-        let range = 4.0 * contrast;
+        let white = (expected * contrast + expected.sqrt()).max(1.15);
+        // Finer cells part an uneven measure into more and fainter dust, which needs more range.
+        let range = 4.0 * contrast * (contrast / 2.5).powf(density.octaves.clamp(-3.0, 6.0) / 8.0);
         let radius = dot_radius(scene, density);
         let is_light = is_light(style.background);
         let curve = Curve {
             gain: (range / white * style.exposure.exp2()) as f32,
             scale: (1.0 / range.ln_1p()) as f32,
             inverse_gamma: (1.0 / style.gamma) as f32,
-            fade: if tint == Tint::None { 5.0 } else { 1.5 },
+            fade: if tint == Tint::None { 5.0 } else { 1.6 },
             squared: if is_light { 0.0 } else { 1.0 },
             radius: if radius > 0.5 { radius as f32 } else { 0.0 },
             reach: dot_reach(scene, density),
@@ -98,13 +99,17 @@ fn ramp(style: &Style, usual: &str, dark_last: bool) -> Vec<Vec4> {
     if style.reverse.unwrap_or(dark_last && palette.is_named && ends_light) {
         ramp.reverse();
     }
+    if dark_last && palette.is_named {
+        // The palest quarter would vanish on a light background.
+        ramp = (0..ramp.len()).map(|index| ramp[(ramp.len() + 3 * index) / 4]).collect();
+    }
     ramp
 }
 
 /// Gives each top-level sub-copy its map's colour, and tinges it with those of the maps below.
 fn address_ramp(palette: Vec<Vec4>, colors: &[Option<Vec4>], depth: u32) -> Vec<Vec4> {
     /// The share of a colour that the next level down decides.
-    const TINGE: f32 = 0.4;
+    const TINGE: f32 = 0.3;
     let base = colors.len();
     let of_map = |map: usize| {
         let spread = palette[map * (palette.len() - 1) / (base - 1).max(1)];

@@ -29,7 +29,13 @@ pub fn paths(layout: &Layout, center: [&Big; 2], height: &Big) -> Vec<Path> {
     let origin = DVec2::from(center.map(|center| -in_heights(center.clone())));
     let limit = |pixels: Vec2| (pixels / layout.size.y).as_dvec2();
     let (least, most) = (-limit(half - margin), limit(half));
-    let crossing = DVec2::select(origin.cmpge(least) & origin.cmple(most), origin, least);
+    let shows_origin =
+        turned && (layout.place(origin) - layout.size / 2.0).abs().cmplt(layout.size / 2.0).all();
+    let crossing = if shows_origin {
+        origin
+    } else {
+        DVec2::select(origin.cmpge(least) & origin.cmple(most), origin, least)
+    };
 
     let reach = f64::from(layout.size.length() / layout.size.y);
     let mut paths = Vec::new();

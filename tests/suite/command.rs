@@ -1,0 +1,167 @@
+//! The command line.
+
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use crate::support::*;
+
+#[test]
+fn render_names_its_file_and_its_device_in_one_line() {
+    let sandbox = Sandbox::new();
+    let run = sandbox.run("render fern --size 64 --samples 1000 --backend cpu --threads 3");
+    assert_eq!((run.code, run.out.as_str(), run.err.lines().count()), (0, "", 1));
+    assert!(run.err.contains("fern.png") && run.err.contains("CPU (3 threads"), "{}", run.err);
+    assert_eq!(sandbox.files(), ["fern.png"]);
+
+    let json = sandbox.json("render fern --size 64 --samples 1000 --backend gpu --device 0");
+    assert_eq!((&json["backend"], &json["hits"]), (&"gpu".into(), &1000.into()));
+    assert!(json["seconds"].as_f64().unwrap() > 0.0);
+    assert!(sandbox.ok("devices").starts_with(&format!("0  {}", json["device"].as_str().unwrap())));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn without_a_driver_auto_takes_the_cpu_and_gpu_fails() {
+    let sandbox = Sandbox::new();
+    let run = |arguments: &str| {
+        Run::of(
+            sandbox
+                .command(arguments)
+                .envs([("VK_ICD_FILENAMES", "none"), ("VK_DRIVER_FILES", "none")]),
+        )
+    };
+    assert!(run("render fern --size 64 --samples 1000 --json").out.contains(r#""backend":"cpu""#));
+    run("render fern --backend gpu").fails(3, &["no GPU adapter", "--backend cpu"]);
+    assert!(run("devices").out.contains("no GPU adapter"));
+}
+
+#[test]
+fn bad_usage_has_its_exit_code_and_writes_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.toml", "[game]\n\nratio = \"1/0\"");
+    sandbox.run("render bad.toml").fails(2, &["bad.toml:3:9", "divides by zero"]);
+    sandbox.run("render sierpinsky").fails(2, &["did you mean `sierpinski`?"]);
+    sandbox.run("render fern --size 0").fails(2, &["render.size", "at least 1"]);
+    sandbox.run("render fern --samples -5").fails(2, &["render.samples"]);
+    sandbox.run("render fern --set view.hieght=1").fails(2, &["`height`"]);
+    sandbox.run("render fern --set view").fails(2, &["KEY=VALUE"]);
+    sandbox.run("render fern --threads 0").fails(2, &["threads"]);
+    sandbox.run("render fern --device 99").fails(3, &["numbered 99"]);
+    Run::of(sandbox.command("render fern").env("WGPU_ADAPTER_NAME", "no such"))
+        .fails(3, &["WGPU_ADAPTER_NAME"]);
+    sandbox.run("orbit fern --choices 1,5").fails(2, &["no map 5", "1 to 4"]);
+    assert_eq!(sandbox.files(), ["bad.toml"]);
+}
+
+#[test]
+fn show_prints_a_scene_that_renders_the_same_from_standard_input() {
+    let sandbox = Sandbox::new();
+    let settings = "--size 80 --samples 5e4 --seed 3 --set game.ratio=2.0000004 --set color.background=#102030";
+    sandbox.write("shown", sandbox.ok(&format!("show mavares-7 {settings}")));
+    sandbox.ok(&format!("render mavares-7 {settings}"));
+    assert_eq!(
+        Run::of(
+            sandbox.command("render -").stdin(std::fs::File::open(sandbox.path("shown")).unwrap())
+        )
+        .code,
+        0
+    );
+    assert!(sandbox.read("scene.png") == sandbox.read("mavares-7.png"));
+}
+
+#[test]
+fn a_file_wins_over_a_preset_and_a_folder_does_not() {
+    let sandbox = Sandbox::new();
+    sandbox.write("fern", "title = 'Mine'\n[game]");
+    std::fs::create_dir(sandbox.path("koch")).unwrap();
+    assert_eq!(sandbox.ok("list fern"), "fern\tMine\n");
+    assert!(sandbox.ok("show koch").contains("Koch"));
+}
+
+#[test]
+fn list_and_help() {
+    let sandbox = Sandbox::new();
+    let list = sandbox.ok("list");
+    assert!(list.lines().map(|line| line.split_once('\t').unwrap().0).eq(frond::Scene::presets()));
+    assert!(sandbox.ok("").contains("Usage: frond"));
+}
+
+#[test]
+fn orbit_prints_the_orbit_that_render_draws() {
+    let sandbox = Sandbox::new();
+    assert_eq!(
+        sandbox.ok("orbit chaos-game --choices 2,1,3"),
+        "step,map,x,y\n1,2,0.75,0.5\n2,1,0.375,0.25\n3,3,0.4375,0.625\n"
+    );
+    let printed = sandbox.ok("orbit mavares-3 --samples 3000 --seed 4");
+    sandbox.ok("orbit mavares-3 --samples 3000 --seed 4 -o points.npy");
+    let (shape, saved) = read_npy::<f64>(&sandbox.path("points.npy"));
+    assert_eq!(shape, [3000, 3]);
+    assert!(
+        printed
+            .lines()
+            .skip(1)
+            .flat_map(|line| line.split(',').skip(1))
+            .map(|x| x.parse::<f64>().unwrap())
+            .eq(saved.iter().copied())
+    );
+    for (row, (map, [x, y])) in
+        saved.chunks(3).zip(plain::orbit(&plain::game(3, 2.0, 45.0), [0.0, 0.0], 4))
+    {
+        assert!(row[0] == map as f64 + 1.0 && (row[1] - x).hypot(row[2] - y) < 1e-9);
+    }
+}
+
+/// Stored scenes depend on these choices, so no release may change them.
+#[test]
+fn the_random_stream_is_pinned() {
+    let printed = Sandbox::new().ok("orbit carpet --samples 1040 --seed 2024");
+    let maps: String =
+        printed.lines().skip(1).map(|line| line.split(',').nth(1).unwrap()).collect();
+    assert_eq!([&maps[..16], &maps[1024..]], ["6122541674636121", "5517885253823837"]);
+}
+
+#[test]
+fn orbit_ends_with_a_warning_at_an_overflow_and_quietly_at_a_closed_pipe() {
+    let sandbox = Sandbox::new();
+    let run = sandbox.run("orbit mavares-3 --set game.ratio=3 -o far.npy");
+    let rows = read_npy::<f64>(&sandbox.path("far.npy")).0[0];
+    assert!(
+        (1015..1030).contains(&rows) && run.err.contains(&format!("step {}", rows + 1)),
+        "{}",
+        run.err
+    );
+
+    let mut child = sandbox
+        .command("orbit fern --samples 1e13")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    assert_eq!(BufReader::new(child.stdout.take().unwrap()).lines().take(3).count(), 3);
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty());
+}
+
+#[test]
+fn info_speaks_to_people_and_to_programs() {
+    let sandbox = Sandbox::new();
+    let text = sandbox.ok("info sierpinski");
+    assert!(
+        ["contractive", "1.58496", "upper bound", "x 0 to 1, y 0 to 1"]
+            .iter()
+            .all(|phrase| text.contains(phrase)),
+        "{text}"
+    );
+    let json = sandbox.json("info tree");
+    assert_eq!(
+        json["maps"][1]["coefficients"],
+        serde_json::json!([0.42, -0.42, 0.42, 0.42, 0.0, 0.2])
+    );
+    assert!(json["similarity_dimension"].is_null() && json["lyapunov"].as_f64().unwrap() < 0.0);
+    assert!(
+        json["regime"] == "contractive"
+            && json["maps"][0]["norm"] == 0.5
+            && json["box_dimension"].is_f64()
+    );
+}

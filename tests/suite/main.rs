@@ -1,0 +1,12 @@
+//! Tests through the public interface and the command. They are one program, which links once.
+
+mod chaos_game;
+mod command;
+mod info;
+mod non_hyperbolic;
+mod outputs;
+mod pictures;
+mod scenes;
+mod support;
+mod tiles;
+mod zoom;

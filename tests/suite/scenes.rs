@@ -1,0 +1,175 @@
+//! Reading and writing scenes.
+
+use frond::{ErrorKind, Info, Scene};
+
+use crate::support::*;
+
+#[test]
+fn every_preset_has_a_title_and_a_source_and_round_trips() {
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/presets")).unwrap();
+    assert_eq!(files.count(), Scene::presets().count());
+    for name in Scene::presets() {
+        let text = scene(name, "").to_toml();
+        assert!(text.contains("\ntitle = ") && text.contains("\nsource = "), "{name}");
+        assert_eq!(Scene::from_toml(&text).unwrap().to_toml(), text);
+    }
+}
+
+#[test]
+fn rows_and_tables_make_the_same_maps() {
+    let rows = r#"[ifs]
+        maps = [
+          ["1/3", 0, 0, "1/3", 0, 0, 0.25],
+          ["1/6", "-1/√12", "1/√12", "1/6", "1/3", 0, 0.25],
+          ["1/6", "1/sqrt(12)", "-1/sqrt(12)", "1/6", 0.5, "sqrt(3)/6", 0.25],
+          ["1/3", 0, 0, "1/3", "2/3", 0, 0.25],
+        ]"#;
+    let [rows, tables] =
+        [rows, "koch"].map(|source| Info::new(&scene(source, ""), &cpu()).unwrap().maps);
+    for (row, table) in rows.iter().zip(tables) {
+        assert!(
+            row.coefficients.iter().zip(table.coefficients).all(|(a, b)| (a - b).abs() < 1e-15)
+        );
+    }
+}
+
+#[test]
+fn weights_follow_area_with_a_floor() {
+    let maps = Info::new(
+        &scene("[ifs]\nmaps = [[0.5,0,0,0.5,0,0], [0.25,0,0,0.5,1,0], [0,0,0,0.5,0,1]]", ""),
+        &cpu(),
+    )
+    .unwrap()
+    .maps;
+    assert_eq!(maps[0].weight, 2.0 * maps[1].weight);
+    assert!((0.001..0.05).contains(&maps[2].weight));
+}
+
+#[test]
+fn numbers_keep_their_digits() {
+    let long = "0.12345678901234567890123456789012345678901234567890123";
+    let text = scene(
+        &format!("[game]\nratio = {long}\n[view]\nheight = 4e-1000"),
+        &format!("view.center=[-{long}, 1e400]"),
+    )
+    .to_toml();
+    for kept in [
+        format!("ratio = \"{long}\""),
+        format!("\"-{long}\""),
+        "\"1e400\"".to_owned(),
+        "height = \"4e-1000\"".to_owned(),
+    ] {
+        assert!(text.contains(&kept), "{text}");
+    }
+}
+
+#[test]
+fn sizes_and_counts_can_be_spelt_many_ways() {
+    for (text, size) in [
+        ("1920x1080", [1920, 1080]),
+        ("4K", [3840, 2160]),
+        ("8k", [7680, 4320]),
+        ("500", [500, 500]),
+        ("[3, 2]", [3, 2]),
+        ("0640×480", [640, 480]),
+    ] {
+        assert_eq!(scene("fern", &format!("render.size={text}")).size(), size);
+    }
+    for text in ["2e7", "20_000_000", "2*10^7", "20M", "0.02G", "20000000.0"] {
+        assert_eq!(
+            frond::Orbit::new(&scene("fern", &format!("render.samples={text}"))).unwrap().steps(),
+            20_000_000,
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn settings_reach_into_lists_and_auto_removes_a_key() {
+    let text = scene(
+        "fern",
+        "ifs.maps.2.weight=7; ifs.maps[1].d=1/6; color.palette=auto; ifs.maps.5=[0,0,0,0,1,1,1]",
+    )
+    .to_toml();
+    assert!(
+        text.contains("1.6, 7]")
+            && text.contains("\"1/6\"")
+            && text.contains("[0, 0, 0, 0, 1, 1, 1]")
+            && !text.contains("palette"),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_title_stays_text() {
+    let title = "a \"b\" \\ 'c'\n[game] # é\u{7}";
+    let text = Scene::preset("fern").unwrap().with("title", title).unwrap().to_toml();
+    assert_eq!(Scene::from_toml(&text).unwrap().title(), Some(title));
+}
+
+#[test]
+fn any_encoding_and_line_end_reads_the_same() {
+    let text = "title = \"Épine ½\"\n[game]\nratio = \"1/3\"\n";
+    let utf16 = |bytes: fn(u16) -> [u8; 2], mark: &str| {
+        format!("{mark}{text}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
+    let files = [
+        format!("\u{feff}{text}").into_bytes(),
+        text.replace('\n', "\r\n").into_bytes(),
+        format!("{}\u{1a}", text.replace('\n', "\r")).into_bytes(),
+        text.chars().map(|letter| letter as u8).collect(),
+        utf16(u16::to_le_bytes, "\u{feff}"),
+        utf16(u16::to_be_bytes, "\u{feff}"),
+        utf16(u16::to_le_bytes, ""),
+    ];
+    for bytes in files {
+        assert_eq!(
+            Scene::from_reader(bytes.as_slice()).unwrap().to_toml(),
+            scene(text, "").to_toml()
+        );
+    }
+}
+
+#[test]
+fn each_fault_is_named_with_its_place_and_its_fix() {
+    let many = format!("[ifs]\nmaps = [{}]", "[0,0,0,0,0,0],".repeat(10_001));
+    let cases: &[(&str, &[&str])] = &[
+        ("[game]\nratoi = 2", &["unknown key `game.ratoi`", ":2:1", "did you mean `ratio`?"]),
+        ("[game]\n[colour]", &["unknown key `colour`", "`color`"]),
+        (
+            "[ifs]\nmaps = [\n[1, 0, 0, 1, 0]]",
+            &["has 5 numbers", ":3:1", "[a, b, c, d, e, f, weight]"],
+        ),
+        ("[ifs]\nmaps = [[nan, 0, 0, 1, 0, 0]]", &["not a finite number", ":2:10"]),
+        ("[ifs]\nmaps = [[1e999, 0, 0, 1, 0, 0]]", &["limit of 1.8e308"]),
+        ("[ifs]\nmaps = [[1/3, 0, 0, 1, 0, 0]]", &["needs quotes", ":2:"]),
+        ("[ifs]\nmaps = [[0, 0, 0, 0, 0, 0, -1]]", &["negative weight", ":2:28"]),
+        ("[ifs]\nmaps = [[0, 0, 0, 0, 0, 0, 0]]", &["all zero", "make one positive"]),
+        (
+            "[ifs]\nmaps = [[0, 0, 0, 0, 0, 0, 1], [0, 0, 0, 0, 0, 0]]",
+            &["`ifs.maps.2` has no weight"],
+        ),
+        ("[ifs]\nmaps = []", &["is empty"]),
+        ("[ifs]", &["has no `maps`"]),
+        (&many, &["limit of 10000"]),
+        ("[game]\nweights = [1, 2]", &["needs 3 items"]),
+        ("[game]\nvertices = 2.5", &["whole number"]),
+        ("[game]\nratio = 1e200\nscale = 1e200", &["limit"]),
+        ("[game]\n[render]\nsize = [0, 10]", &["at least 1", ":3:9", "1920x1080"]),
+        ("[game]\n[render]\nsize = 65537", &["limit of 65536"]),
+        ("[game]\n[render]\nsize = '2k'", &["cannot be `2k`"]),
+        ("[game]\n[render]\nsamples = 1e15", &["limit"]),
+        ("[game]\n[view]\nheight = 0", &["more than 0"]),
+        ("[game]\n[color]\npalette = 'virdis'", &["did you mean `viridis`?"]),
+        ("[game]\n[color]\nbackground = '#12'", &["not a colour"]),
+        ("[game]\n[ifs]", &["exactly one"]),
+        ("title = 'x'", &["nothing to draw"]),
+        ("version = 2\n[future]", &["version 2", "upgrade"]),
+    ];
+    for (text, phrases) in cases {
+        let error = Scene::from_toml(text).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Input);
+        assert!(phrases.iter().all(|phrase| error.to_string().contains(phrase)), "{error}");
+        assert!(error.to_string().len() < 1000, "{error}");
+    }
+}
