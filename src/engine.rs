@@ -9,8 +9,9 @@ use crate::progress::Progress;
 
 /// Fills the Field of one tile, a slice at a time. No result depends on how the work is sliced.
 pub trait Engine: Send {
-    /// Does about `work` more steps or iterations. A GPU may still be busy when this returns.
-    fn advance(&mut self, work: u64) -> Result<()>;
+    /// Does at most about `work` more steps or iterations, and returns how many it did. A GPU may
+    /// still be busy with them.
+    fn advance(&mut self, work: u64) -> Result<u64>;
 
     fn progress(&self) -> Progress;
 
@@ -26,7 +27,7 @@ pub trait Engine: Send {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
-    /// Hits in the tile's core.
+    /// Hits in the tile's core, or its cells that escaped.
     pub landed: u64,
     /// The first step at which the orbit left the range of f64.
     pub overflow: Option<u64>,

@@ -17,6 +17,9 @@ pub struct Field {
 pub enum Channels {
     /// `tints` is empty when colour follows density.
     Hits { hits: Vec<u64>, tints: Vec<u64> },
+    /// A count plus its fraction is smooth. Distances to the set are in cells, and are empty
+    /// unless the picture is shaded. Neither means anything where the count is -1.
+    Escapes { counts: Vec<i32>, fractions: Vec<f32>, distances: Vec<f32> },
 }
 
 impl Field {
@@ -32,8 +35,13 @@ impl Field {
 
     /// How many points of the orbit fell in each cell, if this is the Field of an orbit.
     pub fn hits(&self) -> Option<&[u64]> {
-        let Channels::Hits { hits, .. } = &self.channels;
-        Some(hits)
+        if let Channels::Hits { hits, .. } = &self.channels { Some(hits) } else { None }
+    }
+
+    /// Each cell's escape count, or -1 where the point stayed, if this is the Field of the
+    /// Mandelbrot set or a Julia set.
+    pub fn escapes(&self) -> Option<&[i32]> {
+        if let Channels::Escapes { counts, .. } = &self.channels { Some(counts) } else { None }
     }
 
     /// Where some of this Field's rows lie in each channel.
@@ -51,6 +59,11 @@ impl Field {
             Channels::Hits { hits, tints } => {
                 Channels::Hits { hits: part(hits, &span), tints: part(tints, &span) }
             }
+            Channels::Escapes { counts, fractions, distances } => Channels::Escapes {
+                counts: part(counts, &span),
+                fractions: part(fractions, &span),
+                distances: part(distances, &span),
+            },
         };
         Self { width: self.width, rows, channels }
     }
@@ -58,10 +71,25 @@ impl Field {
     /// Adds the rows that come next.
     pub(crate) fn append(&mut self, below: Self) {
         self.rows.end = below.rows.end;
-        let (Channels::Hits { hits, tints }, Channels::Hits { hits: more_hits, tints: more_tints }) =
-            (&mut self.channels, below.channels);
-        hits.extend(more_hits);
-        tints.extend(more_tints);
+        match (&mut self.channels, below.channels) {
+            (Channels::Hits { hits, tints }, Channels::Hits { hits: more, tints: more_tints }) => {
+                hits.extend(more);
+                tints.extend(more_tints);
+            }
+            (
+                Channels::Escapes { counts, fractions, distances },
+                Channels::Escapes {
+                    counts: more,
+                    fractions: more_fractions,
+                    distances: more_distances,
+                },
+            ) => {
+                counts.extend(more);
+                fractions.extend(more_fractions);
+                distances.extend(more_distances);
+            }
+            _ => unreachable!("one job's strips have the same channels"),
+        }
     }
 }
 

@@ -28,6 +28,7 @@ mod progress;
 mod render;
 mod scene;
 
+pub use analysis::fate::{Fate, Sequence};
 pub use analysis::orbit::{Orbit, OrbitPoint};
 pub use analysis::regime::Regime;
 pub use error::{Error, ErrorKind, Result};

@@ -22,3 +22,11 @@ pub const POINT_SIZE: f64 = 30.0;
 pub const THREADS: usize = 1024;
 /// A view of the Mandelbrot set or a Julia set is at least 10^-DEPTH high.
 pub const DEPTH: isize = 4_000;
+/// The height of such a view, and its distance from the origin.
+pub const ESCAPE_VIEW: f64 = 1e6;
+/// The size of each part of a Julia set's c.
+pub const JULIA_C: f64 = 1e3;
+/// Iterations of one pixel.
+pub const ITERATIONS: u64 = 2_000_000_000;
+/// Steps of a reference orbit. Its tables then fit the 128 MiB bindings of any GPU.
+pub const REFERENCE: u32 = 10_000_000;

@@ -2,6 +2,7 @@
 
 pub mod chain;
 pub mod dimension;
+pub mod fate;
 pub mod growth;
 pub mod hull;
 pub mod orbit;

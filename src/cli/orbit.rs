@@ -3,10 +3,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use frond::{Fate, Sequence};
+use serde_json::json;
 
 use super::arguments::SceneArguments;
 use super::monitor::Monitor;
-use super::{Outcome, remark};
+use super::numbers::plain;
+use super::{Outcome, remark, say};
 
 #[derive(Args)]
 pub struct Orbit {
@@ -20,6 +23,14 @@ pub struct Orbit {
     /// Play these maps, numbered from 1, instead of random ones
     #[arg(long, value_name = "2,1,3", value_delimiter = ',', value_parser = choice, conflicts_with = "samples")]
     choices: Vec<usize>,
+
+    /// In a Mandelbrot or Julia scene, follow this point and tell its fate; --samples is then how many points to print
+    #[arg(long, value_name = "X+Yi", allow_hyphen_values = true, conflicts_with_all = ["output", "choices"])]
+    at: Option<String>,
+
+    /// With --at, print one JSON object
+    #[arg(long, requires = "at")]
+    json: bool,
 }
 
 fn choice(text: &str) -> Result<usize, &'static str> {
@@ -29,6 +40,9 @@ fn choice(text: &str) -> Result<usize, &'static str> {
 impl Orbit {
     pub fn run(self) -> Outcome {
         let scene = self.scene.load()?;
+        if let Some(point) = &self.at {
+            return print_sequence(&Sequence::new(&scene, point)?, self.json);
+        }
         let mut orbit = if self.choices.is_empty() {
             frond::Orbit::new(&scene)?
         } else {
@@ -48,4 +62,37 @@ impl Orbit {
         }
         Ok(())
     }
+}
+
+fn print_sequence(sequence: &Sequence, as_json: bool) -> Outcome {
+    let (mut object, words) = match sequence.fate {
+        Fate::Escapes { count } => (
+            json!({ "fate": "escapes", "escape_count": count }),
+            format!("escapes at step {count}"),
+        ),
+        Fate::Repeats { period: 1 } => {
+            (json!({ "fate": "fixed-point", "period": 1 }), "goes to a fixed point".to_owned())
+        }
+        Fate::Repeats { period } => (
+            json!({ "fate": "cycle", "period": period }),
+            format!("goes to a cycle of period {period}"),
+        ),
+        _ => (
+            json!({ "fate": "undecided" }),
+            format!("is undecided: it neither escapes nor settles in {} steps", sequence.steps),
+        ),
+    };
+    if as_json {
+        object["points"] = json!(sequence.points);
+        return say(object);
+    }
+    for (step, [re, im]) in sequence.points.iter().enumerate() {
+        say(format_args!(
+            "z{step} = {} {} {}i",
+            plain(*re),
+            if *im < 0.0 { '-' } else { '+' },
+            plain(im.abs())
+        ))?;
+    }
+    say(format_args!("The sequence {words}."))
 }

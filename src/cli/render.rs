@@ -54,10 +54,14 @@ impl Render {
                 "size": [width, height],
                 "samples": report.samples,
                 "hits": report.hits,
+                "iterations": report.iterations,
                 "warnings": report.warnings,
             }));
         }
-        let mut work = String::new();
+        let mut work = report
+            .iterations
+            .map(|limit| format!(", up to {limit} iterations"))
+            .unwrap_or_default();
         if let (Some(samples), Some(hits)) = (report.samples, report.hits) {
             work = format!(", {} samples", with_prefix(samples as f64));
             if hits < samples {

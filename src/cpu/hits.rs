@@ -55,8 +55,9 @@ impl CpuHits {
     }
 
     fn collect(&mut self, take: fn(&mut Counters, &mut [u64], &mut [u64])) {
-        let Channels::Hits { hits, tints } = &mut self.field.channels;
-        self.threads.iter_mut().for_each(|counters| take(counters, hits, tints));
+        if let Channels::Hits { hits, tints } = &mut self.field.channels {
+            self.threads.iter_mut().for_each(|counters| take(counters, hits, tints));
+        }
     }
 
     fn settled(&mut self) -> &Field {
@@ -68,8 +69,8 @@ impl CpuHits {
 }
 
 impl Engine for CpuHits {
-    fn advance(&mut self, work: u64) -> Result<()> {
-        let Some(slice) = self.course.next(work)? else { return Ok(()) };
+    fn advance(&mut self, work: u64) -> Result<u64> {
+        let Some(slice) = self.course.next(work)? else { return Ok(0) };
         let (plan, tile, level) = (&self.walk, &self.tile, self.level);
         let segments = plan.segments(&slice.steps);
         let (next, share) = (AtomicU64::new(segments.start), SHARE / u64::from(plan.segment));
@@ -86,7 +87,7 @@ impl Engine for CpuHits {
         });
         self.collect(Counters::carry);
         self.is_pending = true;
-        Ok(())
+        Ok(slice.steps.end - slice.steps.start)
     }
 
     fn progress(&self) -> Progress {

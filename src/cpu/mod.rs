@@ -3,9 +3,14 @@
 //! Nothing here fuses a multiply with an add, so every vector width rounds alike.
 
 mod counters;
+mod direct;
+pub mod escapes;
 pub mod hits;
+mod lanes;
+mod perturb;
 mod precise;
 pub mod reduce;
+mod shade;
 pub mod tone;
 mod walk;
 

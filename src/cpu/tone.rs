@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use glam::Vec4;
 use rayon::prelude::*;
 
+use super::shade;
 use crate::field::{Channels, Encoding, Field, Pixels};
 use crate::math::srgb;
 use crate::plan::tint::TINTS;
@@ -27,8 +28,13 @@ pub fn paint(field: &Field, tone: &Tone, rows: Range<u32>, encoding: Encoding) -
         Encoding::Light => Pixels::Light(paint_as(field, tone, rows, |light| light)),
         Encoding::Bytes => {
             let curve = &*ENCODED;
-            let encode =
-                |light: f32| curve[(light.sqrt() * (curve.len() - 1) as f32 + 0.5) as usize];
+            let encode = |light: f32| {
+                if light < DIM {
+                    srgb::encode(light)
+                } else {
+                    curve[(light.sqrt() * (curve.len() - 1) as f32 + 0.5) as usize]
+                }
+            };
             Pixels::Bytes(paint_as(field, tone, rows, |light| {
                 srgb::to_bytes(srgb::to_levels(light, encode))
             }))
@@ -36,9 +42,12 @@ pub fn paint(field: &Field, tone: &Tone, rows: Range<u32>, encoding: Encoding) -
     }
 }
 
+/// Below this light the table is too coarse for a colour that a small alpha will be divided out of.
+const DIM: f32 = 0.003;
+
 /// The sRGB curve against the root of the light, along which it is nearly straight.
 static ENCODED: LazyLock<Vec<f32>> =
-    LazyLock::new(|| (0..=4096).map(|root| srgb::encode((root as f32 / 4096.0).powi(2))).collect());
+    LazyLock::new(|| (0..=8192).map(|root| srgb::encode((root as f32 / 8192.0).powi(2))).collect());
 
 fn paint_as<P: Copy + Send + Sync>(
     field: &Field,
@@ -88,6 +97,17 @@ impl<'a> Shader<'a> {
     /// Gives the column and the light of each cell in `row` that has any.
     #[inline]
     fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
+        if let Channels::Escapes { counts, fractions, distances } = &self.field.channels {
+            let span = self.field.span(&(row..row + 1));
+            let distances = distances.get(span.clone()).unwrap_or_default();
+            return shade::each_escape(
+                self.tone,
+                &counts[span.clone()],
+                &fractions[span],
+                distances,
+                give,
+            );
+        }
         let width = self.field.width as usize;
         if self.marks.is_empty() {
             return each_hit(self.field, &self.tone.curve, row, |column, level, tint| {
@@ -117,7 +137,7 @@ impl<'a> Shader<'a> {
 /// Gives the column, the level and the tint of each cell in `row` that was hit.
 #[inline]
 fn each_hit(field: &Field, curve: &Curve, row: u32, mut give: impl FnMut(usize, f32, u32)) {
-    let Channels::Hits { hits, tints } = &field.channels;
+    let Channels::Hits { hits, tints } = &field.channels else { return };
     let span = field.span(&(row..row + 1));
     let tints = tints.get(span.clone());
     for (column, hits) in hits[span].iter().enumerate().filter(|(_, hits)| **hits != 0) {

@@ -61,9 +61,9 @@ impl GpuHits {
 }
 
 impl Engine for GpuHits {
-    fn advance(&mut self, work: u64) -> Result<()> {
+    fn advance(&mut self, work: u64) -> Result<u64> {
         let Some(slice) = self.course.next(work.min(self.walkers.most_steps()))? else {
-            return Ok(());
+            return Ok(0);
         };
         let steps = slice.steps.end - slice.steps.start;
         let mut encoder = self.gpu.encoder();
@@ -73,7 +73,7 @@ impl Engine for GpuHits {
             self.undrained = steps;
         }
         let tally = self.walkers.submit(&self.gpu, encoder, &self.walk, &slice, &self.histogram)?;
-        self.follow_with(Some((tally, steps)))
+        self.follow_with(Some((tally, steps))).map(|()| steps)
     }
 
     fn progress(&self) -> Progress {

@@ -3,8 +3,11 @@
 pub mod adapters;
 pub mod device;
 mod drain;
+mod escape_field;
+pub mod escapes;
 mod histogram;
 pub mod hits;
+mod iterate;
 mod paint;
 pub mod reduce;
 mod shader;

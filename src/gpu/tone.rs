@@ -6,6 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use wgpu::{BindingResource, Buffer};
 
 use super::device::{Gpu, MOST_GROUPS, bind};
+use super::escape_field::EscapeField;
 use super::histogram::Histogram;
 use super::paint::Painter;
 use super::shader::{Shader, shader};
@@ -42,14 +43,16 @@ pub fn paint_field(
     rows: Range<u32>,
     encoding: Encoding,
 ) -> Result<Pixels> {
-    let Channels::Hits { hits, tints } = &field.channels;
-    paint(
-        gpu,
-        &Histogram::upload(gpu, field.width, field.rows.clone(), hits, tints),
-        tone,
-        rows,
-        encoding,
-    )
+    let (width, held) = (field.width, field.rows.clone());
+    match &field.channels {
+        Channels::Hits { hits, tints } => {
+            paint(gpu, &Histogram::upload(gpu, width, held, hits, tints), tone, rows, encoding)
+        }
+        Channels::Escapes { counts, fractions, distances } => {
+            EscapeField::upload(gpu, width, held, counts, fractions, distances)
+                .paint(gpu, tone, rows, encoding)
+        }
+    }
 }
 
 /// Paints `rows` of the picture.

@@ -5,5 +5,7 @@ pub mod big;
 pub mod bounds;
 pub mod choice;
 pub mod expr;
+pub mod quadratic;
 pub mod srgb;
 pub mod stream;
+pub mod wide;

@@ -13,6 +13,7 @@ type Array<T> = npyz::NpyWriter<T, BufWriter<File>>;
 
 pub enum NpyWriter {
     Hits(Array<u64>),
+    Escapes(Array<i64>),
 }
 
 fn array<T: AutoSerialize>(file: File, shape: [u64; 2]) -> io::Result<Array<T>> {
@@ -28,6 +29,7 @@ impl NpyWriter {
         let [width, height] = scene.sampling.cells().map(u64::from);
         match scene.figure {
             Figure::Orbit(_) => array(file, [height, width]).map(Self::Hits),
+            Figure::Escape(_) => array(file, [height, width]).map(Self::Escapes),
         }
     }
 }
@@ -41,12 +43,17 @@ impl Writer for NpyWriter {
         let Strip::Cells(field) = strip else { return Err(wrong_strip()) };
         match (self, field.channels) {
             (Self::Hits(array), Channels::Hits { hits, .. }) => array.extend(hits),
+            (Self::Escapes(array), Channels::Escapes { counts, .. }) => {
+                array.extend(counts.into_iter().map(i64::from))
+            }
+            _ => Err(wrong_strip()),
         }
     }
 
     fn finish(self: Box<Self>) -> io::Result<()> {
         match *self {
             Self::Hits(array) => array.finish(),
+            Self::Escapes(array) => array.finish(),
         }
     }
 }

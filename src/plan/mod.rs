@@ -2,12 +2,16 @@
 
 pub mod course;
 pub mod cover;
+pub mod escape;
 pub mod exposure;
 pub mod framing;
 pub mod grid;
+pub mod iteration;
 pub mod offsets;
 pub mod orbit;
+pub mod reference;
 pub mod scan;
+pub mod skips;
 pub mod survey;
 pub mod tint;
 pub mod tone;

@@ -136,9 +136,7 @@ impl OrbitPlan {
 
 /// The grid of a resolved scene, if f64 can tell its cells apart all over the `attractor`.
 fn grid(scene: &Scene, attractor: Option<Bounds>) -> Result<Grid> {
-    let (Some(center), Some(height)) = (&scene.view.center, &scene.view.height) else {
-        return Err(scene.fault("view", "the view could not be framed"));
-    };
+    let (center, height) = scene.resolved_view()?;
     let cells = scene.sampling.cells();
     let center = dvec2(big::to_f64(&center.re), big::to_f64(&center.im));
     let cell = big::to_f64(&(height / big::from_f64(cells[1].into())));

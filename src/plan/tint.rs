@@ -20,7 +20,7 @@ pub enum Tint {
 impl Tint {
     pub fn new(by: ColorBy, maps: usize) -> Self {
         match by {
-            ColorBy::Density => Self::None,
+            ColorBy::Density | ColorBy::Smooth | ColorBy::Bands => Self::None,
             ColorBy::Time => Self::Time,
             ColorBy::Address { depth } => {
                 // Deeper sub-copies would outnumber the tints.

@@ -3,12 +3,13 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 
+use super::escape::Counts;
 use super::exposure::Density;
 use super::tint::{TINTS, Tint};
 use crate::math::srgb;
+use crate::scene::Scene;
 use crate::scene::palette::Palette;
-use crate::scene::style::{Style, is_light};
-use crate::scene::{Figure, Scene};
+use crate::scene::style::{ColorBy, Style, is_light};
 
 /// Everything that painting needs, apart from the Field.
 #[derive(Clone, Debug)]
@@ -17,7 +18,26 @@ pub struct Tone {
     pub ramp: Vec<Vec4>,
     pub background: Vec4,
     pub supersample: u32,
+    /// For hits.
     pub curve: Curve,
+    /// For escape counts.
+    pub cycle: Cycle,
+}
+
+/// From a smooth count to a place in the palette, in turns: offset + rate asinh(excess / spread),
+/// where the excess is over `low`. That is even among the common counts and slows among the high
+/// ones, which crowd together.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Cycle {
+    pub low: i32,
+    pub inverse_spread: f32,
+    pub rate: f32,
+    pub offset: f32,
+    /// The plain bands in one turn, or 0 for smooth colours.
+    pub bands: u32,
+    /// Multiplies a distance from the set to give the square of a cell's strength, up to 1. 0 for no shading.
+    pub shading: f32,
 }
 
 /// From a cell's hits to its level, ln(1 + gain hits) scale, and from that to its opacity.
@@ -58,19 +78,50 @@ impl Tone {
             radius: if radius > 0.5 { radius as f32 } else { 0.0 },
             reach: dot_reach(scene, density),
         };
-        let Figure::Orbit(system) = &scene.figure;
+        let colors = scene.system().map_or(&[][..], |system| &system.colors);
         let ramp = match tint {
             Tint::None => ramp(style, "ember", is_light),
             Tint::Time => ramp(style, "aurora", false),
-            Tint::Address { depth, .. } => {
-                address_ramp(ramp(style, "prism", false), &system.colors, depth)
-            }
+            Tint::Address { depth, .. } => address_ramp(ramp(style, "prism", false), colors, depth),
         };
         Self {
             ramp,
             background: srgb::to_light(style.background),
             supersample: scene.sampling.supersample,
             curve,
+            cycle: Cycle::default(),
+        }
+    }
+
+    pub fn for_escapes(scene: &Scene, counts: Counts) -> Self {
+        let (style, supersample) = (&scene.style, scene.sampling.supersample);
+        let cycle = Cycle {
+            low: counts.low as i32,
+            inverse_spread: (1.0 / counts.spread.max(6.0)) as f32,
+            rate: (0.4 * style.cycles) as f32,
+            offset: style.offset.rem_euclid(1.0) as f32,
+            bands: if style.by == ColorBy::Bands {
+                (12.0 / style.cycles).round().max(2.0) as u32
+            } else {
+                0
+            },
+            shading: if style.has_shading { 1.0 / supersample as f32 } else { 0.0 },
+        };
+        let mut ramp = ramp(style, "tide", false);
+        // A palette whose ends differ runs there and back, so that it has no seam.
+        if ramp[0].distance(ramp[ramp.len() - 1]) > 0.02 {
+            ramp = ramp.iter().chain(ramp.iter().rev()).step_by(2).copied().collect();
+        }
+        let (gain, power) = (style.exposure.exp2() as f32, (1.0 / style.gamma) as f32);
+        for light in &mut ramp {
+            *light = (light.truncate() * gain).powf(power).extend(light.w);
+        }
+        Self {
+            ramp,
+            background: srgb::to_light(style.background),
+            supersample,
+            curve: Curve::default(),
+            cycle,
         }
     }
 }

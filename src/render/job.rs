@@ -6,22 +6,16 @@ use std::sync::Arc;
 use super::device::Device;
 use super::overlay::Overlay;
 use super::picture::Picture;
+use super::plan::Plan;
 use super::renderer::Renderer;
-use crate::cpu::hits::CpuHits;
 use crate::engine::{Engine, Tally};
 use crate::error::{Error, Result};
 use crate::field::{Encoding, Field};
-use crate::gpu::hits::GpuHits;
-use crate::plan::course::Course;
 use crate::plan::grid::{Tile, pieces};
-use crate::plan::orbit::OrbitPlan;
-use crate::plan::tone::{Tone, dot_reach};
+use crate::plan::tone::Tone;
 use crate::progress::{Observer, Progress, unobserved};
-use crate::scene::{Figure, Scene};
+use crate::scene::Scene;
 use crate::{cpu, gpu};
-
-/// The memory that one tile may take on the CPU.
-const TILE_BYTES: u64 = 3 << 29;
 
 /// Cells that are painted or read back at once.
 const STRIP_CELLS: u32 = 1 << 21;
@@ -36,7 +30,7 @@ pub struct Job {
 #[derive(Debug)]
 struct Planned {
     scene: Scene,
-    plan: OrbitPlan,
+    plan: Plan,
     warnings: Vec<String>,
     overlay: Overlay,
 }
@@ -49,6 +43,8 @@ pub struct Report {
     pub samples: Option<u64>,
     /// How many of those fell in view.
     pub hits: Option<u64>,
+    /// The iteration limit, for a Mandelbrot or Julia scene.
+    pub iterations: Option<u32>,
     /// What the user should know about the picture, such as that it is blank.
     pub warnings: Vec<String>,
 }
@@ -61,23 +57,9 @@ impl Job {
 
     /// [`Job::new`] with progress, which is worth having where a long orbit must be scanned first.
     pub fn observed(scene: &Scene, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
-        let Figure::Orbit(system) = &scene.figure;
         let mut warnings = Vec::new();
-        let (scene, plan) = device.pool.install(|| {
-            OrbitPlan::new(
-                scene,
-                system,
-                &|segments| device.reducer(segments),
-                observer,
-                &mut warnings,
-            )
-        })?;
-        if plan.walk.is_precise && device.gpu.is_some() {
-            warnings.push(
-                "f32 cannot place this orbit's points within a pixel, so the CPU draws it in f64"
-                    .to_owned(),
-            );
-        }
+        let (scene, plan) =
+            device.pool.install(|| Plan::new(scene, device, observer, &mut warnings))?;
         let overlay = Overlay::new(&scene);
         Ok(Self {
             device: device.clone(),
@@ -115,7 +97,7 @@ impl Job {
 
     /// Colours a Field that was drawn for this scene, or for one with other colours, on any device.
     pub fn develop(&self, field: &Field) -> Result<Picture> {
-        let (sampling, tone) = (&self.scene().sampling, self.tone(self.planned.plan.walk.samples));
+        let (sampling, tone) = (&self.scene().sampling, self.tone(None));
         if [field.width(), field.height()] != sampling.cells() || !self.planned.plan.fills(field) {
             return Err(Error::input(
                 "this Field was drawn for another size or another kind of colouring",
@@ -165,28 +147,23 @@ impl Job {
         take: &mut dyn FnMut(&mut Renderer, Range<u32>) -> Result<()>,
     ) -> Result<Report> {
         let tiles: Vec<Range<u32>> = pieces(0..self.scene().size()[1], self.tile_rows()?).collect();
-        let mut sum = Tally::default();
+        let (mut sum, mut usual) = (Tally::default(), 0);
         for (before, rows) in (0..).zip(&tiles) {
             let mut renderer = Renderer::new(self, rows.clone());
             while !renderer.is_done() {
                 renderer.run_slice()?;
                 let Progress { done, total, .. } = renderer.progress();
-                let (done, total) = (before * total + done, tiles.len() as u64 * total);
+                // Tiles are alike but for the last, whose total may be smaller.
+                usual = usual.max(total);
+                let (done, total) =
+                    ((before + 1) * usual - (total - done), tiles.len() as u64 * usual);
                 Progress { done, total, ..renderer.progress() }.tell(observer)?;
             }
             let tally = renderer.tally()?;
             sum = Tally { landed: sum.landed + tally.landed, ..tally };
             self.strips(rows.clone()).try_for_each(|strip| take(&mut renderer, strip))?;
         }
-        Ok(self.report(sum))
-    }
-
-    fn report(&self, tally: Tally) -> Report {
-        let plan = &self.planned.plan;
-        let samples = tally.overflow.map_or(plan.walk.samples, |step| step - 1);
-        let mut warnings = self.planned.warnings.clone();
-        warnings.extend(plan.warnings(tally.overflow, samples, tally.landed));
-        Report { samples: Some(samples), hits: Some(tally.landed), warnings }
+        Ok(self.planned.plan.report(sum, self.planned.warnings.clone()))
     }
 
     pub(super) fn strips(&self, rows: Range<u32>) -> impl Iterator<Item = Range<u32>> + use<> {
@@ -194,22 +171,10 @@ impl Job {
         pieces(rows, STRIP_CELLS / (sampling.cells()[0] * sampling.supersample))
     }
 
-    /// The GPU, if it is to draw the Field.
-    fn gpu(&self) -> Option<&Arc<gpu::device::Gpu>> {
-        self.device.gpu.as_ref().filter(|_| !self.planned.plan.walk.is_precise)
-    }
-
     /// The rows of pixels in a tile.
     fn tile_rows(&self) -> Result<u32> {
         let sampling = &self.scene().sampling;
-        let cells = match self.gpu() {
-            Some(gpu) => gpu.cells_per_tile(4),
-            None => {
-                TILE_BYTES
-                    / self.device.pool.install(|| CpuHits::bytes_per_cell(&self.planned.plan.walk))
-                        as u64
-            }
-        };
+        let cells = self.device.pool.install(|| self.planned.plan.cells_per_tile(&self.device));
         let [width, height] = sampling.cells().map(u64::from);
         let halo = if cells / width >= height { 0 } else { 2 * u64::from(self.reach()) };
         let fit = ((cells / width).min(height).saturating_sub(halo)
@@ -224,7 +189,7 @@ impl Job {
 
     /// How many cells a dot reaches beyond its own.
     fn reach(&self) -> u32 {
-        dot_reach(self.scene(), &self.planned.plan.density)
+        self.planned.plan.reach(self.scene())
     }
 
     /// The cells that it takes to paint some rows of pixels.
@@ -236,17 +201,12 @@ impl Job {
     }
 
     pub(super) fn engine(&self, rows: &Range<u32>) -> Box<dyn Engine> {
-        let (walk, tile) = (&self.planned.plan.walk, self.tile(rows));
-        let course = Course::new(walk, &|segments| self.device.reducer(segments));
-        match self.gpu() {
-            Some(gpu) => Box::new(GpuHits::new(gpu, walk, &tile, course)),
-            None => Box::new(CpuHits::new(walk, tile, self.device.vectors.level, course)),
-        }
+        self.planned.plan.engine(&self.device, self.tile(rows))
     }
 
-    pub(super) fn tone(&self, done: u64) -> Tone {
-        let plan = &self.planned.plan;
-        Tone::for_hits(self.scene(), &plan.density, plan.walk.tint, done)
+    /// For a Field that holds `done` samples, or else all of them.
+    pub(super) fn tone(&self, done: Option<u64>) -> Tone {
+        self.planned.plan.tone(self.scene(), done)
     }
 
     pub(super) fn overlay(&self) -> &Overlay {

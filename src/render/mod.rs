@@ -5,5 +5,6 @@ pub mod info;
 pub mod job;
 mod overlay;
 pub mod picture;
+mod plan;
 pub mod renderer;
 mod text;

@@ -36,16 +36,18 @@ impl Renderer {
     /// Does some tens of milliseconds of work.
     pub fn run_slice(&mut self) -> Result<()> {
         let began = Instant::now();
-        self.run(self.work)?;
-        // A GPU's time shows one slice late, so the size may only double.
-        let factor = (SLICE.as_secs_f64() / began.elapsed().as_secs_f64()).clamp(0.5, 2.0);
-        self.work = ((self.work as f64 * factor) as u64).clamp(FIRST_WORK / 8, 1 << 34);
+        let work = self.work;
+        let done = self.with_engine(|engine| engine.advance(work))?;
+        // Sized for the worst case, that all the work offered is used, since the next cells may be
+        // far slower than the last. A GPU's time can show one slice late, so it may only double.
+        let affordable = done as f64 * SLICE.as_secs_f64() / began.elapsed().as_secs_f64();
+        self.work = (affordable as u64).clamp(work / 2, work * 2).clamp(FIRST_WORK / 8, 1 << 34);
         Ok(())
     }
 
     /// Does at most about `work` more samples or iterations. The result is the same for any slicing.
     pub fn run(&mut self, work: u64) -> Result<()> {
-        self.with_engine(|engine| engine.advance(work))
+        self.with_engine(|engine| engine.advance(work)).map(drop)
     }
 
     /// How far the work has come.
@@ -86,7 +88,7 @@ impl Renderer {
     pub(crate) fn paint(&mut self, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         let done = self.progress().done;
         let tone = self.tone.take().filter(|(made_at, _)| *made_at == done);
-        let (_, tone) = tone.unwrap_or_else(|| (done, self.job.tone(done)));
+        let (_, tone) = tone.unwrap_or_else(|| (done, self.job.tone(Some(done))));
         let mut pixels = self.with_engine(|engine| engine.paint(&tone, rows.clone(), encoding))?;
         self.job.overlay().draw(&mut pixels, rows);
         self.tone = Some((done, tone));

@@ -1,5 +1,6 @@
 //! What to draw: the validated model, its TOML form and the presets.
 
+pub mod escape;
 pub mod palette;
 pub mod presets;
 mod reader;
@@ -13,6 +14,9 @@ mod write;
 pub use write::quoted;
 
 use crate::error::{Error, Result};
+use crate::math::big::Big;
+use crate::math::expr::Value;
+use escape::Escape;
 use reader::{Reader, Table};
 use sampling::Sampling;
 use style::Style;
@@ -23,7 +27,7 @@ use view::View;
 /// The newest version of the scene format.
 const VERSION: u64 = 1;
 
-const FIGURES: [&str; 2] = ["ifs", "game"];
+const FIGURES: [&str; 4] = ["ifs", "game", "mandelbrot", "julia"];
 const OTHER_KEYS: [&str; 8] =
     ["version", "title", "source", "note", "view", "render", "color", "overlay"];
 
@@ -31,6 +35,8 @@ const OTHER_KEYS: [&str; 8] =
 pub enum Figure {
     /// The histogram of one orbit of a system.
     Orbit(System),
+    /// The Mandelbrot set or a Julia set.
+    Escape(Escape),
 }
 
 /// A validated description of one picture. `docs/scenes.md` lists its keys.
@@ -98,8 +104,23 @@ impl Scene {
 
     /// The maps of an `[ifs]` or a `[game]`.
     pub(crate) fn system(&self) -> Result<&System> {
-        let Figure::Orbit(system) = &self.figure;
-        Ok(system)
+        match &self.figure {
+            Figure::Orbit(system) => Ok(system),
+            Figure::Escape(escape) => Err(Error::input(format!(
+                "this needs an [ifs] or a [game]: [{}] has no maps",
+                escape.key()
+            ))
+            .help("`frond orbit SCENE --at 0.5i` follows one of its points")),
+        }
+    }
+
+    /// The centre and the height, once framing has filled them in.
+    pub(crate) fn resolved_view(&self) -> Result<(&Value, &Big)> {
+        self.view
+            .center
+            .as_ref()
+            .zip(self.view.height.as_ref())
+            .ok_or_else(|| self.fault("view", "the view is not framed"))
     }
 
     /// An input error that points at `key`, if the scene has it.
@@ -126,13 +147,13 @@ impl Scene {
         text("source")?;
         text("note")?;
         let view = View::read(&table)?;
-        let figure = read_figure(&table, &tree)?;
+        let figure = read_figure(&table, &tree, &view)?;
         let (sampling, style) = (Sampling::read(&table)?, Style::read(&table, &figure)?);
         Ok(Self { tree, name: name.to_owned(), title, figure, view, sampling, style })
     }
 }
 
-fn read_figure(table: &Table<'_>, tree: &Node) -> Result<Figure> {
+fn read_figure(table: &Table<'_>, tree: &Node, view: &View) -> Result<Figure> {
     let help = format!("a scene has exactly one of [{}]", FIGURES.join("], ["));
     let mut present = FIGURES.iter().filter_map(|kind| Some((*kind, table.get(kind)?)));
     let Some((kind, reader)) = present.next() else {
@@ -145,6 +166,8 @@ fn read_figure(table: &Table<'_>, tree: &Node) -> Result<Figure> {
     }
     match kind {
         "ifs" => System::read_ifs(&reader).map(Figure::Orbit),
-        _ => System::read_game(&reader).map(Figure::Orbit),
+        "game" => System::read_game(&reader).map(Figure::Orbit),
+        "julia" => Escape::read_julia(&reader, view).map(Figure::Escape),
+        _ => Escape::read_mandelbrot(&reader).map(Figure::Escape),
     }
 }

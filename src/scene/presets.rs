@@ -31,6 +31,15 @@ const PRESETS: &[(&str, &str)] = presets![
     "mavares-5",
     "mavares-6",
     "mavares-7",
+    "mandelbrot",
+    "julia-rabbit",
+    "julia-basilica",
+    "julia-segment",
+    "zoom-spiral",
+    "zoom-minibrot",
+    "zoom-star",
+    "zoom-rings",
+    "zoom-dendrite",
 ];
 
 impl Scene {

@@ -2,8 +2,10 @@
 
 use glam::Vec4;
 
+use super::Figure;
 use super::palette::{Palette, read_color};
 use super::reader::{Reader, Table};
+use super::system::System;
 use crate::error::Result;
 use crate::limits;
 
@@ -19,6 +21,10 @@ pub enum ColorBy {
     Address {
         depth: u32,
     },
+    /// The escape count, made continuous.
+    Smooth,
+    /// The escape count itself.
+    Bands,
 }
 
 /// Colours are in sRGB levels.
@@ -33,6 +39,12 @@ pub struct Style {
     pub gamma: f64,
     /// A dot's diameter, in pixels.
     pub point_size: Option<f64>,
+    /// Whether cells near the Mandelbrot or Julia set fade to its colour.
+    pub has_shading: bool,
+    /// Multiplies how fast escape counts run through the palette.
+    pub cycles: f64,
+    /// Where in the palette they begin, in whole turns.
+    pub offset: f64,
     /// The colour of the marks on a game's vertices, if they are marked.
     pub vertex_marks: Option<Vec4>,
     /// The colour of the axes, if they are drawn.
@@ -40,22 +52,26 @@ pub struct Style {
 }
 
 impl Style {
-    pub(super) fn read(scene: &Table<'_>, figure: &super::Figure) -> Result<Self> {
-        let super::Figure::Orbit(system) = figure;
-        let table =
-            scene.section("color", &[&COMMON_KEYS[..], &["depth", "point_size"]].concat())?;
-        let depth = table.read("depth", |reader| reader.count(1..=12))?;
-        let address = ColorBy::Address { depth: depth.unwrap_or(1) as u32 };
-        let options =
-            [("density", ColorBy::Density), ("time", ColorBy::Time), ("address", address)];
-        let implies_address = depth.is_some() || system.colors.iter().any(Option::is_some);
-        let by = table.read("by", |reader| reader.option(&options))?;
+    pub(super) fn read(scene: &Table<'_>, figure: &Figure) -> Result<Self> {
+        let (system, own_keys): (_, &[&str]) = match figure {
+            Figure::Orbit(system) => (Some(system), &["depth", "point_size"]),
+            Figure::Escape(_) => (None, &["shading", "cycles", "offset"]),
+        };
+        let table = scene.section("color", &[&COMMON_KEYS[..], own_keys].concat())?;
+        let by = read_color_by(&table, system)?;
+        let shading = |reader: &Reader<'_>| {
+            if reader.is_flag() {
+                reader.flag()
+            } else {
+                reader.option(&[("distance", true), ("none", false)])
+            }
+        };
         let background = table.read("background", read_color)?.unwrap_or(Vec4::W);
 
         let overlay = scene.section("overlay", &["vertices", "axes"])?;
         let vertex_marks = overlay.read("vertices", |reader| {
             let color = read_switched_color(reader, Vec4::new(1.0, 0.15, 0.15, 1.0))?;
-            if color.is_some() && system.vertices.is_empty() {
+            if color.is_some() && system.is_none_or(|system| system.vertices.is_empty()) {
                 return Err(reader.fault("needs a [game]: nothing else has vertices"));
             }
             Ok(color)
@@ -65,7 +81,10 @@ impl Style {
             overlay.read("axes", |r| read_switched_color(r, Vec4::new(gray, gray, gray, 1.0)))?;
 
         Ok(Self {
-            by: by.unwrap_or(if implies_address { address } else { ColorBy::Density }),
+            by,
+            has_shading: table.read("shading", shading)?.unwrap_or(by == ColorBy::Smooth),
+            cycles: table.read("cycles", |r| r.number_in(1e-3..=1e3))?.unwrap_or(1.0),
+            offset: table.read("offset", Reader::number)?.unwrap_or(0.0),
             palette: table.read("palette", Palette::read)?,
             reverse: table.read("reverse", Reader::flag)?,
             background,
@@ -76,6 +95,19 @@ impl Style {
             axes: axes.flatten(),
         })
     }
+}
+
+fn read_color_by(table: &Table<'_>, system: Option<&System>) -> Result<ColorBy> {
+    let Some(system) = system else {
+        let options = [("smooth", ColorBy::Smooth), ("bands", ColorBy::Bands)];
+        return Ok(table.read("by", |reader| reader.option(&options))?.unwrap_or(ColorBy::Smooth));
+    };
+    let depth = table.read("depth", |reader| reader.count(1..=12))?;
+    let address = ColorBy::Address { depth: depth.unwrap_or(1) as u32 };
+    let options = [("density", ColorBy::Density), ("time", ColorBy::Time), ("address", address)];
+    let implies_address = depth.is_some() || system.colors.iter().any(Option::is_some);
+    let by = table.read("by", |reader| reader.option(&options))?;
+    Ok(by.unwrap_or(if implies_address { address } else { ColorBy::Density }))
 }
 
 /// Whether dark marks show better than light ones on a colour. Transparent counts as dark.

@@ -146,7 +146,8 @@ fn every_vector_width_gives_the_same_counts() {
     let sandbox = Sandbox::new();
     let mut widths = vec!["", "sse2"];
     widths.extend(is_x86_feature_detected!("avx2").then_some("avx2"));
-    for scene in ["fern --samples 1e6", "mavares-4a --samples 1e6"] {
+    for scene in ["fern --samples 1e6", "mavares-4a --samples 1e6", "julia-rabbit", "zoom-minibrot"]
+    {
         let render = |width: &&str| {
             let run = Run::of(
                 sandbox

@@ -2,6 +2,8 @@
 
 mod chaos_game;
 mod command;
+mod deep_zoom;
+mod escape_time;
 mod info;
 mod non_hyperbolic;
 mod outputs;

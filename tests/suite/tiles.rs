@@ -20,6 +20,8 @@ fn tiles_change_no_count_and_no_pixel() {
             "carpet",
             "render.samples=3e5; view.center=['1/3', '1/3']; view.zoom=1e7; view.rotate=10",
         ),
+        scene("mandelbrot", "view.rotate=33; render.supersample=3"),
+        scene("zoom-star", "view.rotate=-10"),
     ];
     for backend in [Backend::Cpu, Backend::Gpu] {
         let [whole, tiled] =

@@ -123,7 +123,7 @@ fn a_stem_stays_one_cell_wide_at_a_zoom_of_1e10() {
         let drawn = hits(&scene("fern", settings), &device);
         assert!((0..201).all(|row| drawn[row * 201 + 100] > 0));
         let on_stem: u64 = (0..201).map(|row| drawn[row * 201 + 100]).sum();
-        assert!(on_stem > 700_000 && on_stem == drawn.iter().sum());
+        assert!(on_stem > 700_000 && on_stem == drawn.iter().sum::<u64>());
     }
 }
 

@@ -43,9 +43,7 @@ impl Layout {
 impl Overlay {
     /// The scene's view must be resolved.
     pub fn new(scene: &Scene) -> Self {
-        let (Some(center), Some(height)) = (&scene.view.center, &scene.view.height) else {
-            return Self::default();
-        };
+        let Ok((center, height)) = scene.resolved_view() else { return Self::default() };
         let size = Vec2::from(scene.size().map(|side| side as f32));
         let layout = Layout {
             size,

@@ -44,6 +44,10 @@ pub fn hits(scene: &Scene, device: &Device) -> Vec<u64> {
     field(scene, device).hits().unwrap().to_vec()
 }
 
+pub fn escapes(scene: &Scene, device: &Device) -> Vec<i32> {
+    field(scene, device).escapes().unwrap().to_vec()
+}
+
 pub fn picture(scene: &Scene, device: &Device) -> Picture {
     Job::new(scene, device).unwrap().picture().unwrap()
 }

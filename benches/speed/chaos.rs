@@ -1,0 +1,113 @@
+//! The chaos game.
+
+use frond::{Backend, Device, Info, Orbit, Scene};
+
+use crate::timing::{Bench, Cost, Outcome, print_row};
+
+const FERN: &str = "fern --size 1920x1080 --set view.center=[0,5] --set view.height=10.8";
+
+/// flam3 counts its samples per pixel.
+const FLAM3_QUALITY: u64 = 200;
+
+/// The fern as a flam3 genome, with no filtering to slow it down.
+fn genome() -> Outcome<String> {
+    let maps = Info::new(&Scene::preset("fern")?, &Device::new(Backend::Cpu)?)?.maps;
+    let transforms = maps.iter().map(|map| {
+        let [a, b, c, d, e, f] = map.coefficients;
+        format!(
+            "<xform weight='{}' color='0.5' linear='1' coefs='{a} {c} {b} {d} {e} {f}'/>",
+            map.weight
+        )
+    });
+    let view = "size='1920 1080' center='0 5' scale='100' palette='10'";
+    let sampling = format!(
+        "quality='{FLAM3_QUALITY}' supersample='1' filter='0.1' estimator_radius='0' temporal_samples='1'"
+    );
+    Ok(format!("<flame {view} {sampling}>{}</flame>", transforms.collect::<String>()))
+}
+
+pub fn fern(bench: &Bench) -> Outcome<()> {
+    let on_cpu = |samples: &str| format!("{FERN} --backend cpu --samples {samples}");
+    bench.compare(
+        "Fern, 4e9 samples, CPU",
+        5,
+        &on_cpu("4e9"),
+        "fern_ceiling",
+        bench.baseline("fern_ceiling", "4e9"),
+    )?;
+    bench.write("fern.flam3", &genome()?)?;
+    for (backend, device) in [("cpu", "CPU"), ("gpu", "shaders")] {
+        let own = format!("{FERN} --backend {backend} --samples {}", FLAM3_QUALITY * 1920 * 1080);
+        bench.compare(
+            &format!("Fern, 4.1e8 samples, {device}"),
+            3,
+            &own,
+            "flam3",
+            bench.baseline("flam3-render", ""),
+        )?;
+    }
+    bench.compare("Fern, 1e11 samples, CPU", 1, &on_cpu("1e11"), "", None).map(drop)
+}
+
+pub fn orbit(bench: &Bench) -> Outcome<()> {
+    let cases =
+        [("1e7", "cpu", "CPU", 11), ("1e9", "cpu", "CPU", 3), ("1e7", "gpu", "shaders", 11)];
+    let own = |steps: &str, backend: &str| {
+        format!("mavares-4a --size 1080 --samples {steps} --backend {backend}")
+    };
+    for (steps, backend, device, runs) in cases {
+        let work = format!("`mavares-4a`, {steps} steps, {device}");
+        bench.compare(
+            &work,
+            runs,
+            &own(steps, backend),
+            "orbit_loop",
+            bench.baseline("orbit_loop", steps),
+        )?;
+    }
+    bench.compare("`mavares-4a`, 1e10 steps, CPU", 1, &own("1e10", "cpu"), "", None).map(drop)
+}
+
+/// The slowest of several places on each figure.
+pub fn zoom(bench: &Bench) -> Outcome<()> {
+    for name in ["fern", "bare-tree", "sierpinski"] {
+        for (backend, device, samples) in [("cpu", "CPU", "5e8"), ("gpu", "shaders", "1e8")] {
+            let whole = format!("{name} --backend {backend} --samples {samples}");
+            let mut costs: Vec<(Cost, Option<Cost>)> = Vec::new();
+            for place in Orbit::new(&Scene::preset(name)?)?.step_by(1000).skip(1).take(4) {
+                let zoomed = format!(
+                    "{whole} --set view.center=[{},{}] --set view.zoom=1e6",
+                    place.x, place.y
+                );
+                costs.push(bench.pair(3, &bench.frond(&zoomed), Some(&bench.frond(&whole)))?);
+            }
+            let (own, other) = costs
+                .into_iter()
+                .max_by(|a, b| a.0.seconds.total_cmp(&b.0.seconds))
+                .ok_or("no places")?;
+            print_row(
+                &format!("`{name}` zoomed 1e6 times, {samples} samples, {device}"),
+                own,
+                "not zoomed",
+                other,
+            );
+        }
+    }
+    Ok(())
+}
+
+pub fn large(bench: &Bench) -> Outcome<()> {
+    for (side, backend, device) in
+        [(16384, "gpu", "shaders"), (16384, "cpu", "CPU"), (32768, "cpu", "CPU")]
+    {
+        let own = format!("fern --size {side} --samples 2e8 --backend {backend}");
+        bench.compare(
+            &format!("Fern at {side}x{side}, 2e8 samples, {device}"),
+            1,
+            &own,
+            "",
+            None,
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,117 @@
+//! The Mandelbrot set.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use frond::{Backend, Device, Job, Scene};
+use rayon::prelude::*;
+
+use crate::timing::{Bench, Cost, Outcome, median, print_row};
+
+const WHOLE_SET: &str =
+    "[mandelbrot]\niterations = 1000\n[view]\ncenter = [-0.75, 0]\nheight = 2.5\n";
+
+/// The escape counts of [`WHOLE_SET`], one pixel at a time on every core.
+fn plain_loop() -> Vec<i32> {
+    let count = |pixel: i32| {
+        let (re, im) = (f64::from(pixel % 1920) - 959.5, 539.5 - f64::from(pixel / 1920));
+        let (re, im) = (re * 2.5 / 1080.0 - 0.75, im * 2.5 / 1080.0);
+        let (mut x, mut y) = (0.0, 0.0);
+        for count in 1..=1000 {
+            (x, y) = (x * x - y * y + re, 2.0 * x * y + im);
+            if x * x + y * y > 4.0 {
+                return count;
+            }
+        }
+        -1
+    };
+    (0..1920 * 1080).into_par_iter().with_max_len(1920).map(count).collect()
+}
+
+pub fn whole_set(bench: &Bench) -> Outcome<()> {
+    let (scene, device) = (Scene::from_toml(WHOLE_SET)?, Device::new(Backend::Cpu)?);
+    bench.write("whole.toml", WHOLE_SET)?;
+    let since = |began: Instant| Cost { seconds: began.elapsed().as_secs_f64(), megabytes: 0.0 };
+    let [mut counts, mut process, mut plain] = [(); 3].map(|()| Vec::new());
+    for _ in 0..11 {
+        let began = Instant::now();
+        let mut renderer = Job::new(&scene, &device)?.renderer()?;
+        while !renderer.is_done() {
+            renderer.run_slice()?;
+        }
+        counts.push(since(began));
+        process.push(bench.once(&bench.frond("whole.toml --backend cpu"))?);
+        let began = Instant::now();
+        black_box(plain_loop());
+        plain.push(since(began));
+    }
+    for (work, costs) in [("counts, fractions and distances", counts), ("whole process", process)] {
+        let own = median(costs).ok_or("no runs")?;
+        print_row(
+            &format!("The whole set, CPU: {work}"),
+            own,
+            "scalar loop",
+            median(plain.clone()),
+        );
+    }
+    bench
+        .compare("The whole set, shaders: whole process", 3, "whole.toml --backend gpu", "", None)
+        .map(drop)
+}
+
+/// The same view for Fraktaler 3, with none of its limits below the scene's.
+fn fraktaler_file(scene: &str) -> Outcome<String> {
+    let value = |key: &str| {
+        scene.lines().find_map(|line| line.strip_prefix(key)).ok_or(format!("no {key}"))
+    };
+    let center: Vec<&str> = value("center = ")?.split('"').collect();
+    let (mantissa, exponent) =
+        value("height = ")?.trim_matches('"').split_once("e-").ok_or("no exponent")?;
+    let zoom = format!("{}e{exponent}", 4.0 / mantissa.parse::<f64>()?);
+    let mut text = format!(
+        "location = {{ real = '{}', imag = '{}', zoom = '{zoom}' }}\n",
+        center[1], center[3]
+    );
+    for limit in [
+        "iterations",
+        "maximum_reference_iterations",
+        "maximum_perturb_iterations",
+        "maximum_bla_steps",
+    ] {
+        text += &format!("bailout.{limit} = {}\n", value("iterations = ")?);
+    }
+    Ok(
+        text + "image = { width = 640, height = 360, subframes = 1 }\nrender.filename = 'fraktaler'\n"
+    )
+}
+
+pub fn deep_zoom(bench: &Bench) -> Outcome<()> {
+    let mut ratios = Vec::new();
+    for depth in ["1e6", "1e14", "1e24", "5e113", "5e275", "4e533"] {
+        let scene = std::fs::read_to_string(format!(
+            "{}/tests/expected/zoom-{depth}.toml",
+            env!("CARGO_MANIFEST_DIR")
+        ))?;
+        bench.write("zoom.toml", &scene)?;
+        bench.write("zoom.f3.toml", &fraktaler_file(&scene)?)?;
+        let own =
+            |backend: &str| bench.frond(&format!("zoom.toml --size 640x360 --backend {backend}"));
+        let (on_cpu, other) = bench.pair(
+            3,
+            &own("cpu"),
+            bench.baseline("fraktaler-3", "-b -q -P zoom.f3.toml").as_ref(),
+        )?;
+        ratios.extend(print_row(&format!("Zoom {depth}, CPU"), on_cpu, "Fraktaler 3", other));
+        print_row(
+            &format!("Zoom {depth}, shaders"),
+            bench.once(&own("gpu"))?,
+            "Fraktaler 3",
+            other,
+        );
+    }
+    if !ratios.is_empty() {
+        let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
+        println!("| The six zooms, CPU: geometric mean | | | {mean:.2} | |");
+    }
+    Ok(())
+}

@@ -1,0 +1,29 @@
+//! Times frond beside other programs, in one run. `docs/performance.md` explains the method.
+//!
+//! `cargo bench --bench speed -- WORD...` runs only the groups whose names contain a word.
+
+mod chaos;
+mod escape;
+mod timing;
+
+use timing::{Bench, Outcome};
+
+type Group = fn(&Bench) -> Outcome<()>;
+
+const GROUPS: [(&str, Group); 6] = [
+    ("fern", chaos::fern),
+    ("orbit", chaos::orbit),
+    ("attractor-zoom", chaos::zoom),
+    ("large", chaos::large),
+    ("whole-set", escape::whole_set),
+    ("deep-zoom", escape::deep_zoom),
+];
+
+fn main() -> Outcome<()> {
+    let words: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let bench = Bench::new()?;
+    println!("| Work | frond | Beside | Ratio | Memory |\n|---|---|---|---|---|");
+    let is_wanted = |name: &str| words.is_empty() || words.iter().any(|word| name.contains(word));
+    GROUPS.iter().filter(|(name, _)| is_wanted(name)).try_for_each(|(_, group)| group(&bench))
+}

@@ -1,0 +1,217 @@
+//! Escape counts on the CPU.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use fearless_simd::{Level, dispatch, prelude::*};
+use glam::{UVec2, uvec2};
+use rayon::prelude::*;
+
+use super::counters::zeros;
+use super::lanes::{BLOCK, LANES, Outcome, each, place};
+use super::perturb::{Follower, Group};
+use super::{direct, tone};
+use crate::engine::{Engine, Tally};
+use crate::error::Result;
+use crate::field::{Channels, Encoding, Field, Pixels};
+use crate::plan::escape::Probe;
+use crate::plan::grid::Tile;
+use crate::plan::iteration::Iteration;
+use crate::plan::tone::Tone;
+use crate::progress::{Observer, Progress, Stage};
+
+/// Rounds of a first look, and the steps that a block is given in each.
+const PROBE_ROUNDS: u64 = 64;
+const PROBE_STEPS: u64 = 1 << 15;
+
+/// What it costs to set a block up and store its outcome, in steps.
+const OVERHEAD: u64 = 8;
+
+/// The work on one row of blocks, which can stop at any step and go on later.
+struct Row {
+    /// The block under way.
+    corner: UVec2,
+    groups: Vec<Group>,
+    outcome: Outcome,
+}
+
+impl Row {
+    fn new(top: u32) -> Self {
+        Self { corner: uvec2(0, top), groups: Vec::new(), outcome: Outcome::STAYED }
+    }
+
+    fn is_done(&self, plan: &Iteration) -> bool {
+        self.corner.x >= plan.cells.x
+    }
+
+    /// Takes about `budget` steps, and gives each finished block its corner, lanes and outcome.
+    #[inline(always)]
+    fn run<S: Simd>(
+        &mut self,
+        simd: S,
+        plan: &Iteration,
+        budget: u64,
+        give: &mut impl FnMut(UVec2, u8, &Outcome),
+    ) -> u64 {
+        let mut taken = 0;
+        while taken < budget && !self.is_done(plan) {
+            let corner = self.corner;
+            let lanes = (0..LANES).fold(0, |lanes, lane| {
+                lanes | u8::from((corner + place(lane)).cmplt(plan.cells).all()) << lane
+            });
+            if let Some(reference) = &plan.reference {
+                if self.groups.is_empty() {
+                    self.outcome = Outcome::STAYED;
+                    self.groups.push(Group::new(simd, plan, reference, corner, lanes));
+                }
+                taken += Follower::new(simd, plan, reference, corner, &mut self.outcome)
+                    .follow(&mut self.groups, budget - taken);
+            } else {
+                taken += u64::from(direct::iterate(simd, plan, corner, &mut self.outcome));
+            }
+            if self.groups.is_empty() {
+                give(corner, lanes, &self.outcome);
+                (self.corner.x, taken) = (corner.x + BLOCK.x, taken + OVERHEAD);
+            }
+        }
+        taken
+    }
+}
+
+/// Iterates a small plan, for as long as a first look is worth.
+pub fn probe(plan: &Iteration, level: Level, observer: &mut Observer<'_>) -> Result<Probe> {
+    let mut rows: Vec<(Row, Probe)> = (0..plan.cells.y)
+        .step_by(BLOCK.y as usize)
+        .map(|top| (Row::new(top), Probe::default()))
+        .collect();
+    let budget = PROBE_STEPS * u64::from(plan.cells.x.div_ceil(BLOCK.x));
+    for round in 0..PROBE_ROUNDS {
+        Progress::planning(round, PROBE_ROUNDS).tell(observer)?;
+        rows.par_iter_mut().for_each(|(row, probe)| {
+            let mut note = |_: UVec2, lanes: u8, outcome: &Outcome| {
+                let escaped = each(lanes).filter(|lane| outcome.counts[*lane] >= 0);
+                probe.escapes.extend(escaped.map(|lane| {
+                    f64::from(outcome.counts[lane]) + f64::from(outcome.fractions[lane])
+                }));
+                probe.undecided += (outcome.undecided & lanes).count_ones() as usize;
+            };
+            dispatch!(level, simd => row.run(simd, plan, budget, &mut note));
+        });
+        if rows.iter().all(|(row, _)| row.is_done(plan)) {
+            break;
+        }
+    }
+    Ok(Probe {
+        is_cut_short: !rows.iter().all(|(row, _)| row.is_done(plan)),
+        undecided: rows.iter().map(|(_, probe)| probe.undecided).sum(),
+        escapes: rows.into_iter().flat_map(|(_, probe)| probe.escapes).collect(),
+    })
+}
+
+pub struct CpuEscapes {
+    plan: Arc<Iteration>,
+    level: Level,
+    /// The tile's own rows. The Field holds whole blocks, so it may have one more at each end.
+    core: Range<u32>,
+    rows: Vec<Row>,
+    field: Field,
+}
+
+impl CpuEscapes {
+    pub const BYTES_PER_CELL: usize = 12;
+
+    pub fn new(plan: &Arc<Iteration>, tile: &Tile, level: Level) -> Self {
+        let held = tile.rows.start / BLOCK.y * BLOCK.y..tile.rows.end.next_multiple_of(BLOCK.y);
+        let cells = held.len() * tile.width as usize;
+        let counts = rayon::iter::repeat_n(-1, cells).collect();
+        let channels = Channels::Escapes {
+            counts,
+            fractions: zeros(cells),
+            distances: zeros(if plan.has_distance { cells } else { 0 }),
+        };
+        let rows = held.clone().step_by(BLOCK.y as usize).map(Row::new).collect();
+        Self {
+            plan: plan.clone(),
+            level,
+            core: tile.rows.clone(),
+            rows,
+            field: Field { width: tile.width, rows: held, channels },
+        }
+    }
+}
+
+impl Engine for CpuEscapes {
+    fn advance(&mut self, work: u64) -> Result<u64> {
+        let Channels::Escapes { counts, fractions, distances } = &mut self.field.channels else {
+            return Ok(0);
+        };
+        let (plan, level, width) = (&*self.plan, self.level, self.field.width as usize);
+        let band = width * BLOCK.y as usize;
+        let distances = distances.chunks_mut(band).map(Some).chain(std::iter::repeat_with(|| None));
+        let bands = self
+            .rows
+            .iter_mut()
+            .zip(counts.chunks_mut(band).zip(fractions.chunks_mut(band)).zip(distances));
+        let queue = Mutex::new(bands.filter(|(row, _)| !row.is_done(plan)));
+        let budget = (work / (LANES * rayon::current_num_threads()) as u64).max(1);
+        let taken = rayon::broadcast(|_| {
+            let mut taken = 0;
+            while taken < budget {
+                let next = queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+                let Some((row, ((counts, fractions), mut distances))) = next else { break };
+                let mut store = |corner: UVec2, _: u8, outcome: &Outcome| {
+                    let left = corner.x as usize;
+                    put(counts, width, left, &outcome.counts);
+                    put(fractions, width, left, &outcome.fractions);
+                    distances
+                        .iter_mut()
+                        .for_each(|distances| put(distances, width, left, &outcome.distances));
+                };
+                taken += dispatch!(level, simd => row.run(simd, plan, budget - taken, &mut store));
+            }
+            taken
+        });
+        Ok(taken.iter().sum::<u64>() * LANES as u64)
+    }
+
+    fn progress(&self) -> Progress {
+        let width = self.field.width;
+        let columns: u64 = self.rows.iter().map(|row| u64::from(row.corner.x.min(width))).sum();
+        let done = columns * self.core.len() as u64 / self.rows.len() as u64;
+        Progress {
+            stage: Stage::Drawing,
+            done,
+            total: u64::from(width) * self.core.len() as u64,
+            unit: "points",
+        }
+    }
+
+    fn tally(&mut self) -> Result<Tally> {
+        let counts = &self.field.escapes().unwrap_or_default()[self.field.span(&self.core)];
+        Ok(Tally {
+            landed: counts.par_iter().filter(|count| **count >= 0).count() as u64,
+            overflow: None,
+        })
+    }
+
+    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+        Ok(self.field.strip(rows))
+    }
+
+    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+        Ok(tone::paint(&self.field, tone, rows, encoding))
+    }
+}
+
+/// Copies a block's values into its band of rows.
+#[inline(always)]
+fn put<T: Copy>(band: &mut [T], width: usize, left: usize, values: &[T; LANES]) {
+    const COLUMNS: usize = BLOCK.x as usize;
+    for (row, values) in values.as_chunks::<COLUMNS>().0.iter().enumerate() {
+        let cells = &mut band[row * width..][left..width];
+        match cells.first_chunk_mut() {
+            Some(whole) => *whole = *values,
+            None => cells.copy_from_slice(&values[..width - left]),
+        }
+    }
+}

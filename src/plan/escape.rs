@@ -1,0 +1,182 @@
+//! The whole plan for a picture of the Mandelbrot set or a Julia set.
+
+use std::sync::Arc;
+
+use glam::{DVec2, dvec2};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use super::framing;
+use super::iteration::Iteration;
+use crate::error::Result;
+use crate::field::{Channels, Field};
+use crate::limits;
+use crate::math::big;
+use crate::math::bounds::Bounds;
+use crate::progress::Observer;
+use crate::scene::Scene;
+use crate::scene::escape::Escape;
+
+/// Rows of the first look, which sets the limit and the colours.
+const PROBE_ROWS: u32 = 36;
+
+/// The lowest automatic limit.
+const FIRST_LIMIT: u32 = 2000;
+
+/// The share of cells that a higher limit must change to be worth its time.
+const UNRESOLVED: f64 = 0.002;
+
+/// What a first look found.
+#[derive(Default)]
+pub struct Probe {
+    /// The smooth counts of the cells that escaped.
+    pub escapes: Vec<f64>,
+    /// Cells that reached the limit without proving to be interior.
+    pub undecided: usize,
+    /// Whether some cells took too long, and were given up.
+    pub is_cut_short: bool,
+}
+
+/// Iterates every cell of a small plan.
+pub type Prober<'a> = dyn Fn(&Iteration, &mut Observer<'_>) -> Result<Probe> + Sync + 'a;
+
+/// The counts in view, which colours are spread over.
+#[derive(Clone, Copy, Debug)]
+pub struct Counts {
+    pub low: f64,
+    /// From the low ones to the median.
+    pub spread: f64,
+}
+
+#[derive(Debug)]
+pub struct EscapePlan {
+    pub iteration: Arc<Iteration>,
+    pub counts: Counts,
+    /// Whether the whole view is one smooth count, far from the set.
+    is_featureless: bool,
+    key: &'static str,
+}
+
+impl EscapePlan {
+    /// Also returns the scene with its view and its limit resolved.
+    pub fn new(
+        scene: &Scene,
+        escape: &Escape,
+        prober: &Prober<'_>,
+        observer: &mut Observer<'_>,
+    ) -> Result<(Scene, Self)> {
+        let outline =
+            Bounds::around(outline(escape).into_iter().map(|point| framing::turn(scene) * point));
+        let scene = framing::resolve(scene, outline, &[])?;
+        check_view(&scene)?;
+        let mut iteration = Iteration::new(
+            &scene,
+            escape,
+            escape.iterations.unwrap_or(FIRST_LIMIT),
+            None,
+            observer,
+        )?;
+        let mut escapes = loop {
+            let coarse = iteration.coarse(PROBE_ROWS);
+            let probe = prober(&coarse, observer)?;
+            let few = (UNRESOLVED * f64::from(coarse.cells.element_product())) as usize;
+            let late =
+                probe.escapes.iter().filter(|count| **count > f64::from(coarse.limit / 2)).count();
+            let is_resolved =
+                late <= few && (probe.undecided <= few || probe.escapes.len() > 10 * few);
+            if escape.iterations.is_some()
+                || is_resolved
+                || probe.is_cut_short
+                || coarse.limit == limits::REFERENCE
+            {
+                break probe.escapes;
+            }
+            iteration = Iteration::new(
+                &scene,
+                escape,
+                (4 * coarse.limit).min(limits::REFERENCE),
+                Some(&iteration),
+                observer,
+            )?;
+        };
+        escapes.sort_by(f64::total_cmp);
+        let quantile = |share: f64| {
+            escapes.get((share * escapes.len() as f64) as usize).copied().unwrap_or(0.0)
+        };
+        let counts = Counts { low: quantile(0.02), spread: quantile(0.5) - quantile(0.02) };
+        let cells = iteration.coarse(PROBE_ROWS).cells.element_product() as usize;
+        let is_featureless =
+            cells > 100 && escapes.len() == cells && escapes[cells - 1] - escapes[0] < 0.05;
+        let scene =
+            scene.with(&format!("{}.iterations", escape.key()), &iteration.limit.to_string())?;
+        Ok((
+            scene,
+            Self { iteration: Arc::new(iteration), counts, is_featureless, key: escape.key() },
+        ))
+    }
+
+    /// Whether `field` has the channels that this plan fills.
+    pub fn fills(&self, field: &Field) -> bool {
+        matches!(&field.channels, Channels::Escapes { distances, .. } if !distances.is_empty() || !self.iteration.has_distance)
+    }
+
+    /// What to tell the user, given how many cells escaped.
+    pub fn warnings(&self, escaped: u64) -> Vec<String> {
+        let (limit, key) = (self.iteration.limit, self.key);
+        if escaped == 0 {
+            vec![format!(
+                "no point escaped within {limit} iterations, so the picture is blank: the view is inside the set, or {key}.iterations is too low"
+            )]
+        } else if self.is_featureless {
+            vec!["the view misses the set, so the picture is one colour. A deep view needs a centre with as many digits as its depth".to_owned()]
+        } else {
+            Vec::new()
+        }
+    }
+}
+
+/// Points that reach as far as the set does.
+fn outline(escape: &Escape) -> Vec<DVec2> {
+    let Some(c) = &escape.julia else {
+        return [(-2.05, 0.0), (-0.2, 1.15), (-0.2, -1.15), (0.55, 0.6), (0.55, -0.6)]
+            .map(DVec2::from)
+            .into();
+    };
+    // Running the map backwards, by either root, lands on the Julia set and favours its tips.
+    let c = dvec2(big::to_f64(&c.re), big::to_f64(&c.im));
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    let preimage = |z: &DVec2| {
+        let (square, size) = (*z - c, (*z - c).length());
+        let root = dvec2(
+            ((size + square.x) / 2.0).sqrt(),
+            ((size - square.x) / 2.0).sqrt().copysign(square.y),
+        );
+        Some(if random.random() { root } else { -root })
+    };
+    std::iter::successors(Some(DVec2::ONE), preimage)
+        .skip(64)
+        .take(8192)
+        .flat_map(|z| [z, -z])
+        .collect()
+}
+
+fn check_view(scene: &Scene) -> Result<()> {
+    let (center, height) = scene.resolved_view()?;
+    if big::magnitude(height) < -limits::DEPTH {
+        return Err(scene.fault(
+            "view.height",
+            format!("this view is deeper than the limit of 1e-{}", limits::DEPTH),
+        ));
+    }
+    if [&center.re, &center.im, height]
+        .iter()
+        .any(|number| big::to_f64(number).abs() > limits::ESCAPE_VIEW)
+    {
+        let message =
+            format!("this view's height or centre is past the limit of {:e}", limits::ESCAPE_VIEW);
+        return Err(scene
+            .fault("view", message)
+            .help("the set lies near the origin; view.height = 3 shows it"));
+    }
+    Ok(())
+}
