@@ -6,9 +6,10 @@
 struct Walk {
     few: array<Group, 4>,
     map_shape: vec4u,
-    word_shape: vec4u,
     // The tile in cell coordinates: left, top, right, bottom.
     window: vec4f,
+    // The shift of the words' alias table, and where it begins in `choices`.
+    aim_shape: vec2u,
     seed: vec2u,
     // The index of the first walker's first step.
     first: vec2u,
@@ -44,6 +45,12 @@ fn choose(few: array<Group, 4>, word: u32) -> Map {
     return select_map(few, word);
 }
 
+// src/math/alias.rs is the twin.
+fn find_word(shape: vec2u, word: u32) -> u32 {
+    let own: u32 = word >> shape.x;
+    return select(choices[shape.y + 2u * own + 1u], own, word < choices[shape.y + 2u * own]);
+}
+
 fn splat(cell: u32, hits: u32, tints: u32) {
     atomicAdd(&hits_low[cell], hits);
     // Tints fill a u32 within a million hits, too soon to wait for a drain, so they carry at once.
@@ -75,6 +82,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
 
     let window: vec4f = walk.window;
+    let aim_shape: vec2u = walk.aim_shape;
     let width: u32 = walk.width;
     let core: vec2u = walk.core;
     let steps: vec2u = min(max(walk.plotted, vec2u(begin)) - begin, vec2u(walk.segment));
@@ -89,7 +97,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         point = apply(choose(few, mix_word(counter.state)), point);
         var shown: vec3f = point;
         if AIMED {
-            shown = apply(words[find_slot(walk.word_shape, aim_word(counter.state))], point);
+            shown = apply(words[find_word(aim_shape, aim_word(counter.state))], point);
         }
         counter.state += counter.stride;
 

@@ -1,11 +1,10 @@
 // From a random word to a slot. src/math/choice.rs is the twin. The kernel declares `choices`.
 
-// `shape` is the shift, the length of the guide, the search's first stride, and where the table
-// begins in `choices`.
+// `shape` is the shift, the length of the guide, and the search's first stride.
 fn find_slot(shape: vec4u, word: u32) -> u32 {
-    var slot: u32 = choices[shape.w + (word >> shape.x)];
+    var slot: u32 = choices[word >> shape.x];
     for (var stride: u32 = shape.z; stride > 0u; stride >>= 1u) {
-        slot += select(0u, stride, word > choices[shape.w + shape.y + slot + stride - 1u]);
+        slot += select(0u, stride, word > choices[shape.y + slot + stride - 1u]);
     }
     return slot;
 }

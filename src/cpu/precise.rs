@@ -35,7 +35,7 @@ pub fn plot(
             address = extend(address, step.slot);
             let (point, shown) = match &walk.aim {
                 Some(aim) => {
-                    let slot = aim.chooser.slot(step.counter.aim_word());
+                    let slot = aim.alias.choose(step.counter.aim_word());
                     let word = &aim.words[slot];
                     (
                         aim.exact[slot].transform_point2(step.point),

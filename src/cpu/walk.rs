@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, prelude::*};
 
 use super::counters::Counters;
 use crate::math::stream::{self, BLOCK, Counter};
@@ -68,7 +68,7 @@ pub fn plot<S: Simd>(
             let count = lanes * (RUN / lanes).min((walk.segment - step) as usize);
             picker.advance(simd, &mut walkers, &mut run, count);
             if let Some(aim) = &walk.aim {
-                aim_points(aim, &mut run, count);
+                aim_points(simd, aim, walk.tint != Tint::None, &mut run, count);
             }
             locate(simd, walk, tile, &mut run, count);
             let index = |point: usize| {
@@ -278,7 +278,7 @@ impl<S: Simd, const GROUPS: usize> Choice<'_, S, GROUPS> {
     #[inline(always)]
     fn within(&self, column: usize, group: usize) -> S::f32s {
         let four = &self.picker.columns[column][group * GROUP..][..GROUP];
-        let table = S::f32s::block_splat(fearless_simd::f32x4::from_slice(self.word.token(), four));
+        let table = S::f32s::block_splat(f32x4::from_slice(self.word.token(), four));
         table.swizzle_dyn_within_blocks(self.bytes.to_bytes())
     }
 }
@@ -290,15 +290,38 @@ fn mix<S: Simd>(state: S::u32s) -> S::u32s {
 }
 
 #[inline(always)]
-fn aim_points(aim: &Aim, run: &mut Run, count: usize) {
+fn aim_points<S: Simd>(simd: S, aim: &Aim, has_address: bool, run: &mut Run, count: usize) {
     for state in &mut run.state[..count] {
         *state = stream::mix(*state ^ stream::AIM);
     }
-    for point in 0..count.min(RUN) {
-        let word = &aim.words[aim.chooser.slot(run.state[point])];
-        (run.x[point], run.y[point]) = word.apply(run.x[point], run.y[point]);
-        run.address[point] = tint::prefixed(word.leading, word.decay, run.address[point]);
+    for state in &mut run.state[..count] {
+        *state = aim.alias.choose(*state) as u32;
     }
+    // Four words are loaded whole and transposed, which beats fetching each coefficient alone.
+    let fours = run.x[..count].as_chunks_mut().0.iter_mut().zip(run.y.as_chunks_mut().0);
+    for ((x, y), chosen) in fours.zip(run.state.as_chunks::<4>().0) {
+        let words: [&[[f32; 4]; 2]; 4] =
+            chosen.map(|word| bytemuck::cast_ref(&aim.words[word as usize]));
+        let ([a, b, c, d], [e, f, ..]) = (transposed(simd, words, 0), transposed(simd, words, 1));
+        let (old_x, old_y) = (f32x4::load_array(simd, *x), f32x4::load_array(simd, *y));
+        (*x, *y) = ((a * old_x + b * old_y + e).into(), (c * old_x + d * old_y + f).into());
+    }
+    if has_address {
+        for (address, chosen) in run.address[..count].iter_mut().zip(&run.state) {
+            let word = &aim.words[*chosen as usize];
+            *address = tint::prefixed(word.leading, word.decay, *address);
+        }
+    }
+}
+
+#[inline(always)]
+fn transposed<S: Simd>(simd: S, rows: [&[[f32; 4]; 2]; 4], half: usize) -> [f32x4<S>; 4] {
+    let first =
+        f32x4::load_array(simd, rows[0][half]).interleave(f32x4::load_array(simd, rows[2][half]));
+    let second =
+        f32x4::load_array(simd, rows[1][half]).interleave(f32x4::load_array(simd, rows[3][half]));
+    let (low, high) = (first.0.interleave(second.0), first.1.interleave(second.1));
+    [low.0, low.1, high.0, high.1]
 }
 
 /// Finds each point's cell in the tile, or else a spare counter.

@@ -46,7 +46,7 @@ impl GpuReducer {
     pub fn new(gpu: &Arc<Gpu>, segments: &Segments) -> Option<Self> {
         let (offsets, chain) = (segments.offsets.clone()?, &segments.chain);
         let constants = Reduce {
-            shape: chain.chooser.table_shape(0),
+            shape: chain.chooser.table_shape(),
             seed: halves(chain.seed),
             segment: segments.length,
             slots: chain.maps.len() as u32,

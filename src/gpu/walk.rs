@@ -32,8 +32,8 @@ struct Group {
 struct Walk {
     few: [Group; 4],
     map_shape: [u32; 4],
-    word_shape: [u32; 4],
     window: [f32; 4],
+    aim_shape: [u32; 2],
     seed: [u32; 2],
     first: [u32; 2],
     anchor: [f32; 2],
@@ -44,6 +44,7 @@ struct Walk {
     look_back: u32,
     width: u32,
     tint_scale: f32,
+    padding: [u32; 2],
 }
 
 fn variant(few: usize, is_shared: bool, is_scanned: bool, is_aimed: bool, tint: u32) -> Shader {
@@ -85,16 +86,16 @@ impl Walkers {
             }),
         };
         let mut choices = chain.chooser.table();
-        let word_shape =
-            walk.aim.as_ref().map_or([0; 4], |aim| aim.chooser.table_shape(choices.len()));
-        choices.extend(walk.aim.iter().flat_map(|aim| aim.chooser.table()));
+        let aim_shape = [walk.aim.as_ref().map_or(0, |aim| aim.alias.shift), choices.len() as u32];
+        choices.extend(walk.aim.iter().flat_map(|aim| aim.alias.buckets.as_flattened()));
         let window = walk.grid.window();
         let row = |row: u32| window.min.y as f32 + row as f32;
         let core = span(tile.width, tile.rows.start, &tile.core);
         let constants = Walk {
             few: std::array::from_fn(group),
-            map_shape: chain.chooser.table_shape(0),
-            word_shape,
+            map_shape: chain.chooser.table_shape(),
+            padding: [0; 2],
+            aim_shape,
             window: [
                 window.min.x as f32,
                 row(tile.rows.start),
@@ -192,8 +193,8 @@ mod tests {
             Walk {
                 few,
                 map_shape,
-                word_shape,
                 window,
+                aim_shape,
                 seed,
                 first,
                 anchor,

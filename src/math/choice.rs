@@ -67,10 +67,9 @@ impl Chooser {
         [self.guide.as_slice(), &self.lasts].concat()
     }
 
-    /// How to read [`Self::table`]: the shift, the length of the guide, the search's first stride,
-    /// and where the table begins in its buffer.
-    pub fn table_shape(&self, begin: usize) -> [u32; 4] {
-        [self.shift, self.guide.len() as u32, (1 << self.search_steps) >> 1, begin as u32]
+    /// How to read [`Self::table`]: the shift, the length of the guide, the search's first stride.
+    pub fn table_shape(&self) -> [u32; 4] {
+        [self.shift, self.guide.len() as u32, (1 << self.search_steps) >> 1, 0]
     }
 }
 

@@ -1,6 +1,7 @@
 //! Numbers and geometry that know nothing of scenes or devices.
 
 pub mod affine;
+pub mod alias;
 pub mod big;
 pub mod bounds;
 pub mod choice;

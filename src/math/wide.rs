@@ -80,6 +80,7 @@ impl Add for Wide {
 impl Mul for Wide {
     type Output = Self;
 
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "exponents add")]
     fn mul(self, other: Self) -> Self {
         Self::new(complex_product(self.mantissa, other.mantissa), self.exponent + other.exponent)
     }

@@ -95,12 +95,12 @@ impl OrbitPlan {
             // The approach from another start is no part of the attractor.
             chain = Arc::new(Chain { start: chain.anchor, ..Chain::clone(&chain) });
         }
-        let walk = Walk::new(chain, samples, grid, tint, &words);
+        let walk = Walk::new(chain, samples, grid, tint, &words, survey.segments);
         if let Some(aim) = &walk.aim {
             let aimed = walk.chain.typical_steps().take(POINTS);
             points = aimed
                 .map(|step| {
-                    aim.exact[aim.chooser.slot(step.counter.aim_word())]
+                    aim.exact[aim.alias.choose(step.counter.aim_word())]
                         .transform_point2(step.point)
                 })
                 .collect();

@@ -1,7 +1,7 @@
 //! The true start of every segment of an orbit that does not forget its past.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DAffine2, DVec2};
 
@@ -25,15 +25,22 @@ pub struct Segments {
     pub length: u32,
     /// Without these, the host composes each segment's maps.
     pub offsets: Option<Offsets>,
+    /// The first segments' starts, if an earlier scan kept them.
+    pub kept: OnceLock<Vec<DVec2>>,
 }
 
 impl Segments {
     pub fn summed(chain: &Arc<Chain>, length: u32) -> Arc<Self> {
-        Arc::new(Self { chain: chain.clone(), length, offsets: Offsets::new(chain, length) })
+        Arc::new(Self {
+            chain: chain.clone(),
+            length,
+            offsets: Offsets::new(chain, length),
+            kept: OnceLock::new(),
+        })
     }
 
     pub fn composed(chain: &Arc<Chain>, length: u32) -> Arc<Self> {
-        Arc::new(Self { chain: chain.clone(), length, offsets: None })
+        Arc::new(Self { chain: chain.clone(), length, offsets: None, kept: OnceLock::new() })
     }
 
     /// The lengths, longest first, at which a segment's map neither overflows nor cancels.
@@ -74,7 +81,16 @@ impl Scan {
     /// The starts of `wanted`, which may repeat the last segment asked for but none before it.
     /// There are fewer of them if the orbit overflows.
     pub fn starts(&mut self, wanted: Range<u64>) -> Result<Vec<DVec2>> {
-        let mut starts = Vec::new();
+        let kept = self.segments.kept.get().map_or(&[][..], Vec::as_slice);
+        // The last one kept is scanned again, in case the orbit overflows after it.
+        let spared = (kept.len().saturating_sub(1) as u64).min(wanted.end);
+        let mut starts = kept[wanted.start.min(spared) as usize..spared as usize].to_vec();
+        if spared == wanted.end {
+            return Ok(starts);
+        }
+        if spared > self.known.0 {
+            self.known = (spared, kept[spared as usize]);
+        }
         let (mut index, mut point) = self.known;
         while index < wanted.end {
             for map in self.reducer.reduce(index..wanted.end.min(index + BATCH))? {

@@ -22,6 +22,9 @@ pub const POINTS: usize = 1 << 17;
 /// far less than the frame's margin.
 const STRATA: u64 = 4096;
 
+/// Starts kept for the drawing, which then need not scan again: 64 MiB, or 1e9 steps.
+const KEPT_STARTS: u64 = 1 << 22;
+
 /// The share of points left out on each side of an unbounded figure.
 const TAIL: f64 = 0.005;
 
@@ -30,6 +33,8 @@ pub struct Survey {
     pub bounds: Bounds,
     /// An even sample of the orbit, in world coordinates.
     pub points: Vec<DVec2>,
+    /// The scan that this took, if any.
+    pub segments: Option<Arc<Segments>>,
 }
 
 /// What to survey.
@@ -91,6 +96,7 @@ impl Subject<'_> {
         Some(Survey {
             bounds: if is_point || size(&wider) <= 8.0 * size(&bounds) { wider } else { bounds },
             points,
+            segments: None,
         })
     }
 
@@ -111,7 +117,9 @@ impl Subject<'_> {
             (self.points as f64 * stratum as f64 / self.samples as f64 * 2f64.powi(32)) as u64;
 
         let mut scan = Scan::new(&segments, make_reducer);
-        let mut survey = Survey { bounds: Bounds::EMPTY, points: Vec::new() };
+        let mut survey =
+            Survey { bounds: Bounds::EMPTY, points: Vec::new(), segments: Some(segments.clone()) };
+        let mut kept = Vec::with_capacity(count.min(KEPT_STARTS) as usize);
         for first in (0..count).step_by(BATCH as usize) {
             Progress::planning(first * length, self.samples).tell(observer)?;
             let starts: Vec<(u64, DVec2)> =
@@ -121,21 +129,24 @@ impl Subject<'_> {
                 // Look again, so that the points are spread over the part that can be drawn.
                 return Self { samples: finite, ..*self }.whole_orbit(make_reducer, observer);
             }
+            kept.extend(
+                starts.iter().take_while(|start| start.0 < KEPT_STARTS).map(|start| start.1),
+            );
             let mut chosen = Vec::new();
-            for group in starts.chunk_by(|_, next| next.0 % stratum != 0) {
+            for group in starts.chunk_by(|_, next| !next.0.is_multiple_of(stratum)) {
                 let distance = |start: &&(u64, DVec2)| affine::length(start.1 - chain.start);
                 let farthest = group
                     .iter()
                     .max_by(|a, b| distance(a).total_cmp(&distance(b)))
                     .map(|start| start.0);
                 let is_wanted = |index: u64| {
-                    index % stratum == 0 || Some(index) == farthest || index + 1 == count
+                    index.is_multiple_of(stratum) || Some(index) == farthest || index + 1 == count
                 };
                 chosen.extend(group.iter().filter(|start| walks_all || is_wanted(start.0)));
             }
             let walk = |(index, start): (u64, DVec2)| {
-                let mut part = Survey { bounds: Bounds::EMPTY, points: Vec::new() };
-                let keep_below = if index % stratum == 0 { keep_below } else { 0 };
+                let mut part = Survey { bounds: Bounds::EMPTY, points: Vec::new(), segments: None };
+                let keep_below = if index.is_multiple_of(stratum) { keep_below } else { 0 };
                 let steps = length.min(self.samples - index * length) as usize;
                 for step in chain
                     .steps_after(index * length, start)
@@ -154,6 +165,7 @@ impl Subject<'_> {
                 survey.points.extend(part.points);
             }
         }
+        _ = segments.kept.set(kept);
         Ok(survey)
     }
 

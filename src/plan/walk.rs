@@ -12,7 +12,7 @@ use super::scan::Segments;
 use super::tint::Tint;
 use crate::analysis::chain::Chain;
 use crate::math::affine;
-use crate::math::choice::Chooser;
+use crate::math::alias::Alias;
 use crate::math::stream::BLOCK;
 
 /// The bound on a walker's rounding, in cells. Real errors are about a tenth of the bound.
@@ -59,10 +59,10 @@ fn single(value: f64) -> f32 {
     if value.abs() < 1e-30 { 0.0 } else { value as f32 }
 }
 
-/// The words that a zoomed sample is sent through, by slot.
+/// The words that a zoomed sample is sent through.
 #[derive(Debug)]
 pub struct Aim {
-    pub chooser: Chooser,
+    pub alias: Alias,
     /// From the world to cell coordinates.
     pub exact: Vec<DAffine2>,
     /// From the walkers' coordinates to cell coordinates.
@@ -91,8 +91,15 @@ pub struct Walk {
 }
 
 impl Walk {
-    /// With any `words`, the samples are aimed through them.
-    pub fn new(chain: Arc<Chain>, samples: u64, grid: Grid, tint: Tint, words: &[Word]) -> Self {
+    /// With any `words`, the samples are aimed through them. `surveyed` may spare a second scan.
+    pub fn new(
+        chain: Arc<Chain>,
+        samples: u64,
+        grid: Grid,
+        tint: Tint,
+        words: &[Word],
+        surveyed: Option<Arc<Segments>>,
+    ) -> Self {
         let stretch = words.iter().map(|word| affine::norm(&word.map.matrix2)).reduce(f64::max);
         let space = match stretch {
             Some(stretch) => Grid::new([0, 0], chain.anchor, (1.0 / stretch).min(1e300), 0.0),
@@ -118,7 +125,12 @@ impl Walk {
             Segments::lengths(&chain).find(fits).filter(|length| *length >= SHORTEST_SEGMENT);
         let scan = match (forgetting, single_length) {
             (Some(_), _) => None,
-            (None, Some(length)) => Some(Segments::summed(&chain, length)),
+            (None, Some(length)) => {
+                let reusable = surveyed.filter(|segments| {
+                    segments.length == length && segments.chain.start == chain.start
+                });
+                reusable.or_else(|| Some(Segments::summed(&chain, length)))
+            }
             (None, None) => {
                 Some(Segments::composed(&chain, Segments::lengths(&chain).next().unwrap_or(1)))
             }
@@ -168,13 +180,14 @@ fn look_back(chain: &Chain, cell: f64) -> Option<u32> {
 }
 
 fn aim(words: &[Word], space: &Grid, tint: Tint) -> Aim {
-    let chooser = Chooser::new(&words.iter().map(|word| word.weight).collect::<Vec<f64>>());
-    let chosen = || chooser.options().iter().map(|option| &words[*option]);
+    let alias = Alias::new(&words.iter().map(|word| word.weight).collect::<Vec<f64>>());
     let from_walker = |word: &Word| {
         let decay = 1.0 / tint.digits().0.pow(word.digits.unwrap_or(0)) as f32;
         Map::new(&(word.map * space.cells_to_world()), word.address as f32, decay)
     };
-    let (exact, words) =
-        (chosen().map(|word| word.map).collect(), chosen().map(from_walker).collect());
-    Aim { chooser, exact, words }
+    Aim {
+        alias,
+        exact: words.iter().map(|word| word.map).collect(),
+        words: words.iter().map(from_walker).collect(),
+    }
 }

@@ -221,15 +221,15 @@ fn every_preset_shows_detail_and_the_back_ends_paint_it_alike() {
 fn smooth_colours_have_no_bands_and_plain_ones_do() {
     // Next to the gap at -0.75, counts near 314160 rise by about ten across the row.
     let rows = [
-        "view.center=[0.8, 0.3]; view.height=1e-3; mandelbrot.iterations=100",
-        "view.center=[-0.75, 1e-5]; view.height=1e-12; view.rotate=90; mandelbrot.iterations=4e5",
+        "view.center=[0.8, 0.3]; view.height=1e-4; mandelbrot.iterations=100",
+        "view.center=[-0.75, 1e-5]; view.height=1e-13; view.rotate=90; mandelbrot.iterations=4e5",
     ];
     for (row, device) in rows.into_iter().flat_map(|row| devices().map(|device| (row, device))) {
         let steepest = |by: &str| {
             let picture = picture(
                 &scene(
                     "mandelbrot",
-                    &format!("render.size=400x1; color.shading=none; color.by={by}; {row}"),
+                    &format!("render.size=4000x1; color.shading=none; color.by={by}; {row}"),
                 ),
                 &device,
             );
@@ -241,7 +241,7 @@ fn smooth_colours_have_no_bands_and_plain_ones_do() {
                 .unwrap()
         };
         assert!(
-            steepest("smooth") <= 6 && steepest("bands") > 30,
+            steepest("smooth") <= 3 && steepest("bands") > 30,
             "{row} on {device:?}: {}",
             steepest("smooth")
         );

@@ -1,0 +1,55 @@
+//! Walker's alias method: a weighted choice in one look-up, however uneven the weights.
+
+/// The high bits of a word pick a bucket, which holds its own option and at most one other.
+#[derive(Clone, Debug)]
+pub struct Alias {
+    /// Each bucket's first word that goes to the other option, and that option.
+    pub buckets: Vec<[u32; 2]>,
+    pub shift: u32,
+}
+
+impl Alias {
+    /// The weights must have a positive sum.
+    pub fn new(weights: &[f64]) -> Self {
+        let count = weights.len().next_power_of_two().max(2);
+        let shift = 32 - count.ilog2();
+        let (size, total): (u64, f64) = (1 << shift, weights.iter().sum());
+        // Whole numbers of words, which add up exactly, so that every bucket ends up full.
+        let (mut words, mut sum, mut taken) = (vec![0; count], 0.0, 0);
+        for (words, weight) in words.iter_mut().zip(weights) {
+            sum += weight;
+            let end = (sum / total * 2f64.powi(32)).round() as u64;
+            (*words, taken) = (end - taken, end);
+        }
+        let mut buckets: Vec<[u32; 2]> = (0..count as u32).map(|own| [0, own]).collect();
+        let (mut light, mut heavy): (Vec<usize>, Vec<usize>) =
+            (0..count).partition(|option| words[*option] < size);
+        while let (Some(own), Some(other)) = (light.pop(), heavy.pop()) {
+            buckets[own] = [(own as u64 * size + words[own]) as u32, other as u32];
+            words[other] -= size - words[own];
+            if words[other] < size { light.push(other) } else { heavy.push(other) }
+        }
+        Self { buckets, shift }
+    }
+
+    #[inline(always)]
+    pub fn choose(&self, word: u32) -> usize {
+        let own = word >> self.shift;
+        let [boundary, other] = self.buckets[own as usize];
+        std::hint::select_unpredictable(word < boundary, own, other) as usize
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_option_gets_its_share_of_the_words() {
+        let weights = [5.0, 0.0, 1.0, 0.5, 9.5];
+        let alias = Alias::new(&weights);
+        let mut counts = [0.0; 5];
+        (0..1 << 16).for_each(|word| counts[alias.choose(word << 16)] += 1.0 / 4096.0);
+        assert_eq!(counts, weights);
+    }
+}
