@@ -27,7 +27,7 @@ pub trait Engine: Send {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
-    /// Hits in the tile's core, or its cells that escaped.
+    /// Hits in the tile's core, or its cells that escaped. For coverage, 1 if there is any.
     pub landed: u64,
     /// The first step at which the orbit left the range of f64.
     pub overflow: Option<u64>,

@@ -20,6 +20,8 @@ pub enum Channels {
     /// A count plus its fraction is smooth. Distances to the set are in cells, and are empty
     /// unless the picture is shaded. Neither means anything where the count is -1.
     Escapes { counts: Vec<i32>, fractions: Vec<f32>, distances: Vec<f32> },
+    /// A bit for each of a cell's 32 samples, and the key of the piece that colours it.
+    Coverage { masks: Vec<u32>, keys: Vec<u32> },
 }
 
 impl Field {
@@ -44,6 +46,12 @@ impl Field {
         if let Channels::Escapes { counts, .. } = &self.channels { Some(counts) } else { None }
     }
 
+    /// The share of each cell that is covered, if this is the Field of lines or polygons.
+    pub fn coverage(&self) -> Option<Vec<f32>> {
+        let Channels::Coverage { masks, .. } = &self.channels else { return None };
+        Some(masks.iter().map(|mask| mask.count_ones() as f32 / 32.0).collect())
+    }
+
     /// Where some of this Field's rows lie in each channel.
     pub(crate) fn span(&self, rows: &Range<u32>) -> Range<usize> {
         span(self.width, self.rows.start, rows)
@@ -64,6 +72,9 @@ impl Field {
                 fractions: part(fractions, &span),
                 distances: part(distances, &span),
             },
+            Channels::Coverage { masks, keys } => {
+                Channels::Coverage { masks: part(masks, &span), keys: part(keys, &span) }
+            }
         };
         Self { width: self.width, rows, channels }
     }
@@ -87,6 +98,13 @@ impl Field {
                 counts.extend(more);
                 fractions.extend(more_fractions);
                 distances.extend(more_distances);
+            }
+            (
+                Channels::Coverage { masks, keys },
+                Channels::Coverage { masks: more, keys: more_keys },
+            ) => {
+                masks.extend(more);
+                keys.extend(more_keys);
             }
             _ => unreachable!("one job's strips have the same channels"),
         }

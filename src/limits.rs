@@ -30,3 +30,15 @@ pub const JULIA_C: f64 = 1e3;
 pub const ITERATIONS: u64 = 2_000_000_000;
 /// Steps of a reference orbit. Its tables then fit the 128 MiB bindings of any GPU.
 pub const REFERENCE: u32 = 10_000_000;
+/// Segments or polygons in a line figure, and symbols in an L-system's expansion.
+pub const PIECES: u64 = 100_000_000;
+/// Segments or polygons in an SVG.
+pub const SVG_PIECES: u64 = 5_000_000;
+/// A stage's number, a depth or an order, however few pieces it has.
+pub const LEVELS: u64 = 1_000;
+/// Corners of a shape, or points of a curve's initiator or generator.
+pub const CORNERS: usize = 5_000;
+/// A landscape's depth: 2049 heights along a side.
+pub const LANDSCAPE_DEPTH: u64 = 11;
+/// Values on a contact sheet, and pixels in the whole of it.
+pub const SHEET: (usize, u64) = (400, 1 << 28);

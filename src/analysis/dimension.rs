@@ -9,8 +9,15 @@ use crate::math::bounds::Bounds;
 /// The root of Moran's equation, if all the maps are contracting similarities.
 pub fn similarity(maps: &[DAffine2]) -> Option<f64> {
     // Published tables round their turned maps to a few digits.
-    let ratio = |map: &DAffine2| similarity_ratio(&map.matrix2, 1e-4).filter(|ratio| *ratio < 1.0);
-    let ratios: Vec<f64> = maps.iter().map(ratio).collect::<Option<_>>()?;
+    let ratio = |map: &DAffine2| similarity_ratio(&map.matrix2, 1e-4);
+    moran(&maps.iter().map(ratio).collect::<Option<Vec<f64>>>()?)
+}
+
+/// The dimension of a figure made of copies of itself at these scales, if they are all smaller.
+pub fn moran(ratios: &[f64]) -> Option<f64> {
+    if ratios.iter().any(|ratio| *ratio >= 1.0) {
+        return None;
+    }
     let is_too_low =
         |dimension: f64| ratios.iter().map(|ratio| ratio.powf(dimension)).sum::<f64>() > 1.0;
     let (mut low, mut high) = (0.0, 1.0);

@@ -1,4 +1,4 @@
-//! A convex polygon that is sure to contain an attractor.
+//! A convex polygon that is sure to contain an attractor, or a stage on the way to one.
 
 use glam::{DAffine2, DMat2, DVec2, dvec2};
 
@@ -47,6 +47,44 @@ impl Hull {
             }
         }
         Some(hull)
+    }
+
+    pub fn around(points: &[DVec2]) -> Self {
+        let anchor = points[0];
+        let reach = |index: usize| {
+            points.iter().map(|point| direction(index).dot(*point - anchor)).fold(0.0, f64::max)
+        };
+        Self { anchor, reaches: std::array::from_fn(reach) }
+    }
+
+    /// Around this one's images under all the maps.
+    pub fn mapped(&self, maps: &[DAffine2]) -> Self {
+        let anchor = maps[0].transform_point2(self.anchor);
+        let reach = |index: usize| {
+            let towards = direction(index);
+            let images = maps.iter().map(|map| {
+                towards.dot(map.transform_point2(self.anchor) - anchor)
+                    + self.reach(map.matrix2.transpose() * towards)
+            });
+            images.fold(0.0, f64::max)
+        };
+        Self { anchor, reaches: std::array::from_fn(reach) }
+    }
+
+    /// Whether the two differ by next to nothing.
+    pub fn is_like(&self, other: &Self) -> bool {
+        let size = self.reaches.iter().copied().fold(0.0, f64::max);
+        let gap = |index: usize| {
+            direction(index).dot(self.anchor - other.anchor) + self.reaches[index]
+                - other.reaches[index]
+        };
+        (0..DIRECTIONS).all(|index| gap(index).abs() <= 1e-9 * size)
+    }
+
+    /// Bounds on the image under `map`.
+    pub fn image_bounds(&self, map: &DAffine2) -> Bounds {
+        let [x, y] = [DVec2::X, DVec2::Y].map(|axis| self.span(map, axis));
+        Bounds { min: dvec2(x.0, y.0), max: dvec2(x.1, y.1) }
     }
 
     /// An upper bound on `towards · (point - anchor)` over the attractor.

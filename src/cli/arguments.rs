@@ -33,6 +33,12 @@ fn setting(text: &str) -> Result<(String, String), &'static str> {
 }
 
 impl SceneArguments {
+    /// [`Self::load`], at `usual` unless the command line gives a size.
+    pub fn load_sized(&self, usual: &str) -> frond::Result<Scene> {
+        let is_sized = self.size.is_some() || self.set.iter().any(|(key, _)| key == "render.size");
+        if is_sized { self.load() } else { self.load()?.with("render.size", usual) }
+    }
+
     pub fn load(&self) -> frond::Result<Scene> {
         let scene = if self.scene.as_os_str() == "-" {
             Scene::from_reader(std::io::stdin())?

@@ -1,8 +1,8 @@
 //! `frond info`
 
 use clap::Args;
-use frond::{MapInfo, Regime};
-use serde_json::{Value, json};
+use frond::{MapInfo, Measures, Regime};
+use serde_json::{Map, Value, json};
 
 use super::arguments::{DeviceArguments, SceneArguments};
 use super::numbers::plain;
@@ -24,16 +24,75 @@ pub struct Info {
 impl Info {
     pub fn run(self) -> Outcome {
         let scene = self.scene.load()?;
-        let info = frond::Info::new(&scene, &self.device.open()?)?;
+        let measures = scene.depth_key().map(|_| Measures::new(&scene)).transpose()?;
+        let has_maps = matches!(scene.kind(), "ifs" | "game") || measures.is_none();
+        let info =
+            if has_maps { Some(frond::Info::new(&scene, &self.device.open()?)?) } else { None };
         let title = scene.title().unwrap_or(scene.name());
-        if self.json { say(as_json(title, &info)) } else { print(title, &info) }
+        if self.json {
+            let mut object = Map::from_iter([("title".to_owned(), title.into())]);
+            // A stage's bounds are its own, so they come last.
+            for part in [info.as_ref().map(as_json), measures.as_ref().map(measures_as_json)] {
+                object
+                    .extend(part.as_ref().and_then(Value::as_object).cloned().unwrap_or_default());
+            }
+            return say(Value::Object(object));
+        }
+        say(title)?;
+        info.as_ref().map_or(Ok(()), print)?;
+        measures.as_ref().map_or(Ok(()), print_measures)
     }
 }
 
-fn as_json(title: &str, info: &frond::Info) -> Value {
+fn measures_as_json(measures: &Measures) -> Value {
+    json!({
+        "segments": measures.segments,
+        "length": measures.length,
+        "polygons": measures.polygons,
+        "area": measures.area,
+        "bounds": { "min": measures.bounds[0], "max": measures.bounds[1] },
+        "similarity_dimension": measures.dimension,
+        "hausdorff_distances": measures.hausdorff_distances,
+    })
+}
+
+fn print_measures(measures: &Measures) -> Outcome {
+    if measures.segments > 0 {
+        say(format_args!(
+            "\nSegments              {}, of length {} in all",
+            measures.segments,
+            plain(measures.length)
+        ))?;
+    } else {
+        say(format_args!(
+            "\nPolygons              {}, of area {} in all",
+            plain(measures.polygons),
+            plain(measures.area)
+        ))?;
+    }
+    say(format_args!("Their bounds          {}", bounds(measures.bounds)))?;
+    if let Some(dimension) = measures.dimension {
+        say(format_args!(
+            "Dimension of limit    {dimension:.5} (an upper bound where the copies overlap)"
+        ))?;
+    }
+    measures.hausdorff_distances.iter().enumerate().try_for_each(|(stage, distance)| {
+        let label = if stage == 0 { "Hausdorff distance" } else { "" };
+        say(format_args!("{label:22}stage {stage} to {}: {}", stage + 1, plain(*distance)))
+    })
+}
+
+fn bounds(corners: [[f64; 2]; 2]) -> String {
+    let noise =
+        1e-9 * corners.as_flattened().iter().fold(0.0, |most: f64, bound| most.max(bound.abs()));
+    let [[left, bottom], [right, top]] =
+        corners.map(|corner| corner.map(|x| plain(if x.abs() < noise { 0.0 } else { x })));
+    format!("x {left} to {right}, y {bottom} to {top}")
+}
+
+fn as_json(info: &frond::Info) -> Value {
     let map = |map: &MapInfo| json!({ "coefficients": map.coefficients, "weight": map.weight, "norm": map.norm });
     json!({
-        "title": title,
         "maps": info.maps.iter().map(map).collect::<Value>(),
         // JSON has no infinity, and null would not compare as less than 0.
         "lyapunov": info.lyapunov.clamp(f64::MIN, f64::MAX),
@@ -45,8 +104,8 @@ fn as_json(title: &str, info: &frond::Info) -> Value {
     })
 }
 
-fn print(title: &str, info: &frond::Info) -> Outcome {
-    say(format_args!("{title}\n"))?;
+fn print(info: &frond::Info) -> Outcome {
+    say("")?;
     let row = |first: &str, cells: Vec<String>| {
         say(cells.iter().fold(format!("{first:>4}"), |line, cell| format!("{line} {cell:>10}")))
     };
@@ -57,10 +116,6 @@ fn print(title: &str, info: &frond::Info) -> Outcome {
             map.coefficients.into_iter().chain([map.weight, map.norm]).map(plain).collect(),
         )?;
     }
-    let noise = 1e-9
-        * info.bounds.as_flattened().iter().fold(0.0, |most: f64, bound| most.max(bound.abs()));
-    let [[left, bottom], [right, top]] =
-        info.bounds.map(|corner| corner.map(|x| plain(if x.abs() < noise { 0.0 } else { x })));
     let of_what = match info.regime {
         Regime::Contractive => "",
         Regime::ContractiveOnAverage => " (99% of the orbit, on each axis)",
@@ -80,7 +135,7 @@ fn print(title: &str, info: &frond::Info) -> Outcome {
     };
     say(format_args!("\nRegime                {}: {}", info.regime.name(), info.regime.meaning()))?;
     say(format_args!("Lyapunov exponent     {lyapunov}"))?;
-    say(format_args!("Bounds                x {left} to {right}, y {bottom} to {top}{of_what}"))?;
+    say(format_args!("Bounds                {}{of_what}", bounds(info.bounds)))?;
     say(format_args!("Similarity dimension  {similarity}"))?;
     say(format_args!("Box dimension         {:.2} (measured)", info.box_dimension))
 }

@@ -9,6 +9,7 @@ mod monitor;
 mod numbers;
 mod orbit;
 mod render;
+mod sheet;
 mod show;
 
 use std::io::{self, Write};
@@ -32,11 +33,13 @@ struct Arguments {
 enum Command {
     /// Draw a scene to files
     Render(render::Render),
+    /// Lay out a scene's stages, or several values of one key, side by side
+    Sheet(sheet::Sheet),
     /// Name the presets
     List(list::List),
     /// Print a scene as TOML that renders the same picture
     Show(show::Show),
-    /// Describe a system: its contraction, bounds and dimension
+    /// Describe a figure: its contraction, bounds and dimension
     Info(info::Info),
     /// Print the points of one orbit
     Orbit(orbit::Orbit),
@@ -48,6 +51,7 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         None => Arguments::command().print_help().map_err(Failure::from),
         Some(Command::Render(command)) => command.run(),
+        Some(Command::Sheet(command)) => command.run(),
         Some(Command::List(command)) => command.run(),
         Some(Command::Show(command)) => command.run(),
         Some(Command::Info(command)) => command.run(),

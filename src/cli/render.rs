@@ -15,7 +15,7 @@ use super::{Outcome, remark, say};
 
 #[derive(Args)]
 pub struct Render {
-    /// A .png, an .exr or an .npy of raw counts; repeat it for several [default: NAME.png]
+    /// A .png, an .exr, an .npy of raw counts or an .svg of lines; repeat it for several [default: NAME.png]
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
 

@@ -3,6 +3,7 @@
 //! Nothing here fuses a multiply with an add, so every vector width rounds alike.
 
 mod counters;
+pub mod cover;
 mod direct;
 pub mod escapes;
 pub mod hits;

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use glam::Vec4;
 use rayon::prelude::*;
 
-use super::shade;
+use super::{cover, shade};
 use crate::field::{Channels, Encoding, Field, Pixels};
 use crate::math::srgb;
 use crate::plan::tint::TINTS;
@@ -97,6 +97,10 @@ impl<'a> Shader<'a> {
     /// Gives the column and the light of each cell in `row` that has any.
     #[inline]
     fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
+        if let Channels::Coverage { masks, keys } = &self.field.channels {
+            let span = self.field.span(&(row..row + 1));
+            return cover::each_covered(self.tone, &masks[span.clone()], &keys[span], give);
+        }
         if let Channels::Escapes { counts, fractions, distances } = &self.field.channels {
             let span = self.field.span(&(row..row + 1));
             let distances = distances.get(span.clone()).unwrap_or_default();

@@ -1,6 +1,7 @@
 //! The GPU back end: the device and its limits, then one file for each kernel.
 
 pub mod adapters;
+pub mod cover;
 pub mod device;
 mod drain;
 mod escape_field;

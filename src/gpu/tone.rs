@@ -5,6 +5,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use wgpu::{BindingResource, Buffer};
 
+use super::cover::CoverField;
 use super::device::{Gpu, MOST_GROUPS, bind};
 use super::escape_field::EscapeField;
 use super::histogram::Histogram;
@@ -47,6 +48,9 @@ pub fn paint_field(
     match &field.channels {
         Channels::Hits { hits, tints } => {
             paint(gpu, &Histogram::upload(gpu, width, held, hits, tints), tone, rows, encoding)
+        }
+        Channels::Coverage { masks, keys } => {
+            CoverField::upload(gpu, width, held, masks, keys).paint(gpu, tone, rows, encoding)
         }
         Channels::Escapes { counts, fractions, distances } => {
             EscapeField::upload(gpu, width, held, counts, fractions, distances)

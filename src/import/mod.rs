@@ -29,23 +29,28 @@ impl Scene {
             });
         }
         let file = File::open(path).map_err(|cause| unreadable(&origin, &cause))?;
-        read(&path.file_stem().unwrap_or_default().to_string_lossy(), &origin, file)
+        read(
+            &path.file_stem().unwrap_or_default().to_string_lossy(),
+            &origin,
+            file,
+            path.parent().unwrap_or(Path::new("")),
+        )
     }
 
     /// Reads what [`Scene::open`] would from a stream, such as standard input.
     pub fn from_reader(stream: impl Read) -> Result<Self> {
-        read("scene", "the input", stream)
+        read("scene", "the input", stream, Path::new(""))
     }
 }
 
 /// The format is told from the content, which a renamed file and a pipe both keep.
-fn read(name: &str, origin: &str, mut stream: impl Read) -> Result<Scene> {
+fn read(name: &str, origin: &str, mut stream: impl Read, folder: &Path) -> Result<Scene> {
     let mut head = Vec::new();
     (&mut stream).take(8).read_to_end(&mut head).map_err(|cause| unreadable(origin, &cause))?;
     let is_png = head == png::SIGNATURE;
     let stream = BufReader::new(Cursor::new(head).chain(stream));
     let text = if is_png { png::scene_text(origin, stream)? } else { text::read(origin, stream)? };
-    Scene::parse(name, origin, &text)
+    Scene::parse(name, origin, &text, folder)
 }
 
 fn unreadable(origin: &str, cause: &dyn std::fmt::Display) -> Error {

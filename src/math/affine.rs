@@ -63,6 +63,14 @@ pub fn norm(linear: &DMat2) -> f64 {
     stretches(linear).0
 }
 
+/// The direction in which `linear` stretches the plane most.
+pub fn long_axis(linear: &DMat2) -> DVec2 {
+    let linear = *linear * (1.0 / norm(linear));
+    let [xx, xy, _, yy] = (linear * linear.transpose()).to_cols_array();
+    let axis = if xx >= yy { DVec2::new(1.0 - yy, xy) } else { DVec2::new(xy, 1.0 - xx) };
+    axis.try_normalize().unwrap_or(DVec2::X)
+}
+
 /// The modulus of the larger eigenvalue: the growth per step of repeating `linear`.
 pub fn spectral_radius(linear: &DMat2) -> f64 {
     let scale = norm(linear);

@@ -6,6 +6,7 @@ pub mod big;
 pub mod bounds;
 pub mod choice;
 pub mod expr;
+pub mod outline;
 pub mod quadratic;
 pub mod srgb;
 pub mod stream;

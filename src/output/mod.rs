@@ -4,7 +4,9 @@ mod exr;
 mod npy;
 mod orbit;
 mod png;
+pub mod sheet;
 mod staged;
+mod svg;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -21,10 +23,11 @@ enum Format {
     Png,
     Exr,
     Npy,
+    Svg,
 }
 
-const FORMATS: [(&str, Format); 3] =
-    [("png", Format::Png), ("exr", Format::Exr), ("npy", Format::Npy)];
+const FORMATS: [(&str, Format); 4] =
+    [("png", Format::Png), ("exr", Format::Exr), ("npy", Format::Npy), ("svg", Format::Svg)];
 
 /// Takes an image's rows from the top. A writer wants either pixels or cells.
 trait Writer {
@@ -48,7 +51,7 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    /// Checks each path. Its extension chooses the format: `.png`, `.exr` or `.npy`.
+    /// Checks each path. Its extension chooses the format: `.png`, `.exr`, `.npy` or `.svg`.
     pub fn create(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         let mut paths: Vec<PathBuf> =
             paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
@@ -61,7 +64,13 @@ impl Outputs {
     pub fn render(self, job: &Job, observer: &mut Observer<'_>) -> Result<Report> {
         let mut writers = Vec::new();
         for (format, staged) in &self.files {
-            writers.push((staged, staged.check(open(*format, staged, job.scene()))?));
+            if *format == Format::Svg {
+                let drawing = svg::check(job)?;
+                staged.check(staged.file().and_then(|file| svg::write(file, job, drawing)))?;
+            }
+            writers.extend(
+                staged.check(open(*format, staged, job.scene()))?.map(|writer| (staged, writer)),
+            );
         }
         let report = job.draw(observer, &mut |renderer, rows| {
             writers.iter_mut().try_for_each(|(staged, writer)| {
@@ -86,13 +95,15 @@ impl Job {
     }
 }
 
-fn open(format: Format, staged: &Staged, scene: &Scene) -> io::Result<Box<dyn Writer>> {
+/// `None` for a format that is not made of rows.
+fn open(format: Format, staged: &Staged, scene: &Scene) -> io::Result<Option<Box<dyn Writer>>> {
     let file = staged.file()?;
-    Ok(match format {
+    Ok(Some(match format {
         Format::Png => Box::new(png::PngWriter::new(file, scene)?),
         Format::Exr => Box::new(exr::ExrWriter::new(file, scene)),
         Format::Npy => Box::new(npy::NpyWriter::new(file, scene)?),
-    })
+        Format::Svg => return Ok(None),
+    }))
 }
 
 fn format_of<F: Copy>(path: &Path, formats: &[(&str, F)]) -> Result<F> {

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter};
 use npyz::{AutoSerialize, WriterBuilder};
 
 use super::{Strip, Writer, wrong_strip};
-use crate::field::{Channels, Encoding};
+use crate::field::Encoding;
 use crate::scene::{Figure, Scene};
 
 type Array<T> = npyz::NpyWriter<T, BufWriter<File>>;
@@ -14,6 +14,7 @@ type Array<T> = npyz::NpyWriter<T, BufWriter<File>>;
 pub enum NpyWriter {
     Hits(Array<u64>),
     Escapes(Array<i64>),
+    Coverage(Array<f32>),
 }
 
 fn array<T: AutoSerialize>(file: File, shape: [u64; 2]) -> io::Result<Array<T>> {
@@ -30,6 +31,7 @@ impl NpyWriter {
         match scene.figure {
             Figure::Orbit(_) => array(file, [height, width]).map(Self::Hits),
             Figure::Escape(_) => array(file, [height, width]).map(Self::Escapes),
+            Figure::Construction(_) => array(file, [height, width]).map(Self::Coverage),
         }
     }
 }
@@ -41,12 +43,14 @@ impl Writer for NpyWriter {
 
     fn write(&mut self, strip: Strip) -> io::Result<()> {
         let Strip::Cells(field) = strip else { return Err(wrong_strip()) };
-        match (self, field.channels) {
-            (Self::Hits(array), Channels::Hits { hits, .. }) => array.extend(hits),
-            (Self::Escapes(array), Channels::Escapes { counts, .. }) => {
-                array.extend(counts.into_iter().map(i64::from))
+        match self {
+            Self::Hits(array) => {
+                array.extend(field.hits().ok_or_else(wrong_strip)?.iter().copied())
             }
-            _ => Err(wrong_strip()),
+            Self::Escapes(array) => array.extend(
+                field.escapes().ok_or_else(wrong_strip)?.iter().map(|count| i64::from(*count)),
+            ),
+            Self::Coverage(array) => array.extend(field.coverage().ok_or_else(wrong_strip)?),
         }
     }
 
@@ -54,6 +58,7 @@ impl Writer for NpyWriter {
         match *self {
             Self::Hits(array) => array.finish(),
             Self::Escapes(array) => array.finish(),
+            Self::Coverage(array) => array.finish(),
         }
     }
 }

@@ -145,8 +145,8 @@ impl Refiner<'_> {
 
     /// Measures a word's image, and keeps the word unless that misses the view.
     fn file(&mut self, mut word: Word) {
-        let [x, y] = [DVec2::X, DVec2::Y].map(|axis| self.hull.span(&word.map, axis));
-        let image = Bounds { min: DVec2::new(x.0, y.0), max: DVec2::new(x.1, y.1) };
+        let image = self.hull.image_bounds(&word.map);
+        let [x, y] = [0, 1].map(|axis| (image.min[axis], image.max[axis]));
         let (center, half) = (self.window.center(), self.window.half_size());
         let misses = |(low, high): (f64, f64), axis: DVec2| {
             let (middle, reach) = (axis.dot(center), axis.abs().dot(half + SLACK));
@@ -155,7 +155,7 @@ impl Refiner<'_> {
         if misses(x, DVec2::X) || misses(y, DVec2::Y) || word.weight == 0.0 {
             return;
         }
-        let across = long_axis(&word.map).perp();
+        let across = affine::long_axis(&word.map.matrix2).perp();
         let thickness = self.hull.span(&word.map, across);
         if misses(thickness, across) {
             return;
@@ -209,12 +209,4 @@ impl Refiner<'_> {
         });
         (words, lost)
     }
-}
-
-/// The direction in which `map` stretches the plane most.
-fn long_axis(map: &DAffine2) -> DVec2 {
-    let linear = map.matrix2 * (1.0 / affine::norm(&map.matrix2));
-    let [xx, xy, _, yy] = (linear * linear.transpose()).to_cols_array();
-    let axis = if xx >= yy { DVec2::new(1.0 - yy, xy) } else { DVec2::new(xy, 1.0 - xx) };
-    axis.try_normalize().unwrap_or(DVec2::X)
 }

@@ -4,8 +4,13 @@ use std::ops::Range;
 
 use glam::{DAffine2, DMat2, DVec2, UVec2, dvec2};
 
-use crate::math::affine;
-use crate::math::bounds::Bounds;
+use crate::error::Result;
+use crate::math::bounds::{Bounds, short};
+use crate::math::{affine, big};
+use crate::scene::Scene;
+
+/// A cell spans at least this much of the coordinates around it: four steps of an f64.
+const FINEST_CELL: f64 = 4.0 * f64::EPSILON;
 
 /// Converts world coordinates to *cell coordinates*: x to the right and y down, in cells, from a
 /// cell's corner at the middle of the whole image. Small numbers there keep f32 precise, and a
@@ -24,6 +29,31 @@ impl Grid {
     pub fn new(cells: [u32; 2], center: DVec2, cell: f64, rotate: f64) -> Self {
         let axes = DMat2::from_diagonal(dvec2(1.0, -1.0)) * affine::rotation(-rotate);
         Self { cells: cells.into(), center, cell, axes }
+    }
+
+    /// The grid of a resolved scene, if f64 can tell its cells apart all over the `figure`.
+    pub fn of(scene: &Scene, figure: Option<Bounds>) -> Result<Self> {
+        let (center, height) = scene.resolved_view()?;
+        let cells = scene.sampling.cells();
+        let center = dvec2(big::to_f64(&center.re), big::to_f64(&center.im));
+        let cell = big::to_f64(&(height / big::from_f64(cells[1].into())));
+        if !center.is_finite() || !cell.is_finite() {
+            return Err(
+                scene.fault("view", "the view is past the limit of 1.8e308, where a figure ends")
+            );
+        }
+        let reach = figure.map_or(0.0, |bounds| bounds.reach()).max(center.abs().max_element());
+        let finest = (reach * FINEST_CELL).max(1e-300);
+        if cell < finest {
+            let least = short(finest * f64::from(cells[1]) * 1.00001);
+            let message = format!(
+                "this view is too deep to draw truly: at this size and place, the limit is a height of {least}"
+            );
+            return Err(scene
+                .fault("view.height", message)
+                .help("coordinates are held in f64, which cannot tell such pixels apart"));
+        }
+        Ok(Self::new(cells, center, cell, scene.view.rotate))
     }
 
     /// The view's centre, which an odd side puts in the middle of a cell.
@@ -46,6 +76,11 @@ impl Grid {
     /// [`Self::to_cells`] as a map.
     pub fn world_to_cells(&self) -> DAffine2 {
         DAffine2 { matrix2: self.axes * (1.0 / self.cell), translation: self.to_cells(DVec2::ZERO) }
+    }
+
+    /// The same, counted from the image's top left.
+    pub fn world_to_image(&self) -> DAffine2 {
+        DAffine2::from_translation(-self.window().min) * self.world_to_cells()
     }
 
     pub fn cells_to_world(&self) -> DAffine2 {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DVec2, dvec2};
+use glam::DVec2;
 
 use super::cover::Cover;
 use super::exposure::Density;
@@ -16,17 +16,13 @@ use crate::analysis::chain::Chain;
 use crate::analysis::hull::Hull;
 use crate::error::Result;
 use crate::field::{Channels, Field};
-use crate::math::big;
-use crate::math::bounds::{Bounds, short};
+use crate::math::bounds::Bounds;
 use crate::progress::Observer;
 use crate::scene::Scene;
 use crate::scene::system::System;
 
 /// While this share of the plain orbit is in view, it is drawn as it is.
 const PLAIN_SHARE: f64 = 0.6;
-
-/// A cell spans at least this much of the coordinates around it: four steps of an f64.
-const FINEST_CELL: f64 = 4.0 * f64::EPSILON;
 
 #[derive(Debug)]
 pub struct OrbitPlan {
@@ -64,7 +60,7 @@ impl OrbitPlan {
         } else {
             Bounds::around(survey.points.iter().copied())
         };
-        let grid = grid(&scene, hull.as_ref().map(|_| extent))?;
+        let grid = Grid::of(&scene, hull.as_ref().map(|_| extent))?;
 
         let distance = |point: &&DVec2| point.distance_squared(grid.center);
         let nearest = survey
@@ -132,29 +128,4 @@ impl OrbitPlan {
         }
         warnings
     }
-}
-
-/// The grid of a resolved scene, if f64 can tell its cells apart all over the `attractor`.
-fn grid(scene: &Scene, attractor: Option<Bounds>) -> Result<Grid> {
-    let (center, height) = scene.resolved_view()?;
-    let cells = scene.sampling.cells();
-    let center = dvec2(big::to_f64(&center.re), big::to_f64(&center.im));
-    let cell = big::to_f64(&(height / big::from_f64(cells[1].into())));
-    if !center.is_finite() || !cell.is_finite() {
-        return Err(
-            scene.fault("view", "the view is past the limit of 1.8e308, where an orbit ends")
-        );
-    }
-    let reach = attractor.map_or(0.0, |bounds| bounds.reach()).max(center.abs().max_element());
-    let finest = (reach * FINEST_CELL).max(1e-300);
-    if cell < finest {
-        let least = short(finest * f64::from(cells[1]) * 1.00001);
-        let message = format!(
-            "this view is too deep to draw truly: at this size and place, the limit is a height of {least}"
-        );
-        return Err(scene
-            .fault("view.height", message)
-            .help("maps are held in f64, which cannot tell such pixels apart"));
-    }
-    Ok(Grid::new(cells, center, cell, scene.view.rotate))
 }

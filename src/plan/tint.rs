@@ -20,13 +20,13 @@ pub enum Tint {
 impl Tint {
     pub fn new(by: ColorBy, maps: usize) -> Self {
         match by {
-            ColorBy::Density | ColorBy::Smooth | ColorBy::Bands => Self::None,
             ColorBy::Time => Self::Time,
             ColorBy::Address { depth } => {
                 // Deeper sub-copies would outnumber the tints.
                 let deepest = TINTS.ilog((maps as u32).max(2)).max(1);
                 Self::Address { base: maps as u32, depth: depth.min(deepest) }
             }
+            _ => Self::None,
         }
     }
 

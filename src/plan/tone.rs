@@ -78,11 +78,10 @@ impl Tone {
             radius: if radius > 0.5 { radius as f32 } else { 0.0 },
             reach: dot_reach(scene, density),
         };
-        let colors = scene.system().map_or(&[][..], |system| &system.colors);
         let ramp = match tint {
             Tint::None => ramp(style, "ember", is_light),
             Tint::Time => ramp(style, "aurora", false),
-            Tint::Address { depth, .. } => address_ramp(ramp(style, "prism", false), colors, depth),
+            Tint::Address { depth, .. } => address_ramp(scene, depth),
         };
         Self {
             ramp,
@@ -90,6 +89,34 @@ impl Tone {
             supersample: scene.sampling.supersample,
             curve,
             cycle: Cycle::default(),
+        }
+    }
+
+    pub fn for_coverage(scene: &Scene, tint: Tint) -> Self {
+        let style = &scene.style;
+        let ramp = match (style.by, tint) {
+            (_, Tint::Address { depth, .. }) => address_ramp(scene, depth),
+            (ColorBy::Solid, _) => ramp(style, "ember", is_light(style.background)),
+            (ColorBy::Depth, _) => ramp(style, "orchard", false),
+            (ColorBy::Height, _) => ramp(style, "terrain", false),
+            _ => ramp(style, "aurora", false),
+        };
+        Self::plain(scene, ramp, Cycle::default())
+    }
+
+    /// With no density to scale, exposure and gamma act on the colours' light.
+    fn plain(scene: &Scene, mut ramp: Vec<Vec4>, cycle: Cycle) -> Self {
+        let style = &scene.style;
+        let (gain, power) = (style.exposure.exp2() as f32, (1.0 / style.gamma) as f32);
+        for light in &mut ramp {
+            *light = (light.truncate() * gain).powf(power).extend(light.w);
+        }
+        Self {
+            ramp,
+            background: srgb::to_light(style.background),
+            supersample: scene.sampling.supersample,
+            curve: Curve::default(),
+            cycle,
         }
     }
 
@@ -112,17 +139,7 @@ impl Tone {
         if ramp[0].distance(ramp[ramp.len() - 1]) > 0.02 {
             ramp = ramp.iter().chain(ramp.iter().rev()).step_by(2).copied().collect();
         }
-        let (gain, power) = (style.exposure.exp2() as f32, (1.0 / style.gamma) as f32);
-        for light in &mut ramp {
-            *light = (light.truncate() * gain).powf(power).extend(light.w);
-        }
-        Self {
-            ramp,
-            background: srgb::to_light(style.background),
-            supersample,
-            curve: Curve::default(),
-            cycle,
-        }
+        Self::plain(scene, ramp, cycle)
     }
 }
 
@@ -158,9 +175,11 @@ fn ramp(style: &Style, usual: &str, dark_last: bool) -> Vec<Vec4> {
 }
 
 /// Gives each top-level sub-copy its map's colour, and tinges it with those of the maps below.
-fn address_ramp(palette: Vec<Vec4>, colors: &[Option<Vec4>], depth: u32) -> Vec<Vec4> {
+fn address_ramp(scene: &Scene, depth: u32) -> Vec<Vec4> {
     /// The share of a colour that the next level down decides.
     const TINGE: f32 = 0.3;
+    let palette = ramp(&scene.style, "prism", false);
+    let colors = scene.system().map_or(&[None][..], |system| &system.colors);
     let base = colors.len();
     let of_map = |map: usize| {
         let spread = palette[map * (palette.len() - 1) / (base - 1).max(1)];

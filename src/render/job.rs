@@ -11,6 +11,7 @@ use super::renderer::Renderer;
 use crate::engine::{Engine, Tally};
 use crate::error::{Error, Result};
 use crate::field::{Encoding, Field};
+use crate::plan::drawing::Drawing;
 use crate::plan::grid::{Tile, pieces};
 use crate::plan::tone::Tone;
 use crate::progress::{Observer, Progress, unobserved};
@@ -88,11 +89,16 @@ impl Job {
 
     /// Draws the whole picture.
     pub fn picture(&self) -> Result<Picture> {
+        self.observed_picture(&mut unobserved).map(|(picture, _)| picture)
+    }
+
+    /// [`Job::picture`] with progress, and with a report.
+    pub fn observed_picture(&self, observer: &mut Observer<'_>) -> Result<(Picture, Report)> {
         let mut picture = Picture::empty(self.scene().size()[0]);
-        self.draw(&mut unobserved, &mut |renderer, rows| {
+        let report = self.draw(observer, &mut |renderer, rows| {
             renderer.paint(rows, Encoding::Bytes).map(|strip| picture.append(strip))
         })?;
-        Ok(picture)
+        Ok((picture, report))
     }
 
     /// Colours a Field that was drawn for this scene, or for one with other colours, on any device.
@@ -205,11 +211,15 @@ impl Job {
     }
 
     /// For a Field that holds `done` samples, or else all of them.
-    pub(super) fn tone(&self, done: Option<u64>) -> Tone {
+    pub(crate) fn tone(&self, done: Option<u64>) -> Tone {
         self.planned.plan.tone(self.scene(), done)
     }
 
-    pub(super) fn overlay(&self) -> &Overlay {
+    pub(crate) fn drawing(&self) -> Option<&Drawing> {
+        if let Plan::Drawing(drawing) = &self.planned.plan { Some(drawing) } else { None }
+    }
+
+    pub(crate) fn overlay(&self) -> &Overlay {
         &self.planned.overlay
     }
 }

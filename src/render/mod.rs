@@ -3,8 +3,9 @@
 pub mod device;
 pub mod info;
 pub mod job;
-mod overlay;
+pub mod measures;
+pub mod overlay;
 pub mod picture;
 mod plan;
 pub mod renderer;
-mod text;
+pub mod text;

@@ -4,15 +4,18 @@ use std::sync::Arc;
 
 use super::device::Device;
 use super::job::Report;
+use crate::cpu::cover::CpuCover;
 use crate::cpu::escapes::{CpuEscapes, probe};
 use crate::cpu::hits::CpuHits;
 use crate::engine::{Engine, Tally};
 use crate::error::Result;
-use crate::field::Field;
+use crate::field::{Channels, Field};
+use crate::gpu::cover::GpuCover;
 use crate::gpu::device::Gpu;
 use crate::gpu::escapes::GpuEscapes;
 use crate::gpu::hits::GpuHits;
 use crate::plan::course::Course;
+use crate::plan::drawing::Drawing;
 use crate::plan::escape::EscapePlan;
 use crate::plan::grid::Tile;
 use crate::plan::orbit::OrbitPlan;
@@ -27,6 +30,7 @@ const TILE_BYTES: usize = 3 << 29;
 pub enum Plan {
     Orbit(OrbitPlan),
     Escape(EscapePlan),
+    Drawing(Arc<Drawing>),
 }
 
 impl Plan {
@@ -51,6 +55,8 @@ impl Plan {
                 }
                 Ok((scene, Self::Orbit(plan)))
             }
+            Figure::Construction(construction) => Drawing::new(scene, construction, observer)
+                .map(|(scene, plan)| (scene, Self::Drawing(Arc::new(plan)))),
             // The first look is always the CPU's, so that every device settles on the same limit.
             Figure::Escape(escape) => {
                 let (scene, plan) = EscapePlan::new(
@@ -71,7 +77,8 @@ impl Plan {
 
     pub fn cells_per_tile(&self, device: &Device) -> u64 {
         match (self, self.gpu(device)) {
-            (Self::Orbit(_), Some(gpu)) => gpu.cells_per_tile(4),
+            (Self::Orbit(_) | Self::Drawing(_), Some(gpu)) => gpu.cells_per_tile(4),
+            (Self::Drawing(_), None) => (TILE_BYTES / CpuCover::BYTES_PER_CELL) as u64,
             (Self::Escape(_), Some(gpu)) => gpu.cells_per_tile(GpuEscapes::BYTES_PER_CELL),
             (Self::Orbit(plan), None) => (TILE_BYTES / CpuHits::bytes_per_cell(&plan.walk)) as u64,
             (Self::Escape(_), None) => (TILE_BYTES / CpuEscapes::BYTES_PER_CELL) as u64,
@@ -93,6 +100,8 @@ impl Plan {
                     None => Box::new(CpuHits::new(walk, tile, level, course)),
                 }
             }
+            (Self::Drawing(plan), Some(gpu)) => Box::new(GpuCover::new(gpu, plan, &tile)),
+            (Self::Drawing(plan), None) => Box::new(CpuCover::new(plan, &tile, level)),
             (Self::Escape(plan), Some(gpu)) => {
                 Box::new(GpuEscapes::new(gpu, &plan.iteration, &tile))
             }
@@ -105,6 +114,7 @@ impl Plan {
         match self {
             Self::Orbit(plan) => plan.fills(field),
             Self::Escape(plan) => plan.fills(field),
+            Self::Drawing(_) => matches!(field.channels, Channels::Coverage { .. }),
         }
     }
 
@@ -117,6 +127,7 @@ impl Plan {
                 done.unwrap_or(plan.walk.samples),
             ),
             Self::Escape(plan) => Tone::for_escapes(scene, plan.counts),
+            Self::Drawing(plan) => Tone::for_coverage(scene, plan.tint),
         }
     }
 
@@ -132,6 +143,10 @@ impl Plan {
                     warnings,
                 }
             }
+            Self::Drawing(plan) => Report {
+                warnings: [warnings, plan.warnings(tally.landed == 0)].concat(),
+                ..Report::default()
+            },
             Self::Escape(plan) => {
                 warnings.extend(plan.warnings(tally.landed));
                 Report {

@@ -1,10 +1,13 @@
 //! What to draw: the validated model, its TOML form and the presets.
 
+pub mod construction;
 pub mod escape;
+mod files;
 pub mod palette;
 pub mod presets;
 mod reader;
 pub mod sampling;
+mod silhouette;
 pub mod style;
 pub mod system;
 mod tree;
@@ -13,9 +16,13 @@ mod write;
 
 pub use write::quoted;
 
+use std::path::Path;
+
 use crate::error::{Error, Result};
 use crate::math::big::Big;
 use crate::math::expr::Value;
+use construction::subdivision::{Gasket, Landscape};
+use construction::{Construction, curve::Curve, lsystem::LSystem, stages::Stages, tree::Tree};
 use escape::Escape;
 use reader::{Reader, Table};
 use sampling::Sampling;
@@ -27,9 +34,10 @@ use view::View;
 /// The newest version of the scene format.
 const VERSION: u64 = 1;
 
-const FIGURES: [&str; 4] = ["ifs", "game", "mandelbrot", "julia"];
-const OTHER_KEYS: [&str; 8] =
-    ["version", "title", "source", "note", "view", "render", "color", "overlay"];
+const FIGURES: [&str; 9] =
+    ["ifs", "game", "mandelbrot", "julia", "curve", "tree", "lsystem", "gasket", "landscape"];
+const OTHER_KEYS: [&str; 9] =
+    ["version", "title", "source", "note", "stages", "view", "render", "color", "overlay"];
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Figure {
@@ -37,6 +45,18 @@ pub enum Figure {
     Orbit(System),
     /// The Mandelbrot set or a Julia set.
     Escape(Escape),
+    /// Lines and polygons.
+    Construction(Construction),
+}
+
+impl Figure {
+    fn system(&self) -> Option<&System> {
+        match self {
+            Self::Orbit(system)
+            | Self::Construction(Construction::Stages(Stages { system, .. })) => Some(system),
+            _ => None,
+        }
+    }
 }
 
 /// A validated description of one picture. `docs/scenes.md` lists its keys.
@@ -55,12 +75,13 @@ pub struct Scene {
 impl Scene {
     /// Reads a scene from TOML.
     pub fn from_toml(text: &str) -> Result<Self> {
-        Self::parse("scene", "scene", text)
+        Self::parse("scene", "scene", text, Path::new(""))
     }
 
-    /// Reads a scene that will be called `name`, from a text that errors call `origin`.
-    pub(crate) fn parse(name: &str, origin: &str, text: &str) -> Result<Self> {
-        Self::read(name, Node::parse(origin, text)?)
+    /// Reads a scene that will be called `name`, from a text that errors call `origin`. The
+    /// files that it names are in `folder`.
+    pub(crate) fn parse(name: &str, origin: &str, text: &str, folder: &Path) -> Result<Self> {
+        Self::read(name, Node::parse(origin, text)?, folder)
     }
 
     /// The scene as TOML, with every number as it was typed.
@@ -76,6 +97,24 @@ impl Scene {
     /// The scene's title, if it has one.
     pub fn title(&self) -> Option<&str> {
         self.title.as_deref()
+    }
+
+    /// The name of the table that holds the figure, such as `ifs` or `julia`.
+    pub fn kind(&self) -> &'static str {
+        FIGURES
+            .into_iter()
+            .find(|kind| self.tree.get(kind).is_some_and(|node| !node.is_auto()))
+            .unwrap_or_default()
+    }
+
+    /// The key that says how many levels are built, such as `stages.count`, for a figure that is
+    /// built of lines or polygons.
+    pub fn depth_key(&self) -> Option<&'static str> {
+        if let Figure::Construction(construction) = &self.figure {
+            Some(construction.depth_key())
+        } else {
+            None
+        }
     }
 
     /// The picture's width and height in pixels.
@@ -99,19 +138,22 @@ impl Scene {
         for (key, value) in settings {
             tree.set(key.as_ref(), value.as_ref())?;
         }
-        Self::read(&self.name, tree)
+        Self::read(&self.name, tree, Path::new(""))
     }
 
     /// The maps of an `[ifs]` or a `[game]`.
     pub(crate) fn system(&self) -> Result<&System> {
-        match &self.figure {
-            Figure::Orbit(system) => Ok(system),
-            Figure::Escape(escape) => Err(Error::input(format!(
+        self.figure.system().ok_or_else(|| {
+            let error = Error::input(format!(
                 "this needs an [ifs] or a [game]: [{}] has no maps",
-                escape.key()
-            ))
-            .help("`frond orbit SCENE --at 0.5i` follows one of its points")),
-        }
+                self.kind()
+            ));
+            if let Figure::Escape(_) = self.figure {
+                error.help("`frond orbit SCENE --at 0.5i` follows one of its points")
+            } else {
+                error
+            }
+        })
     }
 
     /// The centre and the height, once framing has filled them in.
@@ -131,7 +173,7 @@ impl Scene {
         }
     }
 
-    fn read(name: &str, tree: Node) -> Result<Self> {
+    fn read(name: &str, mut tree: Node, folder: &Path) -> Result<Self> {
         // A later version may have keys unknown here, so it is refused before they are.
         if let Some(node) = tree.get("version") {
             let version = Reader::named(node, "version").count(1..=u64::MAX)?;
@@ -141,6 +183,7 @@ impl Scene {
                 return Err(node.error(message).help("upgrade frond"));
             }
         }
+        files::inline(&mut tree, folder)?;
         let table = Reader::named(&tree, "").table(&[&FIGURES[..], &OTHER_KEYS].concat())?;
         let text = |key: &str| table.get_verbatim(key).map(|reader| reader.text()).transpose();
         let title = text("title")?.map(str::to_owned);
@@ -164,10 +207,22 @@ fn read_figure(table: &Table<'_>, tree: &Node, view: &View) -> Result<Figure> {
     if let Some((_, second)) = present.next() {
         return Err(second.fault(format!("cannot stand beside [{kind}]")).help(help));
     }
-    match kind {
-        "ifs" => System::read_ifs(&reader).map(Figure::Orbit),
-        "game" => System::read_game(&reader).map(Figure::Orbit),
-        "julia" => Escape::read_julia(&reader, view).map(Figure::Escape),
-        _ => Escape::read_mandelbrot(&reader).map(Figure::Escape),
+    let figure = match kind {
+        "ifs" => Figure::Orbit(System::read_ifs(&reader)?),
+        "game" => Figure::Orbit(System::read_game(&reader)?),
+        "mandelbrot" => Figure::Escape(Escape::read_mandelbrot(&reader)?),
+        "julia" => Figure::Escape(Escape::read_julia(&reader, view)?),
+        "curve" => Figure::Construction(Construction::Curve(Curve::read(&reader)?)),
+        "tree" => Figure::Construction(Construction::Tree(Tree::read(&reader)?)),
+        "lsystem" => Figure::Construction(Construction::LSystem(LSystem::read(&reader)?)),
+        "gasket" => Figure::Construction(Construction::Gasket(Gasket::read(&reader)?)),
+        _ => Figure::Construction(Construction::Landscape(Landscape::read(&reader)?)),
+    };
+    match (table.get("stages"), figure) {
+        (None, figure) => Ok(figure),
+        (Some(stages), Figure::Orbit(system)) => {
+            Ok(Figure::Construction(Construction::Stages(Stages::read(&stages, system)?)))
+        }
+        (Some(stages), _) => Err(stages.fault(format!("needs an [ifs] or a [game], not [{kind}]"))),
     }
 }

@@ -13,7 +13,7 @@ use crate::math::srgb;
 const STOPS: usize = 129;
 
 /// frond's own palettes, from the sparse end to the dense one.
-const OWN: [(&str, &[&str]); 8] = [
+const OWN: [(&str, &[&str]); 10] = [
     ("ember", &["#1c0b3a", "#6d1a6b", "#c9344a", "#f58324", "#fdd460", "#fffbe6"]),
     ("fern", &["#03281f", "#0a5a32", "#2c9a36", "#8ed143", "#e2f58c", "#ffffe8"]),
     ("ice", &["#0a1440", "#16419b", "#1f8ad6", "#6fd3ee", "#d5f8f7", "#ffffff"]),
@@ -23,6 +23,14 @@ const OWN: [(&str, &[&str]); 8] = [
     (
         "tide",
         &["#06103a", "#1559b5", "#7fd0ee", "#fffbe8", "#ffb028", "#a8321c", "#2a0a2e", "#06103a"],
+    ),
+    ("orchard", &["#7a4f32", "#8d6238", "#7f8434", "#4fa63c", "#9fdc5a", "#ffd1e0"]),
+    (
+        "terrain",
+        &[
+            "#0b2f5e", "#1a6fa0", "#c9c48a", "#5f9a44", "#3e7a38", "#4d6b35", "#7d7250", "#8f8474",
+            "#bdb9b4", "#ffffff", "#ffffff",
+        ],
     ),
     ("gray", &["#000000", "#ffffff"]),
 ];

@@ -1,5 +1,7 @@
 //! The scenes in `presets/`, embedded in the binary.
 
+use std::path::Path;
+
 use super::Scene;
 use crate::error::{Error, Result, closest};
 
@@ -31,6 +33,18 @@ const PRESETS: &[(&str, &str)] = presets![
     "mavares-5",
     "mavares-6",
     "mavares-7",
+    "koch-curve",
+    "koch-snowflake",
+    "branches",
+    "branches-random",
+    "turtle-tree",
+    "turtle-tree-random",
+    "turtle-tree-wind",
+    "random-gasket",
+    "landscape",
+    "dragon",
+    "hilbert",
+    "plant",
     "mandelbrot",
     "julia-rabbit",
     "julia-basilica",
@@ -51,7 +65,7 @@ impl Scene {
     /// A preset, by a name from [`Scene::presets`] in any letter case.
     pub fn preset(name: &str) -> Result<Self> {
         match PRESETS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
-            Some((name, text)) => Self::parse(name, &format!("preset {name}"), text),
+            Some((name, text)) => Self::parse(name, &format!("preset {name}"), text, Path::new("")),
             None => Err(unknown(name, format!("there is no preset called `{name}`"))),
         }
     }

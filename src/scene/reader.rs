@@ -66,6 +66,17 @@ impl<'a> Reader<'a> {
         Ok(Table { reader: self.clone(), entries })
     }
 
+    /// The entries of a table whose keys are the user's own.
+    pub fn entries(&self, example: &str) -> Result<Vec<(&'a str, Self)>> {
+        let Item::Table(entries) = &self.node.item else {
+            return Err(self.fault("must be a table").help(format!("write it as {example}")));
+        };
+        Ok(entries
+            .iter()
+            .map(|entry| (entry.key.as_str(), self.child(&entry.value, &entry.key)))
+            .collect())
+    }
+
     /// The items of a list that should look like `example`.
     pub fn list(&self, example: &str) -> Result<Vec<Self>> {
         let Item::List(items) = &self.node.item else {

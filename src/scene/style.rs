@@ -5,7 +5,6 @@ use glam::Vec4;
 use super::Figure;
 use super::palette::{Palette, read_color};
 use super::reader::{Reader, Table};
-use super::system::System;
 use crate::error::Result;
 use crate::limits;
 
@@ -25,6 +24,16 @@ pub enum ColorBy {
     Smooth,
     /// The escape count itself.
     Bands,
+    /// Nothing: all is one colour.
+    Solid,
+    /// How far along a line figure a piece is.
+    Path,
+    /// How deep in the construction a piece lies.
+    Depth,
+    /// An L-system's own colour commands.
+    Index,
+    /// A landscape's height.
+    Height,
 }
 
 /// Colours are in sRGB levels.
@@ -39,6 +48,8 @@ pub struct Style {
     pub gamma: f64,
     /// A dot's diameter, in pixels.
     pub point_size: Option<f64>,
+    /// The thinnest line, in pixels.
+    pub line_width: Option<f64>,
     /// Whether cells near the Mandelbrot or Julia set fade to its colour.
     pub has_shading: bool,
     /// Multiplies how fast escape counts run through the palette.
@@ -53,12 +64,16 @@ pub struct Style {
 
 impl Style {
     pub(super) fn read(scene: &Table<'_>, figure: &Figure) -> Result<Self> {
-        let (system, own_keys): (_, &[&str]) = match figure {
-            Figure::Orbit(system) => (Some(system), &["depth", "point_size"]),
-            Figure::Escape(_) => (None, &["shading", "cycles", "offset"]),
+        let system = figure.system();
+        let own_keys: &[&str] = match figure {
+            Figure::Orbit(_) => &["depth", "point_size"],
+            Figure::Escape(_) => &["shading", "cycles", "offset"],
+            // A stage takes its system's keys, so that `[stages]` can be added to any such scene.
+            Figure::Construction(_) if system.is_some() => &["depth", "line_width", "point_size"],
+            Figure::Construction(_) => &["line_width"],
         };
         let table = scene.section("color", &[&COMMON_KEYS[..], own_keys].concat())?;
-        let by = read_color_by(&table, system)?;
+        let by = read_color_by(&table, figure)?;
         let shading = |reader: &Reader<'_>| {
             if reader.is_flag() {
                 reader.flag()
@@ -91,23 +106,46 @@ impl Style {
             exposure: table.read("exposure", |r| r.number_in(-30.0..=30.0))?.unwrap_or(0.0),
             gamma: table.read("gamma", |r| r.number_in(0.05..=20.0))?.unwrap_or(1.0),
             point_size: table.read("point_size", |r| r.number_in(0.0..=limits::POINT_SIZE))?,
+            line_width: table.read("line_width", |r| r.number_in(0.1..=limits::POINT_SIZE))?,
             vertex_marks: vertex_marks.flatten(),
             axes: axes.flatten(),
         })
     }
 }
 
-fn read_color_by(table: &Table<'_>, system: Option<&System>) -> Result<ColorBy> {
-    let Some(system) = system else {
-        let options = [("smooth", ColorBy::Smooth), ("bands", ColorBy::Bands)];
-        return Ok(table.read("by", |reader| reader.option(&options))?.unwrap_or(ColorBy::Smooth));
+impl ColorBy {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Density => "density",
+            Self::Time => "time",
+            Self::Address { .. } => "address",
+            Self::Smooth => "smooth",
+            Self::Bands => "bands",
+            Self::Solid => "solid",
+            Self::Path => "path",
+            Self::Depth => "depth",
+            Self::Index => "index",
+            Self::Height => "height",
+        }
+    }
+}
+
+fn read_color_by(table: &Table<'_>, figure: &Figure) -> Result<ColorBy> {
+    let mut choices = match figure {
+        Figure::Orbit(_) => vec![ColorBy::Density, ColorBy::Time],
+        Figure::Escape(_) => vec![ColorBy::Smooth, ColorBy::Bands],
+        Figure::Construction(construction) => construction.colorings(),
     };
-    let depth = table.read("depth", |reader| reader.count(1..=12))?;
-    let address = ColorBy::Address { depth: depth.unwrap_or(1) as u32 };
-    let options = [("density", ColorBy::Density), ("time", ColorBy::Time), ("address", address)];
-    let implies_address = depth.is_some() || system.colors.iter().any(Option::is_some);
-    let by = table.read("by", |reader| reader.option(&options))?;
-    Ok(by.unwrap_or(if implies_address { address } else { ColorBy::Density }))
+    if let Some(system) = figure.system() {
+        let depth = table.read("depth", |reader| reader.count(1..=12))?;
+        let is_implied = depth.is_some() || system.colors.iter().any(Option::is_some);
+        choices.insert(
+            if is_implied { 0 } else { choices.len() },
+            ColorBy::Address { depth: depth.unwrap_or(1) as u32 },
+        );
+    }
+    let options: Vec<(&str, ColorBy)> = choices.iter().map(|by| (by.name(), *by)).collect();
+    Ok(table.read("by", |reader| reader.option(&options))?.unwrap_or(choices[0]))
 }
 
 /// Whether dark marks show better than light ones on a colour. Transparent counts as dark.

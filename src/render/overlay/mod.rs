@@ -9,7 +9,7 @@ use tiny_skia::{FillRule, Mask, Path, PathBuilder, Transform};
 
 use crate::field::Pixels;
 use crate::math::{affine, big, srgb};
-use crate::scene::{Figure, Scene};
+use crate::scene::Scene;
 
 /// Shapes are rasterised in squares of this side, on a grid of the whole picture, so that no tile
 /// or strip changes them.
@@ -55,7 +55,7 @@ impl Overlay {
             let paths = axes::paths(&layout, [&center.re, &center.im], height);
             shapes.extend(paths.into_iter().map(|path| (path, srgb::to_light(color))));
         }
-        if let (Some(color), Figure::Orbit(system)) = (scene.style.vertex_marks, &scene.figure) {
+        if let (Some(color), Ok(system)) = (scene.style.vertex_marks, scene.system()) {
             let offset = |vertex: f64, center: &big::Big| {
                 big::to_f64(&((big::from_f64(vertex) - center) / height))
             };
@@ -67,6 +67,14 @@ impl Overlay {
             }
         }
         Self { width: scene.size()[0], shapes }
+    }
+
+    pub fn of_shapes(width: u32, shapes: Vec<(Path, Vec4)>) -> Self {
+        Self { width, shapes }
+    }
+
+    pub fn shapes(&self) -> &[(Path, Vec4)] {
+        &self.shapes
     }
 
     /// Draws over `pixels`, which are the picture's `rows`.

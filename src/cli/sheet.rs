@@ -1,0 +1,99 @@
+//! `frond sheet`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use frond::Scene;
+
+use super::arguments::{DeviceArguments, SceneArguments};
+use super::failure::Failure;
+use super::monitor::Monitor;
+use super::{Outcome, remark};
+
+/// Ranges are cut off here, which is past what a sheet holds.
+const LONGEST_RANGE: usize = 1000;
+
+#[derive(Args)]
+pub struct Sheet {
+    /// The PNG to write [default: NAME-sheet.png]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Lay out stages 0 to N, or those depths of a line figure
+    #[arg(long, value_name = "N", required_unless_present = "vary", conflicts_with = "vary")]
+    stages: Option<u32>,
+
+    /// Lay out these values of one key, as in samples=1e3,1e4,1e5 or seed=1..6 or game.vertices=3..8
+    #[arg(long, value_name = "KEY=VALUES")]
+    vary: Option<String>,
+
+    /// Pictures in a row [default: about as many as there are rows]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    columns: Option<u32>,
+
+    #[command(flatten)]
+    scene: SceneArguments,
+
+    #[command(flatten)]
+    device: DeviceArguments,
+}
+
+impl Sheet {
+    pub fn run(self) -> Outcome {
+        let scene = self.scene.load_sized("480")?;
+        let vary = self.vary.unwrap_or_else(|| format!("stage=0..{}", self.stages.unwrap_or(0)));
+        let usage = || {
+            Failure::Usage("--vary takes KEY=VALUES, as in samples=1e3,1e4 or seed=1..6".to_owned())
+        };
+        let (name, list) = vary.split_once('=').ok_or_else(usage)?;
+        let mut sheet = frond::Sheet::default();
+        for value in values(list) {
+            let caption = if name == "stage" {
+                format!("stage {value}")
+            } else {
+                format!("{} = {value}", name.rsplit('.').next().unwrap_or(name))
+            };
+            sheet.add(&caption, scene.with(&key(name, &scene), &value)?);
+        }
+        let path = self.output.unwrap_or_else(|| format!("{}-sheet.png", scene.name()).into());
+        let (mut monitor, device) = (Monitor::new(), self.device.open()?);
+        let warnings =
+            sheet.save(&path, self.columns, &device, &mut |progress| monitor.observe(progress))?;
+        drop(monitor);
+        warnings.iter().for_each(|warning| remark(format_args!("warning: {warning}")));
+        remark(format_args!("Wrote {} on {}", path.display(), device.name()));
+        Ok(())
+    }
+}
+
+/// A key may go without its table where that is plain.
+fn key(name: &str, scene: &Scene) -> String {
+    match name {
+        "stage" => scene.depth_key().unwrap_or("stages.count").to_owned(),
+        "samples" | "seed" | "supersample" => format!("render.{name}"),
+        "zoom" => "view.zoom".to_owned(),
+        "palette" => "color.palette".to_owned(),
+        _ if name.contains('.') => name.to_owned(),
+        _ => format!("{}.{name}", scene.kind()),
+    }
+}
+
+/// Splits at the commas outside brackets, and writes out ranges of whole numbers.
+fn values(list: &str) -> Vec<String> {
+    let mut open = 0;
+    let items = list.split(|letter: char| {
+        open += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
+        letter == ',' && open == 0
+    });
+    let expand = |item: &str| match item
+        .trim()
+        .split_once("..")
+        .map(|(first, last)| (first.parse::<i64>(), last.parse()))
+    {
+        Some((Ok(first), Ok(last))) if first <= last => {
+            (first..=last).take(LONGEST_RANGE).map(|value| value.to_string()).collect()
+        }
+        _ => vec![item.trim().to_owned()],
+    };
+    items.flat_map(expand).collect()
+}

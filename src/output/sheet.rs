@@ -1,0 +1,107 @@
+//! Contact sheets: several scenes side by side, with captions.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use glam::{Vec2, Vec4, vec2};
+use image::{ImageEncoder, RgbaImage};
+
+use super::format_of;
+use super::staged::Staged;
+use crate::error::{Error, Result};
+use crate::field::Pixels;
+use crate::limits;
+use crate::math::srgb;
+use crate::progress::{Observer, Progress, Stage};
+use crate::render::device::Device;
+use crate::render::job::Job;
+use crate::render::overlay::Overlay;
+use crate::render::text;
+use crate::scene::Scene;
+use crate::scene::style::is_light;
+
+/// Pictures to lay out in rows. Each is framed and drawn as it would be alone.
+#[derive(Clone, Debug, Default)]
+pub struct Sheet {
+    panels: Vec<(String, Scene)>,
+}
+
+impl Sheet {
+    /// Adds a picture, with the words that go under it.
+    pub fn add(&mut self, caption: &str, scene: Scene) {
+        self.panels.push((caption.replace(char::is_control, " "), scene));
+    }
+
+    /// Draws the sheet into a PNG, in `columns` or else about square. Returns the pictures' warnings.
+    pub fn save(
+        &self,
+        path: impl AsRef<Path>,
+        columns: Option<u32>,
+        device: &Device,
+        observer: &mut Observer<'_>,
+    ) -> Result<Vec<String>> {
+        let count = self.panels.len() as u32;
+        if !(1..=limits::SHEET.0).contains(&self.panels.len()) {
+            return Err(Error::input(format!(
+                "a sheet holds from 1 picture up to the limit of {}",
+                limits::SHEET.0
+            )));
+        }
+        let columns = columns
+            .unwrap_or(if count <= 4 { count } else { f64::from(count).sqrt().ceil() as u32 })
+            .clamp(1, count);
+        let [width, height] = [0, 1]
+            .map(|axis| self.panels.iter().map(|(_, scene)| scene.size()[axis]).max().unwrap_or(1));
+        let band = (width / 12).max(16);
+        let size = [columns * width, count.div_ceil(columns) * (height + band)];
+        if u64::from(size[0]) * u64::from(size[1]) > limits::SHEET.1 {
+            return Err(Error::input(format!(
+                "the sheet is past the limit of {} pixels",
+                limits::SHEET.1
+            ))
+            .help("--size is that of each picture"));
+        }
+        format_of(path.as_ref(), &[("png", ())])?;
+        let staged = Staged::create(path.as_ref())?;
+
+        let background = self.panels[0].1.style.background;
+        let ink = Vec4::splat(if is_light(background) { 0.02 } else { 0.7 }).with_w(1.0);
+        let mut sheet = RgbaImage::from_pixel(size[0], size[1], srgb::to_bytes(background).into());
+        let (mut captions, mut warnings) = (Vec::new(), Vec::new());
+        for (index, (caption, scene)) in (0..).zip(&self.panels) {
+            let mut observer = |_: Progress| {
+                observer(Progress {
+                    stage: Stage::Drawing,
+                    done: index.into(),
+                    total: count.into(),
+                    unit: "pictures",
+                })
+            };
+            let (picture, report) =
+                Job::observed(scene, device, &mut observer)?.observed_picture(&mut observer)?;
+            warnings.extend(report.warnings.iter().map(|warning| format!("{caption}: {warning}")));
+            let (left, top) = (index % columns * width, index / columns * (height + band));
+            image::imageops::replace(&mut sheet, &picture.into_image(), left.into(), top.into());
+            let font = (0.5 * band as f32).min(0.95 * width as f32 / text::measure(caption, 1.0).x);
+            let middle =
+                vec2(left as f32 + width as f32 / 2.0, (top + height) as f32 + 0.4 * band as f32);
+            let corner: Vec2 = middle - text::measure(caption, font) / 2.0;
+            captions.extend(text::outline(caption, font, corner).map(|path| (path, ink)));
+        }
+        let mut pixels = Pixels::Bytes(sheet.as_raw().as_chunks().0.to_vec());
+        Overlay::of_shapes(size[0], captions).draw(&mut pixels, 0..size[1]);
+        if let Pixels::Bytes(pixels) = pixels {
+            staged.check(write(&staged, pixels.as_flattened(), size))?;
+        }
+        staged.commit().map(|()| warnings)
+    }
+}
+
+fn write(staged: &Staged, bytes: &[u8], [width, height]: [u32; 2]) -> io::Result<()> {
+    let mut encoded = Vec::new();
+    image::codecs::png::PngEncoder::new(&mut encoded)
+        .write_image(bytes, width, height, image::ExtendedColorType::Rgba8)
+        .map_err(io::Error::other)?;
+    let mut stream = BufWriter::new(staged.file()?);
+    stream.write_all(&encoded).and_then(|()| stream.flush())
+}

@@ -1,0 +1,108 @@
+//! Stage 0, cut into triangles at several levels of detail.
+
+use glam::{DVec2, dvec2};
+use lyon_tessellation::geometry_builder::{BuffersBuilder, Positions};
+use lyon_tessellation::math::{Point, point};
+use lyon_tessellation::path::{Path, Polygon};
+use lyon_tessellation::{FillOptions, FillTessellator, VertexBuffers};
+
+use crate::math::affine;
+use crate::math::bounds::Bounds;
+use crate::math::outline::{self, Ring};
+
+/// How far a simplified outline may stray, in cells.
+const TOLERANCE: f64 = 0.15;
+
+/// The coarsest level strays by a quarter of the shape's size, and each next one by half as much.
+const LEVELS: i32 = 12;
+
+#[derive(Debug)]
+pub struct Outline {
+    pub corners: Vec<DVec2>,
+    pub triangles: Vec<[DVec2; 3]>,
+}
+
+#[derive(Debug)]
+pub struct Shape {
+    pub rings: Vec<Ring>,
+    pub bounds: Bounds,
+    /// The diagonal of the bounds.
+    pub size: f64,
+    /// A point that belongs to the shape.
+    pub inside: DVec2,
+    /// From the coarsest to the exact one, each with how far it strays.
+    outlines: Vec<(f64, Outline)>,
+}
+
+impl Shape {
+    pub fn new(rings: &[Ring]) -> Self {
+        let bounds = Bounds::around(rings.iter().flatten().copied());
+        let size = 2.0 * affine::length(bounds.half_size());
+        let exact = cut(rings, &bounds);
+        let area = |triangle: &&[DVec2; 3]| outline::signed_area(*triangle).abs();
+        let largest = exact.triangles.iter().max_by(|a, b| area(a).total_cmp(&area(b)));
+        let inside = largest.map_or(rings[0][0], |[a, b, c]| (*a + *b + *c) / 3.0);
+        let simplified = (2..LEVELS).filter(|_| exact.corners.len() > 16).map(|level| {
+            let strays = size * 0.5f64.powi(level);
+            (strays, cut(&outline::simplified(rings, strays), &bounds))
+        });
+        let mut outlines: Vec<(f64, Outline)> =
+            simplified.filter(|(_, outline)| !outline.triangles.is_empty()).collect();
+        outlines.push((0.0, exact));
+        Self { rings: rings.to_vec(), bounds, size, inside, outlines }
+    }
+
+    /// The simplest outline that looks right when a unit of the shape spans `cells`.
+    pub fn outline(&self, cells: f64) -> &Outline {
+        let exact = self.outlines.len() - 1;
+        &self.outlines[self
+            .outlines
+            .iter()
+            .position(|(strays, _)| strays * cells <= TOLERANCE)
+            .unwrap_or(exact)]
+        .1
+    }
+
+    pub fn area(&self) -> f64 {
+        self.outline(f64::INFINITY)
+            .triangles
+            .iter()
+            .map(|triangle| outline::signed_area(triangle).abs())
+            .sum()
+    }
+}
+
+fn cut(rings: &[Ring], bounds: &Bounds) -> Outline {
+    // The tessellator works in f32, so it is given the shape in a unit box.
+    let size = (bounds.max - bounds.min).max(DVec2::splat(f64::MIN_POSITIVE));
+    let mut path = Path::builder();
+    for ring in rings {
+        let boxed = ring.iter().map(|corner| ((*corner - bounds.min) / size).as_vec2());
+        let points: Vec<Point> = boxed
+            .filter(|corner| corner.is_finite())
+            .map(|corner| point(corner.x, corner.y))
+            .collect();
+        path.add_polygon(Polygon { points: &points, closed: true });
+    }
+    let mut mesh: VertexBuffers<Point, u32> = VertexBuffers::new();
+    let options = FillOptions::even_odd().with_tolerance(1e-7);
+    // A shape that cannot be filled is left with no triangles, and is drawn as its outline.
+    _ = FillTessellator::new().tessellate_path(
+        &path.build(),
+        &options,
+        &mut BuffersBuilder::new(&mut mesh, Positions),
+    );
+    let corner = |index: u32| {
+        bounds.min
+            + size
+                * dvec2(
+                    mesh.vertices[index as usize].x.into(),
+                    mesh.vertices[index as usize].y.into(),
+                )
+    };
+    let triangles = mesh.indices.as_chunks().0.iter().map(|indices| indices.map(corner));
+    Outline {
+        corners: rings.concat(),
+        triangles: triangles.filter(|triangle| outline::signed_area(triangle) != 0.0).collect(),
+    }
+}
