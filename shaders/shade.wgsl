@@ -14,6 +14,7 @@ struct Cycle {
 @group(0) @binding(4) var<storage> field: array<u32>;
 
 const TINTS: u32 = 4096u;
+const FAINTEST: f32 = 0.04;
 
 fn cell_light(cell: u32) -> vec4f {
     if field[cell] == 0u {
@@ -32,5 +33,5 @@ fn cell_light(cell: u32) -> vec4f {
     if PLANES < 3u || cycle.shading == 0.0 {
         return light;
     }
-    return light * sqrt(min(bitcast<f32>(field[2u * cells + cell]) * cycle.shading, 1.0));
+    return light * mix(FAINTEST, 1.0, sqrt(min(bitcast<f32>(field[2u * cells + cell]) * cycle.shading, 1.0)));
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::math::srgb;
+
 /// What a render measured in each cell, top row first.
 ///
 /// It has `supersample` cells along each side of a pixel.
@@ -131,4 +133,18 @@ pub enum Encoding {
 pub enum Pixels {
     Bytes(Vec<[u8; 4]>),
     Light(Vec<glam::Vec4>),
+}
+
+impl Pixels {
+    /// Each pixel as sRGB bytes.
+    pub fn bytes(&self) -> impl Iterator<Item = [u8; 4]> + '_ {
+        let (bytes, light) = match self {
+            Self::Bytes(pixels) => (pixels.as_slice(), &[][..]),
+            Self::Light(pixels) => (&[][..], pixels.as_slice()),
+        };
+        bytes
+            .iter()
+            .copied()
+            .chain(light.iter().map(|light| srgb::to_bytes(srgb::to_levels(*light, srgb::encode))))
+    }
 }

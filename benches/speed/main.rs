@@ -3,6 +3,7 @@
 //! `cargo bench --bench speed -- WORD...` runs only the groups whose names contain a word.
 
 mod chaos;
+mod constructions;
 mod escape;
 mod timing;
 
@@ -10,11 +11,12 @@ use timing::{Bench, Outcome};
 
 type Group = fn(&Bench) -> Outcome<()>;
 
-const GROUPS: [(&str, Group); 6] = [
+const GROUPS: [(&str, Group); 7] = [
     ("fern", chaos::fern),
     ("orbit", chaos::orbit),
     ("attractor-zoom", chaos::zoom),
     ("large", chaos::large),
+    ("constructions", constructions::levels),
     ("whole-set", escape::whole_set),
     ("deep-zoom", escape::deep_zoom),
 ];

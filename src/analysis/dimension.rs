@@ -3,7 +3,7 @@
 use glam::{DAffine2, DVec2};
 use rayon::slice::ParallelSliceMut;
 
-use super::regime::similarity_ratio;
+use super::regime::{ROUNDING, similarity_ratio};
 use crate::math::bounds::Bounds;
 
 /// The root of Moran's equation, if all the maps are contracting similarities.
@@ -15,7 +15,7 @@ pub fn similarity(maps: &[DAffine2]) -> Option<f64> {
 
 /// The dimension of a figure made of copies of itself at these scales, if they are all smaller.
 pub fn moran(ratios: &[f64]) -> Option<f64> {
-    if ratios.iter().any(|ratio| *ratio >= 1.0) {
+    if ratios.iter().any(|ratio| *ratio > 1.0 - ROUNDING) {
         return None;
     }
     let is_too_low =

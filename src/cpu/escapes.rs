@@ -21,7 +21,7 @@ use crate::plan::tone::Tone;
 use crate::progress::{Observer, Progress, Stage};
 
 /// Rounds of a first look, and the steps that a block is given in each.
-const PROBE_ROUNDS: u64 = 64;
+const PROBE_ROUNDS: u64 = 16;
 const PROBE_STEPS: u64 = 1 << 15;
 
 /// What it costs to set a block up and store its outcome, in steps.

@@ -6,6 +6,9 @@ use super::lanes::log2;
 use crate::plan::tint::TINTS;
 use crate::plan::tone::{Cycle, Tone};
 
+/// What shading leaves of a cell that is on the set, so that dense places keep some colour.
+const FAINTEST: f32 = 0.04;
+
 /// Gives the column and the light of each cell in a row that escaped.
 #[inline]
 pub fn each_escape(
@@ -29,7 +32,7 @@ pub fn each_escape(
         let [below, above] =
             [whole, whole + 1].map(|tint| tone.ramp[tint as usize % TINTS as usize]);
         let strength = if cycle.shading > 0.0 {
-            (distances[column] * cycle.shading).min(1.0).sqrt()
+            FAINTEST + (1.0 - FAINTEST) * (distances[column] * cycle.shading).min(1.0).sqrt()
         } else {
             1.0
         };

@@ -43,6 +43,11 @@ impl Bounds {
         self.max / 2.0 - self.min / 2.0
     }
 
+    /// Whether it is no larger than the rounding of its coordinates.
+    pub fn is_point(&self) -> bool {
+        self.half_size().max_element() <= (3e-14 * self.reach()).max(1e-299)
+    }
+
     /// The largest coordinate, of either sign.
     pub fn reach(&self) -> f64 {
         self.min.abs().max(self.max.abs()).max_element()

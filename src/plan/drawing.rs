@@ -115,11 +115,6 @@ impl Drawing {
         }
         let totals = Totals::of(scene, construction, observer)?;
         let count = totals.lines + totals.polygons;
-        if count == 0 {
-            let error =
-                scene.fault(construction.depth_key(), "at this order the turtle draws nothing");
-            return Err(error.help("only F and D draw; a higher order may bring some"));
-        }
         let scene = framing::resolve(scene, totals.bounds, &totals.ends)?;
         let source = Source::Plain(construction.clone(), scene.sampling.seed);
         let boldness = if totals.lines < 2000 { 2.0 } else { 1.0 };
@@ -139,7 +134,7 @@ impl Drawing {
         let line_width = scene.style.line_width.unwrap_or(usual) * f64::from(sampling.supersample);
         Ok(Self {
             source,
-            grid: Grid::of(scene, Some(extent))?,
+            grid: Grid::of(scene, Some(extent).filter(|extent| !extent.is_empty()))?,
             by: scene.style.by,
             tint,
             count: 0,
@@ -238,6 +233,9 @@ impl Drawing {
 
     /// What to tell the user, given whether any cell was covered.
     pub fn warnings(&self, is_blank: bool) -> Vec<String> {
+        if self.extent.is_empty() {
+            return vec!["the turtle draws nothing at this order, so the picture is blank. Only F and D draw".to_owned()];
+        }
         let warning = || {
             format!(
                 "the view misses the figure, so the picture is blank. The figure lies within {}",

@@ -13,6 +13,8 @@ use crate::field::{Channels, Field};
 use crate::limits;
 use crate::math::big;
 use crate::math::bounds::Bounds;
+use crate::math::expr::Value;
+use crate::math::wide::complex_product;
 use crate::progress::Observer;
 use crate::scene::Scene;
 use crate::scene::escape::Escape;
@@ -69,13 +71,8 @@ impl EscapePlan {
             Bounds::around(outline(escape).into_iter().map(|point| framing::turn(scene) * point));
         let scene = framing::resolve(scene, outline, &[])?;
         check_view(&scene)?;
-        let mut iteration = Iteration::new(
-            &scene,
-            escape,
-            escape.iterations.unwrap_or(FIRST_LIMIT),
-            None,
-            observer,
-        )?;
+        let first_limit = escape.iterations.unwrap_or_else(|| least_limit(escape));
+        let mut iteration = Iteration::new(&scene, escape, first_limit, None, observer)?;
         let mut escapes = loop {
             let coarse = iteration.coarse(PROBE_ROWS);
             let probe = prober(&coarse, observer)?;
@@ -100,6 +97,9 @@ impl EscapePlan {
             )?;
         };
         escapes.sort_by(f64::total_cmp);
+        // Where a higher limit found nothing more, as beside a parabolic point, it only costs time.
+        let needed = (4.0 * escapes.last().copied().unwrap_or(0.0)) as u32;
+        iteration.limit = iteration.limit.min(needed.max(first_limit));
         let quantile = |share: f64| {
             escapes.get((share * escapes.len() as f64) as usize).copied().unwrap_or(0.0)
         };
@@ -135,6 +135,14 @@ impl EscapePlan {
     }
 }
 
+/// If 0 escapes, a Julia set is dust, though it looks solid at any limit short of 0's own count.
+fn least_limit(escape: &Escape) -> u32 {
+    let Some(c) = escape.julia.as_ref().map(Value::to_point) else { return FIRST_LIMIT };
+    let orbit = std::iter::successors(Some(c), |z| Some(complex_product(*z, *z) + c));
+    let count = orbit.take(1 << 20).position(|z| z.length_squared() > 4.0).unwrap_or(0);
+    (4 * count as u32).max(FIRST_LIMIT)
+}
+
 /// Points that reach as far as the set does.
 fn outline(escape: &Escape) -> Vec<DVec2> {
     let Some(c) = &escape.julia else {
@@ -143,7 +151,7 @@ fn outline(escape: &Escape) -> Vec<DVec2> {
             .into();
     };
     // Running the map backwards, by either root, lands on the Julia set and favours its tips.
-    let c = dvec2(big::to_f64(&c.re), big::to_f64(&c.im));
+    let c = c.to_point();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let preimage = |z: &DVec2| {
         let (square, size) = (*z - c, (*z - c).length());

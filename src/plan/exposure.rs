@@ -11,6 +11,9 @@ const FINEST: f64 = 4096.0;
 /// Fewer points in view than this say too little, so the whole figure is measured instead.
 const ENOUGH: usize = 2000;
 
+/// Below this dimension, a figure is only some points.
+const ONLY_POINTS: f64 = 0.2;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Density {
     /// The share of all samples that a typical lit cell takes.
@@ -24,6 +27,9 @@ pub struct Density {
 }
 
 impl Density {
+    /// A figure of separate points, each of which should show however seldom it is hit.
+    const SPARSE: Self = Self { typical: 0.0, contrast: 1.0, octaves: 0.0, dimension: 0.0 };
+
     /// `points` are an even sample of the orbit, in cell coordinates.
     ///
     /// They are too few to fill cells, so they are counted in the smallest boxes that they do
@@ -44,11 +50,14 @@ impl Density {
             all > 0 && 2 * full >= all
         };
         let Some(level) = (0..24).find(is_filled) else {
-            return Self { typical: 0.0, contrast: 1.0, octaves: 0.0, dimension: 0.0 };
+            return Self::SPARSE;
         };
         let mut counts: Vec<usize> = boxes.counts(level).collect();
         let occupied = counts.len();
         let dimension = (occupied as f64 / boxes.counts(level + 1).count() as f64).log2();
+        if dimension < ONLY_POINTS {
+            return Self::SPARSE;
+        }
         let typical_at = |level: u32| {
             let logs: Vec<f64> = boxes.counts(level).map(|count| (count as f64).ln()).collect();
             (logs.iter().sum::<f64>() / logs.len() as f64).exp()
@@ -70,9 +79,6 @@ impl Density {
     /// they are few or the figure is only some points.
     pub fn dot(&self, samples: u64, largest: f64) -> f64 {
         let hits = self.typical * samples as f64;
-        if self.dimension < 0.2 {
-            return largest;
-        }
         let diameter = (0.5 / hits).powf(1.0 / self.dimension.max(1.0));
         if diameter < 1.5 { 1.0 } else { diameter.min(largest) }
     }

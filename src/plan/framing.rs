@@ -2,10 +2,12 @@
 
 use glam::{DMat2, DVec2, dvec2};
 
+use super::grid::FINEST_CELL;
 use crate::error::Result;
 use crate::math::affine;
 use crate::math::big::{self, Big};
 use crate::math::bounds::Bounds;
+use crate::math::expr::Value;
 use crate::scene::{Scene, quoted};
 
 /// The picture is this much larger than the figure.
@@ -25,8 +27,7 @@ pub fn resolve(scene: &Scene, bounds: Bounds, points: &[DVec2]) -> Result<Scene>
     let view = &scene.view;
     let bounds = if bounds.is_empty() { Bounds::around([DVec2::ZERO]) } else { bounds };
     let bounds = Bounds { min: bounds.min.max(DVec2::MIN), max: bounds.max.min(DVec2::MAX) };
-    let given =
-        view.center.as_ref().map(|center| dvec2(big::to_f64(&center.re), big::to_f64(&center.im)));
+    let given = view.center.as_ref().map(Value::to_point);
     let center = given
         .filter(|center| center.is_finite())
         .map_or(bounds.center(), |center| turn(scene) * center);
@@ -58,9 +59,10 @@ fn fitting_height(scene: &Scene, bounds: Bounds, center: DVec2) -> Big {
     let [width, height] = scene.sampling.size.map(f64::from);
     // Quarters, so that no step overflows for a figure as large as f64 allows.
     let quarter = (bounds.max / 2.0 - center / 2.0).max(center / 2.0 - bounds.min / 2.0);
-    let is_point =
-        quarter.max_element() <= 1e-11 * bounds.reach() || quarter.max_element() < 1e-290;
-    let quarter = if is_point { DVec2::splat(bounds.reach().max(1.0) / 4.0) } else { quarter };
+    let is_point = Bounds::around([center]).union(bounds).is_point();
+    let finest = (FINEST_CELL * bounds.reach()).max(1e-300) * f64::from(scene.sampling.cells()[1]);
+    let least = if is_point { bounds.reach().max(1.0) / 4.0 } else { 0.0 };
+    let quarter = quarter.max(dvec2(0.0, least.max(finest / 2.0)));
     // The centre may yet move by half a cell, which matters in a tiny picture.
     let fit = |quarter: f64, side: f64| {
         big::from_f64(quarter) * big::from_f64(4.0 * height / side * MARGIN.max(1.0 + 2.5 / side))

@@ -10,7 +10,7 @@ use crate::math::{affine, big};
 use crate::scene::Scene;
 
 /// A cell spans at least this much of the coordinates around it: four steps of an f64.
-const FINEST_CELL: f64 = 4.0 * f64::EPSILON;
+pub const FINEST_CELL: f64 = 4.0 * f64::EPSILON;
 
 /// Converts world coordinates to *cell coordinates*: x to the right and y down, in cells, from a
 /// cell's corner at the middle of the whole image. Small numbers there keep f32 precise, and a
@@ -35,7 +35,7 @@ impl Grid {
     pub fn of(scene: &Scene, figure: Option<Bounds>) -> Result<Self> {
         let (center, height) = scene.resolved_view()?;
         let cells = scene.sampling.cells();
-        let center = dvec2(big::to_f64(&center.re), big::to_f64(&center.im));
+        let center = center.to_point();
         let cell = big::to_f64(&(height / big::from_f64(cells[1].into())));
         if !center.is_finite() || !cell.is_finite() {
             return Err(

@@ -9,7 +9,7 @@ use super::reference::{Ending, ReferenceOrbit, Step};
 use super::skips::{self, Skip};
 use crate::error::Result;
 use crate::limits;
-use crate::math::big::{self, Big};
+use crate::math::big::Big;
 use crate::math::expr::Value;
 use crate::math::quadratic::{Quadratic, wide_from_decimal};
 use crate::math::wide::Wide;
@@ -80,17 +80,17 @@ impl Iteration {
         observer: &mut Observer<'_>,
     ) -> Result<Self> {
         let (center, height) = scene.resolved_view()?;
-        let plain = |value: &Value| dvec2(big::to_f64(&value.re), big::to_f64(&value.im));
+
         let cells = scene.sampling.cells();
         let cell = wide_from_decimal(height) * f64::from(cells[1]).recip();
-        let julia = escape.julia.as_ref().map(plain);
+        let julia = escape.julia.as_ref().map(Value::to_point);
         let bailout = julia.map_or(4.0, |c| c.length_squared().max(4.0));
         // An escaping point that squeezes past a parabolic one for n steps has its derivative fall
         // to about 1 / n^2 on the way. A million times less than that means an attracting cycle.
         let interior = -40 - 4 * (limit.ilog2() as i32 + 1);
         let mut plan = Self {
             cells: cells.into(),
-            center: plain(center),
+            center: center.to_point(),
             cell,
             axes: Grid::new(cells, DVec2::ZERO, 1.0, scene.view.rotate).axes,
             julia,

@@ -75,9 +75,11 @@ impl OrbitPlan {
             survey.points.iter().map(|point| grid.to_cells(*point)).collect();
         let in_view = points.iter().filter(|point| grid.owner(**point).is_some()).count();
         let is_zoomed = (in_view as f64) < PLAIN_SHARE * points.len() as f64;
-        // Aimed samples have no time of their own.
+        // Aimed samples have no time of their own, and no approach, which is all that a point has.
+        let size = |bounds: Bounds| bounds.half_size().max_element();
+        let is_point = size(Bounds::around(survey.points.iter().copied())) <= 1e-12 * size(extent);
         let cover = hull
-            .filter(|_| is_zoomed && tint != Tint::Time)
+            .filter(|_| is_zoomed && !is_point && tint != Tint::Time)
             .and_then(|hull| Cover::new(&chain, &hull, &grid, tint));
         let is_empty = cover.as_ref().is_some_and(|cover| cover.words.is_empty());
         let Cover { mut words, is_approximate } = cover.unwrap_or_default();
@@ -117,7 +119,7 @@ impl OrbitPlan {
             warnings.push(format!("the orbit leaves the range of f64 at step {step}, so only the {samples} steps before it are drawn"));
         }
         let extent = self.extent;
-        if self.is_empty {
+        if self.is_empty && hits == 0 {
             warnings.push(format!("the view misses the figure, so the picture is blank. The figure lies within {extent}, and comes nearest to the view at about [{}, {}]", self.nearest.x, self.nearest.y));
         } else if hits == 0 && samples > 0 {
             warnings.push(format!("no sample fell in the view, so the picture is blank: the view misses the figure, or needs more samples. The figure lies within {extent}"));

@@ -82,7 +82,7 @@ impl Subject<'_> {
         if let Some(hull) = self.hull {
             let whole = hull.bounds(chain, self.turn).union(bounds);
             // Past this, most of the attractor is too unlikely ever to be visited.
-            if size(&whole) > 2.5 * size(&bounds) + 1e-12 * whole.reach() {
+            if size(&whole) > 2.5 * size(&bounds) && !whole.is_point() {
                 return None;
             }
             bounds = whole;
@@ -92,7 +92,7 @@ impl Subject<'_> {
             approach.map(|step| step.point).take_while(|point| point.is_finite()).collect();
         let wider = self.around(&approach).union(bounds);
         // The approach from a distant start is left out, unless it is all that there is to see.
-        let is_point = size(&bounds) <= 1e-12 * bounds.reach();
+        let is_point = bounds.is_point() || size(&bounds) < 1e-12 * size(&wider);
         Some(Survey {
             bounds: if is_point || size(&wider) <= 8.0 * size(&bounds) { wider } else { bounds },
             points,

@@ -79,8 +79,8 @@ impl Tone {
             reach: dot_reach(scene, density),
         };
         let ramp = match tint {
-            Tint::None => ramp(style, "ember", is_light),
-            Tint::Time => ramp(style, "aurora", false),
+            Tint::None => ramp(style, "ember", Use::Strength),
+            Tint::Time => ramp(style, "aurora", Use::Label),
             Tint::Address { depth, .. } => address_ramp(scene, depth),
         };
         Self {
@@ -96,10 +96,10 @@ impl Tone {
         let style = &scene.style;
         let ramp = match (style.by, tint) {
             (_, Tint::Address { depth, .. }) => address_ramp(scene, depth),
-            (ColorBy::Solid, _) => ramp(style, "ember", is_light(style.background)),
-            (ColorBy::Depth, _) => ramp(style, "orchard", false),
-            (ColorBy::Height, _) => ramp(style, "terrain", false),
-            _ => ramp(style, "aurora", false),
+            (ColorBy::Solid, _) => ramp(style, "ember", Use::Strength),
+            (ColorBy::Depth, _) => ramp(style, "orchard", Use::Label),
+            (ColorBy::Height, _) => ramp(style, "terrain", Use::AsItIs),
+            _ => ramp(style, "aurora", Use::Label),
         };
         Self::plain(scene, ramp, Cycle::default())
     }
@@ -134,7 +134,7 @@ impl Tone {
             },
             shading: if style.has_shading { 1.0 / supersample as f32 } else { 0.0 },
         };
-        let mut ramp = ramp(style, "tide", false);
+        let mut ramp = ramp(style, "tide", Use::AsItIs);
         // A palette whose ends differ runs there and back, so that it has no seam.
         if ramp[0].distance(ramp[ramp.len() - 1]) > 0.02 {
             ramp = ramp.iter().chain(ramp.iter().rev()).step_by(2).copied().collect();
@@ -158,17 +158,30 @@ fn dot_radius(scene: &Scene, density: &Density) -> f64 {
     scene.style.point_size.map_or_else(automatic, |size| size * supersample).max(1.0) / 2.0
 }
 
-/// The scene's palette, or the `usual` one. With `dark_last`, a named one is turned to end dark.
-fn ramp(style: &Style, usual: &str, dark_last: bool) -> Vec<Vec4> {
+/// What a palette's two ends stand for.
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    /// Faint, then dense. On a light background a named palette is turned to end dark.
+    Strength,
+    /// Two things that should both show.
+    Label,
+    AsItIs,
+}
+
+/// The scene's palette, or the `usual` one.
+fn ramp(style: &Style, usual: &str, usage: Use) -> Vec<Vec4> {
     let palette = style.palette.clone().or_else(|| Palette::named(usual));
     let Some(palette) = palette else { return vec![Vec4::ONE; TINTS as usize] };
     let mut ramp = palette.ramp(TINTS as usize);
-    let ends_light = ramp[ramp.len() - 1].element_sum() > ramp[0].element_sum();
-    if style.reverse.unwrap_or(dark_last && palette.is_named && ends_light) {
+    let (on_light, brightness) =
+        (is_light(style.background), |light: &Vec4| light.truncate().element_sum());
+    let turns = palette.is_named && usage == Use::Strength && on_light;
+    if style.reverse.unwrap_or(turns && brightness(&ramp[ramp.len() - 1]) > brightness(&ramp[0])) {
         ramp.reverse();
     }
-    if dark_last && palette.is_named {
-        // The palest quarter would vanish on a light background.
+    // The first quarter is dropped where it would vanish into the background.
+    if turns || palette.is_named && usage == Use::Label && !on_light && brightness(&ramp[0]) < 0.15
+    {
         ramp = (0..ramp.len()).map(|index| ramp[(ramp.len() + 3 * index) / 4]).collect();
     }
     ramp
@@ -178,7 +191,7 @@ fn ramp(style: &Style, usual: &str, dark_last: bool) -> Vec<Vec4> {
 fn address_ramp(scene: &Scene, depth: u32) -> Vec<Vec4> {
     /// The share of a colour that the next level down decides.
     const TINGE: f32 = 0.3;
-    let palette = ramp(&scene.style, "prism", false);
+    let palette = ramp(&scene.style, "prism", Use::Label);
     let colors = scene.system().map_or(&[None][..], |system| &system.colors);
     let base = colors.len();
     let of_map = |map: usize| {

@@ -78,7 +78,11 @@ impl Info {
         };
         device.pool.install(|| {
             let survey = subject.survey(&|segments| device.reducer(segments), &mut unobserved)?;
-            let bounds = survey.bounds;
+            let attractor = hull
+                .as_ref()
+                .filter(|_| chain.growth.forgets())
+                .map(|hull| hull.bounds(&chain, DMat2::IDENTITY));
+            let bounds = attractor.map_or(survey.bounds, |bounds| bounds.union(survey.bounds));
             Ok(Self {
                 maps: system.maps.iter().zip(&system.weights).map(describe).collect(),
                 lyapunov: regime::lyapunov(&linears, &chain.chances).0,

@@ -153,7 +153,7 @@ impl Job {
         take: &mut dyn FnMut(&mut Renderer, Range<u32>) -> Result<()>,
     ) -> Result<Report> {
         let tiles: Vec<Range<u32>> = pieces(0..self.scene().size()[1], self.tile_rows()?).collect();
-        let (mut sum, mut usual) = (Tally::default(), 0);
+        let (mut sum, mut usual, mut is_blank) = (Tally::default(), 0, true);
         for (before, rows) in (0..).zip(&tiles) {
             let mut renderer = Renderer::new(self, rows.clone());
             while !renderer.is_done() {
@@ -168,8 +168,13 @@ impl Job {
             let tally = renderer.tally()?;
             sum = Tally { landed: sum.landed + tally.landed, ..tally };
             self.strips(rows.clone()).try_for_each(|strip| take(&mut renderer, strip))?;
+            is_blank &= renderer.is_blank == Some(true);
         }
-        Ok(self.planned.plan.report(sum, self.planned.warnings.clone()))
+        let mut report = self.planned.plan.report(sum, self.planned.warnings.clone());
+        if is_blank && !report.warnings.iter().any(|warning| warning.contains("blank")) {
+            report.warnings.push("the picture is blank: with these colours and this exposure, nothing differs from the background".to_owned());
+        }
+        Ok(report)
     }
 
     pub(super) fn strips(&self, rows: Range<u32>) -> impl Iterator<Item = Range<u32>> + use<> {

@@ -1,7 +1,6 @@
 //! A finished picture in memory.
 
 use crate::field::Pixels;
-use crate::math::srgb;
 
 /// sRGB pixels with straight alpha, top row first.
 #[derive(Clone, PartialEq, Eq)]
@@ -16,16 +15,7 @@ impl Picture {
     }
 
     pub(super) fn append(&mut self, rows: Pixels) {
-        match rows {
-            Pixels::Bytes(pixels) => self.pixels.extend(pixels),
-            Pixels::Light(pixels) => {
-                self.pixels.extend(
-                    pixels
-                        .into_iter()
-                        .map(|light| srgb::to_bytes(srgb::to_levels(light, srgb::encode))),
-                );
-            }
-        }
+        self.pixels.extend(rows.bytes());
     }
 
     /// Pixels in a row.

@@ -8,6 +8,7 @@ use super::picture::Picture;
 use crate::engine::{Engine, Tally};
 use crate::error::Result;
 use crate::field::{Encoding, Field, Pixels};
+use crate::math::srgb;
 use crate::plan::tone::Tone;
 use crate::progress::Progress;
 
@@ -25,12 +26,14 @@ pub struct Renderer {
     work: u64,
     /// The last tone, with the work done when it was made.
     tone: Option<(u64, Tone)>,
+    /// Whether all that has been painted is the background's colour, once anything has.
+    pub(super) is_blank: Option<bool>,
 }
 
 impl Renderer {
     pub(super) fn new(job: &Job, rows: Range<u32>) -> Self {
         let engine = job.device.pool.install(|| job.engine(&rows));
-        Self { job: job.clone(), rows, engine, work: FIRST_WORK, tone: None }
+        Self { job: job.clone(), rows, engine, work: FIRST_WORK, tone: None, is_blank: None }
     }
 
     /// Does some tens of milliseconds of work.
@@ -90,6 +93,11 @@ impl Renderer {
         let tone = self.tone.take().filter(|(made_at, _)| *made_at == done);
         let (_, tone) = tone.unwrap_or_else(|| (done, self.job.tone(Some(done))));
         let mut pixels = self.with_engine(|engine| engine.paint(&tone, rows.clone(), encoding))?;
+        let background = srgb::to_bytes(srgb::to_levels(tone.background, srgb::encode));
+        let is_unseen = |pixel: [u8; 4]| {
+            pixel.iter().zip(background).all(|(level, background)| level.abs_diff(background) <= 2)
+        };
+        self.is_blank = Some(self.is_blank != Some(false) && pixels.bytes().all(is_unseen));
         self.job.overlay().draw(&mut pixels, rows);
         self.tone = Some((done, tone));
         Ok(pixels)

@@ -10,6 +10,15 @@ use crate::math::big::{self, Big};
 use crate::math::bounds::short;
 use crate::math::expr::{self, Value};
 
+/// The tables of keys that are often put in another.
+const HOMES: [(&str, &[&str]); 5] = [
+    ("[view], as in view.zoom", &["center", "height", "zoom"]),
+    ("[render], as in render.size", &["size", "samples", "seed", "supersample", "bits"]),
+    ("[color], as in color.palette", &["palette", "background", "exposure", "gamma"]),
+    ("[mandelbrot] or [julia], as in mandelbrot.iterations", &["iterations"]),
+    ("[game], as in game.ratio", &["ratio"]),
+];
+
 /// A node, with the dotted key that errors call it by.
 #[derive(Clone)]
 pub struct Reader<'a> {
@@ -58,10 +67,12 @@ impl<'a> Reader<'a> {
         };
         if let Some(entry) = entries.iter().find(|entry| !known.contains(&entry.key.as_str())) {
             let name = self.child(&entry.value, &entry.key).name;
-            return Err(entry
-                .key_place
-                .error(format!("unknown key `{name}`"))
-                .suggest(&entry.key, known));
+            let error = entry.key_place.error(format!("unknown key `{name}`"));
+            let home = HOMES.iter().find(|(_, keys)| keys.contains(&entry.key.as_str()));
+            return Err(match home {
+                Some((table, _)) => error.help(format!("`{}` belongs in {table}", entry.key)),
+                None => error.suggest(&entry.key, known),
+            });
         }
         Ok(Table { reader: self.clone(), entries })
     }
@@ -138,6 +149,11 @@ impl<'a> Reader<'a> {
     /// `[re, im]`, or one expression such as "1 + 2i".
     pub fn complex(&self, digits: usize) -> Result<Value> {
         if !self.is_list() {
+            if self.numeral()?.contains(',') {
+                return Err(self.fault("is not a point").help(
+                    "write it in square brackets, as [1, 2], with quotes round any expression",
+                ));
+            }
             return self.evaluate(self.numeral()?, digits);
         }
         let [re, im] = self.pair("[x, y]")?;

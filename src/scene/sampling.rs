@@ -60,7 +60,7 @@ fn read_size(reader: &Reader<'_>) -> Result<[u32; 2]> {
         return Ok(size);
     } else {
         let text = reader.text()?;
-        let (width, height) = text.split_once(['x', 'X', '×']).unwrap_or((text, text));
+        let (width, height) = text.split_once(['x', 'X', '×', '*', ',']).unwrap_or((text, text));
         // "2k" names a video format, not a square of 2,000.
         if text.ends_with(['k', 'K']) {
             reader.option(&NAMED_SIZES)?;

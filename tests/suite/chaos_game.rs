@@ -296,3 +296,19 @@ fn framing_fills_the_picture_and_keeps_lines_whole() {
     let stem = (-view.center[0] / view.height * 1080.0).rem_euclid(1.0);
     assert!((0.2..0.8).contains(&stem), "{stem}");
 }
+
+#[test]
+fn a_figure_far_from_the_origin_or_tiny_is_still_framed() {
+    for vertices in
+        ["[[1e12, 0], [1000000000001, 0], [1e12, 1]]", "[[0, 0], [1e-295, 0], [0, 1e-295]]"]
+    {
+        let drawn = hits(
+            &scene(
+                "[game]",
+                &format!("game.vertices={vertices}; render.size=400; render.samples=1e5"),
+            ),
+            &cpu(),
+        );
+        assert!(drawn.iter().filter(|hits| **hits > 0).count() > 10_000, "{vertices}");
+    }
+}

@@ -281,3 +281,16 @@ fn a_blank_picture_is_explained() {
     assert!(warning("view.center=[0.5, 0.5]; view.height=1e-30").contains("misses the set"));
     assert_eq!(warning(""), "");
 }
+
+#[test]
+fn the_automatic_limit_sees_that_a_julia_set_is_dust_and_is_no_higher_than_it_need_be() {
+    assert!(
+        !escapes(&scene("julia-rabbit", "julia.c=0.250001; render.size=60x40"), &cpu())
+            .contains(&-1)
+    );
+    let siegel = scene(
+        "julia-rabbit",
+        "julia.c='-0.3905408702184-0.58678790734697i'; view.center=[-0.3, -0.3]; view.height=1e-3; render.size=4",
+    );
+    assert_eq!(report(&siegel, &cpu()).iterations, Some(2000));
+}

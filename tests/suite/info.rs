@@ -26,7 +26,7 @@ fn dimensions_are_the_published_ones() {
         assert!((info.box_dimension - dimension).abs() < 0.05, "{name}: {}", info.box_dimension);
     }
     assert_eq!(info("fern", "").similarity_dimension, None);
-    assert_eq!(info("mavares-6", "").similarity_dimension, None);
+    assert_eq!(info("mavares-7", "").similarity_dimension, None);
 }
 
 #[test]
@@ -98,6 +98,11 @@ fn bounds_are_the_published_ones() {
         );
     };
     near("fern", [-2.1820, 0.0, 2.6558, 9.9983], 1e-3);
+    near(
+        "[ifs]\nmaps = [[0.5, 0, 0, 0.5, 0, 1, 1], [0.5, 0, 0, 0.5, 100, 0, 1e-9]]",
+        [0.0, 0.0, 200.0, 2.0],
+        1e-6,
+    );
     near("koch", [0.0, 0.0, 1.0, 3f64.sqrt() / 6.0], 1e-12);
     near("oak-leaf", [84.0, 12.0, 214.0, 154.0], 1.5);
 }

@@ -245,3 +245,36 @@ fn vertices_and_axes_are_drawn_in_place() {
     // The tick at x = 0.5, and its label below.
     assert!(at(200, 298)[1] > 100 && (190..210).any(|x| at(x, 308)[1] > 100));
 }
+
+#[test]
+fn the_approach_to_a_single_point_shows_as_dots() {
+    let spiral = "[ifs]\nmaps = [{ scale = 0.9, rotate = 30 }]\nstart = [1, 0]";
+    for settings in [
+        "render.samples=50",
+        "render.samples=1e7",
+        "view.center=[0.7, 0.4]; view.height=0.5",
+        "view.center=[0, 0]; view.height=1e-3",
+    ] {
+        let scene = scene(spiral, &format!("render.size=400; render.samples=1000; {settings}"));
+        let bright = picture(&scene, &cpu()).pixels().iter().filter(|pixel| pixel[0] > 200).count();
+        assert!(bright > if settings.contains("0.7") { 2 } else { 100 }, "{settings}: {bright}");
+        assert!(!report(&scene, &cpu()).warnings.concat().contains("blank"));
+    }
+}
+
+#[test]
+fn colours_that_hide_the_figure_get_a_warning() {
+    for (name, style) in [
+        ("fern", "color.palette=black"),
+        ("koch-curve", "color.palette=white; color.background=white; render.bits=16"),
+        ("mandelbrot", "color.exposure=-30"),
+    ] {
+        assert!(
+            report(&scene(name, &format!("render.size=64; render.samples=1e4; {style}")), &cpu())
+                .warnings
+                .concat()
+                .contains("blank"),
+            "{name}"
+        );
+    }
+}

@@ -70,6 +70,7 @@ fn sizes_and_counts_can_be_spelt_many_ways() {
         ("4K", [3840, 2160]),
         ("8k", [7680, 4320]),
         ("500", [500, 500]),
+        ("64*48", [64, 48]),
         ("[3, 2]", [3, 2]),
         ("0640×480", [640, 480]),
     ] {
@@ -135,6 +136,9 @@ fn each_fault_is_named_with_its_place_and_its_fix() {
     let many = format!("[ifs]\nmaps = [{}]", "[0,0,0,0,0,0],".repeat(10_001));
     let cases: &[(&str, &[&str])] = &[
         ("[game]\nratoi = 2", &["unknown key `game.ratoi`", ":2:1", "did you mean `ratio`?"]),
+        ("zoom = 2\n[game]", &["belongs in [view]"]),
+        ("[game]\nratio = .5", &["0.5"]),
+        ("[game]\nstart = '1,2'", &["[1, 2]"]),
         ("[game]\n[colour]", &["unknown key `colour`", "`color`"]),
         (
             "[ifs]\nmaps = [\n[1, 0, 0, 1, 0]]",

@@ -21,6 +21,9 @@ fn tiles_change_no_count_and_no_pixel() {
             "render.samples=3e5; view.center=['1/3', '1/3']; view.zoom=1e7; view.rotate=10",
         ),
         scene("mandelbrot", "view.rotate=33; render.supersample=3"),
+        scene("turtle-tree-wind", "tree.depth=7; render.supersample=2"),
+        scene("fern", "stages.count=14; color.depth=2; view.rotate=20"),
+        scene("landscape", "landscape.depth=4"),
         scene("zoom-star", "view.rotate=-10"),
     ];
     for backend in [Backend::Cpu, Backend::Gpu] {

@@ -32,6 +32,11 @@ impl Value {
         }
     }
 
+    /// The nearest f64 parts.
+    pub fn to_point(&self) -> glam::DVec2 {
+        glam::dvec2(big::to_f64(&self.re), big::to_f64(&self.im))
+    }
+
     fn digits(&self) -> usize {
         self.re.precision().max(big::PLAIN_DIGITS)
     }

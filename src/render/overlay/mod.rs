@@ -5,11 +5,11 @@ mod axes;
 use std::ops::Range;
 
 use glam::{DVec2, Vec2, Vec4};
-use tiny_skia::{FillRule, Mask, Path, PathBuilder, Transform};
+use tiny_skia::{FillRule, Mask, Path, PathBuilder, Stroke, Transform};
 
 use crate::field::Pixels;
 use crate::math::{affine, big, srgb};
-use crate::scene::Scene;
+use crate::scene::{Figure, Scene};
 
 /// Shapes are rasterised in squares of this side, on a grid of the whole picture, so that no tile
 /// or strip changes them.
@@ -53,6 +53,13 @@ impl Overlay {
         let mut shapes = Vec::new();
         if let Some(color) = scene.style.axes {
             let paths = axes::paths(&layout, [&center.re, &center.im], height);
+            // Escape time fills the picture with colour, so the axes need a rim to show against it.
+            let rim = Stroke { width: 2.0 * layout.unit, ..Stroke::default() };
+            let rims = paths
+                .iter()
+                .filter(|_| matches!(scene.figure, Figure::Escape(_)))
+                .filter_map(|path| path.stroke(&rim, 1.0));
+            shapes.extend(rims.map(|rim| (rim, srgb::to_light(scene.style.background))));
             shapes.extend(paths.into_iter().map(|path| (path, srgb::to_light(color))));
         }
         if let (Some(color), Ok(system)) = (scene.style.vertex_marks, scene.system()) {

@@ -48,6 +48,10 @@ pub fn escapes(scene: &Scene, device: &Device) -> Vec<i32> {
     field(scene, device).escapes().unwrap().to_vec()
 }
 
+pub fn coverage(scene: &Scene, device: &Device) -> Vec<f32> {
+    field(scene, device).coverage().unwrap()
+}
+
 pub fn picture(scene: &Scene, device: &Device) -> Picture {
     Job::new(scene, device).unwrap().picture().unwrap()
 }
