@@ -126,6 +126,9 @@ pub enum Encoding {
     Bytes,
     /// Premultiplied linear light.
     Light,
+    /// Bytes that stay on the GPU, if that is where they are painted.
+    #[cfg_attr(not(feature = "viewer"), expect(dead_code))]
+    Texture,
 }
 
 /// Painted rows, in one [`Encoding`].
@@ -133,14 +136,16 @@ pub enum Encoding {
 pub enum Pixels {
     Bytes(Vec<[u8; 4]>),
     Light(Vec<glam::Vec4>),
+    Texture(#[cfg_attr(not(feature = "viewer"), expect(dead_code))] wgpu::Texture),
 }
 
 impl Pixels {
-    /// Each pixel as sRGB bytes.
+    /// Each pixel that is on the host, as sRGB bytes.
     pub fn bytes(&self) -> impl Iterator<Item = [u8; 4]> + '_ {
         let (bytes, light) = match self {
             Self::Bytes(pixels) => (pixels.as_slice(), &[][..]),
             Self::Light(pixels) => (&[][..], pixels.as_slice()),
+            Self::Texture(_) => (&[][..], &[][..]),
         };
         bytes
             .iter()

@@ -27,6 +27,8 @@ mod plan;
 mod progress;
 mod render;
 mod scene;
+#[cfg(feature = "viewer")]
+mod viewer;
 
 pub use analysis::fate::{Fate, Sequence};
 pub use analysis::orbit::{Orbit, OrbitPoint};
@@ -44,3 +46,5 @@ pub use render::measures::Measures;
 pub use render::picture::Picture;
 pub use render::renderer::Renderer;
 pub use scene::Scene;
+#[cfg(feature = "viewer")]
+pub use viewer::Viewer;

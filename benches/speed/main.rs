@@ -6,12 +6,13 @@ mod chaos;
 mod constructions;
 mod escape;
 mod timing;
+mod window;
 
 use timing::{Bench, Outcome};
 
 type Group = fn(&Bench) -> Outcome<()>;
 
-const GROUPS: [(&str, Group); 7] = [
+const GROUPS: [(&str, Group); 8] = [
     ("fern", chaos::fern),
     ("orbit", chaos::orbit),
     ("attractor-zoom", chaos::zoom),
@@ -19,6 +20,7 @@ const GROUPS: [(&str, Group); 7] = [
     ("constructions", constructions::levels),
     ("whole-set", escape::whole_set),
     ("deep-zoom", escape::deep_zoom),
+    ("window", window::frames),
 ];
 
 fn main() -> Outcome<()> {

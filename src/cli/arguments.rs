@@ -35,8 +35,23 @@ fn setting(text: &str) -> Result<(String, String), &'static str> {
 impl SceneArguments {
     /// [`Self::load`], at `usual` unless the command line gives a size.
     pub fn load_sized(&self, usual: &str) -> frond::Result<Scene> {
-        let is_sized = self.size.is_some() || self.set.iter().any(|(key, _)| key == "render.size");
-        if is_sized { self.load() } else { self.load()?.with("render.size", usual) }
+        if self.is_sized() { self.load() } else { self.load()?.with("render.size", usual) }
+    }
+
+    pub fn is_sized(&self) -> bool {
+        self.settings().iter().any(|(key, _)| key == "render.size")
+    }
+
+    /// Every key that the command line sets, in the order that they apply.
+    pub fn settings(&self) -> Vec<(String, String)> {
+        let flags = [
+            ("render.size", &self.size),
+            ("render.samples", &self.samples),
+            ("render.seed", &self.seed),
+        ];
+        let flags =
+            flags.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value.clone()?)));
+        self.set.iter().cloned().chain(flags).collect()
     }
 
     pub fn load(&self) -> frond::Result<Scene> {
@@ -45,15 +60,7 @@ impl SceneArguments {
         } else {
             Scene::open(&self.scene)?
         };
-        let flags = [
-            ("render.size", &self.size),
-            ("render.samples", &self.samples),
-            ("render.seed", &self.seed),
-        ];
-        let flags = flags.into_iter().filter_map(|(key, value)| Some((key, value.as_deref()?)));
-        scene.with_all(
-            self.set.iter().map(|(key, value)| (key.as_str(), value.as_str())).chain(flags),
-        )
+        scene.with_all(self.settings())
     }
 }
 
@@ -89,6 +96,10 @@ pub struct DeviceArguments {
 
 impl DeviceArguments {
     pub fn open(&self) -> frond::Result<Device> {
+        Device::open(&self.options())
+    }
+
+    pub fn options(&self) -> DeviceOptions {
         let mut options = DeviceOptions::default();
         options.backend = match self.backend {
             BackendName::Auto => Backend::Auto,
@@ -97,6 +108,6 @@ impl DeviceArguments {
         };
         (options.adapter, options.threads, options.tile_rows) =
             (self.device, self.threads, self.tile);
-        Device::open(&options)
+        options
     }
 }

@@ -11,6 +11,7 @@ mod orbit;
 mod render;
 mod sheet;
 mod show;
+mod view;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -33,6 +34,8 @@ struct Arguments {
 enum Command {
     /// Draw a scene to files
     Render(render::Render),
+    /// Explore and edit a scene in a window
+    View(view::View),
     /// Lay out a scene's stages, or several values of one key, side by side
     Sheet(sheet::Sheet),
     /// Name the presets
@@ -51,6 +54,7 @@ pub fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         None => Arguments::command().print_help().map_err(Failure::from),
         Some(Command::Render(command)) => command.run(),
+        Some(Command::View(command)) => command.run(),
         Some(Command::Sheet(command)) => command.run(),
         Some(Command::List(command)) => command.run(),
         Some(Command::Show(command)) => command.run(),

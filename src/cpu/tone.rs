@@ -26,7 +26,7 @@ const BAND: usize = 16;
 pub fn paint(field: &Field, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Pixels {
     match encoding {
         Encoding::Light => Pixels::Light(paint_as(field, tone, rows, |light| light)),
-        Encoding::Bytes => {
+        Encoding::Bytes | Encoding::Texture => {
             let curve = &*ENCODED;
             let encode = |light: f32| {
                 if light < DIM {

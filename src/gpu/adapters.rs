@@ -29,10 +29,15 @@ const KINDS: [(DeviceType, &str); 5] = [
 impl Adapter {
     /// Every adapter that can run compute shaders, the fastest kind first.
     pub fn all() -> Vec<Self> {
-        let descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-        let backends = descriptor.backends;
-        let handles =
-            pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
+        Self::all_of(&Self::instance())
+    }
+
+    pub(crate) fn instance() -> wgpu::Instance {
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
+    }
+
+    pub(crate) fn all_of(instance: &wgpu::Instance) -> Vec<Self> {
+        let handles = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
         let computes = |handle: &&wgpu::Adapter| {
             handle
                 .get_downlevel_capabilities()
@@ -62,8 +67,12 @@ impl Adapter {
     }
 
     /// The adapter with this number, or the first that `WGPU_ADAPTER_NAME` names, or the best one.
-    pub(crate) fn choose(number: Option<usize>, needs_hardware: bool) -> Result<Option<Self>> {
-        let mut adapters = Self::all().into_iter();
+    pub(crate) fn choose(
+        adapters: Vec<Self>,
+        number: Option<usize>,
+        needs_hardware: bool,
+    ) -> Result<Option<Self>> {
+        let mut adapters = adapters.into_iter();
         let name = std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase();
         let (found, wish) = match number {
             Some(number) => (adapters.nth(number), format!("numbered {number}")),

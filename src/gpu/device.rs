@@ -1,7 +1,7 @@
 //! An open device: its limits, its failures, and the few things that every kernel does with it.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock, mpsc};
 
 use bytemuck::Pod;
 use wgpu::{BindingResource, Buffer, BufferUsages, CommandEncoder, ComputePipeline};
@@ -19,7 +19,9 @@ const MOST_CELLS: u64 = 1 << 26;
 pub struct Gpu {
     pub name: String,
     pub device: wgpu::Device,
-    queue: wgpu::Queue,
+    pub queue: wgpu::Queue,
+    /// Held to submit, and held alone by whoever needs the queue to stay empty.
+    pub gate: RwLock<()>,
     /// The first error. wgpu reports most of them later, to a callback that would otherwise panic.
     failure: Arc<OnceLock<String>>,
     pipelines: Mutex<HashMap<Shader, ComputePipeline>>,
@@ -48,7 +50,14 @@ impl Gpu {
         device.set_device_lost_callback(move |_, cause| {
             _ = on_loss.set(format!("it was lost. {cause}"))
         });
-        Ok(Self { name: adapter.name.clone(), device, queue, failure, pipelines: Mutex::default() })
+        Ok(Self {
+            name: adapter.name.clone(),
+            device,
+            queue,
+            failure,
+            gate: RwLock::default(),
+            pipelines: Mutex::default(),
+        })
     }
 
     /// How many cells a tile may have, where its widest buffer takes `bytes` for each.
@@ -65,7 +74,7 @@ impl Gpu {
             .help("try --backend cpu, or a smaller --tile if memory ran out")
     }
 
-    fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         self.failure.get().map_or(Ok(()), |cause| Err(self.fault(cause)))
     }
 
@@ -157,6 +166,7 @@ impl Gpu {
     }
 
     pub fn submit(&self, encoder: CommandEncoder) -> Result<wgpu::SubmissionIndex> {
+        let _open = self.gate.read();
         let submission = self.queue.submit([encoder.finish()]);
         self.check().map(|()| submission)
     }

@@ -9,7 +9,7 @@ pub mod escapes;
 mod histogram;
 pub mod hits;
 mod iterate;
-mod paint;
+pub mod paint;
 pub mod reduce;
 mod shader;
 pub mod tone;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use wgpu::{BindingResource, TextureFormat};
+use wgpu::{BindingResource, TextureFormat, TextureUsages as Usages};
 
 use super::device::{Gpu, bind};
 use super::shader::Shader;
@@ -48,56 +48,68 @@ pub struct Painter<'a> {
 impl Painter<'_> {
     pub fn paint(&self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         Ok(match encoding {
-            Encoding::Bytes => {
-                Pixels::Bytes(self.paint_as(tone, rows, encoding, TextureFormat::Rgba8Unorm)?)
-            }
-            Encoding::Light => {
-                Pixels::Light(self.paint_as(tone, rows, encoding, TextureFormat::Rgba32Float)?)
+            Encoding::Bytes => Pixels::Bytes(self.read_back(tone, rows, encoding)?),
+            Encoding::Light => Pixels::Light(self.read_back(tone, rows, encoding)?),
+            Encoding::Texture => {
+                let (texture, encoder) =
+                    self.record(tone, &(0..self.width / tone.supersample), &rows, Encoding::Bytes);
+                self.gpu.submit(encoder)?;
+                Pixels::Texture(texture)
             }
         })
     }
 
-    fn paint_as<P: Pod>(
+    /// A texture, and the commands that paint these pixels into it.
+    fn record(
+        &self,
+        tone: &Tone,
+        columns: &Range<u32>,
+        rows: &Range<u32>,
+        encoding: Encoding,
+    ) -> (wgpu::Texture, wgpu::CommandEncoder) {
+        let (gpu, size) = (self.gpu, [columns.len() as u32, rows.len() as u32]);
+        let canvas = gpu.uniform(&Canvas {
+            background: tone.background.to_array(),
+            corner: [columns.start, rows.start],
+            size,
+            width: self.width,
+            top: self.top,
+            supersample: tone.supersample,
+            padding: 0,
+        });
+        let (texture, ramp) = (texture(gpu, size, encoding), gpu.storage(&tone.ramp));
+        let view = texture.create_view(&Default::default());
+        let target = vec![(1, BindingResource::TextureView(&view))];
+        let bindings =
+            [bind(0, &[&canvas]), target, bind(2, &[&ramp]), self.bindings.clone()].concat();
+        let mut encoder = gpu.encoder();
+        gpu.dispatch(
+            &mut encoder,
+            with_target(self.shader.clone(), encoding),
+            &bindings,
+            size.map(|side| side.div_ceil(8)),
+        );
+        (texture, encoder)
+    }
+
+    fn read_back<P: Pod>(
         &self,
         tone: &Tone,
         rows: Range<u32>,
         encoding: Encoding,
-        format: TextureFormat,
     ) -> Result<Vec<P>> {
-        let gpu = self.gpu;
-        let width = self.width / tone.supersample;
-        let ramp = gpu.storage(&tone.ramp);
+        let (gpu, width) = (self.gpu, self.width / tone.supersample);
         let mut pixels = vec![P::zeroed(); width as usize * rows.len()];
         for (columns, band) in pieces(rows.clone(), SIDE)
             .flat_map(|band| pieces(0..width, SIDE).map(move |columns| (columns, band.clone())))
         {
-            let size = [columns.len() as u32, band.len() as u32];
-            let canvas = gpu.uniform(&Canvas {
-                background: tone.background.to_array(),
-                corner: [columns.start, band.start],
-                size,
-                width: self.width,
-                top: self.top,
-                supersample: tone.supersample,
-                padding: 0,
-            });
-            let texture = texture(gpu, size, format);
-            let view = texture.create_view(&Default::default());
-            let target = vec![(1, BindingResource::TextureView(&view))];
-            let bindings =
-                [bind(0, &[&canvas]), target, bind(2, &[&ramp]), self.bindings.clone()].concat();
-            let mut encoder = gpu.encoder();
-            gpu.dispatch(
-                &mut encoder,
-                with_target(self.shader.clone(), encoding),
-                &bindings,
-                size.map(|side| side.div_ceil(8)),
-            );
-
-            let pitch = (size[0] * size_of::<P>() as u32)
+            let (texture, encoder) = self.record(tone, &columns, &band, encoding);
+            let pitch = (texture.width() * size_of::<P>() as u32)
                 .next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-            let download =
-                gpu.download_with(encoder, (pitch * size[1]).into(), |encoder, buffer| {
+            let download = gpu.download_with(
+                encoder,
+                (pitch * texture.height()).into(),
+                |encoder, buffer| {
                     let layout = wgpu::TexelCopyBufferLayout {
                         offset: 0,
                         bytes_per_row: Some(pitch),
@@ -108,7 +120,8 @@ impl Painter<'_> {
                         wgpu::TexelCopyBufferInfo { buffer, layout },
                         texture.size(),
                     );
-                })?;
+                },
+            )?;
             for (row, padded) in
                 band.zip(gpu.receive::<P>(download)?.chunks(pitch as usize / size_of::<P>()))
             {
@@ -120,15 +133,22 @@ impl Painter<'_> {
     }
 }
 
-fn texture(gpu: &Gpu, [width, height]: [u32; 2], format: TextureFormat) -> wgpu::Texture {
+pub fn texture(gpu: &Gpu, [width, height]: [u32; 2], encoding: Encoding) -> wgpu::Texture {
     gpu.device.create_texture(&wgpu::TextureDescriptor {
         label: Some("picture"),
         size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
         mip_level_count: 1,
         sample_count: 1,
         dimension: wgpu::TextureDimension::D2,
-        format,
-        usage: wgpu::TextureUsages::STORAGE_BINDING | wgpu::TextureUsages::COPY_SRC,
+        format: if encoding == Encoding::Light {
+            TextureFormat::Rgba32Float
+        } else {
+            TextureFormat::Rgba8Unorm
+        },
+        usage: Usages::STORAGE_BINDING
+            | Usages::TEXTURE_BINDING
+            | Usages::COPY_SRC
+            | Usages::COPY_DST,
         view_formats: &[],
     })
 }

@@ -5,7 +5,7 @@ mod npy;
 mod orbit;
 mod png;
 pub mod sheet;
-mod staged;
+pub mod staged;
 mod svg;
 
 use std::io;

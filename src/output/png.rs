@@ -54,7 +54,7 @@ impl Writer for PngWriter {
                     pixels.iter().flat_map(|light| words(light).into_iter().take(self.channels));
                 channels.flat_map(|word| (word as u16).to_be_bytes()).collect()
             }
-            Strip::Cells(_) => return Err(wrong_strip()),
+            _ => return Err(wrong_strip()),
         };
         self.stream.write_all(&bytes)?;
         self.watched.check()

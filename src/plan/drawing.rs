@@ -100,7 +100,7 @@ pub struct Drawing {
     deepest: u32,
     /// The thinnest that a line is drawn, in cells.
     pub line_width: f64,
-    extent: Bounds,
+    pub extent: Bounds,
 }
 
 impl Drawing {

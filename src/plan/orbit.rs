@@ -29,7 +29,7 @@ pub struct OrbitPlan {
     pub walk: Arc<Walk>,
     pub density: Density,
     /// Where the figure is, in world coordinates.
-    extent: Bounds,
+    pub extent: Bounds,
     /// A point of the figure near to the view's centre.
     nearest: DVec2,
     /// Whether the view is known to hold none of the figure.

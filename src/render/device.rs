@@ -55,6 +55,21 @@ impl Device {
 
     /// Opens the device that `options` describe.
     pub fn open(options: &DeviceOptions) -> Result<Self> {
+        let adapter = match options.backend {
+            Backend::Cpu if options.adapter.is_some() => {
+                return Err(Error::input("an adapter was chosen, but the back end is the CPU").help("drop one of the two"));
+            }
+            Backend::Cpu => None,
+            Backend::Auto => Adapter::choose(Adapter::all(), options.adapter, true)?,
+            Backend::Gpu => Some(Adapter::choose(Adapter::all(), options.adapter, false)?.ok_or_else(|| {
+                let help = "use --backend cpu, or install a Vulkan driver (mesa-vulkan-drivers has a software one)";
+                Error::device("there is no GPU adapter on this machine").help(help)
+            })?),
+        };
+        Self::with_gpu(options, adapter.as_ref().map(Gpu::open).transpose()?.map(Arc::new))
+    }
+
+    pub(crate) fn with_gpu(options: &DeviceOptions, gpu: Option<Arc<Gpu>>) -> Result<Self> {
         let cores =
             || std::thread::available_parallelism().map_or(1, usize::from).min(limits::THREADS);
         let threads = options.threads.unwrap_or_else(cores);
@@ -67,20 +82,9 @@ impl Device {
         if options.tile_rows == Some(0) {
             return Err(Error::input("a tile needs at least one row"));
         }
-        let adapter = match options.backend {
-            Backend::Cpu if options.adapter.is_some() => {
-                return Err(Error::input("an adapter was chosen, but the back end is the CPU").help("drop one of the two"));
-            }
-            Backend::Cpu => None,
-            Backend::Auto => Adapter::choose(options.adapter, true)?,
-            Backend::Gpu => Some(Adapter::choose(options.adapter, false)?.ok_or_else(|| {
-                let help = "use --backend cpu, or install a Vulkan driver (mesa-vulkan-drivers has a software one)";
-                Error::device("there is no GPU adapter on this machine").help(help)
-            })?),
-        };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         Ok(Self {
-            gpu: adapter.as_ref().map(Gpu::open).transpose()?.map(Arc::new),
+            gpu,
             vectors: Vectors::choose()?,
             pool: Arc::new(pool.map_err(|cause| {
                 Error::device(format!("cannot start {threads} threads: {cause}"))

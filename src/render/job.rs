@@ -25,15 +25,15 @@ const STRIP_CELLS: u32 = 1 << 21;
 #[derive(Clone, Debug)]
 pub struct Job {
     pub(super) device: Device,
-    planned: Arc<Planned>,
+    pub(super) planned: Arc<Planned>,
 }
 
 #[derive(Debug)]
-struct Planned {
-    scene: Scene,
-    plan: Plan,
-    warnings: Vec<String>,
-    overlay: Overlay,
+pub(super) struct Planned {
+    pub scene: Scene,
+    pub plan: Arc<Plan>,
+    pub warnings: Vec<String>,
+    pub overlay: Overlay,
 }
 
 /// What became of a finished render.
@@ -64,7 +64,7 @@ impl Job {
         let overlay = Overlay::new(&scene);
         Ok(Self {
             device: device.clone(),
-            planned: Arc::new(Planned { scene, plan, warnings, overlay }),
+            planned: Arc::new(Planned { scene, plan: Arc::new(plan), warnings, overlay }),
         })
     }
 
@@ -221,7 +221,7 @@ impl Job {
     }
 
     pub(crate) fn drawing(&self) -> Option<&Drawing> {
-        if let Plan::Drawing(drawing) = &self.planned.plan { Some(drawing) } else { None }
+        if let Plan::Drawing(drawing) = &*self.planned.plan { Some(drawing) } else { None }
     }
 
     pub(crate) fn overlay(&self) -> &Overlay {

@@ -3,6 +3,8 @@
 pub mod device;
 pub mod info;
 pub mod job;
+#[cfg(feature = "viewer")]
+mod live;
 pub mod measures;
 pub mod overlay;
 pub mod picture;

@@ -20,12 +20,13 @@ const FIRST_WORK: u64 = 1 << 21;
 
 /// A render under way. Its picture can be taken at any time; to cancel it, drop it.
 pub struct Renderer {
-    job: Job,
+    pub(super) job: Job,
     rows: Range<u32>,
     engine: Box<dyn Engine>,
     work: u64,
+    pub(super) slice: Duration,
     /// The last tone, with the work done when it was made.
-    tone: Option<(u64, Tone)>,
+    pub(super) tone: Option<(u64, Tone)>,
     /// Whether all that has been painted is the background's colour, once anything has.
     pub(super) is_blank: Option<bool>,
 }
@@ -33,7 +34,15 @@ pub struct Renderer {
 impl Renderer {
     pub(super) fn new(job: &Job, rows: Range<u32>) -> Self {
         let engine = job.device.pool.install(|| job.engine(&rows));
-        Self { job: job.clone(), rows, engine, work: FIRST_WORK, tone: None, is_blank: None }
+        Self {
+            job: job.clone(),
+            rows,
+            engine,
+            work: FIRST_WORK,
+            slice: SLICE,
+            tone: None,
+            is_blank: None,
+        }
     }
 
     /// Does some tens of milliseconds of work.
@@ -43,7 +52,7 @@ impl Renderer {
         let done = self.with_engine(|engine| engine.advance(work))?;
         // Sized for the worst case, that all the work offered is used, since the next cells may be
         // far slower than the last. A GPU's time can show one slice late, so it may only double.
-        let affordable = done as f64 * SLICE.as_secs_f64() / began.elapsed().as_secs_f64();
+        let affordable = done as f64 * self.slice.as_secs_f64() / began.elapsed().as_secs_f64();
         self.work = (affordable as u64).clamp(work / 2, work * 2).clamp(FIRST_WORK / 8, 1 << 34);
         Ok(())
     }

@@ -1,6 +1,8 @@
 //! What to draw: the validated model, its TOML form and the presets.
 
 pub mod construction;
+#[cfg(feature = "viewer")]
+mod editing;
 pub mod escape;
 mod files;
 pub mod palette;

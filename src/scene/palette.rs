@@ -58,6 +58,10 @@ pub struct Palette {
 }
 
 impl Palette {
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        OWN.iter().map(|own| own.0).chain(STANDARD.iter().map(|standard| standard.0))
+    }
+
     pub fn named(name: &str) -> Option<Self> {
         let name = name.to_lowercase().replace("grey", "gray");
         let gradient = match OWN.iter().find(|(own, _)| *own == name) {
@@ -88,11 +92,9 @@ impl Palette {
         let single =
             || read_color(reader).ok().map(|color| Self { stops: vec![color], is_named: false });
         Self::named(name).or_else(single).ok_or_else(|| {
-            let names =
-                OWN.iter().map(|own| own.0).chain(STANDARD.iter().map(|standard| standard.0));
             reader
                 .fault(format!("names no palette: `{name}`"))
-                .suggest(name, &names.collect::<Vec<_>>())
+                .suggest(name, &Self::names().collect::<Vec<_>>())
         })
     }
 

@@ -114,7 +114,18 @@ impl Style {
 }
 
 impl ColorBy {
-    fn name(self) -> &'static str {
+    /// What a figure's colours may follow: the usual one first, and any address last.
+    pub fn choices(figure: &Figure) -> Vec<Self> {
+        let mut choices = match figure {
+            Figure::Orbit(_) => vec![Self::Density, Self::Time],
+            Figure::Escape(_) => vec![Self::Smooth, Self::Bands],
+            Figure::Construction(construction) => construction.colorings(),
+        };
+        choices.extend(figure.system().map(|_| Self::Address { depth: 1 }));
+        choices
+    }
+
+    pub fn name(self) -> &'static str {
         match self {
             Self::Density => "density",
             Self::Time => "time",
@@ -131,18 +142,13 @@ impl ColorBy {
 }
 
 fn read_color_by(table: &Table<'_>, figure: &Figure) -> Result<ColorBy> {
-    let mut choices = match figure {
-        Figure::Orbit(_) => vec![ColorBy::Density, ColorBy::Time],
-        Figure::Escape(_) => vec![ColorBy::Smooth, ColorBy::Bands],
-        Figure::Construction(construction) => construction.colorings(),
-    };
-    if let Some(system) = figure.system() {
-        let depth = table.read("depth", |reader| reader.count(1..=12))?;
-        let is_implied = depth.is_some() || system.colors.iter().any(Option::is_some);
-        choices.insert(
-            if is_implied { 0 } else { choices.len() },
-            ColorBy::Address { depth: depth.unwrap_or(1) as u32 },
-        );
+    let mut choices = ColorBy::choices(figure);
+    let depth = table.read("depth", |reader| reader.count(1..=12))?;
+    let is_implied = depth.is_some()
+        || figure.system().is_some_and(|system| system.colors.iter().any(Option::is_some));
+    if is_implied {
+        choices.pop();
+        choices.insert(0, ColorBy::Address { depth: depth.unwrap_or(1) as u32 });
     }
     let options: Vec<(&str, ColorBy)> = choices.iter().map(|by| (by.name(), *by)).collect();
     Ok(table.read("by", |reader| reader.option(&options))?.unwrap_or(choices[0]))

@@ -76,10 +76,11 @@ impl Node {
         Ok(())
     }
 
-    /// The value at a dotted key of tables.
+    /// The value at a dotted key.
     pub fn get(&self, key: &str) -> Option<&Self> {
         key.split('.').try_fold(self, |node, name| match &node.item {
             Item::Table(entries) => entries.iter().find(|e| e.key == name).map(|e| &e.value),
+            Item::List(items) => items.get(name.parse::<usize>().ok()?.checked_sub(1)?),
             _ => None,
         })
     }
@@ -90,7 +91,7 @@ impl Node {
     }
 
     /// The child called `name`, made if it is missing. Lists are numbered from 1.
-    fn child(&mut self, name: &str, place: &Place) -> Result<&mut Self> {
+    pub fn child(&mut self, name: &str, place: &Place) -> Result<&mut Self> {
         let blank = Self { item: Item::Table(Vec::new()), place: place.clone() };
         if self.is_auto() {
             *self = blank.clone();

@@ -38,7 +38,7 @@ fn pair(entry: &Entry, may_wrap: bool) -> String {
     format!("{} = {}", entry.key.to_toml_key(), value(&entry.value, may_wrap))
 }
 
-fn value(node: &Node, may_wrap: bool) -> String {
+pub fn value(node: &Node, may_wrap: bool) -> String {
     match &node.item {
         Item::Number(digits) if survives_f64(digits) => digits.clone(),
         Item::Number(text) | Item::Text(text) => quoted(text),

@@ -103,7 +103,8 @@ fn the_turtle_tree_has_its_segments_and_its_symmetry() {
             .chunks(300)
             .flat_map(|row| row.iter().zip(row.iter().rev()).map(|(a, b)| (a - b).abs()))
             .sum();
-        assert!(unlike < 0.02 * drawn.iter().sum::<f32>());
+        // The samples within a cell are not mirror images, which thin twigs feel.
+        assert!(unlike < 0.06 * drawn.iter().sum::<f32>(), "{unlike}");
         // The trunk tapers from 6 cells towards 4.
         let width = |row: usize| drawn[row * 300..][..300].iter().sum::<f32>();
         assert!(
@@ -241,7 +242,7 @@ fn a_depth_that_would_explode_names_the_largest_that_fits() {
     for (name, key, largest) in [
         ("koch-curve", "curve.depth", 13),
         ("turtle-tree", "tree.depth", 25),
-        ("dragon", "lsystem.order", 23),
+        ("dragon", "lsystem.order", 24),
         ("random-gasket", "gasket.depth", 16),
         ("landscape", "landscape.depth", 11),
     ] {

@@ -13,4 +13,6 @@ mod scenes;
 mod stages;
 mod support;
 mod tiles;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod window;
 mod zoom;

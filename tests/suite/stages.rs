@@ -199,9 +199,9 @@ fn sub_copies_take_their_maps_colours() {
 #[test]
 fn a_stage_that_would_explode_names_one_that_fits() {
     let stage = |count: &str| {
-        Job::new(&scene("mavares-4a", &format!("render.size=100; stages.count={count}")), &cpu())
+        Job::new(&scene("mavares-4a", &format!("render.size=1000; stages.count={count}")), &cpu())
     };
-    let message = stage("40").unwrap_err().to_string();
+    let message = stage("40").err().unwrap().to_string();
     assert!(message.contains("the largest that fits is 6"), "{message}");
     assert!(stage("6").is_ok());
 }

@@ -122,6 +122,7 @@ impl Overlay {
 fn blend(pixels: &mut Pixels, index: usize, light: Vec4) {
     let over = |below: Vec4| light + below * (1.0 - light.w);
     match pixels {
+        Pixels::Texture(_) => {}
         Pixels::Light(pixels) => pixels[index] = over(pixels[index]),
         Pixels::Bytes(pixels) => {
             let below = srgb::to_light(srgb::from_bytes(pixels[index]));

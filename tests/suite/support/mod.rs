@@ -1,4 +1,6 @@
 pub mod plain;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+pub mod screen;
 
 use std::path::Path;
 use std::sync::LazyLock;

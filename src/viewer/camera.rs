@@ -1,0 +1,117 @@
+//! Between the window and the plane, at any depth.
+
+use egui::{Pos2, Rect, Vec2};
+use glam::{DVec2, dvec2};
+
+use crate::math::affine;
+use crate::math::big::{self, Big};
+use crate::math::expr::Value;
+use crate::scene::{Scene, quoted};
+
+#[derive(Clone, Debug)]
+pub struct Camera {
+    pub center: Value,
+    pub height: Big,
+    rotate: f64,
+    /// Where the picture is, in the window.
+    pub rect: Rect,
+}
+
+impl Camera {
+    /// `None` while the scene leaves any of its view to framing.
+    pub fn of(scene: &Scene, rect: Rect) -> Option<Self> {
+        let (center, height) = scene.resolved_view().ok()?;
+        Some(Self {
+            center: center.clone(),
+            height: height / &scene.view.zoom,
+            rotate: scene.view.rotate,
+            rect,
+        })
+    }
+
+    /// A step across the window, as one in the plane, in units of the view's height.
+    fn in_heights(&self, step: Vec2) -> DVec2 {
+        affine::rotation(self.rotate) * dvec2(step.x.into(), (-step.y).into())
+            / f64::from(self.rect.height())
+    }
+
+    fn place(&self, heights: DVec2) -> Pos2 {
+        let step = affine::rotation(-self.rotate) * heights * f64::from(self.rect.height());
+        // Far beyond this, f32 would lose the direction of a line that crosses the window.
+        let step = step * (1e6 / step.abs().max_element()).min(1.0);
+        self.rect.center() + Vec2::new(step.x as f32, -step.y as f32)
+    }
+
+    pub fn to_window(&self, point: DVec2) -> Pos2 {
+        self.place((point - self.center.to_point()) / big::to_f64(&self.height).max(1e-300))
+    }
+
+    pub fn to_plane(&self, place: Pos2) -> DVec2 {
+        self.center.to_point()
+            + self.in_heights(place - self.rect.center()) * big::to_f64(&self.height)
+    }
+
+    /// The corners of a picture of `other`'s view, clockwise from its top left.
+    pub fn corners_of(&self, other: &Self, aspect: f64) -> [Pos2; 4] {
+        let in_heights = |length: Big| big::to_f64(&(length / &self.height));
+        let offset = dvec2(
+            in_heights(&other.center.re - &self.center.re),
+            in_heights(&other.center.im - &self.center.im),
+        );
+        let half = affine::rotation(other.rotate) * (in_heights(other.height.clone()) / 2.0);
+        [(-aspect, 1.0), (aspect, 1.0), (aspect, -1.0), (-aspect, -1.0)]
+            .map(|corner| self.place(offset + half * DVec2::from(corner)))
+    }
+
+    /// Drags the plane by `drag`, and magnifies it by `zoom` about `pivot`.
+    pub fn moved(&self, drag: Vec2, zoom: f64, pivot: Pos2) -> Self {
+        let exact = &self.height / big::from_f64(zoom);
+        let height = big::round_to(&exact, big::magnitude(&exact) - 8);
+        let shift = self.in_heights(pivot - self.rect.center()) * (1.0 - zoom.recip())
+            - self.in_heights(drag);
+        let digits = big::PLAIN_DIGITS + (-big::magnitude(&height)).max(0) as usize;
+        let moved = |part: &Big, shift: f64| {
+            let exact =
+                big::with_digits(part.clone(), digits) + &self.height * big::from_f64(shift);
+            big::round_to(&exact, big::magnitude(&height) - 8)
+        };
+        Self {
+            center: Value {
+                re: moved(&self.center.re, shift.x),
+                im: moved(&self.center.im, shift.y),
+            },
+            height,
+            ..*self
+        }
+    }
+
+    /// The keys that give a scene this view.
+    pub fn settings(&self) -> Vec<(String, String)> {
+        let [x, y, height] = [&self.center.re, &self.center.im, &self.height]
+            .map(|number| quoted(&big::to_text(number)));
+        [
+            ("view.center", format!("[{x}, {y}]")),
+            ("view.height", height),
+            ("view.zoom", "auto".to_owned()),
+        ]
+        .map(|(key, value)| (key.to_owned(), value))
+        .into()
+    }
+
+    /// The point under `place`, to the digits that a pixel tells, with the middle of long ones cut.
+    pub fn describe(&self, place: Pos2) -> String {
+        let point = self.moved(self.rect.center() - place, 1.0, place).center;
+        let [x, y] = [point.re, point.im].map(|part| {
+            let text = big::to_text(&big::round_to(&part, big::magnitude(&self.height) - 3));
+            if text.len() > 24 {
+                format!("{}…{}", &text[..12], &text[text.len() - 8..])
+            } else {
+                text
+            }
+        });
+        format!(
+            "x {x}   y {y}   height {}",
+            big::to_text(&big::round_to(&self.height, big::magnitude(&self.height) - 2))
+        )
+    }
+}

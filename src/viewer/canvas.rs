@@ -1,0 +1,176 @@
+//! The picture in the window: asking for it, moving it with the cursor, and showing it.
+
+use egui::{Color32, Mesh, Painter, Pos2, Rect, Response, Ui, epaint::Vertex, pos2};
+
+use super::camera::Camera;
+use super::graphics::Textures;
+use super::session::Session;
+use super::worker::{Frame, Request, Stamp, Status, Worker};
+use crate::math::srgb;
+use crate::scene::Scene;
+
+/// The zoom for each point that the wheel scrolls: about a fifth for a notch.
+const WHEEL: f32 = 0.005;
+
+pub struct Canvas {
+    worker: Worker,
+    asked: Option<(Stamp, [u32; 2], Option<u64>)>,
+    pub latest: Option<Frame>,
+    /// The last picture at full size, which is laid over a newer, coarser one.
+    sharp: Option<Frame>,
+    pub status: Status,
+    pub pictures: u64,
+}
+
+impl Canvas {
+    pub fn new(worker: Worker) -> Self {
+        Self {
+            worker,
+            asked: None,
+            latest: None,
+            sharp: None,
+            status: Status::default(),
+            pictures: 0,
+        }
+    }
+
+    /// Asks for `scene`, with these `samples` in place of its own, unless that is already asked for.
+    pub fn ask(&mut self, scene: &Scene, stamp: Stamp, size: [u32; 2], samples: Option<u64>) {
+        if self.asked.replace((stamp, size, samples)) != Some((stamp, size, samples)) {
+            let limited =
+                samples.and_then(|samples| scene.with("render.samples", &samples.to_string()).ok());
+            self.worker.request(Request {
+                scene: limited.unwrap_or_else(|| scene.clone()),
+                size,
+                stamp,
+            });
+            self.status.is_busy = true;
+        }
+    }
+
+    pub fn collect(&mut self) {
+        let (frame, status) = self.worker.collect();
+        self.status = status;
+        if let Some(frame) = frame {
+            self.sharp = if frame.is_sharp { Some(frame.clone()) } else { self.sharp.take() };
+            (self.latest, self.pictures) = (Some(frame), self.pictures + 1);
+        }
+    }
+
+    /// The scene's own view, or else the one that framing last found for it.
+    pub fn camera(&self, session: &Session, rect: Rect) -> Option<Camera> {
+        let framed =
+            || self.latest.as_ref().filter(|frame| frame.stamp.document == session.stamp.document);
+        Camera::of(session.scene(), rect).or_else(|| Camera::of(&framed()?.scene, rect))
+    }
+
+    /// Drags and zooms the view.
+    pub fn steer(&self, ui: &Ui, response: &Response, session: &mut Session) {
+        let (wheel, pinch) = ui.input(|input| (input.smooth_scroll_delta().y, input.zoom_delta()));
+        let zoom = if response.contains_pointer() { (wheel * WHEEL).exp() * pinch } else { 1.0 };
+        let zoom = zoom * if response.double_clicked() { 2.0 } else { 1.0 };
+        let pivot = ui.input(|input| input.pointer.latest_pos()).unwrap_or(response.rect.center());
+        if zoom != 1.0 || response.drag_delta() != egui::Vec2::ZERO {
+            self.shift(session, response.rect, response.drag_delta(), zoom.into(), pivot);
+        }
+    }
+
+    pub fn shift(
+        &self,
+        session: &mut Session,
+        rect: Rect,
+        drag: egui::Vec2,
+        zoom: f64,
+        pivot: Pos2,
+    ) {
+        if let Some(camera) = self.camera(session, rect) {
+            session.edit(
+                "view",
+                session
+                    .scene()
+                    .with_all(camera.moved(drag, zoom.clamp(1e-3, 1e3), pivot).settings()),
+            );
+        }
+    }
+
+    /// Tells of a failure. A view that went past a limit returns to the last one drawn.
+    pub fn handle_failure(&self, session: &mut Session, rect: Rect) {
+        let Some((stamp, error)) =
+            self.status.failure.as_ref().filter(|(stamp, _)| *stamp == session.stamp)
+        else {
+            return;
+        };
+        let drawn = self
+            .latest
+            .as_ref()
+            .filter(|frame| frame.stamp.content == stamp.content && frame.stamp != *stamp);
+        if let Some(Ok(scene)) = drawn
+            .and_then(|frame| Camera::of(&frame.scene, rect))
+            .map(|camera| session.scene().with_all(camera.settings()))
+        {
+            session.show(scene);
+        }
+        session.notice = Some(Err(error.to_string()));
+    }
+
+    /// Shows the pictures where their views lie in the present one.
+    pub fn paint(
+        &self,
+        painter: &Painter,
+        textures: &mut Textures<'_>,
+        camera: Option<&Camera>,
+        rect: Rect,
+        document: u64,
+    ) {
+        let Some(latest) = &self.latest else { return };
+        let sharp = self
+            .sharp
+            .as_ref()
+            .filter(|sharp| !latest.is_sharp && sharp.stamp.content == latest.stamp.content);
+        for (layer, frame) in [Some(latest), sharp].into_iter().flatten().enumerate() {
+            let Some(own) = Camera::of(&frame.scene, rect) else { continue };
+            let [width, height] = frame.scene.size().map(f64::from);
+            let corners = camera
+                .filter(|_| frame.stamp.document == document)
+                .unwrap_or(&own)
+                .corners_of(&own, width / height);
+            let shown_height = corners[0].distance(corners[3]);
+            let is_coarser =
+                shown_height / height as f32 > rect.height() / latest.scene.size()[1] as f32;
+            if layer == 0 && !Rect::from_points(&corners).expand(0.5).contains_rect(rect) {
+                painter.rect_filled(rect, 0.0, background(&frame.scene));
+            }
+            if shown_height.is_finite() && (layer == 0 || !is_coarser) {
+                let mut mesh = Mesh::with_texture(textures.lend(&frame.texture));
+                let places = [pos2(0.0, 0.0), pos2(1.0, 0.0), pos2(1.0, 1.0), pos2(0.0, 1.0)];
+                mesh.vertices.extend(corners.into_iter().zip(places).map(|(pos, uv)| Vertex {
+                    pos,
+                    uv,
+                    color: Color32::WHITE,
+                }));
+                mesh.indices.extend([0, 1, 2, 0, 2, 3]);
+                painter.add(mesh);
+            }
+        }
+    }
+}
+
+pub fn background(scene: &Scene) -> Color32 {
+    let [red, green, blue, _] = srgb::to_bytes(scene.style.background * scene.style.background.w);
+    Color32::from_rgb(red, green, blue)
+}
+
+/// A colour for marks that stands out from the scene's background.
+pub fn ink(scene: &Scene) -> Color32 {
+    if crate::scene::style::is_light(scene.style.background) {
+        Color32::from_gray(20)
+    } else {
+        Color32::from_gray(240)
+    }
+}
+
+/// The size of `rect` in the screen's own pixels.
+pub fn pixels(ui: &Ui, rect: Rect) -> [u32; 2] {
+    let size = rect.size() * ui.pixels_per_point();
+    [size.x, size.y].map(|side| (side.round() as u32).max(1))
+}

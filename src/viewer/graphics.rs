@@ -1,0 +1,195 @@
+//! The surface, and egui's way onto it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use wgpu::CurrentSurfaceTexture;
+use winit::event::WindowEvent;
+use winit::window::Window;
+
+use super::TO_RENDER;
+use crate::error::{Error, Result};
+use crate::gpu::adapters::Adapter;
+use crate::gpu::device::Gpu;
+use crate::render::device::{Backend, Device, DeviceOptions};
+
+/// How soon to try again when the surface has no frame to give.
+const RETRY: Duration = Duration::from_millis(100);
+
+pub struct Graphics {
+    /// What shows the window.
+    pub gpu: Arc<Gpu>,
+    /// What draws the picture: the same GPU, or the CPU.
+    pub device: Device,
+    surface: wgpu::Surface<'static>,
+    config: wgpu::SurfaceConfiguration,
+    is_configured: bool,
+    input: egui_winit::State,
+    renderer: egui_wgpu::Renderer,
+}
+
+/// Lends pictures on the device to egui, for one frame.
+pub struct Textures<'a> {
+    gpu: &'a Gpu,
+    renderer: &'a mut egui_wgpu::Renderer,
+    lent: Vec<egui::TextureId>,
+}
+
+impl Textures<'_> {
+    pub fn lend(&mut self, texture: &wgpu::Texture) -> egui::TextureId {
+        let view = texture.create_view(&Default::default());
+        let id = self.renderer.register_native_texture(
+            &self.gpu.device,
+            &view,
+            wgpu::FilterMode::Linear,
+        );
+        self.lent.push(id);
+        id
+    }
+}
+
+impl Graphics {
+    pub fn new(window: &Arc<Window>, options: &DeviceOptions) -> Result<Self> {
+        let missing = || {
+            Error::device("there is no GPU adapter that can show a window").help(format!(
+                "install a Vulkan driver (mesa-vulkan-drivers has a software one). {TO_RENDER}"
+            ))
+        };
+        let instance = Adapter::instance();
+        let surface = instance.create_surface(window.clone()).map_err(|_| missing())?;
+        let mut adapters = Adapter::all_of(&instance);
+        adapters.retain(|adapter| {
+            options.adapter.is_some() || adapter.handle.is_surface_supported(&surface)
+        });
+        let adapter = Adapter::choose(adapters, options.adapter, false)?.ok_or_else(missing)?;
+        let mut config = surface.get_default_config(&adapter.handle, 1, 1).ok_or_else(missing)?;
+        // Pictures are already encoded, so a surface that does not encode shows a PNG's very bytes.
+        let is_plain = |format: &wgpu::TextureFormat| {
+            matches!(format, wgpu::TextureFormat::Bgra8Unorm | wgpu::TextureFormat::Rgba8Unorm)
+        };
+        config.format = surface
+            .get_capabilities(&adapter.handle)
+            .formats
+            .into_iter()
+            .find(is_plain)
+            .unwrap_or(config.format);
+        config.present_mode = wgpu::PresentMode::AutoVsync;
+
+        let gpu = Arc::new(Gpu::open(&adapter)?);
+        let draws = options.backend == Backend::Gpu
+            || options.backend == Backend::Auto
+                && (adapter.is_hardware() || options.adapter.is_some());
+        let context = egui::Context::default();
+        context.set_theme(egui::Theme::Dark);
+        let side = gpu.device.limits().max_texture_dimension_2d as usize;
+        Ok(Self {
+            device: Device::with_gpu(options, draws.then(|| gpu.clone()))?,
+            input: egui_winit::State::new(
+                context,
+                egui::ViewportId::ROOT,
+                &**window,
+                Some(window.scale_factor() as f32),
+                None,
+                Some(side),
+            ),
+            renderer: egui_wgpu::Renderer::new(
+                &gpu.device,
+                config.format,
+                egui_wgpu::RendererOptions { dithering: false, ..Default::default() },
+            ),
+            gpu,
+            surface,
+            config,
+            is_configured: false,
+        })
+    }
+
+    /// Returns whether the event calls for a new frame.
+    pub fn take_event(&mut self, window: &Window, event: &WindowEvent) -> bool {
+        self.input.on_window_event(window, event).repaint
+    }
+
+    /// Draws and shows one frame. Returns how long until the next is due.
+    pub fn frame(
+        &mut self,
+        window: &Window,
+        mut show: impl FnMut(&mut egui::Ui, &mut Textures<'_>),
+    ) -> Result<Duration> {
+        self.gpu.device.poll(wgpu::PollType::Poll).map_err(|cause| self.gpu.fault(cause))?;
+        self.gpu.check()?;
+        let size = <[u32; 2]>::from(window.inner_size())
+            .map(|side| side.min(self.gpu.device.limits().max_texture_dimension_2d));
+        let Some(target) = self.acquire(size)? else {
+            // A minimised window has no size, and an event will tell when it has one again.
+            return Ok(if size.contains(&0) { Duration::MAX } else { RETRY });
+        };
+
+        let (context, gpu) = (self.input.egui_ctx().clone(), &*self.gpu);
+        let mut textures = Textures { gpu, renderer: &mut self.renderer, lent: Vec::new() };
+        let mut output =
+            context.run_ui(self.input.take_egui_input(window), |ui| show(ui, &mut textures));
+        let mut finished = textures.lent;
+        finished.extend(output.textures_delta.free.drain());
+        for (id, deltas) in std::mem::take(&mut output.textures_delta.set) {
+            deltas
+                .iter()
+                .for_each(|delta| self.renderer.update_texture(&gpu.device, &gpu.queue, id, delta));
+        }
+        self.input.handle_platform_output(window, output.platform_output);
+
+        let shapes = context.tessellate(output.shapes, output.pixels_per_point);
+        let screen = egui_wgpu::ScreenDescriptor {
+            size_in_pixels: size,
+            pixels_per_point: output.pixels_per_point,
+        };
+        let mut encoder = gpu.encoder();
+        self.renderer.update_buffers(&gpu.device, &gpu.queue, &mut encoder, &shapes, &screen);
+        let view = &target.texture.create_view(&Default::default());
+        let ops = wgpu::Operations {
+            load: wgpu::LoadOp::Clear(wgpu::Color::BLACK),
+            store: wgpu::StoreOp::Store,
+        };
+        let attachment =
+            wgpu::RenderPassColorAttachment { view, resolve_target: None, ops, depth_slice: None };
+        let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(attachment)],
+            ..Default::default()
+        });
+        self.renderer.render(&mut pass.forget_lifetime(), &shapes, &screen);
+        gpu.submit(encoder)?;
+        window.pre_present_notify();
+        gpu.queue.present(target);
+        finished.iter().for_each(|id| self.renderer.free_texture(id));
+        Ok(output
+            .viewport_output
+            .get(&egui::ViewportId::ROOT)
+            .map_or(Duration::MAX, |viewport| viewport.repaint_delay))
+    }
+
+    fn acquire(&mut self, size: [u32; 2]) -> Result<Option<wgpu::SurfaceTexture>> {
+        if size.contains(&0) {
+            return Ok(None);
+        }
+        if !self.is_configured || [self.config.width, self.config.height] != size {
+            [self.config.width, self.config.height] = size;
+            // Configuring fails if the worker submits anything meanwhile.
+            let _closed = self.gpu.gate.write();
+            self.surface.configure(&self.gpu.device, &self.config);
+            self.gpu.check()?;
+            self.is_configured = true;
+        }
+        match self.surface.get_current_texture() {
+            CurrentSurfaceTexture::Success(target) => return Ok(Some(target)),
+            CurrentSurfaceTexture::Suboptimal(target) => {
+                self.is_configured = false;
+                return Ok(Some(target));
+            }
+            CurrentSurfaceTexture::Outdated => self.is_configured = false,
+            CurrentSurfaceTexture::Timeout | CurrentSurfaceTexture::Occluded => {}
+            CurrentSurfaceTexture::Lost | CurrentSurfaceTexture::Validation => {
+                return Err(self.gpu.fault("the window's surface was lost"));
+            }
+        }
+        Ok(None)
+    }
+}

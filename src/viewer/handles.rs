@@ -1,0 +1,232 @@
+//! Editing on the picture: a frame for each map, or a knob for each vertex.
+
+use egui::{Align2, Color32, FontId, Pos2, Rect, Sense, Stroke, Ui, Vec2, ecolor::Hsva};
+use glam::{DAffine2, DMat2, DVec2, dvec2};
+
+use super::camera::Camera;
+use super::session::Session;
+use crate::error::Result;
+use crate::math::affine;
+use crate::math::bounds::{Bounds, short};
+use crate::scene::Scene;
+
+/// With more than this many, handles would hide the picture.
+const MOST: usize = 64;
+
+const RADIUS: f32 = 9.0;
+
+#[derive(Default)]
+pub struct Handles {
+    /// The rectangle whose images are the frames, with the scene that it is for. It is held still
+    /// while the figure changes under the cursor.
+    base: Option<(u64, Bounds)>,
+    /// From 0.
+    pub selected: usize,
+}
+
+pub fn color(index: usize) -> Color32 {
+    Hsva::new((index as f32 * 0.382).fract(), 0.75, 1.0, 1.0).into()
+}
+
+impl Handles {
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        session: &mut Session,
+        camera: &Camera,
+        extent: Option<Bounds>,
+    ) {
+        let Some(system) = session.scene().system().ok().cloned() else { return };
+        let document = session.stamp.document;
+        self.base = self
+            .base
+            .filter(|base| base.0 == document)
+            .or_else(|| Some((document, plump(extent?))));
+        let mut edited = None;
+        if !system.vertices.is_empty() {
+            for (index, vertex) in system.vertices.iter().enumerate().take(MOST) {
+                if let Some(moved) = self.knob(ui, camera, (index, 0), *vertex) {
+                    let mut vertices = system.vertices.clone();
+                    vertices[index] = moved;
+                    edited = Some(with_vertices(session.scene(), &vertices));
+                }
+            }
+        } else if let Some((_, base)) = self.base {
+            for (index, map) in system.maps.iter().enumerate().take(MOST) {
+                edited = self
+                    .frame(ui, camera, index, map, base)
+                    .map(|map| with_map(session.scene(), index, &map))
+                    .or(edited);
+            }
+        }
+        // The view is pinned, or framing would move the picture away from the cursor.
+        if let Some(edited) = edited {
+            session.edit("handles", edited.and_then(|scene| scene.with_all(camera.settings())));
+        }
+    }
+
+    /// The numbered knob moves a frame. The square one turns and scales it, and the small ones
+    /// move its two edges apart.
+    fn frame(
+        &mut self,
+        ui: &Ui,
+        camera: &Camera,
+        index: usize,
+        map: &DAffine2,
+        base: Bounds,
+    ) -> Option<DAffine2> {
+        let corners =
+            [base.min, dvec2(base.max.x, base.min.y), base.max, dvec2(base.min.x, base.max.y)];
+        let [origin, right, far, top] = corners.map(|corner| map.transform_point2(corner));
+        let width = if index == self.selected { 2.0 } else { 1.0 };
+        let outline = [origin, right, far, top].map(|corner| camera.to_window(corner));
+        ui.painter_at(camera.rect)
+            .add(egui::Shape::closed_line(outline.into(), Stroke::new(width, color(index))));
+
+        let pivoted =
+            |matrix2: DMat2| DAffine2 { matrix2, translation: origin - matrix2 * base.min };
+        let (size, DMat2 { x_axis, y_axis }) = (base.max - base.min, map.matrix2);
+        let mut moved = None;
+        if index == self.selected {
+            let turned = |to: DVec2| {
+                let ratio =
+                    dvec2((far - origin).dot(to - origin), (far - origin).perp_dot(to - origin))
+                        / far.distance_squared(origin);
+                pivoted(DMat2::from_cols(ratio, ratio.perp()) * map.matrix2)
+            };
+            moved = moved
+                .or(self.knob(ui, camera, (index, 1), far).map(turned))
+                .or(self
+                    .knob(ui, camera, (index, 2), right)
+                    .map(|to| pivoted(DMat2::from_cols((to - origin) / size.x, y_axis))))
+                .or(self
+                    .knob(ui, camera, (index, 3), top)
+                    .map(|to| pivoted(DMat2::from_cols(x_axis, (to - origin) / size.y))));
+        }
+        let middle = origin.midpoint(far);
+        moved
+            .or(self
+                .knob(ui, camera, (index, 0), middle)
+                .map(|to| DAffine2::from_translation(to - middle) * *map))
+            .filter(DAffine2::is_finite)
+    }
+
+    /// Returns where the knob was dragged to.
+    fn knob(
+        &mut self,
+        ui: &Ui,
+        camera: &Camera,
+        (index, part): (usize, u8),
+        point: DVec2,
+    ) -> Option<DVec2> {
+        let (place, painter): (Pos2, _) = (camera.to_window(point), ui.painter_at(camera.rect));
+        let area = Rect::from_center_size(place, Vec2::splat(2.4 * RADIUS)).intersect(camera.rect);
+        let response = ui
+            .interact(area, ui.scope_id().with(("knob", index, part)), Sense::drag())
+            .on_hover_cursor(egui::CursorIcon::Grab);
+        let rim =
+            Stroke::new(1.5, if response.hovered() { Color32::WHITE } else { Color32::BLACK });
+        match part {
+            0 => {
+                painter.circle(place, RADIUS, color(index), rim);
+                painter.text(
+                    place,
+                    Align2::CENTER_CENTER,
+                    index + 1,
+                    FontId::proportional(12.0),
+                    Color32::BLACK,
+                );
+            }
+            1 => drop(painter.rect(
+                Rect::from_center_size(place, Vec2::splat(1.3 * RADIUS)),
+                1.0,
+                color(index),
+                rim,
+                egui::StrokeKind::Middle,
+            )),
+            _ => drop(painter.circle(place, 0.6 * RADIUS, color(index), rim)),
+        }
+        if response.drag_started() {
+            self.selected = index;
+        }
+        (response.drag_delta() != Vec2::ZERO)
+            .then(|| camera.to_plane(place + response.drag_delta()))
+    }
+
+    /// Adds a map or a vertex in the middle of the view.
+    pub fn add(&mut self, session: &mut Session, camera: &Camera) {
+        let (scene, middle) = (session.scene(), camera.to_plane(camera.rect.center()));
+        let Ok(system) = scene.system() else { return };
+        self.selected = system.maps.len();
+        let edited = without_lists(scene).and_then(|scene| match system.vertices.as_slice() {
+            [] => with_map(
+                &scene,
+                system.maps.len(),
+                &DAffine2::from_scale_angle_translation(DVec2::splat(0.3), 0.0, middle * 0.7),
+            ),
+            vertices => with_vertices(&scene, &[vertices, &[middle]].concat()),
+        });
+        session.edit("", edited);
+    }
+
+    pub fn remove(&mut self, session: &mut Session) {
+        let scene = session.scene();
+        let Some(system) = scene.system().ok().filter(|system| system.maps.len() > 1) else {
+            return;
+        };
+        let index = self.selected.min(system.maps.len() - 1);
+        let listed = if system.vertices.is_empty() {
+            Ok(scene.clone())
+        } else {
+            with_vertices(scene, &system.vertices)
+        };
+        let lists = ["maps", "vertices", "weights", "colors"]
+            .map(|list| format!("{}.{list}", scene.kind()));
+        self.selected = index.saturating_sub(1);
+        session.edit("", listed.and_then(|scene| scene.without_item(&lists, index)));
+    }
+}
+
+/// A flat figure's frames would have no corners to drag.
+fn plump(extent: Bounds) -> Bounds {
+    let longest = extent.half_size().max_element();
+    let half =
+        extent.half_size().max(DVec2::splat(if extent.is_point() { 0.5 } else { longest / 8.0 }));
+    Bounds { min: extent.center() - half, max: extent.center() + half }
+}
+
+/// Lists with an item for each map no longer fit once a map is added.
+pub fn without_lists(scene: &Scene) -> Result<Scene> {
+    scene.with_all(["weights", "colors"].map(|list| (format!("{}.{list}", scene.kind()), "auto")))
+}
+
+fn with_vertices(scene: &Scene, vertices: &[DVec2]) -> Result<Scene> {
+    let pairs: Vec<String> = vertices
+        .iter()
+        .map(|vertex| format!("[{}, {}]", short(vertex.x), short(vertex.y)))
+        .collect();
+    scene.with("game.vertices", &format!("[{}]", pairs.join(", ")))
+}
+
+/// Replaces a map or adds one, and leaves the others as they were typed.
+fn with_map(scene: &Scene, index: usize, map: &DAffine2) -> Result<Scene> {
+    let (system, key) = (scene.system()?, format!("ifs.maps.{}", index + 1));
+    let color = scene
+        .value(&format!("{key}.color"))
+        .map(|color| format!(", color = {color}"))
+        .unwrap_or_default();
+    let keys = format!("matrix = [{}]{color}", affine::to_row(map).map(short).join(", "));
+    let weight =
+        system.weights.get(index).copied().unwrap_or(system.weights.iter().sum::<f64>() * 0.1);
+    // Either every map has a weight or none has.
+    let has_weights =
+        ["ifs.maps.1.weight", "ifs.maps.1.7"].iter().any(|key| scene.value(key).is_some());
+    scene.with(
+        &key,
+        &if has_weights {
+            format!("{{ {keys}, weight = {weight} }}")
+        } else {
+            format!("{{ {keys} }}")
+        },
+    )
+}

@@ -1,0 +1,372 @@
+//! One frame of the window: its parts, its keys, and what they do.
+
+use std::time::Duration;
+
+use egui::{
+    Align2, CentralPanel, Color32, FontId, Key, Modifiers, Rect, RichText, Sense, Ui, Vec2,
+};
+
+use super::canvas::{self, Canvas};
+use super::exports;
+use super::gallery::Gallery;
+use super::graphics::{Graphics, Textures};
+use super::handles::Handles;
+use super::lesson::Lesson;
+use super::panel::{self, Panel};
+use super::probe::Probe;
+use super::session::Session;
+use super::worker::{Waker, Worker};
+use crate::render::device::Device;
+use crate::scene::{Figure, Scene};
+
+/// What only the event loop can do.
+pub enum Wish {
+    Quit,
+    /// On, off, or the other of the two.
+    Fullscreen(Option<bool>),
+    LoseDevice,
+}
+
+#[derive(Clone, Copy)]
+pub enum Command {
+    Help,
+    Panel,
+    Gallery,
+    Handles,
+    Probe,
+    Lesson,
+    Throw,
+    Play,
+    Reset,
+    Undo,
+    Redo,
+    Save,
+    Export,
+    Fullscreen,
+    Dismiss,
+    Quit,
+    LoseDevice,
+    /// By a share of the picture, and by a zoom.
+    Move(f32, f32, f64),
+}
+
+const NONE: Modifiers = Modifiers::NONE;
+const CTRL: Modifiers = Modifiers::COMMAND;
+
+/// A key with more modifiers comes before the same key with fewer.
+const KEYS: [(Modifiers, Key, Command); 28] = [
+    (CTRL.plus(Modifiers::SHIFT), Key::Z, Command::Redo),
+    (CTRL, Key::Y, Command::Redo),
+    (CTRL, Key::Z, Command::Undo),
+    (CTRL, Key::S, Command::Save),
+    (CTRL, Key::E, Command::Export),
+    (CTRL, Key::Q, Command::Quit),
+    (CTRL, Key::F12, Command::LoseDevice),
+    (NONE, Key::Q, Command::Quit),
+    (NONE, Key::H, Command::Help),
+    (NONE, Key::F1, Command::Help),
+    (NONE, Key::C, Command::Panel),
+    (NONE, Key::G, Command::Gallery),
+    (NONE, Key::E, Command::Handles),
+    (NONE, Key::J, Command::Probe),
+    (NONE, Key::T, Command::Lesson),
+    (NONE, Key::Space, Command::Throw),
+    (NONE, Key::P, Command::Play),
+    (NONE, Key::R, Command::Reset),
+    (NONE, Key::F, Command::Fullscreen),
+    (NONE, Key::F11, Command::Fullscreen),
+    (NONE, Key::Escape, Command::Dismiss),
+    (NONE, Key::ArrowLeft, Command::Move(0.1, 0.0, 1.0)),
+    (NONE, Key::ArrowRight, Command::Move(-0.1, 0.0, 1.0)),
+    (NONE, Key::ArrowUp, Command::Move(0.0, 0.1, 1.0)),
+    (NONE, Key::ArrowDown, Command::Move(0.0, -0.1, 1.0)),
+    (NONE, Key::Plus, Command::Move(0.0, 0.0, 2.0)),
+    (NONE, Key::Equals, Command::Move(0.0, 0.0, 2.0)),
+    (NONE, Key::Minus, Command::Move(0.0, 0.0, 0.5)),
+];
+
+const HELP: [(&str, &str); 14] = [
+    ("Drag, or arrows", "Pan"),
+    ("Wheel, pinch, + and -", "Zoom"),
+    ("R", "Reset the view"),
+    ("Ctrl+Z, Ctrl+Y", "Undo, redo"),
+    ("G", "Gallery"),
+    ("C", "Show or hide the controls"),
+    ("E", "Drag the maps or vertices"),
+    ("T, then Space or P", "Play the chaos game throw by throw"),
+    ("J", "The orbit and Julia set under the cursor"),
+    ("Ctrl+S, Ctrl+E", "Save the scene, export a PNG"),
+    ("Drop a file", "Open it, and reload it when it changes"),
+    ("F", "Fullscreen"),
+    ("H", "This help"),
+    ("Q", "Quit"),
+];
+
+pub struct Interface {
+    device: Device,
+    waker: Waker,
+    canvas: Canvas,
+    probe: Probe,
+    handles: Handles,
+    gallery: Option<Gallery>,
+    /// Where the picture was in the last frame.
+    rect: Rect,
+}
+
+impl Interface {
+    pub fn new(graphics: &Graphics, waker: &Waker) -> Self {
+        let canvas = || Canvas::new(Worker::new(&graphics.device, &graphics.gpu, waker));
+        Self {
+            device: graphics.device.clone(),
+            waker: waker.clone(),
+            canvas: canvas(),
+            probe: Probe::new(canvas()),
+            handles: Handles::default(),
+            gallery: None,
+            rect: Rect::ZERO,
+        }
+    }
+
+    pub fn pictures(&self) -> u64 {
+        self.canvas.pictures
+    }
+
+    pub fn title(&self, session: &Session) -> String {
+        let is_busy = self.canvas.status.is_busy || session.exports.progress().is_some();
+        let state = if matches!(session.notice, Some(Err(_))) {
+            " (error)"
+        } else if is_busy && session.demo.is_none() {
+            " (drawing)"
+        } else {
+            ""
+        };
+        format!("{}{state} - frond", session.scene().name())
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, textures: &mut Textures<'_>, session: &mut Session) {
+        self.canvas.collect();
+        self.canvas.handle_failure(session, self.rect);
+        let mut commands = Vec::new();
+        if !ui.ctx().egui_wants_keyboard_input() {
+            for (modifiers, key, command) in KEYS {
+                commands.extend(std::iter::repeat_n(
+                    command,
+                    ui.input_mut(|input| input.count_and_consume_key(modifiers, key)),
+                ));
+            }
+        }
+        commands.drain(..).for_each(|command| self.obey(command, session));
+        if let Some(Ok(scene)) = session.demo.as_ref().map(|demo| demo.scene()) {
+            session.show(scene);
+            ui.ctx().request_repaint();
+        }
+        if session.layout.panel && ui.available_width() > 1.5 * panel::WIDTH {
+            egui::Panel::bottom("status").show(ui, |ui| self.status(ui, session));
+            let drawn =
+                self.canvas.latest.as_ref().map_or(session.scene(), |frame| &frame.scene).clone();
+            let panel = Panel {
+                camera: self.canvas.camera(session, self.rect),
+                session,
+                handles: &mut self.handles,
+                drawn,
+                commands: &mut commands,
+            };
+            let side = egui::Panel::right("controls").exact_size(panel::WIDTH).resizable(false);
+            side.show(ui, |ui| egui::ScrollArea::vertical().show(ui, |ui| panel.show(ui)));
+            commands.drain(..).for_each(|command| self.obey(command, session));
+        }
+        if session.layout.gallery {
+            let gallery = self.gallery.get_or_insert_with(|| {
+                Gallery::new(&self.device, &self.waker, ui.pixels_per_point())
+            });
+            if let Some(name) = CentralPanel::default().show(ui, |ui| gallery.show(ui)).inner {
+                session.open(Scene::preset(name));
+                session.layout.gallery = false;
+            }
+        } else {
+            CentralPanel::no_frame().show(ui, |ui| self.picture(ui, textures, session));
+        }
+        self.messages(ui, session);
+    }
+
+    fn picture(&mut self, ui: &mut Ui, textures: &mut Textures<'_>, session: &mut Session) {
+        // On the screen's own pixels, so that none of the picture's is blurred over two.
+        let (scale, room) = (ui.pixels_per_point(), ui.available_rect_before_wrap());
+        let rect = Rect::from_min_max(
+            (room.min * scale).round() / scale,
+            (room.max * scale).round() / scale,
+        );
+        if !rect.is_positive() {
+            return;
+        }
+        self.rect = rect;
+        let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
+        self.canvas.steer(ui, &response, session);
+        if !matches!(session.scene().figure, Figure::Orbit(_)) {
+            session.lesson = None;
+        }
+        let (painter, camera) = (ui.painter_at(rect), self.canvas.camera(session, rect));
+        self.canvas.paint(&painter, textures, camera.as_ref(), rect, session.stamp.document);
+
+        let scene = session.scene().clone();
+        if let (Some(lesson), Some(camera)) = (&mut session.lesson, &camera) {
+            lesson.advance(ui.input(|input| input.stable_dt.min(0.2)).into());
+            lesson.paint(&painter, &scene, session.stamp.content, camera);
+            if lesson.is_playing {
+                ui.ctx().request_repaint();
+            }
+        }
+        match (&camera, &scene.figure) {
+            (Some(camera), Figure::Escape(escape)) if session.layout.probe => {
+                self.probe.show(ui, textures, escape, camera, response.hover_pos())
+            }
+            (Some(camera), _) if session.layout.handles => {
+                let drawn = self
+                    .canvas
+                    .latest
+                    .as_ref()
+                    .filter(|frame| frame.stamp.document == session.stamp.document);
+                self.handles.show(ui, session, camera, drawn.and_then(|frame| frame.extent));
+            }
+            _ => {}
+        }
+        if session.demo.is_some() {
+            let corner = rect.left_bottom() + Vec2::new(24.0, -20.0);
+            painter.text(
+                corner,
+                Align2::LEFT_BOTTOM,
+                scene.title().unwrap_or_default(),
+                FontId::proportional(24.0),
+                canvas::ink(&scene),
+            );
+        }
+        self.canvas.ask(
+            session.scene(),
+            session.stamp,
+            canvas::pixels(ui, rect),
+            session.lesson.as_ref().and_then(Lesson::samples),
+        );
+    }
+
+    fn status(&self, ui: &mut Ui, session: &Session) {
+        ui.horizontal(|ui| {
+            let cursor = ui
+                .input(|input| input.pointer.hover_pos())
+                .filter(|cursor| self.rect.contains(*cursor));
+            if let Some(camera) =
+                self.canvas.camera(session, self.rect).filter(|_| self.rect.is_positive())
+            {
+                ui.monospace(camera.describe(cursor.unwrap_or(self.rect.center())));
+            }
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                let status = &self.canvas.status;
+                ui.label(self.device.name());
+                if let Some(progress) = status.progress {
+                    let share = if status.is_busy {
+                        format!("{}%   ", 100 * progress.done / progress.total.max(1))
+                    } else {
+                        String::new()
+                    };
+                    ui.separator();
+                    ui.label(format!(
+                        "{share}{:.1} million {}/s",
+                        status.rate / 1e6,
+                        progress.unit
+                    ));
+                }
+            });
+        });
+    }
+
+    fn messages(&self, ui: &Ui, session: &mut Session) {
+        let exporting = session
+            .exports
+            .progress()
+            .inspect(|_| ui.ctx().request_repaint_after(Duration::from_millis(200)));
+        let warning =
+            self.canvas.status.warnings.first().filter(|_| session.demo.is_none()).cloned();
+        let text = match (&session.notice, exporting.or(warning)) {
+            (Some(Err(error)), _) => {
+                Some(RichText::new(error).monospace().color(Color32::from_rgb(255, 150, 140)))
+            }
+            (_, Some(news)) => Some(RichText::new(news)),
+            (Some(Ok(news)), None) => Some(RichText::new(news)),
+            (None, None) => None,
+        };
+        if let Some(text) = text {
+            let area = egui::Area::new(ui.scope_id().with("message"))
+                .pivot(Align2::LEFT_BOTTOM)
+                .fixed_pos(self.rect.left_bottom() + Vec2::new(12.0, -12.0));
+            area.interactable(false).show(ui.ctx(), |ui| {
+                ui.set_max_width((self.rect.width() - 48.0).max(1.0));
+                egui::Frame::popup(ui.style()).show(ui, |ui| ui.label(text));
+            });
+        }
+        let help = egui::Window::new("Keys")
+            .collapsible(false)
+            .resizable(false)
+            .anchor(Align2::CENTER_CENTER, Vec2::ZERO);
+        help.open(&mut session.layout.help).show(ui.ctx(), |ui| {
+            egui::Grid::new("keys").spacing([24.0, 6.0]).show(ui, |ui| {
+                for (keys, meaning) in HELP {
+                    ui.strong(keys);
+                    ui.label(meaning);
+                    ui.end_row();
+                }
+            });
+        });
+    }
+
+    fn obey(&self, command: Command, session: &mut Session) {
+        let layout = &mut session.layout;
+        match command {
+            Command::Help => layout.help ^= true,
+            Command::Panel => layout.panel ^= true,
+            Command::Gallery => layout.gallery ^= true,
+            Command::Handles => layout.handles ^= true,
+            Command::Probe => layout.probe ^= true,
+            Command::Reset => session.reset_view(),
+            Command::Undo => session.travel(true),
+            Command::Redo => session.travel(false),
+            Command::Fullscreen => session.wish = Some(Wish::Fullscreen(None)),
+            Command::Quit => session.wish = Some(Wish::Quit),
+            Command::LoseDevice => session.wish = Some(Wish::LoseDevice),
+            Command::Move(x, y, zoom) => self.canvas.shift(
+                session,
+                self.rect,
+                Vec2::new(x, y) * self.rect.height(),
+                zoom,
+                self.rect.center(),
+            ),
+            Command::Dismiss if layout.help || layout.gallery || session.notice.is_some() => {
+                (layout.help, layout.gallery, session.notice) = (false, false, None)
+            }
+            Command::Dismiss => session.wish = Some(Wish::Fullscreen(Some(false))),
+            Command::Lesson => session.lesson = session.lesson.is_none().then(Lesson::default),
+            Command::Play => session.lesson.get_or_insert_default().is_playing ^= true,
+            Command::Throw => {
+                let lesson = session.lesson.get_or_insert_default();
+                (lesson.throws, lesson.is_playing) = (lesson.throws.floor() + 1.0, false);
+            }
+            Command::Save => {
+                let saved = exports::save_scene(session.scene(), &session.exports.name);
+                session.notice = Some(
+                    saved
+                        .map(|path| format!("Wrote {}", path.display()))
+                        .map_err(|error| error.to_string()),
+                );
+            }
+            Command::Export => {
+                let view = self
+                    .canvas
+                    .camera(session, self.rect)
+                    .map(|camera| camera.settings())
+                    .unwrap_or_default();
+                let begun = session.scene().with_all(view).and_then(|scene| {
+                    session.exports.begin(&scene, self.rect.aspect_ratio(), &self.device)
+                });
+                session.notice = begun.err().map(|error| Err(error.to_string()));
+            }
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! What the user has made: the scene, its history and its file. It outlives any device.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant, SystemTime};
+
+use super::Viewer;
+use super::demo::Demo;
+use super::exports::Exports;
+use super::interface::Wish;
+use super::lesson::Lesson;
+use super::worker::Stamp;
+use crate::error::Result;
+use crate::scene::Scene;
+
+/// Changes of one kind that come this close together are undone as one.
+const ONE_GESTURE: Duration = Duration::from_millis(600);
+
+const MOST_UNDOS: usize = 200;
+
+/// What tells that a file has changed.
+type Version = Option<(SystemTime, u64)>;
+
+fn version(path: &Path) -> Version {
+    std::fs::metadata(path).and_then(|file| Ok((file.modified()?, file.len()))).ok()
+}
+
+struct Watched {
+    path: PathBuf,
+    version: Version,
+    settings: Vec<(String, String)>,
+}
+
+/// Which parts of the interface are on show.
+pub struct Layout {
+    pub panel: bool,
+    pub help: bool,
+    pub gallery: bool,
+    pub handles: bool,
+    pub probe: bool,
+}
+
+pub struct Session {
+    scene: Scene,
+    /// As it was opened, for a reset.
+    original: Scene,
+    pub stamp: Stamp,
+    undos: Vec<(Scene, Scene)>,
+    redos: Vec<(Scene, Scene)>,
+    /// The first key of the last edit, and when that was.
+    gesture: Option<(String, Instant)>,
+    watched: Option<Watched>,
+    /// Something to tell the user: that all went well, or what did not.
+    pub notice: Option<std::result::Result<String, String>>,
+    pub layout: Layout,
+    pub lesson: Option<Lesson>,
+    pub demo: Option<Demo>,
+    pub exports: Exports,
+    pub wish: Option<Wish>,
+}
+
+impl Session {
+    pub fn new(options: &Viewer) -> Self {
+        let watch = |path: &PathBuf| Watched {
+            path: path.clone(),
+            version: version(path),
+            settings: options.settings.clone(),
+        };
+        Self {
+            scene: options.scene.clone(),
+            original: options.scene.clone(),
+            stamp: Stamp::default(),
+            undos: Vec::new(),
+            redos: Vec::new(),
+            gesture: None,
+            watched: options.file.as_ref().map(watch),
+            notice: None,
+            layout: Layout {
+                panel: !options.is_demo,
+                help: false,
+                gallery: false,
+                handles: false,
+                probe: false,
+            },
+            lesson: None,
+            demo: options.is_demo.then(Demo::default),
+            exports: Exports::default(),
+            wish: None,
+        }
+    }
+
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// Shows `scene`, with nothing to undo.
+    pub fn show(&mut self, scene: Scene) {
+        let is_same_content = scene.figure == self.scene.figure
+            && scene.style == self.scene.style
+            && scene.sampling == self.scene.sampling;
+        self.stamp.content += u64::from(!is_same_content);
+        self.stamp.document +=
+            u64::from(scene.name() != self.scene.name() || scene.kind() != self.scene.kind());
+        self.stamp.revision += 1;
+        self.scene = scene;
+    }
+
+    /// Takes the result of an edit. Edits in a row with the same `gesture` are undone together.
+    pub fn edit(&mut self, gesture: &str, edited: Result<Scene>) {
+        match edited {
+            Ok(scene) => {
+                let goes_on = self
+                    .gesture
+                    .as_ref()
+                    .is_some_and(|(last, when)| last == gesture && when.elapsed() < ONE_GESTURE);
+                if !goes_on {
+                    self.undos.push((self.scene.clone(), self.original.clone()));
+                    self.undos.drain(..self.undos.len().saturating_sub(MOST_UNDOS));
+                }
+                self.gesture = (!gesture.is_empty()).then(|| (gesture.to_owned(), Instant::now()));
+                (self.redos, self.notice, self.demo) = (Vec::new(), None, None);
+                self.show(scene);
+            }
+            Err(error) => self.notice = Some(Err(error.to_string())),
+        }
+    }
+
+    pub fn set(&mut self, key: &str, value: impl ToString) {
+        self.edit(key, self.scene.with(key, &value.to_string()));
+    }
+
+    /// Steps back through the edits, or forward again.
+    pub fn travel(&mut self, is_back: bool) {
+        let (from, to) = if is_back {
+            (&mut self.undos, &mut self.redos)
+        } else {
+            (&mut self.redos, &mut self.undos)
+        };
+        if let Some((scene, original)) = from.pop() {
+            to.push((self.scene.clone(), std::mem::replace(&mut self.original, original)));
+            (self.gesture, self.notice) = (None, None);
+            self.show(scene);
+        }
+    }
+
+    /// Goes back to the view that the scene was opened with.
+    pub fn reset_view(&mut self) {
+        self.edit(
+            "",
+            self.scene
+                .with("view", &self.original.value("view").unwrap_or_else(|| "auto".to_owned())),
+        );
+    }
+
+    /// Replaces the scene, as an edit that can be undone.
+    pub fn open(&mut self, opened: Result<Scene>) {
+        if let Ok(scene) = &opened {
+            let scene = scene.clone();
+            self.edit("", opened);
+            (self.original, self.lesson, self.watched) = (scene, None, None);
+        } else {
+            self.edit("", opened);
+        }
+    }
+
+    pub fn open_file(&mut self, path: &Path) {
+        self.load(Watched { path: path.to_owned(), version: version(path), settings: Vec::new() });
+    }
+
+    /// A file that does not open is still watched, since mending it is the likely next step.
+    fn load(&mut self, watched: Watched) {
+        self.open(
+            Scene::open(&watched.path).and_then(|scene| scene.with_all(watched.settings.clone())),
+        );
+        self.watched = Some(watched);
+    }
+
+    /// Reloads the scene's file if it has changed, and hears from exports. Returns whether anything is new.
+    pub fn watch(&mut self) -> bool {
+        let exported = self.exports.collect();
+        // An editor may remove a file for a moment as it saves.
+        let changed = self.watched.take_if(|watched| {
+            version(&watched.path).is_some_and(|now| Some(now) != watched.version)
+        });
+        let has_news = exported.is_some() || changed.is_some();
+        if let Some(watched) = changed {
+            self.load(Watched { version: version(&watched.path), ..watched });
+        }
+        self.notice = exported.or(self.notice.take());
+        has_news
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_dropped_file_opens_and_a_bad_one_keeps_the_scene() {
+        let folder = tempfile::tempdir().unwrap();
+        let (good, bad) = (folder.path().join("good.toml"), folder.path().join("bad.toml"));
+        std::fs::write(&good, "[julia]\nc = -1").unwrap();
+        std::fs::write(&bad, "[julai]").unwrap();
+        let mut session = Session::new(&Viewer::new(Scene::preset("fern").unwrap()));
+        session.open_file(&good);
+        session.open_file(&bad);
+        assert_eq!(session.scene().kind(), "julia");
+        assert!(session.notice.clone().unwrap().unwrap_err().contains("did you mean `julia`?"));
+        session.travel(true);
+        assert_eq!(session.scene().name(), "fern");
+    }
+}
