@@ -11,7 +11,7 @@ use screen::{Screen, eventually};
 /// What is done, to which scene, and where the mouse takes hold. The sweep's is the ratio's slider.
 const GESTURES: [(&str, &str, [i32; 2], i32); 3] = [
     ("dragging the fern", "fern", [500, 350], 200),
-    ("sweeping `mavares-4a`", "mavares-4a", [1075, 99], 10),
+    ("sweeping `mavares-4a`", "mavares-4a", [1080, 104], 8),
     ("panning a deep zoom", "zoom-star", [500, 350], 200),
 ];
 

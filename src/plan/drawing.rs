@@ -180,7 +180,7 @@ impl Drawing {
         let tint = Tint::new(scene.style.by, stages.system.maps.len());
         let stage = Arc::new(Stage::new(stages, number, tint));
         let extent = stage.frame(framing::turn(scene));
-        if extent.is_empty() || extent.reach() > 1e150 {
+        if !(extent.max - extent.min).is_finite() || extent.reach() > 1e150 {
             return Ok(None);
         }
         let scene = framing::resolve(scene, extent, &[])?;

@@ -93,3 +93,31 @@ impl Renderer {
         display.check().map(|()| texture)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{Backend, Device, Job, Scene};
+
+    #[test]
+    fn new_colours_keep_the_samples() {
+        let device = Device::new(Backend::Cpu).unwrap();
+        let scene = Scene::preset("fern")
+            .unwrap()
+            .with_all([("render.size", "80"), ("render.samples", "1e5")])
+            .unwrap();
+        let other = scene.with_all([("color.palette", "ice"), ("color.exposure", "1")]).unwrap();
+        assert!(
+            scene.fills_the_same_field(&other)
+                && !scene.fills_the_same_field(&scene.with("color.by", "time").unwrap())
+        );
+        let mut renderer = Job::new(&scene, &device).unwrap().renderer().unwrap();
+        renderer.run(u64::MAX).unwrap();
+        let before = renderer.picture().unwrap();
+        renderer.restyle(&other);
+        assert!(renderer.is_done() && renderer.picture().unwrap() != before);
+        assert_eq!(
+            renderer.picture().unwrap(),
+            Job::new(&other, &device).unwrap().picture().unwrap()
+        );
+    }
+}

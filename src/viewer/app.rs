@@ -11,8 +11,9 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
 use winit::window::{Fullscreen, Window, WindowId};
 
+use super::commands::Wish;
 use super::graphics::Graphics;
-use super::interface::{Interface, Wish};
+use super::interface::Interface;
 use super::session::Session;
 use super::worker::Waker;
 use super::{TO_RENDER, Viewer, exports};

@@ -9,7 +9,7 @@ use crate::scene::Scene;
 type Stop = (&'static str, f64, fn(f64) -> Vec<(&'static str, String)>);
 
 const TOUR: [Stop; 9] = [
-    ("fern", 14.0, |t| zoom("[0.6130268199, 5.3912563107]", 11.0, 2.5 * t)),
+    ("fern", 14.0, |t| zoom("[-0.004228069, 6.868884340]", 11.0, 2.5 * t)),
     ("mavares-2", 16.0, |t| {
         vec![
             ("game.ratio", (1.25 + 0.75 * (1.0 - (1.0 - t).powi(4))).to_string()),

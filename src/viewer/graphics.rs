@@ -81,6 +81,11 @@ impl Graphics {
                 && (adapter.is_hardware() || options.adapter.is_some());
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
+        context.set_fonts(fonts());
+        // Brighter than egui's own, to be read from the back of a room.
+        context.all_styles_mut(|style| {
+            style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(200)
+        });
         let side = gpu.device.limits().max_texture_dimension_2d as usize;
         Ok(Self {
             device: Device::with_gpu(options, draws.then(|| gpu.clone()))?,
@@ -192,4 +197,17 @@ impl Graphics {
         }
         Ok(None)
     }
+}
+
+fn fonts() -> egui::FontDefinitions {
+    let mut fonts = egui::FontDefinitions::empty();
+    let faces = [
+        (egui::FontFamily::Proportional, epaint_default_fonts::UBUNTU_LIGHT),
+        (egui::FontFamily::Monospace, epaint_default_fonts::HACK_REGULAR),
+    ];
+    for (family, bytes) in faces {
+        fonts.font_data.insert(family.to_string(), Arc::new(egui::FontData::from_static(bytes)));
+        fonts.families.insert(family.clone(), vec![family.to_string()]);
+    }
+    fonts
 }

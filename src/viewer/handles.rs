@@ -137,14 +137,11 @@ impl Handles {
                     Color32::BLACK,
                 );
             }
-            1 => drop(painter.rect(
-                Rect::from_center_size(place, Vec2::splat(1.3 * RADIUS)),
-                1.0,
-                color(index),
-                rim,
-                egui::StrokeKind::Middle,
-            )),
-            _ => drop(painter.circle(place, 0.6 * RADIUS, color(index), rim)),
+            1 => {
+                let square = Rect::from_center_size(place, Vec2::splat(1.3 * RADIUS));
+                painter.rect(square, 1.0, color(index), rim, egui::StrokeKind::Middle);
+            }
+            _ => _ = painter.circle(place, 0.6 * RADIUS, color(index), rim),
         }
         if response.drag_started() {
             self.selected = index;

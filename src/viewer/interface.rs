@@ -1,13 +1,11 @@
-//! One frame of the window: its parts, its keys, and what they do.
+//! One frame of the window: its parts, and where they go.
 
 use std::time::Duration;
 
-use egui::{
-    Align2, CentralPanel, Color32, FontId, Key, Modifiers, Rect, RichText, Sense, Ui, Vec2,
-};
+use egui::{Align2, CentralPanel, Color32, FontId, Rect, RichText, Sense, Ui, Vec2};
 
 use super::canvas::{self, Canvas};
-use super::exports;
+use super::commands::{HELP, KEYS};
 use super::gallery::Gallery;
 use super::graphics::{Graphics, Textures};
 use super::handles::Handles;
@@ -18,89 +16,6 @@ use super::session::Session;
 use super::worker::{Waker, Worker};
 use crate::render::device::Device;
 use crate::scene::{Figure, Scene};
-
-/// What only the event loop can do.
-pub enum Wish {
-    Quit,
-    /// On, off, or the other of the two.
-    Fullscreen(Option<bool>),
-    LoseDevice,
-}
-
-#[derive(Clone, Copy)]
-pub enum Command {
-    Help,
-    Panel,
-    Gallery,
-    Handles,
-    Probe,
-    Lesson,
-    Throw,
-    Play,
-    Reset,
-    Undo,
-    Redo,
-    Save,
-    Export,
-    Fullscreen,
-    Dismiss,
-    Quit,
-    LoseDevice,
-    /// By a share of the picture, and by a zoom.
-    Move(f32, f32, f64),
-}
-
-const NONE: Modifiers = Modifiers::NONE;
-const CTRL: Modifiers = Modifiers::COMMAND;
-
-/// A key with more modifiers comes before the same key with fewer.
-const KEYS: [(Modifiers, Key, Command); 28] = [
-    (CTRL.plus(Modifiers::SHIFT), Key::Z, Command::Redo),
-    (CTRL, Key::Y, Command::Redo),
-    (CTRL, Key::Z, Command::Undo),
-    (CTRL, Key::S, Command::Save),
-    (CTRL, Key::E, Command::Export),
-    (CTRL, Key::Q, Command::Quit),
-    (CTRL, Key::F12, Command::LoseDevice),
-    (NONE, Key::Q, Command::Quit),
-    (NONE, Key::H, Command::Help),
-    (NONE, Key::F1, Command::Help),
-    (NONE, Key::C, Command::Panel),
-    (NONE, Key::G, Command::Gallery),
-    (NONE, Key::E, Command::Handles),
-    (NONE, Key::J, Command::Probe),
-    (NONE, Key::T, Command::Lesson),
-    (NONE, Key::Space, Command::Throw),
-    (NONE, Key::P, Command::Play),
-    (NONE, Key::R, Command::Reset),
-    (NONE, Key::F, Command::Fullscreen),
-    (NONE, Key::F11, Command::Fullscreen),
-    (NONE, Key::Escape, Command::Dismiss),
-    (NONE, Key::ArrowLeft, Command::Move(0.1, 0.0, 1.0)),
-    (NONE, Key::ArrowRight, Command::Move(-0.1, 0.0, 1.0)),
-    (NONE, Key::ArrowUp, Command::Move(0.0, 0.1, 1.0)),
-    (NONE, Key::ArrowDown, Command::Move(0.0, -0.1, 1.0)),
-    (NONE, Key::Plus, Command::Move(0.0, 0.0, 2.0)),
-    (NONE, Key::Equals, Command::Move(0.0, 0.0, 2.0)),
-    (NONE, Key::Minus, Command::Move(0.0, 0.0, 0.5)),
-];
-
-const HELP: [(&str, &str); 14] = [
-    ("Drag, or arrows", "Pan"),
-    ("Wheel, pinch, + and -", "Zoom"),
-    ("R", "Reset the view"),
-    ("Ctrl+Z, Ctrl+Y", "Undo, redo"),
-    ("G", "Gallery"),
-    ("C", "Show or hide the controls"),
-    ("E", "Drag the maps or vertices"),
-    ("T, then Space or P", "Play the chaos game throw by throw"),
-    ("J", "The orbit and Julia set under the cursor"),
-    ("Ctrl+S, Ctrl+E", "Save the scene, export a PNG"),
-    ("Drop a file", "Open it, and reload it when it changes"),
-    ("F", "Fullscreen"),
-    ("H", "This help"),
-    ("Q", "Quit"),
-];
 
 pub struct Interface {
     device: Device,
@@ -155,7 +70,9 @@ impl Interface {
                 ));
             }
         }
-        commands.drain(..).for_each(|command| self.obey(command, session));
+        commands
+            .drain(..)
+            .for_each(|command| command.obey(session, &self.canvas, self.rect, &self.device));
         if let Some(Ok(scene)) = session.demo.as_ref().map(|demo| demo.scene()) {
             session.show(scene);
             ui.ctx().request_repaint();
@@ -173,7 +90,9 @@ impl Interface {
             };
             let side = egui::Panel::right("controls").exact_size(panel::WIDTH).resizable(false);
             side.show(ui, |ui| egui::ScrollArea::vertical().show(ui, |ui| panel.show(ui)));
-            commands.drain(..).for_each(|command| self.obey(command, session));
+            commands
+                .drain(..)
+                .for_each(|command| command.obey(session, &self.canvas, self.rect, &self.device));
         }
         if session.layout.gallery {
             let gallery = self.gallery.get_or_insert_with(|| {
@@ -315,58 +234,5 @@ impl Interface {
                 }
             });
         });
-    }
-
-    fn obey(&self, command: Command, session: &mut Session) {
-        let layout = &mut session.layout;
-        match command {
-            Command::Help => layout.help ^= true,
-            Command::Panel => layout.panel ^= true,
-            Command::Gallery => layout.gallery ^= true,
-            Command::Handles => layout.handles ^= true,
-            Command::Probe => layout.probe ^= true,
-            Command::Reset => session.reset_view(),
-            Command::Undo => session.travel(true),
-            Command::Redo => session.travel(false),
-            Command::Fullscreen => session.wish = Some(Wish::Fullscreen(None)),
-            Command::Quit => session.wish = Some(Wish::Quit),
-            Command::LoseDevice => session.wish = Some(Wish::LoseDevice),
-            Command::Move(x, y, zoom) => self.canvas.shift(
-                session,
-                self.rect,
-                Vec2::new(x, y) * self.rect.height(),
-                zoom,
-                self.rect.center(),
-            ),
-            Command::Dismiss if layout.help || layout.gallery || session.notice.is_some() => {
-                (layout.help, layout.gallery, session.notice) = (false, false, None)
-            }
-            Command::Dismiss => session.wish = Some(Wish::Fullscreen(Some(false))),
-            Command::Lesson => session.lesson = session.lesson.is_none().then(Lesson::default),
-            Command::Play => session.lesson.get_or_insert_default().is_playing ^= true,
-            Command::Throw => {
-                let lesson = session.lesson.get_or_insert_default();
-                (lesson.throws, lesson.is_playing) = (lesson.throws.floor() + 1.0, false);
-            }
-            Command::Save => {
-                let saved = exports::save_scene(session.scene(), &session.exports.name);
-                session.notice = Some(
-                    saved
-                        .map(|path| format!("Wrote {}", path.display()))
-                        .map_err(|error| error.to_string()),
-                );
-            }
-            Command::Export => {
-                let view = self
-                    .canvas
-                    .camera(session, self.rect)
-                    .map(|camera| camera.settings())
-                    .unwrap_or_default();
-                let begun = session.scene().with_all(view).and_then(|scene| {
-                    session.exports.begin(&scene, self.rect.aspect_ratio(), &self.device)
-                });
-                session.notice = begun.err().map(|error| Err(error.to_string()));
-            }
-        }
     }
 }

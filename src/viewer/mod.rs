@@ -3,6 +3,7 @@
 mod app;
 mod camera;
 mod canvas;
+mod commands;
 mod demo;
 mod exports;
 mod gallery;

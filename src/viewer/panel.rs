@@ -3,8 +3,8 @@
 use egui::{Button, ComboBox, RichText, TextEdit, Ui};
 
 use super::camera::Camera;
+use super::commands::Command;
 use super::handles::Handles;
-use super::interface::Command;
 use super::knobs::{self, Scale, knob};
 use super::lesson::Lesson;
 use super::session::Session;

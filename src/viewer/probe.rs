@@ -59,9 +59,9 @@ impl Probe {
                 Stroke::new(1.2, Color32::from_rgb(255, 90, 120)),
             );
         }
-        places.iter().for_each(|place| {
-            drop(painter.circle(*place, 2.5, Color32::WHITE, Stroke::new(1.0, Color32::BLACK)))
-        });
+        for place in places {
+            painter.circle(place, 2.5, Color32::WHITE, Stroke::new(1.0, Color32::BLACK));
+        }
 
         let height = camera.rect.size().min_elem() * 0.3;
         let rect = Rect::from_min_size(

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
 use super::Viewer;
+use super::commands::Wish;
 use super::demo::Demo;
 use super::exports::Exports;
-use super::interface::Wish;
 use super::lesson::Lesson;
 use super::worker::Stamp;
 use crate::error::Result;
@@ -100,7 +100,7 @@ impl Session {
         self.stamp.content += u64::from(!is_same_content);
         self.stamp.document +=
             u64::from(scene.name() != self.scene.name() || scene.kind() != self.scene.kind());
-        self.stamp.revision += 1;
+        self.stamp.revision += u64::from(!is_same_content || scene.view != self.scene.view);
         self.scene = scene;
     }
 

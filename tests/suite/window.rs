@@ -224,10 +224,10 @@ fn vertices_and_maps_follow_the_mouse() {
 #[test]
 fn a_lesson_shows_each_throw_of_the_true_orbit() {
     let screen = Screen::new();
-    let window = screen.open(&mut screen.command("chaos-game --size 400 --seed 3"));
+    let window = screen.open(&mut screen.command("chaos-game --size 400 --seed 5"));
     window.act("");
     window.act("key t key --repeat 4 space");
-    let scene = scene("chaos-game", "render.size=400; render.seed=3");
+    let scene = scene("chaos-game", "render.size=400; render.seed=5");
     let view = View::of(Job::new(&scene, &cpu()).unwrap().scene());
     let shot = screenshot(&screen, [400, 400]);
     let is_lit = |point: frond::OrbitPoint| {
@@ -239,7 +239,7 @@ fn a_lesson_shows_each_throw_of_the_true_orbit() {
         shot[cell][..3] != [0; 3]
     };
     let lit: Vec<bool> = frond::Orbit::new(&scene).unwrap().take(200).map(is_lit).collect();
-    assert!(lit[..4] == [true; 4] && lit.iter().filter(|is_lit| **is_lit).count() < 60);
+    assert!(lit[..4] == [true; 4] && lit.iter().filter(|is_lit| **is_lit).count() < 60, "{lit:?}");
 }
 
 #[test]
@@ -293,4 +293,29 @@ fn a_missing_display_or_adapter_is_named() {
     Run::of(screen.command("").env_remove("DISPLAY")).fails(3, &["no display", "frond render"]);
     Run::of(screen.command("").envs([("VK_ICD_FILENAMES", "none"), ("VK_DRIVER_FILES", "none")]))
         .fails(3, &["no GPU adapter", "frond render"]);
+}
+
+#[test]
+fn the_panel_takes_a_typed_ratio_and_adds_and_removes_maps() {
+    let screen = Screen::new();
+    let window = screen.open(&mut screen.command("mavares-4a --samples 1e5"));
+    window.act("");
+    window.act("mousemove 1127 104 sleep 0.2 click 1");
+    window.send("type 2.0000004");
+    window.act("key Return");
+    assert_eq!(numbers(&saved(&screen, &window, "mavares-4a"), "ratio"), [2.0000004]);
+    drop(window);
+
+    let window = screen.open(&mut screen.command("fern --samples 1e5"));
+    let maps = || frond::Info::new(&saved(&screen, &window, "fern"), &cpu()).unwrap().maps;
+    window.act("key e");
+    window.act("mousemove 1147 182 sleep 0.2 click 1");
+    assert_eq!(maps().len(), 5);
+    window.act("mousemove 1210 182 sleep 0.2 click 1");
+    assert!(
+        maps()
+            .iter()
+            .map(|map| map.coefficients)
+            .eq(plain::FERN.map(|row| <[f64; 6]>::try_from(&row[..6]).unwrap()))
+    );
 }

@@ -1,0 +1,152 @@
+//! Choosing each lane's map, and applying it.
+
+use fearless_simd::{f32x4, prelude::*};
+
+use super::{RUN, Run, Walkers};
+use crate::math::stream;
+use crate::plan::tint;
+use crate::plan::walk::{Map, Walk};
+
+/// One shuffle picks among this many maps. Past four such groups, lanes look maps up one by one.
+const GROUP: usize = 4;
+
+/// The maps, laid out for shuffles: a, b, c, d, e, f and the leading digit, each by slot.
+pub struct Picker<'a> {
+    walk: &'a Walk,
+    columns: [[f32; 4 * GROUP]; 7],
+    lasts: [u32; 4 * GROUP],
+    is_shared: bool,
+}
+
+impl<'a> Picker<'a> {
+    pub fn new(walk: &'a Walk) -> Self {
+        let row = |map: &Map| {
+            [
+                map.linear[0],
+                map.linear[1],
+                map.linear[2],
+                map.linear[3],
+                map.offset[0],
+                map.offset[1],
+                map.leading,
+            ]
+        };
+        let column = |column: usize| {
+            std::array::from_fn(|slot| walk.maps.get(slot).map_or(0.0, |map| row(map)[column]))
+        };
+        let lasts = std::array::from_fn(|slot| {
+            walk.chain.chooser.lasts().get(slot).copied().unwrap_or(u32::MAX)
+        });
+        let is_shared = walk.maps.len() <= 4 * GROUP && walk.chain.shared_linear().is_some();
+        Self { walk, columns: std::array::from_fn(column), lasts, is_shared }
+    }
+
+    /// Steps the walkers until they have put `count` points in `run`.
+    #[inline(always)]
+    pub fn advance<S: Simd>(&self, simd: S, walkers: &mut Walkers<S>, run: &mut Run, count: usize) {
+        match self.walk.maps.len().div_ceil(GROUP) {
+            1 => self.shuffle::<S, 1>(simd, walkers, run, count),
+            2 => self.shuffle::<S, 2>(simd, walkers, run, count),
+            3 => self.shuffle::<S, 3>(simd, walkers, run, count),
+            4 => self.shuffle::<S, 4>(simd, walkers, run, count),
+            _ => self.look_up(walkers, run, count),
+        }
+    }
+
+    #[inline(always)]
+    fn shuffle<S: Simd, const GROUPS: usize>(
+        &self,
+        simd: S,
+        walkers: &mut Walkers<S>,
+        run: &mut Run,
+        count: usize,
+    ) {
+        let lanes = S::f32s::LEN;
+        let (has_address, is_aimed) = (self.walk.tint.digits().1 > 0, self.walk.aim.is_some());
+        let (shared, decay) = (self.walk.maps[0].linear, self.walk.maps[0].decay);
+        let mut now = *walkers;
+        for at in (0..count.min(RUN) / lanes).map(|step| step * lanes) {
+            let word = mix::<S>(now.state);
+            // The bytes of the chosen f32 within its group of four.
+            let mut bytes = S::u32s::splat(simd, 0x0302_0100);
+            for last in &self.lasts[..GROUPS * GROUP - 1] {
+                bytes = word.simd_gt(*last).select(bytes + 0x0404_0404, bytes);
+            }
+            let choice = Choice::<S, GROUPS> { picker: self, word, bytes: bytes & 0x0f0f_0f0f };
+            let (x, y) = (now.x, now.y);
+            (now.x, now.y) = if self.is_shared {
+                (x * shared[0] + y * shared[1], x * shared[2] + y * shared[3])
+            } else {
+                (choice.of(0) * x + choice.of(1) * y, choice.of(2) * x + choice.of(3) * y)
+            };
+            now.x += choice.of(4);
+            now.y += choice.of(5);
+            now.x.store_slice(&mut run.x[at..at + lanes]);
+            now.y.store_slice(&mut run.y[at..at + lanes]);
+            if has_address {
+                now.address = choice.of(6) + ((now.address + 0.5) * decay).floor();
+                now.address.store_slice(&mut run.address[at..at + lanes]);
+            }
+            if is_aimed {
+                now.state.store_slice(&mut run.state[at..at + lanes]);
+            }
+            now.state += now.stride;
+        }
+        *walkers = now;
+    }
+
+    #[inline(always)]
+    fn look_up<S: Simd>(&self, walkers: &mut Walkers<S>, run: &mut Run, count: usize) {
+        let lanes = S::f32s::LEN;
+        for at in (0..count).step_by(lanes) {
+            walkers.state.store_slice(&mut run.state[at..at + lanes]);
+            mix::<S>(walkers.state).store_slice(&mut run.cell[at..at + lanes]);
+            walkers.state += walkers.stride;
+        }
+        let (chooser, maps) = (&self.walk.chain.chooser, &self.walk.maps);
+        let has_address = self.walk.tint.digits().1 > 0;
+        let (x, y, address) =
+            (walkers.x.as_mut_slice(), walkers.y.as_mut_slice(), walkers.address.as_mut_slice());
+        for point in 0..count.min(RUN) {
+            let (lane, map) = (point % lanes, &maps[chooser.slot(run.cell[point])]);
+            (x[lane], y[lane]) = map.apply(x[lane], y[lane]);
+            (run.x[point], run.y[point]) = (x[lane], y[lane]);
+            if has_address {
+                address[lane] = tint::prefixed(map.leading, map.decay, address[lane]);
+                run.address[point] = address[lane];
+            }
+        }
+    }
+}
+
+/// Each lane's chosen map.
+struct Choice<'a, S: Simd, const GROUPS: usize> {
+    picker: &'a Picker<'a>,
+    word: S::u32s,
+    bytes: S::u32s,
+}
+
+impl<S: Simd, const GROUPS: usize> Choice<'_, S, GROUPS> {
+    #[inline(always)]
+    fn of(&self, column: usize) -> S::f32s {
+        let mut chosen = self.within(column, 0);
+        for group in 1..GROUPS {
+            let is_later = self.word.simd_gt(self.picker.lasts[group * GROUP - 1]);
+            chosen = is_later.select(self.within(column, group), chosen);
+        }
+        chosen
+    }
+
+    #[inline(always)]
+    fn within(&self, column: usize, group: usize) -> S::f32s {
+        let four = &self.picker.columns[column][group * GROUP..][..GROUP];
+        let table = S::f32s::block_splat(f32x4::from_slice(self.word.token(), four));
+        table.swizzle_dyn_within_blocks(self.bytes.to_bytes())
+    }
+}
+
+#[inline(always)]
+fn mix<S: Simd>(state: S::u32s) -> S::u32s {
+    let stirred = (state ^ (state >> 16)) * stream::MIX[0];
+    (stirred ^ (stirred >> 15)) * stream::MIX[1]
+}
