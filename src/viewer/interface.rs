@@ -187,11 +187,8 @@ impl Interface {
                         String::new()
                     };
                     ui.separator();
-                    ui.label(format!(
-                        "{share}{:.1} million {}/s",
-                        status.rate / 1e6,
-                        progress.unit
-                    ));
+                    let rate = if status.rate < 1e6 { format!("{:.0}", status.rate) } else { format!("{:.1} million", status.rate / 1e6) };
+ui.label(format!("{share}{rate} {}/s", progress.unit));
                 }
             });
         });
