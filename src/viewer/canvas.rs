@@ -18,14 +18,17 @@ pub struct Canvas {
     pub latest: Option<Frame>,
     /// The last picture at full size, which is laid over a newer, coarser one.
     sharp: Option<Frame>,
+    /// Whether the device can afford to show both.
+    has_layers: bool,
     pub status: Status,
     pub pictures: u64,
 }
 
 impl Canvas {
-    pub fn new(worker: Worker) -> Self {
+    pub fn new(worker: Worker, has_layers: bool) -> Self {
         Self {
             worker,
+            has_layers,
             asked: None,
             latest: None,
             sharp: None,
@@ -123,10 +126,9 @@ impl Canvas {
         document: u64,
     ) {
         let Some(latest) = &self.latest else { return };
-        let sharp = self
-            .sharp
-            .as_ref()
-            .filter(|sharp| !latest.is_sharp && sharp.stamp.content == latest.stamp.content);
+        let sharp = self.sharp.as_ref().filter(|sharp| {
+            self.has_layers && !latest.is_sharp && sharp.stamp.content == latest.stamp.content
+        });
         for (layer, frame) in [Some(latest), sharp].into_iter().flatten().enumerate() {
             let Some(own) = Camera::of(&frame.scene, rect) else { continue };
             let [width, height] = frame.scene.size().map(f64::from);
@@ -137,7 +139,9 @@ impl Canvas {
             let shown_height = corners[0].distance(corners[3]);
             let is_coarser =
                 shown_height / height as f32 > rect.height() / latest.scene.size()[1] as f32;
-            if layer == 0 && !Rect::from_points(&corners).expand(0.5).contains_rect(rect) {
+            // The window is cleared to black already.
+            let is_covered = Rect::from_points(&corners).expand(0.5).contains_rect(rect);
+            if layer == 0 && !is_covered && background(&frame.scene) != Color32::BLACK {
                 painter.rect_filled(rect, 0.0, background(&frame.scene));
             }
             if shown_height.is_finite() && (layer == 0 || !is_coarser) {

@@ -21,6 +21,8 @@ pub struct Graphics {
     pub gpu: Arc<Gpu>,
     /// What draws the picture: the same GPU, or the CPU.
     pub device: Device,
+    /// Whether every pixel that is shown costs time on the CPU.
+    pub is_software: bool,
     surface: wgpu::Surface<'static>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
@@ -79,6 +81,11 @@ impl Graphics {
         let draws = options.backend == Backend::Gpu
             || options.backend == Backend::Auto
                 && (adapter.is_hardware() || options.adapter.is_some());
+        // A software adapter shows the window on the very cores that draw, so it is left one.
+        let (is_software, mut options) = (!adapter.is_hardware(), options.clone());
+        let spare =
+            || std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1));
+        options.threads = options.threads.or_else(|| is_software.then(spare));
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
         context.set_fonts(fonts());
@@ -88,7 +95,7 @@ impl Graphics {
         });
         let side = gpu.device.limits().max_texture_dimension_2d as usize;
         Ok(Self {
-            device: Device::with_gpu(options, draws.then(|| gpu.clone()))?,
+            device: Device::with_gpu(&options, draws.then(|| gpu.clone()))?,
             input: egui_winit::State::new(
                 context,
                 egui::ViewportId::ROOT,
@@ -105,6 +112,7 @@ impl Graphics {
             gpu,
             surface,
             config,
+            is_software,
             is_configured: false,
         })
     }

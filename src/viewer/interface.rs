@@ -30,7 +30,9 @@ pub struct Interface {
 
 impl Interface {
     pub fn new(graphics: &Graphics, waker: &Waker) -> Self {
-        let canvas = || Canvas::new(Worker::new(&graphics.device, &graphics.gpu, waker));
+        let canvas = || {
+            Canvas::new(Worker::new(&graphics.device, &graphics.gpu, waker), !graphics.is_software)
+        };
         Self {
             device: graphics.device.clone(),
             waker: waker.clone(),
@@ -187,8 +189,12 @@ impl Interface {
                         String::new()
                     };
                     ui.separator();
-                    let rate = if status.rate < 1e6 { format!("{:.0}", status.rate) } else { format!("{:.1} million", status.rate / 1e6) };
-ui.label(format!("{share}{rate} {}/s", progress.unit));
+                    let rate = if status.rate < 1e6 {
+                        format!("{:.0}", status.rate)
+                    } else {
+                        format!("{:.1} million", status.rate / 1e6)
+                    };
+                    ui.label(format!("{share}{rate} {}/s", progress.unit));
                 }
             });
         });
