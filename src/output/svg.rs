@@ -54,7 +54,7 @@ struct Paths {
 
 impl Paths {
     fn begin(&mut self, style: &str) -> io::Result<()> {
-        if style != self.style || self.pieces >= RUN {
+        if style != self.style || !(1..RUN).contains(&self.pieces) {
             self.end()?;
             write!(self.stream, "<path {style} d=\"")?;
             style.clone_into(&mut self.style);

@@ -309,7 +309,17 @@ fn both_back_ends_draw_every_construction_alike() {
 fn an_svg_holds_every_piece_and_keeps_the_title_as_text() {
     let stage =
         svg(&scene("carpet", "stages.count=2").with("title", "</title><script>&\u{1}").unwrap());
-    assert_eq!(stage.matches('Z').count(), 64);
+    assert_eq!((stage.matches('Z').count(), stage.matches("<path ").count()), (64, 64));
+    let is_element = |line: &str| line.starts_with('<') && line.ends_with('>');
+    let others = [
+        scene("plant", "overlay.axes=true"),
+        scene("dragon", "lsystem.order=16; color.by=solid"),
+        scene("random-gasket", ""),
+    ];
+    assert!(
+        stage.lines().all(is_element)
+            && others.iter().all(|scene| svg(scene).lines().all(is_element))
+    );
     assert!(
         stage.contains("<title>&lt;/title&gt;&lt;script&gt;&amp; </title>")
             && stage.ends_with("</svg>\n")
