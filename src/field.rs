@@ -147,9 +147,6 @@ impl Pixels {
             Self::Light(pixels) => (&[][..], pixels.as_slice()),
             Self::Texture(_) => (&[][..], &[][..]),
         };
-        bytes
-            .iter()
-            .copied()
-            .chain(light.iter().map(|light| srgb::to_bytes(srgb::to_levels(*light, srgb::encode))))
+        bytes.iter().copied().chain(light.iter().map(|light| srgb::light_to_bytes(*light)))
     }
 }

@@ -34,6 +34,16 @@ pub fn to_bytes(levels: Vec4) -> [u8; 4] {
     (levels * 255.0 + 0.5).to_array().map(|level| level as u8)
 }
 
+/// Premultiplied linear light as the bytes of a file's pixel.
+pub fn light_to_bytes(light: Vec4) -> [u8; 4] {
+    to_bytes(to_levels(light, encode))
+}
+
+/// Red, green and blue as `#rrggbb`.
+pub fn to_hex([red, green, blue]: [u8; 3]) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
 /// Bytes as levels from 0 to 1.
 pub fn from_bytes(bytes: [u8; 4]) -> Vec4 {
     Vec4::from_array(bytes.map(f32::from)) / 255.0

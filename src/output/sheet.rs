@@ -1,6 +1,6 @@
 //! Contact sheets: several scenes side by side, with captions.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use glam::{Vec2, Vec4, vec2};
@@ -102,6 +102,5 @@ fn write(staged: &Staged, bytes: &[u8], [width, height]: [u32; 2]) -> io::Result
     image::codecs::png::PngEncoder::new(&mut encoded)
         .write_image(bytes, width, height, image::ExtendedColorType::Rgba8)
         .map_err(io::Error::other)?;
-    let mut stream = BufWriter::new(staged.file()?);
-    stream.write_all(&encoded).and_then(|()| stream.flush())
+    staged.file()?.write_all(&encoded)
 }

@@ -106,6 +106,7 @@ pub fn write(file: File, job: &Job, drawing: &Drawing) -> io::Result<()> {
     let to_pixels =
         DAffine2::from_scale(DVec2::splat(1.0 / supersample)) * drawing.grid.world_to_image();
     let thinnest = drawing.line_width / supersample;
+    let has_no_area = drawing.stage().is_some_and(|stage| stage.shape.area() == 0.0);
     let stroke = |light: Vec4, width: f64| {
         format!("fill=\"none\" {} stroke-width=\"{width:.2}\"", paint("stroke", light))
     };
@@ -126,8 +127,7 @@ pub fn write(file: File, job: &Job, drawing: &Drawing) -> io::Result<()> {
             (Form::Copy(map), Some(stage)) => {
                 let map = to_pixels * map;
                 let (most, least) = affine::stretches(&map.matrix2);
-                let is_flat = stage.shape.area() == 0.0
-                    || least * stage.shape.size < 0.5 && most > 2.0 * least;
+                let is_flat = has_no_area || least * stage.shape.size < 0.5 && most > 2.0 * least;
                 // Copies may overlap, so each needs an element of its own for its holes to be told.
                 paths.end()?;
                 paths.begin(&if is_flat {
@@ -175,13 +175,13 @@ fn write_segment(paths: &mut Paths, segment: PathSegment) -> io::Result<()> {
 }
 
 fn paint(attribute: &str, light: Vec4) -> String {
-    let [red, green, blue, alpha] = srgb::to_bytes(srgb::to_levels(light, srgb::encode));
+    let [red, green, blue, alpha] = srgb::light_to_bytes(light);
     let opacity = if alpha < 255 {
         format!(" {attribute}-opacity=\"{:.3}\"", f32::from(alpha) / 255.0)
     } else {
         String::new()
     };
-    format!("{attribute}=\"#{red:02x}{green:02x}{blue:02x}\"{opacity}")
+    format!("{attribute}=\"{}\"{opacity}", srgb::to_hex([red, green, blue]))
 }
 
 /// XML has no way to write most control characters, so they become spaces.

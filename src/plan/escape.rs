@@ -67,8 +67,8 @@ impl EscapePlan {
         prober: &Prober<'_>,
         observer: &mut Observer<'_>,
     ) -> Result<(Scene, Self)> {
-        let outline =
-            Bounds::around(outline(escape).into_iter().map(|point| framing::turn(scene) * point));
+        let turn = framing::turn(scene);
+        let outline = Bounds::around(outline(escape).into_iter().map(|point| turn * point));
         let scene = framing::resolve(scene, outline, &[])?;
         check_view(&scene)?;
         let first_limit = escape.iterations.unwrap_or_else(|| least_limit(escape));
@@ -107,11 +107,15 @@ impl EscapePlan {
         let cells = iteration.coarse(PROBE_ROWS).cells.element_product() as usize;
         let is_featureless =
             cells > 100 && escapes.len() == cells && escapes[cells - 1] - escapes[0] < 0.05;
-        let scene =
-            scene.with(&format!("{}.iterations", escape.key()), &iteration.limit.to_string())?;
+        let scene = scene.with(escape.iterations_key(), &iteration.limit.to_string())?;
         Ok((
             scene,
-            Self { iteration: Arc::new(iteration), counts, is_featureless, key: escape.key() },
+            Self {
+                iteration: Arc::new(iteration),
+                counts,
+                is_featureless,
+                key: escape.iterations_key(),
+            },
         ))
     }
 
@@ -125,7 +129,7 @@ impl EscapePlan {
         let (limit, key) = (self.iteration.limit, self.key);
         if escaped == 0 {
             vec![format!(
-                "no point escaped within {limit} iterations, so the picture is blank: the view is inside the set, or {key}.iterations is too low"
+                "no point escaped within {limit} iterations, so the picture is blank: the view is inside the set, or {key} is too low"
             )]
         } else if self.is_featureless {
             vec!["the view misses the set, so the picture is one colour. A deep view needs a centre with as many digits as its depth".to_owned()]

@@ -126,7 +126,7 @@ impl Iteration {
                     "the reference orbit neither escapes nor repeats within the limit of {most} steps"
                 );
                 return Err(scene
-                    .fault(&format!("{}.iterations", escape.key()), message)
+                    .fault(escape.iterations_key(), message)
                     .help("lower the iterations to that limit, or move the centre a little"));
             }
             room -= orbit.steps.len() as u32;

@@ -102,7 +102,7 @@ impl Renderer {
         let tone = self.tone.take().filter(|(made_at, _)| *made_at == done);
         let (_, tone) = tone.unwrap_or_else(|| (done, self.job.tone(Some(done))));
         let mut pixels = self.with_engine(|engine| engine.paint(&tone, rows.clone(), encoding))?;
-        let background = srgb::to_bytes(srgb::to_levels(tone.background, srgb::encode));
+        let background = srgb::light_to_bytes(tone.background);
         let is_unseen = |pixel: [u8; 4]| {
             pixel.iter().zip(background).all(|(level, background)| level.abs_diff(background) <= 2)
         };

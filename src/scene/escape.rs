@@ -35,8 +35,8 @@ impl Escape {
         Ok(Self { julia, iterations: iterations.map(|count| count as u32) })
     }
 
-    /// The name of its table.
-    pub fn key(&self) -> &'static str {
-        if self.julia.is_some() { "julia" } else { "mandelbrot" }
+    /// The scene key of its limit.
+    pub fn iterations_key(&self) -> &'static str {
+        if self.julia.is_some() { "julia.iterations" } else { "mandelbrot.iterations" }
     }
 }

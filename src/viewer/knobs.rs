@@ -119,8 +119,7 @@ pub fn of_figure(scene: &Scene, drawn: &Scene) -> Vec<Knob> {
             is_random = true;
         }
         Figure::Escape(escape) => {
-            let key =
-                if escape.julia.is_some() { "julia.iterations" } else { "mandelbrot.iterations" };
+            let key = escape.iterations_key();
             if escape.julia.is_some() {
                 let [re, im] = julia(scene);
                 knobs.extend([

@@ -74,15 +74,13 @@ impl Panel<'_> {
             .into_iter()
             .for_each(|knob| knob.show(ui, self.session));
         if let Figure::Escape(escape) = &scene.figure {
-            let (key, now) = (
-                format!("{}.iterations", escape.key()),
-                self.drawn.number(&format!("{}.iterations", escape.key())),
-            );
+            let key = escape.iterations_key();
+            let now = self.drawn.number(key);
             self.switch(
                 ui,
                 "Hold the iterations fixed",
                 escape.iterations.is_some(),
-                &key,
+                key,
                 &now.unwrap_or(2000.0).to_string(),
             );
             ui.checkbox(&mut self.session.layout.probe, "Follow the point under the cursor (J)");
@@ -186,10 +184,7 @@ impl Panel<'_> {
             let [red, green, blue, _] = srgb::to_bytes(style.background);
             let mut color = [red, green, blue];
             if ui.color_edit_button_srgb(&mut color).changed() {
-                self.session.set(
-                    "color.background",
-                    format!("#{:02x}{:02x}{:02x}", color[0], color[1], color[2]),
-                );
+                self.session.set("color.background", srgb::to_hex(color));
             }
             ui.label("background");
             self.switch(ui, "Axes", style.axes.is_some(), "overlay.axes", "true");

@@ -153,12 +153,10 @@ impl Session {
 
     /// Replaces the scene, as an edit that can be undone.
     pub fn open(&mut self, opened: Result<Scene>) {
-        if let Ok(scene) = &opened {
-            let scene = scene.clone();
-            self.edit("", opened);
-            (self.original, self.lesson, self.watched) = (scene, None, None);
-        } else {
-            self.edit("", opened);
+        let original = opened.as_ref().ok().cloned();
+        self.edit("", opened);
+        if let Some(original) = original {
+            (self.original, self.lesson, self.watched) = (original, None, None);
         }
     }
 

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gpu::device::Gpu;
 use crate::math::bounds::Bounds;
+use crate::math::srgb;
 use crate::progress::Progress;
 use crate::render::device::Device;
 use crate::render::job::Job;
@@ -275,8 +276,8 @@ fn sized(request: &Request, coarseness: u32) -> Result<Scene> {
     let mut settings = vec![("render.size", format!("[{width}, {height}]"))];
     settings.extend((coarseness > 1 || is_large).then(|| ("render.supersample", "1".to_owned())));
     if background.w < 1.0 {
-        let [red, green, blue, _] = crate::math::srgb::to_bytes(background * background.w);
-        settings.push(("color.background", format!("#{red:02x}{green:02x}{blue:02x}")));
+        let [red, green, blue, _] = srgb::to_bytes(background * background.w);
+        settings.push(("color.background", srgb::to_hex([red, green, blue])));
     }
     scene.with_all(settings)
 }

@@ -126,7 +126,7 @@ fn blend(pixels: &mut Pixels, index: usize, light: Vec4) {
         Pixels::Light(pixels) => pixels[index] = over(pixels[index]),
         Pixels::Bytes(pixels) => {
             let below = srgb::to_light(srgb::from_bytes(pixels[index]));
-            pixels[index] = srgb::to_bytes(srgb::to_levels(over(below), srgb::encode));
+            pixels[index] = srgb::light_to_bytes(over(below));
         }
     }
 }
