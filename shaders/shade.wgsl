@@ -7,6 +7,7 @@ struct Cycle {
     offset: f32,
     bands: u32,
     shading: f32,
+    low_fraction: f32,
 }
 
 @group(0) @binding(3) var<uniform> cycle: Cycle;
@@ -23,7 +24,8 @@ fn cell_light(cell: u32) -> vec4f {
     let cells: u32 = arrayLength(&field) / PLANES;
     let count: u32 = field[cell] - 1u;
     // The integers are subtracted first, so that a count in the billions keeps its fraction.
-    let excess: f32 = (f32(i32(count) - cycle.low) + bitcast<f32>(field[cells + cell])) * cycle.inverse_spread;
+    let fraction: f32 = bitcast<f32>(field[cells + cell]) - cycle.low_fraction;
+    let excess: f32 = (f32(i32(count) - cycle.low) + fraction) * cycle.inverse_spread;
     var place: f32 = cycle.rate * sign(excess) * log(abs(excess) + sqrt(excess * excess + 1.0));
     if cycle.bands != 0u {
         place = f32(count % cycle.bands) / f32(cycle.bands);

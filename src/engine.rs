@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::field::{Encoding, Field, Pixels};
 use crate::plan::tone::Tone;
 use crate::progress::Progress;
+use crate::state::record::Mark;
 
 /// Fills the Field of one tile, a slice at a time. No result depends on how the work is sliced.
 pub trait Engine: Send {
@@ -18,11 +19,23 @@ pub trait Engine: Send {
     /// Waits for the work so far, and says what became of it.
     fn tally(&mut self) -> Result<Tally>;
 
+    /// What of an unfinished tile is worth saving.
+    fn finished(&mut self) -> Result<Finished> {
+        Ok(Finished::Rows(0))
+    }
+
     /// Some rows of cells.
     fn read(&mut self, rows: Range<u32>) -> Result<Field>;
 
     /// Some rows of pixels.
     fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels>;
+}
+
+pub enum Finished {
+    /// Every row, up to a step of the orbit.
+    Steps(Mark),
+    /// The rows of cells above this one.
+    Rows(u32),
 }
 
 #[derive(Clone, Copy, Debug, Default)]

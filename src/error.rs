@@ -97,6 +97,14 @@ impl Error {
         self
     }
 
+    /// Says which frame of an animation this is about.
+    pub(crate) fn in_frame(mut self, frame: u32) -> Self {
+        if self.kind == ErrorKind::Input {
+            self.message = format!("in frame {frame}, {}", self.message);
+        }
+        self
+    }
+
     /// Offers the one of `known` that `typed` most resembles, or else lists them.
     pub(crate) fn suggest(self, typed: &str, known: &[&str]) -> Self {
         match closest(typed, known) {

@@ -54,6 +54,21 @@ impl Field {
         Some(masks.iter().map(|mask| mask.count_ones() as f32 / 32.0).collect())
     }
 
+    /// The hits, the cells that escaped, or the cells with any cover.
+    pub(crate) fn landed(&self) -> u64 {
+        match &self.channels {
+            Channels::Hits { hits, .. } => {
+                hits.iter().fold(0, |sum, hits| sum.saturating_add(*hits))
+            }
+            Channels::Escapes { counts, .. } => {
+                counts.iter().filter(|count| **count >= 0).count() as u64
+            }
+            Channels::Coverage { masks, .. } => {
+                masks.iter().filter(|mask| **mask != 0).count() as u64
+            }
+        }
+    }
+
     /// Where some of this Field's rows lie in each channel.
     pub(crate) fn span(&self, rows: &Range<u32>) -> Range<usize> {
         span(self.width, self.rows.start, rows)

@@ -17,6 +17,7 @@ mod analysis;
 mod cpu;
 mod engine;
 mod error;
+mod farm;
 mod field;
 mod gpu;
 mod import;
@@ -27,6 +28,7 @@ mod plan;
 mod progress;
 mod render;
 mod scene;
+mod state;
 #[cfg(feature = "viewer")]
 mod viewer;
 
@@ -34,6 +36,9 @@ pub use analysis::fate::{Fate, Sequence};
 pub use analysis::orbit::{Orbit, OrbitPoint};
 pub use analysis::regime::Regime;
 pub use error::{Error, ErrorKind, Result};
+pub use farm::merge::Merge;
+pub use farm::movie::Movie;
+pub use farm::task::Task;
 pub use field::Field;
 pub use gpu::adapters::Adapter;
 pub use output::Outputs;
@@ -46,5 +51,6 @@ pub use render::measures::Measures;
 pub use render::picture::Picture;
 pub use render::renderer::Renderer;
 pub use scene::Scene;
+pub use state::part::Part;
 #[cfg(feature = "viewer")]
 pub use viewer::Viewer;

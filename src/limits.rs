@@ -18,6 +18,10 @@ pub const SUPERSAMPLE: u32 = 8;
 pub const SAMPLES: u64 = 100_000_000_000_000;
 /// A dot's diameter, in pixels. Its cells, at most, are within the loop budget of one invocation.
 pub const POINT_SIZE: f64 = 30.0;
+/// Frames of an animation.
+pub const FRAMES: u32 = 1_000_000;
+/// Parts of one picture.
+pub const PARTS: u32 = 1_000_000;
 /// Threads on the CPU.
 pub const THREADS: usize = 1024;
 /// A view of the Mandelbrot set or a Julia set is at least 10^-DEPTH high.

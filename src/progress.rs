@@ -12,6 +12,8 @@ pub enum Stage {
     Planning,
     /// Filling the Field.
     Drawing,
+    /// Making a movie of finished frames.
+    Encoding,
 }
 
 /// How far one stage has come.

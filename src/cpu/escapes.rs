@@ -11,7 +11,7 @@ use super::counters::zeros;
 use super::lanes::{BLOCK, LANES, Outcome, each, place};
 use super::perturb::{Follower, Group};
 use super::{direct, tone};
-use crate::engine::{Engine, Tally};
+use crate::engine::{Engine, Finished, Tally};
 use crate::error::Result;
 use crate::field::{Channels, Encoding, Field, Pixels};
 use crate::plan::escape::Probe;
@@ -192,6 +192,11 @@ impl Engine for CpuEscapes {
             landed: counts.par_iter().filter(|count| **count >= 0).count() as u64,
             overflow: None,
         })
+    }
+
+    fn finished(&mut self) -> Result<Finished> {
+        let open = self.rows.iter().find(|row| !row.is_done(&self.plan));
+        Ok(Finished::Rows(open.map_or(self.core.end, |row| row.corner.y)))
     }
 
     fn read(&mut self, rows: Range<u32>) -> Result<Field> {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::counters::{Counters, zeros};
 use super::{precise, tone, walk};
-use crate::engine::{Engine, Tally};
+use crate::engine::{Engine, Finished, Tally};
 use crate::error::Result;
 use crate::field::{Channels, Encoding, Field, Pixels};
 use crate::plan::course::Course;
@@ -98,6 +98,10 @@ impl Engine for CpuHits {
         let core = self.field.span(&self.tile.core);
         let landed = self.settled().hits().map_or(0, |hits| hits[core].par_iter().sum());
         Ok(Tally { landed, overflow: self.course.overflow() })
+    }
+
+    fn finished(&mut self) -> Result<Finished> {
+        Ok(Finished::Steps(self.course.mark()))
     }
 
     fn read(&mut self, rows: Range<u32>) -> Result<Field> {

@@ -43,7 +43,8 @@ pub fn each_escape(
 #[inline(always)]
 fn smooth_place(cycle: &Cycle, count: i32, fraction: f32) -> f32 {
     // The integers are subtracted first, so that a count in the billions keeps its fraction.
-    let excess = (count.wrapping_sub(cycle.low) as f32 + fraction) * cycle.inverse_spread;
+    let excess = (count.wrapping_sub(cycle.low) as f32 + (fraction - cycle.low_fraction))
+        * cycle.inverse_spread;
     let asinh = std::f32::consts::LN_2 * log2(excess.abs() + (excess * excess + 1.0).sqrt());
     cycle.rate * asinh.copysign(excess)
 }

@@ -16,8 +16,8 @@ fn variant(planes: usize) -> Shader {
 }
 
 pub struct EscapeField {
-    width: u32,
-    rows: Range<u32>,
+    pub width: u32,
+    pub rows: Range<u32>,
     planes: usize,
     /// Each count plus one, so that zero means none; then the fractions; then any distances. They
     /// share a buffer because a shader may bind only eight.
@@ -103,7 +103,7 @@ mod tests {
             for encoding in [Encoding::Bytes, Encoding::Light] {
                 assert_layout!(
                     with_target(variant(planes), encoding),
-                    Cycle { low, inverse_spread, rate, offset, bands, shading }
+                    Cycle { low, inverse_spread, rate, offset, bands, shading, low_fraction }
                 );
             }
         }

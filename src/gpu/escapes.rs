@@ -7,8 +7,8 @@ use wgpu::Buffer;
 
 use super::device::{Gpu, bind};
 use super::escape_field::EscapeField;
-use super::iterate::{Kernel, Pixel, WORKGROUP};
-use crate::engine::{Engine, Tally};
+use super::iterate::{Kernel, PIXEL_CELL, Pixel, WORKGROUP};
+use crate::engine::{Engine, Finished, Tally};
 use crate::error::Result;
 use crate::field::{Encoding, Field, Pixels};
 use crate::plan::grid::Tile;
@@ -114,6 +114,17 @@ impl Engine for GpuEscapes {
 
     fn tally(&mut self) -> Result<Tally> {
         Ok(Tally { landed: self.escaped, overflow: None })
+    }
+
+    fn finished(&mut self) -> Result<Finished> {
+        let live: Vec<Pixel> = if self.live == 0 {
+            Vec::new()
+        } else {
+            self.gpu.read(&self.states[0], 0..self.live as usize)?
+        };
+        let first_open =
+            live.iter().map(|pixel| pixel[PIXEL_CELL]).fold(self.begun as u32, u32::min);
+        Ok(Finished::Rows(self.field.rows.start + first_open / self.field.width))
     }
 
     fn read(&mut self, rows: Range<u32>) -> Result<Field> {

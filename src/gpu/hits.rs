@@ -7,7 +7,7 @@ use super::device::{Download, Gpu};
 use super::histogram::Histogram;
 use super::walk::Walkers;
 use super::{drain, tone};
-use crate::engine::{Engine, Tally};
+use crate::engine::{Engine, Finished, Tally};
 use crate::error::Result;
 use crate::field::{Encoding, Field, Pixels};
 use crate::plan::course::Course;
@@ -83,6 +83,10 @@ impl Engine for GpuHits {
     fn tally(&mut self) -> Result<Tally> {
         self.follow_with(None)?;
         Ok(Tally { landed: self.landed, overflow: self.course.overflow() })
+    }
+
+    fn finished(&mut self) -> Result<Finished> {
+        Ok(Finished::Steps(self.course.mark()))
     }
 
     fn read(&mut self, rows: Range<u32>) -> Result<Field> {

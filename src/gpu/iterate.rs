@@ -43,8 +43,9 @@ pub struct Escape {
     padding: [u32; 2],
 }
 
-/// A pixel's state, which only the device reads.
+/// A pixel's state, and the one word of it that the host reads.
 pub type Pixel = [u32; 12];
+pub const PIXEL_CELL: usize = 8;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -179,6 +180,7 @@ mod tests {
                 }
             );
             assert_eq!(layout(&shader, "Pixel").1, size_of::<Pixel>());
+            assert!(layout(&shader, "Pixel").0.contains(&("cell".to_owned(), 4 * PIXEL_CELL)));
             assert_eq!(layout(&shader, "Tally").0[3], ("live".to_owned(), 12));
         }
         assert_layout!(variant(false, true, false, true), Skip { a, b, exponents, size });

@@ -13,8 +13,8 @@ pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 /// The keyword of the iTXt chunk that holds the scene.
 pub const SCENE_KEYWORD: &str = "frond:scene";
 
-/// Reads only as far as the scene, and never unpacks the pixels.
-pub fn scene_text(origin: &str, mut stream: impl BufRead) -> Result<String> {
+/// Never unpacks the pixels. It stops at the scene, unless every chunk is to be checked.
+pub fn scene_text(origin: &str, mut stream: impl BufRead, checks_all: bool) -> Result<String> {
     let mut decoder = StreamingDecoder::new();
     loop {
         let bytes = stream.fill_buf().map_err(|cause| unreadable(origin, &cause))?;
@@ -24,6 +24,10 @@ pub fn scene_text(origin: &str, mut stream: impl BufRead) -> Result<String> {
         let (used, event) =
             decoder.update(bytes, None).map_err(|cause| unreadable(origin, &cause))?;
         stream.consume(used);
+        let is_at_end = matches!(event, Decoded::ChunkComplete(png::chunk::IEND));
+        if checks_all && !is_at_end {
+            continue;
+        }
         let mut texts = decoder.info().into_iter().flat_map(|info| &info.utf8_text);
         if let Some(chunk) = texts.find(|chunk| chunk.keyword == SCENE_KEYWORD) {
             let mut chunk = chunk.clone();
@@ -32,7 +36,7 @@ pub fn scene_text(origin: &str, mut stream: impl BufRead) -> Result<String> {
                 .and_then(|()| chunk.get_text());
             return text.map_err(|cause| unreadable(origin, &cause));
         }
-        if matches!(event, Decoded::ChunkComplete(png::chunk::IEND)) {
+        if is_at_end {
             let error = Error::input(format!("{origin} has no scene inside"));
             return Err(
                 error.help("only a PNG that frond wrote has one, and image editors often drop it")

@@ -6,11 +6,12 @@ use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread::{self, JoinHandle};
 
 use exr::block::UncompressedBlock;
+use exr::block::reader::ChunksReader;
 use exr::block::writer::ChunksWriter;
 use exr::meta::BlockDescription;
-use exr::meta::attribute::{ChannelDescription, LineOrder, SampleType};
+use exr::meta::attribute::{AttributeValue, ChannelDescription, LineOrder, SampleType};
 use exr::meta::header::Header;
-use exr::prelude::Compression;
+use exr::prelude::{Compression, Text};
 use glam::Vec4;
 
 use super::{Strip, Writer, wrong_strip};
@@ -19,6 +20,9 @@ use crate::scene::Scene;
 
 /// The format wants them in alphabetical order, which is the reverse of a pixel's.
 const CHANNELS: [&str; 4] = ["A", "B", "G", "R"];
+
+/// The attribute that says which scene this is.
+const DIGEST: &str = "frondDigest";
 
 /// The encoder pulls its rows, so it runs on a thread that they are pushed to.
 pub struct ExrWriter {
@@ -29,10 +33,10 @@ pub struct ExrWriter {
 impl ExrWriter {
     pub fn new(file: File, scene: &Scene) -> Self {
         let (strips, receiver) = mpsc::sync_channel(1);
-        let size = scene.size().map(|side| side as usize);
+        let (size, digest) = (scene.size().map(|side| side as usize), scene.digest());
         Self {
             strips: Some(strips),
-            encoder: Some(thread::spawn(move || encode(file, size, receiver))),
+            encoder: Some(thread::spawn(move || encode(file, size, &digest, receiver))),
         }
     }
 
@@ -65,6 +69,7 @@ impl Writer for ExrWriter {
 fn encode(
     file: File,
     [width, height]: [usize; 2],
+    digest: &str,
     strips: Receiver<Vec<Vec4>>,
 ) -> exr::error::UnitResult {
     let channels =
@@ -75,6 +80,7 @@ fn encode(
         LineOrder::Increasing,
     );
     header.own_attributes.layer_name = None;
+    header.own_attributes.other.insert(DIGEST.into(), AttributeValue::Text(digest.into()));
     let mut pixels = strips.into_iter().flatten();
     exr::block::write(BufWriter::new(file), [header].into_iter().collect(), true, |meta, writer| {
         let mut compressor = writer.sequential_blocks_compressor(&meta);
@@ -96,4 +102,13 @@ fn encode(
         }
         Ok(())
     })
+}
+
+/// The digest in a file, if every block of it unpacks.
+pub fn digest(file: File) -> Option<String> {
+    let reader = exr::block::read(io::BufReader::new(file), true).ok()?;
+    let attributes = &reader.headers().first()?.own_attributes.other;
+    let AttributeValue::Text(digest) = attributes.get(&Text::from(DIGEST))? else { return None };
+    let digest = digest.to_string();
+    reader.all_chunks(true).ok()?.decompress_sequential(true, |_, _| Ok(())).ok().map(|()| digest)
 }

@@ -3,9 +3,10 @@
 use std::fs::File;
 use std::io::{self, Write};
 
+use super::watched::Watched;
 use super::{Strip, Writer, wrong_strip};
 use crate::field::{Encoding, Pixels};
-use crate::import::SCENE_KEYWORD;
+use crate::import::png::{SCENE_KEYWORD, scene_text};
 use crate::math::srgb;
 use crate::scene::Scene;
 
@@ -20,7 +21,7 @@ impl PngWriter {
     pub fn new(file: File, scene: &Scene) -> io::Result<Self> {
         let [width, height] = scene.size();
         let (is_opaque, is_deep) = (scene.style.background.w >= 1.0, scene.sampling.is_deep);
-        let watched = Watched { file: file.into(), failure: Default::default() };
+        let watched = Watched::new(file);
         let mut encoder = png::Encoder::new(watched.clone(), width, height);
         encoder.set_color(if is_opaque { png::ColorType::Rgb } else { png::ColorType::Rgba });
         encoder.set_depth(if is_deep { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
@@ -66,31 +67,8 @@ impl Writer for PngWriter {
     }
 }
 
-/// A file that keeps its first failure for later. The encoder writes its last chunk while it is
-/// being dropped, where it could not report a full disk, and its fast compressor panics on one.
-#[derive(Clone)]
-struct Watched {
-    file: std::sync::Arc<File>,
-    failure: std::sync::Arc<std::sync::OnceLock<io::Error>>,
-}
-
-impl Watched {
-    fn check(&self) -> io::Result<()> {
-        self.failure
-            .get()
-            .map_or(Ok(()), |cause| Err(io::Error::new(cause.kind(), cause.to_string())))
-    }
-}
-
-impl Write for Watched {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if let Err(cause) = self.file.write_all(bytes) {
-            _ = self.failure.set(cause);
-        }
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
+/// The digest of the scene in a PNG, if every chunk is whole.
+pub fn digest(file: File) -> Option<String> {
+    let text = scene_text("", io::BufReader::new(file), true).ok()?;
+    Scene::from_toml(&text).ok().map(|scene| scene.digest())
 }

@@ -1,7 +1,7 @@
 //! Line figures and stages as SVG, piece for piece, in the picture's pixels.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 
 use glam::{DAffine2, DVec2, Vec4};
 use tiny_skia::PathSegment;
@@ -20,6 +20,9 @@ const TINT_STEP: u32 = 32;
 
 /// Pieces in one element. Viewers choke on an attribute of many megabytes.
 const RUN: usize = 20_000;
+
+/// What stands around the scene's digest.
+const ENDING: [&str; 2] = ["<metadata>frond scene ", "</metadata>\n</svg>\n"];
 
 /// The drawing of a job that an SVG can hold.
 pub fn check(job: &Job) -> Result<&Drawing> {
@@ -156,8 +159,21 @@ pub fn write(file: File, job: &Job, drawing: &Drawing) -> io::Result<()> {
         paths.end()?;
     }
     paths.end()?;
-    writeln!(paths.stream, "</svg>")?;
+    write!(paths.stream, "{}{}{}", ENDING[0], scene.digest(), ENDING[1])?;
     paths.stream.flush()
+}
+
+/// The digest at the end of a file, which only a whole one has.
+pub fn digest(mut file: File) -> Option<String> {
+    let mut tail = Vec::new();
+    file.seek(SeekFrom::End(-100)).and_then(|_| file.read_to_end(&mut tail)).ok()?;
+    Some(
+        String::from_utf8_lossy(&tail)
+            .strip_suffix(ENDING[1])?
+            .rsplit_once(ENDING[0])?
+            .1
+            .to_owned(),
+    )
 }
 
 fn write_segment(paths: &mut Paths, segment: PathSegment) -> io::Result<()> {

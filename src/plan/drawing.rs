@@ -94,7 +94,6 @@ pub struct Drawing {
     source: Source,
     pub grid: Grid,
     by: ColorBy,
-    pub tint: Tint,
     /// The most pieces that [`Self::pieces`] gives.
     pub count: u64,
     deepest: u32,
@@ -118,17 +117,11 @@ impl Drawing {
         let scene = framing::resolve(scene, totals.bounds, &totals.ends)?;
         let source = Source::Plain(construction.clone(), scene.sampling.seed);
         let boldness = if totals.lines < 2000 { 2.0 } else { 1.0 };
-        let plan = Self::with_source(&scene, source, Tint::None, totals.bounds, boldness)?;
+        let plan = Self::with_source(&scene, source, totals.bounds, boldness)?;
         Ok((scene, Self { count, deepest: totals.deepest, ..plan }))
     }
 
-    fn with_source(
-        scene: &Scene,
-        source: Source,
-        tint: Tint,
-        extent: Bounds,
-        boldness: f64,
-    ) -> Result<Self> {
+    fn with_source(scene: &Scene, source: Source, extent: Bounds, boldness: f64) -> Result<Self> {
         let sampling = &scene.sampling;
         let usual = (boldness * f64::from(sampling.size[0].min(sampling.size[1])) / 900.0).max(1.0);
         let line_width = scene.style.line_width.unwrap_or(usual) * f64::from(sampling.supersample);
@@ -136,7 +129,6 @@ impl Drawing {
             source,
             grid: Grid::of(scene, Some(extent).filter(|extent| !extent.is_empty()))?,
             by: scene.style.by,
-            tint,
             count: 0,
             deepest: 0,
             line_width,
@@ -177,20 +169,15 @@ impl Drawing {
         number: u32,
         observer: &mut Observer<'_>,
     ) -> Result<Option<(Scene, Self)>> {
-        let tint = Tint::new(scene.style.by, stages.system.maps.len());
+        let tint = Tint::of(scene);
         let stage = Arc::new(Stage::new(stages, number, tint));
         let extent = stage.frame(framing::turn(scene));
         if !(extent.max - extent.min).is_finite() || extent.reach() > 1e150 {
             return Ok(None);
         }
         let scene = framing::resolve(scene, extent, &[])?;
-        let mut plan = Self::with_source(
-            &scene,
-            Source::Stage(stage.clone(), Dust::default()),
-            tint,
-            extent,
-            1.0,
-        )?;
+        let mut plan =
+            Self::with_source(&scene, Source::Stage(stage.clone(), Dust::default()), extent, 1.0)?;
         let (most, mut has_small) =
             (MOST_WORDS.max(2 * plan.grid.cells.as_u64vec2().element_product()), false);
         for (index, (_, verdict)) in (0..).zip(stage.large_copies(&plan.grid)) {

@@ -9,7 +9,6 @@ use rand::{RngExt, SeedableRng};
 use super::framing;
 use super::iteration::Iteration;
 use crate::error::Result;
-use crate::field::{Channels, Field};
 use crate::limits;
 use crate::math::big;
 use crate::math::bounds::Bounds;
@@ -18,6 +17,7 @@ use crate::math::wide::complex_product;
 use crate::progress::Observer;
 use crate::scene::Scene;
 use crate::scene::escape::Escape;
+use crate::scene::levels::Counts;
 
 /// Rows of the first look, which sets the limit and the colours.
 const PROBE_ROWS: u32 = 36;
@@ -41,14 +41,6 @@ pub struct Probe {
 
 /// Iterates every cell of a small plan.
 pub type Prober<'a> = dyn Fn(&Iteration, &mut Observer<'_>) -> Result<Probe> + Sync + 'a;
-
-/// The counts in view, which colours are spread over.
-#[derive(Clone, Copy, Debug)]
-pub struct Counts {
-    pub low: f64,
-    /// From the low ones to the median.
-    pub spread: f64,
-}
 
 #[derive(Debug)]
 pub struct EscapePlan {
@@ -99,15 +91,18 @@ impl EscapePlan {
         escapes.sort_by(f64::total_cmp);
         // Where a higher limit found nothing more, as beside a parabolic point, it only costs time.
         let needed = (4.0 * escapes.last().copied().unwrap_or(0.0)) as u32;
-        iteration.limit = iteration.limit.min(needed.max(first_limit));
+        if iteration.limit > needed.max(first_limit) {
+            // Planned afresh, as the scene will be when it is read back with this limit in it.
+            iteration = Iteration::new(&scene, escape, needed.max(first_limit), None, observer)?;
+        }
         let quantile = |share: f64| {
             escapes.get((share * escapes.len() as f64) as usize).copied().unwrap_or(0.0)
         };
-        let counts = Counts { low: quantile(0.02), spread: quantile(0.5) - quantile(0.02) };
+        let counts = Counts { low: quantile(0.02).trunc(), spread: quantile(0.5) - quantile(0.02) };
         let cells = iteration.coarse(PROBE_ROWS).cells.element_product() as usize;
         let is_featureless =
             cells > 100 && escapes.len() == cells && escapes[cells - 1] - escapes[0] < 0.05;
-        let scene = scene.with(escape.iterations_key(), &iteration.limit.to_string())?;
+        let scene = scene.with_settled(escape.iterations_key(), &iteration.limit.to_string())?;
         Ok((
             scene,
             Self {
@@ -117,11 +112,6 @@ impl EscapePlan {
                 key: escape.iterations_key(),
             },
         ))
-    }
-
-    /// Whether `field` has the channels that this plan fills.
-    pub fn fills(&self, field: &Field) -> bool {
-        matches!(&field.channels, Channels::Escapes { distances, .. } if !distances.is_empty() || !self.iteration.has_distance)
     }
 
     /// What to tell the user, given how many cells escaped.

@@ -4,6 +4,8 @@ use glam::DVec2;
 
 use super::grid::Grid;
 use crate::analysis::dimension::Boxes;
+use crate::scene::Scene;
+use crate::scene::levels::Crowding;
 
 /// The finest boxes tried divide the view's height this many times.
 const FINEST: f64 = 4096.0;
@@ -27,52 +29,13 @@ pub struct Density {
 }
 
 impl Density {
-    /// A figure of separate points, each of which should show however seldom it is hit.
-    const SPARSE: Self = Self { typical: 0.0, contrast: 1.0, octaves: 0.0, dimension: 0.0 };
-
-    /// `points` are an even sample of the orbit, in cell coordinates.
-    ///
-    /// They are too few to fill cells, so they are counted in the smallest boxes that they do
-    /// fill, and the result is scaled down as it scales between those and larger ones.
-    pub fn measure(points: &[DVec2], grid: &Grid) -> Self {
-        let window = grid.window();
-        let in_view = || points.iter().filter(|point| window.contains(**point));
-        let unit = f64::from(grid.cells.y) / FINEST;
-        let boxes = if in_view().count() >= ENOUGH {
-            Boxes::new(in_view().map(|point| (*point - window.center()) / unit))
-        } else {
-            Boxes::new(points.iter().map(|point| *point / unit))
-        };
-        let is_filled = |level: &u32| {
-            let (all, full) = boxes
-                .counts(*level)
-                .fold((0, 0), |(all, full), count| (all + 1, full + usize::from(count >= 6)));
-            all > 0 && 2 * full >= all
-        };
-        let Some(level) = (0..24).find(is_filled) else {
-            return Self::SPARSE;
-        };
-        let mut counts: Vec<usize> = boxes.counts(level).collect();
-        let occupied = counts.len();
-        let dimension = (occupied as f64 / boxes.counts(level + 1).count() as f64).log2();
-        if dimension < ONLY_POINTS {
-            return Self::SPARSE;
-        }
-        let typical_at = |level: u32| {
-            let logs: Vec<f64> = boxes.counts(level).map(|count| (count as f64).ln()).collect();
-            (logs.iter().sum::<f64>() / logs.len() as f64).exp()
-        };
-        let typical = typical_at(level);
-        // An uneven measure thins out faster than its support does.
-        let thinning = ((typical_at(level + 2) / typical).log2() / 2.0).max(dimension);
-        let bright = *counts.select_nth_unstable(occupied * 99 / 100).1 as f64;
-        let cells_across = unit * f64::from(1 << level);
-        Self {
-            typical: (typical / points.len() as f64 / cells_across.powf(thinning)).min(1.0),
-            contrast: bright / typical,
-            octaves: cells_across.log2(),
-            dimension,
-        }
+    /// What `crowding` comes to in the cells of `scene`.
+    pub fn of(crowding: &Crowding, scene: &Scene) -> Self {
+        let Crowding { share, side, thinning, contrast, dimension } = *crowding;
+        let cells_across =
+            if share > 0.0 { side * f64::from(scene.sampling.cells()[1]) } else { 1.0 };
+        let typical = (share / cells_across.powf(thinning)).min(1.0);
+        Self { typical, contrast, octaves: cells_across.log2(), dimension }
     }
 
     /// A dot's diameter in cells: one where the samples fill the figure, and up to `largest` where
@@ -82,4 +45,44 @@ impl Density {
         let diameter = (0.5 / hits).powf(1.0 / self.dimension.max(1.0));
         if diameter < 1.5 { 1.0 } else { diameter.min(largest) }
     }
+}
+
+/// `points` are an even sample of the orbit, in cell coordinates.
+///
+/// They are too few to fill cells, so they are counted in the smallest boxes that they do
+/// fill, and the result is scaled down as it scales between those and larger ones.
+pub fn measure(points: &[DVec2], grid: &Grid) -> Crowding {
+    let window = grid.window();
+    let in_view = || points.iter().filter(|point| window.contains(**point));
+    let unit = f64::from(grid.cells.y) / FINEST;
+    let boxes = if in_view().count() >= ENOUGH {
+        Boxes::new(in_view().map(|point| (*point - window.center()) / unit))
+    } else {
+        Boxes::new(points.iter().map(|point| *point / unit))
+    };
+    let is_filled = |level: &u32| {
+        let (all, full) = boxes
+            .counts(*level)
+            .fold((0, 0), |(all, full), count| (all + 1, full + usize::from(count >= 6)));
+        all > 0 && 2 * full >= all
+    };
+    let Some(level) = (0..24).find(is_filled) else {
+        return Crowding::SPARSE;
+    };
+    let mut counts: Vec<usize> = boxes.counts(level).collect();
+    let occupied = counts.len();
+    let dimension = (occupied as f64 / boxes.counts(level + 1).count() as f64).log2();
+    if dimension < ONLY_POINTS {
+        return Crowding::SPARSE;
+    }
+    let typical_at = |level: u32| {
+        let logs: Vec<f64> = boxes.counts(level).map(|count| (count as f64).ln()).collect();
+        (logs.iter().sum::<f64>() / logs.len() as f64).exp()
+    };
+    let typical = typical_at(level);
+    // An uneven measure thins out faster than its support does.
+    let thinning = ((typical_at(level + 2) / typical).log2() / 2.0).max(dimension);
+    let bright = *counts.select_nth_unstable(occupied * 99 / 100).1 as f64;
+    let (share, side) = (typical / points.len() as f64, f64::from(1 << level) / FINEST);
+    Crowding { share, side, thinning, contrast: bright / typical, dimension }
 }

@@ -44,7 +44,11 @@ pub fn resolve(scene: &Scene, bounds: Bounds, points: &[DVec2]) -> Result<Scene>
             .map(|x| text(&big::round_to(&big::from_f64(x), big::magnitude(&cell) - 3)));
         settings.push(("view.center", format!("[{x}, {y}]")));
     }
-    if view.height.is_none() || view.zoom != Big::ONE {
+    if scene.animation.is_some() {
+        // Its zoom may depend on the time, so it stays.
+        settings
+            .extend(view.height.is_none().then(|| ("view.height", text(&(height * &view.zoom)))));
+    } else if view.height.is_none() || view.zoom != Big::ONE {
         settings.extend([("view.height", text(&height)), ("view.zoom", "auto".to_owned())]);
     }
     scene.with_all(settings)

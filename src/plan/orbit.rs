@@ -5,20 +5,20 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::cover::Cover;
-use super::exposure::Density;
+use super::exposure;
 use super::framing;
 use super::grid::Grid;
 use super::scan::MakeReducer;
-use super::survey::{POINTS, Subject};
+use super::survey::{POINTS, Subject, Survey};
 use super::tint::Tint;
 use super::walk::Walk;
 use crate::analysis::chain::Chain;
 use crate::analysis::hull::Hull;
 use crate::error::Result;
-use crate::field::{Channels, Field};
 use crate::math::bounds::Bounds;
 use crate::progress::Observer;
 use crate::scene::Scene;
+use crate::scene::levels::{Crowding, Levels};
 use crate::scene::system::System;
 
 /// While this share of the plain orbit is in view, it is drawn as it is.
@@ -27,8 +27,8 @@ const PLAIN_SHARE: f64 = 0.6;
 #[derive(Debug)]
 pub struct OrbitPlan {
     pub walk: Arc<Walk>,
-    pub density: Density,
-    /// Where the figure is, in world coordinates.
+    pub crowding: Crowding,
+    /// Where the figure is, in world coordinates. It is empty if there was no need to look.
     pub extent: Bounds,
     /// A point of the figure near to the view's centre.
     nearest: DVec2,
@@ -37,10 +37,11 @@ pub struct OrbitPlan {
 }
 
 impl OrbitPlan {
-    /// Also returns the scene with its view resolved.
+    /// Also returns the scene with its view resolved. `levels` spare measuring them.
     pub fn new(
         scene: &Scene,
         system: &System,
+        levels: Option<Levels>,
         make_reducer: &MakeReducer<'_>,
         observer: &mut Observer<'_>,
         warnings: &mut Vec<String>,
@@ -50,11 +51,15 @@ impl OrbitPlan {
         let hull = Hull::new(&chain);
         let turn = framing::turn(scene);
         let subject = Subject { chain: &chain, hull: hull.as_ref(), samples, turn, points: POINTS };
-        let survey = subject.survey(make_reducer, observer)?;
+        let known = if let Some(Levels::Hits(crowding)) = levels { Some(crowding) } else { None };
+        // A survey may take a pass over the whole orbit, which a part or a frame should not repeat.
+        let is_settled = known.is_some() && hull.is_none() && scene.resolved_view().is_ok();
+        let survey =
+            if is_settled { Survey::EMPTY } else { subject.survey(make_reducer, observer)? };
         let marked = system.vertices.iter().filter(|_| scene.style.vertex_marks.is_some());
         let framed = Bounds::around(marked.map(|vertex| turn * *vertex)).union(survey.bounds);
         let scene = framing::resolve(scene, framed, &survey.points)?
-            .with("render.samples", &samples.to_string())?;
+            .with_settled("render.samples", &samples.to_string())?;
         let extent = if scene.view.rotate == 0.0 {
             survey.bounds
         } else {
@@ -70,7 +75,7 @@ impl OrbitPlan {
             .copied()
             .unwrap_or_default();
 
-        let tint = Tint::new(scene.style.by, system.maps.len());
+        let tint = Tint::of(&scene);
         let mut points: Vec<DVec2> =
             survey.points.iter().map(|point| grid.to_cells(*point)).collect();
         let in_view = points.iter().filter(|point| grid.owner(**point).is_some()).count();
@@ -94,7 +99,7 @@ impl OrbitPlan {
             chain = Arc::new(Chain { start: chain.anchor, ..Chain::clone(&chain) });
         }
         let walk = Walk::new(chain, samples, grid, tint, &words, survey.segments);
-        if let Some(aim) = &walk.aim {
+        if let Some(aim) = walk.aim.as_ref().filter(|_| known.is_none()) {
             let aimed = walk.chain.typical_steps().take(POINTS);
             points = aimed
                 .map(|step| {
@@ -103,30 +108,24 @@ impl OrbitPlan {
                 })
                 .collect();
         }
-        let density = Density::measure(&points, &walk.grid);
-        Ok((scene, Self { walk: Arc::new(walk), density, extent, nearest, is_empty }))
-    }
-
-    /// Whether `field` has the channels that this plan fills.
-    pub fn fills(&self, field: &Field) -> bool {
-        matches!(&field.channels, Channels::Hits { tints, .. } if tints.is_empty() == (self.walk.tint == Tint::None))
+        let crowding = known.unwrap_or_else(|| exposure::measure(&points, &walk.grid));
+        Ok((scene, Self { walk: Arc::new(walk), crowding, extent, nearest, is_empty }))
     }
 
     /// What to tell the user once `samples` steps are drawn, of which `hits` fell in view.
-    pub fn warnings(&self, overflow: Option<u64>, samples: u64, hits: u64) -> Vec<String> {
+    pub fn warnings(&self, samples: u64, hits: u64) -> Vec<String> {
         let mut warnings = Vec::new();
-        if let Some(step) = overflow {
-            warnings.push(format!("the orbit leaves the range of f64 at step {step}, so only the {samples} steps before it are drawn"));
-        }
-        let extent = self.extent;
+        let place = if self.extent.is_empty() {
+            String::new()
+        } else {
+            format!(". The figure lies within {}", self.extent)
+        };
         if self.is_empty && hits == 0 {
-            warnings.push(format!("the view misses the figure, so the picture is blank. The figure lies within {extent}, and comes nearest to the view at about [{}, {}]", self.nearest.x, self.nearest.y));
+            warnings.push(format!("the view misses the figure, so the picture is blank{place}, and comes nearest to the view at about [{}, {}]", self.nearest.x, self.nearest.y));
         } else if hits == 0 && samples > 0 {
-            warnings.push(format!("no sample fell in the view, so the picture is blank: the view misses the figure, or needs more samples. The figure lies within {extent}"));
+            warnings.push(format!("no sample fell in the view, so the picture is blank: the view misses the figure, or needs more samples{place}"));
         } else if hits < samples / 1000 {
-            warnings.push(format!(
-                "only {hits} of {samples} samples fell in the view. The figure lies within {extent}"
-            ));
+            warnings.push(format!("only {hits} of {samples} samples fell in the view{place}"));
         }
         warnings
     }

@@ -9,6 +9,7 @@ use super::offsets::Offsets;
 use crate::analysis::chain::Chain;
 use crate::error::Result;
 use crate::math::affine;
+use crate::state::record::Waypoint;
 
 /// The longest segment of a scan. [`Offsets`] has room for no more, and 1e7 steps should still
 /// make enough walkers to fill a GPU.
@@ -76,6 +77,30 @@ impl Scan {
     pub fn new(segments: &Arc<Segments>, make_reducer: &MakeReducer<'_>) -> Self {
         let known = (0, segments.chain.start);
         Self { segments: segments.clone(), reducer: make_reducer(segments), known, overflow: None }
+    }
+
+    pub fn waypoint(&self) -> Waypoint {
+        let (segment, point) = self.known;
+        Waypoint {
+            step: segment * u64::from(self.segments.length),
+            bits: point.to_array().map(f64::to_bits),
+        }
+    }
+
+    /// Goes on from where an earlier scan of the same orbit had come.
+    pub fn resume(&mut self, waypoint: Waypoint) {
+        let (length, point) =
+            (u64::from(self.segments.length), DVec2::from(waypoint.bits.map(f64::from_bits)));
+        if waypoint.step.is_multiple_of(length) && point.is_finite() {
+            self.known = (waypoint.step / length, point);
+        }
+    }
+
+    /// The last segment whose start needs no more scanning.
+    pub fn reached(&self) -> u64 {
+        self.known
+            .0
+            .max(self.segments.kept.get().map_or(0, |kept| kept.len().saturating_sub(1) as u64))
     }
 
     /// The starts of `wanted`, which may repeat the last segment asked for but none before it.

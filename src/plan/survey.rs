@@ -37,6 +37,10 @@ pub struct Survey {
     pub segments: Option<Arc<Segments>>,
 }
 
+impl Survey {
+    pub const EMPTY: Self = Self { bounds: Bounds::EMPTY, points: Vec::new(), segments: None };
+}
+
 /// What to survey.
 pub struct Subject<'a> {
     pub chain: &'a Arc<Chain>,
@@ -117,8 +121,7 @@ impl Subject<'_> {
             (self.points as f64 * stratum as f64 / self.samples as f64 * 2f64.powi(32)) as u64;
 
         let mut scan = Scan::new(&segments, make_reducer);
-        let mut survey =
-            Survey { bounds: Bounds::EMPTY, points: Vec::new(), segments: Some(segments.clone()) };
+        let mut survey = Survey { segments: Some(segments.clone()), ..Survey::EMPTY };
         let mut kept = Vec::with_capacity(count.min(KEPT_STARTS) as usize);
         for first in (0..count).step_by(BATCH as usize) {
             Progress::planning(first * length, self.samples).tell(observer)?;
@@ -145,7 +148,7 @@ impl Subject<'_> {
                 chosen.extend(group.iter().filter(|start| walks_all || is_wanted(start.0)));
             }
             let walk = |(index, start): (u64, DVec2)| {
-                let mut part = Survey { bounds: Bounds::EMPTY, points: Vec::new(), segments: None };
+                let mut part = Survey::EMPTY;
                 let keep_below = if index.is_multiple_of(stratum) { keep_below } else { 0 };
                 let steps = length.min(self.samples - index * length) as usize;
                 for step in chain

@@ -1,5 +1,6 @@
 //! The number that each hit adds beside its count, when colour does not follow density.
 
+use crate::scene::Scene;
 use crate::scene::style::ColorBy;
 
 /// Tints run from 0 to one less than this, and index the palette.
@@ -18,10 +19,11 @@ pub enum Tint {
 }
 
 impl Tint {
-    pub fn new(by: ColorBy, maps: usize) -> Self {
-        match by {
+    pub fn of(scene: &Scene) -> Self {
+        match scene.style.by {
             ColorBy::Time => Self::Time,
             ColorBy::Address { depth } => {
+                let maps = scene.system().map_or(1, |system| system.maps.len());
                 // Deeper sub-copies would outnumber the tints.
                 let deepest = TINTS.ilog((maps as u32).max(2)).max(1);
                 Self::Address { base: maps as u32, depth: depth.min(deepest) }

@@ -3,11 +3,11 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 
-use super::escape::Counts;
 use super::exposure::Density;
 use super::tint::{TINTS, Tint};
 use crate::math::srgb;
 use crate::scene::Scene;
+use crate::scene::levels::{Counts, Levels};
 use crate::scene::palette::Palette;
 use crate::scene::style::{ColorBy, Style, is_light};
 
@@ -38,6 +38,8 @@ pub struct Cycle {
     pub bands: u32,
     /// Multiplies a distance from the set to give the square of a cell's strength, up to 1. 0 for no shading.
     pub shading: f32,
+    /// The fraction of `low`, which lets it glide in an animation.
+    pub low_fraction: f32,
 }
 
 /// From a cell's hits to its level, ln(1 + gain hits) scale, and from that to its opacity.
@@ -58,8 +60,19 @@ pub struct Curve {
 }
 
 impl Tone {
-    /// For a Field that holds `done` of the scene's samples.
-    pub fn for_hits(scene: &Scene, density: &Density, tint: Tint, done: u64) -> Self {
+    /// For a Field that holds `done` of the scene's samples, if it has any.
+    pub fn new(scene: &Scene, levels: Option<Levels>, done: u64) -> Self {
+        let tint = Tint::of(scene);
+        match levels {
+            Some(Levels::Hits(crowding)) => {
+                Self::for_hits(scene, &Density::of(&crowding, scene), tint, done)
+            }
+            Some(Levels::Escapes(counts)) => Self::for_escapes(scene, counts),
+            None => Self::for_coverage(scene, tint),
+        }
+    }
+
+    fn for_hits(scene: &Scene, density: &Density, tint: Tint, done: u64) -> Self {
         let style = &scene.style;
         let expected = density.typical * done as f64;
         let contrast = (density.contrast * 1.5).clamp(2.5, 200.0);
@@ -67,7 +80,7 @@ impl Tone {
         let white = (expected * contrast + expected.sqrt()).max(1.15);
         // Finer cells part an uneven measure into more and fainter dust, which needs more range.
         let range = 4.0 * contrast * (contrast / 2.5).powf(density.octaves.clamp(-3.0, 6.0) / 8.0);
-        let radius = dot_radius(scene, density);
+        let radius = dot_diameter(scene, density) / 2.0;
         let is_light = is_light(style.background);
         let curve = Curve {
             gain: (range / white * style.exposure.exp2()) as f32,
@@ -92,7 +105,7 @@ impl Tone {
         }
     }
 
-    pub fn for_coverage(scene: &Scene, tint: Tint) -> Self {
+    fn for_coverage(scene: &Scene, tint: Tint) -> Self {
         let style = &scene.style;
         let ramp = match (style.by, tint) {
             (_, Tint::Address { depth, .. }) => address_ramp(scene, depth),
@@ -120,10 +133,11 @@ impl Tone {
         }
     }
 
-    pub fn for_escapes(scene: &Scene, counts: Counts) -> Self {
+    fn for_escapes(scene: &Scene, counts: Counts) -> Self {
         let (style, supersample) = (&scene.style, scene.sampling.supersample);
         let cycle = Cycle {
             low: counts.low as i32,
+            low_fraction: counts.low.fract() as f32,
             inverse_spread: (1.0 / counts.spread.max(6.0)) as f32,
             rate: (0.4 * style.cycles) as f32,
             offset: style.offset.rem_euclid(1.0) as f32,
@@ -145,17 +159,17 @@ impl Tone {
 
 /// How many cells a dot reaches beyond its own.
 pub fn dot_reach(scene: &Scene, density: &Density) -> u32 {
-    (dot_radius(scene, density) - 0.5).ceil() as u32
+    (dot_diameter(scene, density) / 2.0 - 0.5).ceil() as u32
 }
 
 /// In cells.
-fn dot_radius(scene: &Scene, density: &Density) -> f64 {
+pub fn dot_diameter(scene: &Scene, density: &Density) -> f64 {
     let sampling = &scene.sampling;
     let supersample = f64::from(sampling.supersample);
     let shorter_side = f64::from(sampling.size[0].min(sampling.size[1]));
     let largest = (shorter_side / 180.0).clamp(3.0, 24.0).min(shorter_side / 16.0).max(1.0);
     let automatic = || density.dot(sampling.samples(), largest * supersample);
-    scene.style.point_size.map_or_else(automatic, |size| size * supersample).max(1.0) / 2.0
+    scene.style.point_size.map_or_else(automatic, |size| size * supersample).max(1.0)
 }
 
 /// What a palette's two ends stand for.

@@ -8,18 +8,23 @@ use super::overlay::Overlay;
 use super::picture::Picture;
 use super::plan::Plan;
 use super::renderer::Renderer;
-use crate::engine::{Engine, Tally};
+use crate::engine::Tally;
 use crate::error::{Error, Result};
 use crate::field::{Encoding, Field};
 use crate::plan::drawing::Drawing;
+use crate::plan::exposure::Density;
 use crate::plan::grid::{Tile, pieces};
-use crate::plan::tone::Tone;
+use crate::plan::tone::{Tone, dot_reach};
 use crate::progress::{Observer, Progress, unobserved};
 use crate::scene::Scene;
-use crate::{cpu, gpu};
+use crate::scene::levels::Levels;
+use crate::state::State;
 
 /// Cells that are painted or read back at once.
 const STRIP_CELLS: u32 = 1 << 21;
+
+/// Takes a finished strip of pixel rows from the renderer that holds it.
+pub type Taker<'a> = dyn FnMut(&mut Renderer, Range<u32>) -> Result<()> + 'a;
 
 /// A scene that is framed, planned and ready to draw. Clones are cheap.
 #[derive(Clone, Debug)]
@@ -46,6 +51,10 @@ pub struct Report {
     pub hits: Option<u64>,
     /// The iteration limit, for a Mandelbrot or Julia scene.
     pub iterations: Option<u32>,
+    /// The share of the work, from 0 to 1, that saved state already held.
+    pub resumed: f64,
+    /// Whether the outputs were already finished, so that nothing was written.
+    pub is_skipped: bool,
     /// What the user should know about the picture, such as that it is blank.
     pub warnings: Vec<String>,
 }
@@ -58,9 +67,19 @@ impl Job {
 
     /// [`Job::new`] with progress, which is worth having where a long orbit must be scanned first.
     pub fn observed(scene: &Scene, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
+        Self::with_levels(scene, scene.style.levels, device, observer)
+    }
+
+    /// `levels` that were measured before spare a survey of the orbit.
+    pub(crate) fn with_levels(
+        scene: &Scene,
+        levels: Option<Levels>,
+        device: &Device,
+        observer: &mut Observer<'_>,
+    ) -> Result<Self> {
         let mut warnings = Vec::new();
         let (scene, plan) =
-            device.pool.install(|| Plan::new(scene, device, observer, &mut warnings))?;
+            device.pool.install(|| Plan::new(scene, levels, device, observer, &mut warnings))?;
         let overlay = Overlay::new(&scene);
         Ok(Self {
             device: device.clone(),
@@ -101,35 +120,6 @@ impl Job {
         Ok((picture, report))
     }
 
-    /// Colours a Field that was drawn for this scene, or for one with other colours, on any device.
-    pub fn develop(&self, field: &Field) -> Result<Picture> {
-        let (sampling, tone) = (&self.scene().sampling, self.tone(None));
-        if [field.width(), field.height()] != sampling.cells() || !self.planned.plan.fills(field) {
-            return Err(Error::input(
-                "this Field was drawn for another size or another kind of colouring",
-            ));
-        }
-        let mut picture = Picture::empty(sampling.size[0]);
-        for rows in self.strips(0..sampling.size[1]) {
-            let mut strip = match &self.device.gpu {
-                Some(gpu) => gpu::tone::paint_field(
-                    gpu,
-                    &field.strip(self.tile(&rows).rows),
-                    &tone,
-                    rows.clone(),
-                    Encoding::Bytes,
-                )?,
-                None => self
-                    .device
-                    .pool
-                    .install(|| cpu::tone::paint(field, &tone, rows.clone(), Encoding::Bytes)),
-            };
-            self.overlay().draw(&mut strip, rows);
-            picture.append(strip);
-        }
-        Ok(picture)
-    }
-
     /// A renderer of the whole picture, to drive a slice at a time.
     ///
     /// It fails for a picture too large for the device to hold at once. The other ways to draw
@@ -147,34 +137,54 @@ impl Job {
     }
 
     /// Draws tile after tile, and hands `take` each finished strip of pixel rows, from the top.
-    pub(crate) fn draw(
-        &self,
-        observer: &mut Observer<'_>,
-        take: &mut dyn FnMut(&mut Renderer, Range<u32>) -> Result<()>,
-    ) -> Result<Report> {
+    pub(crate) fn draw(&self, observer: &mut Observer<'_>, take: &mut Taker<'_>) -> Result<Report> {
         let tiles: Vec<Range<u32>> = pieces(0..self.scene().size()[1], self.tile_rows()?).collect();
+        let count = tiles.len() as u64;
+        self.draw_tiles(
+            tiles.into_iter().map(|rows| Renderer::new(self, rows)),
+            count,
+            observer,
+            take,
+        )
+    }
+
+    /// [`Self::draw`] with `count` renderers that may have nothing left to do.
+    pub(crate) fn draw_tiles(
+        &self,
+        tiles: impl Iterator<Item = Renderer>,
+        count: u64,
+        observer: &mut Observer<'_>,
+        take: &mut Taker<'_>,
+    ) -> Result<Report> {
         let (mut sum, mut usual, mut is_blank) = (Tally::default(), 0, true);
-        for (before, rows) in (0..).zip(&tiles) {
-            let mut renderer = Renderer::new(self, rows.clone());
+        for (before, mut renderer) in (0..).zip(tiles) {
             while !renderer.is_done() {
                 renderer.run_slice()?;
                 let Progress { done, total, .. } = renderer.progress();
                 // Tiles are alike but for the last, whose total may be smaller.
                 usual = usual.max(total);
-                let (done, total) =
-                    ((before + 1) * usual - (total - done), tiles.len() as u64 * usual);
+                let (done, total) = ((before + 1) * usual - (total - done), count * usual);
                 Progress { done, total, ..renderer.progress() }.tell(observer)?;
             }
             let tally = renderer.tally()?;
             sum = Tally { landed: sum.landed + tally.landed, ..tally };
-            self.strips(rows.clone()).try_for_each(|strip| take(&mut renderer, strip))?;
+            self.strips(renderer.rows.clone()).try_for_each(|strip| take(&mut renderer, strip))?;
             is_blank &= renderer.is_blank == Some(true);
         }
-        let mut report = self.planned.plan.report(sum, self.planned.warnings.clone());
-        if is_blank && !report.warnings.iter().any(|warning| warning.contains("blank")) {
+        let mut report = self.planned.plan.report(self.scene(), sum, self.planned.warnings.clone());
+        // The plan explains a Field with nothing in it.
+        if is_blank && sum.landed > 0 {
             report.warnings.push("the picture is blank: with these colours and this exposure, nothing differs from the background".to_owned());
         }
         Ok(report)
+    }
+
+    /// The report on one part, which may well be blank.
+    pub(crate) fn report_part(&self, state: &Arc<State>) -> Result<Report> {
+        let (tally, steps) = (self.painter(state).tally()?, &state.share.steps);
+        let whole = self.planned.plan.report(self.scene(), tally, Vec::new());
+        let samples = whole.samples.map(|last| last.clamp(steps.start, steps.end) - steps.start);
+        Ok(Report { samples, warnings: self.planned.warnings.clone(), ..whole })
     }
 
     pub(super) fn strips(&self, rows: Range<u32>) -> impl Iterator<Item = Range<u32>> + use<> {
@@ -183,7 +193,7 @@ impl Job {
     }
 
     /// The rows of pixels in a tile.
-    fn tile_rows(&self) -> Result<u32> {
+    pub(crate) fn tile_rows(&self) -> Result<u32> {
         let sampling = &self.scene().sampling;
         let cells = self.device.pool.install(|| self.planned.plan.cells_per_tile(&self.device));
         let [width, height] = sampling.cells().map(u64::from);
@@ -200,24 +210,32 @@ impl Job {
 
     /// How many cells a dot reaches beyond its own.
     fn reach(&self) -> u32 {
-        self.planned.plan.reach(self.scene())
+        let Some(Levels::Hits(crowding)) = self.levels() else { return 0 };
+        dot_reach(self.scene(), &Density::of(&crowding, self.scene()))
     }
 
     /// The cells that it takes to paint some rows of pixels.
-    fn tile(&self, rows: &Range<u32>) -> Tile {
+    pub(super) fn tile(&self, rows: &Range<u32>) -> Tile {
         let sampling = &self.scene().sampling;
         let ([width, height], reach) = (sampling.cells(), self.reach());
         let core = rows.start * sampling.supersample..rows.end * sampling.supersample;
         Tile { width, rows: core.start.saturating_sub(reach)..(core.end + reach).min(height), core }
     }
 
-    pub(super) fn engine(&self, rows: &Range<u32>) -> Box<dyn Engine> {
-        self.planned.plan.engine(&self.device, self.tile(rows))
+    /// How many words the samples are aimed through.
+    pub(crate) fn words(&self) -> usize {
+        let Plan::Orbit(plan) = &*self.planned.plan else { return 0 };
+        plan.walk.aim.as_ref().map_or(0, |aim| aim.words.len())
     }
 
     /// For a Field that holds `done` samples, or else all of them.
     pub(crate) fn tone(&self, done: Option<u64>) -> Tone {
-        self.planned.plan.tone(self.scene(), done)
+        Tone::new(self.scene(), self.levels(), done.unwrap_or(self.scene().sampling.samples()))
+    }
+
+    /// What the colours are fitted to.
+    pub(crate) fn levels(&self) -> Option<Levels> {
+        self.scene().style.levels.or_else(|| self.planned.plan.levels())
     }
 
     pub(crate) fn drawing(&self) -> Option<&Drawing> {

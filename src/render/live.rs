@@ -29,7 +29,7 @@ impl Job {
         match &*self.planned.plan {
             Plan::Orbit(plan) => Some(plan.extent),
             Plan::Drawing(plan) => Some(plan.extent),
-            Plan::Escape(_) => None,
+            Plan::Escape(_) | Plan::Painted(_) => None,
         }
         .filter(|extent| !extent.is_empty())
     }
@@ -61,7 +61,12 @@ impl Renderer {
 
     pub(crate) fn warnings(&mut self) -> Result<Vec<String>> {
         let tally = self.tally()?;
-        Ok(self.job.planned.plan.report(tally, self.job.planned.warnings.clone()).warnings)
+        Ok(self
+            .job
+            .planned
+            .plan
+            .report(self.job.scene(), tally, self.job.planned.warnings.clone())
+            .warnings)
     }
 
     /// The picture so far, on `display`. If that drew the Field, and nothing is to be laid over the

@@ -1,6 +1,7 @@
 //! Choosing a back end, and driving it through tiles and slices.
 
 pub mod device;
+pub mod fill;
 pub mod info;
 pub mod job;
 #[cfg(feature = "viewer")]
@@ -10,4 +11,6 @@ pub mod overlay;
 pub mod picture;
 mod plan;
 pub mod renderer;
+mod steady;
+mod stored;
 pub mod text;

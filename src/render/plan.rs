@@ -9,7 +9,6 @@ use crate::cpu::escapes::{CpuEscapes, probe};
 use crate::cpu::hits::CpuHits;
 use crate::engine::{Engine, Tally};
 use crate::error::Result;
-use crate::field::{Channels, Field};
 use crate::gpu::cover::GpuCover;
 use crate::gpu::device::Gpu;
 use crate::gpu::escapes::GpuEscapes;
@@ -19,9 +18,10 @@ use crate::plan::drawing::Drawing;
 use crate::plan::escape::EscapePlan;
 use crate::plan::grid::Tile;
 use crate::plan::orbit::OrbitPlan;
-use crate::plan::tone::{Tone, dot_reach};
 use crate::progress::Observer;
+use crate::scene::levels::Levels;
 use crate::scene::{Figure, Scene};
+use crate::state::record::Mark;
 
 /// The memory that one tile may take on the CPU.
 const TILE_BYTES: usize = 3 << 29;
@@ -31,12 +31,15 @@ pub enum Plan {
     Orbit(OrbitPlan),
     Escape(EscapePlan),
     Drawing(Arc<Drawing>),
+    /// All that it takes to paint saved state. No engine is made from it.
+    Painted(Levels),
 }
 
 impl Plan {
     /// Also returns the scene with whatever was automatic written out.
     pub fn new(
         scene: &Scene,
+        levels: Option<Levels>,
         device: &Device,
         observer: &mut Observer<'_>,
         warnings: &mut Vec<String>,
@@ -46,6 +49,7 @@ impl Plan {
                 let (scene, plan) = OrbitPlan::new(
                     scene,
                     system,
+                    levels,
                     &|segments| device.reducer(segments),
                     observer,
                     warnings,
@@ -81,20 +85,27 @@ impl Plan {
             (Self::Drawing(_), None) => (TILE_BYTES / CpuCover::BYTES_PER_CELL) as u64,
             (Self::Escape(_), Some(gpu)) => gpu.cells_per_tile(GpuEscapes::BYTES_PER_CELL),
             (Self::Orbit(plan), None) => (TILE_BYTES / CpuHits::bytes_per_cell(&plan.walk)) as u64,
+            (Self::Painted(_), _) => u64::MAX,
             (Self::Escape(_), None) => (TILE_BYTES / CpuEscapes::BYTES_PER_CELL) as u64,
         }
     }
 
-    /// How many cells beyond its own it takes to paint a pixel.
-    pub fn reach(&self, scene: &Scene) -> u32 {
-        if let Self::Orbit(plan) = self { dot_reach(scene, &plan.density) } else { 0 }
+    /// What was measured for the colours.
+    pub fn levels(&self) -> Option<Levels> {
+        match self {
+            Self::Orbit(plan) => Some(Levels::Hits(plan.crowding)),
+            Self::Escape(plan) => Some(Levels::Escapes(plan.counts)),
+            Self::Painted(levels) => Some(*levels),
+            Self::Drawing(_) => None,
+        }
     }
 
-    pub fn engine(&self, device: &Device, tile: Tile) -> Box<dyn Engine> {
+    /// Of an orbit, the engine draws the steps from `mark` to `end`.
+    pub fn engine(&self, device: &Device, tile: Tile, mark: Mark, end: u64) -> Box<dyn Engine> {
         let level = device.vectors.level;
         match (self, self.gpu(device)) {
             (Self::Orbit(OrbitPlan { walk, .. }), gpu) => {
-                let course = Course::new(walk, &|segments| device.reducer(segments));
+                let course = Course::new(walk, mark, end, &|segments| device.reducer(segments));
                 match gpu {
                     Some(gpu) => Box::new(GpuHits::new(gpu, walk, &tile, course)),
                     None => Box::new(CpuHits::new(walk, tile, level, course)),
@@ -105,57 +116,35 @@ impl Plan {
             (Self::Escape(plan), Some(gpu)) => {
                 Box::new(GpuEscapes::new(gpu, &plan.iteration, &tile))
             }
+            (Self::Painted(_), _) => unreachable!("saved state is painted, never drawn"),
             (Self::Escape(plan), None) => Box::new(CpuEscapes::new(&plan.iteration, &tile, level)),
         }
     }
 
-    /// Whether `field` has the channels that painting needs.
-    pub fn fills(&self, field: &Field) -> bool {
-        match self {
-            Self::Orbit(plan) => plan.fills(field),
-            Self::Escape(plan) => plan.fills(field),
-            Self::Drawing(_) => matches!(field.channels, Channels::Coverage { .. }),
+    pub fn report(&self, scene: &Scene, tally: Tally, mut warnings: Vec<String>) -> Report {
+        let samples = tally.overflow.map_or(scene.sampling.samples(), |step| step - 1);
+        if let Some(step) = tally.overflow {
+            warnings.push(format!("the orbit leaves the range of f64 at step {step}, so only the {samples} steps before it are drawn"));
         }
-    }
-
-    pub fn tone(&self, scene: &Scene, done: Option<u64>) -> Tone {
-        match self {
-            Self::Orbit(plan) => Tone::for_hits(
-                scene,
-                &plan.density,
-                plan.walk.tint,
-                done.unwrap_or(plan.walk.samples),
-            ),
-            Self::Escape(plan) => Tone::for_escapes(scene, plan.counts),
-            Self::Drawing(plan) => Tone::for_coverage(scene, plan.tint),
-        }
-    }
-
-    pub fn report(&self, tally: Tally, mut warnings: Vec<String>) -> Report {
-        match self {
-            Self::Orbit(plan) => {
-                let samples = tally.overflow.map_or(plan.walk.samples, |step| step - 1);
-                warnings.extend(plan.warnings(tally.overflow, samples, tally.landed));
-                Report {
-                    samples: Some(samples),
-                    hits: Some(tally.landed),
-                    iterations: None,
-                    warnings,
-                }
+        warnings.extend(match self {
+            Self::Orbit(plan) => plan.warnings(samples, tally.landed),
+            Self::Drawing(plan) => plan.warnings(tally.landed == 0),
+            Self::Escape(plan) => plan.warnings(tally.landed),
+            Self::Painted(_) if tally.landed > 0 => Vec::new(),
+            Self::Painted(_) => {
+                vec!["nothing of the figure is in view, so the picture is blank".to_owned()]
             }
-            Self::Drawing(plan) => Report {
-                warnings: [warnings, plan.warnings(tally.landed == 0)].concat(),
-                ..Report::default()
+        });
+        Report {
+            samples: scene.is_orbit().then_some(samples),
+            hits: scene.is_orbit().then_some(tally.landed),
+            iterations: if let Figure::Escape(escape) = &scene.figure {
+                escape.iterations
+            } else {
+                None
             },
-            Self::Escape(plan) => {
-                warnings.extend(plan.warnings(tally.landed));
-                Report {
-                    samples: None,
-                    hits: None,
-                    iterations: Some(plan.iteration.limit),
-                    warnings,
-                }
-            }
+            warnings,
+            ..Report::default()
         }
     }
 }

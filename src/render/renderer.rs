@@ -5,12 +5,13 @@ use std::time::{Duration, Instant};
 
 use super::job::Job;
 use super::picture::Picture;
-use crate::engine::{Engine, Tally};
+use crate::engine::{Engine, Finished, Tally};
 use crate::error::Result;
 use crate::field::{Encoding, Field, Pixels};
 use crate::math::srgb;
 use crate::plan::tone::Tone;
 use crate::progress::Progress;
+use crate::state::record::Mark;
 
 /// Long enough to dwarf the cost of starting a slice, and far below any driver's watchdog.
 const SLICE: Duration = Duration::from_millis(40);
@@ -21,7 +22,7 @@ const FIRST_WORK: u64 = 1 << 21;
 /// A render under way. Its picture can be taken at any time; to cancel it, drop it.
 pub struct Renderer {
     pub(super) job: Job,
-    rows: Range<u32>,
+    pub(super) rows: Range<u32>,
     engine: Box<dyn Engine>,
     work: u64,
     pub(super) slice: Duration,
@@ -33,7 +34,19 @@ pub struct Renderer {
 
 impl Renderer {
     pub(super) fn new(job: &Job, rows: Range<u32>) -> Self {
-        let engine = job.device.pool.install(|| job.engine(&rows));
+        Self::for_steps(job, rows, Mark::default(), job.scene().sampling.samples())
+    }
+
+    /// Of an orbit, this draws only the steps from `mark` to `end`.
+    pub(super) fn for_steps(job: &Job, rows: Range<u32>, mark: Mark, end: u64) -> Self {
+        let engine = job
+            .device
+            .pool
+            .install(|| job.planned.plan.engine(&job.device, job.tile(&rows), mark, end));
+        Self::with_engine_of(job, rows, engine)
+    }
+
+    pub(super) fn with_engine_of(job: &Job, rows: Range<u32>, engine: Box<dyn Engine>) -> Self {
         Self {
             job: job.clone(),
             rows,
@@ -89,6 +102,10 @@ impl Renderer {
 
     pub(super) fn tally(&mut self) -> Result<Tally> {
         self.with_engine(|engine| engine.tally())
+    }
+
+    pub(super) fn finished(&mut self) -> Result<Finished> {
+        self.with_engine(|engine| engine.finished())
     }
 
     /// The cells of some rows of pixels.

@@ -2,21 +2,11 @@
 
 use std::path::Path;
 
-use super::reader::Reader;
+use super::Scene;
 use super::tree::Item;
-use super::{Scene, write};
 use crate::error::Result;
 
 impl Scene {
-    /// The value of a key as TOML, if the scene gives it.
-    pub(crate) fn value(&self, key: &str) -> Option<String> {
-        self.tree.get(key).filter(|node| !node.is_auto()).map(|node| write::value(node, false))
-    }
-
-    pub(crate) fn number(&self, key: &str) -> Option<f64> {
-        Reader::named(self.tree.get(key)?, key).number().ok()
-    }
-
     /// A copy without the item at `index`, from 0, of each of these lists that it has.
     pub(crate) fn without_item(&self, lists: &[String], index: usize) -> Result<Self> {
         let mut tree = self.tree.clone();

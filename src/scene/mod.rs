@@ -1,10 +1,13 @@
 //! What to draw: the validated model, its TOML form and the presets.
 
+pub mod animation;
 pub mod construction;
 #[cfg(feature = "viewer")]
 mod editing;
 pub mod escape;
 mod files;
+pub mod levels;
+mod likeness;
 pub mod palette;
 pub mod presets;
 mod reader;
@@ -23,6 +26,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::math::big::Big;
 use crate::math::expr::Value;
+use animation::Animation;
 use construction::subdivision::{Gasket, Landscape};
 use construction::{Construction, curve::Curve, lsystem::LSystem, stages::Stages, tree::Tree};
 use escape::Escape;
@@ -38,8 +42,18 @@ const VERSION: u64 = 1;
 
 const FIGURES: [&str; 9] =
     ["ifs", "game", "mandelbrot", "julia", "curve", "tree", "lsystem", "gasket", "landscape"];
-const OTHER_KEYS: [&str; 9] =
-    ["version", "title", "source", "note", "stages", "view", "render", "color", "overlay"];
+const OTHER_KEYS: [&str; 10] = [
+    "version",
+    "title",
+    "source",
+    "note",
+    "stages",
+    "view",
+    "render",
+    "color",
+    "overlay",
+    "animation",
+];
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Figure {
@@ -72,6 +86,7 @@ pub struct Scene {
     pub(crate) view: View,
     pub(crate) sampling: Sampling,
     pub(crate) style: Style,
+    pub(crate) animation: Option<Animation>,
 }
 
 impl Scene {
@@ -103,10 +118,7 @@ impl Scene {
 
     /// The name of the table that holds the figure, such as `ifs` or `julia`.
     pub fn kind(&self) -> &'static str {
-        FIGURES
-            .into_iter()
-            .find(|kind| self.tree.get(kind).is_some_and(|node| !node.is_auto()))
-            .unwrap_or_default()
+        FIGURES.into_iter().find(|kind| self.gives(kind)).unwrap_or_default()
     }
 
     /// The key that says how many levels are built, such as `stages.count`, for a figure that is
@@ -143,6 +155,29 @@ impl Scene {
         Self::read(&self.name, tree, Path::new(""))
     }
 
+    pub(crate) fn is_orbit(&self) -> bool {
+        matches!(self.figure, Figure::Orbit(_))
+    }
+
+    pub(crate) fn is_escape(&self) -> bool {
+        matches!(self.figure, Figure::Escape(_))
+    }
+
+    /// Whether a key is neither left out nor "auto".
+    pub(crate) fn gives(&self, key: &str) -> bool {
+        self.tree.get(key).is_some_and(|node| !node.is_auto())
+    }
+
+    /// The value of a key as TOML, if the scene gives it.
+    pub fn value(&self, key: &str) -> Option<String> {
+        self.tree.get(key).filter(|node| !node.is_auto()).map(|node| write::value(node, false))
+    }
+
+    pub(crate) fn number(&self, key: &str) -> Option<f64> {
+        let moment = self.animation.map(|animation| animation.moment());
+        Reader::named(self.tree.get(key)?, key).at(moment).number().ok()
+    }
+
     /// The maps of an `[ifs]` or a `[game]`.
     pub(crate) fn system(&self) -> Result<&System> {
         self.figure.system().ok_or_else(|| {
@@ -158,12 +193,12 @@ impl Scene {
         })
     }
 
-    /// The centre and the height, once framing has filled them in.
+    /// The centre and the height after any zoom, once framing has filled them in.
     pub(crate) fn resolved_view(&self) -> Result<(&Value, &Big)> {
         self.view
             .center
             .as_ref()
-            .zip(self.view.height.as_ref())
+            .zip(self.view.zoomed_height.as_ref())
             .ok_or_else(|| self.fault("view", "the view is not framed"))
     }
 
@@ -186,7 +221,9 @@ impl Scene {
             }
         }
         files::inline(&mut tree, folder)?;
-        let table = Reader::named(&tree, "").table(&[&FIGURES[..], &OTHER_KEYS].concat())?;
+        let (root, keys) = (Reader::named(&tree, ""), [&FIGURES[..], &OTHER_KEYS].concat());
+        let animation = root.table(&keys)?.read("animation", Animation::read)?;
+        let table = root.at(animation.map(|animation| animation.moment())).table(&keys)?;
         let text = |key: &str| table.get_verbatim(key).map(|reader| reader.text()).transpose();
         let title = text("title")?.map(str::to_owned);
         text("source")?;
@@ -194,7 +231,7 @@ impl Scene {
         let view = View::read(&table)?;
         let figure = read_figure(&table, &tree, &view)?;
         let (sampling, style) = (Sampling::read(&table)?, Style::read(&table, &figure)?);
-        Ok(Self { tree, name: name.to_owned(), title, figure, view, sampling, style })
+        Ok(Self { tree, name: name.to_owned(), title, figure, view, sampling, style, animation })
     }
 }
 

@@ -54,6 +54,10 @@ const PRESETS: &[(&str, &str)] = presets![
     "zoom-star",
     "zoom-rings",
     "zoom-dendrite",
+    "fern-wind",
+    "ratio-sweep",
+    "julia-walk",
+    "zoom-dive",
 ];
 
 impl Scene {

@@ -8,10 +8,11 @@ use super::tree::{Entry, Item, Node};
 use crate::error::{Error, Result};
 use crate::math::big::{self, Big};
 use crate::math::bounds::short;
-use crate::math::expr::{self, Value};
+use crate::math::expr::{self, Moment, Value};
 
 /// The tables of keys that are often put in another.
-const HOMES: [(&str, &[&str]); 5] = [
+const HOMES: [(&str, &[&str]); 6] = [
+    ("[animation], as in animation.frames", &["frames", "fps", "loop"]),
     ("[view], as in view.zoom", &["center", "height", "zoom"]),
     ("[render], as in render.size", &["size", "samples", "seed", "supersample", "bits"]),
     ("[color], as in color.palette", &["palette", "background", "exposure", "gamma"]),
@@ -24,6 +25,7 @@ const HOMES: [(&str, &[&str]); 5] = [
 pub struct Reader<'a> {
     node: &'a Node,
     name: String,
+    moment: Option<Moment>,
 }
 
 /// A table that holds only known keys.
@@ -34,12 +36,17 @@ pub struct Table<'a> {
 
 impl<'a> Reader<'a> {
     pub fn named(node: &'a Node, name: &str) -> Self {
-        Self { node, name: name.to_owned() }
+        Self { node, name: name.to_owned(), moment: None }
+    }
+
+    /// Reads numbers as they are at one frame of an animation.
+    pub fn at(self, moment: Option<Moment>) -> Self {
+        Self { moment, ..self }
     }
 
     fn child(&self, node: &'a Node, name: &str) -> Self {
         let dot = if self.name.is_empty() { "" } else { "." };
-        Self { node, name: format!("{}{dot}{name}", self.name) }
+        Self { node, name: format!("{}{dot}{name}", self.name), moment: self.moment }
     }
 
     /// An error that goes on from this value's name, as in "is too large".
@@ -132,7 +139,7 @@ impl<'a> Reader<'a> {
     }
 
     fn evaluate(&self, text: &str, digits: usize) -> Result<Value> {
-        expr::evaluate(text, digits).map_err(|why| self.unreadable(&why))
+        expr::evaluate_at(text, digits, self.moment).map_err(|why| self.unreadable(&why))
     }
 
     fn unreadable(&self, why: &str) -> Error {
@@ -149,7 +156,7 @@ impl<'a> Reader<'a> {
     /// `[re, im]`, or one expression such as "1 + 2i".
     pub fn complex(&self, digits: usize) -> Result<Value> {
         if !self.is_list() {
-            if self.numeral()?.contains(',') {
+            if is_pair(self.numeral()?) {
                 return Err(self.fault("is not a point").help(
                     "write it in square brackets, as [1, 2], with quotes round any expression",
                 ));
@@ -206,6 +213,8 @@ impl<'a> Reader<'a> {
         let (numeral, power) = scaled.unwrap_or((text, 0));
         let value = self.evaluate(numeral, big::PLAIN_DIGITS)?;
         let value = value.as_real().map_err(|why| self.unreadable(&why))?.clone() << power;
+        // A count that changes from frame to frame could seldom be whole.
+        let value = if expr::is_animated(numeral) { value.round() } else { value };
         let (least, most) = range.into_inner();
         if value > Big::from(most) {
             return Err(self.fault(format!("is past the limit of {most}")));
@@ -218,6 +227,17 @@ impl<'a> Reader<'a> {
         let whole = value.repr().is_int().then(|| u64::try_from(value.to_int().value()).ok());
         whole.flatten().ok_or_else(|| self.fault("must be a whole number"))
     }
+}
+
+/// Whether `text` has a comma that is not among a function's arguments.
+fn is_pair(text: &str) -> bool {
+    let first = text.split(',').next().unwrap_or(text);
+    first.len() < text.len()
+        && !first
+            .split('(')
+            .rev()
+            .skip(1)
+            .any(|before| before.trim_end().ends_with(char::is_alphabetic))
 }
 
 impl<'a> Table<'a> {

@@ -3,6 +3,7 @@
 use glam::Vec4;
 
 use super::Figure;
+use super::levels::Levels;
 use super::palette::{Palette, read_color};
 use super::reader::{Reader, Table};
 use crate::error::Result;
@@ -46,6 +47,8 @@ pub struct Style {
     /// In stops.
     pub exposure: f64,
     pub gamma: f64,
+    /// What the colours are fitted to, unless that is to be measured.
+    pub levels: Option<Levels>,
     /// A dot's diameter, in pixels.
     pub point_size: Option<f64>,
     /// The thinnest line, in pixels.
@@ -66,10 +69,12 @@ impl Style {
     pub(super) fn read(scene: &Table<'_>, figure: &Figure) -> Result<Self> {
         let system = figure.system();
         let own_keys: &[&str] = match figure {
-            Figure::Orbit(_) => &["depth", "point_size"],
-            Figure::Escape(_) => &["shading", "cycles", "offset"],
+            Figure::Orbit(_) => &["depth", "point_size", "levels"],
+            Figure::Escape(_) => &["shading", "cycles", "offset", "levels"],
             // A stage takes its system's keys, so that `[stages]` can be added to any such scene.
-            Figure::Construction(_) if system.is_some() => &["depth", "line_width", "point_size"],
+            Figure::Construction(_) if system.is_some() => {
+                &["depth", "line_width", "point_size", "levels"]
+            }
             Figure::Construction(_) => &["line_width"],
         };
         let table = scene.section("color", &[&COMMON_KEYS[..], own_keys].concat())?;
@@ -95,8 +100,15 @@ impl Style {
         let axes =
             overlay.read("axes", |r| read_switched_color(r, Vec4::new(gray, gray, gray, 1.0)))?;
 
+        let levels = match figure {
+            Figure::Orbit(_) => table.read("levels", Levels::read_hits)?,
+            Figure::Escape(_) => table.read("levels", Levels::read_escapes)?,
+            Figure::Construction(_) => None,
+        };
+
         Ok(Self {
             by,
+            levels,
             has_shading: table.read("shading", shading)?.unwrap_or(by == ColorBy::Smooth),
             cycles: table.read("cycles", |r| r.number_in(1e-3..=1e3))?.unwrap_or(1.0),
             offset: table.read("offset", Reader::number)?.unwrap_or(0.0),

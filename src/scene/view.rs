@@ -12,6 +12,8 @@ pub struct View {
     pub height: Option<Big>,
     /// Divides the height, given or automatic.
     pub zoom: Big,
+    /// The height divided by the zoom.
+    pub zoomed_height: Option<Big>,
     /// How far the picture's axes are turned in the plane, anticlockwise.
     pub rotate: f64,
     /// Significant digits that resolve a small part of a pixel.
@@ -27,7 +29,14 @@ impl View {
         let digits = big::PLAIN_DIGITS + depth.clamp(0, crate::limits::DEPTH) as usize;
         let center = table.read("center", |reader| reader.complex(digits))?;
         let rotate = table.read("rotate", Reader::number)?.unwrap_or(0.0);
-        Ok(Self { center, height, zoom, rotate, digits })
+        let zoomed_height = height.as_ref().map(|height| height / &zoom);
+        Ok(Self { center, height, zoom, zoomed_height, rotate, digits })
+    }
+
+    pub fn shows_the_same(&self, other: &Self) -> bool {
+        (&self.center, &self.zoomed_height, self.rotate)
+            == (&other.center, &other.zoomed_height, other.rotate)
+            && (self.height.is_some() || self.zoom == other.zoom)
     }
 }
 

@@ -23,7 +23,7 @@ impl Camera {
         let (center, height) = scene.resolved_view().ok()?;
         Some(Self {
             center: center.clone(),
-            height: height / &scene.view.zoom,
+            height: height.clone(),
             rotate: scene.view.rotate,
             rect,
         })

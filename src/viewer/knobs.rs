@@ -84,6 +84,15 @@ fn julia(scene: &Scene) -> [f64; 2] {
 pub fn of_figure(scene: &Scene, drawn: &Scene) -> Vec<Knob> {
     use Scale::{Count, Linear, Whole};
     let mut knobs = Vec::new();
+    if let Some(animation) = scene.animation {
+        knobs.push(knob(
+            "frame",
+            "animation.frame",
+            1.0..=animation.frames.into(),
+            Whole,
+            animation.frame,
+        ));
+    }
     if let Some(system) = scene.system().ok().filter(|system| !system.vertices.is_empty()) {
         knobs.extend([
             knob(

@@ -1,5 +1,6 @@
 //! Expressions such as `1/√12`, `cos(60°)` and `-0.12 + 0.75i`, evaluated to any number of digits.
 
+mod motion;
 mod value;
 
 use dashu_int::IBig;
@@ -15,14 +16,35 @@ pub type Outcome = Result<Value, String>;
 
 const CONSTANTS: [&str; 5] = ["pi", "tau", "e", "phi", "i"];
 
+/// The names that an animation gives values to.
+const VARIABLES: [&str; 2] = ["t", "frame"];
+
+/// A frame of an animation, at which t is (`frame` - 1) / `span`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Moment {
+    pub frame: u32,
+    pub span: u32,
+}
+
+/// Whether `text` depends on the moment.
+pub fn is_animated(text: &str) -> bool {
+    let mut names = text.split(|letter: char| !letter.is_ascii_alphabetic() && letter != '_');
+    names.any(|name| VARIABLES.iter().any(|variable| variable.eq_ignore_ascii_case(name)))
+}
+
 /// Evaluates `text`, keeping `digits` significant digits throughout.
 pub fn evaluate(text: &str, digits: usize) -> Outcome {
+    evaluate_at(text, digits, None)
+}
+
+/// [`evaluate`] at a moment of an animation.
+pub fn evaluate_at(text: &str, digits: usize, moment: Option<Moment>) -> Outcome {
     if text.len() > limits::DIGITS {
         return Err(format!("it is longer than the limit of {} characters", limits::DIGITS));
     }
     let text = text.to_lowercase().replace(['−', '–'], "-").replace(['×', '·'], "*");
     let text = text.replace('÷', "/").replace("**", "^").replace('π', " pi ");
-    let mut parser = Parser { rest: &text, digits, depth: 0 };
+    let mut parser = Parser { rest: &text, digits, moment, depth: 0 };
     let value = parser.sum()?;
     match parser.peek() {
         None => Ok(value),
@@ -34,6 +56,7 @@ pub fn evaluate(text: &str, digits: usize) -> Outcome {
 struct Parser<'a> {
     rest: &'a str,
     digits: usize,
+    moment: Option<Moment>,
     depth: usize,
 }
 
@@ -158,7 +181,8 @@ impl<'a> Parser<'a> {
     }
 
     fn name(&mut self) -> Outcome {
-        let name = self.take_while(|c| c.is_ascii_alphanumeric());
+        let name = self.take_while(|c| c.is_ascii_alphanumeric() || c == '_');
+        let functions = || value::FUNCTIONS.into_iter().chain(motion::FORMS.map(|form| form.0));
         match name {
             "pi" => Ok(Value::real(Big::pi(self.digits))),
             "tau" => Value::real(Big::pi(self.digits)).multiply(&self.whole(2)),
@@ -166,8 +190,15 @@ impl<'a> Parser<'a> {
             "phi" => self.whole(5).apply("sqrt")?.add(&self.whole(1))?.divide(&self.whole(2)),
             "i" => Ok(Value { re: self.whole(0).re, im: self.whole(1).re }),
             "nan" | "inf" | "infinity" => Err("it is not a finite number".to_owned()),
-            _ if value::FUNCTIONS.contains(&name) => self.call(name),
-            _ => Err(match closest(name, &[&value::FUNCTIONS[..], &CONSTANTS].concat()) {
+            _ if VARIABLES.contains(&name) => match self.moment {
+                Some(Moment { frame, .. }) if name == "frame" => Ok(self.whole(frame)),
+                Some(Moment { frame, span }) => self.whole(frame - 1).divide(&self.whole(span)),
+                None => Err(format!(
+                    "`{name}` needs an [animation], and has no value inside that table"
+                )),
+            },
+            _ if functions().any(|function| function == name) => self.call(name),
+            _ => Err(match closest(name, &functions().chain(CONSTANTS).collect::<Vec<&str>>()) {
                 Some(meant) => format!("`{name}` is unknown; did you mean `{meant}`?"),
                 None => format!("`{name}` is not a number, a constant or a function"),
             }),
@@ -185,7 +216,19 @@ impl<'a> Parser<'a> {
                 "{function} takes radians: write {function}({angle}deg) for degrees"
             ));
         }
-        self.atom()?.apply(function)
+        self.eat("(");
+        let mut arguments = vec![self.nested(Self::sum)?];
+        while self.eat(",") {
+            arguments.push(self.nested(Self::sum)?);
+        }
+        match arguments.as_slice() {
+            _ if !self.eat(")") => Err("a `)` is missing".to_owned()),
+            _ if !value::FUNCTIONS.contains(&function) => {
+                motion::call(function, &arguments, self.digits)
+            }
+            [argument] => argument.apply(function),
+            _ => Err(format!("`{function}` takes one number, and a number has no commas")),
+        }
     }
 }
 
@@ -229,6 +272,8 @@ mod tests {
         assert_eq!(plain("-0.12 + 0.75i"), (-0.12, 0.75));
         assert_eq!(plain("(1+i)^2"), (0.0, 2.0));
         assert_eq!(plain("1/i"), (0.0, -1.0));
+        let (re, im) = plain("2exp(i*60deg)");
+        assert!((re - 1.0).abs() < 1e-15 && (im - 3f64.sqrt()).abs() < 1e-15);
     }
 
     #[test]

@@ -41,6 +41,11 @@ impl Value {
         self.re.precision().max(big::PLAIN_DIGITS)
     }
 
+    /// 1, with as many digits as this.
+    pub(super) fn one(&self) -> Self {
+        Self::real(big::with_digits(Big::ONE, self.digits()))
+    }
+
     pub(super) fn checked(self) -> Outcome {
         let in_range = |part: &Big| big::magnitude(part).abs() <= limits::EXPONENT;
         if in_range(&self.re) && in_range(&self.im) { Ok(self) } else { Err(out_of_range()) }
@@ -84,7 +89,7 @@ impl Value {
                 self.apply("ln")?.multiply(exponent)?.apply("exp")
             };
         }
-        let one = Self::real(big::with_digits(Big::ONE, self.digits()));
+        let one = self.one();
         let mut result = one.clone();
         for bit in (0..30).rev().skip_while(|bit| count.abs() as u32 >> bit == 0) {
             result = result.multiply(&result)?;
@@ -97,6 +102,11 @@ impl Value {
 
     /// One of [`FUNCTIONS`].
     pub(super) fn apply(&self, function: &str) -> Outcome {
+        if function == "exp" && self.as_real().is_err() {
+            let [size, angle] = [&self.re, &self.im].map(|part| Self::real(part.clone()));
+            let turn = Self { re: angle.apply("cos")?.re, im: angle.apply("sin")?.re };
+            return size.apply("exp")?.multiply(&turn);
+        }
         let digits = self.digits();
         let mut x = big::with_digits(self.as_real()?.clone(), digits);
         let (size, is_zero) = (big::to_f64(&x).abs(), big::is_zero(&x));

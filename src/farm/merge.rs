@@ -1,0 +1,157 @@
+//! Adding up the parts of a picture.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::import::state::Saved;
+use crate::output::Outputs;
+use crate::progress::{Observer, Progress, Stage};
+use crate::render::device::Device;
+use crate::render::job::{Job, Report};
+use crate::scene::Scene;
+use crate::state::State;
+use crate::state::part::Part;
+use crate::state::record::{Mark, Record};
+
+/// Missing parts that an error names.
+const NAMED: usize = 12;
+
+/// Parts that are known to make up exactly one picture. Their counts are read one part at a time.
+#[derive(Clone, Debug)]
+pub struct Merge {
+    /// In order.
+    parts: Vec<(Part, PathBuf)>,
+    model: Saved,
+}
+
+impl Merge {
+    /// Refuses a part that is missing, repeated, unfinished, damaged or from another scene. The
+    /// parts may come from different splits, such as 1/2, 3/4 and 4/4.
+    pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+        // One part of each scene that is met, and how many are like it.
+        let (mut kinds, mut parts): (Vec<(Saved, usize)>, Vec<(Part, PathBuf)>) =
+            Default::default();
+        for path in paths {
+            let saved = Saved::open(path.as_ref())?;
+            if saved.progress() < 1.0 {
+                let message = format!(
+                    "{} is a checkpoint, {:.0}% drawn",
+                    saved.path.display(),
+                    (100.0 * saved.progress()).floor()
+                );
+                return Err(Error::input(message)
+                    .help("finish its render with --resume, and merge the output"));
+            }
+            parts.push((saved.share.part, saved.path.clone()));
+            match kinds.iter_mut().find(|(kind, _)| difference(kind, &saved).is_none()) {
+                Some((_, count)) => *count += 1,
+                None => kinds.push((saved, 1)),
+            }
+        }
+        kinds.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+        let mut kinds = kinds.into_iter().map(|(kind, _)| kind);
+        let model = kinds.next().ok_or_else(|| Error::input("there are no parts to merge"))?;
+        if let Some(other) = kinds.next() {
+            let what = difference(&model, &other).unwrap_or("scene");
+            return Err(Error::input(format!(
+                "{} is from another render than {}: its {what} differs",
+                other.path.display(),
+                model.path.display()
+            )));
+        }
+        parts.sort_by_key(|(part, _)| span(*part).start);
+        check_cover(&parts)?;
+        Ok(Self { parts, model })
+    }
+
+    /// The scene that the parts were drawn for.
+    pub fn scene(&self) -> &Scene {
+        &self.model.scene
+    }
+
+    /// Writes the sum, painted as `scene`: that of the parts, or one with other colours.
+    pub fn write(
+        &self,
+        scene: &Scene,
+        outputs: Outputs,
+        device: &Device,
+        observer: &mut Observer<'_>,
+    ) -> Result<Report> {
+        if let Some(what) = scene.field_conflict(self.scene()) {
+            let error = Error::input(format!("another {what} cannot be had from these parts"));
+            return Err(error.help("merging can change colours, exposure and overlays; anything else needs a new render"));
+        }
+        let mut state = State::empty(scene, scene, Part::WHOLE, outputs.folder());
+        state.record =
+            Record { part: state.record.part, overflow: None, ..self.model.record.clone() };
+        let mut waypoint = None;
+        for (done, (part, path)) in (0..).zip(&self.parts) {
+            Progress { stage: Stage::Drawing, done, total: self.parts.len() as u64, unit: "parts" }
+                .tell(observer)?;
+            let saved = Saved::open(path)?;
+            if saved.share.part != *part
+                || saved.progress() < 1.0
+                || difference(&self.model, &saved).is_some()
+            {
+                return Err(Error::input(format!(
+                    "{} changed while it was being merged",
+                    path.display()
+                )));
+            }
+            saved.add_to(&state.store)?;
+            state.record.overflow = state.record.overflow.or(saved.record.overflow);
+            waypoint = saved.record.bands.first().and_then(|band| band.mark.waypoint);
+        }
+        state.advance(state.share.rows.clone(), Mark { step: state.share.steps.end, waypoint });
+        let job = Job::for_painting(&state, device, observer)?;
+        outputs.finish(&job, state, None, observer)
+    }
+}
+
+fn difference(one: &Saved, other: &Saved) -> Option<&'static str> {
+    let conflict =
+        one.scene.field_conflict(&other.scene).or_else(|| other.scene.field_conflict(&one.scene));
+    conflict.or((one.record.words != other.record.words).then_some("aim"))
+}
+
+/// A part's place, on a scale so fine that unequal fractions never meet.
+fn span(part: Part) -> std::ops::Range<u64> {
+    part.of(u64::MAX)
+}
+
+/// `parts` are in order.
+fn check_cover(parts: &[(Part, PathBuf)]) -> Result<()> {
+    let mut gaps = Vec::new();
+    let mut reached = 0;
+    for (index, (part, path)) in parts.iter().enumerate() {
+        if span(*part).start < reached {
+            let (last, last_path) = &parts[index - 1];
+            let [one, other] = [last_path, path].map(|path| path.display());
+            return Err(Error::input(if last == part {
+                format!("part {part} is repeated: in {one} and in {other}")
+            } else {
+                format!("part {last} in {one} overlaps part {part} in {other}")
+            }));
+        }
+        gaps.push(reached..span(*part).start);
+        reached = span(*part).end;
+    }
+    gaps.push(reached..u64::MAX);
+    gaps.retain(|gap| !gap.is_empty());
+    if gaps.is_empty() {
+        return Ok(());
+    }
+    let count = parts.iter().map(|(part, _)| part.count()).max().unwrap_or(1);
+    let is_missing = |part: &Part| {
+        let after = gaps.partition_point(|gap| gap.end <= span(*part).start);
+        gaps.get(after).is_some_and(|gap| gap.start < span(*part).end)
+    };
+    let missing: Vec<Part> =
+        (1..=count).filter_map(|number| Part::new(number, count).ok()).filter(is_missing).collect();
+    let names = missing.iter().take(NAMED).map(Part::to_string).collect::<Vec<String>>().join(", ");
+    Err(Error::input(match missing.len() {
+        1 => format!("part {names} is missing"),
+        2..=NAMED => format!("parts {names} are missing"),
+        all => format!("parts {names} and {} more are missing", all - NAMED),
+    }))
+}

@@ -1,0 +1,6 @@
+//! Renders that are split, stopped and taken up again.
+
+pub mod merge;
+pub mod movie;
+mod resume;
+pub mod task;

@@ -1,0 +1,64 @@
+//! Whether saved state can serve a scene.
+
+use crate::error::Result;
+use crate::import::state::Saved;
+use crate::scene::Scene;
+use crate::scene::style::ColorBy;
+use crate::state::part::Part;
+
+/// Saved state, with the scene to go on with.
+pub struct Start {
+    pub saved: Saved,
+    /// As asked for, but with the view and limits that the state was drawn with.
+    pub scene: Scene,
+}
+
+impl Start {
+    /// The inner error names what differs.
+    pub fn new(
+        saved: Saved,
+        asked: &Scene,
+        part: Part,
+    ) -> Result<std::result::Result<Self, &'static str>> {
+        if saved.share.part != part {
+            return Ok(Err("part"));
+        }
+        let [wanted, drawn] = [asked, &saved.scene].map(|scene| scene.sampling.samples());
+        // A step's colour in time, and a part's share, depend on how many steps there are.
+        let is_longer = asked.is_orbit()
+            && wanted > drawn
+            && part == Part::WHOLE
+            && asked.style.by != ColorBy::Time;
+        let alike = if is_longer {
+            asked.with("render.samples", &drawn.to_string())?
+        } else {
+            asked.clone()
+        };
+        let conflict = alike.field_conflict(&saved.scene).and_then(|what| {
+            match Scene::from_toml(&saved.record.asked) {
+                // The state's own scene has more written out than was ever asked for.
+                Ok(first) => alike.field_conflict(&first.styled_like(&saved.scene)),
+                Err(_) => Some(what),
+            }
+        });
+        match conflict {
+            Some(what) => Ok(Err(what)),
+            None => {
+                let scene = asked.settled_like(&saved.scene)?;
+                let scene = if scene.is_orbit() {
+                    scene.with_settled("render.samples", &wanted.to_string())?
+                } else {
+                    scene
+                };
+                Ok(Ok(Self { scene, saved }))
+            }
+        }
+    }
+
+    /// The share of the work for [`Self::scene`] that is done.
+    pub fn progress(&self) -> f64 {
+        let [wanted, drawn] =
+            [&self.scene, &self.saved.scene].map(|scene| scene.sampling.samples() as f64);
+        self.saved.progress() * if self.scene.is_orbit() { drawn / wanted } else { 1.0 }
+    }
+}

@@ -1,0 +1,144 @@
+//! Saved state, from the `.npz` that holds it.
+
+use std::fs::File;
+use std::io::{BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use zip::ZipArchive;
+
+use super::{text, unreadable};
+use crate::error::{Error, Result};
+use crate::scene::Scene;
+use crate::state::Share;
+use crate::state::part::Part;
+use crate::state::record::{RECORD_ENTRY, Record, SCENE_ENTRY, VERSION};
+use crate::state::store::{Plane, Store};
+
+pub const SIGNATURE: &[u8] = b"PK\x03\x04";
+
+type Archive = ZipArchive<BufReader<File>>;
+
+/// Everything but the arrays, which are read when they are wanted.
+#[derive(Clone, Debug)]
+pub struct Saved {
+    pub path: PathBuf,
+    pub scene: Scene,
+    pub share: Share,
+    pub record: Record,
+}
+
+impl Saved {
+    pub fn open(path: &Path) -> Result<Self> {
+        let (origin, mut archive) = (path.display().to_string(), archive(path)?);
+        let mut entry = |name: &str| {
+            let entry = archive.by_name(name).map_err(|_| {
+                unreadable(&origin, &format!("it has no {name}, so frond did not write it"))
+            })?;
+            text::read(&origin, entry)
+        };
+        let record: serde_json::Value =
+            serde_json::from_str(&entry(RECORD_ENTRY)?).map_err(|cause| damaged(path, cause))?;
+        // A later version may have any other shape, so it is refused first.
+        if let Some(version) = record["version"].as_u64().filter(|version| *version > VERSION) {
+            let message = format!(
+                "{origin} is saved state of version {version}; this frond reads up to {VERSION}"
+            );
+            return Err(Error::input(message).help("upgrade frond"));
+        }
+        let record: Record =
+            serde_json::from_value(record).map_err(|cause| damaged(path, cause))?;
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let scene = Scene::parse(&name, &origin, &entry(SCENE_ENTRY)?, Path::new(""))?;
+        let part = Part::new(record.part[0], record.part[1])
+            .map_err(|_| damaged(path, "it names no part"))?;
+        let share = Share::of(&scene, part);
+        let bottom = record.bands.iter().try_fold(share.rows.start, |top, band| {
+            let (step, waypoint) =
+                (band.mark.step, band.mark.waypoint.map_or(0, |waypoint| waypoint.step));
+            let is_sound = band.rows.start == top
+                && band.rows.end >= top
+                && (share.steps.start..=share.steps.end).contains(&step)
+                && waypoint <= step;
+            is_sound.then_some(band.rows.end)
+        });
+        if bottom != Some(share.rows.end) || record.overflow == Some(0) {
+            return Err(damaged(path, "its record of progress does not fit its scene"));
+        }
+        Ok(Self { path: path.to_owned(), scene, share, record })
+    }
+
+    /// The work done, out of 1.
+    pub fn progress(&self) -> f64 {
+        let [done, total] = self.share.work(&self.record.bands);
+        if done == total { 1.0 } else { (done as f64 / total as f64).min(0.999) }
+    }
+
+    /// Puts the arrays that `store` keeps into it.
+    pub fn add_to(&self, store: &Store) -> Result<()> {
+        let rows = self.layout().rows;
+        self.read_planes(&store.planes, &mut |plane, stream| {
+            store.put_plane(plane, &rows, &mut |bytes| {
+                stream.read_exact(bytes).map_err(|cause| damaged(&self.path, cause))
+            })
+        })
+    }
+
+    /// Reads every array against its checksum.
+    pub fn verify(&self) -> Result<()> {
+        let layout = self.layout();
+        self.read_planes(&layout.planes, &mut |plane, stream| {
+            let copied =
+                std::io::copy(&mut stream.take(layout.plane_bytes(plane)), &mut std::io::sink());
+            copied.map(drop).map_err(|cause| damaged(&self.path, cause))
+        })
+    }
+
+    fn layout(&self) -> Store {
+        Store::new(&self.scene, &self.share.rows, Path::new(""))
+    }
+
+    fn read_planes(
+        &self,
+        planes: &[Plane],
+        take: &mut dyn FnMut(Plane, &mut dyn Read) -> Result<()>,
+    ) -> Result<()> {
+        let (path, layout, mut archive) = (&self.path, self.layout(), archive(&self.path)?);
+        for plane in planes {
+            let name = plane.name;
+            let mut stream = archive
+                .by_name(&format!("{name}.npy"))
+                .map_err(|_| damaged(path, format!("it has no array `{name}`")))?;
+            let header =
+                npyz::NpyHeader::from_reader(&mut stream).map_err(|cause| damaged(path, cause))?;
+            let is_as_expected = header.shape() == [layout.rows.len() as u64, layout.width.into()]
+                && header.order() == npyz::Order::C
+                && header.dtype().descr().trim_matches('\'') == plane.dtype;
+            if !is_as_expected {
+                return Err(damaged(path, format!("its array `{name}` does not fit its scene")));
+            }
+            take(*plane, &mut stream)?;
+            // The checksum is compared when a read meets the end.
+            if stream.read(&mut [0]).map_err(|cause| damaged(path, cause))? > 0 {
+                return Err(damaged(path, format!("its array `{name}` is too long")));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn archive(path: &Path) -> Result<Archive> {
+    let origin = path.display().to_string();
+    let mut file = File::open(path).map_err(|cause| unreadable(&origin, &cause))?;
+    let mut head = Vec::new();
+    (&mut file).take(4).read_to_end(&mut head).map_err(|cause| unreadable(&origin, &cause))?;
+    if !SIGNATURE.starts_with(&head) {
+        return Err(unreadable(&origin, &"it is not saved state")
+            .help("`frond render --part K/N` writes parts, as .npz"));
+    }
+    ZipArchive::new(BufReader::new(file)).map_err(|_| damaged(path, "it is truncated"))
+}
+
+fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+    Error::input(format!("{} is damaged: {cause}", path.display()))
+        .help("copy it again, or delete it and render it again")
+}
