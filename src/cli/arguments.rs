@@ -7,7 +7,7 @@ use frond::{Backend, Device, DeviceOptions, Scene};
 
 #[derive(Args)]
 pub struct SceneArguments {
-    /// A preset's name, a .toml file, a PNG that frond wrote, or - for standard input
+    /// A preset's name, a .toml file, a PNG or .npz that frond wrote, or - for standard input
     pub scene: PathBuf,
 
     /// The picture's size: 1920x1080, 4k, 8k, or one number for a square
@@ -27,7 +27,7 @@ pub struct SceneArguments {
     set: Vec<(String, String)>,
 }
 
-fn setting(text: &str) -> Result<(String, String), &'static str> {
+pub fn setting(text: &str) -> Result<(String, String), &'static str> {
     let (key, value) = text.split_once('=').ok_or("write KEY=VALUE, as in game.ratio=1/3")?;
     Ok((key.to_owned(), value.to_owned()))
 }
@@ -97,6 +97,20 @@ pub struct DeviceArguments {
 impl DeviceArguments {
     pub fn open(&self) -> frond::Result<Device> {
         Device::open(&self.options())
+    }
+
+    /// The same choices, for another command line.
+    pub fn flags(&self) -> Vec<String> {
+        let backend =
+            self.backend.to_possible_value().map(|name| format!("--backend={}", name.get_name()));
+        let numbers = [
+            ("device", self.device),
+            ("threads", self.threads),
+            ("tile", self.tile.map(|rows| rows as usize)),
+        ];
+        let numbers =
+            numbers.into_iter().filter_map(|(flag, number)| Some(format!("--{flag}={}", number?)));
+        backend.into_iter().chain(numbers).collect()
     }
 
     pub fn options(&self) -> DeviceOptions {

@@ -1,6 +1,7 @@
 //! Why a command ended, and the exit code that says so.
 
 use std::io;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use frond::ErrorKind;
@@ -11,6 +12,10 @@ pub enum Failure {
     Library(frond::Error),
     Usage(String),
     StandardOutput(io::Error),
+    /// Slurm is missing or refused, or its jobs failed.
+    Farm(String),
+    Unwritable(PathBuf, io::Error),
+    Stopped(String),
 }
 
 impl From<frond::Error> for Failure {
@@ -34,10 +39,13 @@ impl Failure {
             }
             Self::StandardOutput(error) => (4, format!("cannot write to standard output: {error}")),
             Self::Usage(message) => (2, message),
+            Self::Farm(message) => (3, message),
+            Self::Unwritable(path, error) => {
+                (4, format!("cannot write {}: {error}", path.display()))
+            }
+            Self::Stopped(message) => (128 + monitor::signal(), message),
             Self::Library(error) => match error.kind() {
-                ErrorKind::Cancelled => {
-                    (128 + monitor::signal(), format!("{error}, so no file was written"))
-                }
+                ErrorKind::Cancelled => (128 + monitor::signal(), error.to_string()),
                 ErrorKind::Output => (4, error.to_string()),
                 ErrorKind::Device => (3, error.to_string()),
                 _ => (2, error.to_string()),

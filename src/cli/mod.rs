@@ -3,14 +3,19 @@
 mod arguments;
 mod devices;
 mod failure;
+mod farm;
+mod frames;
 mod info;
 mod list;
+mod merge;
 mod monitor;
 mod numbers;
 mod orbit;
+mod order;
 mod render;
 mod sheet;
 mod show;
+mod summary;
 mod view;
 
 use std::io::{self, Write};
@@ -46,6 +51,10 @@ enum Command {
     Info(info::Info),
     /// Print the points of one orbit
     Orbit(orbit::Orbit),
+    /// Add up the parts of a picture
+    Merge(merge::Merge),
+    /// Share out an animation or a picture over a Slurm cluster
+    Farm(farm::Farm),
     /// List the GPU adapters, numbered for --device
     Devices(devices::Devices),
 }
@@ -60,6 +69,8 @@ pub fn main() -> ExitCode {
         Some(Command::Show(command)) => command.run(),
         Some(Command::Info(command)) => command.run(),
         Some(Command::Orbit(command)) => command.run(),
+        Some(Command::Merge(command)) => command.run(),
+        Some(Command::Farm(command)) => command.run(),
         Some(Command::Devices(command)) => command.run(),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)

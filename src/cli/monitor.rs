@@ -1,6 +1,7 @@
 //! Showing progress, and turning a signal into an orderly stop.
 
-use std::ops::ControlFlow;
+use std::io::{IsTerminal, stderr};
+use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
@@ -9,9 +10,11 @@ use frond::{Progress, Stage};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::failure::Failure;
 use super::numbers::with_prefix;
+use super::{Outcome, remark};
 
-/// Work that ends sooner than this shows no bar.
+/// Work that ends sooner than this shows no bar. Plain lines come no more often.
 const PATIENCE: Duration = Duration::from_millis(250);
 
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
@@ -24,55 +27,126 @@ pub fn signal() -> u8 {
 /// A bar on standard error, if that is a terminal. It clears itself when dropped.
 pub struct Monitor {
     bar: ProgressBar,
-    stage: Option<(Stage, Instant)>,
+    /// The last percentage that was printed as a line, and when. `None` prints no lines.
+    line: Option<(u32, Instant)>,
+    /// The share of all the work that the reports are about.
+    span: Range<f64>,
+    /// Names the picture, where there are several.
+    label: Option<String>,
+    /// The stage that is being timed, since when, and the share that was done by then.
+    timed: Option<(Stage, Instant, f64)>,
 }
 
 impl Monitor {
     pub fn new() -> Self {
-        let is_stopping = Arc::new(AtomicBool::new(false));
+        // A second Ctrl-C ends the process at once. A second TERM does not: `timeout` and some
+        // schedulers send two together. If these calls fail, the first signal ends it.
+        let is_interrupted = Arc::new(AtomicBool::new(false));
+        _ = signal_hook::flag::register_conditional_shutdown(
+            SIGINT,
+            128 + SIGINT,
+            is_interrupted.clone(),
+        );
+        _ = signal_hook::flag::register(SIGINT, is_interrupted);
         for signal in [SIGINT, SIGTERM] {
-            // A second signal ends the process at once. If these fail, the first one does.
-            _ = signal_hook::flag::register_conditional_shutdown(
-                signal,
-                128 + signal,
-                is_stopping.clone(),
-            );
-            _ = signal_hook::flag::register(signal, is_stopping.clone());
             _ = signal_hook::flag::register_usize(signal, SIGNAL.clone(), signal as usize);
         }
         let style = ProgressStyle::with_template("{prefix} {bar:24} {percent:>3}% {wide_msg}");
         let bar = ProgressBar::no_length()
             .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-        Self { bar, stage: None }
+        Self { bar, line: None, span: 0.0..1.0, label: None, timed: None }
+    }
+
+    /// Off a terminal, this one prints the lines that farm managers look for.
+    pub fn with_lines() -> Self {
+        let mut monitor = Self::new();
+        monitor.line = (!stderr().is_terminal()).then(|| (0, Instant::now()));
+        monitor
+    }
+
+    /// Goes on to another share of all the work.
+    pub fn enter(&mut self, span: Range<f64>, label: Option<String>) {
+        (self.span, self.label) = (span, label);
+    }
+
+    /// Keeps work that took no time out of the estimate.
+    pub fn skip(&mut self) {
+        self.timed = None;
     }
 
     pub fn observe(&mut self, progress: Progress) -> ControlFlow<()> {
-        let began = self
-            .stage
-            .filter(|(stage, _)| *stage == progress.stage)
-            .map_or_else(Instant::now, |(_, began)| began);
-        self.stage = Some((progress.stage, began));
-        if began.elapsed() > PATIENCE && progress.done > 0 {
-            let rate = progress.done as f64 / began.elapsed().as_secs_f64();
-            let left = Duration::try_from_secs_f64((progress.total - progress.done) as f64 / rate)
-                .unwrap_or_default();
-            self.bar.update(|state| {
-                state.set_len(progress.total);
-                state.set_pos(progress.done);
-            });
-            self.bar.set_prefix(if progress.stage == Stage::Planning {
-                "Planning"
-            } else {
-                "Drawing"
-            });
-            self.bar.set_message(format!(
-                "{} {}/s, {} left",
-                with_prefix(rate),
-                progress.unit,
-                HumanDuration(left)
-            ));
+        let own = progress.done as f64 / progress.total.max(1) as f64;
+        let drawn = if progress.stage == Stage::Planning { 0.0 } else { own };
+        let overall = self.span.start + (self.span.end - self.span.start) * drawn;
+        self.print_line(overall);
+        if let Some(label) = self.label.clone() {
+            self.draw_bar(Stage::Drawing, &label, overall, None);
+        } else {
+            let name = match progress.stage {
+                Stage::Planning => "Planning",
+                Stage::Encoding => "Encoding",
+                _ => "Drawing",
+            };
+            self.draw_bar(progress.stage, name, own, Some(progress));
         }
         if signal() == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+
+    /// Shows work that is done elsewhere.
+    pub fn show(&mut self, label: &str, share: f64) {
+        self.print_line(share);
+        self.draw_bar(Stage::Drawing, label, share, None);
+    }
+
+    /// Fails once a signal has come.
+    pub fn check(&self) -> Outcome {
+        if signal() == 0 {
+            Ok(())
+        } else {
+            Err(Failure::Stopped("stopped before the work was finished".to_owned()))
+        }
+    }
+
+    pub fn remark(&self, line: impl std::fmt::Display) {
+        self.bar.suspend(|| remark(line));
+    }
+
+    /// Only this says 100%, so that a manager never takes an unwritten file for done.
+    pub fn finish(self) {
+        if self.line.is_some() {
+            remark("Progress: 100%");
+        }
+    }
+
+    fn print_line(&mut self, share: f64) {
+        let percent = ((100.0 * share) as u32).min(99);
+        if self.line.is_some_and(|(last, when)| percent > last && when.elapsed() > PATIENCE) {
+            remark(format_args!("Progress: {percent}%"));
+            self.line = Some((percent, Instant::now()));
+        }
+    }
+
+    fn draw_bar(&mut self, stage: Stage, name: &str, share: f64, counted: Option<Progress>) {
+        let timed = self.timed.filter(|(timed, _, before)| *timed == stage && *before <= share);
+        let (_, began, before) =
+            *self.timed.insert(timed.unwrap_or((stage, Instant::now(), share)));
+        if began.elapsed() < PATIENCE {
+            return;
+        }
+        self.bar.update(|state| {
+            state.set_len(1000);
+            state.set_pos((1000.0 * share) as u64);
+        });
+        self.bar.set_prefix(name.to_owned());
+        let pace = (share - before) / began.elapsed().as_secs_f64();
+        let rate = counted.map(|progress| {
+            format!("{} {}/s, ", with_prefix(pace * progress.total as f64), progress.unit)
+        });
+        let left = Duration::try_from_secs_f64((1.0 - share) / pace);
+        self.bar.set_message(
+            left.map(|left| format!("{}{} left", rate.unwrap_or_default(), HumanDuration(left)))
+                .unwrap_or_default(),
+        );
     }
 }
 

@@ -1,26 +1,32 @@
 //! `frond render`
 
-use std::path::PathBuf;
-use std::time::Instant;
-
 use clap::Args;
-use frond::{Backend, Job, Outputs, Scene};
-use serde_json::json;
+use frond::{Device, Movie, Part, Scene, Task};
 
+use super::Outcome;
 use super::arguments::{DeviceArguments, SceneArguments};
-use super::failure::Failure;
 use super::monitor::Monitor;
-use super::numbers::with_prefix;
-use super::{Outcome, remark, say};
+use super::order::{Order, OrderArguments};
+use super::summary::Summary;
+
+/// The share of the progress that is set aside for encoding a movie.
+const ENCODING: f64 = 0.05;
 
 #[derive(Args)]
 pub struct Render {
-    /// A .png, an .exr, an .npy of raw counts or an .svg of lines; repeat it for several [default: NAME.png]
-    #[arg(short, long, value_name = "FILE")]
-    output: Vec<PathBuf>,
+    #[command(flatten)]
+    order: OrderArguments,
 
     #[command(flatten)]
     scene: SceneArguments,
+
+    /// Draw only the Kth of N equal shares of the picture, as an .npz for `frond merge`
+    #[arg(long, value_name = "K/N")]
+    part: Option<Part>,
+
+    /// Skip finished outputs, and go on from a checkpoint or an .npz output
+    #[arg(long)]
+    resume: bool,
 
     /// Print one JSON object about the render
     #[arg(long)]
@@ -32,64 +38,71 @@ pub struct Render {
 
 impl Render {
     pub fn run(self) -> Outcome {
-        let began = Instant::now();
-        let scene = self.scene.load()?;
-        let paths = self.paths(&scene)?;
-        let mut monitor = Monitor::new();
-        let outputs = Outputs::create(&paths)?;
-        let device = self.device.open()?;
-        let job = Job::observed(&scene, &device, &mut |progress| monitor.observe(progress))?;
-        let report = outputs.render(&job, &mut |progress| monitor.observe(progress))?;
-        drop(monitor);
+        let mut summary = Summary::begin();
+        let mut scene = self.scene.load()?;
+        let order = self.order.order(&scene, &self.scene.scene, self.part)?;
+        let (mut monitor, device) = (Monitor::with_lines(), self.device.open()?);
+        if scene.frames().is_some() {
+            scene = scene.resolved(&device, &mut |progress| monitor.observe(progress))?;
+        }
+        let mut movies = order.movies_of(&scene)?;
+        movies.retain(|movie| !(self.resume && movie.is_done()));
+        movies.iter().try_for_each(Movie::prepare)?;
+        self.draw(&scene, &order, &movies, &device, &mut monitor, &mut summary)?;
+        monitor.enter(1.0 - ENCODING..1.0, None);
+        for movie in &movies {
+            movie.encode(&mut |progress| monitor.observe(progress))?;
+        }
+        monitor.finish();
 
-        report.warnings.iter().for_each(|warning| remark(format_args!("warning: {warning}")));
-        let files: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
-        let ([width, height], seconds) = (scene.size(), began.elapsed().as_secs_f64());
-        if self.json {
-            return say(json!({
-                "backend": if device.backend() == Backend::Gpu { "gpu" } else { "cpu" },
-                "device": device.name(),
-                "seconds": seconds,
-                "outputs": files,
-                "size": [width, height],
-                "samples": report.samples,
-                "hits": report.hits,
-                "iterations": report.iterations,
-                "warnings": report.warnings,
-            }));
-        }
-        let mut work = report
-            .iterations
-            .map(|limit| format!(", up to {limit} iterations"))
-            .unwrap_or_default();
-        if let (Some(samples), Some(hits)) = (report.samples, report.hits) {
-            work = format!(", {} samples", with_prefix(samples as f64));
-            if hits < samples {
-                work += &format!(" ({} outside the view)", with_prefix((samples - hits) as f64));
-            }
-        }
-        remark(format_args!(
-            "Wrote {}: {width}x{height}{work}, in {seconds:.2} s on {}",
-            files.join(", "),
-            device.name()
-        ));
-        Ok(())
+        summary.has_written |= !movies.is_empty();
+        let files = order.frames.iter().flat_map(|frame| order.files(*frame, &[]));
+        summary.files = files.chain(order.movies.iter().cloned()).collect();
+        summary.names = if order.frames.len() > 1 {
+            [order.pictures, order.movies].concat()
+        } else {
+            summary.files.clone()
+        };
+        (summary.frames, summary.part) = (order.frames.len(), self.part);
+        summary.tell(&scene, &device, self.json)
     }
 
-    fn paths(&self, scene: &Scene) -> Result<Vec<PathBuf>, Failure> {
-        if !self.output.is_empty() {
-            return Ok(self.output.clone());
+    fn draw(
+        &self,
+        scene: &Scene,
+        order: &Order,
+        movies: &[Movie],
+        device: &Device,
+        monitor: &mut Monitor,
+        summary: &mut Summary,
+    ) -> Outcome {
+        let count = order.frames.len();
+        let each = if movies.is_empty() { 1.0 } else { 1.0 - ENCODING } / count as f64;
+        for (index, frame) in order.frames.iter().enumerate() {
+            let files = order.files(*frame, movies);
+            if files.is_empty() {
+                summary.skipped += 1;
+                continue;
+            }
+            let mut task = Task::new(scene.at_frame(*frame)?, files);
+            (task.part, task.resumes) = (self.part.unwrap_or(Part::WHOLE), self.resume);
+            (task.checkpoint_interval, task.source) =
+                (self.order.checkpoint.0, Some(self.scene.scene.clone()));
+            if !self.resume && task.checkpoint().is_file() {
+                monitor.remark(format_args!(
+                    "note: starting afresh; --resume would go on from {}",
+                    task.checkpoint().display()
+                ));
+            }
+            let label = (count > 1).then(|| format!("Frame {frame}"));
+            monitor.enter(each * index as f64..each * (index + 1) as f64, label);
+            monitor.check()?;
+            let report = task.run(device, &mut |progress| monitor.observe(progress))?;
+            if report.is_skipped {
+                monitor.skip();
+            }
+            summary.add(report, (count > 1).then_some(*frame), monitor);
         }
-        let usual = PathBuf::from(format!("{}.png", scene.name()));
-        if usual
-            .canonicalize()
-            .is_ok_and(|output| self.scene.scene.canonicalize().is_ok_and(|input| input == output))
-        {
-            let name = usual.display();
-            return Err(Failure::Usage(format!(
-                "the picture would replace {name}, which is its own scene\nhelp: name the output with -o"
-            )));
-        }
-        Ok(vec![usual])
+        Ok(())
     }
 }

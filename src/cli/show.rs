@@ -1,18 +1,29 @@
 //! `frond show`
 
 use clap::Args;
+use frond::{Backend, Device};
 
 use super::arguments::SceneArguments;
+use super::monitor::Monitor;
 use super::{Outcome, say};
 
 #[derive(Args)]
 pub struct Show {
     #[command(flatten)]
     scene: SceneArguments,
+
+    /// Write out the automatic view, exposure and limits, so that no task has to find them again
+    #[arg(long)]
+    resolved: bool,
 }
 
 impl Show {
     pub fn run(self) -> Outcome {
-        say(self.scene.load()?.to_toml().trim_end())
+        let mut scene = self.scene.load()?;
+        if self.resolved {
+            let (mut monitor, device) = (Monitor::new(), Device::new(Backend::Cpu)?);
+            scene = scene.resolved(&device, &mut |progress| monitor.observe(progress))?;
+        }
+        say(scene.to_toml().trim_end())
     }
 }

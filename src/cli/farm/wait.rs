@@ -1,0 +1,63 @@
+//! Following jobs until they leave the queue.
+
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use super::folder::Folder;
+use super::named;
+use super::slurm::{self, Queued};
+use crate::cli::Outcome;
+use crate::cli::failure::Failure;
+use crate::cli::monitor::Monitor;
+
+/// Asking grows rarer as the wait grows longer, to spare the controller.
+const PAUSES: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(30)];
+/// A busy controller often fails to answer once.
+const TRIES: u32 = 5;
+
+pub fn wait(jobs: &[u64], folder: &Folder, monitor: &mut Monitor) -> Outcome {
+    let (began, mut most, mut failures) = (Instant::now(), 0, 0);
+    loop {
+        match slurm::queue() {
+            Ok(mut tasks) => {
+                tasks.retain(|task| jobs.contains(&task.job));
+                if tasks.is_empty() {
+                    return Ok(());
+                }
+                (most, failures) = (most.max(tasks.len()), 0);
+                let left: f64 = tasks.iter().map(|task| 1.0 - progress(task, folder)).sum();
+                let running = tasks.iter().filter(|task| task.is_running).count();
+                monitor.show(
+                    &format!("{running} running, {} waiting", tasks.len() - running),
+                    1.0 - left / most as f64,
+                );
+            }
+            Err(failure) if failures == TRIES => return Err(failure),
+            Err(_) => failures += 1,
+        }
+        let until = Instant::now() + (began.elapsed() / 20).clamp(PAUSES[0], PAUSES[1]);
+        while Instant::now() < until {
+            let stopped = |_| {
+                Failure::Stopped(format!(
+                    "stopped waiting; Slurm goes on with {}\nhelp: scancel ends a job",
+                    named(jobs)
+                ))
+            };
+            monitor.check().map_err(stopped)?;
+            sleep(Duration::from_millis(100));
+        }
+    }
+}
+
+/// From the last line of progress in a running task's log.
+fn progress(task: &Queued, folder: &Folder) -> f64 {
+    let index = task.index.map(|index| format!("-{index}")).unwrap_or_default();
+    let log = if task.is_running {
+        folder.log(&format!("{}{index}.log", task.job))
+    } else {
+        String::new()
+    };
+    let percent =
+        |line: &str| line.strip_prefix("Progress: ")?.strip_suffix('%')?.parse::<f64>().ok();
+    log.lines().rev().find_map(percent).unwrap_or(0.0) / 100.0
+}

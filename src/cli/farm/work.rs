@@ -1,0 +1,179 @@
+//! What a farm has to draw, and how much of that is missing.
+
+use std::path::PathBuf;
+
+use frond::{Device, Movie, Part, Scene, Task};
+
+use super::folder::{Folder, absolute, create_folder};
+use crate::cli::failure::Failure;
+use crate::cli::monitor::Monitor;
+use crate::cli::order::Order;
+use crate::cli::{Outcome, remark};
+
+const SNAPSHOT: &str = "scene.toml";
+const USUAL_PARTS: u32 = 8;
+
+pub struct Work {
+    /// With absolute paths.
+    pub order: Order,
+    /// `None` where whole frames are shared out.
+    pub parts: Option<u32>,
+    pub folder: Folder,
+    /// The movies that are not finished yet.
+    pub movies: Vec<Movie>,
+    /// Whether the snapshot's levels were measured, and so stay out of the merged picture's scene.
+    pub has_measured_levels: bool,
+    snapshot: Scene,
+}
+
+pub struct Missing {
+    /// The numbers of the frames or parts.
+    pub shares: Vec<u32>,
+    /// Whether a merge or an encoding must follow them.
+    pub needs_finish: bool,
+}
+
+impl Missing {
+    pub fn is_nothing(&self) -> bool {
+        self.shares.is_empty() && !self.needs_finish
+    }
+}
+
+impl Work {
+    /// One picture is cut into parts, and several are shared out whole.
+    pub fn parts(order: &Order, asked: Option<u32>) -> Result<Option<u32>, Failure> {
+        if order.frames.len() == 1 && order.movies.is_empty() {
+            return Ok(Some(Part::new(1, asked.unwrap_or(USUAL_PARTS))?.count()));
+        }
+        match asked {
+            Some(_) => Err(Failure::Usage("--parts cuts up one picture, and an animation is shared out by frames\nhelp: leave it out, or name one frame with --frames".to_owned())),
+            None => Ok(None),
+        }
+    }
+
+    /// Takes the snapshot, unless an earlier run did.
+    pub fn new(
+        mut order: Order,
+        parts: Option<u32>,
+        asked: &Scene,
+        folder: Folder,
+        device: &Device,
+        monitor: &mut Monitor,
+    ) -> Result<Self, Failure> {
+        for path in order.pictures.iter_mut().chain(&mut order.movies) {
+            *path = absolute(path)?;
+        }
+        let path = folder.path().join(SNAPSHOT);
+        if !path.is_file() {
+            let resolved = asked.resolved(device, &mut |progress| monitor.observe(progress))?;
+            folder.write(SNAPSHOT, &resolved.to_toml())?;
+        }
+        let snapshot = Scene::open(path)?;
+        let mut movies = order.movies_of(&snapshot)?;
+        movies.retain(|movie| !movie.is_done());
+        let has_measured_levels = asked.frames().is_none()
+            && asked.value("color.levels") != snapshot.value("color.levels");
+        Ok(Self { order, parts, folder, movies, has_measured_levels, snapshot })
+    }
+
+    pub fn is_animation(&self) -> bool {
+        self.snapshot.frames().is_some()
+    }
+
+    pub fn snapshot_path(&self) -> PathBuf {
+        self.folder.path().join(SNAPSHOT)
+    }
+
+    /// Makes the folders that the tasks write in.
+    pub fn prepare(&self) -> Outcome {
+        for movie in &self.movies {
+            create_folder(&movie.folder())?;
+            if movie.prepare().is_err() {
+                remark(
+                    "warning: there is no ffmpeg here, and the node that encodes the movie will need one",
+                );
+            }
+        }
+        self.parts.map_or(Ok(()), |count| create_folder(&self.folder.parts(count)))
+    }
+
+    pub fn missing(&self, device: &Device, monitor: &mut Monitor) -> Result<Missing, Failure> {
+        self.survey(device, monitor, |_| true)
+    }
+
+    /// After the jobs have run. An `.npy` cannot say what it holds, so it only has to be there.
+    pub fn still_missing(
+        &self,
+        device: &Device,
+        monitor: &mut Monitor,
+    ) -> Result<Missing, Failure> {
+        self.survey(device, monitor, |path| {
+            !(path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npy"))
+                && path.is_file())
+        })
+    }
+
+    fn survey(
+        &self,
+        device: &Device,
+        monitor: &mut Monitor,
+        is_checked: fn(&PathBuf) -> bool,
+    ) -> Result<Missing, Failure> {
+        let mut lacks = |scene: Scene, files: Vec<PathBuf>, part: Part| -> Result<bool, Failure> {
+            monitor.check()?;
+            let mut task = Task::new(scene, files.into_iter().filter(is_checked));
+            task.part = part;
+            Ok(!task.is_done(device, &mut |progress| monitor.observe(progress))?)
+        };
+        let mut shares = Vec::new();
+        let Some(count) = self.parts else {
+            let movies: Vec<Movie> =
+                self.movies.iter().filter(|movie| !movie.is_done()).cloned().collect();
+            for frame in &self.order.frames {
+                let is_missing = lacks(
+                    self.snapshot.at_frame(*frame)?,
+                    self.order.files(*frame, &movies),
+                    Part::WHOLE,
+                )?;
+                shares.extend(is_missing.then_some(*frame));
+            }
+            return Ok(Missing { shares, needs_finish: !movies.is_empty() });
+        };
+        let frame = self.order.frames[0];
+        let scene = self.snapshot.at_frame(frame)?;
+        let merged =
+            scene.with_all(self.has_measured_levels.then_some(("color.levels", "auto")))?;
+        let needs_finish = lacks(merged, self.order.files(frame, &[]), Part::WHOLE)?;
+        for number in (1..=count).filter(|_| needs_finish) {
+            let path = self.folder.parts(count).join(format!("{number}.npz"));
+            shares.extend(
+                lacks(scene.clone(), vec![path], Part::new(number, count)?)?.then_some(number),
+            );
+        }
+        Ok(Missing { shares, needs_finish })
+    }
+
+    pub fn names(&self) -> String {
+        let names = self
+            .order
+            .pictures
+            .iter()
+            .chain(&self.order.movies)
+            .map(|path| path.display().to_string());
+        names.collect::<Vec<String>>().join(", ")
+    }
+
+    pub fn describe(&self, missing: &Missing) -> String {
+        let (all, unit, finish) = match self.parts {
+            Some(count) => (count as usize, "parts", "the merge"),
+            None => (self.order.frames.len(), "frames", "the encoding"),
+        };
+        let shares = (!missing.shares.is_empty())
+            .then(|| format!("{} of {all} {unit}", missing.shares.len()));
+        shares
+            .into_iter()
+            .chain(missing.needs_finish.then(|| finish.to_owned()))
+            .collect::<Vec<String>>()
+            .join(" and ")
+    }
+}

@@ -1,0 +1,126 @@
+//! Lists of frames, and the numbers in file names.
+
+use std::collections::HashSet;
+use std::ops::{Range, RangeInclusive};
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+/// What `--frames` was given: ranges, each with its step.
+#[derive(Clone, Debug)]
+pub struct Frames(Vec<(RangeInclusive<u32>, usize)>);
+
+impl Frames {
+    pub fn last(&self) -> u32 {
+        self.0.iter().map(|(range, _)| *range.end()).max().unwrap_or(1)
+    }
+
+    /// In the order given, each once.
+    pub fn numbers(&self) -> Vec<u32> {
+        let mut seen = HashSet::new();
+        let all = self.0.iter().flat_map(|(range, step)| range.clone().step_by(*step));
+        all.filter(|frame| seen.insert(*frame)).collect()
+    }
+}
+
+impl FromStr for Frames {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        const FORMS: &str =
+            "write 7, 1-240, 1-240x2 for every second frame, or a list such as 1,5,9-12";
+        if text.contains(':') {
+            return Err(format!("a colon means something different to each farm manager; {FORMS}"));
+        }
+        let number = |text: &str| match text.trim().parse::<u32>() {
+            Ok(0) => Err("frames and steps are counted from 1".to_owned()),
+            parsed => parsed.map_err(|_| FORMS.to_owned()),
+        };
+        let item = |item: &str| {
+            let (range, step) = item.split_once(['x', 'X']).unwrap_or((item, "1"));
+            let ends = range.split_once("..").or_else(|| range.split_once(['-', '\u{2013}']));
+            let (first, last) = ends.unwrap_or((range, range));
+            let (first, last, step) = (number(first)?, number(last)?, number(step)?);
+            if first > last {
+                return Err(format!("{first} comes after {last}; write {last}-{first}"));
+            }
+            Ok((first..=last - (last - first) % step, step as usize))
+        };
+        text.split(',').map(item).collect::<Result<_, String>>().map(Self)
+    }
+}
+
+/// The runs of consecutive numbers, in order.
+pub fn runs(numbers: &[u32]) -> impl Iterator<Item = (u32, u32)> {
+    numbers.chunk_by(|a, b| a + 1 == *b).map(|run| (run[0], run[run.len() - 1]))
+}
+
+/// As `--frames` would take them.
+pub fn list(numbers: &[u32]) -> String {
+    let text = |(first, last): (u32, u32)| {
+        if first == last { first.to_string() } else { format!("{first}-{last}") }
+    };
+    runs(numbers).map(text).collect::<Vec<String>>().join(",")
+}
+
+/// `path` with `number` in place of the last `####` or `%04d` in its file name, if there is one.
+pub fn numbered(path: &Path, number: u32) -> Option<PathBuf> {
+    let name = path.file_name()?.to_str()?;
+    let (place, width) = placeholder(name)?;
+    let name = format!("{}{number:0width$}{}", &name[..place.start], &name[place.end..]);
+    Some(path.with_file_name(name))
+}
+
+/// Its place in `name`, and the digits that it asks for.
+fn placeholder(name: &str) -> Option<(Range<usize>, usize)> {
+    name.rmatch_indices(['#', '%']).find_map(|(at, sign)| {
+        if sign == "#" {
+            let start = name[..at].trim_end_matches('#').len();
+            return Some((start..at + 1, at + 1 - start));
+        }
+        let (digits, _) = name[at + 1..].split_once('d')?;
+        let width = match digits.as_bytes() {
+            [] => 1,
+            [b'0', width @ b'1'..=b'9'] | [width @ b'1'..=b'9'] => usize::from(width - b'0'),
+            _ => return None,
+        };
+        Some((at..at + digits.len() + 2, width))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_form_of_list() {
+        for (text, expected) in
+            [("7", "7"), ("1..4", "1-4"), ("1-8x3", "1,4,7"), ("9, 2-3,3,1", "9,2-3,1")]
+        {
+            assert_eq!(list(&text.parse::<Frames>().unwrap().numbers()), expected);
+        }
+        assert_eq!("1-8x3".parse::<Frames>().unwrap().last(), 7);
+        for (text, cause) in [
+            ("1:9", "colon"),
+            ("0-3", "from 1"),
+            ("1-3x0", "from 1"),
+            ("5-2", "2-5"),
+            ("", "write 7"),
+            ("1-", "write 7"),
+        ] {
+            assert!(text.parse::<Frames>().unwrap_err().contains(cause), "{text}");
+        }
+    }
+
+    #[test]
+    fn only_the_last_placeholder_of_the_file_name_is_filled() {
+        for (pattern, expected) in [
+            ("f-####.png", Some("f-0042.png")),
+            ("f%05d.png", Some("f00042.png")),
+            ("#%d 100%.png", Some("#42 100%.png")),
+            ("take #2/é%d-#.png", Some("take #2/é%d-42.png")),
+            ("####/50% done.png", None),
+        ] {
+            assert_eq!(numbered(Path::new(pattern), 42).as_deref(), expected.map(Path::new));
+        }
+    }
+}

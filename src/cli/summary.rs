@@ -1,0 +1,116 @@
+//! What `render` and `merge` say when they are done.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use frond::{Backend, Device, Part, Report, Scene};
+use serde_json::json;
+
+use super::monitor::Monitor;
+use super::numbers::with_prefix;
+use super::{Outcome, remark, say};
+
+pub struct Summary {
+    began: Instant,
+    /// Every file.
+    pub files: Vec<PathBuf>,
+    /// The same, with a sequence of frames as its pattern.
+    pub names: Vec<PathBuf>,
+    pub frames: usize,
+    pub skipped: usize,
+    pub has_written: bool,
+    pub part: Option<Part>,
+    /// Samples and hits are summed over the frames.
+    total: Report,
+}
+
+impl Summary {
+    pub fn begin() -> Self {
+        Self {
+            began: Instant::now(),
+            files: Vec::new(),
+            names: Vec::new(),
+            frames: 1,
+            skipped: 0,
+            has_written: false,
+            part: None,
+            total: Report::default(),
+        }
+    }
+
+    /// Takes in one picture, and shows any warning that is new.
+    pub fn add(&mut self, report: Report, frame: Option<u32>, monitor: &Monitor) {
+        let total = &mut self.total;
+        let sum = |all: Option<u64>, more: Option<u64>| {
+            more.map(|more| all.unwrap_or(0).saturating_add(more)).or(all)
+        };
+        (total.samples, total.hits) =
+            (sum(total.samples, report.samples), sum(total.hits, report.hits));
+        total.iterations = total.iterations.max(report.iterations);
+        total.resumed += if report.is_skipped { 0.0 } else { report.resumed };
+        self.skipped += usize::from(report.is_skipped);
+        self.has_written |= !report.is_skipped;
+        for warning in report.warnings {
+            if !total.warnings.contains(&warning) {
+                let place = frame.map(|frame| format!("in frame {frame}, ")).unwrap_or_default();
+                monitor.remark(format_args!("warning: {place}{warning}"));
+                total.warnings.push(warning);
+            }
+        }
+    }
+
+    pub fn tell(&self, scene: &Scene, device: &Device, is_json: bool) -> Outcome {
+        let texts = |paths: &[PathBuf]| {
+            paths.iter().map(|path| path.display().to_string()).collect::<Vec<String>>()
+        };
+        let ([width, height], seconds) = (scene.size(), self.began.elapsed().as_secs_f64());
+        let resumed = (self.total.resumed + self.skipped as f64) / self.frames as f64;
+        if is_json {
+            return say(json!({
+                "backend": if device.backend() == Backend::Gpu { "gpu" } else { "cpu" },
+                "device": device.name(),
+                "seconds": seconds,
+                "outputs": texts(&self.files),
+                "size": [width, height],
+                "samples": self.total.samples,
+                "hits": self.total.hits,
+                "iterations": self.total.iterations,
+                "warnings": self.total.warnings,
+                "frames": self.frames,
+                "skipped": self.skipped,
+                "resumed": resumed,
+            }));
+        }
+        let names = texts(&self.names).join(", ");
+        if self.has_written {
+            let work = self.work(resumed);
+            remark(format_args!(
+                "Wrote {names}: {width}x{height}{work}, in {seconds:.2} s on {}",
+                device.name()
+            ));
+        } else {
+            remark(format_args!("Already finished: {names}"));
+        }
+        Ok(())
+    }
+
+    fn work(&self, resumed: f64) -> String {
+        let mut work = self.part.map(|part| format!(", part {part}")).unwrap_or_default();
+        if self.frames > 1 {
+            work += &format!(", {} frames", self.frames);
+        }
+        if let Some(limit) = self.total.iterations {
+            work += &format!(", up to {limit} iterations");
+        }
+        if let (Some(samples), Some(hits)) = (self.total.samples, self.total.hits) {
+            work += &format!(", {} samples", with_prefix(samples as f64));
+            if hits < samples {
+                work += &format!(" ({} outside the view)", with_prefix((samples - hits) as f64));
+            }
+        }
+        if resumed > 0.0 {
+            work += &format!(", {:.0}% drawn before", (100.0 * resumed).floor());
+        }
+        work
+    }
+}
