@@ -5,6 +5,7 @@
 mod chaos;
 mod constructions;
 mod escape;
+mod farm;
 mod timing;
 mod window;
 
@@ -12,7 +13,7 @@ use timing::{Bench, Outcome};
 
 type Group = fn(&Bench) -> Outcome<()>;
 
-const GROUPS: [(&str, Group); 8] = [
+const GROUPS: [(&str, Group); 10] = [
     ("fern", chaos::fern),
     ("orbit", chaos::orbit),
     ("attractor-zoom", chaos::zoom),
@@ -20,6 +21,8 @@ const GROUPS: [(&str, Group); 8] = [
     ("constructions", constructions::levels),
     ("whole-set", escape::whole_set),
     ("deep-zoom", escape::deep_zoom),
+    ("parts", farm::parts),
+    ("merge", farm::merge),
     ("window", window::frames),
 ];
 

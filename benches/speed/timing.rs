@@ -28,13 +28,24 @@ impl Bench {
         Ok(Self { folder: tempfile::tempdir()? })
     }
 
-    /// `frond render`, with arguments separated by spaces.
-    pub fn frond(&self, arguments: &str) -> Line {
-        [env!("CARGO_BIN_EXE_frond"), "render", "-o", "out.png"]
+    /// frond, with arguments separated by spaces.
+    pub fn command(&self, arguments: &str) -> Line {
+        [env!("CARGO_BIN_EXE_frond")]
             .into_iter()
             .chain(arguments.split(' '))
             .map(OsString::from)
             .collect()
+    }
+
+    /// `frond render` to a PNG.
+    pub fn frond(&self, arguments: &str) -> Line {
+        self.command(&format!("render -o out.png {arguments}"))
+    }
+
+    /// What a command of frond's prints.
+    pub fn output(&self, arguments: &str) -> Outcome<String> {
+        let line = self.command(arguments);
+        Ok(String::from_utf8(Command::new(&line[0]).args(&line[1..]).output()?.stdout)?)
     }
 
     /// A program in the folder that `FROND_BASELINES` names, or else on the PATH.

@@ -1,12 +1,15 @@
 //! The window under Xvfb, at 1280x720.
 
+#[path = "../../tests/suite/support/patience.rs"]
+mod patience;
 #[path = "../../tests/suite/support/screen.rs"]
 mod screen;
 
 use std::time::{Duration, Instant};
 
 use crate::timing::{Bench, Outcome};
-use screen::{Screen, eventually};
+use patience::eventually;
+use screen::Screen;
 
 /// What is done, to which scene, and where the mouse takes hold. The sweep's is the ratio's slider.
 const GESTURES: [(&str, &str, [i32; 2], i32); 3] = [

@@ -34,13 +34,14 @@ impl Start {
         } else {
             asked.clone()
         };
-        let conflict = alike.field_conflict(&saved.scene).and_then(|what| {
-            match Scene::from_toml(&saved.record.asked) {
-                // The state's own scene has more written out than was ever asked for.
-                Ok(first) => alike.field_conflict(&first.styled_like(&saved.scene)),
-                Err(_) => Some(what),
-            }
-        });
+        // The state's own scene has more written out than was ever asked for, so either will do.
+        let first = Scene::from_toml(&saved.record.asked).unwrap_or_else(|_| saved.scene.clone());
+        let conflicts = [&saved.scene, &first.styled_like(&saved.scene)]
+            .map(|scene| alike.field_conflict(scene));
+        // Writing out changes the figure and the view, so any other difference says more.
+        let vagueness = |what: &&str| ["view", "figure"].iter().position(|vague| vague == what);
+        let conflict =
+            conflicts[0].zip(conflicts[1]).map(|(a, b)| std::cmp::min_by_key(a, b, vagueness));
         match conflict {
             Some(what) => Ok(Err(what)),
             None => {

@@ -1,5 +1,6 @@
 //! Tests through the public interface and the command. They are one program, which links once.
 
+mod animation;
 mod chaos_game;
 mod command;
 mod deep_zoom;
@@ -8,8 +9,13 @@ mod info;
 mod lines;
 mod non_hyperbolic;
 mod outputs;
+mod parts;
 mod pictures;
+#[cfg(unix)]
+mod resume;
 mod scenes;
+#[cfg(target_os = "linux")]
+mod slurm;
 mod stages;
 mod support;
 mod tiles;

@@ -135,7 +135,7 @@ fn a_signal_stops_the_render_and_leaves_nothing_behind() {
         let sandbox = Sandbox::new();
         sandbox.write("fern.png", "old");
         let mut child = sandbox
-            .command("render fern --samples 1e14 --backend cpu")
+            .command("render fern --samples 1e14 --backend cpu --checkpoint off")
             .stderr(std::process::Stdio::null())
             .spawn()
             .unwrap();

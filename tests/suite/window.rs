@@ -2,8 +2,9 @@
 
 use frond::{Job, Scene};
 
+use crate::support::patience::eventually;
 use crate::support::plain::View;
-use crate::support::screen::{Screen, Window, eventually};
+use crate::support::screen::{Screen, Window};
 use crate::support::*;
 
 /// The top left of the screen. Xvfb keeps it in a file, as 32-bit pixels after a header.

@@ -146,11 +146,11 @@ impl Farm {
     /// Notes each job as soon as it exists, so that none is submitted twice.
     fn submit(&self, work: &Work, scripts: &Scripts) -> Result<Vec<u64>, Failure> {
         let mut jobs = Vec::new();
-        for (name, script) in scripts.each() {
-            let path = work.folder.write(name, script)?;
+        for script in &scripts.0 {
+            let path = work.folder.write(&script.name, &script.text)?;
             jobs.push(slurm::submit(
                 &path,
-                work.folder.path(),
+                &script.log_option,
                 &self.sbatch,
                 jobs.last().copied(),
             )?);

@@ -20,10 +20,15 @@ pub struct Batching {
     pub at_once: Option<u32>,
 }
 
-pub struct Scripts {
-    draw: Option<String>,
-    finish: Option<String>,
+pub struct Script {
+    pub name: String,
+    pub text: String,
+    /// For sbatch's command line, since an `#SBATCH` line has its own rules for quoting.
+    pub log_option: String,
 }
+
+/// In the order that they run.
+pub struct Scripts(pub Vec<Script>);
 
 impl Scripts {
     /// `device` holds flags that need no quotes.
@@ -67,66 +72,76 @@ impl Scripts {
                 )
             }
         };
-        Self {
-            draw: (!missing.shares.is_empty())
-                .then(|| array(&missing.shares, batching, work.parts.is_some(), &draw)),
-            finish: missing
-                .needs_finish
-                .then(|| format!("{}{PRELUDE}{finish}\n", header("finish", "%j"))),
-        }
-    }
-
-    /// The file name and text of each, in the order that they run.
-    pub fn each(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        let both = [("draw.sh", &self.draw), ("finish.sh", &self.finish)];
-        both.into_iter().filter_map(|(name, script)| Some((name, script.as_deref()?)))
+        let logs = work.folder.logs();
+        let draw = (!missing.shares.is_empty()).then(|| {
+            let (option, cases) = array(&missing.shares, batching, work.parts.is_some());
+            let body = format!("{cases}for share; do\n  {draw}\ndone\n");
+            Script::new(
+                "draw",
+                &option,
+                &logs,
+                ["%A-%a", "$SLURM_ARRAY_JOB_ID-$SLURM_ARRAY_TASK_ID"],
+                &body,
+            )
+        });
+        let finish = missing
+            .needs_finish
+            .then(|| Script::new("finish", "", &logs, ["%j", "$SLURM_JOB_ID"], &(finish + "\n")));
+        Self(draw.into_iter().chain(finish).collect())
     }
 
     /// A script that does what `frond farm` would.
     pub fn submitter(&self, folder: &Path, options: &[OsString]) -> String {
         let options: String = options.iter().map(|option| format!(" {}", word(option))).collect();
-        let mut text = format!("#!/usr/bin/env bash\nset -euo pipefail\nfolder={}\n", word(folder));
-        for (index, (name, script)) in self.each().enumerate() {
-            let after = if index == 0 { String::new() } else { format!(r#" {AFTER}"$job""#) };
-            _ = write!(text, "\ncat >\"$folder/{name}\" <<'END'\n{script}END\n");
+        let mut all = format!("#!/usr/bin/env bash\nset -euo pipefail\nfolder={}\n", word(folder));
+        for (index, Script { name, text, log_option }) in self.0.iter().enumerate() {
+            let (after, append) = if index == 0 {
+                (String::new(), "")
+            } else {
+                (format!(r#" {AFTER}"$job""#), "-a ")
+            };
+            _ = write!(all, "\ncat >\"$folder/{name}\" <<'END'\n{text}END\n");
             _ = writeln!(
-                text,
-                r#"job=$(sbatch{options} {SUBMIT} --chdir="$folder"{after} "$folder/{name}")"#
+                all,
+                r#"job=$(sbatch {}{options} {SUBMIT}{after} "$folder/{name}")"#,
+                word(log_option)
             );
-            text += "job=${job%%;*}\n";
-            _ = writeln!(
-                text,
-                r#"echo "$job" | tee {}"$folder/jobs""#,
-                if index == 0 { "" } else { "-a " }
-            );
+            _ = writeln!(all, "job=${{job%%;*}}\necho \"$job\" | tee {append}\"$folder/jobs\"");
         }
-        text.trim_end().to_owned()
+        all.trim_end().to_owned()
     }
 }
 
-/// The log's path is relative, because Slurm would read a `%` in the folder's name as a pattern.
-fn header(name: &str, log: &str) -> String {
-    let options = [
-        &format!("job-name=frond-{name}"),
-        &format!("output=logs/{log}.log"),
-        "open-mode=append",
-        "requeue",
-        "kill-on-invalid-dep=yes",
-    ];
-    format!(
-        "#!/usr/bin/env bash\n{}",
-        options.map(|option| format!("#SBATCH --{option}\n")).concat()
-    )
+impl Script {
+    /// `log` is the log's name, as Slurm's pattern and as the shell's variables.
+    fn new(name: &str, more_options: &str, logs: &Path, log: [&str; 2], body: &str) -> Self {
+        let options = [
+            &format!("job-name=frond-{name}"),
+            "open-mode=append",
+            "requeue",
+            "kill-on-invalid-dep=yes",
+        ];
+        let options = options.map(|option| format!("#SBATCH --{option}\n")).concat();
+        let redirect = format!("exec >>{}/\"{}.log\" 2>&1\n", word(logs), log[1]);
+        // Slurm reads `%` in a path as a pattern, and has no way to take a backslash as text.
+        // Such a log lacks only what Slurm itself would add.
+        let pattern = logs
+            .to_str()
+            .filter(|logs| !logs.contains('\\'))
+            .map(|logs| format!("{}/{}.log", logs.replace('%', "%%"), log[0]));
+        Self {
+            name: format!("{name}.sh"),
+            text: format!("#!/usr/bin/env bash\n{options}{more_options}{PRELUDE}{redirect}{body}"),
+            log_option: format!("--output={}", pattern.as_deref().unwrap_or("/dev/null")),
+        }
+    }
 }
 
-/// `command` takes a list of frames, or one part, in `$share`.
-fn array(shares: &[u32], batching: &Batching, is_parts: bool, command: &str) -> String {
+/// The option that asks for an array, and the lines that give each task its shares as arguments.
+fn array(shares: &[u32], batching: &Batching, is_parts: bool) -> (String, String) {
     let last = shares.len().div_ceil(batching.size) - 1;
     let throttle = batching.at_once.map(|most| format!("%{most}")).unwrap_or_default();
-    let mut text = format!(
-        "{}#SBATCH --array=0-{last}{throttle}\n{PRELUDE}case $SLURM_ARRAY_TASK_ID in\n",
-        header("draw", "%A-%a")
-    );
+    let mut text = "case $SLURM_ARRAY_TASK_ID in\n".to_owned();
     for (index, batch) in shares.chunks(batching.size).enumerate() {
         let run = |(first, last): (u32, u32)| {
             if first == last { first.to_string() } else { format!("{{{first}..{last}}}") }
@@ -138,7 +153,7 @@ fn array(shares: &[u32], batching: &Batching, is_parts: bool, command: &str) -> 
         };
         _ = writeln!(text, "  {index}) set -- {list} ;;");
     }
-    text + &format!("esac\nfor share; do\n  {command}\ndone\n")
+    (format!("#SBATCH --array=0-{last}{throttle}\n"), text + "esac\n")
 }
 
 fn outputs(paths: impl IntoIterator<Item = impl AsRef<OsStr>>) -> String {

@@ -23,9 +23,7 @@ pub struct Queued {
 /// Refuses the options that would undo the scripts.
 pub fn check_options(options: &[OsString]) -> Outcome {
     let is_ours = |option: &&OsString| {
-        ["--array", "-a", "--wrap", "--chdir", "-D"]
-            .iter()
-            .any(|name| option.to_string_lossy().starts_with(name))
+        ["--array", "-a", "--wrap"].iter().any(|name| option.to_string_lossy().starts_with(name))
     };
     options.iter().find(is_ours).map_or(Ok(()), |option| {
         Err(Failure::Usage(format!("frond sets sbatch's {} itself\nhelp: shape the array with --batch, --max-array and --at-once", option.display())))
@@ -35,12 +33,12 @@ pub fn check_options(options: &[OsString]) -> Outcome {
 /// The job's number.
 pub fn submit(
     script: &Path,
-    folder: &Path,
+    log_option: &str,
     options: &[OsString],
     after: Option<u64>,
 ) -> Result<u64, Failure> {
     let mut sbatch = Command::new("sbatch");
-    sbatch.args(options).args([SUBMIT, "--chdir"]).arg(folder);
+    sbatch.arg(log_option).args(options).arg(SUBMIT);
     let said = run(sbatch.args(after.map(|job| format!("{AFTER}{job}"))).arg(script))?;
     // A site's wrapper may print a notice first, and a federation adds `;cluster`.
     let number = said.lines().rev().find_map(|line| line.trim().split(';').next()?.parse().ok());

@@ -1,3 +1,7 @@
+#[cfg(target_os = "linux")]
+pub mod cluster;
+#[cfg(unix)]
+pub mod patience;
 pub mod plain;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 pub mod screen;
@@ -104,6 +108,16 @@ pub fn read_npy<T: npyz::Deserialize>(path: &Path) -> (Vec<u64>, Vec<T>) {
         npyz::NpyFile::new(std::io::BufReader::new(std::fs::File::open(path).unwrap())).unwrap();
     (file.shape().to_vec(), file.into_vec().unwrap())
 }
+
+#[cfg(unix)]
+pub fn signal(name: &str, process: u32) {
+    let kill = format!("kill -{name} {process}");
+    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
+/// What must stay text wherever it goes.
+#[cfg(unix)]
+pub const AWKWARD: &str = "a b 'c' \"d\" %j 5% $(touch ran) `touch ran` <&>\\\n#SBATCH -x é";
 
 /// A folder to run the command in.
 pub struct Sandbox(tempfile::TempDir);

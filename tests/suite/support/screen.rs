@@ -3,10 +3,9 @@
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-/// Only a hang takes this long.
-const PATIENCE: Duration = Duration::from_secs(90);
+use super::patience::eventually;
 
 pub struct Screen {
     server: Child,
@@ -18,18 +17,6 @@ pub struct Window<'a> {
     screen: &'a Screen,
     pub process: Child,
     id: String,
-}
-
-#[track_caller]
-pub fn eventually<T>(what: &str, mut check: impl FnMut() -> Option<T>) -> T {
-    let began = Instant::now();
-    loop {
-        if let Some(found) = check() {
-            return found;
-        }
-        assert!(began.elapsed() < PATIENCE, "gave up waiting for {what}");
-        std::thread::sleep(Duration::from_millis(30));
-    }
 }
 
 impl Screen {

@@ -1,0 +1,153 @@
+//! `frond farm`, on a real Slurm.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::support::cluster::Cluster;
+use crate::support::patience::eventually;
+use crate::support::{AWKWARD, Run, Sandbox};
+
+fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    paths.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
+}
+
+fn find(sandbox: &Sandbox, end: &str) -> Option<PathBuf> {
+    files_under(&sandbox.path("")).into_iter().find(|path| path.to_str().unwrap().ends_with(end))
+}
+
+#[test]
+#[ignore = "needs Slurm, which .ci/run installs"]
+fn a_split_render_survives_a_requeue_and_a_second_run_does_only_what_is_missing() {
+    let (cluster, sandbox) = (Cluster::start(), Sandbox::new());
+    fs::create_dir(sandbox.path(AWKWARD)).unwrap();
+    let scene = "fern --size 160x120 --samples 3e9 --backend cpu";
+    let [picture, counts] = ["png", "npy"].map(|format| format!("{AWKWARD}/{AWKWARD}.{format}"));
+    let farm = |flags: &str| {
+        let mut command =
+            sandbox.command(&format!("farm {scene} --parts 4 --checkpoint 0.2 {flags}"));
+        command.args(["-o", &picture, "-o", &counts, "--", "--comment", AWKWARD]);
+        let run = Run::of(cluster.enter(&mut command));
+        assert_eq!(run.code, 0, "{}", run.err);
+        run
+    };
+
+    let first = farm("");
+    let array = first.out.lines().next().unwrap();
+    assert!(first.err.contains("4 of 4 parts and the merge"), "{}", first.err);
+    assert!(farm("").err.contains("Still in the queue"));
+    assert!(cluster.run("scontrol", &format!("show job {array}")).out.contains("Comment=a b 'c'"));
+    eventually("a checkpoint", || find(&sandbox, "/1.npz.checkpoint.npz"));
+    cluster.requeue(&format!("{array}_0"));
+    assert!(farm("--wait").err.contains("Progress: "));
+
+    let log = fs::read_to_string(find(&sandbox, &format!("/{array}-0.log")).unwrap()).unwrap();
+    assert!(log.contains("stopped before") && log.contains("% drawn before"), "{log}");
+    sandbox.ok(&format!("render {scene} -o whole.png -o whole.npy"));
+    assert!(sandbox.read(&counts) == sandbox.read("whole.npy"));
+    assert!(sandbox.read(&picture) == sandbox.read("whole.png"));
+
+    fs::remove_file(sandbox.path(&picture)).unwrap();
+    fs::write(find(&sandbox, "/3.npz").unwrap(), "PK").unwrap();
+    assert!(farm("--wait").err.contains("1 of 4 parts and the merge"));
+    assert!(sandbox.read(&picture) == sandbox.read("whole.png"));
+    assert_eq!(find(&sandbox, "/ran"), None);
+}
+
+#[test]
+#[ignore = "needs Slurm, which .ci/run installs"]
+fn an_animation_is_batched_requeued_and_encoded_from_its_snapshot() {
+    let (cluster, sandbox) = (Cluster::start(), Sandbox::new());
+    let flags = "--size 96x64 --samples 3e8 --set animation.frames=8";
+    let original = sandbox.ok(&format!("show fern-wind {flags}"));
+    sandbox.write("wind.toml", &original);
+    // Without its backslash, the name also goes through Slurm's own patterns.
+    let movie = format!("{AWKWARD}.mp4").replace('\\', "");
+    let farm = |flags: &str| {
+        Run::of(cluster.enter(
+            sandbox.command(&format!("farm wind.toml -o f-##.png {flags}")).args(["-o", &movie]),
+        ))
+    };
+
+    let first = farm("");
+    let array = first.out.lines().next().expect(&first.err);
+    sandbox.write("wind.toml", "edited while the jobs wait");
+    eventually("the first frame", || find(&sandbox, "/f-01.png"));
+    cluster.requeue(&format!("{array}_0"));
+    eventually("the movie", || sandbox.path(&movie).exists().then_some(()));
+    let log = fs::read_to_string(find(&sandbox, &format!("/{array}-0.log")).unwrap()).unwrap();
+    assert!(log.contains("JOB REQUEUE") && log.contains("% drawn before"), "{log}");
+    let script = fs::read_to_string(find(&sandbox, "/draw.sh").unwrap()).unwrap();
+    assert!(script.contains("--array=0-2\n") && script.contains("2) set -- 7-8 ;;"), "{script}");
+    assert_eq!(crate::animation::probe(&sandbox, &movie)["streams"][0]["nb_read_frames"], "8");
+
+    sandbox.write("wind.toml", &original);
+    sandbox.ok("render wind.toml --frames 2,8 -o local-##.png");
+    assert!(sandbox.read("f-02.png") == sandbox.read("local-02.png"));
+    assert!(sandbox.read("f-08.png") == sandbox.read("local-08.png"));
+    let again = farm("--wait");
+    assert!(again.code == 0 && again.out.is_empty(), "{}", again.err);
+
+    fs::remove_file(sandbox.path("f-05.png")).unwrap();
+    farm("--wait --backend gpu --device 99").fails(3, &["1 of 8 frames", "says:", "99"]);
+    let mut refused = sandbox.command("farm wind.toml -o g-##.png -- --partition=none");
+    Run::of(cluster.enter(&mut refused)).fails(3, &["sbatch failed", "partition"]);
+}
+
+/// An sbatch that runs its script on the spot.
+const SBATCH: &str = r#"#!/usr/bin/env bash
+set -e
+printf '%s\0' "$@" >>"$RECORD"
+script=${*: -1}
+last=$(sed -n 's/^#SBATCH --array=0-//p' "$script")
+export SLURM_JOB_ID=7 SLURM_ARRAY_JOB_ID=7
+for index in $(seq 0 "${last:-0}"); do SLURM_ARRAY_TASK_ID=$index bash "$script" >&2; done
+echo '7;cluster'
+"#;
+
+#[test]
+fn the_printed_script_does_the_work_and_keeps_names_as_text() {
+    let sandbox = Sandbox::new();
+    sandbox.write("sbatch", SBATCH);
+    fs::set_permissions(
+        sandbox.path("sbatch"),
+        std::os::unix::fs::PermissionsExt::from_mode(0o755),
+    )
+    .unwrap();
+    let path = format!("{}:{}", sandbox.path("").display(), std::env::var("PATH").unwrap());
+    let picture = format!("-{AWKWARD}\nEND\n.png");
+    for scene in
+        ["mavares-4a --samples 1e5", "julia-walk --set animation.frames=5 --frames 4", "koch-curve"]
+    {
+        let scene = format!("{scene} --size 64");
+        let picture = picture.replace('#', "");
+        let mut farm = sandbox.command(&format!("farm {scene} --parts 5 --max-array 2 --print"));
+        let printed =
+            Run::of(farm.arg(format!("--output={picture}")).args(["--", "--comment", AWKWARD]));
+        assert!(printed.out.contains("#SBATCH --array=0-1\n"), "{}", printed.err);
+        let mut bash = Command::new("bash");
+        bash.args(["-c", &printed.out]).current_dir(sandbox.path("")).env("PATH", &path);
+        let run = Run::of(bash.env("RECORD", sandbox.path("record")));
+        assert_eq!(run.code, 0, "{}", run.err);
+        sandbox.ok(&format!("render {scene} -o whole.png"));
+        assert!(sandbox.read(&picture) == sandbox.read("whole.png"), "{scene}");
+    }
+    let record = String::from_utf8(sandbox.read("record")).unwrap();
+    assert!(
+        record.contains(&format!("\0--comment\0{AWKWARD}\0")) && record.contains("afterok:7\0")
+    );
+    assert_eq!(find(&sandbox, "/ran"), None);
+}
+
+#[test]
+fn what_cannot_be_farmed_is_refused_before_anything_is_written() {
+    let sandbox = Sandbox::new();
+    Run::of(sandbox.command("farm fern -o a.png").env("PATH", ""))
+        .fails(3, &["cannot run", "--print"]);
+    sandbox.run("farm fern -o a.png --print -- --array=1-3").fails(2, &["--array", "--batch"]);
+    sandbox.run("farm fern-wind -o a.mp4 --parts 3 --print").fails(2, &["--parts", "frames"]);
+    sandbox.run("farm fern -o a.png --parts 0 --print").fails(2, &["part"]);
+    sandbox.run("farm fern -o no/a.png --print").fails(4, &["no folder"]);
+    assert!(sandbox.files().is_empty());
+}
