@@ -1,7 +1,7 @@
 // Each walker replays one segment of the orbit, and splats it into the histogram.
 //
 // The host sets FEW (the number of maps, or 0 to look them up), SHARED (they have one linear
-// part), SCANNED, AIMED and TINT (0 none, 1 time, 2 address).
+// part), SCANNED, AIMED, SPATIAL and TINT (0 none, 1 time, 2 address).
 
 struct Walk {
     few: array<Group, 4>,
@@ -34,15 +34,23 @@ struct Walk {
 @group(0) @binding(6) var<storage, read_write> tints_high: array<atomic<u32>>;
 // The steps plotted, and those that landed in the core.
 @group(0) @binding(7) var<storage, read_write> tally: array<atomic<u32>, 2>;
+// The words to aim through, or what each map of a SPATIAL system does with depth.
 @group(0) @binding(8) var<storage> words: array<Map>;
 
 const NOWHERE: u32 = 0xffffffffu;
 
-fn choose(few: array<Group, 4>, word: u32) -> Map {
-    if FEW == 0u {
-        return maps[find_slot(walk.map_shape, word)];
+// A walker is a point with its address in z, and any depth in w.
+fn advanced(few: array<Group, 4>, word: u32, walker: vec4f) -> vec4f {
+    if FEW != 0u {
+        return vec4f(apply(select_map(few, word), walker.xyz), 0.0);
     }
-    return select_map(few, word);
+    let slot: u32 = find_slot(walk.map_shape, word);
+    let moved: vec3f = apply(maps[slot], walker.xyz);
+    if !SPATIAL {
+        return vec4f(moved, 0.0);
+    }
+    let deep: Map = words[slot];
+    return vec4f(moved.xy + deep.offset * walker.w, moved.z, dot(deep.linear, vec4f(walker.xyw, 1.0)));
 }
 
 // src/math/alias.rs is the twin.
@@ -68,17 +76,17 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let few: array<Group, 4> = walk.few;
     let index: vec2u = index_after(walk.first, begin);
 
-    var point: vec3f = vec3f(walk.anchor, 0.0);
+    var point: vec4f = vec4f(walk.anchor, 0.0, 0.0);
     var counter: Counter = counter_at(walk.seed, index_before(index, walk.look_back));
     for (var step: u32 = 0u; step < walk.look_back; step++) {
-        point = apply(choose(few, mix_word(counter.state)), point);
+        point = advanced(few, mix_word(counter.state), point);
         counter.state += counter.stride;
     }
     if SCANNED {
-        point = vec3f(starts[id.x], point.z);
+        point = vec4f(starts[id.x], point.zw);
     }
     if all(index == vec2u()) {
-        point = vec3f(walk.start, 0.0);
+        point = vec4f(walk.start, 0.0, 0.0);
     }
 
     let window: vec4f = walk.window;
@@ -94,10 +102,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     var held_tints: u32 = 0u;
     var landed: u32 = 0u;
     for (var step: u32 = 0u; step < steps.y; step++) {
-        point = apply(choose(few, mix_word(counter.state)), point);
-        var shown: vec3f = point;
+        point = advanced(few, mix_word(counter.state), point);
+        var shown: vec3f = point.xyz;
         if AIMED {
-            shown = apply(words[find_word(aim_shape, aim_word(counter.state))], point);
+            shown = apply(words[find_word(aim_shape, aim_word(counter.state))], point.xyz);
         }
         counter.state += counter.stride;
 

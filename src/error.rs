@@ -61,6 +61,20 @@ impl Place {
         Self { source: self.source.clone(), span }
     }
 
+    pub fn text(&self) -> &str {
+        &self.source.text[self.span.clone()]
+    }
+
+    /// The place of `part`, which is a slice of this source's text.
+    pub fn of(&self, part: &str) -> Self {
+        let start = part.as_ptr().addr().wrapping_sub(self.source.text.as_ptr().addr());
+        if start <= self.source.text.len() {
+            self.with_span(start..start + part.len())
+        } else {
+            self.clone()
+        }
+    }
+
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error { place: Some(self.clone()), ..Error::input(message) }
     }
@@ -70,6 +84,11 @@ impl Error {
     /// What kind of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// The cause alone, without the quoted place or the help.
+    pub fn message(&self) -> &str {
+        &self.message
     }
 
     fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
@@ -118,6 +137,7 @@ impl Error {
 pub(crate) fn closest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {
     let typed: String = typed.chars().take(64).flat_map(char::to_lowercase).collect();
     let likeness = |name: &str| {
+        let name: &str = &name.chars().take(64).flat_map(char::to_lowercase).collect::<String>();
         let is_stem = typed.len() >= 3 && (name.starts_with(&typed) || typed.starts_with(name));
         let edits = strsim::normalized_damerau_levenshtein(&typed, name);
         if is_stem && name.len() >= 3 { edits.max(0.6) } else { edits }

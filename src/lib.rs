@@ -29,6 +29,7 @@ mod progress;
 mod render;
 mod scene;
 mod state;
+mod text;
 #[cfg(feature = "viewer")]
 mod viewer;
 
@@ -41,6 +42,7 @@ pub use farm::movie::Movie;
 pub use farm::task::Task;
 pub use field::Field;
 pub use gpu::adapters::Adapter;
+pub use import::Collection;
 pub use output::Outputs;
 pub use output::sheet::Sheet;
 pub use progress::{Observer, Progress, Stage};

@@ -7,3 +7,4 @@ pub mod growth;
 pub mod hull;
 pub mod orbit;
 pub mod regime;
+pub mod space;

@@ -1,8 +1,9 @@
 //! An orbit's points, one after another.
 
-use glam::DVec2;
+use glam::{DAffine2, DAffine3, DVec2};
 
 use super::chain::{Chain, counters};
+use super::space::Space;
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 
@@ -22,7 +23,9 @@ pub struct OrbitPoint {
 
 /// The orbit that a scene draws, computed in f64. It ends early if it leaves that range.
 pub struct Orbit {
-    maps: Vec<glam::DAffine2>,
+    maps: Vec<DAffine2>,
+    /// A 3D system's maps, and the point's depth.
+    space: Option<(Vec<DAffine3>, f64)>,
     choices: Box<dyn Iterator<Item = usize> + Send>,
     point: DVec2,
     done: u64,
@@ -33,7 +36,7 @@ pub struct Orbit {
 impl Orbit {
     /// The scene's samples, with its seed's choices.
     pub fn new(scene: &Scene) -> Result<Self> {
-        let Chain { chooser, seed, .. } = Chain::new(scene.system()?, scene.sampling.seed);
+        let Chain { chooser, seed, .. } = Chain::new(scene.any_system()?, scene.sampling.seed);
         let choices =
             counters(seed, 0).map(move |counter| chooser.options()[chooser.slot(counter.word())]);
         Self::playing(scene, Box::new(choices), scene.sampling.samples())
@@ -41,7 +44,7 @@ impl Orbit {
 
     /// The orbit that takes these maps, numbered from 1, instead of random ones.
     pub fn with_choices(scene: &Scene, choices: &[usize]) -> Result<Self> {
-        let count = scene.system()?.maps.len();
+        let count = scene.any_system()?.maps.len();
         if let Some(wrong) = choices.iter().find(|choice| !(1..=count).contains(choice)) {
             return Err(Error::input(format!("there is no map {wrong}"))
                 .help(format!("the maps are numbered 1 to {count}")));
@@ -55,9 +58,20 @@ impl Orbit {
         choices: Box<dyn Iterator<Item = usize> + Send>,
         steps: u64,
     ) -> Result<Self> {
-        let system = scene.system()?;
-        let point = Chain::new(system, scene.sampling.seed).start;
-        Ok(Self { maps: system.maps.clone(), choices, point, done: 0, steps, overflow: None })
+        let system = scene.any_system()?;
+        let chain = Chain::new(system, scene.sampling.seed);
+        let anchor = system.space.as_ref().map(|maps| Space::new(maps, &chain).anchor);
+        let point = anchor.map_or(chain.start, |anchor| anchor.truncate());
+        let space = system.space.clone().zip(anchor.map(|anchor| anchor.z));
+        Ok(Self {
+            maps: system.maps.clone(),
+            space,
+            choices,
+            point,
+            done: 0,
+            steps,
+            overflow: None,
+        })
     }
 
     /// The step that left the range of f64, once the orbit has ended there.
@@ -79,7 +93,14 @@ impl Iterator for Orbit {
             return None;
         }
         let map = self.choices.next()?;
-        self.point = self.maps[map].transform_point2(self.point);
+        self.point = match &mut self.space {
+            None => self.maps[map].transform_point2(self.point),
+            Some((maps, depth)) => {
+                let moved = maps[map].transform_point3(self.point.extend(*depth));
+                *depth = moved.z;
+                moved.truncate()
+            }
+        };
         self.done += 1;
         if !self.point.is_finite() {
             self.overflow = Some(self.done);

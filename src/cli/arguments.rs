@@ -1,14 +1,20 @@
 //! The arguments that several commands share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use frond::{Backend, Device, DeviceOptions, Scene};
+use frond::{Backend, Collection, Device, DeviceOptions, Scene};
+
+use super::remark;
 
 #[derive(Args)]
 pub struct SceneArguments {
-    /// A preset's name, a .toml file, a PNG or .npz that frond wrote, or - for standard input
+    /// A preset's name, a .toml scene, a PNG or .npz that frond wrote, another program's file (.ifs .l .par .map .kfr .f3.toml .xpf), a table of coefficients, or - for standard input
     pub scene: PathBuf,
+
+    /// One entry of a file that holds several, as `frond list FILE` names them [default: the first]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub entry: Option<String>,
 
     /// The picture's size: 1920x1080, 4k, 8k, or one number for a square
     #[arg(long, value_name = "WxH", allow_hyphen_values = true)]
@@ -55,12 +61,17 @@ impl SceneArguments {
     }
 
     pub fn load(&self) -> frond::Result<Scene> {
-        let scene = if self.scene.as_os_str() == "-" {
-            Scene::from_reader(std::io::stdin())?
-        } else {
-            Scene::open(&self.scene)?
-        };
+        let scene = open(&self.scene)?.scene(self.entry.as_deref())?;
+        scene.warnings().iter().for_each(|warning| remark(format_args!("warning: {warning}")));
         scene.with_all(self.settings())
+    }
+}
+
+pub fn open(path: &Path) -> frond::Result<Collection> {
+    if path.as_os_str() == "-" {
+        Collection::from_reader("", std::io::stdin())
+    } else {
+        Collection::open(path)
     }
 }
 

@@ -6,25 +6,30 @@ use std::path::PathBuf;
 use clap::Args;
 use frond::Scene;
 
+use super::arguments::open;
 use super::{Outcome, say};
 
 #[derive(Args)]
 pub struct List {
-    /// List what this file holds instead
+    /// List this file's entries instead
     file: Option<PathBuf>,
 }
 
 impl List {
     pub fn run(self) -> Outcome {
-        let scenes = match self.file {
-            Some(file) => vec![Scene::open(file)?],
-            None => Scene::presets().map(Scene::preset).collect::<frond::Result<_>>()?,
+        let titled = |name: &str, scene: frond::Result<Scene>| {
+            let title = scene.map_or_else(
+                |error| format!("cannot be drawn: {}", error.message()),
+                |scene| scene.title().unwrap_or_default().to_owned(),
+            );
+            [name, &title].map(|text| text.replace(char::is_control, " "))
         };
-        let one_line = |text: &str| text.replace(char::is_control, " ");
-        let width = scenes.iter().map(|scene| scene.name().chars().count()).max().unwrap_or(0);
-        scenes.iter().try_for_each(|scene| {
-            let (name, title) =
-                (one_line(scene.name()), one_line(scene.title().unwrap_or_default()));
+        let lines: Vec<[String; 2]> = match self.file {
+            Some(file) => open(&file)?.entries().map(|(name, scene)| titled(name, scene)).collect(),
+            None => Scene::presets().map(|name| titled(name, Scene::preset(name))).collect(),
+        };
+        let width = lines.iter().map(|[name, _]| name.chars().count()).max().unwrap_or(0).min(40);
+        lines.iter().try_for_each(|[name, title]| {
             if std::io::stdout().is_terminal() {
                 say(format_args!("{name:width$}  {title}"))
             } else {

@@ -75,7 +75,7 @@ impl Summary {
                 "samples": self.total.samples,
                 "hits": self.total.hits,
                 "iterations": self.total.iterations,
-                "warnings": self.total.warnings,
+                "warnings": ([scene.warnings(), &self.total.warnings].concat()),
                 "frames": self.frames,
                 "skipped": self.skipped,
                 "resumed": resumed,

@@ -47,11 +47,14 @@ struct Walk {
     padding: [u32; 2],
 }
 
-fn variant(few: usize, is_shared: bool, is_scanned: bool, is_aimed: bool, tint: u32) -> Shader {
+const FLAGS: [&str; 4] = ["SHARED", "SCANNED", "AIMED", "SPATIAL"];
+
+/// `flags` are the values of [`FLAGS`].
+fn variant(few: usize, flags: [bool; 4], tint: u32) -> Shader {
     let shader = shader!("walk", "stream", "choice", "maps", "count")
         .number("FEW", few as u32)
         .number("TINT", tint);
-    shader.flag("SHARED", is_shared).flag("SCANNED", is_scanned).flag("AIMED", is_aimed)
+    FLAGS.into_iter().zip(flags).fold(shader, |shader, (name, value)| shader.flag(name, value))
 }
 
 /// What stays the same from slice to slice.
@@ -115,16 +118,20 @@ impl Walkers {
         };
         Self {
             shader: variant(
-                few.unwrap_or(0),
-                is_shared,
-                walk.scan.is_some(),
-                walk.aim.is_some(),
+                few.filter(|_| walk.depths.is_none()).unwrap_or(0),
+                [is_shared, walk.scan.is_some(), walk.aim.is_some(), walk.depths.is_some()],
                 tint,
             ),
             constants,
             maps: gpu.storage(&walk.maps),
             choices: gpu.storage(&choices),
-            words: gpu.storage(walk.aim.as_ref().map_or(&[][..], |aim| &aim.words)),
+            words: gpu.storage(
+                walk.aim
+                    .as_ref()
+                    .map(|aim| &aim.words)
+                    .or(walk.depths.as_ref())
+                    .map_or(&[][..], Vec::as_slice),
+            ),
         }
     }
 
@@ -175,17 +182,16 @@ mod tests {
     #[test]
     fn every_variant_is_valid() {
         for (few, flags, tint) in
-            (0..=FEW_SHARED).flat_map(|few| (0..24).map(move |rest| (few, rest % 8, rest / 8)))
+            (0..=FEW_SHARED).flat_map(|few| (0..48).map(move |rest| (few, rest % 16, rest / 16)))
         {
-            let module =
-                validated(&variant(few, flags & 1 != 0, flags & 2 != 0, flags & 4 != 0, tint));
+            let module = validated(&variant(few, [1, 2, 4, 8].map(|bit| flags & bit != 0), tint));
             assert_eq!(module.entry_points[0].workgroup_size, [WORKGROUP, 1, 1]);
         }
     }
 
     #[test]
     fn the_structs_agree() {
-        let shader = variant(4, false, false, false, 0);
+        let shader = variant(4, [false; 4], 0);
         assert_layout!(shader, Map { linear, offset, leading, decay });
         assert_layout!(shader, Group { maps, above });
         assert_layout!(

@@ -1,47 +1,170 @@
-//! Scenes from files.
+//! Scenes from files: frond's own, and other programs'.
 
+mod draft;
+mod entries;
+mod format;
+mod fraktaler;
+mod ifs;
+mod kfr;
+mod lsystem;
+mod par;
 pub mod png;
 pub mod state;
-mod text;
+mod table;
+mod xpf;
 
 use std::fs::File;
 use std::io::{BufReader, Cursor, Read};
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Place, Result, closest};
 use crate::scene::{Scene, presets};
+use crate::text::{self, unreadable};
+use draft::Draft;
+use entries::Entry;
+use format::Format;
+
+/// What a file holds: one scene, or the named entries of a Fractint file.
+///
+/// ```
+/// let text = "halves { .5 0 0 .5 0 0 .5 \n .5 0 0 .5 1 1 .5 }";
+/// let scene = frond::Collection::from_reader("mine.ifs", text.as_bytes())?.scene(Some("Halves"))?;
+/// assert_eq!(scene.kind(), "ifs");
+/// # Ok::<(), frond::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Collection {
+    origin: String,
+    content: Content,
+}
+
+#[derive(Clone, Debug)]
+enum Content {
+    One(Box<Scene>),
+    /// At least one. Each is converted when it is asked for, so a faulty one spoils no other.
+    Entries(Vec<Entry>, fn(&Entry) -> Result<Draft>),
+}
 
 impl Scene {
-    /// Opens a scene file, a PNG or saved state that frond wrote, or else the preset of that name.
+    /// Opens any file that [`Collection::open`] does, or else the preset of that name. Of several
+    /// entries it takes the first, and says so in [`Scene::warnings`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Collection::open(path)?.scene(None)
+    }
+
+    /// Reads what [`Scene::open`] would from a stream, such as standard input.
+    pub fn from_reader(stream: impl Read) -> Result<Self> {
+        Collection::from_reader("", stream)?.scene(None)
+    }
+}
+
+impl Collection {
+    /// Opens a scene, a PNG or saved state that frond wrote, a file in any format of
+    /// `docs/importing.md`, or else the preset of that name.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let origin = path.display().to_string();
         // A folder called `fern`, full of frames, should not hide the preset.
-        if !path.exists() || path.is_dir() {
-            return Self::preset(&origin).map_err(|_| {
+        let scene = if !path.exists() || path.is_dir() {
+            Scene::preset(&origin).map_err(|_| {
                 let is = if path.is_dir() {
                     "is a folder, not a scene"
                 } else {
                     "is neither a file nor a preset"
                 };
                 presets::unknown(&origin, format!("`{origin}` {is}"))
-            });
-        }
-        if is_saved_state(path) {
-            return state::Saved::open(path).map(|saved| saved.scene);
-        }
-        let file = File::open(path).map_err(|cause| unreadable(&origin, &cause))?;
-        read(
-            &path.file_stem().unwrap_or_default().to_string_lossy(),
-            &origin,
-            file,
-            path.parent().unwrap_or(Path::new("")),
-        )
+            })?
+        } else if is_saved_state(path) {
+            state::Saved::open(path)?.scene
+        } else {
+            return Self::from_reader(
+                path,
+                File::open(path).map_err(|cause| unreadable(&origin, &cause))?,
+            );
+        };
+        Ok(Self { origin, content: Content::One(Box::new(scene)) })
     }
 
-    /// Reads what [`Scene::open`] would from a stream, such as standard input.
-    pub fn from_reader(stream: impl Read) -> Result<Self> {
-        read("scene", "the input", stream, Path::new(""))
+    /// Reads a stream as if it were the file at `path`. With an empty path, the format is told
+    /// from the content alone.
+    pub fn from_reader(path: impl AsRef<Path>, mut stream: impl Read) -> Result<Self> {
+        let path = path.as_ref();
+        let (name, origin) = match path.file_stem() {
+            Some(stem) => (stem.to_string_lossy().into_owned(), path.display().to_string()),
+            None => ("scene".to_owned(), "the input".to_owned()),
+        };
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let mut head = Vec::new();
+        (&mut stream)
+            .take(8)
+            .read_to_end(&mut head)
+            .map_err(|cause| unreadable(&origin, &cause))?;
+        let is_png = head == png::SIGNATURE;
+        if head.starts_with(state::SIGNATURE) {
+            return Err(unreadable(&origin, &"saved state cannot come from a stream")
+                .help("give the file's path"));
+        }
+        let stream = BufReader::new(Cursor::new(head).chain(stream));
+        let text = if is_png {
+            png::scene_text(&origin, stream, false)?
+        } else {
+            text::read(&origin, stream)?
+        };
+        let file = Place::whole(&origin, &text);
+        let content = match if is_png { Format::Scene } else { Format::of(path, &text) } {
+            Format::Scene => Content::One(Box::new(Scene::parse(&name, &origin, &text, folder)?)),
+            Format::One(convert) => {
+                let name = name.strip_suffix(".f3").or(name.strip_suffix(".F3")).unwrap_or(&name);
+                Content::One(Box::new(convert(&file)?.scene(name, &origin)?))
+            }
+            Format::Entries(convert) => Content::Entries(entries::scan(&file, &name)?, convert),
+        };
+        Ok(Self { origin, content })
+    }
+
+    /// Each entry's name, with its scene or the reason that it cannot be drawn.
+    pub fn entries(&self) -> Box<dyn Iterator<Item = (&str, Result<Scene>)> + '_> {
+        match &self.content {
+            Content::One(scene) => {
+                Box::new(std::iter::once((scene.name(), Ok(Scene::clone(scene)))))
+            }
+            Content::Entries(entries, convert) => {
+                Box::new(entries.iter().map(|entry| (entry.name.as_str(), entry.scene(*convert))))
+            }
+        }
+    }
+
+    /// The entry of that name, in any letter case, or else the first.
+    pub fn scene(&self, entry: Option<&str>) -> Result<Scene> {
+        let (entries, convert) = match &self.content {
+            Content::Entries(entries, convert) => (entries, *convert),
+            Content::One(scene) => {
+                return self.find(entry, &[scene.name()]).map(|_| Scene::clone(scene));
+            }
+        };
+        let names: Vec<&str> = entries.iter().map(|entry| entry.name.as_str()).collect();
+        let scene = entries[self.find(entry, &names)?].scene(convert);
+        if entry.is_some() || entries.len() == 1 {
+            return scene;
+        }
+        let first =
+            format!("`{}`, the first of {} entries in {}", names[0], names.len(), self.origin);
+        let others = "`frond list` names them all, and --entry chooses one";
+        let mut scene = scene.map_err(|error| error.help(format!("this is {first}; {others}")))?;
+        scene.warnings.insert(0, format!("taking {first}; {others}"));
+        Ok(scene)
+    }
+
+    fn find(&self, entry: Option<&str>, names: &[&str]) -> Result<usize> {
+        let Some(entry) = entry else { return Ok(0) };
+        let wanted = entry.trim().to_lowercase();
+        names.iter().position(|name| name.to_lowercase() == wanted).ok_or_else(|| {
+            let help = closest(entry, names)
+                .map_or("`frond list FILE` names its entries".to_owned(), |name| {
+                    format!("did you mean `{name}`?")
+                });
+            Error::input(format!("{} has no entry `{entry}`", self.origin)).help(help)
+        })
     }
 }
 
@@ -51,19 +174,4 @@ pub fn is_saved_state(path: &Path) -> bool {
     path.is_file()
         && File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok()
         && head == state::SIGNATURE
-}
-
-/// The format is told from the content, which a renamed file and a pipe both keep.
-fn read(name: &str, origin: &str, mut stream: impl Read, folder: &Path) -> Result<Scene> {
-    let mut head = Vec::new();
-    (&mut stream).take(8).read_to_end(&mut head).map_err(|cause| unreadable(origin, &cause))?;
-    let is_png = head == png::SIGNATURE;
-    let stream = BufReader::new(Cursor::new(head).chain(stream));
-    let text =
-        if is_png { png::scene_text(origin, stream, false)? } else { text::read(origin, stream)? };
-    Scene::parse(name, origin, &text, folder)
-}
-
-fn unreadable(origin: &str, cause: &dyn std::fmt::Display) -> Error {
-    Error::input(format!("cannot read {origin}: {cause}"))
 }

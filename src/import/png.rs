@@ -4,9 +4,9 @@ use std::io::BufRead;
 
 use png::{Decoded, StreamingDecoder};
 
-use super::unreadable;
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::text::unreadable;
 
 pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 

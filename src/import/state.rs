@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 
 use zip::ZipArchive;
 
-use super::{text, unreadable};
 use crate::error::{Error, Result};
 use crate::scene::Scene;
 use crate::state::Share;
 use crate::state::part::Part;
 use crate::state::record::{RECORD_ENTRY, Record, SCENE_ENTRY, VERSION};
 use crate::state::store::{Plane, Store};
+use crate::text::{self, unreadable};
 
 pub const SIGNATURE: &[u8] = b"PK\x03\x04";
 

@@ -46,7 +46,7 @@ impl Totals {
         construction: &Construction,
         observer: &mut Observer<'_>,
     ) -> Result<Self> {
-        let turn = framing::turn(scene);
+        let turn = scene.view.turn();
         let mut totals = Self {
             lines: 0,
             polygons: 0,
@@ -171,7 +171,7 @@ impl Drawing {
     ) -> Result<Option<(Scene, Self)>> {
         let tint = Tint::of(scene);
         let stage = Arc::new(Stage::new(stages, number, tint));
-        let extent = stage.frame(framing::turn(scene));
+        let extent = stage.frame(scene.view.turn());
         if !(extent.max - extent.min).is_finite() || extent.reach() > 1e150 {
             return Ok(None);
         }

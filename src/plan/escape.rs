@@ -59,7 +59,7 @@ impl EscapePlan {
         prober: &Prober<'_>,
         observer: &mut Observer<'_>,
     ) -> Result<(Scene, Self)> {
-        let turn = framing::turn(scene);
+        let turn = scene.view.turn();
         let outline = Bounds::around(outline(escape).into_iter().map(|point| turn * point));
         let scene = framing::resolve(scene, outline, &[])?;
         check_view(&scene)?;

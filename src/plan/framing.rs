@@ -1,10 +1,9 @@
 //! Filling in whatever a scene leaves out of its view.
 
-use glam::{DMat2, DVec2, dvec2};
+use glam::{DVec2, dvec2};
 
 use super::grid::FINEST_CELL;
 use crate::error::Result;
-use crate::math::affine;
 use crate::math::big::{self, Big};
 use crate::math::bounds::Bounds;
 use crate::math::expr::Value;
@@ -16,12 +15,7 @@ const MARGIN: f64 = 1.08;
 /// Places within a cell that are tried for the centre.
 const SHIFTS: usize = 32;
 
-/// From the world to the picture's own axes, in which a figure's bounds are measured.
-pub fn turn(scene: &Scene) -> DMat2 {
-    affine::rotation(-scene.view.rotate)
-}
-
-/// The scene with its view's centre and height written out. `bounds` are measured after [`turn`],
+/// The scene with its view's centre and height written out. `bounds` are measured after the view's turn,
 /// and `points` are a sample of the figure.
 pub fn resolve(scene: &Scene, bounds: Bounds, points: &[DVec2]) -> Result<Scene> {
     let view = &scene.view;
@@ -30,15 +24,15 @@ pub fn resolve(scene: &Scene, bounds: Bounds, points: &[DVec2]) -> Result<Scene>
     let given = view.center.as_ref().map(Value::to_point);
     let center = given
         .filter(|center| center.is_finite())
-        .map_or(bounds.center(), |center| turn(scene) * center);
+        .map_or(bounds.center(), |center| scene.view.turn() * center);
     let height =
         view.height.clone().unwrap_or_else(|| fitting_height(scene, bounds, center)) / &view.zoom;
 
     let mut settings = Vec::new();
     if view.center.is_none() {
         let cell = &height / big::from_f64(scene.sampling.cells()[1].into());
-        let center =
-            turn(scene).transpose() * off_the_edges(scene, center, big::to_f64(&cell), points);
+        let center = scene.view.turn().transpose()
+            * off_the_edges(scene, center, big::to_f64(&cell), points);
         let [x, y] = center
             .to_array()
             .map(|x| text(&big::round_to(&big::from_f64(x), big::magnitude(&cell) - 3)));
@@ -81,7 +75,7 @@ fn off_the_edges(scene: &Scene, center: DVec2, cell: f64, points: &[DVec2]) -> D
     if !cell.is_normal() {
         return center;
     }
-    let (cells, turn) = (scene.sampling.cells(), turn(scene));
+    let (cells, turn) = (scene.sampling.cells(), scene.view.turn());
     let shift = |axis: usize| {
         let mut crowd = [0u64; SHIFTS];
         for point in points {

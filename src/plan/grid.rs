@@ -5,8 +5,8 @@ use std::ops::Range;
 use glam::{DAffine2, DMat2, DVec2, UVec2, dvec2};
 
 use crate::error::Result;
+use crate::math::big;
 use crate::math::bounds::{Bounds, short};
-use crate::math::{affine, big};
 use crate::scene::Scene;
 
 /// A cell spans at least this much of the coordinates around it: four steps of an f64.
@@ -21,13 +21,13 @@ pub struct Grid {
     pub center: DVec2,
     /// A cell's side, in world units.
     pub cell: f64,
-    /// From world directions to those of the cells. It is its own inverse.
+    /// From world directions to those of the cells. Its transpose is its inverse.
     pub axes: DMat2,
 }
 
 impl Grid {
-    pub fn new(cells: [u32; 2], center: DVec2, cell: f64, rotate: f64) -> Self {
-        let axes = DMat2::from_diagonal(dvec2(1.0, -1.0)) * affine::rotation(-rotate);
+    pub fn new(cells: [u32; 2], center: DVec2, cell: f64, turn: DMat2) -> Self {
+        let axes = DMat2::from_diagonal(dvec2(1.0, -1.0)) * turn;
         Self { cells: cells.into(), center, cell, axes }
     }
 
@@ -53,7 +53,7 @@ impl Grid {
                 .fault("view.height", message)
                 .help("coordinates are held in f64, which cannot tell such pixels apart"));
         }
-        Ok(Self::new(cells, center, cell, scene.view.rotate))
+        Ok(Self::new(cells, center, cell, scene.view.turn()))
     }
 
     /// The view's centre, which an odd side puts in the middle of a cell.
@@ -84,13 +84,13 @@ impl Grid {
     }
 
     pub fn cells_to_world(&self) -> DAffine2 {
-        let matrix2 = self.axes * self.cell;
+        let matrix2 = self.axes.transpose() * self.cell;
         DAffine2 { matrix2, translation: self.center - matrix2 * self.middle() }
     }
 
     /// `map` as it acts on cell coordinates.
     pub fn conjugate(&self, map: &DAffine2) -> DAffine2 {
-        let matrix2 = self.axes * map.matrix2 * self.axes;
+        let matrix2 = self.axes * map.matrix2 * self.axes.transpose();
         DAffine2 {
             matrix2,
             translation: self.to_cells(map.transform_point2(self.center)) - matrix2 * self.middle(),

@@ -92,7 +92,7 @@ impl Iteration {
             cells: cells.into(),
             center: center.to_point(),
             cell,
-            axes: Grid::new(cells, DVec2::ZERO, 1.0, scene.view.rotate).axes,
+            axes: Grid::new(cells, DVec2::ZERO, 1.0, scene.view.turn()).axes.transpose(),
             julia,
             limit,
             bailout,

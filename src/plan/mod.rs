@@ -15,6 +15,7 @@ pub mod pieces;
 pub mod reference;
 pub mod scan;
 pub mod skips;
+pub mod space;
 pub mod stamps;
 pub mod survey;
 pub mod tint;

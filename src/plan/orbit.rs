@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::DVec2;
+use glam::{DMat2, DVec2};
 
 use super::cover::Cover;
 use super::exposure;
@@ -31,9 +31,9 @@ pub struct OrbitPlan {
     /// Where the figure is, in world coordinates. It is empty if there was no need to look.
     pub extent: Bounds,
     /// A point of the figure near to the view's centre.
-    nearest: DVec2,
+    pub(super) nearest: DVec2,
     /// Whether the view is known to hold none of the figure.
-    is_empty: bool,
+    pub(super) is_empty: bool,
 }
 
 impl OrbitPlan {
@@ -46,12 +46,15 @@ impl OrbitPlan {
         observer: &mut Observer<'_>,
         warnings: &mut Vec<String>,
     ) -> Result<(Scene, Self)> {
+        let known = if let Some(Levels::Hits(crowding)) = levels { Some(crowding) } else { None };
+        if let Some(maps) = &system.space {
+            return super::space::plan(scene, system, maps, known);
+        }
         let samples = scene.sampling.samples();
         let mut chain = Arc::new(Chain::new(system, scene.sampling.seed));
         let hull = Hull::new(&chain);
-        let turn = framing::turn(scene);
+        let turn = scene.view.turn();
         let subject = Subject { chain: &chain, hull: hull.as_ref(), samples, turn, points: POINTS };
-        let known = if let Some(Levels::Hits(crowding)) = levels { Some(crowding) } else { None };
         // A survey may take a pass over the whole orbit, which a part or a frame should not repeat.
         let is_settled = known.is_some() && hull.is_none() && scene.resolved_view().is_ok();
         let survey =
@@ -60,7 +63,7 @@ impl OrbitPlan {
         let framed = Bounds::around(marked.map(|vertex| turn * *vertex)).union(survey.bounds);
         let scene = framing::resolve(scene, framed, &survey.points)?
             .with_settled("render.samples", &samples.to_string())?;
-        let extent = if scene.view.rotate == 0.0 {
+        let extent = if turn == DMat2::IDENTITY {
             survey.bounds
         } else {
             Bounds::around(survey.points.iter().copied())

@@ -23,7 +23,7 @@ impl Tint {
         match scene.style.by {
             ColorBy::Time => Self::Time,
             ColorBy::Address { depth } => {
-                let maps = scene.system().map_or(1, |system| system.maps.len());
+                let maps = scene.figure.system().map_or(1, |system| system.maps.len());
                 // Deeper sub-copies would outnumber the tints.
                 let deepest = TINTS.ilog((maps as u32).max(2)).max(1);
                 Self::Address { base: maps as u32, depth: depth.min(deepest) }

@@ -206,7 +206,7 @@ fn address_ramp(scene: &Scene, depth: u32) -> Vec<Vec4> {
     /// The share of a colour that the next level down decides.
     const TINGE: f32 = 0.3;
     let palette = ramp(&scene.style, "prism", Use::Label);
-    let colors = scene.system().map_or(&[None][..], |system| &system.colors);
+    let colors = scene.figure.system().map_or(&[None][..], |system| &system.colors);
     let base = colors.len();
     let of_map = |map: usize| {
         let spread = palette[map * (palette.len() - 1) / (base - 1).max(1)];

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DAffine2, DVec2};
+use glam::{DAffine2, DMat2, DVec2};
 
 use super::cover::Word;
 use super::grid::Grid;
@@ -19,7 +19,7 @@ use crate::math::stream::BLOCK;
 const DRIFT: f64 = 1.0 / 64.0;
 
 /// What may be left of a look-back's wrong start, in cells.
-const MEMORY: f64 = 1.0 / 1024.0;
+pub const MEMORY: f64 = 1.0 / 1024.0;
 
 /// Looking back any further costs more than a scan.
 const LONGEST_LOOK_BACK: u32 = 256;
@@ -78,6 +78,9 @@ pub struct Walk {
     pub aim: Option<Aim>,
     /// The chain's maps in the walkers' coordinates.
     pub maps: Vec<Map>,
+    /// For a 3D system, by slot: the new depth is `linear` times (x, y, depth, 1), and `offset`
+    /// times the old depth is added to the point.
+    pub depths: Option<Vec<Map>>,
     /// Steps for each walker.
     pub segment: u32,
     /// Steps replayed from the anchor before a segment, to find its start or its address.
@@ -102,14 +105,12 @@ impl Walk {
     ) -> Self {
         let stretch = words.iter().map(|word| affine::norm(&word.map.matrix2)).reduce(f64::max);
         let space = match stretch {
-            Some(stretch) => Grid::new([0, 0], chain.anchor, (1.0 / stretch).min(1e300), 0.0),
+            Some(stretch) => {
+                Grid::new([0, 0], chain.anchor, (1.0 / stretch).min(1e300), DMat2::IDENTITY)
+            }
             None => grid.clone(),
         };
-        let conjugate = |(map, number): (&DAffine2, &usize)| {
-            Map::new(&space.conjugate(map), tint.leading_digit(*number), tint.decay())
-        };
-        let maps: Vec<Map> =
-            chain.maps.iter().zip(chain.chooser.options()).map(conjugate).collect();
+        let maps = conjugated(&chain, &space, tint);
         let aim = stretch.map(|_| aim(words, &space, tint));
 
         let size = affine::length(space.window().half_size())
@@ -145,8 +146,34 @@ impl Walk {
             tint,
             aim,
             maps,
+            depths: None,
             scan,
             space,
+        }
+    }
+
+    /// A walk in three dimensions, which always looks back.
+    pub fn with_depth(
+        chain: Arc<Chain>,
+        samples: u64,
+        grid: Grid,
+        tint: Tint,
+        depths: Vec<Map>,
+        look_back: u32,
+    ) -> Self {
+        Self {
+            maps: conjugated(&chain, &grid, tint),
+            depths: Some(depths),
+            segment: BLOCK as u32,
+            look_back: look_back.max(tint.digits().1),
+            aim: None,
+            scan: None,
+            is_precise: false,
+            space: grid.clone(),
+            chain,
+            samples,
+            grid,
+            tint,
         }
     }
 
@@ -168,6 +195,13 @@ impl Walk {
         let offset = |index: u64| index.saturating_sub(segment * length).min(length) as u32;
         offset(steps.start)..offset(steps.end)
     }
+}
+
+fn conjugated(chain: &Chain, space: &Grid, tint: Tint) -> Vec<Map> {
+    let conjugate = |(map, number): (&DAffine2, &usize)| {
+        Map::new(&space.conjugate(map), tint.leading_digit(*number), tint.decay())
+    };
+    chain.maps.iter().zip(chain.chooser.options()).map(conjugate).collect()
 }
 
 /// The steps after which an orbit from the anchor has joined the true one, if they are few.

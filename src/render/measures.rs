@@ -47,7 +47,11 @@ impl Measures {
                 scene.kind()
             )));
         };
-        let totals = Totals::of(&scene.with("view.rotate", "0")?, construction, &mut unobserved)?;
+        let totals = Totals::of(
+            &scene.with_all([("view.rotate", "0"), ("view.mirror", "false")])?,
+            construction,
+            &mut unobserved,
+        )?;
         let mut bounds = totals.bounds;
         let mut measures = Self {
             segments: totals.lines,

@@ -10,7 +10,6 @@ use super::job::Job;
 use crate::error::Result;
 use crate::math::big;
 use crate::plan::exposure::Density;
-use crate::plan::framing;
 use crate::plan::tone::dot_diameter;
 use crate::progress::{Observer, Progress};
 use crate::scene::animation::Animation;
@@ -216,7 +215,7 @@ impl Frame {
     fn of(scene: &Scene) -> Result<Self> {
         let ((center, height), [width, rows]) =
             (scene.resolved_view()?, scene.size().map(f64::from));
-        let axes = glam::DMat2::from_diagonal(dvec2(rows / width, 1.0)) * framing::turn(scene);
+        let axes = glam::DMat2::from_diagonal(dvec2(rows / width, 1.0)) * scene.view.turn();
         Ok(Self { center: center.to_point(), height: big::to_f64(height).min(1e307), axes })
     }
 

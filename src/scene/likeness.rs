@@ -46,6 +46,7 @@ impl Scene {
             "view.center",
             "view.height",
             "view.zoom",
+            "view.width",
             "mandelbrot.iterations",
             "julia.iterations",
         ];

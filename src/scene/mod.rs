@@ -1,6 +1,7 @@
 //! What to draw: the validated model, its TOML form and the presets.
 
 pub mod animation;
+pub mod colormap;
 pub mod construction;
 #[cfg(feature = "viewer")]
 mod editing;
@@ -13,9 +14,10 @@ pub mod presets;
 mod reader;
 pub mod sampling;
 mod silhouette;
+pub mod space;
 pub mod style;
 pub mod system;
-mod tree;
+pub mod tree;
 pub mod view;
 mod write;
 
@@ -40,7 +42,7 @@ use view::View;
 /// The newest version of the scene format.
 const VERSION: u64 = 1;
 
-const FIGURES: [&str; 9] =
+pub const FIGURES: [&str; 9] =
     ["ifs", "game", "mandelbrot", "julia", "curve", "tree", "lsystem", "gasket", "landscape"];
 const OTHER_KEYS: [&str; 10] = [
     "version",
@@ -66,7 +68,7 @@ pub enum Figure {
 }
 
 impl Figure {
-    fn system(&self) -> Option<&System> {
+    pub fn system(&self) -> Option<&System> {
         match self {
             Self::Orbit(system)
             | Self::Construction(Construction::Stages(Stages { system, .. })) => Some(system),
@@ -82,6 +84,7 @@ pub struct Scene {
     tree: Node,
     name: String,
     title: Option<String>,
+    pub(crate) warnings: Vec<String>,
     pub(crate) figure: Figure,
     pub(crate) view: View,
     pub(crate) sampling: Sampling,
@@ -114,6 +117,11 @@ impl Scene {
     /// The scene's title, if it has one.
     pub fn title(&self) -> Option<&str> {
         self.title.as_deref()
+    }
+
+    /// What the user should know about how the scene's file was read, such as what was left out.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The name of the table that holds the figure, such as `ifs` or `julia`.
@@ -149,10 +157,18 @@ impl Scene {
         settings: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
     ) -> Result<Self> {
         let mut tree = self.tree.clone();
+        let mut keys = Vec::new();
         for (key, value) in settings {
             tree.set(key.as_ref(), value.as_ref())?;
+            keys.push(key.as_ref().trim().to_owned());
         }
-        Self::read(&self.name, tree, Path::new(""))
+        let sets = |wanted: &str| keys.iter().any(|key| key == wanted);
+        // The width that went with the old height would overrule the new one.
+        if sets("view.height") && !sets("view.width") && !sets("view") && self.gives("view.width") {
+            tree.set("view.width", "auto")?;
+        }
+        let scene = Self::read(&self.name, tree, Path::new(""))?;
+        Ok(Self { warnings: self.warnings.clone(), ..scene })
     }
 
     pub(crate) fn is_orbit(&self) -> bool {
@@ -178,8 +194,18 @@ impl Scene {
         Reader::named(self.tree.get(key)?, key).at(moment).number().ok()
     }
 
-    /// The maps of an `[ifs]` or a `[game]`.
+    /// The maps of an `[ifs]` or a `[game]` in the plane.
     pub(crate) fn system(&self) -> Result<&System> {
+        let system = self.any_system()?;
+        if system.space.is_some() {
+            return Err(Error::input("this needs maps of the plane, and these are 3D")
+                .help("a 3D system can be rendered, viewed, and followed with `frond orbit`"));
+        }
+        Ok(system)
+    }
+
+    /// The maps of an `[ifs]` or a `[game]`, which may be 3D.
+    pub(crate) fn any_system(&self) -> Result<&System> {
         self.figure.system().ok_or_else(|| {
             let error = Error::input(format!(
                 "this needs an [ifs] or a [game]: [{}] has no maps",
@@ -228,10 +254,12 @@ impl Scene {
         let title = text("title")?.map(str::to_owned);
         text("source")?;
         text("note")?;
-        let view = View::read(&table)?;
+        let sampling = Sampling::read(&table)?;
+        let view = View::read(&table, sampling.size)?;
         let figure = read_figure(&table, &tree, &view)?;
-        let (sampling, style) = (Sampling::read(&table)?, Style::read(&table, &figure)?);
-        Ok(Self { tree, name: name.to_owned(), title, figure, view, sampling, style, animation })
+        let style = Style::read(&table, &figure)?;
+        let (name, warnings) = (name.to_owned(), Vec::new());
+        Ok(Self { tree, name, warnings, title, figure, view, sampling, style, animation })
     }
 }
 
@@ -259,6 +287,9 @@ fn read_figure(table: &Table<'_>, tree: &Node, view: &View) -> Result<Figure> {
     };
     match (table.get("stages"), figure) {
         (None, figure) => Ok(figure),
+        (Some(stages), Figure::Orbit(System { space: Some(_), .. })) => {
+            Err(stages.fault("needs maps of the plane, and these are 3D"))
+        }
         (Some(stages), Figure::Orbit(system)) => {
             Ok(Figure::Construction(Construction::Stages(Stages::read(&stages, system)?)))
         }

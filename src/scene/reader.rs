@@ -13,7 +13,7 @@ use crate::math::expr::{self, Moment, Value};
 /// The tables of keys that are often put in another.
 const HOMES: [(&str, &[&str]); 6] = [
     ("[animation], as in animation.frames", &["frames", "fps", "loop"]),
-    ("[view], as in view.zoom", &["center", "height", "zoom"]),
+    ("[view], as in view.zoom", &["center", "height", "zoom", "mirror"]),
     ("[render], as in render.size", &["size", "samples", "seed", "supersample", "bits"]),
     ("[color], as in color.palette", &["palette", "background", "exposure", "gamma"]),
     ("[mandelbrot] or [julia], as in mandelbrot.iterations", &["iterations"]),

@@ -1,9 +1,10 @@
 //! `[ifs]` and `[game]`: both come down to weighted affine maps.
 
-use glam::{DAffine2, DMat2, DVec2, Vec4, dvec2};
+use glam::{DAffine2, DAffine3, DMat2, DVec2, Vec4, dvec2};
 
 use super::palette::read_color;
 use super::reader::{Reader, Table};
+use super::space;
 use crate::error::Result;
 use crate::limits;
 use crate::math::affine;
@@ -25,13 +26,23 @@ pub struct System {
     pub start: Option<DVec2>,
     /// A game's vertices; empty for `[ifs]`.
     pub vertices: Vec<DVec2>,
+    /// A 3D system's maps, as seen. `maps` then lack all that depth adds.
+    pub space: Option<Vec<DAffine3>>,
 }
 
 impl System {
     pub(super) fn read_ifs(reader: &Reader<'_>) -> Result<Self> {
-        let table = reader.table(&["maps", "weights", "colors", "start"])?;
+        let table = reader.table(&["maps", "weights", "colors", "start", "turn", "tilt"])?;
         let list = table.require("maps", "[[0.5, 0, 0, 0.5, 0, 0], [0.5, 0, 0, 0.5, 0.5, 0]]")?;
         let items = counted(&list, &format!("[{ROW}, ...]"))?;
+        let is_row_of_space =
+            |item: &Reader<'_>| item.list("").is_ok_and(|row| row.len() >= space::COEFFICIENTS);
+        if is_row_of_space(&items[0]) {
+            return Self::read_space(&table, &list, &items);
+        }
+        if let Some(key) = table.get("turn").or(table.get("tilt")) {
+            return Err(key.fault("needs 3D maps").help("view.rotate turns a flat figure"));
+        }
         let (mut maps, mut weights, mut colors) = (Vec::new(), Vec::new(), Vec::new());
         for item in &items {
             let (map, weight, color) = read_map(item)?;
@@ -39,15 +50,38 @@ impl System {
             weights.push(weight);
             colors.push(color);
         }
-        let weights = match weights.iter().position(Option::is_none) {
-            None => usable(weights.into_iter().flatten().collect(), &list)?,
-            Some(_) if weights.iter().all(Option::is_none) => weights_by_area(&maps),
-            Some(bare) => {
-                let error = items[bare].fault("has no weight, though another map has one");
-                return Err(error.help("give every map a weight, or none, or set ifs.weights"));
-            }
-        };
-        Self { maps, weights, colors, start: None, vertices: Vec::new() }.with_common_keys(&table)
+        let areas = maps.iter().map(|map| map.matrix2.determinant().abs()).collect();
+        let weights = all_or_none(weights, areas, &list, &items)?;
+        Self { maps, weights, colors, start: None, vertices: Vec::new(), space: None }
+            .with_common_keys(&table)
+    }
+
+    fn read_space(table: &Table<'_>, list: &Reader<'_>, items: &[Reader<'_>]) -> Result<Self> {
+        if let Some(start) = table.get("start") {
+            return Err(start.fault("cannot be set for 3D maps, which start on their attractor"));
+        }
+        let (mut maps, mut weights) = (Vec::new(), Vec::new());
+        for item in items {
+            let row = item.list("a row of 12 or 13 numbers")?;
+            let Some((numbers, weight @ ([] | [_]))) = row.split_at_checked(space::COEFFICIENTS)
+            else {
+                let error =
+                    item.fault(format!("has {} numbers, but a 3D row needs 12 or 13", row.len()));
+                return Err(error.help("write a 3x3 matrix by rows, three offsets, and a weight"));
+            };
+            maps.push(space::read_map(numbers)?);
+            weights.push(weight.first().map(read_weight).transpose()?);
+        }
+        let volumes = maps.iter().map(|map| map.matrix3.determinant().abs()).collect();
+        let weights = all_or_none(weights, volumes, list, items)?;
+        let seen = space::as_seen(&maps, table)?;
+        let maps = seen
+            .iter()
+            .map(|map| finite(space::flattened(map, 0.0), list))
+            .collect::<Result<_>>()?;
+        let colors = vec![None; items.len()];
+        Self { maps, weights, colors, start: None, vertices: Vec::new(), space: Some(seen) }
+            .with_common_keys(table)
     }
 
     pub(super) fn read_game(reader: &Reader<'_>) -> Result<Self> {
@@ -63,7 +97,7 @@ impl System {
         let maps =
             vertices.iter().map(|vertex| finite(towards(vertex), reader)).collect::<Result<_>>()?;
         let (weights, colors) = (vec![1.0; vertices.len()], vec![None; vertices.len()]);
-        Self { maps, weights, colors, start: None, vertices }.with_common_keys(&table)
+        Self { maps, weights, colors, start: None, vertices, space: None }.with_common_keys(&table)
     }
 
     fn with_common_keys(mut self, table: &Table<'_>) -> Result<Self> {
@@ -216,8 +250,25 @@ fn usable(weights: Vec<f64>, list: &Reader<'_>) -> Result<Vec<f64>> {
     }
 }
 
-fn weights_by_area(maps: &[DAffine2]) -> Vec<f64> {
-    let areas: Vec<f64> = maps.iter().map(|map| map.matrix2.determinant().abs()).collect();
-    let floor = AREA_FLOOR * areas.iter().sum::<f64>() / maps.len() as f64;
-    areas.iter().map(|area| if floor.is_normal() { area.max(floor) } else { 1.0 }).collect()
+/// The rows' own weights, or else ones that follow their `areas`.
+fn all_or_none(
+    weights: Vec<Option<f64>>,
+    areas: Vec<f64>,
+    list: &Reader<'_>,
+    items: &[Reader<'_>],
+) -> Result<Vec<f64>> {
+    match weights.iter().position(Option::is_none) {
+        None => usable(weights.into_iter().flatten().collect(), list),
+        Some(_) if weights.iter().all(Option::is_none) => {
+            let floor = AREA_FLOOR * areas.iter().sum::<f64>() / areas.len() as f64;
+            Ok(areas
+                .iter()
+                .map(|area| if floor.is_normal() { area.max(floor) } else { 1.0 })
+                .collect())
+        }
+        Some(bare) => {
+            let error = items[bare].fault("has no weight, though another map has one");
+            Err(error.help("give every map a weight, or none, or set ifs.weights"))
+        }
+    }
 }

@@ -1,7 +1,10 @@
 //! `[view]`: which part of the plane is shown.
 
+use glam::{DMat2, dvec2};
+
 use super::reader::{Reader, Table};
 use crate::error::Result;
+use crate::math::affine;
 use crate::math::big::{self, Big};
 use crate::math::expr::Value;
 
@@ -16,26 +19,38 @@ pub struct View {
     pub zoomed_height: Option<Big>,
     /// How far the picture's axes are turned in the plane, anticlockwise.
     pub rotate: f64,
+    /// Whether the picture is then flipped from top to bottom.
+    pub is_mirrored: bool,
     /// Significant digits that resolve a small part of a pixel.
     pub digits: usize,
 }
 
 impl View {
-    pub(super) fn read(scene: &Table<'_>) -> Result<Self> {
-        let table = scene.section("view", &["center", "height", "zoom", "rotate"])?;
-        let height = table.read("height", read_positive)?;
+    pub(super) fn read(scene: &Table<'_>, size: [u32; 2]) -> Result<Self> {
+        let table =
+            scene.section("view", &["center", "height", "width", "zoom", "rotate", "mirror"])?;
+        let [columns, rows] = size.map(Big::from);
+        let for_width = table.read("width", read_positive)?.map(|width| width * rows / columns);
+        let height = table.read("height", read_positive)?.max(for_width);
         let zoom = table.read("zoom", read_positive)?.unwrap_or_else(|| big::from_f64(1.0));
         let depth = big::magnitude(&zoom) - height.as_ref().map_or(0, big::magnitude);
         let digits = big::PLAIN_DIGITS + depth.clamp(0, crate::limits::DEPTH) as usize;
         let center = table.read("center", |reader| reader.complex(digits))?;
         let rotate = table.read("rotate", Reader::number)?.unwrap_or(0.0);
+        let is_mirrored = table.read("mirror", Reader::flag)?.unwrap_or(false);
         let zoomed_height = height.as_ref().map(|height| height / &zoom);
-        Ok(Self { center, height, zoom, zoomed_height, rotate, digits })
+        Ok(Self { center, height, zoom, zoomed_height, rotate, is_mirrored, digits })
+    }
+
+    /// From the world to the picture's own axes, in which a figure's bounds are measured.
+    pub fn turn(&self) -> DMat2 {
+        let turn = affine::rotation(-self.rotate);
+        if self.is_mirrored { DMat2::from_diagonal(dvec2(1.0, -1.0)) * turn } else { turn }
     }
 
     pub fn shows_the_same(&self, other: &Self) -> bool {
-        (&self.center, &self.zoomed_height, self.rotate)
-            == (&other.center, &other.zoomed_height, other.rotate)
+        (&self.center, &self.zoomed_height, self.rotate, self.is_mirrored)
+            == (&other.center, &other.zoomed_height, other.rotate, other.is_mirrored)
             && (self.height.is_some() || self.zoom == other.zoom)
     }
 }

@@ -1,9 +1,8 @@
 //! Between the window and the plane, at any depth.
 
 use egui::{Pos2, Rect, Vec2};
-use glam::{DVec2, dvec2};
+use glam::{DMat2, DVec2, dvec2};
 
-use crate::math::affine;
 use crate::math::big::{self, Big};
 use crate::math::expr::Value;
 use crate::scene::{Scene, quoted};
@@ -12,7 +11,7 @@ use crate::scene::{Scene, quoted};
 pub struct Camera {
     pub center: Value,
     pub height: Big,
-    rotate: f64,
+    turn: DMat2,
     /// Where the picture is, in the window.
     pub rect: Rect,
 }
@@ -21,22 +20,17 @@ impl Camera {
     /// `None` while the scene leaves any of its view to framing.
     pub fn of(scene: &Scene, rect: Rect) -> Option<Self> {
         let (center, height) = scene.resolved_view().ok()?;
-        Some(Self {
-            center: center.clone(),
-            height: height.clone(),
-            rotate: scene.view.rotate,
-            rect,
-        })
+        Some(Self { center: center.clone(), height: height.clone(), turn: scene.view.turn(), rect })
     }
 
     /// A step across the window, as one in the plane, in units of the view's height.
     fn in_heights(&self, step: Vec2) -> DVec2 {
-        affine::rotation(self.rotate) * dvec2(step.x.into(), (-step.y).into())
+        self.turn.transpose() * dvec2(step.x.into(), (-step.y).into())
             / f64::from(self.rect.height())
     }
 
     fn place(&self, heights: DVec2) -> Pos2 {
-        let step = affine::rotation(-self.rotate) * heights * f64::from(self.rect.height());
+        let step = self.turn * heights * f64::from(self.rect.height());
         // Far beyond this, f32 would lose the direction of a line that crosses the window.
         let step = step * (1e6 / step.abs().max_element()).min(1.0);
         self.rect.center() + Vec2::new(step.x as f32, -step.y as f32)
@@ -58,7 +52,7 @@ impl Camera {
             in_heights(&other.center.re - &self.center.re),
             in_heights(&other.center.im - &self.center.im),
         );
-        let half = affine::rotation(other.rotate) * (in_heights(other.height.clone()) / 2.0);
+        let half = other.turn.transpose() * (in_heights(other.height.clone()) / 2.0);
         [(-aspect, 1.0), (aspect, 1.0), (aspect, -1.0), (-aspect, -1.0)]
             .map(|corner| self.place(offset + half * DVec2::from(corner)))
     }

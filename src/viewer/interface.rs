@@ -123,7 +123,7 @@ impl Interface {
         self.rect = rect;
         let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
         self.canvas.steer(ui, &response, session);
-        if !matches!(session.scene().figure, Figure::Orbit(_)) {
+        if !session.scene().is_orbit() || session.scene().system().is_err() {
             session.lesson = None;
         }
         let (painter, camera) = (ui.painter_at(rect), self.canvas.camera(session, rect));

@@ -7,6 +7,7 @@ use egui::{Slider, SliderClamping, Ui};
 use super::handles::without_lists;
 use super::session::Session;
 use crate::scene::construction::Construction;
+use crate::scene::space::{USUAL_TILT, USUAL_TURN};
 use crate::scene::{Figure, Scene};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -117,7 +118,18 @@ pub fn of_figure(scene: &Scene, drawn: &Scene) -> Vec<Knob> {
     };
     let mut is_random = false;
     match &scene.figure {
-        Figure::Orbit(_) => {
+        Figure::Orbit(system) => {
+            let angles =
+                [("turn", "ifs.turn", 180.0, USUAL_TURN), ("tilt", "ifs.tilt", 90.0, USUAL_TILT)];
+            for (label, key, most, usual) in angles.into_iter().filter(|_| system.space.is_some()) {
+                knobs.push(knob(
+                    label,
+                    key,
+                    -most..=most,
+                    Linear,
+                    scene.number(key).unwrap_or(usual),
+                ));
+            }
             knobs.push(knob(
                 "steps",
                 "render.samples",

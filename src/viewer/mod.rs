@@ -35,6 +35,8 @@ pub struct Viewer {
     pub scene: Scene,
     /// A file to reload the scene from whenever it changes.
     pub file: Option<PathBuf>,
+    /// Which of that file's entries, if not the first.
+    pub entry: Option<String>,
     /// Keys and values to set again after each reload.
     pub settings: Vec<(String, String)>,
     /// The window's size in pixels. The default suits the screen's scale.
@@ -53,6 +55,7 @@ impl Viewer {
         Self {
             scene,
             file: None,
+            entry: None,
             settings: Vec::new(),
             size: None,
             is_fullscreen: false,

@@ -10,6 +10,7 @@ use super::exports::Exports;
 use super::lesson::Lesson;
 use super::worker::Stamp;
 use crate::error::Result;
+use crate::import::Collection;
 use crate::scene::Scene;
 
 /// Changes of one kind that come this close together are undone as one.
@@ -24,8 +25,13 @@ fn version(path: &Path) -> Version {
     std::fs::metadata(path).and_then(|file| Ok((file.modified()?, file.len()))).ok()
 }
 
+fn notice_of(scene: &Scene) -> Option<std::result::Result<String, String>> {
+    (!scene.warnings().is_empty()).then(|| Ok(scene.warnings().join("\n")))
+}
+
 struct Watched {
     path: PathBuf,
+    entry: Option<String>,
     version: Version,
     settings: Vec<(String, String)>,
 }
@@ -62,6 +68,7 @@ impl Session {
     pub fn new(options: &Viewer) -> Self {
         let watch = |path: &PathBuf| Watched {
             path: path.clone(),
+            entry: options.entry.clone(),
             version: version(path),
             settings: options.settings.clone(),
         };
@@ -73,7 +80,7 @@ impl Session {
             redos: Vec::new(),
             gesture: None,
             watched: options.file.as_ref().map(watch),
-            notice: None,
+            notice: notice_of(&options.scene),
             layout: Layout {
                 panel: !options.is_demo,
                 help: false,
@@ -156,19 +163,25 @@ impl Session {
         let original = opened.as_ref().ok().cloned();
         self.edit("", opened);
         if let Some(original) = original {
+            self.notice = notice_of(&original).or(self.notice.take());
             (self.original, self.lesson, self.watched) = (original, None, None);
         }
     }
 
     pub fn open_file(&mut self, path: &Path) {
-        self.load(Watched { path: path.to_owned(), version: version(path), settings: Vec::new() });
+        self.load(Watched {
+            path: path.to_owned(),
+            entry: None,
+            version: version(path),
+            settings: Vec::new(),
+        });
     }
 
     /// A file that does not open is still watched, since mending it is the likely next step.
     fn load(&mut self, watched: Watched) {
-        self.open(
-            Scene::open(&watched.path).and_then(|scene| scene.with_all(watched.settings.clone())),
-        );
+        let scene =
+            Collection::open(&watched.path).and_then(|file| file.scene(watched.entry.as_deref()));
+        self.open(scene.and_then(|scene| scene.with_all(watched.settings.clone())));
         self.watched = Some(watched);
     }
 

@@ -39,6 +39,7 @@ pub struct Run {
 pub struct Walkers<S: Simd> {
     x: S::f32s,
     y: S::f32s,
+    depth: S::f32s,
     address: S::f32s,
     state: S::u32s,
     stride: S::u32s,
@@ -129,6 +130,7 @@ fn set_out<S: Simd>(
     let mut walkers = Walkers::<S> {
         x: S::f32s::splat(simd, x),
         y: S::f32s::splat(simd, y),
+        depth: S::f32s::splat(simd, 0.0),
         address: S::f32s::splat(simd, 0.0),
         state: S::u32s::from_fn(simd, |lane| before[lane].state),
         stride: S::u32s::from_fn(simd, |lane| before[lane].stride),
@@ -145,7 +147,7 @@ fn set_out<S: Simd>(
     }
     if first == 0 {
         [walkers.x[0], walkers.y[0]] = walk.to_walker(walk.chain.start);
-        walkers.address[0] = 0.0;
+        (walkers.address[0], walkers.depth[0]) = (0.0, 0.0);
     }
     walkers
 }

@@ -45,6 +45,7 @@ impl<'a> Picker<'a> {
     #[inline(always)]
     pub fn advance<S: Simd>(&self, simd: S, walkers: &mut Walkers<S>, run: &mut Run, count: usize) {
         match self.walk.maps.len().div_ceil(GROUP) {
+            _ if self.walk.depths.is_some() => self.look_up(walkers, run, count),
             1 => self.shuffle::<S, 1>(simd, walkers, run, count),
             2 => self.shuffle::<S, 2>(simd, walkers, run, count),
             3 => self.shuffle::<S, 3>(simd, walkers, run, count),
@@ -108,8 +109,15 @@ impl<'a> Picker<'a> {
         let (x, y, address) =
             (walkers.x.as_mut_slice(), walkers.y.as_mut_slice(), walkers.address.as_mut_slice());
         for point in 0..count.min(RUN) {
-            let (lane, map) = (point % lanes, &maps[chooser.slot(run.cell[point])]);
-            (x[lane], y[lane]) = map.apply(x[lane], y[lane]);
+            let (lane, slot) = (point % lanes, chooser.slot(run.cell[point]));
+            let (map, old) = (&maps[slot], [x[lane], y[lane]]);
+            (x[lane], y[lane]) = map.apply(old[0], old[1]);
+            if let Some(depths) = &self.walk.depths {
+                let (Map { linear: [a, b, c, d], offset, .. }, depth) =
+                    (depths[slot], &mut walkers.depth[lane]);
+                (x[lane], y[lane]) = (x[lane] + offset[0] * *depth, y[lane] + offset[1] * *depth);
+                *depth = a * old[0] + b * old[1] + c * *depth + d;
+            }
             (run.x[point], run.y[point]) = (x[lane], y[lane]);
             if has_address {
                 address[lane] = tint::prefixed(map.leading, map.decay, address[lane]);

@@ -22,7 +22,7 @@ pub fn paths(layout: &Layout, center: [&Big; 2], height: &Big) -> Vec<Path> {
         tick_step(height, f64::from(room.max(6.0 * font) / layout.size.y));
 
     // Where the axes cross, as an offset from the centre.
-    let turned = layout.rotate % 180.0 != 0.0;
+    let turned = layout.turn.x_axis.y != 0.0;
     let half =
         if turned { Vec2::splat(0.4 * layout.size.min_element()) } else { layout.size / 2.0 };
     let margin = vec2(text::measure(&"0".repeat(widest[1] + 2), font).x, 2.0 * font).min(half);

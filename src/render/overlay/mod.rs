@@ -4,11 +4,11 @@ mod axes;
 
 use std::ops::Range;
 
-use glam::{DVec2, Vec2, Vec4};
+use glam::{DMat2, DVec2, Vec2, Vec4};
 use tiny_skia::{FillRule, Mask, Path, PathBuilder, Stroke, Transform};
 
 use crate::field::Pixels;
-use crate::math::{affine, big, srgb};
+use crate::math::{big, srgb};
 use crate::scene::{Figure, Scene};
 
 /// Shapes are rasterised in squares of this side, on a grid of the whole picture, so that no tile
@@ -25,14 +25,14 @@ pub struct Overlay {
 /// Places the world in a picture, by offsets from the view's centre in units of its height.
 struct Layout {
     size: Vec2,
-    rotate: f64,
+    turn: DMat2,
     /// A length that marks are measured in: a pixel, in a picture of modest size.
     unit: f32,
 }
 
 impl Layout {
     fn direction(&self, world: DVec2) -> Vec2 {
-        (affine::rotation(-self.rotate) * world).as_vec2() * Vec2::new(1.0, -1.0)
+        (self.turn * world).as_vec2() * Vec2::new(1.0, -1.0)
     }
 
     fn place(&self, offset: DVec2) -> Vec2 {
@@ -45,11 +45,8 @@ impl Overlay {
     pub fn new(scene: &Scene) -> Self {
         let Ok((center, height)) = scene.resolved_view() else { return Self::default() };
         let size = Vec2::from(scene.size().map(|side| side as f32));
-        let layout = Layout {
-            size,
-            rotate: scene.view.rotate,
-            unit: (size.min_element() / 720.0).max(0.75),
-        };
+        let layout =
+            Layout { size, turn: scene.view.turn(), unit: (size.min_element() / 720.0).max(0.75) };
         let mut shapes = Vec::new();
         if let Some(color) = scene.style.axes {
             let paths = axes::paths(&layout, [&center.re, &center.im], height);

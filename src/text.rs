@@ -4,7 +4,6 @@ use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::unreadable;
 use crate::error::{Error, Result};
 use crate::limits;
 
@@ -22,7 +21,22 @@ pub fn read(origin: &str, stream: impl Read) -> Result<String> {
         return Err(unreadable(origin, &"it is neither text nor a PNG"));
     }
     // DOS editors end a file with Ctrl-Z.
-    Ok(text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"))
+    let text = text.trim_end().trim_end_matches('\u{1a}');
+    Ok(unfenced(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n") + "\n"))
+}
+
+/// Empties the lines of a Markdown fence around the whole text, which keeps the others' numbers.
+fn unfenced(text: String) -> String {
+    if !text.trim_start().starts_with("```") {
+        return text;
+    }
+    text.lines()
+        .flat_map(|line| [if line.trim_start().starts_with("```") { "" } else { line }, "\n"])
+        .collect()
+}
+
+pub fn unreadable(origin: &str, cause: &dyn std::fmt::Display) -> Error {
+    Error::input(format!("cannot read {origin}: {cause}"))
 }
 
 /// Every format read here begins with ASCII, whose high byte in UTF-16 is zero.

@@ -1,0 +1,150 @@
+//! The `name { ... }` entries that all of Fractint's files are made of.
+
+use std::collections::HashMap;
+
+use super::draft::Draft;
+use crate::error::{Place, Result};
+use crate::scene::Scene;
+
+/// Characters of a name that go into a file's name.
+const LONGEST_NAME: usize = 60;
+
+#[derive(Clone, Debug)]
+pub struct Entry {
+    /// Unlike any other in its file, in any letter case.
+    pub name: String,
+    pub is_3d: bool,
+    /// What lies between the braces, or the whole of a file that has none.
+    pub body: Place,
+    /// The name and its brace.
+    pub head: Place,
+    pub has_braces: bool,
+    is_closed: bool,
+}
+
+impl Entry {
+    /// The body's lines, trimmed and without their comments. None is empty.
+    pub fn lines(&self) -> impl Iterator<Item = &str> {
+        self.body
+            .text()
+            .lines()
+            .map(|line| uncommented(line).trim())
+            .filter(|line| !line.is_empty())
+    }
+
+    pub fn scene(&self, convert: fn(&Self) -> Result<Draft>) -> Result<Scene> {
+        if !self.is_closed {
+            return Err(self.head.error(format!("`{}` has no closing `}}`", self.name)));
+        }
+        let mut draft = convert(self)?;
+        let first_line =
+            self.body.text().lines().next().filter(|_| self.has_braces).unwrap_or_default();
+        let comment = first_line
+            .split_once(';')
+            .map(|(_, comment)| comment.split_whitespace().collect::<Vec<&str>>().join(" "));
+        let comment =
+            comment.filter(|comment| !comment.is_empty()).map(|comment| format!(": {comment}"));
+        draft.title = Some(self.name.clone() + &comment.unwrap_or_default());
+        // The name becomes that of a file, which must stay in the current folder.
+        let safe = |letter: char| {
+            if letter.is_alphanumeric() || "-&+'.()".contains(letter) { letter } else { '_' }
+        };
+        let name: String =
+            self.name.trim_start_matches(['.', '-']).chars().map(safe).take(LONGEST_NAME).collect();
+        draft.scene(if name.is_empty() { "entry" } else { &name }, &self.body.source.name)
+    }
+}
+
+fn uncommented(line: &str) -> &str {
+    line.split(';').next().unwrap_or(line)
+}
+
+/// A file without braces is one entry, called `stem`.
+pub fn scan(file: &Place, stem: &str) -> Result<Vec<Entry>> {
+    let (mut entries, mut open): (Vec<Entry>, Option<Entry>) = (Vec::new(), None);
+    // The last text that was no brace, which names an entry whose brace begins a line.
+    let mut before = "";
+    let mut close = |open: &mut Option<Entry>, end: usize, is_closed: bool| {
+        entries.extend(open.take().map(|entry| Entry {
+            body: file.with_span(entry.body.span.start..end),
+            is_closed,
+            ..entry
+        }));
+    };
+    for piece in file.text().lines().flat_map(|line| uncommented(line).split_inclusive(['{', '}']))
+    {
+        let span = || file.of(piece).span;
+        if piece.ends_with('}') {
+            close(&mut open, span().end - 1, true);
+            before = "";
+        } else if let Some(name) = piece.strip_suffix('{') {
+            close(&mut open, span().start, false);
+            let name = if name.trim().is_empty() { before } else { name.trim() };
+            let flat = name.len().checked_sub(4).filter(|end| {
+                name.get(*end..).is_some_and(|mark| mark.eq_ignore_ascii_case("(3d)"))
+            });
+            open = Some(Entry {
+                name: name[..flat.unwrap_or(name.len())].trim().to_owned(),
+                is_3d: flat.is_some(),
+                body: file.with_span(span().end..span().end),
+                head: file.of(piece.trim()),
+                has_braces: true,
+                is_closed: false,
+            });
+            before = "";
+        } else if !piece.trim().is_empty() {
+            before = piece.trim();
+        }
+    }
+    close(&mut open, file.span.end, false);
+    if entries.is_empty() {
+        let head = file.of(file
+            .text()
+            .lines()
+            .find(|line| !uncommented(line).trim().is_empty())
+            .unwrap_or(file.text()));
+        return Ok(vec![Entry {
+            name: stem.to_owned(),
+            is_3d: false,
+            body: file.clone(),
+            head,
+            has_braces: false,
+            is_closed: true,
+        }]);
+    }
+    if let [Entry { name, .. }] = &mut entries[..]
+        && name.is_empty()
+    {
+        stem.clone_into(name);
+    }
+    entries.retain(|entry| !is_aside(&entry.name.to_lowercase()));
+    if entries.is_empty() {
+        return Err(file
+            .with_span(0..0)
+            .error("this file has comments, but no entry")
+            .help("an entry is written as name { ... }"));
+    }
+    number_repeats(&mut entries);
+    Ok(entries)
+}
+
+/// A comment, or another kind of entry that a `.par` carries along.
+fn is_aside(name: &str) -> bool {
+    name.is_empty()
+        || name == "comment"
+        || ["frm:", "ifs:", "lsys:"].iter().any(|kind| name.starts_with(kind))
+}
+
+fn number_repeats(entries: &mut [Entry]) {
+    let mut counts: HashMap<String, usize> = HashMap::new();
+    for entry in entries {
+        loop {
+            let count = counts.entry(entry.name.to_lowercase()).or_default();
+            *count += 1;
+            if *count == 1 {
+                break;
+            }
+            entry.name = format!("{} ({count})", entry.name);
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Fractint's `.ifs`.
+
+use super::draft::{Decimal, Draft};
+use super::entries::Entry;
+use crate::error::Result;
+use crate::limits;
+use crate::math::bounds::short;
+
+/// The numbers in a row, with its p.
+const FLAT: usize = 7;
+const SPATIAL: usize = 13;
+
+/// A sum of probabilities this near to 1 is only rounded.
+const ROUNDING: f64 = 0.02;
+
+pub fn read(entry: &Entry) -> Result<Draft> {
+    let is_gap = |letter: char| letter.is_whitespace() || letter == ',';
+    let (mut words, mut lengths) = (Vec::new(), Vec::new());
+    for line in entry.lines() {
+        let before = words.len();
+        words.extend(
+            line.split(is_gap).filter(|word| !word.is_empty()).take(limits::MAPS * SPATIAL + 1),
+        );
+        lengths.extend(Some(words.len() - before).filter(|length| *length > 0));
+        if words.len() > limits::MAPS * SPATIAL {
+            return Err(entry.head.error(format!(
+                "`{}` has more maps than the limit of {}",
+                entry.name,
+                limits::MAPS
+            )));
+        }
+    }
+    let numbers =
+        words.iter().map(|word| Decimal::read(&entry.body, word)).collect::<Result<Vec<Decimal>>>();
+    let numbers =
+        numbers.map_err(|error| if entry.has_braces { error } else { error.help(FOREIGN) })?;
+    let mut draft = Draft::default();
+    let width = row_width(entry, &lengths, &mut draft)?;
+    let mut rows: Vec<Vec<Decimal>> = numbers.chunks(width).map(<[Decimal]>::to_vec).collect();
+    if matches!(width, FLAT | SPATIAL) {
+        if let Some(row) = rows.iter().position(|row| row[width - 1].value() < 0.0) {
+            let place = entry.body.of(words[(row + 1) * width - 1]);
+            return Err(place
+                .error(format!("the probability of map {} is negative", row + 1))
+                .help("is a number missing before it?"));
+        }
+        check_probabilities(&mut rows, &mut draft);
+    }
+    draft.maps(
+        &rows
+            .iter()
+            .map(|row| row.iter().map(Decimal::to_string).collect())
+            .collect::<Vec<Vec<String>>>(),
+    );
+    Ok(draft)
+}
+
+const FOREIGN: &str =
+    "other programs use the extension .ifs too; frond reads Fractint's, with rows of a b c d e f p";
+
+/// Fractint ignores line breaks. But where all lines are alike, they show what the author meant.
+fn row_width(entry: &Entry, lengths: &[usize], draft: &mut Draft) -> Result<usize> {
+    let (total, declared) =
+        (lengths.iter().sum::<usize>(), if entry.is_3d { SPATIAL } else { FLAT });
+    let fits = total > 0 && total.is_multiple_of(declared);
+    let alike =
+        lengths.first().copied().filter(|first| lengths.iter().all(|length| length == first));
+    match alike {
+        Some(width) if width == declared => {}
+        Some(FLAT) => draft.warn(format!(
+            "`{}` is marked (3D) but has rows of seven numbers, so it is drawn flat",
+            entry.name
+        )),
+        Some(SPATIAL) => {
+            draft.warn(format!("`{}` has rows of 13 numbers, so it is drawn as 3D", entry.name))
+        }
+        Some(width) if width == declared - 1 || width == FLAT - 1 => {
+            draft.warn(format!(
+                "the rows of `{}` have no probabilities, so the maps' sizes decide",
+                entry.name
+            ));
+        }
+        _ if fits && (entry.has_braces || lengths.len() == 1) => return Ok(declared),
+        _ if total == 0 => return Err(entry.head.error(format!("`{}` has no maps", entry.name))),
+        _ => {
+            let (odd, length) = entry
+                .lines()
+                .zip(lengths)
+                .find(|(_, length)| **length != declared)
+                .unwrap_or(("", &total));
+            let place = entry.body.of(odd);
+            return Err(if entry.has_braces {
+                place.error(format!("`{}` has {total} numbers, which make no whole rows of {declared}: this line has {length}", entry.name))
+            } else {
+                place
+                    .error(format!(
+                        "this is not a Fractint .ifs: a row of {length} numbers is not supported"
+                    ))
+                    .help(FOREIGN)
+            });
+        }
+    }
+    Ok(alike.unwrap_or(declared))
+}
+
+/// frond's weights are relative, where Fractint's are used as they stand.
+fn check_probabilities(rows: &mut [Vec<Decimal>], draft: &mut Draft) {
+    let chances: Vec<f64> = rows.iter().filter_map(|row| row.last().map(Decimal::value)).collect();
+    let sum: f64 = chances.iter().sum();
+    if sum == 0.0 {
+        rows.iter_mut().for_each(|row| drop(row.pop()));
+        return draft.warn("every probability is 0, so the maps' sizes decide");
+    }
+    let mut idle: Vec<usize> =
+        (1..=rows.len()).filter(|number| chances[number - 1] == 0.0).collect();
+    let shortfall =
+        Decimal::parse(&format!("{:.6}", 1.0 - sum)).ok().filter(|rest| rest.value() > 0.0);
+    let last = rows.last_mut().and_then(|row| row.last_mut()).filter(|last| last.is_zero());
+    if let Some((last, shortfall)) = last.zip(shortfall) {
+        draft.warn(format!("the probabilities add up to {}; the last map has none, and takes the rest as in Fractint", short(sum)));
+        *last = shortfall;
+        idle.pop();
+    } else if (sum - 1.0).abs() > ROUNDING {
+        let there = if sum < 1.0 {
+            "gives the rest to the last map"
+        } else {
+            "never runs the maps past a sum of 1"
+        };
+        draft.warn(format!("the probabilities add up to {}, not 1. They are taken as relative weights, where Fractint {there}", short(sum)));
+    }
+    if let [first, others @ ..] = &idle[..] {
+        let others = if others.is_empty() {
+            String::new()
+        } else {
+            format!(", nor do {} more", others.len())
+        };
+        draft.warn(format!("map {first} has probability 0, so it never runs{others}"));
+    }
+}

@@ -1,0 +1,78 @@
+//! Kalles Fraktaler's `.kfr`.
+
+use std::collections::HashMap;
+
+use super::draft::{Decimal, Draft, unsupported};
+use crate::error::{Place, Result};
+use crate::math::big;
+
+/// Keys that change the figure, each with the value that leaves it alone.
+const REFUSED: [(&str, f64); 6] = [
+    ("FractalType", 0.0),
+    ("Power", 2.0),
+    ("SeedR", 0.0),
+    ("SeedI", 0.0),
+    ("StretchAmount", 0.0),
+    ("ExponentialMap", 0.0),
+];
+
+/// z^2 + c, as a hybrid formula.
+const PLAIN_HYBRID: &str = "0/1|0,0,0,0,2,1,0;0,0,0,0,0,0,0;0";
+
+pub fn read(file: &Place) -> Result<Draft> {
+    // `real` and `imag` are other keys than `Re` and `Im`, so none differs only by case.
+    let mut values: HashMap<String, &str> = HashMap::new();
+    for (key, value) in file.text().lines().filter_map(|line| line.split_once(':')) {
+        values.insert(key.trim().to_lowercase(), value.trim());
+    }
+    let text = |key: &str| values.get(&key.to_lowercase()).copied();
+    let number = |key: &str| text(key).map(|word| Decimal::read(file, word)).transpose();
+    let place = |key: &str| file.of(text(key).unwrap_or_default());
+    let is_set =
+        |key: &str| number(key).map(|number| number.is_some_and(|number| !number.is_zero()));
+    if ["Re", "Im", "Zoom", "Iterations", "FractalType", "Power", "Colors"]
+        .iter()
+        .all(|key| text(key).is_none())
+    {
+        return Err(file
+            .with_span(0..0)
+            .error("this is not a Kalles Fraktaler location")
+            .help("a .kfr has lines such as `Re: -0.75` and `Zoom: 1E6`"));
+    }
+    for (key, harmless) in REFUSED {
+        if let Some(value) = number(key)?.filter(|value| value.value() != harmless) {
+            return Err(unsupported(&place(key), format_args!("`{key}: {value}`")));
+        }
+    }
+    if is_set("UseHybridFormula")?
+        && text("HybridFormula").is_some_and(|formula| formula != PLAIN_HYBRID)
+    {
+        return Err(unsupported(&place("HybridFormula"), "this `HybridFormula`"));
+    }
+    if text("RotateAngle").is_none() && is_set("Rotate")? {
+        return Err(unsupported(&place("Rotate"), "the old key `Rotate`")
+            .help("set it to 0, and turn the picture with view.rotate"));
+    }
+    let height =
+        number("Zoom")?.map_or(Ok(big::from_f64(4.0)), |zoom| zoom.divides(4, &place("Zoom")))?;
+    let angle =
+        number("RotateAngle")?.map_or(Ok(0.0), |angle| angle.degrees(&place("RotateAngle")))?;
+    let is_mirrored = !is_set("ImagPointsUp")?;
+    let center = [number("Re")?, number("Im")?].map(|part| part.unwrap_or_else(Decimal::zero));
+    let mut draft = Draft::default();
+    draft.escape(None, number("Iterations")?).view(
+        center,
+        &height,
+        if is_mirrored { angle } else { -angle },
+        is_mirrored,
+    );
+    let missing: Vec<&str> =
+        ["Re", "Im", "Zoom"].into_iter().filter(|key| text(key).is_none()).collect();
+    if !missing.is_empty() {
+        draft.warn(format!(
+            "the file has no `{}`, which is taken from the view of the whole set",
+            missing.join("` or `")
+        ));
+    }
+    Ok(draft)
+}

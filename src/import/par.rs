@@ -1,0 +1,235 @@
+//! Fractint's `.par`, for the types `mandel` and `julia`.
+
+use glam::{DVec2, dvec2};
+
+use super::draft::{Decimal, Draft, unsupported};
+use super::entries::Entry;
+use crate::error::{Error, Place, Result};
+use crate::math::big::{self, Big};
+
+/// Fractint stretches every view to a screen of this shape.
+const SCREEN: f64 = 4.0 / 3.0;
+const ROWS: f64 = 1080.0;
+
+/// Corners are rounded, so a skew of this many degrees is none.
+const SKEW: f64 = 0.5;
+
+/// Keys that change the figure, each with the values that leave it alone.
+const REFUSED: [(&str, &[&str]); 3] =
+    [("invert", &["0"]), ("biomorph", &["-1"]), ("3d", &["n", "no"])];
+
+/// Keys that change only how the figure is coloured. Those in neither list are about sound, speed or the screen.
+const COLOURING: [&str; 12] = [
+    "colors",
+    "map",
+    "decomp",
+    "potential",
+    "outside",
+    "logmap",
+    "distest",
+    "ranges",
+    "bailoutest",
+    "finattract",
+    "fillcolor",
+    "symmetry",
+];
+
+struct Setting {
+    key: String,
+    value: String,
+    /// The line that it begins on.
+    place: Place,
+}
+
+impl Setting {
+    /// Those that are left out are `None`.
+    fn numbers<const N: usize>(&self) -> Result<[Option<Decimal>; N]> {
+        let mut numbers = [const { None }; N];
+        for (number, word) in
+            numbers.iter_mut().zip(self.value.split('/')).filter(|(_, word)| !word.is_empty())
+        {
+            *number = Some(
+                Decimal::parse(word)
+                    .map_err(|why| self.place.error(format!("in `{}`, {why}", self.key)))?,
+            );
+        }
+        Ok(numbers)
+    }
+
+    fn refused(&self) -> Error {
+        unsupported(
+            &self.place,
+            format_args!("`{}={}`", self.key, self.value.chars().take(40).collect::<String>()),
+        )
+    }
+}
+
+/// A rectangle of the plane.
+struct Frame {
+    center: [Decimal; 2],
+    height: Big,
+    aspect: f64,
+    rotate: f64,
+    is_mirrored: bool,
+}
+
+pub fn read(entry: &Entry) -> Result<Draft> {
+    let settings = settings(entry);
+    let last =
+        |keys: &[&str]| settings.iter().rfind(|setting| keys.contains(&setting.key.as_str()));
+    if last(&["type", "reset", "corners", "center-mag"]).is_none() {
+        return Err(entry.head.error(format!("`{}` names neither a type nor a view", entry.name)));
+    }
+    let is_julia = match last(&["type"]).map(|kind| (kind, kind.value.as_str())) {
+        None | Some((_, "mandel" | "mandelfp")) => false,
+        Some((_, "julia" | "juliafp")) => true,
+        Some((kind, "ifs" | "ifs3d" | "lsystem")) => {
+            return Err(kind.refused().help("open the .ifs or .l file that it names"));
+        }
+        Some((kind, _)) => return Err(kind.refused()),
+    };
+    for (key, harmless) in REFUSED {
+        if let Some(setting) = last(&[key]).filter(|setting| {
+            !harmless.contains(&setting.value.split('/').next().unwrap_or_default())
+        }) {
+            return Err(setting.refused());
+        }
+    }
+    let params = last(&["params"])
+        .map(|params| {
+            params
+                .numbers::<2>()
+                .map(|numbers| (params, numbers.map(|number| number.unwrap_or_else(Decimal::zero))))
+        })
+        .transpose()?;
+    let c = match params {
+        Some((_, c)) if is_julia => Some(c),
+        None if is_julia => Some([0.3, 0.6].map(|part| Decimal::of(&big::from_f64(part)))),
+        Some((params, offset)) if !offset.iter().all(Decimal::is_zero) => {
+            return Err(unsupported(
+                &params.place,
+                "a start other than 0 (`params` with type=mandel)",
+            ));
+        }
+        _ => None,
+    };
+    let frame = match last(&["corners", "center-mag"]).filter(|view| !view.value.is_empty()) {
+        Some(view) if view.key == "corners" => from_corners(view)?,
+        Some(view) => from_center(view)?,
+        None => {
+            let center = [if is_julia { 0.0 } else { -0.5 }, 0.0]
+                .map(|part| Decimal::of(&big::from_f64(part)));
+            Frame {
+                center,
+                height: big::from_f64(3.0),
+                aspect: SCREEN,
+                rotate: 0.0,
+                is_mirrored: false,
+            }
+        }
+    };
+    let limit =
+        last(&["maxiter"]).map(Setting::numbers::<1>).transpose()?.and_then(|[limit]| limit);
+    let mut draft = Draft::default();
+    draft.escape(c, limit.or(Some(Decimal::of(&Big::from(150)))));
+    draft.view(frame.center, &frame.height, frame.rotate, frame.is_mirrored);
+    draft.table("render").set(
+        "size",
+        format_args!("[{}, {ROWS}]", (ROWS * frame.aspect).round().clamp(1.0, 16.0 * ROWS)),
+    );
+    if (frame.aspect / SCREEN - 1.0).abs() > 0.02 {
+        draft.warn(format!("Fractint would stretch this view to 4:3; frond keeps its shape, {:.3}:1, and its pixels square", frame.aspect));
+    }
+    let is_colouring = |setting: &&Setting| {
+        COLOURING.contains(&setting.key.as_str())
+            || setting.key == "inside" && setting.value.parse::<u8>().is_err()
+    };
+    draft.warn_of_colouring(
+        settings.iter().filter(is_colouring).map(|setting| setting.key.clone()).collect(),
+    );
+    Ok(draft)
+}
+
+/// A backslash at the end of a line joins the next to it, even inside a number.
+fn settings(entry: &Entry) -> Vec<Setting> {
+    let mut words: Vec<(String, &str)> = Vec::new();
+    let mut is_continued = false;
+    for line in entry.lines() {
+        let joined = line.strip_suffix('\\');
+        for word in joined.unwrap_or(line).split_whitespace() {
+            match words.last_mut().filter(|_| std::mem::take(&mut is_continued)) {
+                Some((begun, _)) => begun.push_str(word),
+                None => words.push((word.to_owned(), word)),
+            }
+        }
+        is_continued = joined.is_some_and(|line| !line.ends_with(char::is_whitespace));
+    }
+    let setting = |(word, start): (String, &str)| {
+        let word = word.to_lowercase();
+        let (key, value) = word.split_once('=').unwrap_or((&word, ""));
+        Setting { key: key.to_owned(), value: value.to_owned(), place: entry.body.of(start) }
+    };
+    words.into_iter().map(setting).collect()
+}
+
+fn from_center(view: &Setting) -> Result<Frame> {
+    let [Some(x), Some(y), Some(magnification), stretch, rotation, skew] = view.numbers()? else {
+        return Err(view.place.error("`center-mag` needs x/y/Mag"));
+    };
+    let angle = |angle: Option<Decimal>| angle.map_or(Ok(0.0), |angle| angle.degrees(&view.place));
+    let stretch =
+        stretch.map(|stretch| stretch.value()).filter(|stretch| stretch.is_normal()).unwrap_or(1.0);
+    check_skew(view, angle(skew)?)?;
+    // A negative stretch mirrors left and right, which is a flip and a half turn.
+    let rotate = if stretch < 0.0 { 180.0 } else { 0.0 } - angle(rotation)?;
+    Ok(Frame {
+        center: [x, y],
+        height: magnification.divides(2, &view.place)?,
+        aspect: SCREEN / stretch.abs(),
+        rotate,
+        is_mirrored: stretch < 0.0,
+    })
+}
+
+/// The top left is (xmin, ymax), the bottom right (xmax, ymin), and the bottom left the third corner.
+fn from_corners(view: &Setting) -> Result<Frame> {
+    let numbers = view.numbers::<6>()?;
+    let digits = big::PLAIN_DIGITS + view.value.len();
+    let [Some(left), Some(right), Some(bottom), Some(top), x, y] =
+        numbers.map(|number| number.map(|number| big::with_digits(number.exact, digits)))
+    else {
+        return Err(view.place.error("`corners` needs xmin/xmax/ymin/ymax"));
+    };
+    let (x, y) = (x.unwrap_or_else(|| left.clone()), y.unwrap_or_else(|| bottom.clone()));
+    let sides = [&right - &x, &bottom - &y, &left - &x, &top - &y];
+    let power =
+        sides.iter().filter(|part| !big::is_zero(part)).map(big::magnitude).max().unwrap_or(0);
+    let [across, up]: [DVec2; 2] = {
+        let [a, b, c, d] = sides.map(|part| big::to_f64(&(part >> power)));
+        [dvec2(a, b), dvec2(c, d)]
+    };
+    let area = across.perp_dot(up);
+    if !area.is_normal() {
+        return Err(view.place.error("these corners enclose no area"));
+    }
+    check_skew(view, libm::atan(across.dot(up) / area.abs()).to_degrees())?;
+    let middle = |a: Big, b: Big| Decimal::of(&((a + b) / Big::from(2)));
+    Ok(Frame {
+        center: [middle(left, right), middle(bottom, top)],
+        height: big::from_f64(up.length()) << power,
+        aspect: across.length() / up.length(),
+        rotate: (libm::atan2(across.y, across.x).to_degrees() * 1e9).round() / 1e9,
+        is_mirrored: area < 0.0,
+    })
+}
+
+fn check_skew(view: &Setting, degrees: f64) -> Result<()> {
+    if degrees.abs() <= SKEW {
+        Ok(())
+    } else {
+        Err(unsupported(
+            &view.place,
+            format_args!("a view with a skew of {:.1} degrees", degrees.abs()),
+        ))
+    }
+}

@@ -1,0 +1,236 @@
+//! Cutting a line into cells, and reading each as a number.
+
+use crate::error::{Place, Result};
+use crate::import::draft::Decimal;
+use crate::math::big;
+use crate::math::expr;
+use crate::scene::quoted;
+
+/// No table of coefficients is wider. The rest of a line is one last cell.
+const WIDEST: usize = 64;
+
+/// No cell of coefficients is longer, and evaluating one that is could take long.
+const LONGEST: usize = 200;
+
+const FRACTIONS: [(&str, &str); 10] = [
+    ("½", "(1/2)"),
+    ("⅓", "(1/3)"),
+    ("⅔", "(2/3)"),
+    ("¼", "(1/4)"),
+    ("¾", "(3/4)"),
+    ("⅕", "(1/5)"),
+    ("⅙", "(1/6)"),
+    ("⅚", "(5/6)"),
+    ("⅛", "(1/8)"),
+    ("⁄", "/"),
+];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Separator {
+    Sign(u8),
+    /// Two spaces or more, so that one may stand inside a cell.
+    Gap,
+    Space,
+}
+
+pub const SEPARATORS: [Separator; 6] = [
+    Separator::Sign(b'|'),
+    Separator::Sign(b'\t'),
+    Separator::Sign(b';'),
+    Separator::Sign(b','),
+    Separator::Gap,
+    Separator::Space,
+];
+
+pub struct Cell {
+    pub text: String,
+    /// The cell as an expression and its value, or why it is no number.
+    pub number: std::result::Result<(String, f64), String>,
+}
+
+pub struct Row<'a> {
+    pub line: &'a str,
+    pub cells: Vec<Cell>,
+    pub separator: Separator,
+}
+
+impl<'a> Row<'a> {
+    pub fn new(line: &'a str, separator: Separator) -> Self {
+        let spaced = || line.replace(char::is_whitespace, " ").replace(" %", "%");
+        let texts: Vec<String> = match separator {
+            Separator::Sign(sign) if line.contains('"') => {
+                let mut reader = csv::ReaderBuilder::new();
+                let padded =
+                    [format!("{} \"", char::from(sign)), format!("{}\"", char::from(sign))];
+                let line = line.trim_start_matches(' ').replace(&padded[0], &padded[1]);
+                let record = reader
+                    .delimiter(sign)
+                    .has_headers(false)
+                    .from_reader(line.as_bytes())
+                    .into_records()
+                    .next();
+                record
+                    .into_iter()
+                    .flatten()
+                    .flat_map(|record| {
+                        record.iter().take(WIDEST).map(str::to_owned).collect::<Vec<String>>()
+                    })
+                    .collect()
+            }
+            Separator::Sign(sign) => {
+                line.splitn(WIDEST, char::from(sign)).map(str::to_owned).collect()
+            }
+            Separator::Gap => spaced()
+                .split("  ")
+                .filter(|text| !text.trim().is_empty())
+                .take(WIDEST)
+                .map(str::to_owned)
+                .collect(),
+            Separator::Space => {
+                spaced().split_whitespace().take(WIDEST).map(str::to_owned).collect()
+            }
+        };
+        let cell = |text: &String| {
+            // Markdown's emphasis, and a spreadsheet's marks for text and for formulas.
+            let text = text
+                .trim_matches(|letter: char| {
+                    letter.is_whitespace() || "*`$\"\u{feff}\u{200b}".contains(letter)
+                })
+                .trim_start_matches(['\'', '='])
+                .trim_matches('"');
+            Cell { text: text.to_owned(), number: number(text) }
+        };
+        Self { line, cells: texts.iter().map(cell).collect(), separator }
+    }
+
+    pub fn numbers(&self) -> usize {
+        self.cells.iter().filter(|cell| cell.number.is_ok()).count()
+    }
+
+    pub fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.text.is_empty()).count()
+    }
+
+    pub fn is_data(&self) -> bool {
+        self.numbers() >= 2 && 2 * self.numbers() > self.filled()
+    }
+
+    /// Whether this has the digits of a row like `model`, or is the stump of one.
+    pub fn could_be(&self, model: &Self) -> bool {
+        let with_digits =
+            self.cells.iter().filter(|cell| cell.text.contains(char::is_numeric)).count();
+        let is_bare = !self.line.contains(char::is_alphabetic) && self.numbers() > 0;
+        is_bare || with_digits >= 4 && self.cells.len().abs_diff(model.cells.len()) <= 1
+    }
+
+    pub fn text(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |cell| &cell.text)
+    }
+
+    pub fn value(&self, column: usize) -> Option<f64> {
+        self.cells.get(column)?.number.as_ref().ok().map(|(_, value)| *value)
+    }
+
+    /// The number in `column`, as TOML.
+    pub fn toml(&self, file: &Place, column: usize) -> Result<String> {
+        match self.cells.get(column).filter(|cell| !cell.text.is_empty()).map(|cell| &cell.number) {
+            Some(Ok((text, _))) => {
+                Ok(Decimal::parse(text).map_or_else(|_| quoted(text), |number| number.to_string()))
+            }
+            Some(Err(why)) => Err(self
+                .place(file, column)
+                .error(format!("column {} of this row is not a usable number: {why}", column + 1))),
+            None => Err(file
+                .of(self.line)
+                .error(format!("column {} of this row is empty", column + 1))
+                .help("write 0 where you mean zero")),
+        }
+    }
+
+    pub fn place(&self, file: &Place, column: usize) -> Place {
+        let mut found = self.line.match_indices(self.text(column)).map(|(_, text)| text);
+        file.of(found
+            .next()
+            .filter(|text| !text.is_empty() && found.next().is_none())
+            .unwrap_or(self.line))
+    }
+
+    pub fn as_title(&self) -> String {
+        let is_edge = |letter: char| letter.is_whitespace() || "#|,;\"*".contains(letter);
+        self.line.trim_matches(is_edge).replace(char::is_control, " ")
+    }
+}
+
+fn number(text: &str) -> std::result::Result<(String, f64), String> {
+    if text.len() > LONGEST {
+        return Err(format!("it is longer than the limit of {LONGEST} characters for a cell"));
+    }
+    // A lone `e` or `i` is a column's name.
+    if !text.contains(char::is_numeric) {
+        return Err(format!("`{text}` has no digits"));
+    }
+    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    if ['-', '/']
+        .iter()
+        .any(|sign| text.split(*sign).count() == 3 && text.split(*sign).all(is_digits))
+    {
+        return Err(format!("`{text}` is a date, which a spreadsheet may have made of a fraction"));
+    }
+    if text
+        .strip_prefix('(')
+        .and_then(|text| text.strip_suffix(')'))
+        .is_some_and(|inner| inner.replace(',', ".").parse::<f64>().is_ok())
+    {
+        return Err(format!(
+            "`{text}` may be an accountant's negative number; write it with a minus or without brackets"
+        ));
+    }
+    let is_between_digits = |(at, _): (usize, &str)| {
+        text[..at].ends_with(|c: char| c.is_ascii_digit())
+            && text[at + 1..].starts_with(|c: char| c.is_ascii_digit())
+    };
+    let mut plain = if text.match_indices(',').all(is_between_digits) {
+        text.replace(',', ".")
+    } else {
+        text.to_owned()
+    };
+    for (sign, written) in FRACTIONS {
+        if plain.find(sign).is_some_and(|at| {
+            written != "/" && plain[..at].trim_end().ends_with(|c: char| c.is_ascii_digit())
+        }) {
+            return Err(format!("`{text}` may be a sum or a product; write it as one fraction"));
+        }
+        plain = plain.replace(sign, written);
+    }
+    if let Some(value) = plain.parse().ok().filter(|value: &f64| value.is_finite()) {
+        return Ok((plain, value));
+    }
+    let value = expr::evaluate(&plain, 20).and_then(|value| value.as_real().map(big::to_f64));
+    value.map(|value| (plain, value)).map_err(|why| format!("in `{text}`, {why}"))
+}
+
+/// With both marks in use, one of them may be grouping thousands.
+pub fn check_decimal_marks(file: &Place, rows: &[Row<'_>], columns: &[usize]) -> Result<()> {
+    let with = |mark: char| {
+        rows.iter().find_map(|row| {
+            columns
+                .iter()
+                .find(|column| row.text(**column).contains(mark) && row.value(**column).is_some())
+                .map(|column| (row, *column))
+        })
+    };
+    match with(',').zip(with('.')) {
+        Some(((row, column), (other, other_column))) => {
+            let message = format!(
+                "this table has both decimal commas and decimal points, as in `{}` and `{}`",
+                row.text(column),
+                other.text(other_column)
+            );
+            Err(row
+                .place(file, column)
+                .error(message)
+                .help("use one kind of mark, and none between thousands"))
+        }
+        None => Ok(()),
+    }
+}

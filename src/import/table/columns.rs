@@ -1,0 +1,250 @@
+//! Which columns hold a to f and the weight. Where that is in doubt, the table is refused.
+
+use super::LAYOUT;
+use super::cells::{Row, Separator};
+use crate::error::{Error, Place, Result};
+use crate::import::draft::Draft;
+
+/// The names of a to f and of the weight, in lower case and without punctuation.
+const NAMES: [&[&str]; 7] = [
+    &["a", "a11", "m11"],
+    &["b", "a12", "m12"],
+    &["c", "a21", "m21"],
+    &["d", "a22", "m22"],
+    &["e", "b1", "tx"],
+    &["f", "b2", "ty"],
+    &["p", "prob", "probability", "probabilities", "weight", "weights", "chance", "percent"],
+];
+const WEIGHT: usize = 6;
+
+/// Names of columns that only number the rows.
+const LABELS: [&str; 12] =
+    ["", "i", "j", "k", "n", "no", "nr", "id", "row", "index", "map", "name"];
+
+const ADD_HEADER: &str = "add a header such as a,b,c,d,e,f,p or n,a,b,c,d,e,f";
+
+fn plain(text: &str) -> String {
+    text.to_lowercase().replace(|letter: char| !letter.is_ascii_alphanumeric(), "")
+}
+
+/// A name may carry an index, as in a_i, or a remark, as in p (%).
+fn role(text: &str) -> Option<usize> {
+    let name = plain(text.split('(').next().unwrap_or(text));
+    let bare = name.strip_suffix(['i', 'k']).filter(|bare| bare.len() == 1).unwrap_or(&name);
+    NAMES.iter().position(|names| names.contains(&bare))
+}
+
+/// Spaces cut a title into words too, so there only the names tell a header.
+pub fn is_header(row: &Row<'_>, data: &Row<'_>) -> bool {
+    let fills_the_columns = row.separator != Separator::Space
+        && row.filled() >= 6
+        && row.filled().abs_diff(data.filled()) <= 1;
+    row.cells.iter().filter(|cell| role(&cell.text).is_some()).count() >= 3
+        || fills_the_columns && !row.could_be(data)
+}
+
+/// One column of numbers.
+struct Column {
+    index: usize,
+    values: Vec<f64>,
+}
+
+impl Column {
+    /// 1, 2, 3 or 0, 1, 2.
+    fn counts(&self) -> bool {
+        [0.0, 1.0].iter().any(|first| {
+            (0..).zip(&self.values).all(|(row, value)| *value == first + f64::from(row))
+        })
+    }
+
+    /// Row numbers with gaps or out of order. As coefficients they would hardly contract.
+    fn could_count(&self) -> bool {
+        let mut values = self.values.clone();
+        values.sort_by(f64::total_cmp);
+        let are_apart = values.windows(2).all(|pair| pair[0] < pair[1]);
+        are_apart
+            && values.iter().all(|value| *value >= 0.0 && value.fract() == 0.0)
+            && values.last().is_some_and(|most| *most >= 1.0)
+    }
+
+    fn could_weigh(&self) -> bool {
+        self.values.iter().all(|value| *value >= 0.0)
+            && self.values.iter().any(|value| *value > 0.0)
+    }
+
+    /// Whether these are chances, or percentages.
+    fn is_whole(&self) -> bool {
+        let sum: f64 = self.values.iter().sum();
+        self.values.iter().all(|value| *value > 0.0)
+            && [1.0, 100.0].iter().any(|whole| (sum / whole - 1.0).abs() <= 0.02)
+    }
+}
+
+/// The columns of a to f, and of the weight if there is one.
+pub fn choose(
+    file: &Place,
+    header: Option<&Row<'_>>,
+    rows: &[Row<'_>],
+    draft: &mut Draft,
+) -> Result<Vec<usize>> {
+    let width = rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let column = |index: usize| Column {
+        index,
+        values: rows.iter().filter_map(|row| row.value(index)).collect(),
+    };
+    let columns: Vec<Column> =
+        (0..width).map(column).filter(|column| !column.values.is_empty()).collect();
+    let is_named = |index: &usize| {
+        rows.len() >= 6
+            && (0..6).all(|name| rows.iter().any(|row| role(row.text(*index)) == Some(name)))
+    };
+    if header.is_none_or(|header| header.cells.iter().all(|cell| role(&cell.text) != Some(0)))
+        && (0..width).any(|index| is_named(&index))
+    {
+        let error =
+            file.of(rows[0].line).error("the rows are called a to f, so each map may be a column");
+        return Err(
+            error.help(format!("transpose the table, or if each map is a row, {ADD_HEADER}"))
+        );
+    }
+    match header {
+        Some(header) => by_header(file, header, &rows[0], &columns),
+        None => by_position(file, rows, &columns, draft),
+    }
+}
+
+fn by_header(
+    file: &Place,
+    header: &Row<'_>,
+    first: &Row<'_>,
+    columns: &[Column],
+) -> Result<Vec<usize>> {
+    let fault = |message: String| {
+        file.of(header.line)
+            .error(message)
+            .help("name the columns a, b, c, d, e, f, and p for any weights")
+    };
+    // R and pandas write no name over the row numbers.
+    let is_unnamed = |column: &Column| {
+        column.index == header.cells.len() && (columns[0].index > 0 || columns[0].counts())
+    };
+    let shift = usize::from(
+        first.cells.len() == header.cells.len() + 1 && columns.last().is_some_and(is_unnamed),
+    );
+    let mut chosen: [Option<usize>; 7] = [None; 7];
+    for (index, cell) in (shift..).zip(&header.cells) {
+        if role(&cell.text).is_some_and(|role| chosen[role].replace(index).is_some()) {
+            return Err(fault(format!("two columns stand for `{}`", cell.text)));
+        }
+    }
+    if let Some(missing) = chosen[..WEIGHT].iter().position(Option::is_none) {
+        return Err(fault(format!("this header has no column `{}`", NAMES[missing][0])));
+    }
+    for column in columns
+        .iter()
+        .filter(|column| !chosen.contains(&Some(column.index)))
+        .collect::<Vec<&Column>>()
+    {
+        let Some(name) = column.index.checked_sub(shift).map(|index| header.text(index)) else {
+            continue;
+        };
+        let (plain, is_first) = (plain(name), column.index == columns[0].index);
+        // In Barnsley's tables w numbers the maps, and elsewhere it weighs them.
+        if matches!(plain.as_str(), "w" | "wi")
+            && chosen[WEIGHT].is_none()
+            && !(is_first && column.counts())
+        {
+            chosen[WEIGHT] = Some(column.index);
+        } else if !(is_first && column.could_count()
+            || LABELS[1..].contains(&plain.as_str())
+            || LABELS.contains(&plain.as_str()) && column.counts())
+        {
+            return Err(fault(format!(
+                "column {} has numbers, but its name, `{name}`, does not say what they are",
+                column.index + 1
+            )));
+        }
+    }
+    let is_blank = |index: &usize| {
+        columns.iter().all(|column| column.index != *index) && first.text(*index).is_empty()
+    };
+    chosen[WEIGHT].take_if(|index| is_blank(index));
+    Ok(chosen.into_iter().flatten().collect())
+}
+
+fn by_position(
+    file: &Place,
+    rows: &[Row<'_>],
+    columns: &[Column],
+    draft: &mut Draft,
+) -> Result<Vec<usize>> {
+    let doubt = |message: &str| -> Error { file.of(rows[0].line).error(message).help(ADD_HEADER) };
+    let (first, last) = (&columns[0], &columns[columns.len() - 1]);
+    let is_stray = |index: &usize| {
+        columns.iter().all(|column| column.index != *index) && !rows[0].text(*index).is_empty()
+    };
+    // Text at either end labels the rows, unless it is a number that cannot be read.
+    let is_mistyped = |index: &usize| {
+        (first.index..last.index).contains(index)
+            || rows[0].text(*index).starts_with(|letter: char| "-−+.√(".contains(letter))
+            || *index > last.index && rows[0].text(*index).starts_with(char::is_numeric)
+    };
+    if let Some(index) = (0..rows[0].cells.len()).filter(is_stray).find(is_mistyped) {
+        rows[0].toml(file, index)?;
+    }
+    if let Some((row, column)) = rows.iter().find_map(|row| {
+        columns.iter().find(|column| row.value(column.index).is_none()).map(|column| (row, column))
+    }) {
+        row.toml(file, column.index)?;
+    }
+    let skipped = match columns.len() {
+        6 if first.counts() && rows.len() > 2 => {
+            return Err(doubt(
+                "the first of these six columns counts the rows, which would leave only five coefficients",
+            ));
+        }
+        6 => 0,
+        7 if first.counts()
+            && (rows.len() > 1 && first.values.last() >= Some(&2.0) && !last.is_whole()
+                || !last.could_weigh()) =>
+        {
+            draft.warn(
+                "the first of seven columns is read as row numbers, and so there are no weights",
+            );
+            1
+        }
+        7 if first.could_count() => {
+            return Err(doubt(
+                "seven columns could be six coefficients and a weight, or a row number and six coefficients",
+            ));
+        }
+        7 if !last.could_weigh() => {
+            return Err(doubt(
+                "the last of seven columns cannot be weights, and the first is not row numbers",
+            ));
+        }
+        7 if last.is_whole() => 0,
+        7 if first.is_whole() && first.values.iter().any(|value| *value != first.values[0]) => {
+            return Err(doubt(
+                "of seven columns, the first adds up as weights do, and the last does not",
+            ));
+        }
+        7 => {
+            draft.warn("the last of seven columns is read as relative weights, though it does not add up to 1");
+            0
+        }
+        8 if first.counts() || first.could_count() => 1,
+        count => {
+            let commas = if count > 8 && rows[0].separator == Separator::Sign(b',') {
+                "; with decimal commas, separate the cells by semicolons"
+            } else {
+                ""
+            };
+            return Err(file
+                .of(rows[0].line)
+                .error(format!("this table has {count} columns of numbers"))
+                .help(format!("{LAYOUT}{commas}")));
+        }
+    };
+    Ok(columns[skipped..].iter().map(|column| column.index).collect())
+}

@@ -1,0 +1,104 @@
+//! Tables of coefficients, as people save or paste them.
+
+mod cells;
+mod columns;
+
+use super::draft::Draft;
+use crate::error::{Place, Result};
+use crate::limits;
+use cells::{Row, SEPARATORS, Separator};
+
+/// Lines that the separator is chosen on.
+const GLANCE: usize = 100;
+
+const LAYOUT: &str =
+    "a row is a, b, c, d, e, f and perhaps a weight, for x' = a x + b y + e and y' = c x + d y + f";
+
+/// Whether some line near the top could be a row of coefficients.
+pub fn is_likely(text: &str) -> bool {
+    separator(text).is_some()
+}
+
+/// The separator under which the most lines are rows of six numbers or more, and the fewest cells
+/// of those are anything else. Of equals, the least likely to stand inside a cell wins.
+fn separator(text: &str) -> Option<Separator> {
+    let lines: Vec<&str> =
+        text.lines().filter(|line| line.contains(char::is_numeric)).take(GLANCE).collect();
+    let score = |separator: &Separator| {
+        let rows: Vec<Row<'_>> =
+            lines.iter().map(|line| Row::new(line, *separator)).filter(Row::is_data).collect();
+        let whole = rows.iter().filter(|row| row.numbers() >= 6).count();
+        let words: usize = rows.iter().map(|row| row.filled() - row.numbers()).sum();
+        (whole, rows.len(), std::cmp::Reverse(words))
+    };
+    SEPARATORS
+        .into_iter()
+        .rev()
+        .map(|separator| (score(&separator), separator))
+        .max_by_key(|(score, _)| *score)
+        .filter(|((_, rows, _), _)| *rows > 0)
+        .map(|(_, separator)| separator)
+}
+
+pub fn read(file: &Place) -> Result<Draft> {
+    let separator = separator(file.text()).ok_or_else(|| {
+        file.with_span(0..0).error("this table has no rows of numbers").help(LAYOUT)
+    })?;
+    let (mut above, mut rows, mut below): (Vec<Row<'_>>, Vec<Row<'_>>, Option<Row<'_>>) =
+        Default::default();
+    let is_said = |line: &&str| line.contains(char::is_alphanumeric) && !line.starts_with("sep=");
+    for row in file.text().lines().filter(is_said).map(|line| Row::new(line, separator)) {
+        // A first cell of # may head the row numbers, and # anywhere else begins a comment.
+        let is_comment =
+            row.line.trim_start().starts_with('#') && (row.is_data() || !rows.is_empty());
+        match &below {
+            _ if is_comment => {}
+            _ if !row.is_data() && rows.is_empty() => above.push(row),
+            _ if !row.is_data() => below = below.or(Some(row)),
+            Some(between) => {
+                return Err(file
+                    .of(between.line)
+                    .error("this line stands between rows of numbers, and is none itself")
+                    .help("keep one table in a file, with one map in a row"));
+            }
+            None if rows.len() == limits::MAPS => {
+                return Err(file
+                    .of(row.line)
+                    .error(format!("this table has more maps than the limit of {}", limits::MAPS)));
+            }
+            None => rows.push(row),
+        }
+    }
+    if rows.is_empty() {
+        return Err(file
+            .with_span(0..0)
+            .error("every row of this table is a comment")
+            .help(LAYOUT));
+    }
+    let mut draft = Draft::default();
+    let header = above
+        .iter()
+        .rposition(|row| columns::is_header(row, &rows[0]))
+        .map(|index| above.remove(index));
+    // A row that is too damaged to pass for numbers must not vanish as a title or a note.
+    if let Some(damaged) = above.iter().chain(&below).find(|row| row.could_be(&rows[0])) {
+        return Err(file
+            .of(damaged.line)
+            .error("this line looks like a row, but too few of its cells are numbers")
+            .help(LAYOUT));
+    }
+    let chosen = columns::choose(file, header.as_ref(), &rows, &mut draft)?;
+    cells::check_decimal_marks(file, &rows, &chosen)?;
+    let values = |row: &Row<'_>| {
+        chosen.iter().map(|column| row.toml(file, *column)).collect::<Result<Vec<String>>>()
+    };
+    draft.maps(&rows.iter().map(values).collect::<Result<Vec<Vec<String>>>>()?);
+    draft.title = above.first().map(Row::as_title);
+    if let Some(note) = below {
+        draft.warn(format!(
+            "the text below the table is left out, from `{}`",
+            note.as_title().chars().take(40).collect::<String>()
+        ));
+    }
+    Ok(draft)
+}
