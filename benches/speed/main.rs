@@ -6,6 +6,7 @@ mod chaos;
 mod constructions;
 mod escape;
 mod farm;
+mod reading;
 mod timing;
 mod window;
 
@@ -13,7 +14,7 @@ use timing::{Bench, Outcome};
 
 type Group = fn(&Bench) -> Outcome<()>;
 
-const GROUPS: [(&str, Group); 10] = [
+const GROUPS: [(&str, Group); 11] = [
     ("fern", chaos::fern),
     ("orbit", chaos::orbit),
     ("attractor-zoom", chaos::zoom),
@@ -23,6 +24,7 @@ const GROUPS: [(&str, Group); 10] = [
     ("deep-zoom", escape::deep_zoom),
     ("parts", farm::parts),
     ("merge", farm::merge),
+    ("reading", reading::collections),
     ("window", window::frames),
 ];
 

@@ -68,7 +68,7 @@ fn row_width(entry: &Entry, lengths: &[usize], draft: &mut Draft) -> Result<usiz
     match alike {
         Some(width) if width == declared => {}
         Some(FLAT) => draft.warn(format!(
-            "`{}` is marked (3D) but has rows of seven numbers, so it is drawn flat",
+            "`{}` is marked (3D) but has rows of seven numbers, so it is drawn flat. If its rows of 13 were cut short, the figure is lost",
             entry.name
         )),
         Some(SPATIAL) => {

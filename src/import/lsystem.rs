@@ -41,6 +41,12 @@ pub fn read(entry: &Entry) -> Result<Draft> {
         }
     }
     let axiom = axiom.ok_or_else(|| entry.head.error(format!("`{}` has no Axiom", entry.name)))?;
+    let draws = |text: &str| text.contains(['F', 'f', 'D', 'd']);
+    if !draws(axiom) && !rules.values().any(|rule| draws(rule)) {
+        return Err(entry
+            .head
+            .error(format!("`{}` draws nothing: it has neither F nor D", entry.name)));
+    }
     let (mut draft, mut is_mended) = (Draft::default(), false);
     let mut string = |text: &str| {
         let text = text.to_ascii_uppercase().replace(char::is_whitespace, "");

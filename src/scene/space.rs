@@ -10,7 +10,7 @@ use crate::math::affine;
 pub const COEFFICIENTS: usize = 12;
 
 /// In degrees: a three-quarter view, from a little above.
-pub const USUAL_TURN: f64 = 30.0;
+pub const USUAL_TURN: f64 = -30.0;
 pub const USUAL_TILT: f64 = 20.0;
 
 pub fn read_map(numbers: &[Reader<'_>]) -> Result<DAffine3> {

@@ -9,7 +9,8 @@ use crate::support::*;
 fn render_names_its_file_and_its_device_in_one_line() {
     let sandbox = Sandbox::new();
     let run = sandbox.run("render fern --size 64 --samples 1000 --backend cpu --threads 3");
-    assert_eq!((run.code, run.out.as_str(), run.err.lines().count()), (0, "", 1));
+    let said = run.err.lines().filter(|line| !line.starts_with("Progress: "));
+    assert_eq!((run.code, run.out.as_str(), said.count()), (0, "", 1));
     assert!(run.err.contains("fern.png") && run.err.contains("CPU (3 threads"), "{}", run.err);
     assert_eq!(sandbox.files(), ["fern.png"]);
 

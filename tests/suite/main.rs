@@ -5,19 +5,24 @@ mod chaos_game;
 mod command;
 mod deep_zoom;
 mod escape_time;
+mod fractint;
 mod info;
 mod lines;
+mod locations;
 mod non_hyperbolic;
 mod outputs;
 mod parts;
 mod pictures;
+mod properties;
 #[cfg(unix)]
 mod resume;
 mod scenes;
 #[cfg(target_os = "linux")]
 mod slurm;
+mod space;
 mod stages;
 mod support;
+mod tables;
 mod tiles;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;

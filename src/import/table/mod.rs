@@ -62,9 +62,10 @@ pub fn read(file: &Place) -> Result<Draft> {
                     .help("keep one table in a file, with one map in a row"));
             }
             None if rows.len() == limits::MAPS => {
-                return Err(file
-                    .of(row.line)
-                    .error(format!("this table has more maps than the limit of {}", limits::MAPS)));
+                return Err(file.of(row.line).error(format!(
+                    "this table has more maps than the limit of {}",
+                    limits::MAPS
+                )));
             }
             None => rows.push(row),
         }
@@ -76,10 +77,16 @@ pub fn read(file: &Place) -> Result<Draft> {
             .help(LAYOUT));
     }
     let mut draft = Draft::default();
-    let header = above
+    let mut header = above
         .iter()
         .rposition(|row| columns::is_header(row, &rows[0]))
         .map(|index| above.remove(index));
+    if let Some(Row { cells, .. }) = &mut header
+        && cells[0].text == "#" && cells.len() > rows[0].cells.len()
+    {
+        // numpy writes its header as a comment.
+        cells.remove(0);
+    }
     // A row that is too damaged to pass for numbers must not vanish as a title or a note.
     if let Some(damaged) = above.iter().chain(&below).find(|row| row.could_be(&rows[0])) {
         return Err(file

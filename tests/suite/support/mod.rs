@@ -42,6 +42,30 @@ pub fn scene(source: &str, settings: &str) -> Scene {
         .unwrap()
 }
 
+/// The first entry of a file that is called `name` and holds `content`.
+pub fn import(name: &str, content: impl AsRef<[u8]>) -> frond::Result<Scene> {
+    frond::Collection::from_reader(name, content.as_ref())?.scene(None)
+}
+
+#[track_caller]
+pub fn assert_refused(name: &str, content: &str, cause: &str) {
+    let error = import(name, content).map(|scene| scene.to_toml()).expect_err(content);
+    assert_eq!(error.kind(), frond::ErrorKind::Input);
+    assert!(error.message().contains(cause), "no `{cause}` in: {error}");
+}
+
+/// A small file in each text format.
+pub fn samples() -> Vec<(String, String)> {
+    let folder = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/samples"));
+    let read = |entry: std::fs::DirEntry| {
+        (entry.file_name().into_string().unwrap(), std::fs::read_to_string(entry.path()).unwrap())
+    };
+    let mut samples: Vec<_> = folder.unwrap().flatten().map(read).collect();
+    samples.sort();
+    assert_eq!(samples.len(), 9);
+    samples
+}
+
 pub fn field(scene: &Scene, device: &Device) -> Field {
     Job::new(scene, device).unwrap().field().unwrap()
 }

@@ -1,0 +1,181 @@
+//! What must hold for any input. The cases are random, from a fixed seed.
+
+use frond::{Collection, ErrorKind, Job, Scene};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::support::{cpu, import, samples};
+
+fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
+}
+
+#[test]
+fn every_format_reads_the_same_in_any_encoding_and_under_any_name() {
+    for (name, text) in samples() {
+        let truth = import(&name, &text).unwrap().to_toml();
+        for text in ["\n", "\r\n", "\r"].map(|end| text.replace('\n', end)) {
+            let marked = format!("\u{feff}{text}");
+            let wide = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+                text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+            };
+            let legacy = text.chars().map(|letter| u8::try_from(letter).unwrap()).collect();
+            let fenced = format!("```text\n{text}```\n");
+            for bytes in [
+                wide(&marked, u16::to_le_bytes),
+                wide(&marked, u16::to_be_bytes),
+                wide(&text, u16::to_le_bytes),
+                legacy,
+                marked.into(),
+                fenced.into(),
+            ] {
+                for name in [name.to_uppercase().as_str(), "pasted.txt", ""] {
+                    assert_eq!(import(name, &bytes).unwrap().to_toml(), truth);
+                }
+            }
+        }
+    }
+    assert_eq!(import("a.ifs", "[mandelbrot]").unwrap().kind(), "mandelbrot");
+}
+
+fn number() -> impl Strategy<Value = String> {
+    let odd = [
+        "0",
+        "1",
+        "-1",
+        "2",
+        "1e-300",
+        "1e300",
+        "'1/3'",
+        "'-√2'",
+        "0.1234567890123456789012",
+        "'1e-400'",
+    ];
+    prop_oneof![6 => (-100..100).prop_map(|x| format!("{:?}", f64::from(x) / 128.0)), 1 => select(odd.to_vec()).prop_map(str::to_owned)]
+}
+
+fn list(
+    item: impl Strategy<Value = String>,
+    lengths: std::ops::RangeInclusive<usize>,
+) -> impl Strategy<Value = String> {
+    prop::collection::vec(item, lengths).prop_map(|items| format!("[{}]", items.join(", ")))
+}
+
+fn any_scene() -> impl Strategy<Value = Scene> {
+    let figure = prop_oneof![
+        list(list(number(), 6..=6), 1..=5).prop_map(|maps| format!("ifs.maps = {maps}")),
+        list(list(number(), 12..=12), 1..=3).prop_map(|maps| format!("ifs.maps = {maps}")),
+        (list(list(number(), 6..=6), 1..=3), 0..4)
+            .prop_map(|(maps, count)| format!("ifs.maps = {maps}\nstages.count = {count}")),
+        (1..7, number(), number()).prop_map(|(count, ratio, turn)| format!(
+            "game = {{ vertices = {count}, ratio = {ratio}, rotate = {turn} }}"
+        )),
+        (1..300).prop_map(|limit| format!("mandelbrot.iterations = {limit}")),
+        list(number(), 2..=2).prop_map(|c| format!("julia = {{ c = {c}, iterations = 99 }}")),
+        ("[FGD+|!-]{0,6}", "[FXM+-]{0,5}", number()).prop_map(|(axiom, rule, angle)| format!(
+            "lsystem = {{ axiom = '{axiom}', rules.F = '{rule}', angle = {angle}, order = 3 }}"
+        )),
+        (number(), 0..5)
+            .prop_map(|(angle, depth)| format!("tree = {{ angle = {angle}, depth = {depth} }}")),
+    ];
+    let maybe = |key: &'static str, value: BoxedStrategy<String>| {
+        prop::option::weighted(0.3, value).prop_map(move |value| {
+            value.map(|value| format!("{key} = {value}\n")).unwrap_or_default()
+        })
+    };
+    let keys = vec![
+        maybe("view.center", list(number(), 2..=2).boxed()),
+        maybe("view.height", number().boxed()),
+        maybe("view.width", number().boxed()),
+        maybe("view.rotate", number().boxed()),
+        maybe("view.mirror", Just("true".to_owned()).boxed()),
+        maybe("color.exposure", number().boxed()),
+        maybe("overlay.axes", Just("true".to_owned()).boxed()),
+        maybe("animation", Just("{ frames = 9, frame = 4 }".to_owned()).boxed()),
+        maybe(
+            "title",
+            any::<String>().prop_map(|title| serde_json::json!(title).to_string()).boxed(),
+        ),
+    ];
+    (figure, keys, 1..24, 1..24, 1..5000).prop_filter_map(
+        "the scene must be valid",
+        |(figure, keys, width, height, samples)| {
+            Scene::from_toml(&format!(
+                "{figure}\n{}render = {{ size = [{width}, {height}], samples = {samples} }}",
+                keys.concat()
+            ))
+            .ok()
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(seeded(250))]
+
+    #[test]
+    fn any_scene_is_shown_whole_and_renders_or_says_why_not(scene in any_scene()) {
+        let shown = Scene::from_toml(&scene.to_toml()).unwrap();
+        prop_assert_eq!((shown.to_toml(), shown.title()), (scene.to_toml(), scene.title()));
+        let device = cpu();
+        match [&scene, &shown].map(|scene| Job::new(scene, &device).and_then(|job| job.picture())) {
+            [Ok(one), Ok(other)] => prop_assert!(one.pixels() == other.pixels()),
+            [one, other] => prop_assert_eq!([one.err().map(|error| error.kind()), other.err().map(|error| error.kind())], [Some(ErrorKind::Input); 2]),
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(6000))]
+
+    #[test]
+    fn a_mutated_file_is_read_or_refused(
+        (name, text) in select(samples()),
+        edits in prop::collection::vec((any::<Index>(), 0..6usize, select(PIECES.to_vec())), 1..5),
+    ) {
+        let mut bytes = text.into_bytes();
+        for (place, length, piece) in edits {
+            let start = place.index(bytes.len());
+            bytes.splice(start..bytes.len().min(start + length), piece.bytes());
+        }
+        let check = |scene: frond::Result<Scene>| match scene {
+            Ok(scene) => assert_eq!(Scene::from_toml(&scene.to_toml()).unwrap().to_toml(), scene.to_toml()),
+            Err(error) => assert!(error.kind() == ErrorKind::Input && !error.to_string().is_empty()),
+        };
+        match Collection::from_reader(name, &bytes[..]) {
+            Ok(file) => file.entries().for_each(|(_, scene)| check(scene)),
+            Err(error) => check(Err(error)),
+        }
+    }
+}
+
+const PIECES: [&str; 28] = [
+    "",
+    "{",
+    "}",
+    "(",
+    ")",
+    "[",
+    "]",
+    "\n",
+    " ",
+    ",",
+    ";",
+    "=",
+    "/",
+    "\\",
+    "\"",
+    "-",
+    ".",
+    "0",
+    "e999",
+    "e-99999",
+    "9999999999",
+    "−",
+    "√",
+    "é",
+    "\0",
+    "%",
+    "^",
+    "(3D)",
+];
