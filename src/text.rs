@@ -16,7 +16,12 @@ pub fn read(origin: &str, stream: impl Read) -> Result<String> {
         let limit = limits::TEXT_BYTES >> 20;
         return Err(Error::input(format!("{origin} is larger than the limit of {limit} MiB")));
     }
-    let (text, _, is_damaged) = unmarked_encoding(&bytes).decode(&bytes);
+    let (text, encoding, mut is_damaged) = unmarked_encoding(&bytes).decode(&bytes);
+    let text = if encoding == UTF_8 && std::mem::take(&mut is_damaged) {
+        mixed(&bytes).into()
+    } else {
+        text
+    };
     if is_damaged || text.contains('\0') {
         return Err(unreadable(origin, &"it is neither text nor a PNG"));
     }
@@ -44,7 +49,16 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     match bytes {
         [1..=255, 0, ..] => UTF_16LE,
         [0, 1..=255, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        _ => UTF_8,
     }
+}
+
+/// Whatever is not UTF-8 is Windows-1252, so that one stray byte garbles nothing else.
+fn mixed(bytes: &[u8]) -> String {
+    let chunks = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).utf8_chunks();
+    chunks
+        .flat_map(|chunk| {
+            [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
+        })
+        .collect()
 }

@@ -110,6 +110,9 @@ impl Collection {
         } else {
             text::read(&origin, stream)?
         };
+        if text.trim().is_empty() {
+            return Err(Error::input(format!("{origin} is empty, so it has nothing to draw")));
+        }
         let file = Place::whole(&origin, &text);
         let content = match if is_png { Format::Scene } else { Format::of(path, &text) } {
             Format::Scene => Content::One(Box::new(Scene::parse(&name, &origin, &text, folder)?)),

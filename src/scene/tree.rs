@@ -35,7 +35,11 @@ impl Node {
     /// Parses a TOML document that errors will call `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         let place = Place::whole(name, text);
-        let table = DeTable::parse(text).map_err(|error| {
+        // Text from a web page has no-break spaces. Two plain ones keep every place as it is.
+        let spaced = text.replace('\u{a0}', "  ");
+        let table =
+            DeTable::parse(text).or_else(|error| DeTable::parse(&spaced).map_err(|_| error));
+        let table = table.map_err(|error| {
             let at = place.with_span(error.span().unwrap_or(0..0));
             let (culprit, before) = (&text[at.span.clone()], &text[..at.span.start]);
             let error = at.error(format!("this is not valid TOML: {}", error.message()));

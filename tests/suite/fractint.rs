@@ -156,7 +156,7 @@ fn a_palette_is_its_first_256_lines_and_travels_with_the_scene() {
     }
     sandbox.run("show fern --set color.palette=none.map").fails(2, &["cannot read none.map"]);
     assert_refused("a.map", "0 0 0\n1 256 3", "not a colour");
-    assert_refused("a.map", "\n", "no colours");
+    assert_refused("a.map", "; none", "no colours");
 }
 
 #[test]

@@ -36,6 +36,8 @@ fn every_format_reads_the_same_in_any_encoding_and_under_any_name() {
             }
         }
     }
+    let pasted = ["title\u{a0}= '√2 ".as_bytes(), b"\xe9'\n[game]"].concat();
+    assert_eq!(import("a.toml", pasted).unwrap().title(), Some("√2 é"));
     assert_eq!(import("a.ifs", "[mandelbrot]").unwrap().kind(), "mandelbrot");
 }
 

@@ -109,6 +109,8 @@ fn a_doubt_is_named() {
         (format!("{plain}0.5"), "looks like a row"),
         (format!("{plain}Second\n{plain}"), "between rows"),
         (headed.replace("1.5", "n/a"), "not a usable number"),
+        (headed.replace("\n0.25", "\n#DIV/0!"), "not a usable number"),
+        (plain.replace("\n0.25", "\n####"), "not a usable number"),
         (headed.replace(",e,", ",x,"), "no column `e`"),
         (headed.replace(",p\n", ",size\n"), "`size`"),
         (headed.replace(",p\n", "\n"), "column 7"),

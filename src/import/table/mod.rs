@@ -48,9 +48,12 @@ pub fn read(file: &Place) -> Result<Draft> {
         Default::default();
     let is_said = |line: &&str| line.contains(char::is_alphanumeric) && !line.starts_with("sep=");
     for row in file.text().lines().filter(is_said).map(|line| Row::new(line, separator)) {
-        // A first cell of # may head the row numbers, and # anywhere else begins a comment.
-        let is_comment =
-            row.line.trim_start().starts_with('#') && (row.is_data() || !rows.is_empty());
+        // A first cell of # may head the row numbers, and #N/A or #### is a spreadsheet's fault.
+        let remark = row.line.trim_start().strip_prefix('#').filter(|rest| {
+            !rest.starts_with(|letter: char| letter.is_uppercase() || letter == '#')
+                || !row.is_data()
+        });
+        let is_comment = remark.is_some() && (row.is_data() || !rows.is_empty());
         match &below {
             _ if is_comment => {}
             _ if !row.is_data() && rows.is_empty() => above.push(row),
@@ -82,7 +85,8 @@ pub fn read(file: &Place) -> Result<Draft> {
         .rposition(|row| columns::is_header(row, &rows[0]))
         .map(|index| above.remove(index));
     if let Some(Row { cells, .. }) = &mut header
-        && cells[0].text == "#" && cells.len() > rows[0].cells.len()
+        && cells[0].text == "#"
+        && cells.len() > rows[0].cells.len()
     {
         // numpy writes its header as a comment.
         cells.remove(0);
