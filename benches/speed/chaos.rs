@@ -2,7 +2,7 @@
 
 use frond::{Backend, Device, Info, Orbit, Scene};
 
-use crate::timing::{Bench, Cost, Outcome, print_row};
+use crate::timing::{Bench, Cost, Outcome, median, print_row, timed};
 
 const FERN: &str = "fern --size 1920x1080 --set view.center=[0,5] --set view.height=10.8";
 
@@ -109,5 +109,58 @@ pub fn large(bench: &Bench) -> Outcome<()> {
             None,
         )?;
     }
+    Ok(())
+}
+
+/// What slows the CPU down, beside the fern with the same samples.
+pub fn scaling(bench: &Bench) -> Outcome<()> {
+    let map = |k: u32| {
+        let (turn, reach) = (137.5 * f64::from(k), f64::from(k).sqrt());
+        let place = [reach * turn.to_radians().cos(), reach * turn.to_radians().sin()];
+        format!(
+            "{{ scale = {}, rotate = {turn}, translate = {place:?} }},",
+            0.04 + 0.0004 * f64::from(k)
+        )
+    };
+    bench.write(
+        "many.toml",
+        &format!("[ifs]\nmaps = [{}]", (1..=100).map(map).collect::<String>()),
+    )?;
+    let run = |scene: &str, samples: &str| format!("{scene} --backend cpu --samples {samples}");
+    for (work, scene) in [("100 maps", "many.toml"), ("Fern at 8K", "fern --size 8k")] {
+        bench.compare(
+            &format!("{work}, 4e9 samples, CPU"),
+            3,
+            &run(scene, "4e9"),
+            "the fern",
+            Some(bench.frond(&run("fern", "4e9"))),
+        )?;
+    }
+    Ok(())
+}
+
+/// Painting a drawn Field and writing it, beside the drawing of 2e8 samples alone.
+pub fn writing(bench: &Bench) -> Outcome<()> {
+    let scene =
+        Scene::preset("fern")?.with_all([("render.size", "4k"), ("render.samples", "2e8")])?;
+    let job = frond::Job::new(&scene, &Device::new(Backend::Cpu)?)?;
+    let (mut drawing, mut saving) = (Vec::new(), Vec::new());
+    for _ in 0..11 {
+        drawing.push(timed(|| {
+            let mut renderer = job.renderer()?;
+            while !renderer.is_done() {
+                renderer.run_slice()?;
+            }
+            Ok(())
+        })?);
+        saving.push(timed(|| Ok(job.save(bench.folder.path().join("out.png")).map(drop)?))?);
+    }
+    let (drawing, saving) = median(drawing).zip(median(saving)).ok_or("no runs")?;
+    print_row(
+        "Tone mapping and writing a 4K PNG, CPU",
+        Cost { seconds: saving.seconds - drawing.seconds, ..saving },
+        "its 2e8 samples",
+        Some(drawing),
+    );
     Ok(())
 }

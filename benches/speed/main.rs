@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench speed -- WORD...` runs only the groups whose names contain a word.
 
+mod atomics;
 mod chaos;
 mod constructions;
 mod escape;
@@ -14,8 +15,11 @@ use timing::{Bench, Outcome};
 
 type Group = fn(&Bench) -> Outcome<()>;
 
-const GROUPS: [(&str, Group); 11] = [
+const GROUPS: [(&str, Group); 14] = [
     ("fern", chaos::fern),
+    ("atomics", atomics::fern),
+    ("scaling", chaos::scaling),
+    ("writing", chaos::writing),
     ("orbit", chaos::orbit),
     ("attractor-zoom", chaos::zoom),
     ("large", chaos::large),

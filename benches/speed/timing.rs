@@ -138,3 +138,9 @@ pub fn print_row(work: &str, own: Cost, name: &str, other: Option<Cost>) -> Opti
     println!("| {work} | {:.3} s | {beside} | {shown} | {memory} |", own.seconds);
     ratio
 }
+
+/// Work in this process, whose memory is not measured.
+pub fn timed(work: impl FnOnce() -> Outcome<()>) -> Outcome<Cost> {
+    let began = Instant::now();
+    work().map(|()| Cost { seconds: began.elapsed().as_secs_f64(), megabytes: 0.0 })
+}

@@ -1,6 +1,8 @@
 //! The command line: one file for each command. It uses only the library's public interface.
 
 mod arguments;
+mod bench;
+mod completions;
 mod devices;
 mod failure;
 mod farm;
@@ -43,7 +45,7 @@ enum Command {
     View(view::View),
     /// Lay out a scene's stages, or several values of one key, side by side
     Sheet(sheet::Sheet),
-    /// Name the presets
+    /// Name the presets, or a file's entries
     List(list::List),
     /// Print a scene as TOML that renders the same picture
     Show(show::Show),
@@ -57,6 +59,10 @@ enum Command {
     Farm(farm::Farm),
     /// List the GPU adapters, numbered for --device
     Devices(devices::Devices),
+    /// Time the standard scenes on this machine
+    Bench(bench::Bench),
+    /// Print a script that completes frond's commands in a shell
+    Completions(completions::Completions),
 }
 
 pub fn main() -> ExitCode {
@@ -72,6 +78,8 @@ pub fn main() -> ExitCode {
         Some(Command::Merge(command)) => command.run(),
         Some(Command::Farm(command)) => command.run(),
         Some(Command::Devices(command)) => command.run(),
+        Some(Command::Bench(command)) => command.run(),
+        Some(Command::Completions(command)) => command.run(),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

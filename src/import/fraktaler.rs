@@ -1,8 +1,9 @@
 //! Fraktaler 3's `.f3.toml`.
 
-use super::draft::{Decimal, Draft, unsupported};
+use super::decimal::Decimal;
+use super::draft::{Draft, unsupported};
 use crate::error::{Place, Result};
-use crate::math::big::{self, Big};
+use crate::math::big;
 use crate::scene::tree::{Item, Node};
 
 /// The tables that it has and a scene has not.
@@ -37,7 +38,7 @@ pub fn read(file: &Place) -> Result<Draft> {
     let center = [number("location.real")?, number("location.imag")?]
         .map(|part| part.unwrap_or_else(Decimal::zero));
     let or = |key: &str, usual: u32| {
-        number(key).map(|number| number.unwrap_or_else(|| Decimal::of(&Big::from(usual))))
+        number(key).map(|number| number.unwrap_or_else(|| Decimal::near(usual.into())))
     };
     let mut draft = Draft::default();
     draft.escape(None, Some(or("bailout.iterations", 1024)?)).view(

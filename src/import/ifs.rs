@@ -1,6 +1,7 @@
 //! Fractint's `.ifs`.
 
-use super::draft::{Decimal, Draft};
+use super::decimal::Decimal;
+use super::draft::Draft;
 use super::entries::Entry;
 use crate::error::Result;
 use crate::limits;

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::draft::{Decimal, Draft, unsupported};
+use super::decimal::Decimal;
+use super::draft::{Draft, unsupported};
 use crate::error::{Place, Result};
 use crate::math::big;
 

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::draft::{Decimal, Draft};
+use super::decimal::Decimal;
+use super::draft::Draft;
 use super::entries::Entry;
 use crate::error::Result;
 use crate::scene::quoted;

@@ -1,5 +1,6 @@
 //! Scenes from files: frond's own, and other programs'.
 
+mod decimal;
 mod draft;
 mod entries;
 mod format;

@@ -2,7 +2,8 @@
 
 use glam::{DVec2, dvec2};
 
-use super::draft::{Decimal, Draft, unsupported};
+use super::decimal::Decimal;
+use super::draft::{Draft, unsupported};
 use super::entries::Entry;
 use crate::error::{Error, Place, Result};
 use crate::math::big::{self, Big};
@@ -104,7 +105,7 @@ pub fn read(entry: &Entry) -> Result<Draft> {
         .transpose()?;
     let c = match params {
         Some((_, c)) if is_julia => Some(c),
-        None if is_julia => Some([0.3, 0.6].map(|part| Decimal::of(&big::from_f64(part)))),
+        None if is_julia => Some([0.3, 0.6].map(Decimal::near)),
         Some((params, offset)) if !offset.iter().all(Decimal::is_zero) => {
             return Err(unsupported(
                 &params.place,
@@ -117,8 +118,7 @@ pub fn read(entry: &Entry) -> Result<Draft> {
         Some(view) if view.key == "corners" => from_corners(view)?,
         Some(view) => from_center(view)?,
         None => {
-            let center = [if is_julia { 0.0 } else { -0.5 }, 0.0]
-                .map(|part| Decimal::of(&big::from_f64(part)));
+            let center = [if is_julia { 0.0 } else { -0.5 }, 0.0].map(Decimal::near);
             Frame {
                 center,
                 height: big::from_f64(3.0),
@@ -131,7 +131,7 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     let limit =
         last(&["maxiter"]).map(Setting::numbers::<1>).transpose()?.and_then(|[limit]| limit);
     let mut draft = Draft::default();
-    draft.escape(c, limit.or(Some(Decimal::of(&Big::from(150)))));
+    draft.escape(c, limit.or(Some(Decimal::near(150.0))));
     draft.view(frame.center, &frame.height, frame.rotate, frame.is_mirrored);
     draft.table("render").set(
         "size",

@@ -1,8 +1,8 @@
 //! XaoS's `.xpf`: a list of commands such as `(view x y width height)`.
 
-use super::draft::{Decimal, Draft, unsupported};
+use super::decimal::Decimal;
+use super::draft::{Draft, unsupported};
 use crate::error::{Place, Result};
-use crate::math::big::{self, Big};
 
 /// Commands that change nothing in a still picture, or only its palette.
 const IDLE: [&str; 12] = [
@@ -83,13 +83,11 @@ pub fn read(file: &Place) -> Result<Draft> {
     {
         return start.refused();
     }
-    let [x, y, width, height] = last("view").map_or(
-        Ok([-0.75, 0.0, 2.5, 2.5].map(|part| Decimal::of(&big::from_f64(part)))),
-        Command::numbers,
-    )?;
+    let [x, y, width, height] =
+        last("view").map_or(Ok([-0.75, 0.0, 2.5, 2.5].map(Decimal::near)), Command::numbers)?;
     let seed =
         last("juliaseed").map_or(Ok([Decimal::zero(), Decimal::zero()]), Command::numbers)?;
-    let [limit] = last("maxiter").map_or(Ok([Decimal::of(&Big::from(1000))]), Command::numbers)?;
+    let [limit] = last("maxiter").map_or(Ok([Decimal::near(1000.0)]), Command::numbers)?;
     let angle = last("angle").map_or(Ok(0.0), |angle| {
         angle.numbers().and_then(|[degrees]| degrees.degrees(&angle.place))
     })?;

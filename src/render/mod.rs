@@ -1,5 +1,6 @@
 //! Choosing a back end, and driving it through tiles and slices.
 
+mod curves;
 pub mod device;
 pub mod fill;
 pub mod info;

@@ -5,6 +5,7 @@
 
 use glam::{DVec2, dvec2};
 
+use super::curves::{curve, extremes, geometric, in_logs, linear};
 use super::device::Device;
 use super::job::Job;
 use crate::error::Result;
@@ -14,7 +15,7 @@ use crate::plan::tone::dot_diameter;
 use crate::progress::{Observer, Progress};
 use crate::scene::animation::Animation;
 use crate::scene::levels::Levels;
-use crate::scene::{Figure, Scene, quoted};
+use crate::scene::{Figure, Scene};
 
 /// The most stretches between the frames that are measured.
 const STRETCHES: u32 = 32;
@@ -233,47 +234,5 @@ fn fill_sparse(levels: &mut [Levels]) {
     for key in 0..levels.len() {
         levels[key] =
             levels[dense.iter().copied().min_by_key(|other| other.abs_diff(key)).unwrap_or(key)];
-    }
-}
-
-fn extremes(values: &[f64]) -> (f64, f64) {
-    values
-        .iter()
-        .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(*value), high.max(*value)))
-}
-
-/// libm's functions round alike on every system.
-fn in_logs(values: &[f64], change: impl Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
-    change(&values.iter().map(|value| libm::log(*value)).collect::<Vec<f64>>())
-        .into_iter()
-        .map(libm::exp)
-        .collect()
-}
-
-fn linear(values: &[f64]) -> String {
-    curve(values.iter().map(|value| ((value * 1e3).round() / 1e3).to_string()), "")
-}
-
-/// Through positive values, by their logarithms.
-fn geometric(values: &[f64]) -> String {
-    let (low, high) = extremes(values);
-    if high <= low * 1.0001 {
-        return quoted(&format!("{high:.4e}"));
-    }
-    curve(values.iter().map(|value| format!("{:.4}", libm::log(*value))), "exp")
-}
-
-/// `outer` of a spline through the keys, or their one value.
-fn curve(keys: impl Iterator<Item = String>, outer: &str) -> String {
-    let keys: Vec<String> = keys.collect();
-    let inner = if keys.iter().all(|key| *key == keys[0]) {
-        keys[0].clone()
-    } else {
-        format!("spline(t, {})", keys.join(", "))
-    };
-    match outer {
-        "" if inner.parse::<f64>().is_ok_and(f64::is_finite) => inner,
-        "" => quoted(&inner),
-        _ => quoted(&format!("{outer}({inner})")),
     }
 }

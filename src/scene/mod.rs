@@ -6,6 +6,7 @@ pub mod construction;
 #[cfg(feature = "viewer")]
 mod editing;
 pub mod escape;
+mod figure;
 mod files;
 pub mod levels;
 mod likeness;
@@ -17,10 +18,12 @@ mod silhouette;
 pub mod space;
 pub mod style;
 pub mod system;
+mod transform;
 pub mod tree;
 pub mod view;
 mod write;
 
+pub use figure::{FIGURES, Figure};
 pub use write::quoted;
 
 use std::path::Path;
@@ -29,10 +32,8 @@ use crate::error::{Error, Result};
 use crate::math::big::Big;
 use crate::math::expr::Value;
 use animation::Animation;
-use construction::subdivision::{Gasket, Landscape};
-use construction::{Construction, curve::Curve, lsystem::LSystem, stages::Stages, tree::Tree};
-use escape::Escape;
-use reader::{Reader, Table};
+use figure::read_figure;
+use reader::Reader;
 use sampling::Sampling;
 use style::Style;
 use system::System;
@@ -42,8 +43,6 @@ use view::View;
 /// The newest version of the scene format.
 const VERSION: u64 = 1;
 
-pub const FIGURES: [&str; 9] =
-    ["ifs", "game", "mandelbrot", "julia", "curve", "tree", "lsystem", "gasket", "landscape"];
 const OTHER_KEYS: [&str; 10] = [
     "version",
     "title",
@@ -56,26 +55,6 @@ const OTHER_KEYS: [&str; 10] = [
     "overlay",
     "animation",
 ];
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Figure {
-    /// The histogram of one orbit of a system.
-    Orbit(System),
-    /// The Mandelbrot set or a Julia set.
-    Escape(Escape),
-    /// Lines and polygons.
-    Construction(Construction),
-}
-
-impl Figure {
-    pub fn system(&self) -> Option<&System> {
-        match self {
-            Self::Orbit(system)
-            | Self::Construction(Construction::Stages(Stages { system, .. })) => Some(system),
-            _ => None,
-        }
-    }
-}
 
 /// A validated description of one picture. `docs/scenes.md` lists its keys.
 #[derive(Clone, Debug)]
@@ -260,39 +239,5 @@ impl Scene {
         let style = Style::read(&table, &figure)?;
         let (name, warnings) = (name.to_owned(), Vec::new());
         Ok(Self { tree, name, warnings, title, figure, view, sampling, style, animation })
-    }
-}
-
-fn read_figure(table: &Table<'_>, tree: &Node, view: &View) -> Result<Figure> {
-    let help = format!("a scene has exactly one of [{}]", FIGURES.join("], ["));
-    let mut present = FIGURES.iter().filter_map(|kind| Some((*kind, table.get(kind)?)));
-    let Some((kind, reader)) = present.next() else {
-        return Err(
-            Error::input(format!("{} has nothing to draw", tree.place.source.name)).help(help)
-        );
-    };
-    if let Some((_, second)) = present.next() {
-        return Err(second.fault(format!("cannot stand beside [{kind}]")).help(help));
-    }
-    let figure = match kind {
-        "ifs" => Figure::Orbit(System::read_ifs(&reader)?),
-        "game" => Figure::Orbit(System::read_game(&reader)?),
-        "mandelbrot" => Figure::Escape(Escape::read_mandelbrot(&reader)?),
-        "julia" => Figure::Escape(Escape::read_julia(&reader, view)?),
-        "curve" => Figure::Construction(Construction::Curve(Curve::read(&reader)?)),
-        "tree" => Figure::Construction(Construction::Tree(Tree::read(&reader)?)),
-        "lsystem" => Figure::Construction(Construction::LSystem(LSystem::read(&reader)?)),
-        "gasket" => Figure::Construction(Construction::Gasket(Gasket::read(&reader)?)),
-        _ => Figure::Construction(Construction::Landscape(Landscape::read(&reader)?)),
-    };
-    match (table.get("stages"), figure) {
-        (None, figure) => Ok(figure),
-        (Some(stages), Figure::Orbit(System { space: Some(_), .. })) => {
-            Err(stages.fault("needs maps of the plane, and these are 3D"))
-        }
-        (Some(stages), Figure::Orbit(system)) => {
-            Ok(Figure::Construction(Construction::Stages(Stages::read(&stages, system)?)))
-        }
-        (Some(stages), _) => Err(stages.fault(format!("needs an [ifs] or a [game], not [{kind}]"))),
     }
 }

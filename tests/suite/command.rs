@@ -166,3 +166,25 @@ fn info_speaks_to_people_and_to_programs() {
             && json["box_dimension"].is_f64()
     );
 }
+
+#[test]
+fn bench_times_every_kind_of_scene() {
+    let report = Sandbox::new().json("bench --size 48 --seconds 0 --backend cpu");
+    let scenes = report["scenes"].as_array().unwrap();
+    assert_eq!((&scenes[0]["work"], &scenes[4]["work"]), (&1e6.into(), &2304.0.into()));
+    assert!(scenes.len() == 8 && scenes.iter().all(|scene| scene["rate"].as_f64().unwrap() > 0.0));
+}
+
+#[cfg(unix)]
+#[test]
+fn bash_completes_a_flag() {
+    let script = Sandbox::new().ok("completions bash")
+        + "COMP_WORDS=(frond render --res); COMP_CWORD=2; _frond frond --res render; echo $COMPREPLY";
+    assert_eq!(Run::of(std::process::Command::new("bash").args(["-c", &script])).out, "--resume\n");
+}
+
+#[test]
+fn a_render_on_a_server_says_nothing_of_errors() {
+    let run = Sandbox::new().run("render fern --size 16 --samples 100");
+    assert!(run.code == 0 && !run.err.contains("error"), "{}", run.err);
+}

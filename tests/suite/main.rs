@@ -9,11 +9,13 @@ mod fractint;
 mod info;
 mod lines;
 mod locations;
+mod manual;
 mod non_hyperbolic;
 mod outputs;
 mod parts;
 mod pictures;
 mod properties;
+mod releases;
 #[cfg(unix)]
 mod resume;
 mod scenes;

@@ -109,13 +109,7 @@ echo '7;cluster'
 #[test]
 fn the_printed_script_does_the_work_and_keeps_names_as_text() {
     let sandbox = Sandbox::new();
-    sandbox.write("sbatch", SBATCH);
-    fs::set_permissions(
-        sandbox.path("sbatch"),
-        std::os::unix::fs::PermissionsExt::from_mode(0o755),
-    )
-    .unwrap();
-    let path = format!("{}:{}", sandbox.path("").display(), std::env::var("PATH").unwrap());
+    let path = sandbox.install("sbatch", SBATCH);
     let picture = format!("-{AWKWARD}\nEND\n.png");
     for scene in
         ["mavares-4a --samples 1e5", "julia-walk --set animation.frames=5 --frames 4", "koch-curve"]

@@ -1,7 +1,7 @@
 //! Cutting a line into cells, and reading each as a number.
 
 use crate::error::{Place, Result};
-use crate::import::draft::Decimal;
+use crate::import::decimal::Decimal;
 use crate::math::big;
 use crate::math::expr;
 use crate::scene::quoted;

@@ -165,6 +165,15 @@ impl Sandbox {
         std::fs::write(self.path(name), content).unwrap();
     }
 
+    /// Writes a script, and returns a PATH that finds it first.
+    #[cfg(target_os = "linux")]
+    pub fn install(&self, name: &str, script: &str) -> String {
+        self.write(name, script);
+        let runnable = std::os::unix::fs::PermissionsExt::from_mode(0o755);
+        std::fs::set_permissions(self.path(name), runnable).unwrap();
+        format!("{}:{}", self.path("").display(), std::env::var("PATH").unwrap())
+    }
+
     pub fn read(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap()
     }
@@ -182,7 +191,7 @@ impl Sandbox {
         let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_frond"));
         command
             .current_dir(self.0.path())
-            .env("XDG_RUNTIME_DIR", self.0.path())
+            .env_remove("XDG_RUNTIME_DIR")
             .args(arguments.split_whitespace());
         command
     }

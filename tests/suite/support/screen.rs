@@ -9,7 +9,7 @@ use super::patience::eventually;
 
 pub struct Screen {
     server: Child,
-    display: String,
+    pub display: String,
     pub folder: tempfile::TempDir,
 }
 

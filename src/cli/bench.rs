@@ -1,0 +1,122 @@
+//! `frond bench`
+
+use std::time::Instant;
+
+use clap::Args;
+use frond::{Device, Job, Scene};
+use serde_json::json;
+
+use super::arguments::DeviceArguments;
+use super::failure::Failure;
+use super::monitor::Monitor;
+use super::numbers::with_prefix;
+use super::{Outcome, say};
+
+/// A name, a preset, and the keys that change it.
+type Standard = (&'static str, &'static str, &'static [(&'static str, &'static str)]);
+
+/// Each stands for one kernel, or one way of running it.
+const STANDARDS: [Standard; 8] = [
+    ("fern", "fern", &[]),
+    ("fern, by address", "fern", &[("color.depth", "2")]),
+    ("koch, zoomed 1e8 times", "koch", &[("view.center", "['1/3', 0]"), ("view.zoom", "1e8")]),
+    ("mavares-4a", "mavares-4a", &[]),
+    ("mandelbrot", "mandelbrot", &[("mandelbrot.iterations", "1000")]),
+    ("zoom-minibrot", "zoom-minibrot", &[]),
+    ("zoom-star", "zoom-star", &[]),
+    ("hilbert, order 10", "hilbert", &[("lsystem.order", "10")]),
+];
+
+/// An orbit's first try. Each later one has at most ten times the samples.
+const FIRST_SAMPLES: f64 = 1e6;
+
+#[derive(Args)]
+pub struct Bench {
+    /// The size of every picture
+    #[arg(long, value_name = "WxH", default_value = "1920x1080")]
+    size: String,
+
+    /// An orbit gets more samples until it takes this long
+    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = seconds)]
+    seconds: f64,
+
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    device: DeviceArguments,
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|seconds: &f64| (0.0..=3600.0).contains(seconds))
+        .ok_or("write a number from 0 to 3600")
+}
+
+/// Planning, drawing and painting one picture in memory.
+struct Timing {
+    seconds: f64,
+    work: f64,
+    unit: &'static str,
+}
+
+impl Bench {
+    pub fn run(self) -> Outcome {
+        let load = |(_, preset, settings): Standard| {
+            Scene::preset(preset)?
+                .with_all(settings.iter().copied())?
+                .with("render.size", &self.size)
+        };
+        let scenes = STANDARDS.map(load).into_iter().collect::<frond::Result<Vec<Scene>>>()?;
+        let (device, [width, height]) = (self.device.open()?, scenes[0].size());
+        if !self.json {
+            say(format_args!(
+                "{width}x{height} on {}\n\n{:24}{:>16}{:>9}{:>20}",
+                device.name(),
+                "Scene",
+                "Work",
+                "Seconds",
+                "Rate"
+            ))?;
+        }
+        let mut rows = Vec::new();
+        for ((name, ..), scene) in STANDARDS.into_iter().zip(scenes) {
+            let Timing { seconds, work, unit } = self.measure(&scene, &device)?;
+            rows.push(json!({ "scene": name, "seconds": seconds, "work": work, "unit": unit, "rate": work / seconds }));
+            if !self.json {
+                let [work, rate] = [work, work / seconds].map(with_prefix);
+                say(format_args!("{name:24}{work:>8} {unit:7}{seconds:9.3}{rate:>10} {unit}/s"))?;
+            }
+        }
+        if self.json {
+            say(json!({ "device": device.name(), "size": [width, height], "scenes": rows }))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn measure(&self, scene: &Scene, device: &Device) -> Result<Timing, Failure> {
+        let with_samples = |samples: f64| scene.with("render.samples", &format!("{samples:.0}"));
+        let mut monitor = Monitor::new();
+        let mut time = |scene: &Scene| -> frond::Result<Timing> {
+            let began = Instant::now();
+            let job = Job::observed(scene, device, &mut |progress| monitor.observe(progress))?;
+            let (_, report) = job.observed_picture(&mut |progress| monitor.observe(progress))?;
+            let pixels = scene.size().map(f64::from).iter().product();
+            let (work, unit) =
+                report.samples.map_or((pixels, "pixels"), |samples| (samples as f64, "samples"));
+            Ok(Timing { seconds: began.elapsed().as_secs_f64(), work, unit })
+        };
+        // The first run compiles the shaders.
+        time(&with_samples(FIRST_SAMPLES)?.with("render.size", "64")?)?;
+        let mut timing = time(&with_samples(FIRST_SAMPLES)?)?;
+        while timing.unit == "samples" && timing.seconds < self.seconds {
+            timing = time(&with_samples(
+                timing.work * (1.3 * self.seconds / timing.seconds).clamp(1.5, 10.0),
+            )?)?;
+        }
+        Ok(timing)
+    }
+}

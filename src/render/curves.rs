@@ -1,0 +1,45 @@
+//! Values at evenly spaced frames, as expressions in `t`.
+
+use crate::scene::quoted;
+
+pub fn extremes(values: &[f64]) -> (f64, f64) {
+    values
+        .iter()
+        .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(*value), high.max(*value)))
+}
+
+/// libm's functions round alike on every system.
+pub fn in_logs(values: &[f64], change: impl Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
+    change(&values.iter().map(|value| libm::log(*value)).collect::<Vec<f64>>())
+        .into_iter()
+        .map(libm::exp)
+        .collect()
+}
+
+pub fn linear(values: &[f64]) -> String {
+    curve(values.iter().map(|value| ((value * 1e3).round() / 1e3).to_string()), "")
+}
+
+/// Through positive values, by their logarithms.
+pub fn geometric(values: &[f64]) -> String {
+    let (low, high) = extremes(values);
+    if high <= low * 1.0001 {
+        return quoted(&format!("{high:.4e}"));
+    }
+    curve(values.iter().map(|value| format!("{:.4}", libm::log(*value))), "exp")
+}
+
+/// `outer` of a spline through the keys, or their one value.
+pub fn curve(keys: impl Iterator<Item = String>, outer: &str) -> String {
+    let keys: Vec<String> = keys.collect();
+    let inner = if keys.iter().all(|key| *key == keys[0]) {
+        keys[0].clone()
+    } else {
+        format!("spline(t, {})", keys.join(", "))
+    };
+    match outer {
+        "" if inner.parse::<f64>().is_ok_and(f64::is_finite) => inner,
+        "" => quoted(&inner),
+        _ => quoted(&format!("{outer}({inner})")),
+    }
+}
