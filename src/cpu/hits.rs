@@ -40,7 +40,10 @@ impl CpuHits {
         let channels =
             Channels::Hits { hits: zeros(cells), tints: zeros(if is_tinted { cells } else { 0 }) };
         let field = Field { width: tile.width, rows: tile.rows.clone(), channels };
-        let threads = (0..Self::threads(walk)).map(|_| Counters::new(cells, is_tinted)).collect();
+        let threads = (0..Self::threads(walk))
+            .into_par_iter()
+            .map(|_| Counters::new(&tile, is_tinted))
+            .collect();
         Self { walk: walk.clone(), tile, level, course, field, threads, is_pending: false }
     }
 

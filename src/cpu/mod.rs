@@ -8,6 +8,7 @@ mod direct;
 pub mod escapes;
 pub mod hits;
 mod lanes;
+mod pages;
 mod perturb;
 mod precise;
 pub mod reduce;

@@ -50,7 +50,7 @@ pub fn plot(
                 .filter(|cell| offset >= plotted.start && tile.rows.contains(&cell.y));
             if let Some(cell) = owner {
                 let time = first as f32 + offset as f32;
-                cells.push((cell.y - tile.rows.start) * tile.width + cell.x);
+                cells.push(histogram.place(cell.x, cell.y - tile.rows.start));
                 tints.push(tint::scaled(if walk.tint == Tint::Time { time } else { shown }, scale));
             }
         }

@@ -8,7 +8,7 @@ use glam::DAffine2;
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::math::choice::Chooser;
+use crate::math::choice::{Chooser, signed};
 use crate::math::stream::{BLOCK, Counter};
 use crate::plan::scan::{Reducer, Segments};
 
@@ -40,16 +40,20 @@ fn reduce<S: Simd>(simd: S, segments: &Segments, first: u64, maps: &mut [DAffine
         let index = segment * u64::from(segments.length);
         if segment == first || index % BLOCK == 0 {
             choose(&chain.chooser, Counter::at(chain.seed, index - index % BLOCK), &mut slots);
+            if segments.offsets.is_some() {
+                // From slots to places among the terms, while that is still vector work.
+                let (width, last) = (chain.maps.len() as u32, segments.length - 1);
+                (0..BLOCK as u32)
+                    .zip(&mut slots)
+                    .for_each(|(step, slot)| *slot += (step & last) * width);
+            }
         }
         let slots = &slots[(index % BLOCK) as usize..][..segments.length as usize];
         *map = match &segments.offsets {
             Some(offsets) => {
-                let (mut sum, mut row) = (i32x4::splat(simd, 0), 0);
-                let (terms, width) = (offsets.terms.as_slice(), chain.maps.len());
-                let mut add = |slot: &u32| {
-                    sum += i32x4::load_array_ref(simd, &terms[row + *slot as usize]);
-                    row += width;
-                };
+                let (mut sum, terms) = (i32x4::splat(simd, 0), offsets.terms.as_slice());
+                let mut add =
+                    |term: &u32| sum += i32x4::load_array_ref(simd, &terms[*term as usize]);
                 let (eights, rest) = slots.as_chunks::<8>();
                 for eight in eights {
                     eight.iter().for_each(&mut add);
@@ -80,13 +84,10 @@ fn choose(chooser: &Chooser, counter: Counter, slots: &mut [u32; BLOCK as usize]
                 chosen
                     .iter_mut()
                     .zip(&words)
-                    .for_each(|(slot, word)| *slot += u32::from(word > last));
+                    .for_each(|(slot, word)| *slot += u32::from(signed(*word) > signed(*last)));
             }
         } else {
-            chosen
-                .iter_mut()
-                .zip(&words)
-                .for_each(|(slot, word)| *slot = chooser.slot(*word) as u32);
+            chooser.slots(&words, &mut chosen);
         }
         *slots = chosen;
     }

@@ -1,5 +1,11 @@
 //! Turning a random word into one of several weighted options.
 
+/// Words compare as these do, and before AVX-512 only a signed comparison is one instruction.
+#[inline(always)]
+pub const fn signed(word: u32) -> i32 {
+    (word ^ 1 << 31).cast_signed()
+}
+
 /// Shares out the 2^32 words among the options, in order and in proportion to their weights.
 ///
 /// One rule serves any number of options, and a small change of weights changes few choices. An
@@ -52,6 +58,20 @@ impl Chooser {
         slot
     }
 
+    /// [`Self::slot`] of each word, a step of the search at a time, which leaves no inner loop.
+    #[inline(always)]
+    pub fn slots(&self, words: &[u32], slots: &mut [u32]) {
+        for (slot, word) in slots.iter_mut().zip(words) {
+            *slot = self.guide[(word >> self.shift) as usize];
+        }
+        for step in (0..self.search_steps).rev() {
+            let lasts = &self.lasts[(1 << step) - 1..];
+            for (slot, word) in slots.iter_mut().zip(words) {
+                *slot += u32::from(*word > lasts[*slot as usize]) << step;
+            }
+        }
+    }
+
     /// Each slot's option.
     pub fn options(&self) -> &[usize] {
         &self.options
@@ -90,7 +110,9 @@ mod tests {
         let chooser = Chooser::new(&weights);
         for word in chooser.lasts().iter().flat_map(|last| [*last, last.wrapping_add(1)]) {
             let linear = chooser.lasts().iter().position(|last| word <= *last);
-            assert_eq!(Some(chooser.slot(word)), linear);
+            let mut slots = [0];
+            chooser.slots(&[word], &mut slots);
+            assert_eq!([chooser.slot(word), slots[0] as usize].map(Some), [linear; 2]);
         }
     }
 }

@@ -46,12 +46,6 @@ impl Map {
         let [a, b, c, d, e, f] = affine::to_row(map).map(single);
         Self { linear: [a, b, c, d], offset: [e, f], leading, decay }
     }
-
-    #[inline(always)]
-    pub fn apply(&self, x: f32, y: f32) -> (f32, f32) {
-        let [a, b, c, d] = self.linear;
-        (a * x + b * y + self.offset[0], c * x + d * y + self.offset[1])
-    }
 }
 
 /// Subnormal numbers are slow on some CPUs, and far below a cell.

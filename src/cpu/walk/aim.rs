@@ -3,6 +3,7 @@
 use fearless_simd::{f32x4, prelude::*};
 
 use super::Run;
+use super::gather::gather;
 use crate::math::stream;
 use crate::plan::tint;
 use crate::plan::walk::Aim;
@@ -15,12 +16,9 @@ pub fn aim_points<S: Simd>(simd: S, aim: &Aim, has_address: bool, run: &mut Run,
     for state in &mut run.state[..count] {
         *state = aim.alias.choose(*state) as u32;
     }
-    // Four words are loaded whole and transposed, which beats fetching each coefficient alone.
     let fours = run.x[..count].as_chunks_mut().0.iter_mut().zip(run.y.as_chunks_mut().0);
     for ((x, y), chosen) in fours.zip(run.state.as_chunks::<4>().0) {
-        let words: [&[[f32; 4]; 2]; 4] =
-            chosen.map(|word| bytemuck::cast_ref(&aim.words[word as usize]));
-        let ([a, b, c, d], [e, f, ..]) = (transposed(simd, words, 0), transposed(simd, words, 1));
+        let [a, b, c, d, e, f] = gather(simd, &aim.words, chosen);
         let (old_x, old_y) = (f32x4::load_array(simd, *x), f32x4::load_array(simd, *y));
         (*x, *y) = ((a * old_x + b * old_y + e).into(), (c * old_x + d * old_y + f).into());
     }
@@ -30,14 +28,4 @@ pub fn aim_points<S: Simd>(simd: S, aim: &Aim, has_address: bool, run: &mut Run,
             *address = tint::prefixed(word.leading, word.decay, *address);
         }
     }
-}
-
-#[inline(always)]
-fn transposed<S: Simd>(simd: S, rows: [&[[f32; 4]; 2]; 4], half: usize) -> [f32x4<S>; 4] {
-    let first =
-        f32x4::load_array(simd, rows[0][half]).interleave(f32x4::load_array(simd, rows[2][half]));
-    let second =
-        f32x4::load_array(simd, rows[1][half]).interleave(f32x4::load_array(simd, rows[3][half]));
-    let (low, high) = (first.0.interleave(second.0), first.1.interleave(second.1));
-    [low.0, low.1, high.0, high.1]
 }

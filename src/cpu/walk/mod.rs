@@ -4,13 +4,14 @@
 //! that stay in the first-level cache.
 
 mod aim;
+mod gather;
 mod pick;
 
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::counters::Counters;
+use super::counters::{BAND, BAND_BITS, Counters};
 use crate::math::stream::{BLOCK, Counter};
 use crate::plan::course::Slice;
 use crate::plan::grid::Tile;
@@ -73,7 +74,7 @@ pub fn plot<S: Simd>(
             if let Some(aim) = &walk.aim {
                 aim_points(simd, aim, walk.tint != Tint::None, &mut run, count);
             }
-            locate(simd, walk, tile, &mut run, count);
+            locate(simd, walk, tile, counters.spare, &mut run, count);
             let index = |point: usize| {
                 (first + (point % lanes) as u64) * length + u64::from(step) + (point / lanes) as u64
             };
@@ -82,7 +83,7 @@ pub fn plot<S: Simd>(
             }
             if !is_whole {
                 for point in (0..count).filter(|point| !wanted.contains(&index(*point))) {
-                    run.cell[point] = (tile.cells() + point % lanes) as u32;
+                    run.cell[point] = counters.spare + (point % lanes) as u32;
                 }
             }
             counters.splat(&run.cell[..count], &run.tint[..count]);
@@ -152,23 +153,23 @@ fn set_out<S: Simd>(
     walkers
 }
 
-/// Finds each point's cell in the tile, or else a spare counter.
+/// Finds each point's counter, as [`Counters::place`] would, or else a `spare` one.
 #[inline(always)]
-fn locate<S: Simd>(simd: S, walk: &Walk, tile: &Tile, run: &mut Run, count: usize) {
+fn locate<S: Simd>(simd: S, walk: &Walk, tile: &Tile, spare: u32, run: &mut Run, count: usize) {
     let lanes = S::f32s::LEN;
     let window = walk.grid.window();
     let (left, right) = (window.min.x as f32, window.max.x as f32);
     let [top, bottom] =
         [tile.rows.start, tile.rows.end].map(|row| window.min.y as f32 + row as f32);
-    let origin = (top as i32).wrapping_mul(tile.width as i32).wrapping_add(left as i32);
-    let spare = S::i32s::from_fn(simd, |lane| (tile.cells() + lane) as i32);
+    let spare = S::i32s::from_fn(simd, |lane| spare as i32 + lane as i32);
     for at in (0..count.min(RUN) / lanes).map(|step| step * lanes) {
         let x = S::f32s::from_slice(simd, &run.x[at..at + lanes]);
         let y = S::f32s::from_slice(simd, &run.y[at..at + lanes]);
         let is_inside = x.simd_ge(left) & x.simd_lt(right) & y.simd_ge(top) & y.simd_lt(bottom);
-        let cell = y.floor().to_int::<S::i32s>() * tile.width as i32
-            + x.floor().to_int::<S::i32s>()
-            - origin;
+        let row = y.floor().to_int::<S::i32s>() - top as i32;
+        let column = x.floor().to_int::<S::i32s>() - left as i32;
+        let cell = (((row >> BAND_BITS) * tile.width as i32 + column) << BAND_BITS)
+            | (row & (BAND as i32 - 1));
         is_inside
             .select(cell, spare)
             .bitcast::<S::u32s>()

@@ -2,19 +2,22 @@
 
 use fearless_simd::{f32x4, prelude::*};
 
-use super::{RUN, Run, Walkers};
+use super::gather::gather;
+use super::{RUN, Run, WIDEST, Walkers};
+use crate::math::choice::signed;
 use crate::math::stream;
 use crate::plan::tint;
 use crate::plan::walk::{Map, Walk};
 
-/// One shuffle picks among this many maps. Past four such groups, lanes look maps up one by one.
+/// One shuffle picks among this many maps. Past four such groups, lanes look maps up in a table.
 const GROUP: usize = 4;
 
 /// The maps, laid out for shuffles: a, b, c, d, e, f and the leading digit, each by slot.
 pub struct Picker<'a> {
     walk: &'a Walk,
     columns: [[f32; 4 * GROUP]; 7],
-    lasts: [u32; 4 * GROUP],
+    /// As [`signed`] gives them.
+    lasts: [i32; 4 * GROUP],
     is_shared: bool,
 }
 
@@ -35,7 +38,7 @@ impl<'a> Picker<'a> {
             std::array::from_fn(|slot| walk.maps.get(slot).map_or(0.0, |map| row(map)[column]))
         };
         let lasts = std::array::from_fn(|slot| {
-            walk.chain.chooser.lasts().get(slot).copied().unwrap_or(u32::MAX)
+            walk.chain.chooser.lasts().get(slot).copied().map_or(i32::MAX, signed)
         });
         let is_shared = walk.maps.len() <= 4 * GROUP && walk.chain.shared_linear().is_some();
         Self { walk, columns: std::array::from_fn(column), lasts, is_shared }
@@ -45,12 +48,12 @@ impl<'a> Picker<'a> {
     #[inline(always)]
     pub fn advance<S: Simd>(&self, simd: S, walkers: &mut Walkers<S>, run: &mut Run, count: usize) {
         match self.walk.maps.len().div_ceil(GROUP) {
-            _ if self.walk.depths.is_some() => self.look_up(walkers, run, count),
+            _ if self.walk.depths.is_some() => self.look_up(simd, walkers, run, count),
             1 => self.shuffle::<S, 1>(simd, walkers, run, count),
             2 => self.shuffle::<S, 2>(simd, walkers, run, count),
             3 => self.shuffle::<S, 3>(simd, walkers, run, count),
             4 => self.shuffle::<S, 4>(simd, walkers, run, count),
-            _ => self.look_up(walkers, run, count),
+            _ => self.look_up(simd, walkers, run, count),
         }
     }
 
@@ -67,11 +70,12 @@ impl<'a> Picker<'a> {
         let (shared, decay) = (self.walk.maps[0].linear, self.walk.maps[0].decay);
         let mut now = *walkers;
         for at in (0..count.min(RUN) / lanes).map(|step| step * lanes) {
-            let word = mix::<S>(now.state);
+            let word = mix::<S>(now.state).bitcast::<S::i32s>() ^ signed(0);
             // The bytes of the chosen f32 within its group of four.
-            let mut bytes = S::u32s::splat(simd, 0x0302_0100);
+            let [mut bytes, next, same] =
+                [0x0302_0100, 0x0404_0404, 0].map(|bytes| S::i32s::splat(simd, bytes));
             for last in &self.lasts[..GROUPS * GROUP - 1] {
-                bytes = word.simd_gt(*last).select(bytes + 0x0404_0404, bytes);
+                bytes += word.simd_gt(*last).select(next, same);
             }
             let choice = Choice::<S, GROUPS> { picker: self, word, bytes: bytes & 0x0f0f_0f0f };
             let (x, y) = (now.x, now.y);
@@ -97,31 +101,44 @@ impl<'a> Picker<'a> {
     }
 
     #[inline(always)]
-    fn look_up<S: Simd>(&self, walkers: &mut Walkers<S>, run: &mut Run, count: usize) {
+    fn look_up<S: Simd>(&self, simd: S, walkers: &mut Walkers<S>, run: &mut Run, count: usize) {
         let lanes = S::f32s::LEN;
         for at in (0..count).step_by(lanes) {
             walkers.state.store_slice(&mut run.state[at..at + lanes]);
             mix::<S>(walkers.state).store_slice(&mut run.cell[at..at + lanes]);
             walkers.state += walkers.stride;
         }
-        let (chooser, maps) = (&self.walk.chain.chooser, &self.walk.maps);
-        let has_address = self.walk.tint.digits().1 > 0;
-        let (x, y, address) =
-            (walkers.x.as_mut_slice(), walkers.y.as_mut_slice(), walkers.address.as_mut_slice());
-        for point in 0..count.min(RUN) {
-            let (lane, slot) = (point % lanes, chooser.slot(run.cell[point]));
-            let (map, old) = (&maps[slot], [x[lane], y[lane]]);
-            (x[lane], y[lane]) = map.apply(old[0], old[1]);
-            if let Some(depths) = &self.walk.depths {
-                let (Map { linear: [a, b, c, d], offset, .. }, depth) =
-                    (depths[slot], &mut walkers.depth[lane]);
-                (x[lane], y[lane]) = (x[lane] + offset[0] * *depth, y[lane] + offset[1] * *depth);
-                *depth = a * old[0] + b * old[1] + c * *depth + d;
+        // The cells and tints are not worked out yet, so their buffers are free.
+        let (maps, slots) = (&self.walk.maps, &mut run.tint[..count]);
+        self.walk.chain.chooser.slots(&run.cell[..count], slots);
+        let mut now = [walkers.x, walkers.y, walkers.depth].map(|lanes| {
+            let mut fours = [[0.0; 4]; WIDEST / 4];
+            lanes.store_slice(&mut fours.as_flattened_mut()[..S::f32s::LEN]);
+            fours.map(|four| f32x4::load_array(simd, four))
+        });
+        for at in (0..count.min(RUN) / lanes).map(|step| step * lanes) {
+            for (four, chosen) in slots[at..at + lanes].as_chunks::<4>().0.iter().enumerate() {
+                let ([a, b, c, d, e, f], x, y) =
+                    (gather(simd, maps, chosen), now[0][four], now[1][four]);
+                (now[0][four], now[1][four]) = (a * x + b * y + e, c * x + d * y + f);
+                if let Some(depths) = &self.walk.depths {
+                    let ([a, b, c, d, e, f], depth) = (gather(simd, depths, chosen), now[2][four]);
+                    now[0][four] += e * depth;
+                    now[1][four] += f * depth;
+                    now[2][four] = a * x + b * y + c * depth + d;
+                }
+                now[0][four].store_slice(&mut run.x[at + 4 * four..][..4]);
+                now[1][four].store_slice(&mut run.y[at + 4 * four..][..4]);
             }
-            (run.x[point], run.y[point]) = (x[lane], y[lane]);
-            if has_address {
-                address[lane] = tint::prefixed(map.leading, map.decay, address[lane]);
-                run.address[point] = address[lane];
+        }
+        [walkers.x, walkers.y, walkers.depth] =
+            now.map(|fours| S::f32s::from_fn(simd, |lane| fours[lane / 4][lane % 4]));
+        if self.walk.tint.digits().1 > 0 {
+            let address = walkers.address.as_mut_slice();
+            for (point, slot) in slots.iter().enumerate() {
+                let (map, address) = (&maps[*slot as usize], &mut address[point % lanes]);
+                *address = tint::prefixed(map.leading, map.decay, *address);
+                run.address[point] = *address;
             }
         }
     }
@@ -130,8 +147,8 @@ impl<'a> Picker<'a> {
 /// Each lane's chosen map.
 struct Choice<'a, S: Simd, const GROUPS: usize> {
     picker: &'a Picker<'a>,
-    word: S::u32s,
-    bytes: S::u32s,
+    word: S::i32s,
+    bytes: S::i32s,
 }
 
 impl<S: Simd, const GROUPS: usize> Choice<'_, S, GROUPS> {
