@@ -44,12 +44,8 @@ fn covered(stamp: Stamp, corner: vec2f) -> u32 {
     return mask;
 }
 
-@compute @workgroup_size(64)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= arrayLength(&stamps) {
-        return;
-    }
-    let stamp: Stamp = stamps[id.x];
+// Returns the samples that it covered in any cell.
+fn press(stamp: Stamp) -> u32 {
     let size: vec2u = vec2u(stamp.size, stamp.size >> 8u) & vec2u(0xffu);
     var any_mask: u32 = 0u;
     for (var index: u32 = 0u; index < size.x * size.y; index++) {
@@ -62,6 +58,20 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         }
         any_mask |= mask;
     }
-    atomicAdd(&tally[0], 1u);
-    atomicOr(&tally[1], any_mask);
+    return any_mask;
+}
+
+// Most stamps are a few cells, so a GPU would spend longer queueing at `tally` than on them.
+var<workgroup> group_mask: atomic<u32>;
+
+@compute @workgroup_size(64)
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
+    if id.x < arrayLength(&stamps) {
+        atomicOr(&group_mask, press(stamps[id.x]));
+    }
+    workgroupBarrier();
+    if lane == 0u {
+        atomicAdd(&tally[0], min(64u, arrayLength(&stamps) - id.x));
+        atomicOr(&tally[1], atomicLoad(&group_mask));
+    }
 }

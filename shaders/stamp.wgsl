@@ -30,7 +30,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         for (var x: u32 = first.x; x < end.x; x++) {
             let coverage: f32 = saturate(curve.radius + 0.5 - distance(vec2f(vec2u(x, y)), vec2f(place)));
             let covered: u32 = u32(coverage * FULL_COVERAGE + 0.5) << COVERAGE_BIT;
-            atomicMax(&marks[(y - stamp.marked.x) * stamp.width + x], covered | mark);
+            if covered != 0u {
+                atomicMax(&marks[(y - stamp.marked.x) * stamp.width + x], covered | mark);
+            }
         }
     }
 }

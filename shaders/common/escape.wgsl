@@ -106,32 +106,53 @@ fn record() {
         let slope: f32 = length(in_units(Wide(pixel.slope, min(pixel.slope_exponent, 50)), 0));
         field[2u * cells + pixel.cell] = bitcast<u32>(sqrt(z) * log_size * 0.693147 / max(slope, 1e-18));
     }
-    atomicAdd(&tally.escaped, 1u);
 }
 
-@compute @workgroup_size(64)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    let live: u32 = atomicLoad(&tally.live[escape.round]);
-    if id.x >= live + escape.fresh {
-        return;
-    }
-    if id.x < live {
-        pixel = waiting[id.x];
+// Runs the pixel that an invocation stands for. Returns its work.
+fn run(index: u32, live: u32) -> u32 {
+    if index < live {
+        pixel = waiting[index];
     } else {
-        let cell: u32 = escape.first_fresh + id.x - live;
+        let cell: u32 = escape.first_fresh + index - live;
         let offset: vec2f = cell_offset(cell);
         let point: vec2f = escape.center + offset * power_of_two(escape.cell_exponent);
         pixel = Pixel(point, vec2f(), 0, 0, 1.0, 0, cell, u32(!JULIA), escape.first_step, 0u);
         first_state(offset);
         is_finished = !JULIA && in_main_body(point);
     }
-    atomicAdd(&tally.steps, iterate() + 4u);
-    if !is_finished {
-        surviving[atomicAdd(&tally.live[escape.round + 1u], 1u)] = pixel;
-        return;
+    return iterate() + 4u;
+}
+
+// A workgroup adds to `tally` once, since every pixel would queue for it. That also keeps its
+// survivors side by side, and neighbours mostly branch alike.
+var<workgroup> group_steps: atomic<u32>;
+// Bytes, from the lowest: the survivors, the finished, and the escaped.
+var<workgroup> group_counts: atomic<u32>;
+var<workgroup> first_survivor: u32;
+
+@compute @workgroup_size(64)
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let live: u32 = atomicLoad(&tally.live[escape.round]);
+    let has_pixel: bool = id.x < live + escape.fresh;
+    var rank: u32 = 0u;
+    if has_pixel {
+        atomicAdd(&group_steps, run(id.x, live));
+        let has_escaped: bool = is_finished && pixel.escaped != 0u;
+        if has_escaped {
+            record();
+        }
+        rank = atomicAdd(&group_counts, select(1u, 0x100u, is_finished) | (u32(has_escaped) << 16u)) & 0xffu;
     }
-    if pixel.escaped != 0u {
-        record();
+    workgroupBarrier();
+    if lane == 0u && has_pixel {
+        let counts: u32 = atomicLoad(&group_counts);
+        first_survivor = atomicAdd(&tally.live[escape.round + 1u], counts & 0xffu);
+        atomicAdd(&tally.steps, atomicLoad(&group_steps));
+        atomicAdd(&tally.finished, (counts >> 8u) & 0xffu);
+        atomicAdd(&tally.escaped, counts >> 16u);
     }
-    atomicAdd(&tally.finished, 1u);
+    workgroupBarrier();
+    if has_pixel && !is_finished {
+        surviving[first_survivor + rank] = pixel;
+    }
 }
