@@ -1,42 +1,31 @@
-//! The fern's shader, beside one that does nothing but the same atomic adds.
+//! The fern's shader, beside one that does nothing but as many atomic adds.
 
-use frond::{Backend, Device, Job, Orbit, Scene};
-use wgpu::util::DeviceExt;
+use frond::{Backend, Device, Job, Scene};
 
 use crate::timing::{Bench, Outcome, median, print_row, timed};
 
 const SAMPLES: u32 = 1 << 28;
-/// The orbit's first cells, which the bare kernel adds to over and over.
-const CELLS: u32 = 1 << 22;
 /// Adds for each invocation, as in the real kernel.
 const SEGMENT: u32 = 1024;
-const SIZE: [f64; 2] = [1920.0, 1080.0];
+const CELLS: usize = 1920 * 1080;
 
+/// Its cells are spread over a square with about the fern's area. Reading the orbit's own cells from
+/// a buffer would be slower on lavapipe than working them out is.
 const BARE: &str = "
-@group(0) @binding(0) var<storage> cells: array<u32>;
-@group(0) @binding(1) var<storage, read_write> hits: array<atomic<u32>>;
+@group(0) @binding(0) var<storage, read_write> hits: array<atomic<u32>>;
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u) {
+    var state: u32 = id.x * 0x9e3779b9u;
     for (var step: u32 = 0u; step < 1024u; step++) {
-        atomicAdd(&hits[cells[(id.x / 64u * 65536u + step * 64u + id.x % 64u) % 4194304u]], 1u);
+        state = state * 1664525u + 1013904223u;
+        atomicAdd(&hits[(state >> 23u) * 1920u + ((state >> 14u) & 511u)], 1u);
     }
 }";
 
 pub fn fern(_: &Bench) -> Outcome<()> {
-    let scene = Scene::preset("fern")?.with_all([
-        ("view.center", "[0, 5]"),
-        ("view.height", "10.8"),
-        ("render.samples", &SAMPLES.to_string()),
-    ])?;
-    let job = Job::new(&scene, &Device::new(Backend::Gpu)?)?;
-    let cell = |x: f64, y: f64| {
-        (SIZE[1] / 2.0 - 100.0 * (y - 5.0)) as u32 * SIZE[0] as u32
-            + (SIZE[0] / 2.0 + 100.0 * x) as u32
-    };
-    let cells: Vec<u32> =
-        Orbit::new(&scene)?.take(CELLS as usize).map(|point| cell(point.x, point.y)).collect();
-    let bare = bare_kernel(&cells)?;
+    let scene = Scene::preset("fern")?.with("render.samples", &SAMPLES.to_string())?;
+    let (job, bare) = (Job::new(&scene, &Device::new(Backend::Gpu)?)?, bare_kernel()?);
     let (mut own, mut other) = (Vec::new(), Vec::new());
     for _ in 0..5 {
         own.push(timed(|| Ok(job.field().map(drop)?))?);
@@ -51,7 +40,7 @@ pub fn fern(_: &Bench) -> Outcome<()> {
     Ok(())
 }
 
-fn bare_kernel(cells: &[u32]) -> Outcome<impl Fn() -> Outcome<()>> {
+fn bare_kernel() -> Outcome<impl Fn() -> Outcome<()>> {
     let instance = wgpu::Instance::default();
     let options = wgpu::RequestAdapterOptions {
         power_preference: wgpu::PowerPreference::HighPerformance,
@@ -71,17 +60,13 @@ fn bare_kernel(cells: &[u32]) -> Outcome<impl Fn() -> Outcome<()>> {
         compilation_options: Default::default(),
         cache: None,
     });
-    let buffers = [cells, &vec![0; (SIZE[0] * SIZE[1]) as usize]].map(|words| {
-        device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: None,
-            contents: bytemuck::cast_slice(words),
-            usage: wgpu::BufferUsages::STORAGE,
-        })
+    let hits = device.create_buffer(&wgpu::BufferDescriptor {
+        label: None,
+        size: 4 * CELLS as u64,
+        usage: wgpu::BufferUsages::STORAGE,
+        mapped_at_creation: false,
     });
-    let entries = [0, 1].map(|binding| wgpu::BindGroupEntry {
-        binding,
-        resource: buffers[binding as usize].as_entire_binding(),
-    });
+    let entries = [wgpu::BindGroupEntry { binding: 0, resource: hits.as_entire_binding() }];
     let group = device.create_bind_group(&wgpu::BindGroupDescriptor {
         label: None,
         layout: &pipeline.get_bind_group_layout(0),

@@ -168,7 +168,10 @@ impl<'a> Parser<'a> {
             .parse()
             .map_err(|_| format!("`{mantissa}` is not a number"))?;
         let mut exponent: i32 = 0;
-        if let Some(rest) = self.rest.strip_prefix('e') {
+        // In 2exp(1) and 2ease(t), the e begins a name.
+        if let Some(rest) =
+            self.rest.strip_prefix('e').filter(|rest| !rest.starts_with(char::is_alphabetic))
+        {
             self.rest = rest.strip_prefix(['+', '-']).unwrap_or(rest);
             match self.take_while(|c| c.is_ascii_digit()) {
                 "" => return Err("the exponent after `e` has no digits".to_owned()),
