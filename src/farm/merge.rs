@@ -29,8 +29,8 @@ impl Merge {
     /// parts may come from different splits, such as 1/2, 3/4 and 4/4.
     pub fn open(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         // One part of each scene that is met, and how many are like it.
-        let (mut kinds, mut parts): (Vec<(Saved, usize)>, Vec<(Part, PathBuf)>) =
-            Default::default();
+        let mut kinds: Vec<(Saved, usize)> = Vec::new();
+        let mut parts: Vec<(Part, PathBuf)> = Vec::new();
         for path in paths {
             let saved = Saved::open(path.as_ref())?;
             if saved.progress() < 1.0 {

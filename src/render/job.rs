@@ -61,6 +61,9 @@ pub struct Report {
 
 impl Job {
     /// Frames and plans `scene`.
+    ///
+    /// Each frame of an animation is framed and exposed by itself, unless it comes from a scene that
+    /// was [resolved](Scene::resolved) first.
     pub fn new(scene: &Scene, device: &Device) -> Result<Self> {
         Self::observed(scene, device, &mut unobserved)
     }

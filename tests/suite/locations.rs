@@ -198,7 +198,7 @@ fn a_mirrored_view_is_the_same_picture_upside_down() {
             pair("plant", ""),
             pair("fern", "stages.count=3"),
             pair("random-gasket", "gasket.depth=3"),
-            pair("landscape", "landscape.depth=4"),
+            pair("landscape", "landscape.depth=4; render.supersample=1"),
         ] {
             let levels = |scene| {
                 coverage(scene, &device)

@@ -24,8 +24,11 @@ fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str>
 #[test]
 fn every_scene_in_the_manual_is_valid() {
     let pages = pages();
-    let scenes = pages.iter().flat_map(|(_, page)| blocks(page, "toml"));
-    assert!(scenes.map(|text| Scene::from_toml(text).unwrap()).count() >= 2);
+    let scenes: Vec<&str> = pages.iter().flat_map(|(_, page)| blocks(page, "toml")).collect();
+    assert!(scenes.len() >= 2);
+    for text in scenes {
+        Scene::from_toml(text).unwrap();
+    }
 }
 
 #[test]

@@ -2,9 +2,7 @@
 
 use std::path::Path;
 
-use frond::Scene;
-
-use crate::support::{Sandbox, cpu, largest_difference, picture};
+use crate::support::{Sandbox, largest_difference};
 
 /// A copy of each release's folder.
 fn releases() -> Vec<Sandbox> {
@@ -24,10 +22,12 @@ fn releases() -> Vec<Sandbox> {
 #[test]
 fn a_scene_and_its_png_still_draw_that_picture() {
     for release in releases() {
-        let stored = image::open(release.path("picture.png")).unwrap().into_rgba8();
+        let open = |name: &str| image::open(release.path(name)).unwrap().into_rgba8();
+        let stored = open("picture.png");
         for name in ["scene.toml", "picture.png"] {
-            let drawn = picture(&Scene::open(release.path(name)).unwrap(), &cpu());
-            assert!(largest_difference(drawn.pixels(), stored.as_chunks().0) <= 1, "{name}");
+            release.ok(&format!("render {name} --backend cpu -o again.png"));
+            let drawn = open("again.png");
+            assert!(largest_difference(drawn.as_chunks().0, stored.as_chunks().0) <= 1, "{name}");
         }
     }
 }
