@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::math::choice::{Chooser, signed};
-use crate::math::stream::{BLOCK, Counter};
+use crate::math::stream::{BLOCK, Counter, mix};
 use crate::plan::scan::{Reducer, Segments};
 
 /// With more maps than this, a search beats comparing each word with every boundary.
@@ -24,37 +24,37 @@ impl Reducer for CpuReducer {
     fn reduce(&mut self, wanted: Range<u64>) -> Result<Vec<DAffine2>> {
         const CHUNK: usize = 64;
         let mut maps = vec![DAffine2::IDENTITY; (wanted.end - wanted.start) as usize];
+        let places = Places::new(&self.segments);
         maps.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, maps)| {
             let first = wanted.start + (chunk * CHUNK) as u64;
-            dispatch!(self.level, simd => reduce(simd, &self.segments, first, maps));
+            dispatch!(self.level, simd => reduce(simd, &self.segments, &places, first, maps));
         });
         Ok(maps)
     }
 }
 
 #[inline(always)]
-fn reduce<S: Simd>(simd: S, segments: &Segments, first: u64, maps: &mut [DAffine2]) {
+fn reduce<S: Simd>(
+    simd: S,
+    segments: &Segments,
+    places: &Places<'_>,
+    first: u64,
+    maps: &mut [DAffine2],
+) {
     let chain = &segments.chain;
-    let mut slots = [0; BLOCK as usize];
+    let mut block = [0; BLOCK as usize];
     for (segment, map) in (first..).zip(maps) {
         let index = segment * u64::from(segments.length);
         if segment == first || index % BLOCK == 0 {
-            choose(&chain.chooser, Counter::at(chain.seed, index - index % BLOCK), &mut slots);
-            if segments.offsets.is_some() {
-                // From slots to places among the terms, while that is still vector work.
-                let (width, last) = (chain.maps.len() as u32, segments.length - 1);
-                (0..BLOCK as u32)
-                    .zip(&mut slots)
-                    .for_each(|(step, slot)| *slot += (step & last) * width);
-            }
+            places.choose(Counter::at(chain.seed, index - index % BLOCK), &mut block);
         }
-        let slots = &slots[(index % BLOCK) as usize..][..segments.length as usize];
+        let chosen = &block[(index % BLOCK) as usize..][..segments.length as usize];
         *map = match &segments.offsets {
             Some(offsets) => {
                 let (mut sum, terms) = (i32x4::splat(simd, 0), offsets.terms.as_slice());
                 let mut add =
                     |term: &u32| sum += i32x4::load_array_ref(simd, &terms[*term as usize]);
-                let (eights, rest) = slots.as_chunks::<8>();
+                let (eights, rest) = chosen.as_chunks::<8>();
                 for eight in eights {
                     eight.iter().for_each(&mut add);
                 }
@@ -62,33 +62,58 @@ fn reduce<S: Simd>(simd: S, segments: &Segments, first: u64, maps: &mut [DAffine
                 offsets.map(sum.into())
             }
             None => {
-                slots.iter().fold(DAffine2::IDENTITY, |map, slot| chain.maps[*slot as usize] * map)
+                chosen.iter().fold(DAffine2::IDENTITY, |map, slot| chain.maps[*slot as usize] * map)
             }
         };
     }
 }
 
-/// A whole block's slots, in loops that the compiler turns into vector code.
-#[inline(always)]
-fn choose(chooser: &Chooser, counter: Counter, slots: &mut [u32; BLOCK as usize]) {
-    const WIDTH: usize = 64;
-    let lasts = chooser.lasts();
-    for (chunk, slots) in slots.as_chunks_mut::<WIDTH>().0.iter_mut().enumerate() {
-        let mut words = [0; WIDTH];
-        for (step, word) in words.iter_mut().enumerate() {
-            *word = counter.skip((chunk * WIDTH + step) as u32).word();
+/// Where each step of a block finds its term, or else its map.
+struct Places<'a> {
+    chooser: &'a Chooser,
+    /// Every slot's highest word but the last's, as [`signed`] gives them, if they are few.
+    boundaries: Option<Vec<i32>>,
+    /// Each step's place for slot 0.
+    rows: [u32; BLOCK as usize],
+}
+
+impl<'a> Places<'a> {
+    fn new(segments: &'a Segments) -> Self {
+        let (chooser, lasts) = (&segments.chain.chooser, segments.chain.chooser.lasts());
+        let width = if segments.offsets.is_some() { lasts.len() as u32 } else { 0 };
+        Self {
+            chooser,
+            boundaries: (lasts.len() <= FEW)
+                .then(|| lasts[..lasts.len() - 1].iter().copied().map(signed).collect()),
+            rows: std::array::from_fn(|step| (step as u32 & (segments.length - 1)) * width),
         }
-        let mut chosen = [0; WIDTH];
-        if lasts.len() <= FEW {
-            for last in &lasts[..lasts.len() - 1] {
-                chosen
-                    .iter_mut()
-                    .zip(&words)
-                    .for_each(|(slot, word)| *slot += u32::from(signed(*word) > signed(*last)));
+    }
+
+    /// A whole block's places, in loops that the compiler turns into vector code.
+    #[inline(always)]
+    fn choose(&self, counter: Counter, places: &mut [u32; BLOCK as usize]) {
+        const WIDTH: usize = 64;
+        let mut states: [u32; WIDTH] = std::array::from_fn(|step| counter.skip(step as u32).state);
+        let leap = counter.stride.wrapping_mul(WIDTH as u32);
+        let rows = self.rows.as_chunks::<WIDTH>().0;
+        for (places, rows) in places.as_chunks_mut::<WIDTH>().0.iter_mut().zip(rows) {
+            let (mut words, mut slots) = ([0; WIDTH], [0; WIDTH]);
+            for (word, state) in words.iter_mut().zip(&mut states) {
+                *word = mix(*state);
+                *state = state.wrapping_add(leap);
             }
-        } else {
-            chooser.slots(&words, &mut chosen);
+            if let Some(boundaries) = &self.boundaries {
+                for boundary in boundaries {
+                    for (slot, word) in slots.iter_mut().zip(&words) {
+                        *slot += u32::from(signed(*word) > *boundary);
+                    }
+                }
+            } else {
+                self.chooser.slots(&words, &mut slots);
+            }
+            for ((place, row), slot) in places.iter_mut().zip(rows).zip(slots) {
+                *place = row + slot;
+            }
         }
-        *slots = chosen;
     }
 }

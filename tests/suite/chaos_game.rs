@@ -56,10 +56,12 @@ fn every_affine_preset_is_the_plain_orbit() {
 
 #[test]
 fn any_number_of_maps_is_the_plain_orbit() {
-    for count in [2, 7, 9, 13, 16, 17, 1000, 10_000] {
-        // Weights that span many powers of ten make the search for a map as long as it can be.
+    // Weights that span many powers of ten make the search for a map as long as it can be, and
+    // nearly equal ones use every place in a vector's table.
+    let steep = [2, 7, 9, 13, 16, 17, 1000, 10_000].map(|count| (count, 40));
+    for (count, halvings) in steep.into_iter().chain((4..=17).map(|count| (count, 3))) {
         let row = |k: usize| {
-            let (turn, weight) = (k as f64 * 2.4, 0.5f64.powi(k as i32 * 40 / count as i32));
+            let (turn, weight) = (k as f64 * 2.4, 0.5f64.powi(k as i32 * halvings / count as i32));
             plain::similarity(
                 0.3,
                 k as f64 * 77.0,

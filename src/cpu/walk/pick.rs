@@ -1,6 +1,6 @@
 //! Choosing each lane's map, and applying it.
 
-use fearless_simd::{f32x4, prelude::*};
+use fearless_simd::{f32x4, i32x4, prelude::*};
 
 use super::gather::gather;
 use super::{RUN, Run, WIDEST, Walkers};
@@ -16,8 +16,8 @@ const GROUP: usize = 4;
 pub struct Picker<'a> {
     walk: &'a Walk,
     columns: [[f32; 4 * GROUP]; 7],
-    /// As [`signed`] gives them.
-    lasts: [i32; 4 * GROUP],
+    /// Each slot's highest word as [`signed`] gives it, by its place in its group, then by group.
+    lasts: [[i32; 4]; GROUP],
     is_shared: bool,
 }
 
@@ -37,9 +37,10 @@ impl<'a> Picker<'a> {
         let column = |column: usize| {
             std::array::from_fn(|slot| walk.maps.get(slot).map_or(0.0, |map| row(map)[column]))
         };
-        let lasts = std::array::from_fn(|slot| {
-            walk.chain.chooser.lasts().get(slot).copied().map_or(i32::MAX, signed)
-        });
+        let last =
+            |slot: usize| walk.chain.chooser.lasts().get(slot).copied().map_or(i32::MAX, signed);
+        let lasts =
+            std::array::from_fn(|place| std::array::from_fn(|group| last(group * GROUP + place)));
         let is_shared = walk.maps.len() <= 4 * GROUP && walk.chain.shared_linear().is_some();
         Self { walk, columns: std::array::from_fn(column), lasts, is_shared }
     }
@@ -71,13 +72,7 @@ impl<'a> Picker<'a> {
         let mut now = *walkers;
         for at in (0..count.min(RUN) / lanes).map(|step| step * lanes) {
             let word = mix::<S>(now.state).bitcast::<S::i32s>() ^ signed(0);
-            // The bytes of the chosen f32 within its group of four.
-            let [mut bytes, next, same] =
-                [0x0302_0100, 0x0404_0404, 0].map(|bytes| S::i32s::splat(simd, bytes));
-            for last in &self.lasts[..GROUPS * GROUP - 1] {
-                bytes += word.simd_gt(*last).select(next, same);
-            }
-            let choice = Choice::<S, GROUPS> { picker: self, word, bytes: bytes & 0x0f0f_0f0f };
+            let choice = Choice::<S, GROUPS>::new(simd, self, word);
             let (x, y) = (now.x, now.y);
             (now.x, now.y) = if self.is_shared {
                 (x * shared[0] + y * shared[1], x * shared[2] + y * shared[3])
@@ -148,15 +143,33 @@ impl<'a> Picker<'a> {
 struct Choice<'a, S: Simd, const GROUPS: usize> {
     picker: &'a Picker<'a>,
     word: S::i32s,
+    /// The bytes of the chosen f32 within its group.
     bytes: S::i32s,
 }
 
-impl<S: Simd, const GROUPS: usize> Choice<'_, S, GROUPS> {
+impl<'a, S: Simd, const GROUPS: usize> Choice<'a, S, GROUPS> {
+    /// Finding the group first leaves only its own boundaries to compare with.
+    #[inline(always)]
+    fn new(simd: S, picker: &'a Picker<'a>, word: S::i32s) -> Self {
+        let [first, next, same] =
+            [0x0302_0100, 0x0404_0404, 0].map(|bytes| S::i32s::splat(simd, bytes));
+        let (mut group, mut bytes) = (first, first);
+        for last in &picker.lasts[GROUP - 1][..GROUPS - 1] {
+            group += word.simd_gt(*last).select(next, same);
+        }
+        for lasts in &picker.lasts[..GROUP - 1] {
+            let table = S::i32s::block_splat(i32x4::from_slice(simd, lasts));
+            let last = table.swizzle_dyn_within_blocks(group.to_bytes());
+            bytes += word.simd_gt(last).select(next, same);
+        }
+        Self { picker, word, bytes }
+    }
+
     #[inline(always)]
     fn of(&self, column: usize) -> S::f32s {
         let mut chosen = self.within(column, 0);
         for group in 1..GROUPS {
-            let is_later = self.word.simd_gt(self.picker.lasts[group * GROUP - 1]);
+            let is_later = self.word.simd_gt(self.picker.lasts[GROUP - 1][group - 1]);
             chosen = is_later.select(self.within(column, group), chosen);
         }
         chosen
