@@ -9,6 +9,7 @@ use frond::Outputs;
 use super::Outcome;
 use super::arguments::{DeviceArguments, setting};
 use super::failure::Failure;
+use super::inputs::is_same_file;
 use super::monitor::Monitor;
 use super::summary::Summary;
 
@@ -43,13 +44,8 @@ impl Merge {
             .map(|path| parts_at(path))
             .collect::<Result<Vec<Vec<PathBuf>>, Failure>>()?
             .concat();
-        let is_output = |part: &&PathBuf| {
-            self.output.iter().any(|output| {
-                output
-                    .canonicalize()
-                    .is_ok_and(|output| part.canonicalize().is_ok_and(|part| part == output))
-            })
-        };
+        let is_output =
+            |part: &&PathBuf| self.output.iter().any(|output| is_same_file(output, part));
         if let Some(part) = parts.iter().find(is_output) {
             return Err(Failure::Usage(format!(
                 "the output would replace {}, which is one of its parts",

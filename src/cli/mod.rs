@@ -8,6 +8,7 @@ mod failure;
 mod farm;
 mod frames;
 mod info;
+mod inputs;
 mod list;
 mod merge;
 mod monitor;

@@ -7,6 +7,7 @@ use frond::{Fate, Sequence};
 use serde_json::json;
 
 use super::arguments::SceneArguments;
+use super::inputs::spare_inputs;
 use super::monitor::Monitor;
 use super::numbers::plain;
 use super::{Outcome, remark, say};
@@ -50,6 +51,7 @@ impl Orbit {
         };
         match &self.output {
             Some(path) => {
+                spare_inputs(path, &scene, &self.scene.scene)?;
                 let mut monitor = Monitor::new();
                 orbit.save(path, &mut |progress| monitor.observe(progress))?;
             }

@@ -8,6 +8,7 @@ use frond::{Movie, Outputs, Part, Scene};
 
 use super::failure::Failure;
 use super::frames::{Frames, numbered};
+use super::inputs::spare_inputs;
 use super::remark;
 
 #[derive(Args)]
@@ -121,16 +122,7 @@ impl OrderArguments {
             format!("-{}-of-{}.npz", part.number(), part.count())
         });
         let usual = PathBuf::from(format!("{}{number}{end}", scene.name()));
-        if usual
-            .canonicalize()
-            .is_ok_and(|output| source.canonicalize().is_ok_and(|input| input == output))
-        {
-            let name = usual.display();
-            return Err(Failure::Usage(format!(
-                "the picture would replace {name}, which is its own scene\nhelp: name the output with -o"
-            )));
-        }
-        Ok(usual)
+        spare_inputs(&usual, scene, source).map(|()| usual)
     }
 }
 

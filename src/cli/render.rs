@@ -90,7 +90,7 @@ impl Render {
                 (self.order.checkpoint.0, Some(self.scene.scene.clone()));
             if !self.resume && task.checkpoint().is_file() {
                 monitor.remark(format_args!(
-                    "note: starting afresh; --resume would go on from {}",
+                    "note: starting afresh; the command that left {} goes on from it with --resume",
                     task.checkpoint().display()
                 ));
             }

@@ -7,6 +7,7 @@ use frond::Scene;
 
 use super::arguments::{DeviceArguments, SceneArguments};
 use super::failure::Failure;
+use super::inputs::spare_inputs;
 use super::monitor::Monitor;
 use super::{Outcome, remark};
 
@@ -55,7 +56,11 @@ impl Sheet {
             };
             sheet.add(&caption, scene.with(&key(name, &scene), &value)?);
         }
-        let path = self.output.unwrap_or_else(|| format!("{}-sheet.png", scene.name()).into());
+        let usual = PathBuf::from(format!("{}-sheet.png", scene.name()));
+        if self.output.is_none() {
+            spare_inputs(&usual, &scene, &self.scene.scene)?;
+        }
+        let path = self.output.unwrap_or(usual);
         let (mut monitor, device) = (Monitor::new(), self.device.open()?);
         let warnings =
             sheet.save(&path, self.columns, &device, &mut |progress| monitor.observe(progress))?;

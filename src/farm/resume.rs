@@ -11,6 +11,8 @@ pub struct Start {
     pub saved: Saved,
     /// As asked for, but with the view and limits that the state was drawn with.
     pub scene: Scene,
+    /// As asked for, but with the view and limits that the first command gave, so that it too can go on.
+    pub asked: Scene,
 }
 
 impl Start {
@@ -36,7 +38,7 @@ impl Start {
         };
         // The state's own scene has more written out than was ever asked for, so either will do.
         let first = Scene::from_toml(&saved.record.asked).unwrap_or_else(|_| saved.scene.clone());
-        let conflicts = [&saved.scene, &first.styled_like(&saved.scene)]
+        let conflicts = [&saved.scene, &first.clone().styled_like(&saved.scene)]
             .map(|scene| alike.field_conflict(scene));
         // Writing out changes the figure and the view, so any other difference says more.
         let vagueness = |what: &&str| ["view", "figure"].iter().position(|vague| vague == what);
@@ -51,7 +53,8 @@ impl Start {
                 } else {
                     scene
                 };
-                Ok(Ok(Self { scene, saved }))
+                let asked = asked.settled_like(&first).unwrap_or_else(|_| asked.clone());
+                Ok(Ok(Self { scene, saved, asked }))
             }
         }
     }

@@ -15,6 +15,7 @@ use crate::render::fill::Keeper;
 use crate::render::job::{Job, Report};
 use crate::scene::Scene;
 use crate::scene::levels::Levels;
+use crate::scene::likeness::SAMPLES;
 use crate::state::State;
 use crate::state::part::Part;
 use crate::state::record::Record;
@@ -136,7 +137,7 @@ impl Task {
         let is_kept = is_kept && checkpoint.is_file();
         match outcome {
             Ok(report) => {
-                if is_kept {
+                if is_kept || self.start_at(&checkpoint).is_ok_and(|start| start.is_ok()) {
                     // One that stays behind does no harm.
                     _ = std::fs::remove_file(&checkpoint);
                 }
@@ -154,9 +155,13 @@ impl Task {
         }
     }
 
+    /// The inner error names what differs.
+    fn start_at(&self, path: &Path) -> Result<std::result::Result<Start, &'static str>> {
+        Start::new(Saved::open(path)?, &self.scene, self.part)
+    }
+
     /// The saved state that leaves the least to do.
     fn start(&self, warnings: &mut Vec<String>) -> Result<Option<Start>> {
-        let start_at = |path: &Path| Start::new(Saved::open(path)?, &self.scene, self.part);
         let mut starts = Vec::new();
         if let Some(path) = self.source.as_deref().filter(|path| is_saved_state(path)) {
             let saved = Saved::open(path)?;
@@ -180,7 +185,7 @@ impl Task {
         }
         let checkpoint = self.checkpoint();
         if self.resumes && checkpoint.is_file() {
-            starts.push(start_at(&checkpoint)?.map_err(|what| {
+            starts.push(self.start_at(&checkpoint)?.map_err(|what| {
                 let error = Error::input(format!(
                     "{} is from another render: its {what} differs",
                     checkpoint.display()
@@ -188,14 +193,34 @@ impl Task {
                 error.help("delete it, or leave out --resume, to start afresh")
             })?);
         }
-        // An old output of another scene is replaced, as any other would be.
-        let outputs = self.outputs.iter().filter(|path| self.resumes && is_saved_state(path));
-        starts.extend(
-            outputs
-                .filter_map(|path| start_at(path).ok()?.ok())
-                .filter(|start| start.saved.verify().is_ok()),
-        );
+        let source = self.source.as_ref().and_then(|path| path.canonicalize().ok());
+        let is_source = |path: &Path| source.is_some() && path.canonicalize().ok() == source;
+        for path in &self.outputs {
+            if (self.resumes || is_source(path)) && is_saved_state(path) {
+                starts.extend(self.start_at_output(path)?);
+            }
+        }
         Ok(starts.into_iter().max_by(|a, b| a.progress().total_cmp(&b.progress())))
+    }
+
+    /// Whoever meant to add to saved state must not lose it by a slip. Only what is damaged, has
+    /// fewer samples, or is an outdated frame of an animation may be replaced.
+    fn start_at_output(&self, path: &Path) -> Result<Option<Start>> {
+        let Some(saved) = Saved::open(path).ok().filter(|saved| saved.verify().is_ok()) else {
+            return Ok(None);
+        };
+        let [wanted, drawn] = [&self.scene, &saved.scene].map(|scene| scene.sampling.samples());
+        let is_same_part = saved.share.part == self.part;
+        match Start::new(saved, &self.scene, self.part)? {
+            Ok(start) => Ok(Some(start)),
+            Err(SAMPLES) if wanted > drawn => Ok(None),
+            Err(_) if self.scene.frames().is_some() && is_same_part && wanted >= drawn => Ok(None),
+            Err(what) => Err(Error::input(format!(
+                "{} is from another render, and would be lost: its {what} differs",
+                path.display()
+            ))
+            .help("`frond show` prints its scene; to start afresh, name another output")),
+        }
     }
 
     /// The job, the state to fill, and the share of it that is filled already.
@@ -208,13 +233,13 @@ impl Task {
         warnings: &mut Vec<String>,
     ) -> Result<(Job, State, f64)> {
         let empty = |scene: &Scene| State::empty(scene, &self.scene, self.part, folder);
-        let Some(start @ Start { saved, scene }) = start else {
+        let Some(start @ Start { saved, scene, asked }) = start else {
             let job = Job::observed(&self.scene, device, observer)?;
             let state = empty(job.scene());
             return Ok((job, state, 0.0));
         };
         let taken_up = |scene: &Scene| {
-            let mut state = empty(scene);
+            let mut state = State::empty(scene, asked, self.part, folder);
             state.record = Record { asked: state.record.asked, ..saved.record.clone() };
             saved.add_to(&state.store).map(|()| state)
         };

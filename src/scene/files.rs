@@ -1,7 +1,7 @@
 //! Files that a scene names. Their content replaces the name, so a scene always stands alone.
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::construction::stages::SHAPES;
 use super::tree::{Item, Node};
@@ -10,13 +10,12 @@ use crate::error::{Place, Result};
 use crate::math::outline::Ring;
 use crate::text;
 
-/// Relative paths begin at `folder`.
-pub fn inline(tree: &mut Node, folder: &Path) -> Result<()> {
-    inline_palette(tree, folder)?;
-    inline_shape(tree, folder)
+/// Returns the files that were read. Relative paths begin at `folder`.
+pub fn inline(tree: &mut Node, folder: &Path) -> Result<Vec<PathBuf>> {
+    Ok(inline_palette(tree, folder)?.into_iter().chain(inline_shape(tree, folder)?).collect())
 }
 
-fn inline_palette(tree: &mut Node, folder: &Path) -> Result<()> {
+fn inline_palette(tree: &mut Node, folder: &Path) -> Result<Option<PathBuf>> {
     if let Some(node @ Node { item: Item::Text(name), .. }) = tree.get("color.palette")
         && name.to_lowercase().ends_with(".map")
     {
@@ -26,16 +25,18 @@ fn inline_palette(tree: &mut Node, folder: &Path) -> Result<()> {
             .map_err(|cause| node.error(format!("cannot read {origin}: {cause}")))?;
         let palette = colormap::palette(&Place::whole(&origin, &text::read(&origin, file)?))?;
         tree.set("color.palette", &palette)?;
+        return Ok(Some(path));
     }
-    Ok(())
+    Ok(None)
 }
 
-fn inline_shape(tree: &mut Node, folder: &Path) -> Result<()> {
+fn inline_shape(tree: &mut Node, folder: &Path) -> Result<Option<PathBuf>> {
     if let Some(node @ Node { item: Item::Text(name), .. }) = tree.get("stages.shape")
         && !node.is_auto()
         && !SHAPES.iter().any(|(shape, _)| shape.eq_ignore_ascii_case(name))
     {
-        let rings = silhouette::read(&folder.join(name)).map_err(|cause| {
+        let path = folder.join(name);
+        let rings = silhouette::read(&path).map_err(|cause| {
             let help =
                 "a shape is \"square\", \"triangle\", a list of corners, or the path of a picture";
             node.error(format!("cannot take a shape from `{name}`: {cause}")).help(help)
@@ -50,6 +51,7 @@ fn inline_shape(tree: &mut Node, folder: &Path) -> Result<()> {
             "stages.shape",
             &format!("[[{}]]", rings.iter().map(corners).collect::<Vec<String>>().join("], [")),
         )?;
+        return Ok(Some(path));
     }
-    Ok(())
+    Ok(None)
 }

@@ -6,6 +6,9 @@ use super::Scene;
 use super::style::ColorBy;
 use crate::error::Result;
 
+/// The conflict between orbits of different lengths.
+pub const SAMPLES: &str = "number of samples";
+
 impl Scene {
     /// The first thing that keeps a Field drawn for `other` from being painted as this scene.
     pub(crate) fn field_conflict(&self, other: &Self) -> Option<&'static str> {
@@ -17,10 +20,7 @@ impl Scene {
             (self.sampling.size != other.sampling.size, "size"),
             (self.sampling.supersample != other.sampling.supersample, "render.supersample"),
             (self.sampling.seed != other.sampling.seed && !self.is_escape(), "seed"),
-            (
-                self.is_orbit() && self.sampling.samples() != other.sampling.samples(),
-                "number of samples",
-            ),
+            (self.is_orbit() && self.sampling.samples() != other.sampling.samples(), SAMPLES),
             (!self.view.shows_the_same(&other.view), "view"),
             (own.by != theirs.by && !is_plain, "color.by"),
             (own.has_shading && !theirs.has_shading, "color.shading"),

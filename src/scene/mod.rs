@@ -9,7 +9,7 @@ pub mod escape;
 mod figure;
 mod files;
 pub mod levels;
-mod likeness;
+pub mod likeness;
 pub mod palette;
 pub mod presets;
 mod reader;
@@ -26,7 +26,7 @@ mod write;
 pub use figure::{FIGURES, Figure};
 pub use write::quoted;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 use crate::math::big::Big;
@@ -63,6 +63,7 @@ pub struct Scene {
     tree: Node,
     name: String,
     title: Option<String>,
+    files: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
     pub(crate) figure: Figure,
     pub(crate) view: View,
@@ -101,6 +102,11 @@ impl Scene {
     /// What the user should know about how the scene's file was read, such as what was left out.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The files that the scene named, such as a palette. Their content is now part of it.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// The name of the table that holds the figure, such as `ifs` or `julia`.
@@ -147,7 +153,8 @@ impl Scene {
             tree.set("view.width", "auto")?;
         }
         let scene = Self::read(&self.name, tree, Path::new(""))?;
-        Ok(Self { warnings: self.warnings.clone(), ..scene })
+        let files = [self.files.as_slice(), &scene.files].concat();
+        Ok(Self { warnings: self.warnings.clone(), files, ..scene })
     }
 
     pub(crate) fn is_orbit(&self) -> bool {
@@ -225,7 +232,7 @@ impl Scene {
                 return Err(node.error(message).help("upgrade frond"));
             }
         }
-        files::inline(&mut tree, folder)?;
+        let files = files::inline(&mut tree, folder)?;
         let (root, keys) = (Reader::named(&tree, ""), [&FIGURES[..], &OTHER_KEYS].concat());
         let animation = root.table(&keys)?.read("animation", Animation::read)?;
         let table = root.at(animation.map(|animation| animation.moment())).table(&keys)?;
@@ -238,6 +245,6 @@ impl Scene {
         let figure = read_figure(&table, &tree, &view)?;
         let style = Style::read(&table, &figure)?;
         let (name, warnings) = (name.to_owned(), Vec::new());
-        Ok(Self { tree, name, warnings, title, figure, view, sampling, style, animation })
+        Ok(Self { tree, name, warnings, title, files, figure, view, sampling, style, animation })
     }
 }

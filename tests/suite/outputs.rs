@@ -163,3 +163,21 @@ fn a_link_is_written_through() {
         sandbox.path("link.png").is_symlink() && sandbox.read("real.png").starts_with(b"\x89PNG")
     );
 }
+
+#[test]
+fn an_output_spares_the_files_that_it_is_made_from() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("render sierpinski --size 64 --set stages.count=0 -o leaf.png -o fern-sheet.png");
+    sandbox.write("leaf.toml", "[game]\n[stages]\ncount = 1\nshape = 'leaf.png'");
+    sandbox.write("maps.csv", "a,b,c,d,e,f\n.5,0,0,.5,0,0");
+    let contents = || ["leaf.png", "fern-sheet.png", "maps.csv"].map(|name| sandbox.read(name));
+    let before = contents();
+    for (command, name) in [
+        ("render leaf.toml --size 32", "leaf.png"),
+        ("sheet fern --stages 1 --set stages.shape=fern-sheet.png", "fern-sheet.png"),
+        ("orbit maps.csv --samples 3 -o ./maps.csv", "maps.csv"),
+    ] {
+        sandbox.run(command).fails(2, &["would replace", name]);
+    }
+    assert!(contents() == before);
+}

@@ -156,3 +156,46 @@ fn progress_off_a_terminal_is_plain_lines_that_rise_to_100() {
     assert!(percents.len() > 1 && percents.is_sorted_by(|a, b| a < b), "{}", run.err);
     assert_eq!((percents.last(), run.err.lines().count()), (Some(&100), percents.len() + 1));
 }
+
+#[test]
+fn samples_are_added_by_the_first_command_and_from_the_file_in_turn() {
+    for scene in ["fern --size 64", "mavares-4a --size 64"] {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("render {scene} --samples 1e5 -o state.npz"));
+        for (source, samples) in [("state.npz", "2e5"), (scene, "4e5"), ("state.npz", "8e5")] {
+            let more = format!("render {source} --samples {samples} -o state.npz --resume");
+            assert_eq!(sandbox.json(&more)["resumed"], 0.5, "{more}");
+            assert_eq!(sandbox.json(&more)["skipped"], 1, "{more}");
+        }
+    }
+}
+
+#[test]
+fn a_slip_in_adding_samples_loses_no_saved_state() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("render fern --size 64 --samples 2e5 -o state.npz");
+    let before = sandbox.read("state.npz");
+    for (slip, what) in [
+        ("fern --size 64 --samples 1e5 --resume", "number of samples"),
+        ("fern --size 60 --samples 3e5 --resume", "size"),
+        ("fern --size 64 --samples 3e5 --seed 2 --resume", "seed"),
+        ("fern --size 64 --samples 2e5 --part 2/2 --resume", "part"),
+        ("state.npz --samples 1e5", "number of samples"),
+    ] {
+        sandbox.run(&format!("render {slip} -o state.npz")).fails(2, &["state.npz", what]);
+        assert!(sandbox.read("state.npz") == before, "{slip}");
+    }
+    let timed = "render fern --size 64 --set color.by=time -o state.npz";
+    sandbox.ok(&format!("{timed} --samples 1e5"));
+    assert_eq!(sandbox.json(&format!("{timed} --samples 2e5 --resume"))["resumed"], 0.0);
+}
+
+#[test]
+fn a_finished_render_removes_only_its_own_checkpoint() {
+    let (sandbox, command) = (Sandbox::new(), "render fern --size 64 --samples 1e5");
+    sandbox.ok(&format!("{command} -o {CHECKPOINT}"));
+    sandbox.ok(&format!("{command} --seed 2 -o out.npy"));
+    assert_eq!(sandbox.files(), ["out.npy", CHECKPOINT]);
+    sandbox.ok(&format!("{command} -o out.npy"));
+    assert_eq!(sandbox.files(), ["out.npy"]);
+}

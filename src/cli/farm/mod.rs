@@ -30,7 +30,7 @@ pub struct Farm {
     scene: SceneArguments,
 
     /// Cut one picture into this many parts [default: 8]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     parts: Option<u32>,
 
     /// Frames or parts in each task; more where the array would be too long
@@ -49,7 +49,7 @@ pub struct Farm {
     #[arg(long)]
     wait: bool,
 
-    /// Submit nothing, and print a shell script that would
+    /// Take the snapshot but submit nothing, and print a shell script that would
     #[arg(long, visible_alias = "dry-run", conflicts_with = "wait")]
     print: bool,
 

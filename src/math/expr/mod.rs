@@ -197,7 +197,7 @@ impl<'a> Parser<'a> {
                 Some(Moment { frame, .. }) if name == "frame" => Ok(self.whole(frame)),
                 Some(Moment { frame, span }) => self.whole(frame - 1).divide(&self.whole(span)),
                 None => Err(format!(
-                    "`{name}` needs an [animation], and has no value inside that table"
+                    "`{name}` needs an [animation] with its `frames`, and has a value only in other tables"
                 )),
             },
             _ if functions().any(|function| function == name) => self.call(name),
