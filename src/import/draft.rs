@@ -8,6 +8,9 @@ use crate::error::{Error, Place, Result};
 use crate::math::big::{self, Big};
 use crate::scene::{Scene, quoted};
 
+/// Keys that warnings name.
+const MOST_NAMED: usize = 12;
+
 #[derive(Default)]
 pub struct Draft {
     /// TOML, from the first table on.
@@ -66,11 +69,26 @@ impl Draft {
         self.warnings.push(warning.into());
     }
 
+    /// Other programs have too many keys to list, so only one that nearly is `known` is doubted.
+    pub fn warn_of_misspellings<'a>(
+        &mut self,
+        keys: impl Iterator<Item = &'a str>,
+        known: &[&str],
+    ) {
+        let mut doubted: Vec<(&str, &str)> =
+            keys.filter_map(|key| Some((key, misspelt(key, known)?))).collect();
+        doubted.sort_unstable();
+        doubted.dedup();
+        for (key, meant) in doubted.into_iter().take(MOST_NAMED) {
+            self.warn(format!("`{key}` is left out; did you mean `{meant}`?"));
+        }
+    }
+
     /// Names the settings that change only how another program colours its picture.
     pub fn warn_of_colouring(&mut self, mut settings: Vec<String>) {
         settings.sort();
         settings.dedup();
-        settings.truncate(12);
+        settings.truncate(MOST_NAMED);
         if !settings.is_empty() {
             self.warn(format!(
                 "frond colours the picture its own way, without `{}`",
@@ -91,6 +109,15 @@ impl Draft {
         scene.warnings = self.warnings;
         Ok(scene)
     }
+}
+
+/// The one of `known` that `key` misses by a slip of the hand.
+pub fn misspelt<'a>(key: &str, known: &[&'a str]) -> Option<&'a str> {
+    let is_near = |name: &&str| {
+        let slips = if name.len() < 7 { 1 } else { 2 };
+        key.len().abs_diff(name.len()) <= slips && strsim::osa_distance(key, name) <= slips
+    };
+    known.iter().copied().find(is_near).filter(|_| !known.contains(&key))
 }
 
 /// Refuses what a file asks for at `place`.

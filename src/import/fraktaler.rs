@@ -53,7 +53,26 @@ pub fn read(file: &Place) -> Result<Draft> {
             format_args!("[{}, {}]", or("image.width", 1024)?, or("image.height", 576)?),
         );
     }
+    draft.warn_of_misspellings(keys(Some(&tree)), &TABLES);
+    draft.warn_of_misspellings(
+        keys(tree.get("bailout")).chain(keys(tree.get("transform"))),
+        &["iterations", "rotate", "reflect"],
+    );
+    let is_unknown = |key: &&str| !["real", "imag", "zoom"].contains(key);
+    if let Some(key) = keys(tree.get("location")).find(is_unknown) {
+        draft.warn(format!(
+            "`location.{key}` is left out; a location has `real`, `imag` and `zoom`"
+        ));
+    }
     Ok(draft)
+}
+
+fn keys(table: Option<&Node>) -> impl Iterator<Item = &str> {
+    let entries = match table {
+        Some(Node { item: Item::Table(entries), .. }) => entries.as_slice(),
+        _ => &[],
+    };
+    entries.iter().map(|entry| entry.key.as_str())
 }
 
 fn decimal(node: &Node) -> Result<Decimal> {

@@ -40,6 +40,14 @@ pub fn read(file: &Place) -> Result<Draft> {
             .error("this is not a Kalles Fraktaler location")
             .help("a .kfr has lines such as `Re: -0.75` and `Zoom: 1E6`"));
     }
+    let is_piece = |line: &&str| {
+        line.contains(|letter: char| letter.is_ascii_digit())
+            && line.chars().all(|letter| letter.is_ascii_digit() || "eE+-.".contains(letter))
+    };
+    if let Some(piece) = file.text().lines().map(str::trim).find(is_piece) {
+        let error = file.of(piece).error("these digits have no key");
+        return Err(error.help("a long number must stay on the line of its key"));
+    }
     for (key, harmless) in REFUSED {
         if let Some(value) = number(key)?.filter(|value| value.value() != harmless) {
             return Err(unsupported(&place(key), format_args!("`{key}: {value}`")));
@@ -66,6 +74,10 @@ pub fn read(file: &Place) -> Result<Draft> {
         &height,
         if is_mirrored { angle } else { -angle },
         is_mirrored,
+    );
+    draft.warn_of_misspellings(
+        values.keys().map(String::as_str),
+        &["iterations", "rotateangle", "imagpointsup"],
     );
     let missing: Vec<&str> =
         ["Re", "Im", "Zoom"].into_iter().filter(|key| text(key).is_none()).collect();

@@ -12,7 +12,7 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     let (mut turns, mut axiom, mut rules) = (None, None, BTreeMap::<char, String>::new());
     let is_gap = |letter: char| letter.is_whitespace() || letter == '=';
     for line in entry.lines() {
-        let (word, rest) = line.split_once(is_gap).unwrap_or((line, ""));
+        let (word, rest) = split_at_arrow(line).or(line.split_once(is_gap)).unwrap_or((line, ""));
         let rest = rest.trim_start_matches(is_gap);
         match (
             word.to_ascii_uppercase().as_str(),
@@ -71,6 +71,13 @@ pub fn read(entry: &Entry) -> Result<Draft> {
         draft.warn(format!("`{}` has unpaired brackets: a spare `]` ends its string, and a spare `[` is closed at the end", entry.name));
     }
     Ok(draft)
+}
+
+/// A rule as textbooks write it. Taken as commands, its arrow would turn the turtle.
+fn split_at_arrow(line: &str) -> Option<(&str, &str)> {
+    let (symbol, rest) = line.split_at(line.chars().next()?.len_utf8());
+    let rule = ["-->", "->", "→"].iter().find_map(|arrow| rest.trim_start().strip_prefix(arrow))?;
+    Some((symbol, rule))
 }
 
 /// Fractint draws each string by itself, so no bracket reaches into another.

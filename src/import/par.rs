@@ -81,6 +81,15 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     if last(&["type", "reset", "corners", "center-mag"]).is_none() {
         return Err(entry.head.error(format!("`{}` names neither a type nor a view", entry.name)));
     }
+    let is_adrift = |pair: &&[Setting]| {
+        ["params", "corners", "center-mag", "maxiter"].contains(&pair[0].key.as_str())
+            && !pair[1].key.starts_with(char::is_alphabetic)
+            && !pair[1].key.starts_with("3d")
+    };
+    if let Some([setting, adrift]) = settings.windows(2).find(is_adrift) {
+        let error = adrift.place.error(format!("this is cut off from `{}`", setting.key));
+        return Err(error.help("write key=value with no spaces, and end a wrapped line with \\"));
+    }
     let is_julia = match last(&["type"]).map(|kind| (kind, kind.value.as_str())) {
         None | Some((_, "mandel" | "mandelfp")) => false,
         Some((_, "julia" | "juliafp")) => true,
@@ -140,6 +149,10 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     if (frame.aspect / SCREEN - 1.0).abs() > 0.02 {
         draft.warn(format!("Fractint would stretch this view to 4:3; frond keeps its shape, {:.3}:1, and its pixels square", frame.aspect));
     }
+    draft.warn_of_misspellings(
+        settings.iter().map(|setting| setting.key.as_str()),
+        &["type", "params", "corners", "center-mag", "maxiter"],
+    );
     let is_colouring = |setting: &&Setting| {
         COLOURING.contains(&setting.key.as_str())
             || setting.key == "inside" && setting.value.parse::<u8>().is_err()

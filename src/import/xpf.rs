@@ -1,7 +1,7 @@
 //! XaoS's `.xpf`: a list of commands such as `(view x y width height)`.
 
 use super::decimal::Decimal;
-use super::draft::{Draft, unsupported};
+use super::draft::{Draft, misspelt, unsupported};
 use crate::error::{Place, Result};
 
 /// Commands that change nothing in a still picture, or only its palette.
@@ -98,8 +98,10 @@ pub fn read(file: &Place) -> Result<Draft> {
         .set("width", width);
     let read =
         ["julia", "juliaseed", "formula", "plane", "perturbation", "view", "maxiter", "angle"];
+    draft.warn_of_misspellings(commands.iter().map(|command| command.name.as_str()), &read);
     let is_lost = |command: &&Command<'_>| {
         !(read.iter().chain(&IDLE).any(|name| *name == command.name)
+            || misspelt(&command.name, &read).is_some()
             || command.is("0")
             || command.is("#f"))
     };

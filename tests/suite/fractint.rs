@@ -107,6 +107,7 @@ fn the_turtle_follows_fractint() {
         ("Angle 4\nAxiom F+F", 0, 2, [1.0, 1.0]),
         ("ANGLE=6\naxiom f\nf=f+f-\nF=-f+f ; joined up", 1, 4, [3.0, half]),
         ("Angle 4\nAxiom FXF\nF=\nX=F+G F", 1, 2, [1.0, 2.0]),
+        ("Angle 4\nAxiom XYZ\nX -> F\nY→+F\nZ --> F", 1, 3, [1.0, 2.0]),
         ("Angle 3\nAxiom F|F", 0, 2, [1.0, half]),
         ("Angle 4\nAxiom +D\\90MD", 0, 2, [1.0, 2.0]),
         ("Angle 4\nAxiom F!-F/90@3D", 0, 3, [1.0, 4.0]),

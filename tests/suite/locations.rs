@@ -155,6 +155,9 @@ fn what_frond_cannot_draw_is_refused_by_name() {
         ("a.kfr", "Re: 0\nUseHybridFormula: 1\nHybridFormula: 0/1|1,1,0,0,2,1,0", "HybridFormula"),
         ("a.kfr", "Zoom: 0", "more than 0"),
         ("a.kfr", "Re: 1,5", "not a number"),
+        ("a.kfr", "Re: -0.74\n5123\nIm: 0.1", "no key"),
+        ("a.par", "a { center-mag=0/0/2\n00 }", "cut off from `center-mag`"),
+        ("a.par", "a { corners = -2/2/-1/1 }", "cut off from `corners`"),
         ("a.kfr", "hello", "not a Kalles"),
         ("a.f3.toml", "[[formula]]\n[[formula]]\nabs_x = true", "abs_x"),
         ("a.f3.toml", "[[formula]]\npower = 3", "power"),
@@ -172,6 +175,22 @@ fn what_frond_cannot_draw_is_refused_by_name() {
         ("a.xpf", "(view 0 0 1 1", "no closing"),
     ] {
         assert_refused(name, text, cause);
+    }
+}
+
+#[test]
+fn a_misspelt_key_is_named() {
+    for (name, text, meant) in [
+        ("a.par", "a { reset centermag=0/0/9 }", "`center-mag`"),
+        ("a.par", "a { reset maxitr=9 }", "`maxiter`"),
+        ("a.kfr", "Re: 0\nIm: 0\nZoom: 1\nIteration: 9", "`iterations`"),
+        ("a.xpf", "(veiw 0 0 1 1)", "`view`"),
+        ("a.f3.toml", "[location]\nre = 1", "`real`"),
+        ("a.f3.toml", "[locaton]\n[bailout]", "`location`"),
+        ("a.f3.toml", "transform.rotat = 9", "`rotate`"),
+    ] {
+        let scene = import(name, text).unwrap();
+        assert!(matches!(scene.warnings(), [warning] if warning.contains(meant)), "{text}");
     }
 }
 

@@ -69,6 +69,11 @@ fn tables_as_people_paste_them() {
         table(",a,b,c,d,e,f,w\n", |n, row| format!("{},{}", n - 1, row.join(","))),
         table("# a b c d e f p\n", |_, row| row.join(" ") + "\n# 9 9 9 9 9 9 9"),
         table("", |n, row| format!("f{n}\t{}\tleaf {n}", row.join("\t"))),
+        table(
+            "\\begin{tabular}{ccccccc}\n\\hline $a$ & b & c & d & e & f & p \\\\ \\hline\n",
+            |_, row| row.join(" & ") + " \\\\\n\\hline",
+        ) + "\\end{tabular}",
+        table("", |_, row| row.join(" ")).replace('.', "·").replace("0·25", "·25"),
         table("", commas) + "Source: my notes, page 12",
         table("", commas)
             .replace("0.125", "1/8")
@@ -90,6 +95,7 @@ fn tables_as_people_paste_them() {
 fn a_doubt_is_named() {
     let plain = table("", |_, row| row.join(","));
     let headed = format!("a,b,c,d,e,f,p\n{plain}");
+    let spaced = plain.replace(',', " ");
     for (text, cause) in [
         ("1 .5 0 0 .5 0 .25\n2 .5 0 0 .5 1 .75".to_owned(), "or a row number"),
         ("1 .5 0 0 .5 0 1".to_owned(), "or a row number"),
@@ -120,6 +126,17 @@ fn a_doubt_is_named() {
             "abcdef".chars().map(|name| format!("{name},.5,.4,.3,.2,.1,0\n")).collect(),
             "each map may be a column",
         ),
+        (format!("r s theta phi e f p\n{spaced}"), "no column `a`"),
+        (format!("xx xy x0 yx yy y0 p\n{spaced}"), "no column `a`"),
+        ("a b c d e f\n.5 0 0 .5 0 0\n.5 0 0 .5 0. 5 0".to_owned(), "more numbers"),
+        ("a b c d e f name\n.5 0 0 .5 0 0 x\n.5 0 0 .5 0. 5 0 y".to_owned(), "more numbers"),
+        (headed.replace("1.5,0.5", "1,5,1"), "more numbers"),
+        (
+            "abcdef".chars().fold("set 1  set 2  set 3  set 4\n".to_owned(), |text, name| {
+                format!("{text}{name}  .5  .4  .3  .2\n")
+            }),
+            "each map may be a column",
+        ),
         (plain.repeat(3334), "limit of 10000"),
         ("only words".to_owned(), "no rows"),
     ] {
@@ -130,4 +147,7 @@ fn a_doubt_is_named() {
         said(table("", |n, row| format!("{n},{}", row[..6].join(",")))).contains("row numbers")
     );
     assert!(said(plain.replace("1.5,0.5", "1.5,3")).contains("relative weights"));
+    assert!(said(format!("wide high turn skew left down odds\n{spaced}")).contains("as a title"));
+    assert!(said("a,b,c,d,e,f,p\n.5,0,0,.5,0,0,.4\n.5,0,0,.5,1,0,1".to_owned()).contains("totals"));
+    assert_eq!(said(headed), "");
 }

@@ -33,7 +33,8 @@ pub enum Separator {
     Space,
 }
 
-pub const SEPARATORS: [Separator; 6] = [
+pub const SEPARATORS: [Separator; 7] = [
+    Separator::Sign(b'&'),
     Separator::Sign(b'|'),
     Separator::Sign(b'\t'),
     Separator::Sign(b';'),
@@ -58,6 +59,11 @@ impl<'a> Row<'a> {
     pub fn new(line: &'a str, separator: Separator) -> Self {
         let spaced = || line.replace(char::is_whitespace, " ").replace(" %", "%");
         let texts: Vec<String> = match separator {
+            // LaTeX ends a row with two backslashes, and may draw a rule on either side.
+            Separator::Sign(b'&') => {
+                let row = line.split(r"\\").next().unwrap_or(line).replace(r"\hline", "");
+                row.splitn(WIDEST, '&').map(str::to_owned).collect()
+            }
             Separator::Sign(sign) if line.contains('"') => {
                 let mut reader = csv::ReaderBuilder::new();
                 let padded =
@@ -155,6 +161,11 @@ impl<'a> Row<'a> {
             .unwrap_or(self.line))
     }
 
+    /// Enough of the line for a message to name it by.
+    pub fn excerpt(&self) -> String {
+        self.as_title().chars().take(40).collect()
+    }
+
     pub fn as_title(&self) -> String {
         let is_edge = |letter: char| letter.is_whitespace() || "#|,;\"*".contains(letter);
         self.line.trim_matches(is_edge).replace(char::is_control, " ")
@@ -194,6 +205,13 @@ fn number(text: &str) -> std::result::Result<(String, f64), String> {
     } else {
         text.to_owned()
     };
+    // Older British books raise the decimal point, and nobody tabulates a product of two integers.
+    let unsigned = text.trim_start_matches(['-', '−', '–', '+']).trim_end_matches(['%', ' ']);
+    if unsigned.split_once('·').is_some_and(|(whole, fraction)| {
+        (whole.is_empty() || is_digits(whole)) && is_digits(fraction)
+    }) {
+        plain = plain.replace('·', ".");
+    }
     for (sign, written) in FRACTIONS {
         if plain.find(sign).is_some_and(|at| {
             written != "/" && plain[..at].trim_end().ends_with(|c: char| c.is_ascii_digit())

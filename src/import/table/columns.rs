@@ -1,7 +1,7 @@
 //! Which columns hold a to f and the weight. Where that is in doubt, the table is refused.
 
 use super::LAYOUT;
-use super::cells::{Row, Separator};
+use super::cells::{Cell, Row, Separator};
 use crate::error::{Error, Place, Result};
 use crate::import::draft::Draft;
 
@@ -34,9 +34,11 @@ fn role(text: &str) -> Option<usize> {
     NAMES.iter().position(|names| names.contains(&bare))
 }
 
-/// Spaces cut a title into words too, so there only the names tell a header.
+/// Spaces cut a title into words too, so there a header's names must be known, or mostly symbols.
 pub fn is_header(row: &Row<'_>, data: &Row<'_>) -> bool {
-    let fills_the_columns = row.separator != Separator::Space
+    let is_symbol = |cell: &&Cell| cell.text.chars().count() <= 2 && cell.number.is_err();
+    let symbols = row.cells.iter().filter(is_symbol).count();
+    let fills_the_columns = (row.separator != Separator::Space || 2 * symbols > row.filled())
         && row.filled() >= 6
         && row.filled().abs_diff(data.filled()) <= 1;
     row.cells.iter().filter(|cell| role(&cell.text).is_some()).count() >= 3
@@ -72,12 +74,37 @@ impl Column {
             && self.values.iter().any(|value| *value > 0.0)
     }
 
+    fn accumulates(&self) -> bool {
+        self.values.is_sorted_by(|a, b| a < b) && matches!(self.values[..], [_, .., 1.0 | 100.0])
+    }
+
     /// Whether these are chances, or percentages.
     fn is_whole(&self) -> bool {
         let sum: f64 = self.values.iter().sum();
         self.values.iter().all(|value| *value > 0.0)
             && [1.0, 100.0].iter().any(|whole| (sum / whole - 1.0).abs() <= 0.02)
     }
+}
+
+pub fn check_not_transposed(
+    file: &Place,
+    header: Option<&Row<'_>>,
+    rows: &[Row<'_>],
+) -> Result<()> {
+    let is_named = |index: &usize| {
+        rows.len() >= 6
+            && (0..6).all(|name| rows.iter().any(|row| role(row.text(*index)) == Some(name)))
+    };
+    if header.is_none_or(|header| header.cells.iter().all(|cell| role(&cell.text) != Some(0)))
+        && (0..rows[0].cells.len()).any(|index| is_named(&index))
+    {
+        let error =
+            file.of(rows[0].line).error("the rows are called a to f, so each map may be a column");
+        return Err(
+            error.help(format!("transpose the table, or if each map is a row, {ADD_HEADER}"))
+        );
+    }
+    Ok(())
 }
 
 /// The columns of a to f, and of the weight if there is one.
@@ -94,31 +121,25 @@ pub fn choose(
     };
     let columns: Vec<Column> =
         (0..width).map(column).filter(|column| !column.values.is_empty()).collect();
-    let is_named = |index: &usize| {
-        rows.len() >= 6
-            && (0..6).all(|name| rows.iter().any(|row| role(row.text(*index)) == Some(name)))
-    };
-    if header.is_none_or(|header| header.cells.iter().all(|cell| role(&cell.text) != Some(0)))
-        && (0..width).any(|index| is_named(&index))
-    {
-        let error =
-            file.of(rows[0].line).error("the rows are called a to f, so each map may be a column");
-        return Err(
-            error.help(format!("transpose the table, or if each map is a row, {ADD_HEADER}"))
+    let chosen = match header {
+        Some(header) => by_header(file, header, rows, &columns),
+        None => by_position(file, rows, &columns, draft),
+    }?;
+    if chosen.get(WEIGHT).is_some_and(|index| column(*index).accumulates()) {
+        draft.warn(
+            "the weights rise to 1 as running totals would, but each is read as its map's own",
         );
     }
-    match header {
-        Some(header) => by_header(file, header, &rows[0], &columns),
-        None => by_position(file, rows, &columns, draft),
-    }
+    Ok(chosen)
 }
 
 fn by_header(
     file: &Place,
     header: &Row<'_>,
-    first: &Row<'_>,
+    rows: &[Row<'_>],
     columns: &[Column],
 ) -> Result<Vec<usize>> {
+    let first = &rows[0];
     let fault = |message: String| {
         file.of(header.line)
             .error(message)
@@ -149,6 +170,16 @@ fn by_header(
             continue;
         };
         let (plain, is_first) = (plain(name), column.index == columns[0].index);
+        // A stray separator inside a number pushes the rest of its row to the right.
+        let is_spaced = !matches!(first.separator, Separator::Sign(_));
+        if !is_first
+            && (name.is_empty() || is_spaced)
+            && column.values.len() < rows.len()
+            && let Some(long) = rows.iter().find(|row| row.value(column.index).is_some())
+        {
+            let error = file.of(long.line).error("this row has more numbers than the others");
+            return Err(error.help("is there a space or a separator inside one of them?"));
+        }
         // In Barnsley's tables w numbers the maps, and elsewhere it weighs them.
         if matches!(plain.as_str(), "w" | "wi")
             && chosen[WEIGHT].is_none()

@@ -46,7 +46,13 @@ pub fn read(file: &Place) -> Result<Draft> {
     })?;
     let (mut above, mut rows, mut below): (Vec<Row<'_>>, Vec<Row<'_>>, Option<Row<'_>>) =
         Default::default();
-    let is_said = |line: &&str| line.contains(char::is_alphanumeric) && !line.starts_with("sep=");
+    let is_markup = |line: &str| {
+        line.starts_with("sep=")
+            || separator == Separator::Sign(b'&')
+                && line.trim_start().starts_with('\\')
+                && !line.contains('&')
+    };
+    let is_said = |line: &&str| line.contains(char::is_alphanumeric) && !is_markup(line);
     for row in file.text().lines().filter(is_said).map(|line| Row::new(line, separator)) {
         // A first cell of # may head the row numbers, and #N/A or #### is a spreadsheet's fault.
         let remark = row.line.trim_start().strip_prefix('#').filter(|rest| {
@@ -91,6 +97,7 @@ pub fn read(file: &Place) -> Result<Draft> {
         // numpy writes its header as a comment.
         cells.remove(0);
     }
+    columns::check_not_transposed(file, header.as_ref(), &rows)?;
     // A row that is too damaged to pass for numbers must not vanish as a title or a note.
     if let Some(damaged) = above.iter().chain(&below).find(|row| row.could_be(&rows[0])) {
         return Err(file
@@ -104,12 +111,17 @@ pub fn read(file: &Place) -> Result<Draft> {
         chosen.iter().map(|column| row.toml(file, *column)).collect::<Result<Vec<String>>>()
     };
     draft.maps(&rows.iter().map(values).collect::<Result<Vec<Vec<String>>>>()?);
+    if header.is_none()
+        && let Some(title) = above.last().filter(|title| title.filled() == rows[0].filled())
+    {
+        draft.warn(format!(
+            "`{}` is read as a title, not as the names of the columns; {LAYOUT}",
+            title.excerpt()
+        ));
+    }
     draft.title = above.first().map(Row::as_title);
     if let Some(note) = below {
-        draft.warn(format!(
-            "the text below the table is left out, from `{}`",
-            note.as_title().chars().take(40).collect::<String>()
-        ));
+        draft.warn(format!("the text below the table is left out, from `{}`", note.excerpt()));
     }
     Ok(draft)
 }
