@@ -11,14 +11,12 @@ pub struct Start {
     pub saved: Saved,
     /// As asked for, but with the view and limits that the state was drawn with.
     pub scene: Scene,
-    /// As asked for, but with the view and limits that the first command gave, so that it too can go on.
-    pub asked: Scene,
 }
 
 impl Start {
     /// The inner error names what differs.
     pub fn new(
-        saved: Saved,
+        mut saved: Saved,
         asked: &Scene,
         part: Part,
     ) -> Result<std::result::Result<Self, &'static str>> {
@@ -53,8 +51,9 @@ impl Start {
                 } else {
                     scene
                 };
-                let asked = asked.settled_like(&first).unwrap_or_else(|_| asked.clone());
-                Ok(Ok(Self { scene, saved, asked }))
+                // With the view and limits as the first command gave them, it too can go on later.
+                saved.record.asked = asked.settled_like(&first).as_ref().unwrap_or(asked).to_toml();
+                Ok(Ok(Self { scene, saved }))
             }
         }
     }

@@ -18,7 +18,6 @@ use crate::scene::levels::Levels;
 use crate::scene::likeness::SAMPLES;
 use crate::state::State;
 use crate::state::part::Part;
-use crate::state::record::Record;
 
 /// A Field larger than this is streamed, unless the task is to resume. Checkpoints would need
 /// twice its size on disk.
@@ -233,14 +232,14 @@ impl Task {
         warnings: &mut Vec<String>,
     ) -> Result<(Job, State, f64)> {
         let empty = |scene: &Scene| State::empty(scene, &self.scene, self.part, folder);
-        let Some(start @ Start { saved, scene, asked }) = start else {
+        let Some(start @ Start { saved, scene }) = start else {
             let job = Job::observed(&self.scene, device, observer)?;
             let state = empty(job.scene());
             return Ok((job, state, 0.0));
         };
         let taken_up = |scene: &Scene| {
-            let mut state = State::empty(scene, asked, self.part, folder);
-            state.record = Record { asked: state.record.asked, ..saved.record.clone() };
+            let mut state = empty(scene);
+            state.record = saved.record.clone();
             saved.add_to(&state.store).map(|()| state)
         };
         if start.progress() == 1.0 {

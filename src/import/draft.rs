@@ -111,7 +111,8 @@ impl Draft {
     }
 }
 
-/// The one of `known` that `key` misses by a slip of the hand.
+/// The one of `known` that `key` misses by a slip of the hand. `error::closest` is too loose
+/// for keys that may be right: it takes `rotate` for `rotateangle`.
 pub fn misspelt<'a>(key: &str, known: &[&'a str]) -> Option<&'a str> {
     let is_near = |name: &&str| {
         let slips = if name.len() < 7 { 1 } else { 2 };
