@@ -1,11 +1,14 @@
 //! The public ways to study a scene without drawing it. Each suits the figures of one family.
 
+use std::io::Read;
+
 use crate::device::Device;
 use crate::document::scene::Scene;
-use crate::error::{Error, Result};
+use crate::error::{Error, Place, Result};
 use crate::figures::affine::analysis::info::Info;
 use crate::figures::affine::analysis::orbit::Orbit;
 use crate::figures::affine::figure::ChaosGame;
+use crate::figures::affine::keys::choices;
 use crate::figures::affine::keys::system::System;
 use crate::figures::construct::figure::Construct;
 use crate::figures::construct::measures::Measures;
@@ -13,11 +16,28 @@ use crate::figures::escape::fate::Sequence;
 use crate::figures::escape::keys::Escape;
 use crate::figures::flame::figure::Flame;
 use crate::progress::{Observer, unobserved};
+use crate::scene::tree::Item;
+use crate::text;
 
 impl Scene {
     /// Whether it has affine maps, as an `[ifs]` and a `[game]` do, with or without `[stages]`.
     pub fn has_maps(&self) -> bool {
         ChaosGame::system_of(&*self.figure).is_some()
+    }
+
+    /// A copy that plays all these choices in place of random throws. They are the maps' numbers,
+    /// as in `2,1,3`, or bases, as in `GATTACA`, or the path of a file of numbers or of FASTA.
+    pub fn with_choices(&self, choices: &str) -> Result<Self> {
+        self.any_system()?;
+        self.edited(|tree| {
+            tree.clear("render.samples");
+            tree.put(&format!("{}.choices", self.kind()), Item::Text(choices.to_owned()))
+        })
+    }
+
+    /// [`Scene::with_choices`] for the content of a file, which errors call `origin`.
+    pub fn with_choices_from(&self, origin: &str, stream: impl Read) -> Result<Self> {
+        self.with_choices(&choices::bare(&Place::whole(origin, &text::read(origin, stream)?))?)
     }
 
     /// Its maps, if they are in the plane.

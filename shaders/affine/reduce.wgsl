@@ -19,7 +19,10 @@ struct Sums {
 @group(0) @binding(0) var<uniform> reduce: Reduce;
 @group(0) @binding(1) var<storage> choices: array<u32>;
 @group(0) @binding(2) var<storage, read_write> result: Sums;
-@group(0) @binding(3) var terms: texture_2d<u32>;
+// Under rules, the row at which each segment begins.
+@group(0) @binding(3) var<storage> first_rows: array<u32>;
+@group(0) @binding(4) var terms: texture_2d<u32>;
+@group(0) @binding(5) var rules: texture_2d<u32>;
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u) {
@@ -30,8 +33,13 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let shape: vec4u = reduce.shape;
     let slots: u32 = reduce.slots;
     var sum: vec4i = vec4i();
+    var thrown: Throw = Throw();
+    if RULED {
+        thrown.row = first_rows[id.x];
+    }
     for (var row: u32 = 0u; row < reduce.segment * slots; row += slots) {
-        sum += bitcast<vec4i>(texel(terms, row + find_slot(shape, mix_bits(counter.state))));
+        thrown = next_throw(shape, thrown.row, mix_bits(counter.state));
+        sum += bitcast<vec4i>(texel(terms, row + thrown.slot));
         counter.state += counter.stride;
     }
     result.sums[id.x] = sum;

@@ -1,7 +1,7 @@
 // Each walker replays one segment of the orbit, and splats it into the histogram.
 //
 // The host sets FEW (the number of maps, or 0 to look them up), SHARED (they have one linear
-// part), SCANNED, LEAPING, AIMED, SPATIAL and TINT (0 none, 1 time, 2 address).
+// part), SCANNED, LEAPING, AIMED, SPATIAL, RULED and TINT (0 none, 1 time, 2 address).
 
 struct Walk {
     few: array<Group, 4>,
@@ -37,11 +37,14 @@ struct Walk {
 @group(0) @binding(5) var<storage, read_write> tints_high: array<atomic<u32>>;
 // The steps plotted, and those that landed in the core.
 @group(0) @binding(6) var<storage, read_write> tally: array<atomic<u32>, 2>;
+// Under rules, the row at which each walker begins to look back.
+@group(0) @binding(7) var<storage> first_rows: array<u32>;
 // The zoom targets to aim through, or what each map of a SPATIAL system does with depth.
-@group(0) @binding(7) var targets: texture_2d<u32>;
-@group(0) @binding(8) var maps: texture_2d<u32>;
+@group(0) @binding(8) var targets: texture_2d<u32>;
+@group(0) @binding(9) var maps: texture_2d<u32>;
 // Each bucket of the alias table.
-@group(0) @binding(9) var buckets: texture_2d<u32>;
+@group(0) @binding(10) var buckets: texture_2d<u32>;
+@group(0) @binding(11) var rules: texture_2d<u32>;
 
 // Steps between two leaps.
 const STRETCH: u32 = 16u;
@@ -53,27 +56,34 @@ fn map_in(table: texture_2d<u32>, slot: u32) -> Map {
     return Map(bitcast<vec4f>(texel(table, 2u * slot)), rest.xy, rest.z, rest.w);
 }
 
-fn chosen_map(few: array<Group, 4>, random_bits: u32) -> Map {
-    if FEW != 0u {
-        return select_map(few, random_bits);
+fn throw_after(before: Throw, shape: vec4u, counter: Counter) -> Throw {
+    // A few maps are selected by the random number itself, so they need no slot.
+    if FEW != 0u && !RULED {
+        return Throw(mix_bits(counter.state), 0u, 0u, 0u);
     }
-    return map_in(maps, find_slot(walk.map_shape, random_bits));
+    return next_throw(shape, before.row, mix_bits(counter.state));
+}
+
+fn chosen_map(few: array<Group, 4>, thrown: Throw) -> Map {
+    if FEW != 0u {
+        return select_map(few, thrown.random_bits);
+    }
+    return map_in(maps, thrown.slot);
 }
 
 // A walker is a point with its address in z, and any depth in w.
-fn advanced(few: array<Group, 4>, random_bits: u32, walker: vec4f) -> vec4f {
+fn advanced(few: array<Group, 4>, thrown: Throw, walker: vec4f) -> vec4f {
     if !SPATIAL {
-        return vec4f(apply(chosen_map(few, random_bits), walker.xyz), 0.0);
+        return vec4f(apply(chosen_map(few, thrown), walker.xyz), 0.0);
     }
-    let slot: u32 = find_slot(walk.map_shape, random_bits);
-    let moved: vec3f = apply(map_in(maps, slot), walker.xyz);
-    let deep: Map = map_in(targets, slot);
+    let moved: vec3f = apply(map_in(maps, thrown.slot), walker.xyz);
+    let deep: Map = map_in(targets, thrown.slot);
     return vec4f(moved.xy + deep.offset * walker.w, moved.z, dot(deep.linear, vec4f(walker.xyw, 1.0)));
 }
 
 // src/math/alias.rs is the twin.
-fn find_target(shift: u32, random_bits: u32) -> u32 {
-    let own: u32 = random_bits >> shift;
+fn find_target(shift: u32, row: u32, random_bits: u32) -> u32 {
+    let own: u32 = (row << (32u - shift)) | (random_bits >> shift);
     let bucket: vec4u = texel(buckets, own);
     return select(bucket.y, own, random_bits < bucket.x);
 }
@@ -96,9 +106,15 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let index: vec2u = index_after(walk.first, begin);
 
     var point: vec4f = vec4f(walk.anchor, 0.0, 0.0);
+    let shape: vec4u = walk.map_shape;
+    var thrown: Throw = Throw();
+    if RULED {
+        thrown.row = first_rows[id.x];
+    }
     var counter: Counter = counter_at(walk.seed, index_before(index, walk.look_back));
     for (var step: u32 = 0u; step < walk.look_back; step++) {
-        point = advanced(few, mix_bits(counter.state), point);
+        thrown = throw_after(thrown, shape, counter);
+        point = advanced(few, thrown, point);
         counter.state += counter.stride;
     }
     if SCANNED {
@@ -106,6 +122,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     if all(index == vec2u()) {
         point = vec4f(walk.start, 0.0, 0.0);
+        thrown = Throw();
     }
 
     let window: vec4f = walk.window;
@@ -125,8 +142,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     var base: vec2f = point.xy;
     var shifts: vec2f = vec2f();
     for (var step: u32 = 0u; step < steps.y; step++) {
+        thrown = throw_after(thrown, shape, counter);
         if LEAPING {
-            let map: Map = chosen_map(few, mix_bits(counter.state));
+            let map: Map = chosen_map(few, thrown);
             point = vec4f(apply(map, point.xyz) + vec3f(common_offset, 0.0), 0.0);
             shifts = apply(map, vec3f(shifts, 0.0)).xy;
             if step % STRETCH == STRETCH - 1u {
@@ -135,11 +153,11 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
                 shifts = vec2f();
             }
         } else {
-            point = advanced(few, mix_bits(counter.state), point);
+            point = advanced(few, thrown, point);
         }
         var shown: vec3f = point.xyz;
         if AIMED {
-            shown = apply(map_in(targets, find_target(aim_shift, aim_bits(counter.state))), point.xyz);
+            shown = apply(map_in(targets, find_target(aim_shift, thrown.state, aim_bits(counter.state))), point.xyz);
         }
         counter.state += counter.stride;
 

@@ -154,7 +154,9 @@ fn print(info: &frond::Info) -> Outcome {
     };
     let similarity = match info.similarity_dimension {
         Some(dimension) => {
-            format!("{dimension:.5} (Moran's equation: {})", caveat(dimension))
+            let method =
+                if info.has_rules { "by the rules' spectral radius" } else { "Moran's equation" };
+            format!("{dimension:.5} ({method}: {})", caveat(dimension))
         }
         None => "none: not every map is a contracting similarity".to_owned(),
     };

@@ -13,6 +13,10 @@ use super::failure::{Outcome, say};
 use super::inputs::spare_inputs;
 use super::monitor::Monitor;
 use super::numbers::plain;
+use choices::ChoiceArguments;
+
+#[path = "choices.rs"]
+mod choices;
 
 /// The points that a terminal gets, unless more are asked for.
 const SCREENFUL: u64 = 20;
@@ -26,9 +30,8 @@ pub struct Orbit {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// Play these maps, numbered from 1, instead of random ones
-    #[arg(long, value_name = "2,1,3", value_delimiter = ',', value_parser = choice, conflicts_with = "samples")]
-    choices: Vec<usize>,
+    #[command(flatten)]
+    choices: ChoiceArguments,
 
     /// In a Mandelbrot or Julia scene, follow this point and tell its fate; --samples is then how many points to print
     #[arg(long, value_name = "X+Yi", allow_hyphen_values = true, conflicts_with_all = ["output", "choices"])]
@@ -39,22 +42,15 @@ pub struct Orbit {
     json: bool,
 }
 
-fn choice(text: &str) -> Result<usize, &'static str> {
-    text.trim().parse().map_err(|_| "write the maps' numbers with commas between, as in 2,1,3")
-}
-
 impl Orbit {
     pub fn run(self) -> Outcome {
         let scene = self.scene.load()?;
         if let Some(point) = &self.at {
             return print_sequence(&Sequence::new(&scene, point)?, self.json);
         }
-        let mut orbit = if self.choices.is_empty() {
-            frond::Orbit::new(&scene)?
-        } else {
-            frond::Orbit::with_choices(&scene, &self.choices)?
-        };
-        let is_counted = !self.choices.is_empty() || self.scene.is_counted();
+        let scene = self.choices.apply(scene, &self.scene)?;
+        let mut orbit = frond::Orbit::new(&scene)?;
+        let is_counted = self.choices.are_given() || self.scene.is_counted();
         let steps = orbit.steps();
         let is_cut =
             self.output.is_none() && !is_counted && steps > SCREENFUL && stdout().is_terminal();

@@ -9,9 +9,25 @@ pub struct Alias {
 }
 
 impl Alias {
+    /// The buckets that so many options take.
+    pub fn width(options: usize) -> usize {
+        options.next_power_of_two().max(2)
+    }
+
+    /// A table for each row, one after another, with their options numbered on through them all.
+    /// The rows must have the same length, and that a [`Self::width`].
+    pub fn of_rows(rows: &[Vec<f64>]) -> Self {
+        let mut all = Self::new(&rows[0]);
+        for row in rows[1..].iter().map(|row| Self::new(row)) {
+            let first = all.buckets.len() as u32;
+            all.buckets.extend(row.buckets.iter().map(|[bound, other]| [*bound, first + other]));
+        }
+        all
+    }
+
     /// The weights must have a positive sum.
     pub fn new(weights: &[f64]) -> Self {
-        let count = weights.len().next_power_of_two().max(2);
+        let count = Self::width(weights.len());
         let shift = 32 - count.ilog2();
         let (size, total): (u64, f64) = (1 << shift, weights.iter().sum());
         // Whole numbers of random numbers, which add up exactly, so that every bucket ends up full.
@@ -34,7 +50,12 @@ impl Alias {
 
     #[inline(always)]
     pub fn choose(&self, random_bits: u32) -> usize {
-        let own = random_bits >> self.shift;
+        self.choose_in(0, random_bits)
+    }
+
+    #[inline(always)]
+    pub fn choose_in(&self, row: usize, random_bits: u32) -> usize {
+        let own = (row as u32) << (32 - self.shift) | random_bits >> self.shift;
         let [boundary, other] = self.buckets[own as usize];
         std::hint::select_unpredictable(random_bits < boundary, own, other) as usize
     }

@@ -8,6 +8,7 @@ use super::colors;
 use super::session::Session;
 use crate::document::scene::Scene;
 use crate::error::Result;
+use crate::figures::affine::keys::system::System;
 use crate::math::affine;
 use crate::math::bounds::{Bounds, short};
 
@@ -153,7 +154,7 @@ impl Handles {
     pub fn add(&mut self, session: &mut Session, camera: &Camera) {
         let (scene, middle) = (session.scene(), camera.to_plane(camera.rect.center()));
         let Ok(system) = scene.system() else { return };
-        self.selected = system.maps.len();
+        self.selected = movable(system);
         let edited = without_lists(scene).and_then(|scene| match system.vertices.as_slice() {
             [] => with_map(
                 &scene,
@@ -167,20 +168,30 @@ impl Handles {
 
     pub fn remove(&mut self, session: &mut Session) {
         let scene = session.scene();
-        let Some(system) = scene.system().ok().filter(|system| system.maps.len() > 1) else {
+        let Some(system) = scene.system().ok().filter(|system| movable(system) > 1) else {
             return;
         };
-        let index = self.selected.min(system.maps.len() - 1);
+        let index = self.selected.min(movable(system) - 1);
         let listed = if system.vertices.is_empty() {
             Ok(scene.clone())
         } else {
             with_vertices(scene, &system.vertices)
         };
-        let lists = ["maps", "vertices", "weights", "colors"]
-            .map(|list| format!("{}.{list}", scene.kind()));
+        // With midpoints, a vertex takes more than its own item out of each list.
+        let has_midpoints = system.targets.len() > system.vertices.len() + 1;
+        let listed = if has_midpoints { listed.and_then(|it| without_lists(&it)) } else { listed };
+        let rows = (1..=system.maps.len()).map(|row| format!("transitions.{row}"));
+        let lists = ["maps", "vertices", "weights", "colors", "transitions"].map(String::from);
+        let lists: Vec<String> =
+            rows.chain(lists).map(|list| format!("{}.{list}", scene.kind())).collect();
         self.selected = index.saturating_sub(1);
         session.edit("", listed.and_then(|scene| scene.without_item(&lists, index)));
     }
+}
+
+/// How many maps or vertices have handles. A game's other targets follow its vertices.
+pub fn movable(system: &System) -> usize {
+    if system.vertices.is_empty() { system.maps.len() } else { system.vertices.len() }
 }
 
 /// A flat figure's frames would have no corners to drag.
@@ -193,7 +204,10 @@ fn plump(extent: Bounds) -> Bounds {
 
 /// Lists with an item for each map no longer fit once a map is added.
 pub fn without_lists(scene: &Scene) -> Result<Scene> {
-    scene.with_all(["weights", "colors"].map(|list| (format!("{}.{list}", scene.kind()), "auto")))
+    let keys = ["weights", "colors", "transitions"].map(|list| format!("{}.{list}", scene.kind()));
+    scene.with_all(
+        keys.into_iter().filter(|key| scene.value(key).is_some()).map(|key| (key, "auto")),
+    )
 }
 
 fn with_vertices(scene: &Scene, vertices: &[DVec2]) -> Result<Scene> {

@@ -47,6 +47,9 @@ impl Lesson {
 
     pub fn paint(&mut self, painter: &Painter, scene: &Scene, content: u64, camera: &Camera) {
         let Ok(system) = scene.system() else { return };
+        if let Some(choices) = &system.choices {
+            self.throws = self.throws.min(choices.len() as f64);
+        }
         let (ink, throws) = (ink(scene), self.throws as usize);
         let mut caption = format!("{throws} throws");
         if self.samples().is_none() {
@@ -73,7 +76,7 @@ impl Lesson {
             }
             // A map of an [ifs] draws every point towards its fixed point, as a game's does to its vertex.
             let target = |map: usize| {
-                system.vertices.get(map).copied().or_else(|| affine::fixed_point(&system.maps[map]))
+                system.targets.get(map).copied().or_else(|| affine::fixed_point(&system.maps[map]))
             };
             for (map, place) in (0..system.maps.len().min(64))
                 .filter_map(|map| Some((map, camera.to_window(target(map)?))))
@@ -111,11 +114,7 @@ impl Lesson {
                 ] {
                     painter.line_segment(line, Stroke::new(2.5, ink));
                 }
-                caption = format!(
-                    "Throw {throws}: {} {}",
-                    if system.vertices.is_empty() { "map" } else { "vertex" },
-                    number(last) + 1
-                );
+                caption = format!("Throw {throws}: {} {}", system.noun(), number(last) + 1);
             } else if throws == 0 {
                 "Space throws the die; P plays".clone_into(&mut caption);
             }

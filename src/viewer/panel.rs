@@ -4,7 +4,7 @@ use egui::{Button, ComboBox, RichText, TextEdit, Ui};
 
 use super::camera::Camera;
 use super::commands::Command;
-use super::handles::Handles;
+use super::handles::{self, Handles};
 use super::knobs;
 use super::lesson::Lesson;
 use super::session::Session;
@@ -97,10 +97,10 @@ impl Panel<'_> {
                 }
                 if ui
                     .add_enabled(
-                        system.maps.len() > 1,
+                        handles::movable(system) > 1,
                         Button::new(format!(
                             "Remove {}",
-                            self.handles.selected.min(system.maps.len() - 1) + 1
+                            self.handles.selected.min(handles::movable(system) - 1) + 1
                         )),
                     )
                     .clicked()

@@ -8,12 +8,17 @@ pub mod figure;
 mod film;
 mod gpu;
 pub mod keys;
+mod limits;
 mod plan;
 mod scanner;
 pub mod tint;
 pub mod tone;
 
+use std::path::{Path, PathBuf};
+
 use super::family::{Family, Kind};
+use crate::error::Result;
+use crate::scene::tree::Node;
 use crate::scene::typed::split_color_list;
 use figure::ChaosGame;
 use keys::declared::{COLORS, GAME, IFS};
@@ -26,15 +31,24 @@ pub static FAMILY: Family = Family {
             section: &IFS,
             colors: COLORS,
             beside: &[],
-            prepare: Some(|tree, _| split_color_list(tree, IFS.name, "colors").map(|()| None)),
-            read: |reading| ChaosGame::read(System::read_ifs(reading.table)?, reading.colors),
+            prepare: Some(|tree, folder| prepare(tree, IFS.name, folder)),
+            read: |reading| {
+                ChaosGame::read(System::read_ifs(reading.table, reading.warnings)?, reading.colors)
+            },
         },
         Kind {
             section: &GAME,
             colors: COLORS,
             beside: &[],
-            prepare: Some(|tree, _| split_color_list(tree, GAME.name, "colors").map(|()| None)),
-            read: |reading| ChaosGame::read(System::read_game(reading.table)?, reading.colors),
+            prepare: Some(|tree, folder| prepare(tree, GAME.name, folder)),
+            read: |reading| {
+                ChaosGame::read(System::read_game(reading.table, reading.warnings)?, reading.colors)
+            },
         },
     ],
 };
+
+fn prepare(tree: &mut Node, table: &str, folder: &Path) -> Result<Option<PathBuf>> {
+    split_color_list(tree, table, "colors")?;
+    keys::choices::inline(tree, &format!("{table}.choices"), folder)
+}

@@ -6,15 +6,16 @@ use std::sync::Arc;
 use glam::DMat2;
 
 use super::analysis::chain::Chain;
-use super::analysis::hull::Hull;
+use super::analysis::hull::Hulls;
 use super::engines;
 use super::exposure::Crowding;
 use super::keys::system::System;
+use super::plan::orbit::samples_of;
 use super::plan::segments::Segments;
 use super::plan::survey::{POINTS, Surveyor};
 use super::plan::{flat, shares};
 use crate::device::Device;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::figures::shared_scan::{ScanPass, Scanner, SharedScan};
 use crate::progress::Observer;
 use crate::scene::settings::Settings;
@@ -22,6 +23,8 @@ use crate::scene::settings::Settings;
 pub struct OrbitScanner {
     chain: Arc<Chain>,
     samples: u64,
+    /// Why the orbit cannot be drawn, if it cannot.
+    refusal: Option<Error>,
     turn: DMat2,
     is_surveyed: bool,
 }
@@ -31,9 +34,10 @@ impl OrbitScanner {
         let chain = Arc::new(Chain::new(system, settings.sampling.seed));
         let known = settings.style.levels.as_ref().and_then(Crowding::from_levels);
         Self {
-            is_surveyed: flat::needs_survey(settings, known, Hull::new(&chain).as_ref()),
+            is_surveyed: flat::needs_survey(settings, known, Hulls::new(&chain).as_ref()),
+            refusal: samples_of(system, &chain, settings).err(),
             chain,
-            samples: settings.sampling.samples(),
+            samples: system.samples(&settings.sampling),
             turn: settings.view.turn(),
         }
     }
@@ -56,6 +60,7 @@ impl Scanner for OrbitScanner {
         device: &Device,
         observer: &mut Observer<'_>,
     ) -> Result<Vec<u8>> {
+        self.refusal.clone().map_or(Ok(()), Err)?;
         let Self { ref chain, samples, turn, .. } = *self;
         let make_reducer = &|segments: &_| engines::reducer(device, segments);
         match pass {

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::pieces::shape::Outline;
 use super::pieces::stages::Stage;
+use crate::figures::affine::analysis::addresses::Addresses;
 use crate::math::affine::norm;
 use crate::math::outline::{distance_to_segment, sides, signed_area};
 use crate::math::stream::counters;
@@ -45,27 +46,31 @@ pub fn successive(stage: &Arc<Stage>, count: u32) -> Vec<f64> {
 
 /// All of a stage's copies if they are few, and else the largest and some others at random.
 fn copies(stage: &Stage, number: u32) -> Vec<DAffine2> {
-    let (mut compositions, mut stream) = (vec![DAffine2::IDENTITY], counters(0, 0));
+    let (mut compositions, mut stream) =
+        (vec![(DAffine2::IDENTITY, Addresses::ROOT)], counters(0, 0));
     for _ in 0..number {
         compositions = compositions
             .iter()
-            .flat_map(|composed| stage.maps.iter().map(move |map| *composed * *map))
+            .flat_map(|(composed, place)| {
+                let branches = stage.addresses.branches(*place).iter();
+                branches.map(move |branch| (*composed * stage.maps[branch.map], branch.place))
+            })
             .collect();
-        compositions.sort_by(|a, b| norm(&b.matrix2).total_cmp(&norm(&a.matrix2)));
+        compositions.sort_by(|a, b| norm(&b.0.matrix2).total_cmp(&norm(&a.0.matrix2)));
         for (place, counter) in (COPIES / 2..COPIES.min(compositions.len())).zip(&mut stream) {
             let other = place + counter.random_bits() as usize % (compositions.len() - place);
             compositions.swap(place, other);
         }
         compositions.truncate(COPIES);
     }
-    compositions
+    compositions.into_iter().map(|(composed, _)| composed).collect()
 }
 
 /// The distance from `point` to a stage, or any distance to it that is at most `enough`.
 fn to_stage(stage: &Stage, outline: &Outline, point: DVec2, number: u32, enough: f64) -> f64 {
     let (mut nearest, mut open, mut tried) =
-        (f64::INFINITY, vec![(0.0, DAffine2::IDENTITY, number)], 0);
-    while let Some((least, composed, rest)) = open.pop() {
+        (f64::INFINITY, vec![(0.0, DAffine2::IDENTITY, Addresses::ROOT, number)], 0);
+    while let Some((least, composed, place, rest)) = open.pop() {
         tried += 1;
         if nearest <= enough || tried > SEARCH && nearest.is_finite() {
             break;
@@ -76,9 +81,10 @@ fn to_stage(stage: &Stage, outline: &Outline, point: DVec2, number: u32, enough:
             continue;
         }
         let siblings = open.len();
-        open.extend(stage.maps.iter().map(|map| {
-            let bounds = stage.bounds(rest - 1, &(composed * *map));
-            (point.distance(point.max(bounds.min).min(bounds.max)), composed * *map, rest - 1)
+        open.extend(stage.addresses.branches(place).iter().map(|branch| {
+            let longer = composed * stage.maps[branch.map];
+            let bounds = stage.bounds_from(branch.place, rest - 1, &longer);
+            (point.distance(point.max(bounds.min).min(bounds.max)), longer, branch.place, rest - 1)
         }));
         open[siblings..].sort_by(|a, b| b.0.total_cmp(&a.0));
     }

@@ -54,10 +54,10 @@ impl Measures {
         };
         if let Construction::Stages(stages) = construction {
             let stage = Arc::new(Stage::new(stages, stages.count, Tint::None));
-            let areas: f64 = stage.maps.iter().map(|map| map.matrix2.determinant().abs()).sum();
+            let area = |map: usize| stage.maps[map].matrix2.determinant().abs();
             bounds = stage.bounds(stage.count, &DAffine2::IDENTITY);
-            measures.polygons = (stage.maps.len() as f64).powi(stage.count as i32);
-            measures.area = stage.shape.area() * areas.powi(stage.count as i32);
+            measures.polygons = stage.copies();
+            measures.area = stage.shape.area() * stage.addresses.total(stage.count, area);
             measures.hausdorff_distances =
                 hausdorff::successive(&stage, stage.count.min(MOST_DISTANCES));
         }
@@ -71,7 +71,9 @@ impl Measures {
 /// A kept trunk is a line, so it holds the dimension at 1 or more.
 fn dimension(construction: &Construction) -> Option<f64> {
     match construction {
-        Construction::Stages(stages) => dimension::similarity(&stages.system.maps),
+        Construction::Stages(stages) => {
+            dimension::similarity(&stages.system.maps, stages.system.rules.as_deref())
+        }
         Construction::Curve(curve) if curve.randomness == 0.0 => {
             let ratios: Vec<f64> = curve
                 .replaced

@@ -51,6 +51,33 @@ pub fn orbit(rows: &[Row], start: [f64; 2], seed: u64) -> impl Iterator<Item = (
     })
 }
 
+/// The same, where `weights` gives the next map's from the last two. `past` is the two before step 1.
+pub fn ruled_orbit(
+    rows: &[Row],
+    start: [f64; 2],
+    mut past: [usize; 2],
+    weights: impl Fn([usize; 2]) -> Vec<f64>,
+) -> impl Iterator<Item = (usize, [f64; 2])> {
+    let ends = |past: usize| {
+        let weights = weights([past / rows.len(), past % rows.len()]);
+        let sums = weights.iter().scan(0.0, |sum, weight| {
+            *sum += weight;
+            Some(*sum)
+        });
+        let total: f64 = weights.iter().sum();
+        Vec::from_iter(sums.map(|sum| (sum / total * 4294967296.0).round()))
+    };
+    let ends = Vec::from_iter((0..rows.len().pow(2)).map(ends));
+    let [mut x, mut y] = start;
+    words(1).map(move |word| {
+        let map =
+            ends[past[0] * rows.len() + past[1]].partition_point(|end| *end <= f64::from(word));
+        let [a, b, c, d, e, f, _] = rows[map];
+        (x, y, past) = (a * x + b * y + e, c * x + d * y + f, [past[1], map]);
+        (map, [x, y])
+    })
+}
+
 /// Mavares's game, which turns clockwise by `theta` degrees.
 pub fn game(vertices: usize, ratio: f64, theta: f64) -> Vec<Row> {
     let (sin, cos) = theta.to_radians().sin_cos();

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::chain::Chain;
-use super::dimension::{self, Boxes};
+use super::dimension::Boxes;
 use crate::math::bounds::Bounds;
 
 /// Several grids, unrelated in size and place, even out how a self-similar figure beats against
@@ -35,7 +35,13 @@ struct Count {
 }
 
 /// The slope of log(occupied boxes) against log(1 / side), over the scales that `points` resolve.
-pub fn measure(chain: &Chain, points: &[DVec2], bounds: &Bounds) -> Measured {
+/// It is checked against the `similarity` dimension, if there is one.
+pub fn measure(
+    chain: &Chain,
+    similarity: Option<f64>,
+    points: &[DVec2],
+    bounds: &Bounds,
+) -> Measured {
     let mut counts = counts(points, bounds);
     counts.sort_by(|a, b| a.depth.total_cmp(&b.depth));
     let occupied = |counts: &[Count]| fit(counts, |count| count.occupied);
@@ -49,7 +55,7 @@ pub fn measure(chain: &Chain, points: &[DVec2], bounds: &Bounds) -> Measured {
 
     // Overlaps can hide the last of the rise. Unless copies coincide exactly, the truth is the
     // similarity dimension, or that of the plane or the line that they fill.
-    let agrees = dimension::similarity(&chain.maps).is_none_or(|similarity| {
+    let agrees = similarity.is_none_or(|similarity| {
         [2.0, 1.0].iter().any(|space| (similarity.min(*space) - value).abs() <= error)
     });
     let has_converged = error <= LARGEST_ERROR

@@ -1,7 +1,13 @@
 //! The one orbit that a system and a seed define.
 
+use std::borrow::Borrow;
+use std::sync::Arc;
+
 use glam::{DAffine2, DMat2, DVec2};
 
+use super::automaton::Draw;
+use super::coupling::Coupling;
+use super::graph::Graph;
 use super::growth::Growth;
 use super::regime::{self, Regime};
 use crate::figures::affine::keys::system::System;
@@ -13,8 +19,13 @@ use crate::math::stream::{BLOCK, Counter, counters};
 #[derive(Clone, Debug)]
 pub struct Chain {
     pub maps: Vec<DAffine2>,
+    /// How often each runs, in the long run.
     pub chances: Vec<f64>,
+    /// Its slots are equally likely, unless the die is free.
     pub chooser: Chooser,
+    pub die: Die,
+    /// Which slots may follow which.
+    pub graph: Arc<Graph>,
     pub seed: u64,
     pub regime: Regime,
     pub growth: Growth,
@@ -25,34 +36,74 @@ pub struct Chain {
     pub radius: Option<f64>,
 }
 
+/// Where an orbit's throws come from.
+#[derive(Clone, Debug)]
+pub enum Die {
+    /// Each random number gives a slot by itself.
+    Free,
+    /// It gives one that depends on the throws before.
+    Ruled(Arc<Coupling>),
+    /// Each step's slot, from the scene.
+    Given(Arc<[u16]>),
+}
+
+/// The choice that one step makes.
+#[derive(Clone, Copy, Debug)]
+pub struct Throw {
+    pub slot: usize,
+    /// That of the rules, after it.
+    pub state: usize,
+    pub counter: Counter,
+}
+
 /// One step of an orbit.
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
     pub slot: usize,
+    pub state: usize,
     pub point: DVec2,
     pub counter: Counter,
 }
 
 impl Chain {
     pub fn new(system: &System, seed: u64) -> Self {
-        let chooser = Chooser::new(&system.weights);
-        let total: f64 = system.weights.iter().sum();
+        let (chooser, graph) = slots(system);
         let maps: Vec<DAffine2> = chooser.options().iter().map(|k| system.maps[*k]).collect();
-        let chances: Vec<f64> =
-            chooser.options().iter().map(|k| system.weights[*k] / total).collect();
+        let chances = graph.frequencies(maps.len());
+        let die = match (&system.choices, &system.rules) {
+            (Some(choices), _) => Die::Given(choices.clone()),
+            (None, Some(_)) => Die::Ruled(Arc::new(Coupling::new(&graph, maps.len(), seed))),
+            (None, None) => Die::Free,
+        };
         let linears: Vec<DMat2> = maps.iter().map(|map| map.matrix2).collect();
-        let (regime, reach) = regime::classify(&linears, &chances);
+        let (regime, reach) = regime::classify(&linears, &graph);
+        // Under rules a map may not follow itself, and then its own fixed point is off the attractor.
+        let cycle = graph.first_cycle().into_iter().map(|slot| maps[slot]);
+        let cycle = Vec::from_iter(cycle.reduce(|earlier, later| later * earlier));
+        let repeatable = if graph.states() == 1 { &maps } else { &cycle };
         let contracting = |measure: fn(&DMat2) -> f64| {
-            maps.iter()
+            repeatable
+                .iter()
                 .filter(|map| measure(&map.matrix2) < 1.0 - regime::ROUNDING)
                 .find_map(affine::fixed_point)
         };
         let fixed = contracting(affine::norm).or_else(|| contracting(affine::spectral_radius));
         let anchor = fixed.filter(|_| regime.settles()).unwrap_or_default();
-        let growth = Growth::new(&linears, &chances);
+        let growth = Growth::new(&linears, &graph);
         let start = system.start.unwrap_or(anchor);
-        let mut chain =
-            Self { maps, chances, chooser, seed, regime, growth, anchor, start, radius: None };
+        let mut chain = Self {
+            maps,
+            chances,
+            chooser,
+            die,
+            graph: Arc::new(graph),
+            seed,
+            regime,
+            growth,
+            anchor,
+            start,
+            radius: None,
+        };
         chain.radius =
             reach.map(|reach| reach * chain.longest_move(anchor)).filter(|r| r.is_finite());
         chain
@@ -70,26 +121,80 @@ impl Chain {
         self.maps.iter().all(|map| map.matrix2 == first).then_some(first)
     }
 
+    /// The rules as walkers play them, if there are any.
+    #[inline(always)]
+    pub fn coupling(&self) -> Option<&Coupling> {
+        if let Die::Ruled(coupling) = &self.die { Some(coupling) } else { None }
+    }
+
+    pub fn is_given(&self) -> bool {
+        matches!(self.die, Die::Given(_))
+    }
+
+    /// The throws of `chain` that follow step `done`. Given ones come to an end.
+    pub fn throws_after(chain: impl Borrow<Self>, done: u64) -> impl Iterator<Item = Throw> {
+        let own: &Self = chain.borrow();
+        let mut draw = own.coupling().map_or(0, |coupling| coupling.after(done));
+        counters(own.seed, done).zip(done as usize..).map_while(
+            move |(counter, index)| match &chain.borrow().die {
+                Die::Given(slots) => {
+                    Some(Throw { slot: (*slots.get(index)?).into(), state: 0, counter })
+                }
+                _ => Some(chain.borrow().throw(&mut draw, counter)),
+            },
+        )
+    }
+
+    /// Random throws that are the same for every seed: those after step `done`, from `state`.
+    pub fn typical_throws(&self, done: u64, state: usize) -> impl Iterator<Item = Throw> + '_ {
+        let mut draw = self.coupling().map_or(0, |coupling| coupling.automaton.draw_for(state));
+        counters(0, done).map(move |counter| self.throw(&mut draw, counter))
+    }
+
+    /// A random throw. Under rules it follows `draw`, and replaces it.
+    #[inline(always)]
+    fn throw(&self, draw: &mut Draw, counter: Counter) -> Throw {
+        let Some(Coupling { automaton, .. }) = self.coupling() else {
+            return Throw { slot: self.chooser.slot(counter.random_bits()), state: 0, counter };
+        };
+        *draw = automaton.next(*draw, automaton.interval(counter.random_bits()));
+        Throw { slot: automaton.slot(*draw) as usize, state: automaton.state(*draw), counter }
+    }
+
     /// The steps that follow step `done`, which ended at `point`.
     pub fn steps_after(&self, done: u64, point: DVec2) -> impl Iterator<Item = Step> + '_ {
-        self.steps_with(self.seed, done, point)
+        self.steps_by(Self::throws_after(self, done), point)
     }
 
     /// Points spread by the measure of a system that settles, the same for every seed.
     pub fn typical_steps(&self) -> impl Iterator<Item = Step> + '_ {
-        self.steps_with(0, 0, self.anchor).skip(BLOCK as usize)
+        self.steps_by(self.typical_throws(0, 0), self.anchor).skip(BLOCK as usize)
     }
 
-    fn steps_with(
+    pub fn steps_by(
         &self,
-        seed: u64,
-        done: u64,
+        throws: impl Iterator<Item = Throw>,
         mut point: DVec2,
-    ) -> impl Iterator<Item = Step> + '_ {
-        counters(seed, done).map(move |counter| {
-            let slot = self.chooser.slot(counter.random_bits());
+    ) -> impl Iterator<Item = Step> {
+        throws.map(move |Throw { slot, state, counter }| {
             point = self.maps[slot].transform_point2(point);
-            Step { slot, point, counter }
+            Step { slot, state, point, counter }
         })
     }
+}
+
+/// The chooser among the maps that can run, and their graph by slot.
+fn slots(system: &System) -> (Chooser, Graph) {
+    let count = system.maps.len();
+    if let Some(rules) = system.rules.as_ref().filter(|_| system.choices.is_none()) {
+        let runs = rules.frequencies(count).into_iter().map(|share| f64::from(share > 0.0));
+        let chooser = Chooser::new(&Vec::from_iter(runs));
+        let graph = rules.renumbered(|map| chooser.options().partition_point(|other| *other < map));
+        return (chooser, graph);
+    }
+    let weights = if system.choices.is_some() { &vec![1.0; count] } else { &system.weights };
+    let (chooser, total): (Chooser, f64) = (Chooser::new(weights), weights.iter().sum());
+    let chances: Vec<f64> = chooser.options().iter().map(|k| weights[*k] / total).collect();
+    let graph = Graph::free(&chooser, &chances);
+    (chooser, graph)
 }

@@ -3,6 +3,7 @@
 use glam::{DAffine2, DMat2, DVec2, dvec2};
 
 use super::chain::Chain;
+use super::graph::Edge;
 use crate::math::affine;
 use crate::math::bounds::Bounds;
 
@@ -20,35 +21,78 @@ pub struct Hull {
     reaches: [f64; DIRECTIONS],
 }
 
-impl Hull {
+/// For each state of a game's rules, a hull of the points at which an orbit can be in that state.
+#[derive(Clone, Debug)]
+pub struct Hulls(Vec<Hull>);
+
+impl Hulls {
     /// Shrinks a disc that holds the attractor: its images under the maps hold it too.
     pub fn new(chain: &Chain) -> Option<Self> {
-        let radius = chain.radius?;
+        let (radius, graph) = (chain.radius?, &chain.graph);
         let reaches = std::array::from_fn(|index| radius * direction(index).length());
-        let mut hull = Self { anchor: chain.anchor, reaches };
+        let mut hulls = vec![Hull { anchor: chain.anchor, reaches }; graph.states()];
         let moves: Vec<DVec2> = chain
             .maps
             .iter()
             .map(|map| map.transform_point2(chain.anchor) - chain.anchor)
             .collect();
-        for _ in 0..(WORK_BUDGET / (DIRECTIONS * moves.len())).min(4000) {
+        let rounds = WORK_BUDGET / (DIRECTIONS * graph.edges().count());
+        for _ in 0..rounds.clamp(1, 4000) {
             let mut gain: f64 = 0.0;
-            for index in 0..DIRECTIONS {
-                let towards = direction(index);
-                let images = chain.maps.iter().zip(&moves).map(|(map, step)| {
-                    towards.dot(*step) + hull.reach(map.matrix2.transpose() * towards)
-                });
-                let reach = images.fold(0.0, f64::max).min(hull.reaches[index]);
-                gain = gain.max(hull.reaches[index] - reach);
-                hull.reaches[index] = reach;
+            for state in 0..hulls.len() {
+                // The anchor is a point of the first state, and may lie far from the others.
+                let least = if state == 0 { 0.0 } else { f64::MIN };
+                for index in 0..DIRECTIONS {
+                    let towards = direction(index);
+                    let images = graph.entering(state).iter().map(|Edge { from, map, .. }| {
+                        towards.dot(moves[*map])
+                            + hulls[*from].reach(chain.maps[*map].matrix2.transpose() * towards)
+                    });
+                    let before = hulls[state].reaches[index];
+                    let reach = images.fold(least, f64::max).min(before);
+                    gain = gain.max(before - reach);
+                    hulls[state].reaches[index] = reach;
+                }
             }
-            if gain <= 1e-7 * hull.reaches.iter().copied().fold(0.0, f64::max) {
+            if gain <= 1e-7 * hulls.iter().flat_map(|hull| hull.reaches).fold(0.0, f64::max) {
                 break;
             }
         }
-        Some(hull)
+        Some(Self(hulls))
     }
 
+    pub fn of(&self, state: usize) -> &Hull {
+        &self.0[state]
+    }
+
+    /// The attractor's bounds after `turn`, from points of its own that reach farthest.
+    pub fn bounds(&self, chain: &Chain, turn: DMat2) -> Bounds {
+        let sides = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y];
+        Bounds::around(sides.map(|side| turn * self.farthest(chain, turn.transpose() * side)))
+    }
+
+    /// Follows the few sub-copies that may reach farthest, down until they are points.
+    fn farthest(&self, chain: &Chain, towards: DVec2) -> DVec2 {
+        const BEAM: usize = 8;
+        let mut copies = Vec::from_iter((0..self.0.len()).map(|state| (DAffine2::IDENTITY, state)));
+        for _ in 0..(WORK_BUDGET / (40 * BEAM * chain.maps.len())).min(4000) {
+            let longer = copies.iter().flat_map(|(composed, state)| {
+                let edges = chain.graph.entering(*state).iter();
+                edges.map(move |edge| (*composed * chain.maps[edge.map], edge.from))
+            });
+            let mut ranked: Vec<(f64, (DAffine2, usize))> =
+                longer.map(|copy| (self.0[copy.1].span(&copy.0, towards).1, copy)).collect();
+            ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+            copies = ranked.iter().take(BEAM).map(|ranked| ranked.1).collect();
+            if affine::norm(&copies[0].0.matrix2) < 1e-16 {
+                break;
+            }
+        }
+        copies[0].0.transform_point2(chain.anchor)
+    }
+}
+
+impl Hull {
     pub fn around(points: &[DVec2]) -> Self {
         let anchor = points[0];
         let reach = |index: usize| {
@@ -57,14 +101,14 @@ impl Hull {
         Self { anchor, reaches: std::array::from_fn(reach) }
     }
 
-    /// Around this one's images under all the maps.
-    pub fn mapped(&self, maps: &[DAffine2]) -> Self {
-        let anchor = maps[0].transform_point2(self.anchor);
+    /// Around the images of some hulls, each under its map. There must be at least one.
+    pub fn around_images(images: &[(&Self, &DAffine2)]) -> Self {
+        let anchor = images[0].1.transform_point2(images[0].0.anchor);
         let reach = |index: usize| {
             let towards = direction(index);
-            let images = maps.iter().map(|map| {
-                towards.dot(map.transform_point2(self.anchor) - anchor)
-                    + self.reach(map.matrix2.transpose() * towards)
+            let images = images.iter().map(|(hull, map)| {
+                towards.dot(map.transform_point2(hull.anchor) - anchor)
+                    + hull.reach(map.matrix2.transpose() * towards)
             });
             images.fold(0.0, f64::max)
         };
@@ -109,31 +153,6 @@ impl Hull {
         let middle = towards.dot(map.transform_point2(self.anchor));
         let back = map.matrix2.transpose() * towards;
         (middle - self.reach(-back), middle + self.reach(back))
-    }
-
-    /// The attractor's bounds after `turn`, from points of its own that reach farthest.
-    pub fn bounds(&self, chain: &Chain, turn: DMat2) -> Bounds {
-        let sides = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y];
-        Bounds::around(sides.map(|side| turn * self.farthest(chain, turn.transpose() * side)))
-    }
-
-    /// Follows the few sub-copies that may reach farthest, down until they are points.
-    fn farthest(&self, chain: &Chain, towards: DVec2) -> DVec2 {
-        const BEAM: usize = 8;
-        let mut compositions = vec![DAffine2::IDENTITY];
-        for _ in 0..(WORK_BUDGET / (40 * BEAM * chain.maps.len())).min(4000) {
-            let longer = compositions
-                .iter()
-                .flat_map(|composed| chain.maps.iter().map(move |map| *composed * *map));
-            let mut ranked: Vec<(f64, DAffine2)> =
-                longer.map(|composed| (self.span(&composed, towards).1, composed)).collect();
-            ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-            compositions = ranked.iter().take(BEAM).map(|ranked| ranked.1).collect();
-            if affine::norm(&compositions[0].matrix2) < 1e-16 {
-                break;
-            }
-        }
-        compositions[0].transform_point2(self.anchor)
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::DMat2;
 
 use super::chain::Chain;
-use super::hull::Hull;
+use super::hull::Hulls;
 use super::regime::{self, Regime};
 use super::{box_dimension, dimension};
 use crate::device::Device;
@@ -28,6 +28,8 @@ const POINTS: usize = 1 << 22;
 pub struct Info {
     /// The maps, in the scene's order.
     pub maps: Vec<MapInfo>,
+    /// Whether each throw depends on those before it.
+    pub has_rules: bool,
     /// The mean natural logarithm of the growth per step: minus infinity if some run of maps
     /// flattens the plane to a point.
     pub lyapunov: f64,
@@ -36,8 +38,9 @@ pub struct Info {
     /// The least x and y, then the greatest: of the attractor, of an unbounded one's bulk, or of
     /// the scene's own orbit where the system does not soon settle.
     pub bounds: [[f64; 2]; 2],
-    /// The root of Moran's equation, if all the maps are contracting similarities. It is an upper
-    /// bound where the copies overlap, as they must if it is above 2.
+    /// The root of Moran's equation, if all the maps are contracting similarities, or under rules
+    /// the power of their ratios at which the spectral radius is 1. It is an upper bound where the
+    /// copies overlap, as they must if it is above 2.
     pub similarity_dimension: Option<f64>,
     /// Measured by counting boxes on some millions of points.
     pub box_dimension: f64,
@@ -53,7 +56,7 @@ pub struct Info {
 pub struct MapInfo {
     /// a to f, in x' = a x + b y + e and y' = c x + d y + f.
     pub coefficients: [f64; 6],
-    /// Its chance of being chosen.
+    /// Its chance of being chosen. Under rules, or with given choices, its share of the steps.
     pub weight: f64,
     /// The most that it stretches a vector.
     pub norm: f64,
@@ -66,20 +69,29 @@ impl Info {
         device: &Device,
         observer: &mut Observer<'_>,
     ) -> Result<Self> {
-        let total: f64 = system.weights.iter().sum();
+        let weights = match (&system.choices, &system.rules) {
+            (Some(choices), _) => {
+                let mut counts = vec![0.0; system.maps.len()];
+                choices.iter().for_each(|map| counts[usize::from(*map)] += 1.0);
+                counts
+            }
+            (None, Some(rules)) => rules.frequencies(system.maps.len()),
+            (None, None) => system.weights.clone(),
+        };
+        let total: f64 = weights.iter().sum();
         let describe = |(map, weight): (&glam::DAffine2, &f64)| MapInfo {
             coefficients: affine::to_row(map).map(|coefficient| coefficient + 0.0),
             weight: weight / total,
             norm: affine::norm(&map.matrix2),
         };
         let mut chain = Chain::new(system, sampling.seed);
-        let hull = Hull::new(&chain);
+        let hull = Hulls::new(&chain);
         if chain.growth.forgets() {
             chain.start = chain.anchor;
         }
         let chain = Arc::new(chain);
         let linears: Vec<DMat2> = chain.maps.iter().map(|map| map.matrix2).collect();
-        let samples = sampling.samples();
+        let samples = system.samples(sampling);
         let surveyor = Surveyor {
             chain: &chain,
             hull: hull.as_ref(),
@@ -100,13 +112,17 @@ impl Info {
                 .filter(|_| chain.growth.forgets())
                 .map(|hull| hull.bounds(&chain, DMat2::IDENTITY));
             let bounds = attractor.map_or(survey.bounds, |bounds| bounds.union(survey.bounds));
-            let measured = box_dimension::measure(&chain, &survey.points, &survey.bounds);
+            let rules = chain.coupling().map(|_| &*chain.graph);
+            let similarity = dimension::similarity(&chain.maps, rules);
+            let measured =
+                box_dimension::measure(&chain, similarity, &survey.points, &survey.bounds);
             Ok(Self {
-                maps: system.maps.iter().zip(&system.weights).map(describe).collect(),
-                lyapunov: regime::lyapunov(&linears, &chain.chances).0,
+                maps: system.maps.iter().zip(&weights).map(describe).collect(),
+                has_rules: rules.is_some(),
+                lyapunov: regime::lyapunov(&linears, &chain.graph).0,
                 regime: chain.regime,
                 bounds: [bounds.min.into(), bounds.max.into()],
-                similarity_dimension: dimension::similarity(&chain.maps),
+                similarity_dimension: similarity,
                 box_dimension: measured.value,
                 box_dimension_error: measured.error,
                 box_dimension_converged: measured.has_converged,

@@ -1,8 +1,12 @@
 //! Facts about a figure that need no picture.
 
+pub mod addresses;
+pub mod automaton;
 pub mod box_dimension;
 pub mod chain;
+pub mod coupling;
 pub mod dimension;
+pub mod graph;
 pub mod growth;
 pub mod hull;
 pub mod info;

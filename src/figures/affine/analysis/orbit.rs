@@ -6,7 +6,6 @@ use super::chain::Chain;
 use super::space::Space;
 use crate::error::{Error, Result};
 use crate::figures::affine::keys::system::System;
-use crate::math::stream::counters;
 use crate::scene::sampling::Sampling;
 
 /// The point after one step of an orbit.
@@ -37,10 +36,10 @@ pub struct Orbit {
 
 impl Orbit {
     pub(crate) fn random(system: &System, sampling: &Sampling) -> Self {
-        let Chain { chooser, seed, .. } = Chain::new(system, sampling.seed);
-        let choices = counters(seed, 0)
-            .map(move |counter| chooser.options()[chooser.slot(counter.random_bits())]);
-        Self::playing(system, sampling, Box::new(choices), sampling.samples())
+        let chain = Chain::new(system, sampling.seed);
+        let maps = chain.chooser.options().to_vec();
+        let choices = Chain::throws_after(chain, 0).map(move |throw| maps[throw.slot]);
+        Self::playing(system, sampling, Box::new(choices), system.samples(sampling))
     }
 
     pub(crate) fn chosen(system: &System, sampling: &Sampling, choices: &[usize]) -> Result<Self> {

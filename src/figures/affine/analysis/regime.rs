@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use glam::DMat2;
 
+use super::graph::Graph;
 use crate::math::affine::{norm, spectral_radius, stretches};
-use crate::math::choice::Chooser;
 use crate::math::stream::counters;
 
 /// A rate this near to 1, or an exponent this near to 0, differs from it only by rounding.
@@ -62,13 +62,21 @@ impl Regime {
 
 /// The regime and, where contraction is proved, the attractor's radius about any point in units
 /// of the longest step from that point.
-pub fn classify(linears: &[DMat2], chances: &[f64]) -> (Regime, Option<f64>) {
+pub fn classify(linears: &[DMat2], graph: &Graph) -> (Regime, Option<f64>) {
     let distinct = distinct(linears);
-    let reach = prove_contraction(&distinct);
+    let reach = prove_contraction(&[distinct.iter().map(|linear| (*linear, 0)).collect()]);
+    // Rules may forbid every composition that does not contract.
+    let reach = reach.or_else(|| {
+        let ways_in = |state: usize| {
+            graph.entering(state).iter().map(|edge| (linears[edge.map], edge.from)).collect()
+        };
+        (graph.states() > 1)
+            .then(|| prove_contraction(&Vec::from_iter((0..graph.states()).map(ways_in))))?
+    });
     if reach.is_some() {
         return (Regime::Contractive, reach);
     }
-    let (exponent, error) = lyapunov(linears, chances);
+    let (exponent, error) = lyapunov(linears, graph);
     let regime = match exponent {
         _ if exponent.abs() <= error => Regime::Critical,
         0.0.. => Regime::Divergent,
@@ -86,19 +94,23 @@ fn distinct(linears: &[DMat2]) -> Vec<DMat2> {
 }
 
 /// Lengthens every composition until it contracts. If that ends, all long ones contract.
-fn prove_contraction(linears: &[DMat2]) -> Option<f64> {
-    let mut open = vec![(DMat2::IDENTITY, 1.0)];
+///
+/// Each state has its `ways_in`: a map's linear part, and the state that it comes from.
+fn prove_contraction(ways_in: &[Vec<(DMat2, usize)>]) -> Option<f64> {
+    let mut open = Vec::from_iter((0..ways_in.len()).map(|end| (DMat2::IDENTITY, 1.0, end, end)));
     let (mut tried, mut reach) = (0, 0.0);
-    while let Some((composed, travel)) = open.pop() {
-        for linear in linears {
+    while let Some((composed, travel, start, end)) = open.pop() {
+        for (linear, from) in &ways_in[start] {
             let longer = composed * *linear;
             let stretch = norm(&longer);
             tried += 1;
             // The margin keeps the rounding in a long product from passing for contraction.
             if stretch < 1.0 - 1e-9 {
                 reach = f64::max(reach, travel / (1.0 - stretch));
-            } else if tried < PROOF_BUDGET && spectral_radius(&longer) < 1.0 - 1e-9 {
-                open.push((longer, travel + stretch));
+            } else if tried < PROOF_BUDGET
+                && (*from != end || spectral_radius(&longer) < 1.0 - 1e-9)
+            {
+                open.push((longer, travel + stretch, *from, end));
             } else {
                 return None;
             }
@@ -108,7 +120,8 @@ fn prove_contraction(linears: &[DMat2]) -> Option<f64> {
 }
 
 /// The mean natural logarithm of the growth per step, and how far off that may be.
-pub fn lyapunov(linears: &[DMat2], chances: &[f64]) -> (f64, f64) {
+pub fn lyapunov(linears: &[DMat2], graph: &Graph) -> (f64, f64) {
+    let chances = &graph.frequencies(linears.len());
     let mean_log = |measure: &dyn Fn(&DMat2) -> f64| -> f64 {
         linears
             .iter()
@@ -124,21 +137,22 @@ pub fn lyapunov(linears: &[DMat2], chances: &[f64]) -> (f64, f64) {
     } else if all(|linear| linear.x_axis.y == 0.0) || all(|linear| linear.y_axis.x == 0.0) {
         mean_log(&|linear| linear.x_axis.x.abs()).max(mean_log(&|linear| linear.y_axis.y.abs()))
     } else {
-        return measure_lyapunov(linears, chances);
+        return measure_lyapunov(linears, graph);
     };
     (if exact.abs() <= ROUNDING { 0.0 } else { exact }, ROUNDING)
 }
 
-fn measure_lyapunov(linears: &[DMat2], chances: &[f64]) -> (f64, f64) {
+fn measure_lyapunov(linears: &[DMat2], graph: &Graph) -> (f64, f64) {
     const BATCHES: usize = 64;
     const STEPS: usize = 4096;
-    let chooser = Chooser::new(chances);
-    let mut stream = counters(0, 0);
+    let (mut stream, mut state) = (counters(0, 0), 0);
     let mut product = DMat2::IDENTITY;
     let mut rates = [0.0; BATCHES];
     for rate in &mut rates {
         for counter in stream.by_ref().take(STEPS) {
-            product = linears[chooser.options()[chooser.slot(counter.random_bits())]] * product;
+            let edges = graph.leaving(state);
+            let edge = edges[edges.partition_point(|edge| edge.last < counter.random_bits())];
+            (product, state) = (linears[edge.map] * product, edge.to);
             let stretch = norm(&product);
             if !stretch.is_normal() {
                 return (if stretch < 1.0 { f64::NEG_INFINITY } else { f64::INFINITY }, 0.0);

@@ -3,13 +3,13 @@
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::chain::Chain;
-use crate::math::stream::{BLOCK, counters};
+use crate::math::stream::BLOCK;
 
 /// Runs of choices that contraction is measured on.
 const RUNS: u64 = 256;
 
 /// The fixed points of those of `maps` whose powers shrink to nothing.
-pub fn fixed_points(maps: &[DAffine3]) -> impl Iterator<Item = DVec3> + '_ {
+fn fixed_points(maps: &[DAffine3]) -> impl Iterator<Item = DVec3> + '_ {
     let contracts =
         |map: &&DAffine3| size((0..12).fold(map.matrix3, |power, _| power * power)) < 0.5;
     let fixed = |map: &DAffine3| (DMat3::IDENTITY - map.matrix3).inverse() * map.translation;
@@ -28,13 +28,20 @@ pub struct Space {
     pub maps: Vec<DAffine3>,
     /// Where the orbit starts.
     pub anchor: DVec3,
+    /// The fixed points that belong to the attractor. They are seldom visited.
+    pub tips: Vec<DVec3>,
 }
 
 impl Space {
     pub fn new(maps: &[DAffine3], chain: &Chain) -> Self {
         let maps: Vec<DAffine3> = chain.chooser.options().iter().map(|k| maps[*k]).collect();
-        let anchor = fixed_points(&maps).next().unwrap_or_default();
-        Self { maps, anchor }
+        let graph = &chain.graph;
+        let cycle = graph.first_cycle().into_iter().map(|slot| maps[slot]);
+        let cycle = cycle.reduce(|earlier, later| later * earlier).filter(|_| graph.states() > 1);
+        let loops = graph.edges().filter(|edge| edge.from == edge.to).map(|edge| maps[edge.map]);
+        let tips: Vec<DVec3> =
+            fixed_points(&Vec::from_iter(cycle.into_iter().chain(loops))).collect();
+        Self { maps, anchor: tips.first().copied().unwrap_or_default(), tips }
     }
 
     /// Points spread by the system's measure, the same for every seed.
@@ -53,7 +60,7 @@ impl Space {
         worst[0] = 1.0;
         for run in 0..RUNS {
             let mut product = DMat3::IDENTITY;
-            for (worst, map) in worst[1..].iter_mut().zip(self.chosen(chain, run * BLOCK)) {
+            for (worst, map) in worst[1..].iter_mut().zip(self.chosen(chain, run)) {
                 product = map.matrix3 * product;
                 *worst = size(product).max(*worst);
                 if size(product) < 1e-30 {
@@ -64,7 +71,8 @@ impl Space {
         worst
     }
 
-    fn chosen<'a>(&'a self, chain: &'a Chain, done: u64) -> impl Iterator<Item = &'a DAffine3> {
-        counters(0, done).map(|counter| &self.maps[chain.chooser.slot(counter.random_bits())])
+    fn chosen<'a>(&'a self, chain: &'a Chain, run: u64) -> impl Iterator<Item = &'a DAffine3> {
+        let state = run as usize % chain.graph.states();
+        chain.typical_throws(run * BLOCK, state).map(|throw| &self.maps[throw.slot])
     }
 }

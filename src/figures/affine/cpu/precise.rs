@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::counters::Counters;
+use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::plan::cursor::Slice;
 use crate::figures::affine::plan::walk::Walk;
 use crate::figures::affine::tint::{self, Tint};
 use crate::film::tile::Tile;
-use crate::math::stream::counters;
 
 /// Plots those steps of `slice` that lie in `segments`.
 pub fn plot(
@@ -17,7 +17,7 @@ pub fn plot(
     segments: Range<u64>,
     histogram: &mut Counters,
 ) {
-    let chain = &walk.chain;
+    let chain = &*walk.chain;
     let scale = walk.tint.scale(walk.samples);
     let extend = |address: f32, slot: usize| {
         tint::prefixed(walk.maps[slot].leading, walk.maps[slot].decay, address)
@@ -27,15 +27,15 @@ pub fn plot(
     for (segment, start) in segments.zip(starts) {
         let first = segment * u64::from(walk.segment);
         let history = first.min(walk.look_back.into());
-        let earlier = counters(chain.seed, first - history).take(history as usize);
-        let mut address =
-            earlier.map(|counter| chain.chooser.slot(counter.random_bits())).fold(0.0, extend);
+        let mut throws = Chain::throws_after(chain, first - history);
+        let earlier = throws.by_ref().take(history as usize);
+        let mut address = earlier.map(|throw| throw.slot).fold(0.0, extend);
         let plotted = walk.steps_within(segment, &slice.steps);
-        for (offset, step) in (0..plotted.end).zip(chain.steps_after(first, *start)) {
+        for (offset, step) in (0..plotted.end).zip(chain.steps_by(throws, *start)) {
             address = extend(address, step.slot);
             let (point, shown) = match &walk.aim {
                 Some(aim) => {
-                    let slot = aim.alias.choose(step.counter.aim_bits());
+                    let slot = aim.alias.choose_in(step.state, step.counter.aim_bits());
                     let target = &aim.targets[slot];
                     (
                         aim.exact[slot].transform_point2(step.point),

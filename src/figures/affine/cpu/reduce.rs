@@ -8,6 +8,9 @@ use glam::DAffine2;
 use rayon::prelude::*;
 
 use crate::error::Result;
+use crate::figures::affine::analysis::automaton::Draw;
+use crate::figures::affine::analysis::chain::{Chain, Die};
+use crate::figures::affine::analysis::coupling::Coupling;
 use crate::figures::affine::plan::offsets::Term;
 use crate::figures::affine::plan::segments::{Reduced, Reducer, Segments};
 use crate::math::choice::{Chooser, signed};
@@ -82,8 +85,9 @@ fn reduce<T>(
 ) {
     let (length, mut block) = (segments.length as usize, [0; BLOCK as usize]);
     let blocks = results.chunks_mut(BLOCK as usize / length);
+    let mut draw = segments.chain.coupling().map_or(0, |coupling| coupling.after(first));
     for (index, results) in (first..).step_by(BLOCK as usize).zip(blocks) {
-        places.choose(Counter::at(segments.chain.seed, index), &mut block);
+        places.find(index, &mut draw, &mut block);
         let groups = results.as_chunks_mut().0.iter_mut().zip(block.chunks(ABREAST * length));
         for (results, chosen) in groups {
             *results = of(std::array::from_fn(|own| &chosen[own * length..][..length]));
@@ -115,6 +119,8 @@ fn compose(maps: &[DAffine2], chosen: [&[u32]; ABREAST]) -> [DAffine2; ABREAST] 
 
 /// Where each step of a block finds its term, or else its map.
 struct Places<'a> {
+    chain: &'a Chain,
+    /// Under rules, it chooses an interval and not yet a slot.
     chooser: &'a Chooser,
     /// Every slot's highest random number but the last's, as [`signed`] gives them, if they are few.
     boundaries: Option<Vec<i32>>,
@@ -124,9 +130,12 @@ struct Places<'a> {
 
 impl<'a> Places<'a> {
     fn new(segments: &'a Segments) -> Self {
-        let (chooser, lasts) = (&segments.chain.chooser, segments.chain.chooser.lasts());
-        let width = if segments.offsets.is_some() { lasts.len() as u32 } else { 0 };
+        let chain = &*segments.chain;
+        let chooser = chain.coupling().map_or(&chain.chooser, |rules| &rules.automaton.intervals);
+        let lasts = chooser.lasts();
+        let width = if segments.offsets.is_some() { chain.maps.len() as u32 } else { 0 };
         Self {
+            chain,
             chooser,
             boundaries: (lasts.len() <= FEW)
                 .then(|| lasts[..lasts.len() - 1].iter().copied().map(signed).collect()),
@@ -134,13 +143,38 @@ impl<'a> Places<'a> {
         }
     }
 
-    /// A whole block's places, in loops that the compiler turns into vector code.
+    /// The places of the block from the step `index` on. `draw` carries the state of any rules along.
     #[inline(always)]
-    fn choose(&self, counter: Counter, places: &mut [u32; BLOCK as usize]) {
+    fn find(&self, index: u64, draw: &mut Draw, places: &mut [u32; BLOCK as usize]) {
+        const NO_ROWS: &[u32; BLOCK as usize] = &[0; BLOCK as usize];
+        if let Die::Given(slots) = &self.chain.die {
+            // Past the last choice nothing is drawn, so any slot will do.
+            let slots = slots.iter().skip(index as usize).chain(std::iter::repeat(&0));
+            for ((place, row), slot) in places.iter_mut().zip(&self.rows).zip(slots) {
+                *place = row + u32::from(*slot);
+            }
+            return;
+        }
+        let coupling = self.chain.coupling();
+        let rows = if coupling.is_some() { NO_ROWS } else { &self.rows };
+        self.choose(Counter::at(self.chain.seed, index), rows, places);
+        if let Some(Coupling { automaton, .. }) = coupling {
+            let mut draws = [0; BLOCK as usize];
+            automaton.play(*draw, places, &mut draws);
+            *draw = draws[draws.len() - 1];
+            for ((place, row), draw) in places.iter_mut().zip(&self.rows).zip(draws) {
+                *place = row + automaton.slot(draw);
+            }
+        }
+    }
+
+    /// Adds a whole block's choices to `rows`, in loops that the compiler turns into vector code.
+    #[inline(always)]
+    fn choose(&self, counter: Counter, rows: &[u32], places: &mut [u32; BLOCK as usize]) {
         const WIDTH: usize = 64;
         let mut states: [u32; WIDTH] = std::array::from_fn(|step| counter.skip(step as u32).state);
         let leap = counter.stride.wrapping_mul(WIDTH as u32);
-        let rows = self.rows.as_chunks::<WIDTH>().0;
+        let rows = rows.as_chunks::<WIDTH>().0;
         for (places, rows) in places.as_chunks_mut::<WIDTH>().0.iter_mut().zip(rows) {
             let (mut draws, mut slots) = ([0; WIDTH], [0; WIDTH]);
             for (random_bits, state) in draws.iter_mut().zip(&mut states) {

@@ -4,5 +4,6 @@ mod drain;
 pub mod histogram;
 pub mod hits;
 pub mod reduce;
+mod throws;
 pub mod tone;
 mod walk;

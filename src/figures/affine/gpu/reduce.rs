@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use wgpu::Buffer;
 
+use super::throws;
 use crate::device::gpu::{Bound, Gpu, bind};
 use crate::device::in_flight::InFlight;
 use crate::device::shader::{Shader, shader};
@@ -32,8 +33,10 @@ struct Reduce {
 /// Legs that the device may have been given beyond the one that the host waits for.
 const AHEAD: usize = 2;
 
-fn variant(is_even: bool) -> Shader {
-    shader!("affine/reduce", "common/stream", "common/table", "affine/choice").flag("EVEN", is_even)
+fn variant(is_even: bool, is_ruled: bool) -> Shader {
+    shader!("affine/reduce", "common/stream", "common/table", "affine/choice")
+        .flag("EVEN", is_even)
+        .flag("RULED", is_ruled)
 }
 
 /// Leaves the host one step for each segment, which it takes while the device goes on.
@@ -50,18 +53,23 @@ struct Kernel {
     uniform: Buffer,
     /// The number of sums in the room of one, and then the sums.
     result: Buffer,
+    first_rows: Buffer,
 }
 
 impl Kernel {
     fn new(gpu: &Gpu, segments: &Segments, offsets: &Offsets) -> Self {
-        let chooser = &segments.chain.chooser;
+        let chain = &segments.chain;
+        let (chooser, first_rows) = (throws::chooser(chain), throws::first_rows(gpu, chain, LEG));
         let (uniform, choices) =
             (gpu.uniform("reduce", &Reduce::zeroed()), gpu.storage("choices", &chooser.table()));
         let result = gpu.zeroed::<Term>("sums", 1 + LEG as usize);
-        let terms = [Table::new(gpu, "terms", &offsets.terms)];
-        let bindings = [bind(0, &[&uniform, &choices, &result]), bind_tables(3, &terms)].concat();
-        let bound = gpu.bound(variant(chooser.even().is_some()), &bindings);
-        Self { bound, uniform, result }
+        let tables = [Table::new(gpu, "terms", &offsets.terms), throws::rules(gpu, chain)];
+        let bindings =
+            [bind(0, &[&uniform, &choices, &result, &first_rows]), bind_tables(4, &tables)]
+                .concat();
+        let bound =
+            gpu.bound(variant(chooser.even().is_some(), chain.coupling().is_some()), &bindings);
+        Self { bound, uniform, result, first_rows }
     }
 }
 
@@ -81,7 +89,7 @@ impl GpuReducer {
         let kernel = self.kernel.get_or_insert_with(|| Kernel::new(gpu, &self.segments, offsets));
         let (count, size) = (range.end - range.start, size_of::<Term>() as u64);
         let constants = Reduce {
-            shape: chain.chooser.table_shape(),
+            shape: throws::chooser(chain).table_shape(),
             seed: halves(chain.seed),
             first: halves(range.start * u64::from(*length)),
             segment: *length,
@@ -90,6 +98,8 @@ impl GpuReducer {
             padding: 0,
         };
         gpu.queue.write_buffer(&kernel.uniform, 0, bytemuck::bytes_of(&constants));
+        let step = |segment: u64| segment * u64::from(*length);
+        throws::write_first_rows(gpu, &kernel.first_rows, chain, range.clone(), step);
         let mut encoder = gpu.encoder("reduce");
         encoder.clear_buffer(&kernel.result, 0, Some(size));
         gpu.run(&mut encoder, &kernel.bound, [constants.count.div_ceil(WORKGROUP), 1]);
@@ -131,8 +141,11 @@ mod tests {
 
     #[test]
     fn the_shader_is_valid_and_its_struct_agrees() {
-        for is_even in [false, true] {
-            assert_layout!(variant(is_even), Reduce { shape, seed, first, segment, slots, count });
+        for (is_even, is_ruled) in [(false, false), (true, false), (false, true), (true, true)] {
+            assert_layout!(
+                variant(is_even, is_ruled),
+                Reduce { shape, seed, first, segment, slots, count }
+            );
         }
     }
 }

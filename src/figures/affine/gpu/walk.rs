@@ -4,12 +4,13 @@ use bytemuck::{Pod, Zeroable};
 use wgpu::Buffer;
 
 use super::histogram::Histogram;
+use super::throws;
 use crate::device::gpu::{Bound, Gpu, MOST_GROUPS, bind};
 use crate::device::shader::{Shader, shader};
 use crate::device::table::{Table, Texel, bind_tables};
 use crate::figures::affine::plan::cursor::{MOST_STARTS, Slice};
+use crate::figures::affine::plan::map::Map;
 use crate::figures::affine::plan::walk as plan;
-use crate::figures::affine::plan::walk::Map;
 use crate::figures::affine::tint::Tint;
 use crate::film::tile::Tile;
 use crate::math::stream::halves;
@@ -49,10 +50,10 @@ struct Walk {
     padding: u32,
 }
 
-const FLAGS: [&str; 6] = ["SHARED", "SCANNED", "LEAPING", "AIMED", "SPATIAL", "EVEN"];
+const FLAGS: [&str; 7] = ["SHARED", "SCANNED", "LEAPING", "AIMED", "SPATIAL", "EVEN", "RULED"];
 
 /// `flags` are the values of [`FLAGS`].
-fn variant(few: usize, flags: [bool; 6], tint: u32) -> Shader {
+fn variant(few: usize, flags: [bool; 7], tint: u32) -> Shader {
     let shader = shader!(
         "affine/walk",
         "common/stream",
@@ -72,6 +73,9 @@ pub struct Walkers {
     constants: Walk,
     uniform: Buffer,
     starts: Buffer,
+    first_rows: Buffer,
+    /// The most in one dispatch.
+    most_walkers: u64,
     pub tally: Buffer,
 }
 
@@ -79,6 +83,7 @@ impl Walkers {
     pub fn new(gpu: &Gpu, walk: &plan::Walk, tile: &Tile, histogram: &Histogram) -> Self {
         let (chain, leaps) = (&walk.chain, walk.leaps.as_ref());
         let maps = if leaps.is_some() { shifts(walk) } else { walk.maps.clone() };
+        let (chooser, is_ruled) = (throws::chooser(chain), chain.coupling().is_some());
         let is_shared = chain.shared_linear().is_some();
         let few =
             Some(walk.maps.len()).filter(|maps| *maps <= if is_shared { FEW_SHARED } else { FEW });
@@ -103,7 +108,7 @@ impl Walkers {
         let core = tile.region().span(&tile.core);
         let constants = Walk {
             few: std::array::from_fn(group),
-            map_shape: chain.chooser.table_shape(),
+            map_shape: chooser.table_shape(),
             leap: leaps.map_or_else(Map::default, |leaps| Map::new(&leaps.leap, 0.0, 0.0)),
             common_offset: walk.maps[0].offset,
             aim_shift: walk.aim.as_ref().map_or(0, |aim| aim.alias.shift),
@@ -132,7 +137,8 @@ impl Walkers {
             leaps.is_some(),
             walk.aim.is_some(),
             walk.depths.is_some(),
-            few == 0 && chain.chooser.even().is_some(),
+            (few == 0 || is_ruled) && chooser.even().is_some(),
+            is_ruled,
         ];
         let targets = walk.aim.as_ref().map(|aim| &aim.targets).or(walk.depths.as_ref());
         let buckets = walk.aim.iter().flat_map(|aim| &aim.alias.buckets);
@@ -142,21 +148,32 @@ impl Walkers {
             Table::new(gpu, "zoom targets", targets.map_or(&[][..], Vec::as_slice)),
             Table::new(gpu, "maps", &maps),
             Table::new(gpu, "alias table", &buckets),
+            throws::rules(gpu, chain),
         ];
         let walkers = walk.samples.div_ceil(constants.segment.into()).min(MOST_STARTS) as usize;
         let starts = gpu.zeroed::<[f32; 2]>("starts", walk.route.as_ref().map_or(0, |_| walkers));
         let (uniform, tally) = (gpu.uniform("walk", &constants), gpu.zeroed::<u32>("tally", 2));
-        let (choices, tints) = (gpu.storage("choices", &chain.chooser.table()), &histogram.tints);
-        let buffers =
-            [&uniform, &choices, &starts, &histogram.hits.low, &tints.low, &tints.high, &tally];
-        let bindings = [bind(0, &buffers), bind_tables(7, &tables)].concat();
+        let (choices, tints) = (gpu.storage("choices", &chooser.table()), &histogram.tints);
+        let first_rows = throws::first_rows(gpu, chain, walkers as u64);
+        let most_walkers = if is_ruled { MOST_STARTS } else { (MOST_GROUPS * WORKGROUP).into() };
+        let buffers = [
+            &uniform,
+            &choices,
+            &starts,
+            &histogram.hits.low,
+            &tints.low,
+            &tints.high,
+            &tally,
+            &first_rows,
+        ];
+        let bindings = [bind(0, &buffers), bind_tables(8, &tables)].concat();
         let kernel = gpu.bound(variant(few, flags, tint), &bindings);
-        Self { kernel, constants, uniform, starts, tally }
+        Self { kernel, constants, uniform, starts, first_rows, most_walkers, tally }
     }
 
     /// The most steps that one dispatch can hold, wherever in a segment they begin.
     pub fn most_steps(&self) -> u64 {
-        u64::from(MOST_GROUPS * WORKGROUP - 1) * u64::from(self.constants.segment)
+        (self.most_walkers - 1) * u64::from(self.constants.segment)
     }
 
     /// Plots a slice after whatever `encoder` holds.
@@ -177,6 +194,9 @@ impl Walkers {
                 slice.starts.iter().map(|start| walk.to_walker(*start)).collect();
             gpu.queue.write_buffer(&self.starts, 0, bytemuck::cast_slice(&starts));
         }
+        let walkers = first / u64::from(length)..slice.steps.end.div_ceil(length.into());
+        let step = |walker: u64| walk.steps_before(walker, length);
+        throws::write_first_rows(gpu, &self.first_rows, &walk.chain, walkers, step);
         encoder.clear_buffer(&self.tally, 0, None);
         gpu.run(encoder, &self.kernel, [plotted[1].div_ceil(length).div_ceil(WORKGROUP), 1]);
     }
@@ -199,11 +219,13 @@ mod tests {
 
     #[test]
     fn every_variant_is_valid() {
-        for (few, kind) in (0..=FEW_SHARED).flat_map(|few| (0..64 * 3).map(move |kind| (few, kind)))
-        {
-            let shader = variant(few, [1, 2, 4, 8, 16, 32].map(|bit| kind & bit != 0), kind / 64);
-            // The number of maps changes only which selects there are, so not all need translating.
-            let is_translated = kind == 0 || [0, 4].contains(&few);
+        // The number of maps changes only which selects there are, so two numbers stand for all.
+        let kinds = [0, 4].into_iter().flat_map(|few| (0..128 * 3).map(move |kind| (few, kind)));
+        for (few, kind) in kinds.chain((1..=FEW_SHARED).flat_map(|few| [(few, 0), (few, 1)])) {
+            let flags = std::array::from_fn(|bit| kind >> bit & 1 != 0);
+            let shader = variant(few, flags, kind / 128);
+            // Rules change only how a throw is made, which no tint touches.
+            let is_translated = !flags[6] || kind / 128 == 2;
             let module = if is_translated { validated(&shader) } else { parsed(&shader).0 };
             assert_eq!(module.entry_points[0].workgroup_size, [WORKGROUP, 1, 1]);
         }
@@ -211,7 +233,7 @@ mod tests {
 
     #[test]
     fn the_structs_agree() {
-        let shader = variant(4, [false; 6], 0);
+        let shader = variant(4, [false; 7], 0);
         assert_layout!(shader, Map { linear, offset, leading, decay });
         assert_layout!(shader, Group { maps, above });
         assert_layout!(

@@ -14,6 +14,8 @@ pub static IFS: Section = Section {
         ),
         Parameter::new("weights", "One relative chance for each map, in place of their own")
             .or_else("Each map's area, but at least a twentieth of the mean"),
+        TRANSITIONS,
+        CHOICES,
         MAP_COLORS,
         START,
         Parameter::new("turn", "3D only: degrees about the y axis, moving the front to the right")
@@ -46,8 +48,27 @@ pub static GAME: Section = Section {
         )
         .or_else("3")
         .slider("vertices", 1.0..=16.0, Scale::Whole)
-        .resetting(&["weights", "colors"]),
-        Parameter::new("weights", "One relative chance for each vertex").or_else("Equal"),
+        .resetting(&["weights", "colors", "transitions"]),
+        Parameter::new(
+            "midpoints",
+            "Whether the middle of each edge is a target too. They are numbered after the vertices",
+        )
+        .or_else("`false`"),
+        Parameter::new("center", "Whether the mean of the vertices is a target too, the last one")
+            .or_else("`false`"),
+        Parameter::new("weights", "One relative chance for each vertex or other target")
+            .or_else("Equal"),
+        Parameter::new(
+            "forbid",
+            "[Forbids](restricted-games.md) the vertices that lie so many places round from the last one: `[0]` is no repeat, and `[1, -1]` no neighbour",
+        ),
+        Parameter::new("forbid_second", "The same, counted from the throw before the last"),
+        Parameter::new(
+            "forbid_after_repeat",
+            "The same as `forbid`, but only when the last two throws were alike",
+        ),
+        TRANSITIONS,
+        CHOICES,
         MAP_COLORS,
         START,
     ],
@@ -80,11 +101,20 @@ const ROTATE: Parameter = Parameter::new("rotate", "Degrees, anticlockwise").or(
 );
 const TRANSLATE: Parameter = Parameter::new("translate", "A point to add");
 
+const TRANSITIONS: Parameter = Parameter::new(
+    "transitions",
+    "A row for each map, with the weights of the map that [follows it](restricted-games.md#transitions). They replace the other weights",
+);
+const CHOICES: Parameter = Parameter::new(
+    "choices",
+    "[The throws to play](restricted-games.md#your-own-throws) in place of random ones: `[2, 1, 3]`, `\"213\"`, `\"GATTACA\"`, or the path of a file of numbers or of FASTA",
+);
+
 const MAP_COLORS: Parameter =
     Parameter::new("colors", "One colour for each map, for colouring by address")
         .or_else("From the palette");
 const START: Parameter = Parameter::new("start", "The point before step 1").or_else(
-    "The fixed point of the first contracting map, if the system contracts at least on average; otherwise the origin",
+    "The fixed point of the first contracting map, if the system contracts at least on average; otherwise the origin. Under rules, that of their shortest cycle",
 );
 
 pub const COLORS: &[Parameter] = &[

@@ -1,6 +1,9 @@
 //! The scene keys of `[ifs]` and `[game]`.
 
+pub mod choices;
 pub mod declared;
+mod rules;
 pub mod space;
 pub mod system;
 pub mod transform;
+mod weights;

@@ -1,20 +1,24 @@
 //! `[ifs]` and `[game]`: both come down to weighted affine maps.
 
+use std::sync::Arc;
+
 use glam::{DAffine2, DAffine3, DVec2, Vec4};
 
 use super::declared::MAP;
-use super::space;
+use super::rules::{self, Options};
 use super::transform::{finite, from_numbers, read_transform};
+use super::weights::{all_or_none, one_each, read_weight, usable};
+use super::{choices, space};
 use crate::error::Result;
+use crate::figures::affine::analysis::graph::Graph;
 use crate::limits;
 use crate::math::affine;
 use crate::scene::palette::read_color;
 use crate::scene::reader::{Reader, Table};
+use crate::scene::sampling::Sampling;
+use crate::warning::Warnings;
 
 const ROW: &str = "[a, b, c, d, e, f, weight]";
-
-/// A map with no weight gets at least this share of the mean area, so that a flat one still runs.
-const AREA_FLOOR: f64 = 0.05;
 
 /// An iterated function system.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,18 +31,24 @@ pub struct System {
     pub start: Option<DVec2>,
     /// A game's vertices; empty for `[ifs]`.
     pub vertices: Vec<DVec2>,
+    /// The point that each map of a game moves towards: the vertices, any midpoints, any centre.
+    pub targets: Vec<DVec2>,
     /// A 3D system's maps, as seen. `maps` then lack all that depth adds.
     pub space: Option<Vec<DAffine3>>,
+    /// Which maps may follow which, if that is restricted. Its chances replace the weights.
+    pub rules: Option<Arc<Graph>>,
+    /// Each step's map, if they are given. They overrule the weights and the rules.
+    pub choices: Option<Arc<[u16]>>,
 }
 
 impl System {
-    pub fn read_ifs(table: &Table<'_>) -> Result<Self> {
+    pub fn read_ifs(table: &Table<'_>, warnings: &mut Warnings) -> Result<Self> {
         let list = table.require("maps", "[[0.5, 0, 0, 0.5, 0, 0], [0.5, 0, 0, 0.5, 0.5, 0]]")?;
         let items = counted(&list, &format!("[{ROW}, ...]"))?;
         let is_row_of_space =
             |item: &Reader<'_>| item.list("").is_ok_and(|row| row.len() >= space::COEFFICIENTS);
         if is_row_of_space(&items[0]) {
-            return Self::read_space(table, &list, &items);
+            return Self::read_space(table, &list, &items)?.with_common_keys(table, None, warnings);
         }
         if let Some(key) = table.get("turn").or(table.get("tilt")) {
             return Err(key.fault("needs 3D maps").help("view.rotate turns a flat figure"));
@@ -52,8 +62,7 @@ impl System {
         }
         let areas = maps.iter().map(|map| map.matrix2.determinant().abs()).collect();
         let weights = all_or_none(weights, areas, &list, &items)?;
-        Self { maps, weights, colors, start: None, vertices: Vec::new(), space: None }
-            .with_common_keys(table)
+        Self { colors, ..Self::plain(maps, weights) }.with_common_keys(table, None, warnings)
     }
 
     fn read_space(table: &Table<'_>, list: &Reader<'_>, items: &[Reader<'_>]) -> Result<Self> {
@@ -79,55 +88,103 @@ impl System {
             .iter()
             .map(|map| finite(space::flattened(map, 0.0)).map_err(|why| list.fault(why)))
             .collect::<Result<_>>()?;
-        let colors = vec![None; items.len()];
-        Self { maps, weights, colors, start: None, vertices: Vec::new(), space: Some(seen) }
-            .with_common_keys(table)
+        Ok(Self { space: Some(seen), ..Self::plain(maps, weights) })
     }
 
-    pub fn read_game(table: &Table<'_>) -> Result<Self> {
+    pub fn read_game(table: &Table<'_>, warnings: &mut Warnings) -> Result<Self> {
         let vertices = table.read("vertices", read_vertices)?.unwrap_or_else(|| polygon(3));
+        let (targets, ring) = read_targets(table, &vertices)?;
         let ratio = table.number("ratio")?;
         let transform = read_transform(table)?;
         let towards = |vertex: &DVec2| DAffine2 {
             matrix2: transform.matrix2 * (1.0 - ratio),
             translation: transform.transform_point2(ratio * *vertex),
         };
-        let maps = vertices
+        let maps = targets
             .iter()
             .map(|vertex| finite(towards(vertex)).map_err(|why| table.fault(why)))
             .collect::<Result<_>>()?;
-        let (weights, colors) = (vec![1.0; vertices.len()], vec![None; vertices.len()]);
-        Self { maps, weights, colors, start: None, vertices, space: None }.with_common_keys(table)
+        let plain = Self::plain(maps, vec![1.0; targets.len()]);
+        Self { vertices, targets, ..plain }.with_common_keys(table, Some(ring), warnings)
     }
 
-    fn with_common_keys(mut self, table: &Table<'_>) -> Result<Self> {
+    fn plain(maps: Vec<DAffine2>, weights: Vec<f64>) -> Self {
+        Self {
+            colors: vec![None; maps.len()],
+            maps,
+            weights,
+            start: None,
+            vertices: Vec::new(),
+            targets: Vec::new(),
+            space: None,
+            rules: None,
+            choices: None,
+        }
+    }
+
+    /// A game has a `ring`: see [`Options::ring`].
+    fn with_common_keys(
+        mut self,
+        table: &Table<'_>,
+        ring: Option<Vec<usize>>,
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let (count, noun) = (self.maps.len(), self.noun());
         self.start = table.read("start", Reader::point)?;
         if let Some(list) = table.get("weights") {
-            self.weights = usable(self.one_each(&list, "[1, 2, ...]", read_weight)?, &list)?;
+            self.weights =
+                usable(one_each(&list, count, noun, "[1, 2, ...]", read_weight)?, &list)?;
         }
         if let Some(list) = table.get("colors") {
-            self.colors =
-                self.one_each(&list, "[\"red\", ...]", |item| read_color(item).map(Some))?;
+            let color = |item: &Reader<'_>| read_color(item).map(Some);
+            self.colors = one_each(&list, count, noun, "[\"red\", ...]", color)?;
         }
+        let options = Options { weights: &self.weights, noun, ring };
+        self.rules = rules::read(table, &options, warnings)?.map(Arc::new);
+        self.choices = table.read("choices", |list| choices::read(list, count, warnings))?;
         Ok(self)
     }
 
-    fn one_each<T>(
-        &self,
-        list: &Reader<'_>,
-        example: &str,
-        read: impl Fn(&Reader<'_>) -> Result<T>,
-    ) -> Result<Vec<T>> {
-        let items = list.list(example)?;
-        if items.len() != self.maps.len() {
-            let each = if self.vertices.is_empty() { "map" } else { "vertex" };
-            let (needed, given) = (self.maps.len(), items.len());
-            return Err(
-                list.fault(format!("needs {needed} items, one for each {each}, not {given}"))
-            );
+    /// What the user calls one of the things that are thrown.
+    pub fn noun(&self) -> &'static str {
+        match self.targets.len() {
+            0 => "map",
+            count if count == self.vertices.len() => "vertex",
+            _ => "target",
         }
-        items.iter().map(read).collect()
     }
+
+    /// The steps of its orbit. Given choices are all played, unless the scene asks for fewer.
+    pub fn samples(&self, sampling: &Sampling) -> u64 {
+        match &self.choices {
+            Some(choices) => sampling.samples.unwrap_or(u64::MAX).min(choices.len() as u64),
+            None => sampling.samples(),
+        }
+    }
+}
+
+/// A game's targets, and the order in which they lie round its outline.
+fn read_targets(table: &Table<'_>, vertices: &[DVec2]) -> Result<(Vec<DVec2>, Vec<usize>)> {
+    let (count, mut targets) = (vertices.len(), vertices.to_vec());
+    let mut ring = Vec::from_iter(0..count);
+    if let Some(key) = table.get("midpoints")
+        && key.flag()?
+    {
+        if count < 3 {
+            let error = key.fault("needs at least 3 vertices");
+            return Err(error.help("game.center is the midpoint of two"));
+        }
+        targets.extend((0..count).map(|k| vertices[k] / 2.0 + vertices[(k + 1) % count] / 2.0));
+        ring = (0..count).flat_map(|k| [k, count + k]).collect();
+    }
+    if table.read("center", Reader::flag)?.unwrap_or(false) {
+        targets.push(vertices.iter().map(|vertex| *vertex / count as f64).sum());
+    }
+    if targets.len() > limits::MAPS {
+        let (given, most) = (targets.len(), limits::MAPS);
+        return Err(table.fault(format!("has {given} targets, past the limit of {most}")));
+    }
+    Ok((targets, ring))
 }
 
 fn counted<'a>(list: &Reader<'a>, example: &str) -> Result<Vec<Reader<'a>>> {
@@ -167,47 +224,4 @@ fn read_vertices(reader: &Reader<'_>) -> Result<Vec<DVec2>> {
 /// Points on the unit circle, from the top, anticlockwise.
 fn polygon(corners: u64) -> Vec<DVec2> {
     (0..corners).map(|k| affine::direction(90.0 + 360.0 * k as f64 / corners as f64)).collect()
-}
-
-fn read_weight(reader: &Reader<'_>) -> Result<f64> {
-    let weight = reader.number()?;
-    if weight < 0.0 {
-        return Err(reader
-            .fault("is a negative weight")
-            .help("a weight is a relative chance: 0 or more"));
-    }
-    Ok(weight)
-}
-
-fn usable(weights: Vec<f64>, list: &Reader<'_>) -> Result<Vec<f64>> {
-    match weights.iter().sum::<f64>() {
-        0.0 => Err(list
-            .fault("has weights that are all zero")
-            .help("make one positive, or leave them all out")),
-        f64::INFINITY => Err(list.fault("has weights whose sum is past the limit of 1.8e308")),
-        _ => Ok(weights),
-    }
-}
-
-/// The rows' own weights, or else ones that follow their `areas`.
-fn all_or_none(
-    weights: Vec<Option<f64>>,
-    areas: Vec<f64>,
-    list: &Reader<'_>,
-    items: &[Reader<'_>],
-) -> Result<Vec<f64>> {
-    match weights.iter().position(Option::is_none) {
-        None => usable(weights.into_iter().flatten().collect(), list),
-        Some(_) if weights.iter().all(Option::is_none) => {
-            let floor = AREA_FLOOR * areas.iter().sum::<f64>() / areas.len() as f64;
-            Ok(areas
-                .iter()
-                .map(|area| if floor.is_normal() { area.max(floor) } else { 1.0 })
-                .collect())
-        }
-        Some(bare) => {
-            let error = items[bare].fault("has no weight, though another map has one");
-            Err(error.help("give every map a weight, or none, or set ifs.weights"))
-        }
-    }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DMat2, DVec2};
 
-use super::orbit::OrbitPlan;
+use super::orbit::{OrbitPlan, samples_of};
 use super::scan::Route;
 use super::segments::{MakeReducer, Segments};
 use super::survey::{POINTS, Survey, Surveyor};
@@ -13,7 +13,7 @@ use super::zoom_targets::{ComposedMap, ZoomTargets};
 use super::{leaps, shares};
 use crate::error::Result;
 use crate::figures::affine::analysis::chain::Chain;
-use crate::figures::affine::analysis::hull::Hull;
+use crate::figures::affine::analysis::hull::Hulls;
 use crate::figures::affine::exposure::{self, Crowding};
 use crate::figures::affine::keys::system::System;
 use crate::figures::affine::tint::Tint;
@@ -48,9 +48,9 @@ impl Planner<'_> {
         warnings: &mut Warnings,
     ) -> Result<OrbitPlan> {
         let Self { system, tint, known, has_shaders, make_reducer } = *self;
-        let (samples, turn) = (settings.sampling.samples(), settings.view.turn());
         let mut chain = Arc::new(Chain::new(system, settings.sampling.seed));
-        let hull = Hull::new(&chain);
+        let (samples, turn) = (samples_of(system, &chain, settings)?, settings.view.turn());
+        let hull = Hulls::new(&chain);
         let survey = if needs_survey(settings, known, hull.as_ref()) {
             let cells = settings.sampling.cells();
             let spacing = if has_shaders { leaps::likely_spacing(&chain, cells) } else { 1 };
@@ -65,7 +65,7 @@ impl Planner<'_> {
         } else {
             Survey::EMPTY
         };
-        let marked = system.vertices.iter().filter(|_| settings.style.vertex_marks.is_some());
+        let marked = system.targets.iter().filter(|_| settings.style.vertex_marks.is_some());
         let framed = Bounds::around(marked.map(|vertex| turn * *vertex)).union(survey.bounds);
         framing::resolve(settings, framed, &survey.points)?;
         let visited = Bounds::around(survey.points.iter().copied());
@@ -81,10 +81,11 @@ impl Planner<'_> {
         let in_view = points.iter().filter(|point| grid.owner(**point).is_some()).count();
         let is_zoomed = (in_view as f64) < PLAIN_SHARE * points.len() as f64;
         // Aimed samples have no time of their own. Nor do they show the orbit's approach to the
-        // attractor, which is all there is to see if that is a single point.
+        // attractor, which is all there is to see if that is a single point. Given choices are
+        // to be seen as they fell.
         let size = |bounds: Bounds| bounds.half_size().max_element();
         let is_point = size(visited) <= 1e-12 * size(extent);
-        let may_aim = is_zoomed && !is_point && tint != Tint::Time;
+        let may_aim = is_zoomed && !is_point && tint != Tint::Time && !chain.is_given();
         let found =
             hull.filter(|_| may_aim).and_then(|hull| ZoomTargets::new(&chain, &hull, &grid, tint));
         let is_empty = found.as_ref().is_some_and(|found| found.maps.is_empty());
@@ -97,7 +98,8 @@ impl Planner<'_> {
         let walk = Walk::new(chain, samples, grid, tint, &targets, route_of);
         if let Some(aim) = walk.aim.as_ref().filter(|_| known.is_none()) {
             let aimed = walk.chain.typical_steps().take(POINTS).map(|step| {
-                aim.exact[aim.alias.choose(step.counter.aim_bits())].transform_point2(step.point)
+                aim.exact[aim.alias.choose_in(step.state, step.counter.aim_bits())]
+                    .transform_point2(step.point)
             });
             points = aimed.collect();
         }
@@ -107,7 +109,7 @@ impl Planner<'_> {
 }
 
 /// A survey may take a pass over the whole orbit, which a part or a frame should not repeat.
-pub fn needs_survey(settings: &Settings, known: Option<Crowding>, hull: Option<&Hull>) -> bool {
+pub fn needs_survey(settings: &Settings, known: Option<Crowding>, hull: Option<&Hulls>) -> bool {
     known.is_none() || hull.is_some() || settings.resolved_view().is_err()
 }
 

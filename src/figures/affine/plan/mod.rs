@@ -1,10 +1,12 @@
 //! The work of drawing an orbit, prepared on the host. Nothing here knows a device.
 
+pub mod aim;
 pub mod bookmark;
 pub mod cursor;
 pub mod flat;
 pub mod leaps;
 pub mod leg;
+pub mod map;
 pub mod offsets;
 pub mod orbit;
 pub mod scan;

@@ -5,8 +5,13 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::walk::Walk;
+use crate::error::Result;
+use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::exposure::Crowding;
+use crate::figures::affine::keys::system::System;
+use crate::figures::affine::limits;
 use crate::math::bounds::Bounds;
+use crate::scene::settings::Settings;
 use crate::warning::{WarningKind, Warnings};
 
 #[derive(Debug)]
@@ -51,4 +56,17 @@ impl OrbitPlan {
         };
         Warnings::one(kind, message)
     }
+}
+
+/// The steps to take, unless the rules make them too slow.
+pub fn samples_of(system: &System, chain: &Chain, settings: &Settings) -> Result<u64> {
+    let (samples, most) = (system.samples(&settings.sampling), limits::SEQUENTIAL_SAMPLES);
+    if samples > most && chain.coupling().is_some_and(|coupling| coupling.is_sequential()) {
+        let message = format!(
+            "these rules remember their first throw for so long that one thread must play them all, so the limit is {most} samples"
+        );
+        let help = "make the rare transitions likelier, or draw fewer samples";
+        return Err(settings.fault("render.samples", message).help(help));
+    }
+    Ok(samples)
 }

@@ -22,7 +22,8 @@ const FORGOTTEN: f64 = 1e-8;
 
 /// The passes that would spare a part its scan. `is_surveyed` says whether planning needs a survey.
 pub fn passes(chain: &Chain, is_surveyed: bool) -> &'static [ScanPass] {
-    if chain.growth.after(LONGEST_LOOK_BACK) < FORGOTTEN {
+    // Given choices are fewer than one leg has.
+    if chain.growth.after(LONGEST_LOOK_BACK) < FORGOTTEN || chain.is_given() {
         &[]
     } else if is_surveyed && !chain.growth.forgets() {
         &[ScanPass::Maps, ScanPass::Bounds]
@@ -39,7 +40,9 @@ pub fn identity(chain: &Chain, samples: u64, turn: DMat2, pass: ScanPass) -> Vec
     }
     let lasts = chain.chooser.lasts().iter().copied().map(u64::from);
     let numbers = numbers.into_iter().map(f64::to_bits);
-    words::to_bytes([chain.seed, samples].into_iter().chain(lasts).chain(numbers))
+    let edges = chain.graph.edges().filter(|_| chain.coupling().is_some());
+    let rules = edges.flat_map(|edge| [edge.map as u64, edge.to as u64, edge.last.into()]);
+    words::to_bytes([chain.seed, samples].into_iter().chain(lasts).chain(numbers).chain(rules))
 }
 
 /// The maps of the legs that `share` picks from the whole ones. A leg that has none gets NaNs.

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::orbit::OrbitPlan;
+use super::map::Map;
+use super::orbit::{OrbitPlan, samples_of};
 use super::survey::POINTS;
-use super::walk::{MEMORY, Map, Walk};
+use super::walk::{MEMORY, Walk};
 use crate::error::Result;
 use crate::figures::affine::analysis::chain::Chain;
-use crate::figures::affine::analysis::space::{Space, fixed_points};
+use crate::figures::affine::analysis::space::Space;
 use crate::figures::affine::exposure::{self, Crowding};
 use crate::figures::affine::keys::space::flattened;
 use crate::figures::affine::keys::system::System;
@@ -31,6 +32,11 @@ pub fn plan(
     known: Option<Crowding>,
 ) -> Result<OrbitPlan> {
     let chain = Chain::new(system, settings.sampling.seed);
+    if chain.is_given() {
+        let error = settings.fault("ifs.choices", "given choices cannot be drawn with 3D maps");
+        return Err(error.help("`frond orbit` lists their points"));
+    }
+    let samples = samples_of(system, &chain, settings)?;
     let space = Space::new(maps, &chain);
     let memory = space.memory(&chain);
     let typical: Vec<DVec3> = space.typical_points(&chain).take(POINTS).collect();
@@ -42,10 +48,8 @@ pub fn plan(
         return Err(too_slow);
     }
     let points: Vec<DVec2> = typical.iter().map(|point| point.truncate()).collect();
-    // The fixed points are the tips, which are seldom visited.
-    let figure = || points.iter().copied().chain(fixed_points(&space.maps).map(DVec3::truncate));
+    let figure = || points.iter().copied().chain(space.tips.iter().map(|tip| tip.truncate()));
     let turn = settings.view.turn();
-    let samples = settings.sampling.samples();
     framing::resolve(settings, Bounds::around(figure().map(|point| turn * point)), &points)?;
     let extent = Bounds::around(figure());
     let grid = Grid::of(settings, Some(extent))?;

@@ -10,8 +10,8 @@ use super::bookmark::Bookmark;
 use super::scan::{Route, Scan};
 use super::segments::{LEG, LONGEST, MakeReducer, Segments};
 use crate::error::Result;
-use crate::figures::affine::analysis::chain::Chain;
-use crate::figures::affine::analysis::hull::Hull;
+use crate::figures::affine::analysis::chain::{Chain, Die};
+use crate::figures::affine::analysis::hull::Hulls;
 use crate::figures::affine::analysis::regime::Regime;
 use crate::figures::planning_notes::PlanningNotes;
 use crate::math::affine;
@@ -32,6 +32,9 @@ const KEPT_STARTS: usize = 1 << 22;
 /// The share of points left out on each side of an unbounded figure.
 const TAIL: f64 = 0.005;
 
+/// Fewer given choices than this say less of the density than random ones do.
+const TELLING_CHOICES: u64 = 10_000;
+
 pub struct Survey {
     /// What the picture should show, after the turn that was asked for.
     pub bounds: Bounds,
@@ -48,7 +51,7 @@ impl Survey {
 /// What to survey.
 pub struct Surveyor<'a> {
     pub chain: &'a Arc<Chain>,
-    pub hull: Option<&'a Hull>,
+    pub hull: Option<&'a Hulls>,
     pub samples: u64,
     pub turn: DMat2,
     pub points: usize,
@@ -76,10 +79,15 @@ impl Surveyor<'_> {
                 self.whole_orbit(mark, make_reducer, planning, observer)?
             }
         };
-        if self.chain.regime == Regime::ContractiveOnAverage && survey.points.len() > 1000 {
+        if self.has_tails() && survey.points.len() > 1000 {
             survey.bounds = self.bulk(&survey.points);
         }
         Ok(survey)
+    }
+
+    /// Whether rare excursions are left out of the view.
+    fn has_tails(&self) -> bool {
+        self.chain.regime == Regime::ContractiveOnAverage && !self.chain.is_given()
     }
 
     fn around(&self, points: &[DVec2]) -> Bounds {
@@ -89,10 +97,11 @@ impl Surveyor<'_> {
     /// The figure of a system that soon forgets, which neither seed nor samples change.
     fn settled(&self) -> Option<Survey> {
         let chain = self.chain;
-        if !chain.growth.forgets() {
+        // Given choices need not be typical, so only a hull is sure to hold them.
+        if !chain.growth.forgets() || chain.is_given() && self.hull.is_none() {
             return None;
         }
-        let points: Vec<DVec2> =
+        let mut points: Vec<DVec2> =
             chain.typical_steps().take(self.points).map(|step| step.point).collect();
         if !points.iter().all(|point| point.is_finite()) {
             return None;
@@ -106,6 +115,11 @@ impl Surveyor<'_> {
                 return None;
             }
             bounds = whole;
+        }
+        if chain.is_given() && self.samples >= TELLING_CHOICES {
+            let own = chain.steps_after(0, chain.anchor).take(self.samples as usize);
+            let spread = own.step_by((self.samples as usize).div_ceil(self.points));
+            points = spread.map(|step| step.point).collect();
         }
         let approach = chain.steps_after(0, chain.start).take(BLOCK.min(self.samples) as usize);
         let approach: Vec<DVec2> =
@@ -165,7 +179,7 @@ impl Surveyor<'_> {
         let segments = scan.segments();
         let (length, count) = (u64::from(segments.length), segments.within(samples));
         let stratum = count.div_ceil(STRATA * (self.points / POINTS).max(1) as u64).max(1);
-        let walks_all = segments.offsets.is_none() && chain.regime != Regime::ContractiveOnAverage;
+        let walks_all = segments.offsets.is_none() && !self.has_tails();
         let keep_below =
             (self.points as f64 * stratum as f64 / samples as f64 * 2f64.powi(32)) as u64;
         scan.leg(leg)?;
@@ -209,10 +223,18 @@ impl Surveyor<'_> {
         const MOST: usize = LONGEST as usize;
         let (chain, count) = (&**self.chain, (steps.end - steps.start) as usize);
         let counter = Counter::at(chain.seed, steps.start);
-        let draws: [u32; MOST] =
-            std::array::from_fn(|step| counter.skip(step as u32).random_bits());
         let (mut slots, mut points, mut kept) = ([0; MOST], [DVec2::ZERO; MOST], 0);
-        chain.chooser.slots(&draws[..count], &mut slots);
+        if let Die::Free = chain.die {
+            let draws: [u32; MOST] =
+                std::array::from_fn(|step| counter.skip(step as u32).random_bits());
+            chain.chooser.slots(&draws[..count], &mut slots);
+        } else {
+            for (slot, throw) in
+                slots[..count].iter_mut().zip(Chain::throws_after(chain, steps.start))
+            {
+                *slot = throw.slot as u32;
+            }
+        }
         let Bounds { mut min, mut max } = part.bounds;
         for (step, slot) in (0..).zip(&slots[..count]) {
             point = chain.maps[*slot as usize].transform_point2(point);

@@ -19,10 +19,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
 use glam::{DAffine2, DMat2, DVec2};
 
+use super::aim::Aim;
 use super::leaps::Leaps;
+use super::map::{FAR, Map, single};
 use super::scan::Route;
 use super::segments::Segments;
 use super::zoom_targets::ComposedMap;
@@ -30,7 +31,6 @@ use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::tint::Tint;
 use crate::film::grid::Grid;
 use crate::math::affine;
-use crate::math::alias::Alias;
 use crate::math::stream::BLOCK;
 
 /// The bound on a walker's rounding, in cells.
@@ -47,42 +47,6 @@ pub const LONGEST_LOOK_BACK: u32 = 256;
 
 /// With shorter segments than this, the host may as well walk the orbit itself.
 const SHORTEST_SEGMENT: u32 = 16;
-
-/// A start is held within this many cells, so that no f32 overflows in a shader.
-const FAR: f64 = 1e25;
-
-/// An affine map in f32, with what it does to an address.
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-#[repr(C)]
-pub struct Map {
-    /// a, b, c, d.
-    pub linear: [f32; 4],
-    pub offset: [f32; 2],
-    pub leading: f32,
-    pub decay: f32,
-}
-
-impl Map {
-    pub fn new(map: &DAffine2, leading: f32, decay: f32) -> Self {
-        let [a, b, c, d, e, f] = affine::to_row(map).map(single);
-        Self { linear: [a, b, c, d], offset: [e, f], leading, decay }
-    }
-}
-
-/// Subnormal numbers are slow on some CPUs, and far below a cell.
-fn single(value: f64) -> f32 {
-    if value.abs() < 1e-30 { 0.0 } else { value as f32 }
-}
-
-/// The zoom targets that a zoomed sample is sent through.
-#[derive(Debug)]
-pub struct Aim {
-    pub alias: Alias,
-    /// From the world to cell coordinates.
-    pub exact: Vec<DAffine2>,
-    /// From the walkers' coordinates to cell coordinates.
-    pub targets: Vec<Map>,
-}
 
 #[derive(Debug)]
 pub struct Walk {
@@ -104,7 +68,7 @@ pub struct Walk {
     pub route: Option<Arc<Route>>,
     /// How a shader's walker can take more steps than `segment`, if it can.
     pub leaps: Option<Leaps>,
-    /// Whether f32 cannot place a point in its cell, so that the CPU must walk in f64.
+    /// Whether the CPU must walk in f64: f32 cannot place a point in its cell, or the choices are given.
     pub is_precise: bool,
     /// The walkers' coordinates: the cells', unless the samples are aimed.
     pub space: Grid,
@@ -130,7 +94,7 @@ impl Walk {
             None => grid.clone(),
         };
         let maps = conjugated(&chain, &space, tint);
-        let aim = stretch.map(|_| aim(targets, &space, tint));
+        let aim = stretch.map(|_| Aim::new(targets, &chain.graph, &space, tint));
 
         let size = affine::length(space.window().half_size())
             + chain.longest_move(space.center) / space.cell;
@@ -140,6 +104,8 @@ impl Walk {
             drift <= DRIFT && start_distance < 1e12
         };
         let block = BLOCK as u32;
+        // Given choices are few, and only the host has them.
+        let fits = |steps: &u32| fits(steps) && !chain.is_given();
         let forgetting = look_back(&chain, space.cell).filter(|_| fits(&block));
         let single_length =
             Segments::lengths(&chain).find(fits).filter(|length| *length >= SHORTEST_SEGMENT);
@@ -210,6 +176,11 @@ impl Walk {
         steps.start / u64::from(self.segment)..steps.end.div_ceil(self.segment.into())
     }
 
+    /// The steps that come before a walker of `length` steps begins to look back.
+    pub fn steps_before(&self, walker: u64, length: u32) -> u64 {
+        (walker * u64::from(length)).saturating_sub(self.look_back.into())
+    }
+
     /// Which steps of a segment are among `steps`.
     pub fn steps_within(&self, segment: u64, steps: &Range<u64>) -> Range<u32> {
         let length = u64::from(self.segment);
@@ -232,17 +203,4 @@ fn look_back(chain: &Chain, cell: f64) -> Option<u32> {
     let trace_of_start = affine::length(chain.start - chain.anchor) * growth.after(block);
     let has_joined = |steps: &u32| spread * growth.after(*steps) + trace_of_start <= MEMORY * cell;
     (0..=LONGEST_LOOK_BACK).find(has_joined).filter(|_| growth.forgets())
-}
-
-fn aim(targets: &[ComposedMap], space: &Grid, tint: Tint) -> Aim {
-    let alias = Alias::new(&targets.iter().map(|target| target.weight).collect::<Vec<f64>>());
-    let from_walker = |target: &ComposedMap| {
-        let decay = 1.0 / tint.digits().0.pow(target.digits.unwrap_or(0)) as f32;
-        Map::new(&(target.map * space.cells_to_world()), target.address as f32, decay)
-    };
-    Aim {
-        alias,
-        exact: targets.iter().map(|target| target.map).collect(),
-        targets: targets.iter().map(from_walker).collect(),
-    }
 }

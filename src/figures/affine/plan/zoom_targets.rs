@@ -3,13 +3,16 @@
 //! The attractor's measure is the weighted sum of its images under any complete set of composed maps
 //! (compositions of maps). Composed maps whose image misses the view add nothing there, so a point of the
 //! whole attractor, sent through a composed map drawn by weight from the rest, samples the view truly.
+//!
+//! Under rules, each composed map is for the points that are in one state.
 
 use glam::{DAffine2, DVec2};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use crate::figures::affine::analysis::chain::Chain;
-use crate::figures::affine::analysis::hull::Hull;
+use crate::figures::affine::analysis::graph::Graph;
+use crate::figures::affine::analysis::hull::Hulls;
 use crate::figures::affine::tint::Tint;
 use crate::film::grid::Grid;
 use crate::math::affine;
@@ -31,6 +34,8 @@ const SLACK: f64 = 0.25;
 pub struct ComposedMap {
     /// From the world to cell coordinates.
     pub map: DAffine2,
+    /// The state of the points that it is for.
+    pub state: usize,
     pub weight: f64,
     /// The first digits of the address, counted from the first sub-copy that about fits the view.
     pub address: u32,
@@ -51,7 +56,7 @@ pub struct ZoomTargets {
 
 struct Refiner<'a> {
     chain: &'a Chain,
-    hull: &'a Hull,
+    hulls: &'a Hulls,
     tint: Tint,
     window: Bounds,
     random: Xoshiro256PlusPlus,
@@ -63,12 +68,12 @@ struct Refiner<'a> {
 
 impl ZoomTargets {
     /// `None` if no cover is found in reasonable time.
-    pub fn new(chain: &Chain, hull: &Hull, grid: &Grid, tint: Tint) -> Option<Self> {
+    pub fn new(chain: &Chain, hulls: &Hulls, grid: &Grid, tint: Tint) -> Option<Self> {
         let window = grid.window();
         let random = Xoshiro256PlusPlus::seed_from_u64(0);
         let mut refiner = Refiner {
             chain,
-            hull,
+            hulls,
             tint,
             window,
             random,
@@ -76,14 +81,17 @@ impl ZoomTargets {
             open: Vec::new(),
             is_approximate: false,
         };
-        refiner.file(ComposedMap {
-            map: grid.world_to_cells(),
-            weight: 1.0,
-            address: 0,
-            digits: None,
-            length: 0.0,
-            breadth: 0.0,
-        });
+        for (state, share) in chain.graph.shares.iter().enumerate() {
+            refiner.file(ComposedMap {
+                map: grid.world_to_cells(),
+                state,
+                weight: *share,
+                address: 0,
+                digits: None,
+                length: 0.0,
+                breadth: 0.0,
+            });
+        }
 
         // Composed maps longer than the view magnify the rounding of an f32 walker.
         let view = 2.0 * window.half_size().max_element();
@@ -101,6 +109,7 @@ impl ZoomTargets {
                 return None;
             }
         }
+        refiner.spread_over_states();
         let Refiner { mut inside, open, is_approximate, .. } = refiner;
         inside.extend(open);
         Some(Self { maps: inside, is_approximate })
@@ -111,11 +120,58 @@ fn weight(maps: &[ComposedMap]) -> f64 {
     maps.iter().map(|composed| composed.weight).sum()
 }
 
+/// For each state, the weight of its targets over its share of the orbit's points.
+pub fn demands<'a>(targets: impl IntoIterator<Item = &'a ComposedMap>, graph: &Graph) -> Vec<f64> {
+    let mut demands = vec![0.0; graph.states()];
+    for target in targets {
+        demands[target.state] += target.weight / graph.shares[target.state];
+    }
+    demands
+}
+
 impl Refiner<'_> {
+    /// Splits the heavy composed maps until every state is about equally in demand. A state that has
+    /// more points than its targets call for must waste the rest.
+    fn spread_over_states(&mut self) {
+        let graph = &*self.chain.graph;
+        for _ in 0..32 {
+            let all = || self.inside.iter().chain(&self.open);
+            let greatest = demands(all(), graph).into_iter().fold(0.0, f64::max);
+            let heaviest = all().map(|composed| composed.weight).fold(0.0, f64::max);
+            let is_heavy = |composed: &ComposedMap| composed.weight >= heaviest / 4.0;
+            let children = all().filter(|composed| is_heavy(composed));
+            let children: usize = children.map(|heavy| graph.entering(heavy.state).len()).sum();
+            let is_spread = weight(&self.inside) + weight(&self.open) >= (1.0 - WASTE) * greatest;
+            if is_spread || all().count() + children > 8 * CAP {
+                return;
+            }
+            let mut heavy = Vec::from_iter(self.inside.extract_if(.., |it| is_heavy(it)));
+            heavy.extend(self.open.extract_if(.., |it| is_heavy(it)));
+            heavy.iter().for_each(|composed| self.split(composed));
+        }
+    }
+
+    /// Files the copies that a composed map's image is made of.
+    fn split(&mut self, composed: &ComposedMap) {
+        let (chain, (base, depth)) = (self.chain, self.tint.digits());
+        for edge in chain.graph.entering(composed.state) {
+            let mut child = ComposedMap {
+                map: composed.map * chain.maps[edge.map],
+                state: edge.from,
+                weight: composed.weight * chain.graph.chance_back(edge),
+                ..*composed
+            };
+            if let Some(digits) = composed.digits.filter(|digits| *digits < depth) {
+                let number = chain.chooser.options()[edge.map];
+                child.address += number as u32 * base.pow(depth - 1 - digits);
+                child.digits = Some(digits + 1);
+            }
+            self.file(child);
+        }
+    }
+
     /// Replaces each open composed map longer than `limit` by its children. Returns the composed maps looked at.
     fn refine(&mut self, limit: f64) -> usize {
-        let (base, depth) = self.tint.digits();
-        let chain = self.chain;
         // Weights only matter in proportion, and would underflow on the way down a slow spiral.
         let total = weight(&self.open) + weight(&self.inside);
         self.open.iter_mut().chain(&mut self.inside).for_each(|composed| composed.weight /= total);
@@ -126,21 +182,8 @@ impl Refiner<'_> {
                 self.open.push(composed);
                 continue;
             }
-            for ((map, chance), number) in
-                chain.maps.iter().zip(&chain.chances).zip(chain.chooser.options())
-            {
-                let mut child = ComposedMap {
-                    map: composed.map * *map,
-                    weight: composed.weight * chance,
-                    ..composed
-                };
-                if let Some(digits) = composed.digits.filter(|digits| *digits < depth) {
-                    child.address += *number as u32 * base.pow(depth - 1 - digits);
-                    child.digits = Some(digits + 1);
-                }
-                self.file(child);
-            }
-            work += chain.maps.len();
+            self.split(&composed);
+            work += self.chain.graph.entering(composed.state).len();
         }
         let [open, inside] = [&mut self.open, &mut self.inside].map(std::mem::take);
         (self.open, self.inside) = (self.thinned(open), self.thinned(inside));
@@ -149,7 +192,8 @@ impl Refiner<'_> {
 
     /// Measures a composed map's image, and keeps the composed map unless that misses the view.
     fn file(&mut self, mut composed: ComposedMap) {
-        let image = self.hull.image_bounds(&composed.map);
+        let hull = self.hulls.of(composed.state);
+        let image = hull.image_bounds(&composed.map);
         let [x, y] = [0, 1].map(|axis| (image.min[axis], image.max[axis]));
         let (center, half) = (self.window.center(), self.window.half_size());
         let misses = |(low, high): (f64, f64), axis: DVec2| {
@@ -160,7 +204,7 @@ impl Refiner<'_> {
             return;
         }
         let across = affine::long_axis(&composed.map.matrix2).perp();
-        let thickness = self.hull.span(&composed.map, across);
+        let thickness = hull.span(&composed.map, across);
         if misses(thickness, across) {
             return;
         }

@@ -3,6 +3,7 @@
 //! One point of the shape is sent through all the maps, stage after stage, and only one point is
 //! kept in each box of a fine grid. Every point kept lies truly in the stage, and each stage costs
 //! the same. A view finer than that grid is filled with the points' images under short composed maps.
+//! Under rules, there is a set of points for each place of the addresses.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use glam::{DAffine2, DVec2, Mat2};
 use super::piece::{Form, Piece};
 use super::stages::{ComposedMap, Stage, Verdict};
 use crate::error::Result;
+use crate::figures::affine::analysis::addresses::Branch;
 use crate::figures::affine::tint;
 use crate::film::grid::Grid;
 use crate::math::affine::norm;
@@ -66,27 +68,33 @@ impl SmallCopies {
         };
         let last = (0..stage.count).find(has_converged).unwrap_or(stage.count);
         let number_for = |composed: &ComposedMap| (stage.count - composed.length).min(last);
-        let mut sets: BTreeMap<u32, Arc<Vec<SamplePoint>>> =
-            compositions.iter().map(|composed| (number_for(composed), Arc::default())).collect();
+        let key = |composed: &ComposedMap| (number_for(composed), composed.place);
+        let mut sets: BTreeMap<(u32, usize), Arc<Vec<SamplePoint>>> =
+            compositions.iter().map(|composed| (key(composed), Arc::default())).collect();
 
-        let deepest = sets.keys().next_back().copied().unwrap_or(0);
-        let mut samples = Arc::new(vec![SamplePoint {
-            point: stage.shape.inside,
-            linear: Mat2::IDENTITY,
-            address: 0.0,
-        }]);
+        let deepest = sets.keys().next_back().map_or(0, |(number, _)| *number);
+        let first = SamplePoint { point: stage.shape.inside, linear: Mat2::IDENTITY, address: 0.0 };
+        let mut samples =
+            Vec::from_iter((0..stage.addresses.places()).map(|_| Arc::new(vec![first])));
         let (mut kept, mut work) = (0, 0);
         for number in 0..=deepest {
-            Progress::planning(number.into(), deepest.into()).tell(observer)?;
             if number > 0 {
-                work += samples.len() as u64 * stage.maps.len() as u64;
-                if work > MOST_WORK {
-                    return Ok(None);
+                let (mut next, mut held) = (Vec::new(), 0);
+                for place in 0..samples.len() {
+                    Progress::planning(number.into(), deepest.into()).tell(observer)?;
+                    let branches = stage.addresses.branches(place);
+                    work += branches.iter().map(|it| samples[it.place].len() as u64).sum::<u64>();
+                    if work > MOST_WORK || held > MOST_KEPT {
+                        return Ok(None);
+                    }
+                    let bounds = stage.bounds_from(place, number, &DAffine2::IDENTITY);
+                    next.push(Arc::new(next_stage(stage, branches, &samples, bounds, boxes)));
+                    held += next[place].len();
                 }
-                samples = Arc::new(next_stage(stage, &samples, extent(number), boxes));
+                samples = next;
             }
-            if let Some(set) = sets.get_mut(&number) {
-                (*set, kept) = (samples.clone(), kept + samples.len());
+            for ((_, place), set) in sets.range_mut((number, 0)..(number + 1, 0)) {
+                (*set, kept) = (samples[*place].clone(), kept + samples[*place].len());
             }
             if kept > MOST_KEPT {
                 return Ok(None);
@@ -96,7 +104,7 @@ impl SmallCopies {
             compositions: Arc::new(
                 compositions
                     .iter()
-                    .map(|composed| (*composed, sets[&number_for(composed)].clone()))
+                    .map(|composed| (*composed, sets[&key(composed)].clone()))
                     .collect(),
             ),
         }))
@@ -161,19 +169,22 @@ fn short_compositions(
     Some(kept)
 }
 
+/// The points of the place that has these `branches`, from those of every place a stage earlier.
 fn next_stage(
     stage: &Stage,
-    samples: &[SamplePoint],
+    branches: &[Branch],
+    samples: &[Arc<Vec<SamplePoint>>],
     bounds: Bounds,
     boxes: f64,
 ) -> Vec<SamplePoint> {
     let side = boxes as usize + 1;
     let scale = boxes / (bounds.max - bounds.min).max_element().max(f64::MIN_POSITIVE * boxes);
-    let (mut is_taken, mut next) = (vec![false; side * side], Vec::with_capacity(samples.len()));
-    for (number, map) in stage.maps.iter().enumerate() {
+    let (mut is_taken, mut next) = (vec![false; side * side], Vec::new());
+    for branch in branches {
+        let map = &stage.maps[branch.map];
         let (linear, leading, decay) =
-            (map.matrix2.as_mat2(), stage.tint.leading_digit(number), stage.tint.decay());
-        for sample in samples {
+            (map.matrix2.as_mat2(), stage.tint.leading_digit(branch.map), stage.tint.decay());
+        for sample in samples[branch.place].iter() {
             let point = map.transform_point2(sample.point);
             let [x, y] = ((point - bounds.min) * scale)
                 .to_array()

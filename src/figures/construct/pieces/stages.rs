@@ -1,4 +1,5 @@
-//! A stage of the deterministic algorithm: the images of a shape under every composed map of n maps.
+//! A stage of the deterministic algorithm: the images of a shape under every composed map of n maps
+//! that the rules allow.
 //!
 //! Copies large enough to have an outline are found from the top down. The rest, which may be
 //! astronomically many, are replaced by sample points: see `small_copies.rs`.
@@ -10,6 +11,7 @@ use glam::{DAffine2, DMat2, DVec2};
 use super::piece::{Form, Piece, Pieces};
 use super::shape::Shape;
 use super::subdivide::unfold;
+use crate::figures::affine::analysis::addresses::{Addresses, Branch};
 use crate::figures::affine::analysis::hull::Hull;
 use crate::figures::affine::tint::{self, Tint};
 use crate::figures::construct::keys::stages::Stages;
@@ -25,11 +27,12 @@ pub const SMALL: f64 = 1.0;
 #[derive(Debug)]
 pub struct Stage {
     pub maps: Vec<DAffine2>,
+    pub addresses: Addresses,
     pub count: u32,
     pub shape: Shape,
     pub tint: Tint,
-    /// Around each stage from 0, until they stop changing.
-    hulls: Vec<Hull>,
+    /// Around each stage from 0, until they stop changing, for each place of the addresses.
+    hulls: Vec<Vec<Hull>>,
     /// The most that n maps can stretch, for each n up to the count.
     growth: Vec<f64>,
 }
@@ -39,6 +42,8 @@ pub struct Stage {
 pub struct ComposedMap {
     pub map: DAffine2,
     pub length: u32,
+    /// Where these maps lead among the addresses.
+    pub place: usize,
     address: f32,
     decay: f32,
 }
@@ -56,28 +61,44 @@ pub enum Verdict {
 impl Stage {
     pub fn new(stages: &Stages, count: u32, tint: Tint) -> Self {
         let (maps, shape) = (stages.system.maps.clone(), Shape::new(&stages.shape));
-        let mut hulls = vec![Hull::around(&shape.rings.concat())];
+        let addresses = Addresses::new(maps.len(), stages.system.rules.as_deref());
+        let mut hulls = vec![vec![Hull::around(&shape.rings.concat()); addresses.places()]];
         while hulls.len() <= count as usize {
-            let next = hulls[hulls.len() - 1].mapped(&maps);
-            if next.is_like(&hulls[hulls.len() - 1]) {
+            let next = next_hulls(&maps, &addresses, &hulls[hulls.len() - 1]);
+            if are_alike(&next, &hulls[hulls.len() - 1]) {
                 break;
             }
             hulls.push(next);
         }
         // Pairs matter where maps contract only together, as in the Cantor maze.
-        let one = maps.iter().map(|map| norm(&map.matrix2)).fold(0.0, f64::max);
-        let pairs = maps
-            .iter()
-            .flat_map(|first| maps.iter().map(|second| norm(&(first.matrix2 * second.matrix2))));
+        let (firsts, linear) =
+            (addresses.branches(Addresses::ROOT), |it: &Branch| maps[it.map].matrix2);
+        let one = firsts.iter().map(|first| norm(&linear(first))).fold(0.0, f64::max);
+        let pairs = firsts.iter().flat_map(|first| {
+            addresses
+                .branches(first.place)
+                .iter()
+                .map(|second| norm(&(linear(first) * linear(second))))
+        });
         let two = if maps.len() > 300 { one * one } else { pairs.fold(0.0, f64::max) };
         let growth =
             (0..=count as i32).map(|steps| two.powi(steps / 2) * one.powi(steps % 2)).collect();
-        Self { maps, count, shape, tint, hulls, growth }
+        Self { maps, addresses, count, shape, tint, hulls, growth }
     }
 
     /// Bounds on the image of stage `number` under `map`.
     pub fn bounds(&self, number: u32, map: &DAffine2) -> Bounds {
-        self.hulls[(number as usize).min(self.hulls.len() - 1)].image_bounds(map)
+        self.bounds_from(Addresses::ROOT, number, map)
+    }
+
+    /// The same, for only the copies whose addresses go on from `place`.
+    pub fn bounds_from(&self, place: usize, number: u32, map: &DAffine2) -> Bounds {
+        self.hulls[(number as usize).min(self.hulls.len() - 1)][place].image_bounds(map)
+    }
+
+    /// How many copies it has, which can be past any integer type.
+    pub fn copies(&self) -> f64 {
+        self.addresses.total(self.count, |_| 1.0)
     }
 
     pub fn growth(&self, steps: u32) -> f64 {
@@ -95,20 +116,29 @@ impl Stage {
         judge: Judge,
     ) -> impl Iterator<Item = (ComposedMap, Verdict)> + use<Judge> {
         let stage = self.clone();
-        let root = ComposedMap { map: DAffine2::IDENTITY, length: 0, address: 0.0, decay: 1.0 };
+        let root = ComposedMap {
+            map: DAffine2::IDENTITY,
+            length: 0,
+            place: Addresses::ROOT,
+            address: 0.0,
+            decay: 1.0,
+        };
         unfold(vec![root], move |composed, children| {
             let verdict = judge(&stage, &composed);
             if verdict == Verdict::Lengthen {
                 let decay = composed.decay * stage.tint.decay();
-                children.extend(stage.maps.iter().enumerate().map(|(number, map)| ComposedMap {
-                    map: composed.map * *map,
-                    length: composed.length + 1,
-                    address: tint::prefixed(
-                        composed.address,
-                        composed.decay,
-                        stage.tint.leading_digit(number),
-                    ),
-                    decay,
+                children.extend(stage.addresses.branches(composed.place).iter().map(|branch| {
+                    ComposedMap {
+                        map: composed.map * stage.maps[branch.map],
+                        place: branch.place,
+                        length: composed.length + 1,
+                        address: tint::prefixed(
+                            composed.address,
+                            composed.decay,
+                            stage.tint.leading_digit(branch.map),
+                        ),
+                        decay,
+                    }
                 }));
             }
             Some((composed, verdict))
@@ -118,7 +148,11 @@ impl Stage {
     /// Whether any of a composed map's copies may be in view.
     pub fn is_seen(&self, composed: &ComposedMap, grid: &Grid) -> bool {
         let (image, window) = (
-            self.bounds(self.count - composed.length, &(grid.world_to_cells() * composed.map)),
+            self.bounds_from(
+                composed.place,
+                self.count - composed.length,
+                &(grid.world_to_cells() * composed.map),
+            ),
             grid.window(),
         );
         // A flat copy is drawn as a line, whose width may reach into view.
@@ -176,17 +210,30 @@ impl Stage {
     /// What the picture should show, after `turn`: this stage, and the attractor that it nears.
     pub fn frame(&self, turn: DMat2) -> Bounds {
         let turn = DAffine2::from_mat2(turn);
-        let mut hull = self.hulls[self.hulls.len() - 1].clone();
+        let mut hulls = self.hulls[self.hulls.len() - 1].clone();
         let own = self.bounds(self.count, &turn);
-        for _ in 0..(40_000 / self.maps.len()).min(200) {
-            let next = hull.mapped(&self.maps);
-            if next.is_like(&hull) {
-                let both = own.union(next.image_bounds(&turn));
+        let branches: usize =
+            (0..hulls.len()).map(|place| self.addresses.branches(place).len()).sum();
+        for _ in 0..(40_000 / branches).min(200) {
+            let next = next_hulls(&self.maps, &self.addresses, &hulls);
+            if are_alike(&next, &hulls) {
+                let both = own.union(next[Addresses::ROOT].image_bounds(&turn));
                 let size = |bounds: &Bounds| bounds.half_size().max(DVec2::ZERO).max_element();
                 return if size(&both) < 12.0 * size(&own) { both } else { own };
             }
-            hull = next;
+            hulls = next;
         }
         own
     }
+}
+
+/// Those of the stage after the one with these `hulls`.
+fn next_hulls(maps: &[DAffine2], addresses: &Addresses, hulls: &[Hull]) -> Vec<Hull> {
+    let image = |branch: &Branch| (&hulls[branch.place], &maps[branch.map]);
+    let images = |place: usize| Vec::from_iter(addresses.branches(place).iter().map(image));
+    (0..hulls.len()).map(|place| Hull::around_images(&images(place))).collect()
+}
+
+fn are_alike(hulls: &[Hull], others: &[Hull]) -> bool {
+    hulls.iter().zip(others).all(|(hull, other)| hull.is_like(other))
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x4, prelude::*};
 
-use crate::figures::affine::plan::walk::Map;
+use crate::figures::affine::plan::map::Map;
 
 /// a to f. Loading the maps whole and transposing them beats fetching each coefficient alone.
 #[inline(always)]

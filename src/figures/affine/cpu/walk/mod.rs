@@ -7,12 +7,14 @@ mod aim;
 mod gather;
 mod pick;
 mod run;
+mod throw;
 
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
 use super::counters::{BAND, BAND_BITS, Counters};
+use crate::figures::affine::analysis::automaton::Draw;
 use crate::figures::affine::plan::cursor::Slice;
 use crate::figures::affine::plan::walk::Walk;
 use crate::figures::affine::tint::{self, Tint};
@@ -40,13 +42,18 @@ pub fn plot<S: Simd>(
         y: floats,
         address: floats,
         state: integers,
+        draw: integers,
         cell: integers,
         tint: integers,
     };
     let picker = Picker::new(walk);
     let mut stream = Stream { seed: walk.chain.seed, block: u64::MAX, first: Counter::default() };
+    let begins = segments.clone().map(|segment| walk.steps_before(segment, walk.segment));
+    let draws = walk.chain.coupling().map(|coupling| Vec::from_iter(coupling.after_each(begins)));
+    let mut draws = draws.unwrap_or_default().into_iter();
     for first in segments.clone().step_by(lanes) {
-        let mut walkers = set_out(simd, walk, slice, first, &picker, &mut stream, &mut run);
+        let mut walkers = at_anchor(simd, walk, &mut draws);
+        set_out(&mut walkers, walk, slice, first, &picker, &mut stream, &mut run);
         let wanted = slice.steps.start..slice.steps.end.min(segments.end * length);
         let is_whole =
             wanted.start <= first * length && (first + lanes as u64) * length <= wanted.end;
@@ -54,7 +61,7 @@ pub fn plot<S: Simd>(
             let count = lanes * (RUN / lanes).min((walk.segment - step) as usize);
             picker.advance(simd, &mut walkers, &mut run, count);
             if let Some(aim) = &walk.aim {
-                aim_points(simd, aim, walk.tint != Tint::None, &mut run, count);
+                aim_points(simd, walk, aim, &mut run, count);
             }
             locate(simd, walk, tile, counters.spare, &mut run, count);
             let index = |point: usize| {
@@ -91,36 +98,47 @@ impl Stream {
     }
 }
 
-/// Walkers at the starts of the segments from `first` on.
+/// Under rules, each walker takes the next of `draws`.
+#[inline(always)]
+fn at_anchor<S: Simd>(simd: S, walk: &Walk, draws: &mut impl Iterator<Item = Draw>) -> Walkers<S> {
+    let [x, y] = walk.to_walker(walk.chain.anchor);
+    let (zero, unset) = (S::f32s::splat(simd, 0.0), S::u32s::splat(simd, 0));
+    let mut draw = unset;
+    draw.as_mut_slice().iter_mut().zip(draws).for_each(|(lane, draw)| *lane = draw);
+    Walkers {
+        x: S::f32s::splat(simd, x),
+        y: S::f32s::splat(simd, y),
+        depth: zero,
+        address: zero,
+        state: unset,
+        stride: unset,
+        draw,
+    }
+}
+
+/// Takes walkers from the anchor to the starts of the segments from `first` on.
 #[inline(always)]
 fn set_out<S: Simd>(
-    simd: S,
+    walkers: &mut Walkers<S>,
     walk: &Walk,
     slice: &Slice,
     first: u64,
     picker: &Picker<'_>,
     stream: &mut Stream,
     run: &mut Run,
-) -> Walkers<S> {
-    let lanes = S::f32s::LEN;
+) {
+    let (simd, lanes) = (walkers.x.token(), S::f32s::LEN);
     let (mut before, mut own) = ([Counter::default(); WIDEST], [Counter::default(); WIDEST]);
     for lane in 0..lanes {
-        let index = (first + lane as u64) * u64::from(walk.segment);
-        before[lane] = stream.at(index.saturating_sub(walk.look_back.into()));
-        own[lane] = stream.at(index);
+        let segment = first + lane as u64;
+        before[lane] = stream.at(walk.steps_before(segment, walk.segment));
+        own[lane] = stream.at(segment * u64::from(walk.segment));
     }
-    let [x, y] = walk.to_walker(walk.chain.anchor);
-    let mut walkers = Walkers::<S> {
-        x: S::f32s::splat(simd, x),
-        y: S::f32s::splat(simd, y),
-        depth: S::f32s::splat(simd, 0.0),
-        address: S::f32s::splat(simd, 0.0),
-        state: S::u32s::from_fn(simd, |lane| before[lane].state),
-        stride: S::u32s::from_fn(simd, |lane| before[lane].stride),
-    };
+    walkers.state = S::u32s::from_fn(simd, |lane| before[lane].state);
+    walkers.stride = S::u32s::from_fn(simd, |lane| before[lane].stride);
     let looked_at = walk.look_back as usize * lanes;
     for done in (0..looked_at).step_by(RUN) {
-        picker.advance(simd, &mut walkers, run, RUN.min(looked_at - done));
+        picker.advance(simd, walkers, run, RUN.min(looked_at - done));
     }
     walkers.state = S::u32s::from_fn(simd, |lane| own[lane].state);
     walkers.stride = S::u32s::from_fn(simd, |lane| own[lane].stride);
@@ -130,9 +148,8 @@ fn set_out<S: Simd>(
     }
     if first == 0 {
         [walkers.x[0], walkers.y[0]] = walk.to_walker(walk.chain.start);
-        (walkers.address[0], walkers.depth[0]) = (0.0, 0.0);
+        (walkers.address[0], walkers.depth[0], walkers.draw[0]) = (0.0, 0.0, 0);
     }
-    walkers
 }
 
 /// Finds each point's counter, as [`Counters::place`] would, or else a `spare` one.

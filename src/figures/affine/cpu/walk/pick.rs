@@ -3,11 +3,12 @@
 use fearless_simd::{f32x4, i32x4, prelude::*};
 
 use super::gather::gather;
-use super::run::{RUN, Run, WIDEST, Walkers};
-use crate::figures::affine::plan::walk::{Map, Walk};
+use super::run::{RUN, Run, WIDEST, Walkers, mix};
+use super::throw::throw;
+use crate::figures::affine::plan::map::Map;
+use crate::figures::affine::plan::walk::Walk;
 use crate::figures::affine::tint;
 use crate::math::choice::signed;
-use crate::math::stream;
 
 /// One shuffle picks among this many maps. Past four such groups, lanes look maps up in a table.
 const GROUP: usize = 4;
@@ -48,6 +49,9 @@ impl<'a> Picker<'a> {
     /// Steps the walkers until they have put `count` points in `run`.
     #[inline(always)]
     pub fn advance<S: Simd>(&self, simd: S, walkers: &mut Walkers<S>, run: &mut Run, count: usize) {
+        if let Some(coupling) = self.walk.chain.coupling() {
+            throw(&coupling.automaton, walkers, run, count);
+        }
         match self.walk.maps.len().div_ceil(GROUP) {
             _ if self.walk.depths.is_some() => self.look_up(simd, walkers, run, count),
             1 => self.shuffle::<S, 1>(simd, walkers, run, count),
@@ -69,9 +73,14 @@ impl<'a> Picker<'a> {
         let lanes = S::f32s::LEN;
         let (has_address, is_aimed) = (self.walk.tint.digits().1 > 0, self.walk.aim.is_some());
         let (shared, decay) = (self.walk.maps[0].linear, self.walk.maps[0].decay);
-        let mut now = *walkers;
+        let (mut now, is_ruled) = (*walkers, self.walk.chain.coupling().is_some());
         for at in (0..count.min(RUN) / lanes).map(|step| step * lanes) {
-            let random_bits = mix::<S>(now.state).bitcast::<S::i32s>() ^ signed(0);
+            let random_bits = if is_ruled {
+                S::u32s::from_slice(simd, &run.draw[at..at + lanes])
+            } else {
+                mix::<S>(now.state)
+            };
+            let random_bits = random_bits.bitcast::<S::i32s>() ^ signed(0);
             let choice = Choice::<S, GROUPS>::new(simd, self, random_bits);
             let (x, y) = (now.x, now.y);
             (now.x, now.y) = if self.is_shared {
@@ -105,7 +114,13 @@ impl<'a> Picker<'a> {
         }
         // The cells and tints are not worked out yet, so their buffers are free.
         let (maps, slots) = (&self.walk.maps, &mut run.tint[..count]);
-        self.walk.chain.chooser.slots(&run.cell[..count], slots);
+        if let Some(coupling) = self.walk.chain.coupling() {
+            for (slot, draw) in slots.iter_mut().zip(&run.draw) {
+                *slot = coupling.automaton.slot(*draw);
+            }
+        } else {
+            self.walk.chain.chooser.slots(&run.cell[..count], slots);
+        }
         let mut now = [walkers.x, walkers.y, walkers.depth].map(|lanes| {
             let mut fours = [[0.0; 4]; WIDEST / 4];
             lanes.store_slice(&mut fours.as_flattened_mut()[..S::f32s::LEN]);
@@ -181,10 +196,4 @@ impl<'a, S: Simd, const GROUPS: usize> Choice<'a, S, GROUPS> {
         let table = S::f32s::block_splat(f32x4::from_slice(self.random_bits.token(), four));
         table.swizzle_dyn_within_blocks(self.bytes.to_bytes())
     }
-}
-
-#[inline(always)]
-fn mix<S: Simd>(state: S::u32s) -> S::u32s {
-    let stirred = (state ^ (state >> 16)) * stream::MIX[0];
-    (stirred ^ (stirred >> 15)) * stream::MIX[1]
 }

@@ -2,6 +2,9 @@
 
 use fearless_simd::prelude::*;
 
+use crate::figures::affine::analysis::automaton::Draw;
+use crate::math::stream;
+
 /// The lanes of the widest vector.
 pub const WIDEST: usize = 16;
 
@@ -14,6 +17,8 @@ pub struct Run {
     pub y: [f32; RUN],
     pub address: [f32; RUN],
     pub state: [u32; RUN],
+    /// Under rules, the outcome of each throw.
+    pub draw: [Draw; RUN],
     pub cell: [u32; RUN],
     pub tint: [u32; RUN],
 }
@@ -26,4 +31,13 @@ pub struct Walkers<S: Simd> {
     pub address: S::f32s,
     pub state: S::u32s,
     pub stride: S::u32s,
+    /// Under rules, the last throw.
+    pub draw: S::u32s,
+}
+
+/// [`stream::mix`] for each lane.
+#[inline(always)]
+pub fn mix<S: Simd>(state: S::u32s) -> S::u32s {
+    let stirred = (state ^ (state >> 16)) * stream::MIX[0];
+    (stirred ^ (stirred >> 15)) * stream::MIX[1]
 }

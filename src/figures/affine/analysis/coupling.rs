@@ -1,0 +1,122 @@
+//! The state of a game's rules at any step of an orbit, without playing all the steps before it.
+//!
+//! Games that begin in different states and share their random numbers soon fall into one state, and
+//! stay together. If games from *every* state have met by some step, the true orbit is among them,
+//! whatever came earlier. This is Propp and Wilson's coupling from the past, and it is exact.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::automaton::{Automaton, Draw, MOST_STATES};
+use super::graph::Graph;
+use crate::math::stream::{BLOCK, Counter, counters};
+
+/// Rules whose games take longer than this to meet are played from the orbit's first step.
+const SLOWEST_MEETING: u64 = 1 << 13;
+
+/// The places in the random stream at which the time to meet is tried.
+const TRIALS: u64 = 8;
+
+#[derive(Debug)]
+pub struct Coupling {
+    pub automaton: Automaton,
+    seed: u64,
+    /// See [`Graph::phases`].
+    phases: Vec<Vec<Draw>>,
+    /// The steps that games mostly take to meet, unless they are too many.
+    meeting: Option<u64>,
+    /// For rules that are played from the first step, the state before each block so far.
+    blocks: Mutex<Vec<Draw>>,
+}
+
+impl Coupling {
+    /// The maps of `graph` are numbered by slot, and there are so many `slots`.
+    pub fn new(graph: &Graph, slots: usize, seed: u64) -> Self {
+        let automaton = Automaton::new(graph, slots);
+        let draws = |states: &Vec<usize>| states.iter().map(|at| automaton.draw_for(*at)).collect();
+        let phases = graph.phases().iter().map(draws).collect();
+        let mut coupling =
+            Self { automaton, seed, phases, meeting: None, blocks: Mutex::new(vec![0]) };
+        let meet_within = |steps: &u64| {
+            (0..TRIALS).all(|trial| {
+                let stream = counters(0, trial * SLOWEST_MEETING).take(*steps as usize);
+                coupling.met(&coupling.phases[0], stream).is_some()
+            })
+        };
+        let meeting = (2..=SLOWEST_MEETING.ilog2()).map(|power| 1 << power).find(meet_within);
+        coupling.meeting = meeting;
+        coupling
+    }
+
+    /// Whether a step's state can be found only by playing all the steps before it.
+    pub fn is_sequential(&self) -> bool {
+        self.meeting.is_none()
+    }
+
+    /// The state after `done` steps.
+    pub fn after(&self, done: u64) -> Draw {
+        self.since((0, 0), done)
+    }
+
+    /// The state after each of some rising numbers of steps.
+    pub fn after_each(&self, steps: impl Iterator<Item = u64>) -> impl Iterator<Item = Draw> {
+        steps.scan((0, 0), |known, done| {
+            *known = (done, self.since(*known, done));
+            Some(known.1)
+        })
+    }
+
+    /// The same, given the state after an earlier number of steps.
+    fn since(&self, mut known: (u64, Draw), done: u64) -> Draw {
+        let stream = |from: u64| counters(self.seed, from).take((done - from) as usize);
+        match self.meeting {
+            Some(meeting) => {
+                let spans = std::iter::successors(Some(meeting), |span| Some(span * 4));
+                for span in spans.take_while(|span| known.0 + span < done) {
+                    let phase = (done - span) % self.phases.len() as u64;
+                    if let Some(draw) = self.met(&self.phases[phase as usize], stream(done - span))
+                    {
+                        return draw;
+                    }
+                }
+            }
+            None if known.0 < done - done % BLOCK => {
+                known = (done - done % BLOCK, self.before_block(done / BLOCK));
+            }
+            None => {}
+        }
+        self.played(known.1, stream(known.0))
+    }
+
+    fn played(&self, before: Draw, stream: impl Iterator<Item = Counter>) -> Draw {
+        let automaton = &self.automaton;
+        stream.fold(before, |draw, at| automaton.next(draw, automaton.interval(at.random_bits())))
+    }
+
+    /// Where the games from all these `states` end, if they have met.
+    fn met(&self, states: &[Draw], mut stream: impl Iterator<Item = Counter>) -> Option<Draw> {
+        let (automaton, mut games, mut count) = (&self.automaton, [0; MOST_STATES], states.len());
+        games[..count].copy_from_slice(states);
+        while count > 1 {
+            let interval = automaton.interval(stream.next()?.random_bits());
+            let mut is_taken = [0u64; MOST_STATES.div_ceil(64)];
+            for game in 0..std::mem::take(&mut count) {
+                let draw = automaton.next(games[game], interval);
+                let (word, bit) = (automaton.state(draw) / 64, 1 << (automaton.state(draw) % 64));
+                games[count] = draw;
+                count += usize::from(is_taken[word] & bit == 0);
+                is_taken[word] |= bit;
+            }
+        }
+        Some(self.played(games[0], stream))
+    }
+
+    fn before_block(&self, block: u64) -> Draw {
+        let mut blocks = self.blocks.lock().unwrap_or_else(PoisonError::into_inner);
+        for last in blocks.len() as u64 - 1..block {
+            let stream = counters(self.seed, last * BLOCK).take(BLOCK as usize);
+            let next = self.played(blocks[last as usize], stream);
+            blocks.push(next);
+        }
+        blocks[block as usize]
+    }
+}
