@@ -75,6 +75,32 @@ pub fn orbit(bench: &Bench) -> Outcome<()> {
     bench.compare("`mavares-4a`, 1e10 steps, CPU", 1, &own("1e10", "cpu"), "", None).map(drop)
 }
 
+/// Each restricted game, beside the same game without its rule.
+pub fn rules(bench: &Bench) -> Outcome<()> {
+    let games = [
+        ("square-no-repeat", "forbid=auto", "forbid=[0]"),
+        ("pentagon-star", "forbid_after_repeat=auto", "forbid_after_repeat=[1,-1]"),
+        (
+            "sierpinski-equilateral",
+            "transitions=auto",
+            "transitions=[[1,2,3.3],[0,1,1.7],[2.9,1,0]]",
+        ),
+        ("mavares-4a", "forbid=auto", "forbid=[0]"),
+        ("mavares-4a", "forbid_second=auto", "forbid_second=[0,5]"),
+    ];
+    for (backend, device, samples) in [("cpu", "CPU", "5e8"), ("gpu", "shaders", "1e8")] {
+        for (name, free, ruled) in games {
+            let kind = Scene::preset(name)?.kind();
+            let run = |rule: &str| {
+                format!("{name} --set {kind}.{rule} --backend {backend} --samples {samples}")
+            };
+            let work = format!("`{name}`, `{ruled}`, {samples} samples, {device}");
+            bench.compare(&work, 3, &run(ruled), "no rule", Some(bench.frond(&run(free))))?;
+        }
+    }
+    Ok(())
+}
+
 /// The slowest of several places on each figure.
 pub fn zoom(bench: &Bench) -> Outcome<()> {
     for name in ["fern", "bare-tree", "sierpinski"] {

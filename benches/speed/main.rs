@@ -23,6 +23,7 @@ const GROUPS: [(&str, Group); 19] = [
     ("scaling", chaos::scaling),
     ("writing", chaos::writing),
     ("orbit", chaos::orbit),
+    ("rules", chaos::rules),
     ("attractor-zoom", chaos::zoom),
     ("large", chaos::large),
     ("flames", flames::beside_flam3),

@@ -12,6 +12,9 @@ use crate::math::stream::BLOCK;
 /// slots, so a kernel chooses as it does without rules. Its low bits are the next state's [`ROW`].
 pub type Draw = u32;
 
+/// A number for each step of a block of the random stream.
+pub type Block = [u32; BLOCK as usize];
+
 const ROW_BITS: u32 = 22;
 
 /// The bits of a [`Draw`] that say where its state's row begins.
@@ -22,6 +25,9 @@ pub const MOST_STATES: usize = limits::TWO_THROW_TARGETS.pow(2);
 
 /// Equal intervals need no search, so up to this many are used where fewer unequal ones would do.
 const MOST_EVEN: usize = 1024;
+
+/// Most tables fit in this many places. Sixteen bits then index them, with no bound to check.
+const SHORT: usize = 1 << 16;
 
 const _: () = {
     let one_throw = limits::RULED_MAPS.pow(2).next_power_of_two() * limits::RULED_MAPS;
@@ -48,7 +54,7 @@ impl Automaton {
     pub fn new(graph: &Graph, slots: usize) -> Self {
         let intervals = intervals(graph);
         let width = intervals.lasts().len().next_power_of_two().ilog2();
-        let mut table = vec![0; graph.states().next_power_of_two() << width];
+        let mut table = vec![0; (graph.states().next_power_of_two() << width).max(SHORT)];
         for (state, row) in table.chunks_mut(1 << width).take(graph.states()).enumerate() {
             let edges = graph.leaving(state);
             for (draw, last) in row.iter_mut().zip(intervals.lasts()) {
@@ -95,33 +101,71 @@ impl Automaton {
         self.table[(before | interval) as usize & (self.table.len() - 1)]
     }
 
-    /// The throws of a whole block that follows `before`.
-    ///
-    /// Each look-up waits for the last, so the block is played in several runs at once, all from the
-    /// same guess. Each run is then played again from its true state, until it meets what it guessed.
+    /// [`Self::next`], but quicker, if the table is short.
     #[inline(always)]
-    pub fn play(
-        &self,
-        before: Draw,
-        intervals: &[u32; BLOCK as usize],
-        draws: &mut [Draw; BLOCK as usize],
-    ) {
-        const RUNS: usize = 8;
-        const LENGTH: usize = BLOCK as usize / RUNS;
-        let mut latest = [before; RUNS];
-        for step in 0..LENGTH {
-            for (run, draw) in latest.iter_mut().enumerate() {
-                *draw = self.next(*draw, intervals[run * LENGTH + step]);
-                draws[run * LENGTH + step] = *draw;
+    fn quick_next(&self) -> Option<impl Fn(Draw, u32) -> Draw> {
+        let table: &[Draw; SHORT] = self.table.as_slice().try_into().ok()?;
+        Some(move |before: Draw, interval: u32| table[usize::from((before | interval) as u16)])
+    }
+
+    /// Turns the intervals of several games into their draws. `steps` has one for each game in turn,
+    /// and begins with the draws before them.
+    #[inline(always)]
+    pub fn play_abreast(&self, games: usize, steps: &mut [u32]) {
+        match self.quick_next() {
+            Some(next) => play_abreast(next, games, steps),
+            None => play_abreast(|draw, interval| self.next(draw, interval), games, steps),
+        }
+    }
+
+    /// The throws of a whole block that follows `before`.
+    #[inline(always)]
+    pub fn play_block(&self, before: Draw, intervals: &Block, draws: &mut Block) {
+        match self.quick_next() {
+            Some(next) => play_block(next, before, intervals, draws),
+            None => {
+                play_block(|draw, interval| self.next(draw, interval), before, intervals, draws)
             }
         }
-        for first in (LENGTH..BLOCK as usize).step_by(LENGTH) {
-            let mut draw = draws[first - 1];
-            for step in first..first + LENGTH {
-                draw = self.next(draw, intervals[step]);
-                if std::mem::replace(&mut draws[step], draw) == draw {
-                    break;
-                }
+    }
+}
+
+#[inline(always)]
+fn play_abreast(next: impl Fn(Draw, u32) -> Draw, games: usize, steps: &mut [u32]) {
+    let mut steps = steps.chunks_exact_mut(games);
+    let Some(mut before) = steps.next() else { return };
+    for step in steps {
+        for game in 0..games {
+            step[game] = next(before[game], step[game]);
+        }
+        before = step;
+    }
+}
+
+/// Each look-up waits for the last, so the block is played in several runs at once, all from the
+/// same guess. Each run is then played again from its true state, until it meets what it guessed.
+#[inline(always)]
+fn play_block(
+    next: impl Fn(Draw, u32) -> Draw,
+    before: Draw,
+    intervals: &Block,
+    draws: &mut Block,
+) {
+    const RUNS: usize = 8;
+    const LENGTH: usize = BLOCK as usize / RUNS;
+    let mut latest = [before; RUNS];
+    for step in 0..LENGTH {
+        for (run, draw) in latest.iter_mut().enumerate() {
+            *draw = next(*draw, intervals[run * LENGTH + step]);
+            draws[run * LENGTH + step] = *draw;
+        }
+    }
+    for first in (LENGTH..BLOCK as usize).step_by(LENGTH) {
+        let mut draw = draws[first - 1];
+        for step in first..first + LENGTH {
+            draw = next(draw, intervals[step]);
+            if std::mem::replace(&mut draws[step], draw) == draw {
+                break;
             }
         }
     }

@@ -8,7 +8,7 @@ use glam::DAffine2;
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::figures::affine::analysis::automaton::Draw;
+use crate::figures::affine::analysis::automaton::Block;
 use crate::figures::affine::analysis::chain::{Chain, Die};
 use crate::figures::affine::analysis::coupling::Coupling;
 use crate::figures::affine::plan::offsets::Term;
@@ -85,9 +85,9 @@ fn reduce<T>(
 ) {
     let (length, mut block) = (segments.length as usize, [0; BLOCK as usize]);
     let blocks = results.chunks_mut(BLOCK as usize / length);
-    let mut draw = segments.chain.coupling().map_or(0, |coupling| coupling.after(first));
+    let mut draws = [segments.chain.coupling().map_or(0, |coupling| coupling.after(first)); _];
     for (index, results) in (first..).step_by(BLOCK as usize).zip(blocks) {
-        places.find(index, &mut draw, &mut block);
+        places.find(index, &mut draws, &mut block);
         let groups = results.as_chunks_mut().0.iter_mut().zip(block.chunks(ABREAST * length));
         for (results, chosen) in groups {
             *results = of(std::array::from_fn(|own| &chosen[own * length..][..length]));
@@ -125,7 +125,7 @@ struct Places<'a> {
     /// Every slot's highest random number but the last's, as [`signed`] gives them, if they are few.
     boundaries: Option<Vec<i32>>,
     /// Each step's place for slot 0.
-    rows: [u32; BLOCK as usize],
+    rows: Block,
 }
 
 impl<'a> Places<'a> {
@@ -143,10 +143,11 @@ impl<'a> Places<'a> {
         }
     }
 
-    /// The places of the block from the step `index` on. `draw` carries the state of any rules along.
+    /// The places of the block from the step `index` on. Under rules, `draws` are those of the block
+    /// before, and become its own.
     #[inline(always)]
-    fn find(&self, index: u64, draw: &mut Draw, places: &mut [u32; BLOCK as usize]) {
-        const NO_ROWS: &[u32; BLOCK as usize] = &[0; BLOCK as usize];
+    fn find(&self, index: u64, draws: &mut Block, places: &mut Block) {
+        const NO_ROWS: &Block = &[0; BLOCK as usize];
         if let Die::Given(slots) = &self.chain.die {
             // Past the last choice nothing is drawn, so any slot will do.
             let slots = slots.iter().skip(index as usize).chain(std::iter::repeat(&0));
@@ -159,18 +160,16 @@ impl<'a> Places<'a> {
         let rows = if coupling.is_some() { NO_ROWS } else { &self.rows };
         self.choose(Counter::at(self.chain.seed, index), rows, places);
         if let Some(Coupling { automaton, .. }) = coupling {
-            let mut draws = [0; BLOCK as usize];
-            automaton.play(*draw, places, &mut draws);
-            *draw = draws[draws.len() - 1];
+            automaton.play_block(draws[draws.len() - 1], places, draws);
             for ((place, row), draw) in places.iter_mut().zip(&self.rows).zip(draws) {
-                *place = row + automaton.slot(draw);
+                *place = row + automaton.slot(*draw);
             }
         }
     }
 
     /// Adds a whole block's choices to `rows`, in loops that the compiler turns into vector code.
     #[inline(always)]
-    fn choose(&self, counter: Counter, rows: &[u32], places: &mut [u32; BLOCK as usize]) {
+    fn choose(&self, counter: Counter, rows: &[u32], places: &mut Block) {
         const WIDTH: usize = 64;
         let mut states: [u32; WIDTH] = std::array::from_fn(|step| counter.skip(step as u32).state);
         let leap = counter.stride.wrapping_mul(WIDTH as u32);

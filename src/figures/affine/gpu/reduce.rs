@@ -74,9 +74,10 @@ impl Kernel {
 }
 
 impl GpuReducer {
-    /// `None` where the maps differ in their linear parts, which need the host's f64.
+    /// `None` where the maps differ in their linear parts, which need the host's f64, and for given
+    /// choices, which only the host has.
     pub fn new(gpu: &Arc<Gpu>, segments: &Arc<Segments>) -> Option<Self> {
-        segments.offsets.is_some().then(|| Self {
+        (segments.offsets.is_some() && !segments.chain.is_given()).then(|| Self {
             gpu: gpu.clone(),
             segments: segments.clone(),
             kernel: None,

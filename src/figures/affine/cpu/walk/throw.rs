@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::run::{RUN, Run, WIDEST, Walkers, mix};
+use super::run::{RUN, Run, Walkers, mix};
 use crate::figures::affine::analysis::automaton::Automaton;
 
 /// Puts the walkers' next `count` draws in `run`. It leaves their random streams where they are.
@@ -26,13 +26,9 @@ pub fn throw<S: Simd>(
         }
         None => automaton.intervals.slots(random_bits, draws),
     }
-    let mut latest = [0; WIDEST];
-    walkers.draw.store_slice(&mut latest[..lanes]);
-    for step in draws.chunks_exact_mut(lanes) {
-        for (draw, latest) in step.iter_mut().zip(&mut latest) {
-            *latest = automaton.next(*latest, *draw);
-            *draw = *latest;
-        }
+    for (draw, before) in draws.iter_mut().zip(walkers.draw.as_slice()) {
+        *draw = automaton.next(*before, *draw);
     }
-    walkers.draw = S::u32s::from_slice(state.token(), &latest[..lanes]);
+    automaton.play_abreast(lanes, draws);
+    walkers.draw = S::u32s::from_slice(state.token(), &draws[count - lanes..]);
 }
