@@ -17,7 +17,7 @@ use timing::{Bench, Outcome};
 
 type Group = fn(&Bench) -> Outcome<()>;
 
-const GROUPS: [(&str, Group); 19] = [
+const GROUPS: [(&str, Group); 20] = [
     ("fern", chaos::fern),
     ("atomics", atomics::fern),
     ("scaling", chaos::scaling),

@@ -30,7 +30,7 @@ fn each_cell_of_a_genome_counts_one_run_of_bases() {
         "render.size=16; view.center=[0.5, 0.5]; view.height=1; game.start=[0.3, 0.3]",
     );
     let scene = scene.with_choices_from("genome.fa", fasta.as_bytes()).unwrap();
-    // The start lies where the bases G, A, A, G, A would have put it, the latest last.
+    // The start lies in the cell where the bases A, G and A would have put it.
     let mut truth = vec![0; 256];
     for run in format!("AGA{bases}").as_bytes().windows(4) {
         let bits = |high: &[u8]| {
@@ -66,7 +66,14 @@ fn choices_steer_a_non_hyperbolic_game() {
 #[test]
 fn choices_are_read_however_they_are_written() {
     let game = scene("chaos-game", "");
-    for text in ["2,1,3,3", "2133", "2 1 33", "[2, 1,\n3, 3]", "# Monday\n2\n1\t3;3 # done\n"] {
+    for text in [
+        "2,1,3,3",
+        "2133",
+        "2 1 33",
+        "[2, 1,\n3, 3]",
+        "# Monday\n2\n1\t3;3 # done\n",
+        "\"2\";1\n;3.0\n3.000e+00\n",
+    ] {
         assert_eq!(maps(&game.with_choices(text).unwrap()), [2, 1, 3, 3], "{text}");
     }
     for value in ["[2, 1, 3, 3]", "2133", "'2133'"] {
@@ -89,8 +96,10 @@ fn choices_are_read_however_they_are_written() {
         ("1,2,5", "5 as throw 3"),
         ("1,12", "no map 12"),
         ("0", "no map 0"),
-        ("1 2\n3 x\n", "`x` is not part of a whole number"),
-        ("1.5\n", "`.` is not part"),
+        ("1 2\n3 x\n", "not a whole number"),
+        ("1.5\n", "not a whole number"),
+        ("1,#N/A,2\n", "not a whole number"),
+        ("1\n#DIV/0!\n", "not a whole number"),
         (">protein\nMEL\n", "`E` is not a base"),
         ("GATTACA", "need 4 maps"),
         ("# none\n", "has no choices"),

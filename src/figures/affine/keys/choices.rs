@@ -21,6 +21,9 @@ const UNKNOWN: u8 = b'N';
 /// IUPAC's letters for a base that is in doubt, and the marks for a gap or an end.
 const DOUBTFUL: &str = "NRYKMSWBDHVX-.*";
 
+const FORMS: &str =
+    "choices are the maps' numbers, as in 2 1 3, or the letters A, C, G and T; # begins a comment";
+
 /// Whether `text` is throws, and not the name of a file that has them.
 fn is_inline(text: &str) -> bool {
     text.contains('\n')
@@ -52,34 +55,14 @@ pub fn inline(tree: &mut Node, key: &str, folder: &Path) -> Result<Option<PathBu
 
 /// The throws of a file on one line, without its headers and comments.
 pub fn bare(file: &Place) -> Result<String> {
-    let lines = file.text().lines().filter(|line| !line.trim_start().starts_with(['>', ';']));
-    let lines = lines.map(|line| line.split('#').next().unwrap_or_default());
-    let has_headers = file.text().lines().any(|line| line.trim_start().starts_with('>'));
-    let first = lines.clone().flat_map(str::chars).find(|letter| letter.is_alphanumeric());
-    let has_bases = has_headers || first.is_some_and(char::is_alphabetic);
-    // With commas, each number is whole. Without them, its digits may be throws of their own.
-    let gap = if lines.clone().any(|line| line.contains(',')) { ',' } else { ' ' };
-    let mut throws = String::new();
-    for word in lines.flat_map(|line| line.split(is_gap)).filter(|word| !word.is_empty()) {
-        if !has_bases && !throws.is_empty() {
-            throws.push(gap);
-        }
-        for (at, letter) in word.char_indices() {
-            throws.push(match letter.to_ascii_uppercase() {
-                digit @ '0'..='9' if !has_bases => digit,
-                'U' if has_bases => 'T',
-                base @ ('A' | 'C' | 'G' | 'T') if has_bases => base,
-                other if has_bases && DOUBTFUL.contains(other) => UNKNOWN.into(),
-                _ => {
-                    let what = if has_bases { "a base" } else { "part of a whole number" };
-                    let error = file.of(&word[at..at + letter.len_utf8()]);
-                    return Err(error.error(format!("`{letter}` is not {what}")).help(
-                        "choices are the maps' numbers, as in 2 1 3, or the letters A, C, G and T; # begins a comment",
-                    ));
-                }
-            });
-        }
-    }
+    let lines = || file.text().lines().map(uncommented);
+    let first =
+        lines().flat_map(str::chars).find(|letter| letter.is_alphanumeric() || *letter == '>');
+    let throws = match first {
+        Some('0'..='9') => numbers(file, lines())?,
+        // In FASTA, these begin a record's name and a remark.
+        _ => bases(file, lines().filter(|line| !line.trim_start().starts_with(['>', ';'])))?,
+    };
     let origin = &file.source.name;
     match throws.len() {
         0 => Err(file.with_span(0..0).error(format!("{origin} has no choices"))),
@@ -91,8 +74,54 @@ pub fn bare(file: &Place) -> Result<String> {
     }
 }
 
+/// A spreadsheet's error, such as #N/A, is no comment: it stands where a throw was meant to be.
+fn uncommented(line: &str) -> &str {
+    let is_comment = |rest: &str| {
+        let word = rest.split(is_gap).next().unwrap_or_default();
+        word != "#N/A" && !(word.ends_with(['!', '?']) && word == word.to_uppercase())
+    };
+    line.find('#').filter(|at| is_comment(&line[*at..])).map_or(line, |at| &line[..at])
+}
+
 fn is_gap(letter: char) -> bool {
-    letter.is_whitespace() || ",;[]".contains(letter)
+    letter.is_whitespace() || ",;[]\"".contains(letter)
+}
+
+/// Commas between them say that each is whole. Spaces let each digit be a throw, among few maps.
+fn numbers<'a>(file: &Place, lines: impl Iterator<Item = &'a str> + Clone) -> Result<String> {
+    let gap = if lines.clone().any(|line| line.contains([',', ';', '.'])) { ',' } else { ' ' };
+    let mut throws = String::new();
+    for word in lines.flat_map(|line| line.split(is_gap)).filter(|word| !word.is_empty()) {
+        throws.extend((!throws.is_empty()).then_some(gap));
+        if word.bytes().all(|byte| byte.is_ascii_digit()) {
+            throws.push_str(word);
+            continue;
+        }
+        // numpy writes 2 as 2.000e+00.
+        let whole =
+            word.parse().ok().filter(|it: &f64| it.fract() == 0.0 && (0.0..1e9).contains(it));
+        let fault = || file.of(word).error("this choice is not a whole number").help(FORMS);
+        throws.push_str(&whole.ok_or_else(fault)?.to_string());
+    }
+    Ok(throws)
+}
+
+fn bases<'a>(file: &Place, lines: impl Iterator<Item = &'a str>) -> Result<String> {
+    let mut throws = String::new();
+    for word in lines.flat_map(|line| line.split(is_gap)) {
+        for (at, letter) in word.char_indices() {
+            throws.push(match letter.to_ascii_uppercase() {
+                'U' => 'T',
+                base @ ('A' | 'C' | 'G' | 'T') => base,
+                other if DOUBTFUL.contains(other) => UNKNOWN.into(),
+                _ => {
+                    let place = file.of(&word[at..at + letter.len_utf8()]);
+                    return Err(place.error(format!("`{letter}` is not a base")).help(FORMS));
+                }
+            });
+        }
+    }
+    Ok(throws)
 }
 
 /// Each throw, from 0, among so many `maps`.
