@@ -49,6 +49,8 @@ pub struct Slider {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Scale {
     Linear,
+    /// The same, with a second slider near this value for the distance from it, by its logarithm.
+    Critical(f64),
     Whole,
     /// Whole numbers, by their logarithm.
     Count,

@@ -6,6 +6,7 @@ use glam::{DMat2, DVec2, dvec2};
 use crate::document::scene::Scene;
 use crate::figures::escape::plan::lattice::reference_offset;
 use crate::math::big::{self, Big};
+use crate::math::bounds::Bounds;
 use crate::math::expr::Value;
 use crate::scene::write::quoted;
 
@@ -31,6 +32,26 @@ impl Camera {
             turn: scene.settings.view.turn(),
             rect,
         })
+    }
+
+    /// A view that holds a circle, turned as `scene` is. `None` if that has no size.
+    pub fn around(scene: &Scene, center: DVec2, radius: f64, rect: Rect) -> Option<Self> {
+        let height = 2.3 * radius * f64::from(rect.height() / rect.width()).max(1.0);
+        (height.is_normal() && center.is_finite()).then(|| Self {
+            center: Value { re: big::from_f64(center.x), im: big::from_f64(center.y) },
+            height: big::from_f64(height),
+            turn: scene.settings.view.turn(),
+            rect,
+        })
+    }
+
+    /// The share of the rectangle round `bounds` that is in view. A line counts by its length.
+    pub fn share_shown(&self, bounds: Bounds) -> f32 {
+        let Bounds { min, max } = bounds;
+        let corners = [min, dvec2(min.x, max.y), max, dvec2(max.x, min.y)];
+        let whole = Rect::from_points(&corners.map(|corner| self.to_window(corner))).expand(0.5);
+        let shown = whole.intersect(self.rect).size().max(Vec2::ZERO) / whole.size();
+        shown.x * shown.y
     }
 
     /// A step across the window, as one in the plane, in units of the view's height.

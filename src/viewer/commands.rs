@@ -4,7 +4,6 @@ use egui::{Key, Modifiers, Rect, Vec2};
 
 use super::canvas::Canvas;
 use super::exports;
-use super::lesson::Lesson;
 use super::session::{Session, WindowRequest};
 use crate::device::Device;
 
@@ -17,8 +16,13 @@ pub enum Command {
     Probe,
     Lesson,
     Throw,
+    /// A map of the user's own choosing, from 0.
+    Choose(usize),
     Play,
     Reset,
+    Fit,
+    /// The controls and marks, by a factor, or else back to their usual size.
+    Enlarge(Option<f32>),
     Undo,
     Redo,
     Save,
@@ -35,7 +39,7 @@ const NONE: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
 
 /// A key with more modifiers comes before the same key with fewer.
-pub const KEYS: [(Modifiers, Key, Command); 28] = [
+pub const KEYS: [(Modifiers, Key, Command); 42] = [
     (CTRL.plus(Modifiers::SHIFT), Key::Z, Command::Redo),
     (CTRL, Key::Y, Command::Redo),
     (CTRL, Key::Z, Command::Undo),
@@ -43,6 +47,10 @@ pub const KEYS: [(Modifiers, Key, Command); 28] = [
     (CTRL, Key::E, Command::Export),
     (CTRL, Key::Q, Command::Quit),
     (CTRL, Key::F12, Command::LoseDevice),
+    (CTRL, Key::Plus, Command::Enlarge(Some(1.25))),
+    (CTRL, Key::Equals, Command::Enlarge(Some(1.25))),
+    (CTRL, Key::Minus, Command::Enlarge(Some(0.8))),
+    (CTRL, Key::Num0, Command::Enlarge(None)),
     (NONE, Key::Q, Command::Quit),
     (NONE, Key::H, Command::Help),
     (NONE, Key::F1, Command::Help),
@@ -52,8 +60,18 @@ pub const KEYS: [(Modifiers, Key, Command); 28] = [
     (NONE, Key::J, Command::Probe),
     (NONE, Key::T, Command::Lesson),
     (NONE, Key::Space, Command::Throw),
+    (NONE, Key::Num1, Command::Choose(0)),
+    (NONE, Key::Num2, Command::Choose(1)),
+    (NONE, Key::Num3, Command::Choose(2)),
+    (NONE, Key::Num4, Command::Choose(3)),
+    (NONE, Key::Num5, Command::Choose(4)),
+    (NONE, Key::Num6, Command::Choose(5)),
+    (NONE, Key::Num7, Command::Choose(6)),
+    (NONE, Key::Num8, Command::Choose(7)),
+    (NONE, Key::Num9, Command::Choose(8)),
     (NONE, Key::P, Command::Play),
     (NONE, Key::R, Command::Reset),
+    (NONE, Key::Home, Command::Fit),
     (NONE, Key::F, Command::Fullscreen),
     (NONE, Key::F11, Command::Fullscreen),
     (NONE, Key::Escape, Command::Dismiss),
@@ -66,15 +84,17 @@ pub const KEYS: [(Modifiers, Key, Command); 28] = [
     (NONE, Key::Minus, Command::Move(0.0, 0.0, 0.5)),
 ];
 
-pub const HELP: [(&str, &str); 14] = [
+pub const HELP: [(&str, &str); 16] = [
     ("Drag, or arrows", "Pan"),
     ("Wheel, pinch, + and -", "Zoom"),
-    ("R", "Reset the view"),
+    ("R, Home", "Reset the view, fit the figure"),
     ("Ctrl+Z, Ctrl+Y", "Undo, redo"),
     ("G", "Gallery"),
     ("C", "Show or hide the controls"),
+    ("Ctrl and +, - or 0", "Larger or smaller controls"),
     ("E", "Drag the maps or vertices"),
     ("T, then Space or P", "Play the chaos game throw by throw"),
+    ("1 to 9", "Your own throw, in that game"),
     ("J", "The orbit and Julia set under the cursor"),
     ("Ctrl+S, Ctrl+E", "Save the scene, export a PNG"),
     ("Drop a file", "Open it, and reload it when it changes"),
@@ -93,6 +113,10 @@ impl Command {
             Self::Handles => layout.handles ^= true,
             Self::Probe => layout.probe ^= true,
             Self::Reset => session.reset_view(),
+            Self::Fit => session.fit_view(),
+            Self::Enlarge(by) => {
+                layout.scale = by.map_or(1.0, |by| (layout.scale * by).clamp(0.5, 4.0))
+            }
             Self::Undo => session.travel(true),
             Self::Redo => session.travel(false),
             Self::Fullscreen => session.wish = Some(WindowRequest::Fullscreen(None)),
@@ -105,10 +129,12 @@ impl Command {
                 (layout.help, layout.gallery, session.notice) = (false, false, None)
             }
             Self::Dismiss => session.wish = Some(WindowRequest::Fullscreen(Some(false))),
-            Self::Lesson => session.lesson = session.lesson.is_none().then(Lesson::default),
-            Self::Play => session.lesson.get_or_insert_default().is_playing ^= true,
+            Self::Lesson if session.lesson.is_some() => session.lesson = None,
+            Self::Lesson => _ = session.lesson(),
+            Self::Choose(map) => session.throw_own(map),
+            Self::Play => session.lesson().is_playing ^= true,
             Self::Throw => {
-                let lesson = session.lesson.get_or_insert_default();
+                let lesson = session.lesson();
                 (lesson.throws, lesson.is_playing) = (lesson.throws.floor() + 1.0, false);
             }
             Self::Save => {
@@ -124,9 +150,10 @@ impl Command {
                     .camera(session, rect)
                     .map(|camera| camera.settings())
                     .unwrap_or_default();
-                let begun = session
-                    .scene()
-                    .with_all(view)
+                let (scene, lesson) = (session.scene(), session.lesson.as_ref());
+                let begun = lesson
+                    .map_or_else(|| Ok(scene.clone()), |lesson| lesson.as_shown(scene))
+                    .and_then(|scene| scene.with_all(view))
                     .and_then(|scene| session.exports.begin(&scene, rect.aspect_ratio(), device));
                 session.notice = begun.err().map(|error| Err(error.to_string()));
             }

@@ -105,6 +105,8 @@ impl Graphics {
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
         context.set_fonts(fonts());
+        // The interface sets the scale, since it also follows the size of the window.
+        context.options_mut(|options| options.zoom_with_keyboard = false);
         // Brighter than egui's own, to be read from the back of a room.
         context.all_styles_mut(|style| {
             style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(200)

@@ -17,11 +17,16 @@ const MOST: usize = 64;
 
 const RADIUS: f32 = 9.0;
 
+/// Vertices that all lie within so many points of each other get a view of their own.
+const CROWDED: f32 = 6.0 * RADIUS;
+
 #[derive(Default)]
 pub struct Handles {
     /// The rectangle whose images are the frames, with the scene that it is for. It is held still
     /// while the figure changes under the cursor.
     base: Option<(u64, Bounds)>,
+    /// The circle that such a view holds. It too is held still while a vertex is dragged.
+    lens: Option<(DVec2, f64)>,
     /// From 0.
     pub selected: usize,
 }
@@ -41,9 +46,12 @@ impl Handles {
             .filter(|base| base.0 == document)
             .or_else(|| Some((document, plump(extent?))));
         let mut edited = None;
+        let lens = self.lens(ui, session.scene(), &system.vertices, camera);
         if !system.vertices.is_empty() {
             for (index, vertex) in system.vertices.iter().enumerate().take(MOST) {
-                if let Some(moved) = self.knob(ui, camera, (index, 0), *vertex) {
+                if let Some(moved) =
+                    self.knob(ui, lens.as_ref().unwrap_or(camera), (index, 0), *vertex)
+                {
                     let mut vertices = system.vertices.clone();
                     vertices[index] = moved;
                     edited = Some(with_vertices(session.scene(), &vertices));
@@ -59,8 +67,47 @@ impl Handles {
         }
         // The view is pinned, or framing would move the picture away from the cursor.
         if let Some(edited) = edited {
-            session.edit("handles", edited.and_then(|scene| scene.with_all(camera.settings())));
+            let pinned = if lens.is_some() { Vec::new() } else { camera.settings() };
+            session.edit("handles", edited.and_then(|scene| scene.with_all(pinned)));
         }
+    }
+
+    /// A close view of the `vertices` in a corner of the picture, if they are crowded in its own.
+    fn lens(
+        &mut self,
+        ui: &Ui,
+        scene: &Scene,
+        vertices: &[DVec2],
+        camera: &Camera,
+    ) -> Option<Camera> {
+        if ui.ctx().dragged_id().is_none() {
+            let places = Vec::from_iter(vertices.iter().map(|vertex| camera.to_window(*vertex)));
+            let bounds = Bounds::around(vertices.iter().copied());
+            let is_crowded =
+                vertices.len() > 1 && Rect::from_points(&places).size().max_elem() < CROWDED;
+            self.lens = is_crowded.then(|| (bounds.center(), bounds.half_size().length()));
+        }
+        let ((center, radius), side) = (self.lens?, camera.rect.size().min_elem() * 0.4);
+        let corner = camera.rect.right_bottom() - Vec2::splat(side + 12.0);
+        let lens =
+            Camera::around(scene, center, radius, Rect::from_min_size(corner, Vec2::splat(side)))?;
+        let (painter, ink) = (ui.painter_at(camera.rect), colors::ink(scene));
+        painter.rect(
+            lens.rect,
+            4.0,
+            colors::background(scene),
+            Stroke::new(1.0, ink),
+            egui::StrokeKind::Outside,
+        );
+        let font = FontId::proportional(13.0);
+        painter.text(
+            corner + Vec2::splat(6.0),
+            Align2::LEFT_TOP,
+            "The vertices, enlarged",
+            font,
+            ink,
+        );
+        Some(lens)
     }
 
     /// The numbered knob moves a frame. The square one turns and scales it, and the small ones

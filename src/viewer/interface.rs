@@ -6,17 +6,21 @@ use egui::{Align2, CentralPanel, Color32, FontId, Rect, RichText, Sense, Ui, Vec
 
 use super::canvas::{self, Canvas};
 use super::colors;
-use super::commands::{HELP, KEYS};
+use super::commands::{Command, HELP, KEYS};
 use super::gallery::Gallery;
 use super::graphics::{Graphics, Textures};
 use super::handles::Handles;
-use super::lesson::Lesson;
+use super::lesson::{self, Lesson};
 use super::panel::{self, Panel};
 use super::probe::Probe;
 use super::session::Session;
+use super::status;
 use super::worker::{Waker, Worker};
 use crate::device::Device;
 use crate::document::scene::Scene;
+
+/// In a window of more points than this from top to bottom, the controls grow with it.
+const USUAL_HEIGHT: f32 = 1080.0;
 
 pub struct Interface {
     device: Device,
@@ -62,6 +66,9 @@ impl Interface {
     }
 
     pub fn show(&mut self, ui: &mut Ui, textures: &mut Textures<'_>, session: &mut Session) {
+        let height = ui.ctx().viewport_rect().height() * ui.ctx().zoom_factor();
+        let quarters = (4.0 * height / USUAL_HEIGHT).round().max(4.0);
+        ui.ctx().set_zoom_factor(quarters / 4.0 * session.layout.scale);
         self.canvas.collect();
         self.canvas.handle_failure(session, self.rect);
         let mut commands = Vec::new();
@@ -107,6 +114,7 @@ impl Interface {
             }
         } else {
             CentralPanel::no_frame().show(ui, |ui| self.picture(ui, textures, session));
+            self.hint(ui, session);
         }
         self.messages(ui, session);
     }
@@ -127,15 +135,22 @@ impl Interface {
         if !session.scene().film().has_samples() || session.scene().system().is_err() {
             session.lesson = None;
         }
+        if let Some(lesson) = &mut session.lesson {
+            lesson.advance(ui.input(|input| input.stable_dt.min(0.2)).into());
+            session.lesson();
+        }
         let (painter, camera) = (ui.painter_at(rect), self.canvas.camera(session, rect));
         self.canvas.paint(&painter, textures, camera.as_ref(), rect, session.revision.document);
 
         let scene = session.scene().clone();
-        if let (Some(lesson), Some(camera)) = (&mut session.lesson, &camera) {
-            lesson.advance(ui.input(|input| input.stable_dt.min(0.2)).into());
-            lesson.paint(&painter, &scene, session.revision.content, camera);
+        if let (Some(lesson), Some(camera)) = (&session.lesson, &camera) {
+            lesson.paint(&painter, &scene, camera);
             if lesson.is_playing {
                 ui.ctx().request_repaint();
+            }
+            let click = response.interact_pointer_pos().filter(|_| response.clicked());
+            if let Some(place) = click.filter(|_| lesson.throws < 1.0) {
+                session.edit("start", lesson::edits::starting_at(&scene, camera.to_plane(place)));
             }
         }
         match (&camera, scene.escape()) {
@@ -171,33 +186,24 @@ impl Interface {
     }
 
     fn status(&self, ui: &mut Ui, session: &Session) {
-        ui.horizontal(|ui| {
-            let cursor = ui
-                .input(|input| input.pointer.hover_pos())
-                .filter(|cursor| self.rect.contains(*cursor));
-            if let Some(camera) =
-                self.canvas.camera(session, self.rect).filter(|_| self.rect.is_positive())
-            {
-                ui.monospace(camera.describe(cursor.unwrap_or(self.rect.center())));
+        let cursor = ui.input(|input| input.pointer.hover_pos());
+        let cursor = cursor.filter(|cursor| self.rect.contains(*cursor));
+        let camera = self.canvas.camera(session, self.rect).filter(|_| self.rect.is_positive());
+        let place = camera.map(|camera| camera.describe(cursor.unwrap_or(self.rect.center())));
+        status::show(ui, place, &self.canvas.status, &self.device.name());
+    }
+
+    /// Offers to bring back a figure that an edit has moved out of view.
+    fn hint(&self, ui: &Ui, session: &mut Session) {
+        if session.demo.is_some() || !self.canvas.has_lost_the_figure(session, self.rect) {
+            return;
+        }
+        let area = egui::Area::new(ui.scope_id().with("hint")).pivot(Align2::CENTER_TOP);
+        area.fixed_pos(self.rect.center_top() + Vec2::new(0.0, 12.0)).show(ui.ctx(), |ui| {
+            let button = egui::Button::new("Most of the figure is out of view. Fit it (Home)");
+            if ui.add(button.wrap_mode(egui::TextWrapMode::Extend)).clicked() {
+                Command::Fit.obey(session, &self.canvas, self.rect, &self.device);
             }
-            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                let status = &self.canvas.status;
-                ui.label(self.device.name());
-                if let Some(progress) = status.progress {
-                    let share = if status.is_busy {
-                        format!("{}%   ", 100 * progress.done / progress.total.max(1))
-                    } else {
-                        String::new()
-                    };
-                    ui.separator();
-                    let rate = if status.rate < 1e6 {
-                        format!("{:.0}", status.rate)
-                    } else {
-                        format!("{:.1} million", status.rate / 1e6)
-                    };
-                    ui.label(format!("{share}{rate} {}/s", progress.unit));
-                }
-            });
         });
     }
 

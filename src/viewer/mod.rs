@@ -17,6 +17,7 @@ pub mod options;
 mod panel;
 mod probe;
 mod session;
+mod status;
 mod worker;
 
 use winit::event_loop::EventLoop;

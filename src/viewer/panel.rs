@@ -141,6 +141,11 @@ impl Panel<'_> {
             let play = if *is_playing { "Pause (P)" } else { "Play (P)" };
             self.buttons(ui, &[("Throw (Space)", Command::Throw), (play, Command::Play)]);
         }
+        let key = format!("{}.choices", self.session.scene().kind());
+        let has_choices = self.session.scene().system().is_ok_and(|it| it.choices.is_some());
+        if has_choices && ui.button("Throw at random again").clicked() {
+            self.session.set(&key, "auto");
+        }
     }
 
     fn colors(&mut self, ui: &mut Ui) {

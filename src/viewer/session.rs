@@ -5,7 +5,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use super::demo::Demo;
 use super::exports::Exports;
-use super::lesson::Lesson;
+use super::lesson::{self, Lesson};
 use super::options::Viewer;
 use super::worker::Revision;
 use crate::document::scene::Scene;
@@ -50,6 +50,8 @@ pub struct Layout {
     pub gallery: bool,
     pub handles: bool,
     pub probe: bool,
+    /// How much larger than usual the controls and marks are.
+    pub scale: f32,
 }
 
 pub struct Session {
@@ -57,6 +59,8 @@ pub struct Session {
     /// As it was opened, for a reset.
     original: Scene,
     pub revision: Revision,
+    /// Whether the figure has been edited since the view was last moved.
+    pub is_reshaped: bool,
     undos: Vec<(Scene, Scene)>,
     redos: Vec<(Scene, Scene)>,
     /// The first key of the last edit, and when that was.
@@ -83,6 +87,7 @@ impl Session {
             scene: options.scene.clone(),
             original: options.scene.clone(),
             revision: Revision::default(),
+            is_reshaped: false,
             undos: Vec::new(),
             redos: Vec::new(),
             gesture: None,
@@ -94,6 +99,7 @@ impl Session {
                 gallery: false,
                 handles: false,
                 probe: false,
+                scale: 1.0,
             },
             lesson: None,
             demo: options.is_demo.then(Demo::default),
@@ -108,7 +114,11 @@ impl Session {
 
     /// Shows `scene`, with nothing to undo.
     pub fn show(&mut self, scene: Scene) {
-        let is_same_content = scene.figure.is_same(&*self.scene.figure)
+        let is_same_figure = scene.figure.is_same(&*self.scene.figure);
+        if !is_same_figure || scene.settings.view != self.scene.settings.view {
+            self.is_reshaped = !is_same_figure;
+        }
+        let is_same_content = is_same_figure
             && scene.settings.style == self.scene.settings.style
             && scene.settings.sampling == self.scene.settings.sampling;
         self.revision.content += u64::from(!is_same_content);
@@ -166,6 +176,35 @@ impl Session {
         );
     }
 
+    /// Leaves the view to framing.
+    pub fn fit_view(&mut self) {
+        let keys = ["view.center", "view.height", "view.width", "view.zoom"];
+        self.edit("", self.scene.with_all(keys.map(|key| (key, "auto"))));
+    }
+
+    /// The lesson, which begins if there is none.
+    pub fn lesson(&mut self) -> &mut Lesson {
+        if self.lesson.is_none()
+            && self.scene.film().has_samples()
+            && let Some(moved) = lesson::edits::with_a_first_move(&self.scene)
+        {
+            self.edit("", moved);
+        }
+        let lesson = self.lesson.get_or_insert_default();
+        lesson.follow(&self.scene, self.revision.content);
+        lesson
+    }
+
+    /// Plays `map` as the lesson's next throw.
+    pub fn throw_own(&mut self, map: usize) {
+        let Some(lesson) = &mut self.lesson else { return };
+        lesson.follow(&self.scene, self.revision.content);
+        let thrown = lesson.with_throw(&self.scene, map);
+        lesson.throws = lesson.throws.floor() + f64::from(thrown.is_ok());
+        lesson.is_playing = false;
+        self.edit("", thrown);
+    }
+
     /// Replaces the scene, as an edit that can be undone.
     pub fn open(&mut self, opened: Result<Scene>) {
         let original = opened.as_ref().ok().cloned();
@@ -173,6 +212,7 @@ impl Session {
         if let Some(original) = original {
             self.notice = notice_of(&original).or(self.notice.take());
             (self.original, self.lesson, self.watched) = (original, None, None);
+            self.is_reshaped = false;
         }
     }
 

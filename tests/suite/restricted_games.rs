@@ -311,7 +311,8 @@ fn rules_can_make_a_growing_map_harmless() {
 fn a_stage_has_just_the_allowed_copies() {
     let view = "render.size=64; view.center=[0.5, 0.5]; view.height=1";
     let corners = [[0, 0], [1, 0], [1, 1], [0, 1]];
-    let rules: [(&str, fn(&[usize]) -> bool); 2] = [
+    type Allows = fn(&[usize]) -> bool;
+    let rules: [(&str, Allows); 2] = [
         ("square-no-repeat", |throws| throws[0] != throws[1] && throws[1] != throws[2]),
         ("square-two-throws", |throws| throws[1] != throws[2] || throws[0] % 2 == throws[1] % 2),
     ];

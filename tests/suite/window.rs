@@ -301,6 +301,66 @@ fn a_lesson_shows_each_throw_of_the_true_orbit() {
 }
 
 #[test]
+fn a_lesson_takes_a_start_and_throws_and_exports_just_those() {
+    let screen = Screen::new();
+    let view = "--set view.center=[0.5,0.5] --set view.height=2";
+    let window = screen.open(&mut screen.command(&format!("chaos-game --size 400 {view}")));
+    window.act("");
+    window.act("key t mousemove 300 200 sleep 0.2 click 1");
+    window.act("key 1 key 2 key 2");
+    window.send("key ctrl+e");
+    eventually("the export", || screen.path("chaos-game.png").exists().then_some(()));
+    let exported = frond::Orbit::new(&Scene::open(screen.path("chaos-game.png")).unwrap()).unwrap();
+    let points = Vec::from_iter(exported.map(|point| [point.x, point.y]));
+    assert_eq!(points, [[0.5, 0.25], [0.75, 0.125], [0.875, 0.0625]]);
+}
+
+#[test]
+fn vertices_far_smaller_than_their_figure_can_be_seen_and_dragged() {
+    let screen = Screen::new();
+    let window = screen.open(&mut screen.command("mavares-4a --size 400 --samples 1e5"));
+    window.act("");
+    // The enlarged view is 160 pixels square, and the first vertex is near its top.
+    for step in ["key e mousemove 308 258", "mousedown 1", "mousemove 308 283", "mouseup 1"] {
+        window.act(step);
+    }
+    let moved = numbers(&saved(&screen, &window, "mavares-4a"), "vertices");
+    assert!(moved[0].abs() < 0.05 && (moved[1] - 0.5).abs() < 0.05, "{moved:?}");
+    window.act("key e key t");
+    let shot = screenshot(&screen, [400, 400]);
+    let is_lit = |row: usize| shot[row * 400..][..400].iter().any(|pixel| pixel[..3] != [0; 3]);
+    assert!((280..400).any(is_lit), "the lesson's vertices are not spread over the window");
+}
+
+#[test]
+fn a_figure_that_an_edit_moves_out_of_view_can_be_fitted_again() {
+    let screen = Screen::new();
+    let view = "--set view.center=[0.5,0.5] --set view.height=2";
+    let window = screen.open(&mut screen.command(&format!("chaos-game --samples 1e5 {view}")));
+    window.act("");
+    let top = || screenshot(&screen, [600, 30]).iter().filter(|pixel| pixel[..3] != [0; 3]).count();
+    assert_eq!(top(), 0);
+    window.act("mousemove 1120 104 sleep 0.2 click 1");
+    window.send("type 1.9");
+    window.act("key Return");
+    window.act("mousemove 495 20 sleep 0.2 click 1");
+    assert_eq!(saved(&screen, &window, "chaos-game").value("view.height"), None);
+}
+
+#[test]
+fn the_controls_can_be_enlarged() {
+    let screen = Screen::new();
+    let window = screen.open(&mut screen.command("sierpinski --samples 1e5"));
+    let panel = || {
+        screenshot(&screen, [1280, 2])[1280..].iter().filter(|pixel| pixel[..3] != [0; 3]).count()
+    };
+    for (keys, width) in [("", 290), ("key ctrl+equal key ctrl+equal", 453), ("key ctrl+0", 290)] {
+        window.act(keys);
+        assert!(panel().abs_diff(width) <= 2, "{keys}: {}", panel());
+    }
+}
+
+#[test]
 fn the_julia_set_under_the_cursor_is_shown() {
     let screen = Screen::new();
     let window = screen.open(
@@ -362,6 +422,17 @@ fn the_panel_takes_a_typed_ratio_and_adds_and_removes_maps() {
     window.send("type 2.0000004");
     window.act("key Return");
     assert_eq!(numbers(&saved(&screen, &window, "mavares-4a"), "ratio"), [2.0000004]);
+    // The middle of the slider under it is 2 itself, and a little to the right is just past 2.
+    window.act("mousemove 1062 128 sleep 0.2 click 1");
+    let ratio = numbers(&saved(&screen, &window, "mavares-4a"), "ratio")[0];
+    assert!(ratio > 2.0 && ratio < 2.00001 && ratio != 2.0000004, "{ratio}");
+    for (typed, is_error) in [("1/3", false), ("1/x", true)] {
+        window.act("mousemove 1120 104 sleep 0.2 click 1");
+        window.send(&format!("type {typed}"));
+        window.act("key Return");
+        assert_eq!(window.title().contains("error"), is_error);
+        assert_eq!(saved(&screen, &window, "mavares-4a").value("game.ratio").unwrap(), "\"1/3\"");
+    }
     drop(window);
 
     let window = screen.open(&mut screen.command("fern --samples 1e5"));

@@ -53,6 +53,15 @@ impl Addresses {
         &self.0[place]
     }
 
+    /// Whether an address may begin with these `maps`, the latest first.
+    #[cfg(feature = "viewer")]
+    pub fn allows(&self, mut maps: impl Iterator<Item = usize>) -> bool {
+        let follow = |place: usize, map: usize| {
+            self.0[place].iter().find(|branch| branch.map == map).map(|branch| branch.place)
+        };
+        maps.try_fold(Self::ROOT, follow).is_some()
+    }
+
     /// Over all the sequences of some `length`, the sum of the product of each map's `factor`.
     pub fn total(&self, length: u32, factor: impl Fn(usize) -> f64) -> f64 {
         if let [branches] = &self.0[..] {

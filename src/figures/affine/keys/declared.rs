@@ -35,7 +35,7 @@ pub static GAME: Section = Section {
     parameters: &[
         Parameter::new("ratio", "How far towards the vertex the point moves. It may be any number")
             .or(0.5)
-            .slider("ratio", 0.0..=2.2, Scale::Linear),
+            .slider("ratio", 0.0..=2.2, Scale::Critical(2.0)),
         MATRIX,
         SCALE,
         SHEAR,
