@@ -69,6 +69,7 @@ fn choices_are_read_however_they_are_written() {
     for text in [
         "2,1,3,3",
         "2133",
+        "2;1;3;3",
         "2 1 33",
         "[2, 1,\n3, 3]",
         "# Monday\n2\n1\t3;3 # done\n",
@@ -86,6 +87,7 @@ fn choices_are_read_however_they_are_written() {
     let doubtful = scene("dna", "").with_choices(">one\nACnR\n>two\nGu\n").unwrap();
     assert_eq!(maps(&doubtful), [1, 2, 3, 4]);
     assert!(doubtful.warnings()[0].starts_with("2 of the 6 bases"));
+    assert_eq!(maps(&scene("dna", "").with_choices("gau,c").unwrap()), [3, 1, 4, 2]);
     // They overrule weights and rules.
     assert_eq!(
         maps(&scene("square-no-repeat", "game.weights=[0,1,1,1]").with_choices("11").unwrap()),

@@ -246,6 +246,28 @@ fn a_zoom_matches_a_long_run_that_rejects_samples() {
 }
 
 #[test]
+fn a_rare_state_does_not_starve_a_zoom() {
+    let rules = "game.start=auto; game.transitions=[[0, 1, 1], [0.01, 0, 1], [0, 1, 0]]";
+    let view = "render.size=50; render.samples=1e5; view.center=['5/6', '1/3']; view.height=0.1";
+    let landed = |more: &str| {
+        hits(&scene("chaos-game", &format!("{rules}; {view}; {more}")), &cpu()).iter().sum::<u64>()
+    };
+    // Samples that are coloured by time are never aimed.
+    let (aimed, plain) = (landed(""), landed("color.by=time"));
+    assert!(plain > 30_000 && aimed >= plain * 99 / 100, "{aimed} {plain}");
+}
+
+#[test]
+fn a_stage_of_the_largest_rules_is_drawn() {
+    let game = "[game]\nvertices = 20\nratio = 0.8\nforbid_second = [0]";
+    let view = "render.size=100; view.center=[0, 0]; view.height=2.1";
+    let stage = coverage(&scene(game, &format!("{view}; stages.count=5")), &cpu());
+    let orbit = hits(&scene(game, &format!("{view}; render.samples=2e6")), &cpu());
+    let unlike = stage.iter().zip(&orbit).filter(|(share, hits)| (**share > 0.0) != (**hits > 0));
+    assert!(unlike.count() < orbit.iter().filter(|hits| **hits > 0).count() / 20);
+}
+
+#[test]
 fn a_deep_zoom_lights_just_the_allowed_addresses() {
     // The sub-square whose address, from the latest throw, is thirty of 1, 3, 2, 4, 1, ...
     let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];

@@ -49,6 +49,10 @@ impl Addresses {
         self.0.len()
     }
 
+    pub fn all_branches(&self) -> usize {
+        self.0.iter().map(Vec::len).sum()
+    }
+
     pub fn branches(&self, place: usize) -> &[Branch] {
         &self.0[place]
     }

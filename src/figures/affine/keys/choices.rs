@@ -24,19 +24,29 @@ const DOUBTFUL: &str = "NRYKMSWBDHVX-.*";
 const FORMS: &str =
     "choices are the maps' numbers, as in 2 1 3, or the letters A, C, G and T; # begins a comment";
 
-/// Whether `text` is throws, and not the name of a file that has them.
-fn is_inline(text: &str) -> bool {
-    text.contains('\n')
-        || text.bytes().all(|byte| byte.is_ascii_digit() || b", ".contains(&byte))
+/// Whether `text` is throws as [`bare`] gives them. No file can stand in for those.
+fn is_bare(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit() || b", ".contains(&byte))
         || text.bytes().all(|byte| BASES.contains(&byte) || byte == UNKNOWN)
+}
+
+/// Whether `text` may be throws as they are typed, if no file has that name.
+fn is_typed(text: &str) -> bool {
+    let is_throw = |letter: char| letter.is_ascii_digit() || "acgtunACGTUN".contains(letter);
+    text.contains('\n') || text.chars().all(|letter| is_throw(letter) || is_gap(letter))
 }
 
 /// Replaces a file's name or content under `key` by the bare throws, so that the scene stands alone.
 /// Returns the file that was read.
 pub fn inline(tree: &mut Node, key: &str, folder: &Path) -> Result<Option<PathBuf>> {
     let Some(node @ Node { item: Item::Text(text), .. }) = tree.given(key) else { return Ok(None) };
-    let (file, path) = if !is_inline(text) {
-        let path = locate(tree, node, folder, text);
+    if is_bare(text) {
+        return Ok(None);
+    }
+    let path = locate(tree, node, folder, text);
+    let (file, path) = if is_typed(text) && !path.is_file() {
+        (Place::whole(key, text), None)
+    } else {
         let origin = path.display().to_string();
         let file = File::open(&path).map_err(|cause| {
             node.error(format!("cannot read {origin}: {cause}")).help(
@@ -44,10 +54,6 @@ pub fn inline(tree: &mut Node, key: &str, folder: &Path) -> Result<Option<PathBu
             )
         })?;
         (Place::whole(&origin, &text::read(&origin, file)?), Some(path))
-    } else if text.contains('\n') {
-        (Place::whole(key, text), None)
-    } else {
-        return Ok(None);
     };
     tree.put(key, Item::Text(bare(&file)?))?;
     Ok(path)

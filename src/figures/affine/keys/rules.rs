@@ -4,6 +4,7 @@ use super::weights::{one_each, read_weight};
 use crate::error::Result;
 use crate::figures::affine::analysis::graph::{DeadEnd, Graph};
 use crate::figures::affine::limits;
+use crate::math::expr;
 use crate::scene::reader::{Reader, Table};
 use crate::warning::{WarningKind, Warnings};
 
@@ -101,7 +102,10 @@ impl<'a> Forbidden<'a> {
             return Ok(None);
         };
         let place = |item: &Reader<'_>| {
-            let number = item.number().ok().filter(|number| number.fract() == 0.0);
+            // A number that changes from frame to frame could seldom be whole.
+            let is_animated = item.text().is_ok_and(expr::is_animated);
+            let number = item.number().ok().map(|it| if is_animated { it.round() } else { it });
+            let number = number.filter(|number| number.fract() == 0.0);
             number.map(|number| number.rem_euclid(ring.len() as f64) as usize).ok_or_else(|| {
                 item.fault("must be a whole number of places, or a list of them")
                     .help("[0] forbids the same vertex, and [1, -1] its two neighbours")

@@ -9,7 +9,7 @@ use super::scan::Route;
 use super::segments::{MakeReducer, Segments};
 use super::survey::{POINTS, Survey, Surveyor};
 use super::walk::Walk;
-use super::zoom_targets::{ComposedMap, ZoomTargets};
+use super::zoom_targets::{ComposedMap, ZoomTargets, share_aimed};
 use super::{leaps, shares};
 use crate::error::Result;
 use crate::figures::affine::analysis::chain::Chain;
@@ -89,6 +89,10 @@ impl Planner<'_> {
         let found =
             hull.filter(|_| may_aim).and_then(|hull| ZoomTargets::new(&chain, &hull, &grid, tint));
         let is_empty = found.as_ref().is_some_and(|found| found.maps.is_empty());
+        // Under rules, aiming may waste more points than the plain orbit does.
+        let found = found.filter(|found| {
+            share_aimed(&found.maps, &chain.graph) * points.len() as f64 >= in_view as f64
+        });
         let targets = usable(found.unwrap_or_default(), in_view, &chain, warnings);
         if !targets.is_empty() {
             // The approach from another start is no part of the attractor.

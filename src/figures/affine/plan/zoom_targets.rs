@@ -109,10 +109,7 @@ impl ZoomTargets {
                 return None;
             }
         }
-        refiner.spread_over_states();
-        let Refiner { mut inside, open, is_approximate, .. } = refiner;
-        inside.extend(open);
-        Some(Self { maps: inside, is_approximate })
+        Some(Self { maps: refiner.spread_over_states(), is_approximate: refiner.is_approximate })
     }
 }
 
@@ -121,7 +118,7 @@ fn weight(maps: &[ComposedMap]) -> f64 {
 }
 
 /// For each state, the weight of its targets over its share of the orbit's points.
-pub fn demands<'a>(targets: impl IntoIterator<Item = &'a ComposedMap>, graph: &Graph) -> Vec<f64> {
+pub fn demands(targets: &[ComposedMap], graph: &Graph) -> Vec<f64> {
     let mut demands = vec![0.0; graph.states()];
     for target in targets {
         demands[target.state] += target.weight / graph.shares[target.state];
@@ -129,26 +126,35 @@ pub fn demands<'a>(targets: impl IntoIterator<Item = &'a ComposedMap>, graph: &G
     demands
 }
 
+/// The share of the orbit's points that get a target. A state that has more points than its targets
+/// call for must waste the rest.
+pub fn share_aimed(targets: &[ComposedMap], graph: &Graph) -> f64 {
+    weight(targets) / demands(targets, graph).into_iter().fold(f64::MIN_POSITIVE, f64::max)
+}
+
 impl Refiner<'_> {
-    /// Splits the heavy composed maps until every state is about equally in demand. A state that has
-    /// more points than its targets call for must waste the rest.
-    fn spread_over_states(&mut self) {
-        let graph = &*self.chain.graph;
+    /// Splits the heavy composed maps, so that the states come to be about equally in demand.
+    /// Returns the best set that it met, since splitting may also pile targets on a rare state.
+    fn spread_over_states(&mut self) -> Vec<ComposedMap> {
+        let (graph, mut best) = (&*self.chain.graph, (f64::NEG_INFINITY, Vec::new()));
         for _ in 0..32 {
-            let all = || self.inside.iter().chain(&self.open);
-            let greatest = demands(all(), graph).into_iter().fold(0.0, f64::max);
-            let heaviest = all().map(|composed| composed.weight).fold(0.0, f64::max);
+            let all = [self.inside.as_slice(), &self.open].concat();
+            let heaviest = all.iter().map(|composed| composed.weight).fold(0.0, f64::max);
             let is_heavy = |composed: &ComposedMap| composed.weight >= heaviest / 4.0;
-            let children = all().filter(|composed| is_heavy(composed));
-            let children: usize = children.map(|heavy| graph.entering(heavy.state).len()).sum();
-            let is_spread = weight(&self.inside) + weight(&self.open) >= (1.0 - WASTE) * greatest;
-            if is_spread || all().count() + children > 8 * CAP {
-                return;
+            let heavy = Vec::from_iter(all.iter().filter(|composed| is_heavy(composed)).cloned());
+            let children: usize = heavy.iter().map(|heavy| graph.entering(heavy.state).len()).sum();
+            let (share, is_crowded) = (share_aimed(&all, graph), all.len() + children > 8 * CAP);
+            if share > best.0 || all.is_empty() {
+                best = (share, all);
             }
-            let mut heavy = Vec::from_iter(self.inside.extract_if(.., |it| is_heavy(it)));
-            heavy.extend(self.open.extract_if(.., |it| is_heavy(it)));
+            if share >= 1.0 - WASTE || is_crowded || heavy.is_empty() {
+                break;
+            }
+            self.inside.retain(|composed| !is_heavy(composed));
+            self.open.retain(|composed| !is_heavy(composed));
             heavy.iter().for_each(|composed| self.split(composed));
         }
+        best.1
     }
 
     /// Files the copies that a composed map's image is made of.

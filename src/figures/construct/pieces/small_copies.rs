@@ -24,6 +24,12 @@ use crate::progress::{Observer, Progress};
 /// later choices are for copies that overlap so much that short composed maps are too many.
 const CHOICES: [(f64, f64); 3] = [(256.0, 3.0), (1200.0, 2.0), (3000.0, 1.5)];
 
+/// Under rules there are many sets of points to make, so coarser ones may cost less in all.
+const COARSER: [(f64, f64); 4] = [(20.0, 3.0), (40.0, 3.0), (80.0, 3.0), (160.0, 3.0)];
+
+/// About how many stages of points are made.
+const USUAL_STAGES: u32 = 8;
+
 /// Points that may be kept, and points that may be mapped.
 const MOST_KEPT: usize = 1 << 24;
 const MOST_WORK: u64 = 3_000_000_000;
@@ -49,16 +55,7 @@ impl SmallCopies {
         grid: &Grid,
         observer: &mut Observer<'_>,
     ) -> Result<Option<Self>> {
-        let budget = (MOST_WORK as f64).max(500.0 * grid.cells.as_dvec2().element_product());
-        let Some((compositions, boxes)) = CHOICES.into_iter().find_map(|(span, per_cell)| {
-            let boxes = span * per_cell;
-            Some((
-                short_compositions(stage, grid, span, (budget / (boxes * boxes)) as usize)?,
-                boxes,
-            ))
-        }) else {
-            return Ok(None);
-        };
+        let Some((compositions, boxes)) = cheapest(stage, grid) else { return Ok(None) };
 
         let extent = |number: u32| stage.bounds(number, &DAffine2::IDENTITY);
         let all = (0..=stage.count).map(extent).fold(Bounds::EMPTY, Bounds::union);
@@ -139,6 +136,23 @@ impl SmallCopies {
             }
         })
     }
+}
+
+/// The composed maps to fill the view by, and the boxes along each side of a set of points.
+fn cheapest(stage: &Arc<Stage>, grid: &Grid) -> Option<(Vec<ComposedMap>, f64)> {
+    let budget = (MOST_WORK as f64).max(500.0 * grid.cells.as_dvec2().element_product());
+    let tried = |(span, per_cell): (f64, f64)| {
+        let boxes = span * per_cell;
+        Some((short_compositions(stage, grid, span, (budget / (boxes * boxes)) as usize)?, boxes))
+    };
+    if stage.addresses.places() == 1 {
+        return CHOICES.into_iter().find_map(tried);
+    }
+    let making = stage.addresses.all_branches() * stage.count.min(USUAL_STAGES) as usize;
+    let cost = |(compositions, boxes): &(Vec<ComposedMap>, f64)| {
+        (making + compositions.len()) as f64 * boxes * boxes
+    };
+    COARSER.into_iter().chain(CHOICES).filter_map(tried).min_by(|a, b| cost(a).total_cmp(&cost(b)))
 }
 
 /// The composed maps in view whose images span at most `span` cells, unless they are more than `most`.

@@ -212,9 +212,7 @@ impl Stage {
         let turn = DAffine2::from_mat2(turn);
         let mut hulls = self.hulls[self.hulls.len() - 1].clone();
         let own = self.bounds(self.count, &turn);
-        let branches: usize =
-            (0..hulls.len()).map(|place| self.addresses.branches(place).len()).sum();
-        for _ in 0..(40_000 / branches).min(200) {
+        for _ in 0..(40_000 / self.addresses.all_branches()).min(200) {
             let next = next_hulls(&self.maps, &self.addresses, &hulls);
             if are_alike(&next, &hulls) {
                 let both = own.union(next[Addresses::ROOT].image_bounds(&turn));
