@@ -60,6 +60,7 @@ pub use render::job::Job;
 pub use render::picture::Picture;
 pub use render::renderer::Renderer;
 pub use render::report::Report;
+pub use scene::extent::Extent;
 pub use state::part::Part;
 #[cfg(feature = "viewer")]
 pub use viewer::options::Viewer;

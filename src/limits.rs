@@ -12,6 +12,12 @@ pub const DIGITS: usize = 250_000;
 pub const EXPONENT: isize = 110_000;
 /// Pixels along one side of a picture.
 pub const SIDE: u32 = 65_536;
+/// The same for a JPEG. The format has room for 65,535, but libjpeg reads no more than this.
+pub const JPEG_SIDE: u32 = 65_500;
+/// The same for a WebP.
+pub const WEBP_SIDE: u32 = 16_383;
+/// Pixels in an inch, which a JPEG holds in 16 bits.
+pub const DPI: f64 = 65_535.0;
 /// Cells along one side of a pixel.
 pub const SUPERSAMPLE: u32 = 8;
 /// Steps of an orbit. A cell's sum of 12-bit tints stays within the 60 bits that a GPU keeps.

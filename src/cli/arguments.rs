@@ -18,9 +18,13 @@ pub struct SceneArguments {
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     pub entry: Option<String>,
 
-    /// The picture's size: 1920x1080, 4k, 8k, or one number for a square
+    /// The picture's size: 1920x1080, 4k, 8k, one number for a square, paper such as A4, A3-landscape or letter, or lengths such as 30x20cm (mm, cm, in)
     #[arg(long, value_name = "WxH", allow_hyphen_values = true)]
     size: Option<String>,
+
+    /// Pixels in an inch, which are written in the file [default: 300 for a size on paper]
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    dpi: Option<String>,
 
     /// Steps of the orbit: 1e9, 1_000_000, 10^7 or 20M
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
@@ -70,6 +74,7 @@ impl SceneArguments {
     pub fn settings(&self) -> Vec<(String, String)> {
         let flags = [
             ("--size", &self.size),
+            ("--dpi", &self.dpi),
             ("--samples", &self.samples),
             ("--seed", &self.seed),
             ("--palette", &self.palette),

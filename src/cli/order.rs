@@ -14,11 +14,11 @@ use super::timing::TimingArguments;
 
 #[derive(Args)]
 pub struct OrderArguments {
-    /// A .png, .exr, .svg, .mp4, .npy of raw counts or .npz of saved state; repeat it for several. #### or %04d takes the frame's number [default: NAME.png]
+    /// A picture (.png .jpg .webp .tif .exr .svg), a movie (.mp4 .webm .gif), an .npy of raw counts or an .npz of saved state; repeat it for several. #### or %04d takes the frame's number [default: NAME.png]
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
 
-    /// Frames of an animation: 7, 1-240, 1-240x2 or a comma list [default: all, for an .mp4 or a name with ####]
+    /// Frames of an animation: 7, 1-240, 1-240x2 or a comma list [default: all, for a movie or a name with ####]
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     frames: Option<Frames>,
 
@@ -52,14 +52,10 @@ pub struct Order {
     pub is_numbered: bool,
 }
 
-fn is_movie(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mp4"))
-}
-
 impl OrderArguments {
     /// `scene`, as the movie that is asked for, if any is.
     pub fn timed(&self, scene: Scene) -> Result<Scene, Failure> {
-        self.timing.apply(scene, self.output.iter().any(|path| is_movie(path)))
+        self.timing.apply(scene, self.output.iter().any(Movie::is_named_by))
     }
 
     /// Finds every fault that can be found without drawing. `source` is the scene's file.
@@ -70,7 +66,7 @@ impl OrderArguments {
         part: Option<Part>,
     ) -> Result<Order, Failure> {
         let (movies, mut pictures): (Vec<PathBuf>, Vec<PathBuf>) =
-            self.output.iter().cloned().partition(|path| is_movie(path));
+            self.output.iter().cloned().partition(|path| Movie::is_named_by(path));
         let has_number = |path: &PathBuf| numbered(path, 1).is_some();
         let is_sequence =
             scene.frames().is_some() && (!movies.is_empty() || pictures.iter().any(has_number));
@@ -99,7 +95,7 @@ impl OrderArguments {
         }
         let order = Order { frames, pictures, movies, is_numbered };
         order.movies_of(scene)?;
-        Outputs::create(order.files(order.frames[0], &[]))?;
+        Outputs::create(order.files(order.frames[0], &[]))?.check(scene)?;
         Ok(order)
     }
 

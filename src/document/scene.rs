@@ -7,6 +7,7 @@ use super::assemble::{Assembled, assemble};
 use crate::error::Result;
 use crate::figures::family::{Figure, Kind};
 use crate::film::plane::Film;
+use crate::scene::extent::Extent;
 use crate::scene::own_colors::{OwnColors, take_own_colors};
 use crate::scene::settings::Settings;
 use crate::scene::tree::Node;
@@ -107,6 +108,17 @@ impl Scene {
         self.settings.sampling.size
     }
 
+    /// The pixels in an inch, if the scene says, or is sized for paper.
+    pub fn dpi(&self) -> Option<f64> {
+        self.settings.sampling.dpi
+    }
+
+    /// The part of the plane that is shown, if the view has a centre and a height, as that of
+    /// [`Job::scene`](crate::Job::scene) has.
+    pub fn extent(&self) -> Option<Extent> {
+        Extent::of(&self.settings)
+    }
+
     /// The value of a key as TOML, if the scene gives it.
     pub fn value(&self, key: &str) -> Option<String> {
         self.settings.tree.given(key).map(|node| write::value(node, false))
@@ -115,7 +127,8 @@ impl Scene {
     /// A copy with one key changed, as in `with("game.ratio", "1/3")`.
     ///
     /// The value is TOML, or else a bare string; `auto` restores the default. The flags `--size`,
-    /// `--samples`, `--seed` and `--palette` may stand for their keys, and errors then name them.
+    /// `--dpi`, `--samples`, `--seed` and `--palette` may stand for their keys, and errors then name
+    /// them.
     pub fn with(&self, key: &str, value: &str) -> Result<Self> {
         self.with_all([(key, value)])
     }

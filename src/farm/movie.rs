@@ -5,7 +5,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use sha2::{Digest, Sha256};
@@ -64,6 +64,11 @@ impl Movie {
             comment,
             encoder: OnceLock::new(),
         })
+    }
+
+    /// Whether the extension of `path` is that of a movie.
+    pub fn is_named_by(path: impl AsRef<Path>) -> bool {
+        path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mp4"))
     }
 
     /// The folder that the frames wait in: the movie's name, with `.frames` added.

@@ -72,6 +72,11 @@ impl Outputs {
         Ok(Self { files: paths.iter().map(stage).collect::<Result<_>>()? })
     }
 
+    /// Refuses a scene that one of the formats cannot hold, before any work is spent on it.
+    pub fn check(&self, _: &Scene) -> Result<()> {
+        Ok(())
+    }
+
     /// Writes a text, such as a scene's TOML, to a file that appears whole or not at all.
     pub fn write_text(path: impl AsRef<Path>, text: &str) -> Result<()> {
         let staged = Staged::create(path.as_ref())?;

@@ -136,6 +136,7 @@ impl Developer {
             hits: has_samples.then_some(tally.landed),
             iterations: iteration_limit.map(|limit| limit.try_into().unwrap_or(u32::MAX)),
             iteration_limit,
+            extent: self.scene.extent(),
             ..Report::default()
         };
         report.with_warnings(&warnings)

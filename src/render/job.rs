@@ -67,8 +67,13 @@ impl Job {
 
     /// Draws the whole Field.
     pub fn field(&self) -> Result<Field> {
+        self.observed_field(&mut unobserved).map(|(field, _)| field)
+    }
+
+    /// [`Job::field`] with progress, and with a report.
+    pub fn observed_field(&self, observer: &mut Observer<'_>) -> Result<(Field, Report)> {
         let mut whole: Option<Field> = None;
-        self.draw(&mut unobserved, &mut |renderer, rows| {
+        let report = self.draw(observer, &mut |renderer, rows| {
             let strip = renderer.read(rows)?;
             match &mut whole {
                 Some(whole) => whole.append(&strip),
@@ -76,7 +81,7 @@ impl Job {
             }
             Ok(())
         })?;
-        whole.ok_or_else(|| Error::input("the picture has no rows"))
+        Ok((whole.ok_or_else(|| Error::input("the picture has no rows"))?, report))
     }
 
     /// Draws the whole picture.

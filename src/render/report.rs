@@ -1,5 +1,6 @@
 //! What became of a render.
 
+use crate::scene::extent::Extent;
 use crate::warning::{WarningKind, Warnings};
 
 /// What became of a finished render.
@@ -14,6 +15,8 @@ pub struct Report {
     pub iterations: Option<u32>,
     /// The same limit, however high.
     pub iteration_limit: Option<u64>,
+    /// The part of the plane that is shown. A render that was skipped may not know it.
+    pub extent: Option<Extent>,
     /// The share of the work, from 0 to 1, that saved state already held.
     pub resumed: f64,
     /// Whether the outputs were already finished, so that nothing was written.

@@ -2,6 +2,7 @@
 
 pub mod animation;
 pub mod colormap;
+pub mod extent;
 pub mod files;
 pub mod levels;
 pub mod own_colors;
@@ -11,6 +12,7 @@ pub mod reader;
 pub mod sampling;
 pub mod sections;
 pub mod settings;
+pub mod size;
 pub mod style;
 pub mod tree;
 pub mod typed;

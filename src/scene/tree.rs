@@ -12,8 +12,9 @@ const AUTO: &str = "auto";
 const ROW_NAMES: [&str; 7] = ["a", "b", "c", "d", "e", "f", "weight"];
 
 /// Flags of the command that stand for keys.
-const FLAGS: [(&str, &str); 4] = [
+const FLAGS: [(&str, &str); 5] = [
     ("--size", "render.size"),
+    ("--dpi", "render.dpi"),
     ("--samples", "render.samples"),
     ("--seed", "render.seed"),
     ("--palette", "color.palette"),

@@ -1,0 +1,1 @@
+//! The part of the plane that a picture is said to show.

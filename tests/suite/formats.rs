@@ -1,0 +1,1 @@
+//! JPEG, WebP and TIFF, read back by ffmpeg.

@@ -1,0 +1,1 @@
+//! Sizes on paper, and the resolution in files.
