@@ -61,6 +61,7 @@ pub use render::picture::Picture;
 pub use render::renderer::Renderer;
 pub use render::report::Report;
 pub use scene::extent::Extent;
+pub use scene::quality::Quality;
 pub use state::part::Part;
 #[cfg(feature = "viewer")]
 pub use viewer::options::Viewer;

@@ -13,7 +13,8 @@ struct RasterPatch {
     key: u32,
 }
 
-@group(0) @binding(0) var<uniform> width: vec4u;
+// The cells in a row, and those along a grain.
+@group(0) @binding(0) var<uniform> sizes: vec4u;
 @group(0) @binding(1) var<storage> patches: array<RasterPatch>;
 @group(0) @binding(2) var<storage, read_write> masks: array<atomic<u32>>;
 @group(0) @binding(3) var<storage, read_write> keys: array<atomic<u32>>;
@@ -31,15 +32,16 @@ fn depth(piece_patch: RasterPatch, point: vec2f) -> f32 {
     return min(min(depths.x, depths.y), min(depths.z, depths.w));
 }
 
-fn covered(piece_patch: RasterPatch, corner: vec2f) -> u32 {
-    let middle: f32 = depth(piece_patch, corner + 0.5);
-    if abs(middle) > 0.71 {
+// The samples of a square of that side.
+fn covered(piece_patch: RasterPatch, corner: vec2f, side: f32) -> u32 {
+    let middle: f32 = depth(piece_patch, corner + 0.5 * side);
+    if abs(middle) > 0.71 * side {
         return select(0u, 0xffffffffu, middle > 0.0);
     }
     var mask: u32 = 0u;
     for (var bit: u32 = 0u; bit < 32u; bit++) {
         let place: vec2f = (vec2f(vec2u(bit, bit * 13u % 32u)) + 0.5) / 32.0;
-        mask |= u32(depth(piece_patch, corner + place) >= 0.0) << bit;
+        mask |= u32(depth(piece_patch, corner + place * side) >= 0.0) << bit;
     }
     return mask;
 }
@@ -50,11 +52,16 @@ fn press(piece_patch: RasterPatch) -> u32 {
     var any_mask: u32 = 0u;
     for (var index: u32 = 0u; index < size.x * size.y; index++) {
         let place: vec2u = vec2u(index % size.x, index / size.x);
-        let mask: u32 = covered(piece_patch, vec2f(place + vec2u(0u, piece_patch.skipped)));
+        let corner: vec2f = vec2f(place + vec2u(0u, piece_patch.skipped));
+        let mask: u32 = covered(piece_patch, corner, 1.0);
         if mask != 0u {
-            let cell: u32 = piece_patch.cell + place.y * width.x + place.x;
+            let cell: u32 = piece_patch.cell + place.y * sizes.x + place.x;
             atomicOr(&masks[cell], mask);
-            atomicMax(&keys[cell], piece_patch.key | select(0u, countOneBits(mask) << NEARNESS_BIT, piece_patch.key >> NEARNESS_BIT == 0u));
+            var around: u32 = mask;
+            if sizes.y > 1u {
+                around = covered(piece_patch, corner - f32(sizes.y - 1u) / 2.0, f32(sizes.y));
+            }
+            atomicMax(&keys[cell], piece_patch.key | select(0u, countOneBits(around) << NEARNESS_BIT, piece_patch.key >> NEARNESS_BIT == 0u));
         }
         any_mask |= mask;
     }

@@ -71,6 +71,8 @@ struct Tally {
 @group(0) @binding(3) var<storage, read_write> tally: Tally;
 // Each cell's `escaped`, its fraction, and any distance, tint and laps, each in a plane.
 @group(0) @binding(4) var<storage, read_write> field: array<u32>;
+// The column and the row that each LISTED cell stands for, two to a texel.
+@group(0) @binding(9) var listed_points: texture_2d<u32>;
 
 // A derivative this large puts the cell on the set, and must not grow on to infinity.
 const HUGE: f32 = 1e15;
@@ -94,7 +96,11 @@ fn norm(z: vec2f) -> f32 {
 }
 
 fn cell_offset(cell: u32) -> vec2f {
-    let place: vec2f = vec2f(vec2u(cell % escape.width, cell / escape.width)) + escape.origin;
+    var place: vec2f = vec2f(vec2u(cell % escape.width, cell / escape.width)) + escape.origin;
+    if LISTED {
+        let pair: vec4f = bitcast<vec4f>(texel(listed_points, cell / 2u));
+        place = select(pair.xy, pair.zw, cell % 2u == 1u) + escape.origin;
+    }
     if RINGS {
         let turns: f32 = place.x / f32(escape.width) - 0.5;
         return -vec2f(cos_of_phase(turns), sin_of_phase(turns)) * escape.basis.x * exp2(-place.y / escape.ring_rows);

@@ -30,6 +30,10 @@ pub struct SceneArguments {
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     pub samples: Option<String>,
 
+    /// Choose the samples, the supersampling and the filter, but for any that the command line sets
+    #[arg(long, value_name = "QUALITY", value_parser = ["draft", "good", "print"], ignore_case = true)]
+    quality: Option<String>,
+
     /// The same seed gives the same picture
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     pub seed: Option<String>,
@@ -55,7 +59,8 @@ pub fn setting(text: &str) -> Result<(String, String), &'static str> {
 impl SceneArguments {
     /// [`Self::load`], at `usual` unless the command line gives a size.
     pub fn load_sized(&self, usual: &str) -> frond::Result<Scene> {
-        if self.is_sized() { self.load() } else { self.load()?.with("render.size", usual) }
+        let size = (!self.is_sized()).then(|| ("render.size".to_owned(), usual.to_owned()));
+        self.load_with(&Vec::from_iter(self.settings().into_iter().chain(size)))
     }
 
     pub fn is_sized(&self) -> bool {
@@ -76,6 +81,7 @@ impl SceneArguments {
             ("--size", &self.size),
             ("--dpi", &self.dpi),
             ("--samples", &self.samples),
+            ("--quality", &self.quality),
             ("--seed", &self.seed),
             ("--palette", &self.palette),
         ];
@@ -91,7 +97,11 @@ impl SceneArguments {
     }
 
     pub fn load(&self) -> frond::Result<Scene> {
-        let scene = open(&self.scene)?.scene_with(self.entry.as_deref(), &self.settings())?;
+        self.load_with(&self.settings())
+    }
+
+    fn load_with(&self, settings: &[(String, String)]) -> frond::Result<Scene> {
+        let scene = open(&self.scene)?.scene_with(self.entry.as_deref(), settings)?;
         scene.warnings().iter().for_each(warn);
         Ok(scene)
     }

@@ -67,8 +67,22 @@ pub fn assemble(mut tree: Node, folder: &Path) -> Result<Assembled> {
     let style =
         Style::read(&colors, &root.section(&OVERLAY, &[])?, figure.level_keys(), has_vertices)?;
     let settings = Settings { tree: tree.clone(), view, sampling, style, animation };
+    if let Some(why) = why_not_adaptive(&settings, &*figure) {
+        warnings.push(WarningKind::Doubt, format!("render.adaptive does nothing {why}"));
+    }
     let kinds = [alone].into_iter().chain(beside).collect();
     Ok(Assembled { settings, figure, kinds, title, files, warnings })
+}
+
+/// A supersample of 1 that is written out, as a window's first look has it, is taken to be meant.
+fn why_not_adaptive(settings: &Settings, figure: &dyn Figure) -> Option<&'static str> {
+    match settings.sampling.is_adaptive {
+        true if !figure.description().can_adapt => {
+            Some("to this figure: it is for escape times, and not for their dives")
+        }
+        true if !settings.gives("render.supersample") => Some("without a render.supersample"),
+        _ => None,
+    }
 }
 
 /// A later version may have keys that are unknown here, so it is refused before they are.

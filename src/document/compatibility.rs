@@ -57,7 +57,11 @@ impl Scene {
             (!self.settings.view.shows_the_same(&origin.settings.view), Conflict::View),
         ];
         let first = differences.into_iter().find_map(|(differs, what)| differs.then_some(what));
-        first.or_else(|| self.figure.coloring_conflict(&*drawn.figure).map(Conflict::Key))
+        let key = || {
+            let sampling = self.figure.sampling_conflict(&*drawn.figure, [own, theirs]);
+            sampling.or_else(|| self.figure.coloring_conflict(&*drawn.figure))
+        };
+        first.or_else(|| key().map(Conflict::Key))
     }
 
     /// Names exactly this scene, in files that have no room for the scene itself.

@@ -4,6 +4,7 @@ mod assemble;
 pub mod compatibility;
 #[cfg(feature = "viewer")]
 pub mod controls;
+mod edits;
 mod frames;
 pub mod kinds;
 pub mod presets;

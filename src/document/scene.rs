@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::assemble::{Assembled, assemble};
+use super::edits::{self, Edits};
 use crate::error::Result;
 use crate::figures::family::{Figure, Kind};
 use crate::film::plane::Film;
 use crate::scene::extent::Extent;
 use crate::scene::own_colors::{OwnColors, take_own_colors};
+use crate::scene::quality::Quality;
 use crate::scene::settings::Settings;
 use crate::scene::tree::Node;
 use crate::scene::write;
@@ -134,11 +136,31 @@ impl Scene {
     }
 
     /// A copy with several keys changed. Only the end result has to be valid.
+    ///
+    /// `--quality` stands for the keys of [`Scene::with_quality`], less those that are set beside it.
     pub fn with_all(
         &self,
         settings: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
     ) -> Result<Self> {
-        self.edited(|tree| tree.set_all(settings))
+        let edits = Edits::new(settings)?;
+        self.edited(|tree| tree.set_all(edits.keys.iter().cloned()))?.with_quality_of(&edits)
+    }
+
+    /// A copy with the samples, the supersampling and the filter that suit its figure and its size
+    /// at `quality`. They are written out as keys, so set the size first.
+    ///
+    /// An orbit keeps its samples where their number is part of the figure: where it never settles,
+    /// or is given fewer than a million.
+    pub fn with_quality(&self, quality: Quality) -> Result<Self> {
+        self.with(edits::QUALITY, quality.name())
+    }
+
+    /// For a scene that has taken the other `edits`.
+    pub(super) fn with_quality_of(self, edits: &Edits) -> Result<Self> {
+        if edits.quality.is_none() {
+            return Ok(self);
+        }
+        self.edited(|tree| edits.add_quality(tree, &*self.figure, &self.settings))
     }
 
     /// A copy whose tree `edit` has changed.

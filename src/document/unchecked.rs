@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::edits::Edits;
 use super::scene::Scene;
 use crate::error::Result;
 use crate::scene::own_colors::OwnColors;
@@ -42,8 +43,9 @@ impl Unchecked {
         } else if let Ok(sound) = read(tree.clone()) {
             sound.with_all(settings.iter().cloned())?
         } else {
-            tree.set_all(settings.iter().cloned())?;
-            read(tree)?
+            let edits = Edits::new(settings.iter().cloned())?;
+            tree.set_all(edits.keys.iter().cloned())?;
+            read(tree)?.with_quality_of(&edits)?
         };
         let stands = |key: &str| settings.iter().all(|(set, _)| scene_key(set) != key);
         let advice = advice.into_iter().filter(|(key, _)| stands(key)).map(|(_, text)| text);

@@ -23,6 +23,7 @@ use crate::film::plane::Film;
 use crate::film::tone::Tone;
 use crate::scene::levels::{LevelKey, Levels};
 use crate::scene::parameter::{Parameter, Section};
+use crate::scene::quality::{Quality, Recipe};
 use crate::scene::reader::Table;
 use crate::scene::sampling::Sampling;
 use crate::scene::settings::Settings;
@@ -72,6 +73,12 @@ pub trait Figure: Any + Debug + Send + Sync + RefUnwindSafe {
     /// same one in other colours.
     fn coloring_conflict(&self, drawn: &dyn Figure) -> Option<&'static str>;
 
+    /// The key that keeps such a Field from serving, given this figure's sampling and then its own.
+    /// Their sizes and supersamples agree.
+    fn sampling_conflict(&self, _drawn: &dyn Figure, _: [&Sampling; 2]) -> Option<&'static str> {
+        None
+    }
+
     /// Whether `render.seed` changes it.
     fn is_random(&self) -> bool;
 
@@ -81,6 +88,9 @@ pub trait Figure: Any + Debug + Send + Sync + RefUnwindSafe {
     fn samples(&self, sampling: &Sampling) -> u64 {
         sampling.samples()
     }
+
+    /// How to draw it at a quality.
+    fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe;
 
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned>;
 
@@ -125,6 +135,8 @@ pub struct Description<'a> {
     pub vertices: &'a [DVec2],
     /// Whether it colours every pixel, so that marks need a rim to show against it.
     pub fills_the_view: bool,
+    /// Whether `render.adaptive` acts on it.
+    pub can_adapt: bool,
     /// The key that says how many levels are built.
     pub depth_key: Option<&'static str>,
     pub iteration_limit: Option<u64>,

@@ -32,7 +32,7 @@ pub fn resolve(settings: &mut Settings, bounds: Bounds, points: &[DVec2]) -> Res
     let folds_zoom = settings.animation.is_none() && view.zoom != Big::ONE;
     let settles_height = view.height.is_none() || folds_zoom;
     if view.center.is_none() {
-        let cell = &height / big::from_f64(settings.sampling.cells()[1].into());
+        let cell = &height / big::from_f64(settings.sampling.pooled().cells()[1].into());
         let center =
             view.turn().transpose() * off_the_edges(settings, center, big::to_f64(&cell), points);
         let rounded = |x: f64| big::round_to(&big::from_f64(x), big::magnitude(&cell) - 3);
@@ -59,12 +59,12 @@ fn fitting_height(settings: &Settings, bounds: Bounds, center: DVec2) -> Big {
 }
 
 /// Shifts `center` by under a cell, so that lines and points of the figure fall inside cells, where
-/// rounding cannot split them between two.
+/// rounding cannot split them between two. Under a filter they fall inside pixels, and stay sharp.
 fn off_the_edges(settings: &Settings, center: DVec2, cell: f64, points: &[DVec2]) -> DVec2 {
     if !cell.is_normal() {
         return center;
     }
-    let (cells, turn) = (settings.sampling.cells(), settings.view.turn());
+    let (cells, turn) = (settings.sampling.pooled().cells(), settings.view.turn());
     let shift = |axis: usize| {
         let mut crowd = [0u64; SHIFTS];
         for point in points {

@@ -3,10 +3,12 @@
 pub mod field;
 pub mod framing;
 pub mod grid;
+pub mod kernel;
 pub mod pages;
 pub mod paint;
 pub mod pixels;
 pub mod plane;
+pub mod pool;
 pub mod tile;
 pub mod tone;
 pub mod vector;

@@ -37,18 +37,31 @@ pub fn paint<L: Lighting>(
     match encoding {
         Encoding::Light => Pixels::Light(paint_as(width, tone, rows, lighting, |light| light)),
         Encoding::Bytes | Encoding::Texture => {
-            let curve = &*ENCODED;
-            let encode = |light: f32| {
-                if light < DIM {
-                    srgb::encode(light)
-                } else {
-                    curve[(light.sqrt() * (curve.len() - 1) as f32 + 0.5) as usize]
-                }
-            };
-            let to_bytes = |light: Vec4| srgb::to_bytes(srgb::to_levels(light, encode));
-            Pixels::Bytes(paint_as(width, tone, rows, lighting, to_bytes))
+            Pixels::Bytes(paint_as(width, tone, rows, lighting, to_bytes()))
         }
     }
+}
+
+/// Finished light, as pixels on the host.
+pub fn encoded(lights: Vec<Vec4>, encoding: Encoding) -> Pixels {
+    match encoding {
+        Encoding::Light => Pixels::Light(lights),
+        Encoding::Bytes | Encoding::Texture => {
+            Pixels::Bytes(lights.into_par_iter().map(to_bytes()).collect())
+        }
+    }
+}
+
+fn to_bytes() -> impl Fn(Vec4) -> [u8; 4] + Sync {
+    let curve = &*ENCODED;
+    let encode = move |light: f32| {
+        if light < DIM {
+            srgb::encode(light)
+        } else {
+            curve[(light.sqrt() * (curve.len() - 1) as f32 + 0.5) as usize]
+        }
+    };
+    move |light: Vec4| srgb::to_bytes(srgb::to_levels(light, encode))
 }
 
 fn paint_as<L: Lighting, P: Copy + Send + Sync>(

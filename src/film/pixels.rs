@@ -23,6 +23,15 @@ pub enum Pixels {
 }
 
 impl Pixels {
+    /// Adds the rows that come next, which are on the host in the same encoding.
+    pub fn append(&mut self, below: Self) {
+        match (self, below) {
+            (Self::Bytes(pixels), Self::Bytes(more)) => pixels.extend(more),
+            (Self::Light(pixels), Self::Light(more)) => pixels.extend(more),
+            _ => unreachable!("strips of one picture are encoded alike"),
+        }
+    }
+
     /// Each pixel that is on the host, as sRGB bytes.
     pub fn bytes(&self) -> impl Iterator<Item = [u8; 4]> + '_ {
         let (bytes, light) = match self {

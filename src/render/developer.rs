@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::filtering::Filtering;
 use super::overlay::Overlay;
 use super::picture::Picture;
 use super::report::Report;
@@ -30,6 +31,7 @@ pub struct Developer {
     /// What planning had to say.
     pub warnings: Warnings,
     pub overlay: Overlay,
+    filtering: Option<Filtering>,
 }
 
 impl Developer {
@@ -39,7 +41,13 @@ impl Developer {
         measured: Option<Levels>,
         warnings: Warnings,
     ) -> Self {
-        Self { device: device.clone(), overlay: Overlay::new(&scene), scene, measured, warnings }
+        let (overlay, filtering) = (Overlay::new(&scene), Filtering::of(&scene));
+        Self { device: device.clone(), overlay, filtering, scene, measured, warnings }
+    }
+
+    /// If so, only [`Self::paint`] can use its tone.
+    pub fn is_filtered(&self) -> bool {
+        self.filtering.is_some()
     }
 
     /// What the colours are fitted to.
@@ -50,11 +58,18 @@ impl Developer {
     /// For a Field that holds `samples`, or else all of them.
     pub fn tone(&self, samples: Option<u64>) -> Tone {
         let Scene { figure, settings, .. } = &self.scene;
-        figure.tone(settings, self.levels(), samples.unwrap_or(self.scene.samples()))
+        let samples = samples.unwrap_or(self.scene.samples());
+        match &self.filtering {
+            Some(filtering) => filtering.tone(&**figure, self.levels(), samples),
+            None => figure.tone(settings, self.levels(), samples),
+        }
     }
 
     pub fn halo(&self) -> u32 {
-        self.scene.figure.halo(&self.scene.settings, self.levels())
+        match &self.filtering {
+            Some(filtering) => filtering.halo(&*self.scene.figure, self.levels()),
+            None => self.scene.figure.halo(&self.scene.settings, self.levels()),
+        }
     }
 
     /// Some rows of pixels, in strips that are small enough to copy.
@@ -79,7 +94,11 @@ impl Developer {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        self.scene.figure.paint(self.device.gpu.as_deref(), cells, tone, rows, encoding)
+        let figure = &*self.scene.figure;
+        match &self.filtering {
+            Some(filtering) => filtering.paint(figure, self.levels(), cells, tone, rows, encoding),
+            None => figure.paint(self.device.gpu.as_deref(), cells, tone, rows, encoding),
+        }
     }
 
     pub fn develop(&self, field: &Field) -> Result<Picture> {

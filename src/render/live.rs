@@ -40,6 +40,7 @@ impl Renderer {
         let Developer { device, scene, measured, warnings, .. } = &*self.developer;
         let mut scene = scene.clone();
         (scene.figure, scene.settings.style) = (other.figure.clone(), other.settings.style.clone());
+        scene.settings.sampling.filter = other.settings.sampling.filter;
         self.developer =
             Arc::new(Developer::new(device, scene, measured.clone(), warnings.clone()));
         self.tone = None;
@@ -104,6 +105,16 @@ mod tests {
         assert_eq!(
             renderer.picture().unwrap(),
             Job::new(&other, &device).unwrap().picture().unwrap()
+        );
+
+        let filtered = other.with("render.filter", "gaussian").unwrap();
+        assert!(other.fills_the_same_field(&filtered));
+        renderer.restyle(&filtered);
+        let gpu = Device::new(Backend::Gpu).unwrap().gpu.unwrap();
+        assert_eq!(renderer.texture(&gpu).unwrap().width(), 80);
+        assert_eq!(
+            renderer.picture().unwrap(),
+            Job::new(&filtered, &device).unwrap().picture().unwrap()
         );
     }
 }

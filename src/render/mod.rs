@@ -4,6 +4,7 @@ mod auto_keyframes;
 mod curves;
 pub mod developer;
 pub mod fill;
+mod filtering;
 pub mod job;
 #[cfg(feature = "viewer")]
 mod live;

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::figures::plan::Plan;
 use crate::film::field::Field;
+use crate::film::paint::encoded;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tone::Tone;
 use crate::math::srgb;
@@ -119,7 +120,11 @@ impl Renderer {
         let done = self.progress().done;
         let tone = self.tone.take().filter(|(made_at, _)| *made_at == done);
         let (_, tone) = tone.unwrap_or_else(|| (done, self.developer.tone(Some(done))));
-        let mut pixels = self.with_engine(|engine| engine.paint(&tone, rows.clone(), encoding))?;
+        let mut pixels = if self.developer.is_filtered() {
+            self.paint_on_host(&tone, rows.clone(), encoding)?
+        } else {
+            self.with_engine(|engine| engine.paint(&tone, rows.clone(), encoding))?
+        };
         let background = srgb::light_to_bytes(tone.background);
         let is_unseen = |pixel: [u8; 4]| {
             pixel.iter().zip(background).all(|(level, background)| level.abs_diff(background) <= 2)
@@ -127,6 +132,22 @@ impl Renderer {
         self.looks_blank = Some(self.looks_blank != Some(false) && pixels.bytes().all(is_unseen));
         self.developer.overlay.draw(&mut pixels, rows);
         self.tone = Some((done, tone));
+        Ok(pixels)
+    }
+
+    /// From copies of the cells, a strip at a time.
+    fn paint_on_host(
+        &mut self,
+        tone: &Tone,
+        rows: Range<u32>,
+        encoding: Encoding,
+    ) -> Result<Pixels> {
+        let (developer, mut pixels) = (self.developer.clone(), encoded(Vec::new(), encoding));
+        for strip in developer.strips(rows) {
+            pixels.append(self.with_engine(|engine| {
+                developer.paint(&engine.read(developer.tile(&strip).rows)?, tone, strip, encoding)
+            })?);
+        }
         Ok(pixels)
     }
 

@@ -1,7 +1,8 @@
 //! `[render]`: the picture's size and how it is sampled.
 
+use super::filter::{FILTERS, Filter};
 use super::parameter::{Parameter, Scale, Section};
-use super::reader::Table;
+use super::reader::{Reader, Table};
 use super::size::Size;
 use crate::error::Result;
 use crate::limits;
@@ -19,7 +20,7 @@ pub static RENDER: Section = Section {
             .within(1.0..=limits::DPI),
         Parameter::new("samples", "Steps of the orbit")
             .or_else(
-                "50 for each cell, and at least 1e7. A flame or an attractor goes by its `quality`",
+                "50 for each cell, or for each pixel with a `filter`, and at least 1e7. A flame or an attractor goes by its `quality`",
             )
             .slider("steps", 1.0..=1e11, Scale::Count),
         Parameter::new(
@@ -29,6 +30,16 @@ pub static RENDER: Section = Section {
         .or(USUAL_SEED as f64)
         .slider("seed", 0.0..=100.0, Scale::Whole),
         Parameter::new("supersample", "Cells along each side of a pixel").or_else("1"),
+        Parameter::new(
+            "filter",
+            "`box`, `tent`, `gaussian`, `mitchell` or `lanczos`: [smooths edges](pictures.md#smooth-edges), and keeps a figure's weight at any `supersample`",
+        )
+        .or_else("`none`"),
+        Parameter::new(
+            "adaptive",
+            "For escape times: [samples a pixel's cells](pictures.md#adaptive-sampling) only where neighbouring pixels differ",
+        )
+        .or_else("`false`"),
         Parameter::new("bits", "Bits for each channel of a PNG or a TIFF, 8 or 16").or_else("8"),
     ],
 };
@@ -42,6 +53,8 @@ pub struct Sampling {
     pub samples: Option<u64>,
     pub seed: u64,
     pub supersample: u32,
+    pub filter: Option<Filter>,
+    pub is_adaptive: bool,
     /// Whether a PNG or a TIFF has 16 bits a channel.
     pub is_deep: bool,
 }
@@ -57,6 +70,8 @@ impl Sampling {
             samples: table.read("samples", |reader| reader.count(1..=limits::SAMPLES))?,
             seed: table.read("seed", |reader| reader.count(0..=u64::MAX))?.unwrap_or(USUAL_SEED),
             supersample: supersample.unwrap_or(1) as u32,
+            filter: table.read("filter", |reader| reader.option(&FILTERS))?.flatten(),
+            is_adaptive: table.read("adaptive", Reader::flag)?.unwrap_or(false),
             is_deep: table
                 .read("bits", |r| r.option(&[("8", false), ("16", true)]))?
                 .unwrap_or(false),
@@ -68,9 +83,24 @@ impl Sampling {
         self.size.map(|side| side * self.supersample)
     }
 
-    /// The samples asked for, or else 50 a cell, and no fewer than 1e7.
+    /// Cells along a *grain*: the square that a point lights. It is a cell, or under a filter a pixel.
+    pub fn grain(&self) -> u32 {
+        if self.filter.is_some() { self.supersample } else { 1 }
+    }
+
+    /// The same picture with one cell for each grain.
+    pub fn pooled(&self) -> Self {
+        Self { supersample: self.supersample / self.grain(), ..*self }
+    }
+
+    /// Whether some cells of a pixel may go without a sample of their own.
+    pub fn adapts(&self) -> bool {
+        self.is_adaptive && self.supersample > 1
+    }
+
+    /// The samples asked for, or else 50 a grain, and no fewer than 1e7.
     pub fn samples(&self) -> u64 {
-        let [width, height] = self.cells().map(u64::from);
+        let [width, height] = self.pooled().cells().map(u64::from);
         self.samples.unwrap_or((50 * width * height).max(10_000_000))
     }
 }

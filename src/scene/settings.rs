@@ -28,6 +28,11 @@ impl Settings {
         self.tree.given(key).is_some()
     }
 
+    /// With its sampling [pooled](Sampling::pooled).
+    pub fn pooled(&self) -> Self {
+        Self { sampling: self.sampling.pooled(), ..self.clone() }
+    }
+
     /// An input error that points at `key`, if the scene has it.
     pub fn fault(&self, key: &str, message: impl Into<String>) -> Error {
         match self.tree.get(key) {

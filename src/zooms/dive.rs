@@ -3,6 +3,7 @@
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
+use crate::figures::escape::dive::figure::usual_supersample;
 use crate::figures::escape::look::RATE;
 use crate::figures::escape::tone::{LEAST_SPREAD, LEVEL_KEYS};
 use crate::math::big;
@@ -73,6 +74,12 @@ impl Scene {
             ),
             (escape.key("dive"), true.to_string()),
         ];
+        // A dive samples every cell, which so many cells would make slow.
+        if self.settings.sampling.is_adaptive {
+            let most = usual_supersample(&self.settings).min(self.settings.sampling.supersample);
+            edits.push(("render.supersample".to_owned(), most.to_string()));
+            edits.push(("render.adaptive".to_owned(), "auto".to_owned()));
+        }
         // A bad duration or rate is refused before the soundings.
         still.with_all(edits.clone())?;
         let coloring = &escape.coloring;

@@ -1,5 +1,6 @@
 //! Tests through the public interface and the command. They are one program, which links once.
 
+mod adaptive;
 mod animation;
 mod architecture;
 mod buddhabrot;
@@ -15,6 +16,7 @@ mod escape_colors;
 mod escape_formulas;
 mod escape_time;
 mod extent;
+mod filters;
 mod flam3;
 mod flame_breeding;
 mod flame_files;
@@ -42,6 +44,7 @@ mod parts;
 mod pictures;
 mod printing;
 mod properties;
+mod quality;
 mod rasters;
 mod released_api;
 mod releases;

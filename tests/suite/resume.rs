@@ -26,6 +26,7 @@ fn kills_at_any_moment_change_no_count() {
         "mavares-4a --samples 3e7 --backend gpu --set color.by=time",
         "flame-splits --samples 1e8 --backend cpu",
         "zoom-rings --set render.supersample=4 --backend cpu --tile 16",
+        "zoom-rings --quality good --backend cpu",
     ] {
         let (sandbox, scene) = (Sandbox::new(), format!("render {scene} --size 160x120"));
         sandbox.ok(&format!("{scene} -o whole.npy -o whole.png"));

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::analysis::chain::Chain;
 use super::exposure::{Crowding, LEVEL_KEYS};
 use super::film::{HITS, TINT_SUMS, film};
 use super::gpu::histogram::Histogram;
@@ -22,6 +23,7 @@ use crate::film::pixels::{Encoding, Pixels};
 use crate::film::plane::Film;
 use crate::film::tone::Tone;
 use crate::scene::levels::{LevelKey, Levels, Smoothing};
+use crate::scene::quality::{Quality, Recipe};
 use crate::scene::reader::Table;
 use crate::scene::settings::Settings;
 use crate::warning::{WarningKind, Warnings};
@@ -33,6 +35,9 @@ pub struct ChaosGame {
     /// A dot's diameter, in pixels.
     point_size: Option<f64>,
 }
+
+/// A scene that asks for fewer samples than this means to show its dots.
+const FEW_SAMPLES: u64 = 1_000_000;
 
 const COLORINGS: [(&str, Tint); 2] = [("density", Tint::None), ("time", Tint::Time)];
 
@@ -74,6 +79,18 @@ impl Figure for ChaosGame {
         film(self.tint)
     }
 
+    fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
+        let (recipe, sampling) = (Recipe::new(quality, [3, 4]), &settings.sampling);
+        // Dots that can be counted, and an orbit that never settles, are another figure at another length.
+        let are_few = sampling.samples.is_some_and(|samples| samples < FEW_SAMPLES);
+        if !are_few && Chain::new(&self.system, sampling.seed).regime.settles() {
+            return recipe.with_samples(quality, settings);
+        }
+        let usual =
+            sampling.samples.is_none().then(|| ("render.samples", Some(sampling.samples())));
+        Recipe { counts: Vec::from_iter(usual), ..recipe }
+    }
+
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
         let Planner { settings, levels, device, notes, observer } = planner;
         let (mut settings, mut warnings) = (settings.clone(), Warnings::default());
@@ -99,8 +116,9 @@ impl Figure for ChaosGame {
             warnings.push(WarningKind::Fallback, message);
         }
         let levels = plan.crowding.to_levels();
+        let pooled = settings.pooled();
         let value =
-            self.dots(&settings, Some(&levels)).diameter / f64::from(settings.sampling.supersample);
+            self.dots(&pooled, Some(&levels)).diameter / f64::from(pooled.sampling.supersample);
         let dots = Automatic { key: "color.point_size", value, smoothing: Smoothing::IfChanging };
         let automatic =
             Vec::from_iter((self.point_size.is_none() && known.is_none()).then_some(dots));

@@ -29,6 +29,8 @@ pub struct Sampler {
     pub orbits: Orbits,
     pub plotter: Box<dyn Plotter>,
     pub region: Region,
+    /// The rows that are not its halo.
+    pub core: Range<u32>,
     pub samples: Range<u64>,
     pub next: u64,
 }
@@ -55,7 +57,7 @@ impl Engine for Sampler {
     }
 
     fn tally(&mut self) -> Result<Tally> {
-        let strips = chunks(self.region.rows.clone(), (1 << 20) / self.region.width);
+        let strips = chunks(self.core.clone(), (1 << 20) / self.region.width);
         let hits = strips
             .map(|rows| Ok(self.plotter.classes(self.region.span(&rows))?.iter().sum::<u64>()));
         Ok(Tally { landed: hits.sum::<Result<u64>>()?, overflow: None })

@@ -27,6 +27,7 @@ use crate::film::tone::Tone;
 use crate::math::bounds::Bounds;
 use crate::progress::{Observer, Progress};
 use crate::scene::levels::{LevelKey, Levels};
+use crate::scene::quality::{Quality, Recipe};
 use crate::scene::settings::Settings;
 use crate::warning::{WarningKind, Warnings};
 
@@ -74,8 +75,15 @@ impl Plan for Orbits {
             Some(gpu) => Box::new(GpuPlotter::new(gpu, self, tile.region())),
             None => Box::new(CpuPlotter::new(self, tile.region())),
         };
-        let (orbits, region) = (self.clone(), tile.region());
-        Box::new(Sampler { orbits, plotter, region, samples: from.step..end, next: from.step })
+        let (orbits, region, core) = (self.clone(), tile.region(), tile.core);
+        Box::new(Sampler {
+            orbits,
+            plotter,
+            region,
+            core,
+            samples: from.step..end,
+            next: from.step,
+        })
     }
 
     fn explain(&self, _: u64, landed: u64) -> Warnings {
@@ -102,6 +110,10 @@ impl Figure for Buddhabrot {
 
     fn film(&self) -> Film {
         film()
+    }
+
+    fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
+        Recipe::new(quality, [2, 3]).with_samples(quality, settings)
     }
 
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {

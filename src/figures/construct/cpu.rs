@@ -23,6 +23,8 @@ use crate::progress::Progress;
 pub struct CpuRasterizer {
     cutter: PatchCutter,
     level: Level,
+    /// Cells along a grain.
+    grain: f32,
     region: Region,
     masks: Vec<u32>,
     keys: Vec<u32>,
@@ -33,7 +35,8 @@ impl CpuRasterizer {
 
     pub fn new(drawing: &Arc<Drawing>, tile: &Tile, level: Level) -> Self {
         let (masks, keys) = (zeros(tile.cells()), zeros(tile.cells()));
-        Self { cutter: PatchCutter::new(drawing, tile), level, region: tile.region(), masks, keys }
+        let (cutter, grain) = (PatchCutter::new(drawing, tile), drawing.grain as f32);
+        Self { cutter, level, grain, region: tile.region(), masks, keys }
     }
 }
 
@@ -42,11 +45,11 @@ impl Engine for CpuRasterizer {
         let (patches, work) = self.cutter.batch(work);
         let (masks, keys) = (&mut self.masks, &mut self.keys);
         // Each band of rows has one owner, which passes over the patches that miss it.
-        let (level, width) = (self.level, self.region.width as usize);
+        let (level, grain, width) = (self.level, self.grain, self.region.width as usize);
         let band = width * self.region.rows.len().div_ceil(4 * rayon::current_num_threads());
         masks.par_chunks_mut(band).zip(keys.par_chunks_mut(band)).enumerate().for_each(
             |(index, (masks, keys))| {
-                dispatch!(level, _ => rasterize(patches, width, index * band, masks, keys));
+                dispatch!(level, _ => rasterize(patches, grain, width, index * band, masks, keys));
             },
         );
         Ok(work)
@@ -82,6 +85,7 @@ impl Engine for CpuRasterizer {
 #[inline(always)]
 fn rasterize(
     patches: &[RasterPatch],
+    grain: f32,
     width: usize,
     first: usize,
     masks: &mut [u32],
@@ -96,13 +100,18 @@ fn rasterize(
         for row in (0..patch.rows()).filter(|row| band.contains(&(corner + *row as usize * width)))
         {
             for column in 0..patch.columns() {
-                let mask = covered(patch, column as f32, (row + patch.skipped) as f32);
+                let (left, top) = (column as f32, (row + patch.skipped) as f32);
+                let mask = covered(patch, left, top, 1.0);
                 if mask != 0 {
                     let cell = corner + row as usize * width + column as usize - first;
-                    let rank = if patch.key >> NEARNESS_BIT == 0 {
+                    let rank = if patch.key >> NEARNESS_BIT != 0 {
+                        0
+                    } else if grain == 1.0 {
                         mask.count_ones() << NEARNESS_BIT
                     } else {
-                        0
+                        let margin = (grain - 1.0) / 2.0;
+                        covered(patch, left - margin, top - margin, grain).count_ones()
+                            << NEARNESS_BIT
                     };
                     (masks[cell], keys[cell]) =
                         (masks[cell] | mask, keys[cell].max(patch.key | rank));
@@ -112,14 +121,17 @@ fn rasterize(
     }
 }
 
+/// The samples of a square of that `side`.
 #[inline(always)]
-fn covered(patch: &RasterPatch, left: f32, top: f32) -> u32 {
+fn covered(patch: &RasterPatch, left: f32, top: f32, side: f32) -> u32 {
     let RasterPatch { a, b, c, .. } = patch;
     if patch.is_disc() {
-        return sample(left, top, |x, y| c[0] - ((x - a[0]).powi(2) + (y - b[0]).powi(2)).sqrt());
+        return sample(left, top, side, |x, y| {
+            c[0] - ((x - a[0]).powi(2) + (y - b[0]).powi(2)).sqrt()
+        });
     }
     let lesser = |first: f32, second: f32| if first < second { first } else { second };
-    sample(left, top, |x, y| {
+    sample(left, top, side, |x, y| {
         let depth = |edge: usize| a[edge] * x + b[edge] * y + c[edge];
         lesser(lesser(depth(0), depth(1)), lesser(depth(2), depth(3)))
     })
@@ -127,15 +139,15 @@ fn covered(patch: &RasterPatch, left: f32, top: f32) -> u32 {
 
 /// The samples form a lattice with one in each of 32 rows and 32 columns.
 #[inline(always)]
-fn sample(left: f32, top: f32, depth: impl Fn(f32, f32) -> f32) -> u32 {
-    let middle = depth(left + 0.5, top + 0.5);
-    if middle.abs() > 0.71 {
+fn sample(left: f32, top: f32, side: f32, depth: impl Fn(f32, f32) -> f32) -> u32 {
+    let middle = depth(left + 0.5 * side, top + 0.5 * side);
+    if middle.abs() > 0.71 * side {
         return if middle > 0.0 { u32::MAX } else { 0 };
     }
     let mut mask = 0;
     for bit in 0..32 {
         let (x, y) = ((bit as f32 + 0.5) / 32.0, ((bit * 13 % 32) as f32 + 0.5) / 32.0);
-        mask |= u32::from(depth(left + x, top + y) >= 0.0) << bit;
+        mask |= u32::from(depth(left + x * side, top + y * side) >= 0.0) << bit;
     }
     mask
 }

@@ -98,6 +98,11 @@ enum Source {
 pub struct Drawing {
     source: Source,
     pub grid: Grid,
+    /// Its cells are grains. Whether a piece is small or thin is judged on it.
+    grains: Grid,
+    /// Cells along a grain.
+    pub grain: u32,
+    pub supersample: u32,
     by: ColorBy,
     /// The most pieces that [`Self::pieces`] gives.
     pub count: u64,
@@ -138,9 +143,13 @@ impl Drawing {
         let sampling = &settings.sampling;
         let usual = (boldness * f64::from(sampling.size[0].min(sampling.size[1])) / 900.0).max(1.0);
         let line_width = coloring.line_width.unwrap_or(usual) * f64::from(sampling.supersample);
+        let figure = Some(extent).filter(|extent| !extent.is_empty());
         Ok(Self {
             source,
-            grid: Grid::of(settings, Some(extent).filter(|extent| !extent.is_empty()))?,
+            grid: Grid::of(settings, figure)?,
+            grains: Grid::of(&settings.pooled(), figure)?,
+            grain: sampling.grain(),
+            supersample: sampling.supersample,
             by: coloring.by,
             count: 0,
             deepest: 0,
@@ -200,8 +209,8 @@ impl Drawing {
             1.0,
         )?;
         let (most, mut has_small) =
-            (MOST_COMPOSITIONS.max(2 * plan.grid.cells.as_u64vec2().element_product()), false);
-        for (index, (_, verdict)) in (0..).zip(stage.large_copies(&plan.grid)) {
+            (MOST_COMPOSITIONS.max(2 * plan.grains.cells.as_u64vec2().element_product()), false);
+        for (index, (_, verdict)) in (0..).zip(stage.large_copies(&plan.grains)) {
             if index > most {
                 return Ok(None);
             }
@@ -209,7 +218,7 @@ impl Drawing {
             plan.count += u64::from(verdict == Verdict::Keep);
         }
         if has_small {
-            let Some(small_copies) = SmallCopies::new(&stage, &plan.grid, observer)? else {
+            let Some(small_copies) = SmallCopies::new(&stage, &plan.grains, observer)? else {
                 return Ok(None);
             };
             plan.count += small_copies.len();
@@ -227,7 +236,7 @@ impl Drawing {
         match &self.source {
             Source::Plain(construction, seed) => pieces::of(construction, *seed),
             Source::Stage(stage, small_copies) => Box::new(
-                stage.large_pieces(&self.grid).chain(small_copies.pieces(stage, &self.grid)),
+                stage.large_pieces(&self.grains).chain(small_copies.pieces(stage, &self.grains)),
             ),
         }
     }

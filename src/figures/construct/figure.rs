@@ -20,6 +20,8 @@ use crate::film::pixels::{Encoding, Pixels};
 use crate::film::plane::Film;
 use crate::film::tone::{PaletteRole, Tone, ramp};
 use crate::scene::levels::Levels;
+use crate::scene::quality::{Quality, Recipe};
+use crate::scene::sampling::Sampling;
 use crate::scene::settings::Settings;
 use crate::warning::Warnings;
 
@@ -42,12 +44,24 @@ impl Figure for Construct {
         by.or((own.line_width != drawn.line_width).then_some("color.line_width"))
     }
 
+    fn sampling_conflict(
+        &self,
+        _: &dyn Figure,
+        [own, drawn]: [&Sampling; 2],
+    ) -> Option<&'static str> {
+        (own.grain() != drawn.grain()).then_some("render.filter")
+    }
+
     fn is_random(&self) -> bool {
         self.construction.is_random()
     }
 
     fn film(&self) -> Film {
         film()
+    }
+
+    fn recipe(&self, quality: Quality, _: &Settings) -> Recipe {
+        Recipe::new(quality, [3, 4])
     }
 
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {

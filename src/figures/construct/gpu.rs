@@ -69,6 +69,8 @@ pub struct GpuRasterizer {
     gpu: Arc<Gpu>,
     cutter: PatchCutter,
     field: CoverageField,
+    /// Cells along a grain.
+    grain: u32,
     is_covered: bool,
 }
 
@@ -76,7 +78,8 @@ impl GpuRasterizer {
     pub fn new(gpu: &Arc<Gpu>, drawing: &Arc<Drawing>, tile: &Tile) -> Self {
         let [masks, keys] = ["masks", "keys"].map(|label| gpu.zeroed::<u32>(label, tile.cells()));
         let field = CoverageField { region: tile.region(), masks, keys };
-        Self { gpu: gpu.clone(), cutter: PatchCutter::new(drawing, tile), field, is_covered: false }
+        let (cutter, grain) = (PatchCutter::new(drawing, tile), drawing.grain);
+        Self { gpu: gpu.clone(), cutter, field, grain, is_covered: false }
     }
 }
 
@@ -84,14 +87,14 @@ impl Engine for GpuRasterizer {
     fn advance(&mut self, work: u64) -> Result<u64> {
         let (gpu, (patches, work)) = (&self.gpu, self.cutter.batch(work));
         for patches in patches.chunks(MOST_PATCHES) {
-            let (width, uploaded, tally) = (
-                gpu.uniform("width", &[self.field.region.width; 4]),
+            let (sizes, uploaded, tally) = (
+                gpu.uniform("sizes", &[self.field.region.width, self.grain, 0, 0]),
                 gpu.storage("patches", patches),
                 gpu.zeroed::<u32>("tally", 2),
             );
             let mut encoder = gpu.encoder("rasterize");
             let bindings =
-                bind(0, &[&width, &uploaded, &self.field.masks, &self.field.keys, &tally]);
+                bind(0, &[&sizes, &uploaded, &self.field.masks, &self.field.keys, &tally]);
             gpu.dispatch(
                 &mut encoder,
                 rasterize_variant(),

@@ -10,7 +10,7 @@ use glam::{DAffine2, DVec2, UVec2, uvec2};
 
 use super::drawing::Drawing;
 use super::pieces::piece::{Form, Piece, Pieces};
-use crate::film::tile::{Tile, chunks};
+use crate::film::tile::{Region, Tile, chunks};
 use crate::math::affine;
 use crate::math::bounds::Bounds;
 use crate::math::outline::{sides, signed_area};
@@ -22,11 +22,11 @@ const PATCH: u32 = 16;
 /// Edges move out by this much of a cell, so that no sample slips between two polygons.
 const OVERLAP: f64 = 1.0 / 4096.0;
 
-/// Lines that join up are drawn as one until that is this many cells long.
+/// Lines that join up are drawn as one until that is this many grains long.
 const SHORTEST_LINE: f64 = 0.3;
 
 /// A key packs nearness above shade above tint, so that the nearest piece colours a cell. Where
-/// there is no nearness, the samples covered take its place.
+/// there is no nearness, the samples covered in the grain around the cell take its place.
 pub const NEARNESS_BIT: u32 = 20;
 pub const SHADE_BIT: u32 = 12;
 
@@ -77,11 +77,11 @@ struct Line {
 impl Line {
     /// Whether `next` goes on from this line, and stays so near its start that one line shows both.
     /// Both of its ends must: a long line that doubles back also ends near the start.
-    fn can_absorb(&self, next: &Self) -> bool {
-        let is_near = |end: &DVec2| self.ends[0].distance_squared(*end) < SHORTEST_LINE.powi(2);
+    fn can_absorb(&self, next: &Self, shortest: f64) -> bool {
+        let is_near = |end: &DVec2| self.ends[0].distance_squared(*end) < shortest.powi(2);
         self.ends[1] == next.ends[0]
             && next.ends.iter().all(is_near)
-            && next.widths[0] <= self.widths[0] + SHORTEST_LINE
+            && next.widths[0] <= self.widths[0] + shortest
     }
 }
 
@@ -92,11 +92,14 @@ pub struct PatchCutter {
     pieces: Pieces,
     /// From the world to cells, counted from the image's top left.
     to_image: DAffine2,
+    /// Cells along a grain.
+    grain: f64,
     taken: u64,
     is_done: bool,
     /// A short line that the next may extend.
     pending: Option<Line>,
-    /// The cells that already have a dot.
+    /// The cells whose dots reach the tile, and those of them that already have one.
+    dot_region: Region,
     dotted: Vec<u64>,
     patches: Vec<RasterPatch>,
     work: u64,
@@ -105,15 +108,21 @@ pub struct PatchCutter {
 impl PatchCutter {
     pub fn new(drawing: &Arc<Drawing>, tile: &Tile) -> Self {
         let to_image = drawing.grid.world_to_image();
-        let dotted = vec![0; tile.cells().div_ceil(64)];
+        let reach = drawing.grain / 2;
+        let rows = tile.rows.start.saturating_sub(reach)
+            ..(tile.rows.end + reach).min(drawing.grid.cells.y);
+        let dot_region = Region { width: tile.width, rows };
+        let dotted = vec![0; dot_region.cells().div_ceil(64)];
         Self {
             pieces: drawing.pieces(),
             drawing: drawing.clone(),
             tile: tile.clone(),
             to_image,
+            grain: drawing.grain.into(),
             taken: 0,
             is_done: false,
             pending: None,
+            dot_region,
             dotted,
             patches: Vec::new(),
             work: 0,
@@ -169,7 +178,9 @@ impl PatchCutter {
 
     fn extend(&mut self, line: Line) {
         match &mut self.pending {
-            Some(short) if short.can_absorb(&line) => short.ends[1] = line.ends[1],
+            Some(short) if short.can_absorb(&line, SHORTEST_LINE * self.grain) => {
+                short.ends[1] = line.ends[1]
+            }
             _ => {
                 self.flush();
                 self.pending = Some(line);
@@ -186,7 +197,7 @@ impl PatchCutter {
     fn line(&mut self, Line { ends: [from, to], widths, key }: Line) {
         let along = (to - from).normalize_or(DVec2::X) / 2.0;
         // Nobody can tell a square cap on a thin line from a round one, which costs two more patches.
-        let is_thin = widths[0] <= 2.0;
+        let is_thin = widths[0] <= 2.0 * self.grain;
         let [from, to] = if is_thin {
             [from - along * widths[0] * 0.7, to + along * widths[1] * 0.7]
         } else {
@@ -221,7 +232,7 @@ impl PatchCutter {
         if outline.triangles.is_empty() {
             for (from, to) in corners().zip(corners().skip(1)) {
                 // A map may squash a side to a point, which only a line's caps can show.
-                if from.distance(to) < SHORTEST_LINE {
+                if from.distance(to) < SHORTEST_LINE * self.grain {
                     self.line(Line { ends: [from, to], widths: [drawing.line_width; 2], key });
                 } else {
                     self.band([from, to], [(to - from).normalize().perp() * half; 2], key);
@@ -234,22 +245,29 @@ impl PatchCutter {
             corners().map(|corner| DVec2::new(along.dot(corner), along.perp_dot(corner))),
         );
         let size = extent.max - extent.min;
-        if size.y < 0.5 && size.x > 2.0 * size.y {
+        if size.y < 0.5 * self.grain && size.x > 2.0 * size.y {
             let ends = [extent.min.x, extent.max.x]
                 .map(|x| along.rotate(DVec2::new(x, extent.center().y)));
             self.band(ends, [along.perp() * half; 2], key);
         }
     }
 
+    /// A square of one grain, around the cell of `point`.
     fn dot(&mut self, point: DVec2, key: u32) {
-        let (cell, rows) = (point.as_uvec2(), &self.tile.rows);
-        if point.min_element() >= 0.0 && cell.x < self.tile.width && rows.contains(&cell.y) {
-            let index = (cell.y - rows.start) as usize * self.tile.width as usize + cell.x as usize;
-            if self.dotted[index / 64] >> (index % 64) & 1 == 0 {
-                self.dotted[index / 64] |= 1 << (index % 64);
-                self.push([OPEN; 4], cell, UVec2::ONE, false, key);
-            }
+        let (cell, Region { width, rows }) = (point.as_uvec2(), &self.dot_region);
+        if !(point.min_element() >= 0.0 && cell.x < *width && rows.contains(&cell.y)) {
+            return;
         }
+        let index = (cell.y - rows.start) as usize * *width as usize + cell.x as usize;
+        if self.dotted[index / 64] >> (index % 64) & 1 != 0 {
+            return;
+        }
+        self.dotted[index / 64] |= 1 << (index % 64);
+        if self.drawing.grain == 1 {
+            return self.push([OPEN; 4], cell, UVec2::ONE, false, key);
+        }
+        let (center, half) = (cell.as_dvec2() + 0.5, self.grain / 2.0);
+        self.band([center - DVec2::X * half, center + DVec2::X * half], [DVec2::Y * half; 2], key);
     }
 
     /// Three or four corners of a convex polygon, either way round.

@@ -3,16 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::adaptive::contrast::Contrast;
 use super::coloring::{By, COLORINGS};
 use super::cpu::prober::CpuProber;
-use super::cpu::shade::Counts;
 use super::engines::fallback;
-use super::film::{DISTANCES, ESCAPES, FRACTIONS};
-use super::gpu::escape_field::EscapeField;
 use super::keys::Escape;
-use super::look::{self, Look};
 use super::plan::escape::EscapePlan;
 use super::tone::{self, LEVEL_KEYS};
+use super::worker;
 use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure};
@@ -22,6 +20,8 @@ use crate::film::pixels::{Encoding, Pixels};
 use crate::film::plane::Film;
 use crate::film::tone::Tone;
 use crate::scene::levels::{LevelKey, Levels, Smoothing};
+use crate::scene::quality::{Quality, Recipe};
+use crate::scene::sampling::Sampling;
 use crate::scene::settings::Settings;
 
 impl Figure for Escape {
@@ -44,12 +44,27 @@ impl Figure for Escape {
         lacks.into_iter().find_map(|(is_lacking, key)| is_lacking.then_some(key))
     }
 
+    fn sampling_conflict(
+        &self,
+        drawn: &dyn Figure,
+        [own, theirs]: [&Sampling; 2],
+    ) -> Option<&'static str> {
+        match (own.adapts(), theirs.adapts()) {
+            (true, true) => Contrast::conflict(&self.coloring, &drawn.downcast::<Self>()?.coloring),
+            (own, theirs) => (own != theirs).then_some("render.adaptive"),
+        }
+    }
+
     fn is_random(&self) -> bool {
         false
     }
 
     fn film(&self) -> Film {
         self.planes().film()
+    }
+
+    fn recipe(&self, quality: Quality, _: &Settings) -> Recipe {
+        Recipe { is_adaptive: quality != Quality::Draft, ..Recipe::new(quality, [3, 5]) }
     }
 
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
@@ -85,16 +100,7 @@ impl Figure for Escape {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        if tone.curve::<Look>().is_ok() {
-            return look::paint(field, tone, rows, encoding);
-        }
-        let (region, counts) = (&field.region, field.get(ESCAPES));
-        let (fractions, distances) = (field.get(FRACTIONS), field.get(DISTANCES));
-        match gpu {
-            Some(gpu) => EscapeField::upload(gpu, region, counts, fractions, distances)
-                .paint(gpu, tone, rows, encoding),
-            None => Counts { region, counts, fractions, distances }.paint(tone, rows, encoding),
-        }
+        worker::paint(gpu, field, tone, rows, encoding)
     }
 
     fn level_keys(&self) -> &'static [LevelKey] {
@@ -108,6 +114,7 @@ impl Figure for Escape {
     fn description(&self) -> Description<'_> {
         Description {
             fills_the_view: true,
+            can_adapt: true,
             iteration_limit: self.iterations,
             has_automatic_number: self.iterations.is_none(),
             coloring: COLORINGS[self.coloring.by as usize].0,
@@ -124,6 +131,7 @@ impl Figure for Escape {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::figures::escape::film::{ESCAPES, FRACTIONS};
     use crate::{Backend, Device, Scene};
 
     /// No test could wait for such counts, so the Field is made up.

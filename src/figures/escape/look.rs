@@ -38,6 +38,8 @@ pub struct Look {
     pub growth: f32,
     /// The picture's height, in pixels.
     pub height: f32,
+    /// Cells along a pixel.
+    pub supersample: f32,
     /// Whether a cell's colour depends on the cells next to it.
     pub has_halo: bool,
 }
@@ -111,9 +113,13 @@ pub struct Cells<'a> {
 
 impl<'a> Cells<'a> {
     pub fn new(field: &'a Field, tone: &'a Tone, is_round: bool) -> Result<Self> {
-        Ok(Self {
-            look: tone.curve()?,
-            ramp: &tone.ramp,
+        Ok(Self::with(field, tone.curve()?, &tone.ramp, is_round))
+    }
+
+    pub fn with(field: &'a Field, look: &'a Look, ramp: &'a [Vec4], is_round: bool) -> Self {
+        Self {
+            look,
+            ramp,
             region: &field.region,
             counts: field.get(ESCAPES),
             long_counts: field.get(LONG_ESCAPES),
@@ -121,7 +127,7 @@ impl<'a> Cells<'a> {
             distances: field.get(DISTANCES),
             tints: field.get(TINTS),
             is_round,
-        })
+        }
     }
 
     fn index(&self, cell: IVec2) -> Option<usize> {
@@ -136,6 +142,10 @@ impl<'a> Cells<'a> {
         let count =
             self.long_counts.get(index).copied().unwrap_or_else(|| self.counts[index].into());
         (count >= 0).then_some(count as f64)
+    }
+
+    pub fn has_escaped(&self, cell: IVec2) -> bool {
+        self.index(cell).and_then(|index| self.count(index)).is_some()
     }
 
     fn color(&self, turns: f64) -> Vec4 {
@@ -203,17 +213,12 @@ fn dimmed(light: Vec4, factor: f32) -> Vec4 {
     (light.truncate() * factor).extend(light.w)
 }
 
-struct Flat<'a> {
-    cells: Cells<'a>,
-    supersample: f32,
-}
-
-impl Lighting for Flat<'_> {
+impl Lighting for Cells<'_> {
     fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
-        let (look, sun) = (self.cells.look, self.cells.look.sun());
-        for column in 0..self.cells.region.width as usize {
-            let sample = self.cells.sample(IVec2::new(column as i32, row as i32));
-            give(column, look.light(&sample, self.supersample, sun));
+        let (look, sun) = (self.look, self.look.sun());
+        for column in 0..self.region.width as usize {
+            let sample = self.sample(IVec2::new(column as i32, row as i32));
+            give(column, look.light(&sample, look.supersample, sun));
         }
     }
 }
@@ -226,6 +231,6 @@ pub fn cells_for(tone: &Tone, rows: &Range<u32>, held: &Range<u32>) -> Option<Ra
 }
 
 pub fn paint(field: &Field, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-    let (cells, supersample) = (Cells::new(field, tone, false)?, tone.supersample as f32);
-    Ok(paint::paint(field.width(), tone, rows, encoding, |_| Flat { cells, supersample }))
+    let cells = Cells::new(field, tone, false)?;
+    Ok(paint::paint(field.width(), tone, rows, encoding, |_| cells))
 }

@@ -1,6 +1,7 @@
 //! Escape time: `[mandelbrot]`, `[julia]` and `[escape]`. Each cell counts the steps until its point
 //! escapes.
 
+mod adaptive;
 pub mod coloring;
 mod cpu;
 pub mod dive;
@@ -17,6 +18,7 @@ mod recurrence;
 mod tint;
 pub mod tone;
 mod typed;
+mod worker;
 
 use std::sync::Arc;
 

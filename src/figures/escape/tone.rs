@@ -56,20 +56,25 @@ pub fn has_halo(escape: &Escape) -> bool {
     escape.coloring.slope > 0.0 || escape.coloring.has_shading && !escape.planes().has_distance
 }
 
-/// For `look.rs`, which can paint any colouring.
-pub fn look(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> Tone {
-    let look = Look {
+/// The scene's colouring, fitted to its levels and its size.
+pub fn fitted(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> Look {
+    Look {
         coloring: escape.coloring.clone(),
         low,
         spread: spread.max(LEAST_SPREAD),
         growth: libm::logf(escape.map().map_or(2, |map| map.power) as f32),
         height: settings.sampling.size[1] as f32,
+        supersample: settings.sampling.supersample as f32,
         has_halo: has_halo(escape),
-    };
+    }
+}
+
+/// For `look.rs`, which can paint any colouring.
+pub fn look(settings: &Settings, escape: &Escape, levels: [f64; 2]) -> Tone {
     // No root should get the usual palette's near black.
     let usual = if escape.coloring.by == By::Root { "rainbow" } else { USUAL_PALETTE };
     let ramp = ring(&settings.style, usual, escape.coloring.period.is_some());
-    Tone::new(settings, ramp, look).exposed(&settings.style)
+    Tone::new(settings, ramp, fitted(settings, escape, levels)).exposed(&settings.style)
 }
 
 /// A [`Cycle`] if that will do, and else a [`look`].

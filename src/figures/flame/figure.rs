@@ -31,6 +31,7 @@ use crate::limits;
 use crate::math::bounds::{Bounds, short};
 use crate::math::expr::Moment;
 use crate::scene::levels::Levels;
+use crate::scene::quality::{Quality, Recipe};
 use crate::scene::sampling::Sampling;
 use crate::scene::settings::Settings;
 use crate::scene::view::View;
@@ -161,7 +162,7 @@ impl Flame {
             return Err(settings.fault("render.samples", message));
         }
         let radius = self.look.estimator.map_or(0.0, |estimator| estimator.radius);
-        if radius * f64::from(settings.sampling.supersample) > limits::ESTIMATOR_CELLS {
+        if radius * f64::from(settings.sampling.pooled().supersample) > limits::ESTIMATOR_CELLS {
             let limit = limits::ESTIMATOR_CELLS;
             let message =
                 format!("the radius times render.supersample is past the limit of {limit}");
@@ -200,6 +201,21 @@ impl Figure for Flame {
     fn samples(&self, sampling: &Sampling) -> u64 {
         let [width, height] = sampling.size.map(f64::from);
         sampling.samples.unwrap_or((self.quality * width * height).round().max(1.0) as u64)
+    }
+
+    fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
+        // Its own filter is sharper than `render.filter`, and loses little weight at this supersample.
+        let radius = self.look.estimator.map_or(0.0, |estimator| estimator.radius);
+        let supersample = if 2.0 * radius <= limits::ESTIMATOR_CELLS { 2 } else { 1 };
+        let mut recipe = Recipe { filter: None, ..Recipe::new(quality, [supersample; 2]) };
+        let sampling = &settings.sampling;
+        let ([width, height], per_pixel) =
+            (sampling.size.map(u64::from), quality.pick([10, 400, 1000]));
+        if quality.prefers(per_pixel * width * height, self.samples(sampling)) {
+            let key = if self.is_attractor { "attractor.quality" } else { "flame.quality" };
+            recipe.counts = vec![(key, Some(per_pixel)), ("render.samples", None)];
+        }
+        recipe
     }
 
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {

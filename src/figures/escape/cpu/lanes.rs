@@ -55,6 +55,14 @@ impl<S: Simd> Lanes<S> {
             };
             columns = f64x8::from_fn(simd, |lane| on_ring(lane).x);
             rows = f64x8::from_fn(simd, |lane| on_ring(lane).y);
+        } else if let Some(points) = &plan.lattice.points {
+            let listed = |lane: usize| {
+                let cell = corner + place(lane);
+                points[(cell.y * plan.lattice.cells.x + cell.x) as usize].as_dvec2()
+                    + plan.lattice.origin()
+            };
+            columns = f64x8::from_fn(simd, |lane| listed(lane).x);
+            rows = f64x8::from_fn(simd, |lane| listed(lane).y);
         }
         Self {
             x: columns * basis.x_axis.x + rows * basis.y_axis.x,

@@ -3,7 +3,7 @@
 mod direct;
 pub mod escapes;
 mod group;
-mod lanes;
+pub mod lanes;
 mod perturb;
 pub mod prober;
 mod row;

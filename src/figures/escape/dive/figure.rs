@@ -32,6 +32,7 @@ use crate::math::long_orbit::complex_exp_from_decimal;
 use crate::math::{big, srgb};
 use crate::progress::{Progress, Stage};
 use crate::scene::levels::{LevelKey, Levels};
+use crate::scene::quality::{Quality, Recipe};
 use crate::scene::settings::Settings;
 use crate::scene::view::View;
 use crate::scene::write;
@@ -47,6 +48,12 @@ pub struct Dive {
     pub escape: Escape,
     /// `[color]`, as it was typed.
     pub colors: String,
+}
+
+/// Cells along a pixel in a dive of high quality. Its strips are finer than its cells already.
+pub fn usual_supersample(settings: &Settings) -> u32 {
+    let [width, height] = settings.sampling.size.map(u64::from);
+    if 4 * width * height <= limits::DIVE_CELLS { 2 } else { 1 }
 }
 
 impl Dive {
@@ -118,6 +125,10 @@ impl Figure for Dive {
         Film::new(COLORS.plane, [])
     }
 
+    fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
+        Recipe::new(quality, [usual_supersample(settings); 2])
+    }
+
     fn plan(&self, Planner { settings, device, observer, .. }: Planner<'_, '_>) -> Result<Planned> {
         let (limit, levels) = self.check(settings)?;
         frame(&mut settings.clone(), &self.escape)?;
@@ -180,7 +191,7 @@ impl Figure for Dive {
     }
 
     fn description(&self) -> Description<'_> {
-        Description { has_automatic_number: false, ..self.escape.description() }
+        Description { has_automatic_number: false, can_adapt: false, ..self.escape.description() }
     }
 }
 

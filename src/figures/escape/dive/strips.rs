@@ -11,11 +11,12 @@ use rayon::prelude::*;
 use super::geometry::{Geometry, LAG, TURN, WIDEST, levels_of, side_of};
 use crate::device::{Device, cache};
 use crate::error::Result;
-use crate::figures::escape::engines::{engine, fallback};
+use crate::figures::escape::engines::fallback;
 use crate::figures::escape::keys::Escape;
 use crate::figures::escape::look::{Cells, Look, Sample};
 use crate::figures::escape::plan::iteration::{Iteration, Site};
 use crate::figures::escape::plan::lattice::Lattice;
+use crate::figures::escape::worker::Worker;
 use crate::film::field::Field;
 use crate::film::pages::Pages;
 use crate::film::paint::{Lighting, paint};
@@ -153,7 +154,8 @@ impl Source<'_> {
         tile: &Tile,
         observer: &mut Observer<'_>,
     ) -> Result<Field> {
-        let (mut engine, mut work) = (engine(plan, self.device, tile), FIRST_WORK);
+        let (mut engine, mut work) =
+            (Worker::new(plan, self.device).engine(plan, tile), FIRST_WORK);
         while engine.progress().done < engine.progress().total {
             let began = Instant::now();
             if engine.advance(work)? > 0 {

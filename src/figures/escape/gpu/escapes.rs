@@ -7,7 +7,7 @@ use std::sync::Arc;
 use wgpu::Buffer;
 
 use super::escape_field::EscapeField;
-use super::iterate::{self, Escape, Kernel, PIXEL_CELL, WORKGROUP};
+use super::iterate::{self, Escape, Kernel, PIXEL_CELL, POINTS_BINDING, WORKGROUP};
 use crate::device::gpu::{Bound, Gpu, bind};
 use crate::device::in_flight::InFlight;
 use crate::device::table::bind_tables;
@@ -53,7 +53,7 @@ pub struct GpuEscapes {
 
 impl GpuEscapes {
     pub fn new(gpu: &Arc<Gpu>, plan: &Iteration, tile: &Tile) -> Self {
-        let (cells, Kernel { shader, constants, tables, pixel_words }) =
+        let (cells, Kernel { shader, constants, tables, points, pixel_words }) =
             (tile.cells() as u64, Kernel::new(gpu, plan, tile));
         let field = EscapeField::zeroed(gpu, tile.region(), plan.planes);
         let most_pixels = (STATE_WORDS / pixel_words) as u64;
@@ -64,7 +64,11 @@ impl GpuEscapes {
             (gpu.uniform("escape", &constants), gpu.zeroed::<iterate::Tally>("tally", 1));
         let kernels = [0, 1].map(|read: usize| {
             let buffers = [&uniform, &states[read], &states[1 - read], &tally, &field.buffer];
-            gpu.bound(shader.clone(), &[bind(0, &buffers), bind_tables(5, &tables)].concat())
+            let points = bind_tables(POINTS_BINDING, std::slice::from_ref(&points));
+            gpu.bound(
+                shader.clone(),
+                &[bind(0, &buffers), bind_tables(5, &tables), points].concat(),
+            )
         });
         Self {
             gpu: gpu.clone(),

@@ -18,6 +18,8 @@ use crate::formula::wgsl::Wgsl;
 
 pub const WORKGROUP: u32 = 64;
 
+pub const POINTS_BINDING: u32 = 9;
+
 /// With cells below 2 to this power, offsets need exponents of their own. A Julia set's offsets
 /// can be squared with nothing added, so they get there at half the depth.
 const DEEP_CELL: i32 = -48;
@@ -75,6 +77,8 @@ pub struct Kernel {
     pub constants: Escape,
     /// From binding 5 on.
     pub tables: Vec<Table>,
+    /// At [`POINTS_BINDING`]. It is empty unless the cells are a list.
+    pub points: Table,
     /// The size of a pixel's state.
     pub pixel_words: usize,
 }
@@ -93,8 +97,10 @@ impl Kernel {
                 vec![Table::new(gpu, "formula", &texels)]
             }
         };
+        let points = plan.lattice.points.as_deref().map_or(&[][..], Vec::as_slice);
         Self {
             shader,
+            points: Table::new(gpu, "points", points.as_chunks::<2>().0),
             constants: constants(plan, tile),
             tables,
             pixel_words: COMMON_WORDS + own_words(plan),
@@ -182,6 +188,7 @@ fn variant(plan: &Iteration) -> (Shader, Vec<f32>) {
         .flag("LONG", plan.planes.is_long)
         .flag("INSIDE", plan.has_inside)
         .flag("RINGS", plan.lattice.rings.is_some())
+        .flag("LISTED", plan.lattice.points.is_some())
         .flag("SKIPS_MAIN_BODY", plan.skips_main_body())
         .number("FIRST_COUNT", plan.first_count())
         .number("POWER", plan.map.power)
@@ -244,6 +251,8 @@ mod tests {
             let mut site = Site::of_view(escape, &settings, &device).unwrap();
             if index % 3 == 1 {
                 site.lattice = Lattice::of_octave(20, 36, 4);
+            } else if index % 3 == 2 {
+                site.lattice = site.lattice.at_points([4, 2].into(), vec![glam::Vec2::ONE; 8]);
             }
             let plan = Iteration::new(&site, 100, None, &mut unobserved).unwrap();
             let shader = variant(&plan).0;

@@ -8,8 +8,10 @@ use super::outline::outline;
 use super::probe::Prober;
 use crate::device::Device;
 use crate::error::Result;
+use crate::figures::escape::adaptive::contrast::Contrast;
 use crate::figures::escape::coloring::By;
 use crate::figures::escape::keys::Escape;
+use crate::figures::escape::tone;
 use crate::film::framing;
 use crate::limits;
 use crate::math::big;
@@ -24,6 +26,8 @@ pub struct EscapePlan {
     /// The low counts in view, and how far above them the median is.
     pub low_count: f64,
     pub count_spread: f64,
+    /// What chooses the pixels to sample, and the cells along each, if not all are sampled.
+    pub adaptive: Option<(Arc<Contrast>, u32)>,
     /// Whether the whole view is one smooth count, far from the set.
     is_featureless: bool,
     is_typed: bool,
@@ -54,7 +58,13 @@ impl EscapePlan {
             && escapes.len() == cells
             && escapes[cells - 1] - escapes[0] < flat;
         let (iteration, key) = (Arc::new(iteration), escape.iterations_key());
+        // It goes by the measured levels, so that a Field serves any that a scene may give.
+        let adaptive = settings.sampling.adapts().then(|| {
+            let look = tone::fitted(settings, escape, [low_count, count_spread]);
+            (Arc::new(Contrast::new(look)), settings.sampling.supersample)
+        });
         Ok(Self {
+            adaptive,
             iteration,
             low_count,
             count_spread,

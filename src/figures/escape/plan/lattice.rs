@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use glam::{DMat2, DVec2, UVec2, dvec2, uvec2};
+use glam::{DMat2, DVec2, UVec2, Vec2, dvec2, uvec2};
 
 use crate::film::grid::Grid;
 use crate::math::big::{self, Big};
@@ -21,9 +21,11 @@ pub struct Lattice {
     /// A cell's side. For rings, that of one on the outer circle.
     pub cell: ComplexExp,
     axes: DMat2,
-    /// Of the picture's middle from the reference point, in columns and rows.
+    /// Of the picture's middle from the reference point, in columns and rows. For `points`, of its first cell.
     shift: DVec2,
     pub rings: Option<Arc<Rings>>,
+    /// Where each cell lies in another lattice, as a column and a row, if the cells are only a list.
+    pub points: Option<Arc<Vec<Vec2>>>,
 }
 
 /// Cells on circles: a column is an angle, and a row is a radius. They span an octave from the second
@@ -53,6 +55,7 @@ impl Lattice {
             axes: axes.transpose(),
             shift: axes * offset * -f64::from(cells[1]),
             rings: None,
+            points: None,
         }
     }
 
@@ -69,6 +72,7 @@ impl Lattice {
             cell: ComplexExp::new(dvec2(TAU / f64::from(columns), 0.0), -octave),
             axes: DMat2::IDENTITY * (f64::from(columns) / TAU),
             shift: DVec2::ZERO,
+            points: None,
             rings: Some(Arc::new(Rings {
                 directions: directions.collect(),
                 radii: radii.collect(),
@@ -93,14 +97,29 @@ impl Lattice {
         Self { cells, cell: self.cell * factor, shift: self.shift / factor, ..self.clone() }
     }
 
+    /// The same view with one cell for each square of `side` cells.
+    pub fn pixels(&self, side: u32) -> Self {
+        let (cells, factor) = (self.cells / side, f64::from(side));
+        Self { cells, cell: self.cell * factor, shift: self.shift / factor, ..self.clone() }
+    }
+
+    /// So many `cells`, which stand for `points` of this view.
+    pub fn at_points(&self, cells: UVec2, points: Vec<Vec2>) -> Self {
+        Self { cells, shift: self.origin(), points: Some(Arc::new(points)), ..self.clone() }
+    }
+
     /// From a cell's place to its offset in the plane, in units of 2^`self.cell.exponent`. On rings,
     /// the place is its direction times its radius.
     pub fn basis(&self) -> DMat2 {
         self.axes * self.cell.mantissa.x
     }
 
-    /// What to add to a cell's column and row to get its place.
+    /// What to add to a cell's column and row to get its place, or to its point.
     pub fn origin(&self) -> DVec2 {
-        0.5 - self.cells.as_dvec2() / 2.0 + self.shift
+        if self.points.is_some() {
+            self.shift
+        } else {
+            0.5 - self.cells.as_dvec2() / 2.0 + self.shift
+        }
     }
 }

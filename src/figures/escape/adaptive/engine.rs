@@ -1,0 +1,160 @@
+//! The two passes over a tile, for either back end.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::batch::{Batch, Pattern};
+use super::contrast::{Contrast, MARGIN};
+use super::mosaic::Mosaic;
+use super::record::Record;
+use crate::error::Result;
+use crate::figures::engine::{Engine, Finished, Tally};
+use crate::figures::escape::plan::iteration::Iteration;
+use crate::figures::escape::worker::{self, Worker};
+use crate::film::field::Field;
+use crate::film::pixels::{Encoding, Pixels};
+use crate::film::tile::Tile;
+use crate::film::tone::Tone;
+use crate::progress::{Progress, Stage};
+
+/// At most: a record for each cell, and a pixel's own record and shade shared among four.
+pub const BYTES_PER_CELL: usize = 40;
+
+enum Pass {
+    Centers(Box<dyn Engine>),
+    /// There is no batch once all rows have their samples.
+    Samples(Mosaic, Option<Batch>),
+}
+
+pub struct Adaptive {
+    worker: Worker,
+    plan: Arc<Iteration>,
+    contrast: Arc<Contrast>,
+    /// Cells along a pixel.
+    side: u32,
+    tile: Tile,
+    /// The tile in pixels: its core has the tile's cells, and its halo helps to judge those.
+    pixels: Tile,
+    pass: Pass,
+}
+
+impl Adaptive {
+    pub fn new(
+        worker: Worker,
+        plan: &Arc<Iteration>,
+        contrast: &Arc<Contrast>,
+        side: u32,
+        tile: Tile,
+    ) -> Self {
+        let lattice = plan.lattice.pixels(side);
+        let core = tile.rows.start / side..tile.rows.end.div_ceil(side);
+        let rows = core.start.saturating_sub(MARGIN)..(core.end + MARGIN).min(lattice.cells.y);
+        let pixels = Tile { width: lattice.cells.x, core, rows };
+        let centers = Arc::new(Iteration { lattice, ..Iteration::clone(plan) });
+        let pass = Pass::Centers(worker.engine(&centers, &pixels));
+        Self { worker, plan: plan.clone(), contrast: contrast.clone(), side, tile, pixels, pass }
+    }
+
+    /// Goes on to the next pass or batch, if the one under way is done.
+    fn move_on(&mut self) -> Result<()> {
+        let is_done = |engine: &dyn Engine| engine.progress().done >= engine.progress().total;
+        match &mut self.pass {
+            Pass::Centers(engine) if is_done(&**engine) => {
+                let (centers, core) = (engine.read(self.pixels.rows.clone())?, &self.pixels.core);
+                let chosen = self.contrast.choose(&centers, core.clone());
+                let count: usize = chosen.iter().map(Vec::len).sum();
+                log::debug!("sampling {count} of {} pixels", core.len() * centers.width() as usize);
+                self.pass =
+                    Pass::Samples(Mosaic::new(&centers, self.side, core.start, chosen), None);
+            }
+            Pass::Samples(mosaic, Some(batch)) if is_done(&*batch.engine) => {
+                mosaic.samples.extend(batch.collect()?);
+            }
+            _ => return Ok(()),
+        }
+        if let Pass::Samples(mosaic, batch) = &mut self.pass {
+            let pattern = Pattern { side: self.side, is_jittered: self.contrast.allows_jitter() };
+            let done = mosaic.samples.len();
+            let (top, left) = (mosaic.top + done as u32, &mosaic.chosen[done..]);
+            // A GPU should not hold two batches' tables at once.
+            *batch = None;
+            *batch = (!left.is_empty())
+                .then(|| Batch::new(&self.worker, &self.plan, pattern, top, left));
+        }
+        Ok(())
+    }
+
+    fn collect(&mut self) -> Result<()> {
+        if let Pass::Samples(mosaic, Some(batch)) = &mut self.pass {
+            mosaic.samples.extend(batch.collect()?);
+        }
+        Ok(())
+    }
+}
+
+impl Engine for Adaptive {
+    fn advance(&mut self, work: u64) -> Result<u64> {
+        let done = match &mut self.pass {
+            Pass::Centers(engine) | Pass::Samples(_, Some(Batch { engine, .. })) => {
+                engine.advance(work)?
+            }
+            Pass::Samples(_, None) => 0,
+        };
+        self.move_on().map(|()| done)
+    }
+
+    /// The first pass is one part in side^2, and the second is the rest, however few its samples are.
+    fn progress(&self) -> Progress {
+        let (total, per_pixel) = (self.tile.cells() as u64, u64::from(self.side.pow(2)));
+        let first = total / per_pixel;
+        let done = match &self.pass {
+            Pass::Centers(engine) => first * engine.progress().done / engine.progress().total,
+            Pass::Samples(mosaic, Some(batch)) => {
+                let samples = |rows: &[Vec<u32>]| {
+                    per_pixel * rows.iter().map(|columns| columns.len() as u64).sum::<u64>()
+                };
+                let drawn = samples(&mosaic.chosen[..mosaic.samples.len()]) + batch.uncollected();
+                (first + (total - first) * drawn / samples(&mosaic.chosen)).min(total - 1)
+            }
+            Pass::Samples(_, None) => total,
+        };
+        Progress { stage: Stage::Drawing, done, total, unit: "points" }
+    }
+
+    fn tally(&mut self) -> Result<Tally> {
+        match &mut self.pass {
+            Pass::Centers(engine) => engine.tally(),
+            Pass::Samples(mosaic, _) => Ok(Tally { landed: mosaic.escaped(), overflow: None }),
+        }
+    }
+
+    fn finished(&mut self) -> Result<Finished> {
+        self.collect()?;
+        let rows = match &self.pass {
+            Pass::Centers(_) => 0,
+            Pass::Samples(mosaic, _) => mosaic.samples.len() as u32,
+        };
+        Ok(Finished::Rows((self.pixels.core.start + rows) * self.side))
+    }
+
+    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+        self.collect()?;
+        let cells = match &mut self.pass {
+            Pass::Centers(engine) => {
+                let pixels = rows.start / self.side..rows.end.div_ceil(self.side);
+                let centers = engine.read(pixels.clone())?;
+                Mosaic::new(&centers, self.side, pixels.start, Vec::new()).cells(rows.clone())
+            }
+            Pass::Samples(mosaic, _) => mosaic.cells(rows.clone()),
+        };
+        Ok(Record::field(&cells, self.plan.planes, self.tile.width, rows))
+    }
+
+    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+        let held = &self.tile.rows;
+        let cells = (rows.start * self.side).saturating_sub(1).max(held.start)
+            ..(rows.end * self.side + 1).min(held.end);
+        let field = self.read(cells)?;
+        worker::paint(self.worker.gpu.as_deref(), &field, tone, rows, encoding)
+    }
+}

@@ -1,0 +1,62 @@
+//! The back end that counts escapes and paints them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fearless_simd::Level;
+
+use super::cpu::escapes::CpuEscapes;
+use super::cpu::shade::Counts;
+use super::film::{DISTANCES, ESCAPES, FRACTIONS};
+use super::gpu::escape_field::EscapeField;
+use super::gpu::escapes::GpuEscapes;
+use super::look::{self, Look};
+use super::plan::iteration::Iteration;
+use crate::device::Device;
+use crate::device::gpu::Gpu;
+use crate::error::Result;
+use crate::figures::engine::Engine;
+use crate::film::field::Field;
+use crate::film::pixels::{Encoding, Pixels};
+use crate::film::tile::Tile;
+use crate::film::tone::Tone;
+
+pub struct Worker {
+    /// The device's GPU, if it has one that can do the work.
+    pub gpu: Option<Arc<Gpu>>,
+    level: Level,
+}
+
+impl Worker {
+    pub fn new(iteration: &Iteration, device: &Device) -> Self {
+        let gpu = device.gpu.clone().filter(|_| iteration.needs_cpu().is_none());
+        Self { gpu, level: device.vectors.level }
+    }
+
+    pub fn engine(&self, iteration: &Arc<Iteration>, tile: &Tile) -> Box<dyn Engine> {
+        match &self.gpu {
+            Some(gpu) => Box::new(GpuEscapes::new(gpu, iteration, tile)),
+            None => Box::new(CpuEscapes::new(iteration, tile, self.level)),
+        }
+    }
+}
+
+/// Paints `rows` of the picture from a Field on the host.
+pub fn paint(
+    gpu: Option<&Gpu>,
+    field: &Field,
+    tone: &Tone,
+    rows: Range<u32>,
+    encoding: Encoding,
+) -> Result<Pixels> {
+    if tone.curve::<Look>().is_ok() {
+        return look::paint(field, tone, rows, encoding);
+    }
+    let (region, counts) = (&field.region, field.get(ESCAPES));
+    let (fractions, distances) = (field.get(FRACTIONS), field.get(DISTANCES));
+    match gpu {
+        Some(gpu) => EscapeField::upload(gpu, region, counts, fractions, distances)
+            .paint(gpu, tone, rows, encoding),
+        None => Counts { region, counts, fractions, distances }.paint(tone, rows, encoding),
+    }
+}

@@ -1,0 +1,96 @@
+//! How much work a picture is worth, and the keys that this comes to.
+
+use std::str::FromStr;
+
+use super::filter::{FILTERS, Filter};
+use super::settings::Settings;
+use crate::error::{Error, Result};
+
+/// How much work a picture is worth. `Scene::with_quality` turns it into keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quality {
+    /// A quick look, with jagged edges and some grain.
+    Draft,
+    /// For a screen.
+    Good,
+    /// For paper, or for a close look.
+    Print,
+}
+
+impl Quality {
+    const ALL: [Self; 3] = [Self::Draft, Self::Good, Self::Print];
+
+    /// The name that `--quality` takes.
+    pub fn name(self) -> &'static str {
+        self.pick(["draft", "good", "print"])
+    }
+
+    /// One of three choices, which are in the order of the qualities.
+    pub(crate) fn pick<T: Copy>(self, choices: [T; 3]) -> T {
+        choices[self as usize]
+    }
+
+    /// Whether `wanted` samples should replace a scene's `own`. A draft never adds any, and the
+    /// others never take any away.
+    pub(crate) fn prefers(self, wanted: u64, own: u64) -> bool {
+        if self == Self::Draft { wanted < own } else { wanted > own }
+    }
+}
+
+impl FromStr for Quality {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let found = Self::ALL.into_iter().find(|it| it.name().eq_ignore_ascii_case(text.trim()));
+        found.ok_or_else(|| {
+            Error::input(format!("the quality cannot be `{text}`"))
+                .help("write draft, good or print")
+        })
+    }
+}
+
+/// What a figure makes of a [`Quality`].
+pub struct Recipe {
+    pub supersample: u32,
+    pub filter: Option<Filter>,
+    pub is_adaptive: bool,
+    /// The keys that count its samples. `None` restores a default.
+    pub counts: Vec<(&'static str, Option<u64>)>,
+}
+
+impl Recipe {
+    /// With the `supersamples` of good and of print, and no change to the samples.
+    pub fn new(quality: Quality, [good, print]: [u32; 2]) -> Self {
+        Self {
+            supersample: quality.pick([1, good, print]),
+            filter: (quality != Quality::Draft).then_some(Filter::Lanczos),
+            is_adaptive: false,
+            counts: Vec::new(),
+        }
+    }
+
+    /// For a figure that `render.samples` fills.
+    pub fn with_samples(mut self, quality: Quality, settings: &Settings) -> Self {
+        /// A small picture gets the samples of one with so many pixels.
+        const LEAST_PIXELS: u64 = 200_000;
+        let [width, height] = settings.sampling.size.map(u64::from);
+        let wanted = quality.pick([5, 200, 500]) * (width * height).max(LEAST_PIXELS);
+        if settings.sampling.samples.is_none_or(|own| quality.prefers(wanted, own)) {
+            self.counts.push(("render.samples", Some(wanted)));
+        }
+        self
+    }
+
+    /// Each key with its value, as a user would type it. `None` restores its default.
+    pub fn keys(&self) -> Vec<(&'static str, Option<String>)> {
+        let filter = FILTERS.iter().find(|(_, filter)| filter.is_some() && *filter == self.filter);
+        let sampling = [
+            ("render.supersample", Some(self.supersample.to_string())),
+            ("render.filter", filter.map(|(name, _)| (*name).to_owned())),
+            ("render.adaptive", self.is_adaptive.then(|| true.to_string())),
+        ];
+        let counts = self.counts.iter().map(|(key, count)| (*key, count.map(|n| n.to_string())));
+        sampling.into_iter().chain(counts).collect()
+    }
+}
