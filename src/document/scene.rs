@@ -150,7 +150,7 @@ impl Scene {
     /// at `quality`. They are written out as keys, so set the size first.
     ///
     /// An orbit keeps its samples where their number is part of the figure: where it never settles,
-    /// or is given fewer than a million.
+    /// or is given fewer than a million, or is given a number in an animation.
     pub fn with_quality(&self, quality: Quality) -> Result<Self> {
         self.with(edits::QUALITY, quality.name())
     }

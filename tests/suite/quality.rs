@@ -42,7 +42,8 @@ fn samples_follow_the_size_unless_their_number_is_part_of_the_figure() {
     assert_eq!(samples("chaos-game", "render.samples=1e4"), ["1e4"; 3]);
     assert_eq!(samples("mavares-4a", ""), ["1e7"; 3]);
     assert_eq!(samples("mavares-4a", "render.samples=auto"), ["50000000"; 3]);
-    let growing = samples("fern-wind", "render.samples='2e6 + 1e6 * t'");
+    assert_eq!(samples("ratio-sweep", ""), ["1e7"; 3]);
+    let growing = samples("buddhabrot", "animation.frames=9; render.samples='2e6 + 1e6 * t'");
     assert!(growing.iter().all(|samples| samples.contains("* t")));
 }
 

@@ -81,9 +81,11 @@ impl Figure for ChaosGame {
 
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
         let (recipe, sampling) = (Recipe::new(quality, [3, 4]), &settings.sampling);
-        // Dots that can be counted, and an orbit that never settles, are another figure at another length.
-        let are_few = sampling.samples.is_some_and(|samples| samples < FEW_SAMPLES);
-        if !are_few && Chain::new(&self.system, sampling.seed).regime.settles() {
+        // Dots that can be counted, and an orbit that never settles, are another figure at another
+        // length. An animation may come to such an orbit in any frame.
+        let is_chosen = |samples: u64| samples < FEW_SAMPLES || settings.animation.is_some();
+        let settles = || Chain::new(&self.system, sampling.seed).regime.settles();
+        if !sampling.samples.is_some_and(is_chosen) && settles() {
             return recipe.with_samples(quality, settings);
         }
         let usual =
