@@ -60,14 +60,20 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// With the `supersamples` of good and of print, and no change to the samples.
+    /// With the `supersamples` of good and of print, and no change to the samples. A box is as sharp
+    /// as any filter on points and lines, and alone among the sharp ones adds nothing to their weight.
     pub fn new(quality: Quality, [good, print]: [u32; 2]) -> Self {
         Self {
             supersample: quality.pick([1, good, print]),
-            filter: (quality != Quality::Draft).then_some(Filter::Lanczos),
+            filter: (quality != Quality::Draft).then_some(Filter::Box),
             is_adaptive: false,
             counts: Vec::new(),
         }
+    }
+
+    /// For a figure that colours every pixel. Its fine patterns would beat against a box.
+    pub fn for_textures(self) -> Self {
+        Self { filter: self.filter.and(Some(Filter::Lanczos)), ..self }
     }
 
     /// For a figure that `render.samples` fills.

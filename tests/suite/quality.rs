@@ -21,9 +21,9 @@ fn samples(source: &str, settings: &str) -> [String; 3] {
 fn each_family_gets_its_own_keys() {
     let keys = ["render.supersample", "render.filter", "render.adaptive", "flame.quality"];
     for (name, expected) in [
-        ("fern", ["4", "\"lanczos\"", "", ""]),
-        ("buddhabrot", ["3", "\"lanczos\"", "", ""]),
-        ("hilbert", ["4", "\"lanczos\"", "", ""]),
+        ("fern", ["4", "\"box\"", "", ""]),
+        ("buddhabrot", ["3", "\"box\"", "", ""]),
+        ("hilbert", ["4", "\"box\"", "", ""]),
         ("newton", ["5", "\"lanczos\"", "true", ""]),
         ("flame-julian", ["2", "", "", "1000"]),
     ] {
@@ -53,9 +53,9 @@ fn it_yields_to_the_command_line_in_any_order() {
     let shown = |flags: &str| Scene::from_toml(&sandbox.ok(&format!("show {flags}"))).unwrap();
     let keys = ["render.samples", "render.supersample", "render.filter"];
     let own = shown("fern --set render.supersample=2 --quality GOOD --samples 2e6");
-    assert_eq!(values(&own, keys), ["2e6", "2", "\"lanczos\""]);
-    let sized = shown("fern --quality good --size 1000 --set render.filter=box");
-    assert_eq!(values(&sized, keys), ["200000000", "3", "\"box\""]);
+    assert_eq!(values(&own, keys), ["2e6", "2", "\"box\""]);
+    let sized = shown("fern --quality good --size 1000 --set render.filter=tent");
+    assert_eq!(values(&sized, keys), ["200000000", "3", "\"tent\""]);
     let flame = shown("flame-silk --quality print --set flame.quality=7");
     assert_eq!(values(&flame, ["flame.quality", "render.samples"]), ["7", ""]);
 

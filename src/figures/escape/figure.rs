@@ -64,7 +64,10 @@ impl Figure for Escape {
     }
 
     fn recipe(&self, quality: Quality, _: &Settings) -> Recipe {
-        Recipe { is_adaptive: quality != Quality::Draft, ..Recipe::new(quality, [3, 5]) }
+        Recipe {
+            is_adaptive: quality != Quality::Draft,
+            ..Recipe::new(quality, [3, 5]).for_textures()
+        }
     }
 
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {

@@ -126,7 +126,7 @@ impl Figure for Dive {
     }
 
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
-        Recipe::new(quality, [usual_supersample(settings); 2])
+        Recipe::new(quality, [usual_supersample(settings); 2]).for_textures()
     }
 
     fn plan(&self, Planner { settings, device, observer, .. }: Planner<'_, '_>) -> Result<Planned> {
