@@ -40,7 +40,6 @@ impl Renderer {
         let Developer { device, scene, measured, warnings, .. } = &*self.developer;
         let mut scene = scene.clone();
         (scene.figure, scene.settings.style) = (other.figure.clone(), other.settings.style.clone());
-        scene.settings.sampling.filter = other.settings.sampling.filter;
         self.developer =
             Arc::new(Developer::new(device, scene, measured.clone(), warnings.clone()));
         self.tone = None;
@@ -106,15 +105,22 @@ mod tests {
             renderer.picture().unwrap(),
             Job::new(&other, &device).unwrap().picture().unwrap()
         );
+    }
 
-        let filtered = other.with("render.filter", "gaussian").unwrap();
-        assert!(other.fills_the_same_field(&filtered));
-        renderer.restyle(&filtered);
-        let gpu = Device::new(Backend::Gpu).unwrap().gpu.unwrap();
-        assert_eq!(renderer.texture(&gpu).unwrap().width(), 80);
-        assert_eq!(
-            renderer.picture().unwrap(),
-            Job::new(&filtered, &device).unwrap().picture().unwrap()
+    #[test]
+    fn a_filtered_picture_takes_new_colours_and_reaches_the_display() {
+        let device = Device::new(Backend::Gpu).unwrap();
+        let small = [("--size", "80"), ("--samples", "1e5"), ("--quality", "good")];
+        let scene = Scene::preset("fern").unwrap().with_all(small).unwrap();
+        let other = scene.with("color.palette", "ice").unwrap();
+        let mut renderer = Job::new(&scene, &device).unwrap().renderer().unwrap();
+        while !renderer.is_done() {
+            renderer.run_slice().unwrap();
+        }
+        renderer.restyle(&other);
+        assert_eq!(renderer.texture(device.gpu.as_ref().unwrap()).unwrap().width(), 80);
+        assert!(
+            renderer.picture().unwrap() == Job::new(&other, &device).unwrap().picture().unwrap()
         );
     }
 }
