@@ -106,4 +106,21 @@ mod tests {
             Job::new(&other, &device).unwrap().picture().unwrap()
         );
     }
+
+    #[test]
+    fn a_filtered_picture_takes_new_colours_and_reaches_the_display() {
+        let device = Device::new(Backend::Gpu).unwrap();
+        let small = [("--size", "80"), ("--samples", "1e5"), ("--quality", "good")];
+        let scene = Scene::preset("fern").unwrap().with_all(small).unwrap();
+        let other = scene.with("color.palette", "ice").unwrap();
+        let mut renderer = Job::new(&scene, &device).unwrap().renderer().unwrap();
+        while !renderer.is_done() {
+            renderer.run_slice().unwrap();
+        }
+        renderer.restyle(&other);
+        assert_eq!(renderer.texture(device.gpu.as_ref().unwrap()).unwrap().width(), 80);
+        assert!(
+            renderer.picture().unwrap() == Job::new(&other, &device).unwrap().picture().unwrap()
+        );
+    }
 }

@@ -2,15 +2,19 @@
 
 pub mod animation;
 pub mod colormap;
+pub mod extent;
 pub mod files;
+pub mod filter;
 pub mod levels;
 pub mod own_colors;
 pub mod palette;
 pub mod parameter;
+pub mod quality;
 pub mod reader;
 pub mod sampling;
 pub mod sections;
 pub mod settings;
+pub mod size;
 pub mod style;
 pub mod tree;
 pub mod typed;

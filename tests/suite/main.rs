@@ -1,5 +1,6 @@
 //! Tests through the public interface and the command. They are one program, which links once.
 
+mod adaptive;
 mod animation;
 mod architecture;
 mod buddhabrot;
@@ -14,12 +15,15 @@ mod encoders;
 mod escape_colors;
 mod escape_formulas;
 mod escape_time;
+mod extent;
+mod filters;
 mod flam3;
 mod flame_breeding;
 mod flame_files;
 mod flame_motion;
 mod flame_pictures;
 mod flames;
+mod formats;
 mod formulas;
 mod fractint;
 #[cfg(unix)]
@@ -38,7 +42,9 @@ mod outputs;
 mod palettes;
 mod parts;
 mod pictures;
+mod printing;
 mod properties;
+mod quality;
 mod rasters;
 mod released_api;
 mod releases;
