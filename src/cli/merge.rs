@@ -17,7 +17,7 @@ pub struct Merge {
     #[arg(required = true, value_name = "PART")]
     parts: Vec<PathBuf>,
 
-    /// A .png, .exr, .svg, .npy of raw counts or .npz of saved state; repeat it for several
+    /// A picture (.png .jpg .webp .tif .exr .svg), an .npy of raw counts or an .npz of saved state; repeat it for several
     #[arg(short, long, value_name = "FILE", required = true)]
     output: Vec<PathBuf>,
 

@@ -92,6 +92,7 @@ impl Merge {
             let error = Error::input(format!("another {what} cannot be had from these parts"));
             return Err(error.help("merging can change colours, exposure and overlays; anything else needs a new render"));
         }
+        outputs.check(scene)?;
         let mut state = State::empty(scene, scene, Part::WHOLE, outputs.folder());
         state.record =
             Record { part: state.record.part, overflow: None, ..self.model.record.clone() };

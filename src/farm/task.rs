@@ -80,14 +80,23 @@ impl Task {
 
     /// Whether every output is whole, and from this scene. That may take planning the scene.
     pub fn is_done(&self, device: &Device, observer: &mut Observer<'_>) -> Result<bool> {
-        let Some(digest) = self.written_digest()? else { return Ok(false) };
+        Ok(self.finished_scene(device, observer)?.is_some())
+    }
+
+    /// The scene as the outputs have it, if they are [done](Self::is_done).
+    fn finished_scene(
+        &self,
+        device: &Device,
+        observer: &mut Observer<'_>,
+    ) -> Result<Option<Scene>> {
+        let Some(digest) = self.written_digest()? else { return Ok(None) };
         if digest == self.scene.digest() {
-            return Ok(true);
+            return Ok(Some(self.scene.clone()));
         }
         let mut planning = PlanningNotes::default();
         planning.shared = self.shared_scan(&self.scene, &mut Warnings::default())?;
         let job = Job::with_levels(&self.scene, None, device, &mut planning, observer)?;
-        Ok(digest == job.scene().digest())
+        Ok(Some(job.scene().clone()).filter(|planned| digest == planned.digest()))
     }
 
     fn shared_scan(&self, scene: &Scene, warnings: &mut Warnings) -> Result<SharedScan> {
@@ -197,10 +206,19 @@ impl Task {
     ) -> Result<Report> {
         let (outputs, device) = (Outputs::create(&self.outputs)?, &team.devices[0]);
         outputs.check_part(self.part)?;
-        let skipped = Report { resumed: 1.0, is_skipped: true, ..Report::default() };
+        outputs.check(&self.scene)?;
+        let skipped = |drawn: &Scene| Report {
+            resumed: 1.0,
+            is_skipped: true,
+            extent: drawn.extent(),
+            ..Report::default()
+        };
         let written = if self.resumes { self.written_digest()? } else { None };
         if written == Some(self.scene.digest()) {
-            return Ok(skipped);
+            // Saved state may know the scene as it was asked for, and holds the view as it was framed.
+            let state = self.outputs.first().filter(|path| is_saved_state(path));
+            let saved = state.and_then(|path| Saved::open(path).ok());
+            return Ok(skipped(saved.as_ref().map_or(&self.scene, |saved| &saved.scene)));
         }
         if self.resumes {
             staged::sweep(self.outputs.iter().chain([&checkpoint.path]));
@@ -208,7 +226,9 @@ impl Task {
         let mut warnings = Warnings::default();
         let search = Search { is_retry: checkpoint.is_own, ..self.search() };
         let start = match search.start(&mut warnings) {
-            Err(_) if written.is_some() && self.is_done(device, observer)? => return Ok(skipped),
+            Err(error) if written.is_some() => {
+                return self.finished_scene(device, observer)?.as_ref().map(skipped).ok_or(error);
+            }
             start => start?,
         };
         checkpoint.is_own |= self.resumes;
@@ -216,7 +236,7 @@ impl Task {
         if let Some(start) = start.as_ref().filter(|start| start.progress() == 1.0) {
             let state = self.state_of(&start.scene, Some(start), folder)?;
             if written == Some(state.scene.digest()) {
-                return Ok(skipped);
+                return Ok(skipped(&state.scene));
             }
             return outputs
                 .develop(state, device, observer)
@@ -226,7 +246,7 @@ impl Task {
             self.prepare(start, folder, checkpoint, device, observer, &mut warnings)?;
         // Only the plan can tell whether outputs with a view written out are from this scene.
         if written == Some(job.scene().digest()) {
-            return Ok(skipped);
+            return Ok(skipped(job.scene()));
         }
         let keep = &mut |state: &State| checkpoint.save(state);
         let checkpointer =

@@ -2,8 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter};
-use std::sync::mpsc::{self, Receiver, SyncSender};
-use std::thread::{self, JoinHandle};
+use std::sync::mpsc::Receiver;
 
 use exr::block::UncompressedBlock;
 use exr::block::reader::ChunksReader;
@@ -14,7 +13,7 @@ use exr::meta::header::Header;
 use exr::prelude::{Compression, Text};
 use glam::Vec4;
 
-use super::writer::{Strip, Writer, wrong_strip};
+use super::pulled::Pulled;
 use crate::document::scene::Scene;
 use crate::film::pixels::{Encoding, Pixels};
 
@@ -24,54 +23,15 @@ const CHANNELS: [&str; 4] = ["A", "B", "G", "R"];
 /// The attribute that says which scene this is.
 const DIGEST: &str = "frondDigest";
 
-/// The encoder pulls its rows, so it runs on a thread that they are pushed to.
-pub struct ExrWriter {
-    strips: Option<SyncSender<Vec<Vec4>>>,
-    encoder: Option<JoinHandle<exr::error::UnitResult>>,
+pub fn writer(file: File, scene: &Scene) -> Pulled {
+    let scene = scene.clone();
+    Pulled::new(Encoding::Light, move |strips| {
+        encode(file, &scene, strips).map_err(io::Error::other)
+    })
 }
 
-impl ExrWriter {
-    pub fn new(file: File, scene: &Scene) -> Self {
-        let (strips, receiver) = mpsc::sync_channel(1);
-        let (size, digest) = (scene.size().map(|side| side as usize), scene.digest());
-        Self {
-            strips: Some(strips),
-            encoder: Some(thread::spawn(move || encode(file, size, &digest, receiver))),
-        }
-    }
-
-    fn join(&mut self) -> io::Result<()> {
-        self.strips = None;
-        let outcome = self.encoder.take().and_then(|encoder| encoder.join().ok());
-        outcome.ok_or_else(|| io::Error::other("the encoder stopped"))?.map_err(io::Error::other)
-    }
-}
-
-impl Writer for ExrWriter {
-    fn encoding(&self) -> Option<Encoding> {
-        Some(Encoding::Light)
-    }
-
-    fn write(&mut self, strip: Strip) -> io::Result<()> {
-        let Strip::Pixels(Pixels::Light(pixels)) = strip else { return Err(wrong_strip()) };
-        // The encoder hangs up only when it has failed.
-        self.strips
-            .as_ref()
-            .and_then(|strips| strips.send(pixels).ok())
-            .map_or_else(|| self.join(), Ok)
-    }
-
-    fn finish(mut self: Box<Self>) -> io::Result<()> {
-        self.join()
-    }
-}
-
-fn encode(
-    file: File,
-    [width, height]: [usize; 2],
-    digest: &str,
-    strips: Receiver<Vec<Vec4>>,
-) -> exr::error::UnitResult {
+fn encode(file: File, scene: &Scene, strips: Receiver<Pixels>) -> exr::error::UnitResult {
+    let ([width, height], digest) = (scene.size().map(|side| side as usize), scene.digest());
     let channels =
         CHANNELS.iter().map(|name| ChannelDescription::named(*name, SampleType::F32)).collect();
     let mut header = Header::new("frond".into(), (width, height), channels).with_encoding(
@@ -80,8 +40,12 @@ fn encode(
         LineOrder::Increasing,
     );
     header.own_attributes.layer_name = None;
-    header.own_attributes.other.insert(DIGEST.into(), AttributeValue::Text(digest.into()));
-    let mut pixels = strips.into_iter().flatten();
+    header.own_attributes.other.insert(DIGEST.into(), AttributeValue::Text(digest.as_str().into()));
+    header.own_attributes.horizontal_density = scene.dpi().map(|dpi| dpi as f32);
+    let mut pixels = strips.into_iter().flat_map(|strip| match strip {
+        Pixels::Light(pixels) => pixels,
+        _ => Vec::new(),
+    });
     exr::block::write(BufWriter::new(file), [header].into_iter().collect(), true, |meta, writer| {
         let mut compressor = writer.sequential_blocks_compressor(&meta);
         for (number, index) in meta.enumerate_ordered_header_block_indices() {

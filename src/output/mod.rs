@@ -1,14 +1,21 @@
 //! Writing a render to files, a strip at a time. Each file appears whole or not at all.
 
 mod exr;
+mod jpeg;
 mod npy;
 pub mod npz;
 mod orbit;
+mod picture;
 mod png;
+mod pulled;
+mod raster;
 pub mod sheet;
 pub mod staged;
 mod svg;
+mod tags;
+mod tiff;
 mod watched;
+mod webp;
 mod writer;
 
 use std::fs::File;
@@ -29,25 +36,26 @@ use crate::render::stored::Stored;
 use crate::render::tiles::{Taker, draw_tiles};
 use crate::state::part::Part;
 use crate::state::saved::State;
+use picture::{PICTURE_FORMATS, PictureFormat};
+use raster::Raster;
 use staged::Staged;
 use writer::{Strip, Writer, endings, format_of};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Format {
-    Png,
+    Picture(PictureFormat),
     Exr,
     Npy,
     Npz,
     Svg,
 }
 
-const FORMATS: [(&str, Format); 5] = [
-    ("png", Format::Png),
-    ("exr", Format::Exr),
-    ("npy", Format::Npy),
-    ("npz", Format::Npz),
-    ("svg", Format::Svg),
-];
+fn formats() -> Vec<(&'static str, Format)> {
+    let pictures = PICTURE_FORMATS.map(|(name, format)| (name, Format::Picture(format)));
+    let others =
+        [("exr", Format::Exr), ("npy", Format::Npy), ("npz", Format::Npz), ("svg", Format::Svg)];
+    [&pictures[..], &others].concat()
+}
 
 /// The files that a render will write, known to be writable before any work is spent.
 ///
@@ -58,14 +66,18 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    /// Checks each path. Its extension chooses the format: `.png`, `.exr`, `.npy`, `.npz` or `.svg`.
+    /// Checks each path. Its extension chooses the format: `.png`, `.jpg`, `.webp`, `.tif`, `.exr`,
+    /// `.npy`, `.npz` or `.svg`.
     pub fn create(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
         let mut paths: Vec<PathBuf> =
             paths.into_iter().map(|path| path.as_ref().to_owned()).collect();
         paths.dedup();
         let stage = |path: &PathBuf| {
-            let format = format_of(path, &FORMATS).map_err(|error| {
-                error.help(format!("{}; an animation can be rendered as .mp4", endings(&FORMATS)))
+            let format = format_of(path, &formats()).map_err(|error| {
+                let pictures = endings(&formats());
+                error.help(format!(
+                    "{pictures}; an animation can be rendered as .mp4, .webm or .gif"
+                ))
             })?;
             Ok((format, Staged::create(path)?))
         };
@@ -73,8 +85,11 @@ impl Outputs {
     }
 
     /// Refuses a scene that one of the formats cannot hold, before any work is spent on it.
-    pub fn check(&self, _: &Scene) -> Result<()> {
-        Ok(())
+    pub fn check(&self, scene: &Scene) -> Result<()> {
+        self.files.iter().try_for_each(|(format, staged)| match format {
+            Format::Picture(format) => format.check(&Raster::of(scene), staged.path()),
+            _ => Ok(()),
+        })
     }
 
     /// Writes a text, such as a scene's TOML, to a file that appears whole or not at all.
@@ -86,6 +101,7 @@ impl Outputs {
 
     /// Draws `job` once, into all the files.
     pub fn render(self, job: &Job, observer: &mut Observer<'_>) -> Result<Report> {
+        self.check(job.scene())?;
         if self.has(Format::Npz) {
             let state = State::empty(job.scene(), job.scene(), Part::WHOLE, self.folder());
             return self.finish(job, state, None, observer);
@@ -207,8 +223,8 @@ impl Outputs {
 /// The [`Scene::digest`] of the picture at `path`, if it is whole. An `.npy` has no room for one.
 pub fn stored_digest(path: &Path) -> Option<String> {
     let file = File::open(Some(path).filter(|path| path.is_file())?).ok()?;
-    match format_of(path, &FORMATS).ok()? {
-        Format::Png => png::digest(file),
+    match format_of(path, &formats()).ok()? {
+        Format::Picture(format) => format.digest(file),
         Format::Exr => exr::digest(file),
         Format::Svg => svg::digest(file),
         Format::Npy | Format::Npz => None,
@@ -227,8 +243,8 @@ impl Job {
 fn open(format: Format, staged: &Staged, scene: &Scene) -> io::Result<Option<Box<dyn Writer>>> {
     let file = staged.file()?;
     Ok(Some(match format {
-        Format::Png => Box::new(png::PngWriter::new(file, scene)?),
-        Format::Exr => Box::new(exr::ExrWriter::new(file, scene)),
+        Format::Picture(format) => format.open(file, &Raster::of(scene))?,
+        Format::Exr => Box::new(exr::writer(file, scene)),
         Format::Npy => Box::new(npy::NpyWriter::new(file, scene)?),
         Format::Npz | Format::Svg => return Ok(None),
     }))

@@ -1,13 +1,14 @@
 //! Contact sheets: several scenes side by side, with captions.
 
-use std::io::{self, Write};
 use std::path::Path;
 
 use glam::{Vec2, Vec4, vec2};
-use image::{ImageEncoder, RgbaImage};
+use image::RgbaImage;
 
+use super::picture::{PICTURE_FORMATS, PictureFormat};
+use super::raster::Raster;
 use super::staged::Staged;
-use super::writer::format_of;
+use super::writer::{Strip, format_of};
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
@@ -32,7 +33,8 @@ impl Sheet {
         self.panels.push((caption.replace(char::is_control, " "), scene));
     }
 
-    /// Draws the sheet into a PNG, in `columns` or else about square. Returns the pictures' warnings.
+    /// Draws the sheet into a PNG, JPEG, WebP or TIFF, in `columns` or else about square. Returns the
+    /// pictures' warnings.
     pub fn save(
         &self,
         path: impl AsRef<Path>,
@@ -61,7 +63,12 @@ impl Sheet {
             ))
             .help("--size is that of each picture"));
         }
-        format_of(path.as_ref(), &[("png", ())])?;
+        let format = format_of(path.as_ref(), &PICTURE_FORMATS)?;
+        let has_alpha = format == PictureFormat::Png
+            || self.panels.iter().any(|(_, scene)| Raster::of(scene).has_alpha);
+        let raster =
+            Raster { size, has_alpha, is_deep: false, dpi: self.panels[0].1.dpi(), scene: None };
+        format.check(&raster, path.as_ref())?;
         let staged = Staged::create(path.as_ref())?;
 
         let background = self.panels[0].1.settings.style.background;
@@ -90,17 +97,8 @@ impl Sheet {
         }
         let mut pixels = Pixels::Bytes(sheet.as_raw().as_chunks().0.to_vec());
         Overlay::of_shapes(size[0], captions).draw(&mut pixels, 0..size[1]);
-        if let Pixels::Bytes(pixels) = pixels {
-            staged.check(write(&staged, pixels.as_flattened(), size))?;
-        }
+        let mut writer = staged.check(staged.file().and_then(|file| format.open(file, &raster)))?;
+        staged.check(writer.write(Strip::Pixels(pixels)).and_then(|()| writer.finish()))?;
         staged.commit().map(|()| warnings)
     }
-}
-
-fn write(staged: &Staged, bytes: &[u8], [width, height]: [u32; 2]) -> io::Result<()> {
-    let mut encoded = Vec::new();
-    image::codecs::png::PngEncoder::new(&mut encoded)
-        .write_image(bytes, width, height, image::ExtendedColorType::Rgba8)
-        .map_err(io::Error::other)?;
-    staged.file()?.write_all(&encoded)
 }

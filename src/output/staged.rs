@@ -93,6 +93,11 @@ impl Staged {
         self.temporary.path()
     }
 
+    /// As the user gave it.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn folder(&self) -> &Path {
         folder_of(&self.target)
     }

@@ -9,6 +9,7 @@ use tiny_skia::PathSegment;
 use crate::film::vector::{Shape, Shapes};
 use crate::math::srgb;
 use crate::render::developer::Developer;
+use crate::scene::size::MILLIMETRES_IN_AN_INCH;
 use crate::text::escaped;
 
 /// Pieces in one element. Viewers choke on an attribute of many megabytes.
@@ -69,9 +70,17 @@ pub fn write(file: File, developer: &Developer, shapes: Shapes<'_>) -> io::Resul
     let mut paths =
         Paths { stream: BufWriter::new(file), style: String::new(), pieces: 0, pen: None };
     let frame = format!("width=\"{width}\" height=\"{height}\"");
+    let outer = scene.dpi().map_or_else(
+        || frame.clone(),
+        |dpi| {
+            let [width, height] =
+                scene.size().map(|side| f64::from(side) / dpi * MILLIMETRES_IN_AN_INCH);
+            format!("width=\"{width:.3}mm\" height=\"{height:.3}mm\"")
+        },
+    );
     writeln!(
         paths.stream,
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" {frame} viewBox=\"0 0 {width} {height}\" stroke-linecap=\"round\" stroke-linejoin=\"round\">"
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" {outer} viewBox=\"0 0 {width} {height}\" stroke-linecap=\"round\" stroke-linejoin=\"round\">"
     )?;
     writeln!(paths.stream, "<title>{}</title>", escaped(scene.title().unwrap_or(scene.name())))?;
     if background.w > 0.0 {

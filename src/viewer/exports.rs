@@ -15,10 +15,19 @@ use crate::output::staged::Staged;
 use crate::progress::Progress;
 use crate::render::job::Job;
 
+/// What an export may be named with. The first is the usual one.
+const PICTURES: [&str; 6] = ["png", "jpg", "jpeg", "webp", "tif", "tiff"];
+
+fn picture_extension(typed: &str) -> Option<&'static str> {
+    let extension = Path::new(typed.trim()).extension()?;
+    PICTURES.into_iter().find(|known| extension.eq_ignore_ascii_case(known))
+}
+
 /// `typed`, or else the scene's name, with a number added if that file is there.
 fn unused_path(scene: &Scene, typed: &str, extension: &str, taken: &[&Path]) -> PathBuf {
+    let is_picture = picture_extension(typed).is_some();
     let typed = Path::new(if typed.trim().is_empty() { scene.name() } else { typed.trim() });
-    let has_ours = typed.extension().is_some_and(|own| own == "png" || own == "toml");
+    let has_ours = is_picture || typed.extension().is_some_and(|own| own == "toml");
     let stem = if has_ours { typed.with_extension("") } else { typed.to_owned() };
     let numbered = |number: u32| {
         PathBuf::from(format!(
@@ -78,10 +87,12 @@ impl Exports {
         let path = unused_path(
             &scene,
             &self.name,
-            "png",
+            picture_extension(&self.name).unwrap_or(PICTURES[0]),
             &self.running.iter().map(|export| export.path.as_path()).collect::<Vec<&Path>>(),
         );
-        let (mut outputs, percent) = (Some(Outputs::create([&path])?), Arc::new(AtomicU64::new(0)));
+        let outputs = Outputs::create([&path])?;
+        outputs.check(&scene)?;
+        let (mut outputs, percent) = (Some(outputs), Arc::new(AtomicU64::new(0)));
         // The window starts a lost GPU again for itself, and the CPU finishes the export.
         let mut device = Device { spares: Some(Vec::new()), ..device.for_background()? };
         let (shared, target) = (percent.clone(), path.clone());
