@@ -1,6 +1,7 @@
 //! Renders that are split, stopped and taken up again.
 
 mod checkpoint;
+mod container;
 mod encoder;
 mod gather;
 pub mod merge;

@@ -1,16 +1,17 @@
-//! An animation as an MP4, through the ffmpeg on PATH.
+//! An animation as an MP4, a WebM or a GIF, through the ffmpeg on PATH.
 //!
 //! Frames are drawn as PNGs in a folder beside the movie, so that they can be resumed and shared
 //! out. They reach ffmpeg on its standard input, where no name is read as a pattern.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use sha2::{Digest, Sha256};
 
-use super::encoder::{ENCODERS, Encoder};
+use super::container::Container;
+use super::encoder::{Encoder, Encoding, MOST_GIF_FPS, Recipe, encoders, fit_palette};
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::output::staged::{self, Staged};
@@ -20,6 +21,7 @@ use crate::progress::{Observer, Progress, Stage};
 #[derive(Clone, Debug)]
 pub struct Movie {
     path: PathBuf,
+    container: Container,
     frames: Vec<u32>,
     size: [u32; 2],
     fps: f64,
@@ -30,12 +32,17 @@ pub struct Movie {
 }
 
 impl Movie {
-    /// Checks that `scene` is an animation and that `path` can be written.
+    /// Checks that `scene` is an animation and that `path` can be written. The movie is an MP4,
+    /// unless `path` ends in `.webm` or `.gif`.
     pub fn new(path: impl Into<PathBuf>, scene: &Scene, frames: &[u32]) -> Result<Self> {
         let path: PathBuf = path.into();
+        let container = Container::named_by(&path).unwrap_or(Container::Mp4);
         let animation = scene.settings.animation.ok_or_else(|| {
-            Error::input("an .mp4 needs an animation, and this scene is a still")
-                .help("add [animation] with frames = 240, and use `t` in its numbers")
+            Error::input(format!(
+                "{} needs an animation, and this scene is a still",
+                path.display()
+            ))
+            .help("add [animation] with frames = 240, and use `t` in its numbers")
         })?;
         Staged::create(&path)?;
         let hash = Sha256::digest(format!("{frames:?}"));
@@ -57,6 +64,7 @@ impl Movie {
             .collect();
         Ok(Self {
             path,
+            container,
             frames: frames.to_vec(),
             size: scene.size(),
             fps: animation.fps,
@@ -68,7 +76,7 @@ impl Movie {
 
     /// Whether the extension of `path` is that of a movie.
     pub fn is_named_by(path: impl AsRef<Path>) -> bool {
-        path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mp4"))
+        Container::named_by(path.as_ref()).is_some()
     }
 
     /// The folder that the frames wait in: the movie's name, with `.frames` added.
@@ -87,12 +95,19 @@ impl Movie {
         fs::create_dir_all(self.folder()).map_err(|cause| Error::output(&self.folder(), cause))
     }
 
-    /// After [`Movie::prepare`], what the user should know if libx264 is not the encoder.
+    /// After [`Movie::prepare`], what the user should know if the usual encoder failed, or a GIF
+    /// is too fast.
     pub fn warning(&self) -> Option<String> {
-        let encoder = self.encoder.get().filter(|encoder| ***encoder != ENCODERS[0])?;
-        let (path, Encoder { name, format, .. }) = (self.path.display(), encoder);
+        let (path, usual) = (self.path.display(), &encoders(self.container)[0]);
+        if self.container == Container::Gif && self.fps > MOST_GIF_FPS {
+            return Some(format!(
+                "browsers play a GIF at up to {MOST_GIF_FPS} frames a second, so {path} leaves some out to keep its length"
+            ));
+        }
+        let encoder = self.encoder.get().filter(|encoder| **encoder != usual)?;
+        let (Encoder { name, format, .. }, usual) = (encoder, usual.name);
         let mut warning =
-            format!("this ffmpeg cannot use libx264 for {path}, so it writes {format} with {name}");
+            format!("this ffmpeg cannot use {usual} for {path}, so it writes {format} with {name}");
         if !encoder.replaces_frames {
             let folder = self.folder();
             warning +=
@@ -107,9 +122,10 @@ impl Movie {
             return Ok(encoder);
         }
         let mut complaints = String::new();
-        for encoder in &ENCODERS {
-            let tried =
-                encoder.try_out(self.size, self.fps, &Staged::for_another_program(&self.path)?);
+        let encoders = encoders(self.container);
+        for encoder in encoders {
+            let target = Staged::for_another_program(&self.path)?;
+            let tried = encoder.try_out(self.container, self.size, self.fps, &target);
             let Some(complaint) = tried.map_err(|cause| self.no_ffmpeg(&cause))? else {
                 return Ok(self.encoder.get_or_init(|| encoder));
             };
@@ -117,41 +133,37 @@ impl Movie {
             complaints += &format!("\n  {} {first_line}", encoder.name);
         }
         Err(Error::output(&self.path, format!("ffmpeg failed with every encoder:{complaints}"))
-            .help("install an ffmpeg with libx264, or write numbered pictures, as in -o frame-####.png"))
+            .help(format!(
+                "install an ffmpeg with {}, or write numbered pictures, as in -o frame-####.png",
+                encoders[0].name
+            )))
     }
 
     /// Whether the file is whole, and holds these frames of this scene.
     pub fn is_done(&self) -> bool {
-        let index = File::open(&self.path).and_then(|file| read_index(&file));
-        index.is_ok_and(|index| {
-            index.windows(self.comment.len()).any(|text| text == self.comment.as_bytes())
-        })
+        File::open(&self.path)
+            .and_then(|file| self.container.holds(&file, &self.comment))
+            .unwrap_or(false)
     }
 
     /// Encodes the frames, and then removes them, unless [`Movie::warning`] says otherwise.
     pub fn encode(&self, observer: &mut Observer<'_>) -> Result<()> {
         staged::sweep([&self.path]);
         let (encoder, staged) = (self.encoder()?, Staged::for_another_program(&self.path)?);
-        let metadata = [format!("title={}", self.title), format!("comment={}", self.comment)];
-        let mut encoding = encoder
-            .start(self.fps, "", &metadata, &staged)
-            .map_err(|cause| self.no_ffmpeg(&cause))?;
-        let input = encoding.child.stdin.take();
-        let fed = input.map_or(Ok(false), |mut input| self.feed(&mut input, observer));
-        if fed.is_err() {
-            _ = encoding.child.kill();
+        let is_gif = self.container == Container::Gif;
+        let palette = is_gif.then(|| Staged::for_another_program(&self.path)).transpose()?;
+        if let Some(palette) = &palette {
+            self.run(fit_palette(self.fps, palette), 0, observer)?;
         }
-        let complaint = staged.check(encoding.finish(matches!(fed, Ok(true))))?;
-        fed?;
-        // Ctrl-C reaches ffmpeg too, and is no failure of it.
-        self.progress(self.frames.len()).tell(observer)?;
-        if let Some(complaint) = complaint {
-            let error = Error::output(&self.path, format!("ffmpeg failed {complaint}"));
-            return Err(error.help(format!(
-                "the frames are kept in {}, for --resume",
-                self.folder().display()
-            )));
-        }
+        let recipe = Recipe {
+            container: self.container,
+            fps: self.fps,
+            first_filter: "",
+            metadata: &[format!("title={}", self.title), format!("comment={}", self.comment)],
+            palette: palette.as_ref(),
+        };
+        self.run(encoder.start(&recipe, &staged), self.passes() - 1, observer)?;
+        staged.check(staged.file().and_then(|file| self.container.sign(file, &self.comment)))?;
         staged.commit()?;
         if encoder.replaces_frames {
             // Anything else in the folder is not ours to remove.
@@ -161,10 +173,46 @@ impl Movie {
         Ok(())
     }
 
+    /// How often ffmpeg reads the frames. A GIF's palette takes a pass of its own.
+    fn passes(&self) -> usize {
+        if self.container == Container::Gif { 2 } else { 1 }
+    }
+
+    /// Takes an ffmpeg through every frame, and waits for its end.
+    fn run(
+        &self,
+        started: io::Result<Encoding>,
+        pass: usize,
+        observer: &mut Observer<'_>,
+    ) -> Result<()> {
+        let mut encoding = started.map_err(|cause| self.no_ffmpeg(&cause))?;
+        let input = encoding.child.stdin.take();
+        let fed = input.map_or(Ok(false), |mut input| self.feed(&mut input, pass, observer));
+        if fed.is_err() {
+            _ = encoding.child.kill();
+        }
+        let complaint = encoding
+            .finish(matches!(fed, Ok(true)))
+            .map_err(|cause| Error::output(&self.path, cause))?;
+        fed?;
+        // Ctrl-C reaches ffmpeg too, and is no failure of it.
+        self.progress(pass, self.frames.len()).tell(observer)?;
+        complaint.map_or(Ok(()), |complaint| {
+            let error = Error::output(&self.path, format!("ffmpeg failed {complaint}"));
+            Err(error
+                .help(format!("the frames are kept in {}, for --resume", self.folder().display())))
+        })
+    }
+
     /// Whether ffmpeg took every frame.
-    fn feed(&self, input: &mut impl io::Write, observer: &mut Observer<'_>) -> Result<bool> {
+    fn feed(
+        &self,
+        input: &mut impl io::Write,
+        pass: usize,
+        observer: &mut Observer<'_>,
+    ) -> Result<bool> {
         for (done, frame) in self.frames.iter().enumerate() {
-            self.progress(done).tell(observer)?;
+            self.progress(pass, done).tell(observer)?;
             let path = self.frame_path(*frame);
             let bytes = fs::read(&path).map_err(|cause| {
                 Error::input(format!("cannot read {}: {cause}", path.display()))
@@ -176,10 +224,10 @@ impl Movie {
         Ok(true)
     }
 
-    fn progress(&self, done: usize) -> Progress {
+    fn progress(&self, pass: usize, done: usize) -> Progress {
         Progress {
             stage: Stage::Encoding,
-            done: done as u64,
+            done: ((pass * self.frames.len() + done) / self.passes()) as u64,
             total: self.frames.len() as u64,
             unit: "frames",
         }
@@ -189,30 +237,4 @@ impl Movie {
         Error::output(&self.path, format!("cannot run ffmpeg: {cause}"))
             .help("install ffmpeg, or write numbered pictures, as in -o frame-####.png")
     }
-}
-
-/// The `moov` box, which holds the metadata, if the file's boxes end exactly where it does.
-fn read_index(mut file: &File) -> io::Result<Vec<u8>> {
-    let (length, mut start, mut index, mut has_video) =
-        (file.metadata()?.len(), 0, Vec::new(), false);
-    while start < length {
-        let mut head = [[0; 4]; 2];
-        file.seek(SeekFrom::Start(start))?;
-        file.read_exact(head.as_flattened_mut())?;
-        let mut size = u64::from(u32::from_be_bytes(head[0]));
-        if size == 1 {
-            let mut wide = [0; 8];
-            file.read_exact(&mut wide)?;
-            size = u64::from_be_bytes(wide);
-        }
-        if size < 8 || size > length - start {
-            return Err(io::ErrorKind::InvalidData.into());
-        }
-        if &head[1] == b"moov" {
-            file.take(size - 8).read_to_end(&mut index)?;
-        }
-        has_video |= &head[1] == b"mdat";
-        start += size;
-    }
-    Ok(if has_video { index } else { Vec::new() })
 }

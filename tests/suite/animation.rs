@@ -5,6 +5,7 @@ use std::process::Command;
 
 use frond::Scene;
 
+use crate::formats::{decoded, mean_error};
 use crate::support::{Run, Sandbox, cpu, gpu, hits, numbers, picture, scene};
 
 const WIND: &str = "fern-wind --size 65x47 --samples 1e5 --set animation.frames=6";
@@ -114,6 +115,43 @@ fn a_movie_has_its_frames_in_order_and_is_not_made_twice() {
     assert_eq!(sandbox.read("a.mp4").len(), whole.len());
 }
 
+#[test]
+fn a_webm_and_a_gif_show_their_frames_and_are_not_made_twice() {
+    for (name, codec, most_error) in [("a.webm", "vp9", 5.0), ("a.gif", "gif", 2.0)] {
+        let sandbox = Sandbox::new();
+        // The colours change, so that a palette of the first frame would not do.
+        let walk = "julia-walk --size 64x48 --set animation.frames=4 --set animation.fps=10";
+        let command = format!("render {walk} --set color.offset=t/2 -o {name} -o #.png --resume");
+        sandbox.ok(&command);
+        assert_eq!(sandbox.files(), ["1.png", "2.png", "3.png", "4.png", name]);
+        let probed = probe(&sandbox, name);
+        assert_eq!(probed["streams"][0]["codec_name"], codec);
+        assert_eq!(probed["format"]["duration"], "0.400000");
+        let [shown, drawn] = [name, "%d.png"].map(|name| decoded(&sandbox, name, "rgb24"));
+        assert!(mean_error(&shown, &drawn) < most_error, "{name}: {}", mean_error(&shown, &drawn));
+
+        let is_finished = |command: &str| sandbox.run(command).err.contains("Already finished");
+        assert!(is_finished(&command), "{name}");
+        let whole = sandbox.read(name);
+        sandbox.write(name, &whole[..whole.len() - 1]);
+        assert!(!is_finished(&command) && is_finished(&command), "{name}");
+        assert!(!is_finished(&format!("{command} --frames 1-3")), "{name}");
+    }
+}
+
+#[test]
+fn a_gif_loops_and_keeps_its_length_at_a_rate_that_browsers_play() {
+    let sandbox = Sandbox::new();
+    let run = sandbox.run("render julia-walk --size 15 --duration 0.2 --fps 100 -o a.gif");
+    assert!(run.code == 0 && run.err.contains("50 frames a second"), "{}", run.err);
+    let probed = probe(&sandbox, "a.gif");
+    let stream = &probed["streams"][0];
+    assert!(stream["nb_read_frames"] == "10" && stream["width"] == 15, "{stream}");
+    assert_eq!(probed["format"]["duration"], "0.200000");
+    let for_ever = b"NETSCAPE2.0\x03\x01\0\0";
+    assert!(sandbox.read("a.gif").windows(for_ever.len()).any(|bytes| bytes == for_ever));
+}
+
 #[cfg(unix)]
 #[test]
 fn names_and_titles_stay_text_in_movies_and_svg() {
@@ -139,7 +177,7 @@ fn faults_are_found_before_any_frame_is_drawn() {
         ("fern-wind --frames 100-4000000000", ["4000000000", "120"]),
         ("fern-wind --frames 1-3 -o a.png", ["a.png", "####"]),
         ("fern-wind -o a.mp4 --part 1/2", [".npz", "--frames"]),
-        ("fern-wind -o a.gif --frames 1", ["a.gif", ".mp4"]),
+        ("fern-wind -o a.avi --frames 1", ["a.avi", ".mp4"]),
         ("fern --frames 2", ["still", "[animation]"]),
         ("fern -o a.mp4", ["still", "[animation]"]),
         ("fern --set view.zoom=1+t", ["`t`", "[animation]"]),

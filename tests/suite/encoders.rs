@@ -51,6 +51,19 @@ fn another_encoder_is_named_and_keeps_the_quality() {
 }
 
 #[test]
+fn a_webm_takes_only_the_encoders_that_it_can_hold() {
+    let sandbox = Sandbox::new();
+    let path = sandbox.install("ffmpeg", FFMPEG);
+    let render = |broken: &str| {
+        let mut command = sandbox.command("render julia-walk --size 32 --frames 1-2 -o a.webm");
+        Run::of(command.env("PATH", &path).env("BROKEN", broken))
+    };
+    render("^lib(vpx|aom)").fails(4, &["cannot open libaom-av1", "with libvpx-vp9"]);
+    assert!(render("^libvpx").err.contains("cannot use libvpx-vp9 for a.webm"));
+    assert_eq!(probe(&sandbox, "a.webm")["streams"][0]["codec_name"], "av1");
+}
+
+#[test]
 fn without_any_encoder_nothing_is_drawn() {
     let sandbox = Sandbox::new();
     render(&sandbox, "^lib|^mpeg4$").fails(4, &["cannot open libx264", "cannot open mpeg4"]);

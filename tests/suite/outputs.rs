@@ -98,7 +98,7 @@ fn an_output_that_cannot_be_written_is_refused_before_any_work() {
     sandbox.run(&format!("{endless} missing/a.png")).fails(4, &["missing/a.png", "no folder"]);
     sandbox.run(&format!("{endless} folder.png")).fails(4, &["it is a folder"]);
     sandbox.run(&format!("{endless} {}.png", "n".repeat(300))).fails(4, &["cannot write"]);
-    sandbox.run(&format!("{endless} a.jpg")).fails(2, &["a.jpg", ".png"]);
+    sandbox.run(&format!("{endless} a.bmp")).fails(2, &["a.bmp", ".png"]);
     assert_eq!(
         (sandbox.files(), sandbox.read("kept.png")),
         (vec!["folder.png".into(), "kept.png".into()], b"old".into())
