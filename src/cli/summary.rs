@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use frond::{Backend, Device, Part, Report, Scene};
-use serde_json::json;
+use frond::{Backend, Device, Extent, Part, Report, Scene};
+use serde_json::{Value, json};
 
 use super::console::remark;
 use super::failure::{Outcome, say};
@@ -23,6 +23,8 @@ pub struct Summary {
     pub part: Option<Part>,
     /// Samples and hits are summed over the frames.
     total: Report,
+    /// Whether two frames have shown different parts of the plane.
+    has_moved: bool,
 }
 
 impl Summary {
@@ -36,6 +38,7 @@ impl Summary {
             has_written: false,
             part: None,
             total: Report::default(),
+            has_moved: false,
         }
     }
 
@@ -49,6 +52,8 @@ impl Summary {
             (sum(total.samples, report.samples), sum(total.hits, report.hits));
         total.iteration_limit = total.iteration_limit.max(report.iteration_limit);
         total.resumed += if report.is_skipped { 0.0 } else { report.resumed };
+        self.has_moved |= total.extent.is_some() && total.extent != report.extent;
+        total.extent = report.extent;
         self.skipped += usize::from(report.is_skipped);
         self.has_written |= !report.is_skipped;
         self.warn(report.warnings, frame, monitor);
@@ -78,12 +83,16 @@ impl Summary {
         let ([width, height], seconds) = (scene.size(), self.began.elapsed().as_secs_f64());
         let resumed = (self.total.resumed + self.skipped as f64) / self.frames as f64;
         if is_json {
+            let extent = self.total.extent.as_ref().filter(|_| !self.has_moved);
             return say(json!({
                 "backend": if is_gpu { "gpu" } else { "cpu" },
                 "device": device,
                 "seconds": seconds,
                 "outputs": texts(&self.files),
                 "size": [width, height],
+                "dpi": scene.dpi(),
+                "extent": extent.and_then(|extent| extent.edges),
+                "view": extent.map(view_as_json),
                 "samples": self.total.samples,
                 "hits": self.total.hits,
                 "iterations": self.total.iteration_limit,
@@ -124,4 +133,15 @@ impl Summary {
         }
         work
     }
+}
+
+fn view_as_json(extent: &Extent) -> Value {
+    json!({
+        "center": extent.center,
+        "width": extent.width,
+        "height": extent.height,
+        "rotate": extent.rotate,
+        "mirror": extent.is_mirrored,
+        "corners": extent.corners,
+    })
 }
