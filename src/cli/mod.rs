@@ -30,6 +30,7 @@ mod show;
 mod signal;
 mod summary;
 mod timing;
+mod values;
 mod view;
 
 use std::process::ExitCode;

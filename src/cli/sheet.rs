@@ -10,13 +10,11 @@ use super::console::{remark, warn};
 use super::failure::{Failure, Outcome};
 use super::inputs::spare_inputs;
 use super::monitor::Monitor;
-
-/// Ranges are cut off here, which is past what a sheet holds.
-const LONGEST_RANGE: usize = 1000;
+use super::values::values;
 
 #[derive(Args)]
 pub struct Sheet {
-    /// The PNG to write [default: NAME-sheet.png]
+    /// The .png, .jpg, .webp or .tif to write [default: NAME-sheet.png]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
@@ -24,7 +22,7 @@ pub struct Sheet {
     #[arg(long, value_name = "N", required_unless_present = "vary", conflicts_with = "vary")]
     stages: Option<u32>,
 
-    /// Lay out these values of one key, as in samples=1e3,1e4,1e5 or seed=1..6 or game.vertices=3..8
+    /// Lay out these values of one key, as in samples=1e3,1e4,1e5 or seed=1..6 or game.ratio=0.4..0.6:0.05
     #[arg(long, value_name = "KEY=VALUES")]
     vary: Option<String>,
 
@@ -48,7 +46,7 @@ impl Sheet {
         };
         let (name, list) = vary.split_once('=').ok_or_else(usage)?;
         let mut sheet = frond::Sheet::default();
-        for value in values(list) {
+        for value in values(list).map_err(Failure::Usage)? {
             let caption = if name == "stage" {
                 format!("stage {value}")
             } else {
@@ -83,24 +81,4 @@ fn key(name: &str, scene: &Scene) -> String {
         _ if name.contains('.') => name.to_owned(),
         _ => format!("{}.{name}", scene.kind()),
     }
-}
-
-/// Splits at the commas outside brackets, and writes out ranges of whole numbers.
-fn values(list: &str) -> Vec<String> {
-    let mut open = 0;
-    let items = list.split(|letter: char| {
-        open += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
-        letter == ',' && open == 0
-    });
-    let expand = |item: &str| match item
-        .trim()
-        .split_once("..")
-        .map(|(first, last)| (first.parse::<i64>(), last.parse()))
-    {
-        Some((Ok(first), Ok(last))) if first <= last => {
-            (first..=last).take(LONGEST_RANGE).map(|value| value.to_string()).collect()
-        }
-        _ => vec![item.trim().to_owned()],
-    };
-    items.flat_map(expand).collect()
 }
