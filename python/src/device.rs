@@ -1,0 +1,105 @@
+//! An open GPU or CPU, which gives way to another if it fails.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use frond::{Adapter, Backend, DeviceOptions, Observer};
+use pyo3::prelude::*;
+
+use crate::errors::{DeviceError, InputError};
+use crate::report::{Warning, fallbacks};
+use crate::worker::{self, Listener};
+
+#[pyclass(frozen, module = "frond._native")]
+pub struct Device {
+    current: Mutex<frond::Device>,
+    /// The process that has its threads.
+    owner: u32,
+}
+
+#[pymethods]
+impl Device {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        backend: &str,
+        adapter: Option<i64>,
+        threads: Option<i64>,
+        tile_rows: Option<i64>,
+        cache: Option<PathBuf>,
+    ) -> PyResult<Self> {
+        let mut options = DeviceOptions::default();
+        options.backend = match backend {
+            "auto" => Backend::Auto,
+            "gpu" => Backend::Gpu,
+            "cpu" => Backend::Cpu,
+            _ => {
+                let message = format!("the backend is `auto`, `gpu` or `cpu`, not `{backend}`");
+                return Err(InputError::new_err(message));
+            }
+        };
+        (options.adapter, options.threads) =
+            (count("adapter", adapter)?, count("threads", threads)?);
+        (options.tile_rows, options.cache) = (count("tile_rows", tile_rows)?, cache);
+        let device = worker::run(py, None, move |_| frond::Device::open(&options))?;
+        Ok(Self { current: Mutex::new(device), owner: std::process::id() })
+    }
+
+    fn name(&self) -> String {
+        self.current().name()
+    }
+
+    fn is_gpu(&self) -> bool {
+        self.current().backend() == Backend::Gpu
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        fallbacks(self.current().warnings().to_vec())
+    }
+}
+
+impl Device {
+    fn current(&self) -> MutexGuard<'_, frond::Device> {
+        self.current.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What `work` makes, with a warning for each device that failed at it.
+    pub fn run<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        listener: Listener<'_>,
+        mut work: impl FnMut(&frond::Device, &mut Observer<'_>) -> frond::Result<T> + Send + 'static,
+    ) -> PyResult<(T, Vec<Warning>)> {
+        if self.owner != std::process::id() {
+            return Err(DeviceError::new_err(
+                "this device was opened before a fork, which left its threads behind\nhelp: open one in each process",
+            ));
+        }
+        let mut device = self.current().clone();
+        let (made, failures, survivor) = worker::run(py, listener, move |observer| {
+            let mut failures = Vec::new();
+            let made = device.with_fallback(&mut |failure| failures.push(failure), |device| {
+                work(device, observer)
+            })?;
+            Ok((made, failures, device))
+        })?;
+        if !failures.is_empty() {
+            *self.current() = survivor;
+        }
+        Ok((made, fallbacks(failures)))
+    }
+}
+
+fn count<T: TryFrom<i64>>(name: &str, number: Option<i64>) -> PyResult<Option<T>> {
+    let convert = |number| {
+        T::try_from(number).map_err(|_| InputError::new_err(format!("`{name}` cannot be {number}")))
+    };
+    number.map(convert).transpose()
+}
+
+/// Each adapter's number, name, kind and graphics API.
+#[pyfunction]
+pub fn adapters(py: Python<'_>) -> Vec<(usize, String, &'static str, &'static str)> {
+    let describe = |Adapter { number, name, kind, api, .. }| (number, name, kind, api);
+    py.detach(|| Adapter::all().into_iter().map(describe).collect())
+}

@@ -1,0 +1,159 @@
+//! Drawing into arrays and files.
+
+use std::path::PathBuf;
+
+use frond::{Field, Job, Movie, Observer, Outputs, Stage};
+use pyo3::prelude::*;
+
+use crate::arrays::{array, check_memory};
+use crate::device::Device;
+use crate::errors::InputError;
+use crate::report::{Report, Warning, fallbacks, warnings};
+use crate::scene::Scene;
+use crate::worker::Listener;
+
+/// A Field's counts, in the types that an `.npy` has.
+enum Counts {
+    Hits(Vec<u64>),
+    Escapes(Vec<i64>),
+    Coverage(Vec<f32>),
+}
+
+impl Counts {
+    fn of(field: &Field) -> Option<Self> {
+        let widened = || Some(field.escapes()?.iter().map(|count| i64::from(*count)).collect());
+        let escapes = field.long_escapes().map(<[i64]>::to_vec).or_else(widened);
+        let hits = field.hits().map(|hits| Self::Hits(hits.to_vec()));
+        hits.or(escapes.map(Self::Escapes)).or_else(|| field.coverage().map(Self::Coverage))
+    }
+}
+
+fn pixels(scene: &frond::Scene) -> u64 {
+    scene.size().map(u64::from).iter().product()
+}
+
+#[pyfunction]
+pub fn counts<'py>(
+    py: Python<'py>,
+    scene: &Scene,
+    device: &Device,
+    listener: Listener<'py>,
+) -> PyResult<(Bound<'py, PyAny>, Report)> {
+    let scene = scene.0.clone();
+    let side: u8 =
+        scene.value("render.supersample").and_then(|side| side.parse().ok()).unwrap_or(1);
+    check_memory(16 * pixels(&scene) * u64::from(side).pow(2), "these counts, with their Field,")?;
+    let ((counts, shape, report), failures) =
+        device.run(py, listener, move |device, observer| {
+            let job = Job::observed(&scene, device, observer)?;
+            let (field, report) = job.observed_field(observer)?;
+            let shape = [field.height(), field.width()].map(|side| side as usize);
+            Ok((Counts::of(&field), shape, Report::new(&job, &report)))
+        })?;
+    let counts = match counts {
+        Some(Counts::Hits(cells)) => array(py, cells, &shape),
+        Some(Counts::Escapes(cells)) => array(py, cells, &shape),
+        Some(Counts::Coverage(cells)) => array(py, cells, &shape),
+        None => Err(InputError::new_err(
+            "a dive's frame has colours, not counts\nhelp: ask for its picture()",
+        )),
+    }?;
+    Ok((counts, report.after(failures)))
+}
+
+#[pyfunction]
+pub fn picture<'py>(
+    py: Python<'py>,
+    scene: &Scene,
+    device: &Device,
+    listener: Listener<'py>,
+) -> PyResult<(Bound<'py, PyAny>, Report)> {
+    let scene = scene.0.clone();
+    check_memory(4 * pixels(&scene), "this picture")?;
+    let ((picture, report), failures) = device.run(py, listener, move |device, observer| {
+        let job = Job::observed(&scene, device, observer)?;
+        let (picture, report) = job.observed_picture(observer)?;
+        Ok((picture, Report::new(&job, &report)))
+    })?;
+    let shape = [picture.height() as usize, picture.width() as usize, 4];
+    Ok((array(py, picture.into_image().into_raw(), &shape)?, report.after(failures)))
+}
+
+fn write(
+    scene: &frond::Scene,
+    paths: &[PathBuf],
+    device: &frond::Device,
+    observer: &mut Observer<'_>,
+) -> frond::Result<(Job, frond::Report)> {
+    let outputs = Outputs::create(paths)?;
+    outputs.check(scene)?;
+    let job = Job::observed(scene, device, observer)?;
+    outputs.render(&job, observer).map(|report| (job, report))
+}
+
+#[pyfunction]
+pub fn save(
+    py: Python<'_>,
+    scene: &Scene,
+    paths: Vec<PathBuf>,
+    device: &Device,
+    listener: Listener<'_>,
+) -> PyResult<Report> {
+    let scene = scene.0.clone();
+    let (report, failures) = device.run(py, listener, move |device, observer| {
+        write(&scene, &paths, device, observer).map(|(job, report)| Report::new(&job, &report))
+    })?;
+    Ok(report.after(failures))
+}
+
+#[pyfunction]
+pub fn is_movie(path: PathBuf) -> bool {
+    Movie::is_named_by(path)
+}
+
+#[pyfunction]
+pub fn save_movie(
+    py: Python<'_>,
+    scene: &Scene,
+    path: PathBuf,
+    device: &Device,
+    listener: Listener<'_>,
+) -> PyResult<Vec<Warning>> {
+    let scene = scene.0.clone();
+    let (said, failures) = device.run(py, listener, move |device, observer| {
+        let frames: Vec<u32> = (1..=scene.frames().unwrap_or(1)).collect();
+        // A still or a bad path is refused before the frames are measured.
+        Movie::new(&path, &scene, &frames)?;
+        let scene = scene.resolved(device, observer)?;
+        let movie = Movie::new(&path, &scene, &frames)?;
+        movie.prepare()?;
+        let mut said = fallbacks(movie.warning().into_iter().collect());
+        for frame in frames.iter().copied() {
+            let mut by_frames = |mut progress: frond::Progress| {
+                (progress.stage, progress.unit) = (Stage::Drawing, "frames");
+                (progress.done, progress.total) = (u64::from(frame) - 1, frames.len() as u64);
+                observer(progress)
+            };
+            let paths = [movie.frame_path(frame)];
+            let (_, report) = write(&scene.at_frame(frame)?, &paths, device, &mut by_frames)?;
+            for (kind, message) in warnings(&report.warning_kinds, &report.warnings) {
+                if !said.iter().any(|(_, earlier)| earlier.ends_with(&message)) {
+                    said.push((kind, format!("in frame {frame}, {message}")));
+                }
+            }
+        }
+        movie.encode(observer).map(|()| said)
+    })?;
+    Ok([failures, said].concat())
+}
+
+#[pyfunction]
+pub fn resolved(
+    py: Python<'_>,
+    scene: &Scene,
+    device: &Device,
+    listener: Listener<'_>,
+) -> PyResult<(Scene, Vec<Warning>)> {
+    let scene = scene.0.clone();
+    device.run(py, listener, move |device, observer| scene.resolved(device, observer).map(Scene))
+}

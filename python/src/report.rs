@@ -1,0 +1,62 @@
+//! What became of a render, as dictionaries.
+
+use frond::{Extent, WarningKind};
+use pyo3::prelude::*;
+
+use crate::scene::Scene;
+
+/// Its kind, and its message.
+pub type Warning = (String, String);
+
+pub fn warnings(kinds: &[WarningKind], messages: &[String]) -> Vec<Warning> {
+    let names = kinds.iter().map(|kind| format!("{kind:?}").to_lowercase());
+    names.zip(messages.iter().cloned()).collect()
+}
+
+pub fn fallbacks(messages: Vec<String>) -> Vec<Warning> {
+    warnings(&vec![WarningKind::Fallback; messages.len()], &messages)
+}
+
+#[derive(IntoPyObject)]
+pub struct Report {
+    scene: Scene,
+    samples: Option<u64>,
+    hits: Option<u64>,
+    iterations: Option<u64>,
+    warnings: Vec<Warning>,
+}
+
+impl Report {
+    pub fn new(job: &frond::Job, report: &frond::Report) -> Self {
+        Self {
+            scene: Scene(job.scene().clone()),
+            samples: report.samples,
+            hits: report.hits,
+            iterations: report.iteration_limit,
+            warnings: warnings(&report.warning_kinds, &report.warnings),
+        }
+    }
+
+    pub fn after(self, earlier: Vec<Warning>) -> Self {
+        Self { warnings: [earlier, self.warnings].concat(), ..self }
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct View {
+    center: [String; 2],
+    width: String,
+    height: String,
+    rotate: f64,
+    mirror: bool,
+    corners: [(f64, f64); 4],
+    extent: Option<(f64, f64, f64, f64)>,
+}
+
+impl From<Extent> for View {
+    fn from(extent: Extent) -> Self {
+        let Extent { center, width, height, rotate, is_mirrored, corners, edges, .. } = extent;
+        let (corners, extent) = (corners.map(Into::into), edges.map(Into::into));
+        Self { center, width, height, rotate, mirror: is_mirrored, corners, extent }
+    }
+}
