@@ -5,8 +5,8 @@ use std::path::Path;
 use clap::Args;
 use frond::Scene;
 
-use crate::cli::arguments::SceneArguments;
-use crate::cli::failure::Failure;
+use super::arguments::SceneArguments;
+use super::failure::Failure;
 
 #[derive(Args)]
 pub struct ChoiceArguments {

@@ -4,6 +4,7 @@ mod arguments;
 mod bench;
 mod bench_check;
 mod cache;
+mod choices;
 mod completions;
 mod console;
 mod devices;

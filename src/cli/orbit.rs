@@ -8,15 +8,12 @@ use frond::{Fate, Sequence};
 use serde_json::json;
 
 use super::arguments::SceneArguments;
+use super::choices::ChoiceArguments;
 use super::console::remark;
 use super::failure::{Outcome, say};
 use super::inputs::spare_inputs;
 use super::monitor::Monitor;
 use super::numbers::plain;
-use choices::ChoiceArguments;
-
-#[path = "choices.rs"]
-mod choices;
 
 /// The points that a terminal gets, unless more are asked for.
 const SCREENFUL: u64 = 20;

@@ -7,6 +7,7 @@ use clap::Args;
 use frond::{Device, Movie, Part, Scene, Task};
 
 use super::arguments::{DeviceArguments, SceneArguments};
+use super::choices::ChoiceArguments;
 use super::failure::{Failure, Outcome};
 use super::frame_sharing::share_frames;
 use super::monitor::Monitor;
@@ -23,6 +24,9 @@ pub struct Render {
 
     #[command(flatten)]
     scene: SceneArguments,
+
+    #[command(flatten)]
+    choices: ChoiceArguments,
 
     /// Draw only the Kth of N equal shares of the picture, as an .npz for `frond merge`
     #[arg(long, value_name = "K/N")]
@@ -47,7 +51,7 @@ pub struct Render {
 impl Render {
     pub fn run(self) -> Outcome {
         let mut summary = Summary::begin();
-        let mut scene = self.order.timed(self.scene.load()?)?;
+        let mut scene = self.order.timed(self.choices.apply(self.scene.load()?, &self.scene)?)?;
         let order = self.order.order(&scene, &self.scene.scene, self.part)?;
         if self.scan.is_some() && order.frames.len() > 1 {
             return Err(Failure::Usage(

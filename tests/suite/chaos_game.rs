@@ -311,7 +311,3 @@ fn a_figure_far_from_the_origin_or_tiny_is_still_framed() {
         assert!(drawn.iter().filter(|hits| **hits > 0).count() > 10_000, "{vertices}");
     }
 }
-#[path = "choices.rs"]
-mod choices;
-#[path = "restricted_games.rs"]
-mod restricted_games;

@@ -126,6 +126,8 @@ fn render_takes_choices_from_a_file_or_a_pipe_and_the_picture_keeps_them() {
         sandbox.json("render chaos-game --size 64 --choices class.txt --samples 2 -o two.png")["hits"],
         2
     );
+    let good = "render chaos-game --size 64 --choices class.txt --quality good -o good.png";
+    assert_eq!(sandbox.json(good)["hits"], 5);
     let listed = sandbox.ok("orbit chaos-game --choices 2,1,3,3,2");
     std::fs::remove_file(sandbox.path("class.txt")).unwrap();
     assert_eq!(sandbox.ok("orbit class.png"), listed);

@@ -5,6 +5,7 @@ mod animation;
 mod architecture;
 mod buddhabrot;
 mod chaos_game;
+mod choices;
 mod command;
 mod deep_zoom;
 #[cfg(target_os = "linux")]
@@ -48,6 +49,7 @@ mod quality;
 mod rasters;
 mod released_api;
 mod releases;
+mod restricted_games;
 #[cfg(unix)]
 mod resume;
 mod scenes;

@@ -25,6 +25,7 @@ use crate::film::tone::Tone;
 use crate::scene::levels::{LevelKey, Levels, Smoothing};
 use crate::scene::quality::{Quality, Recipe};
 use crate::scene::reader::Table;
+use crate::scene::sampling::Sampling;
 use crate::scene::settings::Settings;
 use crate::warning::{WarningKind, Warnings};
 
@@ -72,7 +73,11 @@ impl Figure for ChaosGame {
     }
 
     fn is_random(&self) -> bool {
-        true
+        self.system.choices.is_none()
+    }
+
+    fn samples(&self, sampling: &Sampling) -> u64 {
+        self.system.samples(sampling)
     }
 
     fn film(&self) -> Film {
@@ -81,6 +86,9 @@ impl Figure for ChaosGame {
 
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
         let (recipe, sampling) = (Recipe::new(quality, [3, 4]), &settings.sampling);
+        if self.system.choices.is_some() {
+            return Recipe { counts: Vec::new(), ..recipe };
+        }
         // Dots that can be counted, and an orbit that never settles, are another figure at another
         // length. An animation may come to such an orbit in any frame.
         let is_chosen = |samples: u64| samples < FEW_SAMPLES || settings.animation.is_some();
@@ -112,7 +120,7 @@ impl Figure for ChaosGame {
             }
         };
         settings.settle_count("render.samples", plan.walk.samples)?;
-        if plan.walk.is_precise && device.gpu.is_some() {
+        if plan.walk.is_precise && device.gpu.is_some() && self.system.choices.is_none() {
             let message =
                 "f32 cannot place this orbit's points within a pixel, so the CPU draws it in f64";
             warnings.push(WarningKind::Fallback, message);
@@ -171,7 +179,7 @@ impl Figure for ChaosGame {
         idle_keys
             .extend(["ifs.turn", "ifs.tilt"].into_iter().filter(|_| self.system.space.is_none()));
         Description {
-            vertices: &self.system.vertices,
+            vertices: &self.system.targets,
             coloring: plain.map_or(tint::ADDRESS, |(name, _)| name),
             colorings: COLORINGS.iter().map(|(name, _)| *name).chain([tint::ADDRESS]).collect(),
             numbers: vec![("game.vertices", self.system.vertices.len() as f64)],

@@ -8,7 +8,6 @@ pub mod figure;
 mod film;
 mod gpu;
 pub mod keys;
-mod limits;
 mod plan;
 mod scanner;
 pub mod tint;

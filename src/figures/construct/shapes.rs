@@ -57,7 +57,7 @@ fn check(drawing: &Drawing) -> Result<()> {
     }
     let count = drawing.stage().map_or(drawing.count as f64, |stage| {
         let per_copy = stage.shape.rings.concat().len().div_ceil(4);
-        (stage.maps.len() as f64).powi(stage.count as i32) * per_copy as f64
+        stage.copies() * per_copy as f64
     });
     if count > limits::SVG_PIECES as f64 {
         let message = format!(

@@ -4,7 +4,7 @@
 //! table has a row for each state, and in it a [`Draw`] for each interval.
 
 use super::graph::Graph;
-use crate::figures::affine::limits;
+use crate::limits;
 use crate::math::choice::Chooser;
 use crate::math::stream::BLOCK;
 

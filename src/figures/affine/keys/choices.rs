@@ -5,12 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::error::{Place, Result};
-use crate::figures::affine::limits;
 use crate::scene::files::locate;
 use crate::scene::reader::Reader;
 use crate::scene::tree::{Item, Node};
-use crate::text;
 use crate::warning::{WarningKind, Warnings};
+use crate::{limits, text};
 
 /// The maps that they stand for are numbered in this order.
 const BASES: &[u8] = b"ACGT";

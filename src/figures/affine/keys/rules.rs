@@ -3,7 +3,7 @@
 use super::weights::{one_each, read_weight};
 use crate::error::Result;
 use crate::figures::affine::analysis::graph::{DeadEnd, Graph};
-use crate::figures::affine::limits;
+use crate::limits;
 use crate::math::expr;
 use crate::scene::reader::{Reader, Table};
 use crate::warning::{WarningKind, Warnings};

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::exposure::Crowding;
 use crate::figures::affine::keys::system::System;
-use crate::figures::affine::limits;
+use crate::limits;
 use crate::math::bounds::Bounds;
 use crate::scene::settings::Settings;
 use crate::warning::{WarningKind, Warnings};

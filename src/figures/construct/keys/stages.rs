@@ -35,7 +35,7 @@ pub const SHAPES: [(&str, &[[f64; 2]]); 2] = [
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stages {
-    pub system: System,
+    pub system: Box<System>,
     pub count: u32,
     /// Stage 0: whatever an odd number of these go round.
     pub shape: Vec<Ring>,
@@ -51,7 +51,7 @@ impl Stages {
             .read("count", |reader| reader.count(0..=limits::LEVELS))?
             .unwrap_or(USUAL_COUNT) as u32;
         Ok(Self {
-            system,
+            system: Box::new(system),
             count,
             shape: table.read("shape", read_shape)?.unwrap_or_else(|| named(SHAPES[0].1)),
         })
