@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Write};
 
-use image_webp::{ColorType, WebPDecoder, WebPEncoder};
+use image_webp::{ColorType, EncodingError, WebPDecoder, WebPEncoder};
 
 use super::pulled::Pulled;
 use super::raster::Raster;
@@ -15,7 +15,10 @@ pub fn writer(file: File, raster: &Raster) -> io::Result<Pulled> {
         let color = if raster.has_alpha { ColorType::Rgba8 } else { ColorType::Rgb8 };
         let mut encoder = WebPEncoder::new(&mut stream);
         encoder.set_exif_metadata(tags::exif(raster)?);
-        encoder.encode(samples, width, height, color).map_err(io::Error::other)?;
+        encoder.encode(samples, width, height, color).map_err(|error| match error {
+            EncodingError::IoError(cause) => cause,
+            error => io::Error::other(error),
+        })?;
         stream.flush()
     })
 }

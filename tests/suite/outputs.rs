@@ -109,7 +109,7 @@ fn an_output_that_cannot_be_written_is_refused_before_any_work() {
 #[test]
 fn a_write_that_fails_at_any_point_harms_nothing() {
     let sandbox = Sandbox::new();
-    for name in ["out.png", "out.exr", "out.npy"] {
+    for name in ["out.png", "out.exr", "out.npy", "out.jpg", "out.webp", "out.tif"] {
         let render = format!("render fern --size 700 --samples 1e6 --backend cpu -o {name}");
         sandbox.ok(&render);
         let blocks = (sandbox.read(name).len() - 1) / 512;
@@ -125,7 +125,7 @@ fn a_write_that_fails_at_any_point_harms_nothing() {
             assert_eq!(sandbox.read(name), b"old");
         }
     }
-    assert_eq!(sandbox.files().len(), 3);
+    assert_eq!(sandbox.files().len(), 6);
 }
 
 #[cfg(unix)]
