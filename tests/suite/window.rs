@@ -324,7 +324,8 @@ fn vertices_far_smaller_than_their_figure_can_be_seen_and_dragged() {
     for step in ["key e mousemove 308 258", "mousedown 1", "mousemove 308 283", "mouseup 1"] {
         window.act(step);
     }
-    let moved = numbers(&saved(&screen, &window, "mavares-4a"), "vertices");
+    let moved = saved(&screen, &window, "mavares-4a").value("game.vertices.1").unwrap();
+    let moved: [f64; 2] = serde_json::from_str(&moved).unwrap();
     assert!(moved[0].abs() < 0.05 && (moved[1] - 0.5).abs() < 0.05, "{moved:?}");
     window.act("key e key t");
     let shot = screenshot(&screen, [400, 400]);
@@ -423,9 +424,9 @@ fn the_panel_takes_a_typed_ratio_and_adds_and_removes_maps() {
     window.act("key Return");
     assert_eq!(numbers(&saved(&screen, &window, "mavares-4a"), "ratio"), [2.0000004]);
     // The middle of the slider under it is 2 itself, and a little to the right is just past 2.
-    window.act("mousemove 1062 128 sleep 0.2 click 1");
+    window.act("mousemove 1072 128 sleep 0.2 click 1");
     let ratio = numbers(&saved(&screen, &window, "mavares-4a"), "ratio")[0];
-    assert!(ratio > 2.0 && ratio < 2.00001 && ratio != 2.0000004, "{ratio}");
+    assert!(ratio > 2.000001 && ratio < 2.001, "{ratio}");
     for (typed, is_error) in [("1/3", false), ("1/x", true)] {
         window.act("mousemove 1120 104 sleep 0.2 click 1");
         window.send(&format!("type {typed}"));

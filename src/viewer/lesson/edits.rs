@@ -2,7 +2,8 @@
 
 use glam::DVec2;
 
-use super::{Game, Lesson};
+use super::Lesson;
+use super::game::Game;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::affine::analysis::addresses::Addresses;

@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, FontId, Painter, Rect, Stroke, StrokeKind, Vec2};
 use glam::DVec2;
 
-use super::Game;
+use super::game::Game;
 use crate::document::scene::Scene;
 use crate::viewer::camera::Camera;
 use crate::viewer::colors::{self, background, ink};

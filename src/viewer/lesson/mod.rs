@@ -1,6 +1,7 @@
 //! The chaos game, one throw at a time. It is the very orbit that the renderer draws.
 
 pub mod edits;
+mod game;
 mod marks;
 
 use egui::{Painter, Rect};
@@ -8,13 +9,8 @@ use glam::DVec2;
 
 use super::camera::Camera;
 use crate::document::scene::Scene;
-use crate::figures::affine::analysis::chain::Chain;
-use crate::figures::affine::keys::system::System;
-use crate::math::affine;
 use crate::math::bounds::Bounds;
-
-/// Past this many throws, the renderer takes over from the dots drawn here.
-const MOST_DOTS: usize = 3000;
+use game::{Game, MOST_DOTS};
 
 /// Faster than this, a single move cannot be followed, so none is drawn.
 const FOLLOWABLE: f64 = 12.0;
@@ -28,36 +24,6 @@ pub struct Lesson {
     pub pace: f64,
     pub is_playing: bool,
     game: Option<Game>,
-}
-
-/// The first steps of a scene's orbit.
-struct Game {
-    /// The count of edits that they are for.
-    content: u64,
-    start: DVec2,
-    /// Each throw's map, and the point after it.
-    steps: Vec<(usize, DVec2)>,
-    /// With the number of each one's map.
-    targets: Vec<(usize, DVec2)>,
-}
-
-impl Game {
-    fn new(system: &System, seed: u64, content: u64) -> Self {
-        let chain = Chain::new(system, seed);
-        let steps = chain.steps_after(0, chain.start).take(MOST_DOTS);
-        let steps = steps.map(|step| (chain.chooser.options()[step.slot], step.point));
-        // A map of an [ifs] draws every point towards its fixed point, as a game's does to its vertex.
-        let target = |map: usize| {
-            let target = system.targets.get(map).copied();
-            Some((map, target.or_else(|| affine::fixed_point(&system.maps[map]))?))
-        };
-        Self {
-            content,
-            start: chain.start,
-            steps: steps.take_while(|(_, point)| point.is_finite()).collect(),
-            targets: (0..system.maps.len()).filter_map(target).collect(),
-        }
-    }
 }
 
 impl Default for Lesson {
@@ -134,7 +100,7 @@ impl Lesson {
             if let Some((map, _)) = steps.last().filter(|_| is_followed) {
                 marks::last_move(painter, scene, camera, game, steps);
                 marks::die(painter, camera.rect, *map);
-                caption = format!("Throw {throws}: {noun} {}", map + 1);
+                caption = format!("Throw {throws}\n{noun} {}", map + 1);
             }
             let keys = format!("1 to {}", system.maps.len().min(9));
             if throws == 0 {

@@ -1,5 +1,7 @@
 //! A convex polygon that is sure to contain an attractor, or a stage on the way to one.
 
+use std::sync::OnceLock;
+
 use glam::{DAffine2, DMat2, DVec2, dvec2};
 
 use super::chain::Chain;
@@ -22,13 +24,22 @@ pub struct Hull {
 }
 
 /// For each state of a game's rules, a hull of the points at which an orbit can be in that state.
-#[derive(Clone, Debug)]
-pub struct Hulls(Vec<Hull>);
+#[derive(Debug)]
+pub struct Hulls {
+    radius: f64,
+    /// Found when first needed. A system that contracts slowly takes long, and seldom needs them.
+    hulls: OnceLock<Vec<Hull>>,
+}
 
 impl Hulls {
-    /// Shrinks a disc that holds the attractor: its images under the maps hold it too.
+    /// `None` unless `chain` is known to have an attractor. The other methods take the same one.
     pub fn new(chain: &Chain) -> Option<Self> {
-        let (radius, graph) = (chain.radius?, &chain.graph);
+        Some(Self { radius: chain.radius?, hulls: OnceLock::new() })
+    }
+
+    /// Shrinks a disc that holds the attractor: its images under the maps hold it too.
+    fn tightened(&self, chain: &Chain) -> Vec<Hull> {
+        let (radius, graph) = (self.radius, &chain.graph);
         let reaches = std::array::from_fn(|index| radius * direction(index).length());
         let mut hulls = vec![Hull { anchor: chain.anchor, reaches }; graph.states()];
         let moves: Vec<DVec2> = chain
@@ -58,11 +69,11 @@ impl Hulls {
                 break;
             }
         }
-        Some(Self(hulls))
+        hulls
     }
 
-    pub fn of(&self, state: usize) -> &Hull {
-        &self.0[state]
+    pub fn of(&self, chain: &Chain, state: usize) -> &Hull {
+        &self.hulls.get_or_init(|| self.tightened(chain))[state]
     }
 
     /// The attractor's bounds after `turn`, from points of its own that reach farthest.
@@ -74,14 +85,16 @@ impl Hulls {
     /// Follows the few sub-copies that may reach farthest, down until they are points.
     fn farthest(&self, chain: &Chain, towards: DVec2) -> DVec2 {
         const BEAM: usize = 8;
-        let mut copies = Vec::from_iter((0..self.0.len()).map(|state| (DAffine2::IDENTITY, state)));
+        let mut copies =
+            Vec::from_iter((0..chain.graph.states()).map(|state| (DAffine2::IDENTITY, state)));
         for _ in 0..(WORK_BUDGET / (40 * BEAM * chain.maps.len())).min(4000) {
             let longer = copies.iter().flat_map(|(composed, state)| {
                 let edges = chain.graph.entering(*state).iter();
                 edges.map(move |edge| (*composed * chain.maps[edge.map], edge.from))
             });
-            let mut ranked: Vec<(f64, (DAffine2, usize))> =
-                longer.map(|copy| (self.0[copy.1].span(&copy.0, towards).1, copy)).collect();
+            let mut ranked: Vec<(f64, (DAffine2, usize))> = longer
+                .map(|copy| (self.of(chain, copy.1).span(&copy.0, towards).1, copy))
+                .collect();
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
             copies = ranked.iter().take(BEAM).map(|ranked| ranked.1).collect();
             if affine::norm(&copies[0].0.matrix2) < 1e-16 {

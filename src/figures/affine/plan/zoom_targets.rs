@@ -198,7 +198,7 @@ impl Refiner<'_> {
 
     /// Measures a composed map's image, and keeps the composed map unless that misses the view.
     fn file(&mut self, mut composed: ComposedMap) {
-        let hull = self.hulls.of(composed.state);
+        let hull = self.hulls.of(self.chain, composed.state);
         let image = hull.image_bounds(&composed.map);
         let [x, y] = [0, 1].map(|axis| (image.min[axis], image.max[axis]));
         let (center, half) = (self.window.center(), self.window.half_size());
