@@ -424,7 +424,8 @@ fn the_panel_takes_a_typed_ratio_and_adds_and_removes_maps() {
     window.act("key Return");
     assert_eq!(numbers(&saved(&screen, &window, "mavares-4a"), "ratio"), [2.0000004]);
     // The middle of the slider under it is 2 itself, and a little to the right is just past 2.
-    window.act("mousemove 1072 128 sleep 0.2 click 1");
+    window.act("mousemove 1072 128 sleep 0.2 mousedown 1");
+    window.act("mouseup 1");
     let ratio = numbers(&saved(&screen, &window, "mavares-4a"), "ratio")[0];
     assert!(ratio > 2.000001 && ratio < 2.001, "{ratio}");
     for (typed, is_error) in [("1/3", false), ("1/x", true)] {
