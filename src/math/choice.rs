@@ -1,5 +1,8 @@
 //! Turning a random number into one of several weighted options.
 
+/// With more slots than this, a search beats comparing each random number with every boundary.
+const FEW: usize = 24;
+
 /// Words compare as these do, and before AVX-512 only a signed comparison is one instruction.
 #[inline(always)]
 pub const fn signed(random_bits: u32) -> i32 {
@@ -97,6 +100,26 @@ impl Chooser {
                 *slot += u32::from(*random_bits > lasts[*slot as usize]) << step;
             }
         }
+    }
+
+    /// The same by the quickest way, in loops that the compiler turns into vector code.
+    #[inline(always)]
+    pub fn slots_of<const COUNT: usize>(&self, draws: &[u32; COUNT]) -> [u32; COUNT] {
+        let mut slots = [0; COUNT];
+        if let Some(even) = self.even {
+            for (slot, random_bits) in slots.iter_mut().zip(draws) {
+                *slot = even.slot(*random_bits);
+            }
+        } else if self.options.len() <= FEW {
+            for boundary in &self.lasts[..self.options.len() - 1] {
+                for (slot, random_bits) in slots.iter_mut().zip(draws) {
+                    *slot += u32::from(signed(*random_bits) > signed(*boundary));
+                }
+            }
+        } else {
+            self.slots(draws, &mut slots);
+        }
+        slots
     }
 
     /// Each slot's option.

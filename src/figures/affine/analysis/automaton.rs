@@ -119,7 +119,9 @@ impl Automaton {
     }
 
     /// The throws of a whole block that follows `before`.
-    #[inline(always)]
+    ///
+    /// Inlined into wide vector code, its look-ups would become one slow gather after another.
+    #[inline(never)]
     pub fn play_block(&self, before: Draw, intervals: &Block, draws: &mut Block) {
         match self.quick_next() {
             Some(next) => play_block(next, before, intervals, draws),

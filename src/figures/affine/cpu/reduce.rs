@@ -13,11 +13,8 @@ use crate::figures::affine::analysis::chain::{Chain, Die};
 use crate::figures::affine::analysis::coupling::Coupling;
 use crate::figures::affine::plan::offsets::Term;
 use crate::figures::affine::plan::segments::{Reduced, Reducer, Segments};
-use crate::math::choice::{Chooser, signed};
+use crate::math::choice::Chooser;
 use crate::math::stream::{BLOCK, Counter, mix};
-
-/// With more maps than this, a search beats comparing each random number with every boundary.
-const FEW: usize = 24;
 
 /// Segments that a thread takes on at a time.
 const CHUNK: usize = 256;
@@ -122,8 +119,6 @@ struct Places<'a> {
     chain: &'a Chain,
     /// Under rules, it chooses an interval and not yet a slot.
     chooser: &'a Chooser,
-    /// Every slot's highest random number but the last's, as [`signed`] gives them, if they are few.
-    boundaries: Option<Vec<i32>>,
     /// Each step's place for slot 0.
     rows: Block,
 }
@@ -132,13 +127,10 @@ impl<'a> Places<'a> {
     fn new(segments: &'a Segments) -> Self {
         let chain = &*segments.chain;
         let chooser = chain.coupling().map_or(&chain.chooser, |rules| &rules.automaton.intervals);
-        let lasts = chooser.lasts();
         let width = if segments.offsets.is_some() { chain.maps.len() as u32 } else { 0 };
         Self {
             chain,
             chooser,
-            boundaries: (lasts.len() <= FEW)
-                .then(|| lasts[..lasts.len() - 1].iter().copied().map(signed).collect()),
             rows: std::array::from_fn(|step| (step as u32 & (segments.length - 1)) * width),
         }
     }
@@ -175,24 +167,12 @@ impl<'a> Places<'a> {
         let leap = counter.stride.wrapping_mul(WIDTH as u32);
         let rows = rows.as_chunks::<WIDTH>().0;
         for (places, rows) in places.as_chunks_mut::<WIDTH>().0.iter_mut().zip(rows) {
-            let (mut draws, mut slots) = ([0; WIDTH], [0; WIDTH]);
+            let mut draws = [0; WIDTH];
             for (random_bits, state) in draws.iter_mut().zip(&mut states) {
                 *random_bits = mix(*state);
                 *state = state.wrapping_add(leap);
             }
-            if let Some(even) = self.chooser.even() {
-                for (slot, random_bits) in slots.iter_mut().zip(&draws) {
-                    *slot = even.slot(*random_bits);
-                }
-            } else if let Some(boundaries) = &self.boundaries {
-                for boundary in boundaries {
-                    for (slot, random_bits) in slots.iter_mut().zip(&draws) {
-                        *slot += u32::from(signed(*random_bits) > *boundary);
-                    }
-                }
-            } else {
-                self.chooser.slots(&draws, &mut slots);
-            }
+            let slots = self.chooser.slots_of(&draws);
             for ((place, row), slot) in places.iter_mut().zip(rows).zip(slots) {
                 *place = row + slot;
             }

@@ -19,13 +19,12 @@ pub fn throw<S: Simd>(
         mix::<S>(state).store_slice(random_bits);
         state += walkers.stride;
     }
-    let (random_bits, draws) = (&run.cell[..count], &mut run.draw[..count]);
-    match automaton.intervals.even() {
-        Some(even) => {
-            draws.iter_mut().zip(random_bits).for_each(|(to, bits)| *to = even.slot(*bits))
-        }
-        None => automaton.intervals.slots(random_bits, draws),
+    // Numbers past the count are stale, but as good as any to choose by.
+    let chunks = run.draw.as_chunks_mut::<64>().0.iter_mut().zip(run.cell.as_chunks().0);
+    for (intervals, random_bits) in chunks.take(count.div_ceil(64)) {
+        *intervals = automaton.intervals.slots_of(random_bits);
     }
+    let draws = &mut run.draw[..count];
     for (draw, before) in draws.iter_mut().zip(walkers.draw.as_slice()) {
         *draw = automaton.next(*before, *draw);
     }
