@@ -8,6 +8,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::automaton::{Automaton, Draw, MOST_STATES};
 use super::graph::Graph;
+use super::subsets::Subsets;
 use crate::math::stream::{BLOCK, Counter, counters};
 
 /// Rules whose games take longer than this to meet are played from the orbit's first step.
@@ -20,8 +21,9 @@ const TRIALS: u64 = 8;
 pub struct Coupling {
     pub automaton: Automaton,
     seed: u64,
-    /// See [`Graph::phases`].
-    phases: Vec<Vec<Draw>>,
+    /// The first are the [phases](Graph::phases), of which there are `period`.
+    subsets: Subsets,
+    period: u64,
     /// The steps that games mostly take to meet, unless they are too many.
     meeting: Option<u64>,
     /// For rules that are played from the first step, the state before each block so far.
@@ -33,13 +35,14 @@ impl Coupling {
     pub fn new(graph: &Graph, slots: usize, seed: u64) -> Self {
         let automaton = Automaton::new(graph, slots);
         let draws = |states: &Vec<usize>| states.iter().map(|at| automaton.draw_for(*at)).collect();
-        let phases = graph.phases().iter().map(draws).collect();
+        let phases: Vec<Vec<Draw>> = graph.phases().iter().map(draws).collect();
+        let (period, subsets) = (phases.len() as u64, Subsets::new(&automaton, phases));
         let mut coupling =
-            Self { automaton, seed, phases, meeting: None, blocks: Mutex::new(vec![0]) };
+            Self { automaton, seed, subsets, period, meeting: None, blocks: Mutex::new(vec![0]) };
         let meet_within = |steps: &u64| {
             (0..TRIALS).all(|trial| {
                 let stream = counters(0, trial * SLOWEST_MEETING).take(*steps as usize);
-                coupling.met(&coupling.phases[0], stream).is_some()
+                coupling.met(0, stream).is_some()
             })
         };
         let meeting = (2..=SLOWEST_MEETING.ilog2()).map(|power| 1 << power).find(meet_within);
@@ -72,9 +75,8 @@ impl Coupling {
             Some(meeting) => {
                 let spans = std::iter::successors(Some(meeting), |span| Some(span * 4));
                 for span in spans.take_while(|span| known.0 + span < done) {
-                    let phase = (done - span) % self.phases.len() as u64;
-                    if let Some(draw) = self.met(&self.phases[phase as usize], stream(done - span))
-                    {
+                    let phase = (done - span) % self.period;
+                    if let Some(draw) = self.met(phase as usize, stream(done - span)) {
                         return draw;
                     }
                 }
@@ -92,12 +94,18 @@ impl Coupling {
         stream.fold(before, |draw, at| automaton.next(draw, automaton.interval(at.random_bits())))
     }
 
-    /// Where the games from all these `states` end, if they have met.
-    fn met(&self, states: &[Draw], mut stream: impl Iterator<Item = Counter>) -> Option<Draw> {
-        let (automaton, mut games, mut count) = (&self.automaton, [0; MOST_STATES], states.len());
+    /// Where the games from all the states of a `phase` end, if they have met.
+    fn met(&self, phase: usize, mut stream: impl Iterator<Item = Counter>) -> Option<Draw> {
+        let automaton = &self.automaton;
+        let mut intervals = stream.by_ref().map(|at| automaton.interval(at.random_bits()));
+        let states = self.subsets.follow(phase, &mut intervals);
+        if let [draw] = states {
+            return Some(self.played(*draw, stream));
+        }
+        let (mut games, mut count) = ([0; MOST_STATES], states.len());
         games[..count].copy_from_slice(states);
         while count > 1 {
-            let interval = automaton.interval(stream.next()?.random_bits());
+            let interval = intervals.next()?;
             let mut is_taken = [0u64; MOST_STATES.div_ceil(64)];
             for game in 0..std::mem::take(&mut count) {
                 let draw = automaton.next(games[game], interval);

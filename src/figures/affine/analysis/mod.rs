@@ -13,3 +13,4 @@ pub mod info;
 pub mod orbit;
 pub mod regime;
 pub mod space;
+mod subsets;
