@@ -34,6 +34,7 @@ impl ChoiceArguments {
             "-" => scene.with_choices_from("standard input", std::io::stdin())?,
             choices => scene.with_choices(choices)?,
         };
-        Ok(samples.map_or(Ok(scene.clone()), |samples| scene.with("render.samples", &samples))?)
+        let Some(samples) = samples else { return Ok(scene) };
+        Ok(scene.with("render.samples", &samples)?)
     }
 }

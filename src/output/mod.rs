@@ -5,7 +5,7 @@ mod jpeg;
 mod npy;
 pub mod npz;
 mod orbit;
-mod picture;
+pub(crate) mod picture;
 mod png;
 mod pulled;
 mod raster;

@@ -11,16 +11,17 @@ use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::output::Outputs;
+use crate::output::picture::PICTURE_FORMATS;
 use crate::output::staged::Staged;
 use crate::progress::Progress;
 use crate::render::job::Job;
 
-/// What an export may be named with. The first is the usual one.
-const PICTURES: [&str; 6] = ["png", "jpg", "jpeg", "webp", "tif", "tiff"];
-
 fn picture_extension(typed: &str) -> Option<&'static str> {
     let extension = Path::new(typed.trim()).extension()?;
-    PICTURES.into_iter().find(|known| extension.eq_ignore_ascii_case(known))
+    PICTURE_FORMATS
+        .map(|(name, _)| name)
+        .into_iter()
+        .find(|known| extension.eq_ignore_ascii_case(known))
 }
 
 /// `typed`, or else the scene's name, with a number added if that file is there.
@@ -87,7 +88,7 @@ impl Exports {
         let path = unused_path(
             &scene,
             &self.name,
-            picture_extension(&self.name).unwrap_or(PICTURES[0]),
+            picture_extension(&self.name).unwrap_or("png"),
             &self.running.iter().map(|export| export.path.as_path()).collect::<Vec<&Path>>(),
         );
         let outputs = Outputs::create([&path])?;

@@ -56,9 +56,8 @@ impl Automaton {
         let width = intervals.lasts().len().next_power_of_two().ilog2();
         let mut table = vec![0; (graph.states().next_power_of_two() << width).max(SHORT)];
         for (state, row) in table.chunks_mut(1 << width).take(graph.states()).enumerate() {
-            let edges = graph.leaving(state);
             for (draw, last) in row.iter_mut().zip(intervals.lasts()) {
-                let edge = edges[edges.partition_point(|edge| edge.last < *last)];
+                let edge = graph.taken(state, *last);
                 let middle = ((2 * edge.map + 1) << (31 - ROW_BITS)) / slots;
                 *draw = (middle << ROW_BITS | edge.to << width) as u32;
             }

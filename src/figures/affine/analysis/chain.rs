@@ -127,6 +127,11 @@ impl Chain {
         if let Die::Ruled(coupling) = &self.die { Some(coupling) } else { None }
     }
 
+    /// The chooser that a random number goes to first: it picks a slot, or an interval of the rules.
+    pub fn first_chooser(&self) -> &Chooser {
+        self.coupling().map_or(&self.chooser, |coupling| &coupling.automaton.intervals)
+    }
+
     pub fn is_given(&self) -> bool {
         matches!(self.die, Die::Given(_))
     }

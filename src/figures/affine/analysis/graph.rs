@@ -93,6 +93,12 @@ impl Graph {
         &self.leaving[state]
     }
 
+    /// The edge that the random number `bits` takes from `state`.
+    pub fn taken(&self, state: usize, bits: u32) -> Edge {
+        let edges = self.leaving(state);
+        edges[edges.partition_point(|edge| edge.last < bits)]
+    }
+
     pub fn entering(&self, state: usize) -> &[Edge] {
         &self.entering[state]
     }

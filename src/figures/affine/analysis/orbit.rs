@@ -1,5 +1,7 @@
 //! An orbit's points, one after another.
 
+use std::sync::Arc;
+
 use glam::{DAffine2, DAffine3, DVec2};
 
 use super::chain::Chain;
@@ -36,10 +38,10 @@ pub struct Orbit {
 
 impl Orbit {
     pub(crate) fn random(system: &System, sampling: &Sampling) -> Self {
-        let chain = Chain::new(system, sampling.seed);
+        let chain = Arc::new(Chain::new(system, sampling.seed));
         let maps = chain.chooser.options().to_vec();
-        let choices = Chain::throws_after(chain, 0).map(move |throw| maps[throw.slot]);
-        Self::playing(system, sampling, Box::new(choices), system.samples(sampling))
+        let choices = Chain::throws_after(chain.clone(), 0).map(move |throw| maps[throw.slot]);
+        Self::playing(system, &chain, Box::new(choices), system.samples(sampling))
     }
 
     pub(crate) fn chosen(system: &System, sampling: &Sampling, choices: &[usize]) -> Result<Self> {
@@ -49,17 +51,17 @@ impl Orbit {
                 .help(format!("the maps are numbered 1 to {count}")));
         }
         let indices: Vec<usize> = choices.iter().map(|choice| choice - 1).collect();
-        Ok(Self::playing(system, sampling, Box::new(indices.into_iter()), choices.len() as u64))
+        let chain = Chain::new(system, sampling.seed);
+        Ok(Self::playing(system, &chain, Box::new(indices.into_iter()), choices.len() as u64))
     }
 
     fn playing(
         system: &System,
-        sampling: &Sampling,
+        chain: &Chain,
         choices: Box<dyn Iterator<Item = usize> + Send>,
         steps: u64,
     ) -> Self {
-        let chain = Chain::new(system, sampling.seed);
-        let anchor = system.space.as_ref().map(|maps| Space::new(maps, &chain).anchor);
+        let anchor = system.space.as_ref().map(|maps| Space::new(maps, chain).anchor);
         let point = anchor.map_or(chain.start, |anchor| anchor.truncate());
         let space = system.space.clone().zip(anchor.map(|anchor| anchor.z));
         Self { maps: system.maps.clone(), space, choices, point, done: 0, steps, overflow: None }

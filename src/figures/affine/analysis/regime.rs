@@ -150,8 +150,7 @@ fn measure_lyapunov(linears: &[DMat2], graph: &Graph) -> (f64, f64) {
     let mut rates = [0.0; BATCHES];
     for rate in &mut rates {
         for counter in stream.by_ref().take(STEPS) {
-            let edges = graph.leaving(state);
-            let edge = edges[edges.partition_point(|edge| edge.last < counter.random_bits())];
+            let edge = graph.taken(state, counter.random_bits());
             (product, state) = (linears[edge.map] * product, edge.to);
             let stretch = norm(&product);
             if !stretch.is_normal() {

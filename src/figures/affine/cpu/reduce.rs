@@ -126,11 +126,10 @@ struct Places<'a> {
 impl<'a> Places<'a> {
     fn new(segments: &'a Segments) -> Self {
         let chain = &*segments.chain;
-        let chooser = chain.coupling().map_or(&chain.chooser, |rules| &rules.automaton.intervals);
         let width = if segments.offsets.is_some() { chain.maps.len() as u32 } else { 0 };
         Self {
             chain,
-            chooser,
+            chooser: chain.first_chooser(),
             rows: std::array::from_fn(|step| (step as u32 & (segments.length - 1)) * width),
         }
     }

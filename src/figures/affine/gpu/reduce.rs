@@ -59,7 +59,7 @@ struct Kernel {
 impl Kernel {
     fn new(gpu: &Gpu, segments: &Segments, offsets: &Offsets) -> Self {
         let chain = &segments.chain;
-        let (chooser, first_rows) = (throws::chooser(chain), throws::first_rows(gpu, chain, LEG));
+        let (chooser, first_rows) = (chain.first_chooser(), throws::first_rows(gpu, chain, LEG));
         let (uniform, choices) =
             (gpu.uniform("reduce", &Reduce::zeroed()), gpu.storage("choices", &chooser.table()));
         let result = gpu.zeroed::<Term>("sums", 1 + LEG as usize);
@@ -90,7 +90,7 @@ impl GpuReducer {
         let kernel = self.kernel.get_or_insert_with(|| Kernel::new(gpu, &self.segments, offsets));
         let (count, size) = (range.end - range.start, size_of::<Term>() as u64);
         let constants = Reduce {
-            shape: throws::chooser(chain).table_shape(),
+            shape: chain.first_chooser().table_shape(),
             seed: halves(chain.seed),
             first: halves(range.start * u64::from(*length)),
             segment: *length,

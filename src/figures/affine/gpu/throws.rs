@@ -9,15 +9,9 @@ use crate::device::gpu::Gpu;
 use crate::device::table::{Table, Texel};
 use crate::figures::affine::analysis::automaton::{Draw, ROW};
 use crate::figures::affine::analysis::chain::Chain;
-use crate::math::choice::Chooser;
 
 /// Invocations whose first states one thread finds at a time.
 const CHUNK: u64 = 512;
-
-/// The chooser that a kernel gives its random numbers to.
-pub fn chooser(chain: &Chain) -> &Chooser {
-    chain.coupling().map_or(&chain.chooser, |coupling| &coupling.automaton.intervals)
-}
 
 /// Each draw of the rules as a `Throw`. It is empty if there are no rules.
 pub fn rules(gpu: &Gpu, chain: &Chain) -> Table {

@@ -83,7 +83,7 @@ impl Walkers {
     pub fn new(gpu: &Gpu, walk: &plan::Walk, tile: &Tile, histogram: &Histogram) -> Self {
         let (chain, leaps) = (&walk.chain, walk.leaps.as_ref());
         let maps = if leaps.is_some() { shifts(walk) } else { walk.maps.clone() };
-        let (chooser, is_ruled) = (throws::chooser(chain), chain.coupling().is_some());
+        let (chooser, is_ruled) = (chain.first_chooser(), chain.coupling().is_some());
         let is_shared = chain.shared_linear().is_some();
         let few =
             Some(walk.maps.len()).filter(|maps| *maps <= if is_shared { FEW_SHARED } else { FEW });
@@ -219,13 +219,15 @@ mod tests {
 
     #[test]
     fn every_variant_is_valid() {
-        // The number of maps changes only which selects there are, so two numbers stand for all.
-        let kinds = [0, 4].into_iter().flat_map(|few| (0..128 * 3).map(move |kind| (few, kind)));
-        for (few, kind) in kinds.chain((1..=FEW_SHARED).flat_map(|few| [(few, 0), (few, 1)])) {
+        for (few, kind) in
+            (0..=FEW_SHARED).flat_map(|few| (0..128 * 3).map(move |kind| (few, kind)))
+        {
             let flags = std::array::from_fn(|bit| kind >> bit & 1 != 0);
             let shader = variant(few, flags, kind / 128);
-            // Rules change only how a throw is made, which no tint touches.
-            let is_translated = !flags[6] || kind / 128 == 2;
+            // Not all need translating: the number of maps changes only which selects there are,
+            // and rules only how a throw is made, which no tint touches.
+            let is_translated =
+                kind < 2 || ([0, 4].contains(&few) && (!flags[6] || kind / 128 == 2));
             let module = if is_translated { validated(&shader) } else { parsed(&shader).0 };
             assert_eq!(module.entry_points[0].workgroup_size, [WORKGROUP, 1, 1]);
         }
