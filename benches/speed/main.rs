@@ -10,6 +10,7 @@ mod escape;
 mod farm;
 mod flames;
 mod reading;
+mod sketches;
 mod timing;
 mod window;
 
@@ -17,7 +18,7 @@ use timing::{Bench, Outcome};
 
 type Group = fn(&Bench) -> Outcome<()>;
 
-const GROUPS: [(&str, Group); 20] = [
+const GROUPS: [(&str, Group); 22] = [
     ("fern", chaos::fern),
     ("atomics", atomics::fern),
     ("scaling", chaos::scaling),
@@ -37,7 +38,9 @@ const GROUPS: [(&str, Group); 20] = [
     ("shared-scan", farm::shared_scan),
     ("merge", farm::merge),
     ("reading", reading::collections),
+    ("sketches", sketches::gestures),
     ("window", window::frames),
+    ("window-export", window::beside_an_export),
 ];
 
 fn main() -> Outcome<()> {

@@ -65,3 +65,28 @@ pub fn frames(_: &Bench) -> Outcome<()> {
     }
     Ok(())
 }
+
+/// The window's frames while the mouse moves, and an export has the same device.
+pub fn beside_an_export(_: &Bench) -> Outcome<()> {
+    let screen = Screen::new();
+    let window = screen.open(&mut screen.command("zoom-star --size 640x360 --backend gpu"));
+    window.act("mousemove 200 150");
+    let rate = || {
+        let skipped = screen.frames().len();
+        let step = |step: i32| format!("mousemove {} 150 sleep 0.004 ", 200 + step % 40);
+        window.send(&(0..600).map(step).collect::<String>());
+        let frames = screen.frames().split_off(skipped);
+        let [start, end] = [frames.first(), frames.last()].map(|it| it.map_or(0.0, |it| it[1]));
+        (frames.len() as f64 - 1.0) / (end - start)
+    };
+    let alone = rate();
+    window.send("key ctrl+e sleep 1");
+    let beside = rate();
+    if screen.path("zoom-star.png").exists() {
+        return Err("the export ended too soon to measure".into());
+    }
+    println!(
+        "| Window, 640x360, shaders | {alone:.0} frames/s | during an export: {beside:.0} frames/s | | |"
+    );
+    Ok(())
+}

@@ -9,19 +9,6 @@
 
 var<workgroup> block_reach: atomic<u32>;
 
-fn fields(word: u32) -> vec2f {
-    return vec2f(f32(word & 0xffffu), f32(word >> 16u));
-}
-
-// A word's two sums, given how often each has carried. The first's carries ran into the second.
-fn with_carries(word: u32, carries: vec2f) -> vec2f {
-    return fields(word) + 65536.0 * carries - vec2f(0.0, carries.x);
-}
-
-fn sums(index: u32) -> vec2f {
-    return with_carries(low[index], with_carries(middle[index], fields(high[index])));
-}
-
 fn mirrored(place: i32, size: u32) -> u32 {
     let within: u32 = u32(select(place, -1 - place, place < 0)) % (2u * size);
     return select(2u * size - 1u - within, within, within < size);

@@ -1,5 +1,7 @@
 //! `frond view`
 
+use std::path::PathBuf;
+
 use clap::Args;
 
 use super::arguments::{DeviceArguments, SceneArguments};
@@ -11,9 +13,9 @@ pub struct View {
     #[command(flatten)]
     scene: SceneArguments,
 
-    /// Tour the presets unattended, until a key edits the scene
-    #[arg(long)]
-    demo: bool,
+    /// Play the scenes in FOLDER, or else tour the presets, until you edit one
+    #[arg(long, value_name = "FOLDER")]
+    demo: Option<Option<PathBuf>>,
 
     /// Fill the screen
     #[arg(long)]
@@ -31,7 +33,18 @@ impl View {
         viewer.file = Some(self.scene.scene.clone()).filter(|path| path.is_file());
         viewer.entry = self.scene.entry.clone();
         (viewer.settings, viewer.device) = (self.scene.settings(), self.device.options_for_one()?);
-        (viewer.is_demo, viewer.is_fullscreen) = (self.demo, self.fullscreen);
+        (viewer.is_demo, viewer.is_fullscreen) = (self.demo.is_some(), self.fullscreen);
+        viewer.playlist = self.demo.flatten().filter(|path| {
+            // The scene may follow the flag, as in `--demo fern`.
+            let is_scene = !path.is_dir() && super::arguments::open(path).is_ok();
+            if is_scene {
+                super::console::warn(format!(
+                    "`{}` is no folder, so the demo tours the presets",
+                    path.display()
+                ));
+            }
+            !is_scene
+        });
         Ok(viewer.run()?)
     }
 

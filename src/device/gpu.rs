@@ -1,6 +1,7 @@
 //! An open device: its limits, its failures, and the few things that every kernel does with it.
 
 use std::sync::{Arc, OnceLock, RwLock, mpsc};
+use std::time::Duration;
 
 use bytemuck::Pod;
 use wgpu::{BindingResource, Buffer, BufferUsages, CommandEncoder};
@@ -18,16 +19,21 @@ pub const MOST_GROUPS: u32 = 65_535;
 /// Cells in a tile, at most, so that a Field leaves room on a card with 2 GB.
 const MOST_CELLS: u64 = 1 << 26;
 
+/// The longest that a wait for the device keeps a window from presenting. DirectX counts in these.
+const SHARED_WAIT: Duration = Duration::from_millis(1);
+
 pub struct Gpu {
     pub name: String,
     pub device: DropCaught<wgpu::Device>,
     pub queue: DropCaught<wgpu::Queue>,
     /// Held to submit, and held alone by whoever needs the queue to stay empty.
     pub gate: RwLock<()>,
+    /// Whether another thread presents a window on it.
+    pub has_window: bool,
     /// The first failure that spoils the device. wgpu reports most of them to a callback, and
     /// would otherwise panic.
     failure: Arc<OnceLock<Error>>,
-    pipelines: Pipelines,
+    pub(crate) pipelines: Pipelines,
     stopwatch: Stopwatch,
     /// Makes it behave as a driver does that skips work and reports success.
     #[cfg(test)]
@@ -79,6 +85,7 @@ impl Gpu {
             queue: queue.into(),
             failure,
             gate: RwLock::default(),
+            has_window: false,
             pipelines: Pipelines::default(),
             stopwatch: Stopwatch::default(),
             #[cfg(test)]
@@ -108,11 +115,27 @@ impl Gpu {
             .map_err(|panic| self.failure.get_or_init(|| failed(&self.name, panic)).clone())?
     }
 
-    /// The only safe way to call wgpu's `poll`.
-    pub fn poll(&self, kind: wgpu::PollType) -> Result<()> {
+    /// The only safe way to call wgpu's `poll`. Returns whether it was done within any time limit.
+    pub fn poll(&self, kind: wgpu::PollType) -> Result<bool> {
         self.check()?;
-        self.guarded(|| self.device.poll(kind).map_err(|cause| self.fault(cause)))?;
-        self.check()
+        let is_done = self.guarded(|| match self.device.poll(kind) {
+            Err(wgpu::PollError::Timeout) => Ok(false),
+            outcome => outcome.map(|_| true).map_err(|cause| self.fault(cause)),
+        })?;
+        self.check().map(|()| is_done)
+    }
+
+    /// While wgpu waits, it holds a lock that presenting needs. Beside a window it waits in snatches.
+    fn wait_for(&self, submission: &wgpu::SubmissionIndex) -> Result<()> {
+        let timeout = self.has_window.then_some(SHARED_WAIT);
+        let wait = wgpu::PollType::Wait { submission_index: Some(submission.clone()), timeout };
+        while !self.poll(wait.clone())? {}
+        Ok(())
+    }
+
+    /// Waits for all the work so far.
+    pub fn finish(&self) -> Result<()> {
+        self.wait_for(&self.submit(self.encoder("finish"))?)
     }
 
     /// Some drivers end long work early and report success, so kernels count what they really did.
@@ -192,6 +215,12 @@ impl Gpu {
             })
         });
         Bound { name, pipeline: compiled.pipeline, group }
+    }
+
+    /// Spares [`Self::bound`] the wait.
+    pub fn compile(&self, shader: Shader) -> Result<()> {
+        self.pipelines.get(&self.device, shader);
+        self.check()
     }
 
     /// Records the only run of `shader` with these resources.
@@ -283,9 +312,7 @@ impl Gpu {
         download: Download,
         read: impl FnOnce(&[u8]) -> R,
     ) -> Result<(R, Buffer)> {
-        let wait =
-            wgpu::PollType::Wait { submission_index: Some(download.submission), timeout: None };
-        self.poll(wait)?;
+        self.wait_for(&download.submission)?;
         download
             .mapped
             .recv()

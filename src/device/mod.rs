@@ -4,13 +4,14 @@ pub mod adapters;
 mod assignment;
 pub mod cache;
 mod choice;
+pub mod fader;
 pub mod gpu;
 pub mod in_flight;
-pub mod memory;
 mod options;
 pub mod painter;
 pub mod panics;
 mod pipelines;
+pub mod recycler;
 pub mod shader;
 mod stopwatch;
 pub mod table;
@@ -18,6 +19,7 @@ pub mod tallies;
 pub mod vectors;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
@@ -25,7 +27,11 @@ use adapters::Adapter;
 use choice::Choice;
 use gpu::Gpu;
 pub use options::{Backend, DeviceOptions};
+use recycler::Recycler;
 use vectors::Vectors;
+
+/// Long enough to dwarf the cost of starting a slice, and far below any driver's watchdog.
+const SLICE: Duration = Duration::from_millis(40);
 
 /// An open GPU or CPU. Clones share it, along with its compiled shaders.
 #[derive(Clone)]
@@ -34,6 +40,9 @@ pub struct Device {
     pub(crate) vectors: Vectors,
     pub(crate) pool: Arc<rayon::ThreadPool>,
     pub(crate) cache: Arc<cache::Cache>,
+    pub(crate) recycler: Recycler,
+    /// The time that a slice of work should take.
+    pub(crate) slice: Duration,
     pub(crate) tile_rows: Option<u32>,
     /// The adapters to try before the CPU if this one fails. With `None`, nothing takes its place.
     pub(crate) spares: Option<Vec<Adapter>>,
@@ -125,6 +134,8 @@ impl Device {
                 Error::device(format!("cannot start {threads} threads: {cause}"))
             })?),
             cache: Arc::new(cache::Cache::new(options.cache.clone())),
+            recycler: Recycler::default(),
+            slice: SLICE,
             tile_rows: options.tile_rows,
             spares: None,
             warnings: Vec::new(),

@@ -38,6 +38,11 @@ impl Pipelines {
         all.entry(shader).or_insert_with_key(|shader| compile(device, shader, number)).clone()
     }
 
+    #[cfg(test)]
+    pub fn count(&self) -> usize {
+        self.0.lock().unwrap().len()
+    }
+
     /// The compiler's complaint behind wgpu's `rejection` of some commands, if that is the cause.
     pub fn complaint_behind(&self, rejection: &str) -> Option<String> {
         let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);

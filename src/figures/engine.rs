@@ -1,5 +1,6 @@
 //! What a renderer asks of a back end.
 
+use std::any::Any;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -12,7 +13,7 @@ use crate::film::tone::Tone;
 use crate::progress::Progress;
 
 /// Fills the Field of one tile, a slice at a time. No result depends on how the work is sliced.
-pub trait Engine: Send {
+pub trait Engine: Any + Send {
     /// Does at most about `work` more steps or iterations, and returns how many it did. A GPU may
     /// still be busy with them, and then returns those of the earlier slice that it waited for,
     /// or 0 if it did not wait.
@@ -31,6 +32,13 @@ pub trait Engine: Send {
 
     /// Some rows of pixels.
     fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels>;
+}
+
+impl dyn Engine {
+    /// This engine as a back end's own type.
+    pub fn downcast<T: Engine>(self: Box<Self>) -> Option<T> {
+        (self as Box<dyn Any>).downcast().ok().map(|engine| *engine)
+    }
 }
 
 /// What one engine is to draw. A film that is split by rows has no use for the samples.

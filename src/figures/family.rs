@@ -147,6 +147,8 @@ pub struct Description<'a> {
     pub colorings: Vec<&'static str>,
     /// The values of keys whose default is no plain number.
     pub numbers: Vec<(&'static str, f64)>,
+    /// The keys that are lengths in pixels, with their values. A coarser picture needs them shorter.
+    pub lengths: Vec<(&'static str, f64)>,
     /// Declared keys that do nothing to this figure as it stands.
     pub idle_keys: Vec<&'static str>,
 }

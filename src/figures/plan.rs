@@ -1,12 +1,17 @@
 //! A figure's work, prepared on the host.
 
+use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
+
+use glam::DVec2;
 
 use super::engine::{Engine, Work};
 use super::planning_notes::PlanningNotes;
 use crate::device::Device;
+use crate::device::shader::Shader;
 use crate::error::{Error, Result};
+use crate::film::fading::Fading;
 use crate::film::tone::Tone;
 use crate::film::vector::Shapes;
 use crate::math::bounds::Bounds;
@@ -27,7 +32,40 @@ pub struct Planner<'a, 'b> {
     pub device: &'a Device,
     pub notes: &'a mut PlanningNotes<'b>,
     pub observer: &'a mut Observer<'a>,
+    /// Given for a sketch, which need only look like the picture.
+    pub haste: Option<Haste<'a>>,
 }
+
+/// What a sketch is planned with. A family that ignores it is merely slower.
+#[derive(Clone, Copy)]
+pub struct Haste<'a> {
+    /// The plan of the picture before, which may be of any figure.
+    pub earlier: Option<&'a dyn Plan>,
+    /// The levels of that picture.
+    pub levels: Option<&'a Levels>,
+    /// The most samples that there is time to draw.
+    pub samples: u64,
+}
+
+impl<'a> Haste<'a> {
+    /// The earlier plan, if it is of a family's own type.
+    pub fn earlier<T: Plan>(&self) -> Option<&'a T> {
+        (self.earlier? as &dyn Any).downcast_ref()
+    }
+}
+
+/// How a plan that was made in haste is to be drawn.
+#[derive(Default)]
+pub struct Sketching {
+    /// The samples, if the plan has chosen them. Only the first so many will then do.
+    pub samples: Option<u64>,
+    /// The cells of some typical samples, which are the same samples in the sketch of a like figure.
+    /// They tell how far it has moved. Without any, no samples are carried over.
+    pub landmarks: Vec<DVec2>,
+}
+
+/// How many landmarks are enough.
+pub const LANDMARKS: usize = 400;
 
 pub struct Planned {
     pub plan: Arc<dyn Plan>,
@@ -46,11 +84,32 @@ pub struct Automatic {
     pub smoothing: Smoothing,
 }
 
-pub trait Plan: Debug + Send + Sync {
+pub trait Plan: Any + Debug + Send + Sync {
     /// The most cells that an engine can hold.
     fn cells_per_tile(&self, device: &Device) -> u64;
 
     fn engine(&self, device: &Device, work: Work) -> Box<dyn Engine>;
+
+    fn sketching(&self) -> Sketching {
+        Sketching::default()
+    }
+
+    /// The shaders that sketches may need as the scene's numbers and view change.
+    fn nearby_shaders(&self) -> Vec<Shader> {
+        Vec::new()
+    }
+
+    /// An engine that goes on in the faded film of an `_earlier` one, which had the same tile and
+    /// the same planes. `None` if it cannot.
+    fn engine_after(
+        &self,
+        _earlier: Box<dyn Engine>,
+        _: Fading,
+        _: &Device,
+        _: Work,
+    ) -> Result<Option<Box<dyn Engine>>> {
+        Ok(None)
+    }
 
     /// What to tell the user once `samples` are drawn, and so much has `landed` in view.
     fn explain(&self, samples: u64, landed: u64) -> Warnings;

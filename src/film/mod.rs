@@ -1,5 +1,6 @@
 //! Where a picture is recorded: named planes of raw numbers, and how they become pixels.
 
+pub mod fading;
 pub mod field;
 pub mod framing;
 pub mod grid;

@@ -37,6 +37,12 @@ impl Pages {
         pages
     }
 
+    /// Zeroes them for a use that takes so many `bytes`, and no more than the first did.
+    pub fn renew(&mut self, bytes: usize) {
+        self.used.end = self.used.start + bytes;
+        self.items::<u8>().fill(0);
+    }
+
     pub fn items<T: Pod>(&mut self) -> &mut [T] {
         bytemuck::cast_slice_mut(&mut self.map[self.used.clone()])
     }

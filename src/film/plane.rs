@@ -112,7 +112,7 @@ impl PlaneOf<u64> {
 pub const COUNTS: &str = "counts";
 
 /// The planes that it takes to paint a figure.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Film {
     planes: Vec<Plane>,
     /// Whether more samples can be added to a finished picture.

@@ -12,7 +12,7 @@ use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::engine::{Mark, Work};
-use crate::figures::plan::{Automatic, Plan, Planned, Planner};
+use crate::figures::plan::{Automatic, Haste, Plan, Planned, Planner};
 use crate::figures::planning_notes::PlanningNotes;
 use crate::film::field::Field;
 use crate::film::pixels::Encoding;
@@ -50,12 +50,25 @@ impl Job {
         notes: &mut PlanningNotes<'_>,
         observer: &mut Observer<'_>,
     ) -> Result<Self> {
+        Self::planned(scene, measured, None, device, notes, observer)
+    }
+
+    /// With any `haste`, the job is only a sketch.
+    pub(super) fn planned(
+        scene: &Scene,
+        measured: Option<&Levels>,
+        haste: Option<Haste<'_>>,
+        device: &Device,
+        notes: &mut PlanningNotes<'_>,
+        observer: &mut Observer<'_>,
+    ) -> Result<Self> {
         let (settings, levels) =
             (&scene.settings, scene.settings.style.levels.as_ref().or(measured));
         log::debug!("planning `{}` for {}", scene.name(), device.name());
-        let Planned { plan, settings, levels, automatic, warnings } = device
-            .pool
-            .install(|| scene.figure.plan(Planner { settings, levels, device, notes, observer }))?;
+        let Planned { plan, settings, levels, automatic, warnings } =
+            device.pool.install(|| {
+                scene.figure.plan(Planner { settings, levels, device, notes, observer, haste })
+            })?;
         let developer = Developer::new(device, scene.with_settings(settings)?, levels, warnings);
         Ok(Self { developer: Arc::new(developer), plan, automatic })
     }
@@ -108,6 +121,12 @@ impl Job {
     /// It fails for a picture too large for the device to hold at once. The other ways to draw
     /// cut such a picture into tiles.
     pub fn renderer(&self) -> Result<Renderer> {
+        self.check_fit()?;
+        Ok(self.renderer_of(0..self.scene().size()[1], Mark::default(), self.scene().samples()))
+    }
+
+    /// Fails unless the device can hold the whole picture.
+    pub(super) fn check_fit(&self) -> Result<()> {
         let (height, most) = (self.scene().size()[1], self.tile_rows()?);
         if most < height {
             let name = self.developer.device.name();
@@ -115,7 +134,7 @@ impl Job {
                 format!("{name} holds only {most} of this picture's {height} rows at once");
             return Err(Error::device(message));
         }
-        Ok(self.renderer_of(0..height, Mark::default(), self.scene().samples()))
+        Ok(())
     }
 
     /// For some rows of pixels and, if the film has samples, for those `from` a mark up to `end`.

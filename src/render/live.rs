@@ -11,23 +11,27 @@ use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::math::bounds::Bounds;
+use crate::scene::levels::Levels;
+
+/// On a GPU, up to three of these are ahead of each of the window's frames.
+const BACKGROUND_SLICE: Duration = Duration::from_millis(3);
 
 impl Device {
     /// The same hardware with threads of its own, so that its work holds up nobody else's.
     pub(crate) fn for_background(&self) -> Result<Self> {
         let threads = Some((self.pool.current_num_threads() - 1).max(1));
-        Self::with_gpu(&DeviceOptions { threads, ..DeviceOptions::default() }, self.gpu.clone())
+        let options = DeviceOptions { threads, ..DeviceOptions::default() };
+        Ok(Self { slice: BACKGROUND_SLICE, ..Self::with_gpu(&options, self.gpu.clone())? })
     }
 }
 
 impl Renderer {
-    pub(crate) fn with_slice(mut self, slice: Duration) -> Self {
-        self.slice = slice;
-        self
-    }
-
     pub(crate) fn scene(&self) -> &Scene {
         &self.developer.scene
+    }
+
+    pub(crate) fn levels(&self) -> Option<&Levels> {
+        self.developer.levels()
     }
 
     /// Where the figure lies, if that is known.

@@ -10,6 +10,7 @@ pub mod job;
 mod live;
 pub mod overlay;
 pub mod picture;
+pub mod preview;
 pub mod renderer;
 pub mod report;
 pub mod stored;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::developer::Developer;
 use super::picture::Picture;
@@ -16,9 +16,6 @@ use crate::film::tone::Tone;
 use crate::math::srgb;
 use crate::progress::Progress;
 
-/// Long enough to dwarf the cost of starting a slice, and far below any driver's watchdog.
-const SLICE: Duration = Duration::from_millis(40);
-
 /// A first slice that the slowest device finishes at once.
 const FIRST_WORK: u64 = 1 << 21;
 
@@ -28,9 +25,10 @@ pub struct Renderer {
     /// Saved state is painted without one.
     pub(super) plan: Option<Arc<dyn Plan>>,
     pub(super) rows: Range<u32>,
-    engine: Box<dyn Engine>,
+    pub(super) engine: Box<dyn Engine>,
     work: u64,
-    pub(super) slice: Duration,
+    /// The samples that its film held before it began.
+    pub(super) carried: u64,
     /// The last tone, with the work done when it was made.
     pub(super) tone: Option<(u64, Tone)>,
     /// Whether all that has been painted is the background's colour, once anything has.
@@ -50,7 +48,7 @@ impl Renderer {
             rows,
             engine,
             work: FIRST_WORK,
-            slice: SLICE,
+            carried: 0,
             tone: None,
             looks_blank: None,
         }
@@ -67,7 +65,8 @@ impl Renderer {
         }
         // Sized for the worst case, that all the work offered is used, since the next cells may be
         // far slower than the last. A GPU's time can show two slices late, so it may only double.
-        let affordable = done as f64 * self.slice.as_secs_f64() / began.elapsed().as_secs_f64();
+        let slice = self.developer.device.slice;
+        let affordable = done as f64 * slice.as_secs_f64() / began.elapsed().as_secs_f64();
         self.work = (affordable as u64).clamp(work / 2, work * 2).clamp(FIRST_WORK / 8, 1 << 34);
         Ok(())
     }
@@ -117,7 +116,7 @@ impl Renderer {
     }
 
     pub(crate) fn paint(&mut self, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        let done = self.progress().done;
+        let done = self.carried + self.progress().done;
         let tone = self.tone.take().filter(|(made_at, _)| *made_at == done);
         let (_, tone) = tone.unwrap_or_else(|| (done, self.developer.tone(Some(done))));
         let mut pixels = if self.developer.is_filtered() {

@@ -55,6 +55,25 @@ impl Levels {
         self.values.as_slice().try_into().ok().filter(|_| self.keys == keys)
     }
 
+    /// These, changed by a `share` of the change between two others. They stay as they are unless all
+    /// three compare.
+    pub fn shifted(&self, [from, to]: [&Self; 2], share: f64) -> Self {
+        let mut shifted = self.clone();
+        if [self, from, to].iter().all(|it| it.keys == self.keys && !it.is_placeholder) {
+            for (index, (key, value)) in self.keys.iter().zip(&mut shifted.values).enumerate() {
+                let (from, to) = (from.values[index], to.values[index]);
+                let moved = match key.smoothing {
+                    Smoothing::Geometric if from > 0.0 && to > 0.0 => {
+                        *value * (to / from).powf(share)
+                    }
+                    _ => *value + (to - from) * share,
+                };
+                *value = moved.clamp(*key.range.start(), *key.range.end());
+            }
+        }
+        shifted
+    }
+
     pub fn read(reader: &Reader<'_>, keys: &'static [LevelKey]) -> Result<Self> {
         let table = reader.table(&keys.iter().map(|key| key.name).collect::<Vec<&str>>())?;
         let value = |key: &LevelKey| table.require(key.name, "1")?.number_in(key.range.clone());

@@ -1,14 +1,17 @@
 //! The picture in the window: asking for it, moving it with the cursor, and showing it.
 
-use egui::epaint::Vertex;
-use egui::{Color32, Mesh, Painter, Pos2, Rect, Response, Ui, pos2};
+use std::time::Instant;
+
+use egui::{Color32, Painter, Pos2, Rect, Response, Ui};
 
 use super::camera::Camera;
 use super::colors::background;
 use super::graphics::Textures;
+use super::projector::outside;
 use super::session::Session;
-use super::worker::{Frame, Request, Revision, Status, Worker};
+use super::worker::{Frame, Layer, Request, Revision, Status, Worker};
 use crate::document::scene::Scene;
+use crate::math::big;
 
 /// The zoom for each point that the wheel scrolls: about a fifth for a notch.
 const WHEEL: f32 = 0.005;
@@ -17,22 +20,22 @@ pub struct Canvas {
     worker: Worker,
     asked: Option<(Revision, [u32; 2], Option<u64>)>,
     pub latest: Option<Frame>,
-    /// The last picture at full size, which is laid over a newer, coarser one.
-    sharp: Option<Frame>,
-    /// Whether the device can afford to show both.
-    has_layers: bool,
+    /// The last exact picture. While only the view changes, it is laid over the sketches.
+    exact: Option<Frame>,
+    /// A picture that gives way to the next scene's in so many seconds, from when that first has one.
+    leaving: Option<(Frame, f32, Instant)>,
     pub status: Status,
     pub pictures: u64,
 }
 
 impl Canvas {
-    pub fn new(worker: Worker, has_layers: bool) -> Self {
+    pub fn new(worker: Worker, _: bool) -> Self {
         Self {
             worker,
-            has_layers,
             asked: None,
             latest: None,
-            sharp: None,
+            exact: None,
+            leaving: None,
             status: Status::default(),
             pictures: 0,
         }
@@ -40,7 +43,9 @@ impl Canvas {
 
     /// Asks for `scene`, with these `samples` in place of its own, unless that is already asked for.
     pub fn ask(&mut self, scene: &Scene, revision: Revision, size: [u32; 2], samples: Option<u64>) {
-        if self.asked.replace((revision, size, samples)) != Some((revision, size, samples)) {
+        let before = self.asked.replace((revision, size, samples));
+        if before != self.asked {
+            self.exact.take_if(|_| before.is_some_and(|before| before.2 != samples));
             let limited =
                 samples.and_then(|samples| scene.with("render.samples", &samples.to_string()).ok());
             self.worker.request(Request {
@@ -52,11 +57,24 @@ impl Canvas {
         }
     }
 
+    /// The picture on show will fade into that of the next document.
+    pub fn cross_fade(&mut self, seconds: f32) {
+        self.leaving = self.latest.clone().map(|frame| (frame, seconds, Instant::now()));
+    }
+
     pub fn collect(&mut self) {
         let (frame, status) = self.worker.collect();
         self.status = status;
+        if let Some(((leaving, _, since), latest)) = self.leaving.as_mut().zip(self.latest.as_ref())
+            && leaving.revision.document == latest.revision.document
+        {
+            *since = Instant::now();
+        }
+        self.leaving.take_if(|(_, seconds, since)| since.elapsed().as_secs_f32() >= *seconds);
         if let Some(frame) = frame {
-            self.sharp = if frame.is_sharp { Some(frame.clone()) } else { self.sharp.take() };
+            let is_of_use = |exact: &Frame| exact.revision.content == frame.revision.content;
+            self.exact =
+                frame.is_exact.then(|| frame.clone()).or(self.exact.take().filter(is_of_use));
             (self.latest, self.pictures) = (Some(frame), self.pictures + 1);
         }
     }
@@ -118,7 +136,7 @@ impl Canvas {
         else {
             return;
         };
-        let drawn = self.latest.as_ref().filter(|frame| {
+        let drawn = self.latest.iter().chain(&self.exact).find(|frame| {
             frame.revision.content == revision.content && frame.revision != *revision
         });
         if let Some(Ok(scene)) = drawn
@@ -140,36 +158,85 @@ impl Canvas {
         document: u64,
     ) {
         let Some(latest) = &self.latest else { return };
-        let sharp = self.sharp.as_ref().filter(|sharp| {
-            self.has_layers && !latest.is_sharp && sharp.revision.content == latest.revision.content
+        let Some(own) = Camera::of(&latest.scene, rect) else { return };
+        let fills_the_view = latest.scene.figure.description().fills_the_view;
+        // While the view widens, a sketch that is a frame late is better than one with a border.
+        let is_just_behind = |camera: &Camera| {
+            let zoom = big::to_f64(&(&camera.height / &own.height));
+            fills_the_view && !latest.is_exact && (1.001..1.5).contains(&zoom)
+        };
+        let camera =
+            camera.filter(|it| latest.revision.document == document && !is_just_behind(it));
+        let camera = camera.unwrap_or(&own);
+        let mut placed =
+            Vec::from_iter(latest.layers.iter().filter_map(|it| Placed::new(it, camera)));
+        // Axes belong to the view that they were drawn for, and other colours would show as a patch.
+        let exact = self.exact.as_ref().filter(|exact| {
+            exact.scene.settings.style.axes.is_none()
+                && (!fills_the_view || exact.layers[0].levels == latest.layers[0].levels)
         });
-        for (layer, frame) in [Some(latest), sharp].into_iter().flatten().enumerate() {
-            let Some(own) = Camera::of(&frame.scene, rect) else { continue };
-            let [width, height] = frame.scene.size().map(f64::from);
-            let corners = camera
-                .filter(|_| frame.revision.document == document)
-                .unwrap_or(&own)
-                .corners_of(&own, width / height);
-            let shown_height = corners[0].distance(corners[3]);
-            let is_coarser =
-                shown_height / height as f32 > rect.height() / latest.scene.size()[1] as f32;
+        let exact = exact.and_then(|exact| Placed::new(&exact.layers[0], camera));
+        let is_finer = |exact: &Placed<'_>| {
+            placed
+                .iter()
+                .all(|other| other.texture != exact.texture && exact.pixel < 1.01 * other.pixel)
+        };
+        placed.extend(exact.filter(is_finer));
+
+        // No pixel is painted twice under the top layer, which would cost a software adapter dear.
+        let scale = painter.pixels_per_point();
+        let hidden = placed.last().map_or(Rect::NOTHING, |top| top.inside(scale));
+        let (top, color) = (placed.pop(), background(&latest.scene));
+        for part in outside(rect, hidden) {
+            let painter = painter.with_clip_rect(part);
             // The window is cleared to black already.
-            let is_covered = Rect::from_points(&corners).expand(0.5).contains_rect(rect);
-            if layer == 0 && !is_covered && background(&frame.scene) != Color32::BLACK {
-                painter.rect_filled(rect, 0.0, background(&frame.scene));
+            if color != Color32::BLACK {
+                painter.rect_filled(part, 0.0, color);
             }
-            if shown_height.is_finite() && (layer == 0 || !is_coarser) {
-                let mut mesh = Mesh::with_texture(textures.lend(&frame.texture));
-                let places = [pos2(0.0, 0.0), pos2(1.0, 0.0), pos2(1.0, 1.0), pos2(0.0, 1.0)];
-                mesh.vertices.extend(corners.into_iter().zip(places).map(|(pos, uv)| Vertex {
-                    pos,
-                    uv,
-                    color: Color32::WHITE,
-                }));
-                mesh.indices.extend([0, 1, 2, 0, 2, 3]);
-                painter.add(mesh);
+            for layer in placed.iter().filter(|it| Rect::from_points(&it.corners).intersects(part))
+            {
+                painter.add(textures.shape(layer.texture, layer.corners, rect, 1.0));
             }
         }
+        painter.extend(top.map(|top| textures.shape(top.texture, top.corners, rect, 1.0)));
+
+        if let Some((leaving, seconds, since)) = &self.leaving
+            && let Some(camera) = Camera::of(&leaving.scene, rect)
+        {
+            let left = (1.0 - since.elapsed().as_secs_f32() / seconds).max(0.0);
+            let opacity = left * left * (3.0 - 2.0 * left);
+            let layers = leaving.layers.iter().filter_map(|layer| Placed::new(layer, &camera));
+            painter.extend(layers.map(|it| textures.shape(it.texture, it.corners, rect, opacity)));
+            painter.ctx().request_repaint();
+        }
+    }
+}
+
+/// A layer, where it lies in the window.
+struct Placed<'a> {
+    texture: &'a wgpu::Texture,
+    /// Clockwise from its top left.
+    corners: [Pos2; 4],
+    /// The side of one of its pixels.
+    pixel: f32,
+}
+
+impl<'a> Placed<'a> {
+    fn new(layer: &'a Layer, camera: &Camera) -> Option<Self> {
+        let [width, height] = layer.scene.size().map(f64::from);
+        let corners = camera.corners_of(&Camera::of(&layer.scene, camera.rect)?, width / height);
+        let pixel = corners[0].distance(corners[3]) / height as f32;
+        pixel.is_finite().then_some(Self { texture: &layer.texture, corners, pixel })
+    }
+
+    /// Whole pixels of the screen that it is sure to cover.
+    fn inside(&self, pixels_per_point: f32) -> Rect {
+        let [top_left, top_right, bottom_right, _] = self.corners.map(|it| it * pixels_per_point);
+        if (top_left.y - top_right.y).abs() > 0.01 {
+            return Rect::NOTHING;
+        }
+        let Rect { min, max } = Rect::from_min_max(top_left, bottom_right).expand(0.1);
+        Rect::from_min_max(min.ceil(), max.floor()) / pixels_per_point
     }
 }
 

@@ -3,11 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use egui::epaint::{ClippedShape, RectShape};
+use egui::{Color32, CornerRadius, Pos2, Rect, Shape};
 use wgpu::CurrentSurfaceTexture;
 use winit::event::WindowEvent;
 use winit::window::Window;
 
 use super::options::TO_RENDER;
+use super::projector::Projector;
 use crate::device::adapters::Adapter;
 use crate::device::gpu::Gpu;
 use crate::device::panics::DropCaught;
@@ -16,6 +19,9 @@ use crate::error::{Error, Result};
 
 /// How soon to try again when the surface has no frame to give.
 const RETRY: Duration = Duration::from_millis(100);
+
+/// A plain rectangle of more square points than this is worth a draw call of its own.
+const LARGE: f32 = 10_000.0;
 
 pub struct Graphics {
     /// What shows the window.
@@ -32,25 +38,41 @@ pub struct Graphics {
     is_configured: bool,
     input: egui_winit::State,
     renderer: egui_wgpu::Renderer,
+    projector: Projector,
 }
 
-/// Lends pictures on the device to egui, for one frame.
+/// Puts pictures that are on the device among egui's shapes.
 pub struct Textures<'a> {
     gpu: &'a Gpu,
-    renderer: &'a mut egui_wgpu::Renderer,
-    lent: Vec<egui::TextureId>,
+    projector: &'a Projector,
 }
 
 impl Textures<'_> {
-    pub fn lend(&mut self, texture: &wgpu::Texture) -> egui::TextureId {
-        let view = texture.create_view(&Default::default());
-        let id = self.renderer.register_native_texture(
-            &self.gpu.device,
-            &view,
-            wgpu::FilterMode::Linear,
-        );
-        self.lent.push(id);
-        id
+    /// See [`Projector::picture`].
+    pub fn shape(
+        &self,
+        texture: &wgpu::Texture,
+        corners: [Pos2; 4],
+        rect: Rect,
+        opacity: f32,
+    ) -> Shape {
+        self.projector.picture(self.gpu, texture, corners, rect, opacity)
+    }
+
+    /// Hands a large plain rectangle, such as a panel's ground, to the projector.
+    fn hasten(&self, clipped: &mut ClippedShape, screen: Rect) {
+        let ClippedShape { clip_rect, shape, transform_after_tessellation: transform } = clipped;
+        if let Shape::Rect(RectShape {
+            rect, fill, stroke, corner_radius, blur_width, brush, ..
+        }) = shape
+            && *transform == Default::default()
+            && let shown = rect.intersect(*clip_rect).intersect(screen)
+            && (shown.is_positive() && shown.area() > LARGE)
+            && (fill.is_opaque() && stroke.is_empty() && brush.is_none())
+            && (*corner_radius, *blur_width) == (CornerRadius::ZERO, 0.0)
+        {
+            *shape = self.projector.fill(self.gpu, shown, *fill);
+        }
     }
 }
 
@@ -73,7 +95,9 @@ impl Graphics {
         let mut refusals = Vec::new();
         let opened = adapters.iter().find_map(|adapter| {
             let gpu = Gpu::open(adapter).map_err(|error| refusals.push(error.message().to_owned()));
-            Some((adapter, Arc::new(gpu.ok()?)))
+            let mut gpu = gpu.ok()?;
+            gpu.has_window = true;
+            Some((adapter, Arc::new(gpu)))
         });
         let refusals = (!refusals.is_empty()).then(|| refusals.join("; "));
         let Some((adapter, gpu)) = opened else {
@@ -109,7 +133,7 @@ impl Graphics {
         context.options_mut(|options| options.zoom_with_keyboard = false);
         // Brighter than egui's own, to be read from the back of a room.
         context.all_styles_mut(|style| {
-            style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(200)
+            style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(200)
         });
         let side = gpu.device.limits().max_texture_dimension_2d as usize;
         Ok(Self {
@@ -126,6 +150,7 @@ impl Graphics {
                 let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
                 Ok(egui_wgpu::Renderer::new(&gpu.device, config.format, options))
             })?,
+            projector: gpu.guarded(|| Ok(Projector::new(&gpu, config.format)))?,
             warning: refusals.map(|causes| format!("{causes}; going on with {}", gpu.name)),
             gpu,
             surface: surface.into(),
@@ -155,11 +180,12 @@ impl Graphics {
         };
 
         let (context, gpu) = (self.input.egui_ctx().clone(), &*self.gpu);
-        let mut textures = Textures { gpu, renderer: &mut self.renderer, lent: Vec::new() };
+        let mut textures = Textures { gpu, projector: &self.projector };
         let mut output =
             context.run_ui(self.input.take_egui_input(window), |ui| show(ui, &mut textures));
-        let mut finished = textures.lent;
-        finished.extend(output.textures_delta.free.drain());
+        let finished = Vec::from_iter(output.textures_delta.free.drain());
+        let screen = context.viewport_rect();
+        output.shapes.iter_mut().for_each(|shape| textures.hasten(shape, screen));
         for (id, deltas) in std::mem::take(&mut output.textures_delta.set) {
             deltas
                 .iter()

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use egui::{Align2, CentralPanel, Color32, FontId, Rect, RichText, Sense, Ui, Vec2};
+use egui::{Align2, CentralPanel, Color32, Rect, RichText, Sense, Ui, Vec2};
 
 use super::canvas::{self, Canvas};
-use super::colors;
 use super::commands::{Command, HELP, KEYS};
+use super::demo::{CROSS_FADE, Cue};
 use super::gallery::Gallery;
 use super::graphics::{Graphics, Textures};
 use super::handles::Handles;
@@ -83,10 +83,6 @@ impl Interface {
         commands
             .drain(..)
             .for_each(|command| command.obey(session, &self.canvas, self.rect, &self.device));
-        if let Some(Ok(scene)) = session.demo.as_ref().map(|demo| demo.scene()) {
-            session.show(scene);
-            ui.ctx().request_repaint();
-        }
         if session.layout.panel && ui.available_width() > 1.5 * panel::WIDTH {
             egui::Panel::bottom("status").show(ui, |ui| self.status(ui, session));
             let drawn =
@@ -132,6 +128,7 @@ impl Interface {
         self.rect = rect;
         let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
         self.canvas.steer(ui, &response, session);
+        self.follow_demo(ui, session);
         if !session.scene().film().has_samples() || session.scene().system().is_err() {
             session.lesson = None;
         }
@@ -167,15 +164,11 @@ impl Interface {
             }
             _ => {}
         }
-        if session.demo.is_some() {
-            let corner = rect.left_bottom() + Vec2::new(24.0, -20.0);
-            painter.text(
-                corner,
-                Align2::LEFT_BOTTOM,
-                scene.title().unwrap_or_default(),
-                FontId::proportional(24.0),
-                colors::ink(&scene),
-            );
+        if let Some(demo) = &session.demo {
+            demo.paint(&painter, rect, &scene);
+            if !demo.has_begun() {
+                return;
+            }
         }
         self.canvas.ask(
             session.scene(),
@@ -183,6 +176,21 @@ impl Interface {
             canvas::pixels(ui, rect),
             session.lesson.as_ref().and_then(Lesson::samples),
         );
+    }
+
+    fn follow_demo(&mut self, ui: &Ui, session: &mut Session) {
+        let Some(demo) = &mut session.demo else { return };
+        let Cue { scene, is_new, fault, wait } = demo.cue(canvas::pixels(ui, self.rect));
+        if is_new {
+            self.canvas.cross_fade(CROSS_FADE);
+            session.revision.document += 1;
+            session.revision.revision += 1;
+        }
+        if is_new || fault.is_some() {
+            session.notice = fault.map(Ok);
+        }
+        scene.into_iter().for_each(|scene| session.show(scene));
+        ui.ctx().request_repaint_after(wait);
     }
 
     fn status(&self, ui: &mut Ui, session: &Session) {

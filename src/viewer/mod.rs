@@ -16,6 +16,7 @@ mod lesson;
 pub mod options;
 mod panel;
 mod probe;
+mod projector;
 mod session;
 mod status;
 mod worker;
@@ -28,6 +29,7 @@ use options::{TO_RENDER, Viewer};
 impl Viewer {
     /// Shows the window until it is closed. Call it once, from the main thread.
     pub fn run(self) -> Result<()> {
+        self.playlist.as_deref().filter(|_| self.is_demo).map(demo::playlist::check).transpose()?;
         let events = EventLoop::with_user_event().build().map_err(|cause| {
             // winit's messages begin with a place in its own source.
             let cause = cause.to_string();

@@ -23,8 +23,10 @@ pub struct Viewer {
     pub size: Option<[u32; 2]>,
     /// Whether to fill the screen.
     pub is_fullscreen: bool,
-    /// Whether to tour the presets, unattended.
+    /// Whether to play scene after scene, unattended.
     pub is_demo: bool,
+    /// A folder of the scenes for that, in place of a tour of the presets.
+    pub playlist: Option<PathBuf>,
     /// What draws the picture. Showing it always takes an adapter, if only a software one.
     pub device: DeviceOptions,
 }
@@ -40,6 +42,7 @@ impl Viewer {
             size: None,
             is_fullscreen: false,
             is_demo: false,
+            playlist: None,
             device: DeviceOptions::default(),
         }
     }

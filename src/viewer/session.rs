@@ -102,7 +102,7 @@ impl Session {
                 scale: 1.0,
             },
             lesson: None,
-            demo: options.is_demo.then(Demo::default),
+            demo: options.is_demo.then(|| Demo::new(options.playlist.clone())),
             exports: Exports::default(),
             wish: None,
         }

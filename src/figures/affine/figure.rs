@@ -102,11 +102,14 @@ impl Figure for ChaosGame {
     }
 
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
-        let Planner { settings, levels, device, notes, observer } = planner;
+        let Planner { settings, levels, device, notes, observer, haste } = planner;
+        let affordable = haste.map(|haste| haste.samples);
         let (mut settings, mut warnings) = (settings.clone(), Warnings::default());
         let known = levels.and_then(Crowding::from_levels);
         let plan = match &self.system.space {
-            Some(maps) => space::plan(&mut settings, &self.system, maps, self.tint, known)?,
+            Some(maps) => {
+                space::plan(&mut settings, &self.system, maps, self.tint, known, affordable)?
+            }
             None => {
                 let make_reducer = |segments: &_| engines::reducer(device, segments);
                 let planner = flat::Planner {
@@ -115,11 +118,12 @@ impl Figure for ChaosGame {
                     known,
                     has_shaders: device.gpu.is_some(),
                     make_reducer: &make_reducer,
+                    affordable,
                 };
                 planner.plan(&mut settings, notes, observer, &mut warnings)?
             }
         };
-        settings.settle_count("render.samples", plan.walk.samples)?;
+        settings.settle_count("render.samples", self.samples(&settings.sampling))?;
         if plan.walk.is_precise && device.gpu.is_some() && self.system.choices.is_none() {
             let message =
                 "f32 cannot place this orbit's points within a pixel, so the CPU draws it in f64";
@@ -183,6 +187,7 @@ impl Figure for ChaosGame {
             coloring: plain.map_or(tint::ADDRESS, |(name, _)| name),
             colorings: COLORINGS.iter().map(|(name, _)| *name).chain([tint::ADDRESS]).collect(),
             numbers: vec![("game.vertices", self.system.vertices.len() as f64)],
+            lengths: Vec::from_iter(self.point_size.map(|size| ("color.point_size", size))),
             idle_keys,
             ..Description::default()
         }

@@ -126,8 +126,14 @@ impl Figure for Buddhabrot {
             grid: Grid::of(&settings, None)?,
             seed: settings.sampling.seed,
         };
-        let levels =
-            planner.levels.cloned().map_or_else(|| orbits.measure(planner.observer), Ok)?;
+        // They are densities in the plane, which a change of view leaves much as they were.
+        let earlier =
+            planner.haste.and_then(|haste| haste.levels).filter(|it| it.keys == LEVEL_KEYS);
+        let levels = planner
+            .levels
+            .or(earlier)
+            .cloned()
+            .map_or_else(|| orbits.measure(planner.observer), Ok)?;
         let has_palette = settings.style.palette.is_some();
         let idle = (
             WarningKind::Doubt,

@@ -10,7 +10,8 @@ use rayon::prelude::*;
 use super::drawing::Drawing;
 use super::film;
 use super::patches::{NEARNESS_BIT, PatchCutter, RasterPatch, SHADE_BIT};
-use crate::device::memory::zeros;
+use crate::device::Device;
+use crate::device::recycler::Recycled;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::film::field::Field;
@@ -26,17 +27,17 @@ pub struct CpuRasterizer {
     /// Cells along a grain.
     grain: f32,
     region: Region,
-    masks: Vec<u32>,
-    keys: Vec<u32>,
+    masks: Recycled<Vec<u32>>,
+    keys: Recycled<Vec<u32>>,
 }
 
 impl CpuRasterizer {
     pub const BYTES_PER_CELL: usize = 9;
 
-    pub fn new(drawing: &Arc<Drawing>, tile: &Tile, level: Level) -> Self {
-        let (masks, keys) = (zeros(tile.cells()), zeros(tile.cells()));
+    pub fn new(drawing: &Arc<Drawing>, tile: &Tile, device: &Device) -> Self {
+        let [masks, keys] = [(); 2].map(|()| device.recycler.cells(0, tile.cells()));
         let (cutter, grain) = (PatchCutter::new(drawing, tile), drawing.grain as f32);
-        Self { cutter, level, grain, region: tile.region(), masks, keys }
+        Self { cutter, level: device.vectors.level, grain, region: tile.region(), masks, keys }
     }
 }
 

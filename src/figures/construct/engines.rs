@@ -26,8 +26,8 @@ impl Plan for Arc<Drawing> {
 
     fn engine(&self, device: &Device, Work { tile, .. }: Work) -> Box<dyn Engine> {
         match &device.gpu {
-            Some(gpu) => Box::new(GpuRasterizer::new(gpu, self, &tile)),
-            None => Box::new(CpuRasterizer::new(self, &tile, device.vectors.level)),
+            Some(gpu) => Box::new(GpuRasterizer::new(gpu, &device.recycler, self, &tile)),
+            None => Box::new(CpuRasterizer::new(self, &tile, device)),
         }
     }
 

@@ -123,6 +123,9 @@ impl Figure for Construct {
             depth_key: Some(depth_key),
             coloring: by.name(),
             colorings: plain.chain(base.map(|_| tint::ADDRESS)).collect(),
+            lengths: Vec::from_iter(
+                self.coloring.line_width.map(|width| ("color.line_width", width)),
+            ),
             ..description
         }
     }

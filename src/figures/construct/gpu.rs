@@ -10,6 +10,7 @@ use super::film;
 use super::patches::PatchCutter;
 use crate::device::gpu::{Gpu, bind};
 use crate::device::painter::Painter;
+use crate::device::recycler::{Recycled, Recycler};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
@@ -33,16 +34,16 @@ fn fill_variant() -> Shader {
 /// A Field of coverage, on the device.
 pub struct CoverageField {
     region: Region,
-    masks: Buffer,
-    keys: Buffer,
+    masks: Recycled<Buffer>,
+    keys: Recycled<Buffer>,
 }
 
 impl CoverageField {
     pub fn upload(gpu: &Gpu, region: &Region, masks: &[u32], keys: &[u32]) -> Self {
         Self {
             region: region.clone(),
-            masks: gpu.storage("masks", masks),
-            keys: gpu.storage("keys", keys),
+            masks: gpu.storage("masks", masks).into(),
+            keys: gpu.storage("keys", keys).into(),
         }
     }
 
@@ -75,8 +76,9 @@ pub struct GpuRasterizer {
 }
 
 impl GpuRasterizer {
-    pub fn new(gpu: &Arc<Gpu>, drawing: &Arc<Drawing>, tile: &Tile) -> Self {
-        let [masks, keys] = ["masks", "keys"].map(|label| gpu.zeroed::<u32>(label, tile.cells()));
+    pub fn new(gpu: &Arc<Gpu>, recycler: &Recycler, drawing: &Arc<Drawing>, tile: &Tile) -> Self {
+        let [masks, keys] =
+            ["masks", "keys"].map(|label| recycler.buffer::<u32>(gpu, label, tile.cells()));
         let field = CoverageField { region: tile.region(), masks, keys };
         let (cutter, grain) = (PatchCutter::new(drawing, tile), drawing.grain);
         Self { gpu: gpu.clone(), cutter, field, grain, is_covered: false }

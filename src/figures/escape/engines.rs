@@ -1,10 +1,12 @@
 //! Which engine counts the escapes.
 
 use super::adaptive::engine::{self as adaptive, Adaptive};
+use super::gpu::iterate::nearby_variants;
 use super::plan::escape::EscapePlan;
 use super::plan::iteration::Iteration;
 use super::worker::Worker;
 use crate::device::Device;
+use crate::device::shader::Shader;
 use crate::figures::engine::{Engine, Work};
 use crate::figures::plan::{CPU_TILE_BYTES, Plan};
 use crate::warning::{WarningKind, Warnings};
@@ -37,6 +39,10 @@ impl Plan for EscapePlan {
             }
             None => worker.engine(&self.iteration, &tile),
         }
+    }
+
+    fn nearby_shaders(&self) -> Vec<Shader> {
+        nearby_variants(&self.iteration)
     }
 
     fn explain(&self, _: u64, escaped: u64) -> Warnings {

@@ -71,17 +71,17 @@ impl Figure for Escape {
     }
 
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
-        let mut settings = planner.settings.clone();
+        let (mut settings, device) = (planner.settings.clone(), planner.device);
         // The first look is always the CPU's, so that every device settles on the same limit.
-        let prober = CpuProber(planner.device.vectors.level);
-        let plan = EscapePlan::new(&mut settings, self, planner.device, &prober, planner.observer)?;
+        let prober = CpuProber(device.vectors.level);
+        let plan = EscapePlan::new(&mut settings, self, planner, &prober)?;
         let (key, limit) = (self.iterations_key(), plan.iteration.limit);
         settings.settle_count(key, limit)?;
         let automatic = Automatic { key, value: limit as f64, smoothing: Smoothing::Ceiling };
         Ok(Planned {
             levels: Some(Levels::new(&LEVEL_KEYS, [plan.low_count, plan.count_spread])),
             automatic: Vec::from_iter(self.iterations.is_none().then_some(automatic)),
-            warnings: fallback(&plan.iteration, planner.device),
+            warnings: fallback(&plan.iteration, device),
             plan: Arc::new(plan),
             settings,
         })

@@ -14,6 +14,7 @@ use super::look::{self, Look};
 use super::plan::iteration::Iteration;
 use crate::device::Device;
 use crate::device::gpu::Gpu;
+use crate::device::recycler::Recycler;
 use crate::error::Result;
 use crate::figures::engine::Engine;
 use crate::film::field::Field;
@@ -25,18 +26,19 @@ pub struct Worker {
     /// The device's GPU, if it has one that can do the work.
     pub gpu: Option<Arc<Gpu>>,
     level: Level,
+    recycler: Recycler,
 }
 
 impl Worker {
     pub fn new(iteration: &Iteration, device: &Device) -> Self {
         let gpu = device.gpu.clone().filter(|_| iteration.needs_cpu().is_none());
-        Self { gpu, level: device.vectors.level }
+        Self { gpu, level: device.vectors.level, recycler: device.recycler.clone() }
     }
 
     pub fn engine(&self, iteration: &Arc<Iteration>, tile: &Tile) -> Box<dyn Engine> {
         match &self.gpu {
-            Some(gpu) => Box::new(GpuEscapes::new(gpu, iteration, tile)),
-            None => Box::new(CpuEscapes::new(iteration, tile, self.level)),
+            Some(gpu) => Box::new(GpuEscapes::new(gpu, &self.recycler, iteration, tile)),
+            None => Box::new(CpuEscapes::new(iteration, tile, self.level, &self.recycler)),
         }
     }
 }

@@ -5,11 +5,15 @@ use std::sync::Arc;
 use super::cpu::bins::Bins;
 use super::cpu::engine::CpuFlame;
 use super::gpu::engine::GpuFlame;
+use super::gpu::histogram::fade_variant;
 use super::plan::flame::FlamePlan;
 use super::plan::runs::RunCursor;
 use crate::device::Device;
+use crate::device::shader::Shader;
+use crate::error::Result;
 use crate::figures::engine::{Engine, Work};
-use crate::figures::plan::{CPU_TILE_BYTES, Plan};
+use crate::figures::plan::{CPU_TILE_BYTES, Plan, Sketching};
+use crate::film::fading::Fading;
 use crate::math::bounds::Bounds;
 use crate::warning::{WarningKind, Warnings};
 
@@ -30,9 +34,35 @@ impl Plan for Engines {
     fn engine(&self, device: &Device, Work { tile, from, end }: Work) -> Box<dyn Engine> {
         let cursor = RunCursor::new(&self.0.play, from.step..end);
         match &device.gpu {
-            Some(gpu) => Box::new(GpuFlame::new(gpu, &self.0, tile, cursor)),
-            None => Box::new(CpuFlame::new(&self.0, tile, device.vectors.level, cursor)),
+            Some(gpu) => Box::new(GpuFlame::new(gpu, &device.recycler, &self.0, tile, cursor)),
+            None => Box::new(CpuFlame::new(&self.0, tile, device, cursor)),
         }
+    }
+
+    fn sketching(&self) -> Sketching {
+        Sketching { samples: None, landmarks: self.0.landmarks.clone() }
+    }
+
+    fn nearby_shaders(&self) -> Vec<Shader> {
+        vec![fade_variant()]
+    }
+
+    fn engine_after(
+        &self,
+        earlier: Box<dyn Engine>,
+        fading: Fading,
+        device: &Device,
+        Work { from, end, .. }: Work,
+    ) -> Result<Option<Box<dyn Engine>>> {
+        let (plan, cursor) = (&self.0, RunCursor::new(&self.0.play, from.step..end));
+        Ok(if device.gpu.is_some() {
+            let own =
+                earlier.downcast::<GpuFlame>().map(|own| own.followed_by(plan, cursor, fading));
+            own.transpose()?.flatten().map(|engine| Box::new(engine) as _)
+        } else {
+            let own = earlier.downcast::<CpuFlame>();
+            own.map(|own| Box::new(own.followed_by(plan, cursor, fading)) as _)
+        })
     }
 
     fn explain(&self, samples: u64, landed: u64) -> Warnings {

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::develop::curve::Curve;
-use super::develop::kernels::{self, Kernels};
+use super::develop::kernels::{self, Estimator, Kernels};
 use super::develop::scatter::{self, Development};
 use super::engines::Engines;
 use super::film::film;
@@ -19,7 +19,7 @@ use super::plan::survey::Survey;
 use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure, Reading};
-use crate::figures::plan::{Planned, Planner};
+use crate::figures::plan::{LANDMARKS, Planned, Planner};
 use crate::film::field::Field;
 use crate::film::framing;
 use crate::film::grid::Grid;
@@ -135,10 +135,23 @@ impl Flame {
 
     /// Settles whatever the view leaves out, and says where the figure lies.
     pub fn frame(&self, settings: &mut Settings, warnings: &mut Warnings) -> Result<Bounds> {
+        self.survey(settings, false, warnings).map(|(_, extent)| extent)
+    }
+
+    /// [`Self::frame`], with the survey that it took.
+    fn survey(
+        &self,
+        settings: &mut Settings,
+        is_hasty: bool,
+        warnings: &mut Warnings,
+    ) -> Result<(Survey, Bounds)> {
         let is_framed = settings.view.center.is_some() && settings.view.height.is_some();
         // A flame fades away with no edge. An attractor has one, but may be slow to reach it.
         let (runs, length, stray) = match (is_framed, self.is_attractor) {
+            (true, _) if is_hasty => (4, 200, 0.01),
             (true, _) => (8, 200, 0.01),
+            (false, false) if is_hasty => (8, 500, 0.01),
+            (false, true) if is_hasty => (4, 1000, 0.0002),
             (false, false) => (64, 500, 0.01),
             (false, true) => (32, 10_000, 0.0002),
         };
@@ -152,7 +165,8 @@ impl Flame {
             warnings.push(WarningKind::Overflow, message);
         }
         framing::resolve(settings, survey.bounds(|point| turn * point, stray), &[])?;
-        Ok(survey.bounds(|point| point, stray))
+        let extent = survey.bounds(|point| point, stray);
+        Ok((survey, extent))
     }
 
     fn check_limits(&self, settings: &Settings) -> Result<()> {
@@ -221,10 +235,26 @@ impl Figure for Flame {
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
         let (mut settings, mut warnings) = (planner.settings.clone(), Warnings::default());
         self.check_limits(&settings)?;
-        let extent = self.frame(&mut settings, &mut warnings)?;
+        let (survey, extent) =
+            self.survey(&mut settings, planner.haste.is_some(), &mut warnings)?;
+        let (mut play, grid) = (self.play, Grid::of(&settings, None)?);
+        let instants = match planner.haste {
+            Some(haste) => {
+                // Few samples make few runs, which would leave most of the vectors or the lanes idle.
+                let walkers = if planner.device.gpu.is_some() { 1 << 16 } else { 1 << 11 };
+                let shortest = u64::from(8 * play.fuse.max(8));
+                play.run_length =
+                    (haste.samples / walkers).max(shortest).min(play.run_length.into()) as u32;
+                vec![Instant { genome: self.genome(), grid: grid.clone() }]
+            }
+            None => self.instants(&settings)?,
+        };
+        let landmarks =
+            survey.points.iter().take(LANDMARKS).map(|(point, _)| grid.to_cells(*point));
         let plan = FlamePlan {
-            instants: self.instants(&settings)?,
-            play: self.play,
+            instants,
+            play,
+            landmarks: landmarks.collect(),
             stream: Stream::new(settings.sampling.seed),
             is_linear: self.shading.is_linear,
             is_translucent: self.is_translucent(),
@@ -291,7 +321,14 @@ impl Figure for Flame {
 
     fn description(&self) -> Description<'_> {
         let has_keys = self.timeline.keys.len() > 1;
+        let lengths = |estimator: Estimator| {
+            [
+                ("color.estimator_radius", estimator.radius),
+                ("color.estimator_minimum", estimator.minimum),
+            ]
+        };
         Description {
+            lengths: self.look.estimator.into_iter().flat_map(lengths).collect(),
             numbers: vec![("color.gamma", self.look.gamma)],
             idle_keys: Vec::from_iter(has_keys.then_some("flame.symmetry")),
             ..Description::default()

@@ -27,6 +27,8 @@ pub struct Hull {
 #[derive(Debug)]
 pub struct Hulls {
     radius: f64,
+    /// Whether they need only be near enough for the eye.
+    is_rough: bool,
     /// Found when first needed. A system that contracts slowly takes long, and seldom needs them.
     hulls: OnceLock<Vec<Hull>>,
 }
@@ -34,7 +36,17 @@ pub struct Hulls {
 impl Hulls {
     /// `None` unless `chain` is known to have an attractor. The other methods take the same one.
     pub fn new(chain: &Chain) -> Option<Self> {
-        Some(Self { radius: chain.radius?, hulls: OnceLock::new() })
+        Some(Self { radius: chain.radius?, is_rough: false, hulls: OnceLock::new() })
+    }
+
+    /// They still hold the attractor, but less tightly, and are found much sooner.
+    pub fn rough(self) -> Self {
+        Self { is_rough: true, ..self }
+    }
+
+    /// The most work, the least gain that is worth another round, and the least copy worth following.
+    fn effort(&self) -> (usize, f64, f64) {
+        if self.is_rough { (WORK_BUDGET / 200, 2e-3, 5e-3) } else { (WORK_BUDGET, 1e-7, 1e-16) }
     }
 
     /// Shrinks a disc that holds the attractor: its images under the maps hold it too.
@@ -47,7 +59,8 @@ impl Hulls {
             .iter()
             .map(|map| map.transform_point2(chain.anchor) - chain.anchor)
             .collect();
-        let rounds = WORK_BUDGET / (DIRECTIONS * graph.edges().count());
+        let (budget, least_gain, _) = self.effort();
+        let rounds = budget / (DIRECTIONS * graph.edges().count());
         for _ in 0..rounds.clamp(1, 4000) {
             let mut gain: f64 = 0.0;
             for state in 0..hulls.len() {
@@ -65,7 +78,7 @@ impl Hulls {
                     hulls[state].reaches[index] = reach;
                 }
             }
-            if gain <= 1e-7 * hulls.iter().flat_map(|hull| hull.reaches).fold(0.0, f64::max) {
+            if gain <= least_gain * hulls.iter().flat_map(|hull| hull.reaches).fold(0.0, f64::max) {
                 break;
             }
         }
@@ -87,7 +100,8 @@ impl Hulls {
         const BEAM: usize = 8;
         let mut copies =
             Vec::from_iter((0..chain.graph.states()).map(|state| (DAffine2::IDENTITY, state)));
-        for _ in 0..(WORK_BUDGET / (40 * BEAM * chain.maps.len())).min(4000) {
+        let (budget, _, least_copy) = self.effort();
+        for _ in 0..(budget / (40 * BEAM * chain.maps.len())).min(4000) {
             let longer = copies.iter().flat_map(|(composed, state)| {
                 let edges = chain.graph.entering(*state).iter();
                 edges.map(move |edge| (*composed * chain.maps[edge.map], edge.from))
@@ -97,7 +111,7 @@ impl Hulls {
                 .collect();
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
             copies = ranked.iter().take(BEAM).map(|ranked| ranked.1).collect();
-            if affine::norm(&copies[0].0.matrix2) < 1e-16 {
+            if affine::norm(&copies[0].0.matrix2) < least_copy {
                 break;
             }
         }

@@ -6,6 +6,7 @@
 
 use rayon::prelude::*;
 
+use crate::device::recycler::{Recycled, Recycler};
 use crate::film::pages::Pages;
 use crate::film::tile::Tile;
 
@@ -21,7 +22,7 @@ const HIT_BIT: u32 = 24;
 
 pub struct Counters {
     /// A u32 for each cell if it is tinted, or else a u16.
-    pages: Pages,
+    pages: Recycled<Pages>,
     is_tinted: bool,
     width: u32,
     /// The first spare counter.
@@ -31,9 +32,9 @@ pub struct Counters {
 }
 
 impl Counters {
-    pub fn new(tile: &Tile, is_tinted: bool) -> Self {
+    pub fn new(tile: &Tile, is_tinted: bool, recycler: &Recycler) -> Self {
         let spare = (tile.rows.len() as u32).next_multiple_of(BAND) * tile.width;
-        let pages = Pages::zeroed((spare as usize + SPARES) * Self::bytes_per_cell(is_tinted));
+        let pages = recycler.pages((spare as usize + SPARES) * Self::bytes_per_cell(is_tinted));
         Self { pages, is_tinted, width: tile.width, spare, wraps: Vec::new() }
     }
 

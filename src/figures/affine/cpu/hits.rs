@@ -9,13 +9,15 @@ use rayon::prelude::*;
 
 use super::counters::Counters;
 use super::{precise, tone, walk};
-use crate::device::memory::zeros;
+use crate::device::Device;
+use crate::device::recycler::Recycled;
 use crate::error::Result;
 use crate::figures::affine::film::{HITS, TINT_SUMS};
 use crate::figures::affine::plan::cursor::OrbitCursor;
 use crate::figures::affine::plan::walk::Walk;
 use crate::figures::affine::tint::Tint;
 use crate::figures::engine::{Engine, Finished, Tally};
+use crate::film::fading::{Fading, faded};
 use crate::film::field::Field;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::Tile;
@@ -30,24 +32,44 @@ pub struct CpuHits {
     tile: Tile,
     level: Level,
     cursor: OrbitCursor,
-    hits: Vec<u64>,
+    hits: Recycled<Vec<u64>>,
     /// Empty when colour follows density.
-    tints: Vec<u64>,
+    tints: Recycled<Vec<u64>>,
     threads: Vec<Counters>,
     /// Whether the threads' counters hold hits that are not in `hits` yet.
     is_pending: bool,
 }
 
 impl CpuHits {
-    pub fn new(walk: &Arc<Walk>, tile: Tile, level: Level, cursor: OrbitCursor) -> Self {
-        let is_tinted = walk.tint != Tint::None;
-        let cells = tile.cells();
-        let (hits, tints) = (zeros(cells), zeros(if is_tinted { cells } else { 0 }));
+    pub fn new(walk: &Arc<Walk>, tile: Tile, device: &Device, cursor: OrbitCursor) -> Self {
+        let (is_tinted, cells) = (walk.tint != Tint::None, tile.cells());
+        let (recycler, level) = (&device.recycler, device.vectors.level);
+        let [hits, tints] =
+            [cells, if is_tinted { cells } else { 0 }].map(|count| recycler.cells(0, count));
         let threads = (0..Self::threads(walk))
             .into_par_iter()
-            .map(|_| Counters::new(&tile, is_tinted))
+            .map(|_| Counters::new(&tile, is_tinted, recycler))
             .collect();
         Self { walk: walk.clone(), tile, level, cursor, hits, tints, threads, is_pending: false }
+    }
+
+    /// Goes on with another `walk`, in what `fading` leaves of this film.
+    pub fn followed_by(mut self, walk: &Arc<Walk>, cursor: OrbitCursor, fading: Fading) -> Self {
+        self.settle();
+        let fade = |cell: usize, hits: &mut u64, tints: Option<&mut u64>| {
+            if *hits > 0 {
+                let share = fading.share(cell, *hits);
+                tints.into_iter().chain([hits]).for_each(|sum| *sum = faded(*sum, share));
+            }
+        };
+        let cells = self.hits.par_iter_mut().enumerate();
+        if self.tints.is_empty() {
+            cells.for_each(|(cell, hits)| fade(cell, hits, None));
+        } else {
+            let cells = cells.zip(self.tints.par_iter_mut());
+            cells.for_each(|((cell, hits), tints)| fade(cell, hits, Some(tints)));
+        }
+        Self { walk: walk.clone(), cursor, ..self }
     }
 
     fn threads(walk: &Walk) -> usize {

@@ -4,9 +4,13 @@ use std::ops::Range;
 
 use wgpu::Buffer;
 
+use crate::device::fader;
 use crate::device::gpu::Gpu;
+use crate::device::recycler::{Recycled, Recycler};
+use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::affine::film::{HITS, TINT_SUMS};
+use crate::film::fading::Fading;
 use crate::film::field::Field;
 use crate::film::tile::Region;
 
@@ -15,18 +19,20 @@ pub const LOW_BITS: u32 = 28;
 
 /// A count for each cell, as `high * 2^LOW_BITS + low`.
 pub struct Counts {
-    pub low: Buffer,
-    pub high: Buffer,
+    pub low: Recycled<Buffer>,
+    pub high: Recycled<Buffer>,
 }
 
 impl Counts {
-    fn zeroed(gpu: &Gpu, label: &str, cells: usize) -> Self {
-        Self { low: gpu.zeroed::<u32>(label, cells), high: gpu.zeroed::<u32>(label, cells) }
+    fn zeroed(gpu: &Gpu, recycler: &Recycler, label: &str, cells: usize) -> Self {
+        let [low, high] = [(); 2].map(|()| recycler.buffer::<u32>(gpu, label, cells));
+        Self { low, high }
     }
 
     fn upload(gpu: &Gpu, label: &str, counts: &[u64]) -> Self {
-        let half =
-            |of: fn(&u64) -> u32| gpu.storage(label, &counts.iter().map(of).collect::<Vec<u32>>());
+        let half = |of: fn(&u64) -> u32| {
+            gpu.storage(label, &counts.iter().map(of).collect::<Vec<u32>>()).into()
+        };
         Self {
             low: half(|count| (count % (1 << LOW_BITS)) as u32),
             high: half(|count| (count >> LOW_BITS) as u32),
@@ -50,13 +56,20 @@ pub struct Histogram {
     /// A stand-in of one cell, unless `is_tinted`.
     pub tints: Counts,
     pub is_tinted: bool,
+    /// For what it takes to paint it.
+    pub recycler: Recycler,
+}
+
+pub fn fade_variant() -> Shader {
+    shader!("affine/fade", "film/fading", "affine/count", "common/stream")
 }
 
 impl Histogram {
-    pub fn zeroed(gpu: &Gpu, region: Region, is_tinted: bool) -> Self {
+    pub fn zeroed(gpu: &Gpu, recycler: &Recycler, region: Region, is_tinted: bool) -> Self {
         let cells = region.cells();
-        let tints = Counts::zeroed(gpu, "tints", if is_tinted { cells } else { 0 });
-        Self { region, hits: Counts::zeroed(gpu, "hits", cells), tints, is_tinted }
+        let tints = Counts::zeroed(gpu, recycler, "tints", if is_tinted { cells } else { 0 });
+        let hits = Counts::zeroed(gpu, recycler, "hits", cells);
+        Self { region, hits, tints, is_tinted, recycler: recycler.clone() }
     }
 
     pub fn upload(gpu: &Gpu, region: &Region, hits: &[u64], tints: &[u64]) -> Self {
@@ -65,7 +78,14 @@ impl Histogram {
             hits: Counts::upload(gpu, "hits", hits),
             tints: Counts::upload(gpu, "tints", tints),
             is_tinted: !tints.is_empty(),
+            recycler: Recycler::default(),
         }
+    }
+
+    pub fn fade(&self, gpu: &Gpu, fading: Fading) -> Result<()> {
+        let Self { region, hits, tints, is_tinted, .. } = self;
+        let film: [&Buffer; 4] = [&hits.low, &hits.high, &tints.low, &tints.high];
+        fader::fade(gpu, fade_variant(), fading, (region, 1 + u32::from(*is_tinted)), &film)
     }
 
     pub fn read(&self, gpu: &Gpu, rows: Range<u32>) -> Result<Field> {
@@ -73,5 +93,17 @@ impl Histogram {
         let tints = if self.is_tinted { self.tints.read(gpu, cells.clone())? } else { Vec::new() };
         let hits = self.hits.read(gpu, cells)?;
         Ok(Field::new(self.region.width, rows).with(HITS, hits).with(TINT_SUMS, tints))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::fader::FadePass;
+    use crate::device::shader::checks::assert_layout;
+
+    #[test]
+    fn the_shader_is_valid_and_its_struct_agrees() {
+        assert_layout!(fade_variant(), FadePass { kept, salt, width, words });
     }
 }

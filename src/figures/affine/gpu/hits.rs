@@ -7,12 +7,14 @@ use super::histogram::Histogram;
 use super::walk::Walkers;
 use super::{drain, tone};
 use crate::device::gpu::Gpu;
+use crate::device::recycler::Recycler;
 use crate::device::tallies::Tallies;
 use crate::error::Result;
 use crate::figures::affine::plan::cursor::OrbitCursor;
 use crate::figures::affine::plan::walk::Walk;
 use crate::figures::affine::tint::Tint;
 use crate::figures::engine::{Engine, Finished, Tally};
+use crate::film::fading::Fading;
 use crate::film::field::Field;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::Tile;
@@ -31,8 +33,37 @@ pub struct GpuHits {
 }
 
 impl GpuHits {
-    pub fn new(gpu: &Arc<Gpu>, walk: &Arc<Walk>, tile: &Tile, cursor: OrbitCursor) -> Self {
-        let histogram = Histogram::zeroed(gpu, tile.region(), walk.tint != Tint::None);
+    pub fn new(
+        gpu: &Arc<Gpu>,
+        recycler: &Recycler,
+        walk: &Arc<Walk>,
+        tile: &Tile,
+        cursor: OrbitCursor,
+    ) -> Self {
+        let histogram = Histogram::zeroed(gpu, recycler, tile.region(), walk.tint != Tint::None);
+        Self::in_film(gpu, histogram, walk, tile, cursor)
+    }
+
+    /// Goes on with another `walk`, in what `fading` leaves of this film.
+    pub fn followed_by(
+        self,
+        walk: &Arc<Walk>,
+        tile: &Tile,
+        cursor: OrbitCursor,
+        fading: Fading,
+    ) -> Result<Self> {
+        // This drains the counts too.
+        self.histogram.fade(&self.gpu, fading)?;
+        Ok(Self::in_film(&self.gpu, self.histogram, walk, tile, cursor))
+    }
+
+    fn in_film(
+        gpu: &Arc<Gpu>,
+        histogram: Histogram,
+        walk: &Arc<Walk>,
+        tile: &Tile,
+        cursor: OrbitCursor,
+    ) -> Self {
         Self {
             gpu: gpu.clone(),
             walk: walk.clone(),

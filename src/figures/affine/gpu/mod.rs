@@ -6,4 +6,4 @@ pub mod hits;
 pub mod reduce;
 mod throws;
 pub mod tone;
-mod walk;
+pub mod walk;

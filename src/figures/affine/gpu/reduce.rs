@@ -12,6 +12,7 @@ use crate::device::in_flight::InFlight;
 use crate::device::shader::{Shader, shader};
 use crate::device::table::{Table, bind_tables};
 use crate::error::Result;
+use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::plan::offsets::{Offsets, Term};
 use crate::figures::affine::plan::segments::{LEG, Reduced, Reducer, Segments};
 use crate::math::stream::halves;
@@ -37,6 +38,10 @@ fn variant(is_even: bool, is_ruled: bool) -> Shader {
     shader!("affine/reduce", "common/stream", "common/table", "affine/choice")
         .flag("EVEN", is_even)
         .flag("RULED", is_ruled)
+}
+
+pub fn variant_for(chain: &Chain) -> Shader {
+    variant(chain.first_chooser().even().is_some(), chain.coupling().is_some())
 }
 
 /// Leaves the host one step for each segment, which it takes while the device goes on.
@@ -67,8 +72,7 @@ impl Kernel {
         let bindings =
             [bind(0, &[&uniform, &choices, &result, &first_rows]), bind_tables(4, &tables)]
                 .concat();
-        let bound =
-            gpu.bound(variant(chooser.even().is_some(), chain.coupling().is_some()), &bindings);
+        let bound = gpu.bound(variant_for(chain), &bindings);
         Self { bound, uniform, result, first_rows }
     }
 }

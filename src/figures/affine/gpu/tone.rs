@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use wgpu::{BindingResource, Buffer};
+use wgpu::BindingResource;
 
 use super::histogram::Histogram;
 use crate::device::gpu::{Gpu, MOST_GROUPS, bind};
-use crate::device::painter::Painter;
+use crate::device::painter::{Painter, with_target};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::affine::tone::Curve;
@@ -37,6 +37,12 @@ fn dots_variant(is_tinted: bool) -> Shader {
     shader!("affine/dots", "affine/level", "affine/count").flag("TINTED", is_tinted)
 }
 
+/// All that paint for a window, with dots or without.
+pub fn variants(is_tinted: bool) -> [Shader; 3] {
+    let painting = |has_dots: bool| with_target(tone_variant(is_tinted, has_dots), Encoding::Bytes);
+    [painting(false), painting(true), dots_variant(is_tinted)]
+}
+
 /// Paints `rows` of the picture.
 pub fn paint(
     gpu: &Gpu,
@@ -45,13 +51,13 @@ pub fn paint(
     rows: Range<u32>,
     encoding: Encoding,
 ) -> Result<Pixels> {
-    let Histogram { region: Region { width, .. }, hits, tints, is_tinted } = histogram;
+    let Histogram { region: Region { width, .. }, hits, tints, is_tinted, recycler } = histogram;
     let curve = tone.curve::<Curve>()?;
     let (has_dots, reach) = (curve.radius > 0.0, curve.reach);
     let cell_rows = rows.start * tone.supersample..rows.end * tone.supersample;
     let curve = gpu.uniform("tone curve", curve);
-    let marks: Buffer =
-        gpu.zeroed::<u32>("marks", if has_dots { *width as usize * cell_rows.len() } else { 0 });
+    let cells = *width as usize * cell_rows.len();
+    let marks = recycler.roomy_buffer::<u32>(gpu, "marks", if has_dots { cells } else { 0 }, cells);
     let bindings = bind(3, &[&curve, &hits.low, &hits.high, &tints.low, &tints.high, &marks]);
     if has_dots {
         draw_dots(gpu, histogram, reach, &cell_rows, &bindings)?;
@@ -94,7 +100,7 @@ fn draw_dots(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::device::painter::{Canvas, with_target};
+    use crate::device::painter::Canvas;
     use crate::device::shader::checks::assert_layout;
 
     #[test]

@@ -6,6 +6,7 @@ use wgpu::Buffer;
 use super::histogram::Histogram;
 use super::throws;
 use crate::device::gpu::{Bound, Gpu, MOST_GROUPS, bind};
+use crate::device::recycler::Recycled;
 use crate::device::shader::{Shader, shader};
 use crate::device::table::{Table, Texel, bind_tables};
 use crate::figures::affine::plan::cursor::{MOST_STARTS, Slice};
@@ -67,12 +68,38 @@ fn variant(few: usize, flags: [bool; 7], tint: u32) -> Shader {
     FLAGS.into_iter().zip(flags).fold(shader, |shader, (name, value)| shader.flag(name, value))
 }
 
+/// For the system of `walk`, with these flags in place of its own.
+fn variant_for(walk: &plan::Walk, [is_scanned, is_leaping, is_aimed]: [bool; 3]) -> Shader {
+    let (chain, is_spatial) = (&walk.chain, walk.depths.is_some());
+    let (is_shared, is_ruled) = (chain.shared_linear().is_some(), chain.coupling().is_some());
+    let are_few = walk.maps.len() <= if is_shared { FEW_SHARED } else { FEW };
+    let few = if are_few && !is_spatial { walk.maps.len() } else { 0 };
+    let is_even = (few == 0 || is_ruled) && chain.first_chooser().even().is_some();
+    let tint = match walk.tint {
+        Tint::None => 0,
+        Tint::Time => 1,
+        Tint::Address { .. } => 2,
+    };
+    variant(few, [is_shared, is_scanned, is_leaping, is_aimed, is_spatial, is_even, is_ruled], tint)
+}
+
+/// Those that a zoom or another contraction would call for.
+pub fn nearby_variants(walk: &plan::Walk) -> impl Iterator<Item = Shader> {
+    let manners = [[false; 3], [false, false, true], [true, false, false], [true, true, false]];
+    let count = if walk.depths.is_some() {
+        1
+    } else {
+        3 + usize::from(walk.chain.shared_linear().is_some())
+    };
+    manners.into_iter().take(count).map(|manner| variant_for(walk, manner))
+}
+
 /// What stays the same from slice to slice.
 pub struct Walkers {
     kernel: Bound,
     constants: Walk,
     uniform: Buffer,
-    starts: Buffer,
+    starts: Recycled<Buffer>,
     first_rows: Buffer,
     /// The most in one dispatch.
     most_walkers: u64,
@@ -83,15 +110,7 @@ impl Walkers {
     pub fn new(gpu: &Gpu, walk: &plan::Walk, tile: &Tile, histogram: &Histogram) -> Self {
         let (chain, leaps) = (&walk.chain, walk.leaps.as_ref());
         let maps = if leaps.is_some() { shifts(walk) } else { walk.maps.clone() };
-        let (chooser, is_ruled) = (chain.first_chooser(), chain.coupling().is_some());
-        let is_shared = chain.shared_linear().is_some();
-        let few =
-            Some(walk.maps.len()).filter(|maps| *maps <= if is_shared { FEW_SHARED } else { FEW });
-        let tint = match walk.tint {
-            Tint::None => 0,
-            Tint::Time => 1,
-            Tint::Address { .. } => 2,
-        };
+        let chooser = chain.first_chooser();
         let group = |group: usize| Group {
             maps: std::array::from_fn(|slot| {
                 maps.get(4 * group + slot).copied().unwrap_or_default()
@@ -130,16 +149,6 @@ impl Walkers {
             width: tile.width,
             tint_scale: walk.tint.scale(walk.samples),
         };
-        let few = few.filter(|_| walk.depths.is_none()).unwrap_or(0);
-        let flags = [
-            is_shared,
-            walk.route.is_some(),
-            leaps.is_some(),
-            walk.aim.is_some(),
-            walk.depths.is_some(),
-            (few == 0 || is_ruled) && chooser.even().is_some(),
-            is_ruled,
-        ];
         let targets = walk.aim.as_ref().map(|aim| &aim.targets).or(walk.depths.as_ref());
         let buckets = walk.aim.iter().flat_map(|aim| &aim.alias.buckets);
         let buckets: Vec<Texel> =
@@ -151,12 +160,19 @@ impl Walkers {
             throws::rules(gpu, chain),
         ];
         let walkers = walk.samples.div_ceil(constants.segment.into()).min(MOST_STARTS) as usize;
-        let starts = gpu.zeroed::<[f32; 2]>("starts", walk.route.as_ref().map_or(0, |_| walkers));
+        let scanned = walk.route.as_ref().map_or(0, |_| walkers);
+        let starts = histogram.recycler.roomy_buffer::<[f32; 2]>(
+            gpu,
+            "starts",
+            scanned,
+            MOST_STARTS as usize,
+        );
         let (uniform, tally) = (gpu.uniform("walk", &constants), gpu.zeroed::<u32>("tally", 2));
         let (choices, tints) = (gpu.storage("choices", &chooser.table()), &histogram.tints);
         let first_rows = throws::first_rows(gpu, chain, walkers as u64);
-        let most_walkers = if is_ruled { MOST_STARTS } else { (MOST_GROUPS * WORKGROUP).into() };
-        let buffers = [
+        let most_walkers =
+            if chain.coupling().is_some() { MOST_STARTS } else { (MOST_GROUPS * WORKGROUP).into() };
+        let buffers: [&Buffer; 8] = [
             &uniform,
             &choices,
             &starts,
@@ -167,7 +183,8 @@ impl Walkers {
             &first_rows,
         ];
         let bindings = [bind(0, &buffers), bind_tables(8, &tables)].concat();
-        let kernel = gpu.bound(variant(few, flags, tint), &bindings);
+        let manner = [walk.route.is_some(), leaps.is_some(), walk.aim.is_some()];
+        let kernel = gpu.bound(variant_for(walk, manner), &bindings);
         Self { kernel, constants, uniform, starts, first_rows, most_walkers, tally }
     }
 

@@ -7,7 +7,7 @@ use glam::{DMat2, DVec2};
 use super::orbit::{OrbitPlan, samples_of};
 use super::scan::Route;
 use super::segments::{MakeReducer, Segments};
-use super::survey::{POINTS, Survey, Surveyor};
+use super::survey::{HASTY_POINTS, POINTS, Survey, Surveyor};
 use super::walk::Walk;
 use super::zoom_targets::{ComposedMap, ZoomTargets, share_aimed};
 use super::{leaps, shares};
@@ -17,6 +17,7 @@ use crate::figures::affine::analysis::hull::Hulls;
 use crate::figures::affine::exposure::{self, Crowding};
 use crate::figures::affine::keys::system::System;
 use crate::figures::affine::tint::Tint;
+use crate::figures::plan::LANDMARKS;
 use crate::figures::planning_notes::PlanningNotes;
 use crate::figures::shared_scan::SharedScan;
 use crate::film::framing;
@@ -29,6 +30,12 @@ use crate::warning::{WarningKind, Warnings};
 /// While this share of the plain orbit is in view, it is drawn as it is.
 const PLAIN_SHARE: f64 = 0.6;
 
+/// A sketch would rather waste its samples than the time that aiming takes.
+const HASTY_PLAIN_SHARE: f64 = 0.1;
+
+/// For each step that a sketch can draw, it may scan so many, if the maps share a linear part.
+const SCANNED_STEPS: u64 = 16;
+
 pub struct Planner<'a> {
     pub system: &'a System,
     pub tint: Tint,
@@ -36,6 +43,8 @@ pub struct Planner<'a> {
     pub known: Option<Crowding>,
     pub has_shaders: bool,
     pub make_reducer: &'a MakeReducer<'a>,
+    /// For a sketch, the samples that there is time for.
+    pub affordable: Option<u64>,
 }
 
 impl Planner<'_> {
@@ -47,15 +56,24 @@ impl Planner<'_> {
         observer: &mut Observer<'_>,
         warnings: &mut Warnings,
     ) -> Result<OrbitPlan> {
-        let Self { system, tint, known, has_shaders, make_reducer } = *self;
+        let Self { system, tint, known, has_shaders, make_reducer, affordable } = *self;
         let mut chain = Arc::new(Chain::new(system, settings.sampling.seed));
         let (samples, turn) = (samples_of(system, &chain, settings)?, settings.view.turn());
-        let hull = Hulls::new(&chain);
-        let survey = if needs_survey(settings, known, hull.as_ref()) {
+        let samples =
+            affordable.map_or(samples, |affordable| scannable(&chain, samples, affordable));
+        let (count, plain_share, hull) = match affordable {
+            Some(_) => (HASTY_POINTS, HASTY_PLAIN_SHARE, Hulls::new(&chain).map(Hulls::rough)),
+            None => (POINTS, PLAIN_SHARE, Hulls::new(&chain)),
+        };
+        let survey = if affordable.is_some() || needs_survey(settings, known, hull.as_ref()) {
             let cells = settings.sampling.cells();
-            let spacing = if has_shaders { leaps::likely_spacing(&chain, cells) } else { 1 };
+            let spacing = if has_shaders && affordable.is_none() {
+                leaps::likely_spacing(&chain, cells)
+            } else {
+                1
+            };
             let (chain, hull) = (&chain, hull.as_ref());
-            let surveyor = Surveyor { chain, hull, samples, turn, points: POINTS, spacing };
+            let surveyor = Surveyor { chain, hull, samples, turn, points: count, spacing };
             surveyor.survey(
                 shares::surveyed(&notes.shared, samples),
                 make_reducer,
@@ -67,7 +85,12 @@ impl Planner<'_> {
         };
         let marked = system.targets.iter().filter(|_| settings.style.vertex_marks.is_some());
         let framed = Bounds::around(marked.map(|vertex| turn * *vertex)).union(survey.bounds);
-        framing::resolve(settings, framed, &survey.points)?;
+        // Shifting the view to suit the cells would make a moving figure tremble.
+        framing::resolve(
+            settings,
+            framed,
+            if affordable.is_some() { &[] } else { &survey.points },
+        )?;
         let visited = Bounds::around(survey.points.iter().copied());
         let extent = if turn == DMat2::IDENTITY { survey.bounds } else { visited };
         let grid = Grid::of(settings, hull.as_ref().map(|_| extent))?;
@@ -79,7 +102,7 @@ impl Planner<'_> {
         let mut points: Vec<DVec2> =
             survey.points.iter().map(|point| grid.to_cells(*point)).collect();
         let in_view = points.iter().filter(|point| grid.owner(**point).is_some()).count();
-        let is_zoomed = (in_view as f64) < PLAIN_SHARE * points.len() as f64;
+        let is_zoomed = (in_view as f64) < plain_share * points.len() as f64;
         // Aimed samples have no time of their own. Nor do they show the orbit's approach to the
         // attractor, which is all there is to see if that is a single point. Given choices are
         // to be seen as they fell.
@@ -98,18 +121,34 @@ impl Planner<'_> {
             // The approach from another start is no part of the attractor.
             chain = Arc::new(Chain { start: chain.anchor, ..Chain::clone(&chain) });
         }
-        let route_of = |segments: Arc<Segments>| route(segments, survey.route, &notes.shared);
+        let route_of = |segments: Arc<Segments>| match survey.route {
+            // Any scan's starts are near enough for a sketch.
+            Some(surveyed) if affordable.is_some() && targets.is_empty() => {
+                Route { segments, ..surveyed }
+            }
+            surveyed => route(segments, surveyed, &notes.shared),
+        };
         let walk = Walk::new(chain, samples, grid, tint, &targets, route_of);
         if let Some(aim) = walk.aim.as_ref().filter(|_| known.is_none()) {
-            let aimed = walk.chain.typical_steps().take(POINTS).map(|step| {
+            let aimed = walk.chain.typical_steps().take(count).map(|step| {
                 aim.exact[aim.alias.choose_in(step.state, step.counter.aim_bits())]
                     .transform_point2(step.point)
             });
             points = aimed.collect();
         }
         let crowding = known.unwrap_or_else(|| exposure::measure(&points, &walk.grid));
-        Ok(OrbitPlan { walk: Arc::new(walk), crowding, extent, nearest, is_empty })
+        let landmarks =
+            Vec::from_iter(points.into_iter().take(if walk.aim.is_some() { 0 } else { LANDMARKS }));
+        let walk = Arc::new(walk.thinned(affordable));
+        Ok(OrbitPlan { walk, crowding, extent, nearest, is_empty, landmarks })
     }
+}
+
+/// The steps of an orbit that a sketch can look at, if it can draw `affordable` of them. Short of
+/// all, they are a power of two, so that the figure does not change with every frame's time.
+fn scannable(chain: &Chain, samples: u64, affordable: u64) -> u64 {
+    let most = affordable * if chain.shared_linear().is_some() { SCANNED_STEPS } else { 2 };
+    if samples <= most || chain.is_given() { samples } else { 1 << most.ilog2() }
 }
 
 /// A survey may take a pass over the whole orbit, which a part or a frame should not repeat.

@@ -24,6 +24,8 @@ pub struct OrbitPlan {
     pub nearest: DVec2,
     /// Whether the view is known to hold none of the figure.
     pub is_empty: bool,
+    /// The cells of the first typical samples.
+    pub landmarks: Vec<DVec2>,
 }
 
 impl OrbitPlan {

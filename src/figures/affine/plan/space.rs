@@ -6,7 +6,7 @@ use glam::{DAffine3, DVec2, DVec3};
 
 use super::map::Map;
 use super::orbit::{OrbitPlan, samples_of};
-use super::survey::POINTS;
+use super::survey::{HASTY_POINTS, POINTS};
 use super::walk::{MEMORY, Walk};
 use crate::error::Result;
 use crate::figures::affine::analysis::chain::Chain;
@@ -15,6 +15,7 @@ use crate::figures::affine::exposure::{self, Crowding};
 use crate::figures::affine::keys::space::flattened;
 use crate::figures::affine::keys::system::System;
 use crate::figures::affine::tint::Tint;
+use crate::figures::plan::LANDMARKS;
 use crate::film::framing;
 use crate::film::grid::Grid;
 use crate::math::bounds::{Bounds, short};
@@ -23,13 +24,14 @@ use crate::scene::settings::Settings;
 /// The bound on a walker's rounding, in cells. There is no f64 walker to fall back on.
 const DRIFT: f64 = 0.5;
 
-/// Also settles the view.
+/// Also settles the view. A sketch gives the samples that are `affordable`.
 pub fn plan(
     settings: &mut Settings,
     system: &System,
     maps: &[DAffine3],
     tint: Tint,
     known: Option<Crowding>,
+    affordable: Option<u64>,
 ) -> Result<OrbitPlan> {
     let chain = Chain::new(system, settings.sampling.seed);
     if chain.is_given() {
@@ -39,7 +41,8 @@ pub fn plan(
     let samples = samples_of(system, &chain, settings)?;
     let space = Space::new(maps, &chain);
     let memory = space.memory(&chain);
-    let typical: Vec<DVec3> = space.typical_points(&chain).take(POINTS).collect();
+    let count = if affordable.is_some() { HASTY_POINTS } else { POINTS };
+    let typical: Vec<DVec3> = space.typical_points(&chain).take(count).collect();
     let reach = typical.iter().map(|point| point.distance(space.anchor)).fold(0.0, f64::max);
     let too_slow = settings
         .fault("ifs.maps", "these 3D maps contract too slowly, or not at all")
@@ -70,7 +73,8 @@ pub fn plan(
     let in_cells: Vec<DVec2> = points.iter().map(|point| grid.to_cells(*point)).collect();
     let crowding = known.unwrap_or_else(|| exposure::measure(&in_cells, &grid));
     let walk = Walk::with_depth(chain, samples, grid, tint, depths, look_back as u32);
-    Ok(OrbitPlan { walk: Arc::new(walk), crowding, extent, nearest: anchor, is_empty: false })
+    let (walk, landmarks) = (Arc::new(walk.thinned(affordable)), in_cells[..LANDMARKS].into());
+    Ok(OrbitPlan { walk, crowding, extent, nearest: anchor, is_empty: false, landmarks })
 }
 
 /// What `map` does to a depth and with it, in cells from `origin`. See [`Walk::depths`].

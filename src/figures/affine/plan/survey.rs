@@ -22,9 +22,17 @@ use crate::progress::{Observer, Progress};
 /// Points kept for a picture: enough to measure density, few enough to take milliseconds.
 pub const POINTS: usize = 1 << 17;
 
+/// The same for a sketch, which takes a fraction of one.
+pub const HASTY_POINTS: usize = 1 << 12;
+
 /// Stretches that a long orbit is sampled in. Each is so short that the orbit strays within it by
 /// far less than the frame's margin.
 const STRATA: u64 = 4096;
+
+/// A sketch takes its points from the first steps of at most so many segments, and walks the farthest
+/// of only so many stretches.
+const GLANCES: u64 = 1024;
+const HASTY_STRATA: u64 = 32;
 
 /// Starts kept for the drawing, which then need not scan again: 64 MiB, or at least 1e9 steps.
 const KEPT_STARTS: usize = 1 << 22;
@@ -178,8 +186,10 @@ impl Surveyor<'_> {
         let (chain, samples, first) = (self.chain, mark.samples, leg * LEG);
         let segments = scan.segments();
         let (length, count) = (u64::from(segments.length), segments.within(samples));
-        let stratum = count.div_ceil(STRATA * (self.points / POINTS).max(1) as u64).max(1);
-        let walks_all = segments.offsets.is_none() && !self.has_tails();
+        let is_glance = self.points <= HASTY_POINTS && count > GLANCES;
+        let strata = if is_glance { HASTY_STRATA } else { STRATA };
+        let stratum = count.div_ceil(strata * (self.points / POINTS).max(1) as u64).max(1);
+        let walks_all = segments.offsets.is_none() && !self.has_tails() && !is_glance;
         let keep_below =
             (self.points as f64 * stratum as f64 / samples as f64 * 2f64.powi(32)) as u64;
         scan.leg(leg)?;
@@ -188,7 +198,8 @@ impl Surveyor<'_> {
 
         let (starts, end) = (&own.starts, first + own.starts.len() as u64);
         let walk = |mut part: Survey, index: u64| {
-            let keep_below = if index.is_multiple_of(stratum) { keep_below } else { 0 };
+            let keep_below =
+                if index.is_multiple_of(stratum) && !is_glance { keep_below } else { 0 };
             let steps = index * length..samples.min((index + 1) * length);
             self.walk(steps, starts[(index - first) as usize], keep_below, &mut part);
             part
@@ -209,6 +220,21 @@ impl Surveyor<'_> {
             let groups = (first / stratum..end.div_ceil(stratum)).into_par_iter().map(group);
             groups.flat_map_iter(chosen).fold(|| Survey::EMPTY, walk).collect()
         };
+        if is_glance {
+            let stride = count.div_ceil(GLANCES);
+            let glanced =
+                (first.next_multiple_of(stride)..end.min(count - 1)).step_by(stride as usize);
+            for index in glanced {
+                // Always the same steps would see only some arms of a figure that turns.
+                let steps = chain.steps_after(index * length, starts[(index - first) as usize]);
+                let steps = steps
+                    .skip((index / stride) as usize % 11)
+                    .step_by(3)
+                    .take(self.points / GLANCES as usize);
+                mark.points.extend(steps.map(|step| step.point).filter(|point| point.is_finite()));
+            }
+            mark.bounds = mark.bounds.union(self.around(&mark.points));
+        }
         for part in parts {
             mark.bounds = mark.bounds.union(part.bounds);
             mark.points.extend(part.points);

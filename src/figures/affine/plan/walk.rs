@@ -164,6 +164,35 @@ impl Walk {
         }
     }
 
+    /// Whether it matters which of the orbit's steps are drawn, and not only how many.
+    pub fn is_ordered(&self) -> bool {
+        self.route.is_some() || self.tint == Tint::Time
+    }
+
+    /// The same with no more samples than a sketch can afford.
+    ///
+    /// The beginning of an orbit that wanders is another figure than the whole of it. So walkers set
+    /// out from true points all along it, though with the choices of other segments. Where those
+    /// points are not known, all of it is drawn.
+    pub fn thinned(mut self, affordable: Option<u64>) -> Self {
+        let affordable = affordable.filter(|_| self.is_ordered() && !self.chain.is_given());
+        let spacing = affordable.map_or(1, |affordable| self.samples.div_ceil(affordable));
+        let length = u64::from(self.segment);
+        let is_surveyed = |route: &Route| {
+            let covered = route.kept.len() as u64 * route.spacing * length;
+            route.segments.length == self.segment && covered >= self.samples
+        };
+        match self.route.as_ref().filter(|_| spacing > 1) {
+            Some(route) if is_surveyed(route) => {
+                let kept = route.kept.iter().copied().step_by(spacing as usize).collect();
+                self.route = Some(Arc::new(Route { kept, ..Route::clone(route) }));
+            }
+            Some(_) if !self.chain.regime.settles() => return self,
+            _ => {}
+        }
+        Self { samples: self.samples.div_ceil(spacing), ..self }
+    }
+
     /// A world point in the walkers' coordinates.
     pub fn to_walker(&self, point: DVec2) -> [f32; 2] {
         // An infinite coordinate would turn into NaN when the axes are applied.

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::lanes::{BLOCK, LANES, Outcome};
 use super::row::Row;
 use super::shade::Counts;
-use crate::device::memory::zeros;
+use crate::device::recycler::{Recycled, Recycler};
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::figures::escape::film::LAP;
@@ -30,13 +30,13 @@ pub struct CpuEscapes {
     /// The planes hold whole blocks, so they may have a row more than the core at each end.
     region: Region,
     rows: Vec<Row>,
-    counts: Vec<i32>,
+    counts: Recycled<Vec<i32>>,
     /// The fractions, and then any distances, tints and laps.
-    reals: Vec<Vec<f32>>,
+    reals: Vec<Recycled<Vec<f32>>>,
 }
 
 impl CpuEscapes {
-    pub fn new(plan: &Arc<Iteration>, tile: &Tile, level: Level) -> Self {
+    pub fn new(plan: &Arc<Iteration>, tile: &Tile, level: Level, recycler: &Recycler) -> Self {
         let held = tile.rows.start / BLOCK.y * BLOCK.y..tile.rows.end.next_multiple_of(BLOCK.y);
         let cells = held.len() * tile.width as usize;
         let rows = held
@@ -50,8 +50,8 @@ impl CpuEscapes {
             core: tile.rows.clone(),
             rows,
             region: Region { width: tile.width, rows: held },
-            counts: rayon::iter::repeat_n(-1, cells).collect(),
-            reals: (0..plan.planes.held_reals()).map(|_| zeros(cells)).collect(),
+            counts: recycler.cells(-1, cells),
+            reals: (0..plan.planes.held_reals()).map(|_| recycler.cells(0.0, cells)).collect(),
         }
     }
 }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::geometry::{Geometry, LAG, TURN, levels_of, tier_of};
 use super::strips::{Strip, StripId};
-use crate::device::memory::zeros;
+use crate::device::recycler::written;
 
 /// Cells of a row that are resampled together.
 const RUN: usize = 16;
@@ -114,7 +114,8 @@ impl Frame {
         let levels: Vec<Level<'_>> =
             (0..=self.geometry.last_level()).map(|level| self.level(level, strips)).collect();
         let width = self.geometry.size.x as usize;
-        let (mut cells, height) = (zeros(width * rows.len()), self.geometry.size.y as usize);
+        let mut cells: Vec<_> = written(Default::default(), width * rows.len()).collect();
+        let height = self.geometry.size.y as usize;
         cells.par_chunks_mut(BAND * width).enumerate().for_each(|(band, cells)| {
             let top = rows.start as usize + band * BAND;
             dispatch!(vectors, simd => for (left, runs) in (0..width).step_by(RUN).zip(polar.0.chunks(height)) {

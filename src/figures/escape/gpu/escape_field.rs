@@ -6,6 +6,7 @@ use wgpu::Buffer;
 
 use crate::device::gpu::{Gpu, bind};
 use crate::device::painter::Painter;
+use crate::device::recycler::{Recycled, Recycler};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::escape::film::Planes;
@@ -24,13 +25,13 @@ pub struct EscapeField {
     planes: Planes,
     /// Each count plus one, so that zero means none, and then the planes of f32. They share a buffer
     /// because a shader may bind only eight.
-    pub buffer: Buffer,
+    pub buffer: Recycled<Buffer>,
 }
 
 impl EscapeField {
-    pub fn zeroed(gpu: &Gpu, region: Region, planes: Planes) -> Self {
+    pub fn zeroed(gpu: &Gpu, recycler: &Recycler, region: Region, planes: Planes) -> Self {
         let words = (1 + planes.held_reals()) * region.cells();
-        Self { planes, buffer: gpu.zeroed::<u32>("escapes", words), region }
+        Self { planes, buffer: recycler.buffer::<u32>(gpu, "escapes", words), region }
     }
 
     pub fn upload(
@@ -45,7 +46,7 @@ impl EscapeField {
         Self {
             region: region.clone(),
             planes: Planes { has_distance: !distances.is_empty(), has_tint: false, is_long: false },
-            buffer: gpu.storage("escapes", &words),
+            buffer: gpu.storage("escapes", &words).into(),
         }
     }
 
@@ -71,7 +72,12 @@ impl EscapeField {
         encoding: Encoding,
     ) -> Result<Pixels> {
         let cycle = gpu.uniform("cycle", tone.curve::<Cycle>()?);
-        let bindings = bind(3, &[&cycle, &self.buffer]);
+        // The shader finds its planes by the length of this, and the buffer may be longer.
+        let words = (1 + self.planes.held_reals()) * self.region.cells();
+        let size = wgpu::BufferSize::new((words * size_of::<u32>()) as u64);
+        let planes = wgpu::BufferBinding { buffer: &self.buffer, offset: 0, size };
+        let bindings =
+            [bind(3, &[&cycle]), vec![(4, wgpu::BindingResource::Buffer(planes))]].concat();
         Painter {
             gpu,
             shader: variant(1 + self.planes.held_reals()),

@@ -10,6 +10,7 @@ use super::escape_field::EscapeField;
 use super::iterate::{self, Escape, Kernel, PIXEL_CELL, POINTS_BINDING, WORKGROUP};
 use crate::device::gpu::{Bound, Gpu, bind};
 use crate::device::in_flight::InFlight;
+use crate::device::recycler::{Recycled, Recycler};
 use crate::device::table::bind_tables;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
@@ -38,7 +39,7 @@ pub struct GpuEscapes {
     tally: Buffer,
     field: EscapeField,
     /// The unfinished pixels are in the first, and the next dispatch leaves them in the second.
-    states: [Buffer; 2],
+    states: [Recycled<Buffer>; 2],
     pixel_words: usize,
     /// Each reads the buffer at its own place in `states`.
     kernels: [Bound; 2],
@@ -52,18 +53,23 @@ pub struct GpuEscapes {
 }
 
 impl GpuEscapes {
-    pub fn new(gpu: &Arc<Gpu>, plan: &Iteration, tile: &Tile) -> Self {
+    pub fn new(gpu: &Arc<Gpu>, recycler: &Recycler, plan: &Iteration, tile: &Tile) -> Self {
         let (cells, Kernel { shader, constants, tables, points, pixel_words }) =
-            (tile.cells() as u64, Kernel::new(gpu, plan, tile));
-        let field = EscapeField::zeroed(gpu, tile.region(), plan.planes);
+            (tile.cells() as u64, Kernel::new(gpu, recycler, plan, tile));
+        let field = EscapeField::zeroed(gpu, recycler, tile.region(), plan.planes);
         let most_pixels = (STATE_WORDS / pixel_words) as u64;
         let states = [(); 2].map(|()| {
-            gpu.zeroed::<u32>("unfinished pixels", cells.min(most_pixels) as usize * pixel_words)
+            recycler.buffer::<u32>(
+                gpu,
+                "unfinished pixels",
+                cells.min(most_pixels) as usize * pixel_words,
+            )
         });
         let (uniform, tally) =
             (gpu.uniform("escape", &constants), gpu.zeroed::<iterate::Tally>("tally", 1));
         let kernels = [0, 1].map(|read: usize| {
-            let buffers = [&uniform, &states[read], &states[1 - read], &tally, &field.buffer];
+            let buffers: [&Buffer; 5] =
+                [&uniform, &states[read], &states[1 - read], &tally, &field.buffer];
             let points = bind_tables(POINTS_BINDING, std::slice::from_ref(&points));
             gpu.bound(
                 shader.clone(),

@@ -1,11 +1,13 @@
 //! The host side of `shaders/escape/driver.wgsl`, and of the kernels that it drives.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::tables;
 use crate::device::gpu::Gpu;
+use crate::device::recycler::Recycler;
 use crate::device::shader::{Shader, shader};
 use crate::device::table::{Table, Texel};
 use crate::figures::escape::film::LAP;
@@ -76,25 +78,42 @@ pub struct Kernel {
     pub shader: Shader,
     pub constants: Escape,
     /// From binding 5 on.
-    pub tables: Vec<Table>,
+    pub tables: Arc<[Table]>,
     /// At [`POINTS_BINDING`]. It is empty unless the cells are a list.
     pub points: Table,
     /// The size of a pixel's state.
     pub pixel_words: usize,
 }
 
+/// A reference on the device, which a moving view goes on with.
+struct Uploaded {
+    reference: Arc<Reference>,
+    /// Whether it is laid out for a deep view, and for the plain formula.
+    layout: (bool, bool),
+    tables: Arc<[Table]>,
+}
+
 impl Kernel {
-    pub fn new(gpu: &Gpu, plan: &Iteration, tile: &Tile) -> Self {
+    pub fn new(gpu: &Gpu, recycler: &Recycler, plan: &Iteration, tile: &Tile) -> Self {
         let (shader, numbers) = variant(plan);
         let tables = match &plan.method {
-            Method::Direct => Vec::new(),
+            Method::Direct => Arc::default(),
             Method::Perturbed(reference) => {
-                tables::upload(gpu, reference, plan.map, is_deep(plan), plan.is_plain())
+                let layout = (is_deep(plan), plan.is_plain());
+                let serves = |last: &Uploaded| {
+                    Arc::ptr_eq(&last.reference, reference) && last.layout == layout
+                };
+                let upload = || {
+                    let tables =
+                        tables::upload(gpu, reference, plan.map, layout.0, layout.1).into();
+                    Uploaded { reference: reference.clone(), layout, tables }
+                };
+                recycler.remembered(serves, upload).tables.clone()
             }
             Method::Typed(_) => {
                 let texels: Vec<Texel> =
                     numbers.iter().map(|number| [number.to_bits(); 4]).collect();
-                vec![Table::new(gpu, "formula", &texels)]
+                [Table::new(gpu, "formula", &texels)].into()
             }
         };
         let points = plan.lattice.points.as_deref().map_or(&[][..], Vec::as_slice);
@@ -155,23 +174,44 @@ fn constants(plan: &Iteration, tile: &Tile) -> Escape {
     }
 }
 
+macro_rules! driven {
+    ($($file:literal),*) => {
+        shader!($($file,)* "escape/driver", "common/complex_exp", "common/table", "common/formula", "common/stream")
+    };
+}
+
+fn direct() -> Shader {
+    driven!("escape/direct", "escape/outcome", "escape/tint")
+}
+
+fn perturbed() -> Shader {
+    driven!("escape/perturb", "escape/step", "escape/outcome", "escape/tint")
+}
+
 /// The shader, and the numbers of a typed formula.
 fn variant(plan: &Iteration) -> (Shader, Vec<f32>) {
-    macro_rules! driven {
-        ($($file:literal),*) => {
-            shader!($($file,)* "escape/driver", "common/complex_exp", "common/table", "common/formula", "common/stream")
-        };
-    }
-    let (shader, numbers) = match &plan.method {
-        Method::Direct => (driven!("escape/direct", "escape/outcome", "escape/tint"), Vec::new()),
-        Method::Perturbed(_) => {
-            (driven!("escape/perturb", "escape/step", "escape/outcome", "escape/tint"), Vec::new())
-        }
+    let (kernel, numbers) = match &plan.method {
+        Method::Direct => (direct(), Vec::new()),
+        Method::Perturbed(_) => (perturbed(), Vec::new()),
         Method::Typed(recurrence) => {
             let (functions, numbers) = functions_of(recurrence);
             (driven!("escape/typed").declare(functions), numbers)
         }
     };
+    (completed(kernel, plan, is_deep(plan)), numbers)
+}
+
+/// Those of the same formula at every depth.
+pub fn nearby_variants(plan: &Iteration) -> Vec<Shader> {
+    let kernels = match plan.method {
+        Method::Typed(_) => Vec::new(),
+        _ if plan.is_plain() => vec![(direct(), false), (perturbed(), false), (perturbed(), true)],
+        _ => vec![(perturbed(), true)],
+    };
+    kernels.into_iter().map(|(kernel, is_deep)| completed(kernel, plan, is_deep)).collect()
+}
+
+fn completed(kernel: Shader, plan: &Iteration, is_deep: bool) -> Shader {
     let tint = match plan.tint {
         None => 0,
         Some(Tint::Stripes(_)) => 1,
@@ -179,8 +219,8 @@ fn variant(plan: &Iteration) -> (Shader, Vec<f32>) {
         Some(Tint::Trap(Trap::Cross)) => 3,
         Some(Tint::Trap(Trap::Ring)) => 4,
     };
-    let shader = shader
-        .flag("DEEP", is_deep(plan))
+    kernel
+        .flag("DEEP", is_deep)
         .flag("JULIA", plan.julia.is_some())
         .flag("PLAIN", plan.is_plain())
         .flag("SHADED", plan.planes.has_distance)
@@ -196,8 +236,7 @@ fn variant(plan: &Iteration) -> (Shader, Vec<f32>) {
         .number("TINT", tint)
         .number("OWN_WORDS", own_words(plan) as u32)
         .declare(format_args!("const KEPT: f32 = {KEPT}; const FADE: f32 = {FADE};"))
-        .declare(format_args!("const NEAR_ENOUGH: f32 = {:?};", plan.near_enough()));
-    (shader, numbers)
+        .declare(format_args!("const NEAR_ENOUGH: f32 = {:?};", plan.near_enough()))
 }
 
 fn functions_of(recurrence: &Recurrence) -> (String, Vec<f32>) {

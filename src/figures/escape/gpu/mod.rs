@@ -2,5 +2,5 @@
 
 pub mod escape_field;
 pub mod escapes;
-mod iterate;
+pub mod iterate;
 mod tables;

@@ -2,21 +2,21 @@
 
 use std::sync::Arc;
 
+use super::hasty::Groundwork;
 use super::iteration::{Iteration, Site};
 use super::limit::{self, PROBE_ROWS};
 use super::outline::outline;
-use super::probe::Prober;
-use crate::device::Device;
+use super::probe::{Probe, Prober};
 use crate::error::Result;
 use crate::figures::escape::adaptive::contrast::Contrast;
 use crate::figures::escape::coloring::By;
 use crate::figures::escape::keys::Escape;
-use crate::figures::escape::tone;
+use crate::figures::escape::tone::{self, LEVEL_KEYS};
+use crate::figures::plan::Planner;
 use crate::film::framing;
 use crate::limits;
 use crate::math::big;
 use crate::math::bounds::Bounds;
-use crate::progress::Observer;
 use crate::scene::settings::Settings;
 use crate::warning::{WarningKind, Warnings};
 
@@ -32,6 +32,9 @@ pub struct EscapePlan {
     is_featureless: bool,
     is_typed: bool,
     key: &'static str,
+    /// What a sketch that comes next can go on from, and its limit if it is given none.
+    groundwork: Groundwork,
+    next_limit: u64,
 }
 
 impl EscapePlan {
@@ -39,17 +42,35 @@ impl EscapePlan {
     pub fn new(
         settings: &mut Settings,
         escape: &Escape,
-        device: &Device,
+        planner: Planner<'_, '_>,
         prober: &dyn Prober,
-        observer: &mut Observer<'_>,
     ) -> Result<Self> {
+        let Planner { device, observer, levels, haste, .. } = planner;
         frame(settings, escape)?;
         let site = Site::of_view(escape, settings, device)?;
-        let (iteration, escapes) = limit::choose(&site, prober, observer)?;
+        let earlier = haste.and_then(|haste| haste.earlier::<Self>());
+        let earlier = earlier.filter(|earlier| earlier.is_typed == escape.map().is_none());
+        let given = earlier.and(levels).and_then(|levels| levels.values_for(&LEVEL_KEYS));
+        let (iteration, groundwork, mut escapes, next_limit);
+        if let Some(earlier) = earlier {
+            let limit = escape.iterations.unwrap_or(earlier.next_limit);
+            (iteration, groundwork) = earlier.groundwork.follow(&site, limit, observer)?;
+            let coarse = iteration.coarse(PROBE_ROWS * 2 / 3);
+            let is_settled = given.is_some() && (escape.iterations.is_some() || earlier.is_typed);
+            let probe =
+                if is_settled { Probe::default() } else { prober.whole(&coarse, observer)? };
+            next_limit = if earlier.is_typed { limit } else { limit::next(&coarse, &probe) };
+            escapes = probe.escapes;
+            escapes.sort_by(f64::total_cmp);
+        } else {
+            (iteration, escapes) = limit::choose(&site, prober, observer)?;
+            (groundwork, next_limit) = (Groundwork::new(&site, iteration.clone()), iteration.limit);
+        }
         let quantile = |share: f64| {
             escapes.get((share * escapes.len() as f64) as usize).copied().unwrap_or(0.0)
         };
-        let (low_count, count_spread) = (quantile(0.02).trunc(), quantile(0.5) - quantile(0.02));
+        let [low_count, count_spread] =
+            given.unwrap_or([quantile(0.02).trunc(), quantile(0.5) - quantile(0.02)]);
         let cells = iteration.coarse(PROBE_ROWS).lattice.cells.element_product() as usize;
         // The fractions of a typed formula may vary within one count, and still show nothing.
         let flat = if escape.map().is_some() { 0.05 } else { 1.0 };
@@ -71,6 +92,8 @@ impl EscapePlan {
             is_featureless,
             is_typed: escape.map().is_none(),
             key,
+            groundwork,
+            next_limit,
         })
     }
 

@@ -37,11 +37,16 @@ pub struct Rings {
     pub radii: Vec<f64>,
 }
 
-/// How far `point` is from `center`, in units of `height`, if that is near enough for a reference.
-pub fn reference_offset(point: &Value, center: &Value, height: &Big) -> Option<DVec2> {
+/// How far `point` is from `center`, in units of `height`.
+pub fn offset_in_heights(point: &Value, center: &Value, height: &Big) -> DVec2 {
     let in_heights = |gap: Big| big::to_f64(&(big::with_digits(gap, big::PLAIN_DIGITS) / height));
-    let offset = dvec2(in_heights(&point.re - &center.re), in_heights(&point.im - &center.im));
-    (offset.length() <= FARTHEST_REFERENCE).then_some(offset)
+    dvec2(in_heights(&point.re - &center.re), in_heights(&point.im - &center.im))
+}
+
+/// The same, if that is near enough for a reference.
+pub fn reference_offset(point: &Value, center: &Value, height: &Big) -> Option<DVec2> {
+    Some(offset_in_heights(point, center, height))
+        .filter(|offset| offset.length() <= FARTHEST_REFERENCE)
 }
 
 impl Lattice {
@@ -95,6 +100,11 @@ impl Lattice {
             / f64::from(rows);
         let cells = (self.cells.as_dvec2() / factor + 1e-9).as_uvec2().max(UVec2::ONE);
         Self { cells, cell: self.cell * factor, shift: self.shift / factor, ..self.clone() }
+    }
+
+    /// Cells of the same size, that reach `factor` times as far.
+    pub fn widened(&self, factor: u32) -> Self {
+        Self { cells: self.cells * factor, shift: self.shift * f64::from(factor), ..self.clone() }
     }
 
     /// The same view with one cell for each square of `side` cells.

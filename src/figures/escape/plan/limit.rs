@@ -5,7 +5,7 @@
 
 use super::channels::{Channels, Verdict};
 use super::iteration::{Iteration, Site};
-use super::probe::Prober;
+use super::probe::{Probe, Prober};
 use crate::error::Result;
 use crate::figures::escape::keys::Escape;
 use crate::math::expr::Value;
@@ -73,6 +73,21 @@ pub fn choose(
         iteration = Iteration::new(site, needed, None, observer)?;
     }
     Ok((iteration, escapes))
+}
+
+/// The limit for the next sketch, after a `probe` of the `coarse` grid of this one.
+pub fn next(coarse: &Iteration, probe: &Probe) -> u64 {
+    let (limit, cells) = (coarse.limit, f64::from(coarse.lattice.cells.element_product()));
+    let past = |count: u64| probe.escapes.iter().filter(|own| **own > count as f64).count() as f64;
+    // Where nothing escapes, the limit may be too low for all. An interior would be slow to prove so.
+    let is_blank = probe.escapes.is_empty() && probe.undecided > 0 && limit < LAST_LIMIT / 100;
+    if is_blank || past(limit / 2) > UNRESOLVED * cells {
+        (limit + limit / 2).min(LAST_LIMIT)
+    } else if past(limit / 8) == 0.0 && !probe.escapes.is_empty() {
+        (limit - limit / 8).max(FIRST_LIMIT)
+    } else {
+        limit
+    }
 }
 
 /// If 0 escapes, a Julia set is dust, though it looks solid at any limit short of 0's own count.

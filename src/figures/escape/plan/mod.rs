@@ -3,6 +3,7 @@
 pub mod bla;
 mod channels;
 pub mod escape;
+mod hasty;
 pub mod iteration;
 pub mod lattice;
 mod limit;

@@ -10,8 +10,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
+use crate::device::recycler::{Recycled, Recycler};
 use crate::figures::flame::film::{HITS, Histogram, Sums};
 use crate::figures::plan::CPU_TILE_BYTES;
+use crate::film::fading::{Fading, faded};
 use crate::film::pages::Pages;
 use crate::film::tile::Region;
 
@@ -38,11 +40,15 @@ fn fields(word: Word) -> [u64; 4] {
     [0, 16, 32, 48].map(|shift| word >> shift & 0xffff)
 }
 
+fn no_totals(row_words: usize) -> Box<[AtomicU64]> {
+    (0..4 * row_words).map(|_| AtomicU64::new(0)).collect()
+}
+
 pub struct Bins {
     region: Region,
     /// Words in a cell.
     depth: usize,
-    copies: Vec<Pages>,
+    copies: Vec<Recycled<Pages>>,
     /// Four for each word, by row. A row that never spills takes no memory.
     totals: Vec<OnceLock<Box<[AtomicU64]>>>,
 }
@@ -87,18 +93,18 @@ impl Bins {
     }
 
     /// For so many `threads`.
-    pub fn new(region: Region, is_translucent: bool, threads: usize) -> Self {
+    pub fn new(region: Region, is_translucent: bool, threads: usize, recycler: &Recycler) -> Self {
         let depth = Self::depth(is_translucent);
         let bytes = (region.cells() + SPARES) * depth * size_of::<Word>();
         // A little more than a tile may take, since the totals are seldom all in use.
         let room = (CPU_TILE_BYTES * 9 / 8 / bytes).saturating_sub(4);
-        Self::with_copies(region, depth, room.max(Self::least_copies()).min(threads))
+        Self::with_copies(region, depth, room.max(Self::least_copies()).min(threads), recycler)
     }
 
-    fn with_copies(region: Region, depth: usize, copies: usize) -> Self {
+    fn with_copies(region: Region, depth: usize, copies: usize, recycler: &Recycler) -> Self {
         let bytes = (region.cells() + SPARES) * depth * size_of::<Word>();
         Self {
-            copies: (0..copies).into_par_iter().map(|_| Pages::zeroed(bytes)).collect(),
+            copies: (0..copies).into_par_iter().map(|_| recycler.pages(bytes)).collect(),
             totals: region.rows.clone().map(|_| OnceLock::new()).collect(),
             region,
             depth,
@@ -116,6 +122,46 @@ impl Bins {
             spills: Vec::new(),
         });
         copies.collect::<Vec<_>>().into_iter().cycle().take(threads).collect()
+    }
+
+    /// Leaves each cell's hits in the first copy, or in the totals if they are too many for that.
+    pub fn fade(&mut self, fading: Fading) {
+        let (depth, row_words) = (self.depth, self.region.width as usize * self.depth);
+        let mut copies: Vec<_> = self
+            .copies
+            .iter_mut()
+            .map(|pages| pages.items::<Word>().chunks_mut(row_words))
+            .collect();
+        let rows = self
+            .totals
+            .iter()
+            .map(|totals| (totals, Vec::from_iter(copies.iter_mut().filter_map(Iterator::next))));
+        Vec::from_iter(rows).into_par_iter().enumerate().for_each(|(row, (totals, mut copies))| {
+            let mut share = 0.0;
+            for place in 0..row_words {
+                let spilt = totals.get().map_or(&[][..], |totals| &totals[4 * place..][..4]);
+                let mut sums = [0; 4];
+                for (sum, total) in sums.iter_mut().zip(spilt) {
+                    *sum = total.load(Relaxed);
+                    total.store(0, Relaxed);
+                }
+                for word in copies.iter_mut().map(|copy| std::mem::take(&mut copy[place])) {
+                    sums.iter_mut().zip(fields(word)).for_each(|(sum, field)| *sum += field);
+                }
+                if sums == [0; 4] {
+                    continue;
+                } else if place % depth == 0 {
+                    share = fading.share(row * row_words + place, sums[HITS]);
+                }
+                let kept = sums.map(|sum| faded(sum, share));
+                if kept.iter().all(|sum| *sum < 1 << 15) {
+                    copies[0][place] = pack(&kept.map(|sum| sum as u16));
+                } else {
+                    let totals = &totals.get_or_init(|| no_totals(row_words))[4 * place..];
+                    totals.iter().zip(kept).for_each(|(total, sum)| total.store(sum, Relaxed));
+                }
+            }
+        });
     }
 
     pub fn reading(&mut self) -> Reading<'_> {
@@ -163,7 +209,7 @@ impl<'a> Splatter<'a> {
     #[inline(never)]
     fn spill(&mut self) {
         let (totals, row_words) = (self.totals, self.row_words);
-        let zeros = || (0..4 * row_words).map(|_| AtomicU64::new(0)).collect();
+        let zeros = || no_totals(row_words);
         let find = |(place, word): (usize, Word)| {
             let own =
                 &totals.get(place / row_words)?.get_or_init(zeros)[4 * (place % row_words)..][..4];
@@ -253,7 +299,8 @@ mod tests {
     #[test]
     fn threads_that_share_a_copy_lose_no_hit() {
         for copies in [1, 3, 8] {
-            let mut bins = Bins::with_copies(Region { width: 2, rows: 5..7 }, 1, copies);
+            let mut bins =
+                Bins::with_copies(Region { width: 2, rows: 5..7 }, 1, copies, &Recycler::default());
             let hits = || (0..300_000).map(|hit| (hit % 3 * 3, pack(&[255, 7, 0, 1])));
             std::thread::scope(|scope| {
                 for mut splatter in bins.splatters(8) {

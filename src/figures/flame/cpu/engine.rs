@@ -11,20 +11,23 @@ use super::plot::{Hits, Plotter};
 use super::pool::{Attempt, Pool};
 use super::tapes::Tapes;
 use super::walkers::WALKERS;
+use crate::device::Device;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::figures::flame::develop::scatter;
 use crate::figures::flame::film::Histogram;
 use crate::figures::flame::plan::flame::FlamePlan;
 use crate::figures::flame::plan::runs::{Batch, RunCursor};
+use crate::film::fading::Fading;
 use crate::film::field::Field;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::Tile;
 use crate::film::tone::Tone;
 use crate::progress::Progress;
 
-/// The fewest samples that are worth a thread and its copy of the histogram.
-const SHARE: u64 = 1 << 20;
+/// The fewest samples that are worth a thread and its copy of the histogram: one for every four
+/// cells, within these.
+const SHARE: Range<u64> = 1 << 14..1 << 20;
 
 /// Walkers for each instant of a blur. They must be enough to fill the vectors of each xform.
 const WALKERS_PER_INSTANT: usize = 512;
@@ -43,24 +46,27 @@ pub struct CpuFlame {
 }
 
 impl CpuFlame {
-    pub fn new(plan: &Arc<FlamePlan>, tile: Tile, level: Level, cursor: RunCursor) -> Self {
-        let worthwhile = cursor.progress().total.div_ceil(SHARE).max(1);
+    pub fn new(plan: &Arc<FlamePlan>, tile: Tile, device: &Device, cursor: RunCursor) -> Self {
+        let share = (tile.cells() as u64 / 4).clamp(SHARE.start, SHARE.end);
+        let worthwhile = cursor.progress().total.div_ceil(share).max(1);
         let threads = worthwhile.min(rayon::current_num_threads() as u64) as usize;
         Self {
             plan: plan.clone(),
-            tapes: plan
-                .instants
-                .par_iter()
-                .map(|instant| Tapes::new(instant, &plan.play))
-                .collect(),
-            bins: Bins::new(tile.region(), plan.is_translucent, threads),
+            tapes: tapes_of(plan),
+            bins: Bins::new(tile.region(), plan.is_translucent, threads, &device.recycler),
             tile,
-            level,
+            level: device.vectors.level,
             threads,
             cursor,
             pools: Vec::new(),
             landed: 0,
         }
+    }
+
+    /// Goes on with another `plan`, in what `fading` leaves of this film.
+    pub fn followed_by(mut self, plan: &Arc<FlamePlan>, cursor: RunCursor, fading: Fading) -> Self {
+        self.bins.fade(fading);
+        Self { plan: plan.clone(), tapes: tapes_of(plan), cursor, landed: 0, ..self }
     }
 
     /// A pool's runs all see one instant.
@@ -126,6 +132,10 @@ impl Engine for CpuFlame {
     fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         scatter::paint(&self.bins.reading(), tone, rows, encoding)
     }
+}
+
+fn tapes_of(plan: &FlamePlan) -> Vec<Tapes> {
+    plan.instants.par_iter().map(|instant| Tapes::new(instant, &plan.play)).collect()
 }
 
 /// Returns the hits in the tile's core.

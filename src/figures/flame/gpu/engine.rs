@@ -8,6 +8,7 @@ use super::paint::Painter;
 use super::source::Tuning;
 use super::walk::{GROUP, MOST_WALKERS, Walkers};
 use crate::device::gpu::Gpu;
+use crate::device::recycler::Recycler;
 use crate::device::tallies::Tallies;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
@@ -15,6 +16,7 @@ use crate::figures::flame::develop::scatter::{self, Development};
 use crate::figures::flame::film::Histogram;
 use crate::figures::flame::plan::flame::FlamePlan;
 use crate::figures::flame::plan::runs::RunCursor;
+use crate::film::fading::Fading;
 use crate::film::field::Field;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::Tile;
@@ -51,13 +53,44 @@ impl GpuFlame {
         (2 * (bank - bank % width)).min(bank.max(MOST_BANKED_CELLS))
     }
 
-    pub fn new(gpu: &Arc<Gpu>, plan: &Arc<FlamePlan>, tile: Tile, cursor: RunCursor) -> Self {
+    pub fn new(
+        gpu: &Arc<Gpu>,
+        recycler: &Recycler,
+        plan: &Arc<FlamePlan>,
+        tile: Tile,
+        cursor: RunCursor,
+    ) -> Self {
+        let histogram = GpuHistogram::zeroed(gpu, recycler, tile.region(), plan.is_translucent);
+        Self::in_film(gpu, histogram, plan, tile, cursor)
+    }
+
+    /// Goes on with another `plan`, in what `fading` leaves of this film, unless that is in two banks.
+    pub fn followed_by(
+        self,
+        plan: &Arc<FlamePlan>,
+        cursor: RunCursor,
+        fading: Fading,
+    ) -> Result<Option<Self>> {
+        let Self { gpu, histogram, tile, walkers, .. } = self;
+        drop(walkers);
+        if histogram.is_banked() {
+            return Ok(None);
+        }
+        histogram.fade(&gpu, fading)?;
+        Ok(Some(Self::in_film(&gpu, histogram, plan, tile, cursor)))
+    }
+
+    fn in_film(
+        gpu: &Arc<Gpu>,
+        histogram: GpuHistogram,
+        plan: &Arc<FlamePlan>,
+        tile: Tile,
+        cursor: RunCursor,
+    ) -> Self {
         let is_software = gpu.device.adapter_info().device_type == wgpu::DeviceType::Cpu
             && std::env::var_os(AS_HARDWARE).is_none_or(|value| value != "1");
         let tuning = if is_software { Tuning::Software } else { Tuning::Hardware };
         let runs = cursor.progress().total / u64::from(plan.play.run_length) + 2;
-        let bank = GpuHistogram::cells_per_bank(gpu, plan.is_translucent);
-        let histogram = GpuHistogram::zeroed(gpu, tile.region(), plan.is_translucent, bank);
         Self {
             gpu: gpu.clone(),
             plan: plan.clone(),

@@ -8,9 +8,13 @@ use std::ops::Range;
 
 use wgpu::Buffer;
 
+use crate::device::fader;
 use crate::device::gpu::Gpu;
+use crate::device::recycler::{Recycled, Recycler};
+use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::flame::film::{HITS, Histogram, Sums};
+use crate::film::fading::Fading;
 use crate::film::tile::Region;
 
 pub struct GpuHistogram {
@@ -19,9 +23,15 @@ pub struct GpuHistogram {
     pub words: u32,
     /// The three levels of the upper rows, and then of the rest. The second bank is needed only
     /// where a device's buffers are too small for a whole tile.
-    pub banks: [[Buffer; 3]; 2],
+    pub banks: [[Recycled<Buffer>; 3]; 2],
     /// The first row of the second bank.
     pub split: u32,
+    /// For what it takes to fill it and paint it.
+    pub recycler: Recycler,
+}
+
+pub fn fade_variant() -> Shader {
+    shader!("flame/fade", "film/fading", "flame/sums", "common/stream")
 }
 
 /// Some rows of it, on the host.
@@ -40,14 +50,23 @@ impl GpuHistogram {
         gpu.cells_per_tile(u64::from(Self::words(is_translucent)) * size_of::<u32>() as u64)
     }
 
-    pub fn zeroed(gpu: &Gpu, region: Region, is_translucent: bool, cells_per_bank: u64) -> Self {
+    pub fn zeroed(gpu: &Gpu, recycler: &Recycler, region: Region, is_translucent: bool) -> Self {
+        let cells_per_bank = Self::cells_per_bank(gpu, is_translucent);
         let (words, Region { width, rows }) = (Self::words(is_translucent), &region);
         let split = rows.start + (cells_per_bank / u64::from(*width)).min(rows.len() as u64) as u32;
         let bank = |rows: Range<u32>| {
             let count = rows.len() * (width * words) as usize;
-            ["low sums", "middle sums", "high sums"].map(|label| gpu.zeroed::<u32>(label, count))
+            ["low sums", "middle sums", "high sums"]
+                .map(|label| recycler.buffer::<u32>(gpu, label, count))
         };
-        Self { banks: [rows.start..split, split..rows.end].map(bank), region, words, split }
+        let banks = [rows.start..split, split..rows.end].map(bank);
+        Self { banks, region, words, split, recycler: recycler.clone() }
+    }
+
+    /// It must not be banked.
+    pub fn fade(&self, gpu: &Gpu, fading: Fading) -> Result<()> {
+        let [low, middle, high] = &self.banks[0];
+        fader::fade(gpu, fade_variant(), fading, (&self.region, self.words), &[low, middle, high])
     }
 
     pub fn is_banked(&self) -> bool {
@@ -103,5 +122,16 @@ impl Histogram for Fetched {
                 give(column, [red, green, blue, hits, alpha, strength]);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::device::fader::FadePass;
+    use crate::device::shader::checks::assert_layout;
+
+    #[test]
+    fn the_shader_is_valid_and_its_struct_agrees() {
+        assert_layout!(super::fade_variant(), FadePass { kept, salt, width, words });
     }
 }

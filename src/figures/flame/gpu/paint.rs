@@ -51,7 +51,7 @@ struct KernelInfo {
 type Spot = [u32; 5];
 
 fn lighting() -> Shader {
-    shader!("flame/light", "flame/canvas")
+    shader!("flame/light", "flame/canvas", "flame/sums")
 }
 
 fn gathering(encoding: Encoding) -> Shader {
@@ -146,8 +146,10 @@ impl<'a> Painter<'a> {
         let margin = kernels.kernels[0].reach;
         let size_of = |rows: u32| [self.width(), rows].map(|pixels| (pixels + 2 * margin) * side);
         let largest = size_of(self.band.min(rows.len() as u32));
-        let spots = gpu.zeroed::<Spot>("spots", largest.iter().product::<u32>() as usize);
-        let reaches = gpu.zeroed::<u32>(
+        let recycler = &self.histogram.recycler;
+        let spots = recycler.buffer::<Spot>(gpu, "spots", largest.iter().product::<u32>() as usize);
+        let reaches = recycler.buffer::<u32>(
+            gpu,
             "reaches",
             largest.iter().map(|cells| cells.div_ceil(BLOCK) as usize).product(),
         );

@@ -8,6 +8,7 @@ use wgpu::{Buffer, BufferUsages};
 use super::histogram::GpuHistogram;
 use super::source::{MOST_SCANNED, Source, Tuning};
 use crate::device::gpu::{Bound, Gpu, bind};
+use crate::device::recycler::Recycled;
 use crate::figures::flame::plan::flame::FlamePlan;
 use crate::figures::flame::plan::runs::{ATTEMPTS, Batch};
 use crate::film::tile::Tile;
@@ -50,7 +51,7 @@ pub struct Walkers {
     kernel: Bound,
     stretch: Buffer,
     /// The tally, in the room of one walker, and then the walkers.
-    pub states: Buffer,
+    pub states: Recycled<Buffer>,
     pub most_steps: u32,
 }
 
@@ -68,8 +69,14 @@ impl Walkers {
         let usage = if is_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE };
         let own = gpu.filled("flame", bytemuck::cast_slice(&tables), usage);
         let stretch = gpu.uniform("stretch", &Stretch::zeroed());
-        let states = gpu.zeroed::<Walker>("walkers", 1 + count);
-        let buffers = [&stretch, &own, &states].into_iter().chain(histogram.banks.as_flattened());
+        let states = histogram.recycler.roomy_buffer::<Walker>(
+            gpu,
+            "walkers",
+            1 + count,
+            1 + MOST_WALKERS as usize,
+        );
+        let sums = histogram.banks.as_flattened().iter().map(|level| &**level);
+        let buffers = [&stretch, &own, &states].into_iter().chain(sums);
         let shader = shader.flag("IS_BANKED", histogram.is_banked());
         let kernel = gpu.bound(shader, &bind(0, &Vec::from_iter(buffers)));
         Self {
@@ -144,6 +151,7 @@ mod tests {
             is_linear: false,
             is_translucent: false,
             extent: crate::math::bounds::Bounds::EMPTY,
+            landmarks: Vec::new(),
         }
     }
 

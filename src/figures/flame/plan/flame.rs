@@ -1,6 +1,6 @@
 //! What an engine is given to draw.
 
-use glam::DAffine2;
+use glam::{DAffine2, DVec2};
 
 use super::choices::Choices;
 use super::rules::Rules;
@@ -22,6 +22,8 @@ pub struct FlamePlan {
     pub is_linear: bool,
     pub is_translucent: bool,
     pub extent: Bounds,
+    /// The cells of some typical samples.
+    pub landmarks: Vec<DVec2>,
 }
 
 /// The flame and its view at one time.

@@ -1,0 +1,112 @@
+//! Planning a sketch of escape times from the plan before it.
+//!
+//! A sketch takes its limit from what the last one saw, with no search. It keeps the reference orbit
+//! and its skips, which are made for a larger view than its own so that they outlast many moves.
+
+use super::iteration::{Iteration, Method, Site};
+use super::lattice::{Lattice, offset_in_heights};
+use crate::error::Result;
+use crate::figures::escape::keys::Escape;
+use crate::math::expr::Value;
+use crate::progress::Observer;
+
+/// A new reference serves a view that reaches so many times as far as the one that it is made for.
+const ROOM: u32 = 4;
+
+/// It goes on serving until the view is 2 to this power times smaller than that.
+const ZOOM_BITS: i32 = 7;
+
+/// The most cells between a view's centre and its reference point. Offsets are f32.
+const FARTHEST_CELLS: f64 = 8192.0;
+
+/// An iteration as its reference was made, with what it was made from.
+#[derive(Clone, Debug)]
+pub struct Groundwork {
+    pub iteration: Iteration,
+    escape: Escape,
+    point: Value,
+    depth: u32,
+}
+
+impl Groundwork {
+    pub fn new(site: &Site<'_>, iteration: Iteration) -> Self {
+        Self {
+            iteration,
+            escape: site.escape.clone(),
+            point: site.point.clone(),
+            depth: site.depth,
+        }
+    }
+
+    /// The iteration of `site` up to `limit`, and the groundwork for the next.
+    pub fn follow(
+        &self,
+        site: &Site<'_>,
+        limit: u64,
+        observer: &mut Observer<'_>,
+    ) -> Result<(Iteration, Self)> {
+        if site.escape.map().is_none() {
+            let iteration = Iteration::new(site, limit, None, observer)?;
+            return Ok((iteration.clone(), Self::new(site, iteration)));
+        }
+        let (center, height) = site.settings.resolved_view()?;
+        let offset = offset_in_heights(&self.point, center, height);
+        let is_near = offset.length() * f64::from(site.lattice.cells.y) <= FARTHEST_CELLS;
+        let mut site = site.clone();
+        if is_near {
+            (site.point, site.lattice) =
+                (&self.point, Lattice::of_view(site.settings, height, offset));
+        }
+        let lattice = site.lattice.clone();
+        let groundwork = if is_near && self.serves(&site, limit) {
+            self.clone()
+        } else {
+            // A coarser picture would ask for fewer digits, and so for an orbit that is not in the cache.
+            let is_alike = self.depth.abs_diff(site.depth) <= ZOOM_BITS as u32;
+            site.depth = site.depth.max(if is_alike { self.depth } else { 0 });
+            site.lattice = site.lattice.widened(ROOM);
+            Self::new(&site, Iteration::new(&site, limit, None, observer)?)
+        };
+        Ok((Iteration { lattice, limit, ..groundwork.iteration.clone() }, groundwork))
+    }
+
+    fn serves(&self, site: &Site<'_>, limit: u64) -> bool {
+        let Method::Perturbed(reference) = &self.iteration.method else { return false };
+        let (own, wanted) = (self.iteration.lattice.reach(), site.lattice.reach());
+        let share = (wanted * own.recip()).in_units(0).x;
+        let (made_for, escape) = (&self.escape, site.escape);
+        (&made_for.rule, &made_for.julia) == (&escape.rule, &escape.julia)
+            && (self.iteration.planes, self.iteration.tint, self.iteration.has_inside)
+                == (escape.planes(), escape.coloring.tint(), escape.coloring.has_inside)
+            && (limit <= self.iteration.limit || !reference.is_open())
+            && (f64::from(-ZOOM_BITS).exp2()..=1.0).contains(&share)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::progress::unobserved;
+    use crate::{Backend, Device, Scene};
+
+    #[test]
+    fn one_reference_serves_until_the_view_is_far_larger_or_smaller() {
+        let (device, scene) =
+            (Device::new(Backend::Cpu).unwrap(), Scene::preset("zoom-star").unwrap());
+        let escape = scene.escape().unwrap();
+        let site = Site::of_view(escape, &scene.settings, &device).unwrap();
+        let mut last =
+            Groundwork::new(&site, Iteration::new(&site, 9000, None, &mut unobserved).unwrap());
+        let is_kept = [2.0, 6.0, 0.3, 0.01, 100.0].map(|zoom: f64| {
+            let scene = scene.with("view.height", &format!("{:e}", 4.52e-102 * zoom)).unwrap();
+            let site = Site::of_view(escape, &scene.settings, &device).unwrap();
+            let (iteration, next) = last.follow(&site, 9000, &mut unobserved).unwrap();
+            let methods = (iteration.method, std::mem::replace(&mut last, next).iteration.method);
+            let (Method::Perturbed(own), Method::Perturbed(earlier)) = methods else { panic!() };
+            Arc::ptr_eq(&own, &earlier)
+        });
+        assert_eq!(is_kept, [false, true, true, false, false]);
+    }
+}

@@ -1,0 +1,282 @@
+//! Pictures of a changing scene, one for each frame of a display.
+//!
+//! A *sketch* is planned in haste, on a coarser grid and with fewer samples, so that it is ready
+//! within a frame. It is drawn by the engines that draw any picture, in memory that the last one
+//! left. Where the figure has hardly moved, it also keeps some of the last one's samples.
+
+mod carry;
+mod exposure;
+mod pace;
+#[cfg(test)]
+mod tests;
+
+use std::time::{Duration, Instant};
+
+use glam::DVec2;
+
+use super::job::Job;
+use super::picture::Picture;
+use super::renderer::Renderer;
+use crate::device::Device;
+use crate::device::recycler::Recycler;
+use crate::document::scene::Scene;
+use crate::error::Result;
+use crate::figures::engine::{Mark, Work};
+use crate::figures::plan::{Haste, Sketching};
+use crate::figures::planning_notes::PlanningNotes;
+use crate::progress::{Observer, Progress, unobserved};
+use exposure::Exposure;
+#[cfg(feature = "viewer")]
+pub use pace::SIDE_STEP;
+use pace::{Cost, Pace, pixels};
+
+/// After so many frames, a sketch that is not done is begun again, coarser.
+const PATIENCE: u32 = 6;
+
+/// How hard a sketch tries.
+#[derive(Clone, Copy)]
+pub enum Effort {
+    /// As hard as it can in a frame that so many sketches share.
+    Frame(u32),
+    /// It is so many times coarser than the picture, however long that takes.
+    #[cfg_attr(not(any(test, feature = "viewer")), expect(dead_code))]
+    Coarseness(f64),
+}
+
+/// A [`Sketch`], in any form.
+pub struct Drawn<T> {
+    pub painted: T,
+    samples: Option<u64>,
+    planning: Duration,
+}
+
+/// Draws a scene that keeps changing, as in a window, at the pace of its frames.
+///
+/// ```
+/// use std::time::Duration;
+/// use frond::{Backend, Device, Preview, Scene};
+///
+/// let mut preview = Preview::new(&Device::new(Backend::Auto)?, Duration::from_secs(1) / 60);
+/// let scene = Scene::preset("chaos-game")?.with("render.size", "640x360")?;
+/// for ratio in ["0.5", "0.52", "0.54"] {
+///     let sketch = preview.sketch(&scene.with("game.ratio", ratio)?)?;
+///     assert!(sketch.picture.width() <= 640);
+/// }
+/// # Ok::<(), frond::Error>(())
+/// ```
+pub struct Preview {
+    device: Device,
+    pace: Pace,
+    /// The last job, exact or not.
+    job: Option<Job>,
+    exposure: Exposure,
+    film: Option<LastFilm>,
+    count: u32,
+}
+
+/// A quick picture of a scene.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Sketch {
+    /// It has the scene's view, and may have fewer pixels.
+    pub picture: Picture,
+    /// The samples that it shows, with those that were carried over, if its figure is made of any.
+    pub samples: Option<u64>,
+    /// The time that went by before any drawing began.
+    pub planning: Duration,
+}
+
+/// The last sketch, while the next may go on in its film.
+struct LastFilm {
+    renderer: Renderer,
+    landmarks: Vec<DVec2>,
+    /// The first step that it has not used.
+    next_step: u64,
+}
+
+impl Preview {
+    /// Each sketch will take about one `frame`, or up to two where one would leave it very coarse.
+    pub fn new(device: &Device, frame: Duration) -> Self {
+        let device = Device { recycler: Recycler::keeping(), slice: frame / 2, ..device.clone() };
+        Self {
+            device,
+            pace: Pace::new(frame),
+            job: None,
+            exposure: Exposure::default(),
+            film: None,
+            count: 0,
+        }
+    }
+
+    /// As good a picture of `scene` as there is time for. It depends on the sketches before it.
+    pub fn sketch(&mut self, scene: &Scene) -> Result<Sketch> {
+        let Drawn { painted, samples, planning } =
+            self.draw(scene, Effort::Frame(1), &mut unobserved, Renderer::picture)?;
+        Ok(Sketch { picture: painted, samples, planning })
+    }
+
+    /// The exact job for `scene`, once it is at rest. The next sketches start from its exposure and
+    /// its reference orbit, and take over the memory of its renderer when that is dropped.
+    pub fn job(&mut self, scene: &Scene, observer: &mut Observer<'_>) -> Result<Job> {
+        self.begin(scene);
+        let job = Job::observed(scene, &self.device, observer)?;
+        (self.job, self.film) = (Some(job.clone()), None);
+        if Exposure::is_biased(&job) {
+            let hasty = self.in_haste(job.scene(), self.pace.samples(1.0), observer);
+            hasty.into_iter().for_each(|hasty| self.exposure.compare(&hasty, &job));
+        }
+        Ok(job)
+    }
+
+    /// Compiles the shaders that changes to the last scene may call for, so that no sketch has to
+    /// wait for one. Call it when there is nothing else to do.
+    pub fn prepare(&self, observer: &mut Observer<'_>) -> Result<()> {
+        let Some((gpu, job)) = self.device.gpu.as_ref().zip(self.job.as_ref()) else {
+            return Ok(());
+        };
+        let shaders = job.plan.nearby_shaders();
+        let total = shaders.len() as u64;
+        (0..).zip(shaders).try_for_each(|(done, shader)| {
+            Progress { unit: "shaders", ..Progress::planning(done, total) }.tell(observer)?;
+            gpu.compile(shader)
+        })
+    }
+
+    /// What was learnt of one scene says nothing of another.
+    fn begin(&mut self, scene: &Scene) {
+        let identity = |scene: &Scene| (scene.name().to_owned(), scene.kind(), scene.depth_key());
+        if self.job.take_if(|job| identity(job.scene()) != identity(scene)).is_some() {
+            (self.pace, self.film) = (Pace::new(self.pace.frame()), None);
+            self.exposure = Exposure::default();
+        }
+    }
+
+    /// About how long a picture of `scene` takes, if its film has no samples.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn time_for(&self, scene: &Scene, coarseness: f64) -> Duration {
+        self.pace.time_for(pixels(scene.size()) / coarseness.powi(2))
+    }
+
+    pub(crate) fn draw<T>(
+        &mut self,
+        scene: &Scene,
+        effort: Effort,
+        observer: &mut Observer<'_>,
+        paint: impl FnOnce(&mut Renderer) -> Result<T>,
+    ) -> Result<Drawn<T>> {
+        let began = Instant::now();
+        self.begin(scene);
+        // Lines and polygons cost about as much at any size.
+        let shortest = if scene.depth_key().is_some() { 640.0 } else { 32.0 };
+        let (coarseness, can_yield) = match effort {
+            Effort::Frame(parts) => self.pace.coarseness(scene.size(), parts, shortest),
+            Effort::Coarseness(coarseness) => (coarseness, false),
+        };
+        let frames = pace::frames(scene.size(), coarseness);
+        let affordable = self.pace.samples(frames);
+        let mut job = self.in_haste(&coarsened(scene, coarseness)?, affordable, observer)?;
+        self.exposure.steady(&mut job, self.job.as_ref());
+        self.job = Some(job.clone());
+        let (planning, Sketching { samples, landmarks }) = (began.elapsed(), job.plan.sketching());
+        let fresh = samples.unwrap_or(affordable).min(scene.samples());
+        let (mut renderer, next_step) = self.renderer(&job, fresh, &landmarks)?;
+
+        let (drawn_from, has_samples) = (Instant::now(), scene.film().has_samples());
+        while !renderer.is_done() {
+            if has_samples {
+                renderer.run(2 * fresh)?;
+            } else if can_yield && drawn_from.elapsed() > PATIENCE * self.pace.frame() {
+                self.pace.overrun(pixels(job.scene().size()));
+                drop(renderer);
+                return self.draw(scene, effort, observer, paint);
+            } else {
+                renderer.run_slice()?;
+            }
+            renderer.progress().tell(observer)?;
+        }
+        if self.device.gpu.is_some() {
+            renderer.tally()?;
+        }
+        let drawing = drawn_from.elapsed();
+        let painted = paint(&mut renderer)?;
+        if let Some(gpu) = &self.device.gpu {
+            gpu.finish()?;
+        }
+
+        let fresh = renderer.progress().done;
+        let samples = renderer.carried + fresh;
+        let cost = Cost {
+            cells: pixels(job.scene().size()),
+            frames,
+            samples: has_samples.then_some(fresh),
+            is_complete: fresh >= scene.samples(),
+            film: began.elapsed() - planning - drawing,
+            planning,
+            drawing,
+        };
+        self.pace.learn(&cost);
+        // Another frame's samples would be too many for a scene that asks for few.
+        let has_room = samples + fresh <= scene.samples() && !landmarks.is_empty();
+        self.film = has_room.then_some(LastFilm { renderer, landmarks, next_step });
+        Ok(Drawn { painted, samples: has_samples.then_some(samples), planning })
+    }
+
+    fn in_haste(&self, scene: &Scene, samples: u64, observer: &mut Observer<'_>) -> Result<Job> {
+        let (last, notes) = (self.job.as_ref(), &mut PlanningNotes::default());
+        let levels = last.and_then(|job| job.developer.levels());
+        let haste = Haste { earlier: last.map(|job| &*job.plan), levels, samples };
+        Job::planned(scene, None, Some(haste), &self.device, notes, observer)
+    }
+
+    /// For so many `fresh` samples, with the first step after them.
+    fn renderer(&mut self, job: &Job, fresh: u64, landmarks: &[DVec2]) -> Result<(Renderer, u64)> {
+        let (scene, rows) = (job.scene(), 0..job.scene().size()[1]);
+        self.count = self.count.wrapping_add(1);
+        if let Some(LastFilm { renderer, landmarks: before, next_step: step }) = self.film.take()
+            && let drawn = &renderer.developer.scene
+            && (drawn.size(), drawn.film()) == (scene.size(), scene.film())
+            && scene.figure.coloring_conflict(&*drawn.figure).is_none()
+            && let Some(fading) = carry::fading(&before, landmarks, self.count)
+        {
+            let carried =
+                (renderer.carried + renderer.progress().done) as f64 * f64::from(fading.kept);
+            let (tile, from) = (job.developer.tile(&rows), Mark { step, waypoint: None });
+            let (work, device) = (Work { tile, from, end: step + fresh }, &self.device);
+            let engine = device
+                .pool
+                .install(|| job.plan.engine_after(renderer.engine, fading, device, work))?;
+            if let Some(engine) = engine {
+                let mut renderer = Renderer::new(&job.developer, Some(&job.plan), rows, engine);
+                renderer.carried = carried as u64;
+                return Ok((renderer, step + fresh));
+            }
+        }
+        job.check_fit()?;
+        Ok((job.renderer_of(rows, Mark::default(), fresh), fresh))
+    }
+}
+
+impl std::fmt::Debug for Preview {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Preview({:?})", self.device)
+    }
+}
+
+/// The same view and the same samples in fewer pixels, with one cell for each.
+fn coarsened(scene: &Scene, coarseness: f64) -> Result<Scene> {
+    let [width, height] = scene.size().map(f64::from);
+    let rows = (height / coarseness).ceil();
+    let mut settings = vec![
+        ("render.size", format!("[{}, {rows}]", (width * rows / height).ceil())),
+        ("render.supersample", "1".to_owned()),
+        ("render.filter", "auto".to_owned()),
+    ];
+    settings.extend(
+        scene.film().has_samples().then(|| ("render.samples", scene.samples().to_string())),
+    );
+    let lengths = scene.figure.description().lengths.into_iter().filter(|_| coarseness > 1.0);
+    // No line may be thinner than this.
+    let shortened = |length: f64| (length * rows / height).max(length.min(0.1));
+    settings.extend(lengths.map(|(key, length)| (key, format!("{:?}", shortened(length)))));
+    scene.with_all(settings)
+}

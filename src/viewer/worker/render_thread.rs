@@ -1,0 +1,240 @@
+//! Answering a request: with a sketch at once, and with the exact picture if no other follows.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use egui::Rect;
+
+use super::mailbox::{Frame, Layer, Request, Shared};
+use super::mosaic::Mosaic;
+use crate::device::Device;
+use crate::device::gpu::Gpu;
+use crate::document::scene::Scene;
+use crate::error::{Error, ErrorKind, Result};
+use crate::math::{big, srgb};
+use crate::render::preview::{Effort, Preview};
+use crate::render::renderer::Renderer;
+
+const FRAME: Duration = Duration::from_micros(16_667);
+
+/// Between the first exact pictures, and between the last of a long render.
+const NEWS: [Duration; 2] = [Duration::from_millis(50), Duration::from_millis(500)];
+
+/// A newer request waits this long for the older one's sketch. Otherwise, for a scene that is slow to
+/// plan, none would ever finish while the user drags.
+const GRACE: Duration = Duration::from_millis(700);
+
+/// The exact picture waits until no request has come for this long: after one alone, and after
+/// several in a row, which may be the frames of a slow display.
+const REST: [Duration; 2] = [Duration::from_millis(25), Duration::from_millis(150)];
+
+/// An exact picture that will take longer than this has finer sketches before it.
+const SLOW: Duration = Duration::from_secs(1);
+
+/// The last exact picture lends its colours to views up to so many times larger or smaller, in which
+/// it may still be on show.
+const LENDING_ZOOM: f64 = 4.0;
+
+pub struct RenderThread {
+    shared: Arc<Shared>,
+    display: Arc<Gpu>,
+    preview: Preview,
+    /// The exact render and what it is of, kept so that new colours need no new samples.
+    current: Option<(Scene, Renderer)>,
+    /// The last exact picture.
+    finished: Option<Frame>,
+    mosaic: Option<Mosaic>,
+    last_request: Option<Instant>,
+}
+
+impl RenderThread {
+    pub fn new(shared: &Arc<Shared>, device: &Device, display: &Arc<Gpu>) -> Self {
+        Self {
+            shared: shared.clone(),
+            display: display.clone(),
+            preview: Preview::new(device, FRAME),
+            current: None,
+            finished: None,
+            mosaic: None,
+            last_request: None,
+        }
+    }
+
+    pub fn serve(&mut self) {
+        while let Some(request) = self.shared.next_request() {
+            // A panic that ended this thread would leave the window drawing for ever.
+            let error = self.display.clone().guarded(|| self.answer(&request)).err();
+            let error = error.filter(|error| error.kind() != ErrorKind::Cancelled);
+            self.shared.conclude(error.map(|error| (request.revision, error)));
+        }
+    }
+
+    fn answer(&mut self, request: &Request) -> Result<()> {
+        let (scene, began) = (sized(request)?, Instant::now());
+        let is_moving =
+            self.last_request.replace(began).is_some_and(|last| began - last < 2 * REST[1]);
+        let current = self.current.take().filter(|(drawn, _)| drawn.fills_the_same_field(&scene));
+        if let Some((_, mut renderer)) = current {
+            renderer.restyle(&scene);
+            return self.run(request, scene, renderer);
+        }
+        let sketched = match self.pan(request) {
+            Some(panned) => panned,
+            None => self.sketch(request, &scene, Effort::Frame(1)),
+        };
+        // What is wrong with the scene is for the exact picture to say, in its own numbers.
+        if let Some(error) = sketched.err().filter(|error| error.kind() != ErrorKind::Input) {
+            return Err(error);
+        } else if !self.shared.stays_quiet(REST[usize::from(is_moving)]) {
+            return Ok(());
+        }
+        self.refine(request, &scene)?;
+        let (shared, now) = (&self.shared, Instant::now());
+        let renderer = self.preview.job(&scene, &mut |_| shared.goes_on(now))?.renderer()?;
+        self.run(request, scene, renderer)
+    }
+
+    /// A sketch of the whole view.
+    fn sketch(&mut self, request: &Request, scene: &Scene, effort: Effort) -> Result<()> {
+        self.mosaic = None;
+        let frame = self.draw(request, &self.in_lent_colors(request, scene)?, effort)?;
+        self.mosaic = Mosaic::new(&frame.layers[0], request);
+        self.shared
+            .post(Some(frame), |status| (status.progress, status.warnings) = (None, Vec::new()));
+        Ok(())
+    }
+
+    fn draw(&mut self, request: &Request, scene: &Scene, effort: Effort) -> Result<Frame> {
+        let (shared, display) = (&self.shared, &self.display);
+        let grace = if matches!(effort, Effort::Frame(_)) { GRACE } else { Duration::ZERO };
+        let deadline = Instant::now() + grace;
+        let paint = |renderer: &mut Renderer| frame(request, renderer, display);
+        Ok(self.preview.draw(scene, effort, &mut |_| shared.goes_on(deadline), paint)?.painted)
+    }
+
+    fn in_lent_colors(&self, request: &Request, scene: &Scene) -> Result<Scene> {
+        let lends = |finished: &&Frame| {
+            let heights =
+                [scene, &finished.scene].map(|it| it.settings.view.zoomed_height.as_ref());
+            let [Some(own), Some(theirs)] = heights else { return false };
+            finished.revision.content == request.revision.content
+                && scene.figure.description().fills_the_view
+                && (LENDING_ZOOM.recip()..LENDING_ZOOM).contains(&big::to_f64(&(own / theirs)))
+        };
+        match self.finished.as_ref().filter(lends).and_then(|it| it.layers[0].levels.as_ref()) {
+            Some(levels) => scene.with("color.levels", &levels.to_toml()),
+            None => Ok(scene.clone()),
+        }
+    }
+
+    /// Draws only what has come into view, if that will do.
+    fn pan(&mut self, request: &Request) -> Option<Result<()>> {
+        let mosaic = self.mosaic.as_mut()?;
+        let missing = mosaic.move_to(mosaic.window(request)?);
+        Some(self.patch(request, &missing, Effort::Frame(missing.len() as u32)))
+    }
+
+    /// Draws some `areas` of the mosaic. If that is stopped it has holes, and is given up.
+    fn patch(&mut self, request: &Request, areas: &[Rect], effort: Effort) -> Result<()> {
+        let Some(mut mosaic) = self.mosaic.take() else { return Ok(()) };
+        let drawn = areas.iter().try_for_each(|area| {
+            let mut frame = self.draw(request, &mosaic.scene_of(*area)?, effort)?;
+            mosaic.put(*area, frame.layers.remove(0));
+            Ok(())
+        });
+        if drawn.is_ok() {
+            let (layers, scene, revision) =
+                (mosaic.layers(), mosaic.scene(request)?, request.revision);
+            let frame = Frame { layers, scene, revision, extent: None, is_exact: false };
+            self.shared.post(Some(frame), |status| status.progress = None);
+        }
+        self.mosaic = (drawn.is_ok() || matches!(effort, Effort::Coarseness(_))).then_some(mosaic);
+        drawn
+    }
+
+    /// Samples fill a picture in evenly. Rows would leave holes, so a slow one is first drawn coarsely.
+    fn refine(&mut self, request: &Request, scene: &Scene) -> Result<()> {
+        let is_slow =
+            |preview: &Preview, coarseness: f64| preview.time_for(scene, coarseness) > SLOW;
+        if scene.film().has_samples() || scene.depth_key().is_some() || !is_slow(&self.preview, 1.0)
+        {
+            return Ok(());
+        }
+        if let Some(strips) = self.mosaic.as_ref().and_then(Mosaic::coarse_strips) {
+            let mut strips = strips.chunks(1);
+            return strips
+                .try_for_each(|strip| self.patch(request, strip, Effort::Coarseness(1.0)));
+        }
+        for coarseness in [8.0, 4.0, 2.0] {
+            if is_slow(&self.preview, coarseness / 4.0) {
+                self.sketch(request, scene, Effort::Coarseness(coarseness))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Draws the exact picture to its end, or until a newer request is waiting.
+    fn run(&mut self, request: &Request, scene: Scene, mut renderer: Renderer) -> Result<()> {
+        let (began, before) = (Instant::now(), renderer.progress().done);
+        let is_progressive = scene.film().has_samples();
+        let mut next_news = if before > 0 { began } else { began + NEWS[0] };
+        let outcome = loop {
+            let is_exact = renderer.is_done();
+            if is_exact || Instant::now() >= next_news {
+                let (progress, seconds) = (renderer.progress(), began.elapsed().as_secs_f64());
+                let frame = (is_exact || is_progressive && progress.done > 0)
+                    .then(|| frame(request, &mut renderer, &self.display))
+                    .transpose()?
+                    .map(|frame| Frame { is_exact, ..frame });
+                let warnings = if is_exact { renderer.warnings()? } else { Vec::new() };
+                if let Some(frame) = frame.as_ref().filter(|_| is_exact) {
+                    self.mosaic = Mosaic::new(&frame.layers[0], request);
+                    self.finished = Some(frame.clone());
+                }
+                self.shared.post(frame, |status| {
+                    if progress.done > before {
+                        status.rate = (progress.done - before) as f64 / seconds;
+                    }
+                    (status.progress, status.warnings) = (Some(progress), warnings);
+                });
+                // A picture that already has many samples changes slowly.
+                next_news = Instant::now() + (began.elapsed() / 2).clamp(NEWS[0], NEWS[1]);
+            }
+            if is_exact {
+                break Ok(());
+            } else if self.shared.goes_on(began).is_break() {
+                break Err(Error::cancelled());
+            }
+            renderer.run_slice()?;
+        };
+        self.current = Some((scene, renderer));
+        outcome.and_then(|()| self.preview.prepare(&mut |_| self.shared.goes_on(began)))
+    }
+}
+
+/// The picture so far.
+fn frame(request: &Request, renderer: &mut Renderer, display: &Gpu) -> Result<Frame> {
+    let (texture, scene) = (renderer.texture(display)?, renderer.scene().clone());
+    let layers = vec![Layer { texture, scene: scene.clone(), levels: renderer.levels().cloned() }];
+    Ok(Frame {
+        layers,
+        scene,
+        revision: request.revision,
+        extent: renderer.extent(),
+        is_exact: false,
+    })
+}
+
+/// The scene for a window, which has nothing behind it to be transparent to.
+fn sized(request: &Request) -> Result<Scene> {
+    let (scene, [width, height]) = (&request.scene, request.size);
+    let background = scene.settings.style.background;
+    let cells = u64::from(width * height) * u64::from(scene.settings.sampling.supersample.pow(2));
+    let mut settings = vec![("render.size", format!("[{width}, {height}]"))];
+    settings.extend((cells > 10_000_000).then(|| ("render.supersample", "1".to_owned())));
+    if background.w < 1.0 {
+        let [red, green, blue, _] = srgb::to_bytes(background * background.w);
+        settings.push(("color.background", srgb::to_hex([red, green, blue])));
+    }
+    scene.with_all(settings)
+}
