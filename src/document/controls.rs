@@ -2,12 +2,13 @@
 
 use glam::DVec2;
 
+use super::kinds::COMMON;
 use super::scene::Scene;
 use crate::error::Result;
 use crate::scene::parameter::{Parameter, Slider};
 use crate::scene::reader::Reader;
 use crate::scene::style::COLOR;
-use crate::scene::tree::Item;
+use crate::scene::tree::{Item, Node};
 
 /// A declared slider, at its value in one scene.
 pub struct Control {
@@ -24,7 +25,41 @@ impl Control {
     }
 }
 
+impl Node {
+    /// Takes a dotted key out of its table or its list, if it is there.
+    pub fn remove(&mut self, key: &str) {
+        let (parent, name) = match key.rsplit_once('.') {
+            Some((parent, name)) => (self.get_mut(parent), name),
+            None => (Some(self), key),
+        };
+        match (parent.map(|node| &mut node.item), name.parse::<usize>()) {
+            (Some(Item::Table(entries)), _) => entries.retain(|entry| entry.key != name),
+            (Some(Item::List(items)), Ok(number)) if (1..=items.len()).contains(&number) => {
+                items.remove(number - 1);
+            }
+            _ => {}
+        }
+    }
+
+    /// The items of the list at a dotted key. Anything else has none.
+    pub fn items(&self, key: &str) -> &[Self] {
+        if let Some(Item::List(items)) = self.get(key).map(|node| &node.item) { items } else { &[] }
+    }
+}
+
 impl Scene {
+    /// Each table that this scene can have, with all the keys that it takes. The figure's come first.
+    pub(crate) fn declared_keys(&self) -> Vec<(&'static str, Vec<&'static Parameter>)> {
+        let colors = self.kinds.last().map_or(&[][..], |kind| kind.colors);
+        let sections = self.kinds.iter().map(|kind| kind.section).chain(COMMON);
+        sections
+            .map(|section| {
+                let more = if section.name == COLOR.name { colors } else { &[] };
+                (section.name, section.parameters.iter().chain(more).collect())
+            })
+            .collect()
+    }
+
     /// The sliders of the figure's own tables. `drawn` is the scene as it was last resolved, which
     /// has the values that are automatic.
     pub(crate) fn figure_controls(&self, drawn: &Self) -> Vec<Control> {
@@ -69,26 +104,25 @@ impl Scene {
         parameters.iter().filter_map(control).collect()
     }
 
+    /// Reads a key that is given, as it stands at the scene's frame.
+    pub(crate) fn reader(&self, key: &str) -> Option<Reader<'_>> {
+        let moment = self.settings.animation.map(|animation| animation.moment());
+        Some(Reader::named(self.settings.tree.given(key)?, key).at(moment))
+    }
+
     /// The value of a key that holds a real or a complex number.
     pub(crate) fn point(&self, key: &str) -> Option<DVec2> {
-        let moment = self.settings.animation.map(|animation| animation.moment());
-        let reader = Reader::named(self.settings.tree.given(key)?, key).at(moment);
+        let reader = self.reader(key)?;
         reader
             .point()
             .or_else(|_| reader.count(0..=u64::MAX).map(|count| DVec2::X * count as f64))
             .ok()
     }
 
-    /// A copy without the item at `index`, from 0, of each of these lists that it has.
-    pub(crate) fn without_item(&self, lists: &[String], index: usize) -> Result<Self> {
+    /// A copy without those of these dotted keys that it has.
+    pub(crate) fn without(&self, keys: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         self.edited(|tree| {
-            for list in lists {
-                if let Some(Item::List(items)) = tree.get_mut(list).map(|node| &mut node.item)
-                    && index < items.len()
-                {
-                    items.remove(index);
-                }
-            }
+            keys.into_iter().for_each(|key| tree.remove(key.as_ref()));
             Ok(())
         })
     }

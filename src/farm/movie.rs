@@ -166,11 +166,15 @@ impl Movie {
         staged.check(staged.file().and_then(|file| self.container.sign(file, &self.comment)))?;
         staged.commit()?;
         if encoder.replaces_frames {
-            // Anything else in the folder is not ours to remove.
-            self.frames.iter().for_each(|frame| _ = fs::remove_file(self.frame_path(*frame)));
-            _ = fs::remove_dir(self.folder());
+            self.remove_frames();
         }
         Ok(())
+    }
+
+    /// Anything else in their folder is not ours to remove.
+    pub(crate) fn remove_frames(&self) {
+        self.frames.iter().for_each(|frame| _ = fs::remove_file(self.frame_path(*frame)));
+        _ = fs::remove_dir(self.folder());
     }
 
     /// How often ffmpeg reads the frames. A GIF's palette takes a pass of its own.

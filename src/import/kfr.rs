@@ -17,7 +17,7 @@ const REFUSED: [(&str, f64); 4] =
     [("SeedR", 0.0), ("SeedI", 0.0), ("StretchAmount", 0.0), ("ExponentialMap", 0.0)];
 
 /// By `FractalType`.
-const TYPES: [(f64, Fold); 4] =
+pub const TYPES: [(f64, Fold); 4] =
     [(0.0, Fold::None), (1.0, Fold::BurningShip), (3.0, Fold::Celtic), (4.0, Fold::Tricorn)];
 
 /// In a hybrid formula of one line, whether x and y lose their signs, and whether each is negated.

@@ -11,7 +11,7 @@ mod fraktaler;
 mod frm;
 mod grammar;
 mod ifs;
-mod kfr;
+pub mod kfr;
 mod lsystem;
 mod palette;
 mod par;

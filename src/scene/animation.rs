@@ -10,13 +10,14 @@ pub static ANIMATION: Section = Section {
     name: "animation",
     summary: "Lets any other number be [an expression in `t`](animation.md), which runs from 0 at the first frame to 1 at the last.",
     parameters: &[
-        Parameter::new("frames", "How many frames there are"),
+        Parameter::new("frames", "How many frames there are").resetting(&["frame"]),
         Parameter::new("frame", "The frame that a single picture shows").or_else("1"),
         Parameter::new("fps", "A movie's frames in a second").or(30.0).within(0.1..=1000.0),
         Parameter::new(
             "loop",
             "Stops one frame short of `t = 1`, so that the first frame is not shown twice",
         )
+        .flag()
         .or_else("`false`"),
     ],
 };

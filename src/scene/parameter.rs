@@ -1,5 +1,5 @@
 //! The declaration of a scene's keys. Each key is declared once, and that serves the check for
-//! unknown keys, its default and range, the viewer's slider and the reference page.
+//! unknown keys, its default and range, the viewer's controls and the reference page.
 
 use std::ops::RangeInclusive;
 
@@ -13,6 +13,7 @@ pub struct Section {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "viewer"), expect(dead_code))]
 pub struct Parameter {
     pub key: &'static str,
     /// In Markdown, without a full stop.
@@ -23,6 +24,24 @@ pub struct Parameter {
     /// Whether planning writes its value out, so that later work on the picture must keep it.
     pub is_settled: bool,
     pub slider: Option<Slider>,
+    pub form: Form,
+    /// Keys of the same table that a new value would put out of step, so that the viewer drops them.
+    pub resets: &'static [&'static str],
+}
+
+/// What a key holds, as far as the viewer needs to know to choose a control for it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Form {
+    /// Anything that `--set` takes.
+    Value,
+    /// One of these words.
+    Choice(&'static [&'static str]),
+    /// A formula, or other text in a language of its own.
+    Formula,
+    /// A table of those, under names of the user's own.
+    NamedFormulas,
+    /// A table of numbers, likewise.
+    NamedNumbers,
 }
 
 /// What stands for a key that is left out.
@@ -42,8 +61,6 @@ pub struct Slider {
     /// The interesting values. A typed number may lie past them.
     pub range: RangeInclusive<f64>,
     pub scale: Scale,
-    /// Keys of the same table that a new value would put out of step, so that they are dropped.
-    pub resets: &'static [&'static str],
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -67,6 +84,8 @@ impl Parameter {
             range: None,
             is_settled: false,
             slider: None,
+            form: Form::Value,
+            resets: &[],
         }
     }
 
@@ -92,15 +111,23 @@ impl Parameter {
         range: RangeInclusive<f64>,
         scale: Scale,
     ) -> Self {
-        Self { slider: Some(Slider { label, range, scale, resets: &[] }), ..self }
+        Self { slider: Some(Slider { label, range, scale }), ..self }
     }
 
-    /// Follows [`Self::slider`].
-    pub const fn resetting(mut self, keys: &'static [&'static str]) -> Self {
-        if let Some(slider) = &mut self.slider {
-            slider.resets = keys;
-        }
-        self
+    pub const fn resetting(self, resets: &'static [&'static str]) -> Self {
+        Self { resets, ..self }
+    }
+
+    pub const fn holding(self, form: Form) -> Self {
+        Self { form, ..self }
+    }
+
+    pub const fn one_of(self, words: &'static [&'static str]) -> Self {
+        self.holding(Form::Choice(words))
+    }
+
+    pub const fn flag(self) -> Self {
+        self.one_of(&["true", "false"])
     }
 
     pub fn default_number(&self) -> Option<f64> {

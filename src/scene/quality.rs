@@ -19,7 +19,7 @@ pub enum Quality {
 }
 
 impl Quality {
-    const ALL: [Self; 3] = [Self::Draft, Self::Good, Self::Print];
+    pub(crate) const ALL: [Self; 3] = [Self::Draft, Self::Good, Self::Print];
 
     /// The name that `--quality` takes.
     pub fn name(self) -> &'static str {

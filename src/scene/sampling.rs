@@ -33,14 +33,14 @@ pub static RENDER: Section = Section {
         Parameter::new(
             "filter",
             "`box`, `tent`, `gaussian`, `mitchell` or `lanczos`: [smooths edges](pictures.md#smooth-edges), and keeps a figure's weight at any `supersample`",
-        )
+        ).one_of(&["none", "box", "tent", "gaussian", "mitchell", "lanczos"])
         .or_else("`none`"),
         Parameter::new(
             "adaptive",
             "For escape times: [samples a pixel's cells](pictures.md#adaptive-sampling) only where neighbouring pixels differ",
-        )
+        ).flag()
         .or_else("`false`"),
-        Parameter::new("bits", "Bits for each channel of a PNG or a TIFF, 8 or 16").or_else("8"),
+        Parameter::new("bits", "Bits for each channel of a PNG or a TIFF, 8 or 16").one_of(&["8", "16"]).or_else("8"),
     ],
 };
 

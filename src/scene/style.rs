@@ -15,6 +15,7 @@ pub static COLOR: Section = Section {
         Parameter::new("palette", "A [name, a list of colours or a file](pictures.md#palettes)")
             .or_else("One that suits the figure"),
         Parameter::new("reverse", "Runs the palette backwards")
+            .flag()
             .or_else("Only a named palette, for density on a light background"),
         Parameter::new(
             "background",

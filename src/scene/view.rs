@@ -18,7 +18,7 @@ pub static VIEW: Section = Section {
         Parameter::new("zoom", "Divides the height").or_else("1").settled(),
         Parameter::new("width", "The least width. With `height`, the box is fitted inside the picture. Setting a new `height` alone drops it").settled(),
         Parameter::new("rotate", "Turns the view anticlockwise in the plane, so that the figure appears turned clockwise").or(0.0).slider("view's turn", -180.0..=180.0, Scale::Linear),
-        Parameter::new("mirror", "Then flips the picture, so that y points down").or_else("`false`"),
+        Parameter::new("mirror", "Then flips the picture, so that y points down").flag().or_else("`false`"),
     ],
 };
 

@@ -137,9 +137,14 @@ impl Camera {
         ))
     }
 
+    /// The point under `place`, with all its digits.
+    pub fn point_at(&self, place: Pos2) -> Value {
+        self.moved(self.rect.center() - place, 1.0, place).center
+    }
+
     /// The point under `place`, to the digits that a pixel tells, with the middle of long ones cut.
     pub fn describe(&self, place: Pos2) -> String {
-        let point = self.moved(self.rect.center() - place, 1.0, place).center;
+        let point = self.point_at(place);
         let [x, y] = [point.re, point.im].map(|part| {
             let text = big::to_text(&big::round_to(&part, big::magnitude(&self.height) - 3));
             if text.len() > 24 {

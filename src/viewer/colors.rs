@@ -6,6 +6,8 @@ use egui::ecolor::Hsva;
 use crate::document::scene::Scene;
 use crate::math::srgb;
 
+pub const ERROR: Color32 = Color32::from_rgb(255, 150, 140);
+
 pub fn background(scene: &Scene) -> Color32 {
     let [red, green, blue, _] =
         srgb::to_bytes(scene.settings.style.background * scene.settings.style.background.w);

@@ -1,17 +1,13 @@
-//! What the keys and the buttons do.
+//! What the keys and the buttons ask for.
 
-use egui::{Key, Modifiers, Rect, Vec2};
-
-use super::canvas::Canvas;
-use super::exports;
-use super::session::{Session, WindowRequest};
-use crate::device::Device;
+use egui::{Key, Modifiers, Ui};
 
 #[derive(Clone, Copy)]
 pub enum Command {
     Help,
     Panel,
     Gallery,
+    Mutations,
     Handles,
     Probe,
     Lesson,
@@ -19,14 +15,24 @@ pub enum Command {
     /// A map of the user's own choosing, from 0.
     Choose(usize),
     Play,
+    PlayAnimation,
+    /// By so many frames.
+    Step(i32),
+    SetKey,
+    RemoveKey,
+    Record,
+    Minibrot,
     Reset,
     Fit,
     /// The controls and marks, by a factor, or else back to their usual size.
     Enlarge(Option<f32>),
     Undo,
     Redo,
+    Open,
+    Copy(Copied),
     Save,
     Export,
+    ExportMovie,
     Fullscreen,
     Dismiss,
     Quit,
@@ -35,14 +41,23 @@ pub enum Command {
     Move(f32, f32, f64),
 }
 
+#[derive(Clone, Copy)]
+pub enum Copied {
+    Scene,
+    Flame,
+    Location,
+}
+
 const NONE: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
 
 /// A key with more modifiers comes before the same key with fewer.
-pub const KEYS: [(Modifiers, Key, Command); 42] = [
+pub const KEYS: [(Modifiers, Key, Command); 50] = [
     (CTRL.plus(Modifiers::SHIFT), Key::Z, Command::Redo),
     (CTRL, Key::Y, Command::Redo),
     (CTRL, Key::Z, Command::Undo),
+    (CTRL, Key::O, Command::Open),
+    (CTRL, Key::M, Command::ExportMovie),
     (CTRL, Key::S, Command::Save),
     (CTRL, Key::E, Command::Export),
     (CTRL, Key::Q, Command::Quit),
@@ -51,6 +66,12 @@ pub const KEYS: [(Modifiers, Key, Command); 42] = [
     (CTRL, Key::Equals, Command::Enlarge(Some(1.25))),
     (CTRL, Key::Minus, Command::Enlarge(Some(0.8))),
     (CTRL, Key::Num0, Command::Enlarge(None)),
+    (Modifiers::SHIFT, Key::K, Command::RemoveKey),
+    (NONE, Key::K, Command::SetKey),
+    (NONE, Key::Comma, Command::Step(-1)),
+    (NONE, Key::Period, Command::Step(1)),
+    (NONE, Key::B, Command::Mutations),
+    (NONE, Key::M, Command::Minibrot),
     (NONE, Key::Q, Command::Quit),
     (NONE, Key::H, Command::Help),
     (NONE, Key::F1, Command::Help),
@@ -84,7 +105,7 @@ pub const KEYS: [(Modifiers, Key, Command); 42] = [
     (NONE, Key::Minus, Command::Move(0.0, 0.0, 0.5)),
 ];
 
-pub const HELP: [(&str, &str); 16] = [
+pub const HELP: [(&str, &str); 22] = [
     ("Drag, or arrows", "Pan"),
     ("Wheel, pinch, + and -", "Zoom"),
     ("R, Home", "Reset the view, fit the figure"),
@@ -92,71 +113,27 @@ pub const HELP: [(&str, &str); 16] = [
     ("G", "Gallery"),
     ("C", "Show or hide the controls"),
     ("Ctrl and +, - or 0", "Larger or smaller controls"),
-    ("E", "Drag the maps or vertices"),
+    ("E", "Drag the maps, vertices or xforms"),
+    ("B", "Breed from a grid of mutations"),
     ("T, then Space or P", "Play the chaos game throw by throw"),
     ("1 to 9", "Your own throw, in that game"),
-    ("J", "The orbit and Julia set under the cursor"),
-    ("Ctrl+S, Ctrl+E", "Save the scene, export a PNG"),
-    ("Drop a file", "Open it, and reload it when it changes"),
+    ("J", "The orbit and Julia set under the cursor. A click opens that set"),
+    ("M", "Fly to the nearest minibrot"),
+    ("Space, comma, full stop", "Play an animation, or step through it"),
+    ("K, Shift+K", "Set a key frame, remove one"),
+    ("Ctrl+O, or drop a file", "Open it, and reload it when it changes"),
+    ("Ctrl+C, Ctrl+V", "Copy the scene; paste a scene, a flame or a location"),
+    ("Ctrl+S", "Save the scene"),
+    ("Ctrl+E, Ctrl+M", "Export a picture, export a movie"),
     ("F", "Fullscreen"),
     ("H", "This help"),
     ("Q", "Quit"),
 ];
 
-impl Command {
-    pub fn obey(self, session: &mut Session, canvas: &Canvas, rect: Rect, device: &Device) {
-        let layout = &mut session.layout;
-        match self {
-            Self::Help => layout.help ^= true,
-            Self::Panel => layout.panel ^= true,
-            Self::Gallery => layout.gallery ^= true,
-            Self::Handles => layout.handles ^= true,
-            Self::Probe => layout.probe ^= true,
-            Self::Reset => session.reset_view(),
-            Self::Fit => session.fit_view(),
-            Self::Enlarge(by) => {
-                layout.scale = by.map_or(1.0, |by| (layout.scale * by).clamp(0.5, 4.0))
-            }
-            Self::Undo => session.travel(true),
-            Self::Redo => session.travel(false),
-            Self::Fullscreen => session.wish = Some(WindowRequest::Fullscreen(None)),
-            Self::Quit => session.wish = Some(WindowRequest::Quit),
-            Self::LoseDevice => session.wish = Some(WindowRequest::LoseDevice),
-            Self::Move(x, y, zoom) => {
-                canvas.shift(session, rect, Vec2::new(x, y) * rect.height(), zoom, rect.center())
-            }
-            Self::Dismiss if layout.help || layout.gallery || session.notice.is_some() => {
-                (layout.help, layout.gallery, session.notice) = (false, false, None)
-            }
-            Self::Dismiss => session.wish = Some(WindowRequest::Fullscreen(Some(false))),
-            Self::Lesson if session.lesson.is_some() => session.lesson = None,
-            Self::Lesson => _ = session.lesson(),
-            Self::Choose(map) => session.throw_own(map),
-            Self::Play => session.lesson().is_playing ^= true,
-            Self::Throw => {
-                let lesson = session.lesson();
-                (lesson.throws, lesson.is_playing) = (lesson.throws.floor() + 1.0, false);
-            }
-            Self::Save => {
-                let saved = exports::save_scene(session.scene(), &session.exports.name);
-                session.notice = Some(
-                    saved
-                        .map(|path| format!("Wrote {}", path.display()))
-                        .map_err(|error| error.to_string()),
-                );
-            }
-            Self::Export => {
-                let view = canvas
-                    .camera(session, rect)
-                    .map(|camera| camera.settings())
-                    .unwrap_or_default();
-                let (scene, lesson) = (session.scene(), session.lesson.as_ref());
-                let begun = lesson
-                    .map_or_else(|| Ok(scene.clone()), |lesson| lesson.as_shown(scene))
-                    .and_then(|scene| scene.with_all(view))
-                    .and_then(|scene| session.exports.begin(&scene, rect.aspect_ratio(), device));
-                session.notice = begun.err().map(|error| Err(error.to_string()));
-            }
-        }
-    }
+/// A row of buttons. Those that are clicked add their commands to the `queue`.
+pub fn buttons(ui: &mut Ui, buttons: &[(&str, Command)], queue: &mut Vec<Command>) {
+    ui.horizontal(|ui| {
+        let clicked = buttons.iter().filter(|(label, _)| ui.button(*label).clicked());
+        queue.extend(clicked.map(|(_, command)| *command));
+    });
 }

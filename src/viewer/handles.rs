@@ -1,15 +1,16 @@
-//! Editing on the picture: a frame for each map, or a knob for each vertex.
+//! Editing on the picture: a frame for each map or xform, or a knob for each vertex.
 
 use egui::{Align2, Color32, FontId, Pos2, Rect, Sense, Stroke, Ui, Vec2};
 use glam::{DAffine2, DMat2, DVec2, dvec2};
 
 use super::camera::Camera;
 use super::colors;
+use super::edits::change::Change;
+use super::edits::maps;
+use super::edits::xforms::Xforms;
 use super::session::Session;
 use crate::document::scene::Scene;
-use crate::error::Result;
 use crate::figures::affine::keys::system::System;
-use crate::math::affine;
 use crate::math::bounds::{Bounds, short};
 
 /// With more than this many, handles would hide the picture.
@@ -20,6 +21,9 @@ const RADIUS: f32 = 9.0;
 /// Vertices that all lie within so many points of each other get a view of their own.
 const CROWDED: f32 = 6.0 * RADIUS;
 
+/// An xform's frame is the image of this, as the triangle of other flame editors is of its half.
+const UNIT_SQUARE: Bounds = Bounds { min: DVec2::ZERO, max: DVec2::ONE };
+
 #[derive(Default)]
 pub struct Handles {
     /// The rectangle whose images are the frames, with the scene that it is for. It is held still
@@ -29,6 +33,10 @@ pub struct Handles {
     lens: Option<(DVec2, f64)>,
     /// From 0.
     pub selected: usize,
+    /// Whose xforms are edited, in a flame that has `keys`. From 0.
+    pub key_frame: usize,
+    /// Whether the xforms' post maps are edited, in place of their maps.
+    pub moves_post: bool,
 }
 
 impl Handles {
@@ -39,37 +47,70 @@ impl Handles {
         camera: &Camera,
         extent: Option<Bounds>,
     ) {
-        let Some(system) = session.scene().system().ok().cloned() else { return };
-        let document = session.revision.document;
-        self.base = self
-            .base
-            .filter(|base| base.0 == document)
-            .or_else(|| Some((document, plump(extent?))));
-        let mut edited = None;
-        let lens = self.lens(ui, session.scene(), &system.vertices, camera);
-        if !system.vertices.is_empty() {
-            for (index, vertex) in system.vertices.iter().enumerate().take(MOST) {
-                if let Some(moved) =
-                    self.knob(ui, lens.as_ref().unwrap_or(camera), (index, 0), *vertex)
-                {
-                    let mut vertices = system.vertices.clone();
-                    vertices[index] = moved;
-                    edited = Some(with_vertices(session.scene(), &vertices));
-                }
+        let scene = session.scene().clone();
+        let change = match (scene.system(), Xforms::of(&scene, self.key_frame)) {
+            (Ok(system), _) if !system.vertices.is_empty() => {
+                self.vertices(ui, &scene, system, camera)
             }
-        } else if let Some((_, base)) = self.base {
-            for (index, map) in system.maps.iter().enumerate().take(MOST) {
-                edited = self
-                    .frame(ui, camera, index, map, base)
-                    .map(|map| with_map(session.scene(), index, &map))
-                    .or(edited);
+            (Ok(system), _) => {
+                let document = session.revision.document;
+                self.base = self
+                    .base
+                    .filter(|base| base.0 == document)
+                    .or_else(|| Some((document, plump(extent?))));
+                let all =
+                    system.maps.iter().enumerate().map(|(index, map)| (maps::key(index), *map));
+                self.base.and_then(|(_, base)| self.frames(ui, &scene, camera, all, base))
             }
-        }
+            (_, Some(xforms)) => {
+                let all = Vec::from_iter(xforms.all.iter().map(|typed| typed.map(self.moves_post)));
+                self.frames(ui, &scene, camera, all, UNIT_SQUARE)
+            }
+            _ => None,
+        };
         // The view is pinned, or framing would move the picture away from the cursor.
-        if let Some(edited) = edited {
-            let pinned = if lens.is_some() { Vec::new() } else { camera.settings() };
-            session.edit("handles", edited.and_then(|scene| scene.with_all(pinned)));
+        if let Some(change) = change {
+            let is_in_lens = self.lens.is_some() && scene.kind() == "game";
+            let is_loose = !is_in_lens && Camera::of(&scene, camera.rect).is_none();
+            session.change(change.after(if is_loose { camera.settings() } else { Vec::new() }));
         }
+    }
+
+    fn vertices(
+        &mut self,
+        ui: &Ui,
+        scene: &Scene,
+        system: &System,
+        camera: &Camera,
+    ) -> Option<Change> {
+        let (lens, mut change) = (self.lens(ui, scene, &system.vertices, camera), None);
+        for (index, vertex) in system.vertices.iter().enumerate().take(MOST) {
+            if let Some(moved) = self.knob(ui, lens.as_ref().unwrap_or(camera), (index, 0), *vertex)
+            {
+                let parts = moved.to_array().map(short).into_iter().enumerate();
+                change = Some(maps::vertex(scene, system, index, parts));
+            }
+        }
+        change
+    }
+
+    /// For `all` the maps, each with its key. The selected one lies on top, since several may be alike.
+    fn frames(
+        &mut self,
+        ui: &Ui,
+        scene: &Scene,
+        camera: &Camera,
+        all: impl IntoIterator<Item = (String, DAffine2)>,
+        base: Bounds,
+    ) -> Option<Change> {
+        let (mut all, mut change) = (Vec::from_iter(all.into_iter().enumerate().take(MOST)), None);
+        all.sort_by_key(|(index, _)| *index == self.selected);
+        for (index, (key, map)) in all {
+            if let Some(moved) = self.frame(ui, camera, index, &map, base) {
+                change = Some(maps::moved(scene, &key, &map, &moved));
+            }
+        }
+        change
     }
 
     /// A close view of the `vertices` in a corner of the picture, if they are crowded in its own.
@@ -196,49 +237,6 @@ impl Handles {
         (response.drag_delta() != Vec2::ZERO)
             .then(|| camera.to_plane(place + response.drag_delta()))
     }
-
-    /// Adds a map or a vertex in the middle of the view.
-    pub fn add(&mut self, session: &mut Session, camera: &Camera) {
-        let (scene, middle) = (session.scene(), camera.to_plane(camera.rect.center()));
-        let Ok(system) = scene.system() else { return };
-        self.selected = movable(system);
-        let edited = without_lists(scene).and_then(|scene| match system.vertices.as_slice() {
-            [] => with_map(
-                &scene,
-                system.maps.len(),
-                &DAffine2::from_scale_angle_translation(DVec2::splat(0.3), 0.0, middle * 0.7),
-            ),
-            vertices => with_vertices(&scene, &[vertices, &[middle]].concat()),
-        });
-        session.edit("", edited);
-    }
-
-    pub fn remove(&mut self, session: &mut Session) {
-        let scene = session.scene();
-        let Some(system) = scene.system().ok().filter(|system| movable(system) > 1) else {
-            return;
-        };
-        let index = self.selected.min(movable(system) - 1);
-        let listed = if system.vertices.is_empty() {
-            Ok(scene.clone())
-        } else {
-            with_vertices(scene, &system.vertices)
-        };
-        // With midpoints, a vertex takes more than its own item out of each list.
-        let has_midpoints = system.targets.len() > system.vertices.len() + 1;
-        let listed = if has_midpoints { listed.and_then(|it| without_lists(&it)) } else { listed };
-        let rows = (1..=system.maps.len()).map(|row| format!("transitions.{row}"));
-        let lists = ["maps", "vertices", "weights", "colors", "transitions"].map(String::from);
-        let lists: Vec<String> =
-            rows.chain(lists).map(|list| format!("{}.{list}", scene.kind())).collect();
-        self.selected = index.saturating_sub(1);
-        session.edit("", listed.and_then(|scene| scene.without_item(&lists, index)));
-    }
-}
-
-/// How many maps or vertices have handles. A game's other targets follow its vertices.
-pub fn movable(system: &System) -> usize {
-    if system.vertices.is_empty() { system.maps.len() } else { system.vertices.len() }
 }
 
 /// A flat figure's frames would have no corners to drag.
@@ -247,43 +245,4 @@ fn plump(extent: Bounds) -> Bounds {
     let half =
         extent.half_size().max(DVec2::splat(if extent.is_point() { 0.5 } else { longest / 8.0 }));
     Bounds { min: extent.center() - half, max: extent.center() + half }
-}
-
-/// Lists with an item for each map no longer fit once a map is added.
-pub fn without_lists(scene: &Scene) -> Result<Scene> {
-    let keys = ["weights", "colors", "transitions"].map(|list| format!("{}.{list}", scene.kind()));
-    scene.with_all(
-        keys.into_iter().filter(|key| scene.value(key).is_some()).map(|key| (key, "auto")),
-    )
-}
-
-fn with_vertices(scene: &Scene, vertices: &[DVec2]) -> Result<Scene> {
-    let pairs: Vec<String> = vertices
-        .iter()
-        .map(|vertex| format!("[{}, {}]", short(vertex.x), short(vertex.y)))
-        .collect();
-    scene.with("game.vertices", &format!("[{}]", pairs.join(", ")))
-}
-
-/// Replaces a map or adds one, and leaves the others as they were typed.
-fn with_map(scene: &Scene, index: usize, map: &DAffine2) -> Result<Scene> {
-    let (system, key) = (scene.system()?, format!("ifs.maps.{}", index + 1));
-    let color = scene
-        .value(&format!("{key}.color"))
-        .map(|color| format!(", color = {color}"))
-        .unwrap_or_default();
-    let keys = format!("matrix = [{}]{color}", affine::to_row(map).map(short).join(", "));
-    let weight =
-        system.weights.get(index).copied().unwrap_or(system.weights.iter().sum::<f64>() * 0.1);
-    // Either every map has a weight or none has.
-    let has_weights =
-        ["ifs.maps.1.weight", "ifs.maps.1.7"].iter().any(|key| scene.value(key).is_some());
-    scene.with(
-        &key,
-        &if has_weights {
-            format!("{{ {keys}, weight = {weight} }}")
-        } else {
-            format!("{{ {keys} }}")
-        },
-    )
 }

@@ -2,19 +2,27 @@
 
 use std::time::Duration;
 
-use egui::{Align2, CentralPanel, Color32, FontId, Rect, RichText, Sense, Ui, Vec2};
+use egui::{Align2, CentralPanel, Event, FontId, Rect, RichText, Sense, Ui, Vec2};
 
+use super::background::Background;
+use super::browser;
 use super::canvas::{self, Canvas};
 use super::colors;
-use super::commands::{Command, HELP, KEYS};
+use super::commands::{Command, Copied, HELP, KEYS};
+use super::editors::palette::PaletteEditor;
+use super::editors::timeline;
+use super::edits::escape;
 use super::gallery::Gallery;
 use super::graphics::{Graphics, Textures};
 use super::handles::Handles;
 use super::lesson::{self, Lesson};
+use super::mutations;
+use super::obey::Scope;
 use super::panel::{self, Panel};
 use super::probe::Probe;
 use super::session::Session;
 use super::status;
+use super::tools::Tools;
 use super::worker::{Waker, Worker};
 use crate::device::Device;
 use crate::document::scene::Scene;
@@ -24,10 +32,11 @@ const USUAL_HEIGHT: f32 = 1080.0;
 
 pub struct Interface {
     device: Device,
-    waker: Waker,
     canvas: Canvas,
     probe: Probe,
     handles: Handles,
+    palette: PaletteEditor,
+    tools: Tools,
     gallery: Option<Gallery>,
     /// Where the picture was in the last frame.
     rect: Rect,
@@ -40,10 +49,11 @@ impl Interface {
         };
         Self {
             device: graphics.device.clone(),
-            waker: waker.clone(),
             canvas: canvas(),
             probe: Probe::new(canvas()),
             handles: Handles::default(),
+            palette: PaletteEditor::default(),
+            tools: Tools::new(Background::new(&graphics.device, waker)),
             gallery: None,
             rect: Rect::ZERO,
         }
@@ -54,7 +64,9 @@ impl Interface {
     }
 
     pub fn title(&self, session: &Session) -> String {
-        let is_busy = self.canvas.status.is_busy || session.exports.progress().is_some();
+        let is_busy = self.canvas.status.is_busy
+            || self.tools.is_busy()
+            || session.exports.progress().is_some();
         let state = if matches!(session.notice, Some(Err(_))) {
             " (error)"
         } else if is_busy && session.demo.is_none() {
@@ -72,17 +84,25 @@ impl Interface {
         self.canvas.collect();
         self.canvas.handle_failure(session, self.rect);
         let mut commands = Vec::new();
-        if !ui.ctx().egui_wants_keyboard_input() {
+        self.tools.advance(ui.ctx(), session);
+        if !ui.ctx().egui_wants_keyboard_input() && !session.layout.browser {
             for (modifiers, key, command) in KEYS {
                 commands.extend(std::iter::repeat_n(
                     command,
                     ui.input_mut(|input| input.count_and_consume_key(modifiers, key)),
                 ));
             }
+            ui.input(|input| {
+                for event in &input.events {
+                    match event {
+                        Event::Copy => commands.push(Command::Copy(Copied::Scene)),
+                        Event::Paste(text) => session.paste(text),
+                        _ => {}
+                    }
+                }
+            });
         }
-        commands
-            .drain(..)
-            .for_each(|command| command.obey(session, &self.canvas, self.rect, &self.device));
+        self.obey(ui, session, &mut commands);
         if let Some(Ok(scene)) = session.demo.as_ref().map(|demo| demo.scene()) {
             session.show(scene);
             ui.ctx().request_repaint();
@@ -95,28 +115,47 @@ impl Interface {
                 camera: self.canvas.camera(session, self.rect),
                 session,
                 handles: &mut self.handles,
+                palette: &mut self.palette,
                 drawn,
                 commands: &mut commands,
             };
             let side = egui::Panel::right("controls").exact_size(panel::WIDTH).resizable(false);
             side.show(ui, |ui| egui::ScrollArea::vertical().show(ui, |ui| panel.show(ui)));
-            commands
-                .drain(..)
-                .for_each(|command| command.obey(session, &self.canvas, self.rect, &self.device));
+            if session.scene().frames().is_some() {
+                egui::Panel::bottom("timeline").show(ui, |ui| {
+                    timeline::show(ui, session, &mut self.tools.playback, &mut commands)
+                });
+            }
+            self.obey(ui, session, &mut commands);
         }
+        session.layout.mutations &= mutations::check(session.scene()).is_ok();
         if session.layout.gallery {
-            let gallery = self.gallery.get_or_insert_with(|| {
-                Gallery::new(&self.device, &self.waker, ui.pixels_per_point())
-            });
+            let gallery = self
+                .gallery
+                .get_or_insert_with(|| Gallery::new(&self.tools.background, ui.pixels_per_point()));
             if let Some(name) = CentralPanel::default().show(ui, |ui| gallery.show(ui)).inner {
                 session.open(Scene::preset(name));
                 session.layout.gallery = false;
             }
+        } else if session.layout.mutations {
+            let Tools { mutations, background, .. } = &mut self.tools;
+            CentralPanel::default().show(ui, |ui| mutations.show(ui, session, background));
         } else {
             CentralPanel::no_frame().show(ui, |ui| self.picture(ui, textures, session));
             self.hint(ui, session);
         }
+        browser::show_entries(ui.ctx(), session);
+        if session.layout.browser {
+            self.tools.browser.show(ui.ctx(), session);
+        }
         self.messages(ui, session);
+    }
+
+    fn obey(&mut self, ui: &Ui, session: &mut Session, commands: &mut Vec<Command>) {
+        let Self { canvas, device, tools, rect, .. } = self;
+        let size = canvas::pixels(ui, *rect);
+        let mut scope = Scope { session, canvas, device, tools, rect: *rect, size };
+        commands.drain(..).for_each(|command| scope.obey(command));
     }
 
     fn picture(&mut self, ui: &mut Ui, textures: &mut Textures<'_>, session: &mut Session) {
@@ -135,27 +174,31 @@ impl Interface {
         if !session.scene().film().has_samples() || session.scene().system().is_err() {
             session.lesson = None;
         }
-        if let Some(lesson) = &mut session.lesson {
-            lesson.advance(ui.input(|input| input.stable_dt.min(0.2)).into());
-            session.lesson();
-        }
+        session.advance_lesson(ui.input(|input| input.stable_dt.min(0.2)).into());
+        let Tools { playback, background, .. } = &mut self.tools;
+        playback.advance(ui.ctx(), session, canvas::pixels(ui, rect), background);
         let (painter, camera) = (ui.painter_at(rect), self.canvas.camera(session, rect));
         self.canvas.paint(&painter, textures, camera.as_ref(), rect, session.revision.document);
 
         let scene = session.scene().clone();
+        let click = response.interact_pointer_pos().filter(|_| response.clicked());
         if let (Some(lesson), Some(camera)) = (&session.lesson, &camera) {
             lesson.paint(&painter, &scene, camera);
             if lesson.is_playing {
                 ui.ctx().request_repaint();
             }
-            let click = response.interact_pointer_pos().filter(|_| response.clicked());
             if let Some(place) = click.filter(|_| lesson.throws < 1.0) {
                 session.edit("start", lesson::edits::starting_at(&scene, camera.to_plane(place)));
             }
         }
         match (&camera, scene.escape()) {
             (Some(camera), Some(escape)) if session.layout.probe => {
-                self.probe.show(ui, textures, escape, camera, response.hover_pos())
+                self.probe.show(ui, textures, escape, camera, response.hover_pos());
+                if let Some((place, (_, map))) = click.zip(escape::parameter_plane(&scene)) {
+                    session.open(escape::julia_set(&scene, map, &camera.point_at(place)));
+                    session.layout.probe = false;
+                    ui.ctx().request_repaint();
+                }
             }
             (Some(camera), _) if session.layout.handles => {
                 let drawn = self
@@ -178,7 +221,7 @@ impl Interface {
             );
         }
         self.canvas.ask(
-            session.scene(),
+            self.tools.playback.shown(session),
             session.revision,
             canvas::pixels(ui, rect),
             session.lesson.as_ref().and_then(Lesson::samples),
@@ -202,7 +245,7 @@ impl Interface {
         area.fixed_pos(self.rect.center_top() + Vec2::new(0.0, 12.0)).show(ui.ctx(), |ui| {
             let button = egui::Button::new("Most of the figure is out of view. Fit it (Home)");
             if ui.add(button.wrap_mode(egui::TextWrapMode::Extend)).clicked() {
-                Command::Fit.obey(session, &self.canvas, self.rect, &self.device);
+                session.fit_view();
             }
         });
     }
@@ -214,14 +257,16 @@ impl Interface {
             .inspect(|_| ui.ctx().request_repaint_after(Duration::from_millis(200)));
         let warning =
             self.canvas.status.warnings.first().filter(|_| session.demo.is_none()).cloned();
-        let text = match (&session.notice, exporting.or(warning)) {
-            (Some(Err(error)), _) => {
-                Some(RichText::new(error).monospace().color(Color32::from_rgb(255, 150, 140)))
-            }
-            (_, Some(news)) => Some(RichText::new(news)),
-            (Some(Ok(news)), None) => Some(RichText::new(news)),
-            (None, None) => None,
-        };
+        let text =
+            match (&session.notice, self.tools.news().map(str::to_owned).or(exporting).or(warning))
+            {
+                (Some(Err(error)), _) => {
+                    Some(RichText::new(error).monospace().color(colors::ERROR))
+                }
+                (_, Some(news)) => Some(RichText::new(news)),
+                (Some(Ok(news)), None) => Some(RichText::new(news)),
+                (None, None) => None,
+            };
         if let Some(text) = text {
             let area = egui::Area::new(ui.scope_id().with("message"))
                 .pivot(Align2::LEFT_BOTTOM)

@@ -6,13 +6,14 @@ use std::ops::RangeInclusive;
 use egui::{Slider, SliderClamping, Ui};
 use glam::DVec2;
 
+use super::editors::keys::plain;
+use super::edits::change::Change;
 use super::session::Session;
 use crate::document::controls::Control;
 use crate::document::scene::Scene;
 use crate::scene::parameter::Scale;
 use crate::scene::sampling::RENDER;
 use crate::scene::view::VIEW;
-use crate::scene::write::quoted;
 
 /// How far from a critical value its own slider reaches, and how near it comes.
 const NEAR: RangeInclusive<f64> = 1e-9..=0.2;
@@ -21,12 +22,6 @@ const NEAR: RangeInclusive<f64> = 1e-9..=0.2;
 /// resolved, which has the values that are automatic.
 pub fn show_figure(ui: &mut Ui, session: &mut Session, drawn: &Scene) {
     let scene = session.scene().clone();
-    if let Some(frames) = scene.frames() {
-        let (now, range) = (scene.frame().into(), 1.0..=frames.into());
-        if let Some(frame) = slider(ui, ("frame", ""), now, range, &Scale::Whole) {
-            session.set("animation.frame", frame);
-        }
-    }
     let common =
         [&RENDER, &VIEW].map(|section| scene.controls(section.name, section.parameters, drawn));
     for control in scene.figure_controls(drawn).into_iter().chain(common.into_iter().flatten()) {
@@ -38,26 +33,29 @@ pub fn show(ui: &mut Ui, session: &mut Session, control: &Control) {
     let Control { table, parameter, slider: declared, value: DVec2 { x, y } } = *control;
     let (label, range) = (declared.label, &declared.range);
     let mut moved = |label: &str, value: f64, range: &RangeInclusive<f64>| {
-        slider(ui, (label, parameter.meaning), value, range.clone(), &declared.scale)
+        slider(ui, (label, &plain(parameter.meaning)), value, range.clone(), &declared.scale)
     };
-    let value = match &declared.scale {
+    let key = control.key();
+    let change = match &declared.scale {
         Scale::Complex(imaginary) => {
-            let real = moved(&format!("{label}, real"), x, range).map(|x| [x, y.to_string()]);
+            let real = moved(&format!("{label}, real"), x, range).map(|value| (1, x, value));
             let imaginary = moved(&format!("{label}, imaginary"), y, imaginary);
-            let parts = real.or(imaginary.map(|y| [x.to_string(), y]));
-            let part = |text: String| {
-                text.parse().map_or_else(|_| quoted(&text), |it: f64| format!("{it:?}"))
-            };
-            parts.map(|parts| format!("[{}]", parts.map(part).join(", ")))
+            let is_pair = !session.scene().settings.tree.items(&key).is_empty();
+            real.or(imaginary.map(|value| (2, y, value))).map(|(part, before, value)| {
+                let pair = (!is_pair).then(|| (key.clone(), format!("[{x:?}, {y:?}]")));
+                Change::number(format!("{key}.{part}"), before, value).after(pair)
+            })
         }
-        Scale::Critical(critical) => moved(label, x, range).or(near(ui, label, x, *critical)),
-        _ => moved(label, x, range),
+        Scale::Critical(critical) => {
+            let value = moved(label, x, range).or(near(ui, label, x, *critical));
+            value.map(|value| Change::number(key, x, value))
+        }
+        _ => moved(label, x, range).map(|value| Change::number(key, x, value)),
     };
-    if let Some(value) = value {
+    if let Some(change) = change {
         let resets =
-            declared.resets.iter().map(|key| (format!("{table}.{key}"), "auto".to_owned()));
-        let edited = session.scene().with_all(resets.chain([(control.key(), value)]));
-        session.edit(parameter.key, edited);
+            parameter.resets.iter().map(|key| (format!("{table}.{key}"), "auto".to_owned()));
+        session.change(change.after(resets));
     }
 }
 
@@ -78,7 +76,7 @@ fn near(ui: &mut Ui, label: &str, value: f64, critical: f64) -> Option<String> {
 
 /// Returns any new value. What is typed comes back as it is, so it may be an expression, or lie
 /// past the slider's ends, and the scene's reader says what is wrong with it.
-fn slider(
+pub fn slider(
     ui: &mut Ui,
     (label, meaning): (&str, &str),
     mut value: f64,
@@ -102,6 +100,6 @@ fn slider(
         Scale::Linear | Scale::Critical(_) | Scale::Complex(_) => slider.max_decimals(12),
         Scale::Whole | Scale::Count => slider.step_by(1.0),
     });
-    let response = if meaning.is_empty() { response } else { response.on_hover_text(meaning) };
+    let response = response.on_hover_text(meaning);
     typed.take().or_else(|| response.changed().then(|| value.to_string()))
 }

@@ -1,23 +1,34 @@
 //! The window. Its thread handles input and shows the latest picture; a worker draws the next.
 
 mod app;
+mod background;
+mod browser;
 mod camera;
 mod canvas;
 mod colors;
 mod commands;
 mod demo;
+mod editors;
+mod edits;
 mod exports;
+mod flight;
 mod gallery;
 mod graphics;
 mod handles;
 mod interface;
 mod knobs;
 mod lesson;
+mod movie;
+mod mutations;
+mod obey;
 pub mod options;
 mod panel;
+mod playback;
 mod probe;
 mod session;
 mod status;
+mod thumbnail;
+mod tools;
 mod worker;
 
 use winit::event_loop::EventLoop;

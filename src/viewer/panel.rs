@@ -1,15 +1,19 @@
 //! The controls beside the picture.
 
-use egui::{Button, ComboBox, RichText, TextEdit, Ui};
+use egui::{Button, CollapsingHeader, ComboBox, RichText, Separator, Ui};
 
 use super::camera::Camera;
-use super::commands::Command;
-use super::handles::{self, Handles};
+use super::commands::{self, Command};
+use super::editors::palette::PaletteEditor;
+use super::editors::{self, keys, saving, xforms};
+use super::edits::{escape, maps};
+use super::handles::Handles;
 use super::knobs;
 use super::lesson::Lesson;
 use super::session::Session;
 use crate::document::scene::Scene;
 use crate::math::srgb;
+use crate::scene::animation::ANIMATION;
 use crate::scene::palette::Palette;
 
 pub const WIDTH: f32 = 290.0;
@@ -17,6 +21,7 @@ pub const WIDTH: f32 = 290.0;
 pub struct Panel<'a> {
     pub session: &'a mut Session,
     pub handles: &'a mut Handles,
+    pub palette: &'a mut PaletteEditor,
     pub camera: Option<Camera>,
     /// The scene as it was last drawn.
     pub drawn: Scene,
@@ -33,31 +38,45 @@ impl Panel<'_> {
             ui,
             &[
                 ("Gallery", Command::Gallery),
-                ("Reset view", Command::Reset),
+                ("Open", Command::Open),
+                ("Reset", Command::Reset),
                 ("Undo", Command::Undo),
                 ("Help", Command::Help),
             ],
         );
-        self.section(ui, "Figure", Self::figure);
-        self.section(ui, "Colour", Self::colors);
-        self.section(ui, "Save", Self::saving);
+        self.section(ui, "Figure", true, Self::figure);
+        let scene = self.session.scene();
+        if scene.has_maps() {
+            let title =
+                if scene.kind() == "game" { "Vertices and weights" } else { "Maps and weights" };
+            self.section(ui, title, false, |it, ui| {
+                editors::maps::show(ui, it.session, &mut it.handles.selected)
+            });
+        } else if scene.flame().is_ok() {
+            self.section(ui, "Xforms", true, |it, ui| xforms::show(ui, it.session, it.handles));
+            self.section(ui, "Xaos", false, |it, ui| xforms::show_xaos(ui, it.session, it.handles));
+        }
+        self.section(ui, "Colour", true, Self::colors);
+        self.section(ui, "Animation", false, Self::animation);
+        self.section(ui, "Save and copy", true, Self::saving);
+        self.section(ui, "All keys", false, |it, ui| keys::show_all(ui, it.session));
     }
 
-    fn section(&mut self, ui: &mut Ui, title: &str, content: fn(&mut Self, &mut Ui)) {
-        ui.separator();
-        ui.label(RichText::new(title).strong());
-        content(self, ui);
+    /// `is_open` until the user closes it.
+    fn section(
+        &mut self,
+        ui: &mut Ui,
+        title: &str,
+        is_open: bool,
+        content: fn(&mut Self, &mut Ui),
+    ) {
+        ui.add(Separator::default().spacing(3.0));
+        let header = CollapsingHeader::new(RichText::new(title).strong()).default_open(is_open);
+        header.show_unindented(ui, |ui| content(self, ui));
     }
 
     fn buttons(&mut self, ui: &mut Ui, buttons: &[(&str, Command)]) {
-        ui.horizontal(|ui| {
-            self.commands.extend(
-                buttons
-                    .iter()
-                    .filter(|(label, _)| ui.button(*label).clicked())
-                    .map(|(_, command)| *command),
-            )
-        });
+        commands::buttons(ui, buttons, self.commands);
     }
 
     /// A tick box for a key that is either set to `on` or left out.
@@ -69,6 +88,7 @@ impl Panel<'_> {
 
     fn figure(&mut self, ui: &mut Ui) {
         let scene = self.session.scene().clone();
+        keys::show_formulas(ui, self.session);
         knobs::show_figure(ui, self.session, &self.drawn);
         if let Some(escape) = scene.escape() {
             let key = escape.iterations_key();
@@ -80,32 +100,27 @@ impl Panel<'_> {
                 key,
                 &now.unwrap_or(2000.0).to_string(),
             );
-            if escape.map().is_some() {
-                ui.checkbox(
-                    &mut self.session.layout.probe,
-                    "Follow the point under the cursor (J)",
-                );
-            }
+            self.escape_tools(ui, &scene);
+        }
+        if scene.flame().is_ok() {
+            self.buttons(ui, &[("Breed from mutations (B)", Command::Mutations)]);
         }
         let Ok(system) = scene.system() else { return };
         let part = if system.vertices.is_empty() { "maps" } else { "vertices" };
         ui.horizontal(|ui| {
             ui.checkbox(&mut self.session.layout.handles, format!("Drag the {part} (E)"));
             if let Some(camera) = self.camera.as_ref().filter(|_| self.session.layout.handles) {
+                let (count, selected) = (maps::movable(system), &mut self.handles.selected);
+                let index = (*selected).min(count - 1);
                 if ui.button("Add").clicked() {
-                    self.handles.add(self.session, camera);
+                    *selected = count;
+                    self.session
+                        .edit("", maps::with_added(&scene, camera.to_plane(camera.rect.center())));
                 }
-                if ui
-                    .add_enabled(
-                        handles::movable(system) > 1,
-                        Button::new(format!(
-                            "Remove {}",
-                            self.handles.selected.min(handles::movable(system) - 1) + 1
-                        )),
-                    )
-                    .clicked()
+                if ui.add_enabled(count > 1, Button::new(format!("Remove {}", index + 1))).clicked()
                 {
-                    self.handles.remove(self.session);
+                    *selected = index.saturating_sub(1);
+                    self.session.edit("", maps::without(&scene, index));
                 }
             }
         });
@@ -124,6 +139,22 @@ impl Panel<'_> {
         if !has_stages {
             self.lesson(ui);
         }
+        if system.vertices.is_empty() {
+            self.buttons(ui, &[("Breed from mutations (B)", Command::Mutations)]);
+        }
+    }
+
+    fn escape_tools(&mut self, ui: &mut Ui, scene: &Scene) {
+        let Some(map) = scene.escape().and_then(|escape| escape.map()) else { return };
+        ui.checkbox(&mut self.session.layout.probe, "Follow the point under the cursor (J)");
+        ui.horizontal(|ui| {
+            if escape::parameter_plane(scene).is_some() {
+                self.buttons(ui, &[("Fly to a minibrot (M)", Command::Minibrot)]);
+            }
+            if scene.kind() != "escape" && ui.button("Type a formula").clicked() {
+                self.session.edit("", escape::with_typed_formula(scene, map));
+            }
+        });
     }
 
     fn lesson(&mut self, ui: &mut Ui) {
@@ -162,6 +193,7 @@ impl Panel<'_> {
             &own,
             ["auto"].into_iter().chain(Palette::names()),
         );
+        self.palette.show(ui, self.session);
         let figure = scene.figure.description();
         if figure.colorings.len() > 1 {
             self.choice(ui, "colour by", "color.by", figure.coloring, figure.colorings.into_iter());
@@ -198,18 +230,20 @@ impl Panel<'_> {
         );
     }
 
-    fn saving(&mut self, ui: &mut Ui) {
-        let name = self.session.scene().name().to_owned();
-        let exports = &mut self.session.exports;
-        for (text, hint, label) in [
-            (&mut exports.name, name.as_str(), "name"),
-            (&mut exports.size, "3840", "width, or WxH"),
-        ] {
-            ui.horizontal(|ui| {
-                ui.add(TextEdit::singleline(text).hint_text(hint).desired_width(142.0));
-                ui.label(label);
-            });
+    fn animation(&mut self, ui: &mut Ui) {
+        if self.session.scene().frames().is_none() {
+            ui.weak(
+                "Set a key frame, go to another frame, and move the view or change any number.",
+            );
+            return self.buttons(ui, &[("Set the first key frame (K)", Command::SetKey)]);
         }
-        self.buttons(ui, &[("Save the scene", Command::Save), ("Export a PNG", Command::Export)]);
+        for parameter in ANIMATION.parameters.iter().filter(|parameter| parameter.key != "frame") {
+            keys::show(ui, self.session, ANIMATION.name, parameter);
+        }
+    }
+
+    fn saving(&mut self, ui: &mut Ui) {
+        let aspect = self.camera.as_ref().map_or(16.0 / 9.0, |camera| camera.rect.aspect_ratio());
+        saving::show(ui, self.session, aspect, self.commands);
     }
 }

@@ -95,6 +95,7 @@ impl Probe {
             if point.y < 0.0 { '-' } else { '+' },
             short(point.y.abs())
         );
+        let words = if julia.is_some() { words + "\nClick to open its Julia set" } else { words };
         let corner = if julia.is_some() {
             rect.left_bottom() + Vec2::new(0.0, 8.0)
         } else {

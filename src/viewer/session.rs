@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
 use super::demo::Demo;
+use super::edits::change::Change;
+use super::edits::keyframes::{self, Recording};
 use super::exports::Exports;
 use super::lesson::{self, Lesson};
 use super::options::Viewer;
@@ -43,11 +45,27 @@ struct Watched {
     settings: Vec<(String, String)>,
 }
 
+impl Watched {
+    fn new(path: &Path, entry: Option<String>) -> Self {
+        Self { path: path.to_owned(), entry, version: version(path), settings: Vec::new() }
+    }
+}
+
+/// A file or a pasted text that holds several scenes.
+pub struct Entries {
+    pub collection: Collection,
+    /// From 0.
+    pub chosen: usize,
+    path: Option<PathBuf>,
+}
+
 /// Which parts of the interface are on show.
 pub struct Layout {
     pub panel: bool,
     pub help: bool,
     pub gallery: bool,
+    pub mutations: bool,
+    pub browser: bool,
     pub handles: bool,
     pub probe: bool,
     /// How much larger than usual the controls and marks are.
@@ -59,6 +77,8 @@ pub struct Session {
     /// As it was opened, for a reset.
     original: Scene,
     pub revision: Revision,
+    /// Counts the edits, the undos and the redos, but nothing that is only shown.
+    pub edits: u64,
     /// Whether the figure has been edited since the view was last moved.
     pub is_reshaped: bool,
     undos: Vec<(Scene, Scene)>,
@@ -66,6 +86,8 @@ pub struct Session {
     /// The first key of the last edit, and when that was.
     gesture: Option<(String, Instant)>,
     watched: Option<Watched>,
+    pub entries: Option<Entries>,
+    pub recording: Option<Recording>,
     /// Something to tell the user: that all went well, or what did not.
     pub notice: Option<std::result::Result<String, String>>,
     pub layout: Layout,
@@ -78,25 +100,28 @@ pub struct Session {
 impl Session {
     pub fn new(options: &Viewer) -> Self {
         let watch = |path: &PathBuf| Watched {
-            path: path.clone(),
-            entry: options.entry.clone(),
-            version: version(path),
             settings: options.settings.clone(),
+            ..Watched::new(path, options.entry.clone())
         };
         Self {
             scene: options.scene.clone(),
             original: options.scene.clone(),
             revision: Revision::default(),
+            edits: 0,
             is_reshaped: false,
             undos: Vec::new(),
             redos: Vec::new(),
             gesture: None,
             watched: options.file.as_ref().map(watch),
+            entries: None,
+            recording: None,
             notice: notice_of(&options.scene),
             layout: Layout {
                 panel: !options.is_demo,
                 help: false,
                 gallery: false,
+                mutations: false,
+                browser: false,
                 handles: false,
                 probe: false,
                 scale: 1.0,
@@ -129,8 +154,40 @@ impl Session {
         self.scene = scene;
     }
 
+    /// Has the picture drawn again, for a reason that lies outside the scene.
+    pub fn redraw(&mut self) {
+        self.revision.content += 1;
+        self.revision.revision += 1;
+    }
+
     /// Takes the result of an edit. Edits in a row with the same `gesture` are undone together.
     pub fn edit(&mut self, gesture: &str, edited: Result<Scene>) {
+        let recording = self.recording.as_ref();
+        let keyed =
+            edited.and_then(|scene| keyframes::with_view_keyed(&self.scene, scene, recording));
+        self.commit(gesture, keyed);
+    }
+
+    /// Changes some numbers. Changes of the same ones in a row are undone together.
+    pub fn change(&mut self, change: Change) {
+        let Some((key, ..)) = change.numbers.first() else { return };
+        let edited = change.apply(&self.scene, self.recording.as_ref());
+        let stilled = change.stilled(&self.scene).filter(|_| edited.is_ok());
+        // The numbers of one map or one point count as the same.
+        let gesture = key.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        self.edit(gesture, edited);
+        if let Some(key) = stilled {
+            self.notice =
+                Some(Ok(format!("`{key}` no longer changes with time. Ctrl+Z undoes that")));
+        }
+    }
+
+    /// Takes an edit that has seen to the key frames itself.
+    pub fn rewrite(&mut self, edited: Result<Scene>) {
+        self.commit("", edited);
+    }
+
+    fn commit(&mut self, gesture: &str, edited: Result<Scene>) {
         match edited {
             Ok(scene) => {
                 let goes_on = self
@@ -143,6 +200,8 @@ impl Session {
                 }
                 self.gesture = (!gesture.is_empty()).then(|| (gesture.to_owned(), Instant::now()));
                 (self.redos, self.notice, self.demo) = (Vec::new(), None, None);
+                self.edits += 1;
+                self.recording.take_if(|_| scene.frames().is_none());
                 self.show(scene);
             }
             Err(error) => self.notice = Some(Err(error.to_string())),
@@ -163,6 +222,8 @@ impl Session {
         if let Some((scene, original)) = from.pop() {
             to.push((self.scene.clone(), std::mem::replace(&mut self.original, original)));
             (self.gesture, self.notice) = (None, None);
+            self.edits += 1;
+            self.recording.take_if(|_| scene.frames().is_none());
             self.show(scene);
         }
     }
@@ -195,6 +256,14 @@ impl Session {
         lesson
     }
 
+    /// Lets any lesson play for some `seconds`, and keep up with the scene.
+    pub fn advance_lesson(&mut self, seconds: f64) {
+        if let Some(lesson) = &mut self.lesson {
+            lesson.advance(seconds);
+            lesson.follow(&self.scene, self.revision.content);
+        }
+    }
+
     /// Plays `map` as the lesson's next throw.
     pub fn throw_own(&mut self, map: usize) {
         let Some(lesson) = &mut self.lesson else { return };
@@ -208,21 +277,46 @@ impl Session {
     /// Replaces the scene, as an edit that can be undone.
     pub fn open(&mut self, opened: Result<Scene>) {
         let original = opened.as_ref().ok().cloned();
-        self.edit("", opened);
+        self.commit("", opened);
         if let Some(original) = original {
             self.notice = notice_of(&original).or(self.notice.take());
             (self.original, self.lesson, self.watched) = (original, None, None);
-            self.is_reshaped = false;
+            (self.is_reshaped, self.entries, self.recording) = (false, None, None);
         }
     }
 
     pub fn open_file(&mut self, path: &Path) {
-        self.load(Watched {
-            path: path.to_owned(),
-            entry: None,
-            version: version(path),
-            settings: Vec::new(),
-        });
+        // Noted first, so that a change during the reading is not missed.
+        let watched = Watched::new(path, None);
+        self.open_first(Collection::open_unchecked(path), Some(path.to_owned()));
+        self.watched = self.watched.take_if(|_| self.entries.is_some()).or(Some(watched));
+    }
+
+    /// Opens a text in any format that can be told from its content.
+    pub fn paste(&mut self, text: &str) {
+        self.open_first(Collection::from_reader_unchecked("", text.as_bytes()), None);
+    }
+
+    fn open_first(&mut self, collection: Result<Collection>, path: Option<PathBuf>) {
+        match collection {
+            Ok(collection) if collection.names().len() > 1 => {
+                self.entries = Some(Entries { collection, chosen: 0, path });
+                self.open_entry(0);
+            }
+            other => {
+                self.entries = None;
+                self.open(other.and_then(|collection| collection.scene(None)));
+            }
+        }
+    }
+
+    /// One of [`Self::entries`], from 0. They stay on offer, even if this one cannot be drawn.
+    pub fn open_entry(&mut self, chosen: usize) {
+        let Some(entries) = self.entries.take() else { return };
+        let name = entries.collection.names()[chosen];
+        self.open(entries.collection.scene(Some(name)));
+        self.watched = entries.path.as_ref().map(|path| Watched::new(path, Some(name.to_owned())));
+        self.entries = Some(Entries { chosen, ..entries });
     }
 
     /// A file that does not open is still watched, since mending it is the likely next step.

@@ -12,7 +12,7 @@ pub const PERIODS: RangeInclusive<f64> = 1e-3..=1e12;
 
 pub const COLORS: &[Parameter] = &[
     Parameter::new("by", "`smooth`, `bands` for one colour to each count, or [`stripes`, `trap` or `root`](escape-time.md#colours-from-the-orbit)").or_else("`smooth`, but `root` for Newton's method"),
-    Parameter::new("shading", "`distance` darkens the cells next to the set; or `none`. Adding it changes the Field")
+    Parameter::new("shading", "`distance` darkens the cells next to the set; or `none`. Adding it changes the Field").one_of(&["distance", "none"])
         .or_else("`distance`, but `none` for bands and for a typed formula"),
     Parameter::new("cycles", "Multiplies how fast the counts run through the palette")
         .or(1.0)
@@ -31,8 +31,8 @@ pub const COLORS: &[Parameter] = &[
         .slider("slope", 0.0..=1.0, Scale::Linear),
     Parameter::new("light", "Where that light comes from, in degrees anticlockwise from the right").or(135.0),
     Parameter::new("stripes", "With `by = \"stripes\"`, the stripes in each turn of z").or(4.0).within(1.0..=32.0),
-    Parameter::new("trap", "With `by = \"trap\"`, the shape: `point`, `cross` or `ring`").or_else("`cross`"),
-    Parameter::new("inside", "`nearest` colours the set itself, by how near each orbit comes to 0; or `none`").or_else("`none`"),
+    Parameter::new("trap", "With `by = \"trap\"`, the shape: `point`, `cross` or `ring`").one_of(&["point", "cross", "ring"]).or_else("`cross`"),
+    Parameter::new("inside", "`nearest` colours the set itself, by how near each orbit comes to 0; or `none`").one_of(&["nearest", "none"]).or_else("`none`"),
     LEVELS,
 ];
 

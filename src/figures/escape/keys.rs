@@ -12,7 +12,7 @@ use crate::limits;
 use crate::math::big;
 use crate::math::expr::Value;
 use crate::math::power_map::{FOLDS, Fold, PowerMap};
-use crate::scene::parameter::{Parameter, Scale, Section};
+use crate::scene::parameter::{Form, Parameter, Scale, Section};
 use crate::scene::reader::Reader;
 use crate::scene::settings::Settings;
 use crate::scene::view::View;
@@ -46,31 +46,31 @@ pub static ESCAPE: Section = Section {
         Parameter::new(
             "formula",
             "`burning-ship`, `tricorn`, `celtic`, or the next z, as in `\"z^3 + c*sin(z)\"`",
-        ),
+        ).holding(Form::Formula).resetting(&["newton"]),
         Parameter::new(
             "newton",
             "In place of a formula, a function of z whose roots Newton's method seeks, as in `\"z^3 - 1\"`",
-        ),
+        ).holding(Form::Formula).resetting(&["formula", "bailout"]),
         Parameter::new("c", "Makes it a Julia set with this c. Each point is then the first z")
             .or_else("Each point is c"),
         Parameter::new("power", "Of a built-in formula").or(2.0).within(2.0..=limits::POWER as f64),
         Parameter::new(
             "start",
             "Of a typed formula, the first z. Names that it gives values to last from step to step",
-        )
+        ).holding(Form::Formula)
         .or_else("The point"),
-        Parameter::new("bailout", "A typed formula's orbit escapes when z is larger than this")
+        Parameter::new("bailout", "A typed formula's orbit escapes when z is larger than this").resetting(&["until"])
             .or(100.0)
             .within(1e-9..=1e15),
         Parameter::new(
             "until",
             "In place of `bailout`, a condition that ends the orbit, as in `\"abs(z - last) < 1e-4\"`",
-        ),
+        ).holding(Form::Formula).resetting(&["bailout"]),
         Parameter::new(
             "parameters",
             "Named numbers for a typed formula, as in `{ a = 0.5, b = \"1 + 2i\" }`",
-        ),
-        Parameter::new("dialect", "`fractint` reads `formula` in the language of a `.frm` file")
+        ).holding(Form::NamedNumbers),
+        Parameter::new("dialect", "`fractint` reads `formula` in the language of a `.frm` file").one_of(&["frond", "fractint"])
             .or_else("`frond`"),
         Parameter::new("functions", "In that dialect, the functions that `fn1` to `fn4` stand for")
             .or_else("`[\"sin\", \"sqr\", \"sinh\", \"cosh\"]`"),
@@ -93,7 +93,7 @@ const ITERATIONS: Parameter = Parameter::new("iterations", "The highest escape c
 const REFERENCE: Parameter = Parameter::new("reference", "The point whose orbit the cells follow, while it is near the view. Views that share it [share one orbit](escape-time.md#the-cache)")
     .or_else("The view's centre");
 
-const DIVE: Parameter = Parameter::new("dive", "Makes the frames of a zoom from one exponential map. [`--duration` writes such a scene](dives.md)")
+const DIVE: Parameter = Parameter::new("dive", "Makes the frames of a zoom from one exponential map. [`--duration` writes such a scene](dives.md)").flag()
     .or_else("`false`");
 
 #[derive(Clone, Debug, PartialEq)]

@@ -53,8 +53,10 @@ pub static GAME: Section = Section {
             "midpoints",
             "Whether the middle of each edge is a target too. They are numbered after the vertices",
         )
+        .flag()
         .or_else("`false`"),
         Parameter::new("center", "Whether the mean of the vertices is a target too, the last one")
+            .flag()
             .or_else("`false`"),
         Parameter::new("weights", "One relative chance for each vertex or other target")
             .or_else("Equal"),

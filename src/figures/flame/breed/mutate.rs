@@ -47,7 +47,8 @@ pub fn mutate(xforms: &mut Vec<Xform>, dice: &mut Dice, strength: f64) {
     }
 }
 
-fn nudged(map: DAffine2, change: &mut impl FnMut(f64) -> f64, size: f64) -> DAffine2 {
+/// Turned, scaled and moved a little. `change` draws a number of up to the size that it is given.
+pub fn nudged(map: DAffine2, change: &mut impl FnMut(f64) -> f64, size: f64) -> DAffine2 {
     let matrix2 = affine::rotation(change(60.0 * size)) * map.matrix2 * change(0.4 * size).exp2();
     let translation = map.translation + dvec2(change(0.5 * size), change(0.5 * size));
     rounded_map(DAffine2 { matrix2, translation })

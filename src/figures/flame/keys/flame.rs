@@ -90,7 +90,7 @@ fn at_most<T>(reader: &Reader<'_>, items: Vec<T>, limit: usize) -> Result<Vec<T>
     }
 }
 
-fn read_own(reader: &Reader<'_>) -> Result<Vec<Arc<Variation>>> {
+pub fn read_own(reader: &Reader<'_>) -> Result<Vec<Arc<Variation>>> {
     let entries = reader.entries("{ ripple = \"w * p * cos(5 * r)\" }")?;
     let read = |(name, reader): (&str, Reader<'_>)| Variation::read(name, &reader).map(Arc::new);
     at_most(reader, entries, limits::VARIATIONS)?.into_iter().map(read).collect()

@@ -4,4 +4,4 @@ pub mod attractor;
 pub mod declared;
 pub mod flame;
 pub mod look;
-mod xform;
+pub mod xform;

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use super::common::read_depth;
 use crate::error::Result;
 use crate::limits;
-use crate::scene::parameter::{Parameter, Scale, Section};
+use crate::scene::parameter::{Form, Parameter, Scale, Section};
 use crate::scene::reader::{Reader, Table};
 use crate::warning::{WarningKind, Warnings};
 use alphabet::{Alphabet, Command, Dialect};
@@ -26,11 +26,11 @@ pub static LSYSTEM: Section = Section {
     name: "lsystem",
     summary: "An [L-system](lsystems.md): rules that rewrite a string of commands for a turtle.",
     parameters: &[
-        Parameter::new("axiom", "The first string"),
+        Parameter::new("axiom", "The first string").holding(Form::Formula),
         Parameter::new(
             "rules",
             "Each symbol's replacement, as in `{ F = \"F+F--F+F\" }` or `[\"F -> F+F--F+F\"]`. An empty one deletes it",
-        ),
+        ).holding(Form::NamedFormulas),
         Parameter::new("order", "How many times to rewrite")
             .or_else("The first order with 20,000 symbols")
             .slider("order", 0.0..=16.0, Scale::Whole),
@@ -44,13 +44,13 @@ pub static LSYSTEM: Section = Section {
         Parameter::new(
             "dialect",
             "[What the symbols mean](lsystems.md#dialects): `\"fractint\"` or `\"textbook\"`",
-        )
+        ).one_of(&["fractint", "textbook"])
         .or_else("`\"fractint\"`"),
         Parameter::new("draw", "More letters that draw as F does, as in `\"AB\"`"),
         Parameter::new(
             "constants",
             "Numbers that parametric rules may name, as in `{ R = 1.456 }`",
-        ),
+        ).holding(Form::NamedNumbers),
     ],
 };
 

@@ -1,0 +1,11 @@
+//! The controls that change a scene, apart from the sliders.
+
+pub mod field;
+pub mod keys;
+pub mod maps;
+pub mod number;
+pub mod palette;
+pub mod saving;
+pub mod timeline;
+pub mod variations;
+pub mod xforms;

@@ -1,0 +1,71 @@
+//! The quality, and the ways in which a scene leaves the window.
+
+use egui::{TextEdit, Ui};
+
+use crate::document::scene::Scene;
+use crate::error::Result;
+use crate::scene::quality::Quality;
+use crate::viewer::commands::{self, Command, Copied};
+use crate::viewer::edits::escape;
+use crate::viewer::exports;
+use crate::viewer::session::Session;
+
+/// `aspect` is that of the picture in the window.
+pub fn show(ui: &mut Ui, session: &mut Session, aspect: f32, queue: &mut Vec<Command>) {
+    let scene = session.scene().clone();
+    ui.horizontal(|ui| {
+        ui.label("Quality").on_hover_text("Sets the samples and the smoothing that suit an export");
+        for quality in Quality::ALL {
+            if ui.selectable_label(has(&scene, quality), quality.name()).clicked() {
+                session.edit("", with_quality(&scene, quality, &session.exports.size, aspect));
+            }
+        }
+    });
+    let (exports, is_animation) = (&mut session.exports, scene.frames().is_some());
+    let fields = [
+        (
+            &mut exports.name,
+            scene.name(),
+            "name",
+            "End it in .jpg, .webp, .tiff, .webm or .gif for that format",
+        ),
+        (&mut exports.size, "3840", "width, or WxH", "The size of a picture"),
+        (&mut exports.movie_size, "1280", "a movie's width", "Or WxH"),
+    ];
+    for (text, hint, label, meaning) in fields.into_iter().take(2 + usize::from(is_animation)) {
+        ui.horizontal(|ui| {
+            ui.add(TextEdit::singleline(text).hint_text(hint).desired_width(142.0));
+            ui.label(label).on_hover_text(meaning);
+        });
+    }
+    let saves = [
+        ("Save scene", Command::Save),
+        ("Export picture", Command::Export),
+        ("Export movie", Command::ExportMovie),
+    ];
+    commands::buttons(ui, &saves[..2 + usize::from(is_animation)], queue);
+    if exports.progress().is_some() && ui.button("Stop exporting").clicked() {
+        exports.stop();
+    }
+    let mut copies = vec![("Copy scene", Command::Copy(Copied::Scene))];
+    if scene.flame().is_ok() || scene.system().is_ok() {
+        copies.push(("Copy flame XML", Command::Copy(Copied::Flame)));
+    } else if escape::parameter_plane(&scene).is_some() {
+        copies.push(("Copy location", Command::Copy(Copied::Location)));
+    }
+    commands::buttons(ui, &copies, queue);
+}
+
+/// Whether the scene is smoothed as `quality` would have it.
+fn has(scene: &Scene, quality: Quality) -> bool {
+    let (recipe, sampling) =
+        (scene.figure.recipe(quality, &scene.settings), &scene.settings.sampling);
+    scene.settings.gives("render.supersample")
+        && (recipe.supersample, recipe.filter) == (sampling.supersample, sampling.filter)
+}
+
+/// The samples suit the `size` of an export. The scene keeps its own size.
+fn with_quality(scene: &Scene, quality: Quality, size: &str, aspect: f32) -> Result<Scene> {
+    let own = scene.value("render.size").unwrap_or_else(|| "auto".to_owned());
+    exports::sized(scene, size, aspect)?.with_quality(quality)?.with("render.size", &own)
+}

@@ -1,0 +1,109 @@
+//! From a scene of escape times to its relatives: a Julia set, a typed formula, a location.
+
+use crate::document::scene::Scene;
+use crate::error::{Error, Result};
+use crate::figures::escape::keys::Escape;
+use crate::import::kfr;
+use crate::math::big;
+use crate::math::expr::{Value, is_animated};
+use crate::math::power_map::{FOLDS, Fold, PowerMap};
+use crate::scene::write::quoted;
+
+/// The scene's escape times and their map, if that is built in and each point is its c.
+pub fn parameter_plane(scene: &Scene) -> Option<(&Escape, PowerMap)> {
+    let escape = scene.escape().filter(|escape| escape.julia.is_none())?;
+    Some((escape, escape.map()?))
+}
+
+/// The whole Julia set of the point `c`, in the scene's colours.
+pub fn julia_set(scene: &Scene, map: PowerMap, c: &Value) -> Result<Scene> {
+    let table = match map.fold {
+        Fold::None => "[julia]".to_owned(),
+        fold => format!("[escape]\nformula = '{}'", FOLDS[fold as usize].0),
+    };
+    let [re, im] = [&c.re, &c.im].map(|part| quoted(&big::to_text(part)));
+    let text = format!("{table}\npower = {}\nc = [{re}, {im}]", map.power);
+    let julia = Scene::parse("julia", "the Julia set", &text)?;
+    // The levels and the pace were fitted to the other set's counts.
+    let colors = scene.without(["color.levels", "color.pace"])?.value("color");
+    // Colours that change with time need the scene's frames too.
+    let animation = scene.value("animation").filter(|_| colors.as_deref().is_some_and(is_animated));
+    let kept = [("color", colors), ("animation", animation)];
+    julia.with_all(kept.into_iter().filter_map(|(key, value)| Some((key, value?))))
+}
+
+/// A `[mandelbrot]` or a `[julia]` as an `[escape]` whose formula says the same, ready to be edited.
+pub fn with_typed_formula(scene: &Scene, map: PowerMap) -> Result<Scene> {
+    let kind = scene.kind();
+    let kept = ["c", "iterations"]
+        .into_iter()
+        .filter_map(|key| Some((format!("escape.{key}"), scene.value(&format!("{kind}.{key}"))?)));
+    scene.edited(|tree| {
+        tree.remove(kind);
+        tree.set("escape.formula", &quoted(&format!("z^{} + c", map.power)))?;
+        tree.set_all(kept)
+    })
+}
+
+/// A planned scene as Kalles Fraktaler's `.kfr`, which most programs for deep zooms read.
+pub fn location(planned: &Scene) -> Result<String> {
+    let (escape, map) = parameter_plane(planned).ok_or_else(|| {
+        Error::input("a location holds neither a Julia set nor a typed formula")
+            .help("copy the scene instead")
+    })?;
+    let (view, (center, height)) = (&planned.settings.view, planned.settings.resolved_view()?);
+    let zoom = big::with_digits(big::from_f64(4.0) / height, 16);
+    let kind = kfr::TYPES.iter().find(|(_, fold)| *fold == map.fold).map_or(0.0, |(kind, _)| *kind);
+    let lines = [
+        ("Re", big::to_text(&center.re)),
+        ("Im", big::to_text(&center.im)),
+        ("Zoom", big::to_text(&zoom)),
+        ("Iterations", escape.iterations.map(|limit| limit.to_string()).unwrap_or_default()),
+        ("FractalType", kind.to_string()),
+        ("Power", map.power.to_string()),
+        (
+            "RotateAngle",
+            (if view.is_mirrored { view.rotate } else { 0.0 - view.rotate }).to_string(),
+        ),
+        ("ImagPointsUp", u8::from(!view.is_mirrored).to_string()),
+    ];
+    let given = lines.iter().filter(|(_, value)| !value.is_empty());
+    Ok(given.map(|(key, value)| format!("{key}: {value}\n")).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_location_is_read_back_as_the_same_place() {
+        let x = format!("-1.{}", "7".repeat(420));
+        for mirror in [true, false] {
+            let text = format!(
+                "[escape]\nformula = 'celtic'\npower = 3\niterations = 1234\n[view]\ncenter = ['{x}', 0.25]\n\
+                 height = '8e-400'\nrotate = 30\nmirror = {mirror}"
+            );
+            let scene = Scene::from_toml(&text).unwrap();
+            let text = location(&scene).unwrap();
+            assert!(text.starts_with(&format!("Re: {x}\nIm: 0.25\nZoom: 5e399\n")), "{text}");
+            let read = Scene::from_reader(text.as_bytes()).unwrap();
+            assert!(read.settings.view.shows_the_same(&scene.settings.view));
+            let escape = read.escape().unwrap();
+            assert_eq!(
+                (escape.map(), escape.iterations),
+                (scene.escape().unwrap().map(), Some(1234))
+            );
+        }
+    }
+
+    #[test]
+    fn a_julia_set_keeps_the_formula_the_colours_and_every_digit() {
+        let scene = Scene::preset("burning-ship").unwrap().with("color.palette", "ice").unwrap();
+        let x = format!("0.{}", "3".repeat(90));
+        let c = Value { re: x.parse().unwrap(), im: big::from_f64(-1.0) };
+        let julia = julia_set(&scene, parameter_plane(&scene).unwrap().1, &c).unwrap();
+        let values = ["escape.formula", "escape.c.1", "color.palette"].map(|key| julia.value(key));
+        assert_eq!(values, ["burning-ship", &x, "ice"].map(|text| Some(quoted(text))));
+        assert_eq!(julia.value("view"), None);
+    }
+}

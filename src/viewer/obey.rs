@@ -1,0 +1,209 @@
+//! What each command does.
+
+use egui::{Rect, Vec2};
+
+use super::camera::Camera;
+use super::canvas::Canvas;
+use super::commands::{Command, Copied};
+use super::edits::{escape, keyframes};
+use super::flight::Flight;
+use super::session::{Session, WindowRequest};
+use super::tools::Tools;
+use super::{exports, mutations};
+use crate::device::Device;
+use crate::document::scene::Scene;
+use crate::error::{Error, Result};
+use crate::render::job::Job;
+
+/// The length of an animation that begins with a key frame in a still.
+const FIRST_FRAMES: &str = "120";
+
+/// All that a command may act on.
+pub struct Scope<'a> {
+    pub session: &'a mut Session,
+    pub tools: &'a mut Tools,
+    pub canvas: &'a Canvas,
+    pub device: &'a Device,
+    /// Where the picture is, and its size in pixels.
+    pub rect: Rect,
+    pub size: [u32; 2],
+}
+
+impl Scope<'_> {
+    pub fn obey(&mut self, command: Command) {
+        if let Err(error) = self.attempt(command) {
+            self.session.notice = Some(Err(error.to_string()));
+        }
+    }
+
+    fn attempt(&mut self, command: Command) -> Result<()> {
+        let (session, rect) = (&mut *self.session, self.rect);
+        let plays_frames = session.scene().frames().is_some() && session.lesson.is_none();
+        let layout = &mut session.layout;
+        match command {
+            Command::Help => layout.help ^= true,
+            Command::Panel => layout.panel ^= true,
+            Command::Gallery => layout.gallery ^= true,
+            Command::Handles => layout.handles ^= true,
+            Command::Probe => layout.probe ^= true,
+            Command::Mutations => {
+                mutations::check(session.scene())?;
+                (session.layout.mutations, session.layout.gallery) =
+                    (!session.layout.mutations, false);
+            }
+            Command::Open => {
+                (layout.browser, layout.gallery) = (true, false);
+                self.tools.browser.refresh();
+            }
+            Command::Reset => session.reset_view(),
+            Command::Fit => session.fit_view(),
+            Command::Enlarge(by) => {
+                layout.scale = by.map_or(1.0, |by| (layout.scale * by).clamp(0.5, 4.0))
+            }
+            Command::Undo => session.travel(true),
+            Command::Redo => session.travel(false),
+            Command::Fullscreen => session.wish = Some(WindowRequest::Fullscreen(None)),
+            Command::Quit => session.wish = Some(WindowRequest::Quit),
+            Command::LoseDevice => session.wish = Some(WindowRequest::LoseDevice),
+            Command::Move(x, y, zoom) => self.canvas.shift(
+                session,
+                rect,
+                Vec2::new(x, y) * rect.height(),
+                zoom,
+                rect.center(),
+            ),
+            Command::Dismiss => dismiss(session),
+            Command::Lesson if session.lesson.is_some() => session.lesson = None,
+            Command::Lesson => _ = session.lesson(),
+            Command::Choose(map) => session.throw_own(map),
+            Command::Play | Command::Throw if plays_frames => self.tools.playback.toggle(session),
+            Command::PlayAnimation => self.tools.playback.toggle(session),
+            Command::Play => session.lesson().is_playing ^= true,
+            Command::Throw => {
+                let lesson = session.lesson();
+                (lesson.throws, lesson.is_playing) = (lesson.throws.floor() + 1.0, false);
+            }
+            Command::Step(by) => {
+                if let Some(last) = session.scene().frames() {
+                    let frame = session.scene().frame().saturating_add_signed(by).clamp(1, last);
+                    self.tools.playback.scrub(session, frame);
+                }
+            }
+            Command::Record if session.recording.is_some() => session.recording = None,
+            Command::Record => self.record(self.session.scene().clone())?,
+            Command::SetKey => self.set_key()?,
+            Command::RemoveKey if session.scene().frames().is_some() => {
+                let frame = session.scene().frame();
+                session.recording.iter_mut().for_each(|it| _ = it.marked.remove(&frame));
+                session.rewrite(keyframes::without_key(session.scene()));
+            }
+            Command::RemoveKey => {}
+            Command::Minibrot => {
+                let (framed, camera) = (self.framed()?, self.camera()?);
+                let flight = Flight::begin(self.session, framed, camera, &self.tools.background);
+                (self.tools.flight, self.session.notice) = (Some(flight), None);
+            }
+            Command::Copy(copied) => self.copy(copied)?,
+            Command::Save => {
+                let path = exports::save_scene(session.scene(), &session.exports.name)?;
+                session.notice = Some(Ok(format!("Wrote {}", path.display())));
+            }
+            Command::Export => self.export()?,
+            Command::ExportMovie => {
+                if session.scene().frames().is_none() {
+                    let error =
+                        Error::input("a movie needs an animation, and this scene is a still");
+                    return Err(error.help("K sets the first key frame"));
+                }
+                let scene = session.scene().clone();
+                session.exports.begin_movie(&scene, rect.aspect_ratio(), self.device)?;
+                session.notice = None;
+            }
+        }
+        Ok(())
+    }
+
+    fn camera(&self) -> Result<Camera> {
+        let camera =
+            self.canvas.camera(self.session, self.rect).filter(|_| self.rect.is_positive());
+        camera.ok_or_else(|| {
+            Error::input("this needs the picture's view, and there is no picture yet")
+        })
+    }
+
+    /// The scene with the window's view and size.
+    fn framed(&self) -> Result<Scene> {
+        let size = ("render.size".to_owned(), format!("{:?}", self.size));
+        self.session.scene().with_all(self.camera()?.settings().into_iter().chain([size]))
+    }
+
+    /// Goes on with `scene`, whose view is pinned, so that there is one for a move to start from.
+    fn record(&mut self, scene: Scene) -> Result<()> {
+        let is_loose = Camera::of(&scene, self.rect).is_none();
+        let pinned = if is_loose { scene.with_all(self.camera()?.settings())? } else { scene };
+        if pinned.to_toml() != self.session.scene().to_toml() {
+            self.session.rewrite(Ok(pinned));
+        }
+        self.session.recording.get_or_insert_default();
+        Ok(())
+    }
+
+    fn set_key(&mut self) -> Result<()> {
+        let scene = self.session.scene();
+        self.record(match scene.frames() {
+            Some(_) => keyframes::with_key(scene)?,
+            None => scene.with("animation.frames", FIRST_FRAMES)?,
+        })?;
+        let frame = self.session.scene().frame();
+        self.session.recording.get_or_insert_default().marked.insert(frame);
+        self.session.notice = Some(Ok(format!(
+            "Frame {frame} is a key frame. Go to another, and move the view or change a number"
+        )));
+        Ok(())
+    }
+
+    /// Planning settles what another program needs to be told, and may be slow.
+    fn copy(&mut self, copied: Copied) -> Result<()> {
+        let (scene, name) = match copied {
+            Copied::Scene => (self.session.scene().clone(), "the scene"),
+            Copied::Flame => (self.framed()?, "the flame as XML"),
+            Copied::Location => (self.framed()?, "the location, as in a .kfr file"),
+        };
+        let text = self.tools.background.start(move |device, observer| match copied {
+            Copied::Scene => Ok(scene.to_toml()),
+            Copied::Flame => Job::observed(&scene, device, observer)?.to_flame(),
+            Copied::Location => escape::location(Job::observed(&scene, device, observer)?.scene()),
+        });
+        self.tools.copying = Some((text, name));
+        Ok(())
+    }
+
+    fn export(&mut self) -> Result<()> {
+        let view = self.camera().map(|camera| camera.settings()).unwrap_or_default();
+        let scene = self.tools.playback.shown(self.session);
+        let lesson = self.session.lesson.as_ref();
+        let scene = lesson.map_or_else(|| Ok(scene.clone()), |lesson| lesson.as_shown(scene))?;
+        self.session.exports.begin(
+            &scene.with_all(view)?,
+            self.rect.aspect_ratio(),
+            self.device,
+        )?;
+        self.session.notice = None;
+        Ok(())
+    }
+}
+
+/// Closes whatever lies over the picture, or else leaves fullscreen.
+fn dismiss(session: &mut Session) {
+    let layout = &mut session.layout;
+    let were_open = [
+        std::mem::take(&mut layout.help),
+        std::mem::take(&mut layout.gallery),
+        std::mem::take(&mut layout.mutations),
+        session.notice.take().is_some(),
+        session.entries.take().is_some(),
+    ];
+    if !were_open.contains(&true) {
+        session.wish = Some(WindowRequest::Fullscreen(Some(false)));
+    }
+}

@@ -1,0 +1,134 @@
+//! Playing and scrubbing an animation.
+//!
+//! A frame that is drawn by itself is framed and exposed by itself, and a run of them would jitter.
+//! So the frames come from the resolved scene, as a movie's do, which is made in the background
+//! when it is first wanted, and serves until the next edit.
+
+use std::time::{Duration, Instant};
+
+use egui::Context;
+
+use super::background::{Background, Pending};
+use super::session::Session;
+use crate::document::scene::Scene;
+use crate::scene::animation::Animation;
+
+#[derive(Default)]
+pub struct Playback {
+    is_playing: bool,
+    /// When it began to play, and from which frame.
+    clock: Option<(Instant, u32)>,
+    /// The session's count of edits when it was last played or scrubbed.
+    wanted_at: Option<u64>,
+    steady: Option<Steady>,
+}
+
+/// The resolved scene, for a picture of one size.
+struct Steady {
+    size: [u32; 2],
+    pending: Pending<Scene>,
+    /// At the session's frame.
+    scene: Option<Scene>,
+}
+
+impl Playback {
+    pub fn is_playing(&self) -> bool {
+        self.is_playing
+    }
+
+    pub fn is_resolving(&self) -> bool {
+        self.steady.as_ref().is_some_and(|steady| !steady.pending.is_done())
+    }
+
+    /// What to draw for the session's scene.
+    pub fn shown<'a>(&'a self, session: &'a Session) -> &'a Scene {
+        let steady = self.steady.as_ref().filter(|_| self.wanted_at == Some(session.edits));
+        steady.and_then(|steady| steady.scene.as_ref()).unwrap_or(session.scene())
+    }
+
+    pub fn toggle(&mut self, session: &mut Session) {
+        let (is_playing, scene) = (self.is_playing, session.scene());
+        let is_at_end = !is_playing && scene.frames() == Some(scene.frame());
+        self.scrub(session, if is_at_end { 1 } else { session.scene().frame() });
+        self.is_playing = !is_playing;
+    }
+
+    /// Pauses at a frame.
+    pub fn scrub(&mut self, session: &mut Session, frame: u32) {
+        if self.wanted_at.replace(session.edits) != Some(session.edits) {
+            self.steady = None;
+        }
+        (self.is_playing, self.clock) = (false, None);
+        self.seek(session, frame);
+    }
+
+    fn seek(&mut self, session: &mut Session, frame: u32) {
+        let steady = self.steady.as_mut().and_then(|steady| steady.scene.as_mut());
+        let sought = session.scene().at_frame(frame).and_then(|scene| {
+            if let Some(steady) = steady {
+                *steady = steady.at_frame(frame)?;
+                session.redraw();
+            }
+            Ok(scene)
+        });
+        match sought {
+            Ok(scene) => {
+                session.show(scene);
+                session.is_reshaped = false;
+            }
+            Err(error) => (session.notice, self.is_playing) = (Some(Err(error.to_string())), false),
+        }
+    }
+
+    /// Keeps up with the clock, and skips the frames that there was no time for. An edit pauses it.
+    pub fn advance(
+        &mut self,
+        context: &Context,
+        session: &mut Session,
+        size: [u32; 2],
+        background: &Background,
+    ) {
+        let animation = session.scene().settings.animation;
+        let Some(animation) = animation.filter(|_| self.wanted_at == Some(session.edits)) else {
+            return *self = Self::default();
+        };
+        self.steady.take_if(|steady| steady.size != size);
+        let steady = self.steady.get_or_insert_with(|| {
+            let scene = session.scene().clone();
+            let pending = background.start(move |device, observer| {
+                scene.with("render.size", &format!("{size:?}"))?.resolved(device, observer)
+            });
+            Steady { size, pending, scene: None }
+        });
+        match steady.pending.take() {
+            Some(Ok(scene)) => {
+                (steady.scene, self.clock) = (Some(scene), None);
+                self.seek(session, animation.frame);
+            }
+            Some(Err(error)) => {
+                (session.notice, self.wanted_at) = (Some(Err(error.to_string())), None);
+                return context.request_repaint();
+            }
+            None if steady.scene.is_none() => return,
+            None => {}
+        }
+        if self.is_playing {
+            let (began, first) = *self.clock.get_or_insert((Instant::now(), animation.frame));
+            let passed = began.elapsed().as_secs_f64() * animation.fps;
+            let frame = frame_after(animation, first, passed as u64);
+            if frame != animation.frame {
+                self.seek(session, frame);
+            }
+            self.is_playing &= animation.is_loop || frame < animation.frames;
+            context.request_repaint_after(Duration::from_secs_f64(
+                (1.0 - passed.fract()) / animation.fps,
+            ));
+        }
+    }
+}
+
+/// A loop goes round, and any other animation stops at its end.
+fn frame_after(animation: Animation, first: u32, passed: u64) -> u32 {
+    let (index, frames) = (u64::from(first - 1) + passed, u64::from(animation.frames));
+    (if animation.is_loop { index % frames } else { index.min(frames - 1) }) as u32 + 1
+}

@@ -1,0 +1,60 @@
+//! The tools whose work goes on from one frame of the window to the next.
+
+use egui::Context;
+
+use super::background::{Background, Pending};
+use super::browser::Browser;
+use super::flight::Flight;
+use super::mutations::Mutations;
+use super::playback::Playback;
+use super::session::Session;
+
+pub struct Tools {
+    pub background: Background,
+    pub playback: Playback,
+    pub flight: Option<Flight>,
+    pub mutations: Mutations,
+    pub browser: Browser,
+    /// Text for the clipboard, and what to call it.
+    pub copying: Option<(Pending<String>, &'static str)>,
+}
+
+impl Tools {
+    pub fn new(background: Background) -> Self {
+        Self {
+            background,
+            playback: Playback::default(),
+            flight: None,
+            mutations: Mutations::default(),
+            browser: Browser::default(),
+            copying: None,
+        }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.news().is_some() || self.mutations.is_busy() || self.copying.is_some()
+    }
+
+    /// What the user is waiting for.
+    pub fn news(&self) -> Option<&'static str> {
+        let resolving =
+            self.playback.is_resolving().then_some("Measuring the animation's view and exposure");
+        self.flight.as_ref().map(Flight::news).or(resolving)
+    }
+
+    /// Comes before the frame's commands, so that the key that begins a flight does not stop it.
+    pub fn advance(&mut self, context: &Context, session: &mut Session) {
+        self.flight.take_if(|flight| !flight.advance(context, session));
+        if let Some((pending, name)) = &mut self.copying
+            && let Some(text) = pending.take()
+        {
+            let copied = text.map(|text| context.copy_text(text));
+            session.notice =
+                Some(copied.map(|()| format!("Copied {name}")).map_err(|error| error.to_string()));
+            self.copying = None;
+        }
+        if !session.layout.mutations {
+            self.mutations.close();
+        }
+    }
+}
