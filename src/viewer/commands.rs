@@ -29,7 +29,9 @@ pub enum Command {
     Undo,
     Redo,
     Open,
-    Copy(Copied),
+    CopyScene,
+    /// As flame XML or as a location, whichever suits the figure.
+    CopyForOthers,
     Save,
     Export,
     ExportMovie,
@@ -41,19 +43,13 @@ pub enum Command {
     Move(f32, f32, f64),
 }
 
-#[derive(Clone, Copy)]
-pub enum Copied {
-    Scene,
-    Flame,
-    Location,
-}
-
 const NONE: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
 
 /// A key with more modifiers comes before the same key with fewer.
-pub const KEYS: [(Modifiers, Key, Command); 50] = [
+pub const KEYS: [(Modifiers, Key, Command); 51] = [
     (CTRL.plus(Modifiers::SHIFT), Key::Z, Command::Redo),
+    (CTRL.plus(Modifiers::SHIFT), Key::C, Command::CopyForOthers),
     (CTRL, Key::Y, Command::Redo),
     (CTRL, Key::Z, Command::Undo),
     (CTRL, Key::O, Command::Open),
@@ -105,34 +101,10 @@ pub const KEYS: [(Modifiers, Key, Command); 50] = [
     (NONE, Key::Minus, Command::Move(0.0, 0.0, 0.5)),
 ];
 
-pub const HELP: [(&str, &str); 22] = [
-    ("Drag, or arrows", "Pan"),
-    ("Wheel, pinch, + and -", "Zoom"),
-    ("R, Home", "Reset the view, fit the figure"),
-    ("Ctrl+Z, Ctrl+Y", "Undo, redo"),
-    ("G", "Gallery"),
-    ("C", "Show or hide the controls"),
-    ("Ctrl and +, - or 0", "Larger or smaller controls"),
-    ("E", "Drag the maps, vertices or xforms"),
-    ("B", "Breed from a grid of mutations"),
-    ("T, then Space or P", "Play the chaos game throw by throw"),
-    ("1 to 9", "Your own throw, in that game"),
-    ("J", "The orbit and Julia set under the cursor. A click opens that set"),
-    ("M", "Fly to the nearest minibrot"),
-    ("Space, comma, full stop", "Play an animation, or step through it"),
-    ("K, Shift+K", "Set a key frame, remove one"),
-    ("Ctrl+O, or drop a file", "Open it, and reload it when it changes"),
-    ("Ctrl+C, Ctrl+V", "Copy the scene; paste a scene, a flame or a location"),
-    ("Ctrl+S", "Save the scene"),
-    ("Ctrl+E, Ctrl+M", "Export a picture, export a movie"),
-    ("F", "Fullscreen"),
-    ("H", "This help"),
-    ("Q", "Quit"),
-];
-
 /// A row of buttons. Those that are clicked add their commands to the `queue`.
 pub fn buttons(ui: &mut Ui, buttons: &[(&str, Command)], queue: &mut Vec<Command>) {
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 5.0;
         let clicked = buttons.iter().filter(|(label, _)| ui.button(*label).clicked());
         queue.extend(clicked.map(|(_, command)| *command));
     });

@@ -8,13 +8,14 @@ use super::background::Background;
 use super::browser;
 use super::canvas::{self, Canvas};
 use super::colors;
-use super::commands::{Command, Copied, HELP, KEYS};
+use super::commands::{Command, KEYS};
 use super::editors::palette::PaletteEditor;
 use super::editors::timeline;
 use super::edits::escape;
 use super::gallery::Gallery;
 use super::graphics::{Graphics, Textures};
 use super::handles::Handles;
+use super::help;
 use super::lesson::{self, Lesson};
 use super::mutations;
 use super::obey::Scope;
@@ -95,7 +96,7 @@ impl Interface {
             ui.input(|input| {
                 for event in &input.events {
                     match event {
-                        Event::Copy => commands.push(Command::Copy(Copied::Scene)),
+                        Event::Copy => commands.push(Command::CopyScene),
                         Event::Paste(text) => session.paste(text),
                         _ => {}
                     }
@@ -120,7 +121,10 @@ impl Interface {
                 commands: &mut commands,
             };
             let side = egui::Panel::right("controls").exact_size(panel::WIDTH).resizable(false);
-            side.show(ui, |ui| egui::ScrollArea::vertical().show(ui, |ui| panel.show(ui)));
+            // A row that is too wide scrolls, or it would widen the panel and resize the picture.
+            side.show(ui, |ui| {
+                egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| panel.show(ui))
+            });
             if session.scene().frames().is_some() {
                 egui::Panel::bottom("timeline").show(ui, |ui| {
                     timeline::show(ui, session, &mut self.tools.playback, &mut commands)
@@ -154,7 +158,8 @@ impl Interface {
     fn obey(&mut self, ui: &Ui, session: &mut Session, commands: &mut Vec<Command>) {
         let Self { canvas, device, tools, rect, .. } = self;
         let size = canvas::pixels(ui, *rect);
-        let mut scope = Scope { session, canvas, device, tools, rect: *rect, size };
+        let mut scope =
+            Scope { context: ui.ctx(), session, canvas, device, tools, rect: *rect, size };
         commands.drain(..).for_each(|command| scope.obey(command));
     }
 
@@ -276,18 +281,6 @@ impl Interface {
                 egui::Frame::popup(ui.style()).show(ui, |ui| ui.label(text));
             });
         }
-        let help = egui::Window::new("Keys")
-            .collapsible(false)
-            .resizable(false)
-            .anchor(Align2::CENTER_CENTER, Vec2::ZERO);
-        help.open(&mut session.layout.help).show(ui.ctx(), |ui| {
-            egui::Grid::new("keys").spacing([24.0, 6.0]).show(ui, |ui| {
-                for (keys, meaning) in HELP {
-                    ui.strong(keys);
-                    ui.label(meaning);
-                    ui.end_row();
-                }
-            });
-        });
+        help::show(ui.ctx(), &mut session.layout.help);
     }
 }

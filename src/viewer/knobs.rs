@@ -11,12 +11,16 @@ use super::edits::change::Change;
 use super::session::Session;
 use crate::document::controls::Control;
 use crate::document::scene::Scene;
+use crate::math::bounds::short;
 use crate::scene::parameter::Scale;
 use crate::scene::sampling::RENDER;
 use crate::scene::view::VIEW;
 
 /// How far from a critical value its own slider reaches, and how near it comes.
 const NEAR: RangeInclusive<f64> = 1e-9..=0.2;
+
+/// A number of more characters than this, as an animation makes them, would crowd out its label.
+const LONGEST: usize = 11;
 
 /// The sliders of the figure, of its sampling and of the view. `drawn` is the scene as it was last
 /// resolved, which has the values that are automatic.
@@ -85,7 +89,12 @@ pub fn slider(
 ) -> Option<String> {
     let (is_count, typed) = (*scale == Scale::Count, Cell::new(None));
     let in_full = |value: f64, _: RangeInclusive<usize>| {
-        if value.abs() >= 1e5 && is_count { format!("{value:.2e}") } else { value.to_string() }
+        let whole = value.to_string();
+        match scale {
+            Scale::Count if value.abs() >= 1e5 => format!("{value:.2e}"),
+            Scale::Linear | Scale::Complex(_) if whole.len() > LONGEST => short(value),
+            _ => whole,
+        }
     };
     let shown = in_full(value, 0..=0);
     let keep = |text: &str| {

@@ -1,10 +1,10 @@
 //! What each command does.
 
-use egui::{Rect, Vec2};
+use egui::{Context, Rect, Vec2};
 
 use super::camera::Camera;
 use super::canvas::Canvas;
-use super::commands::{Command, Copied};
+use super::commands::Command;
 use super::edits::{escape, keyframes};
 use super::flight::Flight;
 use super::session::{Session, WindowRequest};
@@ -20,6 +20,7 @@ const FIRST_FRAMES: &str = "120";
 
 /// All that a command may act on.
 pub struct Scope<'a> {
+    pub context: &'a Context,
     pub session: &'a mut Session,
     pub tools: &'a mut Tools,
     pub canvas: &'a Canvas,
@@ -103,7 +104,12 @@ impl Scope<'_> {
                 let flight = Flight::begin(self.session, framed, camera, &self.tools.background);
                 (self.tools.flight, self.session.notice) = (Some(flight), None);
             }
-            Command::Copy(copied) => self.copy(copied)?,
+            Command::CopyScene => {
+                self.context.copy_text(session.scene().to_toml());
+                (session.notice, self.tools.copying) =
+                    (Some(Ok("Copied the scene".to_owned())), None);
+            }
+            Command::CopyForOthers => self.copy_for_others()?,
             Command::Save => {
                 let path = exports::save_scene(session.scene(), &session.exports.name)?;
                 session.notice = Some(Ok(format!("Wrote {}", path.display())));
@@ -163,17 +169,19 @@ impl Scope<'_> {
     }
 
     /// Planning settles what another program needs to be told, and may be slow.
-    fn copy(&mut self, copied: Copied) -> Result<()> {
-        let (scene, name) = match copied {
-            Copied::Scene => (self.session.scene().clone(), "the scene"),
-            Copied::Flame => (self.framed()?, "the flame as XML"),
-            Copied::Location => (self.framed()?, "the location, as in a .kfr file"),
-        };
-        let text = self.tools.background.start(move |device, observer| match copied {
-            Copied::Scene => Ok(scene.to_toml()),
-            Copied::Flame => Job::observed(&scene, device, observer)?.to_flame(),
-            Copied::Location => escape::location(Job::observed(&scene, device, observer)?.scene()),
+    fn copy_for_others(&mut self) -> Result<()> {
+        let scene = self.framed()?;
+        let is_location = scene.escape().is_some();
+        if !is_location && !scene.has_maps() && scene.flame().is_err() {
+            let error =
+                Error::input(format!("[{}] is neither a flame nor a location", scene.kind()));
+            return Err(error.help("Ctrl+C copies the scene"));
+        }
+        let text = self.tools.background.start(move |device, observer| {
+            let job = Job::observed(&scene, device, observer)?;
+            if is_location { escape::location(job.scene()) } else { job.to_flame() }
         });
+        let name = if is_location { "the location, as in a .kfr file" } else { "the flame as XML" };
         self.tools.copying = Some((text, name));
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! What the user has made: the scene, its history and its file. It outlives any device.
 
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant, SystemTime};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use super::demo::Demo;
 use super::edits::change::Change;
@@ -9,10 +9,10 @@ use super::edits::keyframes::{self, Recording};
 use super::exports::Exports;
 use super::lesson::{self, Lesson};
 use super::options::Viewer;
+use super::source::{Entries, Watched};
 use super::worker::Revision;
 use crate::document::scene::Scene;
 use crate::error::Result;
-use crate::import::Collection;
 
 /// What only the event loop can do.
 pub enum WindowRequest {
@@ -27,36 +27,8 @@ const ONE_GESTURE: Duration = Duration::from_millis(600);
 
 const MOST_UNDOS: usize = 200;
 
-/// What tells that a file has changed.
-type Version = Option<(SystemTime, u64)>;
-
-fn version(path: &Path) -> Version {
-    std::fs::metadata(path).and_then(|file| Ok((file.modified()?, file.len()))).ok()
-}
-
 fn notice_of(scene: &Scene) -> Option<std::result::Result<String, String>> {
     (!scene.warnings().is_empty()).then(|| Ok(scene.warnings().join("\n")))
-}
-
-struct Watched {
-    path: PathBuf,
-    entry: Option<String>,
-    version: Version,
-    settings: Vec<(String, String)>,
-}
-
-impl Watched {
-    fn new(path: &Path, entry: Option<String>) -> Self {
-        Self { path: path.to_owned(), entry, version: version(path), settings: Vec::new() }
-    }
-}
-
-/// A file or a pasted text that holds several scenes.
-pub struct Entries {
-    pub collection: Collection,
-    /// From 0.
-    pub chosen: usize,
-    path: Option<PathBuf>,
 }
 
 /// Which parts of the interface are on show.
@@ -85,7 +57,7 @@ pub struct Session {
     redos: Vec<(Scene, Scene)>,
     /// The first key of the last edit, and when that was.
     gesture: Option<(String, Instant)>,
-    watched: Option<Watched>,
+    pub watched: Option<Watched>,
     pub entries: Option<Entries>,
     pub recording: Option<Recording>,
     /// Something to tell the user: that all went well, or what did not.
@@ -283,83 +255,5 @@ impl Session {
             (self.original, self.lesson, self.watched) = (original, None, None);
             (self.is_reshaped, self.entries, self.recording) = (false, None, None);
         }
-    }
-
-    pub fn open_file(&mut self, path: &Path) {
-        // Noted first, so that a change during the reading is not missed.
-        let watched = Watched::new(path, None);
-        self.open_first(Collection::open_unchecked(path), Some(path.to_owned()));
-        self.watched = self.watched.take_if(|_| self.entries.is_some()).or(Some(watched));
-    }
-
-    /// Opens a text in any format that can be told from its content.
-    pub fn paste(&mut self, text: &str) {
-        self.open_first(Collection::from_reader_unchecked("", text.as_bytes()), None);
-    }
-
-    fn open_first(&mut self, collection: Result<Collection>, path: Option<PathBuf>) {
-        match collection {
-            Ok(collection) if collection.names().len() > 1 => {
-                self.entries = Some(Entries { collection, chosen: 0, path });
-                self.open_entry(0);
-            }
-            other => {
-                self.entries = None;
-                self.open(other.and_then(|collection| collection.scene(None)));
-            }
-        }
-    }
-
-    /// One of [`Self::entries`], from 0. They stay on offer, even if this one cannot be drawn.
-    pub fn open_entry(&mut self, chosen: usize) {
-        let Some(entries) = self.entries.take() else { return };
-        let name = entries.collection.names()[chosen];
-        self.open(entries.collection.scene(Some(name)));
-        self.watched = entries.path.as_ref().map(|path| Watched::new(path, Some(name.to_owned())));
-        self.entries = Some(Entries { chosen, ..entries });
-    }
-
-    /// A file that does not open is still watched, since mending it is the likely next step.
-    fn load(&mut self, watched: Watched) {
-        let file = Collection::open_unchecked(&watched.path);
-        self.open(
-            file.and_then(|file| file.scene_with(watched.entry.as_deref(), &watched.settings)),
-        );
-        self.watched = Some(watched);
-    }
-
-    /// Reloads the scene's file if it has changed, and hears from exports. Returns whether anything is new.
-    pub fn watch(&mut self) -> bool {
-        let exported = self.exports.collect();
-        // An editor may remove a file for a moment as it saves.
-        let changed = self.watched.take_if(|watched| {
-            version(&watched.path).is_some_and(|now| Some(now) != watched.version)
-        });
-        let has_news = exported.is_some() || changed.is_some();
-        if let Some(watched) = changed {
-            self.load(Watched { version: version(&watched.path), ..watched });
-        }
-        self.notice = exported.or(self.notice.take());
-        has_news
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_dropped_file_opens_and_a_bad_one_keeps_the_scene() {
-        let folder = tempfile::tempdir().unwrap();
-        let (good, bad) = (folder.path().join("good.toml"), folder.path().join("bad.toml"));
-        std::fs::write(&good, "[julia]\nc = -1").unwrap();
-        std::fs::write(&bad, "[julai]").unwrap();
-        let mut session = Session::new(&Viewer::new(Scene::preset("fern").unwrap()));
-        session.open_file(&good);
-        session.open_file(&bad);
-        assert_eq!(session.scene().kind(), "julia");
-        assert!(session.notice.clone().unwrap().unwrap_err().contains("did you mean `julia`?"));
-        session.travel(true);
-        assert_eq!(session.scene().name(), "fern");
     }
 }

@@ -53,6 +53,9 @@ impl Tools {
                 Some(copied.map(|()| format!("Copied {name}")).map_err(|error| error.to_string()));
             self.copying = None;
         }
+        if session.layout.gallery || session.layout.mutations {
+            self.playback = Playback::default();
+        }
         if !session.layout.mutations {
             self.mutations.close();
         }

@@ -66,4 +66,6 @@ mod tiles;
 mod variations;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod window_tools;
 mod zoom;

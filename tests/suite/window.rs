@@ -9,7 +9,7 @@ use crate::support::screen::{Screen, Window};
 use crate::support::*;
 
 /// The top left of the screen. Xvfb keeps it in a file, as 32-bit pixels after a header.
-fn screenshot(screen: &Screen, [width, height]: [usize; 2]) -> Vec<[u8; 4]> {
+pub fn screenshot(screen: &Screen, [width, height]: [usize; 2]) -> Vec<[u8; 4]> {
     let file = std::fs::read(screen.path("Xvfb_screen0")).unwrap();
     let pixels = file[file.len() - 1280 * 720 * 4..].as_chunks::<4>().0;
     pixels
@@ -21,7 +21,7 @@ fn screenshot(screen: &Screen, [width, height]: [usize; 2]) -> Vec<[u8; 4]> {
 
 /// Waits until the screen shows what `render` draws.
 #[track_caller]
-fn shows(screen: &Screen, scene: &Scene, size: [usize; 2], device: &frond::Device) {
+pub fn shows(screen: &Screen, scene: &Scene, size: [usize; 2], device: &frond::Device) {
     let expected = picture(&scene.with("render.size", &format!("{size:?}")).unwrap(), device);
     eventually("the picture", || {
         (largest_difference(&screenshot(screen, size), expected.pixels()) <= 1).then_some(())
@@ -29,7 +29,7 @@ fn shows(screen: &Screen, scene: &Scene, size: [usize; 2], device: &frond::Devic
 }
 
 /// The scene as Ctrl+S saves it.
-fn saved(screen: &Screen, window: &Window, name: &str) -> Scene {
+pub fn saved(screen: &Screen, window: &Window, name: &str) -> Scene {
     let path = screen.path(&format!("{name}.toml"));
     window.send("key ctrl+s");
     eventually("the saved scene", || path.exists().then_some(()));
@@ -39,7 +39,7 @@ fn saved(screen: &Screen, window: &Window, name: &str) -> Scene {
     scene
 }
 
-fn quits(screen: &Screen, mut window: Window) {
+pub fn quits(screen: &Screen, mut window: Window) {
     window.send("key q");
     let status = eventually("the exit", || window.process.try_wait().unwrap());
     assert!(

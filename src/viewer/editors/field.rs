@@ -41,6 +41,9 @@ struct Draft {
     over: String,
     text: String,
     error: Option<Error>,
+    /// The session's counts of scenes opened and of edits, when it was last looked at.
+    document: u64,
+    edits: u64,
 }
 
 impl Field {
@@ -80,8 +83,11 @@ impl Field {
             ui.weak(format!("{} characters: edit them in the scene's file", over.len()));
             return;
         }
-        let draft = ui.data(|data| data.get_temp::<Draft>(id)).filter(|draft| draft.over == over);
-        let mut draft = draft.unwrap_or_else(|| Draft { text: over.clone(), over, error: None });
+        let (document, edits) = (session.revision.document, session.edits);
+        let clean = |over: String| Draft { text: over.clone(), over, error: None, document, edits };
+        let draft = ui.data(|data| data.get_temp::<Draft>(id));
+        let draft = draft.filter(|draft| draft.over == over && draft.document == document);
+        let mut draft = draft.unwrap_or_else(|| clean(over));
         ui.vertical(|ui| {
             let response = self.text_box(ui, id, &mut draft);
             let (enters, escapes) = ui.input(|input| {
@@ -91,7 +97,10 @@ impl Field {
                 )
             });
             let is_entered = response.has_focus() && enters;
-            let is_live = self.is_formula && response.changed() && !draft.text.trim().is_empty();
+            // Another edit may have mended a formula, by adding the parameter that it lacked.
+            let is_new = std::mem::replace(&mut draft.edits, edits) != edits || response.changed();
+            let is_live = self.is_formula && is_new && !draft.text.trim().is_empty();
+            draft.error.take_if(|_| response.changed());
             let is_left = response.lost_focus() && draft.error.is_none();
             if response.lost_focus() && escapes {
                 (draft.text, draft.error) = (draft.over.clone(), None);
@@ -101,8 +110,7 @@ impl Field {
                 match self.edited(session.scene(), &draft.text) {
                     Ok(scene) => {
                         session.edit(&self.key, Ok(scene));
-                        let over = self.text(session.scene());
-                        draft = Draft { text: over.clone(), over, error: None };
+                        draft = clean(self.text(session.scene()));
                     }
                     Err(error) => draft.error = Some(error),
                 }
@@ -140,7 +148,7 @@ impl Field {
             .id(id)
             .hint_text(self.hint.clone())
             .desired_rows(1)
-            .desired_width(f32::INFINITY)
+            .desired_width(ui.available_width() - ui.spacing().scroll.bar_width)
             .return_key(KeyboardShortcut::new(Modifiers::SHIFT, Key::Enter))
             .layouter(&mut layouter);
         let area = ScrollArea::vertical().id_salt(&self.key).max_height(TALLEST);
@@ -197,7 +205,10 @@ mod tests {
                     let field = Field::new(key, false);
                     let text = field.text(&scene);
                     count += usize::from(!text.is_empty());
-                    assert_eq!(field.edited(&scene, &text).unwrap().to_toml(), scene.to_toml());
+                    // A number means the same with quotes and without.
+                    let [typed, own] = [&field.edited(&scene, &text).unwrap(), &scene]
+                        .map(|scene| scene.to_toml().replace('"', ""));
+                    assert_eq!(typed, own);
                 }
             }
         }

@@ -19,7 +19,7 @@ const SHORT: usize = 18;
 /// Every key of the scene, table by table.
 pub fn show_all(ui: &mut Ui, session: &mut Session) {
     for key in ["title", "source", "note"] {
-        labelled(ui, key, "Free text", false, |ui| {
+        labelled(ui, key, "Free text", true, |ui| {
             Field::new(key.to_owned(), true).show(ui, session)
         });
     }
@@ -137,11 +137,11 @@ fn named(ui: &mut Ui, session: &mut Session, table: &str, names: &[String], form
         let real =
             session.scene().point(&key).filter(|it| form == Form::NamedNumbers && it.y == 0.0);
         ui.horizontal_top(|ui| {
-            if ui.small_button("×").on_hover_text(format!("Removes {name}")).clicked() {
+            if ui.button("×").on_hover_text(format!("Removes {name}")).clicked() {
                 let removed = if names.len() == 1 { table } else { &key };
                 session.edit("", session.scene().without([removed]));
             }
-            ui.monospace(name);
+            ui.add_sized([12.0, ui.spacing().interact_size.y], Label::new(name));
             if let Some(real) = real {
                 if let Some(value) = number::show(ui, real.x, number::ANY, name) {
                     session.change(Change::number(&key, real.x, value));

@@ -29,6 +29,11 @@ pub fn show(ui: &mut Ui, session: &mut Session, selected: &mut usize) {
         });
         *selected = number - 1;
     }
+    ui.weak(match (&system.space, system.vertices.is_empty()) {
+        (Some(_), _) => "Each matrix and its offset, over its weight",
+        (None, true) => "a b e over c d f, and the weight",
+        (None, false) => "x, y and the weight",
+    });
     let first = (*selected).min(count - 1) / PAGE * PAGE;
     for index in first..count.min(first + PAGE) {
         ui.push_id(index, |ui| {

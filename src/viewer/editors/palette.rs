@@ -52,7 +52,9 @@ impl PaletteEditor {
 }
 
 fn bar(ui: &mut Ui, gradient: &mut Gradient, selected: &mut usize) {
-    let size = Vec2::new(ui.available_width(), BAR_HEIGHT + STOP_SIZE.y);
+    // The panel's scroll bar would cover the last stop.
+    let size =
+        Vec2::new(ui.available_width() - ui.spacing().scroll.bar_width, BAR_HEIGHT + STOP_SIZE.y);
     let (whole, _) = ui.allocate_exact_size(size, Sense::hover());
     let bar = whole.shrink2(Vec2::new(STOP_SIZE.x / 2.0, 0.0)).with_max_y(whole.top() + BAR_HEIGHT);
     let (x_of, place_of) = (

@@ -1,11 +1,11 @@
 //! The quality, and the ways in which a scene leaves the window.
 
-use egui::{TextEdit, Ui};
+use egui::{Button, TextEdit, Ui};
 
 use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::scene::quality::Quality;
-use crate::viewer::commands::{self, Command, Copied};
+use crate::viewer::commands::{self, Command};
 use crate::viewer::edits::escape;
 use crate::viewer::exports;
 use crate::viewer::session::Session;
@@ -16,7 +16,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, aspect: f32, queue: &mut Vec<Com
     ui.horizontal(|ui| {
         ui.label("Quality").on_hover_text("Sets the samples and the smoothing that suit an export");
         for quality in Quality::ALL {
-            if ui.selectable_label(has(&scene, quality), quality.name()).clicked() {
+            if ui.add(Button::new(quality.name()).selected(has(&scene, quality))).clicked() {
                 session.edit("", with_quality(&scene, quality, &session.exports.size, aspect));
             }
         }
@@ -39,7 +39,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, aspect: f32, queue: &mut Vec<Com
         });
     }
     let saves = [
-        ("Save scene", Command::Save),
+        ("Save", Command::Save),
         ("Export picture", Command::Export),
         ("Export movie", Command::ExportMovie),
     ];
@@ -47,11 +47,11 @@ pub fn show(ui: &mut Ui, session: &mut Session, aspect: f32, queue: &mut Vec<Com
     if exports.progress().is_some() && ui.button("Stop exporting").clicked() {
         exports.stop();
     }
-    let mut copies = vec![("Copy scene", Command::Copy(Copied::Scene))];
+    let mut copies = vec![("Copy scene", Command::CopyScene)];
     if scene.flame().is_ok() || scene.system().is_ok() {
-        copies.push(("Copy flame XML", Command::Copy(Copied::Flame)));
+        copies.push(("Copy flame XML", Command::CopyForOthers));
     } else if escape::parameter_plane(&scene).is_some() {
-        copies.push(("Copy location", Command::Copy(Copied::Location)));
+        copies.push(("Copy location", Command::CopyForOthers));
     }
     commands::buttons(ui, &copies, queue);
 }

@@ -1,7 +1,7 @@
 //! The bar under an animation: playing, scrubbing and key frames.
 
 use egui::{
-    Align, Button, Color32, DragValue, Layout, RichText, Shape, Slider, Stroke, Ui, Vec2, pos2,
+    Align, Button, Color32, DragValue, Layout, RichText, Sense, Shape, Stroke, Ui, Vec2, pos2,
 };
 
 use crate::viewer::colors;
@@ -10,6 +10,7 @@ use crate::viewer::edits::keyframes;
 use crate::viewer::playback::Playback;
 use crate::viewer::session::Session;
 
+const KEY_RADIUS: f32 = 5.0;
 const KEY_COLOR: Color32 = Color32::from_rgb(255, 200, 60);
 
 pub fn show(
@@ -55,16 +56,27 @@ pub fn show(
     }
 }
 
-/// A slider over the width that is left, with a diamond for each key frame.
+/// A rail over the width that is left, with a diamond for each key frame. A click near one goes to it.
 fn scrubber(ui: &mut Ui, frame: &mut u32, frames: u32, keys: &[u32]) {
-    ui.spacing_mut().slider_width = ui.available_width().max(20.0);
-    let rect = ui.add(Slider::new(frame, 1..=frames).show_value(false).smart_aim(false)).rect;
-    // The knob's middle stops short of each end by its radius.
-    let rail = rect.x_range().shrink(rect.height() / 2.5);
+    let size = Vec2::new(ui.available_width().max(4.0 * KEY_RADIUS), ui.spacing().interact_size.y);
+    let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK | Sense::DRAG);
+    let (rail, y) = (rect.x_range().shrink(KEY_RADIUS), rect.center().y);
+    let step = rail.span() / (frames - 1).max(1) as f32;
+    let x_of = |frame: u32| rail.min + (frame - 1) as f32 * step;
+    if let Some(pointer) = response.interact_pointer_pos() {
+        let nearest =
+            (((pointer.x - rail.min) / step).round() as u32).saturating_add(1).min(frames);
+        let is_hit =
+            |key: &&u32| !response.dragged() && (x_of(**key) - pointer.x).abs() <= KEY_RADIUS;
+        let key = keys.iter().filter(is_hit).min_by_key(|key| key.abs_diff(nearest));
+        *frame = if response.drag_stopped() { *frame } else { *key.unwrap_or(&nearest) };
+    }
+    let painter = ui.painter();
+    painter.hline(rail, y, Stroke::new(6.0, ui.visuals().widgets.inactive.bg_fill));
+    painter.vline(x_of(*frame), rect.y_range(), Stroke::new(3.0, ui.visuals().strong_text_color()));
     for key in keys {
-        let share = (key - 1) as f32 / (frames - 1).max(1) as f32;
-        let middle = pos2(rail.min + share * rail.span(), rect.center().y);
-        let corners = [Vec2::UP, Vec2::RIGHT, Vec2::DOWN, Vec2::LEFT].map(|way| middle + 5.0 * way);
-        ui.painter().add(Shape::convex_polygon(corners.into(), KEY_COLOR, Stroke::NONE));
+        let corners = [Vec2::UP, Vec2::RIGHT, Vec2::DOWN, Vec2::LEFT];
+        let corners = corners.map(|way| pos2(x_of(*key), y) + KEY_RADIUS * way);
+        painter.add(Shape::convex_polygon(corners.into(), KEY_COLOR, Stroke::NONE));
     }
 }

@@ -23,7 +23,7 @@ pub fn key(index: usize) -> String {
 }
 
 /// Sets some of the coefficients a to f, by their places from 0, of the `map` that stands at `key`.
-/// One that is made of steps such as `rotate` is first multiplied out.
+/// One that is made of steps such as `rotate` is first multiplied out, unless it only moves.
 pub fn coefficients(
     scene: &Scene,
     key: &str,
@@ -33,8 +33,13 @@ pub fn coefficients(
     let (row, tree, matrix) = (affine::to_row(map), &scene.settings.tree, format!("{key}.matrix"));
     let steps = TRANSFORM_KEYS[1..].iter().map(|step| format!("{key}.{step}"));
     let steps = Vec::from_iter(steps.filter(|step| scene.settings.gives(step)));
+    let new = Vec::from_iter(new);
     let (place, is_spelled_out) = match tree.given(key).map(|node| &node.item) {
-        Some(Item::Table(_)) => (&*matrix, steps.is_empty() && tree.items(&matrix).len() == 6),
+        Some(Item::Table(_)) if tree.items(&matrix).len() == 6 => (&*matrix, steps.is_empty()),
+        Some(Item::Table(_)) if new.iter().all(|(index, _)| *index >= 4) => {
+            return translation(scene, &format!("{key}.translate"), map.translation, new);
+        }
+        Some(Item::Table(_)) => (&*matrix, false),
         typed => (key, typed.is_some()),
     };
     let dropped = steps.into_iter().map(|step| (step, "auto".to_owned()));
@@ -43,6 +48,16 @@ pub fn coefficients(
         rewrites: dropped
             .chain((!is_spelled_out).then(|| (place.to_owned(), list(&row))))
             .collect(),
+        numbers: new.into_iter().map(number).collect(),
+    }
+}
+
+/// The coefficients e and f alone, which are the last step and leave the others as they are.
+fn translation(scene: &Scene, key: &str, old: DVec2, new: Vec<(usize, String)>) -> Change {
+    let is_pair = !scene.settings.tree.items(key).is_empty();
+    let number = |(index, value)| (format!("{key}.{}", index - 3), old[index - 4], value);
+    Change {
+        rewrites: Vec::from_iter((!is_pair).then(|| (key.to_owned(), list(&old.to_array())))),
         numbers: new.into_iter().map(number).collect(),
     }
 }
@@ -144,14 +159,14 @@ pub fn without(scene: &Scene, index: usize) -> Result<Scene> {
     listed.without(rows.chain(lists).map(|list| format!("{}.{list}.{}", scene.kind(), index + 1)))
 }
 
-/// An `[ifs]` with one or two of its maps nudged, the same for the same `seed`. A map that
+/// An `[ifs]` with two or three nudges of its maps, the same for the same `seed`. A map that
 /// contracted still does. `strength` runs from 0 to 1.
 pub fn mutated(scene: &Scene, seed: u64, strength: f64) -> Result<Scene> {
     let (mut dice, mut scene) = (Dice::new(seed), scene.clone());
     let reach = scene.system()?.maps.iter().map(|map| map.translation.length()).fold(0.0, f64::max);
     // Nudges are sized for a figure about 1 across.
     let unit = if reach > 0.0 { reach } else { 1.0 };
-    for _ in 0..=dice.below(2) {
+    for _ in 0..2 + dice.below(2) {
         let maps = &scene.system()?.maps;
         let index = dice.below(maps.len());
         let map = maps[index];
@@ -186,7 +201,13 @@ mod tests {
         }
         assert_eq!(
             scene.value("ifs.maps").unwrap(),
-            r#"[["1/3", 0, 0, "1/3", 0.25, 0], { color = "red", matrix = [0, -0.5, 0.5, 0, 0.25, 0] }]"#
+            r#"[["1/3", 0, 0, "1/3", 0.25, 0], { scale = 0.5, rotate = 90, color = "red", translate = [0.25, 0] }]"#
+        );
+        let map = scene.system().unwrap().maps[1];
+        let sheared = coefficients(&scene, &key(1), &map, [(0, "1/8".to_owned())]);
+        assert_eq!(
+            sheared.apply(&scene, None).unwrap().value(&key(1)).unwrap(),
+            r#"{ color = "red", matrix = ["1/8", -0.5, 0.5, 0, 0.25, 0] }"#
         );
     }
 
