@@ -40,11 +40,6 @@ fn enter(window: &Window, place: [u32; 2], text: &str) {
     window.act("key Return");
 }
 
-/// From the end of the panel, its controls lie alike for every scene.
-fn scroll_to_the_end(window: &Window) {
-    window.act("mousemove 1262 20 sleep 0.2 click --repeat 30 --delay 5 5");
-}
-
 fn written(screen: &Screen, name: &str) -> std::path::PathBuf {
     eventually(name, || Some(screen.path(name)).filter(|path| path.exists()))
 }
@@ -54,7 +49,7 @@ fn a_formula_is_drawn_as_it_is_typed_and_a_broken_one_keeps_the_picture() {
     let screen = Screen::new();
     let text = "[escape]\nformula = 'z^2'\niterations = 30\n[view]\ncenter = [0, 0]\nheight = 3";
     let window = open_text(&screen, text, "--size 700x300");
-    let drawn = |settings: &str| shows(&screen, &scene(text, settings), [410, 276], &cpu());
+    let drawn = |settings: &str| shows(&screen, &scene(text, settings), [410, 275], &cpu());
     click(&window, [620, 127]);
     window.act("type +c");
     drawn("escape.formula=z^2+c");
@@ -71,10 +66,10 @@ fn coefficients_weights_and_colour_stops_are_edited_in_the_panel() {
     let window = screen.open(&mut screen.command("fern --samples 1e5 --palette red,blue"));
     window.act("");
     click(&window, [1136, 385]);
-    drag(&window, [1268, 406], [1215, 406]);
+    drag(&window, [1256, 406], [1205, 406]);
     click(&window, [1070, 297]);
-    enter(&window, [1115, 372], "1/25");
-    enter(&window, [1236, 323], "0.5");
+    enter(&window, [1115, 390], "1/25");
+    enter(&window, [1236, 341], "0.5");
     let edited = saved(&screen, &window, "fern");
     assert_eq!(edited.value("ifs.maps.1").unwrap(), "[0, 0, 0, 0.16, 0, 0, 0.5]");
     assert_eq!(edited.value("ifs.maps.2").unwrap(), "[0.85, \"1/25\", -0.04, 0.85, 0, 1.6, 0.85]");
@@ -102,9 +97,12 @@ fn an_xform_follows_the_mouse_and_takes_a_variation_and_xaos() {
     click(&window, [1080, 563]);
     window.act("type pre_swir");
     window.act("key Return");
-    click(&window, [1030, 620]);
-    scroll_to_the_end(&window);
+    // With the figure's section closed, the xaos has room to open.
+    click(&window, [1030, 79]);
+    click(&window, [1030, 440]);
+    enter(&window, [1100, 571], "0");
     let edited = saved(&screen, &window, "own");
+    assert_eq!(edited.value("flame.xforms.3.xaos").unwrap(), "[1, 0]");
     assert_eq!(
         edited.value("flame.xforms.1.variations").unwrap(),
         "{ linear = 1, pre_swirl = 0.5 }"
@@ -257,11 +255,10 @@ fn an_export_takes_its_format_from_its_name_and_its_quality_from_the_panel() {
     let screen = Screen::new();
     let window = screen.open(&mut screen.command("koch-curve"));
     window.act("");
-    scroll_to_the_end(&window);
-    enter(&window, [1060, 585], "64x48");
-    click(&window, [1178, 535]);
+    enter(&window, [1060, 564], "64x48");
+    click(&window, [1178, 512]);
     for (name, start) in [("a.jpg", &b"\xff\xd8\xff"[..]), ("a.webp", b"RIFF"), ("a.tiff", b"II")] {
-        enter(&window, [1060, 560], name);
+        enter(&window, [1060, 538], name);
         window.act("key ctrl+e");
         let path = written(&screen, name);
         assert!(std::fs::read(&path).unwrap().starts_with(start), "{name}");
