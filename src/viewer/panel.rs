@@ -249,3 +249,37 @@ impl Panel<'_> {
         saving::show(ui, self.session, aspect, self.commands);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Viewer;
+
+    #[test]
+    fn showing_every_control_changes_no_preset() {
+        for name in Scene::presets() {
+            let scene = Scene::preset(name).unwrap();
+            let (context, mut session) =
+                (egui::Context::default(), Session::new(&Viewer::new(scene.clone())));
+            context.memory_mut(|memory| memory.set_everything_is_visible(true));
+            let mut commands = Vec::new();
+            let mut output = context.run_ui(egui::RawInput::default(), |ui| {
+                let panel = Panel {
+                    session: &mut session,
+                    handles: &mut Handles::default(),
+                    palette: &mut PaletteEditor::default(),
+                    camera: None,
+                    drawn: scene.clone(),
+                    commands: &mut commands,
+                };
+                panel.show(ui);
+            });
+            output.textures_delta.clear();
+            assert!(output.shapes.len() > 100, "{name}");
+            assert!(
+                session.edits == 0 && session.notice.is_none() && commands.is_empty(),
+                "{name}"
+            );
+        }
+    }
+}

@@ -32,7 +32,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, handles: &mut Handles) {
     handles.selected = handles.selected.min(xforms.all.len() - 1);
     ui.horizontal_wrapped(|ui| {
         for index in 0..xforms.all.len() {
-            let label = if index < xforms.count { (index + 1).to_string() } else { "final".into() };
+            let label =
+                format!("{}{}", index + 1, if index < xforms.count { "" } else { ", final" });
             if maps::tab(ui, index, &label, index == handles.selected) {
                 handles.selected = index;
             }
