@@ -1,24 +1,38 @@
 //! The window. Its thread handles input and shows the latest picture; a worker draws the next.
 
 mod app;
+mod background;
+mod browser;
 mod camera;
 mod canvas;
 mod colors;
 mod commands;
 mod demo;
+mod editors;
+mod edits;
 mod exports;
+mod flight;
 mod gallery;
 mod graphics;
 mod handles;
+mod help;
 mod interface;
 mod knobs;
 mod lesson;
+mod movie;
+mod mutations;
+mod obey;
+mod opening;
 pub mod options;
 mod panel;
+mod playback;
 mod probe;
 mod projector;
 mod session;
+mod source;
 mod status;
+mod thumbnail;
+mod tools;
 mod worker;
 
 use winit::event_loop::EventLoop;

@@ -1,16 +1,18 @@
 //! What the user has made: the scene, its history and its file. It outlives any device.
 
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant, SystemTime};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
 
 use super::demo::Demo;
+use super::edits::change::Change;
+use super::edits::keyframes::{self, Recording};
 use super::exports::Exports;
 use super::lesson::{self, Lesson};
 use super::options::Viewer;
+use super::source::{Entries, Watched};
 use super::worker::Revision;
 use crate::document::scene::Scene;
 use crate::error::Result;
-use crate::import::Collection;
 
 /// What only the event loop can do.
 pub enum WindowRequest {
@@ -25,22 +27,8 @@ const ONE_GESTURE: Duration = Duration::from_millis(600);
 
 const MOST_UNDOS: usize = 200;
 
-/// What tells that a file has changed.
-type Version = Option<(SystemTime, u64)>;
-
-fn version(path: &Path) -> Version {
-    std::fs::metadata(path).and_then(|file| Ok((file.modified()?, file.len()))).ok()
-}
-
 fn notice_of(scene: &Scene) -> Option<std::result::Result<String, String>> {
     (!scene.warnings().is_empty()).then(|| Ok(scene.warnings().join("\n")))
-}
-
-struct Watched {
-    path: PathBuf,
-    entry: Option<String>,
-    version: Version,
-    settings: Vec<(String, String)>,
 }
 
 /// Which parts of the interface are on show.
@@ -48,6 +36,8 @@ pub struct Layout {
     pub panel: bool,
     pub help: bool,
     pub gallery: bool,
+    pub mutations: bool,
+    pub browser: bool,
     pub handles: bool,
     pub probe: bool,
     /// How much larger than usual the controls and marks are.
@@ -59,13 +49,17 @@ pub struct Session {
     /// As it was opened, for a reset.
     original: Scene,
     pub revision: Revision,
+    /// Counts the edits, the undos and the redos, but nothing that is only shown.
+    pub edits: u64,
     /// Whether the figure has been edited since the view was last moved.
     pub is_reshaped: bool,
     undos: Vec<(Scene, Scene)>,
     redos: Vec<(Scene, Scene)>,
     /// The first key of the last edit, and when that was.
     gesture: Option<(String, Instant)>,
-    watched: Option<Watched>,
+    pub watched: Option<Watched>,
+    pub entries: Option<Entries>,
+    pub recording: Option<Recording>,
     /// Something to tell the user: that all went well, or what did not.
     pub notice: Option<std::result::Result<String, String>>,
     pub layout: Layout,
@@ -78,25 +72,28 @@ pub struct Session {
 impl Session {
     pub fn new(options: &Viewer) -> Self {
         let watch = |path: &PathBuf| Watched {
-            path: path.clone(),
-            entry: options.entry.clone(),
-            version: version(path),
             settings: options.settings.clone(),
+            ..Watched::new(path, options.entry.clone())
         };
         Self {
             scene: options.scene.clone(),
             original: options.scene.clone(),
             revision: Revision::default(),
+            edits: 0,
             is_reshaped: false,
             undos: Vec::new(),
             redos: Vec::new(),
             gesture: None,
             watched: options.file.as_ref().map(watch),
+            entries: None,
+            recording: None,
             notice: notice_of(&options.scene),
             layout: Layout {
                 panel: !options.is_demo,
                 help: false,
                 gallery: false,
+                mutations: false,
+                browser: false,
                 handles: false,
                 probe: false,
                 scale: 1.0,
@@ -129,8 +126,40 @@ impl Session {
         self.scene = scene;
     }
 
+    /// Has the picture drawn again, for a reason that lies outside the scene.
+    pub fn redraw(&mut self) {
+        self.revision.content += 1;
+        self.revision.revision += 1;
+    }
+
     /// Takes the result of an edit. Edits in a row with the same `gesture` are undone together.
     pub fn edit(&mut self, gesture: &str, edited: Result<Scene>) {
+        let recording = self.recording.as_ref();
+        let keyed =
+            edited.and_then(|scene| keyframes::with_view_keyed(&self.scene, scene, recording));
+        self.commit(gesture, keyed);
+    }
+
+    /// Changes some numbers. Changes of the same ones in a row are undone together.
+    pub fn change(&mut self, change: Change) {
+        let Some((key, ..)) = change.numbers.first() else { return };
+        let edited = change.apply(&self.scene, self.recording.as_ref());
+        let stilled = change.stilled(&self.scene).filter(|_| edited.is_ok());
+        // The numbers of one map or one point count as the same.
+        let gesture = key.trim_end_matches(|letter: char| letter.is_ascii_digit());
+        self.edit(gesture, edited);
+        if let Some(key) = stilled {
+            self.notice =
+                Some(Ok(format!("`{key}` no longer changes with time. Ctrl+Z undoes that")));
+        }
+    }
+
+    /// Takes an edit that has seen to the key frames itself.
+    pub fn rewrite(&mut self, edited: Result<Scene>) {
+        self.commit("", edited);
+    }
+
+    fn commit(&mut self, gesture: &str, edited: Result<Scene>) {
         match edited {
             Ok(scene) => {
                 let goes_on = self
@@ -143,6 +172,8 @@ impl Session {
                 }
                 self.gesture = (!gesture.is_empty()).then(|| (gesture.to_owned(), Instant::now()));
                 (self.redos, self.notice, self.demo) = (Vec::new(), None, None);
+                self.edits += 1;
+                self.recording.take_if(|_| scene.frames().is_none());
                 self.show(scene);
             }
             Err(error) => self.notice = Some(Err(error.to_string())),
@@ -163,6 +194,8 @@ impl Session {
         if let Some((scene, original)) = from.pop() {
             to.push((self.scene.clone(), std::mem::replace(&mut self.original, original)));
             (self.gesture, self.notice) = (None, None);
+            self.edits += 1;
+            self.recording.take_if(|_| scene.frames().is_none());
             self.show(scene);
         }
     }
@@ -195,6 +228,14 @@ impl Session {
         lesson
     }
 
+    /// Lets any lesson play for some `seconds`, and keep up with the scene.
+    pub fn advance_lesson(&mut self, seconds: f64) {
+        if let Some(lesson) = &mut self.lesson {
+            lesson.advance(seconds);
+            lesson.follow(&self.scene, self.revision.content);
+        }
+    }
+
     /// Plays `map` as the lesson's next throw.
     pub fn throw_own(&mut self, map: usize) {
         let Some(lesson) = &mut self.lesson else { return };
@@ -208,64 +249,11 @@ impl Session {
     /// Replaces the scene, as an edit that can be undone.
     pub fn open(&mut self, opened: Result<Scene>) {
         let original = opened.as_ref().ok().cloned();
-        self.edit("", opened);
+        self.commit("", opened);
         if let Some(original) = original {
             self.notice = notice_of(&original).or(self.notice.take());
             (self.original, self.lesson, self.watched) = (original, None, None);
-            self.is_reshaped = false;
+            (self.is_reshaped, self.entries, self.recording) = (false, None, None);
         }
-    }
-
-    pub fn open_file(&mut self, path: &Path) {
-        self.load(Watched {
-            path: path.to_owned(),
-            entry: None,
-            version: version(path),
-            settings: Vec::new(),
-        });
-    }
-
-    /// A file that does not open is still watched, since mending it is the likely next step.
-    fn load(&mut self, watched: Watched) {
-        let file = Collection::open_unchecked(&watched.path);
-        self.open(
-            file.and_then(|file| file.scene_with(watched.entry.as_deref(), &watched.settings)),
-        );
-        self.watched = Some(watched);
-    }
-
-    /// Reloads the scene's file if it has changed, and hears from exports. Returns whether anything is new.
-    pub fn watch(&mut self) -> bool {
-        let exported = self.exports.collect();
-        // An editor may remove a file for a moment as it saves.
-        let changed = self.watched.take_if(|watched| {
-            version(&watched.path).is_some_and(|now| Some(now) != watched.version)
-        });
-        let has_news = exported.is_some() || changed.is_some();
-        if let Some(watched) = changed {
-            self.load(Watched { version: version(&watched.path), ..watched });
-        }
-        self.notice = exported.or(self.notice.take());
-        has_news
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_dropped_file_opens_and_a_bad_one_keeps_the_scene() {
-        let folder = tempfile::tempdir().unwrap();
-        let (good, bad) = (folder.path().join("good.toml"), folder.path().join("bad.toml"));
-        std::fs::write(&good, "[julia]\nc = -1").unwrap();
-        std::fs::write(&bad, "[julai]").unwrap();
-        let mut session = Session::new(&Viewer::new(Scene::preset("fern").unwrap()));
-        session.open_file(&good);
-        session.open_file(&bad);
-        assert_eq!(session.scene().kind(), "julia");
-        assert!(session.notice.clone().unwrap().unwrap_err().contains("did you mean `julia`?"));
-        session.travel(true);
-        assert_eq!(session.scene().name(), "fern");
     }
 }
