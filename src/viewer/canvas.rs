@@ -29,7 +29,7 @@ pub struct Canvas {
 }
 
 impl Canvas {
-    pub fn new(worker: Worker, _: bool) -> Self {
+    pub fn new(worker: Worker) -> Self {
         Self {
             worker,
             asked: None,

@@ -28,8 +28,6 @@ pub struct Graphics {
     pub gpu: Arc<Gpu>,
     /// What draws the picture: the same GPU, or the CPU.
     pub device: Device,
-    /// Whether every pixel that is shown costs time on the CPU.
-    pub is_software: bool,
     /// Names any better adapter that would not open.
     pub warning: Option<String>,
     /// Dropping it panics if the device was lost in the middle of a frame.
@@ -155,7 +153,6 @@ impl Graphics {
             gpu,
             surface: surface.into(),
             config,
-            is_software,
             is_configured: false,
         })
     }

@@ -46,9 +46,7 @@ pub struct Interface {
 
 impl Interface {
     pub fn new(graphics: &Graphics, waker: &Waker) -> Self {
-        let canvas = || {
-            Canvas::new(Worker::new(&graphics.device, &graphics.gpu, waker), !graphics.is_software)
-        };
+        let canvas = || Canvas::new(Worker::new(&graphics.device, &graphics.gpu, waker));
         Self {
             device: graphics.device.clone(),
             canvas: canvas(),

@@ -407,6 +407,36 @@ fn the_gallery_opens_a_preset_and_the_demo_moves() {
 }
 
 #[test]
+fn a_folder_is_played_in_order_with_a_fade_and_a_bad_file_is_passed_over() {
+    let screen = Screen::new();
+    Run::of(&mut screen.command("--demo nowhere")).fails(2, &["nowhere"]);
+    std::fs::create_dir(screen.path("wall")).unwrap();
+    Run::of(&mut screen.command("--demo wall")).fails(2, &["no scene to play"]);
+    let game = |color: &str| {
+        format!(
+            "[animation]\nframes = 2\n[game]\n[render]\nsamples = 1e4\n[color]\nbackground = '{color}'"
+        )
+    };
+    for (name, text) in [("a", game("red")), ("b", "[gaem]".to_owned()), ("c", game("blue"))] {
+        std::fs::write(screen.path(&format!("wall/{name}.toml")), text).unwrap();
+    }
+    let window = screen.open(&mut screen.command("--demo wall --size 400x300"));
+    let mut corners = Vec::new();
+    let mut reaches = |color: [u8; 4]| {
+        eventually("the next scene", || {
+            corners.push(screenshot(&screen, [1, 1])[0]);
+            (corners.last() == Some(&color)).then_some(())
+        })
+    };
+    reaches([255, 0, 0, 255]);
+    reaches([0, 0, 255, 255]);
+    assert_eq!(window.title(), "c - frond\n");
+    reaches([255, 0, 0, 255]);
+    assert!(corners.iter().any(|[red, _, blue, _]| *red > 20 && *blue > 20), "{corners:?}");
+    quits(&screen, window);
+}
+
+#[test]
 fn a_missing_display_or_adapter_is_named() {
     let screen = Screen::new();
     Run::of(screen.command("").env_remove("DISPLAY")).fails(3, &["no display", "frond render"]);
