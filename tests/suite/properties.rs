@@ -1,6 +1,6 @@
 //! What must hold for any input. The cases are random, from a fixed seed.
 
-use frond::{Collection, ErrorKind, Job, Scene};
+use frond::{Collection, ErrorKind, Job, Preview, Scene};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -144,6 +144,34 @@ fn any_scene_is_shown_whole_and_renders_or_says_why_not() {
     });
     outcome.unwrap();
     assert!(drawn.get() > CASES * 3 / 4, "only {} of {CASES} scenes were drawn", drawn.get());
+}
+
+/// Each scene has the name of the one before, so that it is planned from that one's plan.
+#[test]
+fn any_scene_can_be_sketched_after_any_other() {
+    const CASES: u32 = 300;
+    let frame = std::time::Duration::from_micros(300);
+    let state = std::cell::RefCell::new((Preview::new(&cpu(), frame), 0));
+    let outcome = TestRunner::new(seeded(CASES)).run(&any_scene(), |scene| {
+        let (preview, drawn) = &mut *state.borrow_mut();
+        let size = scene.size().map(|side| 7 * side);
+        let larger = [("render.size", format!("{size:?}")), ("render.samples", "3e5".into())];
+        let scene = scene.with_all(larger).unwrap();
+        for _ in 0..2 {
+            match preview.sketch(&scene) {
+                Ok(sketch) => {
+                    let shrunk = f64::from(sketch.picture.height()) / f64::from(size[1]);
+                    let excess = f64::from(sketch.picture.width()) - shrunk * f64::from(size[0]);
+                    prop_assert!(shrunk <= 1.0 && (-1e-9..1.0 + 1e-9).contains(&excess));
+                    *drawn += 1;
+                }
+                Err(error) => prop_assert_eq!(error.kind(), ErrorKind::Input),
+            }
+        }
+        Ok(())
+    });
+    outcome.unwrap();
+    assert!(state.borrow().1 > CASES * 3 / 2, "only {} sketches were drawn", state.borrow().1);
 }
 
 proptest! {

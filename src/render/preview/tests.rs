@@ -155,6 +155,26 @@ fn a_deep_view_that_moves_has_the_true_counts() {
     }
 }
 
+/// 0 is attracted at the first two, and escapes only slowly at the last.
+#[test]
+fn a_julia_set_that_changes_has_the_true_counts() {
+    let at = |c: &str| {
+        scene(
+            "julia-rabbit",
+            &[
+                ("julia.c", c),
+                ("julia.iterations", "900"),
+                ("view", "{ center = [0, 0], height = 3 }"),
+            ],
+        )
+    };
+    let [mut preview, _] = previews();
+    preview.job(&at("0"), &mut unobserved).unwrap();
+    for c in ["-1", "-0.12 + 0.75i", "0.2501"] {
+        assert_eq!(sketch(&mut preview, &at(c), 1).0.escapes(), exact(&at(c)).escapes(), "{c}");
+    }
+}
+
 #[test]
 fn every_preset_has_a_sketch_with_about_its_own_light() {
     let device = Device::new(Backend::Cpu).unwrap();

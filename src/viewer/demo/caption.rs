@@ -46,8 +46,7 @@ impl Caption {
     pub fn new(stop: &Stop) -> Self {
         let (scene, mut keys) = (&stop.animated, Vec::new());
         let own = scene.title().unwrap_or(scene.name());
-        let title =
-            stop.becomes.as_ref().map_or(own.to_owned(), |next| format!("{own}   ›   {next}"));
+        let title = stop.becomes.as_ref().map_or(own.to_owned(), |next| format!("{own}\n› {next}"));
         for table in scene.kinds.iter().map(|kind| kind.section.name) {
             scene.settings.tree.get(table).inspect(|node| animated_keys(node, table, &mut keys));
         }
@@ -95,18 +94,19 @@ impl Caption {
                 ),
             }
         });
-        Vec::from_iter(self.readings.iter().filter_map(reading).chain(zoom)).join("    ")
+        Vec::from_iter(self.readings.iter().filter_map(reading).chain(zoom)).join("\n")
     }
 
     pub fn paint(&self, painter: &Painter, rect: Rect, frame: &Scene, opacity: f32) {
         let (margin, ink) =
             (Vec2::new(14.0, 10.0), Color32::from_gray(240).gamma_multiply(opacity));
         let lines = [
-            (Some(self.title.clone()), FontId::proportional(26.0)),
+            (Some(self.title.clone()), FontId::proportional(24.0)),
             (self.note.clone(), FontId::proportional(17.0)),
             (Some(self.numbers(frame)).filter(|it| !it.is_empty()), FontId::monospace(16.0)),
         ];
-        let width = (rect.width() - 6.0 * margin.x).max(1.0);
+        // A figure stands in the middle, and the words should keep to its left.
+        let width = (0.3 * rect.width()).max(380.0).min(rect.width() - 6.0 * margin.x).max(1.0);
         let lines = lines
             .into_iter()
             .filter_map(|(text, font)| Some(painter.layout(text?, font, ink, width)));

@@ -45,8 +45,12 @@ impl Groundwork {
         limit: u64,
         observer: &mut Observer<'_>,
     ) -> Result<(Iteration, Self)> {
-        if site.escape.map().is_none() {
-            let iteration = Iteration::new(site, limit, None, observer)?;
+        let direct = Iteration::direct(site, limit);
+        if site.escape.map().is_none() || !direct.needs_reference() {
+            let iteration = match site.escape.map() {
+                Some(_) => Iteration { interior: interior(&direct), ..direct },
+                None => Iteration::new(site, limit, None, observer)?,
+            };
             return Ok((iteration.clone(), Self::new(site, iteration)));
         }
         let (center, height) = site.settings.resolved_view()?;
@@ -81,6 +85,16 @@ impl Groundwork {
             && (limit <= self.iteration.limit || !reference.is_open())
             && (f64::from(-ZOOM_BITS).exp2()..=1.0).contains(&share)
     }
+}
+
+/// A small derivative shows a Julia set's interior only if 0 is attracted. Here f64 decides that.
+fn interior(plan: &Iteration) -> Option<i32> {
+    let Some(c) = plan.julia else { return plan.interior };
+    let orbit = std::iter::successors(Some(c), |z| Some(plan.map.apply(*z).0 + c));
+    let growth = orbit.take(plan.limit as usize).try_fold(0.0, |bits, z| {
+        (z.length_squared() <= plan.bailout).then(|| bits + (2.0 * z.length()).log2())
+    });
+    plan.interior.filter(|depth| growth.is_some_and(|bits| bits < f64::from(depth / 2)))
 }
 
 #[cfg(test)]

@@ -133,20 +133,15 @@ pub struct Iteration {
 }
 
 impl Iteration {
-    /// Reuses the reference of an `earlier` plan for the same view, if that was complete.
-    pub fn new(
-        site: &Site<'_>,
-        limit: u64,
-        earlier: Option<&Self>,
-        observer: &mut Observer<'_>,
-    ) -> Result<Self> {
+    /// With no reference, whether or not it [needs one](Self::needs_reference).
+    pub fn direct(site: &Site<'_>, limit: u64) -> Self {
         let Site { escape, lattice, .. } = site;
         let julia = escape.julia.as_ref().map(Value::to_point);
         let bailout = julia.map_or(4.0, |c| c.length_squared().max(4.0));
         // An escaping point that squeezes past a parabolic one for n steps has its derivative fall
         // to about 1 / n^2 on the way. A million times less than that means an attracting cycle.
         let interior = -40 - 4 * (limit.ilog2() as i32 + 1);
-        let mut plan = Self {
+        Self {
             lattice: lattice.clone(),
             center: site.point.to_point(),
             map: escape.map().unwrap_or(PowerMap::QUADRATIC),
@@ -159,7 +154,23 @@ impl Iteration {
             tint: escape.coloring.tint(),
             has_inside: escape.coloring.has_inside,
             method: Method::Direct,
-        };
+        }
+    }
+
+    /// For a built-in formula.
+    pub fn needs_reference(&self) -> bool {
+        !self.is_plain() || self.lattice.cell.exponent < DIRECT_CELL || self.limit > DIRECT_LIMIT
+    }
+
+    /// Reuses the reference of an `earlier` plan for the same view, if that was complete.
+    pub fn new(
+        site: &Site<'_>,
+        limit: u64,
+        earlier: Option<&Self>,
+        observer: &mut Observer<'_>,
+    ) -> Result<Self> {
+        let (Site { escape, lattice, .. }, mut plan) = (site, Self::direct(site, limit));
+        let Self { julia, bailout, .. } = plan;
         if let Rule::Typed(recurrence) = &escape.rule {
             plan.check_typed_depth(site.settings)?;
             return Ok(Self { method: Method::Typed(recurrence.clone()), ..plan });
@@ -177,7 +188,7 @@ impl Iteration {
             // Passing near 0 shrinks a derivative too, which proves nothing unless 0 is interior.
             plan.interior = plan.interior.filter(|depth| orbits[0].is_attracted(map, depth / 2));
         }
-        if plan.is_plain() && lattice.cell.exponent >= DIRECT_CELL && limit <= DIRECT_LIMIT {
+        if !plan.needs_reference() {
             return Ok(plan);
         }
         let varies = if julia.is_some() { Varies::Start } else { Varies::Parameter };
