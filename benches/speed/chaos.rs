@@ -1,6 +1,6 @@
 //! The chaos game.
 
-use frond::{Backend, Device, Info, Orbit, Scene};
+use frond::{Backend, Device, Info, Orbit, Regime, Scene};
 
 use crate::baselines;
 use crate::timing::{Bench, Cost, Outcome, median, print_row, timed};
@@ -145,8 +145,8 @@ pub fn large(bench: &Bench) -> Outcome<()> {
     Ok(())
 }
 
-/// What slows the CPU down, beside the fern with the same samples.
-pub fn scaling(bench: &Bench) -> Outcome<()> {
+/// A scene of so many small maps, each turned in its own way.
+fn table(maps: u32) -> String {
     let map = |k: u32| {
         let (turn, reach) = (137.5 * f64::from(k), f64::from(k).sqrt());
         let place = [reach * turn.to_radians().cos(), reach * turn.to_radians().sin()];
@@ -155,10 +155,45 @@ pub fn scaling(bench: &Bench) -> Outcome<()> {
             0.04 + 0.0004 * f64::from(k)
         )
     };
-    bench.write(
-        "many.toml",
-        &format!("[ifs]\nmaps = [{}]", (1..=100).map(map).collect::<String>()),
-    )?;
+    format!("[ifs]\nmaps = [{}]", (1..=maps).map(map).collect::<String>())
+}
+
+/// Every still preset of maps that has no rules and that contracts, and some large tables.
+pub fn presets(bench: &Bench) -> Outcome<()> {
+    let device = Device::new(Backend::Cpu)?;
+    let is_timed = |name: &&str| {
+        let scene = Scene::preset(name).ok().filter(|it| it.frames().is_none());
+        let is_plain = |it: &Scene| {
+            ["forbid", "choices", "stages"].iter().all(|key| !it.to_toml().contains(key))
+        };
+        let info = scene.filter(is_plain).and_then(|scene| Info::new(&scene, &device).ok());
+        info.is_some_and(|info| info.regime == Regime::Contractive)
+    };
+    let mut scenes = Vec::from_iter(Scene::presets().filter(is_timed).map(str::to_owned));
+    for maps in [40, 64] {
+        scenes.push(format!("{maps}-maps.toml"));
+        bench.write(&scenes[scenes.len() - 1], &table(maps))?;
+    }
+    for scene in &scenes {
+        for size in ["1080p", "4k"] {
+            let own = format!("{scene} --size {size} --samples 4e9 --backend cpu");
+            let (work, ceiling) = (
+                format!("`{scene}` at {size}, 4e9 samples, CPU"),
+                baselines::command("fern_ceiling", "4e9")?,
+            );
+            bench.compare(&work, 1, &own, "fern_ceiling", Some(ceiling))?;
+        }
+        let on_shaders = |name: &str| format!("{name} --size 1080p --samples 1e8 --backend gpu");
+        let (work, fern) =
+            (format!("`{scene}` at 1080p, 1e8 samples, shaders"), on_shaders("fern"));
+        bench.compare(&work, 1, &on_shaders(scene), "the fern", Some(bench.frond(&fern)))?;
+    }
+    Ok(())
+}
+
+/// What slows the CPU down, beside the fern with the same samples.
+pub fn scaling(bench: &Bench) -> Outcome<()> {
+    bench.write("many.toml", &table(100))?;
     let run = |scene: &str, samples: &str| format!("{scene} --backend cpu --samples {samples}");
     for (work, scene) in [("100 maps", "many.toml"), ("Fern at 8K", "fern --size 8k")] {
         bench.compare(

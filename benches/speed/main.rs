@@ -18,8 +18,9 @@ use timing::{Bench, Outcome};
 
 type Group = fn(&Bench) -> Outcome<()>;
 
-const GROUPS: [(&str, Group); 22] = [
+const GROUPS: [(&str, Group); 23] = [
     ("fern", chaos::fern),
+    ("presets", chaos::presets),
     ("atomics", atomics::fern),
     ("scaling", chaos::scaling),
     ("writing", chaos::writing),

@@ -19,6 +19,7 @@ mod inputs;
 mod keys;
 mod lines;
 mod list;
+mod man;
 mod merge;
 mod monitor;
 mod numbers;
@@ -88,6 +89,8 @@ enum Command {
     Bench(bench::Bench),
     /// Print a script that completes frond's commands in a shell
     Completions(completions::Completions),
+    /// Write a man page for each command into a folder
+    Man(man::Man),
 }
 
 pub fn main() -> ExitCode {
@@ -113,6 +116,7 @@ pub fn main() -> ExitCode {
         Some(Command::Devices(command)) => command.run(),
         Some(Command::Bench(command)) => command.run(),
         Some(Command::Completions(command)) => command.run(Arguments::command()),
+        Some(Command::Man(command)) => command.run(Arguments::command()),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -202,6 +202,16 @@ fn bash_completes_a_flag() {
 }
 
 #[test]
+fn each_command_has_a_man_page_with_its_flags() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("man pages/man1");
+    let page = |name: &str| std::fs::read_to_string(sandbox.path(&format!("pages/man1/{name}.1")));
+    assert!(page("frond").unwrap().contains("frond\\-merge(1)"));
+    assert!(page("frond-render").unwrap().contains("\\-\\-resume"));
+    sandbox.run("man pages/man1/frond.1").fails(4, &["cannot write", "frond.1"]);
+}
+
+#[test]
 fn a_render_on_a_server_says_nothing_of_errors() {
     let run = Sandbox::new().run("render fern --size 16 --samples 100");
     assert!(run.code == 0 && !run.err.contains("error"), "{}", run.err);
