@@ -19,6 +19,9 @@ use crate::progress::{Observer, unobserved};
 use crate::scene::tree::Item;
 use crate::text;
 
+/// The longest choices that an error shows.
+const MOST_QUOTED: usize = 200;
+
 impl Scene {
     /// Whether it has affine maps, as an `[ifs]` and a `[game]` do, with or without `[stages]`.
     pub fn has_maps(&self) -> bool {
@@ -31,7 +34,14 @@ impl Scene {
         self.any_system()?;
         self.edited(|tree| {
             tree.clear("render.samples");
-            tree.put(&format!("{}.choices", self.kind()), Item::Text(choices.to_owned()))
+            let key = format!("{}.choices", self.kind());
+            tree.put(&key, Item::Text(choices.to_owned()))?;
+            // An error then quotes the choices. A genome is too long for that.
+            let quoted = if choices.len() <= MOST_QUOTED { choices } else { &key };
+            tree.get_mut(&key)
+                .into_iter()
+                .for_each(|node| node.place = Place::whole("the choices", quoted));
+            Ok(())
         })
     }
 

@@ -1,6 +1,7 @@
 //! An open device: its limits, its failures, and the few things that every kernel does with it.
 
-use std::sync::{Arc, OnceLock, RwLock, mpsc};
+use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::sync::{Arc, OnceLock, RwLock};
 use std::time::Duration;
 
 use bytemuck::Pod;
@@ -19,8 +20,8 @@ pub const MOST_GROUPS: u32 = 65_535;
 /// Cells in a tile, at most, so that a Field leaves room on a card with 2 GB.
 const MOST_CELLS: u64 = 1 << 26;
 
-/// The longest that a wait for the device keeps a window from presenting. DirectX counts in these.
-const SHARED_WAIT: Duration = Duration::from_millis(1);
+/// Between two looks at work that is under way beside a window.
+const NAP: Duration = Duration::from_micros(150);
 
 pub struct Gpu {
     pub name: String,
@@ -44,7 +45,7 @@ pub struct Gpu {
 pub struct Download {
     staging: Buffer,
     submission: wgpu::SubmissionIndex,
-    mapped: mpsc::Receiver<std::result::Result<(), wgpu::BufferAsyncError>>,
+    mapped: Receiver<std::result::Result<(), wgpu::BufferAsyncError>>,
 }
 
 /// A compiled shader with its resources, ready to run any number of times.
@@ -115,27 +116,36 @@ impl Gpu {
             .map_err(|panic| self.failure.get_or_init(|| failed(&self.name, panic)).clone())?
     }
 
-    /// The only safe way to call wgpu's `poll`. Returns whether it was done within any time limit.
-    pub fn poll(&self, kind: wgpu::PollType) -> Result<bool> {
+    /// The only safe way to call wgpu's `poll`.
+    pub fn poll(&self, kind: wgpu::PollType) -> Result<()> {
         self.check()?;
-        let is_done = self.guarded(|| match self.device.poll(kind) {
-            Err(wgpu::PollError::Timeout) => Ok(false),
-            outcome => outcome.map(|_| true).map_err(|cause| self.fault(cause)),
-        })?;
-        self.check().map(|()| is_done)
+        self.guarded(|| self.device.poll(kind).map_err(|cause| self.fault(cause)))?;
+        self.check()
     }
 
-    /// While wgpu waits, it holds a lock that presenting needs. Beside a window it waits in snatches.
-    fn wait_for(&self, submission: &wgpu::SubmissionIndex) -> Result<()> {
-        let timeout = self.has_window.then_some(SHARED_WAIT);
-        let wait = wgpu::PollType::Wait { submission_index: Some(submission.clone()), timeout };
-        while !self.poll(wait.clone())? {}
-        Ok(())
+    /// Waits for the `signal` that a callback gives once `submission` is done.
+    ///
+    /// While wgpu waits, it holds a lock that presenting needs, so beside a window this only looks.
+    /// A wait with a timeout will not do: wgpu 30 panics if another thread polls just as it expires.
+    fn wait_for<T>(&self, submission: wgpu::SubmissionIndex, signal: &Receiver<T>) -> Result<T> {
+        if !self.has_window {
+            self.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None })?;
+            return signal.recv().map_err(|cause| self.fault(cause));
+        }
+        loop {
+            self.poll(wgpu::PollType::Poll)?;
+            match signal.try_recv() {
+                Err(TryRecvError::Empty) => std::thread::sleep(NAP),
+                outcome => return outcome.map_err(|cause| self.fault(cause)),
+            }
+        }
     }
 
     /// Waits for all the work so far.
     pub fn finish(&self) -> Result<()> {
-        self.wait_for(&self.submit(self.encoder("finish"))?)
+        let (encoder, (sender, done)) = (self.encoder("finish"), mpsc::channel());
+        encoder.on_submitted_work_done(move || _ = sender.send(()));
+        self.wait_for(self.submit(encoder)?, &done)
     }
 
     /// Some drivers end long work early and report success, so kernels count what they really did.
@@ -312,12 +322,7 @@ impl Gpu {
         download: Download,
         read: impl FnOnce(&[u8]) -> R,
     ) -> Result<(R, Buffer)> {
-        self.wait_for(&download.submission)?;
-        download
-            .mapped
-            .recv()
-            .map_err(|cause| self.fault(cause))?
-            .map_err(|cause| self.fault(cause))?;
+        self.wait_for(download.submission, &download.mapped)?.map_err(|cause| self.fault(cause))?;
         let bytes = download.staging.get_mapped_range(..).map_err(|cause| self.fault(cause))?;
         let made = read(&bytes);
         drop(bytes);
@@ -402,6 +407,26 @@ mod tests {
         assert_eq!(limits.max_storage_buffers_per_shader_stage, 8);
         assert_eq!(limits.max_compute_invocations_per_workgroup, 256);
         assert_eq!(limits.max_compute_workgroup_storage_size, 16 << 10);
+    }
+
+    #[test]
+    fn work_is_waited_for_while_a_window_polls() {
+        let mut gpu = Arc::into_inner(Device::new(Backend::Gpu).unwrap().gpu.unwrap()).unwrap();
+        gpu.has_window = true;
+        std::thread::scope(|scope| {
+            let work = scope.spawn(|| {
+                for number in 1..200 {
+                    let buffer = gpu.storage("numbers", &vec![number; 2000 * number]);
+                    gpu.finish().unwrap();
+                    assert!(
+                        gpu.read::<usize>(&buffer, 0..2000 * number).unwrap().ends_with(&[number])
+                    );
+                }
+            });
+            while !work.is_finished() {
+                gpu.poll(wgpu::PollType::Poll).unwrap();
+            }
+        });
     }
 
     #[test]

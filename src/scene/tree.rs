@@ -193,9 +193,12 @@ impl Node {
                 }
                 let count = items.len();
                 index.and_then(|index| items.get_mut(index)).ok_or_else(|| {
-                    place
-                        .error(format!("there is no item `{name}`"))
-                        .help(format!("this list's items are numbered 1 to {count}"))
+                    let help = if is_row {
+                        format!("this is a row of numbers, not a table. Those of a map are 1 to 7, or {}", ROW_NAMES.join(", "))
+                    } else {
+                        format!("this list's items are numbered 1 to {count}")
+                    };
+                    place.error(format!("there is no item `{name}`")).help(help)
                 })
             }
             _ => Err(place.error(format!("`{name}` cannot be set inside a single value"))),

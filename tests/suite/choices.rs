@@ -138,6 +138,7 @@ fn render_takes_choices_from_a_file_or_a_pipe_and_the_picture_keeps_them() {
     assert!(child.wait().unwrap().success());
     assert!(sandbox.read("piped.png") == sandbox.read("class.png"));
 
+    sandbox.run("render chaos-game --choices 1,4,6").fails(2, &["the choices", "1,4,6"]);
     sandbox.run("render mandelbrot --choices 1").fails(2, &["has no maps"]);
     sandbox.write("throws.csv", "1,2");
     sandbox.run("orbit chaos-game --choices throws.csv -o throws.csv").fails(2, &["throws.csv"]);

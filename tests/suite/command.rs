@@ -212,6 +212,12 @@ fn each_command_has_a_man_page_with_its_flags() {
 }
 
 #[test]
+fn a_key_of_a_table_is_refused_for_a_map_that_is_a_row() {
+    let run = Sandbox::new().run("show fern --set ifs.maps.1.rotate=25");
+    run.fails(2, &["`rotate`", "a row of numbers", "a, b, c"]);
+}
+
+#[test]
 fn a_render_on_a_server_says_nothing_of_errors() {
     let run = Sandbox::new().run("render fern --size 16 --samples 100");
     assert!(run.code == 0 && !run.err.contains("error"), "{}", run.err);

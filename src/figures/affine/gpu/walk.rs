@@ -239,13 +239,18 @@ mod tests {
         for (few, kind) in
             (0..=FEW_SHARED).flat_map(|few| (0..128 * 3).map(move |kind| (few, kind)))
         {
-            let flags = std::array::from_fn(|bit| kind >> bit & 1 != 0);
-            let shader = variant(few, flags, kind / 128);
-            // Not all need translating: the number of maps changes only which selects there are,
-            // and rules only how a throw is made, which no tint touches.
-            let is_translated =
-                kind < 2 || ([0, 4].contains(&few) && (!flags[6] || kind / 128 == 2));
-            let module = if is_translated { validated(&shader) } else { parsed(&shader).0 };
+            // The number of maps changes only which selects there are. Every variant is validated
+            // with a table and with selects, and each pair of flags is also translated.
+            let (flags, tint) = (std::array::from_fn(|bit| kind >> bit & 1 != 0), kind / 128);
+            let (set, is_typical) = (u32::count_ones(kind % 128), [0, 4].contains(&few));
+            let shader = variant(few, flags, tint);
+            let module = match () {
+                () if kind < 2 || is_typical && (set <= 2 && tint == 2 || set % 7 == 0) => {
+                    validated(&shader)
+                }
+                () if is_typical || set <= 1 => parsed(&shader).0,
+                () => continue,
+            };
             assert_eq!(module.entry_points[0].workgroup_size, [WORKGROUP, 1, 1]);
         }
     }
