@@ -186,7 +186,7 @@ pub fn presets(bench: &Bench) -> Outcome<()> {
         let on_shaders = |name: &str| format!("{name} --size 1080p --samples 1e8 --backend gpu");
         let (work, fern) =
             (format!("`{scene}` at 1080p, 1e8 samples, shaders"), on_shaders("fern"));
-        bench.compare(&work, 1, &on_shaders(scene), "the fern", Some(bench.frond(&fern)))?;
+        bench.compare(&work, 3, &on_shaders(scene), "the fern", Some(bench.frond(&fern)))?;
     }
     Ok(())
 }

@@ -11,7 +11,7 @@ use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
-use egui::{Painter, Rect};
+use egui::{Align2, Color32, FontId, Painter, Rect};
 
 use crate::device::{Backend, Device, DeviceOptions};
 use crate::document::scene::Scene;
@@ -113,14 +113,12 @@ impl Demo {
 
     /// The caption over `scene`, which the last cue gave.
     pub fn paint(&self, painter: &Painter, rect: Rect, scene: &Scene) {
-        if let Some(Playing { caption, began, .. }) = &self.playing {
-            caption.paint(
-                painter,
-                rect,
-                scene,
-                (began.elapsed().as_secs_f32() / CROSS_FADE).min(1.0),
-            );
-        }
+        let Some(Playing { caption, began, .. }) = &self.playing else {
+            let (words, font) = ("Getting the first scene ready", FontId::proportional(16.0));
+            painter.text(rect.center(), Align2::CENTER_CENTER, words, font, Color32::DARK_GRAY);
+            return;
+        };
+        caption.paint(painter, rect, scene, (began.elapsed().as_secs_f32() / CROSS_FADE).min(1.0));
     }
 }
 
