@@ -27,24 +27,21 @@ pub struct View {
 
 impl View {
     #[cfg(feature = "viewer")]
-    pub fn run(self) -> Outcome {
+    pub fn run(mut self) -> Outcome {
+        // The scene may follow the flag, as in `--demo fern`.
+        let scene = self.demo.as_mut().and_then(|path| path.take_if(|path| !path.is_dir()));
+        let is_scene = scene.map(|scene| self.scene.scene = scene).is_some();
         let mut viewer = frond::Viewer::new(self.scene.load()?);
         viewer.size = self.scene.is_sized().then(|| viewer.scene.size());
         viewer.file = Some(self.scene.scene.clone()).filter(|path| path.is_file());
         viewer.entry = self.scene.entry.clone();
         (viewer.settings, viewer.device) = (self.scene.settings(), self.device.options_for_one()?);
         (viewer.is_demo, viewer.is_fullscreen) = (self.demo.is_some(), self.fullscreen);
-        viewer.playlist = self.demo.flatten().filter(|path| {
-            // The scene may follow the flag, as in `--demo fern`.
-            let is_scene = !path.is_dir() && super::arguments::open(path).is_ok();
-            if is_scene {
-                super::console::warn(format!(
-                    "`{}` is no folder, so the demo tours the presets",
-                    path.display()
-                ));
-            }
-            !is_scene
-        });
+        viewer.playlist = self.demo.flatten();
+        if is_scene {
+            let scene = self.scene.scene.display();
+            super::console::warn(format!("`{scene}` is no folder, so the demo tours the presets"));
+        }
         Ok(viewer.run()?)
     }
 

@@ -399,7 +399,8 @@ fn the_gallery_opens_a_preset_and_the_demo_moves() {
         window.title().starts_with("tree").then_some(())
     });
     quits(&screen, window);
-    let window = screen.open(&mut screen.command("--demo --size 300"));
+    let window = screen
+        .open(&mut screen.command("--demo mandelbrot --set mandelbrot.iterations=50 --size 300"));
     eventually("pictures", || screen.frames().last().filter(|frame| frame[2] > 5.0).map(drop));
     let first = screenshot(&screen, [300, 300]);
     eventually("a change", || (screenshot(&screen, [300, 300]) != first).then_some(()));
