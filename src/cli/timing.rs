@@ -32,11 +32,11 @@ impl TimingArguments {
     pub fn apply(&self, scene: Scene, wants_movie: bool) -> Result<Scene, Failure> {
         let is_given = self.duration.or(self.fps).is_some();
         if scene.can_dive() && (is_given || wants_movie) {
-            let (mut monitor, fps) = (Monitor::for_planning(1.0), self.fps.unwrap_or(USUAL_FPS));
+            // It prints no lines of progress, since those of the work that follows would fall below them.
+            let (mut monitor, fps) = (Monitor::new(), self.fps.unwrap_or(USUAL_FPS));
             let dive = scene.dive(self.duration, fps, &planning_device()?, &mut |progress| {
                 monitor.observe(progress)
             })?;
-            monitor.finish_if_shown();
             return Ok(dive);
         }
         match scene.frames().zip(scene.fps()) {

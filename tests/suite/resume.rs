@@ -160,6 +160,12 @@ fn progress_off_a_terminal_is_plain_lines_that_rise_to_100() {
 }
 
 #[test]
+fn planning_a_dive_is_not_reported_as_a_finished_render() {
+    let run = Sandbox::new().run("render zoom-star --duration 2 -o missing/a.mp4");
+    assert!(run.code == 4 && !run.err.contains("Progress: "), "{}", run.err);
+}
+
+#[test]
 fn samples_are_added_by_the_first_command_and_from_the_file_in_turn() {
     for scene in ["fern --size 64", "mavares-4a --size 64"] {
         let sandbox = Sandbox::new();
