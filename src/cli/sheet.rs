@@ -1,6 +1,7 @@
 //! `frond sheet`
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use clap::Args;
 use frond::Scene;
@@ -39,7 +40,7 @@ pub struct Sheet {
 
 impl Sheet {
     pub fn run(self) -> Outcome {
-        let scene = self.scene.load_sized("480")?;
+        let (began, scene) = (Instant::now(), self.scene.load_sized("480")?);
         let vary = self.vary.unwrap_or_else(|| format!("stage=0..{}", self.stages.unwrap_or(0)));
         let usage = || {
             Failure::Usage("--vary takes KEY=VALUES, as in samples=1e3,1e4 or seed=1..6".to_owned())
@@ -66,7 +67,9 @@ impl Sheet {
         })?;
         drop(monitor);
         failures.iter().chain(&warnings).for_each(warn);
-        remark(format_args!("Wrote {} on {}", path.display(), device.name()));
+        let ([width, height], seconds) = (sheet.size(self.columns)?, began.elapsed().as_secs_f64());
+        let (path, device) = (path.display(), device.name());
+        remark(format_args!("Wrote {path}: {width}x{height}, in {seconds:.2} s on {device}"));
         Ok(())
     }
 }

@@ -27,10 +27,25 @@ pub struct Sheet {
     panels: Vec<(String, Scene)>,
 }
 
+/// Where the pictures go, in pixels.
+struct Layout {
+    columns: u32,
+    /// The room for each picture.
+    panel: [u32; 2],
+    /// The height of the caption under it.
+    band: u32,
+    size: [u32; 2],
+}
+
 impl Sheet {
     /// Adds a picture, with the words that go under it.
     pub fn add(&mut self, caption: &str, scene: Scene) {
         self.panels.push((caption.replace(char::is_control, " "), scene));
+    }
+
+    /// The width and height in pixels of what [`Sheet::save`] writes with these `columns`.
+    pub fn size(&self, columns: Option<u32>) -> Result<[u32; 2]> {
+        self.layout(columns).map(|layout| layout.size)
     }
 
     /// Draws the sheet into a PNG, JPEG, WebP or TIFF, in `columns` or else about square. Returns the
@@ -42,6 +57,47 @@ impl Sheet {
         device: &Device,
         observer: &mut Observer<'_>,
     ) -> Result<Vec<String>> {
+        let Layout { columns, panel: [width, height], band, size } = self.layout(columns)?;
+        let format = format_of(path.as_ref(), &PICTURE_FORMATS)?;
+        let has_alpha = format == PictureFormat::Png
+            || self.panels.iter().any(|(_, scene)| Raster::of(scene).has_alpha);
+        let raster =
+            Raster { size, has_alpha, is_deep: false, dpi: self.panels[0].1.dpi(), scene: None };
+        format.check(&raster, path.as_ref())?;
+        let staged = Staged::create(path.as_ref())?;
+
+        let background = self.panels[0].1.settings.style.background;
+        let ink = Vec4::splat(if is_light(background) { 0.02 } else { 0.7 }).with_w(1.0);
+        let mut sheet = RgbaImage::from_pixel(size[0], size[1], srgb::to_bytes(background).into());
+        let (mut captions, mut warnings) = (Vec::new(), Vec::new());
+        for (index, (caption, scene)) in (0..).zip(&self.panels) {
+            let mut observer = |_: Progress| {
+                observer(Progress {
+                    stage: Stage::Drawing,
+                    done: index.into(),
+                    total: self.panels.len() as u64,
+                    unit: "pictures",
+                })
+            };
+            let (picture, report) =
+                Job::observed(scene, device, &mut observer)?.observed_picture(&mut observer)?;
+            warnings.extend(report.warnings.iter().map(|warning| format!("{caption}: {warning}")));
+            let (left, top) = (index % columns * width, index / columns * (height + band));
+            image::imageops::replace(&mut sheet, &picture.into_image(), left.into(), top.into());
+            let font = (0.5 * band as f32).min(0.95 * width as f32 / text::measure(caption, 1.0).x);
+            let middle =
+                vec2(left as f32 + width as f32 / 2.0, (top + height) as f32 + 0.4 * band as f32);
+            let corner: Vec2 = middle - text::measure(caption, font) / 2.0;
+            captions.extend(text::outline(caption, font, corner).map(|path| (path, ink)));
+        }
+        let mut pixels = Pixels::Bytes(sheet.as_raw().as_chunks().0.to_vec());
+        Overlay::of_shapes(size[0], captions).draw(&mut pixels, 0..size[1]);
+        let mut writer = staged.check(staged.file().and_then(|file| format.open(file, &raster)))?;
+        staged.check(writer.write(Strip::Pixels(pixels)).and_then(|()| writer.finish()))?;
+        staged.commit().map(|()| warnings)
+    }
+
+    fn layout(&self, columns: Option<u32>) -> Result<Layout> {
         let count = self.panels.len() as u32;
         if !(1..=limits::SHEET.0).contains(&self.panels.len()) {
             return Err(Error::input(format!(
@@ -63,42 +119,6 @@ impl Sheet {
             ))
             .help("--size is that of each picture"));
         }
-        let format = format_of(path.as_ref(), &PICTURE_FORMATS)?;
-        let has_alpha = format == PictureFormat::Png
-            || self.panels.iter().any(|(_, scene)| Raster::of(scene).has_alpha);
-        let raster =
-            Raster { size, has_alpha, is_deep: false, dpi: self.panels[0].1.dpi(), scene: None };
-        format.check(&raster, path.as_ref())?;
-        let staged = Staged::create(path.as_ref())?;
-
-        let background = self.panels[0].1.settings.style.background;
-        let ink = Vec4::splat(if is_light(background) { 0.02 } else { 0.7 }).with_w(1.0);
-        let mut sheet = RgbaImage::from_pixel(size[0], size[1], srgb::to_bytes(background).into());
-        let (mut captions, mut warnings) = (Vec::new(), Vec::new());
-        for (index, (caption, scene)) in (0..).zip(&self.panels) {
-            let mut observer = |_: Progress| {
-                observer(Progress {
-                    stage: Stage::Drawing,
-                    done: index.into(),
-                    total: count.into(),
-                    unit: "pictures",
-                })
-            };
-            let (picture, report) =
-                Job::observed(scene, device, &mut observer)?.observed_picture(&mut observer)?;
-            warnings.extend(report.warnings.iter().map(|warning| format!("{caption}: {warning}")));
-            let (left, top) = (index % columns * width, index / columns * (height + band));
-            image::imageops::replace(&mut sheet, &picture.into_image(), left.into(), top.into());
-            let font = (0.5 * band as f32).min(0.95 * width as f32 / text::measure(caption, 1.0).x);
-            let middle =
-                vec2(left as f32 + width as f32 / 2.0, (top + height) as f32 + 0.4 * band as f32);
-            let corner: Vec2 = middle - text::measure(caption, font) / 2.0;
-            captions.extend(text::outline(caption, font, corner).map(|path| (path, ink)));
-        }
-        let mut pixels = Pixels::Bytes(sheet.as_raw().as_chunks().0.to_vec());
-        Overlay::of_shapes(size[0], captions).draw(&mut pixels, 0..size[1]);
-        let mut writer = staged.check(staged.file().and_then(|file| format.open(file, &raster)))?;
-        staged.check(writer.write(Strip::Pixels(pixels)).and_then(|()| writer.finish()))?;
-        staged.commit().map(|()| warnings)
+        Ok(Layout { columns, panel: [width, height], band, size })
     }
 }

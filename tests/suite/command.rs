@@ -20,6 +20,14 @@ fn render_names_its_file_and_its_device_in_one_line() {
     assert!(sandbox.ok("devices").starts_with(&format!("0  {}", json["device"].as_str().unwrap())));
 }
 
+#[test]
+fn sheet_names_its_file_and_its_size() {
+    let sandbox = Sandbox::new();
+    let run = sandbox.run("sheet carpet --stages 2 --size 96 --columns 2 --backend cpu");
+    assert!(run.err.contains("Wrote carpet-sheet.png: 192x224, in "), "{}", run.err);
+    assert_eq!(image::image_dimensions(sandbox.path("carpet-sheet.png")).unwrap(), (192, 224));
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn without_a_driver_auto_takes_the_cpu_and_gpu_fails() {
