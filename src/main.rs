@@ -10,7 +10,7 @@ fn main() -> std::process::ExitCode {
 
 /// Mesa's layer that sorts adapters looks for a Wayland display. Without `XDG_RUNTIME_DIR`, as on
 /// most servers, that prints a line beginning with "error:" in every successful render. frond sorts
-/// adapters itself, so the layer is turned off there, unless the user has given it a wish.
+/// adapters itself, so the layer is turned off there, unless the user has told it what to prefer.
 ///
 /// `XDG_RUNTIME_DIR` must stay as it is: some builds of Mesa allocate memory in that folder, and
 /// crash if they cannot.

@@ -6,8 +6,8 @@ use clap::Args;
 use frond::{Backend, Device, Job, Scene};
 use serde_json::json;
 
-use super::arguments::DeviceArguments;
 use super::bench_check::check;
+use super::device_arguments::DeviceArguments;
 use super::failure::{Failure, Outcome, say};
 use super::monitor::Monitor;
 use super::numbers::with_prefix;

@@ -5,8 +5,8 @@ use std::path::Path;
 use clap::Args;
 use frond::Scene;
 
-use super::arguments::SceneArguments;
 use super::failure::Failure;
+use super::scene_arguments::SceneArguments;
 
 #[derive(Args)]
 pub struct ChoiceArguments {

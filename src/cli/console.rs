@@ -28,6 +28,6 @@ pub fn start_log() {
     let Ok(name) = std::env::var("FROND_LOG") else { return };
     match name.parse() {
         Ok(level) => _ = log::set_logger(&Logger).map(|()| log::set_max_level(level)),
-        Err(_) => remark("warning: FROND_LOG must be off, error, warn, info, debug or trace"),
+        Err(_) => warn("FROND_LOG must be off, error, warn, info, debug or trace"),
     }
 }

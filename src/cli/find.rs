@@ -4,10 +4,10 @@ use clap::Args;
 use frond::Minibrot;
 use serde_json::json;
 
-use super::arguments::SceneArguments;
 use super::cache::planning_device;
 use super::failure::{Outcome, say};
 use super::monitor::Monitor;
+use super::scene_arguments::SceneArguments;
 
 #[derive(Args)]
 pub struct Find {

@@ -6,9 +6,9 @@ use std::time::SystemTime;
 use clap::{Args, ValueEnum};
 use frond::{Backend, Device, Job, Morph, Scene};
 
-use super::arguments::{SceneArguments, open};
 use super::console::{remark, warn};
 use super::failure::{Failure, Outcome, say};
+use super::scene_arguments::{SceneArguments, open};
 
 #[derive(Args)]
 struct Destination {

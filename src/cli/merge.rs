@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 use frond::Outputs;
 
-use super::arguments::{DeviceArguments, setting};
 use super::console::remark;
+use super::device_arguments::DeviceArguments;
 use super::failure::Outcome;
 use super::monitor::Monitor;
+use super::scene_arguments::setting;
 use super::summary::Summary;
 
 #[derive(Args)]

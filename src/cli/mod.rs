@@ -1,12 +1,12 @@
 //! The command line: one file for each command. It uses only the library's public interface.
 
-mod arguments;
 mod bench;
 mod bench_check;
 mod cache;
 mod choices;
 mod completions;
 mod console;
+mod device_arguments;
 mod devices;
 mod failure;
 mod farm;
@@ -17,7 +17,6 @@ mod frames;
 mod info;
 mod inputs;
 mod keys;
-mod lines;
 mod list;
 mod man;
 mod merge;
@@ -25,8 +24,10 @@ mod monitor;
 mod numbers;
 mod orbit;
 mod order;
+mod progress_lines;
 mod render;
 mod scan;
+mod scene_arguments;
 mod sheet;
 mod show;
 mod signal;

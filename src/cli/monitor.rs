@@ -9,8 +9,8 @@ use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use super::console::remark;
 use super::failure::{Failure, Outcome};
-use super::lines::{Lines, PATIENCE};
 use super::numbers::with_prefix;
+use super::progress_lines::{PATIENCE, ProgressLines};
 use super::signal::{catch_signals, signal};
 
 /// Scanning an orbit takes about a third as long as drawing it.
@@ -19,7 +19,7 @@ const PLANNING_SHARE: f64 = 0.25;
 /// A bar on standard error, if that is a terminal. It clears itself when dropped.
 pub struct Monitor {
     bar: ProgressBar,
-    lines: Option<Lines>,
+    lines: Option<ProgressLines>,
     /// The share of all the work that the reports are about.
     span: Range<f64>,
     /// Names the picture, where there are several.
@@ -45,13 +45,13 @@ impl Monitor {
     /// [`Self::with_lines`], where a pass of planning is this share of the work.
     pub fn for_planning(share: f64) -> Self {
         let mut monitor = Self::new();
-        monitor.lines = (!stderr().is_terminal()).then(|| Lines::new(share));
+        monitor.lines = (!stderr().is_terminal()).then(|| ProgressLines::new(share));
         monitor
     }
 
     /// Takes all the work to be that which follows, without lowering the percentage of the lines.
     pub fn rebase(&mut self) {
-        self.lines.iter_mut().for_each(Lines::rebase);
+        self.lines.iter_mut().for_each(ProgressLines::rebase);
     }
 
     /// Goes on to another share of all the work.
@@ -115,7 +115,7 @@ impl Monitor {
 
     /// [`Self::finish`] for a command that is silent unless it takes long.
     pub fn finish_if_shown(self) {
-        if self.lines.as_ref().is_some_and(Lines::has_printed) {
+        if self.lines.as_ref().is_some_and(ProgressLines::has_printed) {
             self.finish();
         }
     }

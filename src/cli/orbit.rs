@@ -7,13 +7,13 @@ use clap::Args;
 use frond::{Fate, Sequence};
 use serde_json::json;
 
-use super::arguments::SceneArguments;
 use super::choices::ChoiceArguments;
-use super::console::remark;
+use super::console::{remark, warn};
 use super::failure::{Outcome, say};
 use super::inputs::spare_inputs;
 use super::monitor::Monitor;
 use super::numbers::plain;
+use super::scene_arguments::SceneArguments;
 
 /// The points that a terminal gets, unless more are asked for.
 const SCREENFUL: u64 = 20;
@@ -63,9 +63,7 @@ impl Orbit {
             None => orbit.write_csv(stdout().lock())?,
         }
         if let Some(step) = orbit.overflow() {
-            remark(format_args!(
-                "warning: the orbit leaves the range of f64 at step {step}, and ends there"
-            ));
+            warn(format_args!("the orbit leaves the range of f64 at step {step}, and ends there"));
         } else if is_cut {
             remark(format_args!(
                 "note: these are the first {SCREENFUL} of {steps} points; --samples N prints more, and a pipe or -o FILE takes them all"

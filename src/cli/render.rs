@@ -6,12 +6,13 @@ use std::sync::{Mutex, PoisonError};
 use clap::Args;
 use frond::{Device, Movie, Part, Scene, Task};
 
-use super::arguments::{DeviceArguments, SceneArguments};
 use super::choices::ChoiceArguments;
+use super::device_arguments::DeviceArguments;
 use super::failure::{Failure, Outcome};
 use super::frame_sharing::share_frames;
 use super::monitor::Monitor;
 use super::order::{Order, OrderArguments};
+use super::scene_arguments::SceneArguments;
 use super::summary::Summary;
 
 /// The share of the progress that is set aside for encoding a movie.

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use clap::Args;
 use frond::{FarmScan, Part, ScanPass};
 
-use super::arguments::{DeviceArguments, SceneArguments};
-use super::console::remark;
+use super::console::{remark, warn};
+use super::device_arguments::DeviceArguments;
 use super::failure::Outcome;
 use super::monitor::Monitor;
+use super::scene_arguments::SceneArguments;
 
 #[derive(Args)]
 pub struct Scan {
@@ -41,8 +42,7 @@ impl Scan {
         } else if scan.is_done(pass, self.part) {
             format!("Already finished: {}", path.display())
         } else {
-            let warn = &mut |failure: String| remark(format_args!("warning: {failure}"));
-            self.device.open()?.with_fallback(warn, |device| {
+            self.device.open()?.with_fallback(&mut |failure| warn(failure), |device| {
                 scan.run(pass, self.part, device, &mut |progress| monitor.observe(progress))
             })?;
             format!("Wrote {}", path.display())

@@ -6,11 +6,12 @@ use std::time::Instant;
 use clap::Args;
 use frond::Scene;
 
-use super::arguments::{DeviceArguments, SceneArguments};
 use super::console::{remark, warn};
+use super::device_arguments::DeviceArguments;
 use super::failure::{Failure, Outcome};
 use super::inputs::spare_inputs;
 use super::monitor::Monitor;
+use super::scene_arguments::SceneArguments;
 use super::values::values;
 
 #[derive(Args)]

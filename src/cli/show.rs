@@ -2,10 +2,10 @@
 
 use clap::Args;
 
-use super::arguments::SceneArguments;
 use super::cache::planning_device;
 use super::failure::{Outcome, say};
 use super::monitor::Monitor;
+use super::scene_arguments::SceneArguments;
 use super::timing::TimingArguments;
 
 #[derive(Args)]

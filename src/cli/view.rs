@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::{DeviceArguments, SceneArguments};
+use super::device_arguments::DeviceArguments;
 use super::failure::Outcome;
+use super::scene_arguments::SceneArguments;
 
 #[derive(Args)]
 #[command(mut_arg("scene", |scene| scene.required(false).default_value("fern")))]
@@ -30,7 +31,8 @@ impl View {
     pub fn run(mut self) -> Outcome {
         // The scene may follow the flag, as in `--demo fern`.
         let scene = self.demo.as_mut().and_then(|path| path.take_if(|path| !path.is_dir()));
-        let is_scene = scene.map(|scene| self.scene.scene = scene).is_some();
+        let is_scene = scene.is_some();
+        self.scene.scene = scene.unwrap_or(self.scene.scene);
         let mut viewer = frond::Viewer::new(self.scene.load()?);
         viewer.size = self.scene.is_sized().then(|| viewer.scene.size());
         viewer.file = Some(self.scene.scene.clone()).filter(|path| path.is_file());

@@ -11,12 +11,13 @@ use std::ffi::OsString;
 
 use clap::{Args, value_parser};
 
-use super::arguments::{DeviceArguments, SceneArguments};
 use super::cache::planning_device;
 use super::console::remark;
+use super::device_arguments::DeviceArguments;
 use super::failure::{Failure, Outcome, say};
 use super::monitor::Monitor;
 use super::order::OrderArguments;
+use super::scene_arguments::SceneArguments;
 use folder::Folder;
 use job::{JobId, named};
 use script::{Batching, Scripts};

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use frond::{Device, FarmScan, Movie, Part, ScanPass, Scene, Task};
 
 use super::folder::{Folder, absolute, create_folder};
-use crate::cli::console::remark;
+use crate::cli::console::warn;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::monitor::Monitor;
 use crate::cli::order::Order;
@@ -129,7 +129,7 @@ impl Work {
                     error.message()
                 )),
             };
-            warning.iter().for_each(|warning| remark(format_args!("warning: {warning}")));
+            warning.iter().for_each(warn);
         }
         self.parts.map_or(Ok(()), |count| create_folder(&self.folder.parts(count)))
     }

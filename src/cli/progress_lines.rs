@@ -8,7 +8,7 @@ use super::console::remark;
 /// Work that ends sooner than this shows no bar. Plain lines come no more often.
 pub const PATIENCE: Duration = Duration::from_millis(250);
 
-pub struct Lines {
+pub struct ProgressLines {
     /// The last percentage that was printed.
     shown: Option<u32>,
     shown_at: Instant,
@@ -23,7 +23,7 @@ pub struct Lines {
     is_drawing: bool,
 }
 
-impl Lines {
+impl ProgressLines {
     pub fn new(planning_share: f64) -> Self {
         Self {
             shown: None,

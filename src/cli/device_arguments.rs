@@ -1,0 +1,110 @@
+//! The arguments that choose what to draw on.
+
+use clap::{Args, ValueEnum};
+use frond::{Backend, Device, DeviceOptions};
+
+use super::cache;
+use super::console::warn;
+use super::failure::Failure;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum BackendName {
+    /// A hardware GPU if there is one, else the CPU
+    Auto,
+    /// Any adapter, a software one too
+    Gpu,
+    /// The CPU
+    Cpu,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Adapters {
+    Numbered(usize),
+    All,
+}
+
+fn adapters(text: &str) -> Result<Adapters, &'static str> {
+    if text.eq_ignore_ascii_case("all") {
+        return Ok(Adapters::All);
+    }
+    text.parse().map(Adapters::Numbered).map_err(|_| "write a number from `frond devices`, or all")
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Device")]
+pub struct DeviceArguments {
+    /// What to draw on
+    #[arg(long, default_value = "auto", ignore_case = true)]
+    backend: BackendName,
+
+    /// Which adapter, by its number in `frond devices`, or `all` to share a render among them
+    #[arg(long, value_name = "N", value_parser = adapters)]
+    device: Option<Adapters>,
+
+    /// Threads on the CPU [default: the cores this process may use]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+
+    /// Draw at most this many rows at once, to use less memory
+    #[arg(long, value_name = "ROWS")]
+    tile: Option<u32>,
+}
+
+impl DeviceArguments {
+    /// For a command that uses one device. It prints any warnings.
+    pub fn open(&self) -> Result<Device, Failure> {
+        let device = Device::open(&self.options_for_one()?)?;
+        device.warnings().iter().for_each(warn);
+        Ok(device)
+    }
+
+    /// One or more devices, whose warnings are left to the caller.
+    pub fn open_all(&self) -> frond::Result<Vec<Device>> {
+        match self.device {
+            Some(Adapters::All) => Device::open_all(&self.options()),
+            _ => Ok(vec![Device::open(&self.options())?]),
+        }
+    }
+
+    /// The same choices, for another command line.
+    pub fn flags(&self) -> Vec<String> {
+        let backend = self.backend.to_possible_value().map(|name| name.get_name().to_owned());
+        let device = self.device.map(|adapters| match adapters {
+            Adapters::Numbered(number) => number.to_string(),
+            Adapters::All => "all".to_owned(),
+        });
+        let values = [
+            ("backend", backend),
+            ("device", device),
+            ("threads", self.threads.map(|threads| threads.to_string())),
+            ("tile", self.tile.map(|rows| rows.to_string())),
+        ];
+        values
+            .into_iter()
+            .filter_map(|(flag, value)| Some(format!("--{flag}={}", value?)))
+            .collect()
+    }
+
+    pub fn options_for_one(&self) -> Result<DeviceOptions, Failure> {
+        if self.device == Some(Adapters::All) {
+            let message = "only `render` and `farm` share their work with --device all\nhelp: name one adapter from `frond devices`, or leave it out";
+            return Err(Failure::Usage(message.to_owned()));
+        }
+        Ok(self.options())
+    }
+
+    fn options(&self) -> DeviceOptions {
+        let mut options = DeviceOptions::default();
+        options.backend = match self.backend {
+            BackendName::Auto => Backend::Auto,
+            BackendName::Gpu => Backend::Gpu,
+            BackendName::Cpu => Backend::Cpu,
+        };
+        if let Some(Adapters::Numbered(number)) = self.device {
+            options.adapter = Some(number);
+        }
+        (options.threads, options.tile_rows) = (self.threads, self.tile);
+        options.cache = cache::folder();
+        options
+    }
+}
