@@ -3,11 +3,13 @@
 mod checkpoint;
 mod container;
 mod encoder;
+mod finished;
 mod gather;
 pub mod merge;
 pub mod movie;
 mod pieces;
 mod resume;
+mod run;
 pub mod scan;
 mod scan_file;
 pub mod task;

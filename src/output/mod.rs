@@ -117,10 +117,7 @@ impl Outputs {
         checkpointer: Option<Checkpointer<'_>>,
         observer: &mut Observer<'_>,
     ) -> Result<Report> {
-        if self.has(Format::Svg) {
-            // An SVG that cannot be had is refused before any work is spent.
-            job.plan.shapes(&job.developer.tone(None)).map(drop)?;
-        }
+        self.check_shapes(job)?;
         match job.fill(&mut state, !self.has(Format::Npz), checkpointer, observer)? {
             Filled::Held(renderer) => self.write(&job.developer, Some(&job.plan), |take| {
                 draw_tiles([*renderer].into_iter(), observer, take)
@@ -172,6 +169,14 @@ impl Outputs {
         }
         Err(Error::input("a part can only be written as .npz")
             .help("`frond merge` makes a picture of all the parts"))
+    }
+
+    /// Refuses an SVG that cannot be had, before any work is spent.
+    pub(crate) fn check_shapes(&self, job: &Job) -> Result<()> {
+        if self.has(Format::Svg) {
+            job.plan.shapes(&job.developer.tone(None)).map(drop)?;
+        }
+        Ok(())
     }
 
     /// Where there should be room for working space.
