@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 use crate::import::state::Saved;
 use crate::state::part::Part;
+use crate::text::unreadable;
 
 struct Found {
     saved: Saved,
@@ -60,8 +61,8 @@ pub fn gather(paths: &[PathBuf], outputs: &[PathBuf]) -> Result<[Vec<PathBuf>; 2
 fn saved_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries =
         fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut files: Vec<PathBuf> = entries
-        .map_err(|cause| Error::input(format!("cannot read {}: {cause}", folder.display())))?;
+    let mut files: Vec<PathBuf> =
+        entries.map_err(|cause| unreadable(&folder.display().to_string(), &cause))?;
     files.retain(|file| {
         let name = file.to_string_lossy().to_lowercase();
         name.ends_with(".npz") && !name.ends_with(".checkpoint.npz")

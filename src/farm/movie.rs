@@ -16,6 +16,7 @@ use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::output::staged::{self, Staged};
 use crate::progress::{Observer, Progress, Stage};
+use crate::text::unreadable;
 
 /// Some frames of an animation, to be encoded into one file.
 #[derive(Clone, Debug)]
@@ -218,9 +219,8 @@ impl Movie {
         for (done, frame) in self.frames.iter().enumerate() {
             self.progress(pass, done).tell(observer)?;
             let path = self.frame_path(*frame);
-            let bytes = fs::read(&path).map_err(|cause| {
-                Error::input(format!("cannot read {}: {cause}", path.display()))
-            })?;
+            let bytes =
+                fs::read(&path).map_err(|cause| unreadable(&path.display().to_string(), &cause))?;
             if input.write_all(&bytes).is_err() {
                 return Ok(false);
             }

@@ -1,6 +1,5 @@
 //! One task's share of a scan, as a file. `docs/farms.md` describes the format.
 
-use std::io::Write;
 use std::path::Path;
 
 use sha2::{Digest, Sha256};
@@ -41,8 +40,7 @@ impl Label {
 pub fn write(file: Staged, label: &Label, content: &[u8]) -> Result<()> {
     let mut bytes = [MAGIC, &VERSION.to_le_bytes()[..], &label.0, content].concat();
     bytes.extend(Sha256::digest(&bytes));
-    file.check(file.file().and_then(|mut file| file.write_all(&bytes)))?;
-    file.commit()
+    file.commit_bytes(&bytes)
 }
 
 pub fn read(path: &Path, label: &Label) -> Result<Vec<u8>> {

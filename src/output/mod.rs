@@ -5,7 +5,7 @@ mod jpeg;
 mod npy;
 pub mod npz;
 mod orbit;
-pub(crate) mod picture;
+pub mod picture;
 mod png;
 mod pulled;
 mod raster;
@@ -19,7 +19,7 @@ mod webp;
 mod writer;
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -94,9 +94,7 @@ impl Outputs {
 
     /// Writes a text, such as a scene's TOML, to a file that appears whole or not at all.
     pub fn write_text(path: impl AsRef<Path>, text: &str) -> Result<()> {
-        let staged = Staged::create(path.as_ref())?;
-        staged.check(staged.file().and_then(|mut file| file.write_all(text.as_bytes())))?;
-        staged.commit()
+        Staged::create(path.as_ref())?.commit_bytes(text.as_bytes())
     }
 
     /// Draws `job` once, into all the files.

@@ -5,7 +5,7 @@
 //! empty file holds it.
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
@@ -105,6 +105,12 @@ impl Staged {
     /// Names this file in a failure to write it.
     pub fn check<T>(&self, outcome: io::Result<T>) -> Result<T> {
         outcome.map_err(|cause| Error::output(&self.path, cause))
+    }
+
+    /// Writes the whole of the file, and commits it.
+    pub fn commit_bytes(self, bytes: &[u8]) -> Result<()> {
+        self.check(self.temporary.as_file().write_all(bytes))?;
+        self.commit()
     }
 
     /// Syncs first, so that a crash cannot leave the name on a file that never reached the disk.

@@ -1,6 +1,5 @@
 //! Saving the scene, and drawing it to a picture or a movie in the background. Neither replaces a file.
 
-use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,7 +13,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::farm::movie::Movie;
 use crate::output::Outputs;
 use crate::output::picture::PICTURE_FORMATS;
-use crate::output::staged::Staged;
 use crate::progress::{Observer, Progress, Stage};
 use crate::render::job::Job;
 
@@ -53,9 +51,7 @@ fn unused_path(scene: &Scene, typed: &str, extension: &str, taken: &[&Path]) -> 
 
 pub fn save_scene(scene: &Scene, name: &str) -> Result<PathBuf> {
     let path = unused_path(scene, name, "toml", &[]);
-    let staged = Staged::create(&path)?;
-    staged.check(staged.file().and_then(|mut file| file.write_all(scene.to_toml().as_bytes())))?;
-    staged.commit().map(|()| path)
+    Outputs::write_text(&path, &scene.to_toml()).map(|()| path)
 }
 
 /// What an export shares with its thread.
