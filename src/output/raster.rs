@@ -52,12 +52,12 @@ impl Raster {
                 .collect::<Vec<[u8; 3]>>()
                 .into_flattened(),
             Pixels::Light(pixels) => {
-                let words = |light: &glam::Vec4| {
+                let levels = |light: &glam::Vec4| {
                     (srgb::to_levels(*light, srgb::encode) * 65535.0 + 0.5).to_array()
                 };
                 let channels =
-                    pixels.iter().flat_map(|light| words(light).into_iter().take(self.channels()));
-                channels.flat_map(|word| order(word as u16)).collect()
+                    pixels.iter().flat_map(|light| levels(light).into_iter().take(self.channels()));
+                channels.flat_map(|level| order(level as u16)).collect()
             }
             Pixels::Texture(_) => return Err(wrong_strip()),
         })

@@ -17,8 +17,8 @@ use crate::limits;
 use crate::math::srgb;
 use crate::progress::{Observer, Progress, Stage};
 use crate::render::job::Job;
+use crate::render::lettering;
 use crate::render::overlay::Overlay;
-use crate::render::text;
 use crate::scene::style::is_light;
 
 /// Pictures to lay out in rows. Each is framed and drawn as it would be alone.
@@ -84,11 +84,12 @@ impl Sheet {
             warnings.extend(report.warnings.iter().map(|warning| format!("{caption}: {warning}")));
             let (left, top) = (index % columns * width, index / columns * (height + band));
             image::imageops::replace(&mut sheet, &picture.into_image(), left.into(), top.into());
-            let font = (0.5 * band as f32).min(0.95 * width as f32 / text::measure(caption, 1.0).x);
+            let font =
+                (0.5 * band as f32).min(0.95 * width as f32 / lettering::measure(caption, 1.0).x);
             let middle =
                 vec2(left as f32 + width as f32 / 2.0, (top + height) as f32 + 0.4 * band as f32);
-            let corner: Vec2 = middle - text::measure(caption, font) / 2.0;
-            captions.extend(text::outline(caption, font, corner).map(|path| (path, ink)));
+            let corner: Vec2 = middle - lettering::measure(caption, font) / 2.0;
+            captions.extend(lettering::outline(caption, font, corner).map(|path| (path, ink)));
         }
         let mut pixels = Pixels::Bytes(sheet.as_raw().as_chunks().0.to_vec());
         Overlay::of_shapes(size[0], captions).draw(&mut pixels, 0..size[1]);

@@ -90,7 +90,7 @@ impl Keyframes<'_, '_> {
             return Ok(Vec::new());
         }
         let whole = scene.with_all([("view.height", "auto"), ("view.zoom", "auto")])?;
-        let views = self.measure(&whole, |job| Frame::of(job.scene()))?;
+        let views = self.measure(&whole, |job| FramedView::of(job.scene()))?;
         let centers =
             |axis: usize| views.iter().map(|view| view.center[axis]).collect::<Vec<f64>>();
         let around = |centers: &[Vec<f64>; 2]| -> Vec<f64> {
@@ -200,14 +200,14 @@ impl Keyframes<'_, '_> {
 
 /// The automatic view of one frame.
 #[derive(Clone)]
-struct Frame {
+struct FramedView {
     center: DVec2,
     height: f64,
     /// From a move in the world to the heights that it is worth, across and up.
     axes: glam::DMat2,
 }
 
-impl Frame {
+impl FramedView {
     fn of(scene: &Scene) -> Result<Self> {
         let ((center, height), [width, rows]) =
             (scene.settings.resolved_view()?, scene.size().map(f64::from));

@@ -1,17 +1,14 @@
 //! Drawing whatever saved state still lacks, and saving it on the way.
 
-use std::ops::Range;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::developer::Developer;
+use super::gauge::Gauge;
 use super::job::Job;
 use super::renderer::Renderer;
-use crate::device::Device;
 use crate::error::{ErrorKind, Result};
 use crate::figures::engine::{Finished, Mark};
 use crate::film::plane::Split;
-use crate::progress::{Observer, Progress, Stage};
+use crate::progress::Observer;
 use crate::scene::levels::Levels;
 use crate::state::record::Band;
 use crate::state::saved::State;
@@ -86,7 +83,7 @@ impl Job {
                     Split::Rows => {}
                 }
             }
-            if may_hold && rows == (0..self.scene().size()[1]) && gauge.before == 0.0 {
+            if may_hold && rows == (0..self.scene().size()[1]) && gauge.is_first() {
                 return Ok(Filled::Held(Box::new(renderer)));
             }
             self.absorb(state, end, &mut renderer)?;
@@ -132,77 +129,5 @@ impl Job {
             state.advance(strip, mark);
         }
         Ok(())
-    }
-}
-
-/// A job's plan on one of several devices.
-pub struct Drawer {
-    job: Job,
-    /// The most rows of pixels that the device holds.
-    pub tile_rows: u32,
-}
-
-impl Drawer {
-    pub fn new(job: &Job, device: &Device) -> Result<Self> {
-        let (mut job, Developer { scene, measured, warnings, .. }) = (job.clone(), &*job.developer);
-        job.developer =
-            Arc::new(Developer::new(device, scene.clone(), measured.clone(), warnings.clone()));
-        Ok(Self { tile_rows: job.tile_rows()?, job })
-    }
-
-    /// For the rows of `band`, from its mark up to the step `end`.
-    pub fn renderer(&self, band: Band, end: u64) -> Renderer {
-        self.job.renderer_of(band.rows, band.mark, end)
-    }
-}
-
-/// All the work of `state`, and what that is counted in.
-pub fn total_of(state: &State) -> (u64, &'static str) {
-    match state.scene.film().split() {
-        Split::Samples => (state.share.steps.end - state.share.steps.start, "samples"),
-        Split::Rows => (state.store.region.cells() as u64, "points"),
-    }
-}
-
-/// From one tile's progress to that of a whole share.
-struct Gauge {
-    /// The work done before the tile, and the tile's own, out of 1.
-    before: f64,
-    tile: f64,
-    is_last: bool,
-    total: u64,
-    unit: &'static str,
-}
-
-impl Gauge {
-    fn new(state: &State, rows: &Range<u32>, mark: Mark) -> Self {
-        let share = &state.share;
-        let [done, all] = share.work(&state.record.bands);
-        let tile = rows.len() as u128 * u128::from(share.steps.end - mark.step);
-        let (total, unit) = total_of(state);
-        Self {
-            before: done as f64 / all as f64,
-            tile: tile as f64 / all as f64,
-            is_last: done + tile == all,
-            total,
-            unit,
-        }
-    }
-
-    fn has_more(&self, renderer: &Renderer) -> bool {
-        !(self.is_last && renderer.is_done())
-    }
-
-    fn overall(&self, progress: Progress) -> Progress {
-        if progress.stage != Stage::Drawing || self.tile == 1.0 {
-            return progress;
-        }
-        let share = self.before + self.tile * progress.done as f64 / progress.total.max(1) as f64;
-        Progress {
-            done: ((share * self.total as f64).round() as u64).min(self.total),
-            total: self.total,
-            unit: self.unit,
-            ..progress
-        }
     }
 }

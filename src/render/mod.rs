@@ -3,9 +3,12 @@
 mod auto_keyframes;
 mod curves;
 pub mod developer;
+pub mod drawer;
 pub mod fill;
 mod filtering;
+pub mod gauge;
 pub mod job;
+pub mod lettering;
 #[cfg(feature = "viewer")]
 mod live;
 pub mod overlay;
@@ -14,5 +17,4 @@ pub mod preview;
 pub mod renderer;
 pub mod report;
 pub mod stored;
-pub mod text;
 pub mod tiles;

@@ -5,7 +5,7 @@ use tiny_skia::{Path, PathBuilder};
 
 use super::layout::Layout;
 use crate::math::big::{self, Big};
-use crate::render::text;
+use crate::render::lettering;
 
 /// Longer labels keep only their last digits.
 const LABEL: usize = 14;
@@ -17,7 +17,7 @@ pub fn paths(layout: &Layout, center: [&Big; 2], height: &Big) -> Vec<Path> {
     let (step, _) = tick_step(height, f64::from(4.0 * font / layout.size.y));
     let widest = [0, 1]
         .map(|axis| label(&(nearest_tick(center[axis], &step) - &step)).chars().count().max(4));
-    let room = text::measure(&"0".repeat(widest[0] + 4), font).x;
+    let room = lettering::measure(&"0".repeat(widest[0] + 4), font).x;
     let (step, step_in_heights) =
         tick_step(height, f64::from(room.max(6.0 * font) / layout.size.y));
 
@@ -25,7 +25,7 @@ pub fn paths(layout: &Layout, center: [&Big; 2], height: &Big) -> Vec<Path> {
     let turned = layout.turn.x_axis.y != 0.0;
     let half =
         if turned { Vec2::splat(0.4 * layout.size.min_element()) } else { layout.size / 2.0 };
-    let margin = vec2(text::measure(&"0".repeat(widest[1] + 2), font).x, 2.0 * font).min(half);
+    let margin = vec2(lettering::measure(&"0".repeat(widest[1] + 2), font).x, 2.0 * font).min(half);
     let origin = DVec2::from(center.map(|center| -in_heights(center.clone())));
     let limit = |pixels: Vec2| (pixels / layout.size.y).as_dvec2();
     let (least, most) = (-limit(half - margin), limit(half));
@@ -48,7 +48,7 @@ pub fn paths(layout: &Layout, center: [&Big; 2], height: &Big) -> Vec<Path> {
         for value in (-count..=count).map(|index| &middle + &step * Big::from(index)) {
             let offset = in_heights(&value - center[axis]);
             let (tick, words) = (at(offset), label(&value));
-            let extent = text::measure(&words, font);
+            let extent = lettering::measure(&words, font);
             let corner = tick + outward * (7.0 * layout.unit + outward.abs().dot(extent) / 2.0)
                 - extent / 2.0;
             let from_crossing = ((offset - crossing[axis]).abs() as f32) * layout.size.y;
@@ -63,7 +63,7 @@ pub fn paths(layout: &Layout, center: [&Big; 2], height: &Big) -> Vec<Path> {
                 && corner.cmpge(Vec2::ZERO).all()
                 && (corner + extent).cmple(layout.size).all()
             {
-                paths.extend(text::outline(&words, font, corner));
+                paths.extend(lettering::outline(&words, font, corner));
             }
         }
     }
