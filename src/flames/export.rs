@@ -1,24 +1,18 @@
 //! A scene as a `.flame` file, for flam3 and the editors that read its format.
 
-use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use glam::{DAffine2, DVec2, dvec2};
+use glam::dvec2;
 
+use super::from_maps::{FLIP, as_flame};
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::figures::affine::analysis::chain::Chain;
-use crate::figures::affine::analysis::regime::Regime;
-use crate::figures::affine::keys::system::System;
 use crate::figures::flame::genome::{Dialect, Genome, Term, Xform};
 use crate::figures::flame::variation::Stage;
-use crate::figures::flame::write::{self, number};
-use crate::limits;
+use crate::figures::flame::write::number;
 use crate::math::{big, srgb};
 use crate::render::job::Job;
 use crate::text::escaped;
-
-const FLIP: DAffine2 = DAffine2::from_cols(DVec2::X, DVec2::NEG_Y, DVec2::ZERO);
 
 type Attributes = Vec<(String, String)>;
 
@@ -29,75 +23,6 @@ impl Job {
         let scene = self.scene();
         if scene.has_maps() { xml(&as_flame(scene)?) } else { xml(scene) }
     }
-}
-
-/// The same maps, in the same view.
-fn as_flame(scene: &Scene) -> Result<Scene> {
-    let system = scene.system()?;
-    let chain = Chain::new(system, 1);
-    if chain.is_given() {
-        return Err(Error::input("a flame throws at random, so it cannot play given choices"));
-    }
-    if !matches!(chain.regime, Regime::Contractive | Regime::ContractiveOnAverage) {
-        return Err(Error::input(
-            "these maps do not contract, so their picture is that of one orbit, which no flame can draw",
-        ));
-    }
-    // A flame's y points down. Mirroring the maps spares it a final xform.
-    let flip = if scene.settings.view.is_mirrored { DAffine2::IDENTITY } else { FLIP };
-    let last = (system.maps.len() - 1).max(1) as f64;
-    let xform = |(map, weight, xaos): (usize, f64, Vec<f64>)| {
-        let plain = Xform::affine(flip * system.maps[map] * flip, weight);
-        let color = map as f64 / last;
-        write::xform(&Xform { color, color_speed: 0.5, animate: 1.0, xaos, ..plain }, false, &[])
-    };
-    let xforms = weighted_maps(system)?.into_iter().map(xform);
-    let (center, height) = scene.settings.resolved_view()?;
-    let settings = [
-        ("view.center", write::list(&flip.transform_point2(center.to_point()).to_array())),
-        ("view.height", number(big::to_f64(height))),
-        ("view.rotate", number(scene.settings.view.rotate * flip.matrix2.y_axis.y)),
-        ("render.size", format!("{:?}", scene.size())),
-        ("render.samples", scene.samples().min(limits::FLAME_SAMPLES).to_string()),
-        // Density is for each unit of area, so a large figure needs more brightness.
-        (
-            "color.brightness",
-            number((4.0 * (big::to_f64(height) / 2.0).powi(2)).clamp(1.0, 1e6).round()),
-        ),
-    ];
-    let kept = ["title", "color.palette", "color.background"]
-        .into_iter()
-        .filter_map(|key| Some((key, scene.value(key)?)));
-    let text = format!(
-        "[flame]\nxforms = {}\n[view]\nmirror = true",
-        write::lines(&Vec::from_iter(xforms))
-    );
-    Scene::parse(scene.name(), "the maps as a flame", &text)?
-        .with_all(settings.into_iter().chain(kept))
-}
-
-/// Each xform's map, weight and xaos. Xaos remembers only the last xform, so under rules a map
-/// gets one for each state that it can lead to.
-fn weighted_maps(system: &System) -> Result<Vec<(usize, f64, Vec<f64>)>> {
-    let Some(graph) = &system.rules else {
-        return Ok((0..)
-            .zip(&system.weights)
-            .map(|(map, weight)| (map, *weight, vec![]))
-            .collect());
-    };
-    let xforms = BTreeSet::from_iter(graph.edges().map(|edge| (edge.map, edge.to)));
-    if xforms.len() > limits::XFORMS {
-        let (count, most) = (xforms.len(), limits::XFORMS);
-        return Err(Error::input(format!(
-            "these rules take {count} xforms, past the limit of {most}"
-        )));
-    }
-    let xaos = |state: usize| {
-        let edges = graph.leaving(state);
-        let edge = |next: &(usize, usize)| edges.iter().find(|edge| (edge.map, edge.to) == *next);
-        xforms.iter().map(|next| edge(next).map_or(0.0, |edge| edge.chance)).collect()
-    };
-    Ok(xforms.iter().map(|(map, state)| (*map, 1.0, xaos(*state))).collect())
 }
 
 fn spaced(numbers: &[f64]) -> String {
@@ -183,19 +108,23 @@ fn xml(scene: &Scene) -> Result<String> {
             );
         }
     }
+    Ok(text + &palette_element(&genome) + "</flame>\n")
+}
+
+fn palette_element(genome: &Genome) -> String {
     let colors: Vec<[u8; 4]> = genome
         .palette
         .iter()
         .flat_map(|colors| colors.iter().copied().map(srgb::to_bytes))
         .collect();
     let format = if colors.iter().all(|color| color[3] == 255) { "RGB" } else { "RGBA" };
-    _ = writeln!(text, "  <palette count=\"{}\" format=\"{format}\">", colors.len());
+    let mut text = format!("  <palette count=\"{}\" format=\"{format}\">\n", colors.len());
     for line in colors.chunks(8) {
         let digits =
             line.iter().flat_map(|color| &color[..format.len()]).map(|byte| format!("{byte:02X}"));
         _ = writeln!(text, "    {}", String::from_iter(digits));
     }
-    Ok(text + "  </palette>\n</flame>\n")
+    text + "  </palette>\n"
 }
 
 /// Turns the picture upside down, since a flame file's y always points down.
