@@ -3,6 +3,7 @@
 use egui::{Pos2, Rect, Vec2};
 use glam::{DMat2, DVec2, dvec2};
 
+use super::edits::view;
 use crate::document::scene::Scene;
 use crate::figures::escape::plan::lattice::reference_offset;
 use crate::math::big::{self, Big};
@@ -112,15 +113,7 @@ impl Camera {
 
     /// The keys that give a scene this view.
     pub fn settings(&self) -> Vec<(String, String)> {
-        let [x, y, height] = [&self.center.re, &self.center.im, &self.height]
-            .map(|number| quoted(&big::to_text(number)));
-        [
-            ("view.center", format!("[{x}, {y}]")),
-            ("view.height", height),
-            ("view.zoom", "auto".to_owned()),
-        ]
-        .map(|(key, value)| (key.to_owned(), value))
-        .into()
+        view::settings([&self.center.re, &self.center.im, &self.height].map(big::to_text)).into()
     }
 
     /// The key that lets a deep view go on with its reference orbit when it has `moved` a little.

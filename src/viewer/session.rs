@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::demo::Demo;
 use super::edits::change::Change;
 use super::edits::keyframes::{self, Recording};
+use super::edits::view;
 use super::exports::Exports;
 use super::lesson::{self, Lesson};
 use super::options::Viewer;
@@ -211,8 +212,7 @@ impl Session {
 
     /// Leaves the view to framing.
     pub fn fit_view(&mut self) {
-        let keys = ["view.center", "view.height", "view.width", "view.zoom"];
-        self.edit("", self.scene.with_all(keys.map(|key| (key, "auto"))));
+        self.edit("", self.scene.with_all(view::KEYS.map(|key| (key, "auto"))));
     }
 
     /// The lesson, which begins if there is none.

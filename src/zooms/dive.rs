@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::figures::escape::dive::figure::usual_supersample;
 use crate::figures::escape::look::RATE;
 use crate::figures::escape::tone::{LEAST_SPREAD, LEVEL_KEYS};
-use crate::math::big;
+use crate::math::big::{self, Big};
 use crate::math::long_orbit::complex_exp_from_decimal;
 use crate::progress::{Observer, Progress};
 use crate::render::job::Job;
@@ -60,8 +60,7 @@ impl Scene {
             )
             .help("zoom in with view.center and view.height, or add an [animation] of your own"));
         }
-        let zoom =
-            |time: &str| quoted(&format!("zoom({FIRST_HEIGHT}, {}, {time})", big::to_text(height)));
+        let zoom = |time: &str| quoted(&height_on_the_way(height, time));
         let seconds = seconds
             .unwrap_or((octaves / USUAL_SPEED).ceil().clamp(USUAL_SECONDS.0, USUAL_SECONDS.1));
         let mut edits = vec![
@@ -94,6 +93,11 @@ impl Scene {
         }
         still.with_all(edits)
     }
+}
+
+/// An expression for the view's height at `time`, in a zoom from the whole set to `last`.
+pub fn height_on_the_way(last: &Big, time: &str) -> String {
+    format!("zoom({FIRST_HEIGHT}, {}, {time})", big::to_text(last))
 }
 
 /// One place in the palette for each count, so that no point changes its colour, and yet at each depth

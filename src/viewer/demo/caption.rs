@@ -7,7 +7,8 @@ use super::stop::Stop;
 use crate::document::scene::Scene;
 use crate::math::big;
 use crate::math::expr::is_animated;
-use crate::scene::tree::{Item, Node};
+use crate::scene::tree::Item;
+use crate::viewer::edits::texts::texts;
 
 /// More numbers than this would not be read.
 const MOST_NUMBERS: usize = 3;
@@ -28,28 +29,14 @@ pub struct Caption {
     first_height: Option<big::Big>,
 }
 
-/// The keys under `node` that hold an expression in the time.
-fn animated_keys(node: &Node, key: &str, found: &mut Vec<String>) {
-    match &node.item {
-        Item::Text(text) if is_animated(text) => found.push(key.to_owned()),
-        Item::List(items) => (1..)
-            .zip(items)
-            .for_each(|(at, item)| animated_keys(item, &format!("{key}.{at}"), found)),
-        Item::Table(entries) => entries
-            .iter()
-            .for_each(|it| animated_keys(&it.value, &format!("{key}.{}", it.key), found)),
-        _ => {}
-    }
-}
-
 impl Caption {
     pub fn new(stop: &Stop) -> Self {
-        let (scene, mut keys) = (&stop.animated, Vec::new());
+        let scene = &stop.animated;
         let own = scene.title().unwrap_or(scene.name());
         let title = stop.becomes.as_ref().map_or(own.to_owned(), |next| format!("{own}\n› {next}"));
-        for table in scene.kinds.iter().map(|kind| kind.section.name) {
-            scene.settings.tree.get(table).inspect(|node| animated_keys(node, table, &mut keys));
-        }
+        let tables = scene.kinds.iter().map(|kind| kind.section.name);
+        let typed = tables.filter_map(|table| Some(texts(scene.settings.tree.get(table)?, table)));
+        let keys = typed.flatten().filter(|(_, text)| is_animated(text)).map(|(key, _)| key);
         let last = scene.frames().unwrap_or(1);
         let frames = Vec::from_iter((0..8).flat_map(|at| scene.at_frame(1 + at * (last - 1) / 7)));
         let reading = |key: String| {
@@ -68,7 +55,7 @@ impl Caption {
         Self {
             title,
             note,
-            readings: keys.into_iter().filter_map(reading).take(MOST_NUMBERS).collect(),
+            readings: keys.filter_map(reading).take(MOST_NUMBERS).collect(),
             first_height: scene.settings.view.zoomed_height.clone().filter(|_| is_zoom),
         }
     }

@@ -7,6 +7,8 @@ use crate::flames::animate::Morph;
 use crate::math::big;
 use crate::progress::Observer;
 use crate::scene::write::quoted;
+use crate::viewer::edits::view;
+use crate::zooms::dive::height_on_the_way;
 
 const FPS: f64 = 60.0;
 
@@ -17,8 +19,7 @@ const RESTS: [f64; 2] = [2.5, 2.0];
 const STILL: f64 = 10.0;
 const FLAME: f64 = 14.0;
 
-/// A zoom starts at this height, and takes so many seconds for a power of ten, within these.
-const WHOLE_SET: f64 = 4.0;
+/// A zoom takes so many seconds for a power of ten, within these.
 const PER_POWER: f64 = 2.5;
 const ZOOM: [f64; 2] = [8.0, 50.0];
 
@@ -117,16 +118,9 @@ fn zooming(framed: &Scene, still: &Scene) -> Result<Scene> {
     if powers < 1.0 {
         return Ok(still.clone());
     }
-    let [x, y] = [&center.re, &center.im].map(|part| quoted(&big::to_text(part)));
-    let view = [
-        ("view.center", format!("[{x}, {y}]")),
-        ("view.height", quoted(&format!("zoom({WHOLE_SET}, {}, t)", big::to_text(height)))),
-        ("view.width", "auto".to_owned()),
-        ("view.zoom", "auto".to_owned()),
-        ("color.levels", "auto".to_owned()),
-    ];
+    let [x, y] = [&center.re, &center.im].map(big::to_text);
+    let view = view::settings([x, y, height_on_the_way(height, "t")]);
+    let levels = ("color.levels".to_owned(), "auto".to_owned());
     let seconds = (PER_POWER * powers).clamp(ZOOM[0], ZOOM[1]);
-    still.with_all(
-        view.map(|(key, value)| (key.to_owned(), value)).into_iter().chain(timing(seconds)),
-    )
+    still.with_all(view.into_iter().chain([levels]).chain(timing(seconds)))
 }

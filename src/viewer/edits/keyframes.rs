@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::texts::texts;
 use super::track::{Track, ViewKey};
+use super::view;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::flame::write::number;
@@ -10,9 +12,6 @@ use crate::math::big;
 use crate::math::expr::{self, is_animated};
 use crate::scene::animation::Animation;
 use crate::scene::tree::{Item, Node};
-use crate::scene::write::quoted;
-
-const VIEW_KEYS: [&str; 4] = ["view.center", "view.height", "view.width", "view.zoom"];
 
 /// While it is on, an edit sets a key frame even for a value that had none.
 #[derive(Clone, Default)]
@@ -70,7 +69,7 @@ pub fn with_view_keyed(
     let Some(animation) = before.settings.animation.and(after.settings.animation) else {
         return Ok(after);
     };
-    let is_moved = VIEW_KEYS.iter().any(|key| before.value(key) != after.value(key));
+    let is_moved = view::KEYS.iter().any(|key| before.value(key) != after.value(key));
     let Some(view) = view_now(&after).filter(|_| is_moved && !view_moves(&after)) else {
         return Ok(after);
     };
@@ -81,7 +80,7 @@ pub fn with_view_keyed(
         _ => return Ok(after),
     };
     track.set(animation.frame, view, animation);
-    after.with_all(view_settings(&track, animation))
+    after.with_all(view::settings(track.expressions(animation)))
 }
 
 /// Gives all that has key frames one more, here, with the value that it has here.
@@ -100,7 +99,7 @@ pub fn with_key(scene: &Scene) -> Result<Scene> {
         && !track.frames(animation).contains(&frame)
     {
         track.set(frame, view, animation);
-        settings.extend(view_settings(&track, animation));
+        settings.extend(view::settings(track.expressions(animation)));
     }
     scene.with_all(settings)
 }
@@ -115,7 +114,7 @@ pub fn without_key(scene: &Scene) -> Result<Scene> {
     }
     if let Some(mut track) = view_track(scene, animation) {
         track.remove(animation.frame, animation);
-        settings.extend(view_settings(&track, animation));
+        settings.extend(view::settings(track.expressions(animation)));
     }
     scene.with_all(settings)
 }
@@ -126,34 +125,18 @@ fn text_of(node: &Node) -> Option<&str> {
 
 /// Each number that has key frames, by its dotted key.
 fn tracks(scene: &Scene, animation: Animation) -> Vec<(String, Track<String>)> {
-    let (mut tracks, mut left) = (Vec::new(), vec![(String::new(), &*scene.settings.tree)]);
-    while let Some((key, node)) = left.pop() {
-        let inner = |name: &str| format!("{key}.{name}").trim_start_matches('.').to_owned();
-        match &node.item {
-            Item::Table(entries) => {
-                left.extend(entries.iter().map(|entry| (inner(&entry.key), &entry.value)))
-            }
-            Item::List(items) => left.extend(
-                (1..)
-                    .zip(items)
-                    .filter(|(_, item)| !matches!(item.item, Item::Number(_)))
-                    .map(|(number, item): (u32, _)| (inner(&number.to_string()), item)),
-            ),
-            Item::Text(text) => tracks.extend(Track::parse(text, animation).map(|it| (key, it))),
-            Item::Number(_) | Item::Flag(_) => {}
-        }
-    }
-    tracks
+    let track = |(key, text)| Some((key, Track::parse(text, animation)?));
+    texts(&scene.settings.tree, "").into_iter().filter_map(track).collect()
 }
 
 fn view_track(scene: &Scene, animation: Animation) -> Option<Track<ViewKey>> {
     let text = |key: &str| scene.settings.tree.given(key).and_then(text_of);
-    let texts = [text("view.center.1")?, text("view.center.2")?, text("view.height")?];
-    Track::parse_view(texts, animation)
+    let parts = [text("view.center.1")?, text("view.center.2")?, text("view.height")?];
+    Track::parse_view(parts, animation)
 }
 
 fn view_moves(scene: &Scene) -> bool {
-    VIEW_KEYS.iter().any(|key| scene.value(key).is_some_and(|text| is_animated(&text)))
+    view::KEYS.iter().any(|key| scene.value(key).is_some_and(|text| is_animated(&text)))
 }
 
 /// To a hundred-millionth of its height. `None` while any of it is left to framing.
@@ -161,12 +144,6 @@ fn view_now(scene: &Scene) -> Option<ViewKey> {
     let (center, height) = scene.settings.resolved_view().ok()?;
     let place = big::magnitude(height) - 8;
     Some([&center.re, &center.im, height].map(|part| big::to_text(&big::round_to(part, place))))
-}
-
-fn view_settings(track: &Track<ViewKey>, animation: Animation) -> [(String, String); 3] {
-    let [x, y, height] = track.expressions(animation).map(|text| quoted(&text));
-    [("view.center", format!("[{x}, {y}]")), ("view.height", height), ("view.zoom", "auto".into())]
-        .map(|(key, value)| (key.to_owned(), value))
 }
 
 #[cfg(test)]

@@ -6,5 +6,7 @@ pub mod escape;
 pub mod gradient;
 pub mod keyframes;
 pub mod maps;
+pub mod texts;
 pub mod track;
+pub mod view;
 pub mod xforms;
