@@ -7,6 +7,7 @@ use egui::{Color32, Painter, Pos2, Rect, Response, Ui};
 use super::camera::Camera;
 use super::colors::background;
 use super::graphics::Textures;
+use super::motion::eased;
 use super::projector::outside;
 use super::session::Session;
 use super::worker::{Frame, Layer, Request, Revision, Status, Worker};
@@ -22,10 +23,17 @@ pub struct Canvas {
     pub latest: Option<Frame>,
     /// The last exact picture. While only the view changes, it is laid over the sketches.
     exact: Option<Frame>,
-    /// A picture that gives way to the next scene's in so many seconds, from when that first has one.
-    leaving: Option<(Frame, f32, Instant)>,
+    fade: Option<CrossFade>,
     pub status: Status,
     pub pictures: u64,
+}
+
+/// A picture that gives way to the next scene's.
+struct CrossFade {
+    leaving: Frame,
+    seconds: f32,
+    /// When the next scene first had a picture.
+    began: Instant,
 }
 
 impl Canvas {
@@ -35,7 +43,7 @@ impl Canvas {
             asked: None,
             latest: None,
             exact: None,
-            leaving: None,
+            fade: None,
             status: Status::default(),
             pictures: 0,
         }
@@ -59,18 +67,22 @@ impl Canvas {
 
     /// The picture on show will fade into that of the next document.
     pub fn cross_fade(&mut self, seconds: f32) {
-        self.leaving = self.latest.clone().map(|frame| (frame, seconds, Instant::now()));
+        self.fade = self.latest.clone().map(|leaving| CrossFade {
+            leaving,
+            seconds,
+            began: Instant::now(),
+        });
     }
 
     pub fn collect(&mut self) {
         let (frame, status) = self.worker.collect();
         self.status = status;
-        if let Some(((leaving, _, since), latest)) = self.leaving.as_mut().zip(self.latest.as_ref())
-            && leaving.revision.document == latest.revision.document
+        if let Some((fade, latest)) = self.fade.as_mut().zip(self.latest.as_ref())
+            && fade.leaving.revision.document == latest.revision.document
         {
-            *since = Instant::now();
+            fade.began = Instant::now();
         }
-        self.leaving.take_if(|(_, seconds, since)| since.elapsed().as_secs_f32() >= *seconds);
+        self.fade.take_if(|fade| fade.began.elapsed().as_secs_f32() >= fade.seconds);
         if let Some(frame) = frame {
             let is_of_use = |exact: &Frame| exact.revision.content == frame.revision.content;
             self.exact =
@@ -200,11 +212,11 @@ impl Canvas {
         }
         painter.extend(top.map(|top| textures.shape(top.texture, top.corners, rect, 1.0)));
 
-        if let Some((leaving, seconds, since)) = &self.leaving
+        if let Some(CrossFade { leaving, seconds, began }) = &self.fade
             && let Some(camera) = Camera::of(&leaving.scene, rect)
         {
-            let left = (1.0 - since.elapsed().as_secs_f32() / seconds).max(0.0);
-            let opacity = left * left * (3.0 - 2.0 * left);
+            let left = (1.0 - began.elapsed().as_secs_f32() / seconds).max(0.0);
+            let opacity = eased(left.into()) as f32;
             let layers = leaving.layers.iter().filter_map(|layer| Placed::new(layer, &camera));
             painter.extend(layers.map(|it| textures.shape(it.texture, it.corners, rect, opacity)));
             painter.ctx().request_repaint();

@@ -6,6 +6,7 @@ use egui::{Context, Event};
 
 use super::background::{Background, Pending};
 use super::camera::Camera;
+use super::motion::eased;
 use super::session::Session;
 use crate::document::scene::Scene;
 use crate::error::Result;
@@ -74,8 +75,7 @@ impl Flight {
                 if time >= 1.0 {
                     Ok(Scene::clone(goal))
                 } else {
-                    let eased = time * time * (3.0 - 2.0 * time);
-                    match seen_from(&self.origin, to, &between(&self.from, to, eased)) {
+                    match seen_from(&self.origin, to, &between(&self.from, to, eased(time))) {
                         Ok(scene) => {
                             session.show(scene);
                             context.request_repaint();

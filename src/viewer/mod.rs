@@ -19,6 +19,7 @@ mod help;
 mod interface;
 mod knobs;
 mod lesson;
+mod motion;
 mod movie;
 mod mutations;
 mod obey;

@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 use egui::Context;
 
 use super::background::{Background, Pending};
+use super::motion::frame_after;
 use super::session::Session;
 use crate::document::scene::Scene;
-use crate::scene::animation::Animation;
 
 #[derive(Default)]
 pub struct Playback {
@@ -125,10 +125,4 @@ impl Playback {
             ));
         }
     }
-}
-
-/// A loop goes round, and any other animation stops at its end.
-fn frame_after(animation: Animation, first: u32, passed: u64) -> u32 {
-    let (index, frames) = (u64::from(first - 1) + passed, u64::from(animation.frames));
-    (if animation.is_loop { index % frames } else { index.min(frames - 1) }) as u32 + 1
 }

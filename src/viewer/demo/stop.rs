@@ -8,6 +8,7 @@ use crate::math::big;
 use crate::progress::Observer;
 use crate::scene::write::quoted;
 use crate::viewer::edits::view;
+use crate::viewer::motion::{eased, frame_after};
 use crate::zooms::dive::height_on_the_way;
 
 const FPS: f64 = 60.0;
@@ -69,11 +70,8 @@ impl Stop {
     }
 
     pub fn seconds(&self) -> f64 {
-        (RESTS[0] + self.motion().0 + RESTS[1]).max(if self.animated.frames().is_some() {
-            0.0
-        } else {
-            STILL
-        })
+        let least = if self.animated.frames().is_some() { 0.0 } else { STILL };
+        (RESTS[0] + self.motion().0 + RESTS[1]).max(least)
     }
 
     /// The frame after so many `seconds`, and the seconds until it may change.
@@ -81,11 +79,10 @@ impl Stop {
         let ((length, times), moving) = (self.motion(), seconds - RESTS[0]);
         let Some(animation) = self.animated.settings.animation else { return (1, STILL - seconds) };
         let share = (moving / length).clamp(0.0, 1.0);
-        let share = if self.is_eased { share * share * (3.0 - 2.0 * share) } else { share };
-        let frame = (share * times * f64::from(animation.moment().span)).round() as u64;
+        let share = if self.is_eased { eased(share) } else { share };
+        let passed = (share * times * f64::from(animation.moment().span)).round() as u64;
         let wait = if moving >= length { self.seconds() - seconds } else { (-moving).max(0.0) };
-        let last = u64::from(animation.frames - 1);
-        (1 + if animation.is_loop { frame % (last + 1) } else { frame.min(last) } as u32, wait)
+        (frame_after(animation, 1, passed), wait)
     }
 
     pub fn scene(&self, frame: u32) -> Result<Scene> {
