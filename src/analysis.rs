@@ -15,6 +15,7 @@ use crate::figures::construct::measures::Measures;
 use crate::figures::escape::fate::Sequence;
 use crate::figures::escape::keys::Escape;
 use crate::figures::flame::figure::Flame;
+use crate::math::power_map::PowerMap;
 use crate::progress::{Observer, unobserved};
 use crate::scene::tree::Item;
 use crate::text;
@@ -79,6 +80,12 @@ impl Scene {
 
     pub(crate) fn escape(&self) -> Option<&Escape> {
         self.figure.downcast()
+    }
+
+    /// Its escape times and their map, if that is built in and each point is its c.
+    pub(crate) fn parameter_plane(&self) -> Option<(&Escape, PowerMap)> {
+        let escape = self.escape().filter(|escape| escape.julia.is_none())?;
+        Some((escape, escape.map()?))
     }
 }
 

@@ -91,15 +91,15 @@ impl Canvas {
         }
     }
 
+    /// The latest picture, unless it is of a scene that was open before.
+    pub fn drawn(&self, session: &Session) -> Option<&Frame> {
+        self.latest.as_ref().filter(|frame| frame.revision.document == session.revision.document)
+    }
+
     /// The scene's own view, or else the one that framing last found for it, unless a lesson has a better.
     pub fn camera(&self, session: &Session, rect: Rect) -> Option<Camera> {
-        let framed = || {
-            self.latest
-                .as_ref()
-                .filter(|frame| frame.revision.document == session.revision.document)
-        };
         Camera::of(session.scene(), rect).or_else(|| {
-            let framed = framed().and_then(|frame| Camera::of(&frame.scene, rect));
+            let framed = self.drawn(session).and_then(|frame| Camera::of(&frame.scene, rect));
             let lesson = session.lesson.as_ref();
             lesson.and_then(|it| it.camera(session.scene(), framed.as_ref(), rect)).or(framed)
         })
@@ -107,9 +107,7 @@ impl Canvas {
 
     /// Whether an edit has left most of the figure outside a view that the user chose.
     pub fn has_lost_the_figure(&self, session: &Session, rect: Rect) -> bool {
-        let latest = self.latest.as_ref().filter(|frame| {
-            session.is_reshaped && frame.revision.document == session.revision.document
-        });
+        let latest = self.drawn(session).filter(|_| session.is_reshaped);
         let both = Camera::of(session.scene(), rect).zip(latest.and_then(|frame| frame.extent));
         both.is_some_and(|(camera, extent)| camera.share_shown(extent) < 0.5)
     }

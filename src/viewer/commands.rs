@@ -47,7 +47,7 @@ const NONE: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
 
 /// A key with more modifiers comes before the same key with fewer.
-pub const KEYS: [(Modifiers, Key, Command); 51] = [
+const KEYS: [(Modifiers, Key, Command); 51] = [
     (CTRL.plus(Modifiers::SHIFT), Key::Z, Command::Redo),
     (CTRL.plus(Modifiers::SHIFT), Key::C, Command::CopyForOthers),
     (CTRL, Key::Y, Command::Redo),
@@ -100,6 +100,15 @@ pub const KEYS: [(Modifiers, Key, Command); 51] = [
     (NONE, Key::Equals, Command::Move(0.0, 0.0, 2.0)),
     (NONE, Key::Minus, Command::Move(0.0, 0.0, 0.5)),
 ];
+
+/// Consumes the presses of keys since the last frame, and returns their commands.
+pub fn pressed(ui: &Ui) -> Vec<Command> {
+    let presses = |(modifiers, key, command)| {
+        let count = ui.input_mut(|input| input.count_and_consume_key(modifiers, key));
+        std::iter::repeat_n(command, count)
+    };
+    KEYS.into_iter().flat_map(presses).collect()
+}
 
 /// A row of buttons. Those that are clicked add their commands to the `queue`.
 pub fn buttons(ui: &mut Ui, buttons: &[(&str, Command)], queue: &mut Vec<Command>) {

@@ -8,7 +8,7 @@ use super::background::Background;
 use super::browser;
 use super::canvas::{self, Canvas};
 use super::colors;
-use super::commands::{Command, KEYS};
+use super::commands::{self, Command};
 use super::demo::{CROSS_FADE, Cue};
 use super::editors::palette::PaletteEditor;
 use super::editors::timeline;
@@ -86,12 +86,7 @@ impl Interface {
         let mut commands = Vec::new();
         self.tools.advance(ui.ctx(), session);
         if !ui.ctx().egui_wants_keyboard_input() && !session.layout.browser {
-            for (modifiers, key, command) in KEYS {
-                commands.extend(std::iter::repeat_n(
-                    command,
-                    ui.input_mut(|input| input.count_and_consume_key(modifiers, key)),
-                ));
-            }
+            commands.extend(commands::pressed(ui));
             ui.input(|input| {
                 for event in &input.events {
                     match event {
@@ -195,19 +190,15 @@ impl Interface {
         match (&camera, scene.escape()) {
             (Some(camera), Some(escape)) if session.layout.probe => {
                 self.probe.show(ui, textures, escape, camera, response.hover_pos());
-                if let Some((place, (_, map))) = click.zip(escape::parameter_plane(&scene)) {
+                if let Some((place, (_, map))) = click.zip(scene.parameter_plane()) {
                     session.open(escape::julia_set(&scene, map, &camera.point_at(place)));
                     session.layout.probe = false;
                     ui.ctx().request_repaint();
                 }
             }
             (Some(camera), _) if session.layout.handles => {
-                let drawn = self
-                    .canvas
-                    .latest
-                    .as_ref()
-                    .filter(|frame| frame.revision.document == session.revision.document);
-                self.handles.show(ui, session, camera, drawn.and_then(|frame| frame.extent));
+                let extent = self.canvas.drawn(session).and_then(|frame| frame.extent);
+                self.handles.show(ui, session, camera, extent);
             }
             _ => {}
         }

@@ -1,12 +1,12 @@
 //! The sliders, which come from the declarations of a scene's keys.
 
-use std::cell::Cell;
 use std::ops::RangeInclusive;
 
 use egui::{Slider, SliderClamping, Ui};
 use glam::DVec2;
 
 use super::editors::keys::plain;
+use super::editors::typed::Typed;
 use super::edits::change::Change;
 use super::session::Session;
 use crate::document::controls::Control;
@@ -87,7 +87,7 @@ pub fn slider(
     range: RangeInclusive<f64>,
     scale: &Scale,
 ) -> Option<String> {
-    let (is_count, typed) = (*scale == Scale::Count, Cell::new(None));
+    let is_count = *scale == Scale::Count;
     let in_full = |value: f64, _: RangeInclusive<usize>| {
         let whole = value.to_string();
         match scale {
@@ -96,14 +96,10 @@ pub fn slider(
             _ => whole,
         }
     };
-    let shown = in_full(value, 0..=0);
-    let keep = |text: &str| {
-        typed.set(Some(text.trim().to_owned()).filter(|text| *text != shown));
-        None
-    };
+    let typed = Typed::over(in_full(value, 0..=0));
     let slider =
         Slider::new(&mut value, range).clamping(SliderClamping::Never).logarithmic(is_count);
-    let slider = slider.custom_formatter(in_full).custom_parser(keep);
+    let slider = slider.custom_formatter(in_full).custom_parser(|text| typed.parse(text));
     let slider = slider.update_while_editing(false).text(label);
     let response = ui.add(match scale {
         Scale::Linear | Scale::Critical(_) | Scale::Complex(_) => slider.max_decimals(12),

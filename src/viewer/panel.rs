@@ -148,9 +148,7 @@ impl Panel<'_> {
         let Some(map) = scene.escape().and_then(|escape| escape.map()) else { return };
         ui.checkbox(&mut self.session.layout.probe, "Follow the point under the cursor (J)");
         ui.horizontal(|ui| {
-            if escape::parameter_plane(scene).is_some()
-                && ui.button("Fly to a minibrot (M)").clicked()
-            {
+            if scene.parameter_plane().is_some() && ui.button("Fly to a minibrot (M)").clicked() {
                 self.commands.push(Command::Minibrot);
             }
             if scene.kind() != "escape" && ui.button("Type a formula").clicked() {

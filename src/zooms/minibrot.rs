@@ -39,8 +39,7 @@ pub struct Minibrot {
 impl Minibrot {
     /// Finds the one of the lowest period in the scene's view, or else one near it.
     pub fn find(scene: &Scene, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
-        let found = scene.escape().filter(|escape| escape.julia.is_none());
-        let (escape, map) = found.and_then(|escape| Some((escape, escape.map()?))).ok_or_else(|| {
+        let (escape, map) = scene.parameter_plane().ok_or_else(|| {
             Error::input("minibrots are found in a [mandelbrot] scene, or in a built-in [escape] formula without a `c`, that is no dive")
         })?;
         let mut settings = scene.settings.clone();

@@ -7,5 +7,6 @@ pub mod number;
 pub mod palette;
 pub mod saving;
 pub mod timeline;
+pub mod typed;
 pub mod variations;
 pub mod xforms;

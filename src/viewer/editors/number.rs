@@ -1,11 +1,11 @@
 //! A small box with a number, which can be dragged, or clicked and typed in.
 
-use std::cell::Cell;
 use std::ops::RangeInclusive;
 
 use egui::{DragValue, Ui};
 use glam::DAffine2;
 
+use super::typed::Typed;
 use crate::math::affine;
 use crate::math::bounds::short;
 use crate::viewer::edits::maps;
@@ -29,15 +29,12 @@ pub fn show(
 ) -> Option<String> {
     // Four digits fit the box.
     let rounded = |value: f64| short(format!("{value:.3e}").parse().unwrap_or(value));
-    let (shown, typed) = (rounded(value), Cell::new(None));
-    let keep = |text: &str| {
-        typed.set(Some(text.trim().to_owned()).filter(|text| *text != shown));
-        None
-    };
+    let typed = Typed::over(rounded(value));
     let (speed, exact) = (SPEED * value.abs().max(1.0), short(value));
     let number =
         DragValue::new(&mut value).speed(speed).range(range).clamp_existing_to_range(false);
-    let number = number.custom_formatter(|value, _| rounded(value)).custom_parser(keep);
+    let number =
+        number.custom_formatter(|value, _| rounded(value)).custom_parser(|text| typed.parse(text));
     let number = number.update_while_editing(false).clip_text(true);
     let response = ui.add_sized([WIDTH, ui.spacing().interact_size.y], number);
     let response = response.on_hover_text(format!("{meaning}: {exact}"));

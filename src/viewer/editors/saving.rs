@@ -6,7 +6,6 @@ use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::scene::quality::Quality;
 use crate::viewer::commands::{self, Command};
-use crate::viewer::edits::escape;
 use crate::viewer::exports;
 use crate::viewer::session::Session;
 
@@ -50,7 +49,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, aspect: f32, queue: &mut Vec<Com
     let mut copies = vec![("Copy scene", Command::CopyScene)];
     if scene.flame().is_ok() || scene.system().is_ok() {
         copies.push(("Copy flame XML", Command::CopyForOthers));
-    } else if escape::parameter_plane(&scene).is_some() {
+    } else if scene.parameter_plane().is_some() {
         copies.push(("Copy location", Command::CopyForOthers));
     }
     commands::buttons(ui, &copies, queue);

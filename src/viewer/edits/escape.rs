@@ -2,18 +2,11 @@
 
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::figures::escape::keys::Escape;
 use crate::import::kfr;
 use crate::math::big;
 use crate::math::expr::{Value, is_animated};
 use crate::math::power_map::{FOLDS, Fold, PowerMap};
 use crate::scene::write::quoted;
-
-/// The scene's escape times and their map, if that is built in and each point is its c.
-pub fn parameter_plane(scene: &Scene) -> Option<(&Escape, PowerMap)> {
-    let escape = scene.escape().filter(|escape| escape.julia.is_none())?;
-    Some((escape, escape.map()?))
-}
 
 /// The whole Julia set of the point `c`, in the scene's colours.
 pub fn julia_set(scene: &Scene, map: PowerMap, c: &Value) -> Result<Scene> {
@@ -47,7 +40,7 @@ pub fn with_typed_formula(scene: &Scene, map: PowerMap) -> Result<Scene> {
 
 /// A planned scene as Kalles Fraktaler's `.kfr`, which most programs for deep zooms read.
 pub fn location(planned: &Scene) -> Result<String> {
-    let (escape, map) = parameter_plane(planned).ok_or_else(|| {
+    let (escape, map) = planned.parameter_plane().ok_or_else(|| {
         Error::input("a location holds neither a Julia set nor a typed formula")
             .help("copy the scene instead")
     })?;
@@ -101,7 +94,7 @@ mod tests {
         let scene = Scene::preset("burning-ship").unwrap().with("color.palette", "ice").unwrap();
         let x = format!("0.{}", "3".repeat(90));
         let c = Value { re: x.parse().unwrap(), im: big::from_f64(-1.0) };
-        let julia = julia_set(&scene, parameter_plane(&scene).unwrap().1, &c).unwrap();
+        let julia = julia_set(&scene, scene.parameter_plane().unwrap().1, &c).unwrap();
         let values = ["escape.formula", "escape.c.1", "color.palette"].map(|key| julia.value(key));
         assert_eq!(values, ["burning-ship", &x, "ice"].map(|text| Some(quoted(text))));
         assert_eq!(julia.value("view"), None);

@@ -40,7 +40,7 @@ impl Mosaic {
     /// `None` unless each pixel of `base`, which answered `request`, depends on its own place alone.
     pub fn new(base: &Layer, request: &Request) -> Option<Self> {
         let (scene, camera) = (&base.scene, camera_of(&base.scene, request.size)?);
-        let is_local = scene.figure.description().can_adapt
+        let is_local = scene.escape().is_some()
             && scene.figure.halo(&scene.settings, None) == 0
             && scene.settings.style.axes.is_none();
         let (base, content, covered) = (base.clone(), request.revision.content, camera.rect);
