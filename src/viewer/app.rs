@@ -23,11 +23,13 @@ use crate::error::{Error, Result};
 const WATCH: Duration = Duration::from_millis(250);
 
 /// A device that is lost this many times within this long is given up.
-const LOSSES: (usize, Duration) = (3, Duration::from_secs(20));
+const MOST_LOSSES: usize = 3;
+const LOSS_MEMORY: Duration = Duration::from_secs(20);
 
 /// A driver that is being reset refuses to open for a moment. It gets this many more tries, this
 /// far apart.
-const REOPENINGS: (usize, Duration) = (4, Duration::from_millis(500));
+const REOPENINGS: usize = 4;
+const REOPENING_PAUSE: Duration = Duration::from_millis(500);
 
 /// Names a file that gets a line for each frame: when it began and ended, in seconds from the
 /// start, and how many pictures had arrived. The benchmark reads it.
@@ -103,9 +105,9 @@ impl App {
     }
 
     fn reopen(&mut self, events: &ActiveEventLoop) -> Result<()> {
-        (0..REOPENINGS.0).fold(self.open(events), |outcome, _| {
+        (0..REOPENINGS).fold(self.open(events), |outcome, _| {
             outcome.or_else(|_| {
-                std::thread::sleep(REOPENINGS.1);
+                std::thread::sleep(REOPENING_PAUSE);
                 self.open(events)
             })
         })
@@ -136,7 +138,7 @@ impl App {
             window.set_title(&title);
             self.title = title;
         }
-        match session.wish.take() {
+        match session.window_request.take() {
             Some(WindowRequest::Quit) => events.exit(),
             Some(WindowRequest::Fullscreen(wanted)) => {
                 window.set_fullscreen(
@@ -158,10 +160,10 @@ impl App {
     fn recover(&mut self, events: &ActiveEventLoop, cause: Error) {
         let was_drawing = self.screen.take().is_some_and(|old| old.graphics.device.gpu.is_some());
         self.session.notice = None;
-        self.losses.retain(|loss| loss.elapsed() < LOSSES.1);
+        self.losses.retain(|loss| loss.elapsed() < LOSS_MEMORY);
         self.losses.push(Instant::now());
         let device = &mut self.options.device;
-        let outcome = if self.losses.len() < LOSSES.0 {
+        let outcome = if self.losses.len() < MOST_LOSSES {
             self.reopen(events).map(|()| "The GPU was lost, and has been started again.")
         } else if was_drawing && device.backend == Backend::Auto && device.adapter.is_none() {
             // Showing a picture asks far less of a GPU than drawing it.

@@ -58,7 +58,7 @@ impl Textures<'_> {
     }
 
     /// Hands a large plain rectangle, such as a panel's ground, to the projector.
-    fn hasten(&self, clipped: &mut ClippedShape, screen: Rect) {
+    fn project_if_plain(&self, clipped: &mut ClippedShape, screen: Rect) {
         let ClippedShape { clip_rect, shape, transform_after_tessellation: transform } = clipped;
         if let Shape::Rect(RectShape {
             rect, fill, stroke, corner_radius, blur_width, brush, ..
@@ -124,20 +124,11 @@ impl Graphics {
         let spare =
             || std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1));
         options.threads = options.threads.or_else(|| is_software.then(spare));
-        let context = egui::Context::default();
-        context.set_theme(egui::Theme::Dark);
-        context.set_fonts(fonts());
-        // The interface sets the scale, since it also follows the size of the window.
-        context.options_mut(|options| options.zoom_with_keyboard = false);
-        // Brighter than egui's own, to be read from the back of a room.
-        context.all_styles_mut(|style| {
-            style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(200)
-        });
         let side = gpu.device.limits().max_texture_dimension_2d as usize;
         Ok(Self {
             device: Device::with_gpu(&options, draws.then(|| gpu.clone()))?,
             input: egui_winit::State::new(
-                context,
+                themed_context(),
                 egui::ViewportId::ROOT,
                 &**window,
                 Some(window.scale_factor() as f32),
@@ -182,7 +173,7 @@ impl Graphics {
             context.run_ui(self.input.take_egui_input(window), |ui| show(ui, &mut textures));
         let finished = Vec::from_iter(output.textures_delta.free.drain());
         let screen = context.viewport_rect();
-        output.shapes.iter_mut().for_each(|shape| textures.hasten(shape, screen));
+        output.shapes.iter_mut().for_each(|shape| textures.project_if_plain(shape, screen));
         for (id, deltas) in std::mem::take(&mut output.textures_delta.set) {
             deltas
                 .iter()
@@ -245,6 +236,19 @@ impl Graphics {
         }
         Ok(None)
     }
+}
+
+fn themed_context() -> egui::Context {
+    let context = egui::Context::default();
+    context.set_theme(egui::Theme::Dark);
+    context.set_fonts(fonts());
+    // The interface sets the scale, since it also follows the size of the window.
+    context.options_mut(|options| options.zoom_with_keyboard = false);
+    // Brighter than egui's own, to be read from the back of a room.
+    context.all_styles_mut(|style| {
+        style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(200)
+    });
+    context
 }
 
 fn fonts() -> egui::FontDefinitions {

@@ -24,12 +24,23 @@ const CROWDED: f32 = 6.0 * RADIUS;
 /// An xform's frame is the image of this, as the triangle of other flame editors is of its half.
 const UNIT_SQUARE: Bounds = Bounds { min: DVec2::ZERO, max: DVec2::ONE };
 
+#[derive(Clone, Copy, Debug, Hash)]
+enum Knob {
+    /// The numbered one, which moves a frame or a vertex.
+    Move,
+    /// The square one, which turns and scales a frame.
+    Turn,
+    /// The small ones, which move the end of one edge.
+    StretchX,
+    StretchY,
+}
+
 #[derive(Default)]
 pub struct Handles {
     /// The rectangle whose images are the frames, with the scene that it is for. It is held still
     /// while the figure changes under the cursor.
     base: Option<(u64, Bounds)>,
-    /// The circle that such a view holds. It too is held still while a vertex is dragged.
+    /// The circle that the close view of crowded vertices holds. It too is held still while a vertex is dragged.
     lens: Option<(DVec2, f64)>,
     /// From 0.
     pub selected: usize,
@@ -85,7 +96,8 @@ impl Handles {
     ) -> Option<Change> {
         let (lens, mut change) = (self.lens(ui, scene, &system.vertices, camera), None);
         for (index, vertex) in system.vertices.iter().enumerate().take(MOST) {
-            if let Some(moved) = self.knob(ui, lens.as_ref().unwrap_or(camera), (index, 0), *vertex)
+            if let Some(moved) =
+                self.knob(ui, lens.as_ref().unwrap_or(camera), (index, Knob::Move), *vertex)
             {
                 let parts = moved.to_array().map(short).into_iter().enumerate();
                 change = Some(maps::vertex(scene, system, index, parts));
@@ -151,8 +163,7 @@ impl Handles {
         Some(lens)
     }
 
-    /// The numbered knob moves a frame. The square one turns and scales it, and the small ones
-    /// move its two edges apart.
+    /// Draws the frame of one map. Returns the map that a drag of any of its knobs makes.
     fn frame(
         &mut self,
         ui: &Ui,
@@ -183,18 +194,18 @@ impl Handles {
                 pivoted(DMat2::from_cols(ratio, ratio.perp()) * map.matrix2)
             };
             moved = moved
-                .or(self.knob(ui, camera, (index, 1), far).map(turned))
+                .or(self.knob(ui, camera, (index, Knob::Turn), far).map(turned))
                 .or(self
-                    .knob(ui, camera, (index, 2), right)
+                    .knob(ui, camera, (index, Knob::StretchX), right)
                     .map(|to| pivoted(DMat2::from_cols((to - origin) / size.x, y_axis))))
                 .or(self
-                    .knob(ui, camera, (index, 3), top)
+                    .knob(ui, camera, (index, Knob::StretchY), top)
                     .map(|to| pivoted(DMat2::from_cols(x_axis, (to - origin) / size.y))));
         }
         let middle = origin.midpoint(far);
         moved
             .or(self
-                .knob(ui, camera, (index, 0), middle)
+                .knob(ui, camera, (index, Knob::Move), middle)
                 .map(|to| DAffine2::from_translation(to - middle) * *map))
             .filter(DAffine2::is_finite)
     }
@@ -204,18 +215,18 @@ impl Handles {
         &mut self,
         ui: &Ui,
         camera: &Camera,
-        (index, part): (usize, u8),
+        (index, knob): (usize, Knob),
         point: DVec2,
     ) -> Option<DVec2> {
         let (place, painter): (Pos2, _) = (camera.to_window(point), ui.painter_at(camera.rect));
         let area = Rect::from_center_size(place, Vec2::splat(2.4 * RADIUS)).intersect(camera.rect);
         let response = ui
-            .interact(area, ui.scope_id().with(("knob", index, part)), Sense::drag())
+            .interact(area, ui.scope_id().with(("knob", index, knob)), Sense::drag())
             .on_hover_cursor(egui::CursorIcon::Grab);
         let rim =
             Stroke::new(1.5, if response.hovered() { Color32::WHITE } else { Color32::BLACK });
-        match part {
-            0 => {
+        match knob {
+            Knob::Move => {
                 painter.circle(place, RADIUS, colors::of_map(index), rim);
                 painter.text(
                     place,
@@ -225,11 +236,13 @@ impl Handles {
                     Color32::BLACK,
                 );
             }
-            1 => {
+            Knob::Turn => {
                 let square = Rect::from_center_size(place, Vec2::splat(1.3 * RADIUS));
                 painter.rect(square, 1.0, colors::of_map(index), rim, egui::StrokeKind::Middle);
             }
-            _ => _ = painter.circle(place, 0.6 * RADIUS, colors::of_map(index), rim),
+            Knob::StretchX | Knob::StretchY => {
+                _ = painter.circle(place, 0.6 * RADIUS, colors::of_map(index), rim)
+            }
         }
         if response.drag_started() {
             self.selected = index;

@@ -222,7 +222,7 @@ impl Interface {
         if is_new {
             self.canvas.cross_fade(CROSS_FADE);
             session.revision.document += 1;
-            session.revision.revision += 1;
+            session.revision.picture += 1;
         }
         if is_new || fault.is_some() {
             session.notice = fault.map(Ok);

@@ -61,11 +61,11 @@ impl Scope<'_> {
             Command::Enlarge(by) => {
                 layout.scale = by.map_or(1.0, |by| (layout.scale * by).clamp(0.5, 4.0))
             }
-            Command::Undo => session.travel(true),
-            Command::Redo => session.travel(false),
-            Command::Fullscreen => session.wish = Some(WindowRequest::Fullscreen(None)),
-            Command::Quit => session.wish = Some(WindowRequest::Quit),
-            Command::LoseDevice => session.wish = Some(WindowRequest::LoseDevice),
+            Command::Undo => session.undo(),
+            Command::Redo => session.redo(),
+            Command::Fullscreen => session.window_request = Some(WindowRequest::Fullscreen(None)),
+            Command::Quit => session.window_request = Some(WindowRequest::Quit),
+            Command::LoseDevice => session.window_request = Some(WindowRequest::LoseDevice),
             Command::Move(x, y, zoom) => self.canvas.shift(
                 session,
                 rect,
@@ -75,13 +75,13 @@ impl Scope<'_> {
             ),
             Command::Dismiss => dismiss(session),
             Command::Lesson if session.lesson.is_some() => session.lesson = None,
-            Command::Lesson => _ = session.lesson(),
+            Command::Lesson => _ = session.begin_lesson(),
             Command::Choose(map) => session.throw_own(map),
             Command::Play | Command::Throw if plays_frames => self.tools.playback.toggle(session),
             Command::PlayAnimation => self.tools.playback.toggle(session),
-            Command::Play => session.lesson().is_playing ^= true,
+            Command::Play => session.begin_lesson().is_playing ^= true,
             Command::Throw => {
-                let lesson = session.lesson();
+                let lesson = session.begin_lesson();
                 (lesson.throws, lesson.is_playing) = (lesson.throws.floor() + 1.0, false);
             }
             Command::Step(by) => {
@@ -212,6 +212,6 @@ fn dismiss(session: &mut Session) {
         session.entries.take().is_some(),
     ];
     if !were_open.contains(&true) {
-        session.wish = Some(WindowRequest::Fullscreen(Some(false)));
+        session.window_request = Some(WindowRequest::Fullscreen(Some(false)));
     }
 }

@@ -86,7 +86,7 @@ mod tests {
         session.open_file(&bad);
         assert_eq!(session.scene().kind(), "julia");
         assert!(session.notice.clone().unwrap().unwrap_err().contains("did you mean `julia`?"));
-        session.travel(true);
+        session.undo();
         assert_eq!(session.scene().name(), "fern");
     }
 

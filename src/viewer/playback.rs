@@ -20,11 +20,11 @@ pub struct Playback {
     clock: Option<(Instant, u32)>,
     /// The session's count of edits when it was last played or scrubbed.
     wanted_at: Option<u64>,
-    steady: Option<Steady>,
+    resolved: Option<Resolved>,
 }
 
 /// The resolved scene, for a picture of one size.
-struct Steady {
+struct Resolved {
     size: [u32; 2],
     pending: Pending<Scene>,
     /// At the session's frame.
@@ -37,13 +37,13 @@ impl Playback {
     }
 
     pub fn is_resolving(&self) -> bool {
-        self.steady.as_ref().is_some_and(|steady| !steady.pending.is_done())
+        self.resolved.as_ref().is_some_and(|resolved| !resolved.pending.is_done())
     }
 
     /// What to draw for the session's scene.
     pub fn shown<'a>(&'a self, session: &'a Session) -> &'a Scene {
-        let steady = self.steady.as_ref().filter(|_| self.wanted_at == Some(session.edits));
-        steady.and_then(|steady| steady.scene.as_ref()).unwrap_or(session.scene())
+        let resolved = self.resolved.as_ref().filter(|_| self.wanted_at == Some(session.edits));
+        resolved.and_then(|resolved| resolved.scene.as_ref()).unwrap_or(session.scene())
     }
 
     pub fn toggle(&mut self, session: &mut Session) {
@@ -56,17 +56,17 @@ impl Playback {
     /// Pauses at a frame.
     pub fn scrub(&mut self, session: &mut Session, frame: u32) {
         if self.wanted_at.replace(session.edits) != Some(session.edits) {
-            self.steady = None;
+            self.resolved = None;
         }
         (self.is_playing, self.clock) = (false, None);
         self.seek(session, frame);
     }
 
     fn seek(&mut self, session: &mut Session, frame: u32) {
-        let steady = self.steady.as_mut().and_then(|steady| steady.scene.as_mut());
+        let resolved = self.resolved.as_mut().and_then(|resolved| resolved.scene.as_mut());
         let sought = session.scene().at_frame(frame).and_then(|scene| {
-            if let Some(steady) = steady {
-                *steady = steady.at_frame(frame)?;
+            if let Some(resolved) = resolved {
+                *resolved = resolved.at_frame(frame)?;
                 session.redraw();
             }
             Ok(scene)
@@ -92,24 +92,24 @@ impl Playback {
         let Some(animation) = animation.filter(|_| self.wanted_at == Some(session.edits)) else {
             return *self = Self::default();
         };
-        self.steady.take_if(|steady| steady.size != size);
-        let steady = self.steady.get_or_insert_with(|| {
+        self.resolved.take_if(|resolved| resolved.size != size);
+        let resolved = self.resolved.get_or_insert_with(|| {
             let scene = session.scene().clone();
             let pending = background.start(move |device, observer| {
                 scene.with("render.size", &format!("{size:?}"))?.resolved(device, observer)
             });
-            Steady { size, pending, scene: None }
+            Resolved { size, pending, scene: None }
         });
-        match steady.pending.take() {
+        match resolved.pending.take() {
             Some(Ok(scene)) => {
-                (steady.scene, self.clock) = (Some(scene), None);
+                (resolved.scene, self.clock) = (Some(scene), None);
                 self.seek(session, animation.frame);
             }
             Some(Err(error)) => {
                 (session.notice, self.wanted_at) = (Some(Err(error.to_string())), None);
                 return context.request_repaint();
             }
-            None if steady.scene.is_none() => return,
+            None if resolved.scene.is_none() => return,
             None => {}
         }
         if self.is_playing {

@@ -41,7 +41,7 @@ impl Probe {
         {
             self.point = Some((point, self.point.map_or(0, |last| last.1 + 1)));
         }
-        let Some((point, revision)) = self.point else { return };
+        let Some((point, moves)) = self.point else { return };
         let Some(map) = escape.map() else { return };
         let (first, c) =
             escape.julia.as_ref().map_or((DVec2::ZERO, point), |c| (point, c.to_point()));
@@ -78,7 +78,7 @@ impl Probe {
             self.inset.collect();
             self.inset.ask(
                 julia,
-                Revision { document: 0, content: revision, revision },
+                Revision { document: 0, content: moves, picture: moves },
                 pixels(ui, rect),
                 None,
             );

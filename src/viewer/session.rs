@@ -45,6 +45,12 @@ pub struct Layout {
     pub scale: f32,
 }
 
+/// What an undo brings back.
+struct Snapshot {
+    scene: Scene,
+    original: Scene,
+}
+
 pub struct Session {
     scene: Scene,
     /// As it was opened, for a reset.
@@ -54,9 +60,9 @@ pub struct Session {
     pub edits: u64,
     /// Whether the figure has been edited since the view was last moved.
     pub is_reshaped: bool,
-    undos: Vec<(Scene, Scene)>,
-    redos: Vec<(Scene, Scene)>,
-    /// The first key of the last edit, and when that was.
+    undos: Vec<Snapshot>,
+    redos: Vec<Snapshot>,
+    /// The name of the last edit's gesture, and when that edit was.
     gesture: Option<(String, Instant)>,
     pub watched: Option<Watched>,
     pub entries: Option<Entries>,
@@ -67,7 +73,7 @@ pub struct Session {
     pub lesson: Option<Lesson>,
     pub demo: Option<Demo>,
     pub exports: Exports,
-    pub wish: Option<WindowRequest>,
+    pub window_request: Option<WindowRequest>,
 }
 
 impl Session {
@@ -102,7 +108,7 @@ impl Session {
             lesson: None,
             demo: options.is_demo.then(|| Demo::new(options.playlist.clone())),
             exports: Exports::default(),
-            wish: None,
+            window_request: None,
         }
     }
 
@@ -122,7 +128,7 @@ impl Session {
         self.revision.content += u64::from(!is_same_content);
         self.revision.document +=
             u64::from(scene.name() != self.scene.name() || scene.kind() != self.scene.kind());
-        self.revision.revision +=
+        self.revision.picture +=
             u64::from(!is_same_content || scene.settings.view != self.scene.settings.view);
         self.scene = scene;
     }
@@ -130,7 +136,7 @@ impl Session {
     /// Has the picture drawn again, for a reason that lies outside the scene.
     pub fn redraw(&mut self) {
         self.revision.content += 1;
-        self.revision.revision += 1;
+        self.revision.picture += 1;
     }
 
     /// Takes the result of an edit. Edits in a row with the same `gesture` are undone together.
@@ -168,14 +174,12 @@ impl Session {
                     .as_ref()
                     .is_some_and(|(last, when)| last == gesture && when.elapsed() < ONE_GESTURE);
                 if !goes_on {
-                    self.undos.push((self.scene.clone(), self.original.clone()));
+                    self.undos.push(self.snapshot());
                     self.undos.drain(..self.undos.len().saturating_sub(MOST_UNDOS));
                 }
                 self.gesture = (!gesture.is_empty()).then(|| (gesture.to_owned(), Instant::now()));
                 (self.redos, self.notice, self.demo) = (Vec::new(), None, None);
-                self.edits += 1;
-                self.recording.take_if(|_| scene.frames().is_none());
-                self.show(scene);
+                self.show_edited(scene);
             }
             Err(error) => self.notice = Some(Err(error.to_string())),
         }
@@ -185,20 +189,36 @@ impl Session {
         self.edit(key, self.scene.with(key, &value.to_string()));
     }
 
-    /// Steps back through the edits, or forward again.
-    pub fn travel(&mut self, is_back: bool) {
-        let (from, to) = if is_back {
-            (&mut self.undos, &mut self.redos)
-        } else {
-            (&mut self.redos, &mut self.undos)
-        };
-        if let Some((scene, original)) = from.pop() {
-            to.push((self.scene.clone(), std::mem::replace(&mut self.original, original)));
-            (self.gesture, self.notice) = (None, None);
-            self.edits += 1;
-            self.recording.take_if(|_| scene.frames().is_none());
-            self.show(scene);
+    pub fn undo(&mut self) {
+        if let Some(earlier) = self.undos.pop() {
+            let now = self.restore(earlier);
+            self.redos.push(now);
         }
+    }
+
+    pub fn redo(&mut self) {
+        if let Some(later) = self.redos.pop() {
+            let now = self.restore(later);
+            self.undos.push(now);
+        }
+    }
+
+    fn snapshot(&self) -> Snapshot {
+        Snapshot { scene: self.scene.clone(), original: self.original.clone() }
+    }
+
+    /// Returns the snapshot that it replaces.
+    fn restore(&mut self, Snapshot { scene, original }: Snapshot) -> Snapshot {
+        let replaced = self.snapshot();
+        (self.original, self.gesture, self.notice) = (original, None, None);
+        self.show_edited(scene);
+        replaced
+    }
+
+    fn show_edited(&mut self, scene: Scene) {
+        self.edits += 1;
+        self.recording.take_if(|_| scene.frames().is_none());
+        self.show(scene);
     }
 
     /// Goes back to the view that the scene was opened with.
@@ -215,8 +235,8 @@ impl Session {
         self.edit("", self.scene.with_all(view::KEYS.map(|key| (key, "auto"))));
     }
 
-    /// The lesson, which begins if there is none.
-    pub fn lesson(&mut self) -> &mut Lesson {
+    /// Begins a lesson, unless one is under way, and returns it.
+    pub fn begin_lesson(&mut self) -> &mut Lesson {
         if self.lesson.is_none()
             && self.scene.film().has_samples()
             && let Some(moved) = lesson::edits::with_a_first_move(&self.scene)

@@ -2,8 +2,8 @@
 
 use egui::{Align, CollapsingHeader, ComboBox, Label, Layout, TextEdit, Ui, Vec2};
 
-use super::field::Field;
 use super::number;
+use super::text_field::TextField;
 use crate::document::scene::Scene;
 use crate::scene::animation::ANIMATION;
 use crate::scene::parameter::{Fallback, Form, Parameter};
@@ -20,7 +20,7 @@ const SHORT: usize = 18;
 pub fn show_all(ui: &mut Ui, session: &mut Session) {
     for key in ["title", "source", "note"] {
         labelled(ui, key, "Free text", true, |ui| {
-            Field::new(key.to_owned(), true).show(ui, session)
+            TextField::new(key.to_owned(), true).show(ui, session)
         });
     }
     let is_still = session.scene().frames().is_none();
@@ -60,10 +60,10 @@ pub fn show(ui: &mut Ui, session: &mut Session, table: &str, parameter: &Paramet
     if !default.is_empty() {
         meaning += &format!("\nDefault: {default}");
     }
-    let field = Field {
+    let field = TextField {
         hint: if default.len() > SHORT { "auto".to_owned() } else { default },
         resets: parameter.resets.iter().map(|key| format!("{table}.{key}")).collect(),
-        ..Field::new(format!("{table}.{}", parameter.key), parameter.form == Form::Formula)
+        ..TextField::new(format!("{table}.{}", parameter.key), parameter.form == Form::Formula)
     };
     let text = field.text(session.scene());
     let is_named = matches!(parameter.form, Form::NamedFormulas | Form::NamedNumbers);
@@ -98,7 +98,7 @@ pub fn labelled(
     });
 }
 
-fn choice(ui: &mut Ui, session: &mut Session, field: &Field, current: &str, words: &[&str]) {
+fn choice(ui: &mut Ui, session: &mut Session, field: &TextField, current: &str, words: &[&str]) {
     let shown = if current.is_empty() { "auto" } else { current };
     let menu = ComboBox::from_id_salt(&field.key).width(ui.available_width());
     menu.selected_text(shown).show_ui(ui, |ui| {
@@ -148,8 +148,8 @@ fn named(ui: &mut Ui, session: &mut Session, table: &str, names: &[String], form
                 }
             } else {
                 let is_formula = form == Form::NamedFormulas && (is_text || inner.is_some());
-                let field = Field::new(inner.unwrap_or(key), is_formula);
-                Field { may_be_empty: true, ..field }.show(ui, session);
+                let field = TextField::new(inner.unwrap_or(key), is_formula);
+                TextField { may_be_empty: true, ..field }.show(ui, session);
             }
         });
     }

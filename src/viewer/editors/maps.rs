@@ -2,7 +2,7 @@
 
 use egui::{Button, Color32, DragValue, RichText, Ui};
 
-use super::field::Field;
+use super::text_field::TextField;
 use super::{keys, number};
 use crate::figures::affine::figure::ChaosGame;
 use crate::figures::affine::keys::system::System;
@@ -77,7 +77,9 @@ pub fn steps(ui: &mut Ui, session: &mut Session, key: &str) {
     if given.iter().any(|(step, _)| *step != "matrix") {
         for (step, key) in given {
             let meaning = "One of the steps that this map is typed as. Changing a coefficient multiplies them out";
-            keys::labelled(ui, step, meaning, false, |ui| Field::new(key, false).show(ui, session));
+            keys::labelled(ui, step, meaning, false, |ui| {
+                TextField::new(key, false).show(ui, session)
+            });
         }
     }
 }

@@ -21,12 +21,15 @@ pub struct Request {
     pub revision: Revision,
 }
 
-/// Counts the scenes opened, the edits to the figure, and all changes.
+/// Counts of three kinds of change, which tell how far a picture is out of date.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Revision {
+    /// Another scene was opened.
     pub document: u64,
+    /// Something other than the view changed.
     pub content: u64,
-    pub revision: u64,
+    /// Anything in the picture changed, the view included.
+    pub picture: u64,
 }
 
 /// A picture on the display's device.

@@ -21,7 +21,7 @@ const LONGEST: usize = 20_000;
 const TALLEST: f32 = 130.0;
 
 #[derive(Default)]
-pub struct Field {
+pub struct TextField {
     pub key: String,
     /// A formula is taken as it is typed. Any other value waits for Enter, since half of one may be
     /// a very different thing to draw.
@@ -46,7 +46,7 @@ struct Draft {
     edits: u64,
 }
 
-impl Field {
+impl TextField {
     pub fn new(key: String, is_formula: bool) -> Self {
         Self { key, is_formula, ..Self::default() }
     }
@@ -186,7 +186,7 @@ mod tests {
     fn the_place_of_a_formulas_error_is_found() {
         let (scene, field) = (
             Scene::from_toml("[escape]\nformula = 'z'").unwrap(),
-            Field::new("escape.formula".into(), true),
+            TextField::new("escape.formula".into(), true),
         );
         for (text, place) in
             [("sin(z) + s * c", Some(9..10)), ("z * * z + c", Some(4..11)), ("sin(z) + (c", None)]
@@ -202,7 +202,7 @@ mod tests {
         for scene in Scene::presets().map(|name| Scene::preset(name).unwrap()) {
             for (table, parameters) in scene.declared_keys() {
                 for key in parameters.iter().map(|parameter| format!("{table}.{}", parameter.key)) {
-                    let field = Field::new(key, false);
+                    let field = TextField::new(key, false);
                     let text = field.text(&scene);
                     count += usize::from(!text.is_empty());
                     // A number means the same with quotes and without.
