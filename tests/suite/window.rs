@@ -39,6 +39,10 @@ pub fn saved(screen: &Screen, window: &Window, name: &str) -> Scene {
     scene
 }
 
+pub fn click(window: &Window, [x, y]: [u32; 2]) {
+    window.act(&format!("mousemove {x} {y} sleep 0.2 click 1"));
+}
+
 pub fn quits(screen: &Screen, mut window: Window) {
     window.send("key q");
     let status = eventually("the exit", || window.process.try_wait().unwrap());
@@ -341,10 +345,10 @@ fn a_figure_that_an_edit_moves_out_of_view_can_be_fitted_again() {
     window.act("");
     let top = || screenshot(&screen, [600, 30]).iter().filter(|pixel| pixel[..3] != [0; 3]).count();
     assert_eq!(top(), 0);
-    window.act("mousemove 1120 104 sleep 0.2 click 1");
+    click(&window, [1120, 104]);
     window.send("type 1.9");
     window.act("key Return");
-    window.act("mousemove 495 20 sleep 0.2 click 1");
+    click(&window, [495, 20]);
     assert_eq!(saved(&screen, &window, "chaos-game").value("view.height"), None);
 }
 
@@ -450,7 +454,7 @@ fn the_panel_takes_a_typed_ratio_and_adds_and_removes_maps() {
     let screen = Screen::new();
     let window = screen.open(&mut screen.command("mavares-4a --samples 1e5"));
     window.act("");
-    window.act("mousemove 1127 104 sleep 0.2 click 1");
+    click(&window, [1127, 104]);
     window.send("type 2.0000004");
     window.act("key Return");
     assert_eq!(numbers(&saved(&screen, &window, "mavares-4a"), "ratio"), [2.0000004]);
@@ -460,7 +464,7 @@ fn the_panel_takes_a_typed_ratio_and_adds_and_removes_maps() {
     let ratio = numbers(&saved(&screen, &window, "mavares-4a"), "ratio")[0];
     assert!(ratio > 2.000001 && ratio < 2.001, "{ratio}");
     for (typed, is_error) in [("1/3", false), ("1/x", true)] {
-        window.act("mousemove 1120 104 sleep 0.2 click 1");
+        click(&window, [1120, 104]);
         window.send(&format!("type {typed}"));
         window.act("key Return");
         assert_eq!(window.title().contains("error"), is_error);
@@ -471,9 +475,9 @@ fn the_panel_takes_a_typed_ratio_and_adds_and_removes_maps() {
     let window = screen.open(&mut screen.command("fern --samples 1e5"));
     let maps = || frond::Info::new(&saved(&screen, &window, "fern"), &cpu()).unwrap().maps;
     window.act("key e");
-    window.act("mousemove 1147 182 sleep 0.2 click 1");
+    click(&window, [1147, 182]);
     assert_eq!(maps().len(), 5);
-    window.act("mousemove 1210 182 sleep 0.2 click 1");
+    click(&window, [1210, 182]);
     assert!(
         maps()
             .iter()

@@ -6,7 +6,7 @@ use crate::support::patience::eventually;
 use crate::support::plain::{self, View};
 use crate::support::screen::{Screen, Window};
 use crate::support::*;
-use crate::window::{quits, saved, shows};
+use crate::window::{click, quits, saved, shows};
 
 /// Three xforms whose frames lie apart, in a view of 100 pixels to the unit in a window of 400.
 const FLAME: &str = "[flame]\nquality = 1\nxforms = [
@@ -20,10 +20,6 @@ fn open_text<'a>(screen: &'a Screen, text: &str, arguments: &str) -> Window<'a> 
     let window = screen.open(&mut screen.command(&format!("own.scene {arguments}")));
     window.act("");
     window
-}
-
-fn click(window: &Window, [x, y]: [u32; 2]) {
-    window.act(&format!("mousemove {x} {y} sleep 0.2 click 1"));
 }
 
 fn drag(window: &Window, [x, y]: [u32; 2], [to_x, to_y]: [u32; 2]) {
