@@ -73,7 +73,7 @@ impl Adapter {
     /// neither asks for one.
     pub(crate) fn named(adapters: &[Self], number: Option<usize>) -> Result<Option<Self>> {
         let (mut adapters, name) = (adapters.iter(), wanted_name());
-        let (found, wish) = match number {
+        let (found, wanted) = match number {
             Some(number) => {
                 (adapters.find(|adapter| adapter.number == number), format!("numbered {number}"))
             }
@@ -84,7 +84,8 @@ impl Adapter {
             ),
         };
         let missing = || {
-            Error::device(format!("there is no adapter {wish}")).help("`frond devices` lists them")
+            Error::device(format!("there is no adapter {wanted}"))
+                .help("`frond devices` lists them")
         };
         found.cloned().map(Some).ok_or_else(missing)
     }

@@ -1,0 +1,62 @@
+//! Making buffers. Each `label` names one in a graphics debugger, and in the driver's errors.
+
+use bytemuck::Pod;
+use wgpu::{Buffer, BufferUsages};
+
+use super::handle::Gpu;
+
+/// Cells in a tile, at most, so that a Field leaves room on a card with 2 GB.
+const MOST_CELLS: u64 = 1 << 26;
+
+impl Gpu {
+    /// How many cells a tile may have, where its widest buffer takes `bytes` for each.
+    pub fn cells_per_tile(&self, bytes: u64) -> u64 {
+        let limits = self.device.limits();
+        (limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) / bytes)
+            .min(MOST_CELLS * 4 / bytes)
+    }
+
+    pub fn uniform<T: Pod>(&self, label: &str, value: &T) -> Buffer {
+        self.filled(label, bytemuck::bytes_of(value), BufferUsages::UNIFORM)
+    }
+
+    pub fn storage<T: Pod>(&self, label: &str, items: &[T]) -> Buffer {
+        let zero = [T::zeroed()];
+        let items = if items.is_empty() { &zero } else { items };
+        self.filled(
+            label,
+            bytemuck::cast_slice(items),
+            BufferUsages::STORAGE | BufferUsages::COPY_SRC,
+        )
+    }
+
+    pub fn filled(&self, label: &str, bytes: &[u8], usage: BufferUsages) -> Buffer {
+        // Through the queue, a failure reaches the callback; a buffer mapped at creation would panic.
+        let buffer = self.buffer(label, bytes.len() as u64, usage | BufferUsages::COPY_DST);
+        self.queue.write_buffer(&buffer, 0, bytes);
+        buffer
+    }
+
+    /// Storage for `count` items, all zero.
+    pub fn zeroed<T>(&self, label: &str, count: usize) -> Buffer {
+        self.buffer(
+            label,
+            (count.max(1) * size_of::<T>()) as u64,
+            BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
+        )
+    }
+
+    /// A buffer that brings `size` bytes back to the host.
+    pub fn staging(&self, size: u64) -> Buffer {
+        self.buffer("download", size, BufferUsages::MAP_READ | BufferUsages::COPY_DST)
+    }
+
+    pub(super) fn buffer(&self, label: &str, size: u64, usage: BufferUsages) -> Buffer {
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(label),
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+}

@@ -1,0 +1,210 @@
+//! An open device: its limits, its failures, and submitting work and waiting for it.
+
+use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::sync::{Arc, OnceLock, RwLock};
+use std::time::Duration;
+
+use wgpu::CommandEncoder;
+
+use crate::device::adapters::Adapter;
+use crate::device::panics::{DropCaught, caught};
+use crate::device::pipelines::{Pipelines, being_compiled, scoped};
+use crate::device::stopwatch::Stopwatch;
+use crate::error::{Error, Result};
+
+/// Between two looks at work that is under way beside a window.
+const NAP: Duration = Duration::from_micros(150);
+
+pub struct Gpu {
+    pub name: String,
+    pub device: DropCaught<wgpu::Device>,
+    pub queue: DropCaught<wgpu::Queue>,
+    /// Held to submit, and held alone by whoever needs the queue to stay empty.
+    pub gate: RwLock<()>,
+    /// Whether another thread presents a window on it.
+    pub has_window: bool,
+    /// The first failure that spoils the device. wgpu reports most of them to a callback, and
+    /// would otherwise panic.
+    failure: Arc<OnceLock<Error>>,
+    pub(crate) pipelines: Pipelines,
+    pub(super) stopwatch: Stopwatch,
+    /// Makes it behave as a driver does that skips work and reports success.
+    #[cfg(test)]
+    pub drops_work: bool,
+}
+
+impl Gpu {
+    pub fn open(adapter: &Adapter) -> Result<Self> {
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("frond"),
+            required_features: adapter.handle.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_limits: limits_within(&adapter.handle.limits()),
+            ..Default::default()
+        };
+        // wgpu panics here if the driver cannot compile wgpu's own shaders.
+        let (device, queue) =
+            caught(|| pollster::block_on(adapter.handle.request_device(&descriptor)))
+                .map_err(|panic| format!("its driver failed ({panic})"))
+                .and_then(|opened| opened.map_err(|cause| cause.to_string()))
+                .map_err(|cause| Error::device(format!("cannot open {}: {cause}", adapter.name)))?;
+        log::info!("opened {} through {}", adapter.name, adapter.api);
+        let failure = Arc::new(OnceLock::new());
+        let (on_error, on_loss) = (failure.clone(), failure.clone());
+        let name = adapter.name.clone();
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            log::error!("{error}");
+            _ = on_error.set(failed(&name, error))
+        }));
+        let name = adapter.name.clone();
+        device.set_device_lost_callback(move |_, cause| _ = on_loss.set(lost(&name, &cause)));
+        Ok(Self {
+            name: adapter.name.clone(),
+            device: device.into(),
+            queue: queue.into(),
+            failure,
+            gate: RwLock::default(),
+            has_window: false,
+            pipelines: Pipelines::default(),
+            stopwatch: Stopwatch::default(),
+            #[cfg(test)]
+            drops_work: false,
+        })
+    }
+
+    /// An error for a fault of this device. An earlier one, if any, is the real cause.
+    pub fn fault(&self, cause: impl std::fmt::Display) -> Error {
+        self.failure.get().cloned().unwrap_or_else(|| failed(&self.name, cause))
+    }
+
+    pub fn check(&self) -> Result<()> {
+        self.failure.get().cloned().map_or(Ok(()), Err)
+    }
+
+    /// Runs code that panics if the device is lost under it. After any panic, the device is spoilt.
+    pub fn guarded<T>(&self, act: impl FnOnce() -> Result<T>) -> Result<T> {
+        caught(act)
+            .map_err(|panic| self.failure.get_or_init(|| failed(&self.name, panic)).clone())?
+    }
+
+    /// The only safe way to call wgpu's `poll`.
+    pub fn poll(&self, kind: wgpu::PollType) -> Result<()> {
+        self.check()?;
+        self.guarded(|| self.device.poll(kind).map_err(|cause| self.fault(cause)))?;
+        self.check()
+    }
+
+    /// Waits for the `signal` that a callback gives once `submission` is done.
+    ///
+    /// While wgpu waits, it holds a lock that presenting needs, so beside a window this only looks.
+    /// A wait with a timeout will not do: wgpu 30 panics if another thread polls just as it expires.
+    pub(super) fn wait_for<T>(
+        &self,
+        submission: wgpu::SubmissionIndex,
+        signal: &Receiver<T>,
+    ) -> Result<T> {
+        if !self.has_window {
+            self.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None })?;
+            return signal.recv().map_err(|cause| self.fault(cause));
+        }
+        loop {
+            self.poll(wgpu::PollType::Poll)?;
+            match signal.try_recv() {
+                Err(TryRecvError::Empty) => std::thread::sleep(NAP),
+                outcome => return outcome.map_err(|cause| self.fault(cause)),
+            }
+        }
+    }
+
+    /// Waits for all the work so far.
+    pub fn finish(&self) -> Result<()> {
+        let (encoder, (sender, done)) = (self.encoder("finish"), mpsc::channel());
+        encoder.on_submitted_work_done(move || _ = sender.send(()));
+        self.wait_for(self.submit(encoder)?, &done)
+    }
+
+    /// Some drivers end long work early and report success, so kernels count what they really did.
+    pub fn expect_work(&self, done: u64, asked: u64) -> Result<()> {
+        if done == asked {
+            Ok(())
+        } else {
+            Err(self.fault(format!("it did only {done} of the {asked} steps it was given")))
+        }
+    }
+
+    pub fn encoder(&self, label: &str) -> CommandEncoder {
+        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some(label) })
+    }
+
+    pub fn submit(&self, encoder: CommandEncoder) -> Result<wgpu::SubmissionIndex> {
+        let (commands, rejection) = scoped(&self.device, || encoder.finish());
+        if let Some(rejection) = rejection {
+            return Err(
+                self.fault(self.pipelines.complaint_behind(&rejection).unwrap_or(rejection))
+            );
+        }
+        let _open = self.gate.read();
+        let submission = self.guarded(|| Ok(self.queue.submit([commands])))?;
+        self.check().map(|()| submission)
+    }
+}
+
+/// WebGPU's baseline, so that a shader that runs on one device runs on all. Only the sizes of buffers
+/// and pictures are the adapter's own, since tiles adapt to them.
+fn limits_within(own: &wgpu::Limits) -> wgpu::Limits {
+    wgpu::Limits {
+        max_buffer_size: own.max_buffer_size,
+        max_storage_buffer_binding_size: own.max_storage_buffer_binding_size,
+        ..wgpu::Limits::default().using_resolution(own.clone()).or_worse_values_from(own)
+    }
+}
+
+fn failed(name: &str, cause: impl std::fmt::Display) -> Error {
+    Error::device(format!("{name} failed: {}", cause.to_string().trim()))
+        .help("try --backend cpu, or a smaller --tile if memory ran out")
+}
+
+fn lost(name: &str, cause: &str) -> Error {
+    let cause = if cause.is_empty() { String::new() } else { format!(" ({cause})") };
+    if let Some(shader) = being_compiled() {
+        return Error::device(format!("{name} cannot compile {shader}, and was lost{cause}"))
+            .help("try --backend cpu, or a newer driver");
+    }
+    Error::device(format!("{name} was lost{cause}")).help(
+        "its driver was reset, or ran out of memory; try again, with a smaller --tile, or with --backend cpu",
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Backend, Device};
+
+    /// So every test that draws on a GPU shows that its shaders need no more.
+    #[test]
+    fn a_device_is_held_to_the_baseline_but_for_sizes() {
+        let limits = Device::new(Backend::Gpu).unwrap().gpu.unwrap().device.limits();
+        assert_eq!(limits.max_storage_buffers_per_shader_stage, 8);
+        assert_eq!(limits.max_compute_invocations_per_workgroup, 256);
+        assert_eq!(limits.max_compute_workgroup_storage_size, 16 << 10);
+    }
+
+    #[test]
+    fn work_is_waited_for_while_a_window_polls() {
+        let mut gpu = Arc::into_inner(Device::new(Backend::Gpu).unwrap().gpu.unwrap()).unwrap();
+        gpu.has_window = true;
+        std::thread::scope(|scope| {
+            let work = scope.spawn(|| {
+                for number in 1..200 {
+                    let buffer = gpu.storage("numbers", &vec![number; 2000 * number]);
+                    gpu.finish().unwrap();
+                    assert!(
+                        gpu.read::<usize>(&buffer, 0..2000 * number).unwrap().ends_with(&[number])
+                    );
+                }
+            });
+            while !work.is_finished() {
+                gpu.poll(wgpu::PollType::Poll).unwrap();
+            }
+        });
+    }
+}

@@ -1,0 +1,10 @@
+//! An open GPU, and the few things that every kernel does with it.
+
+mod buffers;
+mod dispatch;
+mod download;
+mod handle;
+
+pub use dispatch::{Bound, MOST_GROUPS, bind};
+pub use download::Download;
+pub use handle::Gpu;
