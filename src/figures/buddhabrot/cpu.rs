@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use glam::{DAffine2, DVec2, dvec2};
 use rayon::prelude::*;
 
-use super::engine::Plotter;
 use super::plan::Orbits;
+use super::sampler::Plotter;
 use crate::error::Result;
 use crate::film::tile::Region;
 use crate::math::complex_exp::complex_product;

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use wgpu::Buffer;
 
-use super::engine::{MOST_AT_ONCE, Plotter};
 use super::plan::Orbits;
+use super::sampler::{MOST_AT_ONCE, Plotter};
 use crate::device::gpu::{Bound, Gpu, bind};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;

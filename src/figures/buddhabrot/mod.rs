@@ -4,11 +4,13 @@
 //! colour whose limit it met. The film has the planes of a flame's, and its samples add up alike.
 
 mod cpu;
-mod engine;
+mod engines;
+mod exposure;
 mod figure;
 mod gpu;
 mod keys;
 mod plan;
+mod sampler;
 mod tone;
 
 use std::sync::Arc;

@@ -15,7 +15,7 @@ use crate::progress::{Progress, Stage};
 /// Samples in one slice.
 pub const MOST_AT_ONCE: u64 = 1 << 21;
 
-/// About the share of samples that run to the highest limit: the set without its two largest parts.
+/// About one sample in this many runs to the highest limit: the set without its two largest parts.
 const STAYING: u64 = 128;
 
 pub trait Plotter: Send {
