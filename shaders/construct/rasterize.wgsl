@@ -1,4 +1,4 @@
-// Marks the samples of each cell that a patch covers. src/figures/construct/patches.rs explains the patches.
+// Marks the samples of each cell that a patch covers. src/figures/construct/patch.rs explains the patches.
 //
 // A cell has 32 samples, one bit each. OR-ing them is an exact union in any order, so copies that
 // abut leave no seam and those that overlap count once.
@@ -47,7 +47,7 @@ fn covered(piece_patch: RasterPatch, corner: vec2f, side: f32) -> u32 {
 }
 
 // Returns the samples that it covered in any cell.
-fn press(piece_patch: RasterPatch) -> u32 {
+fn rasterize(piece_patch: RasterPatch) -> u32 {
     let size: vec2u = vec2u(piece_patch.size, piece_patch.size >> 8u) & vec2u(0xffu);
     var any_mask: u32 = 0u;
     for (var index: u32 = 0u; index < size.x * size.y; index++) {
@@ -74,7 +74,7 @@ var<workgroup> group_mask: atomic<u32>;
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
     if id.x < arrayLength(&patches) {
-        atomicOr(&group_mask, press(patches[id.x]));
+        atomicOr(&group_mask, rasterize(patches[id.x]));
     }
     workgroupBarrier();
     if lane == 0u {

@@ -51,3 +51,8 @@ pub fn chunks(range: Range<u32>, size: u32) -> impl Iterator<Item = Range<u32>> 
     let (size, end) = (size.max(1), range.end);
     range.step_by(size as usize).map(move |start| start..start.saturating_add(size).min(end))
 }
+
+/// `rows` and `halo` more at each end, as far as those are `within`.
+pub fn with_halo(rows: Range<u32>, halo: u32, within: &Range<u32>) -> Range<u32> {
+    rows.start.saturating_sub(halo).max(within.start)..(rows.end + halo).min(within.end)
+}

@@ -1,24 +1,24 @@
-//! The twin of `shaders/construct/rasterize.wgsl` and `shaders/construct/fill.wgsl`: lines and polygons on the CPU.
+//! The twin of `shaders/construct/rasterize.wgsl`: lines and polygons on the CPU.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch};
-use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
+use super::cutter::PatchCutter;
 use super::drawing::Drawing;
+use super::fill::Coverage;
 use super::film;
-use super::patches::{NEARNESS_BIT, PatchCutter, RasterPatch, SHADE_BIT};
+use super::patch::{NEARNESS_BIT, RasterPatch};
 use crate::device::Device;
 use crate::device::recycler::Recycled;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::film::field::Field;
-use crate::film::paint::{Lighting, paint};
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::{Region, Tile};
-use crate::film::tone::{TINTS, Tone};
+use crate::film::tone::Tone;
 use crate::progress::Progress;
 
 pub struct CpuRasterizer {
@@ -151,41 +151,4 @@ fn sample(left: f32, top: f32, side: f32, depth: impl Fn(f32, f32) -> f32) -> u3
         mask |= u32::from(depth(left + x * side, top + y * side) >= 0.0) << bit;
     }
     mask
-}
-
-#[derive(Clone, Copy)]
-pub struct Coverage<'a> {
-    pub region: &'a Region,
-    pub masks: &'a [u32],
-    pub keys: &'a [u32],
-}
-
-impl Coverage<'_> {
-    /// Paints `rows` of the picture, whose cells this must hold.
-    pub fn paint(self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Pixels {
-        paint(self.region.width, tone, rows, encoding, |_| Filling {
-            cells: self,
-            ramp: &tone.ramp,
-        })
-    }
-}
-
-struct Filling<'a> {
-    cells: Coverage<'a>,
-    ramp: &'a [Vec4],
-}
-
-impl Lighting for Filling<'_> {
-    #[inline]
-    fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
-        let Coverage { region, masks, keys } = self.cells;
-        let [masks, keys] = [masks, keys].map(|plane| region.rows_of(plane, &(row..row + 1)));
-        for (column, (mask, key)) in
-            masks.iter().zip(keys).enumerate().filter(|(_, (mask, _))| **mask != 0)
-        {
-            let shade = (key >> SHADE_BIT & 0xff) as f32 / 255.0;
-            let light = self.ramp[(key % TINTS) as usize] * Vec3::splat(shade * shade).extend(1.0);
-            give(column, light * (mask.count_ones() as f32 / 32.0));
-        }
-    }
 }

@@ -2,23 +2,20 @@
 
 use std::sync::Arc;
 
-use glam::{DMat2, DVec2};
-
 use super::keys::coloring::{ColorBy, Coloring};
 use super::keys::construction::Construction;
 use super::keys::stages::Stages;
 use super::pieces;
-use super::pieces::piece::{Form, Piece, Pieces};
+use super::pieces::piece::{Piece, Pieces};
 use super::pieces::small_copies::SmallCopies;
 use super::pieces::stages::{Stage, Verdict};
+use super::totals::Totals;
 use crate::error::Result;
 use crate::film::framing;
 use crate::film::grid::Grid;
 use crate::film::tone::TINTS;
-use crate::limits;
 use crate::math::bounds::Bounds;
-use crate::math::outline::signed_area;
-use crate::progress::{Observer, Progress};
+use crate::progress::Observer;
 use crate::scene::settings::Settings;
 use crate::warning::{WarningKind, Warnings};
 
@@ -27,66 +24,6 @@ const MOST_COMPOSITIONS: u64 = 1 << 23;
 
 /// Where in the palette a figure of one colour lies.
 const SOLID: f32 = 0.72;
-
-/// What one pass over a figure's pieces finds.
-#[derive(Clone, Debug)]
-pub struct Totals {
-    pub lines: u64,
-    pub polygons: u64,
-    pub length: f64,
-    pub area: f64,
-    pub deepest: u32,
-    /// Measured after the view's turn.
-    pub bounds: Bounds,
-    /// The first lines' ends, which framing keeps off the cells' edges.
-    ends: Vec<DVec2>,
-}
-
-impl Totals {
-    pub fn of(
-        settings: &Settings,
-        construction: &Construction,
-        turn: DMat2,
-        observer: &mut Observer<'_>,
-    ) -> Result<Self> {
-        if let Construction::LSystem(lsystem) = construction {
-            pieces::lsystem::check(settings, lsystem, observer)?;
-        }
-        let mut totals = Self {
-            lines: 0,
-            polygons: 0,
-            length: 0.0,
-            area: 0.0,
-            deepest: 0,
-            bounds: Bounds::EMPTY,
-            ends: Vec::new(),
-        };
-        for (index, piece) in (0..).zip(pieces::of(construction, settings.sampling.seed)) {
-            let mut margin = 0.0;
-            if let Form::Line { ends, widths } = piece.form {
-                (totals.lines, totals.length, margin) =
-                    (totals.lines + 1, totals.length + ends[0].distance(ends[1]), widths[0] / 2.0);
-                totals.ends.extend(ends.iter().filter(|_| index < 2048));
-            } else {
-                (totals.polygons, totals.area) =
-                    (totals.polygons + 1, totals.area + signed_area(piece.corners()).abs());
-            }
-            for corner in piece.corners().iter().map(|corner| turn * *corner) {
-                totals.bounds = totals.bounds.including(corner - margin).including(corner + margin);
-            }
-            totals.deepest = totals.deepest.max(piece.level);
-            if index % (1 << 20) == 0 {
-                Progress::planning(index, limits::PIECES.max(index)).tell(observer)?;
-            }
-        }
-        if !(totals.length + totals.area).is_finite() {
-            return Err(settings
-                .fault(construction.depth().0, "this figure grows past the limit of 1e154")
-                .help("build fewer levels"));
-        }
-        Ok(totals)
-    }
-}
 
 #[derive(Debug)]
 enum Source {

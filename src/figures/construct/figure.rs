@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::cpu::Coverage;
 use super::drawing::Drawing;
+use super::fill::Coverage;
 use super::film::{KEYS, MASKS, film};
 use super::gpu::CoverageField;
 use super::keys::coloring::{ColorBy, Coloring};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use wgpu::Buffer;
 
+use super::cutter::PatchCutter;
 use super::drawing::Drawing;
 use super::film;
-use super::patches::PatchCutter;
 use crate::device::gpu::{Gpu, bind};
 use crate::device::painter::Painter;
 use crate::device::recycler::{Recycled, Recycler};
@@ -140,7 +140,7 @@ mod tests {
     use super::*;
     use crate::device::painter::with_target;
     use crate::device::shader::checks::{assert_layout, validated};
-    use crate::figures::construct::patches::RasterPatch;
+    use crate::figures::construct::patch::RasterPatch;
 
     #[test]
     fn every_variant_is_valid_and_the_struct_agrees() {

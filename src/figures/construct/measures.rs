@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DMat2, DVec2};
 
-use super::drawing::Totals;
 use super::hausdorff;
 use super::keys::construction::Construction;
 use super::pieces::stages::Stage;
+use super::totals::Totals;
 use crate::error::Result;
 use crate::figures::affine::analysis::dimension;
 use crate::figures::affine::tint::Tint;

@@ -4,17 +4,20 @@
 //! rasteriser on either back end marks the samples that each patch covers.
 
 mod cpu;
+mod cutter;
 mod drawing;
 mod engines;
 pub mod figure;
+mod fill;
 mod film;
 mod gpu;
 mod hausdorff;
 pub mod keys;
 pub mod measures;
-mod patches;
+mod patch;
 mod pieces;
 mod shapes;
+mod totals;
 
 use std::sync::Arc;
 

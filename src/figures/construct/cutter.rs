@@ -5,19 +5,19 @@
 
 use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
 use glam::{DAffine2, DVec2, UVec2, uvec2};
 
 use super::drawing::Drawing;
+use super::patch::{NEARNESS_BIT, RasterPatch, SHADE_BIT};
 use super::pieces::piece::{Form, Piece, Pieces};
-use crate::film::tile::{Region, Tile, chunks};
+use crate::film::tile::{Region, Tile, chunks, with_halo};
 use crate::math::affine;
 use crate::math::bounds::Bounds;
 use crate::math::outline::{sides, signed_area};
 use crate::progress::{Progress, Stage};
 
 /// A patch's side. A piece is cut the same way in every tile, so that tiles change no rounding.
-const PATCH: u32 = 16;
+const SIDE: u32 = 16;
 
 /// Edges move out by this much of a cell, so that no sample slips between two polygons.
 const OVERLAP: f64 = 1.0 / 4096.0;
@@ -25,47 +25,11 @@ const OVERLAP: f64 = 1.0 / 4096.0;
 /// Lines that join up are drawn as one until that is this many grains long.
 const SHORTEST_LINE: f64 = 0.3;
 
-/// A key packs nearness above shade above tint, so that the nearest piece colours a cell. Where
-/// there is no nearness, the samples covered in the grain around the cell take its place.
-pub const NEARNESS_BIT: u32 = 20;
-pub const SHADE_BIT: u32 = 12;
-
 /// Patches in one batch.
-const MOST: usize = 1 << 17;
+const BATCH: usize = 1 << 17;
 
 /// An edge that leaves every sample inside.
 const OPEN: [f32; 3] = [0.0, 0.0, 1e9];
-
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub struct RasterPatch {
-    /// A sample (x, y) from the patch's corner is inside while a x + b y + c is not negative for
-    /// any of the four. For a disc, the first holds its centre and its radius instead.
-    pub a: [f32; 4],
-    pub b: [f32; 4],
-    pub c: [f32; 4],
-    /// The patch's first cell in the tile.
-    pub cell: u32,
-    /// Its columns, and its rows times 2^8, and 2^16 for a disc.
-    pub size: u32,
-    /// The rows of the patch above the tile, which are left out.
-    pub skipped: u32,
-    pub key: u32,
-}
-
-impl RasterPatch {
-    pub fn columns(&self) -> u32 {
-        self.size & 0xff
-    }
-
-    pub fn rows(&self) -> u32 {
-        self.size >> 8 & 0xff
-    }
-
-    pub fn is_disc(&self) -> bool {
-        self.size >> 16 != 0
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Line {
@@ -108,9 +72,7 @@ pub struct PatchCutter {
 impl PatchCutter {
     pub fn new(drawing: &Arc<Drawing>, tile: &Tile) -> Self {
         let to_image = drawing.grid.world_to_image();
-        let reach = drawing.grain / 2;
-        let rows = tile.rows.start.saturating_sub(reach)
-            ..(tile.rows.end + reach).min(drawing.grid.cells.y);
+        let rows = with_halo(tile.rows.clone(), drawing.grain / 2, &(0..drawing.grid.cells.y));
         let dot_region = Region { width: tile.width, rows };
         let dotted = vec![0; dot_region.cells().div_ceil(64)];
         Self {
@@ -133,7 +95,7 @@ impl PatchCutter {
     pub fn batch(&mut self, work: u64) -> (&[RasterPatch], u64) {
         self.patches.clear();
         self.work = 0;
-        while !self.is_done && self.work < work.max(1) && self.patches.len() < MOST {
+        while !self.is_done && self.work < work.max(1) && self.patches.len() < BATCH {
             match self.pieces.next() {
                 Some(piece) => self.add(&piece),
                 None => {
@@ -285,7 +247,7 @@ impl PatchCutter {
             let mut local = [OPEN; 4];
             for (local, (inward, from)) in local.iter_mut().zip(edges.iter().flatten()) {
                 let depth = inward.dot(corner - *from) + OVERLAP;
-                if depth + inward.max(DVec2::ZERO).element_sum() * f64::from(PATCH) < 0.0 {
+                if depth + inward.max(DVec2::ZERO).element_sum() * f64::from(SIDE) < 0.0 {
                     return None;
                 }
                 *local = inward.extend(depth.min(1e9)).as_vec3().into();
@@ -306,12 +268,12 @@ impl PatchCutter {
             bounds.min.as_uvec2(),
             (bounds.max + 1.0).as_uvec2().min(uvec2(self.tile.width, self.tile.rows.end)),
         );
-        let top = first.y + self.tile.rows.start.saturating_sub(first.y) / PATCH * PATCH;
+        let top = first.y + self.tile.rows.start.saturating_sub(first.y) / SIDE * SIDE;
         if end.y <= self.tile.rows.start {
             return;
         }
-        for rows in chunks(top..end.y, PATCH) {
-            for columns in chunks(first.x..end.x, PATCH) {
+        for rows in chunks(top..end.y, SIDE) {
+            for columns in chunks(first.x..end.x, SIDE) {
                 let corner = uvec2(columns.start, rows.start);
                 if let Some(edges) = edges_at(corner.as_dvec2()) {
                     self.push(
