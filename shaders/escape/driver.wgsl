@@ -1,6 +1,6 @@
 // Runs each unfinished pixel for a bounded number of steps, and packs the survivors together for
 // the next dispatch, so that slow pixels leave no lanes idle. The kernel supplies `first_state`,
-// `iterate` and `outcome`, and src/figures/escape/gpu/iterate.rs sets the constants.
+// `iterate` and `outcome`, and src/figures/escape/gpu/variants.rs sets the constants.
 
 struct Escape {
     // From a cell's place to its offset from the centre, in units of 2^cell_exponent.
@@ -42,7 +42,7 @@ struct Pixel {
     // How far z moves for a step of one cell.
     dz_dc: vec2f,
     z_exponent: i32,
-    slope_exponent: i32,
+    dz_dc_exponent: i32,
     // The square of the derivative along the orbit.
     shrink: f32,
     shrink_exponent: i32,

@@ -24,7 +24,7 @@ const LEAST_POINT: f32 = exp2(-select(28.0, 80.0, POWER == 2u) / f32(POWER - 1u)
 
 // A pixel is rebased once |z| is under this many times |d|. A higher power would raise any gap between
 // |Z| and |z| until the next d cancelled Z.
-const HASTE: f32 = f32(POWER) / 2.0;
+const REBASE_RATIO: f32 = f32(POWER) / 2.0;
 
 // Raised to any power, this exponent still fits an i32.
 const LOWEST_BASE: i32 = -0x1000000;
@@ -60,7 +60,7 @@ fn first_state(offset: vec2f) {
     pixel.z = delta.mantissa;
     pixel.z_exponent = delta.exponent;
     pixel.dz_dc = dz_dc.mantissa;
-    pixel.slope_exponent = dz_dc.exponent;
+    pixel.dz_dc_exponent = dz_dc.exponent;
     first_notes();
 }
 
@@ -83,7 +83,7 @@ fn longest_skip(step: u32, size: i32) -> u32 {
 fn plain_run(delta: ptr<function, ComplexExp>, dz_dc: ptr<function, ComplexExp>, dc: vec2f, dz_dc_step: vec2f) -> u32 {
     let farthest: f32 = 0.999 * escape.bailout;
     var offset: vec2f = in_units(*delta, 0);
-    var slope: vec2f = in_units(ComplexExp((*dz_dc).mantissa, min((*dz_dc).exponent, 50)), 0);
+    var plain_dz_dc: vec2f = in_units(ComplexExp((*dz_dc).mantissa, min((*dz_dc).exponent, 50)), 0);
     var step: u32 = pixel.step;
     var taken: u32 = 0u;
     var shrink: u32 = bitcast<u32>(4.0 * pixel.shrink);
@@ -99,7 +99,7 @@ fn plain_run(delta: ptr<function, ComplexExp>, dz_dc: ptr<function, ComplexExp>,
         if !is_in_range | is_stopped | (point_size > farthest) | (taken == RUN) {
             break;
         }
-        let rebases: bool = point_size < size * HASTE * HASTE;
+        let rebases: bool = point_size < size * REBASE_RATIO * REBASE_RATIO;
         if POWER == 2u && FOLD == 0u {
             offset = complex_product(select(2.0 * reference + offset, z, rebases), select(offset, z, rebases)) + dc;
         } else {
@@ -108,10 +108,10 @@ fn plain_run(delta: ptr<function, ComplexExp>, dz_dc: ptr<function, ComplexExp>,
         }
         note_step(ComplexExp(z, 0));
         if SHADED {
-            slope = clamp(complex_product(slope_at(z), slope) + dz_dc_step, vec2f(-HUGE), vec2f(HUGE));
+            plain_dz_dc = clamp(complex_product(derivative_at(z), plain_dz_dc) + dz_dc_step, vec2f(-HUGE), vec2f(HUGE));
         }
         // The product's exponent field moves into the sum, and that of 4 takes its place.
-        let grown: u32 = bitcast<u32>(bitcast<f32>(shrink) * select(norm(slope_at(z)) / 4.0, point_size, POWER == 2u));
+        let grown: u32 = bitcast<u32>(bitcast<f32>(shrink) * select(norm(derivative_at(z)) / 4.0, point_size, POWER == 2u));
         doublings += grown >> 23u;
         shrink = (grown & 0x7fffffu) | bitcast<u32>(4.0f);
         step = select(step, 0u, rebases) + 1u;
@@ -119,7 +119,7 @@ fn plain_run(delta: ptr<function, ComplexExp>, dz_dc: ptr<function, ComplexExp>,
     }
     if taken > 0u {
         *delta = normalized(ComplexExp(offset, 0));
-        *dz_dc = normalized(ComplexExp(slope, 0));
+        *dz_dc = normalized(ComplexExp(plain_dz_dc, 0));
         pixel.step = step;
         pixel.count += taken;
         pixel.shrink = bitcast<f32>(shrink) / 4.0;
@@ -133,7 +133,7 @@ fn iterate() -> u32 {
     let dc: ComplexExp = in_cells(select(cell_offset(pixel.cell), vec2f(), JULIA));
     let dz_dc_step: ComplexExp = in_cells(vec2f(select(escape.cell, 0.0, JULIA), 0.0));
     var delta: ComplexExp = ComplexExp(pixel.z, pixel.z_exponent);
-    var dz_dc: ComplexExp = ComplexExp(pixel.dz_dc, pixel.slope_exponent);
+    var dz_dc: ComplexExp = ComplexExp(pixel.dz_dc, pixel.dz_dc_exponent);
     var steps: u32 = 0u;
     for (; may_step(steps); steps++) {
         steps += plain_run(&delta, &dz_dc, in_units(dc, 0), in_units(dz_dc_step, 0));
@@ -158,7 +158,7 @@ fn iterate() -> u32 {
             break;
         }
         var center: ComplexExp = reference;
-        if is_shorter(z, ComplexExp(HASTE * delta.mantissa, delta.exponent)) || any(vec2u(step) == escape.ends) {
+        if is_shorter(z, ComplexExp(REBASE_RATIO * delta.mantissa, delta.exponent)) || any(vec2u(step) == escape.ends) {
             delta = z;
             a = z;
             center = ComplexExp(vec2f(), ZERO_EXPONENT);
@@ -173,7 +173,7 @@ fn iterate() -> u32 {
             let folds: vec2f = creases_at(step, delta.exponent + select(0, raise, FOLD == CELTIC));
             let unit: f32 = power_of_two(delta.exponent - frame);
             moved = normalized(ComplexExp(change(in_units(center, frame), delta.mantissa, unit, folds), raise + delta.exponent));
-            derivative = normalized(ComplexExp(slope_at(z.mantissa), max(z.exponent, LOWEST_BASE) * i32(POWER - 1u)));
+            derivative = normalized(ComplexExp(derivative_at(z.mantissa), max(z.exponent, LOWEST_BASE) * i32(POWER - 1u)));
         }
         var b: ComplexExp = ComplexExp(vec2f(1.0, 0.0), 0);
         var of_conjugate: vec2f = vec2f();
@@ -216,6 +216,6 @@ fn iterate() -> u32 {
     pixel.z = delta.mantissa;
     pixel.z_exponent = delta.exponent;
     pixel.dz_dc = dz_dc.mantissa;
-    pixel.slope_exponent = dz_dc.exponent;
+    pixel.dz_dc_exponent = dz_dc.exponent;
     return steps;
 }

@@ -52,6 +52,6 @@ fn raised(powers: mat3x2f, bit: u32, z: vec2f, center: vec2f) -> mat3x2f {
 }
 
 // The derivative of z^POWER. A fold does not change its size.
-fn slope_at(z: vec2f) -> vec2f {
+fn derivative_at(z: vec2f) -> vec2f {
     return select(sum_of_powers(z, z), 2.0 * z, POWER == 2u);
 }

@@ -114,6 +114,12 @@ impl Coloring {
         }
     }
 
+    /// The bands in one turn of the palette, where no period is given. It is a whole number.
+    #[inline]
+    pub fn bands(&self) -> f64 {
+        (12.0 / self.cycles).round().max(2.0)
+    }
+
     /// Whether the colours come from the counts alone.
     pub fn follows_counts(&self) -> bool {
         matches!(self.by, By::Smooth | By::Bands)

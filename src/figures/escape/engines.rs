@@ -1,7 +1,7 @@
 //! Which engine counts the escapes.
 
 use super::adaptive::engine::{self as adaptive, Adaptive};
-use super::gpu::iterate::nearby_variants;
+use super::gpu::variants::nearby_variants;
 use super::plan::escape::EscapePlan;
 use super::plan::iteration::Iteration;
 use super::worker::Worker;

@@ -1,4 +1,6 @@
-//! The painter of every look but the plainest, which `tone.rs` describes and a shader can paint too.
+//! Painting any colouring of escape times, on the CPU.
+//!
+//! The plainest colourings need only the `Cycle` of `tone.rs`, which a shader can apply too.
 
 use std::ops::Range;
 
@@ -10,7 +12,7 @@ use crate::error::Result;
 use crate::film::field::Field;
 use crate::film::paint::{self, Lighting};
 use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::Region;
+use crate::film::tile::{Region, with_halo};
 use crate::film::tone::{TINTS as TINTS_IN_TURN, Tone};
 
 /// Turns of the palette for each unit of asinh(excess / spread), as in `tone.rs`.
@@ -172,9 +174,9 @@ impl<'a> Cells<'a> {
             (count + fraction, self.tints.get(index).map_or(0.0, |tint| f64::from(*tint)));
         let light = match by {
             By::Smooth => self.color(look.place(smooth)),
-            By::Bands => self.color(
-                count / period.map_or((12.0 / cycles).round().max(2.0), |period| period / cycles),
-            ),
+            By::Bands => {
+                self.color(count / period.map_or(look.coloring.bands(), |period| period / cycles))
+            }
             By::Stripes => self.color(0.25 + cycles * tint),
             By::Trap => self.color(cycles * tint.max(0.0).sqrt()),
             By::Root => {
@@ -227,7 +229,7 @@ impl Lighting for Cells<'_> {
 pub fn cells_for(tone: &Tone, rows: &Range<u32>, held: &Range<u32>) -> Option<Range<u32>> {
     tone.curve::<Look>().ok()?;
     let side = tone.supersample;
-    Some((rows.start * side).saturating_sub(1).max(held.start)..(rows.end * side + 1).min(held.end))
+    Some(with_halo(rows.start * side..rows.end * side, 1, held))
 }
 
 pub fn paint(field: &Field, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {

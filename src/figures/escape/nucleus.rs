@@ -88,7 +88,8 @@ impl Orbit {
 }
 
 impl Search<'_> {
-    /// That of the lowest period in view for which the method converges. With none in view, the nearest that the centre's orbit tells of.
+    /// The nucleus of the lowest period in view for which Newton's method converges. With none in
+    /// view, the nearest that the centre's orbit tells of.
     pub fn run(&self, observer: &mut Observer<'_>) -> Result<Option<Nucleus>> {
         let mut orbit = self.orbit(self.center, -self.radius.exponent);
         let (mut guesses, mut failures, mut next_miss) =

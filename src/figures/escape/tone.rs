@@ -94,7 +94,7 @@ pub fn tone(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> To
         inverse_spread: (1.0 / spread.max(LEAST_SPREAD)) as f32,
         rate: (RATE * cycles) as f32,
         offset: offset.rem_euclid(1.0) as f32,
-        bands: if by == By::Bands { (12.0 / cycles).round().max(2.0) as u32 } else { 0 },
+        bands: if by == By::Bands { escape.coloring.bands() as u32 } else { 0 },
         shading: if has_shading { 1.0 / settings.sampling.supersample as f32 } else { 0.0 },
         pace: pace as f32,
         stride: stride as u32,

@@ -13,7 +13,7 @@ use crate::figures::escape::plan::iteration::Iteration;
 use crate::figures::escape::worker::{self, Worker};
 use crate::film::field::Field;
 use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::Tile;
+use crate::film::tile::{Tile, with_halo};
 use crate::film::tone::Tone;
 use crate::progress::{Progress, Stage};
 
@@ -48,7 +48,7 @@ impl Adaptive {
     ) -> Self {
         let lattice = plan.lattice.pixels(side);
         let core = tile.rows.start / side..tile.rows.end.div_ceil(side);
-        let rows = core.start.saturating_sub(MARGIN)..(core.end + MARGIN).min(lattice.cells.y);
+        let rows = with_halo(core.clone(), MARGIN, &(0..lattice.cells.y));
         let pixels = Tile { width: lattice.cells.x, core, rows };
         let centers = Arc::new(Iteration { lattice, ..Iteration::clone(plan) });
         let pass = Pass::Centers(worker.engine(&centers, &pixels));
@@ -151,9 +151,7 @@ impl Engine for Adaptive {
     }
 
     fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        let held = &self.tile.rows;
-        let cells = (rows.start * self.side).saturating_sub(1).max(held.start)
-            ..(rows.end * self.side + 1).min(held.end);
+        let cells = with_halo(rows.start * self.side..rows.end * self.side, 1, &self.tile.rows);
         let field = self.read(cells)?;
         worker::paint(self.worker.gpu.as_deref(), &field, tone, rows, encoding)
     }

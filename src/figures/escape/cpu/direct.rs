@@ -3,7 +3,8 @@
 use fearless_simd::{f64x8, prelude::*};
 use glam::{DVec2, UVec2};
 
-use super::lanes::{LANES, Lanes, Outcome};
+use super::lanes::{LANES, Lanes};
+use super::outcome::Outcome;
 use crate::figures::escape::plan::iteration::Iteration;
 use crate::math::complex_exp::power_of_two;
 

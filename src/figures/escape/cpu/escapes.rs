@@ -8,7 +8,8 @@ use fearless_simd::Level;
 use glam::{UVec2, uvec2};
 use rayon::prelude::*;
 
-use super::lanes::{BLOCK, LANES, Outcome};
+use super::lanes::{BLOCK, LANES};
+use super::outcome::Outcome;
 use super::row::Row;
 use super::shade::Counts;
 use crate::device::recycler::{Recycled, Recycler};

@@ -6,7 +6,6 @@ use fearless_simd::{f64x8, mask64x8, prelude::*};
 use glam::{DVec2, UVec2, uvec2};
 
 use crate::figures::escape::plan::iteration::Iteration;
-use crate::math::complex_exp::{exponent_of, power_of_two};
 
 pub const LANES: usize = 8;
 
@@ -144,63 +143,4 @@ pub fn place(lane: usize) -> UVec2 {
 #[inline(always)]
 pub fn each(lanes: u8) -> impl Iterator<Item = usize> {
     (0..LANES).filter(move |lane| lanes >> lane & 1 == 1)
-}
-
-/// What became of a block's cells.
-#[derive(Clone, Copy, Debug)]
-pub struct Outcome {
-    /// -1 where the point stayed.
-    pub counts: [i64; LANES],
-    pub fractions: [f32; LANES],
-    pub distances: [f32; LANES],
-    pub tints: [f32; LANES],
-    /// The lanes that reached the limit without proving to be interior.
-    pub undecided: u8,
-}
-
-impl Outcome {
-    pub const STAYED: Self = Self {
-        counts: [-1; LANES],
-        fractions: [0.0; LANES],
-        distances: [0.0; LANES],
-        tints: [0.0; LANES],
-        undecided: 0,
-    };
-
-    /// Records a point that went on for `tail` steps after it escaped, to where |z|^2 is `norm`
-    /// and a cell's step changes z by the root of `dz_dc`.
-    #[inline(always)]
-    pub fn smooth(&mut self, lane: usize, tail: f32, norm: f32, dz_dc: f32) {
-        let log = log2(norm.max(4.0)) / 2.0;
-        self.fractions[lane] = tail + 1.0 - log2(log);
-        self.distances[lane] =
-            (norm / dz_dc.max(1e-37)).min(1e30).sqrt() * log * std::f32::consts::LN_2;
-    }
-
-    /// The same for any `power`, whose numbers may be past the range of f32.
-    pub fn smooth_power(&mut self, lane: usize, tail: f32, norm: f64, dz_dc: f64, power: u32) {
-        let log = wide_log2(norm.max(4.0)) / 2.0;
-        self.fractions[lane] = tail + 1.0 - log2(log) / log2(power as f32);
-        self.distances[lane] =
-            (norm / dz_dc.max(1e-300)).min(1e30).sqrt() as f32 * log * std::f32::consts::LN_2;
-    }
-}
-
-/// [`log2`] of any normal f64.
-#[inline(always)]
-pub fn wide_log2(norm: f64) -> f32 {
-    let exponent = exponent_of(norm);
-    exponent as f32 + log2((norm * power_of_two(-exponent)) as f32)
-}
-
-/// Good to 2e-6. Unlike the system's, it turns into vector code and is the same on every machine.
-#[inline(always)]
-pub fn log2(value: f32) -> f32 {
-    let exponent =
-        (value.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
-    let mantissa = f32::from_bits((value.to_bits() as i32 - (exponent << 23)) as u32);
-    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
-    let square = ratio * ratio;
-    exponent as f32
-        + 2.0 * std::f32::consts::LOG2_E * ratio * (1.0 + square * (1.0 / 3.0 + square * 0.2))
 }

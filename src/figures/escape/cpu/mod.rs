@@ -4,6 +4,8 @@ mod direct;
 pub mod escapes;
 mod group;
 pub mod lanes;
+mod log2;
+mod outcome;
 mod perturb;
 pub mod prober;
 mod row;

@@ -13,8 +13,10 @@ use fearless_simd::{f64x8, mask64x8, prelude::*};
 use glam::{DVec2, UVec2};
 
 use super::group::Group;
-use super::lanes::{LANES, Lanes, Outcome, each, wide_log2};
-use super::step::{change, slope};
+use super::lanes::{LANES, Lanes, each};
+use super::log2::log2_f64;
+use super::outcome::Outcome;
+use super::step::{change, derivative_at};
 use crate::figures::escape::plan::bla::BlaStep;
 use crate::figures::escape::plan::iteration::{Iteration, TAIL};
 use crate::figures::escape::plan::reference::{Reference, Windows};
@@ -24,7 +26,7 @@ use crate::math::complex_exp::{ComplexExp, exponent_of, power_of_two};
 use crate::math::power_map::{Fold, PowerMap};
 
 /// Offsets above 2 to this power need no exponent, even if they are squared within a run.
-const PLAIN: i32 = -120;
+const PLAIN_SIZE: i32 = -120;
 
 /// Plain steps between two looks at sizes and at interior points.
 const RUN: usize = 64;
@@ -99,7 +101,7 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
                     continue;
                 }
                 let plain_steps =
-                    if size > PLAIN { self.plain_run(&mut group, windows) } else { 0 };
+                    if size > PLAIN_SIZE { self.plain_run(&mut group, windows) } else { 0 };
                 taken += plain_steps as u64;
                 if plain_steps == 0 {
                     let here = self.reference.step(group.step, windows);
@@ -287,21 +289,21 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
                 change(self.simd, map, here.z().in_units(frame), (delta, unit), creases.into());
             group.tints = tints;
             for lane in (0..LANES).filter(|_| self.plan.has_inside) {
-                let log_norm = wide_log2(norm[lane].max(1e-300)) + 2.0 * frame as f32;
+                let log_norm = log2_f64(norm[lane].max(1e-300)) + 2.0 * frame as f32;
                 group.nearest[lane] =
                     nearer(group.nearest[lane], log_norm, self.plan.near_enough());
             }
             return self.advance(
                 group,
-                [moved, slope(map.power, z)],
+                [moved, derivative_at(map.power, z)],
                 exponent,
                 [ComplexExp::ONE, ComplexExp::ZERO],
                 1,
             );
         }
-        let objects = norm.simd_gt(offset.norm() * BEARS_REBASE).to_bitmask() as u8 & group.live;
-        if !has_ended && objects != 0 {
-            groups.push(group.split_off(objects));
+        let refusing = norm.simd_gt(offset.norm() * BEARS_REBASE).to_bitmask() as u8 & group.live;
+        if !has_ended && refusing != 0 {
+            groups.push(group.split_off(refusing));
         }
         group.dz_dc = (Lanes::load(self.simd, &group.dz_dc) * unit).store();
         (group.delta, group.scale, group.step) = (z.store(), frame, 0);
@@ -323,8 +325,8 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
             let power = self.plan.map.power;
             self.outcome.smooth_power(lane, tail, norm[lane], dz_dc, power);
             // The further past the radius z has leapt, the less its own step counts.
-            let leap = f64::from(wide_log2(norm[lane]) / wide_log2(self.plan.far));
-            let excess = f64::from(wide_log2(leap) / wide_log2(power.into())).min(1.0);
+            let leap = f64::from(log2_f64(norm[lane]) / log2_f64(self.plan.far));
+            let excess = f64::from(log2_f64(leap) / log2_f64(power.into())).min(1.0);
             self.outcome.tints[lane] =
                 (tints[lane] + excess * (group.tints[lane] - tints[lane])) as f32;
         }
@@ -377,16 +379,18 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
                 shrink *= norm * 4.0;
                 delta = a * delta + dc;
             } else {
-                let (slope, creases) =
-                    (slope(map.power, z), here.creases().map(|crease| crease.in_units(0).x));
+                let (derivative, creases) = (
+                    derivative_at(map.power, z),
+                    here.creases().map(|crease| crease.in_units(0).x),
+                );
                 if plan.planes.has_distance {
-                    dz_dc = slope * dz_dc + dz_dc_step;
+                    dz_dc = derivative * dz_dc + dz_dc_step;
                 }
                 if let Some(tint) = plan.tint {
                     tints = tint.after_step(tints, [z.x, z.y], 1.0);
                 }
                 nearest = nearest.simd_lt(near_enough).select(nearest, nearest.min(norm));
-                shrink *= slope.norm();
+                shrink *= derivative.norm();
                 delta = change(simd, map, here.z().in_units(0), (delta, 1.0), creases.into()) + dc;
             }
             step += 1;
@@ -398,7 +402,7 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
             (group.scale, group.step, group.count) = (0, step, group.count + taken as u64);
             group.tints = tints.into();
             for lane in (0..LANES).filter(|_| !IS_PLAIN && plan.has_inside) {
-                let log_norm = wide_log2(nearest[lane].max(1e-300));
+                let log_norm = log2_f64(nearest[lane].max(1e-300));
                 group.nearest[lane] = nearer(group.nearest[lane], log_norm, plan.near_enough());
             }
         }

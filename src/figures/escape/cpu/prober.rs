@@ -4,7 +4,8 @@ use fearless_simd::Level;
 use glam::{UVec2, uvec2};
 use rayon::prelude::*;
 
-use super::lanes::{BLOCK, Outcome, each};
+use super::lanes::{BLOCK, each};
+use super::outcome::Outcome;
 use super::row::Row;
 use crate::error::Result;
 use crate::figures::escape::plan::iteration::Iteration;

@@ -5,7 +5,8 @@ use glam::UVec2;
 
 use super::direct;
 use super::group::Group;
-use super::lanes::{BLOCK, LANES, Outcome, place};
+use super::lanes::{BLOCK, LANES, place};
+use super::outcome::Outcome;
 use super::perturb::PerturbedBlock;
 use super::typed::{Programs, TypedBlock};
 use crate::figures::escape::plan::iteration::{Iteration, Method};

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::Vec4;
 
-use super::lanes::log2;
+use super::log2::log2;
 use crate::error::Result;
 use crate::figures::escape::look::strength;
 use crate::figures::escape::tone::{Cycle, STRIDES};

@@ -48,7 +48,7 @@ pub fn change<S: Simd>(
 
 /// The derivative of z^`power`. A fold does not change its size.
 #[inline(always)]
-pub fn slope<S: Simd>(power: u32, z: Lanes<S>) -> Lanes<S> {
+pub fn derivative_at<S: Simd>(power: u32, z: Lanes<S>) -> Lanes<S> {
     let mut product = z;
     for _ in 2..power {
         product = product * z;

@@ -3,7 +3,8 @@
 use fearless_simd::prelude::*;
 use glam::UVec2;
 
-use super::lanes::{Lanes, Outcome, each};
+use super::lanes::{Lanes, each};
+use super::outcome::Outcome;
 use crate::figures::escape::plan::iteration::Iteration;
 use crate::figures::escape::recurrence::Recurrence;
 use crate::formula::batch::{Batch, Values};

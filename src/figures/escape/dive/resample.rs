@@ -1,4 +1,8 @@
 //! From the strips of a map to one frame.
+//!
+//! A cell's angle and depth about the frame's middle are the same in every frame, so they are worked
+//! out once. A frame adds its own turn and octave to them, reads the one or two levels that suit that
+//! depth bilinearly, and blends them. Colours and weights are in fixed point, 16 cells to a vector.
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;

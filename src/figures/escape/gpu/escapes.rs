@@ -1,4 +1,8 @@
 //! Escape counts on a GPU.
+//!
+//! A dispatch takes the unfinished pixels some steps further, and packs those that are left into a
+//! second buffer for the next. The shader itself tops them up with new cells, so that the host can
+//! submit a slice before it has heard what became of the last.
 
 use std::mem::offset_of;
 use std::ops::Range;
@@ -113,7 +117,6 @@ impl GpuEscapes {
 }
 
 impl Engine for GpuEscapes {
-    /// The device itself tops up its pixels, so the host need not know what the last slice left.
     fn advance(&mut self, work: u64) -> Result<u64> {
         let (gpu, work) = (&self.gpu, work.min(1 << 31));
         let left = self.cells - (self.begun - self.live);

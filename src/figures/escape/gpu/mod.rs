@@ -2,5 +2,6 @@
 
 pub mod escape_field;
 pub mod escapes;
-pub mod iterate;
+mod iterate;
 mod tables;
+pub mod variants;

@@ -24,7 +24,7 @@ const ALWAYS_STOP: i32 = 254;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Skip {
+struct PackedBlaStep {
     a: [f32; 2],
     b: [f32; 2],
     a_exponent: i32,
@@ -36,7 +36,7 @@ struct Skip {
 /// What a skip needs for any formula but the plain one. `b` has the skip's exponent.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct SkipExtra {
+struct BlaStepExtras {
     b_of_conjugate: [f32; 2],
     tint: f32,
     nearest: f32,
@@ -59,7 +59,7 @@ pub fn upload(
         if fits { skip.size } else { ZERO_EXPONENT }
     };
     let all_skips = || reference.bla.skips.iter().chain([&BlaStep::NEVER]);
-    let skips = all_skips().map(|skip| Skip {
+    let skips = all_skips().map(|skip| PackedBlaStep {
         a: in_units(skip.a.factor, skip.a.factor.exponent),
         b: in_units(skip.b[0], b_exponent(skip)),
         a_exponent: skip.a.factor.exponent,
@@ -67,7 +67,7 @@ pub fn upload(
         b_exponent: b_exponent(skip),
         is_mirror: skip.a.is_mirror.into(),
     });
-    let extras = all_skips().take_while(|_| !is_plain).map(|skip| SkipExtra {
+    let extras = all_skips().take_while(|_| !is_plain).map(|skip| BlaStepExtras {
         b_of_conjugate: in_units(skip.b[1], b_exponent(skip)),
         tint: skip.tint,
         nearest: skip.nearest,
@@ -102,12 +102,12 @@ pub fn upload(
             "reference orbit",
             &indices(steps).map_init(Windows::default, point).collect::<Vec<Texel>>(),
         ),
-        Table::new(gpu, "bilinear steps", &skips.collect::<Vec<Skip>>()),
+        Table::new(gpu, "bilinear steps", &skips.collect::<Vec<PackedBlaStep>>()),
         Table::new(
             gpu,
             "creases",
             &creased.map_init(Windows::default, creases).collect::<Vec<Texel>>(),
         ),
-        Table::new(gpu, "more of the bilinear steps", &extras.collect::<Vec<SkipExtra>>()),
+        Table::new(gpu, "more of the bilinear steps", &extras.collect::<Vec<BlaStepExtras>>()),
     ]
 }

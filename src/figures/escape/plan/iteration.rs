@@ -6,8 +6,9 @@ use glam::DVec2;
 
 use super::bla::Skipping;
 use super::lattice::{Lattice, reference_offset};
-use super::orbit::{Ending, ReferenceOrbit, Request};
+use super::orbit::ReferenceOrbit;
 use super::reference::Reference;
+use super::trace::{Ending, Request};
 use super::tracer::Varies;
 use crate::device::Device;
 use crate::error::Result;

@@ -11,5 +11,6 @@ mod orbit;
 mod outline;
 pub mod probe;
 pub mod reference;
+mod trace;
 pub mod tracer;
 pub mod track;

@@ -1,7 +1,8 @@
 //! The reference orbits of one view, numbered as one list of steps, with their skips.
 
 use super::bla::{BlaTable, Skipping};
-use super::orbit::{Ending, ReferenceOrbit};
+use super::orbit::ReferenceOrbit;
+use super::trace::Ending;
 use super::track::{Step, Window};
 
 /// What a reader has worked out of each orbit.

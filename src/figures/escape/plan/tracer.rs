@@ -74,14 +74,14 @@ impl Tracer {
     /// Returns the point that it leaves.
     pub fn step(&mut self) -> Step {
         let (map, z, headroom) = (self.orbit.map, self.orbit.point(), self.orbit.headroom());
-        let slope = map.derivative(z, map.apply(z.mantissa).1);
+        let of_step = map.derivative(z, map.apply(z.mantissa).1);
         let is_added = match self.varies {
             Varies::Parameter => true,
             Varies::Start => false,
             Varies::SecondPoint => self.index == 0,
         };
         let added = if is_added { ComplexExp::ONE } else { ComplexExp::ZERO };
-        (self.derivative, self.index) = (slope.apply(self.derivative) + added, self.index + 1);
+        (self.derivative, self.index) = (of_step.apply(self.derivative) + added, self.index + 1);
         self.fit_bits();
         Step::new(z, headroom, self.orbit.step())
     }

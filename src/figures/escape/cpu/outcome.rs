@@ -1,0 +1,44 @@
+//! What a finished block records. `shaders/escape/outcome.wgsl` is the twin.
+
+use super::lanes::LANES;
+use super::log2::{log2, log2_f64};
+
+/// What became of a block's cells.
+#[derive(Clone, Copy, Debug)]
+pub struct Outcome {
+    /// -1 where the point stayed.
+    pub counts: [i64; LANES],
+    pub fractions: [f32; LANES],
+    pub distances: [f32; LANES],
+    pub tints: [f32; LANES],
+    /// The lanes that reached the limit without proving to be interior.
+    pub undecided: u8,
+}
+
+impl Outcome {
+    pub const STAYED: Self = Self {
+        counts: [-1; LANES],
+        fractions: [0.0; LANES],
+        distances: [0.0; LANES],
+        tints: [0.0; LANES],
+        undecided: 0,
+    };
+
+    /// Records a point that went on for `tail` steps after it escaped, to where |z|^2 is `norm`
+    /// and a cell's step changes z by the root of `dz_dc`.
+    #[inline(always)]
+    pub fn smooth(&mut self, lane: usize, tail: f32, norm: f32, dz_dc: f32) {
+        let log = log2(norm.max(4.0)) / 2.0;
+        self.fractions[lane] = tail + 1.0 - log2(log);
+        self.distances[lane] =
+            (norm / dz_dc.max(1e-37)).min(1e30).sqrt() * log * std::f32::consts::LN_2;
+    }
+
+    /// The same for any `power`, whose numbers may be past the range of f32.
+    pub fn smooth_power(&mut self, lane: usize, tail: f32, norm: f64, dz_dc: f64, power: u32) {
+        let log = log2_f64(norm.max(4.0)) / 2.0;
+        self.fractions[lane] = tail + 1.0 - log2(log) / log2(power as f32);
+        self.distances[lane] =
+            (norm / dz_dc.max(1e-300)).min(1e30).sqrt() as f32 * log * std::f32::consts::LN_2;
+    }
+}

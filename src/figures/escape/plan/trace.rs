@@ -1,0 +1,228 @@
+//! Lengthening a reference orbit until a view needs no more of it, and its form in the cache.
+//!
+//! It ends when it escapes, when it repeats its point of the last power of two (Brent's test for a
+//! cycle), or when it comes so near to 0 that the view's cells can start again from there.
+
+use std::time::{Duration, Instant};
+
+use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, pod_collect_to_vec};
+use glam::DVec2;
+
+use super::tracer::{Tracer, Varies};
+use super::track::{Step, Track};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::math::complex_exp::ComplexExp;
+use crate::math::digits::Digits;
+use crate::math::expr::Value;
+use crate::math::power_map::PowerMap;
+use crate::progress::{Observer, Progress};
+
+/// An orbit runs on until |Z| reaches 2 to this power, by when no pixel is still close to it.
+const GONE: i32 = 20;
+
+/// Cycles are looked for only after this many steps, so that skips have some length to span.
+const FIRST_CHECKPOINT: usize = 1 << 14;
+
+/// No orbit is cut shorter than this, since it would save little.
+const FIRST_CUT: usize = 1 << 16;
+
+/// A point below 2 to this power is a close return to 0, and can end the orbit as soon as the view
+/// holds its nucleus. Any other point ends it only once the nucleus is this many bits closer still.
+const CLOSE_RETURN: i32 = -20;
+const CHAOS_BITS: i32 = 80;
+
+/// An orbit that takes this long is worth a file, and a longer one is saved at these intervals.
+const WORTH_SAVING: Duration = Duration::from_secs(1);
+const SAVING_INTERVAL: Duration = Duration::from_secs(60);
+
+/// How an orbit ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Ending {
+    Escapes,
+    /// Its last step repeats the one at this index.
+    Repeats(usize),
+    /// Its last point is nearer to 0 than the view's cells are to it, so they lose nothing by
+    /// starting again. For a view of a minibrot, that is after one period.
+    Returns,
+    /// It was cut off.
+    Open,
+}
+
+/// Which orbit a view needs.
+#[derive(Clone, Copy)]
+pub struct Request<'a> {
+    pub map: PowerMap,
+    pub point: &'a Value,
+    pub julia: Option<&'a Value>,
+    pub varies: Varies,
+    /// Cells are at least 2^-`depth` apart, and reach about 2^`reach` from the point.
+    pub depth: u32,
+    pub reach: i32,
+    pub most_steps: usize,
+}
+
+/// An orbit as far as it is known, with all that it takes to go on.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    pub track: Track,
+    ending: Ending,
+    /// Each step that could end the orbit for a smaller view than any before it, and that view's reach.
+    returns: Vec<[i64; 2]>,
+    /// The point after the last of the track, and the one at the last power of two.
+    next: Digits,
+    checkpoint: Digits,
+    derivative: ComplexExp,
+    gone: Option<DVec2>,
+}
+
+/// What a file holds before a trace's lists.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Header {
+    /// Of the head, the waypoints and the returns, in bytes.
+    sizes: [u64; 3],
+    length: u64,
+    /// -2 if it is open, -1 if it escapes, and else the step that it repeats.
+    ending: i64,
+    last: Step,
+    derivative: DVec2,
+    exponent: i64,
+    /// Zero for none.
+    gone: DVec2,
+}
+
+impl Trace {
+    pub fn new(Tracer { orbit, derivative, .. }: &Tracer) -> Self {
+        Self {
+            track: Track::new(orbit.map, orbit.rough_c, orbit.bailout),
+            ending: Ending::Open,
+            returns: Vec::new(),
+            next: orbit.z.clone(),
+            checkpoint: orbit.z.clone(),
+            derivative: *derivative,
+            gone: orbit.gone,
+        }
+    }
+
+    /// The last step that `request` needs, if the trace has come that far.
+    pub fn end_for(&self, request: &Request<'_>) -> Option<(usize, Ending)> {
+        let last = self.track.length.checked_sub(1)?;
+        let returned = self.returns.iter().find(|[_, reach]| *reach < request.reach.into());
+        let ends = [
+            (self.ending != Ending::Open).then_some((last, self.ending)),
+            returned.map(|[step, _]| (*step as usize, Ending::Returns)),
+            (last >= request.most_steps).then_some((request.most_steps, Ending::Open)),
+        ];
+        ends.into_iter().flatten().min_by_key(|(step, _)| *step)
+    }
+
+    pub fn lengthen(
+        &mut self,
+        tracer: &mut Tracer,
+        request: &Request<'_>,
+        save: impl Fn(&Self),
+        observer: &mut Observer<'_>,
+    ) -> Result<()> {
+        if self.track.length > 0 {
+            (tracer.index, tracer.derivative) = (self.track.length, self.derivative);
+            tracer.fit_bits();
+            (tracer.orbit.z, tracer.orbit.gone) = (self.next.clone(), self.gone);
+            tracer.orbit.look();
+        }
+        let (began, mut saved) = (Instant::now(), Instant::now());
+        let batch = (1 << 22) / (request.depth as usize).clamp(1 << 10, 1 << 16);
+        loop {
+            if self.track.waypoints.len() > limits::WAYPOINTS {
+                let (most, steps) = (limits::WAYPOINTS, tracer.index);
+                let message = format!(
+                    "the reference orbit is past the limit of {most} waypoints after {steps} steps"
+                );
+                return Err(Error::input(message).help("lower the iterations to those steps"));
+            }
+            let is_done = (0..batch).any(|_| self.step(tracer, request));
+            (self.next, self.derivative) = (tracer.orbit.snapshot(), tracer.derivative);
+            self.gone = tracer.orbit.gone;
+            let progress = Progress::planning(tracer.index as u64, request.most_steps as u64 + 1);
+            let told = if is_done { Ok(()) } else { progress.tell(observer) };
+            let is_last = is_done || told.is_err();
+            if is_last && began.elapsed() >= WORTH_SAVING || saved.elapsed() >= SAVING_INTERVAL {
+                save(self);
+                saved = Instant::now();
+            }
+            if is_last {
+                return told;
+            }
+        }
+    }
+
+    /// Adds one point, and says whether `request` needs no more.
+    fn step(&mut self, tracer: &mut Tracer, request: &Request<'_>) -> bool {
+        let (index, size, noise) = (tracer.index, tracer.orbit.point().exponent, tracer.noise());
+        if size >= GONE {
+            self.ending = Ending::Escapes;
+        } else if index > FIRST_CHECKPOINT && tracer.orbit.is_near(&self.checkpoint, noise) {
+            self.ending = Ending::Repeats(1 << (index - 1).ilog2());
+        } else if index >= FIRST_CHECKPOINT && index.is_power_of_two() {
+            self.checkpoint = tracer.orbit.snapshot();
+        }
+        let reach = i64::from(tracer.miss() + if size < CLOSE_RETURN { 0 } else { CHAOS_BITS });
+        let is_record = index >= FIRST_CUT
+            && tracer.orbit.gone.is_none()
+            && self.returns.last().is_none_or(|[_, least]| reach < *least);
+        self.returns.extend(is_record.then_some([index as i64, reach]));
+        self.track.push(tracer.step());
+        self.ending != Ending::Open
+            || is_record && reach < request.reach.into()
+            || index >= request.most_steps
+    }
+
+    pub fn with_pieces(&self, take: impl FnOnce(&[&[u8]])) {
+        let Track { head, waypoints, length, last, .. } = &self.track;
+        let lists: [&[u8]; 3] =
+            [cast_slice(head), cast_slice(waypoints), cast_slice(&self.returns)];
+        let header = Header {
+            sizes: lists.map(|list| list.len() as u64),
+            length: *length as u64,
+            ending: match self.ending {
+                Ending::Repeats(step) => step as i64,
+                Ending::Escapes => -1,
+                Ending::Returns | Ending::Open => -2,
+            },
+            last: *last,
+            derivative: self.derivative.mantissa,
+            exponent: self.derivative.exponent.into(),
+            gone: self.gone.unwrap_or_default(),
+        };
+        let digits = self.next.0.iter().chain(&self.checkpoint.0).map(|digits| cast_slice(digits));
+        take(&Vec::from_iter([bytes_of(&header)].into_iter().chain(lists).chain(digits)));
+    }
+
+    /// This fresh trace, as far on as a file of [`Self::with_pieces`] had come.
+    pub fn with_bytes(&self, mut bytes: &[u8]) -> Option<Self> {
+        let mut take = |size: usize| bytes.split_off(..size);
+        let header: Header = bytemuck::pod_read_unaligned(take(size_of::<Header>())?);
+        let [head, waypoints, returns] = header.sizes.map(|size| take(size as usize));
+        let mut trace = self.clone();
+        for digits in trace.next.0.iter_mut().chain(&mut trace.checkpoint.0) {
+            *digits = pod_collect_to_vec(take(size_of_val(&digits[..]))?);
+        }
+        let track = &mut trace.track;
+        (track.head, track.waypoints) = (pod_collect_to_vec(head?), pod_collect_to_vec(waypoints?));
+        (track.length, track.last) = (header.length as usize, header.last);
+        Some(Self {
+            ending: match header.ending {
+                -2 => Ending::Open,
+                -1 => Ending::Escapes,
+                step => Ending::Repeats(step as usize),
+            },
+            returns: pod_collect_to_vec(returns?),
+            derivative: ComplexExp {
+                mantissa: header.derivative,
+                exponent: header.exponent as i32,
+            },
+            gone: (header.gone != DVec2::ZERO).then_some(header.gone),
+            ..trace
+        })
+    }
+}
