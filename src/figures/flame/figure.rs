@@ -3,12 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::develop::curve::Curve;
-use super::develop::kernels::{self, Estimator, Kernels};
-use super::develop::scatter::{self, Development};
+use super::develop::kernels::{self, Estimator};
+use super::develop::scatter;
 use super::engines::Engines;
 use super::film::film;
-use super::genome::{Dialect, Genome, Play};
+use super::genome::{Genome, Play};
 use super::keys::declared::{ATTRACTOR, FLAME};
 use super::keys::look::{Blur, Look, Shading};
 use super::keys::{attractor, flame};
@@ -16,6 +15,7 @@ use super::morph::Timeline;
 use super::plan::flame::{FlamePlan, Instant};
 use super::plan::runs::Stream;
 use super::plan::survey::Survey;
+use super::tone;
 use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure, Reading};
@@ -184,6 +184,31 @@ impl Flame {
         }
         Ok(())
     }
+
+    /// Refuses a flame with too many operations, and warns of a view that f32 cannot resolve.
+    fn check_plan(
+        &self,
+        plan: &FlamePlan,
+        settings: &Settings,
+        warnings: &mut Warnings,
+    ) -> Result<()> {
+        let first = &plan.instants[0];
+        let rules = first.rules(&self.play, Numbers::Kept);
+        let programs = rules.xforms.iter().chain([&rules.projection]);
+        if programs.map(|program| program.needed().len()).sum::<usize>() > limits::FLAME_OPERATIONS
+        {
+            let limit = limits::FLAME_OPERATIONS;
+            return Err(settings.fault(
+                "flame",
+                format!("the xforms are past the limit of {limit} operations in all"),
+            ));
+        }
+        if first.grid.cell < first.grid.center.abs().max_element() * f64::from(f32::EPSILON) * 2.0 {
+            let message = "this view is too deep for f32, in which the points are held, so they fall on a visible lattice";
+            warnings.push(WarningKind::Approximate, message);
+        }
+        Ok(())
+    }
 }
 
 impl Figure for Flame {
@@ -260,48 +285,13 @@ impl Figure for Flame {
             is_translucent: self.is_translucent(),
             extent,
         };
-        let first = &plan.instants[0];
-        let rules = first.rules(&self.play, Numbers::Kept);
-        let programs = rules.xforms.iter().chain([&rules.projection]);
-        if programs.map(|program| program.needed().len()).sum::<usize>() > limits::FLAME_OPERATIONS
-        {
-            let limit = limits::FLAME_OPERATIONS;
-            return Err(settings.fault(
-                "flame",
-                format!("the xforms are past the limit of {limit} operations in all"),
-            ));
-        }
-        if first.grid.cell < first.grid.center.abs().max_element() * f64::from(f32::EPSILON) * 2.0 {
-            let message = "this view is too deep for f32, in which the points are held, so they fall on a visible lattice";
-            warnings.push(WarningKind::Approximate, message);
-        }
+        self.check_plan(&plan, &settings, &mut warnings)?;
         let plan = Arc::new(Engines(Arc::new(plan)));
         Ok(Planned { plan, settings, levels: None, automatic: Vec::new(), warnings })
     }
 
     fn tone(&self, settings: &Settings, _: Option<&Levels>, samples: u64) -> Tone {
-        let (look, [_, height]) = (&self.look, settings.sampling.cells());
-        // flam3 measures density in the world's units. An attractor's units are arbitrary, so its
-        // density is measured as if the picture were two units high.
-        let cell = match Grid::of(settings, None) {
-            Ok(grid) if !self.is_attractor => grid.cell,
-            _ => 2.0 / f64::from(height),
-        };
-        let gain = if self.play.dialect == Dialect::Fractorium { 1.0 } else { 268.0 / 256.0 };
-        let threshold = look.gamma_threshold.max(1e-30);
-        let curve = Curve {
-            background: settings.style.background.to_array(),
-            brightness: (look.brightness * gain * settings.style.exposure.exp2()) as f32,
-            density: (1.0 / (samples.max(1) as f64 * cell * cell)).min(1e25) as f32,
-            power: (1.0 / look.gamma) as f32,
-            threshold: threshold as f32,
-            slope: threshold.powf(1.0 / look.gamma - 1.0).min(1e30) as f32,
-            vibrancy: look.vibrancy as f32,
-            highlight_power: look.highlight_power as f32,
-            padding: 0.0,
-        };
-        let kernels = Kernels::new(&look.filter, look.estimator, settings.sampling.supersample);
-        Tone::new(settings, Vec::new(), Development { curve, kernels, height })
+        tone::tone(settings, &self.look, self.play.dialect, self.is_attractor, samples)
     }
 
     fn paint(

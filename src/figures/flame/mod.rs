@@ -14,6 +14,7 @@ mod gpu;
 pub mod keys;
 mod morph;
 mod plan;
+mod tone;
 pub mod variation;
 pub mod write;
 

@@ -5,11 +5,12 @@
 //! there is room for that; otherwise some threads share one, and add to it atomically.
 
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
+use super::splatter::Splatter;
+use super::word::{RowTotals, Word, fields, no_totals, pack};
 use crate::device::recycler::{Recycled, Recycler};
 use crate::figures::flame::film::{HITS, Histogram, Sums};
 use crate::figures::plan::CPU_TILE_BYTES;
@@ -17,66 +18,26 @@ use crate::film::fading::{Fading, faded};
 use crate::film::pages::Pages;
 use crate::film::tile::Region;
 
-pub type Word = u64;
-
-/// 1 in each field.
-pub const ONES: Word = 0x0001_0001_0001_0001;
-const HALF_FULL: Word = ONES << 15;
-
 /// Each thread may add to a half-full word before any of them spills it.
 const MOST_SHARERS: usize = 64;
 
-/// How many spills a thread gathers before it adds them to the totals.
-const SPILLS: usize = 256;
-
 /// Points out of view go to this many spare cells, so that they do not wait on each other.
 pub const SPARES: usize = 16;
-
-pub fn pack(fields: &[u16]) -> Word {
-    fields.iter().rev().fold(0, |word, field| word << 16 | Word::from(*field))
-}
-
-fn fields(word: Word) -> [u64; 4] {
-    [0, 16, 32, 48].map(|shift| word >> shift & 0xffff)
-}
-
-fn no_totals(row_words: usize) -> Box<[AtomicU64]> {
-    (0..4 * row_words).map(|_| AtomicU64::new(0)).collect()
-}
 
 pub struct Bins {
     region: Region,
     /// Words in a cell.
     depth: usize,
     copies: Vec<Recycled<Pages>>,
-    /// Four for each word, by row. A row that never spills takes no memory.
-    totals: Vec<OnceLock<Box<[AtomicU64]>>>,
-}
-
-/// One thread's way to add hits.
-#[derive(Clone)]
-pub struct Splatter<'a> {
-    words: &'a [AtomicU64],
-    is_shared: bool,
-    totals: &'a [OnceLock<Box<[AtomicU64]>>],
-    row_words: usize,
-    /// Half-full words and their places. They are added to the totals many at a time, so that the
-    /// waits for memory overlap. Dropping this adds the rest.
-    spills: Vec<(usize, Word)>,
-}
-
-/// Brings words into the cache a few at a time, while other work is done.
-pub struct Prefetcher<'a> {
-    words: &'a [AtomicU64],
-    places: &'a [u32],
+    totals: Vec<RowTotals>,
 }
 
 /// The histogram, while nothing adds to it.
-pub struct Reading<'a> {
+pub struct BinsView<'a> {
     region: &'a Region,
     depth: usize,
     copies: Vec<&'a [Word]>,
-    totals: &'a [OnceLock<Box<[AtomicU64]>>],
+    totals: &'a [RowTotals],
 }
 
 impl Bins {
@@ -114,13 +75,10 @@ impl Bins {
     pub fn splatters(&mut self, threads: usize) -> Vec<Splatter<'_>> {
         let (is_shared, totals) = (threads > self.copies.len(), self.totals.as_slice());
         let row_words = self.region.width as usize * self.depth;
-        let copies = self.copies.iter_mut().map(|pages| Splatter {
-            words: pages.atomics(),
-            is_shared,
-            totals,
-            row_words,
-            spills: Vec::new(),
-        });
+        let copies = self
+            .copies
+            .iter_mut()
+            .map(|pages| Splatter::new(pages.atomics(), is_shared, totals, row_words));
         copies.collect::<Vec<_>>().into_iter().cycle().take(threads).collect()
     }
 
@@ -164,100 +122,13 @@ impl Bins {
         });
     }
 
-    pub fn reading(&mut self) -> Reading<'_> {
+    pub fn view(&mut self) -> BinsView<'_> {
         let copies = self.copies.iter_mut().map(|pages| &*pages.items()).collect();
-        Reading { region: &self.region, depth: self.depth, copies, totals: &self.totals }
+        BinsView { region: &self.region, depth: self.depth, copies, totals: &self.totals }
     }
 }
 
-impl<'a> Splatter<'a> {
-    pub fn prefetcher<'b>(&self, places: &'b [u32]) -> Prefetcher<'b>
-    where
-        'a: 'b,
-    {
-        Prefetcher { words: self.words, places }
-    }
-
-    /// Adds each word at its place.
-    #[inline(always)]
-    pub fn add(&mut self, hits: impl Iterator<Item = (usize, Word)>) {
-        let (words, spills) = (self.words, &mut self.spills);
-        if self.is_shared {
-            // Threads would fight over the spare cells.
-            let spares = self.totals.len() * self.row_words;
-            for (place, more) in hits.filter(|(place, _)| *place < spares) {
-                if (words[place].fetch_add(more, Relaxed) + more) & HALF_FULL != 0 {
-                    note(spills, place, words[place].swap(0, Relaxed));
-                }
-            }
-        } else {
-            for (place, more) in hits {
-                let word = &words[place];
-                let sum = word.load(Relaxed) + more;
-                word.store(sum, Relaxed);
-                if sum & HALF_FULL != 0 {
-                    word.store(0, Relaxed);
-                    note(spills, place, sum);
-                }
-            }
-        }
-        if self.spills.len() >= SPILLS {
-            self.spill();
-        }
-    }
-
-    #[inline(never)]
-    fn spill(&mut self) {
-        let (totals, row_words) = (self.totals, self.row_words);
-        let zeros = || no_totals(row_words);
-        let find = |(place, word): (usize, Word)| {
-            let own =
-                &totals.get(place / row_words)?.get_or_init(zeros)[4 * (place % row_words)..][..4];
-            prefetch(own.as_ptr());
-            Some((own, word))
-        };
-        for (own, word) in Vec::from_iter(self.spills.drain(..).filter_map(find)) {
-            own.iter()
-                .zip(fields(word))
-                .for_each(|(total, field)| _ = total.fetch_add(field, Relaxed));
-        }
-    }
-}
-
-impl Drop for Splatter<'_> {
-    fn drop(&mut self) {
-        self.spill();
-    }
-}
-
-#[cold]
-#[inline(never)]
-fn note(spills: &mut Vec<(usize, Word)>, place: usize, word: Word) {
-    spills.push((place, word));
-}
-
-impl Prefetcher<'_> {
-    /// Asks for the next so many.
-    #[inline(always)]
-    pub fn fetch(&mut self, count: usize) {
-        let (next, rest) = self.places.split_at(count.min(self.places.len()));
-        next.iter().for_each(|place| prefetch(self.words.as_ptr().wrapping_add(*place as usize)));
-        self.places = rest;
-    }
-}
-
-#[inline(always)]
-#[cfg_attr(target_arch = "x86_64", expect(unsafe_code))]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-fn prefetch(word: *const AtomicU64) {
-    // SAFETY: every x86-64 CPU has the instruction. It is only a hint, and no address can make it fault.
-    #[cfg(target_arch = "x86_64")]
-    unsafe {
-        std::arch::x86_64::_mm_prefetch(word.cast(), std::arch::x86_64::_MM_HINT_T0);
-    }
-}
-
-impl Histogram for Reading<'_> {
+impl Histogram for BinsView<'_> {
     fn width(&self) -> u32 {
         self.region.width
     }
@@ -307,10 +178,9 @@ mod tests {
                     scope.spawn(move || splatter.add(hits()));
                 }
             });
-            let (reading, mut found) = (bins.reading(), Vec::new());
-            (5..7).for_each(|row| {
-                reading.each_hit(row, |column, sums| found.push((row, column, sums)))
-            });
+            let (view, mut found) = (bins.view(), Vec::new());
+            (5..7)
+                .for_each(|row| view.each_hit(row, |column, sums| found.push((row, column, sums))));
             let sums = [255, 7, 0, 1, 0, 0].map(|each| 800_000 * each);
             assert_eq!(found, [(5, 0, sums), (6, 1, sums)]);
         }

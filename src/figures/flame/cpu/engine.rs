@@ -6,9 +6,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use fearless_simd::{Level, dispatch, prelude::*};
 use rayon::prelude::*;
 
-use super::bins::{Bins, Splatter};
+use super::bins::Bins;
 use super::plot::{Hits, Plotter};
 use super::pool::{Attempt, Pool};
+use super::splatter::Splatter;
 use super::tapes::Tapes;
 use super::walkers::WALKERS;
 use crate::device::Device;
@@ -126,11 +127,11 @@ impl Engine for CpuFlame {
     }
 
     fn read(&mut self, rows: Range<u32>) -> Result<Field> {
-        Ok(self.bins.reading().field(rows))
+        Ok(self.bins.view().field(rows))
     }
 
     fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        scatter::paint(&self.bins.reading(), tone, rows, encoding)
+        scatter::paint(&self.bins.view(), tone, rows, encoding)
     }
 }
 

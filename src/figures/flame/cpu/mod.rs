@@ -4,5 +4,7 @@ pub mod bins;
 pub mod engine;
 mod plot;
 mod pool;
+mod splatter;
 mod tapes;
 mod walkers;
+mod word;

@@ -2,10 +2,11 @@
 
 use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
 
-use super::bins::{ONES, Splatter, Word};
 use super::pool::Pool;
+use super::splatter::Splatter;
 use super::tapes::Tapes;
 use super::walkers::{ROOM, Walkers};
+use super::word::{ONES, Word};
 use crate::figures::flame::genome::SHADES;
 use crate::figures::flame::plan::flame::FlamePlan;
 use crate::figures::flame::plan::rules::INPUTS;

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
 
-use super::bins::Prefetcher;
+use super::splatter::Prefetcher;
 use super::tapes::Tapes;
 use super::walkers::{ROOM, WALKERS, Walkers};
 use crate::figures::flame::plan::flame::FlamePlan;

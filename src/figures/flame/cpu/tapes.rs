@@ -1,6 +1,6 @@
 //! One instant of a flame, ready for the CPU.
 
-use super::bins::{Word, pack};
+use super::word::{Word, pack};
 use crate::figures::flame::genome::{Play, SHADES};
 use crate::figures::flame::plan::choices::Choices;
 use crate::figures::flame::plan::flame::Instant;

@@ -94,6 +94,10 @@ impl Kernels {
         }
     }
 
+    pub fn widest(&self) -> &Kernel {
+        &self.kernels[0]
+    }
+
     /// The kernel for a cell with so many `hits` around it.
     #[inline]
     pub fn index(&self, hits: f32) -> usize {

@@ -38,7 +38,7 @@ struct Spot {
     kernel: u16,
 }
 
-struct Row {
+struct LitRow {
     spots: Vec<Spot>,
     /// That of its widest kernel.
     reach: u32,
@@ -58,12 +58,12 @@ pub fn paint(
     encoding: Encoding,
 ) -> Result<Pixels> {
     let development: &Development = tone.curve()?;
-    let margin = development.kernels.kernels[0].reach;
+    let margin = development.kernels.widest().reach;
     let painter = Painter { development, side: tone.supersample, width: histogram.width(), margin };
     let [top, bottom] = [i64::from(rows.start) - i64::from(margin), (rows.end + margin).into()];
     let cell_rows: Vec<i64> =
         (top * i64::from(painter.side)..bottom * i64::from(painter.side)).collect();
-    let lit: Vec<Row> =
+    let lit: Vec<LitRow> =
         cell_rows.par_chunks(BLOCK).flat_map_iter(|rows| painter.light(histogram, rows)).collect();
     Ok(match encoding {
         Encoding::Light => Pixels::Light(painter.pixels(&lit, rows.len(), curve::to_light)),
@@ -83,8 +83,7 @@ struct Painter<'a> {
     margin: u32,
 }
 
-/// A row of the histogram.
-struct Read {
+struct HistogramRow {
     /// The column and the light of each cell that was hit.
     cells: Vec<(u32, [f32; 4])>,
     /// The hits of every cell, with a mirrored margin.
@@ -93,7 +92,7 @@ struct Read {
 
 impl Painter<'_> {
     /// Some consecutive rows of cells.
-    fn light(&self, histogram: &impl Histogram, rows: &[i64]) -> Vec<Row> {
+    fn light(&self, histogram: &impl Histogram, rows: &[i64]) -> Vec<LitRow> {
         let Development { curve, kernels, height } = self.development;
         let (width, is_translucent) = (self.width as usize, histogram.is_translucent());
         // A cell's kernel goes by the hits in the square around it, scaled to the area of a pixel.
@@ -112,19 +111,19 @@ impl Painter<'_> {
                 hits[(column + half as i64) as usize] =
                     hits[half + mirrored(column, self.width) as usize];
             }
-            Read { cells, hits }
+            HistogramRow { cells, hits }
         };
         let around = rows[0] - half as i64..=rows[rows.len() - 1] + half as i64;
-        let read: Vec<Read> = around.map(read).collect();
+        let read: Vec<HistogramRow> = around.map(read).collect();
 
         let (shift, mut columns) = (self.margin * self.side, vec![0.0; width + 2 * half]);
         let place = |light: [f32; 4], kernel: u16, column: i64| {
             let column = (column + i64::from(shift)) as u32;
             Spot { light, pixel: column / self.side, within: (column % self.side) as u16, kernel }
         };
-        let row = |around: &[Read]| {
+        let row = |around: &[HistogramRow]| {
             columns.fill(0.0);
-            for Read { hits, .. } in around {
+            for HistogramRow { hits, .. } in around {
                 columns.iter_mut().zip(hits).for_each(|(sum, hits)| *sum += hits);
             }
             let cells = &around[half].cells;
@@ -140,7 +139,10 @@ impl Painter<'_> {
                 spots.extend(found.map(|index| spot(&cells[index], at)));
             }
             let widest = spots.iter().map(|spot| spot.kernel).min();
-            Row { reach: widest.map_or(0, |kernel| kernels.kernels[kernel as usize].reach), spots }
+            LitRow {
+                reach: widest.map_or(0, |kernel| kernels.kernels[kernel as usize].reach),
+                spots,
+            }
         };
         read.windows(2 * half + 1).map(row).collect()
     }
@@ -148,7 +150,7 @@ impl Painter<'_> {
     /// So many rows, of which `lit` has the cells and those of the margin.
     fn pixels<P: Copy + Send + Sync>(
         &self,
-        lit: &[Row],
+        lit: &[LitRow],
         rows: usize,
         encode: fn(Vec4) -> P,
     ) -> Vec<P> {

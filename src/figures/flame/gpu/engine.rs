@@ -19,7 +19,7 @@ use crate::figures::flame::plan::runs::RunCursor;
 use crate::film::fading::Fading;
 use crate::film::field::Field;
 use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::Tile;
+use crate::film::tile::{Tile, with_halo};
 use crate::film::tone::Tone;
 use crate::progress::Progress;
 
@@ -151,10 +151,8 @@ impl Engine for GpuFlame {
         {
             return painter.paint(rows, encoding);
         }
-        let (halo, held) =
-            (development.kernels.kernels[0].reach * side + side / 2, &self.tile.rows);
-        let cells = (rows.start * side).saturating_sub(halo).max(held.start)
-            ..(rows.end * side + halo).min(held.end);
+        let halo = development.kernels.widest().reach * side + side / 2;
+        let cells = with_halo(rows.start * side..rows.end * side, halo, &self.tile.rows);
         scatter::paint(&self.histogram.fetch(&self.gpu, cells)?, tone, rows, encoding)
     }
 }

@@ -79,7 +79,7 @@ impl<'a> Painter<'a> {
         side: u32,
     ) -> Option<Self> {
         let (all, width) = (&development.kernels, histogram.region.width);
-        let (margin, window) = (all.kernels[0].reach, all.kernels[0].side() as u32 * side);
+        let (margin, window) = (all.widest().reach, all.widest().side() as u32 * side);
         let spots = gpu.cells_per_tile(size_of::<Spot>() as u64);
         let fitting = (spots / u64::from((width + 2 * margin * side) * side))
             .saturating_sub(2 * u64::from(margin));
@@ -143,7 +143,7 @@ impl<'a> Painter<'a> {
     ) -> Result<()> {
         let (gpu, side, Development { curve, kernels, height }) =
             (self.gpu, self.side, self.development);
-        let margin = kernels.kernels[0].reach;
+        let margin = kernels.widest().reach;
         let size_of = |rows: u32| [self.width(), rows].map(|pixels| (pixels + 2 * margin) * side);
         let largest = size_of(self.band.min(rows.len() as u32));
         let recycler = &self.histogram.recycler;
