@@ -3,6 +3,8 @@
 //! The boundaries between the maps of all the states cut the random numbers into *intervals*. The
 //! table has a row for each state, and in it a [`Draw`] for each interval.
 
+use std::cell::Cell;
+
 use super::graph::Graph;
 use crate::limits;
 use crate::math::choice::Chooser;
@@ -108,8 +110,10 @@ impl Automaton {
     }
 
     /// Turns the intervals of several games into their draws. `steps` has one for each game in turn,
-    /// and begins with the draws before them.
-    #[inline(always)]
+    /// and begins with the draws before them. There must be a multiple of four `games`.
+    ///
+    /// Inlined into wide vector code, its look-ups would become one slow gather after another.
+    #[inline(never)]
     pub fn play_abreast(&self, games: usize, steps: &mut [u32]) {
         match self.quick_next() {
             Some(next) => play_abreast(next, games, steps),
@@ -117,9 +121,7 @@ impl Automaton {
         }
     }
 
-    /// The throws of a whole block that follows `before`.
-    ///
-    /// Inlined into wide vector code, its look-ups would become one slow gather after another.
+    /// The throws of a whole block that follows `before`. It is not inlined, for the same reason.
     #[inline(never)]
     pub fn play_block(&self, before: Draw, intervals: &Block, draws: &mut Block) {
         match self.quick_next() {
@@ -133,13 +135,11 @@ impl Automaton {
 
 #[inline(always)]
 fn play_abreast(next: impl Fn(Draw, u32) -> Draw, games: usize, steps: &mut [u32]) {
-    let mut steps = steps.chunks_exact_mut(games);
-    let Some(mut before) = steps.next() else { return };
-    for step in steps {
-        for game in 0..games {
-            step[game] = next(before[game], step[game]);
+    let steps = Cell::from_mut(steps).as_slice_of_cells();
+    for (before, own) in steps.as_chunks::<4>().0.iter().zip(steps[games..].as_chunks::<4>().0) {
+        for (before, own) in before.iter().zip(own) {
+            own.set(next(before.get(), own.get()));
         }
-        before = step;
     }
 }
 

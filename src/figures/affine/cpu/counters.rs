@@ -4,11 +4,14 @@
 //! notes are added to the Field after each slice. And they lie in bands of rows, column by column,
 //! so that a line of the cache covers a patch of the picture, which a thin figure fills better.
 
+use std::hint::cold_path;
+
 use rayon::prelude::*;
 
 use crate::device::recycler::{Recycled, Recycler};
 use crate::film::pages::Pages;
 use crate::film::tile::Tile;
+use crate::film::tone::TINTS;
 
 /// Points out of view go to this many spare counters, so that they do not wait on each other.
 pub const SPARES: usize = 16;
@@ -18,7 +21,7 @@ pub const BAND_BITS: u32 = 3;
 pub const BAND: u32 = 1 << BAND_BITS;
 
 /// A tinted counter keeps its hits above this bit, and the sum of their tints below it.
-const HIT_BIT: u32 = 24;
+const HIT_BIT: u32 = (u32::BITS + TINTS.ilog2()) / 2;
 
 pub struct Counters {
     /// A u32 for each cell if it is tinted, or else a u16.
@@ -27,15 +30,91 @@ pub struct Counters {
     width: u32,
     /// The first spare counter.
     pub spare: u32,
-    /// Each wrap's counter, and the tints that it carried.
+    /// Each wrap's counter, and the tints that it carried. Past `wrapped`, they are only room.
     wraps: Vec<(u32, u32)>,
+    wrapped: usize,
+}
+
+/// Adds hits to [`Counters`]. It calls no function, so a loop around it keeps its vectors in registers.
+pub struct Splatter<'a> {
+    /// One of these is empty.
+    plain: &'a mut [u16],
+    tinted: &'a mut [u32],
+    wraps: &'a mut [(u32, u32)],
+    wrapped: &'a mut usize,
+}
+
+impl Splatter<'_> {
+    /// Adds 4, 8 or 16 hits. It is written out, because a loop's own branch would double the work.
+    #[inline(always)]
+    pub fn add_vector(&mut self, cells: &[u32], tints: &[u32]) {
+        let (cells, tints) = (cells.as_chunks::<4>().0, tints.as_chunks::<4>().0);
+        if self.is_tinted() {
+            for (cells, tints) in cells.iter().zip(tints) {
+                self.add_tinted(cells[0], tints[0]);
+                self.add_tinted(cells[1], tints[1]);
+                self.add_tinted(cells[2], tints[2]);
+                self.add_tinted(cells[3], tints[3]);
+            }
+            return;
+        }
+        self.add_four(&cells[0]);
+        if cells.len() > 1 {
+            self.add_four(&cells[1]);
+        }
+        if cells.len() > 2 {
+            self.add_four(&cells[2]);
+            self.add_four(&cells[3]);
+        }
+    }
+
+    #[inline(always)]
+    fn is_tinted(&self) -> bool {
+        !self.tinted.is_empty()
+    }
+
+    #[inline(always)]
+    fn add_four(&mut self, cells: &[u32; 4]) {
+        self.add_plain(cells[0]);
+        self.add_plain(cells[1]);
+        self.add_plain(cells[2]);
+        self.add_plain(cells[3]);
+    }
+
+    #[inline(always)]
+    fn add_plain(&mut self, cell: u32) {
+        let counter = &mut self.plain[cell as usize];
+        *counter = counter.wrapping_add(1);
+        if *counter == 0 {
+            cold_path();
+            self.note(cell, 0);
+        }
+    }
+
+    #[inline(always)]
+    fn add_tinted(&mut self, cell: u32, tint: u32) {
+        let counter = &mut self.tinted[cell as usize];
+        let (sum, has_wrapped) = counter.overflowing_add(1 << HIT_BIT | tint);
+        *counter = sum;
+        if has_wrapped {
+            cold_path();
+            let tints = std::mem::take(counter);
+            self.note(cell, tints);
+        }
+    }
+
+    #[inline(always)]
+    fn note(&mut self, cell: u32, tints: u32) {
+        self.wraps[*self.wrapped] = (cell, tints);
+        *self.wrapped += 1;
+    }
 }
 
 impl Counters {
     pub fn new(tile: &Tile, is_tinted: bool, recycler: &Recycler) -> Self {
         let spare = (tile.rows.len() as u32).next_multiple_of(BAND) * tile.width;
         let pages = recycler.pages((spare as usize + SPARES) * Self::bytes_per_cell(is_tinted));
-        Self { pages, is_tinted, width: tile.width, spare, wraps: Vec::new() }
+        Self { pages, is_tinted, width: tile.width, spare, wraps: Vec::new(), wrapped: 0 }
     }
 
     /// The counter of a cell. Rows count from the tile's first.
@@ -47,39 +126,33 @@ impl Counters {
         if is_tinted { size_of::<u32>() } else { size_of::<u16>() }
     }
 
+    /// For no more than so many `hits`.
+    #[inline(always)]
+    pub fn splatter(&mut self, hits: usize) -> Splatter<'_> {
+        let Self { pages, is_tinted, wraps, wrapped, .. } = self;
+        if wraps.len() < *wrapped + hits {
+            wraps.resize(2 * (*wrapped + hits), (0, 0));
+        }
+        let (plain, tinted): (&mut [u16], &mut [u32]) =
+            if *is_tinted { (&mut [], pages.items()) } else { (pages.items(), &mut []) };
+        Splatter { plain, tinted, wraps, wrapped }
+    }
+
     /// Adds a hit to the counters at `cells`.
     #[inline(never)]
     pub fn splat(&mut self, cells: &[u32], tints: &[u32]) {
-        let Self { pages, is_tinted, wraps, .. } = self;
-        if !*is_tinted {
-            let plain: &mut [u16] = pages.items();
-            let mut add = |cell: &u32| {
-                let counter = &mut plain[*cell as usize];
-                *counter = counter.wrapping_add(1);
-                if *counter == 0 {
-                    note(wraps, *cell, 0);
-                }
-            };
-            // Unrolled, because the loop's own branch would be a fifth of the work.
-            let (eights, rest) = cells.as_chunks::<8>();
-            eights.iter().for_each(|eight| eight.iter().for_each(&mut add));
-            rest.iter().for_each(add);
+        let mut splatter = self.splatter(cells.len());
+        if splatter.is_tinted() {
+            cells.iter().zip(tints).for_each(|(cell, tint)| splatter.add_tinted(*cell, *tint));
         } else {
-            let tinted: &mut [u32] = pages.items();
-            for (cell, tint) in cells.iter().zip(tints) {
-                let counter = &mut tinted[*cell as usize];
-                *counter = counter.wrapping_add(1 << HIT_BIT | tint);
-                if *counter >> HIT_BIT == 0 {
-                    note(wraps, *cell, std::mem::take(counter));
-                }
-            }
+            cells.iter().for_each(|cell| splatter.add_plain(*cell));
         }
     }
 
     /// Moves the wraps into the Field's channels.
     pub fn carry(&mut self, hits: &mut [u64], tints: &mut [u64]) {
         let wrap: u64 = 1 << if self.is_tinted { u32::BITS - HIT_BIT } else { u16::BITS };
-        for (place, tint) in self.wraps.drain(..) {
+        for &(place, tint) in &self.wraps[..std::mem::take(&mut self.wrapped)] {
             let (band, column) = (place / BAND / self.width, place / BAND % self.width);
             let cell = (band * BAND + place % BAND) * self.width + column;
             if let Some(hits) = hits.get_mut(cell as usize) {
@@ -138,9 +211,4 @@ fn empty_band<T: Copy + Default + PartialEq>(
             .zip(std::mem::replace(counters, empty))
             .for_each(|(cell, counter)| take(cell, counter));
     }
-}
-
-#[cold]
-fn note(wraps: &mut Vec<(u32, u32)>, cell: u32, tints: u32) {
-    wraps.push((cell, tints));
 }

@@ -8,7 +8,9 @@ use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::counters::Counters;
-use super::{precise, tone, walk};
+use super::walk::Plotter;
+use super::walk::tables::Tables;
+use super::{precise, tone};
 use crate::device::Device;
 use crate::device::recycler::Recycled;
 use crate::error::Result;
@@ -29,6 +31,7 @@ const SHARE: u64 = 1 << 16;
 
 pub struct CpuHits {
     walk: Arc<Walk>,
+    tables: Tables,
     tile: Tile,
     level: Level,
     cursor: OrbitCursor,
@@ -50,7 +53,18 @@ impl CpuHits {
             .into_par_iter()
             .map(|_| Counters::new(&tile, is_tinted, recycler))
             .collect();
-        Self { walk: walk.clone(), tile, level, cursor, hits, tints, threads, is_pending: false }
+        let tables = Tables::new(walk, level);
+        Self {
+            walk: walk.clone(),
+            tables,
+            tile,
+            level,
+            cursor,
+            hits,
+            tints,
+            threads,
+            is_pending: false,
+        }
     }
 
     /// Goes on with another `walk`, in what `fading` leaves of this film.
@@ -69,7 +83,7 @@ impl CpuHits {
             let cells = cells.zip(self.tints.par_iter_mut());
             cells.for_each(|((cell, hits), tints)| fade(cell, hits, Some(tints)));
         }
-        Self { walk: walk.clone(), cursor, ..self }
+        Self { walk: walk.clone(), tables: Tables::new(walk, self.level), cursor, ..self }
     }
 
     fn threads(walk: &Walk) -> usize {
@@ -98,18 +112,18 @@ impl CpuHits {
 impl Engine for CpuHits {
     fn advance(&mut self, work: u64) -> Result<u64> {
         let Some(slice) = self.cursor.next(work)? else { return Ok(0) };
-        let (plan, tile, level) = (&self.walk, &self.tile, self.level);
-        let segments = plan.segments(&slice.steps);
-        let (next, share) = (AtomicU64::new(segments.start), SHARE / u64::from(plan.segment));
+        let (walk, tile, level) = (&*self.walk, &self.tile, self.level);
+        let plotter = Plotter { walk, tables: &self.tables, tile, slice: &slice };
+        let segments = walk.segments(&slice.steps);
+        let (next, share) = (AtomicU64::new(segments.start), SHARE / u64::from(walk.segment));
         self.threads.par_iter_mut().for_each(|counters| {
-            let firsts = std::iter::repeat_with(|| next.fetch_add(share, Ordering::Relaxed));
-            for first in firsts.take_while(|first| *first < segments.end) {
-                let own = first..segments.end.min(first + share);
-                if plan.is_precise {
-                    precise::plot(plan, tile, &slice, own, counters);
-                } else {
-                    dispatch!(level, simd => walk::plot(simd, plan, tile, &slice, own, counters));
-                }
+            let mut shares = std::iter::repeat_with(|| next.fetch_add(share, Ordering::Relaxed))
+                .take_while(|first| *first < segments.end)
+                .map(|first| first..segments.end.min(first + share));
+            if walk.is_precise {
+                shares.for_each(|own| precise::plot(walk, tile, &slice, own, counters));
+            } else {
+                dispatch!(level, simd => plotter.plot(simd, &mut shares, counters));
             }
         });
         self.collect(Counters::carry);

@@ -1,39 +1,52 @@
 //! Sending each point of a run through a zoom target.
 
-use fearless_simd::{f32x4, prelude::*};
+use fearless_simd::prelude::*;
 
-use super::gather::gather;
-use super::run::Run;
+use super::gather::Maps;
+use super::locate::Locator;
+use super::run::{Run, prefixed, steps_of};
 use crate::figures::affine::analysis::coupling::Coupling;
 use crate::figures::affine::plan::aim::Aim;
 use crate::figures::affine::plan::walk::Walk;
-use crate::figures::affine::tint::{self, Tint};
-use crate::math::stream;
 
-#[inline(always)]
-pub fn aim_points<S: Simd>(simd: S, walk: &Walk, aim: &Aim, run: &mut Run, count: usize) {
-    for state in &mut run.state[..count] {
-        *state = stream::mix(*state ^ stream::AIM);
-    }
+/// Turns the first `count` points of `run` into hits.
+#[inline(never)]
+pub fn aim_points<S: Simd>(
+    simd: S,
+    (walk, aim): (&Walk, &Aim),
+    locator: &Locator<S>,
+    run: &mut Run,
+    count: usize,
+) {
+    simd.vectorize(
+        #[inline(always)]
+        move || {
+            choose_targets(walk, aim, run, count);
+            for own in steps_of::<S>(count) {
+                let targets = Maps::gather(simd, &aim.targets, &run.chosen[own.clone()]);
+                let (x, y) = targets.apply(
+                    S::f32s::from_slice(simd, &run.x[own.clone()]),
+                    S::f32s::from_slice(simd, &run.y[own.clone()]),
+                );
+                locator.cells(x, y).store_slice(&mut run.cell[own.clone()]);
+                if locator.is_tinted {
+                    let address = S::f32s::from_slice(simd, &run.address[own.clone()]);
+                    let address = prefixed::<S>(targets.leading, targets.decay, address);
+                    locator.tints(address).store_slice(&mut run.tint[own]);
+                }
+            }
+        },
+    );
+}
+
+#[inline(never)]
+fn choose_targets(walk: &Walk, aim: &Aim, run: &mut Run, count: usize) {
+    let slots = run.chosen[..count].iter_mut().zip(&run.aim_bits);
     if let Some(Coupling { automaton, .. }) = walk.chain.coupling() {
-        for (state, draw) in run.state[..count].iter_mut().zip(&run.draw) {
-            *state = aim.alias.choose_in(automaton.state(*draw), *state) as u32;
+        for ((slot, random_bits), draw) in slots.zip(&run.draw) {
+            *slot = aim.alias.choose_in(automaton.state(*draw), *random_bits) as u32;
         }
     } else {
-        for state in &mut run.state[..count] {
-            *state = aim.alias.choose(*state) as u32;
-        }
-    }
-    let fours = run.x[..count].as_chunks_mut().0.iter_mut().zip(run.y.as_chunks_mut().0);
-    for ((x, y), chosen) in fours.zip(run.state.as_chunks::<4>().0) {
-        let [a, b, c, d, e, f] = gather(simd, &aim.targets, chosen);
-        let (old_x, old_y) = (f32x4::load_array(simd, *x), f32x4::load_array(simd, *y));
-        (*x, *y) = ((a * old_x + b * old_y + e).into(), (c * old_x + d * old_y + f).into());
-    }
-    if walk.tint != Tint::None {
-        for (address, chosen) in run.address[..count].iter_mut().zip(&run.state) {
-            let target = &aim.targets[*chosen as usize];
-            *address = tint::prefixed(target.leading, target.decay, *address);
-        }
+        slots.for_each(|(slot, random_bits)| *slot = aim.alias.choose(*random_bits) as u32);
     }
 }
