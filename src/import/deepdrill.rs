@@ -11,7 +11,7 @@ use crate::math::power_map::PowerMap;
 const LOCATION: [&str; 5] = ["real", "imag", "zoom", "depth", "escape"];
 
 /// Sections that change only the colours. A palette there is the name of a picture.
-const COLOURING: [&str; 5] = ["palette", "colors", "texture", "lighting", "distance"];
+const COLORING: [&str; 5] = ["palette", "colors", "texture", "lighting", "distance"];
 
 /// Sections that Fraktaler 3, which has a `[location]` too, has not.
 const OWN_SECTIONS: [&str; 3] = ["map", "video", "perturbation"];
@@ -25,7 +25,7 @@ pub fn is_likely(text: &str, extension: &str) -> bool {
             .is_some_and(|word| !word.starts_with(['"', '\'']))
     };
     let is_own =
-        |(section, _): &Key| OWN_SECTIONS.iter().chain(&COLOURING).any(|own| own == section);
+        |(section, _): &Key| OWN_SECTIONS.iter().chain(&COLORING).any(|own| own == section);
     values.contains_key(&("location".into(), "depth".into()))
         || LOCATION.into_iter().any(is_bare)
             && (matches!(extension, "ini" | "loc") || values.keys().any(is_own))
@@ -84,7 +84,7 @@ pub fn read(file: &Place) -> Result<Draft> {
         ));
     }
     draft.warn_of_missing(LOCATION[..3].iter().filter(|key| text("location", key).is_none()));
-    let colouring = COLOURING.into_iter().filter(|section| named(section).next().is_some());
-    draft.warn_of_colouring(colouring.map(|section| format!("[{section}]")).collect());
+    let coloring = COLORING.into_iter().filter(|section| named(section).next().is_some());
+    draft.warn_of_coloring(coloring.map(|section| format!("[{section}]")).collect());
     Ok(draft)
 }

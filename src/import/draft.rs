@@ -157,7 +157,7 @@ impl Draft {
     }
 
     /// Names the settings that change only how another program colours its picture.
-    pub fn warn_of_colouring(&mut self, mut settings: Vec<String>) {
+    pub fn warn_of_coloring(&mut self, mut settings: Vec<String>) {
         settings.sort();
         settings.dedup();
         settings.truncate(MOST_NAMED);

@@ -106,7 +106,7 @@ pub fn read(file: &Place) -> Result<Draft> {
             || command.is("0")
             || command.is("#f"))
     };
-    draft.warn_of_colouring(
+    draft.warn_of_coloring(
         commands.iter().filter(is_lost).map(|command| command.name.clone()).collect(),
     );
     Ok(draft)

@@ -2,8 +2,8 @@
 
 use colorgrad::Color;
 
-use super::colors::{Coloring, Pace};
 use crate::error::{Place, Result};
+use crate::import::colors::{Coloring, Pace};
 use crate::scene::colormap::bytes::rgb;
 use crate::scene::own_colors::OwnColors;
 

@@ -1,9 +1,9 @@
 //! The `key=value` words of an entry in a `.par`.
 
-use super::decimal::Decimal;
-use super::draft::unsupported;
-use super::entries::Entry;
 use crate::error::{Error, Place, Result};
+use crate::import::decimal::Decimal;
+use crate::import::draft::unsupported;
+use crate::import::entries::Entry;
 
 pub struct Setting {
     pub key: String,
@@ -38,7 +38,7 @@ impl Setting {
 }
 
 /// A backslash at the end of a line joins the next to it, even inside a number.
-pub fn settings(entry: &Entry) -> Vec<Setting> {
+pub fn read(entry: &Entry) -> Vec<Setting> {
     let mut words: Vec<(String, &str)> = Vec::new();
     let mut is_continued = false;
     for line in entry.lines() {

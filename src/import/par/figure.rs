@@ -1,12 +1,12 @@
 //! From the type of a `.par` entry, and its parameters, to a scene's figure.
 
-use super::decimal::Decimal;
-use super::draft::Draft;
-use super::frm;
-use super::par_settings::{Setting, last};
-use super::par_types::{TESTS, Type};
+use super::settings::{Setting, last};
+use super::types::{TESTS, Type};
 use crate::error::Result;
 use crate::formula::fractint::USUAL_FUNCTIONS;
+use crate::import::decimal::Decimal;
+use crate::import::draft::Draft;
+use crate::import::frm;
 use crate::math::power_map::PowerMap;
 use crate::scene::write::quoted;
 

@@ -1,15 +1,19 @@
 //! Fractint's `.par`: an entry's view and colours.
 
+mod colors;
+mod figure;
+mod settings;
+mod types;
+
 use glam::{DVec2, dvec2};
 
 use super::decimal::Decimal;
 use super::draft::{Draft, unsupported};
 use super::entries::Entry;
-use super::par_colors;
-use super::par_figure::{self, Figure};
-use super::par_settings::{Setting, last, settings};
 use crate::error::Result;
 use crate::math::big::{self, Big};
+use figure::Figure;
+use settings::{Setting, last};
 
 /// Fractint stretches every view to a screen of this shape.
 const SCREEN: f64 = 4.0 / 3.0;
@@ -22,7 +26,7 @@ const SKEW: f64 = 0.5;
 const REFUSED: [(&str, &[&str]); 2] = [("biomorph", &["-1"]), ("3d", &["n", "no"])];
 
 /// Keys that change only how the figure is coloured. Those in neither list are about sound, speed or the screen.
-const COLOURING: [&str; 12] = [
+const COLORING: [&str; 12] = [
     "colors",
     "map",
     "decomp",
@@ -47,7 +51,7 @@ struct Frame {
 }
 
 pub fn read(entry: &Entry) -> Result<Draft> {
-    let settings = settings(entry);
+    let settings = settings::read(entry);
     let last = |keys: &[&str]| last(&settings, keys);
     if last(&["type", "reset", "corners", "center-mag"]).is_none() {
         return Err(entry.head.error(format!("`{}` names neither a type nor a view", entry.name)));
@@ -71,8 +75,7 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     let limit =
         last(&["maxiter"]).map(Setting::numbers::<1>).transpose()?.and_then(|[limit]| limit);
     let (mut draft, limit) = (Draft::default(), limit.unwrap_or_else(|| Decimal::near(150.0)));
-    let Figure { is_typed, is_mandelbrot, is_basin } =
-        par_figure::write(&mut draft, &settings, limit)?;
+    let Figure { is_typed, is_mandelbrot, is_basin } = figure::write(&mut draft, &settings, limit)?;
     let frame = match last(&["corners", "center-mag"]).filter(|view| !view.value.is_empty()) {
         Some(view) if view.key == "corners" => from_corners(view)?,
         Some(view) => from_center(view)?,
@@ -106,16 +109,16 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     let colors = last(&["colors"]).filter(|colors| !colors.value.starts_with('@'));
     if let Some(colors) = colors {
         let inside = last(&["inside"]).map_or(Some(1), |inside| inside.value.parse().ok());
-        draft.offer_colors("colors", par_colors::read(&colors.as_written, inside, &colors.place));
+        draft.offer_colors("colors", colors::read(&colors.as_written, inside, &colors.place));
     }
-    let is_colouring = |setting: &&Setting| {
+    let is_coloring = |setting: &&Setting| {
         let is_followed =
             setting.key == "colors" && colors.is_some() || setting.key == "bailoutest" && is_typed;
-        COLOURING.contains(&setting.key.as_str()) && !is_followed
+        COLORING.contains(&setting.key.as_str()) && !is_followed
             || setting.key == "inside" && setting.value.parse::<u8>().is_err()
     };
-    draft.warn_of_colouring(
-        settings.iter().filter(is_colouring).map(|setting| setting.key.clone()).collect(),
+    draft.warn_of_coloring(
+        settings.iter().filter(is_coloring).map(|setting| setting.key.clone()).collect(),
     );
     Ok(draft)
 }
