@@ -23,15 +23,15 @@ pub struct Unchecked {
 }
 
 impl Unchecked {
-    pub fn parse(name: &str, origin: &str, text: &str, folder: &Path) -> Result<Self> {
-        Ok(Self {
+    pub fn new(name: &str, tree: Node, folder: &Path) -> Self {
+        Self {
             name: name.to_owned(),
-            tree: Node::parse(origin, text)?,
+            tree,
             folder: folder.to_owned(),
             warnings: Vec::new(),
             advice: Vec::new(),
             own_colors: None,
-        })
+        }
     }
 
     pub fn scene(self, settings: &[(String, String)]) -> Result<Scene> {

@@ -10,6 +10,7 @@ use crate::limits;
 use crate::math::big::{self, Big};
 use crate::math::power_map::{FOLDS, Fold, PowerMap};
 use crate::scene::own_colors::{OWN_PALETTE, OwnColors};
+use crate::scene::tree::Node;
 use crate::scene::write::quoted;
 
 /// Keys that warnings name.
@@ -172,14 +173,9 @@ impl Draft {
     pub fn scene(self, name: &str, origin: &str) -> Result<Unchecked> {
         let title =
             self.title.map(|title| format!("title = {}\n", quoted(&title))).unwrap_or_default();
-        let scene = Unchecked::parse(
-            name,
-            &format!("{origin}, as a scene"),
-            &(title + &self.tables),
-            Path::new(""),
-        )?;
+        let tree = Node::parse(&format!("{origin}, as a scene"), &(title + &self.tables))?;
         let Self { warnings, advice, own_colors, .. } = self;
-        Ok(Unchecked { warnings, advice, own_colors, ..scene })
+        Ok(Unchecked { warnings, advice, own_colors, ..Unchecked::new(name, tree, Path::new("")) })
     }
 }
 

@@ -14,6 +14,8 @@ use crate::scene::tree::Node;
 
 pub enum Format {
     Scene,
+    /// Another program's TOML.
+    Toml(fn(&Node) -> Result<Draft>),
     One(fn(&Place) -> Result<Draft>),
     /// By its extension.
     Palette(&'static str),
@@ -30,14 +32,14 @@ const GLANCE: usize = 400;
 
 impl Format {
     /// A scene is one under any name. Otherwise the extension decides, or else the first lines do.
-    pub fn of(path: &Path, file: &Place) -> Self {
+    /// `tree` is the text as TOML, if it is that.
+    pub fn of(path: &Path, file: &Place, tree: Option<&Node>) -> Self {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
         let extension = if name.ends_with(".f3.toml") {
             "f3"
         } else {
             name.rsplit_once('.').map_or("", |(_, extension)| extension)
         };
-        let tree = Node::parse("", file.text()).ok();
         let has =
             |keys: &[&str]| tree.iter().any(|tree| keys.iter().any(|key| tree.get(key).is_some()));
         match () {
@@ -46,10 +48,8 @@ impl Format {
             () if extension != "f3" && deepdrill::is_likely(file.text(), extension) => {
                 Self::One(deepdrill::read)
             }
-            () if has(&fraktaler::TABLES) => Self::One(fraktaler::read),
-            () if tree.as_ref().is_some_and(rust_fractal::is_likely) => {
-                Self::One(rust_fractal::read)
-            }
+            () if has(&fraktaler::TABLES) => Self::Toml(fraktaler::read),
+            () if tree.is_some_and(rust_fractal::is_likely) => Self::Toml(rust_fractal::read),
             () if extension == "ifs" && is_code(file) => Self::One(table::read),
             () => Self::named(extension)
                 .or_else(|| Self::named(likely_extension(file)))
@@ -68,7 +68,7 @@ impl Format {
             "ugr" | "gradient" => Self::Blocks(palette::read_gradient),
             "flame" | "flam3" => Self::Flames,
             "kfr" => Self::One(kfr::read),
-            "f3" => Self::One(fraktaler::read),
+            "f3" => Self::Toml(fraktaler::read),
             "xpf" => Self::One(xpf::read),
             "csv" | "tsv" => Self::One(table::read),
             _ => Self::Palette(colormap::EXTENSIONS.into_iter().find(|known| *known == extension)?),

@@ -2,7 +2,8 @@
 
 use super::decimal::Decimal;
 use super::draft::{Draft, power_map, unsupported};
-use crate::error::{Place, Result};
+use super::toml_values::{decimal, is_set, keys};
+use crate::error::Result;
 use crate::math::big;
 use crate::math::power_map::{Fold, PowerMap};
 use crate::scene::tree::{Item, Node};
@@ -10,15 +11,14 @@ use crate::scene::tree::{Item, Node};
 /// The tables that it has and a scene has not.
 pub const TABLES: [&str; 6] = ["program", "location", "bailout", "image", "transform", "formula"];
 
-pub fn read(file: &Place) -> Result<Draft> {
-    let tree = Node::parse(&file.source.name, file.text())?;
+pub fn read(tree: &Node) -> Result<Draft> {
     if TABLES.iter().all(|table| tree.get(table).is_none()) {
         return Err(tree
             .error("this is not a Fraktaler 3 location")
             .help("an .f3.toml has a table such as [location]"));
     }
     let number = |key: &str| tree.get(key).map(decimal).transpose();
-    let place = |key: &str| &tree.get(key).unwrap_or(&tree).place;
+    let place = |key: &str| &tree.get(key).unwrap_or(tree).place;
     for key in ["transform.stretch_amount", "transform.exponential_map", "transform.vertical_flip"]
     {
         if is_set(tree.get(key))? {
@@ -52,7 +52,7 @@ pub fn read(file: &Place) -> Result<Draft> {
         is_mirrored,
     );
     draft.size([number("image.width")?, number("image.height")?], [1024, 576]);
-    draft.warn_of_misspellings(keys(Some(&tree)), &TABLES);
+    draft.warn_of_misspellings(keys(Some(tree)), &TABLES);
     draft.warn_of_misspellings(
         keys(tree.get("bailout")).chain(keys(tree.get("transform"))),
         &["iterations", "rotate", "reflect"],
@@ -64,31 +64,6 @@ pub fn read(file: &Place) -> Result<Draft> {
         ));
     }
     Ok(draft)
-}
-
-pub fn keys(table: Option<&Node>) -> impl Iterator<Item = &str> {
-    let entries = match table {
-        Some(Node { item: Item::Table(entries), .. }) => entries.as_slice(),
-        _ => &[],
-    };
-    entries.iter().map(|entry| entry.key.as_str())
-}
-
-pub fn decimal(node: &Node) -> Result<Decimal> {
-    match &node.item {
-        Item::Number(text) | Item::Text(text) => {
-            Decimal::parse(text).map_err(|why| node.error(why))
-        }
-        _ => Err(node.error("this must be a number")),
-    }
-}
-
-pub fn is_set(node: Option<&Node>) -> Result<bool> {
-    match node {
-        None => Ok(false),
-        Some(Node { item: Item::Flag(flag), .. }) => Ok(*flag),
-        Some(node) => decimal(node).map(|number| !number.is_zero()),
-    }
 }
 
 fn read_formula(formula: &Node) -> Result<PowerMap> {

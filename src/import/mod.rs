@@ -19,6 +19,7 @@ pub mod png;
 mod rust_fractal;
 pub mod state;
 mod table;
+mod toml_values;
 mod upr;
 mod xml;
 mod xpf;
@@ -31,6 +32,7 @@ use crate::document::presets;
 use crate::document::scene::Scene;
 use crate::document::unchecked::Unchecked;
 use crate::error::{Error, Place, Result, closest};
+use crate::scene::tree::Node;
 use crate::text::{self, unreadable};
 use crate::warning::{WarningKind, Warnings};
 use draft::Draft;
@@ -140,12 +142,14 @@ impl Collection {
         }
         let file = Place::whole(&origin, &text);
         let one = |scene| Content::Unchecked(Box::new(scene));
-        let content = match if is_png { Format::Scene } else { Format::of(path, &file) } {
-            Format::Scene => one(Unchecked::parse(&name, &origin, &text, folder)?),
-            Format::One(convert) => {
-                let name = name.strip_suffix(".f3").or(name.strip_suffix(".F3")).unwrap_or(&name);
-                one(convert(&file)?.scene(name, &origin)?)
-            }
+        let tree = Node::parse(&origin, &text);
+        let format =
+            if is_png { Format::Scene } else { Format::of(path, &file, tree.as_ref().ok()) };
+        let stem = name.strip_suffix(".f3").or(name.strip_suffix(".F3")).unwrap_or(&name);
+        let content = match format {
+            Format::Scene => one(Unchecked::new(&name, tree?, folder)),
+            Format::Toml(convert) => one(convert(&tree?)?.scene(stem, &origin)?),
+            Format::One(convert) => one(convert(&file)?.scene(stem, &origin)?),
             Format::Palette(extension) => {
                 one(palette::read(extension, &file)?.scene(&name, &origin)?)
             }

@@ -5,8 +5,8 @@ use colorgrad::{BlendMode, CatmullRomGradient, Color, Gradient, GradientBuilder}
 use super::colors::{Coloring, Pace};
 use super::decimal::Decimal;
 use super::draft::{Draft, power_map, unsupported};
-use super::fraktaler::{decimal, is_set, keys};
-use crate::error::{Place, Result};
+use super::toml_values::{decimal, is_set, keys};
+use crate::error::Result;
 use crate::math::big;
 use crate::math::power_map::Fold;
 use crate::scene::colormap::bytes::rgb;
@@ -21,11 +21,10 @@ pub fn is_likely(tree: &Node) -> bool {
     tree.get("real").or(tree.get("imag")).is_some()
 }
 
-pub fn read(file: &Place) -> Result<Draft> {
-    let tree = Node::parse(&file.source.name, file.text())?;
+pub fn read(tree: &Node) -> Result<Draft> {
     let number = |key: &str| tree.get(key).map(decimal).transpose();
-    let place = |key: &str| &tree.get(key).unwrap_or(&tree).place;
-    if let Some(kind) = word(&tree, "fractal_type").filter(|kind| kind != "mandelbrot") {
+    let place = |key: &str| &tree.get(key).unwrap_or(tree).place;
+    if let Some(kind) = word(tree, "fractal_type").filter(|kind| kind != "mandelbrot") {
         return Err(unsupported(place("fractal_type"), format_args!("`fractal_type = {kind}`")));
     }
     let map = power_map(Fold::None, number("fractal_power")?, place("fractal_power"))?;
@@ -39,10 +38,10 @@ pub fn read(file: &Place) -> Result<Draft> {
     draft.view([or("real", -0.75)?, or("imag", 0.0)?], &height, angle, true);
     draft.size([number("image_width")?, number("image_height")?], [1000, 1000]);
     let read = ["real", "imag", "zoom", "iterations", "rotate", "palette"];
-    draft.warn_of_misspellings(keys(Some(&tree)), &read);
+    draft.warn_of_misspellings(keys(Some(tree)), &read);
     draft.warn_of_missing(read[..3].iter().filter(|key| tree.get(key).is_none()));
     if let Some(palette) = tree.get("palette") {
-        draft.keep_colors(colors(&tree, palette));
+        draft.keep_colors(colors(tree, palette));
     }
     Ok(draft)
 }
