@@ -75,6 +75,11 @@ impl Decimal {
     }
 }
 
+/// The height of a view that is 4 high at a `zoom` of 1, or with none. The zoom was read at `place`.
+pub fn height_at(zoom: Option<Decimal>, place: &Place) -> Result<Big> {
+    zoom.map_or(Ok(big::from_f64(4.0)), |zoom| zoom.divides(4, place))
+}
+
 impl Display for Decimal {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let text = big::to_text(&self.exact);

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::decimal::Decimal;
+use super::decimal::{Decimal, height_at};
 use super::draft::Draft;
 use crate::error::{Place, Result};
-use crate::math::big;
 use crate::math::power_map::PowerMap;
 
 const LOCATION: [&str; 5] = ["real", "imag", "zoom", "depth", "escape"];
@@ -67,8 +66,7 @@ pub fn read(file: &Place) -> Result<Draft> {
         text(section, key).map(|word| Decimal::read(file, word.trim_matches('"'))).transpose()
     };
     let place = file.of(text("location", "zoom").unwrap_or_default());
-    let height = number("location", "zoom")?
-        .map_or(Ok(big::from_f64(4.0)), |zoom| zoom.divides(4, &place))?;
+    let height = height_at(number("location", "zoom")?, &place)?;
     let center = [number("location", "real")?, number("location", "imag")?];
     let mut draft = Draft::default();
     draft.escape(

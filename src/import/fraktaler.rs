@@ -1,10 +1,9 @@
 //! Fraktaler 3's `.f3.toml`.
 
-use super::decimal::Decimal;
+use super::decimal::{Decimal, height_at};
 use super::draft::{Draft, power_map, unsupported};
 use super::toml_values::{decimal, is_set, keys};
 use crate::error::Result;
-use crate::math::big;
 use crate::math::power_map::{Fold, PowerMap};
 use crate::scene::tree::{Item, Node};
 
@@ -34,8 +33,7 @@ pub fn read(tree: &Node) -> Result<Draft> {
         return Err(unsupported(&lines[other].place, "a hybrid of different formulas"));
     }
     let map = maps.first().copied().unwrap_or(PowerMap::QUADRATIC);
-    let height = number("location.zoom")?
-        .map_or(Ok(big::from_f64(4.0)), |zoom| zoom.divides(4, place("location.zoom")))?;
+    let height = height_at(number("location.zoom")?, place("location.zoom"))?;
     let angle = number("transform.rotate")?
         .map_or(Ok(0.0), |angle| angle.degrees(place("transform.rotate")))?;
     let is_mirrored = is_set(tree.get("transform.reflect"))?;

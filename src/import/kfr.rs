@@ -3,11 +3,10 @@
 use std::collections::HashMap;
 
 use super::colors::{Coloring, Pace};
-use super::decimal::Decimal;
+use super::decimal::{Decimal, height_at};
 use super::draft::{Draft, power_map, unsupported};
 use crate::error::{Place, Result};
 use crate::limits;
-use crate::math::big;
 use crate::math::power_map::{Fold, PowerMap};
 use crate::scene::colormap::kfp;
 use crate::scene::own_colors::OwnColors;
@@ -73,8 +72,7 @@ pub fn read(file: &Place) -> Result<Draft> {
         return Err(unsupported(&place("Rotate"), "the old key `Rotate`")
             .help("set it to 0, and turn the picture with view.rotate"));
     }
-    let height =
-        number("Zoom")?.map_or(Ok(big::from_f64(4.0)), |zoom| zoom.divides(4, &place("Zoom")))?;
+    let height = height_at(number("Zoom")?, &place("Zoom"))?;
     let angle =
         number("RotateAngle")?.map_or(Ok(0.0), |angle| angle.degrees(&place("RotateAngle")))?;
     let is_mirrored = !is_set("ImagPointsUp")?;

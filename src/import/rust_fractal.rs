@@ -3,11 +3,10 @@
 use colorgrad::{BlendMode, CatmullRomGradient, Color, Gradient, GradientBuilder};
 
 use super::colors::{Coloring, Pace};
-use super::decimal::Decimal;
+use super::decimal::{Decimal, height_at};
 use super::draft::{Draft, power_map, unsupported};
 use super::toml_values::{decimal, is_set, keys};
 use crate::error::Result;
-use crate::math::big;
 use crate::math::power_map::Fold;
 use crate::scene::colormap::bytes::rgb;
 use crate::scene::own_colors::OwnColors;
@@ -30,8 +29,7 @@ pub fn read(tree: &Node) -> Result<Draft> {
     let map = power_map(Fold::None, number("fractal_power")?, place("fractal_power"))?;
     let or =
         |key: &str, usual: f64| number(key).map(|at| at.unwrap_or_else(|| Decimal::near(usual)));
-    let height =
-        number("zoom")?.map_or(Ok(big::from_f64(4.0)), |zoom| zoom.divides(4, place("zoom")))?;
+    let height = height_at(number("zoom")?, place("zoom"))?;
     let angle = or("rotate", 0.0)?.degrees(place("rotate"))?;
     let mut draft = Draft::default();
     draft.escape(map, None, Some(or("iterations", 1000.0)?));
