@@ -8,7 +8,6 @@ use crate::error::Result;
 use crate::scene::parameter::{Parameter, Slider};
 use crate::scene::reader::Reader;
 use crate::scene::style::COLOR;
-use crate::scene::tree::{Item, Node};
 
 /// A declared slider, at its value in one scene.
 pub struct Control {
@@ -25,36 +24,18 @@ impl Control {
     }
 }
 
-impl Node {
-    /// Takes a dotted key out of its table or its list, if it is there.
-    pub fn remove(&mut self, key: &str) {
-        let (parent, name) = match key.rsplit_once('.') {
-            Some((parent, name)) => (self.get_mut(parent), name),
-            None => (Some(self), key),
-        };
-        match (parent.map(|node| &mut node.item), name.parse::<usize>()) {
-            (Some(Item::Table(entries)), _) => entries.retain(|entry| entry.key != name),
-            (Some(Item::List(items)), Ok(number)) if (1..=items.len()).contains(&number) => {
-                items.remove(number - 1);
-            }
-            _ => {}
-        }
-    }
-
-    /// The items of the list at a dotted key. Anything else has none.
-    pub fn items(&self, key: &str) -> &[Self] {
-        if let Some(Item::List(items)) = self.get(key).map(|node| &node.item) { items } else { &[] }
-    }
-}
-
 impl Scene {
+    /// The keys that its figure adds to `[color]`.
+    fn figure_colors(&self) -> &'static [Parameter] {
+        self.kinds.last().map_or(&[], |kind| kind.colors)
+    }
+
     /// Each table that this scene can have, with all the keys that it takes. The figure's come first.
     pub(crate) fn declared_keys(&self) -> Vec<(&'static str, Vec<&'static Parameter>)> {
-        let colors = self.kinds.last().map_or(&[][..], |kind| kind.colors);
         let sections = self.kinds.iter().map(|kind| kind.section).chain(COMMON);
         sections
             .map(|section| {
-                let more = if section.name == COLOR.name { colors } else { &[] };
+                let more = if section.name == COLOR.name { self.figure_colors() } else { &[] };
                 (section.name, section.parameters.iter().chain(more).collect())
             })
             .collect()
@@ -70,8 +51,7 @@ impl Scene {
     }
 
     pub(crate) fn color_controls(&self) -> Vec<Control> {
-        let own = self.kinds.last().map_or(&[][..], |kind| kind.colors);
-        [COLOR.parameters, own]
+        [COLOR.parameters, self.figure_colors()]
             .into_iter()
             .flat_map(|keys| self.controls(COLOR.name, keys, self))
             .collect()

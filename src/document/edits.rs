@@ -31,15 +31,15 @@ impl Edits {
         Ok(edits)
     }
 
-    /// Writes the quality's keys into the `tree` of a scene that has taken the others. Those stand,
+    /// Writes the keys of `quality` into the `tree` of a scene that has taken the others. Those stand,
     /// and so do keys that change with time.
     pub fn add_quality(
         &self,
+        quality: Quality,
         tree: &mut Node,
         figure: &dyn Figure,
         settings: &Settings,
     ) -> Result<()> {
-        let Some(quality) = self.quality else { return Ok(()) };
         for (key, value) in figure.recipe(quality, settings).keys() {
             let given = settings.tree.given(key);
             let is_in = |table: &str| given.is_some() && key.split('.').next() == Some(table);

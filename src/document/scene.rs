@@ -157,10 +157,8 @@ impl Scene {
 
     /// For a scene that has taken the other `edits`.
     pub(super) fn with_quality_of(self, edits: &Edits) -> Result<Self> {
-        if edits.quality.is_none() {
-            return Ok(self);
-        }
-        self.edited(|tree| edits.add_quality(tree, &*self.figure, &self.settings))
+        let Some(quality) = edits.quality else { return Ok(self) };
+        self.edited(|tree| edits.add_quality(quality, tree, &*self.figure, &self.settings))
     }
 
     /// A copy whose tree `edit` has changed.

@@ -115,7 +115,11 @@ impl Node {
 
     /// Sets a dotted `key` to a value that frond worked out.
     pub fn put(&mut self, key: &str, item: Item) -> Result<()> {
-        let place = Place::whole("automatic value", key);
+        self.put_at(key, item, Place::whole("automatic value", key))
+    }
+
+    /// [`Self::put`], for a value whose errors should quote `place`.
+    pub fn put_at(&mut self, key: &str, item: Item, place: Place) -> Result<()> {
         *self.slot(key, &place)? = Self { item, place: place.clone() };
         Ok(())
     }
@@ -153,6 +157,28 @@ impl Node {
             Item::List(items) => items.get(name.parse::<usize>().ok()?.checked_sub(1)?),
             _ => None,
         })
+    }
+
+    /// Takes a dotted key out of its table or its list, if it is there.
+    #[cfg(feature = "viewer")]
+    pub fn remove(&mut self, key: &str) {
+        let (parent, name) = match key.rsplit_once('.') {
+            Some((parent, name)) => (self.get_mut(parent), name),
+            None => (Some(self), key),
+        };
+        match (parent.map(|node| &mut node.item), name.parse::<usize>()) {
+            (Some(Item::Table(entries)), _) => entries.retain(|entry| entry.key != name),
+            (Some(Item::List(items)), Ok(number)) if (1..=items.len()).contains(&number) => {
+                items.remove(number - 1);
+            }
+            _ => {}
+        }
+    }
+
+    /// The items of the list at a dotted key. Anything else has none.
+    #[cfg(feature = "viewer")]
+    pub fn items(&self, key: &str) -> &[Self] {
+        if let Some(Item::List(items)) = self.get(key).map(|node| &node.item) { items } else { &[] }
     }
 
     /// The entries of a table.
