@@ -58,7 +58,7 @@ impl Scope {
 
     /// The value of a formula in `a`, `b` and `c`, which sees and changes no other name.
     pub fn call(&mut self, text: &str, arguments: &[Value]) -> Outcome<Value> {
-        Parser::run(text, &mut self.graph, &mut named(arguments), 0)
+        Parser::run(text, &mut self.graph, &mut by_letter(arguments), 0)
     }
 
     /// Every name with its value, in alphabetical order.
@@ -359,7 +359,7 @@ impl<'a> Parser<'a> {
         match functions::call(self.graph, name, &arguments) {
             Call::Done(value) => Ok(value),
             Call::Defined(text) => {
-                Parser::run(text, self.graph, &mut named(&arguments), self.depth)
+                Parser::run(text, self.graph, &mut by_letter(&arguments), self.depth)
             }
             Call::NeedsReals => Err(format!("`{name}` needs real numbers")),
             Call::Takes(count) => {
@@ -375,7 +375,8 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn named(arguments: &[Value]) -> HashMap<String, Value> {
+/// A defined function calls its arguments `a`, `b` and `c`.
+fn by_letter(arguments: &[Value]) -> HashMap<String, Value> {
     ["a", "b", "c"].map(str::to_owned).into_iter().zip(arguments.iter().copied()).collect()
 }
 

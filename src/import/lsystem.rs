@@ -39,7 +39,8 @@ fn read_fractint(entry: &Entry, has_arrow: bool) -> Result<Draft> {
     let (mut turns, mut axiom, mut rules) = (None, None, BTreeMap::<char, String>::new());
     let is_gap = |letter: char| letter.is_whitespace() || letter == '=';
     for line in entry.lines() {
-        let (word, rest) = split_at_arrow(line).or(line.split_once(is_gap)).unwrap_or((line, ""));
+        let (word, rest) =
+            split_textbook_rule(line).or(line.split_once(is_gap)).unwrap_or((line, ""));
         let rest = rest.trim_start_matches(is_gap);
         match (
             word.to_ascii_uppercase().as_str(),
@@ -108,7 +109,7 @@ fn read_fractint(entry: &Entry, has_arrow: bool) -> Result<Draft> {
 }
 
 /// A rule as textbooks write it. Taken as commands, its arrow would turn the turtle.
-fn split_at_arrow(line: &str) -> Option<(&str, &str)> {
+fn split_textbook_rule(line: &str) -> Option<(&str, &str)> {
     let (symbol, rest) = line.split_at(line.chars().next()?.len_utf8());
     let rule = ["-->", "->", "−>", "–>", "→"]
         .iter()

@@ -75,18 +75,18 @@ impl PowerMap {
     /// The derivative at `z`, where the creases have the signs of `creases`.
     #[inline(always)]
     pub fn derivative(self, z: ComplexExp, creases: DVec2) -> Similarity {
-        let slope = |base: ComplexExp| {
+        let of_power = |base: ComplexExp| {
             (2..self.power).fold(base, |power, _| power * base) * f64::from(self.power)
         };
         let [x_flips, y_flips] = creases.to_array().map(|crease| crease < 0.0);
         let (factor, is_mirror) = match self.fold {
             Fold::BurningShip => {
-                let slope = slope(ComplexExp { mantissa: z.mantissa.abs(), ..z });
-                (slope * if x_flips { -1.0 } else { 1.0 }, x_flips != y_flips)
+                let factor = of_power(ComplexExp { mantissa: z.mantissa.abs(), ..z });
+                (factor * if x_flips { -1.0 } else { 1.0 }, x_flips != y_flips)
             }
-            Fold::Tricorn => (slope(z.conj()), true),
-            Fold::Celtic if x_flips => (slope(z).conj() * -1.0, true),
-            Fold::None | Fold::Celtic => (slope(z), false),
+            Fold::Tricorn => (of_power(z.conj()), true),
+            Fold::Celtic if x_flips => (of_power(z).conj() * -1.0, true),
+            Fold::None | Fold::Celtic => (of_power(z), false),
         };
         Similarity { factor, is_mirror }
     }

@@ -93,6 +93,40 @@ impl Assembler {
         }
         sum.0
     }
+
+    fn node(
+        &mut self,
+        node: Node,
+        of: impl Fn(Id) -> Pending,
+        known: impl Fn(Id) -> Option<f64>,
+    ) -> Pending {
+        let instruction = match node {
+            Node::Input(index) => return Pending::of(STATE + 1 + index as Register),
+            Node::Unary(Unary::Negate, a) => return self.scaled(of(a), -1.0),
+            Node::Binary(sign @ (Binary::Add | Binary::Subtract), a, b) => {
+                return self.added(of(a), of(b), sign);
+            }
+            Node::Binary(Binary::Multiply, a, b) => {
+                return match (known(a), known(b)) {
+                    (Some(factor), _) => self.scaled(of(b), factor),
+                    (_, Some(factor)) => self.scaled(of(a), factor),
+                    _ => Pending::Product(self.register(of(a)), self.register(of(b))),
+                };
+            }
+            Node::Random(index) => Instruction::Random(index),
+            Node::Unary(operation, a) => Instruction::Unary(operation, self.register(of(a))),
+            Node::Binary(operation, a, b) => {
+                Instruction::Binary(operation, self.register(of(a)), self.register(of(b)))
+            }
+            Node::Select(a, b, c) => Instruction::Select(
+                self.register(of(a)),
+                self.register(of(b)),
+                self.register(of(c)),
+            ),
+            Node::Constant(_) | Node::Parameter(_) => unreachable!("the host knows their values"),
+        };
+        Pending::of(self.push(instruction))
+    }
 }
 
 impl Tape {
@@ -151,41 +185,5 @@ impl Tape {
             outputs: outputs.iter().map(|output| homes[*output as usize]).collect(),
             registers: registers as usize,
         }
-    }
-}
-
-impl Assembler {
-    fn node(
-        &mut self,
-        node: Node,
-        of: impl Fn(Id) -> Pending,
-        known: impl Fn(Id) -> Option<f64>,
-    ) -> Pending {
-        let instruction = match node {
-            Node::Input(index) => return Pending::of(STATE + 1 + index as Register),
-            Node::Unary(Unary::Negate, a) => return self.scaled(of(a), -1.0),
-            Node::Binary(sign @ (Binary::Add | Binary::Subtract), a, b) => {
-                return self.added(of(a), of(b), sign);
-            }
-            Node::Binary(Binary::Multiply, a, b) => {
-                return match (known(a), known(b)) {
-                    (Some(factor), _) => self.scaled(of(b), factor),
-                    (_, Some(factor)) => self.scaled(of(a), factor),
-                    _ => Pending::Product(self.register(of(a)), self.register(of(b))),
-                };
-            }
-            Node::Random(index) => Instruction::Random(index),
-            Node::Unary(operation, a) => Instruction::Unary(operation, self.register(of(a))),
-            Node::Binary(operation, a, b) => {
-                Instruction::Binary(operation, self.register(of(a)), self.register(of(b)))
-            }
-            Node::Select(a, b, c) => Instruction::Select(
-                self.register(of(a)),
-                self.register(of(b)),
-                self.register(of(c)),
-            ),
-            Node::Constant(_) | Node::Parameter(_) => unreachable!("the host knows their values"),
-        };
-        Pending::of(self.push(instruction))
     }
 }

@@ -71,8 +71,8 @@ fn read_lines(file: &Place, draft: &mut Draft) -> Result<()> {
                 && line.trim_start().starts_with('\\')
                 && !line.contains('&')
     };
-    let is_said = |line: &&str| line.contains(char::is_alphanumeric) && !is_markup(line);
-    for row in file.text().lines().filter(is_said).map(|line| Row::new(line, separator)) {
+    let is_significant = |line: &&str| line.contains(char::is_alphanumeric) && !is_markup(line);
+    for row in file.text().lines().filter(is_significant).map(|line| Row::new(line, separator)) {
         // A first cell of # may head the row numbers, and #N/A or #### is a spreadsheet's fault.
         let remark = row.line.trim_start().strip_prefix('#').filter(|rest| {
             !rest.starts_with(|letter: char| letter.is_uppercase() || letter == '#')

@@ -13,8 +13,9 @@ const MOST_LINES: usize = 60;
 
 /// The lines of `text` with their first cells taken off, if those name a map's six numbers.
 pub fn lines(text: &str) -> Option<Vec<Named<'_>>> {
-    let is_said = |line: &&str| line.contains(char::is_alphanumeric) && !line.starts_with("# ");
-    let lines: Vec<&str> = text.lines().filter(is_said).take(MOST_LINES + 1).collect();
+    let is_significant =
+        |line: &&str| line.contains(char::is_alphanumeric) && !line.starts_with("# ");
+    let lines: Vec<&str> = text.lines().filter(is_significant).take(MOST_LINES + 1).collect();
     if lines.len() > MOST_LINES {
         return None;
     }

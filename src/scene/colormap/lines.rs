@@ -10,7 +10,7 @@ const MAP_COLORS: usize = 256;
 
 /// Fractint's `.map`.
 pub fn map(file: &Place) -> Result<Vec<Color>> {
-    said(file).take(MAP_COLORS).map(|line| levels(file, line, ".map")).collect()
+    significant_lines(file).take(MAP_COLORS).map(|line| levels(file, line, ".map")).collect()
 }
 
 /// GIMP's `.gpl`.
@@ -19,7 +19,10 @@ pub fn gpl(file: &Place) -> Result<Vec<Color>> {
         let line = line.trim_start().to_lowercase();
         ["gimp palette", "name:", "columns:", "channels:"].iter().any(|key| line.starts_with(key))
     };
-    said(file).filter(|line| !is_heading(line)).map(|line| levels(file, line, ".gpl")).collect()
+    significant_lines(file)
+        .filter(|line| !is_heading(line))
+        .map(|line| levels(file, line, ".gpl"))
+        .collect()
 }
 
 /// Colours such as `ff8800`, with or without a `#`.
@@ -40,10 +43,11 @@ pub fn hex(file: &Place) -> Result<Vec<Color>> {
     lines.flat_map(words).map(color).collect()
 }
 
-fn said(file: &Place) -> impl Iterator<Item = &str> {
-    let is_said =
+/// All but blank lines and comments.
+fn significant_lines(file: &Place) -> impl Iterator<Item = &str> {
+    let is_significant =
         |line: &&str| !line.trim().is_empty() && !line.trim_start().starts_with([';', '#']);
-    file.text().lines().filter(is_said)
+    file.text().lines().filter(is_significant)
 }
 
 fn words(line: &str) -> impl Iterator<Item = &str> {
