@@ -2,6 +2,12 @@
 
 /// Bytes in a text file, or in the scene inside a PNG.
 pub const TEXT_BYTES: usize = 16 << 20;
+/// Words, signs and lines in TOML, which then takes up to about 400 MB to read.
+pub const TOML_TOKENS: usize = 2_000_000;
+/// The same in another program's file, or in one entry of it. It has room for a table of [`MAPS`].
+pub const TOKENS: usize = 500_000;
+/// Entries in one file.
+pub const ENTRIES: usize = 100_000;
 /// Maps in a system, or vertices in a game.
 pub const MAPS: usize = 10_000;
 /// Maps or targets under a rule on the last throw, and under one on the last two.

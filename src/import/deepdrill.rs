@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::decimal::{Decimal, height_at};
 use super::draft::Draft;
 use crate::error::{Place, Result};
+use crate::limits;
 use crate::math::power_map::PowerMap;
 
 const LOCATION: [&str; 5] = ["real", "imag", "zoom", "depth", "escape"];
@@ -14,6 +15,9 @@ const COLORING: [&str; 5] = ["palette", "colors", "texture", "lighting", "distan
 
 /// Sections that Fraktaler 3, which has a `[location]` too, has not.
 const OWN_SECTIONS: [&str; 3] = ["map", "video", "perturbation"];
+
+/// Each key holds a copy of its section's name, which is cut to this. No known one is as long.
+const LONGEST_SECTION: usize = 32;
 
 /// Fraktaler 3 has no `depth`, and quotes its numbers.
 pub fn is_likely(text: &str, extension: &str) -> bool {
@@ -36,9 +40,11 @@ type Key = (String, String);
 /// Also gives the first line of `[location]` that is no setting.
 fn values(text: &str) -> (BTreeMap<Key, &str>, Option<&str>) {
     let (mut values, mut section, mut stray) = (BTreeMap::new(), String::new(), None);
-    for line in text.lines().map(|line| line.split(['#', ';']).next().unwrap_or(line).trim()) {
+    // Every text that is no scene is tried as this format, before its tokens are counted.
+    let lines = text.lines().take(limits::TOKENS + 1);
+    for line in lines.map(|line| line.split(['#', ';']).next().unwrap_or(line).trim()) {
         if let Some(name) = line.strip_prefix('[').and_then(|line| line.strip_suffix(']')) {
-            section = name.trim().to_lowercase();
+            section = name.trim().to_lowercase().chars().take(LONGEST_SECTION).collect();
         } else if let Some((key, value)) = line.split_once('=') {
             values.insert((section.clone(), key.trim().to_lowercase()), value.trim());
         } else if !line.is_empty() && section == "location" {

@@ -8,6 +8,7 @@ use super::entries::{self, Entry};
 use crate::error::{Place, Result};
 use crate::figures::escape::keys::Rule;
 use crate::formula::fractint::{USUAL_FUNCTIONS, function_names};
+use crate::scene::tokens;
 use crate::scene::write::quoted;
 use crate::text;
 
@@ -33,6 +34,7 @@ const VARIED: usize = 3;
 /// Fractint begins with every parameter at 0 and asks for better ones, without which many formulas
 /// show nothing. Such a one gets those that its comments suggest, or else the first that show something.
 pub fn read(entry: &Entry) -> Result<Draft> {
+    tokens::check(&entry.body)?;
     let formula = text_of(entry);
     let draft = |parameters: &[String], functions: &[&str]| {
         let (mut draft, functions) =
@@ -117,6 +119,7 @@ pub fn find(place: &Place, name: &str, file: &str) -> Result<Entry> {
     let named = |whole: &Place, prefix: &str| {
         let wanted = format!("{prefix}{name}");
         entries::of_formulas(whole, "")
+            .ok()?
             .into_iter()
             .find(|entry| entry.name.eq_ignore_ascii_case(&wanted))
     };

@@ -32,6 +32,7 @@ use crate::document::presets;
 use crate::document::scene::Scene;
 use crate::document::unchecked::Unchecked;
 use crate::error::{Error, Place, Result, closest};
+use crate::scene::tokens;
 use crate::scene::tree::Node;
 use crate::text::{self, unreadable};
 use crate::warning::{WarningKind, Warnings};
@@ -149,14 +150,17 @@ impl Collection {
         let content = match format {
             Format::Scene => one(Unchecked::new(&name, tree?, folder)),
             Format::Toml(convert) => one(convert(&tree?)?.scene(stem, &origin)?),
-            Format::One(convert) => one(convert(&file)?.scene(stem, &origin)?),
+            Format::One(convert) => {
+                tokens::check(&file)?;
+                one(convert(&file)?.scene(stem, &origin)?)
+            }
             Format::Palette(extension) => {
                 one(palette::read(extension, &file)?.scene(&name, &origin)?)
             }
             Format::Entries(convert) => Content::Entries(entries::scan(&file, &name)?, convert),
             Format::Blocks(convert) => Content::Entries(entries::of_blocks(&file, &name)?, convert),
             Format::Formulas => Content::Entries(
-                entries::without_asides(entries::of_formulas(&file, &name), &file)?,
+                entries::without_asides(entries::of_formulas(&file, &name)?, &file)?,
                 frm::read,
             ),
             Format::Flames => {

@@ -16,6 +16,7 @@ pub mod sections;
 pub mod settings;
 pub mod size;
 pub mod style;
+pub mod tokens;
 pub mod tree;
 pub mod typed;
 pub mod view;

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::tokens;
 use crate::error::{Place, Result};
 use crate::text;
 
@@ -50,6 +51,7 @@ impl Setting {
 
 /// At least one. Comments, and the formulas that a file may carry along, are left out.
 pub fn blocks(file: &Place) -> Result<Vec<Block>> {
+    tokens::check_braces(file)?;
     let (mut blocks, mut name): (Vec<Block>, Option<Place>) = (Vec::new(), None);
     for word in words(file.text()) {
         let place = file.of(word);
@@ -91,6 +93,7 @@ pub fn blocks(file: &Place) -> Result<Vec<Block>> {
 pub fn read(body: &Place) -> Result<Vec<Section>> {
     let is_compressed = words(body.text()).next().is_some_and(|word| word.starts_with("::"));
     let body = &if is_compressed { unpacked(body)? } else { body.clone() };
+    tokens::check(body)?;
     let mut sections: Vec<Section> = Vec::new();
     for word in words(body.text()) {
         let place = body.of(word);

@@ -3,6 +3,7 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::tokens;
 use crate::error::{Error, Place, Result};
 
 /// The value that stands for a key that was left out.
@@ -51,11 +52,15 @@ pub struct Entry {
 impl Node {
     /// Parses a TOML document that errors will call `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
+        tokens::check_toml(name, text)?;
         let place = Place::whole(name, text);
         // Text from a web page has no-break spaces. Two plain ones keep every place as it is.
-        let spaced = text.replace('\u{a0}', "  ");
-        let table =
-            DeTable::parse(text).or_else(|error| DeTable::parse(&spaced).map_err(|_| error));
+        let spaced = text.contains('\u{a0}').then(|| text.replace('\u{a0}', "  "));
+        let table = DeTable::parse(text).or_else(|error| {
+            let spaced =
+                spaced.as_deref().filter(|spaced| tokens::check_toml(name, spaced).is_ok());
+            spaced.and_then(|spaced| DeTable::parse(spaced).ok()).ok_or(error)
+        });
         let table = table.map_err(|error| {
             let at = place.with_span(error.span().unwrap_or(0..0));
             let (culprit, before) = (&text[at.span.clone()], &text[..at.span.start]);

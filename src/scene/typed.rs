@@ -1,5 +1,6 @@
 //! Lists of colours as they are typed in a shell, which eats quotes: `red,blue` or `[red,blue]`.
 
+use super::tokens;
 use super::tree::{Item, Node};
 use crate::error::Result;
 
@@ -8,6 +9,7 @@ pub fn split_color_list(tree: &mut Node, table: &str, key: &str) -> Result<()> {
     if let Some(node @ Node { item: Item::Text(text), place }) = tree.get(&format!("{table}.{key}"))
         && let Some(colors) = split(text)
     {
+        tokens::check(place)?;
         let item = |color: &str| {
             let typed = node.place.text().matches(color).next();
             let place = typed.map_or_else(|| place.clone(), |typed| place.of(typed));

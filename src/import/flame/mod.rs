@@ -14,6 +14,7 @@ use crate::figures::flame::genome::{Dialect, Tilt, Xform};
 use crate::figures::flame::write;
 use crate::limits;
 use crate::scene::own_colors::OwnColors;
+use crate::scene::tokens;
 use crate::scene::write::quoted;
 use element::Element;
 
@@ -67,6 +68,7 @@ pub fn scan(file: &Place) -> Result<Vec<(Option<String>, Place, Place)>> {
                 end_at(head.span.start);
                 let name = tag.get("name").map(|name| unescaped(name).trim().to_owned());
                 flames.push((name.filter(|name| !name.is_empty()), head.clone(), head));
+                tokens::check_entries(file, flames.len())?;
                 is_open = !tag.is_empty;
             }
             Some(Event::Start(tag)) if tag.name == "edit" => scanner.skip(&tag)?,

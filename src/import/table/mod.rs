@@ -11,11 +11,15 @@ mod transposed;
 use super::draft::Draft;
 use crate::error::{Place, Result};
 use crate::limits;
+use crate::scene::tokens;
 use cells::{LAYOUT, Row, SEPARATORS, Separator};
 use rows::write_rows;
 
 /// Lines that the separator is chosen on.
 const GLANCE: usize = 100;
+
+/// Bytes that tell whether a text is code, where the whole is too much to parse.
+const GLANCE_BYTES: usize = 1 << 16;
 
 /// Whether some line near the top could be a row of coefficients.
 pub fn is_likely(text: &str) -> bool {
@@ -23,7 +27,9 @@ pub fn is_likely(text: &str) -> bool {
 }
 
 pub fn is_code(file: &Place) -> bool {
-    code::lists(file.text()).is_some()
+    let text = file.text();
+    let end = if tokens::are_within_limit(text) { text.len() } else { GLANCE_BYTES };
+    code::lists(&text[..text.floor_char_boundary(end)]).is_some()
 }
 
 /// The separator under which the most lines are rows of six numbers or more, and the fewest cells

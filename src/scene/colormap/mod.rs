@@ -8,6 +8,7 @@ pub mod ugr;
 
 use colorgrad::Color;
 
+use super::tokens;
 use crate::error::{Place, Result};
 
 pub const EXTENSIONS: [&str; 7] = ["map", "gpl", "ggr", "ugr", "gradient", "kfp", "hex"];
@@ -20,6 +21,10 @@ pub fn read(
     entry: Option<&str>,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Color>> {
+    // Only one entry of a file of gradients is read, and only the first lines of a `.map`.
+    if !matches!(extension, "ugr" | "gradient" | "map") {
+        tokens::check(file)?;
+    }
     let colors = match extension {
         "ugr" | "gradient" => ugr::read(file, entry, warnings),
         "gpl" => lines::gpl(file),
