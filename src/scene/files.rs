@@ -20,9 +20,13 @@ pub fn locate(tree: &Node, node: &Node, folder: &Path, name: &str) -> PathBuf {
 
 /// The path, the extension and any entry of a name such as `dusk.gpl` or `all.ugr#Dusk`.
 fn palette_file(name: &str) -> Option<(&str, &'static str, Option<&str>)> {
+    // It looks only at the end, since a list of colours brings it here at every `#`.
     let extension = |path: &str| {
-        let (_, extension) = path.rsplit_once('.')?;
-        colormap::EXTENSIONS.into_iter().find(|known| known.eq_ignore_ascii_case(extension))
+        colormap::EXTENSIONS.into_iter().find(|known| {
+            let tail = path.len().checked_sub(known.len() + 1).and_then(|dot| path.get(dot..));
+            let tail = tail.and_then(|tail| tail.strip_prefix('.'));
+            tail.is_some_and(|tail| tail.eq_ignore_ascii_case(known))
+        })
     };
     extension(name).map(|extension| (name, extension, None)).or_else(|| {
         name.match_indices('#').find_map(|(at, _)| {

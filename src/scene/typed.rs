@@ -6,13 +6,20 @@ use crate::error::Result;
 
 /// Turns such a value of `table.key` into the list that it means.
 pub fn split_color_list(tree: &mut Node, table: &str, key: &str) -> Result<()> {
-    if let Some(node @ Node { item: Item::Text(text), place }) = tree.get(&format!("{table}.{key}"))
+    if let Some(Node { item: Item::Text(text), place }) = tree.get(&format!("{table}.{key}"))
         && let Some(colors) = split(text)
     {
         tokens::check(place)?;
+        let mut rest = place.text();
         let item = |color: &str| {
-            let typed = node.place.text().matches(color).next();
-            let place = typed.map_or_else(|| place.clone(), |typed| place.of(typed));
+            let place = rest.find(color).map_or_else(
+                || place.clone(),
+                |start| {
+                    let typed;
+                    (typed, rest) = rest[start..].split_at(color.len());
+                    place.of(typed)
+                },
+            );
             Node { item: Item::Text(color.to_owned()), place }
         };
         let (list, place) = (Item::List(colors.into_iter().map(item).collect()), place.clone());

@@ -11,6 +11,7 @@ use super::element::Element;
 use crate::error::Result;
 use crate::figures::flame::genome::{Term, Xform};
 use crate::figures::flame::variation::{OF_FLAM3, Stage, Variation};
+use crate::limits;
 
 /// Attributes that are read by name, or that do nothing to a picture.
 const NOT_VARIATIONS: [&str; 21] = [
@@ -160,7 +161,7 @@ fn variations(element: &Element<'_>) -> Result<(Vec<Term>, Vec<Unknown>)> {
             _ => others.push((*name, key, *value)),
         }
     }
-    let mut unknown = Vec::new();
+    let mut unknown: Vec<Unknown> = Vec::new();
     let present: HashSet<&str> = others.iter().map(|(_, key, _)| key.as_str()).collect();
     for (name, key, value) in &others {
         let parameter = |(owner, rest): (&str, &str)| {
@@ -177,11 +178,10 @@ fn variations(element: &Element<'_>) -> Result<(Vec<Term>, Vec<Unknown>)> {
         } else if !splits(key).any(|(owner, _)| present.contains(owner)) {
             let amount = value.trim().parse().ok().filter(|amount: &f64| amount.is_normal());
             let name = if key == "mobius" { "mobius (JWildfire's)" } else { name };
-            unknown.extend(
-                amount
-                    .filter(|_| unknown.iter().all(|(known, _)| known != name))
-                    .map(|amount| (name.to_owned(), amount)),
-            );
+            // One past the limit is enough for the scene to be refused.
+            let is_wanted = unknown.len() <= limits::VARIATIONS
+                && unknown.iter().all(|(known, _)| known != name);
+            unknown.extend(amount.filter(|_| is_wanted).map(|amount| (name.to_owned(), amount)));
         }
     }
     terms.retain(|term| term.amount != 0.0);

@@ -14,9 +14,13 @@ use crate::figures::flame::variation::Variation;
 use crate::limits;
 use crate::scene::reader::Reader;
 
+/// Unknown variations that a message names.
+const MOST_NAMED: usize = 20;
+
 /// Reads the xforms of one scene, and notes the variations that it does not know.
 pub struct XformReader {
     own: Vec<Arc<Variation>>,
+    /// One more than [`MOST_NAMED`] at most, which shows that there are others.
     unknown: Vec<String>,
     first_unknown: Option<Place>,
 }
@@ -56,7 +60,9 @@ impl XformReader {
         for (name, value) in entries {
             let Some(mut term) = Term::find(name, 1.0, &self.own) else {
                 self.first_unknown.get_or_insert_with(|| value.place().clone());
-                if !self.unknown.iter().any(|known| known == name) {
+                if self.unknown.len() <= MOST_NAMED
+                    && !self.unknown.iter().any(|known| known == name)
+                {
                     self.unknown.push(name.to_owned());
                 }
                 continue;
@@ -79,7 +85,6 @@ impl XformReader {
 
     /// The variations that were not known, if there were any.
     pub fn unknown_names(&self) -> Option<String> {
-        const MOST_NAMED: usize = 20;
         let named = &self.unknown[..self.unknown.len().min(MOST_NAMED)];
         let more = if named.len() < self.unknown.len() { " and more" } else { "" };
         (!named.is_empty()).then(|| format!("`{}`{more}", named.join("`, `")))
