@@ -2,6 +2,8 @@
 
 /// Bytes in a text file, or in the scene inside a PNG.
 pub const TEXT_BYTES: usize = 16 << 20;
+/// Bytes in the header of an array in saved state: all that version 1 of `.npy` has room for.
+pub const NPY_HEADER_BYTES: u32 = 65_535;
 /// Words, signs and lines in TOML, which then takes up to about 400 MB to read.
 pub const TOML_TOKENS: usize = 2_000_000;
 /// The same in another program's file, or in one entry of it. It has room for a table of [`MAPS`].
@@ -70,6 +72,8 @@ pub const SVG_PIECES: u64 = 5_000_000;
 pub const LEVELS: u64 = 1_000;
 /// Corners of a shape, or points of a curve's initiator or generator.
 pub const CORNERS: usize = 5_000;
+/// Bytes of pixels in a picture that a shape is traced from.
+pub const SHAPE_BYTES: u64 = 512 << 20;
 /// A landscape's depth: 2049 heights along a side.
 pub const LANDSCAPE_DEPTH: u64 = 11;
 /// Values on a contact sheet, and pixels in the whole of it.

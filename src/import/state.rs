@@ -9,6 +9,7 @@ use zip::ZipArchive;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::film::plane::Plane;
+use crate::limits;
 use crate::state::part::Part;
 use crate::state::record::{NOTES_ENTRY, RECORD_ENTRY, Record, SCENE_ENTRY, VERSION};
 use crate::state::saved::Share;
@@ -129,8 +130,7 @@ impl Saved {
             let mut stream = archive
                 .by_name(&format!("{name}.npy"))
                 .map_err(|_| damaged(path, format!("it has no array `{name}`")))?;
-            let header =
-                npyz::NpyHeader::from_reader(&mut stream).map_err(|cause| damaged(path, cause))?;
+            let header = read_header(&mut stream).map_err(|cause| damaged(path, cause))?;
             let is_as_expected = header.shape()
                 == [layout.region.rows.len() as u64, layout.region.width.into()]
                 && header.order() == npyz::Order::C
@@ -146,6 +146,19 @@ impl Saved {
         }
         Ok(())
     }
+}
+
+/// `npyz` allocates whatever length a header declares, which after version 1 may be 4 GB.
+fn read_header(stream: &mut impl Read) -> std::io::Result<npyz::NpyHeader> {
+    let mut start = Vec::new();
+    stream.take(12).read_to_end(&mut start)?;
+    if let [0x93, b'N', b'U', b'M', b'P', b'Y', 2..=u8::MAX, _, a, b, c, d] = start[..]
+        && u32::from_le_bytes([a, b, c, d]) > limits::NPY_HEADER_BYTES
+    {
+        let limit = limits::NPY_HEADER_BYTES;
+        return Err(std::io::Error::other(format!("a header is past the limit of {limit} bytes")));
+    }
+    npyz::NpyHeader::from_reader(start.as_slice().chain(stream))
 }
 
 fn archive(path: &Path) -> Result<Archive> {

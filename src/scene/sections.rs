@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::tokens;
 use crate::error::{Place, Result};
-use crate::text;
+use crate::{limits, text};
 
 /// A compressed entry begins with a checksum, which zlib's own makes needless.
 const CHECKSUM_BYTES: usize = 4;
@@ -152,9 +152,13 @@ fn unpacked(body: &Place) -> Result<Place> {
             (bits, held) = (bits >> 8, held - 8);
         }
     }
-    let stream = flate2::read::ZlibDecoder::new(bytes.get(CHECKSUM_BYTES..).unwrap_or_default());
+    let mut stream =
+        flate2::read::ZlibDecoder::new(bytes.get(CHECKSUM_BYTES..).unwrap_or_default());
     let origin = format!("{}, unpacked", body.source.name);
-    let text = text::read(&origin, stream).map_err(|_| {
+    let text = text::read(&origin, &mut stream).map_err(|error| {
+        if stream.total_out() > limits::TEXT_BYTES as u64 {
+            return error;
+        }
         body.of(words(body.text()).next().unwrap_or_default())
             .error("this compressed entry is damaged or cut short")
             .help("copy it again, or have Ultra Fractal save it without compression")

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use glam::{IVec2, dvec2, ivec2};
 use image::imageops::FilterType;
+use image::{DynamicImage, ImageError, ImageReader, ImageResult};
 
 use crate::limits;
 use crate::math::bounds::Bounds;
@@ -14,9 +15,12 @@ const SIDE: u32 = 600;
 
 /// The outlines of whatever differs from the picture's border, fitted into the unit square.
 pub fn read(path: &Path) -> Result<Vec<Ring>, String> {
-    let reader = image::ImageReader::open(path).and_then(image::ImageReader::with_guessed_format);
-    let picture =
-        reader.map_err(|cause| cause.to_string())?.decode().map_err(|cause| cause.to_string())?;
+    let picture = decode(path).map_err(|error| match error {
+        ImageError::Limits(_) => {
+            format!("its pixels are past the limit of {} MiB", limits::SHAPE_BYTES >> 20)
+        }
+        other => other.to_string(),
+    })?;
     let is_large = picture.width().max(picture.height()) > SIDE;
     let picture = if is_large { picture.resize(SIDE, SIDE, FilterType::Triangle) } else { picture }
         .into_luma_alpha8();
@@ -59,4 +63,12 @@ pub fn read(path: &Path) -> Result<Vec<Ring>, String> {
         .flatten()
         .for_each(|corner| *corner = (*corner - bounds.center()) / side + dvec2(0.5, 0.5));
     Ok(rings)
+}
+
+fn decode(path: &Path) -> ImageResult<DynamicImage> {
+    let (mut reader, mut room) =
+        (ImageReader::open(path)?.with_guessed_format()?, image::Limits::default());
+    room.max_alloc = Some(limits::SHAPE_BYTES);
+    reader.limits(room);
+    reader.decode()
 }
