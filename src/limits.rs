@@ -10,6 +10,10 @@ pub const TOML_TOKENS: usize = 2_000_000;
 pub const TOKENS: usize = 500_000;
 /// Entries in one file.
 pub const ENTRIES: usize = 100_000;
+/// Cells in a row of a table.
+pub const CELLS: usize = 64;
+/// Characters in a cell. No coefficient needs more, and evaluating more could take long.
+pub const CELL_LENGTH: usize = 200;
 /// Maps in a system, or vertices in a game.
 pub const MAPS: usize = 10_000;
 /// Maps or targets under a rule on the last throw, and under one on the last two.

@@ -2,17 +2,12 @@
 
 use crate::error::{Place, Result};
 use crate::import::decimal::Decimal;
+use crate::limits;
 use crate::math::{big, expr};
 use crate::scene::write::quoted;
 
 pub const LAYOUT: &str =
     "a row is a, b, c, d, e, f and perhaps a weight, for x' = a x + b y + e and y' = c x + d y + f";
-
-/// No table of coefficients is wider. The rest of a line is one last cell.
-pub const WIDEST: usize = 64;
-
-/// No cell of coefficients is longer, and evaluating one that is could take long.
-const LONGEST: usize = 200;
 
 const FRACTIONS: [(&str, &str); 10] = [
     ("½", "(1/2)"),
@@ -97,6 +92,8 @@ pub struct Row<'a> {
     pub line: &'a str,
     pub cells: Vec<Cell>,
     pub separator: Separator,
+    /// Whether it has numbers past the limit on cells.
+    pub is_cut: bool,
 }
 
 impl<'a> Row<'a> {
@@ -116,11 +113,15 @@ impl<'a> Row<'a> {
                 .replace(" (rad", "(rad")
                 .replace(" (°", "(°")
         };
-        let texts: Vec<String> = match separator {
+        // The rest of the line is one last cell.
+        let at_sign = |row: &str, sign: char| {
+            let texts = row.splitn(limits::CELLS, sign).map(str::to_owned).collect();
+            (texts, first_cells(row.split(sign)).1)
+        };
+        let (texts, is_cut): (Vec<String>, bool) = match separator {
             // LaTeX ends a row with two backslashes, and may draw a rule on either side.
             Separator::Sign(b'&') => {
-                let row = line.split(r"\\").next().unwrap_or(line).replace(r"\hline", "");
-                row.splitn(WIDEST, '&').map(str::to_owned).collect()
+                at_sign(&line.split(r"\\").next().unwrap_or(line).replace(r"\hline", ""), '&')
             }
             Separator::Sign(sign) if line.contains('"') => {
                 let mut reader = csv::ReaderBuilder::new();
@@ -133,28 +134,20 @@ impl<'a> Row<'a> {
                     .from_reader(line.as_bytes())
                     .into_records()
                     .next();
-                record
-                    .into_iter()
-                    .flatten()
-                    .flat_map(|record| {
-                        record.iter().take(WIDEST).map(str::to_owned).collect::<Vec<String>>()
-                    })
-                    .collect()
+                first_cells(record.iter().flatten().flatten())
             }
-            Separator::Sign(sign) => {
-                line.splitn(WIDEST, char::from(sign)).map(str::to_owned).collect()
+            Separator::Sign(sign) => at_sign(line, sign.into()),
+            Separator::Gap => {
+                first_cells(spaced().split("  ").filter(|text| !text.trim().is_empty()))
             }
-            Separator::Gap => spaced()
-                .split("  ")
-                .filter(|text| !text.trim().is_empty())
-                .take(WIDEST)
-                .map(str::to_owned)
-                .collect(),
-            Separator::Space => {
-                spaced().split_whitespace().take(WIDEST).map(str::to_owned).collect()
-            }
+            Separator::Space => first_cells(spaced().split_whitespace()),
         };
-        Self { line: whole, cells: texts.iter().map(|text| Cell::new(text)).collect(), separator }
+        Self {
+            line: whole,
+            cells: texts.iter().map(|text| Cell::new(text)).collect(),
+            separator,
+            is_cut,
+        }
     }
 
     pub fn numbers(&self) -> usize {
@@ -220,9 +213,16 @@ impl<'a> Row<'a> {
     }
 }
 
+/// Those within the limit, and whether any of the rest has a number.
+fn first_cells<'a>(mut texts: impl Iterator<Item = &'a str>) -> (Vec<String>, bool) {
+    let first = texts.by_ref().take(limits::CELLS).map(str::to_owned).collect();
+    (first, texts.any(|text| text.contains(char::is_numeric)))
+}
+
 fn number(text: &str) -> std::result::Result<(String, f64), String> {
-    if text.len() > LONGEST {
-        return Err(format!("it is longer than the limit of {LONGEST} characters for a cell"));
+    if text.len() > limits::CELL_LENGTH {
+        let limit = limits::CELL_LENGTH;
+        return Err(format!("it is longer than the limit of {limit} characters for a cell"));
     }
     // A lone `e` or `i` is a column's name.
     if !text.contains(char::is_numeric) {

@@ -9,6 +9,7 @@ use super::rows::write_rows;
 use super::transposed;
 use crate::error::{Place, Result};
 use crate::import::draft::Draft;
+use crate::limits;
 
 /// No row is longer: a number, six coefficients, a weight and a name.
 const LONGEST_ROW: usize = 9;
@@ -119,7 +120,7 @@ fn named_lists(list: &List) -> Option<Vec<(&str, &List)>> {
 }
 
 fn row<'a>(file: &'a Place, span: &Range<usize>, cells: Vec<Cell>) -> Row<'a> {
-    Row { line: &file.text()[span.clone()], cells, separator: Separator::Sign(b';') }
+    Row { line: &file.text()[span.clone()], cells, separator: Separator::Sign(b';'), is_cut: false }
 }
 
 pub fn read(file: &Place, root: &List, draft: &mut Draft) -> Result<()> {
@@ -217,7 +218,7 @@ fn by_keys<'a>(file: &'a Place, maps: &[Map<'_>]) -> Result<(Option<Row<'a>>, Ve
             let is_repeated = map.values[..index].iter().any(|other| other.key == value.key);
             match value.key.as_deref() {
                 Some(key) if !is_repeated && keys.contains(&key) => {}
-                Some(key) if !is_repeated && keys.len() < super::cells::WIDEST => keys.push(key),
+                Some(key) if !is_repeated && keys.len() < limits::CELLS => keys.push(key),
                 _ => {
                     return Err(file
                         .with_span(value.span.clone())
@@ -251,6 +252,6 @@ fn heading(above: &str) -> Option<Row<'_>> {
         if !names.iter().any(|name| is_weight(name)) {
             cells.push(Cell::new("w"));
         }
-        (!is_usual).then_some(Row { line, cells, separator: Separator::Sign(b';') })
+        (!is_usual).then_some(Row { line, cells, separator: Separator::Sign(b';'), is_cut: false })
     })
 }

@@ -4,6 +4,7 @@ use super::cells::{self, Cell, Row, SEPARATORS, Separator};
 use super::names::{self, ANGLES, Scheme, WEIGHT};
 use crate::error::{Place, Result};
 use crate::import::draft::Draft;
+use crate::limits;
 
 /// A name and its numbers, one for each map.
 pub type Named<'a> = (String, Row<'a>);
@@ -83,6 +84,11 @@ pub fn read(file: &Place, lines: Vec<Named<'_>>, draft: &mut Draft) -> Result<()
             Some(0) if is_first && row.numbers() < row.filled().div_ceil(2) => {}
             Some(role) if found[role].is_some() => {
                 return Err(fault(format!("two rows stand for `{name}`")));
+            }
+            Some(_) if row.is_cut => {
+                let message =
+                    format!("this row has more cells than the limit of {}", limits::CELLS);
+                return Err(fault(message).help("write each map as a row"));
             }
             Some(role) => {
                 headings += if ANGLES.contains(&role) { &name } else { "" };
