@@ -23,7 +23,7 @@ pub const TWO_THROW_TARGETS: usize = 20;
 pub const SEQUENTIAL_SAMPLES: u64 = 10_000_000_000;
 /// Characters of given choices. The scene that holds them stays within [`TEXT_BYTES`].
 pub const CHOICES: usize = 16_000_000;
-/// Brackets and operators nested in one expression.
+/// Brackets and operators nested in one expression, or terms in one of an L-system's.
 pub const NESTING: usize = 64;
 /// Characters in one number or expression.
 pub const DIGITS: usize = 250_000;
@@ -102,6 +102,8 @@ pub const INSTANTS: u64 = 256;
 pub const FLAME_SAMPLES: u64 = 1_000_000_000_000;
 /// The reach of density estimation, in cells.
 pub const ESTIMATOR_CELLS: f64 = 256.0;
+/// Colours in the palette of a flame file.
+pub const PALETTE_COLORS: usize = 4096;
 /// Attributes of one XML element.
 pub const ATTRIBUTES: usize = 5_000;
 /// XML elements inside one another.

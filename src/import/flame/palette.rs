@@ -11,6 +11,7 @@ use super::element::Element;
 use crate::error::{Place, Result};
 use crate::figures::flame::genome::SHADES;
 use crate::import::xml::{Event, Scanner};
+use crate::limits::PALETTE_COLORS;
 use crate::text;
 
 /// flam3 takes the path of its palettes from this variable too.
@@ -22,9 +23,6 @@ const FOLDERS: [&str; 4] = [
     "/opt/homebrew/share/flam3",
     "/opt/local/share/flam3",
 ];
-
-/// Entries of one palette.
-const MOST_ENTRIES: usize = 4096;
 
 /// In sRGB levels. `parts` are the flame's `<palette>`, `<colors>` and `<color>` elements.
 ///
@@ -58,9 +56,9 @@ pub fn read(
 }
 
 fn entry(color: &Element<'_>) -> Result<(usize, Vec4)> {
-    let index = color.number("index")?.filter(|index| (0.0..MOST_ENTRIES as f64).contains(index));
-    let index =
-        index.ok_or_else(|| color.error(format!("this needs an `index` below {MOST_ENTRIES}")))?;
+    let index = color.number("index")?.filter(|index| (0.0..PALETTE_COLORS as f64).contains(index));
+    let index = index
+        .ok_or_else(|| color.error(format!("this needs an `index` below {PALETTE_COLORS}")))?;
     let opaque = color.array("rgb")?.map(|[red, green, blue]| [red, green, blue, 255.0]);
     let levels = color.array("rgba")?.or(opaque).ok_or_else(|| color.error("this has no `rgb`"))?;
     Ok((
@@ -84,8 +82,8 @@ fn unhex(element: &Element<'_>, text: &str, format: &str) -> Result<Vec<Vec4>> {
         element.error("this palette is not a whole number of colours in hexadecimal")
     })?;
     let (found, count) = (digits.len() / (2 * format.len()), element.number("count")?);
-    if found > MOST_ENTRIES || count.is_some_and(|count| (found as f64) < count) {
-        return Err(element.error(format!("this palette has {found} colours, which is fewer than its `count` or more than {MOST_ENTRIES}")));
+    if found > PALETTE_COLORS || count.is_some_and(|count| (found as f64) < count) {
+        return Err(element.error(format!("this palette has {found} colours, which is fewer than its `count` or more than {PALETTE_COLORS}")));
     }
     let color = |digits: &[u32]| {
         let level = |channel: char| {
