@@ -32,6 +32,7 @@ mod framing_scan;
 mod frm;
 mod golden;
 mod info;
+mod limits;
 mod lines;
 mod locations;
 mod long_orbits;
