@@ -36,13 +36,9 @@ impl Scene {
         self.edited(|tree| {
             tree.clear("render.samples");
             let key = format!("{}.choices", self.kind());
-            tree.put(&key, Item::Text(choices.to_owned()))?;
             // An error then quotes the choices. A genome is too long for that.
             let quoted = if choices.len() <= MOST_QUOTED { choices } else { &key };
-            tree.get_mut(&key)
-                .into_iter()
-                .for_each(|node| node.place = Place::whole("the choices", quoted));
-            Ok(())
+            tree.put_at(&key, Item::Text(choices.to_owned()), Place::whole("the choices", quoted))
         })
     }
 

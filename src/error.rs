@@ -75,6 +75,16 @@ impl Place {
         }
     }
 
+    /// The whole lines that an error may quote, and the number of the first. Rendering them takes memory
+    /// for each line, and a text may have millions.
+    fn surroundings(&self) -> (Range<usize>, usize) {
+        const MOST_LINES: usize = 1000;
+        let (before, rest) = self.source.text.split_at(self.span.start);
+        let start = before.rmatch_indices('\n').nth(MOST_LINES).map_or(0, |(at, _)| at + 1);
+        let end = rest.match_indices('\n').nth(MOST_LINES).map_or(rest.len(), |(at, _)| at);
+        (start..before.len() + end, before[..start].matches('\n').count() + 1)
+    }
+
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error { place: Some(self.clone()), ..Error::input(message) }
     }
@@ -156,9 +166,13 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.place {
             Some(place) => {
-                let snippet = Snippet::source(&place.source.text)
+                let (quoted, first_line) = place.surroundings();
+                let span =
+                    place.span.start - quoted.start..place.span.end.min(quoted.end) - quoted.start;
+                let snippet = Snippet::source(&place.source.text[quoted])
+                    .line_start(first_line)
                     .path(&place.source.name)
-                    .annotation(AnnotationKind::Primary.span(place.span.clone()));
+                    .annotation(AnnotationKind::Primary.span(span));
                 let report = Level::ERROR.no_name().primary_title(&self.message).element(snippet);
                 f.write_str(&Renderer::plain().render(&[report]))?;
             }

@@ -4,11 +4,10 @@
 pub const TEXT_BYTES: usize = 16 << 20;
 /// Bytes in the header of an array in saved state: all that version 1 of `.npy` has room for.
 pub const NPY_HEADER_BYTES: u32 = 65_535;
-/// Words, signs and lines in TOML, which then takes up to about 400 MB to read.
-pub const TOML_TOKENS: usize = 2_000_000;
-/// The same in another program's file, or in one entry of it. It has room for a table of [`MAPS`].
+/// Words, signs and lines in another program's file, or in one entry of it, where `scene::tokens`
+/// counts them. It has room for a table of [`MAPS`].
 pub const TOKENS: usize = 500_000;
-/// Entries in one file.
+/// Entries in one such file.
 pub const ENTRIES: usize = 100_000;
 /// Cells in a row of a table.
 pub const CELLS: usize = 64;

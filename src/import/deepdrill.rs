@@ -7,6 +7,7 @@ use super::draft::Draft;
 use crate::error::{Place, Result};
 use crate::limits;
 use crate::math::power_map::PowerMap;
+use crate::scene::tokens;
 
 const LOCATION: [&str; 5] = ["real", "imag", "zoom", "depth", "escape"];
 
@@ -55,6 +56,7 @@ fn values(text: &str) -> (BTreeMap<Key, &str>, Option<&str>) {
 }
 
 pub fn read(file: &Place) -> Result<Draft> {
+    tokens::check(file)?;
     let (values, stray) = values(file.text());
     if let Some(line) = stray {
         let error = file.of(line).error("this line has no key");

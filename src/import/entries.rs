@@ -63,20 +63,20 @@ fn uncommented(line: &str) -> &str {
 
 /// A file without braces is one entry, called `stem`.
 pub fn scan(file: &Place, stem: &str) -> Result<Vec<Entry>> {
-    without_asides(all(file, stem)?, file)
+    without_asides(all(file, stem), file)
 }
 
 /// Asides too. A formula's name may be followed by its symmetry in brackets, which only saves time.
 pub fn of_formulas(file: &Place, stem: &str) -> Result<Vec<Entry>> {
-    let mut entries = all(file, stem)?;
+    tokens::check_braces(file)?;
+    let mut entries = all(file, stem);
     for Entry { name, .. } in &mut entries {
         *name = name.split(['(', '[']).next().unwrap_or_default().trim().to_owned();
     }
     Ok(entries)
 }
 
-fn all(file: &Place, stem: &str) -> Result<Vec<Entry>> {
-    tokens::check_braces(file)?;
+fn all(file: &Place, stem: &str) -> Vec<Entry> {
     let (mut entries, mut open): (Vec<Entry>, Option<Entry>) = (Vec::new(), None);
     // The last text that was no brace, which names an entry whose brace begins a line.
     let mut before = "";
@@ -119,21 +119,21 @@ fn all(file: &Place, stem: &str) -> Result<Vec<Entry>> {
             .lines()
             .find(|line| !uncommented(line).trim().is_empty())
             .unwrap_or(file.text()));
-        return Ok(vec![Entry {
+        return vec![Entry {
             name: stem.to_owned(),
             is_3d: false,
             body: file.clone(),
             head,
             has_braces: false,
             is_closed: true,
-        }]);
+        }];
     }
     if let [Entry { name, .. }] = &mut entries[..]
         && name.is_empty()
     {
         stem.clone_into(name);
     }
-    Ok(entries)
+    entries
 }
 
 /// Also makes their names differ.

@@ -8,7 +8,6 @@ use super::entries::Entry;
 use super::grammar;
 use crate::error::Result;
 use crate::figures::construct::keys::lsystem::notation::{self, is_dash, plain_signs};
-use crate::scene::tokens;
 use crate::scene::write::quoted;
 
 /// `angle = n` counts the turns in a circle up to this, and past it is in degrees.
@@ -17,7 +16,6 @@ const MOST_TURNS: u32 = 12;
 /// Without braces, the text may be Fractint's or a book's. Fractint's has a bare or small `Angle`,
 /// or no sign of the other.
 pub fn read(entry: &Entry) -> Result<Draft> {
-    tokens::check(&entry.body)?;
     let has_arrow = entry.body.text().lines().any(|line| {
         !line.trim_start().starts_with(';')
             && notation::split_at_arrow(&plain_signs(line)).is_some()

@@ -18,7 +18,7 @@ use crate::film::kernel::Kernel;
 use crate::film::paint::encoded;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::pool::Pool;
-use crate::film::tile::Region;
+use crate::film::tile::{Region, with_halo};
 use crate::film::tone::Tone;
 use crate::scene::levels::Levels;
 use crate::scene::settings::Settings;
@@ -88,7 +88,7 @@ impl Filtering {
 
     /// Some rows of pixels, and those of the picture that are within `reach` of them.
     fn around(&self, rows: &Range<u32>, reach: u32) -> Range<u32> {
-        rows.start.saturating_sub(reach)..(rows.end + reach).min(self.settings.sampling.size[1])
+        with_halo(rows.clone(), reach, &(0..self.settings.sampling.size[1]))
     }
 
     /// The cells of `region`, from one picture for each place within a pixel.

@@ -47,6 +47,6 @@ impl Filter {
     }
 }
 
-fn sinc(x: f64) -> f64 {
+pub fn sinc(x: f64) -> f64 {
     if x == 0.0 { 1.0 } else { libm::sin(PI * x) / (PI * x) }
 }

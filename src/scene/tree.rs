@@ -3,7 +3,6 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::tokens;
 use crate::error::{Error, Place, Result};
 
 /// The value that stands for a key that was left out.
@@ -52,14 +51,11 @@ pub struct Entry {
 impl Node {
     /// Parses a TOML document that errors will call `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        tokens::check_toml(name, text)?;
         let place = Place::whole(name, text);
         // Text from a web page has no-break spaces. Two plain ones keep every place as it is.
         let spaced = text.contains('\u{a0}').then(|| text.replace('\u{a0}', "  "));
         let table = DeTable::parse(text).or_else(|error| {
-            let spaced =
-                spaced.as_deref().filter(|spaced| tokens::check_toml(name, spaced).is_ok());
-            spaced.and_then(|spaced| DeTable::parse(spaced).ok()).ok_or(error)
+            spaced.as_deref().and_then(|spaced| DeTable::parse(spaced).ok()).ok_or(error)
         });
         let table = table.map_err(|error| {
             let at = place.with_span(error.span().unwrap_or(0..0));

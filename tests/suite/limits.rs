@@ -64,7 +64,6 @@ const SETTINGS: &[(&str, [&str; 2], &str)] = &[
 /// Repeats of two bytes that nearly fill a text file.
 const FULL: usize = 8_000_000;
 
-const TOML_TOKENS: &str = "lines than the limit of 2000000";
 const TOKENS: &str = "lines than the limit of 500000";
 const ENTRIES: &str = "entries than the limit of 100000";
 
@@ -73,8 +72,7 @@ const ENTRIES: &str = "entries than the limit of 100000";
 #[rustfmt::skip]
 const FILES: &[(&str, &str, &str, usize, &str, &str)] = &[
     ("a.toml", "[game]", "  ", 8_388_606, "", "limit of 16 MiB"),
-    ("a.toml", "[ifs]\nmaps = [", "1,", FULL, "]", TOML_TOKENS),
-    ("a.toml", "[game]", "\n\n", FULL, "ratio = 1", TOML_TOKENS),
+    ("a.toml", "title = '''", "\n\n", FULL, "'''\n[game]\nvertices = 10001", "limit of 10000"),
     ("a.toml", "[ifs]\nmaps = [", "[0,0,0,0,0,0],", 10_001, "]", "limit of 10000"),
     ("a.toml", "[game]\nchoices = '''\n", "AC", 8_000_001, "\n'''", "limit of 16000000"),
     ("a.toml", "[game]\nratio = '", "1", 250_001, "'", "limit of 250000"),
@@ -82,7 +80,6 @@ const FILES: &[(&str, &str, &str, usize, &str, &str)] = &[
     ("a.toml", "[game]\n[color]\npalette = '", "#fff,", 250_001, "'", TOKENS),
     ("a.toml", "[game]\n[stages]\nshape = [", "[0,0],", 5001, "]", "limit of 5000"),
     ("a.toml", "[curve]\ngenerator = [", "[0,0],", 5001, "]", "limit of 5000"),
-    ("a.toml", "[lsystem]\naxiom = '", "FF", FULL, "'", "limit of 1000000 characters"),
     ("a.toml", "[lsystem]\ndialect = 'textbook'\naxiom = 'F(", "1+", 64, "1)'", "limit of 64"),
     ("a.toml", "[escape]\nformula = '", "z+", 5000, "z'", "limit of 10000 characters"),
     ("a.toml", "[escape]\nformula = '", "z=z*z;", 1000, "z'", "limit of 2000 operations"),
@@ -90,19 +87,16 @@ const FILES: &[(&str, &str, &str, usize, &str, &str)] = &[
     ("a.toml", "[flame]\nxforms = [", "{},", 257, "]", "limit of 256"),
     ("a.toml", "[flame]\nkeys = [", "{xforms=[{}],symmetry=256},", 1001, "]", "limit of 1000"),
     ("a.ifs", "a {\n", ".5 0 0 .5 0 0 1\n", 100_000, "}", "limit of 10000"),
-    ("a.ifs", "", "{}", FULL, "", ENTRIES),
+    ("a.frm", "", "{}", FULL, "", ENTRIES),
+    ("a.ini", "[location]\n", "a=1\n", 200_000, "", TOKENS),
     ("a.upr", "", "{}", FULL, "", ENTRIES),
     ("a.flame", "", "<flame/>", 100_001, "", ENTRIES),
     ("a.csv", "", "1,0,0,1,0,0\n", 10_001, "", "limit of 10000"),
-    ("a.csv", "", "1,", FULL, "", TOKENS),
     ("a.json", "[", "[1,0,0,1,0,0],\n", 1_000_000, "]", TOKENS),
     ("a.csv", "a,b,c,d,e,f\n1,0,0,1,0,", "1", 201, "", "limit of 200"),
     ("a.csv", "a", " 0.5", 64, "\nb 0\nc 0\nd 0\ne 0\nf 0", "limit of 64"),
-    ("a.par", "a { type=mandel ", "a ", FULL, "}", TOKENS),
     ("a.upr", "a { fractal: ", "a=1 ", 200_000, "}", TOKENS),
     ("a.frm", "a { z=pixel:\n", "z=z+1\n", 200_000, "}", TOKENS),
-    ("a.l", "axiom: A\n", "A->F\n", 200_000, "", TOKENS),
-    ("a.xpf", "", "(a)", 200_000, "", TOKENS),
     ("a.hex", "", "fff ", 4_000_000, "", TOKENS),
     ("a.flame", "<flame>", "<xform/>", 100_000, "</flame>", "limit of 256 xforms"),
     ("a.flame", "<flame", " a='1'", 5001, "/>", "limit of 5000 attributes"),
@@ -178,10 +172,17 @@ fn too_many_names_or_operations_are_refused() {
     let own = numbered(257, |number| format!("v{number} = 'p'\n"));
     let long = numbered(100, |number| format!("sin({number}.5 * x) + "));
     let xforms = "{ variations = { long = 1 } },".repeat(256);
+    let parameters = numbered(2001, |number| format!("a{number} = 1,"));
     let shifts = numbered(33, |number| format!("v{number} = v{}, ", number + 1));
     for (scene, phrase) in [
         (format!("[[flame.xforms]]\n[flame.xforms.variations]\n{terms}"), "limit of 256"),
         (format!("[[flame.xforms]]\n[flame.variations]\n{own}"), "limit of 256"),
+        (
+            format!(
+                "[[flame.xforms]]\n[flame.variations.v]\nformula = 'p'\nparameters = {{ {parameters} }}"
+            ),
+            "limit of 2000",
+        ),
         (format!("[flame]\nvariations.long = '{long}p'\nxforms = [{xforms}]"), "limit of 50000"),
         (
             format!(
@@ -233,4 +234,12 @@ fn an_array_that_declares_a_huge_header_is_refused() {
     damaged.write_all(b"\x93NUMPY\x02\0\xff\xff\xff\xff").unwrap();
     damaged.finish().unwrap();
     capped(&sandbox, "merge b.npz -o b.png").fails(2, &["limit of 65535 bytes"]);
+}
+
+#[test]
+fn a_long_scene_that_frond_0_2_0_drew_is_not_past_any_limit() {
+    let (sandbox, axiom, lines) = (Sandbox::new(), "F+F-".repeat(300_000), "\n".repeat(2_100_000));
+    sandbox.write("a.toml", format!("[lsystem]{lines}axiom = '{axiom}'\nangle = 90\norder = 0"));
+    sandbox.ok("render a.toml --size 8 --backend cpu -o a.png");
+    sandbox.ok("show a.png");
 }

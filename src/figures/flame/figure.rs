@@ -13,6 +13,7 @@ use super::keys::look::{Blur, Look, Shading};
 use super::keys::{attractor, flame};
 use super::morph::Timeline;
 use super::plan::flame::{FlamePlan, Instant};
+use super::plan::rules::Rules;
 use super::plan::runs::Stream;
 use super::plan::survey::Survey;
 use super::tone;
@@ -26,7 +27,6 @@ use crate::film::grid::Grid;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::plane::Film;
 use crate::film::tone::Tone;
-use crate::formula::graph::Numbers;
 use crate::limits;
 use crate::math::bounds::{Bounds, short};
 use crate::math::expr::Moment;
@@ -112,8 +112,7 @@ impl Flame {
         if self.source.is_none() {
             return Ok(vec![Instant { genome: self.genome(), grid: Grid::of(settings, None)? }]);
         }
-        let mut instants = Vec::new();
-        for shift in self.blur.shifts() {
+        let read = |shift: f64| {
             let tables = settings.tables_after(shift)?;
             let timeline = match self.is_attractor {
                 true => attractor::read_timeline(&tables.section(&ATTRACTOR, &[])?),
@@ -122,15 +121,18 @@ impl Flame {
                 }
             };
             let view = View::read(&tables, settings.sampling.size)?;
-            instants.push((timeline?, Grid::of(&Settings { view, ..settings.clone() }, None)?));
-        }
-        let in_play = instants.iter().map(|(timeline, _)| timeline.keys_in_play());
-        let keys = in_play.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..1);
+            Ok((timeline?, Grid::of(&Settings { view, ..settings.clone() }, None)?))
+        };
+        // Each is read twice, since all their key frames at once could take gigabytes.
+        let in_play = |shift: f64| read(shift).map(|(timeline, _)| timeline.keys_in_play());
+        let in_play: Vec<Range<usize>> = self.blur.shifts().map(in_play).collect::<Result<_>>()?;
+        let keys = in_play.into_iter().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+        let (keys, colors) = (keys.unwrap_or(0..1), &self.shading.colors);
         let instant = |(timeline, grid): (Timeline, Grid)| Instant {
-            genome: self.colored(timeline.genome_among(keys.clone(), &self.shading.colors)),
+            genome: self.colored(timeline.genome_among(keys.clone(), colors)),
             grid,
         };
-        Ok(instants.into_iter().map(instant).collect())
+        self.blur.shifts().map(|shift| read(shift).map(instant)).collect()
     }
 
     /// Settles whatever the view leaves out, and says where the figure lies.
@@ -155,8 +157,9 @@ impl Flame {
             (false, false) => (64, 500, 0.01),
             (false, true) => (32, 10_000, 0.0002),
         };
-        let (survey, turn) =
-            (Survey::new(&self.genome(), &self.play, runs, length), settings.view.turn());
+        let genome = self.genome();
+        self.check_operations(&genome, settings)?;
+        let (survey, turn) = (Survey::new(&genome, &self.play, runs, length), settings.view.turn());
         if survey.bad_share > if self.is_attractor { 1e-3 } else { 0.5 } {
             let message = format!(
                 "{}% of the steps give a point that is no number or is beyond 1e10, and start afresh, so the picture may show only a haze",
@@ -185,29 +188,21 @@ impl Flame {
         Ok(())
     }
 
-    /// Refuses a flame with too many operations, and warns of a view that f32 cannot resolve.
-    fn check_plan(
-        &self,
-        plan: &FlamePlan,
-        settings: &Settings,
-        warnings: &mut Warnings,
-    ) -> Result<()> {
-        let first = &plan.instants[0];
-        let rules = first.rules(&self.play, Numbers::Kept);
-        let programs = rules.xforms.iter().chain([&rules.projection]);
-        if programs.map(|program| program.needed().len()).sum::<usize>() > limits::FLAME_OPERATIONS
-        {
-            let limit = limits::FLAME_OPERATIONS;
-            return Err(settings.fault(
-                "flame",
-                format!("the xforms are past the limit of {limit} operations in all"),
-            ));
+    /// Refuses a flame with too many operations.
+    fn check_operations(&self, genome: &Genome, settings: &Settings) -> Result<()> {
+        let limit = limits::FLAME_OPERATIONS;
+        if Rules::are_within(genome, &self.play, limit) {
+            return Ok(());
         }
-        if first.grid.cell < first.grid.center.abs().max_element() * f64::from(f32::EPSILON) * 2.0 {
-            let message = "this view is too deep for f32, in which the points are held, so they fall on a visible lattice";
-            warnings.push(WarningKind::Approximate, message);
-        }
-        Ok(())
+        let message = format!("the xforms are past the limit of {limit} operations in all");
+        Err(settings.fault("flame", message))
+    }
+}
+
+fn warn_of_depth(grid: &Grid, warnings: &mut Warnings) {
+    if grid.cell < grid.center.abs().max_element() * f64::from(f32::EPSILON) * 2.0 {
+        let message = "this view is too deep for f32, in which the points are held, so they fall on a visible lattice";
+        warnings.push(WarningKind::Approximate, message);
     }
 }
 
@@ -285,7 +280,11 @@ impl Figure for Flame {
             is_translucent: self.is_translucent(),
             extent,
         };
-        self.check_plan(&plan, &settings, &mut warnings)?;
+        if self.source.is_some() {
+            // A blur's instants have the xforms of all the key frames that it spans.
+            self.check_operations(&plan.instants[0].genome, &settings)?;
+        }
+        warn_of_depth(&plan.instants[0].grid, &mut warnings);
         let plan = Arc::new(Engines(Arc::new(plan)));
         Ok(Planned { plan, settings, levels: None, automatic: Vec::new(), warnings })
     }

@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::formula::graph::Program;
 use crate::formula::parser::{Scope, is_name};
 use crate::formula::value::Value;
+use crate::limits;
 use crate::scene::reader::Reader;
 use crate::scene::tree::Node;
 
@@ -139,6 +140,10 @@ impl Variation {
         let (mut scope, mut defaults) = (SCOPE.clone(), Vec::<(String, f64)>::new());
         let parameters = parameters.map(|table| table.entries("{ a = 1, b = 2 }")).transpose()?;
         for (name, default) in parameters.unwrap_or_default() {
+            if defaults.len() == limits::FORMULA_OPERATIONS {
+                let limit = limits::FORMULA_OPERATIONS;
+                return Err(default.fault(format!("is past the limit of {limit} parameters")));
+            }
             let key = name.to_lowercase();
             if !is_name(name) || key == "amount" || defaults.iter().any(|(known, _)| *known == key)
             {

@@ -12,7 +12,6 @@ use super::draft::{Draft, unsupported};
 use super::entries::Entry;
 use crate::error::Result;
 use crate::math::big::{self, Big};
-use crate::scene::tokens;
 use figure::Figure;
 use settings::{Setting, last};
 
@@ -52,7 +51,6 @@ struct Frame {
 }
 
 pub fn read(entry: &Entry) -> Result<Draft> {
-    tokens::check(&entry.body)?;
     let settings = settings::read(entry);
     let last = |keys: &[&str]| last(&settings, keys);
     if last(&["type", "reset", "corners", "center-mag"]).is_none() {

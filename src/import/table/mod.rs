@@ -55,6 +55,9 @@ fn separator(text: &str) -> Option<Separator> {
 
 pub fn read(file: &Place) -> Result<Draft> {
     let mut draft = Draft::default();
+    if is_code(file) {
+        tokens::check(file)?;
+    }
     if let Some(lists) = code::lists(file.text()) {
         code::read(file, &lists, &mut draft)?;
     } else if let Some(lines) = transposed::lines(file.text()) {

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::figures::affine::tone::Curve;
 use crate::film::paint::{Lighting, paint};
 use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::Region;
+use crate::film::tile::{Region, with_halo};
 use crate::film::tone::{TINTS, Tone};
 
 /// A mark packs a cell's coverage above its level above its tint, so that of two dots the one that
@@ -55,15 +55,12 @@ impl Histogram<'_> {
     fn dots(&self, curve: &Curve, rows: &Range<u32>) -> Vec<u32> {
         let (width, held, reach) = (self.region.width as usize, &self.region.rows, curve.reach);
         let mut marks = vec![0; width * rows.len()];
-        for row in
-            rows.start.saturating_sub(reach).max(held.start)..(rows.end + reach).min(held.end)
-        {
+        for row in with_halo(rows.clone(), reach, held) {
             self.each_hit(curve, row, |column, level, tint| {
                 let mark = ((level * FULL_LEVEL + 0.5) as u32) << LEVEL_BIT | tint;
                 let columns =
                     column.saturating_sub(reach as usize)..(column + reach as usize + 1).min(width);
-                for y in row.saturating_sub(reach).max(rows.start)..(row + reach + 1).min(rows.end)
-                {
+                for y in with_halo(row..row + 1, reach, rows) {
                     for x in columns.clone() {
                         let distance =
                             ((x.abs_diff(column) as u32).pow(2) + y.abs_diff(row).pow(2)) as f32;

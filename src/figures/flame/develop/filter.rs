@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use crate::scene::filter::sinc;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Filter {
     /// In pixels.
@@ -51,10 +53,6 @@ fn cubic(t: f64, b: f64, c: f64) -> f64 {
         _ => [0.0; 4],
     };
     falling.iter().fold(0.0, |sum, coefficient| sum * t.abs() + coefficient) / 6.0
-}
-
-fn sinc(t: f64) -> f64 {
-    if t == 0.0 { 1.0 } else { libm::sin(PI * t) / (PI * t) }
 }
 
 fn windowed(t: f64, [level, once, twice]: [f64; 3]) -> f64 {

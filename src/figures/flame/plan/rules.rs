@@ -31,12 +31,7 @@ pub struct Rules {
 
 impl Rules {
     pub fn new(genome: &Genome, play: &Play, camera: DAffine2, numbers: Numbers) -> Self {
-        let step = |xform: &Xform| {
-            let (mut builder, point) = Builder::new(play, numbers);
-            let Point { x, y, color, z } = builder.xform(xform, point);
-            let strength = builder.graph.number(play.dialect.strength(xform.opacity));
-            Program { graph: builder.graph, outputs: vec![x, y, color, z, strength] }
-        };
+        let step = |xform: &Xform| Builder::step(xform, play, numbers);
         let mut xforms: Vec<Program> = genome.xforms.iter().map(step).collect();
         let projection = Builder::projection(genome, play, camera, numbers);
         let shows_depth = |program: &Program| program.depends(&program.outputs[..DEPTH], DEPTH);
@@ -45,6 +40,14 @@ impl Rules {
             xform.outputs[DEPTH] = xform.graph.constant(0.0);
         }
         Self { xforms, projection, has_depth }
+    }
+
+    /// Whether the programs have no more than so many `operations`. It stops at the first too many.
+    pub fn are_within(genome: &Genome, play: &Play, operations: usize) -> bool {
+        let steps = genome.xforms.iter().map(|xform| Builder::step(xform, play, Numbers::Kept));
+        let projection = Builder::projection(genome, play, DAffine2::IDENTITY, Numbers::Kept);
+        let spend = |left: usize, program: Program| left.checked_sub(program.needed().len());
+        steps.chain([projection]).try_fold(operations, spend).is_some()
     }
 
     pub fn strengths(&self) -> impl Iterator<Item = f64> {
@@ -70,6 +73,13 @@ impl<'a> Builder<'a> {
         let mut graph = Graph::new(numbers);
         let [x, y, color, z] = std::array::from_fn(|index| graph.input(index));
         (Self { graph, play }, Point { x, y, color, z })
+    }
+
+    fn step(xform: &Xform, play: &'a Play, numbers: Numbers) -> Program {
+        let (mut builder, point) = Self::new(play, numbers);
+        let Point { x, y, color, z } = builder.xform(xform, point);
+        let strength = builder.graph.number(play.dialect.strength(xform.opacity));
+        Program { graph: builder.graph, outputs: vec![x, y, color, z, strength] }
     }
 
     fn projection(genome: &Genome, play: &'a Play, camera: DAffine2, numbers: Numbers) -> Program {
