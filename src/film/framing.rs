@@ -83,5 +83,6 @@ fn off_the_edges(settings: &Settings, center: DVec2, cell: f64, points: &[DVec2]
             (0..SHIFTS).min_by_key(|edge| nearness(*edge)).unwrap_or(0) as f64 / SHIFTS as f64;
         edge - edge.round()
     };
-    center + dvec2(shift(0), shift(1)) * cell
+    let (x, y) = rayon::join(|| shift(0), || shift(1));
+    center + dvec2(x, y) * cell
 }

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::analysis::dimension::Boxes;
+use super::analysis::boxes::Boxes;
 use crate::film::grid::Grid;
 use crate::scene::levels::{LevelKey, Levels, Smoothing};
 
@@ -92,36 +92,38 @@ impl Density {
 /// fill, and the result is scaled down as it scales between those and larger ones.
 pub fn measure(points: &[DVec2], grid: &Grid) -> Crowding {
     let window = grid.window();
-    let in_view = || points.iter().filter(|point| window.contains(**point));
+    let in_view = points.iter().filter(|point| window.contains(**point));
     let unit = f64::from(grid.cells.y) / FINEST;
-    let boxes = if in_view().count() >= ENOUGH {
-        Boxes::new(in_view().map(|point| (*point - window.center()) / unit))
-    } else {
-        Boxes::new(points.iter().map(|point| *point / unit))
-    };
-    let is_filled = |level: &u32| {
-        let (all, full) = boxes
-            .counts(*level)
-            .fold((0, 0), |(all, full), count| (all + 1, full + usize::from(count >= 6)));
+    let has_enough = in_view.take(ENOUGH).count() == ENOUGH;
+    let mut boxes = Boxes::new(points, |point| match has_enough {
+        true => window.contains(point).then(|| (point - window.center()) / unit),
+        false => Some(point / unit),
+    });
+    let are_filled = |boxes: &Boxes| {
+        let (all, full) =
+            (boxes.counts().len(), boxes.counts().filter(|count| *count >= 6).count());
         all > 0 && 2 * full >= all
     };
-    let Some(level) = (0..24).find(is_filled) else {
-        return Crowding::SPARSE;
+    let mut level = 0;
+    while !are_filled(&boxes) {
+        (boxes, level) = (boxes.doubled(), level + 1);
+        if level == 24 {
+            return Crowding::SPARSE;
+        }
+    }
+    let typical_of = |boxes: &Boxes| {
+        let logs = boxes.counts().map(|count| f64::from(count).ln());
+        (logs.sum::<f64>() / boxes.counts().len() as f64).exp()
     };
-    let mut counts: Vec<usize> = boxes.counts(level).collect();
-    let occupied = counts.len();
-    let dimension = (occupied as f64 / boxes.counts(level + 1).count() as f64).log2();
+    let (mut counts, typical): (Vec<u32>, f64) = (boxes.counts().collect(), typical_of(&boxes));
+    let (occupied, wider) = (counts.len(), boxes.doubled());
+    let dimension = (occupied as f64 / wider.counts().len() as f64).log2();
     if dimension < ONLY_POINTS {
         return Crowding::SPARSE;
     }
-    let typical_at = |level: u32| {
-        let logs: Vec<f64> = boxes.counts(level).map(|count| (count as f64).ln()).collect();
-        (logs.iter().sum::<f64>() / logs.len() as f64).exp()
-    };
-    let typical = typical_at(level);
     // An uneven measure thins out faster than its support does.
-    let thinning = ((typical_at(level + 2) / typical).log2() / 2.0).max(dimension);
-    let bright = *counts.select_nth_unstable(occupied * 99 / 100).1 as f64;
+    let thinning = ((typical_of(&wider.doubled()) / typical).log2() / 2.0).max(dimension);
+    let bright = f64::from(*counts.select_nth_unstable(occupied * 99 / 100).1);
     let (share, side) = (typical / points.len() as f64, f64::from(1 << level) / FINEST);
     Crowding { share, side, thinning, contrast: bright / typical, dimension }
 }

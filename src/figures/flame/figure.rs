@@ -125,14 +125,15 @@ impl Flame {
         };
         // Each is read twice, since all their key frames at once could take gigabytes.
         let in_play = |shift: f64| read(shift).map(|(timeline, _)| timeline.keys_in_play());
-        let in_play: Vec<Range<usize>> = self.blur.shifts().map(in_play).collect::<Result<_>>()?;
+        let in_play: Vec<Range<usize>> =
+            self.blur.shifts().into_iter().map(in_play).collect::<Result<_>>()?;
         let keys = in_play.into_iter().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
         let (keys, colors) = (keys.unwrap_or(0..1), &self.shading.colors);
         let instant = |(timeline, grid): (Timeline, Grid)| Instant {
             genome: self.colored(timeline.genome_among(keys.clone(), colors)),
             grid,
         };
-        self.blur.shifts().map(|shift| read(shift).map(instant)).collect()
+        self.blur.shifts().into_iter().map(|shift| read(shift).map(instant)).collect()
     }
 
     /// Settles whatever the view leaves out, and says where the figure lies.

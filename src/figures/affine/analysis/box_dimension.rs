@@ -2,8 +2,8 @@
 
 use glam::DVec2;
 
+use super::boxes::Boxes;
 use super::chain::Chain;
-use super::dimension::Boxes;
 use crate::math::bounds::Bounds;
 
 /// Several grids, unrelated in size and place, even out how a self-similar figure beats against
@@ -73,15 +73,18 @@ fn counts(points: &[DVec2], bounds: &Bounds) -> Vec<Count> {
     for grid in (0..GRIDS).filter(|_| half_side > 0.0) {
         let finer = f64::from(grid) / f64::from(GRIDS);
         let scale = (f64::from(LEVELS - 1) + finer).exp2();
-        let inside = points.iter().filter(|point| bounds.contains(**point));
         let shift = 123_456.7 * f64::from(grid + 1);
-        let boxes =
-            Boxes::new(inside.map(|point| (*point - bounds.center()) / half_side * scale + shift));
+        let mut boxes = Boxes::new(points, |point| {
+            bounds.contains(point).then(|| (point - bounds.center()) / half_side * scale + shift)
+        });
+        let mut tallies: Vec<(usize, usize)> = Vec::new();
+        for _ in 0..LEVELS {
+            tallies
+                .push((boxes.counts().len(), boxes.counts().filter(|count| *count == 1).count()));
+            boxes = boxes.doubled();
+        }
         let mut resolved = Vec::new();
-        for depth in 1..=LEVELS {
-            let (occupied, lone) = boxes
-                .counts(LEVELS - depth)
-                .fold((0, 0), |(all, lone), count| (all + 1, lone + usize::from(count == 1)));
+        for (depth, (occupied, lone)) in (1..=LEVELS).zip(tallies.into_iter().rev()) {
             if lone * 20 > occupied && depth > 4 {
                 break;
             }

@@ -1,7 +1,6 @@
-//! The similarity dimension, and the counting of points in boxes.
+//! The similarity dimension.
 
-use glam::{DAffine2, DVec2};
-use rayon::slice::ParallelSliceMut;
+use glam::DAffine2;
 
 use super::graph::Graph;
 use super::regime::{ROUNDING, similarity_ratio};
@@ -66,37 +65,4 @@ fn has_radius_past_one(mut matrix: Vec<Vec<f64>>) -> bool {
         }
     }
     false
-}
-
-/// Points sorted along a Z-curve, so that each box of a quadtree is one run of them.
-pub struct Boxes(Vec<u64>);
-
-impl Boxes {
-    /// The finest boxes are unit squares. Points beyond 2^31 are left out.
-    pub fn new(points: impl Iterator<Item = DVec2>) -> Self {
-        let spread = |coordinate: f64| {
-            let masks = [
-                0x0000_ffff_0000_ffff,
-                0x00ff_00ff_00ff_00ff,
-                0x0f0f_0f0f_0f0f_0f0f,
-                !0 / 5,
-                !0 / 3,
-            ];
-            let bits = (coordinate + 2f64.powi(31)) as u64;
-            [16, 8, 4, 2, 1]
-                .into_iter()
-                .zip(masks)
-                .fold(bits, |bits, (by, mask)| (bits | bits << by) & mask)
-        };
-        let near = points.filter(|point| point.abs().max_element() < 2e9);
-        let mut codes: Vec<u64> =
-            near.map(|point| spread(point.x) | spread(point.y) << 1).collect();
-        codes.par_sort_unstable();
-        Self(codes)
-    }
-
-    /// The points in each occupied box of side 2^`level`.
-    pub fn counts(&self, level: u32) -> impl Iterator<Item = usize> + '_ {
-        self.0.chunk_by(move |a, b| (a ^ b) >> (2 * level) == 0).map(<[u64]>::len)
-    }
 }

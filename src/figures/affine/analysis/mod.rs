@@ -3,6 +3,7 @@
 pub mod addresses;
 pub mod automaton;
 pub mod box_dimension;
+pub mod boxes;
 pub mod chain;
 pub mod coupling;
 pub mod dimension;

@@ -4,5 +4,8 @@ mod counters;
 pub mod hits;
 mod precise;
 pub mod reduce;
+mod search;
+mod shuffle;
+mod sums;
 pub mod tone;
 mod walk;

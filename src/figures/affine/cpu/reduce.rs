@@ -7,6 +7,8 @@ use fearless_simd::{Level, dispatch, i32x4, prelude::*};
 use glam::DAffine2;
 use rayon::prelude::*;
 
+use super::shuffle::{WIDEST, lanes};
+use super::sums::FewTerms;
 use crate::error::Result;
 use crate::figures::affine::analysis::automaton::Block;
 use crate::figures::affine::analysis::chain::{Chain, Die};
@@ -25,6 +27,7 @@ const ABREAST: usize = 4;
 pub struct CpuReducer {
     segments: Arc<Segments>,
     level: Level,
+    few_terms: Option<FewTerms>,
     /// One of these holds the last result.
     sums: Vec<Term>,
     maps: Vec<DAffine2>,
@@ -32,7 +35,8 @@ pub struct CpuReducer {
 
 impl CpuReducer {
     pub fn new(segments: &Arc<Segments>, level: Level) -> Self {
-        Self { segments: segments.clone(), level, sums: Vec::new(), maps: Vec::new() }
+        let few_terms = FewTerms::new(segments, lanes(level));
+        Self { segments: segments.clone(), level, few_terms, sums: Vec::new(), maps: Vec::new() }
     }
 }
 
@@ -48,11 +52,14 @@ impl Reducer for CpuReducer {
         let group = BLOCK / u64::from(segments.length);
         let (first, own) = (wanted.start, (wanted.end - wanted.start) as usize);
         let (places, count) = (Places::new(segments), own.next_multiple_of(group as usize));
-        let size = CHUNK.max(group as usize);
+        let size = CHUNK.max(WIDEST * group as usize);
         let step = |chunk: usize| (first + (chunk * size) as u64) * u64::from(segments.length);
         if let Some(offsets) = &segments.offsets {
             self.sums.resize(count, Term::default());
             self.sums.par_chunks_mut(size).enumerate().for_each(|(chunk, sums)| {
+                if let Some(few) = &self.few_terms {
+                    return dispatch!(level, simd => few.add_up(simd, step(chunk), sums));
+                }
                 dispatch!(level, simd => reduce(segments, &places, step(chunk), sums, #[inline(always)] |chosen| {
                     add_up(simd, &offsets.terms, chosen)
                 }));

@@ -95,13 +95,10 @@ impl Planner<'_> {
         let extent = if turn == DMat2::IDENTITY { survey.bounds } else { visited };
         let grid = Grid::of(settings, hull.as_ref().map(|_| extent))?;
 
-        let distance = |point: &&DVec2| point.distance_squared(grid.center);
-        let nearest = survey.points.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        let nearest = nearest.copied().unwrap_or_default();
-
-        let mut points: Vec<DVec2> =
-            survey.points.iter().map(|point| grid.to_cells(*point)).collect();
-        let in_view = points.iter().filter(|point| grid.owner(**point).is_some()).count();
+        let (nearest, (mut points, in_view)) = rayon::join(
+            || nearest(&survey.points, grid.center),
+            || in_cells(&survey.points, &grid),
+        );
         let is_zoomed = (in_view as f64) < plain_share * points.len() as f64;
         // Aimed samples have no time of their own. Nor do they show the orbit's approach to the
         // attractor, which is all there is to see if that is a single point. Given choices are
@@ -142,6 +139,19 @@ impl Planner<'_> {
         let walk = Arc::new(walk.thinned(affordable));
         Ok(OrbitPlan { walk, crowding, extent, nearest, is_empty, landmarks })
     }
+}
+
+/// The first of the `points` that are nearest to `center`.
+fn nearest(points: &[DVec2], center: DVec2) -> DVec2 {
+    let measured = points.iter().map(|point| (point.distance_squared(center), *point));
+    measured.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1
+}
+
+/// `points` in cell coordinates, and how many of them are in view.
+fn in_cells(points: &[DVec2], grid: &Grid) -> (Vec<DVec2>, usize) {
+    let points: Vec<DVec2> = points.iter().map(|point| grid.to_cells(*point)).collect();
+    let in_view = points.iter().filter(|point| grid.owner(**point).is_some()).count();
+    (points, in_view)
 }
 
 /// The steps of an orbit that a sketch can look at, if it can draw `affordable` of them. Short of

@@ -249,31 +249,33 @@ impl Surveyor<'_> {
         const MOST: usize = LONGEST as usize;
         let (chain, count) = (&**self.chain, (steps.end - steps.start) as usize);
         let counter = Counter::at(chain.seed, steps.start);
-        let (mut slots, mut points, mut kept) = ([0; MOST], [DVec2::ZERO; MOST], 0);
-        if let Die::Free = chain.die {
-            let draws: [u32; MOST] =
-                std::array::from_fn(|step| counter.skip(step as u32).random_bits());
-            chain.chooser.slots(&draws[..count], &mut slots);
+        let slots: [u32; MOST] = if let Die::Free = chain.die {
+            chain.chooser.slots_of(&random_numbers(counter, Counter::random_bits))
         } else {
-            for (slot, throw) in
-                slots[..count].iter_mut().zip(Chain::throws_after(chain, steps.start))
-            {
-                *slot = throw.slot as u32;
-            }
+            let mut throws = Chain::throws_after(chain, steps.start).take(count);
+            std::array::from_fn(|_| throws.next().map_or(0, |throw| throw.slot as u32))
+        };
+        let (mut points, mut bounds) = ([DVec2::ZERO; MOST], part.bounds);
+        for (own, slot) in points[..count].iter_mut().zip(slots) {
+            point = chain.maps[slot as usize].transform_point2(point);
+            (*own, bounds) = (point, bounds.including(self.turn * point));
         }
-        let Bounds { mut min, mut max } = part.bounds;
-        for (step, slot) in (0..).zip(&slots[..count]) {
-            point = chain.maps[*slot as usize].transform_point2(point);
-            if !point.is_finite() {
-                break;
+        // No map brings a point back once it has overflowed.
+        let finite = points[..count].partition_point(|point| point.is_finite());
+        part.bounds = if finite == count {
+            bounds
+        } else {
+            part.bounds.union(self.around(&points[..finite]))
+        };
+        if keep_below > 0 {
+            let mut kept = 0;
+            let aim_bits: [u32; MOST] = random_numbers(counter, Counter::aim_bits);
+            for (step, aim_bits) in aim_bits[..finite].iter().enumerate() {
+                points[kept] = points[step];
+                kept += usize::from(u64::from(*aim_bits) < keep_below);
             }
-            let turned = self.turn * point;
-            (min, max) = (min.min(turned), max.max(turned));
-            points[kept] = point;
-            kept += usize::from(u64::from(counter.skip(step).aim_bits()) < keep_below);
+            part.points.extend(&points[..kept]);
         }
-        part.bounds = Bounds { min, max };
-        part.points.extend(&points[..kept]);
     }
 
     fn bulk(&self, points: &[DVec2]) -> Bounds {
@@ -286,6 +288,18 @@ impl Surveyor<'_> {
         });
         Bounds { min: DVec2::new(x[0], y[0]), max: DVec2::new(x[1], y[1]) }
     }
+}
+
+/// What `of` gives for each step from `counter` on.
+fn random_numbers<const COUNT: usize>(
+    mut counter: Counter,
+    of: impl Fn(Counter) -> u32,
+) -> [u32; COUNT] {
+    let mut numbers = [0; COUNT];
+    for number in &mut numbers {
+        (*number, counter) = (of(counter), counter.skip(1));
+    }
+    numbers
 }
 
 /// The last of the `points` that are farthest from `origin`.

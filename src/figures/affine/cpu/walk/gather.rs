@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x4, prelude::*};
 
-use super::shuffle::zip_within_blocks;
+use crate::figures::affine::cpu::shuffle::zip_within_blocks;
 use crate::figures::affine::plan::map::Map;
 
 /// A [`Map`] in each lane.

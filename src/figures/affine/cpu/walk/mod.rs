@@ -8,7 +8,6 @@ mod choose;
 mod gather;
 mod locate;
 mod run;
-mod shuffle;
 mod start;
 mod steps;
 pub mod tables;

@@ -5,11 +5,8 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use crate::figures::affine::analysis::automaton::Draw;
+use crate::figures::affine::cpu::search::mix;
 use crate::math::choice::Chooser;
-use crate::math::stream;
-
-/// The lanes of the widest vector.
-pub const WIDEST: usize = 16;
 
 /// Points in a run.
 pub const RUN: usize = 1024;
@@ -81,13 +78,6 @@ impl<S: Simd> Walkers<S> {
             *slots = chooser.slots_of(&random_bits);
         }
     }
-}
-
-/// [`stream::mix`] for each lane.
-#[inline(always)]
-pub fn mix<S: Simd>(state: S::u32s) -> S::u32s {
-    let stirred = (state ^ (state >> 16)) * stream::MIX[0];
-    (stirred ^ (stirred >> 15)) * stream::MIX[1]
 }
 
 /// [`tint::prefixed`](crate::figures::affine::tint::prefixed) for each lane.

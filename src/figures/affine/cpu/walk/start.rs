@@ -5,10 +5,11 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::choose::choose;
-use super::run::{RUN, Run, WIDEST, Walkers};
+use super::run::{RUN, Run, Walkers};
 use super::steps::{Purpose, take_steps};
 use super::tables::Tables;
 use crate::figures::affine::analysis::automaton::Draw;
+use crate::figures::affine::cpu::shuffle::WIDEST;
 use crate::figures::affine::plan::cursor::Slice;
 use crate::figures::affine::plan::walk::Walk;
 use crate::math::stream::{BLOCK, Counter};

@@ -6,10 +6,11 @@
 use fearless_simd::prelude::*;
 
 use super::locate::Locator;
-use super::run::{Run, Walkers, mix, steps_of};
-use super::shuffle::VECTORS;
+use super::run::{Run, Walkers, steps_of};
 use super::tables::Tables;
 use crate::figures::affine::cpu::counters::Splatter;
+use crate::figures::affine::cpu::search::mix;
+use crate::figures::affine::cpu::shuffle::VECTORS;
 use crate::math::stream;
 
 /// What becomes of the points.

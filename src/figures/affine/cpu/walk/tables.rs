@@ -1,11 +1,11 @@
 //! A system's maps, laid out for vectors to pick from.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, prelude::*};
 
-use super::choose::Search;
 use super::gather::Maps;
 use super::run::{Walkers, prefixed};
-use super::shuffle::{Column, VECTORS};
+use crate::figures::affine::cpu::search::Search;
+use crate::figures::affine::cpu::shuffle::{Column, VECTORS, lanes};
 use crate::figures::affine::plan::map::Map;
 use crate::figures::affine::plan::walk::Walk;
 
@@ -22,7 +22,7 @@ pub struct Tables {
 
 impl Tables {
     pub fn new(walk: &Walk, level: Level) -> Self {
-        let lanes = dispatch!(level, simd => lanes_of(simd));
+        let lanes = lanes(level);
         let search = Search::new(walk.chain.chooser.lasts(), lanes);
         let arranged = |maps: &Vec<Map>| match &search {
             Some(search) => {
@@ -103,8 +103,4 @@ impl Tables {
             walkers.depth = a * x + b * y + c * depth + d;
         }
     }
-}
-
-fn lanes_of<S: Simd>(_: S) -> usize {
-    S::f32s::LEN
 }

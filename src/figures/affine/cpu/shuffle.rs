@@ -3,23 +3,33 @@
 #[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 
-use fearless_simd::prelude::*;
 #[cfg(target_arch = "x86_64")]
 use fearless_simd::{Avx2, Avx512, f32x8, f32x16, i32x8, i32x16, kernel};
+use fearless_simd::{Level, dispatch, prelude::*};
 
-use super::run::WIDEST;
+/// The lanes of the widest vector.
+pub const WIDEST: usize = 16;
 
-/// The most vectors that [`look_up`] picks from.
+/// The most vectors that [`Column::look_up`] picks from.
 pub const VECTORS: usize = 4;
+
+/// The lanes of a vector of f32.
+pub fn lanes(level: Level) -> usize {
+    fn of<S: Simd>(_: S) -> usize {
+        S::f32s::LEN
+    }
+    dispatch!(level, simd => of(simd))
+}
 
 /// A table that is short enough for shuffles. A shorter one repeats until this is full.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub struct Column([f32; VECTORS * WIDEST]);
+pub struct Column<const ROOM: usize = { VECTORS * WIDEST }>([f32; ROOM]);
 
-impl Column {
+impl<const ROOM: usize> Column<ROOM> {
+    /// `length` is a power of two.
     pub fn new(length: usize, entry: impl Fn(usize) -> f32) -> Self {
-        Self(std::array::from_fn(|index| entry(index % length)))
+        Self(std::array::from_fn(|index| entry(index & (length - 1))))
     }
 
     /// Each lane's entry, where the table has `length` of them.
