@@ -4,8 +4,6 @@
 //! notes are added to the Field after each slice. And they lie in bands of rows, column by column,
 //! so that a line of the cache covers a patch of the picture, which a thin figure fills better.
 
-use std::hint::cold_path;
-
 use rayon::prelude::*;
 
 use crate::device::recycler::{Recycled, Recycler};
@@ -86,7 +84,6 @@ impl Splatter<'_> {
         let counter = &mut self.plain[cell as usize];
         *counter = counter.wrapping_add(1);
         if *counter == 0 {
-            cold_path();
             self.note(cell, 0);
         }
     }
@@ -97,12 +94,12 @@ impl Splatter<'_> {
         let (sum, has_wrapped) = counter.overflowing_add(1 << HIT_BIT | tint);
         *counter = sum;
         if has_wrapped {
-            cold_path();
             let tints = std::mem::take(counter);
             self.note(cell, tints);
         }
     }
 
+    #[cold]
     #[inline(always)]
     fn note(&mut self, cell: u32, tints: u32) {
         self.wraps[*self.wrapped] = (cell, tints);
