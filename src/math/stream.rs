@@ -3,7 +3,7 @@
 //! Stored scenes depend on every bit of this. `docs/chaos-game.md` specifies it, and
 //! `shaders/common/stream.wgsl` is the twin.
 
-use fearless_simd::{prelude::*, u32x16};
+use fearless_simd::prelude::*;
 
 /// Steps that share one [`Counter`].
 pub const BLOCK: u64 = 1024;
@@ -61,7 +61,7 @@ pub fn mix(state: u32) -> u32 {
 
 /// [`mix`] for each lane.
 #[inline(always)]
-pub fn mix_lanes<S: Simd>(state: u32x16<S>) -> u32x16<S> {
+pub fn mix_lanes<S: Simd, V: SimdInt<S, Element = u32>>(state: V) -> V {
     let stirred = (state ^ (state >> 16)) * MIX[0];
     (stirred ^ (stirred >> 15)) * MIX[1]
 }

@@ -54,22 +54,23 @@ fn every_affine_preset_is_the_plain_orbit() {
     }
 }
 
+/// So many maps, whose weights are halved so many times from the first to the last.
+fn scattered(count: usize, halvings: i32) -> Vec<Row> {
+    let row = |k: usize| {
+        let (turn, weight) = (k as f64 * 2.4, 0.5f64.powi(k as i32 * halvings / count as i32));
+        plain::similarity(0.3, k as f64 * 77.0, [turn.cos(), turn.sin() * (k % 5) as f64], weight)
+    };
+    (0..count).map(row).collect()
+}
+
 #[test]
 fn any_number_of_maps_is_the_plain_orbit() {
     // Weights that span many powers of ten make the search for a map as long as it can be, and
     // nearly equal ones use every place in a vector's table.
     let steep = [2, 7, 9, 13, 16, 17, 1000, 10_000].map(|count| (count, 40));
-    for (count, halvings) in steep.into_iter().chain((4..=17).map(|count| (count, 3))) {
-        let row = |k: usize| {
-            let (turn, weight) = (k as f64 * 2.4, 0.5f64.powi(k as i32 * halvings / count as i32));
-            plain::similarity(
-                0.3,
-                k as f64 * 77.0,
-                [turn.cos(), turn.sin() * (k % 5) as f64],
-                weight,
-            )
-        };
-        let rows: Vec<Row> = (0..count).map(row).collect();
+    let mild = (4..=17).chain([32, 33, 64, 65, 128, 129]).map(|count| (count, 3));
+    for (count, halvings) in steep.into_iter().chain(mild) {
+        let rows = scattered(count, halvings);
         assert_is_the_plain_orbit(
             &scene(&plain::toml(&rows, [1.0, 0.0]), "render.size=640x360"),
             &rows,
@@ -148,16 +149,31 @@ fn every_vector_width_gives_the_same_counts() {
     let sandbox = Sandbox::new();
     let mut widths = vec!["", "sse2"];
     widths.extend(is_x86_feature_detected!("avx2").then_some("avx2"));
-    for scene in ["fern --samples 1e6", "mavares-4a --samples 1e6", "julia-rabbit", "zoom-minibrot"]
-    {
+    let others = [
+        "fern --set color.by=time",
+        "koch --set view.center=[0,0] --set view.zoom=1e6 --set color.by=address",
+        "pentagon-star",
+        "julia-rabbit",
+        "zoom-minibrot",
+    ];
+    let mut scenes = Vec::from(others.map(str::to_owned));
+    // Each width has its own ways to search, pick and scan maps, by how many they are.
+    for count in [3, 8, 9, 17, 32, 33, 64, 65, 129] {
+        sandbox.write(&format!("{count}.toml"), plain::toml(&scattered(count, 3), [1.0, 0.0]));
+        scenes.push(format!("{count}.toml --set color.by=address"));
+        scenes.push(format!("mavares-4a --set game.vertices={count}"));
+    }
+    for scene in scenes {
         let render = |width: &&str| {
             let run = Run::of(
                 sandbox
-                    .command(&format!("render {scene} --size 300 --backend cpu -o out.npy"))
+                    .command(&format!(
+                        "render {scene} --size 300 --samples 1e6 --backend cpu -o out.npz"
+                    ))
                     .env("FROND_SIMD", width),
             );
             assert!(run.code == 0 && run.err.contains(width), "{}", run.err);
-            sandbox.read("out.npy")
+            sandbox.read("out.npz")
         };
         let files: Vec<Vec<u8>> = widths.iter().map(render).collect();
         assert!(files.iter().all(|file| *file == files[0]), "{scene}");

@@ -58,8 +58,8 @@ fn assert_same_planes(release: &Sandbox, [one, other]: [&str; 2], about: &str) {
 
 #[test]
 fn an_old_part_is_drawn_again_in_every_plane_and_merges_with_a_new_one() {
+    let mut filled = BTreeSet::new();
     for release in releases() {
-        let mut filled = BTreeSet::new();
         for old in release.files().iter().filter(|name| name.ends_with("-1-of-2.npz")) {
             release.write("its.toml", release.ok(&format!("show {old}")));
             release.ok("render its.toml --backend cpu --part 1/2 -o first.npz");
@@ -76,11 +76,11 @@ fn an_old_part_is_drawn_again_in_every_plane_and_merges_with_a_new_one() {
                 |(_, bytes): &(String, Vec<u8>)| bytes[128..].iter().any(|byte| *byte != 0);
             filled.extend(planes(&release, old).into_iter().filter(is_filled).map(|plane| plane.0));
         }
-        assert_eq!(
-            Vec::from_iter(filled),
-            ["counts", "distances", "fractions", "keys", "masks", "tints"]
-        );
     }
+    assert_eq!(
+        Vec::from_iter(filled).join(" "),
+        "alpha blue counts distances fractions green keys masks red strength tints"
+    );
 }
 
 #[test]
@@ -94,5 +94,20 @@ fn an_old_checkpoint_is_finished() {
         assert!(
             0.0 < resumed && resumed < 1.0 && release.read("out.npy") == release.read("whole.npy")
         );
+    }
+}
+
+#[test]
+fn an_old_scan_is_made_again_and_serves_a_new_part() {
+    let scanned = releases().into_iter().filter(|release| release.path("scanned.toml").exists());
+    let scanned: Vec<Sandbox> = scanned.collect();
+    assert!(!scanned.is_empty());
+    for release in scanned {
+        let part = "scanned.toml --backend cpu --part 2/2";
+        release.ok("scan scanned.toml --backend cpu --part 1/1 -o again");
+        assert!(release.read("again/maps-1-of-1.scan") == release.read("maps-1-of-1.scan"));
+        release.ok(&format!("render {part} --scan . -o shared.npz"));
+        release.ok(&format!("render {part} -o alone.npz"));
+        assert_same_planes(&release, ["shared.npz", "alone.npz"], "a part");
     }
 }

@@ -78,8 +78,7 @@ impl Chain {
         let linears: Vec<DMat2> = maps.iter().map(|map| map.matrix2).collect();
         let (regime, reach) = regime::classify(&linears, &graph);
         // Under rules a map may not follow itself, and then its own fixed point is off the attractor.
-        let cycle = graph.first_cycle().into_iter().map(|slot| maps[slot]);
-        let cycle = Vec::from_iter(cycle.reduce(|earlier, later| later * earlier));
+        let cycle = Vec::from_iter(graph.first_cycle(&maps));
         let repeatable = if graph.states() == 1 { &maps } else { &cycle };
         let contracting = |measure: fn(&DMat2) -> f64| {
             repeatable

@@ -1,6 +1,7 @@
 //! Which maps may follow which: a graph whose *states* hold all that the rules remember of the past.
 
 use std::collections::{HashMap, VecDeque};
+use std::ops::Mul;
 
 use crate::math::choice::Chooser;
 
@@ -115,18 +116,18 @@ impl Graph {
         frequencies
     }
 
-    /// The maps of a shortest way from state 0 back to it, in the order that they run.
-    pub fn first_cycle(&self) -> Vec<usize> {
+    /// The `maps` of a shortest way from state 0 back to it, composed.
+    pub fn first_cycle<T: Copy + Mul<Output = T>>(&self, maps: &[T]) -> Option<T> {
         let away = distances(&self.entering, 0, |edge| edge.from);
-        let (mut maps, mut state) = (Vec::new(), 0);
+        let (mut cycle, mut state) = (None, 0);
         while let Some(edge) = self.leaving[state].iter().min_by_key(|edge| away[edge.to]) {
-            maps.push(edge.map);
+            cycle = Some(cycle.map_or(maps[edge.map], |earlier| maps[edge.map] * earlier));
             state = edge.to;
             if state == 0 {
                 break;
             }
         }
-        maps
+        cycle
     }
 
     /// The states that an orbit can be in after each number of steps, until those sets repeat.

@@ -36,8 +36,7 @@ impl Space {
     pub fn new(maps: &[DAffine3], chain: &Chain) -> Self {
         let maps: Vec<DAffine3> = chain.chooser.options().iter().map(|k| maps[*k]).collect();
         let graph = &chain.graph;
-        let cycle = graph.first_cycle().into_iter().map(|slot| maps[slot]);
-        let cycle = cycle.reduce(|earlier, later| later * earlier).filter(|_| graph.states() > 1);
+        let cycle = graph.first_cycle(&maps).filter(|_| graph.states() > 1);
         let loops = graph.edges().filter(|edge| edge.from == edge.to).map(|edge| maps[edge.map]);
         let tips: Vec<DVec3> =
             fixed_points(&Vec::from_iter(cycle.into_iter().chain(loops))).collect();

@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 
 use super::shuffle::{Column, VECTORS, WIDEST};
 use crate::math::choice::signed;
-use crate::math::stream;
+use crate::math::stream::mix_lanes;
 
 /// Steps that are searched side by side, since each level must wait for the one before.
 const ABREAST: usize = 4;
@@ -74,7 +74,7 @@ impl Search {
             for (step, random_bits) in random_bits.iter_mut().enumerate() {
                 let unsigned = match draws {
                     Some(draws) => S::u32s::from_slice(state.token(), &draws[own(step)]),
-                    None => mix::<S>(state),
+                    None => mix_lanes(state),
                 };
                 *random_bits = unsigned.bitcast::<S::i32s>() ^ signed(0);
                 state += stride;
@@ -98,11 +98,4 @@ impl Search {
 
 fn reversed(index: usize, bits: u32) -> usize {
     index.reverse_bits() >> (usize::BITS - bits)
-}
-
-/// [`stream::mix`] for each lane.
-#[inline(always)]
-pub fn mix<S: Simd>(state: S::u32s) -> S::u32s {
-    let stirred = (state ^ (state >> 16)) * stream::MIX[0];
-    (stirred ^ (stirred >> 15)) * stream::MIX[1]
 }

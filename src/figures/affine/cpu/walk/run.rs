@@ -5,8 +5,8 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use crate::figures::affine::analysis::automaton::Draw;
-use crate::figures::affine::cpu::search::mix;
 use crate::math::choice::Chooser;
+use crate::math::stream::mix_lanes;
 
 /// Points in a run.
 pub const RUN: usize = 1024;
@@ -72,7 +72,7 @@ impl<S: Simd> Walkers<S> {
         for slots in slots.as_chunks_mut().0.iter_mut().take(count.div_ceil(CHUNK)) {
             let mut random_bits = [0; CHUNK];
             for random_bits in random_bits.chunks_exact_mut(S::u32s::LEN) {
-                mix::<S>(state).store_slice(random_bits);
+                mix_lanes(state).store_slice(random_bits);
                 state += self.stride;
             }
             *slots = chooser.slots_of(&random_bits);

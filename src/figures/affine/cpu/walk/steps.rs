@@ -9,9 +9,8 @@ use super::locate::Locator;
 use super::run::{Run, Walkers, steps_of};
 use super::tables::Tables;
 use crate::figures::affine::cpu::counters::Splatter;
-use crate::figures::affine::cpu::search::mix;
 use crate::figures::affine::cpu::shuffle::VECTORS;
-use crate::math::stream;
+use crate::math::stream::{AIM, mix_lanes};
 
 /// What becomes of the points.
 pub enum Purpose<'a, S: Simd> {
@@ -88,7 +87,7 @@ fn steps<S: Simd, const LENGTH: usize>(
                     now.x.store_slice(&mut run.x[own.clone()]);
                     now.y.store_slice(&mut run.y[own.clone()]);
                     now.address.store_slice(&mut run.address[own.clone()]);
-                    mix::<S>(now.state ^ stream::AIM).store_slice(&mut run.aim_bits[own]);
+                    mix_lanes(now.state ^ AIM).store_slice(&mut run.aim_bits[own]);
                 }
                 now.state += now.stride;
             }
