@@ -88,7 +88,7 @@ const FILES: &[(&str, &str, &str, usize, &str, &str)] = &[
     ("a.toml", "[flame]\nkeys = [", "{xforms=[{}],symmetry=256},", 1001, "]", "limit of 1000"),
     ("a.ifs", "a {\n", ".5 0 0 .5 0 0 1\n", 100_000, "}", "limit of 10000"),
     ("a.frm", "", "{}", FULL, "", ENTRIES),
-    ("a.ini", "[location]\n", "a=1\n", 200_000, "", TOKENS),
+    ("a.ini", "[location]\ndepth=1\n", "a=1\n", 200_000, "", TOKENS),
     ("a.upr", "", "{}", FULL, "", ENTRIES),
     ("a.flame", "", "<flame/>", 100_001, "", ENTRIES),
     ("a.csv", "", "1,0,0,1,0,0\n", 10_001, "", "limit of 10000"),

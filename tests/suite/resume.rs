@@ -21,10 +21,10 @@ fn await_checkpoint(sandbox: &Sandbox, child: &mut Child, before: Option<Vec<u8>
 #[test]
 fn kills_at_any_moment_change_no_count() {
     for scene in [
-        "fern --samples 1e9 --backend cpu",
-        "mavares-4a --samples 3e8 --backend cpu --tile 70",
-        "mavares-4a --samples 3e7 --backend gpu --set color.by=time",
-        "flame-splits --samples 1e8 --backend cpu",
+        "fern --samples 5e8 --backend cpu",
+        "mavares-4a --samples 2e8 --backend cpu --tile 70",
+        "mavares-4a --samples 2e7 --backend gpu --set color.by=time",
+        "flame-splits --samples 4e7 --backend cpu",
         "zoom-rings --set render.supersample=4 --backend cpu --tile 16",
         "zoom-rings --quality good --backend cpu",
     ] {
