@@ -181,7 +181,7 @@ pub fn presets(bench: &Bench) -> Outcome<()> {
                 format!("`{scene}` at {size}, 4e9 samples, CPU"),
                 baselines::command("fern_ceiling", "4e9")?,
             );
-            bench.compare(&work, 1, &own, "fern_ceiling", Some(ceiling))?;
+            bench.compare(&work, 3, &own, "fern_ceiling", Some(ceiling))?;
         }
         let on_shaders = |name: &str| format!("{name} --size 1080p --samples 1e8 --backend gpu");
         let (work, fern) =

@@ -12,7 +12,7 @@ use crate::figures::affine::plan::walk::Walk;
 pub struct Tables {
     pub search: Option<Search>,
     /// By the search's index if there is one, or else by slot.
-    pub maps: Vec<Map>,
+    maps: Vec<Map>,
     depths: Option<Vec<Map>>,
     /// Where shuffles can pick a map: a, b, c, d, e, f and the leading digit.
     columns: Option<Box<[Column; 7]>>,
