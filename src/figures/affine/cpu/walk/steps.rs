@@ -40,9 +40,9 @@ pub fn take_steps<S: Simd>(
     let take = match length {
         0 => steps::<S, 0>,
         4 => steps::<S, 4>,
-        ..=8 if lanes <= 8 => steps::<S, 8>,
-        ..=16 => steps::<S, 16>,
-        ..=32 if const { VECTORS * S::f32s::LEN >= 32 } => steps::<S, 32>,
+        5..=8 if lanes <= 8 => steps::<S, 8>,
+        5..=16 => steps::<S, 16>,
+        17..=32 if const { VECTORS * S::f32s::LEN >= 32 } => steps::<S, 32>,
         _ if const { VECTORS * S::f32s::LEN >= 64 } => steps::<S, 64>,
         _ => steps::<S, 0>,
     };
