@@ -1,6 +1,6 @@
 //! Systems that contract fast.
 
-use frond::{Backend, Info, Job, Orbit, Scene};
+use frond::{Backend, Job, Orbit, Scene};
 
 use crate::support::plain::{self, FERN, Row, View};
 use crate::support::*;
@@ -44,7 +44,7 @@ fn every_affine_preset_is_the_plain_orbit() {
     let names = "tree bare-tree oak-leaf sierpinski sierpinski-equilateral carpet cantor-square cantor-set cantor-maze vicsek crystal koch";
     for name in names.split(' ') {
         let scene = scene(name, "render.size=961x541");
-        let maps = Info::new(&scene, &cpu()).unwrap().maps;
+        let maps = maps_of(&scene);
         let rows: Vec<Row> = maps
             .iter()
             .map(|map| [&map.coefficients[..], &[map.weight]].concat().try_into().unwrap())
@@ -123,7 +123,7 @@ fn threads_and_slices_change_no_count() {
         scene("fern", "color.by=address; color.depth=3"),
         scene("mavares-4a", "color.by=time"),
         scene("bare-tree", "view.center=[0.5, 0.3]; view.zoom=30"),
-        scene("mavares-3", "game.ratio=1.999; view.center=[1, 1]; view.height=0.001"),
+        scene("mavares-3", "game.ratio=1.999; view.center=[1, 1]; view.height=20; color.by=time"),
     ];
     for scene in scenes {
         let scene =
@@ -140,6 +140,7 @@ fn threads_and_slices_change_no_count() {
                 renderer.field().unwrap()
             };
             let [whole, odd, even] = [(1, u64::MAX), (3, 777), (7, 65_536)].map(sliced);
+            assert!(whole.hits().unwrap().iter().sum::<u64>() > 1000, "too little to compare");
             assert!(whole == odd && whole == even, "{} on {backend:?}", scene.name());
         }
     }

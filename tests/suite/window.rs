@@ -270,10 +270,8 @@ fn vertices_and_maps_follow_the_mouse() {
         ] {
             window.act(&step);
         }
-        let [e, f] = frond::Info::new(&saved(&screen, &window, name), &cpu()).unwrap().maps[map]
-            .coefficients[4..]
-            .try_into()
-            .unwrap();
+        let [e, f] =
+            maps_of(&saved(&screen, &window, name))[map].coefficients[4..].try_into().unwrap();
         // The mouse moved by (0.2, -0.1), and a vertex moves its map by half of that.
         let share = if map == 1 { 0.5 } else { 1.0 };
         assert!(
@@ -473,7 +471,7 @@ fn the_panel_takes_a_typed_ratio_and_adds_and_removes_maps() {
     drop(window);
 
     let window = screen.open(&mut screen.command("fern --samples 1e5"));
-    let maps = || frond::Info::new(&saved(&screen, &window, "fern"), &cpu()).unwrap().maps;
+    let maps = || maps_of(&saved(&screen, &window, "fern"));
     window.act("key e");
     click(&window, [1147, 182]);
     assert_eq!(maps().len(), 5);
