@@ -5,7 +5,7 @@ use std::io::Read;
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Place, Result};
-use crate::figures::affine::analysis::info::Info;
+use crate::figures::affine::analysis::info::{Info, MapInfo};
 use crate::figures::affine::analysis::orbit::Orbit;
 use crate::figures::affine::figure::ChaosGame;
 use crate::figures::affine::keys::choices;
@@ -27,6 +27,11 @@ impl Scene {
     /// Whether it has affine maps, as an `[ifs]` and a `[game]` do, with or without `[stages]`.
     pub fn has_maps(&self) -> bool {
         ChaosGame::system_of(&*self.figure).is_some()
+    }
+
+    /// Its maps of the plane, without the rest of an [`Info`], which takes a second to measure.
+    pub fn maps(&self) -> Result<Vec<MapInfo>> {
+        self.system().map(MapInfo::all_of)
     }
 
     /// A copy that plays all these choices in place of random throws. They are the maps' numbers,

@@ -12,7 +12,7 @@ const FLAM3_QUALITY: u64 = 200;
 
 /// The fern as a flam3 genome, with no filtering to slow it down.
 fn genome() -> Outcome<String> {
-    let maps = Info::new(&Scene::preset("fern")?, &Device::new(Backend::Cpu)?)?.maps;
+    let maps = Scene::preset("fern")?.maps()?;
     let transforms = maps.iter().map(|map| {
         let [a, b, c, d, e, f] = map.coefficients;
         format!(

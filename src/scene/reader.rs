@@ -268,10 +268,10 @@ impl<'a> Table<'a> {
     }
 
     pub fn get_verbatim(&self, key: &str) -> Option<Reader<'a>> {
-        debug_assert!(
-            self.parameters.is_empty() || self.parameter(key).is_some(),
-            "`{key}` is not declared"
-        );
+        // A slip of ours, not of the user's, so only unit tests and fuzz targets stop for it.
+        if cfg!(any(test, debug_assertions)) && !self.parameters.is_empty() {
+            assert!(self.parameter(key).is_some(), "`{key}` is not declared");
+        }
         let entry = self.entries.iter().find(|entry| entry.key == key)?;
         Some(self.reader.child(&entry.value, key))
     }

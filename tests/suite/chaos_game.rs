@@ -44,7 +44,7 @@ fn every_affine_preset_is_the_plain_orbit() {
     let names = "tree bare-tree oak-leaf sierpinski sierpinski-equilateral carpet cantor-square cantor-set cantor-maze vicsek crystal koch";
     for name in names.split(' ') {
         let scene = scene(name, "render.size=961x541");
-        let maps = maps_of(&scene);
+        let maps = scene.maps().unwrap();
         let rows: Vec<Row> = maps
             .iter()
             .map(|map| [&map.coefficients[..], &[map.weight]].concat().try_into().unwrap())

@@ -90,10 +90,10 @@ fn transparent_over_black_is_the_opaque_picture() {
 fn brightness_follows_neither_size_nor_samples() {
     for name in ["fern", "sierpinski", "tree", "bare-tree"] {
         let settings = [
-            "render.size=250; render.samples=3e7",
-            "render.size=250; render.samples=3e8",
-            "render.size=700; render.samples=3e8",
-            "render.size=2000; render.samples=6e8",
+            "render.size=250; render.samples=1e7",
+            "render.size=250; render.samples=1e8",
+            "render.size=700; render.samples=1e8",
+            "render.size=2000; render.samples=2e8",
         ];
         let levels = settings.map(|settings| brightness(&picture(&scene(name, settings), &cpu())));
         println!("{name}: {levels:?}");

@@ -22,7 +22,7 @@ fn await_checkpoint(sandbox: &Sandbox, child: &mut Child, before: Option<Vec<u8>
 fn kills_at_any_moment_change_no_count() {
     for scene in [
         "fern --samples 5e8 --backend cpu",
-        "mavares-4a --samples 2e8 --backend cpu --tile 70",
+        "mavares-4a --samples 2e8 --backend cpu --tile 120",
         "mavares-4a --samples 2e7 --backend gpu --set color.by=time",
         "flame-splits --samples 4e7 --backend cpu",
         "zoom-rings --set render.supersample=4 --backend cpu --tile 16",

@@ -24,7 +24,7 @@ fn rows_and_tables_make_the_same_maps() {
           ["1/6", "1/sqrt(12)", "-1/sqrt(12)", "1/6", 0.5, "sqrt(3)/6", 0.25],
           ["1/3", 0, 0, "1/3", "2/3", 0, 0.25],
         ]"#;
-    let [rows, tables] = [rows, "koch"].map(|source| maps_of(&scene(source, "")));
+    let [rows, tables] = [rows, "koch"].map(|source| scene(source, "").maps().unwrap());
     for (row, table) in rows.iter().zip(tables) {
         assert!(
             row.coefficients.iter().zip(table.coefficients).all(|(a, b)| (a - b).abs() < 1e-15)
@@ -34,10 +34,9 @@ fn rows_and_tables_make_the_same_maps() {
 
 #[test]
 fn weights_follow_area_with_a_floor() {
-    let maps = maps_of(&scene(
-        "[ifs]\nmaps = [[0.5,0,0,0.5,0,0], [0.25,0,0,0.5,1,0], [0,0,0,0.5,0,1]]",
-        "",
-    ));
+    let maps = scene("[ifs]\nmaps = [[0.5,0,0,0.5,0,0], [0.25,0,0,0.5,1,0], [0,0,0,0.5,0,1]]", "")
+        .maps()
+        .unwrap();
     assert_eq!(maps[0].weight, 2.0 * maps[1].weight);
     assert!((0.001..0.05).contains(&maps[2].weight));
 }

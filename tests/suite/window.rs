@@ -270,8 +270,9 @@ fn vertices_and_maps_follow_the_mouse() {
         ] {
             window.act(&step);
         }
-        let [e, f] =
-            maps_of(&saved(&screen, &window, name))[map].coefficients[4..].try_into().unwrap();
+        let [e, f] = saved(&screen, &window, name).maps().unwrap()[map].coefficients[4..]
+            .try_into()
+            .unwrap();
         // The mouse moved by (0.2, -0.1), and a vertex moves its map by half of that.
         let share = if map == 1 { 0.5 } else { 1.0 };
         assert!(
@@ -471,7 +472,7 @@ fn the_panel_takes_a_typed_ratio_and_adds_and_removes_maps() {
     drop(window);
 
     let window = screen.open(&mut screen.command("fern --samples 1e5"));
-    let maps = || maps_of(&saved(&screen, &window, "fern"));
+    let maps = || saved(&screen, &window, "fern").maps().unwrap();
     window.act("key e");
     click(&window, [1147, 182]);
     assert_eq!(maps().len(), 5);

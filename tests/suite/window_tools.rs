@@ -149,7 +149,7 @@ fn a_click_breeds_from_a_mutation() {
     let screen = Screen::new();
     let window = screen.open(&mut screen.command("fern --size 400 --samples 1e5"));
     let maps = || {
-        let maps = maps_of(&saved(&screen, &window, "fern"));
+        let maps = saved(&screen, &window, "fern").maps().unwrap();
         Vec::from_iter(maps.iter().map(|map| map.coefficients))
     };
     window.act("key b");
@@ -219,7 +219,7 @@ fn key_frames_are_set_in_the_window_and_exported_as_a_movie() {
     enter(&window, [1120, 106], "0.7");
     window.act("key plus");
     let middle = saved(&screen, &window, "own").at_frame(2).unwrap();
-    assert!((maps_of(&middle)[0].coefficients[0] - 0.4).abs() < 1e-12);
+    assert!((middle.maps().unwrap()[0].coefficients[0] - 0.4).abs() < 1e-12);
     assert!((middle.extent().unwrap().height.parse::<f64>().unwrap() - 8f64.sqrt()).abs() < 1e-9);
 
     std::fs::write(screen.path("own.mp4"), "mine").unwrap();

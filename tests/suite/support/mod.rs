@@ -13,7 +13,7 @@ pub mod screen;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use frond::{Backend, Device, DeviceOptions, Field, Info, Job, MapInfo, Picture, Scene};
+use frond::{Backend, Device, DeviceOptions, Field, Job, Picture, Scene};
 
 pub fn cpu() -> Device {
     Device::new(Backend::Cpu).unwrap()
@@ -44,10 +44,6 @@ pub fn scene(source: &str, settings: &str) -> Scene {
     base.unwrap()
         .with_all(settings.split(';').filter_map(|setting| setting.split_once('=')))
         .unwrap()
-}
-
-pub fn maps_of(scene: &Scene) -> Vec<MapInfo> {
-    Info::new(scene, &cpu()).unwrap().maps
 }
 
 /// The first entry of a file that is called `name` and holds `content`.

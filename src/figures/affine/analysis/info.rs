@@ -62,13 +62,8 @@ pub struct MapInfo {
     pub norm: f64,
 }
 
-impl Info {
-    pub(crate) fn of(
-        system: &System,
-        sampling: &Sampling,
-        device: &Device,
-        observer: &mut Observer<'_>,
-    ) -> Result<Self> {
+impl MapInfo {
+    pub(crate) fn all_of(system: &System) -> Vec<Self> {
         let weights = match (&system.choices, &system.rules) {
             (Some(choices), _) => {
                 let mut counts = vec![0.0; system.maps.len()];
@@ -79,11 +74,22 @@ impl Info {
             (None, None) => system.weights.clone(),
         };
         let total: f64 = weights.iter().sum();
-        let describe = |(map, weight): (&glam::DAffine2, &f64)| MapInfo {
+        let describe = |(map, weight): (&glam::DAffine2, &f64)| Self {
             coefficients: affine::to_row(map).map(|coefficient| coefficient + 0.0),
             weight: weight / total,
             norm: affine::norm(&map.matrix2),
         };
+        system.maps.iter().zip(&weights).map(describe).collect()
+    }
+}
+
+impl Info {
+    pub(crate) fn of(
+        system: &System,
+        sampling: &Sampling,
+        device: &Device,
+        observer: &mut Observer<'_>,
+    ) -> Result<Self> {
         let mut chain = Chain::new(system, sampling.seed);
         let hull = Hulls::new(&chain);
         if chain.growth.forgets() {
@@ -117,7 +123,7 @@ impl Info {
             let measured =
                 box_dimension::measure(&chain, similarity, &survey.points, &survey.bounds);
             Ok(Self {
-                maps: system.maps.iter().zip(&weights).map(describe).collect(),
+                maps: MapInfo::all_of(system),
                 has_rules: rules.is_some(),
                 lyapunov: regime::lyapunov(&linears, &chain.graph).0,
                 regime: chain.regime,
