@@ -282,6 +282,7 @@ fn no_hit_falls_outside_the_attractor() {
 }
 
 #[test]
+#[ignore = "slow by its nature; .ci/run runs it"]
 fn one_pixel_takes_more_than_2_to_the_32_hits() {
     const SAMPLES: u64 = (1 << 32) + 50_000_000;
     let two_points = "[ifs]\nmaps = [[0, 0, 0, 0, -0.5, 0, 999], [0, 0, 0, 0, 0.5, 0, 1]]";

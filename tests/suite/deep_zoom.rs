@@ -79,6 +79,7 @@ fn a_julia_set_at_its_critical_point_where_offsets_are_squared() {
 }
 
 #[test]
+#[ignore = "slow by its nature; .ci/run runs it"]
 fn the_deepest_view_allowed() {
     let scene =
         scene("zoom-dendrite", "render.size=4; view.height=1e-100000; mandelbrot.iterations=3e5");

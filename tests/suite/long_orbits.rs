@@ -32,6 +32,7 @@ fn cached_in(folder: &Path) -> Device {
 }
 
 #[test]
+#[ignore = "slow by its nature; .ci/run runs it"]
 fn an_orbit_of_twenty_million_steps_is_stopped_goes_on_from_its_file_and_has_the_known_count() {
     let (folder, scene) = (tempfile::tempdir().unwrap(), beside_the_cusp(2e-14, 1e-22));
     let stop = &mut |progress: Progress| match progress.done {

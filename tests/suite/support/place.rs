@@ -32,7 +32,9 @@ pub const PLAIN: Place<'static> = Place {
 impl Place<'_> {
     fn number(&self, text: &str) -> Float {
         let depth: usize = self.height.split("e-").nth(1).map_or(0, |power| power.parse().unwrap());
-        let bits = 128 + depth * if self.julia.is_some() { 7 } else { 4 };
+        // Near a Julia set's critical point, 0, the first step squares every offset.
+        let is_near_zero = self.center.iter().all(|part| part.parse::<f64>().unwrap().abs() < 0.5);
+        let bits = 128 + depth * if self.julia.is_some() && is_near_zero { 7 } else { 4 };
         text.parse::<DBig>().unwrap().with_rounding().with_base_and_precision(bits).value()
     }
 
