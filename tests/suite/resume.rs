@@ -20,13 +20,14 @@ fn await_checkpoint(sandbox: &Sandbox, child: &mut Child, before: Option<Vec<u8>
 
 #[test]
 fn kills_at_any_moment_change_no_count() {
+    // Each takes about half a second. A much shorter one may end before its first checkpoint.
     for scene in [
-        "fern --samples 5e8 --backend cpu",
-        "mavares-4a --samples 2e8 --backend cpu --tile 120",
+        "fern --samples 15e8 --backend cpu",
+        "mavares-4a --samples 5e8 --backend cpu --tile 120",
         "mavares-4a --samples 2e7 --backend gpu --set color.by=time",
-        "flame-splits --samples 4e7 --backend cpu",
+        "flame-splits --samples 2e8 --backend cpu",
         "zoom-rings --set render.supersample=4 --backend cpu --tile 16",
-        "zoom-rings --quality good --backend cpu",
+        "zoom-rings --quality good --set render.supersample=5 --backend cpu",
     ] {
         let (sandbox, scene) = (Sandbox::new(), format!("render {scene} --size 160x120"));
         sandbox.ok(&format!("{scene} -o whole.npy -o whole.png"));
