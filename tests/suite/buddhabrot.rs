@@ -39,7 +39,7 @@ fn each_colour_has_the_orbits_within_its_limit_and_parts_add_up() {
         sandbox.ok(&format!("render a.toml -o whole.npz --backend {backend}"));
         for part in 1..=2 {
             sandbox.ok(&format!(
-                "render a.toml --part {part}/2 --tile 12 -o {part}.npz --backend {backend}"
+                "render a.toml --part {part}/2 --tile 5 -o {part}.npz --backend {backend}"
             ));
         }
         sandbox.ok("merge 1.npz 2.npz -o sum.npz");

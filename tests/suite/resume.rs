@@ -23,7 +23,7 @@ fn kills_at_any_moment_change_no_count() {
     // Each takes about half a second. A much shorter one may end before its first checkpoint.
     for scene in [
         "fern --samples 15e8 --backend cpu",
-        "mavares-4a --samples 5e8 --backend cpu --tile 120",
+        "mavares-4a --samples 3e8 --backend cpu --tile 70",
         "mavares-4a --samples 2e7 --backend gpu --set color.by=time",
         "flame-splits --samples 2e8 --backend cpu",
         "zoom-rings --set render.supersample=4 --backend cpu --tile 16",
