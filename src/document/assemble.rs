@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::kinds::{self, COMMON};
+use super::migration::migrate;
 use crate::error::{Error, Result};
 use crate::figures::family::{Figure, Kind, Reading};
 use crate::scene::animation::Animation;
@@ -13,7 +14,6 @@ use crate::scene::settings::Settings;
 use crate::scene::style::{COLOR, OVERLAY, Style};
 use crate::scene::tree::Node;
 use crate::scene::view::View;
-use crate::scene::write::VERSION;
 use crate::scene::{files, typed};
 use crate::warning::{WarningKind, Warnings};
 
@@ -32,7 +32,7 @@ pub struct Assembled {
 
 /// The files that the tree names are in `folder`. Their content replaces their names.
 pub fn assemble(mut tree: Node, folder: &Path) -> Result<Assembled> {
-    check_version(&tree)?;
+    migrate(&mut tree)?;
     let (mut warnings, mut of_files) = (Warnings::default(), Vec::new());
     let mut files = Vec::from_iter(files::inline_palette(&mut tree, folder, &mut of_files)?);
     warnings.add(WarningKind::Reading, of_files);
@@ -83,17 +83,6 @@ fn why_not_adaptive(settings: &Settings, figure: &dyn Figure) -> Option<&'static
         true if !settings.gives("render.supersample") => Some("without a render.supersample"),
         _ => None,
     }
-}
-
-/// A later version may have keys that are unknown here, so it is refused before they are.
-fn check_version(tree: &Node) -> Result<()> {
-    let Some(node) = tree.get("version") else { return Ok(()) };
-    let version = Reader::named(node, "version").count(1..=u64::MAX)?;
-    if version > VERSION {
-        let message = format!("this scene is version {version}; this frond reads up to {VERSION}");
-        return Err(node.error(message).help("upgrade frond"));
-    }
-    Ok(())
 }
 
 /// The one kind that holds the scene's figure, and any that stands beside it.

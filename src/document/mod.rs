@@ -7,6 +7,7 @@ pub mod controls;
 mod edits;
 mod frames;
 pub mod kinds;
+mod migration;
 pub mod presets;
 mod reference;
 pub mod scene;

@@ -11,7 +11,7 @@ use crate::scene::parameter::{Fallback, Parameter, Section};
 const INTRODUCTION: &str = "# Scene keys
 
 Every key of a [scene](scenes.md). `frond keys` prints this page. A scene has one figure's table, and any
-of the common ones. Outside the tables, `title`, `source` and `note` are free text, and `version` is 1.
+of the common ones. Outside the tables, `title`, `source` and `note` are free text, and `version` is 2.
 A key that is left out, or set to `\"auto\"`, takes its default.
 ";
 

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::edits::Edits;
+use super::migration::migrate;
 use super::scene::Scene;
 use crate::error::Result;
 use crate::scene::own_colors::OwnColors;
@@ -36,6 +37,8 @@ impl Unchecked {
 
     pub fn scene(self, settings: &[(String, String)]) -> Result<Scene> {
         let Self { name, mut tree, folder, warnings, advice, own_colors } = self;
+        // Settings mean what they do today, whatever the version of the file.
+        migrate(&mut tree)?;
         let read = |tree: Node| Scene::read(&name, tree, &folder, own_colors.clone());
         // A sound file is read first, so that a setting can reach into a palette that it names.
         let mut scene = if settings.is_empty() {

@@ -35,8 +35,13 @@ use crate::warning::Warnings;
 pub struct Family {
     /// Its heading on the reference page.
     pub title: &'static str,
+    pub migrate: Option<Migrate>,
     pub kinds: &'static [Kind],
 }
+
+/// Is given every scene of version 1, of any family, before it is checked. It writes out those of
+/// its own defaults that version 2 changed, and leaves what is malformed for the readers to refuse.
+pub type Migrate = fn(&mut Node) -> Result<()>;
 
 /// A table of a scene that says what is drawn, such as `[ifs]`.
 #[derive(Debug)]

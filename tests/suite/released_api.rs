@@ -53,7 +53,7 @@ fn scenes_and_files() -> Result<()> {
     assert_eq!(scene.value("render.size"), Some("8".to_owned()));
     assert_eq!(
         scene.to_toml(),
-        "version = 1\ntitle = \"Set\"\n\n[mandelbrot]\n\n[render]\nsize = 8\n"
+        "version = 2\ntitle = \"Set\"\n\n[mandelbrot]\n\n[render]\nsize = 8\n"
     );
     assert_eq!(Scene::from_reader(scene.to_toml().as_bytes())?.digest(), scene.digest());
     assert_eq!(Scene::open("hilbert")?.depth_key(), Some("lsystem.order"));

@@ -164,7 +164,7 @@ fn each_fault_is_named_with_its_place_and_its_fix() {
         ("[game]\n[color]\nbackground = '#12'", &["not a colour"]),
         ("[game]\n[ifs]", &["exactly one"]),
         ("title = 'x'", &["nothing to draw"]),
-        ("version = 2\n[future]", &["version 2", "upgrade"]),
+        ("version = 3\n[future]", &["version 3", "upgrade"]),
     ];
     for (text, phrases) in cases {
         let error = Scene::from_toml(text).unwrap_err();

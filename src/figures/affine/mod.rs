@@ -25,6 +25,7 @@ use keys::system::System;
 
 pub static FAMILY: Family = Family {
     title: "The chaos game",
+    migrate: None,
     kinds: &[
         Kind {
             section: &IFS,

@@ -20,6 +20,7 @@ use keys::{BUDDHABROT, Buddhabrot, COLORS};
 
 pub static FAMILY: Family = Family {
     title: "The Buddhabrot",
+    migrate: None,
     kinds: &[Kind {
         section: &BUDDHABROT,
         colors: COLORS,

@@ -34,6 +34,7 @@ use keys::tree::{TREE, Tree};
 
 pub static FAMILY: Family = Family {
     title: "Constructions",
+    migrate: None,
     kinds: &[
         Kind {
             section: &STAGES,

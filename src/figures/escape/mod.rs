@@ -31,6 +31,7 @@ use keys::{ESCAPE, Escape, JULIA, MANDELBROT};
 
 pub static FAMILY: Family = Family {
     title: "Escape time",
+    migrate: None,
     kinds: &[
         kind(&MANDELBROT, |reading| figure(Escape::read_mandelbrot(&reading)?, &reading)),
         kind(&JULIA, |reading| figure(Escape::read_julia(&reading)?, &reading)),

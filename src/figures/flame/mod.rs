@@ -24,6 +24,7 @@ use keys::declared::{ATTRACTOR, ATTRACTOR_COLORS, FLAME, FLAME_COLORS};
 
 pub static FAMILY: Family = Family {
     title: "Flames and attractors",
+    migrate: None,
     kinds: &[
         Kind {
             section: &FLAME,

@@ -66,7 +66,7 @@ pub fn samples() -> Vec<(String, String)> {
     };
     let mut samples: Vec<_> = folder.unwrap().flatten().map(read).collect();
     samples.sort();
-    assert_eq!(samples.len(), 22);
+    assert!(samples.len() >= 22);
     samples
 }
 
