@@ -29,22 +29,34 @@ pub struct View {
 impl View {
     #[cfg(feature = "viewer")]
     pub fn run(mut self) -> Outcome {
+        use super::console::warn;
+        use super::failure::Failure;
+        use super::signal::{catch_signals, signal};
+
         // The scene may follow the flag, as in `--demo fern`.
         let scene = self.demo.as_mut().and_then(|path| path.take_if(|path| !path.is_dir()));
         let is_scene = scene.is_some();
         self.scene.scene = scene.unwrap_or(self.scene.scene);
-        let mut viewer = frond::Viewer::new(self.scene.load()?);
+        let collection = super::scene_arguments::open(&self.scene.scene)?;
+        let entry = self.scene.entry.as_deref();
+        let mut viewer = frond::Viewer::of_collection(collection, entry, self.scene.settings())?;
+        viewer.scene.warnings().iter().for_each(warn);
         viewer.size = self.scene.is_sized().then(|| viewer.scene.size());
         viewer.file = Some(self.scene.scene.clone()).filter(|path| path.is_file());
-        viewer.entry = self.scene.entry.clone();
-        (viewer.settings, viewer.device) = (self.scene.settings(), self.device.options_for_one()?);
+        viewer.device = self.device.options_for_one()?;
         (viewer.is_demo, viewer.is_fullscreen) = (self.demo.is_some(), self.fullscreen);
         viewer.playlist = self.demo.flatten();
         if is_scene {
             let scene = self.scene.scene.display();
-            super::console::warn(format!("`{scene}` is no folder, so the demo tours the presets"));
+            warn(format!("`{scene}` is no folder, so the demo tours the presets"));
         }
-        Ok(viewer.run()?)
+        catch_signals();
+        viewer.should_stop = || signal() != 0;
+        viewer.run()?;
+        if signal() != 0 {
+            return Err(Failure::Stopped("a signal closed the window".to_owned()));
+        }
+        Ok(())
     }
 
     #[cfg(not(feature = "viewer"))]

@@ -24,6 +24,13 @@ impl Control {
     }
 }
 
+/// The keys, in full, that a new value of `parameter` would put out of step, or be overruled by.
+pub fn reset_keys(table: &str, parameter: &Parameter) -> Vec<String> {
+    let own = parameter.resets.iter().map(|key| format!("{table}.{key}"));
+    // A quality is samples for each pixel, and counts only while no total is given.
+    own.chain((parameter.key == "quality").then(|| "render.samples".to_owned())).collect()
+}
+
 impl Scene {
     /// The keys that its figure adds to `[color]`.
     fn figure_colors(&self) -> &'static [Parameter] {
@@ -97,6 +104,19 @@ impl Scene {
             .point()
             .or_else(|_| reader.count(0..=u64::MAX).map(|count| DVec2::X * count as f64))
             .ok()
+    }
+
+    /// A copy in the colours of `palette`. Colours that its maps have of their own would hide it.
+    pub(crate) fn with_palette(&self, palette: &str) -> Result<Self> {
+        let own = format!("{}.colors", self.kind());
+        let coloring = self.figure.description().coloring;
+        self.edited(|tree| {
+            if tree.given(&own).is_some() {
+                tree.remove(&own);
+                tree.set("color.by", coloring)?;
+            }
+            tree.set("color.palette", palette)
+        })
     }
 
     /// A copy without those of these dotted keys that it has.

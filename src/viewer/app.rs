@@ -10,10 +10,10 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
 use winit::window::{Fullscreen, Window, WindowId};
 
-use super::exports;
 use super::graphics::Graphics;
 use super::interface::Interface;
 use super::options::{TO_RENDER, Viewer};
+use super::saving;
 use super::session::{Session, WindowRequest};
 use super::worker::Waker;
 use crate::device::Backend;
@@ -57,8 +57,12 @@ pub struct App {
 impl App {
     pub fn new(options: Viewer, proxy: EventLoopProxy<()>) -> Self {
         let log = std::env::var_os(FRAME_LOG).and_then(|path| std::fs::File::create(path).ok());
+        let mut session = Session::start(&options);
+        if let Some(state) = &options.state {
+            session.keep_in(state);
+        }
         Self {
-            session: Session::new(&options),
+            session,
             options,
             waker: Arc::new(move || _ = proxy.send_event(())),
             screen: None,
@@ -71,11 +75,12 @@ impl App {
         }
     }
 
-    /// Closes the window, and then waits for any export.
+    /// Keeps any unsaved work, closes the window, and then waits for any export.
     pub fn finish(mut self) -> Result<()> {
+        let kept = self.session.close();
         (self.screen, self.window) = (None, None);
-        let exported = self.session.exports.finish();
-        self.failure.map_or(exported, Err)
+        let exported = self.session.exports.finish(self.options.should_stop);
+        self.failure.map_or(kept.and(exported), Err)
     }
 
     fn open(&mut self, events: &ActiveEventLoop) -> Result<()> {
@@ -178,14 +183,7 @@ impl App {
                 self.session.notice.get_or_insert_with(|| Ok(news.to_owned()));
             }
             Err(error) => {
-                let scene = self.session.scene();
-                self.failure = Some(error.help(match exports::save_scene(scene, "") {
-                    Ok(path) => format!("your scene is saved in {}", path.display()),
-                    Err(_) => format!(
-                        "your scene could not be saved, so here it is:\n{}",
-                        scene.to_toml()
-                    ),
-                }));
+                self.failure = Some(error.help(saving::rescue(self.session.scene())));
                 events.exit();
             }
         }
@@ -225,6 +223,9 @@ impl ApplicationHandler for App {
     }
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
+        if (self.options.should_stop)() {
+            return events.exit();
+        }
         let (now, has_news) = (Instant::now(), self.session.watch());
         if let Some(window) = self
             .window

@@ -46,13 +46,10 @@ impl Camera {
         })
     }
 
-    /// The share of the rectangle round `bounds` that is in view. A line counts by its length.
-    pub fn share_shown(&self, bounds: Bounds) -> f32 {
+    pub fn shows_all(&self, bounds: Bounds) -> bool {
         let Bounds { min, max } = bounds;
         let corners = [min, dvec2(min.x, max.y), max, dvec2(max.x, min.y)];
-        let whole = Rect::from_points(&corners.map(|corner| self.to_window(corner))).expand(0.5);
-        let shown = whole.intersect(self.rect).size().max(Vec2::ZERO) / whole.size();
-        shown.x * shown.y
+        corners.into_iter().all(|corner| self.rect.contains(self.to_window(corner)))
     }
 
     /// A step across the window, as one in the plane, in units of the view's height.

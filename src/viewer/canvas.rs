@@ -25,6 +25,8 @@ pub struct Canvas {
     exact: Option<Frame>,
     fade: Option<CrossFade>,
     pub status: Status,
+    /// The last failure that the user was told of.
+    reported: Option<(Revision, String)>,
     pub pictures: u64,
 }
 
@@ -45,6 +47,7 @@ impl Canvas {
             exact: None,
             fade: None,
             status: Status::default(),
+            reported: None,
             pictures: 0,
         }
     }
@@ -105,11 +108,12 @@ impl Canvas {
         })
     }
 
-    /// Whether an edit has left most of the figure outside a view that the user chose.
-    pub fn has_lost_the_figure(&self, session: &Session, rect: Rect) -> bool {
-        let latest = self.drawn(session).filter(|_| session.is_reshaped);
-        let both = Camera::of(session.scene(), rect).zip(latest.and_then(|frame| frame.extent));
-        both.is_some_and(|(camera, extent)| camera.share_shown(extent) < 0.5)
+    /// What the renderer has to say of the picture, unless the scene has changed since.
+    pub fn warning(&self, session: &Session) -> Option<&String> {
+        self.latest
+            .as_ref()
+            .filter(|frame| frame.is_exact && frame.revision == session.revision)?;
+        self.status.warnings.first()
     }
 
     /// Drags and zooms the view.
@@ -140,7 +144,14 @@ impl Canvas {
     }
 
     /// Tells of a failure. A view that went past a limit returns to the last one drawn.
-    pub fn handle_failure(&self, session: &mut Session, rect: Rect) {
+    pub fn handle_failure(&mut self, session: &mut Session, rect: Rect) {
+        // A picture that failed at one size of the window may be drawn at another.
+        if self.status.failure.is_none()
+            && let Some((revision, error)) = self.reported.take()
+            && revision == session.revision
+        {
+            session.notice.take_if(|notice| notice.as_ref().err() == Some(&error));
+        }
         let Some((revision, error)) =
             self.status.failure.as_ref().filter(|(revision, _)| *revision == session.revision)
         else {
@@ -153,9 +164,10 @@ impl Canvas {
             .and_then(|frame| Camera::of(&frame.scene, rect))
             .map(|camera| session.scene().with_all(camera.settings()))
         {
-            session.show(scene);
+            session.show_edited(scene);
         }
         session.notice = Some(Err(error.to_string()));
+        self.reported = Some((*revision, error.to_string()));
     }
 
     /// Shows the pictures where their views lie in the present one.

@@ -1,6 +1,6 @@
 //! What the keys and the buttons ask for.
 
-use egui::{Key, Modifiers, Ui};
+use egui::{Event, Key, Modifiers, Ui};
 
 #[derive(Clone, Copy)]
 pub enum Command {
@@ -33,6 +33,9 @@ pub enum Command {
     /// As flame XML or as a location, whichever suits the figure.
     CopyForOthers,
     Save,
+    SaveAsNew,
+    /// Lists unsaved work, or restores the first on that list.
+    Restore,
     Export,
     ExportMovie,
     Fullscreen,
@@ -47,9 +50,11 @@ const NONE: Modifiers = Modifiers::NONE;
 const CTRL: Modifiers = Modifiers::COMMAND;
 
 /// A key with more modifiers comes before the same key with fewer.
-const KEYS: [(Modifiers, Key, Command); 51] = [
+const KEYS: [(Modifiers, Key, Command); 53] = [
     (CTRL.plus(Modifiers::SHIFT), Key::Z, Command::Redo),
     (CTRL.plus(Modifiers::SHIFT), Key::C, Command::CopyForOthers),
+    (CTRL.plus(Modifiers::SHIFT), Key::S, Command::SaveAsNew),
+    (CTRL, Key::R, Command::Restore),
     (CTRL, Key::Y, Command::Redo),
     (CTRL, Key::Z, Command::Undo),
     (CTRL, Key::O, Command::Open),
@@ -101,13 +106,27 @@ const KEYS: [(Modifiers, Key, Command); 51] = [
     (NONE, Key::Minus, Command::Move(0.0, 0.0, 0.5)),
 ];
 
-/// Consumes the presses of keys since the last frame, and returns their commands.
-pub fn pressed(ui: &Ui) -> Vec<Command> {
-    let presses = |(modifiers, key, command)| {
-        let count = ui.input_mut(|input| input.count_and_consume_key(modifiers, key));
-        std::iter::repeat_n(command, count)
-    };
-    KEYS.into_iter().flat_map(presses).collect()
+impl Command {
+    /// Whether it writes a file. Such a key works while a field is being typed in too.
+    pub fn is_writing(self) -> bool {
+        matches!(self, Self::Save | Self::SaveAsNew | Self::Export | Self::ExportMovie)
+    }
+}
+
+/// Consumes the presses since the last frame of the keys whose commands are `wanted`. The commands
+/// come in the order of the presses, of which a slow frame may have several.
+pub fn pressed(ui: &Ui, wanted: fn(Command) -> bool) -> Vec<Command> {
+    let mut commands = Vec::new();
+    ui.input_mut(|input| {
+        input.events.retain(|event| {
+            let Event::Key { key, modifiers, pressed: true, .. } = event else { return true };
+            let binding = KEYS.iter().find(|it| it.1 == *key && modifiers.matches_logically(it.0));
+            let command = binding.map(|binding| binding.2).filter(|command| wanted(*command));
+            commands.extend(command);
+            command.is_none()
+        });
+    });
+    commands
 }
 
 /// A row of buttons. Those that are clicked add their commands to the `queue`.
@@ -117,4 +136,28 @@ pub fn buttons(ui: &mut Ui, buttons: &[(&str, Command)], queue: &mut Vec<Command
         let clicked = buttons.iter().filter(|(label, _)| ui.button(*label).clicked());
         queue.extend(clicked.map(|(_, command)| *command));
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn throws_that_fall_in_one_frame_keep_their_order() {
+        let press = |key| Event::Key {
+            key,
+            physical_key: None,
+            pressed: true,
+            repeat: false,
+            modifiers: NONE,
+        };
+        let events = [Key::Num3, Key::Num1, Key::Num2, Key::Num1].map(press).into();
+        let mut commands = Vec::new();
+        let input = egui::RawInput { events, ..Default::default() };
+        let mut output =
+            egui::Context::default().run_ui(input, |ui| commands.extend(pressed(ui, |_| true)));
+        output.textures_delta.clear();
+        use Command::Choose;
+        assert!(matches!(commands[..], [Choose(2), Choose(0), Choose(1), Choose(0)]));
+    }
 }

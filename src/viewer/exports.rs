@@ -1,58 +1,27 @@
-//! Saving the scene, and drawing it to a picture or a movie in the background. Neither replaces a file.
+//! Drawing the scene to a picture or a movie in the background. Neither replaces a file.
 
+use std::io;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
+use std::time::Duration;
+
+use tempfile::TempPath;
 
 use super::movie;
+use super::saving::names::{FileName, MOVIES, PICTURES};
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, ErrorKind, Result};
 use crate::farm::movie::Movie;
 use crate::output::Outputs;
-use crate::output::picture::PICTURE_FORMATS;
 use crate::progress::{Observer, Progress, Stage};
 use crate::render::job::Job;
 
-/// The extensions of movies, the usual one first.
-const MOVIES: [&str; 3] = ["mp4", "webm", "gif"];
-
-fn extension_among(typed: &str, known: &[&'static str]) -> Option<&'static str> {
-    let extension = Path::new(typed.trim()).extension()?;
-    known.iter().copied().find(|known| extension.eq_ignore_ascii_case(known))
-}
-
-fn picture_extension(typed: &str) -> Option<&'static str> {
-    extension_among(typed, &PICTURE_FORMATS.map(|(name, _)| name))
-}
-
-/// `typed`, or else the scene's name, with a number added if that file is there.
-fn unused_path(scene: &Scene, typed: &str, extension: &str, taken: &[&Path]) -> PathBuf {
-    let has_ours = picture_extension(typed).is_some()
-        || extension_among(typed, &MOVIES).or(extension_among(typed, &["toml"])).is_some();
-    let typed = Path::new(if typed.trim().is_empty() { scene.name() } else { typed.trim() });
-    let stem = if has_ours { typed.with_extension("") } else { typed.to_owned() };
-    let numbered = |number: u32| {
-        PathBuf::from(format!(
-            "{}{}.{extension}",
-            stem.display(),
-            if number == 1 { String::new() } else { format!("-{number}") }
-        ))
-    };
-    // A movie's frames wait in a folder, which may hold those of another render.
-    let is_there = |path: &Path| path.exists() || path.with_added_extension("frames").exists();
-    (1..)
-        .map(numbered)
-        .find(|path| !is_there(path) && !taken.contains(&path.as_path()))
-        .unwrap_or_default()
-}
-
-pub fn save_scene(scene: &Scene, name: &str) -> Result<PathBuf> {
-    let path = unused_path(scene, name, "toml", &[]);
-    Outputs::write_text(&path, &scene.to_toml()).map(|()| path)
-}
+/// Between two looks at an export that a closed window waits for.
+const POLL: Duration = Duration::from_millis(20);
 
 /// What an export shares with its thread.
 #[derive(Default)]
@@ -98,46 +67,66 @@ pub fn sized(scene: &Scene, typed: &str, aspect: f32) -> Result<Scene> {
     scene.with("render.size", &typed.trim().parse().map_or_else(|_| typed.to_owned(), at_aspect))
 }
 
+/// Gives a file the first of `name`'s paths that is free at that very moment.
+fn move_to_unused(file: &Path, name: &FileName) -> Result<PathBuf> {
+    let mut file = TempPath::try_from_path(file).map_err(|cause| Error::output(file, cause))?;
+    loop {
+        let path = name.unused(&[]);
+        match file.persist_noclobber(&path) {
+            Ok(()) => return Ok(path),
+            Err(failure) if failure.error.kind() == io::ErrorKind::AlreadyExists => {
+                file = failure.path
+            }
+            Err(failure) => return Err(Error::output(&path, failure.error)),
+        }
+    }
+}
+
 impl Exports {
     /// `framed` is the scene with the window's view.
     pub fn begin(&mut self, framed: &Scene, aspect: f32, device: &Device) -> Result<()> {
         let scene = sized(framed, &self.size, aspect)?;
-        let path = self.unused_path(&scene, picture_extension(&self.name).unwrap_or("png"));
-        let outputs = Outputs::create([&path])?;
-        outputs.check(&scene)?;
-        let (mut outputs, target) = (Some(outputs), path.clone());
+        let name = FileName::typed(&self.name, &scene, PICTURES)?;
+        let path = self.unused_path(&name);
+        Outputs::create([&path])?.check(&scene)?;
+        // Another window may take the name while this one draws, so the file is named when it is whole.
+        let mut folder = tempfile::Builder::new();
+        let folder = folder.prefix(".frond-").tempdir_in(path.parent().unwrap_or(Path::new(".")));
+        let folder = folder.map_err(|cause| Error::output(&path, cause))?;
+        let file_name = path.file_name().unwrap_or_default().to_owned();
         self.spawn(path, device, move |device, observer| {
+            let drawn = folder.path().join(file_name);
             let mut warnings = Vec::new();
             let report = device.with_fallback(&mut |warning| warnings.push(warning), |device| {
-                let outputs = outputs.take().map_or_else(|| Outputs::create([&target]), Ok)?;
-                outputs.render(&Job::observed(&scene, device, observer)?, observer)
+                Outputs::create([&drawn])?
+                    .render(&Job::observed(&scene, device, observer)?, observer)
             })?;
-            Ok([warnings, report.warnings].concat())
+            Ok((move_to_unused(&drawn, &name)?, [warnings, report.warnings].concat()))
         })
     }
 
     /// Every frame, in the scene's own view, which may move.
     pub fn begin_movie(&mut self, scene: &Scene, aspect: f32, device: &Device) -> Result<()> {
         let scene = sized(scene, &self.movie_size, aspect)?;
-        let path =
-            self.unused_path(&scene, extension_among(&self.name, &MOVIES).unwrap_or(MOVIES[0]));
+        let path = self.unused_path(&FileName::typed(&self.name, &scene, MOVIES)?);
         let movie = Movie::new(&path, &scene, &Vec::from_iter(1..=scene.frames().unwrap_or(1)))?;
-        self.spawn(path, device, move |device, observer| {
-            movie::draw(&movie, &scene, device, observer)
+        self.spawn(path.clone(), device, move |device, observer| {
+            Ok((path, movie::draw(&movie, &scene, device, observer)?))
         })
     }
 
-    fn unused_path(&self, scene: &Scene, extension: &str) -> PathBuf {
-        let taken = Vec::from_iter(self.running.iter().map(|export| export.path.as_path()));
-        unused_path(scene, &self.name, extension, &taken)
+    fn unused_path(&self, name: &FileName) -> PathBuf {
+        name.unused(&Vec::from_iter(self.running.iter().map(|export| export.path.as_path())))
     }
 
-    /// `work` returns its warnings.
+    /// `work` returns the file that it wrote, and its warnings.
     fn spawn(
         &mut self,
         path: PathBuf,
         device: &Device,
-        work: impl FnOnce(&mut Device, &mut Observer<'_>) -> Result<Vec<String>> + Send + 'static,
+        work: impl FnOnce(&mut Device, &mut Observer<'_>) -> Result<(PathBuf, Vec<String>)>
+        + Send
+        + 'static,
     ) -> Result<()> {
         // The window starts a lost GPU again for itself, and the CPU finishes the export.
         let mut device = Device { spares: Some(Vec::new()), ..device.for_background()? };
@@ -152,7 +141,9 @@ impl Exports {
                 }
             };
             match work(&mut device, &mut observer) {
-                Ok(warnings) => Ok([vec![format!("Wrote {name}")], warnings].concat().join("\n")),
+                Ok((path, warnings)) => {
+                    Ok([vec![format!("Wrote {}", path.display())], warnings].concat().join("\n"))
+                }
                 Err(error) if error.kind() == ErrorKind::Cancelled => Ok(format!("Stopped {name}")),
                 Err(error) => Err(error),
             }
@@ -188,8 +179,14 @@ impl Exports {
         Some(self.running.remove(ended).wait().map_err(|error| error.to_string()))
     }
 
-    /// Waits for them all.
-    pub fn finish(&mut self) -> Result<()> {
+    /// Waits for them all, and stops them if it is told to meanwhile.
+    pub fn finish(&mut self, should_stop: fn() -> bool) -> Result<()> {
+        while self.running.iter().any(|export| !export.thread.is_finished()) {
+            if should_stop() {
+                self.stop();
+            }
+            std::thread::sleep(POLL);
+        }
         let outcomes: Vec<Result<String>> = self.running.drain(..).map(Export::wait).collect();
         outcomes.into_iter().try_for_each(|outcome| outcome.map(drop))
     }

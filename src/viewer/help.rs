@@ -2,7 +2,7 @@
 
 use egui::{Align2, Context, Vec2};
 
-const HELP: [(&str, &str); 23] = [
+const HELP: [(&str, &str); 24] = [
     ("Drag, or arrows", "Pan"),
     ("Wheel, pinch, + and -", "Zoom"),
     ("R, Home", "Reset the view, fit the figure"),
@@ -21,11 +21,12 @@ const HELP: [(&str, &str); 23] = [
     ("Ctrl+O, or drop a file", "Open it, and reload it when it changes"),
     ("Ctrl+C, Ctrl+V", "Copy the scene; paste a scene, a flame or a location"),
     ("Ctrl+Shift+C", "Copy flame XML or a location, for other programs"),
-    ("Ctrl+S", "Save the scene"),
+    ("Ctrl+S, Ctrl+Shift+S", "Save the scene in its file, or in a new one"),
+    ("Ctrl+R", "List unsaved work, and restore it"),
     ("Ctrl+E, Ctrl+M", "Export a picture, export a movie"),
     ("F", "Fullscreen"),
     ("H", "This help"),
-    ("Q", "Quit"),
+    ("Q", "Quit. Unsaved work is kept"),
 ];
 
 pub fn show(context: &Context, is_open: &mut bool) {

@@ -22,8 +22,9 @@ use super::mutations;
 use super::obey::Scope;
 use super::panel::{self, Panel};
 use super::probe::Probe;
+use super::recovery::offer;
 use super::session::Session;
-use super::status;
+use super::status::{self, printable};
 use super::tools::Tools;
 use super::worker::{Waker, Worker};
 use crate::device::Device;
@@ -67,14 +68,14 @@ impl Interface {
         let is_busy = self.canvas.status.is_busy
             || self.tools.is_busy()
             || session.exports.progress().is_some();
-        let state = if matches!(session.notice, Some(Err(_))) {
+        let state = if matches!(session.notice, Some(Err(_))) || session.alert.is_some() {
             " (error)"
         } else if is_busy && session.demo.is_none() {
             " (drawing)"
         } else {
             ""
         };
-        format!("{}{state} - frond", session.scene().name())
+        format!("{}{state} - frond", printable(session.scene().name()))
     }
 
     pub fn show(&mut self, ui: &mut Ui, textures: &mut Textures<'_>, session: &mut Session) {
@@ -85,8 +86,17 @@ impl Interface {
         self.canvas.handle_failure(session, self.rect);
         let mut commands = Vec::new();
         self.tools.advance(ui.ctx(), session);
-        if !ui.ctx().egui_wants_keyboard_input() && !session.layout.browser {
-            commands.extend(commands::pressed(ui));
+        let mut after_typing = Vec::new();
+        if session.layout.browser {
+            // The browser has all the keys.
+        } else if ui.ctx().egui_wants_keyboard_input() {
+            after_typing = commands::pressed(ui, Command::is_writing);
+            if !after_typing.is_empty() {
+                // A field that loses the focus hands its text to the scene, before that is written.
+                ui.memory_mut(|memory| memory.stop_text_input());
+            }
+        } else {
+            commands.extend(commands::pressed(ui, |_| true));
             ui.input(|input| {
                 for event in &input.events {
                     match event {
@@ -122,6 +132,7 @@ impl Interface {
             }
             self.obey(ui, session, &mut commands);
         }
+        self.obey(ui, session, &mut after_typing);
         session.layout.mutations &= mutations::check(session.scene()).is_ok();
         if session.layout.gallery {
             let gallery = self
@@ -136,8 +147,9 @@ impl Interface {
             CentralPanel::default().show(ui, |ui| mutations.show(ui, session, background));
         } else {
             CentralPanel::no_frame().show(ui, |ui| self.picture(ui, textures, session));
-            self.hint(ui, session);
         }
+        self.hint(ui, session);
+        offer::show(ui.ctx(), session, self.rect);
         browser::show_entries(ui.ctx(), session);
         if session.layout.browser {
             self.tools.browser.show(ui.ctx(), session);
@@ -227,7 +239,7 @@ impl Interface {
         if is_new || fault.is_some() {
             session.notice = fault.map(Ok);
         }
-        scene.into_iter().for_each(|scene| session.show(scene));
+        scene.into_iter().for_each(|scene| session.show_played(scene));
         ui.ctx().request_repaint_after(wait);
     }
 
@@ -240,8 +252,17 @@ impl Interface {
     }
 
     /// Offers to bring back a figure that an edit has moved out of view.
-    fn hint(&self, ui: &Ui, session: &mut Session) {
-        if session.demo.is_some() || !self.canvas.has_lost_the_figure(session, self.rect) {
+    fn hint(&mut self, ui: &Ui, session: &mut Session) {
+        let is_covered =
+            session.layout.gallery || session.layout.mutations || session.lesson.is_some();
+        // A slider or a handle would begin a new measure in every frame.
+        let is_dragging =
+            ui.input(|input| input.pointer.is_decidedly_dragging() && input.pointer.any_down());
+        let is_judged = session.demo.is_none() && !is_covered && !is_dragging;
+        let drawn = if is_judged { self.canvas.drawn(session) } else { None };
+        let Tools { visibility, background, .. } = &mut self.tools;
+        visibility.update(session, drawn, self.rect, background);
+        if !visibility.is_mostly_hidden() {
             return;
         }
         let area = egui::Area::new(ui.scope_id().with("hint")).pivot(Align2::CENTER_TOP);
@@ -258,25 +279,28 @@ impl Interface {
             .exports
             .progress()
             .inspect(|_| ui.ctx().request_repaint_after(Duration::from_millis(200)));
-        let warning =
-            self.canvas.status.warnings.first().filter(|_| session.demo.is_none()).cloned();
-        let text =
-            match (&session.notice, self.tools.news().map(str::to_owned).or(exporting).or(warning))
-            {
-                (Some(Err(error)), _) => {
-                    Some(RichText::new(error).monospace().color(colors::ERROR))
-                }
-                (_, Some(news)) => Some(RichText::new(news)),
-                (Some(Ok(news)), None) => Some(RichText::new(news)),
-                (None, None) => None,
-            };
-        if let Some(text) = text {
+        let mut lines =
+            Vec::from_iter(session.alert.iter().map(|it| RichText::new(it).color(colors::ERROR)));
+        lines.extend(session.notice.iter().map(|notice| match notice {
+            Ok(news) => RichText::new(news),
+            Err(error) => RichText::new(error).monospace().color(colors::ERROR),
+        }));
+        lines.extend(self.tools.news().map(RichText::new));
+        lines.extend(exporting.map(RichText::new));
+        if session.demo.is_none() && !session.layout.gallery && !session.layout.mutations {
+            lines.extend(self.canvas.warning(session).map(RichText::new));
+        }
+        if !lines.is_empty() {
             let area = egui::Area::new(ui.scope_id().with("message"))
                 .pivot(Align2::LEFT_BOTTOM)
                 .fixed_pos(self.rect.left_bottom() + Vec2::new(12.0, -12.0));
             area.interactable(false).show(ui.ctx(), |ui| {
                 ui.set_max_width((self.rect.width() - 48.0).max(1.0));
-                egui::Frame::popup(ui.style()).show(ui, |ui| ui.label(text));
+                egui::Frame::popup(ui.style()).show(ui, |ui| {
+                    for line in lines {
+                        ui.label(line);
+                    }
+                });
             });
         }
         help::show(ui.ctx(), &mut session.layout.help);

@@ -9,7 +9,7 @@ use super::editors::keys::plain;
 use super::editors::typed::Typed;
 use super::edits::change::Change;
 use super::session::Session;
-use crate::document::controls::Control;
+use crate::document::controls::{Control, reset_keys};
 use crate::document::scene::Scene;
 use crate::math::bounds::short;
 use crate::scene::parameter::Scale;
@@ -57,8 +57,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, control: &Control) {
         _ => moved(label, x, range).map(|value| Change::number(key, x, value)),
     };
     if let Some(change) = change {
-        let resets =
-            parameter.resets.iter().map(|key| (format!("{table}.{key}"), "auto".to_owned()));
+        let resets = reset_keys(table, parameter).into_iter().map(|key| (key, "auto".to_owned()));
         session.change(change.after(resets));
     }
 }

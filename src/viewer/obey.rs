@@ -7,9 +7,10 @@ use super::canvas::Canvas;
 use super::commands::Command;
 use super::edits::{escape, keyframes};
 use super::flight::Flight;
+use super::mutations;
+use super::saving::SaveMode;
 use super::session::{Session, WindowRequest};
 use super::tools::Tools;
-use super::{exports, mutations};
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
@@ -110,10 +111,9 @@ impl Scope<'_> {
                     (Some(Ok("Copied the scene".to_owned())), None);
             }
             Command::CopyForOthers => self.copy_for_others()?,
-            Command::Save => {
-                let path = exports::save_scene(session.scene(), &session.exports.name)?;
-                session.notice = Some(Ok(format!("Wrote {}", path.display())));
-            }
+            Command::Save => self.save(SaveMode::InPlace)?,
+            Command::SaveAsNew => self.save(SaveMode::NewFile)?,
+            Command::Restore => session.offer_or_restore()?,
             Command::Export => self.export()?,
             Command::ExportMovie => {
                 if session.scene().frames().is_none() {
@@ -141,6 +141,16 @@ impl Scope<'_> {
     fn framed(&self) -> Result<Scene> {
         let size = ("render.size".to_owned(), format!("{:?}", self.size));
         self.session.scene().with_all(self.camera()?.settings().into_iter().chain([size]))
+    }
+
+    fn save(&mut self, mode: SaveMode) -> Result<()> {
+        // A location needs the view and the limit that were left to planning.
+        let drawn = self.canvas.drawn(self.session).and_then(|frame| frame.scene.escape());
+        let limit = drawn.and_then(|escape| Some((escape.iterations_key(), escape.iterations?)));
+        let limit = limit.filter(|(key, _)| self.session.scene().value(key).is_none());
+        let limit = limit.map(|(key, limit)| (key, limit.to_string()));
+        let framed = self.framed().and_then(|framed| framed.with_all(limit));
+        self.session.save(mode, framed.ok().as_ref())
     }
 
     /// Goes on with `scene`, whose view is pinned, so that there is one for a move to start from.
@@ -209,7 +219,9 @@ fn dismiss(session: &mut Session) {
         std::mem::take(&mut layout.gallery),
         std::mem::take(&mut layout.mutations),
         session.notice.take().is_some(),
+        session.alert.take().is_some(),
         session.entries.take().is_some(),
+        session.demo.is_none() && !std::mem::take(&mut session.offers).is_empty(),
     ];
     if !were_open.contains(&true) {
         session.window_request = Some(WindowRequest::Fullscreen(Some(false)));

@@ -1,69 +1,188 @@
 //! Opening files and pasted text, and reloading a file that changes.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use super::difference::{changed_keys, given_entries};
+use super::document::{Document, Unsaved};
+use super::options::Viewer;
+use super::saving::file::SavedFile;
+use super::saving::names::has_extension;
 use super::session::Session;
-use super::source::{Entries, Watched, version};
+use super::source::{Entries, FirstEntry, Origin, Watched};
+use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::import::Collection;
+use crate::scene::colormap;
+use crate::warning::WarningKind;
+
+/// The colours of a scene that was read from a palette. An importer gives one as a Mandelbrot set
+/// with no view and no keys of its own, and warns that it has.
+fn palette_in(scene: &Scene) -> Option<String> {
+    let is_bare = scene.kind() == "mandelbrot"
+        && scene.value("view").is_none()
+        && scene
+            .settings
+            .tree
+            .given("mandelbrot")
+            .is_some_and(|table| given_entries(table).next().is_none());
+    let is_imported =
+        scene.files().is_empty() && scene.warning_kinds().contains(&WarningKind::Reading);
+    if is_bare && is_imported { scene.value("color.palette") } else { None }
+}
 
 impl Session {
+    /// A session on the scene of `options`, with its file and the list of its entries.
+    pub fn start(options: &Viewer) -> Self {
+        let mut session = Self::new(options);
+        if let Some(path) = options.file.clone() {
+            let origin =
+                Origin { path, entry: options.entry.clone(), settings: options.settings.clone() };
+            session.watched = Some(Watched::new(origin.clone()));
+            // The file may have changed since the scene was read, and must not be replaced then.
+            let file = SavedFile::of_scene(&origin.path).filter(|_| {
+                let read = Collection::open_unchecked(&origin.path)
+                    .and_then(|file| file.scene_with(None, &origin.settings));
+                read.is_ok_and(|read| changed_keys(&read, &options.scene).is_empty())
+            });
+            let document = session.document();
+            document.borrow_mut().file = file;
+            document.borrow_mut().origin = Some(origin);
+        }
+        if let Some(collection) = options.collection.clone().filter(|_| !options.is_demo) {
+            let settings = options.settings.clone();
+            session.entries =
+                Entries::of(collection, options.entry.as_deref(), options.file.clone(), settings);
+        }
+        session.add_notice(options.notice.clone());
+        session
+    }
+
     pub fn open_file(&mut self, path: &Path) {
-        // Noted first, so that a change during the reading is not missed.
-        let watched = Watched::new(path, None);
-        self.open_first(Collection::open_unchecked(path), Some(path.to_owned()));
-        self.watched = self.watched.take_if(|_| self.entries.is_some()).or(Some(watched));
+        // These are noted first, so that a change during the reading is not missed.
+        let watched = Watched::new(Origin::new(path));
+        let file = SavedFile::of_scene(path);
+        let is_open =
+            self.open_first(Collection::open_unchecked(path), Some(watched.clone()), file);
+        // A scene that does not open is still watched, since mending it is the likely next step.
+        if !is_open && !has_extension(&path.to_string_lossy(), &colormap::EXTENSIONS) {
+            self.watched = Some(watched);
+        }
     }
 
     /// Opens a text in any format that can be told from its content.
     pub fn paste(&mut self, text: &str) {
-        self.open_first(Collection::from_reader_unchecked("", text.as_bytes()), None);
+        self.open_first(Collection::from_reader_unchecked("", text.as_bytes()), None, None);
     }
 
-    fn open_first(&mut self, collection: Result<Collection>, path: Option<PathBuf>) {
-        let edits = self.edits;
-        match collection {
-            Ok(collection) if collection.names().len() > 1 => {
-                self.entries = Some(Entries { collection, chosen: 0, path });
-                self.open_entry(0);
+    /// Returns whether any entry opened.
+    fn open_first(
+        &mut self,
+        collection: Result<Collection>,
+        mut watched: Option<Watched>,
+        file: Option<SavedFile>,
+    ) -> bool {
+        let first =
+            collection.as_ref().map_err(Clone::clone).and_then(|it| FirstEntry::of(it, &[]));
+        let entry = first.as_ref().ok().and_then(|first| first.entry.as_deref());
+        let path = watched.as_ref().map(|watched| watched.origin.path.clone());
+        let entries = collection.ok().and_then(|it| Entries::of(it, entry, path, Vec::new()));
+        let is_open = first.is_ok();
+        match first {
+            Ok(FirstEntry { scene, entry, notice }) => {
+                if let Some(watched) = &mut watched {
+                    watched.origin.entry = entry;
+                }
+                self.take(scene, watched, file);
+                self.add_notice(notice);
             }
-            other => {
-                self.entries = None;
-                self.open(other.and_then(|collection| collection.scene(None)));
-            }
+            Err(error) => self.notice = Some(Err(error.to_string())),
         }
-        // Its name and its kind may be those of the last scene, as with any two that are pasted.
-        self.revision.document += u64::from(self.edits != edits);
+        self.entries = entries.or(self.entries.take());
+        is_open
     }
 
     /// One of [`Self::entries`], from 0. They stay on offer, even if this one cannot be drawn.
     pub fn open_entry(&mut self, chosen: usize) {
         let Some(entries) = self.entries.take() else { return };
         let name = entries.collection.names()[chosen];
-        self.open(entries.collection.scene(Some(name)));
-        self.watched = entries.path.as_ref().map(|path| Watched::new(path, Some(name.to_owned())));
+        let watched = entries.path.clone().map(|path| {
+            Watched::new(Origin {
+                path,
+                entry: Some(name.to_owned()),
+                settings: entries.settings.clone(),
+            })
+        });
+        match entries.collection.scene_with(Some(name), &entries.settings) {
+            Ok(scene) => self.take(scene, watched, None),
+            Err(error) => self.notice = Some(Err(error.to_string())),
+        }
         self.entries = Some(Entries { chosen, ..entries });
     }
 
-    /// A file that does not open is still watched, since mending it is the likely next step.
-    fn load(&mut self, watched: Watched) {
-        let file = Collection::open_unchecked(&watched.path);
-        self.open(
-            file.and_then(|file| file.scene_with(watched.entry.as_deref(), &watched.settings)),
-        );
-        self.watched = Some(watched);
+    /// A palette colours the scene on show. Any other scene replaces it.
+    fn take(&mut self, scene: Scene, watched: Option<Watched>, file: Option<SavedFile>) {
+        if let Some(colors) = palette_in(&scene) {
+            let colored = self.scene().with_palette(&colors);
+            return self.edit("", colored.and_then(|scene| scene.without(["color.reverse"])));
+        }
+        let origin = watched.as_ref().map(|watched| watched.origin.clone());
+        self.open_document(Document { origin, file, ..Document::new(scene) });
+        self.watched = watched;
     }
 
-    /// Reloads the scene's file if it has changed, and hears from exports. Returns whether anything is new.
+    fn reload(&mut self, watched: Watched) -> Result<()> {
+        let Origin { path, entry, settings } = watched.origin.clone();
+        let mut file = SavedFile::of_scene(&path);
+        let collection = Collection::open_unchecked(&path)?;
+        let scene = collection.scene_with(entry.as_deref(), &settings)?;
+        let is_listed = self.entries.as_ref().is_some_and(|it| it.path.as_ref() == Some(&path));
+        let shared = self.document();
+        let mut document = shared.borrow_mut();
+        let is_own = document.origin.as_ref().is_some_and(|origin| origin.path == path);
+        if let Some((file, before)) = file.as_mut().zip(document.file.as_ref())
+            && is_own
+        {
+            file.typed.clone_from(&before.typed);
+        }
+        if is_own && changed_keys(&document.saved, &scene).is_empty() {
+            // Only a comment, another entry or the file's time has changed, so the edits stand.
+            document.file = file;
+            self.notice.take_if(|notice| notice.is_err());
+        } else {
+            let had_edits = document.unsaved(self.scene()) == Some(Unsaved::Edits);
+            drop(document);
+            let name = self.exports.name.clone();
+            let is_palette = palette_in(&scene).is_some();
+            self.take(scene, Some(watched), file);
+            self.exports.name = name;
+            if had_edits && !is_palette {
+                let path = path.display();
+                self.add_notice(Some(format!("{path} has changed. Ctrl+Z brings back your edits")));
+            }
+        }
+        if is_listed {
+            self.entries = Entries::of(collection, entry.as_deref(), Some(path), settings);
+        }
+        Ok(())
+    }
+
+    /// Reloads the scene's file if it has changed, keeps unsaved work, and hears from exports.
+    /// Returns whether there is anything new to show.
     pub fn watch(&mut self) -> bool {
         let exported = self.exports.collect();
-        // An editor may remove a file for a moment as it saves.
-        let changed = self.watched.take_if(|watched| {
-            version(&watched.path).is_some_and(|now| Some(now) != watched.version)
-        });
-        let has_news = exported.is_some() || changed.is_some();
-        if let Some(watched) = changed {
-            self.load(Watched { version: version(&watched.path), ..watched });
+        let has_changed = self.watched.as_mut().is_some_and(Watched::poll);
+        if has_changed
+            && let Some(watched) = self.watched.clone()
+            && let Err(error) = self.reload(watched)
+        {
+            self.notice = Some(Err(error.to_string()));
+        }
+        self.keep_changes();
+        let fault = self.keeping_fault();
+        let has_news = exported.is_some() || has_changed || fault.is_some() != self.is_unkept;
+        if fault.is_some() != self.is_unkept {
+            self.is_unkept = fault.is_some();
+            self.alert = fault;
         }
         self.notice = exported.or(self.notice.take());
         has_news
@@ -71,41 +190,4 @@ impl Session {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::{Scene, Viewer};
-
-    #[test]
-    fn a_dropped_file_opens_and_a_bad_one_keeps_the_scene() {
-        let folder = tempfile::tempdir().unwrap();
-        let (good, bad) = (folder.path().join("good.toml"), folder.path().join("bad.toml"));
-        std::fs::write(&good, "[julia]\nc = -1").unwrap();
-        std::fs::write(&bad, "[julai]").unwrap();
-        let mut session = Session::new(&Viewer::new(Scene::preset("fern").unwrap()));
-        session.open_file(&good);
-        session.open_file(&bad);
-        assert_eq!(session.scene().kind(), "julia");
-        assert!(session.notice.clone().unwrap().unwrap_err().contains("did you mean `julia`?"));
-        session.undo();
-        assert_eq!(session.scene().name(), "fern");
-    }
-
-    #[test]
-    fn a_faulty_entry_spoils_no_other_and_the_chosen_one_is_reloaded() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("two.ifs");
-        let write = |rows: &str| {
-            std::fs::write(&path, format!("bad {{ 1 2 }}\ngood {{\n{rows}}}")).unwrap()
-        };
-        let row = ".5 0 0 .5 0 0 .5\n";
-        write(&row.repeat(2));
-        let mut session = Session::new(&Viewer::new(Scene::preset("fern").unwrap()));
-        session.open_file(&path);
-        assert!(session.scene().name() == "fern" && matches!(session.notice, Some(Err(_))));
-        session.open_entry(1);
-        write(&row.repeat(3));
-        assert!(session.watch());
-        let scene = session.scene();
-        assert_eq!((scene.name(), scene.system().unwrap().maps.len()), ("good", 3));
-    }
-}
+mod tests;

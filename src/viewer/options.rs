@@ -1,9 +1,13 @@
 //! What a window is opened with.
 
+use std::env;
 use std::path::PathBuf;
 
+use super::source::FirstEntry;
 use crate::device::DeviceOptions;
 use crate::document::scene::Scene;
+use crate::error::Result;
+use crate::import::Collection;
 
 pub const TO_RENDER: &str = "`frond render` draws to a file, and needs neither a display nor a GPU";
 
@@ -13,7 +17,8 @@ pub const TO_RENDER: &str = "`frond render` draws to a file, and needs neither a
 pub struct Viewer {
     /// What is shown first.
     pub scene: Scene,
-    /// A file to reload the scene from whenever it changes.
+    /// A file to reload the scene from whenever it changes. Ctrl+S saves in it, if it is a `.toml`
+    /// that holds this scene.
     pub file: Option<PathBuf>,
     /// Which of that file's entries, if not the first.
     pub entry: Option<String>,
@@ -29,6 +34,15 @@ pub struct Viewer {
     pub playlist: Option<PathBuf>,
     /// What draws the picture. Showing it always takes an adapter, if only a software one.
     pub device: DeviceOptions,
+    /// The folder in which unsaved work is kept for the next window. The default is the one that
+    /// `FROND_STATE` names, unless that is `off`, or else the system's place for a user's state.
+    pub state: Option<PathBuf>,
+    /// Is asked a few times a second. Once it says yes, as after a signal, the window keeps any
+    /// unsaved work, stops its exports and closes.
+    pub should_stop: fn() -> bool,
+    /// Its entries are listed beside the picture.
+    pub(super) collection: Option<Collection>,
+    pub(super) notice: Option<String>,
 }
 
 impl Viewer {
@@ -44,6 +58,39 @@ impl Viewer {
             is_demo: false,
             playlist: None,
             device: DeviceOptions::default(),
+            state: state_folder(),
+            should_stop: || false,
+            collection: None,
+            notice: None,
         }
     }
+
+    /// A window on one `entry` of a collection, or else on the first that opens, with a list of
+    /// them all. Each is opened with the `settings`.
+    pub fn of_collection(
+        collection: Collection,
+        entry: Option<&str>,
+        settings: Vec<(String, String)>,
+    ) -> Result<Self> {
+        let FirstEntry { scene, entry, notice } = match entry {
+            Some(name) => FirstEntry {
+                scene: collection.scene_with(entry, &settings)?,
+                entry: Some(name.to_owned()),
+                notice: None,
+            },
+            None => FirstEntry::of(&collection, &settings)?,
+        };
+        Ok(Self { entry, settings, collection: Some(collection), notice, ..Self::new(scene) })
+    }
+}
+
+fn state_folder() -> Option<PathBuf> {
+    let named = |variable: &str| env::var_os(variable).filter(|value| !value.is_empty());
+    if let Some(folder) = named("FROND_STATE") {
+        return (!folder.eq_ignore_ascii_case("off")).then(|| folder.into());
+    }
+    let in_home =
+        if cfg!(target_os = "macos") { "Library/Application Support" } else { ".local/state" };
+    let own = named(if cfg!(windows) { "APPDATA" } else { "XDG_STATE_HOME" }).map(PathBuf::from);
+    Some(own.or_else(|| Some(env::home_dir()?.join(in_home)))?.join("frond"))
 }

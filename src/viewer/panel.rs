@@ -11,6 +11,7 @@ use super::handles::Handles;
 use super::knobs;
 use super::lesson::Lesson;
 use super::session::Session;
+use super::status::printable;
 use crate::document::scene::Scene;
 use crate::math::srgb;
 use crate::scene::animation::ANIMATION;
@@ -33,7 +34,9 @@ impl Panel<'_> {
         ui.spacing_mut().item_spacing.y = 6.0;
         ui.add_space(6.0);
         let scene = self.session.scene();
-        ui.label(RichText::new(scene.title().unwrap_or(scene.name())).heading().strong());
+        ui.label(
+            RichText::new(printable(scene.title().unwrap_or(scene.name()))).heading().strong(),
+        );
         self.buttons(
             ui,
             &[
@@ -186,17 +189,17 @@ impl Panel<'_> {
             || "auto".to_owned(),
             |text| if text.starts_with('[') { "custom".to_owned() } else { text.replace('"', "") },
         );
-        self.choice(
-            ui,
-            "palette",
-            "color.palette",
-            &own,
-            ["auto"].into_iter().chain(Palette::names()),
-        );
+        match choice(ui, "palette", &own, ["auto"].into_iter().chain(Palette::names())) {
+            Some("auto") => self.session.set("color.palette", "auto"),
+            Some(name) => self.session.edit("color.palette", scene.with_palette(name)),
+            None => {}
+        }
         self.palette.show(ui, self.session);
         let figure = scene.figure.description();
-        if figure.colorings.len() > 1 {
-            self.choice(ui, "colour by", "color.by", figure.coloring, figure.colorings.into_iter());
+        if figure.colorings.len() > 1
+            && let Some(by) = choice(ui, "colour by", figure.coloring, figure.colorings.into_iter())
+        {
+            self.session.set("color.by", by);
         }
         scene.color_controls().iter().for_each(|control| knobs::show(ui, self.session, control));
         ui.horizontal(|ui| {
@@ -208,26 +211,6 @@ impl Panel<'_> {
             ui.label("background");
             self.switch(ui, "Axes", style.axes.is_some(), "overlay.axes", "true");
         });
-    }
-
-    fn choice(
-        &mut self,
-        ui: &mut Ui,
-        label: &str,
-        key: &str,
-        current: &str,
-        options: impl Iterator<Item = &'static str>,
-    ) {
-        ComboBox::from_label(label).selected_text(current).width(150.0).height(480.0).show_ui(
-            ui,
-            |ui| {
-                for option in options {
-                    if ui.selectable_label(option == current, option).clicked() {
-                        self.session.set(key, option);
-                    }
-                }
-            },
-        );
     }
 
     fn animation(&mut self, ui: &mut Ui) {
@@ -246,6 +229,25 @@ impl Panel<'_> {
         let aspect = self.camera.as_ref().map_or(16.0 / 9.0, |camera| camera.rect.aspect_ratio());
         saving::show(ui, self.session, aspect, self.commands);
     }
+}
+
+/// A menu. Returns the option that was clicked.
+fn choice(
+    ui: &mut Ui,
+    label: &str,
+    current: &str,
+    options: impl Iterator<Item = &'static str>,
+) -> Option<&'static str> {
+    let menu = ComboBox::from_label(label).selected_text(current).width(150.0).height(480.0);
+    let mut chosen = None;
+    menu.show_ui(ui, |ui| {
+        for option in options {
+            if ui.selectable_label(option == current, option).clicked() {
+                chosen = Some(option);
+            }
+        }
+    });
+    chosen
 }
 
 #[cfg(test)]

@@ -4,8 +4,20 @@ use egui::{Align, Label, Layout, RichText, Ui};
 
 use super::worker::Status;
 
+/// A window system may refuse a very long title.
+const MAX_CHARACTERS: usize = 300;
+
 /// In a narrower bar, the device's name would crowd out the rest.
 const WIDE: f32 = 900.0;
+
+/// Text from a user's file, for one line of the window or for its title, which a terminal may show.
+pub fn printable(text: &str) -> String {
+    // The overrides of direction could make the rest of a title read backwards.
+    let is_override = |letter| matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let shown =
+        |letter: char| if letter.is_control() || is_override(letter) { ' ' } else { letter };
+    text.chars().take(MAX_CHARACTERS).map(shown).collect()
+}
 
 /// `place` describes the point under the cursor. It is cut short where there is no room for it.
 pub fn show(ui: &mut Ui, place: Option<String>, status: &Status, device: &str) {

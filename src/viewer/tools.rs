@@ -8,6 +8,7 @@ use super::flight::Flight;
 use super::mutations::Mutations;
 use super::playback::Playback;
 use super::session::Session;
+use super::visibility::Visibility;
 
 pub struct Tools {
     pub background: Background,
@@ -15,6 +16,7 @@ pub struct Tools {
     pub flight: Option<Flight>,
     pub mutations: Mutations,
     pub browser: Browser,
+    pub visibility: Visibility,
     /// Text for the clipboard, and what to call it.
     pub copying: Option<(Pending<String>, &'static str)>,
 }
@@ -27,12 +29,16 @@ impl Tools {
             flight: None,
             mutations: Mutations::default(),
             browser: Browser::default(),
+            visibility: Visibility::default(),
             copying: None,
         }
     }
 
     pub fn is_busy(&self) -> bool {
-        self.news().is_some() || self.mutations.is_busy() || self.copying.is_some()
+        self.news().is_some()
+            || self.mutations.is_busy()
+            || self.copying.is_some()
+            || self.visibility.is_busy()
     }
 
     /// What the user is waiting for.

@@ -1,5 +1,7 @@
 //! The real window, through its keys, its mouse and its screenshots.
 
+mod unsaved;
+
 use frond::{Job, Scene};
 
 use crate::support::gpus::Gpus;
@@ -347,6 +349,7 @@ fn a_figure_that_an_edit_moves_out_of_view_can_be_fitted_again() {
     click(&window, [1120, 104]);
     window.send("type 1.9");
     window.act("key Return");
+    assert!(top() > 1000);
     click(&window, [495, 20]);
     assert_eq!(saved(&screen, &window, "chaos-game").value("view.height"), None);
 }

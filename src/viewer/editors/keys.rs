@@ -4,6 +4,7 @@ use egui::{Align, CollapsingHeader, ComboBox, Label, Layout, TextEdit, Ui, Vec2}
 
 use super::number;
 use super::text_field::TextField;
+use crate::document::controls::reset_keys;
 use crate::document::scene::Scene;
 use crate::scene::animation::ANIMATION;
 use crate::scene::parameter::{Fallback, Form, Parameter};
@@ -62,7 +63,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, table: &str, parameter: &Paramet
     }
     let field = TextField {
         hint: if default.len() > SHORT { "auto".to_owned() } else { default },
-        resets: parameter.resets.iter().map(|key| format!("{table}.{key}")).collect(),
+        resets: reset_keys(table, parameter),
         ..TextField::new(format!("{table}.{}", parameter.key), parameter.form == Form::Formula)
     };
     let text = field.text(session.scene());

@@ -1,5 +1,7 @@
 //! The quality, and the ways in which a scene leaves the window.
 
+use std::path::Path;
+
 use egui::{Button, TextEdit, Ui};
 
 use crate::document::scene::Scene;
@@ -8,6 +10,7 @@ use crate::scene::quality::Quality;
 use crate::viewer::commands::{self, Command};
 use crate::viewer::exports;
 use crate::viewer::session::Session;
+use crate::viewer::status::printable;
 
 /// `aspect` is that of the picture in the window.
 pub fn show(ui: &mut Ui, session: &mut Session, aspect: f32, queue: &mut Vec<Command>) {
@@ -20,13 +23,16 @@ pub fn show(ui: &mut Ui, session: &mut Session, aspect: f32, queue: &mut Vec<Com
             }
         }
     });
+    let file = session.document().borrow().file.as_ref().map(|file| file.path.clone());
+    let own_name = file.as_deref().and_then(Path::file_name).map(|name| name.to_string_lossy());
+    let own_name = printable(own_name.as_deref().unwrap_or(scene.name()));
     let (exports, is_animation) = (&mut session.exports, scene.frames().is_some());
     let fields = [
         (
             &mut exports.name,
-            scene.name(),
+            own_name.as_str(),
             "name",
-            "End it in .jpg, .webp, .tiff, .webm or .gif for that format",
+            "Its ending chooses the format, such as .flame or .kfr for a save, .jpg or .svg for a picture, and .gif for a movie",
         ),
         (&mut exports.size, "3840", "width, or WxH", "The size of a picture"),
         (&mut exports.movie_size, "1280", "a movie's width", "Or WxH"),
@@ -39,10 +45,11 @@ pub fn show(ui: &mut Ui, session: &mut Session, aspect: f32, queue: &mut Vec<Com
     }
     let saves = [
         ("Save", Command::Save),
+        ("Save as new", Command::SaveAsNew),
         ("Export picture", Command::Export),
         ("Export movie", Command::ExportMovie),
     ];
-    commands::buttons(ui, &saves[..2 + usize::from(is_animation)], queue);
+    commands::buttons(ui, &saves[..3 + usize::from(is_animation)], queue);
     if exports.progress().is_some() && ui.button("Stop exporting").clicked() {
         exports.stop();
     }
@@ -52,6 +59,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, aspect: f32, queue: &mut Vec<Com
     } else if scene.parameter_plane().is_some() {
         copies.push(("Copy location", Command::CopyForOthers));
     }
+    copies.push(("Unsaved work", Command::Restore));
     commands::buttons(ui, &copies, queue);
 }
 

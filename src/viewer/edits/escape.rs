@@ -41,8 +41,8 @@ pub fn with_typed_formula(scene: &Scene, map: PowerMap) -> Result<Scene> {
 /// A planned scene as Kalles Fraktaler's `.kfr`, which most programs for deep zooms read.
 pub fn location(planned: &Scene) -> Result<String> {
     let (escape, map) = planned.parameter_plane().ok_or_else(|| {
-        Error::input("a location holds neither a Julia set nor a typed formula")
-            .help("copy the scene instead")
+        Error::input("a location holds only a built-in formula that is no Julia set")
+            .help("copy or save the scene as TOML instead")
     })?;
     let (view, (center, height)) = (&planned.settings.view, planned.settings.resolved_view()?);
     let zoom = big::with_digits(big::from_f64(4.0) / height, 16);

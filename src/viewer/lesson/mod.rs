@@ -33,6 +33,10 @@ impl Default for Lesson {
 }
 
 impl Lesson {
+    pub fn paused_at(throws: u64) -> Self {
+        Self { throws: throws as f64, ..Self::default() }
+    }
+
     /// While it plays, it speeds up by itself: twice as fast every two seconds, after a slow start.
     pub fn advance(&mut self, seconds: f64) {
         if self.is_playing {

@@ -59,6 +59,9 @@ impl Screen {
             .env_remove("WAYLAND_DISPLAY")
             .env("XDG_RUNTIME_DIR", self.folder.path());
         command.env("WINIT_X11_SCALE_FACTOR", "1").env("FROND_FRAME_LOG", "frames");
+        // Each window has a state folder of its own, so that none is offered another's unsaved work.
+        let state = tempfile::tempdir_in(self.folder.path()).unwrap().keep();
+        command.env("FROND_STATE", state).env("FROND_CACHE", "off");
         command
     }
 
