@@ -13,6 +13,22 @@ fn is_within(value: f32, limit: f32) -> bool {
     return (bitcast<i32>(value) & 0x7fffffff) <= bitcast<i32>(limit);
 }
 
+fn is_number(value: f32) -> bool {
+    return (bitcast<u32>(value) & 0x7fffffffu) <= 0x7f800000u;
+}
+
+fn is_zero(value: f32) -> bool {
+    return (bitcast<u32>(value) & 0x7fffffffu) == 0u;
+}
+
+fn nan_unless(value: f32, is_defined: bool) -> f32 {
+    return bitcast<f32>(select(0x7fc00000u, bitcast<u32>(value), is_defined));
+}
+
+fn without_sign_of_zero(value: f32) -> f32 {
+    return bitcast<f32>(select(bitcast<u32>(value), 0u, is_zero(value)));
+}
+
 // An angle as a share of a turn. A huge angle gets a scrambled phase.
 fn phase(angle: f32) -> f32 {
     let turns: f32 = angle * (0.5 / PI);

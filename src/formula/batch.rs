@@ -51,7 +51,9 @@ impl<'a> Batch<'a> {
                 Node::Binary(Binary::Add, a, b) => each!(i => of(a)[i] + of(b)[i]),
                 Node::Binary(Binary::Subtract, a, b) => each!(i => of(a)[i] - of(b)[i]),
                 Node::Binary(Binary::Multiply, a, b) => each!(i => of(a)[i] * of(b)[i]),
-                Node::Binary(Binary::Divide, a, b) => each!(i => of(a)[i] / of(b)[i]),
+                Node::Binary(Binary::Divide, a, b) => {
+                    each!(i => Binary::Divide.apply(of(a)[i], of(b)[i]))
+                }
                 Node::Binary(Binary::Less, a, b) => {
                     each!(i => Binary::Less.apply(of(a)[i], of(b)[i]))
                 }

@@ -62,10 +62,30 @@ const DEFINED: [(&str, usize, &str, Option<&str>); 18] = [
     ("sign", 1, "(a > 0) - (a < 0)", None),
     ("sg", 1, "2 * (a >= 0) - 1", None),
     ("sp", 1, "2 * (a > 0) - 1", None),
-    ("rem", 2, "a - b * trunc(a / b)", None),
-    ("mod", 2, "a - b * floor(a / b)", None),
+    ("rem", 2, "a - b * trunc(a / b) if b != 0 else 0 / 0", None),
+    ("mod", 2, "a - b * floor(a / b) if b != 0 else 0 / 0", None),
     ("clamp", 3, "min(max(a, b), c)", None),
 ];
+
+/// The formula for `a^b`, where [`Value::whole_power`] does not serve.
+pub fn power(graph: &Graph, base: Value, exponent: Value) -> &'static str {
+    let literal = if let Real(id) = exponent { graph.as_constant(id) } else { None };
+    match (base, exponent) {
+        (_, Real(_)) if literal.is_some_and(|b| b > 0.0 && b.fract() != 0.0) => "exp(ln(a) * b)",
+        (Real(a), Real(_)) if !graph.range(a).may_be_negative() => {
+            "exp(ln(a) * b if b != 0 else 0)"
+        }
+        // A negative number has only whole powers.
+        (Real(_), Real(_)) => {
+            "parity = 1 if b * 0.5 == floor(b * 0.5) else -1 if b == floor(b) else 0 / 0
+            abs(a)^b * (parity if a < 0 else 1)"
+        }
+        _ => {
+            "of_zero = 1 if norm(b) == 0 else 0 if re(b) > 0 else 0 / 0
+            of_zero if norm(a) == 0 else exp(ln((re(a), im(a))) * b)"
+        }
+    }
+}
 
 pub fn names() -> impl Iterator<Item = &'static str> {
     PRIMITIVES.iter().map(|(name, _)| *name).chain(DEFINED.iter().map(|(name, ..)| *name))

@@ -1,8 +1,13 @@
 //! Operations on real numbers, each stored once and after its operands.
+//!
+//! A zero that is written in a formula cancels whatever it multiplies, so that a real number costs
+//! no more than its real part. A scene's number that happens to be zero obeys IEEE 754, as it must
+//! where one shader serves for all its values.
 
 use std::collections::HashMap;
 
 use super::operation::{Binary, Unary};
+use super::range::{Range, Sign};
 
 /// A node's place in its graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -19,7 +24,8 @@ pub enum Node {
     /// The bits of an f64.
     Constant(u64),
     /// A number that is known on the host, but may change without changing the graph's shape.
-    Parameter(u32),
+    /// Its key only tells it from the others.
+    Parameter(u64),
     Input(u32),
     /// One of the evaluation's independent draws from [0, 1).
     Random(u32),
@@ -44,21 +50,32 @@ impl Node {
 /// What becomes of a scene's numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Numbers {
-    /// They are constants, so that a zero or a one costs nothing. A tape is quick to make again.
+    /// The graph is simplified for their values, so that a zero or a one costs nothing. No result
+    /// changes. A tape is quick to make again.
     #[default]
     Folded,
-    /// They are parameters, so that one compiled shader serves for any values.
+    /// The graph is the same for any values, so that one compiled shader serves for all.
     Kept,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Graph {
     nodes: Vec<Node>,
     /// The value of each node that depends on no input and no draw.
     known: Vec<Option<f64>>,
+    ranges: Vec<Range>,
     ids: HashMap<Node, Id>,
     numbers: Numbers,
     draws: u32,
+}
+
+impl PartialEq for Graph {
+    /// Known values are compared by their bits, since one may be NaN.
+    fn eq(&self, other: &Self) -> bool {
+        let bits = |known: &Option<f64>| known.map(f64::to_bits);
+        (&self.nodes, self.numbers, self.draws) == (&other.nodes, other.numbers, other.draws)
+            && self.known.iter().map(bits).eq(other.known.iter().map(bits))
+    }
 }
 
 /// A graph, with the nodes that are its results.
@@ -94,12 +111,37 @@ impl Graph {
         if let Node::Constant(bits) = self.node(id) { Some(f64::from_bits(bits)) } else { None }
     }
 
+    pub fn range(&self, id: Id) -> Range {
+        self.ranges[id.index()]
+    }
+
+    /// The value of a node, if the graph's shape may depend on it.
+    fn folded(&self, id: Id) -> Option<f64> {
+        match self.numbers {
+            Numbers::Folded => self.known(id),
+            Numbers::Kept => self.as_constant(id),
+        }
+    }
+
     fn intern(&mut self, node: Node, known: Option<f64>) -> Id {
-        *self.ids.entry(node).or_insert_with(|| {
-            self.nodes.push(node);
-            self.known.push(known);
-            Id(self.nodes.len() as u32 - 1)
-        })
+        if let Some(id) = self.ids.get(&node) {
+            return *id;
+        }
+        let id = Id(self.nodes.len() as u32);
+        self.nodes.push(node);
+        self.known.push(known);
+        let range = match (self.folded(id), node) {
+            (Some(value), _) => Range::of(value),
+            (_, Node::Constant(_) | Node::Parameter(_) | Node::Input(_)) => Range::FINITE,
+            (_, Node::Random(_)) => Range::UNIT,
+            (_, Node::Unary(operation, a)) => self.range(a).unary(operation),
+            (_, Node::Binary(Binary::Multiply, a, b)) if a == b => self.range(a).squared(),
+            (_, Node::Binary(operation, a, b)) => self.range(a).binary(operation, self.range(b)),
+            (_, Node::Select(_, a, b)) => self.range(a).or(self.range(b)),
+        };
+        self.ranges.push(range);
+        self.ids.insert(node, id);
+        id
     }
 
     pub fn constant(&mut self, value: f64) -> Id {
@@ -108,10 +150,11 @@ impl Graph {
 
     /// One of a scene's numbers.
     pub fn number(&mut self, value: f64) -> Id {
-        match self.numbers {
-            Numbers::Folded => self.constant(value),
-            Numbers::Kept => self.intern(Node::Parameter(self.nodes.len() as u32), Some(value)),
-        }
+        let key = match self.numbers {
+            Numbers::Folded => (value + 0.0).to_bits(),
+            Numbers::Kept => self.nodes.len() as u64,
+        };
+        self.intern(Node::Parameter(key), Some(value + 0.0))
     }
 
     pub fn input(&mut self, index: usize) -> Id {
@@ -125,20 +168,30 @@ impl Graph {
     }
 
     pub fn unary(&mut self, operation: Unary, a: Id) -> Id {
-        let known = self.known(a).map(|a| operation.apply(a));
-        match (known, self.as_constant(a)) {
-            (Some(value), Some(_)) => self.constant(value),
-            _ => self.intern(Node::Unary(operation, a), known),
+        match self.known(a).map(|a| operation.apply(a)) {
+            Some(value) if self.as_constant(a).is_some() => self.constant(value),
+            Some(value) if self.numbers == Numbers::Folded => self.number(value),
+            known => self.intern(Node::Unary(operation, a), known),
         }
     }
 
     pub fn binary(&mut self, operation: Binary, a: Id, b: Id) -> Id {
         use Binary::{Add, Divide, Multiply, Subtract};
         match (operation, self.as_constant(a), self.as_constant(b)) {
-            (_, Some(a), Some(b)) => self.constant(operation.apply(a, b)),
-            (Add, Some(0.0), _) | (Multiply, Some(1.0), _) | (Multiply, _, Some(0.0)) => b,
+            (_, Some(a), Some(b)) => return self.constant(operation.apply(a, b)),
+            (Add, Some(0.0), _) | (Multiply, Some(1.0), _) | (Multiply, _, Some(0.0)) => return b,
+            (Add | Subtract, _, Some(0.0)) | (Multiply | Divide, _, Some(1.0)) => return a,
+            (Multiply | Divide, Some(0.0), _) => return a,
+            _ => {}
+        }
+        let (first, second) = (self.range(a), self.range(b));
+        match (operation, self.folded(a), self.folded(b)) {
+            (_, Some(a), Some(b)) => self.number(operation.apply(a, b)),
+            (Add, Some(0.0), _) | (Multiply, Some(1.0), _) => b,
             (Add | Subtract, _, Some(0.0)) | (Multiply | Divide, _, Some(1.0)) => a,
-            (Multiply | Divide, Some(0.0), _) => a,
+            (Multiply, Some(0.0), _) if second.is_finite => a,
+            (Multiply, _, Some(0.0)) if first.is_finite => b,
+            (Divide, Some(0.0), _) if second.is_finite && second.sign == Sign::Positive => a,
             _ => {
                 let known = self.known(a).zip(self.known(b)).map(|(a, b)| operation.apply(a, b));
                 let is_symmetric = matches!(operation, Add | Multiply);
@@ -150,9 +203,11 @@ impl Graph {
 
     pub fn select(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
         let pick = |condition: f64| if condition != 0.0 { then } else { otherwise };
-        match self.as_constant(condition) {
-            Some(condition) => pick(condition),
-            None if then == otherwise => then,
+        match self.folded(condition).map(pick) {
+            _ if then == otherwise => then,
+            Some(picked) if self.as_constant(condition).is_some() => picked,
+            // A zero that a scene's number chose is not a written one.
+            Some(picked) => self.known(picked).map_or(picked, |value| self.number(value)),
             None => {
                 let both = self.known(then).and(self.known(otherwise));
                 let known = both.and(self.known(condition)).and_then(|is| self.known(pick(is)));

@@ -292,7 +292,12 @@ impl<'a> Parser<'a> {
                 if !parser.eat(Token::Sign("^")) {
                     return Ok(base);
                 }
-                Ok(base.power(parser.signed()?, parser.graph))
+                let exponent = parser.signed()?;
+                match base.whole_power(exponent, parser.graph) {
+                    Some(power) => Ok(power),
+                    None => parser
+                        .defined(functions::power(parser.graph, base, exponent), &[base, exponent]),
+                }
             }
         })
     }
@@ -354,13 +359,16 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// The value of a function or an operator that is itself a formula.
+    fn defined(&mut self, text: &str, arguments: &[Value]) -> Outcome<Value> {
+        Parser::run(text, self.graph, &mut by_letter(arguments), self.depth)
+    }
+
     fn call(&mut self, name: &str) -> Outcome<Value> {
         let arguments = self.arguments()?;
         match functions::call(self.graph, name, &arguments) {
             Call::Done(value) => Ok(value),
-            Call::Defined(text) => {
-                Parser::run(text, self.graph, &mut by_letter(&arguments), self.depth)
-            }
+            Call::Defined(text) => self.defined(text, &arguments),
             Call::NeedsReals => Err(format!("`{name}` needs real numbers")),
             Call::Takes(count) => {
                 Err(format!("`{name}` takes {count} in its brackets, not {}", arguments.len()))

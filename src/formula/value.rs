@@ -3,8 +3,8 @@
 use super::graph::{Graph, Id};
 use super::operation::{Binary, Unary};
 
-/// A literal power up to this is taken by multiplying, so its base may be negative.
-const MOST_MULTIPLIED: f64 = 64.0;
+/// A literal power up to this is taken by multiplying, which is quicker and more exact.
+const MAX_MULTIPLIED: f64 = 64.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value {
@@ -114,24 +114,21 @@ impl Value {
         }
     }
 
-    pub fn power(self, exponent: Self, graph: &mut Graph) -> Self {
-        let literal = if let Real(id) = exponent { graph.as_constant(id) } else { None };
-        let Some(count) = literal.filter(|n| n.fract() == 0.0 && n.abs() <= MOST_MULTIPLIED) else {
-            // A real base has a real logarithm, unless the power is complex.
-            let base = match (self, exponent) {
-                (Real(re), Complex(..)) => Complex(re, graph.constant(0.0)),
-                _ => self,
-            };
-            return base.ln(graph).times(exponent, graph).exp(graph);
-        };
+    /// `None` unless the exponent is a small whole number that is written in the formula.
+    pub fn whole_power(self, exponent: Self, graph: &mut Graph) -> Option<Self> {
+        let Real(exponent) = exponent else { return None };
+        let count = graph.as_constant(exponent)?;
+        if count.fract() != 0.0 || count.abs() > MAX_MULTIPLIED {
+            return None;
+        }
         let one = Real(graph.constant(1.0));
         let mut result = one;
-        for bit in (0..=MOST_MULTIPLIED.log2() as u32).rev() {
+        for bit in (0..=MAX_MULTIPLIED.log2() as u32).rev() {
             result = result.times(result, graph);
             if count.abs() as u32 >> bit & 1 == 1 {
                 result = result.times(self, graph);
             }
         }
-        if count < 0.0 { one.over(result, graph) } else { result }
+        Some(if count < 0.0 { one.over(result, graph) } else { result })
     }
 }

@@ -21,15 +21,26 @@ fn polynomial<S: Simd, const N: usize>(x: f32x16<S>, rising: [f32; N]) -> f32x16
     sum
 }
 
-/// The instructions for these differ on NaN from one CPU to another, so they are spelled out.
+/// The instructions for these differ on NaN from one CPU to another, so they are spelled out. They
+/// keep a NaN only in `a`.
 #[inline(always)]
-pub fn min<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
+fn lesser<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
     b.simd_lt(a).select(b, a)
 }
 
 #[inline(always)]
-pub fn max<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
+fn greater<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
     b.simd_gt(a).select(b, a)
+}
+
+#[inline(always)]
+pub fn min<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
+    b.simd_eq(b).select(lesser(a, b), b)
+}
+
+#[inline(always)]
+pub fn max<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
+    b.simd_eq(b).select(greater(a, b), b)
 }
 
 /// A huge angle would round to a whole number of turns, and have no sine. It gets a scrambled phase
@@ -51,7 +62,7 @@ fn sin_near_zero<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
 #[inline(always)]
 pub fn sin_of_phase<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
     let size = turns.abs();
-    sin_near_zero(min(size, -size + 0.5).copysign(turns))
+    sin_near_zero(lesser(size, -size + 0.5).copysign(turns))
 }
 
 #[inline(always)]
@@ -73,7 +84,7 @@ pub fn atan2<S: Simd>(y: f32x16<S>, x: f32x16<S>) -> f32x16<S> {
     ];
     let (across, up) = (x.abs(), y.abs());
     let is_steep = up.simd_gt(across);
-    let longer = max(is_steep.select(up, across), f32x16::splat(x.simd, f32::MIN_POSITIVE));
+    let longer = greater(is_steep.select(up, across), f32x16::splat(x.simd, f32::MIN_POSITIVE));
     let slope = is_steep.select(across, up) / longer;
     let angle = slope * polynomial(slope * slope, FIT);
     let angle = is_steep.select(-angle + FRAC_PI_2, angle);
@@ -87,7 +98,7 @@ pub fn exp<S: Simd>(x: f32x16<S>) -> f32x16<S> {
         [1.0, 0.693_146_94, 0.240_221_2, 0.055_507_135, 0.009_675_541, 0.001_327_646_7];
     // At the two ends, the exponent's bits make 0 and infinity.
     let [least, most] = [f32x16::splat(x.simd, -127.0), f32x16::splat(x.simd, 128.0)];
-    let octaves = min(max(x * LOG2_E, least), most);
+    let octaves = lesser(greater(x * LOG2_E, least), most);
     let whole = octaves.round_ties_even();
     let power = ((whole.to_int::<i32x16<S>>() + 127) << 23).bitcast::<f32x16<S>>();
     power * polynomial(octaves - whole, FIT)

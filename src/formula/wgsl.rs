@@ -2,11 +2,15 @@
 //!
 //! The body reads `inputs`, calls `number(base + k)` and `random(state, k)`, and needs
 //! `shaders/common/formula.wgsl`. It depends on the graph's shape, and on no parameter's value.
+//!
+//! A compiler may assume that nothing is NaN, and leaves undefined what lies outside a function's
+//! domain. So wherever an operand's [`Range`] allows either, the operation is guarded by its bits.
 
 use std::fmt::Write;
 
 use super::graph::{Id, Node, Program};
 use super::operation::{Binary, Unary};
+use super::range::Range;
 
 pub struct Wgsl {
     /// Statements that end by returning an array of the outputs.
@@ -22,11 +26,19 @@ impl Wgsl {
         let (graph, needed) = (&program.graph, program.needed());
         // Numbered afresh, so that equal shapes give equal text.
         let name = |id: Id| format!("v{}", needed.binary_search(&id).unwrap_or_default());
+        let operand = |id: Id| Operand { name: name(id), range: graph.range(id) };
+        let is_divisor = |id: Id| {
+            let divides = |other: &Id| matches!(graph.node(*other), Node::Binary(Binary::Divide, _, b) if b == id);
+            needed.iter().any(divides)
+        };
         let (mut body, mut numbers, mut cost) = (String::new(), Vec::new(), 0);
         for id in &needed {
             let (expression, instructions) = match (graph.node(*id), graph.known(*id)) {
-                // WGSL has no literal for what is not finite.
-                (Node::Constant(_), Some(value)) if (value as f32).is_finite() => {
+                // WGSL has no literal for what is not finite, and a compiler that sees a division by zero
+                // may make anything of it.
+                (Node::Constant(_), Some(value))
+                    if (value as f32).is_finite() && (value != 0.0 || !is_divisor(*id)) =>
+                {
                     (format!("{:?}f", value as f32), 0)
                 }
                 (_, Some(value)) => {
@@ -35,10 +47,21 @@ impl Wgsl {
                 }
                 (Node::Input(index), _) => (format!("inputs[{index}]"), 0),
                 (Node::Random(index), _) => (format!("random(state, {index}u)"), 10),
-                (Node::Unary(operation, a), _) => unary(operation, &name(a)),
-                (Node::Binary(operation, a, b), _) => binary(operation, &name(a), &name(b)),
+                (Node::Unary(operation, a), _) => unary(operation, &operand(a)),
+                // A compiler would see that this is zero, so it is hidden behind a number.
+                (Node::Binary(operation @ (Binary::Subtract | Binary::Less), a, b), _)
+                    if a == b =>
+                {
+                    numbers.push(0.0);
+                    let zero = format!("number(base + {}u)", numbers.len() - 1);
+                    match operation {
+                        Binary::Subtract => (format!("{zero} * abs({})", name(a)), 1),
+                        _ => (zero, 0),
+                    }
+                }
+                (Node::Binary(operation, a, b), _) => binary(operation, &operand(a), &operand(b)),
                 (Node::Select(condition, a, b), _) => {
-                    (format!("select({}, {}, {} != 0.0)", name(b), name(a), name(condition)), 1)
+                    (select(&operand(condition), &name(a), &name(b)), 1)
                 }
                 (Node::Constant(_) | Node::Parameter(_), None) => continue,
             };
@@ -51,7 +74,20 @@ impl Wgsl {
     }
 }
 
-fn unary(operation: Unary, a: &str) -> (String, usize) {
+struct Operand {
+    name: String,
+    range: Range,
+}
+
+fn select(Operand { name, range }: &Operand, then: &str, otherwise: &str) -> String {
+    if range.is_finite {
+        format!("select({otherwise}, {then}, {name} != 0.0)")
+    } else {
+        format!("select({then}, {otherwise}, is_zero({name}))")
+    }
+}
+
+fn unary(operation: Unary, Operand { name: a, range }: &Operand) -> (String, usize) {
     let (function, cost) = match operation {
         Unary::Negate => ("-", 0),
         Unary::Abs => ("abs", 0),
@@ -65,21 +101,52 @@ fn unary(operation: Unary, a: &str) -> (String, usize) {
         Unary::SinOfPhase => ("sin_of_phase", 4),
         Unary::CosOfPhase => ("cos_of_phase", 4),
     };
-    (format!("{function}({a})"), cost)
+    let value = format!("{function}({a})");
+    match operation {
+        Unary::Sqrt | Unary::Ln if range.may_be_negative() => {
+            (format!("nan_unless({value}, ({a} >= 0.0) & is_number({a}))"), cost + 3)
+        }
+        Unary::Exp | Unary::Ln | Unary::Phase if !range.is_finite => {
+            (format!("nan_unless({value}, is_number({a}))"), cost + 2)
+        }
+        _ => (value, cost),
+    }
 }
 
-fn binary(operation: Binary, a: &str, b: &str) -> (String, usize) {
+fn binary(operation: Binary, first: &Operand, second: &Operand) -> (String, usize) {
+    let (a, b) = (&first.name, &second.name);
+    let unsure = [first, second].into_iter().filter(|operand| !operand.range.is_finite);
+    let checks: Vec<String> =
+        unsure.map(|operand| format!("is_number({})", operand.name)).collect();
+    let (are_numbers, extra) = (checks.join(" & "), 2 * checks.len());
+    let number = |value: String, cost: usize| match extra {
+        0 => (value, cost),
+        _ => (format!("nan_unless({value}, {are_numbers})"), cost + extra),
+    };
+    let condition = |holds: String| match extra {
+        0 => (format!("f32({holds})"), 1),
+        _ => (format!("f32(({holds}) & {are_numbers})"), 1 + extra),
+    };
     match operation {
         Binary::Add => (format!("{a} + {b}"), 1),
         Binary::Subtract => (format!("{a} - {b}"), 1),
         Binary::Multiply => (format!("{a} * {b}"), 1),
-        Binary::Divide => (format!("{a} / {b}"), 5),
-        Binary::Min => (format!("min({a}, {b})"), 1),
-        Binary::Max => (format!("max({a}, {b})"), 1),
-        Binary::Atan2 => (format!("angle_of({a}, {b})"), 25),
-        Binary::Less => (format!("f32({a} < {b})"), 1),
-        Binary::LessOrEqual => (format!("f32({a} <= {b})"), 1),
-        Binary::Equal => (format!("f32({a} == {b})"), 1),
-        Binary::Within => (format!("f32(is_within({a}, {b}))"), 2),
+        Binary::Divide if second.range.may_be_negative() => {
+            (format!("{a} / without_sign_of_zero({b})"), 7)
+        }
+        Binary::Divide => (format!("{a} / abs({b})"), 5),
+        Binary::Min => number(format!("min({a}, {b})"), 1),
+        Binary::Max => number(format!("max({a}, {b})"), 1),
+        Binary::Atan2 => number(format!("angle_of({a}, {b})"), 25),
+        Binary::Less => condition(format!("{a} < {b}")),
+        Binary::LessOrEqual => condition(format!("{a} <= {b}")),
+        Binary::Equal => condition(format!("{a} == {b}")),
+        // It guards against overflow, which no range foresees, so it always goes by the bits.
+        Binary::Within if second.range.is_finite && !second.range.may_be_negative() => {
+            (format!("f32(is_within({a}, abs({b})))"), 2)
+        }
+        Binary::Within => {
+            (format!("f32(is_within({a}, without_sign_of_zero({b})) & is_number({b}))"), 5)
+        }
     }
 }

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::properties::seeded;
-use crate::support::probe::aimed_at;
+use crate::support::probe::{aimed_at, probed};
 use crate::support::*;
 
 fn attractor(formula: &str) -> frond::Result<Scene> {
@@ -38,6 +38,10 @@ fn formulas_have_their_textbook_values_on_both_back_ends() {
             [1.0, 2.0],
         ),
         ("p if x > 0 else ln(-x)", [x, y]),
+        ("(y^round(5x), (y - y)^(x - x))", [y.powi(3), 1.0]),
+        ("(p - p)^(2 + 0.1i) + (p - p)^p + (p - p)^(p - p)", [1.0, 0.0]),
+        ("(within(asin(2x), 9) + within(acos(2y), 9), within(max(0, sqrt(y)), 9))", [0.0, 0.0]),
+        ("(not sqrt(y) < 1, atan(x / trunc(y)))", [1.0, FRAC_PI_2]),
         ("(within(y, 0.7), within(y, 0.9) + within(sqrt(y), 9))", [0.0, 1.0]),
     ];
     for (device, (formula, value)) in
@@ -87,7 +91,7 @@ fn soup() -> impl Strategy<Value = String> {
 }
 
 fn well_formed() -> impl Strategy<Value = String> {
-    let leaves = ["x", "y", "p", "i", "u1", "0", "-1", "2", "0.5", "1e30", "1e-45", "1e300"];
+    let leaves = ["a", "b", "(a, b)", "i", "k", "0", "-1", "2", "0.5"];
     let functions = ["sin", "ln", "sqrt", "tan", "exp", "floor", "abs", "cosh", "arg", "-"];
     select(leaves.to_vec()).prop_map(str::to_owned).prop_recursive(4, 20, 3, move |inner| {
         prop_oneof![
@@ -126,9 +130,18 @@ proptest! {
 proptest! {
     #![proptest_config(seeded(60))]
 
+    /// `src/formula/agreement.rs` holds each evaluator to the definitions. This is the whole way from a
+    /// scene, in which `k` is a number that only the CPU's code is made for.
     #[test]
-    fn any_well_formed_formula_compiles_for_both_back_ends(formula in well_formed()) {
-        let scene = attractor(&formula).unwrap();
-        devices().iter().for_each(|device| draws(&scene, device));
+    fn any_well_formed_formula_has_the_same_values_on_both_back_ends(formula in well_formed()) {
+        let own = format!(
+            "own = {{ formula = 'a = 4 * u1 - 2; b = 4 * u2 - 2; v = {formula}
+                (atan(re(v)), atan(im(v))) * 0.5 + (0.03, 0.04) if within(norm(v), 1e9) else (0.9, 0.9)', \
+            parameters = {{ k = 0 }} }}"
+        ).replace('\n', ";");
+        let scene = probed([0.0; 3], "{ variations.own = 1 }", &own, "render.size=9; render.samples=4000");
+        let [on_cpu, on_gpu] = devices().map(|device| hits(&scene, &device));
+        prop_assert_eq!(on_cpu.iter().sum::<u64>(), 4000);
+        prop_assert!(misplaced(&on_gpu, &on_cpu) < 0.02, "{:?}\n{:?}", on_cpu, on_gpu);
     }
 }

@@ -127,7 +127,7 @@ impl Tape {
                     Binary::Add => each!(a, b => a + b),
                     Binary::Subtract => each!(a, b => a - b),
                     Binary::Multiply => each!(a, b => a * b),
-                    Binary::Divide => each!(a, b => a / b),
+                    Binary::Divide => each!(a, b => a / (b + 0.0)),
                     Binary::Min => each!(a, b => math::min(a, b)),
                     Binary::Max => each!(a, b => math::max(a, b)),
                     Binary::Atan2 => each!(a, b => math::atan2(a, b)),
