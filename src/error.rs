@@ -174,7 +174,13 @@ impl fmt::Display for Error {
                     .path(&place.source.name)
                     .annotation(AnnotationKind::Primary.span(span));
                 let report = Level::ERROR.no_name().primary_title(&self.message).element(snippet);
-                f.write_str(&Renderer::plain().render(&[report]))?;
+                let quote = Renderer::plain().render(&[report]);
+                f.write_str(&quote)?;
+                if quote.contains(char::REPLACEMENT_CHARACTER) {
+                    f.write_str(
+                        "\nhelp: a character here is in an old code page; save the file as UTF-8",
+                    )?;
+                }
             }
             None => f.write_str(&self.message)?,
         }

@@ -40,6 +40,7 @@ pub use device::adapters::Adapter;
 pub use device::{Backend, Device, DeviceOptions};
 pub use document::scene::Scene;
 pub use error::{Error, ErrorKind, Result};
+pub use farm::frame_lock::FrameLock;
 pub use farm::merge::Merge;
 pub use farm::movie::Movie;
 pub use farm::scan::FarmScan;

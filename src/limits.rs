@@ -26,6 +26,13 @@ pub const CHOICES: usize = 16_000_000;
 pub const NESTING: usize = 64;
 /// Characters in one number or expression.
 pub const DIGITS: usize = 250_000;
+/// Series, such as sines and logarithms, in one expression and in all those of a scene.
+pub const SERIES: u64 = 2_000;
+pub const SCENE_SERIES: usize = 100_000;
+/// The digits that one series may be summed to. Half as many allow four series, and so on.
+pub const SERIES_DIGITS: u64 = 60_000;
+/// Operations in one expression, times its digits.
+pub const OPERATION_DIGITS: u64 = 20_000_000;
 /// The largest power of ten, up or down, that a number may reach.
 pub const EXPONENT: isize = 110_000;
 /// Pixels along one side of a picture.
@@ -44,6 +51,8 @@ pub const SAMPLES: u64 = 100_000_000_000_000;
 pub const POINT_SIZE: f64 = 30.0;
 /// Frames of an animation.
 pub const FRAMES: u32 = 1_000_000;
+/// Pixels in a frame of a movie. ffmpeg takes none much larger, and is slow to say so.
+pub const MOVIE_PIXELS: u64 = 250_000_000;
 /// Parts of one picture.
 pub const PARTS: u32 = 1_000_000;
 /// Threads on the CPU.

@@ -4,7 +4,13 @@ use std::io::{self, Write};
 
 /// Writes a line to standard error, whose loss should not stop the work.
 pub fn remark(line: impl std::fmt::Display) {
-    _ = writeln!(io::stderr(), "{line}");
+    let lines: Vec<String> = line.to_string().split('\n').map(printable).collect();
+    _ = writeln!(io::stderr(), "{}", lines.join("\n"));
+}
+
+/// `text` on one line, and with nothing that a terminal would obey. Titles and names come from files.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
 }
 
 pub fn warn(warning: impl std::fmt::Display) {

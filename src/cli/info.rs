@@ -4,6 +4,7 @@ use clap::Args;
 use frond::{MapInfo, Measures, Regime, Scene};
 use serde_json::{Map, Value, json};
 
+use super::console::printable;
 use super::device_arguments::DeviceArguments;
 use super::failure::{Failure, Outcome, say};
 use super::monitor::Monitor;
@@ -39,7 +40,7 @@ impl Info {
             }
             return say(Value::Object(object));
         }
-        say(title)?;
+        say(printable(title))?;
         info.as_ref().map_or(Ok(()), print)?;
         measures.as_ref().map_or(Ok(()), print_measures)
     }

@@ -1,20 +1,20 @@
 //! Keeping an output from replacing what it is made from.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use frond::Scene;
 
 use super::failure::{Failure, Outcome};
 
-pub fn is_same_file(one: &Path, other: &Path) -> bool {
-    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
-}
-
 /// `source` is the scene's file.
 pub fn spare_inputs(output: &Path, scene: &Scene, source: &Path) -> Outcome {
-    let which = if is_same_file(output, source) {
+    let Ok(target) = output.canonicalize() else { return Ok(()) };
+    let is_target = |path: &Path| path.canonicalize().is_ok_and(|path| path == target);
+    // Where the system has this name, it leads to the file that a shell has redirected.
+    let source = if source == Path::new("-") { Path::new("/dev/stdin") } else { source };
+    let which = if is_target(source) {
         "is its own scene"
-    } else if scene.files().iter().any(|file| is_same_file(output, file)) {
+    } else if scene.files().iter().map(PathBuf::as_path).any(is_target) {
         "its scene is made from"
     } else {
         return Ok(());

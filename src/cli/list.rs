@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use frond::{Collection, Scene};
 
+use super::console::printable;
 use super::failure::{Outcome, say};
 
 #[derive(Args)]
@@ -29,7 +30,7 @@ impl List {
                 |error| format!("cannot be drawn: {}", error.message()),
                 |scene| scene.title().unwrap_or_default().to_owned(),
             );
-            [name, &title].map(|text| text.replace(char::is_control, " "))
+            [name, &title].map(printable)
         };
         let lines: Vec<[String; 2]> = match self.file {
             Some(file) => {

@@ -73,7 +73,7 @@ impl OrderArguments {
         let is_numbered = is_sequence || self.frames.is_some();
         let frames = self.frames_of(scene, is_sequence)?;
         if self.output.is_empty() {
-            pictures.push(self.usual_name(scene, source, part)?);
+            pictures.push(self.default_name(scene, part));
         } else if let Some(part) = part.filter(|_| !is_numbered) {
             pictures = pictures
                 .into_iter()
@@ -94,7 +94,11 @@ impl OrderArguments {
             ));
         }
         let order = Order { frames, pictures, movies, is_numbered };
-        order.movies_of(scene)?;
+        let movies = order.movies_of(scene)?;
+        let files = order.frames.iter().flat_map(|frame| order.files(*frame, &movies));
+        for file in files.chain(order.movies.iter().cloned()) {
+            spare_inputs(&file, scene, source)?;
+        }
         Outputs::create(order.files(order.frames[0], &[]))?.check(scene)?;
         Ok(order)
     }
@@ -117,18 +121,12 @@ impl OrderArguments {
         Ok(frames)
     }
 
-    fn usual_name(
-        &self,
-        scene: &Scene,
-        source: &Path,
-        part: Option<Part>,
-    ) -> Result<PathBuf, Failure> {
+    fn default_name(&self, scene: &Scene, part: Option<Part>) -> PathBuf {
         let number = if self.frames.is_some() { "-####" } else { "" };
         let end = part.map_or(".png".to_owned(), |part| {
             format!("-{}-of-{}.npz", part.number(), part.count())
         });
-        let usual = PathBuf::from(format!("{}{number}{end}", scene.name()));
-        spare_inputs(&usual, scene, source).map(|()| usual)
+        PathBuf::from(format!("{}{number}{end}", scene.name()))
     }
 }
 

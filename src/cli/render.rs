@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
-use frond::{Device, Movie, Part, Scene, Task};
+use frond::{Device, FrameLock, Movie, Part, Scene, Task};
 
 use super::choices::ChoiceArguments;
 use super::device_arguments::DeviceArguments;
@@ -60,6 +60,8 @@ impl Render {
                     .to_owned(),
             ));
         }
+        let locks = order.pictures.iter().map(|picture| FrameLock::for_picture(picture));
+        let _locks = locks.collect::<frond::Result<Vec<Option<FrameLock>>>>()?;
         let (mut monitor, mut devices) = (Monitor::with_lines(), self.device.open_all()?);
         summary.warn(devices.iter().flat_map(Device::warnings).cloned(), None, &monitor);
         if scene.frames().is_some() {

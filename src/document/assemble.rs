@@ -7,12 +7,14 @@ use super::kinds::{self, COMMON};
 use super::migration::migrate;
 use crate::error::{Error, Result};
 use crate::figures::family::{Figure, Kind, Reading};
+use crate::limits;
+use crate::math::expr::series_in;
 use crate::scene::animation::Animation;
 use crate::scene::reader::{Reader, Table};
 use crate::scene::sampling::Sampling;
 use crate::scene::settings::Settings;
 use crate::scene::style::{COLOR, OVERLAY, Style};
-use crate::scene::tree::Node;
+use crate::scene::tree::{Item, Node};
 use crate::scene::view::View;
 use crate::scene::{files, typed};
 use crate::warning::{WarningKind, Warnings};
@@ -33,6 +35,7 @@ pub struct Assembled {
 /// The files that the tree names are in `folder`. Their content replaces their names.
 pub fn assemble(mut tree: Node, folder: &Path) -> Result<Assembled> {
     migrate(&mut tree)?;
+    check_series(&tree)?;
     let (mut warnings, mut of_files) = (Warnings::default(), Vec::new());
     let mut files = Vec::from_iter(files::inline_palette(&mut tree, folder, &mut of_files)?);
     warnings.add(WarningKind::Reading, of_files);
@@ -67,6 +70,7 @@ pub fn assemble(mut tree: Node, folder: &Path) -> Result<Assembled> {
     let style =
         Style::read(&colors, &root.section(&OVERLAY, &[])?, figure.level_keys(), has_vertices)?;
     let settings = Settings { tree: tree.clone(), view, sampling, style, animation };
+    figure.check_size(&settings)?;
     if let Some(why) = why_not_adaptive(&settings, &*figure) {
         warnings.push(WarningKind::Doubt, format!("render.adaptive does nothing {why}"));
     }
@@ -83,6 +87,26 @@ fn why_not_adaptive(settings: &Settings, figure: &dyn Figure) -> Option<&'static
         true if !settings.gives("render.supersample") => Some("without a render.supersample"),
         _ => None,
     }
+}
+
+/// Each expression is within its own limit, but a scene has room for thousands of them.
+fn check_series(tree: &Node) -> Result<()> {
+    fn series(node: &Node) -> usize {
+        match &node.item {
+            Item::Text(text) if text.len() <= limits::DIGITS => series_in(text),
+            Item::List(items) => items.iter().map(series).sum(),
+            Item::Table(entries) => entries.iter().map(|entry| series(&entry.value)).sum(),
+            _ => 0,
+        }
+    }
+    if series(tree) <= limits::SCENE_SERIES {
+        return Ok(());
+    }
+    let (origin, limit) = (&tree.place.source.name, limits::SCENE_SERIES);
+    Err(Error::input(format!(
+        "{origin} has more functions and fractional powers than the limit of {limit}"
+    ))
+    .help("write their values as plain numbers"))
 }
 
 /// The one kind that holds the scene's figure, and any that stands beside it.

@@ -4,6 +4,7 @@ mod checkpoint;
 mod container;
 mod encoder;
 mod finished;
+pub mod frame_lock;
 mod gather;
 pub mod merge;
 pub mod movie;

@@ -6,14 +6,16 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use sha2::{Digest, Sha256};
 
 use super::container::Container;
 use super::encoder::{Encoder, Encoding, MOST_GIF_FPS, Recipe, encoders, fit_palette};
+use super::frame_lock::FrameLock;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
+use crate::limits;
 use crate::output::staged::{self, Staged};
 use crate::progress::{Observer, Progress, Stage};
 use crate::text::unreadable;
@@ -30,6 +32,7 @@ pub struct Movie {
     /// Says which scene and frames these are.
     comment: String,
     encoder: OnceLock<&'static Encoder>,
+    lock: OnceLock<Arc<FrameLock>>,
 }
 
 impl Movie {
@@ -45,6 +48,15 @@ impl Movie {
             ))
             .help("add [animation] with frames = 240, and use `t` in its numbers")
         })?;
+        let [width, height] = scene.size().map(u64::from);
+        if width * height > limits::MOVIE_PIXELS {
+            let message =
+                format!("a movie's frame is past the limit of {} pixels", limits::MOVIE_PIXELS);
+            let error = scene.settings.fault("render.size", message);
+            return Err(
+                error.help("lower the size, or write numbered pictures, as in -o frame-####.png")
+            );
+        }
         Staged::create(&path)?;
         let hash = Sha256::digest(format!("{frames:?}"));
         let comment = format!(
@@ -72,6 +84,7 @@ impl Movie {
             title,
             comment,
             encoder: OnceLock::new(),
+            lock: OnceLock::new(),
         })
     }
 
@@ -90,10 +103,23 @@ impl Movie {
         self.folder().join(format!("{frame:07}.png"))
     }
 
-    /// Checks that ffmpeg can encode this movie, and makes the folder for the frames.
+    /// [`Movie::check_encoder`], and then [`Movie::claim`].
     pub fn prepare(&self) -> Result<()> {
-        self.encoder()?;
-        fs::create_dir_all(self.folder()).map_err(|cause| Error::output(&self.folder(), cause))
+        self.check_encoder()?;
+        self.claim()
+    }
+
+    /// Checks that ffmpeg can encode this movie.
+    pub fn check_encoder(&self) -> Result<()> {
+        self.encoder().map(drop)
+    }
+
+    /// Makes the folder for the frames, and keeps other renders out of it until this is dropped.
+    pub fn claim(&self) -> Result<()> {
+        if self.lock.get().is_none() {
+            _ = self.lock.set(Arc::new(FrameLock::exclusive(&self.folder())?));
+        }
+        Ok(())
     }
 
     /// After [`Movie::prepare`], what the user should know if the usual encoder failed, or a GIF
@@ -175,6 +201,7 @@ impl Movie {
     /// Anything else in their folder is not ours to remove.
     pub(crate) fn remove_frames(&self) {
         self.frames.iter().for_each(|frame| _ = fs::remove_file(self.frame_path(*frame)));
+        FrameLock::remove(&self.folder());
         _ = fs::remove_dir(self.folder());
     }
 

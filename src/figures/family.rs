@@ -84,6 +84,11 @@ pub trait Figure: Any + Debug + Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// Refuses a picture that is too large for this figure. It is asked as the scene is read.
+    fn check_size(&self, _: &Settings) -> Result<()> {
+        Ok(())
+    }
+
     /// Whether `render.seed` changes it.
     fn is_random(&self) -> bool;
 

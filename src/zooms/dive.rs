@@ -40,6 +40,15 @@ impl Scene {
         let escape = self.escape().filter(|_| self.can_dive()).ok_or_else(|| {
             Error::input("only a still of [mandelbrot], [julia] or [escape] can become a dive")
         })?;
+        let mut edits = vec![(escape.key("dive"), true.to_string())];
+        // A dive samples every cell, which so many cells would make slow.
+        if self.settings.sampling.is_adaptive {
+            let most = usual_supersample(&self.settings).min(self.settings.sampling.supersample);
+            edits.push(("render.supersample".to_owned(), most.to_string()));
+            edits.push(("render.adaptive".to_owned(), "auto".to_owned()));
+        }
+        // A frame that is too large is refused before any orbit is traced.
+        self.with_all(edits.clone())?;
         let mut sound = |scene: &Self, done: u32, total: u32| {
             let whole = Progress { unit: "views", ..Progress::planning(done.into(), total.into()) };
             let job = Job::observed(scene, device, &mut |own| observer(own.within(whole)))?;
@@ -63,22 +72,18 @@ impl Scene {
         let zoom = |time: &str| quoted(&height_on_the_way(height, time));
         let seconds = seconds
             .unwrap_or((octaves / USUAL_SPEED).ceil().clamp(USUAL_SECONDS.0, USUAL_SECONDS.1));
-        let mut edits = vec![
-            ("animation.frames".to_owned(), (seconds * fps).round().max(2.0).to_string()),
-            ("animation.fps".to_owned(), fps.to_string()),
-            ("view.height".to_owned(), zoom("t")),
-            (
-                "color.levels".to_owned(),
-                format!("{{ low = {}, spread = {:.3} }}", last[0], last[1]),
-            ),
-            (escape.key("dive"), true.to_string()),
-        ];
-        // A dive samples every cell, which so many cells would make slow.
-        if self.settings.sampling.is_adaptive {
-            let most = usual_supersample(&self.settings).min(self.settings.sampling.supersample);
-            edits.push(("render.supersample".to_owned(), most.to_string()));
-            edits.push(("render.adaptive".to_owned(), "auto".to_owned()));
-        }
+        edits.splice(
+            0..0,
+            [
+                ("animation.frames".to_owned(), (seconds * fps).round().max(2.0).to_string()),
+                ("animation.fps".to_owned(), fps.to_string()),
+                ("view.height".to_owned(), zoom("t")),
+                (
+                    "color.levels".to_owned(),
+                    format!("{{ low = {}, spread = {:.3} }}", last[0], last[1]),
+                ),
+            ],
+        );
         // A bad duration or rate is refused before the soundings.
         still.with_all(edits.clone())?;
         let coloring = &escape.coloring;

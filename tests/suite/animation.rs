@@ -192,3 +192,27 @@ fn faults_are_found_before_any_frame_is_drawn() {
     sandbox.ok("render fern --size 16 --samples 100 -o take#1.png");
     assert_eq!(sandbox.files(), ["fern-wind.png", "take#1.png"]);
 }
+
+#[test]
+fn a_second_render_to_one_movie_is_refused_until_the_first_has_ended() {
+    let sandbox = Sandbox::new();
+    let first =
+        frond::Movie::new(sandbox.path("a.mp4"), &scene("fern-wind", "render.size=16"), &[1])
+            .unwrap();
+    first.prepare().unwrap();
+    let [movie, farmed] = ["a.mp4", "a.mp4.frames/#######.png"]
+        .map(|name| format!("render julia-walk --size 16 --frames 1-2 -o {name}"));
+    for command in [&movie, &farmed] {
+        sandbox.run(command).fails(4, &["another render"]);
+    }
+    assert!(!sandbox.path("a.mp4.frames/0000001.png").exists());
+    drop(first);
+
+    // A farm's tasks share the folder with each other, but not with a render that encodes.
+    let task = frond::FrameLock::for_picture(&sandbox.path("a.mp4.frames/0000003.png")).unwrap();
+    sandbox.ok(&farmed);
+    sandbox.run(&movie).fails(4, &["another render"]);
+    drop(task);
+    sandbox.ok(&movie);
+    assert_eq!(sandbox.files(), ["a.mp4"]);
+}

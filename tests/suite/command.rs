@@ -246,3 +246,24 @@ fn a_terminal_gets_a_screenful_of_an_orbit_unless_more_is_asked_for() {
         assert_eq!(on_terminal(more).lines().count(), 51);
     }
 }
+
+#[test]
+fn a_files_text_never_reaches_the_terminal_as_commands() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.toml", "title = \"a\\u001b[2Jb\\u009b\\r\"\n[game]");
+    sandbox.write("b.ifs", "x\u{1b}[2J { .5 0 0 .5 0 0 1 }\ny { .5 0 0 .5 0 0 1 }");
+    sandbox.write("c.toml", "[game]\n\"\\u001b[2J\" = 1");
+    for command in [
+        "info a.toml",
+        "list a.toml",
+        "list b.ifs",
+        "info b.ifs",
+        "info c.toml",
+        "render b.ifs --size 8",
+    ] {
+        let Run { out, err, .. } = sandbox.run(command);
+        let said = out + &err;
+        assert!(said.contains("[2J"), "{command}: {said}");
+        assert!(!said.contains(['\u{1b}', '\u{9b}', '\r']), "{command}: {said:?}");
+    }
+}

@@ -170,14 +170,24 @@ fn an_output_spares_the_files_that_it_is_made_from() {
     sandbox.ok("render sierpinski --size 64 --set stages.count=0 -o leaf.png -o fern-sheet.png");
     sandbox.write("leaf.toml", "[game]\n[stages]\ncount = 1\nshape = 'leaf.png'");
     sandbox.write("maps.csv", "a,b,c,d,e,f\n.5,0,0,.5,0,0");
-    let contents = || ["leaf.png", "fern-sheet.png", "maps.csv"].map(|name| sandbox.read(name));
+    sandbox.ok("render fern --size 8 --samples 1000 -o 2.png -o state.npz");
+    let names = ["leaf.png", "fern-sheet.png", "maps.csv", "2.png", "state.npz"];
+    let contents = || names.map(|name| sandbox.read(name));
     let before = contents();
     for (command, name) in [
         ("render leaf.toml --size 32", "leaf.png"),
         ("sheet fern --stages 1 --set stages.shape=fern-sheet.png", "fern-sheet.png"),
+        ("render leaf.png --size 32 -o a.png -o ./leaf.png", "leaf.png"),
+        ("render leaf.toml --size 32 -o leaf.png", "leaf.png"),
+        ("render 2.png --size 32 --set animation.frames=3 -o #.png", "2.png"),
+        ("render state.npz --samples 2000 -o state.npz", "state.npz"),
         ("orbit maps.csv --samples 3 -o ./maps.csv", "maps.csv"),
     ] {
         sandbox.run(command).fails(2, &["would replace", name]);
+    }
+    if cfg!(target_os = "linux") {
+        let input = std::fs::File::open(sandbox.path("2.png")).unwrap();
+        Run::of(sandbox.command("render - -o 2.png").stdin(input)).fails(2, &["would replace"]);
     }
     assert!(contents() == before);
 }

@@ -20,13 +20,16 @@ fn every_format_reads_the_same_in_any_encoding_and_under_any_name() {
             let wide = |text: &str, bytes: fn(u16) -> [u8; 2]| {
                 text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
             };
-            let legacy = text.chars().map(|letter| u8::try_from(letter).unwrap()).collect();
+            // An old code page loses its own letters, and nothing else.
+            let byte = |letter: char| u8::try_from(letter).unwrap_or(0xff);
+            let garbled = text.replace(|letter: char| !letter.is_ascii(), "\u{fffd}");
+            let [legacy, garbled] = [text.chars().map(byte).collect(), garbled.into_bytes()]
+                .map(|bytes: Vec<u8>| import(&name, bytes).unwrap().to_toml());
+            assert_eq!(legacy, garbled);
             let fenced = format!("```text\n{text}```\n");
             for bytes in [
                 wide(&marked, u16::to_le_bytes),
                 wide(&marked, u16::to_be_bytes),
-                wide(&text, u16::to_le_bytes),
-                legacy,
                 marked.into(),
                 fenced.into(),
             ] {
@@ -37,7 +40,7 @@ fn every_format_reads_the_same_in_any_encoding_and_under_any_name() {
         }
     }
     let pasted = ["title\u{a0}= '√2 ".as_bytes(), b"\xe9'\n[game]"].concat();
-    assert_eq!(import("a.toml", pasted).unwrap().title(), Some("√2 é"));
+    assert_eq!(import("a.toml", pasted).unwrap().title(), Some("√2 \u{fffd}"));
     assert_eq!(import("a.ifs", "[mandelbrot]").unwrap().kind(), "mandelbrot");
 }
 

@@ -114,16 +114,25 @@ fn any_encoding_and_line_end_reads_the_same() {
         format!("\u{feff}{text}").into_bytes(),
         text.replace('\n', "\r\n").into_bytes(),
         format!("{}\u{1a}", text.replace('\n', "\r")).into_bytes(),
-        text.chars().map(|letter| letter as u8).collect(),
         utf16(u16::to_le_bytes, "\u{feff}"),
         utf16(u16::to_be_bytes, "\u{feff}"),
-        utf16(u16::to_le_bytes, ""),
     ];
     for bytes in files {
         assert_eq!(
             Scene::from_reader(bytes.as_slice()).unwrap().to_toml(),
             scene(text, "").to_toml()
         );
+    }
+}
+
+#[test]
+fn an_old_code_page_costs_only_letters_of_names_and_is_otherwise_named() {
+    let read = |bytes: &[u8]| Scene::from_reader(bytes);
+    let scene = read(b"# caf\xe9\ntitle = '\xc9pine'\n[game]\nratio = '1/3'").unwrap();
+    assert_eq!(scene.title(), Some("\u{fffd}pine"));
+    assert_eq!(scene.value("game.ratio").unwrap(), "\"1/3\"");
+    for bytes in [&b"[game]\nratio = 'cos(60\xb0)'"[..], b"[\0g\0a\0m\0e\0]\0"] {
+        assert!(read(bytes).unwrap_err().to_string().contains("as UTF-8"));
     }
 }
 

@@ -121,8 +121,9 @@ impl Work {
     /// Makes the folders that the tasks write in.
     pub fn prepare(&self) -> Outcome {
         for movie in &self.movies {
-            create_folder(&movie.folder())?;
-            let warning = match movie.prepare() {
+            // The claim ends with the copy, since it is the tasks that need the folder.
+            movie.clone().claim()?;
+            let warning = match movie.check_encoder() {
                 Ok(()) => movie.warning(),
                 Err(error) => Some(format!(
                     "the node that encodes the movie needs a working ffmpeg, and this one has none: {}",

@@ -1,5 +1,6 @@
 //! Expressions such as `1/√12`, `cos(60°)` and `-0.12 + 0.75i`, evaluated to any number of digits.
 
+mod cost;
 mod motion;
 mod value;
 
@@ -9,6 +10,7 @@ use super::big::{self, Big};
 use crate::error::closest;
 use crate::limits;
 
+pub use cost::series_in;
 pub use value::{Outcome, Value};
 
 const CONSTANTS: [&str; 5] = ["pi", "tau", "e", "phi", "i"];
@@ -43,6 +45,7 @@ pub fn evaluate_at(text: &str, digits: usize, moment: Option<Moment>) -> Outcome
     }
     let text = text.to_lowercase().replace(['−', '–'], "-").replace(['×', '·'], "*");
     let text = text.replace('÷', "/").replace("**", "^").replace('π', " pi ");
+    cost::check(&text, digits)?;
     let mut parser = Parser { rest: &text, digits, moment, depth: 0 };
     let value = parser.sum()?;
     match parser.peek() {

@@ -63,14 +63,6 @@ impl Dive {
                 ));
             }
         }
-        let [width, height] = settings.sampling.cells().map(u64::from);
-        if width * height > limits::DIVE_CELLS {
-            let message =
-                format!("a dive's frame is past the limit of {} cells", limits::DIVE_CELLS);
-            return Err(settings
-                .fault("render.size", message)
-                .help("lower the size or render.supersample"));
-        }
         let levels =
             settings.style.levels.as_ref().and_then(|levels| levels.values_for(&LEVEL_KEYS));
         let given = self.escape.iterations.zip(levels).filter(|_| settings.resolved_view().is_ok());
@@ -107,6 +99,15 @@ impl Figure for Dive {
 
     fn coloring_conflict(&self, drawn: &dyn Figure) -> Option<&'static str> {
         (drawn.downcast::<Self>()?.colors != self.colors).then_some("color")
+    }
+
+    fn check_size(&self, settings: &Settings) -> Result<()> {
+        let [width, height] = settings.sampling.cells().map(u64::from);
+        if width * height <= limits::DIVE_CELLS {
+            return Ok(());
+        }
+        let message = format!("a dive's frame is past the limit of {} cells", limits::DIVE_CELLS);
+        Err(settings.fault("render.size", message).help("lower the size or render.supersample"))
     }
 
     fn is_random(&self) -> bool {
