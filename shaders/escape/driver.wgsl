@@ -53,6 +53,7 @@ struct Pixel {
     escaped: u32,
     // A LONG count has so many laps more.
     laps: u32,
+    creep: Creep,
     own: array<f32, OWN_WORDS>,
 }
 
@@ -60,6 +61,7 @@ struct Tally {
     steps: atomic<u32>,
     finished: atomic<u32>,
     escaped: atomic<u32>,
+    deferred: atomic<u32>,
     // The cells that have been taken on, and those of them that this dispatch leaves unfinished.
     begun: atomic<u32>,
     live: atomic<u32>,
@@ -84,6 +86,8 @@ const LAP: u32 = 1u << 30u;
 
 var<private> pixel: Pixel;
 var<private> is_finished: bool;
+// Whether f32 cannot settle the pixel. src/figures/escape/refine.rs then has the CPU draw it.
+var<private> is_deferred: bool;
 // The highest count, less the pixel's laps.
 var<private> limit: u32;
 
@@ -130,7 +134,7 @@ fn has_stayed() -> bool {
 
 // Whether the pixel may take another step in this dispatch. A LONG count must not wrap.
 fn may_step(steps: u32) -> bool {
-    return steps < escape.steps && !is_finished && (!LONG || pixel.count < 3u * LAP || pixel.escaped != 0u);
+    return steps < escape.steps && !is_finished && !is_deferred && (!LONG || pixel.count < 3u * LAP || pixel.escaped != 0u);
 }
 
 fn record() {
@@ -157,7 +161,7 @@ fn run(index: u32, live: u32) -> u32 {
         let cell: u32 = escape.begun + index - live;
         let offset: vec2f = cell_offset(cell);
         let point: vec2f = escape.center + offset * power_of_two(escape.cell_exponent);
-        pixel = Pixel(point, vec2f(), 0, 0, 1.0, 0, cell, FIRST_COUNT, escape.first_step, 0u, 0u, array<f32, OWN_WORDS>());
+        pixel = Pixel(point, vec2f(), 0, 0, 1.0, 0, cell, FIRST_COUNT, escape.first_step, 0u, 0u, Creep(), array<f32, OWN_WORDS>());
         first_state(offset);
         is_finished = SKIPS_MAIN_BODY && in_main_body(point);
     }
@@ -175,7 +179,7 @@ fn run(index: u32, live: u32) -> u32 {
 // A workgroup adds to `tally` once, since every pixel would queue for it. That also keeps its
 // survivors side by side, and neighbours mostly branch alike.
 var<workgroup> group_steps: atomic<u32>;
-// Bytes, from the lowest: the survivors, the finished, and the escaped.
+// Bytes, from the lowest: the survivors, the finished, the escaped, and the deferred.
 var<workgroup> group_counts: atomic<u32>;
 var<workgroup> first_survivor: u32;
 
@@ -190,11 +194,15 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
     var rank: u32 = 0u;
     if has_pixel {
         atomicAdd(&group_steps, run(id.x, live));
-        let has_escaped: bool = is_finished && pixel.escaped != 0u;
-        if has_escaped || (INSIDE && is_finished) {
+        let has_escaped: bool = is_finished && !is_deferred && pixel.escaped != 0u;
+        if is_deferred {
+            field[escape.cells + pixel.cell] = bitcast<u32>(DEFERRED);
+        } else if has_escaped || (INSIDE && is_finished) {
             record();
         }
-        rank = atomicAdd(&group_counts, select(1u, 0x100u, is_finished) | (u32(has_escaped) << 16u)) & 0xffu;
+        is_finished |= is_deferred;
+        let fate: u32 = select(1u, 0x100u, is_finished) | (u32(has_escaped) << 16u) | (u32(is_deferred) << 24u);
+        rank = atomicAdd(&group_counts, fate) & 0xffu;
     }
     workgroupBarrier();
     if lane == 0u && has_pixel {
@@ -202,7 +210,10 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
         first_survivor = atomicAdd(&tally.live, counts & 0xffu);
         atomicAdd(&tally.steps, atomicLoad(&group_steps));
         atomicAdd(&tally.finished, (counts >> 8u) & 0xffu);
-        atomicAdd(&tally.escaped, counts >> 16u);
+        atomicAdd(&tally.escaped, (counts >> 16u) & 0xffu);
+        if (counts >> 24u) != 0u {
+            atomicAdd(&tally.deferred, counts >> 24u);
+        }
     }
     workgroupBarrier();
     if has_pixel && !is_finished {

@@ -26,6 +26,9 @@ const LEAST_POINT: f32 = exp2(-select(28.0, 80.0, POWER == 2u) / f32(POWER - 1u)
 // |Z| and |z| until the next d cancelled Z.
 const REBASE_RATIO: f32 = f32(POWER) / 2.0;
 
+// A creep rounds only the offset, so it takes some ten thousand periods to spoil a count.
+const CREEP_WINDOWS: u32 = 6u;
+
 // Raised to any power, this exponent still fits an i32.
 const LOWEST_BASE: i32 = -0x1000000;
 
@@ -88,6 +91,7 @@ fn plain_run(delta: ptr<function, ComplexExp>, dz_dc: ptr<function, ComplexExp>,
     var taken: u32 = 0u;
     var shrink: u32 = bitcast<u32>(4.0 * pixel.shrink);
     var doublings: u32 = 0u;
+    var least_size: f32 = escape.far;
     loop {
         let point: vec4u = texel(orbit, step);
         let reference: vec2f = bitcast<vec2f>(point.xy);
@@ -107,6 +111,7 @@ fn plain_run(delta: ptr<function, ComplexExp>, dz_dc: ptr<function, ComplexExp>,
             offset = change(reference * stays, select(offset, z, rebases), 1.0, creases_at(step, 0) * stays) + dc;
         }
         note_step(ComplexExp(z, 0));
+        least_size = min(least_size, point_size);
         if SHADED {
             plain_dz_dc = clamp(complex_product(derivative_at(z), plain_dz_dc) + dz_dc_step, vec2f(-HUGE), vec2f(HUGE));
         }
@@ -122,6 +127,7 @@ fn plain_run(delta: ptr<function, ComplexExp>, dz_dc: ptr<function, ComplexExp>,
         *dz_dc = normalized(ComplexExp(plain_dz_dc, 0));
         pixel.step = step;
         pixel.count += taken;
+        note_size(least_size, 0);
         pixel.shrink = bitcast<f32>(shrink) / 4.0;
         shrink_by(1.0, i32(doublings) - 127 * i32(taken));
     }
@@ -209,6 +215,8 @@ fn iterate() -> u32 {
             dz_dc.mantissa = clamp(dz_dc.mantissa, vec2f(-HUGE), vec2f(HUGE));
         }
         pixel.step = step + length;
+        note_size(norm(z.mantissa), z.exponent);
+        watch_for_creep(CREEP_WINDOWS);
         pixel.count += length;
         shrink_by(norm(derivative.mantissa), select(0, 2 * derivative.exponent, DEEP));
         is_finished = has_stayed();

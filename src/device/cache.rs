@@ -2,10 +2,12 @@
 //!
 //! A name says all that its result depends on, so no picture depends on what the cache holds. For
 //! the same reason, a file that is missing, damaged or cannot be written is no error.
+//!
+//! A file is a row of pieces, each with its length and its checksum, so that a reader can stop early.
 
 use std::any::Any;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
@@ -19,7 +21,7 @@ const FOLDER_BYTES: u64 = 4 << 30;
 const ENDING: &str = "frond-cache";
 
 /// Part of every name. Raise its last number when a result or its layout changes within a release.
-const EDITION: &str = concat!(env!("CARGO_PKG_VERSION"), " 1");
+const EDITION: &str = concat!(env!("CARGO_PKG_VERSION"), " 2");
 
 type Entry = (String, Arc<dyn Any + Send + Sync>);
 
@@ -82,15 +84,17 @@ impl Cache {
         Some(self.folder.as_ref()?.join(name).with_extension(ENDING))
     }
 
-    pub fn load(&self, name: &str) -> Option<Vec<u8>> {
-        let path = self.path(name)?;
-        let mut bytes = fs::read(&path).ok()?;
-        let written = bytes.split_off(bytes.len().checked_sub(4)?);
-        _ = File::options()
-            .write(true)
-            .open(&path)
-            .map(|file| file.set_modified(SystemTime::now()));
-        (written == checksum(&[&bytes])).then_some(bytes)
+    /// The pieces that were stored under `name`, up to the first that is damaged. Each is read when it
+    /// is asked for.
+    pub fn load(&self, name: &str) -> impl Iterator<Item = Vec<u8>> + use<> {
+        let path = self.path(name);
+        if let Some(file) =
+            path.as_ref().and_then(|path| File::options().write(true).open(path).ok())
+        {
+            _ = file.set_modified(SystemTime::now());
+        }
+        let mut file = path.and_then(|path| File::open(path).ok());
+        std::iter::from_fn(move || read_piece(file.as_mut()?)).fuse()
     }
 
     /// Writes `pieces` one after another, into a file that appears whole or not at all.
@@ -102,8 +106,11 @@ impl Cache {
             let create = |path: &Path| File::create_new(path);
             let mut file =
                 tempfile::Builder::new().suffix(&format!(".{ENDING}")).make_in(folder, create)?;
-            pieces.iter().try_for_each(|piece| file.write_all(piece))?;
-            file.write_all(&checksum(pieces))?;
+            for piece in pieces {
+                file.write_all(&(piece.len() as u64).to_le_bytes())?;
+                file.write_all(piece)?;
+                file.write_all(&checksum(piece))?;
+            }
             file.persist(&path)?;
             trim(folder, FOLDER_BYTES)
         };
@@ -125,10 +132,21 @@ impl Cache {
     }
 }
 
-fn checksum(pieces: &[&[u8]]) -> [u8; 4] {
+fn checksum(piece: &[u8]) -> [u8; 4] {
     let mut sum = flate2::Crc::new();
-    pieces.iter().for_each(|piece| sum.update(piece));
+    sum.update(piece);
     sum.sum().to_le_bytes()
+}
+
+fn read_piece(file: &mut File) -> Option<Vec<u8>> {
+    let (mut length, mut written) = ([0; 8], [0; 4]);
+    file.read_exact(&mut length).ok()?;
+    // A damaged length must not be allocated.
+    let length = u64::from_le_bytes(length).min(file.metadata().ok()?.len());
+    let mut piece = vec![0; length as usize];
+    file.read_exact(&mut piece).ok()?;
+    file.read_exact(&mut written).ok()?;
+    (written == checksum(&piece)).then_some(piece)
 }
 
 fn trim(folder: &Path, most_bytes: u64) -> io::Result<()> {
@@ -165,12 +183,12 @@ mod tests {
             let file = File::options().write(true).open(cache.path(name).unwrap()).unwrap();
             file.set_modified(SystemTime::now() - Duration::from_secs(age)).unwrap();
         }
-        assert_eq!(cache.load("a").unwrap()[49..51], [1, 2]);
+        assert_eq!(Vec::from_iter(cache.load("a")), [vec![1; 50], vec![2; 46]]);
         trim(folder.path(), 250).unwrap();
-        assert_eq!(["a", "b", "c"].map(|name| cache.load(name).is_some()), [true, false, true]);
+        assert_eq!(["a", "b", "c"].map(|name| cache.load(name).count() == 2), [true, false, true]);
         assert!(folder.path().join("notes.txt").exists());
         fs::write(cache.path("a").unwrap(), [1; 100]).unwrap();
-        assert_eq!(cache.load("a"), None);
+        assert_eq!(cache.load("a").next(), None);
     }
 
     #[test]

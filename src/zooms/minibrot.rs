@@ -1,16 +1,23 @@
 //! The public face of the search for a minibrot.
 
+use std::cmp::Reverse;
 use std::f64::consts::LOG10_2;
+
+use glam::dvec2;
 
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
+use crate::figures::escape::adaptive::record::Record;
 use crate::figures::escape::nucleus::{Nucleus, Search};
 use crate::figures::escape::plan::escape::frame;
 use crate::figures::escape::plan::iteration::Site;
+use crate::figures::escape::plan::lattice::offset_in_heights;
 use crate::limits;
 use crate::math::big::{self, Big};
+use crate::math::expr::Value;
 use crate::progress::Observer;
+use crate::render::job::Job;
 use crate::scene::write::quoted;
 
 /// The longest period that is looked for, where a scene sets no limit.
@@ -21,6 +28,10 @@ const SIZES_IN_VIEW: f64 = 4.6;
 
 /// Periods that it takes to show a minibrot's outline.
 const PERIODS_SHOWN: u64 = 2000;
+
+/// The cells of the small picture that other places to search from are chosen in, and how many are tried.
+const SURVEY_CELLS: f64 = 2304.0;
+const MAX_STARTS: usize = 12;
 
 /// A small copy of the whole set, or a bulb on one.
 #[derive(Clone, Debug)]
@@ -45,16 +56,37 @@ impl Minibrot {
         let mut settings = scene.settings.clone();
         frame(&mut settings, escape)?;
         let longest_period = escape.iterations.unwrap_or(USUAL_PERIOD).min(limits::REFERENCE);
+        let (center, height) = settings.resolved_view()?;
+        let [columns, rows] = scene.size().map(f64::from);
+        let is_in_view = |point: &Value| {
+            let offset = settings.view.turn() * offset_in_heights(point, center, height);
+            offset.abs().cmple(dvec2(columns / rows, 1.0) / 2.0).all()
+        };
         let search = Search {
             map,
-            center: settings.resolved_view()?.0,
+            center,
             radius: Site::of_view(escape, &settings, device)?.lattice.reach(),
+            is_in_view: &is_in_view,
             longest_period: longest_period as usize,
             level: device.vectors.level,
         };
-        let Nucleus { period, point, log_size } = device.pool.install(|| search.run(observer))?.ok_or_else(|| {
-            Error::input(format!("no minibrot with a period up to {longest_period} was found near the view's centre"))
-                .help("zoom in on a place where the pattern is symmetric")
+        let mut found = device.pool.install(|| search.run(observer))?;
+        if !found.as_ref().is_some_and(|nucleus| nucleus.is_in_view) {
+            // The centre may lie in a gap, and escape before it tells of anything in view.
+            for center in &slowest_points(scene, device, observer)? {
+                let search = Search { center, radius: search.radius * 0.25, ..search };
+                let other = device.pool.install(|| search.run(observer))?;
+                if other.as_ref().is_some_and(|nucleus| nucleus.is_in_view) {
+                    found = other;
+                    break;
+                }
+            }
+        }
+        let Nucleus { period, point, log_size, .. } = found.ok_or_else(|| {
+            Error::input(format!(
+                "no minibrot with a period up to {longest_period} was found near the view's centre"
+            ))
+            .help("zoom in on a place where the pattern is symmetric")
         })?;
         let power = (log_size * LOG10_2).floor();
         let rounded =
@@ -84,4 +116,39 @@ impl Minibrot {
         })?;
         Ok(Self { period, nucleus, size, scene })
     }
+}
+
+/// The points of a small picture that take longest to escape, and so lie nearest to the set.
+fn slowest_points(
+    scene: &Scene,
+    device: &Device,
+    observer: &mut Observer<'_>,
+) -> Result<Vec<Value>> {
+    let [width, height] = scene.size().map(f64::from);
+    let factor = (SURVEY_CELLS / (width * height)).sqrt();
+    let [columns, rows] = [width, height].map(|side| (side * factor).ceil());
+    let small = scene.with_all([
+        ("render.size", format!("[{columns}, {rows}]").as_str()),
+        ("render.supersample", "1"),
+    ])?;
+    let job = Job::observed(&small, device, observer)?;
+    let mut renderer = job.renderer()?;
+    while !renderer.is_done() {
+        renderer.run_slice()?;
+        renderer.progress().tell(observer)?;
+    }
+    let records = Record::all(&renderer.field()?);
+    let mut cells: Vec<usize> =
+        (0..records.len()).filter(|cell| records[*cell].count >= 0).collect();
+    cells.sort_by_key(|cell| Reverse(records[*cell].count));
+    let settings = &job.scene().settings;
+    let (center, height) = settings.resolved_view()?;
+    let point = |cell: usize| {
+        let (column, row) = ((cell as f64 % columns) + 0.5, (cell as f64 / columns).floor() + 0.5);
+        let place = dvec2(column - columns / 2.0, rows / 2.0 - row) / rows;
+        let offset = settings.view.turn().transpose() * place;
+        let moved = |part: &Big, offset: f64| part + big::from_f64(offset) * height;
+        Value { re: moved(&center.re, offset.x), im: moved(&center.im, offset.y) }
+    };
+    Ok(cells.into_iter().take(MAX_STARTS).map(point).collect())
 }

@@ -184,10 +184,10 @@ fn newtons_method_gives_each_root_its_own_colour() {
 
 #[test]
 fn an_orbit_that_overflows_has_found_no_root() {
-    // From next to 0, the first step leaps past 1e60, and the way back takes thousands.
+    // The first step leaps to e^10, whose exponential is past the range of f64.
     let scene = scene(
-        "[escape]\nnewton = 'z^20 - 1'",
-        "render.size=4; view.center=[0,0]; view.height=1e-3",
+        "[escape]\nnewton = 'exp(z) - 1'",
+        "render.size=4; view.center=[-10,0]; view.height=1e-1",
     );
     assert!(devices().iter().all(|device| escapes(&scene, device) == [-1; 16]));
 }

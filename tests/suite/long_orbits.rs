@@ -144,3 +144,30 @@ fn counts_run_past_the_range_of_an_i32_on_both_back_ends_and_in_every_file() {
         assert_eq!([own, own - 1].map(|limit| count(&at(further, limit), device)), [own, -1]);
     }
 }
+
+#[test]
+fn a_small_picture_reads_only_the_start_of_a_long_orbit_in_the_cache() {
+    let (folder, long) = (tempfile::tempdir().unwrap(), beside_the_cusp(1e-10, 1e-14));
+    let short = long.with("mandelbrot.iterations", "50000").unwrap();
+    // Only an orbit that has taken a second is written.
+    let stop_late = &mut |progress: Progress| {
+        std::thread::sleep(std::time::Duration::from_millis(if progress.done > 250_000 {
+            1100
+        } else {
+            0
+        }));
+        if progress.done > 250_000 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    Job::observed(&long, &cached_in(folder.path()), stop_late).unwrap_err();
+    let device = cached_in(folder.path());
+    assert_eq!(traced(&short, &device).1, None);
+    let (job, steps) = traced(&long, &device);
+    assert!(steps.unwrap()[0] > 250_000 && job.field().unwrap() == field(&long, &cpu()));
+
+    // A reader that went past its needs would find the damage, and trace the orbit again.
+    let file = std::fs::read_dir(folder.path()).unwrap().next().unwrap().unwrap().path();
+    let file = std::fs::File::options().write(true).open(file).unwrap();
+    file.set_len(file.metadata().unwrap().len() / 2).unwrap();
+    assert_eq!(traced(&short, &cached_in(folder.path())).1, None);
+    assert!(traced(&long, &cached_in(folder.path())).1.unwrap()[0] < 50_000);
+}

@@ -15,6 +15,8 @@ mod dives;
 mod encoders;
 mod escape_colors;
 mod escape_formulas;
+mod escape_limits;
+mod escape_precision;
 mod escape_time;
 mod extent;
 mod filters;

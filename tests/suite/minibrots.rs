@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use dashu_float::DBig;
 use frond::{Minibrot, Scene};
 
 use crate::support::*;
@@ -87,4 +88,23 @@ fn what_has_no_minibrot_says_so() {
     sandbox
         .run("find mandelbrot --set view.center=[9,9] --set view.height=0.1")
         .fails(2, &["no minibrot"]);
+}
+
+#[test]
+fn a_view_that_filaments_fill_gives_a_nucleus_in_it() {
+    let filaments = ["-1.28075067608023029729578467", "0.41354480341738793934781576"];
+    for (center, height) in [
+        (filaments, 4.787e-17),
+        (filaments, 2e-17),
+        (["-0.7453", "0.1127"], 6e-4),
+        (["-0.1", "0.96"], 3e-3),
+    ] {
+        let view = format!("view.center={center:?}; view.height={height}; render.size=1600x900");
+        let found = find(&scene("mandelbrot", &view));
+        for (axis, side) in [16.0 / 9.0 * height, height].into_iter().enumerate() {
+            let [own, middle] =
+                [&found.nucleus[axis], center[axis]].map(|text| text.parse::<DBig>().unwrap());
+            assert!((own - middle).to_f64().value().abs() <= side / 2.0, "{view}: {found:?}");
+        }
+    }
 }

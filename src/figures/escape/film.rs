@@ -17,6 +17,9 @@ pub const DISTANCES: PlaneOf<f32> = PlaneOf::replaced("distances");
 /// The stripe average, the distance from a trap, or the place of a root in the palette.
 pub const TINTS: PlaneOf<f32> = PlaneOf::replaced("tints");
 
+/// The fraction of a cell that a shader has left to the CPU. It looks like one that stayed until then.
+pub const DEFERRED: f32 = -1e30;
+
 pub const SHORT_LIMIT: u64 = 2_000_000_000;
 
 /// An engine holds a long count as so many laps, and the rest.

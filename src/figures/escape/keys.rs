@@ -133,8 +133,7 @@ impl Escape {
             _ => Some(table.require("formula", "\"burning-ship\"")?),
         };
         let name = formula.as_ref().map(Reader::text).transpose()?.unwrap_or_default();
-        let name = name.trim().to_lowercase().replace([' ', '_'], "-");
-        let fold = FOLDS.into_iter().find(|(known, _)| *known == name);
+        let fold = fold_named(name);
         let idle: &[&str] = match fold {
             Some(_) => &["start", "bailout", "until", "parameters", "dialect", "functions"],
             None => &["power", "reference"],
@@ -143,13 +142,14 @@ impl Escape {
             let kind = if fold.is_some() { "typed" } else { "built-in" };
             return Err(reader.fault(format!("is only for a {kind} formula")));
         }
-        if let Some((_, fold)) = fold {
+        if let Some(fold) = fold {
             return Self::built_in(KEY, fold, table.get("c"), reading);
         }
         let coloring =
             Coloring::read(reading.colors, if is_newton { By::Root } else { By::Smooth }, true)?;
         let rule = Rule::Typed(Arc::new(typed::read(table, &coloring)?));
-        Self::new(KEY, rule, None, coloring, reading)
+        let escape = Self::new(KEY, rule, None, coloring, reading)?;
+        Ok(Self { iterations: escape.iterations.or(typed::fixed_limit(table)), ..escape })
     }
 
     fn built_in(
@@ -201,6 +201,10 @@ impl Escape {
         if let Rule::BuiltIn(map) = self.rule { Some(map) } else { None }
     }
 
+    pub fn seeks_root(&self) -> bool {
+        matches!(&self.rule, Rule::Typed(recurrence) if recurrence.seeks_root)
+    }
+
     pub fn planes(&self) -> Planes {
         // A crease leaves the distance different in each direction, so the painter estimates it.
         let has_derivative = self.map().is_some_and(|map| map.fold == Fold::None);
@@ -210,6 +214,12 @@ impl Escape {
             is_long: self.iterations > Some(SHORT_LIMIT),
         }
     }
+}
+
+/// The built-in formula of that name, in any letter case and with any kind of space.
+pub fn fold_named(name: &str) -> Option<Fold> {
+    let name = name.trim().to_lowercase().replace([' ', '_'], "-");
+    FOLDS.into_iter().find(|(known, _)| *known == name).map(|(_, fold)| fold)
 }
 
 fn read_c(reader: &Reader<'_>, power: u32, view: &View) -> Result<Value> {

@@ -1,7 +1,7 @@
 //! Escape time: `[mandelbrot]`, `[julia]` and `[escape]`. Each cell counts the steps until its point
 //! escapes.
 
-mod adaptive;
+pub mod adaptive;
 pub mod coloring;
 mod cpu;
 pub mod dive;
@@ -12,9 +12,12 @@ mod film;
 mod gpu;
 pub mod keys;
 pub mod look;
+mod migration;
+mod newton;
 pub mod nucleus;
 pub mod plan;
 mod recurrence;
+mod refine;
 mod tint;
 pub mod tone;
 mod typed;
@@ -31,7 +34,7 @@ use keys::{ESCAPE, Escape, JULIA, MANDELBROT};
 
 pub static FAMILY: Family = Family {
     title: "Escape time",
-    migrate: None,
+    migrate: Some(migration::from_version_1),
     kinds: &[
         kind(&MANDELBROT, |reading| figure(Escape::read_mandelbrot(&reading)?, &reading)),
         kind(&JULIA, |reading| figure(Escape::read_julia(&reading)?, &reading)),

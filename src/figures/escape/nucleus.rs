@@ -43,13 +43,15 @@ pub struct Nucleus {
     pub point: Value,
     /// The base-2 logarithm of its size beside the whole set.
     pub log_size: f64,
+    pub is_in_view: bool,
 }
 
 pub struct Search<'a> {
     pub map: PowerMap,
     pub center: &'a Value,
-    /// Of the view.
+    /// How far from the centre a nucleus is looked for.
     pub radius: ComplexExp,
+    pub is_in_view: &'a (dyn Fn(&Value) -> bool + Sync),
     pub longest_period: usize,
     pub level: Level,
 }
@@ -89,11 +91,12 @@ impl Orbit {
 
 impl Search<'_> {
     /// The nucleus of the lowest period in view for which Newton's method converges. With none in
-    /// view, the nearest that the centre's orbit tells of.
+    /// view, one nearby that the centre's orbit tells of.
     pub fn run(&self, observer: &mut Observer<'_>) -> Result<Option<Nucleus>> {
         let mut orbit = self.orbit(self.center, -self.radius.exponent);
         let (mut guesses, mut failures, mut next_miss) =
             (Vec::<Guess>::new(), 0, self.radius.exponent);
+        let mut nearby = None;
         while orbit.tracer.index < self.longest_period && orbit.product.exponent > ATTRACTED {
             orbit.step();
             let (period, miss) = (orbit.tracer.index, orbit.tracer.miss());
@@ -109,13 +112,17 @@ impl Search<'_> {
             let guess = Guess { period, miss, size: orbit.log_size() as i32 };
             guesses.push(guess);
             if miss <= next_miss {
-                if let Some(nucleus) = self.solve(guess, self.radius.exponent, observer)? {
-                    return Ok(Some(nucleus));
+                match self.solve(guess, self.radius.exponent, observer)? {
+                    Some(nucleus) if nucleus.is_in_view => return Ok(Some(nucleus)),
+                    found => nearby = nearby.or(found),
                 }
                 // In a spiral every period seems near, so the tries are spaced ever more widely.
                 failures += 1;
                 next_miss = miss - (1 << (failures / EACH_SPACING).min(20));
             }
+        }
+        if nearby.is_some() {
+            return Ok(nearby);
         }
         for guess in guesses.into_iter().rev().take(LAST_TRIES) {
             let reach = guess.miss.max(self.radius.exponent) + LEEWAY;
@@ -172,7 +179,8 @@ impl Search<'_> {
                 return Ok(None);
             }
             if period == guess.period && miss < log_size as i32 - FINE_BITS / 2 && miss < reach {
-                return Ok(Some(Nucleus { period, point: c, log_size }));
+                let is_in_view = (self.is_in_view)(&c);
+                return Ok(Some(Nucleus { period, point: c, log_size, is_in_view }));
             }
             guess = Guess { period, miss, size: log_size as i32 };
         }

@@ -23,10 +23,12 @@ const NEAREST: &str = "#nearest";
 
 /// The share of the last step that was taken before the comparison changed, from its sides `a` before
 /// that step and `b` after it. Sizes are taken by the logarithm of their logarithm, in which powers
-/// move evenly. It is 1/2 for an orbit that ends in any other way.
+/// move evenly. A size that overflowed is taken to be a little past the range of f32. The share is 1/2
+/// for an orbit that ends in any other way.
 const FRACTION: &str = "
     u = ln(max(abs(re(a)), 1e-30)); v = ln(max(abs(im(a)), 1e-30))
     x = ln(max(abs(re(b)), 1e-30)); y = ln(max(abs(im(b)), 1e-30))
+    x = x if within(x, 1000) else 100; y = y if within(y, 1000) else 100
     before = sg(u) * ln(1 + abs(u)) - sg(v) * ln(1 + abs(v))
     after = sg(x) * ln(1 + abs(x)) - sg(y) * ln(1 + abs(y))
     share = before / (before - after)
@@ -55,6 +57,11 @@ pub struct Recurrence {
     /// From the last state to the count's fraction, the tint, and the least logarithm of |z|^2.
     pub finish: Program,
     pub first_count: u32,
+    pub seeks_root: bool,
+    /// The node of `step` that holds |z|^2 after it.
+    pub norm: Id,
+    /// The places in the state of the formula's own names.
+    pub named_slots: Vec<usize>,
 }
 
 impl Recurrence {
@@ -81,6 +88,7 @@ impl Recurrence {
         let finish = finish(&mut scope, coloring)?;
         step(&mut scope)?;
         let next = parts_of(&mut scope, &carried);
+        let norm = scope.value("z").norm(&mut scope.graph);
 
         let graph = scope.graph;
         let program = |outputs: Vec<Id>| Program { graph: graph.clone(), outputs };
@@ -110,15 +118,19 @@ impl Recurrence {
             let outputs = graph.inline(&program(outputs), &inputs);
             Program { graph, outputs }
         };
-        let of_live = |ids: &[Id]| renumbered(live.iter().map(|slot| ids[*slot]).collect());
-        let (start, step) = (of_live(&first), of_live(&next));
+        let start = renumbered(live.iter().map(|slot| first[*slot]).collect());
+        let mut step = renumbered(live.iter().map(|slot| next[*slot]).chain([norm]).collect());
+        let norm = step.outputs.remove(live.len());
+        let is_named = |slot: &usize| !carried[live[*slot] / 2].starts_with('#');
+        let named_slots = (0..live.len()).filter(is_named).collect();
         let is_random = |program: &Program| {
             program.needed().iter().any(|id| matches!(program.graph.node(*id), Node::Random(_)))
         };
         if is_random(&start) || is_random(&step) {
             return Err("`random` cannot be used for escape times".to_owned());
         }
-        Ok(Self { start, step, finish: renumbered(finish.into()), first_count })
+        let finish = renumbered(finish.into());
+        Ok(Self { start, step, finish, first_count, seeks_root, norm, named_slots })
     }
 
     /// How many different counts up to `limit` there are among a few points around the origin.
@@ -164,7 +176,7 @@ fn noted_step(
     let [z, tint, nearest, sides] = ["z", TINT, NEAREST, SIDES].map(|name| scope.value(name));
     let z = scope.point(z);
     let next_sides = sides_of(&mut scope.graph, goes_on);
-    // A shader's comparison with what is no number could go either way.
+    // A z that overflows has escaped, but has found no root.
     let guarded = if seeks_root {
         "a != 0 or not within(norm(b), 1e37)"
     } else {
@@ -173,7 +185,7 @@ fn noted_step(
     let goes_on = scope.call(guarded, &[Real(goes_on), z])?;
     let next_tint =
         coloring.tint().map_or(Ok(tint), |kind| scope.call(&kind.formula(), &[tint, z]))?;
-    let nearest = scope.call("min(a, norm(b))", &[nearest, z])?;
+    let nearest = scope.call("norm(b) if norm(b) < a else a", &[nearest, z])?;
     let names = [GOES_ON, EARLIER_SIDES, SIDES, EARLIER_TINT, TINT, NEAREST];
     for (name, value) in
         names.into_iter().zip([goes_on, sides, next_sides, tint, next_tint, nearest])

@@ -3,9 +3,9 @@
 use glam::DVec2;
 
 use super::coloring::Coloring;
+use super::newton::{self, ARRIVED};
 use super::recurrence::{Recurrence, Terms};
 use crate::error::{Result, closest};
-use crate::formula::derivative::derivative;
 use crate::formula::fractint::{self, USUAL_FUNCTIONS};
 use crate::formula::graph::{Id, Numbers};
 use crate::formula::parser::{Outcome, Scope, is_name};
@@ -14,19 +14,30 @@ use crate::limits;
 use crate::math::power_map::FOLDS;
 use crate::scene::reader::{Reader, Table};
 
-/// Newton's method has arrived when its step is this small beside z, which f32 can still tell.
-const ARRIVED: &str = "norm(z - last) < 1e-9 * max(norm(z), 1)";
-
 /// Fractint's, where a scene gives no limit.
-const USUAL_MAXIT: u64 = 150;
+const DEFAULT_MAXIT: u64 = 150;
+
+/// The limit of a formula that reads it as Fractint's `maxit`, and so cannot have it chosen for the view.
+pub fn fixed_limit(table: &Table<'_>) -> Option<u64> {
+    if !is_fractint(table).ok()? {
+        return None;
+    }
+    let code = table.get("formula")?.text().ok()?.lines().flat_map(|line| line.split(';').next());
+    let mut names = code.flat_map(|line| line.split(|letter: char| !letter.is_alphanumeric()));
+    names.any(|name| name.eq_ignore_ascii_case("maxit")).then_some(DEFAULT_MAXIT)
+}
+
+fn is_fractint(table: &Table<'_>) -> Result<bool> {
+    let dialect =
+        table.read("dialect", |reader| reader.option(&[("frond", false), ("fractint", true)]));
+    Ok(dialect? == Some(true))
+}
 
 pub fn read(table: &Table<'_>, coloring: &Coloring) -> Result<Recurrence> {
     let mut scope = Scope::new(Numbers::Kept);
     let point = Complex(scope.graph.input(0), scope.graph.input(1));
     scope.define("pixel", point);
-    let is_fractint = table
-        .read("dialect", |reader| reader.option(&[("frond", false), ("fractint", true)]))?
-        == Some(true);
+    let is_fractint = is_fractint(table)?;
     let parameters = table.read("parameters", |reader| reader.entries("{ a = 1, b = 2 }"))?;
     for (name, reader) in parameters.unwrap_or_default() {
         if !is_name(name) || ["z", "c", "pixel", "last"].contains(&name) {
@@ -104,13 +115,7 @@ fn read_own(mut scope: Scope, table: &Table<'_>, coloring: &Coloring) -> Result<
     let text = formula.text()?;
     let advance = |scope: &mut Scope| -> Outcome<()> {
         let last = scope.value("z");
-        let mut next = scope.run(text)?;
-        if newton.is_some() {
-            // The derivative of an analytic function is its derivative along the real axis.
-            let along = last.parts(&mut scope.graph)[0];
-            let slope = derivative(&mut scope.graph, next, along);
-            next = scope.call("a - b / c", &[last, next, slope])?;
-        }
+        let next = if newton.is_some() { newton::step(scope, text)? } else { scope.run(text)? };
         let next = scope.point(next);
         scope.define("z", next);
         scope.define("last", last);
@@ -145,7 +150,7 @@ fn read_fractint(mut scope: Scope, table: &Table<'_>, coloring: &Coloring) -> Re
             reader.option(&Vec::from_iter(fractint::function_names().map(|name| (name, name))))?;
     }
     let limit = table.read("iterations", |reader| reader.count(1..=limits::ITERATIONS))?;
-    let limit = Real(scope.graph.number(limit.unwrap_or(USUAL_MAXIT) as f64));
+    let limit = Real(scope.graph.number(limit.unwrap_or(DEFAULT_MAXIT) as f64));
     scope.define("maxit", limit);
     let source = usable(&formula, fractint::Source::new(formula.text()?, functions))?;
     usable(&formula, source.start(&mut scope))?;

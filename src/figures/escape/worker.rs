@@ -9,9 +9,9 @@ use super::cpu::escapes::CpuEscapes;
 use super::cpu::shade::Counts;
 use super::film::{DISTANCES, ESCAPES, FRACTIONS};
 use super::gpu::escape_field::EscapeField;
-use super::gpu::escapes::GpuEscapes;
 use super::look::{self, Look};
 use super::plan::iteration::Iteration;
+use super::refine::RefinedEscapes;
 use crate::device::Device;
 use crate::device::gpu::Gpu;
 use crate::device::recycler::Recycler;
@@ -37,7 +37,9 @@ impl Worker {
 
     pub fn engine(&self, iteration: &Arc<Iteration>, tile: &Tile) -> Box<dyn Engine> {
         match &self.gpu {
-            Some(gpu) => Box::new(GpuEscapes::new(gpu, &self.recycler, iteration, tile)),
+            Some(gpu) => {
+                Box::new(RefinedEscapes::new(gpu, self.level, &self.recycler, iteration, tile))
+            }
             None => Box::new(CpuEscapes::new(iteration, tile, self.level, &self.recycler)),
         }
     }

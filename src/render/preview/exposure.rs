@@ -39,6 +39,10 @@ impl Exposure {
 
     /// Corrects the levels of a `sketch` that has just been planned, after the `last` picture.
     pub fn steady(&self, sketch: &mut Job, last: Option<&Job>) {
+        // Without samples there is no noise to hide, and the levels must keep up with a zoom.
+        if !sketch.scene().film().has_samples() {
+            return;
+        }
         let before = last.filter(|last| are_comparable(last, sketch));
         let before = before.and_then(|last| last.developer.levels());
         let Some(levels) = Arc::get_mut(&mut sketch.developer).and_then(|it| it.measured.as_mut())

@@ -204,3 +204,28 @@ fn every_preset_has_a_sketch_with_about_its_own_light() {
         assert!((least..1.15).contains(&ratio), "{name}: {ratio}");
     }
 }
+
+#[test]
+fn the_first_sketch_after_a_deep_zoom_has_the_colours_of_its_picture() {
+    for (preset, zoom) in
+        [("zoom-star", "8"), ("zoom-spiral", "8"), ("zoom-minibrot", "3"), ("zoom-rings", "1.5")]
+    {
+        let [mut preview, _] = previews();
+        let start = scene(preset, &[("render.size", "192x144"), ("color.shading", "none")]);
+        preview.job(&start, &mut unobserved).unwrap();
+        let moved = start.with("view.zoom", zoom).unwrap();
+        let sketch =
+            preview.draw(&moved, Effort::Coarseness(4.0), &mut unobserved, Renderer::picture);
+        let exact = preview.job(&moved, &mut unobserved).unwrap().picture().unwrap();
+        let [sketch, exact] = [sketch.unwrap().painted, exact].map(|picture| {
+            let pixels = picture.pixels();
+            [0, 1, 2].map(|at| {
+                pixels.iter().map(|pixel| f64::from(pixel[at])).sum::<f64>() / pixels.len() as f64
+            })
+        });
+        assert!(
+            (0..3).all(|at| (sketch[at] - exact[at]).abs() < 10.0),
+            "{preset}: {sketch:?}, {exact:?}"
+        );
+    }
+}

@@ -6,4 +6,4 @@ pub mod contrast;
 pub mod engine;
 mod jitter;
 mod mosaic;
-mod record;
+pub mod record;

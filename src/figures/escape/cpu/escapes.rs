@@ -15,7 +15,6 @@ use super::shade::Counts;
 use crate::device::recycler::{Recycled, Recycler};
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
-use crate::figures::escape::film::LAP;
 use crate::figures::escape::look;
 use crate::figures::escape::plan::iteration::Iteration;
 use crate::film::field::Field;
@@ -76,21 +75,9 @@ impl Engine for CpuEscapes {
                 let Some((row, (counts, mut reals))) = next else { break };
                 let mut store = |corner: UVec2, _: u8, outcome: &Outcome| {
                     let (left, mut reals) = (corner.x as usize, reals.iter_mut().flatten());
-                    let mut put_next = |values: &[f32; LANES]| {
+                    let rests = outcome.held(planes, |values| {
                         reals.next().into_iter().for_each(|plane| put(plane, width, left, values));
-                    };
-                    put_next(&outcome.fractions);
-                    if planes.has_distance {
-                        put_next(&outcome.distances);
-                    }
-                    if planes.has_tint {
-                        put_next(&outcome.tints);
-                    }
-                    let mut rests = outcome.counts.map(|count| count as i32);
-                    if planes.is_long {
-                        put_next(&outcome.counts.map(|count| (count / LAP as i64) as f32));
-                        rests = outcome.counts.map(|count| (count % LAP as i64) as i32);
-                    }
+                    });
                     put(counts, width, left, &rests);
                 };
                 taken += row.run(level, plan, budget - taken, &mut store);

@@ -2,6 +2,7 @@
 
 use super::lanes::LANES;
 use super::log2::{log2, log2_f64};
+use crate::figures::escape::film::{LAP, Planes};
 
 /// What became of a block's cells.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +24,23 @@ impl Outcome {
         tints: [0.0; LANES],
         undecided: 0,
     };
+
+    /// The counts as an engine holds them. Each of its planes of f32 is given to `put` in turn.
+    #[inline(always)]
+    pub fn held(&self, planes: Planes, mut put: impl FnMut(&[f32; LANES])) -> [i32; LANES] {
+        put(&self.fractions);
+        if planes.has_distance {
+            put(&self.distances);
+        }
+        if planes.has_tint {
+            put(&self.tints);
+        }
+        if !planes.is_long {
+            return self.counts.map(|count| count as i32);
+        }
+        put(&self.counts.map(|count| (count / LAP as i64) as f32));
+        self.counts.map(|count| (count % LAP as i64) as i32)
+    }
 
     /// Records a point that went on for `tail` steps after it escaped, to where |z|^2 is `norm`
     /// and a cell's step changes z by the root of `dz_dc`.

@@ -40,14 +40,15 @@ impl Prober for CpuProber {
         BLOCK
     }
 
-    fn whole(&self, plan: &Iteration, observer: &mut Observer<'_>) -> Result<Probe> {
+    fn whole(&self, plan: &Iteration, patience: u32, observer: &mut Observer<'_>) -> Result<Probe> {
         let mut rows: Vec<(Row, Probe)> = (0..plan.lattice.cells.y)
             .step_by(BLOCK.y as usize)
             .map(|top| (Row::new(uvec2(0, top), plan.lattice.cells.x), Probe::default()))
             .collect();
         let budget = PROBE_STEPS * u64::from(plan.lattice.cells.x.div_ceil(BLOCK.x));
-        for round in 0..PROBE_ROUNDS {
-            Progress::planning(round, PROBE_ROUNDS).tell(observer)?;
+        let rounds = PROBE_ROUNDS * u64::from(patience);
+        for round in 0..rounds {
+            Progress::planning(round, rounds).tell(observer)?;
             rows.par_iter_mut().for_each(|(row, probe)| self.advance(plan, row, budget, probe));
             if rows.iter().all(|(row, _)| row.is_done()) {
                 break;

@@ -99,7 +99,10 @@ impl TypedBlock {
                         .state
                         .iter()
                         .zip(&self.earlier)
-                        .all(|(now, then)| now[*lane] == then[*lane])
+                        // An orbit that has overflowed to NaN stays there.
+                        .all(|(now, then)| {
+                            now[*lane] == then[*lane] || now[*lane].is_nan() && then[*lane].is_nan()
+                        })
             };
             self.live =
                 each(self.live).filter(repeats).fold(self.live, |live, lane| live & !(1 << lane));

@@ -78,7 +78,7 @@ impl Source<'_> {
                 if strip.is_none()
                     && let Some(_claim) = cache.claim(&name)
                 {
-                    let bytes = match cache.load(&name) {
+                    let bytes = match cache.load(&name).next() {
                         Some(bytes) => bytes,
                         None => {
                             let whole = whole(found.len());

@@ -64,6 +64,18 @@ impl EscapeField {
         ))
     }
 
+    /// The `cells` of one plane, as they are stored.
+    pub fn words(&self, gpu: &Gpu, plane: usize, cells: Range<usize>) -> Result<Vec<u32>> {
+        let first = plane * self.region.cells();
+        gpu.read(&self.buffer, first + cells.start..first + cells.end)
+    }
+
+    /// Replaces the cells of one plane from `first` on.
+    pub fn write(&self, gpu: &Gpu, plane: usize, first: usize, words: &[u32]) {
+        let offset = (plane * self.region.cells() + first) * size_of::<u32>();
+        gpu.queue.write_buffer(&self.buffer, offset as u64, bytemuck::cast_slice(words));
+    }
+
     pub fn paint(
         &self,
         gpu: &Gpu,

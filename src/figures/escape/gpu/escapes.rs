@@ -27,7 +27,7 @@ use crate::film::tone::Tone;
 use crate::progress::{Progress, Stage};
 
 /// The room for the pixels that are under way at once: half a million of a built-in formula.
-const STATE_WORDS: usize = 1 << 23;
+const STATE_WORDS: usize = 20 << 19;
 
 /// Steps of one dispatch. With its search for a skip, each makes at most 26 trips of a loop. The plain
 /// runs of 16 lanes may all come at different times, and lavapipe allows 65,535 trips in all.
@@ -41,7 +41,7 @@ pub struct GpuEscapes {
     constants: Escape,
     uniform: Buffer,
     tally: Buffer,
-    field: EscapeField,
+    pub field: EscapeField,
     /// The unfinished pixels are in the first, and the next dispatch leaves them in the second.
     states: [Recycled<Buffer>; 2],
     pixel_words: usize,
@@ -50,10 +50,12 @@ pub struct GpuEscapes {
     /// With the pixels that each tops up to.
     slices: InFlight<u64>,
     cells: u64,
-    /// These three are as the last slice to come back left them.
+    /// These four are as the last slice to come back left them.
     begun: u64,
     live: u64,
     escaped: u64,
+    /// The finished cells that f32 could not settle.
+    pub deferred: u64,
 }
 
 impl GpuEscapes {
@@ -94,6 +96,7 @@ impl GpuEscapes {
             begun: 0,
             live: 0,
             escaped: 0,
+            deferred: 0,
         }
     }
 
@@ -106,6 +109,7 @@ impl GpuEscapes {
             self.gpu.expect_work(u64::from(tally.finished) + live, begun - before)?;
             (self.begun, self.live) = (begun, live);
             self.escaped += u64::from(tally.escaped);
+            self.deferred += u64::from(tally.deferred);
             Ok(tally.steps.into())
         })
     }

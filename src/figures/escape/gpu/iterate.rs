@@ -56,13 +56,14 @@ pub struct Tally {
     pub steps: u32,
     pub finished: u32,
     pub escaped: u32,
+    pub deferred: u32,
     pub begun: u32,
     pub live: u32,
 }
 
 /// The word of a pixel's state that the host reads, and the words before its kernel's own.
 pub const PIXEL_CELL: usize = 8;
-const COMMON_WORDS: usize = 13;
+const COMMON_WORDS: usize = 17;
 
 /// What stays the same from dispatch to dispatch.
 pub struct Kernel {
@@ -222,7 +223,7 @@ mod tests {
             let (members, size) = layout(&shader, "Pixel");
             assert_eq!(size, 4 * (COMMON_WORDS + own_words(&plan)));
             assert!(members.contains(&("cell".to_owned(), 4 * PIXEL_CELL)));
-            assert_layout!(shader, Tally { steps, finished, escaped, begun, live });
+            assert_layout!(shader, Tally { steps, finished, escaped, deferred, begun, live });
         }
     }
 }

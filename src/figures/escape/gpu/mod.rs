@@ -3,5 +3,6 @@
 pub mod escape_field;
 pub mod escapes;
 mod iterate;
+mod precision;
 mod tables;
 pub mod variants;

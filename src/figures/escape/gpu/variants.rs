@@ -2,7 +2,9 @@
 
 use std::fmt::Write;
 
+use super::precision::{checked_step, noisy_step};
 use crate::device::shader::{Shader, shader};
+use crate::figures::escape::film::DEFERRED;
 use crate::figures::escape::plan::iteration::{Iteration, Method};
 use crate::figures::escape::recurrence::Recurrence;
 use crate::figures::escape::tint::{FADE, KEPT, Tint, Trap};
@@ -18,10 +20,16 @@ const BUILT_IN_WORDS: usize = 3;
 /// The words of a pixel's state that belong to its kernel.
 pub fn own_words(plan: &Iteration) -> usize {
     if let Method::Typed(recurrence) = &plan.method {
-        recurrence.size() | 1
+        // It holds two states, to find cycles, and one word more to be even.
+        2 * state_words(recurrence) + 1
     } else {
         BUILT_IN_WORDS
     }
+}
+
+/// A typed formula's state, and the two checks that follow it.
+fn state_words(recurrence: &Recurrence) -> usize {
+    recurrence.size() + 2
 }
 
 /// Whether offsets have exponents of their own. Powers leave the range of f32 at any depth.
@@ -33,7 +41,7 @@ pub fn is_deep(plan: &Iteration) -> bool {
 
 macro_rules! driven {
     ($($file:literal),*) => {
-        shader!($($file,)* "escape/driver", "common/complex_exp", "common/table", "common/formula", "common/stream")
+        shader!($($file,)* "escape/driver", "escape/creep", "common/complex_exp", "common/table", "common/formula", "common/stream")
     };
 }
 
@@ -52,7 +60,12 @@ pub fn variant(plan: &Iteration) -> (Shader, Vec<f32>) {
         Method::Perturbed(_) => (perturbed(), Vec::new()),
         Method::Typed(recurrence) => {
             let (functions, numbers) = functions_of(recurrence);
-            (driven!("escape/typed").declare(functions), numbers)
+            (
+                driven!("escape/typed")
+                    .declare(functions)
+                    .flag("SEEKS_ROOT", recurrence.seeks_root),
+                numbers,
+            )
         }
     };
     (completed(kernel, plan, is_deep(plan)), numbers)
@@ -93,15 +106,20 @@ fn completed(kernel: Shader, plan: &Iteration, is_deep: bool) -> Shader {
         .number("TINT", tint)
         .number("OWN_WORDS", own_words(plan) as u32)
         .declare(format_args!("const KEPT: f32 = {KEPT}; const FADE: f32 = {FADE};"))
+        .declare(format_args!("const DEFERRED: f32 = {DEFERRED:e};"))
         .declare(format_args!("const NEAR_ENOUGH: f32 = {:?};", plan.near_enough()))
 }
 
 fn functions_of(recurrence: &Recurrence) -> (String, Vec<f32>) {
-    let (size, mut numbers) = (recurrence.size(), vec![0.0]);
+    let (size, mut numbers) = (state_words(recurrence), vec![0.0]);
+    let mut start = recurrence.start.clone();
+    let zero = start.graph.constant(0.0);
+    start.outputs.resize(size, zero);
     let mut text = format!("const STATE: u32 = {size}u;\n");
     for (name, program, inputs) in [
-        ("formula_start", &recurrence.start, 2),
-        ("formula_step", &recurrence.step, size),
+        ("formula_start", &start, 2),
+        ("formula_step", &checked_step(recurrence), size),
+        ("formula_noise", &noisy_step(recurrence), size),
         ("formula_finish", &recurrence.finish, size),
     ] {
         let (wgsl, outputs, base) = (Wgsl::new(program), program.outputs.len(), numbers.len());

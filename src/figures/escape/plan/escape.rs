@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::hasty::Groundwork;
+use super::hasty::{self, Groundwork};
 use super::iteration::{Iteration, Site};
 use super::limit::{self, PROBE_ROWS};
 use super::outline::outline;
@@ -53,13 +53,24 @@ impl EscapePlan {
         let given = earlier.and(levels).and_then(|levels| levels.values_for(&LEVEL_KEYS));
         let (iteration, groundwork, mut escapes, next_limit);
         if let Some(earlier) = earlier {
-            let limit = escape.iterations.unwrap_or(earlier.next_limit);
-            (iteration, groundwork) = earlier.groundwork.follow(&site, limit, observer)?;
-            let coarse = iteration.coarse(PROBE_ROWS * 2 / 3);
-            let is_settled = given.is_some() && (escape.iterations.is_some() || earlier.is_typed);
-            let probe =
-                if is_settled { Probe::default() } else { prober.whole(&coarse, observer)? };
-            next_limit = if earlier.is_typed { limit } else { limit::next(&coarse, &probe) };
+            let mut limit = escape.iterations.unwrap_or(earlier.next_limit);
+            let is_settled = given.is_some() && escape.iterations.is_some();
+            let probe;
+            (iteration, groundwork, probe, next_limit) = loop {
+                let (iteration, groundwork) = earlier.groundwork.follow(&site, limit, observer)?;
+                let coarse = iteration.coarse(PROBE_ROWS * 2 / 3);
+                let probe = if is_settled {
+                    Probe::default()
+                } else {
+                    prober.whole(&coarse, 1, observer)?
+                };
+                let next = limit::next(&coarse, &probe);
+                // Counts that are cut off would give other colours than the picture will have.
+                if escape.iterations.is_some() || next < 2 * limit {
+                    break (iteration, groundwork, probe, next);
+                }
+                limit = next;
+            };
             escapes = probe.escapes;
             escapes.sort_by(f64::total_cmp);
         } else {
@@ -69,8 +80,10 @@ impl EscapePlan {
         let quantile = |share: f64| {
             escapes.get((share * escapes.len() as f64) as usize).copied().unwrap_or(0.0)
         };
+        let measured = [quantile(0.02).trunc(), quantile(0.5) - quantile(0.02)];
+        let before = earlier.map(|earlier| [earlier.low_count, earlier.count_spread]);
         let [low_count, count_spread] =
-            given.unwrap_or([quantile(0.02).trunc(), quantile(0.5) - quantile(0.02)]);
+            given.unwrap_or(before.map_or(measured, |before| hasty::steadied(before, measured)));
         let cells = iteration.coarse(PROBE_ROWS).lattice.cells.element_product() as usize;
         // The fractions of a typed formula may vary within one count, and still show nothing.
         let flat = if escape.map().is_some() { 0.05 } else { 1.0 };

@@ -19,6 +19,9 @@ const ZOOM_BITS: i32 = 7;
 /// The most cells between a view's centre and its reference point. Offsets are f32.
 const FARTHEST_CELLS: f64 = 8192.0;
 
+/// How far a coarse grid's levels are off, as a share of the spread.
+const LEVEL_NOISE: f64 = 0.05;
+
 /// An iteration as its reference was made, with what it was made from.
 #[derive(Clone, Debug)]
 pub struct Groundwork {
@@ -71,7 +74,8 @@ impl Groundwork {
             site.lattice = site.lattice.widened(ROOM);
             Self::new(&site, Iteration::new(&site, limit, None, observer)?)
         };
-        Ok((Iteration { lattice, limit, ..groundwork.iteration.clone() }, groundwork))
+        let planes = direct.planes;
+        Ok((Iteration { lattice, limit, planes, ..groundwork.iteration.clone() }, groundwork))
     }
 
     fn serves(&self, site: &Site<'_>, limit: u64) -> bool {
@@ -80,11 +84,18 @@ impl Groundwork {
         let share = (wanted * own.recip()).in_units(0).x;
         let (made_for, escape) = (&self.escape, site.escape);
         (&made_for.rule, &made_for.julia) == (&escape.rule, &escape.julia)
-            && (self.iteration.planes, self.iteration.tint, self.iteration.has_inside)
-                == (escape.planes(), escape.coloring.tint(), escape.coloring.has_inside)
+            && (self.iteration.tint, self.iteration.has_inside)
+                == (escape.coloring.tint(), escape.coloring.has_inside)
             && (limit <= self.iteration.limit || !reference.is_open())
             && (f64::from(-ZOOM_BITS).exp2()..=1.0).contains(&share)
     }
+}
+
+/// The low count and the spread of a sketch. They stay as they were `before`, as far as the noise of those
+/// `measured` allows, so that the colours neither flicker nor lag.
+pub fn steadied(before: [f64; 2], measured: [f64; 2]) -> [f64; 2] {
+    let noise = LEVEL_NOISE * measured[1];
+    [0, 1].map(|level| before[level].clamp(measured[level] - noise, measured[level] + noise))
 }
 
 /// A small derivative shows a Julia set's interior only if 0 is attracted. Here f64 decides that.

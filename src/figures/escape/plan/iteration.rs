@@ -12,7 +12,7 @@ use super::trace::{Ending, Request};
 use super::tracer::Varies;
 use crate::device::Device;
 use crate::error::Result;
-use crate::figures::escape::film::Planes;
+use crate::figures::escape::film::{Planes, SHORT_LIMIT};
 use crate::figures::escape::keys::{Escape, Rule};
 use crate::figures::escape::recurrence::Recurrence;
 use crate::figures::escape::tint::Tint;
@@ -151,7 +151,7 @@ impl Iteration {
             bailout,
             far: bailout * 4096.0,
             interior: Some(interior),
-            planes: escape.planes(),
+            planes: Planes { is_long: limit > SHORT_LIMIT, ..escape.planes() },
             tint: escape.coloring.tint(),
             has_inside: escape.coloring.has_inside,
             method: Method::Direct,

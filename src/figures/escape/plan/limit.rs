@@ -1,28 +1,43 @@
 //! Choosing the iteration limit where a scene gives none.
 //!
 //! A coarse grid is iterated with ever higher limits, until a higher one would change little. Where
-//! almost none of that grid escapes, it says too little, and [`Channels`] looks at the true cells.
+//! almost none of that grid escapes, it says too little, and [`Channels`] looks at the true cells. Where
+//! its cells take too long, the grid is thinned, and each cell that is left gets as much more time.
 
 use super::channels::{Channels, Verdict};
-use super::iteration::{Iteration, Site};
+use super::iteration::{Iteration, Method, Site};
 use super::probe::{Probe, Prober};
 use crate::error::Result;
-use crate::figures::escape::keys::Escape;
+use crate::limits;
 use crate::math::expr::Value;
 use crate::progress::Observer;
 
 /// Rows of the coarse grid.
 pub const PROBE_ROWS: u32 = 36;
 
-/// The lowest automatic limit, and the highest.
-const FIRST_LIMIT: u64 = 2000;
-const LAST_LIMIT: u64 = 10_000_000;
+/// The grid is thinned by this factor along each side, twice at most.
+const THINNING: u32 = 3;
+const MAX_THINNING: u32 = THINNING * THINNING;
 
-/// A typed formula's limit. Its interior cells run to the end, so a search would be slow.
-const TYPED_LIMIT: u64 = 250;
+/// The lowest automatic limit. A typed formula's is lower, since its steps cost more and fewer of its
+/// interior cells can stop early.
+const FIRST_LIMIT: u64 = 2000;
+const FIRST_TYPED_LIMIT: u64 = 500;
+
+/// A few cells of a typed formula are followed this far before the search begins.
+const LOOKAHEAD: u64 = 32_000;
+
+/// From here on, a reference orbit takes seconds, so the limit only doubles.
+const LONG_LIMIT: u64 = 8_000_000;
+
+/// A sketch in which nothing escapes raises its limit no further than this.
+const MAX_BLANK_LIMIT: u64 = 100_000;
 
 /// The share of cells that a higher limit must change to be worth its time.
 const UNRESOLVED: f64 = 0.002;
+
+/// With this share of a sketch's escapes in the last half of its limit, the limit leaps.
+const FAR_FROM_RESOLVED: f64 = 0.03;
 
 /// The plan with its limit, and the counts of the coarse grid's cells that escape, in order.
 pub fn choose(
@@ -30,19 +45,57 @@ pub fn choose(
     prober: &dyn Prober,
     observer: &mut Observer<'_>,
 ) -> Result<(Iteration, Vec<f64>)> {
-    let escape = site.escape;
-    let first_limit = escape.iterations.unwrap_or_else(|| least_limit(escape));
+    let (iteration, escapes) = match site.escape.iterations {
+        Some(limit) => (Iteration::new(site, limit, None, observer)?, None),
+        None => search(site, prober, observer)?,
+    };
+    let mut escapes = match escapes {
+        Some(escapes) => escapes,
+        None => first_escapes(&iteration, prober, observer)?,
+    };
+    escapes.sort_by(f64::total_cmp);
+    Ok((iteration, escapes))
+}
+
+/// The counts of the densest grid in which any cell has time to escape.
+fn first_escapes(
+    iteration: &Iteration,
+    prober: &dyn Prober,
+    observer: &mut Observer<'_>,
+) -> Result<Vec<f64>> {
+    let mut thinning = 1;
+    loop {
+        let probe =
+            prober.whole(&iteration.coarse(PROBE_ROWS / thinning), thinning.pow(2), observer)?;
+        if !probe.is_cut_short || !probe.escapes.is_empty() || thinning == MAX_THINNING {
+            return Ok(probe.escapes);
+        }
+        thinning *= THINNING;
+    }
+}
+
+/// The plan with its limit, and the counts of the coarse grid, unless that was thinned.
+fn search(
+    site: &Site<'_>,
+    prober: &dyn Prober,
+    observer: &mut Observer<'_>,
+) -> Result<(Iteration, Option<Vec<f64>>)> {
+    let first_limit = first_limit(site, prober, observer)?;
     let mut iteration = Iteration::new(site, first_limit, None, observer)?;
     let mut channels = Channels::new(iteration.lattice.cells, prober.block());
-    let mut is_settled = false;
-    let mut escapes = loop {
-        let coarse = iteration.coarse(PROBE_ROWS);
-        let probe = prober.whole(&coarse, observer)?;
-        if escape.iterations.is_some() || escape.map().is_none() || probe.is_cut_short {
+    let (mut is_settled, mut thinning, mut highest) = (false, 1, 0.0);
+    let escapes = loop {
+        let (coarse, limit) = (iteration.coarse(PROBE_ROWS / thinning), iteration.limit);
+        let probe = prober.whole(&coarse, thinning.pow(2), observer)?;
+        highest = probe.escapes.iter().copied().fold(highest, f64::max);
+        if probe.is_cut_short && thinning == MAX_THINNING {
             break probe.escapes;
+        } else if probe.is_cut_short {
+            thinning *= THINNING;
+            continue;
         }
         let few = (UNRESOLVED * f64::from(coarse.lattice.cells.element_product())) as usize;
-        let is_late = |count: &&f64| **count > (coarse.limit / 2) as f64;
+        let is_late = |count: &&f64| **count > (limit / 2) as f64;
         let is_resolved = probe.escapes.iter().filter(is_late).count() <= few;
         let is_sparse = probe.escapes.len() <= 10 * few;
         let verdict =
@@ -53,26 +106,38 @@ pub fn choose(
             Some(Verdict::Open) => false,
             Some(Verdict::TooCostly) => probe.undecided <= few,
         };
-        if is_resolved && has_seen_all || coarse.limit == LAST_LIMIT {
+        // At a parabolic point itself no limit is enough, and a billion steps would take minutes to say so.
+        let is_hopeless = || limit > LONG_LIMIT && is_parabolic(&iteration);
+        let higher = (limit * if limit < LONG_LIMIT { 4 } else { 2 }).min(max_limit(&iteration));
+        if is_resolved && (has_seen_all || is_hopeless()) || higher <= limit {
             break probe.escapes;
         }
-        let higher = (4 * coarse.limit).min(LAST_LIMIT);
         iteration = Iteration::new(site, higher, Some(&iteration), observer)?;
     };
-    escapes.sort_by(f64::total_cmp);
-    // Where a higher limit found nothing more, as beside a parabolic point, it only costs time.
-    let highest = escapes.last().copied().unwrap_or(0.0);
     // The coarse grid's counts need a margin for the cells between them. True cells need less.
     let needed = match channels.highest() {
         Some(in_channels) if is_settled => (1.5 * in_channels).max(highest + 2.0),
         in_channels => (4.0 * highest).max(in_channels.unwrap_or(0.0) + 2.0),
     };
+    // Where a higher limit found nothing more, as beside a parabolic point, it only costs time.
     let needed = (needed as u64).max(first_limit);
     if iteration.limit > needed {
         // Planned afresh, as the scene will be when it is read back with this limit in it.
         iteration = Iteration::new(site, needed, None, observer)?;
     }
-    Ok((iteration, escapes))
+    Ok((iteration, (thinning == 1).then_some(escapes)))
+}
+
+/// No cell can outlast a reference orbit that has not ended.
+fn max_limit(iteration: &Iteration) -> u64 {
+    match &iteration.method {
+        Method::Perturbed(reference) if reference.is_open() => limits::REFERENCE,
+        _ => limits::ITERATIONS,
+    }
+}
+
+fn is_parabolic(iteration: &Iteration) -> bool {
+    matches!(&iteration.method, Method::Perturbed(reference) if reference.is_neutral(iteration.map))
 }
 
 /// The limit for the next sketch, after a `probe` of the `coarse` grid of this one.
@@ -80,21 +145,38 @@ pub fn next(coarse: &Iteration, probe: &Probe) -> u64 {
     let (limit, cells) = (coarse.limit, f64::from(coarse.lattice.cells.element_product()));
     let past = |count: u64| probe.escapes.iter().filter(|own| **own > count as f64).count() as f64;
     // Where nothing escapes, the limit may be too low for all. An interior would be slow to prove so.
-    let is_blank = probe.escapes.is_empty() && probe.undecided > 0 && limit < LAST_LIMIT / 100;
-    if is_blank || past(limit / 2) > UNRESOLVED * cells {
-        (limit + limit / 2).min(LAST_LIMIT)
+    let is_blank = probe.escapes.is_empty() && probe.undecided > 0 && limit < MAX_BLANK_LIMIT;
+    if past(limit / 2) > FAR_FROM_RESOLVED * probe.escapes.len() as f64 && !probe.is_cut_short {
+        (4 * limit).min(max_limit(coarse))
+    } else if is_blank || past(limit / 2) > UNRESOLVED * cells {
+        (limit + limit / 2).min(max_limit(coarse))
     } else if past(limit / 8) == 0.0 && !probe.escapes.is_empty() {
-        (limit - limit / 8).max(FIRST_LIMIT)
+        (limit - limit / 8).max(FIRST_LIMIT.min(limit))
     } else {
         limit
     }
 }
 
-/// If 0 escapes, a Julia set is dust, though it looks solid at any limit short of 0's own count.
-fn least_limit(escape: &Escape) -> u64 {
-    let Some(map) = escape.map() else { return TYPED_LIMIT };
-    let Some(c) = escape.julia.as_ref().map(Value::to_point) else { return FIRST_LIMIT };
-    let orbit = std::iter::successors(Some(c), |z| Some(map.apply(*z).0 + c));
-    let count = orbit.take(1 << 20).position(|z| z.length_squared() > 4.0).unwrap_or(0);
-    (4 * count as u64).max(FIRST_LIMIT)
+/// A Julia set that is dust looks solid, and settled, at any limit short of the count of 0.
+fn first_limit(site: &Site<'_>, prober: &dyn Prober, observer: &mut Observer<'_>) -> Result<u64> {
+    let escape = site.escape;
+    let (count, lowest) = match (escape.map(), escape.julia.as_ref().map(Value::to_point)) {
+        (Some(_), None) => (0, FIRST_LIMIT),
+        (Some(map), Some(c)) => {
+            let orbit = std::iter::successors(Some(c), |z| Some(map.apply(*z).0 + c));
+            let count = orbit.take(1 << 20).position(|z| z.length_squared() > 4.0);
+            (count.unwrap_or(0) as u64, FIRST_LIMIT)
+        }
+        // The critical points of a typed formula are unknown, so its slower cells stand in for them.
+        (None, _) => {
+            let few =
+                Iteration::new(site, LOOKAHEAD, None, observer)?.coarse(PROBE_ROWS / THINNING);
+            let mut escapes = prober.whole(&few, 1, observer)?.escapes;
+            escapes.sort_by(|a, b| b.total_cmp(a));
+            let slow = escapes.get(escapes.len() / 50).map_or(0, |count| *count as u64);
+            // Newton's method ends nearly everywhere, so a high limit costs it nothing.
+            (slow, if escape.seeks_root() { FIRST_LIMIT } else { FIRST_TYPED_LIMIT })
+        }
+    };
+    Ok((4 * count).max(lowest))
 }

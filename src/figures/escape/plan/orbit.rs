@@ -19,6 +19,10 @@ use crate::progress::Observer;
 /// Depths are rounded up to a multiple of this many bits.
 const DEPTH_STEP: u32 = 128;
 
+/// Beside a parabolic point, twice the steps change the derivative by two bits or fewer. The rest allows
+/// for the place in the period.
+const NEUTRAL_BITS: i32 = 16;
+
 /// Orbits that stay in memory.
 const KEPT: usize = 4;
 
@@ -39,9 +43,10 @@ impl ReferenceOrbit {
         let digits = z.0.iter().chain(&c.0).map(|digits| cast_slice(digits));
         let name = cache::name("orbit", &Vec::from_iter(digits.chain([kind.as_bytes()])));
         let fresh = Trace::new(&tracer);
-        let mut trace = device.cache.recall::<Trace>(&name).unwrap_or_else(|| {
-            let loaded = device.cache.load(&name).and_then(|bytes| fresh.with_bytes(&bytes));
-            Arc::new(loaded.unwrap_or(fresh))
+        let recalled =
+            device.cache.recall::<Trace>(&name).filter(|trace| trace.can_serve(&request));
+        let mut trace = recalled.unwrap_or_else(|| {
+            Arc::new(fresh.read(device.cache.load(&name), &request).unwrap_or(fresh))
         });
         // Unless something else holds it too, it can then be lengthened without a copy.
         device.cache.forget(&name);
@@ -63,20 +68,29 @@ impl ReferenceOrbit {
         self.trace.track.steps(first, count, window)
     }
 
+    /// The base-2 logarithm of the derivative along the orbit, from the step at `first` to its end.
+    fn growth(&self, map: PowerMap, first: usize) -> i32 {
+        let mut window = Window::default();
+        let factors = (first..=self.last).map(|index| {
+            let step = self.steps(index, 1, &mut window)[0];
+            map.derivative(step.z(), step.crease_signs()).factor
+        });
+        factors.fold(ComplexExp::ONE, |product, factor| product * factor).exponent
+    }
+
     /// Whether an orbit of 0 falls into an attracting cycle: its derivative sinks to 2^`depth`.
     pub fn is_attracted(&self, map: PowerMap, depth: i32) -> bool {
-        let derivative = |first: usize| {
-            let mut window = Window::default();
-            let factors = (first..=self.last).map(|index| {
-                let step = self.steps(index, 1, &mut window)[0];
-                map.derivative(step.z(), step.crease_signs()).factor
-            });
-            factors.fold(ComplexExp::ONE, |product, factor| product * factor).exponent
-        };
         match self.ending {
             Ending::Escapes => false,
-            Ending::Repeats(first) => derivative(first + 1) < 0 || derivative(1) < depth,
-            Ending::Returns | Ending::Open => derivative(1) < depth,
+            Ending::Repeats(first) => {
+                self.growth(map, first + 1) < 0 || self.growth(map, 1) < depth
+            }
+            Ending::Returns | Ending::Open => self.growth(map, 1) < depth,
         }
+    }
+
+    /// Whether it has not ended, and its second half has hardly changed its derivative.
+    pub fn is_neutral(&self, map: PowerMap) -> bool {
+        self.ending == Ending::Open && self.growth(map, self.last / 2).abs() < NEUTRAL_BITS
     }
 }

@@ -23,8 +23,8 @@ pub trait Prober: Sync {
     /// The columns and rows of the cells that are iterated together.
     fn block(&self) -> UVec2;
 
-    /// Iterates every cell of a small plan.
-    fn whole(&self, plan: &Iteration, observer: &mut Observer<'_>) -> Result<Probe>;
+    /// Iterates every cell of a small plan. Each has so many times the usual `patience`.
+    fn whole(&self, plan: &Iteration, patience: u32, observer: &mut Observer<'_>) -> Result<Probe>;
 
     /// Iterates one block, for at most about `budget` steps.
     fn one_block(&self, plan: &Iteration, block: UVec2, budget: u64) -> Probe;

@@ -4,6 +4,7 @@ use super::bla::{BlaTable, Skipping};
 use super::orbit::ReferenceOrbit;
 use super::trace::Ending;
 use super::track::{Step, Window};
+use crate::math::power_map::PowerMap;
 
 /// What a reader has worked out of each orbit.
 pub type Windows = [Window; 2];
@@ -40,6 +41,11 @@ impl Reference {
     /// Whether a higher limit would lengthen it.
     pub fn is_open(&self) -> bool {
         self.orbits.iter().any(|orbit| orbit.ending == Ending::Open)
+    }
+
+    /// Whether the orbit that the cells begin on has settled beside a cycle that neither attracts nor repels.
+    pub fn is_neutral(&self, map: PowerMap) -> bool {
+        self.orbits.last().is_some_and(|orbit| orbit.is_neutral(map))
     }
 
     /// The point at `first`, and up to `count` points in all. They may run past an orbit's end.

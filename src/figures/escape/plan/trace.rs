@@ -36,6 +36,9 @@ const CHAOS_BITS: i32 = 80;
 const WORTH_SAVING: Duration = Duration::from_secs(1);
 const SAVING_INTERVAL: Duration = Duration::from_secs(60);
 
+/// The points in one piece of a file.
+const PIECE_STEPS: usize = 1 << 14;
+
 /// How an orbit ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ending {
@@ -74,14 +77,16 @@ pub struct Trace {
     checkpoint: Digits,
     derivative: ComplexExp,
     gone: Option<DVec2>,
+    /// The last step that it holds, if it is only the start of a file. It cannot then be lengthened.
+    read_to: Option<usize>,
 }
 
-/// What a file holds before a trace's lists.
+/// The first piece of a file. The digits, the returns, the head and the waypoints follow it.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Header {
-    /// Of the head, the waypoints and the returns, in bytes.
-    sizes: [u64; 3],
+    /// The points of the track's head, and of the whole.
+    head: u64,
     length: u64,
     /// -2 if it is open, -1 if it escapes, and else the step that it repeats.
     ending: i64,
@@ -102,7 +107,13 @@ impl Trace {
             checkpoint: orbit.z.clone(),
             derivative: *derivative,
             gone: orbit.gone,
+            read_to: None,
         }
+    }
+
+    /// Whether it holds all that `request` needs, or can be lengthened until it does.
+    pub fn can_serve(&self, request: &Request<'_>) -> bool {
+        self.read_to.is_none_or(|held| self.end_for(request).is_some_and(|(last, _)| last <= held))
     }
 
     /// The last step that `request` needs, if the trace has come that far.
@@ -179,10 +190,8 @@ impl Trace {
 
     pub fn with_pieces(&self, take: impl FnOnce(&[&[u8]])) {
         let Track { head, waypoints, length, last, .. } = &self.track;
-        let lists: [&[u8]; 3] =
-            [cast_slice(head), cast_slice(waypoints), cast_slice(&self.returns)];
         let header = Header {
-            sizes: lists.map(|list| list.len() as u64),
+            head: head.len() as u64,
             length: *length as u64,
             ending: match self.ending {
                 Ending::Repeats(step) => step as i64,
@@ -195,34 +204,49 @@ impl Trace {
             gone: self.gone.unwrap_or_default(),
         };
         let digits = self.next.0.iter().chain(&self.checkpoint.0).map(|digits| cast_slice(digits));
-        take(&Vec::from_iter([bytes_of(&header)].into_iter().chain(lists).chain(digits)));
+        let mut pieces = vec![bytes_of(&header)];
+        pieces.extend(digits);
+        pieces.push(cast_slice(&self.returns));
+        pieces.extend(head.chunks(PIECE_STEPS).map(cast_slice::<Step, u8>));
+        pieces.push(cast_slice(waypoints));
+        take(&pieces);
     }
 
-    /// This fresh trace, as far on as a file of [`Self::with_pieces`] had come.
-    pub fn with_bytes(&self, mut bytes: &[u8]) -> Option<Self> {
-        let mut take = |size: usize| bytes.split_off(..size);
-        let header: Header = bytemuck::pod_read_unaligned(take(size_of::<Header>())?);
-        let [head, waypoints, returns] = header.sizes.map(|size| take(size as usize));
+    /// This fresh trace, as far on as a file of [`Self::with_pieces`] had come. It takes no more of the
+    /// points than `request` needs, so a long orbit costs a small picture nothing.
+    pub fn read(
+        &self,
+        mut pieces: impl Iterator<Item = Vec<u8>>,
+        request: &Request<'_>,
+    ) -> Option<Self> {
+        let header: Header = bytemuck::try_pod_read_unaligned(&pieces.next()?).ok()?;
         let mut trace = self.clone();
         for digits in trace.next.0.iter_mut().chain(&mut trace.checkpoint.0) {
-            *digits = pod_collect_to_vec(take(size_of_val(&digits[..]))?);
+            *digits = pod_collect_to_vec(&pieces.next()?);
         }
-        let track = &mut trace.track;
-        (track.head, track.waypoints) = (pod_collect_to_vec(head?), pod_collect_to_vec(waypoints?));
-        (track.length, track.last) = (header.length as usize, header.last);
-        Some(Self {
-            ending: match header.ending {
-                -2 => Ending::Open,
-                -1 => Ending::Escapes,
-                step => Ending::Repeats(step as usize),
-            },
-            returns: pod_collect_to_vec(returns?),
-            derivative: ComplexExp {
-                mantissa: header.derivative,
-                exponent: header.exponent as i32,
-            },
-            gone: (header.gone != DVec2::ZERO).then_some(header.gone),
-            ..trace
-        })
+        trace.returns = pod_collect_to_vec(&pieces.next()?);
+        trace.ending = match header.ending {
+            -2 => Ending::Open,
+            -1 => Ending::Escapes,
+            step => Ending::Repeats(step as usize),
+        };
+        trace.derivative =
+            ComplexExp { mantissa: header.derivative, exponent: header.exponent as i32 };
+        trace.gone = (header.gone != DVec2::ZERO).then_some(header.gone);
+        trace.track.length = header.length as usize;
+        trace.track.last = header.last;
+
+        let needed = trace.end_for(request).map_or(usize::MAX, |(last, _)| last + 1);
+        let (head, whole) = (&mut trace.track.head, header.head as usize);
+        head.reserve_exact(needed.min(whole).next_multiple_of(PIECE_STEPS));
+        while head.len() < needed.min(whole) {
+            head.extend(pod_collect_to_vec::<u8, Step>(&pieces.next()?));
+        }
+        if needed <= whole && head.len() < trace.track.length {
+            trace.read_to = Some(head.len() - 1);
+        } else {
+            trace.track.waypoints = pod_collect_to_vec(&pieces.next()?);
+        }
+        Some(trace)
     }
 }
