@@ -10,6 +10,9 @@ use crate::scene::own_colors::OwnColors;
 use crate::scene::tree::{Node, scene_key};
 use crate::warning::{WarningKind, Warnings};
 
+/// Shapes that differ by less than this share are the same, since sizes and corners are rounded.
+pub const SAME_SHAPE: f64 = 0.02;
+
 #[derive(Clone, Debug)]
 pub struct Unchecked {
     pub name: String,
@@ -21,6 +24,9 @@ pub struct Unchecked {
     pub advice: Vec<(&'static str, String)>,
     /// A fault in them matters only if they are asked for.
     pub own_colors: Option<Result<OwnColors>>,
+    /// For a view that its program stretches to fill any picture, the view's own width over its
+    /// height, and the scene for a picture of that shape.
+    pub unstretched: Option<(f64, Box<Unchecked>)>,
 }
 
 impl Unchecked {
@@ -32,25 +38,40 @@ impl Unchecked {
             warnings: Vec::new(),
             advice: Vec::new(),
             own_colors: None,
+            unstretched: None,
         }
     }
 
-    pub fn scene(self, settings: &[(String, String)]) -> Result<Scene> {
-        let Self { name, mut tree, folder, warnings, advice, own_colors } = self;
+    pub fn scene(mut self, settings: &[(String, String)]) -> Result<Scene> {
+        let unstretched = self.unstretched.take();
+        let scene = self.read(settings)?;
+        let [width, height] = scene.size().map(f64::from);
+        match unstretched {
+            Some((aspect, other)) if (width / height / aspect - 1.0).abs() <= SAME_SHAPE => {
+                other.read(settings)
+            }
+            _ => Ok(scene),
+        }
+    }
+
+    fn read(self, settings: &[(String, String)]) -> Result<Scene> {
+        let Self { name, mut tree, folder, warnings, advice, own_colors, .. } = self;
         // Settings mean what they do today, whatever the version of the file.
         migrate(&mut tree)?;
         let read = |tree: Node| Scene::read(&name, tree, &folder, own_colors.clone());
+        let stands = |key: &str| settings.iter().all(|(set, _)| scene_key(set) != key);
+        // What is said of a file's own colours must not outlast them.
+        let loses_colors = own_colors.is_some() && !stands("color.palette");
         // A sound file is read first, so that a setting can reach into a palette that it names.
         let mut scene = if settings.is_empty() {
             read(tree)?
-        } else if let Ok(sound) = read(tree.clone()) {
+        } else if !loses_colors && let Ok(sound) = read(tree.clone()) {
             sound.with_all(settings.iter().cloned())?
         } else {
             let edits = Edits::new(settings.iter().cloned())?;
             tree.set_all(edits.keys.iter().cloned())?;
             read(tree)?.with_quality_of(&edits)?
         };
-        let stands = |key: &str| settings.iter().all(|(set, _)| scene_key(set) != key);
         let advice = advice.into_iter().filter(|(key, _)| stands(key)).map(|(_, text)| text);
         let mut of_file = Warnings::default();
         of_file.add(WarningKind::Reading, warnings.into_iter().chain(advice));

@@ -2,47 +2,71 @@
 
 use colorgrad::Color;
 
+use super::draft::listed;
 use crate::figures::escape::coloring::PERIODS;
 use crate::scene::colormap;
 use crate::scene::own_colors::OwnColors;
+use crate::scene::write::quoted;
 
 pub struct Coloring {
     /// Evenly spaced, and followed by the first again.
     pub ring: Vec<Color>,
-    /// `None` where the colours do not follow the count evenly.
+    /// `None` where the colours follow something that frond does not know.
     pub pace: Option<Pace>,
     pub inside: Option<Color>,
     /// The file's settings that frond cannot follow.
     pub lost: Vec<String>,
 }
 
+/// The values of the keys of the same names, which `figures/escape/coloring/scale.rs` explains.
+#[derive(Default)]
 pub struct Pace {
-    /// Iterations for each turn of the ring.
     pub period: f64,
-    /// In turns.
     pub offset: f64,
-    pub is_smooth: bool,
+    pub has_bands: bool,
+    pub measure: Option<&'static str>,
+    pub shift: f64,
+    pub ranges: Vec<f64>,
+    pub transfer: Option<&'static str>,
+}
+
+impl Pace {
+    fn is_usable(&self) -> bool {
+        PERIODS.contains(&self.period) && self.offset.is_finite() && self.shift.is_finite()
+    }
+
+    fn settings(mut self) -> Vec<(&'static str, String)> {
+        // An offset does the same as a shift here, and a shader can paint it.
+        if self.measure.is_none() && self.transfer.is_none() && self.ranges.is_empty() {
+            self.offset += std::mem::take(&mut self.shift) / self.period;
+        }
+        let number = |value: f64| (value != 0.0).then(|| format!("{value:?}"));
+        let ranges: Vec<String> = self.ranges.iter().map(f64::to_string).collect();
+        let settings = [
+            ("color.period", number(self.period)),
+            ("color.offset", number(self.offset)),
+            ("color.by", self.has_bands.then(|| quoted("bands"))),
+            ("color.measure", self.measure.map(quoted)),
+            ("color.shift", number(self.shift)),
+            ("color.ranges", (!ranges.is_empty()).then(|| format!("[{}]", ranges.join(", ")))),
+            ("color.transfer", self.transfer.map(quoted)),
+        ];
+        settings.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
+    }
 }
 
 impl Coloring {
     pub fn keys(mut self) -> OwnColors {
         self.ring.extend(self.ring.first().cloned());
-        let mut settings = vec![
-            ("color.palette", colormap::list(&self.ring)),
-            ("color.shading", "\"none\"".into()),
-        ];
+        let mut settings =
+            vec![("color.palette", colormap::list(&self.ring)), ("color.shading", quoted("none"))];
         settings.extend(self.inside.map(|color| ("color.background", colormap::text(&color))));
         let mut warnings = Vec::new();
         if !self.lost.is_empty() {
-            warnings
-                .push(format!("the file's colours are kept without `{}`", self.lost.join("`, `")));
+            warnings.push(format!("the file's colours are kept without {}", listed(self.lost)));
         }
-        match self.pace.filter(|pace| PERIODS.contains(&pace.period) && pace.offset.is_finite()) {
-            Some(Pace { period, offset, is_smooth }) => {
-                settings.push(("color.period", format!("{period:?}")));
-                settings.extend((offset != 0.0).then(|| ("color.offset", format!("{offset:?}"))));
-                settings.extend((!is_smooth).then(|| ("color.by", "\"bands\"".into())));
-            }
+        match self.pace.filter(Pace::is_usable) {
+            Some(pace) => settings.extend(pace.settings()),
             None => warnings.push(
                 "the file's palette is spread over the counts in frond's own way; color.period sets an even pace".into(),
             ),

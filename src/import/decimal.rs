@@ -67,11 +67,11 @@ impl Decimal {
         Ok(big::from_f64(height.into()) / big::with_digits(self.exact.clone(), big::PLAIN_DIGITS))
     }
 
-    /// As an angle, which was read at `place`.
-    pub fn degrees(&self, place: &Place) -> Result<f64> {
+    /// As a number that f64 can hold, which was read at `place`.
+    pub fn finite(&self, place: &Place) -> Result<f64> {
         Some(self.value())
-            .filter(|degrees| degrees.is_finite())
-            .ok_or_else(|| place.error("this angle is past the limit of 1.8e308"))
+            .filter(|value| value.is_finite())
+            .ok_or_else(|| place.error("this number is past the limit of 1.8e308"))
     }
 }
 

@@ -2,23 +2,37 @@
 
 use std::collections::BTreeMap;
 
+use glam::DMat2;
+
 use super::decimal::{Decimal, height_at};
-use super::draft::Draft;
+use super::draft::frame::{self, Frame};
+use super::draft::keys::{Given, Vocabulary};
+use super::draft::location::Location;
+use super::draft::{Draft, Feature};
 use crate::error::{Place, Result};
 use crate::limits;
-use crate::math::power_map::PowerMap;
 use crate::scene::tokens;
 
 const LOCATION: [&str; 5] = ["real", "imag", "zoom", "depth", "escape"];
 
-/// Sections that change only the colours. A palette there is the name of a picture.
-const COLORING: [&str; 5] = ["palette", "colors", "texture", "lighting", "distance"];
+/// A palette is the name of a picture, which is not in the file.
+const KEYS: Vocabulary = Vocabulary {
+    program: "DeepDrill",
+    followed: "location.real location.imag location.zoom location.depth location.escape image.width
+        image.height",
+    inert: "map.width map.height mapfile.* video.* approximation.* perturbation.* areacheck.*
+        attractorcheck.* periodcheck.* gpu.scaler",
+    coloring: "palette.* colors.* texture.* lighting.* distance.* gpu.colorizer gpu.illuminator
+        image.depth=0 image.illuminator",
+    unsupported: "",
+};
 
 /// Sections that Fraktaler 3, which has a `[location]` too, has not.
-const OWN_SECTIONS: [&str; 3] = ["map", "video", "perturbation"];
+const OWN_SECTIONS: [&str; 8] =
+    ["map", "video", "perturbation", "palette", "colors", "texture", "lighting", "distance"];
 
 /// Each key holds a copy of its section's name, which is cut to this. No known one is as long.
-const LONGEST_SECTION: usize = 32;
+const MAX_SECTION_NAME: usize = 32;
 
 /// Fraktaler 3 has no `depth`, and quotes its numbers.
 pub fn is_likely(text: &str, extension: &str) -> bool {
@@ -28,8 +42,7 @@ pub fn is_likely(text: &str, extension: &str) -> bool {
             .get(&("location".into(), key.into()))
             .is_some_and(|word| !word.starts_with(['"', '\'']))
     };
-    let is_own =
-        |(section, _): &Key| OWN_SECTIONS.iter().chain(&COLORING).any(|own| own == section);
+    let is_own = |(section, _): &Key| OWN_SECTIONS.contains(&section.as_str());
     values.contains_key(&("location".into(), "depth".into()))
         || LOCATION.into_iter().any(is_bare)
             && (matches!(extension, "ini" | "loc") || values.keys().any(is_own))
@@ -38,17 +51,17 @@ pub fn is_likely(text: &str, extension: &str) -> bool {
 /// A section and a name in it, in lower case.
 type Key = (String, String);
 
-/// Also gives the first line of `[location]` that is no setting.
+/// Also gives the first line that is no setting.
 fn values(text: &str) -> (BTreeMap<Key, &str>, Option<&str>) {
     let (mut values, mut section, mut stray) = (BTreeMap::new(), String::new(), None);
     // Every text that is no scene is tried as this format, before its tokens are counted.
     let lines = text.lines().take(limits::TOKENS + 1);
     for line in lines.map(|line| line.split(['#', ';']).next().unwrap_or(line).trim()) {
         if let Some(name) = line.strip_prefix('[').and_then(|line| line.strip_suffix(']')) {
-            section = name.trim().to_lowercase().chars().take(LONGEST_SECTION).collect();
+            section = name.trim().to_lowercase().chars().take(MAX_SECTION_NAME).collect();
         } else if let Some((key, value)) = line.split_once('=') {
             values.insert((section.clone(), key.trim().to_lowercase()), value.trim());
-        } else if !line.is_empty() && section == "location" {
+        } else if !line.is_empty() {
             stray = stray.or(Some(line));
         }
     }
@@ -62,10 +75,7 @@ pub fn read(file: &Place) -> Result<Draft> {
         let error = file.of(line).error("this line has no key");
         return Err(error.help("write key = value, and keep a long number on the line of its key"));
     }
-    let named = |wanted: &'static str| {
-        values.keys().filter(move |(section, _)| section == wanted).map(|(_, key)| key.as_str())
-    };
-    if named("location").next().is_none() {
+    if values.keys().all(|(section, _)| section != "location") {
         let error = file.with_span(0..0).error("this is not a DeepDrill location");
         return Err(error.help("its .ini has a [location] with `real`, `imag`, `zoom` and `depth`"));
     }
@@ -76,21 +86,28 @@ pub fn read(file: &Place) -> Result<Draft> {
     let place = file.of(text("location", "zoom").unwrap_or_default());
     let height = height_at(number("location", "zoom")?, &place)?;
     let center = [number("location", "real")?, number("location", "imag")?];
-    let mut draft = Draft::default();
-    draft.escape(
-        PowerMap::QUADRATIC,
-        None,
-        number("location", "depth")?.or(Some(Decimal::near(800.0))),
-    );
-    draft.view(center.map(|part| part.unwrap_or_else(Decimal::zero)), &height, 0.0, false);
-    draft.size([number("image", "width")?, number("image", "height")?], [1920, 1080]);
-    if let Some(key) = named("location").find(|key| !LOCATION.contains(key)) {
-        draft.warn(format!(
-            "`location.{key}` is left out; a location has `real`, `imag`, `zoom` and `depth`"
-        ));
+    let given = values.iter().map(|((section, key), value)| {
+        let key = if section.is_empty() { key.clone() } else { format!("{section}.{key}") };
+        Given { key, value, place: file.of(value) }
+    });
+    let lost = KEYS.check(given)?;
+    let frame = Frame {
+        size: frame::size(
+            [number("image", "width")?, number("image", "height")?],
+            [1920.0, 1080.0],
+        ),
+        ..Frame::new(center.map(|part| part.unwrap_or_else(Decimal::zero)), height, DMat2::IDENTITY)
+    };
+    let depth = number("location", "depth")?.unwrap_or(Decimal::near(800.0));
+    let mut location = Location::new(frame, depth);
+    if let Some(escape) = number("location", "escape")? {
+        let place = file.of(text("location", "escape").unwrap_or_default());
+        location.radius = escape.value().abs();
+        location.cause = Some(Feature::of("escape", &place));
     }
+    let mut draft = Draft::default();
+    location.write(&mut draft)?;
     draft.warn_of_missing(LOCATION[..3].iter().filter(|key| text("location", key).is_none()));
-    let coloring = COLORING.into_iter().filter(|section| named(section).next().is_some());
-    draft.warn_of_coloring(coloring.map(|section| format!("[{section}]")).collect());
+    draft.warn_of_coloring(lost);
     Ok(draft)
 }

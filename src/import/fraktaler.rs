@@ -1,14 +1,41 @@
 //! Fraktaler 3's `.f3.toml`.
 
-use super::decimal::{Decimal, height_at};
-use super::draft::{Draft, power_map, unsupported};
-use super::toml_values::{decimal, is_set, keys};
+use glam::DMat2;
+
+use super::decimal::height_at;
+use super::draft::frame::{self, FLIP, Frame};
+use super::draft::keys::Vocabulary;
+use super::draft::location::Location;
+use super::draft::{Draft, Feature, shortened, unsupported, whole_power};
+use super::toml_values::{decimal, exact, is_set, keys, number, tables};
 use crate::error::Result;
-use crate::math::power_map::{Fold, PowerMap};
+use crate::math::affine::rotation;
 use crate::scene::tree::{Item, Node};
 
 /// The tables that it has and a scene has not.
 pub const TABLES: [&str; 6] = ["program", "location", "bailout", "image", "transform", "formula"];
+
+const KEYS: Vocabulary = Vocabulary {
+    program: "Fraktaler 3",
+    followed: "location.real location.imag location.zoom bailout.iterations bailout.escape_radius
+        image.width image.height transform.rotate transform.reflect formula formula.abs_x
+        formula.abs_y formula.neg_x formula.neg_y formula.power formula.opcodes",
+    inert: "program version bailout.maximum_reference_iterations bailout.maximum_perturb_iterations
+        bailout.maximum_bla_steps bailout.inscape_radius image.subsampling image.supersampling
+        image.subframes image.dpi transform.stretch_angle reference.* algorithm.* render.* newton.*
+        opencl.*",
+    coloring: "colour.* postprocessing.*",
+    unsupported: "transform.stretch_amount=0 transform.exponential_map=false
+        transform.vertical_flip=false",
+};
+
+/// The operations that take a sign away or change it, each with its flag and its effect on `w`.
+const FOLDS: [(&str, &str, &str); 4] = [
+    ("absx", "abs_x", "w = (abs(re(w)), im(w))"),
+    ("absy", "abs_y", "w = (re(w), abs(im(w)))"),
+    ("negx", "neg_x", "w = -conj(w)"),
+    ("negy", "neg_y", "w = conj(w)"),
+];
 
 pub fn read(tree: &Node) -> Result<Draft> {
     if TABLES.iter().all(|table| tree.get(table).is_none()) {
@@ -16,103 +43,78 @@ pub fn read(tree: &Node) -> Result<Draft> {
             .error("this is not a Fraktaler 3 location")
             .help("an .f3.toml has a table such as [location]"));
     }
-    let number = |key: &str| tree.get(key).map(decimal).transpose();
+    let lost = KEYS.check(keys(tree))?;
+    let given = |key: &str| tree.get(key).map(decimal).transpose();
     let place = |key: &str| &tree.get(key).unwrap_or(tree).place;
-    for key in ["transform.stretch_amount", "transform.exponential_map", "transform.vertical_flip"]
-    {
-        if is_set(tree.get(key))? {
-            return Err(unsupported(place(key), format_args!("`{key}`")));
-        }
-    }
-    let lines = match tree.get("formula") {
-        Some(Node { item: Item::List(lines), .. }) => lines.iter().collect(),
-        one => Vec::from_iter(one),
+    let mirror = if is_set(tree.get("transform.reflect"))? { FLIP } else { DMat2::IDENTITY };
+    let frame = Frame {
+        size: frame::size([given("image.width")?, given("image.height")?], [1024.0, 576.0]),
+        ..Frame::new(
+            [exact(tree, "location.real", 0.0)?, exact(tree, "location.imag", 0.0)?],
+            height_at(given("location.zoom")?, place("location.zoom"))?,
+            mirror * rotation(number(tree, "transform.rotate", 0.0)?),
+        )
     };
-    let maps = lines.iter().copied().map(read_formula).collect::<Result<Vec<PowerMap>>>()?;
-    if let Some(other) = maps.iter().position(|map| *map != maps[0]) {
-        return Err(unsupported(&lines[other].place, "a hybrid of different formulas"));
+    let mut location = Location::new(frame, exact(tree, "bailout.iterations", 1024.0)?);
+    if let Some(node) = tree.get("formula") {
+        location.formula = one_formula(node)?;
+        location.cause = Some(Feature::of("formula", &node.place));
     }
-    let map = maps.first().copied().unwrap_or(PowerMap::QUADRATIC);
-    let height = height_at(number("location.zoom")?, place("location.zoom"))?;
-    let angle = number("transform.rotate")?
-        .map_or(Ok(0.0), |angle| angle.degrees(place("transform.rotate")))?;
-    let is_mirrored = is_set(tree.get("transform.reflect"))?;
-    let center = [number("location.real")?, number("location.imag")?]
-        .map(|part| part.unwrap_or_else(Decimal::zero));
-    let or = |key: &str, usual: u32| {
-        number(key).map(|number| number.unwrap_or_else(|| Decimal::near(usual.into())))
-    };
+    location.radius = number(tree, "bailout.escape_radius", 625.0)?;
+    if location.radius < 2.0 {
+        location.cause = Some(Feature::of("escape_radius", place("bailout.escape_radius")));
+    }
     let mut draft = Draft::default();
-    draft.escape(map, None, Some(or("bailout.iterations", 1024)?)).view(
-        center,
-        &height,
-        if is_mirrored { -angle } else { angle },
-        is_mirrored,
-    );
-    draft.size([number("image.width")?, number("image.height")?], [1024, 576]);
-    draft.warn_of_misspellings(keys(Some(tree)), &TABLES);
-    draft.warn_of_misspellings(
-        keys(tree.get("bailout")).chain(keys(tree.get("transform"))),
-        &["iterations", "rotate", "reflect"],
-    );
-    let is_unknown = |key: &&str| !["real", "imag", "zoom"].contains(key);
-    if let Some(key) = keys(tree.get("location")).find(is_unknown) {
-        draft.warn(format!(
-            "`location.{key}` is left out; a location has `real`, `imag` and `zoom`"
-        ));
-    }
+    location.write(&mut draft)?;
+    draft.warn_of_coloring(lost);
     Ok(draft)
 }
 
-fn read_formula(formula: &Node) -> Result<PowerMap> {
-    if !matches!(formula.item, Item::Table(_)) {
-        return Err(formula.error("a formula must be a table"));
-    }
-    let refused = |key: &str| {
-        let place = &formula.get(key).unwrap_or(formula).place;
-        unsupported(place, format_args!("a formula with this `{key}`"))
+fn one_formula(node: &Node) -> Result<String> {
+    let lines = tables(node);
+    let Some((first, others)) = lines.split_first() else {
+        return match &node.item {
+            Item::List(items) if items.is_empty() => Ok("z^2".to_owned()),
+            _ => Err(node.error("a formula must be a table")),
+        };
     };
+    let formula = read_formula(first)?;
+    for other in others {
+        if read_formula(other)? != formula {
+            return Err(unsupported(&other.place, "a hybrid of different formulas"));
+        }
+    }
+    Ok(formula)
+}
+
+fn read_formula(formula: &Node) -> Result<String> {
+    let mut statements = vec!["w = z"];
     if let Some(Node { item: Item::Text(opcodes), place }) = formula.get("opcodes")
         && !opcodes.trim().is_empty()
     {
-        let (fold, power) = read_opcodes(opcodes).ok_or_else(|| refused("opcodes"))?;
-        return power_map(fold, Some(Decimal::near(power)), place);
+        let words: Vec<&str> = opcodes.split_whitespace().collect();
+        let Some((&"add", words)) = words.split_last() else {
+            return Err(unsupported(place, "a formula whose `opcodes` do not end with `add`"));
+        };
+        statements.push("s = z");
+        for word in words {
+            let fold = FOLDS.iter().find(|(opcode, ..)| opcode == word);
+            statements.push(match (*word, fold) {
+                (_, Some((.., effect))) => effect,
+                ("store", _) => "s = w",
+                ("sqr", _) => "w = w^2",
+                ("mul", _) => "w = w * s",
+                _ => return Err(unsupported(place, format_args!("`{}`", shortened(word)))),
+            });
+        }
+        return Ok(statements.join("\n") + "\nw");
     }
-    let is_off = |key: &str| matches!(formula.get(key), Some(Node { item: Item::Flag(false), .. }));
-    let mut set: Vec<&str> = keys(Some(formula))
-        .filter(|key| !["power", "opcodes"].contains(key) && !is_off(key))
-        .collect();
-    set.sort_unstable();
-    let fold = match set[..] {
-        [] => Fold::None,
-        ["abs_x", "abs_y"] => Fold::BurningShip,
-        ["neg_y"] => Fold::Tricorn,
-        [first, ..] => return Err(refused(first)),
-    };
+    for (_, flag, effect) in FOLDS {
+        if is_set(formula.get(flag))? {
+            statements.push(effect);
+        }
+    }
     let power = formula.get("power");
-    power_map(fold, power.map(decimal).transpose()?, &power.unwrap_or(formula).place)
-}
-
-/// The fold and the power, if the operations are no more than those.
-fn read_opcodes(opcodes: &str) -> Option<(Fold, f64)> {
-    let words: Vec<&str> = opcodes.split_whitespace().collect();
-    let (fold, products) = match &words[..] {
-        ["absx", "absy", rest @ .., "add"] | ["absy", "absx", rest @ .., "add"] => {
-            (Fold::BurningShip, rest)
-        }
-        ["negy", rest @ .., "add"] => (Fold::Tricorn, rest),
-        [rest @ .., "absx", "add"] => (Fold::Celtic, rest),
-        [rest @ .., "add"] => (Fold::None, rest),
-        _ => return None,
-    };
-    let (mut power, mut stored) = (1.0, None);
-    for word in products {
-        match *word {
-            "store" => stored = Some(power),
-            "sqr" => power *= 2.0,
-            "mul" => power += stored?,
-            _ => return None,
-        }
-    }
-    Some((fold, power))
+    let power = whole_power(power.map(decimal).transpose()?, &power.unwrap_or(formula).place)?;
+    Ok(format!("{}\nw^{power}", statements.join("\n")))
 }

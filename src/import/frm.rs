@@ -1,19 +1,22 @@
 //! Fractint's `.frm`, whose formulas a scene holds as they are written.
 
-use std::fs::File;
-use std::path::Path;
-
 use super::draft::Draft;
-use super::entries::{self, Entry};
+use super::draft::keys::{Given, Vocabulary};
+use super::entries::Entry;
 use crate::error::{Place, Result};
 use crate::figures::escape::keys::Rule;
 use crate::formula::fractint::{USUAL_FUNCTIONS, function_names};
 use crate::scene::tokens;
 use crate::scene::write::quoted;
-use crate::text;
 
-/// Where a `.par`'s formula file may be, from the folder of the `.par`.
-const FOLDERS: [&str; 4] = ["", "../frm", "../formulas", "../formula"];
+/// The settings that may stand in square brackets after a formula's name.
+const KEYS: Vocabulary = Vocabulary {
+    program: "a Fractint formula",
+    followed: "function",
+    inert: "float periodicity",
+    coloring: "",
+    unsupported: "",
+};
 
 /// Values of p1 and p2 that suit many formulas: as bailouts, factors, powers and tolerances.
 const TRIALS: [[&str; 2]; 7] = [
@@ -35,11 +38,12 @@ const VARIED: usize = 3;
 /// show nothing. Such a one gets those that its comments suggest, or else the first that show something.
 pub fn read(entry: &Entry) -> Result<Draft> {
     tokens::check(&entry.body)?;
-    let formula = text_of(entry);
-    let draft = |parameters: &[String], functions: &[&str]| {
-        let (mut draft, functions) =
-            (Draft::default(), Vec::from_iter(functions.iter().map(|name| quoted(name))));
-        begin(&mut draft, &formula, parameters, &functions).set("iterations", ITERATIONS);
+    let formula = entry.text();
+    let own_functions = own_functions(&entry.head)?;
+    let draft = |parameters: &[String], suggested: &[&str]| {
+        let mut draft = Draft::default();
+        let functions = if own_functions.is_empty() { suggested } else { &own_functions };
+        begin(&mut draft, &formula, parameters, functions).set("iterations", ITERATIONS);
         draft.table("view").set("center", "[0, 0]").set("height", 3);
         draft
     };
@@ -62,6 +66,23 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     Ok(draft(&[], &[]))
 }
 
+/// The functions in a head such as `Name[function=sin/sqr] {`.
+pub fn own_functions(head: &Place) -> Result<Vec<&str>> {
+    let inside = head.text().split(['[', ']']).nth(1).unwrap_or_default();
+    let mut settings =
+        inside.split_whitespace().map(|word| word.split_once('=').unwrap_or((word, "")));
+    let given = |(key, value): (&str, _)| Given { key: key.to_owned(), value, place: head.of(key) };
+    KEYS.check(settings.clone().map(given))?;
+    let list = settings.rfind(|(key, _)| key.eq_ignore_ascii_case("function"));
+    Ok(list.map(|(_, list)| functions(list)).unwrap_or_default())
+}
+
+/// The functions of `function=`, in which an empty one is the default.
+pub fn functions(list: &str) -> Vec<&str> {
+    let names = list.split_terminator('/').zip(USUAL_FUNCTIONS);
+    names.map(|(name, default)| if name.is_empty() { default } else { name }).collect()
+}
+
 /// The parameters and the functions in comments such as `; try p1 = (0, 1), fn1 = log`.
 fn suggested(body: &str) -> (Vec<String>, Vec<&'static str>) {
     let comments = body
@@ -82,29 +103,26 @@ fn suggested(body: &str) -> (Vec<String>, Vec<&'static str>) {
             if rest.starts_with('(') { next()? } else { 0.0 }
         ))
     };
-    let function = |(number, usual): (u32, &'static str)| {
+    let function = |(number, default): (u32, &'static str)| {
         let word = after(format!("fn{number}"))
             .and_then(|rest| rest.split(|letter: char| !letter.is_alphabetic()).next());
-        function_names().find(|name| Some(*name) == word).unwrap_or(usual)
+        function_names().find(|name| Some(*name) == word).unwrap_or(default)
     };
     ((1..=5).filter_map(parameter).collect(), (1..).zip(USUAL_FUNCTIONS).map(function).collect())
 }
 
-pub fn text_of(entry: &Entry) -> String {
-    entry.lines().collect::<Vec<&str>>().join("\n")
-}
-
 /// Begins `[escape]` with a formula in Fractint's language. Each of the `parameters` is a key with its
-/// value, and is left out unless the formula names it. The `functions` are in quotes.
+/// value, and is left out unless the formula names it.
 pub fn begin<'a>(
     draft: &'a mut Draft,
     formula: &str,
     parameters: &[String],
-    functions: &[String],
+    functions: &[&str],
 ) -> &'a mut Draft {
     let names = formula.to_lowercase();
     let is_named = |pair: &&str| pair.split(' ').next().is_some_and(|name| names.contains(name));
     let parameters: Vec<&str> = parameters.iter().map(String::as_str).filter(is_named).collect();
+    let functions: Vec<String> = functions.iter().map(|name| quoted(name)).collect();
     let has_functions = !functions.is_empty() && names.contains("fn");
     (draft.table("escape").set("dialect", quoted("fractint")).set("formula", quoted(formula)))
         .maybe(
@@ -112,40 +130,4 @@ pub fn begin<'a>(
             (!parameters.is_empty()).then(|| format!("{{ {} }}", parameters.join(", "))),
         )
         .maybe("functions", has_functions.then(|| format!("[{}]", functions.join(", "))))
-}
-
-/// The formula of that `name`, from the `.par` that `place` is in, or else from the `file` that it names.
-pub fn find(place: &Place, name: &str, file: &str) -> Result<Entry> {
-    let named = |whole: &Place, prefix: &str| {
-        let wanted = format!("{prefix}{name}");
-        entries::of_formulas(whole, "")
-            .ok()?
-            .into_iter()
-            .find(|entry| entry.name.eq_ignore_ascii_case(&wanted))
-    };
-    let own = &place.source;
-    // Only the file's name is taken, since its folder was one of the author's disk.
-    let file = file.rsplit(['/', '\\', ':']).next().unwrap_or(file);
-    let beside = Path::new(&own.name).parent().unwrap_or(Path::new(""));
-    let in_folder = |folder: &&str| {
-        let mut listing =
-            std::fs::read_dir(Path::new(".").join(beside).join(folder)).ok()?.flatten();
-        let path = listing.find(|found| found.file_name().eq_ignore_ascii_case(file))?.path();
-        let origin = path.display().to_string();
-        let content =
-            text::read(&origin, File::open(Some(path).filter(|path| path.is_file())?).ok()?)
-                .ok()?;
-        named(&Place::whole(&origin, &content), "")
-    };
-    named(&place.with_span(0..own.text.len()), "frm:")
-        .or_else(|| FOLDERS.iter().find_map(in_folder))
-        .ok_or_else(|| {
-            place
-                .error(format!(
-                    "the formula `{}` is not in this file, nor in a `{}` beside it",
-                    text::escaped(name),
-                    text::escaped(file)
-                ))
-                .help("put the formula's file in the same folder")
-        })
 }

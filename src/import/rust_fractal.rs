@@ -3,55 +3,73 @@
 use colorgrad::{BlendMode, CatmullRomGradient, Color, Gradient, GradientBuilder};
 
 use super::colors::{Coloring, Pace};
-use super::decimal::{Decimal, height_at};
-use super::draft::{Draft, power_map, unsupported};
-use super::toml_values::{decimal, is_set, keys};
+use super::decimal::height_at;
+use super::draft::frame::{self, FLIP, Frame};
+use super::draft::keys::Vocabulary;
+use super::draft::location::Location;
+use super::draft::{Draft, whole_power};
+use super::toml_values::{decimal, exact, is_set, keys, number};
 use crate::error::Result;
-use crate::math::power_map::Fold;
+use crate::math::affine::rotation;
 use crate::scene::colormap::bytes::rgb;
 use crate::scene::own_colors::OwnColors;
 use crate::scene::tree::{Item, Node};
 
 /// Samples of the spline for each colour of the palette, and for all of them.
 const STEPS: usize = 32;
-const MOST_SAMPLES: usize = 1024;
+const MAX_SAMPLES: usize = 1024;
+
+/// Lighting and the keys of distances and stripes act only with a `coloring_type` that is not followed.
+const KEYS: Vocabulary = Vocabulary {
+    program: "rust-fractal",
+    followed: "real imag zoom iterations rotate fractal_power image_width image_height palette
+        palette_cyclic palette_iteration_span palette_offset coloring_type",
+    inert:
+        "approximation_order auto_adjust_iterations data_storage_interval display_glitches export
+        frame_offset frames glitch_percentage glitch_tolerance jitter jitter_factor probe_sampling
+        remove_centre series_approximation_enabled series_approximation_tiled show_output
+        valid_iteration_probe_multiplier zoom_scale distance_color distance_transition stripe_scale
+        lighting lighting_ambient lighting_azimuth lighting_diffuse lighting_direction
+        lighting_opacity lighting_shininess lighting_specular",
+    coloring: "iteration_offset=0",
+    unsupported: "fractal_type=mandelbrot",
+};
+
+const RADIUS: f64 = 1e8;
 
 pub fn is_likely(tree: &Node) -> bool {
     tree.get("real").or(tree.get("imag")).is_some()
 }
 
 pub fn read(tree: &Node) -> Result<Draft> {
-    let number = |key: &str| tree.get(key).map(decimal).transpose();
+    let lost = KEYS.check(keys(tree))?;
+    let given = |key: &str| tree.get(key).map(decimal).transpose();
     let place = |key: &str| &tree.get(key).unwrap_or(tree).place;
-    if let Some(kind) = word(tree, "fractal_type").filter(|kind| kind != "mandelbrot") {
-        return Err(unsupported(place("fractal_type"), format_args!("`fractal_type = {kind}`")));
-    }
-    let map = power_map(Fold::None, number("fractal_power")?, place("fractal_power"))?;
-    let or =
-        |key: &str, usual: f64| number(key).map(|at| at.unwrap_or_else(|| Decimal::near(usual)));
-    let height = height_at(number("zoom")?, place("zoom"))?;
-    let angle = or("rotate", 0.0)?.degrees(place("rotate"))?;
+    let frame = Frame {
+        size: frame::size([given("image_width")?, given("image_height")?], [1000.0; 2]),
+        ..Frame::new(
+            [exact(tree, "real", -0.75)?, exact(tree, "imag", 0.0)?],
+            height_at(given("zoom")?, place("zoom"))?,
+            rotation(number(tree, "rotate", 0.0)?) * FLIP,
+        )
+    };
+    let location = Location {
+        formula: format!("z^{}", whole_power(given("fractal_power")?, place("fractal_power"))?),
+        radius: RADIUS,
+        ..Location::new(frame, exact(tree, "iterations", 1000.0)?)
+    };
     let mut draft = Draft::default();
-    draft.escape(map, None, Some(or("iterations", 1000.0)?));
-    draft.view([or("real", -0.75)?, or("imag", 0.0)?], &height, angle, true);
-    draft.size([number("image_width")?, number("image_height")?], [1000, 1000]);
-    let read = ["real", "imag", "zoom", "iterations", "rotate", "palette"];
-    draft.warn_of_misspellings(keys(Some(tree)), &read);
-    draft.warn_of_missing(read[..3].iter().filter(|key| tree.get(key).is_none()));
-    if let Some(palette) = tree.get("palette") {
-        draft.keep_colors(colors(tree, palette));
+    let written = location.write(&mut draft)?;
+    draft.warn_of_missing(["real", "imag", "zoom"].iter().filter(|key| tree.get(key).is_none()));
+    match tree.get("palette") {
+        // Its smooth count is n + 1 where |z_n| equals the radius.
+        Some(palette) => draft.keep_colors(colors(tree, palette, written.shift + 1.0, lost)),
+        None => draft.warn_of_coloring(lost),
     }
     Ok(draft)
 }
 
-fn word(tree: &Node, key: &str) -> Option<String> {
-    Some(tree.get(key)?.place.text().trim_matches(['"', '\'']).to_lowercase())
-}
-
-fn colors(tree: &Node, palette: &Node) -> Result<OwnColors> {
-    let number = |key: &str, usual: f64| {
-        tree.get(key).map_or(Ok(usual), |node| decimal(node).map(|number| number.value()))
-    };
+fn colors(tree: &Node, palette: &Node, shift: f64, mut lost: Vec<String>) -> Result<OwnColors> {
     let mut stops = stops(palette)?;
     // rust-fractal ends the spline at the first colour only when `palette_cyclic` is off.
     if stops.len() > 1 && stops.first() == stops.last() {
@@ -67,20 +85,23 @@ fn colors(tree: &Node, palette: &Node) -> Result<OwnColors> {
         .mode(BlendMode::Oklab)
         .build::<CatmullRomGradient>()
         .map_err(|_| palette.error("this palette has no colours"))?;
-    let method = word(tree, "coloring_type").unwrap_or_default();
+    let method = tree.get("coloring_type").map_or("", |node| node.place.text());
+    let method = method.trim_matches(['"', '\'']).to_lowercase();
     let follows_counts = !["distance", "stripe", "distance_stripe"].contains(&method.as_str());
-    let pace = Pace {
-        period: number("palette_iteration_span", 100.0)?,
-        offset: number("palette_offset", 0.0)?,
-        is_smooth: !method.starts_with("step"),
-    };
-    Ok(Coloring {
-        ring: spline.colors((STEPS * stops.len()).min(MOST_SAMPLES)).collect(),
-        pace: follows_counts.then_some(pace),
-        inside: None,
-        lost: Vec::from_iter((!follows_counts).then(|| "coloring_type".to_owned())),
+    if !follows_counts {
+        lost.push("coloring_type".to_owned());
     }
-    .keys())
+    let has_bands = method.starts_with("step");
+    let pace = Pace {
+        period: number(tree, "palette_iteration_span", 100.0)?,
+        offset: number(tree, "palette_offset", 0.0)?,
+        has_bands,
+        measure: has_bands.then_some("smooth"),
+        shift,
+        ..Pace::default()
+    };
+    let ring = spline.colors((STEPS * stops.len()).min(MAX_SAMPLES)).collect();
+    Ok(Coloring { ring, pace: follows_counts.then_some(pace), inside: None, lost }.keys())
 }
 
 fn stops(palette: &Node) -> Result<Vec<Color>> {

@@ -1,24 +1,38 @@
 //! Ultra Fractal's `.upr`, for one layer of the standard Mandelbrot or Julia formula.
 
+use glam::dvec2;
+
 use super::colors::{Coloring, Pace};
 use super::decimal::Decimal;
-use super::draft::{Draft, unsupported};
+use super::draft::frame::{self, Frame, pair};
+use super::draft::keys::{Given, Vocabulary};
+use super::draft::location::Location;
+use super::draft::{Draft, Feature, shortened, unsupported};
 use super::entries::Entry;
 use crate::error::{Error, Result};
-use crate::math::power_map::PowerMap;
+use crate::math::affine::rotation;
 use crate::scene::colormap::bytes::rgb;
 use crate::scene::colormap::ugr;
 use crate::scene::own_colors::OwnColors;
 use crate::scene::sections::{self, Section, Setting};
 
-/// Numbers that change the figure, each with its section and the value that leaves it alone.
-const REFUSED: [(&str, &str, f64); 5] = [
-    ("mapping", "stretch", 1.0),
-    ("mapping", "skew", 0.0),
-    ("mapping", "transforms", 0.0),
-    ("formula", "p_power", 2.0),
-    ("formula", "p_start", 0.0),
-];
+/// Each key is named after its section. [`colors`] names what it cannot follow of the colourings.
+const KEYS: Vocabulary = Vocabulary {
+    program: "Ultra Fractal",
+    followed: "fractal.width fractal.height fractal.layers fractal.numlayers mapping.center
+        mapping.magn mapping.angle formula.maxiter formula.filename formula.entry formula.p_start
+        formula.p_power formula.p_bailout formula.p_seed inside.* outside.* gradient.*",
+    inert: "fractal.title fractal.credits fractal.author fractal.created fractal.comments
+        fractal.copyright fractal.resolution fractal.antialiasing fractal.background layer.caption
+        layer.method layer.alpha layer.mergemode layer.transparent formula.percheck formula.method
+        formula.precision formula.adjust opacity.smooth opacity.index opacity.rotation
+        opacity.numnodes opacity.title alpha.*",
+    coloring: "fractal.gamma=1 layer.opacity=100 layer.insolid layer.inalpha layer.outsolid
+        layer.outalpha opacity.opacity=255",
+    unsupported: "mapping.stretch=1 mapping.skew=0 mapping.transforms=0 layer.visible=yes",
+};
+
+const DEFAULT_ITERATIONS: f64 = 250.0;
 
 struct Layer(Vec<Section>);
 
@@ -48,14 +62,17 @@ impl Layer {
         }
     }
 
-    fn value(&self, section: &'static str, key: &str, usual: f64) -> Result<f64> {
-        Ok(self.number(section, key)?.map_or(usual, |number| number.value()))
+    fn value(&self, section: &'static str, key: &str, default: f64) -> Result<f64> {
+        Ok(self.number(section, key)?.map_or(default, |number| number.value()))
     }
 }
 
+fn feature(setting: &Setting) -> Feature {
+    Feature::of(&format!("{}={}", setting.key, setting.value), &setting.place)
+}
+
 fn refused(setting: &Setting) -> Error {
-    let value: String = setting.value.chars().take(40).collect();
-    unsupported(&setting.place, format_args!("`{}={value}`", setting.key))
+    feature(setting).refused()
 }
 
 pub fn read(entry: &Entry) -> Result<Draft> {
@@ -63,7 +80,8 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     if let Some(second) = ["layer", "formula"].iter().find_map(|name| layer.all(name).nth(1)) {
         return Err(unsupported(&second.place, "a picture of several layers"));
     }
-    if let Some(layers) = layer.get("fractal", "layers").filter(|layers| !layers.is("1")) {
+    let layers = layer.get("fractal", "layers").or(layer.get("fractal", "numlayers"));
+    if let Some(layers) = layers.filter(|layers| !layers.is("1")) {
         return Err(refused(layers));
     }
     if let Some(transform) = layer.all("transform").next() {
@@ -81,44 +99,73 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     if let Some(file) = layer.get("formula", "filename").filter(|file| !file.is("Standard.ufm")) {
         return Err(refused(file));
     }
-    for (section, key, harmless) in REFUSED {
-        if let Some(setting) = layer.get(section, key)
-            && layer.value(section, key, harmless)? != harmless
-        {
-            return Err(refused(setting));
-        }
-    }
+    let lost = KEYS.check(layer.0.iter().flat_map(|section| {
+        let name = shortened(&section.name);
+        section.settings.iter().map(move |Setting { key, value, place }| Given {
+            key: format!("{name}.{key}"),
+            value,
+            place: place.clone(),
+        })
+    }))?;
     let c = layer.complex("formula", "p_seed")?.filter(|_| is_julia);
     if is_julia && c.is_none() {
         return Err(formula.place.error("this Julia set has no `p_seed`"));
     }
-    let place = |key: &str| layer.get("mapping", key).map_or(&entry.head, |setting| &setting.place);
-    let usual_center = [if is_julia { 0.0 } else { -0.5 }, 0.0].map(Decimal::near);
-    let center = layer.complex("mapping", "center")?.unwrap_or(usual_center);
-    let zoom = layer.number("mapping", "magn")?.unwrap_or_else(|| Decimal::near(1.0));
-    let angle =
-        layer.number("mapping", "angle")?.map_or(Ok(0.0), |at| at.degrees(place("angle")))?;
+    let point = |key: &str, default: f64| -> Result<_> {
+        let given = layer.complex("formula", key)?;
+        Ok(given.map_or(dvec2(default, 0.0), |[re, im]| dvec2(re.value(), im.value())))
+    };
+    let (power, seed) = (point("p_power", 2.0)?, point("p_start", 0.0)?);
+    // The bailout is the square of the radius.
+    let radius = layer.value("formula", "p_bailout", 4.0)?.max(0.0).sqrt();
+    let cause = match () {
+        () if radius < 2.0 => "p_bailout",
+        () if seed.length() != 0.0 => "p_start",
+        () => "p_power",
+    };
+    let power = if power.y == 0.0 { format!("({:?})", power.x) } else { pair(power) };
+    let iterations =
+        layer.number("formula", "maxiter")?.unwrap_or(Decimal::near(DEFAULT_ITERATIONS));
+    let location = Location {
+        formula: format!("z^{power}"),
+        julia: c,
+        seed,
+        radius,
+        cause: layer.get("formula", cause).map(feature),
+        ..Location::new(frame(&layer, entry, is_julia)?, iterations)
+    };
     let mut draft = Draft::default();
-    draft.escape(PowerMap::QUADRATIC, c, layer.number("formula", "maxiter")?);
-    // A magnification of 1 fits a box of 4 by 3 inside the picture.
-    draft.view(center, &zoom.divides(3, place("magn"))?, angle, false);
-    draft.width(&zoom.divides(4, place("magn"))?);
-    draft.size([layer.number("fractal", "width")?, layer.number("fractal", "height")?], [640, 480]);
+    location.write(&mut draft)?;
     draft.warn_of_missing(
         ["center", "magn"].iter().filter(|key| layer.get("mapping", key).is_none()),
     );
-    let settings = layer.all("mapping").chain(layer.all("formula")).flat_map(|at| &at.settings);
-    draft.warn_of_misspellings(settings.map(|setting| setting.key.as_str()), &["angle", "maxiter"]);
-    if let Some(gradient) = layer.all("gradient").next() {
-        draft.keep_colors(colors(&layer, gradient));
+    match layer.all("gradient").next() {
+        Some(gradient) => draft.keep_colors(colors(&layer, gradient, lost)),
+        None => draft.warn_of_coloring(lost),
     }
     Ok(draft)
 }
 
-fn colors(layer: &Layer, gradient: &Section) -> Result<OwnColors> {
+/// A magnification of 1 fits a box of 4 by 3 inside the picture.
+fn frame(layer: &Layer, entry: &Entry, is_julia: bool) -> Result<Frame> {
+    let place = |key: &str| layer.get("mapping", key).map_or(&entry.head, |setting| &setting.place);
+    let default_center = [if is_julia { 0.0 } else { -0.5 }, 0.0].map(Decimal::near);
+    let center = layer.complex("mapping", "center")?.unwrap_or(default_center);
+    let zoom = layer.number("mapping", "magn")?.unwrap_or_else(|| Decimal::near(1.0));
+    let angle =
+        layer.number("mapping", "angle")?.map_or(Ok(0.0), |at| at.finite(place("angle")))?;
+    let sides = [layer.number("fractal", "width")?, layer.number("fractal", "height")?];
+    Ok(Frame {
+        width: Some(zoom.divides(4, place("magn"))?),
+        size: frame::size(sides, [640.0, 480.0]),
+        ..Frame::new(center, zoom.divides(3, place("magn"))?, rotation(angle))
+    })
+}
+
+fn colors(layer: &Layer, gradient: &Section, of_layer: Vec<String>) -> Result<OwnColors> {
     let unless = |section: &'static str, key: &str, plain: &[&str]| {
         let setting = layer.get(section, key).filter(|at| !plain.iter().any(|value| at.is(value)));
-        setting.map(|setting| format!("{section}: {key}={}", setting.value))
+        setting.map(|setting| shortened(&format!("{section}: {key}={}", setting.value)))
     };
     let mut lost: Vec<String> = [
         unless("outside", "filename", &["Standard.ucl"]),
@@ -135,10 +182,11 @@ fn colors(layer: &Layer, gradient: &Section) -> Result<OwnColors> {
     let pace = Pace {
         period: iterations_per_turn / layer.value("outside", "density", 1.0)?,
         offset: layer.value("outside", "offset", 0.0)? / f64::from(ugr::RING),
-        is_smooth,
+        has_bands: !is_smooth,
+        ..Pace::default()
     };
     let pace = lost.is_empty().then_some(pace);
-    lost.extend(unless("inside", "transfer", &["none"]));
+    lost.extend(unless("inside", "transfer", &["none"]).into_iter().chain(of_layer));
     let solid = layer.get("inside", "solid").map(Setting::parse::<u32>).transpose()?;
     let inside = solid.map(u32::to_le_bytes).map(|[blue, green, red, _]| rgb([red, green, blue]));
     Ok(Coloring { ring: ugr::ring(gradient)?, pace, inside, lost }.keys())

@@ -1,5 +1,8 @@
 //! Fractint's formulas and built-in types, against plain loops.
 
+mod edges;
+mod types;
+
 use frond::Collection;
 
 use crate::escape_formulas::{assert_counts, count_until};
@@ -51,7 +54,7 @@ fn a_par_finds_its_formula_in_itself_or_beside_it() {
     ] {
         assert_counts(&scene, |c| {
             let [mut x, mut y] = c;
-            count_until(1, 40, || {
+            count_until(1, 39, || {
                 (x, y) = (1.1 * x.cos() * y.cosh() + c[0], 1.1 * x.sin() * y.sinh() - c[1]);
                 x * x + y * y >= 50.0
             })
@@ -64,19 +67,19 @@ fn built_in_types_are_their_published_formulas() {
     let par = |keys: &str| import("a.par", format!("a {{ reset maxiter=60 {keys} }}")).unwrap();
     assert_counts(&par("type=spider"), |mut c| {
         let [mut x, mut y] = c;
-        count_until(1, 60, || {
+        count_until(1, 59, || {
             (x, y) = (x * x - y * y + c[0], 2.0 * x * y + c[1]);
             c = [c[0] / 2.0 + x, c[1] / 2.0 + y];
             x * x + y * y >= 4.0
         })
     });
     assert_counts(
-        &par("type=barnsleyj1 params=0.6/1.1 bailout=2.25 bailoutest=or"),
+        &par("type=barnsleyj1 params=0.6/1.1 bailout=2 bailoutest=or"),
         |[mut x, mut y]| {
-            count_until(1, 60, || {
+            count_until(1, 59, || {
                 let moved = if x >= 0.0 { x - 1.0 } else { x + 1.0 };
                 (x, y) = (0.6 * moved - 1.1 * y, 1.1 * moved + 0.6 * y);
-                x.abs() >= 1.5 || y.abs() >= 1.5
+                x * x >= 2.0 || y * y >= 2.0
             })
         },
     );
@@ -84,7 +87,7 @@ fn built_in_types_are_their_published_formulas() {
         let scale = 0.5 / ((re - 0.2).powi(2) + im * im);
         let c = [0.2 + scale * (re - 0.2), scale * im];
         let (mut x, mut y) = (c[0] + 0.1, c[1]);
-        count_until(1, 60, || {
+        count_until(1, 59, || {
             (x, y) = (x * x - y * y + c[0], 2.0 * x * y + c[1]);
             x * x + y * y >= 4.0
         })
@@ -104,6 +107,16 @@ fn parameters_have_no_case_and_an_empty_function_is_the_usual_one() {
     let functions =
         import("a.par", "a { type=fn*fn function=/cos }").unwrap().value("escape.functions");
     assert_eq!(functions.unwrap(), r#"["sin", "cos"]"#);
+}
+
+#[test]
+fn a_formula_may_choose_its_functions_after_its_name() {
+    let file = |settings: &str| {
+        format!("a(XAXIS)[{settings}] {{ z = pixel: z = fn1(z) + fn2(z), |z| < 9 }}")
+    };
+    let scene = import("a.frm", file("float=y function=tan/conj")).unwrap();
+    assert_eq!(scene.value("escape.functions").unwrap(), r#"["tan", "conj"]"#);
+    assert_refused("a.frm", &file("invert=1"), "`invert` is no known key");
 }
 
 #[test]

@@ -1,10 +1,37 @@
 //! Other programs' places in the Mandelbrot set: each pixel must show the point that it would there.
 
+mod kalles_fraktaler;
+mod xaos;
+
+use frond::Scene;
+
 use crate::support::{
     Sandbox, assert_refused, coverage, cpu, devices, escapes, hits, import, misplaced, scene,
 };
 
 const SIZE: [usize; 2] = [48, 36];
+
+type Point = [f64; 2];
+
+fn product([a, b]: Point, [c, d]: Point) -> Point {
+    [a * c - b * d, a * d + b * c]
+}
+
+/// `count` takes a pixel's place to the right of the centre and above it, in heights of 1.
+#[track_caller]
+fn assert_cells(scene: &Scene, count: impl Fn(Point) -> i32) {
+    let scene = scene.with("render.size", "48x36").unwrap();
+    let place = |cell: usize| {
+        [(cell % SIZE[0]) as f64 - 23.5, 17.5 - (cell / SIZE[0]) as f64].map(|pixels| pixels / 36.0)
+    };
+    let truth: Vec<i32> = (0..SIZE[0] * SIZE[1]).map(place).map(count).collect();
+    assert!(truth.iter().collect::<std::collections::HashSet<_>>().len() > 3, "nothing to see");
+    for device in devices() {
+        let drawn = escapes(&scene, &device);
+        let wrong = drawn.iter().zip(&truth).filter(|(drawn, truth)| drawn != truth).count();
+        assert!(wrong <= 5, "{wrong} pixels differ: {}", scene.to_toml());
+    }
+}
 
 fn turned([x, y]: [f64; 2], degrees: f64) -> [f64; 2] {
     let (sin, cos) = degrees.to_radians().sin_cos();
@@ -27,23 +54,11 @@ fn assert_shows(
     julia: Option<[f64; 2]>,
     offset: impl Fn([f64; 2]) -> [f64; 2],
 ) {
-    let scene = import(name, text).unwrap().with("render.size", "48x36").unwrap();
-    let truth = |cell: usize| {
-        let [x, y] = offset(
-            [(cell % SIZE[0]) as f64 - 23.5, 17.5 - (cell / SIZE[0]) as f64]
-                .map(|pixels| pixels / 36.0),
-        );
+    assert_cells(&import(name, text).unwrap(), |place| {
+        let [x, y] = offset(place);
         let point = [x - 0.25, y + 0.75];
         julia.map_or_else(|| count([0.0; 2], point), |c| count(point, c))
-    };
-    for device in devices() {
-        let wrong = escapes(&scene, &device)
-            .into_iter()
-            .enumerate()
-            .filter(|(cell, drawn)| *drawn != truth(*cell))
-            .count();
-        assert!(wrong <= 5, "{wrong} pixels differ: {text}");
-    }
+    });
 }
 
 #[test]
@@ -83,15 +98,36 @@ fn fractint_has_it_up_and_turns_the_other_way() {
     assert_shows("a.par", &file("center-mag=-.25/.75/2/-1/30"), None, |[x, y]| {
         turned([-x, y], -30.0)
     });
-    assert_shows("a.par", &file("corners=-1/.5/.25/1.25"), None, |place| place);
-    assert_shows("a.par", &file("corners=-1/.5/1.25/.25"), None, |[x, y]| [x, -y]);
-    assert_shows("a.par", &file("corners=-.75/.25/1.5/0/.25/0"), None, |place| turned(place, 90.0));
+    assert_shows("a.par", &file("corners=-0.916667/0.416667/.25/1.25"), None, |place| place);
+    assert_shows("a.par", &file("corners=-0.916667/0.416667/1.25/.25"), None, |[x, y]| [x, -y]);
     assert_shows(
         "a.par",
-        &file("corners=-1/.5/.25/1.25 type=julia params=-.12/.75"),
+        &file("corners=-.75/.25/1.416667/0.083333/.25/0.083333"),
+        None,
+        |place| turned(place, 90.0),
+    );
+    assert_shows(
+        "a.par",
+        &file("corners=-0.916667/0.416667/.25/1.25 type=julia params=-.12/.75"),
         Some([-0.12, 0.75]),
         |place| place,
     );
+}
+
+#[test]
+fn fractint_stretches_a_view_unless_the_picture_has_its_shape() {
+    let file = "a { reset maxiter=50 corners=-.75/.25/.25/1.25 }";
+    let square = [("--size".to_owned(), "36".to_owned())];
+    let entries = frond::Collection::from_reader("a.par", file.as_bytes()).unwrap();
+    let unstretched = entries.scene_with(None, &square).unwrap();
+    assert_cells(&unstretched, |[x, y]| count([0.0; 2], [x - 0.25, y + 0.75]));
+    // A typed formula has Fractint's counts.
+    assert_cells(&entries.scene(None).unwrap(), |[x, y]| {
+        match count([0.0; 2], [0.75 * x - 0.25, y + 0.75]) {
+            -1 => -1,
+            count => count - 1,
+        }
+    });
 }
 
 #[test]
@@ -183,7 +219,19 @@ fn digits_and_defaults_are_kept() {
             "[\"1.000000000000000000000002\", 1.5e-24]",
         ),
         ("a.xpf", "(initstate)", "view.center", "[-0.75, 0]"),
-        ("a.xpf", "(initstate)", "mandelbrot.iterations", "1000"),
+        ("a.xpf", "(initstate)", "mandelbrot.iterations", "170"),
+        ("a.xpf", "(angle 0)", "mandelbrot.iterations", "1000"),
+        ("a.kfr", "Zoom: 2", "mandelbrot.iterations", "200"),
+        ("a.upr", "a {\nformula:\nentry=Mandelbrot p_power=3/0 }", "mandelbrot.iterations", "250"),
+        ("a.upr", "a {\nformula:\nentry=Mandelbrot p_power=3/0 }", "mandelbrot.power", "3"),
+        (
+            "a.upr",
+            "a {\nformula:\nentry=Mandelbrot p_power=2/1 }",
+            "escape.formula",
+            "\"z^(2.0, 1.0) + c\"",
+        ),
+        ("a.par", "a { maxiter=9 reset }", "mandelbrot.iterations", "150"),
+        ("a.par", "a { corners=-2/2/-2/2 viewwindows=1/1 }", "render.size", "[1080, 1080]"),
     ] {
         assert_eq!(import(name, text).unwrap().value(key).unwrap(), value);
     }
@@ -191,16 +239,19 @@ fn digits_and_defaults_are_kept() {
         import("a.par", "a { reset decomp=256 sound=no }").unwrap().warnings()[0]
             .ends_with("without `decomp`")
     );
-    assert!(import("a.par", "a { corners=-2/2/-2/2 }").unwrap().warnings()[0].contains("stretch"));
 }
 
 #[test]
 fn what_frond_cannot_draw_is_refused_by_name() {
     for (name, text, cause) in [
         ("a.kfr", "Power: 2.5", "a power of 2.5"),
-        ("a.kfr", "FractalType: 2", "FractalType: 2"),
-        ("a.kfr", "Re: 0\nSeedR: 0.1", "SeedR"),
-        ("a.kfr", "Re: 0\nStretchAmount: 2", "StretchAmount"),
+        ("a.kfr", "FractalType: 97", "FractalType: 97"),
+        ("a.kfr", "FractalType: 2\nZoom: 1e20", "`FractalType: 2` is not supported at this depth"),
+        ("a.kfr", "Re: 0\nExponentialMap: 1", "ExponentialMap"),
+        ("a.kfr", "Re: 0\nimag: 0", "imag: 0"),
+        ("a.kfr", "Re: 0\nRatio: 0", "Ratio: 0"),
+        ("a.kfr", "Zoom: 1e20\nSeedR: 0.1", "SeedR"),
+        ("a.kfr", "Zoom: 1e20\nStretchAmount: 2", "StretchAmount"),
         ("a.kfr", "Re: 0\nUseHybridFormula: 1\nHybridFormula: 0/1|1,1,0,0,2,1,0", "HybridFormula"),
         ("a.kfr", "Zoom: 0", "more than 0"),
         ("a.kfr", "Re: 1,5", "not a number"),
@@ -208,28 +259,32 @@ fn what_frond_cannot_draw_is_refused_by_name() {
         ("a.par", "a { center-mag=0/0/2\n00 }", "cut off from `center-mag`"),
         ("a.par", "a { corners = -2/2/-1/1 }", "cut off from `corners`"),
         ("a.kfr", "hello", "not a Kalles"),
-        ("a.f3.toml", "[[formula]]\n[[formula]]\nabs_x = true", "abs_x"),
+        ("a.f3.toml", "[[formula]]\n[[formula]]\nabs_x = true", "hybrid"),
         ("a.f3.toml", "[[formula]]\npower = 17", "a power of 17"),
         ("a.f3.toml", "[[formula]]\n[[formula]]\npower = 3", "hybrid"),
         ("a.f3.toml", "transform.exponential_map = true", "exponential_map"),
         ("a.par", "a { type=plasma }", "type=plasma"),
         ("a.par", "a { type=mandel invert=-1/0/0 }", "invert"),
-        ("a.par", "a { center-mag=0/0/1/1/0/20 }", "skew"),
-        ("a.par", "a { corners=-2/2/-1/1/-1/-1 }", "skew"),
+        ("a.par", "a { center-mag=0/0/1e20/1/0/20 }", "at this depth"),
+        ("a.par", "a { reset passes=o }", "passes=o"),
+        ("a.par", "a { reset symmetry=pi }", "symmetry=pi"),
+        ("a.par", "a { reset biomorph=0 }", "biomorph=0"),
         ("a.par", "a { corners=0/0/0/0 }", "no area"),
         ("a.toml", "real = '0'\nfractal_type = 'burningship'", "burningship"),
         ("a.toml", "real = '0'\nfractal_power = 1", "a power of 1"),
         ("a.ini", "[location]\nreal = 0.1\n234", "no key"),
         ("a.upr", "a {\nformula:\nentry=Nova }", "entry=Nova"),
         ("a.upr", "a {\nformula:\nentry=Julia filename=my.ufm }", "my.ufm"),
-        ("a.upr", "a {\nformula:\nentry=Mandelbrot p_power=2/1 }", "p_power"),
-        ("a.upr", "a {\nformula:\nentry=Mandelbrot p_start=0/1 }", "p_start"),
+        ("a.upr", "a {\nmapping:\nmagn=1e20\nformula:\nentry=Mandelbrot p_start=0/1 }", "p_start"),
         ("a.upr", "a {\nmapping:\nskew=9\nformula:\nentry=Mandelbrot }", "skew"),
         ("a.upr", "a {\nlayer:\nlayer:\n}", "several layers"),
         ("a.upr", "a {\ntransform:\nentry=Inverse }", "Inverse"),
-        ("a.xpf", "(formula 'newton)", "newton"),
-        ("a.xpf", "(plane 1)", "plane 1"),
-        ("a.xpf", "(perturbation 0.3 0)", "perturbation"),
+        ("a.xpf", "(formula 'nova)", "nova"),
+        ("a.xpf", "(plane 7)", "plane 7"),
+        ("a.xpf", "(perturbation 0.3 0) (view 0 0 1e-17 1e-17)", "perturbation"),
+        ("a.xpf", "(filter 'threed #t)", "threed"),
+        ("a.xpf", "(usrform \"rand(z)\")", "`rand` is not supported"),
+        ("a.xpf", &format!("(usrform \"{}z\")", "(".repeat(500)), "nested"),
         ("a.xpf", "(view 0 0 1)", "4 numbers"),
         ("a.xpf", "(view 0 0 1 1", "no closing"),
     ] {
@@ -238,18 +293,45 @@ fn what_frond_cannot_draw_is_refused_by_name() {
 }
 
 #[test]
-fn a_misspelt_key_is_named() {
-    for (name, text, meant) in [
-        ("a.par", "a { reset centermag=0/0/9 }", "`center-mag`"),
-        ("a.par", "a { reset maxitr=9 }", "`maxiter`"),
-        ("a.kfr", "Re: 0\nIm: 0\nZoom: 1\nIteration: 9", "`iterations`"),
-        ("a.xpf", "(veiw 0 0 1 1)", "`view`"),
-        ("a.f3.toml", "[location]\nre = 1", "`real`"),
-        ("a.f3.toml", "[locaton]\n[bailout]", "`location`"),
-        ("a.f3.toml", "transform.rotat = 9", "`rotate`"),
+fn an_unknown_key_is_refused_with_the_nearest_known_one() {
+    const UPR: &str = "a {\nformula:\nentry=Mandelbrot";
+    for (name, text, key, help) in [
+        ("a.par", "a { reset centermag=0/0/9 }", "centermag", "`center-mag`"),
+        ("a.par", "a { reset maxitr=9 }", "maxitr", "`maxiter`"),
+        ("a.par", "a { reset @other.par/b }", "@other.par/b", "remove it"),
+        ("a.kfr", "Re: 0\nIteration: 9", "Iteration", "`Iterations`"),
+        ("a.kfr", "Re: 0\nZoom 9", "Zoom 9", "`Zoom`"),
+        ("a.kfr", "Re: 0\nWarp: 9", "Warp", "remove it"),
+        ("a.xpf", "(veiw 0 0 1 1)", "veiw", "`view`"),
+        ("a.xpf", "(filter 'fisheye #t)", "filter.fisheye", "filter."),
+        ("a.f3.toml", "[location]\nre = 1", "location.re", "`location.real`"),
+        ("a.f3.toml", "[locaton]\nzoom = '9'\n[bailout]", "locaton.zoom", "`location.zoom`"),
+        ("a.f3.toml", "transform.rotat = 9", "transform.rotat", "`transform.rotate`"),
+        ("a.f3.toml", "[[formula]]\nabs_z = true", "formula.abs_z", "`formula.abs_"),
+        ("a.toml", "real = '0'\nrotation = 9", "rotation", "`rotate`"),
+        ("a.ini", "[location]\nreal = 0\nangle = 9", "location.angle", "help"),
+        ("a.upr", &format!("{UPR} maxitr=9 }}"), "formula.maxitr", "`formula.maxiter`"),
     ] {
-        let scene = import(name, text).unwrap();
-        assert!(matches!(scene.warnings(), [warning] if warning.contains(meant)), "{text}");
+        let error = import(name, text).unwrap_err().to_string();
+        assert!(
+            error.contains(&format!("`{key}` is no known key")) && error.contains(help),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn a_key_that_changes_only_colours_is_named_if_it_takes_effect() {
+    for (name, text, lost) in [
+        ("a.par", "a { reset sound=no distest=0 fillcolor=normal 3d=no }", ""),
+        ("a.par", "a { reset distest=1/71 inside=zmag colors=000zzz }", "`distest`, `inside`"),
+        ("a.kfr", "Re: 0\nIm: 0\nZoom: 1\nSlopes: 0\nSlopePower: 9\nJitterSeed: 1", ""),
+        ("a.kfr", "Re: 0\nIm: 0\nZoom: 1\nSlopes: 1\nColors: 1,2,3", "`Slopes`"),
+        ("a.xpf", "(outcoloring 3) (outcoloring 0) (filter 'edge #f) (filter 'anti #t)", ""),
+        ("a.xpf", "(outcoloring 3)", "`outcoloring`"),
+    ] {
+        let warnings = import(name, text).unwrap().warnings().concat();
+        assert_eq!(warnings.split_once("without ").map_or(&*warnings, |(_, keys)| keys), lost);
     }
 }
 

@@ -102,22 +102,32 @@ fn lists_need_no_quotes_and_errors_name_the_flag() {
 }
 
 #[test]
-fn older_formats_keep_their_colours_only_when_asked() {
+fn a_location_has_its_own_colours_until_a_palette_is_chosen() {
     let sandbox = Sandbox::new();
     let view = "Re: 0\nIm: 0\nZoom: 1\n";
     sandbox.write(
         "a.kfr",
         format!(
-            "{view}IterDiv: 0.5\nColorOffset: 256\nColors: 255,0,0,0,0,255,\nInteriorColor: 1,2,3,"
+            "{view}IterDiv: 0.5\nColorOffset: 256\nColors: 255,0,0,0,0,255,\nSmoothMethod: 1\nInteriorColor: 1,2,3,"
         ),
     );
     sandbox.write("a.par", "a { reset inside=0 colors=00zz00<1>\\\n 0z0ZZZ }");
     for name in ["a.kfr", "a.par"] {
-        let plain = sandbox.run(&format!("show {name}"));
-        assert!(plain.err.contains("--palette file") && !plain.out.contains("[color]"), "{name}");
-        assert!(!sandbox.run(&format!("show {name} --palette file")).err.contains("warning"));
+        let own = sandbox.run(&format!("show {name}"));
+        assert!(own.out.contains("period") && own.err.is_empty(), "{}", own.err);
+        assert_eq!(sandbox.ok(&format!("show {name} --palette file")), own.out);
+        let chosen = sandbox.ok(&format!("show {name} --palette ice"));
+        assert!(chosen.trim_end().ends_with("[color]\npalette = \"ice\""), "{chosen}");
+        let opened = Scene::open(sandbox.path(name)).unwrap().with("color.cycles", "2").unwrap();
+        let changed =
+            opened.with_all([("color.palette", "ice"), ("color.shading", "none")]).unwrap();
+        assert_eq!(
+            ["period", "cycles", "shading"]
+                .map(|key| changed.value(&format!("color.{key}")).is_some()),
+            [false, true, true]
+        );
     }
-    let kfr = shown(&sandbox, "a.kfr --palette file --set color.shading=distance");
+    let kfr = shown(&sandbox, "a.kfr --set color.shading=distance");
     assert_eq!(
         [0, 16, 32].map(|at| colors(&kfr)[at].clone())[..],
         ["#0000ff", "#ff0000", "#0000ff"]
@@ -125,22 +135,25 @@ fn older_formats_keep_their_colours_only_when_asked() {
     assert_eq!(
         ["period", "offset", "background", "shading"]
             .map(|key| kfr.value(&format!("color.{key}")).unwrap()),
-        ["512.0", "0.25", "\"#030201\"", "\"distance\""]
+        ["512.0", "0.248046875", "\"#030201\"", "\"distance\""]
     );
-    let par = shown(&sandbox, "a.par --palette file --size 40x30");
+    let par = shown(&sandbox, "a.par --size 40x30");
     let table = [[255, 0, 0], [128, 128, 0], [0, 255, 0], [142, 142, 142]];
     for device in devices() {
         for (count, pixel) in escapes(&par, &device).iter().zip(picture(&par, &device).pixels()) {
-            let truth = if *count < 0 { [0, 0, 255] } else { table[(*count as usize - 1) % 4] };
+            // Fractint counts from z = c, and never gives a count of 0.
+            let truth =
+                if *count < 0 { [0, 0, 255] } else { table[(*count.max(&2) as usize - 2) % 4] };
             assert_eq!(pixel[..3], truth, "count {count}");
         }
     }
-    let damaged = import("a.kfr", format!("{view}Colors: 1,2")).unwrap();
-    assert!(damaged.with("color.palette", "file").unwrap_err().message().contains("whole colours"));
+    sandbox.write("damaged.kfr", format!("{view}Colors: 1,2"));
+    sandbox.run("show damaged.kfr").fails(2, &["whole colours"]);
+    sandbox.ok("show damaged.kfr --palette ice");
 }
 
 #[test]
-fn newer_formats_keep_them_at_once() {
+fn ultra_fractal_and_rust_fractal_bring_theirs_too() {
     let sandbox = with_samples();
     for name in ["places.upr", "rust-fractal.toml"] {
         let scene = shown(&sandbox, name);

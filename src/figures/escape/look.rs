@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use glam::{IVec2, Vec2, Vec4};
 
+use super::coloring::scale::Measure;
 use super::coloring::{By, Coloring};
 use super::film::{DISTANCES, ESCAPES, FRACTIONS, LONG_ESCAPES, TINTS};
 use crate::error::Result;
@@ -38,7 +39,8 @@ pub struct Look {
     pub spread: f64,
     /// The logarithm of the formula's power.
     pub growth: f32,
-    /// The picture's height, in pixels.
+    /// The picture's width and height, in pixels.
+    pub width: f32,
     pub height: f32,
     /// Cells along a pixel.
     pub supersample: f32,
@@ -58,12 +60,20 @@ pub struct Sample {
 }
 
 impl Look {
-    /// A smooth count's place in the palette, in turns.
+    /// A cell's place in a palette that has a `period`, in turns.
+    fn periodic_place(&self, period: f64, [count, smooth]: [f64; 2], steepest: f32) -> f64 {
+        let Coloring { by, cycles, scale, .. } = &self.coloring;
+        let measured = match scale.measure {
+            Measure::Count if *by == By::Bands => count,
+            Measure::Count | Measure::Smooth => smooth,
+            Measure::Steepness => f64::from(steepest * self.width * self.supersample),
+        };
+        scale.value(measured, *by == By::Bands) * cycles / period
+    }
+
+    /// A smooth count's place in a palette that has none, in turns.
     fn place(&self, count: f64) -> f64 {
-        let Coloring { period, pace, cycles, .. } = &self.coloring;
-        if let Some(period) = period {
-            return count * cycles / period;
-        }
+        let Coloring { pace, cycles, .. } = &self.coloring;
         let (next, last) = (pace.partition_point(|[at, _]| *at <= count), pace.len());
         let turns = match pace[next.saturating_sub(1)..(next + 1).min(last)] {
             [[low, from], [high, to]] => from + (to - from) * (count - low) / (high - low),
@@ -172,20 +182,21 @@ impl<'a> Cells<'a> {
         };
         let (smooth, tint) =
             (count + fraction, self.tints.get(index).map_or(0.0, |tint| f64::from(*tint)));
-        let light = match by {
-            By::Smooth => self.color(look.place(smooth)),
-            By::Bands => {
-                self.color(count / period.map_or(look.coloring.bands(), |period| period / cycles))
+        let (rise, steepest) =
+            if look.has_halo { self.rise(cell, smooth) } else { (Vec2::ZERO, 0.0) };
+        let light = match (by, period) {
+            (By::Smooth | By::Bands, Some(period)) => {
+                self.color(look.periodic_place(period, [count, smooth], steepest))
             }
-            By::Stripes => self.color(0.25 + cycles * tint),
-            By::Trap => self.color(cycles * tint.max(0.0).sqrt()),
-            By::Root => {
+            (By::Smooth, None) => self.color(look.place(smooth)),
+            (By::Bands, None) => self.color(count / look.coloring.bands()),
+            (By::Stripes, _) => self.color(0.25 + cycles * tint),
+            (By::Trap, _) => self.color(cycles * tint.max(0.0).sqrt()),
+            (By::Root, _) => {
                 let excess = ((smooth - look.low) / look.spread).max(0.0) as f32;
                 dimmed(self.color(cycles * tint), 1.0 / (1.0 + excess * excess))
             }
         };
-        let (rise, steepest) =
-            if look.has_halo { self.rise(cell, smooth) } else { (Vec2::ZERO, 0.0) };
         // The count rises by one each time that the distance shrinks by the power.
         let estimate = || 1.0 / (look.growth * steepest).max(1e-20);
         Sample {

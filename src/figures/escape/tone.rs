@@ -46,14 +46,17 @@ pub struct Cycle {
     pub stride_rest: f32,
 }
 
-const USUAL_PALETTE: &str = "tide";
+const DEFAULT_PALETTE: &str = "tide";
 
 /// The least spread, so that the colours of a view with few counts do not race.
 pub const LEAST_SPREAD: f64 = 6.0;
 
 /// Whether a cell's colour depends on the cells next to it.
 pub fn has_halo(escape: &Escape) -> bool {
-    escape.coloring.slope > 0.0 || escape.coloring.has_shading && !escape.planes().has_distance
+    let coloring = &escape.coloring;
+    coloring.slope > 0.0
+        || coloring.follows_steepness()
+        || coloring.has_shading && !escape.planes().has_distance
 }
 
 /// The scene's colouring, fitted to its levels and its size.
@@ -63,6 +66,7 @@ pub fn fitted(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> 
         low,
         spread: spread.max(LEAST_SPREAD),
         growth: libm::logf(escape.map().map_or(2, |map| map.power) as f32),
+        width: settings.sampling.size[0] as f32,
         height: settings.sampling.size[1] as f32,
         supersample: settings.sampling.supersample as f32,
         has_halo: has_halo(escape),
@@ -71,9 +75,9 @@ pub fn fitted(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> 
 
 /// For `look.rs`, which can paint any colouring.
 pub fn look(settings: &Settings, escape: &Escape, levels: [f64; 2]) -> Tone {
-    // No root should get the usual palette's near black.
-    let usual = if escape.coloring.by == By::Root { "rainbow" } else { USUAL_PALETTE };
-    let ramp = ring(&settings.style, usual, escape.coloring.period.is_some());
+    // No root should get the default palette's near black.
+    let default = if escape.coloring.by == By::Root { "rainbow" } else { DEFAULT_PALETTE };
+    let ramp = ring(&settings.style, default, &escape.coloring);
     Tone::new(settings, ramp, fitted(settings, escape, levels)).exposed(&settings.style)
 }
 
@@ -83,7 +87,7 @@ pub fn tone(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> To
         escape.coloring;
     let is_plain =
         escape.coloring.follows_counts() && !has_inside && pace.is_empty() && !has_halo(escape);
-    if !is_plain || escape.planes().is_long {
+    if !is_plain || !escape.coloring.scale.is_plain() || escape.planes().is_long {
         return look(settings, escape, [low, spread]);
     }
     let pace = period.map_or(0.0, |period| cycles / period);
@@ -100,22 +104,43 @@ pub fn tone(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> To
         stride: stride as u32,
         stride_rest: (stride.fract() / STRIDES) as f32,
     };
-    Tone::new(settings, ring(&settings.style, USUAL_PALETTE, period.is_some()), cycle)
+    Tone::new(settings, ring(&settings.style, DEFAULT_PALETTE, &escape.coloring), cycle)
         .exposed(&settings.style)
 }
 
+/// The bands in a turn, if the same ones come round in each turn and each has several tints to itself.
+fn whole_bands(coloring: &Coloring) -> Option<usize> {
+    let bands = coloring.period? / coloring.cycles;
+    let is_whole = |number: f64| (number - number.round()).abs() < 1e-9;
+    let has_bands = coloring.by == By::Bands && coloring.scale.is_linear();
+    let fits = (1.0..=f64::from(TINTS / 4)).contains(&bands);
+    (has_bands && fits && is_whole(bands) && is_whole(coloring.offset * bands))
+        .then_some(bands.round() as usize)
+}
+
 /// The palette as a ramp with no seam where it repeats.
-fn ring(style: &Style, usual: &str, is_periodic: bool) -> Vec<Vec4> {
+fn ring(style: &Style, default: &str, coloring: &Coloring) -> Vec<Vec4> {
+    let is_periodic = coloring.period.is_some();
     // Other programs blend a list's last colour into its first.
     if let Some(list) = style.palette.as_ref().filter(|palette| is_periodic && !palette.is_named) {
-        let mut ring = list.clone().closed().ramp(TINTS as usize + 1);
-        if style.reverse == Some(true) {
-            ring.reverse();
+        let colors = |count: usize| {
+            let mut colors = list.clone().closed().ramp(count + 1);
+            if style.reverse == Some(true) {
+                colors.reverse();
+            }
+            colors.pop();
+            colors
+        };
+        let mut ring = colors(TINTS as usize);
+        // A band's place falls between two tints, whose blend would cut the corner at a listed colour.
+        if let Some(bands) = whole_bands(coloring) {
+            for (band, color) in colors(bands).into_iter().enumerate() {
+                ring[band * TINTS as usize / bands..][..2].fill(color);
+            }
         }
-        ring.pop();
         return ring;
     }
-    let ramp = ramp(style, usual, PaletteRole::AsItIs);
+    let ramp = ramp(style, default, PaletteRole::AsItIs);
     if ramp[0].distance(ramp[ramp.len() - 1]) <= 0.02 {
         return ramp;
     }

@@ -1,17 +1,21 @@
 //! The language of Fractint's `.frm` files, read into the same graph as frond's own.
 //!
 //! A formula is a start, a colon, and a step whose last value says whether the orbit goes on. Every
-//! value is complex, and comparisons look at real parts.
+//! value is complex, and comparisons look at real parts. A division by 0 ends the orbit.
 
 mod functions;
 mod parser;
+mod zero;
 
 use std::f64::consts::{E, PI};
 
-pub use functions::{USUAL_FUNCTIONS, function_names};
-use parser::{LAST_VALUE, Parser};
+use glam::DVec2;
 
-use super::graph::Id;
+pub use functions::{USUAL_FUNCTIONS, function_names};
+use parser::{LAST_VALUE, OVERFLOW, Parser};
+
+use super::graph::{Id, Numbers};
+pub use super::lexer::leading_number;
 use super::parser::{Outcome, Scope};
 use super::value::Value::Real;
 use crate::limits;
@@ -19,6 +23,9 @@ use crate::limits;
 /// Names whose values come from Fractint's screen or its generator. A formula may use them as its own.
 const UNSUPPORTED: [&str; 7] =
     ["rand", "whitesq", "scrnpix", "scrnmax", "center", "magxmag", "rotskew"];
+
+/// What [`OVERFLOW`] was after the start. It then ends the orbit at the first step.
+const FIRST_OVERFLOW: &str = "#first overflow";
 
 pub struct Source {
     /// In lower case, without comments or blanks, and with commas between statements.
@@ -65,12 +72,43 @@ impl Source {
             let value = scope.point(value);
             scope.define(name, value);
         }
-        Parser::run(&self.start, scope, self.functions)
+        let none = scope.zero();
+        scope.define(OVERFLOW, none);
+        Parser::run(&self.start, scope, self.functions)?;
+        let overflow = scope.value(OVERFLOW);
+        scope.define(FIRST_OVERFLOW, overflow);
+        Ok(())
     }
 
     /// Returns whether the orbit goes on.
     pub fn step(&self, scope: &mut Scope) -> Outcome<Id> {
+        let first = scope.value(FIRST_OVERFLOW);
+        scope.define(OVERFLOW, first);
         Parser::run(&self.step, scope, self.functions)?;
+        // A z that is too large ends the orbit. The formula's own test then stays a comparison, whose
+        // sides make the count smooth.
+        let [overflow, z] = [OVERFLOW, "z"].map(|name| scope.value(name));
+        let z = scope.call("(1e19 if a else re(b), im(b))", &[overflow, z])?;
+        scope.define("z", z);
         Ok(scope.value(LAST_VALUE).parts(&mut scope.graph)[0])
+    }
+
+    /// The z after each of so many `steps`, where `pixel` is 0. The orbit goes on whatever its test says.
+    pub fn orbit(&self, steps: usize) -> Outcome<Vec<DVec2>> {
+        let mut scope = Scope::new(Numbers::Folded);
+        self.start(&mut scope)?;
+        let step = |_| {
+            // Each step has a graph of its own, so that none grows past the limit.
+            let before = std::mem::replace(&mut scope, Scope::new(Numbers::Folded));
+            for (name, value) in before.values() {
+                let known = |part| before.graph.known(part).unwrap_or(f64::NAN);
+                let value = value.each(|part| scope.graph.constant(known(part)));
+                scope.define(&name, value);
+            }
+            self.step(&mut scope)?;
+            let z = scope.value("z").parts(&mut scope.graph);
+            Ok(z.map(|part| scope.graph.known(part).unwrap_or(f64::NAN)).into())
+        };
+        (0..steps).map(step).collect()
     }
 }

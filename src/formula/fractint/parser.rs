@@ -1,6 +1,7 @@
 //! Running Fractint's statements. Both branches of an `if` are run, and their results then selected.
 
-use super::functions::definition;
+use super::functions::{CUT, SINGULAR, definition};
+use super::zero::{self, Operand};
 use crate::formula::lexer::leading_number;
 use crate::formula::operation::Unary;
 use crate::formula::parser::{Outcome, Scope};
@@ -9,6 +10,9 @@ use crate::limits;
 
 /// The name that holds the value of the last statement.
 pub const LAST_VALUE: &str = "#value";
+
+/// The name that is 1 once the formula has divided by 0.
+pub const OVERFLOW: &str = "#overflow";
 
 /// The operators of each level from the loosest, each with its meaning. All group from the left.
 const LEVELS: [&[(&str, &str)]; 4] = [
@@ -88,7 +92,7 @@ impl<'a> Parser<'a> {
                 "elseif" | "else" | "endif" => return Ok(()),
                 "if" => self.nested(Self::branches)?,
                 _ => {
-                    let value = self.expression()?;
+                    let value = self.expression()?.value;
                     self.assign(LAST_VALUE, value);
                     if !self.rest.is_empty() && !self.eat(",") {
                         return Err(self.fault("something is out of place"));
@@ -101,7 +105,7 @@ impl<'a> Parser<'a> {
     /// From an `if` or an `elseif`, to the end of its `endif`.
     fn branches(&mut self) -> Outcome<()> {
         self.eat(self.name());
-        let condition = self.atom()?.parts(&mut self.scope.graph)[0];
+        let condition = self.atom()?.value.parts(&mut self.scope.graph)[0];
         let before = self.scope.values();
         self.statements()?;
         let taken = self.scope.values();
@@ -129,27 +133,59 @@ impl<'a> Parser<'a> {
         self.scope.define(name, value);
     }
 
-    fn expression(&mut self) -> Outcome<Value> {
+    /// A variable is below the axis for as long as it keeps the real part that is noted beside it.
+    fn store(&mut self, name: &str, operand: Operand) {
+        self.assign(name, operand.value);
+        let note = below_note(name);
+        if operand.is_below {
+            let real = operand.value.parts(&mut self.scope.graph)[0];
+            self.scope.define(&note, Real(real));
+        } else if self.scope.get(&note).is_some() {
+            let none = self.scope.graph.constant(f64::INFINITY);
+            self.scope.define(&note, Real(none));
+        }
+    }
+
+    fn load(&mut self, name: &str) -> Outcome<Operand> {
+        let value = self.scope.get(name).ok_or_else(|| format!("`{name}` is not supported"))?;
+        let real = Real(value.parts(&mut self.scope.graph)[0]);
+        Ok(Operand { value, is_below: self.scope.get(&below_note(name)) == Some(real) })
+    }
+
+    fn note_divisor(&mut self, divisor: Value) -> Outcome<()> {
+        let earlier = self.scope.value(OVERFLOW);
+        let overflow = self.scope.call("1 if norm(b) == 0 else a", &[earlier, divisor])?;
+        self.scope.define(OVERFLOW, overflow);
+        Ok(())
+    }
+
+    fn expression(&mut self) -> Outcome<Operand> {
         let name = self.name();
         let after = &self.rest[name.len()..];
         if name.is_empty() || !after.starts_with('=') || after.starts_with("==") {
             return self.level(0);
         }
         self.rest = &after[1..];
-        let value = self.nested(Self::expression)?;
-        self.assign(name, value);
-        Ok(value)
+        let operand = self.nested(Self::expression)?;
+        self.store(name, operand);
+        Ok(operand)
     }
 
-    fn level(&mut self, level: usize) -> Outcome<Value> {
+    fn level(&mut self, level: usize) -> Outcome<Operand> {
         let Some(operators) = LEVELS.get(level) else { return self.power() };
-        let mut value = self.level(level + 1)?;
-        while let Some((_, meaning)) = operators.iter().find(|(sign, _)| self.eat(sign)) {
-            let other = self.level(level + 1)?;
-            let other = self.simplest(other);
-            value = self.scope.call(meaning, &[value, other])?;
+        let mut left = self.level(level + 1)?;
+        while let Some((sign, meaning)) = operators.iter().find(|(sign, _)| self.eat(sign)) {
+            let right = self.level(level + 1)?;
+            let other = self.simplest(right.value);
+            if *sign == "/" {
+                self.note_divisor(other)?;
+            }
+            let value = self.scope.call(meaning, &[left.value, other])?;
+            let graph = &self.scope.graph;
+            let zero = zero::of_operator(sign, left.parts(graph), right.parts(graph));
+            left = Operand::with_zero(value, zero);
         }
-        Ok(value)
+        Ok(left)
     }
 
     /// As a real number, if it can only be one.
@@ -160,61 +196,79 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn power(&mut self) -> Outcome<Value> {
-        let mut value = self.signed()?;
+    fn power(&mut self) -> Outcome<Operand> {
+        let mut base = self.signed()?;
         while self.eat("^") {
-            let exponent = self.signed()?;
-            let arguments = [self.scope.point(value), self.simplest(exponent)];
-            value = self.scope.call("0 if norm(a) == 0 else a^b", &arguments)?;
+            let exponent = self.signed()?.value;
+            let arguments = [self.scope.point(base.value), self.simplest(exponent)];
+            let meaning = if base.is_below {
+                "0 if norm(a) == 0 else conj(conj(a)^conj(b))"
+            } else {
+                "0 if norm(a) == 0 else a^b"
+            };
+            base = Operand::plain(self.scope.call(meaning, &arguments)?);
         }
-        Ok(value)
+        Ok(base)
     }
 
-    /// A sign binds more tightly than a power, so -z^2 is (-z)^2.
-    fn signed(&mut self) -> Outcome<Value> {
+    /// A sign binds more tightly than a power, so -z^2 is (-z)^2. One before a number is part of it.
+    fn signed(&mut self) -> Outcome<Operand> {
         if self.eat("-") {
-            let value = self.nested(Self::signed)?;
-            return Ok(value.each(|part| self.scope.graph.unary(Unary::Negate, part)));
+            let is_number = leading_number(self.rest).is_some();
+            let operand = self.nested(Self::signed)?;
+            let value = operand.value.each(|part| self.scope.graph.unary(Unary::Negate, part));
+            let zero = if is_number { 0.0 } else { -operand.parts(&self.scope.graph)[1] };
+            return Ok(Operand::with_zero(value, zero));
         }
         self.eat("+");
         self.nested(Self::atom)
     }
 
-    fn atom(&mut self) -> Outcome<Value> {
+    fn atom(&mut self) -> Outcome<Operand> {
         if self.eat("(") {
-            let mut value = self.expression()?;
+            let mut operand = self.expression()?;
             if self.eat(",") {
-                let im = self.expression()?;
-                value = self.scope.call("(re(a), re(b))", &[value, im])?;
+                let parts = [operand.value, self.expression()?.value];
+                operand = Operand::plain(self.scope.call("(re(a), re(b))", &parts)?);
             }
-            return self.expect(")").map(|()| value);
+            return self.expect(")").map(|()| operand);
         }
         if self.eat("|") {
-            let value = self.expression()?;
-            return self.expect("|").and_then(|()| self.scope.call("norm(a)", &[value]));
+            let value = self.expression()?.value;
+            self.expect("|")?;
+            return self.scope.call("norm(a)", &[value]).map(Operand::plain);
         }
         let name = self.name();
         if name.is_empty() {
-            return self.number();
+            return self.number().map(Operand::plain);
         }
         self.eat(name);
-        if self.rest.starts_with('(') {
-            return self.call(name);
-        }
-        self.scope.get(name).ok_or_else(|| format!("`{name}` is not supported"))
+        if self.rest.starts_with('(') { self.call(name) } else { self.load(name) }
     }
 
-    fn call(&mut self, name: &str) -> Outcome<Value> {
-        let chosen = ["fn1", "fn2", "fn3", "fn4"].iter().position(|slot| *slot == name);
-        let text = definition(chosen.map_or(name, |slot| self.functions[slot]));
+    fn call(&mut self, name: &str) -> Outcome<Operand> {
+        let slot = ["fn1", "fn2", "fn3", "fn4"].iter().position(|slot| *slot == name);
+        let function = slot.map_or(name, |slot| self.functions[slot]);
+        let text = definition(function);
         let text = text.ok_or_else(|| format!("the function `{name}` is not supported"))?;
-        let argument = self.nested(Self::atom)?;
-        let argument = self.scope.point(argument);
-        if name == "sqr" {
+        let operand = self.nested(Self::atom)?;
+        let argument = self.scope.point(operand.value);
+        if function == "sqr" {
             let norm = self.scope.call("norm(a)", &[argument])?;
             self.assign("lastsqr", norm);
         }
-        self.scope.call(text, &[argument])
+        if SINGULAR.contains(&function) {
+            self.note_divisor(argument)?;
+        }
+        // Off the axis, the two mirrors undo each other.
+        let value = if operand.is_below && CUT.contains(&function) {
+            let mirrored = argument.conj(&mut self.scope.graph);
+            self.scope.call(text, &[mirrored])?.conj(&mut self.scope.graph)
+        } else {
+            self.scope.call(text, &[argument])?
+        };
+        let zero = zero::of_function(function, operand.parts(&self.scope.graph));
+        Ok(Operand::with_zero(value, zero))
     }
 
     fn number(&mut self) -> Outcome<Value> {
@@ -224,4 +278,8 @@ impl<'a> Parser<'a> {
         self.rest = &self.rest[length..];
         Ok(Real(self.scope.graph.constant(number)))
     }
+}
+
+fn below_note(name: &str) -> String {
+    format!("#{name} is below")
 }

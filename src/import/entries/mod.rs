@@ -1,15 +1,20 @@
 //! The `name { ... }` entries that all of Fractint's files are made of.
 
+mod library;
+
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::draft::Draft;
+
 use crate::document::unchecked::Unchecked;
 use crate::error::{Place, Result};
 use crate::scene::sections::{self, Block};
 use crate::scene::tokens;
+use library::{Formula, Formulas, Library};
 
 /// Characters of a name that go into a file's name.
-const LONGEST_NAME: usize = 60;
+const MAX_NAME_LENGTH: usize = 60;
 
 #[derive(Clone, Debug)]
 pub struct Entry {
@@ -21,6 +26,8 @@ pub struct Entry {
     /// The name and its brace.
     pub head: Place,
     pub has_braces: bool,
+    /// What the entries of its file refer to.
+    library: Arc<Library>,
     is_closed: bool,
 }
 
@@ -32,6 +39,21 @@ impl Entry {
             .lines()
             .map(|line| uncommented(line).trim())
             .filter(|line| !line.is_empty())
+    }
+
+    /// The body without its comments.
+    pub fn text(&self) -> String {
+        self.lines().collect::<Vec<&str>>().join("\n")
+    }
+
+    /// The formula of that `name`, from this entry's own file or else from the `file` that it names at `place`.
+    pub fn formula(&self, place: &Place, name: &str, file: &str) -> Result<Arc<Formula>> {
+        self.library.formula(place, name, file, index_formulas)
+    }
+
+    /// The text of a `file` near this entry's own.
+    pub fn neighbour(&self, file: &str) -> Option<Place> {
+        self.library.text(&self.body, file)
     }
 
     pub fn scene(&self, convert: fn(&Self) -> Result<Draft>) -> Result<Unchecked> {
@@ -51,8 +73,13 @@ impl Entry {
         let safe = |letter: char| {
             if letter.is_alphanumeric() || "-&+'.()".contains(letter) { letter } else { '_' }
         };
-        let name: String =
-            self.name.trim_start_matches(['.', '-']).chars().map(safe).take(LONGEST_NAME).collect();
+        let name: String = self
+            .name
+            .trim_start_matches(['.', '-'])
+            .chars()
+            .map(safe)
+            .take(MAX_NAME_LENGTH)
+            .collect();
         draft.scene(if name.is_empty() { "entry" } else { &name }, &self.body.source.name)
     }
 }
@@ -66,7 +93,8 @@ pub fn scan(file: &Place, stem: &str) -> Result<Vec<Entry>> {
     without_asides(all(file, stem), file)
 }
 
-/// Asides too. A formula's name may be followed by its symmetry in brackets, which only saves time.
+/// Asides too. A formula's name may be followed by its symmetry in brackets, which only saves time,
+/// and by settings in square brackets.
 pub fn of_formulas(file: &Place, stem: &str) -> Result<Vec<Entry>> {
     tokens::check_braces(file)?;
     let mut entries = all(file, stem);
@@ -76,10 +104,19 @@ pub fn of_formulas(file: &Place, stem: &str) -> Result<Vec<Entry>> {
     Ok(entries)
 }
 
+fn index_formulas(file: &Place) -> Formulas {
+    let named = |entry: Entry| {
+        (entry.name.to_lowercase(), Arc::new(Formula { text: entry.text(), head: entry.head }))
+    };
+    // Of two with one name, Fractint takes the first.
+    of_formulas(file, "").unwrap_or_default().into_iter().rev().map(named).collect()
+}
+
 fn all(file: &Place, stem: &str) -> Vec<Entry> {
     let (mut entries, mut open): (Vec<Entry>, Option<Entry>) = (Vec::new(), None);
     // The last text that was no brace, which names an entry whose brace begins a line.
     let mut before = "";
+    let library = Arc::<Library>::default();
     let mut close = |open: &mut Option<Entry>, end: usize, is_closed: bool| {
         entries.extend(open.take().map(|entry| Entry {
             body: file.with_span(entry.body.span.start..end),
@@ -105,6 +142,7 @@ fn all(file: &Place, stem: &str) -> Vec<Entry> {
                 body: file.with_span(span().end..span().end),
                 head: file.of(piece.trim()),
                 has_braces: true,
+                library: library.clone(),
                 is_closed: false,
             });
             before = "";
@@ -125,6 +163,7 @@ fn all(file: &Place, stem: &str) -> Vec<Entry> {
             body: file.clone(),
             head,
             has_braces: false,
+            library,
             is_closed: true,
         }];
     }
@@ -153,7 +192,15 @@ pub fn without_asides(mut entries: Vec<Entry>, file: &Place) -> Result<Vec<Entry
 pub fn of_blocks(file: &Place, stem: &str) -> Result<Vec<Entry>> {
     let entry = |Block { name, head, body, is_closed }| {
         let name = if name.is_empty() { stem.to_owned() } else { name };
-        Entry { name, is_3d: false, body, head, has_braces: true, is_closed }
+        Entry {
+            name,
+            is_3d: false,
+            body,
+            head,
+            has_braces: true,
+            library: Arc::default(),
+            is_closed,
+        }
     };
     let mut entries: Vec<Entry> = sections::blocks(file)?.into_iter().map(entry).collect();
     number_repeats(&mut entries);
@@ -164,7 +211,15 @@ pub fn of_blocks(file: &Place, stem: &str) -> Result<Vec<Entry>> {
 pub fn of_elements(elements: Vec<(Option<String>, Place, Place)>, stem: &str) -> Vec<Entry> {
     let entry = |(name, head, body): (Option<String>, Place, Place)| {
         let name = name.unwrap_or_else(|| stem.to_owned());
-        Entry { name, is_3d: false, body, head, has_braces: false, is_closed: true }
+        Entry {
+            name,
+            is_3d: false,
+            body,
+            head,
+            has_braces: false,
+            library: Arc::default(),
+            is_closed: true,
+        }
     };
     let mut entries: Vec<Entry> = elements.into_iter().map(entry).collect();
     number_repeats(&mut entries);

@@ -1,5 +1,7 @@
 //! The keys that escape time adds to `[color]`.
 
+pub mod scale;
+
 use std::ops::RangeInclusive;
 
 use super::tint::{Tint, Trap};
@@ -7,6 +9,7 @@ use crate::error::Result;
 use crate::scene::levels::LEVELS;
 use crate::scene::parameter::{Parameter, Scale};
 use crate::scene::reader::{Reader, Table};
+use scale::{CountScale, Measure};
 
 pub const PERIODS: RangeInclusive<f64> = 1e-3..=1e12;
 
@@ -21,6 +24,10 @@ pub const COLORS: &[Parameter] = &[
     Parameter::new("period", "Iterations for each turn of the palette, which then [repeats evenly](pictures.md#escape-counts)")
         .or_else("The pace is fitted to the view")
         .within(PERIODS),
+    Parameter::new("measure", "With a `period`, [what it measures](importing.md#a-locations-own-colours): `count`, `smooth` or `steepness`").one_of(&["count", "smooth", "steepness"]).or_else("`count`"),
+    Parameter::new("shift", "With a `period`, is added to that measure").or(0.0).within(-1e6..=1e6),
+    Parameter::new("ranges", "With a `period`, the rising values at which the second range begins, the third, and so on. Each range then counts as 1"),
+    Parameter::new("transfer", "With a `period`, bends the result: `linear`, `sqrt`, `cbrt`, `fourth-root`, `log`, `log-log` or `atan`").one_of(&["linear", "sqrt", "cbrt", "fourth-root", "log", "log-log", "atan"]).or_else("`linear`"),
     Parameter::new("pace", "Rising pairs `[count, turns]` that place the counts below `levels.low` in the palette. A [dive](dives.md) has them"),
     Parameter::new("offset", "Where in the palette the counts begin, in turns")
         .or(0.0)
@@ -62,6 +69,8 @@ pub struct Coloring {
     pub has_shading: bool,
     pub cycles: f64,
     pub period: Option<f64>,
+    /// What the period is measured along. It is plain where there is none.
+    pub scale: CountScale,
     /// Counts, each with its place in turns.
     pub pace: Vec<[f64; 2]>,
     pub offset: f64,
@@ -74,13 +83,13 @@ pub struct Coloring {
 }
 
 impl Coloring {
-    pub fn read(colors: &Table<'_>, usual: By, is_typed: bool) -> Result<Self> {
+    pub fn read(colors: &Table<'_>, default: By, is_typed: bool) -> Result<Self> {
         let by = |reader: &Reader<'_>| match reader.option(&COLORINGS)? {
             By::Root if !is_typed => Err(reader
                 .fault("needs `escape.newton` or a typed formula, whose orbits can end at a root")),
             by => Ok(by),
         };
-        let by = colors.read("by", by)?.unwrap_or(usual);
+        let by = colors.read("by", by)?.unwrap_or(default);
         let switch = |key: &str, on: &str| {
             colors.read(key, |reader| {
                 if reader.is_flag() {
@@ -91,11 +100,13 @@ impl Coloring {
             })
         };
         let traps = [("point", Trap::Point), ("cross", Trap::Cross), ("ring", Trap::Ring)];
+        let (period, scale) = (colors.given_number("period")?, CountScale::read(colors)?);
         Ok(Self {
             by,
             has_shading: switch("shading", "distance")?.unwrap_or(by != By::Bands && !is_typed),
             cycles: colors.number("cycles")?,
-            period: colors.given_number("period")?,
+            period,
+            scale: if period.is_some() { scale } else { CountScale::default() },
             pace: colors.read("pace", read_pace)?.unwrap_or_default(),
             offset: colors.number("offset")?,
             slope: colors.number("slope")?,
@@ -118,6 +129,11 @@ impl Coloring {
     #[inline]
     pub fn bands(&self) -> f64 {
         (12.0 / self.cycles).round().max(2.0)
+    }
+
+    /// Whether a cell's colour follows the slope of the counts.
+    pub fn follows_steepness(&self) -> bool {
+        self.follows_counts() && self.scale.measure == Measure::Steepness
     }
 
     /// Whether the colours come from the counts alone.

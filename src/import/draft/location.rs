@@ -1,0 +1,101 @@
+//! A place in the set of f(z) + c, as a built-in formula where one fits and else as a typed one.
+
+use glam::DVec2;
+
+use super::frame::{Frame, pair};
+use super::{Draft, Feature, turn};
+use crate::error::Result;
+use crate::import::decimal::Decimal;
+use crate::math::power_map::{FOLDS, Fold, PowerMap};
+use crate::scene::write::quoted;
+
+/// A typed formula's z must stay below this, for its count to have a fraction.
+const MAX_Z: f64 = 1e18;
+
+pub struct Location {
+    /// f, as a formula in `z` to which ` + c` can be appended.
+    pub formula: String,
+    /// A Julia set's c.
+    pub julia: Option<[Decimal; 2]>,
+    /// The first z, unless it is a Julia set.
+    pub seed: DVec2,
+    /// Where an orbit escapes. From 2 up, it changes only the colours.
+    pub radius: f64,
+    pub iterations: Decimal,
+    pub frame: Frame,
+    /// What is to blame if no built-in formula fits.
+    pub cause: Option<Feature>,
+}
+
+/// How a location was written.
+pub struct Written {
+    /// What must be added to frond's smooth count, so that it is n where |z_n| equals the location's
+    /// radius. Its floor is then one less than the count at that radius.
+    pub shift: f64,
+}
+
+impl Location {
+    /// A place in the Mandelbrot set.
+    pub fn new(frame: Frame, iterations: Decimal) -> Self {
+        let formula = "z^2".to_owned();
+        Self {
+            formula,
+            julia: None,
+            seed: DVec2::ZERO,
+            radius: 2.0,
+            iterations,
+            frame,
+            cause: None,
+        }
+    }
+
+    pub fn write(self, draft: &mut Draft) -> Result<Written> {
+        let Self { formula, julia, seed, radius, iterations, mut frame, cause } = self;
+        let degree = turn::degree(&formula);
+        let written = |drawn: f64| Written {
+            shift: degree.map_or(0.0, |degree| (radius.ln() / drawn.ln()).log(degree)) - 1.0,
+        };
+        let is_plain = radius >= 2.0 && (julia.is_some() || seed == DVec2::ZERO);
+        let built_in = if is_plain { turn::built_in(&formula) } else { None };
+        if let Some((map, turn)) = built_in
+            && !frame.prefers_typed()
+        {
+            turn.undo(&mut frame);
+            draft.built_in(map, julia, iterations);
+            frame.write_built_in(draft);
+            return Ok(written(2.0));
+        }
+        let drawn = radius.min(MAX_Z.powf(1.0 / degree.unwrap_or(2.0)));
+        let first = match julia {
+            Some(_) => "pixel".to_owned(),
+            None => format!("c = pixel\n{}", pair(seed)),
+        };
+        draft.typed(&(frame.warp() + &first), &format!("{formula} + c"), julia, iterations);
+        draft.set("bailout", format_args!("{drawn:?}"));
+        frame.write_typed(draft, if built_in.is_some() { None } else { cause.as_ref() })?;
+        Ok(written(drawn))
+    }
+}
+
+impl Draft {
+    /// Writes `[escape]` for a folded map, or else `[julia]` if there is a `c`, or else `[mandelbrot]`.
+    pub fn built_in(&mut self, map: PowerMap, c: Option<[Decimal; 2]>, iterations: Decimal) {
+        let (table, key) = match (map.fold, &c) {
+            (Fold::None, Some(_)) => ("julia", "julia.iterations"),
+            (Fold::None, None) => ("mandelbrot", "mandelbrot.iterations"),
+            _ => ("escape", "escape.iterations"),
+        };
+        let formula = (map.fold != Fold::None).then(|| quoted(FOLDS[map.fold as usize].0));
+        self.table(table).maybe("formula", formula);
+        self.maybe("power", (map.power != 2).then_some(map.power));
+        self.maybe("c", c.map(|[re, im]| format!("[{re}, {im}]")));
+        self.iterations(key, iterations);
+    }
+
+    /// Begins `[escape]` for a formula in frond's own language.
+    pub fn typed(&mut self, start: &str, formula: &str, c: Option<[Decimal; 2]>, limit: Decimal) {
+        self.table("escape").set("formula", quoted(formula)).set("start", quoted(start));
+        self.maybe("c", c.map(|[re, im]| format!("[{re}, {im}]")));
+        self.iterations("escape.iterations", limit);
+    }
+}

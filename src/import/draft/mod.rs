@@ -1,0 +1,180 @@
+//! A scene that is being written from another program's file.
+
+pub mod frame;
+pub mod keys;
+pub mod location;
+pub mod turn;
+
+use std::fmt::{Display, Write};
+use std::path::Path;
+
+use super::decimal::Decimal;
+use crate::document::unchecked::Unchecked;
+use crate::error::{Error, Place, Result};
+use crate::limits;
+use crate::scene::own_colors::{OWN_PALETTE, OwnColors};
+use crate::scene::tree::Node;
+use crate::scene::write::quoted;
+
+/// Keys that a warning names.
+const MAX_NAMED: usize = 12;
+
+/// Characters of a key or a value that a message quotes.
+const MAX_QUOTED: usize = 60;
+
+#[derive(Default)]
+pub struct Draft {
+    /// TOML, from the first table on.
+    tables: String,
+    pub title: Option<String>,
+    warnings: Vec<String>,
+    advice: Vec<(&'static str, String)>,
+    own_colors: Option<Result<OwnColors>>,
+    /// As in [`Unchecked::unstretched`].
+    pub unstretched: Option<(f64, Box<Draft>)>,
+}
+
+impl Draft {
+    pub fn table(&mut self, name: &str) -> &mut Self {
+        _ = writeln!(self.tables, "[{name}]");
+        self
+    }
+
+    /// `value` is TOML.
+    pub fn set(&mut self, key: &str, value: impl Display) -> &mut Self {
+        _ = writeln!(self.tables, "{key} = {value}");
+        self
+    }
+
+    pub fn maybe(&mut self, key: &str, value: Option<impl Display>) -> &mut Self {
+        match value {
+            Some(value) => self.set(key, value),
+            None => self,
+        }
+    }
+
+    /// Begins `[ifs]` with rows of TOML values.
+    pub fn maps(&mut self, rows: &[Vec<String>]) -> &mut Self {
+        let rows: Vec<String> =
+            rows.iter().map(|row| format!("  [{}],\n", row.join(", "))).collect();
+        self.table("ifs").set("maps", format_args!("[\n{}]", rows.concat()))
+    }
+
+    /// Writes the limit, whose scene key is `key`. Files often give a huge one to mean none.
+    pub fn iterations(&mut self, key: &'static str, asked: Decimal) {
+        let max = Decimal::near(limits::ITERATIONS as f64);
+        if asked.exact <= max.exact {
+            self.set("iterations", asked);
+            return;
+        }
+        let advice = format!(
+            "the file asks for {asked} iterations, which are lowered to the limit of {}; --set {key}=N chooses fewer",
+            limits::ITERATIONS
+        );
+        self.advice.push((key, advice));
+        self.set("iterations", max);
+    }
+
+    /// Begins `[color]`, and colours the scene as its file does.
+    pub fn keep_colors(&mut self, colors: Result<OwnColors>) {
+        self.own_colors = Some(colors);
+        self.table("color").set("palette", quoted(OWN_PALETTE));
+    }
+
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.push(warning.into());
+    }
+
+    /// Names the parts of a view that a file lacks.
+    pub fn warn_of_missing<'a>(&mut self, keys: impl Iterator<Item = &'a &'a str>) {
+        let missing: Vec<&str> = keys.copied().collect();
+        if !missing.is_empty() {
+            self.warn(format!(
+                "the file has no `{}`, which is taken from the view of the whole set",
+                missing.join("` or `")
+            ));
+        }
+    }
+
+    /// Names the colouring keys of a file whose colours are not kept, unless a palette is chosen.
+    pub fn warn_of_coloring(&mut self, keys: Vec<String>) {
+        if !keys.is_empty() {
+            let keys = listed(keys);
+            self.advise_on_palette(format!(
+                "frond colours the picture its own way, without {keys}"
+            ));
+        }
+    }
+
+    /// Gives a warning, unless a palette is chosen.
+    pub fn advise_on_palette(&mut self, advice: String) {
+        self.advice.push(("color.palette", advice));
+    }
+
+    pub fn scene(mut self, name: &str, origin: &str) -> Result<Unchecked> {
+        let mut unstretched = None;
+        if let Some((aspect, mut other)) = self.unstretched.take() {
+            other.title.clone_from(&self.title);
+            unstretched = Some((aspect, Box::new(other.scene(name, origin)?)));
+        }
+        let title =
+            self.title.map(|title| format!("title = {}\n", quoted(&title))).unwrap_or_default();
+        let tree = Node::parse(&format!("{origin}, as a scene"), &(title + &self.tables))?;
+        let Self { warnings, advice, own_colors, .. } = self;
+        Ok(Unchecked {
+            warnings,
+            advice,
+            own_colors,
+            unstretched,
+            ..Unchecked::new(name, tree, Path::new(""))
+        })
+    }
+}
+
+/// Something that a file asks for, and where.
+#[derive(Clone)]
+pub struct Feature {
+    pub name: String,
+    pub place: Place,
+}
+
+impl Feature {
+    /// A key, or a key with its value, as the file has it.
+    pub fn of(setting: &str, place: &Place) -> Self {
+        Self { name: format!("`{}`", shortened(setting)), place: place.clone() }
+    }
+
+    pub fn refused(&self) -> Error {
+        unsupported(&self.place, &self.name)
+    }
+}
+
+/// The beginning of a file's text, for a message.
+pub fn shortened(words: &str) -> String {
+    words.chars().take(MAX_QUOTED).collect::<String>().replace(char::is_control, " ")
+}
+
+/// Keys for a warning.
+pub fn listed(mut keys: Vec<String>) -> String {
+    keys.sort();
+    keys.dedup();
+    keys.truncate(MAX_NAMED);
+    format!("`{}`", keys.join("`, `"))
+}
+
+/// The power that a file gives at `place`, or else 2.
+pub fn whole_power(power: Option<Decimal>, place: &Place) -> Result<u32> {
+    let power = power.map_or(2.0, |power| power.value());
+    if power.fract() != 0.0 || !(2.0..=limits::POWER.into()).contains(&power) {
+        let error = unsupported(place, format_args!("a power of {power}"));
+        return Err(error.help(format!("a power is a whole number from 2 to {}", limits::POWER)));
+    }
+    Ok(power as u32)
+}
+
+/// Refuses what a file asks for at `place`.
+pub fn unsupported(place: &Place, feature: impl Display) -> Error {
+    place
+        .error(format!("{feature} is not supported"))
+        .help("docs/importing.md lists what frond reads of each format")
+}
