@@ -6,6 +6,7 @@ const UNLIT: u32 = 0xffffffffu;
 
 struct Curve {
     background: vec4f,
+    balance: vec4f,
     brightness: f32,
     density: f32,
     power: f32,
@@ -13,11 +14,21 @@ struct Curve {
     slope: f32,
     vibrancy: f32,
     highlight_power: f32,
+    glow: f32,
+    saturation: f32,
+    has_backdrop: u32,
+    has_curves: u32,
+}
+
+struct Finish {
+    backdrop: array<vec4f, 9>,
+    curves: array<vec4f, 256>,
 }
 
 // The cells that some rows of pixels are painted from: their own, and a margin on every side.
 struct Frame {
     curve: Curve,
+    finish: Finish,
     // In cells, with the margin.
     size: vec2u,
     // The whole picture's, in cells.

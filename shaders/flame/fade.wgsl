@@ -5,7 +5,7 @@
 @group(0) @binding(3) var<storage, read_write> high: array<u32>;
 
 // With no more hits than this, each of a cell's sums fits two levels.
-const MOST_HITS: f32 = 4194304.0;
+const MAX_HITS: f32 = 4194304.0;
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u) {
@@ -17,7 +17,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if hits == 0.0 {
         return;
     }
-    let share: f32 = min(kept_share(cell, hits), MOST_HITS / hits);
+    let share: f32 = min(kept_share(cell, hits), MAX_HITS / hits);
     for (var index: u32 = cell * fade.words; index < (cell + 1u) * fade.words; index++) {
         let kept: vec2u = vec2u(sums(index) * share + 0.5);
         let carries: u32 = kept.x >> 16u;

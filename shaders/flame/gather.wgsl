@@ -65,8 +65,9 @@ fn highlighted(color: vec3f) -> vec3f {
 }
 
 // A colour from 0 to 256 and beyond, and its straight alpha.
-fn curved(light: vec4f) -> vec4f {
+fn over(unbalanced: vec4f, background: vec4f) -> vec4f {
     let curve: Curve = frame.curve;
+    let light: vec4f = unbalanced * vec4f(curve.balance.rgb, 1.0);
     var color: vec3f = vec3f();
     var alpha: f32 = 0.0;
     if light.a > 0.0 {
@@ -74,14 +75,59 @@ fn curved(light: vec4f) -> vec4f {
         let lifted: f32 = (1.0 - share) * light.a * curve.slope + share * pow(light.a, curve.power);
         color = highlighted(light.rgb * (256.0 * curve.vibrancy * (lifted / light.a)));
         color += 256.0 * (1.0 - curve.vibrancy) * power(light.rgb, curve.power);
-        alpha = min(lifted, 1.0);
+        alpha = min(lifted * curve.balance.a, 1.0);
     }
-    let behind: f32 = (1.0 - alpha) * curve.background.a;
-    color = max(color + 256.0 * behind * curve.background.rgb, vec3f());
-    if curve.background.a >= 1.0 {
+    let behind: f32 = (1.0 - alpha) * background.a;
+    color = max(color + 256.0 * behind * background.rgb, vec3f());
+    if background.a >= 1.0 {
         return vec4f(color, 1.0);
     }
     return vec4f(min(color / max(alpha + behind, 1e-30), vec3f(256.0)), alpha + behind);
+}
+
+// The background of a pixel, whose row is counted from the frame's first below the margin.
+fn background_at(pixel: vec2u) -> vec4f {
+    if frame.curve.has_backdrop == 0u {
+        return frame.curve.background;
+    }
+    let row: u32 = pixel.y + u32(frame.top + i32(frame.margin * frame.side)) / frame.side;
+    let place: vec2f = 2.0 * vec2f(vec2u(pixel.x, row)) / max(vec2f(frame.picture / frame.side) - 1.0, vec2f(1.0));
+    let cell: vec2f = min(floor(place), vec2f(1.0));
+    let within: vec2f = place - cell;
+    let first: u32 = 3u * u32(cell.y) + u32(cell.x);
+    let above: vec4f = mix(frame.finish.backdrop[first], frame.finish.backdrop[first + 1u], within.x);
+    let below: vec4f = mix(frame.finish.backdrop[first + 3u], frame.finish.backdrop[first + 4u], within.x);
+    return vec4f(mix(above.rgb, below.rgb, within.y), 1.0);
+}
+
+fn saturated(color: vec3f, more: f32) -> vec3f {
+    let low: f32 = min(color.r, min(color.g, color.b));
+    let high: f32 = max(color.r, max(color.g, color.b));
+    let lightness: f32 = (low + high) / 2.0;
+    let chroma: f32 = high - low;
+    let room: f32 = 1.0 - abs(2.0 * lightness - 1.0);
+    let hue: vec3f = select(vec3f(0.5, -0.5, -0.5), (color - lightness) / max(chroma, 1e-30), chroma > 0.0);
+    return saturate(lightness + hue * clamp(chroma + more * room, 0.0, room));
+}
+
+fn curved(level: f32, channel: u32) -> f32 {
+    let place: f32 = level * 255.0;
+    let index: u32 = min(u32(place), 254u);
+    return mix(frame.finish.curves[index][channel], frame.finish.curves[index + 1u][channel], place - f32(index));
+}
+
+fn finished(pixel: vec4f) -> vec4f {
+    if (frame.curve.saturation == 0.0) & (frame.curve.has_curves == 0u) {
+        return pixel;
+    }
+    var color: vec3f = min(pixel.rgb / 256.0, vec3f(1.0));
+    if frame.curve.saturation != 0.0 {
+        color = saturated(color, frame.curve.saturation);
+    }
+    if frame.curve.has_curves != 0u {
+        color = vec3f(curved(color.r, 0u), curved(color.g, 1u), curved(color.b, 2u));
+    }
+    return vec4f(256.0 * color, pixel.a);
 }
 
 @compute @workgroup_size(8, 8)
@@ -89,7 +135,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if any(id.xy >= textureDimensions(picture)) {
         return;
     }
-    let pixel: vec4f = curved(light_at(corner.xy + id.xy + frame.margin));
+    let place: vec2u = corner.xy + id.xy;
+    let pixel: vec4f = finished(over(light_at(place + frame.margin), background_at(place)));
     let levels: vec3f = pixel.rgb * (pixel.a / 256.0);
     let light: vec3f = select(power((levels + 0.055) / 1.055, 2.4), levels / 12.92, levels <= vec3f(0.04045));
     textureStore(picture, id.xy, select(vec4f(light, pixel.a), floor(vec4f(pixel.rgb, 255.0 * pixel.a)) / 255.0, BYTES));

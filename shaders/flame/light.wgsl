@@ -59,7 +59,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) block: 
         let alpha: f32 = weights(first).x;
         var spot: Spot = Spot(array<f32, 4>(), UNLIT);
         if alpha > 0.0 {
-            let level: f32 = frame.curve.brightness * ln_1p(alpha * frame.curve.density);
+            let level: f32 = frame.curve.brightness * ln_1p(alpha * frame.curve.density) + frame.curve.glow / (alpha + 1.0);
             let color: vec3f = vec3f(sums(first), sums(first + 1u).x) * (level / (255.0 * alpha));
             spot = Spot(array(color.r, color.g, color.b, level), kernel_at(vec2i(id.xy)));
             atomicMax(&block_reach, kernels[spot.kernel].reach + 1u);

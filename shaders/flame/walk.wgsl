@@ -106,7 +106,7 @@ fn choose(walker: Walker, state: u32) -> u32 {
     let ticket: i32 = i32(mix_bits(state) >> 1u);
     let row: u32 = origin_of(walker) + CHOICES + select(0u, walker.row * ROW_WORDS, HAS_XAOS);
     var choice: u32 = 0u;
-    if !HAS_XAOS & (XFORMS <= MOST_SCANNED) {
+    if !HAS_XAOS & (XFORMS <= MAX_SCANNED) {
         // Every lane reads the same words.
         for (var xform: u32 = 1u; xform < XFORMS; xform++) {
             choice += u32(ticket > bitcast<i32>(fixed_word(row + xform - 1u)));

@@ -8,6 +8,7 @@ use frond::{Backend, Device, Job, Morph, Scene};
 
 use super::console::{remark, warn};
 use super::failure::{Failure, Outcome, say};
+use super::inputs::spare_inputs;
 use super::scene_arguments::{SceneArguments, open};
 
 #[derive(Args)]
@@ -18,6 +19,11 @@ struct Destination {
 }
 
 impl Destination {
+    /// Fails if the file is one that `scene`, which was read from `source`, is made of.
+    fn spare(&self, scene: &Scene, source: &Path) -> Outcome {
+        self.output.as_ref().map_or(Ok(()), |output| spare_inputs(output, scene, source))
+    }
+
     /// The file appears whole or not at all. Its name must end in one of the `extensions`.
     fn write(&self, text: &str, extensions: &[&str]) -> Outcome {
         let Some(path) = &self.output else { return say(text.trim_end()) };
@@ -88,7 +94,9 @@ impl Mutate {
         let seed = self.scene.seed.take().map(|seed| seed.parse()).transpose();
         let seed =
             seed.map_err(|_| Failure::Usage("`--seed` must be a whole number".to_owned()))?;
-        let variant = self.scene.load()?.mutated(seed_or_any(seed), self.strength)?;
+        let flame = self.scene.load()?;
+        self.destination.spare(&flame, &self.scene.scene)?;
+        let variant = flame.mutated(seed_or_any(seed), self.strength)?;
         self.destination.write(&variant.to_toml(), &["toml"])
     }
 }
@@ -115,7 +123,7 @@ pub struct Animate {
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     turns: Option<i32>,
 
-    /// Leave out any variation that frond lacks
+    /// Leave out any variation or setting that frond lacks
     #[arg(long)]
     skip_unknown: bool,
 
@@ -125,8 +133,13 @@ pub struct Animate {
 
 impl Animate {
     pub fn run(self) -> Outcome {
-        let flames = self.scenes.iter().map(|path| self.flames_of(path));
-        let flames = flames.collect::<frond::Result<Vec<Vec<Scene>>>>()?.concat();
+        let mut flames = Vec::new();
+        for path in &self.scenes {
+            for flame in self.flames_of(path)? {
+                self.destination.spare(&flame, path)?;
+                flames.push(flame);
+            }
+        }
         let mut morph = Morph::default();
         (morph.frames, morph.is_loop, morph.turns) = (self.frames, self.is_loop, self.turns);
         let scene = morph.of(&flames)?;
@@ -160,7 +173,10 @@ pub struct Export {
 
 impl Export {
     pub fn run(self) -> Outcome {
-        let job = Job::new(&self.scene.load()?, &Device::new(Backend::Cpu)?)?;
-        self.destination.write(&job.to_flame()?, &["flame", "flam3"])
+        let scene = self.scene.load()?;
+        self.destination.spare(&scene, &self.scene.scene)?;
+        let (text, notes) = Job::new(&scene, &Device::new(Backend::Cpu)?)?.to_flame_with_notes()?;
+        notes.iter().for_each(warn);
+        self.destination.write(&text, &["flame", "flam3"])
     }
 }

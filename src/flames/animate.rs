@@ -1,20 +1,26 @@
 //! Loops of one flame, and morphs through several.
+//!
+//! A morph is the first flame's scene with all the flames as its key frames. Whatever they differ
+//! in moves into the keys, so that each looks like its still and no expression grows with their number.
 
+use super::still::Still;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::figures::flame::genome::Xform;
+use crate::figures::flame::genome::{Camera, Xform};
+use crate::figures::flame::keys::declared::{GENOME_KEYS, KEYED};
 use crate::figures::flame::write;
 use crate::math::big;
-use crate::scene::settings::Settings;
 use crate::scene::tree::Item;
-use crate::warning::{WarningKind, Warnings};
+use crate::warning::WarningKind;
 
 /// Frames from one flame to the next, or of one loop, unless they are given.
-const USUAL_FRAMES: usize = 120;
+const DEFAULT_FRAMES: usize = 120;
 
-/// Keys that change a flame's picture, and have no halfway.
-const UNBLENDED: [&str; 4] =
-    ["flame.dialect", "flame.preserve_z", "view.mirror", "color.background"];
+/// Keys in full, with their values as TOML.
+type Edits = Vec<(String, String)>;
+
+/// Each key of one table, with its value if it has one.
+type Values = Vec<(&'static str, Option<String>)>;
 
 /// How to make an animation of flames. Start from the default, and set what you need.
 #[derive(Clone, Debug, Default)]
@@ -29,11 +35,12 @@ pub struct Morph {
 }
 
 /// A key frame.
+#[derive(Clone)]
 struct Key<'a> {
     time: f64,
     scene: &'a Scene,
-    /// With the view settled, at the first flame's size.
-    settings: Settings,
+    /// At the first flame's size, and the same way up.
+    still: Still,
 }
 
 impl Morph {
@@ -49,27 +56,28 @@ impl Morph {
         let (start, last) = (keys[0].time, keys[keys.len() - 1].time);
         if self.is_loop && keys.len() > 1 {
             let time = last + (last - start) / (keys.len() - 1) as f64;
-            keys.push(Key { time, ..Key::new(first, first)? });
+            keys.push(Key { time, ..keys[0].clone() });
         }
         let turns = self.turns.unwrap_or((keys.len() == 1).into());
         let frames =
-            self.frames.map_or(USUAL_FRAMES * (keys.len() - 1).max(1), |frames| frames as usize);
-        let mut settings = vec![
+            self.frames.map_or(DEFAULT_FRAMES * (keys.len() - 1).max(1), |frames| frames as usize);
+        let mut edits = vec![
             ("animation.frames".to_owned(), frames.to_string()),
             ("animation.loop".to_owned(), (self.is_loop || keys.len() == 1).to_string()),
             ("flame.blur".to_owned(), first.value("flame.blur").unwrap_or_else(|| "1".to_owned())),
         ];
-        settings.extend(
-            (turns != 0)
-                .then(|| ("flame.turn".to_owned(), format!("\"{} t\"", 360 * i64::from(turns)))),
-        );
-        if keys.len() > 1 {
-            settings.extend(morph(&keys)?);
+        if turns != 0 {
+            edits.push(("flame.turn".to_owned(), format!("\"{} t\"", 360 * i64::from(turns))));
         }
-        let mut scene = first.with_all(settings)?;
-        let differs = |key: &&str| flames.iter().any(|flame| flame.value(key) != first.value(key));
-        for key in UNBLENDED.into_iter().filter(differs) {
-            let message = format!("the flames differ in `{key}`, and all take the first's");
+        if keys.len() > 1 {
+            edits.extend(morph(&keys)?);
+            edits.extend(own_variations(&keys)?);
+        }
+        let mut scene = first.with_all(edits)?;
+        let backdrops = || keys.iter().map(|key| key.still.look.backdrop);
+        let is_translucent = backdrops().any(|backdrop| backdrop.0[0].w < 1.0);
+        if is_translucent && backdrops().any(|backdrop| backdrop != keys[0].still.look.backdrop) {
+            let message = "the flames' backgrounds differ, so those that are transparent are black";
             scene.warnings.push(WarningKind::Reading, message);
         }
         Ok(scene)
@@ -78,108 +86,158 @@ impl Morph {
 
 impl<'a> Key<'a> {
     fn new(scene: &'a Scene, first: &Scene) -> Result<Self> {
-        let flame = scene.flame()?;
-        let mut settings = scene.with("render.size", &format!("{:?}", first.size()))?.settings;
-        flame.frame(&mut settings, &mut Warnings::default())?;
-        Ok(Self { time: flame.time(), scene, settings })
+        let mut still = Still::of(&scene.with("render.size", &format!("{:?}", first.size()))?)?;
+        if still.is_mirrored != first.settings.view.is_mirrored {
+            still.turn_over();
+        }
+        Ok(Self { time: scene.flame()?.time(), scene, still })
     }
 
-    fn written(&self) -> Result<String> {
-        let genome = self.scene.flame()?.genome();
-        let list = |xforms: &[Xform], are_final: bool| {
-            (!xforms.is_empty()).then(|| {
-                write::lines(&Vec::from_iter(
-                    xforms.iter().map(|xform| write::xform(xform, are_final, &[])),
-                ))
-            })
+    /// The values of [`KEYED`].
+    fn keyed(&self) -> Values {
+        let Still { play, quality, .. } = self.still;
+        let value = |key: &str| match key {
+            "quality" => Some(write::number(quality)),
+            "dialect" => Some(format!("\"{}\"", play.dialect.name())),
+            "preserve_z" => Some(play.keeps_depth.to_string()),
+            _ => self.scene.value(&format!("flame.{key}")),
         };
-        let palette = self
-            .scene
-            .value("color.palette")
-            .filter(|_| self.scene.value("color.reverse").is_none());
-        let pairs = [
+        KEYED.iter().map(|key| (*key, value(key))).collect()
+    }
+
+    /// Its table, but for the keys in which it may be like the others.
+    fn own_values(&self) -> Values {
+        let genome = &self.still.genome;
+        let list = |xforms: &[Xform], are_final: bool| {
+            let items = Vec::from_iter(xforms.iter().map(|own| write::xform(own, are_final, &[])));
+            (!items.is_empty()).then(|| write::lines(&items))
+        };
+        let kinds = genome.symmetries.iter().filter(|symmetry| symmetry.chance > 0.5);
+        let style = &self.scene.settings.style;
+        let is_short = style.palette.as_ref().is_some_and(|palette| palette.is_named)
+            || self.scene.settings.tree.get("color.palette.32").is_none();
+        let typed =
+            self.scene.value("color.palette").filter(|_| is_short && style.reverse.is_none());
+        vec![
             ("time", Some(write::number(self.time))),
             ("xforms", list(&genome.xforms, false)),
             ("final", list(&genome.finals, true)),
+            ("symmetry", write::one_or_more(&Vec::from_iter(kinds.map(|it| it.kind.to_string())))),
             ("tilt", genome.tilt.map(write::tilt)),
-            ("palette", palette.or(genome.palette.map(|colors| write::palette(&colors)))),
-        ];
-        Ok(write::table(pairs.into_iter().filter_map(|(key, value)| Some((key, value?)))))
+            ("palette", typed.or(genome.palette.as_deref().map(write::packed_palette))),
+        ]
     }
 }
 
-/// The settings that turn the first key's scene into a morph through them all.
-fn morph(keys: &[Key<'_>]) -> Result<Vec<(String, String)>> {
-    let time = format!(
-        "lerp({}, {}, t)",
-        write::number(keys[0].time),
-        write::number(keys[keys.len() - 1].time)
-    );
-    let ramp = |values: Vec<f64>| {
-        if values.iter().all(|value| *value == values[0]) {
-            return write::number(values[0]);
-        }
-        let points = keys
-            .iter()
-            .zip(values)
-            .map(|(key, value)| format!("{}, {}", write::number(key.time), write::number(value)));
-        format!("ramp({time}, {})", Vec::from_iter(points).join(", "))
+/// The edits that turn the first key's scene into a morph through them all.
+fn morph(keys: &[Key<'_>]) -> Result<Edits> {
+    let mut edits = Edits::new();
+    let mut edit = |table: &str, key: &str, value: Option<String>| {
+        edits.push((format!("{table}.{key}"), value.unwrap_or_else(|| "auto".to_owned())));
     };
-    let views = keys.iter().map(|key| key.settings.resolved_view()).collect::<Result<Vec<_>>>()?;
-    let [x, y] =
-        [0, 1].map(|axis| ramp(views.iter().map(|(center, _)| center.to_point()[axis]).collect()));
-    let scale = ramp(views.iter().map(|(_, height)| 1.0 / big::to_f64(height)).collect());
-    let turns = keys.iter().scan(keys[0].settings.view.rotate, |last, key| {
-        // The short way round.
-        let turn = key.settings.view.rotate - *last;
-        *last += turn - 360.0 * (turn / 360.0).round_ties_even();
-        Some(*last)
-    });
-    let mut settings = vec![
-        ("flame.keys", write::lines(&keys.iter().map(Key::written).collect::<Result<Vec<_>>>()?)),
-        ("flame.time", format!("\"{time}\"")),
-        ("view.center", format!("[\"{x}\", \"{y}\"]")),
-        ("view.height", format!("\"1 / {scale}\"")),
-        ("view.rotate", format!("\"{}\"", ramp(turns.collect()))),
-    ];
-    let replaced = [
-        "flame.xforms",
-        "flame.final",
-        "flame.symmetry",
-        "flame.tilt",
-        "view.width",
-        "view.zoom",
-        "color.palette",
-        "color.reverse",
-    ];
-    settings.extend(replaced.map(|key| (key, "auto".to_owned())));
-    let mut settings: Vec<(String, String)> =
-        settings.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
-
-    let looks =
-        keys.iter().map(|key| Ok(key.scene.flame()?.look.numbers())).collect::<Result<Vec<_>>>()?;
-    for (index, (name, _)) in looks[0].iter().enumerate() {
-        let values = looks.iter().map(|numbers| numbers[index].1).collect();
-        settings.push((format!("color.{name}"), format!("\"{}\"", ramp(values))));
+    let mut keyed: Vec<Values> = keys.iter().map(Key::keyed).collect();
+    for (key, value) in take_common(&mut keyed) {
+        edit("flame", key, value);
     }
+    let mut tones: Vec<Values> = keys.iter().map(|key| write::look(&key.still.look)).collect();
+    for (key, value) in take_common(&mut tones) {
+        edit("color", key, value);
+    }
+    let mut tables = Vec::new();
+    for (((key, keyed), tone), camera) in keys.iter().zip(keyed).zip(tones).zip(cameras(keys)) {
+        let tone = given(tone);
+        let tone = (!tone.is_empty()).then(|| write::table(tone));
+        let more = [("camera", camera.map(write::camera)), ("tone", tone)];
+        tables.push(write::table(given([key.own_values(), keyed, more.into()].concat())));
+    }
+    let [start, end] = [0, keys.len() - 1].map(|index| write::number(keys[index].time));
+    edit("flame", "keys", Some(write::lines(&tables)));
+    edit("flame", "time", Some(format!("\"lerp({start}, {end}, t)\"")));
+    for key in GENOME_KEYS.into_iter().chain(["symmetry_weight", "keys_for", "unsupported"]) {
+        edit("flame", key, None);
+    }
+    for key in ["palette", "reverse", "exposure"] {
+        edit("color", key, None);
+    }
+    let view = &keys[0].still;
+    let width = view.height * view.aspect;
+    edit("view", "center", Some(write::list(&view.center.to_array())));
+    edit("view", "height", Some(write::number(view.height)));
+    edit("view", "width", keys[0].scene.value("view.width").map(|_| write::number(width)));
+    edit("view", "rotate", Some(write::number(view.rotate)));
+    edit("view", "zoom", None);
+    Ok(edits)
+}
+
+fn given(values: Values) -> Vec<(&'static str, String)> {
+    values.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
+}
+
+/// Takes out of each of the `lists` the keys in which all agree. Returns every key, with a value
+/// only for those.
+fn take_common(lists: &mut [Values]) -> Values {
+    let first = lists[0].clone();
+    let is_common = |pair: &(&str, Option<String>)| {
+        let is_steep = write::is_steep_gamma(pair.0, pair.1.as_deref().unwrap_or_default());
+        !is_steep && lists.iter().all(|list| list.contains(pair))
+    };
+    let (common, others): (Values, Values) = first.into_iter().partition(is_common);
+    lists.iter_mut().for_each(|list| list.retain(|pair| !common.contains(pair)));
+    common.into_iter().chain(others.into_iter().map(|(key, _)| (key, None))).collect()
+}
+
+/// What brings each key's view into the first's. If all have one view, none needs a camera.
+fn cameras(keys: &[Key<'_>]) -> Vec<Option<Camera>> {
+    let first = &keys[0].still;
+    let view = |still: &Still| (still.center, still.height, still.rotate);
+    if keys.iter().all(|key| view(&key.still) == view(first)) {
+        return vec![None; keys.len()];
+    }
+    let mut cameras = Vec::new();
+    let (mut last, mut turns_freely) = (0.0, true);
+    for Key { scene, still, .. } in keys {
+        let mut rotate = first.rotate - still.rotate;
+        // The short way round. Half a turn keeps its own way.
+        let turn: f64 = rotate - last;
+        if !turns_freely {
+            rotate -= 360.0 * turn.signum() * ((turn.abs() - 180.0) / 360.0).ceil().max(0.0);
+        }
+        last = rotate;
+        turns_freely = scene.value("flame.interpolation_type").is_some_and(|way| way == "\"old\"");
+        let zoom = big::to_f64(&scene.settings.view.zoom);
+        let scale = first.height / (still.height * zoom);
+        let (center, to) = (still.center, first.center);
+        cameras.push(Some(Camera { center, to, scale, zoom: libm::log2(zoom), rotate }));
+    }
+    cameras
+}
+
+/// The variations that the flames define for themselves.
+fn own_variations(keys: &[Key<'_>]) -> Result<Edits> {
+    let mut edits = Edits::new();
     for key in keys {
-        let Some(Item::Table(own)) =
-            key.settings.tree.given("flame.variations").map(|node| &node.item)
-        else {
-            continue;
-        };
+        let own = key.scene.settings.tree.given("flame.variations");
+        let Some(Item::Table(own)) = own.map(|node| &node.item) else { continue };
         for variation in own {
-            let (name, value) = (
-                format!("flame.variations.{}", variation.key),
-                crate::scene::write::value(&variation.value, false),
-            );
-            if settings.iter().any(|(other, earlier)| *other == name && *earlier != value) {
-                return Err(variation
-                    .key_place
-                    .error(format!("two flames define `{}` differently", variation.key)));
+            let name = format!("flame.variations.{}", variation.key);
+            let value = crate::scene::write::value(&variation.value, false);
+            match edits.iter().find(|(other, _)| *other == name) {
+                None => edits.push((name, value)),
+                Some((_, earlier)) if *earlier == value => {}
+                Some(_) => {
+                    let message = format!("two flames define `{}` differently", variation.key);
+                    return Err(variation.key_place.error(message));
+                }
             }
-            settings.push((name, value));
         }
     }
-    Ok(settings)
+    // One flame's own variation would hide the built-in one that another means.
+    let is_hidden = |name: &str| {
+        edits.iter().any(|(key, _)| key.eq_ignore_ascii_case(&format!("flame.variations.{name}")))
+    };
+    let mut terms = keys.iter().flat_map(|key| key.still.genome.terms());
+    match terms.find(|term| term.variation.is_built_in() && is_hidden(&term.variation.name)) {
+        Some(term) => Err(Error::input(format!("two flames define `{}` differently", term.name))),
+        None => Ok(edits),
+    }
 }

@@ -2,20 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use glam::{DAffine2, DVec2};
+use glam::DAffine2;
 
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::analysis::regime::Regime;
 use crate::figures::affine::keys::system::System;
-use crate::figures::flame::genome::Xform;
+use crate::figures::flame::genome::{FLIP, Xform};
 use crate::figures::flame::write::{self, number};
 use crate::limits;
 use crate::math::big;
-
-/// Turns the plane upside down.
-pub const FLIP: DAffine2 = DAffine2::from_cols(DVec2::X, DVec2::NEG_Y, DVec2::ZERO);
 
 /// The same maps, in the same view.
 pub fn as_flame(scene: &Scene) -> Result<Scene> {

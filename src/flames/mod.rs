@@ -4,3 +4,4 @@ pub mod animate;
 mod breed;
 mod export;
 mod from_maps;
+mod still;

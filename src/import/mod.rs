@@ -132,10 +132,13 @@ impl Collection {
                 .help("give the file's path"));
         }
         let stream = BufReader::new(Cursor::new(head).chain(stream));
-        let text = if is_png {
-            png::scene_text(&origin, stream, false)?
+        let (text, known_format) = if is_png {
+            match png::content(&origin, stream, false)? {
+                png::Content::Scene(text) => (text, Some(Format::Scene)),
+                png::Content::Flame(text) => (text, Some(Format::Flames)),
+            }
         } else {
-            text::read(&origin, stream)?
+            (text::read(&origin, stream)?, None)
         };
         if text.trim().is_empty() {
             return Err(Error::input(format!("{origin} is empty, so it has nothing to draw")));
@@ -143,8 +146,7 @@ impl Collection {
         let file = Place::whole(&origin, &text);
         let one = |scene| Content::Unchecked(Box::new(scene));
         let tree = Node::parse(&origin, &text);
-        let format =
-            if is_png { Format::Scene } else { Format::of(path, &file, tree.as_ref().ok()) };
+        let format = known_format.unwrap_or_else(|| Format::of(path, &file, tree.as_ref().ok()));
         let stem = name.strip_suffix(".f3").or(name.strip_suffix(".F3")).unwrap_or(&name);
         let content = match format {
             Format::Scene => one(Unchecked::new(&name, tree?, folder)),

@@ -1,5 +1,8 @@
 //! Reading and writing `.flame` files.
 
+mod dialects;
+mod export;
+
 use frond::{Collection, Job, Scene};
 
 use crate::support::*;
@@ -42,10 +45,10 @@ fn the_commands_list_choose_show_and_rescale() {
 #[test]
 fn the_camera_turns_clockwise_and_y_points_down() {
     // (1.1, 0.3) is (1, 0.5) from the centre, and a quarter turn takes that to (-0.5, 1).
-    let head = r#"size="9 7" center="0.1 -0.2" scale="1" zoom="1" rotate="90" quality="2""#;
+    let head = r#"size="9 7" center="0.1 -0.2" scale="1" zoom="1" rotate="90" quality="20""#;
     let point = r#"<xform weight="1" linear="1" coefs="0 0 0 0 1.1 0.3"/>"#;
     let counts = hits(&import("a.flame", flame(head, point)).unwrap(), &cpu());
-    assert_eq!(counts[5 * 9 + 3], 2 * 4 * 9 * 7);
+    assert_eq!(counts[5 * 9 + 3], 20 * 4 * 9 * 7);
     assert!(value("", XFORM, "flame.xforms").contains("map = [1, 3, 2, 4, 5, 6]"));
 }
 
@@ -100,11 +103,9 @@ fn a_file_gets_its_own_programs_dialect() {
     ] {
         assert_eq!(value(version, XFORM, "flame.dialect").trim_matches('"'), dialect);
     }
-    assert_eq!(value(r#"version="JWildfire" cam_zoom="2""#, XFORM, "view.height"), "1");
+    assert_eq!(value(r#"version="JWildfire" cam_zoom="2""#, XFORM, "view.height"), "6");
     assert_eq!(value(r#"version="Apophysis""#, XFORM, "color.gamma_threshold"), "0");
     assert_eq!(value(r#"version="EMBER" sub_batch_size="512""#, XFORM, "flame.run_length"), "512");
-    let unfollowed = import("a.flame", flame(r#"passes="4""#, &format!("{XFORM}{RED}"))).unwrap();
-    assert!(unfollowed.warnings()[0].contains("`passes`"));
 }
 
 #[test]
@@ -114,7 +115,7 @@ fn ill_formed_files_open() {
     let history = "<edit a='<'>".repeat(3000) + "<flame/>" + &"</edit>".repeat(3000);
     let text = [
         "<?xml version='1.0'?><!-- <flame> -->".to_owned(),
-        flame(r#"name="R&D "two" &amp; &#233;""#, &format!("{XFORM}{history}<unheard-of/>")),
+        flame(r#"name="R&D "two" &amp; &#233;""#, &format!("{XFORM}{history}")),
         flame(r#"name="second" temporal_samples="1.0""#, twice),
         r#"<flame name="cut"><xform weight="1"#.to_owned(),
     ];
@@ -138,7 +139,7 @@ fn bad_files_are_refused_with_their_cause() {
         (flame(r#"scale="1,5""#, XFORM), "`scale` is not a usable number"),
         (flame(r#"scale="0""#, XFORM), "more than 0"),
         (flame("", r#"<xform weight="1" coefs="1 2"/>"#), "6 numbers, not 2"),
-        (flame("", r#"<xform weight="1" log="1" log_base="2"/>"#), "`log_base`"),
+        (flame("", r#"<xform weight="1" log="1" log_root="2"/>"#), "`log_root`"),
         (flame("", &format!(r#"{XFORM}<palette count="256">00ff</palette>"#)), "hexadecimal"),
         ("<flames></flames>".to_owned(), "no `<flame>`"),
     ] {
@@ -159,33 +160,84 @@ fn an_unknown_variation_is_refused_by_name_unless_it_may_be_skipped() {
 }
 
 #[test]
-fn an_exported_scene_reads_back_as_the_same_figure() {
-    let small = "render.size=40x30; render.samples=1e6";
-    let scenes = [
-        import("a.flame", SAMPLE)
-            .unwrap()
-            .with_all([("render.size", "20x15"), ("render.samples", "1e6")])
-            .unwrap(),
-        scene(
-            "flame-julian",
-            &format!("{small}; view.rotate=30; view.center=[0.3, 0.2]; title='<a \"b\" &c>'"),
+fn what_frond_cannot_draw_is_refused_by_name_unless_it_may_be_skipped() {
+    const JWILDFIRE: &str = r#"version="JWildfire V9""#;
+    let xform = |more: &str| format!(r#"<xform weight="1" linear="1" {more}/>"#);
+    let curve = r#"dimishZCurve_enabled="true" dimishZCurve_point_count="0""#;
+    for (head, inside, name) in [
+        (r#"sparkle="0""#.to_owned(), XFORM.to_owned(), "`sparkle`"),
+        (String::new(), format!("{XFORM}<unheard-of/>"), "`<unheard-of>`"),
+        (String::new(), xform(r#"shader="glass""#), "`shader`"),
+        (String::new(), xform(r#"opacity="2""#), "`opacity above 1`"),
+        (r#"saturation="2""#.to_owned(), XFORM.to_owned(), "`saturation`"),
+        (
+            format!(r#"{JWILDFIRE} sld_render_enabled="1""#),
+            XFORM.to_owned(),
+            "`sld_render_enabled`",
         ),
-        scene(
-            "flame-splits",
-            &format!("{small}; view.mirror=true; flame.dialect=apophysis; flame.tilt.pitch=40"),
+        (
+            format!(r#"{JWILDFIRE} background_image="a.png""#),
+            XFORM.to_owned(),
+            "`background_image`",
         ),
-        scene("fern", &format!("{small}; view.rotate=20")),
-    ];
-    for scene in scenes {
-        let back = import("a.flame", exported(&scene).unwrap()).unwrap();
-        assert!(misplaced(&hits(&back, &cpu()), &hits(&scene, &cpu())) < 0.02, "{}", scene.name());
-        assert_eq!(back.title(), scene.title());
-    }
-    for (preset, cause) in [
-        ("flame-silk", "cannot hold"),
-        ("mavares-4a", "do not contract"),
-        ("ikeda", "needs a [flame]"),
+        (format!("{JWILDFIRE} {curve}"), XFORM.to_owned(), "`dimishZCurve`"),
+        (JWILDFIRE.to_owned(), xform(r#"color_type="TARGET""#), "`color_type=TARGET`"),
+        (JWILDFIRE.to_owned(), xform(r#"mod_hue="0.3""#), "`mod_hue`"),
+        (JWILDFIRE.to_owned(), xform(r#"splits="1" splits_lshear="1""#), "`splits_lshear`"),
+        (JWILDFIRE.to_owned(), xform(r#"waves2b="1" waves2b_pwx="0""#), "`waves2b_pwx=0`"),
+        (JWILDFIRE.to_owned(), xform(r#"linear_fx_priority="2""#), "`linear_fx_priority=2`"),
+        (JWILDFIRE.to_owned(), format!("<layer>{XFORM}</layer>").repeat(2), "`a second <layer>`"),
+        (
+            r#"cam_pitch="1""#.to_owned(),
+            xform(r#"waves2="1" waves2_scalez="1""#),
+            "`waves2_scalez`",
+        ),
     ] {
-        assert!(exported(&scene(preset, small)).unwrap_err().message().contains(cause), "{preset}");
+        let text = flame(&head, &(inside + RED).replace(&format!("</layer>{RED}"), "</layer>"));
+        assert_refused("a.flame", &text, name);
+        let file = Collection::from_reader("a.flame", text.as_bytes()).unwrap();
+        let skipping = [("flame.skip_unknown".to_owned(), "true".to_owned())];
+        let drawn = file.scene_with(None, &skipping).unwrap();
+        assert!(drawn.warnings().iter().any(|warning| warning.contains(name)), "{name}");
+    }
+}
+
+#[test]
+fn what_leaves_the_picture_alone_passes_in_silence() {
+    let head = r#"nick="a" passes="4" contrast="2" sld_render_enabled="0.0" sld_render_ao_enabled="1"
+        temporal_filter_width="1.2" stereo3d_mode="NONE" background_image="""#;
+    let xform = r#"<xform weight="1" name="a" waves2="1" waves2_scalez="1" waves2b_jacok="0.3" mod_hue="0"/>"#;
+    let scene = import("a.flame", flame(head, &format!("{xform}{RED}"))).unwrap();
+    assert_eq!(scene.warnings(), [""; 0]);
+}
+
+#[test]
+fn a_file_with_a_previews_quality_gets_enough_samples() {
+    for (given, samples) in [("3", "200"), ("5", "200"), ("10", "10"), ("2000", "2000")] {
+        assert_eq!(value(&format!("quality='{given}'"), XFORM, "flame.quality"), samples);
+    }
+}
+
+#[test]
+fn a_symmetrys_xforms_stand_where_it_does() {
+    // After the point only the first xform may come, and that is the half turn.
+    let point = r#"<xform weight="1" linear="1" coefs="0 0 0 0 1 0" chaos="1 0"/>"#;
+    let text = flame(r#"size="2 1" scale="0.5""#, &format!(r#"<symmetry kind="2"/>{point}"#));
+    let scene = import("a.flame", text).unwrap().with("render.samples", "3e5").unwrap();
+    // Of the steps, a third are the point's, 4/9 turn that once, and the rest turn it back.
+    assert!(misplaced(&hits(&scene, &cpu()), &[133_333, 166_667]) < 0.01);
+}
+
+#[test]
+fn a_png_of_flam3s_or_fractoriums_gives_its_flame() {
+    for keyword in ["flam3_genome", "ember_genome"] {
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, 1, 1);
+        // Those programs put UTF-8 where Latin-1 is due.
+        let genome = flame("name='\u{c3}\u{a9}' scale='25'", XFORM);
+        encoder.add_ztxt_chunk(keyword.to_owned(), genome).unwrap();
+        encoder.write_header().unwrap().write_image_data(&[0]).unwrap();
+        let scene = import("a.png", bytes).unwrap();
+        assert_eq!((scene.title(), numbers(&scene, "height")), (Some("é"), vec![4.0]));
     }
 }

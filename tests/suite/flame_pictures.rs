@@ -49,6 +49,24 @@ fn tone_follows_flam3s_formulas() {
             "color.gamma_threshold=1",
             opaque(ORANGE.map(|part| part * light(0.5) * (1.0 - light(0.5) + alpha))),
         ),
+        // A gamma in the thousands lifts any light to the full.
+        ("color.gamma=auto; flame.tone.gamma=9994", opaque(ORANGE)),
+        ("color.density_scale=3", opaque(ORANGE.map(|part| 2_f64.sqrt() * alpha * part))),
+        ("color.balance=[0.5, 1.5, 1]", [alpha / 2.0, 1.5 * alpha * ORANGE[1], 0.0, 1.0]),
+        ("color.saturation=0", [alpha / 2.0, alpha / 2.0, alpha / 2.0, 1.0]),
+        (
+            "color.background=blue; color.coverage=0.5",
+            [alpha, alpha * ORANGE[1], 1.0 - alpha / 2.0, 1.0],
+        ),
+        (
+            "color.curves={ all = [[0, 0], [1, 0.5]], blue = [[0, 0.25], [1, 1]] }",
+            [alpha / 2.0, alpha * ORANGE[1] / 2.0, 0.25, 1.0],
+        ),
+        // The pixel is 3/7 of the way across and down.
+        (
+            "color.backdrop=[['black', 'black'], ['black', 'blue']]",
+            [alpha, alpha * ORANGE[1], (1.0 - alpha) * 9.0 / 49.0, 1.0],
+        ),
         ("flame.dialect=fractorium", opaque(ORANGE.map(|part| part * (0.5 * 2_f64.ln()).sqrt()))),
         (
             "flame.dialect=apophysis; flame.xforms.1.opacity=0.5",
@@ -111,6 +129,8 @@ fn the_shaders_paint_as_the_cpu_does() {
         "--set render.supersample=2 --set color.filter_shape=mitchell --set color.filter=1.2 --tile 16",
         "--set render.supersample=3 --set color.estimator_radius=3 --set color.background=transparent --set flame.xforms.1.opacity=0.8",
         "--set color.vibrancy=0.3 --set color.estimator_minimum=1 --set render.bits=16",
+        "--set color.saturation=0.7 --set color.balance=[1.2,1,0.8] --set color.coverage=0.8 --set color.low_density_brightness=3 --tile 16 \
+         --set color.curves.red=[[0,0],[0.4,0.5],[1,1]] --set color.backdrop=[[\"red\",\"blue\"],[\"teal\",\"gray\"]]",
     ] {
         let [by_cpu, by_shaders] = ["0", "1"].map(|as_hardware| {
             let render = format!(

@@ -1,5 +1,7 @@
 //! The histograms of flames and attractors.
 
+mod attractors;
+
 use std::f64::consts::{LOG2_10, PI};
 
 use frond::{Backend, Job, WarningKind};
@@ -14,6 +16,7 @@ xforms = [
   { weight = 1, color = 1, color_speed = 0.8, opacity = 0.8, map.translate = [0.2, 0.5], variations.julia = 0.7, post.translate = [0, -0.3] },
 ]
 symmetry = -1
+symmetry_weight = 1
 final = { color_speed = 0, variations.eyefish = 1 }
 [view]
 center = [0, 0]
@@ -172,6 +175,54 @@ fn the_tilted_camera_sees_the_third_coordinate() {
     }
 }
 
+#[test]
+fn a_symmetry_gives_equal_copies() {
+    // One point, at 1.5 from the origin and a little off the x axis.
+    let point =
+        "[flame]\nxforms = [{ map = [0, 0, 0, 0, 1.4, 0.6] }]\n[view]\ncenter = [0, 0]\nheight = 4
+        [render]\nsize = 16\nsamples = 2.4e5";
+    for (device, (kind, turns, sides)) in devices()
+        .iter()
+        .flat_map(|device| [("3", 3, 1), ("-4", 4, 2), ("[2, 3]", 6, 1)].map(|case| (device, case)))
+    {
+        let mut truth = vec![0; 16 * 16];
+        for (turn, side) in (0..turns).flat_map(|turn| (0..sides).map(move |side| (turn, side))) {
+            let (sin, cos) = (2.0 * PI * f64::from(turn) / f64::from(turns)).sin_cos();
+            let (x, y) = (1.4 * cos - 0.6 * sin, 1.4 * sin + 0.6 * cos);
+            let copy = cell([if side == 1 { -x } else { x }, y], 16, 4.0).unwrap();
+            truth[copy] += 240_000 / (turns * sides) as u64;
+        }
+        let drawn = hits(&scene(point, &format!("flame.symmetry={kind}")), device);
+        assert!(misplaced(&drawn, &truth) < 0.01, "{kind}");
+    }
+}
+
+#[test]
+fn a_scene_of_version_1_keeps_the_defaults_that_it_had() {
+    let old = "version = 1\n[flame]\nsymmetry = 3\nvariations = { blob = 'w * p' }
+        xforms = [{ variations = { 'PRE_julian#2' = '1/2', blob = 1, splits.x = 2 } }]
+        final = { variations.bent2 = 1 }";
+    let old = scene(old, "");
+    assert_eq!(
+        ["flame.symmetry_weight", "flame.xforms.1.variations", "flame.final.variations.bent2"]
+            .map(|key| old.value(key).unwrap()),
+        [
+            "1",
+            r#"{ "PRE_julian#2" = { amount = "1/2", power = 1 }, blob = 1, splits = { x = 2, y = 0 } }"#,
+            "{ amount = 1, x = 1, y = 1 }"
+        ]
+    );
+    let keyed =
+        "version = 1\n[flame]\nkeys = [{ xforms = [{ variations.flower = 1 }], symmetry = 2 }]";
+    assert_eq!(
+        scene(keyed, "").value("flame.keys.1.xforms.1.variations.flower.petals").unwrap(),
+        "0"
+    );
+    assert_eq!(numbers(&scene(keyed, ""), "symmetry_weight"), [1.0]);
+    let attractor = scene(&format!("version = 1\n{HENON}"), "");
+    assert_eq!(numbers(&attractor, "run_length"), [10_000.0]);
+}
+
 const HENON: &str =
     "[attractor]\nformula = '(1 - a * x^2 + y, b * x)'\nparameters = { a = 1.4, b = 0.3 }";
 
@@ -203,7 +254,6 @@ fn a_picture_that_shows_no_figure_says_why() {
             "flame.symmetry=1; flame.xforms.1.xaos=auto; flame.xforms.1.opacity=0; flame.xforms.2.opacity=0",
             WarningKind::Blank,
         ),
-        (EVERYTHING, "view.center=[0.5, 0.5]; view.height=1e-8", WarningKind::Approximate),
     ] {
         let scene = scene(source, &format!("render.size=16; render.samples=1e4; {settings}"));
         assert!(report(&scene, &cpu()).warning_kinds.contains(&kind), "{settings}");

@@ -7,11 +7,13 @@ use crate::support::*;
 
 const POINTS: &str = include_str!("../expected/variations.csv");
 const MEANS: &str = include_str!("../expected/random-variations.csv");
+const EDGES: &str = include_str!("../expected/edge-variations.csv");
 
 struct Row {
     name: &'static str,
     xform: String,
     point: [f64; 3],
+    has_parameters: bool,
     has_depth: bool,
     values: Vec<f64>,
 }
@@ -31,6 +33,7 @@ fn rows(table: &'static str) -> impl Iterator<Item = Row> {
             name,
             xform,
             point: [4, 5, 6].map(|index| cells[index].parse().unwrap_or(0.0)),
+            has_parameters: !cells[2].is_empty(),
             has_depth: !cells[6].is_empty(),
             values: cells[7..].iter().filter_map(|cell| cell.parse().ok()).collect(),
         }
@@ -56,6 +59,46 @@ fn each_variation_meets_its_values() {
             assert_eq!(hits(&aimed_at(point, &xform, "", &values), &device), [0], "{name}");
         }
         assert!(missed.is_empty(), "{missed:?}");
+    }
+}
+
+#[test]
+fn each_variation_is_flam3s_at_its_edges() {
+    for device in devices() {
+        let mut missed = Vec::new();
+        for Row { xform, point, values, .. } in rows(EDGES) {
+            // A bad result is replaced by the origin, and a good one is moved away from there.
+            let xform = xform.replacen("{ map", "{ post.translate = [0.25, 0.5], map", 1);
+            let result = match values[..] {
+                [x, y] => [x + 0.25, y + 0.5],
+                _ => [0.0; 2],
+            };
+            let probe = aimed_at(point, &xform, "", &result).with("flame.spread", "0").unwrap();
+            if hits(&probe, &device) != [1] {
+                missed.push(format!("{xform} at {point:?} is not {values:?}"));
+            }
+        }
+        assert!(missed.is_empty(), "on {}:\n{}", device.name(), missed.join("\n"));
+    }
+}
+
+#[test]
+fn a_variation_that_is_only_named_shows_something_of_its_own() {
+    let with_parameters = rows(POINTS).chain(rows(MEANS)).filter(|row| row.has_parameters);
+    let drawn = |variations: &str| {
+        let text = format!(
+            "[flame]\nxforms = [{{ variations.square = 1.9, post.translate = [0.3, 0.2] }}]
+            final.variations = {{ {variations} }}\nspread = 0\n[view]\ncenter = [0, 0]\nheight = 6
+            [render]\nsize = 60\nsamples = 1e5"
+        );
+        hits(&scene(&text, ""), &cpu())
+    };
+    let plain = drawn("linear = 1");
+    for name in BTreeSet::from_iter(with_parameters.map(|row| row.name)) {
+        let before = if name.starts_with("post_") { "linear = 1," } else { "" };
+        let counts = drawn(&format!("{before} {name} = 1"));
+        let lit = counts.iter().filter(|count| **count > 0).count();
+        assert!(lit > 40 && misplaced(&counts, &plain) > 0.02, "{name}: {lit}");
     }
 }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::cpu::bins::Bins;
 use super::cpu::engine::CpuFlame;
+use super::cpu::precise::PreciseFlame;
 use super::gpu::engine::GpuFlame;
 use super::gpu::histogram::fade_variant;
 use super::plan::flame::FlamePlan;
@@ -26,12 +27,15 @@ pub struct Engines(pub Arc<FlamePlan>);
 impl Plan for Engines {
     fn cells_per_tile(&self, device: &Device) -> u64 {
         match &device.gpu {
-            Some(gpu) => GpuFlame::cells_per_tile(gpu, &self.0),
-            None => (CPU_TILE_BYTES / Bins::least_bytes_per_cell(self.0.is_translucent)) as u64,
+            Some(gpu) if !self.0.is_precise => GpuFlame::cells_per_tile(gpu, &self.0),
+            _ => (CPU_TILE_BYTES / Bins::least_bytes_per_cell(self.0.is_translucent)) as u64,
         }
     }
 
     fn engine(&self, device: &Device, Work { tile, from, end }: Work) -> Box<dyn Engine> {
+        if self.0.is_precise {
+            return Box::new(PreciseFlame::new(&self.0, tile, device, from.step..end));
+        }
         let cursor = RunCursor::new(&self.0.play, from.step..end);
         match &device.gpu {
             Some(gpu) => Box::new(GpuFlame::new(gpu, &device.recycler, &self.0, tile, cursor)),
@@ -55,7 +59,9 @@ impl Plan for Engines {
         Work { from, end, .. }: Work,
     ) -> Result<Option<Box<dyn Engine>>> {
         let (plan, cursor) = (&self.0, RunCursor::new(&self.0.play, from.step..end));
-        Ok(if device.gpu.is_some() {
+        Ok(if plan.is_precise {
+            None
+        } else if device.gpu.is_some() {
             let own =
                 earlier.downcast::<GpuFlame>().map(|own| own.followed_by(plan, cursor, fading));
             own.transpose()?.flatten().map(|engine| Box::new(engine) as _)

@@ -1,19 +1,22 @@
 //! The nonlinear chaos game: `[flame]` and `[attractor]`.
 //!
-//! Its picture is a histogram of many short runs, with a colour summed for each hit. The method is
+//! Its picture is a histogram of many short runs, or of one long orbit, with a colour summed for each hit. The method is
 //! that of Draves and Reckase, "The Fractal Flame Algorithm", and the pictures are those of flam3.
 
 pub mod breed;
 mod cpu;
-mod develop;
+pub mod develop;
+pub mod dialect;
 mod engines;
 pub mod figure;
 mod film;
 pub mod genome;
 mod gpu;
 pub mod keys;
-mod morph;
-mod plan;
+pub mod look;
+mod migration;
+pub mod morph;
+pub mod plan;
 mod tone;
 pub mod variation;
 pub mod write;
@@ -24,7 +27,7 @@ use keys::declared::{ATTRACTOR, ATTRACTOR_COLORS, FLAME, FLAME_COLORS};
 
 pub static FAMILY: Family = Family {
     title: "Flames and attractors",
-    migrate: None,
+    migrate: Some(migration::migrate),
     kinds: &[
         Kind {
             section: &FLAME,

@@ -44,8 +44,13 @@ ellipse = 0.5 * (abs(p + 1) + abs(p - 1))
 excess = max(abs(x) - 1, 0) +
     0.5 * y^2 * (1 / (abs(p + 1) + abs(x + 1) + 1e-30) + 1 / (abs(p - 1) + abs(x - 1) + 1e-30))";
 
-const ALIASES: [(&str, &str); 3] =
-    [("bwraps2", "bwraps"), ("bwraps7", "bwraps"), ("zscale_wf", "zscale")];
+/// `pre_uniform_blur` is how `blur` goes before the others, since flam3's `pre_blur` is a Gaussian.
+const ALIASES: [(&str, &str); 4] = [
+    ("bwraps2", "bwraps"),
+    ("bwraps7", "bwraps"),
+    ("zscale_wf", "zscale"),
+    ("uniform_blur", "blur"),
+];
 
 #[derive(Debug)]
 pub struct Variation {
@@ -200,6 +205,10 @@ impl Variation {
             BUILT_IN.iter().find(|built_in| built_in.name.eq_ignore_ascii_case(name))?;
         let read = || Self::read(name, &Reader::named(definition, name));
         Some(variation.get_or_init(|| Arc::new(read().expect("it is tested"))).clone())
+    }
+
+    pub fn is_of_flam3(&self) -> bool {
+        Self::built_in_names().take(OF_FLAM3).any(|name| name == self.name) && self.is_built_in()
     }
 
     pub fn is_built_in(&self) -> bool {

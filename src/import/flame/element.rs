@@ -1,21 +1,46 @@
-//! The numbers in an XML element's attributes, with errors that point at their place.
+//! An XML element's attributes, with errors that point at their place.
+//!
+//! It notes which of them have been asked for, so that what is left over can be refused.
+
+use std::cell::Cell;
+use std::collections::HashMap;
 
 use crate::error::{Error, Place, Result};
 use crate::import::xml::Tag;
 
-#[derive(Clone)]
 pub struct Element<'a> {
     pub file: &'a Place,
     pub tag: Tag<'a>,
+    /// Each attribute's last value, and whether it has been asked for.
+    values: HashMap<&'a str, (&'a str, Cell<bool>)>,
+    /// What motion curves put in place of an attribute's numbers, by its name and their index.
+    pub moved: HashMap<(&'a str, usize), f64>,
 }
 
-impl Element<'_> {
+impl<'a> Element<'a> {
+    pub fn new(file: &'a Place, tag: Tag<'a>) -> Self {
+        let values = tag.attributes.iter().map(|(name, value)| (*name, (*value, Cell::new(false))));
+        Self { file, values: values.collect(), tag, moved: HashMap::new() }
+    }
+
     pub fn error(&self, message: impl Into<String>) -> Error {
         self.file.of(self.tag.name).error(message)
     }
 
+    pub fn get(&self, name: &str) -> Option<&'a str> {
+        let (value, is_read) = self.values.get(name)?;
+        is_read.set(true);
+        Some(value)
+    }
+
+    /// The attributes that have not been asked for, in order.
+    pub fn unread(&self) -> Vec<(&'a str, &'a str)> {
+        let is_unread = |(name, _): &(&str, &str)| !self.values[name].1.get();
+        self.tag.attributes.iter().copied().filter(is_unread).collect()
+    }
+
     /// The numbers of one attribute's `value`.
-    pub fn parse(&self, name: &str, value: &str) -> Result<Vec<f64>> {
+    fn parse(&self, name: &str, value: &str) -> Result<Vec<f64>> {
         let number = |word: &str| {
             word.parse().ok().filter(|number: &f64| number.is_finite()).ok_or_else(|| {
                 let error = self.file.of(word).error(format!("`{name}` is not a usable number"));
@@ -30,13 +55,13 @@ impl Element<'_> {
     }
 
     pub fn list(&self, name: &str) -> Result<Option<Vec<f64>>> {
-        self.tag.get(name).map(|value| self.parse(name, value)).transpose()
+        self.get(name).map(|value| self.parse(name, value)).transpose()
     }
 
     /// Exactly so many numbers.
     pub fn array<const N: usize>(&self, name: &str) -> Result<Option<[f64; N]>> {
         let exact = |numbers: Vec<f64>| {
-            let place = self.file.of(self.tag.get(name).unwrap_or_default());
+            let place = self.file.of(self.get(name).unwrap_or_default());
             <[f64; N]>::try_from(numbers).map_err(|found| {
                 place.error(format!("`{name}` needs {N} numbers, not {}", found.len()))
             })
@@ -44,22 +69,18 @@ impl Element<'_> {
         self.list(name)?.map(exact).transpose()
     }
 
-    /// The first number. An empty attribute is as good as none.
-    pub fn number(&self, name: &str) -> Result<Option<f64>> {
-        Ok(self.list(name)?.and_then(|numbers| numbers.first().copied()))
+    pub fn array_or<const N: usize>(&self, name: &str, default: [f64; N]) -> Result<[f64; N]> {
+        let given = self.array(name)?.unwrap_or(default);
+        Ok(std::array::from_fn(|at| self.moved.get(&(name, at)).copied().unwrap_or(given[at])))
     }
 
-    /// Those of the attributes that are there, and do not have the value beside them that does nothing.
-    pub fn in_effect<'n>(&self, neutral: &[(&'n str, &str)]) -> impl Iterator<Item = &'n str> {
-        let is_same = |a: &str, b: &str| {
-            let numbers = |text: &str| self.parse("", text).ok();
-            a.eq_ignore_ascii_case(b) || numbers(a).is_some_and(|a| Some(a) == numbers(b))
-        };
-        let acts = move |(name, idle): &&(&str, &str)| {
-            self.tag
-                .get(name)
-                .is_some_and(|value| !idle.split('|').any(|idle| is_same(value, idle)))
-        };
-        neutral.iter().filter(acts).map(|(name, _)| *name)
+    /// The first number. An empty attribute is as good as none.
+    pub fn number(&self, name: &str) -> Result<Option<f64>> {
+        let given = self.list(name)?.and_then(|numbers| numbers.first().copied());
+        Ok(self.moved.get(&(name, 0)).copied().or(given))
+    }
+
+    pub fn number_or(&self, name: &str, default: f64) -> Result<f64> {
+        Ok(self.number(name)?.unwrap_or(default))
     }
 }

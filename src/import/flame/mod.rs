@@ -1,44 +1,43 @@
 //! `.flame` and `.flam3`: the files of flam3, Apophysis, Fractorium and JWildfire.
+//!
+//! Each program has its own reading of them, which `version` tells. Every attribute and element is
+//! followed, or is known to leave the picture alone, or is listed in `flame.unsupported`, for which
+//! the scene is refused.
 
+mod camera;
 mod element;
+mod leftovers;
+mod motion;
 mod palette;
+mod parts;
+mod tone;
+mod variations;
 mod xform;
 
-use glam::Vec4;
+use glam::DAffine2;
 
 use super::draft::Draft;
 use super::entries::Entry;
 use super::xml::{Event, Scanner, unescaped};
 use crate::error::{Place, Result};
-use crate::figures::flame::genome::{Dialect, Tilt, Xform};
+use crate::figures::flame::dialect::{Dialect, JWILDFIRE_FUSE};
+use crate::figures::flame::genome::{Genome, Play};
+use crate::figures::flame::plan::rules::Rules;
 use crate::figures::flame::write;
+use crate::formula::graph::Numbers;
 use crate::limits;
 use crate::scene::own_colors::OwnColors;
 use crate::scene::tokens;
 use crate::scene::write::quoted;
+use camera::Camera;
 use element::Element;
+use leftovers::Unsupported;
+use parts::{Parts, ROOTS};
+use tone::Tone;
+use xform::Imported;
 
-const ROOTS: [&str; 2] = ["flame", "jwf-flame"];
-
-/// Settings that frond does not follow, each with the values that do nothing.
-const UNFOLLOWED: [(&str, &str); 12] = [
-    ("passes", "1"),
-    ("batches", "1"),
-    ("logscale_k2", "0"),
-    ("blur_curve", "0"),
-    ("cam_roll", "0"),
-    ("cam_pos_x", "0"),
-    ("cam_pos_y", "0"),
-    ("cam_pos_z", "0"),
-    ("post_symmetry_type", "NONE"),
-    ("sld_render_enabled", "0"),
-    ("saturation", "1"),
-    ("contrast", "1"),
-];
-
-/// Fractorium's colour curves, and the numbers that each has for one point.
-const CURVES: [(&str, usize); 5] =
-    [("curves", 3), ("overall_curve", 2), ("red_curve", 2), ("green_curve", 2), ("blue_curve", 2)];
+/// The symmetry of a flame that leaves it to chance.
+const DEFAULT_SYMMETRY: i32 = 3;
 
 pub fn is_likely(text: &str) -> bool {
     text.trim_start().starts_with('<')
@@ -85,249 +84,190 @@ pub fn scan(file: &Place) -> Result<Vec<(Option<String>, Place, Place)>> {
     Ok(flames)
 }
 
-/// The elements of one flame.
-struct Parts<'a> {
-    flame: Element<'a>,
-    xforms: Vec<Element<'a>>,
-    symmetries: Vec<Element<'a>>,
-    colors: Vec<Element<'a>>,
-    has_motion: bool,
-}
-
-impl<'a> Parts<'a> {
-    fn scan(entry: &'a Entry) -> Result<Self> {
-        let (file, mut scanner, mut layers) = (&entry.body, Scanner::new(&entry.body), 0);
-        let cut_short =
-            || entry.head.error("this flame has no `</flame>`, so the file may be cut short");
-        let Some(Event::Start(tag)) = scanner.next()? else { return Err(cut_short()) };
-        let (flame, [xforms, symmetries, colors]) = (Element { file, tag }, Default::default());
-        let mut parts = Self { flame, xforms, symmetries, colors, has_motion: false };
-        while !parts.flame.tag.is_empty {
-            let tag = match scanner.next()?.ok_or_else(cut_short)? {
-                Event::End(name, _) if ROOTS.contains(&name) => break,
-                Event::End(..) => continue,
-                Event::Start(tag) => tag,
-            };
-            match (tag.name, parts.xforms.last_mut()) {
-                ("xform" | "finalxform", _) if tag.get("enabled") == Some("0") => {
-                    scanner.skip(&tag)?
-                }
-                ("xform" | "finalxform", _) => parts.xforms.push(Element { file, tag }),
-                ("variationGroup", Some(xform)) => xform.tag.attributes.extend(tag.attributes),
-                ("symmetry", _) => parts.symmetries.push(Element { file, tag }),
-                ("palette" | "colors" | "color", _) => parts.colors.push(Element { file, tag }),
-                ("motion" | "flame_motion", _) => parts.has_motion = true,
-                ("edit", _) => scanner.skip(&tag)?,
-                ("layer", _) if layers > 0 => {
-                    return Err(file
-                        .of(tag.name)
-                        .error("a flame of several layers is not supported"));
-                }
-                (name, _) => layers += usize::from(name == "layer"),
-            }
-            let is_crowded = |xform: &Element<'_>| xform.tag.attributes.len() > limits::ATTRIBUTES;
-            if parts.xforms.len() + parts.symmetries.len() > 2 * limits::XFORMS
-                || parts.xforms.last().is_some_and(is_crowded)
-            {
-                return Err(parts.flame.error(format!(
-                    "this flame is past the limit of {} xforms, or of {} attributes in one",
-                    limits::XFORMS,
-                    limits::ATTRIBUTES
-                )));
-            }
-        }
-        Ok(parts)
-    }
-
-    fn dialect(&self) -> Dialect {
-        let Some(version) = self.flame.tag.get("version").map(str::to_lowercase) else {
-            return Dialect::Flam3;
-        };
-        match () {
-            () if version.contains("ember") || version.contains("fractorium") => {
-                Dialect::Fractorium
-            }
-            () if version.contains("apo") => Dialect::Apophysis,
-            // Its first versions gave only a number.
-            () if version.contains("jwildfire") || self.flame.tag.get("cam_zoom").is_some() => {
-                Dialect::Jwildfire
-            }
-            () => Dialect::Flam3,
-        }
-    }
-}
-
 pub fn read(entry: &Entry) -> Result<Draft> {
-    let (parts, mut draft) = (Parts::scan(entry)?, Draft::default());
-    let (flame, dialect) = (&parts.flame, parts.dialect());
-    let mut unfollowed: Vec<&str> = flame.in_effect(&UNFOLLOWED).collect();
-    // flam3 itself passes over `contrast`.
-    unfollowed.retain(|name| dialect != Dialect::Flam3 || *name != "contrast");
-    unfollowed.extend(parts.has_motion.then_some("<motion>"));
-    for (name, size) in CURVES {
-        let numbers = flame.tag.get(name).and_then(|value| flame.parse(name, value).ok());
-        let is_bent =
-            numbers.unwrap_or_default().chunks_exact(size).any(|point| point[0] != point[1]);
-        unfollowed.extend(is_bent.then_some(name));
-    }
-    write_flame(&parts, dialect, draft.table("flame"), &mut unfollowed)?;
-    write_camera(flame, dialect, &mut draft)?;
-    write_colors(&parts, dialect, &mut draft)?;
-    unfollowed.sort_unstable();
-    unfollowed.dedup();
-    if !unfollowed.is_empty() {
-        draft.warn(format!("frond draws the flame without `{}`", unfollowed.join("`, `")));
-    }
-    Ok(draft)
-}
-
-fn decimal(number: Option<f64>) -> Option<String> {
-    number.map(write::number)
-}
-
-fn write_flame(
-    parts: &Parts<'_>,
-    dialect: Dialect,
-    draft: &mut Draft,
-    unfollowed: &mut Vec<&str>,
-) -> Result<()> {
-    let flame = &parts.flame;
-    draft.maybe("dialect", (dialect != Dialect::Flam3).then(|| quoted(dialect.name())));
-    draft.maybe(
-        "preserve_z",
-        (dialect == Dialect::Jwildfire && flame.number("preserve_z")? == Some(1.0)).then_some(true),
-    );
-    let quality = flame.number("quality")?.unwrap_or(1.0)
-        * libm::pow(4.0, flame.number("zoom")?.unwrap_or(0.0));
-    draft
-        .set("quality", write::number(quality))
-        .maybe("time", decimal(flame.number("time")?.filter(|time| *time != 0.0)));
-    if dialect == Dialect::Fractorium {
-        for (theirs, own) in
-            [("sub_batch_size", "run_length"), ("fuse", "fuse"), ("rand_range", "spread")]
-        {
-            draft.maybe(own, decimal(flame.number(theirs)?));
-        }
-    }
-    let blends = [
-        ("interpolation", &["smooth"][..]),
-        ("interpolation_type", &["linear"]),
-        ("palette_interpolation", &["hsv", "rgb", "sweep"]),
-    ];
-    for (key, unusual) in blends {
-        draft.maybe(key, flame.tag.get(key).filter(|value| unusual.contains(value)).map(quoted));
-    }
-    let number = |name: &str| flame.number(name).map(Option::unwrap_or_default);
-    let tilt = Tilt {
-        pitch: number("cam_pitch")?.to_degrees(),
-        yaw: number("cam_yaw")?.to_degrees(),
-        perspective: flame.number("cam_persp")?.unwrap_or(number("cam_perspective")?),
-        height: 0.0,
-        blur: number("cam_dof")?,
+    let (mut draft, mut unsupported) = (Draft::default(), Unsupported::default());
+    let parts = Parts::scan(entry, &mut unsupported)?;
+    let (flame, dialect) = (&parts.flame, parts.dialect);
+    let camera = Camera::read(flame, dialect, &mut unsupported)?;
+    let (mut xforms, mut finals) = read_xforms(&parts, &mut draft, &mut unsupported)?;
+    let mut tone = if dialect == Dialect::Jwildfire {
+        let symmetry = xform::post_symmetry(flame, &mut unsupported)?;
+        let layer = parts.layer.as_ref().unwrap_or(flame);
+        let tone = Tone::of_jwildfire(flame, layer, &camera, symmetry.as_ref(), &mut unsupported)?;
+        finals.extend(symmetry.map(|own| Imported { xform: own.xform, unknown: Vec::new() }));
+        tone
+    } else {
+        Tone::of_flam3(flame, dialect, &camera, &mut unsupported)?
     };
-    let height = number("cam_zpos")?;
-    draft.maybe("tilt", (tilt != Tilt::default()).then(|| write::tilt(Tilt { height, ..tilt })));
+    let (factor, offset) = dialect.color_range(tone.is_linear());
+    for Imported { xform, .. } in xforms.iter_mut().chain(&mut finals) {
+        xform.color = factor * xform.color + offset;
+    }
+    let colors = palette::read(flame, &parts.colors, dialect).transpose();
 
-    let (mut kinds, mut added) = (Vec::new(), 0);
-    for symmetry in &parts.symmetries {
-        let mut kind = symmetry.number("kind")?.unwrap_or(0.0) as i32;
-        if kind == 0 {
-            kind = 3;
-            draft.warn("the flame leaves its symmetry to chance, and is given 3; --set flame.symmetry=N chooses");
+    let is_final = flame.get("version").is_some_and(|version| version.starts_with("frond"));
+    let play = write_play(flame, dialect, draft.table("flame"))?;
+    draft.set("quality", write::number(camera.samples_per_pixel(dialect, is_final)));
+    write_blending(flame, dialect, &mut draft, &mut unsupported)?;
+    draft.maybe("tilt", camera.tilt.map(write::tilt));
+    let steep = Vec::from_iter(tone.0.extract_if(.., |(key, it)| write::is_steep_gamma(key, it)));
+    draft.maybe("tone", (!steep.is_empty()).then(|| write::table(steep)));
+    let written = |list: &[Imported], is_final: bool| {
+        Vec::from_iter(list.iter().map(|own| write::xform(&own.xform, is_final, &own.unknown)))
+    };
+    draft.set("xforms", write::lines(&written(&xforms, false)));
+    draft.maybe("final", write::one_or_more(&written(&finals, true)));
+
+    unsupported.add_rest(flame, &leftovers::FLAME, dialect);
+    if let Some(layer) = &parts.layer {
+        layer.get("visible");
+        unsupported.add_rest(layer, &leftovers::LAYER, dialect);
+    }
+    if matches!(colors, Some(Ok(_))) && flame.number_or("palette", -1.0)? < 0.0 {
+        parts.colors.iter().for_each(|own| unsupported.add_rest(own, &leftovers::PLAIN, dialect));
+    }
+    if !unsupported.of_depth.is_empty() {
+        let [xforms, finals] =
+            [xforms, finals].map(|list| list.into_iter().map(|own| own.xform).collect());
+        let genome = Genome { xforms, finals, tilt: camera.tilt, ..Genome::default() };
+        if !Rules::are_within(&genome, &play, limits::FLAME_OPERATIONS)
+            || Rules::new(&genome, &play, DAffine2::IDENTITY, Numbers::Folded).has_depth
+        {
+            unsupported.names.append(&mut unsupported.of_depth);
         }
-        added += Xform::of_symmetry(kind).take(limits::XFORMS).count();
-        kinds.push(kind.to_string());
     }
-    draft.maybe("symmetry", write::one_or_more(&kinds));
+    let names = Vec::from_iter(unsupported.names.iter().map(|name| quoted(name)));
+    draft.maybe("unsupported", (!names.is_empty()).then(|| format!("[{}]", names.join(", "))));
+    if parts.has_motion {
+        draft.warn("`<motion>` acts only on a loop of this flame, which frond draws without it");
+    }
 
-    let (finals, plain): (Vec<&Element<'_>>, Vec<&Element<'_>>) =
-        parts.xforms.iter().partition(|xform| xform.tag.name == "finalxform");
-    if plain.is_empty() {
-        return Err(flame.error("this flame has no `<xform>`"));
-    }
-    let solo = flame.number("soloxform")?.filter(|solo| *solo >= 0.0);
-    let mut written = [Vec::new(), Vec::new()];
-    for (index, element) in plain.iter().chain(&finals).enumerate() {
-        let xform::Imported { mut xform, unknown, unfollowed: own } = xform::read(element, index)?;
-        let is_final = index >= plain.len();
-        if !is_final && solo.is_some_and(|solo| solo != index as f64) {
-            xform.opacity = 0.0;
-        }
-        xform.xaos.truncate(plain.len() + added);
-        unfollowed.extend(own);
-        written[usize::from(is_final)].push(write::xform(&xform, is_final, &unknown));
-    }
-    draft.set("xforms", write::lines(&written[0])).maybe("final", write::one_or_more(&written[1]));
-    Ok(())
-}
-
-/// The picture's whole box is kept, so that another size rescales the flame.
-fn write_camera(flame: &Element<'_>, dialect: Dialect, draft: &mut Draft) -> Result<()> {
-    let size = flame.array("size")?.unwrap_or([100.0; 2]);
-    let own_zoom =
-        flame.number("cam_zoom")?.filter(|_| dialect == Dialect::Jwildfire).unwrap_or(1.0);
-    let scale = flame.number("scale")?.unwrap_or(50.0)
-        * libm::exp2(flame.number("zoom")?.unwrap_or(0.0))
-        * own_zoom;
-    if !size.iter().all(|side| (side / scale).is_normal() && *side > 0.0 && scale > 0.0) {
-        return Err(flame.error("this flame's `size` and `scale` must be more than 0"));
-    }
-    let turn = flame
-        .number("rotate")?
-        .map(|degrees| -degrees)
-        .or(flame.number("angle")?.map(f64::to_degrees));
-    draft
-        .table("view")
-        .set("center", write::list(&flame.array::<2>("center")?.unwrap_or_default()));
-    draft
-        .set("width", write::number(size[0] / scale))
-        .set("height", write::number(size[1] / scale));
-    draft.maybe("rotate", decimal(turn.filter(|turn| *turn != 0.0))).set("mirror", true);
-
-    let asked = flame.number("supersample")?.or(flame.number("oversample")?).unwrap_or(1.0).round();
-    let supersample = asked.clamp(1.0, limits::SUPERSAMPLE.into());
-    if asked > supersample {
-        draft
-            .warn(format!("the supersampling of {asked} is lowered to the limit of {supersample}"));
-    }
-    draft.table("render").set("size", write::list(&size.map(f64::round)));
-    draft.maybe("supersample", (supersample > 1.0).then_some(supersample));
-    Ok(())
-}
-
-fn write_colors(parts: &Parts<'_>, dialect: Dialect, draft: &mut Draft) -> Result<()> {
-    let flame = &parts.flame;
-    match palette::read(flame, &parts.colors, dialect == Dialect::Fractorium).transpose() {
+    camera.write(&mut draft);
+    match colors {
         Some(colors) => draft.keep_colors(colors.map(|colors| OwnColors {
             settings: vec![("color.palette", write::palette(&colors))],
             warnings: Vec::new(),
         })),
         None => draft.table("color").warn("the flame has no palette, so frond gives it one"),
     }
-    let background = flame.list("background")?.unwrap_or_default();
-    let level = |channel: usize| background.get(channel).map_or(0.0, |level| *level as f32);
-    let background = Vec4::new(level(0), level(1), level(2), 1.0);
-    draft.maybe(
-        "background",
-        (background != Vec4::W).then(|| write::color(background.clamp(Vec4::ZERO, Vec4::ONE))),
-    );
-    for key in ["brightness", "gamma", "vibrancy", "highlight_power", "filter", "estimator_radius"]
-    {
-        draft.maybe(key, decimal(flame.number(key)?));
-    }
-    draft.maybe(
-        "gamma_threshold",
-        decimal(
-            flame.number("gamma_threshold")?.or((dialect == Dialect::Apophysis).then_some(0.0)),
-        ),
-    );
-    if flame.number("estimator_radius")? != Some(0.0) {
-        for key in ["estimator_minimum", "estimator_curve"] {
-            draft.maybe(key, decimal(flame.number(key)?));
+    tone.0.into_iter().for_each(|(key, value)| _ = draft.set(key, value));
+    Ok(draft)
+}
+
+/// Those that a step chooses from, and the final ones.
+fn read_xforms(
+    parts: &Parts<'_>,
+    draft: &mut Draft,
+    unsupported: &mut Unsupported,
+) -> Result<(Vec<Imported>, Vec<Imported>)> {
+    let (flame, dialect) = (&parts.flame, parts.dialect);
+    let (mut xforms, mut finals) = (Vec::new(), Vec::new());
+    for element in &parts.xforms {
+        let index = xforms.len() + finals.len();
+        match element.tag.name {
+            "xform" => xforms.push(xform::read(element, index, dialect, unsupported)?),
+            "finalxform" => finals.push(xform::read(element, index, dialect, unsupported)?),
+            // The other programs pass over `<symmetry>`, or have put its xforms in the file.
+            _ if matches!(dialect, Dialect::Fractorium | Dialect::Jwildfire) => {}
+            _ => {
+                let mut kind = element.number_or("kind", 0.0)? as i32;
+                if kind == 0 {
+                    kind = DEFAULT_SYMMETRY;
+                    draft.warn(format!(
+                        "the flame leaves its symmetry to chance, and is given {kind}"
+                    ));
+                }
+                unsupported.add_rest(element, &leftovers::PLAIN, dialect);
+                xforms.extend(xform::of_symmetry(kind));
+            }
+        }
+        if xforms.len() > limits::XFORMS {
+            let limit = limits::XFORMS;
+            return Err(element.error(format!("this flame is past the limit of {limit} xforms")));
         }
     }
-    for key in ["palette_mode", "filter_shape"] {
-        draft.maybe(key, flame.tag.get(key).map(|value| quoted(&value.trim().to_lowercase())));
+    if parts.xforms.iter().all(|element| element.tag.name != "xform") {
+        return Err(flame.error("this flame has no `<xform>`"));
     }
+    let solo =
+        if dialect == Dialect::Jwildfire { -1.0 } else { flame.number_or("soloxform", -1.0)? };
+    let weights: Vec<f64> = xforms.iter().map(|own| own.xform.weight).collect();
+    for (index, Imported { xform, .. }) in xforms.iter_mut().enumerate() {
+        let is_solo = solo == index as f64;
+        if solo >= 0.0 && (!is_solo || dialect == Dialect::Fractorium) {
+            xform.opacity = is_solo.into();
+        }
+        xform.xaos.truncate(weights.len());
+        let factor = |next: usize| xform.xaos.get(next).copied().unwrap_or(1.0);
+        let is_dead_end = (0..weights.len()).all(|next| weights[next] * factor(next) == 0.0);
+        // There Fractorium goes on with the first xform.
+        if is_dead_end && dialect == Dialect::Fractorium && !xform.xaos.is_empty() {
+            xform.xaos[0] = 1.0;
+        }
+    }
+    Ok((xforms, finals))
+}
+
+/// Returns as much of it as decides whether z shows.
+fn write_play(flame: &Element<'_>, dialect: Dialect, draft: &mut Draft) -> Result<Play> {
+    let mut play = Play { dialect, keeps_depth: dialect == Dialect::Apophysis, ..Play::default() };
+    draft.maybe("dialect", (dialect != Dialect::Flam3).then(|| quoted(dialect.name())));
+    if dialect == Dialect::Jwildfire {
+        let keeps_depth = flame.number_or("preserve_z", 0.0)?;
+        play.keeps_depth = flame.number_or("new_linear", keeps_depth)? == 1.0;
+        draft.maybe("preserve_z", play.keeps_depth.then_some(true)).set("fuse", JWILDFIRE_FUSE);
+    }
+    if dialect == Dialect::Fractorium {
+        for (theirs, own) in
+            [("sub_batch_size", "run_length"), ("fuse", "fuse"), ("rand_range", "spread")]
+        {
+            draft.maybe(own, flame.number(theirs)?.map(write::number));
+        }
+    }
+    Ok(play)
+}
+
+/// What matters only once the flame is a key frame.
+fn write_blending(
+    flame: &Element<'_>,
+    dialect: Dialect,
+    draft: &mut Draft,
+    unsupported: &mut Unsupported,
+) -> Result<()> {
+    if dialect == Dialect::Jwildfire {
+        return Ok(());
+    }
+    // In Fractorium's packs the time only counts the flames.
+    let time = flame.number("time")?.filter(|time| *time != 0.0 && dialect != Dialect::Fractorium);
+    draft.maybe("time", time.map(write::number));
+    let maps = flame.get("interpolation_space");
+    let maps =
+        flame.get("interpolation_type").or(maps).map(|way| way.strip_suffix("er").unwrap_or(way));
+    let blends = [
+        ("interpolation", flame.get("interpolation"), &["linear", "smooth"][..]),
+        ("interpolation_type", maps, &["log", "linear", "old"]),
+        (
+            "palette_interpolation",
+            flame.get("palette_interpolation"),
+            &["hsv_circular", "hsv", "rgb", "sweep"],
+        ),
+    ];
+    for (key, way, known) in blends {
+        match way {
+            Some(way) if known[1..].contains(&way) => _ = draft.set(key, quoted(way)),
+            Some(way) if way != known[0] => unsupported.add_value(key, way),
+            _ => {}
+        }
+    }
+    draft.maybe("hsv_rgb_palette_blend", flame.number("hsv_rgb_palette_blend")?.map(write::number));
+    let is_sharp = flame.number("temporal_samples")? == Some(1.0);
+    let width = if is_sharp { 0.0 } else { flame.number_or("temporal_filter_width", 1.0)? };
+    draft.maybe("blur", (width != 1.0).then(|| write::number(width)));
+    let shape = match flame.get("temporal_filter_type") {
+        Some("gaussian") => Some(quoted("gaussian")),
+        Some("exp") => Some(write::number(flame.number_or("temporal_filter_exp", 0.0)?)),
+        _ => None,
+    };
+    draft.maybe("blur_shape", shape);
     Ok(())
 }

@@ -9,7 +9,9 @@ use glam::Vec4;
 
 use super::element::Element;
 use crate::error::{Place, Result};
-use crate::figures::flame::genome::SHADES;
+use crate::figures::flame::dialect::Dialect;
+use crate::figures::flame::genome::{Colors, SHADES};
+use crate::figures::flame::morph::PaletteBlend;
 use crate::import::xml::{Event, Scanner};
 use crate::limits::PALETTE_COLORS;
 use crate::text;
@@ -25,14 +27,14 @@ const FOLDERS: [&str; 4] = [
 ];
 
 /// In sRGB levels. `parts` are the flame's `<palette>`, `<colors>` and `<color>` elements.
-///
-/// A palette with fewer than 256 entries leaves gaps, unless it `is_spread` over the whole range.
 pub fn read(
     flame: &Element<'_>,
     parts: &[Element<'_>],
-    is_spread: bool,
+    dialect: Dialect,
 ) -> Result<Option<Vec<Vec4>>> {
-    if let Some(number) = flame.number("palette")?.filter(|number| *number >= 0.0) {
+    // Only for flam3 does a number win over the flame's own colours.
+    let takes_number = dialect == Dialect::Flam3 || parts.is_empty();
+    if let Some(number) = flame.number("palette")?.filter(|number| *number >= 0.0 && takes_number) {
         return numbered(flame, number, flame.number("hue")?).map(Some);
     }
     let mut entries: Vec<Option<Vec4>> = Vec::new();
@@ -44,23 +46,31 @@ pub fn read(
                 entries[index] = Some(color);
                 continue;
             }
-            "colors" => unhex(part, part.tag.get("data").unwrap_or_default(), "0RGB")?,
-            _ if part.tag.get("index0").is_some() => blend(part)?,
-            _ => unhex(part, part.tag.text, part.tag.get("format").unwrap_or("RGB"))?,
+            "colors" => unhex(part, part.get("data").unwrap_or_default(), "0RGB")?,
+            _ if part.get("index0").is_some() => blend(part)?,
+            _ => unhex(part, part.tag.text, part.get("format").unwrap_or("RGB"))?,
         };
         entries = whole.into_iter().map(Some).collect();
     }
-    let is_whole = is_spread && entries.iter().all(Option::is_some);
-    let count = if is_whole { entries.len() } else { entries.len().max(SHADES) };
-    Ok(entries.iter().any(Option::is_some).then(|| filled(&entries, count)))
+    if entries.iter().all(Option::is_none) {
+        return Ok(None);
+    }
+    entries.resize(entries.len().max(SHADES), None);
+    // Fractorium leaves black what flam3 fills in, and gives no colour an alpha.
+    if dialect == Dialect::Fractorium {
+        let opaque = |color: Vec4| (color * color.w).with_w(1.0);
+        return Ok(Some(entries.iter().map(|color| color.map_or(Vec4::W, opaque)).collect()));
+    }
+    Ok(Some(filled(&entries)))
 }
 
 fn entry(color: &Element<'_>) -> Result<(usize, Vec4)> {
     let index = color.number("index")?.filter(|index| (0.0..PALETTE_COLORS as f64).contains(index));
     let index = index
         .ok_or_else(|| color.error(format!("this needs an `index` below {PALETTE_COLORS}")))?;
-    let opaque = color.array("rgb")?.map(|[red, green, blue]| [red, green, blue, 255.0]);
-    let levels = color.array("rgba")?.or(opaque).ok_or_else(|| color.error("this has no `rgb`"))?;
+    let alpha = color.number_or("a", 255.0)?;
+    let apart = color.array("rgb")?.map(|[red, green, blue]| [red, green, blue, alpha]);
+    let levels = color.array("rgba")?.or(apart).ok_or_else(|| color.error("this has no `rgb`"))?;
     Ok((
         index as usize,
         Vec4::from_array(levels.map(|level| (level / 255.0).clamp(0.0, 1.0) as f32)),
@@ -95,7 +105,8 @@ fn unhex(element: &Element<'_>, text: &str, format: &str) -> Result<Vec<Vec4>> {
 }
 
 /// Fills each gap between the nearest entries that are given, round the ring.
-fn filled(entries: &[Option<Vec4>], count: usize) -> Vec<Vec4> {
+fn filled(entries: &[Option<Vec4>]) -> Vec<Vec4> {
+    let count = entries.len();
     let given: Vec<(usize, Vec4)> =
         entries.iter().enumerate().filter_map(|(at, color)| Some((at, (*color)?))).collect();
     let at = |index: usize| {
@@ -114,9 +125,12 @@ fn filled(entries: &[Option<Vec4>], count: usize) -> Vec<Vec4> {
 fn blend(old: &Element<'_>) -> Result<Vec<Vec4>> {
     let side =
         |index: &str, hue: &str| numbered(old, old.number(index)?.unwrap_or(0.0), old.number(hue)?);
-    let share = old.number("blend")?.unwrap_or(0.5) as f32;
-    let mix = |(from, to): (Vec4, Vec4)| from_hsva(to_hsva(from).lerp(to_hsva(to), share));
-    Ok(side("index0", "hue0")?.into_iter().zip(side("index1", "hue1")?).map(mix).collect())
+    let share = old.number("blend")?.unwrap_or(0.5);
+    let [from, to]: [Colors; 2] = [side("index0", "hue0")?.into(), side("index1", "hue1")?.into()];
+    if from.len() != SHADES || to.len() != SHADES {
+        return Err(old.error(format!("a palette in {FILE_NAME} has too few colours")));
+    }
+    Ok(PaletteBlend::HsvCircular.blend(&[&from, &to], &[1.0 - share, share], 0.0).to_vec())
 }
 
 fn to_hsva(color: Vec4) -> Vec4 {
@@ -146,10 +160,10 @@ fn numbered(asker: &Element<'_>, number: f64, hue: Option<f64>) -> Result<Vec<Ve
     let mut scanner = Scanner::new(&file);
     while let Some(event) = scanner.next()? {
         let Event::Start(tag) = event else { continue };
-        let palette = Element { file: &file, tag };
+        let palette = Element::new(&file, tag);
         if palette.number("number")? == Some(number) {
             let turn = Vec4::X * (360.0 * hue.unwrap_or(0.0)) as f32;
-            let colors = unhex(&palette, palette.tag.get("data").unwrap_or_default(), "0RGB")?;
+            let colors = unhex(&palette, palette.get("data").unwrap_or_default(), "0RGB")?;
             return Ok(colors
                 .into_iter()
                 .take(SHADES)

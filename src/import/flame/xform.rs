@@ -1,209 +1,172 @@
-//! `<xform>` and `<finalxform>`.
-//!
-//! Variations and their parameters are attributes like any other. One that is not known is kept as
-//! a variation, so that the scene is refused by its name and no wrong picture is drawn.
+//! `<xform>` and `<finalxform>`, and the xforms that a symmetry stands for.
 
-use std::collections::HashSet;
-
-use glam::DAffine2;
+use glam::{DAffine2, DMat2};
 
 use super::element::Element;
+use super::leftovers::Unsupported;
+use super::motion::{MAP_FACTOR, MAP_TURN, MAPS};
+use super::variations::{self, Unknown};
 use crate::error::Result;
+use crate::figures::flame::dialect::Dialect;
 use crate::figures::flame::genome::{Term, Xform};
-use crate::figures::flame::variation::{OF_FLAM3, Stage, Variation};
 use crate::limits;
+use crate::math::affine;
 
-/// Attributes that are read by name, or that do nothing to a picture.
-const NOT_VARIATIONS: [&str; 21] = [
-    "weight",
-    "color",
-    "color_speed",
-    "symmetry",
-    "opacity",
-    "plotmode",
-    "coefs",
-    "post",
-    "chaos",
-    "var",
-    "var1",
-    "name",
-    "animate",
-    "animate_origin",
-    "var_color",
-    "enabled",
-    "normal",
-    "color_type",
-    "targetcolor",
-    "mirror_pre_post_translations",
-    "mobius_radius",
-];
-
-/// The same, by how their names begin, and by any part of them.
-const BEGINNINGS: [&str; 9] = [
-    "material",
-    "mod_",
-    "wfield_",
-    "motion_",
-    "antialias_",
-    "yzCoefs",
-    "yzPost",
-    "zxCoefs",
-    "zxPost",
-];
-const MARKS: [&str; 2] = ["Curve_", "_fx_priority"];
-
-/// Parameters that only move z, colour what frond does not draw, or follow from another.
-const IDLE_PARAMETERS: [&str; 5] = ["freqz", "scalez", "centre_z", "z1colorshift", "half_scale"];
-
-/// JWildfire's settings that frond does not follow, each with the values that do nothing.
-const UNFOLLOWED: [(&str, &str); 11] = [
-    ("color_type", "DIFFUSION|UNSET|NONE"),
-    ("wfield_type", "NONE"),
-    ("yzCoefs", "1 0 0 1 0 0"),
-    ("zxCoefs", "1 0 0 1 0 0"),
-    ("yzPost", "1 0 0 1 0 0"),
-    ("zxPost", "1 0 0 1 0 0"),
-    ("mod_gamma", "0"),
-    ("mod_contrast", "0"),
-    ("mod_saturation", "0"),
-    ("mod_hue", "0"),
-    ("post_axis_symmetry_wf_axis", "0|1"),
-];
-
-/// A variation that frond does not have: its name and its weight.
-pub type Unknown = (String, f64);
+/// The most turns of JWildfire's post symmetry.
+const MAX_POST_TURNS: f64 = 64.0;
 
 pub struct Imported {
     pub xform: Xform,
     pub unknown: Vec<Unknown>,
-    pub unfollowed: Vec<&'static str>,
 }
 
 /// `index` is its place among the xforms, from 0.
-pub fn read(element: &Element<'_>, index: usize) -> Result<Imported> {
-    let map = |name: &str| {
-        element.array(name).map(|columns| columns.as_ref().map(DAffine2::from_cols_array))
-    };
-    // `symmetry` is an old spelling of both the colour's speed and `animate`. The later speed counts.
-    let (speed, symmetry) = (element.number("color_speed")?, element.number("symmetry")?);
-    let old_speed = symmetry.map(|symmetry| (1.0 - symmetry) / 2.0);
-    let place = |name: &str| element.tag.attributes.iter().rposition(|(own, _)| *own == name);
-    let color_speed = if place("symmetry") > place("color_speed") {
-        old_speed.or(speed)
-    } else {
-        speed.or(old_speed)
-    };
+pub fn read(
+    element: &Element<'_>,
+    index: usize,
+    dialect: Dialect,
+    unsupported: &mut Unsupported,
+) -> Result<Imported> {
+    let (is_final, is_jwildfire) =
+        (element.tag.name == "finalxform", dialect == Dialect::Jwildfire);
+    let mut maps = [DAffine2::IDENTITY; 6];
+    for (map, (name, _)) in maps.iter_mut().zip(MAPS) {
+        *map = read_map(element, name)?;
+    }
+    let [map, post, depth_maps @ ..] = maps;
+    let symmetry = element.number("symmetry")?.filter(|_| dialect != Dialect::Fractorium);
     let animate =
         element.number("animate")?.map_or(symmetry.unwrap_or(0.0) <= 0.0, |turns| turns != 0.0);
     let mut xaos = element.list("chaos")?.unwrap_or_default();
     xaos.truncate(xaos.iter().rposition(|factor| *factor != 1.0).map_or(0, |last| last + 1));
-    let opacity = if element.tag.get("plotmode") == Some("off") {
-        0.0
-    } else {
-        element.number("opacity")?.unwrap_or(1.0)
+    let mut opacity = element.number_or("opacity", 1.0)?;
+    if is_jwildfire && is_final {
+        opacity = 1.0;
+    } else if !is_jwildfire && element.get("plotmode") == Some("off") {
+        opacity = 0.0;
+    }
+    // For the others it is a chance, which more than 1 does not raise.
+    if opacity > 1.0 && !is_final && matches!(dialect, Dialect::Flam3 | Dialect::Fractorium) {
+        unsupported.add("opacity above 1");
+    }
+    let moves_color = match element.get("color_type") {
+        None | Some("UNSET") => !(is_jwildfire && is_final),
+        Some("DIFFUSION") => true,
+        Some("NONE") => false,
+        Some(other) => {
+            unsupported.add_value("color_type", other);
+            true
+        }
     };
-    let mut unfollowed: Vec<&str> = element.in_effect(&UNFOLLOWED).collect();
-    unfollowed.extend((opacity > 1.0).then_some("opacity above 1"));
-    let (terms, unknown) = variations(element)?;
-    let keeps_color = element.tag.get("color_type") == Some("NONE");
+    let color_speed = color_speed(element, symmetry, dialect)?;
+    let color = element.number_or("color", if is_jwildfire { 0.0 } else { (index % 2) as f64 })?;
+    let weight = element.number_or("weight", 0.0)?;
+    let shift_share = if is_jwildfire { 1.0 } else { element.number_or("var_color", 1.0)? };
+    let (mut terms, unknown) = variations::read(element, dialect, unsupported)?;
+    scale_color_shifts(&mut terms, if moves_color || !is_final { shift_share } else { 0.0 });
     let xform = Xform {
-        weight: element.number("weight")?.unwrap_or(0.0),
-        color: element.number("color")?.unwrap_or((index % 2) as f64),
-        color_speed: if keeps_color { 0.0 } else { color_speed.unwrap_or(0.5) },
+        weight,
+        color,
+        color_speed: if moves_color { color_speed } else { 0.0 },
         opacity: opacity.clamp(0.0, 1.0),
         animate: animate.into(),
-        map: map("coefs")?.unwrap_or_default(),
+        map,
         terms,
-        post: map("post")?.filter(|post| *post != DAffine2::IDENTITY),
+        post: (post != DAffine2::IDENTITY).then_some(post),
+        depth_maps: (depth_maps != [DAffine2::IDENTITY; 4]).then_some(depth_maps),
         xaos,
     };
-    Ok(Imported { xform, unknown, unfollowed })
+    Ok(Imported { xform, unknown })
 }
 
-/// An attribute's name in lower case, with the usual spelling of its variation.
-fn normalised(name: &str) -> String {
-    let name = name.to_lowercase();
-    match name.split_once('_') {
-        Some(("oscope", rest)) => format!("oscilloscope_{rest}"),
-        Some(("re" | "im", "a" | "b" | "c" | "d")) => format!("mobius_{name}"),
-        _ => name,
+fn read_map(element: &Element<'_>, name: &str) -> Result<DAffine2> {
+    let columns = element.array_or(name, DAffine2::IDENTITY.to_cols_array())?;
+    let mut map = DAffine2::from_cols_array(&columns);
+    if let Some(degrees) = element.moved.get(&(name, MAP_TURN)) {
+        map.matrix2 = affine::rotation(-degrees) * map.matrix2;
     }
+    map.matrix2 *= element.moved.get(&(name, MAP_FACTOR)).copied().unwrap_or(1.0);
+    Ok(map)
 }
 
-/// Each way to read a name as a variation and one of its parameters.
-fn splits(name: &str) -> impl Iterator<Item = (&str, &str)> {
-    name.match_indices('_').map(|(at, _)| (&name[..at], &name[at + 1..]))
+/// `symmetry` is an old spelling of the colour's speed, and the later of the two counts.
+fn color_speed(element: &Element<'_>, symmetry: Option<f64>, dialect: Dialect) -> Result<f64> {
+    if dialect == Dialect::Jwildfire {
+        return Ok((1.0 - symmetry.unwrap_or(0.0).clamp(-1.0, 1.0)) / 2.0);
+    }
+    let (new, old) = (element.number("color_speed")?, symmetry.map(|old| (1.0 - old) / 2.0));
+    let place = |name: &str| element.tag.attributes.iter().rposition(|(own, _)| *own == name);
+    let speed = if place("symmetry") > place("color_speed") { old.or(new) } else { new.or(old) };
+    Ok(speed.unwrap_or(0.5))
 }
 
-/// Fractorium gives `log` a base. Any but e is refused by its name, as an unknown variation is.
-fn is_idle(parameter: &str, value: &str) -> bool {
-    let is_e = |base: f64| (base - std::f64::consts::E).abs() < 1e-4;
-    IDLE_PARAMETERS.contains(&parameter) || parameter == "base" && value.parse().is_ok_and(is_e)
-}
-
-fn variations(element: &Element<'_>) -> Result<(Vec<Term>, Vec<Unknown>)> {
-    let (mut terms, mut others) = (numbered(element)?, Vec::new());
-    let is_other_mobius = element.tag.get("mobius_radius").is_some();
-    for (name, value) in &element.tag.attributes {
-        let key = normalised(name);
-        let is_marked = BEGINNINGS.iter().any(|start| name.starts_with(start))
-            || MARKS.iter().any(|mark| name.contains(mark));
-        match Term::find(name, 0.0, &[]).filter(|_| !(is_other_mobius && key == "mobius")) {
-            // Only its own `#` may follow a name: `julian#1#_power` is a parameter.
-            Some(term) if !name.contains("#_") => {
-                terms.retain(|earlier| !earlier.name.eq_ignore_ascii_case(name));
-                terms.push(Term {
-                    amount: element.parse(name, value)?.first().copied().unwrap_or(0.0),
-                    ..term
-                });
+/// Keeps only a `share` of what variations do to the colour.
+fn scale_color_shifts(terms: &mut [Term], share: f64) {
+    for term in terms {
+        for ((name, _), value) in term.variation.parameters.iter().zip(&mut term.values) {
+            if name == "mul_c" || name.ends_with("colorshift") {
+                *value *= share;
             }
-            _ if is_marked || NOT_VARIATIONS.contains(&key.as_str()) => {}
-            _ => others.push((*name, key, *value)),
         }
     }
-    let mut unknown: Vec<Unknown> = Vec::new();
-    let present: HashSet<&str> = others.iter().map(|(_, key, _)| key.as_str()).collect();
-    for (name, key, value) in &others {
-        let parameter = |(owner, rest): (&str, &str)| {
-            let parameters = Term::find(owner, 0.0, &[])?.variation.parameters.clone();
-            let index = parameters.iter().position(|(known, _)| known == rest);
-            (index.is_some() || is_idle(rest, value)).then(|| (owner.to_owned(), index))
-        };
-        if let Some((owner, index)) = splits(key).find_map(parameter) {
-            let term = terms.iter_mut().find(|term| term.name.eq_ignore_ascii_case(&owner));
-            if let (Some(term), Some(index)) = (term, index) {
-                term.values[index] =
-                    element.parse(name, value)?.first().copied().unwrap_or(term.values[index]);
-            }
-        } else if !splits(key).any(|(owner, _)| present.contains(owner)) {
-            let amount = value.trim().parse().ok().filter(|amount: &f64| amount.is_normal());
-            let name = if key == "mobius" { "mobius (JWildfire's)" } else { name };
-            // One past the limit is enough for the scene to be refused.
-            let is_wanted = unknown.len() <= limits::VARIATIONS
-                && unknown.iter().all(|(known, _)| known != name);
-            unknown.extend(amount.filter(|_| is_wanted).map(|amount| (name.to_owned(), amount)));
-        }
-    }
-    terms.retain(|term| term.amount != 0.0);
-    for term in terms.iter_mut().filter(|term| term.stage() == Stage::Plain) {
-        // JWildfire can make any variation act before or after the others.
-        let priority = element.number(&format!("{}_fx_priority", term.name))?.unwrap_or(0.0);
-        if priority != 0.0 {
-            term.name =
-                format!("{}_{}#moved", if priority < 0.0 { "pre" } else { "post" }, term.name);
-        }
-    }
-    Ok((terms, unknown))
 }
 
-/// The oldest files give variations by their numbers.
-fn numbered(element: &Element<'_>) -> Result<Vec<Term>> {
-    let only = element.number("var1")?.map(|number| (number as usize, 1.0));
-    let listed = element.list("var")?.unwrap_or_default().into_iter().enumerate();
-    let term = |(number, amount): (usize, f64)| {
-        let name = Variation::built_in_names().take(OF_FLAM3).nth(number);
-        name.and_then(|name| Term::find(name, amount, &[]))
-            .ok_or_else(|| element.error(format!("there is no variation number {number}")))
+/// The xforms of `<symmetry>`, in flam3's order and with its colours, which show in a morph.
+pub fn of_symmetry(kind: i32) -> Vec<Imported> {
+    let mut xforms: Vec<Xform> = Xform::of_symmetry(kind).take(limits::XFORMS + 1).collect();
+    let (mirror, turns) = xforms.split_at_mut(usize::from(kind < 0));
+    mirror.iter_mut().for_each(|mirror| mirror.color = 1.0);
+    let last = turns.len().saturating_sub(1).max(1);
+    (0..).zip(turns).for_each(|(index, turn)| turn.color = f64::from(index) / last as f64);
+    // flam3 rounds their coefficients to six places, and then sorts them by their determinants.
+    let rounded = |xform: &Xform| {
+        let numbers = xform.map.matrix2.to_cols_array().map(|it| (it * 1e6).round() * 1e-6);
+        DMat2::from_cols_array(&numbers).determinant()
     };
-    only.map_or_else(|| listed.map(term).collect(), |only| Ok(vec![term(only)?]))
+    xforms.sort_by(|a, b| rounded(a).total_cmp(&rounded(b)));
+    xforms.into_iter().map(|xform| Imported { xform, unknown: Vec::new() }).collect()
+}
+
+/// JWildfire's post symmetry, which plots several copies of each point.
+pub struct PostSymmetry {
+    /// A last final xform, which chooses one of them.
+    pub xform: Xform,
+    pub copies: f64,
+    /// What JWildfire then divides the light by.
+    pub divisor: f64,
+}
+
+pub fn post_symmetry(
+    flame: &Element<'_>,
+    unsupported: &mut Unsupported,
+) -> Result<Option<PostSymmetry>> {
+    let number =
+        |name: &str, default: f64| flame.number_or(&format!("post_symmetry_{name}"), default);
+    let order = number("order", 3.0)?.round();
+    let turns = order.min(MAX_POST_TURNS);
+    let (name, amount, copies, divisor) = match flame.get("post_symmetry_type") {
+        None | Some("NONE") => return Ok(None),
+        Some("POINT") if order <= 1.0 => return Ok(None),
+        Some("POINT") => ("post_point_symmetry_wf", 1.0, turns + 1.0, order),
+        // A variation with no amount would not be there at all.
+        Some("X_AXIS" | "Y_AXIS") => {
+            let distance = number("distance", 1.25)?;
+            ("post_axis_symmetry_wf", if distance == 0.0 { 1e-30 } else { distance }, 2.0, 2.0)
+        }
+        Some(other) => {
+            unsupported.add_value("post_symmetry_type", other);
+            return Ok(None);
+        }
+    };
+    let mut term = Term::find(name, amount, &[]).expect("it is built in");
+    term.set("centre_x", number("centre_x", 0.0)?);
+    term.set("centre_y", number("centre_y", 0.0)?);
+    term.set("order", turns);
+    term.set("axis", f64::from(flame.get("post_symmetry_type") == Some("Y_AXIS")));
+    term.set("rotation", number("rotation", 6.0)?);
+    // The turns come with the point itself once more.
+    let opacity = if term.get("order").is_some() { turns / copies } else { 1.0 };
+    let terms = Term::find("linear3D", 1.0, &[]).into_iter().chain([term]).collect();
+    let xform = Xform { terms, opacity, ..Xform::affine(DAffine2::IDENTITY, 0.0) };
+    Ok(Some(PostSymmetry { xform, copies, divisor }))
 }

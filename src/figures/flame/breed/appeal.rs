@@ -118,16 +118,17 @@ impl Appeal {
 
 #[cfg(test)]
 mod tests {
-    use glam::{DMat2, dvec2};
+    use glam::DMat2;
 
     use super::*;
-    use crate::figures::flame::genome::{Dialect, Term, Xform};
+    use crate::figures::flame::dialect::Dialect;
+    use crate::figures::flame::genome::{Term, Xform};
 
     fn appeal(corners: &[[f64; 2]], ratio: f64, variation: &str, color_speed: f64) -> Appeal {
         let xform = |(index, corner): (usize, &[f64; 2])| Xform {
             color: index as f64 / corners.len() as f64,
             color_speed,
-            terms: vec![Term::find(variation, 1.0, &[]).unwrap()],
+            terms: vec![Term::find(variation, 1.0, &[]).unwrap().with_defaults_of(Dialect::Flam3)],
             ..Xform::affine(
                 DAffine2::from_mat2_translation(
                     DMat2::IDENTITY * ratio,
@@ -136,20 +137,8 @@ mod tests {
                 1.0,
             )
         };
-        let genome = Genome {
-            xforms: corners.iter().enumerate().map(xform).collect(),
-            finals: Vec::new(),
-            palette: None,
-            tilt: None,
-        };
-        let play = Play {
-            dialect: Dialect::Flam3,
-            keeps_depth: false,
-            run_length: 10_000,
-            fuse: 15,
-            start: dvec2(0.0, 0.0),
-            spread: 1.0,
-        };
+        let xforms = corners.iter().enumerate().map(xform).collect();
+        let (genome, play) = (Genome { xforms, ..Genome::default() }, Play::default());
         Sketch::new(&genome, &play).appeal(DAffine2::IDENTITY)
     }
 

@@ -6,6 +6,7 @@ use glam::{DAffine2, DMat2, dvec2};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
+use crate::figures::flame::dialect::Dialect;
 use crate::figures::flame::genome::Term;
 use crate::math::affine;
 
@@ -90,7 +91,7 @@ impl Dice {
 
     /// So much of a built-in variation, with its parameters in their good ranges.
     pub fn named(&mut self, name: &str, amount: f64) -> Option<Term> {
-        let mut term = Term::find(name, amount, &[])?;
+        let mut term = Term::find(name, amount, &[])?.with_defaults_of(Dialect::Flam3);
         let ranges =
             GOOD.iter().find(|(good, _)| *good == name).map_or(&[][..], |(_, ranges)| ranges);
         for (parameter, range) in ranges {

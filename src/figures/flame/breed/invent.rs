@@ -32,7 +32,7 @@ pub fn flame(dice: &mut Dice, style: Style) -> (Genome, i32) {
         Xform { color_speed: 0.0, ..xform(1.0, dice.similarity(0.7..1.3, 0.4), term) }
     });
     let symmetry = if dice.chance(0.25) { dice.pick(&[-4, -3, -2, -1, 2, 3, 5, 6]) } else { 1 };
-    (Genome { xforms, finals: Vec::from_iter(lens), palette: None, tilt: None }, symmetry)
+    (Genome { xforms, finals: Vec::from_iter(lens), ..Genome::default() }, symmetry)
 }
 
 fn xform(weight: f64, map: DAffine2, terms: impl IntoIterator<Item = Term>) -> Xform {

@@ -19,7 +19,7 @@ use crate::film::pages::Pages;
 use crate::film::tile::Region;
 
 /// Each thread may add to a half-full word before any of them spills it.
-const MOST_SHARERS: usize = 64;
+const MAX_SHARERS: usize = 64;
 
 /// Points out of view go to this many spare cells, so that they do not wait on each other.
 pub const SPARES: usize = 16;
@@ -46,7 +46,7 @@ impl Bins {
     }
 
     fn least_copies() -> usize {
-        rayon::current_num_threads().div_ceil(MOST_SHARERS)
+        rayon::current_num_threads().div_ceil(MAX_SHARERS)
     }
 
     pub fn least_bytes_per_cell(is_translucent: bool) -> usize {

@@ -4,6 +4,7 @@ pub mod bins;
 pub mod engine;
 mod plot;
 mod pool;
+pub mod precise;
 mod splatter;
 mod tapes;
 mod walkers;

@@ -131,6 +131,24 @@ impl Hits {
         &self.places[..self.count]
     }
 
+    /// Adds one, as [`Plotter::plot`] would with these random `bits`. Returns whether it is full.
+    #[inline]
+    pub fn push(
+        &mut self,
+        plan: &FlamePlan,
+        cell: u32,
+        shade: f32,
+        strength: f32,
+        bits: u32,
+    ) -> bool {
+        let blend = if plan.is_linear { bits >> 24 } else { 0 };
+        self.places[self.count] = cell << u32::from(plan.is_translucent);
+        self.shades[self.count] = ((shade * 256.0) as u32 + blend) & 0xff00 | (bits >> 16) & 0xff;
+        self.strengths[self.count] = strength;
+        self.count += 1;
+        self.count == ROOM
+    }
+
     /// Adds them all, and forgets them.
     #[inline(never)]
     pub fn splat(&mut self, tapes: &Tapes, is_translucent: bool, splatter: &mut Splatter<'_>) {

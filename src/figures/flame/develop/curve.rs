@@ -4,16 +4,22 @@
 //! `shaders/flame/gather.wgsl` and `shaders/flame/light.wgsl` are the twins.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use crate::figures::flame::film::{ALPHA, FULL, HITS, STRENGTH, Sums};
+use crate::figures::flame::look::{Backdrop, Curves};
 use crate::math::srgb;
+
+/// Entries in the table of the tone curves.
+const LEVELS: usize = 256;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Curve {
     /// In sRGB levels, with straight alpha.
     pub background: [f32; 4],
+    /// Factors of red, green and blue, and of the share of the background that is hidden.
+    pub balance: [f32; 4],
     pub brightness: f32,
     /// The density of one hit in a cell.
     pub density: f32,
@@ -24,7 +30,44 @@ pub struct Curve {
     pub slope: f32,
     pub vibrancy: f32,
     pub highlight_power: f32,
-    pub padding: f32,
+    /// A cell gains this light, divided by one more than its hits.
+    pub glow: f32,
+    /// What is added to a pixel's.
+    pub saturation: f32,
+    /// Whether each part of the [`Finish`] is in use.
+    pub has_backdrop: u32,
+    pub has_curves: u32,
+    pub padding: u32,
+}
+
+/// The tables that a pixel may need.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct Finish {
+    backdrop: [[f32; 4]; 9],
+    /// What evenly spaced levels from 0 to 1 become in each channel.
+    curves: [[f32; 4]; LEVELS],
+}
+
+impl Finish {
+    pub fn new(backdrop: Backdrop, curves: &Curves) -> Self {
+        let entry = |index: usize| curves.at(index as f64 / (LEVELS - 1) as f64).as_vec3();
+        Self {
+            backdrop: backdrop.0.map(|color| color.to_array()),
+            curves: std::array::from_fn(|index| entry(index).extend(0.0).to_array()),
+        }
+    }
+
+    /// For a colour from 0 to 1.
+    fn curved(&self, color: Vec3) -> Vec3 {
+        let level = |channel: usize| {
+            let place = color[channel] * (LEVELS - 1) as f32;
+            let index = (place as usize).min(LEVELS - 2);
+            let [below, above] = [index, index + 1].map(|index| self.curves[index][channel]);
+            below + (above - below) * (place - index as f32)
+        };
+        Vec3::from_array([0, 1, 2].map(level))
+    }
 }
 
 impl Curve {
@@ -38,14 +81,36 @@ impl Curve {
             false => [sums[HITS]; 2],
         };
         let color = Vec3::new(sums[0], sums[1], sums[2]) * (1.0 / FULL as f32);
-        let light = self.brightness * (alpha * self.density).ln_1p();
+        let light = self.brightness * (alpha * self.density).ln_1p() + self.glow / (alpha + 1.0);
         (if alpha > 0.0 { color.extend(alpha) * (light / alpha) } else { Vec4::ZERO }, hits)
     }
 
-    /// A pixel's colour from 0 to 256 and beyond, and its straight alpha from 0 to 1.
+    /// A pixel's colour from 0 to 256 and beyond, and its straight alpha from 0 to 1. Its `place` runs
+    /// from (0, 0) at the top left to (1, 1).
     #[inline]
-    pub fn pixel(&self, light: Vec4) -> Vec4 {
-        let background = Vec4::from_array(self.background);
+    pub fn pixel(&self, light: Vec4, finish: &Finish, place: Vec2) -> Vec4 {
+        let background = match self.has_backdrop {
+            0 => Vec4::from_array(self.background),
+            _ => Backdrop(finish.backdrop.map(Vec4::from_array)).at(place),
+        };
+        let pixel = self.over(light, background);
+        if self.saturation == 0.0 && self.has_curves == 0 {
+            return pixel;
+        }
+        let mut color = (pixel.truncate() / 256.0).min(Vec3::ONE);
+        if self.saturation != 0.0 {
+            color = saturated(color, self.saturation);
+        }
+        if self.has_curves != 0 {
+            color = finish.curved(color);
+        }
+        (256.0 * color).extend(pixel.w)
+    }
+
+    #[inline]
+    fn over(&self, light: Vec4, background: Vec4) -> Vec4 {
+        let balance = Vec4::from_array(self.balance);
+        let light = light * balance.with_w(1.0);
         let (mut color, mut alpha) = (Vec3::ZERO, 0.0);
         if light.w > 0.0 {
             let (share, curved) = ((light.w / self.threshold).min(1.0), light.w.powf(self.power));
@@ -57,7 +122,7 @@ impl Curve {
                     * (1.0 - self.vibrancy)
                     * light.truncate().max(Vec3::ZERO).powf(self.power);
             }
-            alpha = lifted.min(1.0);
+            alpha = (lifted * balance.w).min(1.0);
         }
         let behind = (1.0 - alpha) * background.w;
         let color = (color + 256.0 * behind * background.truncate()).max(Vec3::ZERO);
@@ -80,6 +145,15 @@ impl Curve {
             color * (kept + (1.0 - kept) * fit)
         }
     }
+}
+
+/// Adds to a colour's saturation in HSL. A grey counts as red, as in JWildfire.
+fn saturated(color: Vec3, more: f32) -> Vec3 {
+    let (low, high) = (color.min_element(), color.max_element());
+    let (lightness, chroma) = ((low + high) / 2.0, high - low);
+    let room = 1.0 - (2.0 * lightness - 1.0).abs();
+    let hue = if chroma > 0.0 { (color - lightness) / chroma } else { Vec3::new(0.5, -0.5, -0.5) };
+    (lightness + hue * (chroma + more * room).clamp(0.0, room)).clamp(Vec3::ZERO, Vec3::ONE)
 }
 
 /// flam3 rounds down.

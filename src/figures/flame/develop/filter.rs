@@ -41,6 +41,13 @@ pub static FILTERS: [Shape; 14] = [
     shape("hanning", 2.0, |t| lanczos(t, 2.0)),
 ];
 
+impl Shape {
+    /// Whether it is one of those that never sharpen, which every program calls by the same names.
+    pub fn only_smooths(&self) -> bool {
+        FILTERS[..7].iter().any(|shape| shape.name == self.name)
+    }
+}
+
 fn bell(t: f64) -> f64 {
     if t.abs() < 0.5 { 0.75 - t * t } else { (1.5 - t.abs()).max(0.0).powi(2) / 2.0 }
 }

@@ -13,7 +13,7 @@ use super::filter::Filter;
 const EXACT_COUNTS: u32 = 100;
 
 /// Density estimation. Its radii are in pixels.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimator {
     pub radius: f64,
     pub minimum: f64,

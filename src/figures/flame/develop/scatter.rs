@@ -4,10 +4,10 @@
 
 use std::ops::Range;
 
-use glam::Vec4;
+use glam::{Vec2, Vec4, vec2};
 use rayon::prelude::*;
 
-use super::curve::{self, Curve};
+use super::curve::{self, Curve, Finish};
 use super::kernels::Kernels;
 use crate::error::Result;
 use crate::figures::flame::film::Histogram;
@@ -23,6 +23,7 @@ const BLOCK: usize = 32;
 /// All that it takes to paint a flame. A [`Tone`] holds it.
 pub struct Development {
     pub curve: Curve,
+    pub finish: Finish,
     pub kernels: Kernels,
     /// The whole picture's rows of cells.
     pub height: u32,
@@ -66,9 +67,9 @@ pub fn paint(
     let lit: Vec<LitRow> =
         cell_rows.par_chunks(BLOCK).flat_map_iter(|rows| painter.light(histogram, rows)).collect();
     Ok(match encoding {
-        Encoding::Light => Pixels::Light(painter.pixels(&lit, rows.len(), curve::to_light)),
+        Encoding::Light => Pixels::Light(painter.pixels(&lit, rows, curve::to_light)),
         Encoding::Bytes | Encoding::Texture => {
-            Pixels::Bytes(painter.pixels(&lit, rows.len(), curve::to_bytes))
+            Pixels::Bytes(painter.pixels(&lit, rows, curve::to_bytes))
         }
     })
 }
@@ -93,7 +94,7 @@ struct HistogramRow {
 impl Painter<'_> {
     /// Some consecutive rows of cells.
     fn light(&self, histogram: &impl Histogram, rows: &[i64]) -> Vec<LitRow> {
-        let Development { curve, kernels, height } = self.development;
+        let Development { curve, kernels, height, .. } = self.development;
         let (width, is_translucent) = (self.width as usize, histogram.is_translucent());
         // A cell's kernel goes by the hits in the square around it, scaled to the area of a pixel.
         let half = if kernels.most_hits.is_empty() { 0 } else { self.side as usize / 2 };
@@ -147,16 +148,19 @@ impl Painter<'_> {
         read.windows(2 * half + 1).map(row).collect()
     }
 
-    /// So many rows, of which `lit` has the cells and those of the margin.
+    /// Some rows, of which `lit` has the cells and those of the margin.
     fn pixels<P: Copy + Send + Sync>(
         &self,
         lit: &[LitRow],
-        rows: usize,
+        rows: Range<u32>,
         encode: fn(Vec4) -> P,
     ) -> Vec<P> {
         let (width, margin) = ((self.width / self.side) as usize, self.margin as usize);
-        let (curve, pitch) = (&self.development.curve, width + 4 * margin);
-        let mut pixels = vec![encode(curve.pixel(Vec4::ZERO)); width * rows];
+        let Development { curve, finish, height, .. } = self.development;
+        let (top, pitch) = (rows.start as usize, width + 4 * margin);
+        let last = (vec2(width as f32, (height / self.side) as f32) - 1.0).max(Vec2::ONE);
+        let blank = encode(curve.pixel(Vec4::ZERO, finish, Vec2::ZERO));
+        let mut pixels = vec![blank; width * rows.len()];
         pixels.par_chunks_mut(width * BAND).enumerate().for_each(|(band, pixels)| {
             let rows = pixels.len() / width;
             let mut sums = vec![Vec4::ZERO; pitch * rows];
@@ -168,11 +172,14 @@ impl Painter<'_> {
                     }
                 }
             }
-            for (pixels, sums) in pixels.chunks_mut(width).zip(sums.chunks(pitch)) {
-                for (pixel, sum) in
-                    pixels.iter_mut().zip(&sums[2 * margin..]).filter(|(_, sum)| sum.w > 0.0)
+            let lines = pixels.chunks_mut(width).zip(sums.chunks(pitch));
+            for (row, (pixels, sums)) in (top + band * BAND..).zip(lines) {
+                for (column, (pixel, sum)) in pixels.iter_mut().zip(&sums[2 * margin..]).enumerate()
                 {
-                    *pixel = encode(curve.pixel(*sum));
+                    if sum.w > 0.0 || curve.has_backdrop != 0 {
+                        let place = vec2(column as f32, row as f32) / last;
+                        *pixel = encode(curve.pixel(*sum, finish, place));
+                    }
                 }
             }
         });

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::histogram::GpuHistogram;
 use super::paint::Painter;
 use super::source::Tuning;
-use super::walk::{GROUP, MOST_WALKERS, Walkers};
+use super::walk::{GROUP, MAX_WALKERS, Walkers};
 use crate::device::gpu::Gpu;
 use crate::device::recycler::Recycler;
 use crate::device::tallies::Tallies;
@@ -27,7 +27,7 @@ use crate::progress::Progress;
 const AS_HARDWARE: &str = "FROND_AS_HARDWARE";
 
 /// At 24 bytes a cell, these take 800 MB. 4K with a supersample of 2 just fits.
-const MOST_BANKED_CELLS: u64 = 1 << 25;
+const MAX_BANKED_CELLS: u64 = 1 << 25;
 
 /// About the slices that a batch lasts. A checkpoint has to wait for its end.
 const SLICES: u64 = 32;
@@ -50,7 +50,7 @@ impl GpuFlame {
     pub fn cells_per_tile(gpu: &Gpu, plan: &FlamePlan) -> u64 {
         let width = u64::from(plan.instants[0].grid.cells.x);
         let bank = GpuHistogram::cells_per_bank(gpu, plan.is_translucent);
-        (2 * (bank - bank % width)).min(bank.max(MOST_BANKED_CELLS))
+        (2 * (bank - bank % width)).min(bank.max(MAX_BANKED_CELLS))
     }
 
     pub fn new(
@@ -112,7 +112,7 @@ impl Engine for GpuFlame {
         let length = u64::from(self.plan.play.fuse + self.plan.play.run_length);
         // Hardware needs many walkers from the start, when the slices are still small.
         let least = GROUP * if self.tuning == Tuning::Hardware { 128 } else { 8 };
-        let walkers = (self.work * SLICES / length).clamp(least, MOST_WALKERS);
+        let walkers = (self.work * SLICES / length).clamp(least, MAX_WALKERS);
         let Some(stretch) = self.cursor.next(self.work, walkers, self.walkers.most_steps) else {
             return Ok(0);
         };

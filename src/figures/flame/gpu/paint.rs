@@ -10,7 +10,7 @@ use crate::device::gpu::{Gpu, bind};
 use crate::device::painter::{SIDE, fetch, texture, with_target};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
-use crate::figures::flame::develop::curve::Curve;
+use crate::figures::flame::develop::curve::{Curve, Finish};
 use crate::figures::flame::develop::scatter::Development;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::chunks;
@@ -28,6 +28,7 @@ const VISITS: u64 = 1 << 32;
 #[repr(C)]
 struct Frame {
     curve: Curve,
+    finish: Finish,
     size: [u32; 2],
     picture: [u32; 2],
     top: i32,
@@ -141,7 +142,7 @@ impl<'a> Painter<'a> {
         encoding: Encoding,
         mut take: impl FnMut(wgpu::CommandEncoder, &wgpu::Texture, [u32; 2]) -> Result<()>,
     ) -> Result<()> {
-        let (gpu, side, Development { curve, kernels, height }) =
+        let (gpu, side, Development { curve, finish, kernels, height }) =
             (self.gpu, self.side, self.development);
         let margin = kernels.widest().reach;
         let size_of = |rows: u32| [self.width(), rows].map(|pixels| (pixels + 2 * margin) * side);
@@ -157,6 +158,7 @@ impl<'a> Painter<'a> {
             let size = size_of(band.len() as u32);
             let frame = Frame {
                 curve: *curve,
+                finish: *finish,
                 size,
                 picture: [self.histogram.region.width, *height],
                 top: (band.start as i32 - margin as i32) * side as i32,
@@ -216,18 +218,34 @@ mod tests {
                 shader,
                 Curve {
                     background,
+                    balance,
                     brightness,
                     density,
                     power,
                     threshold,
                     slope,
                     vibrancy,
-                    highlight_power
+                    highlight_power,
+                    glow,
+                    saturation,
+                    has_backdrop,
+                    has_curves
                 }
             );
             assert_layout!(
                 shader,
-                Frame { curve, size, picture, top, first_row, words, side, margin, kernels }
+                Frame {
+                    curve,
+                    finish,
+                    size,
+                    picture,
+                    top,
+                    first_row,
+                    words,
+                    side,
+                    margin,
+                    kernels
+                }
             );
             assert_layout!(shader, KernelInfo { most_hits, reach, first });
             assert_eq!(crate::device::shader::checks::layout(&shader, "Spot").1, size_of::<Spot>());

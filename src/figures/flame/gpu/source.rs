@@ -14,13 +14,13 @@ use crate::formula::wgsl::Wgsl;
 const UNIFORM_BYTES: usize = 1 << 16;
 
 /// The most numbers that a software adapter copies before it begins.
-const MOST_HELD: usize = 1024;
+const MAX_HELD: usize = 1024;
 
 /// About the instructions that sorting takes for each step.
 const SORTING_COST: usize = 120;
 
 /// Up to this many xforms are chosen from by a scan, and more by bisection.
-pub const MOST_SCANNED: u32 = 20;
+pub const MAX_SCANNED: u32 = 20;
 
 /// What kind of device a shader is tuned for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -155,8 +155,8 @@ impl Source {
         let is_held = is_uniform
             && plan.instants.len() == 1
             && cases.len() == code.xforms.len()
-            && choices <= MOST_HELD;
-        let held = if is_held { (choices + MOST_SCANNED as usize).div_ceil(4) } else { 0 };
+            && choices <= MAX_HELD;
+        let held = if is_held { (choices + MAX_SCANNED as usize).div_ceil(4) } else { 0 };
         let copies = String::from_iter((0..held).map(|at| format!("held[{at}] = tables[{at}];\n")));
         let shader =
             shader!("flame/walk", "flame/sort", "flame/splat", "common/formula", "common/stream")
@@ -170,7 +170,7 @@ impl Source {
                 .number("XFORMS", code.xforms.len() as u32)
                 .number("ROW_WORDS", code.xforms.len().next_power_of_two() as u32)
                 .number("SHAPES", cases.len() as u32)
-                .number("MOST_SCANNED", MOST_SCANNED)
+                .number("MAX_SCANNED", MAX_SCANNED)
                 .number("PROJECTION", projection as u32)
                 .number("CHOICES", choices as u32)
                 .number("SHADES", shades as u32)

@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use wgpu::{Buffer, BufferUsages};
 
 use super::histogram::GpuHistogram;
-use super::source::{MOST_SCANNED, Source, Tuning};
+use super::source::{MAX_SCANNED, Source, Tuning};
 use crate::device::gpu::{Bound, Gpu, bind};
 use crate::device::recycler::Recycled;
 use crate::figures::flame::plan::flame::FlamePlan;
@@ -17,7 +17,7 @@ use crate::film::tile::Tile;
 pub const GROUP: u64 = 256;
 
 /// Several for each lane of the largest GPUs.
-pub const MOST_WALKERS: u64 = 1 << 18;
+pub const MAX_WALKERS: u64 = 1 << 18;
 
 /// The loop trips that lavapipe allows an invocation, less some to spare.
 const TRIPS: u32 = 60_000;
@@ -65,7 +65,7 @@ impl Walkers {
         histogram: &GpuHistogram,
     ) -> Self {
         let Source { shader, tables, is_uniform, shapes } = Source::new(plan, tuning);
-        let count = runs.min(MOST_WALKERS).next_multiple_of(GROUP) as usize;
+        let count = runs.min(MAX_WALKERS).next_multiple_of(GROUP) as usize;
         let usage = if is_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE };
         let own = gpu.filled("flame", bytemuck::cast_slice(&tables), usage);
         let stretch = gpu.uniform("stretch", &Stretch::zeroed());
@@ -73,7 +73,7 @@ impl Walkers {
             gpu,
             "walkers",
             1 + count,
-            1 + MOST_WALKERS as usize,
+            1 + MAX_WALKERS as usize,
         );
         let sums = histogram.banks.as_flattened().iter().map(|level| &**level);
         let buffers = [&stretch, &own, &states].into_iter().chain(sums);
@@ -83,7 +83,7 @@ impl Walkers {
             kernel,
             stretch,
             states,
-            most_steps: TRIPS / (ATTEMPTS * (2 + MOST_SCANNED) + 8 + shapes as u32),
+            most_steps: TRIPS / (ATTEMPTS * (2 + MAX_SCANNED) + 8 + shapes as u32),
         }
     }
 
@@ -147,6 +147,8 @@ mod tests {
         FlamePlan {
             instants: vec![Instant { genome, grid: grid.unwrap() }],
             play: flame.play,
+            orbit: None,
+            is_precise: false,
             stream: Stream::new(1),
             is_linear: false,
             is_translucent: false,

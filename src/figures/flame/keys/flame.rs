@@ -1,19 +1,30 @@
 //! `[flame]`
+//!
+//! A morph may have a thousand key frames, and is read again for every frame and for every instant
+//! of its blur. So only the keys near the time are read in full, unless all are to be checked.
 
 use std::sync::Arc;
 
-use glam::DVec2;
+use colorgrad::Color;
+use glam::{DVec2, Vec4};
 
-use super::declared::{GENOME_KEYS, TILT_KEYS};
+use super::declared::{FLAME, FLAME_COLORS, GENOME_KEYS, KEY_FRAME, KEYED, TONE};
+use super::genome::{at_most, read_camera, read_genome};
+use super::layers::Layers;
+use super::look::read_look;
 use super::xform::XformReader;
 use crate::error::Result;
-use crate::figures::flame::genome::{Dialect, Genome, Play, SHADES, Tilt, Xform};
-use crate::figures::flame::morph::{Blending, PaletteBlend, Timeline};
+use crate::figures::flame::dialect::Dialect;
+use crate::figures::flame::genome::{Colors, Play, SHADES};
+use crate::figures::flame::morph::{Blending, Key, MapBlend, PaletteBlend, Timeline, keys_near};
 use crate::figures::flame::variation::Variation;
 use crate::limits;
 use crate::scene::palette::Palette;
 use crate::scene::reader::{Reader, Table};
 use crate::warning::{WarningKind, Warnings};
+
+const MAP_BLENDS: [(&str, MapBlend); 3] =
+    [("log", MapBlend::Log), ("linear", MapBlend::Linear), ("old", MapBlend::Old)];
 
 const PALETTE_BLENDS: [(&str, PaletteBlend); 4] = [
     ("hsv_circular", PaletteBlend::HsvCircular),
@@ -22,7 +33,18 @@ const PALETTE_BLENDS: [(&str, PaletteBlend); 4] = [
     ("sweep", PaletteBlend::Sweep),
 ];
 
-pub fn read_play(table: &Table<'_>) -> Result<Play> {
+/// The keys that an attractor has too.
+pub(super) fn read_runs(table: Layers<'_, '_>, start: DVec2) -> Result<Play> {
+    Ok(Play {
+        run_length: table.whole_number("run_length")?,
+        fuse: table.whole_number("fuse")?,
+        start,
+        spread: table.number("spread")?,
+        ..Play::default()
+    })
+}
+
+fn read_play(table: Layers<'_, '_>) -> Result<Play> {
     let dialect =
         table.read("dialect", |reader| reader.option(&Dialect::NAMES))?.unwrap_or_default();
     let keeps_depth = table.read("preserve_z", Reader::flag)?;
@@ -33,61 +55,47 @@ pub fn read_play(table: &Table<'_>) -> Result<Play> {
     })
 }
 
-/// The keys that an attractor has too.
-pub fn read_runs(table: &Table<'_>, start: DVec2) -> Result<Play> {
-    Ok(Play {
-        dialect: Dialect::default(),
-        keeps_depth: false,
-        run_length: table.whole_number("run_length")?,
-        fuse: table.whole_number("fuse")?,
-        start,
-        spread: table.number("spread")?,
+fn read_blending(table: Layers<'_, '_>) -> Result<Blending> {
+    let splines = [("linear", false), ("smooth", true)];
+    let maps = table.read("interpolation_type", |reader| reader.option(&MAP_BLENDS))?;
+    let palettes = table.read("palette_interpolation", |reader| reader.option(&PALETTE_BLENDS))?;
+    Ok(Blending {
+        is_smooth: table.read("interpolation", |reader| reader.option(&splines))?.unwrap_or(false),
+        maps: maps.unwrap_or_default(),
+        palettes: palettes.unwrap_or_default(),
+        rgb_share: table.number("hsv_rgb_palette_blend")?,
     })
 }
 
-pub fn read_timeline(table: &Table<'_>, warnings: &mut Warnings) -> Result<Timeline> {
-    let mut xforms = XformReader::new(table.read("variations", read_own)?.unwrap_or_default());
-    let keys = match table.get("keys") {
-        None => read_genome(table, &mut xforms).map(|genome| vec![(0.0, genome)]),
-        Some(keys) => match GENOME_KEYS.iter().find_map(|key| table.get(key)) {
-            Some(key) => {
-                return Err(key
-                    .fault("cannot stand beside `keys`")
-                    .help("put it in each key frame"));
-            }
-            None => read_keys(&keys, &mut xforms),
-        },
-    };
+/// With `checks_all`, a fault in any key frame is an error.
+pub fn read_timeline(
+    table: &Table<'_>,
+    colors: &Table<'_>,
+    checks_all: bool,
+    warnings: &mut Warnings,
+) -> Result<Timeline> {
+    let xforms = XformReader::new(table.read("variations", read_own)?.unwrap_or_default());
+    let mut reader = KeyReader { table, colors, xforms };
+    let timeline = reader.timeline(checks_all);
+    let unsupported = table.read("unsupported", read_names)?.flatten();
+    // What frond lacks is named before any other fault, which may be normal in its program.
     if !table.read("skip_unknown", Reader::flag)?.unwrap_or(false) {
-        xforms.refuse_unknown()?;
+        let unsupported = table.get("unsupported").zip(unsupported.as_deref());
+        reader.xforms.refuse_unknown(unsupported)?;
     }
-    // An unknown variation is named before any other fault, which may be normal in its program.
-    let (keys, skipped) = (keys?, xforms.unknown_names());
+    let lacking = reader.xforms.unknown_names().into_iter().chain(unsupported);
     warnings.add(
         WarningKind::Doubt,
-        skipped.map(|names| format!("the flame is drawn without {names}, which frond lacks")),
+        lacking.map(|names| format!("the flame is drawn without {names}, which frond lacks")),
     );
-    let is_second = |key: &str, [first, second]: [&str; 2]| {
-        table.read(key, |reader| reader.option(&[(first, false), (second, true)]))
-    };
-    let palettes = table.read("palette_interpolation", |reader| reader.option(&PALETTE_BLENDS))?;
-    let blending = Blending {
-        is_smooth: is_second("interpolation", ["linear", "smooth"])?.unwrap_or(false),
-        is_linear: is_second("interpolation_type", ["log", "linear"])?.unwrap_or(false),
-        palettes: palettes.unwrap_or_default(),
-    };
-    let time = table.given_number("time")?.unwrap_or(keys[0].0);
-    Ok(Timeline { keys, time, turn: table.number("turn")?, blending })
+    timeline
 }
 
-fn at_most<T>(reader: &Reader<'_>, items: Vec<T>, limit: usize) -> Result<Vec<T>> {
-    match items.len() {
-        0 => Err(reader.fault("is empty")),
-        count if count > limit => {
-            Err(reader.fault(format!("has {count} items, past the limit of {limit}")))
-        }
-        _ => Ok(items),
-    }
+/// The names in a list as a message quotes them, if it has any.
+fn read_names(reader: &Reader<'_>) -> Result<Option<String>> {
+    let items = reader.list("[\"solid rendering\"]")?;
+    let names = items.iter().map(Reader::text).collect::<Result<Vec<&str>>>()?;
+    Ok(super::xform::listed(&names))
 }
 
 pub fn read_own(reader: &Reader<'_>) -> Result<Vec<Arc<Variation>>> {
@@ -96,75 +104,83 @@ pub fn read_own(reader: &Reader<'_>) -> Result<Vec<Arc<Variation>>> {
     at_most(reader, entries, limits::VARIATIONS)?.into_iter().map(read).collect()
 }
 
-fn read_keys(reader: &Reader<'_>, xforms: &mut XformReader) -> Result<Vec<(f64, Genome)>> {
-    let mut keys: Vec<(f64, Genome)> = Vec::new();
-    let example = "[{ time = 0, xforms = [...] }, { time = 1, xforms = [...] }]";
-    for key in at_most(reader, reader.list(example)?, limits::KEY_FRAMES)? {
-        let table = key.table(&[&["time", "palette"][..], &GENOME_KEYS].concat())?;
-        let last = keys.last().map(|(time, _)| *time);
-        let time = table.read("time", |reader| reader.number_in(-1e15..=1e15))?;
+struct KeyReader<'a, 'tree> {
+    table: &'a Table<'tree>,
+    colors: &'a Table<'tree>,
+    xforms: XformReader,
+}
+
+impl<'tree> KeyReader<'_, 'tree> {
+    fn timeline(&mut self, checks_all: bool) -> Result<Timeline> {
+        let (time, turn) = (self.table.given_number("time")?, self.table.number("turn")?);
+        let Some(list) = self.table.get("keys") else {
+            let keys = vec![self.key(0.0, self.table)?];
+            return Ok(Timeline { keys, first: 0, time: time.unwrap_or(0.0), turn });
+        };
+        if let Some(key) = GENOME_KEYS.iter().find_map(|key| self.table.get(key)) {
+            return Err(key.fault("cannot stand beside `keys`").help("put it in each key frame"));
+        }
+        let example = "[{ time = 0, xforms = [...] }, { time = 1, xforms = [...] }]";
+        let items = at_most(&list, list.list(example)?, limits::KEY_FRAMES)?;
+        let times = read_times(&items)?;
+        let time = time.unwrap_or(times[0]);
+        let near = keys_near(&times, time);
+        let mut keys = Vec::new();
+        for index in if checks_all { 0..items.len() } else { near.clone() } {
+            let key = self.key_frame(times[index], &items[index])?;
+            if near.contains(&index) {
+                keys.push(key);
+            }
+        }
+        Ok(Timeline { keys, first: near.start, time, turn })
+    }
+
+    fn key_frame(&mut self, time: f64, item: &Reader<'tree>) -> Result<Key> {
+        let own = item.declared(&[FLAME.parameters, KEY_FRAME])?;
+        let mut key = self.key(time, &own)?;
+        key.genome.palette = own.read("palette", read_palette)?;
+        key.genome.camera = own.read("camera", read_camera)?;
+        Ok(key)
+    }
+
+    /// `own` is a key frame's table, or that of a flame that has none.
+    fn key(&mut self, time: f64, own: &Table<'tree>) -> Result<Key> {
+        let symmetry_weight = self.table.given_number("symmetry_weight")?;
+        let genome = read_genome(own, &mut self.xforms, symmetry_weight)?;
+        let layers = Layers { scene: self.table, own: Some(own) };
+        let tone = own.read("tone", |tone| tone.declared(&[TONE, FLAME_COLORS]))?;
+        Ok(Key {
+            time,
+            genome,
+            play: read_play(layers)?,
+            blending: read_blending(layers)?,
+            quality: layers.number("quality")?,
+            look: read_look(Layers { scene: self.colors, own: tone.as_ref() }, 4.0)?,
+        })
+    }
+}
+
+fn read_times(keys: &[Reader<'_>]) -> Result<Vec<f64>> {
+    let known = [&["time", "palette", "camera"][..], &GENOME_KEYS, &KEYED].concat();
+    let mut times: Vec<f64> = Vec::new();
+    for key in keys {
+        let last = times.last().copied();
+        let time = key.table(&known)?.read("time", |reader| reader.number_in(-1e15..=1e15))?;
         let time = time.unwrap_or(last.map_or(0.0, |last| last + 1.0));
         if last.is_some_and(|last| time <= last) {
             return Err(key.fault("is no later than the key before it"));
         }
-        let palette =
-            table.read("palette", Palette::read)?.map(|palette| palette.levels(SHADES).into());
-        keys.push((time, Genome { palette, ..read_genome(&table, xforms)? }));
+        times.push(time);
     }
-    Ok(keys)
+    Ok(times)
 }
 
-/// The items of a list, or else the one value.
-fn one_or_more<'a>(reader: Option<Reader<'a>>) -> Result<Vec<Reader<'a>>> {
-    match reader {
-        Some(list) if list.is_list() => at_most(&list, list.list("")?, limits::XFORMS),
-        other => Ok(Vec::from_iter(other)),
+/// Any palette, or all its colours in one text. That is far quicker to copy than a list.
+fn read_palette(reader: &Reader<'_>) -> Result<Colors> {
+    let words = reader.text().unwrap_or_default().split_whitespace();
+    let color = |word: &str| Some(Vec4::from_array(Color::from_html(word).ok()?.to_array()));
+    match words.take(SHADES + 1).map(color).collect::<Option<Colors>>() {
+        Some(colors) if colors.len() == SHADES => Ok(colors),
+        _ => Ok(Palette::read(reader)?.levels(SHADES).into()),
     }
-}
-
-fn read_genome(table: &Table<'_>, reader: &mut XformReader) -> Result<Genome> {
-    const EXAMPLE: &str = "[{ map = [0.5, 0, 0, 0.5, 0, 0], variations = { spherical = 1 } }, ...]";
-    let list = table.require("xforms", EXAMPLE)?;
-    let items = at_most(&list, list.list(EXAMPLE)?, limits::XFORMS)?;
-    let read = |(index, item): (usize, &Reader<'_>)| reader.read(item, Some(index));
-    let mut xforms: Vec<Xform> = items.iter().enumerate().map(read).collect::<Result<_>>()?;
-    for symmetry in one_or_more(table.get("symmetry"))? {
-        let kind = symmetry.number()?;
-        if kind.fract() != 0.0 {
-            return Err(symmetry.fault("must be a whole number"));
-        }
-        xforms.extend(Xform::of_symmetry(kind as i32).take(limits::XFORMS));
-        if xforms.len() > limits::XFORMS {
-            return Err(
-                symmetry.fault(format!("takes the xforms past the limit of {}", limits::XFORMS))
-            );
-        }
-    }
-    let finals = one_or_more(table.get("final"))?;
-    let finals = finals.iter().map(|item| reader.read(item, None)).collect::<Result<_>>()?;
-    let genome = Genome { xforms, finals, palette: None, tilt: table.read("tilt", read_tilt)? };
-    let has_no_chance =
-        |last: Option<&Xform>| genome.weights(last).iter().all(|weight| *weight == 0.0);
-    if has_no_chance(None) {
-        return Err(list.fault("has no xform with a weight above 0"));
-    }
-    for (item, xform) in items.iter().zip(&genome.xforms) {
-        if xform.xaos.len() > genome.xforms.len() {
-            return Err(
-                item.fault(format!("has more `xaos` than the {} xforms", genome.xforms.len()))
-            );
-        }
-        if xform.weight > 0.0 && has_no_chance(Some(xform)) {
-            return Err(item.fault("has a `xaos` that lets no xform follow it"));
-        }
-    }
-    Ok(genome)
-}
-
-fn read_tilt(reader: &Reader<'_>) -> Result<Tilt> {
-    let (table, mut numbers) = (reader.table(&TILT_KEYS)?, [0.0; 5]);
-    for (number, key) in numbers.iter_mut().zip(TILT_KEYS) {
-        *number = table.read(key, Reader::number)?.unwrap_or(0.0);
-    }
-    Ok(Tilt::from_array(numbers))
 }

@@ -1,23 +1,18 @@
 //! A flame's keys in `[color]`, and its motion blur.
 
+use glam::{DVec2, DVec3, Vec4};
+
+use super::layers::Layers;
 use crate::error::Result;
 use crate::figures::flame::develop::filter::{FILTERS, Filter};
 use crate::figures::flame::develop::kernels::Estimator;
 use crate::figures::flame::genome::{Colors, SHADES};
-use crate::scene::palette::Palette;
+use crate::figures::flame::look::{Backdrop, CURVE_KEYS, Curves, Look};
+use crate::scene::palette::{Palette, read_color};
 use crate::scene::reader::{Reader, Table};
 
-/// How a histogram becomes a picture. None of it changes the histogram.
-#[derive(Clone, Debug)]
-pub struct Look {
-    pub brightness: f64,
-    pub gamma: f64,
-    pub gamma_threshold: f64,
-    pub vibrancy: f64,
-    pub highlight_power: f64,
-    pub filter: Filter,
-    pub estimator: Option<Estimator>,
-}
+/// Points of one tone curve.
+const MAX_CURVE_POINTS: usize = 256;
 
 /// The colours that hits are given. They are summed in the histogram.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,7 +20,6 @@ pub struct Shading {
     /// `color.palette`, or else the usual one.
     pub colors: Colors,
     pub is_given: bool,
-    pub is_linear: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,49 +31,86 @@ pub struct Blur {
     power: Option<f64>,
 }
 
-impl Look {
-    pub fn read(colors: &Table<'_>, usual_gamma: f64) -> Result<Self> {
-        let [radius, minimum, curve] = ["estimator_radius", "estimator_minimum", "estimator_curve"]
-            .map(|key| colors.number(key));
-        let estimator = Estimator { radius: radius?, minimum: minimum?, curve: curve? };
-        if let Some(minimum) = colors.get("estimator_minimum")
-            && estimator.radius > 0.0
-            && estimator.minimum > estimator.radius
-        {
-            return Err(minimum.fault("is more than `color.estimator_radius`"));
-        }
-        let shapes = FILTERS.each_ref().map(|shape| (shape.name, shape));
-        let shape = colors.read("filter_shape", |reader| reader.option(&shapes))?;
-        Ok(Self {
-            brightness: colors.number("brightness")?,
-            gamma: colors.given_number("gamma")?.unwrap_or(usual_gamma),
-            gamma_threshold: colors.number("gamma_threshold")?,
-            vibrancy: colors.number("vibrancy")?,
-            highlight_power: colors.number("highlight_power")?,
-            filter: Filter {
-                radius: colors.number("filter")?,
-                shape: shape.unwrap_or(&FILTERS[0]),
-            },
-            estimator: (estimator.radius > estimator.minimum).then_some(estimator),
-        })
+pub(super) fn read_look(colors: Layers<'_, '_>, default_gamma: f64) -> Result<Look> {
+    let estimator = Estimator {
+        radius: colors.number("estimator_radius")?,
+        minimum: colors.number("estimator_minimum")?,
+        curve: colors.number("estimator_curve")?,
+    };
+    if let Some(minimum) = colors.get("estimator_minimum")
+        && estimator.radius > 0.0
+        && estimator.minimum > estimator.radius
+    {
+        return Err(minimum.fault("is more than `color.estimator_radius`"));
     }
+    let shapes = FILTERS.each_ref().map(|shape| (shape.name, shape));
+    let shape = colors.read("filter_shape", |reader| reader.option(&shapes))?;
+    let modes = [("step", false), ("linear", true)];
+    let backdrop = colors.read("backdrop", read_backdrop)?;
+    let background = colors.read("background", read_color)?;
+    Ok(Look {
+        brightness: colors.number("brightness")?,
+        gamma: colors.table_of("gamma").given_number("gamma")?.unwrap_or(default_gamma),
+        gamma_threshold: colors.number("gamma_threshold")?,
+        vibrancy: colors.number("vibrancy")?,
+        highlight_power: colors.number("highlight_power")?,
+        filter: Filter { radius: colors.number("filter")?, shape: shape.unwrap_or(&FILTERS[0]) },
+        estimator,
+        is_linear: colors.read("palette_mode", |reader| reader.option(&modes))?.unwrap_or(false),
+        density_scale: colors.number("density_scale")?,
+        low_density_brightness: colors.number("low_density_brightness")?,
+        balance: colors.read("balance", read_balance)?.unwrap_or(DVec3::ONE),
+        coverage: colors.number("coverage")?,
+        saturation: colors.number("saturation")?,
+        curves: colors.read("curves", read_curves)?.unwrap_or_default(),
+        backdrop: background.map(Backdrop::plain).or(backdrop).unwrap_or(Backdrop::plain(Vec4::W)),
+    })
+}
 
-    /// Each number, by its key in `[color]`, which is its name in a flame file too.
-    pub fn numbers(&self) -> [(&'static str, f64); 9] {
-        let estimator =
-            self.estimator.unwrap_or(Estimator { radius: 0.0, minimum: 0.0, curve: 0.4 });
-        [
-            ("brightness", self.brightness),
-            ("gamma", self.gamma),
-            ("gamma_threshold", self.gamma_threshold),
-            ("vibrancy", self.vibrancy),
-            ("highlight_power", self.highlight_power),
-            ("filter", self.filter.radius),
-            ("estimator_radius", estimator.radius),
-            ("estimator_minimum", estimator.minimum),
-            ("estimator_curve", estimator.curve),
-        ]
+fn read_balance(reader: &Reader<'_>) -> Result<DVec3> {
+    match &reader.list("[1, 0.9, 1.2]")?[..] {
+        [red, green, blue] => {
+            let [red, green, blue] = [red, green, blue].map(|factor| factor.number_in(0.0..=1e6));
+            Ok(DVec3::new(red?, green?, blue?))
+        }
+        items => Err(reader.fault(format!("needs 3 items, not {}", items.len()))),
     }
+}
+
+fn read_backdrop(reader: &Reader<'_>) -> Result<Backdrop> {
+    const EXAMPLE: &str = r#"[["navy", "navy"], ["black", "teal"]]"#;
+    let rows = reader.list(EXAMPLE)?;
+    let mut colors = Vec::new();
+    for row in &rows {
+        let row = row.list(EXAMPLE)?;
+        if row.len() == rows.len() {
+            colors.extend(row.iter().map(read_color).collect::<Result<Vec<Vec4>>>()?);
+        }
+    }
+    let backdrop = Backdrop::through(&colors).filter(|_| colors.len() == rows.len().pow(2));
+    backdrop.ok_or_else(|| {
+        reader.fault("needs 2 or 3 rows of as many colours").help(format!("write it as {EXAMPLE}"))
+    })
+}
+
+fn read_curves(reader: &Reader<'_>) -> Result<Curves> {
+    let read_curve = |reader: &Reader<'_>| {
+        let items = reader.list("[[0, 0], [0.5, 0.6], [1, 1]]")?;
+        if !(2..=MAX_CURVE_POINTS).contains(&items.len()) {
+            return Err(reader.fault(format!("needs from 2 to {MAX_CURVE_POINTS} points")));
+        }
+        let points = items.iter().map(Reader::point).collect::<Result<Vec<DVec2>>>()?;
+        if !points.is_sorted_by(|a, b| a.x < b.x) {
+            return Err(reader.fault("needs its points from left to right"));
+        }
+        Ok(points)
+    };
+    let table = reader.table(&CURVE_KEYS)?;
+    let mut curves = Curves::default();
+    for (curve, key) in curves.0.iter_mut().zip(CURVE_KEYS) {
+        *curve = table.read(key, read_curve)?.unwrap_or_default();
+    }
+    Ok(curves)
 }
 
 impl Shading {
@@ -92,10 +123,7 @@ impl Shading {
         if table.read("reverse", Reader::flag)?.unwrap_or(false) {
             colors.reverse();
         }
-        let modes = [("step", false), ("linear", true)];
-        let is_linear =
-            table.read("palette_mode", |reader| reader.option(&modes))?.unwrap_or(false);
-        Ok(Self { colors: colors.into(), is_given, is_linear })
+        Ok(Self { colors: colors.into(), is_given })
     }
 }
 

@@ -3,5 +3,7 @@
 pub mod attractor;
 pub mod declared;
 pub mod flame;
+mod genome;
+mod layers;
 pub mod look;
 pub mod xform;

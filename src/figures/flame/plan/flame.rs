@@ -3,6 +3,7 @@
 use glam::{DAffine2, DVec2};
 
 use super::choices::Choices;
+use super::orbit::Orbit;
 use super::rules::Rules;
 use super::runs::Stream;
 use crate::figures::flame::film::FULL;
@@ -17,6 +18,10 @@ pub struct FlamePlan {
     /// One, or those of a motion blur. Run n sees instant n % their number.
     pub instants: Vec<Instant>,
     pub play: Play,
+    /// An attractor's one orbit, which then takes the place of the runs.
+    pub orbit: Option<Orbit>,
+    /// Whether it takes f64, and so the CPU.
+    pub is_precise: bool,
     pub stream: Stream,
     /// Whether neighbours in the palette are blended.
     pub is_linear: bool,

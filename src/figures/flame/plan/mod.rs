@@ -2,6 +2,10 @@
 
 pub mod choices;
 pub mod flame;
+pub mod orbit;
+mod planning;
+pub mod probe;
 pub mod rules;
 pub mod runs;
 pub mod survey;
+pub mod walker;

@@ -4,14 +4,17 @@ use std::sync::LazyLock;
 
 use glam::DAffine2;
 
-use crate::figures::flame::genome::{Dialect, Genome, Play, SHADES, Term, Tilt, Xform};
+use crate::figures::flame::dialect::{Depth, Dialect};
+use crate::figures::flame::genome::{Genome, Play, SHADES, Symmetry, Term, Tilt, Xform};
+use crate::figures::flame::keys::declared::TILT_KEYS;
 use crate::figures::flame::variation::Stage;
 use crate::formula::graph::{Graph, Id, Numbers, Program};
-use crate::formula::operation::Binary;
+use crate::formula::operation::{Binary, Unary};
 use crate::formula::parser::Scope;
 
 /// Every program's inputs are a point: x, y, its colour, and z.
 pub const INPUTS: usize = 4;
+const COLOR: usize = 2;
 const DEPTH: usize = 3;
 
 /// A coordinate beyond this is bad, and so is one that is no number.
@@ -31,7 +34,7 @@ pub struct Rules {
 
 impl Rules {
     pub fn new(genome: &Genome, play: &Play, camera: DAffine2, numbers: Numbers) -> Self {
-        let step = |xform: &Xform| Builder::step(xform, play, numbers);
+        let step = |xform: &Xform| Builder::step(xform, &genome.symmetries, play, numbers);
         let mut xforms: Vec<Program> = genome.xforms.iter().map(step).collect();
         let projection = Builder::projection(genome, play, camera, numbers);
         let shows_depth = |program: &Program| program.depends(&program.outputs[..DEPTH], DEPTH);
@@ -44,10 +47,19 @@ impl Rules {
 
     /// Whether the programs have no more than so many `operations`. It stops at the first too many.
     pub fn are_within(genome: &Genome, play: &Play, operations: usize) -> bool {
-        let steps = genome.xforms.iter().map(|xform| Builder::step(xform, play, Numbers::Kept));
+        let step = |xform: &Xform| Builder::step(xform, &genome.symmetries, play, Numbers::Kept);
+        let steps = genome.xforms.iter().map(step);
         let projection = Builder::projection(genome, play, DAffine2::IDENTITY, Numbers::Kept);
         let spend = |left: usize, program: Program| left.checked_sub(program.needed().len());
         steps.chain([projection]).try_fold(operations, spend).is_some()
+    }
+
+    /// For finding only where the points go.
+    pub fn without_color(mut self) -> Self {
+        for xform in &mut self.xforms {
+            xform.outputs[COLOR] = xform.graph.constant(0.0);
+        }
+        self
     }
 
     pub fn strengths(&self) -> impl Iterator<Item = f64> {
@@ -75,9 +87,16 @@ impl<'a> Builder<'a> {
         (Self { graph, play }, Point { x, y, color, z })
     }
 
-    fn step(xform: &Xform, play: &'a Play, numbers: Numbers) -> Program {
-        let (mut builder, point) = Self::new(play, numbers);
-        let Point { x, y, color, z } = builder.xform(xform, point);
+    fn step(xform: &Xform, symmetries: &[Symmetry], play: &'a Play, numbers: Numbers) -> Program {
+        let (mut builder, before) = Self::new(play, numbers);
+        let mut point = builder.xform(xform, before);
+        for symmetry in symmetries {
+            point = builder.copied(*symmetry, point);
+        }
+        if play.dither > 0.0 {
+            point = builder.dithered(before, point);
+        }
+        let Point { x, y, color, z } = point;
         let strength = builder.graph.number(play.dialect.strength(xform.opacity));
         Program { graph: builder.graph, outputs: vec![x, y, color, z, strength] }
     }
@@ -90,6 +109,7 @@ impl<'a> Builder<'a> {
         if let Some(tilt) = genome.tilt {
             point = builder.tilted(tilt, point);
         }
+        let camera = genome.camera.map_or(camera, |own| camera * own.map());
         let Point { x, y, color, .. } = builder.mapped(camera, point);
         let mut graph = builder.graph;
         let [zero, shades, last] = [0, SHADES, SHADES - 1].map(|n| graph.constant(n as f64));
@@ -115,6 +135,56 @@ impl<'a> Builder<'a> {
         Point { x, y, ..point }
     }
 
+    /// The linear parts of the maps of (x, y), (y, z) and (x, z) act in turn, and then all three
+    /// translations are added, as in JWildfire.
+    fn mapped_in_space(
+        &mut self,
+        columns: [Id; 6],
+        [yz, xz]: [DAffine2; 2],
+        point: Point,
+    ) -> Point {
+        static MAPS: LazyLock<Program> = LazyLock::new(|| {
+            let text = "u = a0 * x + a2 * y; v = a1 * x + a3 * y
+                y = b0 * v + b2 * z + a5 + b4; w = b1 * v + b3 * z
+                x = c0 * u + c2 * w + a4 + c4; z = c1 * u + c3 * w + b5 + c5";
+            let inputs = "x y z a0 a1 a2 a3 a4 a5 b0 b1 b2 b3 b4 b5 c0 c1 c2 c3 c4 c5";
+            fixed(&Vec::from_iter(inputs.split(' ')), text, &["x", "y", "z"])
+        });
+        let mut arguments = [[point.x, point.y, point.z].as_slice(), &columns].concat();
+        let numbers = [yz, xz].into_iter().flat_map(|map| map.to_cols_array());
+        arguments.extend(numbers.map(|number| self.graph.number(number)));
+        let outputs = self.graph.inline(&MAPS, &arguments);
+        Point { x: outputs[0], y: outputs[1], z: outputs[2], ..point }
+    }
+
+    /// Any one of the point's copies.
+    fn copied(&mut self, Symmetry { kind, chance }: Symmetry, point: Point) -> Point {
+        static COPY: LazyLock<Program> = LazyLock::new(|| {
+            let text = "q = (x, y) * cis(tau / order * floor(order * random()))
+                q = (-re(q) if has_mirror and random() < 0.5 else re(q), im(q))
+                q = q if chance >= 1 or random() < chance else (x, y)";
+            fixed(&["x", "y", "order", "has_mirror", "chance"], text, &["q"])
+        });
+        let numbers = [kind.unsigned_abs().into(), f64::from(kind < 0), chance];
+        let [order, has_mirror, chance] = numbers.map(|number| self.graph.number(number));
+        let outputs = self.graph.inline(&COPY, &[point.x, point.y, order, has_mirror, chance]);
+        Point { x: outputs[0], y: outputs[1], ..point }
+    }
+
+    /// Going back towards the point `before` needs no knowledge of the figure's size, and cannot
+    /// leave an interval that the map keeps to.
+    fn dithered(&mut self, before: Point, point: Point) -> Point {
+        let graph = &mut self.graph;
+        let most = graph.number(self.play.dither);
+        let [x, y] = [(before.x, point.x), (before.y, point.y)].map(|(before, after)| {
+            let (draw, back) = (graph.random(), graph.subtract(before, after));
+            let share = graph.multiply(most, draw);
+            let shift = graph.multiply(share, back);
+            graph.add(after, shift)
+        });
+        Point { x, y, ..point }
+    }
+
     fn select(&mut self, condition: Id, then: Point, otherwise: Point) -> Point {
         self.joined(then, otherwise, |graph, a, b| graph.select(condition, a, b))
     }
@@ -135,7 +205,10 @@ impl<'a> Builder<'a> {
         let zero = graph.constant(0.0);
 
         let at = |stage: Stage| xform.terms.iter().filter(move |term| term.stage() == stage);
-        let mut point = self.mapped_by(columns, Point { color, ..point });
+        let mut point = match xform.depth_maps {
+            Some([yz, xz, ..]) => self.mapped_in_space(columns, [yz, xz], Point { color, ..point }),
+            None => self.mapped_by(columns, Point { color, ..point }),
+        };
         for term in at(Stage::Pre) {
             point = self.varied(term, columns, point, point);
         }
@@ -144,15 +217,22 @@ impl<'a> Builder<'a> {
             && at(Stage::Plain).all(|term| term.variation.flattens);
         let mut sum =
             if passes_through { point } else { Point { x: zero, y: zero, z: zero, ..point } };
-        let (flattening, others): (Vec<&Term>, Vec<&Term>) =
-            at(Stage::Plain).partition(|term| term.variation.flattens);
+        // Only JWildfire flattens in the order given.
+        let goes_last =
+            |term: &&Term| term.variation.flattens && self.play.dialect != Dialect::Jwildfire;
+        let (flattening, others): (Vec<&Term>, Vec<&Term>) = at(Stage::Plain).partition(goes_last);
         for term in others.into_iter().chain(flattening) {
             sum = self.varied(term, columns, point, sum);
         }
         for term in at(Stage::Post) {
             sum = self.varied(term, columns, sum, sum);
         }
-        xform.post.map_or(sum, |post| self.mapped(post, sum))
+        let Some([.., yz, xz]) = xform.depth_maps else {
+            return xform.post.map_or(sum, |post| self.mapped(post, sum));
+        };
+        let post = xform.post.unwrap_or_default().to_cols_array();
+        let columns = post.map(|number| self.graph.number(number));
+        self.mapped_in_space(columns, [yz, xz], sum)
     }
 
     /// `base` once the value of `term` at `point` is added to it, or has replaced it.
@@ -160,23 +240,45 @@ impl<'a> Builder<'a> {
         let (graph, variation, stage) = (&mut self.graph, &term.variation, term.stage());
         let (amount, zero) = (graph.number(term.amount), graph.constant(0.0));
         let dialects = [Dialect::Apophysis, Dialect::Fractorium, Dialect::Jwildfire];
-        let flags = [stage == Stage::Pre, stage == Stage::Post].into_iter();
+        // A plain variation that is made to add is the same at any stage.
+        let own_stage = if term.adds && !variation.adds { Stage::Plain } else { stage };
+        let flags = [own_stage == Stage::Pre, own_stage == Stage::Post].into_iter();
         let flags = flags.chain(dialects.map(|dialect| dialect == self.play.dialect));
         let mut arguments = [[point.x, point.y, point.z, amount].as_slice(), &columns].concat();
         arguments.extend(flags.map(|flag| graph.constant(flag.into())));
         arguments.extend(term.values.iter().map(|value| graph.number(*value)));
-        let outputs = graph.inline(&variation.program, &arguments);
+        if term.is_mirrored {
+            // These are y, and the coefficients that a mirror turns round.
+            for index in [1, 5, 6, 9] {
+                arguments[index] = graph.unary(Unary::Negate, arguments[index]);
+            }
+        }
+        let mut outputs = graph.inline(&variation.program, &arguments);
+        if term.is_mirrored {
+            outputs[1] = graph.unary(Unary::Negate, outputs[1]);
+        }
 
-        let replaces = stage != Stage::Plain && !variation.adds;
-        let z = match stage {
-            _ if variation.has_depth => outputs[2],
-            Stage::Plain if self.play.keeps_depth => graph.multiply(amount, point.z),
-            _ if replaces => point.z,
-            _ => zero,
+        let replaces = stage != Stage::Plain && !term.adds;
+        let z = match self.play.dialect.depth_of(variation) {
+            Depth::Own => outputs[2],
+            Depth::Scaled => graph.multiply(amount, point.z),
+            Depth::Unchanged => point.z,
+            Depth::Flat if own_stage == Stage::Plain && self.play.keeps_depth => {
+                graph.multiply(amount, point.z)
+            }
+            Depth::Flat if replaces => point.z,
+            Depth::Flat => zero,
         };
         let value = Point { x: outputs[0], y: outputs[1], color: outputs[3], z };
         let start = if replaces { Point { x: zero, y: zero, z: zero, ..base } } else { base };
         let mut result = self.joined(start, value, Graph::add);
+        if self.play.dialect == Dialect::Jwildfire {
+            // There a colour that a variation shifts goes round the palette.
+            let graph = &mut self.graph;
+            let whole = graph.unary(Unary::Trunc, result.color);
+            let wrapped = graph.subtract(result.color, whole);
+            result.color = graph.select(value.color, wrapped, result.color);
+        }
         if variation.flattens {
             result.z = zero;
         }
@@ -202,15 +304,22 @@ impl<'a> Builder<'a> {
 
     fn tilted(&mut self, tilt: Tilt, point: Point) -> Point {
         static TILT: LazyLock<Program> = LazyLock::new(|| {
-            let text = "q = (x, y) * cis(-yaw * pi / 180); up = z - height; t = pitch * pi / 180
-                depth = im(q) * sin(t) + up * cos(t)
-                q = (re(q), im(q) * cos(t) - up * sin(t)) + 0.1 * blur * depth * random() * cis(tau * random())
-                q = q / (1 - perspective * depth)";
-            fixed(&["x", "y", "z", "pitch", "yaw", "perspective", "height", "blur"], text, &["q"])
+            let text = "q = (x, y) * cis(-yaw * pi / 180); up = z - height
+                t = bank * pi / 180; across = re(q) * cos(t) + up * sin(t); up = up * cos(t) - re(q) * sin(t)
+                t = pitch * pi / 180; depth = im(q) * sin(t) + up * cos(t) + shift_z
+                q = (across + shift_x, im(q) * cos(t) - up * sin(t) + shift_y)
+                edge = edge_blur_x * re(q)^2 + edge_blur_y * im(q)^2 if edge_blur_x + edge_blur_y != 0 else 1
+                q = q + 0.1 * blur * edge * depth * random() * cis(tau * random())
+                radius = 0.1 * far_blur * max(0, focus - depth) * (1 if random() < rim else random())
+                q = q + radius * cis(tau * random()) if far_blur != 0 else q
+                distance = 1 - perspective * depth + shift_z
+                q = (1e20, 1e20) if jwildfire and distance <= 0 else q / distance";
+            fixed(&[&["x", "y", "z", "jwildfire"][..], &TILT_KEYS].concat(), text, &["q"])
         });
+        let is_jwildfire = self.graph.constant((self.play.dialect == Dialect::Jwildfire).into());
         let numbers = tilt.to_array().map(|number| self.graph.number(number));
-        let outputs =
-            self.graph.inline(&TILT, &[[point.x, point.y, point.z].as_slice(), &numbers].concat());
+        let arguments = [[point.x, point.y, point.z, is_jwildfire].as_slice(), &numbers].concat();
+        let outputs = self.graph.inline(&TILT, &arguments);
         Point { x: outputs[0], y: outputs[1], ..point }
     }
 }

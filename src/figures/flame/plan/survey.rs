@@ -4,12 +4,11 @@ use glam::{DAffine2, DVec2, dvec2};
 
 use super::choices::Choices;
 use super::rules::{FARTHEST, Rules};
-use super::runs::{ATTEMPTS, PLOTTING, Stream, fresh_point};
+use super::runs::Stream;
+use super::walker::Walker;
 use crate::figures::flame::genome::{Genome, Play, SHADES};
 use crate::formula::graph::Numbers;
-use crate::formula::plain::Plain;
 use crate::math::bounds::Bounds;
-use crate::math::stream::{draw, mix};
 
 pub struct Survey {
     /// Each visible point after the final xforms, with its place in the palette from 0 to 1.
@@ -23,39 +22,36 @@ impl Survey {
     /// picture is framed alike for any.
     pub fn new(genome: &Genome, play: &Play, runs: u64, length: u32) -> Self {
         let rules = Rules::new(genome, play, DAffine2::IDENTITY, Numbers::Folded);
-        let mut xforms: Vec<Plain<'_>> = rules.xforms.iter().map(Plain::new).collect();
-        let (mut projection, choices) = (Plain::new(&rules.projection), Choices::new(genome));
-        let (stream, mut points, mut attempts, mut bad) = (Stream::new(1), Vec::new(), 0, 0);
-        for key in (0..runs).map(|run| stream.key(run)) {
-            let [x, y, color] = stream.start(key, play);
-            let (mut point, mut row, mut strength) = ([x, y, color, 0.0], 0, 0.0);
-            // A long fuse is cut short too: planning must be quick.
-            let fuse = play.fuse.min(length);
+        let choices = Choices::new(genome);
+        let mut walker = Walker::new(&rules, &choices, play, Stream::new(1));
+        let mut points = Vec::new();
+        // A long fuse is cut short too: planning must be quick.
+        let fuse = play.fuse.min(length);
+        for run in 0..runs {
+            walker.begin(run);
             for step in 0..fuse + play.run_length.min(length) {
-                for attempt in 0..ATTEMPTS {
-                    let state = key ^ stream.salt(step, attempt);
-                    let choice = choices.choose(row, mix(state));
-                    let [mut x, mut y, color, mut z, own] =
-                        xforms[choice].evaluate(&point, |index| draw(state, index));
-                    let is_good = [x, y, z].iter().all(|part| part.abs() <= FARTHEST.into());
-                    if !is_good {
-                        ([x, y], z) = (fresh_point(state, play), 0.0);
-                    }
-                    (point, strength) = ([x, y, color, z], own);
-                    (attempts, bad) = (attempts + 1, bad + u64::from(!is_good));
-                    if is_good || attempt + 1 == ATTEMPTS {
-                        row = choices.row_after(choice);
-                        break;
-                    }
+                walker.step(step);
+                if step < fuse || walker.strength <= 0.0 {
+                    continue;
                 }
-                let state = key ^ stream.salt(step, PLOTTING);
-                let [x, y, shade] = projection.evaluate(&point, |index| draw(state, index));
-                if step >= fuse && strength > 0.0 && dvec2(x, y).is_finite() {
+                let [x, y, shade] = walker.project(step);
+                if x.abs() <= FARTHEST.into() && y.abs() <= FARTHEST.into() {
                     points.push((dvec2(x, y), shade / SHADES as f64));
                 }
             }
         }
-        Self { points, bad_share: bad as f64 / f64::from(attempts.max(1)) }
+        Self { points, bad_share: walker.bad_attempts as f64 / walker.attempts.max(1) as f64 }
+    }
+
+    /// A size that the coordinates of three quarters of the points reach.
+    pub fn typical_size(&self) -> f64 {
+        let mut sizes: Vec<f64> =
+            self.points.iter().map(|(point, _)| point.abs().max_element()).collect();
+        if sizes.is_empty() {
+            return 0.0;
+        }
+        let rank = sizes.len() / 4;
+        *sizes.select_nth_unstable_by(rank, f64::total_cmp).1
     }
 
     /// The box around the points once they are `turned`, but for a `stray` share on each side.
