@@ -1,5 +1,7 @@
 //! Tables of coefficients: each is read rightly, or the doubt is named.
 
+mod equations;
+
 use frond::Orbit;
 
 use crate::support::{assert_refused, import, scene};
@@ -202,8 +204,12 @@ fn a_doubt_is_named() {
         (headed.replace("\n0.25", "\n#DIV/0!"), "not a usable number"),
         (plain.replace("\n0.25", "\n####"), "not a usable number"),
         (headed.replace(",e,", ",x,"), "no column `e`"),
-        (headed.replace(",p\n", ",size\n"), "`size`"),
-        (headed.replace(",p\n", "\n"), "column 7"),
+        (headed.replace(",p\n", ",size\n").replace("1.5,0.5", "1.5,3"), "`size`"),
+        (headed.replace(",p\n", "\n").replace("1.5,0.5", "1.5,3"), "column 7"),
+        (format!("wide high turn skew left down odds\n{spaced}"), "names of the columns"),
+        ("r s theta phi e f\n.5 .5 2.5 2.5 0 0".to_owned(), "degrees or radians"),
+        ("3 .5 0 0 .5 0 1\n3 .5 0 0 .5 1 0\n4 .5 0 0 .5 1 1".to_owned(), "contract only"),
+        (format!("[[.5,0,0,.5,0,0], [{}]]", ".5,".repeat(65)), "limit of 64"),
         (headed.replace(",p\n", ",a\n"), "two columns"),
         (format!("r,s,theta,phi,x,y,z\n{plain}"), "no column `e`"),
         (
@@ -229,23 +235,48 @@ fn a_doubt_is_named() {
         ("[[.5,0,0,.5,0,0],\n.5,0,0,.5,1,0,\n[.5,0,0,.5,0,1]]".to_owned(), "not in brackets"),
         ("{.5,0,0,.5,0,0},\n.5,0,0,.5,1,0},\n{.5,0,0,.5,0,1}".to_owned(), "not in brackets"),
         (plain.repeat(3334), "limit of 10000"),
+        (format!("{plain}{}", "2^2 ".repeat(60_001)), "limit of 60000"),
         ("only words".to_owned(), "no rows"),
     ] {
         assert_refused("a.csv", &text, cause);
     }
     let said = |text: String| import("a.csv", text).unwrap().warnings().concat();
     assert!(
-        said(table("", |n, row| format!("{n},{}", row[..6].join(",")))).contains("row numbers")
-    );
-    assert!(said(plain.replace("1.5,0.5", "1.5,3")).contains("relative weights"));
-    assert!(said(format!("wide high turn skew left down odds\n{spaced}")).contains("as a title"));
-    assert!(said("a,b,c,d,e,f,p\n.5,0,0,.5,0,0,.4\n.5,0,0,.5,1,0,1".to_owned()).contains("totals"));
-    assert!(
         said(table("a,b,c,d,e,f,p\n", |_, row| row[..6].join(",") + ",")).contains("left blank")
     );
     assert!(
         said("m = [[.5,0,0,.5,0,0], [.5,0,0,.5,1,0]]\nq = [1, 2]".to_owned()).contains("left out")
     );
-    assert!(said("r s theta phi e f\n.5 .5 .785 .785 0 0".to_owned()).contains("radians"));
     assert_eq!(said(headed), "");
+}
+
+#[test]
+fn an_evident_reading_is_taken_without_a_warning() {
+    let weighed = |head: &str, weights: [&str; 3]| {
+        table(head, |n, row| format!("{},{}", row[..6].join(","), weights[n - 1]))
+    };
+    let column = |index: usize| ROWS.map(|row| row[index]).join(" ");
+    let rows = table("m = [", |_, row| format!("[{}],", row[..6].join(", ")));
+    for (text, columns) in [
+        (table("", |n, row| format!("{n},{}", row[..6].join(","))), 6),
+        (weighed("", ["2", "2", "4"]), 7),
+        (weighed("", ["0.25", "0.5", "1"]), 7),
+        (weighed("a,b,c,d,e,f,p\n", ["25", "50", "100"]), 7),
+        (weighed("a,b,c,d,e,f,share\n", ["1/4", "1/4", "1/2"]), 7),
+        (
+            "abcdefq".char_indices().map(|(at, name)| format!("{name} {}\n", column(at))).collect(),
+            7,
+        ),
+        (format!("{rows}]\nodds = [0.25, 0.25, 0.5]"), 7),
+    ] {
+        assert_reads(&text, columns);
+        assert_eq!(import("a.csv", &text).unwrap().warnings(), [""; 0], "{text}");
+    }
+    let first = |text: &str| import("a.csv", text).unwrap().maps().unwrap().remove(0);
+    let relative = weighed("a,b,c,d,e,f,weight\n", ["0.25", "0.75", "1"]);
+    assert_eq!(first(&relative).weight, 0.125);
+    for (name, radians) in [("theta", 1.047f64), ("theta(deg)", 1.047f64.to_radians())] {
+        let sine = first(&format!("r s {name} phi e f\n1 1 1.047 0 0 0")).coefficients[2];
+        assert!((sine - radians.sin()).abs() < 1e-15, "{name}");
+    }
 }

@@ -1,5 +1,8 @@
 //! Cutting a line into cells, and reading each as a number.
 
+use std::borrow::Cow;
+
+use super::latex;
 use crate::error::{Place, Result};
 use crate::import::decimal::Decimal;
 use crate::limits;
@@ -8,6 +11,9 @@ use crate::scene::write::quoted;
 
 pub const LAYOUT: &str =
     "a row is a, b, c, d, e, f and perhaps a weight, for x' = a x + b y + e and y' = c x + d y + f";
+
+/// What is read of a line: room for all its cells, and for what LaTeX or padding adds to them.
+const MAX_ROW_BYTES: usize = 4 * limits::CELLS * limits::CELL_LENGTH;
 
 const FRACTIONS: [(&str, &str); 10] = [
     ("½", "(1/2)"),
@@ -49,8 +55,9 @@ pub struct Cell {
 
 impl Cell {
     pub fn new(text: &str) -> Self {
+        let printed = printed(text);
         // Markdown's emphasis, and a spreadsheet's marks for text and for formulas.
-        let text = text
+        let text = printed
             .trim_matches(|letter: char| {
                 letter.is_whitespace() || "*`$\"\u{feff}\u{200b}".contains(letter)
             })
@@ -98,8 +105,9 @@ pub struct Row<'a> {
 
 impl<'a> Row<'a> {
     pub fn new(line: &'a str, separator: Separator) -> Self {
-        // Rows from source code may end in a comment or a semicolon.
         let whole = line;
+        let (line, beyond) = line.split_at(line.floor_char_boundary(MAX_ROW_BYTES));
+        // Rows from source code may end in a comment or a semicolon.
         let line = line.split(" //").next().filter(|row| !row.trim().is_empty()).unwrap_or(line);
         let line = if separator == Separator::Sign(b';') {
             line
@@ -107,7 +115,8 @@ impl<'a> Row<'a> {
             line.trim_end_matches(' ').trim_end_matches(';')
         };
         let spaced = || {
-            line.replace(char::is_whitespace, " ")
+            with_tied_formulas(line)
+                .replace(char::is_whitespace, " ")
                 .replace(" %", "%")
                 .replace(" (deg", "(deg")
                 .replace(" (rad", "(rad")
@@ -119,11 +128,7 @@ impl<'a> Row<'a> {
             (texts, first_cells(row.split(sign)).1)
         };
         let (texts, is_cut): (Vec<String>, bool) = match separator {
-            // LaTeX ends a row with two backslashes, and may draw a rule on either side.
-            Separator::Sign(b'&') => {
-                at_sign(&line.split(r"\\").next().unwrap_or(line).replace(r"\hline", ""), '&')
-            }
-            Separator::Sign(sign) if line.contains('"') => {
+            Separator::Sign(sign) if sign != b'&' && line.contains('"') => {
                 let mut reader = csv::ReaderBuilder::new();
                 let padded =
                     [format!("{} \"", char::from(sign)), format!("{}\"", char::from(sign))];
@@ -146,7 +151,7 @@ impl<'a> Row<'a> {
             line: whole,
             cells: texts.iter().map(|text| Cell::new(text)).collect(),
             separator,
-            is_cut,
+            is_cut: is_cut || beyond.contains(char::is_numeric),
         }
     }
 
@@ -176,6 +181,10 @@ impl<'a> Row<'a> {
 
     pub fn value(&self, column: usize) -> Option<f64> {
         self.cells.get(column)?.number.as_ref().ok().map(|(_, value)| *value)
+    }
+
+    pub fn values(&self) -> Vec<f64> {
+        (0..self.cells.len()).filter_map(|column| self.value(column)).collect()
     }
 
     /// The number in `column`, as TOML.
@@ -213,6 +222,33 @@ impl<'a> Row<'a> {
     }
 }
 
+/// A cell as LaTeX would print it. Outside a formula, two hyphens make a dash.
+fn printed(text: &str) -> Cow<'_, str> {
+    let text = text.trim_start();
+    let text = if text.starts_with("--") { &text[1..] } else { text };
+    // A longer cell is refused whatever it prints.
+    if !text.contains(['\\', '$', '{', '°']) || text.len() > 10 * limits::CELL_LENGTH {
+        return text.into();
+    }
+    latex::plain(text).replace(latex::GAP, "").into()
+}
+
+/// `line` with a tie for each space inside a LaTeX formula, since those end no cell.
+fn with_tied_formulas(line: &str) -> String {
+    let mut is_in_formula = false;
+    let are_paired = line.matches('$').count().is_multiple_of(2);
+    let tied = |letter: char| {
+        is_in_formula ^= are_paired && letter == '$';
+        if is_in_formula && letter == ' ' { '~' } else { letter }
+    };
+    line.chars().map(tied).collect()
+}
+
+/// `text` with a fraction in brackets for each sign such as `½`.
+pub fn with_plain_fractions(text: &str) -> String {
+    FRACTIONS.iter().fold(text.to_owned(), |text, (sign, written)| text.replace(sign, written))
+}
+
 /// Those within the limit, and whether any of the rest has a number.
 fn first_cells<'a>(mut texts: impl Iterator<Item = &'a str>) -> (Vec<String>, bool) {
     let first = texts.by_ref().take(limits::CELLS).map(str::to_owned).collect();
@@ -225,7 +261,7 @@ fn number(text: &str) -> std::result::Result<(String, f64), String> {
         return Err(format!("it is longer than the limit of {limit} characters for a cell"));
     }
     // A lone `e` or `i` is a column's name.
-    if !text.contains(char::is_numeric) {
+    if !text.contains(char::is_numeric) && !text.contains('π') {
         return Err(format!("`{text}` has no digits"));
     }
     let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
@@ -260,13 +296,16 @@ fn number(text: &str) -> std::result::Result<(String, f64), String> {
     }) {
         plain = plain.replace('·', ".");
     }
-    for (sign, written) in FRACTIONS {
-        if plain.find(sign).is_some_and(|at| {
-            written != "/" && plain[..at].trim_end().ends_with(|c: char| c.is_ascii_digit())
-        }) {
-            return Err(format!("`{text}` may be a sum or a product; write it as one fraction"));
-        }
-        plain = plain.replace(sign, written);
+    let follows_digit = |sign: &str| {
+        let before = plain.split_once(sign).map_or("", |(before, _)| before.trim_end());
+        before.ends_with(|last: char| last.is_ascii_digit())
+    };
+    let fractions = FRACTIONS.iter().filter(|(_, written)| *written != "/").map(|(sign, _)| *sign);
+    if fractions.chain([r"\frac"]).any(follows_digit) {
+        return Err(format!("`{text}` may be a sum or a product; write it as one fraction"));
+    }
+    if !plain.is_ascii() {
+        plain = with_plain_fractions(&plain);
     }
     if let Some(value) = plain.parse().ok().filter(|value: &f64| value.is_finite()) {
         return Ok((plain, value));

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::brackets::{List, Value};
 use super::cells::{Cell, LAYOUT, Row, Separator};
 use super::names::{Scheme, WEIGHT};
-use super::rows::write_rows;
-use super::transposed;
+use super::rows::{too_many_cells, too_many_maps, write_rows};
+use super::{latex, transposed, weights};
 use crate::error::{Place, Result};
 use crate::import::draft::Draft;
 use crate::limits;
@@ -30,6 +30,9 @@ struct Found<'a> {
 
 /// The lists of a text that has its maps in brackets.
 pub fn lists(text: &str) -> Option<List> {
+    if latex::is_likely(text) || !text.contains(['(', '[', '{']) {
+        return None;
+    }
     let root = List::parse(text).filter(|root| !root.lists.is_empty())?;
     let has_bare_row = lines(&root).any(|line| is_row(&line.iter().collect::<Vec<&Value>>()));
     let mut found = Found::default();
@@ -125,6 +128,9 @@ fn row<'a>(file: &'a Place, span: &Range<usize>, cells: Vec<Cell>) -> Row<'a> {
 
 pub fn read(file: &Place, root: &List, draft: &mut Draft) -> Result<()> {
     if let Some(named) = named_lists(root) {
+        if let Some((_, list)) = named.iter().find(|(_, list)| list.values.len() > limits::MAPS) {
+            return Err(too_many_maps(&file.with_span(list.span.clone())));
+        }
         let lines = named.into_iter().map(|(name, list)| {
             let cells = list.values.iter().map(|value| value.cell.clone()).collect();
             (name.to_owned(), row(file, &list.span, cells))
@@ -153,9 +159,22 @@ pub fn read(file: &Place, root: &List, draft: &mut Draft) -> Result<()> {
         return Err(fault(&line[0].span, "this stands among the rows, but not in brackets"));
     }
     let mut maps = if let [only] = &maps[..] { cut(file, only)? } else { maps };
+    if let Some(map) = maps.get(limits::MAPS) {
+        return Err(too_many_maps(&file.with_span(map.span.clone())));
+    }
+    if let Some(map) = maps.iter().find(|map| map.values.len() > limits::CELLS) {
+        return Err(too_many_cells(&file.with_span(map.span.clone())));
+    }
+    let are_chances = |list: &List| {
+        let numbers = list.values.iter().filter_map(|value| value.cell.number.as_ref().ok());
+        let values = Vec::from_iter(numbers.map(|(_, value)| *value));
+        values.len() == list.values.len() && weights::add_up(&values)
+    };
+    // A list that is called weights goes before one that only adds up.
+    others.sort_by_key(|(name, _)| !is_weight(name));
     let weights = others.iter().position(|(name, list)| {
-        is_weight(name)
-            && list.values.len() == maps.len()
+        list.values.len() == maps.len()
+            && (is_weight(name) || !name.is_empty() && are_chances(list))
             && maps.iter().all(|map| map.values.len() == 6 && map.values[0].key.is_none())
     });
     if let Some((_, weights)) = weights.map(|index| others.remove(index)) {

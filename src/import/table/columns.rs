@@ -2,8 +2,10 @@
 
 use super::cells::{Cell, LAYOUT, Row, Separator};
 use super::names::{self, SCHEMES, Scheme, WEIGHT, plain};
+use super::weights;
 use crate::error::{Error, Place, Result};
 use crate::import::draft::Draft;
+use crate::math::affine;
 
 /// Names of columns that only number the rows.
 const LABELS: [&str; 12] =
@@ -63,16 +65,19 @@ impl Column {
             && self.values.iter().any(|value| *value > 0.0)
     }
 
-    fn accumulates(&self) -> bool {
-        self.values.is_sorted_by(|a, b| a < b) && matches!(self.values[..], [_, .., 1.0 | 100.0])
-    }
-
     /// Whether these are chances, or percentages.
     fn is_whole(&self) -> bool {
-        let sum: f64 = self.values.iter().sum();
-        self.values.iter().all(|value| *value > 0.0)
-            && [1.0, 100.0].iter().any(|whole| (sum / whole - 1.0).abs() <= 0.02)
+        weights::add_up(&self.values)
     }
+}
+
+/// Whether the maps contract on the whole, if the first four of `columns` are their matrices.
+fn contract(columns: &[Column]) -> bool {
+    let stretch = |row: usize| {
+        let [a, b, c, d] = [0, 1, 2, 3].map(|column| columns[column].values[row]);
+        affine::norm(&affine::from_row([a, b, c, d, 0.0, 0.0]).matrix2).ln()
+    };
+    (0..columns[0].values.len()).map(stretch).sum::<f64>() < 0.0
 }
 
 pub fn check_not_transposed(
@@ -110,16 +115,10 @@ pub fn choose(
     };
     let columns: Vec<Column> =
         (0..width).map(column).filter(|column| !column.values.is_empty()).collect();
-    let chosen = match header {
+    match header {
         Some(header) => by_header(file, header, rows, &columns, draft),
-        None => by_position(file, rows, &columns, draft),
-    }?;
-    if chosen.get(WEIGHT).is_some_and(|index| column(*index).accumulates()) {
-        draft.warn(
-            "the weights rise to 1 as running totals would, but each is read as its map's own",
-        );
+        None => by_position(file, rows, &columns),
     }
-    Ok(chosen)
 }
 
 fn by_header(
@@ -144,6 +143,11 @@ fn by_header(
     );
     let mut chosen: [Option<usize>; 7] = [None; 7];
     for (index, cell) in (shift..).zip(&header.cells) {
+        // A first column of names such as f1 may itself be called f.
+        let is_repeated = |other: &Cell| scheme.role(&other.text) == scheme.role(&cell.text);
+        if index == 0 && columns[0].index > 0 && header.cells[1..].iter().any(is_repeated) {
+            continue;
+        }
         if scheme.role(&cell.text).is_some_and(|role| chosen[role].replace(index).is_some()) {
             return Err(fault(format!("two columns stand for `{}`", cell.text)));
         }
@@ -171,9 +175,10 @@ fn by_header(
             return Err(error.help("is there a space or a separator inside one of them?"));
         }
         // In Barnsley's tables w numbers the maps, and elsewhere it weighs them.
-        if matches!(plain.as_str(), "w" | "wi")
+        let is_called_weight = matches!(plain.as_str(), "w" | "wi");
+        if (is_called_weight && !(is_first && column.counts())
+            || column.is_whole() && !(is_first && column.could_count()))
             && chosen[WEIGHT].is_none()
-            && !(is_first && column.counts())
         {
             chosen[WEIGHT] = Some(column.index);
         } else if !(is_first && column.could_count()
@@ -195,12 +200,7 @@ fn by_header(
     Ok(chosen.into_iter().flatten().collect())
 }
 
-fn by_position(
-    file: &Place,
-    rows: &[Row<'_>],
-    columns: &[Column],
-    draft: &mut Draft,
-) -> Result<Vec<usize>> {
+fn by_position(file: &Place, rows: &[Row<'_>], columns: &[Column]) -> Result<Vec<usize>> {
     let doubt = |message: &str| -> Error { file.of(rows[0].line).error(message).help(ADD_HEADER) };
     let (first, last) = (&columns[0], &columns[columns.len() - 1]);
     let is_stray = |index: &usize| {
@@ -231,9 +231,6 @@ fn by_position(
             && (rows.len() > 1 && first.values.last() >= Some(&2.0) && !last.is_whole()
                 || !last.could_weigh()) =>
         {
-            draft.warn(
-                "the first of seven columns is read as row numbers, and so there are no weights",
-            );
             1
         }
         7 if first.could_count() => {
@@ -252,10 +249,12 @@ fn by_position(
                 "of seven columns, the first adds up as weights do, and the last does not",
             ));
         }
-        7 => {
-            draft.warn("the last of seven columns is read as relative weights, though it does not add up to 1");
-            0
+        7 if first.could_weigh() && !contract(columns) && contract(&columns[1..]) => {
+            return Err(doubt(
+                "of seven columns, the first could be weights, and the maps contract only if it is",
+            ));
         }
+        7 => 0,
         8 if first.counts() || first.could_count() => 1,
         count => {
             let commas = if count > 8 && rows[0].separator == Separator::Sign(b',') {

@@ -1,42 +1,76 @@
-//! Tables of coefficients, as people save or paste them.
+//! Tables of coefficients and equations of maps, as people save or paste them.
 
 mod brackets;
 mod cells;
 mod code;
 mod columns;
+mod equations;
+mod latex;
+mod maps;
 mod names;
 mod rows;
 mod transposed;
+mod weights;
 
 use super::draft::Draft;
 use crate::error::{Place, Result};
 use crate::limits;
 use crate::scene::tokens;
 use cells::{LAYOUT, Row, SEPARATORS, Separator};
-use rows::write_rows;
+use rows::{too_many_cells, too_many_maps, write_rows};
 
 /// Lines that the separator is chosen on.
 const GLANCE: usize = 100;
 
-/// Bytes that tell whether a text is code, where the whole is too much to parse.
+/// Lines of text above the first row.
+const MAX_TITLE_LINES: usize = 10_000;
+
+/// Powers, roots and functions in a text. Each takes a series in big numbers.
+const MAX_FUNCTIONS: usize = 60_000;
+
+/// Bytes that tell what a text is, where the whole is too much to parse.
 const GLANCE_BYTES: usize = 1 << 16;
+
+/// Words that a title has, and the names of columns do not.
+const TITLE_WORDS: [&str; 12] =
+    ["the", "of", "for", "and", "by", "from", "with", "in", "table", "ifs", "code", "system"];
 
 /// Whether some line near the top could be a row of coefficients.
 pub fn is_likely(text: &str) -> bool {
     separator(text).is_some() || transposed::lines(text).is_some()
 }
 
+/// Whether the maps are given as equations. Beside rows of numbers, an equation only explains them.
+pub fn has_equations(text: &str) -> bool {
+    let text = &text[..text.floor_char_boundary(GLANCE_BYTES)];
+    let has_rows = |separator: Separator| {
+        let mut lines = latex::lines(text).filter(|line| !line.contains(['=', '→']));
+        lines.any(|line| {
+            let row = Row::new(line, separator);
+            row.is_data() && row.numbers() >= 6 && !line.contains("matrix}")
+        })
+    };
+    equations::is_likely(text) && !separator(text).is_some_and(has_rows)
+}
+
 pub fn is_code(file: &Place) -> bool {
     let text = file.text();
-    let end = if tokens::are_within_limit(text) { text.len() } else { GLANCE_BYTES };
+    let is_within_limits = tokens::are_within_limit(text) && has_few_functions(text);
+    let end = if is_within_limits { text.len() } else { GLANCE_BYTES };
     code::lists(&text[..text.floor_char_boundary(end)]).is_some()
+}
+
+fn has_few_functions(text: &str) -> bool {
+    let signs = ["^", "**", "√", "sqrt", "sin(", "cos(", "tan(", "exp(", "ln(", r"\sin", r"\cos"];
+    let text = text.to_lowercase();
+    signs.iter().map(|sign| text.matches(sign).count()).sum::<usize>() <= MAX_FUNCTIONS
 }
 
 /// The separator under which the most lines are rows of six numbers or more, and the fewest cells
 /// of those are anything else. Of equals, the least likely to stand inside a cell wins.
 fn separator(text: &str) -> Option<Separator> {
     let lines: Vec<&str> =
-        text.lines().filter(|line| line.contains(char::is_numeric)).take(GLANCE).collect();
+        latex::lines(text).filter(|line| line.contains(char::is_numeric)).take(GLANCE).collect();
     let score = |separator: &Separator| {
         let rows: Vec<Row<'_>> =
             lines.iter().map(|line| Row::new(line, *separator)).filter(Row::is_data).collect();
@@ -55,13 +89,21 @@ fn separator(text: &str) -> Option<Separator> {
 
 pub fn read(file: &Place) -> Result<Draft> {
     let mut draft = Draft::default();
-    if is_code(file) {
+    if !has_few_functions(file.text()) {
+        let message =
+            format!("this table has more powers and functions than the limit of {MAX_FUNCTIONS}");
+        return Err(file.with_span(0..0).error(message));
+    }
+    let is_code = is_code(file);
+    if is_code {
         tokens::check(file)?;
     }
-    if let Some(lists) = code::lists(file.text()) {
+    if is_code && let Some(lists) = code::lists(file.text()) {
         code::read(file, &lists, &mut draft)?;
     } else if let Some(lines) = transposed::lines(file.text()) {
         transposed::read(file, lines, &mut draft)?;
+    } else if has_equations(file.text()) {
+        equations::read(file, &mut draft)?;
     } else {
         read_lines(file, &mut draft)?;
     }
@@ -74,14 +116,11 @@ fn read_lines(file: &Place, draft: &mut Draft) -> Result<()> {
     })?;
     let (mut above, mut rows, mut below): (Vec<Row<'_>>, Vec<Row<'_>>, Option<Row<'_>>) =
         Default::default();
-    let is_markup = |line: &str| {
-        line.starts_with("sep=")
-            || separator == Separator::Sign(b'&')
-                && line.trim_start().starts_with('\\')
-                && !line.contains('&')
-    };
-    let is_significant = |line: &&str| line.contains(char::is_alphanumeric) && !is_markup(line);
-    for row in file.text().lines().filter(is_significant).map(|line| Row::new(line, separator)) {
+    let is_significant =
+        |line: &&str| line.contains(char::is_alphanumeric) && !line.starts_with("sep=");
+    for row in
+        latex::lines(file.text()).filter(is_significant).map(|line| Row::new(line, separator))
+    {
         // A first cell of # may head the row numbers, and #N/A or #### is a spreadsheet's fault.
         let remark = row.line.trim_start().strip_prefix('#').filter(|rest| {
             !rest.starts_with(|letter: char| letter.is_uppercase() || letter == '#')
@@ -90,6 +129,12 @@ fn read_lines(file: &Place, draft: &mut Draft) -> Result<()> {
         let is_comment = remark.is_some() && (row.is_data() || !rows.is_empty());
         match &below {
             _ if is_comment => {}
+            _ if !row.is_data() && above.len() == MAX_TITLE_LINES => {
+                let message = format!(
+                    "the text above this table is past the limit of {MAX_TITLE_LINES} lines"
+                );
+                return Err(file.of(row.line).error(message));
+            }
             _ if !row.is_data() && rows.is_empty() => above.push(row),
             _ if !row.is_data() => below = below.or(Some(row)),
             Some(between) => {
@@ -98,12 +143,8 @@ fn read_lines(file: &Place, draft: &mut Draft) -> Result<()> {
                     .error("this line stands between rows of numbers, and is none itself")
                     .help("keep one table in a file, with one map in a row"));
             }
-            None if rows.len() == limits::MAPS => {
-                return Err(file.of(row.line).error(format!(
-                    "this table has more maps than the limit of {}",
-                    limits::MAPS
-                )));
-            }
+            None if row.is_cut => return Err(too_many_cells(&file.of(row.line))),
+            None if rows.len() == limits::MAPS => return Err(too_many_maps(&file.of(row.line))),
             None => rows.push(row),
         }
     }
@@ -132,18 +173,24 @@ fn read_lines(file: &Place, draft: &mut Draft) -> Result<()> {
             .error("this line looks like a row, but too few of its cells are numbers")
             .help(LAYOUT));
     }
-    write_rows(file, header.as_ref(), &rows, draft)?;
     if header.is_none()
-        && let Some(title) = above.last().filter(|title| title.filled() == rows[0].filled())
+        && let Some(title) = above.last().filter(|title| could_name_columns(title, &rows[0]))
     {
-        draft.warn(format!(
-            "`{}` is read as a title, not as the names of the columns; {LAYOUT}",
-            title.excerpt()
-        ));
+        let error = file.of(title.line).error("this could be a title, or the names of the columns");
+        return Err(error.help(format!("name the columns, or take the line out; {LAYOUT}")));
     }
+    write_rows(file, header.as_ref(), &rows, draft)?;
     draft.title = above.first().map(Row::as_title);
     if let Some(note) = below {
         draft.warn(format!("the text below the table is left out, from `{}`", note.excerpt()));
     }
     Ok(())
+}
+
+/// Whether `title` has a word for each column of `data`, and none of the marks of a phrase.
+fn could_name_columns(title: &Row<'_>, data: &Row<'_>) -> bool {
+    let is_of_phrase = |word: &str| {
+        TITLE_WORDS.contains(&word.to_lowercase().as_str()) || word.contains([':', '\'', '='])
+    };
+    title.filled() == data.filled() && !title.cells.iter().any(|cell| is_of_phrase(&cell.text))
 }

@@ -1,9 +1,8 @@
-//! The names of a map's numbers, and the maps that those numbers make.
+//! The names of a map's numbers.
 
 use std::ops::Range;
 
 use crate::import::draft::Draft;
-use crate::scene::write::quoted;
 
 pub const ANGLES: Range<usize> = 2..4;
 pub const WEIGHT: usize = 6;
@@ -35,7 +34,7 @@ pub const SCHEMES: [Scheme; 3] = [Scheme::Matrix, Scheme::ThetaPhi, Scheme::PhiP
 /// In lower case, with Greek spelt out, and without punctuation.
 pub fn plain(text: &str) -> String {
     let spelt = text.to_lowercase().replace(['θ', 'ϑ'], "theta").replace(['φ', 'ϕ'], "phi");
-    let spelt = spelt.replace('ψ', "psi").replace("\\var", "");
+    let spelt = spelt.replace('ψ', "psi");
     spelt.replace(|letter: char| !letter.is_ascii_alphanumeric(), "")
 }
 
@@ -75,54 +74,6 @@ impl Scheme {
             .unwrap_or(&name);
         self.names().iter().position(|names| names.contains(&bare))
     }
-
-    /// Begins `[ifs]` with rows of TOML values in this scheme's order. The angles' `headings` may give
-    /// their unit.
-    pub fn write(self, mut rows: Vec<Vec<String>>, headings: &str, draft: &mut Draft) {
-        if self != Self::Matrix {
-            let in_radians = plain(headings).contains("rad");
-            let angles = rows.iter().flat_map(|row| &row[ANGLES]).filter_map(|at| at.parse().ok());
-            let angles: Vec<f64> = angles.collect();
-            if !in_radians
-                && angles.iter().all(|angle| angle.abs() < 6.3)
-                && angles.iter().any(|angle| angle.fract() != 0.0)
-            {
-                draft.warn("the angles are read as degrees, though they are all small; if they are radians, name a column theta(rad)");
-            }
-            for row in &mut rows {
-                let matrix =
-                    matrix([0, 1, 2, 3].map(|role| row[role].trim_matches('"')), in_radians);
-                row.splice(..4, matrix);
-            }
-        }
-        draft.maps(&rows);
-    }
-}
-
-fn matrix([r, s, theta, phi]: [&str; 4], in_radians: bool) -> [String; 4] {
-    let term = |text: &str| {
-        if text.parse().is_ok_and(f64::is_sign_positive) {
-            text.to_owned()
-        } else {
-            format!("({text})")
-        }
-    };
-    // An angle such as 30° or π/6 has its own unit.
-    let [theta, phi] = [theta, phi].map(|angle| match angle {
-        _ if in_radians || ["°", "deg", "pi", "π"].iter().any(|unit| angle.contains(unit)) => {
-            angle.to_owned()
-        }
-        _ if angle.parse::<f64>().is_ok() => format!("{angle}°"),
-        _ => format!("({angle})*pi/180"),
-    });
-    let (r, s) = (term(r), term(s));
-    [
-        format!("{r}*cos({theta})"),
-        format!("-{s}*sin({phi})"),
-        format!("{r}*sin({theta})"),
-        format!("{s}*cos({phi})"),
-    ]
-    .map(|entry| quoted(&entry))
 }
 
 pub fn warn_of_blank_weights(draft: &mut Draft) {

@@ -2,9 +2,22 @@
 
 use super::cells::{self, Row};
 use super::columns;
-use super::names::{self, Scheme};
-use crate::error::{Place, Result};
+use super::maps::Maps;
+use super::names::{self, Scheme, WEIGHT};
+use crate::error::{Error, Place, Result};
 use crate::import::draft::Draft;
+use crate::limits;
+
+pub fn too_many_maps(place: &Place) -> Error {
+    place.error(format!("this table has more maps than the limit of {}", limits::MAPS))
+}
+
+pub fn too_many_cells(place: &Place) -> Error {
+    let (cells, length) = (limits::CELLS, limits::CELL_LENGTH);
+    place.error(format!(
+        "this row is past the limit of {cells} cells, or the limit of {length} characters in one"
+    ))
+}
 
 pub fn write_rows(
     file: &Place,
@@ -15,9 +28,14 @@ pub fn write_rows(
     let chosen = columns::choose(file, header, rows, draft)?;
     cells::check_decimal_marks(file, rows, &chosen)?;
     let values = |row: &Row<'_>| chosen.iter().map(|column| row.toml(file, *column)).collect();
-    let maps = rows.iter().map(values).collect::<Result<_>>()?;
-    let angles = chosen[names::ANGLES].iter();
-    let headings: String = angles.filter_map(|column| Some(header?.text(*column))).collect();
-    header.map_or(Scheme::Matrix, columns::scheme).write(maps, &headings, draft);
-    Ok(())
+    let heading = |role: usize| header.zip(chosen.get(role)).map_or("", |(row, at)| row.text(*at));
+    let weight = |row: &Row<'_>| row.value(*chosen.get(WEIGHT)?);
+    let maps = Maps {
+        scheme: header.map_or(Scheme::Matrix, columns::scheme),
+        rows: rows.iter().map(values).collect::<Result<_>>()?,
+        weights: rows.iter().filter_map(weight).collect(),
+        angle_headings: names::ANGLES.map(heading).collect(),
+        weight_heading: heading(WEIGHT),
+    };
+    maps.write(file, draft)
 }

@@ -1,25 +1,27 @@
 //! Tables in which each map is a column, and each row begins with its name.
 
 use super::cells::{self, Cell, Row, SEPARATORS, Separator};
+use super::maps::Maps;
 use super::names::{self, ANGLES, Scheme, WEIGHT};
+use super::rows::too_many_cells;
+use super::{latex, weights};
 use crate::error::{Place, Result};
 use crate::import::draft::Draft;
-use crate::limits;
 
 /// A name and its numbers, one for each map.
 pub type Named<'a> = (String, Row<'a>);
 
 /// Lines of such a table, with its title and notes.
-const MOST_LINES: usize = 60;
+const MAX_LINES: usize = 60;
 
 /// The lines of `text` with their first cells taken off, if those name a map's six numbers.
 pub fn lines(text: &str) -> Option<Vec<Named<'_>>> {
     let is_significant =
         |line: &&str| line.contains(char::is_alphanumeric) && !line.starts_with("# ");
-    let lines: Vec<&str> = text.lines().filter(is_significant).take(MOST_LINES + 1).collect();
-    if lines.len() > MOST_LINES {
+    if text.lines().filter(is_significant).nth(MAX_LINES).is_some() {
         return None;
     }
+    let lines = Vec::from_iter(latex::lines(text).filter(is_significant).take(MAX_LINES));
     let cut = |separator: &Separator| {
         let lines: Vec<Named<'_>> = lines.iter().map(|line| named(line, *separator)).collect();
         let with_numbers = lines.iter().filter(|(_, row)| row.numbers() > 0);
@@ -70,6 +72,7 @@ fn could_be_rows(lines: &[Named<'_>], scheme: Scheme) -> bool {
 pub fn read(file: &Place, lines: Vec<Named<'_>>, draft: &mut Draft) -> Result<()> {
     let scheme = Scheme::of(lines.iter().map(|(name, _)| name.as_str())).unwrap_or(Scheme::Matrix);
     let (mut found, mut headings): ([Option<Row<'_>>; 7], String) = Default::default();
+    let mut weight_heading = String::new();
     for (name, row) in lines {
         let is_first = found.iter().all(Option::is_none);
         let fault = |message: String| file.of(row.line).error(message);
@@ -78,7 +81,9 @@ pub fn read(file: &Place, lines: Vec<Named<'_>>, draft: &mut Draft) -> Result<()
             (0..row.cells.len()).zip(first..).all(|(at, count)| row.value(at) == Some(count.into()))
         };
         let is_heading = is_first && (0..=2).any(counts);
-        let weighs = names::plain(&name) == "w" && row.numbers() > 0 && !is_heading;
+        let is_last = found[..WEIGHT].iter().all(Option::is_some) && found[WEIGHT].is_none();
+        let weighs = names::plain(&name) == "w" && row.numbers() > 0 && !is_heading
+            || is_last && row.numbers() == row.cells.len() && weights::add_up(&row.values());
         match scheme.role(&name).or(weighs.then_some(WEIGHT)) {
             // A title may begin with the word A.
             Some(0) if is_first && row.numbers() < row.filled().div_ceil(2) => {}
@@ -86,12 +91,11 @@ pub fn read(file: &Place, lines: Vec<Named<'_>>, draft: &mut Draft) -> Result<()
                 return Err(fault(format!("two rows stand for `{name}`")));
             }
             Some(_) if row.is_cut => {
-                let message =
-                    format!("this row has more cells than the limit of {}", limits::CELLS);
-                return Err(fault(message).help("write each map as a row"));
+                return Err(too_many_cells(&file.of(row.line)).help("write each map as a row"));
             }
             Some(role) => {
                 headings += if ANGLES.contains(&role) { &name } else { "" };
+                weight_heading += if role == WEIGHT { &name } else { "" };
                 found[role] = Some(row);
             }
             None if row.numbers() > 0 && 2 * row.numbers() > row.filled() && !is_heading => {
@@ -116,6 +120,12 @@ pub fn read(file: &Place, lines: Vec<Named<'_>>, draft: &mut Draft) -> Result<()
         (0..rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)).collect();
     cells::check_decimal_marks(file, &rows, &columns)?;
     let map = |column: &usize| rows.iter().map(|row| row.toml(file, *column)).collect();
-    scheme.write(columns.iter().map(map).collect::<Result<_>>()?, &headings, draft);
-    Ok(())
+    let maps = Maps {
+        scheme,
+        rows: columns.iter().map(map).collect::<Result<_>>()?,
+        weights: rows.get(WEIGHT).map(Row::values).unwrap_or_default(),
+        angle_headings: headings,
+        weight_heading: &weight_heading,
+    };
+    maps.write(file, draft)
 }
