@@ -8,7 +8,8 @@ use crate::error::{Error, Place, Result};
 use crate::figures::affine::analysis::info::{Info, MapInfo};
 use crate::figures::affine::analysis::orbit::Orbit;
 use crate::figures::affine::figure::ChaosGame;
-use crate::figures::affine::keys::choices;
+use crate::figures::affine::keys::choices::genome::Genome;
+use crate::figures::affine::keys::choices::source::{self, Content};
 use crate::figures::affine::keys::system::System;
 use crate::figures::construct::figure::Construct;
 use crate::figures::construct::measures::Measures;
@@ -17,11 +18,10 @@ use crate::figures::escape::keys::Escape;
 use crate::figures::flame::figure::Flame;
 use crate::math::power_map::PowerMap;
 use crate::progress::{Observer, unobserved};
-use crate::scene::tree::Item;
-use crate::text;
+use crate::scene::tree::{Item, Node};
 
 /// The longest choices that an error shows.
-const MOST_QUOTED: usize = 200;
+const MAX_QUOTED: usize = 200;
 
 impl Scene {
     /// Whether it has affine maps, as an `[ifs]` and a `[game]` do, with or without `[stages]`.
@@ -35,21 +35,32 @@ impl Scene {
     }
 
     /// A copy that plays all these choices in place of random throws. They are the maps' numbers,
-    /// as in `2,1,3`, or bases, as in `GATTACA`, or the path of a file of numbers or of FASTA.
+    /// as in `2,1,3`, or bases, as in `GATTACA`, or the path of a file of numbers, FASTA or
+    /// FASTQ, with or without gzip.
     pub fn with_choices(&self, choices: &str) -> Result<Self> {
-        self.any_system()?;
-        self.edited(|tree| {
-            tree.clear("render.samples");
-            let key = format!("{}.choices", self.kind());
+        self.playing(|tree, key| {
             // An error then quotes the choices. A genome is too long for that.
-            let quoted = if choices.len() <= MOST_QUOTED { choices } else { &key };
-            tree.put_at(&key, Item::Text(choices.to_owned()), Place::whole("the choices", quoted))
+            let quoted = if choices.len() <= MAX_QUOTED { choices } else { key };
+            tree.put_at(key, Item::Text(choices.to_owned()), Place::whole("the choices", quoted))
         })
     }
 
     /// [`Scene::with_choices`] for the content of a file, which errors call `origin`.
     pub fn with_choices_from(&self, origin: &str, stream: impl Read) -> Result<Self> {
-        self.with_choices(&choices::bare(&Place::whole(origin, &text::read(origin, stream)?))?)
+        self.stored_system()?;
+        match source::read(origin, stream)? {
+            Content::Short(throws) => self.with_choices(&throws),
+            Content::Long(spool) => self.playing(|tree, key| Genome::store(tree, key, None, spool)),
+        }
+    }
+
+    /// A copy that plays all the choices that `put` writes under their key.
+    fn playing(&self, put: impl FnOnce(&mut Node, &str) -> Result<()>) -> Result<Self> {
+        self.stored_system()?;
+        self.edited(|tree| {
+            tree.clear("render.samples");
+            put(tree, &format!("{}.choices", self.kind()))
+        })
     }
 
     /// Its maps, if they are in the plane.
@@ -64,6 +75,13 @@ impl Scene {
 
     /// Its maps, which may be 3D.
     fn any_system(&self) -> Result<&System> {
+        let system = self.stored_system()?;
+        system.check_choices()?;
+        Ok(system)
+    }
+
+    /// The same, though the file of its choices may be gone.
+    fn stored_system(&self) -> Result<&System> {
         ChaosGame::system_of(&*self.figure).ok_or_else(|| {
             let message = format!("this needs an [ifs] or a [game]: [{}] has no maps", self.kind());
             match self.escape() {

@@ -1,7 +1,8 @@
 // Each walker replays one segment of the orbit, and splats it into the histogram.
 //
 // The host sets FEW (the number of maps, or 0 to look them up), SHARED (they have one linear
-// part), SCANNED, LEAPING, AIMED, SPATIAL, RULED and TINT (0 none, 1 time, 2 address).
+// part), SCANNED, LEAPING, AIMED, SPATIAL, RULED, TINT (0 none, 1 time, 2 address) and SNAPPED (a bit
+// for each axis along which a walker moves to the middle of its cell: see src/figures/affine/plan/edges.rs).
 
 struct Walk {
     few: array<Group, 4>,
@@ -74,7 +75,12 @@ fn chosen_map(few: array<Group, 4>, thrown: Throw) -> Map {
 // A walker is a point with its address in z, and any depth in w.
 fn advanced(few: array<Group, 4>, thrown: Throw, walker: vec4f) -> vec4f {
     if !SPATIAL {
-        return vec4f(apply(chosen_map(few, thrown), walker.xyz), 0.0);
+        let moved: vec3f = apply(chosen_map(few, thrown), walker.xyz);
+        if SNAPPED == 0u {
+            return vec4f(moved, 0.0);
+        }
+        let axes: vec2<bool> = vec2<bool>((SNAPPED & 1u) != 0u, (SNAPPED & 2u) != 0u);
+        return vec4f(select(moved.xy, floor(moved.xy) + 0.5, axes), moved.z, 0.0);
     }
     let moved: vec3f = apply(map_in(maps, thrown.slot), walker.xyz);
     let deep: Map = map_in(targets, thrown.slot);

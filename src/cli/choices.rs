@@ -5,12 +5,13 @@ use std::path::Path;
 use clap::Args;
 use frond::Scene;
 
+use super::console::warn;
 use super::failure::Failure;
 use super::scene_arguments::SceneArguments;
 
 #[derive(Args)]
 pub struct ChoiceArguments {
-    /// Play these maps, numbered from 1, instead of random ones: a list, a file of numbers or of FASTA, or - for standard input
+    /// Play these maps, numbered from 1, instead of random ones: a list, a file of numbers, FASTA or FASTQ (also as .gz), or - for standard input
     #[arg(long, value_name = "2,1,3|FILE")]
     choices: Vec<String>,
 }
@@ -26,7 +27,7 @@ impl ChoiceArguments {
             return Ok(scene);
         }
         let samples = scene.value("render.samples").filter(|_| arguments.is_counted());
-        let scene = match self.choices.join(",").as_str() {
+        let chosen = match self.choices.join(",").as_str() {
             "-" if arguments.scene == Path::new("-") => {
                 let message = "the scene and the choices cannot both come from standard input";
                 return Err(Failure::Usage(message.to_owned()));
@@ -34,7 +35,13 @@ impl ChoiceArguments {
             "-" => scene.with_choices_from("standard input", std::io::stdin())?,
             choices => scene.with_choices(choices)?,
         };
-        let Some(samples) = samples else { return Ok(scene) };
-        Ok(scene.with("render.samples", &samples)?)
+        // The scene's own warnings were shown when it was loaded.
+        chosen
+            .warnings()
+            .iter()
+            .filter(|warning| !scene.warnings().contains(warning))
+            .for_each(warn);
+        let Some(samples) = samples else { return Ok(chosen) };
+        Ok(chosen.with("render.samples", &samples)?)
     }
 }

@@ -1,5 +1,7 @@
 //! Systems that contract fast.
 
+mod framing;
+
 use frond::{Backend, Job, Orbit, Scene};
 
 use crate::support::plain::{self, FERN, Row, View};

@@ -1,5 +1,7 @@
 //! Throws that are given: a class's own, or a genome's.
 
+mod genomes;
+
 use std::io::Write;
 use std::process::Stdio;
 

@@ -103,6 +103,7 @@ impl Figure for ChaosGame {
 
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
         let Planner { settings, levels, device, notes, observer, haste } = planner;
+        self.system.check_choices()?;
         let affordable = haste.map(|haste| haste.samples);
         let (mut settings, mut warnings) = (settings.clone(), Warnings::default());
         let known = levels.and_then(Crowding::from_levels);

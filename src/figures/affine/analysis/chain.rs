@@ -10,6 +10,7 @@ use super::coupling::Coupling;
 use super::graph::Graph;
 use super::growth::Growth;
 use super::regime::{self, Regime};
+use crate::figures::affine::keys::choices::throws::Throws;
 use crate::figures::affine::keys::system::System;
 use crate::math::affine;
 use crate::math::choice::Chooser;
@@ -44,7 +45,7 @@ pub enum Die {
     /// It gives one that depends on the throws before.
     Ruled(Arc<Coupling>),
     /// Each step's slot, from the scene.
-    Given(Arc<[u16]>),
+    Given(Throws),
 }
 
 /// The choice that one step makes.
@@ -131,22 +132,23 @@ impl Chain {
         self.coupling().map_or(&self.chooser, |coupling| &coupling.automaton.intervals)
     }
 
+    pub fn given(&self) -> Option<&Throws> {
+        if let Die::Given(throws) = &self.die { Some(throws) } else { None }
+    }
+
     pub fn is_given(&self) -> bool {
-        matches!(self.die, Die::Given(_))
+        self.given().is_some()
     }
 
     /// The throws of `chain` that follow step `done`. Given ones come to an end.
     pub fn throws_after(chain: impl Borrow<Self>, done: u64) -> impl Iterator<Item = Throw> {
         let own: &Self = chain.borrow();
         let mut draw = own.coupling().map_or(0, |coupling| coupling.after(done));
-        counters(own.seed, done).zip(done as usize..).map_while(
-            move |(counter, index)| match &chain.borrow().die {
-                Die::Given(slots) => {
-                    Some(Throw { slot: (*slots.get(index)?).into(), state: 0, counter })
-                }
-                _ => Some(chain.borrow().throw(&mut draw, counter)),
-            },
-        )
+        let mut given = own.given().map(|throws| throws.clone().iter_from(done));
+        counters(own.seed, done).map_while(move |counter| match &mut given {
+            Some(slots) => Some(Throw { slot: slots.next()?.into(), state: 0, counter }),
+            None => Some(chain.borrow().throw(&mut draw, counter)),
+        })
     }
 
     /// Random throws that are the same for every seed: those after step `done`, from `state`.

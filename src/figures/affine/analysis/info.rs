@@ -65,11 +65,7 @@ pub struct MapInfo {
 impl MapInfo {
     pub(crate) fn all_of(system: &System) -> Vec<Self> {
         let weights = match (&system.choices, &system.rules) {
-            (Some(choices), _) => {
-                let mut counts = vec![0.0; system.maps.len()];
-                choices.iter().for_each(|map| counts[usize::from(*map)] += 1.0);
-                counts
-            }
+            (Some(choices), _) => choices.counts(system.maps.len()),
             (None, Some(rules)) => rules.frequencies(system.maps.len()),
             (None, None) => system.weights.clone(),
         };

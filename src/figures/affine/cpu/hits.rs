@@ -8,6 +8,7 @@ use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::counters::Counters;
+use super::given::Player;
 use super::walk::Plotter;
 use super::walk::tables::Tables;
 use super::{precise, tone};
@@ -15,7 +16,7 @@ use crate::device::Device;
 use crate::device::recycler::Recycled;
 use crate::error::Result;
 use crate::figures::affine::film::{HITS, TINT_SUMS};
-use crate::figures::affine::plan::cursor::OrbitCursor;
+use crate::figures::affine::plan::cursor::{OrbitCursor, Slice};
 use crate::figures::affine::plan::walk::Walk;
 use crate::figures::affine::tint::Tint;
 use crate::figures::engine::{Engine, Finished, Tally};
@@ -35,6 +36,7 @@ pub struct CpuHits {
     tile: Tile,
     level: Level,
     cursor: OrbitCursor,
+    player: Option<Player>,
     hits: Recycled<Vec<u64>>,
     /// Empty when colour follows density.
     tints: Recycled<Vec<u64>>,
@@ -60,6 +62,7 @@ impl CpuHits {
             tile,
             level,
             cursor,
+            player: Player::new(walk),
             hits,
             tints,
             threads,
@@ -83,10 +86,14 @@ impl CpuHits {
             let cells = cells.zip(self.tints.par_iter_mut());
             cells.for_each(|((cell, hits), tints)| fade(cell, hits, Some(tints)));
         }
-        Self { walk: walk.clone(), tables: Tables::new(walk, self.level), cursor, ..self }
+        let (tables, player) = (Tables::new(walk, self.level), Player::new(walk));
+        Self { walk: walk.clone(), tables, cursor, player, ..self }
     }
 
     fn threads(walk: &Walk) -> usize {
+        if walk.is_played_in_order() {
+            return 1;
+        }
         rayon::current_num_threads().min(walk.samples.div_ceil(SHARE) as usize)
     }
 
@@ -94,6 +101,24 @@ impl CpuHits {
         let is_tinted = walk.tint != Tint::None;
         size_of::<u64>() * (1 + usize::from(is_tinted))
             + Self::threads(walk) * Counters::bytes_per_cell(is_tinted)
+    }
+
+    /// Plots `slice` on all the threads.
+    fn share_out(&mut self, slice: &Slice) {
+        let (walk, tile, level) = (&*self.walk, &self.tile, self.level);
+        let plotter = Plotter { walk, tables: &self.tables, tile, slice };
+        let segments = walk.segments(&slice.steps);
+        let (next, share) = (AtomicU64::new(segments.start), SHARE / u64::from(walk.segment));
+        self.threads.par_iter_mut().for_each(|counters| {
+            let mut shares = std::iter::repeat_with(|| next.fetch_add(share, Ordering::Relaxed))
+                .take_while(|first| *first < segments.end)
+                .map(|first| first..segments.end.min(first + share));
+            if walk.is_precise {
+                shares.for_each(|own| precise::plot(walk, tile, slice, own, counters));
+            } else {
+                dispatch!(level, simd => plotter.plot(simd, &mut shares, counters));
+            }
+        });
     }
 
     fn collect(&mut self, take: fn(&mut Counters, &mut [u64], &mut [u64])) {
@@ -113,19 +138,12 @@ impl Engine for CpuHits {
     fn advance(&mut self, work: u64) -> Result<u64> {
         let Some(slice) = self.cursor.next(work)? else { return Ok(0) };
         let (walk, tile, level) = (&*self.walk, &self.tile, self.level);
-        let plotter = Plotter { walk, tables: &self.tables, tile, slice: &slice };
-        let segments = walk.segments(&slice.steps);
-        let (next, share) = (AtomicU64::new(segments.start), SHARE / u64::from(walk.segment));
-        self.threads.par_iter_mut().for_each(|counters| {
-            let mut shares = std::iter::repeat_with(|| next.fetch_add(share, Ordering::Relaxed))
-                .take_while(|first| *first < segments.end)
-                .map(|first| first..segments.end.min(first + share));
-            if walk.is_precise {
-                shares.for_each(|own| precise::plot(walk, tile, &slice, own, counters));
-            } else {
-                dispatch!(level, simd => plotter.plot(simd, &mut shares, counters));
-            }
-        });
+        if let Some(player) = &mut self.player {
+            let counters = &mut self.threads[0];
+            dispatch!(level, _simd => player.plot(walk, tile, &slice.steps, counters));
+        } else {
+            self.share_out(&slice);
+        }
         self.collect(Counters::carry);
         self.is_pending = true;
         Ok(slice.steps.end - slice.steps.start)

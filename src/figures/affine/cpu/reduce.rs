@@ -11,7 +11,7 @@ use super::shuffle::{WIDEST, lanes};
 use super::sums::FewTerms;
 use crate::error::Result;
 use crate::figures::affine::analysis::automaton::Block;
-use crate::figures::affine::analysis::chain::{Chain, Die};
+use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::analysis::coupling::Coupling;
 use crate::figures::affine::plan::offsets::Term;
 use crate::figures::affine::plan::segments::{Reduced, Reducer, Segments};
@@ -146,9 +146,10 @@ impl<'a> Places<'a> {
     #[inline(always)]
     fn find(&self, index: u64, draws: &mut Block, places: &mut Block) {
         const NO_ROWS: &Block = &[0; BLOCK as usize];
-        if let Die::Given(slots) = &self.chain.die {
+        if let Some(throws) = self.chain.given() {
             // Past the last choice nothing is drawn, so any slot will do.
-            let slots = slots.iter().skip(index as usize).chain(std::iter::repeat(&0));
+            let room = &mut [0; BLOCK as usize];
+            let slots = throws.read(index, room).iter().chain(std::iter::repeat(&0));
             for ((place, row), slot) in places.iter_mut().zip(&self.rows).zip(slots) {
                 *place = row + u32::from(*slot);
             }

@@ -54,7 +54,7 @@ struct Walk {
 const FLAGS: [&str; 7] = ["SHARED", "SCANNED", "LEAPING", "AIMED", "SPATIAL", "EVEN", "RULED"];
 
 /// `flags` are the values of [`FLAGS`].
-fn variant(few: usize, flags: [bool; 7], tint: u32) -> Shader {
+fn variant(few: usize, flags: [bool; 7], tint: u32, snapped: u32) -> Shader {
     let shader = shader!(
         "affine/walk",
         "common/stream",
@@ -64,7 +64,8 @@ fn variant(few: usize, flags: [bool; 7], tint: u32) -> Shader {
         "affine/count"
     )
     .number("FEW", few as u32)
-    .number("TINT", tint);
+    .number("TINT", tint)
+    .number("SNAPPED", snapped);
     FLAGS.into_iter().zip(flags).fold(shader, |shader, (name, value)| shader.flag(name, value))
 }
 
@@ -80,7 +81,13 @@ fn variant_for(walk: &plan::Walk, [is_scanned, is_leaping, is_aimed]: [bool; 3])
         Tint::Time => 1,
         Tint::Address { .. } => 2,
     };
-    variant(few, [is_shared, is_scanned, is_leaping, is_aimed, is_spatial, is_even, is_ruled], tint)
+    let snapped = if is_scanned || is_aimed { 0 } else { walk.edges.snapped.bitmask() };
+    variant(
+        few,
+        [is_shared, is_scanned, is_leaping, is_aimed, is_spatial, is_even, is_ruled],
+        tint,
+        snapped,
+    )
 }
 
 /// Those that a zoom or another contraction would call for.
@@ -140,8 +147,8 @@ impl Walkers {
             ],
             seed: halves(chain.seed),
             first: [0; 2],
-            anchor: walk.to_walker(chain.anchor),
-            start: walk.to_walker(chain.start),
+            anchor: walk.anchor_and_start()[0],
+            start: walk.anchor_and_start()[1],
             plotted: [0; 2],
             core: [core.start as u32, core.end as u32],
             segment: leaps.map_or(walk.segment, |leaps| leaps.length),
@@ -243,7 +250,7 @@ mod tests {
             // with a table and with selects, and each pair of flags is also translated.
             let (flags, tint) = (std::array::from_fn(|bit| kind >> bit & 1 != 0), kind / 128);
             let (set, is_typical) = (u32::count_ones(kind % 128), [0, 4].contains(&few));
-            let shader = variant(few, flags, tint);
+            let shader = variant(few, flags, tint, kind % 4);
             let module = match () {
                 () if kind < 2 || is_typical && (set <= 2 && tint == 2 || set % 7 == 0) => {
                     validated(&shader)
@@ -257,7 +264,7 @@ mod tests {
 
     #[test]
     fn the_structs_agree() {
-        let shader = variant(4, [false; 7], 0);
+        let shader = variant(4, [false; 7], 0, 0);
         assert_layout!(shader, Map { linear, offset, leading, decay });
         assert_layout!(shader, Group { maps, above });
         assert_layout!(

@@ -109,7 +109,7 @@ const TRANSITIONS: Parameter = Parameter::new(
 );
 const CHOICES: Parameter = Parameter::new(
     "choices",
-    "[The throws to play](restricted-games.md#your-own-throws) in place of random ones: `[2, 1, 3]`, `\"213\"`, `\"GATTACA\"`, or the path of a file of numbers or of FASTA",
+    "[The throws to play](restricted-games.md#your-own-throws) in place of random ones: `[2, 1, 3]`, `\"213\"`, `\"GATTACA\"`, or the path of a file of numbers, FASTA or FASTQ",
 );
 
 const MAP_COLORS: Parameter =

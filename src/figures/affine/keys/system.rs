@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DAffine3, DVec2, Vec4};
 
+use super::choices::throws::Throws;
 use super::declared::MAP;
 use super::rules::{self, Options};
 use super::transform::{finite, from_numbers, read_transform};
@@ -38,7 +39,7 @@ pub struct System {
     /// Which maps may follow which, if that is restricted. Its chances replace the weights.
     pub rules: Option<Arc<Graph>>,
     /// Each step's map, if they are given. They overrule the weights and the rules.
-    pub choices: Option<Arc<[u16]>>,
+    pub choices: Option<Throws>,
 }
 
 impl System {
@@ -143,6 +144,11 @@ impl System {
         self.rules = rules::read(table, &options, warnings)?.map(Arc::new);
         self.choices = table.read("choices", |list| choices::read(list, count, warnings))?;
         Ok(self)
+    }
+
+    /// Refuses given choices that cannot be had.
+    pub fn check_choices(&self) -> Result<()> {
+        self.choices.as_ref().map_or(Ok(()), Throws::check)
     }
 
     /// What the user calls one of the things that are thrown.

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use glam::{DMat2, DVec2};
+use glam::{BVec2, DMat2, DVec2};
 
 use super::orbit::{OrbitPlan, samples_of};
 use super::scan::Route;
 use super::segments::{MakeReducer, Segments};
 use super::survey::{HASTY_POINTS, POINTS, Survey, Surveyor};
 use super::walk::Walk;
-use super::zoom_targets::{ComposedMap, ZoomTargets, share_aimed};
-use super::{leaps, shares};
+use super::zoom_targets::{ComposedMap, Thinning, ZoomTargets, share_aimed};
+use super::{edges, frame, leaps, shares};
 use crate::error::Result;
 use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::analysis::hull::Hulls;
@@ -58,22 +58,21 @@ impl Planner<'_> {
     ) -> Result<OrbitPlan> {
         let Self { system, tint, known, has_shaders, make_reducer, affordable } = *self;
         let mut chain = Arc::new(Chain::new(system, settings.sampling.seed));
-        let (samples, turn) = (samples_of(system, &chain, settings)?, settings.view.turn());
+        let (all_samples, turn) = (samples_of(system, &chain, settings)?, settings.view.turn());
         let samples =
-            affordable.map_or(samples, |affordable| scannable(&chain, samples, affordable));
+            affordable.map_or(all_samples, |affordable| scannable(&chain, all_samples, affordable));
         let (count, plain_share, hull) = match affordable {
             Some(_) => (HASTY_POINTS, HASTY_PLAIN_SHARE, Hulls::new(&chain).map(Hulls::rough)),
             None => (POINTS, PLAIN_SHARE, Hulls::new(&chain)),
         };
+        let spacing = if has_shaders && affordable.is_none() {
+            leaps::likely_spacing(&chain, settings.sampling.cells())
+        } else {
+            1
+        };
+        let surveyor =
+            Surveyor { chain: &chain, hull: hull.as_ref(), samples, turn, points: count, spacing };
         let survey = if affordable.is_some() || needs_survey(settings, known, hull.as_ref()) {
-            let cells = settings.sampling.cells();
-            let spacing = if has_shaders && affordable.is_none() {
-                leaps::likely_spacing(&chain, cells)
-            } else {
-                1
-            };
-            let (chain, hull) = (&chain, hull.as_ref());
-            let surveyor = Surveyor { chain, hull, samples, turn, points: count, spacing };
             surveyor.survey(
                 shares::surveyed(&notes.shared, samples),
                 make_reducer,
@@ -83,8 +82,13 @@ impl Planner<'_> {
         } else {
             Survey::EMPTY
         };
+        let figure = if settings.resolved_view().is_ok() {
+            survey.bounds
+        } else {
+            frame::filled(&surveyor, &survey, all_samples, system.start.is_some())
+        };
         let marked = system.targets.iter().filter(|_| settings.style.vertex_marks.is_some());
-        let framed = Bounds::around(marked.map(|vertex| turn * *vertex)).union(survey.bounds);
+        let framed = Bounds::around(marked.map(|vertex| turn * *vertex)).union(figure);
         // Shifting the view to suit the cells would make a moving figure tremble.
         framing::resolve(
             settings,
@@ -95,10 +99,17 @@ impl Planner<'_> {
         let extent = if turn == DMat2::IDENTITY { survey.bounds } else { visited };
         let grid = Grid::of(settings, hull.as_ref().map(|_| extent))?;
 
-        let (nearest, (mut points, in_view)) = rayon::join(
+        let (nearest, (mut points, in_view, sampled)) = rayon::join(
             || nearest(&survey.points, grid.center),
             || in_cells(&survey.points, &grid),
         );
+        let touches = if hull.is_some() {
+            let corners = [survey.bounds.min, survey.bounds.max];
+            let whole = Bounds::around(corners.map(|it| grid.to_cells(turn.transpose() * it)));
+            edges::touched(sampled, whole, grid.window())
+        } else {
+            BVec2::FALSE
+        };
         let is_zoomed = (in_view as f64) < plain_share * points.len() as f64;
         // Aimed samples have no time of their own. Nor do they show the orbit's approach to the
         // attractor, which is all there is to see if that is a single point. Given choices are
@@ -106,14 +117,18 @@ impl Planner<'_> {
         let size = |bounds: Bounds| bounds.half_size().max_element();
         let is_point = size(visited) <= 1e-12 * size(extent);
         let may_aim = is_zoomed && !is_point && tint != Tint::Time && !chain.is_given();
-        let found =
-            hull.filter(|_| may_aim).and_then(|hull| ZoomTargets::new(&chain, &hull, &grid, tint));
+        let find = |thinning: Thinning| {
+            let hull = hull.as_ref().filter(|_| may_aim)?;
+            ZoomTargets::new(&chain, hull, &grid, tint, thinning)
+        };
+        let found = find(Thinning::Random);
         let is_empty = found.as_ref().is_some_and(|found| found.maps.is_empty());
         // Under rules, aiming may waste more points than the plain orbit does.
         let found = found.filter(|found| {
             share_aimed(&found.maps, &chain.graph) * points.len() as f64 >= in_view as f64
         });
-        let targets = usable(found.unwrap_or_default(), in_view, &chain, warnings);
+        let find_evenly = || affordable.is_none().then(|| find(Thinning::Even))?;
+        let targets = usable(found.unwrap_or_default(), find_evenly, in_view, &chain, warnings);
         if !targets.is_empty() {
             // The approach from another start is no part of the attractor.
             chain = Arc::new(Chain { start: chain.anchor, ..Chain::clone(&chain) });
@@ -125,7 +140,7 @@ impl Planner<'_> {
             }
             surveyed => route(segments, surveyed, &notes.shared),
         };
-        let walk = Walk::new(chain, samples, grid, tint, &targets, route_of);
+        let walk = Walk::new(chain, samples, grid, tint, &targets, touches, route_of);
         if let Some(aim) = walk.aim.as_ref().filter(|_| known.is_none()) {
             let aimed = walk.chain.typical_steps().take(count).map(|step| {
                 aim.exact[aim.alias.choose_in(step.state, step.counter.aim_bits())]
@@ -147,11 +162,12 @@ fn nearest(points: &[DVec2], center: DVec2) -> DVec2 {
     measured.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default().1
 }
 
-/// `points` in cell coordinates, and how many of them are in view.
-fn in_cells(points: &[DVec2], grid: &Grid) -> (Vec<DVec2>, usize) {
+/// `points` in cell coordinates, how many of them are in view, and their bounds.
+fn in_cells(points: &[DVec2], grid: &Grid) -> (Vec<DVec2>, usize, Bounds) {
     let points: Vec<DVec2> = points.iter().map(|point| grid.to_cells(*point)).collect();
     let in_view = points.iter().filter(|point| grid.owner(**point).is_some()).count();
-    (points, in_view)
+    let bounds = Bounds::around(points.iter().copied());
+    (points, in_view, bounds)
 }
 
 /// The steps of an orbit that a sketch can look at, if it can draw `affordable` of them. Short of
@@ -181,6 +197,7 @@ fn route(segments: Arc<Segments>, surveyed: Option<Route>, shared: &SharedScan) 
 /// The maps to aim through, given how many surveyed points are `in_view` without any.
 fn usable(
     found: ZoomTargets,
+    find_evenly: impl FnOnce() -> Option<ZoomTargets>,
     in_view: usize,
     chain: &Chain,
     warnings: &mut Warnings,
@@ -189,6 +206,9 @@ fn usable(
         // Either enough of the true orbit lands, or the targets would be mostly chance.
         if in_view >= 100 || !chain.growth.forgets() {
             return Vec::new();
+        }
+        if let Some(even) = find_evenly() {
+            return even.maps;
         }
         let message = "too many copies of the figure overlap here to follow them all: the picture shows a random share of them, so its fine detail is approximate";
         warnings.push(WarningKind::Approximate, message);

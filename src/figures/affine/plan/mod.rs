@@ -3,7 +3,9 @@
 pub mod aim;
 pub mod bookmark;
 pub mod cursor;
+pub mod edges;
 pub mod flat;
+mod frame;
 pub mod leaps;
 pub mod leg;
 pub mod map;

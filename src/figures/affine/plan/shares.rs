@@ -22,7 +22,7 @@ const FORGOTTEN: f64 = 1e-8;
 
 /// The passes that would spare a part its scan. `is_surveyed` says whether planning needs a survey.
 pub fn passes(chain: &Chain, is_surveyed: bool) -> &'static [ScanPass] {
-    // Given choices are fewer than one leg has.
+    // Given choices are on the host alone, and a farm may not have them.
     if chain.growth.after(LONGEST_LOOK_BACK) < FORGOTTEN || chain.is_given() {
         &[]
     } else if is_surveyed && !chain.growth.forgets() {

@@ -14,6 +14,7 @@ use crate::figures::affine::analysis::chain::{Chain, Die};
 use crate::figures::affine::analysis::hull::Hulls;
 use crate::figures::affine::analysis::regime::Regime;
 use crate::figures::planning_notes::PlanningNotes;
+use crate::limits;
 use crate::math::affine;
 use crate::math::bounds::Bounds;
 use crate::math::stream::{BLOCK, Counter};
@@ -88,7 +89,7 @@ impl Surveyor<'_> {
             }
         };
         if self.has_tails() && survey.points.len() > 1000 {
-            survey.bounds = self.bulk(&survey.points);
+            survey.bounds = self.bulk(&survey.points, TAIL);
         }
         Ok(survey)
     }
@@ -98,7 +99,7 @@ impl Surveyor<'_> {
         self.chain.regime == Regime::ContractiveOnAverage && !self.chain.is_given()
     }
 
-    fn around(&self, points: &[DVec2]) -> Bounds {
+    pub fn around(&self, points: &[DVec2]) -> Bounds {
         Bounds::around(points.iter().map(|point| self.turn * *point))
     }
 
@@ -125,14 +126,9 @@ impl Surveyor<'_> {
             bounds = whole;
         }
         if chain.is_given() && self.samples >= TELLING_CHOICES {
-            let own = chain.steps_after(0, chain.anchor).take(self.samples as usize);
-            let spread = own.step_by((self.samples as usize).div_ceil(self.points));
-            points = spread.map(|step| step.point).collect();
+            points = self.given_points();
         }
-        let approach = chain.steps_after(0, chain.start).take(BLOCK.min(self.samples) as usize);
-        let approach: Vec<DVec2> =
-            approach.map(|step| step.point).take_while(|point| point.is_finite()).collect();
-        let wider = self.around(&approach).union(bounds);
+        let wider = self.approach().union(bounds);
         // The approach from a distant start is left out, unless it is all that there is to see.
         let is_point = bounds.is_point() || size(&bounds) < 1e-12 * size(&wider);
         Some(Survey {
@@ -140,6 +136,28 @@ impl Surveyor<'_> {
             points,
             route: None,
         })
+    }
+
+    /// Around the first steps, which lead from the start to the figure.
+    pub fn approach(&self) -> Bounds {
+        let steps =
+            self.chain.steps_after(0, self.chain.start).take(BLOCK.min(self.samples) as usize);
+        let points = steps.map(|step| step.point).take_while(|point| point.is_finite());
+        Bounds::around(points.map(|point| self.turn * point))
+    }
+
+    /// An even sample of the points of given choices. Of a genome, it is a short run here and there.
+    fn given_points(&self) -> Vec<DVec2> {
+        const RUN: usize = 64;
+        let (chain, samples) = (self.chain, self.samples as usize);
+        let points_after =
+            |done: usize| chain.steps_after(done as u64, chain.anchor).map(|it| it.point);
+        if samples <= limits::CHOICES.max(self.points / RUN * (BLOCK as usize + RUN)) {
+            return points_after(0).take(samples).step_by(samples.div_ceil(self.points)).collect();
+        }
+        let runs = self.points / RUN;
+        let run = |run: usize| points_after(samples / runs * run).skip(BLOCK as usize).take(RUN);
+        (0..runs).into_par_iter().flat_map_iter(run).collect()
     }
 
     fn whole_orbit(
@@ -244,18 +262,24 @@ impl Surveyor<'_> {
     }
 
     /// Adds the `steps` of one segment to `part`, with the points whose second random number is
-    /// below `keep_below`. Each loop does one thing, so that none waits on a branch.
-    fn walk(&self, steps: Range<u64>, mut point: DVec2, keep_below: u64, part: &mut Survey) {
-        const MOST: usize = LONGEST as usize;
+    /// below `keep_below`. Returns the last point. Each loop does one thing, so that none waits on a branch.
+    pub fn walk(
+        &self,
+        steps: Range<u64>,
+        mut point: DVec2,
+        keep_below: u64,
+        part: &mut Survey,
+    ) -> DVec2 {
+        const LENGTH: usize = LONGEST as usize;
         let (chain, count) = (&**self.chain, (steps.end - steps.start) as usize);
         let counter = Counter::at(chain.seed, steps.start);
-        let slots: [u32; MOST] = if let Die::Free = chain.die {
+        let slots: [u32; LENGTH] = if let Die::Free = chain.die {
             chain.chooser.slots_of(&random_numbers(counter, Counter::random_bits))
         } else {
             let mut throws = Chain::throws_after(chain, steps.start).take(count);
             std::array::from_fn(|_| throws.next().map_or(0, |throw| throw.slot as u32))
         };
-        let (mut points, mut bounds) = ([DVec2::ZERO; MOST], part.bounds);
+        let (mut points, mut bounds) = ([DVec2::ZERO; LENGTH], part.bounds);
         for (own, slot) in points[..count].iter_mut().zip(slots) {
             point = chain.maps[slot as usize].transform_point2(point);
             (*own, bounds) = (point, bounds.including(self.turn * point));
@@ -269,17 +293,19 @@ impl Surveyor<'_> {
         };
         if keep_below > 0 {
             let mut kept = 0;
-            let aim_bits: [u32; MOST] = random_numbers(counter, Counter::aim_bits);
+            let aim_bits: [u32; LENGTH] = random_numbers(counter, Counter::aim_bits);
             for (step, aim_bits) in aim_bits[..finite].iter().enumerate() {
                 points[kept] = points[step];
                 kept += usize::from(u64::from(*aim_bits) < keep_below);
             }
             part.points.extend(&points[..kept]);
         }
+        point
     }
 
-    fn bulk(&self, points: &[DVec2]) -> Bounds {
-        let tail = (points.len() as f64 * TAIL) as usize;
+    /// Around `points`, but for this `share` of them on each side.
+    pub fn bulk(&self, points: &[DVec2], share: f64) -> Bounds {
+        let tail = (points.len() as f64 * share) as usize;
         let [x, y] = [0, 1].map(|axis| {
             let mut values: Vec<f64> =
                 points.iter().map(|point| (self.turn * *point)[axis]).collect();

@@ -19,9 +19,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{DAffine2, DMat2, DVec2};
+use glam::{BVec2, DAffine2, DMat2, DVec2};
 
 use super::aim::Aim;
+use super::edges::Edges;
 use super::leaps::Leaps;
 use super::map::{FAR, Map, single};
 use super::scan::Route;
@@ -48,6 +49,9 @@ pub const LONGEST_LOOK_BACK: u32 = 256;
 /// With shorter segments than this, the host may as well walk the orbit itself.
 const SHORTEST_SEGMENT: u32 = 16;
 
+/// The most parts that a cell is cut into for given choices: see [`Edges`].
+const MAX_PARTS: u32 = 1024;
+
 #[derive(Debug)]
 pub struct Walk {
     pub chain: Arc<Chain>,
@@ -72,17 +76,23 @@ pub struct Walk {
     pub is_precise: bool,
     /// The walkers' coordinates: the cells', unless the samples are aimed.
     pub space: Grid,
+    /// How those are adjusted, to keep points on their own sides of the cells' edges.
+    pub edges: Edges,
+    /// Where a walker begins to look back, and where the orbit starts, in the walkers' coordinates.
+    pub anchor: DVec2,
+    pub start: DVec2,
 }
 
 impl Walk {
     /// With any `targets`, the samples are aimed through them. Given the segments of a scan,
-    /// `route_of` adds what is known of them.
+    /// `route_of` adds what is known of them. The figure `touches` the view's edge along some axes.
     pub fn new(
         chain: Arc<Chain>,
         samples: u64,
         grid: Grid,
         tint: Tint,
         targets: &[ComposedMap],
+        touches: BVec2,
         route_of: impl FnOnce(Arc<Segments>) -> Route,
     ) -> Self {
         let stretch =
@@ -93,7 +103,6 @@ impl Walk {
             }
             None => grid.clone(),
         };
-        let maps = conjugated(&chain, &space, tint);
         let aim = stretch.map(|_| Aim::new(targets, &chain.graph, &space, tint));
 
         let size = affine::length(space.window().half_size())
@@ -109,7 +118,10 @@ impl Walk {
         let forgetting = look_back(&chain, space.cell).filter(|_| fits(&block));
         let single_length =
             Segments::lengths(&chain).find(fits).filter(|length| *length >= SHORTEST_SEGMENT);
+        // Only a contracting system is sure not to overflow, which it takes a scan to find.
+        let is_in_order = chain.is_given() && chain.radius.is_some() && start_distance < FAR;
         let (segments, segment) = match (forgetting, single_length) {
+            _ if is_in_order => (None, block),
             (Some(_), _) => (None, block),
             (None, Some(length)) => (Some(Segments::longest(&chain)), length),
             (None, None) => {
@@ -117,11 +129,35 @@ impl Walk {
                 (Some(segments.clone()), segments.length)
             }
         };
-        let leaps = single_length.filter(|_| forgetting.is_none()).and_then(|length| {
-            let maps: Vec<DAffine2> = chain.maps.iter().map(|map| space.conjugate(map)).collect();
-            Leaps::new(&chain, &maps, size, DRIFT / ROUNDING, length)
-        });
+        let maps: Vec<DAffine2> = chain.maps.iter().map(|map| space.conjugate(map)).collect();
+        let leaps = single_length
+            .filter(|_| forgetting.is_none())
+            .and_then(|length| Leaps::new(&chain, &maps, size, DRIFT / ROUNDING, length));
+        let rounding = 8.0 * f64::EPSILON * (size + affine::length(space.center) / space.cell);
+        let drift = |each: f64| (each * chain.growth.accumulated(block)).min(DRIFT);
+        let edges = if is_in_order {
+            Edges::new(&maps, &grid, touches, [rounding, drift(rounding)], MAX_PARTS)
+        } else if forgetting.is_some() && aim.is_none() {
+            Edges::new(&maps, &grid, touches, [rounding, drift(size * ROUNDING)], 1)
+        } else {
+            Edges::PLAIN
+        };
+        let maps: Vec<DAffine2> = maps.into_iter().map(|map| edges.conjugate(map)).collect();
+        // Genomes are counted as by taking the floor of x and y, whichever way up the picture is.
+        let towards = if is_in_order { grid.axes * DVec2::ONE } else { DVec2::ONE };
+        let [mut anchor, start] =
+            [chain.anchor, chain.start].map(|it| edges.place(in_cells(it, &space), towards));
+        if edges.snapped.any() {
+            // The anchor may lie on an edge, in a cell that the orbit itself never comes to.
+            for throw in chain.typical_throws(0, 0).take(BLOCK as usize) {
+                anchor = edges.snap(maps[throw.slot].transform_point2(anchor));
+            }
+        }
         Self {
+            maps: in_single(&maps, &chain, tint),
+            edges,
+            anchor,
+            start,
             segment,
             look_back: forgetting.unwrap_or(0).max(tint.digits().1),
             is_precise: forgetting.or(single_length).is_none(),
@@ -130,7 +166,6 @@ impl Walk {
             grid,
             tint,
             aim,
-            maps,
             depths: None,
             route: segments.map(|segments| Arc::new(route_of(segments))),
             leaps,
@@ -147,8 +182,12 @@ impl Walk {
         depths: Vec<Map>,
         look_back: u32,
     ) -> Self {
+        let maps: Vec<DAffine2> = chain.maps.iter().map(|map| grid.conjugate(map)).collect();
         Self {
-            maps: conjugated(&chain, &grid, tint),
+            maps: in_single(&maps, &chain, tint),
+            edges: Edges::PLAIN,
+            anchor: in_cells(chain.anchor, &grid),
+            start: in_cells(chain.start, &grid),
             depths: Some(depths),
             segment: BLOCK as u32,
             look_back: look_back.max(tint.digits().1),
@@ -166,7 +205,17 @@ impl Walk {
 
     /// Whether it matters which of the orbit's steps are drawn, and not only how many.
     pub fn is_ordered(&self) -> bool {
-        self.route.is_some() || self.tint == Tint::Time
+        self.route.is_some() || self.tint == Tint::Time || self.chain.is_given()
+    }
+
+    /// Whether its choices are given, and one thread plays them from the first.
+    pub fn is_played_in_order(&self) -> bool {
+        self.chain.is_given() && self.route.is_none()
+    }
+
+    /// [`Self::maps`] in f64.
+    pub fn exact_maps(&self) -> Vec<DAffine2> {
+        self.chain.maps.iter().map(|map| self.edges.conjugate(self.space.conjugate(map))).collect()
     }
 
     /// The same with no more samples than a sketch can afford.
@@ -193,11 +242,14 @@ impl Walk {
         Self { samples: self.samples.div_ceil(spacing), ..self }
     }
 
-    /// A world point in the walkers' coordinates.
+    /// A start that a scan found, in the walkers' coordinates.
     pub fn to_walker(&self, point: DVec2) -> [f32; 2] {
-        // An infinite coordinate would turn into NaN when the axes are applied.
-        let (center, limit) = (self.space.center, (FAR * self.space.cell).min(f64::MAX));
-        self.space.to_cells(point.max(center - limit).min(center + limit)).to_array().map(single)
+        in_cells(point, &self.space).to_array().map(single)
+    }
+
+    /// [`Self::anchor`] and [`Self::start`] in f32.
+    pub fn anchor_and_start(&self) -> [[f32; 2]; 2] {
+        [self.anchor, self.start].map(|point| point.to_array().map(single))
     }
 
     /// The segments that hold any of the steps with these indices.
@@ -218,11 +270,17 @@ impl Walk {
     }
 }
 
-fn conjugated(chain: &Chain, space: &Grid, tint: Tint) -> Vec<Map> {
-    let conjugate = |(map, number): (&DAffine2, &usize)| {
-        Map::new(&space.conjugate(map), tint.leading_digit(*number), tint.decay())
+fn in_cells(point: DVec2, space: &Grid) -> DVec2 {
+    // An infinite coordinate would turn into NaN when the axes are applied.
+    let (center, limit) = (space.center, (FAR * space.cell).min(f64::MAX));
+    space.to_cells(point.max(center - limit).min(center + limit))
+}
+
+fn in_single(maps: &[DAffine2], chain: &Chain, tint: Tint) -> Vec<Map> {
+    let single = |(map, number): (&DAffine2, &usize)| {
+        Map::new(map, tint.leading_digit(*number), tint.decay())
     };
-    chain.maps.iter().zip(chain.chooser.options()).map(conjugate).collect()
+    maps.iter().zip(chain.chooser.options()).map(single).collect()
 }
 
 /// The steps after which an orbit from the anchor has joined the true one, if they are few.

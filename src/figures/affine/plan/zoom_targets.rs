@@ -21,6 +21,9 @@ use crate::math::bounds::Bounds;
 /// Composed maps of one kind kept at once. More would cost time to plan, and cache to draw.
 const CAP: usize = 4096;
 
+/// The same where they are thinned evenly.
+const EVEN_CAP: usize = 16 * CAP;
+
 /// Composed maps looked at before giving up, on systems whose copies overlap without end.
 const WORK_BUDGET: usize = 30_000_000;
 
@@ -64,11 +67,27 @@ struct Refiner<'a> {
     /// Composed maps that may lie partly in view.
     open: Vec<ComposedMap>,
     is_approximate: bool,
+    thinning: Thinning,
+}
+
+/// How copies are thinned, where too many of them overlap.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Thinning {
+    /// Each is kept or dropped by itself, which is quick and leaves some per cent of noise.
+    Random,
+    /// More are kept, and each stands for its neighbours.
+    Even,
 }
 
 impl ZoomTargets {
     /// `None` if no cover is found in reasonable time.
-    pub fn new(chain: &Chain, hulls: &Hulls, grid: &Grid, tint: Tint) -> Option<Self> {
+    pub fn new(
+        chain: &Chain,
+        hulls: &Hulls,
+        grid: &Grid,
+        tint: Tint,
+        thinning: Thinning,
+    ) -> Option<Self> {
         let window = grid.window();
         let random = Xoshiro256PlusPlus::seed_from_u64(0);
         let mut refiner = Refiner {
@@ -80,6 +99,7 @@ impl ZoomTargets {
             inside: Vec::new(),
             open: Vec::new(),
             is_approximate: false,
+            thinning,
         };
         for (state, share) in chain.graph.shares.iter().enumerate() {
             refiner.file(ComposedMap {
@@ -231,11 +251,32 @@ impl Refiner<'_> {
         }
         let (flat, solid): (Vec<ComposedMap>, Vec<ComposedMap>) =
             maps.into_iter().partition(|composed| composed.breadth < 1.0);
+        if self.thinning == Thinning::Even {
+            return [solid, flat]
+                .map(|maps| self.roulette(self.by_place(maps), EVEN_CAP).0)
+                .concat();
+        }
         let before = weight(&solid);
         let (mut kept, lost) = self.roulette(solid, 4 * CAP);
         self.is_approximate |= lost > 0.1 * before;
         kept.extend(self.roulette(flat, CAP).0);
         kept
+    }
+
+    /// `maps` in an order that keeps like images together: by state and by size, and then along a Z curve.
+    fn by_place(&self, mut maps: Vec<ComposedMap>) -> Vec<ComposedMap> {
+        let middle = |composed: &ComposedMap| {
+            self.hulls.of(self.chain, composed.state).image_bounds(&composed.map).center()
+        };
+        let bounds = Bounds::around(maps.iter().map(middle));
+        maps.sort_by_cached_key(|composed| {
+            let place =
+                ((middle(composed) - bounds.min) / (bounds.max - bounds.min) * 65_535.0).as_uvec2();
+            let bits = |bit: u32| (place.x >> bit & 1 | (place.y >> bit & 1) << 1) << (2 * bit);
+            let size = libm::frexp(composed.length).1;
+            (composed.state, size, (0..16).map(bits).sum::<u32>())
+        });
+        maps
     }
 
     /// Drops light composed maps at random until about `cap` are left, and gives the survivors the weight
@@ -254,9 +295,16 @@ impl Refiner<'_> {
         };
         let threshold = maps.iter().map(worth).sum::<f64>() / (0.75 * cap as f64);
         let mut lost = 0.0;
+        // Even thinning keeps one each time that the chances so far add up to another whole.
+        let mut due =
+            if self.thinning == Thinning::Even { self.random.random::<f64>() } else { 0.0 };
         maps.retain_mut(|composed| {
             let chance = (worth(composed) / threshold).min(1.0);
-            let survives = self.random.random::<f64>() < chance;
+            due = due.fract() + chance;
+            let survives = match self.thinning {
+                Thinning::Random => self.random.random::<f64>() < chance,
+                Thinning::Even => due >= 1.0,
+            };
             if survives {
                 composed.weight /= chance
             } else {

@@ -35,7 +35,7 @@ impl<'a> Starter<'a> {
             slice,
             draws: draws.unwrap_or_default().into_iter(),
             block: (u64::MAX, Counter::default()),
-            anchor: walk.to_walker(walk.chain.anchor),
+            anchor: walk.anchor_and_start()[0],
         }
     }
 
@@ -122,7 +122,7 @@ impl<'a> Starter<'a> {
             [*x, *y] = walk.to_walker(*start);
         }
         if first == 0 {
-            [x[0], y[0]] = walk.to_walker(walk.chain.start);
+            [x[0], y[0]] = walk.anchor_and_start()[1];
         }
     }
 }

@@ -38,20 +38,24 @@ pub fn take_steps<S: Simd>(
     // Each way to pick a map has a loop of its own.
     let (length, lanes) = (tables.shuffled_length(), S::f32s::LEN);
     let take = match length {
-        0 => steps::<S, 0>,
-        4 => steps::<S, 4>,
-        5..=8 if lanes <= 8 => steps::<S, 8>,
-        5..=16 => steps::<S, 16>,
-        17..=32 if const { VECTORS * S::f32s::LEN >= 32 } => steps::<S, 32>,
-        _ if const { VECTORS * S::f32s::LEN >= 64 } => steps::<S, 64>,
-        _ => steps::<S, 0>,
+        // Snapping has its own loops, so that it costs the others nothing. Few systems need it.
+        4 if tables.snapped.any() => steps::<S, 4, true>,
+        5..=16 if tables.snapped.any() => steps::<S, 16, true>,
+        _ if tables.snapped.any() => steps::<S, 0, true>,
+        0 => steps::<S, 0, false>,
+        4 => steps::<S, 4, false>,
+        5..=8 if lanes <= 8 => steps::<S, 8, false>,
+        5..=16 => steps::<S, 16, false>,
+        17..=32 if const { VECTORS * S::f32s::LEN >= 32 } => steps::<S, 32, false>,
+        _ if const { VECTORS * S::f32s::LEN >= 64 } => steps::<S, 64, false>,
+        _ => steps::<S, 0, false>,
     };
     take(tables, walkers, run, count, purpose);
 }
 
 /// Inlined, it would share its registers with every call that its caller makes.
 #[inline(never)]
-fn steps<S: Simd, const LENGTH: usize>(
+fn steps<S: Simd, const LENGTH: usize, const SNAPS: bool>(
     tables: &Tables,
     walkers: &mut Walkers<S>,
     run: &mut Run,
@@ -64,7 +68,7 @@ fn steps<S: Simd, const LENGTH: usize>(
             let mut now = *walkers;
             let Purpose::Plot { mut splatter, locator, times } = purpose else {
                 for own in steps_of::<S>(count) {
-                    tables.apply::<S, LENGTH>(&mut now, &run.chosen[own]);
+                    tables.apply::<S, LENGTH, SNAPS>(&mut now, &run.chosen[own]);
                     now.state += now.stride;
                 }
                 *walkers = now;
@@ -73,7 +77,7 @@ fn steps<S: Simd, const LENGTH: usize>(
             let locator = locator.copied();
             for (step, own) in (0..).zip(steps_of::<S>(count)) {
                 splatter.add_vector(&run.cell[own.clone()], &run.tint[own.clone()]);
-                tables.apply::<S, LENGTH>(&mut now, &run.chosen[own.clone()]);
+                tables.apply::<S, LENGTH, SNAPS>(&mut now, &run.chosen[own.clone()]);
                 if let Some(locator) = &locator {
                     locator.cells(now.x, now.y).store_slice(&mut run.cell[own.clone()]);
                     if locator.is_tinted {

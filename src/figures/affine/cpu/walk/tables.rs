@@ -1,6 +1,7 @@
 //! A system's maps, laid out for vectors to pick from.
 
 use fearless_simd::{Level, prelude::*};
+use glam::BVec2;
 
 use super::gather::Maps;
 use super::run::{Walkers, prefixed};
@@ -18,6 +19,8 @@ pub struct Tables {
     columns: Option<Box<[Column; 7]>>,
     is_shared: bool,
     has_address: bool,
+    /// The axes along which a walker moves to the middle of its cell.
+    pub snapped: BVec2,
 }
 
 impl Tables {
@@ -42,6 +45,7 @@ impl Tables {
             depths,
             is_shared: walk.chain.shared_linear().is_some(),
             has_address: walk.tint.digits().1 > 0,
+            snapped: walk.edges.snapped,
         }
     }
 
@@ -52,11 +56,21 @@ impl Tables {
 
     /// Moves each walker by its `chosen` map. It leaves their random streams where they are.
     #[inline(always)]
-    pub fn apply<S: Simd, const LENGTH: usize>(&self, walkers: &mut Walkers<S>, chosen: &[u32]) {
+    pub fn apply<S: Simd, const LENGTH: usize, const SNAPS: bool>(
+        &self,
+        walkers: &mut Walkers<S>,
+        chosen: &[u32],
+    ) {
         if LENGTH == 0 {
             self.gather(walkers, chosen);
         } else if let Some(columns) = &self.columns {
             self.shuffle::<S, LENGTH>(columns, walkers, chosen);
+        }
+        if SNAPS && self.snapped.x {
+            walkers.x = walkers.x.floor() + 0.5;
+        }
+        if SNAPS && self.snapped.y {
+            walkers.y = walkers.y.floor() + 0.5;
         }
     }
 

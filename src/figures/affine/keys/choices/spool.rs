@@ -1,0 +1,113 @@
+//! Bases in a temporary file, four to a byte, so that a genome of any length takes no memory.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::{Mutex, PoisonError};
+
+use sha2::{Digest, Sha256};
+
+use super::bases::UNKNOWN;
+use crate::error::{Error, Result};
+
+/// More than the longest genome that is known has. They take 50 GB.
+pub const MAX_BASES: u64 = 200_000_000_000;
+
+#[derive(Debug)]
+pub struct Spool {
+    /// It has no name, so it goes when it is closed.
+    file: Mutex<File>,
+    /// How many there are of A, C, G and T.
+    pub counts: [u64; 4],
+    /// Those that were none of these.
+    pub skipped: u64,
+    /// The SHA-256 of the file, in hexadecimal. Stored scenes depend on it.
+    pub digest: String,
+}
+
+pub struct SpoolWriter {
+    file: File,
+    /// The maps of the bases that are not written yet.
+    waiting: Vec<u8>,
+    /// How often each byte has been written.
+    bytes: [u64; 256],
+    skipped: u64,
+    hash: Sha256,
+}
+
+fn failed(cause: io::Error) -> Error {
+    Error::output(&std::env::temp_dir(), cause)
+        .help("TMPDIR chooses the folder that holds a genome")
+}
+
+fn map_in(byte: u8, place: usize) -> u8 {
+    byte >> (2 * place) & 3
+}
+
+impl SpoolWriter {
+    pub fn new() -> Result<Self> {
+        let file = tempfile::tempfile().map_err(failed)?;
+        Ok(Self { file, waiting: Vec::new(), bytes: [0; 256], skipped: 0, hash: Sha256::new() })
+    }
+
+    /// `bases` are A, C, G, T or [`UNKNOWN`].
+    pub fn write(&mut self, bases: &[u8]) -> Result<()> {
+        // Bits 1 and 2 of the letters A, C, G and T are 0, 1, 3 and 2.
+        let map = |base: &u8| (base >> 1 ^ base >> 2) & 3;
+        if bases.contains(&UNKNOWN) {
+            let before = self.waiting.len();
+            self.waiting.extend(bases.iter().filter(|base| **base != UNKNOWN).map(map));
+            self.skipped += (bases.len() + before - self.waiting.len()) as u64;
+        } else {
+            self.waiting.extend(bases.iter().map(map));
+        }
+        let pack = |maps: &[u8; 4]| maps[0] | maps[1] << 2 | maps[2] << 4 | maps[3] << 6;
+        let packed = Vec::from_iter(self.waiting.as_chunks().0.iter().map(pack));
+        self.waiting.drain(..4 * packed.len());
+        for byte in &packed {
+            self.bytes[usize::from(*byte)] += 1;
+        }
+        if 4 * self.bytes.iter().sum::<u64>() + self.skipped > MAX_BASES {
+            return Err(Error::input(format!(
+                "this sequence is past the limit of {MAX_BASES} bases"
+            )));
+        }
+        self.hash.update(&packed);
+        self.file.write_all(&packed).map_err(failed)
+    }
+
+    pub fn finish(mut self) -> Result<Spool> {
+        // As fill up the last byte, and are not counted.
+        let padding = self.waiting.len().next_multiple_of(4) - self.waiting.len();
+        self.write(&b"AAA"[..padding])?;
+        let mut counts = [0; 4];
+        for (byte, count) in (0..=u8::MAX).zip(self.bytes) {
+            for place in 0..4 {
+                counts[usize::from(map_in(byte, place))] += count;
+            }
+        }
+        counts[0] -= padding as u64;
+        let digest = self.hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
+        Ok(Spool { file: Mutex::new(self.file), counts, skipped: self.skipped, digest })
+    }
+}
+
+impl Spool {
+    pub fn len(&self) -> u64 {
+        self.counts.iter().sum()
+    }
+
+    /// Fills `maps` from the base with the index `first` on. There must be so many.
+    pub fn read(&self, first: u64, maps: &mut [u16]) {
+        let skipped = (first % 4) as usize;
+        let mut packed = vec![0; (skipped + maps.len()).div_ceil(4)];
+        {
+            let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+            let read =
+                file.seek(SeekFrom::Start(first / 4)).and_then(|_| file.read_exact(&mut packed));
+            read.expect("no other program can reach a file that has no name");
+        }
+        for (index, map) in (skipped..).zip(maps) {
+            *map = map_in(packed[index / 4], index % 4).into();
+        }
+    }
+}

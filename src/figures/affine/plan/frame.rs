@@ -1,0 +1,113 @@
+//! What the automatic view of a contracting system shows.
+//!
+//! An attractor may reach much further than an orbit ever goes. With a ratio near 0 or 2, for one, the
+//! far parts take hundreds of throws of just the right vertex. Such a figure is framed on the orbit
+//! itself. The default start is a point of the attractor and may lie in those parts too, so the way in
+//! from there is left out.
+//!
+//! A figure that contracts slowly is a cloud. Its last few points lie half as far out again as anything
+//! that can be seen, so a long orbit is framed without them.
+
+use glam::DVec2;
+use rayon::prelude::*;
+
+use super::segments::LONGEST;
+use super::survey::{HASTY_POINTS, Survey, Surveyor};
+use crate::figures::affine::analysis::regime::Regime;
+use crate::math::bounds::Bounds;
+use crate::math::stream::BLOCK;
+
+/// The survey's bounds stand if they are no more than this much wider than its points.
+const SLACK: f64 = 1.15;
+
+/// The same for a scanned orbit, whose bounds are those of far more points.
+const SCANNED_SLACK: f64 = 1.5;
+
+/// The most steps that are walked. How much further a longer orbit reaches is estimated.
+const MAX_STEPS: u64 = 1 << 24;
+
+/// Steps that a thread takes on at a time.
+const SHARE: u64 = 1 << 16;
+
+/// Among fewer samples than this, single dots show, and so does the way in.
+const MIN_SAMPLES_TO_HIDE_START: u64 = 100_000;
+
+/// The share of a cloud's points that is left out on each side, from so many samples on.
+const CLOUD_TAIL: f64 = 1e-4;
+const MIN_CLOUD_SAMPLES: u64 = 1_000_000;
+
+/// The part of `survey.bounds` that an orbit of so many `samples` fills.
+pub fn filled(surveyor: &Surveyor<'_>, survey: &Survey, samples: u64, has_start: bool) -> Bounds {
+    let (chain, whole) = (surveyor.chain, survey.bounds);
+    if chain.regime != Regime::Contractive || chain.is_given() || survey.points.len() < 1000 {
+        return whole;
+    }
+    let shows_start = has_start || samples < MIN_SAMPLES_TO_HIDE_START;
+    let size = |bounds: Bounds| bounds.half_size().max_element();
+    let approach = || if shows_start { surveyor.approach() } else { Bounds::EMPTY };
+    // A slower one has too few independent stretches for its outline to be chance.
+    let is_cloud = samples >= MIN_CLOUD_SAMPLES
+        && chain.growth.after(16) > 0.1
+        && chain.growth.after(BLOCK as u32) < 0.01;
+    if survey.route.is_some() {
+        let later = &survey.points[survey.points.len() / 16..];
+        let settled = surveyor.around(later);
+        let blocks = (surveyor.samples / 16 / BLOCK) as f64;
+        let left_of_start = size(whole) * chain.growth.after(BLOCK as u32).powf(blocks).max(1e-9);
+        let has_settled = left_of_start < 1e-3 * size(settled);
+        if has_settled && is_cloud && size(whole) > SLACK * size(surveyor.bulk(later, CLOUD_TAIL)) {
+            return surveyor.bulk(later, CLOUD_TAIL).union(approach());
+        }
+        if shows_start || !has_settled || size(whole) < SCANNED_SLACK * size(settled) {
+            return whole;
+        }
+        return within(grown(settled, later.len() as u64, samples), whole);
+    }
+    let approach = approach();
+    let typical = surveyor.around(&survey.points);
+    let slack = DVec2::splat((SLACK - 1.0) * size(typical));
+    let near = Bounds { min: typical.min - slack, max: typical.max + slack }.union(approach);
+    if typical.is_point() || near.contains(whole.min) && near.contains(whole.max) {
+        return whole;
+    }
+    let reached = if is_cloud {
+        surveyor.bulk(&survey.points, CLOUD_TAIL)
+    } else if surveyor.points <= HASTY_POINTS {
+        grown(typical, survey.points.len() as u64, samples)
+    } else {
+        let steps = samples.min(MAX_STEPS);
+        grown(typical.union(walked(surveyor, steps)), steps, samples)
+    };
+    within(reached.union(approach), whole)
+}
+
+/// Around the orbit from the end of its first block to step `end`. The system forgets within a block.
+fn walked(surveyor: &Surveyor<'_>, end: u64) -> Bounds {
+    let share = |number: u64| {
+        let first = number * SHARE;
+        let (mut point, mut part) = (surveyor.chain.anchor, Survey::EMPTY);
+        for step in (first..end.min(first + BLOCK + SHARE)).step_by(LONGEST as usize) {
+            point = surveyor.walk(step..end.min(step + u64::from(LONGEST)), point, 0, &mut part);
+            if step < first + BLOCK {
+                part.bounds = Bounds::EMPTY;
+            }
+        }
+        part.bounds
+    };
+    (0..end.div_ceil(SHARE)).into_par_iter().map(share).reduce(|| Bounds::EMPTY, Bounds::union)
+}
+
+/// What `bounds` of so many `points` come to for so many `samples`. A sum of many small steps is about
+/// normal, so its reach grows as the root of the logarithm of their number.
+fn grown(bounds: Bounds, points: u64, samples: u64) -> Bounds {
+    if samples <= points {
+        return bounds;
+    }
+    let factor = (libm::log(samples as f64) / libm::log(points as f64)).sqrt();
+    let (center, half) = (bounds.center(), bounds.half_size() * factor);
+    Bounds { min: center - half, max: center + half }
+}
+
+fn within(bounds: Bounds, limits: Bounds) -> Bounds {
+    Bounds { min: bounds.min.max(limits.min), max: bounds.max.min(limits.max) }
+}
