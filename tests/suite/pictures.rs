@@ -1,5 +1,7 @@
 //! From a Field to colours.
 
+mod axes;
+
 use std::collections::BTreeSet;
 
 use frond::{Job, Picture};

@@ -11,6 +11,7 @@ use tiny_skia::{FillRule, Mask, Path, PathBuilder, Stroke, Transform};
 use crate::document::scene::Scene;
 use crate::film::pixels::Pixels;
 use crate::math::{big, srgb};
+use axes::Axes;
 use layout::Layout;
 
 /// Shapes are rasterised in squares of this side, on a grid of the whole picture, so that no tile
@@ -22,6 +23,8 @@ const PATCH: u32 = 256;
 pub struct Overlay {
     width: u32,
     shapes: Vec<(Path, Vec4)>,
+    /// So many of the first shapes replace what is under them, even if their light is transparent.
+    rims: usize,
 }
 
 impl Overlay {
@@ -35,16 +38,17 @@ impl Overlay {
             unit: (size.min_element() / 720.0).max(0.75),
         };
         let (mut shapes, figure) = (Vec::new(), scene.figure.description());
+        let mut rim_count = 0;
         if let Some(color) = scene.settings.style.axes {
-            let paths = axes::paths(&layout, [&center.re, &center.im], height);
-
-            let rim = Stroke { width: 2.0 * layout.unit, ..Stroke::default() };
-            let rims = paths
-                .iter()
-                .filter(|_| figure.fills_the_view)
-                .filter_map(|path| path.stroke(&rim, 1.0));
+            let Axes { lines, labels } = axes::paths(&layout, [&center.re, &center.im], height);
+            // A rim keeps a label legible where it lies over the figure.
+            let rim = Stroke { width: 3.0 * layout.unit, ..Stroke::default() };
+            let rimmed = if figure.fills_the_view { &lines[..] } else { &[] };
+            let rims = rimmed.iter().chain(&labels).filter_map(|path| path.stroke(&rim, 1.0));
             shapes.extend(rims.map(|rim| (rim, srgb::to_light(scene.settings.style.background))));
-            shapes.extend(paths.into_iter().map(|path| (path, srgb::to_light(color))));
+            rim_count = shapes.len();
+            shapes
+                .extend(lines.into_iter().chain(labels).map(|path| (path, srgb::to_light(color))));
         }
         if let Some(color) = scene.settings.style.vertex_marks {
             let offset = |vertex: f64, center: &big::Big| {
@@ -57,11 +61,11 @@ impl Overlay {
                 shapes.extend(disc.map(|disc| (disc, srgb::to_light(color))));
             }
         }
-        Self { width: scene.size()[0], shapes }
+        Self { width: scene.size()[0], shapes, rims: rim_count }
     }
 
     pub fn of_shapes(width: u32, shapes: Vec<(Path, Vec4)>) -> Self {
-        Self { width, shapes }
+        Self { width, shapes, rims: 0 }
     }
 
     pub fn shapes(&self) -> &[(Path, Vec4)] {
@@ -71,7 +75,8 @@ impl Overlay {
     /// Draws over `pixels`, which are the picture's `rows`.
     pub fn draw(&self, pixels: &mut Pixels, rows: Range<u32>) {
         let Some(mut mask) = Mask::new(PATCH, PATCH) else { return };
-        for (path, light) in &self.shapes {
+        for (number, (path, light)) in self.shapes.iter().enumerate() {
+            let opacity = if number < self.rims { 1.0 } else { light.w };
             let bounds = path.bounds();
             let columns = bounds.left() as u32..(bounds.right().ceil() as u32).min(self.width);
             let lines = (bounds.top() as u32).max(rows.start)
@@ -95,7 +100,8 @@ impl Overlay {
                     let (x, y) = (left + index % PATCH, top + index / PATCH);
                     if x < self.width && rows.contains(&y) {
                         let index = (y - rows.start) as usize * self.width as usize + x as usize;
-                        blend(pixels, index, *light * (f32::from(*coverage) / 255.0));
+                        let share = f32::from(*coverage) / 255.0;
+                        blend(pixels, index, *light * share, opacity * share);
                     }
                 }
             }
@@ -103,8 +109,8 @@ impl Overlay {
     }
 }
 
-fn blend(pixels: &mut Pixels, index: usize, light: Vec4) {
-    let over = |below: Vec4| light + below * (1.0 - light.w);
+fn blend(pixels: &mut Pixels, index: usize, light: Vec4, opacity: f32) {
+    let over = |below: Vec4| light + below * (1.0 - opacity);
     match pixels {
         Pixels::Texture(_) => {}
         Pixels::Light(pixels) => pixels[index] = over(pixels[index]),
