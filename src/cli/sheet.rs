@@ -47,6 +47,7 @@ impl Sheet {
             Failure::Usage("--vary takes KEY=VALUES, as in samples=1e3,1e4 or seed=1..6".to_owned())
         };
         let (name, list) = vary.split_once('=').ok_or_else(usage)?;
+        let path = self.output.unwrap_or_else(|| format!("{}-sheet.png", scene.name()).into());
         let mut sheet = frond::Sheet::default();
         for value in values(list).map_err(Failure::Usage)? {
             let caption = if name == "stage" {
@@ -54,13 +55,13 @@ impl Sheet {
             } else {
                 format!("{} = {value}", name.rsplit('.').next().unwrap_or(name))
             };
-            sheet.add(&caption, scene.with(&key(name, &scene), &value)?);
+            let panel = scene.with(&key(name, &scene), &value)?;
+            spare_inputs(&path, &panel, &self.scene.scene)?;
+            for warning in panel.warnings().iter().filter(|it| !scene.warnings().contains(it)) {
+                warn(format_args!("{caption}: {warning}"));
+            }
+            sheet.add(&caption, panel);
         }
-        let usual = PathBuf::from(format!("{}-sheet.png", scene.name()));
-        if self.output.is_none() {
-            spare_inputs(&usual, &scene, &self.scene.scene)?;
-        }
-        let path = self.output.unwrap_or(usual);
         let (mut monitor, mut device, mut failures) =
             (Monitor::new(), self.device.open()?, Vec::new());
         let warnings = device.with_fallback(&mut |failure| failures.push(failure), |device| {

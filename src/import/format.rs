@@ -5,7 +5,8 @@ use std::path::Path;
 use super::draft::Draft;
 use super::entries::{self, Entry};
 use super::{
-    deepdrill, flame, fraktaler, ifs, kfr, lsystem, palette, par, rust_fractal, table, upr, xpf,
+    deepdrill, flame, fraktaler, grammar, ifs, kfr, lsystem, palette, par, rust_fractal, table,
+    upr, xpf,
 };
 use crate::document::kinds::figure_names;
 use crate::error::{Place, Result};
@@ -50,6 +51,9 @@ impl Format {
             }
             () if has(&fraktaler::TABLES) => Self::Toml(fraktaler::read),
             () if tree.is_some_and(rust_fractal::is_likely) => Self::Toml(rust_fractal::read),
+            () if ["l", "txt", ""].contains(&extension) && grammar::is_evident(file.text()) => {
+                Self::One(grammar::read)
+            }
             () if extension == "ifs" && is_code(file) => Self::One(table::read),
             () => Self::named(extension)
                 .or_else(|| Self::named(likely_extension(file)))
@@ -90,9 +94,11 @@ fn likely_extension(file: &Place) -> &'static str {
         line.strip_prefix('[')
             .is_some_and(|rest| figure_names().any(|figure| rest.trim_start().starts_with(figure)))
     };
-    let has_entry = lines
-        .iter()
-        .any(|line| line.split_once('{').is_some_and(|(name, _)| !name.contains(['=', '[', '\\'])));
+    // In LaTeX, a brace follows a command or begins an index.
+    let is_name =
+        |name: &str| !name.contains(['=', '[', '\\', '$', '&']) && !name.ends_with(['_', '^']);
+    let has_entry =
+        lines.iter().any(|line| line.split_once('{').is_some_and(|(name, _)| is_name(name)));
     let is_color = |line: &String| {
         line.split_whitespace().take_while(|word| word.parse::<u8>().is_ok()).count() == 3
     };
@@ -117,7 +123,8 @@ fn likely_extension(file: &Place) -> &'static str {
         () if has_entry && has(&["pixel"]) && has(&["|"]) && !has(&["type="]) => "frm",
         () if is_code(file) => "csv",
         () if has_entry && has(&["type=", "corners=", "center-mag="]) => "par",
-        () if has_entry => "ifs",
+        () if table::has_equations(text) => "csv",
+        () if has_entry && !text.contains(r"\begin{") => "ifs",
         () if lines.len() >= 8 && lines.iter().all(is_color) && !has(&["."]) => "map",
         () if lines.len() >= 2 && lines.iter().all(is_hex) => "hex",
         () if table::is_likely(text) || is_array => "csv",

@@ -219,7 +219,7 @@ fn each_turtle_command() {
     ];
     for (axiom, angle, expected) in cases {
         let drawn = ends(
-            "[lsystem]\naxiom = 'F'",
+            "[lsystem]\ndialect = 'fractint'\naxiom = 'F'",
             &format!("lsystem.axiom='{axiom}'; lsystem.angle={angle}"),
         );
         assert!(
@@ -264,7 +264,10 @@ fn faults_in_a_construction_are_named() {
     let cases = [
         ("[lsystem]\naxiom = 'F[F'", "no `]`"),
         ("[lsystem]\naxiom = '@I0F'", "usable number"),
-        ("[lsystem]\naxiom = 'F'\nrules = { F = 'f', f = 'F' }", "ignore case"),
+        (
+            "[lsystem]\ndialect = 'fractint'\naxiom = 'F'\nrules = { F = 'f', f = 'F' }",
+            "ignore case",
+        ),
         ("[lsystem]\naxiom = 'F'\nrules = { FF = 'F' }", "single symbol"),
         ("[curve]\ngenerator = [[0, 0], [1, 1], [0, 0]]", "ends where it begins"),
         ("[curve]", "has no `generator`"),

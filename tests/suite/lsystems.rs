@@ -29,43 +29,87 @@ fn assert_warns(scene: &Scene, phrase: &str) {
 const HEIGHT: f64 = 0.866_025_403_784_438_6;
 
 #[test]
-fn a_textbook_scene_is_right_in_its_dialect_and_is_doubted_without_it() {
-    let cases = [
+fn a_scene_is_read_in_the_dialect_that_it_evidently_means() {
+    for (keys, segments, length, corner) in [
+        ("axiom = 'F'; rules = { F = 'F+G', G = 'F-G' }; order = 6", 64, 64.0, [2.0, 2.0]),
         (
-            "axiom = 'F'; rules = { F = 'F+G', G = 'F-G' }; order = 6",
-            64,
-            64.0,
-            [2.0, 2.0],
-            "`G` moves",
+            "axiom = 'F+G+G'; rules = { F = 'F+G-F-G+F', G = 'GG' }; angle = 120; order = 1",
+            9,
+            9.0,
+            [2.0, 2.0 * HEIGHT],
         ),
-        ("axiom = 'F'; rules = { F = 'FfF' }; order = 1", 2, 2.0, [3.0, 0.0], "`f` is the same"),
-        ("axiom = 'M'; rules = { M = 'FMF' }; order = 1", 2, 2.0, [2.0, 0.0], "`M` moves"),
-        ("axiom = 'FD'; order = 0", 1, 1.0, [1.0, 0.0], "`D` draws"),
-        ("axiom = 'F+F––F+F'; angle = 60", 4, 4.0, [3.0, HEIGHT], "`–` is no command"),
-        ("axiom = 'F(2)+(30)F(0.5)'", 2, 2.5, [2.0 + HEIGHT / 2.0, 0.25], "For parameters"),
-    ];
-    for (keys, segments, length, corner, doubt) in cases {
-        assert_figure(&textbook(keys), segments, length, corner);
-        assert_eq!(textbook(keys).warnings(), [""; 0]);
-        assert_warns(&lsystem(keys), doubt);
-        assert_warns(&lsystem(keys), "textbook");
-        assert_eq!(lsystem(keys).with("lsystem.dialect", "textbook").unwrap().warnings(), [""; 0]);
+        ("axiom = 'F'; rules = { F = 'G[+F][-F]', G = 'GG' }; order = 1", 3, 3.0, [1.0, 1.0]),
+        ("axiom = 'F'; rules = { F = 'FfF' }; order = 1", 2, 2.0, [3.0, 0.0]),
+        ("axiom = 'M'; rules = { M = 'FMF' }; order = 1", 2, 2.0, [2.0, 0.0]),
+        ("axiom = 'FD'; order = 0", 1, 1.0, [1.0, 0.0]),
+        ("axiom = 'F+F––F+F'; angle = 60", 4, 4.0, [3.0, HEIGHT]),
+        ("axiom = 'F(2)+(30)F(0.5)'", 2, 2.5, [2.0 + HEIGHT / 2.0, 0.25]),
+        ("axiom = 'Fl'; rules = ['Fl -> Fl+Fr+', 'Fr -> -Fl-Fr']; order = 2", 4, 4.0, [1.0, 2.0]),
+        (
+            "axiom = 'a'; rules = { a = 'b-a-b', b = 'a+b+a' }; angle = 60; order = 2",
+            9,
+            9.0,
+            [4.0, 3.0 * HEIGHT],
+        ),
+        // These are Fractint's.
+        ("axiom = 'F'; rules = { F = 'FGF', G = 'GGG' }; order = 2", 4, 4.0, [9.0, 0.0]),
+        ("axiom = 'F@2GF'", 2, 3.0, [5.0, 0.0]),
+        (r"axiom = 'D\90MD'", 2, 2.0, [1.0, 2.0]),
+        ("axiom = 'F!-GF'", 2, 2.0, [1.0, 2.0]),
+        ("axiom = 'f'; rules = { f = 'f+f--f+f' }; angle = 60; order = 1", 4, 4.0, [3.0, HEIGHT]),
+        ("axiom = 'F'; rules = { f = 'FF' }; order = 2", 4, 4.0, [4.0, 0.0]),
+    ] {
+        assert_figure(&lsystem(keys), segments, length, corner);
+        assert_eq!(lsystem(keys).warnings(), [""; 0], "{keys}");
     }
-    // Without the key, a scene draws what it always has.
-    assert_eq!(Measures::new(&lsystem(cases[0].0)).unwrap().segments, 32);
-    assert_eq!(lsystem(&format!("dialect = 'fractint'; {}", cases[0].0)).warnings(), [""; 0]);
+}
+
+#[test]
+fn a_scene_of_version_1_keeps_its_meaning() {
+    let old = |keys: &str| {
+        Scene::from_toml(&format!("version = 1\n[lsystem]\n{}", keys.replace("; ", "\n"))).unwrap()
+    };
+    // The measures are those of frond 0.3.0.
+    let dragon = old("axiom = 'F'; rules = { F = 'F+G', G = 'F-G' }; order = 6");
+    assert_eq!(Measures::new(&dragon).unwrap().segments, 32);
+    assert_eq!(dragon.value("lsystem.dialect").unwrap(), "\"fractint\"");
+    let flat = old("dialect = 'textbook'; axiom = 'F&F(4/2){+F}%F'");
+    assert_eq!(flat.value("lsystem.ignore").unwrap(), "\"&{}%\"");
+    for scene in [Scene::from_toml(&flat.to_toml()).unwrap(), flat] {
+        assert_figure(&scene, 4, 5.0, [3.0, 2.0]);
+    }
 }
 
 #[test]
 fn named_letters_draw() {
     let arrowhead = "axiom = 'A'; rules = { A = 'B-A-B', B = 'A+B+A' }; angle = 60; order = 2";
-    assert_warns(&lsystem(arrowhead), "lsystem.draw");
-    assert_warns(&textbook(arrowhead), "`AB` is taken");
-    for scene in [lsystem(&format!("draw = 'ab'; {arrowhead}")), textbook(arrowhead)] {
+    assert_warns(&lsystem(&format!("dialect = 'fractint'; {arrowhead}")), "lsystem.draw");
+    for keys in ["", "draw = 'ab'", "draw = 'AB'", "dialect = 'textbook'"] {
+        let scene = lsystem(&format!("{keys}; {arrowhead}"));
         assert_figure(&scene, 9, 9.0, [4.0, 3.0 * HEIGHT]);
+        assert_eq!(scene.warnings(), [""; 0]);
     }
-    assert_eq!(textbook(&format!("draw = 'AB'; {arrowhead}")).warnings(), [""; 0]);
     assert_figure(&lsystem("draw = 'CG'; axiom = 'FC2G'"), 3, 3.0, [3.0, 0.0]);
+}
+
+#[test]
+fn a_polygon_is_filled() {
+    for name in ["leaf.l", ""] {
+        let pasted = import(name, "n=1, δ=90°\nω : L\np1 : L → F{f+f+f+f}").unwrap();
+        assert!((Measures::new(&pasted).unwrap().area - 1.0).abs() < 1e-6);
+    }
+    for (axiom, area) in [
+        ("{f+f+f+f}", 1.0),
+        ("{ff+f+f-f+f+ff}", 3.0),
+        ("{.[f(2).][+f(3).]}", 3.0),
+        ("{[f(2)+f(2)]}{f+f}", 2.5),
+    ] {
+        let measures = Measures::new(&textbook(&format!("axiom = '{axiom}'"))).unwrap();
+        assert!(
+            (measures.area - area).abs() < 1e-6 && measures.segments == 0,
+            "{axiom}: {measures:?}"
+        );
+    }
 }
 
 #[test]
@@ -74,6 +118,12 @@ fn each_textbook_command() {
         ("F|FF|F(4)", 4, 7.0, [3.0, 0.0]),
         ("f(3)+F-(72)G(2, 9)", 2, 3.0, [5.0 + 72f64.to_radians().cos(), 72f64.to_radians().sin()]),
         ("[+F]x‐‑F", 2, 2.0, [72f64.to_radians().cos(), 72f64.to_radians().sin()]),
+        // Seen from the front, a step that is pitched by 60 degrees is half as long.
+        ("F&(60)F^(60)F", 3, 2.5, [2.5, 0.0]),
+        ("/(180)-(90)F(2)+(90)F", 2, 3.0, [1.0, 2.0]),
+        (r"/(90)&(90)F^(90)\(90)+(90)F", 2, 2.0, [0.0, 2.0]),
+        ("/(37)$^(90)F(3)", 1, 3.0, [0.0, 3.0]),
+        ("F[F%F[F]F]+(90)F", 3, 3.0, [2.0, 1.0]),
         ("!(0.5)F", 1, 1.0, [1.25, 0.25]),
     ] {
         assert_figure(
@@ -87,8 +137,7 @@ fn each_textbook_command() {
 
 #[test]
 fn a_symbol_that_does_nothing_is_named() {
-    assert_warns(&textbook("axiom = 'F&F^F'"), "`&`, `^` are no commands");
-    assert_warns(&textbook("axiom = '{F+F+F}'"), "not filled");
+    assert_warns(&lsystem("dialect = 'fractint'; axiom = 'F&F^F'"), "`&`, `^` are no commands");
     assert_warns(&textbook("axiom = 'F!F'"), "width");
     assert_warns(&lsystem("axiom = 'F+30F'"), "`0`, `3`");
     assert_warns(&lsystem("axiom = 'F'; rules = { F = 'F -> FF' }"), "`>`");
@@ -111,6 +160,7 @@ fn koch_as_each_source_writes_it() {
         "#define a 60\nw : F\nF : * --> F+(a)F-(2*a)F+(a)F",
         "axiom = F\nangle = 60\nF = F+F--F+F",
         "Angle 6\nAxiom F\nF -> F+F––F+F",
+        "Axiom F\nF -> F+F--F+F\nAngle 60",
         "koch {\nAngle 6\nAxiom F\nF=F+F––F+F\n}",
     ] {
         let scene = import("koch.l", text).unwrap().with("lsystem.order", "1").unwrap();
@@ -121,13 +171,17 @@ fn koch_as_each_source_writes_it() {
 
 #[test]
 fn a_pasted_grammar_loses_nothing_in_silence() {
-    assert_warns(&import("a.l", "Axiom F\nF -> F+F\nAngle 60").unwrap(), "60 turns in a circle");
-    assert_warns(&import("a.l", "axiom: F\nF -> F+F").unwrap(), "no angle");
+    let explained = "start : A\nrules : (A → B+A+B), (B → A−B−A)\nn = 2\n\
+        A and B both mean \"draw forward\", + means \"turn right 60°\", and − means \"turn left 60°\"";
+    assert_figure(&import("a.l", explained).unwrap(), 9, 9.0, [4.0, 3.0 * HEIGHT]);
+    let cantor = "axiom: F\nF -> FGF\nG -> GGG\nn = 2";
+    assert_figure(&import("a.l", cantor).unwrap(), 4, 4.0, [9.0, 0.0]);
     let titled = import("a.l", "The curve\nn=2, δ=90°\nFl\nFl → Fl+Fr+\nFr → −Fl−Fr").unwrap();
     assert_warns(&titled, "`The curve`");
     assert_figure(&titled, 4, 4.0, [1.0, 2.0]);
     for (text, cause) in [
         ("F -> FF\nangle = 60", "no axiom"),
+        ("axiom: F\nF -> F+F--F+F", "no angle"),
         ("axiom = F\naxiom = G\nF -> FF\nangle = 60", "second axiom"),
         ("axiom = ab\na < b -> a\nangle = 60", "neighbours"),
         ("axiom = F\nF -> FF\nF -> F+F\nangle = 60", "second rule"),
@@ -206,6 +260,35 @@ fn faults_in_rules_are_named() {
     assert!(
         fault("axiom = 'X'; rules = { X = ['XXXXXXXXF'] }; order = 99").contains("past the limit")
     );
-    let error = Scene::from_toml("[lsystem]\naxiom = 'A'\nrules = ['A(s) -> F']").unwrap_err();
+    let error =
+        Scene::from_toml("[lsystem]\ndialect = 'fractint'\naxiom = 'A'\nrules = ['A(s) -> F']")
+            .unwrap_err();
     assert!(error.to_string().contains("textbook"));
+}
+
+#[test]
+fn a_grammar_past_a_limit_is_refused() {
+    let names = Vec::from_iter((0..65).map(|number| format!("a{number}"))).join(",");
+    let nest = format!("{}X{}", "[".repeat(1001), "]".repeat(1001));
+    for (keys, cause) in [
+        (format!("axiom = 'F'\nrules = '''{}'''", "F=F:1\n".repeat(100_001)), "limit of 100000"),
+        (
+            format!("axiom = 'A(1)'\nrules = ['A(s) -> {}']", "F(s+s+s)".repeat(250_001)),
+            "1000000 different",
+        ),
+        (format!("axiom = 'F({})'", "1,".repeat(65)), "limit of 64"),
+        (format!("axiom = 'F'\nrules = ['A({names}) -> F']"), "limit of 64"),
+        (format!("axiom = 'F'\nrules = ['A_{} -> F']", "a".repeat(63)), "limit of 64"),
+        (format!("axiom = 'FX'\nrules.X = '{nest}'\norder = 1000"), "limit of 1000000 brackets"),
+    ] {
+        assert_refused("a.toml", &format!("[lsystem]\n{keys}"), cause);
+    }
+    let fault = |keys: &str| Measures::new(&textbook(keys)).unwrap_err().to_string();
+    assert!(fault("axiom = '{f}'; rules.f = 'f+f'; order = 10").contains("1000 corners"));
+    // The first rule is always taken, but the limit counts all that might be tried.
+    let rules = "'F : 1 -> FF', ".repeat(5000);
+    assert!(
+        fault(&format!("axiom = 'F'; rules = [{rules}]; order = 25"))
+            .contains("3000000000 operations")
+    );
 }

@@ -349,7 +349,7 @@ fn a_stage_has_just_the_allowed_copies() {
         };
         // At stage 30 the copies are far smaller than a cell.
         for count in [3, 5, 30] {
-            let scene = scene(name, &format!("{view}; stages.count={count}"));
+            let scene = scene(name, &format!("{view}; stages.count={count}; stages.shape=square"));
             let truth = Vec::from_iter((0..64 * 64).map(|cell| is_allowed(cell, count)));
             for device in devices() {
                 let drawn = coverage(&scene, &device);

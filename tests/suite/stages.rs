@@ -15,8 +15,10 @@ fn area(scene: &Scene, device: &frond::Device) -> f64 {
 fn areas_are_the_published_ones() {
     for (name, share, last) in [("carpet", 8.0 / 9.0f64, 5), ("sierpinski", 0.75, 8)] {
         for count in 0..=last {
-            let (scene, exact) =
-                (scene(name, &format!("{UNIT_VIEW}; stages.count={count}")), share.powi(count));
+            let (scene, exact) = (
+                scene(name, &format!("{UNIT_VIEW}; stages.count={count}; stages.shape=square")),
+                share.powi(count),
+            );
             assert!(
                 devices().iter().all(|device| (area(&scene, device) / exact - 1.0).abs() < 0.005),
                 "{name} at {count}"
@@ -61,7 +63,7 @@ fn the_ferns_flat_stem_shows() {
         let drawn = coverage(
             &scene(
                 "fern",
-                "stages.count=1; render.size=101; view.center=[0, 0.08]; view.height=0.2",
+                "stages.count=1; stages.shape=[[0,0], [1,0], [1,1], [0,1]]; render.size=101; view.center=[0, 0.08]; view.height=0.2",
             ),
             &device,
         );
@@ -84,7 +86,10 @@ fn write_silhouette(sandbox: &Sandbox) {
 fn a_silhouette_is_traced_upright_and_kept_in_the_scene() {
     let sandbox = Sandbox::new();
     write_silhouette(&sandbox);
-    sandbox.write("scene.toml", "[game]\n[stages]\ncount = 0\nshape = 'l.png'");
+    sandbox.write(
+        "scene.toml",
+        "[game]\nvertices = [[0, 0], [1, 1]]\n[stages]\ncount = 0\nshape = 'l.png'",
+    );
     let stored = Scene::open(sandbox.path("scene.toml")).unwrap().to_toml();
     std::fs::remove_file(sandbox.path("l.png")).unwrap();
     let drawn = coverage(&scene(&stored, UNIT_VIEW), &cpu());
@@ -92,7 +97,7 @@ fn a_silhouette_is_traced_upright_and_kept_in_the_scene() {
     assert!((area(&scene(&stored, UNIT_VIEW), &cpu()) - 7.0 / 16.0).abs() < 0.005);
     sandbox
         .run("render scene.toml")
-        .fails(2, &["cannot take a shape from `l.png`", "scene.toml:4"]);
+        .fails(2, &["cannot take a shape from `l.png`", "scene.toml:5"]);
 }
 
 /// Whether every lit cell of `from` has one of `to` within two cells.
@@ -158,7 +163,9 @@ fn late_stages_neither_fade_nor_thicken() {
 #[test]
 fn hausdorff_distances_shrink_by_the_ratio() {
     for (name, first, ratio) in [("carpet", 1.0 / 6.0, 3.0f64), ("sierpinski", 0.25, 2.0)] {
-        let distances = Measures::new(&scene(name, "stages.count=9")).unwrap().hausdorff_distances;
+        let distances = Measures::new(&scene(name, "stages.count=9; stages.shape=square"))
+            .unwrap()
+            .hausdorff_distances;
         assert_eq!(distances.len(), 9);
         assert!(
             (0..9)
@@ -229,4 +236,91 @@ fn a_sheet_lays_out_each_picture_with_a_caption() {
     assert_eq!(image::open(sandbox.path("four.png")).unwrap().width(), 128);
     sandbox.run("sheet fern --vary seed=1..500").fails(2, &["limit of 400"]);
     sandbox.run("sheet fern --vary samples=1,x").fails(2, &["render.samples"]);
+}
+
+#[test]
+fn stage_0_suits_the_figure() {
+    let height = 0.75f64.sqrt();
+    let heighway = "[ifs]\nmaps = [[0.5, -0.5, 0.5, 0.5, 0, 0], [-0.5, -0.5, 0.5, -0.5, 1, 0]]";
+    let rounded = "[ifs]\nmaps = [[0.333, 0, 0, 0.333, 0, 0], [0.167, -0.289, 0.289, 0.167, 0.333, 0], \
+        [0.167, 0.289, -0.289, 0.167, 0.5, 0.289], [0.333, 0, 0, 0.333, 0.667, 0]]";
+    // Each has the area of its stage 0, and the greatest x and y.
+    for (source, shape, area, corner) in [
+        ("sierpinski-equilateral", "auto", 18.0 * height, [6.0, 6.0 * height]),
+        ("sierpinski-equilateral", "triangle", 18.0 * height, [6.0, 6.0 * height]),
+        ("sierpinski-equilateral", "square", 36.0 * height, [6.0, 6.0 * height]),
+        ("[game]\nvertices = [[0, 0], [2, 0], [0, 4]]", "triangle", 4.0, [2.0, 4.0]),
+        ("[game]\nvertices = 6\nratio = '2/3'", "auto", 3.0 * height, [height, 1.0]),
+        // Two vertices in turn lead to a point a third of the way along their side.
+        ("square-no-repeat", "auto", 7.0 / 9.0, [1.0, 1.0]),
+        ("koch", "auto", 0.0, [1.0, 0.0]),
+        ("koch", "hull", height / 6.0, [1.0, height / 3.0]),
+        ("koch", "triangle", height / 6.0, [1.0, height / 3.0]),
+        (rounded, "auto", 0.0, [1.0, 0.0]),
+        (heighway, "auto", 0.0, [1.0, 0.0]),
+        ("cantor-set", "auto", 0.0, [1.0, 0.0]),
+        ("cantor-set", "square", 1.0, [1.0, 1.0]),
+        ("mavares-4a", "auto", 1.0, [1.0, 1.0]),
+    ] {
+        let measures =
+            Measures::new(&scene(source, &format!("stages.count=0; stages.shape={shape}")))
+                .unwrap();
+        let [x, y] = measures.bounds[1];
+        let miss = (measures.area - area).abs() + (x - corner[0]).hypot(y - corner[1]);
+        assert!(miss < 1e-6, "{source} from {shape}: {measures:?}");
+    }
+    let koch = Measures::new(&scene("koch", "stages.count=3")).unwrap();
+    assert!(koch.segments == 64 && (koch.length - 64.0 / 27.0).abs() < 1e-12);
+}
+
+#[test]
+fn every_stage_of_a_hull_covers_the_figure_closely() {
+    for name in ["oak-leaf", "fern", "bare-tree", "tree", "crystal", "cantor-maze", "pentagon-star"]
+    {
+        let job = Job::new(&scene(name, "render.size=100; render.samples=1e6"), &cpu()).unwrap();
+        let game =
+            Vec::from_iter(job.field().unwrap().hits().unwrap().iter().map(|hits| *hits > 0));
+        for count in ["0", "3"] {
+            let stage = job.scene().with("stages.count", count).unwrap();
+            let lit = Vec::from_iter(coverage(&stage, &cpu()).iter().map(|share| *share > 0.0));
+            assert!(is_within_two(&game, &lit, 100), "{name} at {count}");
+            assert!((0..100).all(|row| !lit[row] && !lit[100 * row]), "{name} at {count}");
+        }
+    }
+}
+
+#[test]
+fn a_picture_is_fitted_to_the_figure_but_not_in_version_1() {
+    let sandbox = Sandbox::new();
+    write_silhouette(&sandbox);
+    let stage = |version: &str, shape: &str| {
+        let game = "[game]\nvertices = [[2, 2], [6, 2], [6, 6]]";
+        sandbox.write("a.toml", format!("{version}\n{game}\n[stages]\ncount = 0\n{shape}"));
+        let stored = Scene::open(sandbox.path("a.toml")).unwrap().to_toml();
+        let measures = Measures::new(&Scene::from_toml(&stored).unwrap()).unwrap();
+        (measures.bounds, (measures.area * 100.0).round() / 100.0)
+    };
+    assert_eq!(stage("", "shape = 'l.png'"), ([[2.0, 2.0], [6.0, 6.0]], 7.0));
+    // These are what frond 0.3.0 measures.
+    for (shape, area) in [("", 1.0), ("shape = 'Triangle'", 0.5), ("shape = 'l.png'", 0.44)] {
+        assert_eq!(stage("version = 1", shape), ([[0.0, 0.0], [1.0, 1.0]], area), "{shape}");
+    }
+}
+
+#[test]
+fn a_sheet_replaces_no_file_that_it_reads() {
+    let sandbox = Sandbox::new();
+    write_silhouette(&sandbox);
+    sandbox.ok("render fern --size 8 --samples 9 -o own.png");
+    sandbox.write("colors.hex", "ff0000\n00ff00\n");
+    for (arguments, file) in [
+        ("own.png --stages 1", "own.png"),
+        ("fern --stages 1 --set stages.shape=l.png", "l.png"),
+        ("fern --set stages.count=1 --vary stages.shape=square,l.png", "l.png"),
+        ("fern --vary palette=ice,colors.hex", "colors.hex"),
+    ] {
+        let before = sandbox.read(file);
+        sandbox.run(&format!("sheet {arguments} --size 8 -o {file}")).fails(2, &["would replace"]);
+        assert!(sandbox.read(file) == before);
+    }
 }

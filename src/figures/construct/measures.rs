@@ -10,6 +10,7 @@ use super::pieces::stages::Stage;
 use super::totals::Totals;
 use crate::error::Result;
 use crate::figures::affine::analysis::dimension;
+use crate::figures::affine::analysis::regime::similarity_ratio;
 use crate::figures::affine::tint::Tint;
 use crate::progress::unobserved;
 use crate::scene::settings::Settings;
@@ -21,7 +22,7 @@ const MOST_DISTANCES: u32 = 20;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Measures {
-    /// Line segments.
+    /// Line segments. A stage of a segment has them if its maps are similarities.
     pub segments: u64,
     /// Their length in all.
     pub length: f64,
@@ -58,6 +59,16 @@ impl Measures {
             bounds = stage.bounds(stage.count, &DAffine2::IDENTITY);
             measures.polygons = stage.copies();
             measures.area = stage.shape.area() * stage.addresses.total(stage.count, area);
+            let ratio = |map: usize| similarity_ratio(&stage.maps[map].matrix2, 1e-2);
+            if let [ring] = &stage.shape.rings[..]
+                && let [from, to] = ring[..]
+                && stage.copies() < u64::MAX as f64
+                && (0..stage.maps.len()).all(|map| ratio(map).is_some())
+            {
+                measures.segments = stage.copies() as u64;
+                let ratio = |map: usize| ratio(map).unwrap_or_default();
+                measures.length = from.distance(to) * stage.addresses.total(stage.count, ratio);
+            }
             measures.hausdorff_distances =
                 hausdorff::successive(&stage, stage.count.min(MOST_DISTANCES));
         }

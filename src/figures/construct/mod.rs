@@ -27,14 +27,14 @@ use figure::Construct;
 use keys::coloring::{Coloring, LANDSCAPE_COLORS, LINE_COLORS, STAGE_COLORS};
 use keys::construction::Construction;
 use keys::curve::{CURVE, Curve};
-use keys::lsystem::{LSYSTEM, LSystem};
+use keys::lsystem::{self, LSYSTEM, LSystem};
 use keys::stages::{self, STAGES, Stages};
 use keys::subdivision::{GASKET, Gasket, LANDSCAPE, Landscape};
 use keys::tree::{TREE, Tree};
 
 pub static FAMILY: Family = Family {
     title: "Constructions",
-    migrate: None,
+    migrate: Some(|tree| stages::migrate(tree).and_then(|()| lsystem::migrate(tree))),
     kinds: &[
         Kind {
             section: &STAGES,

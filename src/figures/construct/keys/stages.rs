@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use glam::DVec2;
+use glam::{DVec2, dvec2};
 
 use super::common::read_points;
 use super::silhouette;
@@ -17,28 +17,43 @@ use crate::scene::parameter::{Parameter, Scale, Section};
 use crate::scene::reader::Reader;
 use crate::scene::tree::{Item, Node};
 
-const USUAL_COUNT: u64 = 5;
+const DEFAULT_COUNT: u64 = 5;
 
 pub static STAGES: Section = Section {
     name: "stages",
     summary: "Beside an `[ifs]` or a `[game]`, this draws [one stage of the deterministic algorithm](constructions.md#stages) in place of the chaos game.",
     parameters: &[
-        Parameter::new("count", "The stage").or(USUAL_COUNT as f64).slider("stage", 0.0..=40.0, Scale::Whole),
-        Parameter::new("shape", "Stage 0: `\"square\"`, `\"triangle\"`, `[[x, y], ...]`, a list of such outlines (one inside another is a hole), or the path of a PNG, JPEG, GIF or BMP").or_else("The unit square"),
+        Parameter::new("count", "The stage").or(DEFAULT_COUNT as f64).slider("stage", 0.0..=40.0, Scale::Whole),
+        Parameter::new("shape", "Stage 0: `\"hull\"`, `\"segment\"`, `\"square\"`, `\"triangle\"`, `[[x, y], ...]`, a list of such outlines (one inside another is a hole), or the path of a PNG, JPEG, GIF or BMP").or_else("The segment between a curve's ends, or else the figure's convex hull"),
+        Parameter::new("fit", "Whether corners or a picture are moved and scaled onto the figure. A named shape always is").flag().or_else("`true` for a picture, and `false` for corners"),
     ],
 };
 
-pub const SHAPES: [(&str, &[[f64; 2]]); 2] = [
-    ("square", &[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]]),
-    ("triangle", &[[0.0, 0.0], [1.0, 0.0], [0.5, 1.0]]),
-];
+/// The named shapes, before they are fitted to a figure.
+pub const SQUARE: [DVec2; 4] = [dvec2(0.0, 0.0), dvec2(1.0, 0.0), dvec2(1.0, 1.0), dvec2(0.0, 1.0)];
+pub const TRIANGLE: [DVec2; 3] = [dvec2(0.0, 0.0), dvec2(1.0, 0.0), dvec2(0.5, 1.0)];
+
+const SHAPES: [&str; 4] = ["hull", "segment", "square", "triangle"];
+
+/// Stage 0 as a scene gives it. Outlines hold whatever an odd number of them go round.
+#[derive(Clone, Debug, PartialEq)]
+pub enum FirstStage {
+    Automatic,
+    Hull,
+    Segment,
+    Square,
+    Triangle,
+    /// These outlines, moved and scaled onto the figure.
+    Fitted(Vec<Ring>),
+    /// These outlines, where they are.
+    Placed(Vec<Ring>),
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stages {
     pub system: Box<System>,
     pub count: u32,
-    /// Stage 0: whatever an odd number of these go round.
-    pub shape: Vec<Ring>,
+    pub shape: FirstStage,
 }
 
 impl Stages {
@@ -49,23 +64,25 @@ impl Stages {
             system.ok_or_else(|| table.fault("needs maps of the plane, and these are 3D"))?.clone();
         let count = table
             .read("count", |reader| reader.count(0..=limits::LEVELS))?
-            .unwrap_or(USUAL_COUNT) as u32;
-        Ok(Self {
-            system: Box::new(system),
-            count,
-            shape: table.read("shape", read_shape)?.unwrap_or_else(|| named(SHAPES[0].1)),
-        })
+            .unwrap_or(DEFAULT_COUNT) as u32;
+        let is_fitted = table.read("fit", Reader::flag)?.unwrap_or(false);
+        let shape = match table.get("shape") {
+            None => FirstStage::Automatic,
+            Some(name) if !name.is_list() => read_name(&name)?,
+            Some(corners) if is_fitted => FirstStage::Fitted(read_outlines(&corners)?),
+            Some(corners) => FirstStage::Placed(read_outlines(&corners)?),
+        };
+        Ok(Self { system: Box::new(system), count, shape })
     }
 }
 
-fn named(corners: &[[f64; 2]]) -> Vec<Ring> {
-    vec![corners.iter().copied().map(DVec2::from).collect()]
+fn read_name(reader: &Reader<'_>) -> Result<FirstStage> {
+    use FirstStage::*;
+    let shapes = [&Hull, &Segment, &Square, &Triangle];
+    reader.option(&Vec::from_iter(SHAPES.into_iter().zip(shapes))).cloned()
 }
 
-fn read_shape(reader: &Reader<'_>) -> Result<Vec<Ring>> {
-    if !reader.is_list() {
-        return reader.option(&SHAPES).map(named);
-    }
+fn read_outlines(reader: &Reader<'_>) -> Result<Vec<Ring>> {
     let items = reader.list("")?;
     let is_ring = |item: &Reader<'_>| {
         item.list("").is_ok_and(|corners| corners.first().is_some_and(Reader::is_list))
@@ -84,12 +101,12 @@ fn read_shape(reader: &Reader<'_>) -> Result<Vec<Ring>> {
 pub fn inline_shape(tree: &mut Node, folder: &Path) -> Result<Option<PathBuf>> {
     if let Some(node @ Node { item: Item::Text(name), .. }) = tree.get("stages.shape")
         && !node.is_auto()
-        && !SHAPES.iter().any(|(shape, _)| shape.eq_ignore_ascii_case(name))
+        && !SHAPES.iter().any(|shape| shape.eq_ignore_ascii_case(name))
     {
         let path = locate(tree, node, folder, name);
         let rings = silhouette::read(&path).map_err(|cause| {
             let help =
-                "a shape is \"square\", \"triangle\", a list of corners, or the path of a picture";
+                "a shape is \"hull\", \"segment\", \"square\", \"triangle\", a list of corners, or the path of a picture";
             node.error(format!("cannot take a shape from `{name}`: {cause}")).help(help)
         })?;
         let corners = |ring: &Ring| {
@@ -102,7 +119,27 @@ pub fn inline_shape(tree: &mut Node, folder: &Path) -> Result<Option<PathBuf>> {
             "stages.shape",
             &format!("[[{}]]", rings.iter().map(corners).collect::<Vec<String>>().join("], [")),
         )?;
+        if tree.given("stages.fit").is_none() {
+            tree.put("stages.fit", Item::Flag(true))?;
+        }
         return Ok(Some(path));
     }
     Ok(None)
+}
+
+/// In version 1, stage 0 was a square unless it was given, and only corners could leave the unit square.
+pub fn migrate(tree: &mut Node) -> Result<()> {
+    if !matches!(tree.get(STAGES.name), Some(Node { item: Item::Table(_), .. })) {
+        return Ok(());
+    }
+    let corners: &[DVec2] = match tree.given("stages.shape").map(|shape| &shape.item) {
+        None => &SQUARE,
+        Some(Item::Text(name)) if name.eq_ignore_ascii_case("square") => &SQUARE,
+        Some(Item::Text(name)) if name.eq_ignore_ascii_case("triangle") => &TRIANGLE,
+        Some(Item::Text(_)) => return tree.put("stages.fit", Item::Flag(false)),
+        Some(_) => return Ok(()),
+    };
+    let corners =
+        Vec::from_iter(corners.iter().map(|corner| format!("[{}, {}]", corner.x, corner.y)));
+    tree.set("stages.shape", &format!("[{}]", corners.join(", ")))
 }

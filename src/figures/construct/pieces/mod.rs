@@ -1,6 +1,7 @@
 //! Every construction, as a stream of pieces in the plane. None is ever held whole.
 
 mod curve;
+mod first_stage;
 mod gasket;
 mod landscape;
 pub mod lsystem;

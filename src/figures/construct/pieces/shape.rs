@@ -72,6 +72,12 @@ impl Shape {
     }
 }
 
+/// The triangles that fill one outline.
+pub fn triangles(ring: Ring) -> Vec<[DVec2; 3]> {
+    let bounds = Bounds::around(ring.iter().copied());
+    if ring.len() < 3 { Vec::new() } else { cut(&[ring], &bounds).triangles }
+}
+
 fn cut(rings: &[Ring], bounds: &Bounds) -> Outline {
     // The tessellator works in f32, so it is given the shape in a unit box.
     let size = (bounds.max - bounds.min).max(DVec2::splat(f64::MIN_POSITIVE));

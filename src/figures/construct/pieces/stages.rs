@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DMat2, DVec2};
 
+use super::first_stage;
 use super::piece::{Form, Piece, Pieces};
 use super::shape::Shape;
 use super::subdivide::unfold;
@@ -60,8 +61,9 @@ pub enum Verdict {
 
 impl Stage {
     pub fn new(stages: &Stages, count: u32, tint: Tint) -> Self {
-        let (maps, shape) = (stages.system.maps.clone(), Shape::new(&stages.shape));
+        let maps = stages.system.maps.clone();
         let addresses = Addresses::new(maps.len(), stages.system.rules.as_deref());
+        let shape = Shape::new(&first_stage::outlines(&stages.shape, &stages.system, &addresses));
         let mut hulls = vec![vec![Hull::around(&shape.rings.concat()); addresses.places()]];
         while hulls.len() <= count as usize {
             let next = next_hulls(&maps, &addresses, &hulls[hulls.len() - 1]);

@@ -1,7 +1,10 @@
 //! What each symbol tells the turtle, in each dialect.
 
-use super::expression::{Expression, Names, Parsed};
-use super::notation::{bracketed, plain_signs, split_outside_brackets};
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::ops::Range;
+
+use super::expression::{Expression, Names, Parsed, is_in_name};
+use super::notation::{MAX_NAME, MAX_PARAMETERS, bracketed, plain_signs, split_outside_brackets};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Dialect {
@@ -33,7 +36,28 @@ pub enum Command {
     LowerColor,
     Save,
     Restore,
+    /// A book's turtle may leave the plane, and is then seen from the front.
+    PitchDown,
+    PitchUp,
+    RollLeft,
+    RollRight,
+    /// It rolls until its left is horizontal.
+    RollLevel,
+    BeginPolygon,
+    EndPolygon,
+    Corner,
+    /// As `Draw`, but its end is no corner of a polygon.
+    DrawOnly,
+    /// The rest of the branch is not drawn.
+    Cut,
 }
+
+/// Different symbols in one L-system, with the terms of their arguments.
+const MAX_SIZE: u64 = 1_000_000;
+
+/// The commands that leave a mark.
+pub const MARKS: [Command; 4] =
+    [Command::Draw, Command::DrawOnly, Command::DrawSecond, Command::EndPolygon];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Symbol {
@@ -41,15 +65,59 @@ pub struct Symbol {
     pub command: Command,
     pub arguments: Vec<Expression>,
     /// Which rules may replace it.
-    pub rules: std::ops::Range<usize>,
+    pub rules: Range<usize>,
+    /// The most operations that it takes to work out its arguments and to choose its rule.
+    pub cost: u64,
+}
+
+/// The axiom and every successor. A long string has few different symbols, so each is stored once.
+#[derive(Debug, Default, PartialEq)]
+pub struct Strings {
+    pub symbols: Vec<Symbol>,
+    /// The strings one after another, as places in `symbols`.
+    pub places: Vec<u32>,
+    /// The place of each symbol that depends on no parameter, by its text.
+    known: HashMap<String, u32>,
+    /// The most brackets that any one string has open at once.
+    pub nesting: usize,
+    /// Those of `symbols`, and the terms of their arguments.
+    size: u64,
+}
+
+impl Strings {
+    pub fn get(&self, index: usize) -> &Symbol {
+        &self.symbols[self.places[index] as usize]
+    }
+
+    fn push(&mut self, text: &str, name: &str, command: Command, arguments: Vec<Expression>) {
+        let is_constant = arguments.iter().all(|argument| argument.constant().is_some());
+        if is_constant && let Some(place) = self.known.get(text) {
+            return self.places.push(*place);
+        }
+        let place = self.symbols.len() as u32;
+        if is_constant {
+            self.known.insert(text.to_owned(), place);
+        }
+        self.places.push(place);
+        self.size += 1 + arguments.iter().map(|argument| 1 + argument.cost()).sum::<u64>();
+        self.symbols.push(Symbol {
+            name: name.to_owned(),
+            command,
+            arguments,
+            rules: 0..0,
+            cost: 0,
+        });
+    }
 }
 
 pub struct Alphabet {
     pub dialect: Dialect,
     /// The letters that draw as F does.
-    pub drawing: String,
-    /// The names of more than one character that rules replace, longest first.
-    pub long_names: Vec<String>,
+    pub drawing: BTreeSet<char>,
+    /// The symbols that are only names, whatever the dialect makes of them.
+    pub ignored: BTreeSet<char>,
+    /// The names of more than one character that rules replace.
+    pub long_names: HashSet<String>,
 }
 
 impl Alphabet {
@@ -58,8 +126,10 @@ impl Alphabet {
         // A subscript does not change what a letter does: F_l and F_r both draw.
         let letter = name.chars().next().unwrap_or(' ');
         match (letter, self.dialect) {
-            _ if self.drawing.contains(letter) => Draw,
-            ('F', _) | ('G', Textbook) => Draw,
+            _ if self.ignored.contains(&letter) => Nothing,
+            _ if self.drawing.contains(&letter) => Draw,
+            ('F', _) => Draw,
+            ('G', Textbook) => DrawOnly,
             ('f', Textbook) | ('G', Fractint) => Move,
             ('+', _) => TurnLeft,
             ('-', _) => TurnRight,
@@ -68,6 +138,15 @@ impl Alphabet {
             (']', _) => Restore,
             ('!', Textbook) if has_arguments => SetWidth,
             ('\'', Textbook) | ('<', Fractint) => RaiseColor,
+            ('&', Textbook) => PitchDown,
+            ('^' | '∧', Textbook) => PitchUp,
+            ('\\', Textbook) => RollLeft,
+            ('/', Textbook) => RollRight,
+            ('$', Textbook) => RollLevel,
+            ('{', Textbook) => BeginPolygon,
+            ('}', Textbook) => EndPolygon,
+            ('.', Textbook) => Corner,
+            ('%', Textbook) => Cut,
             ('>', Fractint) => LowerColor,
             ('C', Fractint) => SetColor,
             ('D', Fractint) => DrawSecond,
@@ -80,18 +159,23 @@ impl Alphabet {
         }
     }
 
-    /// The symbols of an axiom or a successor. None has its rules yet.
-    pub fn read(&self, text: &str, names: Names<'_>) -> Parsed<Vec<Symbol>> {
+    /// Adds an axiom or a successor to `strings`, and gives its range. No symbol has its rules yet.
+    pub fn read(
+        &self,
+        text: &str,
+        names: Names<'_>,
+        strings: &mut Strings,
+    ) -> Parsed<Range<usize>> {
         let text = match self.dialect {
             Dialect::Fractint => {
                 text.to_ascii_uppercase().replace('−', "-").replace(char::is_whitespace, "")
             }
             Dialect::Textbook => plain_signs(text),
         };
-        let (mut symbols, mut open, mut rest) = (Vec::new(), 0, text.trim_start());
-        while let Some(letter) = rest.chars().next() {
-            let long = self.long_names.iter().find(|name| rest.starts_with(*name));
-            let (name, after) = rest.split_at(long.map_or(letter.len_utf8(), String::len));
+        let first = strings.places.len();
+        let (mut open, mut rest) = (0, text.trim_start());
+        while !rest.is_empty() {
+            let (name, after) = rest.split_at(self.name_length(rest));
             let (arguments, after) = match self.dialect {
                 Dialect::Fractint => self.fractint_number(name, after)?,
                 Dialect::Textbook => textbook_arguments(name, after.trim_start(), names)?,
@@ -101,10 +185,32 @@ impl Alphabet {
             if open < 0 {
                 return Err("has a `]` with no `[` before it".to_owned());
             }
-            symbols.push(Symbol { name: name.to_owned(), command, arguments, rules: 0..0 });
+            strings.nesting = strings.nesting.max(open as usize);
+            strings.push(rest[..rest.len() - after.len()].trim_end(), name, command, arguments);
+            if strings.size > MAX_SIZE {
+                return Err(format!("is past the limit of {MAX_SIZE} different symbols and terms"));
+            }
             rest = after.trim_start();
         }
-        if open > 0 { Err("has a `[` with no `]` after it".to_owned()) } else { Ok(symbols) }
+        if open > 0 {
+            return Err("has a `[` with no `]` after it".to_owned());
+        }
+        Ok(first..strings.places.len())
+    }
+
+    /// The bytes of the longest name that `text` begins with.
+    fn name_length(&self, text: &str) -> usize {
+        let mut ends = text.char_indices().map(|(at, letter)| (at + letter.len_utf8(), letter));
+        let first = ends.next().map_or(0, |(end, _)| end);
+        if self.long_names.is_empty() {
+            return first;
+        }
+        let longest = if text[first..].starts_with('_') { MAX_NAME } else { 1 };
+        let ends = ends.take(longest).take_while(|(_, letter)| is_in_name(*letter));
+        ends.map(|(end, _)| end)
+            .filter(|end| self.long_names.contains(&text[..*end]))
+            .last()
+            .unwrap_or(first)
     }
 
     /// The number that follows some of Fractint's commands, and the text after it.
@@ -147,6 +253,11 @@ fn textbook_arguments<'a>(
         return Ok((Vec::new(), text));
     }
     let (list, rest) = bracketed(text).ok_or("has a `(` with no `)` after it")?;
+    if split_outside_brackets(list, &[',']).nth(MAX_PARAMETERS).is_some() {
+        return Err(format!(
+            "has `{name}` with more parameters than the limit of {MAX_PARAMETERS}"
+        ));
+    }
     let parse = |argument: &str| {
         Expression::parse(argument, names)
             .map_err(|why| format!("has `{name}({list})`, where {why}"))

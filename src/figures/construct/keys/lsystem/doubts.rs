@@ -2,61 +2,34 @@
 
 use std::collections::BTreeSet;
 
-use super::alphabet::{Command, Dialect, Symbol};
+use super::alphabet::{Alphabet, Command, Dialect, Symbol};
 use super::grammar::{Grammar, USE_TEXTBOOK};
 use super::notation::is_dash;
 
 /// Symbols that one warning names.
 const NAMED: usize = 8;
 
-/// Signs that a scene which names no dialect was written in the textbooks'. `text` is its axiom
-/// and rules as they were typed.
-pub fn of_dialect(grammar: &Grammar, text: &str) -> Option<String> {
-    use Command::*;
-    let in_both_cases = ('a'..='z')
-        .find(|letter| text.contains(*letter) && text.contains(letter.to_ascii_uppercase()));
-    let mut signs = Vec::new();
-    signs.extend(in_both_cases.map(|letter| {
-        format!("`{letter}` is the same symbol as `{}`", letter.to_ascii_uppercase())
-    }));
-    if grammar.uses(&[Move]) {
-        signs.push("`G` moves without drawing".to_owned());
-    }
-    // Nobody uses the second heading without turning it.
-    if !grammar.uses(&[TurnSecondLeft, TurnSecondRight]) {
-        signs.extend(grammar.uses(&[DrawSecond]).then(|| "`D` draws".to_owned()));
-        signs.extend(grammar.uses(&[MoveSecond]).then(|| "`M` moves".to_owned()));
-    }
-    (!signs.is_empty()).then(|| {
-        format!(
-            "in Fractint's dialect, which is the default, {}. If that is not meant, {USE_TEXTBOOK}; if it is, set it to \"fractint\"",
-            signs.join(", and ")
-        )
-    })
-}
-
 /// Signs and digits that neither command the turtle nor have a rule.
-pub fn of_idle_symbols(grammar: &Grammar, dialect: Dialect) -> Option<String> {
+pub fn of_idle_symbols(grammar: &Grammar, alphabet: &Alphabet) -> Option<String> {
     let is_idle = |symbol: &&Symbol| {
         let adds_nothing = matches!(symbol.command, Command::RaiseColor | Command::LowerColor)
             && symbol.arguments.first().is_some_and(|amount| amount.constant() == Some(0.0));
         (symbol.command == Command::Nothing || adds_nothing)
             && symbol.rules.is_empty()
-            && !symbol.name.starts_with(char::is_alphabetic)
+            && !symbol
+                .name
+                .starts_with(|sign: char| sign.is_alphabetic() || alphabet.ignored.contains(&sign))
     };
     let idle: BTreeSet<&str> =
-        grammar.symbols.iter().filter(is_idle).map(|symbol| symbol.name.as_str()).collect();
+        grammar.strings.symbols.iter().filter(is_idle).map(|symbol| symbol.name.as_str()).collect();
     let has = |signs: &str| idle.iter().any(|name| signs.contains(name));
-    let hint = match dialect {
+    let hint = match alphabet.dialect {
         Dialect::Fractint if has("()") => format!(". For parameters, {USE_TEXTBOOK}"),
         Dialect::Fractint if idle.iter().any(|name| name.starts_with(is_dash)) => {
             format!(". To turn, write a plain `-`, or {USE_TEXTBOOK}")
         }
-        _ if has("&^∧\\/$") => {
-            ". The turtle stays in the plane, and cannot pitch or roll".to_owned()
-        }
+        Dialect::Fractint if has("&^∧${}") => format!(". For a book's turtle, {USE_TEXTBOOK}"),
         Dialect::Textbook if has("!#") => ". Set a line's width as in !(0.1)".to_owned(),
-        _ if has("{}") => ". Polygons are not filled".to_owned(),
         _ => String::new(),
     };
     let named: Vec<&str> = idle.iter().copied().take(NAMED).collect();
@@ -76,7 +49,7 @@ pub fn of_parameter_counts(grammar: &Grammar) -> Option<String> {
             && symbol.command == Command::Nothing
             && replaced.contains(symbol.name.as_str())
     };
-    grammar.symbols.iter().find(is_missed).map(|Symbol { name, arguments, .. }| {
+    grammar.strings.symbols.iter().find(is_missed).map(|Symbol { name, arguments, .. }| {
         format!(
             "no rule for `{name}` takes {} parameters, so that `{name}` is never replaced",
             arguments.len()

@@ -9,7 +9,7 @@ use super::grammar::Grammar;
 
 /// A string that is being read.
 struct Frame {
-    /// Its symbols that are left, as places in [`Grammar::symbols`].
+    /// Its symbols that are left, as places in [`Grammar::strings`].
     symbols: Range<usize>,
     /// Where its rule's parameters begin in [`Expansion::parameters`].
     first_parameter: usize,
@@ -32,6 +32,8 @@ pub struct Expansion {
     parameters: Vec<f64>,
     /// The rules that apply to the symbol in hand, each with the sum of the weights up to its own.
     candidates: Vec<(usize, f64)>,
+    /// The operations that its symbols' arguments and rules have taken so far, at most.
+    pub cost: u64,
 }
 
 impl Expansion {
@@ -45,6 +47,7 @@ impl Expansion {
             frames,
             parameters: Vec::new(),
             candidates: Vec::new(),
+            cost: 0,
         }
     }
 
@@ -82,7 +85,9 @@ impl Iterator for Expansion {
             }
         };
         frame.key = frame.key.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let (own, key, symbol) = (frame.first_parameter, frame.key, &self.grammar.symbols[index]);
+        let (own, key, symbol) =
+            (frame.first_parameter, frame.key, self.grammar.strings.get(index));
+        self.cost += symbol.cost;
         if !symbol.rules.is_empty() && self.frames.len() <= self.order {
             let (first_parameter, key) = (self.parameters.len(), scramble(key));
             for argument in &symbol.arguments {
@@ -95,7 +100,7 @@ impl Iterator for Expansion {
             }
             self.parameters.truncate(first_parameter);
         }
-        let symbol = &self.grammar.symbols[index];
+        let symbol = self.grammar.strings.get(index);
         let amount = symbol.arguments.first().map(|first| first.value(&self.parameters[own..]));
         Some(Visit::Kept(symbol.command, amount))
     }

@@ -3,6 +3,8 @@
 //! A scene's other numbers are evaluated once, in big floats. These are evaluated for each of
 //! millions of symbols, so they are parsed into a tree that runs in f64.
 
+use std::collections::BTreeMap;
+
 use crate::error::closest;
 use crate::limits;
 use crate::math::affine;
@@ -90,11 +92,13 @@ const FUNCTIONS: [(&str, Operation, usize); 10] = [
     ("floor", Floor, 1),
 ];
 
+pub type Constants<'a> = BTreeMap<&'a str, f64>;
+
 /// The names that an expression may use. A parameter hides a constant of the same name.
 #[derive(Clone, Copy)]
 pub struct Names<'a> {
     pub parameters: &'a [String],
-    pub constants: &'a [(&'a str, f64)],
+    pub constants: &'a Constants<'a>,
 }
 
 impl Expression {
@@ -150,6 +154,14 @@ impl Expression {
     /// Its value, if no parameter changes it.
     pub fn constant(&self) -> Option<f64> {
         if let Self::Number(number) = self { Some(*number) } else { None }
+    }
+
+    /// The operations that it takes to evaluate.
+    pub fn cost(&self) -> u64 {
+        match self {
+            Self::Apply(_, operands) => 1 + operands.iter().map(Self::cost).sum::<u64>(),
+            _ => 0,
+        }
     }
 
     fn apply(operation: Operation, a: Self, b: Self) -> Self {
@@ -243,12 +255,12 @@ impl<'a> Parser<'a> {
         if let Some(place) = parameters.iter().position(|parameter| parameter == name) {
             return Ok(Expression::Parameter(place));
         }
-        if let Some((_, value)) = constants.iter().find(|(constant, _)| *constant == name) {
+        if let Some(value) = constants.get(name) {
             return Ok(Expression::Number(*value));
         }
         let function = FUNCTIONS.iter().find(|function| function.0 == name);
         let Some((_, operation, count)) = function.filter(|_| self.eat("(")) else {
-            let known = parameters.iter().map(String::as_str).chain(constants.iter().map(|c| c.0));
+            let known = parameters.iter().map(String::as_str).chain(constants.keys().copied());
             return Err(match closest(name, &known.collect::<Vec<&str>>()) {
                 Some(meant) => format!("`{name}` is unknown; did you mean `{meant}`?"),
                 None => format!("`{name}` is neither a parameter of its rule nor a constant"),
@@ -272,7 +284,8 @@ mod tests {
     use super::*;
 
     fn value(text: &str) -> Parsed<f64> {
-        let names = Names { parameters: &["s".to_owned()], constants: &[("R", 2.0), ("s", 9.0)] };
+        let constants = &Constants::from([("R", 2.0), ("s", 9.0)]);
+        let names = Names { parameters: &["s".to_owned()], constants };
         Expression::parse(text, names).map(|expression| expression.value(&[3.0]))
     }
 

@@ -1,20 +1,22 @@
 //! An axiom and its rules, read and linked to each other.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
-use super::alphabet::{Alphabet, Command, Dialect, Symbol};
-use super::expression::{Expression, Names};
+use super::alphabet::{Alphabet, Command, Dialect, Strings};
+use super::expression::{Constants, Expression, Names};
 use super::notation::{RuleText, is_symbol_name};
 use crate::error::Result;
 use crate::scene::reader::Reader;
 
 pub const USE_TEXTBOOK: &str = "set lsystem.dialect = \"textbook\"";
 
+/// Rules in one L-system.
+const MAX_RULES: usize = 100_000;
+
 #[derive(Debug, Default, PartialEq)]
 pub struct Grammar {
-    /// The axiom and every successor, one after another.
-    pub symbols: Vec<Symbol>,
+    pub strings: Strings,
     pub axiom: Range<usize>,
     /// Those that replace the same symbol lie together, in the order that they were written.
     pub rules: Vec<Rule>,
@@ -34,31 +36,45 @@ pub struct Rule {
 pub type Written<'a> = (RuleText, Reader<'a>);
 
 /// The rules of a table, of a list of lines, or of one text of lines.
-pub fn written_rules<'a>(rules: &Reader<'a>, dialect: Dialect) -> Result<Vec<Written<'a>>> {
+pub fn written_rules<'a>(rules: &Reader<'a>, dialect: Option<Dialect>) -> Result<Vec<Written<'a>>> {
     let mut written = Vec::new();
+    let mut add = |rule: RuleText, item: &Reader<'a>| {
+        if written.len() == MAX_RULES {
+            return Err(rules.fault(format!("has more rules than the limit of {MAX_RULES}")));
+        }
+        written.push((rule, item.clone()));
+        Ok(())
+    };
+    let items =
+        |value: &Reader<'a>| if value.is_list() { value.list("") } else { Ok(vec![value.clone()]) };
     if !rules.is_table() {
-        for item in if rules.is_list() { rules.list("")? } else { vec![rules.clone()] } {
+        for item in items(rules)? {
             for line in item.text()?.lines().filter(|line| !line.trim().is_empty()) {
                 let rule = RuleText::parse(line).map_err(|why| {
                     item.fault(format!("cannot use the rule `{}`: {why}", line.trim()))
                 })?;
-                written.push((rule, item.clone()));
+                add(rule, &item)?;
             }
         }
         return Ok(written);
     }
-    for (key, value) in rules.entries("{ F = \"F+F--F+F\" }")? {
-        if dialect == Dialect::Fractint && !value.is_list() {
-            // Here every character is a symbol, a colon and a round bracket too.
+    let entries = rules.entries("{ F = \"F+F--F+F\" }")?;
+    // To Fractint every character is a symbol, a colon and a round bracket too.
+    let is_literal = match dialect {
+        Some(dialect) => dialect == Dialect::Fractint,
+        None => entries.iter().any(|(key, _)| [":", "(", ")"].contains(key)),
+    };
+    for (key, value) in entries {
+        if is_literal && !value.is_list() {
             let (name, successor) = (key.to_owned(), value.text()?.to_owned());
-            written.push((RuleText { name, successor, ..RuleText::default() }, value));
+            add(RuleText { name, successor, ..RuleText::default() }, &value)?;
             continue;
         }
-        for item in if value.is_list() { value.list("")? } else { vec![value.clone()] } {
+        for item in items(&value)? {
             let mut rule = RuleText::from_sides(key, item.text()?)
                 .map_err(|why| item.fault(format!("is not a usable rule: {why}")))?;
             rule.weight = rule.weight.or(value.is_list().then(|| "1".to_owned()));
-            written.push((rule, item));
+            add(rule, &item)?;
         }
     }
     Ok(written)
@@ -69,16 +85,19 @@ impl Grammar {
         axiom: &Reader<'_>,
         mut written: Vec<Written<'_>>,
         alphabet: &Alphabet,
-        constants: &[(&str, f64)],
+        constants: &Constants<'_>,
     ) -> Result<Self> {
         let mut grammar = Self::default();
         let names = Names { parameters: &[], constants };
-        grammar.axiom = grammar.add(alphabet.read(axiom.text()?, names), axiom)?;
+        grammar.axiom = alphabet
+            .read(axiom.text()?, names, &mut grammar.strings)
+            .map_err(|why| axiom.fault(why))?;
         if alphabet.dialect == Dialect::Fractint {
             written.iter_mut().for_each(|(rule, _)| rule.name.make_ascii_uppercase());
         }
         written.sort_by_cached_key(|(rule, _)| (rule.name.clone(), rule.parameters.len()));
-        let mut groups: HashMap<(&str, usize), Range<usize>> = HashMap::new();
+        // The rules for each symbol, and the cost of choosing among them.
+        let mut groups: HashMap<(&str, usize), (Range<usize>, u64)> = HashMap::new();
         for (index, (text, reader)) in written.iter().enumerate() {
             check_predecessor(text, reader, alphabet.dialect)?;
             let names = Names { parameters: &text.parameters, constants };
@@ -94,34 +113,31 @@ impl Grammar {
                 parameters: text.parameters.len(),
                 condition: expression(&text.condition)?,
                 weight: expression(&text.weight)?,
-                successor: grammar.add(alphabet.read(&text.successor, names), reader)?,
+                successor: alphabet
+                    .read(&text.successor, names, &mut grammar.strings)
+                    .map_err(|why| reader.fault(why))?,
             };
-            let group = groups.entry((&text.name, rule.parameters)).or_insert(index..index);
+            let (group, cost) =
+                groups.entry((&text.name, rule.parameters)).or_insert((index..index, 0));
             rule.check_after(grammar.rules[group.clone()].last(), reader, alphabet.dialect)?;
             group.end += 1;
+            *cost +=
+                1 + rule.condition.iter().chain(&rule.weight).map(Expression::cost).sum::<u64>();
             grammar.rules.push(rule);
         }
-        for symbol in &mut grammar.symbols {
+        for symbol in &mut grammar.strings.symbols {
             // The number after one of Fractint's commands is no parameter: a rule drops it.
             let count =
                 if alphabet.dialect == Dialect::Fractint { 0 } else { symbol.arguments.len() };
-            symbol.rules = groups.get(&(symbol.name.as_str(), count)).cloned().unwrap_or(0..0);
+            (symbol.rules, symbol.cost) =
+                groups.get(&(symbol.name.as_str(), count)).cloned().unwrap_or_default();
+            symbol.cost += symbol.arguments.iter().map(|argument| 1 + argument.cost()).sum::<u64>();
         }
         Ok(grammar)
     }
 
-    fn add(
-        &mut self,
-        string: std::result::Result<Vec<Symbol>, String>,
-        reader: &Reader<'_>,
-    ) -> Result<Range<usize>> {
-        let first = self.symbols.len();
-        self.symbols.extend(string.map_err(|why| reader.fault(why))?);
-        Ok(first..self.symbols.len())
-    }
-
     pub fn uses(&self, commands: &[Command]) -> bool {
-        self.symbols.iter().any(|symbol| commands.contains(&symbol.command))
+        self.strings.symbols.iter().any(|symbol| commands.contains(&symbol.command))
     }
 
     pub fn is_stochastic(&self) -> bool {
@@ -134,17 +150,24 @@ impl Grammar {
     }
 
     /// The symbols that a deterministic expansion meets at each order from 0, rewritten ones too.
+    ///
+    /// Only the strings that an order has are read, so no order takes longer than its count.
     pub fn work(&self) -> impl Iterator<Item = f64> + '_ {
-        let cost = |string: &Range<usize>, of_rules: &[f64]| -> f64 {
-            let below =
-                |symbol: &Symbol| symbol.rules.clone().next().map_or(0.0, |rule| of_rules[rule]);
-            self.symbols[string.clone()].iter().map(|symbol| 1.0 + below(symbol)).sum()
-        };
-        let deeper = move |of_rules: &Vec<f64>| {
-            Some(self.rules.iter().map(|rule| cost(&rule.successor, of_rules)).collect())
-        };
-        std::iter::successors(Some(vec![0.0; self.rules.len()]), deeper)
-            .map(move |of_rules| cost(&self.axiom, &of_rules))
+        // How often the axiom, or the successor of each rule, stands in one generation.
+        let mut generation = BTreeMap::from([(None, 1.0)]);
+        let mut total = 0.0;
+        std::iter::repeat_with(move || {
+            for (rule, count) in std::mem::take(&mut generation) {
+                let string = rule.map_or(&self.axiom, |rule: usize| &self.rules[rule].successor);
+                total += count * string.len() as f64;
+                for rule in
+                    string.clone().filter_map(|at| self.strings.get(at).rules.clone().next())
+                {
+                    *generation.entry(Some(rule)).or_default() += count;
+                }
+            }
+            total
+        })
     }
 }
 

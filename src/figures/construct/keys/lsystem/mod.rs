@@ -4,12 +4,14 @@
 //! The Algorithmic Beauty of Plants.
 
 pub mod alphabet;
+mod dialect;
 mod doubts;
 pub mod expansion;
 mod expression;
 mod grammar;
 pub mod notation;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::common::read_depth;
@@ -17,9 +19,11 @@ use crate::error::Result;
 use crate::limits;
 use crate::scene::parameter::{Form, Parameter, Scale, Section};
 use crate::scene::reader::{Reader, Table};
+use crate::scene::tree::{Item, Node};
 use crate::warning::{WarningKind, Warnings};
-use alphabet::{Alphabet, Command, Dialect};
+use alphabet::{Alphabet, Dialect, MARKS};
 use expansion::Expansion;
+use expression::Constants;
 use grammar::{Grammar, Written, written_rules};
 
 pub static LSYSTEM: Section = Section {
@@ -45,8 +49,9 @@ pub static LSYSTEM: Section = Section {
             "dialect",
             "[What the symbols mean](lsystems.md#dialects): `\"fractint\"` or `\"textbook\"`",
         ).one_of(&["fractint", "textbook"])
-        .or_else("`\"fractint\"`"),
+        .or_else("The one that the rules evidently mean"),
         Parameter::new("draw", "More letters that draw as F does, as in `\"AB\"`"),
+        Parameter::new("ignore", "Symbols that are only names, though the dialect has them as commands, as in `\"G&\"`"),
         Parameter::new(
             "constants",
             "Numbers that parametric rules may name, as in `{ R = 1.456 }`",
@@ -55,9 +60,18 @@ pub static LSYSTEM: Section = Section {
 };
 
 /// Left out, the order is the first with this many symbols...
-const USUAL_SYMBOLS: usize = 20_000;
+const DEFAULT_SYMBOLS: usize = 20_000;
 /// ...or else this.
-const HIGHEST_USUAL_ORDER: u32 = 24;
+const MAX_DEFAULT_ORDER: u32 = 24;
+
+/// Operations on parameters, conditions and weights in one expansion.
+pub const MAX_OPERATIONS: u64 = 3_000_000_000;
+
+/// Brackets that may be open at once. The turtle saves itself at each.
+const MAX_OPEN_BRACKETS: usize = 1_000_000;
+
+/// The textbook dialect's commands that did nothing in a scene of version 1.
+const ADDED_IN_VERSION_2: &str = "&^∧\\/${}%";
 
 const DIALECTS: [(&str, Dialect); 2] =
     [("fractint", Dialect::Fractint), ("textbook", Dialect::Textbook)];
@@ -75,51 +89,41 @@ pub struct LSystem {
 impl LSystem {
     pub fn read(table: &Table<'_>, warnings: &mut Warnings) -> Result<Self> {
         let named = table.read("dialect", |reader| reader.option(&DIALECTS))?;
-        let dialect = named.unwrap_or(Dialect::Fractint);
         let axiom = table.require("axiom", "\"F\"")?;
-        let written =
-            table.read("rules", |rules| written_rules(rules, dialect))?.unwrap_or_default();
+        let written = table.read("rules", |rules| written_rules(rules, named))?.unwrap_or_default();
+        let drawing = table.read("draw", read_letters)?.unwrap_or_default();
+        let dialect = match named {
+            Some(dialect) => dialect,
+            None => {
+                let rules = Vec::from_iter(written.iter().map(|(rule, _)| rule));
+                dialect::evident(axiom.text()?, &rules, &drawing)
+            }
+        };
         let constants = table.read("constants", read_constants)?.unwrap_or_default();
-        let mut alphabet = read_alphabet(table, dialect, &written)?;
+        let ignored = table.read("ignore", read_ignored)?.unwrap_or_default();
+        let mut alphabet = alphabet(dialect, &drawing, ignored, &written);
         let mut grammar = Grammar::read(&axiom, written.clone(), &alphabet, &constants)?;
-
-        let draws = grammar.uses(&[Command::Draw, Command::DrawSecond]);
-        if !draws && dialect == Dialect::Textbook && alphabet.drawing.is_empty() {
-            alphabet.drawing = ('A'..='Z')
-                .filter(|letter| {
-                    grammar.symbols.iter().any(|symbol| symbol.name.starts_with(*letter))
-                })
-                .collect();
-            grammar = Grammar::read(&axiom, written.clone(), &alphabet, &constants)?;
+        if !grammar.uses(&MARKS) && dialect == Dialect::Textbook && drawing.is_empty() {
+            alphabet.drawing = letters_to_draw(&grammar);
+            grammar = Grammar::read(&axiom, written, &alphabet, &constants)?;
         }
-        if !draws {
-            let outcome = match alphabet.drawing.as_str() {
-                letters if grammar.uses(&[Command::Draw]) => {
-                    format!("`{letters}` is taken for them")
-                }
-                _ => "nothing is drawn".to_owned(),
-            };
-            warnings.push(WarningKind::Doubt, format!(
-                "this L-system has no F, so {outcome}. Name the letters that draw, as in lsystem.draw = \"AB\""
-            ));
+        if !grammar.uses(&MARKS) {
+            let message = "this L-system has no F, so nothing is drawn. Name the letters that draw, as in lsystem.draw = \"AB\"";
+            warnings.push(WarningKind::Doubt, message);
         }
-        if named.is_none() {
-            let rules = written.iter().flat_map(|(rule, _)| [rule.name.as_str(), &rule.successor]);
-            let text: String = rules.chain([axiom.text()?]).collect();
-            warnings.add(WarningKind::Doubt, doubts::of_dialect(&grammar, &text));
-        }
-        warnings.add(WarningKind::Doubt, doubts::of_idle_symbols(&grammar, dialect));
+        warnings.add(WarningKind::Doubt, doubts::of_idle_symbols(&grammar, &alphabet));
         warnings.add(WarningKind::Doubt, doubts::of_parameter_counts(&grammar));
         warnings.add(WarningKind::Doubt, doubts::of_weights(&grammar));
 
         let grammar = Arc::new(grammar);
-        Ok(Self {
-            angle: table.number("angle")?,
-            heading: table.number("heading")?,
-            order: read_order(table, &grammar)?,
-            dialect,
-            grammar,
-        })
+        let order = read_order(table, &grammar)?;
+        let generations = if grammar.rules.is_empty() { 1 } else { order as usize + 1 };
+        if grammar.strings.nesting.saturating_mul(generations) > MAX_OPEN_BRACKETS {
+            let limit = format!("the limit of {MAX_OPEN_BRACKETS} brackets at once");
+            return Err(table.fault(format!("may open more than {limit}")));
+        }
+        let (angle, heading) = (table.number("angle")?, table.number("heading")?);
+        Ok(Self { angle, heading, order, dialect, grammar })
     }
 
     pub fn expansion(&self, seed: u64) -> Expansion {
@@ -127,23 +131,86 @@ impl LSystem {
     }
 }
 
-fn read_alphabet(table: &Table<'_>, dialect: Dialect, rules: &[Written<'_>]) -> Result<Alphabet> {
-    let drawing = table.read("draw", |reader| {
-        let letters = reader.text()?.replace([' ', ','], "");
-        match letters.chars().find(|letter| !letter.is_alphanumeric()) {
-            Some(sign) => Err(reader.fault(format!("must be letters or digits, not `{sign}`"))),
-            None if dialect == Dialect::Fractint => Ok(letters.to_ascii_uppercase()),
-            None => Ok(letters),
-        }
-    })?;
-    let names = rules.iter().map(|(rule, _)| rule.name.clone());
-    let mut long_names: Vec<String> =
-        names.filter(|name| dialect == Dialect::Textbook && name.chars().count() > 1).collect();
-    long_names.sort_by_key(|name| std::cmp::Reverse(name.len()));
-    Ok(Alphabet { dialect, drawing: drawing.unwrap_or_default(), long_names })
+/// In version 1 the dialect was Fractint's unless another was named, and a book's turtle kept to lines
+/// in the plane.
+pub fn migrate(tree: &mut Node) -> Result<()> {
+    let Some(table @ Node { item: Item::Table(_), .. }) = tree.get(LSYSTEM.name) else {
+        return Ok(());
+    };
+    let Some(dialect) = table.given("dialect") else {
+        return tree.put("lsystem.dialect", Item::Text("fractint".to_owned()));
+    };
+    let text: String =
+        ["axiom", "rules"].iter().filter_map(|key| table.get(key)).map(all_text).collect();
+    let is_textbook =
+        matches!(&dialect.item, Item::Text(name) if name.eq_ignore_ascii_case("textbook"));
+    let idle: String = ADDED_IN_VERSION_2.chars().filter(|sign| text.contains(*sign)).collect();
+    if is_textbook && !idle.is_empty() {
+        tree.put("lsystem.ignore", Item::Text(idle))?;
+    }
+    Ok(())
 }
 
-fn read_constants<'a>(reader: &Reader<'a>) -> Result<Vec<(&'a str, f64)>> {
+/// The texts in `node`, without what stands in round brackets: there `/` and `^` are arithmetic.
+fn all_text(node: &Node) -> String {
+    match &node.item {
+        Item::Text(text) => {
+            let mut open = 0;
+            let is_outside = |letter: &char| {
+                open += i32::from(*letter == '(') - i32::from(*letter == ')');
+                open == 0
+            };
+            text.chars().filter(is_outside).collect()
+        }
+        Item::List(items) => items.iter().map(all_text).collect(),
+        Item::Table(entries) => entries.iter().map(|entry| all_text(&entry.value)).collect(),
+        _ => String::new(),
+    }
+}
+
+fn read_letters(reader: &Reader<'_>) -> Result<String> {
+    let letters = reader.text()?.replace([' ', ','], "");
+    match letters.chars().find(|letter| !letter.is_alphanumeric()) {
+        Some(sign) => Err(reader.fault(format!("must be letters or digits, not `{sign}`"))),
+        None => Ok(letters),
+    }
+}
+
+fn read_ignored<'a>(reader: &Reader<'a>) -> Result<&'a str> {
+    let symbols = reader.text()?;
+    if symbols.contains(['[', ']']) {
+        return Err(reader.fault("cannot have a bracket, which must stay paired"));
+    }
+    Ok(symbols)
+}
+
+fn alphabet(dialect: Dialect, drawing: &str, ignored: &str, rules: &[Written<'_>]) -> Alphabet {
+    let cased = |letter: char| match dialect {
+        Dialect::Fractint => letter.to_ascii_uppercase(),
+        Dialect::Textbook => letter,
+    };
+    let names = rules.iter().map(|(rule, _)| &rule.name);
+    let is_long = |name: &&String| dialect == Dialect::Textbook && name.chars().count() > 1;
+    Alphabet {
+        dialect,
+        drawing: drawing.chars().map(cased).collect(),
+        ignored: ignored.chars().map(cased).collect(),
+        long_names: names.filter(is_long).cloned().collect(),
+    }
+}
+
+/// Where a book has no F, its capitals draw. Where it has none of those, its other letters do.
+fn letters_to_draw(grammar: &Grammar) -> BTreeSet<char> {
+    let initials =
+        || grammar.strings.symbols.iter().filter_map(|symbol| symbol.name.chars().next());
+    if initials().any(|letter| letter.is_ascii_uppercase()) {
+        initials().filter(char::is_ascii_uppercase).collect()
+    } else {
+        initials().filter(|letter| letter.is_alphabetic() && *letter != 'f').collect()
+    }
+}
+
+fn read_constants<'a>(reader: &Reader<'a>) -> Result<Constants<'a>> {
     let entries = reader.entries("{ R = 1.456 }")?;
     entries.iter().map(|(name, value)| Ok((*name, value.number()?))).collect()
 }
@@ -152,16 +219,26 @@ fn read_constants<'a>(reader: &Reader<'a>) -> Result<Vec<(&'a str, f64)>> {
 /// holds it to the limit.
 fn read_order(table: &Table<'_>, grammar: &Arc<Grammar>) -> Result<u32> {
     if grammar.is_deterministic() {
-        let mut works = (0..HIGHEST_USUAL_ORDER).zip(grammar.work());
-        let usual = works.find(|(_, symbols)| *symbols >= USUAL_SYMBOLS as f64);
-        let usual = usual.map_or(HIGHEST_USUAL_ORDER, |(order, _)| order);
+        let mut works = (0..MAX_DEFAULT_ORDER).zip(grammar.work());
+        let usual = works.find(|(_, symbols)| *symbols >= DEFAULT_SYMBOLS as f64);
+        let usual = usual.map_or(MAX_DEFAULT_ORDER, |(order, _)| order);
         return read_depth(table, "order", usual, "symbols", grammar.work());
     }
     // One seed stands for all, so that the order does not change with the seed.
-    let is_enough = |order: &u32| Expansion::new(grammar, *order, 0).nth(USUAL_SYMBOLS).is_some();
+    let is_enough = |order: &u32| {
+        let mut expansion = Expansion::new(grammar, *order, 0);
+        let mut symbols = 0;
+        while expansion.next().is_some() {
+            symbols += 1;
+            if symbols > DEFAULT_SYMBOLS || expansion.cost > MAX_OPERATIONS / 100 {
+                return true;
+            }
+        }
+        false
+    };
     let given = table.read("order", |reader| reader.count(0..=limits::LEVELS))?;
     Ok(given.map_or_else(
-        || (0..HIGHEST_USUAL_ORDER).find(is_enough).unwrap_or(HIGHEST_USUAL_ORDER),
+        || (0..MAX_DEFAULT_ORDER).find(is_enough).unwrap_or(MAX_DEFAULT_ORDER),
         |order| order as u32,
     ))
 }

@@ -8,6 +8,12 @@ const ARROWS: [&str; 7] = ["--->", "-->", "->", "→", "⟶", "⇒", "↦"];
 /// What stands for an arrow in a rule that has none.
 const EQUALS: [&str; 4] = ["::=", ":=", "=>", "="];
 
+/// Parameters of one symbol.
+pub const MAX_PARAMETERS: usize = 64;
+
+/// Characters in a symbol's name, with its subscript.
+pub const MAX_NAME: usize = 64;
+
 /// One rule, cut into its parts.
 #[derive(Clone, Debug, Default)]
 pub struct RuleText {
@@ -97,10 +103,18 @@ impl RuleText {
         }
         let (name, list) = head.split_at(head.find('(').unwrap_or(head.len()));
         let parameters: Vec<String> = match bracketed(list) {
-            Some((names, "")) => names.split(',').map(str::to_owned).collect(),
+            Some((names, "")) => {
+                names.split(',').take(MAX_PARAMETERS + 1).map(str::to_owned).collect()
+            }
             _ if list.is_empty() => Vec::new(),
             _ => return Err("its parameters must be in one pair of brackets".to_owned()),
         };
+        if parameters.len() > MAX_PARAMETERS {
+            return Err(format!("it has more parameters than the limit of {MAX_PARAMETERS}"));
+        }
+        if name.chars().count() > MAX_NAME {
+            return Err(format!("its symbol's name is past the limit of {MAX_NAME} characters"));
+        }
         let is_parameter =
             |name: &String| name.starts_with(char::is_alphabetic) && name.chars().all(is_in_name);
         if !parameters.iter().all(is_parameter) {

@@ -1,11 +1,14 @@
 //! An L-system as it is pasted from a book or a web page: an axiom, an angle, and rules with arrows.
 
+mod legend;
+
 use super::draft::Draft;
 use crate::error::{Place, Result};
 use crate::figures::construct::keys::lsystem::notation::{
     RuleText, bracketed, is_symbol_name, plain_signs, split_at_arrow, split_outside_brackets,
 };
 use crate::scene::write::quoted;
+use legend::Legend;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Keyword {
@@ -47,6 +50,25 @@ struct Grammar {
     /// A string of symbols on a line of its own, which is the axiom unless one is named.
     bare_axiom: Option<String>,
     left_out: Vec<String>,
+    legend: Legend,
+}
+
+/// `Angle n` may count the turns in a circle up to this. Beside rules with arrows, more are degrees.
+const MAX_TURNS: f64 = 12.0;
+
+/// Whether `text` is a book's grammar that could pass for Fractint's: its braces are those of polygons
+/// in its rules, or it has arrows and a bare angle in degrees.
+pub fn is_evident(text: &str) -> bool {
+    let lines = || text.lines().map(|line| without_comment(line).trim());
+    let heads = || lines().filter_map(|line| Some(line.split_once('{')?.0));
+    let is_rule = |line: &str| split_at_arrow(line).is_some();
+    let is_in_degrees = |line: &str| match keyword(line) {
+        Some((Keyword::Angle, value)) => value.parse().is_ok_and(|angle: f64| angle > MAX_TURNS),
+        _ => false,
+    };
+    heads().all(is_rule)
+        && lines().any(|line| matches!(keyword(line), Some((Keyword::Axiom, _))))
+        && (heads().next().is_some() || lines().any(is_rule) && lines().any(is_in_degrees))
 }
 
 pub fn read(file: &Place) -> Result<Draft> {
@@ -70,6 +92,14 @@ pub fn read(file: &Place) -> Result<Draft> {
     if !grammar.has("axiom") {
         let error = file.with_span(0..0).error("this L-system has no axiom");
         return Err(error.help("add a line such as axiom = F"));
+    }
+    if let Some(angle) = grammar.legend.angle() {
+        _ = grammar.set("angle", angle.to_string());
+    }
+    let axiom = grammar.keys.iter().find(|(key, _)| *key == "axiom").map(|(_, axiom)| axiom);
+    if !grammar.has("angle") && grammar.rules.iter().chain(axiom).any(|rule| has_plain_turn(rule)) {
+        let error = file.with_span(0..0).error("this L-system turns, but gives no angle");
+        return Err(error.help("add a line such as angle = 90"));
     }
     Ok(grammar.into_draft())
 }
@@ -116,6 +146,7 @@ impl Grammar {
             (None, Some((name, _))) if is_symbol_name(name) || name.ends_with([')', ':']) => {
                 self.add_rule(statement)?;
             }
+            (None, _) if self.legend.read(statement) => {}
             (None, _) => self.take_loose(statement),
         }
         Ok(())
@@ -140,7 +171,8 @@ impl Grammar {
 
     /// Text that is no statement: the axiom, the rest of a long rule, or prose.
     fn take_loose(&mut self, text: &str) {
-        let is_prose = text.as_bytes().windows(3).any(|run| run.iter().all(u8::is_ascii_lowercase));
+        let is_prose = text.as_bytes().windows(3).any(|run| run.iter().all(u8::is_ascii_lowercase))
+            || text.contains("Fig");
         match self.rules.last_mut() {
             Some(rule) if !is_prose && text.contains(['F', '+', '-', '[', ']']) => *rule += text,
             None if !is_prose && self.bare_axiom.is_none() => {
@@ -152,16 +184,20 @@ impl Grammar {
 
     fn into_draft(mut self) -> Draft {
         let mut draft = Draft::default();
-        if !self.has("angle") && self.rules.iter().any(|rule| has_plain_turn(rule)) {
-            draft.warn("this L-system gives no angle, so a turn is 90 degrees");
-        }
         // Books grow their plants upwards.
         if self.rules.iter().any(|rule| rule.contains('[')) {
             _ = self.set("heading", "90".to_owned());
         }
-        draft.table("lsystem").set("dialect", quoted("textbook"));
+        if !self.legend.drawing.is_empty() {
+            _ = self.set("draw", quoted(&self.legend.drawing));
+        }
+        draft.table("lsystem").maybe("dialect", self.legend.has_gaps.then(|| quoted("fractint")));
         for (key, value) in &self.keys {
-            draft.set(key, value);
+            if *key == "angle" && self.legend.is_clockwise {
+                draft.set(key, quoted(&format!("-({})", value.trim_matches('"'))));
+            } else {
+                draft.set(key, value);
+            }
         }
         let rules: Vec<String> = self.rules.iter().map(|rule| quoted(rule)).collect();
         draft.set("rules", format_args!("[{}]", rules.join(", ")));

@@ -1,0 +1,93 @@
+//! The dialect that an L-system evidently means, where it names none.
+//!
+//! Stored scenes depend on these rules, and `docs/lsystems.md` lists them.
+
+use std::collections::BTreeSet;
+
+use super::alphabet::Dialect;
+use super::notation::{RuleText, is_dash};
+
+/// The signs of a book's turtle that mean nothing to Fractint's, unless a number follows them.
+const TEXTBOOK_SIGNS: &str = "&^∧\\/${}%'′’＋";
+
+/// `drawing` is the value of `draw`.
+pub fn evident(axiom: &str, rules: &[&RuleText], drawing: &str) -> Dialect {
+    let strings = || [axiom].into_iter().chain(rules.iter().map(|rule| rule.successor.as_str()));
+    let used: BTreeSet<char> = strings().flat_map(str::chars).collect();
+    let replaced: BTreeSet<char> = rules.iter().filter_map(|rule| rule.name.parse().ok()).collect();
+    let is_sign = |sign: char| used.contains(&sign) && !replaced.contains(&sign);
+
+    let is_decorated = |rule: &&RuleText| {
+        rule.name.chars().count() > 1 || !rule.parameters.is_empty() || rule.condition.is_some()
+    };
+    if rules.iter().any(is_decorated) || is_sign('(') {
+        return Dialect::Textbook;
+    }
+    let has_textbook_sign = used
+        .iter()
+        .any(|sign| is_sign(*sign) && (TEXTBOOK_SIGNS.contains(*sign) || is_typeset(*sign)));
+    // A rule that could never apply, or a letter to draw that is never there, was meant in the other case.
+    let ignores_case = replaced
+        .iter()
+        .copied()
+        .chain(drawing.chars())
+        .any(|letter| !used.contains(&letter) && used.contains(&other_case(letter)));
+    let has_only_f = used.contains(&'f') && !used.contains(&'F') && !used.contains(&'G');
+    if strings().any(has_fractint_command)
+        || replaced.iter().any(|name| "():".contains(*name))
+        || used.contains(&'!') && !has_textbook_sign
+        || ignores_case
+        || has_only_f && drawing.is_empty()
+    {
+        return Dialect::Fractint;
+    }
+    let differs = |letter: &char| match letter {
+        'G' => !is_gap(axiom, rules, &used),
+        'C' | 'D' | 'M' => true,
+        _ => letter.is_ascii_lowercase(),
+    };
+    let lacks_f = !used.contains(&'F') && drawing.is_empty();
+    // What is left means the same in both.
+    if has_textbook_sign || lacks_f || used.iter().any(differs) {
+        Dialect::Textbook
+    } else {
+        Dialect::Fractint
+    }
+}
+
+fn is_typeset(sign: char) -> bool {
+    is_dash(sign) && sign != '−'
+}
+
+fn other_case(letter: char) -> char {
+    if letter.is_ascii_lowercase() {
+        letter.to_ascii_uppercase()
+    } else {
+        letter.to_ascii_lowercase()
+    }
+}
+
+/// Whether `string` has a command with its number, such as `@0.5`, `\30` or `C12`.
+fn has_fractint_command(string: &str) -> bool {
+    let signs =
+        || string.chars().filter(|sign| !sign.is_whitespace()).map(|it| it.to_ascii_uppercase());
+    signs().zip(signs().skip(1)).any(|(sign, next)| match sign {
+        '@' => next.is_ascii_digit() || ".IQ".contains(next),
+        '\\' | '/' | '<' | '>' | 'C' => next.is_ascii_digit(),
+        _ => false,
+    })
+}
+
+/// Whether G is the hole in a figure such as Cantor's set or Sierpinski's carpet. A hole only grows
+/// longer. So does a stem, which has branches, and so does a side of the first shape.
+fn is_gap(axiom: &str, rules: &[&RuleText], used: &BTreeSet<char>) -> bool {
+    let is_longer = |rule: &RuleText| {
+        rule.successor.chars().all(|letter| letter == 'G' || letter.is_whitespace())
+    };
+    let own = Vec::from_iter(rules.iter().filter(|rule| rule.name == "G"));
+    let is_straight = !used.iter().any(|sign| *sign == '+' || *sign == '-' || is_dash(*sign));
+    used.contains(&'F')
+        && !used.contains(&'[')
+        && own.iter().all(|rule| is_longer(rule))
+        && (is_straight || !own.is_empty() && !axiom.contains('G'))
+}
