@@ -40,7 +40,7 @@ pub struct SceneArguments {
     #[arg(long, value_name = "PALETTE")]
     palette: Option<String>,
 
-    /// Draw a flame without any variation that frond lacks
+    /// Draw a flame without the variations and settings that frond lacks
     #[arg(long)]
     skip_unknown: bool,
 

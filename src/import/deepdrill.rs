@@ -11,7 +11,6 @@ use super::draft::location::Location;
 use super::draft::{Draft, Feature};
 use crate::error::{Place, Result};
 use crate::limits;
-use crate::scene::tokens;
 
 const LOCATION: [&str; 5] = ["real", "imag", "zoom", "depth", "escape"];
 
@@ -69,7 +68,6 @@ fn values(text: &str) -> (BTreeMap<Key, &str>, Option<&str>) {
 }
 
 pub fn read(file: &Place) -> Result<Draft> {
-    tokens::check(file)?;
     let (values, stray) = values(file.text());
     if let Some(line) = stray {
         let error = file.of(line).error("this line has no key");

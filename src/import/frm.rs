@@ -5,8 +5,7 @@ use super::draft::keys::{Given, Vocabulary};
 use super::entries::Entry;
 use crate::error::{Place, Result};
 use crate::figures::escape::keys::Rule;
-use crate::formula::fractint::{USUAL_FUNCTIONS, function_names};
-use crate::scene::tokens;
+use crate::formula::fractint::{DEFAULT_FUNCTIONS, function_names};
 use crate::scene::write::quoted;
 
 /// The settings that may stand in square brackets after a formula's name.
@@ -37,7 +36,6 @@ const VARIED: usize = 3;
 /// Fractint begins with every parameter at 0 and asks for better ones, without which many formulas
 /// show nothing. Such a one gets those that its comments suggest, or else the first that show something.
 pub fn read(entry: &Entry) -> Result<Draft> {
-    tokens::check(&entry.body)?;
     let formula = entry.text();
     let own_functions = own_functions(&entry.head)?;
     let draft = |parameters: &[String], suggested: &[&str]| {
@@ -79,7 +77,7 @@ pub fn own_functions(head: &Place) -> Result<Vec<&str>> {
 
 /// The functions of `function=`, in which an empty one is the default.
 pub fn functions(list: &str) -> Vec<&str> {
-    let names = list.split_terminator('/').zip(USUAL_FUNCTIONS);
+    let names = list.split_terminator('/').zip(DEFAULT_FUNCTIONS);
     names.map(|(name, default)| if name.is_empty() { default } else { name }).collect()
 }
 
@@ -108,7 +106,7 @@ fn suggested(body: &str) -> (Vec<String>, Vec<&'static str>) {
             .and_then(|rest| rest.split(|letter: char| !letter.is_alphabetic()).next());
         function_names().find(|name| Some(*name) == word).unwrap_or(default)
     };
-    ((1..=5).filter_map(parameter).collect(), (1..).zip(USUAL_FUNCTIONS).map(function).collect())
+    ((1..=5).filter_map(parameter).collect(), (1..).zip(DEFAULT_FUNCTIONS).map(function).collect())
 }
 
 /// Begins `[escape]` with a formula in Fractint's language. Each of the `parameters` is a key with its

@@ -32,6 +32,7 @@ use crate::document::presets;
 use crate::document::scene::Scene;
 use crate::document::unchecked::Unchecked;
 use crate::error::{Error, Place, Result, closest};
+use crate::scene::tokens;
 use crate::scene::tree::Node;
 use crate::text::{self, unreadable};
 use crate::warning::{WarningKind, Warnings};
@@ -151,7 +152,10 @@ impl Collection {
         let content = match format {
             Format::Scene => one(Unchecked::new(&name, tree?, folder)),
             Format::Toml(convert) => one(convert(&tree?)?.scene(stem, &origin)?),
-            Format::One(convert) => one(convert(&file)?.scene(stem, &origin)?),
+            Format::One(convert) => {
+                tokens::check(&file)?;
+                one(convert(&file)?.scene(stem, &origin)?)
+            }
             Format::Palette(extension) => {
                 one(palette::read(extension, &file)?.scene(&name, &origin)?)
             }

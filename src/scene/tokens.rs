@@ -3,8 +3,9 @@
 //! A parser keeps a few hundred bytes for each token, so a text that is within the limit on bytes
 //! could still take gigabytes. Counting takes no memory. The errors quote nothing, since no one
 //! place is at fault.
-//!
-//! The formats that frond 0.2.0 read have no such limit, since whatever it opened must still open.
+
+use toml_parser::Source;
+use toml_parser::lexer::TokenKind;
 
 use crate::error::{Error, Place, Result};
 use crate::limits;
@@ -14,6 +15,9 @@ const SIGNS: &str = "\n,;|&:=()[]{}<>";
 
 /// Whether another program's text is within [`limits::TOKENS`].
 pub fn are_within_limit(text: &str) -> bool {
+    if text.len() <= limits::TOKENS {
+        return true;
+    }
     let mut is_in_word = false;
     let begins_token = |letter: &char| {
         let is_sign = SIGNS.contains(*letter);
@@ -25,11 +29,23 @@ pub fn are_within_limit(text: &str) -> bool {
 
 /// Refuses another program's file, or one entry of it, that is past [`limits::TOKENS`].
 pub fn check(part: &Place) -> Result<()> {
-    if are_within_limit(part.text()) {
+    if are_within_limit(part.text()) { Ok(()) } else { Err(too_many(&part.source.name)) }
+}
+
+/// The same for TOML, in which a string is one token however long it is.
+pub fn check_toml(origin: &str, text: &str) -> Result<()> {
+    // Version 1 had no such limit, and frond began every scene of it so. Those must open.
+    if text.len() <= limits::TOKENS || text.starts_with("version = 1\n") {
         return Ok(());
     }
-    let (origin, limit) = (&part.source.name, limits::TOKENS);
-    Err(Error::input(format!("{origin} has more words, signs and lines than the limit of {limit}")))
+    let is_counted = |kind: &TokenKind| !matches!(kind, TokenKind::Whitespace | TokenKind::Eof);
+    let mut kinds = Source::new(text).lex().map(|token| token.kind()).filter(is_counted);
+    kinds.nth(limits::TOKENS).map_or(Ok(()), |_| Err(too_many(origin)))
+}
+
+fn too_many(origin: &str) -> Error {
+    let limit = limits::TOKENS;
+    Error::input(format!("{origin} has more words, signs and lines than the limit of {limit}"))
 }
 
 /// Refuses a file whose braces could open more than [`limits::ENTRIES`].

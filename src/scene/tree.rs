@@ -3,6 +3,7 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::tokens;
 use crate::error::{Error, Place, Result};
 
 /// The value that stands for a key that was left out.
@@ -51,6 +52,7 @@ pub struct Entry {
 impl Node {
     /// Parses a TOML document that errors will call `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
+        tokens::check_toml(name, text)?;
         let place = Place::whole(name, text);
         // Text from a web page has no-break spaces. Two plain ones keep every place as it is.
         let spaced = text.contains('\u{a0}').then(|| text.replace('\u{a0}', "  "));

@@ -189,10 +189,16 @@ impl Scope<'_> {
         }
         let text = self.tools.background.start(move |device, observer| {
             let job = Job::observed(&scene, device, observer)?;
-            if is_location { escape::location(job.scene()) } else { job.to_flame() }
+            if is_location {
+                return Ok((
+                    escape::location(job.scene())?,
+                    "the location, as in a .kfr file".to_owned(),
+                ));
+            }
+            let (text, notes) = job.to_flame_with_notes()?;
+            Ok((text, [vec!["the flame as XML".to_owned()], notes].concat().join("; ")))
         });
-        let name = if is_location { "the location, as in a .kfr file" } else { "the flame as XML" };
-        self.tools.copying = Some((text, name));
+        self.tools.copying = Some(text);
         Ok(())
     }
 

@@ -18,7 +18,7 @@ pub struct Tools {
     pub browser: Browser,
     pub visibility: Visibility,
     /// Text for the clipboard, and what to call it.
-    pub copying: Option<(Pending<String>, &'static str)>,
+    pub copying: Option<Pending<(String, String)>>,
 }
 
 impl Tools {
@@ -51,12 +51,14 @@ impl Tools {
     /// Comes before the frame's commands, so that the key that begins a flight does not stop it.
     pub fn advance(&mut self, context: &Context, session: &mut Session) {
         self.flight.take_if(|flight| !flight.advance(context, session));
-        if let Some((pending, name)) = &mut self.copying
+        if let Some(pending) = &mut self.copying
             && let Some(text) = pending.take()
         {
-            let copied = text.map(|text| context.copy_text(text));
-            session.notice =
-                Some(copied.map(|()| format!("Copied {name}")).map_err(|error| error.to_string()));
+            let copied = text.map(|(text, name)| {
+                context.copy_text(text);
+                format!("Copied {name}")
+            });
+            session.notice = Some(copied.map_err(|error| error.to_string()));
             self.copying = None;
         }
         if session.layout.gallery || session.layout.mutations {

@@ -117,9 +117,9 @@ fn what_cannot_be_a_dive_says_why() {
         .run("render zoom-star --set mandelbrot.dive=true")
         .fails(2, &["written out", "--duration"]);
     let dive = dive("zoom-spiral", "");
+    assert!(dive.with("render.size", "9000").unwrap_err().message().contains("past the limit"));
     for (key, value, cause) in [
         ("view.center", "'t'", "only the view's height"),
-        ("render.size", "'9000'", "past the limit"),
         ("color.offset", "'t'", "only the view's height"),
         ("view.height", "'zoom(4, 1e-9, pingpong(t))'", "must be its deepest"),
     ] {

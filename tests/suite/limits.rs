@@ -66,7 +66,7 @@ const SETTINGS: &[(&str, [&str; 2], &str)] = &[
 /// Repeats of two bytes that nearly fill a text file.
 const FULL: usize = 8_000_000;
 
-const TOKENS: &str = "lines than the limit of 500000";
+const TOKENS: &str = "lines than the limit of 2500000";
 const ENTRIES: &str = "entries than the limit of 100000";
 
 /// A file's name, its start, a piece and how often that is repeated, its end, and what the refusal
@@ -83,7 +83,7 @@ const FILES: &[(&str, &str, &str, usize, &str, &str)] = &[
     ("a.toml", "[mandelbrot]\n[view]\nheight = '1e-90000'\ncenter = '", "1/3+", 50_000, "1'", "operations than the limit"),
     ("a.toml", "[ifs]\nmaps = [", "'sin(1)+sin(2)',", 50_001, "]", "powers than the limit of 100000"),
     ("a.toml", "[game]\nratio = '", "(", 65, "'", "limit of 64"),
-    ("a.toml", "[game]\n[color]\npalette = '", "#fff,", 250_001, "'", TOKENS),
+    ("a.toml", "[game]\n[color]\npalette = '", "#fff,", 1_250_001, "'", TOKENS),
     ("a.toml", "[game]\n[stages]\nshape = [", "[0,0],", 5001, "]", "limit of 5000"),
     ("a.toml", "[curve]\ngenerator = [", "[0,0],", 5001, "]", "limit of 5000"),
     ("a.toml", "[lsystem]\ndialect = 'textbook'\naxiom = 'F(", "1+", 64, "1)'", "limit of 64"),
@@ -94,15 +94,28 @@ const FILES: &[(&str, &str, &str, usize, &str, &str)] = &[
     ("a.toml", "[flame]\nkeys = [", "{xforms=[{}],symmetry=256},", 1001, "]", "limit of 1000"),
     ("a.ifs", "a {\n", ".5 0 0 .5 0 0 1\n", 100_000, "}", "limit of 10000"),
     ("a.frm", "", "{}", FULL, "", ENTRIES),
-    ("a.ini", "[location]\ndepth=1\n", "a=1\n", 200_000, "", TOKENS),
+    ("a.ini", "[location]\ndepth=1\n", "a=1\n", 700_000, "", TOKENS),
     ("a.upr", "", "{}", FULL, "", ENTRIES),
     ("a.flame", "", "<flame/>", 100_001, "", ENTRIES),
     ("a.csv", "", "1,0,0,1,0,0\n", 10_001, "", "limit of 10000"),
     ("a.json", "[", "[1,0,0,1,0,0],\n", 1_000_000, "]", TOKENS),
     ("a.csv", "a,b,c,d,e,f\n1,0,0,1,0,", "1", 201, "", "limit of 200"),
     ("a.csv", "a", " 0.5", 64, "\nb 0\nc 0\nd 0\ne 0\nf 0", "limit of 64"),
-    ("a.upr", "a { fractal: ", "a=1 ", 200_000, "}", TOKENS),
-    ("a.frm", "a { z=pixel:\n", "z=z+1\n", 200_000, "}", TOKENS),
+    ("a.upr", "a { fractal: ", "a=1 ", 900_000, "}", TOKENS),
+    ("a.frm", "a { z=pixel:\n", "z=z+1\n", 700_000, "}", TOKENS),
+    ("a.toml", "[game]\nchoices = [", "1,", FULL, "]", TOKENS),
+    ("a.toml", "[game]\nx = [", "{a=1},", FULL / 3, "]", TOKENS),
+    ("a.toml", "[game]", "\n\n", FULL, "ratio = 1", TOKENS),
+    ("a.ifs", "a {", "1 ", FULL, "}", TOKENS),
+    ("a.ifs", "", "{}", FULL, "", ENTRIES),
+    ("a.l", "a {\naxiom F\n", "F=F\n", FULL / 2, "}", TOKENS),
+    ("a.par", "a { ", "a=1 ", FULL / 2, "}", TOKENS),
+    ("a.par", "", "{}", FULL, "", ENTRIES),
+    ("a.csv", "", "1,", FULL, "", TOKENS),
+    ("a.kfr", "", "a:1\n", FULL / 2, "", TOKENS),
+    ("a.xpf", "", "(a)\n", FULL / 2, "", TOKENS),
+    ("a.map", "", "1 1 1\n", FULL / 3, "", TOKENS),
+    ("a.flame", "<flame>", "<a/>", FULL / 2, "</flame>", TOKENS),
     ("a.hex", "", "fff ", 4_000_000, "", TOKENS),
     ("a.flame", "<flame>", "<xform/>", 100_000, "</flame>", "limit of 256 xforms"),
     ("a.flame", "<flame", " a='1'", 5001, "/>", "limit of 5000 attributes"),
@@ -248,4 +261,13 @@ fn a_long_scene_that_frond_0_2_0_drew_is_not_past_any_limit() {
     sandbox.write("a.toml", format!("[lsystem]{lines}axiom = '{axiom}'\nangle = 90\norder = 0"));
     sandbox.ok("render a.toml --size 8 --backend cpu -o a.png");
     sandbox.ok("show a.png");
+}
+
+#[test]
+fn a_scene_of_version_1_opens_past_the_limit_on_tokens_and_its_png_opens_too() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("a.toml", format!("version = 1\n[game]\nchoices = [{}]", "1,3,2,".repeat(420_000)));
+    sandbox.ok("render a.toml --size 8 --backend cpu -o a.png");
+    assert_eq!(sandbox.json("render a.png --backend cpu -o b.png")["hits"], 1_260_000);
 }

@@ -25,7 +25,7 @@ use keys::system::System;
 
 pub static FAMILY: Family = Family {
     title: "The chaos game",
-    migrate: None,
+    migrate: Some(keys::migration::migrate),
     kinds: &[
         Kind {
             section: &IFS,

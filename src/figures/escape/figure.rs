@@ -126,6 +126,12 @@ impl Figure for Escape {
                 .filter(|(_, by)| *by != By::Root || self.map().is_none())
                 .map(|(name, _)| name)
                 .collect(),
+            lengths: vec![("color.shading_width", self.coloring.shading_width.into())],
+            idle_keys: if self.coloring.has_shading {
+                Vec::new()
+            } else {
+                vec!["color.shading_width"]
+            },
             ..Description::default()
         }
     }

@@ -89,7 +89,7 @@ impl Look {
     /// A `sample`'s light, where a pixel is so many `cells` wide.
     #[inline]
     pub fn light(&self, sample: &Sample, cells: f32, sun: Vec2) -> Vec4 {
-        let Coloring { has_shading, slope, .. } = self.coloring;
+        let Coloring { has_shading, shading_width, slope, .. } = self.coloring;
         let mut light = sample.light;
         if slope > 0.0 {
             let rise = sample.rise * (cells * self.height / GENTLE_RISE);
@@ -98,7 +98,11 @@ impl Look {
             let gain = 1.0 + slope as f32 * facing * (0.42 - 0.28 * facing);
             light = (light.truncate() * gain * gain).extend(light.w);
         }
-        if has_shading { light * strength(sample.distance / cells) } else { light }
+        if has_shading {
+            light * strength(sample.distance / (shading_width * cells))
+        } else {
+            light
+        }
     }
 
     /// Towards the light, with y down.

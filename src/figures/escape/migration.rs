@@ -7,7 +7,7 @@ use crate::scene::tree::{Item, Node};
 /// A typed formula had this limit, whatever its view.
 const TYPED_LIMIT: u64 = 250;
 
-pub fn from_version_1(tree: &mut Node) -> Result<()> {
+pub fn migrate(tree: &mut Node) -> Result<()> {
     let is_typed = match tree.given("escape.formula") {
         Some(Node { item: Item::Text(name), .. }) => fold_named(name).is_none(),
         formula => formula.or(tree.given("escape.newton")).is_some(),

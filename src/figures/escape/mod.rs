@@ -34,7 +34,7 @@ use keys::{ESCAPE, Escape, JULIA, MANDELBROT};
 
 pub static FAMILY: Family = Family {
     title: "Escape time",
-    migrate: Some(migration::from_version_1),
+    migrate: Some(migration::migrate),
     kinds: &[
         kind(&MANDELBROT, |reading| figure(Escape::read_mandelbrot(&reading)?, &reading)),
         kind(&JULIA, |reading| figure(Escape::read_julia(&reading)?, &reading)),

@@ -99,7 +99,11 @@ pub fn tone(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> To
         rate: (RATE * cycles) as f32,
         offset: offset.rem_euclid(1.0) as f32,
         bands: if by == By::Bands { escape.coloring.bands() as u32 } else { 0 },
-        shading: if has_shading { 1.0 / settings.sampling.supersample as f32 } else { 0.0 },
+        shading: if has_shading {
+            1.0 / (escape.coloring.shading_width * settings.sampling.supersample as f32)
+        } else {
+            0.0
+        },
         pace: pace as f32,
         stride: stride as u32,
         stride_rest: (stride.fract() / STRIDES) as f32,

@@ -6,7 +6,7 @@ use super::coloring::Coloring;
 use super::newton::{self, ARRIVED};
 use super::recurrence::{Recurrence, Terms};
 use crate::error::{Result, closest};
-use crate::formula::fractint::{self, USUAL_FUNCTIONS};
+use crate::formula::fractint::{self, DEFAULT_FUNCTIONS};
 use crate::formula::graph::{Id, Numbers};
 use crate::formula::parser::{Outcome, Scope, is_name};
 use crate::formula::value::Value::{self, Complex, Real};
@@ -101,11 +101,11 @@ fn read_own(mut scope: Scope, table: &Table<'_>, coloring: &Coloring) -> Result<
     if let Some(bailout) = table.get("bailout").filter(|_| until.is_some() || newton.is_some()) {
         return Err(bailout.fault("does nothing beside `until` or `newton`"));
     }
-    let usual = match newton {
+    let default = match newton {
         Some(_) => ARRIVED.to_owned(),
         None => format!("norm(z) > {:e}", table.number("bailout")?.powi(2)),
     };
-    let condition = until.as_ref().map_or(Ok(usual.as_str()), Reader::text)?;
+    let condition = until.as_ref().map_or(Ok(default.as_str()), Reader::text)?;
     let goes_on = |scope: &mut Scope| -> Outcome<Id> {
         let has_ended @ Real(_) = scope.run(condition)? else {
             return Err("it gives a point, and must be a condition such as `abs(z) > 4`".to_owned());
@@ -139,7 +139,7 @@ fn read_own(mut scope: Scope, table: &Table<'_>, coloring: &Coloring) -> Result<
 
 fn read_fractint(mut scope: Scope, table: &Table<'_>, coloring: &Coloring) -> Result<Recurrence> {
     let formula = table.require("formula", "\"z = pixel: z = sqr(z) + pixel, |z| <= 4\"")?;
-    let mut functions = USUAL_FUNCTIONS;
+    let mut functions = DEFAULT_FUNCTIONS;
     let given =
         table.read("functions", |reader| reader.list("[\"sin\", \"sqr\"]"))?.unwrap_or_default();
     if let Some(extra) = given.get(functions.len()) {

@@ -1,7 +1,7 @@
 //! Fractint's functions, each as a formula in frond's own language for the complex number `a`.
 
 /// What `fn1` to `fn4` stand for unless they are chosen.
-pub const USUAL_FUNCTIONS: [&str; 4] = ["sin", "sqr", "sinh", "cosh"];
+pub const DEFAULT_FUNCTIONS: [&str; 4] = ["sin", "sqr", "sinh", "cosh"];
 
 /// The functions that have a branch cut along the real axis, and take its side from the sign of a zero.
 pub const CUT: [&str; 5] = ["log", "sqrt", "asin", "acos", "acosh"];

@@ -11,7 +11,7 @@ use std::f64::consts::{E, PI};
 
 use glam::DVec2;
 
-pub use functions::{USUAL_FUNCTIONS, function_names};
+pub use functions::{DEFAULT_FUNCTIONS, function_names};
 use parser::{LAST_VALUE, OVERFLOW, Parser};
 
 use super::graph::{Id, Numbers};

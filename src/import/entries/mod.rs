@@ -60,6 +60,7 @@ impl Entry {
         if !self.is_closed {
             return Err(self.head.error(format!("`{}` has no closing `}}`", self.name)));
         }
+        tokens::check(&self.body)?;
         let mut draft = convert(self)?;
         let first_line =
             self.body.text().lines().next().filter(|_| self.has_braces).unwrap_or_default();
@@ -90,6 +91,7 @@ fn uncommented(line: &str) -> &str {
 
 /// A file without braces is one entry, called `stem`.
 pub fn scan(file: &Place, stem: &str) -> Result<Vec<Entry>> {
+    tokens::check_braces(file)?;
     without_asides(all(file, stem), file)
 }
 

@@ -6,7 +6,7 @@ use super::settings::{Setting, Settings};
 use super::types::{self, Ending, Start, TESTS, Type};
 use super::view;
 use crate::error::Result;
-use crate::formula::fractint::{Source, USUAL_FUNCTIONS, function_names};
+use crate::formula::fractint::{DEFAULT_FUNCTIONS, Source, function_names};
 use crate::import::decimal::Decimal;
 use crate::import::draft::Draft;
 use crate::import::draft::frame::{Frame, pair};
@@ -163,7 +163,7 @@ fn named_formula(entry: &Entry, keys: &mut Keys<'_>, maxiter: f64) -> Result<Str
     let formula =
         entry.formula(place, settings.text("formulaname"), file.unwrap_or("fractint.frm"))?;
     if keys.functions.is_empty() {
-        let own = frm::own_functions(&formula.head)?.into_iter().zip(USUAL_FUNCTIONS);
+        let own = frm::own_functions(&formula.head)?.into_iter().zip(DEFAULT_FUNCTIONS);
         let known = |name: &str| function_names().find(|known| known.eq_ignore_ascii_case(name));
         keys.functions = own.map(|(name, default)| known(name).unwrap_or(default)).collect();
     }
@@ -304,7 +304,7 @@ impl<'a> Keys<'a> {
         }
         let family = kind.family;
         let text = format!("c = {}\n{}: {}", pair(self.point(0)), family.start, family.step);
-        let source = Source::new(&text, USUAL_FUNCTIONS).ok()?;
+        let source = Source::new(&text, DEFAULT_FUNCTIONS).ok()?;
         let orbit: Vec<DVec2> = source.orbit(STEPS + MAX_PERIOD).ok()?;
         let (last, later) = orbit.get(STEPS - 1..)?.split_first()?;
         let limit = self.bailout.unwrap_or(100.0);

@@ -94,11 +94,9 @@ pub fn read(file: &Place) -> Result<Draft> {
             format!("this table has more powers and functions than the limit of {MAX_FUNCTIONS}");
         return Err(file.with_span(0..0).error(message));
     }
-    let is_code = is_code(file);
-    if is_code {
-        tokens::check(file)?;
-    }
-    if is_code && let Some(lists) = code::lists(file.text()) {
+    if is_code(file)
+        && let Some(lists) = code::lists(file.text())
+    {
         code::read(file, &lists, &mut draft)?;
     } else if let Some(lines) = transposed::lines(file.text()) {
         transposed::read(file, lines, &mut draft)?;

@@ -211,7 +211,7 @@ fn the_first_sketch_after_a_deep_zoom_has_the_colours_of_its_picture() {
         [("zoom-star", "8"), ("zoom-spiral", "8"), ("zoom-minibrot", "3"), ("zoom-rings", "1.5")]
     {
         let [mut preview, _] = previews();
-        let start = scene(preset, &[("render.size", "192x144"), ("color.shading", "none")]);
+        let start = scene(preset, &[("render.size", "192x144")]);
         preview.job(&start, &mut unobserved).unwrap();
         let moved = start.with("view.zoom", zoom).unwrap();
         let sketch =

@@ -60,13 +60,41 @@ pub fn location(planned: &Scene) -> Result<String> {
         ),
         ("ImagPointsUp", u8::from(!view.is_mirrored).to_string()),
     ];
-    let given = lines.iter().filter(|(_, value)| !value.is_empty());
+    // That program's own cubic Mandelbar is the tricorn turned, so this one is spelled out.
+    let is_hybrid = map == PowerMap { power: 3, fold: Fold::Tricorn };
+    let hybrid =
+        [("UseHybridFormula", "1"), ("HybridFormula", "0/1|0,0,0,1,3,1,0;0,0,0,0,0,0,0;0")];
+    let hybrid =
+        hybrid.map(|(key, value)| (key, if is_hybrid { value.to_owned() } else { String::new() }));
+    let given = lines.iter().chain(&hybrid).filter(|(_, value)| !value.is_empty());
     Ok(given.map(|(key, value)| format!("{key}: {value}\n")).collect())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_built_in_formula_is_read_back_as_the_same_picture() {
+        let device = crate::Device::new(crate::Backend::Cpu).unwrap();
+        for ((name, _), power) in
+            FOLDS.into_iter().flat_map(|fold| (2..=5).map(move |power| (fold, power)))
+        {
+            let text = format!(
+                "[escape]\nformula = '{name}'\npower = {power}\niterations = 12\n[view]\ncenter = [0.1, 0.2]\nheight = 3"
+            );
+            let scene = Scene::from_toml(&text).unwrap();
+            let file =
+                crate::Collection::from_reader("a.kfr", location(&scene).unwrap().as_bytes())
+                    .unwrap();
+            let [own, read] = [scene, file.scene(None).unwrap()].map(|scene| {
+                let job =
+                    crate::Job::new(&scene.with("render.size", "16x9").unwrap(), &device).unwrap();
+                job.field().unwrap().escapes().unwrap().to_vec()
+            });
+            assert_eq!(own, read, "{name} of power {power}");
+        }
+    }
 
     #[test]
     fn a_location_is_read_back_as_the_same_place() {

@@ -187,7 +187,7 @@ mod tests {
 
     /// The fourth column of its xaos is for the xform of its symmetry.
     fn flame() -> Scene {
-        let text = "[flame]\nsymmetry = 2\nxforms = [
+        let text = "[flame]\nsymmetry = 2\nsymmetry_weight = 1\nxforms = [
             { weight = '1/3', xaos = [2, 3, 4, 5] },
             { variations = { julian = '1/7' }, xaos = [6] },
             { weight = 7 },

@@ -51,13 +51,13 @@ impl Session {
         {
             name = FileName::of_file(&own.path);
         }
-        let mut conflict = String::new();
+        let mut remarks = String::new();
         let (path, old_text) = match own.map(|own| (&own.path, own.on_disk())) {
             _ if mode == SaveMode::NewFile => (name.unused(&[]), None),
             Some((path, OnDisk::Same(text))) => (path.clone(), Some(text)),
             Some((path, OnDisk::Missing)) => (path.clone(), None),
             Some((path, OnDisk::Changed)) => {
-                conflict = format!(", since {} has changed on disk", path.display());
+                remarks = format!(", since {} has changed on disk", path.display());
                 (name.unused(&[]), None)
             }
             None => (name.unused(&[]), None),
@@ -66,7 +66,11 @@ impl Session {
             ("toml", Some(text)) => text_in_place(&document, &path, &text, &scene)?,
             ("toml", None) => scene.to_toml(),
             ("kfr", _) => escape::location(framed.unwrap_or(&scene))?,
-            _ => flame_xml(&scene)?,
+            _ => {
+                let (text, notes) = flame_xml(&scene)?;
+                remarks.extend(notes.iter().map(|note| format!("; {note}")));
+                text
+            }
         };
         Outputs::write_text(&path, &text)?;
 
@@ -89,7 +93,7 @@ impl Session {
         }
         drop(document);
         self.keep();
-        self.notice = Some(Ok(format!("Wrote {}{conflict}", path.display())));
+        self.notice = Some(Ok(format!("Wrote {}{remarks}", path.display())));
         Ok(())
     }
 }
@@ -107,8 +111,8 @@ fn text_in_place(document: &Document, path: &Path, text: &str, scene: &Scene) ->
     Ok(patch::updated(path, text, scene))
 }
 
-/// The text that `frond export` writes.
-fn flame_xml(scene: &Scene) -> Result<String> {
+/// The text that `frond export` writes, with its notes.
+fn flame_xml(scene: &Scene) -> Result<(String, Vec<String>)> {
     if !scene.has_maps() && scene.flame().is_err() {
         return Err(Error::input(format!("a flame file cannot hold a [{}]", scene.kind()))
             .help("end the name in .toml"));
@@ -118,7 +122,7 @@ fn flame_xml(scene: &Scene) -> Result<String> {
         // Maps that do not contract are refused, and planning their whole orbit could take hours.
         Job::new(&scene.with("render.samples", "1000")?, &device)?.to_flame()?;
     }
-    Job::new(scene, &device)?.to_flame()
+    Job::new(scene, &device)?.to_flame_with_notes()
 }
 
 /// Saves a scene that is about to be lost in the working folder, and says where it is.

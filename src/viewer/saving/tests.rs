@@ -129,7 +129,7 @@ fn a_new_scene_keeps_to_its_first_file_until_it_is_saved_as_new() {
 #[test]
 fn no_file_but_a_frond_toml_is_replaced_even_when_its_name_is_typed() {
     let flame = Session::of_file("flame-julian", &[]);
-    let xml = flame_xml(flame.scene()).unwrap();
+    let (xml, _) = flame_xml(flame.scene()).unwrap();
     let pack = format!("<flames>{xml}{xml}</flames>");
     let files =
         [("pack.flame", pack.as_str()), ("one.flame", &xml), ("f3.toml", "[location]\nzoom = '2'")];

@@ -2,6 +2,7 @@
 
 pub mod choices;
 pub mod declared;
+pub mod migration;
 mod rules;
 pub mod space;
 pub mod system;

@@ -50,9 +50,11 @@ impl Contrast {
         let differences = [
             (own.by != drawn.by, "color.by"),
             (own.has_shading != drawn.has_shading, "color.shading"),
+            (own.has_shading && own.shading_width != drawn.shading_width, "color.shading_width"),
             (own.has_inside != drawn.has_inside, "color.inside"),
             (own.cycles != drawn.cycles, "color.cycles"),
             (own.period != drawn.period, "color.period"),
+            (own.scale != drawn.scale, "color.measure, shift, ranges or transfer"),
             (own.pace != drawn.pace, "color.pace"),
             (own.slope != drawn.slope, "color.slope"),
             (own.slope > 0.0 && own.light != drawn.light, "color.light"),

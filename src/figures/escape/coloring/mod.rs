@@ -17,6 +17,7 @@ pub const COLORS: &[Parameter] = &[
     Parameter::new("by", "`smooth`, `bands` for one colour to each count, or [`stripes`, `trap` or `root`](escape-time.md#colours-from-the-orbit)").or_else("`smooth`, but `root` for Newton's method"),
     Parameter::new("shading", "`distance` darkens the cells next to the set; or `none`. Adding it changes the Field").one_of(&["distance", "none"])
         .or_else("`distance`, but `none` for bands and for a typed formula"),
+    Parameter::new("shading_width", "How far from the set that shading reaches, in pixels").or(1.0).within(0.01..=1.0),
     Parameter::new("cycles", "Multiplies how fast the counts run through the palette")
         .or(1.0)
         .within(1e-3..=1e3)
@@ -67,6 +68,7 @@ pub struct Coloring {
     pub by: By,
     /// Whether cells near the set fade to its colour.
     pub has_shading: bool,
+    pub shading_width: f32,
     pub cycles: f64,
     pub period: Option<f64>,
     /// What the period is measured along. It is plain where there is none.
@@ -104,6 +106,7 @@ impl Coloring {
         Ok(Self {
             by,
             has_shading: switch("shading", "distance")?.unwrap_or(by != By::Bands && !is_typed),
+            shading_width: colors.number("shading_width")? as f32,
             cycles: colors.number("cycles")?,
             period,
             scale: if period.is_some() { scale } else { CountScale::default() },
