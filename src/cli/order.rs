@@ -97,7 +97,10 @@ impl OrderArguments {
         let movies = order.movies_of(scene)?;
         let files = order.frames.iter().flat_map(|frame| order.files(*frame, &movies));
         for file in files.chain(order.movies.iter().cloned()) {
-            spare_inputs(&file, scene, source)?;
+            // Saved state may grow in place. The task refuses whatever would lose its samples.
+            if !file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("npz")) {
+                spare_inputs(&file, scene, source)?;
+            }
         }
         Outputs::create(order.files(order.frames[0], &[]))?.check(scene)?;
         Ok(order)

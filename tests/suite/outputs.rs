@@ -180,10 +180,19 @@ fn an_output_spares_the_files_that_it_is_made_from() {
         ("render leaf.png --size 32 -o a.png -o ./leaf.png", "leaf.png"),
         ("render leaf.toml --size 32 -o leaf.png", "leaf.png"),
         ("render 2.png --size 32 --set animation.frames=3 -o #.png", "2.png"),
-        ("render state.npz --samples 2000 -o state.npz", "state.npz"),
         ("orbit maps.csv --samples 3 -o ./maps.csv", "maps.csv"),
     ] {
         sandbox.run(command).fails(2, &["would replace", name]);
+    }
+    for change in [
+        "--samples 500",
+        "--size 9",
+        "--seed 2",
+        "--set view.zoom=2",
+        "--part 1/2",
+        "--set color.by=time",
+    ] {
+        sandbox.run(&format!("render state.npz {change} -o state.npz")).fails(2, &["state.npz"]);
     }
     if cfg!(target_os = "linux") {
         let input = std::fs::File::open(sandbox.path("2.png")).unwrap();

@@ -163,7 +163,7 @@ fn analyses() -> Result<()> {
     } = Measures::new(&scene.with("stages.count", "1")?)?;
     assert_eq!(
         (segments, length, polygons, area, bounds[0]),
-        (0u64, 0f64, 3f64, 0.75f64, [0f64; 2])
+        (0u64, 0f64, 3f64, 0.375f64, [0f64; 2])
     );
     assert!(dimension == similarity_dimension && hausdorff_distances.len() == 1);
 

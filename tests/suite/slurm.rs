@@ -157,10 +157,11 @@ fn the_printed_script_does_the_work_and_keeps_names_as_text() {
         record.contains(&format!("\0--comment\0{AWKWARD}\0"))
             && record.contains("afterok:7\0--clusters=cluster\0")
     );
-    assert_eq!(
-        fs::read_to_string(find(&sandbox, "/jobs").unwrap()).unwrap(),
-        "7;cluster\n7;cluster\n"
-    );
+    // Each scene has an array and a merge, and the long orbit has two scans before those.
+    let lists = files_under(&sandbox.path("")).into_iter().filter(|path| path.ends_with("jobs"));
+    let mut lists: Vec<String> = lists.map(|path| fs::read_to_string(path).unwrap()).collect();
+    lists.sort();
+    assert_eq!(lists, [2, 2, 2, 4].map(|jobs| "7;cluster\n".repeat(jobs)));
     assert_eq!(find(&sandbox, "/ran"), None);
 }
 

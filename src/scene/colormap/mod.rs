@@ -21,8 +21,8 @@ pub fn read(
     entry: Option<&str>,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Color>> {
-    // Only one entry of a file of gradients is read, and only the first lines of a `.map`.
-    if !matches!(extension, "ugr" | "gradient" | "map") {
+    // Only one entry of a file of gradients is read.
+    if !matches!(extension, "ugr" | "gradient") {
         tokens::check(file)?;
     }
     let colors = match extension {

@@ -21,9 +21,6 @@ use crate::math::bounds::Bounds;
 /// Composed maps of one kind kept at once. More would cost time to plan, and cache to draw.
 const CAP: usize = 4096;
 
-/// The same where they are thinned evenly.
-const EVEN_CAP: usize = 16 * CAP;
-
 /// Composed maps looked at before giving up, on systems whose copies overlap without end.
 const WORK_BUDGET: usize = 30_000_000;
 
@@ -79,6 +76,16 @@ pub enum Thinning {
     Even,
 }
 
+impl Thinning {
+    /// The solid composed maps that are kept at once.
+    fn cap(self) -> usize {
+        match self {
+            Self::Random => 4 * CAP,
+            Self::Even => 16 * CAP,
+        }
+    }
+}
+
 impl ZoomTargets {
     /// `None` if no cover is found in reasonable time.
     pub fn new(
@@ -119,7 +126,8 @@ impl ZoomTargets {
         loop {
             let longest = refiner.open.iter().map(|composed| composed.length).fold(0.0, f64::max);
             let (open, inside) = (weight(&refiner.open), weight(&refiner.inside));
-            let is_crowded = refiner.inside.len() + refiner.open.len() * chain.maps.len() > 4 * CAP;
+            let is_crowded =
+                refiner.inside.len() + refiner.open.len() * chain.maps.len() > thinning.cap();
             let is_aimed = open <= WASTE * inside || is_crowded && open <= inside / 2.0;
             if longest <= SLACK || longest <= view && is_aimed {
                 break;
@@ -163,7 +171,8 @@ impl Refiner<'_> {
             let is_heavy = |composed: &ComposedMap| composed.weight >= heaviest / 4.0;
             let heavy = Vec::from_iter(all.iter().filter(|composed| is_heavy(composed)).cloned());
             let children: usize = heavy.iter().map(|heavy| graph.entering(heavy.state).len()).sum();
-            let (share, is_crowded) = (share_aimed(&all, graph), all.len() + children > 8 * CAP);
+            let (share, is_crowded) =
+                (share_aimed(&all, graph), all.len() + children > 2 * self.thinning.cap());
             if share > best.0 || all.is_empty() {
                 best = (share, all);
             }
@@ -253,11 +262,11 @@ impl Refiner<'_> {
             maps.into_iter().partition(|composed| composed.breadth < 1.0);
         if self.thinning == Thinning::Even {
             return [solid, flat]
-                .map(|maps| self.roulette(self.by_place(maps), EVEN_CAP).0)
+                .map(|maps| self.roulette(self.by_place(maps), self.thinning.cap()).0)
                 .concat();
         }
         let before = weight(&solid);
-        let (mut kept, lost) = self.roulette(solid, 4 * CAP);
+        let (mut kept, lost) = self.roulette(solid, self.thinning.cap());
         self.is_approximate |= lost > 0.1 * before;
         kept.extend(self.roulette(flat, CAP).0);
         kept
