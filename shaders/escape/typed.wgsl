@@ -64,6 +64,10 @@ fn iterate() -> u32 {
         loop {
             before = state;
             state = formula_step(state);
+            // This check costs several steps, so most formulas have it only after their last.
+            if IS_NOISY {
+                state[STATE - 1u] += formula_noise(before)[0];
+            }
             pixel.count++;
             least_size = min(least_size, state[STATE - 2u]);
             if (state[0] == 0.0) | (state[STATE - 1u] != 0.0) | (pixel.count == end) {

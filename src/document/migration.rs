@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::figures::FAMILIES;
 use crate::scene::reader::Reader;
 use crate::scene::tree::{Item, Node};
-use crate::scene::write::VERSION;
+use crate::scene::version::VERSION;
 
 /// Rewrites `tree` so that it means today what it meant in its own version. A tree that names no
 /// version is today's. A later version may have unknown keys, so it is refused before they are.

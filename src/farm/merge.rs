@@ -15,6 +15,7 @@ use crate::render::report::Report;
 use crate::state::part::Part;
 use crate::state::record::Record;
 use crate::state::saved::State;
+use crate::warning::WarningKind;
 
 /// Missing parts that an error names.
 const NAMED: usize = 12;
@@ -96,7 +97,7 @@ impl Merge {
         let mut state = State::empty(scene, scene, Part::WHOLE, outputs.folder());
         state.record =
             Record { part: state.record.part, overflow: None, ..self.model.record.clone() };
-        let mut waypoint = None;
+        let (mut waypoint, mut mixing, mut has_new_part) = (None, None, false);
         for (done, (part, path)) in (0..).zip(&self.parts) {
             Progress { stage: Stage::Drawing, done, total: self.parts.len() as u64, unit: "parts" }
                 .tell(observer)?;
@@ -111,11 +112,18 @@ impl Merge {
                 )));
             }
             saved.add_to(&state.store)?;
+            mixing = mixing.or(saved.mixing_warning());
+            has_new_part |= !saved.is_version_1;
             state.record.overflow = state.record.overflow.or(saved.record.overflow);
             waypoint = saved.record.bands.first().and_then(|band| band.mark.waypoint);
         }
         state.advance(state.share.rows.clone(), Mark { step: state.share.steps.end, waypoint });
-        outputs.develop(state, device, observer)
+        let report = outputs.develop(state, device, observer)?;
+        let mut warnings = report.all_warnings();
+        if has_new_part {
+            warnings.add(WarningKind::Reading, mixing);
+        }
+        Ok(report.with_warnings(&warnings))
     }
 }
 

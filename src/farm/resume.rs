@@ -20,6 +20,23 @@ pub struct Start {
 impl Start {
     /// The inner error names what differs.
     pub fn new(
+        saved: Saved,
+        asked: &Scene,
+        part: Part,
+    ) -> Result<std::result::Result<Self, Conflict>> {
+        let start = Self::for_scene(saved.clone(), asked, part)?;
+        // The command that began it asks for today's defaults, and must finish it with those of then.
+        if start.is_err()
+            && saved.is_version_1
+            && let Ok(as_then) = asked.with("version", "1")
+            && let Ok(start) = Self::for_scene(saved, &as_then, part)?
+        {
+            return Ok(Ok(start));
+        }
+        Ok(start)
+    }
+
+    fn for_scene(
         mut saved: Saved,
         asked: &Scene,
         part: Part,
@@ -119,7 +136,9 @@ impl Search<'_> {
                     "{} is from another render: its {what} differs",
                     checkpoint.display()
                 ));
-                error.help("delete it, or leave out --resume, to start afresh")
+                error
+                    .help("delete it, or leave out --resume, to start afresh")
+                    .more_help("to finish that render, give the checkpoint as the scene")
             })?);
         }
         let source = self.source.and_then(|path| path.canonicalize().ok());
@@ -130,9 +149,13 @@ impl Search<'_> {
             }
         }
         let noted = |start: &Start| start.saved.notes.len();
-        Ok(starts
+        let furthest = starts
             .into_iter()
-            .max_by(|a, b| a.progress().total_cmp(&b.progress()).then(noted(a).cmp(&noted(b)))))
+            .max_by(|a, b| a.progress().total_cmp(&b.progress()).then(noted(a).cmp(&noted(b))));
+        if let Some(start) = furthest.as_ref().filter(|start| start.progress() < 1.0) {
+            warnings.add(WarningKind::Reading, start.saved.mixing_warning());
+        }
+        Ok(furthest)
     }
 
     /// Whoever meant to add to saved state must not lose it by a slip. Only what is damaged, has

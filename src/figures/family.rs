@@ -145,6 +145,10 @@ pub struct Description<'a> {
     pub vertices: &'a [DVec2],
     /// Whether it colours every pixel, so that marks need a rim to show against it.
     pub fills_the_view: bool,
+    /// Whether all of it lies on the x axis, and whether on the y axis, which would hide it if drawn.
+    pub lies_on_axes: [bool; 2],
+    /// Whether it is made of formulas, some of whose results have been corrected since version 1.
+    pub has_formulas: bool,
     /// Whether `render.adaptive` acts on it.
     pub can_adapt: bool,
     /// The key that says how many levels are built.

@@ -45,26 +45,31 @@ impl<'a> Batch<'a> {
                     values
                 }};
             }
+            macro_rules! unary {
+                ($operation:ident, $a:ident) => { each!(i => Unary::$operation.apply(of($a)[i])) };
+            }
+            macro_rules! binary {
+                ($operation:ident, $a:ident, $b:ident) => {
+                    each!(i => Binary::$operation.apply(of($a)[i], of($b)[i]))
+                };
+            }
             let is_wanted = |point: usize| wanted >> point & 1 == 1;
             self.values[id.index()] = match *node {
                 Node::Input(index) => inputs[index as usize],
-                Node::Binary(Binary::Add, a, b) => each!(i => of(a)[i] + of(b)[i]),
-                Node::Binary(Binary::Subtract, a, b) => each!(i => of(a)[i] - of(b)[i]),
-                Node::Binary(Binary::Multiply, a, b) => each!(i => of(a)[i] * of(b)[i]),
-                Node::Binary(Binary::Divide, a, b) => {
-                    each!(i => Binary::Divide.apply(of(a)[i], of(b)[i]))
-                }
-                Node::Binary(Binary::Less, a, b) => {
-                    each!(i => Binary::Less.apply(of(a)[i], of(b)[i]))
-                }
-                Node::Binary(Binary::Equal, a, b) => {
-                    each!(i => Binary::Equal.apply(of(a)[i], of(b)[i]))
-                }
-                Node::Binary(Binary::Within, a, b) => {
-                    each!(i => Binary::Within.apply(of(a)[i], of(b)[i]))
-                }
-                Node::Unary(Unary::Negate, a) => each!(i => -of(a)[i]),
-                Node::Unary(Unary::Phase, a) => each!(i => Unary::Phase.apply(of(a)[i])),
+                Node::Binary(Binary::Add, a, b) => binary!(Add, a, b),
+                Node::Binary(Binary::Subtract, a, b) => binary!(Subtract, a, b),
+                Node::Binary(Binary::Multiply, a, b) => binary!(Multiply, a, b),
+                Node::Binary(Binary::Divide, a, b) => binary!(Divide, a, b),
+                Node::Binary(Binary::Min, a, b) => binary!(Min, a, b),
+                Node::Binary(Binary::Max, a, b) => binary!(Max, a, b),
+                Node::Binary(Binary::Less, a, b) => binary!(Less, a, b),
+                Node::Binary(Binary::LessOrEqual, a, b) => binary!(LessOrEqual, a, b),
+                Node::Binary(Binary::Equal, a, b) => binary!(Equal, a, b),
+                Node::Binary(Binary::Within, a, b) => binary!(Within, a, b),
+                Node::Unary(Unary::Negate, a) => unary!(Negate, a),
+                Node::Unary(Unary::Abs, a) => unary!(Abs, a),
+                Node::Unary(Unary::Sqrt, a) => unary!(Sqrt, a),
+                Node::Unary(Unary::Phase, a) => unary!(Phase, a),
                 Node::Select(is, a, b) => {
                     each!(i => if of(is)[i] != 0.0 { of(a)[i] } else { of(b)[i] })
                 }

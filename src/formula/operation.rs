@@ -51,6 +51,7 @@ pub enum Binary {
 }
 
 impl Unary {
+    #[inline(always)]
     pub fn apply(self, a: f64) -> f64 {
         match self {
             Self::Negate => -a,
@@ -72,6 +73,7 @@ impl Unary {
 }
 
 impl Binary {
+    #[inline(always)]
     pub fn apply(self, a: f64, b: f64) -> f64 {
         match self {
             Self::Add => a + b,
@@ -79,9 +81,9 @@ impl Binary {
             Self::Multiply => a * b,
             // Adding 0 drops the sign of a zero.
             Self::Divide => a / (b + 0.0),
-            Self::Min | Self::Max if a.is_nan() || b.is_nan() => f64::NAN,
-            Self::Min => a.min(b),
-            Self::Max => a.max(b),
+            Self::Min if a < b || a.is_nan() => a,
+            Self::Max if a > b || a.is_nan() => a,
+            Self::Min | Self::Max => b,
             Self::Atan2 if a.is_infinite() && b.is_infinite() => f64::NAN,
             Self::Atan2 => libm::atan2(a + 0.0, b + 0.0),
             Self::Less => f64::from(a < b),

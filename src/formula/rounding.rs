@@ -15,18 +15,22 @@ const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
 /// The absolute error of the fitted sine, logarithm and arctangent.
 const FIT: f64 = 2e-7;
 
-/// A bound for each node that the graph has now, in order.
-pub fn errors(graph: &mut Graph) -> Vec<Id> {
-    let [zero, rounding] = [0.0, ROUNDING].map(|value| graph.constant(value));
+/// The `scale` for f64.
+pub const OF_F64: f64 = f64::EPSILON / f32::EPSILON as f64;
+
+/// A bound for each node that the graph has now, in order, where operations round `scale` times as
+/// much as in f32.
+pub fn errors(graph: &mut Graph, scale: f64) -> Vec<Id> {
+    let [zero, rounding, fit] = [0.0, ROUNDING, FIT].map(|value| graph.constant(scale * value));
     let mut errors: Vec<Id> = Vec::new();
     for id in graph.ids() {
         let of = |operand: Id| errors[operand.index()];
         let is_exact = |value: f64| f64::from(value as f32) == value;
         let (inherited, rounds) = match graph.node(id) {
             _ if graph.known(id).is_some() => (zero, !graph.as_constant(id).is_some_and(is_exact)),
-            Node::Unary(operation, a) => of_unary(graph, operation, [a, id], of(a)),
+            Node::Unary(operation, a) => of_unary(graph, operation, [a, id], [of(a), fit]),
             Node::Binary(operation, a, b) => {
-                of_binary(graph, operation, [a, b, id], [of(a), of(b)])
+                of_binary(graph, operation, [a, b, id], [of(a), of(b), fit])
             }
             Node::Select(condition, a, b) => (graph.select(condition, of(a), of(b)), false),
             _ => (zero, false),
@@ -50,8 +54,13 @@ fn divided(graph: &mut Graph, error: Id, divisor: Id) -> Id {
 }
 
 /// The error that the result takes from its operand, and whether it is then rounded.
-fn of_unary(graph: &mut Graph, operation: Unary, [a, result]: [Id; 2], error: Id) -> (Id, bool) {
-    let [zero, fit, tau] = [0.0, FIT, TAU].map(|value| graph.constant(value));
+fn of_unary(
+    graph: &mut Graph,
+    operation: Unary,
+    [a, result]: [Id; 2],
+    [error, fit]: [Id; 2],
+) -> (Id, bool) {
+    let [zero, tau] = [0.0, TAU].map(|value| graph.constant(value));
     match operation {
         Unary::Negate | Unary::Abs => (error, false),
         Unary::Floor | Unary::Trunc | Unary::Round => (zero, false),
@@ -79,7 +88,7 @@ fn of_binary(
     graph: &mut Graph,
     operation: Binary,
     [a, b, result]: [Id; 3],
-    [of_a, of_b]: [Id; 2],
+    [of_a, of_b, fit]: [Id; 3],
 ) -> (Id, bool) {
     match operation {
         Binary::Add | Binary::Subtract => (graph.add(of_a, of_b), true),
@@ -99,7 +108,7 @@ fn of_binary(
         Binary::Atan2 => {
             let [up, across] = [a, b].map(|part| graph.unary(Unary::Abs, part));
             let (shift, distance) = (graph.add(of_a, of_b), graph.binary(Binary::Max, up, across));
-            let (turn, fit) = (divided(graph, shift, distance), graph.constant(FIT));
+            let turn = divided(graph, shift, distance);
             (graph.add(turn, fit), true)
         }
         Binary::Less | Binary::LessOrEqual | Binary::Equal | Binary::Within => {
@@ -121,7 +130,7 @@ mod tests {
         let value = scope.run("(x * x * x - 3 * x + 2) / (3 * x * x - 3)").unwrap();
         let mut graph = scope.graph;
         let [value, _] = value.parts(&mut graph);
-        let error = errors(&mut graph)[value.index()];
+        let error = errors(&mut graph, 1.0)[value.index()];
         let program = Program { graph, outputs: vec![value, error] };
         let mut worst: f64 = 0.0;
         for step in 1..500 {

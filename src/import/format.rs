@@ -128,6 +128,7 @@ fn likely_extension(file: &Place) -> &'static str {
         () if lines.len() >= 8 && lines.iter().all(is_color) && !has(&["."]) => "map",
         () if lines.len() >= 2 && lines.iter().all(is_hex) => "hex",
         () if table::is_likely(text) || is_array => "csv",
+        () if grammar::has_rule(&lines) => "l",
         () => "toml",
     }
 }

@@ -10,6 +10,7 @@ use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::film::plane::Plane;
 use crate::limits;
+use crate::scene::version::is_version_1;
 use crate::state::part::Part;
 use crate::state::record::{NOTES_ENTRY, RECORD_ENTRY, Record, SCENE_ENTRY, VERSION};
 use crate::state::saved::Share;
@@ -32,6 +33,8 @@ pub struct Saved {
     pub record: Record,
     /// What planning left for a later run.
     pub notes: Vec<u8>,
+    /// Whether its scene was written as version 1.
+    pub is_version_1: bool,
 }
 
 impl Saved {
@@ -55,7 +58,8 @@ impl Saved {
         let record: Record =
             serde_json::from_value(record).map_err(|cause| damaged(path, cause))?;
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        let scene = Scene::parse(&name, &origin, &entry(SCENE_ENTRY)?)?;
+        let text = entry(SCENE_ENTRY)?;
+        let scene = Scene::parse(&name, &origin, &text)?;
         let part = Part::new(record.part[0], record.part[1])
             .map_err(|_| damaged(path, "it names no part"))?;
         let share = Share::of(&scene, part);
@@ -76,7 +80,24 @@ impl Saved {
             let read = entry.take(LONGEST_NOTES).read_to_end(&mut notes);
             read.map_err(|cause| damaged(path, cause))?;
         }
-        Ok(Self { path: path.to_owned(), scene, share, record, notes })
+        Ok(Self {
+            path: path.to_owned(),
+            scene,
+            share,
+            record,
+            notes,
+            is_version_1: is_version_1(&text),
+        })
+    }
+
+    /// What to say before work of today is added to it, if the two may not be of one picture.
+    pub fn mixing_warning(&self) -> Option<String> {
+        (self.is_version_1 && self.scene.figure.description().has_formulas).then(|| {
+            format!(
+                "frond 0.3.0 drew {}, and this release the rest; if CHANGELOG.md lists the picture as corrected, draw it all again",
+                self.path.display()
+            )
+        })
     }
 
     /// Whether it was saved before its first plan was finished, so that its scene is not settled.

@@ -10,6 +10,7 @@ use crate::document::scene::Scene;
 use crate::film::pixels::Encoding;
 use crate::import::png::{SCENE_KEYWORD, scene_text};
 use crate::scene::size::MILLIMETRES_IN_AN_INCH;
+use crate::scene::version::is_version_1;
 
 pub struct PngWriter {
     stream: png::StreamWriter<'static, Watched>,
@@ -59,5 +60,9 @@ impl Writer for PngWriter {
 /// The digest of the scene in a PNG, if every chunk is whole.
 pub fn digest(file: File) -> Option<String> {
     let text = scene_text("", io::BufReader::new(file), true).ok()?;
-    Scene::from_toml(&text).ok().map(|scene| scene.digest())
+    let scene = Scene::from_toml(&text).ok()?;
+    // A frame that may have been corrected since would not match those beside it.
+    let is_outdated =
+        is_version_1(&text) && scene.frames().is_some() && scene.figure.description().has_formulas;
+    (!is_outdated).then(|| scene.digest())
 }

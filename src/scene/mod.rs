@@ -19,5 +19,6 @@ pub mod style;
 pub mod tokens;
 pub mod tree;
 pub mod typed;
+pub mod version;
 pub mod view;
 pub mod write;

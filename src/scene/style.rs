@@ -43,7 +43,7 @@ pub static OVERLAY: Section = Section {
         Parameter::new("vertices", "`true` or a colour: marks a game's vertices"),
         Parameter::new(
             "axes",
-            "`true` or a colour: axes with ticks. An axis that is out of view runs along the border",
+            "`true` or a colour: axes with ticks. An axis that is out of view, or that the whole figure lies on, runs along the border",
         ),
     ],
 };

@@ -7,6 +7,7 @@
 use toml_parser::Source;
 use toml_parser::lexer::TokenKind;
 
+use super::version::is_version_1;
 use crate::error::{Error, Place, Result};
 use crate::limits;
 
@@ -34,8 +35,8 @@ pub fn check(part: &Place) -> Result<()> {
 
 /// The same for TOML, in which a string is one token however long it is.
 pub fn check_toml(origin: &str, text: &str) -> Result<()> {
-    // Version 1 had no such limit, and frond began every scene of it so. Those must open.
-    if text.len() <= limits::TOKENS || text.starts_with("version = 1\n") {
+    // Version 1 had no such limit, and what was stored then must open.
+    if text.len() <= limits::TOKENS || is_version_1(text) {
         return Ok(());
     }
     let is_counted = |kind: &TokenKind| !matches!(kind, TokenKind::Whitespace | TokenKind::Eof);

@@ -3,9 +3,7 @@
 use toml_writer::{ToTomlKey, ToTomlValue, TomlStringBuilder};
 
 use super::tree::{Entry, Item, Node};
-
-/// The newest version of the scene format.
-pub const VERSION: u64 = 2;
+use super::version::VERSION;
 
 /// Lists longer than this many characters get a line for each item.
 const LINE: usize = 72;

@@ -128,6 +128,32 @@ fn newtons_method_comes_back_from_far_away_and_settles_on_a_double_root() {
 }
 
 #[test]
+fn a_fourfold_root_that_is_multiplied_out_has_even_bands() {
+    // This is (z - 2)^4 (z + 1), so each step near 2 goes a quarter of the way there.
+    let figure = "[escape]\nnewton = 'z^5 - 7z^4 + 16z^3 - 8z^2 - 16z + 16'";
+    let (scene, points) = viewed(figure, [2.003, 0.007], 0.5, [48, 48]);
+    for device in devices() {
+        let rests = escapes(&scene, &device).into_iter().zip(&points).map(|(count, [x, y])| {
+            f64::from(count) - (x - 2.0).hypot(*y).ln() / (4.0f64 / 3.0).ln()
+        });
+        let (least, most) = rests.fold((f64::MAX, f64::MIN), |(a, b), it| (a.min(it), b.max(it)));
+        assert!(most - least < 1.5, "{least} to {most} on {device:?}");
+    }
+}
+
+#[test]
+fn a_formula_that_cancels_is_not_left_to_f32() {
+    // To the sixth digit, this is z^2 + c.
+    let figure =
+        "[escape]\nformula = '2e6 * (1 - cos(z / 1000)) + c'\nbailout = 2\niterations = 20";
+    let (scene, points) = viewed(figure, [-0.503, 0.007], 3.0, [48, 36]);
+    for device in devices() {
+        let drawn = escapes(&scene, &device).into_iter().zip(&points);
+        assert!(drawn.filter(|(drawn, c)| *drawn != count([0.0; 2], **c, 20)).count() < 3);
+    }
+}
+
+#[test]
 fn a_tolerance_finer_than_f32_is_met() {
     let figure = "[escape]\nformula = 'z - (z^3 - 2) / (3z^2)'\nuntil = 'abs(z - last) < 1e-12'";
     let (scene, _) = viewed(figure, [0.003, 0.007], 3.0, [32, 24]);

@@ -51,6 +51,8 @@ fn a_scene_is_read_in_the_dialect_that_it_evidently_means() {
             9.0,
             [4.0, 3.0 * HEIGHT],
         ),
+        ("axiom = 'A'; rules = { A = 'ABA', B = 'BBB' }; order = 3", 8, 8.0, [27.0, 0.0]),
+        ("axiom = '0'; rules = { 1 = '11', 0 = '1[+0]-0' }; order = 1", 3, 3.0, [1.0, 1.0]),
         // These are Fractint's.
         ("axiom = 'F'; rules = { F = 'FGF', G = 'GGG' }; order = 2", 4, 4.0, [9.0, 0.0]),
         ("axiom = 'F@2GF'", 2, 3.0, [5.0, 0.0]),
@@ -176,6 +178,12 @@ fn a_pasted_grammar_loses_nothing_in_silence() {
     assert_figure(&import("a.l", explained).unwrap(), 9, 9.0, [4.0, 3.0 * HEIGHT]);
     let cantor = "axiom: F\nF -> FGF\nG -> GGG\nn = 2";
     assert_figure(&import("a.l", cantor).unwrap(), 4, 4.0, [9.0, 0.0]);
+    let defined = "#define c 3\n#define q c - 1\n#define h (q*8)∧0.5\nω : A\nA → F(h)\nn = 1";
+    assert_figure(&import("a.l", defined).unwrap(), 1, 4.0, [4.0, 0.0]);
+    for name in ["a.txt", ""] {
+        let printed = import(name, "n=1, δ=60°\nF\nF → F+F--F+F").unwrap();
+        assert_figure(&printed, 4, 4.0, [3.0, HEIGHT]);
+    }
     let titled = import("a.l", "The curve\nn=2, δ=90°\nFl\nFl → Fl+Fr+\nFr → −Fl−Fr").unwrap();
     assert_warns(&titled, "`The curve`");
     assert_figure(&titled, 4, 4.0, [1.0, 2.0]);

@@ -1,7 +1,7 @@
 //! What earlier releases wrote must open, whole. Never regenerate a file in `tests/releases/`.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{Cursor, Read};
+use std::io::{Cursor, Read, Write};
 use std::path::Path;
 
 use crate::support::{Sandbox, largest_difference};
@@ -109,5 +109,49 @@ fn an_old_scan_is_made_again_and_serves_a_new_part() {
         release.ok(&format!("render {part} --scan . -o shared.npz"));
         release.ok(&format!("render {part} -o alone.npz"));
         assert_same_planes(&release, ["shared.npz", "alone.npz"], "a part");
+    }
+}
+
+/// Rewrites an entry of saved state.
+fn with_entry(release: &Sandbox, name: &str, entry: &str, change: impl Fn(&str) -> String) {
+    let mut archive = zip::ZipArchive::new(Cursor::new(release.read(name))).unwrap();
+    let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for index in 0..archive.len() {
+        let mut file = archive.by_index(index).unwrap();
+        let (own, mut bytes) = (file.name().unwrap().to_string(), Vec::new());
+        file.read_to_end(&mut bytes).unwrap();
+        if own == entry {
+            bytes = change(std::str::from_utf8(&bytes).unwrap()).into();
+        }
+        copy.start_file(own, zip::write::SimpleFileOptions::default()).unwrap();
+        copy.write_all(&bytes).unwrap();
+    }
+    release.write(name, copy.finish().unwrap().into_inner());
+}
+
+#[test]
+fn the_command_that_began_old_state_goes_on_with_the_defaults_of_then() {
+    let (sandbox, command) = (Sandbox::new(), "render clifford --size 16 --backend cpu");
+    sandbox.ok(&format!("{command} --set version=1 --samples 2e4 -o old.npz"));
+    with_entry(&sandbox, "old.npz", "scene.toml", |text| {
+        text.replace("version = 2", "version = 1")
+    });
+    let said = sandbox.json(&format!("{command} --samples 4e4 -o old.npz --resume"));
+    assert!(said["resumed"] == 0.5 && said["warnings"].to_string().contains("0.3.0"), "{said}");
+    sandbox.ok(&format!("{command} --set version=1 --samples 4e4 -o whole.npz"));
+    assert_same_planes(&sandbox, ["old.npz", "whole.npz"], "more samples");
+}
+
+#[test]
+fn only_formulas_get_a_warning_where_old_and_new_parts_are_mixed() {
+    let release =
+        releases().into_iter().find(|release| release.path("flame-1-of-2.npz").exists()).unwrap();
+    for (name, is_warned) in
+        [("flame", true), ("newton", true), ("burning-ship", false), ("choices", false)]
+    {
+        release.write("its.toml", release.ok(&format!("show {name}-1-of-2.npz")));
+        release.ok("render its.toml --backend cpu --part 2/2 -o second.npz");
+        let run = release.run(&format!("merge {name}-1-of-2.npz second.npz -o sum.png"));
+        assert_eq!((run.code, run.err.contains("0.3.0")), (0, is_warned), "{}", run.err);
     }
 }

@@ -185,6 +185,7 @@ impl Figure for ChaosGame {
             .extend(["ifs.turn", "ifs.tilt"].into_iter().filter(|_| self.system.space.is_none()));
         Description {
             vertices: &self.system.targets,
+            lies_on_axes: self.system.lies_on_axes(),
             coloring: plain.map_or(tint::ADDRESS, |(name, _)| name),
             colorings: COLORINGS.iter().map(|(name, _)| *name).chain([tint::ADDRESS]).collect(),
             numbers: vec![("game.vertices", self.system.vertices.len() as f64)],

@@ -117,6 +117,9 @@ impl Figure for Construct {
         description.numbers.push((depth_key, depth.into()));
         description.idle_keys.retain(|key| *key != "color.depth");
         description.idle_keys.extend((!matches!(by, ColorBy::Address(_))).then_some("color.depth"));
+        if let Construction::LSystem(lsystem) = &self.construction {
+            description.lies_on_axes = lsystem.lies_on_axes();
+        }
         let plain = ColorBy::choices(&self.construction).into_iter().map(ColorBy::name);
         Description {
             base,

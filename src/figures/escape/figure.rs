@@ -117,6 +117,7 @@ impl Figure for Escape {
     fn description(&self) -> Description<'_> {
         Description {
             fills_the_view: true,
+            has_formulas: self.map().is_none(),
             can_adapt: true,
             iteration_limit: self.iterations,
             has_automatic_number: self.iterations.is_none(),

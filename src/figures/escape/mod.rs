@@ -18,6 +18,7 @@ pub mod nucleus;
 pub mod plan;
 mod recurrence;
 mod refine;
+mod roundoff;
 mod tint;
 pub mod tone;
 mod typed;

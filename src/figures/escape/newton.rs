@@ -7,10 +7,18 @@ use crate::formula::derivative::derivative;
 use crate::formula::graph::{Graph, Id, Node};
 use crate::formula::operation::{Binary, Unary};
 use crate::formula::parser::{Outcome, Scope};
+use crate::formula::rounding;
 use crate::formula::value::Value::{self, Real};
 
 /// The method has arrived when its step is this small beside z, which f32 can still tell.
 pub const ARRIVED: &str = "norm(z - last) < 1e-9 * max(norm(z), 1)";
+
+/// The same for a step from `b` to `a`, which may also end because its rounding `c` is all but as large.
+const ARRIVED_IN_NOISE: &str = "norm(a - b) < max(1e-9 * max(norm(a), 1), c * c)";
+
+/// A step counts as noise while it is within so many times its rounding in f64, which leaves the last
+/// step of an orbit two sound digits.
+pub const NOISE: f64 = 64.0 * rounding::OF_F64;
 
 /// The function `a` over its slope `b`. Dividing squares the slope, so one that is far from 1 is scaled first.
 const QUOTIENT: &str = "
@@ -47,6 +55,15 @@ pub fn step(scope: &mut Scope, function: &str) -> Outcome<Value> {
     let slope = derivative(&mut scope.graph, value, along);
     let quotient = scope.call(QUOTIENT, &[value, slope])?;
     scope.call("a - b * c", &[z, excess, quotient])
+}
+
+/// Whether the method has come as near as f64 can, to a root at which the function cancels.
+pub fn has_arrived_in_noise(scope: &mut Scope) -> Outcome<Value> {
+    let [z, last] = ["z", "last"].map(|name| scope.value(name));
+    let [re, im] = z.parts(&mut scope.graph);
+    let errors = rounding::errors(&mut scope.graph, NOISE);
+    let noise = scope.graph.add(errors[re.index()], errors[im.index()]);
+    scope.call(ARRIVED_IN_NOISE, &[z, last, Real(noise)])
 }
 
 /// At least the degree of a node in the graph's inputs, if it is a polynomial in them.

@@ -41,6 +41,7 @@ const ROOT: &str = "w = a - (0.03, 0.02); arg(w) / tau + 0.19 * ln(norm(w))";
 pub type Stepper<'a> = dyn Fn(&mut Scope) -> Outcome<Id> + 'a;
 
 /// How an orbit begins and ends.
+#[derive(Clone, Copy)]
 pub struct Terms {
     /// Whether it needs a first step.
     pub goes_on: Id,
@@ -58,6 +59,8 @@ pub struct Recurrence {
     pub finish: Program,
     pub first_count: u32,
     pub seeks_root: bool,
+    /// Whether the rounding of f32 may decide any step, and not only an orbit's last.
+    pub is_noisy: bool,
     /// The node of `step` that holds |z|^2 after it.
     pub norm: Id,
     /// The places in the state of the formula's own names.
@@ -130,7 +133,8 @@ impl Recurrence {
             return Err("`random` cannot be used for escape times".to_owned());
         }
         let finish = renumbered(finish.into());
-        Ok(Self { start, step, finish, first_count, seeks_root, norm, named_slots })
+        let is_noisy = false;
+        Ok(Self { start, step, finish, first_count, seeks_root, is_noisy, norm, named_slots })
     }
 
     /// How many different counts up to `limit` there are among a few points around the origin.

@@ -5,6 +5,7 @@ use glam::DVec2;
 use super::coloring::Coloring;
 use super::newton::{self, ARRIVED};
 use super::recurrence::{Recurrence, Terms};
+use super::roundoff::wanders_in_noise;
 use crate::error::{Result, closest};
 use crate::formula::fractint::{self, DEFAULT_FUNCTIONS};
 use crate::formula::graph::{Id, Numbers};
@@ -55,11 +56,9 @@ pub fn read(table: &Table<'_>, coloring: &Coloring) -> Result<Recurrence> {
     if let Some(reader) = idle.iter().find_map(|key| table.get(key)) {
         return Err(reader.fault(format!("is only for dialect = \"{dialect}\"")));
     }
-    if is_fractint {
-        read_fractint(scope, table, coloring)
-    } else {
-        read_own(scope, table, coloring)
-    }
+    let read = if is_fractint { read_fractint } else { read_own };
+    let recurrence = read(scope, table, coloring)?;
+    Ok(Recurrence { is_noisy: wanders_in_noise(&recurrence, 1.0), ..recurrence })
 }
 
 /// A whole number is a constant, so that a power of it is multiplied out. Any other can change
@@ -134,6 +133,15 @@ fn read_own(mut scope: Scope, table: &Table<'_>, coloring: &Coloring) -> Result<
     let first_count = u32::from(julia.is_none() && first.is_none() && newton.is_none());
     let step = |scope: &mut Scope| advance(scope).and_then(|()| goes_on(scope));
     let terms = Terms { goes_on: at_first, first_count, seeks_root: newton.is_some() };
+    let plain = usable(&formula, Recurrence::compile(scope.clone(), terms, &step, coloring))?;
+    if newton.is_none() || until.is_some() || !wanders_in_noise(&plain, newton::NOISE) {
+        return Ok(plain);
+    }
+    let step = |scope: &mut Scope| {
+        advance(scope)?;
+        let has_arrived = newton::has_arrived_in_noise(scope)?;
+        Ok(scope.call("not a", &[has_arrived])?.parts(&mut scope.graph)[0])
+    };
     usable(&formula, Recurrence::compile(scope, terms, &step, coloring))
 }
 

@@ -214,6 +214,7 @@ impl Figure for Flame {
         };
         Description {
             lengths: self.look.active_estimator().into_iter().flat_map(lengths).collect(),
+            has_formulas: true,
             numbers: vec![("color.gamma", self.look.gamma)],
             idle_keys: Vec::from_iter(has_keys.then_some("flame.symmetry")),
             ..Description::default()

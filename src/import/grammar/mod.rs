@@ -4,6 +4,7 @@ mod legend;
 
 use super::draft::Draft;
 use crate::error::{Place, Result};
+use crate::figures::construct::keys::lsystem::expression::{Constants, Expression, Names};
 use crate::figures::construct::keys::lsystem::notation::{
     RuleText, bracketed, is_symbol_name, plain_signs, split_at_arrow, split_outside_brackets,
 };
@@ -56,6 +57,9 @@ struct Grammar {
 /// `Angle n` may count the turns in a circle up to this. Beside rules with arrows, more are degrees.
 const MAX_TURNS: f64 = 12.0;
 
+/// A definition may name one of so many constants before it, which keeps a long list quick to read.
+const MAX_EARLIER_CONSTANTS: usize = 64;
+
 /// Whether `text` is a book's grammar that could pass for Fractint's: its braces are those of polygons
 /// in its rules, or it has arrows and a bare angle in degrees.
 pub fn is_evident(text: &str) -> bool {
@@ -69,6 +73,11 @@ pub fn is_evident(text: &str) -> bool {
     heads().all(is_rule)
         && lines().any(|line| matches!(keyword(line), Some((Keyword::Axiom, _))))
         && (heads().next().is_some() || lines().any(is_rule) && lines().any(is_in_degrees))
+}
+
+/// Whether one of these lines is a rule with an arrow.
+pub fn has_rule(lines: &[String]) -> bool {
+    lines.iter().any(|line| split_at_arrow(line).is_some() && RuleText::parse(line).is_ok())
 }
 
 pub fn read(file: &Place) -> Result<Draft> {
@@ -135,7 +144,8 @@ impl Grammar {
             (Some((Keyword::Draw, rest)), _) => self.set("draw", quoted(unquoted(rest)))?,
             (Some((Keyword::Define, rest)), _) => {
                 let (name, value) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
-                self.constants.push((name.to_owned(), degrees(value)));
+                let value = self.in_earlier_terms(value).unwrap_or_else(|| degrees(value));
+                self.constants.push((name.to_owned(), value));
             }
             (None, Some((name, value)))
                 if value.trim_end_matches('°').parse::<f64>().is_ok()
@@ -150,6 +160,17 @@ impl Grammar {
             (None, _) => self.take_loose(statement),
         }
         Ok(())
+    }
+
+    /// The number of a definition that names the latest constants before it.
+    fn in_earlier_terms(&self, text: &str) -> Option<String> {
+        let latest = self.constants.iter().rev().take(MAX_EARLIER_CONSTANTS);
+        let named = latest.filter(|(name, _)| text.contains(name.as_str()));
+        let constants: Constants<'_> =
+            named.filter_map(|(name, value)| Some((name.as_str(), value.parse().ok()?))).collect();
+        let names = Names { parameters: &[], constants: &constants };
+        let value = Expression::parse(text, names).ok()?.value(&[]);
+        value.is_finite().then(|| value.to_string())
     }
 
     /// What follows a heading such as `rules:`, which is never another heading.

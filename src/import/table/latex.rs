@@ -223,7 +223,8 @@ impl<'a> Printer<'a> {
             },
         };
         // In `x\sqrt{3}`, two names must not run together.
-        if text.starts_with("sqrt") && printed.ends_with(char::is_alphabetic) {
+        let is_function = ["sqrt", "conj"].iter().any(|name| text.starts_with(name));
+        if is_function && printed.ends_with(char::is_alphabetic) {
             printed.push(' ');
         }
         printed.push_str(&text);

@@ -105,8 +105,8 @@ impl Extent {
     }
 }
 
-/// The lines, ticks and labels of both axes.
-pub fn paths(layout: &Layout, center: [&Big; 2], height: &Big) -> Axes {
+/// The lines, ticks and labels of both axes. One that `would_hide` the figure becomes a ruler.
+pub fn paths(layout: &Layout, center: [&Big; 2], height: &Big, would_hide: [bool; 2]) -> Axes {
     let font = FONT * layout.unit;
     let in_heights = |length: Big| big::to_f64(&(length / height));
     let (step, _) = tick_step(height, f64::from(4.0 * font / layout.size.y));
@@ -118,10 +118,11 @@ pub fn paths(layout: &Layout, center: [&Big; 2], height: &Big) -> Axes {
     let (step, step_in_heights) =
         tick_step(height, f64::from(room.max(6.0 * font) / layout.size.y));
 
-    let axes = [
-        Axis::new(layout, DVec2::X, DVec2::Y, -in_heights(center[1].clone())),
-        Axis::new(layout, DVec2::Y, DVec2::X, -in_heights(center[0].clone())),
-    ];
+    let axes = [0, 1].map(|axis| {
+        let distance = -in_heights(center[1 - axis].clone());
+        let distance = if would_hide[axis] { f64::INFINITY } else { distance };
+        Axis::new(layout, DVec2::AXES[axis], DVec2::AXES[1 - axis], distance)
+    });
     let reach = f64::from(layout.size.length() / layout.size.y) / 2.0;
     let count = (reach / step_in_heights).ceil() as i32 + 1;
     let (mut drawn, mut taken) = (Axes::default(), Vec::new());

@@ -40,7 +40,8 @@ impl Overlay {
         let (mut shapes, figure) = (Vec::new(), scene.figure.description());
         let mut rim_count = 0;
         if let Some(color) = scene.settings.style.axes {
-            let Axes { lines, labels } = axes::paths(&layout, [&center.re, &center.im], height);
+            let Axes { lines, labels } =
+                axes::paths(&layout, [&center.re, &center.im], height, figure.lies_on_axes);
             // A rim keeps a label legible where it lies over the figure.
             let rim = Stroke { width: 3.0 * layout.unit, ..Stroke::default() };
             let rimmed = if figure.fills_the_view { &lines[..] } else { &[] };

@@ -142,3 +142,14 @@ fn no_output_replaces_a_file_of_choices() {
     assert_eq!(scene("dna", "").with_choices(path.to_str().unwrap()).unwrap().files(), [path]);
     assert_eq!(sandbox.read("bases.png"), b"GATTACA");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn no_output_replaces_the_file_on_standard_input() {
+    let sandbox = Sandbox::new();
+    sandbox.write("throws.csv", "1,2,3");
+    let mut command = sandbox.command("orbit chaos-game --choices - -o throws.csv");
+    command.stdin(std::fs::File::open(sandbox.path("throws.csv")).unwrap());
+    Run::of(&mut command).fails(2, &["would replace"]);
+    assert_eq!(sandbox.read("throws.csv"), b"1,2,3");
+}

@@ -126,6 +126,28 @@ fn a_view_too_deep_for_f32_is_drawn_in_f64() {
 }
 
 #[test]
+fn a_deep_corner_of_the_gasket_has_the_whole_gaskets_shape_and_nothing_beside_it() {
+    let gasket = "[flame]\nxforms = [{ weight = 20, map = [0.5, 0, 0, 0.5, 0.35, 0.15] },
+        { map = [0.5, 0, 0, 0.5, 0.85, 0.15] }, { map = [0.5, 0, 0, 0.5, 0.35, 0.65] }]";
+    // The corner is just off the middle, and each cell is a copy of the gasket or a hole.
+    let cell = 0.5f64.powi(27);
+    for (last, [x, y]) in [("", [0.7, 0.3]), ("final.map.translate = [-0.7, -0.3]", [0.0, 0.0])] {
+        let [x, y] = [x, y].map(|part| part - cell / 1000.0);
+        let view = format!("view.center=[{x:e}, {y:e}]; view.height={:e}", 16.0 * cell);
+        let settings = format!("{view}; render.size=16; render.samples=1e6; render.supersample=1");
+        for device in devices() {
+            let hits = hits(&scene(&format!("{gasket}\n{last}"), &settings), &device);
+            let at = |right: i32, up: i32| hits[((7 - up) * 16 + 8 + right) as usize];
+            for (right, up) in (0..256).map(|index| (index % 16 - 8, index / 16 - 8)) {
+                assert!(right >= 0 && up >= 0 || at(right, up) == 0, "{last}: {right}, {up}");
+            }
+            let lit = [(0, 0), (1, 0), (0, 1), (2, 0), (0, 2), (4, 0), (0, 4), (1, 2)];
+            assert!(lit.iter().all(|(right, up)| at(*right, *up) > 50), "{last}: {hits:?}");
+        }
+    }
+}
+
+#[test]
 fn a_flame_in_f64_has_the_colours_that_it_has_in_f32() {
     let flame = |size: f64| {
         let text = format!(

@@ -50,3 +50,20 @@ fn axes_and_ticks_are_where_their_numbers_are() {
         assert!(is_lettered(10) || is_lettered(-10), "no label: {settings}");
     }
 }
+
+#[test]
+fn an_axis_gives_way_to_a_figure_that_lies_on_it() {
+    for cantor in [
+        "[ifs]\nmaps = [['1/3', 0, 0, '1/3', 0, 0], ['1/3', 0, 0, '1/3', '2/3', 0]]",
+        "[lsystem]\naxiom = 'F'\nrules = { F = 'FfF', f = 'fff' }\norder = 3",
+    ] {
+        let red = |axes: &str| {
+            let settings = format!("color.palette=['red', 'red']; render.size=300{axes}");
+            let picture = picture(&scene(cantor, &settings), &cpu());
+            picture.pixels().iter().filter(|[red, green, ..]| *red > 50 && *green < 20).count()
+        };
+        // The y axis and its tick still cover the left end.
+        let [bare, marked] = ["", "; overlay.axes=#00ff00"].map(red);
+        assert!(bare > 20 && 4 * marked > 3 * bare, "{marked} of {bare} for {cantor}");
+    }
+}

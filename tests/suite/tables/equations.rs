@@ -191,6 +191,9 @@ fn products_as_print_leaves_them_out() {
     assert_maps("x' = 5e-1x + 1.5E1\ny' = .25y", &[[0.5, 0.0, 0.0, 0.25, 15.0, 0.0, 1.0]], 7);
     assert_maps("x' = 0,5x + 1,5\ny' = 0,25y", &[[0.5, 0.0, 0.0, 0.25, 1.5, 0.0, 1.0]], 7);
     assert_maps(r"f(z) = \bar{z}/2 + i", &[[0.5, 0.0, 0.0, -0.5, 0.0, 1.0, 1.0]], 7);
+    for text in [r"f(z) = c\bar{z}, c = i/2", r"f(z) = \frac{1}{2}i\bar z", "f(z) = iz̄/2"] {
+        assert_maps(text, &[[0.0, 0.5, 0.5, 0.0, 0.0, 0.0, 1.0]], 7);
+    }
     let third = 1.0 / 3.0;
     let cantor = [0.0, 2.0 * third].map(|e| [third, 0.0, 0.0, third, e, 0.0, 0.5]);
     assert_maps("f(x) = x/3, g(x) = (x + 2)/3", &cantor, 7);
@@ -220,6 +223,9 @@ fn what_is_no_affine_map_is_refused_by_name() {
         ("g(x, y) = (kx, y/2)", "`k`"),
         ("g(x, y) = (x/2√3, y)", "two ways"),
         ("g(x, y) = (x cos(60), y)", "60° for degrees"),
+        ("g(x, y) = (x/2 + 2½, y/2)", "mixed number"),
+        ("g(x, y) = (1 ½ x, y/2)", "mixed number"),
+        ("g(z) = e^iπ/3 z/2 + 1", "power of `e`"),
         ("g(x, y) = (x/0, y)", "divides by zero"),
         ("g(x, y) = x/2 + y/2", "two coordinates"),
         ("g(x, y) = (1/2, 1/3) * (x, y)", "from the left"),

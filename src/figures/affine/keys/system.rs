@@ -66,6 +66,16 @@ impl System {
         Self { colors, ..Self::plain(maps, weights) }.with_common_keys(table, None, warnings)
     }
 
+    /// Whether every map keeps the x axis to itself, and whether the y axis.
+    pub fn lies_on_axes(&self) -> [bool; 2] {
+        [[0, 1], [1, 0]].map(|[along, across]| {
+            let keeps = |map: &DAffine2| {
+                map.matrix2.col(along)[across] == 0.0 && map.translation[across] == 0.0
+            };
+            self.space.is_none() && self.maps.iter().all(keeps)
+        })
+    }
+
     fn read_space(table: &Table<'_>, list: &Reader<'_>, items: &[Reader<'_>]) -> Result<Self> {
         if let Some(start) = table.get("start") {
             return Err(start.fault("cannot be set for 3D maps, which start on their attractor"));

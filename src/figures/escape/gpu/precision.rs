@@ -3,12 +3,12 @@
 //! Rounding alone moves a cell's point by a small part of the cell, and does no harm. Three things do:
 //! a number that leaves the range of f32 and is then brought back, a comparison whose sides are equal
 //! to the last digits, and one whose sides have cancelled to noise, as at a double root. The checks are
-//! more nodes of the step's graph. `refine.rs` has the CPU draw the cells that fail one.
+//! more nodes of the step's graph, and `roundoff.rs` has the last. `refine.rs` has the CPU draw the cells that fail one.
 
 use crate::figures::escape::recurrence::Recurrence;
+use crate::figures::escape::roundoff::{any, gap_and_size};
 use crate::formula::graph::{Graph, Id, Node, Program};
 use crate::formula::operation::{Binary, Unary};
-use crate::formula::rounding;
 
 /// The sizes that f32 holds with all its digits, with a margin.
 const MIN_SIZE: f64 = 1e-36;
@@ -16,9 +16,6 @@ const MAX_SIZE: f64 = 1e37;
 
 /// Two sides that differ by less than this share are a tie.
 const TIE: f64 = 2e-6;
-
-/// Noise below this share of a threshold moves a smooth count too little to be seen.
-const HARMLESS: f64 = 0.25;
 
 /// The step, followed by two more outputs: |z|^2, and whether a number left the range or tied. These
 /// checks are cheap, so every step has them.
@@ -57,38 +54,4 @@ pub fn checked_step(Recurrence { step, norm, named_slots, .. }: &Recurrence) -> 
     }
     let fault = any(&mut graph, faults);
     Program { graph, outputs: [&step.outputs[..], &[*norm, fault]].concat() }
-}
-
-/// From a state to whether rounding could decide a comparison in the step that follows it. This costs
-/// several steps, so only an orbit's last step has it.
-pub fn noisy_step(Recurrence { step, .. }: &Recurrence) -> Program {
-    let mut graph = step.graph.clone();
-    let (errors, harmless) = (rounding::errors(&mut graph), graph.constant(HARMLESS));
-    let mut faults = Vec::new();
-    for id in step.needed() {
-        if let Node::Binary(Binary::Less | Binary::LessOrEqual | Binary::Equal, a, b) =
-            graph.node(id)
-        {
-            let noise = graph.add(errors[a.index()], errors[b.index()]);
-            let (gap, size) = gap_and_size(&mut graph, a, b);
-            let margin = graph.multiply(harmless, size);
-            let margin = graph.add(margin, gap);
-            faults.push(graph.binary(Binary::Less, margin, noise));
-        }
-    }
-    let fault = any(&mut graph, faults);
-    Program { graph, outputs: vec![fault] }
-}
-
-/// How far apart two sides are, and the size of the smaller.
-fn gap_and_size(graph: &mut Graph, a: Id, b: Id) -> (Id, Id) {
-    let difference = graph.subtract(a, b);
-    let [gap, a, b] = [difference, a, b].map(|value| graph.unary(Unary::Abs, value));
-    (gap, graph.binary(Binary::Min, a, b))
-}
-
-/// A number that is 0 unless one of the `conditions` holds.
-fn any(graph: &mut Graph, conditions: Vec<Id>) -> Id {
-    let zero = graph.constant(0.0);
-    conditions.into_iter().fold(zero, |sum, condition| graph.add(sum, condition))
 }

@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
-use super::precision::{checked_step, noisy_step};
+use super::precision::checked_step;
 use crate::device::shader::{Shader, shader};
 use crate::figures::escape::film::DEFERRED;
 use crate::figures::escape::plan::iteration::{Iteration, Method};
 use crate::figures::escape::recurrence::Recurrence;
+use crate::figures::escape::roundoff::noisy_step;
 use crate::figures::escape::tint::{FADE, KEPT, Tint, Trap};
 use crate::formula::wgsl::Wgsl;
 
@@ -63,7 +64,8 @@ pub fn variant(plan: &Iteration) -> (Shader, Vec<f32>) {
             (
                 driven!("escape/typed")
                     .declare(functions)
-                    .flag("SEEKS_ROOT", recurrence.seeks_root),
+                    .flag("SEEKS_ROOT", recurrence.seeks_root)
+                    .flag("IS_NOISY", recurrence.is_noisy),
                 numbers,
             )
         }
@@ -119,7 +121,7 @@ fn functions_of(recurrence: &Recurrence) -> (String, Vec<f32>) {
     for (name, program, inputs) in [
         ("formula_start", &start, 2),
         ("formula_step", &checked_step(recurrence), size),
-        ("formula_noise", &noisy_step(recurrence), size),
+        ("formula_noise", &noisy_step(recurrence, 1.0), size),
         ("formula_finish", &recurrence.finish, size),
     ] {
         let (wgsl, outputs, base) = (Wgsl::new(program), program.outputs.len(), numbers.len());

@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::figures::escape::film::{Planes, SHORT_LIMIT};
 use crate::figures::escape::keys::{Escape, Rule};
 use crate::figures::escape::recurrence::Recurrence;
+use crate::figures::escape::roundoff::cancellation;
 use crate::figures::escape::tint::Tint;
 use crate::limits;
 use crate::math::big::Big;
@@ -39,6 +40,9 @@ const SHALLOW_STEPS: u64 = 10_000_000;
 /// shader, and 4 of an f64 on the CPU.
 const TYPED_SHADER_CELL: f64 = 1.0 / (1 << 18) as f64;
 const TYPED_CELL: f64 = 4.0 * f64::EPSILON;
+
+/// A step that spoils more last digits than this needs larger cells in proportion.
+const USUAL_CANCELLATION: f64 = 4.0;
 
 /// The longest reference that a GPU is given. Its table then takes 512 MB.
 const SHADER_STEPS: usize = 1 << 25;
@@ -131,6 +135,8 @@ pub struct Iteration {
     /// Whether a point that stays notes how near it came to 0.
     pub has_inside: bool,
     pub method: Method,
+    /// How many times the usual rounding a typed formula suffers in f32, and at least 1.
+    pub cancellation: f64,
 }
 
 impl Iteration {
@@ -155,6 +161,7 @@ impl Iteration {
             tint: escape.coloring.tint(),
             has_inside: escape.coloring.has_inside,
             method: Method::Direct,
+            cancellation: 1.0,
         }
     }
 
@@ -174,6 +181,12 @@ impl Iteration {
         let Self { julia, bailout, .. } = plan;
         if let Rule::Typed(recurrence) = &escape.rule {
             plan.check_typed_depth(site.settings)?;
+            // Newton's method corrects its own rounding, or else a shader defers the cell.
+            if site.device.gpu.is_some() && !recurrence.seeks_root {
+                let radius = lattice.reach().in_units(0).x / 2.0;
+                let measure = || cancellation(recurrence, plan.center, radius) / USUAL_CANCELLATION;
+                plan.cancellation = earlier.map_or_else(measure, |it| it.cancellation).max(1.0);
+            }
             return Ok(Self { method: Method::Typed(recurrence.clone()), ..plan });
         }
         if let Some(Self { method: Method::Perturbed(reference), interior, .. }) = earlier
@@ -230,6 +243,9 @@ impl Iteration {
         match &self.method {
             Method::Typed(_) if self.relative_cell() < TYPED_SHADER_CELL => {
                 Some("this view is too deep for a typed formula in f32".to_owned())
+            }
+            Method::Typed(_) if self.relative_cell() < TYPED_SHADER_CELL * self.cancellation => {
+                Some("this formula subtracts numbers that are too nearly equal for f32".to_owned())
             }
             Method::Perturbed(reference) if reference.ends[1] > SHADER_STEPS => Some(format!(
                 "the reference orbit has over {SHADER_STEPS} steps, too many for a GPU"

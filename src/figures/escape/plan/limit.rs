@@ -27,6 +27,9 @@ const FIRST_TYPED_LIMIT: u64 = 500;
 /// A few cells of a typed formula are followed this far before the search begins.
 const LOOKAHEAD: u64 = 32_000;
 
+/// The search begins past all but this share of them. Fewer could be the boundary's usual stragglers.
+const SLOW_SHARE: f64 = 0.03;
+
 /// From here on, a reference orbit takes seconds, so the limit only doubles.
 const LONG_LIMIT: u64 = 8_000_000;
 
@@ -88,7 +91,9 @@ fn search(
         let (coarse, limit) = (iteration.coarse(PROBE_ROWS / thinning), iteration.limit);
         let probe = prober.whole(&coarse, thinning.pow(2), observer)?;
         highest = probe.escapes.iter().copied().fold(highest, f64::max);
-        if probe.is_cut_short && thinning == MAX_THINNING {
+        // A typed formula is too shallow for all its cells to be so slow, unless all are interior.
+        let is_blank_formula = site.escape.map().is_none() && probe.escapes.is_empty();
+        if probe.is_cut_short && (thinning == MAX_THINNING || is_blank_formula) {
             break probe.escapes;
         } else if probe.is_cut_short {
             thinning *= THINNING;
@@ -98,8 +103,12 @@ fn search(
         let is_late = |count: &&f64| **count > (limit / 2) as f64;
         let is_resolved = probe.escapes.iter().filter(is_late).count() <= few;
         let is_sparse = probe.escapes.len() <= 10 * few;
-        let verdict =
-            is_sparse.then(|| channels.follow(&iteration, prober, observer)).transpose()?;
+        // Only a built-in formula's channels are sure to come in through the border.
+        let verdict = match site.escape.map() {
+            _ if !is_sparse => None,
+            Some(_) => Some(channels.follow(&iteration, prober, observer)?),
+            None => Some(Verdict::TooCostly),
+        };
         is_settled = verdict == Some(Verdict::Settled);
         let has_seen_all = match verdict {
             None | Some(Verdict::Settled) => true,
@@ -109,7 +118,8 @@ fn search(
         // At a parabolic point itself no limit is enough, and a billion steps would take minutes to say so.
         let is_hopeless = || limit > LONG_LIMIT && is_parabolic(&iteration);
         let higher = (limit * if limit < LONG_LIMIT { 4 } else { 2 }).min(max_limit(&iteration));
-        if is_resolved && (has_seen_all || is_hopeless()) || higher <= limit {
+        let is_past_lookahead = site.escape.map().is_none() && limit >= LOOKAHEAD;
+        if is_resolved && (has_seen_all || is_past_lookahead || is_hopeless()) || higher <= limit {
             break probe.escapes;
         }
         iteration = Iteration::new(site, higher, Some(&iteration), observer)?;
@@ -173,7 +183,8 @@ fn first_limit(site: &Site<'_>, prober: &dyn Prober, observer: &mut Observer<'_>
                 Iteration::new(site, LOOKAHEAD, None, observer)?.coarse(PROBE_ROWS / THINNING);
             let mut escapes = prober.whole(&few, 1, observer)?.escapes;
             escapes.sort_by(|a, b| b.total_cmp(a));
-            let slow = escapes.get(escapes.len() / 50).map_or(0, |count| *count as u64);
+            let rank = SLOW_SHARE * f64::from(few.lattice.cells.element_product());
+            let slow = escapes.get(rank as usize).map_or(0, |count| *count as u64);
             // Newton's method ends nearly everywhere, so a high limit costs it nothing.
             (slow, if escape.seeks_root() { FIRST_LIMIT } else { FIRST_TYPED_LIMIT })
         }

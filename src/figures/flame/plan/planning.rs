@@ -35,6 +35,14 @@ const MIN_F32_CELL: f64 = 16.0 * f32::EPSILON as f64;
 const FLAME_STRAY: f64 = 0.01;
 const ATTRACTOR_STRAY: f64 = 0.0002;
 
+/// A run must come nearer to the figure before it plots in a deeper view. For each doubling of the zoom
+/// past [`SHALLOW_ZOOM`] it gets so many more steps, which serve maps that shrink by 4% or more.
+const FUSE_PER_DOUBLING: f64 = 16.0;
+const SHALLOW_ZOOM: f64 = 16.0;
+
+/// Runs shorter than this, like a fuse shorter than usual, are meant to show the way to the figure.
+const MIN_SETTLING_RUN: u32 = 1000;
+
 impl Flame {
     /// How its one orbit is played, if it is an attractor that needs that.
     pub fn orbit_play(&self) -> Option<Play> {
@@ -122,7 +130,8 @@ impl Flame {
             Some(orbit) if !is_framed(&settings) => {
                 let samples = haste.map_or(samples, |haste| haste.samples.min(samples));
                 let (points, bad_share) = orbit.survey(samples, observer)?;
-                Survey { points: points.into_iter().map(|point| (point, 0.0)).collect(), bad_share }
+                let points = points.into_iter().map(|point| (point, 0.0)).collect();
+                Survey { points, bad_share, ..Survey::default() }
             }
             Some(_) => self.survey(&Play { spread: 0.0, ..play }, &settings, haste.is_some()),
             None => {
@@ -139,6 +148,11 @@ impl Flame {
         let is_precise = orbit.is_some() || play.dither > 0.0 || grid.cell < MIN_F32_CELL * reach;
         if self.is_attractor && !is_precise && Probe::new(&genomes[0], &play).is_trapped_in_f32() {
             play.dither = F32_DITHER;
+        }
+        if orbit.is_none() {
+            let size = (extent.max - extent.min).max_element().max(play.spread);
+            let height = grid.cell * f64::from(settings.sampling.cells()[1]);
+            play.fuse += longer_fuse(&play, size / height);
         }
         if let Some(haste) = haste {
             // Few samples make few runs, which would leave most of the vectors or the lanes idle.
@@ -244,6 +258,15 @@ impl Flame {
         let message = format!("the xforms are past the limit of {limit} operations in all");
         Err(settings.fault("flame", message))
     }
+}
+
+/// The steps to add to the fuse at a `zoom`.
+fn longer_fuse(play: &Play, zoom: f64) -> u32 {
+    if play.fuse < Play::default().fuse || play.run_length < MIN_SETTLING_RUN {
+        return 0;
+    }
+    let doublings = libm::log2(zoom / SHALLOW_ZOOM).clamp(0.0, f64::MANTISSA_DIGITS.into());
+    (FUSE_PER_DOUBLING * doublings.ceil()) as u32
 }
 
 fn is_framed(settings: &Settings) -> bool {

@@ -10,11 +10,18 @@ use crate::figures::flame::genome::{Genome, Play, SHADES};
 use crate::formula::graph::Numbers;
 use crate::math::bounds::Bounds;
 
+/// Every so many points, one is nudged by this share of its coordinates, to see how far it then moves.
+const NUDGED: u32 = 8;
+const NUDGE: f64 = 1e-9;
+
+#[derive(Default)]
 pub struct Survey {
     /// Each visible point after the final xforms, with its place in the palette from 0 to 1.
     pub points: Vec<(DVec2, f64)>,
     /// The share of the attempts whose result was bad.
     pub bad_share: f64,
+    /// How large the coordinates of some points are before the final xforms, at the picture's scale.
+    pub hidden_sizes: Vec<f64>,
 }
 
 impl Survey {
@@ -24,7 +31,7 @@ impl Survey {
         let rules = Rules::new(genome, play, DAffine2::IDENTITY, Numbers::Folded);
         let choices = Choices::new(genome);
         let mut walker = Walker::new(&rules, &choices, play, Stream::new(1));
-        let mut points = Vec::new();
+        let (mut points, mut hidden_sizes) = (Vec::new(), Vec::new());
         // A long fuse is cut short too: planning must be quick.
         let fuse = play.fuse.min(length);
         for run in 0..runs {
@@ -37,21 +44,19 @@ impl Survey {
                 let [x, y, shade] = walker.project(step);
                 if x.abs() <= FARTHEST.into() && y.abs() <= FARTHEST.into() {
                     points.push((dvec2(x, y), shade / SHADES as f64));
+                    hidden_sizes
+                        .extend((step % NUDGED == 0).then(|| hidden_size(&mut walker, step)));
                 }
             }
         }
-        Self { points, bad_share: walker.bad_attempts as f64 / walker.attempts.max(1) as f64 }
+        let bad_share = walker.bad_attempts as f64 / walker.attempts.max(1) as f64;
+        Self { points, bad_share, hidden_sizes }
     }
 
-    /// A size that the coordinates of three quarters of the points reach.
+    /// A size that the coordinates of three quarters of the points reach, in the picture or before it.
     pub fn typical_size(&self) -> f64 {
-        let mut sizes: Vec<f64> =
-            self.points.iter().map(|(point, _)| point.abs().max_element()).collect();
-        if sizes.is_empty() {
-            return 0.0;
-        }
-        let rank = sizes.len() / 4;
-        *sizes.select_nth_unstable_by(rank, f64::total_cmp).1
+        let shown = self.points.iter().map(|(point, _)| point.abs().max_element()).collect();
+        lower_quartile(shown).max(lower_quartile(self.hidden_sizes.clone()))
     }
 
     /// The box around the points once they are `turned`, but for a `stray` share on each side.
@@ -68,4 +73,21 @@ impl Survey {
         });
         Bounds { min: dvec2(left, bottom), max: dvec2(right, top) }
     }
+}
+
+/// A final xform can bring a point to the origin, but not give it the digits that it would have there.
+fn hidden_size(walker: &mut Walker<'_>, step: u32) -> f64 {
+    let (point, [x, y, _]) = (walker.point, walker.project(step));
+    let [of_x, of_y] = [0, 1].map(|axis| {
+        walker.point[axis] *= 1.0 + NUDGE;
+        let [moved_x, moved_y, _] = walker.project(step);
+        walker.point = point;
+        dvec2(moved_x - x, moved_y - y).abs().max_element()
+    });
+    of_x.max(of_y) / NUDGE
+}
+
+fn lower_quartile(mut sizes: Vec<f64>) -> f64 {
+    let rank = sizes.len() / 4;
+    if sizes.is_empty() { 0.0 } else { *sizes.select_nth_unstable_by(rank, f64::total_cmp).1 }
 }

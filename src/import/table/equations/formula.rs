@@ -129,6 +129,11 @@ impl<'a> Evaluator<'a> {
                 }
                 Kind::Sign('°') => formula += "*pi/180",
                 Kind::Sign('%') => formula += "/100",
+                Kind::Number(_) if rest.first().is_some_and(|next| is_plain_fraction(next)) => {
+                    return Err(
+                        "has what may be a mixed number: write (2+1/2) or 2*(1/2)".to_owned()
+                    );
+                }
                 _ => {
                     if follows_operand {
                         self.check_product(token, is_divided)?;
@@ -176,6 +181,14 @@ impl<'a> Evaluator<'a> {
             Kind::Name(name)
                 if name.stem == "e" && rest.first().is_some_and(|it| it.is_sign("^")) =>
             {
+                // A superscript that is pasted from a page has lost its end.
+                let power = &rest[1 + usize::from(rest.get(1).is_some_and(|it| it.is_sign("-")))..];
+                if let [first, next, ..] = power
+                    && first.parts().is_empty()
+                    && next.name().is_some_and(|name| !name.is_coordinate())
+                {
+                    return Err("needs brackets round the power of `e`".to_owned());
+                }
                 return Ok("e".to_owned());
             }
             Kind::Name(name) => return self.name(name, depth),
@@ -302,6 +315,17 @@ pub fn homogeneous(parts: &[Vec<Token>]) -> &[Vec<Token>] {
         [_, _, last] if is_number(last, 1.0) => &parts[..2],
         _ => parts,
     }
+}
+
+/// Whether it is a whole number over a larger one, as `½` is.
+fn is_plain_fraction(token: &Token) -> bool {
+    let Kind::Group(inner) = &token.kind else { return false };
+    let whole = |token: &Token| match token.kind {
+        Kind::Number(number) if number.fract() == 0.0 => Some(number),
+        _ => None,
+    };
+    matches!(&inner[..], [top, sign, bottom]
+        if sign.is_sign("/") && whole(top).is_some() && whole(top) < whole(bottom))
 }
 
 fn is_number(tokens: &[Token], wanted: f64) -> bool {

@@ -315,7 +315,9 @@ impl<'a> Lexer<'a> {
     }
 
     fn name(&mut self, first: char) -> Name {
-        let word = if first.is_ascii() {
+        // In `cz̄`, a factor has run together with the name that the bar became.
+        let is_factor = self.rest[first.len_utf8()..].starts_with("conj(");
+        let word = if first.is_ascii() && !is_factor {
             self.take_while(|letter| letter.is_ascii_alphabetic())
         } else {
             let (word, rest) = self.rest.split_at(first.len_utf8());

@@ -59,6 +59,16 @@ const MAX_SIZE: u64 = 1_000_000;
 pub const MARKS: [Command; 4] =
     [Command::Draw, Command::DrawOnly, Command::DrawSecond, Command::EndPolygon];
 
+/// The commands that take the turtle off its first line.
+pub const TURNS: [Command; 6] = [
+    Command::TurnLeft,
+    Command::TurnRight,
+    Command::TurnSecondLeft,
+    Command::TurnSecondRight,
+    Command::PitchDown,
+    Command::PitchUp,
+];
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Symbol {
     pub name: String,
@@ -114,6 +124,8 @@ pub struct Alphabet {
     pub dialect: Dialect,
     /// The letters that draw as F does.
     pub drawing: BTreeSet<char>,
+    /// The letters that move without drawing.
+    pub moving: BTreeSet<char>,
     /// The symbols that are only names, whatever the dialect makes of them.
     pub ignored: BTreeSet<char>,
     /// The names of more than one character that rules replace.
@@ -127,6 +139,7 @@ impl Alphabet {
         let letter = name.chars().next().unwrap_or(' ');
         match (letter, self.dialect) {
             _ if self.ignored.contains(&letter) => Nothing,
+            _ if self.moving.contains(&letter) => Move,
             _ if self.drawing.contains(&letter) => Draw,
             ('F', _) => Draw,
             ('G', Textbook) => DrawOnly,

@@ -10,6 +10,9 @@ use super::notation::{RuleText, is_dash};
 /// The signs of a book's turtle that mean nothing to Fractint's, unless a number follows them.
 const TEXTBOOK_SIGNS: &str = "&^∧\\/${}%'′’＋";
 
+/// No figure has more kinds of hole, and each costs a search of the rules.
+const MAX_GAPS: usize = 4;
+
 /// `drawing` is the value of `draw`.
 pub fn evident(axiom: &str, rules: &[&RuleText], drawing: &str) -> Dialect {
     let strings = || [axiom].into_iter().chain(rules.iter().map(|rule| rule.successor.as_str()));
@@ -90,4 +93,21 @@ fn is_gap(axiom: &str, rules: &[&RuleText], used: &BTreeSet<char>) -> bool {
         && !used.contains(&'[')
         && own.iter().all(|rule| is_longer(rule))
         && (is_straight || !own.is_empty() && !axiom.contains('G'))
+}
+
+/// The holes in a straight figure that has no F, as B is in `A -> ABA` and `B -> BBB`.
+pub fn gaps(rules: &[&RuleText]) -> BTreeSet<char> {
+    let only_grows = |rule: &RuleText| {
+        let successor = rule.successor.replace(char::is_whitespace, "");
+        successor.len() > 1 && successor.replace(&rule.name, "").is_empty()
+    };
+    let is_left = |hole: &RuleText| {
+        rules.iter().any(|rule| rule.name != hole.name && rule.successor.contains(&hole.name))
+    };
+    if rules.iter().any(|rule| rule.successor.contains(['F', '['])) {
+        return BTreeSet::new();
+    }
+    let letters = rules.iter().filter(|rule| rule.name.len() == 1 && only_grows(rule));
+    let holes = letters.take(MAX_GAPS).filter(|rule| is_left(rule));
+    holes.filter_map(|rule| rule.name.parse().ok()).collect()
 }

@@ -7,7 +7,7 @@ pub mod alphabet;
 mod dialect;
 mod doubts;
 pub mod expansion;
-mod expression;
+pub mod expression;
 mod grammar;
 pub mod notation;
 
@@ -21,7 +21,7 @@ use crate::scene::parameter::{Form, Parameter, Scale, Section};
 use crate::scene::reader::{Reader, Table};
 use crate::scene::tree::{Item, Node};
 use crate::warning::{WarningKind, Warnings};
-use alphabet::{Alphabet, Dialect, MARKS};
+use alphabet::{Alphabet, Dialect, MARKS, TURNS};
 use expansion::Expansion;
 use expression::Constants;
 use grammar::{Grammar, Written, written_rules};
@@ -103,8 +103,16 @@ impl LSystem {
         let ignored = table.read("ignore", read_ignored)?.unwrap_or_default();
         let mut alphabet = alphabet(dialect, &drawing, ignored, &written);
         let mut grammar = Grammar::read(&axiom, written.clone(), &alphabet, &constants)?;
-        if !grammar.uses(&MARKS) && dialect == Dialect::Textbook && drawing.is_empty() {
+        let lacks_marks =
+            !grammar.uses(&MARKS) && dialect == Dialect::Textbook && drawing.is_empty();
+        if named.is_none() && dialect == Dialect::Textbook && !grammar.uses(&TURNS) {
+            alphabet.moving = dialect::gaps(&Vec::from_iter(written.iter().map(|(rule, _)| rule)));
+            alphabet.moving.retain(|letter| !drawing.contains(*letter));
+        }
+        if lacks_marks {
             alphabet.drawing = letters_to_draw(&grammar);
+        }
+        if lacks_marks || !alphabet.moving.is_empty() {
             grammar = Grammar::read(&axiom, written, &alphabet, &constants)?;
         }
         if !grammar.uses(&MARKS) {
@@ -124,6 +132,12 @@ impl LSystem {
         }
         let (angle, heading) = (table.number("angle")?, table.number("heading")?);
         Ok(Self { angle, heading, order, dialect, grammar })
+    }
+
+    /// Whether it is all along the x axis, and whether along the y axis.
+    pub fn lies_on_axes(&self) -> [bool; 2] {
+        let is_straight = !self.grammar.uses(&TURNS);
+        [0.0, 90.0].map(|heading| is_straight && self.heading.rem_euclid(180.0) == heading)
     }
 
     pub fn expansion(&self, seed: u64) -> Expansion {
@@ -194,20 +208,20 @@ fn alphabet(dialect: Dialect, drawing: &str, ignored: &str, rules: &[Written<'_>
     Alphabet {
         dialect,
         drawing: drawing.chars().map(cased).collect(),
+        moving: BTreeSet::new(),
         ignored: ignored.chars().map(cased).collect(),
         long_names: names.filter(is_long).cloned().collect(),
     }
 }
 
-/// Where a book has no F, its capitals draw. Where it has none of those, its other letters do.
+/// Where a book has no F, its capitals draw, or else its other letters, or else its digits.
 fn letters_to_draw(grammar: &Grammar) -> BTreeSet<char> {
     let initials =
         || grammar.strings.symbols.iter().filter_map(|symbol| symbol.name.chars().next());
-    if initials().any(|letter| letter.is_ascii_uppercase()) {
-        initials().filter(char::is_ascii_uppercase).collect()
-    } else {
-        initials().filter(|letter| letter.is_alphabetic() && *letter != 'f').collect()
-    }
+    let kinds: [fn(&char) -> bool; 3] =
+        [char::is_ascii_uppercase, |it| it.is_alphabetic() && *it != 'f', char::is_ascii_digit];
+    let mut found = kinds.into_iter().map(|kind| BTreeSet::from_iter(initials().filter(kind)));
+    found.find(|letters| !letters.is_empty()).unwrap_or_default()
 }
 
 fn read_constants<'a>(reader: &Reader<'a>) -> Result<Constants<'a>> {
