@@ -163,7 +163,6 @@ impl Node {
     }
 
     /// Takes a dotted key out of its table or its list, if it is there.
-    #[cfg(feature = "viewer")]
     pub fn remove(&mut self, key: &str) {
         let (parent, name) = match key.rsplit_once('.') {
             Some((parent, name)) => (self.get_mut(parent), name),
