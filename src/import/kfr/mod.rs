@@ -13,12 +13,7 @@ use super::draft::keys::{Given, Vocabulary};
 use super::draft::location::Location;
 use crate::error::{Place, Result};
 use crate::math::affine::rotation;
-use crate::math::power_map::Fold;
 use values::Values;
-
-/// By `FractalType`. Type 4 with a `Power` of 3 is not the tricorn, but is that turned by 45 degrees.
-pub const TYPES: [(f64, Fold); 4] =
-    [(0.0, Fold::None), (1.0, Fold::BurningShip), (3.0, Fold::Celtic), (4.0, Fold::Tricorn)];
 
 /// The keys of a `.kfs` are here too, since a picture's comment holds both files as one.
 const KEYS: Vocabulary = Vocabulary {

@@ -2,7 +2,6 @@
 
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::import::kfr;
 use crate::math::big;
 use crate::math::expr::{Value, is_animated};
 use crate::math::power_map::{FOLDS, Fold, PowerMap};
@@ -46,7 +45,12 @@ pub fn location(planned: &Scene) -> Result<String> {
     })?;
     let (view, (center, height)) = (&planned.settings.view, planned.settings.resolved_view()?);
     let zoom = big::with_digits(big::from_f64(4.0) / height, 16);
-    let kind = kfr::TYPES.iter().find(|(_, fold)| *fold == map.fold).map_or(0.0, |(kind, _)| *kind);
+    let kind: u8 = match map.fold {
+        Fold::None => 0,
+        Fold::BurningShip => 1,
+        Fold::Celtic => 3,
+        Fold::Tricorn => 4,
+    };
     let lines = [
         ("Re", big::to_text(&center.re)),
         ("Im", big::to_text(&center.im)),
