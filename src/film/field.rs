@@ -12,6 +12,9 @@ use super::tile::Region;
 pub struct Field {
     pub(crate) region: Region,
     pub(crate) planes: Vec<(Plane, Values)>,
+    /// The samples that were drawn into a whole Field. An orbit that overflows has fewer than its
+    /// scene asks for, and so does a render under way.
+    pub(crate) samples: Option<u64>,
 }
 
 impl Field {
@@ -51,7 +54,7 @@ impl Field {
 
     /// With no planes yet.
     pub(crate) fn new(width: u32, rows: Range<u32>) -> Self {
-        Self { region: Region { width, rows }, planes: Vec::new() }
+        Self { region: Region { width, rows }, planes: Vec::new(), samples: None }
     }
 
     /// Adds a plane, unless it has no `cells`.

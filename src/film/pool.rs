@@ -37,7 +37,7 @@ impl Pool {
 
     /// The Field of a picture with one cell to a pixel: the square around the cell at `place` in each.
     pub fn shifted(&self, place: UVec2) -> Field {
-        let (Field { region, planes }, side) = (&self.sums, self.side);
+        let (Field { region, planes, .. }, side) = (&self.sums, self.side);
         let mut field =
             Field::new(region.width / side, region.rows.start / side..region.rows.end / side);
         for (plane, values) in planes {

@@ -103,7 +103,7 @@ impl Developer {
 
     pub fn develop(&self, field: &Field) -> Result<Picture> {
         let (sampling, tone, film) =
-            (&self.scene.settings.sampling, self.tone(None), self.scene.film());
+            (&self.scene.settings.sampling, self.tone(field.samples), self.scene.film());
         let mut picture = Picture::empty(sampling.size[0]);
         for rows in self.strips(0..sampling.size[1]) {
             let fits = [field.width(), field.height()] == sampling.cells();

@@ -94,7 +94,8 @@ impl Job {
             }
             Ok(())
         })?;
-        Ok((whole.ok_or_else(|| Error::input("the picture has no rows"))?, report))
+        let whole = whole.ok_or_else(|| Error::input("the picture has no rows"))?;
+        Ok((Field { samples: report.samples, ..whole }, report))
     }
 
     /// Draws the whole picture.

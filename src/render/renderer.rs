@@ -89,7 +89,9 @@ impl Renderer {
 
     /// The Field so far.
     pub fn field(&mut self) -> Result<Field> {
-        self.read(self.rows.clone())
+        let has_samples = self.developer.scene.film().has_samples();
+        let samples = has_samples.then(|| self.carried + self.progress().done);
+        Ok(Field { samples, ..self.read(self.rows.clone())? })
     }
 
     /// The picture so far, exposed for the samples that it has.

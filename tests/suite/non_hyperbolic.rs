@@ -140,6 +140,18 @@ fn the_beginning_of_a_divergent_orbit_can_be_viewed() {
 }
 
 #[test]
+fn a_field_with_fewer_samples_than_its_scene_is_exposed_for_those_that_it_has() {
+    let overflowing = scene("mavares-5", "render.size=128x72; render.samples=8e6");
+    let job = Job::new(&overflowing, &cpu()).unwrap();
+    assert!(job.develop(&job.field().unwrap()).unwrap() == job.picture().unwrap());
+
+    let job = Job::new(&scene("fern", "render.size=64; render.samples=1e8"), &cpu()).unwrap();
+    let mut begun = job.renderer().unwrap();
+    begun.run(100_000).unwrap();
+    assert!(job.develop(&begun.field().unwrap()).unwrap() == begun.picture().unwrap());
+}
+
+#[test]
 fn an_orbit_that_overflows_is_drawn_as_far_as_it_goes() {
     for (ratio, settings) in
         [(3.0, ""), (3.0, "view.center=[0,0]; view.height=100"), (2.01, ""), (1e200, "")]
