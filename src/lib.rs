@@ -37,6 +37,7 @@ mod warning;
 mod zooms;
 
 pub use device::adapters::Adapter;
+pub use device::ceilings::Ceilings;
 pub use device::{Backend, Device, DeviceOptions};
 pub use document::scene::Scene;
 pub use error::{Error, ErrorKind, Result};

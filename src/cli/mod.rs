@@ -1,7 +1,6 @@
 //! The command line: one file for each command. It uses only the library's public interface.
 
 mod bench;
-mod bench_check;
 mod cache;
 mod choices;
 mod completions;

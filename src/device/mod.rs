@@ -3,6 +3,7 @@
 pub mod adapters;
 mod assignment;
 pub mod cache;
+pub mod ceilings;
 mod choice;
 pub mod fader;
 pub mod gpu;

@@ -180,12 +180,18 @@ fn bench_times_every_kind_of_scene() {
     let report = Sandbox::new().json("bench --size 48 --seconds 0 --backend cpu");
     let scenes = report["scenes"].as_array().unwrap();
     assert_eq!((&scenes[0]["work"], &scenes[4]["work"]), (&1e6.into(), &2304.0.into()));
-    assert!(scenes.len() == 9 && scenes.iter().all(|scene| scene["rate"].as_f64().unwrap() > 0.0));
+    assert!(scenes.len() == 14 && scenes.iter().all(|scene| scene["rate"].as_f64().unwrap() > 0.0));
 }
 
 #[test]
 fn bench_reads_a_gpus_own_clock() {
-    let report = Sandbox::new().json("bench --size 48 --seconds 0 --backend gpu");
+    let report =
+        Sandbox::new().json("bench fern mandel flame-j --size 48 --seconds 0 --backend gpu");
+    let (fern, ceiling) = (&report["scenes"][0], &report["ceilings"]["atomic_adds"]);
+    let [rate, share, ceiling] =
+        [&fern["rate"], &fern["of_ceiling"], ceiling].map(|number| number.as_f64().unwrap());
+    assert!((share * ceiling / rate - 1.0).abs() < 1e-6 && fern["cpu_rate"].is_f64(), "{report}");
+    assert_eq!(report["scenes"].as_array().unwrap().len(), 4);
     for scene in report["scenes"].as_array().unwrap() {
         let [whole, busy, idle] =
             ["seconds", "device_seconds", "idle"].map(|key| scene[key].as_f64().unwrap());
@@ -197,7 +203,13 @@ fn bench_reads_a_gpus_own_clock() {
 fn bench_checks_a_gpu_against_the_cpu() {
     let sandbox = Sandbox::new();
     let report = sandbox.ok("bench --check --backend gpu");
-    assert!(report.matches("  ok\n").count() == 9 && report.contains(", through "), "{report}");
+    for name in frond::Scene::presets().chain(["mandelbrot, stripes", "fern, by time"]) {
+        let is_passed =
+            |line: &str| line.starts_with(&format!("{name}  ")) && line.ends_with("  ok");
+        assert!(report.lines().any(is_passed), "{name}: {report}");
+    }
+    assert!(report.contains(", through "), "{report}");
+    sandbox.run("bench fren").fails(2, &["`fren`", "fern, by address"]);
     sandbox.run("bench --check --backend cpu").fails(2, &["--backend gpu"]);
 }
 

@@ -154,7 +154,7 @@ fn the_driver_is_given_no_false_runtime_folder_and_prints_no_error() {
 fn a_check_reports_a_loss_and_fails() {
     let gpus = Gpus::discrete(&["card"]);
     gpus.set("card", "lose-at", 2);
-    let run = gpus.run(&Sandbox::new(), "bench --check");
-    run.fails(3, &["9 of the scenes"]);
+    let run = gpus.run(&Sandbox::new(), "bench --check zoom-s");
+    run.fails(3, &["2 of the scenes"]);
     assert!(run.out.contains("FAILED: card"), "{}", run.out);
 }

@@ -3,8 +3,9 @@
 use frond::{Backend, Device, Field, Job, Scene};
 use serde_json::{Value, json};
 
-use super::failure::{Failure, Outcome, say};
-use super::monitor::Monitor;
+use super::cases::Case;
+use crate::cli::failure::{Failure, Outcome, say};
+use crate::cli::monitor::Monitor;
 
 const SMALL: [(&str, &str); 2] = [("render.size", "256x144"), ("render.samples", "4e6")];
 
@@ -16,33 +17,29 @@ const MOST_UNLIKE: f64 = 0.02;
 const MOST_LEVELS: u8 = 3;
 
 /// Draws each scene on `gpu` and on the CPU, and prints a report. It fails if any two differ.
-pub fn check<'a>(
-    scenes: impl Iterator<Item = (&'a str, Scene)>,
-    gpu: &Device,
-    as_json: bool,
-) -> Outcome {
+pub fn print(cases: &[Case], gpu: &Device, as_json: bool) -> Outcome {
     let (cpu, mut monitor) = (Device::new(Backend::Cpu)?, Monitor::new());
     let (version, system) =
         (env!("CARGO_PKG_VERSION"), [std::env::consts::OS, std::env::consts::ARCH]);
     let (system, driver) = (system.join(" "), gpu.driver().unwrap_or_default());
     let mut lines = vec![
         format!("frond {version} on {system}\n{}: {driver}\n{}\n", gpu.name(), cpu.name()),
-        format!("{:24}{:>14}{:>16}", "Scene", "Field unlike", "Levels unlike"),
+        format!("{:26}{:>14}{:>16}", "Scene", "Field unlike", "Levels unlike"),
     ];
     let mut rows = Vec::new();
-    for (name, scene) in scenes {
+    for Case { name, scene, .. } in cases {
         let (row, line) = match compare(&scene.with_all(SMALL)?, gpu, &cpu, &mut monitor) {
             Ok((unlike, levels)) => {
                 let agrees = unlike <= MOST_UNLIKE && levels <= MOST_LEVELS;
                 let verdict = if agrees { "ok" } else { "DIFFERS" };
                 (
                     json!({ "scene": name, "agrees": agrees, "unlike": unlike, "levels": levels }),
-                    format!("{name:24}{:13.3}%{levels:16}  {verdict}", 100.0 * unlike),
+                    format!("{name:26}{:13.3}%{levels:16}  {verdict}", 100.0 * unlike),
                 )
             }
             Err(error) if error.kind() == frond::ErrorKind::Device => (
                 json!({ "scene": name, "agrees": false, "error": error.message() }),
-                format!("{name:24}FAILED: {}", error.message()),
+                format!("{name:26}FAILED: {}", error.message()),
             ),
             Err(error) => return Err(error.into()),
         };
