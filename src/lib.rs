@@ -1,7 +1,8 @@
 //! A fractal renderer for GPUs and CPUs.
 //!
 //! A [`Scene`] says what to draw. A [`Job`] frames and plans it for a [`Device`], and draws it into
-//! a file, a [`Picture`] or a [`Field`] of raw counts.
+//! a file, a [`Picture`] or a [`Field`] of raw counts. A [`Render`] draws many frames, makes movies,
+//! resumes, and goes on when a device fails.
 //!
 //! ```
 //! use frond::{Backend, Device, Job, Scene};
@@ -16,6 +17,7 @@
 mod analysis;
 mod device;
 mod document;
+mod driver;
 mod error;
 mod farm;
 mod figures;
@@ -40,6 +42,9 @@ pub use device::adapters::Adapter;
 pub use device::ceilings::Ceilings;
 pub use device::{Backend, Device, DeviceOptions};
 pub use document::scene::Scene;
+pub use driver::Render;
+pub use driver::events::{Event, Listener};
+pub use driver::targets::Targets;
 pub use error::{Error, ErrorKind, Result};
 pub use farm::frame_lock::FrameLock;
 pub use farm::merge::Merge;
@@ -53,6 +58,7 @@ pub use figures::construct::measures::Measures;
 pub use figures::escape::fate::{Fate, Sequence};
 pub use figures::shared_scan::ScanPass;
 pub use film::field::Field;
+pub use film::plane::Values;
 pub use flames::animate::Morph;
 pub use import::Collection;
 pub use output::Outputs;
@@ -68,5 +74,7 @@ pub use scene::quality::Quality;
 pub use state::part::Part;
 #[cfg(feature = "viewer")]
 pub use viewer::options::Viewer;
-pub use warning::WarningKind;
+pub use warning::{Warning, WarningKind};
+/// The version of wgpu that [`Device::on_wgpu`] takes.
+pub use wgpu;
 pub use zooms::minibrot::Minibrot;

@@ -34,6 +34,11 @@ pub struct Progress {
 pub type Observer<'a> = dyn FnMut(Progress) -> ControlFlow<()> + Send + 'a;
 
 impl Progress {
+    /// The share of the work that is finished, from 0 to 1.
+    pub fn share(self) -> f64 {
+        self.done as f64 / self.total.max(1) as f64
+    }
+
     pub(crate) fn planning(done: u64, total: u64) -> Self {
         Self { stage: Stage::Planning, done, total, unit: "steps" }
     }

@@ -1,5 +1,8 @@
 //! What the user should know of a scene or a picture, though it is no error.
 
+use std::fmt;
+use std::ops::Deref;
+
 use serde::{Deserialize, Serialize};
 
 /// What a warning is about. Programs should branch on this, since the words may change.
@@ -28,54 +31,66 @@ pub enum WarningKind {
     Other,
 }
 
-/// Warnings in the order that they arose.
-#[derive(Clone, Debug, Default)]
-pub struct Warnings {
-    messages: Vec<String>,
-    kinds: Vec<WarningKind>,
+/// Something that the user should know of a scene or a picture.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Warning {
+    /// What it is about.
+    pub kind: WarningKind,
+    /// A sentence for the user, without its capital and its full stop.
+    pub message: String,
 }
+
+impl Warning {
+    /// Makes a warning, for a program that reports its own beside frond's.
+    pub fn new(kind: WarningKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into() }
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+/// Collects warnings in the order that they arise.
+#[derive(Clone, Debug, Default)]
+pub struct Warnings(pub Vec<Warning>);
 
 impl Warnings {
     pub fn one(kind: WarningKind, message: impl Into<String>) -> Self {
-        Self { messages: vec![message.into()], kinds: vec![kind] }
-    }
-
-    /// Messages past the end of `kinds` are of the kind [`WarningKind::Other`].
-    pub fn from_lists(messages: &[String], kinds: &[WarningKind]) -> Self {
-        let kinds = kinds.iter().copied().chain(std::iter::repeat(WarningKind::Other));
-        kinds.zip(messages.iter().cloned()).collect()
+        Self(vec![Warning::new(kind, message)])
     }
 
     pub fn push(&mut self, kind: WarningKind, message: impl Into<String>) {
-        self.kinds.push(kind);
-        self.messages.push(message.into());
+        self.0.push(Warning::new(kind, message));
     }
 
     pub fn add(&mut self, kind: WarningKind, messages: impl IntoIterator<Item = String>) {
         messages.into_iter().for_each(|message| self.push(kind, message));
     }
 
-    /// These, and then `later`.
-    pub fn and(&self, later: &Self) -> Self {
-        self.iter().chain(later.iter()).collect()
+    /// Returns these, followed by `later`.
+    pub fn and(&self, later: &[Warning]) -> Self {
+        Self([&self.0, later].concat())
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (WarningKind, String)> {
-        self.kinds.iter().copied().zip(self.messages.iter().cloned())
+    pub fn has(&self, kind: WarningKind) -> bool {
+        self.iter().any(|warning| warning.kind == kind)
     }
+}
 
-    pub fn messages(&self) -> &[String] {
-        &self.messages
-    }
+impl Deref for Warnings {
+    type Target = [Warning];
 
-    pub fn kinds(&self) -> &[WarningKind] {
-        &self.kinds
+    fn deref(&self) -> &[Warning] {
+        &self.0
     }
 }
 
 impl FromIterator<(WarningKind, String)> for Warnings {
     fn from_iter<Items: IntoIterator<Item = (WarningKind, String)>>(items: Items) -> Self {
-        let (kinds, messages) = items.into_iter().unzip();
-        Self { messages, kinds }
+        Self(items.into_iter().map(|(kind, message)| Warning { kind, message }).collect())
     }
 }

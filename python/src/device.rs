@@ -70,23 +70,36 @@ impl Device {
         listener: Listener<'_>,
         mut work: impl FnMut(&frond::Device, &mut Observer<'_>) -> frond::Result<T> + Send + 'static,
     ) -> PyResult<(T, Vec<Warning>)> {
+        self.lend(py, listener, move |mut device, observer| {
+            let mut failures = Vec::new();
+            let made = device.with_fallback(&mut |failure| failures.push(failure), |device| {
+                work(device, observer)
+            })?;
+            let successor = (!failures.is_empty()).then_some(device);
+            Ok(((made, fallbacks(failures)), successor))
+        })
+    }
+
+    /// What `work` makes. If this device failed at it, `work` also returns the one that took over.
+    pub fn lend<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        listener: Listener<'_>,
+        work: impl FnOnce(frond::Device, &mut Observer<'_>) -> frond::Result<(T, Option<frond::Device>)>
+        + Send
+        + 'static,
+    ) -> PyResult<T> {
         if self.owner != std::process::id() {
             return Err(DeviceError::new_err(
                 "this device was opened before a fork, which left its threads behind\nhelp: open one in each process",
             ));
         }
-        let mut device = self.current().clone();
-        let (made, failures, survivor) = worker::run(py, listener, move |observer| {
-            let mut failures = Vec::new();
-            let made = device.with_fallback(&mut |failure| failures.push(failure), |device| {
-                work(device, observer)
-            })?;
-            Ok((made, failures, device))
-        })?;
-        if !failures.is_empty() {
-            *self.current() = survivor;
+        let device = self.current().clone();
+        let (made, successor) = worker::run(py, listener, move |observer| work(device, observer))?;
+        if let Some(successor) = successor {
+            *self.current() = successor;
         }
-        Ok((made, fallbacks(failures)))
+        Ok(made)
     }
 }
 

@@ -1,14 +1,15 @@
 //! Drawing into arrays and files.
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use frond::{Field, Job, Movie, Observer, Outputs, Stage};
+use frond::{Event, Field, Job, Movie, Outputs, Render, WarningKind};
 use pyo3::prelude::*;
 
 use crate::arrays::{array, check_memory};
 use crate::device::Device;
 use crate::errors::InputError;
-use crate::report::{Report, Warning, fallbacks, warnings};
+use crate::report::{Report, Warning, warnings};
 use crate::scene::Scene;
 use crate::worker::Listener;
 
@@ -79,18 +80,6 @@ pub fn picture<'py>(
     Ok((array(py, picture.into_image().into_raw(), &shape)?, report.after(failures)))
 }
 
-fn write(
-    scene: &frond::Scene,
-    paths: &[PathBuf],
-    device: &frond::Device,
-    observer: &mut Observer<'_>,
-) -> frond::Result<(Job, frond::Report)> {
-    let outputs = Outputs::create(paths)?;
-    outputs.check(scene)?;
-    let job = Job::observed(scene, device, observer)?;
-    outputs.render(&job, observer).map(|report| (job, report))
-}
-
 #[pyfunction]
 pub fn save(
     py: Python<'_>,
@@ -101,7 +90,10 @@ pub fn save(
 ) -> PyResult<Report> {
     let scene = scene.0.clone();
     let (report, failures) = device.run(py, listener, move |device, observer| {
-        write(&scene, &paths, device, observer).map(|(job, report)| Report::new(&job, &report))
+        let outputs = Outputs::create(&paths)?;
+        outputs.check(&scene)?;
+        let job = Job::observed(&scene, device, observer)?;
+        Ok(Report::new(&job, &outputs.render(&job, observer)?))
     })?;
     Ok(report.after(failures))
 }
@@ -120,31 +112,17 @@ pub fn save_movie(
     listener: Listener<'_>,
 ) -> PyResult<Vec<Warning>> {
     let scene = scene.0.clone();
-    let (said, failures) = device.run(py, listener, move |device, observer| {
-        let frames: Vec<u32> = (1..=scene.frames().unwrap_or(1)).collect();
-        // A still or a bad path is refused before the frames are measured.
-        Movie::new(&path, &scene, &frames)?;
-        let scene = scene.resolved(device, observer)?;
-        let movie = Movie::new(&path, &scene, &frames)?;
-        movie.prepare()?;
-        let mut said = fallbacks(movie.warning().into_iter().collect());
-        for frame in frames.iter().copied() {
-            let mut by_frames = |mut progress: frond::Progress| {
-                (progress.stage, progress.unit) = (Stage::Drawing, "frames");
-                (progress.done, progress.total) = (u64::from(frame) - 1, frames.len() as u64);
-                observer(progress)
-            };
-            let paths = [movie.frame_path(frame)];
-            let (_, report) = write(&scene.at_frame(frame)?, &paths, device, &mut by_frames)?;
-            for (kind, message) in warnings(&report.warning_kinds, &report.warnings) {
-                if !said.iter().any(|(_, earlier)| earlier.ends_with(&message)) {
-                    said.push((kind, format!("in frame {frame}, {message}")));
-                }
-            }
-        }
-        movie.encode(observer).map(|()| said)
+    let said = device.lend(py, listener, move |device, observer| {
+        let mut render = Render::new(scene, [path])?;
+        render.checkpoint_interval = None;
+        let mut devices = vec![device];
+        let mut listener =
+            |event: Event<'_>| event.progress().map_or(ControlFlow::Continue(()), &mut *observer);
+        let said = render.run(&mut devices, &mut listener)?;
+        let has_fallback = said.iter().any(|warning| warning.kind == WarningKind::Fallback);
+        Ok((said, devices.pop().filter(|_| has_fallback)))
     })?;
-    Ok([failures, said].concat())
+    Ok(warnings(&said))
 }
 
 #[pyfunction]

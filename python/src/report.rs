@@ -8,13 +8,16 @@ use crate::scene::Scene;
 /// Its kind, and its message.
 pub type Warning = (String, String);
 
-pub fn warnings(kinds: &[WarningKind], messages: &[String]) -> Vec<Warning> {
-    let names = kinds.iter().map(|kind| format!("{kind:?}").to_lowercase());
-    names.zip(messages.iter().cloned()).collect()
+pub fn warnings(warnings: &[frond::Warning]) -> Vec<Warning> {
+    let pair = |warning: &frond::Warning| {
+        (format!("{:?}", warning.kind).to_lowercase(), warning.to_string())
+    };
+    warnings.iter().map(pair).collect()
 }
 
 pub fn fallbacks(messages: Vec<String>) -> Vec<Warning> {
-    warnings(&vec![WarningKind::Fallback; messages.len()], &messages)
+    let fallback = |message: String| frond::Warning::new(WarningKind::Fallback, message);
+    warnings(&Vec::from_iter(messages.into_iter().map(fallback)))
 }
 
 #[derive(IntoPyObject)]
@@ -33,7 +36,7 @@ impl Report {
             samples: report.samples,
             hits: report.hits,
             iterations: report.iteration_limit,
-            warnings: warnings(&report.warning_kinds, &report.warnings),
+            warnings: warnings(&report.warnings),
         }
     }
 

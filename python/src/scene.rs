@@ -38,7 +38,7 @@ impl Scene {
         settings: Settings,
     ) -> PyResult<Self> {
         worker::run(py, None, move |_| {
-            let collection = Collection::from_reader_unchecked(file_name, text.as_bytes())?;
+            let collection = Collection::from_reader(file_name, text.as_bytes())?;
             collection.scene_with(entry.as_deref(), &settings).map(Self)
         })
     }
@@ -84,7 +84,7 @@ impl Scene {
     }
 
     fn warnings(&self) -> Vec<Warning> {
-        warnings(self.0.warning_kinds(), self.0.warnings())
+        warnings(self.0.warnings())
     }
 }
 

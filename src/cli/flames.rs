@@ -143,8 +143,12 @@ impl Animate {
         let mut morph = Morph::default();
         (morph.frames, morph.is_loop, morph.turns) = (self.frames, self.is_loop, self.turns);
         let scene = morph.of(&flames)?;
-        let mut warnings: Vec<&String> =
-            flames.iter().chain([&scene]).flat_map(Scene::warnings).collect();
+        let mut warnings: Vec<&String> = flames
+            .iter()
+            .chain([&scene])
+            .flat_map(Scene::warnings)
+            .map(|warning| &warning.message)
+            .collect();
         warnings.sort();
         warnings.dedup();
         warnings.into_iter().for_each(warn);

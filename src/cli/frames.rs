@@ -1,8 +1,7 @@
-//! Lists of frames, and the numbers in file names.
+//! Lists of frames, as `--frames` takes them.
 
 use std::collections::HashSet;
-use std::ops::{Range, RangeInclusive};
-use std::path::{Path, PathBuf};
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 /// What `--frames` was given: ranges, each with its step.
@@ -62,31 +61,6 @@ pub fn list(numbers: &[u32]) -> String {
     runs(numbers).map(text).collect::<Vec<String>>().join(",")
 }
 
-/// `path` with `number` in place of the last `####` or `%04d` in its file name, if there is one.
-pub fn numbered(path: &Path, number: u32) -> Option<PathBuf> {
-    let name = path.file_name()?.to_str()?;
-    let (place, width) = placeholder(name)?;
-    let name = format!("{}{number:0width$}{}", &name[..place.start], &name[place.end..]);
-    Some(path.with_file_name(name))
-}
-
-/// Its place in `name`, and the digits that it asks for.
-fn placeholder(name: &str) -> Option<(Range<usize>, usize)> {
-    name.rmatch_indices(['#', '%']).find_map(|(at, sign)| {
-        if sign == "#" {
-            let start = name[..at].trim_end_matches('#').len();
-            return Some((start..at + 1, at + 1 - start));
-        }
-        let (digits, _) = name[at + 1..].split_once('d')?;
-        let width = match digits.as_bytes() {
-            [] => 1,
-            [b'0', width @ b'1'..=b'9'] | [width @ b'1'..=b'9'] => usize::from(width - b'0'),
-            _ => return None,
-        };
-        Some((at..at + digits.len() + 2, width))
-    })
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -108,19 +82,6 @@ mod tests {
             ("1-", "write 7"),
         ] {
             assert!(text.parse::<Frames>().unwrap_err().contains(cause), "{text}");
-        }
-    }
-
-    #[test]
-    fn only_the_last_placeholder_of_the_file_name_is_filled() {
-        for (pattern, expected) in [
-            ("f-####.png", Some("f-0042.png")),
-            ("f%05d.png", Some("f00042.png")),
-            ("#%d 100%.png", Some("#42 100%.png")),
-            ("take #2/é%d-#.png", Some("take #2/é%d-42.png")),
-            ("####/50% done.png", None),
-        ] {
-            assert_eq!(numbered(Path::new(pattern), 42).as_deref(), expected.map(Path::new));
         }
     }
 }

@@ -17,9 +17,9 @@ pub struct List {
 
 fn checked(path: &Path) -> frond::Result<Collection> {
     if path.as_os_str() == "-" {
-        Collection::from_reader("", std::io::stdin())
+        Collection::from_reader("", std::io::stdin())?.checked()
     } else {
-        Collection::open(path)
+        Collection::open_unchecked(path)?.checked()
     }
 }
 

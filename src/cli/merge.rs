@@ -56,8 +56,10 @@ impl Merge {
             let outputs = Outputs::create(&self.output)?;
             merge.write(&scene, outputs, device, &mut |progress| monitor.observe(progress))
         })?;
-        summary.warn(failures, None, &monitor);
-        summary.add(report, None, &monitor);
+        for warning in failures.iter().chain(report.warnings.iter().map(|own| &own.message)) {
+            summary.warn(warning, None, &monitor);
+        }
+        summary.add(&report);
         monitor.finish();
         (summary.files, summary.names) = (self.output.clone(), self.output);
         summary.tell(&scene, &[device], self.json)

@@ -11,7 +11,6 @@ mod failure;
 mod farm;
 mod find;
 mod flames;
-mod frame_sharing;
 mod frames;
 mod info;
 mod inputs;

@@ -66,7 +66,7 @@ impl Monitor {
     }
 
     pub fn observe(&mut self, progress: Progress) -> ControlFlow<()> {
-        let own = progress.done as f64 / progress.total.max(1) as f64;
+        let own = progress.share();
         let drawn = if progress.stage == Stage::Planning { 0.0 } else { own };
         let overall = self.span.start + (self.span.end - self.span.start) * drawn;
         match &mut self.lines {

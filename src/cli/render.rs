@@ -1,17 +1,16 @@
 //! `frond render`
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
 
 use clap::Args;
-use frond::{Device, FrameLock, Movie, Part, Scene, Task};
+use frond::{Device, Event, Part, Stage};
 
 use super::choices::ChoiceArguments;
 use super::device_arguments::DeviceArguments;
-use super::failure::{Failure, Outcome};
-use super::frame_sharing::share_frames;
+use super::failure::Outcome;
 use super::monitor::Monitor;
-use super::order::{Order, OrderArguments};
+use super::order::OrderArguments;
 use super::scene_arguments::SceneArguments;
 use super::summary::Summary;
 
@@ -51,126 +50,92 @@ pub struct Render {
 
 impl Render {
     pub fn run(self) -> Outcome {
-        let mut summary = Summary::begin();
-        let mut scene = self.order.timed(self.choices.apply(self.scene.load()?, &self.scene)?)?;
-        let order = self.order.order(&scene, &self.scene.scene, self.part)?;
-        if self.scan.is_some() && order.frames.len() > 1 {
-            return Err(Failure::Usage(
-                "a scan serves one picture\nhelp: leave out --scan, or name one frame with --frames"
-                    .to_owned(),
-            ));
+        let summary = Summary::begin();
+        let scene = self.order.timed(self.choices.apply(self.scene.load()?, &self.scene)?)?;
+        let targets = self.order.targets(&scene, &self.scene.scene, self.part)?;
+        let mut render = frond::Render::to_targets(scene, targets);
+        render.resumes = self.resume;
+        render.checkpoint_interval = self.order.checkpoint.0;
+        render.source = Some(self.scene.scene.clone());
+        render.scan = self.scan;
+
+        let mut devices = self.device.open_all()?;
+        let mut display = Display {
+            monitor: Monitor::with_lines(),
+            summary,
+            drawing_share: if render.targets.movies.is_empty() { 1.0 } else { 1.0 - ENCODING },
+            frames_finished: None,
+            is_encoding: false,
+        };
+        for warning in devices.iter().flat_map(Device::warnings) {
+            display.summary.warn(warning, None, &display.monitor);
         }
-        let locks = order.pictures.iter().map(|picture| FrameLock::for_picture(picture));
-        let _locks = locks.collect::<frond::Result<Vec<Option<FrameLock>>>>()?;
-        let (mut monitor, mut devices) = (Monitor::with_lines(), self.device.open_all()?);
-        summary.warn(devices.iter().flat_map(Device::warnings).cloned(), None, &monitor);
-        if scene.frames().is_some() {
-            scene = resolved(&scene, &mut devices, &mut monitor, &mut summary)?;
-            monitor.rebase();
-        }
-        let mut movies = order.movies_of(&scene)?;
-        movies.retain(|movie| !(self.resume && movie.is_done()));
-        for movie in &movies {
-            movie.prepare()?;
-            summary.warn(movie.warning(), None, &monitor);
-        }
-        self.draw(&scene, &order, &movies, &mut devices, &mut monitor, &mut summary)?;
-        monitor.enter(1.0 - ENCODING..1.0, None);
-        for movie in &movies {
-            movie.encode(&mut |progress| monitor.observe(progress))?;
-        }
+        render.run(&mut devices, &mut |event| display.show(event))?;
+        let Display { monitor, mut summary, .. } = display;
         monitor.finish();
 
-        summary.has_written |= !movies.is_empty();
-        let files = order.frames.iter().flat_map(|frame| order.files(*frame, &[]));
-        summary.files = files.chain(order.movies.iter().cloned()).collect();
-        summary.names = if order.frames.len() > 1 {
-            [order.pictures, order.movies].concat()
+        let targets = render.targets;
+        let files = targets.frames.iter().flat_map(|frame| targets.files(*frame, &[]));
+        summary.files = files.chain(targets.movies.iter().cloned()).collect();
+        summary.names = if targets.frames.len() > 1 {
+            [targets.pictures, targets.movies].concat()
         } else {
             summary.files.clone()
         };
-        (summary.frames, summary.part) = (order.frames.len(), self.part);
-        summary.tell(&scene, &devices, self.json)
-    }
-
-    fn draw(
-        &self,
-        scene: &Scene,
-        order: &Order,
-        movies: &[Movie],
-        devices: &mut Vec<Device>,
-        monitor: &mut Monitor,
-        summary: &mut Summary,
-    ) -> Outcome {
-        let (count, all) =
-            (order.frames.len(), if movies.is_empty() { 1.0 } else { 1.0 - ENCODING });
-        let task_of = |frame: u32, monitor: &Monitor| {
-            self.task(scene, frame, order.files(frame, movies), monitor)
-        };
-        if devices.len() > 1 && count >= devices.len() {
-            monitor.enter(0.0..all, None);
-            return share_frames(&order.frames, &task_of, devices, monitor, summary);
-        }
-        let each = all / count as f64;
-        for (index, frame) in order.frames.iter().enumerate() {
-            let Some(task) = task_of(*frame, monitor)? else {
-                summary.skipped += 1;
-                continue;
-            };
-            let frame = (count > 1).then_some(*frame);
-            let label = frame.map(|frame| format!("Frame {frame}"));
-            monitor.enter(each * index as f64..each * (index + 1) as f64, label);
-            monitor.check()?;
-            // Both callbacks print, and neither runs during the other.
-            let shared = Mutex::new(&mut *monitor);
-            let lend = || shared.lock().unwrap_or_else(PoisonError::into_inner);
-            let warn = &mut |warning| summary.warn([warning], frame, &lend());
-            let report = task.run_on(devices, warn, &mut |progress| lend().observe(progress))?;
-            if report.is_skipped {
-                monitor.skip();
-            }
-            summary.add(report, frame, monitor);
-        }
-        Ok(())
-    }
-
-    /// `None` for a frame that no file needs.
-    fn task(
-        &self,
-        scene: &Scene,
-        frame: u32,
-        files: Vec<PathBuf>,
-        monitor: &Monitor,
-    ) -> frond::Result<Option<Task>> {
-        if files.is_empty() {
-            return Ok(None);
-        }
-        let mut task = Task::new(scene.at_frame(frame)?, files);
-        (task.part, task.resumes) = (self.part.unwrap_or(Part::WHOLE), self.resume);
-        (task.checkpoint_interval, task.source) =
-            (self.order.checkpoint.0, Some(self.scene.scene.clone()));
-        task.scan.clone_from(&self.scan);
-        if !self.resume && task.checkpoint().is_file() {
-            monitor.remark(format_args!(
-                "note: starting afresh; the command that left {} goes on from it with --resume",
-                task.checkpoint().display()
-            ));
-        }
-        Ok(Some(task))
+        summary.frames = targets.frames.len();
+        summary.part = self.part;
+        summary.tell(&render.scene, &devices, self.json)
     }
 }
 
-/// Resolves an animation on the first of `devices` that does not fail.
-fn resolved(
-    scene: &Scene,
-    devices: &mut Vec<Device>,
-    monitor: &mut Monitor,
-    summary: &mut Summary,
-) -> frond::Result<Scene> {
-    loop {
-        match scene.resolved(&devices[0], &mut |progress| monitor.observe(progress)) {
-            Ok(scene) => return Ok(scene),
-            Err(error) => summary.warn(devices.remove(0).hand_over(error, devices)?, None, monitor),
+/// Shows a render's events, and gathers them for its summary.
+struct Display {
+    monitor: Monitor,
+    summary: Summary,
+    /// The share of the progress that the frames take.
+    drawing_share: f64,
+    /// As of the last report on the frames, if there has been one.
+    frames_finished: Option<usize>,
+    is_encoding: bool,
+}
+
+impl Display {
+    fn show(&mut self, event: Event<'_>) -> ControlFlow<()> {
+        let monitor = &mut self.monitor;
+        match event {
+            Event::Progress(progress) => {
+                if progress.stage == Stage::Encoding && !self.is_encoding {
+                    self.is_encoding = true;
+                    monitor.enter(self.drawing_share..1.0, None);
+                }
+                return monitor.observe(progress);
+            }
+            Event::Frame { frame, finished, count, progress } => {
+                if self.frames_finished.is_none() {
+                    monitor.rebase();
+                }
+                if self.frames_finished.replace(finished) != Some(finished) {
+                    let each = self.drawing_share / count as f64;
+                    let span = each * finished as f64..each * (finished + 1) as f64;
+                    monitor.enter(span, (count > 1).then(|| format!("Frame {frame}")));
+                }
+                return monitor.observe(progress);
+            }
+            Event::FrameDone(report) => {
+                if report.is_skipped {
+                    monitor.skip();
+                }
+                self.summary.add(report);
+            }
+            Event::FrameUnneeded => self.summary.skipped += 1,
+            Event::MovieDone(_) => self.summary.has_written = true,
+            Event::CheckpointIgnored(path) => monitor.remark(format_args!(
+                "note: starting afresh; the command that left {} goes on from it with --resume",
+                path.display()
+            )),
+            Event::Warning { warning, frame } => self.summary.warn(warning, frame, monitor),
+            _ => {}
         }
+        ControlFlow::Continue(())
     }
 }

@@ -107,7 +107,7 @@ impl SceneArguments {
 
 pub fn open(path: &Path) -> frond::Result<Collection> {
     if path.as_os_str() == "-" {
-        Collection::from_reader_unchecked("", std::io::stdin())
+        Collection::from_reader("", std::io::stdin())
     } else {
         Collection::open_unchecked(path)
     }

@@ -68,7 +68,8 @@ impl Sheet {
             sheet.save(&path, self.columns, device, &mut |progress| monitor.observe(progress))
         })?;
         drop(monitor);
-        failures.iter().chain(&warnings).for_each(warn);
+        failures.iter().for_each(warn);
+        warnings.iter().for_each(warn);
         let ([width, height], seconds) = (sheet.size(self.columns)?, began.elapsed().as_secs_f64());
         let (path, device) = (path.display(), device.name());
         remark(format_args!("Wrote {path}: {width}x{height}, in {seconds:.2} s on {device}"));

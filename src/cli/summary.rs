@@ -1,5 +1,6 @@
 //! What `render` and `merge` say when they are done.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -23,6 +24,7 @@ pub struct Summary {
     pub part: Option<Part>,
     /// Samples and hits are summed over the frames.
     total: Report,
+    warnings: Vec<String>,
     /// Whether two frames have shown different parts of the plane.
     has_moved: bool,
 }
@@ -38,12 +40,13 @@ impl Summary {
             has_written: false,
             part: None,
             total: Report::default(),
+            warnings: Vec::new(),
             has_moved: false,
         }
     }
 
-    /// Takes in one picture, and shows any warning that is new.
-    pub fn add(&mut self, report: Report, frame: Option<u32>, monitor: &Monitor) {
+    /// Takes in one picture's figures.
+    pub fn add(&mut self, report: &Report) {
         let total = &mut self.total;
         let sum = |all: Option<u64>, more: Option<u64>| {
             more.map(|more| all.unwrap_or(0).saturating_add(more)).or(all)
@@ -53,25 +56,15 @@ impl Summary {
         total.iteration_limit = total.iteration_limit.max(report.iteration_limit);
         total.resumed += if report.is_skipped { 0.0 } else { report.resumed };
         self.has_moved |= total.extent.is_some() && total.extent != report.extent;
-        total.extent = report.extent;
+        total.extent.clone_from(&report.extent);
         self.skipped += usize::from(report.is_skipped);
         self.has_written |= !report.is_skipped;
-        self.warn(report.warnings, frame, monitor);
     }
 
-    pub fn warn(
-        &mut self,
-        warnings: impl IntoIterator<Item = String>,
-        frame: Option<u32>,
-        monitor: &Monitor,
-    ) {
-        for warning in warnings {
-            if !self.total.warnings.contains(&warning) {
-                let place = frame.map(|frame| format!("in frame {frame}, ")).unwrap_or_default();
-                monitor.remark(format_args!("warning: {place}{warning}"));
-                self.total.warnings.push(warning);
-            }
-        }
+    pub fn warn(&mut self, warning: &impl Display, frame: Option<u32>, monitor: &Monitor) {
+        let place = frame.map(|frame| format!("in frame {frame}, ")).unwrap_or_default();
+        monitor.remark(format_args!("warning: {place}{warning}"));
+        self.warnings.push(warning.to_string());
     }
 
     pub fn tell(&self, scene: &Scene, devices: &[Device], is_json: bool) -> Outcome {
@@ -84,6 +77,7 @@ impl Summary {
         let resumed = (self.total.resumed + self.skipped as f64) / self.frames as f64;
         if is_json {
             let extent = self.total.extent.as_ref().filter(|_| !self.has_moved);
+            let of_scene = scene.warnings().iter().map(|warning| &warning.message);
             return say(json!({
                 "backend": if is_gpu { "gpu" } else { "cpu" },
                 "device": device,
@@ -96,7 +90,7 @@ impl Summary {
                 "samples": self.total.samples,
                 "hits": self.total.hits,
                 "iterations": self.total.iteration_limit,
-                "warnings": ([scene.warnings(), &self.total.warnings].concat()),
+                "warnings": Vec::from_iter(of_scene.chain(&self.warnings)),
                 "frames": self.frames,
                 "skipped": self.skipped,
                 "resumed": resumed,

@@ -91,6 +91,19 @@ impl Device {
         Ok(devices)
     }
 
+    /// Draws on a program's own wgpu device, so that [`Renderer::paint_into`](crate::Renderer::paint_into)
+    /// can fill that program's textures. The device needs wgpu's default limits, and no features.
+    ///
+    /// Its callbacks for errors and for a loss stay the program's, and nothing takes its place if it
+    /// fails. The back end and the adapter in `options` are not used.
+    pub fn on_wgpu(
+        device: wgpu::Device,
+        queue: wgpu::Queue,
+        options: &DeviceOptions,
+    ) -> Result<Self> {
+        Self::with_gpu(options, Some(Arc::new(Gpu::adopt(device, queue)?)))
+    }
+
     /// The same threads with the first of `adapters` that opens. `troubles` say what went before.
     fn on_first_of(
         &self,

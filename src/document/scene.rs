@@ -14,7 +14,7 @@ use crate::scene::quality::Quality;
 use crate::scene::settings::Settings;
 use crate::scene::tree::Node;
 use crate::scene::write;
-use crate::warning::{WarningKind, Warnings};
+use crate::warning::{Warning, WarningKind, Warnings};
 
 /// A validated description of one picture. `docs/reference.md` lists its keys.
 #[derive(Clone, Debug)]
@@ -80,13 +80,8 @@ impl Scene {
     }
 
     /// What the user should know about how the scene was read, such as what was left out.
-    pub fn warnings(&self) -> &[String] {
-        self.warnings.messages()
-    }
-
-    /// The kind of each of [`Scene::warnings`].
-    pub fn warning_kinds(&self) -> &[WarningKind] {
-        self.warnings.kinds()
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The files that the scene named, such as a palette. Their content is now part of it.
@@ -167,11 +162,14 @@ impl Scene {
         edit(&mut tree)?;
         let mut scene = Self::read(&self.name, tree, Path::new(""), self.own_colors.clone())?;
         // Doubts about the keys are raised afresh. What was said of the file stands.
-        let earlier: Warnings =
-            self.warnings.iter().filter(|(kind, _)| *kind != WarningKind::Doubt).collect();
-        let later =
-            scene.warnings.iter().filter(|(_, message)| !earlier.messages().contains(message));
-        scene.warnings = earlier.and(&later.collect());
+        let mut warnings = self.warnings.to_vec();
+        warnings.retain(|warning| warning.kind != WarningKind::Doubt);
+        for warning in scene.warnings.0 {
+            if warnings.iter().all(|earlier| earlier.message != warning.message) {
+                warnings.push(warning);
+            }
+        }
+        scene.warnings = Warnings(warnings);
         scene.files.splice(0..0, self.files.iter().cloned());
         Ok(scene)
     }

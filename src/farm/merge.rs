@@ -15,7 +15,7 @@ use crate::render::report::Report;
 use crate::state::part::Part;
 use crate::state::record::Record;
 use crate::state::saved::State;
-use crate::warning::WarningKind;
+use crate::warning::{WarningKind, Warnings};
 
 /// Missing parts that an error names.
 const NAMED: usize = 12;
@@ -119,11 +119,11 @@ impl Merge {
         }
         state.advance(state.share.rows.clone(), Mark { step: state.share.steps.end, waypoint });
         let report = outputs.develop(state, device, observer)?;
-        let mut warnings = report.all_warnings();
+        let mut warnings = Warnings(report.warnings.clone());
         if has_new_part {
             warnings.add(WarningKind::Reading, mixing);
         }
-        Ok(report.with_warnings(&warnings))
+        Ok(Report { warnings: warnings.0, ..report })
     }
 }
 

@@ -13,5 +13,6 @@ mod resume;
 mod run;
 pub mod scan;
 mod scan_file;
+pub mod scheduler;
+mod shared_picture;
 pub mod task;
-mod team;

@@ -93,6 +93,10 @@ impl Movie {
         Container::named_by(path.as_ref()).is_some()
     }
 
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// The folder that the frames wait in: the movie's name, with `.frames` added.
     pub fn folder(&self) -> PathBuf {
         self.path.with_added_extension("frames")

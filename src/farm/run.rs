@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::checkpoint::Checkpoint;
 use super::resume::{Search, Start};
+use super::shared_picture::DeviceSet;
 use super::task::Task;
-use super::team::Team;
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, ErrorKind, Result};
@@ -27,14 +27,16 @@ use crate::warning::{WarningKind, Warnings};
 const LARGEST_UNASKED: u64 = 2 << 30;
 
 impl Task {
-    /// Draws whatever is left, writes the outputs, and removes the checkpoint.
-    pub fn run(&self, device: &Device, observer: &mut Observer<'_>) -> Result<Report> {
+    /// Runs on one device, and returns its failure. The frame loop then gives the task to another.
+    pub(crate) fn run_alone(&self, device: &Device, observer: &mut Observer<'_>) -> Result<Report> {
         self.with_checkpoint(|checkpoint| {
-            self.draw(checkpoint, &mut Team::of(std::slice::from_ref(device)), observer)
+            self.draw(checkpoint, &mut DeviceSet::new(std::slice::from_ref(device)), observer)
         })
     }
 
-    /// [`Task::run`], shared among `devices`. When one fails, the work goes on from the last
+    /// Draws whatever is left, writes the outputs, and removes the checkpoint.
+    ///
+    /// The work is shared among `devices`. When one fails, the work goes on from the last
     /// checkpoint with whatever [takes over](Device::hand_over), and `warn` hears of it at once.
     /// `devices` is left with those that finished.
     pub fn run_on(
@@ -48,14 +50,14 @@ impl Task {
         }
         self.with_checkpoint(|checkpoint| {
             loop {
-                let mut team = Team::of(devices);
-                let error = match self.draw(checkpoint, &mut team, observer) {
+                let mut set = DeviceSet::new(devices);
+                let error = match self.draw(checkpoint, &mut set, observer) {
                     Err(error) if error.kind() == ErrorKind::Device => error,
                     outcome => return outcome,
                 };
-                let (culprit, mut others) = (team.culprit, devices.clone());
+                let mut others = devices.clone();
                 others
-                    .remove(culprit)
+                    .remove(set.failed_device)
                     .hand_over(error, &mut others)?
                     .into_iter()
                     .for_each(&mut *warn);
@@ -87,10 +89,10 @@ impl Task {
     fn draw(
         &self,
         checkpoint: &mut Checkpoint,
-        team: &mut Team<'_>,
+        set: &mut DeviceSet<'_>,
         observer: &mut Observer<'_>,
     ) -> Result<Report> {
-        let (outputs, device) = (Outputs::create(&self.outputs)?, &team.devices[0]);
+        let (outputs, device) = (Outputs::create(&self.outputs)?, &set.devices[0]);
         outputs.check_part(self.part)?;
         outputs.check(&self.scene)?;
         let skipped = |drawn: &Scene| Report {
@@ -137,9 +139,9 @@ impl Task {
         let keep = &mut |state: &State| checkpoint.save(state);
         let checkpointer =
             self.interval(&state, resumed).map(|interval| Checkpointer { interval, keep });
-        let report = if team.devices.len() > 1 {
+        let report = if set.devices.len() > 1 {
             outputs.check_shapes(&job)?;
-            team.fill(&job, &mut state, checkpointer, observer)?;
+            set.fill(&job, &mut state, checkpointer, observer)?;
             outputs.finish(&job, state, None, observer)
         } else if checkpointer.is_none() && self.is_plain(resumed) {
             outputs.render(&job, observer)
@@ -233,6 +235,5 @@ impl Task {
 
 /// `report`, with the share that was `resumed` and the task's own `warnings`.
 fn noted(report: Report, resumed: f64, warnings: &Warnings) -> Report {
-    let warnings = warnings.and(&report.all_warnings());
-    Report { resumed, ..report }.with_warnings(&warnings)
+    Report { resumed, warnings: warnings.and(&report.warnings).0, ..report }
 }

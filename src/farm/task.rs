@@ -10,14 +10,19 @@ use crate::figures::shared_scan::{ScanPass, SharedScan};
 use crate::state::part::Part;
 use crate::warning::{WarningKind, Warnings};
 
-/// A render to files, which saves checkpoints and can go on from them.
+pub const DEFAULT_CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
+
+/// A render of one picture to files, which saves checkpoints and can go on from them.
 ///
 /// ```no_run
 /// use frond::{Backend, Device, Part, Scene, Task};
 ///
 /// let mut task = Task::new(Scene::preset("fern")?, ["fern-3.npz"]);
-/// (task.part, task.resumes) = (Part::new(3, 8)?, true);
-/// task.run(&Device::new(Backend::Auto)?, &mut |_| std::ops::ControlFlow::Continue(()))?;
+/// task.part = Part::new(3, 8)?;
+/// task.resumes = true;
+/// let mut devices = vec![Device::new(Backend::Auto)?];
+/// let mut warn = |warning| eprintln!("warning: {warning}");
+/// task.run_on(&mut devices, &mut warn, &mut |_| std::ops::ControlFlow::Continue(()))?;
 /// # Ok::<(), frond::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -47,7 +52,7 @@ impl Task {
             outputs: outputs.into_iter().map(Into::into).collect(),
             part: Part::WHOLE,
             resumes: false,
-            checkpoint_interval: Some(Duration::from_secs(60)),
+            checkpoint_interval: Some(DEFAULT_CHECKPOINT_INTERVAL),
             source: None,
             scan: None,
         }

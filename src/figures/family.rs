@@ -7,7 +7,6 @@
 use std::any::Any;
 use std::fmt::Debug;
 use std::ops::Range;
-use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -70,7 +69,7 @@ pub struct Reading<'a, 'tree> {
 }
 
 /// One figure, with its family's own colour keys.
-pub trait Figure: Any + Debug + Send + Sync + RefUnwindSafe {
+pub trait Figure: Any + Debug + Send + Sync {
     /// Whether `other` is this figure, whatever its colours.
     fn is_same(&self, other: &dyn Figure) -> bool;
 

@@ -34,15 +34,12 @@ impl Field {
     }
 
     /// Each cell's escape count, or -1 where the point stayed, if this is a Field of escape times.
-    /// Any count past `i32::MAX` reads as that; [`Field::long_escapes`] has it whole.
+    /// Under an iteration limit past 2e9, [`Field::long_escapes`] has the counts instead.
     pub fn escapes(&self) -> Option<&[i32]> {
-        match self.counts()? {
-            Values::LongCount(_, short) => Some(short),
-            counts => Cell::slice(counts),
-        }
+        self.counts().and_then(Cell::slice)
     }
 
-    /// The same counts, if the iteration limit is past 2e9.
+    /// Each cell's escape count, if the iteration limit is past 2e9.
     pub fn long_escapes(&self) -> Option<&[i64]> {
         self.counts().and_then(Cell::slice)
     }
@@ -50,6 +47,11 @@ impl Field {
     /// The share of each cell that is covered, if this is the Field of lines or polygons.
     pub fn coverage(&self) -> Option<Vec<f32>> {
         self.counts().and_then(f32::slice).map(<[f32]>::to_vec)
+    }
+
+    /// Every plane with its name, which is the one that it has in an `.npz`.
+    pub fn planes(&self) -> impl Iterator<Item = (&'static str, &Values)> {
+        self.planes.iter().map(|(plane, values)| (plane.name, values))
     }
 
     /// With no planes yet.
@@ -83,9 +85,8 @@ impl Field {
         }
         self.counts().map_or(0, |counts| match counts {
             Values::Sum(sums) => sums.iter().fold(0, |all, sum| all.saturating_add(*sum)),
-            Values::Count(counts) | Values::LongCount(_, counts) => {
-                marked(counts, |count| *count >= 0)
-            }
+            Values::Count(counts) => marked(counts, |count| *count >= 0),
+            Values::LongCount(counts) => marked(counts, |count| *count >= 0),
             Values::Real(shares) => marked(shares, |share| *share != 0.0),
             Values::Bits(bits) => marked(bits, |bits| *bits != 0),
         })
@@ -98,7 +99,7 @@ impl Field {
             let values = match self.values(*plane)? {
                 Values::Sum(cells) => Values::Sum(cells[span()].to_vec()),
                 Values::Count(cells) => Values::Count(cells[span()].to_vec()),
-                Values::LongCount(cells, _) => Cell::wrap(cells[span()].to_vec()),
+                Values::LongCount(cells) => Values::LongCount(cells[span()].to_vec()),
                 Values::Real(cells) => Values::Real(cells[span()].to_vec()),
                 Values::Bits(cells) => Values::Bits(cells[span()].to_vec()),
             };
@@ -118,10 +119,7 @@ impl Field {
             match values {
                 Values::Sum(cells) => extend(cells, below.values(*plane)),
                 Values::Count(cells) => extend(cells, below.values(*plane)),
-                Values::LongCount(cells, short) => {
-                    extend(cells, below.values(*plane));
-                    short.extend_from_slice(below.escapes().unwrap_or_default());
-                }
+                Values::LongCount(cells) => extend(cells, below.values(*plane)),
                 Values::Real(cells) => extend(cells, below.values(*plane)),
                 Values::Bits(cells) => extend(cells, below.values(*plane)),
             }

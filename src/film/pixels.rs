@@ -10,7 +10,6 @@ pub enum Encoding {
     /// Premultiplied linear light.
     Light,
     /// Bytes that stay on the GPU, if that is where they are painted.
-    #[cfg_attr(not(feature = "viewer"), expect(dead_code))]
     Texture,
 }
 
@@ -19,7 +18,7 @@ pub enum Encoding {
 pub enum Pixels {
     Bytes(Vec<[u8; 4]>),
     Light(Vec<glam::Vec4>),
-    Texture(#[cfg_attr(not(feature = "viewer"), expect(dead_code))] wgpu::Texture),
+    Texture(wgpu::Texture),
 }
 
 impl Pixels {

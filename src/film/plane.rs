@@ -32,14 +32,19 @@ pub enum CellType {
     Bits,
 }
 
-/// The numbers of one plane.
+/// The numbers in one plane of a [`Field`](crate::Field), row by row from the top.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Values {
+    /// Hits, or sums of what each hit brings, such as its colour.
     Sum(Vec<u64>),
+    /// Escape counts, with -1 where the point stayed.
     Count(Vec<i32>),
-    /// With each count cut down to an `i32` too, for callers that know no other kind.
-    LongCount(Vec<i64>, Vec<i32>),
+    /// Escape counts under a limit that an `i32` cannot hold.
+    LongCount(Vec<i64>),
+    /// Fractions, distances or coverage.
     Real(Vec<f32>),
+    /// Masks, or keys into a palette.
     Bits(Vec<u32>),
 }
 
@@ -65,20 +70,7 @@ macro_rules! cell {
         }
     )*};
 }
-cell!(u64 => Sum, i32 => Count, f32 => Real, u32 => Bits);
-
-impl Cell for i64 {
-    const TYPE: CellType = CellType::LongCount;
-
-    fn wrap(cells: Vec<Self>) -> Values {
-        let short = cells.iter().map(|count| (*count).clamp(-1, i32::MAX.into()) as i32).collect();
-        Values::LongCount(cells, short)
-    }
-
-    fn slice(values: &Values) -> Option<&[Self]> {
-        if let Values::LongCount(cells, _) = values { Some(cells) } else { None }
-    }
-}
+cell!(u64 => Sum, i32 => Count, i64 => LongCount, f32 => Real, u32 => Bits);
 
 /// An array with one number for each cell. Its name and type are part of the saved format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -63,10 +63,10 @@ enum Content {
 }
 
 impl Scene {
-    /// Opens any file that [`Collection::open`] does, or else the preset of that name. Of several
+    /// Opens any file that [`Collection::open_unchecked`] does, or else the preset of that name. Of several
     /// entries it takes the first, and says so in [`Scene::warnings`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Collection::open(path)?.scene(None)
+        Collection::open_unchecked(path)?.scene(None)
     }
 
     /// Reads what [`Scene::open`] would from a stream, such as standard input.
@@ -78,12 +78,9 @@ impl Scene {
 impl Collection {
     /// Opens a scene, a PNG or saved state that frond wrote, a file in any format of
     /// `docs/importing.md`, or else the preset of that name.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_unchecked(path)?.checked()
-    }
-
-    /// [`Self::open`], but a scene's values are checked only when it is asked for. The settings of
-    /// [`Self::scene_with`] can then mend one that is wrong or past a limit.
+    ///
+    /// A scene's values are checked only when it is asked for, so the settings of
+    /// [`Self::scene_with`] can mend one that is wrong or past a limit.
     pub fn open_unchecked(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let origin = path.display().to_string();
@@ -100,7 +97,7 @@ impl Collection {
         } else if is_saved_state(path) {
             state::Saved::open(path)?.scene
         } else {
-            return Self::from_reader_unchecked(
+            return Self::from_reader(
                 path,
                 File::open(path).map_err(|cause| unreadable(&origin, &cause))?,
             );
@@ -110,12 +107,7 @@ impl Collection {
 
     /// Reads a stream as if it were the file at `path`. With an empty path, the format is told
     /// from the content alone.
-    pub fn from_reader(path: impl AsRef<Path>, stream: impl Read) -> Result<Self> {
-        Self::from_reader_unchecked(path, stream)?.checked()
-    }
-
-    /// [`Self::from_reader`], checked as late as [`Self::open_unchecked`].
-    pub fn from_reader_unchecked(path: impl AsRef<Path>, mut stream: impl Read) -> Result<Self> {
+    pub fn from_reader(path: impl AsRef<Path>, mut stream: impl Read) -> Result<Self> {
         let path = path.as_ref();
         let (name, origin) = match path.file_stem() {
             Some(stem) => (stem.to_string_lossy().into_owned(), path.display().to_string()),
@@ -172,7 +164,8 @@ impl Collection {
         Ok(Self { origin, content })
     }
 
-    fn checked(mut self) -> Result<Self> {
+    /// Fails at once if the file is a single scene whose values are wrong.
+    pub fn checked(mut self) -> Result<Self> {
         if let Content::Unchecked(scene) = self.content {
             self.content = Content::One(Box::new(scene.scene(&[])?));
         }

@@ -51,7 +51,7 @@ impl Writer for NpyWriter {
             (Self::Count(array), Some(Values::Count(cells))) => {
                 array.extend(cells.iter().map(|count| i64::from(*count)))
             }
-            (Self::Count(array), Some(Values::LongCount(cells, _))) => {
+            (Self::Count(array), Some(Values::LongCount(cells))) => {
                 array.extend(cells.iter().copied())
             }
             (Self::Real(array), Some(Values::Real(cells))) => array.extend(cells.iter().copied()),

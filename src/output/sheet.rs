@@ -20,6 +20,7 @@ use crate::render::job::Job;
 use crate::render::lettering;
 use crate::render::overlay::Overlay;
 use crate::scene::style::is_light;
+use crate::warning::Warning;
 
 /// Pictures to lay out in rows. Each is framed and drawn as it would be alone.
 #[derive(Clone, Debug, Default)]
@@ -56,7 +57,7 @@ impl Sheet {
         columns: Option<u32>,
         device: &Device,
         observer: &mut Observer<'_>,
-    ) -> Result<Vec<String>> {
+    ) -> Result<Vec<Warning>> {
         let Layout { columns, panel: [width, height], band, size } = self.layout(columns)?;
         let format = format_of(path.as_ref(), &PICTURE_FORMATS)?;
         let has_alpha = format == PictureFormat::Png
@@ -81,7 +82,9 @@ impl Sheet {
             };
             let (picture, report) =
                 Job::observed(scene, device, &mut observer)?.observed_picture(&mut observer)?;
-            warnings.extend(report.warnings.iter().map(|warning| format!("{caption}: {warning}")));
+            for warning in report.warnings {
+                warnings.push(Warning::new(warning.kind, format!("{caption}: {warning}")));
+            }
             let (left, top) = (index % columns * width, index / columns * (height + band));
             image::imageops::replace(&mut sheet, &picture.into_image(), left.into(), top.into());
             let font =

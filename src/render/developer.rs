@@ -137,7 +137,7 @@ impl Developer {
         }
         warnings =
             warnings.and(&plan.map(|plan| plan.explain(samples, tally.landed)).unwrap_or_default());
-        if !warnings.kinds().contains(&WarningKind::Blank) {
+        if !warnings.has(WarningKind::Blank) {
             if tally.landed == 0 && samples > 0 {
                 warnings.push(
                     WarningKind::Blank,
@@ -149,15 +149,13 @@ impl Developer {
             }
         }
         let has_samples = self.scene.film().has_samples();
-        let iteration_limit = self.scene.figure.description().iteration_limit;
-        let report = Report {
+        Report {
             samples: has_samples.then_some(samples),
             hits: has_samples.then_some(tally.landed),
-            iterations: iteration_limit.map(|limit| limit.try_into().unwrap_or(u32::MAX)),
-            iteration_limit,
+            iteration_limit: self.scene.figure.description().iteration_limit,
             extent: self.scene.extent(),
+            warnings: warnings.0,
             ..Report::default()
-        };
-        report.with_warnings(&warnings)
+        }
     }
 }

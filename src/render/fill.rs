@@ -93,11 +93,10 @@ impl Job {
 
     /// Records what a later run must know of the plan.
     pub(crate) fn note_plan(&self, state: &mut State) {
-        let (record, warnings) = (&mut state.record, &self.developer.warnings);
+        let record = &mut state.record;
         record.levels = self.developer.levels().map(Levels::to_toml);
         record.sampling_signature = self.plan.sampling_signature();
-        (record.warnings, record.warning_kinds) =
-            (warnings.messages().into(), warnings.kinds().into());
+        record.set_warnings(&self.developer.warnings);
     }
 
     /// Copies what `renderer` has finished of the steps up to `end` into `state`. If the device

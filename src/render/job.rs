@@ -73,6 +73,13 @@ impl Job {
         Ok(Self { developer: Arc::new(developer), plan, automatic })
     }
 
+    /// The same plan, to be drawn on another device.
+    pub(crate) fn on_device(&self, device: &Device) -> Self {
+        let Developer { scene, measured, warnings, .. } = &*self.developer;
+        let developer = Developer::new(device, scene.clone(), measured.clone(), warnings.clone());
+        Self { developer: Arc::new(developer), ..self.clone() }
+    }
+
     /// The scene with its automatic view and limits written out. This is what a PNG stores.
     pub fn scene(&self) -> &Scene {
         &self.developer.scene
@@ -139,7 +146,7 @@ impl Job {
     }
 
     /// For some rows of pixels and, if the film has samples, for those `from` a mark up to `end`.
-    pub(super) fn renderer_of(&self, rows: Range<u32>, from: Mark, end: u64) -> Renderer {
+    pub(crate) fn renderer_of(&self, rows: Range<u32>, from: Mark, end: u64) -> Renderer {
         log::debug!("drawing rows {rows:?}");
         let (device, tile) = (&self.developer.device, self.developer.tile(&rows));
         let engine = device.pool.install(|| self.plan.engine(device, Work { tile, from, end }));
@@ -155,7 +162,7 @@ impl Job {
     }
 
     /// The rows of pixels in a tile.
-    pub(super) fn tile_rows(&self) -> Result<u32> {
+    pub(crate) fn tile_rows(&self) -> Result<u32> {
         let (sampling, device) = (&self.scene().settings.sampling, &self.developer.device);
         let cells = device.pool.install(|| self.plan.cells_per_tile(device));
         let [width, height] = sampling.cells().map(u64::from);

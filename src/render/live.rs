@@ -5,11 +5,9 @@ use std::time::Duration;
 
 use super::developer::Developer;
 use super::renderer::Renderer;
-use crate::device::gpu::Gpu;
-use crate::device::{Device, DeviceOptions, painter};
+use crate::device::{Device, DeviceOptions};
 use crate::document::scene::Scene;
 use crate::error::Result;
-use crate::film::pixels::{Encoding, Pixels};
 use crate::math::bounds::Bounds;
 use crate::scene::levels::Levels;
 
@@ -51,36 +49,8 @@ impl Renderer {
 
     pub(crate) fn warnings(&mut self) -> Result<Vec<String>> {
         let tally = self.tally()?;
-        Ok(self.developer.report(self.plan.as_deref(), tally, false).warnings)
-    }
-
-    /// The picture so far, on `display`. If that drew the Field, and nothing is to be laid over the
-    /// picture, it never leaves the device.
-    pub(crate) fn texture(&mut self, display: &Gpu) -> Result<wgpu::Texture> {
-        let size = self.scene().size();
-        let encoding = if self.developer.overlay.shapes().is_empty() {
-            Encoding::Texture
-        } else {
-            Encoding::Bytes
-        };
-        let pixels = match self.paint(0..size[1], encoding)? {
-            Pixels::Texture(texture) => return Ok(texture),
-            Pixels::Bytes(pixels) => pixels,
-            other => other.bytes().collect(),
-        };
-        let texture = painter::texture(display, size, Encoding::Bytes);
-        let layout = wgpu::TexelCopyBufferLayout {
-            offset: 0,
-            bytes_per_row: Some(4 * size[0]),
-            rows_per_image: None,
-        };
-        display.queue.write_texture(
-            texture.as_image_copy(),
-            pixels.as_flattened(),
-            layout,
-            texture.size(),
-        );
-        display.check().map(|()| texture)
+        let report = self.developer.report(self.plan.as_deref(), tally, false);
+        Ok(report.warnings.into_iter().map(|warning| warning.message).collect())
     }
 }
 

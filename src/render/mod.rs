@@ -3,7 +3,6 @@
 mod auto_keyframes;
 mod curves;
 pub mod developer;
-pub mod drawer;
 pub mod fill;
 mod filtering;
 pub mod gauge;
@@ -17,4 +16,5 @@ pub mod preview;
 pub mod renderer;
 pub mod report;
 pub mod stored;
+mod texture;
 pub mod tiles;

@@ -14,7 +14,7 @@ use crate::film::paint::encoded;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tone::Tone;
 use crate::math::srgb;
-use crate::progress::Progress;
+use crate::progress::{Observer, Progress};
 
 /// A first slice that the slowest device finishes at once.
 const FIRST_WORK: u64 = 1 << 21;
@@ -68,6 +68,15 @@ impl Renderer {
         let slice = self.developer.device.slice;
         let affordable = done as f64 * slice.as_secs_f64() / began.elapsed().as_secs_f64();
         self.work = (affordable as u64).clamp(work / 2, work * 2).clamp(FIRST_WORK / 8, 1 << 34);
+        Ok(())
+    }
+
+    /// Runs slices until nothing is left, or until `observer` stops it. It can go on after a stop.
+    pub fn run_to_end(&mut self, observer: &mut Observer<'_>) -> Result<()> {
+        while !self.is_done() {
+            self.run_slice()?;
+            self.progress().tell(observer)?;
+        }
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! What became of a render.
 
 use crate::scene::extent::Extent;
-use crate::warning::{WarningKind, Warnings};
+use crate::warning::Warning;
 
 /// What became of a finished render.
 #[derive(Clone, Debug, Default)]
@@ -11,9 +11,7 @@ pub struct Report {
     pub samples: Option<u64>,
     /// How many of those fell in view.
     pub hits: Option<u64>,
-    /// The iteration limit, for a scene of escape times. Any past `u32::MAX` reads as that.
-    pub iterations: Option<u32>,
-    /// The same limit, however high.
+    /// The iteration limit, for a scene of escape times.
     pub iteration_limit: Option<u64>,
     /// The part of the plane that is shown. A render that was skipped may not know it.
     pub extent: Option<Extent>,
@@ -22,21 +20,5 @@ pub struct Report {
     /// Whether the outputs were already finished, so that nothing was written.
     pub is_skipped: bool,
     /// What the user should know about the picture, such as that it is blank.
-    pub warnings: Vec<String>,
-    /// The kind of each of those warnings.
-    pub warning_kinds: Vec<WarningKind>,
-}
-
-impl Report {
-    pub(crate) fn with_warnings(self, warnings: &Warnings) -> Self {
-        Self {
-            warnings: warnings.messages().into(),
-            warning_kinds: warnings.kinds().into(),
-            ..self
-        }
-    }
-
-    pub(crate) fn all_warnings(&self) -> Warnings {
-        Warnings::from_lists(&self.warnings, &self.warning_kinds)
-    }
+    pub warnings: Vec<Warning>,
 }

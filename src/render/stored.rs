@@ -40,7 +40,7 @@ impl Stored {
         let tally = self.tally()?;
         let (whole, steps) = (self.developer.report(None, tally, false), &self.state.share.steps);
         let samples = whole.samples.map(|last| last.clamp(steps.start, steps.end) - steps.start);
-        Ok(Report { samples, ..whole }.with_warnings(&self.developer.warnings))
+        Ok(Report { samples, warnings: self.developer.warnings.to_vec(), ..whole })
     }
 }
 

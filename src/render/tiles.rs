@@ -20,14 +20,12 @@ pub fn draw_tiles(
     let (count, mut report) = (tiles.len() as u64, Report::default());
     let (mut landed, mut usual, mut looks_blank) = (0, 0, true);
     for (before, mut renderer) in (0..).zip(tiles) {
-        while !renderer.is_done() {
-            renderer.run_slice()?;
-            let Progress { done, total, .. } = renderer.progress();
+        renderer.run_to_end(&mut |progress: Progress| {
             // Tiles are alike but for the last, whose total may be smaller.
-            usual = usual.max(total);
-            let (done, total) = ((before + 1) * usual - (total - done), count * usual);
-            Progress { done, total, ..renderer.progress() }.tell(observer)?;
-        }
+            usual = usual.max(progress.total);
+            let done = (before + 1) * usual - (progress.total - progress.done);
+            observer(Progress { done, total: count * usual, ..progress })
+        })?;
         let tally = renderer.tally()?;
         landed += tally.landed;
         let mut strips = renderer.developer.strips(renderer.rows.clone());

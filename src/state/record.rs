@@ -8,7 +8,7 @@ use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::figures::engine::Mark;
 use crate::scene::levels::Levels;
-use crate::warning::{WarningKind, Warnings};
+use crate::warning::{Warning, WarningKind, Warnings};
 
 /// The newest version of saved state.
 pub const VERSION: u64 = 1;
@@ -33,7 +33,7 @@ pub struct Record {
     pub sampling_signature: usize,
     /// The first step at which the orbit left the range of f64.
     pub overflow: Option<u64>,
-    /// What planning had to say.
+    /// What planning had to say. The format holds the messages and their kinds in two lists.
     pub warnings: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub warning_kinds: Vec<WarningKind>,
@@ -57,7 +57,14 @@ impl Record {
         text.map(|text| Levels::from_toml(text, keys)).transpose()
     }
 
+    /// Files from frond 0.2.0 have messages without kinds.
     pub fn warnings(&self) -> Warnings {
-        Warnings::from_lists(&self.warnings, &self.warning_kinds)
+        let kinds = self.warning_kinds.iter().copied().chain(std::iter::repeat(WarningKind::Other));
+        kinds.zip(self.warnings.iter().cloned()).collect()
+    }
+
+    pub fn set_warnings(&mut self, warnings: &[Warning]) {
+        self.warnings = warnings.iter().map(Warning::to_string).collect();
+        self.warning_kinds = warnings.iter().map(|warning| warning.kind).collect();
     }
 }

@@ -59,7 +59,7 @@ impl Store {
                 let wide: Vec<i64> = cells.iter().map(|count| i64::from(*count)).collect();
                 self.merge(*plane, first, cast_slice(&wide))
             }
-            Values::LongCount(cells, _) => self.merge(*plane, first, cast_slice(cells)),
+            Values::LongCount(cells) => self.merge(*plane, first, cast_slice(cells)),
             Values::Real(cells) => self.merge(*plane, first, cast_slice(cells)),
             Values::Bits(cells) => self.merge(*plane, first, cast_slice(cells)),
         })

@@ -10,18 +10,21 @@ use std::time::Duration;
 
 use tempfile::TempPath;
 
-use super::movie;
 use super::saving::names::{FileName, MOVIES, PICTURES};
 use crate::device::Device;
 use crate::document::scene::Scene;
+use crate::driver::Render;
+use crate::driver::events::Event;
 use crate::error::{Error, ErrorKind, Result};
-use crate::farm::movie::Movie;
 use crate::output::Outputs;
 use crate::progress::{Observer, Progress, Stage};
 use crate::render::job::Job;
 
 /// Between two looks at an export that a closed window waits for.
 const POLL: Duration = Duration::from_millis(20);
+
+/// Each of a movie's frames may have a warning of its own, and the notice has little room.
+const MAX_SHOWN_WARNINGS: usize = 3;
 
 /// What an export shares with its thread.
 #[derive(Default)]
@@ -101,7 +104,8 @@ impl Exports {
                 Outputs::create([&drawn])?
                     .render(&Job::observed(&scene, device, observer)?, observer)
             })?;
-            Ok((move_to_unused(&drawn, &name)?, [warnings, report.warnings].concat()))
+            warnings.extend(report.warnings.into_iter().map(|warning| warning.message));
+            Ok((move_to_unused(&drawn, &name)?, warnings))
         })
     }
 
@@ -109,9 +113,16 @@ impl Exports {
     pub fn begin_movie(&mut self, scene: &Scene, aspect: f32, device: &Device) -> Result<()> {
         let scene = sized(scene, &self.movie_size, aspect)?;
         let path = self.unused_path(&FileName::typed(&self.name, &scene, MOVIES)?);
-        let movie = Movie::new(&path, &scene, &Vec::from_iter(1..=scene.frames().unwrap_or(1)))?;
+        let mut render = Render::new(scene, [&path])?;
+        render.checkpoint_interval = None;
+        render.keeps_frames = false;
         self.spawn(path.clone(), device, move |device, observer| {
-            Ok((path, movie::draw(&movie, &scene, device, observer)?))
+            let mut listener = |event: Event<'_>| {
+                event.progress().map_or(ControlFlow::Continue(()), &mut *observer)
+            };
+            let warnings = render.run(&mut vec![device.clone()], &mut listener)?;
+            let shown = warnings.into_iter().take(MAX_SHOWN_WARNINGS);
+            Ok((path, shown.map(|warning| warning.message).collect()))
         })
     }
 

@@ -22,7 +22,6 @@ mod interface;
 mod knobs;
 mod lesson;
 mod motion;
-mod movie;
 mod mutations;
 mod obey;
 mod opening;

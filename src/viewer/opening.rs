@@ -25,8 +25,7 @@ fn palette_in(scene: &Scene) -> Option<String> {
             .tree
             .given("mandelbrot")
             .is_some_and(|table| given_entries(table).next().is_none());
-    let is_imported =
-        scene.files().is_empty() && scene.warning_kinds().contains(&WarningKind::Reading);
+    let is_imported = scene.files().is_empty() && scene.warnings.has(WarningKind::Reading);
     if is_bare && is_imported { scene.value("color.palette") } else { None }
 }
 
@@ -71,7 +70,7 @@ impl Session {
 
     /// Opens a text in any format that can be told from its content.
     pub fn paste(&mut self, text: &str) {
-        self.open_first(Collection::from_reader_unchecked("", text.as_bytes()), None, None);
+        self.open_first(Collection::from_reader("", text.as_bytes()), None, None);
     }
 
     /// Returns whether any entry opened.

@@ -20,6 +20,7 @@ use super::source::{Entries, Watched};
 use super::worker::Revision;
 use crate::document::scene::Scene;
 use crate::error::Result;
+use crate::warning::Warning;
 
 /// What only the event loop can do.
 pub enum WindowRequest {
@@ -35,8 +36,10 @@ const ONE_GESTURE: Duration = Duration::from_millis(600);
 const MAX_UNDOS: usize = 200;
 
 /// The scene's warnings, but for those that are `known`.
-fn notice_of(scene: &Scene, known: &[String]) -> Option<std::result::Result<String, String>> {
-    let new = Vec::from_iter(scene.warnings().iter().filter(|it| !known.contains(it)).cloned());
+fn notice_of(scene: &Scene, known: &[Warning]) -> Option<std::result::Result<String, String>> {
+    let new = Vec::from_iter(
+        scene.warnings().iter().filter(|it| !known.contains(it)).map(Warning::to_string),
+    );
     (!new.is_empty()).then(|| Ok(new.join("\n")))
 }
 

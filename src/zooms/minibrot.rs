@@ -133,10 +133,7 @@ fn slowest_points(
     ])?;
     let job = Job::observed(&small, device, observer)?;
     let mut renderer = job.renderer()?;
-    while !renderer.is_done() {
-        renderer.run_slice()?;
-        renderer.progress().tell(observer)?;
-    }
+    renderer.run_to_end(observer)?;
     let records = Record::all(&renderer.field()?);
     let mut cells: Vec<usize> =
         (0..records.len()).filter(|cell| records[*cell].count >= 0).collect();

@@ -132,13 +132,13 @@ fn parts_merge_and_take_any_palette_but_no_other_pace() {
 fn it_says_so_where_it_does_nothing() {
     for (name, settings) in [("fern", ADAPTIVE), ("mandelbrot", "render.adaptive=true")] {
         let scene = scene(name, settings);
-        assert_eq!(scene.warning_kinds(), [WarningKind::Doubt]);
-        assert!(scene.warnings()[0].starts_with("render.adaptive does nothing"));
+        assert_eq!(scene.warnings().kinds(), [WarningKind::Doubt]);
+        assert!(scene.warnings()[0].message.starts_with("render.adaptive does nothing"));
     }
     assert!(scene("mandelbrot", ADAPTIVE).warnings().is_empty());
     let inside = scene(
         "mandelbrot",
         &format!("render.size=16; view.center=[0, 0]; view.height=0.1; {ADAPTIVE}"),
     );
-    assert!(report(&inside, &cpu()).warnings[0].contains("no point escaped"));
+    assert!(report(&inside, &cpu()).warnings[0].message.contains("no point escaped"));
 }

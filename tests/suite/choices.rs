@@ -88,7 +88,7 @@ fn choices_are_read_however_they_are_written() {
     );
     let doubtful = scene("dna", "").with_choices(">one\nACnR\n>two\nGu\n").unwrap();
     assert_eq!(maps(&doubtful), [1, 2, 3, 4]);
-    assert!(doubtful.warnings()[0].starts_with("2 of the 6 bases"));
+    assert!(doubtful.warnings()[0].message.starts_with("2 of the 6 bases"));
     assert_eq!(maps(&scene("dna", "").with_choices("gau,c").unwrap()), [3, 1, 4, 2]);
     // They overrule weights and rules.
     assert_eq!(

@@ -103,7 +103,7 @@ fn an_animation_takes_a_new_length_or_rate() {
 fn a_frame_of_one_colour_has_a_warning() {
     let dive = dive("julia-rabbit", "view.height=0.01");
     let [first, last] =
-        [1, 300].map(|frame| report(&dive.at_frame(frame).unwrap(), &cpu()).warning_kinds);
+        [1, 300].map(|frame| report(&dive.at_frame(frame).unwrap(), &cpu()).warnings.kinds());
     assert_eq!((first, last), (vec![], vec![frond::WarningKind::Blank]));
 }
 

@@ -142,7 +142,7 @@ fn a_typed_mandelbrot_set_is_the_built_in_one_until_its_precision_ends() {
         let (truth, scene) = (escapes(&at("[mandelbrot]", height), &cpu()), at(typed, height));
         assert!(devices().iter().all(|device| escapes(&scene, device) == truth));
         assert_eq!(
-            report(&scene, &gpu()).warning_kinds.contains(&WarningKind::Fallback),
+            report(&scene, &gpu()).warnings.kinds().contains(&WarningKind::Fallback),
             is_on_cpu
         );
     }

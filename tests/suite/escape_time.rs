@@ -273,9 +273,7 @@ fn shading_darkens_just_the_cells_next_to_the_set() {
 #[test]
 fn a_blank_picture_is_explained() {
     let warning = |settings: &str| {
-        report(&scene("mandelbrot", &format!("render.size=32; {settings}")), &cpu())
-            .warnings
-            .concat()
+        report(&scene("mandelbrot", &format!("render.size=32; {settings}")), &cpu()).warnings.text()
     };
     assert!(warning("view.center=[0, 0]; view.height=0.01").contains("no point escaped"));
     assert!(warning("view.center=[0.5, 0.5]; view.height=1e-30").contains("misses the set"));
@@ -292,7 +290,7 @@ fn the_automatic_limit_sees_that_a_julia_set_is_dust_and_is_no_higher_than_it_ne
         "julia-rabbit",
         "julia.c='-0.3905408702184-0.58678790734697i'; view.center=[-0.3, -0.3]; view.height=1e-3; render.size=4",
     );
-    assert_eq!(report(&siegel, &cpu()).iterations, Some(2000));
+    assert_eq!(report(&siegel, &cpu()).iteration_limit, Some(2000));
 }
 
 /// The cells of a view on the real axis that escape within 1e5 steps, by a plain loop.

@@ -198,7 +198,7 @@ fn what_frond_cannot_draw_is_refused_by_name_unless_it_may_be_skipped() {
         let file = Collection::from_reader("a.flame", text.as_bytes()).unwrap();
         let skipping = [("flame.skip_unknown".to_owned(), "true".to_owned())];
         let drawn = file.scene_with(None, &skipping).unwrap();
-        assert!(drawn.warnings().iter().any(|warning| warning.contains(name)), "{name}");
+        assert!(drawn.warnings().iter().any(|warning| warning.message.contains(name)), "{name}");
     }
 }
 
@@ -208,7 +208,7 @@ fn what_leaves_the_picture_alone_passes_in_silence() {
         temporal_filter_width="1.2" stereo3d_mode="NONE" background_image="""#;
     let xform = r#"<xform weight="1" name="a" waves2="1" waves2_scalez="1" waves2b_jacok="0.3" mod_hue="0"/>"#;
     let scene = import("a.flame", flame(head, &format!("{xform}{RED}"))).unwrap();
-    assert_eq!(scene.warnings(), [""; 0]);
+    assert_eq!(scene.warnings(), []);
 }
 
 #[test]

@@ -256,7 +256,7 @@ fn a_picture_that_shows_no_figure_says_why() {
         ),
     ] {
         let scene = scene(source, &format!("render.size=16; render.samples=1e4; {settings}"));
-        assert!(report(&scene, &cpu()).warning_kinds.contains(&kind), "{settings}");
+        assert!(report(&scene, &cpu()).warnings.kinds().contains(&kind), "{settings}");
     }
 }
 

@@ -43,7 +43,7 @@ fn what_fractint_would_read_otherwise_is_said() {
         )
         .unwrap();
         assert!(
-            matches!(scene.warnings(), [only] if only.contains(warning)),
+            matches!(scene.warnings(), [only] if only.message.contains(warning)),
             "{:?}",
             scene.warnings()
         );

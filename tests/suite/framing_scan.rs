@@ -12,7 +12,7 @@ use crate::support::{Sandbox, cpu, scene, signal};
 /// Runs `task` until `stops`. Returns the steps that each report of the scan had reached.
 fn scanned(task: &Task, stops: Option<&(dyn Fn(Progress) -> bool + Sync)>) -> Vec<u64> {
     let mut steps = Vec::new();
-    let outcome = task.run(&cpu(), &mut |progress| {
+    let outcome = task.run_on(&mut vec![cpu()], &mut drop, &mut |progress| {
         steps.extend((progress.stage == Stage::Planning).then_some(progress.done));
         let is_stopped = stops.is_some_and(|stops| stops(progress));
         if is_stopped { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

@@ -158,5 +158,5 @@ fn a_formula_that_needs_parameters_gets_those_of_its_comments_or_some_that_show_
         .unwrap()
         .with("render.size", "32")
         .unwrap();
-    assert!(report(&flat, &cpu()).warnings[0].contains("one colour"));
+    assert!(report(&flat, &cpu()).warnings[0].message.contains("one colour"));
 }

@@ -278,11 +278,13 @@ fn faults_in_a_construction_are_named() {
     }
     assert!(
         report(&scene("hilbert", "lsystem.order=0; render.size=9"), &cpu()).warnings[0]
+            .message
             .contains("draws nothing")
     );
     assert!(
         report(&scene("hilbert", "view.center=[900, 0]; view.height=1; render.size=9"), &gpu())
             .warnings[0]
+            .message
             .contains("misses the figure")
     );
 }

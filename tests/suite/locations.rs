@@ -5,6 +5,7 @@ mod xaos;
 
 use frond::Scene;
 
+use crate::support::Warned;
 use crate::support::{
     Sandbox, assert_refused, coverage, cpu, devices, escapes, hits, import, misplaced, scene,
 };
@@ -190,7 +191,7 @@ fn settings_apply_before_limits_are_checked() {
         lowered.out
     );
     sandbox.run("show a.toml --size 9").fails(2, &["past the limit"]);
-    assert!(frond::Collection::open(sandbox.path("a.toml")).is_err());
+    assert!(frond::Scene::open(sandbox.path("a.toml")).is_err());
     for name in ["a.kfr", "a.toml"] {
         let run = sandbox.run(&format!("show {name} --size 9 --set mandelbrot.iterations=5000"));
         assert!(run.out.contains("iterations = 5000") && run.err.is_empty(), "{}", run.err);
@@ -237,6 +238,7 @@ fn digits_and_defaults_are_kept() {
     }
     assert!(
         import("a.par", "a { reset decomp=256 sound=no }").unwrap().warnings()[0]
+            .message
             .ends_with("without `decomp`")
     );
 }
@@ -330,7 +332,7 @@ fn a_key_that_changes_only_colours_is_named_if_it_takes_effect() {
         ("a.xpf", "(outcoloring 3) (outcoloring 0) (filter 'edge #f) (filter 'anti #t)", ""),
         ("a.xpf", "(outcoloring 3)", "`outcoloring`"),
     ] {
-        let warnings = import(name, text).unwrap().warnings().concat();
+        let warnings = import(name, text).unwrap().warnings().text();
         assert_eq!(warnings.split_once("without ").map_or(&*warnings, |(_, keys)| keys), lost);
     }
 }

@@ -23,7 +23,7 @@ fn assert_figure(scene: &Scene, segments: u64, length: f64, corner: [f64; 2]) {
 
 #[track_caller]
 fn assert_warns(scene: &Scene, phrase: &str) {
-    assert!(scene.warnings().concat().contains(phrase), "no `{phrase}` in {:?}", scene.warnings());
+    assert!(scene.warnings().text().contains(phrase), "no `{phrase}` in {:?}", scene.warnings());
 }
 
 const HEIGHT: f64 = 0.866_025_403_784_438_6;
@@ -62,7 +62,7 @@ fn a_scene_is_read_in_the_dialect_that_it_evidently_means() {
         ("axiom = 'F'; rules = { f = 'FF' }; order = 2", 4, 4.0, [4.0, 0.0]),
     ] {
         assert_figure(&lsystem(keys), segments, length, corner);
-        assert_eq!(lsystem(keys).warnings(), [""; 0], "{keys}");
+        assert_eq!(lsystem(keys).warnings(), [], "{keys}");
     }
 }
 
@@ -89,7 +89,7 @@ fn named_letters_draw() {
     for keys in ["", "draw = 'ab'", "draw = 'AB'", "dialect = 'textbook'"] {
         let scene = lsystem(&format!("{keys}; {arrowhead}"));
         assert_figure(&scene, 9, 9.0, [4.0, 3.0 * HEIGHT]);
-        assert_eq!(scene.warnings(), [""; 0]);
+        assert_eq!(scene.warnings(), []);
     }
     assert_figure(&lsystem("draw = 'CG'; axiom = 'FC2G'"), 3, 3.0, [3.0, 0.0]);
 }
@@ -148,7 +148,7 @@ fn a_symbol_that_does_nothing_is_named() {
         &textbook("axiom = 'F'; rules = ['F -> FF : 0.3', 'F -> F : 0.3']"),
         "0.60, not 1",
     );
-    assert_eq!(lsystem("axiom = 'F6X'; rules = { 6 = 'F' }").warnings(), [""; 0]);
+    assert_eq!(lsystem("axiom = 'F6X'; rules = { 6 = 'F' }").warnings(), []);
 }
 
 #[test]
@@ -167,7 +167,7 @@ fn koch_as_each_source_writes_it() {
     ] {
         let scene = import("koch.l", text).unwrap().with("lsystem.order", "1").unwrap();
         assert_figure(&scene, 4, 4.0, [3.0, HEIGHT]);
-        assert_eq!(scene.warnings(), [""; 0], "{text}");
+        assert_eq!(scene.warnings(), [], "{text}");
     }
 }
 

@@ -34,6 +34,7 @@ mod framing_scan;
 mod frm;
 mod golden;
 mod info;
+mod library;
 mod limits;
 mod lines;
 mod locations;
@@ -50,7 +51,6 @@ mod printing;
 mod properties;
 mod quality;
 mod rasters;
-mod released_api;
 mod releases;
 mod restricted_games;
 #[cfg(unix)]

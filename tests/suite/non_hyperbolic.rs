@@ -124,7 +124,7 @@ fn a_view_too_fine_for_f32_is_drawn_in_f64() {
     let zoomed = "view.center=[3, 2]; view.height=0.2; render.size=1080; render.samples=3e6; game.ratio=1.9; color.by=time";
     let scene = scene("mavares-4a", zoomed);
     assert_is_the_plain_orbit(&scene, &plain::game(10, 1.9, 45.0), [0.0, 0.0], 3_000_000, false);
-    assert!(report(&scene, &gpu()).warnings[0].contains("f64"));
+    assert!(report(&scene, &gpu()).warnings[0].message.contains("f64"));
 }
 
 #[test]
@@ -170,7 +170,7 @@ fn an_orbit_that_overflows_is_drawn_as_far_as_it_goes() {
                 report
                     .warnings
                     .iter()
-                    .any(|warning| warning.contains(&format!("step {}", finite + 1))),
+                    .any(|warning| warning.message.contains(&format!("step {}", finite + 1))),
                 "{report:?}"
             );
             assert!(

@@ -2,6 +2,7 @@
 
 use frond::Scene;
 
+use crate::support::Warned;
 use crate::support::{Sandbox, assert_refused, devices, escapes, import, picture, samples, scene};
 
 fn colors(scene: &Scene) -> Vec<String> {
@@ -170,7 +171,7 @@ fn ultra_fractal_and_rust_fractal_bring_theirs_too() {
     let curved = import("a.upr", curved).unwrap();
     assert!(
         curved.value("color.period").is_none()
-            && curved.warnings().concat().contains("transfer=sqrt")
+            && curved.warnings().text().contains("transfer=sqrt")
     );
 }
 

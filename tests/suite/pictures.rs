@@ -260,7 +260,7 @@ fn the_approach_to_a_single_point_shows_as_dots() {
         let scene = scene(spiral, &format!("render.size=400; render.samples=1000; {settings}"));
         let bright = picture(&scene, &cpu()).pixels().iter().filter(|pixel| pixel[0] > 200).count();
         assert!(bright > if settings.contains("0.7") { 2 } else { 100 }, "{settings}: {bright}");
-        assert!(!report(&scene, &cpu()).warnings.concat().contains("blank"));
+        assert!(!report(&scene, &cpu()).warnings.text().contains("blank"));
     }
 }
 
@@ -274,7 +274,7 @@ fn colours_that_hide_the_figure_get_a_warning() {
         assert!(
             report(&scene(name, &format!("render.size=64; render.samples=1e4; {style}")), &cpu())
                 .warnings
-                .concat()
+                .text()
                 .contains("blank"),
             "{name}"
         );

@@ -190,11 +190,12 @@ fn midpoints_and_the_centre_are_targets() {
 #[test]
 fn parts_tiles_and_a_shared_scan_change_no_count() {
     let go_on = &mut |_| ControlFlow::Continue(());
-    let part = |scene: &Scene, device, part: Part, scan: Option<&Sandbox>| {
+    let part = |scene: &Scene, device: &frond::Device, part: Part, scan: Option<&Sandbox>| {
         let sandbox = Sandbox::new();
         let mut task = Task::new(scene.clone(), [sandbox.path("part.npz")]);
         (task.part, task.scan) = (part, scan.map(|scan| scan.path("")));
-        task.run(device, &mut |_| ControlFlow::Continue(())).unwrap();
+        task.run_on(&mut vec![device.clone()], &mut drop, &mut |_| ControlFlow::Continue(()))
+            .unwrap();
         read_plane(&sandbox.path("part.npz"), "counts")
     };
     let tiled =
@@ -420,6 +421,10 @@ fn faulty_rules_are_named() {
         assert_refused("game.toml", &format!("[game]\n{keys}"), cause);
     }
     let split = scene("square-no-repeat", "game.forbid=[1, -1]");
-    assert_eq!(split.warning_kinds(), [WarningKind::Doubt]);
-    assert!(split.warnings()[0].ends_with("never takes vertex 2, 4"), "{:?}", split.warnings());
+    assert_eq!(split.warnings().kinds(), [WarningKind::Doubt]);
+    assert!(
+        split.warnings()[0].message.ends_with("never takes vertex 2, 4"),
+        "{:?}",
+        split.warnings()
+    );
 }

@@ -187,8 +187,8 @@ fn each_fault_is_named_with_its_place_and_its_fix() {
 fn warnings_have_kinds() {
     use frond::WarningKind::{Blank, Doubt, Overflow, Reading};
     let scene = crate::support::import("a.l", "a {\nAxiom F&F\n}").unwrap();
-    assert_eq!(scene.warning_kinds(), [Reading, Doubt]);
-    assert_eq!(scene.with("lsystem.axiom", "F").unwrap().warning_kinds(), [Reading]);
+    assert_eq!(scene.warnings().kinds(), [Reading, Doubt]);
+    assert_eq!(scene.with("lsystem.axiom", "F").unwrap().warnings().kinds(), [Reading]);
     for (preset, settings, kind) in [
         ("mandelbrot", "view.center=[0, 0]; view.height=0.01", Blank),
         ("fern", "color.palette=black", Blank),
@@ -200,7 +200,7 @@ fn warnings_have_kinds() {
         );
         let report = crate::support::report(&scene, &crate::support::cpu());
         assert_eq!(
-            (&report.warning_kinds[..], report.warnings.len()),
+            (&report.warnings.kinds()[..], report.warnings.len()),
             (&[kind][..], 1),
             "{preset}"
         );

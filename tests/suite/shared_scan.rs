@@ -19,7 +19,7 @@ fn last_part(scene: &Scene, device: &Device, scan: Option<&Sandbox>) -> (Vec<u8>
         reports += usize::from(progress.stage == Stage::Planning);
         ControlFlow::Continue(())
     };
-    task.run(device, observer).unwrap();
+    task.run_on(&mut vec![device.clone()], &mut drop, observer).unwrap();
     (sandbox.read("part.npz"), reports)
 }
 

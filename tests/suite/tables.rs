@@ -4,6 +4,7 @@ mod equations;
 
 use frond::Orbit;
 
+use crate::support::Warned;
 use crate::support::{assert_refused, import, scene};
 
 const ROWS: [[&str; 7]; 3] = [
@@ -240,7 +241,7 @@ fn a_doubt_is_named() {
     ] {
         assert_refused("a.csv", &text, cause);
     }
-    let said = |text: String| import("a.csv", text).unwrap().warnings().concat();
+    let said = |text: String| import("a.csv", text).unwrap().warnings().text();
     assert!(
         said(table("a,b,c,d,e,f,p\n", |_, row| row[..6].join(",") + ",")).contains("left blank")
     );
@@ -270,7 +271,7 @@ fn an_evident_reading_is_taken_without_a_warning() {
         (format!("{rows}]\nodds = [0.25, 0.25, 0.5]"), 7),
     ] {
         assert_reads(&text, columns);
-        assert_eq!(import("a.csv", &text).unwrap().warnings(), [""; 0], "{text}");
+        assert_eq!(import("a.csv", &text).unwrap().warnings(), [], "{text}");
     }
     let first = |text: &str| import("a.csv", text).unwrap().maps().unwrap().remove(0);
     let relative = weighed("a,b,c,d,e,f,weight\n", ["0.25", "0.75", "1"]);

@@ -159,10 +159,9 @@ fn a_view_that_misses_says_where_the_figure_is() {
                 &device,
             );
             assert!(
-                report
-                    .warnings
-                    .iter()
-                    .any(|text| text.contains("misses the figure") && text.contains(place)),
+                report.warnings.iter().any(
+                    |it| it.message.contains("misses the figure") && it.message.contains(place)
+                ),
                 "{report:?}"
             );
         }

@@ -72,9 +72,7 @@ fn compare(
 ) -> frond::Result<(f64, u8)> {
     let on_gpu = Job::observed(scene, gpu, &mut |progress| monitor.observe(progress))?;
     let (on_cpu, mut renderer) = (Job::new(on_gpu.scene(), cpu)?, on_gpu.renderer()?);
-    while !renderer.is_done() {
-        renderer.run_slice()?;
-    }
+    renderer.run_to_end(&mut |progress| monitor.observe(progress))?;
     let (field, picture) = (renderer.field()?, renderer.picture()?);
     let truth = on_cpu.develop(&field)?;
     let levels = picture.pixels().as_flattened().iter().zip(truth.pixels().as_flattened());

@@ -4,11 +4,10 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use frond::Scene;
+use frond::{Scene, Targets};
 
 use super::job::JobId;
 use crate::cli::failure::{Failure, Outcome};
-use crate::cli::order::Order;
 
 const JOBS: &str = "jobs";
 
@@ -16,11 +15,11 @@ const JOBS: &str = "jobs";
 pub struct Folder(PathBuf);
 
 impl Folder {
-    pub fn create(order: &Order, asked: &Scene) -> Result<Self, Failure> {
-        let first = order
+    pub fn create(targets: &Targets, asked: &Scene) -> Result<Self, Failure> {
+        let first = targets
             .movies
             .iter()
-            .chain(&order.pictures)
+            .chain(&targets.pictures)
             .next()
             .map_or(Path::new("frond"), PathBuf::as_path);
         let folder = Self(absolute(&first.with_added_extension("farm").join(asked.digest()))?);

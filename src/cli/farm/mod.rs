@@ -66,16 +66,16 @@ pub struct Farm {
 impl Farm {
     pub fn run(self) -> Outcome {
         let asked = self.order.timed(self.scene.load()?)?;
-        let order = self.order.order(&asked, &self.scene.scene, None)?;
-        let parts = Work::parts(&order, self.parts)?;
+        let targets = self.order.targets(&asked, &self.scene.scene, None)?;
+        let parts = Work::parts(&targets, self.parts)?;
         slurm::check_options(&self.sbatch)?;
         if !self.print {
             slurm::check_reachable()?;
         }
         // A login node seldom has a GPU.
         let (mut monitor, device) = (Monitor::with_lines(), planning_device()?);
-        let folder = Folder::create(&order, &asked)?;
-        let work = Work::new(order, parts, &asked, folder, &device, &mut monitor)?;
+        let folder = Folder::create(&targets, &asked)?;
+        let work = Work::new(targets, parts, &asked, folder, &device, &mut monitor)?;
 
         let mut earlier = if self.print { Vec::new() } else { work.folder.jobs() };
         let queue = slurm::queue(&earlier)?;

@@ -57,7 +57,7 @@ impl Scripts {
             "{frond} render {} --resume --checkpoint={checkpoint} {device}",
             word(work.snapshot_path())
         );
-        let frames = frames::list(&work.order.frames);
+        let frames = frames::list(&work.targets.frames);
         let frame = format!("--set=animation.frame={frames}");
         let frame = if work.is_animation() { frame.as_str() } else { "" };
         let (draw, finish) = match work.parts {
@@ -66,7 +66,7 @@ impl Scripts {
                 let scan = work.scans().map(|scans| format!(" --scan {}", word(scans)));
                 let scan = scan.unwrap_or_default();
                 let levels = if work.has_measured_levels { " --set=color.levels=auto" } else { "" };
-                let merged = outputs(work.order.files(work.order.frames[0], &[]));
+                let merged = outputs(work.targets.files(work.targets.frames[0], &[]));
                 (
                     format!(
                         r#"{render} {frame}{scan} --part="$share/{count}" -o {}/"$share".npz"#,
@@ -77,10 +77,10 @@ impl Scripts {
             }
             None => {
                 let folders = work.movies.iter().map(|movie| movie.folder().join("#######.png"));
-                let pictures = outputs(work.order.pictures.iter().cloned().chain(folders));
+                let pictures = outputs(work.targets.pictures.iter().cloned().chain(folders));
                 (
                     format!(r#"{render} --frames="$share"{pictures}"#),
-                    format!("{render} --frames={frames}{}", outputs(&work.order.movies)),
+                    format!("{render} --frames={frames}{}", outputs(&work.targets.movies)),
                 )
             }
         };

@@ -2,20 +2,19 @@
 
 use std::path::PathBuf;
 
-use frond::{Device, FarmScan, Movie, Part, ScanPass, Scene, Task};
+use frond::{Device, FarmScan, Movie, Part, ScanPass, Scene, Targets, Task};
 
 use super::folder::{Folder, absolute, create_folder};
 use crate::cli::console::warn;
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::monitor::Monitor;
-use crate::cli::order::Order;
 
 const SNAPSHOT: &str = "scene.toml";
 const USUAL_PARTS: u32 = 8;
 
 pub struct Work {
     /// With absolute paths.
-    pub order: Order,
+    pub targets: Targets,
     /// `None` where whole frames are shared out.
     pub parts: Option<u32>,
     pub folder: Folder,
@@ -45,8 +44,8 @@ impl Missing {
 
 impl Work {
     /// One picture is cut into parts, and several are shared out whole.
-    pub fn parts(order: &Order, asked: Option<u32>) -> Result<Option<u32>, Failure> {
-        if order.frames.len() == 1 && order.movies.is_empty() {
+    pub fn parts(targets: &Targets, asked: Option<u32>) -> Result<Option<u32>, Failure> {
+        if targets.frames.len() == 1 && targets.movies.is_empty() {
             return Ok(Some(Part::new(1, asked.unwrap_or(USUAL_PARTS))?.count()));
         }
         match asked {
@@ -57,14 +56,14 @@ impl Work {
 
     /// Takes the snapshot, unless an earlier run did.
     pub fn new(
-        mut order: Order,
+        mut targets: Targets,
         parts: Option<u32>,
         asked: &Scene,
         folder: Folder,
         device: &Device,
         monitor: &mut Monitor,
     ) -> Result<Self, Failure> {
-        for path in order.pictures.iter_mut().chain(&mut order.movies) {
+        for path in targets.pictures.iter_mut().chain(&mut targets.movies) {
             *path = absolute(path)?;
         }
         let path = folder.path().join(SNAPSHOT);
@@ -84,12 +83,12 @@ impl Work {
             folder.write(SNAPSHOT, &snapshot.to_toml())?;
         }
         let snapshot = Scene::open(path)?;
-        let mut movies = order.movies_of(&snapshot)?;
+        let mut movies = targets.movies_of(&snapshot)?;
         movies.retain(|movie| !movie.is_done());
         let has_measured_levels = asked.frames().is_none()
             && asked.value("color.levels") != snapshot.value("color.levels");
-        let scan = scan_of(&snapshot.at_frame(order.frames[0])?);
-        Ok(Self { order, parts, folder, movies, has_measured_levels, scan, snapshot })
+        let scan = scan_of(&snapshot.at_frame(targets.frames[0])?);
+        Ok(Self { targets, parts, folder, movies, has_measured_levels, scan, snapshot })
     }
 
     /// The folder of the scan that the parts share, if they do.
@@ -168,21 +167,21 @@ impl Work {
         let Some(count) = self.parts else {
             let movies: Vec<Movie> =
                 self.movies.iter().filter(|movie| !movie.is_done()).cloned().collect();
-            for frame in &self.order.frames {
+            for frame in &self.targets.frames {
                 let is_missing = lacks(
                     self.snapshot.at_frame(*frame)?,
-                    self.order.files(*frame, &movies),
+                    self.targets.files(*frame, &movies),
                     Part::WHOLE,
                 )?;
                 shares.extend(is_missing.then_some(*frame));
             }
             return Ok(Missing { scans, shares, needs_finish: !movies.is_empty() });
         };
-        let frame = self.order.frames[0];
+        let frame = self.targets.frames[0];
         let scene = self.snapshot.at_frame(frame)?;
         let merged =
             scene.with_all(self.has_measured_levels.then_some(("color.levels", "auto")))?;
-        let needs_finish = lacks(merged, self.order.files(frame, &[]), Part::WHOLE)?;
+        let needs_finish = lacks(merged, self.targets.files(frame, &[]), Part::WHOLE)?;
         for number in (1..=count).filter(|_| needs_finish) {
             let path = self.folder.parts(count).join(format!("{number}.npz"));
             shares.extend(
@@ -195,10 +194,10 @@ impl Work {
 
     pub fn names(&self) -> String {
         let names = self
-            .order
+            .targets
             .pictures
             .iter()
-            .chain(&self.order.movies)
+            .chain(&self.targets.movies)
             .map(|path| path.display().to_string());
         names.collect::<Vec<String>>().join(", ")
     }
@@ -206,7 +205,7 @@ impl Work {
     pub fn describe(&self, missing: &Missing) -> String {
         let (all, unit, finish) = match self.parts {
             Some(count) => (count as usize, "parts", "the merge"),
-            None => (self.order.frames.len(), "frames", "the encoding"),
+            None => (self.targets.frames.len(), "frames", "the encoding"),
         };
         let shares = (!missing.shares.is_empty())
             .then(|| format!("{} of {all} {unit}", missing.shares.len()));

@@ -57,18 +57,51 @@ impl Gpu {
         }));
         let name = adapter.name.clone();
         device.set_device_lost_callback(move |_, cause| _ = on_loss.set(lost(&name, &cause)));
-        Ok(Self {
-            name: adapter.name.clone(),
+        Ok(Self { failure, ..Self::new(device, queue) })
+    }
+
+    /// Takes a device that another program opened, and may present a window on.
+    pub fn adopt(device: wgpu::Device, queue: wgpu::Queue) -> Result<Self> {
+        let needed = wgpu::Limits::default();
+        let given = device.limits();
+        for (name, given, needed) in [
+            (
+                "max_storage_buffers_per_shader_stage",
+                given.max_storage_buffers_per_shader_stage,
+                needed.max_storage_buffers_per_shader_stage,
+            ),
+            (
+                "max_compute_invocations_per_workgroup",
+                given.max_compute_invocations_per_workgroup,
+                needed.max_compute_invocations_per_workgroup,
+            ),
+            (
+                "max_texture_dimension_2d",
+                given.max_texture_dimension_2d,
+                needed.max_texture_dimension_2d,
+            ),
+        ] {
+            if given < needed {
+                let message = format!("the device's {name} is {given}, and frond needs {needed}");
+                return Err(Error::device(message).help("open it with wgpu::Limits::default()"));
+            }
+        }
+        Ok(Self { has_window: true, ..Self::new(device, queue) })
+    }
+
+    fn new(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        Self {
+            name: device.adapter_info().name,
             device: device.into(),
             queue: queue.into(),
-            failure,
+            failure: Arc::default(),
             gate: RwLock::default(),
             has_window: false,
             pipelines: Pipelines::default(),
             stopwatch: Stopwatch::default(),
             #[cfg(test)]
             drops_work: false,
-        })
+        }
     }
 
     /// An error for a fault of this device. An earlier one, if any, is the real cause.

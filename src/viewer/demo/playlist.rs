@@ -26,7 +26,7 @@ fn files(folder: &Path) -> Result<Vec<PathBuf>> {
 
 /// Every entry of every file. A file is read only when its turn comes.
 pub fn scenes(folder: &Path) -> Result<impl Iterator<Item = Result<Scene>> + use<>> {
-    Ok(files(folder)?.into_iter().flat_map(|path| match Collection::open(path) {
+    Ok(files(folder)?.into_iter().flat_map(|path| match Collection::open_unchecked(path) {
         Ok(file) => file.entries().map(|(_, scene)| scene).collect(),
         Err(error) => vec![Err(error)],
     }))

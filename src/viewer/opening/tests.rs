@@ -55,7 +55,8 @@ fn a_pack_opens_at_its_first_good_entry_with_its_list_from_anywhere() {
     fs::write(&path, pack.replace("linear", "spherical")).unwrap();
     assert!(session.watch() && session.scene().to_toml().contains("spherical"));
     assert_eq!(session.entries.unwrap().chosen, 1);
-    let named = Viewer::of_collection(Collection::open(&path).unwrap(), Some("bad"), Vec::new());
+    let named =
+        Viewer::of_collection(Collection::open_unchecked(&path).unwrap(), Some("bad"), Vec::new());
     assert!(named.unwrap_err().message().contains("no_such_thing"));
 }
 

@@ -82,5 +82,5 @@ fn a_zoom_into_copies_that_overlap_is_as_smooth_as_the_figure() {
     let mean = counts.iter().sum::<u64>() as f64 / 64.0;
     let worst = counts.iter().map(|count| (*count as f64 / mean - 1.0).abs()).fold(0.0, f64::max);
     assert!(mean > 1e4 && worst < 0.015, "{mean}, {worst}");
-    assert_eq!(report(&zoomed, &cpu()).warnings, [""; 0]);
+    assert_eq!(report(&zoomed, &cpu()).warnings, []);
 }

@@ -119,7 +119,7 @@ fn a_view_too_deep_for_f32_is_drawn_in_f64() {
     }
     for device in devices() {
         assert!(misplaced(&hits(&scene(square, ""), &device), &truth) < 0.03);
-        assert!(report(&scene(square, ""), &device).warning_kinds.is_empty());
+        assert!(report(&scene(square, ""), &device).warnings.kinds().is_empty());
     }
     let refused = Job::new(&scene(square, "view.height=1e-16"), &cpu()).unwrap_err();
     assert!(refused.message().contains("the limit is a height of"), "{refused}");

@@ -25,7 +25,7 @@ fn assert_as_xfractint(device: &Device, is_chosen: impl Fn(&str) -> bool) -> usi
     let lines = XFRACTINT.lines().map(|line| line.split_once('\t').unwrap());
     let check = |(keys, truth): (&str, &str)| {
         let scene = entry(keys).with("render.size", "16x12").unwrap();
-        assert_eq!(scene.warnings(), [""; 0], "{keys}");
+        assert_eq!(scene.warnings(), [], "{keys}");
         let index = |cell: usize| u8::from_str_radix(&truth[2 * cell..][..2], 16).unwrap();
         let drawn = indices(&scene, device);
         let wrong = (0..16 * 12).filter(|cell| drawn[*cell] != index(*cell)).count();

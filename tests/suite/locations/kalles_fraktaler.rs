@@ -3,6 +3,7 @@
 use frond::Scene;
 
 use super::{Point, assert_cells, product, turned};
+use crate::support::Warned;
 use crate::support::{cpu, devices, escapes, import, picture};
 
 type Map = fn(Point) -> Point;
@@ -120,7 +121,7 @@ fn a_deep_stretch_changes_the_shape_of_the_picture() {
     let scene = import("a.kfr", "Re: -1\nIm: 0\nZoom: 4e50\nRatio: 180").unwrap();
     assert_eq!((scene.kind(), scene.size()), ("mandelbrot", [3840, 1080]));
     assert_eq!(scene.value("view.height").unwrap(), "1e-50");
-    assert!(scene.warnings().concat().contains("`Ratio: 180` stretches"));
+    assert!(scene.warnings().text().contains("`Ratio: 180` stretches"));
 }
 
 /// The smooth count of c at the escape radius of 10,000.

@@ -249,3 +249,20 @@ impl Run {
 pub fn is_updating() -> bool {
     std::env::var_os("FROND_UPDATE_GOLDEN").is_some_and(|value| value == "1")
 }
+
+/// Ways to look at a list of warnings.
+pub trait Warned {
+    /// Their messages, one after another.
+    fn text(&self) -> String;
+    fn kinds(&self) -> Vec<frond::WarningKind>;
+}
+
+impl Warned for [frond::Warning] {
+    fn text(&self) -> String {
+        self.iter().map(|warning| warning.message.as_str()).collect()
+    }
+
+    fn kinds(&self) -> Vec<frond::WarningKind> {
+        self.iter().map(|warning| warning.kind).collect()
+    }
+}

@@ -22,7 +22,7 @@ fn assert_maps(text: &str, rows: &[Row], columns: usize) {
         let truth = rows.iter().flat_map(|row| &row[..columns]);
         let is_right = read.zip(truth).all(|(read, truth)| (read - truth).abs() < 1e-12);
         assert!(maps.len() == rows.len() && is_right, "{text}\n{}", scene.to_toml());
-        assert_eq!(scene.warnings(), [""; 0], "{text}");
+        assert_eq!(scene.warnings(), [], "{text}");
     }
 }
 

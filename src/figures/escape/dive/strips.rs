@@ -118,7 +118,7 @@ impl Source<'_> {
         let (lattice, depth) = (Lattice::of_octave(octave, TURN * rows, rows), deepest.depth + 8);
         let site = Site { lattice, depth, point: self.settings.resolved_view()?.0, ..deepest };
         let plan = Arc::new(Iteration::new(&site, self.limit, None, observer)?);
-        if self.warnings.messages().is_empty() {
+        if self.warnings.is_empty() {
             self.warnings = fallback(&plan, self.device);
         }
         let mut samples = Vec::new();

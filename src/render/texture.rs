@@ -1,0 +1,75 @@
+//! Painting a render into a texture, for a window or for a program's own wgpu device.
+
+use wgpu::{Texture, TextureFormat, TextureUsages};
+
+use super::renderer::Renderer;
+use crate::device::gpu::Gpu;
+use crate::device::painter;
+use crate::error::{Error, Result};
+use crate::film::pixels::{Encoding, Pixels};
+
+impl Renderer {
+    /// Paints the picture so far into the top left of `target`, as sRGB with straight alpha.
+    ///
+    /// The renderer must be on a device from [`Device::on_wgpu`](crate::Device::on_wgpu), and `target`
+    /// must belong to that device. It must be `Rgba8Unorm` or `Rgba8UnormSrgb`, have the usage
+    /// `COPY_DST`, and be at least as large as the picture.
+    pub fn paint_into(&mut self, target: &Texture) -> Result<()> {
+        let Some(gpu) = self.developer.device.gpu.clone() else {
+            return Err(Error::input("a renderer on the CPU cannot paint into a texture")
+                .help("open the device with Device::on_wgpu"));
+        };
+        if target.format().remove_srgb_suffix() != TextureFormat::Rgba8Unorm
+            || !target.usage().contains(TextureUsages::COPY_DST)
+        {
+            let message =
+                "the texture must be Rgba8Unorm or Rgba8UnormSrgb, with the usage COPY_DST";
+            return Err(Error::input(message));
+        }
+        let [width, height] = self.developer.scene.size();
+        if target.width() < width || target.height() < height {
+            return Err(Error::input(format!(
+                "a picture of {width}x{height} does not fit in a texture of {}x{}",
+                target.width(),
+                target.height()
+            )));
+        }
+        let picture = self.texture(&gpu)?;
+        let mut encoder = gpu.encoder("paint into");
+        encoder.copy_texture_to_texture(
+            picture.as_image_copy(),
+            target.as_image_copy(),
+            picture.size(),
+        );
+        gpu.submit(encoder).map(drop)
+    }
+
+    /// The picture so far, on `display`. If that drew the Field, and nothing is to be laid over the
+    /// picture, it never leaves the device.
+    pub(crate) fn texture(&mut self, display: &Gpu) -> Result<wgpu::Texture> {
+        let size = self.developer.scene.size();
+        let encoding = if self.developer.overlay.shapes().is_empty() {
+            Encoding::Texture
+        } else {
+            Encoding::Bytes
+        };
+        let pixels = match self.paint(0..size[1], encoding)? {
+            Pixels::Texture(texture) => return Ok(texture),
+            Pixels::Bytes(pixels) => pixels,
+            other => other.bytes().collect(),
+        };
+        let texture = painter::texture(display, size, Encoding::Bytes);
+        let layout = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row: Some(4 * size[0]),
+            rows_per_image: None,
+        };
+        display.queue.write_texture(
+            texture.as_image_copy(),
+            pixels.as_flattened(),
+            layout,
+            texture.size(),
+        );
+        display.check().map(|()| texture)
+    }
+}
