@@ -18,7 +18,7 @@ use crate::figures::escape::keys::Escape;
 use crate::figures::flame::figure::Flame;
 use crate::math::power_map::PowerMap;
 use crate::progress::{Observer, unobserved};
-use crate::scene::tree::{Item, Node};
+use crate::scene::tree::Node;
 
 /// The longest choices that an error shows.
 const MAX_QUOTED: usize = 200;
@@ -41,7 +41,7 @@ impl Scene {
         self.playing(|tree, key| {
             // An error then quotes the choices. A genome is too long for that.
             let quoted = if choices.len() <= MAX_QUOTED { choices } else { key };
-            tree.put_at(key, Item::Text(choices.to_owned()), Place::whole("the choices", quoted))
+            tree.put(key, Node::from(choices).at(&Place::whole("the choices", quoted)))
         })
     }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
@@ -47,7 +47,23 @@ pub(crate) struct Place {
     pub span: Range<usize>,
 }
 
+/// The source of every place that is not known.
+static UNKNOWN: LazyLock<Place> = LazyLock::new(|| Place::whole("", ""));
+
 impl Place {
+    /// The place of a value that was made, and not read.
+    pub fn unknown() -> Self {
+        UNKNOWN.clone()
+    }
+
+    pub fn is_known(&self) -> bool {
+        !self.shares_source(&UNKNOWN)
+    }
+
+    pub fn shares_source(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.source, &other.source)
+    }
+
     /// All of `text`.
     pub fn whole(name: &str, text: &str) -> Self {
         let source = Arc::new(Source { name: name.to_owned(), text: text.to_owned() });
@@ -59,6 +75,13 @@ impl Place {
         let text = &self.source.text;
         let span = text.floor_char_boundary(span.start)..text.ceil_char_boundary(span.end);
         Self { source: self.source.clone(), span }
+    }
+
+    /// Widens the range to take in `other`, if that is in the same source.
+    pub fn extend_to(&mut self, other: &Self) {
+        if self.shares_source(other) {
+            self.span = self.span.start.min(other.span.start)..self.span.end.max(other.span.end);
+        }
     }
 
     pub fn text(&self) -> &str {
@@ -86,7 +109,7 @@ impl Place {
     }
 
     pub fn error(&self, message: impl Into<String>) -> Error {
-        Error { place: Some(self.clone()), ..Error::input(message) }
+        Error { place: self.is_known().then(|| self.clone()), ..Error::input(message) }
     }
 }
 

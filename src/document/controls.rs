@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::scene::parameter::{Parameter, Slider};
 use crate::scene::reader::Reader;
 use crate::scene::style::COLOR;
+use crate::scene::tree::Node;
 
 /// A declared slider, at its value in one scene.
 pub struct Control {
@@ -107,15 +108,15 @@ impl Scene {
     }
 
     /// A copy in the colours of `palette`. Colours that its maps have of their own would hide it.
-    pub(crate) fn with_palette(&self, palette: &str) -> Result<Self> {
+    pub(crate) fn with_palette(&self, palette: impl Into<Node>) -> Result<Self> {
         let own = format!("{}.colors", self.kind());
         let coloring = self.figure.description().coloring;
         self.edited(|tree| {
             if tree.given(&own).is_some() {
                 tree.remove(&own);
-                tree.set("color.by", coloring)?;
+                tree.put("color.by", coloring)?;
             }
-            tree.set("color.palette", palette)
+            tree.put("color.palette", palette)
         })
     }
 

@@ -49,7 +49,7 @@ impl Edits {
                 continue;
             }
             match value {
-                Some(value) => tree.set(key, &value)?,
+                Some(value) => tree.put(key, value)?,
                 None => tree.clear(key),
             }
         }

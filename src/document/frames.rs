@@ -2,7 +2,6 @@
 
 use super::scene::Scene;
 use crate::error::{Error, Result};
-use crate::scene::tree::Item;
 
 impl Scene {
     /// How many frames the scene has, if it is an animation.
@@ -30,7 +29,7 @@ impl Scene {
                 Err(self.settings.fault("animation.frames", message))
             }
             Some(_) => self
-                .edited(|tree| tree.put("animation.frame", Item::Number(frame.to_string())))
+                .edited(|tree| tree.put("animation.frame", frame))
                 .map_err(|error| error.in_frame(frame)),
             None if frame == 1 => Ok(self.clone()),
             None => Err(Error::input(format!("there is no frame {frame}: this scene is a still"))

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::figures::FAMILIES;
 use crate::scene::reader::Reader;
-use crate::scene::tree::{Item, Node};
+use crate::scene::tree::Node;
 use crate::scene::version::VERSION;
 
 /// Rewrites `tree` so that it means today what it meant in its own version. A tree that names no
@@ -21,5 +21,5 @@ pub fn migrate(tree: &mut Node) -> Result<()> {
     for migrate in FAMILIES.iter().filter_map(|family| family.migrate) {
         migrate(tree)?;
     }
-    tree.put("version", Item::Number(VERSION.to_string()))
+    tree.put("version", VERSION)
 }

@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use super::assemble::{Assembled, assemble};
 use super::edits::{self, Edits};
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::figures::family::{Figure, Kind};
 use crate::film::plane::Film;
 use crate::scene::extent::Extent;
 use crate::scene::own_colors::{OwnColors, take_own_colors};
 use crate::scene::quality::Quality;
 use crate::scene::settings::Settings;
-use crate::scene::tree::Node;
+use crate::scene::tree::{Item, Node};
 use crate::scene::write;
 use crate::warning::{Warning, WarningKind, Warnings};
 
@@ -39,6 +39,16 @@ impl Scene {
     /// Reads a scene that will be called `name`, from a text that errors call `origin`.
     pub(crate) fn parse(name: &str, origin: &str, text: &str) -> Result<Self> {
         Self::read(name, Node::parse(origin, text)?, Path::new(""), None)
+    }
+
+    /// A scene that will be called `name`, from dotted keys and their values.
+    pub(crate) fn from_values(
+        name: &str,
+        values: impl IntoIterator<Item = (impl AsRef<str>, Node)>,
+    ) -> Result<Self> {
+        let mut tree = Node { item: Item::Table(Vec::new()), place: Place::whole(name, "") };
+        tree.put_all(values)?;
+        Self::read(name, tree, Path::new(""), None)
     }
 
     /// The files that `tree` names are in `folder`. `own_colors` are those of another program's file.
@@ -121,6 +131,11 @@ impl Scene {
         self.settings.tree.given(key).map(|node| write::value(node, false))
     }
 
+    /// The value of a key, if the scene gives it, to be put into another.
+    pub(crate) fn node(&self, key: &str) -> Option<Node> {
+        self.settings.tree.given(key).cloned()
+    }
+
     /// A copy with one key changed, as in `with("game.ratio", "1/3")`.
     ///
     /// The value is TOML, or else a bare string; `auto` restores the default. The flags `--size`,
@@ -154,6 +169,19 @@ impl Scene {
     pub(super) fn with_quality_of(self, edits: &Edits) -> Result<Self> {
         let Some(quality) = edits.quality else { return Ok(self) };
         self.edited(|tree| edits.add_quality(quality, tree, &*self.figure, &self.settings))
+    }
+
+    /// [`Self::with`], for a value that nobody typed.
+    pub(crate) fn with_value(&self, key: &str, value: impl Into<Node>) -> Result<Self> {
+        self.with_values([(key, value.into())])
+    }
+
+    /// [`Self::with_all`], for values that nobody typed.
+    pub(crate) fn with_values(
+        &self,
+        values: impl IntoIterator<Item = (impl AsRef<str>, Node)>,
+    ) -> Result<Self> {
+        self.edited(|tree| tree.put_all(values))
     }
 
     /// A copy whose tree `edit` has changed.

@@ -10,17 +10,15 @@ use crate::figures::flame::genome::{Camera, Xform};
 use crate::figures::flame::keys::declared::{GENOME_KEYS, KEYED};
 use crate::figures::flame::write;
 use crate::math::big;
-use crate::scene::tree::Item;
+use crate::scene::tree::{Item, Node};
+use crate::scene::values::{Values, shortest};
 use crate::warning::WarningKind;
 
 /// Frames from one flame to the next, or of one loop, unless they are given.
 const DEFAULT_FRAMES: usize = 120;
 
-/// Keys in full, with their values as TOML.
-type Edits = Vec<(String, String)>;
-
 /// Each key of one table, with its value if it has one.
-type Values = Vec<(&'static str, Option<String>)>;
+type Pairs = Vec<(&'static str, Option<Node>)>;
 
 /// How to make an animation of flames. Start from the default, and set what you need.
 #[derive(Clone, Debug, Default)]
@@ -61,19 +59,19 @@ impl Morph {
         let turns = self.turns.unwrap_or((keys.len() == 1).into());
         let frames =
             self.frames.map_or(DEFAULT_FRAMES * (keys.len() - 1).max(1), |frames| frames as usize);
-        let mut edits = vec![
-            ("animation.frames".to_owned(), frames.to_string()),
-            ("animation.loop".to_owned(), (self.is_loop || keys.len() == 1).to_string()),
-            ("flame.blur".to_owned(), first.value("flame.blur").unwrap_or_else(|| "1".to_owned())),
+        let mut edits: Values = vec![
+            ("animation.frames".to_owned(), frames.into()),
+            ("animation.loop".to_owned(), (self.is_loop || keys.len() == 1).into()),
+            ("flame.blur".to_owned(), first.node("flame.blur").unwrap_or(1.into())),
         ];
         if turns != 0 {
-            edits.push(("flame.turn".to_owned(), format!("\"{} t\"", 360 * i64::from(turns))));
+            edits.push(("flame.turn".to_owned(), format!("{} t", 360 * i64::from(turns)).into()));
         }
         if keys.len() > 1 {
             edits.extend(morph(&keys)?);
             edits.extend(own_variations(&keys)?);
         }
-        let mut scene = first.with_all(edits)?;
+        let mut scene = first.with_values(edits)?;
         let backdrops = || keys.iter().map(|key| key.still.look.backdrop);
         let is_translucent = backdrops().any(|backdrop| backdrop.0[0].w < 1.0);
         if is_translucent && backdrops().any(|backdrop| backdrop != keys[0].still.look.backdrop) {
@@ -86,7 +84,7 @@ impl Morph {
 
 impl<'a> Key<'a> {
     fn new(scene: &'a Scene, first: &Scene) -> Result<Self> {
-        let mut still = Still::of(&scene.with("render.size", &format!("{:?}", first.size()))?)?;
+        let mut still = Still::of(&scene.with_value("render.size", first.size())?)?;
         if still.is_mirrored != first.settings.view.is_mirrored {
             still.turn_over();
         }
@@ -94,35 +92,34 @@ impl<'a> Key<'a> {
     }
 
     /// The values of [`KEYED`].
-    fn keyed(&self) -> Values {
+    fn keyed(&self) -> Pairs {
         let Still { play, quality, .. } = self.still;
         let value = |key: &str| match key {
-            "quality" => Some(write::number(quality)),
-            "dialect" => Some(format!("\"{}\"", play.dialect.name())),
-            "preserve_z" => Some(play.keeps_depth.to_string()),
-            _ => self.scene.value(&format!("flame.{key}")),
+            "quality" => Some(quality.into()),
+            "dialect" => Some(play.dialect.name().into()),
+            "preserve_z" => Some(play.keeps_depth.into()),
+            _ => self.scene.node(&format!("flame.{key}")),
         };
         KEYED.iter().map(|key| (*key, value(key))).collect()
     }
 
     /// Its table, but for the keys in which it may be like the others.
-    fn own_values(&self) -> Values {
+    fn own_values(&self) -> Pairs {
         let genome = &self.still.genome;
         let list = |xforms: &[Xform], are_final: bool| {
-            let items = Vec::from_iter(xforms.iter().map(|own| write::xform(own, are_final, &[])));
-            (!items.is_empty()).then(|| write::lines(&items))
+            (!xforms.is_empty()).then(|| write::xforms(xforms, are_final).into())
         };
         let kinds = genome.symmetries.iter().filter(|symmetry| symmetry.chance > 0.5);
         let style = &self.scene.settings.style;
         let is_short = style.palette.as_ref().is_some_and(|palette| palette.is_named)
             || self.scene.settings.tree.get("color.palette.32").is_none();
         let typed =
-            self.scene.value("color.palette").filter(|_| is_short && style.reverse.is_none());
+            self.scene.node("color.palette").filter(|_| is_short && style.reverse.is_none());
         vec![
-            ("time", Some(write::number(self.time))),
+            ("time", Some(self.time.into())),
             ("xforms", list(&genome.xforms, false)),
             ("final", list(&genome.finals, true)),
-            ("symmetry", write::one_or_more(&Vec::from_iter(kinds.map(|it| it.kind.to_string())))),
+            ("symmetry", write::one_or_more(kinds.map(|it| it.kind.into()).collect())),
             ("tilt", genome.tilt.map(write::tilt)),
             ("palette", typed.or(genome.palette.as_deref().map(write::packed_palette))),
         ]
@@ -130,29 +127,29 @@ impl<'a> Key<'a> {
 }
 
 /// The edits that turn the first key's scene into a morph through them all.
-fn morph(keys: &[Key<'_>]) -> Result<Edits> {
-    let mut edits = Edits::new();
-    let mut edit = |table: &str, key: &str, value: Option<String>| {
-        edits.push((format!("{table}.{key}"), value.unwrap_or_else(|| "auto".to_owned())));
+fn morph(keys: &[Key<'_>]) -> Result<Values> {
+    let mut edits = Values::new();
+    let mut edit = |table: &str, key: &str, value: Option<Node>| {
+        edits.push((format!("{table}.{key}"), value.into()));
     };
-    let mut keyed: Vec<Values> = keys.iter().map(Key::keyed).collect();
+    let mut keyed: Vec<Pairs> = keys.iter().map(Key::keyed).collect();
     for (key, value) in take_common(&mut keyed) {
         edit("flame", key, value);
     }
-    let mut tones: Vec<Values> = keys.iter().map(|key| write::look(&key.still.look)).collect();
+    let mut tones: Vec<Pairs> = keys.iter().map(|key| write::look(&key.still.look)).collect();
     for (key, value) in take_common(&mut tones) {
         edit("color", key, value);
     }
     let mut tables = Vec::new();
     for (((key, keyed), tone), camera) in keys.iter().zip(keyed).zip(tones).zip(cameras(keys)) {
-        let tone = given(tone);
-        let tone = (!tone.is_empty()).then(|| write::table(tone));
+        let has_tone = tone.iter().any(|(_, value)| value.is_some());
+        let tone = has_tone.then(|| Node::sparse_table(tone));
         let more = [("camera", camera.map(write::camera)), ("tone", tone)];
-        tables.push(write::table(given([key.own_values(), keyed, more.into()].concat())));
+        tables.push(Node::sparse_table(key.own_values().into_iter().chain(keyed).chain(more)));
     }
-    let [start, end] = [0, keys.len() - 1].map(|index| write::number(keys[index].time));
-    edit("flame", "keys", Some(write::lines(&tables)));
-    edit("flame", "time", Some(format!("\"lerp({start}, {end}, t)\"")));
+    let [start, end] = [0, keys.len() - 1].map(|index| shortest(keys[index].time));
+    edit("flame", "keys", Some(tables.into()));
+    edit("flame", "time", Some(format!("lerp({start}, {end}, t)").into()));
     for key in GENOME_KEYS.into_iter().chain(["symmetry_weight", "keys_for", "unsupported"]) {
         edit("flame", key, None);
     }
@@ -161,27 +158,23 @@ fn morph(keys: &[Key<'_>]) -> Result<Edits> {
     }
     let view = &keys[0].still;
     let width = view.height * view.aspect;
-    edit("view", "center", Some(write::list(&view.center.to_array())));
-    edit("view", "height", Some(write::number(view.height)));
-    edit("view", "width", keys[0].scene.value("view.width").map(|_| write::number(width)));
-    edit("view", "rotate", Some(write::number(view.rotate)));
+    edit("view", "center", Some(view.center.into()));
+    edit("view", "height", Some(view.height.into()));
+    edit("view", "width", keys[0].scene.settings.gives("view.width").then(|| width.into()));
+    edit("view", "rotate", Some(view.rotate.into()));
     edit("view", "zoom", None);
     Ok(edits)
 }
 
-fn given(values: Values) -> Vec<(&'static str, String)> {
-    values.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
-}
-
 /// Takes out of each of the `lists` the keys in which all agree. Returns every key, with a value
 /// only for those.
-fn take_common(lists: &mut [Values]) -> Values {
+fn take_common(lists: &mut [Pairs]) -> Pairs {
     let first = lists[0].clone();
-    let is_common = |pair: &(&str, Option<String>)| {
-        let is_steep = write::is_steep_gamma(pair.0, pair.1.as_deref().unwrap_or_default());
+    let is_common = |pair: &(&str, Option<Node>)| {
+        let is_steep = pair.1.as_ref().is_some_and(|value| write::is_steep_gamma(pair.0, value));
         !is_steep && lists.iter().all(|list| list.contains(pair))
     };
-    let (common, others): (Values, Values) = first.into_iter().partition(is_common);
+    let (common, others): (Pairs, Pairs) = first.into_iter().partition(is_common);
     lists.iter_mut().for_each(|list| list.retain(|pair| !common.contains(pair)));
     common.into_iter().chain(others.into_iter().map(|(key, _)| (key, None))).collect()
 }
@@ -203,7 +196,7 @@ fn cameras(keys: &[Key<'_>]) -> Vec<Option<Camera>> {
             rotate -= 360.0 * turn.signum() * ((turn.abs() - 180.0) / 360.0).ceil().max(0.0);
         }
         last = rotate;
-        turns_freely = scene.value("flame.interpolation_type").is_some_and(|way| way == "\"old\"");
+        turns_freely = scene.node("flame.interpolation_type") == Some("old".into());
         let zoom = big::to_f64(&scene.settings.view.zoom);
         let scale = first.height / (still.height * zoom);
         let (center, to) = (still.center, first.center);
@@ -213,14 +206,14 @@ fn cameras(keys: &[Key<'_>]) -> Vec<Option<Camera>> {
 }
 
 /// The variations that the flames define for themselves.
-fn own_variations(keys: &[Key<'_>]) -> Result<Edits> {
-    let mut edits = Edits::new();
+fn own_variations(keys: &[Key<'_>]) -> Result<Values> {
+    let mut edits = Values::new();
     for key in keys {
         let own = key.scene.settings.tree.given("flame.variations");
         let Some(Item::Table(own)) = own.map(|node| &node.item) else { continue };
         for variation in own {
             let name = format!("flame.variations.{}", variation.key);
-            let value = crate::scene::write::value(&variation.value, false);
+            let value = variation.value.clone();
             match edits.iter().find(|(other, _)| *other == name) {
                 None => edits.push((name, value)),
                 Some((_, earlier)) if *earlier == value => {}

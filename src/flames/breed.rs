@@ -7,11 +7,10 @@ use crate::error::{Error, Result};
 use crate::figures::flame::breed::appeal::{Appeal, Sketch};
 use crate::figures::flame::breed::dice::{Dice, rounded};
 use crate::figures::flame::breed::{invent, mutate};
-use crate::figures::flame::genome::Xform;
 use crate::figures::flame::write;
 use crate::film::grid::Grid;
 use crate::math::bounds::Bounds;
-use crate::scene::tree::Item;
+use crate::scene::tree::{Item, Node};
 
 /// Candidates that are tried before giving up. Most seeds need fewer than ten.
 const TRIES: usize = 300;
@@ -24,27 +23,26 @@ impl Scene {
         let style = dice.pick(&invent::STYLES);
         for _ in 0..TRIES {
             let (genome, symmetry) = invent::flame(&mut dice, style);
-            let finals = genome.finals.iter().map(|xform| write::xform(xform, true, &[]));
-            let settings = [
-                ("flame.symmetry", (symmetry != 1).then(|| symmetry.to_string())),
-                ("flame.final", write::one_or_more(&Vec::from_iter(finals))),
+            let values = [
+                ("title", Some(format!("Random flame {seed}").into())),
+                ("flame.xforms", Some(write::xforms(&genome.xforms, false).into())),
+                ("flame.symmetry", (symmetry != 1).then(|| symmetry.into())),
+                ("flame.final", write::one_or_more(write::xforms(&genome.finals, true))),
+                ("view.mirror", Some(true.into())),
+                ("color.palette_mode", Some("linear".into())),
+                ("color.gamma", Some(3.into())),
+                ("color.highlight_power", Some(1.into())),
                 ("color.palette", Some(write::palette(&invent::palette(&mut dice)))),
             ];
-            let text = format!(
-                "title = \"Random flame {seed}\"\n[flame]\nxforms = {}\n[view]\nmirror = true\n\
-                 [color]\npalette_mode = \"linear\"\ngamma = 3\nhighlight_power = 1",
-                written(&genome.xforms)
-            );
-            let scene = Self::parse(&format!("flame-{seed}"), "a random flame", &text)?;
-            let scene = scene
-                .with_all(settings.into_iter().filter_map(|(key, value)| Some((key, value?))))?;
+            let given = values.into_iter().filter_map(|(key, value)| Some((key, value?)));
+            let scene = Self::from_values(&format!("flame-{seed}"), given)?;
             let sketch = scene.sketch()?;
             let Some((view, square)) = framed(sketch.bounds()) else { continue };
             let appeal = sketch.appeal(square);
             if appeal.reaches(&Appeal::FAIR) {
                 // The densest tenth of the figure then comes near to white.
                 let brightness = rounded(0.8 / libm::log1p(appeal.high_density));
-                return scene.with_all(view)?.with("color.brightness", &write::number(brightness));
+                return scene.with_values(view)?.with_value("color.brightness", brightness);
             }
         }
         Err(Error::input(format!("seed {seed} gave {TRIES} dull flames")).help("try another"))
@@ -70,11 +68,11 @@ impl Scene {
         let grid = Grid::of(&settings, None)?;
         let square = DAffine2::from_scale(1.0 / grid.cells.as_dvec2()) * grid.world_to_image();
         let (bar, mut dice) = (self.sketch()?.appeal(square).for_variants(), Dice::new(seed));
-        let still = self.with("flame.turn", "auto")?.flame()?.genome().xforms;
+        let still = self.with_value("flame.turn", Node::auto())?.flame()?.genome().xforms;
         for _ in 0..TRIES {
             let mut xforms = still[..typed.len()].to_vec();
             mutate::mutate(&mut xforms, &mut dice, strength);
-            let variant = self.with("flame.xforms", &written(&xforms)).ok();
+            let variant = self.with_value("flame.xforms", write::xforms(&xforms, false)).ok();
             if let Some(variant) = variant.filter(|_| xforms != still[..typed.len()])
                 && variant.sketch()?.appeal(square).reaches(&bar)
             {
@@ -90,12 +88,8 @@ impl Scene {
     }
 }
 
-fn written(xforms: &[Xform]) -> String {
-    write::lines(&Vec::from_iter(xforms.iter().map(|xform| write::xform(xform, false, &[]))))
-}
-
 /// The keys of a view of `bounds`, and the map from the square about them to the unit square.
-fn framed(bounds: Bounds) -> Option<([(&'static str, String); 3], DAffine2)> {
+fn framed(bounds: Bounds) -> Option<([(&'static str, Node); 3], DAffine2)> {
     let (center, size) = (bounds.center().map(rounded), (2.5 * bounds.half_size()).map(rounded));
     if !(size.min_element() > 0.05 && size.max_element() < 100.0) {
         return None;
@@ -104,9 +98,9 @@ fn framed(bounds: Bounds) -> Option<([(&'static str, String); 3], DAffine2)> {
     let square = DAffine2::from_scale(DVec2::splat(1.0 / side))
         * DAffine2::from_translation(side / 2.0 - center);
     let view = [
-        ("view.center", write::list(&center.to_array())),
-        ("view.width", write::number(size.x)),
-        ("view.height", write::number(size.y)),
+        ("view.center", center.into()),
+        ("view.width", size.x.into()),
+        ("view.height", size.y.into()),
     ];
     Some((view, square))
 }

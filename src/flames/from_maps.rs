@@ -10,9 +10,10 @@ use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::analysis::regime::Regime;
 use crate::figures::affine::keys::system::System;
 use crate::figures::flame::genome::{FLIP, Xform};
-use crate::figures::flame::write::{self, number};
+use crate::figures::flame::write;
 use crate::limits;
 use crate::math::big;
+use crate::scene::tree::Node;
 
 /// The same maps, in the same view.
 pub fn as_flame(scene: &Scene) -> Result<Scene> {
@@ -36,27 +37,22 @@ pub fn as_flame(scene: &Scene) -> Result<Scene> {
     };
     let xforms = weighted_maps(system)?.into_iter().map(xform);
     let (center, height) = scene.settings.resolved_view()?;
-    let settings = [
-        ("view.center", write::list(&flip.transform_point2(center.to_point()).to_array())),
-        ("view.height", number(big::to_f64(height))),
-        ("view.rotate", number(scene.settings.view.rotate * flip.matrix2.y_axis.y)),
-        ("render.size", format!("{:?}", scene.size())),
-        ("render.samples", scene.samples().min(limits::FLAME_SAMPLES).to_string()),
-        // Density is for each unit of area, so a large figure needs more brightness.
-        (
-            "color.brightness",
-            number((4.0 * (big::to_f64(height) / 2.0).powi(2)).clamp(1.0, 1e6).round()),
-        ),
+    // Density is for each unit of area, so a large figure needs more brightness.
+    let brightness = (4.0 * (big::to_f64(height) / 2.0).powi(2)).clamp(1.0, 1e6).round();
+    let values: [(&str, Node); _] = [
+        ("flame.xforms", xforms.collect()),
+        ("view.mirror", true.into()),
+        ("view.center", flip.transform_point2(center.to_point()).into()),
+        ("view.height", big::to_f64(height).into()),
+        ("view.rotate", (scene.settings.view.rotate * flip.matrix2.y_axis.y).into()),
+        ("render.size", scene.size().into()),
+        ("render.samples", scene.samples().min(limits::FLAME_SAMPLES).into()),
+        ("color.brightness", brightness.into()),
     ];
     let kept = ["title", "color.palette", "color.background"]
         .into_iter()
-        .filter_map(|key| Some((key, scene.value(key)?)));
-    let text = format!(
-        "[flame]\nxforms = {}\n[view]\nmirror = true",
-        write::lines(&Vec::from_iter(xforms))
-    );
-    Scene::parse(scene.name(), "the maps as a flame", &text)?
-        .with_all(settings.into_iter().chain(kept))
+        .filter_map(|key| Some((key, scene.node(key)?)));
+    Scene::from_values(scene.name(), values.into_iter().chain(kept))
 }
 
 /// Each xform's map, weight and xaos. Xaos remembers only the last xform, so under rules a map

@@ -6,7 +6,7 @@ use super::draft::listed;
 use crate::figures::escape::coloring::PERIODS;
 use crate::scene::colormap;
 use crate::scene::own_colors::OwnColors;
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
 
 pub struct Coloring {
     /// Evenly spaced, and followed by the first again.
@@ -35,21 +35,21 @@ impl Pace {
         PERIODS.contains(&self.period) && self.offset.is_finite() && self.shift.is_finite()
     }
 
-    fn settings(mut self) -> Vec<(&'static str, String)> {
+    fn settings(mut self) -> Vec<(&'static str, Node)> {
         // An offset does the same as a shift here, and a shader can paint it.
         if self.measure.is_none() && self.transfer.is_none() && self.ranges.is_empty() {
             self.offset += std::mem::take(&mut self.shift) / self.period;
         }
-        let number = |value: f64| (value != 0.0).then(|| format!("{value:?}"));
-        let ranges: Vec<String> = self.ranges.iter().map(f64::to_string).collect();
+        let number = |value: f64| (value != 0.0).then(|| Node::float(value));
+        let ranges: Vec<Node> = self.ranges.iter().map(Node::number).collect();
         let settings = [
             ("color.period", number(self.period)),
             ("color.offset", number(self.offset)),
-            ("color.by", self.has_bands.then(|| quoted("bands"))),
-            ("color.measure", self.measure.map(quoted)),
+            ("color.by", self.has_bands.then(|| "bands".into())),
+            ("color.measure", self.measure.map(Node::from)),
             ("color.shift", number(self.shift)),
-            ("color.ranges", (!ranges.is_empty()).then(|| format!("[{}]", ranges.join(", ")))),
-            ("color.transfer", self.transfer.map(quoted)),
+            ("color.ranges", (!ranges.is_empty()).then(|| ranges.into())),
+            ("color.transfer", self.transfer.map(Node::from)),
         ];
         settings.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
     }
@@ -59,8 +59,9 @@ impl Coloring {
     pub fn keys(mut self) -> OwnColors {
         self.ring.extend(self.ring.first().cloned());
         let mut settings =
-            vec![("color.palette", colormap::list(&self.ring)), ("color.shading", quoted("none"))];
-        settings.extend(self.inside.map(|color| ("color.background", colormap::text(&color))));
+            vec![("color.palette", colormap::list(&self.ring)), ("color.shading", "none".into())];
+        settings
+            .extend(self.inside.map(|color| ("color.background", colormap::hex(&color).into())));
         let mut warnings = Vec::new();
         if !self.lost.is_empty() {
             warnings.push(format!("the file's colours are kept without {}", listed(self.lost)));

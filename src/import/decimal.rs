@@ -6,21 +6,28 @@ use crate::error::{Place, Result};
 use crate::limits;
 use crate::math::big::{self, Big};
 use crate::math::expr;
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
 
-/// A plain number with all its digits. It displays as TOML.
+/// A plain number with all its digits.
 #[derive(Clone)]
 pub struct Decimal {
     pub exact: Big,
+    /// Where it was read, or the number that it was worked out from.
+    pub place: Place,
 }
 
 impl Decimal {
-    pub fn of(exact: &Big) -> Self {
-        Self { exact: exact.clone() }
+    pub fn new(exact: Big, place: &Place) -> Self {
+        Self { exact, place: place.clone() }
     }
 
     pub fn near(value: f64) -> Self {
-        Self { exact: big::from_f64(value) }
+        Self { exact: big::from_f64(value), place: Place::unknown() }
+    }
+
+    /// A `value` that is worked out from this number, which is to blame if it is wrong.
+    pub fn derived(&self, value: f64) -> Self {
+        Self::new(big::from_f64(value), &self.place)
     }
 
     pub fn zero() -> Self {
@@ -29,10 +36,11 @@ impl Decimal {
 
     /// Reads `word`, which is a slice of `file`, in any spelling from `.5` to `−1.00E+014`.
     pub fn read(file: &Place, word: &str) -> Result<Self> {
-        Self::parse(word).map_err(|why| file.of(word).error(why))
+        let place = file.of(word);
+        Self::parse(word, &place).map_err(|why| place.error(why))
     }
 
-    pub fn parse(word: &str) -> std::result::Result<Self, String> {
+    pub fn parse(word: &str, place: &Place) -> std::result::Result<Self, String> {
         let text = word.trim().replace(['−', '–'], "-");
         let shown: String = word.trim().chars().take(40).collect();
         if text.len() > limits::DIGITS {
@@ -47,7 +55,7 @@ impl Decimal {
         }
         let value = expr::evaluate(&text, text.len().max(big::PLAIN_DIGITS));
         value
-            .map(|value| Self { exact: value.re })
+            .map(|value| Self::new(value.re, place))
             .map_err(|why| format!("`{shown}` is not a usable number: {why}"))
     }
 
@@ -59,31 +67,40 @@ impl Decimal {
         big::is_zero(&self.exact)
     }
 
-    /// `height` divided by this magnification, which was read at `place`.
-    pub fn divides(&self, height: u8, place: &Place) -> Result<Big> {
+    /// `height` divided by this magnification.
+    pub fn divides(&self, height: u8) -> Result<Self> {
         if self.exact <= Big::ZERO {
-            return Err(place.error("the magnification must be more than 0"));
+            return Err(self.place.error("the magnification must be more than 0"));
         }
-        Ok(big::from_f64(height.into()) / big::with_digits(self.exact.clone(), big::PLAIN_DIGITS))
+        let divisor = big::with_digits(self.exact.clone(), big::PLAIN_DIGITS);
+        Ok(Self::new(big::from_f64(height.into()) / divisor, &self.place))
     }
 
-    /// As a number that f64 can hold, which was read at `place`.
-    pub fn finite(&self, place: &Place) -> Result<f64> {
+    /// As a number that f64 can hold.
+    pub fn finite(&self) -> Result<f64> {
         Some(self.value())
             .filter(|value| value.is_finite())
-            .ok_or_else(|| place.error("this number is past the limit of 1.8e308"))
+            .ok_or_else(|| self.place.error("this number is past the limit of 1.8e308"))
     }
 }
 
-/// The height of a view that is 4 high at a `zoom` of 1, or with none. The zoom was read at `place`.
-pub fn height_at(zoom: Option<Decimal>, place: &Place) -> Result<Big> {
-    zoom.map_or(Ok(big::from_f64(4.0)), |zoom| zoom.divides(4, place))
+/// The height of a view that is 4 high at a `zoom` of 1, or with none.
+pub fn height_at(zoom: Option<Decimal>) -> Result<Decimal> {
+    zoom.map_or(Ok(Decimal::near(4.0)), |zoom| zoom.divides(4))
 }
 
 impl Display for Decimal {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let text = big::to_text(&self.exact);
-        let is_short = text.len() <= 17 && big::magnitude(&self.exact).abs() < 300;
-        f.write_str(&if is_short { text } else { quoted(&text) })
+        f.write_str(&big::to_text(&self.exact))
+    }
+}
+
+impl From<Decimal> for Node {
+    /// A long one becomes a text, of which other programs' TOML readers keep every digit.
+    fn from(number: Decimal) -> Self {
+        let text = big::to_text(&number.exact);
+        let is_short = text.len() <= 17 && big::magnitude(&number.exact).abs() < 300;
+        let node = if is_short { Self::number(text) } else { text.into() };
+        node.at(&number.place)
     }
 }

@@ -81,8 +81,7 @@ pub fn read(file: &Place) -> Result<Draft> {
     let number = |section: &str, key: &str| {
         text(section, key).map(|word| Decimal::read(file, word.trim_matches('"'))).transpose()
     };
-    let place = file.of(text("location", "zoom").unwrap_or_default());
-    let height = height_at(number("location", "zoom")?, &place)?;
+    let height = height_at(number("location", "zoom")?)?;
     let center = [number("location", "real")?, number("location", "imag")?];
     let given = values.iter().map(|((section, key), value)| {
         let key = if section.is_empty() { key.clone() } else { format!("{section}.{key}") };
@@ -99,9 +98,8 @@ pub fn read(file: &Place) -> Result<Draft> {
     let depth = number("location", "depth")?.unwrap_or(Decimal::near(800.0));
     let mut location = Location::new(frame, depth);
     if let Some(escape) = number("location", "escape")? {
-        let place = file.of(text("location", "escape").unwrap_or_default());
         location.radius = escape.value().abs();
-        location.cause = Some(Feature::of("escape", &place));
+        location.cause = Some(Feature::of("escape", &escape.place));
     }
     let mut draft = Draft::default();
     location.write(&mut draft)?;

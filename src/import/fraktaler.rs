@@ -51,7 +51,7 @@ pub fn read(tree: &Node) -> Result<Draft> {
         size: frame::size([given("image.width")?, given("image.height")?], [1024.0, 576.0]),
         ..Frame::new(
             [exact(tree, "location.real", 0.0)?, exact(tree, "location.imag", 0.0)?],
-            height_at(given("location.zoom")?, place("location.zoom"))?,
+            height_at(given("location.zoom")?)?,
             mirror * rotation(number(tree, "transform.rotate", 0.0)?),
         )
     };
@@ -114,7 +114,6 @@ fn read_formula(formula: &Node) -> Result<String> {
             statements.push(effect);
         }
     }
-    let power = formula.get("power");
-    let power = whole_power(power.map(decimal).transpose()?, &power.unwrap_or(formula).place)?;
+    let power = whole_power(formula.get("power").map(decimal).transpose()?)?;
     Ok(format!("{}\nw^{power}", statements.join("\n")))
 }

@@ -6,7 +6,8 @@ use super::entries::Entry;
 use crate::error::{Place, Result};
 use crate::figures::escape::keys::Rule;
 use crate::formula::fractint::{DEFAULT_FUNCTIONS, function_names};
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
+use crate::scene::values::Values;
 
 /// The settings that may stand in square brackets after a formula's name.
 const KEYS: Vocabulary = Vocabulary {
@@ -18,14 +19,14 @@ const KEYS: Vocabulary = Vocabulary {
 };
 
 /// Values of p1 and p2 that suit many formulas: as bailouts, factors, powers and tolerances.
-const TRIALS: [[&str; 2]; 7] = [
-    ["p1 = 4", "p2 = 4"],
-    ["p1 = 1", "p2 = 0.0001"],
-    ["p1 = 0.5", "p2 = 4"],
-    ["p1 = [0.6, 0.8]", "p2 = [0.3, 0.5]"],
-    ["p1 = 3", "p2 = 0.0001"],
-    ["p1 = 0.0001", "p2 = 1"],
-    ["p1 = 100", "p2 = 100"],
+const TRIALS: [[&[f64]; 2]; 7] = [
+    [&[4.0], &[4.0]],
+    [&[1.0], &[0.0001]],
+    [&[0.5], &[4.0]],
+    [&[0.6, 0.8], &[0.3, 0.5]],
+    [&[3.0], &[0.0001]],
+    [&[0.0001], &[1.0]],
+    [&[100.0], &[100.0]],
 ];
 
 const ITERATIONS: u32 = 150;
@@ -38,22 +39,28 @@ const VARIED: usize = 3;
 pub fn read(entry: &Entry) -> Result<Draft> {
     let formula = entry.text();
     let own_functions = own_functions(&entry.head)?;
-    let draft = |parameters: &[String], suggested: &[&str]| {
+    let draft = |parameters: &[(String, Node)], suggested: &[&str]| {
         let mut draft = Draft::default();
         let functions = if own_functions.is_empty() { suggested } else { &own_functions };
-        begin(&mut draft, &formula, parameters, functions).set("iterations", ITERATIONS);
-        draft.table("view").set("center", "[0, 0]").set("height", 3);
+        begin(&mut draft, (&formula, &entry.body), parameters, (functions, &entry.head))
+            .set("iterations", ITERATIONS);
+        draft.table("view").set("center", [0, 0]).set("height", 3);
         draft
     };
     let is_flat = |draft: Draft| {
-        let scene = draft.scene("", "").and_then(|scene| scene.scene(&[])).ok()?;
+        let scene = draft.scene("", &entry.head).and_then(|scene| scene.scene(&[])).ok()?;
         let Rule::Typed(recurrence) = &scene.escape()?.rule else { return None };
         Some(recurrence.variety(ITERATIONS) < VARIED)
     };
     if is_flat(draft(&[], &[])) != Some(true) {
         return Ok(draft(&[], &[]));
     }
-    let trials = TRIALS.map(|trial| (trial.map(str::to_owned).into(), Vec::new()));
+    let value = |parts: &[f64]| match parts {
+        [real] => Node::from(*real),
+        _ => parts.to_vec().into(),
+    };
+    let trials = TRIALS
+        .map(|[p1, p2]| (vec![("p1".into(), value(p1)), ("p2".into(), value(p2))], Vec::new()));
     for (parameters, functions) in [suggested(entry.body.text())].into_iter().chain(trials) {
         if is_flat(draft(&parameters, &functions)) == Some(false) {
             let mut draft = draft(&parameters, &functions);
@@ -82,7 +89,7 @@ pub fn functions(list: &str) -> Vec<&str> {
 }
 
 /// The parameters and the functions in comments such as `; try p1 = (0, 1), fn1 = log`.
-fn suggested(body: &str) -> (Vec<String>, Vec<&'static str>) {
+fn suggested(body: &str) -> (Values, Vec<&'static str>) {
     let comments = body
         .lines()
         .filter_map(|line| line.split_once(';'))
@@ -95,11 +102,8 @@ fn suggested(body: &str) -> (Vec<String>, Vec<&'static str>) {
         let is_in_number = |letter: char| letter.is_ascii_digit() || "+-.".contains(letter);
         let mut words = rest.split(|letter| !is_in_number(letter)).filter(|word| !word.is_empty());
         let mut next = || words.next()?.trim_end_matches('.').parse::<f64>().ok();
-        Some(format!(
-            "p{number} = [{}, {}]",
-            next()?,
-            if rest.starts_with('(') { next()? } else { 0.0 }
-        ))
+        let parts = [next()?, if rest.starts_with('(') { next()? } else { 0.0 }];
+        Some((format!("p{number}"), parts.map(Node::number).into()))
     };
     let function = |(number, default): (u32, &'static str)| {
         let word = after(format!("fn{number}"))
@@ -109,23 +113,21 @@ fn suggested(body: &str) -> (Vec<String>, Vec<&'static str>) {
     ((1..=5).filter_map(parameter).collect(), (1..).zip(DEFAULT_FUNCTIONS).map(function).collect())
 }
 
-/// Begins `[escape]` with a formula in Fractint's language. Each of the `parameters` is a key with its
-/// value, and is left out unless the formula names it.
+/// Begins `[escape]` with a formula in Fractint's language. The formula and the functions come with
+/// their places. Each of the `parameters` is left out unless the formula names it.
 pub fn begin<'a>(
     draft: &'a mut Draft,
-    formula: &str,
-    parameters: &[String],
-    functions: &[&str],
+    (formula, formula_place): (&str, &Place),
+    parameters: &[(String, Node)],
+    (functions, functions_place): (&[&str], &Place),
 ) -> &'a mut Draft {
     let names = formula.to_lowercase();
-    let is_named = |pair: &&str| pair.split(' ').next().is_some_and(|name| names.contains(name));
-    let parameters: Vec<&str> = parameters.iter().map(String::as_str).filter(is_named).collect();
-    let functions: Vec<String> = functions.iter().map(|name| quoted(name)).collect();
+    let named: Values =
+        parameters.iter().filter(|(name, _)| names.contains(name)).cloned().collect();
     let has_functions = !functions.is_empty() && names.contains("fn");
-    (draft.table("escape").set("dialect", quoted("fractint")).set("formula", quoted(formula)))
-        .maybe(
-            "parameters",
-            (!parameters.is_empty()).then(|| format!("{{ {} }}", parameters.join(", "))),
-        )
-        .maybe("functions", has_functions.then(|| format!("[{}]", functions.join(", "))))
+    let functions = Node::from(functions.to_vec()).at(functions_place);
+    draft.table("escape").set("dialect", "fractint");
+    draft.set("formula", Node::from(formula).at(formula_place));
+    draft.maybe("parameters", (!named.is_empty()).then(|| Node::table(named)));
+    draft.maybe("functions", has_functions.then_some(functions))
 }

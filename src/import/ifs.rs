@@ -3,7 +3,7 @@
 use super::decimal::Decimal;
 use super::draft::Draft;
 use super::entries::Entry;
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::limits;
 use crate::math::bounds::short;
 
@@ -47,12 +47,7 @@ pub fn read(entry: &Entry) -> Result<Draft> {
         }
         check_probabilities(&mut rows, &mut draft);
     }
-    draft.maps(
-        &rows
-            .iter()
-            .map(|row| row.iter().map(Decimal::to_string).collect())
-            .collect::<Vec<Vec<String>>>(),
-    );
+    draft.maps(rows);
     Ok(draft)
 }
 
@@ -114,12 +109,13 @@ fn check_probabilities(rows: &mut [Vec<Decimal>], draft: &mut Draft) {
     }
     let mut idle: Vec<usize> =
         (1..=rows.len()).filter(|number| chances[number - 1] == 0.0).collect();
-    let shortfall =
-        Decimal::parse(&format!("{:.6}", 1.0 - sum)).ok().filter(|rest| rest.value() > 0.0);
+    let shortfall = Decimal::parse(&format!("{:.6}", 1.0 - sum), &Place::unknown())
+        .ok()
+        .filter(|rest| rest.value() > 0.0);
     let last = rows.last_mut().and_then(|row| row.last_mut()).filter(|last| last.is_zero());
     if let Some((last, shortfall)) = last.zip(shortfall) {
         draft.warn(format!("the probabilities add up to {}; the last map has none, and takes the rest as in Fractint", short(sum)));
-        *last = shortfall;
+        last.exact = shortfall.exact;
         idle.pop();
     } else if (sum - 1.0).abs() > ROUNDING {
         let there = if sum < 1.0 {

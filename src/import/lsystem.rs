@@ -6,9 +6,9 @@ use super::decimal::Decimal;
 use super::draft::Draft;
 use super::entries::Entry;
 use super::grammar;
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::figures::construct::keys::lsystem::notation::{self, is_dash, plain_signs};
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
 
 /// `angle = n` counts the turns in a circle up to this, and past it is in degrees.
 const MOST_TURNS: u32 = 12;
@@ -24,7 +24,7 @@ pub fn read(entry: &Entry) -> Result<Draft> {
         entry.lines().find_map(|line| Some(line.to_lowercase().strip_prefix("angle")?.to_owned()));
     let counts_turns = angle.as_deref().map(|value| match value.trim_start().strip_prefix('=') {
         Some(value) => value.trim().parse().is_ok_and(|turns: u32| turns <= MOST_TURNS),
-        None => Decimal::parse(value).is_ok(),
+        None => Decimal::parse(value, &entry.body).is_ok(),
     });
     let fractint = read_fractint(entry, has_arrow);
     match (counts_turns, &fractint) {
@@ -36,7 +36,7 @@ pub fn read(entry: &Entry) -> Result<Draft> {
 }
 
 fn read_fractint(entry: &Entry, has_arrow: bool) -> Result<Draft> {
-    let (mut turns, mut axiom, mut rules) = (None, None, BTreeMap::<char, String>::new());
+    let (mut turns, mut axiom, mut rules) = (None, None, BTreeMap::<char, (String, Place)>::new());
     let is_gap = |letter: char| letter.is_whitespace() || letter == '=';
     for line in entry.lines() {
         let (word, rest) =
@@ -60,7 +60,10 @@ fn read_fractint(entry: &Entry, has_arrow: bool) -> Result<Draft> {
             (_, Ok('[' | ']')) => {
                 return Err(entry.body.of(line).error("a rule for a bracket is not supported"));
             }
-            (_, Ok(symbol)) => rules.entry(symbol).or_default().push_str(rest),
+            (_, Ok(symbol)) => {
+                let first = (String::new(), entry.body.of(line));
+                rules.entry(symbol).or_insert(first).0.push_str(rest);
+            }
             _ => {
                 let error = entry.body.of(line).error("this is no statement of an L-system");
                 return Err(
@@ -71,29 +74,29 @@ fn read_fractint(entry: &Entry, has_arrow: bool) -> Result<Draft> {
     }
     let axiom = axiom.ok_or_else(|| entry.head.error(format!("`{}` has no Axiom", entry.name)))?;
     let draws = |text: &str| text.contains(['F', 'f', 'D', 'd']);
-    if !draws(axiom) && !rules.values().any(|rule| draws(rule)) {
+    if !draws(axiom) && !rules.values().any(|(rule, _)| draws(rule)) {
         return Err(entry
             .head
             .error(format!("`{}` draws nothing: it has neither F nor D", entry.name)));
     }
     let (mut draft, mut is_mended) = (Draft::default(), false);
-    let mut string = |text: &str| {
+    let mut string = |text: &str, place: &Place| {
         let text = text.to_ascii_uppercase().replace(char::is_whitespace, "").replace(is_dash, "-");
         let paired = with_paired_brackets(&text);
         is_mended |= paired != text;
-        quoted(&paired)
+        Node::from(paired).at(place)
     };
     // Only a text that is plainly Fractint's is spared the doubts about its dialect.
-    let dialect = (entry.has_braces && !has_arrow).then(|| quoted("fractint"));
-    draft.table("lsystem").maybe("dialect", dialect).set("axiom", string(axiom));
-    let rules: Vec<String> = rules
-        .iter()
-        .map(|(symbol, rule)| format!("{} = {}", quoted(&symbol.to_string()), string(rule)))
-        .collect();
-    draft.set("rules", format_args!("{{ {} }}", rules.join(", ")));
+    let dialect = (entry.has_braces && !has_arrow).then_some("fractint");
+    draft
+        .table("lsystem")
+        .maybe("dialect", dialect)
+        .set("axiom", string(axiom, &entry.body.of(axiom)));
+    let rules = rules.iter().map(|(symbol, (rule, place))| (*symbol, string(rule, place)));
+    draft.set("rules", Node::table(rules));
     match turns {
         Some(turns) => {
-            draft.set("angle", quoted(&format!("360/{}", turns.to_string().trim_matches('"'))));
+            draft.set("angle", Node::from(format!("360/{turns}")).at(&turns.place));
             if (has_arrow || !entry.has_braces) && turns.value() > f64::from(MOST_TURNS) {
                 draft.warn(format!(
                     "`Angle {turns}` is read as in Fractint, as {turns} turns in a circle; for degrees, set lsystem.angle = {turns}"

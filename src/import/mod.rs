@@ -141,15 +141,16 @@ impl Collection {
         let tree = Node::parse(&origin, &text);
         let format = known_format.unwrap_or_else(|| Format::of(path, &file, tree.as_ref().ok()));
         let stem = name.strip_suffix(".f3").or(name.strip_suffix(".F3")).unwrap_or(&name);
+        let start = file.with_span(0..0);
         let content = match format {
             Format::Scene => one(Unchecked::new(&name, tree?, folder)),
-            Format::Toml(convert) => one(convert(&tree?)?.scene(stem, &origin)?),
+            Format::Toml(convert) => one(convert(&tree?)?.scene(stem, &start)?),
             Format::One(convert) => {
                 tokens::check(&file)?;
-                one(convert(&file)?.scene(stem, &origin)?)
+                one(convert(&file)?.scene(stem, &start)?)
             }
             Format::Palette(extension) => {
-                one(palette::read(extension, &file)?.scene(&name, &origin)?)
+                one(palette::read(extension, &file)?.scene(&name, &start)?)
             }
             Format::Entries(convert) => Content::Entries(entries::scan(&file, &name)?, convert),
             Format::Blocks(convert) => Content::Entries(entries::of_blocks(&file, &name)?, convert),

@@ -44,17 +44,16 @@ pub fn is_likely(tree: &Node) -> bool {
 pub fn read(tree: &Node) -> Result<Draft> {
     let lost = KEYS.check(keys(tree))?;
     let given = |key: &str| tree.get(key).map(decimal).transpose();
-    let place = |key: &str| &tree.get(key).unwrap_or(tree).place;
     let frame = Frame {
         size: frame::size([given("image_width")?, given("image_height")?], [1000.0; 2]),
         ..Frame::new(
             [exact(tree, "real", -0.75)?, exact(tree, "imag", 0.0)?],
-            height_at(given("zoom")?, place("zoom"))?,
+            height_at(given("zoom")?)?,
             rotation(number(tree, "rotate", 0.0)?) * FLIP,
         )
     };
     let location = Location {
-        formula: format!("z^{}", whole_power(given("fractal_power")?, place("fractal_power"))?),
+        formula: format!("z^{}", whole_power(given("fractal_power")?)?),
         radius: RADIUS,
         ..Location::new(frame, exact(tree, "iterations", 1000.0)?)
     };
@@ -63,7 +62,9 @@ pub fn read(tree: &Node) -> Result<Draft> {
     draft.warn_of_missing(["real", "imag", "zoom"].iter().filter(|key| tree.get(key).is_none()));
     match tree.get("palette") {
         // Its smooth count is n + 1 where |z_n| equals the radius.
-        Some(palette) => draft.keep_colors(colors(tree, palette, written.shift + 1.0, lost)),
+        Some(palette) => {
+            draft.keep_colors(colors(tree, palette, written.shift + 1.0, lost), &palette.place)
+        }
         None => draft.warn_of_coloring(lost),
     }
     Ok(draft)

@@ -46,12 +46,8 @@ fn given(key: String, node: &Node) -> Given<'_> {
 }
 
 pub fn decimal(node: &Node) -> Result<Decimal> {
-    match &node.item {
-        Item::Number(text) | Item::Text(text) => {
-            Decimal::parse(text).map_err(|why| node.error(why))
-        }
-        _ => Err(node.error("this must be a number")),
-    }
+    let text = node.text().ok_or_else(|| node.error("this must be a number"))?;
+    Decimal::parse(text, &node.place).map_err(|why| node.error(why))
 }
 
 /// The number at `key`, with all its digits.
@@ -60,7 +56,7 @@ pub fn exact(tree: &Node, key: &str, default: f64) -> Result<Decimal> {
 }
 
 pub fn number(tree: &Node, key: &str, default: f64) -> Result<f64> {
-    tree.get(key).map_or(Ok(default), |node| decimal(node)?.finite(&node.place))
+    tree.get(key).map_or(Ok(default), |node| decimal(node)?.finite())
 }
 
 /// Whether it is there, and is true or a number other than 0.

@@ -50,7 +50,8 @@ impl Layer {
         let Some(setting) = self.get(section, key) else { return Ok(None) };
         let (re, im) = setting.value.split_once('/').unwrap_or((&setting.value, "0"));
         let part = |word: &str| {
-            Decimal::parse(word).map_err(|why| setting.place.error(format!("in `{key}`, {why}")))
+            Decimal::parse(word, &setting.place)
+                .map_err(|why| setting.place.error(format!("in `{key}`, {why}")))
         };
         Ok(Some([part(re)?, part(im)?]))
     }
@@ -132,7 +133,7 @@ pub fn read(entry: &Entry) -> Result<Draft> {
         seed,
         radius,
         cause: layer.get("formula", cause).map(feature),
-        ..Location::new(frame(&layer, entry, is_julia)?, iterations)
+        ..Location::new(frame(&layer, is_julia)?, iterations)
     };
     let mut draft = Draft::default();
     location.write(&mut draft)?;
@@ -140,25 +141,23 @@ pub fn read(entry: &Entry) -> Result<Draft> {
         ["center", "magn"].iter().filter(|key| layer.get("mapping", key).is_none()),
     );
     match layer.all("gradient").next() {
-        Some(gradient) => draft.keep_colors(colors(&layer, gradient, lost)),
+        Some(gradient) => draft.keep_colors(colors(&layer, gradient, lost), &gradient.place),
         None => draft.warn_of_coloring(lost),
     }
     Ok(draft)
 }
 
 /// A magnification of 1 fits a box of 4 by 3 inside the picture.
-fn frame(layer: &Layer, entry: &Entry, is_julia: bool) -> Result<Frame> {
-    let place = |key: &str| layer.get("mapping", key).map_or(&entry.head, |setting| &setting.place);
+fn frame(layer: &Layer, is_julia: bool) -> Result<Frame> {
     let default_center = [if is_julia { 0.0 } else { -0.5 }, 0.0].map(Decimal::near);
     let center = layer.complex("mapping", "center")?.unwrap_or(default_center);
     let zoom = layer.number("mapping", "magn")?.unwrap_or_else(|| Decimal::near(1.0));
-    let angle =
-        layer.number("mapping", "angle")?.map_or(Ok(0.0), |at| at.finite(place("angle")))?;
+    let angle = layer.number("mapping", "angle")?.map_or(Ok(0.0), |at| at.finite())?;
     let sides = [layer.number("fractal", "width")?, layer.number("fractal", "height")?];
     Ok(Frame {
-        width: Some(zoom.divides(4, place("magn"))?),
+        width: Some(zoom.divides(4)?),
         size: frame::size(sides, [640.0, 480.0]),
-        ..Frame::new(center, zoom.divides(3, place("magn"))?, rotation(angle))
+        ..Frame::new(center, zoom.divides(3)?, rotation(angle))
     })
 }
 

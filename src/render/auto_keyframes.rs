@@ -15,15 +15,14 @@ use crate::math::big;
 use crate::progress::{Observer, Progress};
 use crate::scene::animation::Animation;
 use crate::scene::levels::{Levels, Smoothing};
+use crate::scene::tree::Node;
+use crate::scene::values::Values;
 
 /// The most stretches between the frames that are measured.
 const STRETCHES: u32 = 32;
 
 /// The view holds still if one that shows every frame is at most this many times the smallest.
 const HOLD: f64 = 4.0;
-
-/// Keys and their values, for the scene that is stored.
-type Edits = Vec<(String, String)>;
 
 impl Scene {
     /// The scene with its automatic view, exposure and limits written out.
@@ -33,12 +32,12 @@ impl Scene {
     pub fn resolved(&self, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
         let Some(animation) = self.settings.animation else {
             let job = Job::observed(self, device, observer)?;
-            let levels = job.developer.levels().map(|levels| ("color.levels", levels.to_toml()));
-            return job.scene().with_all(levels);
+            let levels = job.developer.levels().map(|levels| ("color.levels", levels.to_node()));
+            return job.scene().with_values(levels);
         };
         let mut keys = Keyframes { animation, device, observer };
-        let framed = self.with_all(keys.view(self)?)?;
-        framed.with_all(keys.exposure(&framed)?)
+        let framed = self.with_values(keys.view(self)?)?;
+        framed.with_values(keys.exposure(&framed)?)
     }
 }
 
@@ -83,13 +82,14 @@ impl Keyframes<'_, '_> {
         Ok(found)
     }
 
-    fn view(&mut self, scene: &Scene) -> Result<Edits> {
+    fn view(&mut self, scene: &Scene) -> Result<Values> {
         let (has_center, has_height) =
             (scene.settings.view.center.is_some(), scene.settings.view.height.is_some());
         if has_center && has_height {
             return Ok(Vec::new());
         }
-        let whole = scene.with_all([("view.height", "auto"), ("view.zoom", "auto")])?;
+        let whole =
+            scene.with_values([("view.height", Node::auto()), ("view.zoom", Node::auto())])?;
         let views = self.measure(&whole, |job| FramedView::of(job.scene()))?;
         let centers =
             |axis: usize| views.iter().map(|view| view.center[axis]).collect::<Vec<f64>>();
@@ -120,15 +120,15 @@ impl Keyframes<'_, '_> {
             // Enough digits to place the centre within a millionth of the smallest view.
             let place = least.log10().floor() as isize - 6;
             let text = |x: f64| big::to_text(&big::round_to(&big::from_f64(x), place));
-            let [x, y] = track.map(|axis| curve(axis.into_iter().map(text), None));
-            edits.push(("view.center".to_owned(), format!("[{x}, {y}]")));
+            let center = track.map(|axis| curve(axis.into_iter().map(text), None));
+            edits.push(("view.center".to_owned(), center.into()));
         }
         edits.extend((!has_height).then(|| ("view.height".to_owned(), geometric(&heights))));
         Ok(edits)
     }
 
     /// The levels, and whatever other numbers planning chooses.
-    fn exposure(&mut self, scene: &Scene) -> Result<Edits> {
+    fn exposure(&mut self, scene: &Scene) -> Result<Values> {
         let measures_levels =
             scene.settings.style.levels.is_none() && !scene.figure.level_keys().is_empty();
         if !measures_levels && !scene.figure.description().has_automatic_number {
@@ -157,7 +157,7 @@ impl Keyframes<'_, '_> {
     }
 
     /// An expression in `t` for the `values` at the keyframes, if one is needed.
-    fn smoothed(&self, values: &[f64], smoothing: Smoothing) -> Option<String> {
+    fn smoothed(&self, values: &[f64], smoothing: Smoothing) -> Option<Node> {
         let twice = |values: &[f64]| self.blurred(&self.blurred(values));
         Some(match smoothing {
             Smoothing::None => linear(values),

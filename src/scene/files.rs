@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use super::colormap;
 use super::tree::{Item, Node};
@@ -11,11 +10,7 @@ use crate::text;
 
 /// A path in a setting begins at the current folder.
 pub fn locate(tree: &Node, node: &Node, folder: &Path, name: &str) -> PathBuf {
-    if Arc::ptr_eq(&node.place.source, &tree.place.source) {
-        folder.join(name)
-    } else {
-        name.into()
-    }
+    if node.place.shares_source(&tree.place) { folder.join(name) } else { name.into() }
 }
 
 /// The path, the extension and any entry of a name such as `dusk.gpl` or `all.ugr#Dusk`.
@@ -52,7 +47,7 @@ pub fn inline_palette(
             .map_err(|cause| node.error(format!("cannot read {origin}: {cause}")))?;
         let file = Place::whole(&origin, &text::read(&origin, file)?);
         let colors = colormap::read(extension, &file, entry, warnings)?;
-        tree.set("color.palette", &colormap::list(&colors))?;
+        tree.put("color.palette", colormap::list(&colors))?;
         return Ok(Some(path));
     }
     Ok(None)

@@ -89,7 +89,13 @@ impl Levels {
         Self::read(&Reader::named(&Node::setting("color.levels", text), "color.levels"), keys)
     }
 
-    /// The value of `color.levels` that reads back as exactly this.
+    /// The value of `color.levels` that is read as exactly this.
+    pub fn to_node(&self) -> Node {
+        let numbers = self.values.iter().copied().map(Node::float);
+        Node::table(self.keys.iter().map(|key| key.name).zip(numbers))
+    }
+
+    /// The same as saved state has it.
     pub fn to_toml(&self) -> String {
         let pair = |(key, number): (&LevelKey, &f64)| format!("{} = {number:?}", key.name);
         let pairs: Vec<String> = self.keys.iter().zip(&self.values).map(pair).collect();

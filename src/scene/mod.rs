@@ -19,6 +19,7 @@ pub mod style;
 pub mod tokens;
 pub mod tree;
 pub mod typed;
+pub mod values;
 pub mod version;
 pub mod view;
 pub mod write;

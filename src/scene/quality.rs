@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use super::filter::{FILTERS, Filter};
 use super::settings::Settings;
+use super::tree::Node;
 use crate::error::{Error, Result};
 
 /// How much work a picture is worth. `Scene::with_quality` turns it into keys.
@@ -88,15 +89,15 @@ impl Recipe {
         self
     }
 
-    /// Each key with its value, as a user would type it. `None` restores its default.
-    pub fn keys(&self) -> Vec<(&'static str, Option<String>)> {
+    /// Each key with its value. `None` restores its default.
+    pub fn keys(&self) -> Vec<(&'static str, Option<Node>)> {
         let filter = FILTERS.iter().find(|(_, filter)| filter.is_some() && *filter == self.filter);
         let sampling = [
-            ("render.supersample", Some(self.supersample.to_string())),
-            ("render.filter", filter.map(|(name, _)| (*name).to_owned())),
-            ("render.adaptive", self.is_adaptive.then(|| true.to_string())),
+            ("render.supersample", Some(self.supersample.into())),
+            ("render.filter", filter.map(|(name, _)| (*name).into())),
+            ("render.adaptive", self.is_adaptive.then(|| true.into())),
         ];
-        let counts = self.counts.iter().map(|(key, count)| (*key, count.map(|n| n.to_string())));
+        let counts = self.counts.iter().map(|(key, count)| (*key, count.map(Node::from)));
         sampling.into_iter().chain(counts).collect()
     }
 }

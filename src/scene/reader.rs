@@ -132,10 +132,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn text(&self) -> Result<&'a str> {
-        match &self.node.item {
-            Item::Text(text) | Item::Number(text) => Ok(text),
-            _ => Err(self.fault("must be text")),
-        }
+        self.node.text().ok_or_else(|| self.fault("must be text"))
     }
 
     pub fn flag(&self) -> Result<bool> {

@@ -6,7 +6,7 @@ use super::animation::Animation;
 use super::reader::{Reader, Table};
 use super::sampling::Sampling;
 use super::style::Style;
-use super::tree::{Item, Node};
+use super::tree::Node;
 use super::view::View;
 use crate::error::{Error, Result};
 use crate::math::big::{self, Big};
@@ -60,13 +60,11 @@ impl Settings {
         if self.animation.is_some() && self.gives(key) {
             return Ok(());
         }
-        Arc::make_mut(&mut self.tree).put(key, Item::Number(count.to_string()))
+        Arc::make_mut(&mut self.tree).put(key, count)
     }
 
     pub fn settle_center(&mut self, center: [Big; 2]) -> Result<()> {
-        let place = self.tree.place.clone();
-        let parts = center.iter().map(|part| Node { item: number(part), place: place.clone() });
-        Arc::make_mut(&mut self.tree).put("view.center", Item::List(parts.collect()))?;
+        Arc::make_mut(&mut self.tree).put("view.center", center.each_ref())?;
         let [re, im] = center.map(|part| big::with_digits(part, self.view.digits));
         self.view.center = Some(Value { re, im });
         Ok(())
@@ -81,7 +79,7 @@ impl Settings {
             view.zoom = big::from_f64(1.0);
         }
         let unzoomed = height * &view.zoom;
-        tree.put("view.height", number(&unzoomed))?;
+        tree.put("view.height", &unzoomed)?;
         tree.clear("view.width");
         if self.animation.is_none() {
             tree.clear("view.zoom");
@@ -89,10 +87,4 @@ impl Settings {
         (view.zoomed_height, view.height) = (Some(&unzoomed / &view.zoom), Some(unzoomed));
         Ok(())
     }
-}
-
-/// Past the range of f64, other programs would read only a string whole.
-fn number(value: &Big) -> Item {
-    let text = big::to_text(value);
-    if big::magnitude(value).abs() < 300 { Item::Number(text) } else { Item::Text(text) }
 }

@@ -1,5 +1,7 @@
 //! A scene as it was written: a tree of values that keep their digits and their places.
 
+use std::collections::HashSet;
+
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -7,7 +9,7 @@ use super::tokens;
 use crate::error::{Error, Place, Result};
 
 /// The value that stands for a key that was left out.
-const AUTO: &str = "auto";
+pub const AUTO: &str = "auto";
 
 /// A map's row, by name, for keys such as `ifs.maps.2.weight`.
 const ROW_NAMES: [&str; 7] = ["a", "b", "c", "d", "e", "f", "weight"];
@@ -108,23 +110,82 @@ impl Node {
             self.set(key.as_ref(), value.as_ref())?;
             keys.push(key.as_ref().trim().to_owned());
         }
-        let sets = |wanted: &str| keys.iter().any(|key| key == wanted);
-        // The width that went with the old height would overrule the new one.
+        self.clear_stale_width(&keys);
+        Ok(())
+    }
+
+    /// Sets a dotted `key` to a value that frond worked out, or took from another tree.
+    pub fn put(&mut self, key: &str, value: impl Into<Self>) -> Result<()> {
+        let value: Self = value.into();
+        let shown = value.text().map_or_else(|| key.to_owned(), |text| format!("{key}={text}"));
+        let place = Place::whole("automatic value", &shown);
+        let value = value.at(&place);
+        value.check_keys()?;
+        *self.slot(key, &place)? = value;
+        Ok(())
+    }
+
+    pub fn put_all(
+        &mut self,
+        values: impl IntoIterator<Item = (impl AsRef<str>, Self)>,
+    ) -> Result<()> {
+        let mut keys = Vec::new();
+        for (key, value) in values {
+            self.put(key.as_ref(), value)?;
+            keys.push(key.as_ref().to_owned());
+        }
+        self.clear_stale_width(&keys);
+        Ok(())
+    }
+
+    /// The width that went with the old height would overrule a new one among the `changed` keys.
+    fn clear_stale_width(&mut self, changed: &[String]) {
+        let sets = |wanted: &str| changed.iter().any(|key| key == wanted);
         if sets("view.height") && !sets("view.width") && !sets("view") {
             self.clear("view.width");
         }
-        Ok(())
     }
 
-    /// Sets a dotted `key` to a value that frond worked out.
-    pub fn put(&mut self, key: &str, item: Item) -> Result<()> {
-        self.put_at(key, item, Place::whole("automatic value", key))
+    /// Gives `place` to this value and to those in it, unless they have their own.
+    pub fn at(mut self, place: &Place) -> Self {
+        self.locate(place);
+        self
     }
 
-    /// [`Self::put`], for a value whose errors should quote `place`.
-    pub fn put_at(&mut self, key: &str, item: Item, place: Place) -> Result<()> {
-        *self.slot(key, &place)? = Self { item, place: place.clone() };
-        Ok(())
+    /// [`Self::at`], for a value that stays where it is.
+    pub fn locate(&mut self, place: &Place) {
+        if self.place.is_known() || !place.is_known() {
+            return;
+        }
+        self.place = place.clone();
+        match &mut self.item {
+            Item::List(items) => items.iter_mut().for_each(|item| item.locate(place)),
+            Item::Table(entries) => {
+                for entry in entries {
+                    entry.value.locate(place);
+                    entry.key_place = entry.value.place.clone();
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Refuses a table that has one key twice, since TOML could not hold it.
+    pub fn check_keys(&self) -> Result<()> {
+        match &self.item {
+            Item::List(items) => items.iter().try_for_each(Self::check_keys),
+            Item::Table(entries) => {
+                let mut keys = HashSet::new();
+                for Entry { key, key_place, value } in entries {
+                    if !keys.insert(key) {
+                        return Err(key_place.error(format!("`{key}` is given twice")));
+                    }
+                    value.check_keys()?;
+                }
+                Ok(())
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Gives a key its default again. It keeps its place among the others.
@@ -181,6 +242,16 @@ impl Node {
     #[cfg(feature = "viewer")]
     pub fn items(&self, key: &str) -> &[Self] {
         if let Some(Item::List(items)) = self.get(key).map(|node| &node.item) { items } else { &[] }
+    }
+
+    /// A text, or the digits of a number.
+    pub fn text(&self) -> Option<&str> {
+        if let Item::Number(text) | Item::Text(text) = &self.item { Some(text) } else { None }
+    }
+
+    /// The value of a plain number. An expression has none.
+    pub fn literal(&self) -> Option<f64> {
+        if let Item::Number(digits) = &self.item { digits.parse().ok() } else { None }
     }
 
     /// The entries of a table.

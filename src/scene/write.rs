@@ -26,6 +26,13 @@ pub fn document(root: &Node) -> String {
     text
 }
 
+/// Two values are equal if they are saved alike, wherever they came from.
+impl PartialEq for Node {
+    fn eq(&self, other: &Self) -> bool {
+        value(self, false) == value(other, false)
+    }
+}
+
 /// `text` as a TOML string on one line.
 pub fn quoted(text: &str) -> String {
     TomlStringBuilder::new(text).as_basic().to_toml_value()
@@ -41,6 +48,8 @@ fn pair(entry: &Entry, may_wrap: bool) -> String {
 
 pub fn value(node: &Node, may_wrap: bool) -> String {
     match &node.item {
+        // TOML's whole numbers have no negative zero, so it would not be read back.
+        Item::Number(digits) if digits == "-0" => "0".to_owned(),
         Item::Number(digits) if survives_f64(digits) => digits.clone(),
         Item::Number(text) | Item::Text(text) => quoted(text),
         Item::Flag(flag) => flag.to_string(),

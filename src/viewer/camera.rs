@@ -9,7 +9,8 @@ use crate::figures::escape::plan::lattice::reference_offset;
 use crate::math::big::{self, Big};
 use crate::math::bounds::Bounds;
 use crate::math::expr::Value;
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
+use crate::scene::values::Values;
 
 /// In a view higher than 10 to this power, a new reference orbit costs next to nothing.
 const DEEP: isize = -30;
@@ -109,22 +110,19 @@ impl Camera {
     }
 
     /// The keys that give a scene this view.
-    pub fn settings(&self) -> Vec<(String, String)> {
-        view::settings([&self.center.re, &self.center.im, &self.height].map(big::to_text)).into()
+    pub fn settings(&self) -> Values {
+        view::values([&self.center.re, &self.center.im, &self.height].map(big::to_text))
     }
 
     /// The key that lets a deep view go on with its reference orbit when it has `moved` a little.
-    pub fn kept_reference(&self, scene: &Scene, moved: &Self) -> Option<(String, String)> {
+    pub fn kept_reference(&self, scene: &Scene, moved: &Self) -> Option<(String, Node)> {
         let escape = scene
             .escape()
             .filter(|escape| escape.map().is_some() && big::magnitude(&moved.height) < DEEP)?;
         let is_near =
             |point: &&Value| reference_offset(point, &moved.center, &moved.height).is_some();
         let Value { re, im } = escape.reference.iter().chain([&self.center]).find(is_near)?;
-        Some((
-            escape.key("reference"),
-            format!("[{}, {}]", quoted(&big::to_text(re)), quoted(&big::to_text(im))),
-        ))
+        Some((escape.key("reference"), [re, im].map(big::to_text).into()))
     }
 
     /// The point under `place`, with all its digits.

@@ -58,7 +58,7 @@ impl Canvas {
         if before != self.asked {
             self.exact.take_if(|_| before.is_some_and(|before| before.2 != samples));
             let limited =
-                samples.and_then(|samples| scene.with("render.samples", &samples.to_string()).ok());
+                samples.and_then(|samples| scene.with_value("render.samples", samples).ok());
             self.worker.request(Request {
                 scene: limited.unwrap_or_else(|| scene.clone()),
                 size,
@@ -139,7 +139,7 @@ impl Canvas {
             let moved = camera.moved(drag, zoom.clamp(1e-3, 1e3), pivot);
             let settings =
                 moved.settings().into_iter().chain(camera.kept_reference(session.scene(), &moved));
-            session.edit("view", session.scene().with_all(settings));
+            session.edit("view", session.scene().with_values(settings));
         }
     }
 
@@ -162,7 +162,7 @@ impl Canvas {
         });
         if let Some(Ok(scene)) = drawn
             .and_then(|frame| Camera::of(&frame.scene, rect))
-            .map(|camera| session.scene().with_all(camera.settings()))
+            .map(|camera| session.scene().with_values(camera.settings()))
         {
             session.show_edited(scene);
         }

@@ -107,7 +107,7 @@ fn stops(event: &Event) -> bool {
 
 /// Every view on the way shares the reference orbit of the `goal`.
 fn seen_from(origin: &Scene, goal: &Camera, camera: &Camera) -> Result<Scene> {
-    origin.with_all(camera.settings().into_iter().chain(goal.kept_reference(origin, camera)))
+    origin.with_values(camera.settings().into_iter().chain(goal.kept_reference(origin, camera)))
 }
 
 fn log10(height: &Big) -> f64 {

@@ -14,6 +14,7 @@ use crate::document::scene::Scene;
 use crate::math::bounds::short;
 use crate::scene::parameter::Scale;
 use crate::scene::sampling::RENDER;
+use crate::scene::tree::Node;
 use crate::scene::view::VIEW;
 
 /// How far from a critical value its own slider reaches, and how near it comes.
@@ -46,7 +47,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, control: &Control) {
             let imaginary = moved(&format!("{label}, imaginary"), y, imaginary);
             let is_pair = !session.scene().settings.tree.items(&key).is_empty();
             real.or(imaginary.map(|value| (2, y, value))).map(|(part, before, value)| {
-                let pair = (!is_pair).then(|| (key.clone(), format!("[{x:?}, {y:?}]")));
+                let pair = (!is_pair).then(|| (key.clone(), [x, y].map(Node::float).into()));
                 Change::number(format!("{key}.{part}"), before, value).after(pair)
             })
         }
@@ -57,7 +58,7 @@ pub fn show(ui: &mut Ui, session: &mut Session, control: &Control) {
         _ => moved(label, x, range).map(|value| Change::number(key, x, value)),
     };
     if let Some(change) = change {
-        let resets = reset_keys(table, parameter).into_iter().map(|key| (key, "auto".to_owned()));
+        let resets = reset_keys(table, parameter).into_iter().map(|key| (key, Node::auto()));
         session.change(change.after(resets));
     }
 }

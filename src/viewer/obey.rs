@@ -139,8 +139,8 @@ impl Scope<'_> {
 
     /// The scene with the window's view and size.
     fn framed(&self) -> Result<Scene> {
-        let size = ("render.size".to_owned(), format!("{:?}", self.size));
-        self.session.scene().with_all(self.camera()?.settings().into_iter().chain([size]))
+        let size = ("render.size".to_owned(), self.size.into());
+        self.session.scene().with_values(self.camera()?.settings().into_iter().chain([size]))
     }
 
     fn save(&mut self, mode: SaveMode) -> Result<()> {
@@ -148,15 +148,15 @@ impl Scope<'_> {
         let drawn = self.canvas.drawn(self.session).and_then(|frame| frame.scene.escape());
         let limit = drawn.and_then(|escape| Some((escape.iterations_key(), escape.iterations?)));
         let limit = limit.filter(|(key, _)| self.session.scene().value(key).is_none());
-        let limit = limit.map(|(key, limit)| (key, limit.to_string()));
-        let framed = self.framed().and_then(|framed| framed.with_all(limit));
+        let limit = limit.map(|(key, limit)| (key, limit.into()));
+        let framed = self.framed().and_then(|framed| framed.with_values(limit));
         self.session.save(mode, framed.ok().as_ref())
     }
 
     /// Goes on with `scene`, whose view is pinned, so that there is one for a move to start from.
     fn record(&mut self, scene: Scene) -> Result<()> {
         let is_loose = Camera::of(&scene, self.rect).is_none();
-        let pinned = if is_loose { scene.with_all(self.camera()?.settings())? } else { scene };
+        let pinned = if is_loose { scene.with_values(self.camera()?.settings())? } else { scene };
         if pinned.to_toml() != self.session.scene().to_toml() {
             self.session.rewrite(Ok(pinned));
         }
@@ -208,7 +208,7 @@ impl Scope<'_> {
         let lesson = self.session.lesson.as_ref();
         let scene = lesson.map_or_else(|| Ok(scene.clone()), |lesson| lesson.as_shown(scene))?;
         self.session.exports.begin(
-            &scene.with_all(view)?,
+            &scene.with_values(view)?,
             self.rect.aspect_ratio(),
             self.device,
         )?;

@@ -13,11 +13,12 @@ use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::import::Collection;
 use crate::scene::colormap;
+use crate::scene::tree::Node;
 use crate::warning::WarningKind;
 
 /// The colours of a scene that was read from a palette. An importer gives one as a Mandelbrot set
 /// with no view and no keys of its own, and warns that it has.
-fn palette_in(scene: &Scene) -> Option<String> {
+fn palette_in(scene: &Scene) -> Option<Node> {
     let is_bare = scene.kind() == "mandelbrot"
         && scene.value("view").is_none()
         && scene
@@ -26,7 +27,7 @@ fn palette_in(scene: &Scene) -> Option<String> {
             .given("mandelbrot")
             .is_some_and(|table| given_entries(table).next().is_none());
     let is_imported = scene.files().is_empty() && scene.warnings.has(WarningKind::Reading);
-    if is_bare && is_imported { scene.value("color.palette") } else { None }
+    if is_bare && is_imported { scene.node("color.palette") } else { None }
 }
 
 impl Session {
@@ -121,7 +122,7 @@ impl Session {
     /// A palette colours the scene on show. Any other scene replaces it.
     fn take(&mut self, scene: Scene, watched: Option<Watched>, file: Option<SavedFile>) {
         if let Some(colors) = palette_in(&scene) {
-            let colored = self.scene().with_palette(&colors);
+            let colored = self.scene().with_palette(colors);
             return self.edit("", colored.and_then(|scene| scene.without(["color.reverse"])));
         }
         let origin = watched.as_ref().map(|watched| watched.origin.clone());

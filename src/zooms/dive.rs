@@ -10,7 +10,7 @@ use crate::math::big::{self, Big};
 use crate::math::long_orbit::complex_exp_from_decimal;
 use crate::progress::{Observer, Progress};
 use crate::render::job::Job;
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
 
 /// The height of a dive's first frame, which shows the whole set from any place on it.
 const FIRST_HEIGHT: f64 = 4.0;
@@ -40,15 +40,15 @@ impl Scene {
         let escape = self.escape().filter(|_| self.can_dive()).ok_or_else(|| {
             Error::input("only a still of [mandelbrot], [julia] or [escape] can become a dive")
         })?;
-        let mut edits = vec![(escape.key("dive"), true.to_string())];
+        let mut edits = vec![(escape.key("dive"), true.into())];
         // A dive samples every cell, which so many cells would make slow.
         if self.settings.sampling.is_adaptive {
             let most = usual_supersample(&self.settings).min(self.settings.sampling.supersample);
-            edits.push(("render.supersample".to_owned(), most.to_string()));
-            edits.push(("render.adaptive".to_owned(), "auto".to_owned()));
+            edits.push(("render.supersample".to_owned(), most.into()));
+            edits.push(("render.adaptive".to_owned(), Node::auto()));
         }
         // A frame that is too large is refused before any orbit is traced.
-        self.with_all(edits.clone())?;
+        self.with_values(edits.clone())?;
         let mut sound = |scene: &Self, done: u32, total: u32| {
             let whole = Progress { unit: "views", ..Progress::planning(done.into(), total.into()) };
             let job = Job::observed(scene, device, &mut |own| observer(own.within(whole)))?;
@@ -69,34 +69,34 @@ impl Scene {
             )
             .help("zoom in with view.center and view.height, or add an [animation] of your own"));
         }
-        let zoom = |time: &str| quoted(&height_on_the_way(height, time));
+        let zoom = |time: &str| Node::from(height_on_the_way(height, time));
         let seconds = seconds
             .unwrap_or((octaves / USUAL_SPEED).ceil().clamp(USUAL_SECONDS.0, USUAL_SECONDS.1));
         edits.splice(
             0..0,
             [
-                ("animation.frames".to_owned(), (seconds * fps).round().max(2.0).to_string()),
-                ("animation.fps".to_owned(), fps.to_string()),
+                ("animation.frames".to_owned(), Node::number((seconds * fps).round().max(2.0))),
+                ("animation.fps".to_owned(), Node::number(fps)),
                 ("view.height".to_owned(), zoom("t")),
                 (
                     "color.levels".to_owned(),
-                    format!("{{ low = {}, spread = {:.3} }}", last[0], last[1]),
+                    Node::table([("low", Node::number(last[0])), ("spread", rounded(last[1]))]),
                 ),
             ],
         );
         // A bad duration or rate is refused before the soundings.
-        still.with_all(edits.clone())?;
+        still.with_values(edits.clone())?;
         let coloring = &escape.coloring;
         if coloring.follows_counts() && coloring.period.is_none() && coloring.pace.is_empty() {
             let (count, mut soundings) =
                 (((octaves / 2.0).ceil() as u32).min(MOST_SOUNDINGS), Vec::new());
             for index in 0..count {
-                let view = still.with("view.height", &zoom(&format!("{index}/{count}")))?;
+                let view = still.with_value("view.height", zoom(&format!("{index}/{count}")))?;
                 soundings.push(sound(&view, index + 1, count + 1)?.1);
             }
             edits.push(("color.pace".to_owned(), pace(&soundings, last)));
         }
-        still.with_all(edits)
+        still.with_values(edits)
     }
 }
 
@@ -107,14 +107,19 @@ pub fn height_on_the_way(last: &Big, time: &str) -> String {
 
 /// One place in the palette for each count, so that no point changes its colour, and yet at each depth
 /// the colours run about as fast as in a still. `soundings` are the low count and the spread at each.
-fn pace(soundings: &[[f64; 2]], last: [f64; 2]) -> String {
-    let (mut pairs, mut deeper, mut turns) = (vec![format!("[{}, 0]", last[0])], last, 0.0);
+fn pace(soundings: &[[f64; 2]], last: [f64; 2]) -> Node {
+    let mut pairs = vec![[Node::number(last[0]), 0.into()]];
+    let (mut deeper, mut turns) = (last, 0.0);
     for [low, spread] in soundings.iter().rev().copied() {
         if low < deeper[0] {
             let mean_spread = (spread.max(LEAST_SPREAD) * deeper[1].max(LEAST_SPREAD)).sqrt();
             (turns, deeper) = (turns - RATE * (deeper[0] - low) / mean_spread, [low, spread]);
-            pairs.insert(0, format!("[{low}, {turns:.3}]"));
+            pairs.insert(0, [Node::number(low), rounded(turns)]);
         }
     }
-    format!("[{}]", pairs.join(", "))
+    pairs.into()
+}
+
+fn rounded(number: f64) -> Node {
+    Node::number(format_args!("{number:.3}"))
 }

@@ -18,7 +18,7 @@ use crate::math::big::{self, Big};
 use crate::math::expr::Value;
 use crate::progress::Observer;
 use crate::render::job::Job;
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
 
 /// The longest period that is looked for, where a scene sets no limit.
 const USUAL_PERIOD: u64 = 10_000_000;
@@ -96,23 +96,19 @@ impl Minibrot {
         let nucleus = [&point.re, &point.im]
             .map(|part| big::to_text(&big::round_to(part, power as isize - 15)));
         let period = period as u64;
-        let edits = [
-            ("title".to_owned(), quoted(&format!("A minibrot of period {period} and size {size}"))),
-            (
-                "view.center".to_owned(),
-                format!("[{}, {}]", quoted(&nucleus[0]), quoted(&nucleus[1])),
-            ),
-            ("view.height".to_owned(), quoted(&height)),
-            (
-                escape.key("iterations"),
-                (PERIODS_SHOWN * period).min(limits::ITERATIONS).to_string(),
-            ),
+        let title = format!("A minibrot of period {period} and size {size}");
+        let iterations = escape.key("iterations");
+        let values: [(&str, Node); _] = [
+            ("title", title.into()),
+            ("view.center", nucleus.clone().into()),
+            ("view.height", height.into()),
+            (&iterations, (PERIODS_SHOWN * period).min(limits::ITERATIONS).into()),
         ];
         let outdated =
             ["source", "note", "view.zoom", "color.levels", "color.pace", &escape.key("reference")];
         let scene = scene.edited(|tree| {
             outdated.iter().for_each(|key| tree.clear(key));
-            tree.set_all(edits)
+            tree.put_all(values)
         })?;
         Ok(Self { period, nucleus, size, scene })
     }
@@ -127,10 +123,8 @@ fn slowest_points(
     let [width, height] = scene.size().map(f64::from);
     let factor = (SURVEY_CELLS / (width * height)).sqrt();
     let [columns, rows] = [width, height].map(|side| (side * factor).ceil());
-    let small = scene.with_all([
-        ("render.size", format!("[{columns}, {rows}]").as_str()),
-        ("render.supersample", "1"),
-    ])?;
+    let small = scene
+        .with_values([("render.size", [columns, rows].into()), ("render.supersample", 1.into())])?;
     let job = Job::observed(&small, device, observer)?;
     let mut renderer = job.renderer()?;
     renderer.run_to_end(observer)?;

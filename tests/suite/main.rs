@@ -33,6 +33,7 @@ mod fractint;
 mod framing_scan;
 mod frm;
 mod golden;
+mod import_errors;
 mod info;
 mod library;
 mod limits;

@@ -13,7 +13,7 @@ pub fn migrate(tree: &mut Node) -> Result<()> {
         formula => formula.or(tree.given("escape.newton")).is_some(),
     };
     if is_typed && tree.given("escape.iterations").is_none() {
-        tree.put("escape.iterations", Item::Number(TYPED_LIMIT.to_string()))?;
+        tree.put("escape.iterations", TYPED_LIMIT)?;
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ use crate::scene::tree::{Entry, Item, Node};
 /// parameters had flam3's defaults.
 pub fn migrate(tree: &mut Node) -> Result<()> {
     if is_table(tree.get("attractor")) && tree.given("attractor.run_length").is_none() {
-        tree.put("attractor.run_length", Item::Number("10000".to_owned()))?;
+        tree.put("attractor.run_length", 10000)?;
     }
     let own_names: Vec<String> = match tree.get("flame.variations").map(|node| &node.item) {
         Some(Item::Table(entries)) => entries.iter().map(|entry| entry.key.clone()).collect(),
@@ -22,7 +22,7 @@ pub fn migrate(tree: &mut Node) -> Result<()> {
         has_symmetry |= migrate_genome(key, &own_names)?;
     }
     if has_symmetry && flame.given("symmetry_weight").is_none() {
-        flame.put("symmetry_weight", Item::Number("1".to_owned()))?;
+        flame.put("symmetry_weight", 1)?;
     }
     Ok(())
 }
@@ -62,10 +62,10 @@ fn migrate_term(Entry { key, value, .. }: &mut Entry, own_names: &[String]) -> R
     for (parameter, default) in Dialect::Flam3.defaults(&term.variation.name) {
         if !is_table(Some(value)) {
             let amount = std::mem::replace(&mut value.item, Item::Table(Vec::new()));
-            value.put_at("amount", amount, value.place.clone())?;
+            value.put("amount", Node::from(amount).at(&value.place))?;
         }
         if value.given(parameter).is_none() {
-            value.put(parameter, Item::Number(default.to_string()))?;
+            value.put(parameter, Node::number(default))?;
         }
     }
     Ok(())

@@ -12,9 +12,9 @@ use crate::figures::flame::dialect::{
 };
 use crate::figures::flame::genome::{Term, Xform};
 use crate::figures::flame::variation::Stage;
-use crate::figures::flame::write::number;
 use crate::flames::still::Still;
 use crate::math::{affine, srgb};
+use crate::scene::values::shortest;
 use crate::text::escaped;
 
 /// A start tag, without its end.
@@ -31,7 +31,7 @@ impl Tag {
     }
 
     fn numbers(&mut self, name: impl Display, values: &[f64]) -> &mut Self {
-        self.text(name, &Vec::from_iter(values.iter().copied().map(number)).join(" "))
+        self.text(name, &Vec::from_iter(values.iter().copied().map(shortest)).join(" "))
     }
 
     fn color(&mut self, name: &str, color: Vec4) -> &mut Self {

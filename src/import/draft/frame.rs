@@ -10,7 +10,8 @@ use super::{Draft, Feature};
 use crate::error::Result;
 use crate::import::decimal::Decimal;
 use crate::math::affine::rotation;
-use crate::math::big::{self, Big};
+use crate::math::big;
+use crate::scene::tree::Node;
 
 /// A smaller stretch or skew moves no point by more than a pixel or two.
 const TOLERANCE: f64 = 2e-3;
@@ -26,14 +27,14 @@ const MIN_TYPED_HEIGHT: f64 = 1e-14;
 
 pub struct Frame {
     pub center: [Decimal; 2],
-    pub height: Big,
+    pub height: Decimal,
     /// The least width, for a box that is fitted inside the picture.
-    pub width: Option<Big>,
+    pub width: Option<Decimal>,
     /// The columns are the steps in the plane, in units of `height`, that move a point one picture's
     /// height to the right, and up.
     pub axes: DMat2,
     /// The picture's size, if the file has one.
-    pub size: Option<[f64; 2]>,
+    pub size: Option<[Decimal; 2]>,
     /// What makes `axes` more than a turn and a mirror, if anything can.
     pub distortion: Option<Feature>,
 }
@@ -42,13 +43,13 @@ pub struct Frame {
 pub const FLIP: DMat2 = DMat2::from_diagonal(dvec2(1.0, -1.0));
 
 impl Frame {
-    pub fn new(center: [Decimal; 2], height: Big, axes: DMat2) -> Self {
+    pub fn new(center: [Decimal; 2], height: Decimal, axes: DMat2) -> Self {
         Self { center, height, width: None, axes, size: None, distortion: None }
     }
 
     /// The height as a share of the coordinates or of 1, which is what limits a typed formula.
     fn relative_height(&self) -> f64 {
-        big::to_f64(&self.height) / self.point().abs().max_element().max(1.0)
+        self.height.value() / self.point().abs().max_element().max(1.0)
     }
 
     pub fn point(&self) -> DVec2 {
@@ -128,13 +129,15 @@ impl Frame {
         if let Some((stretch, feature)) = self.stretch().zip(self.distortion.as_ref())
             && self.is_distorted()
         {
-            let [width, height] = self.size.unwrap_or([1920.0, 1080.0]);
+            let [columns, rows] = self.size.take().unwrap_or([1920.0, 1080.0].map(Decimal::near));
+            let [width, height] = [&columns, &rows].map(Decimal::value);
             draft.warn(format!(
                 "{} stretches the picture, which frond cannot do at this depth. It shows the same part of the plane with square pixels, so resize it to {width}x{height} for the original's shape",
                 feature.name
             ));
-            self.width = Some(&self.height * big::from_f64(width * stretch / height));
-            self.size = Some([(width * stretch).round(), height]);
+            let across = &self.height.exact * big::from_f64(width * stretch / height);
+            self.width = Some(Decimal::new(across, &feature.place));
+            self.size = Some([columns.derived((width * stretch).round()), rows]);
         }
         self.write(draft, scale);
     }
@@ -143,22 +146,23 @@ impl Frame {
         let (degrees, is_mirrored) = self.orientation();
         // A turn leaves the scale at 1, but for rounding.
         let scale = big::from_f64(if (scale - 1.0).abs() < 1e-12 { 1.0 } else { scale });
-        let length = |exact: &Big| Decimal::of(&big::with_digits(exact * &scale, 15));
-        let [x, y] = &self.center;
-        draft.table("view").set("center", format_args!("[{x}, {y}]"));
-        draft.set("height", length(&self.height));
-        draft.maybe("rotate", (degrees != 0.0).then(|| format!("{degrees:?}")));
+        let length =
+            |own: Decimal| Decimal { exact: big::with_digits(own.exact * &scale, 15), ..own };
+        draft.table("view").set("center", self.center);
+        draft.set("height", length(self.height));
+        draft.maybe("rotate", (degrees != 0.0).then(|| Node::float(degrees)));
         draft.maybe("mirror", is_mirrored.then_some(true));
-        draft.maybe("width", self.width.as_ref().map(length));
-        if let Some([width, height]) = self.size {
-            draft.table("render").set("size", format_args!("[{width}, {height}]"));
+        draft.maybe("width", self.width.map(length));
+        if let Some(size) = self.size {
+            let sides = size.map(|side| Node::number(side.value()).at(&side.place));
+            draft.table("render").set("size", sides);
         }
     }
 }
 
 /// A picture's size, if a file gives either side of it.
-pub fn size(sides: [Option<Decimal>; 2], default: [f64; 2]) -> Option<[f64; 2]> {
-    let side = |index: usize| sides[index].as_ref().map_or(default[index], Decimal::value);
+pub fn size(sides: [Option<Decimal>; 2], default: [f64; 2]) -> Option<[Decimal; 2]> {
+    let side = |index: usize| sides[index].clone().unwrap_or(Decimal::near(default[index]));
     sides.iter().any(Option::is_some).then(|| [side(0), side(1)])
 }
 

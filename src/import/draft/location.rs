@@ -4,10 +4,10 @@ use glam::DVec2;
 
 use super::frame::{Frame, pair};
 use super::{Draft, Feature, turn};
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::import::decimal::Decimal;
 use crate::math::power_map::{FOLDS, Fold, PowerMap};
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
 
 /// A typed formula's z must stay below this, for its count to have a fraction.
 const MAX_Z: f64 = 1e18;
@@ -70,8 +70,10 @@ impl Location {
             Some(_) => "pixel".to_owned(),
             None => format!("c = pixel\n{}", pair(seed)),
         };
-        draft.typed(&(frame.warp() + &first), &format!("{formula} + c"), julia, iterations);
-        draft.set("bailout", format_args!("{drawn:?}"));
+        let place = cause.as_ref().map_or_else(Place::unknown, |cause| cause.place.clone());
+        let step = Node::from(format!("{formula} + c")).at(&place);
+        draft.typed(Node::from(frame.warp() + &first).at(&place), step, julia, iterations);
+        draft.set("bailout", Node::float(drawn).at(&place));
         frame.write_typed(draft, if built_in.is_some() { None } else { cause.as_ref() })?;
         Ok(written(drawn))
     }
@@ -85,17 +87,17 @@ impl Draft {
             (Fold::None, None) => ("mandelbrot", "mandelbrot.iterations"),
             _ => ("escape", "escape.iterations"),
         };
-        let formula = (map.fold != Fold::None).then(|| quoted(FOLDS[map.fold as usize].0));
+        let formula = (map.fold != Fold::None).then_some(FOLDS[map.fold as usize].0);
         self.table(table).maybe("formula", formula);
         self.maybe("power", (map.power != 2).then_some(map.power));
-        self.maybe("c", c.map(|[re, im]| format!("[{re}, {im}]")));
+        self.maybe("c", c);
         self.iterations(key, iterations);
     }
 
     /// Begins `[escape]` for a formula in frond's own language.
-    pub fn typed(&mut self, start: &str, formula: &str, c: Option<[Decimal; 2]>, limit: Decimal) {
-        self.table("escape").set("formula", quoted(formula)).set("start", quoted(start));
-        self.maybe("c", c.map(|[re, im]| format!("[{re}, {im}]")));
+    pub fn typed(&mut self, start: Node, formula: Node, c: Option<[Decimal; 2]>, limit: Decimal) {
+        self.table("escape").set("formula", formula).set("start", start);
+        self.maybe("c", c);
         self.iterations("escape.iterations", limit);
     }
 }

@@ -1,11 +1,14 @@
-//! A scene that is being written from another program's file.
+//! A scene that is being built from another program's file.
+//!
+//! Each value has its place in that file, so the scene's own checks quote what the user wrote. One that
+//! the importer chose, or made of many, takes the place of its entry.
 
 pub mod frame;
 pub mod keys;
 pub mod location;
 pub mod turn;
 
-use std::fmt::{Display, Write};
+use std::fmt::Display;
 use std::path::Path;
 
 use super::decimal::Decimal;
@@ -14,7 +17,6 @@ use crate::error::{Error, Place, Result};
 use crate::limits;
 use crate::scene::own_colors::{OWN_PALETTE, OwnColors};
 use crate::scene::tree::Node;
-use crate::scene::write::quoted;
 
 /// Keys that a warning names.
 const MAX_NAMED: usize = 12;
@@ -24,8 +26,8 @@ const MAX_QUOTED: usize = 60;
 
 #[derive(Default)]
 pub struct Draft {
-    /// TOML, from the first table on.
-    tables: String,
+    /// Each table's name, with its keys and their values.
+    tables: Vec<(&'static str, Vec<(&'static str, Node)>)>,
     pub title: Option<String>,
     warnings: Vec<String>,
     advice: Vec<(&'static str, String)>,
@@ -35,34 +37,33 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub fn table(&mut self, name: &str) -> &mut Self {
-        _ = writeln!(self.tables, "[{name}]");
+    /// Begins the table that the next keys go into.
+    pub fn table(&mut self, name: &'static str) -> &mut Self {
+        self.tables.push((name, Vec::new()));
         self
     }
 
-    /// `value` is TOML.
-    pub fn set(&mut self, key: &str, value: impl Display) -> &mut Self {
-        _ = writeln!(self.tables, "{key} = {value}");
+    pub fn set(&mut self, key: &'static str, value: impl Into<Node>) -> &mut Self {
+        let (_, pairs) = self.tables.last_mut().expect("an importer begins a table first");
+        pairs.push((key, value.into()));
         self
     }
 
-    pub fn maybe(&mut self, key: &str, value: Option<impl Display>) -> &mut Self {
+    pub fn maybe(&mut self, key: &'static str, value: Option<impl Into<Node>>) -> &mut Self {
         match value {
             Some(value) => self.set(key, value),
             None => self,
         }
     }
 
-    /// Begins `[ifs]` with rows of TOML values.
-    pub fn maps(&mut self, rows: &[Vec<String>]) -> &mut Self {
-        let rows: Vec<String> =
-            rows.iter().map(|row| format!("  [{}],\n", row.join(", "))).collect();
-        self.table("ifs").set("maps", format_args!("[\n{}]", rows.concat()))
+    /// Begins `[ifs]` with rows of coefficients.
+    pub fn maps(&mut self, rows: impl IntoIterator<Item = Vec<impl Into<Node>>>) -> &mut Self {
+        self.table("ifs").set("maps", Node::from_iter(rows))
     }
 
     /// Writes the limit, whose scene key is `key`. Files often give a huge one to mean none.
     pub fn iterations(&mut self, key: &'static str, asked: Decimal) {
-        let max = Decimal::near(limits::ITERATIONS as f64);
+        let max = asked.derived(limits::ITERATIONS as f64);
         if asked.exact <= max.exact {
             self.set("iterations", asked);
             return;
@@ -75,10 +76,13 @@ impl Draft {
         self.set("iterations", max);
     }
 
-    /// Begins `[color]`, and colours the scene as its file does.
-    pub fn keep_colors(&mut self, colors: Result<OwnColors>) {
+    /// Begins `[color]`, and colours the scene as its file does at `place`.
+    pub fn keep_colors(&mut self, mut colors: Result<OwnColors>, place: &Place) {
+        for (_, value) in colors.iter_mut().flat_map(|own| &mut own.settings) {
+            value.locate(place);
+        }
         self.own_colors = Some(colors);
-        self.table("color").set("palette", quoted(OWN_PALETTE));
+        self.table("color").set("palette", OWN_PALETTE);
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {
@@ -111,15 +115,17 @@ impl Draft {
         self.advice.push(("color.palette", advice));
     }
 
-    pub fn scene(mut self, name: &str, origin: &str) -> Result<Unchecked> {
+    /// Errors quote `origin` for the values that have no place of their own.
+    pub fn scene(mut self, name: &str, origin: &Place) -> Result<Unchecked> {
         let mut unstretched = None;
         if let Some((aspect, mut other)) = self.unstretched.take() {
             other.title.clone_from(&self.title);
             unstretched = Some((aspect, Box::new(other.scene(name, origin)?)));
         }
-        let title =
-            self.title.map(|title| format!("title = {}\n", quoted(&title))).unwrap_or_default();
-        let tree = Node::parse(&format!("{origin}, as a scene"), &(title + &self.tables))?;
+        let title = self.title.map(|title| ("title", title.into()));
+        let tables = self.tables.into_iter().map(|(name, pairs)| (name, Node::table(pairs)));
+        let tree = Node::table(title.into_iter().chain(tables)).at(origin);
+        tree.check_keys()?;
         let Self { warnings, advice, own_colors, .. } = self;
         Ok(Unchecked {
             warnings,
@@ -162,11 +168,12 @@ pub fn listed(mut keys: Vec<String>) -> String {
     format!("`{}`", keys.join("`, `"))
 }
 
-/// The power that a file gives at `place`, or else 2.
-pub fn whole_power(power: Option<Decimal>, place: &Place) -> Result<u32> {
-    let power = power.map_or(2.0, |power| power.value());
+/// The power that a file gives, or else 2.
+pub fn whole_power(given: Option<Decimal>) -> Result<u32> {
+    let Some(given) = given else { return Ok(2) };
+    let power = given.value();
     if power.fract() != 0.0 || !(2.0..=limits::POWER.into()).contains(&power) {
-        let error = unsupported(place, format_args!("a power of {power}"));
+        let error = unsupported(&given.place, format_args!("a power of {power}"));
         return Err(error.help(format!("a power is a whole number from 2 to {}", limits::POWER)));
     }
     Ok(power as u32)

@@ -12,7 +12,6 @@ use super::frame::{FLIP, Frame};
 use crate::formula::graph::Numbers;
 use crate::formula::parser::Scope;
 use crate::formula::value::Value::Complex;
-use crate::import::decimal::Decimal;
 use crate::limits;
 use crate::math::big::{self, Big};
 
@@ -61,16 +60,16 @@ impl Turn {
     /// Moves a view by T⁻¹.
     pub fn undo(self, frame: &mut Frame) {
         if self.steps != 0 {
-            let depth = (-big::magnitude(&frame.height)).clamp(0, limits::DEPTH) as usize;
+            let depth = (-big::magnitude(&frame.height.exact)).clamp(0, limits::DEPTH) as usize;
             let own = frame.center.iter().map(|part| part.exact.precision()).max().unwrap_or(0);
             let digits = own.max(big::PLAIN_DIGITS + depth);
             let [cos, sin] = self.direction(digits);
             let [x, y] = frame.center.clone().map(|part| big::with_digits(part.exact, digits));
-            frame.center =
-                [&cos * &x + &sin * &y, cos * y - sin * x].map(|part| Decimal::of(&part));
+            frame.center[0].exact = &cos * &x + &sin * &y;
+            frame.center[1].exact = cos * y - sin * x;
         }
         if self.is_mirror {
-            frame.center[1] = Decimal::of(&-&frame.center[1].exact);
+            frame.center[1].exact = -&frame.center[1].exact;
         }
         frame.axes = self.matrix().transpose() * frame.axes;
     }

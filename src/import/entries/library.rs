@@ -20,6 +20,7 @@ const MAX_TEXT: usize = 16 * limits::FORMULA_LENGTH;
 #[derive(Debug)]
 pub struct Formula {
     pub head: Place,
+    pub body: Place,
     pub text: String,
 }
 

@@ -81,7 +81,7 @@ impl Entry {
             .map(safe)
             .take(MAX_NAME_LENGTH)
             .collect();
-        draft.scene(if name.is_empty() { "entry" } else { &name }, &self.body.source.name)
+        draft.scene(if name.is_empty() { "entry" } else { &name }, &self.head)
     }
 }
 
@@ -108,7 +108,10 @@ pub fn of_formulas(file: &Place, stem: &str) -> Result<Vec<Entry>> {
 
 fn index_formulas(file: &Place) -> Formulas {
     let named = |entry: Entry| {
-        (entry.name.to_lowercase(), Arc::new(Formula { text: entry.text(), head: entry.head }))
+        (
+            entry.name.to_lowercase(),
+            Arc::new(Formula { text: entry.text(), head: entry.head, body: entry.body }),
+        )
     };
     // Of two with one name, Fractint takes the first.
     of_formulas(file, "").unwrap_or_default().into_iter().rev().map(named).collect()

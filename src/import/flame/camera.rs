@@ -7,7 +7,6 @@ use super::leftovers::Unsupported;
 use crate::error::Result;
 use crate::figures::flame::dialect::{Dialect, FRACTORIUM_MARGIN, MAX_JWILDFIRE_OVERSAMPLE};
 use crate::figures::flame::genome::Tilt;
-use crate::figures::flame::write;
 use crate::import::draft::Draft;
 use crate::limits;
 use crate::math::affine;
@@ -150,14 +149,15 @@ impl Camera {
     }
 
     /// The picture's whole box is kept, so that another size rescales the flame.
-    pub fn write(&self, draft: &mut Draft) {
+    pub fn write(&self, flame: &Element<'_>, draft: &mut Draft) {
+        let [width, height] = self.size.map(|side| flame.located("scale", side / self.scale));
         draft
             .table("view")
-            .set("center", write::list(&self.center.to_array()))
-            .set("width", write::number(self.size[0] / self.scale))
-            .set("height", write::number(self.size[1] / self.scale))
-            .maybe("zoom", (self.zoom != 0.0).then(|| write::number(libm::exp2(self.zoom))))
-            .maybe("rotate", (self.rotate != 0.0).then(|| write::number(-self.rotate)))
+            .set("center", flame.located("center", self.center))
+            .set("width", width)
+            .set("height", height)
+            .maybe("zoom", (self.zoom != 0.0).then(|| flame.located("zoom", libm::exp2(self.zoom))))
+            .maybe("rotate", (self.rotate != 0.0).then(|| flame.located("rotate", -self.rotate)))
             .set("mirror", true);
         let supersample = self.supersample.min(limits::SUPERSAMPLE.into());
         if self.supersample > supersample {
@@ -166,7 +166,7 @@ impl Camera {
                 "the supersampling of {asked} is lowered to the limit of {supersample}"
             ));
         }
-        draft.table("render").set("size", write::list(&self.size.map(f64::round)));
+        draft.table("render").set("size", flame.located("size", self.size.map(f64::round)));
         draft.maybe("supersample", (supersample > 1.0).then_some(supersample));
     }
 }

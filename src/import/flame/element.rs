@@ -7,6 +7,7 @@ use std::collections::HashMap;
 
 use crate::error::{Error, Place, Result};
 use crate::import::xml::Tag;
+use crate::scene::tree::Node;
 
 pub struct Element<'a> {
     pub file: &'a Place,
@@ -25,6 +26,28 @@ impl<'a> Element<'a> {
 
     pub fn error(&self, message: impl Into<String>) -> Error {
         self.file.of(self.tag.name).error(message)
+    }
+
+    /// The place of the first of these attributes that it has, or else of its name. None counts as read.
+    pub fn place(&self, names: &[&str]) -> Place {
+        let Some((name, (value, _))) =
+            names.iter().find_map(|name| self.values.get_key_value(name))
+        else {
+            return self.file.of(self.tag.name);
+        };
+        let mut place = self.file.of(name);
+        place.extend_to(&self.file.of(value));
+        place
+    }
+
+    /// A scene's `value`, for which the attribute of that `name` is to blame.
+    pub fn located(&self, name: &str, value: impl Into<Node>) -> Node {
+        value.into().at(&self.place(&[name]))
+    }
+
+    /// [`Self::number`], as a scene's value.
+    pub fn node(&self, name: &str) -> Result<Option<Node>> {
+        Ok(self.number(name)?.map(|number| self.located(name, number)))
     }
 
     pub fn get(&self, name: &str) -> Option<&'a str> {

@@ -28,7 +28,7 @@ use crate::formula::graph::Numbers;
 use crate::limits;
 use crate::scene::own_colors::OwnColors;
 use crate::scene::tokens;
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
 use camera::Camera;
 use element::Element;
 use leftovers::Unsupported;
@@ -94,11 +94,16 @@ pub fn read(entry: &Entry) -> Result<Draft> {
         let symmetry = xform::post_symmetry(flame, &mut unsupported)?;
         let layer = parts.layer.as_ref().unwrap_or(flame);
         let tone = Tone::of_jwildfire(flame, layer, &camera, symmetry.as_ref(), &mut unsupported)?;
-        finals.extend(symmetry.map(|own| Imported { xform: own.xform, unknown: Vec::new() }));
+        finals.extend(symmetry.map(|own| Imported {
+            xform: own.xform,
+            unknown: Vec::new(),
+            element: flame,
+        }));
         tone
     } else {
         Tone::of_flam3(flame, dialect, &camera, &mut unsupported)?
     };
+    tone.locate(flame);
     let (factor, offset) = dialect.color_range(tone.is_linear());
     for Imported { xform, .. } in xforms.iter_mut().chain(&mut finals) {
         xform.color = factor * xform.color + offset;
@@ -107,16 +112,13 @@ pub fn read(entry: &Entry) -> Result<Draft> {
 
     let is_final = flame.get("version").is_some_and(|version| version.starts_with("frond"));
     let play = write_play(flame, dialect, draft.table("flame"))?;
-    draft.set("quality", write::number(camera.samples_per_pixel(dialect, is_final)));
+    draft.set("quality", flame.located("quality", camera.samples_per_pixel(dialect, is_final)));
     write_blending(flame, dialect, &mut draft, &mut unsupported)?;
     draft.maybe("tilt", camera.tilt.map(write::tilt));
     let steep = Vec::from_iter(tone.0.extract_if(.., |(key, it)| write::is_steep_gamma(key, it)));
-    draft.maybe("tone", (!steep.is_empty()).then(|| write::table(steep)));
-    let written = |list: &[Imported], is_final: bool| {
-        Vec::from_iter(list.iter().map(|own| write::xform(&own.xform, is_final, &own.unknown)))
-    };
-    draft.set("xforms", write::lines(&written(&xforms, false)));
-    draft.maybe("final", write::one_or_more(&written(&finals, true)));
+    draft.maybe("tone", (!steep.is_empty()).then(|| Node::table(steep)));
+    draft.set("xforms", Node::from_iter(xforms.iter().map(|own| own.to_node(false))));
+    draft.maybe("final", write::one_or_more(finals.iter().map(|own| own.to_node(true)).collect()));
 
     unsupported.add_rest(flame, &leftovers::FLAME, dialect);
     if let Some(layer) = &parts.layer {
@@ -136,18 +138,25 @@ pub fn read(entry: &Entry) -> Result<Draft> {
             unsupported.names.append(&mut unsupported.of_depth);
         }
     }
-    let names = Vec::from_iter(unsupported.names.iter().map(|name| quoted(name)));
-    draft.maybe("unsupported", (!names.is_empty()).then(|| format!("[{}]", names.join(", "))));
+    if let Some(first) = unsupported.names.first() {
+        let name = first.split('=').next().unwrap_or(first);
+        let owner = parts.layer.iter().chain(&parts.xforms).find(|own| own.tag.get(name).is_some());
+        let names = Node::from_iter(unsupported.names.iter().cloned());
+        draft.set("unsupported", owner.unwrap_or(flame).located(name, names));
+    }
     if parts.has_motion {
         draft.warn("`<motion>` acts only on a loop of this flame, which frond draws without it");
     }
 
-    camera.write(&mut draft);
+    camera.write(flame, &mut draft);
     match colors {
-        Some(colors) => draft.keep_colors(colors.map(|colors| OwnColors {
-            settings: vec![("color.palette", write::palette(&colors))],
-            warnings: Vec::new(),
-        })),
+        Some(colors) => {
+            let own = colors.map(|colors| OwnColors {
+                settings: vec![("color.palette", write::palette(&colors))],
+                warnings: Vec::new(),
+            });
+            draft.keep_colors(own, &parts.colors.first().unwrap_or(flame).place(&["palette"]));
+        }
         None => draft.table("color").warn("the flame has no palette, so frond gives it one"),
     }
     tone.0.into_iter().for_each(|(key, value)| _ = draft.set(key, value));
@@ -155,11 +164,11 @@ pub fn read(entry: &Entry) -> Result<Draft> {
 }
 
 /// Those that a step chooses from, and the final ones.
-fn read_xforms(
-    parts: &Parts<'_>,
+fn read_xforms<'a>(
+    parts: &'a Parts<'a>,
     draft: &mut Draft,
     unsupported: &mut Unsupported,
-) -> Result<(Vec<Imported>, Vec<Imported>)> {
+) -> Result<(Vec<Imported<'a>>, Vec<Imported<'a>>)> {
     let (flame, dialect) = (&parts.flame, parts.dialect);
     let (mut xforms, mut finals) = (Vec::new(), Vec::new());
     for element in &parts.xforms {
@@ -178,7 +187,7 @@ fn read_xforms(
                     ));
                 }
                 unsupported.add_rest(element, &leftovers::PLAIN, dialect);
-                xforms.extend(xform::of_symmetry(kind));
+                xforms.extend(xform::of_symmetry(kind, element));
             }
         }
         if xforms.len() > limits::XFORMS {
@@ -211,7 +220,7 @@ fn read_xforms(
 /// Returns as much of it as decides whether z shows.
 fn write_play(flame: &Element<'_>, dialect: Dialect, draft: &mut Draft) -> Result<Play> {
     let mut play = Play { dialect, keeps_depth: dialect == Dialect::Apophysis, ..Play::default() };
-    draft.maybe("dialect", (dialect != Dialect::Flam3).then(|| quoted(dialect.name())));
+    draft.maybe("dialect", (dialect != Dialect::Flam3).then(|| dialect.name()));
     if dialect == Dialect::Jwildfire {
         let keeps_depth = flame.number_or("preserve_z", 0.0)?;
         play.keeps_depth = flame.number_or("new_linear", keeps_depth)? == 1.0;
@@ -221,7 +230,7 @@ fn write_play(flame: &Element<'_>, dialect: Dialect, draft: &mut Draft) -> Resul
         for (theirs, own) in
             [("sub_batch_size", "run_length"), ("fuse", "fuse"), ("rand_range", "spread")]
         {
-            draft.maybe(own, flame.number(theirs)?.map(write::number));
+            draft.maybe(own, flame.node(theirs)?);
         }
     }
     Ok(play)
@@ -239,7 +248,7 @@ fn write_blending(
     }
     // In Fractorium's packs the time only counts the flames.
     let time = flame.number("time")?.filter(|time| *time != 0.0 && dialect != Dialect::Fractorium);
-    draft.maybe("time", time.map(write::number));
+    draft.maybe("time", time.map(|time| flame.located("time", time)));
     let maps = flame.get("interpolation_space");
     let maps =
         flame.get("interpolation_type").or(maps).map(|way| way.strip_suffix("er").unwrap_or(way));
@@ -254,18 +263,18 @@ fn write_blending(
     ];
     for (key, way, known) in blends {
         match way {
-            Some(way) if known[1..].contains(&way) => _ = draft.set(key, quoted(way)),
+            Some(way) if known[1..].contains(&way) => _ = draft.set(key, way),
             Some(way) if way != known[0] => unsupported.add_value(key, way),
             _ => {}
         }
     }
-    draft.maybe("hsv_rgb_palette_blend", flame.number("hsv_rgb_palette_blend")?.map(write::number));
+    draft.maybe("hsv_rgb_palette_blend", flame.node("hsv_rgb_palette_blend")?);
     let is_sharp = flame.number("temporal_samples")? == Some(1.0);
     let width = if is_sharp { 0.0 } else { flame.number_or("temporal_filter_width", 1.0)? };
-    draft.maybe("blur", (width != 1.0).then(|| write::number(width)));
+    draft.maybe("blur", (width != 1.0).then(|| flame.located("temporal_filter_width", width)));
     let shape = match flame.get("temporal_filter_type") {
-        Some("gaussian") => Some(quoted("gaussian")),
-        Some("exp") => Some(write::number(flame.number_or("temporal_filter_exp", 0.0)?)),
+        Some("gaussian") => Some("gaussian".into()),
+        Some("exp") => Some(flame.node("temporal_filter_exp")?.unwrap_or(0.into())),
         _ => None,
     };
     draft.maybe("blur_shape", shape);

@@ -13,27 +13,45 @@ use crate::figures::flame::dialect::{
 };
 use crate::figures::flame::look::{Backdrop, Curves};
 use crate::figures::flame::write;
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
 
 /// JWildfire's kernels that sharpen are all about as wide as a Gaussian with this share of their radius.
 const SHARP_RADIUS: f64 = 2.0 / 3.0;
 
-/// Keys of `[color]`, with their values as TOML.
+/// The keys that come from an attribute of another name, with those that may be to blame.
+const ATTRIBUTES: [(&str, &[&str]); 5] = [
+    ("balance", &["balancing_red", "balancing_green", "balancing_blue", "white_level"]),
+    ("coverage", &["fg_opacity"]),
+    ("curves", &FRACTORIUM_CURVES),
+    ("density_scale", &["logscale_k2", "contrast"]),
+    ("filter_shape", &["filter_shape", "filter_kernel"]),
+];
+
+/// Keys of `[color]`, with their values.
 #[derive(Default)]
-pub struct Tone(pub Vec<(&'static str, String)>);
+pub struct Tone(pub Vec<(&'static str, Node)>);
 
 impl Tone {
     fn number(&mut self, key: &'static str, number: Option<f64>) {
-        self.0.extend(number.map(|number| (key, write::number(number))));
+        self.0.extend(number.map(|number| (key, number.into())));
     }
 
     fn unless(&mut self, key: &'static str, number: f64, default: f64) {
         self.number(key, (number != default).then_some(number));
     }
 
+    /// Gives each value the place of its attribute.
+    pub fn locate(&mut self, flame: &Element<'_>) {
+        for (key, value) in &mut self.0 {
+            let others = ATTRIBUTES.iter().find(|(own, _)| own == key);
+            value
+                .locate(&flame.place(others.map_or(std::slice::from_ref(key), |(_, names)| names)));
+        }
+    }
+
     /// Whether neighbours in the palette are blended.
     pub fn is_linear(&self) -> bool {
-        self.0.contains(&("palette_mode", quoted("linear")))
+        self.0.contains(&("palette_mode", "linear".into()))
     }
 
     fn backdrop(&mut self, backdrop: Backdrop) {
@@ -64,10 +82,10 @@ impl Tone {
         tone.read_estimator(flame, dialect)?;
         let word = |key: &str| flame.get(key).map(|value| value.trim().to_lowercase());
         let mode = word("palette_mode").or(is_fractorium.then(|| "linear".to_owned()));
-        tone.0.extend(mode.map(|mode| ("palette_mode", quoted(&mode))));
+        tone.0.extend(mode.map(|mode| ("palette_mode", mode.into())));
         if let Some(shape) = word("filter_shape") {
             let renamed = KERNEL_NAMES.iter().find(|(name, _)| is_fractorium && *name == shape);
-            tone.0.push(("filter_shape", quoted(renamed.map_or(&shape, |(_, name)| name))));
+            tone.0.push(("filter_shape", renamed.map_or(&*shape, |(_, name)| name).into()));
         }
         if dialect == Dialect::Flam3 {
             // flam3 passes over it.
@@ -142,14 +160,14 @@ impl Tone {
             .map(|name| flame.number_or(name, 1.0));
         let white = JWILDFIRE_WHITE / flame.number_or("white_level", 220.0)?;
         let balance = DVec3::new(red?, green?, blue?) * white * layer.number_or("weight", 1.0)?;
-        tone.0.push(("balance", write::list(&balance.max(DVec3::ZERO).to_array())));
+        tone.0.push(("balance", balance.max(DVec3::ZERO).to_array().into()));
         if layer.get("smooth_gradient").or(flame.get("smooth_gradient")) == Some("1") {
-            tone.0.push(("palette_mode", quoted("linear")));
+            tone.0.push(("palette_mode", "linear".into()));
         }
         let kernel = flame.get("filter_kernel").unwrap_or_default().to_lowercase();
         let radius = flame.number_or("filter", 0.75)?;
         if FILTERS.iter().any(|shape| shape.name == kernel && shape.only_smooths()) {
-            tone.0.push(("filter_shape", quoted(&kernel)));
+            tone.0.push(("filter_shape", kernel.into()));
             tone.number("filter", Some(radius));
         } else {
             tone.number("filter", Some(SHARP_RADIUS * radius));

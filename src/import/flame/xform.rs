@@ -9,24 +9,64 @@ use super::variations::{self, Unknown};
 use crate::error::Result;
 use crate::figures::flame::dialect::Dialect;
 use crate::figures::flame::genome::{Term, Xform};
+use crate::figures::flame::keys::declared::DEPTH_MAP_KEYS;
+use crate::figures::flame::write;
 use crate::limits;
 use crate::math::affine;
+use crate::scene::tree::{Entry, Item, Node};
 
 /// The most turns of JWildfire's post symmetry.
 const MAX_POST_TURNS: f64 = 64.0;
 
-pub struct Imported {
+pub struct Imported<'a> {
     pub xform: Xform,
     pub unknown: Vec<Unknown>,
+    /// The element that it was read from, or that stands for it.
+    pub element: &'a Element<'a>,
+}
+
+impl Imported<'_> {
+    /// As a scene's table, in which each value has the place of its attribute.
+    pub fn to_node(&self, is_final: bool) -> Node {
+        let element = self.element;
+        let mut node = write::xform(&self.xform, is_final, &self.unknown);
+        for Entry { key, value, .. } in entries(&mut node) {
+            if key == "variations" {
+                locate_variations(value, element);
+            }
+            let depth_map = DEPTH_MAP_KEYS.iter().position(|own| own == key);
+            value.locate(&match (key.as_str(), depth_map) {
+                (_, Some(index)) => element.place(&[MAPS[2 + index].0]),
+                ("map", _) => element.place(&["coefs"]),
+                ("xaos", _) => element.place(&["chaos"]),
+                ("color_speed", _) => element.place(&["color_speed", "symmetry"]),
+                (key, _) => element.place(&[key]),
+            });
+        }
+        node.at(&element.place(&[]))
+    }
+}
+
+fn locate_variations(variations: &mut Node, element: &Element<'_>) {
+    for Entry { key: name, value: term, .. } in entries(variations) {
+        for Entry { key, value, .. } in entries(term) {
+            value.locate(&element.place(&[&format!("{name}_{key}"), name]));
+        }
+        term.locate(&element.place(&[name]));
+    }
+}
+
+fn entries(node: &mut Node) -> &mut [Entry] {
+    if let Item::Table(entries) = &mut node.item { entries } else { &mut [] }
 }
 
 /// `index` is its place among the xforms, from 0.
-pub fn read(
-    element: &Element<'_>,
+pub fn read<'a>(
+    element: &'a Element<'a>,
     index: usize,
     dialect: Dialect,
     unsupported: &mut Unsupported,
-) -> Result<Imported> {
+) -> Result<Imported<'a>> {
     let (is_final, is_jwildfire) =
         (element.tag.name == "finalxform", dialect == Dialect::Jwildfire);
     let mut maps = [DAffine2::IDENTITY; 6];
@@ -76,7 +116,7 @@ pub fn read(
         depth_maps: (depth_maps != [DAffine2::IDENTITY; 4]).then_some(depth_maps),
         xaos,
     };
-    Ok(Imported { xform, unknown })
+    Ok(Imported { xform, unknown, element })
 }
 
 fn read_map(element: &Element<'_>, name: &str) -> Result<DAffine2> {
@@ -112,7 +152,7 @@ fn scale_color_shifts(terms: &mut [Term], share: f64) {
 }
 
 /// The xforms of `<symmetry>`, in flam3's order and with its colours, which show in a morph.
-pub fn of_symmetry(kind: i32) -> Vec<Imported> {
+pub fn of_symmetry<'a>(kind: i32, element: &'a Element<'a>) -> Vec<Imported<'a>> {
     let mut xforms: Vec<Xform> = Xform::of_symmetry(kind).take(limits::XFORMS + 1).collect();
     let (mirror, turns) = xforms.split_at_mut(usize::from(kind < 0));
     mirror.iter_mut().for_each(|mirror| mirror.color = 1.0);
@@ -124,7 +164,7 @@ pub fn of_symmetry(kind: i32) -> Vec<Imported> {
         DMat2::from_cols_array(&numbers).determinant()
     };
     xforms.sort_by(|a, b| rounded(a).total_cmp(&rounded(b)));
-    xforms.into_iter().map(|xform| Imported { xform, unknown: Vec::new() }).collect()
+    xforms.into_iter().map(|xform| Imported { xform, unknown: Vec::new(), element }).collect()
 }
 
 /// JWildfire's post symmetry, which plots several copies of each point.

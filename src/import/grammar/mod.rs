@@ -8,7 +8,8 @@ use crate::figures::construct::keys::lsystem::expression::{Constants, Expression
 use crate::figures::construct::keys::lsystem::notation::{
     RuleText, bracketed, is_symbol_name, plain_signs, split_at_arrow, split_outside_brackets,
 };
-use crate::scene::write::quoted;
+use crate::limits;
+use crate::scene::tree::Node;
 use legend::Legend;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -44,18 +45,22 @@ const KEYWORDS: [(Keyword, &[&str]); 8] = [
 
 #[derive(Default)]
 struct Grammar {
-    /// The keys of `[lsystem]` other than these lists, each with its TOML.
-    keys: Vec<(&'static str, String)>,
-    constants: Vec<(String, String)>,
-    rules: Vec<String>,
+    /// The keys of `[lsystem]` other than these lists, with their values.
+    keys: Vec<(&'static str, Node)>,
+    constants: Vec<(String, Node)>,
+    /// Each rule, and the line that it begins on.
+    rules: Vec<(String, Place)>,
     /// A string of symbols on a line of its own, which is the axiom unless one is named.
-    bare_axiom: Option<String>,
+    bare_axiom: Option<(String, Place)>,
     left_out: Vec<String>,
     legend: Legend,
 }
 
 /// `Angle n` may count the turns in a circle up to this. Beside rules with arrows, more are degrees.
 const MAX_TURNS: f64 = 12.0;
+
+/// With more constants than this, a scene could be too long to be read again once it is saved.
+const MAX_CONSTANTS: usize = limits::TOKENS / 6;
 
 /// A definition may name one of so many constants before it, which keeps a long list quick to read.
 const MAX_EARLIER_CONSTANTS: usize = 64;
@@ -83,6 +88,7 @@ pub fn has_rule(lines: &[String]) -> bool {
 pub fn read(file: &Place) -> Result<Draft> {
     let mut grammar = Grammar::default();
     for line in file.text().lines() {
+        let place = file.of(line);
         let text = plain_signs(without_comment(line));
         let is_list_of_symbols = |(keyword, rest): (Keyword, &str)| {
             keyword == Keyword::Symbols && !rest.contains('=') || keyword == Keyword::Draw
@@ -90,11 +96,14 @@ pub fn read(file: &Place) -> Result<Draft> {
         let separators: &[char] =
             if keyword(text.trim()).is_some_and(is_list_of_symbols) { &[';'] } else { &[';', ','] };
         for statement in split_outside_brackets(&text, separators) {
-            grammar.take(statement.trim()).map_err(|why| file.of(line).error(why))?;
+            grammar.take(statement.trim(), &place).map_err(|why| place.error(why))?;
         }
     }
-    if let Some(axiom) = grammar.bare_axiom.take()
-        && grammar.set("axiom", quoted(&axiom)).is_err()
+    if let Some((_, extra)) = grammar.constants.get(MAX_CONSTANTS) {
+        return Err(extra.error(format!("this is past the limit of {MAX_CONSTANTS} constants")));
+    }
+    if let Some((axiom, place)) = grammar.bare_axiom.take()
+        && grammar.set("axiom", Node::from(axiom.as_str()).at(&place)).is_err()
     {
         grammar.left_out.insert(0, axiom);
     }
@@ -103,10 +112,12 @@ pub fn read(file: &Place) -> Result<Draft> {
         return Err(error.help("add a line such as axiom = F"));
     }
     if let Some(angle) = grammar.legend.angle() {
-        _ = grammar.set("angle", angle.to_string());
+        _ = grammar.set("angle", Node::number(angle));
     }
-    let axiom = grammar.keys.iter().find(|(key, _)| *key == "axiom").map(|(_, axiom)| axiom);
-    if !grammar.has("angle") && grammar.rules.iter().chain(axiom).any(|rule| has_plain_turn(rule)) {
+    let axiom =
+        grammar.keys.iter().find(|(key, _)| *key == "axiom").and_then(|(_, axiom)| axiom.text());
+    let rules = grammar.rules.iter().map(|(rule, _)| rule.as_str());
+    if !grammar.has("angle") && rules.chain(axiom).any(has_plain_turn) {
         let error = file.with_span(0..0).error("this L-system turns, but gives no angle");
         return Err(error.help("add a line such as angle = 90"));
     }
@@ -118,7 +129,7 @@ impl Grammar {
         self.keys.iter().any(|(known, _)| *known == key)
     }
 
-    fn set(&mut self, key: &'static str, value: String) -> std::result::Result<(), String> {
+    fn set(&mut self, key: &'static str, value: Node) -> std::result::Result<(), String> {
         if self.has(key) {
             return Err(format!("this is a second {key}; keep one L-system in a file"));
         }
@@ -126,7 +137,7 @@ impl Grammar {
         Ok(())
     }
 
-    fn take(&mut self, statement: &str) -> std::result::Result<(), String> {
+    fn take(&mut self, statement: &str, line: &Place) -> std::result::Result<(), String> {
         // Some authors put each rule in brackets.
         let inner = bracketed(statement).filter(|(_, after)| after.is_empty());
         let statement = inner.map_or(statement, |(inner, _)| inner.trim());
@@ -135,69 +146,71 @@ impl Grammar {
         match (keyword(statement), assignment) {
             _ if statement.is_empty() => {}
             (Some((Keyword::Symbols, rest)), _) if !rest.contains('=') => {}
-            (Some((Keyword::List | Keyword::Symbols, rest)), _) => self.take_listed(rest)?,
-            _ if is_rule => self.add_rule(statement)?,
-            (Some((Keyword::Axiom, rest)), _) => self.set("axiom", quoted(unquoted(rest)))?,
-            (Some((Keyword::Angle, rest)), _) => self.set("angle", degrees(rest))?,
-            (Some((Keyword::Heading, rest)), _) => self.set("heading", degrees(rest))?,
-            (Some((Keyword::Order, rest)), _) => self.set("order", number(rest))?,
-            (Some((Keyword::Draw, rest)), _) => self.set("draw", quoted(unquoted(rest)))?,
+            (Some((Keyword::List | Keyword::Symbols, rest)), _) => self.take_listed(rest, line)?,
+            _ if is_rule => self.add_rule(statement, line)?,
+            (Some((Keyword::Axiom, rest)), _) => self.set("axiom", unquoted(rest).at(line))?,
+            (Some((Keyword::Angle, rest)), _) => self.set("angle", degrees(rest).at(line))?,
+            (Some((Keyword::Heading, rest)), _) => self.set("heading", degrees(rest).at(line))?,
+            (Some((Keyword::Order, rest)), _) => self.set("order", number(rest).at(line))?,
+            (Some((Keyword::Draw, rest)), _) => self.set("draw", unquoted(rest).at(line))?,
             (Some((Keyword::Define, rest)), _) => {
                 let (name, value) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
                 let value = self.in_earlier_terms(value).unwrap_or_else(|| degrees(value));
-                self.constants.push((name.to_owned(), value));
+                self.constants.push((name.to_owned(), value.at(line)));
             }
             (None, Some((name, value)))
                 if value.trim_end_matches('°').parse::<f64>().is_ok()
                     && name.starts_with(char::is_alphabetic) =>
             {
-                self.constants.push((name.to_owned(), degrees(value)));
+                self.constants.push((name.to_owned(), degrees(value).at(line)));
             }
             (None, Some((name, _))) if is_symbol_name(name) || name.ends_with([')', ':']) => {
-                self.add_rule(statement)?;
+                self.add_rule(statement, line)?;
             }
             (None, _) if self.legend.read(statement) => {}
-            (None, _) => self.take_loose(statement),
+            (None, _) => self.take_loose(statement, line),
         }
         Ok(())
     }
 
     /// The number of a definition that names the latest constants before it.
-    fn in_earlier_terms(&self, text: &str) -> Option<String> {
+    fn in_earlier_terms(&self, text: &str) -> Option<Node> {
         let latest = self.constants.iter().rev().take(MAX_EARLIER_CONSTANTS);
         let named = latest.filter(|(name, _)| text.contains(name.as_str()));
         let constants: Constants<'_> =
-            named.filter_map(|(name, value)| Some((name.as_str(), value.parse().ok()?))).collect();
+            named.filter_map(|(name, value)| Some((name.as_str(), value.literal()?))).collect();
         let names = Names { parameters: &[], constants: &constants };
         let value = Expression::parse(text, names).ok()?.value(&[]);
-        value.is_finite().then(|| value.to_string())
+        value.is_finite().then(|| Node::number(value))
     }
 
     /// What follows a heading such as `rules:`, which is never another heading.
-    fn take_listed(&mut self, rest: &str) -> std::result::Result<(), String> {
+    fn take_listed(&mut self, rest: &str, line: &Place) -> std::result::Result<(), String> {
         match keyword(rest.trim_start_matches(['(', ' '])) {
             Some((Keyword::List | Keyword::Symbols, _)) => {
                 Err("this heading is doubled".to_owned())
             }
-            _ => self.take(rest),
+            _ => self.take(rest, line),
         }
     }
 
-    fn add_rule(&mut self, statement: &str) -> std::result::Result<(), String> {
+    fn add_rule(&mut self, statement: &str, line: &Place) -> std::result::Result<(), String> {
         let rule = statement.replace(['"', '“', '”'], "");
         RuleText::parse(&rule).map_err(|why| format!("this rule cannot be used: {why}"))?;
-        self.rules.push(rule);
+        self.rules.push((rule, line.clone()));
         Ok(())
     }
 
     /// Text that is no statement: the axiom, the rest of a long rule, or prose.
-    fn take_loose(&mut self, text: &str) {
+    fn take_loose(&mut self, text: &str, line: &Place) {
         let is_prose = text.as_bytes().windows(3).any(|run| run.iter().all(u8::is_ascii_lowercase))
             || text.contains("Fig");
         match self.rules.last_mut() {
-            Some(rule) if !is_prose && text.contains(['F', '+', '-', '[', ']']) => *rule += text,
+            Some((rule, _)) if !is_prose && text.contains(['F', '+', '-', '[', ']']) => {
+                *rule += text
+            }
             None if !is_prose && self.bare_axiom.is_none() => {
-                self.bare_axiom = Some(text.to_owned())
+                self.bare_axiom = Some((text.to_owned(), line.clone()));
             }
             _ => self.left_out.push(text.to_owned()),
         }
@@ -206,24 +219,25 @@ impl Grammar {
     fn into_draft(mut self) -> Draft {
         let mut draft = Draft::default();
         // Books grow their plants upwards.
-        if self.rules.iter().any(|rule| rule.contains('[')) {
-            _ = self.set("heading", "90".to_owned());
+        if self.rules.iter().any(|(rule, _)| rule.contains('[')) {
+            _ = self.set("heading", 90.into());
         }
         if !self.legend.drawing.is_empty() {
-            _ = self.set("draw", quoted(&self.legend.drawing));
+            _ = self.set("draw", self.legend.drawing.as_str().into());
         }
-        draft.table("lsystem").maybe("dialect", self.legend.has_gaps.then(|| quoted("fractint")));
-        for (key, value) in &self.keys {
-            if *key == "angle" && self.legend.is_clockwise {
-                draft.set(key, quoted(&format!("-({})", value.trim_matches('"'))));
+        draft.table("lsystem").maybe("dialect", self.legend.has_gaps.then_some("fractint"));
+        for (key, value) in self.keys {
+            if key == "angle" && self.legend.is_clockwise {
+                let negated = format!("-({})", value.text().unwrap_or_default());
+                draft.set(key, Node::from(negated).at(&value.place));
             } else {
                 draft.set(key, value);
             }
         }
-        let rules: Vec<String> = self.rules.iter().map(|rule| quoted(rule)).collect();
-        draft.set("rules", format_args!("[{}]", rules.join(", ")));
-        for (name, value) in &self.constants {
-            draft.set(&format!("constants.{}", quoted(name)), value);
+        let rules = self.rules.into_iter().map(|(rule, line)| Node::from(rule).at(&line));
+        draft.set("rules", Node::from_iter(rules));
+        if !self.constants.is_empty() {
+            draft.set("constants", Node::table(self.constants));
         }
         if let Some(first) = self.left_out.first() {
             let excerpt: String = first.chars().take(40).collect();
@@ -279,12 +293,12 @@ fn without_comment(line: &str) -> &str {
         .map_or(line, |at| &line[..at])
 }
 
-fn unquoted(text: &str) -> &str {
-    text.trim_matches(['"', '“', '”', ' '])
+fn unquoted(text: &str) -> Node {
+    text.trim_matches(['"', '“', '”', ' ']).into()
 }
 
-/// An angle as TOML, without its unit. One that is written with pi is in radians.
-fn degrees(text: &str) -> String {
+/// An angle without its unit. One that is written with pi is in radians.
+fn degrees(text: &str) -> Node {
     let is_unit = |letter: char| letter.is_whitespace() || "°◦º˚".contains(letter);
     let text = ["degrees", "degree", "deg"]
         .iter()
@@ -292,14 +306,14 @@ fn degrees(text: &str) -> String {
         .unwrap_or(text);
     let text = text.trim_matches(is_unit);
     if text.contains('π') || text.to_lowercase().contains("pi") {
-        return quoted(&format!("({text})*180/pi"));
+        return format!("({text})*180/pi").into();
     }
     number(text)
 }
 
-fn number(text: &str) -> String {
+fn number(text: &str) -> Node {
     text.parse()
         .ok()
         .filter(|value: &f64| value.is_finite())
-        .map_or_else(|| quoted(text), |value| format!("{value}"))
+        .map_or_else(|| text.into(), Node::number)
 }

@@ -64,7 +64,7 @@ pub fn read(values: &Values<'_>) -> Result<(String, Feature)> {
 fn of_type(values: &Values<'_>) -> Result<Option<String>> {
     let kind = values.number("FractalType", 0.0)?;
     let Some(kind) = (0..=71).find(|known| f64::from(*known) == kind) else { return Ok(None) };
-    let power = || whole_power(values.decimal("Power")?, &values.place("Power"));
+    let power = || whole_power(values.decimal("Power")?);
     if let Some((_, own, parts)) = SIGNED.into_iter().find(|(known, ..)| *known == kind) {
         let power = own.map_or_else(power, Ok)?;
         let names = format!("x = re(z); y = im(z); u = re(z^{power}); v = im(z^{power})");

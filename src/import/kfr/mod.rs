@@ -103,7 +103,10 @@ pub fn read(file: &Place) -> Result<Draft> {
     let written = location.write(&mut draft)?;
     draft.warn_of_missing(["Re", "Im", "Zoom"].iter().filter(|key| values.text(key).is_none()));
     if values.text("Colors").is_some_and(|list| !list.is_empty()) {
-        draft.keep_colors(colors::read(&values, written.shift, radius, lost));
+        draft.keep_colors(
+            colors::read(&values, written.shift, radius, lost),
+            &values.place("Colors"),
+        );
     } else {
         draft.warn_of_coloring(lost);
     }
@@ -140,7 +143,7 @@ fn frame(values: &Values<'_>) -> Result<Frame> {
     }
     let axes = if values.is_set("ImagPointsUp")? { FLIP * axes } else { axes };
     let center = [values.decimal("Re")?, values.decimal("Im")?];
-    let height = height_at(values.decimal("Zoom")?, &values.place("Zoom"))?;
+    let height = height_at(values.decimal("Zoom")?)?;
     let frame = Frame::new(center.map(|part| part.unwrap_or_else(Decimal::zero)), height, axes);
     Ok(Frame { distortion: Some(values.feature(distortion)), ..frame })
 }

@@ -31,7 +31,7 @@ impl<'a> Values<'a> {
     }
 
     pub fn number(&self, key: &str, default: f64) -> Result<f64> {
-        self.decimal(key)?.map_or(Ok(default), |number| number.finite(&self.place(key)))
+        self.decimal(key)?.map_or(Ok(default), |number| number.finite())
     }
 
     pub fn is_set(&self, key: &str) -> Result<bool> {

@@ -50,11 +50,12 @@ pub fn write(
     if inside.is_none() {
         lost.push("inside".to_owned());
     }
-    let palette = settings.last(&["colors", "map"]).and_then(|given| palette(draft, entry, given));
-    if let Some(palette) = palette {
+    if let Some(given) = settings.last(&["colors", "map"])
+        && let Some(palette) = palette(draft, entry, given)
+    {
         let release = settings.release()?;
         let scheme = Scheme { counts, release, choosers, inside, lost };
-        draft.keep_colors(palette.and_then(|palette| scheme.keys(&palette)));
+        draft.keep_colors(palette.and_then(|palette| scheme.keys(&palette)), &given.place);
     } else {
         lost.extend(choosers.iter().map(|setting| setting.key.clone()));
         draft.warn_of_coloring(lost);
@@ -63,7 +64,7 @@ pub fn write(
         }
     }
     if counts.basins.is_some() {
-        draft.set("by", "'root'");
+        draft.set("by", "root");
     }
     Ok(())
 }

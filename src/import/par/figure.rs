@@ -5,7 +5,7 @@ use glam::{DVec2, dvec2};
 use super::settings::{Setting, Settings};
 use super::types::{self, Ending, Start, TESTS, Type};
 use super::view;
-use crate::error::Result;
+use crate::error::{Place, Result};
 use crate::formula::fractint::{DEFAULT_FUNCTIONS, Source, function_names};
 use crate::import::decimal::Decimal;
 use crate::import::draft::Draft;
@@ -14,7 +14,9 @@ use crate::import::draft::turn::Turn;
 use crate::import::entries::Entry;
 use crate::import::frm;
 use crate::limits;
+use crate::math::big;
 use crate::math::power_map::{Fold, PowerMap};
+use crate::scene::values::Values;
 
 const DEFAULT_MAXITER: f64 = 150.0;
 
@@ -95,7 +97,7 @@ pub fn write(draft: &mut Draft, entry: &Entry, settings: &Settings, screen: f64)
         counts.shift = (radius != 2.0).then(|| radius.log2().log(map.power.into()));
         counts.is_quadratic = map == PowerMap::QUADRATIC && counts.lag == 1.0;
         let c = is_julia.then(|| [0, 1].map(|part| keys.params[part].clone()));
-        draft.built_in(map, c, counts.limit());
+        draft.built_in(map, c, counts.limit(settings));
         if map.fold == Fold::BurningShip {
             Turn::MIRROR.undo(&mut frame);
         }
@@ -103,24 +105,25 @@ pub fn write(draft: &mut Draft, entry: &Entry, settings: &Settings, screen: f64)
         return Ok(counts);
     }
 
-    let formula = match kind {
+    let (formula, place) = match kind {
         Some(kind) => {
             counts.lag = f64::from(u8::from(name == "julia" || keys.starts_at_p1(kind)));
-            keys.formula(kind)?
+            (keys.formula(kind)?, settings.place("type"))
         }
         None => named_formula(entry, &mut keys, maxiter)?,
     };
     let moves = frame.warp() + &symmetry + &inversion;
     // A start that is put before a formula needs the colon that the formula may lack.
     let colon = if moves.is_empty() || formula.contains(':') { "" } else { ":" };
-    let pairs = keys.params.as_chunks().0.iter().zip(1..);
-    let mut parameters: Vec<String> =
-        pairs.map(|([re, im], n)| format!("p{n} = [{re}, {im}]")).collect();
+    let pairs = keys.params.chunks(2).map(|pair| pair.to_vec().into());
+    let mut parameters: Values = (1..).map(|number| format!("p{number}")).zip(pairs).collect();
     if settings.text("ismand").starts_with('n') {
-        parameters.push("ismand = 0".to_owned());
+        parameters.push(("ismand".to_owned(), 0.into()));
     }
-    frm::begin(draft, &format!("{moves}{colon}{formula}"), &parameters, &keys.functions)
-        .iterations("escape.iterations", counts.limit());
+    let formula = format!("{moves}{colon}{formula}");
+    let functions = (&keys.functions[..], &settings.place("function"));
+    frm::begin(draft, (&formula, &place), &parameters, functions);
+    draft.iterations("escape.iterations", counts.limit(settings));
     let causes: &[&str] = match name {
         _ if !inversion.is_empty() => &["invert"],
         "mandel" | "julia" if built_in.is_some() => &["symmetry"],
@@ -136,8 +139,9 @@ pub fn write(draft: &mut Draft, entry: &Entry, settings: &Settings, screen: f64)
 
 impl Counts {
     /// The scene's highest count.
-    fn limit(&self) -> Decimal {
-        Decimal::near(if self.maxiter > 1.0 { self.maxiter - 1.0 + self.lag } else { self.maxiter })
+    fn limit(&self, settings: &Settings) -> Decimal {
+        let limit = if self.maxiter > 1.0 { self.maxiter - 1.0 + self.lag } else { self.maxiter };
+        Decimal::new(big::from_f64(limit), &settings.place("maxiter"))
     }
 }
 
@@ -155,8 +159,8 @@ fn read_type(settings: &Settings) -> Result<Option<Type>> {
     }
 }
 
-/// The text of `type=formula`.
-fn named_formula(entry: &Entry, keys: &mut Keys<'_>, maxiter: f64) -> Result<String> {
+/// The text of `type=formula`, and where that is written.
+fn named_formula(entry: &Entry, keys: &mut Keys<'_>, maxiter: f64) -> Result<(String, Place)> {
     let settings = keys.settings;
     let place = settings.last(&["formulaname", "type"]).map_or(&entry.head, |named| &named.place);
     let file = Some(settings.text("formulafile")).filter(|file| !file.is_empty());
@@ -169,10 +173,11 @@ fn named_formula(entry: &Entry, keys: &mut Keys<'_>, maxiter: f64) -> Result<Str
     }
     let text = &formula.text;
     if !text.to_lowercase().contains("maxit") {
-        return Ok(text.clone());
+        return Ok((text.clone(), formula.body.clone()));
     }
     // The scene's limit is one less than `maxit`.
-    Ok(format!("maxit = {maxiter:?}{}\n{text}", if text.contains(':') { "" } else { ":" }))
+    let colon = if text.contains(':') { "" } else { ":" };
+    Ok((format!("maxit = {maxiter:?}{colon}\n{text}"), formula.body.clone()))
 }
 
 impl<'a> Keys<'a> {

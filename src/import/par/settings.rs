@@ -55,7 +55,7 @@ impl Setting {
             numbers.iter_mut().zip(self.value.split('/')).filter(|(_, word)| !word.is_empty())
         {
             *number = Some(
-                Decimal::parse(word)
+                Decimal::parse(word, &self.place)
                     .map_err(|why| self.place.error(format!("in `{}`, {why}", self.key)))?,
             );
         }
@@ -66,7 +66,7 @@ impl Setting {
     pub fn values<const N: usize>(&self) -> Result<[f64; N]> {
         let mut values = [0.0; N];
         for (value, number) in values.iter_mut().zip(self.numbers::<N>()?) {
-            *value = number.map_or(Ok(0.0), |number| number.finite(&self.place))?;
+            *value = number.map_or(Ok(0.0), |number| number.finite())?;
         }
         Ok(values)
     }
@@ -146,6 +146,11 @@ impl Settings {
 
     pub fn get(&self, key: &str) -> Option<&Setting> {
         self.last(&[key])
+    }
+
+    /// Where the key is, if it is given.
+    pub fn place(&self, key: &str) -> Place {
+        self.get(key).map_or_else(Place::unknown, |setting| setting.place.clone())
     }
 
     /// The value in lower case, or nothing.

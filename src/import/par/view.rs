@@ -23,7 +23,7 @@ const MIN_SKEW: f64 = 0.5;
 /// A parallelogram of the plane.
 struct Corners {
     center: [Decimal; 2],
-    height: Big,
+    height: Decimal,
     /// Its bottom side and its left one, in units of `height`.
     sides: DMat2,
 }
@@ -47,7 +47,7 @@ pub fn read(settings: &Settings, [x, y, height]: [f64; 3], screen: f64) -> Resul
     let (corners, setting) = given(settings)?.unzip();
     let Corners { center, height, sides } = corners.unwrap_or_else(|| Corners {
         center: [x, y].map(Decimal::near),
-        height: big::from_f64(height),
+        height: Decimal::near(height),
         sides: DMat2::from_diagonal(dvec2(SCREEN, 1.0)),
     });
     let (across, mut up) = (sides.x_axis, sides.y_axis);
@@ -57,7 +57,7 @@ pub fn read(settings: &Settings, [x, y, height]: [f64; 3], screen: f64) -> Resul
     let own = across.length() / up.length();
     let aspect = if (own / screen - 1.0).abs() <= SAME_SHAPE { own } else { screen };
     Ok(Frame {
-        size: Some([(ROWS * aspect).round(), ROWS]),
+        size: Some([(ROWS * aspect).round(), ROWS].map(Decimal::near)),
         distortion: setting.map(Setting::feature),
         ..Frame::new(center, height, DMat2::from_cols(across / aspect, up))
     })
@@ -84,12 +84,12 @@ fn from_center(view: &Setting) -> Result<Corners> {
         return Err(view.place.error("`center-mag` needs x/y/Mag"));
     };
     let [.., stretch, turn, skew] = view.numbers::<6>()?;
-    let value = |number: Option<Decimal>| number.map_or(Ok(0.0), |at| at.finite(&view.place));
+    let value = |number: Option<Decimal>| number.map_or(Ok(0.0), |at| at.finite());
     let stretch = Some(value(stretch)?).filter(|stretch| stretch.is_normal()).unwrap_or(1.0);
     let up = dvec2(libm::tan(value(skew)?.to_radians()), 1.0);
     Ok(Corners {
         center: [x, y],
-        height: magnification.divides(2, &view.place)?,
+        height: magnification.divides(2)?,
         sides: rotation(-value(turn)?) * DMat2::from_cols(dvec2(SCREEN / stretch, 0.0), up),
     })
 }
@@ -111,11 +111,11 @@ fn from_corners(view: &Setting) -> Result<Corners> {
     if !sides.determinant().is_normal() {
         return Err(view.place.error("these corners enclose no area"));
     }
-    let middle = |a: Big, b: Big| Decimal::of(&((a + b) / Big::from(2)));
+    let middle = |a: Big, b: Big| Decimal::new((a + b) / Big::from(2), &view.place);
     let length = sides.y_axis.length();
     Ok(Corners {
         center: [middle(left, right), middle(bottom, top)],
-        height: big::from_f64(length) << power,
+        height: Decimal::new(big::from_f64(length) << power, &view.place),
         sides: sides / length,
     })
 }
@@ -143,8 +143,9 @@ pub fn inversion(settings: &Settings, frame: &Frame) -> Result<String> {
 
 /// Half the distance from the view's top left corner to its bottom right one, along each axis.
 fn half_sides(frame: &Frame) -> DVec2 {
-    let [columns, rows] = frame.size.unwrap_or([SCREEN, 1.0]);
-    (frame.axes * dvec2(columns / rows, -1.0)).abs() * big::to_f64(&frame.height) / 2.0
+    let [columns, rows] =
+        frame.size.as_ref().map_or([SCREEN, 1.0], |size| size.each_ref().map(Decimal::value));
+    (frame.axes * dvec2(columns / rows, -1.0)).abs() * frame.height.value() / 2.0
 }
 
 /// The statements that make one side of an axis a copy of the other, as `symmetry` asks. Fractint

@@ -7,7 +7,7 @@ use crate::error::{Place, Result};
 use crate::import::decimal::Decimal;
 use crate::limits;
 use crate::math::{big, expr};
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
 
 pub const LAYOUT: &str =
     "a row is a, b, c, d, e, f and perhaps a weight, for x' = a x + b y + e and y' = c x + d y + f";
@@ -187,11 +187,13 @@ impl<'a> Row<'a> {
         (0..self.cells.len()).filter_map(|column| self.value(column)).collect()
     }
 
-    /// The number in `column`, as TOML.
-    pub fn toml(&self, file: &Place, column: usize) -> Result<String> {
+    /// The number or the expression in `column`.
+    pub fn node(&self, file: &Place, column: usize) -> Result<Node> {
         match self.cells.get(column).filter(|cell| !cell.text.is_empty()).map(|cell| &cell.number) {
             Some(Ok((text, _))) => {
-                Ok(Decimal::parse(text).map_or_else(|_| quoted(text), |number| number.to_string()))
+                let place = self.place(file, column);
+                let number = Decimal::parse(text, &place);
+                Ok(number.map_or_else(|_| Node::from(text.as_str()).at(&place), Node::from))
             }
             Some(Err(why)) => Err(self
                 .place(file, column)

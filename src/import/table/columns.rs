@@ -213,12 +213,12 @@ fn by_position(file: &Place, rows: &[Row<'_>], columns: &[Column]) -> Result<Vec
             || *index > last.index && rows[0].text(*index).starts_with(char::is_numeric)
     };
     if let Some(index) = (0..rows[0].cells.len()).filter(is_stray).find(is_mistyped) {
-        rows[0].toml(file, index)?;
+        rows[0].node(file, index)?;
     }
     if let Some((row, column)) = rows.iter().find_map(|row| {
         columns.iter().find(|column| row.value(column.index).is_none()).map(|column| (row, column))
     }) {
-        row.toml(file, column.index)?;
+        row.node(file, column.index)?;
     }
     let skipped = match columns.len() {
         6 if first.counts() && rows.len() > 2 => {

@@ -6,15 +6,15 @@ use super::names::{ANGLES, Scheme, WEIGHT, plain};
 use super::{latex, weights};
 use crate::error::{Place, Result};
 use crate::import::draft::Draft;
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
 
 /// Bytes at each end of a text in which a formula that explains its table is looked for.
 const LEGEND_BYTES: usize = 1 << 14;
 
 pub struct Maps<'a> {
     pub scheme: Scheme,
-    /// TOML values, in the scheme's order.
-    pub rows: Vec<Vec<String>>,
+    /// The values, in the scheme's order.
+    pub rows: Vec<Vec<Node>>,
     /// The value of each row's weight, if the rows have any.
     pub weights: Vec<f64>,
     /// The names of the two angles, which may give their unit.
@@ -28,9 +28,12 @@ impl Maps<'_> {
         if self.scheme != Scheme::Matrix {
             let in_radians = self.are_radians(file)?;
             for row in &mut self.rows {
-                let matrix =
-                    matrix([0, 1, 2, 3].map(|role| row[role].trim_matches('"')), in_radians);
-                row.splice(..4, matrix);
+                let matrix = matrix(
+                    [0, 1, 2, 3].map(|role| row[role].text().unwrap_or_default()),
+                    in_radians,
+                );
+                // Each coefficient is made of two cells, so it has no place but its row's.
+                row.splice(..4, matrix.map(Node::from));
             }
         } else if let Some(letters) = legend(file.text()) {
             for row in &mut self.rows {
@@ -42,10 +45,10 @@ impl Maps<'_> {
         if !plain(self.weight_heading).starts_with('w') {
             let chances = weights::of_running_totals(&self.weights).unwrap_or_default();
             for (row, chance) in self.rows.iter_mut().zip(chances) {
-                row[WEIGHT] = format!("{chance:?}");
+                row[WEIGHT] = Node::float(chance).at(&row[WEIGHT].place);
             }
         }
-        draft.maps(&self.rows);
+        draft.maps(self.rows);
         Ok(())
     }
 
@@ -56,7 +59,7 @@ impl Maps<'_> {
             return Ok(true);
         }
         let angles = self.rows.iter().flat_map(|row| &row[ANGLES]);
-        let angles: Vec<f64> = angles.filter_map(|angle| angle.parse().ok()).collect();
+        let angles: Vec<f64> = angles.filter_map(Node::literal).collect();
         if ["deg", "°"].iter().any(|unit| self.angle_headings.to_lowercase().contains(unit))
             || angles.iter().any(|angle| angle.abs() >= 6.3)
             || angles.iter().all(|angle| angle.fract() == 0.0)
@@ -118,5 +121,4 @@ fn matrix([r, s, theta, phi]: [&str; 4], in_radians: bool) -> [String; 4] {
         format!("{r}*sin({theta})"),
         format!("{s}*cos({phi})"),
     ]
-    .map(|entry| quoted(&entry))
 }

@@ -27,7 +27,7 @@ pub fn write_rows(
 ) -> Result<()> {
     let chosen = columns::choose(file, header, rows, draft)?;
     cells::check_decimal_marks(file, rows, &chosen)?;
-    let values = |row: &Row<'_>| chosen.iter().map(|column| row.toml(file, *column)).collect();
+    let values = |row: &Row<'_>| chosen.iter().map(|column| row.node(file, *column)).collect();
     let heading = |role: usize| header.zip(chosen.get(role)).map_or("", |(row, at)| row.text(*at));
     let weight = |row: &Row<'_>| row.value(*chosen.get(WEIGHT)?);
     let maps = Maps {

@@ -119,7 +119,7 @@ pub fn read(file: &Place, lines: Vec<Named<'_>>, draft: &mut Draft) -> Result<()
     let columns: Vec<usize> =
         (0..rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)).collect();
     cells::check_decimal_marks(file, &rows, &columns)?;
-    let map = |column: &usize| rows.iter().map(|row| row.toml(file, *column)).collect();
+    let map = |column: &usize| rows.iter().map(|row| row.node(file, *column)).collect();
     let maps = Maps {
         scheme,
         rows: columns.iter().map(map).collect::<Result<_>>()?,

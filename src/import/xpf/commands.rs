@@ -31,7 +31,7 @@ impl<'a> Command<'a> {
     pub fn values<const N: usize>(&self) -> Result<[f64; N]> {
         let mut values = [0.0; N];
         for (value, number) in values.iter_mut().zip(self.numbers::<N>()?) {
-            *value = number.finite(&self.place)?;
+            *value = number.finite()?;
         }
         Ok(values)
     }

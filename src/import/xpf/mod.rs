@@ -13,6 +13,7 @@ use super::draft::location::Location;
 use super::draft::{Draft, Feature};
 use crate::error::{Place, Result};
 use crate::math::affine::rotation;
+use crate::scene::tree::Node;
 use commands::Command;
 use formulas::{Formula, PLANES, Test};
 
@@ -48,7 +49,7 @@ struct State<'a> {
     perturbation: DVec2,
     plane: usize,
     maxiter: Decimal,
-    bailout: f64,
+    bailout: Decimal,
     user_step: Option<&'a Command<'a>>,
     user_start: Option<&'a Command<'a>>,
 }
@@ -78,7 +79,7 @@ pub fn read(file: &Place) -> Result<Draft> {
     let cause = match () {
         () if state.plane != 0 => "plane",
         () if state.formula.power_map.is_none() => "formula",
-        () if state.bailout < 4.0 => "bailout",
+        () if state.bailout.value() < 4.0 => "bailout",
         () => "perturbation",
     };
     let mut draft = Draft::default();
@@ -99,7 +100,7 @@ impl<'a> State<'a> {
             perturbation: DVec2::ZERO,
             plane: 0,
             maxiter: Decimal::near(maxiter),
-            bailout: 4.0,
+            bailout: Decimal::near(4.0),
             user_step: None,
             user_start: None,
         }
@@ -146,7 +147,10 @@ impl<'a> State<'a> {
             "juliaseed" => self.seed = command.numbers()?,
             "perturbation" => self.perturbation = command.values()?.into(),
             "maxiter" => [self.maxiter] = command.numbers()?,
-            "bailout" => [self.bailout] = command.values()?,
+            "bailout" => {
+                [self.bailout] = command.numbers()?;
+                self.bailout.finite()?;
+            }
             _ => {}
         }
         Ok(())
@@ -154,15 +158,16 @@ impl<'a> State<'a> {
 
     /// `cause` is the command that is to blame if no built-in formula fits.
     fn write(self, draft: &mut Draft, cause: Option<Feature>) -> Result<()> {
-        let Self { formula, is_julia, perturbation, plane, bailout, .. } = self;
+        let Self { formula, is_julia, perturbation, plane, .. } = self;
+        let bailout = self.bailout.value();
         let [x, y, width, height] = self.view.clone();
         let frame = Frame {
-            width: Some(width.exact),
-            ..Frame::new([x, y], height.exact, rotation(-self.angle) * FLIP)
+            width: Some(width),
+            ..Frame::new([x, y], height, rotation(-self.angle) * FLIP)
         };
         let julia = is_julia.then(|| self.seed.clone());
         // A count of `maxiter` is inside. XaoS takes c for z_0, so its other counts are one less than frond's.
-        let below_limit = Decimal::near((self.maxiter.value().min(f64::MAX) - 1.0).max(1.0));
+        let below_limit = self.maxiter.derived((self.maxiter.value().min(f64::MAX) - 1.0).max(1.0));
         if let Some(power_map) = formula.power_map
             && plane == 0
             && bailout >= 4.0
@@ -187,16 +192,23 @@ impl<'a> State<'a> {
         let lines = [PLANES[plane], &first, &own_start, "z"];
         let start =
             lines.into_iter().filter(|line| !line.is_empty()).collect::<Vec<&str>>().join("\n");
+        let place = cause.as_ref().map_or_else(Place::unknown, |cause| cause.place.clone());
+        let located = |text: String, own: Option<&Command<'_>>| {
+            let own = own.filter(|_| formula.name == formulas::USER.name);
+            Node::from(text).at(own.map_or(&place, |command| &command.place))
+        };
+        let start = located(start, self.user_start);
         match formula.test {
             Test::Bailout => {
-                draft.typed(&start, &step, julia, below_limit);
-                draft.set("bailout", format_args!("{:?}", bailout.max(0.0).sqrt()));
+                draft.typed(start, located(step, self.user_step), julia, below_limit);
+                draft.set("bailout", Node::float(bailout.max(0.0).sqrt()).at(&self.bailout.place));
             }
             // `until` is not asked of the first z, so the step asks it of each z before it moves on.
             Test::While(condition) => {
                 let condition = condition.replace("BAILOUT", &format!("{bailout:?}"));
-                draft.typed(&start, &format!("goes_on = {condition}\n{step}"), julia, self.maxiter);
-                draft.set("until", "\"not goes_on\"");
+                let step = located(format!("goes_on = {condition}\n{step}"), self.user_step);
+                draft.typed(start, step, julia, self.maxiter);
+                draft.set("until", "not goes_on");
             }
         }
         frame.write_typed(draft, cause.as_ref())

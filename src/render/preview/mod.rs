@@ -25,6 +25,7 @@ use crate::figures::engine::{Mark, Work};
 use crate::figures::plan::{Haste, Sketching};
 use crate::figures::planning_notes::PlanningNotes;
 use crate::progress::{Observer, Progress, unobserved};
+use crate::scene::tree::Node;
 use exposure::Exposure;
 #[cfg(feature = "viewer")]
 pub use pace::SIDE_STEP;
@@ -267,16 +268,14 @@ fn coarsened(scene: &Scene, coarseness: f64) -> Result<Scene> {
     let [width, height] = scene.size().map(f64::from);
     let rows = (height / coarseness).ceil();
     let mut settings = vec![
-        ("render.size", format!("[{}, {rows}]", (width * rows / height).ceil())),
-        ("render.supersample", "1".to_owned()),
-        ("render.filter", "auto".to_owned()),
+        ("render.size", [(width * rows / height).ceil(), rows].into()),
+        ("render.supersample", 1.into()),
+        ("render.filter", Node::auto()),
     ];
-    settings.extend(
-        scene.film().has_samples().then(|| ("render.samples", scene.samples().to_string())),
-    );
+    settings.extend(scene.film().has_samples().then(|| ("render.samples", scene.samples().into())));
     let lengths = scene.figure.description().lengths.into_iter().filter(|_| coarseness > 1.0);
     // No line may be thinner than this.
     let shortened = |length: f64| (length * rows / height).max(length.min(0.1));
-    settings.extend(lengths.map(|(key, length)| (key, format!("{:?}", shortened(length)))));
-    scene.with_all(settings)
+    settings.extend(lengths.map(|(key, length)| (key, Node::float(shortened(length)))));
+    scene.with_values(settings)
 }

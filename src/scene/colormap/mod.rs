@@ -9,6 +9,7 @@ pub mod ugr;
 use colorgrad::Color;
 
 use super::tokens;
+use super::tree::Node;
 use crate::error::{Place, Result};
 
 pub const EXTENSIONS: [&str; 7] = ["map", "gpl", "ggr", "ugr", "gradient", "kfp", "hex"];
@@ -39,15 +40,13 @@ pub fn read(
     Ok(colors)
 }
 
-/// As the TOML that `color.palette` takes.
-pub fn list(colors: &[Color]) -> String {
-    let colors: Vec<String> = colors.iter().map(text).collect();
-    format!("[{}]", colors.join(", "))
+/// As the list that `color.palette` takes.
+pub fn list(colors: &[Color]) -> Node {
+    colors.iter().map(hex).collect()
 }
 
-/// As a TOML string.
-pub fn text(color: &Color) -> String {
+pub fn hex(color: &Color) -> String {
     let [red, green, blue, alpha] = color.clamp().to_rgba8();
     let alpha = if alpha == u8::MAX { String::new() } else { format!("{alpha:02x}") };
-    format!("\"#{red:02x}{green:02x}{blue:02x}{alpha}\"")
+    format!("#{red:02x}{green:02x}{blue:02x}{alpha}")
 }

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::flames::animate::Morph;
 use crate::math::big;
 use crate::progress::Observer;
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
 use crate::viewer::edits::view;
 use crate::viewer::motion::{eased, frame_after};
 use crate::zooms::dive::height_on_the_way;
@@ -90,22 +90,22 @@ impl Stop {
     }
 }
 
-fn timing(seconds: f64) -> [(String, String); 2] {
+fn timing(seconds: f64) -> [(String, Node); 2] {
     [("frames", (seconds * FPS).round()), ("fps", FPS)]
-        .map(|(key, value)| (format!("animation.{key}"), value.to_string()))
+        .map(|(key, value)| (format!("animation.{key}"), value.into()))
 }
 
 fn morphing(from: &Scene, to: &Scene) -> Result<Scene> {
     let flames = [from, to].map(|flame| flame.with("flame.time", "auto")).into_iter();
     let morph = Morph::default().of(&flames.collect::<Result<Vec<Scene>>>()?)?;
-    morph.with_all(timing(FLAME))?.with("flame.blur", "auto")
+    morph.with_values(timing(FLAME))?.with("flame.blur", "auto")
 }
 
 /// A whole turn would take most flames through shapes that their authors never saw.
 fn swaying(flame: &Scene) -> Result<Scene> {
     let turn = flame.point("flame.turn").map_or(0.0, |turn| turn.x);
-    let sway = ("flame.turn".to_owned(), quoted(&format!("{turn} + 12 sin(tau t)")));
-    flame.with_all(timing(FLAME).into_iter().chain([sway]))
+    let sway = ("flame.turn".to_owned(), format!("{turn} + 12 sin(tau t)").into());
+    flame.with_values(timing(FLAME).into_iter().chain([sway]))
 }
 
 /// From the whole set to the view of `still`, which is `framed` once it is resolved.
@@ -116,8 +116,8 @@ fn zooming(framed: &Scene, still: &Scene) -> Result<Scene> {
         return Ok(still.clone());
     }
     let [x, y] = [&center.re, &center.im].map(big::to_text);
-    let view = view::settings([x, y, height_on_the_way(height, "t")]);
-    let levels = ("color.levels".to_owned(), "auto".to_owned());
+    let view = view::values([x, y, height_on_the_way(height, "t")]);
+    let levels = ("color.levels".to_owned(), Node::auto());
     let seconds = (PER_POWER * powers).clamp(ZOOM[0], ZOOM[1]);
-    still.with_all(view.into_iter().chain([levels]).chain(timing(seconds)))
+    still.with_values(view.into_iter().chain([levels]).chain(timing(seconds)))
 }

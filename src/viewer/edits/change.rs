@@ -1,15 +1,17 @@
 //! New values for some of a scene's numbers. In an animation, they may become key frames.
 
 use super::keyframes::{self, Recording};
+use super::texts::has_time;
 use crate::document::scene::Scene;
 use crate::error::Result;
-use crate::math::expr::is_animated;
+use crate::scene::tree::Node;
+use crate::scene::values::Values;
 
 #[derive(Default)]
 pub struct Change {
     /// Keys that are set first, most often to spell out a value so that the numbers have a place.
-    pub rewrites: Vec<(String, String)>,
-    /// Each key, what it is worth now, and its new value as it would be typed.
+    pub rewrites: Values,
+    /// Each key, what it is worth now, and its new value as its field has it, which may be an expression.
     pub numbers: Vec<(String, f64, String)>,
 }
 
@@ -19,15 +21,15 @@ impl Change {
     }
 
     /// With `rewrites` that come before its own.
-    pub fn after(mut self, rewrites: impl IntoIterator<Item = (String, String)>) -> Self {
+    pub fn after(mut self, rewrites: impl IntoIterator<Item = (String, Node)>) -> Self {
         self.rewrites.splice(0..0, rewrites);
         self
     }
 
     /// The first key whose expression in `t` would be rewritten as plain numbers.
     pub fn stilled(&self, scene: &Scene) -> Option<&str> {
-        let stills = |(key, value): &&(String, String)| {
-            !is_animated(value) && scene.value(key).is_some_and(|old| is_animated(&old))
+        let stills = |(key, value): &&(String, Node)| {
+            !has_time(value) && scene.settings.tree.given(key).is_some_and(has_time)
         };
         self.rewrites.iter().find(stills).map(|(key, _)| key.as_str())
     }
@@ -37,11 +39,12 @@ impl Change {
             return Err(keyframes::already_moves(key));
         }
         scene.edited(|tree| {
-            tree.set_all(self.rewrites.iter().cloned())?;
+            tree.put_all(self.rewrites.iter().cloned())?;
             for (key, before, after) in &self.numbers {
-                let value =
-                    keyframes::keyed(scene, key, tree.given(key), (*before, after), recording)?;
-                tree.set(key, &value)?;
+                match keyframes::keyed(scene, key, tree.given(key), (*before, after), recording)? {
+                    Some(keyed) => tree.put(key, keyed)?,
+                    None => tree.set(key, after)?,
+                }
             }
             Ok(())
         })

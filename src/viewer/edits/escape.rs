@@ -1,27 +1,32 @@
 //! From a scene of escape times to its relatives: a Julia set, a typed formula, a location.
 
+use super::texts::has_time;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::math::big;
-use crate::math::expr::{Value, is_animated};
+use crate::math::expr::Value;
 use crate::math::power_map::{FOLDS, Fold, PowerMap};
-use crate::scene::write::quoted;
+use crate::scene::tree::Node;
 
 /// The whole Julia set of the point `c`, in the scene's colours.
 pub fn julia_set(scene: &Scene, map: PowerMap, c: &Value) -> Result<Scene> {
-    let table = match map.fold {
-        Fold::None => "[julia]".to_owned(),
-        fold => format!("[escape]\nformula = '{}'", FOLDS[fold as usize].0),
-    };
-    let [re, im] = [&c.re, &c.im].map(|part| quoted(&big::to_text(part)));
-    let text = format!("{table}\npower = {}\nc = [{re}, {im}]", map.power);
-    let julia = Scene::parse("julia", "the Julia set", &text)?;
+    let is_folded = map.fold != Fold::None;
+    let figure = Node::sparse_table([
+        ("formula", is_folded.then(|| FOLDS[map.fold as usize].0.into())),
+        ("power", Some(map.power.into())),
+        ("c", Some([&c.re, &c.im].map(big::to_text).into())),
+    ]);
+    let mut values = vec![(if is_folded { "escape" } else { "julia" }, figure)];
     // The levels and the pace were fitted to the other set's counts.
-    let colors = scene.without(["color.levels", "color.pace"])?.value("color");
-    // Colours that change with time need the scene's frames too.
-    let animation = scene.value("animation").filter(|_| colors.as_deref().is_some_and(is_animated));
-    let kept = [("color", colors), ("animation", animation)];
-    julia.with_all(kept.into_iter().filter_map(|(key, value)| Some((key, value?))))
+    if let Some(colors) = scene.without(["color.levels", "color.pace"])?.node("color") {
+        // Colours that change with time need the scene's frames too.
+        let needs_frames = has_time(&colors);
+        values.push(("color", colors));
+        if needs_frames {
+            values.extend(scene.node("animation").map(|animation| ("animation", animation)));
+        }
+    }
+    Scene::from_values("julia", values)
 }
 
 /// A `[mandelbrot]` or a `[julia]` as an `[escape]` whose formula says the same, ready to be edited.
@@ -29,11 +34,11 @@ pub fn with_typed_formula(scene: &Scene, map: PowerMap) -> Result<Scene> {
     let kind = scene.kind();
     let kept = ["c", "iterations"]
         .into_iter()
-        .filter_map(|key| Some((format!("escape.{key}"), scene.value(&format!("{kind}.{key}"))?)));
+        .filter_map(|key| Some((format!("escape.{key}"), scene.node(&format!("{kind}.{key}"))?)));
     scene.edited(|tree| {
         tree.remove(kind);
-        tree.set("escape.formula", &quoted(&format!("z^{} + c", map.power)))?;
-        tree.set_all(kept)
+        tree.put("escape.formula", format!("z^{} + c", map.power))?;
+        tree.put_all(kept)
     })
 }
 
@@ -128,7 +133,7 @@ mod tests {
         let c = Value { re: x.parse().unwrap(), im: big::from_f64(-1.0) };
         let julia = julia_set(&scene, scene.parameter_plane().unwrap().1, &c).unwrap();
         let values = ["escape.formula", "escape.c.1", "color.palette"].map(|key| julia.value(key));
-        assert_eq!(values, ["burning-ship", &x, "ice"].map(|text| Some(quoted(text))));
+        assert_eq!(values, ["burning-ship", &x, "ice"].map(|text| Some(format!("\"{text}\""))));
         assert_eq!(julia.value("view"), None);
     }
 }

@@ -107,7 +107,7 @@ impl Gradient {
         let count = if is_even { count } else { SHADES };
         let color = |index| srgb::from_bytes(srgb::to_bytes(self.at(even(index, count))));
         let palette = write::palette(&Vec::from_iter((0..count).map(color)));
-        scene.with_palette(&palette)?.without(["color.reverse"])
+        scene.with_palette(palette)?.without(["color.reverse"])
     }
 }
 

@@ -2,16 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use super::texts::texts;
+use super::texts::{has_time, texts};
 use super::track::{Track, ViewKey};
 use super::view;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::figures::flame::write::number;
 use crate::math::big;
 use crate::math::expr::{self, is_animated};
 use crate::scene::animation::Animation;
-use crate::scene::tree::{Item, Node};
+use crate::scene::tree::Node;
+use crate::scene::values::shortest;
 
 /// While it is on, an edit sets a key frame even for a value that had none.
 #[derive(Clone, Default)]
@@ -29,30 +29,31 @@ pub fn frames(scene: &Scene, recording: Option<&Recording>) -> Vec<u32> {
     frames.into_iter().filter(|frame| *frame <= animation.frames).collect()
 }
 
-/// What to write for a number that is `typed` as it stands, is worth `before`, and becomes `after`.
+/// The key frames of a number that is `typed` as it stands, is worth `before`, and becomes `after`.
+/// `None` if it simply takes the new value.
 pub fn keyed(
     scene: &Scene,
     key: &str,
     typed: Option<&Node>,
     (before, after): (f64, &str),
     recording: Option<&Recording>,
-) -> Result<String> {
+) -> Result<Option<Node>> {
     let Some(animation) = scene.settings.animation.filter(|_| !is_animated(after)) else {
-        return Ok(after.to_owned());
+        return Ok(None);
     };
-    let typed = typed.and_then(text_of);
+    let typed = typed.and_then(Node::text);
     let mut track = match (typed.and_then(|text| Track::parse(text, animation)), recording) {
         (Some(track), _) => track,
-        (None, None) => return Ok(after.to_owned()),
+        (None, None) => return Ok(None),
         (None, Some(_)) if typed.is_some_and(is_animated) => return Err(already_moves(key)),
         (None, Some(_)) => {
             let typed = typed.filter(|text| expr::evaluate(text, big::PLAIN_DIGITS).is_ok());
-            let value = typed.map_or_else(|| number(before), str::to_owned);
+            let value = typed.map_or_else(|| shortest(before), str::to_owned);
             Track::level(value, &frames(scene, recording), animation)
         }
     };
     track.set(animation.frame, after.trim_matches('"').to_owned(), animation);
-    Ok(track.expression(animation))
+    Ok(Some(track.to_node(key, animation)))
 }
 
 pub fn already_moves(key: &str) -> Error {
@@ -69,7 +70,9 @@ pub fn with_view_keyed(
     let Some(animation) = before.settings.animation.and(after.settings.animation) else {
         return Ok(after);
     };
-    let is_moved = view::KEYS.iter().any(|key| before.value(key) != after.value(key));
+    let is_moved = view::KEYS
+        .iter()
+        .any(|key| before.settings.tree.given(key) != after.settings.tree.given(key));
     let Some(view) = view_now(&after).filter(|_| is_moved && !view_moves(&after)) else {
         return Ok(after);
     };
@@ -80,7 +83,7 @@ pub fn with_view_keyed(
         _ => return Ok(after),
     };
     track.set(animation.frame, view, animation);
-    after.with_all(view::settings(track.expressions(animation)))
+    after.with_values(view::values(track.expressions(animation)))
 }
 
 /// Gives all that has key frames one more, here, with the value that it has here.
@@ -91,17 +94,18 @@ pub fn with_key(scene: &Scene) -> Result<Scene> {
         if let Some(value) = scene.point(&key).filter(|value| value.y == 0.0)
             && !track.frames(animation).contains(&frame)
         {
-            track.set(frame, number(value.x), animation);
-            settings.push((key, track.expression(animation)));
+            track.set(frame, shortest(value.x), animation);
+            let value = track.to_node(&key, animation);
+            settings.push((key, value));
         }
     }
     if let Some((mut track, view)) = view_track(scene, animation).zip(view_now(scene))
         && !track.frames(animation).contains(&frame)
     {
         track.set(frame, view, animation);
-        settings.extend(view::settings(track.expressions(animation)));
+        settings.extend(view::values(track.expressions(animation)));
     }
-    scene.with_all(settings)
+    scene.with_values(settings)
 }
 
 /// Takes away the keys at this frame. A value with one key left is a plain number again.
@@ -110,17 +114,14 @@ pub fn without_key(scene: &Scene) -> Result<Scene> {
     let mut settings = Vec::new();
     for (key, mut track) in tracks(scene, animation) {
         track.remove(animation.frame, animation);
-        settings.push((key, track.expression(animation)));
+        let value = track.to_node(&key, animation);
+        settings.push((key, value));
     }
     if let Some(mut track) = view_track(scene, animation) {
         track.remove(animation.frame, animation);
-        settings.extend(view::settings(track.expressions(animation)));
+        settings.extend(view::values(track.expressions(animation)));
     }
-    scene.with_all(settings)
-}
-
-fn text_of(node: &Node) -> Option<&str> {
-    if let Item::Number(text) | Item::Text(text) = &node.item { Some(text) } else { None }
+    scene.with_values(settings)
 }
 
 /// Each number that has key frames, by its dotted key.
@@ -130,13 +131,13 @@ fn tracks(scene: &Scene, animation: Animation) -> Vec<(String, Track<String>)> {
 }
 
 fn view_track(scene: &Scene, animation: Animation) -> Option<Track<ViewKey>> {
-    let text = |key: &str| scene.settings.tree.given(key).and_then(text_of);
+    let text = |key: &str| scene.settings.tree.given(key).and_then(Node::text);
     let parts = [text("view.center.1")?, text("view.center.2")?, text("view.height")?];
     Track::parse_view(parts, animation)
 }
 
 fn view_moves(scene: &Scene) -> bool {
-    view::KEYS.iter().any(|key| scene.value(key).is_some_and(|text| is_animated(&text)))
+    view::KEYS.iter().any(|key| scene.settings.tree.given(key).is_some_and(has_time))
 }
 
 /// To a hundred-millionth of its height. `None` while any of it is left to framing.

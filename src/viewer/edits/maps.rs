@@ -9,13 +9,17 @@ use crate::figures::affine::keys::system::System;
 use crate::figures::affine::keys::transform::TRANSFORM_KEYS;
 use crate::figures::flame::breed::dice::Dice;
 use crate::figures::flame::breed::mutate::nudged;
-use crate::figures::flame::write::list;
 use crate::math::affine;
 use crate::math::bounds::short;
-use crate::scene::tree::Item;
+use crate::scene::tree::{Item, Node};
 
 /// Nudges of a map that are tried for one that still contracts.
 const TRIES: usize = 100;
+
+/// A number with no more digits than a pointer can choose.
+pub fn rounded(number: f64) -> Node {
+    Node::number(short(number))
+}
 
 /// The key of an `[ifs]`'s map, from 0.
 pub fn key(index: usize) -> String {
@@ -42,11 +46,11 @@ pub fn coefficients(
         Some(Item::Table(_)) => (&*matrix, false),
         typed => (key, typed.is_some()),
     };
-    let dropped = steps.into_iter().map(|step| (step, "auto".to_owned()));
+    let dropped = steps.into_iter().map(|step| (step, Node::auto()));
     let number = |(index, value)| (format!("{place}.{}", index + 1), row[index], value);
     Change {
         rewrites: dropped
-            .chain((!is_spelled_out).then(|| (place.to_owned(), list(&row))))
+            .chain((!is_spelled_out).then(|| (place.to_owned(), row.into())))
             .collect(),
         numbers: new.into_iter().map(number).collect(),
     }
@@ -57,7 +61,7 @@ fn translation(scene: &Scene, key: &str, old: DVec2, new: Vec<(usize, String)>) 
     let is_pair = !scene.settings.tree.items(key).is_empty();
     let number = |(index, value)| (format!("{key}.{}", index - 3), old[index - 4], value);
     Change {
-        rewrites: Vec::from_iter((!is_pair).then(|| (key.to_owned(), list(&old.to_array())))),
+        rewrites: Vec::from_iter((!is_pair).then(|| (key.to_owned(), old.into()))),
         numbers: new.into_iter().map(number).collect(),
     }
 }
@@ -88,20 +92,19 @@ pub fn weight(scene: &Scene, system: &System, index: usize, value: String) -> Ch
     if scene.settings.gives(&key(index)) {
         change
     } else if system.vertices.is_empty() {
-        change
-            .after(system.weights.iter().enumerate().map(|(at, weight)| (key(at), short(*weight))))
+        change.after(
+            system.weights.iter().enumerate().map(|(at, weight)| (key(at), rounded(*weight))),
+        )
     } else {
-        change.after([("game.weights".to_owned(), list(&system.weights))])
+        change.after([("game.weights".to_owned(), system.weights.clone().into())])
     }
 }
 
 /// A game whose vertices are given by their number gets a list of them.
-fn listed(scene: &Scene, system: &System) -> Option<(String, String)> {
-    let pairs = system.vertices.iter().map(|vertex| list(&vertex.to_array()));
+fn listed(scene: &Scene, system: &System) -> Option<(String, Node)> {
     let is_count =
         !system.vertices.is_empty() && scene.settings.tree.items("game.vertices").is_empty();
-    is_count
-        .then(|| ("game.vertices".to_owned(), format!("[{}]", Vec::from_iter(pairs).join(", "))))
+    is_count.then(|| ("game.vertices".to_owned(), system.vertices.clone().into()))
 }
 
 /// Sets some of a vertex's coordinates, x being 0.
@@ -138,19 +141,19 @@ pub fn with_added(scene: &Scene, middle: DVec2) -> Result<Scene> {
         let map = DAffine2::from_scale_angle_translation(DVec2::splat(0.3), 0.0, middle * 0.7);
         let has_weights = scene.settings.gives(&weight_key(&scene, system, 0));
         let weight = has_weights.then(|| system.weights.iter().sum::<f64>() * 0.1);
-        let row = Vec::from_iter(affine::to_row(&map).into_iter().chain(weight).map(short));
-        (key(system.maps.len()), format!("[{}]", row.join(", ")))
+        let row = affine::to_row(&map).into_iter().chain(weight).map(rounded);
+        (key(system.maps.len()), row.collect())
     } else {
         let key = format!("game.vertices.{}", system.vertices.len() + 1);
-        (key, format!("[{}, {}]", short(middle.x), short(middle.y)))
+        (key, middle.to_array().map(rounded).into())
     };
-    scene.with_all(listed(&scene, system).into_iter().chain([added]))
+    scene.with_values(listed(&scene, system).into_iter().chain([added]))
 }
 
 /// Without one map or vertex, from 0, and without its item in each list that has one for each.
 pub fn without(scene: &Scene, index: usize) -> Result<Scene> {
     let system = scene.system()?;
-    let listed = scene.with_all(listed(scene, system))?;
+    let listed = scene.with_values(listed(scene, system))?;
     // With midpoints, a vertex takes more than its own item out of each list.
     let has_midpoints = system.targets.len() > system.vertices.len() + 1;
     let listed = if has_midpoints { without_lists(&listed)? } else { listed };

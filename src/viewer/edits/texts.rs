@@ -1,6 +1,12 @@
 //! Finding the values of a scene that may be expressions.
 
+use crate::math::expr::is_animated;
 use crate::scene::tree::{Item, Node};
+
+/// Whether any expression in `node` depends on the time.
+pub fn has_time(node: &Node) -> bool {
+    texts(node, "").iter().any(|(_, text)| is_animated(text))
+}
 
 /// Each text in `node`, which stands at `key`, with its own dotted key. They come in the scene's order.
 pub fn texts<'a>(node: &'a Node, key: &str) -> Vec<(String, &'a str)> {

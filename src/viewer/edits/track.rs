@@ -4,61 +4,99 @@
 //! `zoom` and one of `pan`, each of which holds still before its own stretch and after it, so
 //! that the place that is zoomed to stays in view at any depth.
 
+use std::fmt;
+
 use crate::math::expr::is_animated;
 use crate::scene::animation::Animation;
+use crate::scene::tree::Node;
 
 /// The x and y of a view's centre, and its height.
 pub type ViewKey = [String; 3];
 
-/// At least one key, in order. Each is a time and a value, as they are typed.
+/// A moment from 0 to 1. It is a fraction, so that it falls exactly on its frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Time {
+    step: f64,
+    span: f64,
+}
+
+impl Time {
+    const START: Self = Self { step: 0.0, span: 1.0 };
+    const END: Self = Self { step: 1.0, span: 1.0 };
+
+    fn parse(text: &str) -> Option<Self> {
+        let (step, span) = text.split_once('/').unwrap_or((text, "1"));
+        let time = Self { step: step.trim().parse().ok()?, span: span.trim().parse().ok()? };
+        (0.0..=1.0).contains(&time.share()).then_some(time)
+    }
+
+    fn of_frame(frame: u32, animation: Animation) -> Self {
+        match (frame - 1, animation.moment().span) {
+            (0, _) => Self::START,
+            (step, span) if step == span => Self::END,
+            (step, span) => Self { step: step.into(), span: span.into() },
+        }
+    }
+
+    fn share(self) -> f64 {
+        self.step / self.span
+    }
+
+    fn frame(self, animation: Animation) -> u32 {
+        (self.share() * f64::from(animation.moment().span)).round() as u32 + 1
+    }
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { step, span } = self;
+        if *span == 1.0 { write!(f, "{step}") } else { write!(f, "{step}/{span}") }
+    }
+}
+
+/// At least one key, in order. Each is a time, and a value as it is typed.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Track<T>(Vec<(String, T)>);
+pub struct Track<T>(Vec<(Time, T)>);
 
 impl<T: Clone + PartialEq> Track<T> {
     /// A `value` that never changes, with keys at the first frame and at these `frames`.
     pub fn level(value: T, frames: &[u32], animation: Animation) -> Self {
-        let mut track = Self(vec![("0".to_owned(), value.clone())]);
+        let mut track = Self(vec![(Time::START, value.clone())]);
         frames.iter().for_each(|frame| track.set(*frame, value.clone(), animation));
         track
     }
 
     /// A loop's last key, which only leads back to the first, is left out.
-    fn read(mut keys: Vec<(String, T)>, animation: Animation) -> Option<Self> {
-        let times: Vec<f64> = keys.iter().map(|(time, _)| fraction(time)).collect::<Option<_>>()?;
+    fn read(mut keys: Vec<(Time, T)>, animation: Animation) -> Option<Self> {
         let (first, last) = (keys.first()?, keys.last()?);
-        if animation.is_loop && keys.len() > 1 && last.0 == "1" && last.1 == first.1 {
+        if animation.is_loop && keys.len() > 1 && last.0 == Time::END && last.1 == first.1 {
             keys.pop();
         }
-        times.is_sorted().then_some(Self(keys))
+        keys.is_sorted_by_key(|(time, _)| time.share()).then_some(Self(keys))
     }
 
-    fn written(&self, animation: Animation) -> Vec<(String, T)> {
+    fn written(&self, animation: Animation) -> Vec<(Time, T)> {
         let mut keys = self.0.clone();
-        if animation.is_loop && keys.len() > 1 && keys[keys.len() - 1].0 != "1" {
-            keys.push(("1".to_owned(), keys[0].1.clone()));
+        if animation.is_loop && keys.len() > 1 && keys[keys.len() - 1].0 != Time::END {
+            keys.push((Time::END, keys[0].1.clone()));
         }
         keys
     }
 
     /// The frame that is nearest to each key.
     pub fn frames(&self, animation: Animation) -> Vec<u32> {
-        self.0.iter().map(|(time, _)| frame_at(time, animation)).collect()
+        self.0.iter().map(|(time, _)| time.frame(animation)).collect()
     }
 
     pub fn set(&mut self, frame: u32, value: T, animation: Animation) {
-        self.0.retain(|(time, _)| frame_at(time, animation) != frame);
-        let time = match (frame - 1, animation.moment().span) {
-            (0, _) => "0".to_owned(),
-            (step, span) if step == span => "1".to_owned(),
-            (step, span) => format!("{step}/{span}"),
-        };
-        let place = self.0.partition_point(|(time, _)| frame_at(time, animation) < frame);
-        self.0.insert(place, (time, value));
+        self.0.retain(|(time, _)| time.frame(animation) != frame);
+        let place = self.0.partition_point(|(time, _)| time.frame(animation) < frame);
+        self.0.insert(place, (Time::of_frame(frame, animation), value));
     }
 
     /// The only key stays.
     pub fn remove(&mut self, frame: u32, animation: Animation) {
-        let is_kept = |(time, _): &(String, T)| frame_at(time, animation) != frame;
+        let is_kept = |(time, _): &(Time, T)| time.frame(animation) != frame;
         if self.0.iter().any(is_kept) {
             self.0.retain(is_kept);
         }
@@ -72,18 +110,20 @@ impl Track<String> {
         let (["t"], keys) = arguments.split_at(1) else { return None };
         let (keys, []) = keys.as_chunks::<2>() else { return None };
         let key = |[time, value]: &[&str; 2]| {
-            (!is_animated(value)).then(|| ((*time).to_owned(), (*value).to_owned()))
+            let time = Time::parse(time)?;
+            (!is_animated(value)).then(|| (time, (*value).to_owned()))
         };
         Self::read(keys.iter().map(key).collect::<Option<_>>()?, animation)
     }
 
-    pub fn expression(&self, animation: Animation) -> String {
+    /// The value for its `key`. One that never changes is again what the user typed.
+    pub fn to_node(&self, key: &str, animation: Animation) -> Node {
         match &self.written(animation)[..] {
-            [(_, only)] => only.clone(),
+            [(_, only)] => Node::setting(key, only),
             keys => {
                 let keys =
                     Vec::from_iter(keys.iter().map(|(time, value)| format!("{time}, {value}")));
-                format!("ramp(t, {})", keys.join(", "))
+                format!("ramp(t, {})", keys.join(", ")).into()
             }
         }
     }
@@ -97,7 +137,7 @@ impl Track<ViewKey> {
             .iter()
             .zip(ys)
             .zip(heights)
-            .map(|((x, y), height)| (x.0.to_owned(), [x.1, y.1, height.1].map(str::to_owned)));
+            .map(|((x, y), height)| (x.0, [x.1, y.1, height.1].map(str::to_owned)));
         let keys = Vec::from_iter(keys);
         // Anything that was changed by hand would be lost when the keys are written again.
         (nest(&keys) == [x, y, height]).then(|| Self::read(keys, animation))?
@@ -108,7 +148,7 @@ impl Track<ViewKey> {
     }
 }
 
-fn nest(keys: &[(String, ViewKey)]) -> ViewKey {
+fn nest(keys: &[(Time, ViewKey)]) -> ViewKey {
     keys.array_windows().fold(keys[0].1.clone(), |[x, y, height], [(start, from), (end, to)]| {
         let (factor, share) =
             (format!("{}/{}", from[2], to[2]), format!("ramp(t, {start}, 0, {end}, 1)"));
@@ -121,12 +161,15 @@ fn nest(keys: &[(String, ViewKey)]) -> ViewKey {
 }
 
 /// The times and values in a nest of calls of `function`.
-fn unnest<'a>(function: &str, text: &'a str) -> Option<Vec<(&'a str, &'a str)>> {
+fn unnest<'a>(function: &str, text: &'a str) -> Option<Vec<(Time, &'a str)>> {
     let [before, to, .., share] = arguments(function, text)?[..] else { return None };
     let ["t", start, "0", end, "1"] = arguments("ramp", share)?[..] else { return None };
-    let mut keys =
-        if is_animated(before) { unnest(function, before)? } else { vec![(start, before)] };
-    keys.push((end, to));
+    let mut keys = if is_animated(before) {
+        unnest(function, before)?
+    } else {
+        vec![(Time::parse(start)?, before)]
+    };
+    keys.push((Time::parse(end)?, to));
     Some(keys)
 }
 
@@ -141,14 +184,4 @@ fn arguments<'a>(function: &str, text: &'a str) -> Option<Vec<&'a str>> {
     };
     let arguments = inside.split(separates).map(str::trim).collect();
     (least == 0).then_some(arguments)
-}
-
-fn fraction(time: &str) -> Option<f64> {
-    let (above, below) = time.split_once('/').unwrap_or((time, "1"));
-    let time = above.trim().parse::<f64>().ok()? / below.trim().parse::<f64>().ok()?;
-    (0.0..=1.0).contains(&time).then_some(time)
-}
-
-fn frame_at(time: &str, animation: Animation) -> u32 {
-    (fraction(time).unwrap_or(0.0) * f64::from(animation.moment().span)).round() as u32 + 1
 }

@@ -8,14 +8,7 @@ use crate::error::Result;
 use crate::figures::flame::genome::{Term, Xform};
 use crate::figures::flame::keys::flame::read_own;
 use crate::figures::flame::keys::xform::XformReader;
-use crate::figures::flame::write::number;
 use crate::scene::tree::{Item, Node};
-use crate::scene::write;
-
-const NEW_XFORM: &str = "{ weight = 0.5, color = 0.5, map = [0.5, 0, 0, 0.5, 0, 0] }";
-
-/// It changes nothing until it is edited.
-const NEW_FINAL: &str = "{ color_speed = 0 }";
 
 /// The xforms of a flame, or of one of its key frames.
 pub struct Xforms {
@@ -64,30 +57,29 @@ impl Xforms {
     pub fn with_added(&self, scene: &Scene, copied: Option<usize>) -> Result<Scene> {
         let added = format!("{}.xforms.{}", self.table, self.count + 1);
         scene.edited(|tree| {
-            let original = copied.and_then(|index| scene.value(&self.all[index].key));
-            tree.set(&added, original.as_deref().unwrap_or(NEW_XFORM))?;
+            let original = copied.and_then(|index| scene.node(&self.all[index].key));
+            tree.put(&added, original.unwrap_or_else(new_xform))?;
             if let Some(index) = copied {
                 self.keep_color(tree, index, &added)?;
             }
             for key in self.all[..self.count].iter().map(|typed| &typed.key).chain([&added]) {
                 let key = format!("{key}.xaos");
-                let mut row =
-                    Vec::from_iter(tree.items(&key).iter().map(|it| write::value(it, false)));
+                let mut row = tree.items(&key).to_vec();
                 let factor = copied.and_then(|index| row.get(index).cloned());
                 // Any factors past those of the typed xforms are for symmetry's, which come last.
                 if factor.is_some() || row.len() > self.count {
-                    row.resize(row.len().max(self.count), "1".to_owned());
-                    row.insert(self.count, factor.unwrap_or_else(|| "1".to_owned()));
-                    tree.set(&key, &format!("[{}]", row.join(", ")))?;
+                    row.resize(row.len().max(self.count), 1.into());
+                    row.insert(self.count, factor.unwrap_or(1.into()));
+                    tree.put(&key, row)?;
                 }
             }
             Ok(())
         })
     }
 
-    /// For a flame that has none.
+    /// For a flame that has none. It changes nothing until it is edited.
     pub fn with_final(&self, scene: &Scene) -> Result<Scene> {
-        scene.with(&format!("{}.final", self.table), NEW_FINAL)
+        scene.with_value(&format!("{}.final", self.table), Node::table([("color_speed", 0.into())]))
     }
 
     pub fn without(&self, scene: &Scene, index: usize) -> Result<Scene> {
@@ -112,9 +104,14 @@ impl Xforms {
         let key = format!("{key}.color");
         match tree.given(&key) {
             Some(_) => Ok(()),
-            None => tree.set(&key, &number(self.all[index].xform.color)),
+            None => tree.put(&key, self.all[index].xform.color),
         }
     }
+}
+
+fn new_xform() -> Node {
+    let map = [0.5, 0.0, 0.0, 0.5, 0.0, 0.0];
+    Node::table([("weight", 0.5.into()), ("color", 0.5.into()), ("map", map.into())])
 }
 
 impl TypedXform {
@@ -134,8 +131,9 @@ impl TypedXform {
     pub fn change_xaos(&self, to: usize, factor: String) -> Change {
         let (key, given) =
             (|to: usize| format!("{}.xaos.{}", self.key, to + 1), self.xform.xaos.len());
-        let list = (given == 0).then(|| (format!("{}.xaos", self.key), "[]".to_owned()));
-        let ones = (given..=to).map(|to| (key(to), "1".to_owned()));
+        let list =
+            (given == 0).then(|| (format!("{}.xaos", self.key), Item::List(Vec::new()).into()));
+        let ones = (given..=to).map(|to| (key(to), 1.into()));
         Change::number(key(to), self.xaos(to), factor).after(list.into_iter().chain(ones))
     }
 
@@ -144,9 +142,9 @@ impl TypedXform {
     }
 
     /// An xform that names no variations is linear, which has to be said before anything is added.
-    fn named_linear(&self, scene: &Scene) -> Option<(String, String)> {
+    fn named_linear(&self, scene: &Scene) -> Option<(String, Node)> {
         let is_named = scene.settings.gives(&format!("{}.variations", self.key));
-        (!is_named).then(|| (self.term_key("linear"), "1".to_owned()))
+        (!is_named).then(|| (self.term_key("linear"), 1.into()))
     }
 
     /// Sets one `parameter` of a variation, from 0, or else its amount.
@@ -162,8 +160,8 @@ impl TypedXform {
             matches!(scene.settings.tree.get(&key), Some(Node { item: Item::Table(_), .. }));
         match parameter.and_then(|index| term.parameters().nth(index)) {
             Some((name, before)) => {
-                let amount = scene.value(&key).filter(|_| !is_table);
-                let table = amount.map(|amount| (key.clone(), format!("{{ amount = {amount} }}")));
+                let amount = scene.node(&key).filter(|_| !is_table);
+                let table = amount.map(|amount| (key.clone(), Node::table([("amount", amount)])));
                 Change::number(format!("{key}.{name}"), before, value).after(table)
             }
             None if is_table => Change::number(format!("{key}.amount"), term.amount, value),
@@ -172,8 +170,8 @@ impl TypedXform {
     }
 
     pub fn with_term(&self, scene: &Scene, name: &str) -> Result<Scene> {
-        let added = (self.term_key(name), "0.5".to_owned());
-        scene.with_all(self.named_linear(scene).into_iter().chain([added]))
+        let added = (self.term_key(name), 0.5.into());
+        scene.with_values(self.named_linear(scene).into_iter().chain([added]))
     }
 
     pub fn without_term(&self, scene: &Scene, term: &Term) -> Result<Scene> {

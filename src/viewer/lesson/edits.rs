@@ -7,13 +7,14 @@ use super::game::Game;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::affine::analysis::addresses::Addresses;
-use crate::math::bounds::short;
 use crate::math::srgb;
+use crate::scene::tree::Node;
 use crate::viewer::colors;
+use crate::viewer::edits::maps::rounded;
 
 pub fn starting_at(scene: &Scene, start: DVec2) -> Result<Scene> {
     let key = format!("{}.start", scene.kind());
-    scene.with(&key, &format!("[{}, {}]", short(start.x), short(start.y)))
+    scene.with_value(&key, start.to_array().map(rounded))
 }
 
 /// The scene with its start amid the targets, if it lies on the one that is thrown first. A first
@@ -54,7 +55,7 @@ impl Lesson {
             let error = Error::input("the lesson has no throw to export yet");
             return Err(error.help("Space throws the die, and T leaves the lesson"));
         }
-        let counted = scene.with("render.samples", &throws.to_string())?;
+        let counted = scene.with_value("render.samples", throws)?;
         if self.samples().is_some() {
             return Ok(counted);
         }
@@ -62,16 +63,16 @@ impl Lesson {
             let [red, green, blue, _] = colors::of_map(map).to_array();
             srgb::to_hex([red, green, blue])
         };
-        let colors = format!("{:?}", Vec::from_iter((0..system.maps.len()).map(color)));
-        let mut settings = vec![
-            (format!("{}.colors", scene.kind()), colors.as_str()),
-            ("color.by".to_owned(), "address"),
-            ("color.depth".to_owned(), "auto"),
-            ("color.levels".to_owned(), "auto"),
+        let mut values = vec![
+            (format!("{}.colors", scene.kind()), (0..system.maps.len()).map(color).collect()),
+            ("color.by".to_owned(), "address".into()),
+            ("color.depth".to_owned(), Node::auto()),
+            ("color.levels".to_owned(), Node::auto()),
         ];
-        settings
-            .extend((!system.targets.is_empty()).then(|| ("overlay.vertices".to_owned(), "true")));
-        counted.with_all(settings)
+        if !system.targets.is_empty() {
+            values.push(("overlay.vertices".to_owned(), true.into()));
+        }
+        counted.with_values(values)
     }
 }
 

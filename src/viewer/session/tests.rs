@@ -95,7 +95,7 @@ fn a_quality_takes_the_place_of_a_number_of_samples() {
     let scene = scene.with_all([("render.size", "10"), ("render.samples", "77")]).unwrap();
     let (table, parameters) = scene.declared_keys().remove(0);
     let quality = parameters.into_iter().find(|parameter| parameter.key == "quality").unwrap();
-    let resets = reset_keys(table, quality).into_iter().map(|key| (key, "auto".to_owned()));
+    let resets = reset_keys(table, quality).into_iter().map(|key| (key, "auto".into()));
     let mut session = Session::new(&Viewer::new(scene));
     session.change(Change::number("flame.quality", 100.0, "500").after(resets));
     assert_eq!(session.scene().samples(), 500 * 10 * 10);

@@ -81,11 +81,11 @@ impl Mosaic {
         let (whole, zoom) = (self.camera.rect, self.camera.rect.height() / area.height());
         let centered = self.camera.moved(whole.center() - area.center(), 1.0, whole.center());
         let mut settings = centered.moved(Vec2::ZERO, zoom.into(), whole.center()).settings();
-        settings.push(("render.size".into(), format!("[{}, {}]", area.width(), area.height())));
+        settings.push(("render.size".into(), [area.width(), area.height()].map(f64::from).into()));
         settings.extend(
-            self.base.levels.iter().map(|levels| ("color.levels".into(), levels.to_toml())),
+            self.base.levels.iter().map(|levels| ("color.levels".into(), levels.to_node())),
         );
-        self.base.scene.with_all(settings)
+        self.base.scene.with_values(settings)
     }
 
     /// It takes the place of any strip of the same `area`.
@@ -112,7 +112,7 @@ impl Mosaic {
     /// The base's scene, with the view of `request`.
     pub fn scene(&self, request: &Request) -> Result<Scene> {
         let camera = camera_of(&request.scene, request.size);
-        self.base.scene.with_all(camera.map(|camera| camera.settings()).unwrap_or_default())
+        self.base.scene.with_values(camera.map(|camera| camera.settings()).unwrap_or_default())
     }
 }
 
@@ -141,7 +141,7 @@ mod tests {
         for [x, y] in [[3.0, 0.0], [20.0, -9.0], [70.0, -50.0], [-120.0, 10.0], [-1.0, 1.0]] {
             let camera = camera_of(&request.scene, request.size).unwrap();
             let moved = camera.moved(Vec2::new(x, y), 1.0, Pos2::ZERO);
-            request.scene = request.scene.with_all(moved.settings()).unwrap();
+            request.scene = request.scene.with_values(moved.settings()).unwrap();
             let window = mosaic.window(&request).unwrap();
             for area in mosaic.move_to(window) {
                 mosaic.put(area, layer(&mosaic.scene_of(area).unwrap()));

@@ -122,7 +122,7 @@ impl RenderThread {
                 && (LENDING_ZOOM.recip()..LENDING_ZOOM).contains(&big::to_f64(&(own / theirs)))
         };
         match self.finished.as_ref().filter(lends).and_then(|it| it.layers[0].levels.as_ref()) {
-            Some(levels) => scene.with("color.levels", &levels.to_toml()),
+            Some(levels) => scene.with_value("color.levels", levels.to_node()),
             None => Ok(scene.clone()),
         }
     }

@@ -109,18 +109,12 @@ pub fn inline_shape(tree: &mut Node, folder: &Path) -> Result<Option<PathBuf>> {
                 "a shape is \"hull\", \"segment\", \"square\", \"triangle\", a list of corners, or the path of a picture";
             node.error(format!("cannot take a shape from `{name}`: {cause}")).help(help)
         })?;
-        let corners = |ring: &Ring| {
-            ring.iter()
-                .map(|corner| format!("[{:.5}, {:.5}]", corner.x, corner.y))
-                .collect::<Vec<String>>()
-                .join(", ")
-        };
-        tree.set(
-            "stages.shape",
-            &format!("[[{}]]", rings.iter().map(corners).collect::<Vec<String>>().join("], [")),
-        )?;
+        let rounded = |part: f64| Node::number(format_args!("{part:.5}"));
+        let corners =
+            |ring: &Ring| Node::from_iter(ring.iter().map(|corner| corner.to_array().map(rounded)));
+        tree.put("stages.shape", Node::from_iter(rings.iter().map(corners)))?;
         if tree.given("stages.fit").is_none() {
-            tree.put("stages.fit", Item::Flag(true))?;
+            tree.put("stages.fit", true)?;
         }
         return Ok(Some(path));
     }
@@ -136,10 +130,8 @@ pub fn migrate(tree: &mut Node) -> Result<()> {
         None => &SQUARE,
         Some(Item::Text(name)) if name.eq_ignore_ascii_case("square") => &SQUARE,
         Some(Item::Text(name)) if name.eq_ignore_ascii_case("triangle") => &TRIANGLE,
-        Some(Item::Text(_)) => return tree.put("stages.fit", Item::Flag(false)),
+        Some(Item::Text(_)) => return tree.put("stages.fit", false),
         Some(_) => return Ok(()),
     };
-    let corners =
-        Vec::from_iter(corners.iter().map(|corner| format!("[{}, {}]", corner.x, corner.y)));
-    tree.set("stages.shape", &format!("[{}]", corners.join(", ")))
+    tree.put("stages.shape", corners.to_vec())
 }

@@ -216,19 +216,18 @@ impl Flame {
         if settings.animation.is_none() || kept.len() == keys.len() {
             return Ok(());
         }
-        let number = |number: f64| Item::Number(format!("{number:?}"));
         let mut near = Vec::new();
         for index in kept {
             let mut key = keys[index].clone();
             // A key without a time takes one from the key before it.
             if key.given("time").is_none() {
-                key.put("time", number(times[index]))?;
+                key.put("time", Node::float(times[index]))?;
             }
             near.push(key);
         }
         let tree = Arc::make_mut(&mut settings.tree);
-        tree.put("flame.keys", Item::List(near))?;
-        tree.put("flame.keys_for", number(self.timeline.time))
+        tree.put("flame.keys", near)?;
+        tree.put("flame.keys_for", Node::float(self.timeline.time))
     }
 
     fn check_limits(&self, settings: &Settings, samples: u64, is_one_orbit: bool) -> Result<()> {

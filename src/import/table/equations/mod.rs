@@ -13,6 +13,7 @@ use super::weights;
 use crate::error::{Error, Place, Result};
 use crate::import::draft::Draft;
 use crate::limits;
+use crate::scene::tree::Node;
 use formula::{Definitions, Evaluator, Point};
 use statements::{Role, Statement};
 use tokens::{Kind, Name, Space, Token};
@@ -65,11 +66,13 @@ pub fn read(file: &Place, draft: &mut Draft) -> Result<()> {
             .help(FORMS));
     }
     let weights = system.weights(&statements)?;
+    let lines: Vec<&str> = file.text().lines().collect();
     let row = |(index, map): (usize, &Map)| {
+        let place = file.of(lines.get(map.line).unwrap_or(&""));
         let numbers = map.coefficients.iter().chain(weights.get(index));
-        numbers.map(|number| format!("{:?}", number + 0.0)).collect()
+        numbers.map(|number| Node::float(number + 0.0).at(&place)).collect::<Vec<Node>>()
     };
-    draft.maps(&Vec::from_iter(system.maps.iter().enumerate().map(row)));
+    draft.maps(system.maps.iter().enumerate().map(row));
     Ok(())
 }
 
@@ -88,6 +91,8 @@ struct Map {
     coefficients: [f64; 6],
     /// The number in its name.
     number: Option<u32>,
+    /// The line that it begins on, from 0.
+    line: usize,
 }
 
 struct System<'a> {
@@ -199,7 +204,7 @@ impl System<'_> {
         if self.maps.len() == limits::MAPS {
             return Err(fault(&format!("is past the limit of {} maps", limits::MAPS)));
         }
-        self.maps.push(Map { coefficients: [x.x, x.y, y.x, y.y, x.z, y.z], number });
+        self.maps.push(Map { coefficients: [x.x, x.y, y.x, y.y, x.z, y.z], number, line });
         Ok(())
     }
 

@@ -16,7 +16,6 @@ use super::spool::{MAX_BASES, Spool};
 use crate::error::{Error, Result, Source};
 use crate::scene::reader::Reader;
 use crate::scene::tree::Node;
-use crate::scene::write::quoted;
 use crate::text::unreadable;
 
 /// Each genome, with the text that its table stands in.
@@ -45,13 +44,14 @@ impl Genome {
     pub fn store(tree: &mut Node, key: &str, name: Option<&Path>, spool: Spool) -> Result<()> {
         // A picture is passed on, and should not tell of its author's folders.
         let name = name.map(|name| if name.is_absolute() { without_folders(name) } else { name });
-        let file = name.map(|name| format!("file = {}, ", quoted(&name.to_string_lossy())));
-        let (bases, skipped, digest) = (spool.len(), spool.skipped, spool.digest.clone());
-        let file = file.unwrap_or_default();
-        tree.set(
-            key,
-            &format!("{{ {file}bases = {bases}, skipped = {skipped}, sha256 = '{digest}' }}"),
-        )?;
+        let (bases, digest) = (spool.len(), spool.digest.clone());
+        let table = Node::sparse_table([
+            ("file", name.map(|name| name.to_string_lossy().into_owned().into())),
+            ("bases", Some(bases.into())),
+            ("skipped", Some(spool.skipped.into())),
+            ("sha256", Some(digest.as_str().into())),
+        ]);
+        tree.put(key, table)?;
         let genome = Self { bases, digest, path: None, spool: OnceLock::from(Ok(Arc::new(spool))) };
         if let Some(table) = tree.get(key) {
             genome.keep_for(&table.place.source);

@@ -45,7 +45,7 @@ pub fn inline(tree: &mut Node, key: &str, folder: &Path) -> Result<Option<PathBu
     };
     let path = locate(tree, node, folder, &text);
     if is_typed(&text) && !path.is_file() {
-        tree.put(key, Item::Text(source::read_text(&Place::whole(key, &text))?))?;
+        tree.put(key, source::read_text(&Place::whole(key, &text))?)?;
         return Ok(None);
     }
     let origin = path.display().to_string();
@@ -54,7 +54,7 @@ pub fn inline(tree: &mut Node, key: &str, folder: &Path) -> Result<Option<PathBu
             .help("choices are numbers such as 2,1,3, bases such as GATTACA, or a file of either")
     })?;
     match source::read(&origin, file)? {
-        Content::Short(throws) => tree.put(key, Item::Text(throws))?,
+        Content::Short(throws) => tree.put(key, throws)?,
         Content::Long(spool) => Genome::store(tree, key, Some(Path::new(&text)), spool)?,
     }
     Ok(Some(path))

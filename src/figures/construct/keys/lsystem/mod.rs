@@ -152,7 +152,7 @@ pub fn migrate(tree: &mut Node) -> Result<()> {
         return Ok(());
     };
     let Some(dialect) = table.given("dialect") else {
-        return tree.put("lsystem.dialect", Item::Text("fractint".to_owned()));
+        return tree.put("lsystem.dialect", "fractint");
     };
     let text: String =
         ["axiom", "rules"].iter().filter_map(|key| table.get(key)).map(all_text).collect();
@@ -160,7 +160,7 @@ pub fn migrate(tree: &mut Node) -> Result<()> {
         matches!(&dialect.item, Item::Text(name) if name.eq_ignore_ascii_case("textbook"));
     let idle: String = ADDED_IN_VERSION_2.chars().filter(|sign| text.contains(*sign)).collect();
     if is_textbook && !idle.is_empty() {
-        tree.put("lsystem.ignore", Item::Text(idle))?;
+        tree.put("lsystem.ignore", idle)?;
     }
     Ok(())
 }
