@@ -23,7 +23,7 @@ use super::obey::Scope;
 use super::panel::{self, Panel};
 use super::probe::Probe;
 use super::recovery::offer;
-use super::session::Session;
+use super::session::{Mode, Session};
 use super::status::{self, printable};
 use super::tools::Tools;
 use super::worker::{Waker, Worker};
@@ -133,20 +133,26 @@ impl Interface {
             self.obey(ui, session, &mut commands);
         }
         self.obey(ui, session, &mut after_typing);
-        session.layout.mutations &= mutations::check(session.scene()).is_ok();
-        if session.layout.gallery {
-            let gallery = self
-                .gallery
-                .get_or_insert_with(|| Gallery::new(&self.tools.background, ui.pixels_per_point()));
-            if let Some(name) = CentralPanel::default().show(ui, |ui| gallery.show(ui)).inner {
-                session.open(Scene::preset(name));
-                session.layout.gallery = false;
+        if session.layout.mode == Mode::Mutations && mutations::check(session.scene()).is_err() {
+            session.layout.mode = Mode::Picture;
+        }
+        match session.layout.mode {
+            Mode::Picture => {
+                CentralPanel::no_frame().show(ui, |ui| self.picture(ui, textures, session));
             }
-        } else if session.layout.mutations {
-            let Tools { mutations, background, .. } = &mut self.tools;
-            CentralPanel::default().show(ui, |ui| mutations.show(ui, session, background));
-        } else {
-            CentralPanel::no_frame().show(ui, |ui| self.picture(ui, textures, session));
+            Mode::Gallery => {
+                let gallery = self.gallery.get_or_insert_with(|| {
+                    Gallery::new(&self.tools.background, ui.pixels_per_point())
+                });
+                if let Some(name) = CentralPanel::default().show(ui, |ui| gallery.show(ui)).inner {
+                    session.open(Scene::preset(name));
+                    session.layout.mode = Mode::Picture;
+                }
+            }
+            Mode::Mutations => {
+                let Tools { mutations, background, .. } = &mut self.tools;
+                CentralPanel::default().show(ui, |ui| mutations.show(ui, session, background));
+            }
         }
         self.hint(ui, session);
         offer::show(ui.ctx(), session, self.rect);
@@ -253,8 +259,7 @@ impl Interface {
 
     /// Offers to bring back a figure that an edit has moved out of view.
     fn hint(&mut self, ui: &Ui, session: &mut Session) {
-        let is_covered =
-            session.layout.gallery || session.layout.mutations || session.lesson.is_some();
+        let is_covered = session.layout.mode != Mode::Picture || session.lesson.is_some();
         // A slider or a handle would begin a new measure in every frame.
         let is_dragging =
             ui.input(|input| input.pointer.is_decidedly_dragging() && input.pointer.any_down());
@@ -287,7 +292,7 @@ impl Interface {
         }));
         lines.extend(self.tools.news().map(RichText::new));
         lines.extend(exporting.map(RichText::new));
-        if session.demo.is_none() && !session.layout.gallery && !session.layout.mutations {
+        if session.demo.is_none() && session.layout.mode == Mode::Picture {
             lines.extend(self.canvas.warning(session).map(RichText::new));
         }
         if !lines.is_empty() {

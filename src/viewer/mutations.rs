@@ -4,7 +4,7 @@ use egui::{ColorImage, Slider, TextureHandle, Ui, Vec2};
 
 use super::background::{Background, Pending};
 use super::edits::maps;
-use super::session::Session;
+use super::session::{Mode, Session};
 use super::thumbnail;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
@@ -59,7 +59,9 @@ impl Mutations {
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session, background: &Background) {
         let mut is_stale = false;
         ui.horizontal(|ui| {
-            session.layout.mutations &= !ui.button("Done (B)").clicked();
+            if ui.button("Done (B)").clicked() {
+                session.layout.mode = Mode::Picture;
+            }
             is_stale |=
                 ui.button("Others").on_hover_text("New variants of the same parent").clicked();
             let slider = ui.add(Slider::new(&mut self.strength, 0.05..=1.0).text("strength"));
@@ -110,9 +112,10 @@ impl Brood {
             Some(Err(error)) => _ = ui.add_sized(whole, egui::Label::new(error.message()).wrap()),
             Some(Ok((scene, texture))) => {
                 if ui.add(thumbnail::button(Some(texture), size).selected(is_parent)).clicked() {
-                    match is_parent {
-                        true => session.layout.mutations = false,
-                        false => session.edit("", Ok(scene.clone())),
+                    if is_parent {
+                        session.layout.mode = Mode::Picture;
+                    } else {
+                        session.edit("", Ok(scene.clone()));
                     }
                     ui.ctx().request_repaint();
                 }

@@ -9,7 +9,7 @@ use super::edits::{escape, keyframes};
 use super::flight::Flight;
 use super::mutations;
 use super::saving::SaveMode;
-use super::session::{Session, WindowRequest};
+use super::session::{Mode, Session, WindowRequest};
 use super::tools::Tools;
 use crate::device::Device;
 use crate::document::scene::Scene;
@@ -45,16 +45,16 @@ impl Scope<'_> {
         match command {
             Command::Help => layout.help ^= true,
             Command::Panel => layout.panel ^= true,
-            Command::Gallery => layout.gallery ^= true,
+            Command::Gallery => layout.mode.toggle(Mode::Gallery),
             Command::Handles => layout.handles ^= true,
             Command::Probe => layout.probe ^= true,
             Command::Mutations => {
                 mutations::check(session.scene())?;
-                (session.layout.mutations, session.layout.gallery) =
-                    (!session.layout.mutations, false);
+                session.layout.mode.toggle(Mode::Mutations);
             }
             Command::Open => {
-                (layout.browser, layout.gallery) = (true, false);
+                layout.browser = true;
+                layout.mode = Mode::Picture;
                 self.tools.browser.refresh();
             }
             Command::Reset => session.reset_view(),
@@ -222,8 +222,7 @@ fn dismiss(session: &mut Session) {
     let layout = &mut session.layout;
     let were_open = [
         std::mem::take(&mut layout.help),
-        std::mem::take(&mut layout.gallery),
-        std::mem::take(&mut layout.mutations),
+        std::mem::replace(&mut layout.mode, Mode::Picture) != Mode::Picture,
         session.notice.take().is_some(),
         session.alert.take().is_some(),
         session.entries.take().is_some(),

@@ -43,12 +43,26 @@ fn notice_of(scene: &Scene, known: &[Warning]) -> Option<std::result::Result<Str
     (!new.is_empty()).then(|| Ok(new.join("\n")))
 }
 
+/// What fills the middle of the window.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Picture,
+    Gallery,
+    Mutations,
+}
+
+impl Mode {
+    /// Goes to `other`, or back to the picture if that is on show already.
+    pub fn toggle(&mut self, other: Self) {
+        *self = if *self == other { Self::Picture } else { other };
+    }
+}
+
 /// Which parts of the interface are on show.
 pub struct Layout {
     pub panel: bool,
     pub help: bool,
-    pub gallery: bool,
-    pub mutations: bool,
+    pub mode: Mode,
     pub browser: bool,
     pub handles: bool,
     pub probe: bool,
@@ -116,8 +130,7 @@ impl Session {
             layout: Layout {
                 panel: !options.is_demo,
                 help: false,
-                gallery: false,
-                mutations: false,
+                mode: Mode::Picture,
                 browser: false,
                 handles: false,
                 probe: false,

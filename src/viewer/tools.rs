@@ -7,7 +7,7 @@ use super::browser::Browser;
 use super::flight::Flight;
 use super::mutations::Mutations;
 use super::playback::Playback;
-use super::session::Session;
+use super::session::{Mode, Session};
 use super::visibility::Visibility;
 
 pub struct Tools {
@@ -61,10 +61,10 @@ impl Tools {
             session.notice = Some(copied.map_err(|error| error.to_string()));
             self.copying = None;
         }
-        if session.layout.gallery || session.layout.mutations {
+        if session.layout.mode != Mode::Picture {
             self.playback = Playback::default();
         }
-        if !session.layout.mutations {
+        if session.layout.mode != Mode::Mutations {
             self.mutations.close();
         }
     }
