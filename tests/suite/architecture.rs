@@ -11,6 +11,28 @@ fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
+/// The code of a file on one line. An item for tests ends at the first line that closes it at the margin.
+fn without_tests(text: &str) -> String {
+    let (mut code, mut is_in_test) = (String::new(), false);
+    for line in text.lines() {
+        if is_in_test {
+            is_in_test = line.starts_with(' ') || !line.ends_with(['}', ';']);
+        } else if line == "#[cfg(test)]" {
+            is_in_test = true;
+        } else {
+            code += line.split("//").next().unwrap();
+            code += " ";
+        }
+    }
+    code
+}
+
+#[test]
+fn code_after_a_test_module_is_read() {
+    let text = "a; // b\n#[cfg(test)]\nmod tests;\nc;\n#[cfg(test)]\nmod more {\n    d;\n\n}\ne;";
+    assert_eq!(without_tests(text), "a;  c; e; ");
+}
+
 /// Each file's code, without its comments and its tests.
 fn sources(folder: &Path, module: &Module, all: &mut BTreeMap<Module, String>) {
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
@@ -20,12 +42,9 @@ fn sources(folder: &Path, module: &Module, all: &mut BTreeMap<Module, String>) {
         if path.is_dir() {
             sources(&path, &own, all);
         } else if !["lib", "main"].contains(&name) {
-            let text = fs::read_to_string(&path).unwrap();
-            let lines = text.split("\n#[cfg(test)]").next().unwrap().lines();
-            all.insert(
-                own,
-                lines.flat_map(|line| [line.split("//").next().unwrap(), " "]).collect(),
-            );
+            let is_test = name == "tests";
+            let text = if is_test { String::new() } else { fs::read_to_string(&path).unwrap() };
+            all.insert(own, without_tests(&text));
         }
     }
 }
