@@ -29,6 +29,13 @@ fn without_sign_of_zero(value: f32) -> f32 {
     return bitcast<f32>(select(bitcast<u32>(value), 0u, is_zero(value)));
 }
 
+// Corrects the `quotient` of a and b where it is a whole number or a half. A GPU's division may be off
+// by 2.5 units in the last place, and floor(9 / 3) would then be 2.
+fn exact_at_halves(quotient: f32, a: f32, b: f32) -> f32 {
+    let nearest: f32 = 0.5 * round(2.0 * quotient);
+    return select(quotient, nearest, nearest * b == a);
+}
+
 // An angle as a share of a turn. A huge angle gets a scrambled phase.
 fn phase(angle: f32) -> f32 {
     let turns: f32 = angle * (0.5 / PI);

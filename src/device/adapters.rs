@@ -1,5 +1,7 @@
 //! Finding and choosing an adapter.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use wgpu::DeviceType;
 
 use crate::error::{Error, Result};
@@ -28,9 +30,17 @@ const KINDS: [(DeviceType, &str); 5] = [
     (DeviceType::Cpu, "software"),
 ];
 
+/// Lets one thread at a time start a driver or open a device. NVIDIA's driver is reported to crash
+/// when several do so at once.
+pub fn lock_drivers() -> MutexGuard<'static, ()> {
+    static DRIVERS: Mutex<()> = Mutex::new(());
+    DRIVERS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Adapter {
     /// Every adapter that can run compute shaders, the fastest kind first.
     pub fn all() -> Vec<Self> {
+        let _drivers = lock_drivers();
         Self::all_of(&Self::instance())
     }
 

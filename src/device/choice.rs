@@ -1,5 +1,7 @@
 //! Which adapters some options ask for.
 
+use std::path::Path;
+
 use super::adapters::Adapter;
 use super::assignment::Assignment;
 use super::options::{Backend, DeviceOptions};
@@ -83,7 +85,28 @@ impl Choice {
         if !has_fallback {
             return Err(Error::device(cause).help(format!("use --backend cpu, or {help}")));
         }
-        let is_gpu_wasted = assignment.is_some_and(|own| !own.is_empty());
-        Ok(Self { adapters, has_fallback, warning: is_gpu_wasted.then_some(cause) })
+        let warning = match assignment {
+            Some(own) => (!own.is_empty()).then_some(cause),
+            None => unseen_card(Path::new("/dev")),
+        };
+        Ok(Self { adapters, has_fallback, warning })
+    }
+}
+
+/// Says so if the folder of `devices` has an NVIDIA card, which no adapter stands for. Containers that
+/// are made for CUDA leave the Vulkan driver out.
+fn unseen_card(devices: &Path) -> Option<String> {
+    let message = "this machine has an NVIDIA GPU that Vulkan cannot see: it needs the Vulkan loader (libvulkan1), and in a container also NVIDIA_DRIVER_CAPABILITIES=all";
+    devices.join("nvidiactl").exists().then(|| message.to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_card_without_an_adapter_is_named() {
+        let devices = tempfile::tempdir().unwrap();
+        assert_eq!(super::unseen_card(devices.path()), None);
+        std::fs::write(devices.path().join("nvidiactl"), "").unwrap();
+        assert!(super::unseen_card(devices.path()).unwrap().contains("NVIDIA_DRIVER_CAPABILITIES"));
     }
 }

@@ -194,12 +194,12 @@ mod tests {
         [("plain", plain), ("batch", batch.collect()), ("tape", taped.collect())]
     }
 
-    /// One shader evaluates them all, at every point.
-    fn on_the_gpu(device: &Device, programs: &[Program]) -> Vec<Vec<f64>> {
+    /// One shader evaluates them all, at every point. It has `division` in place of each `/`.
+    fn on_the_gpu(device: &Device, programs: &[Program], division: &str) -> Vec<Vec<f64>> {
         let (mut functions, mut calls, mut numbers) = (String::new(), String::new(), vec![0.0]);
         for (index, program) in programs.iter().enumerate() {
             let Wgsl { body, numbers: own, .. } = Wgsl::new(program);
-            let base = numbers.len();
+            let (base, body) = (numbers.len(), body.replace('/', division));
             numbers.extend(own);
             functions += &format!(
                 "fn formula_{index}(inputs: array<f32, 2>) -> array<f32, 1> {{ let base = {base}u; {body} }}"
@@ -246,7 +246,7 @@ mod tests {
                 )
             };
             let (kept, folded) = (build(Numbers::Kept), build(Numbers::Folded));
-            for (index, shaded) in on_the_gpu(&device, &kept).into_iter().enumerate() {
+            for (index, shaded) in on_the_gpu(&device, &kept, "/").into_iter().enumerate() {
                 let Case { text, parameters, truths } = &cases[index];
                 let all = on_the_cpu(&kept[index]).into_iter().chain(on_the_cpu(&folded[index]));
                 for (name, values) in all.chain([("shader", shaded)]) {
@@ -279,6 +279,29 @@ mod tests {
         assert!(truths().filter(|truth| truth.is_nan()).count() > 3000);
         assert!(truths().filter(|truth| truth.is_infinite()).count() > 500);
         check(&cases);
+    }
+
+    /// Software adapters divide exactly, so the error that WGSL allows a card is put in by hand.
+    #[test]
+    fn a_whole_quotient_stays_whole_where_division_is_inexact() {
+        let device = Device::new(Backend::Gpu).unwrap();
+        let texts = [
+            "mod(24 * x * k, m)",
+            "rem(24 * x * k, m)",
+            "floor(24 * x * k / m)",
+            "ceil(24 * x * k / m)",
+            "trunc(abs(24 * x * k / m))",
+            "round(12 * x * k / m)",
+            "24 * x * k / m == 8 * x * k",
+        ];
+        let programs = texts.map(|text| program(text, [7.0, 3.0], Numbers::Kept));
+        for division in ["* 0.9999998 /", "* 1.0000002 /"] {
+            let shaded = on_the_gpu(&device, &programs, division);
+            for (index, text) in texts.iter().enumerate() {
+                let [(_, exact), ..] = on_the_cpu(&programs[index]);
+                assert_eq!(shaded[index], exact, "{text} with {division}");
+            }
+        }
     }
 
     #[test]

@@ -6,6 +6,7 @@
 //! A compiler may assume that nothing is NaN, and leaves undefined what lies outside a function's
 //! domain. So wherever an operand's [`Range`] allows either, the operation is guarded by its bits.
 
+use std::collections::HashSet;
 use std::fmt::Write;
 
 use super::graph::{Id, Node, Program};
@@ -31,6 +32,7 @@ impl Wgsl {
             let divides = |other: &Id| matches!(graph.node(*other), Node::Binary(Binary::Divide, _, b) if b == id);
             needed.iter().any(divides)
         };
+        let rounded = rounded_values(program, &needed);
         let (mut body, mut numbers, mut cost) = (String::new(), Vec::new(), 0);
         for id in &needed {
             let (expression, instructions) = match (graph.node(*id), graph.known(*id)) {
@@ -59,6 +61,10 @@ impl Wgsl {
                         _ => (zero, 0),
                     }
                 }
+                (Node::Binary(Binary::Divide, a, b), _) if rounded.contains(id) => {
+                    let (quotient, cost) = binary(Binary::Divide, &operand(a), &operand(b));
+                    (format!("exact_at_halves({quotient}, {}, {})", name(a), name(b)), cost + 5)
+                }
                 (Node::Binary(operation, a, b), _) => binary(operation, &operand(a), &operand(b)),
                 (Node::Select(condition, a, b), _) => {
                     (select(&operand(condition), &name(a), &name(b)), 1)
@@ -72,6 +78,23 @@ impl Wgsl {
         _ = writeln!(body, "    return array({});", outputs.join(", "));
         Self { body, numbers, cost }
     }
+}
+
+/// The nodes that are rounded to whole numbers or tested for equality, so that their last digit shows.
+fn rounded_values(program: &Program, needed: &[Id]) -> HashSet<Id> {
+    let mut rounded = HashSet::new();
+    // A node comes after its operands, so each is reached after all its users.
+    for id in needed.iter().rev() {
+        match program.graph.node(*id) {
+            Node::Unary(Unary::Floor | Unary::Trunc | Unary::Round, a) => rounded.extend([a]),
+            Node::Unary(Unary::Negate | Unary::Abs, a) if rounded.contains(id) => {
+                rounded.extend([a])
+            }
+            Node::Binary(Binary::Equal, a, b) => rounded.extend([a, b]),
+            _ => {}
+        }
+    }
+    rounded
 }
 
 struct Operand {

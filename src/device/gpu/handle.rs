@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use wgpu::CommandEncoder;
 
-use crate::device::adapters::Adapter;
+use crate::device::adapters::{Adapter, lock_drivers};
 use crate::device::panics::{DropCaught, caught};
 use crate::device::pipelines::{Pipelines, being_compiled, scoped};
 use crate::device::stopwatch::Stopwatch;
@@ -41,6 +41,7 @@ impl Gpu {
             required_limits: limits_within(&adapter.handle.limits()),
             ..Default::default()
         };
+        let _drivers = lock_drivers();
         // wgpu panics here if the driver cannot compile wgpu's own shaders.
         let (device, queue) =
             caught(|| pollster::block_on(adapter.handle.request_device(&descriptor)))
