@@ -1,4 +1,4 @@
-//! One task's share of a scan, as a file. `docs/farms.md` describes the format.
+//! One task's share of a scan, as a file. `docs/formats.md` describes the format.
 
 use std::path::Path;
 

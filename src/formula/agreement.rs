@@ -1,4 +1,4 @@
-//! The test that holds every evaluator to the definitions in `operation.rs` and `docs/formulas.md`.
+//! The test that holds every evaluator to the definitions in `operation.rs` and `docs/scenes.md`.
 //!
 //! It makes formulas at random, as text and as a tree. The tree's own evaluation uses the standard
 //! library, and shares no code with the graph. It is repeated with f32's rounding drawn at random, and

@@ -1,4 +1,4 @@
-//! From a formula's text to nodes of a graph. `docs/formulas.md` describes the language.
+//! From a formula's text to nodes of a graph. `docs/scenes.md` describes the language.
 
 use std::collections::HashMap;
 use std::f64::consts::{E, PI, TAU};

@@ -1,6 +1,6 @@
 //! The random stream: one 32-bit random number for each step of an orbit, available in any order.
 //!
-//! Stored scenes depend on every bit of this. `docs/chaos-game.md` specifies it, and
+//! Stored scenes depend on every bit of this. `docs/formats.md` specifies it, and
 //! `shaders/common/stream.wgsl` is the twin.
 
 use fearless_simd::prelude::*;

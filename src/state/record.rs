@@ -1,4 +1,4 @@
-//! What saved state says about itself. `docs/farms.md` describes the format for users.
+//! What saved state says about itself. `docs/formats.md` describes the format for users.
 
 use std::ops::Range;
 

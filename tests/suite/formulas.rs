@@ -1,4 +1,4 @@
-//! The language of `docs/formulas.md`.
+//! The language of `docs/scenes.md`.
 
 use std::f64::consts::{E, FRAC_PI_2, PI};
 

@@ -41,7 +41,7 @@ pub static JULIA: Section = Section {
 
 pub static ESCAPE: Section = Section {
     name: "escape",
-    summary: "Escape times of [another formula](escape-formulas.md), built in or typed.",
+    summary: "Escape times of [another formula](escape-time.md#built-in-formulas), built in or typed.",
     parameters: &[
         Parameter::new(
             "formula",
@@ -93,7 +93,7 @@ const ITERATIONS: Parameter = Parameter::new("iterations", "The highest escape c
 const REFERENCE: Parameter = Parameter::new("reference", "The point whose orbit the cells follow, while it is near the view. Views that share it [share one orbit](escape-time.md#the-cache)")
     .or_else("The view's centre");
 
-const DIVE: Parameter = Parameter::new("dive", "Makes the frames of a zoom from one exponential map. [`--duration` writes such a scene](dives.md)").flag()
+const DIVE: Parameter = Parameter::new("dive", "Makes the frames of a zoom from one exponential map. [`--duration` writes such a scene](animation.md#zoom-movies)").flag()
     .or_else("`false`");
 
 #[derive(Clone, Debug, PartialEq)]

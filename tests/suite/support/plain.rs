@@ -1,4 +1,4 @@
-//! The chaos game as `docs/chaos-game.md` specifies it: one slow loop in f64, sharing no code with frond.
+//! The chaos game as `docs/formats.md` specifies it: one slow loop in f64, sharing no code with frond.
 
 use frond::Scene;
 

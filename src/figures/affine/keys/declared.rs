@@ -62,7 +62,7 @@ pub static GAME: Section = Section {
             .or_else("Equal"),
         Parameter::new(
             "forbid",
-            "[Forbids](restricted-games.md) the vertices that lie so many places round from the last one: `[0]` is no repeat, and `[1, -1]` no neighbour",
+            "[Forbids](chaos-game.md#restricted-games) the vertices that lie so many places round from the last one: `[0]` is no repeat, and `[1, -1]` no neighbour",
         ),
         Parameter::new("forbid_second", "The same, counted from the throw before the last"),
         Parameter::new(
@@ -105,11 +105,11 @@ const TRANSLATE: Parameter = Parameter::new("translate", "A point to add");
 
 const TRANSITIONS: Parameter = Parameter::new(
     "transitions",
-    "A row for each map, with the weights of the map that [follows it](restricted-games.md#transitions). They replace the other weights",
+    "A row for each map, with the weights of the map that [follows it](chaos-game.md#transitions). They replace the other weights",
 );
 const CHOICES: Parameter = Parameter::new(
     "choices",
-    "[The throws to play](restricted-games.md#your-own-throws) in place of random ones: `[2, 1, 3]`, `\"213\"`, `\"GATTACA\"`, or the path of a file of numbers, FASTA or FASTQ",
+    "[The throws to play](chaos-game.md#your-own-throws) in place of random ones: `[2, 1, 3]`, `\"213\"`, `\"GATTACA\"`, or the path of a file of numbers, FASTA or FASTQ",
 );
 
 const MAP_COLORS: Parameter =

@@ -22,14 +22,14 @@ pub const COLORS: &[Parameter] = &[
         .or(1.0)
         .within(1e-3..=1e3)
         .slider("cycles", 0.2..=6.0, Scale::Linear),
-    Parameter::new("period", "Iterations for each turn of the palette, which then [repeats evenly](pictures.md#escape-counts)")
+    Parameter::new("period", "Iterations for each turn of the palette, which then [repeats evenly](escape-time.md#a-fixed-period)")
         .or_else("The pace is fitted to the view")
         .within(PERIODS),
-    Parameter::new("measure", "With a `period`, [what it measures](importing.md#a-locations-own-colours): `count`, `smooth` or `steepness`").one_of(&["count", "smooth", "steepness"]).or_else("`count`"),
+    Parameter::new("measure", "With a `period`, [what it measures](escape-time.md#a-fixed-period): `count`, `smooth` or `steepness`").one_of(&["count", "smooth", "steepness"]).or_else("`count`"),
     Parameter::new("shift", "With a `period`, is added to that measure").or(0.0).within(-1e6..=1e6),
     Parameter::new("ranges", "With a `period`, the rising values at which the second range begins, the third, and so on. Each range then counts as 1"),
     Parameter::new("transfer", "With a `period`, bends the result: `linear`, `sqrt`, `cbrt`, `fourth-root`, `log`, `log-log` or `atan`").one_of(&["linear", "sqrt", "cbrt", "fourth-root", "log", "log-log", "atan"]).or_else("`linear`"),
-    Parameter::new("pace", "Rising pairs `[count, turns]` that place the counts below `levels.low` in the palette. A [dive](dives.md) has them"),
+    Parameter::new("pace", "Rising pairs `[count, turns]` that place the counts below `levels.low` in the palette. A [dive](animation.md#zoom-movies) has them"),
     Parameter::new("offset", "Where in the palette the counts begin, in turns")
         .or(0.0)
         .slider("offset", 0.0..=1.0, Scale::Linear),

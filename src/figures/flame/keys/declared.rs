@@ -17,7 +17,7 @@ pub static FLAME: Section = Section {
         Parameter::new("unsupported", "What a flame file asks for that frond cannot draw, as a list of names"),
         Parameter::new("skip_unknown", "Draws the flame without any variation that is not known, and without what is `unsupported`, with a warning").flag().or_else("`false`"),
         QUALITY,
-        Parameter::new("dialect", "[Whose reading](flame-files.md#dialects) to follow: `flam3`, `apophysis`, `fractorium` or `jwildfire`").one_of(&["flam3", "apophysis", "fractorium", "jwildfire"]).or_else("`flam3`"),
+        Parameter::new("dialect", "[Whose reading](flames.md#dialects) to follow: `flam3`, `apophysis`, `fractorium` or `jwildfire`").one_of(&["flam3", "apophysis", "fractorium", "jwildfire"]).or_else("`flam3`"),
         Parameter::new("preserve_z", "Makes a flat variation pass on the third coordinate").flag().or_else("Only for `apophysis`"),
         Parameter::new("run_length", "Samples in one run from a random start").or(10_000.0).within(1.0..=1e6),
         Parameter::new("fuse", "Steps that a run takes before it plots").or(15.0).within(0.0..=1e6),
@@ -40,7 +40,7 @@ pub static ATTRACTOR: Section = Section {
     name: "attractor",
     summary: "A [strange attractor](flames.md#attractors): one map, iterated.",
     parameters: &[
-        Parameter::new("formula", "The next point, as a [formula](formulas.md) in `x` and `y`, or in `p`").holding(Form::Formula),
+        Parameter::new("formula", "The next point, as a [formula](scenes.md#formulas) in `x` and `y`, or in `p`").holding(Form::Formula),
         Parameter::new("parameters", "The formula's own names and their values, as in `{ a = 1.4, b = 0.3 }`").holding(Form::NamedNumbers),
         Parameter::new("color", "A formula for the place in the palette, from 0 to 1. `p` is the last point and `q` the new one").holding(Form::Formula).or_else("By the step's direction"),
         QUALITY,

@@ -1,6 +1,6 @@
 //! The dialect that an L-system evidently means, where it names none.
 //!
-//! Stored scenes depend on these rules, and `docs/lsystems.md` lists them.
+//! Stored scenes depend on these rules, and `docs/constructions.md` lists them.
 
 use std::collections::BTreeSet;
 

@@ -28,7 +28,7 @@ use grammar::{Grammar, Written, written_rules};
 
 pub static LSYSTEM: Section = Section {
     name: "lsystem",
-    summary: "An [L-system](lsystems.md): rules that rewrite a string of commands for a turtle.",
+    summary: "An [L-system](constructions.md#l-systems): rules that rewrite a string of commands for a turtle.",
     parameters: &[
         Parameter::new("axiom", "The first string").holding(Form::Formula),
         Parameter::new(
@@ -47,7 +47,7 @@ pub static LSYSTEM: Section = Section {
             .or(0.0),
         Parameter::new(
             "dialect",
-            "[What the symbols mean](lsystems.md#dialects): `\"fractint\"` or `\"textbook\"`",
+            "[What the symbols mean](constructions.md#dialects): `\"fractint\"` or `\"textbook\"`",
         ).one_of(&["fractint", "textbook"])
         .or_else("The one that the rules evidently mean"),
         Parameter::new("draw", "More letters that draw as F does, as in `\"AB\"`"),
