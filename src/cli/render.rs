@@ -126,6 +126,9 @@ impl Display {
                     monitor.skip();
                 }
                 self.summary.add(report);
+                if monitor.check().is_err() {
+                    return ControlFlow::Break(());
+                }
             }
             Event::FrameUnneeded => self.summary.skipped += 1,
             Event::MovieDone(_) => self.summary.has_written = true,

@@ -42,7 +42,8 @@ pub enum Event<'a> {
     },
 }
 
-/// Hears of each [`Event`]. Returning `Break` from one that reports progress stops the render.
+/// Hears of each [`Event`]. Returning `Break` from one that reports progress or a finished frame
+/// stops the render.
 pub type Listener<'a> = dyn FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a;
 
 impl Event<'_> {
@@ -94,11 +95,11 @@ impl<'a, 'b> Events<'a, 'b> {
         self.warn(Warning::new(WarningKind::Fallback, message), frame);
     }
 
-    pub fn finish_frame(&self, report: &Report, frame: Option<u32>) {
+    pub fn finish_frame(&self, report: &Report, frame: Option<u32>) -> ControlFlow<()> {
         for warning in &report.warnings {
             self.warn(warning.clone(), frame);
         }
-        self.send(Event::FrameDone(report));
+        self.ask(Event::FrameDone(report))
     }
 
     /// Every warning so far, each naming the frame in which it first came.

@@ -45,11 +45,12 @@ impl FrameLoop<'_, '_, '_> {
             let label = (count > 1).then_some(frame);
             let mut observer =
                 |progress| events.ask(Event::Frame { frame, finished, count, progress });
-            // A frame that is already finished reports no progress, and must not outlast a stop.
-            Progress::planning(0, 1).tell(&mut observer)?;
             let mut warn = |message| events.warn_of_fallback(message, label);
             let report = task.run_on(devices, &mut warn, &mut observer)?;
-            events.finish_frame(&report, label);
+            // A frame that was finished already reports no progress, so a stop is also heard here.
+            if events.finish_frame(&report, label).is_break() && finished + 1 < count {
+                return Err(Error::cancelled());
+            }
         }
         Ok(())
     }
@@ -87,7 +88,7 @@ impl FrameLoop<'_, '_, '_> {
             };
             match scheduler.join(ended) {
                 ((frame, _, device), Ok(report)) => {
-                    self.events.finish_frame(&report, Some(frame));
+                    is_stopped |= self.events.finish_frame(&report, Some(frame)).is_break();
                     free.push(device);
                 }
                 ((frame, task, device), Err(error)) => {
