@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::figures::family::Figure;
-use crate::math::expr::is_animated;
+use crate::formula::decimal::is_animated;
 use crate::scene::quality::Quality;
 use crate::scene::settings::Settings;
 use crate::scene::tree::{Node, scene_key};

@@ -16,8 +16,8 @@ mod tests {
     use crate::device::shader::shader;
     use crate::formula::batch::Batch;
     use crate::formula::graph::{Graph, Numbers, Program};
-    use crate::formula::parser::Scope;
     use crate::formula::plain::Plain;
+    use crate::formula::scope::Scope;
     use crate::formula::tape::{Registers, Tape};
     use crate::formula::wgsl::Wgsl;
     use crate::{Backend, Device};

@@ -82,8 +82,8 @@ fn of_binary(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::formula::parser::Scope;
     use crate::formula::plain::Plain;
+    use crate::formula::scope::Scope;
 
     #[test]
     fn it_is_the_limit_of_differences() {

@@ -2,6 +2,7 @@
 
 use super::graph::Graph;
 use super::operation::{Binary, Unary};
+use super::syntax::{Outcome, check_count};
 use super::value::Value::{self, Complex, Real};
 
 /// How a function acts on the arguments that it is given.
@@ -9,30 +10,17 @@ pub enum Call {
     Done(Value),
     /// It is this formula in `a`, `b` and `c`.
     Defined(&'static str),
-    NeedsReals,
-    Takes(usize),
     Unknown,
 }
 
-const PRIMITIVES: [(&str, usize); 18] = [
-    ("abs", 1),
-    ("norm", 1),
-    ("arg", 1),
-    ("re", 1),
-    ("im", 1),
-    ("conj", 1),
-    ("cis", 1),
-    ("exp", 1),
-    ("ln", 1),
-    ("sqrt", 1),
-    ("floor", 1),
-    ("trunc", 1),
-    ("round", 1),
-    ("min", 2),
-    ("max", 2),
-    ("atan2", 2),
-    ("within", 2),
-    ("random", 0),
+/// The functions that are not formulas themselves, by their number of arguments.
+const PRIMITIVES: [&[&str]; 3] = [
+    &["random"],
+    &[
+        "abs", "norm", "arg", "re", "im", "conj", "cis", "exp", "ln", "sqrt", "floor", "trunc",
+        "round",
+    ],
+    &["min", "max", "atan2", "within"],
 ];
 
 /// A name, its number of arguments, its formula for real ones, and any for a complex one.
@@ -67,7 +55,7 @@ const DEFINED: [(&str, usize, &str, Option<&str>); 18] = [
     ("clamp", 3, "min(max(a, b), c)", None),
 ];
 
-/// The formula for `a^b`, where [`Value::whole_power`] does not serve.
+/// The formula for `a^b`, where [`Value::whole_power`] does not serve. It has no `^` itself, or it might never end.
 pub fn power(graph: &Graph, base: Value, exponent: Value) -> &'static str {
     let literal = if let Real(id) = exponent { graph.as_constant(id) } else { None };
     match (base, exponent) {
@@ -78,7 +66,7 @@ pub fn power(graph: &Graph, base: Value, exponent: Value) -> &'static str {
         // A negative number has only whole powers.
         (Real(_), Real(_)) => {
             "parity = 1 if b * 0.5 == floor(b * 0.5) else -1 if b == floor(b) else 0 / 0
-            abs(a)^b * (parity if a < 0 else 1)"
+            exp(ln(abs(a)) * b if b != 0 else 0) * (parity if a < 0 else 1)"
         }
         _ => {
             "of_zero = 1 if norm(b) == 0 else 0 if re(b) > 0 else 0 / 0
@@ -88,22 +76,21 @@ pub fn power(graph: &Graph, base: Value, exponent: Value) -> &'static str {
 }
 
 pub fn names() -> impl Iterator<Item = &'static str> {
-    PRIMITIVES.iter().map(|(name, _)| *name).chain(DEFINED.iter().map(|(name, ..)| *name))
+    PRIMITIVES.into_iter().flatten().copied().chain(DEFINED.iter().map(|(name, ..)| *name))
 }
 
-pub fn call(graph: &mut Graph, name: &str, arguments: &[Value]) -> Call {
+pub fn call(graph: &mut Graph, name: &str, arguments: &[Value]) -> Outcome<Call> {
+    let needs_reals = || format!("`{name}` needs real numbers");
     if let Some((_, count, real, complex)) = DEFINED.iter().find(|(known, ..)| *known == name) {
-        return match arguments.iter().all(|value| matches!(value, Real(_))) {
-            _ if arguments.len() != *count => Call::Takes(*count),
-            true => Call::Defined(real),
-            false => complex.map_or(Call::NeedsReals, Call::Defined),
-        };
+        check_count(name, *count, arguments.len())?;
+        let is_real = arguments.iter().all(|value| matches!(value, Real(_)));
+        return Ok(Call::Defined(if is_real { real } else { complex.ok_or_else(needs_reals)? }));
     }
-    let Some((_, count)) = PRIMITIVES.iter().find(|(known, _)| *known == name) else {
-        return Call::Unknown;
+    let Some(count) = PRIMITIVES.iter().position(|names| names.contains(&name)) else {
+        return Ok(Call::Unknown);
     };
-    Call::Done(match (name, arguments) {
-        _ if arguments.len() != *count => return Call::Takes(*count),
+    check_count(name, count, arguments.len())?;
+    Ok(Call::Done(match (name, arguments) {
         ("random", []) => Real(graph.random()),
         ("abs", [Real(a)]) => Real(graph.unary(Unary::Abs, *a)),
         ("abs", [a]) => Real(a.norm(graph)).each(|norm| graph.unary(Unary::Sqrt, norm)),
@@ -116,7 +103,7 @@ pub fn call(graph: &mut Graph, name: &str, arguments: &[Value]) -> Call {
         ("exp", [a]) => a.exp(graph),
         ("ln", [a]) => a.ln(graph),
         ("sqrt", [Real(a)]) => Real(graph.unary(Unary::Sqrt, *a)),
-        ("sqrt", [Complex(..)]) => return Call::Defined("sqrt(abs(a)) * cis(0.5 * arg(a))"),
+        ("sqrt", [Complex(..)]) => return Ok(Call::Defined("sqrt(abs(a)) * cis(0.5 * arg(a))")),
         ("floor", [a]) => a.each(|part| graph.unary(Unary::Floor, part)),
         ("trunc", [a]) => a.each(|part| graph.unary(Unary::Trunc, part)),
         ("round", [a]) => a.each(|part| graph.unary(Unary::Round, part)),
@@ -124,6 +111,6 @@ pub fn call(graph: &mut Graph, name: &str, arguments: &[Value]) -> Call {
         ("max", [Real(a), Real(b)]) => Real(graph.binary(Binary::Max, *a, *b)),
         ("atan2", [Real(a), Real(b)]) => Real(graph.binary(Binary::Atan2, *a, *b)),
         ("within", [Real(a), Real(b)]) => Real(graph.binary(Binary::Within, *a, *b)),
-        _ => return Call::NeedsReals,
-    })
+        _ => return Err(needs_reals()),
+    }))
 }

@@ -1,21 +1,24 @@
-//! One formula, three evaluators.
+//! Expressions and formulas, from their text to their values.
 //!
-//! A formula's text is parsed once into a [`graph::Graph`] of operations on real numbers. From the
+//! [`syntax`] reads every dialect into one kind of tree. [`decimal`] evaluates that of a scene's number.
+//! That of a formula is lowered to a [`graph::Graph`] of operations on real numbers. From the
 //! graph come a WGSL function, a tape of vector instructions for the CPU, and a plain evaluation in
 //! f64, of one point or of a batch. No text of the user's reaches a shader: only the graph does.
 
 mod agreement;
 pub mod batch;
+pub mod decimal;
 pub mod derivative;
 pub mod fractint;
 mod functions;
 pub mod graph;
-mod lexer;
+mod lower;
 pub mod operation;
-pub mod parser;
 pub mod plain;
 pub mod range;
 pub mod rounding;
+pub mod scope;
+pub mod syntax;
 pub mod tape;
 pub mod value;
 mod vector_math;

@@ -121,8 +121,8 @@ fn of_binary(
 mod tests {
     use super::*;
     use crate::formula::graph::Program;
-    use crate::formula::parser::Scope;
     use crate::formula::plain::Plain;
+    use crate::formula::scope::Scope;
 
     #[test]
     fn it_bounds_what_f32_loses_to_cancellation_and_is_not_far_above_it() {

@@ -3,9 +3,9 @@
 use std::fmt::Display;
 
 use crate::error::{Place, Result};
+use crate::formula::decimal;
 use crate::limits;
 use crate::math::big::{self, Big};
-use crate::math::expr;
 use crate::scene::write::quoted;
 
 /// A plain number with all its digits. It displays as TOML.
@@ -45,7 +45,7 @@ impl Decimal {
         if text.parse::<f64>().is_err() || !text.contains(|letter: char| letter.is_ascii_digit()) {
             return Err(format!("`{shown}` is not a number"));
         }
-        let value = expr::evaluate(&text, text.len().max(big::PLAIN_DIGITS));
+        let value = decimal::evaluate(&text, text.len().max(big::PLAIN_DIGITS));
         value
             .map(|value| Self { exact: value.re })
             .map_err(|why| format!("`{shown}` is not a usable number: {why}"))

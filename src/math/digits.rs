@@ -286,7 +286,7 @@ impl Transform {
 mod tests {
     use super::*;
     use crate::device::vectors::Vectors;
-    use crate::math::expr::evaluate;
+    use crate::formula::decimal::evaluate;
 
     /// Thirds repeat their digits, so all their products add up with one sign: the worst case.
     #[test]

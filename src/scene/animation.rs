@@ -3,8 +3,8 @@
 use super::parameter::{Parameter, Section};
 use super::reader::Reader;
 use crate::error::Result;
+use crate::formula::decimal::Moment;
 use crate::limits;
-use crate::math::expr::Moment;
 
 pub static ANIMATION: Section = Section {
     name: "animation",

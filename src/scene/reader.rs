@@ -8,9 +8,10 @@ use super::parameter::{Parameter, Section};
 use super::tree::{Entry, Item, Node};
 use super::write;
 use crate::error::{Error, Place, Result};
+use crate::formula::decimal::{self, Moment};
 use crate::math::big::{self, Big};
 use crate::math::bounds::short;
-use crate::math::expr::{self, Moment, Value};
+use crate::math::expr::Value;
 
 /// Says where a key belongs, for one that is in the wrong table.
 pub type Hints = fn(&str) -> Option<String>;
@@ -160,7 +161,7 @@ impl<'a> Reader<'a> {
     }
 
     fn evaluate(&self, text: &str, digits: usize) -> Result<Value> {
-        expr::evaluate_at(text, digits, self.moment).map_err(|why| self.unreadable(&why))
+        decimal::evaluate_at(text, digits, self.moment).map_err(|why| self.unreadable(&why))
     }
 
     fn unreadable(&self, why: &str) -> Error {
@@ -235,7 +236,7 @@ impl<'a> Reader<'a> {
         let value = self.evaluate(numeral, big::PLAIN_DIGITS)?;
         let value = value.as_real().map_err(|why| self.unreadable(&why))?.clone() << power;
         // A count that changes from frame to frame could seldom be whole.
-        let value = if expr::is_animated(numeral) { value.round() } else { value };
+        let value = if decimal::is_animated(numeral) { value.round() } else { value };
         let (least, most) = range.into_inner();
         if value > Big::from(most) {
             return Err(self.fault(format!("is past the limit of {most}")));

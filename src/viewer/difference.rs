@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::document::kinds::COMMON;
 use crate::document::scene::Scene;
-use crate::math::expr::is_animated;
+use crate::formula::decimal::is_animated;
 use crate::scene::tree::{Entry, Item, Node};
 
 /// The entries of a table that are not "auto". Anything else has none.

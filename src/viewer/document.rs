@@ -8,8 +8,8 @@ use super::difference::{changed_keys, is_view_key};
 use super::saving::file::SavedFile;
 use super::source::Origin;
 use crate::document::scene::Scene;
+use crate::formula::decimal::is_animated;
 use crate::math::big;
-use crate::math::expr::is_animated;
 
 /// A zoom by so many powers of ten leads to a place that would be hard to find again.
 const DEEP_ZOOM: isize = 4;

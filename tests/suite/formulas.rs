@@ -41,6 +41,7 @@ fn formulas_have_their_textbook_values_on_both_back_ends() {
         ("(y^round(5x), (y - y)^(x - x))", [y.powi(3), 1.0]),
         ("(p - p)^(2 + 0.1i) + (p - p)^p + (p - p)^(p - p)", [1.0, 0.0]),
         ("(within(asin(2x), 9) + within(acos(2y), 9), within(max(0, sqrt(y)), 9))", [0.0, 0.0]),
+        ("(within((0 / 0)^x, 9), 1)", [0.0, 1.0]),
         ("(not sqrt(y) < 1, atan(x / trunc(y)))", [1.0, FRAC_PI_2]),
         ("(within(y, 0.7), within(y, 0.9) + within(sqrt(y), 9))", [0.0, 1.0]),
     ];
@@ -71,7 +72,7 @@ fn a_bad_formula_is_refused_with_its_cause() {
         ("1 if x", "`else` is missing"),
         ("(x, y, z)", "one value or a pair"),
         ("x; } fn main() {", "at `} fn main() {`"),
-        ("1e999", "is missing"),
+        ("1e999", "a number is too large at `1e999`"),
         (&"(".repeat(5000), "nested past the limit"),
         (&"-".repeat(5000), "nested past the limit"),
         (&"x+".repeat(6000), "10000 characters"),

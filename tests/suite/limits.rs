@@ -271,3 +271,9 @@ fn a_scene_of_version_1_opens_past_the_limit_on_tokens_and_its_png_opens_too() {
     sandbox.ok("render a.toml --size 8 --backend cpu -o a.png");
     assert_eq!(sandbox.json("render a.png --backend cpu -o b.png")["hits"], 1_260_000);
 }
+
+#[test]
+fn a_long_sum_needs_no_deep_stack() {
+    let text = format!("[ifs]\nmaps = [['0.5{}', 0, 0, 0.5, 0, 0]]", "+0".repeat(100_000));
+    assert!(frond::Scene::from_toml(&text).is_ok());
+}

@@ -5,10 +5,11 @@ use glam::DVec2;
 
 use super::keys::Escape;
 use crate::error::{Error, Result};
+use crate::formula::decimal;
 use crate::limits;
+use crate::math::big;
 use crate::math::complex_exp::ComplexExp;
 use crate::math::long_orbit::LongOrbit;
-use crate::math::{big, expr};
 use crate::scene::sampling::Sampling;
 
 /// Steps taken where the scene sets no limit.
@@ -60,7 +61,7 @@ impl Sequence {
                 .help("write one such as -0.75+0.1i")
         };
         let digits = big::PLAIN_DIGITS + point.len();
-        let value = expr::evaluate(point, digits).map_err(unusable)?;
+        let value = decimal::evaluate(point, digits).map_err(unusable)?;
         let parts = [&value.re, &value.im];
         if parts.iter().any(|part| big::to_f64(part).abs() > limits::ESCAPE_VIEW) {
             return Err(unusable(format!("it is past the limit of {:e}", limits::ESCAPE_VIEW)));

@@ -6,8 +6,8 @@
 use crate::formula::derivative::derivative;
 use crate::formula::graph::{Graph, Id, Node};
 use crate::formula::operation::{Binary, Unary};
-use crate::formula::parser::{Outcome, Scope};
 use crate::formula::rounding;
+use crate::formula::scope::{Outcome, Scope};
 use crate::formula::value::Value::{self, Real};
 
 /// The method has arrived when its step is this small beside z, which f32 can still tell.

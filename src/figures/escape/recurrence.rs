@@ -9,7 +9,7 @@ use super::coloring::{By, Coloring};
 use crate::formula::batch::{Batch, Values};
 use crate::formula::graph::{Graph, Id, Node, Numbers, Program};
 use crate::formula::operation::Binary;
-use crate::formula::parser::{Outcome, Scope};
+use crate::formula::scope::{Outcome, Scope};
 use crate::formula::value::Value::{self, Complex, Real};
 use crate::limits;
 

@@ -9,7 +9,7 @@ use super::roundoff::wanders_in_noise;
 use crate::error::{Result, closest};
 use crate::formula::fractint::{self, DEFAULT_FUNCTIONS};
 use crate::formula::graph::{Id, Numbers};
-use crate::formula::parser::{Outcome, Scope, is_name};
+use crate::formula::scope::{Outcome, Scope, is_name};
 use crate::formula::value::Value::{self, Complex, Real};
 use crate::limits;
 use crate::math::power_map::FOLDS;

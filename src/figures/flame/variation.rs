@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock, OnceLock};
 
 use crate::error::Result;
 use crate::formula::graph::Program;
-use crate::formula::parser::{Scope, is_name};
+use crate::formula::scope::{Scope, is_name};
 use crate::formula::value::Value;
 use crate::limits;
 use crate::scene::reader::Reader;

@@ -4,7 +4,7 @@
 //! value is complex, and comparisons look at real parts. A division by 0 ends the orbit.
 
 mod functions;
-mod parser;
+mod lower;
 mod zero;
 
 use std::f64::consts::{E, PI};
@@ -12,11 +12,11 @@ use std::f64::consts::{E, PI};
 use glam::DVec2;
 
 pub use functions::{DEFAULT_FUNCTIONS, function_names};
-use parser::{LAST_VALUE, OVERFLOW, Parser};
+use lower::{LAST_VALUE, OVERFLOW};
 
 use super::graph::{Id, Numbers};
-pub use super::lexer::leading_number;
-use super::parser::{Outcome, Scope};
+use super::scope::Scope;
+use super::syntax::{Outcome, check_length, is_in_name};
 use super::value::Value::Real;
 use crate::limits;
 
@@ -45,12 +45,7 @@ impl Source {
                 joined.is_some() || brackets > 0 || line.ends_with(['+', '-', '*', '/', '&']);
             bare.extend((!goes_on).then_some(','));
         }
-        if bare.len() > limits::FORMULA_LENGTH {
-            return Err(format!(
-                "it is longer than the limit of {} characters",
-                limits::FORMULA_LENGTH
-            ));
-        }
+        check_length(&bare, limits::FORMULA_LENGTH)?;
         let (start, step) = bare.split_once(':').unwrap_or(("", &bare));
         if step.trim_matches(',').is_empty() {
             return Err("it has no step after its `:`".to_owned());
@@ -60,10 +55,10 @@ impl Source {
 
     /// Gives every name its first value, which is 0 unless the scope or the start has another.
     pub fn start(&self, scope: &mut Scope) -> Outcome<()> {
-        let words =
-            [&self.start, &self.step].map(|text| text.split(|c: char| !parser::is_in_name(c)));
+        let words = [&self.start, &self.step].map(|text| text.split(|c: char| !is_in_name(c)));
+        let begins_name = |letter: char| letter.is_ascii_alphabetic() || letter == '_';
         let is_variable =
-            |word: &&str| word.starts_with(parser::begins_name) && !UNSUPPORTED.contains(word);
+            |word: &&str| word.starts_with(begins_name) && !UNSUPPORTED.contains(word);
         let zeros =
             words.into_iter().flatten().filter(is_variable).chain(["z", "lastsqr", LAST_VALUE]);
         let known = [("pi", PI), ("e", E), ("ismand", 1.0)];
@@ -74,7 +69,7 @@ impl Source {
         }
         let none = scope.zero();
         scope.define(OVERFLOW, none);
-        Parser::run(&self.start, scope, self.functions)?;
+        lower::run(&self.start, scope, self.functions)?;
         let overflow = scope.value(OVERFLOW);
         scope.define(FIRST_OVERFLOW, overflow);
         Ok(())
@@ -84,7 +79,7 @@ impl Source {
     pub fn step(&self, scope: &mut Scope) -> Outcome<Id> {
         let first = scope.value(FIRST_OVERFLOW);
         scope.define(OVERFLOW, first);
-        Parser::run(&self.step, scope, self.functions)?;
+        lower::run(&self.step, scope, self.functions)?;
         // A z that is too large ends the orbit. The formula's own test then stays a comparison, whose
         // sides make the count smooth.
         let [overflow, z] = [OVERFLOW, "z"].map(|name| scope.value(name));

@@ -2,7 +2,7 @@
 //!
 //! Fractint keeps both parts of every value as floats, so for a real a, -a has an imaginary part of -0,
 //! and `log(-a)` lies below the cut. Formulas rely on that, as when they begin at `(-a * b)^j`. A graph
-//! has no negative zero, so the parser keeps this sign beside each value. The sign is taken to be
+//! has no negative zero, so the lowering keeps this sign beside each value. The sign is taken to be
 //! positive where it depends on a real part that differs between points, or comes from the step before.
 
 use crate::formula::graph::Graph;

@@ -10,7 +10,7 @@ use glam::{DMat2, DVec2};
 
 use super::frame::{FLIP, Frame};
 use crate::formula::graph::Numbers;
-use crate::formula::parser::Scope;
+use crate::formula::scope::Scope;
 use crate::formula::value::Value::Complex;
 use crate::import::decimal::Decimal;
 use crate::limits;

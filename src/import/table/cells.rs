@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use super::latex;
 use crate::error::{Place, Result};
+use crate::formula::decimal;
 use crate::import::decimal::Decimal;
 use crate::limits;
-use crate::math::{big, expr};
+use crate::math::big;
 use crate::scene::write::quoted;
 
 pub const LAYOUT: &str =
@@ -310,7 +311,7 @@ fn number(text: &str) -> std::result::Result<(String, f64), String> {
     if let Some(value) = plain.parse().ok().filter(|value: &f64| value.is_finite()) {
         return Ok((plain, value));
     }
-    let value = expr::evaluate(&plain, 20).and_then(|value| value.as_real().map(big::to_f64));
+    let value = decimal::evaluate(&plain, 20).and_then(|value| value.as_real().map(big::to_f64));
     value.map(|value| (plain, value)).map_err(|why| format!("in `{text}`, {why}"))
 }
 

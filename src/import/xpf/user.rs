@@ -5,7 +5,8 @@
 
 use super::commands::Command;
 use crate::error::Result;
-use crate::formula::fractint::leading_number;
+use crate::formula::syntax::Level::{Left, Prefix};
+use crate::formula::syntax::{self, Dialect, Form, Juxtaposition, Outcome, Tree};
 use crate::import::draft::shortened;
 use crate::limits;
 
@@ -47,17 +48,13 @@ const FUNCTIONS: [(&str, &str); 28] = [
     ("im", "im(A)"),
 ];
 
-const NAMES: [(&str, &str); 9] = [
-    ("z", "z"),
-    ("c", "c"),
-    ("p", "p"),
-    ("n", "n"),
-    ("i", "i"),
-    ("e", "e"),
-    ("pi", "pi"),
-    ("pi_2", "(pi / 2)"),
-    ("pi2", "tau"),
-];
+const XAOS: Dialect = Dialect {
+    levels: &[Left(&["+", "-"]), Left(&["*", "/"]), Left(&["^"]), Prefix(&["-", "+"])],
+    brackets: &[("(", ")"), ("{", "}")],
+    juxtaposition: Juxtaposition::Always,
+    factors: &["z", "c", "p", "n", "i", "e", "pi", "pi_2", "pi2"],
+    ..Dialect::DEFAULT
+};
 
 /// The statements that end the start, and the step. `p` is the z before, and `n` counts the steps.
 pub fn formulas(
@@ -87,124 +84,59 @@ fn translated(command: &Command<'_>, prefix: char) -> Result<(String, String)> {
 }
 
 /// Some statements, whose names begin with `prefix`, and then an expression.
-fn translate(text: &str, prefix: char) -> std::result::Result<(String, String), String> {
-    if text.len() > limits::FORMULA_LENGTH {
-        return Err(format!(
-            "it is longer than the limit of {} characters",
-            limits::FORMULA_LENGTH
-        ));
-    }
+fn translate(text: &str, prefix: char) -> Outcome<(String, String)> {
+    syntax::check_length(text, limits::FORMULA_LENGTH)?;
     let text: String = text.to_lowercase().replace(';', ",").split_whitespace().collect();
     let text = text.replace('[', "{").replace(']', "}");
-    let mut parser = Parser { rest: &text, statements: String::new(), prefix, names: 0, depth: 0 };
-    let value = parser.sum()?;
-    if !parser.rest.is_empty() {
-        return Err(format!("something is out of place at `{}`", shortened(parser.rest)));
-    }
-    Ok((parser.statements, value))
+    let mut translator = Translator { statements: String::new(), prefix, names: 0 };
+    let value = translator.text(&syntax::parse_expression(&text, &XAOS)?)?;
+    Ok((translator.statements, value))
 }
 
-type Parsed = std::result::Result<String, String>;
-
-struct Parser<'a> {
-    rest: &'a str,
+struct Translator {
     statements: String,
     prefix: char,
     names: usize,
-    depth: usize,
 }
 
-impl Parser<'_> {
-    fn eat(&mut self, sign: char) -> bool {
-        self.rest.strip_prefix(sign).map(|rest| self.rest = rest).is_some()
-    }
-
-    fn expect(&mut self, sign: char) -> std::result::Result<(), String> {
-        if self.eat(sign) { Ok(()) } else { Err(format!("`{sign}` is missing")) }
-    }
-
-    fn sum(&mut self) -> Parsed {
-        let mut value = self.product()?;
-        while let Some(sign) = ['+', '-'].into_iter().find(|sign| self.eat(*sign)) {
-            value += &format!(" {sign} {}", self.product()?);
-        }
-        Ok(value)
-    }
-
-    fn product(&mut self) -> Parsed {
-        let mut value = self.power()?;
-        loop {
-            let sign = ['*', '/'].into_iter().find(|sign| self.eat(*sign));
-            let is_implied =
-                self.rest.starts_with(|next: char| next.is_alphanumeric() || "({".contains(next));
-            if sign.is_none() && !is_implied {
-                return Ok(value);
+impl Translator {
+    fn text(&mut self, tree: &Tree<'_>) -> Outcome<String> {
+        Ok(match &tree.form {
+            Form::Number(digits) => syntax::finite_number(digits)?.to_string(),
+            Form::Name("pi_2") => "(pi / 2)".to_owned(),
+            Form::Name("pi2") => "tau".to_owned(),
+            Form::Name(name) if XAOS.factors.contains(name) => (*name).to_owned(),
+            Form::Name(name) => self.function(name, &[])?,
+            Form::Call(name, arguments) => self.function(name, arguments)?,
+            Form::Unary("+", operand) => self.text(operand)?,
+            Form::Unary(_, operand) => format!("(-{})", self.text(operand)?),
+            Form::Chain(first, links) => {
+                links.iter().try_fold(self.text(first)?, |left, (sign, right)| {
+                    self.text(right).map(|right| match (*sign, right.parse::<u8>()) {
+                        ("^", Ok(1..=64)) => format!("({left}^{right})"),
+                        ("^", _) => self.call(POWER, &[left, right]),
+                        _ => format!("{left} {sign} {right}"),
+                    })
+                })?
             }
-            value += &format!(" {} {}", sign.unwrap_or('*'), self.power()?);
-        }
-    }
-
-    fn power(&mut self) -> Parsed {
-        let mut value = self.atom()?;
-        while self.eat('^') {
-            let exponent = self.atom()?;
-            value = match exponent.parse::<u8>() {
-                Ok(1..=64) => format!("({value}^{exponent})"),
-                _ => self.call(POWER, &[value, exponent]),
-            };
-        }
-        Ok(value)
-    }
-
-    /// Every recursion passes through here.
-    fn atom(&mut self) -> Parsed {
-        if self.depth >= limits::NESTING {
-            return Err(format!("it is nested past the limit of {}", limits::NESTING));
-        }
-        self.depth += 1;
-        let value = self.bare_atom();
-        self.depth -= 1;
-        value
-    }
-
-    fn bare_atom(&mut self) -> Parsed {
-        if self.eat('-') {
-            return Ok(format!("(-{})", self.atom()?));
-        }
-        self.eat('+');
-        if self.eat('(') {
-            let value = self.sum()?;
-            return self.expect(')').map(|()| format!("({value})"));
-        }
-        if self.eat('{') {
-            let re = self.atom()?;
-            self.expect(',')?;
-            let im = self.atom()?;
-            return self.expect('}').map(|()| format!("({re}, {im})"));
-        }
-        if let Some((length, number)) = leading_number(self.rest) {
-            self.rest = &self.rest[length..];
-            return Ok(number.to_string());
-        }
-        let is_in_name = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
-        let name =
-            &self.rest[..self.rest.find(|letter| !is_in_name(letter)).unwrap_or(self.rest.len())];
-        self.rest = &self.rest[name.len()..];
-        let function = FUNCTIONS.iter().find(|(known, _)| *known == name);
-        match (function, NAMES.iter().find(|(known, _)| *known == name)) {
-            (_, Some((_, own))) => Ok((*own).to_owned()),
-            (Some((_, definition)), _) => {
-                self.expect('(')?;
-                let mut arguments = vec![self.sum()?];
-                if definition.contains('B') {
-                    self.expect(',')?;
-                    arguments.push(self.sum()?);
-                }
-                self.expect(')').map(|()| self.call(definition, &arguments))
+            Form::Brackets("(", items) if let [inner] = &items[..] => {
+                format!("({})", self.text(inner)?)
             }
-            _ if name.is_empty() => Err("a number, a name or `(` is missing".to_owned()),
-            _ => Err(format!("`{}` is not supported", shortened(name))),
-        }
+            Form::Brackets("{", items) if let [re, im] = &items[..] => {
+                format!("({}, {})", self.text(re)?, self.text(im)?)
+            }
+            _ => return Err(tree.fault("round brackets must hold one value, and curly ones two,")),
+        })
+    }
+
+    fn function(&mut self, name: &str, arguments: &[Tree<'_>]) -> Outcome<String> {
+        let Some((_, definition)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
+            return Err(format!("`{}` is not supported", shortened(name)));
+        };
+        syntax::check_count(name, 1 + usize::from(definition.contains('B')), arguments.len())?;
+        let arguments: Vec<String> =
+            arguments.iter().map(|argument| self.text(argument)).collect::<Outcome<_>>()?;
+        Ok(self.call(definition, &arguments))
     }
 
     fn call(&mut self, definition: &str, arguments: &[String]) -> String {

@@ -5,8 +5,8 @@ use glam::DVec2;
 
 use super::stop::Stop;
 use crate::document::scene::Scene;
+use crate::formula::decimal::is_animated;
 use crate::math::big;
-use crate::math::expr::is_animated;
 use crate::scene::tree::Item;
 use crate::viewer::edits::texts::texts;
 

@@ -3,7 +3,7 @@
 use super::keyframes::{self, Recording};
 use crate::document::scene::Scene;
 use crate::error::Result;
-use crate::math::expr::is_animated;
+use crate::formula::decimal::is_animated;
 
 #[derive(Default)]
 pub struct Change {

@@ -2,8 +2,9 @@
 
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
+use crate::formula::decimal::is_animated;
 use crate::math::big;
-use crate::math::expr::{Value, is_animated};
+use crate::math::expr::Value;
 use crate::math::power_map::{FOLDS, Fold, PowerMap};
 use crate::scene::write::quoted;
 

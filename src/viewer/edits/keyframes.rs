@@ -8,8 +8,8 @@ use super::view;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::flame::write::number;
+use crate::formula::decimal::{self, is_animated};
 use crate::math::big;
-use crate::math::expr::{self, is_animated};
 use crate::scene::animation::Animation;
 use crate::scene::tree::{Item, Node};
 
@@ -46,7 +46,7 @@ pub fn keyed(
         (None, None) => return Ok(after.to_owned()),
         (None, Some(_)) if typed.is_some_and(is_animated) => return Err(already_moves(key)),
         (None, Some(_)) => {
-            let typed = typed.filter(|text| expr::evaluate(text, big::PLAIN_DIGITS).is_ok());
+            let typed = typed.filter(|text| decimal::evaluate(text, big::PLAIN_DIGITS).is_ok());
             let value = typed.map_or_else(|| number(before), str::to_owned);
             Track::level(value, &frames(scene, recording), animation)
         }

@@ -4,7 +4,7 @@
 //! `zoom` and one of `pan`, each of which holds still before its own stretch and after it, so
 //! that the place that is zoomed to stays in view at any depth.
 
-use crate::math::expr::is_animated;
+use crate::formula::decimal::is_animated;
 use crate::scene::animation::Animation;
 
 /// The x and y of a view's centre, and its height.

@@ -3,8 +3,8 @@
 use super::weights::{one_each, read_weight};
 use crate::error::Result;
 use crate::figures::affine::analysis::graph::{DeadEnd, Graph};
+use crate::formula::decimal;
 use crate::limits;
-use crate::math::expr;
 use crate::scene::reader::{Reader, Table};
 use crate::warning::{WarningKind, Warnings};
 
@@ -103,7 +103,7 @@ impl<'a> Forbidden<'a> {
         };
         let place = |item: &Reader<'_>| {
             // A number that changes from frame to frame could seldom be whole.
-            let is_animated = item.text().is_ok_and(expr::is_animated);
+            let is_animated = item.text().is_ok_and(decimal::is_animated);
             let number = item.number().ok().map(|it| if is_animated { it.round() } else { it });
             let number = number.filter(|number| number.fract() == 0.0);
             number.map(|number| number.rem_euclid(ring.len() as f64) as usize).ok_or_else(|| {

@@ -10,7 +10,7 @@ use crate::figures::flame::keys::declared::TILT_KEYS;
 use crate::figures::flame::variation::Stage;
 use crate::formula::graph::{Graph, Id, Numbers, Program};
 use crate::formula::operation::{Binary, Unary};
-use crate::formula::parser::Scope;
+use crate::formula::scope::Scope;
 
 /// Every program's inputs are a point: x, y, its colour, and z.
 pub const INPUTS: usize = 4;

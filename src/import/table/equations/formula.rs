@@ -11,7 +11,7 @@ use glam::DVec3;
 use super::tokens::{Kind, Name, Token};
 use crate::formula::graph::{Node, Program};
 use crate::formula::operation::{Binary, Unary};
-use crate::formula::parser::{Outcome, Scope};
+use crate::formula::scope::{Outcome, Scope};
 use crate::formula::value::Value;
 use crate::limits;
 

@@ -3,8 +3,9 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 
-use super::expression::{Expression, Names, Parsed, is_in_name};
+use super::expression::{Expression, Names};
 use super::notation::{MAX_NAME, MAX_PARAMETERS, bracketed, plain_signs, split_outside_brackets};
+use crate::formula::syntax::{Outcome, is_in_name};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Dialect {
@@ -178,7 +179,7 @@ impl Alphabet {
         text: &str,
         names: Names<'_>,
         strings: &mut Strings,
-    ) -> Parsed<Range<usize>> {
+    ) -> Outcome<Range<usize>> {
         let text = match self.dialect {
             Dialect::Fractint => {
                 text.to_ascii_uppercase().replace('−', "-").replace(char::is_whitespace, "")
@@ -227,7 +228,11 @@ impl Alphabet {
     }
 
     /// The number that follows some of Fractint's commands, and the text after it.
-    fn fractint_number<'a>(&self, name: &str, text: &'a str) -> Parsed<(Vec<Expression>, &'a str)> {
+    fn fractint_number<'a>(
+        &self,
+        name: &str,
+        text: &'a str,
+    ) -> Outcome<(Vec<Expression>, &'a str)> {
         use Command::*;
         let command = self.command(name, false);
         let is_color = matches!(command, SetColor | RaiseColor | LowerColor);
@@ -258,7 +263,7 @@ fn textbook_arguments<'a>(
     name: &str,
     text: &'a str,
     names: Names<'_>,
-) -> Parsed<(Vec<Expression>, &'a str)> {
+) -> Outcome<(Vec<Expression>, &'a str)> {
     if "()".contains(name) {
         return Err(format!("has a `{name}` that belongs to no symbol"));
     }
@@ -275,5 +280,5 @@ fn textbook_arguments<'a>(
         Expression::parse(argument, names)
             .map_err(|why| format!("has `{name}({list})`, where {why}"))
     };
-    Ok((split_outside_brackets(list, &[',']).map(parse).collect::<Parsed<_>>()?, rest))
+    Ok((split_outside_brackets(list, &[',']).map(parse).collect::<Outcome<_>>()?, rest))
 }

@@ -1,95 +1,70 @@
 //! The arithmetic of parametric rules, such as `s * 0.7` and `t > 0 && x < 3`.
 //!
 //! A scene's other numbers are evaluated once, in big floats. These are evaluated for each of
-//! millions of symbols, so they are parsed into a tree that runs in f64.
+//! millions of symbols, so they are lowered to a tree that runs in f64.
 
 use std::collections::BTreeMap;
 
-use crate::error::closest;
+use crate::formula::syntax::Level::{Left, Postfix, Prefix, Right};
+use crate::formula::syntax::{self, COMPARISONS, Dialect, Form, Outcome, Tree};
 use crate::limits;
 use crate::math::affine;
-
-/// A value, or why there is none.
-pub type Parsed<T> = Result<T, String>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
     Number(f64),
     /// One of the rule's parameters, by its place.
     Parameter(usize),
-    /// An operation on one or two values. One that takes a single value ignores the second.
-    Apply(Operation, Box<[Expression; 2]>),
+    /// One of [`OPERATIONS`], by its place. One that takes a single value ignores the second.
+    Apply(usize, Box<[Expression; 2]>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Operation {
-    Or,
-    And,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-    Equal,
-    Unequal,
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-    Power,
-    Min,
-    Max,
-    Sqrt,
-    Sin,
-    Cos,
-    Tan,
-    Exp,
-    Ln,
-    Abs,
-    Floor,
-}
-
-use Operation::*;
-
-/// The operators, from those that bind least. Of two spellings that begin alike, the longer is first.
-const OPERATORS: [&[(&str, Operation)]; 5] = [
-    &[("||", Or), ("|", Or)],
-    &[("&&", And), ("&", And)],
-    &[
-        ("<=", AtMost),
-        ("≤", AtMost),
-        (">=", AtLeast),
-        ("≥", AtLeast),
-        ("==", Equal),
-        ("=", Equal),
-        ("!=", Unequal),
-        ("≠", Unequal),
-        ("<", Less),
-        (">", Greater),
+const PARAMETERS: Dialect = Dialect {
+    levels: &[
+        Left(&["||"]),
+        Left(&["&&"]),
+        Left(COMPARISONS),
+        Left(&["+", "-"]),
+        Left(&["*", "/", "%"]),
+        Prefix(&["-", "+", "!"]),
+        Right(&["^"]),
+        Postfix(&["°"]),
     ],
-    &[("+", Add), ("-", Subtract)],
-    &[
-        ("*", Multiply),
-        ("∗", Multiply),
-        ("×", Multiply),
-        ("·", Multiply),
-        ("/", Divide),
-        ("%", Remainder),
-    ],
-];
+    spellings: &[("|", "||"), ("&", "&&"), ("=", "=="), ("∧", "^"), ("∗", "*")],
+    // Counting every term bounds both the tree's depth and the time that it takes to evaluate.
+    max_terms: limits::NESTING,
+    ..Dialect::DEFAULT
+};
 
-/// Each function, and how many numbers it takes.
-const FUNCTIONS: [(&str, Operation, usize); 10] = [
-    ("min", Min, 2),
-    ("max", Max, 2),
-    ("sqrt", Sqrt, 1),
-    ("sin", Sin, 1),
-    ("cos", Cos, 1),
-    ("tan", Tan, 1),
-    ("exp", Exp, 1),
-    ("ln", Ln, 1),
-    ("abs", Abs, 1),
-    ("floor", Floor, 1),
+/// An operator or a function, how many numbers it takes, and its value.
+type Operation = (&'static str, usize, fn(f64, f64) -> f64);
+
+/// A comparison gives 1 or 0. Angles are in degrees, as the turtle's are.
+const OPERATIONS: [Operation; 24] = [
+    ("||", 2, |a, b| f64::from(a != 0.0 || b != 0.0)),
+    ("&&", 2, |a, b| f64::from(a != 0.0 && b != 0.0)),
+    ("<", 2, |a, b| f64::from(a < b)),
+    ("<=", 2, |a, b| f64::from(a <= b)),
+    (">", 2, |a, b| f64::from(a > b)),
+    (">=", 2, |a, b| f64::from(a >= b)),
+    ("==", 2, |a, b| f64::from(a == b)),
+    ("!=", 2, |a, b| f64::from(a != b)),
+    ("+", 2, |a, b| a + b),
+    ("-", 2, |a, b| a - b),
+    ("*", 2, |a, b| a * b),
+    ("/", 2, |a, b| a / b),
+    ("%", 2, |a, b| a % b),
+    ("^", 2, libm::pow),
+    ("min", 2, f64::min),
+    ("max", 2, f64::max),
+    ("sqrt", 1, |a, _| a.sqrt()),
+    ("sin", 1, |a, _| affine::direction(a).y),
+    ("cos", 1, |a, _| affine::direction(a).x),
+    ("tan", 1, |a, _| affine::direction(a).y / affine::direction(a).x),
+    ("exp", 1, |a, _| libm::exp(a)),
+    ("ln", 1, |a, _| libm::log(a)),
+    ("abs", 1, |a, _| a.abs()),
+    ("floor", 1, |a, _| a.floor()),
 ];
 
 pub type Constants<'a> = BTreeMap<&'a str, f64>;
@@ -102,52 +77,17 @@ pub struct Names<'a> {
 }
 
 impl Expression {
-    pub fn parse(text: &str, names: Names<'_>) -> Parsed<Self> {
-        let mut parser = Parser { rest: text, names, terms: 0 };
-        let expression = parser.binary(0)?;
-        match parser.rest.trim().chars().next() {
-            None => Ok(expression),
-            Some(other) => Err(format!("`{}` is out of place", other.escape_debug())),
-        }
+    pub fn parse(text: &str, names: Names<'_>) -> Outcome<Self> {
+        names.lower(&syntax::parse_expression(text, &PARAMETERS)?)
     }
 
-    /// A comparison gives 1 or 0. Angles are in degrees, as the turtle's are.
     pub fn value(&self, parameters: &[f64]) -> f64 {
-        let (operation, [a, b]) = match self {
-            Self::Number(number) => return *number,
-            Self::Parameter(place) => return parameters[*place],
-            Self::Apply(operation, operands) => {
-                (operation, operands.each_ref().map(|operand| operand.value(parameters)))
+        match self {
+            Self::Number(number) => *number,
+            Self::Parameter(place) => parameters[*place],
+            Self::Apply(place, operands) => {
+                OPERATIONS[*place].2(operands[0].value(parameters), operands[1].value(parameters))
             }
-        };
-        match operation {
-            Or => f64::from(a != 0.0 || b != 0.0),
-            And => f64::from(a != 0.0 && b != 0.0),
-            Less => f64::from(a < b),
-            AtMost => f64::from(a <= b),
-            Greater => f64::from(a > b),
-            AtLeast => f64::from(a >= b),
-            Equal => f64::from(a == b),
-            Unequal => f64::from(a != b),
-            Add => a + b,
-            Subtract => a - b,
-            Multiply => a * b,
-            Divide => a / b,
-            Remainder => a % b,
-            Power => libm::pow(a, b),
-            Min => a.min(b),
-            Max => a.max(b),
-            Sqrt => a.sqrt(),
-            Sin => affine::direction(a).y,
-            Cos => affine::direction(a).x,
-            Tan => {
-                let direction = affine::direction(a);
-                direction.y / direction.x
-            }
-            Exp => libm::exp(a),
-            Ln => libm::log(a),
-            Abs => a.abs(),
-            Floor => a.floor(),
         }
     }
 
@@ -164,126 +104,62 @@ impl Expression {
         }
     }
 
-    fn apply(operation: Operation, a: Self, b: Self) -> Self {
-        let is_constant = a.constant().and(b.constant()).is_some();
-        let applied = Self::Apply(operation, Box::new([a, b]));
-        if is_constant { Self::Number(applied.value(&[])) } else { applied }
+    /// The operation of this `name`, which is done at once if no parameter changes its `operands`.
+    fn apply(name: &str, mut operands: Vec<Self>) -> Outcome<Self> {
+        let place = OPERATIONS.iter().position(|operation| operation.0 == name);
+        let place = place.ok_or_else(|| format!("`{name}` is no function"))?;
+        let count = OPERATIONS[place].1;
+        if operands.len() != count {
+            return Err(format!("`{name}` takes {}", ["one number", "two numbers"][count - 1]));
+        }
+        let is_constant = operands.iter().all(|operand| operand.constant().is_some());
+        let second = if count == 2 { operands.remove(1) } else { ZERO };
+        let applied = Self::Apply(place, Box::new([operands.remove(0), second]));
+        Ok(if is_constant { Self::Number(applied.value(&[])) } else { applied })
     }
 }
 
 const ZERO: Expression = Expression::Number(0.0);
 
-struct Parser<'a> {
-    rest: &'a str,
-    names: Names<'a>,
-    /// Counting every term bounds both the tree's depth and the time that it takes to evaluate.
-    terms: usize,
-}
-
-impl<'a> Parser<'a> {
-    fn eat(&mut self, token: &str) -> bool {
-        let rest = self.rest.trim_start().strip_prefix(token);
-        self.rest = rest.unwrap_or(self.rest);
-        rest.is_some()
-    }
-
-    fn take(&mut self, length: Option<usize>) -> &'a str {
-        let taken;
-        (taken, self.rest) = self.rest.split_at(length.unwrap_or(self.rest.len()));
-        taken
-    }
-
-    fn binary(&mut self, level: usize) -> Parsed<Expression> {
-        let Some(operators) = OPERATORS.get(level) else { return self.signed() };
-        let mut left = self.binary(level + 1)?;
-        while let Some((_, operation)) = operators.iter().find(|(token, _)| self.eat(token)) {
-            left = Expression::apply(*operation, left, self.binary(level + 1)?);
-        }
-        Ok(left)
-    }
-
-    fn signed(&mut self) -> Parsed<Expression> {
-        self.terms += 1;
-        if self.terms > limits::NESTING {
-            return Err(format!("it has more terms than the limit of {}", limits::NESTING));
-        }
-        if self.eat("-") {
-            return Ok(Expression::apply(Subtract, ZERO, self.signed()?));
-        } else if self.eat("!") {
-            return Ok(Expression::apply(Equal, ZERO, self.signed()?));
-        } else if self.eat("+") {
-            return self.signed();
-        }
-        let base = self.atom()?;
-        self.eat("°");
-        if self.eat("^") || self.eat("∧") || self.eat("**") {
-            return Ok(Expression::apply(Power, base, self.signed()?));
-        }
-        Ok(base)
-    }
-
-    fn atom(&mut self) -> Parsed<Expression> {
-        if self.eat("(") {
-            return self.binary(0).and_then(|inner| self.close().map(|()| inner));
-        }
-        self.rest = self.rest.trim_start();
-        match self.rest.chars().next() {
-            Some('0'..='9' | '.') => self.number(),
-            Some(letter) if letter.is_alphabetic() => self.name(),
-            Some(other) => Err(format!("expected a number, found `{}`", other.escape_debug())),
-            None => Err("a number is missing at the end".to_owned()),
+impl Names<'_> {
+    fn lower(self, tree: &Tree<'_>) -> Outcome<Expression> {
+        match &tree.form {
+            Form::Number(digits) => syntax::number(digits).map(Expression::Number),
+            Form::Name(name) => self.named(name),
+            Form::Unary("-", operand) => Expression::apply("-", vec![ZERO, self.lower(operand)?]),
+            Form::Unary("!", operand) => Expression::apply("==", vec![ZERO, self.lower(operand)?]),
+            Form::Unary(_, operand) => self.lower(operand),
+            Form::Chain(first, links) => {
+                links.iter().try_fold(self.lower(first)?, |left, (sign, right)| {
+                    Expression::apply(sign, vec![left, self.lower(right)?])
+                })
+            }
+            Form::Brackets(_, items) if let [inner] = &items[..] => self.lower(inner),
+            Form::Call(name, items) => {
+                let arguments = items.iter().map(|item| self.lower(item));
+                Expression::apply(name, arguments.collect::<Outcome<_>>()?)
+            }
+            _ => Err(tree.fault("brackets must hold one number")),
         }
     }
 
-    fn close(&mut self) -> Parsed<()> {
-        if self.eat(")") { Ok(()) } else { Err("a `)` is missing".to_owned()) }
-    }
-
-    fn number(&mut self) -> Parsed<Expression> {
-        let mut previous = ' ';
-        let digits = self.take(self.rest.find(|letter: char| {
-            let signs_exponent = "+-".contains(letter) && "eE".contains(previous);
-            previous = letter;
-            !(letter.is_ascii_digit() || ".eE".contains(letter) || signs_exponent)
-        }));
-        digits.parse().map(Expression::Number).map_err(|_| format!("`{digits}` is not a number"))
-    }
-
-    fn name(&mut self) -> Parsed<Expression> {
-        let name = self.take(self.rest.find(|letter: char| !is_in_name(letter)));
-        let Names { parameters, constants } = self.names;
-        if let Some(place) = parameters.iter().position(|parameter| parameter == name) {
+    fn named(self, name: &str) -> Outcome<Expression> {
+        if let Some(place) = self.parameters.iter().position(|parameter| parameter == name) {
             return Ok(Expression::Parameter(place));
         }
-        if let Some(value) = constants.get(name) {
-            return Ok(Expression::Number(*value));
-        }
-        let function = FUNCTIONS.iter().find(|function| function.0 == name);
-        let Some((_, operation, count)) = function.filter(|_| self.eat("(")) else {
-            let known = parameters.iter().map(String::as_str).chain(constants.keys().copied());
-            return Err(match closest(name, &known.collect::<Vec<&str>>()) {
-                Some(meant) => format!("`{name}` is unknown; did you mean `{meant}`?"),
-                None => format!("`{name}` is neither a parameter of its rule nor a constant"),
-            });
-        };
-        let first = self.binary(0)?;
-        if self.eat(",") != (*count == 2) {
-            return Err(format!("`{name}` takes {}", ["one number", "two numbers"][count - 1]));
-        }
-        let second = if *count == 2 { self.binary(0)? } else { ZERO };
-        self.close().map(|()| Expression::apply(*operation, first, second))
+        self.constants.get(name).copied().map(Expression::Number).ok_or_else(|| {
+            let known =
+                self.parameters.iter().map(String::as_str).chain(self.constants.keys().copied());
+            syntax::unknown(name, "is neither a parameter of its rule nor a constant", known)
+        })
     }
-}
-
-pub fn is_in_name(letter: char) -> bool {
-    letter.is_alphanumeric() || letter == '_'
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn value(text: &str) -> Parsed<f64> {
+    fn value(text: &str) -> Outcome<f64> {
         let constants = &Constants::from([("R", 2.0), ("s", 9.0)]);
         let names = Names { parameters: &["s".to_owned()], constants };
         Expression::parse(text, names).map(|expression| expression.value(&[3.0]))

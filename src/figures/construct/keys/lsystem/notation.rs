@@ -1,6 +1,6 @@
 //! How rules are written: `A(s) : s > 1 -> F(s)[+A(s/2)] : 0.5`, and other books' ways to say it.
 
-use super::expression::{Parsed, is_in_name};
+use crate::formula::syntax::{Outcome, is_in_name};
 
 /// Of two that begin alike, the longer is first.
 const ARROWS: [&str; 7] = ["--->", "-->", "->", "→", "⟶", "⇒", "↦"];
@@ -83,7 +83,7 @@ pub fn is_symbol_name(name: &str) -> bool {
 
 impl RuleText {
     /// A whole rule, with its arrow.
-    pub fn parse(line: &str) -> Parsed<Self> {
+    pub fn parse(line: &str) -> Outcome<Self> {
         let line = plain_signs(line);
         let (before, after) = split_at_arrow(&line)
             .or_else(|| split_at_first(&line, &EQUALS))
@@ -91,7 +91,7 @@ impl RuleText {
         Self::from_sides(without_label(before), after)
     }
 
-    pub fn from_sides(predecessor: &str, successor: &str) -> Parsed<Self> {
+    pub fn from_sides(predecessor: &str, successor: &str) -> Outcome<Self> {
         let (predecessor, successor) = (plain_signs(predecessor), plain_signs(successor));
         let (predecessor, weight_before) = without_weight(predecessor.trim());
         let (head, condition) = predecessor.split_once(':').unwrap_or((predecessor, ""));

@@ -44,29 +44,29 @@ impl Value {
     }
 
     /// 1, with as many digits as this.
-    pub(super) fn one(&self) -> Self {
+    pub fn one(&self) -> Self {
         Self::real(big::with_digits(Big::ONE, self.digits()))
     }
 
-    pub(super) fn checked(self) -> Outcome {
+    pub fn checked(self) -> Outcome {
         let in_range = |part: &Big| big::magnitude(part).abs() <= limits::EXPONENT;
         if in_range(&self.re) && in_range(&self.im) { Ok(self) } else { Err(out_of_range()) }
     }
 
-    pub(super) fn negated(self) -> Self {
+    pub fn negated(self) -> Self {
         Self { re: -self.re, im: -self.im }
     }
 
-    pub(super) fn add(&self, other: &Self) -> Outcome {
+    pub fn add(&self, other: &Self) -> Outcome {
         Self { re: &self.re + &other.re, im: &self.im + &other.im }.checked()
     }
 
-    pub(super) fn multiply(&self, other: &Self) -> Outcome {
+    pub fn multiply(&self, other: &Self) -> Outcome {
         let re = &self.re * &other.re - &self.im * &other.im;
         Self { re, im: &self.re * &other.im + &self.im * &other.re }.checked()
     }
 
-    pub(super) fn divide(&self, other: &Self) -> Outcome {
+    pub fn divide(&self, other: &Self) -> Outcome {
         let (top, bottom) = match other.as_real() {
             Ok(real) => (self.clone(), real.clone()),
             Err(_) => {
@@ -80,7 +80,7 @@ impl Value {
         Self { re: top.re / &bottom, im: top.im / &bottom }.checked()
     }
 
-    pub(super) fn power(&self, exponent: &Self) -> Outcome {
+    pub fn power(&self, exponent: &Self) -> Outcome {
         let real = exponent.as_real()?;
         let count = big::to_f64(real);
         if !real.repr().is_int() || count.abs() > 1e9 {
@@ -103,7 +103,7 @@ impl Value {
     }
 
     /// One of [`FUNCTIONS`].
-    pub(super) fn apply(&self, function: &str) -> Outcome {
+    pub fn apply(&self, function: &str) -> Outcome {
         if function == "exp" && self.as_real().is_err() {
             let [size, angle] = [&self.re, &self.im].map(|part| Self::real(part.clone()));
             let turn = Self { re: angle.apply("cos")?.re, im: angle.apply("sin")?.re };

@@ -1,7 +1,7 @@
 //! The functions that animations are written with. They keep every digit, as the others do.
 
-use super::value::{Outcome, Value};
 use crate::math::big::{self, Big};
+use crate::math::expr::{Outcome, Value};
 
 /// Each function, and how it is called.
 pub const FORMS: [(&str, &str); 12] = [
@@ -124,8 +124,8 @@ fn spline(keys: &[&Big], place: &Big) -> Big {
 
 #[cfg(test)]
 mod tests {
+    use crate::formula::decimal::{Moment, evaluate, evaluate_at};
     use crate::math::big;
-    use crate::math::expr::{Moment, evaluate, evaluate_at};
 
     fn at(text: &str, frame: u32, digits: usize) -> String {
         let value = evaluate_at(text, digits, Some(Moment { frame, span: 4, shift: 0.0 })).unwrap();
