@@ -26,7 +26,7 @@ const PRIMITIVES: [&[&str]; 3] = [
 /// A name, its number of arguments, its formula for real ones, and any for a complex one.
 ///
 /// Far from the axis, tan and tanh are constant to the last digit. The clamp keeps f32 finite there.
-const DEFINED: [(&str, usize, &str, Option<&str>); 18] = [
+const DEFINED: [(&str, usize, &str, Option<&str>); 20] = [
     ("sin", 1, "im(cis(a))", Some("(sin(re(a)) * cosh(im(a)), cos(re(a)) * sinh(im(a)))")),
     ("cos", 1, "re(cis(a))", Some("(cos(re(a)) * cosh(im(a)), -sin(re(a)) * sinh(im(a)))")),
     (
@@ -52,6 +52,8 @@ const DEFINED: [(&str, usize, &str, Option<&str>); 18] = [
     ("sp", 1, "2 * (a > 0) - 1", None),
     ("rem", 2, "a - b * trunc(a / b) if b != 0 else 0 / 0", None),
     ("mod", 2, "a - b * floor(a / b) if b != 0 else 0 / 0", None),
+    ("dot", 2, "a * b", Some("a.x * b.x + a.y * b.y")),
+    ("cross", 2, "0", Some("a.x * b.y - a.y * b.x")),
     ("clamp", 3, "min(max(a, b), c)", None),
 ];
 

@@ -1,7 +1,8 @@
 //! A graph with names for some of its values, to which formulas are added one after another.
 
 use super::graph::{Graph, Numbers, Program};
-use super::lower::{self, FROND, Names};
+use super::lower::{self, FROND};
+use super::quantity::{Names, Quantity};
 pub use super::syntax::Outcome;
 use super::syntax::{Lexer, Token, check_length};
 use super::value::Value::{self, Complex, Real};
@@ -66,6 +67,11 @@ impl Scope {
     /// What a formula has given this name.
     pub fn get(&self, name: &str) -> Option<Value> {
         self.names.get(name).copied()
+    }
+
+    /// Whether a formula has given this name a triple, which [`Self::get`] does not find.
+    pub fn is_triple(&self, name: &str) -> bool {
+        matches!(Quantity::load(&self.names, name), Some(Quantity::Triple(_)))
     }
 
     /// The program whose outputs are the parts of `values`: one for a real, and two for a complex.

@@ -9,6 +9,7 @@ use super::coloring::{By, Coloring};
 use crate::formula::batch::{Batch, Values};
 use crate::formula::graph::{Graph, Id, Node, Numbers, Program};
 use crate::formula::operation::Binary;
+use crate::formula::quantity::changes_kind;
 use crate::formula::scope::{Outcome, Scope};
 use crate::formula::value::Value::{self, Complex, Real};
 use crate::limits;
@@ -240,6 +241,9 @@ fn carried_names(
         as_inputs(&mut before, &names);
         let mut after = before.clone();
         step(&mut after)?;
+        if let Some(name) = names.iter().find(|name| after.get(name).is_none()) {
+            return Err(changes_kind(name));
+        }
         let is_promoted = |name: &&String| {
             matches!((before.get(name), after.get(name)), (Some(Real(_)), Some(Complex(..))))
         };

@@ -169,7 +169,8 @@ impl Variation {
         let (depth, shift) = (scope.get("depth"), shift.or(scope.get("color_shift")));
         let zero = scope.zero();
         let outputs = [point, depth.unwrap_or(zero), shift.unwrap_or(zero)];
-        if outputs[1..].iter().any(|value| matches!(value, Value::Complex(..))) {
+        let has_triple = scope.is_triple("depth") || scope.is_triple("color_shift");
+        if has_triple || outputs[1..].iter().any(|value| matches!(value, Value::Complex(..))) {
             return Err(color
                 .unwrap_or(formula)
                 .fault("gives a point for a depth or a colour, which must be real"));

@@ -70,7 +70,7 @@ pub enum Juxtaposition {
 pub enum Statements {
     /// A text is one expression.
     None,
-    /// A line break or a `;` ends a statement, and `#` begins a comment.
+    /// A line break or a `;` ends a statement, and `#` begins a comment. There are loops and functions.
     Lines,
     /// A comma ends a statement, `if` and `endif` enclose some, and an assignment may stand in brackets.
     Commas,

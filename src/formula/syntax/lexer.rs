@@ -19,6 +19,7 @@ pub enum Token<'a> {
     End,
 }
 
+#[derive(Clone)]
 pub struct Lexer<'a> {
     pub token: Token<'a>,
     /// The text from the token on.
@@ -41,11 +42,19 @@ impl<'a> Lexer<'a> {
         self.advance_by(self.length);
     }
 
+    /// The token after this one.
+    pub fn peek(&self) -> Token<'a> {
+        let mut ahead = self.clone();
+        ahead.advance();
+        ahead.token
+    }
+
     /// Moves to the first token after so many `bytes`, which may be only a part of this one.
     pub fn advance_by(&mut self, bytes: usize) {
         let has_lines = self.dialect.statements == Statements::Lines;
         // A line goes on inside brackets, and after an operator.
-        let is_whole = !matches!(self.token, Token::Sign(sign) if sign != ")");
+        let is_whole =
+            !matches!(self.token, Token::Sign(sign) if !sign.starts_with([')', '}', '.']));
         let may_end = has_lines && is_whole && self.open_brackets == 0;
         let is_blank = |letter: char| letter.is_whitespace() && !(may_end && letter == '\n');
         self.rest = self.rest[bytes..].trim_start_matches(is_blank);

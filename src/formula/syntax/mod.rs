@@ -10,4 +10,5 @@ mod tree;
 pub use dialect::{COMPARISONS, Dialect, Juxtaposition, Level, Statements};
 pub use lexer::{Lexer, Token, is_in_name};
 pub use parser::{parse_expression, parse_statements};
-pub use tree::{Form, Outcome, Tree, check_count, check_length, finite_number, number, unknown};
+pub use tree::{Form, Function, Loop, Outcome, Tree};
+pub use tree::{check_count, check_length, finite_number, number, unknown};

@@ -6,7 +6,7 @@
 
 use super::dialect::{Dialect, Juxtaposition, Level, Statements};
 use super::lexer::{Lexer, Token};
-use super::tree::{Form, Outcome, Tree, fault_at};
+use super::tree::{Form, Function, Loop, Outcome, Tree, fault_at};
 
 pub fn parse_expression<'a>(text: &'a str, dialect: &'a Dialect) -> Outcome<Tree<'a>> {
     let mut parser = Parser::new(text, dialect);
@@ -98,24 +98,68 @@ impl<'a> Parser<'a> {
         self.has_commas() && matches!(self.lexer.token, Token::Name("elseif" | "else" | "endif"))
     }
 
-    /// Reads up to the end of the text or of a branch.
+    /// Reads up to the end of the text, of a block or of a branch.
     fn statements(&mut self) -> Outcome<Vec<Tree<'a>>> {
         let separator = Token::Sign(if self.has_commas() { "," } else { ";" });
         let mut statements = Vec::new();
         loop {
             while self.eat(separator) {}
-            if self.lexer.token == Token::End || self.ends_branch() {
+            if matches!(self.lexer.token, Token::End | Token::Sign("}")) || self.ends_branch() {
                 return Ok(statements);
             }
-            if self.lexer.token == Token::Name("if") {
-                statements.push(self.nested(Self::branches)?);
-                continue;
-            }
-            statements.push(self.assignment()?);
-            if !self.eat(separator) {
-                self.end()?;
+            match self.lexer.token {
+                Token::Name("if") => statements.push(self.nested(Self::branches)?),
+                // `for` is no keyword, since a formula may have it as a name. No name is followed by another.
+                Token::Name("for")
+                    if !self.has_commas()
+                        && let Token::Name(counter) = self.lexer.peek() =>
+                {
+                    statements.push(self.for_loop(counter)?);
+                }
+                _ => {
+                    statements.push(self.assignment()?);
+                    if !self.eat(separator) && self.lexer.token != Token::Sign("}") {
+                        self.end()?;
+                    }
+                }
             }
         }
+    }
+
+    fn block(&mut self) -> Outcome<Vec<Tree<'a>>> {
+        // The brace may begin a line of its own.
+        self.eat(Token::Sign(";"));
+        self.expect("{")?;
+        let statements = self.nested(Self::statements)?;
+        self.expect("}").map(|()| statements)
+    }
+
+    fn for_loop(&mut self, counter: &'a str) -> Outcome<Tree<'a>> {
+        let place = self.lexer.rest;
+        for word in ["for", counter, "in", "range", "("] {
+            self.expect(word)?;
+        }
+        let bounds = self.items(")")?;
+        let condition =
+            if self.eat(Token::Name("while")) { Some(self.expression()?) } else { None };
+        let parts = Loop { counter, bounds, condition, body: self.block()? };
+        Ok(Tree { form: Form::Loop(Box::new(parts)), place })
+    }
+
+    /// Reads the body of a function whose `head` has been read as the arguments of a call.
+    fn function(&mut self, name: &'a str, head: &[Tree<'a>]) -> Outcome<Function<'a>> {
+        let mut parameters = Vec::new();
+        for tree in head {
+            match tree.form {
+                Form::Name(parameter) if !parameters.contains(&parameter) => {
+                    parameters.push(parameter)
+                }
+                _ => return Err(tree.fault("each parameter needs a name of its own")),
+            }
+        }
+        let is_block = self.lexer.token == Token::Sign("{");
+        let body = if is_block { self.block()? } else { vec![self.expression()?] };
+        Ok(Function { name, parameters, body })
     }
 
     /// Reads from an `if` or an `elseif` to the end of its `endif`.
@@ -142,11 +186,14 @@ impl<'a> Parser<'a> {
         if !self.eat(Token::Sign("=")) {
             return Ok(target);
         }
-        let Form::Name(name) = target.form else {
-            return Err(target.fault("only a name can be given a value"));
+        let form = match &target.form {
+            Form::Name(name) => Form::Assignment(name, Box::new(self.nested(Self::item)?)),
+            Form::Call(name, head) if !self.has_commas() => {
+                Form::Function(Box::new(self.function(name, head)?))
+            }
+            _ => return Err(target.fault("only a name can be given a value")),
         };
-        let value = Box::new(self.nested(Self::item)?);
-        Ok(Tree { form: Form::Assignment(name, value), place: target.place })
+        Ok(Tree { form, place: target.place })
     }
 
     /// Reads what may stand in brackets, or after a `=`.

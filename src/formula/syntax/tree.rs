@@ -31,6 +31,23 @@ pub enum Form<'a> {
     Assignment(&'a str, Box<Tree<'a>>),
     /// A condition, the statements for when it holds, and those for when it does not.
     Branches(Box<Tree<'a>>, Vec<Tree<'a>>, Vec<Tree<'a>>),
+    Loop(Box<Loop<'a>>),
+    Function(Box<Function<'a>>),
+}
+
+/// The parts of `for counter in range(bounds) while condition { body }`.
+pub struct Loop<'a> {
+    pub counter: &'a str,
+    pub bounds: Vec<Tree<'a>>,
+    pub condition: Option<Tree<'a>>,
+    pub body: Vec<Tree<'a>>,
+}
+
+/// The parts of `name(parameters) = body`.
+pub struct Function<'a> {
+    pub name: &'a str,
+    pub parameters: Vec<&'a str>,
+    pub body: Vec<Tree<'a>>,
 }
 
 impl Tree<'_> {
