@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock, OnceLock};
 
 use crate::error::Result;
 use crate::formula::graph::Program;
-use crate::formula::parser::{Scope, is_name};
+use crate::formula::scope::{Scope, is_name};
 use crate::formula::value::Value;
 use crate::limits;
 use crate::scene::reader::Reader;
@@ -169,7 +169,8 @@ impl Variation {
         let (depth, shift) = (scope.get("depth"), shift.or(scope.get("color_shift")));
         let zero = scope.zero();
         let outputs = [point, depth.unwrap_or(zero), shift.unwrap_or(zero)];
-        if outputs[1..].iter().any(|value| matches!(value, Value::Complex(..))) {
+        let has_triple = scope.is_triple("depth") || scope.is_triple("color_shift");
+        if has_triple || outputs[1..].iter().any(|value| matches!(value, Value::Complex(..))) {
             return Err(color
                 .unwrap_or(formula)
                 .fault("gives a point for a depth or a colour, which must be real"));
