@@ -1,6 +1,6 @@
 //! Finding the values of a scene that may be expressions.
 
-use crate::math::expr::is_animated;
+use crate::formula::decimal::is_animated;
 use crate::scene::tree::{Item, Node};
 
 /// Whether any expression in `node` depends on the time.

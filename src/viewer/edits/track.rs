@@ -6,7 +6,7 @@
 
 use std::fmt;
 
-use crate::math::expr::is_animated;
+use crate::formula::decimal::is_animated;
 use crate::scene::animation::Animation;
 use crate::scene::tree::Node;
 
