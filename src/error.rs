@@ -101,10 +101,10 @@ impl Place {
     /// The whole lines that an error may quote, and the number of the first. Rendering them takes memory
     /// for each line, and a text may have millions.
     fn surroundings(&self) -> (Range<usize>, usize) {
-        const MOST_LINES: usize = 1000;
+        const MAX_LINES: usize = 1000;
         let (before, rest) = self.source.text.split_at(self.span.start);
-        let start = before.rmatch_indices('\n').nth(MOST_LINES).map_or(0, |(at, _)| at + 1);
-        let end = rest.match_indices('\n').nth(MOST_LINES).map_or(rest.len(), |(at, _)| at);
+        let start = before.rmatch_indices('\n').nth(MAX_LINES).map_or(0, |(at, _)| at + 1);
+        let end = rest.match_indices('\n').nth(MAX_LINES).map_or(rest.len(), |(at, _)| at);
         (start..before.len() + end, before[..start].matches('\n').count() + 1)
     }
 

@@ -66,7 +66,7 @@ pub use output::sheet::Sheet;
 pub use progress::{Observer, Progress, Stage};
 pub use render::job::Job;
 pub use render::picture::Picture;
-pub use render::preview::{Preview, Sketch};
+pub use render::preview::{Preview, PreviewFrame};
 pub use render::renderer::Renderer;
 pub use render::report::Report;
 pub use scene::extent::Extent;

@@ -50,7 +50,7 @@ impl Progress {
         Self { done, total: whole.total.saturating_mul(piece), ..self }
     }
 
-    pub(crate) fn tell(self, observer: &mut Observer<'_>) -> Result<()> {
+    pub(crate) fn report(self, observer: &mut Observer<'_>) -> Result<()> {
         if observer(self).is_break() { Err(Error::cancelled()) } else { Ok(()) }
     }
 }

@@ -27,12 +27,12 @@ pub type Listener<'py> = Option<Bound<'py, PyAny>>;
 #[derive(Default)]
 struct Shared {
     is_stopped: AtomicBool,
-    untold: Mutex<Option<Progress>>,
+    unreported: Mutex<Option<Progress>>,
 }
 
 impl Shared {
     fn observe(&self, progress: Progress) -> ControlFlow<()> {
-        *self.untold.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress);
+        *self.unreported.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress);
         if self.is_stopped.load(Ordering::Relaxed) {
             ControlFlow::Break(())
         } else {
@@ -40,10 +40,10 @@ impl Shared {
         }
     }
 
-    fn tell(&self, listener: &Listener<'_>) -> PyResult<()> {
-        let untold = self.untold.lock().unwrap_or_else(PoisonError::into_inner).take();
+    fn report(&self, listener: &Listener<'_>) -> PyResult<()> {
+        let unreported = self.unreported.lock().unwrap_or_else(PoisonError::into_inner).take();
         if let (Some(listener), Some(Progress { stage, done, total, unit, .. })) =
-            (listener, untold)
+            (listener, unreported)
         {
             listener.call1((format!("{stage:?}").to_lowercase(), done, total, unit))?;
         }
@@ -64,13 +64,13 @@ pub fn run<T: Send + 'static>(
     })?;
     loop {
         match wait(py, &mut receiver, POLL) {
-            Ok(outcome) => return shared.tell(&listener).and(outcome.map_err(raised)),
+            Ok(outcome) => return shared.report(&listener).and(outcome.map_err(raised)),
             Err(RecvTimeoutError::Disconnected) => {
                 return Err(FrondError::new_err("frond panicked; standard error has the cause"));
             }
             Err(RecvTimeoutError::Timeout) => {}
         }
-        if let Err(exception) = py.check_signals().and_then(|()| shared.tell(&listener)) {
+        if let Err(exception) = py.check_signals().and_then(|()| shared.report(&listener)) {
             shared.is_stopped.store(true, Ordering::Relaxed);
             _ = wait(py, &mut receiver, GRACE);
             return Err(exception);

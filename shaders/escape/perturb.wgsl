@@ -19,8 +19,8 @@
 const RUN: u32 = 64u;
 
 // While the squares of d and of Z + d are above these, a step stays far inside the range of f32.
-const LEAST_OFFSET: f32 = 0x1p-96f;
-const LEAST_POINT: f32 = exp2(-select(28.0, 80.0, POWER == 2u) / f32(POWER - 1u));
+const MIN_OFFSET: f32 = 0x1p-96f;
+const MIN_POINT: f32 = exp2(-select(28.0, 80.0, POWER == 2u) / f32(POWER - 1u));
 
 // A pixel is rebased once |z| is under this many times |d|. A higher power would raise any gap between
 // |Z| and |z| until the next d cancelled Z.
@@ -91,14 +91,14 @@ fn plain_run(delta: ptr<function, ComplexExp>, dz_dc: ptr<function, ComplexExp>,
     var taken: u32 = 0u;
     var shrink: u32 = bitcast<u32>(4.0 * pixel.shrink);
     var doublings: u32 = 0u;
-    var least_size: f32 = escape.far;
+    var min_size: f32 = escape.far;
     loop {
         let point: vec4u = texel(orbit, step);
         let reference: vec2f = bitcast<vec2f>(point.xy);
         let z: vec2f = reference + offset;
         let size: f32 = norm(offset);
         let point_size: f32 = norm(z);
-        let is_in_range: bool = !DEEP || ((size > LEAST_OFFSET) & (point_size > LEAST_POINT));
+        let is_in_range: bool = !DEEP || ((size > MIN_OFFSET) & (point_size > MIN_POINT));
         let is_stopped: bool = max(abs(offset.x), abs(offset.y)) < bitcast<f32>((point.w & 0xffu) << 23u);
         if !is_in_range | is_stopped | (point_size > farthest) | (taken == RUN) {
             break;
@@ -111,7 +111,7 @@ fn plain_run(delta: ptr<function, ComplexExp>, dz_dc: ptr<function, ComplexExp>,
             offset = change(reference * stays, select(offset, z, rebases), 1.0, creases_at(step, 0) * stays) + dc;
         }
         note_step(ComplexExp(z, 0));
-        least_size = min(least_size, point_size);
+        min_size = min(min_size, point_size);
         if SHADED {
             plain_dz_dc = clamp(complex_product(derivative_at(z), plain_dz_dc) + dz_dc_step, vec2f(-HUGE), vec2f(HUGE));
         }
@@ -127,7 +127,7 @@ fn plain_run(delta: ptr<function, ComplexExp>, dz_dc: ptr<function, ComplexExp>,
         *dz_dc = normalized(ComplexExp(plain_dz_dc, 0));
         pixel.step = step;
         pixel.count += taken;
-        note_size(least_size, 0);
+        note_size(min_size, 0);
         pixel.shrink = bitcast<f32>(shrink) / 4.0;
         shrink_by(1.0, i32(doublings) - 127 * i32(taken));
     }

@@ -60,7 +60,7 @@ fn iterate() -> u32 {
     judge(state[0]);
     while may_step(pixel.count - first_count) {
         let end: u32 = min((pixel.count / STRETCH + 1u) * STRETCH, limit);
-        var least_size: f32 = HUGE;
+        var min_size: f32 = HUGE;
         loop {
             before = state;
             state = formula_step(state);
@@ -69,7 +69,7 @@ fn iterate() -> u32 {
                 state[STATE - 1u] += formula_noise(before)[0];
             }
             pixel.count++;
-            least_size = min(least_size, state[STATE - 2u]);
+            min_size = min(min_size, state[STATE - 2u]);
             if (state[0] == 0.0) | (state[STATE - 1u] != 0.0) | (pixel.count == end) {
                 break;
             }
@@ -80,7 +80,7 @@ fn iterate() -> u32 {
         if countOneBits(pixel.count) == 1u {
             store_state(EARLIER, state);
         }
-        note_size(least_size, 0);
+        note_size(min_size, 0);
         watch_for_creep(CREEP_WINDOWS);
     }
     if is_finished && pixel.count > first_count {

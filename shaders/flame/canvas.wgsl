@@ -26,7 +26,7 @@ struct Finish {
 }
 
 // The cells that some rows of pixels are painted from: their own, and a margin on every side.
-struct Frame {
+struct PaintParams {
     curve: Curve,
     finish: Finish,
     // In cells, with the margin.
@@ -46,7 +46,7 @@ struct Frame {
 }
 
 struct KernelInfo {
-    most_hits: f32,
+    max_hits: f32,
     reach: u32,
     // Where its weights begin.
     first: u32,
@@ -57,7 +57,7 @@ struct Spot {
     kernel: u32,
 }
 
-@group(0) @binding(3) var<uniform> frame: Frame;
+@group(0) @binding(3) var<uniform> frame: PaintParams;
 @group(0) @binding(4) var<storage> kernels: array<KernelInfo>;
 
 fn blocks_across() -> u32 {

@@ -42,7 +42,7 @@ fn kernel_at(place: vec2i) -> u32 {
     var range: vec2u = vec2u(0u, frame.kernels - 1u);
     while range.x < range.y {
         let probe: u32 = (range.x + range.y) / 2u;
-        range = select(vec2u(range.x, probe), vec2u(probe + 1u, range.y), kernels[probe].most_hits < hits);
+        range = select(vec2u(range.x, probe), vec2u(probe + 1u, range.y), kernels[probe].max_hits < hits);
     }
     return range.x;
 }

@@ -62,6 +62,6 @@ impl Merge {
         summary.add(&report);
         monitor.finish();
         (summary.files, summary.names) = (self.output.clone(), self.output);
-        summary.tell(&scene, &[device], self.json)
+        summary.print(&scene, &[device], self.json)
     }
 }

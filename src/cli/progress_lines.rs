@@ -93,8 +93,8 @@ impl ProgressLines {
     fn print(&mut self, done: f64, least: u32) {
         let share = self.span.start + (self.span.end - self.span.start) * done;
         let percent = ((100.0 * share) as u32).min(99);
-        let is_news = percent >= self.shown.map_or(least, |shown| shown + 1);
-        if is_news && self.shown_at.elapsed() > PATIENCE {
+        let has_risen = percent >= self.shown.map_or(least, |shown| shown + 1);
+        if has_risen && self.shown_at.elapsed() > PATIENCE {
             remark(format_args!("Progress: {percent}%"));
             (self.shown, self.shown_at) = (Some(percent), Instant::now());
         }

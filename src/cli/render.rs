@@ -84,7 +84,7 @@ impl Render {
         };
         summary.frames = targets.frames.len();
         summary.part = self.part;
-        summary.tell(&render.scene, &devices, self.json)
+        summary.print(&render.scene, &devices, self.json)
     }
 }
 

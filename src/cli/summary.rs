@@ -67,7 +67,7 @@ impl Summary {
         self.warnings.push(warning.to_string());
     }
 
-    pub fn tell(&self, scene: &Scene, devices: &[Device], is_json: bool) -> Outcome {
+    pub fn print(&self, scene: &Scene, devices: &[Device], is_json: bool) -> Outcome {
         let device = devices.iter().map(Device::name).collect::<Vec<String>>().join(" and ");
         let is_gpu = devices.iter().any(|device| device.backend() == Backend::Gpu);
         let texts = |paths: &[PathBuf]| {

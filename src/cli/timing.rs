@@ -7,7 +7,7 @@ use super::cache::planning_device;
 use super::failure::Failure;
 use super::monitor::Monitor;
 
-const USUAL_FPS: f64 = 30.0;
+const DEFAULT_FPS: f64 = 30.0;
 
 #[derive(Args)]
 pub struct TimingArguments {
@@ -33,7 +33,7 @@ impl TimingArguments {
         let is_given = self.duration.or(self.fps).is_some();
         if scene.can_dive() && (is_given || wants_movie) {
             // It prints no lines of progress, since those of the work that follows would fall below them.
-            let (mut monitor, fps) = (Monitor::new(), self.fps.unwrap_or(USUAL_FPS));
+            let (mut monitor, fps) = (Monitor::new(), self.fps.unwrap_or(DEFAULT_FPS));
             let dive = scene.dive(self.duration, fps, &planning_device()?, &mut |progress| {
                 monitor.observe(progress)
             })?;

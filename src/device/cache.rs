@@ -149,7 +149,7 @@ fn read_piece(file: &mut File) -> Option<Vec<u8>> {
     (written == checksum(&piece)).then_some(piece)
 }
 
-fn trim(folder: &Path, most_bytes: u64) -> io::Result<()> {
+fn trim(folder: &Path, max_bytes: u64) -> io::Result<()> {
     let own = |entry: fs::DirEntry| {
         let (path, metadata) = (entry.path(), entry.metadata().ok()?);
         (path.extension()? == ENDING).then_some((metadata.modified().ok()?, metadata.len(), path))
@@ -160,7 +160,7 @@ fn trim(folder: &Path, most_bytes: u64) -> io::Result<()> {
     let mut bytes = 0;
     for (_, length, path) in files.into_iter().rev() {
         bytes += length;
-        if bytes > most_bytes.max(length) {
+        if bytes > max_bytes.max(length) {
             _ = fs::remove_file(path);
         }
     }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::Device;
-use super::gpu::{Gpu, MOST_GROUPS, bind};
+use super::gpu::{Gpu, MAX_GROUPS, bind};
 use super::shader::{Shader, shader};
 use crate::error::Result;
 
@@ -55,8 +55,8 @@ fn steps_per_second(gpu: &Gpu, shader: Shader) -> Result<f64> {
     // Some drivers finish compiling at the first dispatch.
     time(1)?;
     let mut groups: u32 = 1;
-    while groups < MOST_GROUPS && time(groups)? < MIN_SECONDS {
-        groups = MOST_GROUPS.min(2 * groups);
+    while groups < MAX_GROUPS && time(groups)? < MIN_SECONDS {
+        groups = MAX_GROUPS.min(2 * groups);
     }
     let seconds = time(groups)?.min(time(groups)?).min(time(groups)?);
     Ok(f64::from(groups * WORKGROUP) * f64::from(STEPS) / seconds)

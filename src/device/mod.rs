@@ -46,7 +46,7 @@ pub struct Device {
     pub(crate) slice: Duration,
     pub(crate) tile_rows: Option<u32>,
     /// The adapters to try before the CPU if this one fails. With `None`, nothing takes its place.
-    pub(crate) spares: Option<Vec<Adapter>>,
+    pub(crate) fallbacks: Option<Vec<Adapter>>,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -76,7 +76,7 @@ impl Device {
             match Gpu::open(adapter) {
                 // A thread that waits for one GPU cannot feed another, so each has its own.
                 Ok(gpu) => devices.push(Self {
-                    spares: has_fallback.then(Vec::new),
+                    fallbacks: has_fallback.then(Vec::new),
                     ..Self::with_gpu(options, Some(Arc::new(gpu)))?
                 }),
                 Err(error) => refusals.push(error.message().to_owned()),
@@ -119,8 +119,8 @@ impl Device {
             return Err(Error::device(troubles.join("; "))
                 .help("use --backend cpu, or another adapter from `frond devices`"));
         }
-        let spares = (has_fallback && gpu.is_some()).then(|| untried.cloned().collect());
-        let device = Self { gpu: gpu.map(Arc::new), spares, ..self.clone() };
+        let fallbacks = (has_fallback && gpu.is_some()).then(|| untried.cloned().collect());
+        let device = Self { gpu: gpu.map(Arc::new), fallbacks, ..self.clone() };
         let warn = |trouble: &String| format!("{trouble}; going on with {}", device.name());
         Ok(Self { warnings: troubles.iter().map(warn).collect(), ..device })
     }
@@ -151,7 +151,7 @@ impl Device {
             recycler: Recycler::default(),
             slice: SLICE,
             tile_rows: options.tile_rows,
-            spares: None,
+            fallbacks: None,
             warnings: Vec::new(),
         })
     }
@@ -168,8 +168,8 @@ impl Device {
         if !others.is_empty() {
             return Ok(vec![format!("{}; going on without it", error.message())]);
         }
-        let Some(spares) = &self.spares else { return Err(error) };
-        let next = self.on_first_of(spares, true, vec![error.message().to_owned()])?;
+        let Some(fallbacks) = &self.fallbacks else { return Err(error) };
+        let next = self.on_first_of(fallbacks, true, vec![error.message().to_owned()])?;
         let warnings = next.warnings.clone();
         others.push(next);
         Ok(warnings)

@@ -13,7 +13,7 @@ use super::gpu::Gpu;
 use crate::film::pages::Pages;
 
 /// An allocator has smaller pieces at hand.
-const LEAST_BYTES: usize = 1 << 12;
+const MIN_BYTES: usize = 1 << 12;
 
 /// The default one keeps nothing.
 #[derive(Clone, Default)]
@@ -64,7 +64,7 @@ impl Recycler {
         fresh: impl FnOnce() -> T,
         renew: impl FnOnce(&mut T),
     ) -> Recycled<T> {
-        let home = if bytes < LEAST_BYTES { Self::default() } else { self.clone() };
+        let home = if bytes < MIN_BYTES { Self::default() } else { self.clone() };
         let spare = home.spares().and_then(|mut spares| {
             let fits = |index: &usize| {
                 let (room, spare) = &spares.unused[*index];
@@ -194,7 +194,7 @@ mod tests {
     #[test]
     fn spares_that_serve_nothing_are_let_go() {
         let recycler = Recycler::keeping();
-        (1..20).for_each(|size| drop(recycler.pages(size * LEAST_BYTES)));
+        (1..20).for_each(|size| drop(recycler.pages(size * MIN_BYTES)));
         assert_eq!(recycler.spares().unwrap().unused.len(), 1);
     }
 }

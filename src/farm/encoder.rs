@@ -20,7 +20,7 @@ const VIDEO_OPTIONS: &str = "-colorspace bt709 -color_primaries bt709 -color_trc
 const DITHER: &str = "paletteuse=dither=bayer:bayer_scale=4";
 
 /// A GIF counts hundredths of a second, and browsers stretch a single one to ten.
-pub const MOST_GIF_FPS: f64 = 50.0;
+pub const MAX_GIF_FPS: f64 = 50.0;
 
 #[derive(Debug, PartialEq)]
 pub struct Encoder {
@@ -110,8 +110,8 @@ impl Encoder {
         let Recipe { container, fps, first_filter, metadata, palette } = *recipe;
         let (mut ffmpeg, flat) = (ffmpeg(fps), format!("{first_filter}{OVER_BLACK}"));
         if container == Container::Gif {
-            let slower = if fps > MOST_GIF_FPS {
-                format!(",fps={MOST_GIF_FPS}:eof_action=pass")
+            let slower = if fps > MAX_GIF_FPS {
+                format!(",fps={MAX_GIF_FPS}:eof_action=pass")
             } else {
                 String::new()
             };

@@ -97,10 +97,10 @@ impl Merge {
         let mut state = State::empty(scene, scene, Part::WHOLE, outputs.folder());
         state.record =
             Record { part: state.record.part, overflow: None, ..self.model.record.clone() };
-        let (mut waypoint, mut mixing, mut has_new_part) = (None, None, false);
+        let (mut scan_state, mut mixing, mut has_new_part) = (None, None, false);
         for (done, (part, path)) in (0..).zip(&self.parts) {
             Progress { stage: Stage::Drawing, done, total: self.parts.len() as u64, unit: "parts" }
-                .tell(observer)?;
+                .report(observer)?;
             let saved = Saved::open(path)?;
             if saved.share.part != *part
                 || saved.progress() < 1.0
@@ -115,9 +115,9 @@ impl Merge {
             mixing = mixing.or(saved.mixing_warning());
             has_new_part |= !saved.is_version_1;
             state.record.overflow = state.record.overflow.or(saved.record.overflow);
-            waypoint = saved.record.bands.first().and_then(|band| band.mark.waypoint);
+            scan_state = saved.record.bands.first().and_then(|band| band.mark.scan_state);
         }
-        state.advance(state.share.rows.clone(), Mark { step: state.share.steps.end, waypoint });
+        state.advance(state.share.rows.clone(), Mark { step: state.share.steps.end, scan_state });
         let report = outputs.develop(state, device, observer)?;
         let mut warnings = Warnings(report.warnings.clone());
         if has_new_part {

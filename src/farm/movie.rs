@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 use sha2::{Digest, Sha256};
 
 use super::container::Container;
-use super::encoder::{Encoder, Encoding, MOST_GIF_FPS, Recipe, encoders, fit_palette};
+use super::encoder::{Encoder, Encoding, MAX_GIF_FPS, Recipe, encoders, fit_palette};
 use super::frame_lock::FrameLock;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
@@ -130,9 +130,9 @@ impl Movie {
     /// is too fast.
     pub fn warning(&self) -> Option<String> {
         let (path, usual) = (self.path.display(), &encoders(self.container)[0]);
-        if self.container == Container::Gif && self.fps > MOST_GIF_FPS {
+        if self.container == Container::Gif && self.fps > MAX_GIF_FPS {
             return Some(format!(
-                "browsers play a GIF at up to {MOST_GIF_FPS} frames a second, so {path} leaves some out to keep its length"
+                "browsers play a GIF at up to {MAX_GIF_FPS} frames a second, so {path} leaves some out to keep its length"
             ));
         }
         let encoder = self.encoder.get().filter(|encoder| **encoder != usual)?;
@@ -232,7 +232,7 @@ impl Movie {
             .map_err(|cause| Error::output(&self.path, cause))?;
         fed?;
         // Ctrl-C reaches ffmpeg too, and is no failure of it.
-        self.progress(pass, self.frames.len()).tell(observer)?;
+        self.progress(pass, self.frames.len()).report(observer)?;
         complaint.map_or(Ok(()), |complaint| {
             let error = Error::output(&self.path, format!("ffmpeg failed {complaint}"));
             Err(error
@@ -248,7 +248,7 @@ impl Movie {
         observer: &mut Observer<'_>,
     ) -> Result<bool> {
         for (done, frame) in self.frames.iter().enumerate() {
-            self.progress(pass, done).tell(observer)?;
+            self.progress(pass, done).report(observer)?;
             let path = self.frame_path(*frame);
             let bytes =
                 fs::read(&path).map_err(|cause| unreadable(&path.display().to_string(), &cause))?;

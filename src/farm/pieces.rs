@@ -40,8 +40,8 @@ pub struct Pieces {
     split: Split,
     rows: Range<u32>,
     steps: Range<u64>,
-    most_rows: u32,
-    most_steps: u64,
+    max_rows: u32,
+    max_steps: u64,
     seconds: f64,
 }
 
@@ -55,19 +55,19 @@ impl Pieces {
         interval: Option<Duration>,
     ) -> Self {
         let Band { mut rows, mark } = band;
-        let most_rows = match split {
+        let max_rows = match split {
             Split::Samples => {
                 rows.end = rows.end.min(rows.start + tile_rows);
                 tile_rows
             }
             Split::Rows => tile_rows.min(rows.len().div_ceil(ROW_PIECES * devices) as u32),
         };
-        let most_steps = (end - mark.step).div_ceil(devices as u64);
+        let max_steps = (end - mark.step).div_ceil(devices as u64);
         let seconds = interval.map_or(LONGEST, |interval| interval.min(LONGEST)).as_secs_f64();
-        Self { split, rows, steps: mark.step..end, most_rows, most_steps, seconds }
+        Self { split, rows, steps: mark.step..end, max_rows, max_steps, seconds }
     }
 
-    /// For a device that draws `rate` samples a second. A scanned orbit goes on from the waypoint
+    /// For a device that draws `rate` samples a second. A scanned orbit goes on from the scan state
     /// of `reached`, which is not past any piece that is still to come.
     pub fn next(&mut self, rate: Option<f64>, reached: Mark) -> Option<Piece> {
         if self.rows.is_empty() || self.steps.is_empty() {
@@ -77,12 +77,12 @@ impl Pieces {
         match self.split {
             Split::Samples => {
                 let affordable = rate.map_or(0, |rate| (rate * self.seconds) as u64);
-                let length = affordable.max(FIRST_SAMPLES).min(self.most_steps);
+                let length = affordable.max(FIRST_SAMPLES).min(self.max_steps);
                 steps.end = steps.end.min(steps.start + length);
                 self.steps.start = steps.end;
             }
             Split::Rows => {
-                rows.end = rows.end.min(rows.start + self.most_rows);
+                rows.end = rows.end.min(rows.start + self.max_rows);
                 self.rows.start = rows.end;
             }
         }

@@ -205,7 +205,7 @@ impl Task {
             && self.scene.settings.resolved_view().is_err()
         {
             // The scan for the view is work done, so progress goes on from where it was.
-            Progress::planning(1, 1).tell(observer)?;
+            Progress::planning(1, 1).report(observer)?;
         }
         let levels = start.as_ref().map_or(Ok(None), |start| start.saved.record.levels(scene))?;
         // A checkpoint of planning holds whatever was drawn before, since it may replace that.

@@ -92,7 +92,7 @@ impl SharedPicture<'_, '_> {
             let whole = Piece { band, end: self.state.share.steps.end };
             let mut pieces = Pieces::new(whole, split, self.jobs.len(), tile_rows, interval);
             while self.assign(&mut pieces, scheduler) {
-                if let Err(stop) = self.progress(scheduler.assignments()).tell(observer) {
+                if let Err(stop) = self.progress(scheduler.assignments()).report(observer) {
                     return self.halt(scheduler, split).and(Err(stop));
                 }
                 let running = scheduler.assignments();

@@ -69,12 +69,13 @@ pub struct Tally {
 pub struct Mark {
     /// The samples up to here are drawn. A film that is split by rows has one step.
     pub step: u64,
-    pub waypoint: Option<Waypoint>,
+    #[serde(rename = "waypoint")]
+    pub scan_state: Option<ScanState>,
 }
 
 /// A point of a scanned orbit, which spares scanning up to it again.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Waypoint {
+pub struct ScanState {
     pub step: u64,
     /// The bits of x and y, which no JSON reader can round.
     pub bits: [u64; 2],

@@ -33,12 +33,12 @@ pub struct Planner<'a, 'b> {
     pub notes: &'a mut PlanningNotes<'b>,
     pub observer: &'a mut Observer<'a>,
     /// Given for a sketch, which need only look like the picture.
-    pub haste: Option<Haste<'a>>,
+    pub preview_budget: Option<PreviewBudget<'a>>,
 }
 
 /// What a sketch is planned with. A family that ignores it is merely slower.
 #[derive(Clone, Copy)]
-pub struct Haste<'a> {
+pub struct PreviewBudget<'a> {
     /// The plan of the picture before, which may be of any figure.
     pub earlier: Option<&'a dyn Plan>,
     /// The levels of that picture.
@@ -47,16 +47,16 @@ pub struct Haste<'a> {
     pub samples: u64,
 }
 
-impl<'a> Haste<'a> {
+impl<'a> PreviewBudget<'a> {
     /// The earlier plan, if it is of a family's own type.
     pub fn earlier<T: Plan>(&self) -> Option<&'a T> {
         (self.earlier? as &dyn Any).downcast_ref()
     }
 }
 
-/// How a plan that was made in haste is to be drawn.
+/// How a plan that was made for a preview is to be drawn.
 #[derive(Default)]
-pub struct Sketching {
+pub struct PreviewSampling {
     /// The samples, if the plan has chosen them. Only the first so many will then do.
     pub samples: Option<u64>,
     /// The cells of some typical samples, which are the same samples in the sketch of a like figure.
@@ -90,8 +90,8 @@ pub trait Plan: Any + Debug + Send + Sync {
 
     fn engine(&self, device: &Device, work: Work) -> Box<dyn Engine>;
 
-    fn sketching(&self) -> Sketching {
-        Sketching::default()
+    fn preview_sampling(&self) -> PreviewSampling {
+        PreviewSampling::default()
     }
 
     /// The shaders that sketches may need as the scene's numbers and view change.

@@ -33,13 +33,13 @@ impl<'a> PlanningNotes<'a> {
     }
 
     /// Reports progress, and saves `notes` if the work is stopped or a checkpoint is due.
-    pub fn tell(
+    pub fn report(
         &mut self,
         progress: Progress,
         observer: &mut Observer<'_>,
         notes: impl FnOnce() -> Vec<u8>,
     ) -> Result<()> {
-        let told = progress.tell(observer);
+        let told = progress.report(observer);
         if let Some(checkpointer) = &mut self.checkpointer
             && (told.is_err() || checkpointer.kept_at.elapsed() >= checkpointer.interval)
         {

@@ -4,7 +4,7 @@ use glam::{DAffine2, DVec2};
 
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::figures::flame::breed::appeal::{Appeal, Sketch};
+use crate::figures::flame::breed::appeal::{Appeal, PreviewFrame};
 use crate::figures::flame::breed::dice::{Dice, rounded};
 use crate::figures::flame::breed::{invent, mutate};
 use crate::figures::flame::write;
@@ -83,8 +83,8 @@ impl Scene {
             .help("lower the strength, or choose a view that shows the flame"))
     }
 
-    fn sketch(&self) -> Result<Sketch> {
-        self.flame().map(|flame| Sketch::new(&flame.genome(), &flame.play))
+    fn sketch(&self) -> Result<PreviewFrame> {
+        self.flame().map(|flame| PreviewFrame::new(&flame.genome(), &flame.play))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::DMat2;
 
 use super::decimal::{Decimal, height_at};
-use super::draft::frame::{self, Frame};
+use super::draft::frame::{self, Viewport};
 use super::draft::keys::{Given, Vocabulary};
 use super::draft::location::Location;
 use super::draft::{Draft, Feature};
@@ -88,12 +88,16 @@ pub fn read(file: &Place) -> Result<Draft> {
         Given { key, value, place: file.of(value) }
     });
     let lost = KEYS.check(given)?;
-    let frame = Frame {
+    let frame = Viewport {
         size: frame::size(
             [number("image", "width")?, number("image", "height")?],
             [1920.0, 1080.0],
         ),
-        ..Frame::new(center.map(|part| part.unwrap_or_else(Decimal::zero)), height, DMat2::IDENTITY)
+        ..Viewport::new(
+            center.map(|part| part.unwrap_or_else(Decimal::zero)),
+            height,
+            DMat2::IDENTITY,
+        )
     };
     let depth = number("location", "depth")?.unwrap_or(Decimal::near(800.0));
     let mut location = Location::new(frame, depth);

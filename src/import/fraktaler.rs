@@ -3,7 +3,7 @@
 use glam::DMat2;
 
 use super::decimal::height_at;
-use super::draft::frame::{self, FLIP, Frame};
+use super::draft::frame::{self, FLIP, Viewport};
 use super::draft::keys::Vocabulary;
 use super::draft::location::Location;
 use super::draft::{Draft, Feature, shortened, unsupported, whole_power};
@@ -47,9 +47,9 @@ pub fn read(tree: &Node) -> Result<Draft> {
     let given = |key: &str| tree.get(key).map(decimal).transpose();
     let place = |key: &str| &tree.get(key).unwrap_or(tree).place;
     let mirror = if is_set(tree.get("transform.reflect"))? { FLIP } else { DMat2::IDENTITY };
-    let frame = Frame {
+    let frame = Viewport {
         size: frame::size([given("image.width")?, given("image.height")?], [1024.0, 576.0]),
-        ..Frame::new(
+        ..Viewport::new(
             [exact(tree, "location.real", 0.0)?, exact(tree, "location.imag", 0.0)?],
             height_at(given("location.zoom")?)?,
             mirror * rotation(number(tree, "transform.rotate", 0.0)?),

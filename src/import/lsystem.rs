@@ -11,7 +11,7 @@ use crate::figures::construct::keys::lsystem::notation::{self, is_dash, plain_si
 use crate::scene::tree::Node;
 
 /// `angle = n` counts the turns in a circle up to this, and past it is in degrees.
-const MOST_TURNS: u32 = 12;
+const MAX_TURNS: u32 = 12;
 
 /// Without braces, the text may be Fractint's or a book's. Fractint's has a bare or small `Angle`,
 /// or no sign of the other.
@@ -23,7 +23,7 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     let angle =
         entry.lines().find_map(|line| Some(line.to_lowercase().strip_prefix("angle")?.to_owned()));
     let counts_turns = angle.as_deref().map(|value| match value.trim_start().strip_prefix('=') {
-        Some(value) => value.trim().parse().is_ok_and(|turns: u32| turns <= MOST_TURNS),
+        Some(value) => value.trim().parse().is_ok_and(|turns: u32| turns <= MAX_TURNS),
         None => Decimal::parse(value, &entry.body).is_ok(),
     });
     let fractint = read_fractint(entry, has_arrow);
@@ -97,7 +97,7 @@ fn read_fractint(entry: &Entry, has_arrow: bool) -> Result<Draft> {
     match turns {
         Some(turns) => {
             draft.set("angle", Node::from(format!("360/{turns}")).at(&turns.place));
-            if (has_arrow || !entry.has_braces) && turns.value() > f64::from(MOST_TURNS) {
+            if (has_arrow || !entry.has_braces) && turns.value() > f64::from(MAX_TURNS) {
                 draft.warn(format!(
                     "`Angle {turns}` is read as in Fractint, as {turns} turns in a circle; for degrees, set lsystem.angle = {turns}"
                 ));

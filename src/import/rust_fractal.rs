@@ -4,7 +4,7 @@ use colorgrad::{BlendMode, CatmullRomGradient, Color, Gradient, GradientBuilder}
 
 use super::colors::{Coloring, Pace};
 use super::decimal::height_at;
-use super::draft::frame::{self, FLIP, Frame};
+use super::draft::frame::{self, FLIP, Viewport};
 use super::draft::keys::Vocabulary;
 use super::draft::location::Location;
 use super::draft::{Draft, whole_power};
@@ -44,9 +44,9 @@ pub fn is_likely(tree: &Node) -> bool {
 pub fn read(tree: &Node) -> Result<Draft> {
     let lost = KEYS.check(keys(tree))?;
     let given = |key: &str| tree.get(key).map(decimal).transpose();
-    let frame = Frame {
+    let frame = Viewport {
         size: frame::size([given("image_width")?, given("image_height")?], [1000.0; 2]),
-        ..Frame::new(
+        ..Viewport::new(
             [exact(tree, "real", -0.75)?, exact(tree, "imag", 0.0)?],
             height_at(given("zoom")?)?,
             rotation(number(tree, "rotate", 0.0)?) * FLIP,

@@ -64,12 +64,12 @@ impl Saved {
             .map_err(|_| damaged(path, "it names no part"))?;
         let share = Share::of(&scene, part);
         let bottom = record.bands.iter().try_fold(share.rows.start, |top, band| {
-            let (step, waypoint) =
-                (band.mark.step, band.mark.waypoint.map_or(0, |waypoint| waypoint.step));
+            let (step, scan_state) =
+                (band.mark.step, band.mark.scan_state.map_or(0, |scan_state| scan_state.step));
             let is_sound = band.rows.start == top
                 && band.rows.end >= top
                 && (share.steps.start..=share.steps.end).contains(&step)
-                && waypoint <= step;
+                && scan_state <= step;
             is_sound.then_some(band.rows.end)
         });
         if bottom != Some(share.rows.end) || record.overflow == Some(0) {
@@ -107,7 +107,7 @@ impl Saved {
 
     /// Whether it holds part of an orbit that had to be scanned.
     pub fn is_scanned(&self) -> bool {
-        self.record.bands.iter().any(|band| band.mark.waypoint.is_some())
+        self.record.bands.iter().any(|band| band.mark.scan_state.is_some())
     }
 
     /// The work done, out of 1.

@@ -4,7 +4,7 @@ use glam::dvec2;
 
 use super::colors::{Coloring, Pace};
 use super::decimal::Decimal;
-use super::draft::frame::{self, Frame, pair};
+use super::draft::frame::{self, Viewport, pair};
 use super::draft::keys::{Given, Vocabulary};
 use super::draft::location::Location;
 use super::draft::{Draft, Feature, shortened, unsupported};
@@ -148,16 +148,16 @@ pub fn read(entry: &Entry) -> Result<Draft> {
 }
 
 /// A magnification of 1 fits a box of 4 by 3 inside the picture.
-fn frame(layer: &Layer, is_julia: bool) -> Result<Frame> {
+fn frame(layer: &Layer, is_julia: bool) -> Result<Viewport> {
     let default_center = [if is_julia { 0.0 } else { -0.5 }, 0.0].map(Decimal::near);
     let center = layer.complex("mapping", "center")?.unwrap_or(default_center);
     let zoom = layer.number("mapping", "magn")?.unwrap_or_else(|| Decimal::near(1.0));
     let angle = layer.number("mapping", "angle")?.map_or(Ok(0.0), |at| at.finite())?;
     let sides = [layer.number("fractal", "width")?, layer.number("fractal", "height")?];
-    Ok(Frame {
+    Ok(Viewport {
         width: Some(zoom.divides(4)?),
         size: frame::size(sides, [640.0, 480.0]),
-        ..Frame::new(center, zoom.divides(3)?, rotation(angle))
+        ..Viewport::new(center, zoom.divides(3)?, rotation(angle))
     })
 }
 

@@ -8,7 +8,7 @@ pub mod choice;
 pub mod complex_exp;
 pub mod digits;
 pub mod expr;
-pub mod long_orbit;
+pub mod fixed_point_orbit;
 pub mod outline;
 pub mod power_map;
 pub mod srgb;

@@ -28,12 +28,12 @@ use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::plan::Plan;
 use crate::progress::{Observer, unobserved};
-use crate::render::developer::Developer;
 use crate::render::fill::{Checkpointer, Filled};
 use crate::render::job::Job;
 use crate::render::report::Report;
+use crate::render::resolver::Resolver;
 use crate::render::stored::Stored;
-use crate::render::tiles::{Taker, draw_tiles};
+use crate::render::tiles::{StripSink, draw_tiles};
 use crate::state::part::Part;
 use crate::state::saved::State;
 use picture::{PICTURE_FORMATS, PictureFormat};
@@ -104,7 +104,7 @@ impl Outputs {
             let state = State::empty(job.scene(), job.scene(), Part::WHOLE, self.folder());
             return self.finish(job, state, None, observer);
         }
-        self.write(&job.developer, Some(&job.plan), |take| job.draw(observer, take))
+        self.write(&job.resolver, Some(&job.plan), |take| job.draw(observer, take))
     }
 
     /// Draws what `state` lacks, and writes all the files from it.
@@ -117,11 +117,11 @@ impl Outputs {
     ) -> Result<Report> {
         self.check_shapes(job)?;
         match job.fill(&mut state, !self.has(Format::Npz), checkpointer, observer)? {
-            Filled::Held(renderer) => self.write(&job.developer, Some(&job.plan), |take| {
+            Filled::Held(renderer) => self.write(&job.resolver, Some(&job.plan), |take| {
                 draw_tiles([*renderer].into_iter(), observer, take)
             }),
             Filled::Stored => self.write_stored(
-                Stored { developer: job.developer.clone(), state },
+                Stored { resolver: job.resolver.clone(), state },
                 Some(&job.plan),
                 observer,
             ),
@@ -139,7 +139,7 @@ impl Outputs {
             .has(Format::Svg)
             .then(|| Job::observed(&state.scene, device, observer))
             .transpose()?;
-        let stored = Stored { developer: Developer::of_state(&state, device)?, state };
+        let stored = Stored { resolver: Resolver::of_state(&state, device)?, state };
         self.write_stored(stored, job.as_ref().map(|job| &job.plan), observer)
     }
 
@@ -155,7 +155,7 @@ impl Outputs {
         if stored.state.share.part != Part::WHOLE {
             return stored.report_part().and_then(|report| self.commit().map(|()| report));
         }
-        self.write(&stored.developer.clone(), plan, |take| {
+        self.write(&stored.resolver.clone(), plan, |take| {
             draw_tiles([stored.into_renderer(plan)].into_iter(), observer, take)
         })
     }
@@ -172,7 +172,7 @@ impl Outputs {
     /// Refuses an SVG that cannot be had, before any work is spent.
     pub(crate) fn check_shapes(&self, job: &Job) -> Result<()> {
         if self.has(Format::Svg) {
-            job.plan.shapes(&job.developer.tone(None)).map(drop)?;
+            job.plan.shapes(&job.resolver.tone(None)).map(drop)?;
         }
         Ok(())
     }
@@ -188,20 +188,20 @@ impl Outputs {
 
     fn write(
         self,
-        developer: &Developer,
+        resolver: &Resolver,
         plan: Option<&Arc<dyn Plan>>,
-        draw: impl FnOnce(&mut Taker<'_>) -> Result<Report>,
+        draw: impl FnOnce(&mut StripSink<'_>) -> Result<Report>,
     ) -> Result<Report> {
         let mut writers = Vec::new();
         for (format, staged) in &self.files {
             if let (Format::Svg, Some(plan)) = (format, plan) {
-                let tone = developer.tone(None);
+                let tone = resolver.tone(None);
                 let shapes = plan.shapes(&tone)?;
-                staged.check(staged.file().and_then(|file| svg::write(file, developer, shapes)))?;
+                staged.check(staged.file().and_then(|file| svg::write(file, resolver, shapes)))?;
             }
             writers.extend(
                 staged
-                    .check(open(*format, staged, &developer.scene))?
+                    .check(open(*format, staged, &resolver.scene))?
                     .map(|writer| (staged, writer)),
             );
         }

@@ -33,7 +33,7 @@ impl Orbit {
         let points = self.take_while(|point| {
             if point.step % (1 << 18) == 0 {
                 told = Progress { stage: Stage::Drawing, done: point.step, total, unit: "steps" }
-                    .tell(observer);
+                    .report(observer);
             }
             told.is_ok()
         });

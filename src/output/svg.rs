@@ -8,7 +8,7 @@ use tiny_skia::PathSegment;
 
 use crate::film::vector::{Shape, Shapes};
 use crate::math::srgb;
-use crate::render::developer::Developer;
+use crate::render::resolver::Resolver;
 use crate::scene::size::MILLIMETRES_IN_AN_INCH;
 use crate::text::escaped;
 
@@ -63,8 +63,8 @@ impl Paths {
     }
 }
 
-pub fn write(file: File, developer: &Developer, shapes: Shapes<'_>) -> io::Result<()> {
-    let scene = &developer.scene;
+pub fn write(file: File, resolver: &Resolver, shapes: Shapes<'_>) -> io::Result<()> {
+    let scene = &resolver.scene;
     let ([width, height], background) =
         (scene.size(), srgb::to_light(scene.settings.style.background));
     let mut paths =
@@ -111,7 +111,7 @@ pub fn write(file: File, developer: &Developer, shapes: Shapes<'_>) -> io::Resul
             }
         }
     }
-    for (path, light) in developer.overlay.shapes() {
+    for (path, light) in resolver.overlay.shapes() {
         paths.begin(&paint("fill", *light))?;
         path.segments().try_for_each(|segment| write_segment(&mut paths, segment))?;
         paths.end()?;

@@ -17,13 +17,13 @@ use crate::film::pixels::Pixels;
 const STRIP_BYTES: usize = 1 << 18;
 
 /// Samples that fit 32-bit offsets even if they do not shrink. Fewer programs read BigTIFF.
-const MOST_STANDARD_BYTES: u64 = 4_000_000_000;
+const MAX_STANDARD_BYTES: u64 = 4_000_000_000;
 
 pub fn writer(file: File, raster: &Raster) -> Pulled {
     let raster = raster.clone();
     Pulled::new(raster.encoding(), move |strips| {
         let mut stream = BufWriter::new(file);
-        let encoded = if raster.row_bytes() as u64 * u64::from(raster.size[1]) > MOST_STANDARD_BYTES
+        let encoded = if raster.row_bytes() as u64 * u64::from(raster.size[1]) > MAX_STANDARD_BYTES
         {
             encode::<TiffKindBig>(&mut stream, &raster, strips)
         } else {

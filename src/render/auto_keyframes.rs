@@ -32,7 +32,7 @@ impl Scene {
     pub fn resolved(&self, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
         let Some(animation) = self.settings.animation else {
             let job = Job::observed(self, device, observer)?;
-            let levels = job.developer.levels().map(|levels| ("color.levels", levels.to_node()));
+            let levels = job.resolver.levels().map(|levels| ("color.levels", levels.to_node()));
             return job.scene().with_values(levels);
         };
         let mut keys = Keyframes { animation, device, observer };
@@ -70,7 +70,7 @@ impl Keyframes<'_, '_> {
                         unit: "frames",
                         ..Progress::planning(key.into(), u64::from(stretches) + 1)
                     };
-                    progress.tell(self.observer)?;
+                    progress.report(self.observer)?;
                     let job = Job::observed(&frame, self.device, &mut |own| {
                         (self.observer)(own.within(progress))
                     });
@@ -135,7 +135,7 @@ impl Keyframes<'_, '_> {
             return Ok(Vec::new());
         }
         let found =
-            self.measure(scene, |job| Ok((job.automatic.clone(), job.developer.measured.clone())))?;
+            self.measure(scene, |job| Ok((job.automatic.clone(), job.resolver.measured.clone())))?;
         let (automatic, levels): (Vec<Vec<Automatic>>, Vec<Option<Levels>>) =
             found.into_iter().unzip();
         let mut edits = Vec::new();

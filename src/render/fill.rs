@@ -64,18 +64,18 @@ impl Job {
             let mut renderer = self.renderer_of(rows.clone(), mark, end);
             while !renderer.is_done() {
                 renderer.run_slice()?;
-                let told = gauge.overall(renderer.progress()).tell(observer);
+                let reported = gauge.overall(renderer.progress()).report(observer);
                 let is_due = |checkpointer: &&mut Checkpointer<'_>| {
-                    told.is_err()
+                    reported.is_err()
                         || kept_at.elapsed() >= checkpointer.interval && gauge.has_more(&renderer)
                 };
                 let Some(checkpointer) = checkpointer.as_deref_mut().filter(is_due) else {
-                    told?;
+                    reported?;
                     continue;
                 };
                 self.absorb(state, end, &mut renderer)?;
                 (checkpointer.keep)(state)?;
-                told?;
+                reported?;
                 (kept_at, *kept) = (Instant::now(), state.record.bands.clone());
                 match self.scene().film().split() {
                     // The store has added these samples, so the renderer must not give them again.
@@ -94,9 +94,9 @@ impl Job {
     /// Records what a later run must know of the plan.
     pub(crate) fn note_plan(&self, state: &mut State) {
         let record = &mut state.record;
-        record.levels = self.developer.levels().map(Levels::to_toml);
+        record.levels = self.resolver.levels().map(Levels::to_toml);
         record.sampling_signature = self.plan.sampling_signature();
-        record.set_warnings(&self.developer.warnings);
+        record.set_warnings(&self.resolver.warnings);
     }
 
     /// Copies what `renderer` has finished of the steps up to `end` into `state`. If the device
@@ -119,11 +119,14 @@ impl Job {
                 } else {
                     cells / self.scene().settings.sampling.supersample
                 };
-                (rows.start..bottom.clamp(rows.start, rows.end), Mark { step: end, waypoint: None })
+                (
+                    rows.start..bottom.clamp(rows.start, rows.end),
+                    Mark { step: end, scan_state: None },
+                )
             }
         };
         state.record.overflow = state.record.overflow.or(renderer.tally()?.overflow);
-        for strip in self.developer.strips(rows) {
+        for strip in self.resolver.strips(rows) {
             state.store.put(&renderer.read(strip.clone())?)?;
             state.advance(strip, mark);
         }

@@ -3,16 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::developer::Developer;
 use super::picture::Picture;
 use super::renderer::Renderer;
 use super::report::Report;
-use super::tiles::{Taker, draw_tiles};
+use super::resolver::Resolver;
+use super::tiles::{StripSink, draw_tiles};
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::engine::{Mark, Work};
-use crate::figures::plan::{Automatic, Haste, Plan, Planned, Planner};
+use crate::figures::plan::{Automatic, Plan, Planned, Planner, PreviewBudget};
 use crate::figures::planning_notes::PlanningNotes;
 use crate::film::field::Field;
 use crate::film::pixels::Encoding;
@@ -23,7 +23,7 @@ use crate::scene::levels::Levels;
 /// A scene that is framed, planned and ready to draw. Clones are cheap.
 #[derive(Clone, Debug)]
 pub struct Job {
-    pub(crate) developer: Arc<Developer>,
+    pub(crate) resolver: Arc<Resolver>,
     pub(crate) plan: Arc<dyn Plan>,
     pub(super) automatic: Vec<Automatic>,
 }
@@ -53,11 +53,11 @@ impl Job {
         Self::planned(scene, measured, None, device, notes, observer)
     }
 
-    /// With any `haste`, the job is only a sketch.
+    /// With any `preview_budget`, the job is only a sketch.
     pub(super) fn planned(
         scene: &Scene,
         measured: Option<&Levels>,
-        haste: Option<Haste<'_>>,
+        preview_budget: Option<PreviewBudget<'_>>,
         device: &Device,
         notes: &mut PlanningNotes<'_>,
         observer: &mut Observer<'_>,
@@ -67,22 +67,29 @@ impl Job {
         log::debug!("planning `{}` for {}", scene.name(), device.name());
         let Planned { plan, settings, levels, automatic, warnings } =
             device.pool.install(|| {
-                scene.figure.plan(Planner { settings, levels, device, notes, observer, haste })
+                scene.figure.plan(Planner {
+                    settings,
+                    levels,
+                    device,
+                    notes,
+                    observer,
+                    preview_budget,
+                })
             })?;
-        let developer = Developer::new(device, scene.with_settings(settings)?, levels, warnings);
-        Ok(Self { developer: Arc::new(developer), plan, automatic })
+        let resolver = Resolver::new(device, scene.with_settings(settings)?, levels, warnings);
+        Ok(Self { resolver: Arc::new(resolver), plan, automatic })
     }
 
     /// The same plan, to be drawn on another device.
     pub(crate) fn on_device(&self, device: &Device) -> Self {
-        let Developer { scene, measured, warnings, .. } = &*self.developer;
-        let developer = Developer::new(device, scene.clone(), measured.clone(), warnings.clone());
-        Self { developer: Arc::new(developer), ..self.clone() }
+        let Resolver { scene, measured, warnings, .. } = &*self.resolver;
+        let resolver = Resolver::new(device, scene.clone(), measured.clone(), warnings.clone());
+        Self { resolver: Arc::new(resolver), ..self.clone() }
     }
 
     /// The scene with its automatic view and limits written out. This is what a PNG stores.
     pub fn scene(&self) -> &Scene {
-        &self.developer.scene
+        &self.resolver.scene
     }
 
     /// Draws the whole Field.
@@ -121,7 +128,7 @@ impl Job {
 
     /// Colours a Field that was drawn for this scene, or for one with other colours, on any device.
     pub fn develop(&self, field: &Field) -> Result<Picture> {
-        self.developer.develop(field)
+        self.resolver.develop(field)
     }
 
     /// A renderer of the whole picture, to drive a slice at a time.
@@ -137,7 +144,7 @@ impl Job {
     pub(super) fn check_fit(&self) -> Result<()> {
         let (height, most) = (self.scene().size()[1], self.tile_rows()?);
         if most < height {
-            let name = self.developer.device.name();
+            let name = self.resolver.device.name();
             let message =
                 format!("{name} holds only {most} of this picture's {height} rows at once");
             return Err(Error::device(message));
@@ -148,13 +155,17 @@ impl Job {
     /// For some rows of pixels and, if the film has samples, for those `from` a mark up to `end`.
     pub(crate) fn renderer_of(&self, rows: Range<u32>, from: Mark, end: u64) -> Renderer {
         log::debug!("drawing rows {rows:?}");
-        let (device, tile) = (&self.developer.device, self.developer.tile(&rows));
+        let (device, tile) = (&self.resolver.device, self.resolver.tile(&rows));
         let engine = device.pool.install(|| self.plan.engine(device, Work { tile, from, end }));
-        Renderer::new(&self.developer, Some(&self.plan), rows, engine)
+        Renderer::new(&self.resolver, Some(&self.plan), rows, engine)
     }
 
     /// Draws tile after tile, and hands `take` each finished strip of pixel rows, from the top.
-    pub(crate) fn draw(&self, observer: &mut Observer<'_>, take: &mut Taker<'_>) -> Result<Report> {
+    pub(crate) fn draw(
+        &self,
+        observer: &mut Observer<'_>,
+        take: &mut StripSink<'_>,
+    ) -> Result<Report> {
         let tiles: Vec<Range<u32>> = chunks(0..self.scene().size()[1], self.tile_rows()?).collect();
         let renderer =
             |rows: Range<u32>| self.renderer_of(rows, Mark::default(), self.scene().samples());
@@ -163,10 +174,10 @@ impl Job {
 
     /// The rows of pixels in a tile.
     pub(crate) fn tile_rows(&self) -> Result<u32> {
-        let (sampling, device) = (&self.scene().settings.sampling, &self.developer.device);
+        let (sampling, device) = (&self.scene().settings.sampling, &self.resolver.device);
         let cells = device.pool.install(|| self.plan.cells_per_tile(device));
         let [width, height] = sampling.cells().map(u64::from);
-        let halo = if cells / width >= height { 0 } else { 2 * u64::from(self.developer.halo()) };
+        let halo = if cells / width >= height { 0 } else { 2 * u64::from(self.resolver.halo()) };
         let fit = ((cells / width).min(height).saturating_sub(halo)
             / u64::from(sampling.supersample)) as u32;
         if fit == 0 {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::developer::Developer;
 use super::renderer::Renderer;
+use super::resolver::Resolver;
 use crate::device::{Device, DeviceOptions};
 use crate::document::scene::Scene;
 use crate::error::Result;
@@ -25,11 +25,11 @@ impl Device {
 
 impl Renderer {
     pub(crate) fn scene(&self) -> &Scene {
-        &self.developer.scene
+        &self.resolver.scene
     }
 
     pub(crate) fn levels(&self) -> Option<&Levels> {
-        self.developer.levels()
+        self.resolver.levels()
     }
 
     /// Where the figure lies, if that is known.
@@ -39,17 +39,16 @@ impl Renderer {
 
     /// Takes the colours of a scene that fills the same Field, and keeps every sample.
     pub(crate) fn restyle(&mut self, other: &Scene) {
-        let Developer { device, scene, measured, warnings, .. } = &*self.developer;
+        let Resolver { device, scene, measured, warnings, .. } = &*self.resolver;
         let mut scene = scene.clone();
         (scene.figure, scene.settings.style) = (other.figure.clone(), other.settings.style.clone());
-        self.developer =
-            Arc::new(Developer::new(device, scene, measured.clone(), warnings.clone()));
+        self.resolver = Arc::new(Resolver::new(device, scene, measured.clone(), warnings.clone()));
         self.tone = None;
     }
 
     pub(crate) fn warnings(&mut self) -> Result<Vec<String>> {
         let tally = self.tally()?;
-        let report = self.developer.report(self.plan.as_deref(), tally, false);
+        let report = self.resolver.report(self.plan.as_deref(), tally, false);
         Ok(report.warnings.into_iter().map(|warning| warning.message).collect())
     }
 }

@@ -2,7 +2,6 @@
 
 mod auto_keyframes;
 mod curves;
-pub mod developer;
 pub mod fill;
 mod filtering;
 pub mod gauge;
@@ -15,6 +14,7 @@ pub mod picture;
 pub mod preview;
 pub mod renderer;
 pub mod report;
+pub mod resolver;
 pub mod stored;
 mod texture;
 pub mod tiles;

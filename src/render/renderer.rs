@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::developer::Developer;
 use super::picture::Picture;
+use super::resolver::Resolver;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::figures::plan::Plan;
@@ -21,7 +21,7 @@ const FIRST_WORK: u64 = 1 << 21;
 
 /// A render under way. Its picture can be taken at any time; to cancel it, drop it.
 pub struct Renderer {
-    pub(super) developer: Arc<Developer>,
+    pub(super) resolver: Arc<Resolver>,
     /// Saved state is painted without one.
     pub(super) plan: Option<Arc<dyn Plan>>,
     pub(super) rows: Range<u32>,
@@ -37,13 +37,13 @@ pub struct Renderer {
 
 impl Renderer {
     pub(super) fn new(
-        developer: &Arc<Developer>,
+        resolver: &Arc<Resolver>,
         plan: Option<&Arc<dyn Plan>>,
         rows: Range<u32>,
         engine: Box<dyn Engine>,
     ) -> Self {
         Self {
-            developer: developer.clone(),
+            resolver: resolver.clone(),
             plan: plan.cloned(),
             rows,
             engine,
@@ -65,7 +65,7 @@ impl Renderer {
         }
         // Sized for the worst case, that all the work offered is used, since the next cells may be
         // far slower than the last. A GPU's time can show two slices late, so it may only double.
-        let slice = self.developer.device.slice;
+        let slice = self.resolver.device.slice;
         let affordable = done as f64 * slice.as_secs_f64() / began.elapsed().as_secs_f64();
         self.work = (affordable as u64).clamp(work / 2, work * 2).clamp(FIRST_WORK / 8, 1 << 34);
         Ok(())
@@ -75,7 +75,7 @@ impl Renderer {
     pub fn run_to_end(&mut self, observer: &mut Observer<'_>) -> Result<()> {
         while !self.is_done() {
             self.run_slice()?;
-            self.progress().tell(observer)?;
+            self.progress().report(observer)?;
         }
         Ok(())
     }
@@ -98,15 +98,15 @@ impl Renderer {
 
     /// The Field so far.
     pub fn field(&mut self) -> Result<Field> {
-        let has_samples = self.developer.scene.film().has_samples();
+        let has_samples = self.resolver.scene.film().has_samples();
         let samples = has_samples.then(|| self.carried + self.progress().done);
         Ok(Field { samples, ..self.read(self.rows.clone())? })
     }
 
     /// The picture so far, exposed for the samples that it has.
     pub fn picture(&mut self) -> Result<Picture> {
-        let mut picture = Picture::empty(self.developer.scene.size()[0]);
-        for rows in self.developer.strips(self.rows.clone()) {
+        let mut picture = Picture::empty(self.resolver.scene.size()[0]);
+        for rows in self.resolver.strips(self.rows.clone()) {
             picture.append(self.paint(rows, Encoding::Bytes)?);
         }
         Ok(picture)
@@ -122,15 +122,15 @@ impl Renderer {
 
     /// The cells of some rows of pixels.
     pub(crate) fn read(&mut self, rows: Range<u32>) -> Result<Field> {
-        let side = self.developer.scene.settings.sampling.supersample;
+        let side = self.resolver.scene.settings.sampling.supersample;
         self.with_engine(|engine| engine.read(rows.start * side..rows.end * side))
     }
 
     pub(crate) fn paint(&mut self, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         let done = self.carried + self.progress().done;
         let tone = self.tone.take().filter(|(made_at, _)| *made_at == done);
-        let (_, tone) = tone.unwrap_or_else(|| (done, self.developer.tone(Some(done))));
-        let mut pixels = if self.developer.is_filtered() {
+        let (_, tone) = tone.unwrap_or_else(|| (done, self.resolver.tone(Some(done))));
+        let mut pixels = if self.resolver.is_filtered() {
             self.paint_on_host(&tone, rows.clone(), encoding)?
         } else {
             self.with_engine(|engine| engine.paint(&tone, rows.clone(), encoding))?
@@ -140,7 +140,7 @@ impl Renderer {
             pixel.iter().zip(background).all(|(level, background)| level.abs_diff(background) <= 2)
         };
         self.looks_blank = Some(self.looks_blank != Some(false) && pixels.bytes().all(is_unseen));
-        self.developer.overlay.draw(&mut pixels, rows);
+        self.resolver.overlay.draw(&mut pixels, rows);
         self.tone = Some((done, tone));
         Ok(pixels)
     }
@@ -152,10 +152,10 @@ impl Renderer {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        let (developer, mut pixels) = (self.developer.clone(), encoded(Vec::new(), encoding));
-        for strip in developer.strips(rows) {
+        let (resolver, mut pixels) = (self.resolver.clone(), encoded(Vec::new(), encoding));
+        for strip in resolver.strips(rows) {
             pixels.append(self.with_engine(|engine| {
-                developer.paint(&engine.read(developer.tile(&strip).rows)?, tone, strip, encoding)
+                resolver.paint(&engine.read(resolver.tile(&strip).rows)?, tone, strip, encoding)
             })?);
         }
         Ok(pixels)
@@ -163,7 +163,7 @@ impl Renderer {
 
     fn with_engine<T: Send>(&mut self, act: impl FnOnce(&mut dyn Engine) -> T + Send) -> T {
         let engine = &mut *self.engine;
-        self.developer.device.pool.install(|| act(engine))
+        self.resolver.device.pool.install(|| act(engine))
     }
 }
 

@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::developer::Developer;
 use super::renderer::Renderer;
 use super::report::Report;
+use super::resolver::Resolver;
 use crate::device::Device;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
@@ -16,7 +16,7 @@ use crate::film::tone::Tone;
 use crate::progress::{Progress, Stage};
 use crate::state::saved::State;
 
-impl Developer {
+impl Resolver {
     /// For finished state, from what it recorded of its plan.
     pub fn of_state(state: &State, device: &Device) -> Result<Arc<Self>> {
         let (scene, record) = (&state.scene, &state.record);
@@ -26,21 +26,21 @@ impl Developer {
 
 /// An engine with nothing left to draw.
 pub struct Stored {
-    pub developer: Arc<Developer>,
+    pub resolver: Arc<Resolver>,
     pub state: State,
 }
 
 impl Stored {
     pub fn into_renderer(self, plan: Option<&Arc<dyn Plan>>) -> Renderer {
-        Renderer::new(&self.developer.clone(), plan, self.state.share.rows.clone(), Box::new(self))
+        Renderer::new(&self.resolver.clone(), plan, self.state.share.rows.clone(), Box::new(self))
     }
 
     /// The report on one part, which may well be blank.
     pub fn report_part(mut self) -> Result<Report> {
         let tally = self.tally()?;
-        let (whole, steps) = (self.developer.report(None, tally, false), &self.state.share.steps);
+        let (whole, steps) = (self.resolver.report(None, tally, false), &self.state.share.steps);
         let samples = whole.samples.map(|last| last.clamp(steps.start, steps.end) - steps.start);
-        Ok(Report { samples, warnings: self.developer.warnings.to_vec(), ..whole })
+        Ok(Report { samples, warnings: self.resolver.warnings.to_vec(), ..whole })
     }
 }
 
@@ -57,8 +57,8 @@ impl Engine for Stored {
 
     fn tally(&mut self) -> Result<Tally> {
         let mut landed = 0u64;
-        for rows in self.developer.strips(self.state.share.rows.clone()) {
-            landed = landed.saturating_add(self.read(self.developer.tile(&rows).core)?.landed());
+        for rows in self.resolver.strips(self.state.share.rows.clone()) {
+            landed = landed.saturating_add(self.read(self.resolver.tile(&rows).core)?.landed());
         }
         Ok(Tally { landed, overflow: self.state.record.overflow })
     }
@@ -72,7 +72,7 @@ impl Engine for Stored {
     }
 
     fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        let cells = self.read(self.developer.tile(&rows).rows)?;
-        self.developer.paint(&cells, tone, rows, encoding)
+        let cells = self.read(self.resolver.tile(&rows).rows)?;
+        self.resolver.paint(&cells, tone, rows, encoding)
     }
 }

@@ -15,7 +15,7 @@ impl Renderer {
     /// must belong to that device. It must be `Rgba8Unorm` or `Rgba8UnormSrgb`, have the usage
     /// `COPY_DST`, and be at least as large as the picture.
     pub fn paint_into(&mut self, target: &Texture) -> Result<()> {
-        let Some(gpu) = self.developer.device.gpu.clone() else {
+        let Some(gpu) = self.resolver.device.gpu.clone() else {
             return Err(Error::input("a renderer on the CPU cannot paint into a texture")
                 .help("open the device with Device::on_wgpu"));
         };
@@ -26,7 +26,7 @@ impl Renderer {
                 "the texture must be Rgba8Unorm or Rgba8UnormSrgb, with the usage COPY_DST";
             return Err(Error::input(message));
         }
-        let [width, height] = self.developer.scene.size();
+        let [width, height] = self.resolver.scene.size();
         if target.width() < width || target.height() < height {
             return Err(Error::input(format!(
                 "a picture of {width}x{height} does not fit in a texture of {}x{}",
@@ -47,8 +47,8 @@ impl Renderer {
     /// The picture so far, on `display`. If that drew the Field, and nothing is to be laid over the
     /// picture, it never leaves the device.
     pub(crate) fn texture(&mut self, display: &Gpu) -> Result<wgpu::Texture> {
-        let size = self.developer.scene.size();
-        let encoding = if self.developer.overlay.shapes().is_empty() {
+        let size = self.resolver.scene.size();
+        let encoding = if self.resolver.overlay.shapes().is_empty() {
             Encoding::Texture
         } else {
             Encoding::Bytes

@@ -9,13 +9,13 @@ use crate::figures::engine::Tally;
 use crate::progress::{Observer, Progress};
 
 /// Takes a finished strip of pixel rows from the renderer that holds it.
-pub type Taker<'a> = dyn FnMut(&mut Renderer, Range<u32>) -> Result<()> + 'a;
+pub type StripSink<'a> = dyn FnMut(&mut Renderer, Range<u32>) -> Result<()> + 'a;
 
 /// Hands `take` each strip, from the top. A renderer may have nothing left to do.
 pub fn draw_tiles(
     tiles: impl ExactSizeIterator<Item = Renderer>,
     observer: &mut Observer<'_>,
-    take: &mut Taker<'_>,
+    take: &mut StripSink<'_>,
 ) -> Result<Report> {
     let (count, mut report) = (tiles.len() as u64, Report::default());
     let (mut landed, mut usual, mut looks_blank) = (0, 0, true);
@@ -28,10 +28,10 @@ pub fn draw_tiles(
         })?;
         let tally = renderer.tally()?;
         landed += tally.landed;
-        let mut strips = renderer.developer.strips(renderer.rows.clone());
+        let mut strips = renderer.resolver.strips(renderer.rows.clone());
         strips.try_for_each(|strip| take(&mut renderer, strip))?;
         looks_blank &= renderer.looks_blank == Some(true);
-        report = renderer.developer.report(
+        report = renderer.resolver.report(
             renderer.plan.as_deref(),
             Tally { landed, ..tally },
             looks_blank,

@@ -80,9 +80,9 @@ impl Recipe {
     /// For a figure that `render.samples` fills.
     pub fn with_samples(mut self, quality: Quality, settings: &Settings) -> Self {
         /// A small picture gets the samples of one with so many pixels.
-        const LEAST_PIXELS: u64 = 200_000;
+        const MIN_PIXELS: u64 = 200_000;
         let [width, height] = settings.sampling.size.map(u64::from);
-        let wanted = quality.pick([5, 200, 500]) * (width * height).max(LEAST_PIXELS);
+        let wanted = quality.pick([5, 200, 500]) * (width * height).max(MIN_PIXELS);
         if settings.sampling.samples.is_none_or(|own| quality.prefers(wanted, own)) {
             self.counts.push(("render.samples", Some(wanted)));
         }

@@ -7,7 +7,7 @@ use super::size::Size;
 use crate::error::Result;
 use crate::limits;
 
-const USUAL_SEED: u64 = 1;
+const DEFAULT_SEED: u64 = 1;
 
 pub static RENDER: Section = Section {
     name: "render",
@@ -27,7 +27,7 @@ pub static RENDER: Section = Section {
             "seed",
             "Chooses among a random figure's pictures: a whole number below 2^64",
         )
-        .or(USUAL_SEED as f64)
+        .or(DEFAULT_SEED as f64)
         .slider("seed", 0.0..=100.0, Scale::Whole),
         Parameter::new("supersample", "Cells along each side of a pixel").or_else("1"),
         Parameter::new(
@@ -68,7 +68,7 @@ impl Sampling {
             size: pixels,
             dpi,
             samples: table.read("samples", |reader| reader.count(1..=limits::SAMPLES))?,
-            seed: table.read("seed", |reader| reader.count(0..=u64::MAX))?.unwrap_or(USUAL_SEED),
+            seed: table.read("seed", |reader| reader.count(0..=u64::MAX))?.unwrap_or(DEFAULT_SEED),
             supersample: supersample.unwrap_or(1) as u32,
             filter: table.read("filter", |reader| reader.option(&FILTERS))?.flatten(),
             is_adaptive: table.read("adaptive", Reader::flag)?.unwrap_or(false),

@@ -6,7 +6,7 @@ use crate::limits;
 use crate::math::bounds::short;
 
 /// What print shops ask for.
-const USUAL_DPI: f64 = 300.0;
+const DEFAULT_DPI: f64 = 300.0;
 
 pub const MILLIMETRES_IN_AN_INCH: f64 = 25.4;
 
@@ -59,7 +59,7 @@ impl Size {
     pub fn read(size: Option<Reader<'_>>, dpi: Option<f64>) -> Result<Self> {
         let Some(reader) = size else { return Ok(Self { pixels: [1920, 1080], dpi }) };
         match read_millimetres(&reader)? {
-            Some(sides) => Self::on_paper(&reader, sides, dpi.unwrap_or(USUAL_DPI)),
+            Some(sides) => Self::on_paper(&reader, sides, dpi.unwrap_or(DEFAULT_DPI)),
             None => Ok(Self { pixels: read_pixels(&reader)?, dpi }),
         }
     }

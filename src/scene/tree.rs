@@ -63,9 +63,9 @@ impl Node {
         });
         let table = table.map_err(|error| {
             let at = place.with_span(error.span().unwrap_or(0..0));
-            let (culprit, before) = (&text[at.span.clone()], &text[..at.span.start]);
+            let (offender, before) = (&text[at.span.clone()], &text[..at.span.start]);
             let error = at.error(format!("this is not valid TOML: {}", error.message()));
-            if culprit.contains(['/', '√', '(', '*', '^', '−']) {
+            if offender.contains(['/', '√', '(', '*', '^', '−']) {
                 error.help("an expression needs quotes, as in \"1/3\"")
             } else if text[before.len()..].trim_start_matches('-').starts_with('.') {
                 error.help("TOML wants a digit before the point, as in 0.5")

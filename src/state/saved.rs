@@ -62,7 +62,7 @@ impl State {
             part: [part.number(), part.count()],
             bands: vec![Band {
                 rows: share.rows.clone(),
-                mark: Mark { step: share.steps.start, waypoint: None },
+                mark: Mark { step: share.steps.start, scan_state: None },
             }],
             levels: None,
             sampling_signature: 0,

@@ -23,7 +23,7 @@ use crate::error::{Error, Result};
 const WATCH: Duration = Duration::from_millis(250);
 
 /// A device that is lost this many times within this long is given up.
-const MOST_LOSSES: usize = 3;
+const MAX_LOSSES: usize = 3;
 const LOSS_MEMORY: Duration = Duration::from_secs(20);
 
 /// A driver that is being reset refuses to open for a moment. It gets this many more tries, this
@@ -168,7 +168,7 @@ impl App {
         self.losses.retain(|loss| loss.elapsed() < LOSS_MEMORY);
         self.losses.push(Instant::now());
         let device = &mut self.options.device;
-        let outcome = if self.losses.len() < MOST_LOSSES {
+        let outcome = if self.losses.len() < MAX_LOSSES {
             self.reopen(events).map(|()| "The GPU was lost, and has been started again.")
         } else if was_drawing && device.backend == Backend::Auto && device.adapter.is_none() {
             // Showing a picture asks far less of a GPU than drawing it.
@@ -178,9 +178,9 @@ impl App {
             Err(cause)
         };
         match outcome {
-            Ok(news) => {
-                log::warn!("{news}");
-                self.session.notice.get_or_insert_with(|| Ok(news.to_owned()));
+            Ok(message) => {
+                log::warn!("{message}");
+                self.session.notice.get_or_insert_with(|| Ok(message.to_owned()));
             }
             Err(error) => {
                 self.failure = Some(error.help(saving::rescue(self.session.scene())));
@@ -226,11 +226,11 @@ impl ApplicationHandler for App {
         if (self.options.should_stop)() {
             return events.exit();
         }
-        let (now, has_news) = (Instant::now(), self.session.watch());
+        let (now, has_message) = (Instant::now(), self.session.watch());
         if let Some(window) = self
             .window
             .as_ref()
-            .filter(|_| has_news || self.next_frame.is_some_and(|when| when <= now))
+            .filter(|_| has_message || self.next_frame.is_some_and(|when| when <= now))
         {
             self.next_frame = None;
             window.request_redraw();

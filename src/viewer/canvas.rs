@@ -10,7 +10,7 @@ use super::graphics::Textures;
 use super::motion::eased;
 use super::projector::outside;
 use super::session::Session;
-use super::worker::{Frame, Layer, Request, Revision, Status, Worker};
+use super::worker::{DisplayFrame, Layer, Request, Revision, Status, Worker};
 use crate::document::scene::Scene;
 use crate::math::big;
 
@@ -20,9 +20,9 @@ const WHEEL: f32 = 0.005;
 pub struct Canvas {
     worker: Worker,
     asked: Option<(Revision, [u32; 2], Option<u64>)>,
-    pub latest: Option<Frame>,
+    pub latest: Option<DisplayFrame>,
     /// The last exact picture. While only the view changes, it is laid over the sketches.
-    exact: Option<Frame>,
+    exact: Option<DisplayFrame>,
     fade: Option<CrossFade>,
     pub status: Status,
     /// The last failure that the user was told of.
@@ -32,7 +32,7 @@ pub struct Canvas {
 
 /// A picture that gives way to the next scene's.
 struct CrossFade {
-    leaving: Frame,
+    leaving: DisplayFrame,
     seconds: f32,
     /// When the next scene first had a picture.
     began: Instant,
@@ -87,7 +87,7 @@ impl Canvas {
         }
         self.fade.take_if(|fade| fade.began.elapsed().as_secs_f32() >= fade.seconds);
         if let Some(frame) = frame {
-            let is_of_use = |exact: &Frame| exact.revision.content == frame.revision.content;
+            let is_of_use = |exact: &DisplayFrame| exact.revision.content == frame.revision.content;
             self.exact =
                 frame.is_exact.then(|| frame.clone()).or(self.exact.take().filter(is_of_use));
             (self.latest, self.pictures) = (Some(frame), self.pictures + 1);
@@ -95,7 +95,7 @@ impl Canvas {
     }
 
     /// The latest picture, unless it is of a scene that was open before.
-    pub fn drawn(&self, session: &Session) -> Option<&Frame> {
+    pub fn drawn(&self, session: &Session) -> Option<&DisplayFrame> {
         self.latest.as_ref().filter(|frame| frame.revision.document == session.revision.document)
     }
 

@@ -140,7 +140,7 @@ impl Exports {
         + 'static,
     ) -> Result<()> {
         // The window starts a lost GPU again for itself, and the CPU finishes the export.
-        let mut device = Device { spares: Some(Vec::new()), ..device.for_background()? };
+        let mut device = Device { fallbacks: Some(Vec::new()), ..device.for_background()? };
         let state = Arc::new(State::default());
         let (shared, name) = (state.clone(), path.display().to_string());
         let thread = std::thread::spawn(move || {

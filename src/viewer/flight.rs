@@ -42,7 +42,7 @@ impl Flight {
         Self { origin, from, edits, stage: Stage::Searching(search) }
     }
 
-    pub fn news(&self) -> &'static str {
+    pub fn message(&self) -> &'static str {
         match self.stage {
             Stage::Searching(_) => "Looking for the nearest minibrot. Any key stops it",
             Stage::Flying { .. } => "Flying to the minibrot. Any key stops it",

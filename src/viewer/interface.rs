@@ -10,6 +10,7 @@ use super::canvas::{self, Canvas};
 use super::colors;
 use super::commands::{self, Command};
 use super::demo::{CROSS_FADE, Cue};
+use super::dispatch::Scope;
 use super::editors::palette::PaletteEditor;
 use super::editors::timeline;
 use super::edits::escape;
@@ -19,7 +20,6 @@ use super::handles::Handles;
 use super::help;
 use super::lesson::{self, Lesson};
 use super::mutations;
-use super::obey::Scope;
 use super::panel::{self, Panel};
 use super::probe::Probe;
 use super::recovery::offer;
@@ -31,7 +31,7 @@ use crate::device::Device;
 use crate::document::scene::Scene;
 
 /// In a window of more points than this from top to bottom, the controls grow with it.
-const USUAL_HEIGHT: f32 = 1080.0;
+const UNSCALED_HEIGHT: f32 = 1080.0;
 
 pub struct Interface {
     device: Device,
@@ -80,7 +80,7 @@ impl Interface {
 
     pub fn show(&mut self, ui: &mut Ui, textures: &mut Textures<'_>, session: &mut Session) {
         let height = ui.ctx().viewport_rect().height() * ui.ctx().zoom_factor();
-        let quarters = (4.0 * height / USUAL_HEIGHT).round().max(4.0);
+        let quarters = (4.0 * height / UNSCALED_HEIGHT).round().max(4.0);
         ui.ctx().set_zoom_factor(quarters / 4.0 * session.layout.scale);
         self.canvas.collect();
         self.canvas.handle_failure(session, self.rect);
@@ -107,7 +107,7 @@ impl Interface {
                 }
             });
         }
-        self.obey(ui, session, &mut commands);
+        self.dispatch(ui, session, &mut commands);
         if session.layout.panel && ui.available_width() > 1.5 * panel::WIDTH {
             egui::Panel::bottom("status").show(ui, |ui| self.status(ui, session));
             let drawn =
@@ -130,9 +130,9 @@ impl Interface {
                     timeline::show(ui, session, &mut self.tools.playback, &mut commands)
                 });
             }
-            self.obey(ui, session, &mut commands);
+            self.dispatch(ui, session, &mut commands);
         }
-        self.obey(ui, session, &mut after_typing);
+        self.dispatch(ui, session, &mut after_typing);
         if session.layout.mode == Mode::Mutations && mutations::check(session.scene()).is_err() {
             session.layout.mode = Mode::Picture;
         }
@@ -163,12 +163,12 @@ impl Interface {
         self.messages(ui, session);
     }
 
-    fn obey(&mut self, ui: &Ui, session: &mut Session, commands: &mut Vec<Command>) {
+    fn dispatch(&mut self, ui: &Ui, session: &mut Session, commands: &mut Vec<Command>) {
         let Self { canvas, device, tools, rect, .. } = self;
         let size = canvas::pixels(ui, *rect);
         let mut scope =
             Scope { context: ui.ctx(), session, canvas, device, tools, rect: *rect, size };
-        commands.drain(..).for_each(|command| scope.obey(command));
+        commands.drain(..).for_each(|command| scope.dispatch(command));
     }
 
     fn picture(&mut self, ui: &mut Ui, textures: &mut Textures<'_>, session: &mut Session) {
@@ -287,10 +287,10 @@ impl Interface {
         let mut lines =
             Vec::from_iter(session.alert.iter().map(|it| RichText::new(it).color(colors::ERROR)));
         lines.extend(session.notice.iter().map(|notice| match notice {
-            Ok(news) => RichText::new(news),
+            Ok(message) => RichText::new(message),
             Err(error) => RichText::new(error).monospace().color(colors::ERROR),
         }));
-        lines.extend(self.tools.news().map(RichText::new));
+        lines.extend(self.tools.message().map(RichText::new));
         lines.extend(exporting.map(RichText::new));
         if session.demo.is_none() && session.layout.mode == Mode::Picture {
             lines.extend(self.canvas.warning(session).map(RichText::new));

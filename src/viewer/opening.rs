@@ -179,13 +179,13 @@ impl Session {
         }
         self.keep_changes();
         let fault = self.keeping_fault();
-        let has_news = exported.is_some() || has_changed || fault.is_some() != self.is_unkept;
+        let has_message = exported.is_some() || has_changed || fault.is_some() != self.is_unkept;
         if fault.is_some() != self.is_unkept {
             self.is_unkept = fault.is_some();
             self.alert = fault;
         }
         self.notice = exported.or(self.notice.take());
-        has_news
+        has_message
     }
 }
 

@@ -159,7 +159,7 @@ impl Session {
     pub fn add_notice(&mut self, line: Option<String>) {
         let Some(line) = line else { return };
         match &mut self.notice {
-            Some(Ok(news)) => *news = format!("{line}\n{news}"),
+            Some(Ok(message)) => *message = format!("{line}\n{message}"),
             Some(Err(_)) => {}
             None => self.notice = Some(Ok(line)),
         }
@@ -345,8 +345,8 @@ impl Session {
         let replaces = thrown.is_ok() && given.is_some_and(|it| it.len() >= lesson.throws as usize);
         self.edit("", thrown);
         if replaces {
-            let news = "This throw replaces the later ones. Ctrl+Z brings them back";
-            self.add_notice(Some(news.to_owned()));
+            let message = "This throw replaces the later ones. Ctrl+Z brings them back";
+            self.add_notice(Some(message.to_owned()));
         }
     }
 

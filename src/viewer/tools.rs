@@ -35,17 +35,17 @@ impl Tools {
     }
 
     pub fn is_busy(&self) -> bool {
-        self.news().is_some()
+        self.message().is_some()
             || self.mutations.is_busy()
             || self.copying.is_some()
             || self.visibility.is_busy()
     }
 
     /// What the user is waiting for.
-    pub fn news(&self) -> Option<&'static str> {
+    pub fn message(&self) -> Option<&'static str> {
         let resolving =
             self.playback.is_resolving().then_some("Measuring the animation's view and exposure");
-        self.flight.as_ref().map(Flight::news).or(resolving)
+        self.flight.as_ref().map(Flight::message).or(resolving)
     }
 
     /// Comes before the frame's commands, so that the key that begins a flight does not stop it.

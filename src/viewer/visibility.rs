@@ -10,7 +10,7 @@ use super::background::{Background, Pending};
 use super::camera::Camera;
 use super::edits::view;
 use super::session::Session;
-use super::worker::{Frame, Revision};
+use super::worker::{DisplayFrame, Revision};
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::Result;
@@ -46,7 +46,7 @@ impl Visibility {
     pub fn update(
         &mut self,
         session: &Session,
-        drawn: Option<&Frame>,
+        drawn: Option<&DisplayFrame>,
         rect: Rect,
         background: &Background,
     ) {

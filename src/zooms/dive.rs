@@ -3,11 +3,11 @@
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::figures::escape::dive::figure::usual_supersample;
+use crate::figures::escape::dive::figure::default_supersample;
 use crate::figures::escape::look::RATE;
-use crate::figures::escape::tone::{LEAST_SPREAD, LEVEL_KEYS};
+use crate::figures::escape::tone::{LEVEL_KEYS, MIN_SPREAD};
 use crate::math::big::{self, Big};
-use crate::math::long_orbit::complex_exp_from_decimal;
+use crate::math::fixed_point_orbit::complex_exp_from_decimal;
 use crate::progress::{Observer, Progress};
 use crate::render::job::Job;
 use crate::scene::tree::Node;
@@ -16,11 +16,11 @@ use crate::scene::tree::Node;
 const FIRST_HEIGHT: f64 = 4.0;
 
 /// Where no duration is given, the view halves so many times in a second, within these seconds.
-const USUAL_SPEED: f64 = 3.0;
-const USUAL_SECONDS: (f64, f64) = (4.0, 600.0);
+const DEFAULT_SPEED: f64 = 3.0;
+const DEFAULT_SECONDS: (f64, f64) = (4.0, 600.0);
 
 /// The counts are measured at most so many times on the way down.
-const MOST_SOUNDINGS: u32 = 48;
+const MAX_SOUNDINGS: u32 = 48;
 
 impl Scene {
     /// Whether [`Scene::dive`] takes it: whether it is a still of escape times.
@@ -43,7 +43,7 @@ impl Scene {
         let mut edits = vec![(escape.key("dive"), true.into())];
         // A dive samples every cell, which so many cells would make slow.
         if self.settings.sampling.is_adaptive {
-            let most = usual_supersample(&self.settings).min(self.settings.sampling.supersample);
+            let most = default_supersample(&self.settings).min(self.settings.sampling.supersample);
             edits.push(("render.supersample".to_owned(), most.into()));
             edits.push(("render.adaptive".to_owned(), Node::auto()));
         }
@@ -52,10 +52,10 @@ impl Scene {
         let mut sound = |scene: &Self, done: u32, total: u32| {
             let whole = Progress { unit: "views", ..Progress::planning(done.into(), total.into()) };
             let job = Job::observed(scene, device, &mut |own| observer(own.within(whole)))?;
-            let levels = job.developer.levels().and_then(|levels| levels.values_for(&LEVEL_KEYS));
+            let levels = job.resolver.levels().and_then(|levels| levels.values_for(&LEVEL_KEYS));
             Ok::<(Job, [f64; 2]), Error>((job, levels.unwrap_or_default()))
         };
-        let (job, last) = sound(self, 0, MOST_SOUNDINGS + 1)?;
+        let (job, last) = sound(self, 0, MAX_SOUNDINGS + 1)?;
         let still = job.scene().edited(|tree| {
             ["view.width", "view.zoom", "color.levels"].iter().for_each(|key| tree.clear(key));
             Ok(())
@@ -70,8 +70,9 @@ impl Scene {
             .help("zoom in with view.center and view.height, or add an [animation] of your own"));
         }
         let zoom = |time: &str| Node::from(height_on_the_way(height, time));
-        let seconds = seconds
-            .unwrap_or((octaves / USUAL_SPEED).ceil().clamp(USUAL_SECONDS.0, USUAL_SECONDS.1));
+        let seconds = seconds.unwrap_or(
+            (octaves / DEFAULT_SPEED).ceil().clamp(DEFAULT_SECONDS.0, DEFAULT_SECONDS.1),
+        );
         edits.splice(
             0..0,
             [
@@ -89,7 +90,7 @@ impl Scene {
         let coloring = &escape.coloring;
         if coloring.follows_counts() && coloring.period.is_none() && coloring.pace.is_empty() {
             let (count, mut soundings) =
-                (((octaves / 2.0).ceil() as u32).min(MOST_SOUNDINGS), Vec::new());
+                (((octaves / 2.0).ceil() as u32).min(MAX_SOUNDINGS), Vec::new());
             for index in 0..count {
                 let view = still.with_value("view.height", zoom(&format!("{index}/{count}")))?;
                 soundings.push(sound(&view, index + 1, count + 1)?.1);
@@ -112,7 +113,7 @@ fn pace(soundings: &[[f64; 2]], last: [f64; 2]) -> Node {
     let (mut deeper, mut turns) = (last, 0.0);
     for [low, spread] in soundings.iter().rev().copied() {
         if low < deeper[0] {
-            let mean_spread = (spread.max(LEAST_SPREAD) * deeper[1].max(LEAST_SPREAD)).sqrt();
+            let mean_spread = (spread.max(MIN_SPREAD) * deeper[1].max(MIN_SPREAD)).sqrt();
             (turns, deeper) = (turns - RATE * (deeper[0] - low) / mean_spread, [low, spread]);
             pairs.insert(0, [Node::number(low), rounded(turns)]);
         }

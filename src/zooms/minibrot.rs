@@ -21,7 +21,7 @@ use crate::render::job::Job;
 use crate::scene::tree::Node;
 
 /// The longest period that is looked for, where a scene sets no limit.
-const USUAL_PERIOD: u64 = 10_000_000;
+const DEFAULT_PERIOD: u64 = 10_000_000;
 
 /// A view this many sizes high holds a whole minibrot, however it is turned.
 const SIZES_IN_VIEW: f64 = 4.6;
@@ -55,7 +55,7 @@ impl Minibrot {
         })?;
         let mut settings = scene.settings.clone();
         frame(&mut settings, escape)?;
-        let longest_period = escape.iterations.unwrap_or(USUAL_PERIOD).min(limits::REFERENCE);
+        let longest_period = escape.iterations.unwrap_or(DEFAULT_PERIOD).min(limits::REFERENCE);
         let (center, height) = settings.resolved_view()?;
         let [columns, rows] = scene.size().map(f64::from);
         let is_in_view = |point: &Value| {

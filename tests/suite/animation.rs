@@ -117,7 +117,7 @@ fn a_movie_has_its_frames_in_order_and_is_not_made_twice() {
 
 #[test]
 fn a_webm_and_a_gif_show_their_frames_and_are_not_made_twice() {
-    for (name, codec, most_error) in [("a.webm", "vp9", 5.0), ("a.gif", "gif", 2.0)] {
+    for (name, codec, max_error) in [("a.webm", "vp9", 5.0), ("a.gif", "gif", 2.0)] {
         let sandbox = Sandbox::new();
         // The colours change, so that a palette of the first frame would not do.
         let walk = "julia-walk --size 64x48 --set animation.frames=4 --set animation.fps=10";
@@ -128,7 +128,7 @@ fn a_webm_and_a_gif_show_their_frames_and_are_not_made_twice() {
         assert_eq!(probed["streams"][0]["codec_name"], codec);
         assert_eq!(probed["format"]["duration"], "0.400000");
         let [shown, drawn] = [name, "%d.png"].map(|name| decoded(&sandbox, name, "rgb24"));
-        assert!(mean_error(&shown, &drawn) < most_error, "{name}: {}", mean_error(&shown, &drawn));
+        assert!(mean_error(&shown, &drawn) < max_error, "{name}: {}", mean_error(&shown, &drawn));
 
         let is_finished = |command: &str| sandbox.run(command).err.contains("Already finished");
         assert!(is_finished(&command), "{name}");

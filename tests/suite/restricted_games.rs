@@ -209,7 +209,7 @@ fn parts_tiles_and_a_shared_scan_change_no_count() {
             assert_eq!(Vec::from_iter((0..90 * 90).map(sum)), hits(&scene, device), "{device:?}");
         }
     }
-    // Past the first leg of the scan.
+    // Past the first block of the scan.
     let (game, device, last) =
         (Game::no_repeat((10, 2.0, 45.0)), cpu(), Part::new(40, 40).unwrap());
     let (scene, shares) = (game.with("render.size=90; render.samples=36e6"), Sandbox::new());

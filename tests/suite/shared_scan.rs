@@ -1,4 +1,4 @@
-//! Scans of several legs, and a farm's shares of them.
+//! Scans of several blocks, and a farm's shares of them.
 
 use std::ops::ControlFlow;
 
@@ -7,7 +7,7 @@ use frond::{Device, FarmScan, Job, Part, Scene, Stage, Task};
 use crate::support::plain::{self, View, similarity};
 use crate::support::*;
 
-/// A little over three legs, where segments have 256 steps.
+/// A little over three blocks, where segments have 256 steps.
 const LONG: &str = "render.samples=101000003";
 
 /// The counts of the last of nine parts, and the reports of planning that they took.

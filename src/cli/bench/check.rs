@@ -13,8 +13,8 @@ const SMALL: [(&str, &str); 2] = [("render.size", "256x144"), ("render.samples",
 const BLOCK: usize = 16;
 
 /// What rounding may account for: a share of the Field, and levels of the picture.
-const MOST_UNLIKE: f64 = 0.02;
-const MOST_LEVELS: u8 = 3;
+const MAX_UNLIKE: f64 = 0.02;
+const MAX_LEVELS: u8 = 3;
 
 /// Draws each scene on `gpu` and on the CPU, and prints a report. It fails if any two differ.
 pub fn print(cases: &[Case], gpu: &Device, as_json: bool) -> Outcome {
@@ -30,7 +30,7 @@ pub fn print(cases: &[Case], gpu: &Device, as_json: bool) -> Outcome {
     for Case { name, scene, .. } in cases {
         let (row, line) = match compare(&scene.with_all(SMALL)?, gpu, &cpu, &mut monitor) {
             Ok((unlike, levels)) => {
-                let agrees = unlike <= MOST_UNLIKE && levels <= MOST_LEVELS;
+                let agrees = unlike <= MAX_UNLIKE && levels <= MAX_LEVELS;
                 let verdict = if agrees { "ok" } else { "DIFFERS" };
                 (
                     json!({ "scene": name, "agrees": agrees, "unlike": unlike, "levels": levels }),
@@ -118,7 +118,7 @@ mod tests {
             let wrong = Job::new(&right.scene().with("view.rotate", "8").unwrap(), &cpu).unwrap();
             let [right, wrong] = [right, wrong].map(|job| job.field().unwrap());
             assert!(
-                unlike(&right, &right) == 0.0 && unlike(&wrong, &right) > MOST_UNLIKE,
+                unlike(&right, &right) == 0.0 && unlike(&wrong, &right) > MAX_UNLIKE,
                 "{preset}"
             );
         }

@@ -135,7 +135,7 @@ impl Farm {
         let most = self.max_array.unwrap_or_else(|| slurm::array_limit(&self.sbatch));
         let batching = Batching {
             least: self.batch as usize,
-            most_tasks: most as usize,
+            max_tasks: most as usize,
             at_once: self.at_once,
         };
         let checkpoint = self

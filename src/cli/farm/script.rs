@@ -23,7 +23,7 @@ IFS=';' read -r job cluster <<<"$id""#;
 pub struct Batching {
     /// Frames or parts in a task, unless that would make too many tasks.
     pub least: usize,
-    pub most_tasks: usize,
+    pub max_tasks: usize,
     pub at_once: Option<u32>,
 }
 
@@ -159,7 +159,7 @@ impl Script {
 
 /// The option that asks for an array, and the lines that give each task its shares as arguments.
 fn array(shares: &[u32], batching: &Batching, is_parts: bool) -> (String, String) {
-    let size = batching.least.max(shares.len().div_ceil(batching.most_tasks));
+    let size = batching.least.max(shares.len().div_ceil(batching.max_tasks));
     let last = shares.len().div_ceil(size) - 1;
     let throttle = batching.at_once.map(|most| format!("%{most}")).unwrap_or_default();
     let mut text = "case $SLURM_ARRAY_TASK_ID in\n".to_owned();

@@ -17,7 +17,7 @@ pub const UNWANTED_VARIABLES: [&str; 4] =
     ["SBATCH_ARRAY_INX", "SBATCH_OPEN_MODE", "SBATCH_ERROR", "SBATCH_WAIT"];
 
 /// Slurm's own default for MaxArraySize.
-const USUAL_ARRAY_LIMIT: u32 = 1001;
+const DEFAULT_ARRAY_LIMIT: u32 = 1001;
 
 /// A job, or one task of an array, that has not ended.
 pub struct Queued {
@@ -125,7 +125,7 @@ pub fn array_limit(options: &[OsString]) -> u32 {
         };
         ["MaxArraySize", "max_array_tasks"].into_iter().filter_map(value).min()
     };
-    clusters(options).split(',').filter_map(limit).min().unwrap_or(USUAL_ARRAY_LIMIT).max(1)
+    clusters(options).split(',').filter_map(limit).min().unwrap_or(DEFAULT_ARRAY_LIMIT).max(1)
 }
 
 /// The comma list that sbatch will choose from, which is empty for the local cluster.

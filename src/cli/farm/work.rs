@@ -10,7 +10,7 @@ use crate::cli::failure::{Failure, Outcome};
 use crate::cli::monitor::Monitor;
 
 const SNAPSHOT: &str = "scene.toml";
-const USUAL_PARTS: u32 = 8;
+const DEFAULT_PARTS: u32 = 8;
 
 pub struct Work {
     /// With absolute paths.
@@ -46,7 +46,7 @@ impl Work {
     /// One picture is cut into parts, and several are shared out whole.
     pub fn parts(targets: &Targets, asked: Option<u32>) -> Result<Option<u32>, Failure> {
         if targets.frames.len() == 1 && targets.movies.is_empty() {
-            return Ok(Some(Part::new(1, asked.unwrap_or(USUAL_PARTS))?.count()));
+            return Ok(Some(Part::new(1, asked.unwrap_or(DEFAULT_PARTS))?.count()));
         }
         match asked {
             Some(_) => Err(Failure::Usage("--parts cuts up one picture, and an animation is shared out by frames\nhelp: leave it out, or name one frame with --frames".to_owned())),

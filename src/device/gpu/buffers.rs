@@ -6,14 +6,14 @@ use wgpu::{Buffer, BufferUsages};
 use super::handle::Gpu;
 
 /// Cells in a tile, at most, so that a Field leaves room on a card with 2 GB.
-const MOST_CELLS: u64 = 1 << 26;
+const MAX_CELLS: u64 = 1 << 26;
 
 impl Gpu {
     /// How many cells a tile may have, where its widest buffer takes `bytes` for each.
     pub fn cells_per_tile(&self, bytes: u64) -> u64 {
         let limits = self.device.limits();
         (limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) / bytes)
-            .min(MOST_CELLS * 4 / bytes)
+            .min(MAX_CELLS * 4 / bytes)
     }
 
     pub fn uniform<T: Pod>(&self, label: &str, value: &T) -> Buffer {

@@ -8,7 +8,7 @@ use crate::device::stopwatch::busy_ticks;
 use crate::error::Result;
 
 /// Workgroups along one dimension of a dispatch, on any device.
-pub const MOST_GROUPS: u32 = 65_535;
+pub const MAX_GROUPS: u32 = 65_535;
 
 /// A compiled shader with its resources, ready to run any number of times.
 pub struct Bound {

@@ -5,6 +5,6 @@ mod dispatch;
 mod download;
 mod handle;
 
-pub use dispatch::{Bound, MOST_GROUPS, bind};
+pub use dispatch::{Bound, MAX_GROUPS, bind};
 pub use download::Download;
 pub use handle::Gpu;

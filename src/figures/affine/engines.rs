@@ -16,7 +16,7 @@ use crate::device::gpu::Gpu;
 use crate::device::shader::Shader;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Work};
-use crate::figures::plan::{CPU_TILE_BYTES, Plan, Sketching};
+use crate::figures::plan::{CPU_TILE_BYTES, Plan, PreviewSampling};
 use crate::film::fading::Fading;
 use crate::math::bounds::Bounds;
 use crate::warning::Warnings;
@@ -58,10 +58,10 @@ impl Plan for OrbitPlan {
         }
     }
 
-    fn sketching(&self) -> Sketching {
+    fn preview_sampling(&self) -> PreviewSampling {
         let is_ordered = self.walk.is_ordered();
         let landmarks = if is_ordered { Vec::new() } else { self.landmarks.clone() };
-        Sketching { samples: is_ordered.then_some(self.walk.samples), landmarks }
+        PreviewSampling { samples: is_ordered.then_some(self.walk.samples), landmarks }
     }
 
     fn nearby_shaders(&self) -> Vec<Shader> {

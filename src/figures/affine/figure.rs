@@ -102,9 +102,9 @@ impl Figure for ChaosGame {
     }
 
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
-        let Planner { settings, levels, device, notes, observer, haste } = planner;
+        let Planner { settings, levels, device, notes, observer, preview_budget } = planner;
         self.system.check_choices()?;
-        let affordable = haste.map(|haste| haste.samples);
+        let affordable = preview_budget.map(|preview_budget| preview_budget.samples);
         let (mut settings, mut warnings) = (settings.clone(), Warnings::default());
         let known = levels.and_then(Crowding::from_levels);
         let plan = match &self.system.space {

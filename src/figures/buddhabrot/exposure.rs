@@ -26,7 +26,7 @@ pub fn measure(orbits: &Orbits, observer: &mut Observer<'_>) -> Result<Levels> {
     let mut plotter =
         CpuPlotter::new(&Orbits { grid, seed: 0, figure: orbits.figure }, region.clone());
     for samples in chunks(0..LOOK_SAMPLES, LOOK_SAMPLES / 32) {
-        Progress::planning(samples.start.into(), LOOK_SAMPLES.into()).tell(observer)?;
+        Progress::planning(samples.start.into(), LOOK_SAMPLES.into()).report(observer)?;
         plotter.plot(samples.start.into()..samples.end.into())?;
     }
     let field = orbits.field(cells.x, 0..cells.y, &plotter.classes(0..region.cells())?);

@@ -57,8 +57,10 @@ impl Figure for Buddhabrot {
             seed: settings.sampling.seed,
         };
         // They are densities in the plane, which a change of view leaves much as they were.
-        let earlier =
-            planner.haste.and_then(|haste| haste.levels).filter(|it| it.keys == LEVEL_KEYS);
+        let earlier = planner
+            .preview_budget
+            .and_then(|preview_budget| preview_budget.levels)
+            .filter(|it| it.keys == LEVEL_KEYS);
         let levels = planner
             .levels
             .or(earlier)

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use wgpu::Buffer;
 
 use super::plan::Orbits;
-use super::sampler::{MOST_AT_ONCE, Plotter};
+use super::sampler::{MAX_SLICE_SAMPLES, Plotter};
 use crate::device::gpu::{Bound, Gpu, bind};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
@@ -68,7 +68,7 @@ impl GpuPlotter {
             ..Batch::zeroed()
         };
         let (uniform, finished) = (gpu.uniform("batch", &batch), gpu.zeroed::<u32>("finished", 1));
-        let walkers = gpu.zeroed::<[u32; 4]>("walkers", MOST_AT_ONCE as usize);
+        let walkers = gpu.zeroed::<[u32; 4]>("walkers", MAX_SLICE_SAMPLES as usize);
         let classes = gpu.zeroed::<u64>("classes", 3 * region.cells());
         let kernel = gpu.bound(variant(), &bind(0, &[&uniform, &walkers, &finished, &classes]));
         Self { gpu: gpu.clone(), batch, uniform, walkers, finished, classes, kernel }

@@ -13,7 +13,7 @@ use crate::film::tone::Tone;
 use crate::progress::{Progress, Stage};
 
 /// Samples in one slice.
-pub const MOST_AT_ONCE: u64 = 1 << 21;
+pub const MAX_SLICE_SAMPLES: u64 = 1 << 21;
 
 /// About one sample in this many runs to the highest limit: the set without its two largest parts.
 const STAYING: u64 = 128;
@@ -38,7 +38,7 @@ pub struct Sampler {
 impl Engine for Sampler {
     fn advance(&mut self, work: u64) -> Result<u64> {
         let cost = 16 + u64::from(self.orbits.figure.rising_limits()[2]) / STAYING;
-        let count = (work / cost).clamp(1, MOST_AT_ONCE).min(self.samples.end - self.next);
+        let count = (work / cost).clamp(1, MAX_SLICE_SAMPLES).min(self.samples.end - self.next);
         if count > 0 {
             self.plotter.plot(self.next..self.next + count)?;
         }
@@ -64,7 +64,7 @@ impl Engine for Sampler {
     }
 
     fn finished(&mut self) -> Result<Finished> {
-        Ok(Finished::Samples(Mark { step: self.next, waypoint: None }))
+        Ok(Finished::Samples(Mark { step: self.next, scan_state: None }))
     }
 
     fn read(&mut self, rows: Range<u32>) -> Result<Field> {

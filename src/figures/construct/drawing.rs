@@ -20,20 +20,20 @@ use crate::scene::settings::Settings;
 use crate::warning::{WarningKind, Warnings};
 
 /// Composed maps that may be met in finding a stage's large copies, or two for each cell if that is more.
-const MOST_COMPOSITIONS: u64 = 1 << 23;
+const MAX_COMPOSITIONS: u64 = 1 << 23;
 
 /// Where in the palette a figure of one colour lies.
 const SOLID: f32 = 0.72;
 
 #[derive(Debug)]
-enum Source {
+enum PieceSource {
     Plain(Construction, u64),
     Stage(Arc<Stage>, SmallCopies),
 }
 
 #[derive(Debug)]
 pub struct Drawing {
-    source: Source,
+    source: PieceSource,
     pub grid: Grid,
     /// Its cells are grains. Whether a piece is small or thin is judged on it.
     grains: Grid,
@@ -64,7 +64,7 @@ impl Drawing {
         let count = totals.lines + totals.polygons;
         let mut settings = settings.clone();
         framing::resolve(&mut settings, totals.bounds, &totals.ends)?;
-        let source = Source::Plain(construction.clone(), settings.sampling.seed);
+        let source = PieceSource::Plain(construction.clone(), settings.sampling.seed);
         let boldness = if totals.lines < 2000 { 2.0 } else { 1.0 };
         let plan = Self::with_source(&settings, coloring, source, totals.bounds, boldness)?;
         Ok((settings, Self { count, deepest: totals.deepest, ..plan }))
@@ -73,7 +73,7 @@ impl Drawing {
     fn with_source(
         settings: &Settings,
         coloring: &Coloring,
-        source: Source,
+        source: PieceSource,
         extent: Bounds,
         boldness: f64,
     ) -> Result<Self> {
@@ -141,12 +141,12 @@ impl Drawing {
         let mut plan = Self::with_source(
             &settings,
             coloring,
-            Source::Stage(stage.clone(), SmallCopies::default()),
+            PieceSource::Stage(stage.clone(), SmallCopies::default()),
             extent,
             1.0,
         )?;
         let (most, mut has_small) =
-            (MOST_COMPOSITIONS.max(2 * plan.grains.cells.as_u64vec2().element_product()), false);
+            (MAX_COMPOSITIONS.max(2 * plan.grains.cells.as_u64vec2().element_product()), false);
         for (index, (_, verdict)) in (0..).zip(stage.large_copies(&plan.grains)) {
             if index > most {
                 return Ok(None);
@@ -159,20 +159,20 @@ impl Drawing {
                 return Ok(None);
             };
             plan.count += small_copies.len();
-            plan.source = Source::Stage(stage, small_copies);
+            plan.source = PieceSource::Stage(stage, small_copies);
         }
         Ok(Some((settings, plan)))
     }
 
     pub fn stage(&self) -> Option<&Arc<Stage>> {
-        if let Source::Stage(stage, _) = &self.source { Some(stage) } else { None }
+        if let PieceSource::Stage(stage, _) = &self.source { Some(stage) } else { None }
     }
 
     /// What a picture needs.
     pub fn pieces(&self) -> Pieces {
         match &self.source {
-            Source::Plain(construction, seed) => pieces::of(construction, *seed),
-            Source::Stage(stage, small_copies) => Box::new(
+            PieceSource::Plain(construction, seed) => pieces::of(construction, *seed),
+            PieceSource::Stage(stage, small_copies) => Box::new(
                 stage.large_pieces(&self.grains).chain(small_copies.pieces(stage, &self.grains)),
             ),
         }
@@ -206,6 +206,6 @@ impl Drawing {
 
     /// Whether nearer pieces hide farther ones, whatever their order.
     pub fn has_hidden_surfaces(&self) -> bool {
-        matches!(self.source, Source::Plain(Construction::Landscape(_), _))
+        matches!(self.source, PieceSource::Plain(Construction::Landscape(_), _))
     }
 }

@@ -21,7 +21,7 @@ use crate::film::tone::Tone;
 use crate::progress::Progress;
 
 /// Patches in one dispatch. One huge polygon can make a batch of many more.
-const MOST_PATCHES: usize = 1 << 18;
+const MAX_PATCHES: usize = 1 << 18;
 
 fn rasterize_variant() -> Shader {
     shader!("construct/rasterize")
@@ -88,7 +88,7 @@ impl GpuRasterizer {
 impl Engine for GpuRasterizer {
     fn advance(&mut self, work: u64) -> Result<u64> {
         let (gpu, (patches, work)) = (&self.gpu, self.cutter.batch(work));
-        for patches in patches.chunks(MOST_PATCHES) {
+        for patches in patches.chunks(MAX_PATCHES) {
             let (sizes, uploaded, tally) = (
                 gpu.uniform("sizes", &[self.field.region.width, self.grain, 0, 0]),
                 gpu.storage("patches", patches),

@@ -16,7 +16,7 @@ use crate::progress::unobserved;
 use crate::scene::settings::Settings;
 
 /// Distances are measured between this many of the first stages.
-const MOST_DISTANCES: u32 = 20;
+const MAX_DISTANCES: u32 = 20;
 
 /// The measures of a stage, a line figure or a subdivision.
 #[derive(Clone, Debug)]
@@ -70,7 +70,7 @@ impl Measures {
                 measures.length = from.distance(to) * stage.addresses.total(stage.count, ratio);
             }
             measures.hausdorff_distances =
-                hausdorff::successive(&stage, stage.count.min(MOST_DISTANCES));
+                hausdorff::successive(&stage, stage.count.min(MAX_DISTANCES));
         }
         if !bounds.is_empty() {
             measures.bounds = [bounds.min, bounds.max].map(DVec2::into);

@@ -59,7 +59,7 @@ impl Totals {
             }
             totals.deepest = totals.deepest.max(piece.level);
             if index % (1 << 20) == 0 {
-                Progress::planning(index, limits::PIECES.max(index)).tell(observer)?;
+                Progress::planning(index, limits::PIECES.max(index)).report(observer)?;
             }
         }
         if !(totals.length + totals.area).is_finite() {

@@ -9,16 +9,16 @@ use crate::formula::decimal;
 use crate::limits;
 use crate::math::big;
 use crate::math::complex_exp::ComplexExp;
-use crate::math::long_orbit::LongOrbit;
+use crate::math::fixed_point_orbit::FixedPointOrbit;
 use crate::scene::sampling::Sampling;
 
 /// Steps taken where the scene sets no limit.
-const USUAL_STEPS: u32 = 1_000_000;
+const DEFAULT_STEPS: u32 = 1_000_000;
 
 /// Points kept where the scene gives no `samples`: at least the first, and at most the second.
-const USUAL_POINTS: (usize, usize) = (12, 1000);
+const PRINTED_POINTS: (usize, usize) = (12, 1000);
 
-const MOST_POINTS: u64 = 10_000_000;
+const MAX_POINTS: u64 = 10_000_000;
 
 /// An escaped point is shown until it is this far out.
 const PLAINLY_GONE: f64 = 50.0;
@@ -71,16 +71,16 @@ impl Sequence {
         let map = escape
             .map()
             .ok_or_else(|| Error::input("only a built-in formula's points can be followed"))?;
-        let orbit = || LongOrbit::new(map, &value, escape.julia.as_ref(), bits, Level::new());
+        let orbit = || FixedPointOrbit::new(map, &value, escape.julia.as_ref(), bits, Level::new());
 
         let (fate, steps) = decide(
             orbit(),
-            escape.iterations.map_or(USUAL_STEPS, |limit| limit.min(u32::MAX.into()) as u32),
+            escape.iterations.map_or(DEFAULT_STEPS, |limit| limit.min(u32::MAX.into()) as u32),
             bits,
         );
-        let usual = (steps as usize).clamp(USUAL_POINTS.0, USUAL_POINTS.1)
-            + if matches!(fate, Fate::Escapes { .. }) { USUAL_POINTS.0 } else { 0 };
-        let wanted = sampling.samples.map_or(usual, |samples| samples.min(MOST_POINTS) as usize);
+        let usual = (steps as usize).clamp(PRINTED_POINTS.0, PRINTED_POINTS.1)
+            + if matches!(fate, Fate::Escapes { .. }) { PRINTED_POINTS.0 } else { 0 };
+        let wanted = sampling.samples.map_or(usual, |samples| samples.min(MAX_POINTS) as usize);
         let (mut orbit, mut points) = (orbit(), Vec::new());
         loop {
             let z = orbit.point().in_units(0) + 0.0;
@@ -96,7 +96,7 @@ impl Sequence {
 }
 
 /// Compares each point with an earlier one that moves up at every power of two.
-fn decide(mut orbit: LongOrbit, limit: u32, bits: usize) -> (Fate, u32) {
+fn decide(mut orbit: FixedPointOrbit, limit: u32, bits: usize) -> (Fate, u32) {
     let mut earlier = (0, orbit.snapshot(), orbit.point().in_units(0));
     let mut multiplier = ComplexExp::ONE;
     for step in 0..=limit {
@@ -111,7 +111,7 @@ fn decide(mut orbit: LongOrbit, limit: u32, bits: usize) -> (Fate, u32) {
             && derivative.length() < 1.0
             && gap < 1e-4 * derivative.distance_squared(DVec2::X);
         if step > earlier.0 && (is_drawn_in || orbit.is_near(&earlier.1, -(bits as i32))) {
-            return (Fate::Repeats { period: least_period(orbit, step - earlier.0) }, step);
+            return (Fate::Repeats { period: min_period(orbit, step - earlier.0) }, step);
         }
         if step.is_power_of_two() {
             (earlier, multiplier) = ((step, orbit.snapshot(), point.in_units(0)), ComplexExp::ONE);
@@ -123,7 +123,7 @@ fn decide(mut orbit: LongOrbit, limit: u32, bits: usize) -> (Fate, u32) {
 }
 
 /// An orbit that spirals in comes back closer after several turns than after one.
-fn least_period(mut orbit: LongOrbit, multiple: u32) -> u32 {
+fn min_period(mut orbit: FixedPointOrbit, multiple: u32) -> u32 {
     let first = orbit.point().in_units(0);
     let returns = |period: &u32| {
         orbit.step();

@@ -9,13 +9,13 @@ use std::f64::consts::LOG10_2;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use super::plan::tracer::{Tracer, Varies};
+use super::plan::stepper::{OrbitStepper, Varies};
 use crate::error::Result;
 use crate::limits;
 use crate::math::big::{self, Big};
 use crate::math::complex_exp::ComplexExp;
 use crate::math::expr::Value;
-use crate::math::long_orbit::complex_exp_from_decimal;
+use crate::math::fixed_point_orbit::complex_exp_from_decimal;
 use crate::math::power_map::{Fold, PowerMap};
 use crate::progress::{Observer, Progress};
 
@@ -30,10 +30,10 @@ const EACH_SPACING: i32 = 12;
 const LAST_TRIES: usize = 8;
 
 /// Of Newton's method, for one period.
-const MOST_STEPS: usize = 48;
+const MAX_STEPS: usize = 48;
 
 /// A smaller minibrot could not be drawn.
-const MOST_BITS: i32 = 10 * limits::DEPTH as i32 / 3;
+const MAX_BITS: i32 = 10 * limits::DEPTH as i32 / 3;
 
 /// A nucleus may lie this many bits further away than its first estimate.
 const LEEWAY: i32 = 3;
@@ -58,7 +58,7 @@ pub struct Search<'a> {
 
 /// An orbit of 0, with the product of the derivatives along it.
 struct Orbit {
-    tracer: Tracer,
+    stepper: OrbitStepper,
     product: ComplexExp,
 }
 
@@ -72,10 +72,10 @@ struct Guess {
 
 impl Orbit {
     fn step(&mut self) {
-        let step = self.tracer.step();
-        if self.tracer.index > 1 {
+        let step = self.stepper.step();
+        if self.stepper.index > 1 {
             self.product = self.product
-                * self.tracer.orbit.map.derivative(step.z(), step.crease_signs()).factor;
+                * self.stepper.orbit.map.derivative(step.z(), step.crease_signs()).factor;
         }
     }
 
@@ -84,8 +84,8 @@ impl Orbit {
         let log = |value: ComplexExp| {
             libm::log2(value.mantissa.length().max(1.0)) + f64::from(value.exponent)
         };
-        -log(self.tracer.derivative)
-            - log(self.product) / f64::from(self.tracer.orbit.map.power - 1)
+        -log(self.stepper.derivative)
+            - log(self.product) / f64::from(self.stepper.orbit.map.power - 1)
     }
 }
 
@@ -97,14 +97,14 @@ impl Search<'_> {
         let (mut guesses, mut failures, mut next_miss) =
             (Vec::<Guess>::new(), 0, self.radius.exponent);
         let mut nearby = None;
-        while orbit.tracer.index < self.longest_period && orbit.product.exponent > ATTRACTED {
+        while orbit.stepper.index < self.longest_period && orbit.product.exponent > ATTRACTED {
             orbit.step();
-            let (period, miss) = (orbit.tracer.index, orbit.tracer.miss());
-            if orbit.tracer.orbit.gone.is_some() {
+            let (period, miss) = (orbit.stepper.index, orbit.stepper.miss());
+            if orbit.stepper.orbit.gone.is_some() {
                 break;
             }
             if period % 1024 == 0 {
-                Progress::planning(period as u64, self.longest_period as u64).tell(observer)?;
+                Progress::planning(period as u64, self.longest_period as u64).report(observer)?;
             }
             if guesses.last().is_some_and(|nearest| nearest.miss <= miss) {
                 continue;
@@ -134,8 +134,9 @@ impl Search<'_> {
     }
 
     fn orbit(&self, c: &Value, depth: i32) -> Orbit {
-        let tracer = Tracer::new(self.map, c, None, Varies::Parameter, depth.max(0), self.level);
-        Orbit { tracer, product: ComplexExp::ONE }
+        let stepper =
+            OrbitStepper::new(self.map, c, None, Varies::Parameter, depth.max(0), self.level);
+        Orbit { stepper, product: ComplexExp::ONE }
     }
 
     /// `None` unless it settles within about 2^`reach` of the centre.
@@ -146,9 +147,9 @@ impl Search<'_> {
         observer: &mut Observer<'_>,
     ) -> Result<Option<Nucleus>> {
         let mut c = self.center.clone();
-        for _ in 0..MOST_STEPS {
+        for _ in 0..MAX_STEPS {
             // A step can at most double the bits that are right.
-            let fine = guess.size.min(reach).clamp(-MOST_BITS, 0) - FINE_BITS;
+            let fine = guess.size.min(reach).clamp(-MAX_BITS, 0) - FINE_BITS;
             let depth = -fine + (guess.miss - fine).max(0) / 2;
             let digits = big::PLAIN_DIGITS + (f64::from(depth) * LOG10_2) as usize;
             let exact = |part: &Big| big::with_digits(part.clone(), digits);
@@ -162,7 +163,7 @@ impl Search<'_> {
                 return Ok(None);
             };
             let ends: Vec<Value> =
-                orbits.iter().map(|orbit| orbit.tracer.orbit.value(digits)).collect();
+                orbits.iter().map(|orbit| orbit.stepper.orbit.value(digits)).collect();
             let column = |end: &Value| [&end.re - &ends[0].re, &end.im - &ends[0].im];
             let [xx, yx] = column(&ends[1]);
             let [xy, yy] = ends.get(2).map_or_else(|| [-yx.clone(), xx.clone()], column);
@@ -204,17 +205,17 @@ impl Search<'_> {
             done = next.unwrap_or((done + 4096).min(period));
             orbits
                 .par_iter_mut()
-                .for_each(|orbit| (orbit.tracer.index..done).for_each(|_| orbit.step()));
-            if orbits.iter().any(|orbit| orbit.tracer.orbit.gone.is_some()) {
+                .for_each(|orbit| (orbit.stepper.index..done).for_each(|_| orbit.step()));
+            if orbits.iter().any(|orbit| orbit.stepper.orbit.gone.is_some()) {
                 return Ok(None);
             }
             let first = &orbits[0];
             if period.is_multiple_of(done)
-                && f64::from(first.tracer.miss()) < first.log_size() - 8.0
+                && f64::from(first.stepper.miss()) < first.log_size() - 8.0
             {
                 break;
             }
-            Progress::planning(done as u64, period as u64).tell(observer)?;
+            Progress::planning(done as u64, period as u64).report(observer)?;
         }
         Ok(Some((orbits, done)))
     }

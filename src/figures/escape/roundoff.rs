@@ -61,8 +61,8 @@ pub fn cancellation(recurrence: &Recurrence, center: DVec2, radius: f64) -> f64 
     let Recurrence { step, named_slots, .. } = recurrence;
     let mut graph = step.graph.clone();
     let errors = rounding::errors(&mut graph, 1.0);
-    let least_size = center.abs().max_element().max(1.0);
-    let [mut error, mut size] = [0.0, least_size].map(|value| graph.constant(value));
+    let min_size = center.abs().max_element().max(1.0);
+    let [mut error, mut size] = [0.0, min_size].map(|value| graph.constant(value));
     for slot in named_slots {
         error = graph.binary(Binary::Max, error, errors[step.outputs[*slot].index()]);
         for number in [graph.input(*slot), step.outputs[*slot]] {

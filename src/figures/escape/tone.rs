@@ -49,7 +49,7 @@ pub struct Cycle {
 const DEFAULT_PALETTE: &str = "tide";
 
 /// The least spread, so that the colours of a view with few counts do not race.
-pub const LEAST_SPREAD: f64 = 6.0;
+pub const MIN_SPREAD: f64 = 6.0;
 
 /// Whether a cell's colour depends on the cells next to it.
 pub fn has_halo(escape: &Escape) -> bool {
@@ -64,7 +64,7 @@ pub fn fitted(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> 
     Look {
         coloring: escape.coloring.clone(),
         low,
-        spread: spread.max(LEAST_SPREAD),
+        spread: spread.max(MIN_SPREAD),
         growth: libm::logf(escape.map().map_or(2, |map| map.power) as f32),
         width: settings.sampling.size[0] as f32,
         height: settings.sampling.size[1] as f32,
@@ -95,7 +95,7 @@ pub fn tone(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> To
     let cycle = Cycle {
         low: low as i32,
         low_fraction: low.fract() as f32,
-        inverse_spread: (1.0 / spread.max(LEAST_SPREAD)) as f32,
+        inverse_spread: (1.0 / spread.max(MIN_SPREAD)) as f32,
         rate: (RATE * cycles) as f32,
         offset: offset.rem_euclid(1.0) as f32,
         bands: if by == By::Bands { escape.coloring.bands() as u32 } else { 0 },

@@ -13,7 +13,7 @@ use crate::device::Device;
 use crate::device::shader::Shader;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Work};
-use crate::figures::plan::{CPU_TILE_BYTES, Plan, Sketching};
+use crate::figures::plan::{CPU_TILE_BYTES, Plan, PreviewSampling};
 use crate::film::fading::Fading;
 use crate::math::bounds::Bounds;
 use crate::warning::{WarningKind, Warnings};
@@ -28,7 +28,7 @@ impl Plan for Engines {
     fn cells_per_tile(&self, device: &Device) -> u64 {
         match &device.gpu {
             Some(gpu) if !self.0.is_precise => GpuFlame::cells_per_tile(gpu, &self.0),
-            _ => (CPU_TILE_BYTES / Bins::least_bytes_per_cell(self.0.is_translucent)) as u64,
+            _ => (CPU_TILE_BYTES / Bins::min_bytes_per_cell(self.0.is_translucent)) as u64,
         }
     }
 
@@ -43,8 +43,8 @@ impl Plan for Engines {
         }
     }
 
-    fn sketching(&self) -> Sketching {
-        Sketching { samples: None, landmarks: self.0.landmarks.clone() }
+    fn preview_sampling(&self) -> PreviewSampling {
+        PreviewSampling { samples: None, landmarks: self.0.landmarks.clone() }
     }
 
     fn nearby_shaders(&self) -> Vec<Shader> {

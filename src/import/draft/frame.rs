@@ -25,7 +25,7 @@ const MIN_SHALLOW_HEIGHT: f64 = 4e-3;
 /// Below this, not even the CPU draws a thumbnail of one.
 const MIN_TYPED_HEIGHT: f64 = 1e-14;
 
-pub struct Frame {
+pub struct Viewport {
     pub center: [Decimal; 2],
     pub height: Decimal,
     /// The least width, for a box that is fitted inside the picture.
@@ -42,7 +42,7 @@ pub struct Frame {
 /// The axes of a picture whose imaginary axis points down.
 pub const FLIP: DMat2 = DMat2::from_diagonal(dvec2(1.0, -1.0));
 
-impl Frame {
+impl Viewport {
     pub fn new(center: [Decimal; 2], height: Decimal, axes: DMat2) -> Self {
         Self { center, height, width: None, axes, size: None, distortion: None }
     }

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::frame::{Frame, pair};
+use super::frame::{Viewport, pair};
 use super::{Draft, Feature, turn};
 use crate::error::{Place, Result};
 use crate::import::decimal::Decimal;
@@ -22,7 +22,7 @@ pub struct Location {
     /// Where an orbit escapes. From 2 up, it changes only the colours.
     pub radius: f64,
     pub iterations: Decimal,
-    pub frame: Frame,
+    pub frame: Viewport,
     /// What is to blame if no built-in formula fits.
     pub cause: Option<Feature>,
 }
@@ -36,7 +36,7 @@ pub struct Written {
 
 impl Location {
     /// A place in the Mandelbrot set.
-    pub fn new(frame: Frame, iterations: Decimal) -> Self {
+    pub fn new(frame: Viewport, iterations: Decimal) -> Self {
         let formula = "z^2".to_owned();
         Self {
             formula,

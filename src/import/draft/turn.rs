@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DMat2, DVec2};
 
-use super::frame::{FLIP, Frame};
+use super::frame::{FLIP, Viewport};
 use crate::formula::graph::Numbers;
 use crate::formula::scope::Scope;
 use crate::formula::value::Value::Complex;
@@ -58,7 +58,7 @@ impl Turn {
     }
 
     /// Moves a view by T⁻¹.
-    pub fn undo(self, frame: &mut Frame) {
+    pub fn undo(self, frame: &mut Viewport) {
         if self.steps != 0 {
             let depth = (-big::magnitude(&frame.height.exact)).clamp(0, limits::DEPTH) as usize;
             let own = frame.center.iter().map(|part| part.exact.precision()).max().unwrap_or(0);

@@ -8,7 +8,7 @@ use glam::{DMat2, dvec2};
 
 use super::decimal::{Decimal, height_at};
 use super::draft::Draft;
-use super::draft::frame::{FLIP, Frame};
+use super::draft::frame::{FLIP, Viewport};
 use super::draft::keys::{Given, Vocabulary};
 use super::draft::location::Location;
 use crate::error::{Place, Result};
@@ -123,7 +123,7 @@ fn radius(values: &Values<'_>) -> Result<f64> {
     })
 }
 
-fn frame(values: &Values<'_>) -> Result<Frame> {
+fn frame(values: &Values<'_>) -> Result<Viewport> {
     let turn = |key: &str| values.number(key, 0.0).map(rotation);
     let (axes, distortion) = if values.text("RotateAngle").is_some()
         || values.text("StretchAmount").is_some()
@@ -144,6 +144,6 @@ fn frame(values: &Values<'_>) -> Result<Frame> {
     let axes = if values.is_set("ImagPointsUp")? { FLIP * axes } else { axes };
     let center = [values.decimal("Re")?, values.decimal("Im")?];
     let height = height_at(values.decimal("Zoom")?)?;
-    let frame = Frame::new(center.map(|part| part.unwrap_or_else(Decimal::zero)), height, axes);
-    Ok(Frame { distortion: Some(values.feature(distortion)), ..frame })
+    let frame = Viewport::new(center.map(|part| part.unwrap_or_else(Decimal::zero)), height, axes);
+    Ok(Viewport { distortion: Some(values.feature(distortion)), ..frame })
 }

@@ -9,7 +9,7 @@ use crate::error::{Place, Result};
 use crate::formula::fractint::{DEFAULT_FUNCTIONS, Source, function_names};
 use crate::import::decimal::Decimal;
 use crate::import::draft::Draft;
-use crate::import::draft::frame::{Frame, pair};
+use crate::import::draft::frame::{Viewport, pair};
 use crate::import::draft::turn::Turn;
 use crate::import::entries::Entry;
 use crate::import::frm;
@@ -234,7 +234,7 @@ impl<'a> Keys<'a> {
 
     /// The built-in formula that draws this type's set, if it should be used. A typed formula has
     /// Fractint's very counts, so where they differ the built-in one serves only deep views.
-    fn built_in(&self, kind: Type, frame: &Frame) -> Option<PowerMap> {
+    fn built_in(&self, kind: Type, frame: &Viewport) -> Option<PowerMap> {
         let power = self.point(1);
         let is_whole = power.y == 0.0 && power.x.fract() == 0.0;
         let own = |fold| {

@@ -8,7 +8,7 @@ use super::settings::{Setting, Settings};
 use crate::document::unchecked::SAME_SHAPE;
 use crate::error::Result;
 use crate::import::decimal::Decimal;
-use crate::import::draft::frame::{Frame, pair};
+use crate::import::draft::frame::{Viewport, pair};
 use crate::math::affine::rotation;
 use crate::math::big::{self, Big};
 
@@ -43,7 +43,7 @@ pub fn other_aspect(settings: &Settings, screen: f64) -> Result<Option<f64>> {
 }
 
 /// The array is the type's first view: its centre's x and y, and its height.
-pub fn read(settings: &Settings, [x, y, height]: [f64; 3], screen: f64) -> Result<Frame> {
+pub fn read(settings: &Settings, [x, y, height]: [f64; 3], screen: f64) -> Result<Viewport> {
     let (corners, setting) = given(settings)?.unzip();
     let Corners { center, height, sides } = corners.unwrap_or_else(|| Corners {
         center: [x, y].map(Decimal::near),
@@ -56,10 +56,10 @@ pub fn read(settings: &Settings, [x, y, height]: [f64; 3], screen: f64) -> Resul
     }
     let own = across.length() / up.length();
     let aspect = if (own / screen - 1.0).abs() <= SAME_SHAPE { own } else { screen };
-    Ok(Frame {
+    Ok(Viewport {
         size: Some([(ROWS * aspect).round(), ROWS].map(Decimal::near)),
         distortion: setting.map(Setting::feature),
-        ..Frame::new(center, height, DMat2::from_cols(across / aspect, up))
+        ..Viewport::new(center, height, DMat2::from_cols(across / aspect, up))
     })
 }
 
@@ -121,7 +121,7 @@ fn from_corners(view: &Setting) -> Result<Corners> {
 }
 
 /// The statement that turns the plane inside out about a circle, or nothing.
-pub fn inversion(settings: &Settings, frame: &Frame) -> Result<String> {
+pub fn inversion(settings: &Settings, frame: &Viewport) -> Result<String> {
     let Some(setting) = settings.get("invert") else { return Ok(String::new()) };
     let [radius, x, y] = setting.values()?;
     // A negative radius asks Fractint to choose one.
@@ -142,7 +142,7 @@ pub fn inversion(settings: &Settings, frame: &Frame) -> Result<String> {
 }
 
 /// Half the distance from the view's top left corner to its bottom right one, along each axis.
-fn half_sides(frame: &Frame) -> DVec2 {
+fn half_sides(frame: &Viewport) -> DVec2 {
     let [columns, rows] =
         frame.size.as_ref().map_or([SCREEN, 1.0], |size| size.each_ref().map(Decimal::value));
     (frame.axes * dvec2(columns / rows, -1.0)).abs() * frame.height.value() / 2.0
@@ -150,7 +150,7 @@ fn half_sides(frame: &Frame) -> DVec2 {
 
 /// The statements that make one side of an axis a copy of the other, as `symmetry` asks. Fractint
 /// copies the top and the left, as far as the view has both sides, and only if the view is upright.
-pub fn symmetry(settings: &Settings, frame: &Frame) -> Result<String> {
+pub fn symmetry(settings: &Settings, frame: &Viewport) -> Result<String> {
     let Some(setting) = settings.get("symmetry") else { return Ok(String::new()) };
     let (across, up) = (frame.axes.x_axis, frame.axes.y_axis);
     let reach = half_sides(frame) - frame.point().abs();

@@ -32,7 +32,7 @@ impl List {
 
     /// `None` if brackets nest past the limit.
     pub fn parse(text: &str) -> Option<Self> {
-        Parser { text: &uncommented(text), at: 0 }.list(0)
+        BracketParser { text: &uncommented(text), at: 0 }.list(0)
     }
 }
 
@@ -70,12 +70,12 @@ fn uncommented(text: &str) -> String {
     kept
 }
 
-struct Parser<'a> {
+struct BracketParser<'a> {
     text: &'a str,
     at: usize,
 }
 
-impl Parser<'_> {
+impl BracketParser<'_> {
     /// Reads up to the closing bracket.
     fn list(&mut self, depth: usize) -> Option<List> {
         if depth > limits::NESTING {

@@ -7,7 +7,7 @@ mod user;
 use glam::DVec2;
 
 use super::decimal::Decimal;
-use super::draft::frame::{FLIP, Frame, pair};
+use super::draft::frame::{FLIP, Viewport, pair};
 use super::draft::keys::{Given, Vocabulary};
 use super::draft::location::Location;
 use super::draft::{Draft, Feature};
@@ -161,9 +161,9 @@ impl<'a> State<'a> {
         let Self { formula, is_julia, perturbation, plane, .. } = self;
         let bailout = self.bailout.value();
         let [x, y, width, height] = self.view.clone();
-        let frame = Frame {
+        let frame = Viewport {
             width: Some(width),
-            ..Frame::new([x, y], height, rotation(-self.angle) * FLIP)
+            ..Viewport::new([x, y], height, rotation(-self.angle) * FLIP)
         };
         let julia = is_julia.then(|| self.seed.clone());
         // A count of `maxiter` is inside. XaoS takes c for z_0, so its other counts are one less than frond's.

@@ -9,10 +9,10 @@ use crate::math::stream::mix;
 const TRAIL: f64 = 3.0;
 
 /// Past this share, a change that moves nothing, as one of colour, would be slow to show.
-const MOST_KEPT: f64 = 0.9;
+const MAX_KEPT: f64 = 0.9;
 
 /// A smaller share is not worth a pass over the film.
-const LEAST_KEPT: f64 = 0.2;
+const MIN_KEPT: f64 = 0.2;
 
 /// For a figure whose landmarks have moved from `before` to `after`, in sketch `number`.
 pub fn fading(before: &[DVec2], after: &[DVec2], number: u32) -> Option<Fading> {
@@ -21,5 +21,5 @@ pub fn fading(before: &[DVec2], after: &[DVec2], number: u32) -> Option<Fading> 
     let rank = (moves.len() * 9 / 10).checked_sub(1)?;
     let moved = *moves.select_nth_unstable_by(rank, f64::total_cmp).1;
     let kept = 1.0 - moved / TRAIL;
-    (kept >= LEAST_KEPT).then(|| Fading { kept: kept.min(MOST_KEPT) as f32, salt: mix(number) })
+    (kept >= MIN_KEPT).then(|| Fading { kept: kept.min(MAX_KEPT) as f32, salt: mix(number) })
 }

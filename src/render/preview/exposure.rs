@@ -10,7 +10,7 @@ const EASING: f64 = 0.25;
 
 #[derive(Default)]
 pub struct Exposure {
-    /// What haste measured of the last figure that was at rest, and then the truth. Few points
+    /// What a preview measured of the last figure that was at rest, and then the truth. Few points
     /// misjudge like figures in a like way.
     bias: Option<[Levels; 2]>,
 }
@@ -25,15 +25,15 @@ impl Exposure {
     pub fn is_biased(exact: &Job) -> bool {
         let scene = exact.scene();
         scene.film().has_samples()
-            && exact.developer.measured.is_some()
+            && exact.resolver.measured.is_some()
             && scene.settings.style.levels.is_none()
     }
 
     /// Two plans of one scene.
-    pub fn compare(&mut self, hasty: &Job, exact: &Job) {
-        if are_comparable(hasty, exact) {
-            let [hasty, exact] = [hasty, exact].map(|job| job.developer.measured.clone());
-            self.bias = hasty.zip(exact).map(Into::into);
+    pub fn compare(&mut self, preview: &Job, exact: &Job) {
+        if are_comparable(preview, exact) {
+            let [preview, exact] = [preview, exact].map(|job| job.resolver.measured.clone());
+            self.bias = preview.zip(exact).map(Into::into);
         }
     }
 
@@ -44,8 +44,8 @@ impl Exposure {
             return;
         }
         let before = last.filter(|last| are_comparable(last, sketch));
-        let before = before.and_then(|last| last.developer.levels());
-        let Some(levels) = Arc::get_mut(&mut sketch.developer).and_then(|it| it.measured.as_mut())
+        let before = before.and_then(|last| last.resolver.levels());
+        let Some(levels) = Arc::get_mut(&mut sketch.resolver).and_then(|it| it.measured.as_mut())
         else {
             return;
         };

@@ -1,6 +1,6 @@
 //! Pictures of a changing scene, one for each frame of a display.
 //!
-//! A *sketch* is planned in haste, on a coarser grid and with fewer samples, so that it is ready
+//! A *sketch* is planned quickly, on a coarser grid and with fewer samples, so that it is ready
 //! within a frame. It is drawn by the engines that draw any picture, in memory that the last one
 //! left. Where the figure has hardly moved, it also keeps some of the last one's samples.
 
@@ -22,7 +22,7 @@ use crate::device::recycler::Recycler;
 use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::figures::engine::{Mark, Work};
-use crate::figures::plan::{Haste, Sketching};
+use crate::figures::plan::{PreviewBudget, PreviewSampling};
 use crate::figures::planning_notes::PlanningNotes;
 use crate::progress::{Observer, Progress, unobserved};
 use crate::scene::tree::Node;
@@ -38,13 +38,13 @@ const PATIENCE: u32 = 6;
 #[derive(Clone, Copy)]
 pub enum Effort {
     /// As hard as it can in a frame that so many sketches share.
-    Frame(u32),
+    DisplayFrame(u32),
     /// It is so many times coarser than the picture, however long that takes.
     #[cfg_attr(not(any(test, feature = "viewer")), expect(dead_code))]
     Coarseness(f64),
 }
 
-/// A [`Sketch`], in any form.
+/// A [`PreviewFrame`], in any form.
 pub struct Drawn<T> {
     pub painted: T,
     samples: Option<u64>,
@@ -78,7 +78,7 @@ pub struct Preview {
 /// A quick picture of a scene.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Sketch {
+pub struct PreviewFrame {
     /// It has the scene's view, and may have fewer pixels.
     pub picture: Picture,
     /// The samples that it shows, with those that were carried over, if its figure is made of any.
@@ -110,10 +110,10 @@ impl Preview {
     }
 
     /// As good a picture of `scene` as there is time for. It depends on the sketches before it.
-    pub fn sketch(&mut self, scene: &Scene) -> Result<Sketch> {
+    pub fn sketch(&mut self, scene: &Scene) -> Result<PreviewFrame> {
         let Drawn { painted, samples, planning } =
-            self.draw(scene, Effort::Frame(1), &mut unobserved, Renderer::picture)?;
-        Ok(Sketch { picture: painted, samples, planning })
+            self.draw(scene, Effort::DisplayFrame(1), &mut unobserved, Renderer::picture)?;
+        Ok(PreviewFrame { picture: painted, samples, planning })
     }
 
     /// The exact job for `scene`, once it is at rest. The next sketches start from its exposure and
@@ -123,8 +123,8 @@ impl Preview {
         let job = Job::observed(scene, &self.device, observer)?;
         (self.job, self.film) = (Some(job.clone()), None);
         if Exposure::is_biased(&job) {
-            let hasty = self.in_haste(job.scene(), self.pace.samples(1.0), observer);
-            hasty.into_iter().for_each(|hasty| self.exposure.compare(&hasty, &job));
+            let preview = self.for_preview(job.scene(), self.pace.samples(1.0), observer);
+            preview.into_iter().for_each(|preview| self.exposure.compare(&preview, &job));
         }
         Ok(job)
     }
@@ -138,7 +138,7 @@ impl Preview {
         let shaders = job.plan.nearby_shaders();
         let total = shaders.len() as u64;
         (0..).zip(shaders).try_for_each(|(done, shader)| {
-            Progress { unit: "shaders", ..Progress::planning(done, total) }.tell(observer)?;
+            Progress { unit: "shaders", ..Progress::planning(done, total) }.report(observer)?;
             gpu.compile(shader)
         })
     }
@@ -170,15 +170,16 @@ impl Preview {
         // Lines and polygons cost about as much at any size.
         let shortest = if scene.depth_key().is_some() { 640.0 } else { 32.0 };
         let (coarseness, can_yield) = match effort {
-            Effort::Frame(parts) => self.pace.coarseness(scene.size(), parts, shortest),
+            Effort::DisplayFrame(parts) => self.pace.coarseness(scene.size(), parts, shortest),
             Effort::Coarseness(coarseness) => (coarseness, false),
         };
         let frames = pace::frames(scene.size(), coarseness);
         let affordable = self.pace.samples(frames);
-        let mut job = self.in_haste(&coarsened(scene, coarseness)?, affordable, observer)?;
+        let mut job = self.for_preview(&coarsened(scene, coarseness)?, affordable, observer)?;
         self.exposure.steady(&mut job, self.job.as_ref());
         self.job = Some(job.clone());
-        let (planning, Sketching { samples, landmarks }) = (began.elapsed(), job.plan.sketching());
+        let (planning, PreviewSampling { samples, landmarks }) =
+            (began.elapsed(), job.plan.preview_sampling());
         let fresh = samples.unwrap_or(affordable).min(scene.samples());
         let (mut renderer, next_step) = self.renderer(&job, fresh, &landmarks)?;
 
@@ -193,7 +194,7 @@ impl Preview {
             } else {
                 renderer.run_slice()?;
             }
-            renderer.progress().tell(observer)?;
+            renderer.progress().report(observer)?;
         }
         if self.device.gpu.is_some() {
             renderer.tally()?;
@@ -222,11 +223,11 @@ impl Preview {
         Ok(Drawn { painted, samples: has_samples.then_some(samples), planning })
     }
 
-    fn in_haste(&self, scene: &Scene, samples: u64, observer: &mut Observer<'_>) -> Result<Job> {
+    fn for_preview(&self, scene: &Scene, samples: u64, observer: &mut Observer<'_>) -> Result<Job> {
         let (last, notes) = (self.job.as_ref(), &mut PlanningNotes::default());
-        let levels = last.and_then(|job| job.developer.levels());
-        let haste = Haste { earlier: last.map(|job| &*job.plan), levels, samples };
-        Job::planned(scene, None, Some(haste), &self.device, notes, observer)
+        let levels = last.and_then(|job| job.resolver.levels());
+        let preview_budget = PreviewBudget { earlier: last.map(|job| &*job.plan), levels, samples };
+        Job::planned(scene, None, Some(preview_budget), &self.device, notes, observer)
     }
 
     /// For so many `fresh` samples, with the first step after them.
@@ -234,20 +235,20 @@ impl Preview {
         let (scene, rows) = (job.scene(), 0..job.scene().size()[1]);
         self.count = self.count.wrapping_add(1);
         if let Some(LastFilm { renderer, landmarks: before, next_step: step }) = self.film.take()
-            && let drawn = &renderer.developer.scene
+            && let drawn = &renderer.resolver.scene
             && (drawn.size(), drawn.film()) == (scene.size(), scene.film())
             && scene.figure.coloring_conflict(&*drawn.figure).is_none()
             && let Some(fading) = carry::fading(&before, landmarks, self.count)
         {
             let carried =
                 (renderer.carried + renderer.progress().done) as f64 * f64::from(fading.kept);
-            let (tile, from) = (job.developer.tile(&rows), Mark { step, waypoint: None });
+            let (tile, from) = (job.resolver.tile(&rows), Mark { step, scan_state: None });
             let (work, device) = (Work { tile, from, end: step + fresh }, &self.device);
             let engine = device
                 .pool
                 .install(|| job.plan.engine_after(renderer.engine, fading, device, work))?;
             if let Some(engine) = engine {
-                let mut renderer = Renderer::new(&job.developer, Some(&job.plan), rows, engine);
+                let mut renderer = Renderer::new(&job.resolver, Some(&job.plan), rows, engine);
                 renderer.carried = carried as u64;
                 return Ok((renderer, step + fresh));
             }

@@ -19,7 +19,7 @@ const USED: f64 = 0.8;
 const FILM_SHARE: f64 = 0.65;
 
 /// However long planning takes, drawing gets this share.
-const LEAST_SHARE: f64 = 0.3;
+const MIN_SHARE: f64 = 0.3;
 
 /// With fewer samples in a frame for each cell, a picture is more noise than detail.
 const SAMPLES_PER_CELL: f64 = 1.0;
@@ -114,7 +114,7 @@ impl Pace {
         let budget = USED * cost.frames * self.frame.as_secs_f64();
         let [planning, drawing, film] =
             [cost.planning, cost.drawing, cost.film].map(|time| time.as_secs_f64().max(1e-6));
-        let left = |spent: f64| (budget - spent).max(LEAST_SHARE * budget);
+        let left = |spent: f64| (budget - spent).max(MIN_SHARE * budget);
         let cells = match cost.samples {
             None => cost.cells * left(planning) / (drawing + film) / cost.frames,
             Some(samples) => {

@@ -192,7 +192,7 @@ fn every_preset_has_a_sketch_with_about_its_own_light() {
         preview.pace = Pace::affording(500_000);
         // By then it has forgotten the exact levels that it started from.
         for _ in 0..12 {
-            let mut job = preview.in_haste(&scene, 500_000, &mut unobserved).unwrap();
+            let mut job = preview.for_preview(&scene, 500_000, &mut unobserved).unwrap();
             preview.exposure.steady(&mut job, preview.job.as_ref());
             preview.job = Some(job);
         }

@@ -9,7 +9,7 @@ use crate::error::{Place, Result};
 pub const RING: usize = 1024;
 
 /// Enough samples to follow the ease from one key to the next.
-const MOST_STEPS: usize = 16;
+const MAX_STEPS: usize = 16;
 
 pub fn read(file: &Place) -> Result<Vec<Color>> {
     let mut pairs = file.text().lines().filter_map(|line| line.split_once(':'));
@@ -25,7 +25,7 @@ pub fn read(file: &Place) -> Result<Vec<Color>> {
 /// One turn, which stops just short of the first colour.
 pub fn ring(list: &Place) -> Result<Vec<Color>> {
     let keys = keys(list)?;
-    let steps = (RING / keys.len()).clamp(1, MOST_STEPS);
+    let steps = (RING / keys.len()).clamp(1, MAX_STEPS);
     let color = |index: usize| {
         let share = (index % steps) as f32 / steps as f32;
         let eased = (1.0 - libm::cosf(share * std::f32::consts::PI)) / 2.0;

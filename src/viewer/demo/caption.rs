@@ -11,7 +11,7 @@ use crate::scene::tree::Item;
 use crate::viewer::edits::texts::texts;
 
 /// More numbers than this would not be read.
-const MOST_NUMBERS: usize = 3;
+const MAX_NUMBERS: usize = 3;
 
 /// A number that changes.
 struct Reading {
@@ -55,7 +55,7 @@ impl Caption {
         Self {
             title,
             note,
-            readings: keys.filter_map(reading).take(MOST_NUMBERS).collect(),
+            readings: keys.filter_map(reading).take(MAX_NUMBERS).collect(),
             first_height: scene.settings.view.zoomed_height.clone().filter(|_| is_zoom),
         }
     }

@@ -27,7 +27,7 @@ const POLL: Duration = Duration::from_millis(50);
 const RETRY: Duration = Duration::from_secs(2);
 
 /// The most scenes that one notice names.
-const MOST_FAULTS: usize = 4;
+const MAX_FAULTS: usize = 4;
 
 /// The picture's size in pixels. The thread ends once nothing else holds it.
 type Size = Mutex<[u32; 2]>;
@@ -88,7 +88,7 @@ impl Demo {
             }
             Some(Ok(Err(error))) => {
                 log::warn!("{error}");
-                self.faults.truncate(MOST_FAULTS - 1);
+                self.faults.truncate(MAX_FAULTS - 1);
                 self.faults.push(format!("Passed over: {}", error.message()));
                 cue.fault = Some(self.faults.join("\n"));
             }

@@ -136,7 +136,8 @@ impl TextField {
             let plain = TextFormat::simple(font, ui.visuals().strong_text_color());
             let underline = Stroke::new(1.5, colors::ERROR);
             let marked = TextFormat { color: colors::ERROR, underline, ..plain.clone() };
-            let Range { start, end } = error.and_then(|error| culprit(text, error)).unwrap_or(0..0);
+            let Range { start, end } =
+                error.and_then(|error| error_span(text, error)).unwrap_or(0..0);
             let mut job = LayoutJob::default();
             job.append(&text[..start], 0.0, plain.clone());
             job.append(&text[start..end], 0.0, marked);
@@ -164,7 +165,7 @@ fn explained(error: &Error) -> String {
 }
 
 /// The part of a formula that its error quotes: the text where reading stopped, or an unknown name.
-fn culprit(text: &str, message: &str) -> Option<Range<usize>> {
+fn error_span(text: &str, message: &str) -> Option<Range<usize>> {
     let (_, why) = message.split_once("formula: ")?;
     if let Some((_, rest)) = why.split_once(" at `") {
         let rest = rest.split('`').next()?;
@@ -192,7 +193,7 @@ mod tests {
             [("sin(z) + s * c", Some(9..10)), ("z * * z + c", Some(4..11)), ("sin(z) + (c", None)]
         {
             let error = field.edited(&scene, text).unwrap_err();
-            assert_eq!(culprit(text, error.message()), place, "{error}");
+            assert_eq!(error_span(text, error.message()), place, "{error}");
         }
     }
 

@@ -15,7 +15,7 @@ use crate::viewer::session::Session;
 use crate::viewer::{colors, knobs};
 
 /// With more xforms than this, the matrix shows only the row of the selected one.
-const MOST_XAOS_ROWS: usize = 24;
+const MAX_XAOS_ROWS: usize = 24;
 
 pub fn show(ui: &mut Ui, session: &mut Session, handles: &mut Handles) {
     let key_frames = session.scene().settings.tree.items("flame.keys").len();
@@ -126,7 +126,7 @@ pub fn show_xaos(ui: &mut Ui, session: &mut Session, handles: &Handles) {
         RichText::new(format!("{}", index + 1)).color(colors::of_map(index))
     });
     let selected = handles.selected.min(count - 1);
-    let rows = if count > MOST_XAOS_ROWS { selected..selected + 1 } else { 0..count };
+    let rows = if count > MAX_XAOS_ROWS { selected..selected + 1 } else { 0..count };
     ui.weak("After the xform of a row, the weight of each column is multiplied by:");
     ScrollArea::horizontal().show(ui, |ui| {
         Grid::new("xaos").spacing([3.0, 3.0]).min_col_width(10.0).show(ui, |ui| {

@@ -12,7 +12,7 @@ use crate::figures::flame::write;
 use crate::math::srgb;
 
 /// More stops than this could not be told apart on the bar.
-const MOST_STOPS: usize = 32;
+const MAX_STOPS: usize = 32;
 
 /// How far a colour may lie from the line between its stops, in sRGB levels.
 const TOLERANCE: f32 = 4.0 / 255.0;
@@ -35,7 +35,7 @@ impl Gradient {
         let style = &scene.settings.style;
         if let Some(own) = style.palette.as_ref().filter(|palette| !palette.is_named) {
             let count = scene.settings.tree.items("color.palette").len().max(1);
-            let mut colors = own.levels(if count <= MOST_STOPS { count } else { SHADES });
+            let mut colors = own.levels(if count <= MAX_STOPS { count } else { SHADES });
             if style.reverse == Some(true) {
                 colors.reverse();
             }
@@ -56,11 +56,11 @@ impl Gradient {
     /// most, as Douglas and Peucker simplify a curve.
     fn through(colors: &[Vec4]) -> Self {
         let stop = |index: usize| Stop { place: even(index, colors.len()), color: colors[index] };
-        if colors.len() <= MOST_STOPS {
+        if colors.len() <= MAX_STOPS {
             return Self((0..colors.len()).map(stop).collect());
         }
         let mut gradient = Self(vec![stop(0), stop(colors.len() - 1)]);
-        while gradient.0.len() < MOST_STOPS {
+        while gradient.0.len() < MAX_STOPS {
             let miss =
                 |stop: Stop| ((gradient.at(stop.place) - stop.color).abs().max_element(), stop);
             match (0..colors.len()).map(stop).map(miss).max_by(|a, b| a.0.total_cmp(&b.0)) {

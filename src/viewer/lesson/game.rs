@@ -7,7 +7,7 @@ use crate::figures::affine::keys::system::System;
 use crate::math::affine;
 
 /// Past this many throws, the renderer takes over from the lesson's own dots.
-pub const MOST_DOTS: usize = 3000;
+pub const MAX_DOTS: usize = 3000;
 
 /// The first steps of a scene's orbit.
 pub struct Game {
@@ -23,7 +23,7 @@ pub struct Game {
 impl Game {
     pub fn new(system: &System, seed: u64, content: u64) -> Self {
         let chain = Chain::new(system, seed);
-        let steps = chain.steps_after(0, chain.start).take(MOST_DOTS);
+        let steps = chain.steps_after(0, chain.start).take(MAX_DOTS);
         let steps = steps.map(|step| (chain.chooser.options()[step.slot], step.point));
         // A map of an [ifs] draws every point towards its fixed point, as a game's does to its vertex.
         let target = |map: usize| {

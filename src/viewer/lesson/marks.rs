@@ -9,7 +9,7 @@ use crate::viewer::camera::Camera;
 use crate::viewer::colors::{self, background, ink};
 
 /// With more than this many, the targets' numbers would hide the picture.
-const MOST_TARGETS: usize = 64;
+const MAX_TARGETS: usize = 64;
 
 /// The targets, and a dot for each of the `steps`. It covers the renderer's picture.
 pub fn board(
@@ -24,7 +24,7 @@ pub fn board(
     for (map, point) in steps {
         painter.circle_filled(camera.to_window(*point), radius, colors::of_map(*map));
     }
-    for (map, target) in game.targets.iter().take(MOST_TARGETS) {
+    for (map, target) in game.targets.iter().take(MAX_TARGETS) {
         let (place, font) = (camera.to_window(*target), FontId::proportional(15.0));
         painter.circle_filled(place, 11.0, colors::of_map(*map));
         painter.text(place, Align2::CENTER_CENTER, map + 1, font, Color32::BLACK);

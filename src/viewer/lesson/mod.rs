@@ -10,7 +10,7 @@ use glam::DVec2;
 use super::camera::Camera;
 use crate::document::scene::Scene;
 use crate::math::bounds::Bounds;
-use game::{Game, MOST_DOTS};
+use game::{Game, MAX_DOTS};
 
 /// Faster than this, a single move cannot be followed, so none is drawn.
 const FOLLOWABLE: f64 = 12.0;
@@ -60,7 +60,7 @@ impl Lesson {
 
     /// The samples for the renderer, once it has taken over.
     pub fn samples(&self) -> Option<u64> {
-        (self.throws as usize > MOST_DOTS).then_some(self.throws as u64)
+        (self.throws as usize > MAX_DOTS).then_some(self.throws as u64)
     }
 
     /// The game and its steps so far, until the renderer takes over.

@@ -45,7 +45,9 @@ fn a_pack_opens_at_its_first_good_entry_with_its_list_from_anywhere() {
             (entries.collection.names(), entries.chosen),
             (vec!["bad", "Good one", "last"], 1)
         );
-        assert!(session.scene().name() == "Good_one" && session.news().contains("no_such_thing"));
+        assert!(
+            session.scene().name() == "Good_one" && session.message().contains("no_such_thing")
+        );
         session.open_entry(0);
         assert!(session.scene().name() == "Good_one" && matches!(session.notice, Some(Err(_))));
         session.open_entry(2);
@@ -92,7 +94,7 @@ fn a_reload_leaves_edits_alone_unless_the_scene_in_the_file_has_changed() {
     assert_eq!(session.scene().value("game.ratio").unwrap(), "0.6");
     fs::write(&path, "[game]\nvertices = 5").unwrap();
     session.watch();
-    assert!(session.scene().value("game.ratio").is_none() && session.news().contains("Ctrl+Z"));
+    assert!(session.scene().value("game.ratio").is_none() && session.message().contains("Ctrl+Z"));
     session.undo();
     session.watch();
     assert_eq!(session.scene().value("game.ratio").unwrap(), "0.6");

@@ -75,8 +75,10 @@ impl Patch<'_> {
             {
                 self.table(old, read, new, false);
             }
-            (Item::List(olds), Item::List(news)) if olds.len() == news.len() => {
-                olds.iter().zip(news).for_each(|(old, new)| self.value(old, None, new));
+            (Item::List(old_items), Item::List(new_items))
+                if old_items.len() == new_items.len() =>
+            {
+                old_items.iter().zip(new_items).for_each(|(old, new)| self.value(old, None, new));
             }
             _ => self.replacements.push((old.place.span.clone(), write::value(new, true))),
         }

@@ -74,7 +74,7 @@ fn a_change_on_disk_is_never_overwritten() {
         fs::File::options().write(true).open(&path).unwrap().set_modified(modified).unwrap();
         session.watch();
         set_and_save(&mut session, "game.ratio", "0.6");
-        assert!(session.news().contains("changed on disk"));
+        assert!(session.message().contains("changed on disk"));
         set_and_save(&mut session, "game.ratio", "0.65");
         assert_eq!(
             (folder.names().as_str(), folder.text("a.toml").as_str()),

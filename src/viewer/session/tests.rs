@@ -14,7 +14,7 @@ impl Session {
         Self::start(&options)
     }
 
-    pub fn news(&self) -> String {
+    pub fn message(&self) -> String {
         self.notice.clone().unwrap().unwrap()
     }
 }
@@ -110,7 +110,7 @@ fn a_pan_keeps_the_content_and_a_doubt_is_told_when_it_arises() {
     assert_eq!((session.edits, session.revision.content, session.revision.picture), (3, 0, 1));
     let mut session = Session::of_file("koch", &[]);
     session.set("render.adaptive", "true");
-    assert!(session.news().contains("render.adaptive does nothing"));
+    assert!(session.message().contains("render.adaptive does nothing"));
     session.set("render.adaptive", "auto");
     assert_eq!(session.notice, None);
 }
@@ -120,7 +120,7 @@ fn a_throw_that_replaces_later_ones_says_so() {
     let mut session = Session::of_file("chaos-game", &[("game.choices", "1,2")]);
     session.begin_lesson().throws = 1.0;
     session.throw_own(2);
-    assert!(session.news().contains("Ctrl+Z"));
+    assert!(session.message().contains("Ctrl+Z"));
     session.throw_own(0);
     assert_eq!(session.notice, None);
     assert_eq!(session.scene().value("game.choices").unwrap(), "\"1,3,1\"");

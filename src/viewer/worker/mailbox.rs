@@ -43,7 +43,7 @@ pub struct Layer {
 
 /// The answer to a request.
 #[derive(Clone)]
-pub struct Frame {
+pub struct DisplayFrame {
     /// From the bottom. Together they fill the view.
     pub layers: Vec<Layer>,
     /// With its view resolved.
@@ -68,7 +68,7 @@ pub struct Status {
 #[derive(Default)]
 struct Mailbox {
     request: Option<Request>,
-    frame: Option<Frame>,
+    frame: Option<DisplayFrame>,
     status: Status,
     is_closed: bool,
 }
@@ -101,7 +101,7 @@ impl Shared {
         self.changed.notify_one();
     }
 
-    pub fn collect(&self) -> (Option<Frame>, Status) {
+    pub fn collect(&self) -> (Option<DisplayFrame>, Status) {
         let mut mailbox = self.lock();
         (mailbox.frame.take(), mailbox.status.clone())
     }
@@ -134,11 +134,11 @@ impl Shared {
         }
     }
 
-    /// Hands the window any `frame`, and what `tell` makes of the status.
-    pub fn post(&self, frame: Option<Frame>, tell: impl FnOnce(&mut Status)) {
+    /// Hands the window any `frame`, and what `report` makes of the status.
+    pub fn post(&self, frame: Option<DisplayFrame>, report: impl FnOnce(&mut Status)) {
         let mut mailbox = self.lock();
         mailbox.frame = frame.or(mailbox.frame.take());
-        tell(&mut mailbox.status);
+        report(&mut mailbox.status);
         drop(mailbox);
         (self.waker)();
     }

@@ -10,7 +10,7 @@ use std::thread::JoinHandle;
 use crate::device::Device;
 use crate::device::gpu::Gpu;
 use mailbox::Shared;
-pub use mailbox::{Frame, Layer, Request, Revision, Status, Waker};
+pub use mailbox::{DisplayFrame, Layer, Request, Revision, Status, Waker};
 use render_thread::RenderThread;
 
 pub struct Worker {
@@ -31,7 +31,7 @@ impl Worker {
     }
 
     /// Any new picture, and how the work stands.
-    pub fn collect(&self) -> (Option<Frame>, Status) {
+    pub fn collect(&self) -> (Option<DisplayFrame>, Status) {
         self.shared.collect()
     }
 }

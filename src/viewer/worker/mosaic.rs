@@ -12,7 +12,7 @@ use crate::viewer::camera::Camera;
 use crate::viewer::projector::outside;
 
 /// With more strips than this, showing them would cost more than drawing afresh.
-const MOST_STRIPS: usize = 200;
+const MAX_STRIPS: usize = 200;
 
 /// Further from the first view than this, an f32 no longer tells parts of a pixel.
 const FARTHEST: f32 = 1e5;
@@ -58,7 +58,7 @@ impl Mosaic {
             && camera.rect == self.camera.rect
             && (window.size() - camera.rect.size()).length() < 0.1;
         let is_near = window.intersects(self.covered) && window.min.to_vec2().length() < FARTHEST;
-        (is_panned && is_near && self.strips.len() < MOST_STRIPS).then_some(window)
+        (is_panned && is_near && self.strips.len() < MAX_STRIPS).then_some(window)
     }
 
     /// Lets go of what `window` has left behind, and says what must be drawn to fill it.

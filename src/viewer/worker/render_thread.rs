@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use egui::Rect;
 
-use super::mailbox::{Frame, Layer, Request, Shared};
+use super::mailbox::{DisplayFrame, Layer, Request, Shared};
 use super::mosaic::Mosaic;
 use crate::device::Device;
 use crate::device::gpu::Gpu;
@@ -18,7 +18,7 @@ use crate::render::renderer::Renderer;
 const FRAME: Duration = Duration::from_micros(16_667);
 
 /// Between the first exact pictures, and between the last of a long render.
-const NEWS: [Duration; 2] = [Duration::from_millis(50), Duration::from_millis(500)];
+const UPDATE_INTERVALS: [Duration; 2] = [Duration::from_millis(50), Duration::from_millis(500)];
 
 /// A newer request waits this long for the older one's sketch. Otherwise, for a scene that is slow to
 /// plan, none would ever finish while the user drags.
@@ -42,7 +42,7 @@ pub struct RenderThread {
     /// The exact render and what it is of, kept so that new colours need no new samples.
     current: Option<(Scene, Renderer)>,
     /// The last exact picture.
-    finished: Option<Frame>,
+    finished: Option<DisplayFrame>,
     mosaic: Option<Mosaic>,
     last_request: Option<Instant>,
 }
@@ -80,7 +80,7 @@ impl RenderThread {
         }
         let sketched = match self.pan(request) {
             Some(panned) => panned,
-            None => self.sketch(request, &scene, Effort::Frame(1)),
+            None => self.sketch(request, &scene, Effort::DisplayFrame(1)),
         };
         // What is wrong with the scene is for the exact picture to say, in its own numbers.
         if let Some(error) = sketched.err().filter(|error| error.kind() != ErrorKind::Input) {
@@ -104,16 +104,16 @@ impl RenderThread {
         Ok(())
     }
 
-    fn draw(&mut self, request: &Request, scene: &Scene, effort: Effort) -> Result<Frame> {
+    fn draw(&mut self, request: &Request, scene: &Scene, effort: Effort) -> Result<DisplayFrame> {
         let (shared, display) = (&self.shared, &self.display);
-        let grace = if matches!(effort, Effort::Frame(_)) { GRACE } else { Duration::ZERO };
+        let grace = if matches!(effort, Effort::DisplayFrame(_)) { GRACE } else { Duration::ZERO };
         let deadline = Instant::now() + grace;
         let paint = |renderer: &mut Renderer| frame(request, renderer, display);
         Ok(self.preview.draw(scene, effort, &mut |_| shared.goes_on(deadline), paint)?.painted)
     }
 
     fn in_lent_colors(&self, request: &Request, scene: &Scene) -> Result<Scene> {
-        let lends = |finished: &&Frame| {
+        let lends = |finished: &&DisplayFrame| {
             let heights =
                 [scene, &finished.scene].map(|it| it.settings.view.zoomed_height.as_ref());
             let [Some(own), Some(theirs)] = heights else { return false };
@@ -131,7 +131,7 @@ impl RenderThread {
     fn pan(&mut self, request: &Request) -> Option<Result<()>> {
         let mosaic = self.mosaic.as_mut()?;
         let missing = mosaic.move_to(mosaic.window(request)?);
-        Some(self.patch(request, &missing, Effort::Frame(missing.len() as u32)))
+        Some(self.patch(request, &missing, Effort::DisplayFrame(missing.len() as u32)))
     }
 
     /// Draws some `areas` of the mosaic. If that is stopped it has holes, and is given up.
@@ -145,7 +145,7 @@ impl RenderThread {
         if drawn.is_ok() {
             let (layers, scene, revision) =
                 (mosaic.layers(), mosaic.scene(request)?, request.revision);
-            let frame = Frame { layers, scene, revision, extent: None, is_exact: false };
+            let frame = DisplayFrame { layers, scene, revision, extent: None, is_exact: false };
             self.shared.post(Some(frame), |status| status.progress = None);
         }
         self.mosaic = (drawn.is_ok() || matches!(effort, Effort::Coarseness(_))).then_some(mosaic);
@@ -177,15 +177,15 @@ impl RenderThread {
     fn run(&mut self, request: &Request, scene: Scene, mut renderer: Renderer) -> Result<()> {
         let (began, before) = (Instant::now(), renderer.progress().done);
         let is_progressive = scene.film().has_samples();
-        let mut next_news = if before > 0 { began } else { began + NEWS[0] };
+        let mut next_update = if before > 0 { began } else { began + UPDATE_INTERVALS[0] };
         let outcome = loop {
             let is_exact = renderer.is_done();
-            if is_exact || Instant::now() >= next_news {
+            if is_exact || Instant::now() >= next_update {
                 let (progress, seconds) = (renderer.progress(), began.elapsed().as_secs_f64());
                 let frame = (is_exact || is_progressive && progress.done > 0)
                     .then(|| frame(request, &mut renderer, &self.display))
                     .transpose()?
-                    .map(|frame| Frame { is_exact, ..frame });
+                    .map(|frame| DisplayFrame { is_exact, ..frame });
                 let warnings = if is_exact { renderer.warnings()? } else { Vec::new() };
                 if let Some(frame) = frame.as_ref().filter(|_| is_exact) {
                     self.mosaic = Mosaic::new(&frame.layers[0], request);
@@ -198,7 +198,8 @@ impl RenderThread {
                     (status.progress, status.warnings) = (Some(progress), warnings);
                 });
                 // A picture that already has many samples changes slowly.
-                next_news = Instant::now() + (began.elapsed() / 2).clamp(NEWS[0], NEWS[1]);
+                next_update = Instant::now()
+                    + (began.elapsed() / 2).clamp(UPDATE_INTERVALS[0], UPDATE_INTERVALS[1]);
             }
             if is_exact {
                 break Ok(());
@@ -213,10 +214,10 @@ impl RenderThread {
 }
 
 /// The picture so far.
-fn frame(request: &Request, renderer: &mut Renderer, display: &Gpu) -> Result<Frame> {
+fn frame(request: &Request, renderer: &mut Renderer, display: &Gpu) -> Result<DisplayFrame> {
     let (texture, scene) = (renderer.texture(display)?, renderer.scene().clone());
     let layers = vec![Layer { texture, scene: scene.clone(), levels: renderer.levels().cloned() }];
-    Ok(Frame {
+    Ok(DisplayFrame {
         layers,
         scene,
         revision: request.revision,

@@ -6,7 +6,7 @@ use crate::support::*;
 fn a_slowly_contracting_figure_fills_the_picture() {
     const SIZE: usize = 100;
     let turning = "[ifs]\nmaps = [{ scale = 0.98, rotate = 20, translate = [1, 0] }, { scale = 0.97, rotate = 100 }]";
-    for (source, settings, most_lost) in [
+    for (source, settings, max_lost) in [
         ("mavares-4a", "game.ratio=1.8", 0),
         ("mavares-4a", "game.ratio=1.97", 500),
         ("mavares-4a", "game.ratio=1.99", 500),
@@ -26,7 +26,7 @@ fn a_slowly_contracting_figure_fills_the_picture() {
             sums.iter().filter(|sum| **sum > 100).count()
         };
         let span = span(|cell| cell % SIZE).max(span(|cell| cell / SIZE));
-        assert!(lost <= most_lost && span >= 70, "{source} {settings}: {lost} lost, {span} wide");
+        assert!(lost <= max_lost && span >= 70, "{source} {settings}: {lost} lost, {span} wide");
     }
 }
 

@@ -23,20 +23,20 @@ const ROW_BITS: u32 = 22;
 pub const ROW: u32 = (1 << ROW_BITS) - 1;
 
 /// The most states of any rules.
-pub const MOST_STATES: usize = limits::TWO_THROW_TARGETS.pow(2);
+pub const MAX_STATES: usize = limits::TWO_THROW_TARGETS.pow(2);
 
 /// Equal intervals need no search, so up to this many are used where fewer unequal ones would do.
-const MOST_EVEN: usize = 1024;
+const MAX_EVEN: usize = 1024;
 
 /// Most tables fit in this many places. Sixteen bits then index them, with no bound to check.
 const SHORT: usize = 1 << 16;
 
 const _: () = {
     let one_throw = limits::RULED_MAPS.pow(2).next_power_of_two() * limits::RULED_MAPS;
-    let two_throws = (MOST_STATES * limits::TWO_THROW_TARGETS).next_power_of_two()
-        * MOST_STATES.next_power_of_two();
+    let two_throws = (MAX_STATES * limits::TWO_THROW_TARGETS).next_power_of_two()
+        * MAX_STATES.next_power_of_two();
     assert!(one_throw <= 1 << ROW_BITS && two_throws <= 1 << ROW_BITS);
-    assert!(limits::RULED_MAPS <= MOST_STATES && 4 * limits::RULED_MAPS <= 1 << (32 - ROW_BITS));
+    assert!(limits::RULED_MAPS <= MAX_STATES && 4 * limits::RULED_MAPS <= 1 << (32 - ROW_BITS));
 };
 
 #[derive(Debug)]
@@ -182,7 +182,7 @@ fn intervals(graph: &Graph) -> Chooser {
         let count = *count as f64;
         ends.iter().all(|end| ((end / ALL * count).round() / count * ALL).round() == *end)
     };
-    match (ends.len()..=MOST_EVEN).find(has_them_all) {
+    match (ends.len()..=MAX_EVEN).find(has_them_all) {
         Some(count) => Chooser::new(&vec![1.0; count]),
         None => {
             let starts = [0.0].iter().chain(&ends);

@@ -12,10 +12,10 @@ const GRIDS: u32 = 4;
 const LEVELS: u32 = 20;
 
 /// What figures of known dimension are off by when nothing in their counts shows it.
-const LEAST_ERROR: f64 = 0.02;
+const MIN_ERROR: f64 = 0.02;
 /// Past this error, or short of this depth, the counts do not follow one power.
 const LARGEST_ERROR: f64 = 0.11;
-const LEAST_DEPTH: f64 = 6.0;
+const MIN_DEPTH: f64 = 6.0;
 /// A map that runs less often than this leaves its part of the figure unseen.
 const FEWEST_RUNS: f64 = 1000.0;
 
@@ -50,7 +50,7 @@ pub fn measure(
     let drift = occupied(fine).0 - occupied(coarse).0;
     let missed = fit(&counts, |count| count.likely).0 - slope;
     // A slope that rises is shedding the figure's outline, and has about twice as far still to go.
-    let error = LEAST_ERROR + (2.0 * drift).max(-drift) + missed.abs() + scatter;
+    let error = MIN_ERROR + (2.0 * drift).max(-drift) + missed.abs() + scatter;
     let value = slope.clamp(0.0, 2.0);
 
     // Overlaps can hide the last of the rise. Unless copies coincide exactly, the truth is the
@@ -60,7 +60,7 @@ pub fn measure(
     });
     let has_converged = error <= LARGEST_ERROR
         && agrees
-        && counts.last().is_none_or(|finest| finest.depth >= LEAST_DEPTH)
+        && counts.last().is_none_or(|finest| finest.depth >= MIN_DEPTH)
         && chain.regime.settles()
         && chain.chances.iter().all(|chance| chance * points.len() as f64 >= FEWEST_RUNS);
     Measured { value, error, has_converged }

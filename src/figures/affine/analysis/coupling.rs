@@ -6,7 +6,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::automaton::{Automaton, Draw, MOST_STATES};
+use super::automaton::{Automaton, Draw, MAX_STATES};
 use super::graph::Graph;
 use super::subsets::Subsets;
 use crate::math::stream::{BLOCK, Counter, counters};
@@ -102,11 +102,11 @@ impl Coupling {
         if let [draw] = states {
             return Some(self.played(*draw, stream));
         }
-        let (mut games, mut count) = ([0; MOST_STATES], states.len());
+        let (mut games, mut count) = ([0; MAX_STATES], states.len());
         games[..count].copy_from_slice(states);
         while count > 1 {
             let interval = intervals.next()?;
-            let mut is_taken = [0u64; MOST_STATES.div_ceil(64)];
+            let mut is_taken = [0u64; MAX_STATES.div_ceil(64)];
             for game in 0..std::mem::take(&mut count) {
                 let draw = automaton.next(games[game], interval);
                 let (word, bit) = (automaton.state(draw) / 64, 1 << (automaton.state(draw) % 64));

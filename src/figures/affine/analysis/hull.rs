@@ -59,7 +59,7 @@ impl Hulls {
             .iter()
             .map(|map| map.transform_point2(chain.anchor) - chain.anchor)
             .collect();
-        let (budget, least_gain, _) = self.effort();
+        let (budget, min_gain, _) = self.effort();
         let rounds = budget / (DIRECTIONS * graph.edges().count());
         for _ in 0..rounds.clamp(1, 4000) {
             let mut gain: f64 = 0.0;
@@ -78,7 +78,7 @@ impl Hulls {
                     hulls[state].reaches[index] = reach;
                 }
             }
-            if gain <= least_gain * hulls.iter().flat_map(|hull| hull.reaches).fold(0.0, f64::max) {
+            if gain <= min_gain * hulls.iter().flat_map(|hull| hull.reaches).fold(0.0, f64::max) {
                 break;
             }
         }
@@ -100,7 +100,7 @@ impl Hulls {
         const BEAM: usize = 8;
         let mut copies =
             Vec::from_iter((0..chain.graph.states()).map(|state| (DAffine2::IDENTITY, state)));
-        let (budget, _, least_copy) = self.effort();
+        let (budget, _, min_copy) = self.effort();
         for _ in 0..(budget / (40 * BEAM * chain.maps.len())).min(4000) {
             let longer = copies.iter().flat_map(|(composed, state)| {
                 let edges = chain.graph.entering(*state).iter();
@@ -111,7 +111,7 @@ impl Hulls {
                 .collect();
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
             copies = ranked.iter().take(BEAM).map(|ranked| ranked.1).collect();
-            if affine::norm(&copies[0].0.matrix2) < least_copy {
+            if affine::norm(&copies[0].0.matrix2) < min_copy {
                 break;
             }
         }

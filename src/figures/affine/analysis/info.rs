@@ -12,7 +12,7 @@ use crate::device::Device;
 use crate::error::Result;
 use crate::figures::affine::engines;
 use crate::figures::affine::keys::system::System;
-use crate::figures::affine::plan::segments::LEG;
+use crate::figures::affine::plan::segments::BLOCK_SEGMENTS;
 use crate::figures::affine::plan::survey::Surveyor;
 use crate::figures::planning_notes::PlanningNotes;
 use crate::math::affine;
@@ -100,7 +100,7 @@ impl Info {
             samples,
             turn: DMat2::IDENTITY,
             points: POINTS,
-            spacing: LEG,
+            spacing: BLOCK_SEGMENTS,
         };
         device.pool.install(|| {
             let survey = surveyor.survey(

@@ -78,7 +78,7 @@ impl GpuHits {
 
 impl Engine for GpuHits {
     fn advance(&mut self, work: u64) -> Result<u64> {
-        let Some(slice) = self.cursor.next(work.min(self.walkers.most_steps()))? else {
+        let Some(slice) = self.cursor.next(work.min(self.walkers.max_steps()))? else {
             return Ok(0);
         };
         let steps = slice.steps.end - slice.steps.start;

@@ -14,7 +14,7 @@ use crate::device::table::{Table, bind_tables};
 use crate::error::Result;
 use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::plan::offsets::{Offsets, Term};
-use crate::figures::affine::plan::segments::{LEG, Reduced, Reducer, Segments};
+use crate::figures::affine::plan::segments::{BLOCK_SEGMENTS, Reduced, Reducer, Segments};
 use crate::math::stream::halves;
 
 const WORKGROUP: u32 = 64;
@@ -31,7 +31,7 @@ struct Reduce {
     padding: u32,
 }
 
-/// Legs that the device may have been given beyond the one that the host waits for.
+/// Scan blocks that the device may have been given beyond the one that the host waits for.
 const AHEAD: usize = 2;
 
 fn variant(is_even: bool, is_ruled: bool) -> Shader {
@@ -64,10 +64,11 @@ struct Kernel {
 impl Kernel {
     fn new(gpu: &Gpu, segments: &Segments, offsets: &Offsets) -> Self {
         let chain = &segments.chain;
-        let (chooser, first_rows) = (chain.first_chooser(), throws::first_rows(gpu, chain, LEG));
+        let (chooser, first_rows) =
+            (chain.first_chooser(), throws::first_rows(gpu, chain, BLOCK_SEGMENTS));
         let (uniform, choices) =
             (gpu.uniform("reduce", &Reduce::zeroed()), gpu.storage("choices", &chooser.table()));
-        let result = gpu.zeroed::<Term>("sums", 1 + LEG as usize);
+        let result = gpu.zeroed::<Term>("sums", 1 + BLOCK_SEGMENTS as usize);
         let tables = [Table::new(gpu, "terms", &offsets.terms), throws::rules(gpu, chain)];
         let bindings =
             [bind(0, &[&uniform, &choices, &result, &first_rows]), bind_tables(4, &tables)]
@@ -126,8 +127,9 @@ impl Reducer for GpuReducer {
             self.submit(offsets, wanted.clone())?;
         }
         let given = self.ranges.given().count();
-        for first in (wanted.end..end).step_by(LEG as usize).take(AHEAD).skip(given - 1) {
-            self.submit(offsets, first..end.min(first + LEG))?;
+        for first in (wanted.end..end).step_by(BLOCK_SEGMENTS as usize).take(AHEAD).skip(given - 1)
+        {
+            self.submit(offsets, first..end.min(first + BLOCK_SEGMENTS))?;
         }
         let count = wanted.end - wanted.start;
         let received = self.ranges.receive(&self.gpu, |result: &[Term], _| {

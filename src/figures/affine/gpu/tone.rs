@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use wgpu::BindingResource;
 
 use super::histogram::Histogram;
-use crate::device::gpu::{Gpu, MOST_GROUPS, bind};
+use crate::device::gpu::{Gpu, MAX_GROUPS, bind};
 use crate::device::painter::{Painter, with_target};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
@@ -79,7 +79,7 @@ fn draw_dots(
     let sources =
         marked[0].saturating_sub(reach)..(marked[1] + reach).min(histogram.region.rows.end - top);
     let at_once = DOT_BUDGET / (u64::from(width) * u64::from(2 * reach + 1).pow(2));
-    for piece in chunks(sources, (at_once as u32).min(MOST_GROUPS)) {
+    for piece in chunks(sources, (at_once as u32).min(MAX_GROUPS)) {
         let uniform = gpu.uniform(
             "dots",
             &DotParams { sources: [piece.start, piece.end], marked, width, padding: 0 },

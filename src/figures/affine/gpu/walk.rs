@@ -5,11 +5,11 @@ use wgpu::Buffer;
 
 use super::histogram::Histogram;
 use super::throws;
-use crate::device::gpu::{Bound, Gpu, MOST_GROUPS, bind};
+use crate::device::gpu::{Bound, Gpu, MAX_GROUPS, bind};
 use crate::device::recycler::Recycled;
 use crate::device::shader::{Shader, shader};
 use crate::device::table::{Table, Texel, bind_tables};
-use crate::figures::affine::plan::cursor::{MOST_STARTS, Slice};
+use crate::figures::affine::plan::cursor::{MAX_STARTS, Slice};
 use crate::figures::affine::plan::map::Map;
 use crate::figures::affine::plan::walk as plan;
 use crate::figures::affine::tint::Tint;
@@ -109,7 +109,7 @@ pub struct Walkers {
     starts: Recycled<Buffer>,
     first_rows: Buffer,
     /// The most in one dispatch.
-    most_walkers: u64,
+    max_walkers: u64,
     pub tally: Buffer,
 }
 
@@ -166,19 +166,19 @@ impl Walkers {
             Table::new(gpu, "alias table", &buckets),
             throws::rules(gpu, chain),
         ];
-        let walkers = walk.samples.div_ceil(constants.segment.into()).min(MOST_STARTS) as usize;
-        let scanned = walk.route.as_ref().map_or(0, |_| walkers);
+        let walkers = walk.samples.div_ceil(constants.segment.into()).min(MAX_STARTS) as usize;
+        let scanned = walk.scan_index.as_ref().map_or(0, |_| walkers);
         let starts = histogram.recycler.roomy_buffer::<[f32; 2]>(
             gpu,
             "starts",
             scanned,
-            MOST_STARTS as usize,
+            MAX_STARTS as usize,
         );
         let (uniform, tally) = (gpu.uniform("walk", &constants), gpu.zeroed::<u32>("tally", 2));
         let (choices, tints) = (gpu.storage("choices", &chooser.table()), &histogram.tints);
         let first_rows = throws::first_rows(gpu, chain, walkers as u64);
-        let most_walkers =
-            if chain.coupling().is_some() { MOST_STARTS } else { (MOST_GROUPS * WORKGROUP).into() };
+        let max_walkers =
+            if chain.coupling().is_some() { MAX_STARTS } else { (MAX_GROUPS * WORKGROUP).into() };
         let buffers: [&Buffer; 8] = [
             &uniform,
             &choices,
@@ -190,14 +190,14 @@ impl Walkers {
             &first_rows,
         ];
         let bindings = [bind(0, &buffers), bind_tables(8, &tables)].concat();
-        let manner = [walk.route.is_some(), leaps.is_some(), walk.aim.is_some()];
+        let manner = [walk.scan_index.is_some(), leaps.is_some(), walk.aim.is_some()];
         let kernel = gpu.bound(variant_for(walk, manner), &bindings);
-        Self { kernel, constants, uniform, starts, first_rows, most_walkers, tally }
+        Self { kernel, constants, uniform, starts, first_rows, max_walkers, tally }
     }
 
     /// The most steps that one dispatch can hold, wherever in a segment they begin.
-    pub fn most_steps(&self) -> u64 {
-        (self.most_walkers - 1) * u64::from(self.constants.segment)
+    pub fn max_steps(&self) -> u64 {
+        (self.max_walkers - 1) * u64::from(self.constants.segment)
     }
 
     /// Plots a slice after whatever `encoder` holds.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
-use super::scan::{Route, Scan};
+use super::scan::{Scan, ScanIndex};
 use super::segments::{MakeReducer, Segments};
 use super::walk::Walk;
 use crate::error::Result;
@@ -13,7 +13,7 @@ use crate::figures::engine::Mark;
 use crate::progress::{Progress, Stage};
 
 /// The most starts in a slice.
-pub const MOST_STARTS: u64 = 1 << 20;
+pub const MAX_STARTS: u64 = 1 << 20;
 
 /// Steps to plot, by index.
 pub struct Slice {
@@ -27,7 +27,7 @@ pub struct OrbitCursor {
     length: u64,
     scan: Option<Scan>,
     /// Walkers that are shorter than the scan's segments need a scan of their own. It begins afresh
-    /// at each leg of the first, and this is the step at which it last did.
+    /// at each block of the first, and this is the step at which it last did.
     finer: Option<(Scan, Option<u64>)>,
     /// What is left to draw.
     steps: Range<u64>,
@@ -43,14 +43,15 @@ impl OrbitCursor {
         end: u64,
         make_reducer: &MakeReducer<'_>,
     ) -> Self {
-        let mut scan = walk.route.as_ref().map(|route| Scan::new(route, end, make_reducer));
-        if let Some((scan, waypoint)) = scan.as_mut().zip(mark.waypoint) {
-            scan.resume(waypoint);
+        let mut scan =
+            walk.scan_index.as_ref().map(|scan_index| Scan::new(scan_index, end, make_reducer));
+        if let Some((scan, scan_state)) = scan.as_mut().zip(mark.scan_state) {
+            scan.resume(scan_state);
         }
         let is_finer = scan.as_ref().is_some_and(|scan| length < scan.segments().length);
         let finer = is_finer.then(|| {
-            let route = Route::new(Segments::summed(&walk.chain, length), &[]);
-            (Scan::new(&Arc::new(route), end, make_reducer), None)
+            let scan_index = ScanIndex::new(Segments::summed(&walk.chain, length), &[]);
+            (Scan::new(&Arc::new(scan_index), end, make_reducer), None)
         });
         Self { length: length.into(), scan, finer, steps: mark.step..end, first: mark.step }
     }
@@ -62,22 +63,22 @@ impl OrbitCursor {
             let segment = self.steps.start / u64::from(scan.segments().length);
             return scan.approach(segment).map(|()| None);
         }
-        let most = if self.scan.is_some() { (MOST_STARTS - 1) * self.length } else { 1 << 31 };
+        let most = if self.scan.is_some() { (MAX_STARTS - 1) * self.length } else { 1 << 31 };
         let mut steps = self.steps.start..self.end().min(self.steps.start + steps.clamp(1, most));
         let mut starts = Vec::new();
         if let Some(scan) = self.scan.as_mut().filter(|_| !steps.is_empty()) {
             let scan = match &mut self.finer {
                 Some((finer, began)) => {
-                    let (segments, leg) = (scan.segments(), scan.segments().leg_steps());
+                    let (segments, block) = (scan.segments(), scan.segments().block_steps());
                     let segment = steps.start / u64::from(segments.length);
-                    let waypoint = scan.waypoint(segment);
-                    if waypoint.step + leg <= steps.start {
+                    let scan_state = scan.scan_state(segment);
+                    if scan_state.step + block <= steps.start {
                         return scan.approach(segment).map(|()| None);
                     }
-                    if began.replace(waypoint.step) != Some(waypoint.step) {
-                        finer.resume(waypoint);
+                    if began.replace(scan_state.step) != Some(scan_state.step) {
+                        finer.resume(scan_state);
                     }
-                    steps.end = steps.end.min(waypoint.step + leg);
+                    steps.end = steps.end.min(scan_state.step + block);
                     finer
                 }
                 None => scan,
@@ -92,11 +93,11 @@ impl OrbitCursor {
         Ok((!steps.is_empty()).then_some(Slice { steps, starts }))
     }
 
-    /// The step that the scan has reached, if that is more than a leg behind the next one to draw.
+    /// The step that the scan has reached, if that is more than a block behind the next one to draw.
     fn lag(&self) -> Option<u64> {
         let scan = self.scan.as_ref().filter(|scan| scan.overflow.is_none())?;
-        let reached = self.mark().waypoint?.step;
-        let is_behind = reached + 2 * scan.segments().leg_steps() <= self.steps.start;
+        let reached = self.mark().scan_state?.step;
+        let is_behind = reached + 2 * scan.segments().block_steps() <= self.steps.start;
         (is_behind && !self.steps.is_empty()).then_some(reached)
     }
 
@@ -111,8 +112,8 @@ impl OrbitCursor {
 
     pub fn mark(&self) -> Mark {
         let step = self.steps.start;
-        let waypoint = |scan: &Scan| scan.waypoint(step / u64::from(scan.segments().length));
-        Mark { step, waypoint: self.scan.as_ref().map(waypoint) }
+        let scan_state = |scan: &Scan| scan.scan_state(step / u64::from(scan.segments().length));
+        Mark { step, scan_state: self.scan.as_ref().map(scan_state) }
     }
 
     pub fn progress(&self) -> Progress {

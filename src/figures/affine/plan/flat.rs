@@ -5,9 +5,9 @@ use std::sync::Arc;
 use glam::{BVec2, DMat2, DVec2};
 
 use super::orbit::{OrbitPlan, samples_of};
-use super::scan::Route;
+use super::scan::ScanIndex;
 use super::segments::{MakeReducer, Segments};
-use super::survey::{HASTY_POINTS, POINTS, Survey, Surveyor};
+use super::survey::{POINTS, PREVIEW_POINTS, Survey, Surveyor};
 use super::walk::Walk;
 use super::zoom_targets::{ComposedMap, Thinning, ZoomTargets, share_aimed};
 use super::{edges, frame, leaps, shares};
@@ -31,7 +31,7 @@ use crate::warning::{WarningKind, Warnings};
 const PLAIN_SHARE: f64 = 0.6;
 
 /// A sketch would rather waste its samples than the time that aiming takes.
-const HASTY_PLAIN_SHARE: f64 = 0.1;
+const PREVIEW_PLAIN_SHARE: f64 = 0.1;
 
 /// For each step that a sketch can draw, it may scan so many, if the maps share a linear part.
 const SCANNED_STEPS: u64 = 16;
@@ -62,7 +62,7 @@ impl Planner<'_> {
         let samples =
             affordable.map_or(all_samples, |affordable| scannable(&chain, all_samples, affordable));
         let (count, plain_share, hull) = match affordable {
-            Some(_) => (HASTY_POINTS, HASTY_PLAIN_SHARE, Hulls::new(&chain).map(Hulls::rough)),
+            Some(_) => (PREVIEW_POINTS, PREVIEW_PLAIN_SHARE, Hulls::new(&chain).map(Hulls::rough)),
             None => (POINTS, PLAIN_SHARE, Hulls::new(&chain)),
         };
         let spacing = if has_shaders && affordable.is_none() {
@@ -133,14 +133,14 @@ impl Planner<'_> {
             // The approach from another start is no part of the attractor.
             chain = Arc::new(Chain { start: chain.anchor, ..Chain::clone(&chain) });
         }
-        let route_of = |segments: Arc<Segments>| match survey.route {
+        let scan_index_of = |segments: Arc<Segments>| match survey.scan_index {
             // Any scan's starts are near enough for a sketch.
             Some(surveyed) if affordable.is_some() && targets.is_empty() => {
-                Route { segments, ..surveyed }
+                ScanIndex { segments, ..surveyed }
             }
-            surveyed => route(segments, surveyed, &notes.shared),
+            surveyed => scan_index(segments, surveyed, &notes.shared),
         };
-        let walk = Walk::new(chain, samples, grid, tint, &targets, touches, route_of);
+        let walk = Walk::new(chain, samples, grid, tint, &targets, touches, scan_index_of);
         if let Some(aim) = walk.aim.as_ref().filter(|_| known.is_none()) {
             let aimed = walk.chain.typical_steps().take(count).map(|step| {
                 aim.exact[aim.alias.choose_in(step.state, step.counter.aim_bits())]
@@ -183,15 +183,19 @@ pub fn needs_survey(settings: &Settings, known: Option<Crowding>, hull: Option<&
 }
 
 /// `segments`, with whatever the survey's scan or a farm's found out about them.
-fn route(segments: Arc<Segments>, surveyed: Option<Route>, shared: &SharedScan) -> Route {
+fn scan_index(
+    segments: Arc<Segments>,
+    surveyed: Option<ScanIndex>,
+    shared: &SharedScan,
+) -> ScanIndex {
     // Both scans add up offsets where they can, and a walk in f64 needs more digits than that gives.
     if segments.offsets.is_none() && segments.chain.shared_linear().is_some() {
-        return Route::new(segments, &[]);
+        return ScanIndex::new(segments, &[]);
     }
-    let is_of_use = |route: &Route| {
-        route.segments.chain.start == segments.chain.start && !route.kept.is_empty()
+    let is_of_use = |scan_index: &ScanIndex| {
+        scan_index.segments.chain.start == segments.chain.start && !scan_index.kept.is_empty()
     };
-    surveyed.filter(is_of_use).unwrap_or_else(|| Route::new(segments, &shares::maps(shared)))
+    surveyed.filter(is_of_use).unwrap_or_else(|| ScanIndex::new(segments, &shares::maps(shared)))
 }
 
 /// The maps to aim through, given how many surveyed points are `in_view` without any.

@@ -12,7 +12,7 @@ use glam::DVec2;
 use rayon::prelude::*;
 
 use super::segments::LONGEST;
-use super::survey::{HASTY_POINTS, Survey, Surveyor};
+use super::survey::{PREVIEW_POINTS, Survey, Surveyor};
 use crate::figures::affine::analysis::regime::Regime;
 use crate::math::bounds::Bounds;
 use crate::math::stream::BLOCK;
@@ -49,7 +49,7 @@ pub fn filled(surveyor: &Surveyor<'_>, survey: &Survey, samples: u64, has_start:
     let is_cloud = samples >= MIN_CLOUD_SAMPLES
         && chain.growth.after(16) > 0.1
         && chain.growth.after(BLOCK as u32) < 0.01;
-    if survey.route.is_some() {
+    if survey.scan_index.is_some() {
         let later = &survey.points[survey.points.len() / 16..];
         let settled = surveyor.around(later);
         let blocks = (surveyor.samples / 16 / BLOCK) as f64;
@@ -72,7 +72,7 @@ pub fn filled(surveyor: &Surveyor<'_>, survey: &Survey, samples: u64, has_start:
     }
     let reached = if is_cloud {
         surveyor.bulk(&survey.points, CLOUD_TAIL)
-    } else if surveyor.points <= HASTY_POINTS {
+    } else if surveyor.points <= PREVIEW_POINTS {
         grown(typical, survey.points.len() as u64, samples)
     } else {
         let steps = samples.min(MAX_STEPS);

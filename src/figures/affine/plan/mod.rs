@@ -1,13 +1,12 @@
 //! The work of drawing an orbit, prepared on the host. Nothing here knows a device.
 
 pub mod aim;
-pub mod bookmark;
+pub mod block;
 pub mod cursor;
 pub mod edges;
 pub mod flat;
 mod frame;
 pub mod leaps;
-pub mod leg;
 pub mod map;
 pub mod offsets;
 pub mod orbit;
@@ -16,6 +15,7 @@ pub mod segments;
 pub mod shares;
 pub mod space;
 pub mod survey;
+pub mod survey_state;
 pub mod walk;
 mod words;
 mod zoom_targets;

@@ -13,8 +13,8 @@ use crate::math::affine;
 /// The longest segment of a scan. [`Offsets`] has room for no more.
 pub const LONGEST: u32 = 256;
 
-/// The segments of a leg: the most that are reduced at once, which bounds the memory of a scan.
-pub const LEG: u64 = 1 << 17;
+/// The segments of a block: the most that are reduced at once, which bounds the memory of a scan.
+pub const BLOCK_SEGMENTS: u64 = 1 << 17;
 
 /// An orbit cut on a grid of absolute steps.
 #[derive(Debug)]
@@ -57,8 +57,8 @@ impl Segments {
         steps.div_ceil(self.length.into())
     }
 
-    pub fn leg_steps(&self) -> u64 {
-        LEG * u64::from(self.length)
+    pub fn block_steps(&self) -> u64 {
+        BLOCK_SEGMENTS * u64::from(self.length)
     }
 }
 
@@ -87,7 +87,7 @@ impl Reduced<'_> {
 }
 
 pub trait Reducer: Send {
-    /// Lends `take` the maps of `wanted`, which are a leg or the beginning of one. A device may go on
+    /// Lends `take` the maps of `wanted`, which are a block or the beginning of one. A device may go on
     /// meanwhile with those after them, up to the segment `end`.
     fn reduce(
         &mut self,

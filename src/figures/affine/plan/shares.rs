@@ -1,15 +1,15 @@
-//! A farm's shares of a scan: each leg as one map, and then the survey of some legs.
+//! A farm's shares of a scan: each block as one map, and then the survey of some blocks.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{DAffine2, DMat2, DVec2};
 
-use super::bookmark::Bookmark;
-use super::leg::Leg;
-use super::scan::{Route, Scan};
-use super::segments::{LEG, MakeReducer, Segments};
+use super::block::ScanBlock;
+use super::scan::{Scan, ScanIndex};
+use super::segments::{BLOCK_SEGMENTS, MakeReducer, Segments};
 use super::survey::Surveyor;
+use super::survey_state::SurveyState;
 use super::walk::LONGEST_LOOK_BACK;
 use super::words;
 use crate::error::Result;
@@ -45,7 +45,7 @@ pub fn identity(chain: &Chain, samples: u64, turn: DMat2, pass: ScanPass) -> Vec
     words::to_bytes([chain.seed, samples].into_iter().chain(lasts).chain(numbers).chain(rules))
 }
 
-/// The maps of the legs that `share` picks from the whole ones. A leg that has none gets NaNs.
+/// The maps of the blocks that `share` picks from the whole ones. A block that has none gets NaNs.
 pub fn reduce(
     segments: &Arc<Segments>,
     samples: u64,
@@ -53,15 +53,18 @@ pub fn reduce(
     make_reducer: &MakeReducer<'_>,
     observer: &mut Observer<'_>,
 ) -> Result<Vec<u8>> {
-    let legs = share(segments.within(samples) / LEG);
-    let (mut reducer, mut leg, mut maps) = (make_reducer(segments), Leg::default(), Vec::new());
-    for number in legs.clone() {
-        progress(segments, &legs, number).tell(observer)?;
-        let first = number * LEG;
-        reducer.reduce(first..first + LEG, legs.end * LEG, &mut |reduced| {
-            leg.follow(segments, first, DVec2::ZERO, reduced)
-        })?;
-        maps.push(leg.map.unwrap_or(DAffine2::NAN));
+    let blocks = share(segments.within(samples) / BLOCK_SEGMENTS);
+    let (mut reducer, mut block, mut maps) =
+        (make_reducer(segments), ScanBlock::default(), Vec::new());
+    for number in blocks.clone() {
+        progress(segments, &blocks, number).report(observer)?;
+        let first = number * BLOCK_SEGMENTS;
+        reducer.reduce(
+            first..first + BLOCK_SEGMENTS,
+            blocks.end * BLOCK_SEGMENTS,
+            &mut |reduced| block.follow(segments, first, DVec2::ZERO, reduced),
+        )?;
+        maps.push(block.map.unwrap_or(DAffine2::NAN));
     }
     Ok(words::to_bytes(maps.iter().flat_map(DAffine2::to_cols_array).map(f64::to_bits)))
 }
@@ -72,7 +75,7 @@ pub fn maps(shared: &SharedScan) -> Vec<Option<DAffine2>> {
     words.as_chunks().0.iter().map(|bits| Some(map(bits)).filter(DAffine2::is_finite)).collect()
 }
 
-/// The survey of the legs that `share` picks. It is empty if the orbit overflows by their end.
+/// The survey of the blocks that `share` picks. It is empty if the orbit overflows by their end.
 pub fn survey(
     surveyor: &Surveyor<'_>,
     shared: &SharedScan,
@@ -81,20 +84,22 @@ pub fn survey(
     observer: &mut Observer<'_>,
 ) -> Result<Vec<u8>> {
     let (segments, samples) = (Segments::longest(surveyor.chain), surveyor.samples);
-    let legs = share(segments.within(samples).div_ceil(LEG));
-    let route = Arc::new(Route::new(segments.clone(), &maps(shared)));
-    let mut scan = Scan::new(&route, samples.min(legs.end * segments.leg_steps()), make_reducer);
-    let mut mark = Bookmark::first(samples, samples, surveyor.chain.start);
-    for leg in legs.clone() {
-        let progress = progress(&segments, &legs, leg);
-        // Past a leg that has no map, the scan must go the whole way.
-        while scan.overflow.is_none() && scan.waypoint(leg * LEG).step < leg * segments.leg_steps()
+    let blocks = share(segments.within(samples).div_ceil(BLOCK_SEGMENTS));
+    let scan_index = Arc::new(ScanIndex::new(segments.clone(), &maps(shared)));
+    let mut scan =
+        Scan::new(&scan_index, samples.min(blocks.end * segments.block_steps()), make_reducer);
+    let mut mark = SurveyState::first(samples, samples, surveyor.chain.start);
+    for block in blocks.clone() {
+        let progress = progress(&segments, &blocks, block);
+        // Past a block that has no map, the scan must go the whole way.
+        while scan.overflow.is_none()
+            && scan.scan_state(block * BLOCK_SEGMENTS).step < block * segments.block_steps()
         {
-            progress.tell(observer)?;
-            scan.approach(leg * LEG)?;
+            progress.report(observer)?;
+            scan.approach(block * BLOCK_SEGMENTS)?;
         }
-        progress.tell(observer)?;
-        if !surveyor.look_at(leg, &mut scan, &mut mark)? {
+        progress.report(observer)?;
+        if !surveyor.look_at(block, &mut scan, &mut mark)? {
             return Ok(Vec::new());
         }
     }
@@ -102,8 +107,8 @@ pub fn survey(
 }
 
 /// The survey of the whole orbit, if the shares have it.
-pub fn surveyed(shared: &SharedScan, samples: u64) -> Option<Bookmark> {
-    let mut marks = shared.bounds.iter().map(|bytes| Bookmark::from_bytes(bytes, samples));
+pub fn surveyed(shared: &SharedScan, samples: u64) -> Option<SurveyState> {
+    let mut marks = shared.bounds.iter().map(|bytes| SurveyState::from_bytes(bytes, samples));
     let first = marks.next()??;
     marks.try_fold(first, |mut all, mark| {
         let mark = mark?;
@@ -113,7 +118,8 @@ pub fn surveyed(shared: &SharedScan, samples: u64) -> Option<Bookmark> {
     })
 }
 
-fn progress(segments: &Segments, legs: &Range<u64>, next: u64) -> Progress {
-    let [done, total] = [next, legs.end].map(|leg| (leg - legs.start) * segments.leg_steps());
+fn progress(segments: &Segments, blocks: &Range<u64>, next: u64) -> Progress {
+    let [done, total] =
+        [next, blocks.end].map(|block| (block - blocks.start) * segments.block_steps());
     Progress::planning(done, total)
 }

@@ -6,7 +6,7 @@ use glam::{DAffine3, DVec2, DVec3};
 
 use super::map::Map;
 use super::orbit::{OrbitPlan, samples_of};
-use super::survey::{HASTY_POINTS, POINTS};
+use super::survey::{POINTS, PREVIEW_POINTS};
 use super::walk::{MEMORY, Walk};
 use crate::error::Result;
 use crate::figures::affine::analysis::chain::Chain;
@@ -41,7 +41,7 @@ pub fn plan(
     let samples = samples_of(system, &chain, settings)?;
     let space = Space::new(maps, &chain);
     let memory = space.memory(&chain);
-    let count = if affordable.is_some() { HASTY_POINTS } else { POINTS };
+    let count = if affordable.is_some() { PREVIEW_POINTS } else { POINTS };
     let typical: Vec<DVec3> = space.typical_points(&chain).take(count).collect();
     let reach = typical.iter().map(|point| point.distance(space.anchor)).fold(0.0, f64::max);
     let too_slow = settings

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use glam::{DMat2, DVec2};
 use rayon::prelude::*;
 
-use super::bookmark::Bookmark;
-use super::scan::{Route, Scan};
-use super::segments::{LEG, LONGEST, MakeReducer, Segments};
+use super::scan::{Scan, ScanIndex};
+use super::segments::{BLOCK_SEGMENTS, LONGEST, MakeReducer, Segments};
+use super::survey_state::SurveyState;
 use crate::error::Result;
 use crate::figures::affine::analysis::chain::{Chain, Die};
 use crate::figures::affine::analysis::hull::Hulls;
@@ -24,7 +24,7 @@ use crate::progress::{Observer, Progress};
 pub const POINTS: usize = 1 << 17;
 
 /// The same for a sketch, which takes a fraction of one.
-pub const HASTY_POINTS: usize = 1 << 12;
+pub const PREVIEW_POINTS: usize = 1 << 12;
 
 /// Stretches that a long orbit is sampled in. Each is so short that the orbit strays within it by
 /// far less than the frame's margin.
@@ -33,7 +33,7 @@ const STRATA: u64 = 4096;
 /// A sketch takes its points from the first steps of at most so many segments, and walks the farthest
 /// of only so many stretches.
 const GLANCES: u64 = 1024;
-const HASTY_STRATA: u64 = 32;
+const PREVIEW_STRATA: u64 = 32;
 
 /// Starts kept for the drawing, which then need not scan again: 64 MiB, or at least 1e9 steps.
 const KEPT_STARTS: usize = 1 << 22;
@@ -50,11 +50,11 @@ pub struct Survey {
     /// An even sample of the orbit, in world coordinates.
     pub points: Vec<DVec2>,
     /// The scan that this took, if any.
-    pub route: Option<Route>,
+    pub scan_index: Option<ScanIndex>,
 }
 
 impl Survey {
-    pub const EMPTY: Self = Self { bounds: Bounds::EMPTY, points: Vec::new(), route: None };
+    pub const EMPTY: Self = Self { bounds: Bounds::EMPTY, points: Vec::new(), scan_index: None };
 }
 
 /// What to survey.
@@ -72,7 +72,7 @@ impl Surveyor<'_> {
     /// A whole orbit's survey goes on from the mark that a farm `found`, or else from any notes.
     pub fn survey(
         &self,
-        found: Option<Bookmark>,
+        found: Option<SurveyState>,
         make_reducer: &MakeReducer<'_>,
         planning: &mut PlanningNotes<'_>,
         observer: &mut Observer<'_>,
@@ -81,9 +81,9 @@ impl Surveyor<'_> {
             Some(survey) => survey,
             None => {
                 let mark = found
-                    .or_else(|| Bookmark::from_bytes(&planning.notes, self.samples))
+                    .or_else(|| SurveyState::from_bytes(&planning.notes, self.samples))
                     .unwrap_or_else(|| {
-                        Bookmark::first(self.samples, self.samples, self.chain.start)
+                        SurveyState::first(self.samples, self.samples, self.chain.start)
                     });
                 self.whole_orbit(mark, make_reducer, planning, observer)?
             }
@@ -134,7 +134,7 @@ impl Surveyor<'_> {
         Some(Survey {
             bounds: if is_point || size(&wider) <= 8.0 * size(&bounds) { wider } else { bounds },
             points,
-            route: None,
+            scan_index: None,
         })
     }
 
@@ -162,57 +162,60 @@ impl Surveyor<'_> {
 
     fn whole_orbit(
         &self,
-        mut mark: Bookmark,
+        mut mark: SurveyState,
         make_reducer: &MakeReducer<'_>,
         planning: &mut PlanningNotes<'_>,
         observer: &mut Observer<'_>,
     ) -> Result<Survey> {
-        let (samples, mut route) = (mark.samples, Route::new(Segments::longest(self.chain), &[]));
-        let (count, leg_steps) = (route.segments.within(samples), route.segments.leg_steps());
-        let mut scan = Scan::new(&Arc::new(route.clone()), samples, make_reducer);
-        scan.resume(mark.waypoint);
+        let (samples, mut scan_index) =
+            (mark.samples, ScanIndex::new(Segments::longest(self.chain), &[]));
+        let (count, block_steps) =
+            (scan_index.segments.within(samples), scan_index.segments.block_steps());
+        let mut scan = Scan::new(&Arc::new(scan_index.clone()), samples, make_reducer);
+        scan.resume(mark.scan_state);
         // The starts are too many to save, so after a break the drawing finds them again. It must
         // also find an overflow for itself.
         let keeps = mark.next == 0 && samples == self.samples;
         let room = if keeps { KEPT_STARTS.min(count.div_ceil(self.spacing) as usize) } else { 0 };
-        (route.kept, route.spacing) = (Vec::with_capacity(room), self.spacing);
-        for leg in mark.next..count.div_ceil(LEG) {
-            planning
-                .tell(Progress::planning(leg * leg_steps, samples), observer, || mark.to_bytes())?;
-            if !self.look_at(leg, &mut scan, &mut mark)? {
+        (scan_index.kept, scan_index.spacing) = (Vec::with_capacity(room), self.spacing);
+        for block in mark.next..count.div_ceil(BLOCK_SEGMENTS) {
+            planning.report(Progress::planning(block * block_steps, samples), observer, || {
+                mark.to_bytes()
+            })?;
+            if !self.look_at(block, &mut scan, &mut mark)? {
                 // Look again, so that the points are spread over the part that can be drawn.
                 let mark =
-                    Bookmark::first(self.samples, scan.finite_steps(samples), self.chain.start);
+                    SurveyState::first(self.samples, scan.finite_steps(samples), self.chain.start);
                 return self.whole_orbit(mark, make_reducer, planning, observer);
             }
-            if let Some(own) = scan.leg(leg)?.filter(|_| keeps) {
+            if let Some(own) = scan.block(block)?.filter(|_| keeps) {
                 let starts = own.starts.iter().step_by(self.spacing as usize);
-                route.kept.extend(starts.take(room - route.kept.len()));
-                route.legs.extend(own.starts.first().filter(|_| leg > 0));
+                scan_index.kept.extend(starts.take(room - scan_index.kept.len()));
+                scan_index.blocks.extend(own.starts.first().filter(|_| block > 0));
             }
         }
         // A figure with a hull is surveyed even once its view and levels are known.
         planning.finish(|| self.hull.map(|_| mark.to_bytes()).unwrap_or_default());
-        Ok(Survey { bounds: mark.bounds, points: mark.points, route: Some(route) })
+        Ok(Survey { bounds: mark.bounds, points: mark.points, scan_index: Some(scan_index) })
     }
 
-    /// Adds a leg to `mark`, unless the orbit overflows by its end.
+    /// Adds a block to `mark`, unless the orbit overflows by its end.
     ///
     /// It walks the first and the farthest segment of each stratum. Where the maps stretch
     /// differently, any segment may hold a far excursion, so all are walked.
-    pub fn look_at(&self, leg: u64, scan: &mut Scan, mark: &mut Bookmark) -> Result<bool> {
-        let (chain, samples, first) = (self.chain, mark.samples, leg * LEG);
+    pub fn look_at(&self, block: u64, scan: &mut Scan, mark: &mut SurveyState) -> Result<bool> {
+        let (chain, samples, first) = (self.chain, mark.samples, block * BLOCK_SEGMENTS);
         let segments = scan.segments();
         let (length, count) = (u64::from(segments.length), segments.within(samples));
-        let is_glance = self.points <= HASTY_POINTS && count > GLANCES;
-        let strata = if is_glance { HASTY_STRATA } else { STRATA };
+        let is_glance = self.points <= PREVIEW_POINTS && count > GLANCES;
+        let strata = if is_glance { PREVIEW_STRATA } else { STRATA };
         let stratum = count.div_ceil(strata * (self.points / POINTS).max(1) as u64).max(1);
         let walks_all = segments.offsets.is_none() && !self.has_tails() && !is_glance;
         let keep_below =
             (self.points as f64 * stratum as f64 / samples as f64 * 2f64.powi(32)) as u64;
-        scan.leg(leg)?;
+        scan.block(block)?;
         let is_finite = scan.finite_steps(samples) == samples;
-        let Some(own) = scan.leg(leg)?.filter(|_| is_finite) else { return Ok(false) };
+        let Some(own) = scan.block(block)?.filter(|_| is_finite) else { return Ok(false) };
 
         let (starts, end) = (&own.starts, first + own.starts.len() as u64);
         let walk = |mut part: Survey, index: u64| {
@@ -257,7 +260,7 @@ impl Surveyor<'_> {
             mark.bounds = mark.bounds.union(part.bounds);
             mark.points.extend(part.points);
         }
-        (mark.next, mark.waypoint) = (leg + 1, scan.waypoint(end.min(samples / length)));
+        (mark.next, mark.scan_state) = (block + 1, scan.scan_state(end.min(samples / length)));
         Ok(true)
     }
 

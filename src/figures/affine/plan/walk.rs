@@ -25,7 +25,7 @@ use super::aim::Aim;
 use super::edges::Edges;
 use super::leaps::Leaps;
 use super::map::{FAR, Map, single};
-use super::scan::Route;
+use super::scan::ScanIndex;
 use super::segments::Segments;
 use super::zoom_targets::ComposedMap;
 use crate::figures::affine::analysis::chain::Chain;
@@ -69,7 +69,7 @@ pub struct Walk {
     /// Steps replayed from the anchor before a segment, to find its start or its address.
     pub look_back: u32,
     /// Where starts come from, if not from looking back.
-    pub route: Option<Arc<Route>>,
+    pub scan_index: Option<Arc<ScanIndex>>,
     /// How a shader's walker can take more steps than `segment`, if it can.
     pub leaps: Option<Leaps>,
     /// Whether the CPU must walk in f64: f32 cannot place a point in its cell, or the choices are given.
@@ -85,7 +85,7 @@ pub struct Walk {
 
 impl Walk {
     /// With any `targets`, the samples are aimed through them. Given the segments of a scan,
-    /// `route_of` adds what is known of them. The figure `touches` the view's edge along some axes.
+    /// `scan_index_of` adds what is known of them. The figure `touches` the view's edge along some axes.
     pub fn new(
         chain: Arc<Chain>,
         samples: u64,
@@ -93,7 +93,7 @@ impl Walk {
         tint: Tint,
         targets: &[ComposedMap],
         touches: BVec2,
-        route_of: impl FnOnce(Arc<Segments>) -> Route,
+        scan_index_of: impl FnOnce(Arc<Segments>) -> ScanIndex,
     ) -> Self {
         let stretch =
             targets.iter().map(|target| affine::norm(&target.map.matrix2)).reduce(f64::max);
@@ -167,7 +167,7 @@ impl Walk {
             tint,
             aim,
             depths: None,
-            route: segments.map(|segments| Arc::new(route_of(segments))),
+            scan_index: segments.map(|segments| Arc::new(scan_index_of(segments))),
             leaps,
             space,
         }
@@ -192,7 +192,7 @@ impl Walk {
             segment: BLOCK as u32,
             look_back: look_back.max(tint.digits().1),
             aim: None,
-            route: None,
+            scan_index: None,
             leaps: None,
             is_precise: false,
             space: grid.clone(),
@@ -205,12 +205,12 @@ impl Walk {
 
     /// Whether it matters which of the orbit's steps are drawn, and not only how many.
     pub fn is_ordered(&self) -> bool {
-        self.route.is_some() || self.tint == Tint::Time || self.chain.is_given()
+        self.scan_index.is_some() || self.tint == Tint::Time || self.chain.is_given()
     }
 
     /// Whether its choices are given, and one thread plays them from the first.
     pub fn is_played_in_order(&self) -> bool {
-        self.chain.is_given() && self.route.is_none()
+        self.chain.is_given() && self.scan_index.is_none()
     }
 
     /// [`Self::maps`] in f64.
@@ -227,14 +227,15 @@ impl Walk {
         let affordable = affordable.filter(|_| self.is_ordered() && !self.chain.is_given());
         let spacing = affordable.map_or(1, |affordable| self.samples.div_ceil(affordable));
         let length = u64::from(self.segment);
-        let is_surveyed = |route: &Route| {
-            let covered = route.kept.len() as u64 * route.spacing * length;
-            route.segments.length == self.segment && covered >= self.samples
+        let is_surveyed = |scan_index: &ScanIndex| {
+            let covered = scan_index.kept.len() as u64 * scan_index.spacing * length;
+            scan_index.segments.length == self.segment && covered >= self.samples
         };
-        match self.route.as_ref().filter(|_| spacing > 1) {
-            Some(route) if is_surveyed(route) => {
-                let kept = route.kept.iter().copied().step_by(spacing as usize).collect();
-                self.route = Some(Arc::new(Route { kept, ..Route::clone(route) }));
+        match self.scan_index.as_ref().filter(|_| spacing > 1) {
+            Some(scan_index) if is_surveyed(scan_index) => {
+                let kept = scan_index.kept.iter().copied().step_by(spacing as usize).collect();
+                self.scan_index =
+                    Some(Arc::new(ScanIndex { kept, ..ScanIndex::clone(scan_index) }));
             }
             Some(_) if !self.chain.regime.settles() => return self,
             _ => {}

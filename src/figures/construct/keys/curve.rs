@@ -8,7 +8,7 @@ use crate::math::complex_exp::complex_product;
 use crate::scene::parameter::{Parameter, Scale, Section};
 use crate::scene::reader::{Reader, Table};
 
-const USUAL_DEPTH: u32 = 5;
+const DEFAULT_DEPTH: u32 = 5;
 
 pub static CURVE: Section = Section {
     name: "curve",
@@ -25,7 +25,7 @@ pub static CURVE: Section = Section {
             "Separate segments `[[x, y], [x, y]]` that are replaced in turn, drawn for a segment from (0, 0) to (1, 0)",
         ),
         Parameter::new("trunk", "Segments, drawn in the same way, that are kept as they are"),
-        Parameter::new("depth", "How many times to replace").or(USUAL_DEPTH as f64).slider(
+        Parameter::new("depth", "How many times to replace").or(DEFAULT_DEPTH as f64).slider(
             "depth",
             0.0..=10.0,
             Scale::Whole,
@@ -105,7 +105,7 @@ impl Curve {
         curve.depth = read_depth(
             table,
             "depth",
-            USUAL_DEPTH,
+            DEFAULT_DEPTH,
             "segments",
             levels.map(|(tips, trunks)| tips + trunks),
         )?;

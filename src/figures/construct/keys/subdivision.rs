@@ -8,8 +8,8 @@ use crate::limits;
 use crate::scene::parameter::{Parameter, Scale, Section};
 use crate::scene::reader::Table;
 
-const USUAL_GASKET_DEPTH: u32 = 7;
-const USUAL_LANDSCAPE_DEPTH: u32 = 9;
+const DEFAULT_GASKET_DEPTH: u32 = 7;
+const DEFAULT_LANDSCAPE_DEPTH: u32 = 9;
 
 pub static GASKET: Section = Section {
     name: "gasket",
@@ -17,7 +17,7 @@ pub static GASKET: Section = Section {
     parameters: &[
         Parameter::new("corners", "Three points").or_else("An equilateral triangle"),
         Parameter::new("depth", "How many times to remove the middles")
-            .or(USUAL_GASKET_DEPTH as f64)
+            .or(DEFAULT_GASKET_DEPTH as f64)
             .slider("depth", 0.0..=12.0, Scale::Whole),
         Parameter::new(
             "skew",
@@ -34,7 +34,7 @@ pub static LANDSCAPE: Section = Section {
     summary: "A square of random terrain, lit and seen in perspective.",
     parameters: &[
         Parameter::new("depth", "How many times to subdivide")
-            .or(USUAL_LANDSCAPE_DEPTH as f64)
+            .or(DEFAULT_LANDSCAPE_DEPTH as f64)
             .slider("depth", 0.0..=11.0, Scale::Whole),
         Parameter::new("roughness", "Each level's bumps, as a share of the last level's")
             .or(0.52)
@@ -75,7 +75,7 @@ impl Gasket {
             depth: read_depth(
                 table,
                 "depth",
-                USUAL_GASKET_DEPTH,
+                DEFAULT_GASKET_DEPTH,
                 "triangles",
                 (0..).map(|depth| 3f64.powi(depth)),
             )?,
@@ -109,7 +109,7 @@ impl Landscape {
             ))),
         })?;
         Ok(Self {
-            depth: depth.unwrap_or(USUAL_LANDSCAPE_DEPTH),
+            depth: depth.unwrap_or(DEFAULT_LANDSCAPE_DEPTH),
             roughness: table.number("roughness")?,
             relief: table.number("relief")?,
             sea: table.number("sea")?,

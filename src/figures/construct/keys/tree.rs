@@ -5,13 +5,13 @@ use crate::error::Result;
 use crate::scene::parameter::{Parameter, Scale, Section};
 use crate::scene::reader::Table;
 
-const USUAL_DEPTH: u32 = 10;
+const DEFAULT_DEPTH: u32 = 10;
 
 pub static TREE: Section = Section {
     name: "tree",
     summary: "A trunk that grows one branch to each side. Each branch does the same, until the depth is used up.",
     parameters: &[
-        Parameter::new("depth", "The tree has 2^(depth + 1) - 1 segments").or(USUAL_DEPTH as f64).slider("depth", 0.0..=18.0, Scale::Whole),
+        Parameter::new("depth", "The tree has 2^(depth + 1) - 1 segments").or(DEFAULT_DEPTH as f64).slider("depth", 0.0..=18.0, Scale::Whole),
         Parameter::new("angle", "Each branch's turn, in degrees").or(25.0).within(-360.0..=360.0).slider("angle", 0.0..=180.0, Scale::Linear),
         Parameter::new("shrink", "A branch's length, as a share of its parent's").or(0.75).within(0.0..=1.0).slider("shrink", 0.3..=1.0, Scale::Linear),
         Parameter::new("wind", "Degrees that are added to turns to the right, and taken from those to the left").or(0.0).within(-360.0..=360.0).slider("wind", -45.0..=45.0, Scale::Linear),
@@ -41,7 +41,7 @@ impl Tree {
             depth: read_depth(
                 table,
                 "depth",
-                USUAL_DEPTH,
+                DEFAULT_DEPTH,
                 "segments",
                 (1..).map(|levels| 2f64.powi(levels) - 1.0),
             )?,

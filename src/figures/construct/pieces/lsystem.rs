@@ -241,7 +241,7 @@ pub fn check(settings: &Settings, lsystem: &LSystem, observer: &mut Observer<'_>
             return too_high(MAX_OPERATIONS, "operations");
         }
         if count % (1 << 20) == 0 {
-            Progress::planning(count, limits::PIECES).tell(observer)?;
+            Progress::planning(count, limits::PIECES).report(observer)?;
         }
         let Visit::Kept(command, amount) = visit else { continue };
         if let Some(amount) = amount.filter(|amount| !amount.is_finite())

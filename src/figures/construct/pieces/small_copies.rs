@@ -28,11 +28,11 @@ const CHOICES: [(f64, f64); 3] = [(256.0, 3.0), (1200.0, 2.0), (3000.0, 1.5)];
 const COARSER: [(f64, f64); 4] = [(20.0, 3.0), (40.0, 3.0), (80.0, 3.0), (160.0, 3.0)];
 
 /// About how many stages of points are made.
-const USUAL_STAGES: u32 = 8;
+const DEFAULT_STAGES: u32 = 8;
 
 /// Points that may be kept, and points that may be mapped.
-const MOST_KEPT: usize = 1 << 24;
-const MOST_WORK: u64 = 3_000_000_000;
+const MAX_KEPT: usize = 1 << 24;
+const MAX_WORK: u64 = 3_000_000_000;
 
 #[derive(Clone, Copy, Debug)]
 struct SamplePoint {
@@ -78,10 +78,10 @@ impl SmallCopies {
             if number > 0 {
                 let (mut next, mut held) = (Vec::new(), 0);
                 for place in 0..samples.len() {
-                    Progress::planning(number.into(), deepest.into()).tell(observer)?;
+                    Progress::planning(number.into(), deepest.into()).report(observer)?;
                     let branches = stage.addresses.branches(place);
                     work += branches.iter().map(|it| samples[it.place].len() as u64).sum::<u64>();
-                    if work > MOST_WORK || held > MOST_KEPT {
+                    if work > MAX_WORK || held > MAX_KEPT {
                         return Ok(None);
                     }
                     let bounds = stage.bounds_from(place, number, &DAffine2::IDENTITY);
@@ -93,7 +93,7 @@ impl SmallCopies {
             for ((_, place), set) in sets.range_mut((number, 0)..(number + 1, 0)) {
                 (*set, kept) = (samples[*place].clone(), kept + samples[*place].len());
             }
-            if kept > MOST_KEPT {
+            if kept > MAX_KEPT {
                 return Ok(None);
             }
         }
@@ -140,7 +140,7 @@ impl SmallCopies {
 
 /// The composed maps to fill the view by, and the boxes along each side of a set of points.
 fn cheapest(stage: &Arc<Stage>, grid: &Grid) -> Option<(Vec<ComposedMap>, f64)> {
-    let budget = (MOST_WORK as f64).max(500.0 * grid.cells.as_dvec2().element_product());
+    let budget = (MAX_WORK as f64).max(500.0 * grid.cells.as_dvec2().element_product());
     let tried = |(span, per_cell): (f64, f64)| {
         let boxes = span * per_cell;
         Some((short_compositions(stage, grid, span, (budget / (boxes * boxes)) as usize)?, boxes))
@@ -148,7 +148,7 @@ fn cheapest(stage: &Arc<Stage>, grid: &Grid) -> Option<(Vec<ComposedMap>, f64)> 
     if stage.addresses.places() == 1 {
         return CHOICES.into_iter().find_map(tried);
     }
-    let making = stage.addresses.all_branches() * stage.count.min(USUAL_STAGES) as usize;
+    let making = stage.addresses.all_branches() * stage.count.min(DEFAULT_STAGES) as usize;
     let cost = |(compositions, boxes): &(Vec<ComposedMap>, f64)| {
         (making + compositions.len()) as f64 * boxes * boxes
     };
@@ -176,7 +176,7 @@ fn short_compositions(
     let mut kept = Vec::new();
     for (visited, (composed, verdict)) in compositions.enumerate() {
         kept.extend((verdict == Verdict::Keep).then_some(composed));
-        if kept.len() > most || visited > MOST_KEPT {
+        if kept.len() > most || visited > MAX_KEPT {
             return None;
         }
     }

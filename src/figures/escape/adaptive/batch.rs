@@ -20,7 +20,7 @@ use crate::film::tile::Tile;
 const ENOUGH: usize = 1 << 22;
 
 /// The most blocks side by side. A row of them is what one thread takes on.
-const MOST_ACROSS: usize = 256;
+const MAX_ACROSS: usize = 256;
 
 /// How each chosen pixel is sampled.
 #[derive(Clone, Copy)]
@@ -76,7 +76,7 @@ impl Batch {
         let rows: Vec<Vec<Vec2>> =
             chosen[..waiting.len()].par_iter().enumerate().map(points_of).collect();
 
-        let down = (end / LANES).div_ceil(MOST_ACROSS);
+        let down = (end / LANES).div_ceil(MAX_ACROSS);
         let across = (end / LANES).div_ceil(down);
         let cells = uvec2(across as u32, down as u32) * BLOCK;
         let mut points = vec![rows[0][0]; across * down * LANES];

@@ -15,7 +15,7 @@ use crate::film::tone::TINTS;
 pub const MARGIN: u32 = 2;
 
 /// The most that a [`Shade`] may bend from one neighbour to the opposite one.
-const MOST_BEND: f32 = 0.04;
+const MAX_BEND: f32 = 0.04;
 
 /// A pixel that is shaded, and fewer pixels than this from the set, may hold a filament.
 const NEAR: f32 = 1.0;
@@ -109,7 +109,7 @@ fn differs(nine: [Shade; 9]) -> bool {
     let own = nine[4];
     let is_even = |index: usize| {
         let bend = nine[index].color + nine[8 - index].color - 2.0 * own.color;
-        bend.length_squared() <= MOST_BEND * MOST_BEND
+        bend.length_squared() <= MAX_BEND * MAX_BEND
     };
     own.is_near
         || nine.iter().any(|other| other.has_escaped != own.has_escaped)

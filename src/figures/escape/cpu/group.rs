@@ -5,7 +5,7 @@ use glam::UVec2;
 
 use super::lanes::{LANES, Lanes, Stored};
 use crate::figures::escape::plan::iteration::Iteration;
-use crate::figures::escape::plan::reference::Reference;
+use crate::figures::escape::plan::reference::ReferenceSet;
 use crate::math::complex_exp::power_of_two;
 
 /// Some cells of a block, at the same step.
@@ -33,7 +33,7 @@ impl Group {
     pub fn new<S: Simd>(
         simd: S,
         plan: &Iteration,
-        reference: &Reference,
+        reference: &ReferenceSet,
         corner: UVec2,
         lanes: u8,
     ) -> Self {

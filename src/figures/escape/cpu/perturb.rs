@@ -18,9 +18,9 @@ use super::log2::log2_f64;
 use super::outcome::Outcome;
 use super::step::{change, derivative_at};
 use crate::figures::escape::plan::bla::BlaStep;
+use crate::figures::escape::plan::compressed::Step;
 use crate::figures::escape::plan::iteration::{Iteration, TAIL};
-use crate::figures::escape::plan::reference::{Reference, Windows};
-use crate::figures::escape::plan::track::Step;
+use crate::figures::escape::plan::reference::{ReferenceSet, Windows};
 use crate::figures::escape::tint::nearer;
 use crate::math::complex_exp::{ComplexExp, exponent_of, power_of_two};
 use crate::math::power_map::{Fold, PowerMap};
@@ -43,14 +43,14 @@ const RAISED_GAP_BITS: i32 = 24;
 const SPREAD_BITS: i32 = 200;
 
 /// A higher power could underflow, so its run ends where |d|^2 or |z|^(2 power) is below 2 to these.
-const LEAST_OFFSET: i32 = -400;
-const LEAST_POWER: i32 = -600;
+const MIN_OFFSET: i32 = -400;
+const MIN_POWER: i32 = -600;
 
 /// The work on one block. A plain one is z^2 + c, and notes nothing along the way.
 pub struct PerturbedBlock<'a, S: Simd, const IS_PLAIN: bool> {
     simd: S,
     plan: &'a Iteration,
-    reference: &'a Reference,
+    reference: &'a ReferenceSet,
     outcome: &'a mut Outcome,
     /// What each step adds to an offset and to a derivative, in units of 2^`dc_scale`.
     dc: Lanes<S>,
@@ -63,7 +63,7 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
     pub fn new(
         simd: S,
         plan: &'a Iteration,
-        reference: &'a Reference,
+        reference: &'a ReferenceSet,
         corner: UVec2,
         outcome: &'a mut Outcome,
     ) -> Self {
@@ -120,7 +120,7 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
     /// A lane asks to rebase once its |z|^2 is below this. A higher power would raise any gap between
     /// |Z| and |z|, until the next d cancelled Z.
     #[inline(always)]
-    fn least_norm(&self, center: Lanes<S>, offset_norm: f64x8<S>) -> f64x8<S> {
+    fn min_norm(&self, center: Lanes<S>, offset_norm: f64x8<S>) -> f64x8<S> {
         match self.map().power {
             2 => offset_norm * NEEDS_REBASE,
             power => center.norm() * power_of_two(-RAISED_GAP_BITS / power as i32),
@@ -267,7 +267,7 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
 
         let has_ended = self.reference.ends.contains(&group.step);
         let needs_rebase =
-            norm.simd_lt(self.least_norm(center, offset.norm())).to_bitmask() as u8 & group.live;
+            norm.simd_lt(self.min_norm(center, offset.norm())).to_bitmask() as u8 & group.live;
         if IS_PLAIN && !has_ended && needs_rebase == 0 {
             return self.advance(
                 group,
@@ -349,7 +349,7 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
         let (mut tints, mut nearest) =
             (f64x8::load_array(simd, group.tints), f64x8::splat(simd, f64::MAX));
         let near_enough = power_of_two(plan.near_enough() as i32);
-        let least_base = power_of_two(LEAST_POWER / map.power as i32);
+        let min_base = power_of_two(MIN_POWER / map.power as i32);
         let end = reference.ends[usize::from(group.step > reference.ends[0])];
         let mut step = group.step;
         for here in reference.steps(step, RUN.min(end - step), windows) {
@@ -358,11 +358,11 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
             let (a, norm, offset_norm) = (center + z, z.norm(), delta.norm());
             let mut stops = a.dot(delta).simd_gt(here.headroom().in_units(0).x) & inside
                 | norm.simd_gt(plan.far) & live
-                | norm.simd_lt(self.least_norm(center, offset_norm));
+                | norm.simd_lt(self.min_norm(center, offset_norm));
             if !IS_PLAIN {
                 let is_small =
-                    offset_norm.simd_lt(power_of_two(LEAST_OFFSET)) & offset_norm.simd_gt(0.0);
-                stops |= (is_small | norm.simd_lt(least_base)) & live;
+                    offset_norm.simd_lt(power_of_two(MIN_OFFSET)) & offset_norm.simd_gt(0.0);
+                stops |= (is_small | norm.simd_lt(min_base)) & live;
             }
             if stops.any_true() {
                 break;

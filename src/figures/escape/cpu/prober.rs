@@ -48,7 +48,7 @@ impl Prober for CpuProber {
         let budget = PROBE_STEPS * u64::from(plan.lattice.cells.x.div_ceil(BLOCK.x));
         let rounds = PROBE_ROUNDS * u64::from(patience);
         for round in 0..rounds {
-            Progress::planning(round, rounds).tell(observer)?;
+            Progress::planning(round, rounds).report(observer)?;
             rows.par_iter_mut().for_each(|(row, probe)| self.advance(plan, row, budget, probe));
             if rows.iter().all(|(row, _)| row.is_done()) {
                 break;

@@ -10,13 +10,13 @@ use super::outcome::Outcome;
 use super::perturb::PerturbedBlock;
 use super::typed::{Programs, TypedBlock};
 use crate::figures::escape::plan::iteration::{Iteration, Method};
-use crate::figures::escape::plan::reference::{Reference, Windows};
+use crate::figures::escape::plan::reference::{ReferenceSet, Windows};
 
 /// What it costs to set a block up and store its outcome, in steps.
 const OVERHEAD: u64 = 8;
 
 /// Takes a finished block's corner, the lanes of it that are in the picture, and its outcome.
-pub type Taker<'a> = dyn FnMut(UVec2, u8, &Outcome) + 'a;
+pub type StripSink<'a> = dyn FnMut(UVec2, u8, &Outcome) + 'a;
 
 pub struct Row {
     /// The block under way.
@@ -50,7 +50,7 @@ impl Row {
         level: Level,
         plan: &Iteration,
         budget: u64,
-        give: &mut Taker<'_>,
+        give: &mut StripSink<'_>,
     ) -> u64 {
         let (mut taken, mut windows) = (0, Windows::default());
         let mut programs =
@@ -86,7 +86,7 @@ impl Row {
         &mut self,
         simd: S,
         plan: &Iteration,
-        reference: &Reference,
+        reference: &ReferenceSet,
         windows: &mut Windows,
         (lanes, budget): (u8, u64),
     ) -> u64 {

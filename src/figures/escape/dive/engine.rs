@@ -7,7 +7,7 @@ use std::sync::Arc;
 use glam::Vec4;
 use rayon::prelude::*;
 
-use super::resample::{Frame, Polar};
+use super::resample::{DiveFrame, Polar};
 use super::strips::{Strip, StripId};
 use crate::device::Device;
 use crate::error::Result;
@@ -28,7 +28,7 @@ pub const COLORS: PlaneOf<u32> = PlaneOf::replaced(COUNTS);
 
 #[derive(Clone, Debug)]
 pub struct FramePlan {
-    pub frame: Frame,
+    pub frame: DiveFrame,
     pub polar: Arc<Polar>,
     pub strips: Arc<BTreeMap<StripId, Arc<Strip>>>,
 }

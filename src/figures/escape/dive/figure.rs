@@ -7,8 +7,8 @@ use glam::Vec4;
 
 use super::engine::{COLORS, Colors, FramePlan};
 use super::geometry::Geometry;
-use super::resample::{Frame, Polar};
-use super::strips::Source;
+use super::resample::{DiveFrame, Polar};
+use super::strips::StripSource;
 use crate::device::cache;
 use crate::device::gpu::Gpu;
 use crate::error::Result;
@@ -25,7 +25,7 @@ use crate::film::tone::Tone;
 use crate::formula::decimal::is_animated;
 use crate::limits;
 use crate::math::big;
-use crate::math::long_orbit::complex_exp_from_decimal;
+use crate::math::fixed_point_orbit::complex_exp_from_decimal;
 use crate::scene::levels::{LevelKey, Levels};
 use crate::scene::quality::{Quality, Recipe};
 use crate::scene::settings::Settings;
@@ -43,7 +43,7 @@ pub struct Dive {
 }
 
 /// Cells along a pixel in a dive of high quality. Its strips are finer than its cells already.
-pub fn usual_supersample(settings: &Settings) -> u32 {
+pub fn default_supersample(settings: &Settings) -> u32 {
     let [width, height] = settings.sampling.size.map(u64::from);
     if 4 * width * height <= limits::DIVE_CELLS { 2 } else { 1 }
 }
@@ -119,7 +119,7 @@ impl Figure for Dive {
     }
 
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
-        Recipe::new(quality, [usual_supersample(settings); 2]).for_textures()
+        Recipe::new(quality, [default_supersample(settings); 2]).for_textures()
     }
 
     fn plan(&self, Planner { settings, device, observer, .. }: Planner<'_, '_>) -> Result<Planned> {
@@ -133,7 +133,7 @@ impl Figure for Dive {
         let geometry = Geometry { size: settings.sampling.cells().into() };
         let rim = complex_exp_from_decimal(settings.resolved_view()?.1)
             * (geometry.radius() / f64::from(geometry.size.y));
-        let frame = Frame {
+        let frame = DiveFrame {
             geometry,
             octave: -libm::log2(rim.mantissa.x) - f64::from(rim.exponent),
             rotation: (settings.view.rotate / 360.0).rem_euclid(1.0) as f32,
@@ -145,8 +145,16 @@ impl Figure for Dive {
         let (name, tone) =
             (cache::name("dive", &[facts.as_bytes()]), tone::look(&deepest, &escape, levels));
         let warnings = Warnings::default();
-        let mut source =
-            Source { escape, settings: deepest, device, geometry, limit, tone, name, warnings };
+        let mut source = StripSource {
+            escape,
+            settings: deepest,
+            device,
+            geometry,
+            limit,
+            tone,
+            name,
+            warnings,
+        };
         let strips = Arc::new(source.strips(&frame.strips(), observer)?);
 
         let name = format!("{geometry:?}");

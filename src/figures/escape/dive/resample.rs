@@ -55,7 +55,7 @@ impl Polar {
 
 /// Where a frame lies on the map.
 #[derive(Clone, Copy, Debug)]
-pub struct Frame {
+pub struct DiveFrame {
     pub geometry: Geometry,
     /// Its rim is at the radius 2 to minus this power.
     pub octave: f64,
@@ -73,7 +73,7 @@ struct Level<'a> {
     rim_row: f32,
 }
 
-impl Frame {
+impl DiveFrame {
     /// In order, each once.
     pub fn strips(&self) -> Vec<StripId> {
         let of_level = |level: u32| {

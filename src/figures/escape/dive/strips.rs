@@ -45,7 +45,7 @@ pub type StripId = (u32, i32);
 pub struct Strip(pub Pages);
 
 /// All that the strips of one dive depend on.
-pub struct Source<'a> {
+pub struct StripSource<'a> {
     pub escape: Escape,
     /// With the view of the deepest frame.
     pub settings: Settings,
@@ -58,7 +58,7 @@ pub struct Source<'a> {
     pub warnings: Warnings,
 }
 
-impl Source<'_> {
+impl StripSource<'_> {
     /// Takes what it can from the cache, and draws what no other process is drawing.
     pub fn strips(
         &mut self,
@@ -99,7 +99,7 @@ impl Source<'_> {
                 }
             }
             if found.len() == before {
-                whole(before).tell(observer)?;
+                whole(before).report(observer)?;
                 std::thread::sleep(PATIENCE);
             }
         }
@@ -163,7 +163,7 @@ impl Source<'_> {
                     .clamp(FIRST_WORK / 8, 1 << 34);
             }
             Progress::planning(tile.core.start.into(), plan.lattice.cells.y.into())
-                .tell(observer)?;
+                .report(observer)?;
         }
         engine.read(tile.rows.clone())
     }

@@ -34,7 +34,7 @@ const STATE_WORDS: usize = 20 << 19;
 const STEPS: Range<u64> = 256..1024;
 
 /// Dispatches in one submission, which spares a few slow pixels a round trip for each.
-const MOST_ROUNDS: u64 = 32;
+const MAX_ROUNDS: u64 = 32;
 
 pub struct GpuEscapes {
     gpu: Arc<Gpu>,
@@ -63,12 +63,12 @@ impl GpuEscapes {
         let (cells, Kernel { shader, constants, tables, points, pixel_words }) =
             (tile.cells() as u64, Kernel::new(gpu, recycler, plan, tile));
         let field = EscapeField::zeroed(gpu, recycler, tile.region(), plan.planes);
-        let most_pixels = (STATE_WORDS / pixel_words) as u64;
+        let max_pixels = (STATE_WORDS / pixel_words) as u64;
         let states = [(); 2].map(|()| {
             recycler.buffer::<u32>(
                 gpu,
                 "unfinished pixels",
-                cells.min(most_pixels) as usize * pixel_words,
+                cells.min(max_pixels) as usize * pixel_words,
             )
         });
         let (uniform, tally) =
@@ -129,10 +129,10 @@ impl Engine for GpuEscapes {
         }
         let wanted =
             (work / STEPS.start).clamp(1, (STATE_WORDS / self.pixel_words) as u64).min(left);
-        let most_live = self.slices.given().copied().fold(self.live, u64::max);
-        let pixels = most_live.clamp(wanted, left);
+        let max_live = self.slices.given().copied().fold(self.live, u64::max);
+        let pixels = max_live.clamp(wanted, left);
         let steps = (work / pixels).clamp(STEPS.start, STEPS.end);
-        let rounds = (work / (pixels * steps)).clamp(1, MOST_ROUNDS);
+        let rounds = (work / (pixels * steps)).clamp(1, MAX_ROUNDS);
         (self.constants.steps, self.constants.pixels) = (steps as u32, wanted as u32);
         gpu.queue.write_buffer(&self.uniform, 0, bytemuck::bytes_of(&self.constants));
 

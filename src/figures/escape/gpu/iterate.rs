@@ -12,7 +12,7 @@ use crate::device::shader::Shader;
 use crate::device::table::{Table, Texel};
 use crate::figures::escape::film::LAP;
 use crate::figures::escape::plan::iteration::{Iteration, Method};
-use crate::figures::escape::plan::reference::Reference;
+use crate::figures::escape::plan::reference::ReferenceSet;
 use crate::figures::escape::tint::Tint;
 use crate::film::tile::Tile;
 
@@ -79,7 +79,7 @@ pub struct Kernel {
 
 /// A reference on the device, which a moving view goes on with.
 struct Uploaded {
-    reference: Arc<Reference>,
+    reference: Arc<ReferenceSet>,
     /// Whether it is laid out for a deep view, and for the plain formula.
     layout: (bool, bool),
     tables: Arc<[Table]>,
@@ -123,7 +123,7 @@ fn constants(plan: &Iteration, tile: &Tile) -> Escape {
     let reference =
         if let Method::Perturbed(reference) = &plan.method { Some(&**reference) } else { None };
     let steps =
-        |of: fn(&Reference) -> [usize; 2]| reference.map_or([0; 2], of).map(|step| step as u32);
+        |of: fn(&ReferenceSet) -> [usize; 2]| reference.map_or([0; 2], of).map(|step| step as u32);
     let (lattice, laps) = (&plan.lattice, if plan.planes.is_long { plan.limit / LAP } else { 0 });
     let origin = if lattice.rings.is_some() { glam::dvec2(0.5, -0.5) } else { lattice.origin() };
     Escape {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::device::gpu::Gpu;
 use crate::device::table::{Table, Texel};
 use crate::figures::escape::plan::bla::BlaStep;
-use crate::figures::escape::plan::reference::{Reference, Windows};
+use crate::figures::escape::plan::reference::{ReferenceSet, Windows};
 use crate::math::complex_exp::{ComplexExp, ZERO_EXPONENT};
 use crate::math::power_map::PowerMap;
 
@@ -45,7 +45,7 @@ struct BlaStepExtras {
 /// The points, the skips, and then the creases and the extras, which only some kernels read.
 pub fn upload(
     gpu: &Gpu,
-    reference: &Reference,
+    reference: &ReferenceSet,
     map: PowerMap,
     is_deep: bool,
     is_plain: bool,

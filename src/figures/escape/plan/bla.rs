@@ -16,7 +16,7 @@
 
 use rayon::prelude::*;
 
-use super::track::Step;
+use super::compressed::Step;
 use crate::figures::escape::tint::{Tint, log_norm, nearer};
 use crate::math::complex_exp::{ComplexExp, ZERO_EXPONENT};
 use crate::math::power_map::{Fold, PowerMap, Similarity};
@@ -25,7 +25,7 @@ use crate::math::power_map::{Fold, PowerMap, Similarity};
 const SHORTEST: usize = 8;
 
 /// A reference that has more of the shortest skips than this gets longer ones.
-const MOST_LEAVES: usize = 1 << 20;
+const MAX_LEAVES: usize = 1 << 20;
 
 /// The square of d is dropped while it is this much smaller than 2 Z d: the rounding of an f32.
 const TOLERANCE: f64 = 1.0 / (1 << 24) as f64;
@@ -131,7 +131,7 @@ impl BlaTable {
         skipping: Skipping,
         step: impl Fn(usize, &mut State) -> Step + Sync,
     ) -> Self {
-        let shortest = ends[1].div_ceil(MOST_LEAVES).next_power_of_two().max(SHORTEST);
+        let shortest = ends[1].div_ceil(MAX_LEAVES).next_power_of_two().max(SHORTEST);
         let leaf = |state: &mut State, leaf: usize| {
             let mut single = |index: usize| {
                 skipping.single(step(index, state)).filter(|_| !ends.contains(&index))

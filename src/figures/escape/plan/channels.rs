@@ -17,7 +17,7 @@ use crate::progress::{Observer, Progress};
 
 /// The steps of one block that the search may take at each limit: this many, or [`STEPS_PER_BLOCK`]
 /// for each block of the picture, which is an eighth of the slowest render at the lowest limit.
-const LEAST_BUDGET: u64 = 1 << 24;
+const MIN_BUDGET: u64 = 1 << 24;
 const STEPS_PER_BLOCK: u64 = 250;
 
 /// Blocks that are iterated between two reports of progress.
@@ -61,10 +61,10 @@ impl Channels {
         let (before, is_first) = (self.escapes().count(), self.tried.is_empty());
         let mut queue = if is_first { self.seeds() } else { self.front() };
         let mut queued: BTreeSet<Block> = queue.iter().copied().collect();
-        let budget = LEAST_BUDGET.max(STEPS_PER_BLOCK * self.blocks.as_u64vec2().element_product());
+        let budget = MIN_BUDGET.max(STEPS_PER_BLOCK * self.blocks.as_u64vec2().element_product());
         let mut spent = 0;
         while !queue.is_empty() && !self.is_given_up {
-            Progress::planning(spent, budget).tell(observer)?;
+            Progress::planning(spent, budget).report(observer)?;
             let batch = queue.split_off(queue.len().saturating_sub(BATCH));
             let each = 4 * (budget - spent) / batch.len() as u64;
             let probes: Vec<Probe> = batch

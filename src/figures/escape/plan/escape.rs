@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::hasty::{self, Groundwork};
 use super::iteration::{Iteration, Site};
 use super::limit::{self, PROBE_ROWS};
 use super::outline::outline;
+use super::preview::{self, PreviewBase};
 use super::probe::{Probe, Prober};
 use crate::error::Result;
 use crate::figures::escape::adaptive::contrast::Contrast;
@@ -33,7 +33,7 @@ pub struct EscapePlan {
     is_typed: bool,
     key: &'static str,
     /// What a sketch that comes next can go on from, and its limit if it is given none.
-    groundwork: Groundwork,
+    preview_base: PreviewBase,
     next_limit: u64,
 }
 
@@ -45,19 +45,20 @@ impl EscapePlan {
         planner: Planner<'_, '_>,
         prober: &dyn Prober,
     ) -> Result<Self> {
-        let Planner { device, observer, levels, haste, .. } = planner;
+        let Planner { device, observer, levels, preview_budget, .. } = planner;
         frame(settings, escape)?;
         let site = Site::of_view(escape, settings, device)?;
-        let earlier = haste.and_then(|haste| haste.earlier::<Self>());
+        let earlier = preview_budget.and_then(|preview_budget| preview_budget.earlier::<Self>());
         let earlier = earlier.filter(|earlier| earlier.is_typed == escape.map().is_none());
         let given = earlier.and(levels).and_then(|levels| levels.values_for(&LEVEL_KEYS));
-        let (iteration, groundwork, mut escapes, next_limit);
+        let (iteration, preview_base, mut escapes, next_limit);
         if let Some(earlier) = earlier {
             let mut limit = escape.iterations.unwrap_or(earlier.next_limit);
             let is_settled = given.is_some() && escape.iterations.is_some();
             let probe;
-            (iteration, groundwork, probe, next_limit) = loop {
-                let (iteration, groundwork) = earlier.groundwork.follow(&site, limit, observer)?;
+            (iteration, preview_base, probe, next_limit) = loop {
+                let (iteration, preview_base) =
+                    earlier.preview_base.follow(&site, limit, observer)?;
                 let coarse = iteration.coarse(PROBE_ROWS * 2 / 3);
                 let probe = if is_settled {
                     Probe::default()
@@ -67,7 +68,7 @@ impl EscapePlan {
                 let next = limit::next(&coarse, &probe);
                 // Counts that are cut off would give other colours than the picture will have.
                 if escape.iterations.is_some() || next < 2 * limit {
-                    break (iteration, groundwork, probe, next);
+                    break (iteration, preview_base, probe, next);
                 }
                 limit = next;
             };
@@ -75,7 +76,8 @@ impl EscapePlan {
             escapes.sort_by(f64::total_cmp);
         } else {
             (iteration, escapes) = limit::choose(&site, prober, observer)?;
-            (groundwork, next_limit) = (Groundwork::new(&site, iteration.clone()), iteration.limit);
+            (preview_base, next_limit) =
+                (PreviewBase::new(&site, iteration.clone()), iteration.limit);
         }
         let quantile = |share: f64| {
             escapes.get((share * escapes.len() as f64) as usize).copied().unwrap_or(0.0)
@@ -83,7 +85,7 @@ impl EscapePlan {
         let measured = [quantile(0.02).trunc(), quantile(0.5) - quantile(0.02)];
         let before = earlier.map(|earlier| [earlier.low_count, earlier.count_spread]);
         let [low_count, count_spread] =
-            given.unwrap_or(before.map_or(measured, |before| hasty::steadied(before, measured)));
+            given.unwrap_or(before.map_or(measured, |before| preview::steadied(before, measured)));
         let cells = iteration.coarse(PROBE_ROWS).lattice.cells.element_product() as usize;
         // The fractions of a typed formula may vary within one count, and still show nothing.
         let flat = if escape.map().is_some() { 0.05 } else { 1.0 };
@@ -105,7 +107,7 @@ impl EscapePlan {
             is_featureless,
             is_typed: escape.map().is_none(),
             key,
-            groundwork,
+            preview_base,
             next_limit,
         })
     }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::bla::Skipping;
+use super::builder::{Ending, Request};
 use super::lattice::{Lattice, reference_offset};
 use super::orbit::ReferenceOrbit;
-use super::reference::Reference;
-use super::trace::{Ending, Request};
-use super::tracer::Varies;
+use super::reference::ReferenceSet;
+use super::stepper::Varies;
 use crate::device::Device;
 use crate::error::Result;
 use crate::figures::escape::film::{Planes, SHORT_LIMIT};
@@ -42,7 +42,7 @@ const TYPED_SHADER_CELL: f64 = 1.0 / (1 << 18) as f64;
 const TYPED_CELL: f64 = 4.0 * f64::EPSILON;
 
 /// A step that spoils more last digits than this needs larger cells in proportion.
-const USUAL_CANCELLATION: f64 = 4.0;
+const HARMLESS_CANCELLATION: f64 = 4.0;
 
 /// The longest reference that a GPU is given. Its table then takes 512 MB.
 const SHADER_STEPS: usize = 1 << 25;
@@ -53,7 +53,7 @@ pub const TAIL: u64 = 1 << 14;
 #[derive(Clone, Debug)]
 pub enum Method {
     Direct,
-    Perturbed(Arc<Reference>),
+    Perturbed(Arc<ReferenceSet>),
     Typed(Arc<Recurrence>),
 }
 
@@ -99,8 +99,8 @@ impl<'a> Site<'a> {
             }
             _ => (self.point, self.depth, lattice.reach().exponent),
         };
-        let (julia, most_steps) = (escape.julia.as_ref(), most as usize);
-        let request = Request { map, point, julia, varies, depth, reach, most_steps };
+        let (julia, max_steps) = (escape.julia.as_ref(), most as usize);
+        let request = Request { map, point, julia, varies, depth, reach, max_steps };
         let orbit = ReferenceOrbit::new(request, self.device, observer)?;
         if orbit.ending == Ending::Open && limit > most && is_deep {
             let message = format!(
@@ -184,7 +184,8 @@ impl Iteration {
             // Newton's method corrects its own rounding, or else a shader defers the cell.
             if site.device.gpu.is_some() && !recurrence.seeks_root {
                 let radius = lattice.reach().in_units(0).x / 2.0;
-                let measure = || cancellation(recurrence, plan.center, radius) / USUAL_CANCELLATION;
+                let measure =
+                    || cancellation(recurrence, plan.center, radius) / HARMLESS_CANCELLATION;
                 plan.cancellation = earlier.map_or_else(measure, |it| it.cancellation).max(1.0);
             }
             return Ok(Self { method: Method::Typed(recurrence.clone()), ..plan });
@@ -215,7 +216,10 @@ impl Iteration {
             has_inside: plan.has_inside,
             near_enough: plan.near_enough(),
         };
-        Ok(Self { method: Method::Perturbed(Arc::new(Reference::new(orbits, skipping))), ..plan })
+        Ok(Self {
+            method: Method::Perturbed(Arc::new(ReferenceSet::new(orbits, skipping))),
+            ..plan
+        })
     }
 
     /// A cell's side, as a share of the numbers that a typed formula works with.

@@ -9,7 +9,7 @@ use crate::film::grid::Grid;
 use crate::math::big::{self, Big};
 use crate::math::complex_exp::ComplexExp;
 use crate::math::expr::Value;
-use crate::math::long_orbit::complex_exp_from_decimal;
+use crate::math::fixed_point_orbit::complex_exp_from_decimal;
 use crate::scene::settings::Settings;
 
 /// A scene's own reference point serves while it is within this many heights of the view's centre.

@@ -1,16 +1,16 @@
 //! The work of an escape-time picture, prepared on the host.
 
 pub mod bla;
+mod builder;
 mod channels;
+pub mod compressed;
 pub mod escape;
-mod hasty;
 pub mod iteration;
 pub mod lattice;
 mod limit;
 mod orbit;
 mod outline;
+mod preview;
 pub mod probe;
 pub mod reference;
-mod trace;
-pub mod tracer;
-pub mod track;
+pub mod stepper;

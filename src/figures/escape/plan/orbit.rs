@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use bytemuck::cast_slice;
 
-use super::trace::{Ending, Request, Trace};
-use super::tracer::Tracer;
-use super::track::{Step, Window};
+use super::builder::{Ending, ReferenceBuilder, Request};
+use super::compressed::{Step, Window};
+use super::stepper::OrbitStepper;
 use crate::device::{Device, cache};
 use crate::error::Result;
 use crate::math::complex_exp::ComplexExp;
@@ -28,7 +28,7 @@ const KEPT: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct ReferenceOrbit {
-    trace: Arc<Trace>,
+    builder: Arc<ReferenceBuilder>,
     pub last: usize,
     pub ending: Ending,
 }
@@ -37,35 +37,38 @@ impl ReferenceOrbit {
     pub fn new(request: Request<'_>, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
         let Request { map, point, julia, varies, depth, .. } = request;
         let depth = depth.next_multiple_of(DEPTH_STEP) as i32;
-        let mut tracer = Tracer::new(map, point, julia, varies, depth, device.vectors.level);
+        let mut stepper = OrbitStepper::new(map, point, julia, varies, depth, device.vectors.level);
         let (kind, [z, c]) =
-            (format!("{map:?} {varies:?} {depth}"), [&tracer.orbit.z, &tracer.orbit.c]);
+            (format!("{map:?} {varies:?} {depth}"), [&stepper.orbit.z, &stepper.orbit.c]);
         let digits = z.0.iter().chain(&c.0).map(|digits| cast_slice(digits));
         let name = cache::name("orbit", &Vec::from_iter(digits.chain([kind.as_bytes()])));
-        let fresh = Trace::new(&tracer);
-        let recalled =
-            device.cache.recall::<Trace>(&name).filter(|trace| trace.can_serve(&request));
-        let mut trace = recalled.unwrap_or_else(|| {
+        let fresh = ReferenceBuilder::new(&stepper);
+        let recalled = device
+            .cache
+            .recall::<ReferenceBuilder>(&name)
+            .filter(|builder| builder.can_serve(&request));
+        let mut builder = recalled.unwrap_or_else(|| {
             Arc::new(fresh.read(device.cache.load(&name), &request).unwrap_or(fresh))
         });
         // Unless something else holds it too, it can then be lengthened without a copy.
         device.cache.forget(&name);
         let mut traced = Ok(());
-        if trace.end_for(&request).is_none() {
-            let save =
-                |trace: &Trace| trace.with_pieces(|pieces| device.cache.store(&name, pieces));
-            traced = Arc::make_mut(&mut trace).lengthen(&mut tracer, &request, save, observer);
+        if builder.end_for(&request).is_none() {
+            let save = |builder: &ReferenceBuilder| {
+                builder.with_pieces(|pieces| device.cache.store(&name, pieces))
+            };
+            traced = Arc::make_mut(&mut builder).lengthen(&mut stepper, &request, save, observer);
         }
-        device.cache.keep(&name, &trace, KEPT);
+        device.cache.keep(&name, &builder, KEPT);
         traced?;
-        let (last, ending) = trace.end_for(&request).unwrap_or((0, Ending::Open));
-        Ok(Self { trace, last, ending })
+        let (last, ending) = builder.end_for(&request).unwrap_or((0, Ending::Open));
+        Ok(Self { builder, last, ending })
     }
 
     /// The point at `first`, and up to `count` points in all. They may run past the last.
     #[inline(always)]
     pub fn steps<'a>(&'a self, first: usize, count: usize, window: &'a mut Window) -> &'a [Step] {
-        self.trace.track.steps(first, count, window)
+        self.builder.compressed.steps(first, count, window)
     }
 
     /// The base-2 logarithm of the derivative along the orbit, from the step at `first` to its end.

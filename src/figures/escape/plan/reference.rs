@@ -1,9 +1,9 @@
 //! The reference orbits of one view, numbered as one list of steps, with their skips.
 
 use super::bla::{BlaTable, Skipping};
+use super::builder::Ending;
+use super::compressed::{Step, Window};
 use super::orbit::ReferenceOrbit;
-use super::trace::Ending;
-use super::track::{Step, Window};
 use crate::math::power_map::PowerMap;
 
 /// What a reader has worked out of each orbit.
@@ -11,7 +11,7 @@ pub type Windows = [Window; 2];
 
 /// The orbit of 0, and after it, for a Julia set, that of the view's centre.
 #[derive(Debug)]
-pub struct Reference {
+pub struct ReferenceSet {
     orbits: Vec<ReferenceOrbit>,
     /// Where pixels begin.
     pub first: usize,
@@ -22,7 +22,7 @@ pub struct Reference {
     pub bla: BlaTable,
 }
 
-impl Reference {
+impl ReferenceSet {
     pub fn new(orbits: Vec<ReferenceOrbit>, skipping: Skipping) -> Self {
         let (mut ends, mut repeats, mut first, mut begin) = ([0; 2], [0; 2], 1, 0);
         for (index, orbit) in orbits.iter().enumerate() {

@@ -31,9 +31,9 @@ pub struct Appeal {
     pub high_density: f64,
 }
 
-pub struct Sketch(Survey);
+pub struct PreviewFrame(Survey);
 
-impl Sketch {
+impl PreviewFrame {
     const SAMPLES: (u64, u32) = (64, 2500);
 
     pub fn new(genome: &Genome, play: &Play) -> Self {
@@ -139,7 +139,7 @@ mod tests {
         };
         let xforms = corners.iter().enumerate().map(xform).collect();
         let (genome, play) = (Genome { xforms, ..Genome::default() }, Play::default());
-        Sketch::new(&genome, &play).appeal(DAffine2::IDENTITY)
+        PreviewFrame::new(&genome, &play).appeal(DAffine2::IDENTITY)
     }
 
     #[test]

@@ -45,12 +45,12 @@ impl Bins {
         1 + usize::from(is_translucent)
     }
 
-    fn least_copies() -> usize {
+    fn min_copies() -> usize {
         rayon::current_num_threads().div_ceil(MAX_SHARERS)
     }
 
-    pub fn least_bytes_per_cell(is_translucent: bool) -> usize {
-        Self::depth(is_translucent) * size_of::<Word>() * (Self::least_copies() + 4)
+    pub fn min_bytes_per_cell(is_translucent: bool) -> usize {
+        Self::depth(is_translucent) * size_of::<Word>() * (Self::min_copies() + 4)
     }
 
     /// For so many `threads`.
@@ -59,7 +59,7 @@ impl Bins {
         let bytes = (region.cells() + SPARES) * depth * size_of::<Word>();
         // A little more than a tile may take, since the totals are seldom all in use.
         let room = (CPU_TILE_BYTES * 9 / 8 / bytes).saturating_sub(4);
-        Self::with_copies(region, depth, room.max(Self::least_copies()).min(threads), recycler)
+        Self::with_copies(region, depth, room.max(Self::min_copies()).min(threads), recycler)
     }
 
     fn with_copies(region: Region, depth: usize, copies: usize, recycler: &Recycler) -> Self {

@@ -121,7 +121,7 @@ impl Engine for PreciseFlame {
     }
 
     fn finished(&mut self) -> Result<Finished> {
-        Ok(Finished::Samples(Mark { step: self.finished, waypoint: None }))
+        Ok(Finished::Samples(Mark { step: self.finished, scan_state: None }))
     }
 
     fn read(&mut self, rows: Range<u32>) -> Result<Field> {

@@ -24,7 +24,7 @@ pub struct Kernels {
     /// The first is the widest.
     pub kernels: Vec<Kernel>,
     /// For each kernel but the last, the most hits around a cell that takes it.
-    pub most_hits: Vec<f32>,
+    pub max_hits: Vec<f32>,
 }
 
 pub struct Kernel {
@@ -81,7 +81,7 @@ impl Kernels {
         let Some(estimator) = estimator else {
             return Self {
                 kernels: vec![Kernel::new(1.0, 1.0, filter, supersample)],
-                most_hits: Vec::new(),
+                max_hits: Vec::new(),
             };
         };
         let (discs, [widest, _]) = (estimator.discs(supersample), estimator.radii(supersample));
@@ -90,7 +90,7 @@ impl Kernels {
                 .par_iter()
                 .map(|(radius, _)| Kernel::new(*radius, widest, filter, supersample))
                 .collect(),
-            most_hits: discs[..discs.len() - 1].iter().map(|(_, most)| *most as f32).collect(),
+            max_hits: discs[..discs.len() - 1].iter().map(|(_, most)| *most as f32).collect(),
         }
     }
 
@@ -101,12 +101,12 @@ impl Kernels {
     /// The kernel for a cell with so many `hits` around it.
     #[inline]
     pub fn index(&self, hits: f32) -> usize {
-        let exact = self.most_hits.len().min(EXACT_COUNTS as usize);
+        let exact = self.max_hits.len().min(EXACT_COUNTS as usize);
         if hits <= exact as f32 {
             let whole = hits as usize;
             (whole + usize::from((whole as f32) < hits)).saturating_sub(1)
         } else {
-            exact + self.most_hits[exact..].partition_point(|most| *most < hits)
+            exact + self.max_hits[exact..].partition_point(|most| *most < hits)
         }
     }
 }

@@ -97,7 +97,7 @@ impl Painter<'_> {
         let Development { curve, kernels, height, .. } = self.development;
         let (width, is_translucent) = (self.width as usize, histogram.is_translucent());
         // A cell's kernel goes by the hits in the square around it, scaled to the area of a pixel.
-        let half = if kernels.most_hits.is_empty() { 0 } else { self.side as usize / 2 };
+        let half = if kernels.max_hits.is_empty() { 0 } else { self.side as usize / 2 };
         let scale = (self.side as f32 / (2 * half + 1) as f32).powi(2);
         let beyond = |by: usize| (-(by as i64)..0).chain(width as i64..(width + by) as i64);
 

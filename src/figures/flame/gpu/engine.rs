@@ -113,7 +113,7 @@ impl Engine for GpuFlame {
         // Hardware needs many walkers from the start, when the slices are still small.
         let least = GROUP * if self.tuning == Tuning::Hardware { 128 } else { 8 };
         let walkers = (self.work * SLICES / length).clamp(least, MAX_WALKERS);
-        let Some(stretch) = self.cursor.next(self.work, walkers, self.walkers.most_steps) else {
+        let Some(stretch) = self.cursor.next(self.work, walkers, self.walkers.max_steps) else {
             return Ok(0);
         };
         let steps = stretch.0.walkers() * stretch.1.len() as u64;

@@ -26,7 +26,7 @@ const VISITS: u64 = 1 << 32;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Frame {
+struct PaintParams {
     curve: Curve,
     finish: Finish,
     size: [u32; 2],
@@ -43,7 +43,7 @@ struct Frame {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct KernelInfo {
-    most_hits: f32,
+    max_hits: f32,
     reach: u32,
     first: u32,
 }
@@ -90,12 +90,8 @@ impl<'a> Painter<'a> {
         }
         let (mut weights, mut kernels) = (Vec::new(), Vec::new());
         for (index, kernel) in all.kernels.iter().enumerate() {
-            let most_hits = all.most_hits.get(index).copied().unwrap_or(f32::MAX);
-            kernels.push(KernelInfo {
-                most_hits,
-                reach: kernel.reach,
-                first: weights.len() as u32,
-            });
+            let max_hits = all.max_hits.get(index).copied().unwrap_or(f32::MAX);
+            kernels.push(KernelInfo { max_hits, reach: kernel.reach, first: weights.len() as u32 });
             weights.extend_from_slice(&kernel.weights);
         }
         let (kernels, weights) =
@@ -156,7 +152,7 @@ impl<'a> Painter<'a> {
         );
         for band in chunks(rows, self.band) {
             let size = size_of(band.len() as u32);
-            let frame = Frame {
+            let frame = PaintParams {
                 curve: *curve,
                 finish: *finish,
                 size,
@@ -234,7 +230,7 @@ mod tests {
             );
             assert_layout!(
                 shader,
-                Frame {
+                PaintParams {
                     curve,
                     finish,
                     size,
@@ -247,7 +243,7 @@ mod tests {
                     kernels
                 }
             );
-            assert_layout!(shader, KernelInfo { most_hits, reach, first });
+            assert_layout!(shader, KernelInfo { max_hits, reach, first });
             assert_eq!(crate::device::shader::checks::layout(&shader, "Spot").1, size_of::<Spot>());
         }
     }

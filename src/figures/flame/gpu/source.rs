@@ -30,7 +30,7 @@ pub enum Tuning {
     Software,
 }
 
-pub struct Source {
+pub struct FlameShader {
     pub shader: Shader,
     /// For each instant: each xform's numbers, the projection's, the choices, and the shades.
     pub tables: Vec<[u32; 4]>,
@@ -131,7 +131,7 @@ impl Code {
     }
 }
 
-impl Source {
+impl FlameShader {
     pub fn new(plan: &FlamePlan, tuning: Tuning) -> Self {
         let (first, is_software) = (&plan.instants[0], tuning == Tuning::Software);
         let code = Code::new(first, plan);

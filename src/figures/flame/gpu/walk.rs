@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use wgpu::{Buffer, BufferUsages};
 
 use super::histogram::GpuHistogram;
-use super::source::{MAX_SCANNED, Source, Tuning};
+use super::source::{FlameShader, MAX_SCANNED, Tuning};
 use crate::device::gpu::{Bound, Gpu, bind};
 use crate::device::recycler::Recycled;
 use crate::figures::flame::plan::flame::FlamePlan;
@@ -52,7 +52,7 @@ pub struct Walkers {
     stretch: Buffer,
     /// The tally, in the room of one walker, and then the walkers.
     pub states: Recycled<Buffer>,
-    pub most_steps: u32,
+    pub max_steps: u32,
 }
 
 impl Walkers {
@@ -64,7 +64,7 @@ impl Walkers {
         runs: u64,
         histogram: &GpuHistogram,
     ) -> Self {
-        let Source { shader, tables, is_uniform, shapes } = Source::new(plan, tuning);
+        let FlameShader { shader, tables, is_uniform, shapes } = FlameShader::new(plan, tuning);
         let count = runs.min(MAX_WALKERS).next_multiple_of(GROUP) as usize;
         let usage = if is_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE };
         let own = gpu.filled("flame", bytemuck::cast_slice(&tables), usage);
@@ -83,7 +83,7 @@ impl Walkers {
             kernel,
             stretch,
             states,
-            most_steps: TRIPS / (ATTEMPTS * (2 + MAX_SCANNED) + 8 + shapes as u32),
+            max_steps: TRIPS / (ATTEMPTS * (2 + MAX_SCANNED) + 8 + shapes as u32),
         }
     }
 
@@ -160,7 +160,7 @@ mod tests {
     #[test]
     fn the_shader_is_valid_and_agrees_with_the_host() {
         for (tuning, is_banked) in [(Tuning::Hardware, true), (Tuning::Software, false)] {
-            let shader = Source::new(&plan(), tuning).shader.flag("IS_BANKED", is_banked);
+            let shader = FlameShader::new(&plan(), tuning).shader.flag("IS_BANKED", is_banked);
             assert_layout!(
                 shader,
                 Stretch {

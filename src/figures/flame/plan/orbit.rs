@@ -109,7 +109,7 @@ impl Orbit {
         let blocks = samples.div_ceil(BLOCK);
         for block in 0..blocks {
             if block % 256 == 255 {
-                Progress::planning(block * BLOCK, samples).tell(observer)?;
+                Progress::planning(block * BLOCK, samples).report(observer)?;
             }
             bad += self.scan(|sample, point| {
                 // Every so many would see only some of the figure's petals.

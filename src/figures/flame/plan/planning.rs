@@ -65,13 +65,13 @@ impl Flame {
         self.frame_by(&survey, settings, warnings)
     }
 
-    fn survey(&self, play: &Play, settings: &Settings, is_hasty: bool) -> Survey {
+    fn survey(&self, play: &Play, settings: &Settings, is_preview: bool) -> Survey {
         // An attractor may be slow to reach its edge.
         let (runs, length) = match (is_framed(settings), self.is_attractor) {
-            (true, _) if is_hasty => (4, 200),
+            (true, _) if is_preview => (4, 200),
             (true, _) => (8, 200),
-            (false, false) if is_hasty => (8, 500),
-            (false, true) if is_hasty => (4, 1000),
+            (false, false) if is_preview => (8, 500),
+            (false, true) if is_preview => (4, 1000),
             (false, false) => (64, 500),
             (false, true) => (32, 10_000),
         };
@@ -101,12 +101,13 @@ impl Flame {
     /// Returns the plan, and the settings with whatever was automatic settled.
     pub fn planned(
         &self,
-        Planner { settings, device, observer, haste, .. }: Planner<'_, '_>,
+        Planner { settings, device, observer, preview_budget, .. }: Planner<'_, '_>,
         warnings: &mut Warnings,
     ) -> Result<(FlamePlan, Settings)> {
         let mut settings = settings.clone();
         self.check_operations(&self.genome(), &settings)?;
-        let shifts = if self.is_blurred() && haste.is_none() { self.blur.shifts() } else { vec![] };
+        let shifts =
+            if self.is_blurred() && preview_budget.is_none() { self.blur.shifts() } else { vec![] };
         let timelines = shifts.iter().map(|shift| self.timeline_after(&settings, *shift));
         let timelines = timelines.collect::<Result<Vec<Timeline>>>()?;
         let mut genomes: Vec<Genome> = timelines.iter().map(|own| self.genome_of(own)).collect();
@@ -116,7 +117,7 @@ impl Flame {
             give_one_shape(&mut genomes);
             self.check_operations(&genomes[0], &settings)?;
         }
-        if haste.is_none() {
+        if preview_budget.is_none() {
             self.drop_far_keys(&mut settings, &timelines)?;
         }
 
@@ -128,17 +129,20 @@ impl Flame {
         let mut play = orbit_play.unwrap_or(self.play);
         let survey = match &orbit {
             Some(orbit) if !is_framed(&settings) => {
-                let samples = haste.map_or(samples, |haste| haste.samples.min(samples));
+                let samples = preview_budget
+                    .map_or(samples, |preview_budget| preview_budget.samples.min(samples));
                 let (points, bad_share) = orbit.survey(samples, observer)?;
                 let points = points.into_iter().map(|point| (point, 0.0)).collect();
                 Survey { points, bad_share, ..Survey::default() }
             }
-            Some(_) => self.survey(&Play { spread: 0.0, ..play }, &settings, haste.is_some()),
+            Some(_) => {
+                self.survey(&Play { spread: 0.0, ..play }, &settings, preview_budget.is_some())
+            }
             None => {
                 if self.is_attractor && Probe::new(&genomes[0], &play).collapses_in_f64(None) {
                     play.dither = F64_DITHER;
                 }
-                self.survey(&play, &settings, haste.is_some())
+                self.survey(&play, &settings, preview_budget.is_some())
             }
         };
         let extent = self.frame_by(&survey, &mut settings, warnings)?;
@@ -154,12 +158,12 @@ impl Flame {
             let height = grid.cell * f64::from(settings.sampling.cells()[1]);
             play.fuse += longer_fuse(&play, size / height);
         }
-        if let Some(haste) = haste {
+        if let Some(preview_budget) = preview_budget {
             // Few samples make few runs, which would leave most of the vectors or the lanes idle.
             let walkers = if device.gpu.is_some() { 1 << 16 } else { 1 << 11 };
             let shortest = u64::from(8 * play.fuse.max(8));
             play.run_length =
-                (haste.samples / walkers).max(shortest).min(play.run_length.into()) as u32;
+                (preview_budget.samples / walkers).max(shortest).min(play.run_length.into()) as u32;
         }
         let grid_after = |shift: &f64| {
             let view = View::read(&settings.tables_after(*shift)?, settings.sampling.size)?;

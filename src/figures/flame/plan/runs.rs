@@ -87,12 +87,7 @@ impl RunCursor {
 
     /// A batch, and the steps of it that come to about `work`, if any work is left. A new batch
     /// has at most `walkers` runs.
-    pub fn next(
-        &mut self,
-        work: u64,
-        walkers: u64,
-        most_steps: u32,
-    ) -> Option<(Batch, Range<u32>)> {
+    pub fn next(&mut self, work: u64, walkers: u64, max_steps: u32) -> Option<(Batch, Range<u32>)> {
         let Play { fuse, run_length, .. } = self.play;
         let length = u64::from(run_length);
         if self.batch.is_none() && self.finished < self.samples.end {
@@ -108,7 +103,7 @@ impl RunCursor {
         }
         let batch = self.batch.clone()?;
         let last = if batch.walkers() == 1 { batch.plotted.end } else { fuse + run_length };
-        let count = (work / batch.walkers()).clamp(1, most_steps.into()) as u32;
+        let count = (work / batch.walkers()).clamp(1, max_steps.into()) as u32;
         let steps = self.step..last.min(self.step + count);
         self.step = steps.end;
         if steps.end == last {
@@ -123,7 +118,7 @@ impl RunCursor {
     }
 
     pub fn mark(&self) -> Mark {
-        Mark { step: self.finished, waypoint: None }
+        Mark { step: self.finished, scan_state: None }
     }
 
     pub fn progress(&self) -> Progress {

@@ -60,7 +60,7 @@ enum Fastq {
     InQualities(u64),
 }
 
-struct Parser<'a> {
+struct BaseReader<'a> {
     origin: &'a str,
     line: Line,
     /// Both `\n` and `\r` end a line, so the one that is commoner counts them.
@@ -76,8 +76,13 @@ pub fn read(
     mut stream: impl BufRead,
     take: &mut dyn FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
-    let mut parser =
-        Parser { origin, line: Line::Unknown, line_ends: [0; 2], fastq: None, has_begun: false };
+    let mut parser = BaseReader {
+        origin,
+        line: Line::Unknown,
+        line_ends: [0; 2],
+        fastq: None,
+        has_begun: false,
+    };
     let mut bases = Vec::new();
     loop {
         let bytes = match stream.fill_buf() {
@@ -103,7 +108,7 @@ pub fn read(
     }
 }
 
-impl Parser<'_> {
+impl BaseReader<'_> {
     fn fault(&self, message: &str) -> Error {
         let line = self.line_ends[0].max(self.line_ends[1]) + 1;
         Error::input(format!("{message}, in line {line} of {}", self.origin))

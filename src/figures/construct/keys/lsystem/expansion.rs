@@ -8,7 +8,7 @@ use super::alphabet::Command;
 use super::grammar::Grammar;
 
 /// A string that is being read.
-struct Frame {
+struct StackFrame {
     /// Its symbols that are left, as places in [`Grammar::strings`].
     symbols: Range<usize>,
     /// Where its rule's parameters begin in [`Expansion::parameters`].
@@ -28,7 +28,7 @@ pub enum Visit {
 pub struct Expansion {
     grammar: Arc<Grammar>,
     order: usize,
-    frames: Vec<Frame>,
+    frames: Vec<StackFrame>,
     parameters: Vec<f64>,
     /// The rules that apply to the symbol in hand, each with the sum of the weights up to its own.
     candidates: Vec<(usize, f64)>,
@@ -39,7 +39,7 @@ pub struct Expansion {
 impl Expansion {
     pub fn new(grammar: &Arc<Grammar>, order: u32, seed: u64) -> Self {
         let axiom =
-            Frame { symbols: grammar.axiom.clone(), first_parameter: 0, key: scramble(seed) };
+            StackFrame { symbols: grammar.axiom.clone(), first_parameter: 0, key: scramble(seed) };
         let (order, frames) = (order as usize, vec![axiom]);
         Self {
             grammar: grammar.clone(),
@@ -95,7 +95,7 @@ impl Iterator for Expansion {
             }
             if let Some(rule) = self.choose(symbol.rules.clone(), first_parameter, key) {
                 let symbols = self.grammar.rules[rule].successor.clone();
-                self.frames.push(Frame { symbols, first_parameter, key });
+                self.frames.push(StackFrame { symbols, first_parameter, key });
                 return Some(Visit::Rewritten);
             }
             self.parameters.truncate(first_parameter);

@@ -5,10 +5,10 @@
 
 pub mod alphabet;
 mod dialect;
-mod doubts;
 pub mod expansion;
 pub mod expression;
 mod grammar;
+mod lints;
 pub mod notation;
 
 use std::collections::BTreeSet;
@@ -119,9 +119,9 @@ impl LSystem {
             let message = "this L-system has no F, so nothing is drawn. Name the letters that draw, as in lsystem.draw = \"AB\"";
             warnings.push(WarningKind::Doubt, message);
         }
-        warnings.add(WarningKind::Doubt, doubts::of_idle_symbols(&grammar, &alphabet));
-        warnings.add(WarningKind::Doubt, doubts::of_parameter_counts(&grammar));
-        warnings.add(WarningKind::Doubt, doubts::of_weights(&grammar));
+        warnings.add(WarningKind::Doubt, lints::of_idle_symbols(&grammar, &alphabet));
+        warnings.add(WarningKind::Doubt, lints::of_parameter_counts(&grammar));
+        warnings.add(WarningKind::Doubt, lints::of_weights(&grammar));
 
         let grammar = Arc::new(grammar);
         let order = read_order(table, &grammar)?;

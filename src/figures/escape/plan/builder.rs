@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, pod_collect_to_vec};
 use glam::DVec2;
 
-use super::tracer::{Tracer, Varies};
-use super::track::{Step, Track};
+use super::compressed::{CompressedOrbit, Step};
+use super::stepper::{OrbitStepper, Varies};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::math::complex_exp::ComplexExp;
@@ -62,13 +62,13 @@ pub struct Request<'a> {
     /// Cells are at least 2^-`depth` apart, and reach about 2^`reach` from the point.
     pub depth: u32,
     pub reach: i32,
-    pub most_steps: usize,
+    pub max_steps: usize,
 }
 
 /// An orbit as far as it is known, with all that it takes to go on.
 #[derive(Clone, Debug)]
-pub struct Trace {
-    pub track: Track,
+pub struct ReferenceBuilder {
+    pub compressed: CompressedOrbit,
     ending: Ending,
     /// Each step that could end the orbit for a smaller view than any before it, and that view's reach.
     returns: Vec<[i64; 2]>,
@@ -97,10 +97,10 @@ struct Header {
     gone: DVec2,
 }
 
-impl Trace {
-    pub fn new(Tracer { orbit, derivative, .. }: &Tracer) -> Self {
+impl ReferenceBuilder {
+    pub fn new(OrbitStepper { orbit, derivative, .. }: &OrbitStepper) -> Self {
         Self {
-            track: Track::new(orbit.map, orbit.rough_c, orbit.bailout),
+            compressed: CompressedOrbit::new(orbit.map, orbit.rough_c, orbit.bailout),
             ending: Ending::Open,
             returns: Vec::new(),
             next: orbit.z.clone(),
@@ -116,46 +116,46 @@ impl Trace {
         self.read_to.is_none_or(|held| self.end_for(request).is_some_and(|(last, _)| last <= held))
     }
 
-    /// The last step that `request` needs, if the trace has come that far.
+    /// The last step that `request` needs, if the builder has come that far.
     pub fn end_for(&self, request: &Request<'_>) -> Option<(usize, Ending)> {
-        let last = self.track.length.checked_sub(1)?;
+        let last = self.compressed.length.checked_sub(1)?;
         let returned = self.returns.iter().find(|[_, reach]| *reach < request.reach.into());
         let ends = [
             (self.ending != Ending::Open).then_some((last, self.ending)),
             returned.map(|[step, _]| (*step as usize, Ending::Returns)),
-            (last >= request.most_steps).then_some((request.most_steps, Ending::Open)),
+            (last >= request.max_steps).then_some((request.max_steps, Ending::Open)),
         ];
         ends.into_iter().flatten().min_by_key(|(step, _)| *step)
     }
 
     pub fn lengthen(
         &mut self,
-        tracer: &mut Tracer,
+        stepper: &mut OrbitStepper,
         request: &Request<'_>,
         save: impl Fn(&Self),
         observer: &mut Observer<'_>,
     ) -> Result<()> {
-        if self.track.length > 0 {
-            (tracer.index, tracer.derivative) = (self.track.length, self.derivative);
-            tracer.fit_bits();
-            (tracer.orbit.z, tracer.orbit.gone) = (self.next.clone(), self.gone);
-            tracer.orbit.look();
+        if self.compressed.length > 0 {
+            (stepper.index, stepper.derivative) = (self.compressed.length, self.derivative);
+            stepper.fit_bits();
+            (stepper.orbit.z, stepper.orbit.gone) = (self.next.clone(), self.gone);
+            stepper.orbit.look();
         }
         let (began, mut saved) = (Instant::now(), Instant::now());
         let batch = (1 << 22) / (request.depth as usize).clamp(1 << 10, 1 << 16);
         loop {
-            if self.track.waypoints.len() > limits::WAYPOINTS {
-                let (most, steps) = (limits::WAYPOINTS, tracer.index);
+            if self.compressed.waypoints.len() > limits::WAYPOINTS {
+                let (most, steps) = (limits::WAYPOINTS, stepper.index);
                 let message = format!(
                     "the reference orbit is past the limit of {most} waypoints after {steps} steps"
                 );
                 return Err(Error::input(message).help("lower the iterations to those steps"));
             }
-            let is_done = (0..batch).any(|_| self.step(tracer, request));
-            (self.next, self.derivative) = (tracer.orbit.snapshot(), tracer.derivative);
-            self.gone = tracer.orbit.gone;
-            let progress = Progress::planning(tracer.index as u64, request.most_steps as u64 + 1);
-            let told = if is_done { Ok(()) } else { progress.tell(observer) };
+            let is_done = (0..batch).any(|_| self.step(stepper, request));
+            (self.next, self.derivative) = (stepper.orbit.snapshot(), stepper.derivative);
+            self.gone = stepper.orbit.gone;
+            let progress = Progress::planning(stepper.index as u64, request.max_steps as u64 + 1);
+            let told = if is_done { Ok(()) } else { progress.report(observer) };
             let is_last = is_done || told.is_err();
             if is_last && began.elapsed() >= WORTH_SAVING || saved.elapsed() >= SAVING_INTERVAL {
                 save(self);
@@ -168,28 +168,28 @@ impl Trace {
     }
 
     /// Adds one point, and says whether `request` needs no more.
-    fn step(&mut self, tracer: &mut Tracer, request: &Request<'_>) -> bool {
-        let (index, size, noise) = (tracer.index, tracer.orbit.point().exponent, tracer.noise());
+    fn step(&mut self, stepper: &mut OrbitStepper, request: &Request<'_>) -> bool {
+        let (index, size, noise) = (stepper.index, stepper.orbit.point().exponent, stepper.noise());
         if size >= GONE {
             self.ending = Ending::Escapes;
-        } else if index > FIRST_CHECKPOINT && tracer.orbit.is_near(&self.checkpoint, noise) {
+        } else if index > FIRST_CHECKPOINT && stepper.orbit.is_near(&self.checkpoint, noise) {
             self.ending = Ending::Repeats(1 << (index - 1).ilog2());
         } else if index >= FIRST_CHECKPOINT && index.is_power_of_two() {
-            self.checkpoint = tracer.orbit.snapshot();
+            self.checkpoint = stepper.orbit.snapshot();
         }
-        let reach = i64::from(tracer.miss() + if size < CLOSE_RETURN { 0 } else { CHAOS_BITS });
+        let reach = i64::from(stepper.miss() + if size < CLOSE_RETURN { 0 } else { CHAOS_BITS });
         let is_record = index >= FIRST_CUT
-            && tracer.orbit.gone.is_none()
+            && stepper.orbit.gone.is_none()
             && self.returns.last().is_none_or(|[_, least]| reach < *least);
         self.returns.extend(is_record.then_some([index as i64, reach]));
-        self.track.push(tracer.step());
+        self.compressed.push(stepper.step());
         self.ending != Ending::Open
             || is_record && reach < request.reach.into()
-            || index >= request.most_steps
+            || index >= request.max_steps
     }
 
     pub fn with_pieces(&self, take: impl FnOnce(&[&[u8]])) {
-        let Track { head, waypoints, length, last, .. } = &self.track;
+        let CompressedOrbit { head, waypoints, length, last, .. } = &self.compressed;
         let header = Header {
             head: head.len() as u64,
             length: *length as u64,
@@ -212,7 +212,7 @@ impl Trace {
         take(&pieces);
     }
 
-    /// This fresh trace, as far on as a file of [`Self::with_pieces`] had come. It takes no more of the
+    /// This fresh builder, as far on as a file of [`Self::with_pieces`] had come. It takes no more of the
     /// points than `request` needs, so a long orbit costs a small picture nothing.
     pub fn read(
         &self,
@@ -220,33 +220,33 @@ impl Trace {
         request: &Request<'_>,
     ) -> Option<Self> {
         let header: Header = bytemuck::try_pod_read_unaligned(&pieces.next()?).ok()?;
-        let mut trace = self.clone();
-        for digits in trace.next.0.iter_mut().chain(&mut trace.checkpoint.0) {
+        let mut builder = self.clone();
+        for digits in builder.next.0.iter_mut().chain(&mut builder.checkpoint.0) {
             *digits = pod_collect_to_vec(&pieces.next()?);
         }
-        trace.returns = pod_collect_to_vec(&pieces.next()?);
-        trace.ending = match header.ending {
+        builder.returns = pod_collect_to_vec(&pieces.next()?);
+        builder.ending = match header.ending {
             -2 => Ending::Open,
             -1 => Ending::Escapes,
             step => Ending::Repeats(step as usize),
         };
-        trace.derivative =
+        builder.derivative =
             ComplexExp { mantissa: header.derivative, exponent: header.exponent as i32 };
-        trace.gone = (header.gone != DVec2::ZERO).then_some(header.gone);
-        trace.track.length = header.length as usize;
-        trace.track.last = header.last;
+        builder.gone = (header.gone != DVec2::ZERO).then_some(header.gone);
+        builder.compressed.length = header.length as usize;
+        builder.compressed.last = header.last;
 
-        let needed = trace.end_for(request).map_or(usize::MAX, |(last, _)| last + 1);
-        let (head, whole) = (&mut trace.track.head, header.head as usize);
+        let needed = builder.end_for(request).map_or(usize::MAX, |(last, _)| last + 1);
+        let (head, whole) = (&mut builder.compressed.head, header.head as usize);
         head.reserve_exact(needed.min(whole).next_multiple_of(PIECE_STEPS));
         while head.len() < needed.min(whole) {
             head.extend(pod_collect_to_vec::<u8, Step>(&pieces.next()?));
         }
-        if needed <= whole && head.len() < trace.track.length {
-            trace.read_to = Some(head.len() - 1);
+        if needed <= whole && head.len() < builder.compressed.length {
+            builder.read_to = Some(head.len() - 1);
         } else {
-            trace.track.waypoints = pod_collect_to_vec(&pieces.next()?);
+            builder.compressed.waypoints = pod_collect_to_vec(&pieces.next()?);
         }
-        Some(trace)
+        Some(builder)
     }
 }

@@ -1,19 +1,19 @@
-//! One leg of a scan: the starts of its segments, and the one map that crosses it.
+//! One block of a scan: the starts of its segments, and the one map that crosses it.
 //!
-//! The next leg starts where that map leads, and not where the last segment ends. The two differ only
+//! The next block starts where that map leads, and not where the last segment ends. The two differ only
 //! by rounding, but the map needs no start, so a farm can find it in any order, to the same bits.
 
 use glam::{DAffine2, DMat2, DVec2};
 
-use super::segments::{LEG, Reduced, Segments};
+use super::segments::{BLOCK_SEGMENTS, Reduced, Segments};
 
-/// A leg that stretches more than this would lose too many digits as one map.
+/// A block that stretches more than this would lose too many digits as one map.
 const STEEPEST: f64 = 1e12;
 
-/// From nearer than this, and with offsets no longer, nothing overflows in a leg that has a map.
+/// From nearer than this, and with offsets no longer, nothing overflows in a block that has a map.
 const FARTHEST: f64 = 1e100;
 
-/// Where a leg's map takes `start`, unless the orbit must be followed a segment at a time.
+/// Where a block's map takes `start`, unless the orbit must be followed a segment at a time.
 pub fn crossed(map: Option<DAffine2>, start: DVec2) -> Option<DVec2> {
     map.filter(|_| is_below(start, FARTHEST)).map(|map| map.transform_point2(start))
 }
@@ -24,18 +24,18 @@ fn is_below(point: DVec2, limit: f64) -> bool {
 }
 
 #[derive(Default)]
-pub struct Leg {
+pub struct ScanBlock {
     pub starts: Vec<DVec2>,
-    /// The next leg's start, or else the step at which the orbit leaves the range of f64.
+    /// The next block's start, or else the step at which the orbit leaves the range of f64.
     pub end: Option<Result<DVec2, u64>>,
-    /// `None` for a leg that is cut short, or that stretches or moves too far.
+    /// `None` for a block that is cut short, or that stretches or moves too far.
     pub map: Option<DAffine2>,
-    /// Where the maps share a linear part, so do all legs.
+    /// Where the maps share a linear part, so do all blocks.
     shared_linear: Option<Option<DMat2>>,
 }
 
-impl Leg {
-    /// Becomes the leg whose segments, from the `first`, are `reduced`.
+impl ScanBlock {
+    /// Becomes the block whose segments, from the `first`, are `reduced`.
     pub fn follow(&mut self, segments: &Segments, first: u64, start: DVec2, reduced: Reduced<'_>) {
         self.starts.resize(reduced.count(), start);
         let offset = match reduced {
@@ -45,11 +45,13 @@ impl Leg {
             Reduced::Maps(maps) => chain(maps.iter().copied(), start, &mut self.starts),
         };
         let linear =
-            (is_below(offset, FARTHEST) && reduced.count() as u64 == LEG).then(|| match reduced {
-                Reduced::Sums(..) => {
-                    *self.shared_linear.get_or_insert_with(|| linear_part(reduced))
+            (is_below(offset, FARTHEST) && reduced.count() as u64 == BLOCK_SEGMENTS).then(|| {
+                match reduced {
+                    Reduced::Sums(..) => {
+                        *self.shared_linear.get_or_insert_with(|| linear_part(reduced))
+                    }
+                    Reduced::Maps(_) => linear_part(reduced),
                 }
-                Reduced::Maps(_) => linear_part(reduced),
             });
         self.map = linear.flatten().map(|matrix2| DAffine2 { matrix2, translation: offset });
         self.end = Some(match crossed(self.map, start) {

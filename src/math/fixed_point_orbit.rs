@@ -16,7 +16,7 @@ const CLOSE_CALL: f64 = 1.0 / (1 << 20) as f64;
 /// A point is gone for good once the square of its size is this many times that of the radius.
 const GONE: f64 = 1.02;
 
-pub struct LongOrbit {
+pub struct FixedPointOrbit {
     pub map: PowerMap,
     arithmetic: Arithmetic,
     pub z: Digits,
@@ -32,7 +32,7 @@ pub struct LongOrbit {
     spares: [Digits; 2],
 }
 
-impl LongOrbit {
+impl FixedPointOrbit {
     /// The orbit of `point` in a Julia set, or without `julia` that of 0 under the parameter `point`.
     pub fn new(
         map: PowerMap,

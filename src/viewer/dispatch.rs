@@ -32,7 +32,7 @@ pub struct Scope<'a> {
 }
 
 impl Scope<'_> {
-    pub fn obey(&mut self, command: Command) {
+    pub fn dispatch(&mut self, command: Command) {
         if let Err(error) = self.attempt(command) {
             self.session.notice = Some(Err(error.to_string()));
         }

@@ -5,10 +5,10 @@
 
 use fearless_simd::Level;
 
-use super::track::Step;
+use super::compressed::Step;
 use crate::math::complex_exp::ComplexExp;
 use crate::math::expr::Value;
-use crate::math::long_orbit::LongOrbit;
+use crate::math::fixed_point_orbit::FixedPointOrbit;
 use crate::math::power_map::PowerMap;
 
 /// Bits beyond those that tell cells apart.
@@ -28,8 +28,8 @@ pub enum Varies {
     SecondPoint,
 }
 
-pub struct Tracer {
-    pub orbit: LongOrbit,
+pub struct OrbitStepper {
+    pub orbit: FixedPointOrbit,
     varies: Varies,
     /// Cells are at least 2^-`depth` apart.
     depth: i32,
@@ -39,7 +39,7 @@ pub struct Tracer {
     pub derivative: ComplexExp,
 }
 
-impl Tracer {
+impl OrbitStepper {
     pub fn new(
         map: PowerMap,
         point: &Value,
@@ -50,7 +50,7 @@ impl Tracer {
     ) -> Self {
         // An offset that passes by 0 is raised to the power, with nothing added to it.
         let deepest = if varies == Varies::Start { map.power as i32 * depth } else { depth };
-        let orbit = LongOrbit::new(map, point, julia, (GUARD_BITS + deepest) as usize, level);
+        let orbit = FixedPointOrbit::new(map, point, julia, (GUARD_BITS + deepest) as usize, level);
         let derivative = if varies == Varies::Start { ComplexExp::ONE } else { ComplexExp::ZERO };
         Self { orbit, varies, depth, index: 0, derivative }
     }

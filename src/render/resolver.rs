@@ -22,7 +22,7 @@ use crate::warning::{WarningKind, Warnings};
 const STRIP_CELLS: u32 = 1 << 21;
 
 #[derive(Debug)]
-pub struct Developer {
+pub struct Resolver {
     pub device: Device,
     /// With its automatic values settled.
     pub scene: Scene,
@@ -34,7 +34,7 @@ pub struct Developer {
     filtering: Option<Filtering>,
 }
 
-impl Developer {
+impl Resolver {
     pub fn new(
         device: &Device,
         scene: Scene,

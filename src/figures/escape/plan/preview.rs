@@ -24,14 +24,14 @@ const LEVEL_NOISE: f64 = 0.05;
 
 /// An iteration as its reference was made, with what it was made from.
 #[derive(Clone, Debug)]
-pub struct Groundwork {
+pub struct PreviewBase {
     pub iteration: Iteration,
     escape: Escape,
     point: Value,
     depth: u32,
 }
 
-impl Groundwork {
+impl PreviewBase {
     pub fn new(site: &Site<'_>, iteration: Iteration) -> Self {
         Self {
             iteration,
@@ -65,7 +65,7 @@ impl Groundwork {
                 (&self.point, Lattice::of_view(site.settings, height, offset));
         }
         let lattice = site.lattice.clone();
-        let groundwork = if is_near && self.serves(&site, limit) {
+        let preview_base = if is_near && self.serves(&site, limit) {
             self.clone()
         } else {
             // A coarser picture would ask for fewer digits, and so for an orbit that is not in the cache.
@@ -75,7 +75,7 @@ impl Groundwork {
             Self::new(&site, Iteration::new(&site, limit, None, observer)?)
         };
         let planes = direct.planes;
-        Ok((Iteration { lattice, limit, planes, ..groundwork.iteration.clone() }, groundwork))
+        Ok((Iteration { lattice, limit, planes, ..preview_base.iteration.clone() }, preview_base))
     }
 
     fn serves(&self, site: &Site<'_>, limit: u64) -> bool {
@@ -123,7 +123,7 @@ mod tests {
         let escape = scene.escape().unwrap();
         let site = Site::of_view(escape, &scene.settings, &device).unwrap();
         let mut last =
-            Groundwork::new(&site, Iteration::new(&site, 9000, None, &mut unobserved).unwrap());
+            PreviewBase::new(&site, Iteration::new(&site, 9000, None, &mut unobserved).unwrap());
         let is_kept = [2.0, 6.0, 0.3, 0.01, 100.0].map(|zoom: f64| {
             let scene = scene.with("view.height", &format!("{:e}", 4.52e-102 * zoom)).unwrap();
             let site = Site::of_view(escape, &scene.settings, &device).unwrap();

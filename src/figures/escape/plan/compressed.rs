@@ -91,7 +91,7 @@ pub struct Window {
 }
 
 #[derive(Clone, Debug)]
-pub struct Track {
+pub struct CompressedOrbit {
     map: PowerMap,
     c: DVec2,
     bailout: f64,
@@ -102,7 +102,7 @@ pub struct Track {
     pub last: Step,
 }
 
-impl Track {
+impl CompressedOrbit {
     pub fn new(map: PowerMap, c: DVec2, bailout: f64) -> Self {
         let (head, waypoints) = (Vec::new(), Vec::new());
         Self { map, c, bailout, head, waypoints, length: 0, last: Step::zeroed() }
@@ -182,17 +182,22 @@ mod tests {
     #[test]
     fn the_tail_is_small_and_gives_every_point_back() {
         let (c, mut z) = (dvec2(-1.401_155, 0.0), DVec2::ZERO);
-        let (mut track, mut truth) = (Track::new(PowerMap::QUADRATIC, c, 4.0), Vec::new());
+        let (mut compressed, mut truth) =
+            (CompressedOrbit::new(PowerMap::QUADRATIC, c, 4.0), Vec::new());
         for _ in 0..HEAD + 100_000 {
             let headroom = ComplexExp::real(4.0 - z.length_squared());
-            track.push(Step::new(ComplexExp::new(z, 0), headroom, [ComplexExp::ZERO; 2]));
+            compressed.push(Step::new(ComplexExp::new(z, 0), headroom, [ComplexExp::ZERO; 2]));
             truth.push(z.x);
             z.x = z.x * z.x + c.x + 1e-15;
         }
-        assert!((500..50_000).contains(&track.waypoints.len()), "{}", track.waypoints.len());
+        assert!(
+            (500..50_000).contains(&compressed.waypoints.len()),
+            "{}",
+            compressed.waypoints.len()
+        );
         let mut window = Window::default();
         for index in (HEAD - 10..truth.len()).chain((HEAD..truth.len()).rev().step_by(97)) {
-            let found = track.steps(index, 5, &mut window)[0].z().in_units(0).x;
+            let found = compressed.steps(index, 5, &mut window)[0].z().in_units(0).x;
             assert!((found / truth[index] - 1.0).abs() < 2e-13, "{index}");
         }
     }

@@ -3,35 +3,35 @@
 use glam::DVec2;
 
 use super::words;
-use crate::figures::engine::Waypoint;
+use crate::figures::engine::ScanState;
 use crate::math::bounds::Bounds;
 
 /// Raise this when the survey or these words change, so that older notes are passed over.
 const LAYOUT: u64 = 2;
 
-pub struct Bookmark {
+pub struct SurveyState {
     /// The steps that were asked for.
     asked: u64,
     /// Fewer, if the orbit is known to overflow.
     pub samples: u64,
-    /// The next leg.
+    /// The next block.
     pub next: u64,
-    pub waypoint: Waypoint,
+    pub scan_state: ScanState,
     pub bounds: Bounds,
     pub points: Vec<DVec2>,
 }
 
-impl Bookmark {
+impl SurveyState {
     pub fn first(asked: u64, samples: u64, start: DVec2) -> Self {
-        let waypoint = Waypoint { step: 0, bits: words::of_point(&start) };
-        Self { asked, samples, next: 0, waypoint, bounds: Bounds::EMPTY, points: Vec::new() }
+        let scan_state = ScanState { step: 0, bits: words::of_point(&start) };
+        Self { asked, samples, next: 0, scan_state, bounds: Bounds::EMPTY, points: Vec::new() }
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        let head = [LAYOUT, self.asked, self.samples, self.next, self.waypoint.step];
+        let head = [LAYOUT, self.asked, self.samples, self.next, self.scan_state.step];
         let points = [&self.bounds.min, &self.bounds.max].into_iter().chain(&self.points);
         let points = points.flat_map(words::of_point);
-        words::to_bytes(head.into_iter().chain(self.waypoint.bits).chain(points))
+        words::to_bytes(head.into_iter().chain(self.scan_state.bits).chain(points))
     }
 
     /// `None` unless `bytes` are from a survey of `asked` steps.
@@ -40,12 +40,13 @@ impl Bookmark {
         let (&[layout, theirs, samples, next, step, x, y], rest) = words.split_first_chunk()?;
         let mut points = rest.as_chunks().0.iter().map(words::to_point);
         let bounds = Bounds { min: points.next()?, max: points.next()? };
-        let (waypoint, points) = (Waypoint { step, bits: [x, y] }, points.collect::<Vec<DVec2>>());
+        let (scan_state, points) =
+            (ScanState { step, bits: [x, y] }, points.collect::<Vec<DVec2>>());
         let is_sound = [layout, theirs] == [LAYOUT, asked]
             && step <= samples
             && samples <= asked
             && !(bounds.min.is_nan() || bounds.max.is_nan())
             && points.iter().all(|point| point.is_finite());
-        is_sound.then_some(Self { asked, samples, next, waypoint, bounds, points })
+        is_sound.then_some(Self { asked, samples, next, scan_state, bounds, points })
     }
 }
