@@ -35,7 +35,8 @@ pub fn orbit<'py>(
     let mut orbit = py.detach(start).map_err(raised)?;
     check_memory(24 * orbit.steps(), "this orbit")?;
     let steps = orbit.steps() as usize;
-    let (mut points, mut maps) = (Vec::with_capacity(2 * steps), Vec::with_capacity(steps));
+    let mut points = Vec::with_capacity(2 * steps);
+    let mut maps = Vec::with_capacity(steps);
     let mut advance = || {
         let take = |OrbitPoint { map, x, y, .. }| {
             points.extend([x, y]);
@@ -98,7 +99,8 @@ pub fn info<'py>(
     let (info, failures) = device.run(py, listener, move |device, observer| {
         frond::Info::observed(&scene, device, observer)
     })?;
-    let (maps, count) = (|| info.maps.iter(), info.maps.len());
+    let maps = || info.maps.iter();
+    let count = info.maps.len();
     let info = Info {
         coefficients: array(py, maps().flat_map(|map| map.coefficients).collect(), &[count, 6])?,
         weights: array(py, maps().map(|map| map.weight).collect(), &[count])?,

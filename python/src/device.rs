@@ -40,7 +40,8 @@ impl Device {
         };
         (options.adapter, options.threads) =
             (count("adapter", adapter)?, count("threads", threads)?);
-        (options.tile_rows, options.cache) = (count("tile_rows", tile_rows)?, cache);
+        options.tile_rows = count("tile_rows", tile_rows)?;
+        options.cache = cache;
         let device = worker::run(py, None, move |_| frond::Device::open(&options))?;
         Ok(Self { current: Mutex::new(device), owner: std::process::id() })
     }

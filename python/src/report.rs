@@ -59,7 +59,8 @@ pub struct View {
 impl From<Extent> for View {
     fn from(extent: Extent) -> Self {
         let Extent { center, width, height, rotate, is_mirrored, corners, edges, .. } = extent;
-        let (corners, extent) = (corners.map(Into::into), edges.map(Into::into));
+        let corners = corners.map(Into::into);
+        let extent = edges.map(Into::into);
         Self { center, width, height, rotate, mirror: is_mirrored, corners, extent }
     }
 }

@@ -57,7 +57,8 @@ pub fn run<T: Send + 'static>(
     listener: Listener<'_>,
     work: impl FnOnce(&mut Observer<'_>) -> frond::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let ((sender, mut receiver), shared) = (mpsc::channel(), Arc::new(Shared::default()));
+    let (sender, mut receiver) = mpsc::channel();
+    let shared = Arc::new(Shared::default());
     let theirs = shared.clone();
     thread::Builder::new().name("frond".to_owned()).stack_size(STACK_BYTES).spawn(move || {
         _ = sender.send(work(&mut |progress| theirs.observe(progress)));

@@ -103,7 +103,8 @@ impl DeviceArguments {
         if let Some(Adapters::Numbered(number)) = self.device {
             options.adapter = Some(number);
         }
-        (options.threads, options.tile_rows) = (self.threads, self.tile);
+        options.threads = self.threads;
+        options.tile_rows = self.tile;
         options.cache = cache::folder();
         options
     }

@@ -15,7 +15,8 @@ pub struct Devices {
 
 impl Devices {
     pub fn run(self) -> Outcome {
-        let (adapters, cpu) = (Adapter::all(), Device::new(Backend::Cpu)?.name());
+        let adapters = Adapter::all();
+        let cpu = Device::new(Backend::Cpu)?.name();
         if self.json {
             let describe = |adapter: &Adapter| json!({ "number": adapter.number, "name": adapter.name, "kind": adapter.kind, "api": adapter.api });
             return say(

@@ -21,7 +21,8 @@ pub struct Find {
 
 impl Find {
     pub fn run(self) -> Outcome {
-        let (scene, mut monitor) = (self.scene.load()?, Monitor::for_planning(1.0));
+        let scene = self.scene.load()?;
+        let mut monitor = Monitor::for_planning(1.0);
         let found =
             Minibrot::find(&scene, &planning_device()?, &mut |progress| monitor.observe(progress))?;
         monitor.finish_if_shown();

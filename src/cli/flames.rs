@@ -141,7 +141,9 @@ impl Animate {
             }
         }
         let mut morph = Morph::default();
-        (morph.frames, morph.is_loop, morph.turns) = (self.frames, self.is_loop, self.turns);
+        morph.frames = self.frames;
+        morph.is_loop = self.is_loop;
+        morph.turns = self.turns;
         let scene = morph.of(&flames)?;
         let mut warnings: Vec<&String> = flames
             .iter()

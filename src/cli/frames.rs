@@ -38,7 +38,9 @@ impl FromStr for Frames {
             let (range, step) = item.split_once(['x', 'X']).unwrap_or((item, "1"));
             let ends = range.split_once("..").or_else(|| range.split_once(['-', '\u{2013}']));
             let (first, last) = ends.unwrap_or((range, range));
-            let (first, last, step) = (number(first)?, number(last)?, number(step)?);
+            let first = number(first)?;
+            let last = number(last)?;
+            let step = number(step)?;
             if first > last {
                 return Err(format!("{first} comes after {last}; write {last}-{first}"));
             }

@@ -46,7 +46,8 @@ impl Info {
     }
 
     fn analyse(&self, scene: &Scene) -> Result<frond::Info, Failure> {
-        let (mut monitor, device) = (Monitor::for_planning(1.0), self.device.open()?);
+        let mut monitor = Monitor::for_planning(1.0);
+        let device = self.device.open()?;
         let info =
             frond::Info::observed(scene, &device, &mut |progress| monitor.observe(progress))?;
         monitor.check()?;

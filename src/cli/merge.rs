@@ -51,7 +51,8 @@ impl Merge {
         let palette = self.palette.map(|palette| ("--palette".to_owned(), palette));
         let scene = merge.scene().with_all(self.set.into_iter().chain(palette))?;
         let mut monitor = Monitor::with_lines();
-        let (mut device, mut failures) = (self.device.open()?, Vec::new());
+        let mut device = self.device.open()?;
+        let mut failures = Vec::new();
         let report = device.with_fallback(&mut |failure| failures.push(failure), |device| {
             let outputs = Outputs::create(&self.output)?;
             merge.write(&scene, outputs, device, &mut |progress| monitor.observe(progress))
@@ -61,7 +62,8 @@ impl Merge {
         }
         summary.add(&report);
         monitor.finish();
-        (summary.files, summary.names) = (self.output.clone(), self.output);
+        summary.files = self.output.clone();
+        summary.names = self.output;
         summary.print(&scene, &[device], self.json)
     }
 }

@@ -57,7 +57,8 @@ impl Monitor {
     /// Goes on to another share of all the work.
     pub fn enter(&mut self, span: Range<f64>, label: Option<String>) {
         self.lines.iter_mut().for_each(|lines| lines.enter(&span));
-        (self.span, self.label) = (span, label);
+        self.span = span;
+        self.label = label;
     }
 
     /// Keeps work that took no time out of the estimate.

@@ -48,7 +48,9 @@ impl ProgressLines {
 
     pub fn enter(&mut self, span: &Range<f64>) {
         let place = |share: f64| self.base + (1.0 - self.base) * share;
-        (self.span, self.pass, self.is_drawing) = (place(span.start)..place(span.end), None, false);
+        self.span = place(span.start)..place(span.end);
+        self.pass = None;
+        self.is_drawing = false;
     }
 
     /// Nobody knows beforehand how many passes there are. Each begins where the last line left off,

@@ -36,7 +36,8 @@ impl Scan {
     pub fn run(self) -> Outcome {
         let scan = FarmScan::new(&self.scene.load()?, &self.output);
         let pass = if self.bounds { ScanPass::Bounds } else { ScanPass::Maps };
-        let (mut monitor, path) = (Monitor::for_planning(1.0), scan.path(pass, self.part));
+        let mut monitor = Monitor::for_planning(1.0);
+        let path = scan.path(pass, self.part);
         let said = if !scan.passes().contains(&pass) {
             "This scene needs no such scan".to_owned()
         } else if scan.is_done(pass, self.part) {

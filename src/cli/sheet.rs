@@ -41,7 +41,8 @@ pub struct Sheet {
 
 impl Sheet {
     pub fn run(self) -> Outcome {
-        let (began, scene) = (Instant::now(), self.scene.load_sized("480")?);
+        let began = Instant::now();
+        let scene = self.scene.load_sized("480")?;
         let vary = self.vary.unwrap_or_else(|| format!("stage=0..{}", self.stages.unwrap_or(0)));
         let usage = || {
             Failure::Usage("--vary takes KEY=VALUES, as in samples=1e3,1e4 or seed=1..6".to_owned())
@@ -62,16 +63,19 @@ impl Sheet {
             }
             sheet.add(&caption, panel);
         }
-        let (mut monitor, mut device, mut failures) =
-            (Monitor::new(), self.device.open()?, Vec::new());
+        let mut monitor = Monitor::new();
+        let mut device = self.device.open()?;
+        let mut failures = Vec::new();
         let warnings = device.with_fallback(&mut |failure| failures.push(failure), |device| {
             sheet.save(&path, self.columns, device, &mut |progress| monitor.observe(progress))
         })?;
         drop(monitor);
         failures.iter().for_each(warn);
         warnings.iter().for_each(warn);
-        let ([width, height], seconds) = (sheet.size(self.columns)?, began.elapsed().as_secs_f64());
-        let (path, device) = (path.display(), device.name());
+        let [width, height] = sheet.size(self.columns)?;
+        let seconds = began.elapsed().as_secs_f64();
+        let path = path.display();
+        let device = device.name();
         remark(format_args!("Wrote {path}: {width}x{height}, in {seconds:.2} s on {device}"));
         Ok(())
     }

@@ -27,7 +27,8 @@ impl Show {
         if self.resolved {
             // An animation is measured twice: for its view, and for its exposure.
             let share = if scene.frames().is_some() { 0.5 } else { 1.0 };
-            let (mut monitor, device) = (Monitor::for_planning(share), planning_device()?);
+            let mut monitor = Monitor::for_planning(share);
+            let device = planning_device()?;
             scene = scene.resolved(&device, &mut |progress| monitor.observe(progress))?;
             monitor.finish_if_shown();
         }

@@ -73,7 +73,8 @@ impl Summary {
         let texts = |paths: &[PathBuf]| {
             paths.iter().map(|path| path.display().to_string()).collect::<Vec<String>>()
         };
-        let ([width, height], seconds) = (scene.size(), self.began.elapsed().as_secs_f64());
+        let [width, height] = scene.size();
+        let seconds = self.began.elapsed().as_secs_f64();
         let resumed = (self.total.resumed + self.skipped as f64) / self.frames as f64;
         if is_json {
             let extent = self.total.extent.as_ref().filter(|_| !self.has_moved);

@@ -33,7 +33,8 @@ impl TimingArguments {
         let is_given = self.duration.or(self.fps).is_some();
         if scene.can_dive() && (is_given || wants_movie) {
             // It prints no lines of progress, since those of the work that follows would fall below them.
-            let (mut monitor, fps) = (Monitor::new(), self.fps.unwrap_or(DEFAULT_FPS));
+            let mut monitor = Monitor::new();
+            let fps = self.fps.unwrap_or(DEFAULT_FPS);
             let dive = scene.dive(self.duration, fps, &planning_device()?, &mut |progress| {
                 monitor.observe(progress)
             })?;
@@ -42,7 +43,8 @@ impl TimingArguments {
         match scene.frames().zip(scene.fps()) {
             _ if !is_given => Ok(scene),
             Some((frames, own)) => {
-                let (seconds, fps) = (self.duration.unwrap_or(f64::from(frames) / own), self.fps.unwrap_or(own));
+let seconds = self.duration.unwrap_or(f64::from(frames) / own);
+let fps = self.fps.unwrap_or(own);
                 let timing = [("animation.frames", (seconds * fps).round().max(1.0)), ("animation.fps", fps)];
                 Ok(scene.with_all(timing.map(|(key, number)| (key, number.to_string())))?)
             }

@@ -67,7 +67,8 @@ impl Decimal {
     }
 
     fn text(self) -> String {
-        let (sign, digits) = (if self.digits < 0 { "-" } else { "" }, self.digits.abs());
+        let sign = if self.digits < 0 { "-" } else { "" };
+        let digits = self.digits.abs();
         match self.exponent {
             0 => format!("{sign}{digits}"),
             exponent @ -36..0 => {

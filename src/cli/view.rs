@@ -44,7 +44,8 @@ impl View {
         viewer.size = self.scene.is_sized().then(|| viewer.scene.size());
         viewer.file = Some(self.scene.scene.clone()).filter(|path| path.is_file());
         viewer.device = self.device.options_for_one()?;
-        (viewer.is_demo, viewer.is_fullscreen) = (self.demo.is_some(), self.fullscreen);
+        viewer.is_demo = self.demo.is_some();
+        viewer.is_fullscreen = self.fullscreen;
         viewer.playlist = self.demo.flatten();
         if is_scene {
             let scene = self.scene.scene.display();

@@ -82,7 +82,8 @@ impl Adapter {
     /// The one with this number, or else the first that `WGPU_ADAPTER_NAME` names. It is `None` if
     /// neither asks for one.
     pub(crate) fn named(adapters: &[Self], number: Option<usize>) -> Result<Option<Self>> {
-        let (mut adapters, name) = (adapters.iter(), wanted_name());
+        let mut adapters = adapters.iter();
+        let name = wanted_name();
         let (found, wanted) = match number {
             Some(number) => {
                 (adapters.find(|adapter| adapter.number == number), format!("numbered {number}"))

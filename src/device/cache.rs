@@ -139,7 +139,8 @@ fn checksum(piece: &[u8]) -> [u8; 4] {
 }
 
 fn read_piece(file: &mut File) -> Option<Vec<u8>> {
-    let (mut length, mut written) = ([0; 8], [0; 4]);
+    let mut length = [0; 8];
+    let mut written = [0; 4];
     file.read_exact(&mut length).ok()?;
     // A damaged length must not be allocated.
     let length = u64::from_le_bytes(length).min(file.metadata().ok()?.len());
@@ -151,7 +152,8 @@ fn read_piece(file: &mut File) -> Option<Vec<u8>> {
 
 fn trim(folder: &Path, max_bytes: u64) -> io::Result<()> {
     let own = |entry: fs::DirEntry| {
-        let (path, metadata) = (entry.path(), entry.metadata().ok()?);
+        let path = entry.path();
+        let metadata = entry.metadata().ok()?;
         (path.extension()? == ENDING).then_some((metadata.modified().ok()?, metadata.len(), path))
     };
     let mut files: Vec<(SystemTime, u64, PathBuf)> =

@@ -72,7 +72,8 @@ mod tests {
     fn the_shader_does_as_many_additions_as_are_counted() {
         assert_eq!(validated(&variant(false)).entry_points[0].workgroup_size, [WORKGROUP, 1, 1]);
         let gpu = Device::new(Backend::Gpu).unwrap().gpu.unwrap();
-        let (cells, mut encoder) = (gpu.zeroed::<u32>("cells", CELLS), gpu.encoder("ceiling"));
+        let cells = gpu.zeroed::<u32>("cells", CELLS);
+        let mut encoder = gpu.encoder("ceiling");
         gpu.dispatch(&mut encoder, variant(true), &bind(0, &[&cells]), [3, 1]);
         gpu.submit(encoder).unwrap();
         let counts = gpu.read::<u32>(&cells, 0..CELLS).unwrap();

@@ -61,7 +61,8 @@ impl Choice {
 
     /// Those of `adapters` that this process may use.
     fn among(mut adapters: Vec<Adapter>, backend: Backend) -> Result<Self> {
-        let (has_fallback, assignment) = (backend == Backend::Auto, Assignment::of_this_process());
+        let has_fallback = backend == Backend::Auto;
+        let assignment = Assignment::of_this_process();
         if let Some((assignment, best)) = assignment.as_ref().zip(adapters.first().cloned()) {
             // Slurm counts neither a processor's own graphics beside the cards, nor a card twice.
             adapters.retain(|other| other.kind == best.kind && other.api == best.api);

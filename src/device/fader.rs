@@ -27,8 +27,8 @@ pub fn fade(
     film: &[&Buffer],
 ) -> Result<()> {
     let pass = gpu.uniform("fading", &FadePass { kept, salt, width: region.width, words });
-    let (bindings, mut encoder) =
-        ([bind(0, &[&pass]), bind(1, film)].concat(), gpu.encoder("fade"));
+    let bindings = [bind(0, &[&pass]), bind(1, film)].concat();
+    let mut encoder = gpu.encoder("fade");
     let groups = [region.width.div_ceil(64), region.rows.len() as u32];
     gpu.dispatch(&mut encoder, shader, &bindings, groups);
     gpu.submit(encoder).map(drop)

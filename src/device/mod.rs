@@ -71,7 +71,8 @@ impl Device {
     pub fn open_all(options: &DeviceOptions) -> Result<Vec<Self>> {
         let cpu = Self::with_gpu(options, None)?;
         let Choice { adapters, has_fallback, warning } = Choice::of_all(options)?;
-        let (mut devices, mut refusals) = (Vec::new(), Vec::new());
+        let mut devices = Vec::new();
+        let mut refusals = Vec::new();
         for adapter in &adapters {
             match Gpu::open(adapter) {
                 // A thread that waits for one GPU cannot feed another, so each has its own.

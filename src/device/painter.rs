@@ -67,7 +67,8 @@ impl Painter<'_> {
         rows: &Range<u32>,
         encoding: Encoding,
     ) -> (wgpu::Texture, wgpu::CommandEncoder) {
-        let (gpu, size) = (self.gpu, [columns.len() as u32, rows.len() as u32]);
+        let gpu = self.gpu;
+        let size = [columns.len() as u32, rows.len() as u32];
         let canvas = gpu.uniform(
             "canvas",
             &Canvas {
@@ -80,7 +81,8 @@ impl Painter<'_> {
                 padding: 0,
             },
         );
-        let (texture, ramp) = (texture(gpu, size, encoding), gpu.storage("ramp", &tone.ramp));
+        let texture = texture(gpu, size, encoding);
+        let ramp = gpu.storage("ramp", &tone.ramp);
         let view = texture.create_view(&Default::default());
         let target = vec![(1, BindingResource::TextureView(&view))];
         let bindings =
@@ -101,7 +103,8 @@ impl Painter<'_> {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Vec<P>> {
-        let (gpu, width) = (self.gpu, self.width / tone.supersample);
+        let gpu = self.gpu;
+        let width = self.width / tone.supersample;
         let mut pixels = vec![P::zeroed(); width as usize * rows.len()];
         for (columns, band) in chunks(rows.clone(), SIDE)
             .flat_map(|band| chunks(0..width, SIDE).map(move |columns| (columns, band.clone())))

@@ -67,7 +67,8 @@ pub mod checks {
     fn translate(module: &naga::Module, info: &ModuleInfo) {
         let options = msl::Options { lang_version: (2, 1), ..Default::default() };
         let (_, metal) = msl::write_string(module, info, &options, &Default::default()).unwrap();
-        let (options, entries) = (hlsl::Options::default(), hlsl::PipelineOptions::default());
+        let options = hlsl::Options::default();
+        let entries = hlsl::PipelineOptions::default();
         let direct =
             hlsl::Writer::new(String::new(), &options, &entries).write(module, info, None).unwrap();
         assert!(metal.entry_point_names.iter().all(Result::is_ok), "{:?}", metal.entry_point_names);

@@ -26,7 +26,8 @@ impl Stopwatch {
         let mut sets = self.sets();
         let sets = sets.as_mut()?;
         if sets.last().is_none_or(|(_, used)| *used == SET_SIZE) {
-            let (label, ty) = (Some("stopwatch"), wgpu::QueryType::Timestamp);
+            let label = Some("stopwatch");
+            let ty = wgpu::QueryType::Timestamp;
             let descriptor = wgpu::QuerySetDescriptor { label, ty, count: SET_SIZE };
             sets.push((device.create_query_set(&descriptor), 0));
         }

@@ -74,7 +74,8 @@ mod tests {
         let count = ((ROWS + 1) * WIDTH + 5) as u32;
         let texels: Vec<Texel> = (0..count).map(|index| [0, 0, 0, !index]).collect();
         let places = [0, WIDTH as u32 - 1, WIDTH as u32, count - 6, count - 5, count - 1];
-        let (buffer, tables) = (gpu.storage("places", &places), [Table::new(&gpu, "all", &texels)]);
+        let buffer = gpu.storage("places", &places);
+        let tables = [Table::new(&gpu, "all", &texels)];
         let mut encoder = gpu.encoder("read");
         let bindings = [bind(0, &[&buffer]), bind_tables(1, &tables)].concat();
         gpu.dispatch(&mut encoder, shader, &bindings, [6, 1]);

@@ -36,7 +36,8 @@ pub struct Assembled {
 pub fn assemble(mut tree: Node, folder: &Path) -> Result<Assembled> {
     migrate(&mut tree)?;
     check_series(&tree)?;
-    let (mut warnings, mut of_files) = (Warnings::default(), Vec::new());
+    let mut warnings = Warnings::default();
+    let mut of_files = Vec::new();
     let mut files = Vec::from_iter(files::inline_palette(&mut tree, folder, &mut of_files)?);
     warnings.add(WarningKind::Reading, of_files);
     typed::split_color_list(&mut tree, COLOR.name, "palette")?;
@@ -102,7 +103,8 @@ fn check_series(tree: &Node) -> Result<()> {
     if series(tree) <= limits::SCENE_SERIES {
         return Ok(());
     }
-    let (origin, limit) = (&tree.place.source.name, limits::SCENE_SERIES);
+    let origin = &tree.place.source.name;
+    let limit = limits::SCENE_SERIES;
     Err(Error::input(format!(
         "{origin} has more functions and fractional powers than the limit of {limit}"
     ))

@@ -47,7 +47,8 @@ impl Scene {
     /// [`Self::field_conflict`], but the figure and the view are compared with those of `origin`:
     /// the scene that was asked for, before planning settled it into `drawn`.
     pub(crate) fn conflict_with_origin(&self, origin: &Self, drawn: &Self) -> Option<Conflict> {
-        let (own, theirs) = (&self.settings.sampling, &origin.settings.sampling);
+        let own = &self.settings.sampling;
+        let theirs = &origin.settings.sampling;
         let differences = [
             (!self.figure.is_same(&*origin.figure), Conflict::Figure),
             (own.size != theirs.size, Conflict::Size),

@@ -80,7 +80,8 @@ impl Scene {
             self.settings.sampling.samples.unwrap_or(drawn.samples()) as f64,
         ));
         let control = |parameter: &'static Parameter| {
-            let (slider, key) = (parameter.slider.as_ref()?, format!("{table}.{}", parameter.key));
+            let slider = parameter.slider.as_ref()?;
+            let key = format!("{table}.{}", parameter.key);
             if description.idle_keys.contains(&key.as_str()) {
                 return None;
             }
@@ -130,7 +131,8 @@ impl Scene {
 
     /// Whether the two differ only in how their Field is painted.
     pub(crate) fn fills_the_same_field(&self, other: &Self) -> bool {
-        let (own, theirs) = (&self.settings, &other.settings);
+        let own = &self.settings;
+        let theirs = &other.settings;
         self.field_conflict(other).or_else(|| other.field_conflict(self)).is_none()
             && own.view == theirs.view
             && own.sampling == theirs.sampling

@@ -47,7 +47,8 @@ impl Container {
             Self::Mp4 => mp4_index(file)?,
             Self::Webm => webm_head(file)?,
             Self::Gif => {
-                let (ending, mut tail) = (gif_ending(comment), Vec::new());
+                let ending = gif_ending(comment);
+                let mut tail = Vec::new();
                 file.seek(SeekFrom::End(-(ending.len() as i64)))?;
                 file.read_to_end(&mut tail)?;
                 return Ok(tail == ending);
@@ -64,7 +65,8 @@ fn gif_ending(comment: &str) -> Vec<u8> {
 
 /// The start of a file, if its header and its one segment end exactly where it does.
 fn webm_head(mut file: &File) -> io::Result<Vec<u8>> {
-    let (mut end, mut head) = (0, Vec::new());
+    let mut end = 0;
+    let mut head = Vec::new();
     for _element in ["header", "segment"] {
         // Four bytes name it. The leading zeros of its size say how many bytes that has.
         let mut start = [0; 12];
@@ -83,8 +85,10 @@ fn webm_head(mut file: &File) -> io::Result<Vec<u8>> {
 
 /// The `moov` box, which holds the metadata, if the file's boxes end exactly where it does.
 fn mp4_index(mut file: &File) -> io::Result<Vec<u8>> {
-    let (length, mut start, mut index, mut has_video) =
-        (file.metadata()?.len(), 0, Vec::new(), false);
+    let length = file.metadata()?.len();
+    let mut start = 0;
+    let mut index = Vec::new();
+    let mut has_video = false;
     while start < length {
         let mut head = [[0; 4]; 2];
         file.seek(SeekFrom::Start(start))?;

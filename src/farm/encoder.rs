@@ -108,7 +108,8 @@ fn url(file: &Staged) -> OsString {
 impl Encoder {
     pub fn start(&self, recipe: &Recipe<'_>, target: &Staged) -> io::Result<Encoding> {
         let Recipe { container, fps, first_filter, metadata, palette } = *recipe;
-        let (mut ffmpeg, flat) = (ffmpeg(fps), format!("{first_filter}{OVER_BLACK}"));
+        let mut ffmpeg = ffmpeg(fps);
+        let flat = format!("{first_filter}{OVER_BLACK}");
         if container == Container::Gif {
             let slower = if fps > MAX_GIF_FPS {
                 format!(",fps={MAX_GIF_FPS}:eof_action=pass")

@@ -30,9 +30,11 @@ pub fn gather(paths: &[PathBuf], outputs: &[PathBuf]) -> Result<[Vec<PathBuf>; 2
     let Some(model) = all.iter().min_by_key(|found| (is_whole(found), found.is_output)) else {
         return Ok(Default::default());
     };
-    let (mut parts, mut wholes) = (Vec::new(), Vec::new());
+    let mut parts = Vec::new();
+    let mut wholes = Vec::new();
     for found in &all {
-        let (saved, is_spare) = (&found.saved, is_whole(found) && !std::ptr::eq(found, model));
+        let saved = &found.saved;
+        let is_spare = is_whole(found) && !std::ptr::eq(found, model);
         let conflict = saved.scene.field_conflict(&model.saved.scene);
         let is_sum = is_spare && conflict.is_none();
         if found.is_output && !is_sum {

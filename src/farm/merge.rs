@@ -97,7 +97,9 @@ impl Merge {
         let mut state = State::empty(scene, scene, Part::WHOLE, outputs.folder());
         state.record =
             Record { part: state.record.part, overflow: None, ..self.model.record.clone() };
-        let (mut scan_state, mut mixing, mut has_new_part) = (None, None, false);
+        let mut scan_state = None;
+        let mut mixing = None;
+        let mut has_new_part = false;
         for (done, (part, path)) in (0..).zip(&self.parts) {
             Progress { stage: Stage::Drawing, done, total: self.parts.len() as u64, unit: "parts" }
                 .report(observer)?;

@@ -129,14 +129,16 @@ impl Movie {
     /// After [`Movie::prepare`], what the user should know if the usual encoder failed, or a GIF
     /// is too fast.
     pub fn warning(&self) -> Option<String> {
-        let (path, usual) = (self.path.display(), &encoders(self.container)[0]);
+        let path = self.path.display();
+        let usual = &encoders(self.container)[0];
         if self.container == Container::Gif && self.fps > MAX_GIF_FPS {
             return Some(format!(
                 "browsers play a GIF at up to {MAX_GIF_FPS} frames a second, so {path} leaves some out to keep its length"
             ));
         }
         let encoder = self.encoder.get().filter(|encoder| **encoder != usual)?;
-        let (Encoder { name, format, .. }, usual) = (encoder, usual.name);
+        let Encoder { name, format, .. } = encoder;
+        let usual = usual.name;
         let mut warning =
             format!("this ffmpeg cannot use {usual} for {path}, so it writes {format} with {name}");
         if !encoder.replaces_frames {
@@ -180,7 +182,8 @@ impl Movie {
     /// Encodes the frames, and then removes them, unless [`Movie::warning`] says otherwise.
     pub fn encode(&self, observer: &mut Observer<'_>) -> Result<()> {
         staged::sweep([&self.path]);
-        let (encoder, staged) = (self.encoder()?, Staged::for_another_program(&self.path)?);
+        let encoder = self.encoder()?;
+        let staged = Staged::for_another_program(&self.path)?;
         let is_gif = self.container == Container::Gif;
         let palette = is_gif.then(|| Staged::for_another_program(&self.path)).transpose()?;
         if let Some(palette) = &palette {

@@ -73,7 +73,8 @@ impl Pieces {
         if self.rows.is_empty() || self.steps.is_empty() {
             return None;
         }
-        let (mut rows, mut steps) = (self.rows.clone(), self.steps.clone());
+        let mut rows = self.rows.clone();
+        let mut steps = self.steps.clone();
         match self.split {
             Split::Samples => {
                 let affordable = rate.map_or(0, |rate| (rate * self.seconds) as u64);

@@ -92,7 +92,8 @@ impl Task {
         set: &mut DeviceSet<'_>,
         observer: &mut Observer<'_>,
     ) -> Result<Report> {
-        let (outputs, device) = (Outputs::create(&self.outputs)?, &set.devices[0]);
+        let outputs = Outputs::create(&self.outputs)?;
+        let device = &set.devices[0];
         outputs.check_part(self.part)?;
         outputs.check(&self.scene)?;
         let skipped = |drawn: &Scene| Report {
@@ -153,7 +154,8 @@ impl Task {
 
     fn search(&self) -> Search<'_> {
         let Self { scene, outputs, part, resumes, source, .. } = self;
-        let (source, checkpoint) = (source.as_deref(), self.checkpoint());
+        let source = source.as_deref();
+        let checkpoint = self.checkpoint();
         Search {
             scene,
             part: *part,

@@ -64,7 +64,8 @@ fn off_the_edges(settings: &Settings, center: DVec2, cell: f64, points: &[DVec2]
     if !cell.is_normal() {
         return center;
     }
-    let (cells, turn) = (settings.sampling.pooled().cells(), settings.view.turn());
+    let cells = settings.sampling.pooled().cells();
+    let turn = settings.view.turn();
     let shift = |axis: usize| {
         let mut crowd = [0u64; SHIFTS];
         for point in points {

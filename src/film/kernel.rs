@@ -35,7 +35,8 @@ impl Kernel {
         };
         let reach = (filter.radius() * f64::from(side)).ceil() as i64;
         let cells = || (-reach..reach + i64::from(side)).filter(|cell| weight(*cell) != 0.0);
-        let (first, last) = (cells().next().unwrap_or(0), cells().next_back().unwrap_or(0));
+        let first = cells().next().unwrap_or(0);
+        let last = cells().next_back().unwrap_or(0);
         let total: f64 = (first..=last).map(weight).sum();
         let weights: Vec<f32> = (first..=last).map(|cell| (weight(cell) / total) as f32).collect();
         let lobe = weights.iter().take_while(|weight| **weight <= 0.0).count();
@@ -51,7 +52,8 @@ impl Kernel {
     /// Some `rows` of pixels, from the `lights` of a `region` that holds all their cells and
     /// those within reach. Past its edges, the last cells stand in.
     pub fn apply(&self, region: &Region, lights: &[Vec4], rows: Range<u32>) -> Vec<Vec4> {
-        let (width, side) = (region.width as usize, i64::from(self.side));
+        let width = region.width as usize;
+        let side = i64::from(self.side);
         let across = width / self.side as usize;
         let mut pixels = vec![Vec4::ZERO; across * rows.len()];
         pixels.par_chunks_mut(across).zip(rows).for_each(|(pixels, row)| {
@@ -76,12 +78,15 @@ impl Kernel {
     /// draw no rim around it.
     #[inline(always)]
     fn blend(&self, light: impl Fn(usize) -> Vec4) -> Vec4 {
-        let (mut sum, mut least, mut most) = (Vec4::ZERO, Vec4::INFINITY, Vec4::NEG_INFINITY);
+        let mut sum = Vec4::ZERO;
+        let mut least = Vec4::INFINITY;
+        let mut most = Vec4::NEG_INFINITY;
         for (tap, weight) in self.weights.iter().enumerate() {
             let light = light(tap);
             sum += light * *weight;
             if self.middle.contains(&tap) {
-                (least, most) = (least.min(light), most.max(light));
+                least = least.min(light);
+                most = most.max(light);
             }
         }
         sum.max(least).min(most)

@@ -37,7 +37,8 @@ impl Pool {
 
     /// The Field of a picture with one cell to a pixel: the square around the cell at `place` in each.
     pub fn shifted(&self, place: UVec2) -> Field {
-        let (Field { region, planes, .. }, side) = (&self.sums, self.side);
+        let Field { region, planes, .. } = &self.sums;
+        let side = self.side;
         let mut field =
             Field::new(region.width / side, region.rows.start / side..region.rows.end / side);
         for (plane, values) in planes {
@@ -57,7 +58,8 @@ fn square_sums(held: &Region, cells: &[u64], side: u32, wanted: &Region) -> Vec<
     let start = |cell: u32, within: &Range<u32>| {
         cell.saturating_sub(side / 2).clamp(within.start, within.end - side)
     };
-    let (mut sums, width) = (vec![0; wanted.cells()], held.width as usize);
+    let mut sums = vec![0; wanted.cells()];
+    let width = held.width as usize;
     sums.par_chunks_mut(width).zip(wanted.rows.clone()).for_each(|(sums, row)| {
         let top = start(row, &held.rows);
         // The hits to the left of each column. Their differences are right even if they wrap.

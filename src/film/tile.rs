@@ -48,7 +48,8 @@ impl Tile {
 
 /// `range` in consecutive chunks of at most `size`.
 pub fn chunks(range: Range<u32>, size: u32) -> impl Iterator<Item = Range<u32>> {
-    let (size, end) = (size.max(1), range.end);
+    let size = size.max(1);
+    let end = range.end;
     range.step_by(size as usize).map(move |start| start..start.saturating_add(size).min(end))
 }
 

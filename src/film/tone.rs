@@ -35,7 +35,8 @@ impl Tone {
 
     /// For a figure with no density to scale: exposure and gamma act on the colours' light.
     pub fn exposed(mut self, style: &Style) -> Self {
-        let (gain, power) = (style.exposure.exp2() as f32, (1.0 / style.gamma) as f32);
+        let gain = style.exposure.exp2() as f32;
+        let power = (1.0 / style.gamma) as f32;
         for light in &mut self.ramp {
             *light = (light.truncate() * gain).powf(power).extend(light.w);
         }
@@ -63,8 +64,8 @@ pub fn ramp(style: &Style, usual: &str, role: PaletteRole) -> Vec<Vec4> {
     let palette = style.palette.clone().or_else(|| Palette::named(usual));
     let Some(palette) = palette else { return vec![Vec4::ONE; TINTS as usize] };
     let mut ramp = palette.ramp(TINTS as usize);
-    let (on_light, brightness) =
-        (is_light(style.background), |light: &Vec4| light.truncate().element_sum());
+    let on_light = is_light(style.background);
+    let brightness = |light: &Vec4| light.truncate().element_sum();
     let turns = palette.is_named && role == PaletteRole::Strength && on_light;
     if style.reverse.unwrap_or(turns && brightness(&ramp[ramp.len() - 1]) > brightness(&ramp[0])) {
         ramp.reverse();

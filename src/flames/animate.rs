@@ -51,7 +51,8 @@ impl Morph {
         if !keys.is_sorted_by(|a, b| a.time < b.time) {
             (0..).zip(&mut keys).for_each(|(index, key)| key.time = index.into());
         }
-        let (start, last) = (keys[0].time, keys[keys.len() - 1].time);
+        let start = keys[0].time;
+        let last = keys[keys.len() - 1].time;
         if self.is_loop && keys.len() > 1 {
             let time = last + (last - start) / (keys.len() - 1) as f64;
             keys.push(Key { time, ..keys[0].clone() });
@@ -187,7 +188,8 @@ fn cameras(keys: &[Key<'_>]) -> Vec<Option<Camera>> {
         return vec![None; keys.len()];
     }
     let mut cameras = Vec::new();
-    let (mut last, mut turns_freely) = (0.0, true);
+    let mut last = 0.0;
+    let mut turns_freely = true;
     for Key { scene, still, .. } in keys {
         let mut rotate = first.rotate - still.rotate;
         // The short way round. Half a turn keeps its own way.
@@ -199,7 +201,8 @@ fn cameras(keys: &[Key<'_>]) -> Vec<Option<Camera>> {
         turns_freely = scene.node("flame.interpolation_type") == Some("old".into());
         let zoom = big::to_f64(&scene.settings.view.zoom);
         let scale = first.height / (still.height * zoom);
-        let (center, to) = (still.center, first.center);
+        let center = still.center;
+        let to = first.center;
         cameras.push(Some(Camera { center, to, scale, zoom: libm::log2(zoom), rotate }));
     }
     cameras

@@ -67,7 +67,8 @@ impl Scene {
         flame.frame(&mut settings, &mut Default::default())?;
         let grid = Grid::of(&settings, None)?;
         let square = DAffine2::from_scale(1.0 / grid.cells.as_dvec2()) * grid.world_to_image();
-        let (bar, mut dice) = (self.sketch()?.appeal(square).for_variants(), Dice::new(seed));
+        let bar = self.sketch()?.appeal(square).for_variants();
+        let mut dice = Dice::new(seed);
         let still = self.with_value("flame.turn", Node::auto())?.flame()?.genome().xforms;
         for _ in 0..TRIES {
             let mut xforms = still[..typed.len()].to_vec();
@@ -90,7 +91,8 @@ impl Scene {
 
 /// The keys of a view of `bounds`, and the map from the square about them to the unit square.
 fn framed(bounds: Bounds) -> Option<([(&'static str, Node); 3], DAffine2)> {
-    let (center, size) = (bounds.center().map(rounded), (2.5 * bounds.half_size()).map(rounded));
+    let center = bounds.center().map(rounded);
+    let size = (2.5 * bounds.half_size()).map(rounded);
     if !(size.min_element() > 0.05 && size.max_element() < 100.0) {
         return None;
     }

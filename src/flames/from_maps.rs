@@ -66,7 +66,8 @@ fn weighted_maps(system: &System) -> Result<Vec<(usize, f64, Vec<f64>)>> {
     };
     let xforms = BTreeSet::from_iter(graph.edges().map(|edge| (edge.map, edge.to)));
     if xforms.len() > limits::XFORMS {
-        let (count, most) = (xforms.len(), limits::XFORMS);
+        let count = xforms.len();
+        let most = limits::XFORMS;
         return Err(Error::input(format!(
             "these rules take {count} xforms, past the limit of {most}"
         )));

@@ -28,7 +28,8 @@ pub struct Still {
 
 impl Still {
     pub fn of(scene: &Scene) -> Result<Self> {
-        let (flame, mut settings) = (scene.flame()?, scene.settings.clone());
+        let flame = scene.flame()?;
+        let mut settings = scene.settings.clone();
         flame.frame(&mut settings, &mut Warnings::default())?;
         let (center, height) = settings.resolved_view()?;
         let mut genome = flame.genome();

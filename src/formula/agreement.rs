@@ -72,7 +72,8 @@ mod tests {
             };
             let values =
                 Vec::from_iter(operands.iter().map(|tree| tree.value(leaves, round) + 0.0));
-            let (a, b) = (values[0], values[values.len() - 1]);
+            let a = values[0];
+            let b = values[values.len() - 1];
             let exact = match name {
                 "-" if values.len() == 1 => Some(-a),
                 "abs" => Some(a.abs()),
@@ -196,10 +197,13 @@ mod tests {
 
     /// One shader evaluates them all, at every point. It has `division` in place of each `/`.
     fn on_the_gpu(device: &Device, programs: &[Program], division: &str) -> Vec<Vec<f64>> {
-        let (mut functions, mut calls, mut numbers) = (String::new(), String::new(), vec![0.0]);
+        let mut functions = String::new();
+        let mut calls = String::new();
+        let mut numbers = vec![0.0];
         for (index, program) in programs.iter().enumerate() {
             let Wgsl { body, numbers: own, .. } = Wgsl::new(program);
-            let (base, body) = (numbers.len(), body.replace('/', division));
+            let base = numbers.len();
+            let body = body.replace('/', division);
             numbers.extend(own);
             functions += &format!(
                 "fn formula_{index}(inputs: array<f32, 2>) -> array<f32, 1> {{ let base = {base}u; {body} }}"
@@ -216,7 +220,8 @@ mod tests {
                 values[id] = number(0u); {calls}
             }}"
         ));
-        let (gpu, count) = (device.gpu.as_ref().unwrap(), 64 * programs.len());
+        let gpu = device.gpu.as_ref().unwrap();
+        let count = 64 * programs.len();
         let inputs = Vec::from_iter(points().as_flattened().iter().map(|value| *value as f32));
         let buffers = [
             &gpu.storage("points", &inputs),
@@ -238,14 +243,16 @@ mod tests {
     }
 
     fn check(cases: &[Case]) {
-        let (device, mut faults) = (Device::new(Backend::Gpu).unwrap(), Vec::new());
+        let device = Device::new(Backend::Gpu).unwrap();
+        let mut faults = Vec::new();
         for cases in cases.chunks(100) {
             let build = |numbers| {
                 Vec::from_iter(
                     cases.iter().map(|case| program(&case.text, case.parameters, numbers)),
                 )
             };
-            let (kept, folded) = (build(Numbers::Kept), build(Numbers::Folded));
+            let kept = build(Numbers::Kept);
+            let folded = build(Numbers::Folded);
             for (index, shaded) in on_the_gpu(&device, &kept, "/").into_iter().enumerate() {
                 let Case { text, parameters, truths } = &cases[index];
                 let all = on_the_cpu(&kept[index]).into_iter().chain(on_the_cpu(&folded[index]));
@@ -254,7 +261,9 @@ mod tests {
                         truths[*at].is_some_and(|truth| !agree(values[*at], truth, 1e-3))
                     };
                     faults.extend((0..64).find(is_wrong).map(|at| {
-                        let (point, value, truth) = (points()[at], values[at], truths[at]);
+let point = points()[at];
+let value = values[at];
+let truth = truths[at];
                         format!("{name}: {text} at {point:?} with {parameters:?} is {value}, not {truth:?}")
                     }));
                 }

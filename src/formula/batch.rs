@@ -15,8 +15,8 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let (mut varying, mut values) =
-            (Vec::new(), vec![Values::default(); program.graph.node_count()]);
+        let mut varying = Vec::new();
+        let mut values = vec![Values::default(); program.graph.node_count()];
         for id in program.needed() {
             match program.graph.known(id) {
                 Some(value) => values[id.index()].fill(value),

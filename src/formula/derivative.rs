@@ -8,7 +8,8 @@ use super::value::Value;
 
 /// How fast `value` changes with the node `along`, when that alone is moved. Steps count as level.
 pub fn derivative(graph: &mut Graph, value: Value, along: Id) -> Value {
-    let (zero, one) = (graph.constant(0.0), graph.constant(1.0));
+    let zero = graph.constant(0.0);
+    let one = graph.constant(1.0);
     let mut slopes: Vec<Id> = Vec::new();
     for id in graph.ids() {
         let of = |operand: Id| slopes[operand.index()];
@@ -45,7 +46,8 @@ fn of_unary(graph: &mut Graph, operation: Unary, a: Id, result: Id) -> Id {
         Unary::SinOfPhase => (TAU, Unary::CosOfPhase),
         Unary::CosOfPhase => (-TAU, Unary::SinOfPhase),
     };
-    let (factor, wave) = (graph.constant(factor), graph.unary(of, a));
+    let factor = graph.constant(factor);
+    let wave = graph.unary(of, a);
     graph.multiply(factor, wave)
 }
 
@@ -58,7 +60,8 @@ fn of_binary(
     match operation {
         Binary::Add | Binary::Subtract => graph.binary(operation, da, db),
         Binary::Multiply => {
-            let (first, second) = (graph.multiply(da, b), graph.multiply(a, db));
+            let first = graph.multiply(da, b);
+            let second = graph.multiply(a, db);
             graph.add(first, second)
         }
         Binary::Divide => {
@@ -71,8 +74,10 @@ fn of_binary(
             graph.select(is_first, da, db)
         }
         Binary::Atan2 => {
-            let (first, second) = (graph.multiply(da, b), graph.multiply(a, db));
-            let (top, norm) = (graph.subtract(first, second), Value::Complex(a, b).norm(graph));
+            let first = graph.multiply(da, b);
+            let second = graph.multiply(a, db);
+            let top = graph.subtract(first, second);
+            let norm = Value::Complex(a, b).norm(graph);
             graph.binary(Binary::Divide, top, norm)
         }
         Binary::Less | Binary::LessOrEqual | Binary::Equal | Binary::Within => graph.constant(0.0),

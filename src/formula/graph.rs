@@ -184,7 +184,8 @@ impl Graph {
             (Multiply | Divide, Some(0.0), _) => return a,
             _ => {}
         }
-        let (first, second) = (self.range(a), self.range(b));
+        let first = self.range(a);
+        let second = self.range(b);
         match (operation, self.folded(a), self.folded(b)) {
             (_, Some(a), Some(b)) => self.number(operation.apply(a, b)),
             (Add, Some(0.0), _) | (Multiply, Some(1.0), _) => b,

@@ -11,7 +11,8 @@ pub struct Plain<'a> {
 
 impl<'a> Plain<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let (mut varying, mut values) = (Vec::new(), vec![0.0; program.graph.node_count()]);
+        let mut varying = Vec::new();
+        let mut values = vec![0.0; program.graph.node_count()];
         for id in program.needed() {
             match program.graph.known(id) {
                 Some(value) => values[id.index()] = value,

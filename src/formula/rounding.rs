@@ -107,7 +107,8 @@ fn of_binary(
         Binary::Min | Binary::Max => (graph.binary(Binary::Max, of_a, of_b), false),
         Binary::Atan2 => {
             let [up, across] = [a, b].map(|part| graph.unary(Unary::Abs, part));
-            let (shift, distance) = (graph.add(of_a, of_b), graph.binary(Binary::Max, up, across));
+            let shift = graph.add(of_a, of_b);
+            let distance = graph.binary(Binary::Max, up, across);
             let turn = divided(graph, shift, distance);
             (graph.add(turn, fit), true)
         }

@@ -40,7 +40,8 @@ impl Value {
         if let (Real(a), Real(b)) = (self, other) {
             return Real(join(graph, a, b));
         }
-        let ([a, b], [c, d]) = (self.parts(graph), other.parts(graph));
+        let [a, b] = self.parts(graph);
+        let [c, d] = other.parts(graph);
         Complex(join(graph, a, c), join(graph, b, d))
     }
 
@@ -66,7 +67,8 @@ impl Value {
                 self.times(Real(graph.binary(Binary::Divide, one, b)), graph)
             }
             (_, Complex(..)) => {
-                let (top, bottom) = (self.times(other.conj(graph), graph), other.norm(graph));
+                let top = self.times(other.conj(graph), graph);
+                let bottom = other.norm(graph);
                 top.over(Real(bottom), graph)
             }
         }
@@ -107,7 +109,8 @@ impl Value {
         match self {
             Real(re) => Real(graph.unary(Unary::Ln, re)),
             Complex(..) => {
-                let (norm, half) = (self.norm(graph), graph.constant(0.5));
+                let norm = self.norm(graph);
+                let half = graph.constant(0.5);
                 let twice = graph.unary(Unary::Ln, norm);
                 Complex(graph.multiply(half, twice), self.arg(graph))
             }

@@ -82,7 +82,8 @@ pub fn atan2<S: Simd>(y: f32x16<S>, x: f32x16<S>) -> f32x16<S> {
         0.024_556_912,
         -0.004_780_394_5,
     ];
-    let (across, up) = (x.abs(), y.abs());
+    let across = x.abs();
+    let up = y.abs();
     let is_steep = up.simd_gt(across);
     let longer = greater(is_steep.select(up, across), f32x16::splat(x.simd, f32::MIN_POSITIVE));
     let slope = is_steep.select(across, up) / longer;

@@ -24,7 +24,8 @@ pub struct Wgsl {
 
 impl Wgsl {
     pub fn new(program: &Program) -> Self {
-        let (graph, needed) = (&program.graph, program.needed());
+        let graph = &program.graph;
+        let needed = program.needed();
         // Numbered afresh, so that equal shapes give equal text.
         let name = |id: Id| format!("v{}", needed.binary_search(&id).unwrap_or_default());
         let operand = |id: Id| Operand { name: name(id), range: graph.range(id) };
@@ -33,7 +34,9 @@ impl Wgsl {
             needed.iter().any(divides)
         };
         let rounded = rounded_values(program, &needed);
-        let (mut body, mut numbers, mut cost) = (String::new(), Vec::new(), 0);
+        let mut body = String::new();
+        let mut numbers = Vec::new();
+        let mut cost = 0;
         for id in &needed {
             let (expression, instructions) = match (graph.node(*id), graph.known(*id)) {
                 // WGSL has no literal for what is not finite, and a compiler that sees a division by zero
@@ -137,11 +140,13 @@ fn unary(operation: Unary, Operand { name: a, range }: &Operand) -> (String, usi
 }
 
 fn binary(operation: Binary, first: &Operand, second: &Operand) -> (String, usize) {
-    let (a, b) = (&first.name, &second.name);
+    let a = &first.name;
+    let b = &second.name;
     let unsure = [first, second].into_iter().filter(|operand| !operand.range.is_finite);
     let checks: Vec<String> =
         unsure.map(|operand| format!("is_number({})", operand.name)).collect();
-    let (are_numbers, extra) = (checks.join(" & "), 2 * checks.len());
+    let are_numbers = checks.join(" & ");
+    let extra = 2 * checks.len();
     let number = |value: String, cost: usize| match extra {
         0 => (value, cost),
         _ => (format!("nan_unless({value}, {are_numbers})"), cost + extra),

@@ -52,7 +52,9 @@ type Key = (String, String);
 
 /// Also gives the first line that is no setting.
 fn values(text: &str) -> (BTreeMap<Key, &str>, Option<&str>) {
-    let (mut values, mut section, mut stray) = (BTreeMap::new(), String::new(), None);
+    let mut values = BTreeMap::new();
+    let mut section = String::new();
+    let mut stray = None;
     // Every text that is no scene is tried as this format, before its tokens are counted.
     let lines = text.lines().take(limits::TOKENS + 1);
     for line in lines.map(|line| line.split(['#', ';']).next().unwrap_or(line).trim()) {

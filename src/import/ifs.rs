@@ -16,7 +16,8 @@ const ROUNDING: f64 = 0.02;
 
 pub fn read(entry: &Entry) -> Result<Draft> {
     let is_gap = |letter: char| letter.is_whitespace() || letter == ',';
-    let (mut words, mut lengths) = (Vec::new(), Vec::new());
+    let mut words = Vec::new();
+    let mut lengths = Vec::new();
     for line in entry.lines() {
         let before = words.len();
         words.extend(
@@ -56,8 +57,8 @@ const FOREIGN: &str =
 
 /// Fractint ignores line breaks. But where all lines are alike, they show what the author meant.
 fn row_width(entry: &Entry, lengths: &[usize], draft: &mut Draft) -> Result<usize> {
-    let (total, declared) =
-        (lengths.iter().sum::<usize>(), if entry.is_3d { SPATIAL } else { FLAT });
+    let total = lengths.iter().sum::<usize>();
+    let declared = if entry.is_3d { SPATIAL } else { FLAT };
     let fits = total > 0 && total.is_multiple_of(declared);
     let alike =
         lengths.first().copied().filter(|first| lengths.iter().all(|length| length == first));

@@ -36,7 +36,9 @@ pub fn read(entry: &Entry) -> Result<Draft> {
 }
 
 fn read_fractint(entry: &Entry, has_arrow: bool) -> Result<Draft> {
-    let (mut turns, mut axiom, mut rules) = (None, None, BTreeMap::<char, (String, Place)>::new());
+    let mut turns = None;
+    let mut axiom = None;
+    let mut rules = BTreeMap::<char, (String, Place)>::new();
     let is_gap = |letter: char| letter.is_whitespace() || letter == '=';
     for line in entry.lines() {
         let (word, rest) =
@@ -79,7 +81,8 @@ fn read_fractint(entry: &Entry, has_arrow: bool) -> Result<Draft> {
             .head
             .error(format!("`{}` draws nothing: it has neither F nor D", entry.name)));
     }
-    let (mut draft, mut is_mended) = (Draft::default(), false);
+    let mut draft = Draft::default();
+    let mut is_mended = false;
     let mut string = |text: &str, place: &Place| {
         let text = text.to_ascii_uppercase().replace(char::is_whitespace, "").replace(is_dash, "-");
         let paired = with_paired_brackets(&text);

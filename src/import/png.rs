@@ -40,7 +40,8 @@ fn no_scene(origin: &str) -> Error {
 
 /// Never unpacks the pixels. It stops at a scene, unless every chunk is to be checked.
 pub fn content(origin: &str, mut stream: impl BufRead, checks_all: bool) -> Result<Content> {
-    let (mut decoder, mut scene) = (StreamingDecoder::new(), None);
+    let mut decoder = StreamingDecoder::new();
+    let mut scene = None;
     // A colour profile would be unpacked, to any size.
     decoder.set_ignore_iccp_chunk(true);
     let limit = format!("larger than the limit of {} MiB", limits::TEXT_BYTES >> 20);

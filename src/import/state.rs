@@ -39,7 +39,8 @@ pub struct Saved {
 
 impl Saved {
     pub fn open(path: &Path) -> Result<Self> {
-        let (origin, mut archive) = (path.display().to_string(), archive(path)?);
+        let origin = path.display().to_string();
+        let mut archive = archive(path)?;
         let mut entry = |name: &str| {
             let entry = archive.by_name(name).map_err(|_| {
                 unreadable(&origin, &format!("it has no {name}, so frond did not write it"))
@@ -64,8 +65,8 @@ impl Saved {
             .map_err(|_| damaged(path, "it names no part"))?;
         let share = Share::of(&scene, part);
         let bottom = record.bands.iter().try_fold(share.rows.start, |top, band| {
-            let (step, scan_state) =
-                (band.mark.step, band.mark.scan_state.map_or(0, |scan_state| scan_state.step));
+            let step = band.mark.step;
+            let scan_state = band.mark.scan_state.map_or(0, |scan_state| scan_state.step);
             let is_sound = band.rows.start == top
                 && band.rows.end >= top
                 && (share.steps.start..=share.steps.end).contains(&step)
@@ -145,7 +146,9 @@ impl Saved {
         planes: &[Plane],
         take: &mut dyn FnMut(Plane, &mut dyn Read) -> Result<()>,
     ) -> Result<()> {
-        let (path, layout, mut archive) = (&self.path, self.layout(), archive(&self.path)?);
+        let path = &self.path;
+        let layout = self.layout();
+        let mut archive = archive(&self.path)?;
         for plane in planes {
             let name = plane.name;
             let mut stream = archive

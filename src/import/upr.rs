@@ -116,7 +116,8 @@ pub fn read(entry: &Entry) -> Result<Draft> {
         let given = layer.complex("formula", key)?;
         Ok(given.map_or(dvec2(default, 0.0), |[re, im]| dvec2(re.value(), im.value())))
     };
-    let (power, seed) = (point("p_power", 2.0)?, point("p_start", 0.0)?);
+    let power = point("p_power", 2.0)?;
+    let seed = point("p_start", 0.0)?;
     // The bailout is the square of the radius.
     let radius = layer.value("formula", "p_bailout", 4.0)?.max(0.0).sqrt();
     let cause = match () {

@@ -135,8 +135,8 @@ impl<'a> Scanner<'a> {
             rest = after;
         };
         self.rest = rest;
-        let (whole, text) =
-            (&start[..start.len() - rest.len()], &rest[..rest.find('<').unwrap_or(rest.len())]);
+        let whole = &start[..start.len() - rest.len()];
+        let text = &rest[..rest.find('<').unwrap_or(rest.len())];
         Ok(Tag { name, attributes, whole, text, is_empty })
     }
 }

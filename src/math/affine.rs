@@ -78,8 +78,8 @@ pub fn spectral_radius(linear: &DMat2) -> f64 {
         return 0.0;
     }
     let unit = linear.to_cols_array().map(|entry| entry / scale);
-    let (half_trace, determinant) =
-        ((unit[0] + unit[3]) / 2.0, unit[0] * unit[3] - unit[1] * unit[2]);
+    let half_trace = (unit[0] + unit[3]) / 2.0;
+    let determinant = unit[0] * unit[3] - unit[1] * unit[2];
     let discriminant = half_trace * half_trace - determinant;
     // A root would blow rounding up to 1e-8 and make a shear look divergent.
     let is_real_pair = discriminant > 8.0 * f64::EPSILON * determinant.abs();
@@ -94,7 +94,8 @@ pub fn spectral_radius(linear: &DMat2) -> f64 {
 /// The one point that `map` leaves in place.
 pub fn fixed_point(map: &DAffine2) -> Option<DVec2> {
     let rest = DMat2::IDENTITY - map.matrix2;
-    let (t, determinant) = (map.translation, rest.determinant());
+    let t = map.translation;
+    let determinant = rest.determinant();
     let point = dvec2(t.perp_dot(rest.y_axis), rest.x_axis.perp_dot(t)) / determinant;
     point.is_finite().then_some(point + 0.0)
 }

@@ -31,7 +31,9 @@ impl Alias {
         let shift = 32 - count.ilog2();
         let (size, total): (u64, f64) = (1 << shift, weights.iter().sum());
         // Whole numbers of random numbers, which add up exactly, so that every bucket ends up full.
-        let (mut shares, mut sum, mut taken) = (vec![0; count], 0.0, 0);
+        let mut shares = vec![0; count];
+        let mut sum = 0.0;
+        let mut taken = 0;
         for (shares, weight) in shares.iter_mut().zip(weights) {
             sum += weight;
             let end = (sum / total * 2f64.powi(32)).round() as u64;

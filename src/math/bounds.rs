@@ -58,7 +58,8 @@ impl fmt::Display for Bounds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let noise = self.reach() * 1e-9;
         let tidy = |value: f64| short(if value.abs() < noise { 0.0 } else { value });
-        let (min, max) = (self.min, self.max);
+        let min = self.min;
+        let max = self.max;
         write!(f, "x {} to {}, y {} to {}", tidy(min.x), tidy(max.x), tidy(min.y), tidy(max.y))
     }
 }

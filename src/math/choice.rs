@@ -43,8 +43,10 @@ impl Chooser {
     /// The weights must be finite, not negative, and have a finite, positive sum.
     pub fn new(weights: &[f64]) -> Self {
         let total: f64 = weights.iter().sum();
-        let (mut options, mut lasts) = (Vec::new(), Vec::new());
-        let (mut sum, mut taken) = (0.0, 0);
+        let mut options = Vec::new();
+        let mut lasts = Vec::new();
+        let mut sum = 0.0;
+        let mut taken = 0;
         for (option, weight) in weights.iter().enumerate() {
             sum += weight;
             let end = (sum / total * 2f64.powi(32)).round() as u64;

@@ -55,7 +55,8 @@ impl Arithmetic {
         };
         let digit_bits = (8..=PLAIN_DIGIT_BITS).rfind(is_exact).unwrap_or(8);
         let room = length(digit_bits);
-        let (carries, transform) = (vec![0.0; room + 1], Transform::default());
+        let carries = vec![0.0; room + 1];
+        let transform = Transform::default();
         Self { level, digit_bits, room, length: room, carries, transform }
     }
 
@@ -64,7 +65,8 @@ impl Arithmetic {
     }
 
     pub fn read(&mut self, value: &Value) -> Digits {
-        let (mut number, fraction_bits) = (self.zero(), (self.room - 1) * self.digit_bits);
+        let mut number = self.zero();
+        let fraction_bits = (self.room - 1) * self.digit_bits;
         for (digits, part) in number.0.iter_mut().zip([&value.re, &value.im]) {
             let fixed = to_fixed(part, fraction_bits);
             let sign = if fixed < IBig::ZERO { -1.0 } else { 1.0 };
@@ -176,8 +178,8 @@ fn digits_for(bits: usize, digit_bits: usize) -> usize {
 /// In units of 2^-`bits`.
 pub fn to_fixed(value: &Big, bits: usize) -> IBig {
     let repr = value.repr();
-    let (scaled, power) =
-        (repr.significand() << bits, IBig::from(10).pow(repr.exponent().unsigned_abs()));
+    let scaled = repr.significand() << bits;
+    let power = IBig::from(10).pow(repr.exponent().unsigned_abs());
     if repr.exponent() >= 0 { scaled * power } else { scaled / power }
 }
 
@@ -191,8 +193,10 @@ fn nearest_whole(value: f64) -> f64 {
 /// Moves what each digit has too much to the one before it, all at once.
 #[inline(always)]
 fn carry(digits: &mut [f64], carries: &mut [f64], digit_bits: usize) {
-    let (base, length) = (power_of_two(digit_bits as i32), digits.len());
-    let (carries, inverse) = (&mut carries[..=length], base.recip());
+    let base = power_of_two(digit_bits as i32);
+    let length = digits.len();
+    let carries = &mut carries[..=length];
+    let inverse = base.recip();
     carries.iter_mut().zip(&*digits).for_each(|(to, digit)| *to = nearest_whole(digit * inverse));
     (carries[0], carries[length]) = (0.0, 0.0);
     for ((digit, out), taken) in digits.iter_mut().zip(&*carries).zip(&carries[1..]) {
@@ -209,7 +213,8 @@ fn long_multiply<S: Simd>(
     b: Option<&Digits>,
     length: usize,
 ) {
-    let ([ax, ay], [bx, by]) = (&a.0, &b.unwrap_or(a).0);
+    let [ax, ay] = &a.0;
+    let [bx, by] = &b.unwrap_or(a).0;
     for first in (0..length).step_by(BLOCK) {
         let [mut xx, mut yy, mut xy, mut yx] = [f64x8::splat(simd, 0.0); 4];
         let rows = if b.is_some() { first + BLOCK } else { first / 2 };
@@ -217,22 +222,28 @@ fn long_multiply<S: Simd>(
         let factors = ax[BLOCK..][..rows].iter().zip(&ay[BLOCK..][..rows]);
         let windows = bx[..end].array_windows().rev().zip(by[..end].array_windows().rev());
         for ((x, y), (other_x, other_y)) in factors.zip(windows) {
-            let (other_x, other_y) =
-                (f64x8::load_array_ref(simd, other_x), f64x8::load_array_ref(simd, other_y));
-            (xx, yy) = (other_x.mul_add(*x, xx), other_y.mul_add(*y, yy));
-            (xy, yx) = (other_y.mul_add(*x, xy), other_x.mul_add(*y, yx));
+            let other_x = f64x8::load_array_ref(simd, other_x);
+            let other_y = f64x8::load_array_ref(simd, other_y);
+            xx = other_x.mul_add(*x, xx);
+            yy = other_y.mul_add(*y, yy);
+            xy = other_y.mul_add(*x, xy);
+            yx = other_x.mul_add(*y, yx);
         }
-        let (mut re, mut im) = (xx - yy, xy + yx);
+        let mut re = xx - yy;
+        let mut im = xy + yx;
         if b.is_none() {
-            (re, im) = (re + re, im + im);
+            re = re + re;
+            im = im + im;
             // Near the diagonal, a pair counts twice, once, or not at all.
             const WEIGHTS: [f64; 14] = [0., 0., 0., 0., 0., 0., 1., 2., 2., 2., 2., 2., 2., 2.];
             for row in 0..BLOCK / 2 {
-                let (x, y) = (ax[BLOCK + rows + row], ay[BLOCK + rows + row]);
+                let x = ax[BLOCK + rows + row];
+                let y = ay[BLOCK + rows + row];
                 let weights = f64x8::from_slice(simd, &WEIGHTS[6 - 2 * row..][..BLOCK]);
                 let other_x = f64x8::from_slice(simd, &bx[BLOCK + rows - row..][..BLOCK]) * weights;
                 let other_y = f64x8::from_slice(simd, &by[BLOCK + rows - row..][..BLOCK]) * weights;
-                (re, im) = (re + (other_x * x - other_y * y), im + (other_y * x + other_x * y));
+                re += other_x * x - other_y * y;
+                im += other_y * x + other_x * y;
             }
         }
         re.store_slice(&mut product.0[0][BLOCK + first..][..BLOCK]);
@@ -274,7 +285,8 @@ impl Transform {
             None => own.iter_mut().for_each(|a| *a = (*a * *a).conj()),
         }
         plan.process_with_scratch(own, &mut self.scratch);
-        let (scale, [re, im]) = ((size as f64).recip(), &mut product.0);
+        let scale = (size as f64).recip();
+        let [re, im] = &mut product.0;
         for ((re, im), sum) in re[BLOCK..][..length].iter_mut().zip(&mut im[BLOCK..]).zip(own) {
             (*re, *im) = (nearest_whole(sum.re * scale), nearest_whole(sum.im * -scale));
         }
@@ -305,7 +317,8 @@ mod tests {
                     ];
                     let products = Vectors::available().into_iter().map(|vectors| {
                         let mut arithmetic = Arithmetic::new(bits, vectors.level);
-                        let (a, b) = (arithmetic.read(&a), other.map(|b| arithmetic.read(b)));
+                        let a = arithmetic.read(&a);
+                        let b = other.map(|b| arithmetic.read(b));
                         let mut product = arithmetic.zero();
                         arithmetic.multiply(&mut product, &a, b.as_ref());
                         (product, arithmetic)

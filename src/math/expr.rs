@@ -111,7 +111,8 @@ impl Value {
         }
         let digits = self.digits();
         let mut x = big::with_digits(self.as_real()?.clone(), digits);
-        let (size, is_zero) = (big::to_f64(&x).abs(), big::is_zero(&x));
+        let size = big::to_f64(&x).abs();
+        let is_zero = big::is_zero(&x);
         let is_negative = !is_zero && x < Big::ZERO;
         // Below this a series adds nothing to its first term, but would take long to find that out.
         let is_tiny = is_zero || big::magnitude(&x) < -(digits as isize);

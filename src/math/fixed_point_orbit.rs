@@ -42,8 +42,8 @@ impl FixedPointOrbit {
         level: Level,
     ) -> Self {
         let mut arithmetic = Arithmetic::new(bits, level);
-        let (c, rough_c) =
-            (arithmetic.read(julia.unwrap_or(point)), julia.unwrap_or(point).to_point());
+        let c = arithmetic.read(julia.unwrap_or(point));
+        let rough_c = julia.unwrap_or(point).to_point();
         let mut orbit = Self {
             map,
             z: if julia.is_some() { arithmetic.read(point) } else { arithmetic.zero() },

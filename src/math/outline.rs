@@ -17,7 +17,8 @@ pub fn trace(size: IVec2, is_filled: impl Fn(IVec2) -> bool) -> Vec<Ring> {
         .filter(|cell| is_filled(*cell))
     {
         for side in 0..4 {
-            let (from, to) = (cell + corners[side], cell + corners[(side + 1) % 4]);
+            let from = cell + corners[side];
+            let to = cell + corners[(side + 1) % 4];
             if !is_filled(cell - (to - from).perp()) {
                 edges.entry(from.into()).or_default().push(to);
             }
@@ -42,7 +43,8 @@ pub fn trace(size: IVec2, is_filled: impl Fn(IVec2) -> bool) -> Vec<Ring> {
 /// rings that have no area left.
 pub fn simplified(rings: &[Ring], tolerance: f64) -> Vec<Ring> {
     let simplify = |ring: &Ring| {
-        let (mut kept, mut open) = (Ring::new(), vec![(0, ring.len())]);
+        let mut kept = Ring::new();
+        let mut open = vec![(0, ring.len())];
         while let Some((first, last)) = open.pop() {
             let away = |index: &usize| {
                 distance_to_segment(ring[*index], ring[first], ring[last % ring.len()])

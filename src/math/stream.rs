@@ -80,7 +80,8 @@ pub fn draw(state: u32, index: u32) -> f64 {
 fn threefry(key: [u32; 2], counter: [u32; 2]) -> [u32; 2] {
     const TURNS: [[u32; 4]; 2] = [[13, 15, 26, 6], [17, 29, 16, 24]];
     let keys = [key[0], key[1], key[0] ^ key[1] ^ 0x1bd1_1bda];
-    let (mut a, mut b) = (counter[0].wrapping_add(keys[0]), counter[1].wrapping_add(keys[1]));
+    let mut a = counter[0].wrapping_add(keys[0]);
+    let mut b = counter[1].wrapping_add(keys[1]);
     for group in 1..=5 {
         for turn in TURNS[(group - 1) % 2] {
             a = a.wrapping_add(b);

@@ -31,7 +31,8 @@ pub fn writer(file: File, scene: &Scene) -> Pulled {
 }
 
 fn encode(file: File, scene: &Scene, strips: Receiver<Pixels>) -> exr::error::UnitResult {
-    let ([width, height], digest) = (scene.size().map(|side| side as usize), scene.digest());
+    let [width, height] = scene.size().map(|side| side as usize);
+    let digest = scene.digest();
     let channels =
         CHANNELS.iter().map(|name| ChannelDescription::named(*name, SampleType::F32)).collect();
     let mut header = Header::new("frond".into(), (width, height), channels).with_encoding(

@@ -17,7 +17,8 @@ const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
 
 pub fn writer(file: File, raster: &Raster) -> io::Result<Pulled> {
     Pulled::whole(&Raster { has_alpha: false, ..raster.clone() }, |raster, samples| {
-        let ([width, height], mut stream) = (raster.size, BufWriter::new(file));
+        let [width, height] = raster.size;
+        let mut stream = BufWriter::new(file);
         let mut encoder = JpegEncoder::new_with_quality(&mut stream, QUALITY);
         if let Some(dpi) = raster.dpi {
             encoder.set_pixel_density(PixelDensity::dpi(dpi.round() as u16));

@@ -29,7 +29,8 @@ impl Orbit {
     pub fn save(&mut self, path: impl AsRef<Path>, observer: &mut Observer<'_>) -> Result<()> {
         let format = format_of(path.as_ref(), &[("csv", Format::Csv), ("npy", Format::Npy)])?;
         let staged = Staged::create(path.as_ref())?;
-        let (total, mut told) = (self.steps(), Ok(()));
+        let total = self.steps();
+        let mut told = Ok(());
         let points = self.take_while(|point| {
             if point.step % (1 << 18) == 0 {
                 told = Progress { stage: Stage::Drawing, done: point.step, total, unit: "steps" }

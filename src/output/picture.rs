@@ -34,7 +34,8 @@ impl PictureFormat {
             Self::Webp => ("WebP", limits::WEBP_SIDE),
             Self::Png | Self::Tiff => return Ok(()),
         };
-        let ([width, height], path) = (raster.size, path.display());
+        let [width, height] = raster.size;
+        let path = path.display();
         if width.max(height) > most {
             let message = format!(
                 "{path} would be {width}x{height}, past {name}'s limit of {most} pixels a side"

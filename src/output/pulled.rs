@@ -31,7 +31,8 @@ impl Pulled {
         encode: impl FnOnce(&Raster, &[u8]) -> io::Result<()> + Send + 'static,
     ) -> io::Result<Self> {
         let raster = Raster { is_deep: false, ..raster.clone() };
-        let (length, mut whole) = (raster.row_bytes() * raster.size[1] as usize, Vec::new());
+        let length = raster.row_bytes() * raster.size[1] as usize;
+        let mut whole = Vec::new();
         whole.try_reserve_exact(length).map_err(|_| {
             io::Error::other("this format needs the whole picture in memory, unlike .png and .tif")
         })?;

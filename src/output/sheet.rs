@@ -70,7 +70,8 @@ impl Sheet {
         let background = self.panels[0].1.settings.style.background;
         let ink = Vec4::splat(if is_light(background) { 0.02 } else { 0.7 }).with_w(1.0);
         let mut sheet = RgbaImage::from_pixel(size[0], size[1], srgb::to_bytes(background).into());
-        let (mut captions, mut warnings) = (Vec::new(), Vec::new());
+        let mut captions = Vec::new();
+        let mut warnings = Vec::new();
         for (index, (caption, scene)) in (0..).zip(&self.panels) {
             let mut observer = |_: Progress| {
                 observer(Progress {
@@ -85,7 +86,8 @@ impl Sheet {
             for warning in report.warnings {
                 warnings.push(Warning::new(warning.kind, format!("{caption}: {warning}")));
             }
-            let (left, top) = (index % columns * width, index / columns * (height + band));
+            let left = index % columns * width;
+            let top = index / columns * (height + band);
             image::imageops::replace(&mut sheet, &picture.into_image(), left.into(), top.into());
             let font =
                 (0.5 * band as f32).min(0.95 * width as f32 / lettering::measure(caption, 1.0).x);

@@ -171,8 +171,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.mp4");
         let count = || fs::read_dir(folder.path()).unwrap().count();
-        let (own, lent) =
-            (Staged::create(&path).unwrap(), Staged::for_another_program(&path).unwrap());
+        let own = Staged::create(&path).unwrap();
+        let lent = Staged::for_another_program(&path).unwrap();
         for left in ["a.tmp", "b.tmp", "b.tmp.lent", "c.tmp.lent"] {
             fs::write(folder.path().join(prefix(&path) + left), "").unwrap();
         }

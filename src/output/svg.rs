@@ -65,8 +65,8 @@ impl Paths {
 
 pub fn write(file: File, resolver: &Resolver, shapes: Shapes<'_>) -> io::Result<()> {
     let scene = &resolver.scene;
-    let ([width, height], background) =
-        (scene.size(), srgb::to_light(scene.settings.style.background));
+    let [width, height] = scene.size();
+    let background = srgb::to_light(scene.settings.style.background);
     let mut paths =
         Paths { stream: BufWriter::new(file), style: String::new(), pieces: 0, pen: None };
     let frame = format!("width=\"{width}\" height=\"{height}\"");

@@ -40,10 +40,14 @@ fn encode<Kind: TiffKind>(
 ) -> TiffResult<()> {
     let mut encoder = TiffEncoder::<_, Kind>::new_generic(stream)?;
     let mut directory = encoder.image_directory()?;
-    let ([width, height], row_bytes) = (raster.size, raster.row_bytes());
+    let [width, height] = raster.size;
+    let row_bytes = raster.row_bytes();
     let strip_rows = STRIP_BYTES.div_ceil(row_bytes).min(height as usize);
-    let (mut strips, mut waiting) = (strips.into_iter(), Vec::new());
-    let (mut offsets, mut lengths, mut end) = (Vec::new(), Vec::new(), 0);
+    let mut strips = strips.into_iter();
+    let mut waiting = Vec::new();
+    let mut offsets = Vec::new();
+    let mut lengths = Vec::new();
+    let mut end = 0;
     for top in (0..height as usize).step_by(strip_rows) {
         let length = strip_rows.min(height as usize - top) * row_bytes;
         while waiting.len() < length {

@@ -11,7 +11,8 @@ use super::tags;
 
 pub fn writer(file: File, raster: &Raster) -> io::Result<Pulled> {
     Pulled::whole(raster, |raster, samples| {
-        let ([width, height], mut stream) = (raster.size, BufWriter::new(file));
+        let [width, height] = raster.size;
+        let mut stream = BufWriter::new(file);
         let color = if raster.has_alpha { ColorType::Rgba8 } else { ColorType::Rgb8 };
         let mut encoder = WebPEncoder::new(&mut stream);
         encoder.set_exif_metadata(tags::exif(raster)?);

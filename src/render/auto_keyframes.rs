@@ -83,8 +83,8 @@ impl Keyframes<'_, '_> {
     }
 
     fn view(&mut self, scene: &Scene) -> Result<Values> {
-        let (has_center, has_height) =
-            (scene.settings.view.center.is_some(), scene.settings.view.height.is_some());
+        let has_center = scene.settings.view.center.is_some();
+        let has_height = scene.settings.view.height.is_some();
         if has_center && has_height {
             return Ok(Vec::new());
         }
@@ -209,8 +209,8 @@ struct FramedView {
 
 impl FramedView {
     fn of(scene: &Scene) -> Result<Self> {
-        let ((center, height), [width, rows]) =
-            (scene.settings.resolved_view()?, scene.size().map(f64::from));
+        let (center, height) = scene.settings.resolved_view()?;
+        let [width, rows] = scene.size().map(f64::from);
         let axes =
             glam::DMat2::from_diagonal(dvec2(rows / width, 1.0)) * scene.settings.view.turn();
         Ok(Self { center: center.to_point(), height: big::to_f64(height).min(1e307), axes })

@@ -60,7 +60,8 @@ impl Job {
         let mut kept_at = Instant::now();
         'tiles: while let Some(Band { rows, mark }) = state.unfinished() {
             let rows = rows.start..rows.end.min(rows.start + self.tile_rows()?);
-            let (gauge, end) = (Gauge::new(state, &rows, mark), state.share.steps.end);
+            let gauge = Gauge::new(state, &rows, mark);
+            let end = state.share.steps.end;
             let mut renderer = self.renderer_of(rows.clone(), mark, end);
             while !renderer.is_done() {
                 renderer.run_slice()?;
@@ -107,7 +108,8 @@ impl Job {
         end: u64,
         renderer: &mut Renderer,
     ) -> Result<()> {
-        let (rows, is_done) = (renderer.rows.clone(), renderer.is_done());
+        let rows = renderer.rows.clone();
+        let is_done = renderer.is_done();
         let (rows, mark) = match renderer.finished()? {
             // An orbit that overflows ends early.
             Finished::Samples(mark) => {

@@ -36,7 +36,8 @@ pub struct Filtering {
 impl Filtering {
     /// `None` if the scene has no filter.
     pub fn of(scene: &Scene) -> Option<Self> {
-        let (filter, side) = (scene.settings.sampling.filter?, scene.settings.sampling.supersample);
+        let filter = scene.settings.sampling.filter?;
+        let side = scene.settings.sampling.supersample;
         let is_pooled = scene.film().has_samples() && side > 1;
         let kernel = Kernel::new(filter, side, if is_pooled { Pool::lag(side) } else { 0.0 });
         let settings = if is_pooled { scene.settings.pooled() } else { scene.settings.clone() };
@@ -93,7 +94,8 @@ impl Filtering {
 
     /// The cells of `region`, from one picture for each place within a pixel.
     fn interleaved(&self, pictures: &[Vec<Vec4>], region: &Region) -> Vec<Vec4> {
-        let (side, width) = (self.side as usize, region.width as usize);
+        let side = self.side as usize;
+        let width = region.width as usize;
         let mut cells = vec![Vec4::ZERO; region.cells()];
         cells.par_chunks_mut(width).enumerate().for_each(|(row, cells)| {
             for (column, picture) in pictures[row % side * side..][..side].iter().enumerate() {

@@ -62,8 +62,8 @@ impl Job {
         notes: &mut PlanningNotes<'_>,
         observer: &mut Observer<'_>,
     ) -> Result<Self> {
-        let (settings, levels) =
-            (&scene.settings, scene.settings.style.levels.as_ref().or(measured));
+        let settings = &scene.settings;
+        let levels = scene.settings.style.levels.as_ref().or(measured);
         log::debug!("planning `{}` for {}", scene.name(), device.name());
         let Planned { plan, settings, levels, automatic, warnings } =
             device.pool.install(|| {
@@ -142,7 +142,8 @@ impl Job {
 
     /// Fails unless the device can hold the whole picture.
     pub(super) fn check_fit(&self) -> Result<()> {
-        let (height, most) = (self.scene().size()[1], self.tile_rows()?);
+        let height = self.scene().size()[1];
+        let most = self.tile_rows()?;
         if most < height {
             let name = self.resolver.device.name();
             let message =
@@ -155,7 +156,8 @@ impl Job {
     /// For some rows of pixels and, if the film has samples, for those `from` a mark up to `end`.
     pub(crate) fn renderer_of(&self, rows: Range<u32>, from: Mark, end: u64) -> Renderer {
         log::debug!("drawing rows {rows:?}");
-        let (device, tile) = (&self.resolver.device, self.resolver.tile(&rows));
+        let device = &self.resolver.device;
+        let tile = self.resolver.tile(&rows);
         let engine = device.pool.install(|| self.plan.engine(device, Work { tile, from, end }));
         Renderer::new(&self.resolver, Some(&self.plan), rows, engine)
     }
@@ -174,7 +176,8 @@ impl Job {
 
     /// The rows of pixels in a tile.
     pub(crate) fn tile_rows(&self) -> Result<u32> {
-        let (sampling, device) = (&self.scene().settings.sampling, &self.resolver.device);
+        let sampling = &self.scene().settings.sampling;
+        let device = &self.resolver.device;
         let cells = device.pool.install(|| self.plan.cells_per_tile(device));
         let [width, height] = sampling.cells().map(u64::from);
         let halo = if cells / width >= height { 0 } else { 2 * u64::from(self.resolver.halo()) };

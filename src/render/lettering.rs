@@ -18,7 +18,8 @@ pub fn measure(text: &str, size: f32) -> Vec2 {
 /// One line whose top left is at `corner`, with y down.
 pub fn outline(text: &str, size: f32, corner: Vec2) -> Option<Path> {
     let font = FontRef::new(epaint_default_fonts::HACK_REGULAR).ok()?;
-    let (glyphs, letters) = (font.outline_glyphs(), font.charmap());
+    let glyphs = font.outline_glyphs();
+    let letters = font.charmap();
     let unscaled = (Size::unscaled(), LocationRef::default());
     let scale = vec2(size, -size) / f32::from(font.metrics(unscaled.0, unscaled.1).units_per_em);
     let mut pen =
@@ -54,12 +55,15 @@ impl OutlinePen for Pen {
     }
 
     fn quad_to(&mut self, x1: f32, y1: f32, x: f32, y: f32) {
-        let (control, end) = (self.place(x1, y1), self.place(x, y));
+        let control = self.place(x1, y1);
+        let end = self.place(x, y);
         self.path.quad_to(control.x, control.y, end.x, end.y);
     }
 
     fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
-        let (first, second, end) = (self.place(x1, y1), self.place(x2, y2), self.place(x, y));
+        let first = self.place(x1, y1);
+        let second = self.place(x2, y2);
+        let end = self.place(x, y);
         self.path.cubic_to(first.x, first.y, second.x, second.y, end.x, end.y);
     }
 

@@ -41,7 +41,8 @@ impl Renderer {
     pub(crate) fn restyle(&mut self, other: &Scene) {
         let Resolver { device, scene, measured, warnings, .. } = &*self.resolver;
         let mut scene = scene.clone();
-        (scene.figure, scene.settings.style) = (other.figure.clone(), other.settings.style.clone());
+        scene.figure = other.figure.clone();
+        scene.settings.style = other.settings.style.clone();
         self.resolver = Arc::new(Resolver::new(device, scene, measured.clone(), warnings.clone()));
         self.tone = None;
     }

@@ -35,7 +35,8 @@ impl Picture {
 
     /// The same pixels for the `image` crate, to resize them or save them in another format.
     pub fn into_image(self) -> image::RgbaImage {
-        let (width, height) = (self.width, self.height());
+        let width = self.width;
+        let height = self.height();
         image::RgbaImage::from_raw(width, height, self.pixels.into_flattened()).unwrap_or_default()
     }
 }

@@ -152,7 +152,8 @@ impl Renderer {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        let (resolver, mut pixels) = (self.resolver.clone(), encoded(Vec::new(), encoding));
+        let resolver = self.resolver.clone();
+        let mut pixels = encoded(Vec::new(), encoding);
         for strip in resolver.strips(rows) {
             pixels.append(self.with_engine(|engine| {
                 resolver.paint(&engine.read(resolver.tile(&strip).rows)?, tone, strip, encoding)

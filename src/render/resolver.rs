@@ -41,7 +41,8 @@ impl Resolver {
         measured: Option<Levels>,
         warnings: Warnings,
     ) -> Self {
-        let (overlay, filtering) = (Overlay::new(&scene), Filtering::of(&scene));
+        let overlay = Overlay::new(&scene);
+        let filtering = Filtering::of(&scene);
         Self { device: device.clone(), overlay, filtering, scene, measured, warnings }
     }
 
@@ -81,7 +82,8 @@ impl Resolver {
     /// The cells that it takes to paint some rows of pixels.
     pub fn tile(&self, rows: &Range<u32>) -> Tile {
         let sampling = &self.scene.settings.sampling;
-        let ([width, height], halo) = (sampling.cells(), self.halo());
+        let [width, height] = sampling.cells();
+        let halo = self.halo();
         let core = rows.start * sampling.supersample..rows.end * sampling.supersample;
         Tile { width, rows: core.start.saturating_sub(halo)..(core.end + halo).min(height), core }
     }
@@ -102,8 +104,9 @@ impl Resolver {
     }
 
     pub fn develop(&self, field: &Field) -> Result<Picture> {
-        let (sampling, tone, film) =
-            (&self.scene.settings.sampling, self.tone(field.samples), self.scene.film());
+        let sampling = &self.scene.settings.sampling;
+        let tone = self.tone(field.samples);
+        let film = self.scene.film();
         let mut picture = Picture::empty(sampling.size[0]);
         for rows in self.strips(0..sampling.size[1]) {
             let fits = [field.width(), field.height()] == sampling.cells();

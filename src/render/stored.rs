@@ -19,7 +19,8 @@ use crate::state::saved::State;
 impl Resolver {
     /// For finished state, from what it recorded of its plan.
     pub fn of_state(state: &State, device: &Device) -> Result<Arc<Self>> {
-        let (scene, record) = (&state.scene, &state.record);
+        let scene = &state.scene;
+        let record = &state.record;
         Ok(Arc::new(Self::new(device, scene.clone(), record.levels(scene)?, record.warnings())))
     }
 }
@@ -38,7 +39,8 @@ impl Stored {
     /// The report on one part, which may well be blank.
     pub fn report_part(mut self) -> Result<Report> {
         let tally = self.tally()?;
-        let (whole, steps) = (self.resolver.report(None, tally, false), &self.state.share.steps);
+        let whole = self.resolver.report(None, tally, false);
+        let steps = &self.state.share.steps;
         let samples = whole.samples.map(|last| last.clamp(steps.start, steps.end) - steps.start);
         Ok(Report { samples, warnings: self.resolver.warnings.to_vec(), ..whole })
     }

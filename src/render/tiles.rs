@@ -17,8 +17,11 @@ pub fn draw_tiles(
     observer: &mut Observer<'_>,
     take: &mut StripSink<'_>,
 ) -> Result<Report> {
-    let (count, mut report) = (tiles.len() as u64, Report::default());
-    let (mut landed, mut usual, mut looks_blank) = (0, 0, true);
+    let count = tiles.len() as u64;
+    let mut report = Report::default();
+    let mut landed = 0;
+    let mut usual = 0;
+    let mut looks_blank = true;
     for (before, mut renderer) in (0..).zip(tiles) {
         renderer.run_to_end(&mut |progress: Progress| {
             // Tiles are alike but for the last, whose total may be smaller.

@@ -50,8 +50,10 @@ impl Animation {
 
     /// The moment that is so many `frames` later. A loop goes round; any other stops at its ends.
     pub fn moment_after(&self, frames: f64) -> Moment {
-        let (moment, now) = (self.moment(), f64::from(self.frame - 1));
-        let (then, span) = (now + frames, f64::from(moment.span));
+        let moment = self.moment();
+        let now = f64::from(self.frame - 1);
+        let then = now + frames;
+        let span = f64::from(moment.span);
         let then = if self.is_loop { then.rem_euclid(span) } else { then.clamp(0.0, span) };
         Moment { shift: then - now, ..moment }
     }

@@ -33,12 +33,14 @@ impl Extent {
     /// `None` until the view is framed.
     pub(crate) fn of(settings: &Settings) -> Option<Self> {
         let (center, height) = settings.resolved_view().ok()?;
-        let (view, [columns, rows]) = (&settings.view, settings.sampling.size);
+        let view = &settings.view;
+        let [columns, rows] = settings.sampling.size;
         let height = big::with_digits(height.clone(), big::PLAIN_DIGITS);
         let width = &height * Big::from(columns) / Big::from(rows);
         let to_world = view.turn().transpose();
         let corners = [[-0.5, 0.5], [0.5, 0.5], [0.5, -0.5], [-0.5, -0.5]].map(|[x, y]| {
-            let (across, up) = (to_world * dvec2(x, 0.0), to_world * dvec2(0.0, y));
+            let across = to_world * dvec2(x, 0.0);
+            let up = to_world * dvec2(0.0, y);
             // In decimals, so that an edge at 0.3 is not 0.30000000000000004.
             [(&center.re, across.x, up.x), (&center.im, across.y, up.y)].map(|(at, across, up)| {
                 let offset = &width * big::from_f64(across) + &height * big::from_f64(up);

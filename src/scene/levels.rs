@@ -61,7 +61,8 @@ impl Levels {
         let mut shifted = self.clone();
         if [self, from, to].iter().all(|it| it.keys == self.keys && !it.is_placeholder) {
             for (index, (key, value)) in self.keys.iter().zip(&mut shifted.values).enumerate() {
-                let (from, to) = (from.values[index], to.values[index]);
+                let from = from.values[index];
+                let to = to.values[index];
                 let moved = match key.smoothing {
                     Smoothing::Geometric if from > 0.0 && to > 0.0 => {
                         *value * (to / from).powf(share)

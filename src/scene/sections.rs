@@ -58,7 +58,8 @@ pub fn blocks(file: &Place) -> Result<Vec<Block>> {
         match (word, blocks.last_mut().filter(|block| !block.is_closed)) {
             ("}", Some(open)) => {
                 open.body = file.with_span(open.body.span.start..place.span.start);
-                (open.is_closed, name) = (true, None);
+                open.is_closed = true;
+                name = None;
             }
             ("{", _) => {
                 let head = name.take().unwrap_or_else(|| place.clone());
@@ -125,7 +126,8 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
         while rest.starts_with(';') {
             rest = rest.split_once('\n').map_or("", |(_, after)| after.trim_start());
         }
-        let (mut is_quoted, mut is_wrapped) = (false, false);
+        let mut is_quoted = false;
+        let mut is_wrapped = false;
         let ends = |&(at, letter): &(usize, char)| {
             is_quoted ^= letter == '"';
             is_wrapped = is_wrapped && letter.is_whitespace()
@@ -144,12 +146,16 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 /// After `::` comes a zlib stream in base 64, with the low bits of each byte first.
 fn unpacked(body: &Place) -> Result<Place> {
     let digits = words(body.text()).flat_map(str::chars).filter_map(|digit| BASE64.find(digit));
-    let (mut bytes, mut bits, mut held) = (Vec::new(), 0, 0);
+    let mut bytes = Vec::new();
+    let mut bits = 0;
+    let mut held = 0;
     for digit in digits {
-        (bits, held) = (bits | digit << held, held + 6);
+        bits |= digit << held;
+        held += 6;
         if held >= 8 {
             bytes.push(bits as u8);
-            (bits, held) = (bits >> 8, held - 8);
+            bits >>= 8;
+            held -= 8;
         }
     }
     let mut stream =

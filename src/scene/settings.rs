@@ -72,7 +72,8 @@ impl Settings {
 
     /// `height` is that of the picture, after any zoom.
     pub fn settle_height(&mut self, height: Big) -> Result<()> {
-        let (tree, view) = (Arc::make_mut(&mut self.tree), &mut self.view);
+        let tree = Arc::make_mut(&mut self.tree);
+        let view = &mut self.view;
         let height = big::with_digits(height, big::PLAIN_DIGITS);
         // An animation's zoom may depend on the time, so it stays apart from the height.
         if self.animation.is_none() {
@@ -84,7 +85,8 @@ impl Settings {
         if self.animation.is_none() {
             tree.clear("view.zoom");
         }
-        (view.zoomed_height, view.height) = (Some(&unzoomed / &view.zoom), Some(unzoomed));
+        view.zoomed_height = Some(&unzoomed / &view.zoom);
+        view.height = Some(unzoomed);
         Ok(())
     }
 }

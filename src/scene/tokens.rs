@@ -58,7 +58,8 @@ pub fn check_entries(file: &Place, count: usize) -> Result<()> {
     if count <= limits::ENTRIES {
         return Ok(());
     }
-    let (origin, limit) = (&file.source.name, limits::ENTRIES);
+    let origin = &file.source.name;
+    let limit = limits::ENTRIES;
     Err(Error::input(format!("{origin} has more entries than the limit of {limit}")))
 }
 

@@ -63,7 +63,8 @@ impl Node {
         });
         let table = table.map_err(|error| {
             let at = place.with_span(error.span().unwrap_or(0..0));
-            let (offender, before) = (&text[at.span.clone()], &text[..at.span.start]);
+            let offender = &text[at.span.clone()];
+            let before = &text[..at.span.start];
             let error = at.error(format!("this is not valid TOML: {}", error.message()));
             if offender.contains(['/', '√', '(', '*', '^', '−']) {
                 error.help("an expression needs quotes, as in \"1/3\"")
@@ -81,9 +82,11 @@ impl Node {
 
     /// The node for a setting's `value`, which is TOML or else a bare string.
     pub fn setting(key: &str, value: &str) -> Self {
-        let (key, value) = (key.trim(), value.trim());
+        let key = key.trim();
+        let value = value.trim();
         let origin = if scene_key(key) == key { "setting" } else { key };
-        let (setting, start) = (Place::whole(origin, &format!("{key}={value}")), key.len() + 1);
+        let setting = Place::whole(origin, &format!("{key}={value}"));
+        let start = key.len() + 1;
         match DeValue::parse(value) {
             Ok(parsed) => convert(&parsed, &setting, start),
             Err(_) => Self {

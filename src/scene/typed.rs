@@ -22,7 +22,8 @@ pub fn split_color_list(tree: &mut Node, table: &str, key: &str) -> Result<()> {
             );
             Node { item: Item::Text(color.to_owned()), place }
         };
-        let (list, place) = (Item::List(colors.into_iter().map(item).collect()), place.clone());
+        let list = Item::List(colors.into_iter().map(item).collect());
+        let place = place.clone();
         tree.child(table, &place)?.child(key, &place)?.item = list;
     }
     Ok(())

@@ -72,7 +72,8 @@ impl Store {
         rows: &Range<u32>,
         fill: &mut dyn FnMut(&mut [u8]) -> Result<()>,
     ) -> Result<()> {
-        let (cells, mut buffer) = (self.region.span(rows), vec![0u64; CHUNK]);
+        let cells = self.region.span(rows);
+        let mut buffer = vec![0u64; CHUNK];
         cells.clone().step_by(CHUNK).try_for_each(|first| {
             let length = (cells.end - first).min(CHUNK) * plane.cell.bytes() as usize;
             let bytes = &mut bytemuck::cast_slice_mut(&mut buffer)[..length];
@@ -126,7 +127,8 @@ impl Store {
         plane: Plane,
         take: &mut dyn FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
-        let (end, mut buffer) = (self.region.cells(), vec![0; 8 * CHUNK]);
+        let end = self.region.cells();
+        let mut buffer = vec![0; 8 * CHUNK];
         (0..end).step_by(CHUNK).try_for_each(|first| {
             let bytes = &mut buffer[..(end - first).min(CHUNK) * plane.cell.bytes() as usize];
             self.at(plane, first, |file| file.read_exact(bytes))?;

@@ -78,7 +78,8 @@ impl App {
     /// Keeps any unsaved work, closes the window, and then waits for any export.
     pub fn finish(mut self) -> Result<()> {
         let kept = self.session.close();
-        (self.screen, self.window) = (None, None);
+        self.screen = None;
+        self.window = None;
         let exported = self.session.exports.finish(self.options.should_stop);
         self.failure.map_or(kept.and(exported), Err)
     }
@@ -226,7 +227,8 @@ impl ApplicationHandler for App {
         if (self.options.should_stop)() {
             return events.exit();
         }
-        let (now, has_message) = (Instant::now(), self.session.watch());
+        let now = Instant::now();
+        let has_message = self.session.watch();
         if let Some(window) = self
             .window
             .as_ref()

@@ -42,7 +42,8 @@ impl Background {
         count: usize,
         work: impl Fn(usize, &Device, &mut Observer<'_>) -> Result<T> + Send + 'static,
     ) -> Pending<T> {
-        let (Self { device, waker }, (sender, results)) = (self.clone(), mpsc::channel());
+        let Self { device, waker } = self.clone();
+        let (sender, results) = mpsc::channel();
         let wanted = Arc::new(());
         let watched = Arc::downgrade(&wanted);
         std::thread::spawn(move || {

@@ -82,7 +82,8 @@ impl Browser {
         if response.changed() && self.listing.is_err() {
             self.listing = Self::at(&self.folder).listing;
         }
-        let (typed, wanted) = (self.typed.trim(), self.typed.trim().to_lowercase());
+        let typed = self.typed.trim();
+        let wanted = self.typed.trim().to_lowercase();
         let all = self.listing.iter().flatten();
         let shown = Vec::from_iter(all.filter(|(_, name)| name.to_lowercase().contains(&wanted)));
         if !typed.is_empty() && ui.input(|input| input.key_pressed(Key::Enter)) {
@@ -106,7 +107,8 @@ impl Browser {
 /// The entries of the file or the text that was last opened. It stays up, to look through them.
 pub fn show_entries(context: &Context, session: &mut Session) {
     let Some(entries) = &session.entries else { return };
-    let (names, mut is_open) = (entries.collection.names(), true);
+    let names = entries.collection.names();
+    let mut is_open = true;
     let window = egui::Window::new(format!("{} entries", names.len())).id(Id::unique("entries"));
     let window = window.default_pos([12.0, 12.0]).default_width(200.0).resizable(false);
     let shown = window.collapsible(false).open(&mut is_open).show(context, |ui| {

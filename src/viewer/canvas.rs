@@ -90,7 +90,8 @@ impl Canvas {
             let is_of_use = |exact: &DisplayFrame| exact.revision.content == frame.revision.content;
             self.exact =
                 frame.is_exact.then(|| frame.clone()).or(self.exact.take().filter(is_of_use));
-            (self.latest, self.pictures) = (Some(frame), self.pictures + 1);
+            self.latest = Some(frame);
+            self.pictures += 1;
         }
     }
 
@@ -208,7 +209,8 @@ impl Canvas {
         // No pixel is painted twice under the top layer, which would cost a software adapter dear.
         let scale = painter.pixels_per_point();
         let hidden = placed.last().map_or(Rect::NOTHING, |top| top.inside(scale));
-        let (top, color) = (placed.pop(), background(&latest.scene));
+        let top = placed.pop();
+        let color = background(&latest.scene);
         for part in outside(rect, hidden) {
             let painter = painter.with_clip_rect(part);
             // The window is cleared to black already.

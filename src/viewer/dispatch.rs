@@ -39,7 +39,8 @@ impl Scope<'_> {
     }
 
     fn attempt(&mut self, command: Command) -> Result<()> {
-        let (session, rect) = (&mut *self.session, self.rect);
+        let session = &mut *self.session;
+        let rect = self.rect;
         let plays_frames = session.scene().frames().is_some() && session.lesson.is_none();
         let layout = &mut session.layout;
         match command {
@@ -83,7 +84,8 @@ impl Scope<'_> {
             Command::Play => session.begin_lesson().is_playing ^= true,
             Command::Throw => {
                 let lesson = session.begin_lesson();
-                (lesson.throws, lesson.is_playing) = (lesson.throws.floor() + 1.0, false);
+                lesson.throws = lesson.throws.floor() + 1.0;
+                lesson.is_playing = false;
             }
             Command::Step(by) => {
                 if let Some(last) = session.scene().frames() {
@@ -101,14 +103,16 @@ impl Scope<'_> {
             }
             Command::RemoveKey => {}
             Command::Minibrot => {
-                let (framed, camera) = (self.framed()?, self.camera()?);
+                let framed = self.framed()?;
+                let camera = self.camera()?;
                 let flight = Flight::begin(self.session, framed, camera, &self.tools.background);
-                (self.tools.flight, self.session.notice) = (Some(flight), None);
+                self.tools.flight = Some(flight);
+                self.session.notice = None;
             }
             Command::CopyScene => {
                 self.context.copy_text(session.scene().to_toml());
-                (session.notice, self.tools.copying) =
-                    (Some(Ok("Copied the scene".to_owned())), None);
+                session.notice = Some(Ok("Copied the scene".to_owned()));
+                self.tools.copying = None;
             }
             Command::CopyForOthers => self.copy_for_others()?,
             Command::Save => self.save(SaveMode::InPlace)?,

@@ -142,7 +142,8 @@ impl Exports {
         // The window starts a lost GPU again for itself, and the CPU finishes the export.
         let mut device = Device { fallbacks: Some(Vec::new()), ..device.for_background()? };
         let state = Arc::new(State::default());
-        let (shared, name) = (state.clone(), path.display().to_string());
+        let shared = state.clone();
+        let name = path.display().to_string();
         let thread = std::thread::spawn(move || {
             let mut observer = |progress: Progress| {
                 *shared.progress.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress);

@@ -38,7 +38,8 @@ impl Flight {
         let search = background.start(move |device, observer| {
             Minibrot::find(&framed, device, observer)?.scene.with("render.size", &size)
         });
-        let (origin, edits) = (session.scene().clone(), session.edits);
+        let origin = session.scene().clone();
+        let edits = session.edits;
         Self { origin, from, edits, stage: Stage::Searching(search) }
     }
 
@@ -147,8 +148,8 @@ mod tests {
             let text = format!("[mandelbrot]\n[view]\ncenter = ['{x}', 0]\nheight = '{height}'");
             Camera::of(&Scene::from_toml(&text).unwrap(), egui::Rect::ZERO).unwrap()
         };
-        let (wide, close) =
-            (camera("-1", "2"), camera(&format!("-0.2{}", "0".repeat(500) + "7"), "2e-500"));
+        let wide = camera("-1", "2");
+        let close = camera(&format!("-0.2{}", "0".repeat(500) + "7"), "2e-500");
         for step in 0..=10 {
             let share = f64::from(step) / 10.0;
             for view in [between(&wide, &close, share), between(&close, &wide, 1.0 - share)] {

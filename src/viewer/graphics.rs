@@ -120,7 +120,8 @@ impl Graphics {
             || options.backend == Backend::Auto
                 && (adapter.is_hardware() || options.adapter.is_some());
         // A software adapter shows the window on the very cores that draw, so it is left one.
-        let (is_software, mut options) = (!adapter.is_hardware(), options.clone());
+        let is_software = !adapter.is_hardware();
+        let mut options = options.clone();
         let spare =
             || std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1));
         options.threads = options.threads.or_else(|| is_software.then(spare));
@@ -167,7 +168,8 @@ impl Graphics {
             return Ok(if size.contains(&0) { Duration::MAX } else { RETRY });
         };
 
-        let (context, gpu) = (self.input.egui_ctx().clone(), &*self.gpu);
+        let context = self.input.egui_ctx().clone();
+        let gpu = &*self.gpu;
         let mut textures = Textures { gpu, projector: &self.projector };
         let mut output =
             context.run_ui(self.input.take_egui_input(window), |ui| show(ui, &mut textures));

@@ -94,7 +94,8 @@ impl Handles {
         system: &System,
         camera: &Camera,
     ) -> Option<Change> {
-        let (lens, mut change) = (self.lens(ui, scene, &system.vertices, camera), None);
+        let lens = self.lens(ui, scene, &system.vertices, camera);
+        let mut change = None;
         for (index, vertex) in system.vertices.iter().enumerate().take(MOST) {
             if let Some(moved) =
                 self.knob(ui, lens.as_ref().unwrap_or(camera), (index, Knob::Move), *vertex)
@@ -115,7 +116,8 @@ impl Handles {
         all: impl IntoIterator<Item = (String, DAffine2)>,
         base: Bounds,
     ) -> Option<Change> {
-        let (mut all, mut change) = (Vec::from_iter(all.into_iter().enumerate().take(MOST)), None);
+        let mut all = Vec::from_iter(all.into_iter().enumerate().take(MOST));
+        let mut change = None;
         all.sort_by_key(|(index, _)| *index == self.selected);
         for (index, (key, map)) in all {
             if let Some(moved) = self.frame(ui, camera, index, &map, base) {
@@ -140,11 +142,13 @@ impl Handles {
                 vertices.len() > 1 && Rect::from_points(&places).size().max_elem() < CROWDED;
             self.lens = is_crowded.then(|| (bounds.center(), bounds.half_size().length()));
         }
-        let ((center, radius), side) = (self.lens?, camera.rect.size().min_elem() * 0.4);
+        let (center, radius) = self.lens?;
+        let side = camera.rect.size().min_elem() * 0.4;
         let corner = camera.rect.right_bottom() - Vec2::splat(side + 12.0);
         let lens =
             Camera::around(scene, center, radius, Rect::from_min_size(corner, Vec2::splat(side)))?;
-        let (painter, ink) = (ui.painter_at(camera.rect), colors::ink(scene));
+        let painter = ui.painter_at(camera.rect);
+        let ink = colors::ink(scene);
         painter.rect(
             lens.rect,
             4.0,
@@ -184,7 +188,8 @@ impl Handles {
 
         let pivoted =
             |matrix2: DMat2| DAffine2 { matrix2, translation: origin - matrix2 * base.min };
-        let (size, DMat2 { x_axis, y_axis }) = (base.max - base.min, map.matrix2);
+        let size = base.max - base.min;
+        let DMat2 { x_axis, y_axis } = map.matrix2;
         let mut moved = None;
         if index == self.selected {
             let turned = |to: DVec2| {

@@ -173,7 +173,8 @@ impl Interface {
 
     fn picture(&mut self, ui: &mut Ui, textures: &mut Textures<'_>, session: &mut Session) {
         // On the screen's own pixels, so that none of the picture's is blurred over two.
-        let (scale, room) = (ui.pixels_per_point(), ui.available_rect_before_wrap());
+        let scale = ui.pixels_per_point();
+        let room = ui.available_rect_before_wrap();
         let rect = Rect::from_min_max(
             (room.min * scale).round() / scale,
             (room.max * scale).round() / scale,
@@ -191,7 +192,8 @@ impl Interface {
         session.advance_lesson(ui.input(|input| input.stable_dt.min(0.2)).into());
         let Tools { playback, background, .. } = &mut self.tools;
         playback.advance(ui.ctx(), session, canvas::pixels(ui, rect), background);
-        let (painter, camera) = (ui.painter_at(rect), self.canvas.camera(session, rect));
+        let painter = ui.painter_at(rect);
+        let camera = self.canvas.camera(session, rect);
         self.canvas.paint(&painter, textures, camera.as_ref(), rect, session.revision.document);
 
         let scene = session.scene().clone();

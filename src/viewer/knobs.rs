@@ -36,7 +36,8 @@ pub fn show_figure(ui: &mut Ui, session: &mut Session, drawn: &Scene) {
 
 pub fn show(ui: &mut Ui, session: &mut Session, control: &Control) {
     let Control { table, parameter, slider: declared, value: DVec2 { x, y } } = *control;
-    let (label, range) = (declared.label, &declared.range);
+    let label = declared.label;
+    let range = &declared.range;
     let mut moved = |label: &str, value: f64, range: &RangeInclusive<f64>| {
         slider(ui, (label, &plain(parameter.meaning)), value, range.clone(), &declared.scale)
     };
@@ -67,7 +68,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, control: &Control) {
 fn near(ui: &mut Ui, label: &str, value: f64, critical: f64) -> Option<String> {
     // Rounded to the digits that a value so near can have.
     let rounded = |number: f64| (number * 1e12).round() / 1e12;
-    let (mut distance, reach) = (rounded(value - critical), *NEAR.end());
+    let mut distance = rounded(value - critical);
+    let reach = *NEAR.end();
     if distance.abs() > reach {
         return None;
     }

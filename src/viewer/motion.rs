@@ -10,6 +10,7 @@ pub fn eased(share: f64) -> f64 {
 /// The frame on show once so many have `passed` since the `first`. A loop goes round, and
 /// any other animation stops at its end.
 pub fn frame_after(animation: Animation, first: u32, passed: u64) -> u32 {
-    let (index, frames) = (u64::from(first - 1) + passed, u64::from(animation.frames));
+    let index = u64::from(first - 1) + passed;
+    let frames = u64::from(animation.frames);
     (if animation.is_loop { index % frames } else { index.min(frames - 1) }) as u32 + 1
 }

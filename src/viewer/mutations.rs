@@ -77,7 +77,8 @@ impl Mutations {
         self.brood.take_if(|brood| is_stale || brood.edits != session.edits && !is_held);
         let brood = self.brood.get_or_insert_with(|| {
             self.generation += 1;
-            let (parent, strength) = (session.scene().clone(), self.strength);
+            let parent = session.scene().clone();
+            let strength = self.strength;
             let first_seed = self.generation * CELLS.len() as u64;
             let pending = background.start_each(CELLS.len(), move |index, device, observer| {
                 let seed = first_seed + index as u64;
@@ -106,7 +107,8 @@ impl Mutations {
 
 impl Brood {
     fn cell(&self, ui: &mut Ui, session: &mut Session, cell: usize, size: Vec2) {
-        let (is_parent, whole) = (cell == CELLS[0], size + Vec2::splat(4.0));
+        let is_parent = cell == CELLS[0];
+        let whole = size + Vec2::splat(4.0);
         match CELLS.iter().zip(&self.drawn).find(|(own, _)| **own == cell).map(|(_, drawn)| drawn) {
             None => _ = ui.add_sized(whole, egui::Label::new("…")),
             Some(Err(error)) => _ = ui.add_sized(whole, egui::Label::new(error.message()).wrap()),

@@ -113,7 +113,8 @@ impl Panel<'_> {
         ui.horizontal(|ui| {
             ui.checkbox(&mut self.session.layout.handles, format!("Drag the {part} (E)"));
             if let Some(camera) = self.camera.as_ref().filter(|_| self.session.layout.handles) {
-                let (count, selected) = (maps::movable(system), &mut self.handles.selected);
+                let count = maps::movable(system);
+                let selected = &mut self.handles.selected;
                 let index = (*selected).min(count - 1);
                 if ui.button("Add").clicked() {
                     *selected = count;
@@ -259,8 +260,8 @@ mod tests {
     fn showing_every_control_changes_no_preset() {
         for name in Scene::presets() {
             let scene = Scene::preset(name).unwrap();
-            let (context, mut session) =
-                (egui::Context::default(), Session::new(&Viewer::new(scene.clone())));
+            let context = egui::Context::default();
+            let mut session = Session::new(&Viewer::new(scene.clone()));
             context.memory_mut(|memory| memory.set_everything_is_visible(true));
             let mut commands = Vec::new();
             let mut output = context.run_ui(egui::RawInput::default(), |ui| {

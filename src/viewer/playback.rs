@@ -47,7 +47,8 @@ impl Playback {
     }
 
     pub fn toggle(&mut self, session: &mut Session) {
-        let (is_playing, scene) = (self.is_playing, session.scene());
+        let is_playing = self.is_playing;
+        let scene = session.scene();
         let is_at_end = !is_playing && scene.frames() == Some(scene.frame());
         self.scrub(session, if is_at_end { 1 } else { session.scene().frame() });
         self.is_playing = !is_playing;
@@ -58,7 +59,8 @@ impl Playback {
         if self.wanted_at.replace(session.edits) != Some(session.edits) {
             self.resolved = None;
         }
-        (self.is_playing, self.clock) = (false, None);
+        self.is_playing = false;
+        self.clock = None;
         self.seek(session, frame);
     }
 
@@ -102,11 +104,13 @@ impl Playback {
         });
         match resolved.pending.take() {
             Some(Ok(scene)) => {
-                (resolved.scene, self.clock) = (Some(scene), None);
+                resolved.scene = Some(scene);
+                self.clock = None;
                 self.seek(session, animation.frame);
             }
             Some(Err(error)) => {
-                (session.notice, self.wanted_at) = (Some(Err(error.to_string())), None);
+                session.notice = Some(Err(error.to_string()));
+                self.wanted_at = None;
                 return context.request_repaint();
             }
             None if resolved.scene.is_none() => return,

@@ -46,7 +46,8 @@ impl egui_wgpu::CallbackTrait for Projection {
 
 impl Projector {
     pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
-        let (label, shader) = (Some("projector"), variant(format.is_srgb()));
+        let label = Some("projector");
+        let shader = variant(format.is_srgb());
         let source = wgpu::ShaderSource::Wgsl(shader.source().into());
         let module =
             &gpu.device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });

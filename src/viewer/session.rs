@@ -392,7 +392,8 @@ impl Session {
         let is_random = self.scene.system().is_ok_and(|system| system.choices.is_none());
         let watched = (is_random && throws > Some(0)).then_some(Unsaved::View);
         let work = document.unsaved(&self.scene).or(watched).map(|unsaved| {
-            let (mut origin, mut file) = (document.origin.clone(), document.file.clone());
+            let mut origin = document.origin.clone();
+            let mut file = document.file.clone();
             let paths = origin.iter_mut().map(|it| &mut it.path);
             for path in paths.chain(file.iter_mut().map(|it| &mut it.path)) {
                 *path = path::absolute(&path).unwrap_or_else(|_| path.clone());

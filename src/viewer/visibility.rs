@@ -90,7 +90,8 @@ fn share_in_view(
     // The two views are turned alike, so one is a rectangle in the other.
     let shown = Rect::from_points(&overview.corners_of(camera, camera.rect.aspect_ratio().into()));
     let share = |weigh: fn(f64) -> f64| {
-        let (mut inside, mut all) = (0.0, 0.0);
+        let mut inside = 0.0;
+        let mut all = 0.0;
         for (index, weight) in (0..).zip(&weights) {
             let corner = pos2((index % field.width()) as f32, (index / field.width()) as f32);
             all += weigh(*weight);

@@ -89,8 +89,8 @@ impl Scene {
         still.with_values(edits.clone())?;
         let coloring = &escape.coloring;
         if coloring.follows_counts() && coloring.period.is_none() && coloring.pace.is_empty() {
-            let (count, mut soundings) =
-                (((octaves / 2.0).ceil() as u32).min(MAX_SOUNDINGS), Vec::new());
+            let count = ((octaves / 2.0).ceil() as u32).min(MAX_SOUNDINGS);
+            let mut soundings = Vec::new();
             for index in 0..count {
                 let view = still.with_value("view.height", zoom(&format!("{index}/{count}")))?;
                 soundings.push(sound(&view, index + 1, count + 1)?.1);
@@ -110,11 +110,13 @@ pub fn height_on_the_way(last: &Big, time: &str) -> String {
 /// the colours run about as fast as in a still. `soundings` are the low count and the spread at each.
 fn pace(soundings: &[[f64; 2]], last: [f64; 2]) -> Node {
     let mut pairs = vec![[Node::number(last[0]), 0.into()]];
-    let (mut deeper, mut turns) = (last, 0.0);
+    let mut deeper = last;
+    let mut turns = 0.0;
     for [low, spread] in soundings.iter().rev().copied() {
         if low < deeper[0] {
             let mean_spread = (spread.max(MIN_SPREAD) * deeper[1].max(MIN_SPREAD)).sqrt();
-            (turns, deeper) = (turns - RATE * (deeper[0] - low) / mean_spread, [low, spread]);
+            turns -= RATE * (deeper[0] - low) / mean_spread;
+            deeper = [low, spread];
             pairs.insert(0, [Node::number(low), rounded(turns)]);
         }
     }

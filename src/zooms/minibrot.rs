@@ -92,7 +92,8 @@ impl Minibrot {
         let rounded =
             |number: Big| big::to_text(&big::round_to(&number, big::magnitude(&number) - 3));
         let size = big::from_f64(libm::exp10(log_size * LOG10_2 - power)) << power as isize;
-        let (height, size) = (rounded(&size * big::from_f64(SIZES_IN_VIEW)), rounded(size));
+        let height = rounded(&size * big::from_f64(SIZES_IN_VIEW));
+        let size = rounded(size);
         let nucleus = [&point.re, &point.im]
             .map(|part| big::to_text(&big::round_to(part, power as isize - 15)));
         let period = period as u64;
@@ -135,7 +136,8 @@ fn slowest_points(
     let settings = &job.scene().settings;
     let (center, height) = settings.resolved_view()?;
     let point = |cell: usize| {
-        let (column, row) = ((cell as f64 % columns) + 0.5, (cell as f64 / columns).floor() + 0.5);
+        let column = (cell as f64 % columns) + 0.5;
+        let row = (cell as f64 / columns).floor() + 0.5;
         let place = dvec2(column - columns / 2.0, rows / 2.0 - row) / rows;
         let offset = settings.view.turn().transpose() * place;
         let moved = |part: &Big, offset: f64| part + big::from_f64(offset) * height;

@@ -18,10 +18,12 @@ const MAX_LEVELS: u8 = 3;
 
 /// Draws each scene on `gpu` and on the CPU, and prints a report. It fails if any two differ.
 pub fn print(cases: &[Case], gpu: &Device, as_json: bool) -> Outcome {
-    let (cpu, mut monitor) = (Device::new(Backend::Cpu)?, Monitor::new());
-    let (version, system) =
-        (env!("CARGO_PKG_VERSION"), [std::env::consts::OS, std::env::consts::ARCH]);
-    let (system, driver) = (system.join(" "), gpu.driver().unwrap_or_default());
+    let cpu = Device::new(Backend::Cpu)?;
+    let mut monitor = Monitor::new();
+    let version = env!("CARGO_PKG_VERSION");
+    let system = [std::env::consts::OS, std::env::consts::ARCH];
+    let system = system.join(" ");
+    let driver = gpu.driver().unwrap_or_default();
     let mut lines = vec![
         format!("frond {version} on {system}\n{}: {driver}\n{}\n", gpu.name(), cpu.name()),
         format!("{:26}{:>14}{:>16}", "Scene", "Field unlike", "Levels unlike"),
@@ -71,9 +73,11 @@ fn compare(
     monitor: &mut Monitor,
 ) -> frond::Result<(f64, u8)> {
     let on_gpu = Job::observed(scene, gpu, &mut |progress| monitor.observe(progress))?;
-    let (on_cpu, mut renderer) = (Job::new(on_gpu.scene(), cpu)?, on_gpu.renderer()?);
+    let on_cpu = Job::new(on_gpu.scene(), cpu)?;
+    let mut renderer = on_gpu.renderer()?;
     renderer.run_to_end(&mut |progress| monitor.observe(progress))?;
-    let (field, picture) = (renderer.field()?, renderer.picture()?);
+    let field = renderer.field()?;
+    let picture = renderer.picture()?;
     let truth = on_cpu.develop(&field)?;
     let levels = picture.pixels().as_flattened().iter().zip(truth.pixels().as_flattened());
     let levels = levels.map(|(a, b)| a.abs_diff(*b)).max().unwrap_or(0);

@@ -73,7 +73,8 @@ impl Farm {
             slurm::check_reachable()?;
         }
         // A login node seldom has a GPU.
-        let (mut monitor, device) = (Monitor::with_lines(), planning_device()?);
+        let mut monitor = Monitor::with_lines();
+        let device = planning_device()?;
         let folder = Folder::create(&targets, &asked)?;
         let work = Work::new(targets, parts, &asked, folder, &device, &mut monitor)?;
 
@@ -120,7 +121,8 @@ impl Farm {
                 .first_error(&jobs)
                 .map(|error| format!("\n{error}"))
                 .unwrap_or_default();
-            let (what, logs) = (work.describe(&missing), work.folder.logs());
+            let what = work.describe(&missing);
+            let logs = work.folder.logs();
             return Err(Failure::Farm(format!(
                 "the jobs ended without finishing {what}{said}\nhelp: see {}; the same command does what is missing",
                 logs.display()

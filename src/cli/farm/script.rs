@@ -50,7 +50,8 @@ impl Scripts {
         let has_threads = device.iter().any(|flag| flag.starts_with("--threads"));
         let mut flags: Vec<&str> = device.iter().map(String::as_str).collect();
         flags.extend((!has_threads).then_some(THREADS));
-        let (frond, device) = (word(program), flags.join(" "));
+        let frond = word(program);
+        let device = flags.join(" ");
         flags.retain(|flag| *flag != "--device=all");
         let one_device = flags.join(" ");
         let render = format!(

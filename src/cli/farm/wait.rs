@@ -16,7 +16,9 @@ const PAUSES: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(30)];
 const TRIES: u32 = 5;
 
 pub fn wait(jobs: &[JobId], folder: &Folder, monitor: &mut Monitor) -> Outcome {
-    let (began, mut most, mut failures) = (Instant::now(), 0, 0);
+    let began = Instant::now();
+    let mut most = 0;
+    let mut failures = 0;
     monitor.rebase();
     loop {
         match slurm::queue(jobs) {
@@ -24,7 +26,8 @@ pub fn wait(jobs: &[JobId], folder: &Folder, monitor: &mut Monitor) -> Outcome {
                 if tasks.is_empty() {
                     return Ok(());
                 }
-                (most, failures) = (most.max(tasks.len()), 0);
+                most = most.max(tasks.len());
+                failures = 0;
                 let left: f64 = tasks.iter().map(|task| 1.0 - progress(task, folder)).sum();
                 let running = tasks.iter().filter(|task| task.is_running).count();
                 monitor.show(

@@ -160,7 +160,8 @@ impl Work {
         let mut lacks = |scene: Scene, files: Vec<PathBuf>, part: Part| -> Result<bool, Failure> {
             monitor.check()?;
             let mut task = Task::new(scene, files.into_iter().filter(is_checked));
-            (task.part, task.scan) = (part, self.scans().filter(|_| scans.is_empty()));
+            task.part = part;
+            task.scan = self.scans().filter(|_| scans.is_empty());
             Ok(!task.is_done(device, &mut |progress| monitor.observe(progress))?)
         };
         let mut shares = Vec::new();

@@ -81,7 +81,8 @@ impl Gpu {
     /// What `work` gives, and the seconds that its shaders ran for, if the device can tell.
     pub fn timed<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<(T, Option<f64>)> {
         self.stopwatch.start(&self.device);
-        let (made, sets) = (work(), self.stopwatch.stop());
+        let made = work();
+        let sets = self.stopwatch.stop();
         let made = made?;
         let Some(sets) = sets else { return Ok((made, None)) };
         let mut passes = Vec::new();
@@ -122,7 +123,8 @@ mod tests {
             encoder
         };
         for (unknown, value) in [("first_typo", 7), ("second_typo", 8), ("first_typo", 9)] {
-            let (bad, good) = (record(unknown), record(&format!("{value}u")));
+            let bad = record(unknown);
+            let good = record(&format!("{value}u"));
             gpu.submit(good).unwrap();
             let error = gpu.submit(bad).unwrap_err();
             assert_eq!(error.kind(), ErrorKind::Device);

@@ -50,7 +50,8 @@ impl Gpu {
                 .map_err(|cause| Error::device(format!("cannot open {}: {cause}", adapter.name)))?;
         log::info!("opened {} through {}", adapter.name, adapter.api);
         let failure = Arc::new(OnceLock::new());
-        let (on_error, on_loss) = (failure.clone(), failure.clone());
+        let on_error = failure.clone();
+        let on_loss = failure.clone();
         let name = adapter.name.clone();
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             log::error!("{error}");
@@ -151,7 +152,8 @@ impl Gpu {
 
     /// Waits for all the work so far.
     pub fn finish(&self) -> Result<()> {
-        let (encoder, (sender, done)) = (self.encoder("finish"), mpsc::channel());
+        let encoder = self.encoder("finish");
+        let (sender, done) = mpsc::channel();
         encoder.on_submitted_work_done(move || _ = sender.send(()));
         self.wait_for(self.submit(encoder)?, &done)
     }

@@ -51,7 +51,8 @@ impl Plan for OrbitPlan {
     }
 
     fn engine(&self, device: &Device, work: Work) -> Box<dyn Engine> {
-        let (walk, cursor) = (&self.walk, self.cursor(device, &work));
+        let walk = &self.walk;
+        let cursor = self.cursor(device, &work);
         match self.gpu(device) {
             Some(gpu) => Box::new(GpuHits::new(gpu, &device.recycler, walk, &work.tile, cursor)),
             None => Box::new(CpuHits::new(walk, work.tile, device, cursor)),
@@ -80,7 +81,8 @@ impl Plan for OrbitPlan {
         device: &Device,
         work: Work,
     ) -> Result<Option<Box<dyn Engine>>> {
-        let (walk, cursor) = (&self.walk, self.cursor(device, &work));
+        let walk = &self.walk;
+        let cursor = self.cursor(device, &work);
         Ok(if self.gpu(device).is_some() {
             let follow = |own: GpuHits| own.followed_by(walk, &work.tile, cursor, fading);
             earlier.downcast().map(follow).transpose()?.map(|engine| Box::new(engine) as _)

@@ -100,13 +100,14 @@ pub fn measure(points: &[DVec2], grid: &Grid) -> Crowding {
         false => Some(point / unit),
     });
     let are_filled = |boxes: &Boxes| {
-        let (all, full) =
-            (boxes.counts().len(), boxes.counts().filter(|count| *count >= 6).count());
+        let all = boxes.counts().len();
+        let full = boxes.counts().filter(|count| *count >= 6).count();
         all > 0 && 2 * full >= all
     };
     let mut level = 0;
     while !are_filled(&boxes) {
-        (boxes, level) = (boxes.doubled(), level + 1);
+        boxes = boxes.doubled();
+        level += 1;
         if level == 24 {
             return Crowding::SPARSE;
         }
@@ -116,7 +117,8 @@ pub fn measure(points: &[DVec2], grid: &Grid) -> Crowding {
         (logs.sum::<f64>() / boxes.counts().len() as f64).exp()
     };
     let (mut counts, typical): (Vec<u32>, f64) = (boxes.counts().collect(), typical_of(&boxes));
-    let (occupied, wider) = (counts.len(), boxes.doubled());
+    let occupied = counts.len();
+    let wider = boxes.doubled();
     let dimension = (occupied as f64 / wider.counts().len() as f64).log2();
     if dimension < ONLY_POINTS {
         return Crowding::SPARSE;
@@ -124,6 +126,7 @@ pub fn measure(points: &[DVec2], grid: &Grid) -> Crowding {
     // An uneven measure thins out faster than its support does.
     let thinning = ((typical_of(&wider.doubled()) / typical).log2() / 2.0).max(dimension);
     let bright = f64::from(*counts.select_nth_unstable(occupied * 99 / 100).1);
-    let (share, side) = (typical / points.len() as f64, f64::from(1 << level) / FINEST);
+    let share = typical / points.len() as f64;
+    let side = f64::from(1 << level) / FINEST;
     Crowding { share, side, thinning, contrast: bright / typical, dimension }
 }

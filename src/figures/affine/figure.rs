@@ -85,7 +85,8 @@ impl Figure for ChaosGame {
     }
 
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
-        let (recipe, sampling) = (Recipe::new(quality, [3, 4]), &settings.sampling);
+        let recipe = Recipe::new(quality, [3, 4]);
+        let sampling = &settings.sampling;
         if self.system.choices.is_some() {
             return Recipe { counts: Vec::new(), ..recipe };
         }
@@ -105,7 +106,8 @@ impl Figure for ChaosGame {
         let Planner { settings, levels, device, notes, observer, preview_budget } = planner;
         self.system.check_choices()?;
         let affordable = preview_budget.map(|preview_budget| preview_budget.samples);
-        let (mut settings, mut warnings) = (settings.clone(), Warnings::default());
+        let mut settings = settings.clone();
+        let mut warnings = Warnings::default();
         let known = levels.and_then(Crowding::from_levels);
         let plan = match &self.system.space {
             Some(maps) => {
@@ -157,7 +159,9 @@ impl Figure for ChaosGame {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        let (region, hits, tints) = (&field.region, field.get(HITS), field.get(TINT_SUMS));
+        let region = &field.region;
+        let hits = field.get(HITS);
+        let tints = field.get(TINT_SUMS);
         match gpu {
             Some(gpu) => gpu::tone::paint(
                 gpu,

@@ -16,8 +16,8 @@ pub fn read_color_by<By: Copy>(
     plain: &[(&'static str, By)],
     by_address: fn(Tint) -> By,
 ) -> Result<By> {
-    let (base, depth) =
-        (system.maps.len() as u32, colors.read("depth", |reader| reader.count(1..=12))?);
+    let base = system.maps.len() as u32;
+    let depth = colors.read("depth", |reader| reader.count(1..=12))?;
     // Deeper copies would outnumber the tints.
     let deepest = TINTS.ilog(base.max(2)).max(1);
     let address = by_address(Tint::Address { base, depth: deepest.min(depth.unwrap_or(1) as u32) });

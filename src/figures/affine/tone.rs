@@ -62,7 +62,8 @@ pub(super) fn tone(
     dots: &Dots,
     samples: u64,
 ) -> Tone {
-    let (style, density) = (&settings.style, &dots.density);
+    let style = &settings.style;
+    let density = &dots.density;
     let expected = density.typical * samples as f64;
     let contrast = (density.contrast * 1.5).clamp(2.5, 200.0);
     // While cells hold a hit or two, it is chance that makes the brightest, not density.

@@ -49,7 +49,8 @@ impl CpuPlotter {
     }
 
     fn hit(&self, point: DVec2, class: usize) {
-        let (place, Region { width, rows }) = (self.to_image.transform_point2(point), &self.region);
+        let place = self.to_image.transform_point2(point);
+        let Region { width, rows } = &self.region;
         if place.min_element() >= 0.0
             && place.x < f64::from(*width)
             && rows.contains(&(place.y as u32))

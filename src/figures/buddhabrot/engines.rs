@@ -23,7 +23,9 @@ impl Plan for Orbits {
             Some(gpu) => Box::new(GpuPlotter::new(gpu, self, tile.region())),
             None => Box::new(CpuPlotter::new(self, tile.region())),
         };
-        let (orbits, region, core) = (self.clone(), tile.region(), tile.core);
+        let orbits = self.clone();
+        let region = tile.region();
+        let core = tile.core;
         Box::new(Sampler {
             orbits,
             plotter,

@@ -22,7 +22,8 @@ pub fn measure(orbits: &Orbits, observer: &mut Observer<'_>) -> Result<Levels> {
     let factor = orbits.grid.cells.as_dvec2().max_element() / LOOK_CELLS;
     let cells = (orbits.grid.cells.as_dvec2() / factor).ceil().as_uvec2();
     let grid = Grid { cells, cell: orbits.grid.cell * factor, ..orbits.grid.clone() };
-    let (region, area) = (Region { width: cells.x, rows: 0..cells.y }, grid.cell * grid.cell);
+    let region = Region { width: cells.x, rows: 0..cells.y };
+    let area = grid.cell * grid.cell;
     let mut plotter =
         CpuPlotter::new(&Orbits { grid, seed: 0, figure: orbits.figure }, region.clone());
     for samples in chunks(0..LOOK_SAMPLES, LOOK_SAMPLES / 32) {

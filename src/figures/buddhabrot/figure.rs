@@ -47,7 +47,8 @@ impl Figure for Buddhabrot {
     }
 
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
-        let (mut settings, turn) = (planner.settings.clone(), planner.settings.view.turn());
+        let mut settings = planner.settings.clone();
+        let turn = planner.settings.view.turn();
         let corners =
             [(-1.9, -1.3), (-1.9, 1.3), (0.9, -1.3), (0.9, 1.3)].map(|(x, y)| turn * dvec2(x, y));
         framing::resolve(&mut settings, Bounds::around(corners), &[])?;

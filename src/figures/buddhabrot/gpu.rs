@@ -56,8 +56,8 @@ pub struct GpuPlotter {
 
 impl GpuPlotter {
     pub fn new(gpu: &Arc<Gpu>, orbits: &Orbits, region: Region) -> Self {
-        let ([low, middle, high], to_image) =
-            (orbits.figure.rising_limits(), orbits.grid.world_to_image());
+        let [low, middle, high] = orbits.figure.rising_limits();
+        let to_image = orbits.grid.world_to_image();
         let batch = Batch {
             to_image: to_image.matrix2.as_mat2().to_cols_array(),
             limits: [low, middle, high, orbits.figure.shortest],
@@ -67,7 +67,8 @@ impl GpuPlotter {
             top: region.rows.start,
             ..Batch::zeroed()
         };
-        let (uniform, finished) = (gpu.uniform("batch", &batch), gpu.zeroed::<u32>("finished", 1));
+        let uniform = gpu.uniform("batch", &batch);
+        let finished = gpu.zeroed::<u32>("finished", 1);
         let walkers = gpu.zeroed::<[u32; 4]>("walkers", MAX_SLICE_SAMPLES as usize);
         let classes = gpu.zeroed::<u64>("classes", 3 * region.cells());
         let kernel = gpu.bound(variant(), &bind(0, &[&uniform, &walkers, &finished, &classes]));
@@ -77,7 +78,8 @@ impl GpuPlotter {
 
 impl Plotter for GpuPlotter {
     fn plot(&mut self, samples: Range<u64>) -> Result<()> {
-        let (gpu, count) = (&self.gpu, (samples.end - samples.start) as u32);
+        let gpu = &self.gpu;
+        let count = (samples.end - samples.start) as u32;
         (self.batch.first, self.batch.samples) = (halves(samples.start), count);
         gpu.queue.write_buffer(&self.uniform, 0, bytemuck::bytes_of(&self.batch));
         let mut encoder = gpu.encoder("orbits");

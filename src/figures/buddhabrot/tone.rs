@@ -30,7 +30,8 @@ struct Curve {
 
 /// For a Field of so many `samples`, whose cells have this `area`.
 pub fn tone(settings: &Settings, levels: [f64; 3], samples: u64, area: f64) -> Tone {
-    let (style, hits) = (&settings.style, samples.max(1) as f64 * area);
+    let style = &settings.style;
+    let hits = samples.max(1) as f64 * area;
     let gains =
         levels.map(|level| ((style.exposure / CONTRAST).exp2() / (level * hits)).min(1e30) as f32);
     Tone::new(

@@ -36,7 +36,8 @@ impl CpuRasterizer {
 
     pub fn new(drawing: &Arc<Drawing>, tile: &Tile, device: &Device) -> Self {
         let [masks, keys] = [(); 2].map(|()| device.recycler.cells(0, tile.cells()));
-        let (cutter, grain) = (PatchCutter::new(drawing, tile), drawing.grain as f32);
+        let cutter = PatchCutter::new(drawing, tile);
+        let grain = drawing.grain as f32;
         Self { cutter, level: device.vectors.level, grain, region: tile.region(), masks, keys }
     }
 }
@@ -44,9 +45,12 @@ impl CpuRasterizer {
 impl Engine for CpuRasterizer {
     fn advance(&mut self, work: u64) -> Result<u64> {
         let (patches, work) = self.cutter.batch(work);
-        let (masks, keys) = (&mut self.masks, &mut self.keys);
+        let masks = &mut self.masks;
+        let keys = &mut self.keys;
         // Each band of rows has one owner, which passes over the patches that miss it.
-        let (level, grain, width) = (self.level, self.grain, self.region.width as usize);
+        let level = self.level;
+        let grain = self.grain;
+        let width = self.region.width as usize;
         let band = width * self.region.rows.len().div_ceil(4 * rayon::current_num_threads());
         masks.par_chunks_mut(band).zip(keys.par_chunks_mut(band)).enumerate().for_each(
             |(index, (masks, keys))| {
@@ -101,7 +105,8 @@ fn rasterize(
         for row in (0..patch.rows()).filter(|row| band.contains(&(corner + *row as usize * width)))
         {
             for column in 0..patch.columns() {
-                let (left, top) = (column as f32, (row + patch.skipped) as f32);
+                let left = column as f32;
+                let top = (row + patch.skipped) as f32;
                 let mask = covered(patch, left, top, 1.0);
                 if mask != 0 {
                     let cell = corner + row as usize * width + column as usize - first;
@@ -114,8 +119,8 @@ fn rasterize(
                         covered(patch, left - margin, top - margin, grain).count_ones()
                             << NEARNESS_BIT
                     };
-                    (masks[cell], keys[cell]) =
-                        (masks[cell] | mask, keys[cell].max(patch.key | rank));
+                    masks[cell] |= mask;
+                    keys[cell] = keys[cell].max(patch.key | rank);
                 }
             }
         }
@@ -147,7 +152,8 @@ fn sample(left: f32, top: f32, side: f32, depth: impl Fn(f32, f32) -> f32) -> u3
     }
     let mut mask = 0;
     for bit in 0..32 {
-        let (x, y) = ((bit as f32 + 0.5) / 32.0, ((bit * 13 % 32) as f32 + 0.5) / 32.0);
+        let x = (bit as f32 + 0.5) / 32.0;
+        let y = ((bit * 13 % 32) as f32 + 0.5) / 32.0;
         mask |= u32::from(depth(left + x * side, top + y * side) >= 0.0) << bit;
     }
     mask

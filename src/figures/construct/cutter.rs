@@ -103,7 +103,8 @@ impl PatchCutter {
                     self.is_done = true;
                 }
             }
-            (self.taken, self.work) = (self.taken + 1, self.work + 8);
+            self.taken += 1;
+            self.work += 8;
         }
         (&self.patches, self.work)
     }
@@ -216,7 +217,8 @@ impl PatchCutter {
 
     /// A square of one grain, around the cell of `point`.
     fn dot(&mut self, point: DVec2, key: u32) {
-        let (cell, Region { width, rows }) = (point.as_uvec2(), &self.dot_region);
+        let cell = point.as_uvec2();
+        let Region { width, rows } = &self.dot_region;
         if !(point.min_element() >= 0.0 && cell.x < *width && rows.contains(&cell.y)) {
             return;
         }
@@ -228,7 +230,8 @@ impl PatchCutter {
         if self.drawing.grain == 1 {
             return self.push([OPEN; 4], cell, UVec2::ONE, false, key);
         }
-        let (center, half) = (cell.as_dvec2() + 0.5, self.grain / 2.0);
+        let center = cell.as_dvec2() + 0.5;
+        let half = self.grain / 2.0;
         self.band([center - DVec2::X * half, center + DVec2::X * half], [DVec2::Y * half; 2], key);
     }
 
@@ -264,10 +267,8 @@ impl PatchCutter {
         key: u32,
         edges_at: impl Fn(DVec2) -> Option<[[f32; 3]; 4]>,
     ) {
-        let (first, end) = (
-            bounds.min.as_uvec2(),
-            (bounds.max + 1.0).as_uvec2().min(uvec2(self.tile.width, self.tile.rows.end)),
-        );
+        let first = bounds.min.as_uvec2();
+        let end = (bounds.max + 1.0).as_uvec2().min(uvec2(self.tile.width, self.tile.rows.end));
         let top = first.y + self.tile.rows.start.saturating_sub(first.y) / SIDE * SIDE;
         if end.y <= self.tile.rows.start {
             return;

@@ -105,7 +105,8 @@ impl Drawing {
             return Ok(planned);
         }
         // Doubling and then halving finds a stage that fits while the next does not.
-        let (mut fits, mut fails) = (0, stages.count);
+        let mut fits = 0;
+        let mut fails = stages.count;
         while fails - fits > 1 {
             let number = (2 * fits + 1).min((fits + fails) / 2);
             if Self::of_stage(settings, stages, coloring, number, observer)?.is_some() {
@@ -145,8 +146,8 @@ impl Drawing {
             extent,
             1.0,
         )?;
-        let (most, mut has_small) =
-            (MAX_COMPOSITIONS.max(2 * plan.grains.cells.as_u64vec2().element_product()), false);
+        let most = MAX_COMPOSITIONS.max(2 * plan.grains.cells.as_u64vec2().element_product());
+        let mut has_small = false;
         for (index, (_, verdict)) in (0..).zip(stage.large_copies(&plan.grains)) {
             if index > most {
                 return Ok(None);

@@ -39,7 +39,8 @@ impl Figure for Construct {
     }
 
     fn coloring_conflict(&self, drawn: &dyn Figure) -> Option<&'static str> {
-        let (own, drawn) = (&self.coloring, &drawn.downcast::<Self>()?.coloring);
+        let own = &self.coloring;
+        let drawn = &drawn.downcast::<Self>()?.coloring;
         let by = (own.by != drawn.by).then_some("color.by");
         by.or((own.line_width != drawn.line_width).then_some("color.line_width"))
     }
@@ -67,7 +68,8 @@ impl Figure for Construct {
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
         let (settings, drawing) =
             Drawing::new(planner.settings, &self.construction, &self.coloring, planner.observer)?;
-        let (automatic, warnings) = (Vec::new(), Warnings::default());
+        let automatic = Vec::new();
+        let warnings = Warnings::default();
         Ok(Planned {
             plan: Arc::new(Arc::new(drawing)),
             settings,
@@ -101,7 +103,9 @@ impl Figure for Construct {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        let (region, masks, keys) = (&field.region, field.get(MASKS), field.get(KEYS));
+        let region = &field.region;
+        let masks = field.get(MASKS);
+        let keys = field.get(KEYS);
         match gpu {
             Some(gpu) => {
                 CoverageField::upload(gpu, region, masks, keys).paint(gpu, tone, rows, encoding)
@@ -111,7 +115,8 @@ impl Figure for Construct {
     }
 
     fn description(&self) -> Description<'_> {
-        let (by, base) = (self.coloring.by, self.base.as_deref());
+        let by = self.coloring.by;
+        let base = self.base.as_deref();
         let mut description = base.map(Figure::description).unwrap_or_default();
         let (depth_key, depth) = self.construction.depth();
         description.numbers.push((depth_key, depth.into()));

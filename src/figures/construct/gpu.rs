@@ -80,20 +80,20 @@ impl GpuRasterizer {
         let [masks, keys] =
             ["masks", "keys"].map(|label| recycler.buffer::<u32>(gpu, label, tile.cells()));
         let field = CoverageField { region: tile.region(), masks, keys };
-        let (cutter, grain) = (PatchCutter::new(drawing, tile), drawing.grain);
+        let cutter = PatchCutter::new(drawing, tile);
+        let grain = drawing.grain;
         Self { gpu: gpu.clone(), cutter, field, grain, is_covered: false }
     }
 }
 
 impl Engine for GpuRasterizer {
     fn advance(&mut self, work: u64) -> Result<u64> {
-        let (gpu, (patches, work)) = (&self.gpu, self.cutter.batch(work));
+        let gpu = &self.gpu;
+        let (patches, work) = self.cutter.batch(work);
         for patches in patches.chunks(MAX_PATCHES) {
-            let (sizes, uploaded, tally) = (
-                gpu.uniform("sizes", &[self.field.region.width, self.grain, 0, 0]),
-                gpu.storage("patches", patches),
-                gpu.zeroed::<u32>("tally", 2),
-            );
+            let sizes = gpu.uniform("sizes", &[self.field.region.width, self.grain, 0, 0]);
+            let uploaded = gpu.storage("patches", patches);
+            let tally = gpu.zeroed::<u32>("tally", 2);
             let mut encoder = gpu.encoder("rasterize");
             let bindings =
                 bind(0, &[&sizes, &uploaded, &self.field.masks, &self.field.keys, &tally]);
@@ -124,9 +124,10 @@ impl Engine for GpuRasterizer {
     }
 
     fn read(&mut self, rows: Range<u32>) -> Result<Field> {
-        let (field, cells) = (&self.field, self.field.region.span(&rows));
-        let (masks, keys) =
-            (self.gpu.read(&field.masks, cells.clone())?, self.gpu.read(&field.keys, cells)?);
+        let field = &self.field;
+        let cells = self.field.region.span(&rows);
+        let masks = self.gpu.read(&field.masks, cells.clone())?;
+        let keys = self.gpu.read(&field.keys, cells)?;
         Ok(film::field(field.region.width, rows, masks, keys))
     }
 

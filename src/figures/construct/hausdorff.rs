@@ -23,7 +23,8 @@ const SEARCH: usize = 4000;
 /// a sample of one's points to the whole of the other, so it can fall a little short.
 pub fn successive(stage: &Arc<Stage>, count: u32) -> Vec<f64> {
     let outline = stage.shape.outline(50.0 / stage.shape.size);
-    let (bounds, steps) = (stage.shape.bounds, f64::from(STEPS));
+    let bounds = stage.shape.bounds;
+    let steps = f64::from(STEPS);
     let lattice = (0..(STEPS + 1).pow(2))
         .map(|index| dvec2(f64::from(index % (STEPS + 1)), f64::from(index / (STEPS + 1))) / steps);
     let within = lattice.map(|share| bounds.min + (bounds.max - bounds.min) * share);
@@ -46,8 +47,8 @@ pub fn successive(stage: &Arc<Stage>, count: u32) -> Vec<f64> {
 
 /// All of a stage's copies if they are few, and else the largest and some others at random.
 fn copies(stage: &Stage, number: u32) -> Vec<DAffine2> {
-    let (mut compositions, mut stream) =
-        (vec![(DAffine2::IDENTITY, Addresses::ROOT)], counters(0, 0));
+    let mut compositions = vec![(DAffine2::IDENTITY, Addresses::ROOT)];
+    let mut stream = counters(0, 0);
     for _ in 0..number {
         compositions = compositions
             .iter()
@@ -68,8 +69,9 @@ fn copies(stage: &Stage, number: u32) -> Vec<DAffine2> {
 
 /// The distance from `point` to a stage, or any distance to it that is at most `enough`.
 fn to_stage(stage: &Stage, outline: &Outline, point: DVec2, number: u32, enough: f64) -> f64 {
-    let (mut nearest, mut open, mut tried) =
-        (f64::INFINITY, vec![(0.0, DAffine2::IDENTITY, Addresses::ROOT, number)], 0);
+    let mut nearest = f64::INFINITY;
+    let mut open = vec![(0.0, DAffine2::IDENTITY, Addresses::ROOT, number)];
+    let mut tried = 0;
     while let Some((least, composed, place, rest)) = open.pop() {
         tried += 1;
         if nearest <= enough || tried > SEARCH && nearest.is_finite() {

@@ -16,7 +16,8 @@ const TINT_STEP: u32 = 32;
 
 pub fn of<'a>(drawing: &'a Drawing, tone: &'a Tone) -> Result<Shapes<'a>> {
     check(drawing)?;
-    let (stage, supersample) = (drawing.stage(), f64::from(drawing.supersample));
+    let stage = drawing.stage();
+    let supersample = f64::from(drawing.supersample);
     let to_pixels =
         DAffine2::from_scale(DVec2::splat(1.0 / supersample)) * drawing.grid.world_to_image();
     let thinnest = drawing.line_width / supersample;

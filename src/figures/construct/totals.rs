@@ -47,8 +47,9 @@ impl Totals {
         for (index, piece) in (0..).zip(pieces::of(construction, settings.sampling.seed)) {
             let mut margin = 0.0;
             if let Form::Line { ends, widths } = piece.form {
-                (totals.lines, totals.length, margin) =
-                    (totals.lines + 1, totals.length + ends[0].distance(ends[1]), widths[0] / 2.0);
+                totals.lines += 1;
+                totals.length += ends[0].distance(ends[1]);
+                margin = widths[0] / 2.0;
                 totals.ends.extend(ends.iter().filter(|_| index < 2048));
             } else {
                 (totals.polygons, totals.area) =

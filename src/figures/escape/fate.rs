@@ -81,7 +81,8 @@ impl Sequence {
         let usual = (steps as usize).clamp(PRINTED_POINTS.0, PRINTED_POINTS.1)
             + if matches!(fate, Fate::Escapes { .. }) { PRINTED_POINTS.0 } else { 0 };
         let wanted = sampling.samples.map_or(usual, |samples| samples.min(MAX_POINTS) as usize);
-        let (mut orbit, mut points) = (orbit(), Vec::new());
+        let mut orbit = orbit();
+        let mut points = Vec::new();
         loop {
             let z = orbit.point().in_units(0) + 0.0;
             points.push(z.into());
@@ -104,7 +105,8 @@ fn decide(mut orbit: FixedPointOrbit, limit: u32, bits: usize) -> (Fate, u32) {
         if orbit.headroom().mantissa.x < 0.0 {
             return (Fate::Escapes { count: step }, step);
         }
-        let (gap, derivative) = (point.in_units(0).distance(earlier.2), multiplier.in_units(0));
+        let gap = point.in_units(0).distance(earlier.2);
+        let derivative = multiplier.in_units(0);
         // A point that crawls past a parabolic one also barely moves, but its multiplier is as
         // near to 1 as the root of the gap, so Newton's method would find no cycle there.
         let is_drawn_in = gap < 1e-12
@@ -114,7 +116,8 @@ fn decide(mut orbit: FixedPointOrbit, limit: u32, bits: usize) -> (Fate, u32) {
             return (Fate::Repeats { period: min_period(orbit, step - earlier.0) }, step);
         }
         if step.is_power_of_two() {
-            (earlier, multiplier) = ((step, orbit.snapshot(), point.in_units(0)), ComplexExp::ONE);
+            earlier = (step, orbit.snapshot(), point.in_units(0));
+            multiplier = ComplexExp::ONE;
         }
         let creases = orbit.step().map(|crease| crease.mantissa.x);
         multiplier = orbit.map.derivative(point, creases.into()).apply(multiplier);

@@ -35,7 +35,8 @@ impl Figure for Escape {
 
     fn coloring_conflict(&self, drawn: &dyn Figure) -> Option<&'static str> {
         let drawn = drawn.downcast::<Self>()?;
-        let (own, theirs) = (&self.coloring, &drawn.coloring);
+        let own = &self.coloring;
+        let theirs = &drawn.coloring;
         let lacks = [
             (self.planes().has_distance && !drawn.planes().has_distance, "color.shading"),
             (own.tint().is_some() && own.tint() != theirs.tint(), "color.by"),
@@ -71,11 +72,13 @@ impl Figure for Escape {
     }
 
     fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
-        let (mut settings, device) = (planner.settings.clone(), planner.device);
+        let mut settings = planner.settings.clone();
+        let device = planner.device;
         // The first look is always the CPU's, so that every device settles on the same limit.
         let prober = CpuProber(device.vectors.level);
         let plan = EscapePlan::new(&mut settings, self, planner, &prober)?;
-        let (key, limit) = (self.iterations_key(), plan.iteration.limit);
+        let key = self.iterations_key();
+        let limit = plan.iteration.limit;
         settings.settle_count(key, limit)?;
         let automatic = Automatic { key, value: limit as f64, smoothing: Smoothing::Ceiling };
         Ok(Planned {

@@ -126,7 +126,8 @@ impl Escape {
 
     pub fn read_escape(reading: &Reading<'_, '_>) -> Result<Self> {
         const KEY: &str = "escape.iterations";
-        let (table, is_newton) = (reading.table, reading.table.get("newton").is_some());
+        let table = reading.table;
+        let is_newton = reading.table.get("newton").is_some();
         let formula = match table.get("formula") {
             Some(both) if is_newton => return Err(both.fault("cannot stand beside `newton`")),
             None if is_newton => None,
@@ -159,10 +160,8 @@ impl Escape {
         reading: &Reading<'_, '_>,
     ) -> Result<Self> {
         let power = reading.table.whole_number("power")?;
-        let (julia, coloring) = (
-            c.map(|c| read_c(&c, power, reading.view)).transpose()?,
-            Coloring::read(reading.colors, By::Smooth, false)?,
-        );
+        let julia = c.map(|c| read_c(&c, power, reading.view)).transpose()?;
+        let coloring = Coloring::read(reading.colors, By::Smooth, false)?;
         Self::new(key, Rule::BuiltIn(PowerMap { power, fold }), julia, coloring, reading)
     }
 
@@ -180,7 +179,8 @@ impl Escape {
 
     /// A copy whose c has the digits that the view of `settings` needs.
     pub fn with_digits_of(&self, settings: &Settings) -> Result<Self> {
-        let (key, power) = (self.key("c"), self.map().map_or(2, |map| map.power));
+        let key = self.key("c");
+        let power = self.map().map_or(2, |map| map.power);
         let c = settings.tree.given(&key).filter(|_| self.julia.is_some());
         let julia =
             c.map(|c| read_c(&Reader::named(c, &key), power, &settings.view)).transpose()?;

@@ -74,7 +74,8 @@ impl Look {
     /// A smooth count's place in a palette that has none, in turns.
     fn place(&self, count: f64) -> f64 {
         let Coloring { pace, cycles, .. } = &self.coloring;
-        let (next, last) = (pace.partition_point(|[at, _]| *at <= count), pace.len());
+        let next = pace.partition_point(|[at, _]| *at <= count);
+        let last = pace.len();
         let turns = match pace[next.saturating_sub(1)..(next + 1).min(last)] {
             [[low, from], [high, to]] => from + (to - from) * (count - low) / (high - low),
             [[_, first]] if next == 0 => first,
@@ -176,7 +177,8 @@ impl<'a> Cells<'a> {
     #[inline]
     pub fn sample(&self, cell: IVec2) -> Sample {
         let Some(index) = self.index(cell) else { return Sample::default() };
-        let (look, fraction) = (self.look, f64::from(self.fractions[index]));
+        let look = self.look;
+        let fraction = f64::from(self.fractions[index]);
         let Coloring { by, cycles, period, has_inside, .. } = look.coloring;
         let Some(count) = self.count(index) else {
             // A cell that is not drawn yet has no fraction.
@@ -184,8 +186,8 @@ impl<'a> Cells<'a> {
             let light = if is_lit { self.color(0.08 * cycles * fraction) } else { Vec4::ZERO };
             return Sample { light: dimmed(light, 0.5), distance: f32::MAX, rise: Vec2::ZERO };
         };
-        let (smooth, tint) =
-            (count + fraction, self.tints.get(index).map_or(0.0, |tint| f64::from(*tint)));
+        let smooth = count + fraction;
+        let tint = self.tints.get(index).map_or(0.0, |tint| f64::from(*tint));
         let (rise, steepest) =
             if look.has_halo { self.rise(cell, smooth) } else { (Vec2::ZERO, 0.0) };
         let light = match (by, period) {
@@ -232,7 +234,8 @@ fn dimmed(light: Vec4, factor: f32) -> Vec4 {
 
 impl Lighting for Cells<'_> {
     fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
-        let (look, sun) = (self.look, self.look.sun());
+        let look = self.look;
+        let sun = self.look.sun();
         for column in 0..self.region.width as usize {
             let sample = self.sample(IVec2::new(column as i32, row as i32));
             give(column, look.light(&sample, look.supersample, sun));

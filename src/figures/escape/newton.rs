@@ -38,7 +38,8 @@ const RESCALED_DEGREES: std::ops::RangeInclusive<u32> = 10..=140;
 
 /// The z after the scope's own, for the `function` of z.
 pub fn step(scope: &mut Scope, function: &str) -> Outcome<Value> {
-    let (z, mut trial) = (scope.value("z"), scope.clone());
+    let z = scope.value("z");
+    let mut trial = scope.clone();
     let value = trial.run(function)?.parts(&mut trial.graph)[0];
     let degree = degree(&trial.graph, value).filter(|degree| RESCALED_DEGREES.contains(degree));
     // Far from its roots, a polynomial's step is in proportion to z. So it is taken nearer in, and enlarged.

@@ -94,16 +94,18 @@ impl Search<'_> {
     /// view, one nearby that the centre's orbit tells of.
     pub fn run(&self, observer: &mut Observer<'_>) -> Result<Option<Nucleus>> {
         let mut orbit = self.orbit(self.center, -self.radius.exponent);
-        let (mut guesses, mut failures, mut next_miss) =
-            (Vec::<Guess>::new(), 0, self.radius.exponent);
+        let mut guesses = Vec::<Guess>::new();
+        let mut failures = 0;
+        let mut next_miss = self.radius.exponent;
         let mut nearby = None;
         while orbit.stepper.index < self.longest_period && orbit.product.exponent > ATTRACTED {
             orbit.step();
-            let (period, miss) = (orbit.stepper.index, orbit.stepper.miss());
+            let period = orbit.stepper.index;
+            let miss = orbit.stepper.miss();
             if orbit.stepper.orbit.gone.is_some() {
                 break;
             }
-            if period % 1024 == 0 {
+            if period.is_multiple_of(1024) {
                 Progress::planning(period as u64, self.longest_period as u64).report(observer)?;
             }
             if guesses.last().is_some_and(|nearest| nearest.miss <= miss) {
@@ -153,7 +155,8 @@ impl Search<'_> {
             let depth = -fine + (guess.miss - fine).max(0) / 2;
             let digits = big::PLAIN_DIGITS + (f64::from(depth) * LOG10_2) as usize;
             let exact = |part: &Big| big::with_digits(part.clone(), digits);
-            let (x, y) = (exact(&c.re), exact(&c.im));
+            let x = exact(&c.re);
+            let y = exact(&c.im);
             let nudge = big::power_of_ten((f64::from(fine) * LOG10_2) as isize);
             let points =
                 [(x.clone(), y.clone()), (&x + &nudge, y.clone()), (x.clone(), &y + &nudge)];
@@ -175,7 +178,8 @@ impl Search<'_> {
             let step =
                 [re * &yy - im * &xy, im * &xx - re * &yx].map(|part| part * &nudge / &determinant);
             c = Value { re: x - &step[0], im: y - &step[1] };
-            let (log_size, miss) = (orbits[0].log_size(), exponent_of(step));
+            let log_size = orbits[0].log_size();
+            let miss = exponent_of(step);
             if exponent_of([&c.re - &self.center.re, &c.im - &self.center.im]) > reach + 1 {
                 return Ok(None);
             }

@@ -78,7 +78,8 @@ impl Recurrence {
     ) -> Outcome<Self> {
         let first_tint =
             Real(scope.graph.constant(coloring.tint().map_or(0.0, |tint| tint.first())));
-        let (sides, far) = (sides_of(&mut scope.graph, goes_on), Real(scope.graph.constant(1e30)));
+        let sides = sides_of(&mut scope.graph, goes_on);
+        let far = Real(scope.graph.constant(1e30));
         let own =
             [(GOES_ON, Real(goes_on)), (SIDES, sides), (EARLIER_SIDES, sides), (NEAREST, far)];
         for (name, value) in own.into_iter().chain([(TINT, first_tint), (EARLIER_TINT, first_tint)])
@@ -140,7 +141,8 @@ impl Recurrence {
 
     /// How many different counts up to `limit` there are among a few points around the origin.
     pub fn variety(&self, limit: u32) -> usize {
-        let (mut start, mut step) = (Batch::new(&self.start), Batch::new(&self.step));
+        let mut start = Batch::new(&self.start);
+        let mut step = Batch::new(&self.step);
         let mut counts = BTreeSet::new();
         for row in 0..12 {
             // Each row is shifted, so that no point lies on an axis and no two in a column.

@@ -102,10 +102,12 @@ impl RefinedEscapes {
 
     /// Gives each thread about `budget` steps. Returns the blocks that are finished, by their corners.
     fn iterate(&mut self, budget: u64) -> Vec<(UVec2, Outcome)> {
-        let (plan, level) = (&*self.plan, self.level);
+        let plan = &*self.plan;
+        let level = self.level;
         let queue = Mutex::new(self.queue.iter_mut().filter(|row| !row.is_done()));
         let finished = rayon::broadcast(|_| {
-            let (mut taken, mut blocks) = (0, Vec::new());
+            let mut taken = 0;
+            let mut blocks = Vec::new();
             while taken < budget {
                 let next = queue.lock().unwrap_or_else(PoisonError::into_inner).next();
                 let Some(row) = next else { break };
@@ -123,11 +125,13 @@ impl RefinedEscapes {
 
     /// Writes the marked cells of these `blocks` into the Field.
     fn store(&mut self, blocks: &[(UVec2, Outcome)]) -> Result<()> {
-        let (field, planes) = (&self.shaders.field, self.plan.planes);
+        let field = &self.shaders.field;
+        let planes = self.plan.planes;
         let tops = || blocks.iter().map(|(corner, _)| corner.y);
         let Some((top, bottom)) = tops().min().zip(tops().max()) else { return Ok(()) };
         let rows = top.max(field.region.rows.start)..(bottom + BLOCK.y).min(self.searched);
-        let (span, width) = (field.region.span(&rows), field.region.width);
+        let span = field.region.span(&rows);
+        let width = field.region.width;
         let read = |plane: usize| field.words(&self.gpu, plane, span.clone());
         let mut words: Vec<Vec<u32>> =
             (0..=planes.held_reals()).map(read).collect::<Result<_>>()?;

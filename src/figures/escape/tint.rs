@@ -40,7 +40,8 @@ impl Tint {
 
     /// What one point contributes.
     pub fn of_point(self, z: ComplexExp) -> f64 {
-        let (point, direction) = (z.in_units(0), z.mantissa.normalize_or_zero());
+        let point = z.in_units(0);
+        let direction = z.mantissa.normalize_or_zero();
         match self {
             Self::Stripes(count) => {
                 (1.0 - KEPT)
@@ -71,8 +72,10 @@ impl Tint {
         let size = (x * x + y * y).sqrt();
         let distance = match self {
             Self::Stripes(count) => {
-                let (x, y) = (x / size.max(1e-300), y / size.max(1e-300));
-                let (mut re, mut im) = (x, y);
+                let x = x / size.max(1e-300);
+                let y = y / size.max(1e-300);
+                let mut re = x;
+                let mut im = y;
                 for _ in 1..count {
                     (re, im) = (re * x - im * y, re * y + im * x);
                 }

@@ -84,7 +84,8 @@ fn usable<T>(reader: &Reader<'_>, outcome: Outcome<T>) -> Result<T> {
 }
 
 fn read_own(mut scope: Scope, table: &Table<'_>, coloring: &Coloring) -> Result<Recurrence> {
-    let (newton, point) = (table.get("newton"), scope.value("pixel"));
+    let newton = table.get("newton");
+    let point = scope.value("pixel");
     let formula =
         table.require(if newton.is_some() { "newton" } else { "formula" }, "\"z^2 + c\"")?;
     let julia = table.read("c", Reader::point)?;

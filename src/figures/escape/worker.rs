@@ -56,8 +56,10 @@ pub fn paint(
     if tone.curve::<Look>().is_ok() {
         return look::paint(field, tone, rows, encoding);
     }
-    let (region, counts) = (&field.region, field.get(ESCAPES));
-    let (fractions, distances) = (field.get(FRACTIONS), field.get(DISTANCES));
+    let region = &field.region;
+    let counts = field.get(ESCAPES);
+    let fractions = field.get(FRACTIONS);
+    let distances = field.get(DISTANCES);
     match gpu {
         Some(gpu) => EscapeField::upload(gpu, region, counts, fractions, distances)
             .paint(gpu, tone, rows, encoding),

@@ -58,7 +58,8 @@ impl Plan for Engines {
         device: &Device,
         Work { from, end, .. }: Work,
     ) -> Result<Option<Box<dyn Engine>>> {
-        let (plan, cursor) = (&self.0, RunCursor::new(&self.0.play, from.step..end));
+        let plan = &self.0;
+        let cursor = RunCursor::new(&self.0.play, from.step..end);
         Ok(if plan.is_precise {
             None
         } else if device.gpu.is_some() {

@@ -160,8 +160,8 @@ impl Figure for Flame {
         let supersample = if 2.0 * radius <= limits::ESTIMATOR_CELLS { 2 } else { 1 };
         let mut recipe = Recipe { filter: None, ..Recipe::new(quality, [supersample; 2]) };
         let sampling = &settings.sampling;
-        let ([width, height], per_pixel) =
-            (sampling.size.map(u64::from), quality.pick([10, 400, 1000]));
+        let [width, height] = sampling.size.map(u64::from);
+        let per_pixel = quality.pick([10, 400, 1000]);
         // The length of one orbit is part of its figure.
         if quality.prefers(per_pixel * width * height, self.samples(sampling))
             && self.orbit_play().is_none()

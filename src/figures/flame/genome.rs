@@ -305,7 +305,8 @@ impl Genome {
 impl Tilt {
     pub fn to_array(self) -> [f64; 14] {
         let Self { pitch, yaw, perspective, height, blur, bank, far_blur, focus, rim, .. } = self;
-        let ([x, y, z], [across, up]) = (self.shift, self.edge_blur);
+        let [x, y, z] = self.shift;
+        let [across, up] = self.edge_blur;
         [pitch, yaw, perspective, height, blur, bank, far_blur, focus, rim, x, y, z, across, up]
     }
 

@@ -140,7 +140,8 @@ fn spline(points: &[DVec2], x: f64) -> f64 {
         if index == 0 || index == points.len() - 1 {
             return 0.0;
         }
-        let (before, after) = (step(index - 1), step(index));
+        let before = step(index - 1);
+        let after = step(index);
         3.0 * (after.y / after.x - before.y / before.x) / (after.x + before.x)
     };
     let step = step(index);
@@ -157,7 +158,8 @@ impl Backdrop {
     /// From a square of four or of nine colours, row by row.
     pub fn through(colors: &[Vec4]) -> Option<Self> {
         let [a, b, c, d] = *colors else { return colors.try_into().ok().map(Self) };
-        let (top, bottom) = (a.midpoint(b), c.midpoint(d));
+        let top = a.midpoint(b);
+        let bottom = c.midpoint(d);
         Some(Self([a, top, b, a.midpoint(c), top.midpoint(bottom), b.midpoint(d), c, bottom, d]))
     }
 
@@ -169,7 +171,8 @@ impl Backdrop {
     /// The colour at a `place` from (0, 0) at the top left to (1, 1).
     pub fn at(&self, place: Vec2) -> Vec4 {
         let cell = (2.0 * place).floor().min(Vec2::ONE);
-        let (within, first) = (2.0 * place - cell, 3 * cell.y as usize + cell.x as usize);
+        let within = 2.0 * place - cell;
+        let first = 3 * cell.y as usize + cell.x as usize;
         let along = |first: usize| self.0[first].lerp(self.0[first + 1], within.x);
         along(first).lerp(along(first + 3), within.y)
     }

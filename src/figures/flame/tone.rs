@@ -25,7 +25,8 @@ pub fn tone(
         (Ok(grid), Some(enlargement)) => grid.cell / enlargement,
         _ => 2.0 / f64::from(height),
     };
-    let (samples, gain) = (samples.max(1) as f64, settings.style.exposure.exp2());
+    let samples = samples.max(1) as f64;
+    let gain = settings.style.exposure.exp2();
     let pixels: f64 = settings.sampling.size.map(f64::from).iter().product();
     // Only the scene's own background can give a picture its alpha.
     let mut backdrop = look.backdrop;

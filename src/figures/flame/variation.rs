@@ -142,7 +142,8 @@ impl Variation {
             scope.run(COMMON).expect("the common names are well formed");
             scope
         });
-        let (mut scope, mut defaults) = (SCOPE.clone(), Vec::<(String, f64)>::new());
+        let mut scope = SCOPE.clone();
+        let mut defaults = Vec::<(String, f64)>::new();
         let parameters = parameters.map(|table| table.entries("{ a = 1, b = 2 }")).transpose()?;
         for (name, default) in parameters.unwrap_or_default() {
             if defaults.len() == limits::FORMULA_OPERATIONS {
@@ -166,7 +167,8 @@ impl Variation {
         let point = scope.point(point);
         scope.define("q", point);
         let shift = color.map(|color| run(&mut scope, color)).transpose()?;
-        let (depth, shift) = (scope.get("depth"), shift.or(scope.get("color_shift")));
+        let depth = scope.get("depth");
+        let shift = shift.or(scope.get("color_shift"));
         let zero = scope.zero();
         let outputs = [point, depth.unwrap_or(zero), shift.unwrap_or(zero)];
         let has_triple = scope.is_triple("depth") || scope.is_triple("color_shift");

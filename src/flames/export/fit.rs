@@ -107,7 +107,8 @@ impl Fit {
         if self.is(Dialect::Fractorium) {
             return;
         }
-        let (play, usual) = (self.still.play, Play::default());
+        let play = self.still.play;
+        let usual = Play::default();
         // JWildfire's longer fuse only makes surer of the same picture.
         let is_its_own = self.is(Dialect::Jwildfire) && play.fuse == JWILDFIRE_FUSE;
         self.lose(play.fuse != usual.fuse && !is_its_own, "`fuse`");
@@ -188,7 +189,8 @@ impl Fit {
 
     /// Whether the dialect's own program has a variation, at its stage and in its mode.
     fn has(&self, term: &Term) -> bool {
-        let (name, stage) = (term.variation.name.as_str(), term.stage());
+        let name = term.variation.name.as_str();
+        let stage = term.stage();
         let is_anothers = |(variation, parameter, dialect): &(&str, &str, Dialect)| {
             *variation == name && !self.is(*dialect) && !term.is_default(parameter)
         };

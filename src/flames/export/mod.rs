@@ -100,7 +100,8 @@ fn expand_symmetries(genome: &mut Genome) -> Result<()> {
     for symmetry in std::mem::take(&mut genome.symmetries) {
         let mut copies = symmetry.copies();
         copies.retain(|(_, chance)| *chance > 0.0);
-        let (count, limit) = (copies.len() * genome.xforms.len(), limits::XFORMS);
+        let count = copies.len() * genome.xforms.len();
+        let limit = limits::XFORMS;
         if count > limit {
             let message = format!("this symmetry takes {count} xforms, past the limit of {limit}");
             return Err(Error::input(message));

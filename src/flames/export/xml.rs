@@ -42,7 +42,8 @@ impl Tag {
 
 /// The `scene` gives the name, the size and the supersampling.
 pub fn flame(still: &Still, scene: &Scene) -> String {
-    let (dialect, size) = (still.play.dialect, scene.size().map(f64::from));
+    let dialect = still.play.dialect;
+    let size = scene.size().map(f64::from);
     let scale = size[1] / still.height;
     let mut head = Tag("<flame".to_owned());
     head.text("name", scene.title().unwrap_or(scene.name()))
@@ -228,7 +229,8 @@ fn xform(xform: &Xform, is_final: bool, dialect: Dialect) -> Tag {
 
 /// A term's attribute, and the priority that JWildfire needs for it.
 fn spelling(term: &Term, dialect: Dialect) -> (String, Option<f64>) {
-    let (name, stage) = (term.variation.name.as_str(), term.stage());
+    let name = term.variation.name.as_str();
+    let stage = term.stage();
     let (prefix, priority) = match stage {
         Stage::Pre => ("pre_", -1.0),
         Stage::Plain => ("", 0.0),

@@ -76,7 +76,8 @@ fn ramp(x: &Value, points: &[[Value; 2]]) -> Outcome {
         if x.as_real()? < right.as_real()? {
             return between(from, to, &less(x, left)?.divide(&less(right, left)?)?);
         }
-        (left, from) = (right, to);
+        left = right;
+        from = to;
     }
     Ok(from.clone())
 }
@@ -108,7 +109,8 @@ fn spline(keys: &[&Big], place: &Big) -> Big {
     let index = (big::to_f64(&place.floor()) as usize).min(last);
     let rise = |index: usize| keys[index + 1] - keys[index];
     let slope = |key: usize| {
-        let (before, after) = (rise(key.saturating_sub(1)), rise(key.min(last)));
+        let before = rise(key.saturating_sub(1));
+        let after = rise(key.min(last));
         let product = &before * &after;
         if big::is_zero(&product) || product < Big::ZERO {
             Big::ZERO
@@ -116,7 +118,8 @@ fn spline(keys: &[&Big], place: &Big) -> Big {
             (&product + &product) / (before + after)
         }
     };
-    let (t, rise) = (place - Big::from(index), rise(index));
+    let t = place - Big::from(index);
+    let rise = rise(index);
     let rest = Big::ONE - &t;
     let bend = (slope(index) - &rise) * &rest - (slope(index + 1) - &rise) * &t;
     keys[index] + &t * (rise + rest * bend)

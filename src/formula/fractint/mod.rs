@@ -36,7 +36,8 @@ pub struct Source {
 
 impl Source {
     pub fn new(text: &str, functions: [&'static str; 4]) -> Outcome<Self> {
-        let (mut bare, mut brackets) = (String::new(), 0);
+        let mut bare = String::new();
+        let mut brackets = 0;
         for line in text.lines().map(|line| line.split(';').next().unwrap_or_default().trim()) {
             let joined = line.strip_suffix('\\');
             bare.extend(joined.unwrap_or(line).to_lowercase().split_whitespace());

@@ -59,7 +59,8 @@ impl Assembler {
             return Pending::of(self.push(Instruction::Dot([*a, *b, *c, *d], sign)));
         }
         let b = self.scaled(b, if sign == Binary::Add { 1.0 } else { -1.0 });
-        let ((mut constant, mut terms), (other, more)) = (self.sum(a), self.sum(b));
+        let (mut constant, mut terms) = self.sum(a);
+        let (other, more) = self.sum(b);
         constant += other;
         for (register, factor) in more {
             match terms.iter_mut().find(|(known, _)| *known == register) {
@@ -132,7 +133,8 @@ impl Assembler {
 impl Tape {
     /// `inputs` is how many the program may read.
     pub fn new(program: &Program, inputs: usize) -> Self {
-        let (graph, needed) = (&program.graph, program.needed());
+        let graph = &program.graph;
+        let needed = program.needed();
         let mut uses = vec![0; graph.node_count()];
         let varying = needed.iter().filter(|id| graph.known(**id).is_none());
         let used = varying.flat_map(|id| graph.node(*id).operands());

@@ -94,7 +94,8 @@ impl Tape {
                     }
                 }};
             }
-            let (zero, one) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 1.0));
+            let zero = f32x16::splat(simd, 0.0);
+            let one = f32x16::splat(simd, 1.0);
             match *instruction {
                 Instruction::Fill(value) => each!(=> f32x16::splat(simd, value)),
                 Instruction::Scale(constant, (a, factor)) => each!(a => a * factor + constant),

@@ -72,7 +72,8 @@ impl Viewport {
 
     /// How much wider the view is than its picture, if another shape of picture can make up for that.
     fn stretch(&self) -> Option<f64> {
-        let (across, up) = (self.axes.x_axis, self.axes.y_axis);
+        let across = self.axes.x_axis;
+        let up = self.axes.y_axis;
         let stretch = across.length() / up.length();
         let is_square = across.normalize().dot(up.normalize()).abs() <= TOLERANCE;
         (is_square && stretch.max(1.0 / stretch) <= MAX_RESHAPE).then_some(stretch)

@@ -47,7 +47,8 @@ impl Turn {
         }
         let order = 2 * self.divisor;
         let product = |[a, b]: &[Big; 2], [c, d]: &[Big; 2]| [a * c - b * d, a * d + b * c];
-        let (mut z, mut known) = (near.to_array().map(big::from_f64), 14);
+        let mut z = near.to_array().map(big::from_f64);
+        let mut known = 14;
         while known < digits {
             known = (2 * known - 2).min(digits);
             z = z.map(|part| big::with_digits(part, known + GUARD_DIGITS));

@@ -67,7 +67,8 @@ impl Library {
         let beside = || self.files(place, file).iter().find_map(|file| file.formula(name, index));
         let formula =
             own.formula(&format!("frm:{name}"), index).or_else(beside).ok_or_else(|| {
-                let (name, file) = (shortened(name), shortened(file_name(file)));
+                let name = shortened(name);
+                let file = shortened(file_name(file));
                 place
                     .error(format!(
                         "the formula `{name}` is not in this file, nor in a `{file}` beside it"

@@ -117,7 +117,8 @@ impl Camera {
             shift: (back * shift).extend(flame.number_or("cam_pos_z", 0.0)?).to_array(),
             ..tilt
         };
-        let (blur, focus) = (flame.number_or("cam_dof", 0.0)?, flame.number_or("cam_zpos", 0.0)?);
+        let blur = flame.number_or("cam_dof", 0.0)?;
+        let focus = flame.number_or("cam_zpos", 0.0)?;
         if blur != 0.0 {
             tilt.far_blur = blur * flame.number_or("cam_dof_scale", 1.0)?;
             tilt.rim = 1.0 - flame.number_or("cam_dof_fade", 1.0)?;

@@ -46,8 +46,8 @@ pub fn is_likely(text: &str) -> bool {
 
 /// Each flame's name, if it has one, its start tag, and the whole of it.
 pub fn scan(file: &Place) -> Result<Vec<(Option<String>, Place, Place)>> {
-    let (mut scanner, mut flames) =
-        (Scanner::new(file), Vec::<(Option<String>, Place, Place)>::new());
+    let mut scanner = Scanner::new(file);
+    let mut flames = Vec::<(Option<String>, Place, Place)>::new();
     let mut is_open = false;
     loop {
         let event = match scanner.next() {
@@ -85,9 +85,11 @@ pub fn scan(file: &Place) -> Result<Vec<(Option<String>, Place, Place)>> {
 }
 
 pub fn read(entry: &Entry) -> Result<Draft> {
-    let (mut draft, mut unsupported) = (Draft::default(), Unsupported::default());
+    let mut draft = Draft::default();
+    let mut unsupported = Unsupported::default();
     let parts = Parts::scan(entry, &mut unsupported)?;
-    let (flame, dialect) = (&parts.flame, parts.dialect);
+    let flame = &parts.flame;
+    let dialect = parts.dialect;
     let camera = Camera::read(flame, dialect, &mut unsupported)?;
     let (mut xforms, mut finals) = read_xforms(&parts, &mut draft, &mut unsupported)?;
     let mut tone = if dialect == Dialect::Jwildfire {
@@ -169,8 +171,10 @@ fn read_xforms<'a>(
     draft: &mut Draft,
     unsupported: &mut Unsupported,
 ) -> Result<(Vec<Imported<'a>>, Vec<Imported<'a>>)> {
-    let (flame, dialect) = (&parts.flame, parts.dialect);
-    let (mut xforms, mut finals) = (Vec::new(), Vec::new());
+    let flame = &parts.flame;
+    let dialect = parts.dialect;
+    let mut xforms = Vec::new();
+    let mut finals = Vec::new();
     for element in &parts.xforms {
         let index = xforms.len() + finals.len();
         match element.tag.name {

@@ -169,7 +169,8 @@ fn spline(points: &[DVec2]) -> Vec<DVec2> {
     let padded = [&points[..1], points, &points[points.len() - 1..]].concat();
     let stretch = |four: &[DVec2]| {
         let [a, b, c, d] = [four[0], four[1], four[2], four[3]];
-        let (square, cube) = (2.0 * a - 5.0 * b + 4.0 * c - d, 3.0 * (b - c) + d - a);
+        let square = 2.0 * a - 5.0 * b + 4.0 * c - d;
+        let cube = 3.0 * (b - c) + d - a;
         shares().map(move |u| b + 0.5 * u * (c - a + u * (square + u * cube)))
     };
     padded.windows(4).flat_map(stretch).collect()
@@ -182,7 +183,9 @@ fn parabolas(points: &[DVec2]) -> Vec<DVec2> {
             true => points[other],
             false => points[other].midpoint(points[at]),
         };
-        let (from, corner, to) = (end(at - 1), points[at], end(at + 1));
+        let from = end(at - 1);
+        let corner = points[at];
+        let to = end(at + 1);
         shares().map(move |u| from.lerp(corner, u).lerp(corner.lerp(to, u), u))
     };
     (1..points.len() - 1).flat_map(stretch).collect()

@@ -91,7 +91,8 @@ fn unhex(element: &Element<'_>, text: &str, format: &str) -> Result<Vec<Vec4>> {
     let digits = digits.ok_or_else(|| {
         element.error("this palette is not a whole number of colours in hexadecimal")
     })?;
-    let (found, count) = (digits.len() / (2 * format.len()), element.number("count")?);
+    let found = digits.len() / (2 * format.len());
+    let count = element.number("count")?;
     if found > PALETTE_COLORS || count.is_some_and(|count| (found as f64) < count) {
         return Err(element.error(format!("this palette has {found} colours, which is fewer than its `count` or more than {PALETTE_COLORS}")));
     }
@@ -111,8 +112,8 @@ fn filled(entries: &[Option<Vec4>]) -> Vec<Vec4> {
         entries.iter().enumerate().filter_map(|(at, color)| Some((at, (*color)?))).collect();
     let at = |index: usize| {
         let next = given.partition_point(|(at, _)| *at <= index);
-        let ((left, from), (right, to)) =
-            (given[(next + given.len() - 1) % given.len()], given[next % given.len()]);
+        let (left, from) = given[(next + given.len() - 1) % given.len()];
+        let (right, to) = given[next % given.len()];
         let ahead = |at: usize| (at + count - left) % count;
         from.lerp(
             to,
@@ -149,7 +150,8 @@ fn numbered(asker: &Element<'_>, number: f64, hue: Option<f64>) -> Result<Vec<Ve
             .map(|folder| PathBuf::from(folder).join(FILE_NAME))
             .find(|path| path.is_file());
         let path = std::env::var_os(PATH_VARIABLE).map(PathBuf::from).or(usual)?;
-        let (origin, file) = (path.display().to_string(), File::open(&path).ok()?);
+        let origin = path.display().to_string();
+        let file = File::open(&path).ok()?;
         Some(text::read(&origin, file).map(|text| Place::whole(&origin, &text)))
     });
     let file = INSTALLED.clone().unwrap_or_else(|| {

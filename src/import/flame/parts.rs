@@ -24,12 +24,14 @@ pub struct Parts<'a> {
 
 impl<'a> Parts<'a> {
     pub fn scan(entry: &'a Entry, unsupported: &mut Unsupported) -> Result<Self> {
-        let (file, mut scanner) = (&entry.body, Scanner::new(&entry.body));
+        let file = &entry.body;
+        let mut scanner = Scanner::new(&entry.body);
         let cut_short =
             || entry.head.error("this flame has no `</flame>`, so the file may be cut short");
         let Some(Event::Start(root)) = scanner.next()? else { return Err(cut_short()) };
         let (mut xforms, mut colors): (Vec<Tag<'a>>, Vec<Tag<'a>>) = Default::default();
-        let (mut layer, mut has_motion) = (None, false);
+        let mut layer = None;
+        let mut has_motion = false;
         if root.is_empty {
             return Err(file.of(root.name).error("this flame has no `<xform>`"));
         }

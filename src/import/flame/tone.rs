@@ -67,7 +67,8 @@ impl Tone {
         camera: &Camera,
         unsupported: &mut Unsupported,
     ) -> Result<Self> {
-        let (mut tone, is_fractorium) = (Self::default(), dialect == Dialect::Fractorium);
+        let mut tone = Self::default();
+        let is_fractorium = dialect == Dialect::Fractorium;
         tone.backdrop(Backdrop::plain(read_color(flame, "background")?));
         for key in ["brightness", "gamma", "vibrancy", "filter"] {
             tone.number(key, flame.number(key)?);
@@ -109,8 +110,8 @@ impl Tone {
     }
 
     fn read_estimator(&mut self, flame: &Element<'_>, dialect: Dialect) -> Result<()> {
-        let (mut radius, minimum) =
-            (flame.number("estimator_radius")?, flame.number("estimator_minimum")?);
+        let mut radius = flame.number("estimator_radius")?;
+        let minimum = flame.number("estimator_minimum")?;
         match (dialect, radius, minimum) {
             // Apophysis does without, unless a file asks for it or is written for flam3.
             (Dialect::Apophysis, ..)

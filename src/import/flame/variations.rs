@@ -64,7 +64,8 @@ pub fn read(
     dialect: Dialect,
     unsupported: &mut Unsupported,
 ) -> Result<(Vec<Term>, Vec<Unknown>)> {
-    let (mut terms, mut others) = (numbered(element)?, Vec::new());
+    let mut terms = numbered(element)?;
+    let mut others = Vec::new();
     // A `mobius` that has a radius is another variation altogether.
     let is_other_mobius = element.tag.get("mobius_radius").is_some();
     for (name, value) in unsupported.sift(element, &XFORM, dialect) {

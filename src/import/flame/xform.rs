@@ -67,8 +67,8 @@ pub fn read<'a>(
     dialect: Dialect,
     unsupported: &mut Unsupported,
 ) -> Result<Imported<'a>> {
-    let (is_final, is_jwildfire) =
-        (element.tag.name == "finalxform", dialect == Dialect::Jwildfire);
+    let is_final = element.tag.name == "finalxform";
+    let is_jwildfire = dialect == Dialect::Jwildfire;
     let mut maps = [DAffine2::IDENTITY; 6];
     for (map, (name, _)) in maps.iter_mut().zip(MAPS) {
         *map = read_map(element, name)?;
@@ -134,7 +134,8 @@ fn color_speed(element: &Element<'_>, symmetry: Option<f64>, dialect: Dialect) -
     if dialect == Dialect::Jwildfire {
         return Ok((1.0 - symmetry.unwrap_or(0.0).clamp(-1.0, 1.0)) / 2.0);
     }
-    let (new, old) = (element.number("color_speed")?, symmetry.map(|old| (1.0 - old) / 2.0));
+    let new = element.number("color_speed")?;
+    let old = symmetry.map(|old| (1.0 - old) / 2.0);
     let place = |name: &str| element.tag.attributes.iter().rposition(|(own, _)| *own == name);
     let speed = if place("symmetry") > place("color_speed") { old.or(new) } else { new.or(old) };
     Ok(speed.unwrap_or(0.5))

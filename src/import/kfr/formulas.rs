@@ -123,6 +123,7 @@ fn operator(text: &str) -> Option<String> {
         let sign = if neg != 0.0 { "-" } else { "" };
         if abs != 0.0 { format!("{sign}abs({name}(w))") } else { format!("{sign}{name}(w)") }
     };
-    let (x, y) = (part("re", abs_x, neg_x), part("im", abs_y, neg_y));
+    let x = part("re", abs_x, neg_x);
+    let y = part("im", abs_y, neg_y);
     Some(format!("{} * ({x}, {y})^({})", pair(dvec2(re, im)), power.trunc()))
 }

@@ -19,7 +19,8 @@ pub fn logmap(value: f64, maxiter: f64, colors: f64, release: f64) -> impl Fn(f6
     let first = if value.abs() > 1.0 { value.abs().min(maxiter - 1.0) } else { 0.0 };
     let spare = if first > 0.0 { 1.0 } else { 0.0 };
     move |count| {
-        let (above, span) = (count - first, maxiter - first);
+        let above = count - first;
+        let span = maxiter - first;
         let index = if value == -1.0 {
             ((colors - 1.0) / maxiter.ln() * count.ln()).floor() + 1.0
         } else if value < 0.0 {
@@ -70,8 +71,11 @@ pub fn of_rising(index: &dyn Fn(f64) -> usize, last: f64) -> Vec<Band> {
 pub fn of_ranges(setting: &Setting, maxiter: f64) -> Option<Vec<Band>> {
     let numbers: Option<Vec<i32>> =
         setting.value.split('/').map(|word| word.parse().ok()).collect();
-    let (mut numbers, max) = (numbers?.into_iter().peekable(), (maxiter as u32).min(MAX_RANGE));
-    let (mut bands, mut count, mut index) = (Vec::new(), 0, 0);
+    let mut numbers = numbers?.into_iter().peekable();
+    let max = (maxiter as u32).min(MAX_RANGE);
+    let mut bands = Vec::new();
+    let mut count = 0;
+    let mut index = 0;
     while let Some(number) = numbers.next() {
         let width = (number < 0).then_some(number.unsigned_abs());
         let last = if width.is_some() { numbers.next()? } else { number };

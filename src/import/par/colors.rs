@@ -191,7 +191,8 @@ fn decoded(mut text: &str) -> Option<Vec<Color>> {
         let mut between = 0;
         if let Some(rest) = text.strip_prefix('<') {
             let (count, rest) = rest.split_once('>')?;
-            (between, text) = (count.parse::<u8>().ok()?, rest);
+            between = count.parse::<u8>().ok()?;
+            text = rest;
         }
         // Iterated Dynamics also writes all eight bits, as #rrggbb.
         let (word, rest) = text.split_at_checked(if text.starts_with('#') { 7 } else { 3 })?;

@@ -279,7 +279,8 @@ impl<'a> Keys<'a> {
             _ if self.starts_at_p1(kind) => "z = p1, c = pixel".to_owned(),
             _ => format!("z = {first} + p1, c = pixel"),
         };
-        let (family, test) = (kind.family, self.test.1);
+        let family = kind.family;
+        let test = self.test.1;
         let mut step = family.step.replace("TEST", test);
         let (goes_on, default) = match family.ending {
             Ending::Bailout(default) => (test.to_owned(), default),

@@ -50,7 +50,8 @@ pub fn read(settings: &Settings, [x, y, height]: [f64; 3], screen: f64) -> Resul
         height: Decimal::near(height),
         sides: DMat2::from_diagonal(dvec2(SCREEN, 1.0)),
     });
-    let (across, mut up) = (sides.x_axis, sides.y_axis);
+    let across = sides.x_axis;
+    let mut up = sides.y_axis;
     if libm::atan(across.dot(up) / across.perp_dot(up)).to_degrees().abs() <= MIN_SKEW {
         up = across.perp().normalize() * up.length() * across.perp_dot(up).signum();
     }
@@ -103,7 +104,8 @@ fn from_corners(view: &Setting) -> Result<Corners> {
     else {
         return Err(view.place.error("`corners` needs xmin/xmax/ymin/ymax"));
     };
-    let (x, y) = (x.unwrap_or_else(|| left.clone()), y.unwrap_or_else(|| bottom.clone()));
+    let x = x.unwrap_or_else(|| left.clone());
+    let y = y.unwrap_or_else(|| bottom.clone());
     let sides = [&right - &x, &bottom - &y, &left - &x, &top - &y];
     let power =
         sides.iter().filter(|part| !big::is_zero(part)).map(big::magnitude).max().unwrap_or(0);
@@ -152,7 +154,8 @@ fn half_sides(frame: &Viewport) -> DVec2 {
 /// copies the top and the left, as far as the view has both sides, and only if the view is upright.
 pub fn symmetry(settings: &Settings, frame: &Viewport) -> Result<String> {
     let Some(setting) = settings.get("symmetry") else { return Ok(String::new()) };
-    let (across, up) = (frame.axes.x_axis, frame.axes.y_axis);
+    let across = frame.axes.x_axis;
+    let up = frame.axes.y_axis;
     let reach = half_sides(frame) - frame.point().abs();
     let is_upright = across.y == 0.0 && up.x == 0.0;
     let copy = |part: &str, side: f64, reach: f64, limit: &str, image: &str| {

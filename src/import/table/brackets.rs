@@ -81,12 +81,15 @@ impl BracketParser<'_> {
         if depth > limits::NESTING {
             return None;
         }
-        let (mut list, first) = (List::default(), self.at);
-        let (mut start, mut begins_line) = (first, true);
+        let mut list = List::default();
+        let first = self.at;
+        let mut start = first;
+        let mut begins_line = true;
         // Whether the item has a list in it, and so is no value.
         let mut holds_list = false;
         loop {
-            let (at, rest) = (self.at, &self.text[self.at..]);
+            let at = self.at;
+            let rest = &self.text[self.at..];
             let letter = rest.chars().next();
             self.at += string_length(rest).or(letter.map(char::len_utf8)).unwrap_or(0);
             match letter {
@@ -97,7 +100,8 @@ impl BracketParser<'_> {
                     let before = &self.text[start..at];
                     if !is_lone || open != '(' && before.trim_end().ends_with(['=', ':']) {
                         list.lists.push(List { name: name(before), ..inner });
-                        (start, holds_list) = (self.at, true);
+                        start = self.at;
+                        holds_list = true;
                     }
                 }
                 None | Some(',' | ';' | '\n' | ')' | ']' | '}') => {
@@ -107,7 +111,8 @@ impl BracketParser<'_> {
                         let is_gap = follows_comma && letter == Some(',');
                         // A gap between commas must not shift the numbers after it.
                         if is_gap && self.text[start..at].trim().is_empty() {
-                            let (cell, span) = (Cell::new(""), at..at + 1);
+                            let cell = Cell::new("");
+                            let span = at..at + 1;
                             list.values.push(Value {
                                 key: None,
                                 cell,

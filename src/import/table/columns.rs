@@ -128,7 +128,8 @@ fn by_header(
     columns: &[Column],
     draft: &mut Draft,
 ) -> Result<Vec<usize>> {
-    let (first, scheme) = (&rows[0], scheme(header));
+    let first = &rows[0];
+    let scheme = scheme(header);
     let fault = |message: String| {
         file.of(header.line).error(message).help(
             "name the columns a, b, c, d, e, f or r, s, theta, phi, e, f, and p for any weights",
@@ -163,7 +164,8 @@ fn by_header(
         let Some(name) = column.index.checked_sub(shift).map(|index| header.text(index)) else {
             continue;
         };
-        let (plain, is_first) = (plain(name), column.index == columns[0].index);
+        let plain = plain(name);
+        let is_first = column.index == columns[0].index;
         // A stray separator inside a number pushes the rest of its row to the right.
         let is_spaced = !matches!(first.separator, Separator::Sign(_));
         if !is_first
@@ -202,7 +204,8 @@ fn by_header(
 
 fn by_position(file: &Place, rows: &[Row<'_>], columns: &[Column]) -> Result<Vec<usize>> {
     let doubt = |message: &str| -> Error { file.of(rows[0].line).error(message).help(ADD_HEADER) };
-    let (first, last) = (&columns[0], &columns[columns.len() - 1]);
+    let first = &columns[0];
+    let last = &columns[columns.len() - 1];
     let is_stray = |index: &usize| {
         columns.iter().all(|column| column.index != *index) && !rows[0].text(*index).is_empty()
     };

@@ -197,7 +197,8 @@ impl<'a> Printer<'a> {
                 self.argument()
             }
             _ if FRACTIONS.contains(&name) => {
-                let (top, bottom) = (operand(&self.argument()), operand(&self.argument()));
+                let top = operand(&self.argument());
+                let bottom = operand(&self.argument());
                 let is_whole = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
                 let follows_digit =
                     printed.trim_end_matches(' ').ends_with(|last: char| last.is_ascii_digit());

@@ -93,7 +93,8 @@ fn legend(text: &str) -> Option<[usize; 6]> {
         _ => None,
     };
     let mut sums = signs.as_bytes().windows(7).filter_map(sum);
-    let ([a, b, e], [c, d, f]) = (sums.next()?, sums.next()?);
+    let [a, b, e] = sums.next()?;
+    let [c, d, f] = sums.next()?;
     let letters = [a, b, c, d, e, f];
     (0..6).all(|letter| letters.contains(&letter)).then_some(letters)
 }
@@ -114,7 +115,8 @@ fn matrix([r, s, theta, phi]: [&str; 4], in_radians: bool) -> [String; 4] {
         _ if angle.parse::<f64>().is_ok() => format!("{angle}°"),
         _ => format!("({angle})*pi/180"),
     });
-    let (r, s) = (term(r), term(s));
+    let r = term(r);
+    let s = term(s);
     [
         format!("{r}*cos({theta})"),
         format!("-{s}*sin({phi})"),

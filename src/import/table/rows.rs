@@ -13,7 +13,8 @@ pub fn too_many_maps(place: &Place) -> Error {
 }
 
 pub fn too_many_cells(place: &Place) -> Error {
-    let (cells, length) = (limits::CELLS, limits::CELL_LENGTH);
+    let cells = limits::CELLS;
+    let length = limits::CELL_LENGTH;
     place.error(format!(
         "this row is past the limit of {cells} cells, or the limit of {length} characters in one"
     ))

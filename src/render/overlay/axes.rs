@@ -47,7 +47,8 @@ struct Extent {
 impl Axis {
     /// `distance` is how far the true axis lies from the view's centre towards `across`, in heights.
     fn new(layout: &Layout, along: DVec2, across: DVec2, distance: f64) -> Self {
-        let (along, across) = (layout.direction(along), layout.direction(across));
+        let along = layout.direction(along);
+        let across = layout.direction(across);
         let is_level = along.x.abs() >= along.y.abs();
         let down_or_left = across * if is_level { across.y.signum() } else { -across.x.signum() };
         let half = layout.size / 2.0;
@@ -125,7 +126,8 @@ pub fn paths(layout: &Layout, center: [&Big; 2], height: &Big, would_hide: [bool
     });
     let reach = f64::from(layout.size.length() / layout.size.y) / 2.0;
     let count = (reach / step_in_heights).ceil() as i32 + 1;
-    let (mut drawn, mut taken) = (Axes::default(), Vec::new());
+    let mut drawn = Axes::default();
+    let mut taken = Vec::new();
     for (index, axis) in axes.iter().enumerate() {
         drawn.lines.extend(axis.lines(layout));
         let middle = nearest_tick(center[index], &step);

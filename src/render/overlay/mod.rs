@@ -37,7 +37,8 @@ impl Overlay {
             turn: scene.settings.view.turn(),
             unit: (size.min_element() / 720.0).max(0.75),
         };
-        let (mut shapes, figure) = (Vec::new(), scene.figure.description());
+        let mut shapes = Vec::new();
+        let figure = scene.figure.description();
         let mut rim_count = 0;
         if let Some(color) = scene.settings.style.axes {
             let Axes { lines, labels } =
@@ -98,7 +99,8 @@ impl Overlay {
                 for (index, coverage) in
                     (0..).zip(mask.data()).filter(|(_, coverage)| **coverage > 0)
                 {
-                    let (x, y) = (left + index % PATCH, top + index / PATCH);
+                    let x = left + index % PATCH;
+                    let y = top + index / PATCH;
                     if x < self.width && rows.contains(&y) {
                         let index = (y - rows.start) as usize * self.width as usize + x as usize;
                         let share = f32::from(*coverage) / 255.0;

@@ -121,7 +121,8 @@ impl Preview {
     pub fn job(&mut self, scene: &Scene, observer: &mut Observer<'_>) -> Result<Job> {
         self.begin(scene);
         let job = Job::observed(scene, &self.device, observer)?;
-        (self.job, self.film) = (Some(job.clone()), None);
+        self.job = Some(job.clone());
+        self.film = None;
         if Exposure::is_biased(&job) {
             let preview = self.for_preview(job.scene(), self.pace.samples(1.0), observer);
             preview.into_iter().for_each(|preview| self.exposure.compare(&preview, &job));
@@ -147,7 +148,8 @@ impl Preview {
     fn begin(&mut self, scene: &Scene) {
         let identity = |scene: &Scene| (scene.name().to_owned(), scene.kind(), scene.depth_key());
         if self.job.take_if(|job| identity(job.scene()) != identity(scene)).is_some() {
-            (self.pace, self.film) = (Pace::new(self.pace.frame()), None);
+            self.pace = Pace::new(self.pace.frame());
+            self.film = None;
             self.exposure = Exposure::default();
         }
     }
@@ -178,12 +180,13 @@ impl Preview {
         let mut job = self.for_preview(&coarsened(scene, coarseness)?, affordable, observer)?;
         self.exposure.steady(&mut job, self.job.as_ref());
         self.job = Some(job.clone());
-        let (planning, PreviewSampling { samples, landmarks }) =
-            (began.elapsed(), job.plan.preview_sampling());
+        let planning = began.elapsed();
+        let PreviewSampling { samples, landmarks } = job.plan.preview_sampling();
         let fresh = samples.unwrap_or(affordable).min(scene.samples());
         let (mut renderer, next_step) = self.renderer(&job, fresh, &landmarks)?;
 
-        let (drawn_from, has_samples) = (Instant::now(), scene.film().has_samples());
+        let drawn_from = Instant::now();
+        let has_samples = scene.film().has_samples();
         while !renderer.is_done() {
             if has_samples {
                 renderer.run(2 * fresh)?;
@@ -224,7 +227,8 @@ impl Preview {
     }
 
     fn for_preview(&self, scene: &Scene, samples: u64, observer: &mut Observer<'_>) -> Result<Job> {
-        let (last, notes) = (self.job.as_ref(), &mut PlanningNotes::default());
+        let last = self.job.as_ref();
+        let notes = &mut PlanningNotes::default();
         let levels = last.and_then(|job| job.resolver.levels());
         let preview_budget = PreviewBudget { earlier: last.map(|job| &*job.plan), levels, samples };
         Job::planned(scene, None, Some(preview_budget), &self.device, notes, observer)
@@ -232,7 +236,8 @@ impl Preview {
 
     /// For so many `fresh` samples, with the first step after them.
     fn renderer(&mut self, job: &Job, fresh: u64, landmarks: &[DVec2]) -> Result<(Renderer, u64)> {
-        let (scene, rows) = (job.scene(), 0..job.scene().size()[1]);
+        let scene = job.scene();
+        let rows = 0..job.scene().size()[1];
         self.count = self.count.wrapping_add(1);
         if let Some(LastFilm { renderer, landmarks: before, next_step: step }) = self.film.take()
             && let drawn = &renderer.resolver.scene
@@ -242,8 +247,10 @@ impl Preview {
         {
             let carried =
                 (renderer.carried + renderer.progress().done) as f64 * f64::from(fading.kept);
-            let (tile, from) = (job.resolver.tile(&rows), Mark { step, scan_state: None });
-            let (work, device) = (Work { tile, from, end: step + fresh }, &self.device);
+            let tile = job.resolver.tile(&rows);
+            let from = Mark { step, scan_state: None };
+            let work = Work { tile, from, end: step + fresh };
+            let device = &self.device;
             let engine = device
                 .pool
                 .install(|| job.plan.engine_after(renderer.engine, fading, device, work))?;

@@ -128,7 +128,8 @@ impl Pace {
                 (cost.cells * FILM_SHARE * budget / film / cost.frames).min(filled)
             }
         };
-        (self.cells, self.last_cells) = (approach(self.cells, cells).clamp(1e3, 1e9), cost.cells);
+        self.cells = approach(self.cells, cells).clamp(1e3, 1e9);
+        self.last_cells = cost.cells;
     }
 }
 
@@ -144,11 +145,14 @@ mod tests {
     /// A device that takes so many seconds for a cell and for a sample. Returns the last frames'
     /// coarseness and seconds.
     fn settled(per_cell: f64, per_sample: Option<f64>) -> Vec<(f64, f64)> {
-        let (mut pace, size) = (Pace::new(Duration::from_secs(1) / 60), [3840, 2160]);
+        let mut pace = Pace::new(Duration::from_secs(1) / 60);
+        let size = [3840, 2160];
         let frame = |number: u32| {
             let (coarseness, _) = pace.coarseness(size, 1, 32.0);
-            let (frames, jitter) = (frames(size, coarseness), 0.95 + f64::from(number % 2) / 10.0);
-            let (cells, samples) = (pixels(size) / coarseness.powi(2), pace.samples(frames));
+            let frames = frames(size, coarseness);
+            let jitter = 0.95 + f64::from(number % 2) / 10.0;
+            let cells = pixels(size) / coarseness.powi(2);
+            let samples = pace.samples(frames);
             let [film, drawing] = [cells * per_cell, samples as f64 * per_sample.unwrap_or(0.0)];
             let [planning, drawing, film] =
                 [1e-3, drawing, film].map(|seconds| Duration::from_secs_f64(seconds * jitter));

@@ -45,7 +45,8 @@ fn samples_that_are_carried_over_make_the_true_picture_with_less_noise() {
         let truth = exact(&scene);
         for mut preview in previews() {
             let sketches = Vec::from_iter((0..25).map(|_| sketch(&mut preview, &scene, 100_000)));
-            let ((first, few), (last, many)) = (&sketches[0], &sketches[24]);
+            let (first, few) = &sketches[0];
+            let (last, many) = &sketches[24];
             assert!(*few == 100_000 && *many > 900_000, "{few}, {many}");
             for plane in scene.film().planes() {
                 let sums = [first, last, &truth].map(|field| sums(field, *plane));
@@ -147,7 +148,8 @@ fn a_deep_view_that_moves_has_the_true_counts() {
     for mut preview in previews() {
         preview.job(&start, &mut unobserved).unwrap();
         for step in [1, 2, -1, -3, 4] {
-            let ((field, _), truth) = (sketch(&mut preview, &at(step), 1), exact(&at(step)));
+            let (field, _) = sketch(&mut preview, &at(step), 1);
+            let truth = exact(&at(step));
             let pairs = field.escapes().unwrap().iter().zip(truth.escapes().unwrap());
             let unlike = pairs.filter(|(own, theirs)| own != theirs).count();
             assert!(unlike < 96 * 72 / 50, "step {step}: {unlike}");

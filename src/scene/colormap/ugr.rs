@@ -11,7 +11,8 @@ use crate::scene::sections::{self, Block, Section};
 pub const RING: i32 = 400;
 
 pub fn read(file: &Place, entry: Option<&str>, warnings: &mut Vec<String>) -> Result<Vec<Color>> {
-    let (blocks, origin) = (sections::blocks(file)?, &file.source.name);
+    let blocks = sections::blocks(file)?;
+    let origin = &file.source.name;
     let names: Vec<&str> = blocks.iter().map(|block| block.name.as_str()).collect();
     let is_wanted = |block: &&Block| {
         entry.is_none_or(|entry| block.name.to_lowercase() == entry.trim().to_lowercase())
@@ -41,7 +42,8 @@ pub fn of_entry(head: &Place, body: &Place) -> Result<Vec<Color>> {
 
 /// A colour for each index. The indices in a file already include its `rotation`.
 pub fn ring(gradient: &Section) -> Result<Vec<Color>> {
-    let (mut stops, mut index) = (BTreeMap::new(), None);
+    let mut stops = BTreeMap::new();
+    let mut index = None;
     for setting in &gradient.settings {
         match setting.key.as_str() {
             "index" if index.is_some() => {
@@ -71,12 +73,14 @@ pub fn ring(gradient: &Section) -> Result<Vec<Color>> {
 
 /// A smooth gradient follows a cubic that never overshoots its stops.
 fn between(stops: &[(i32, Vec3)], index: i32, is_smooth: bool) -> Vec3 {
-    let (count, next) = (stops.len() as i32, stops.partition_point(|stop| stop.0 <= index) as i32);
+    let count = stops.len() as i32;
+    let next = stops.partition_point(|stop| stop.0 <= index) as i32;
     let [before, from, to, after] = [-2, -1, 0, 1].map(|offset| {
         let (index, color) = stops[(next + offset).rem_euclid(count) as usize];
         ((index + (next + offset).div_euclid(count) * RING) as f32, color)
     });
-    let (length, rise) = (to.0 - from.0, to.1 - from.1);
+    let length = to.0 - from.0;
+    let rise = to.1 - from.1;
     let share = (index as f32 - from.0) / length;
     let straight = from.1 + rise * share;
     if !is_smooth {

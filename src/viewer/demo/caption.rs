@@ -85,8 +85,8 @@ impl Caption {
     }
 
     pub fn paint(&self, painter: &Painter, rect: Rect, frame: &Scene, opacity: f32) {
-        let (margin, ink) =
-            (Vec2::new(14.0, 10.0), Color32::from_gray(240).gamma_multiply(opacity));
+        let margin = Vec2::new(14.0, 10.0);
+        let ink = Color32::from_gray(240).gamma_multiply(opacity);
         let lines = [
             (Some(self.title.clone()), FontId::proportional(24.0)),
             (self.note.clone(), FontId::proportional(17.0)),

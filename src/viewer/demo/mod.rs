@@ -72,7 +72,8 @@ impl Demo {
         *self.size.lock().unwrap_or_else(PoisonError::into_inner) = size;
         let arriving = self.arriving.get_or_insert_with(|| {
             let (sender, arriving) = mpsc::sync_channel(0);
-            let (folder, size) = (self.folder.clone(), Arc::downgrade(&self.size));
+            let folder = self.folder.clone();
+            let size = Arc::downgrade(&self.size);
             std::thread::spawn(move || prepare(folder.as_deref(), &size, &sender));
             arriving
         });
@@ -82,9 +83,10 @@ impl Demo {
             Some(Ok(Ok(stop))) => {
                 cue.fault =
                     (!self.faults.is_empty()).then(|| std::mem::take(&mut self.faults).join("\n"));
-                let (caption, began) = (Caption::new(&stop), Instant::now());
-                (self.playing, cue.is_new) =
-                    (Some(Playing { stop, caption, began, frame: 0 }), true);
+                let caption = Caption::new(&stop);
+                let began = Instant::now();
+                self.playing = Some(Playing { stop, caption, began, frame: 0 });
+                cue.is_new = true;
             }
             Some(Ok(Err(error))) => {
                 log::warn!("{error}");
@@ -114,7 +116,8 @@ impl Demo {
     /// The caption over `scene`, which the last cue gave.
     pub fn paint(&self, painter: &Painter, rect: Rect, scene: &Scene) {
         let Some(Playing { caption, began, .. }) = &self.playing else {
-            let (words, font) = ("Getting the first scene ready", FontId::proportional(16.0));
+            let words = "Getting the first scene ready";
+            let font = FontId::proportional(16.0);
             painter.text(rect.center(), Align2::CENTER_CENTER, words, font, Color32::DARK_GRAY);
             return;
         };
@@ -140,7 +143,8 @@ fn prepare(
             Some(Ok(scenes)) => Box::new(scenes),
             Some(Err(error)) => Box::new(std::iter::once(Err(error))),
         };
-        let (mut scenes, mut has_played) = (scenes.peekable(), false);
+        let mut scenes = scenes.peekable();
+        let mut has_played = false;
         while let Some(scene) = scenes.next() {
             let size = format!("{:?}", *size.upgrade()?.lock().ok()?);
             let next = scenes.peek().and_then(|next| next.as_ref().ok());
@@ -169,7 +173,8 @@ mod tests {
         let scenes = Vec::from_iter(tour::scenes().map(|it| it.unwrap().with_all(small).unwrap()));
         for (index, scene) in scenes.iter().enumerate() {
             let stop = Stop::new(scene, scenes.get(index + 1), &device, &mut unobserved).unwrap();
-            let (caption, mut said) = (Caption::new(&stop), Vec::new());
+            let caption = Caption::new(&stop);
+            let mut said = Vec::new();
             for seventh in 0..=7 {
                 let frame =
                     stop.scene(stop.frame_at(stop.seconds() * f64::from(seventh) / 7.0).0).unwrap();

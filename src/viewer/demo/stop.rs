@@ -76,7 +76,8 @@ impl Stop {
 
     /// The frame after so many `seconds`, and the seconds until it may change.
     pub fn frame_at(&self, seconds: f64) -> (u32, f64) {
-        let ((length, times), moving) = (self.motion(), seconds - RESTS[0]);
+        let (length, times) = self.motion();
+        let moving = seconds - RESTS[0];
         let Some(animation) = self.animated.settings.animation else { return (1, STILL - seconds) };
         let share = (moving / length).clamp(0.0, 1.0);
         let share = if self.is_eased { eased(share) } else { share };

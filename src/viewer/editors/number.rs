@@ -30,7 +30,8 @@ pub fn show(
     // Four digits fit the box.
     let rounded = |value: f64| short(format!("{value:.3e}").parse().unwrap_or(value));
     let typed = Typed::over(rounded(value));
-    let (speed, exact) = (SPEED * value.abs().max(1.0), short(value));
+    let speed = SPEED * value.abs().max(1.0);
+    let exact = short(value);
     let number =
         DragValue::new(&mut value).speed(speed).range(range).clamp_existing_to_range(false);
     let number =

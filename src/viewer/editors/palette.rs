@@ -37,7 +37,8 @@ impl PaletteEditor {
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
         let now = source(session.scene());
         if now != self.source {
-            (self.gradient, self.source) = (Gradient::of(session.scene()), now);
+            self.gradient = Gradient::of(session.scene());
+            self.source = now;
         }
         let Some(gradient) = &mut self.gradient else { return };
         let before = gradient.0.clone();
@@ -57,10 +58,8 @@ fn bar(ui: &mut Ui, gradient: &mut Gradient, selected: &mut usize) {
         Vec2::new(ui.available_width() - ui.spacing().scroll.bar_width, BAR_HEIGHT + STOP_SIZE.y);
     let (whole, _) = ui.allocate_exact_size(size, Sense::hover());
     let bar = whole.shrink2(Vec2::new(STOP_SIZE.x / 2.0, 0.0)).with_max_y(whole.top() + BAR_HEIGHT);
-    let (x_of, place_of) = (
-        |place: f32| bar.left() + place * bar.width(),
-        |x: f32| Gradient::snapped((x - bar.left()) / bar.width()),
-    );
+    let x_of = |place: f32| bar.left() + place * bar.width();
+    let place_of = |x: f32| Gradient::snapped((x - bar.left()) / bar.width());
     let mut mesh = Mesh::default();
     for step in 0..=STEPS {
         let place = step as f32 / STEPS as f32;

@@ -26,7 +26,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, aspect: f32, queue: &mut Vec<Com
     let file = session.document().borrow().file.as_ref().map(|file| file.path.clone());
     let own_name = file.as_deref().and_then(Path::file_name).map(|name| name.to_string_lossy());
     let own_name = printable(own_name.as_deref().unwrap_or(scene.name()));
-    let (exports, is_animation) = (&mut session.exports, scene.frames().is_some());
+    let exports = &mut session.exports;
+    let is_animation = scene.frames().is_some();
     let fields = [
         (
             &mut exports.name,
@@ -65,8 +66,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, aspect: f32, queue: &mut Vec<Com
 
 /// Whether the scene is smoothed as `quality` would have it.
 fn has(scene: &Scene, quality: Quality) -> bool {
-    let (recipe, sampling) =
-        (scene.figure.recipe(quality, &scene.settings), &scene.settings.sampling);
+    let recipe = scene.figure.recipe(quality, &scene.settings);
+    let sampling = &scene.settings.sampling;
     scene.settings.gives("render.supersample")
         && (recipe.supersample, recipe.filter) == (sampling.supersample, sampling.filter)
 }

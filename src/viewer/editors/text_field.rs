@@ -78,12 +78,14 @@ impl TextField {
 
     /// Takes the width that is left.
     pub fn show(&self, ui: &mut Ui, session: &mut Session) {
-        let (id, over) = (ui.scope_id().with(&self.key), self.text(session.scene()));
+        let id = ui.scope_id().with(&self.key);
+        let over = self.text(session.scene());
         if over.len() > LONGEST {
             ui.weak(format!("{} characters: edit them in the scene's file", over.len()));
             return;
         }
-        let (document, edits) = (session.revision.document, session.edits);
+        let document = session.revision.document;
+        let edits = session.edits;
         let clean = |over: String| Draft { text: over.clone(), over, error: None, document, edits };
         let draft = ui.data(|data| data.get_temp::<Draft>(id));
         let draft = draft.filter(|draft| draft.over == over && draft.document == document);
@@ -103,7 +105,8 @@ impl TextField {
             draft.error.take_if(|_| response.changed());
             let is_left = response.lost_focus() && draft.error.is_none();
             if response.lost_focus() && escapes {
-                (draft.text, draft.error) = (draft.over.clone(), None);
+                draft.text = draft.over.clone();
+                draft.error = None;
             } else if draft.text == draft.over {
                 draft.error = None;
             } else if is_entered || is_live || is_left {
@@ -132,7 +135,8 @@ impl TextField {
     fn text_box(&self, ui: &mut Ui, id: egui::Id, draft: &mut Draft) -> egui::Response {
         let error = draft.error.as_ref().map(Error::message);
         let mut layouter = |ui: &Ui, text: &dyn TextBuffer, width: f32| {
-            let (text, font) = (text.as_str(), egui::TextStyle::Monospace.resolve(ui.style()));
+            let text = text.as_str();
+            let font = egui::TextStyle::Monospace.resolve(ui.style());
             let plain = TextFormat::simple(font, ui.visuals().strong_text_color());
             let underline = Stroke::new(1.5, colors::ERROR);
             let marked = TextFormat { color: colors::ERROR, underline, ..plain.clone() };
@@ -185,10 +189,8 @@ mod tests {
 
     #[test]
     fn the_place_of_a_formulas_error_is_found() {
-        let (scene, field) = (
-            Scene::from_toml("[escape]\nformula = 'z'").unwrap(),
-            TextField::new("escape.formula".into(), true),
-        );
+        let scene = Scene::from_toml("[escape]\nformula = 'z'").unwrap();
+        let field = TextField::new("escape.formula".into(), true);
         for (text, place) in
             [("sin(z) + s * c", Some(9..10)), ("z * * z + c", Some(4..11)), ("sin(z) + (c", None)]
         {

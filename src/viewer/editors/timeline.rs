@@ -20,8 +20,8 @@ pub fn show(
     commands: &mut Vec<Command>,
 ) {
     let Some(frames) = session.scene().frames() else { return };
-    let (now, keys) =
-        (session.scene().frame(), keyframes::frames(session.scene(), session.recording.as_ref()));
+    let now = session.scene().frame();
+    let keys = keyframes::frames(session.scene(), session.recording.as_ref());
     let mut frame = now;
     let mut button = |ui: &mut Ui, is_enabled, button: Button<'_>, meaning: &str, command| {
         let response = ui.add_enabled(is_enabled, button).on_hover_text(meaning);
@@ -60,7 +60,8 @@ pub fn show(
 fn scrubber(ui: &mut Ui, frame: &mut u32, frames: u32, keys: &[u32]) {
     let size = Vec2::new(ui.available_width().max(4.0 * KEY_RADIUS), ui.spacing().interact_size.y);
     let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK | Sense::DRAG);
-    let (rail, y) = (rect.x_range().shrink(KEY_RADIUS), rect.center().y);
+    let rail = rect.x_range().shrink(KEY_RADIUS);
+    let y = rect.center().y;
     let step = rail.span() / (frames - 1).max(1) as f32;
     let x_of = |frame: u32| rail.min + (frame - 1) as f32 * step;
     if let Some(pointer) = response.interact_pointer_pos() {

@@ -39,7 +39,8 @@ pub fn show(ui: &mut Ui, session: &mut Session, handles: &mut Handles) {
             }
         }
     });
-    let (index, typed) = (handles.selected, &xforms.all[handles.selected]);
+    let index = handles.selected;
+    let typed = &xforms.all[handles.selected];
     let is_final = index >= xforms.count;
     // These act last, since they change the keys that the other controls are drawn with.
     let restructured = ui.horizontal(|ui| buttons(ui, session, &xforms, index)).inner;
@@ -77,7 +78,8 @@ fn buttons(
     xforms: &Xforms,
     index: usize,
 ) -> Option<(Result<Scene>, usize)> {
-    let (scene, count) = (session.scene(), xforms.count);
+    let scene = session.scene();
+    let count = xforms.count;
     let mut is_clicked =
         |label: &str, is_enabled| ui.add_enabled(is_enabled, Button::new(label)).clicked();
     let clicks = [
@@ -122,9 +124,8 @@ fn sliders(
 /// A row for each xform, with the factors of the weights on the step after it.
 pub fn show_xaos(ui: &mut Ui, session: &mut Session, handles: &Handles) {
     let Some(xforms) = Xforms::of(session.scene(), handles.key_frame) else { return };
-    let (count, name) = (xforms.count, |index| {
-        RichText::new(format!("{}", index + 1)).color(colors::of_map(index))
-    });
+    let count = xforms.count;
+    let name = |index| RichText::new(format!("{}", index + 1)).color(colors::of_map(index));
     let selected = handles.selected.min(count - 1);
     let rows = if count > MAX_XAOS_ROWS { selected..selected + 1 } else { 0..count };
     ui.weak("After the xform of a row, the weight of each column is multiplied by:");
@@ -137,8 +138,8 @@ pub fn show_xaos(ui: &mut Ui, session: &mut Session, handles: &Handles) {
             for from in rows {
                 ui.label(name(from));
                 for to in 0..count {
-                    let (typed, meaning) =
-                        (&xforms.all[from], format!("From {} to {}", from + 1, to + 1));
+                    let typed = &xforms.all[from];
+                    let meaning = format!("From {} to {}", from + 1, to + 1);
                     if let Some(factor) =
                         number::show(ui, typed.xaos(to), number::NOT_NEGATIVE, &meaning)
                     {

@@ -48,7 +48,8 @@ pub fn location(planned: &Scene) -> Result<String> {
         Error::input("a location holds only a built-in formula that is no Julia set")
             .help("copy or save the scene as TOML instead")
     })?;
-    let (view, (center, height)) = (&planned.settings.view, planned.settings.resolved_view()?);
+    let view = &planned.settings.view;
+    let (center, height) = planned.settings.resolved_view()?;
     let zoom = big::with_digits(big::from_f64(4.0) / height, 16);
     let kind: u8 = match map.fold {
         Fold::None => 0,

@@ -89,7 +89,8 @@ pub fn with_view_keyed(
 /// Gives all that has key frames one more, here, with the value that it has here.
 pub fn with_key(scene: &Scene) -> Result<Scene> {
     let Some(animation) = scene.settings.animation else { return Ok(scene.clone()) };
-    let (frame, mut settings) = (animation.frame, Vec::new());
+    let frame = animation.frame;
+    let mut settings = Vec::new();
     for (key, mut track) in tracks(scene, animation) {
         if let Some(value) = scene.point(&key).filter(|value| value.y == 0.0)
             && !track.frames(animation).contains(&frame)

@@ -34,7 +34,9 @@ pub fn coefficients(
     map: &DAffine2,
     new: impl IntoIterator<Item = (usize, String)>,
 ) -> Change {
-    let (row, tree, matrix) = (affine::to_row(map), &scene.settings.tree, format!("{key}.matrix"));
+    let row = affine::to_row(map);
+    let tree = &scene.settings.tree;
+    let matrix = format!("{key}.matrix");
     let steps = TRANSFORM_KEYS[1..].iter().map(|step| format!("{key}.{step}"));
     let steps = Vec::from_iter(steps.filter(|step| scene.settings.gives(step)));
     let new = Vec::from_iter(new);
@@ -75,7 +77,8 @@ pub fn moved(scene: &Scene, key: &str, map: &DAffine2, moved: &DAffine2) -> Chan
 
 /// Where the weight of a map is, or would be.
 fn weight_key(scene: &Scene, system: &System, index: usize) -> String {
-    let (list, map) = (format!("{}.weights", scene.kind()), key(index));
+    let list = format!("{}.weights", scene.kind());
+    let map = key(index);
     if scene.settings.gives(&list) || !system.vertices.is_empty() {
         format!("{list}.{}", index + 1)
     } else if scene.settings.tree.items(&map).is_empty() {
@@ -165,7 +168,8 @@ pub fn without(scene: &Scene, index: usize) -> Result<Scene> {
 /// An `[ifs]` with two or three nudges of its maps, the same for the same `seed`. A map that
 /// contracted still does. `strength` runs from 0 to 1.
 pub fn mutated(scene: &Scene, seed: u64, strength: f64) -> Result<Scene> {
-    let (mut dice, mut scene) = (Dice::new(seed), scene.clone());
+    let mut dice = Dice::new(seed);
+    let mut scene = scene.clone();
     let reach = scene.system()?.maps.iter().map(|map| map.translation.length()).fold(0.0, f64::max);
     // Nudges are sized for a figure about 1 across.
     let unit = if reach > 0.0 { reach } else { 1.0 };

@@ -68,7 +68,8 @@ impl<T: Clone + PartialEq> Track<T> {
 
     /// A loop's last key, which only leads back to the first, is left out.
     fn read(mut keys: Vec<(Time, T)>, animation: Animation) -> Option<Self> {
-        let (first, last) = (keys.first()?, keys.last()?);
+        let first = keys.first()?;
+        let last = keys.last()?;
         if animation.is_loop && keys.len() > 1 && last.0 == Time::END && last.1 == first.1 {
             keys.pop();
         }
@@ -132,7 +133,9 @@ impl Track<String> {
 impl Track<ViewKey> {
     /// `None` for any other expressions.
     pub fn parse_view([x, y, height]: [&str; 3], animation: Animation) -> Option<Self> {
-        let (xs, ys, heights) = (unnest("pan", x)?, unnest("pan", y)?, unnest("zoom", height)?);
+        let xs = unnest("pan", x)?;
+        let ys = unnest("pan", y)?;
+        let heights = unnest("zoom", height)?;
         let keys = xs
             .iter()
             .zip(ys)
@@ -150,8 +153,8 @@ impl Track<ViewKey> {
 
 fn nest(keys: &[(Time, ViewKey)]) -> ViewKey {
     keys.array_windows().fold(keys[0].1.clone(), |[x, y, height], [(start, from), (end, to)]| {
-        let (factor, share) =
-            (format!("{}/{}", from[2], to[2]), format!("ramp(t, {start}, 0, {end}, 1)"));
+        let factor = format!("{}/{}", from[2], to[2]);
+        let share = format!("ramp(t, {start}, 0, {end}, 1)");
         [
             format!("pan({x}, {}, {factor}, {share})", to[0]),
             format!("pan({y}, {}, {factor}, {share})", to[1]),
@@ -176,7 +179,8 @@ fn unnest<'a>(function: &str, text: &'a str) -> Option<Vec<(Time, &'a str)>> {
 /// At least one, if `text` is one call of `function` and no more.
 fn arguments<'a>(function: &str, text: &'a str) -> Option<Vec<&'a str>> {
     let inside = text.trim().strip_prefix(function)?.strip_prefix('(')?.strip_suffix(')')?;
-    let (mut depth, mut least) = (0, 0);
+    let mut depth = 0;
+    let mut least = 0;
     let separates = |letter: char| {
         depth += i32::from(letter == '(') - i32::from(letter == ')');
         least = least.min(depth);

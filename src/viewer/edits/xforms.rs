@@ -40,11 +40,13 @@ impl Xforms {
             0 => Vec::from_iter(scene.settings.gives(&list).then_some(list)),
             count => (1..=count).map(|number| format!("{list}.{number}")).collect(),
         };
-        let (plain, finals) = (keys(format!("{table}.xforms")), keys(format!("{table}.final")));
+        let plain = keys(format!("{table}.xforms"));
+        let finals = keys(format!("{table}.final"));
         let own = scene.reader("flame.variations").map(|reader| read_own(&reader));
         let own = own.transpose().ok()?.unwrap_or_default();
         let own_names = own.iter().map(|own| own.name.clone()).collect();
-        let (count, mut reader) = (plain.len(), XformReader::new(own));
+        let count = plain.len();
+        let mut reader = XformReader::new(own);
         let read = |(index, key): (usize, String)| {
             let xform = reader.read(&scene.reader(&key)?, (index < count).then_some(index)).ok()?;
             Some(TypedXform { key, xform })
@@ -129,8 +131,8 @@ impl TypedXform {
     }
 
     pub fn change_xaos(&self, to: usize, factor: String) -> Change {
-        let (key, given) =
-            (|to: usize| format!("{}.xaos.{}", self.key, to + 1), self.xform.xaos.len());
+        let key = |to: usize| format!("{}.xaos.{}", self.key, to + 1);
+        let given = self.xform.xaos.len();
         let list =
             (given == 0).then(|| (format!("{}.xaos", self.key), Item::List(Vec::new()).into()));
         let ones = (given..=to).map(|to| (key(to), 1.into()));
@@ -201,7 +203,8 @@ mod tests {
 
     #[test]
     fn a_copy_and_a_removal_keep_each_colour_and_each_chance() {
-        let (scene, before) = (flame(), drawn(&flame()));
+        let scene = flame();
+        let before = drawn(&flame());
         let xforms = Xforms::of(&scene, 0).unwrap();
         let reordered = |order: &[usize]| {
             let row = |from: usize| Vec::from_iter(order.iter().map(|to| before[from].1[*to]));

@@ -30,7 +30,8 @@ pub fn with_a_first_move(scene: &Scene) -> Option<Result<Scene>> {
 impl Lesson {
     /// The scene whose throws are those so far, and then `map`.
     pub fn with_throw(&self, scene: &Scene, map: usize) -> Result<Scene> {
-        let (system, number) = (scene.system()?, map + 1);
+        let system = scene.system()?;
+        let number = map + 1;
         let Some((_, steps)) = self.so_far() else {
             return Err(Error::input("there are too many throws to add your own")
                 .help("press T twice to begin again"));
@@ -50,7 +51,8 @@ impl Lesson {
 
     /// The scene that draws what is on the screen: the throws so far, as dots of their maps' colours.
     pub fn as_shown(&self, scene: &Scene) -> Result<Scene> {
-        let (system, throws) = (scene.system()?, self.throws as u64);
+        let system = scene.system()?;
+        let throws = self.throws as u64;
         if throws == 0 {
             let error = Error::input("the lesson has no throw to export yet");
             return Err(error.help("Space throws the die, and T leaves the lesson"));
@@ -107,7 +109,8 @@ mod tests {
         let maps =
             |scene: &Scene| Vec::from_iter(Orbit::new(scene).unwrap().take(9).map(|step| step.map));
         let scene = Scene::preset("square-no-repeat").unwrap();
-        let (lesson, random) = (lesson(&scene, 2.0), maps(&scene));
+        let lesson = lesson(&scene, 2.0);
+        let random = maps(&scene);
         let other = random[1] % 4 + 1;
         assert_eq!(
             maps(&lesson.with_throw(&scene, other - 1).unwrap()),

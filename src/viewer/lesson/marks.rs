@@ -25,7 +25,8 @@ pub fn board(
         painter.circle_filled(camera.to_window(*point), radius, colors::of_map(*map));
     }
     for (map, target) in game.targets.iter().take(MAX_TARGETS) {
-        let (place, font) = (camera.to_window(*target), FontId::proportional(15.0));
+        let place = camera.to_window(*target);
+        let font = FontId::proportional(15.0);
         painter.circle_filled(place, 11.0, colors::of_map(*map));
         painter.text(place, Align2::CENTER_CENTER, map + 1, font, Color32::BLACK);
     }
@@ -43,7 +44,8 @@ pub fn last_move(
 ) {
     let Some(((map, to), earlier)) = steps.split_last() else { return };
     let from = camera.to_window(earlier.last().map_or(game.start, |(_, point)| *point));
-    let (to, pen) = (camera.to_window(*to), Stroke::new(2.5, ink(scene)));
+    let to = camera.to_window(*to);
+    let pen = Stroke::new(2.5, ink(scene));
     if let Some((_, target)) = game.targets.iter().find(|(own, _)| own == map) {
         let faint = Stroke::new(1.0, colors::of_map(*map).gamma_multiply(0.6));
         painter.line_segment([from, camera.to_window(*target)], faint);

@@ -96,7 +96,8 @@ impl Lesson {
 
     pub fn paint(&self, painter: &Painter, scene: &Scene, camera: &Camera) {
         let Ok(system) = scene.system() else { return };
-        let (throws, noun) = (self.throws as usize, system.noun());
+        let throws = self.throws as usize;
+        let noun = system.noun();
         let mut caption = format!("{throws} throws");
         if let Some((game, steps)) = self.so_far() {
             let is_followed = !self.is_playing || self.pace < FOLLOWABLE;

@@ -13,7 +13,8 @@ fn flame(name: &str, variation: &str) -> String {
 #[test]
 fn a_dropped_file_opens_and_a_bad_one_keeps_the_scene_until_it_is_mended() {
     let folder = tempfile::tempdir().unwrap();
-    let (good, bad) = (folder.path().join("good.toml"), folder.path().join("bad.toml"));
+    let good = folder.path().join("good.toml");
+    let bad = folder.path().join("bad.toml");
     fs::write(&good, "[julia]\nc = -1").unwrap();
     fs::write(&bad, "[julai]").unwrap();
     let mut session = Session::of_file("fern", &[]);
@@ -105,7 +106,8 @@ const GREENS: &str = "GIMP Palette\n0 120 0\n0 255 0\n";
 #[test]
 fn a_palette_colours_the_scene_and_leaves_it_its_file() {
     let folder = tempfile::tempdir().unwrap();
-    let (own, palette) = (folder.path().join("a.toml"), folder.path().join("green.gpl"));
+    let own = folder.path().join("a.toml");
+    let palette = folder.path().join("green.gpl");
     fs::write(&own, "[game]\nratio = 0.6").unwrap();
     fs::write(&palette, GREENS).unwrap();
     for is_pasted in [false, true] {

@@ -32,7 +32,8 @@ fn files(state: &Path) -> usize {
 
 #[test]
 fn work_comes_back_with_its_name_its_file_and_its_throws() {
-    let (folder, state) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let state = tempfile::tempdir().unwrap();
     let path = folder.path().join("year 9.toml");
     fs::write(&path, "[game] # Ours.").unwrap();
     let mut first = window(&path, state.path());
@@ -90,7 +91,8 @@ fn two_windows_neither_see_nor_take_each_others_work() {
 
 #[test]
 fn edits_outlast_the_scene_that_replaces_them() {
-    let (folder, state) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let state = tempfile::tempdir().unwrap();
     let path = folder.path().join("watched.toml");
     fs::write(&path, "[game]").unwrap();
     let mut session = window("koch", state.path());

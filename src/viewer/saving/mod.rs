@@ -33,7 +33,8 @@ pub enum SaveMode {
 impl Session {
     /// `framed` is the scene with the window's view, once there is a picture.
     pub fn save(&mut self, mode: SaveMode, framed: Option<&Scene>) -> Result<()> {
-        let (scene, typed) = (self.scene().clone(), self.exports.name.trim().to_owned());
+        let scene = self.scene().clone();
+        let typed = self.exports.name.trim().to_owned();
         let shared = self.document();
         let mut document = shared.borrow_mut();
         let mut name = FileName::typed(&typed, &scene, SCENES)?;
@@ -127,7 +128,8 @@ fn flame_xml(scene: &Scene) -> Result<(String, Vec<String>)> {
 
 /// Saves a scene that is about to be lost in the working folder, and says where it is.
 pub fn rescue(scene: &Scene) -> String {
-    let (path, text) = (FileName::of_scene(scene).unused(&[]), scene.to_toml());
+    let path = FileName::of_scene(scene).unused(&[]);
+    let text = scene.to_toml();
     match Outputs::write_text(&path, &text) {
         Ok(()) => format!("your scene is saved in {}", path.display()),
         Err(_) => format!("your scene could not be saved, so here it is:\n{text}"),

@@ -25,7 +25,8 @@ fn values(parameter: &Parameter) -> Vec<String> {
         return words.iter().map(|word| word.to_string()).collect();
     }
     if let Some(slider) = &parameter.slider {
-        let (low, high) = (*slider.range.start(), *slider.range.end());
+        let low = *slider.range.start();
+        let high = *slider.range.end();
         return vec![match slider.scale {
             Scale::Count => (low + 6.0).to_string(),
             Scale::Whole => (low + 2.0).to_string(),
@@ -41,7 +42,8 @@ fn values(parameter: &Parameter) -> Vec<String> {
 fn every_control_of_every_family_shows_what_render_would_draw() {
     let device = Device::new(Backend::Cpu).unwrap();
     let job = |scene: &Scene| Job::new(scene, &device).unwrap();
-    let (mut repainted, mut faults) = (0, Vec::new());
+    let mut repainted = 0;
+    let mut faults = Vec::new();
     for text in [
         "[game]\n[render]\nsamples = 2e4",
         "[game]\n[stages]\ncount = 2",

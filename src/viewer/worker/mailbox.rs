@@ -97,7 +97,8 @@ impl Shared {
     /// It takes the place of any that is still waiting.
     pub fn request(&self, request: Request) {
         let mut mailbox = self.lock();
-        (mailbox.request, mailbox.status.is_busy) = (Some(request), true);
+        mailbox.request = Some(request);
+        mailbox.status.is_busy = true;
         self.changed.notify_one();
     }
 

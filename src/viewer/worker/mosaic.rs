@@ -39,17 +39,21 @@ fn on_the_grid(area: Rect) -> Rect {
 impl Mosaic {
     /// `None` unless each pixel of `base`, which answered `request`, depends on its own place alone.
     pub fn new(base: &Layer, request: &Request) -> Option<Self> {
-        let (scene, camera) = (&base.scene, camera_of(&base.scene, request.size)?);
+        let scene = &base.scene;
+        let camera = camera_of(&base.scene, request.size)?;
         let is_local = scene.escape().is_some()
             && scene.figure.halo(&scene.settings, None) == 0
             && scene.settings.style.axes.is_none();
-        let (base, content, covered) = (base.clone(), request.revision.content, camera.rect);
+        let base = base.clone();
+        let content = request.revision.content;
+        let covered = camera.rect;
         is_local.then_some(Self { base, camera, content, strips: Vec::new(), covered })
     }
 
     /// Where the view of `request` lies, if nothing but a pan has led there.
     pub fn window(&self, request: &Request) -> Option<Rect> {
-        let (own, other) = (&self.base.scene.settings.view, &request.scene.settings.view);
+        let own = &self.base.scene.settings.view;
+        let other = &request.scene.settings.view;
         let camera = camera_of(&request.scene, request.size)?;
         let corners = self.camera.corners_of(&camera, camera.rect.aspect_ratio().into());
         let window = Rect::from_points(&corners).shrink(0.01);
@@ -78,7 +82,8 @@ impl Mosaic {
 
     /// Just this `area`, in the base's colours and with its limit.
     pub fn scene_of(&self, area: Rect) -> Result<Scene> {
-        let (whole, zoom) = (self.camera.rect, self.camera.rect.height() / area.height());
+        let whole = self.camera.rect;
+        let zoom = self.camera.rect.height() / area.height();
         let centered = self.camera.moved(whole.center() - area.center(), 1.0, whole.center());
         let mut settings = centered.moved(Vec2::ZERO, zoom.into(), whole.center()).settings();
         settings.push(("render.size".into(), [area.width(), area.height()].map(f64::from).into()));
@@ -127,7 +132,8 @@ mod tests {
 
     #[test]
     fn strips_fill_a_panned_view_with_the_pixels_of_the_whole() {
-        let (cpu, gpu) = (Device::new(Backend::Cpu).unwrap(), Device::new(Backend::Gpu).unwrap());
+        let cpu = Device::new(Backend::Cpu).unwrap();
+        let gpu = Device::new(Backend::Gpu).unwrap();
         let picture = |scene: &Scene| Job::new(scene, &cpu).unwrap().picture().unwrap();
         let settings = [("render.size", "200x130"), ("view.rotate", "30")];
         let scene = Scene::preset("zoom-star").unwrap().with_all(settings).unwrap();
@@ -137,7 +143,8 @@ mod tests {
             Layer { texture, scene: scene.clone(), levels: None }
         };
         let mut request = Request { scene, size: [200, 130], revision: Revision::default() };
-        let (mut mosaic, mut drawn) = (Mosaic::new(&layer(&request.scene), &request).unwrap(), 0.0);
+        let mut mosaic = Mosaic::new(&layer(&request.scene), &request).unwrap();
+        let mut drawn = 0.0;
         for [x, y] in [[3.0, 0.0], [20.0, -9.0], [70.0, -50.0], [-120.0, 10.0], [-1.0, 1.0]] {
             let camera = camera_of(&request.scene, request.size).unwrap();
             let moved = camera.moved(Vec2::new(x, y), 1.0, Pos2::ZERO);

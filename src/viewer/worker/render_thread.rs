@@ -70,7 +70,8 @@ impl RenderThread {
     }
 
     fn answer(&mut self, request: &Request) -> Result<()> {
-        let (scene, began) = (sized(request)?, Instant::now());
+        let scene = sized(request)?;
+        let began = Instant::now();
         let is_moving =
             self.last_request.replace(began).is_some_and(|last| began - last < 2 * REST[1]);
         let current = self.current.take().filter(|(drawn, _)| drawn.fills_the_same_field(&scene));
@@ -89,7 +90,8 @@ impl RenderThread {
             return Ok(());
         }
         self.refine(request, &scene)?;
-        let (shared, now) = (&self.shared, Instant::now());
+        let shared = &self.shared;
+        let now = Instant::now();
         let renderer = self.preview.job(&scene, &mut |_| shared.goes_on(now))?.renderer()?;
         self.run(request, scene, renderer)
     }
@@ -105,7 +107,8 @@ impl RenderThread {
     }
 
     fn draw(&mut self, request: &Request, scene: &Scene, effort: Effort) -> Result<DisplayFrame> {
-        let (shared, display) = (&self.shared, &self.display);
+        let shared = &self.shared;
+        let display = &self.display;
         let grace = if matches!(effort, Effort::DisplayFrame(_)) { GRACE } else { Duration::ZERO };
         let deadline = Instant::now() + grace;
         let paint = |renderer: &mut Renderer| frame(request, renderer, display);
@@ -143,8 +146,9 @@ impl RenderThread {
             Ok(())
         });
         if drawn.is_ok() {
-            let (layers, scene, revision) =
-                (mosaic.layers(), mosaic.scene(request)?, request.revision);
+            let layers = mosaic.layers();
+            let scene = mosaic.scene(request)?;
+            let revision = request.revision;
             let frame = DisplayFrame { layers, scene, revision, extent: None, is_exact: false };
             self.shared.post(Some(frame), |status| status.progress = None);
         }
@@ -175,13 +179,15 @@ impl RenderThread {
 
     /// Draws the exact picture to its end, or until a newer request is waiting.
     fn run(&mut self, request: &Request, scene: Scene, mut renderer: Renderer) -> Result<()> {
-        let (began, before) = (Instant::now(), renderer.progress().done);
+        let began = Instant::now();
+        let before = renderer.progress().done;
         let is_progressive = scene.film().has_samples();
         let mut next_update = if before > 0 { began } else { began + UPDATE_INTERVALS[0] };
         let outcome = loop {
             let is_exact = renderer.is_done();
             if is_exact || Instant::now() >= next_update {
-                let (progress, seconds) = (renderer.progress(), began.elapsed().as_secs_f64());
+                let progress = renderer.progress();
+                let seconds = began.elapsed().as_secs_f64();
                 let frame = (is_exact || is_progressive && progress.done > 0)
                     .then(|| frame(request, &mut renderer, &self.display))
                     .transpose()?
@@ -195,7 +201,8 @@ impl RenderThread {
                     if progress.done > before {
                         status.rate = (progress.done - before) as f64 / seconds;
                     }
-                    (status.progress, status.warnings) = (Some(progress), warnings);
+                    status.progress = Some(progress);
+                    status.warnings = warnings;
                 });
                 // A picture that already has many samples changes slowly.
                 next_update = Instant::now()
@@ -215,7 +222,8 @@ impl RenderThread {
 
 /// The picture so far.
 fn frame(request: &Request, renderer: &mut Renderer, display: &Gpu) -> Result<DisplayFrame> {
-    let (texture, scene) = (renderer.texture(display)?, renderer.scene().clone());
+    let texture = renderer.texture(display)?;
+    let scene = renderer.scene().clone();
     let layers = vec![Layer { texture, scene: scene.clone(), levels: renderer.levels().cloned() }];
     Ok(DisplayFrame {
         layers,
@@ -228,7 +236,8 @@ fn frame(request: &Request, renderer: &mut Renderer, display: &Gpu) -> Result<Di
 
 /// The scene for a window, which has nothing behind it to be transparent to.
 fn sized(request: &Request) -> Result<Scene> {
-    let (scene, [width, height]) = (&request.scene, request.size);
+    let scene = &request.scene;
+    let [width, height] = request.size;
     let background = scene.settings.style.background;
     let cells = u64::from(width * height) * u64::from(scene.settings.sampling.supersample.pow(2));
     let mut settings = vec![("render.size", format!("[{width}, {height}]"))];

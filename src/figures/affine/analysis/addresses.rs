@@ -27,7 +27,8 @@ impl Addresses {
         };
         // A place is the set of states from which the maps so far can be thrown.
         let mut places = vec![BTreeSet::from_iter(0..graph.states())];
-        let (mut numbers, mut branches) = (HashMap::from([(places[0].clone(), 0)]), Vec::new());
+        let mut numbers = HashMap::from([(places[0].clone(), 0)]);
+        let mut branches = Vec::new();
         while let Some(states) = places.get(branches.len()) {
             let mut before: BTreeMap<usize, BTreeSet<usize>> = BTreeMap::new();
             for edge in states.iter().flat_map(|state| graph.entering(*state)) {

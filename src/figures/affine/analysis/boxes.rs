@@ -31,12 +31,14 @@ impl Boxes {
 
     /// Drops so many `bits` of each code, and joins the boxes that then have the same one.
     fn joined(mut self, bits: u32) -> Self {
-        let (mut count, mut last) = (0, None);
+        let mut count = 0;
+        let mut last = None;
         for index in 0..self.codes.len() {
             // Whether a box is new is a toss-up, so no branch depends on it.
             let code = self.codes[index] >> bits;
             count += usize::from(last.replace(code) != Some(code));
-            (self.codes[count - 1], self.totals[count]) = (code, self.totals[index + 1]);
+            self.codes[count - 1] = code;
+            self.totals[count] = self.totals[index + 1];
         }
         self.codes.truncate(count);
         self.totals.truncate(count + 1);

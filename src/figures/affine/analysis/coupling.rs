@@ -36,7 +36,8 @@ impl Coupling {
         let automaton = Automaton::new(graph, slots);
         let draws = |states: &Vec<usize>| states.iter().map(|at| automaton.draw_for(*at)).collect();
         let phases: Vec<Vec<Draw>> = graph.phases().iter().map(draws).collect();
-        let (period, subsets) = (phases.len() as u64, Subsets::new(&automaton, phases));
+        let period = phases.len() as u64;
+        let subsets = Subsets::new(&automaton, phases);
         let mut coupling =
             Self { automaton, seed, subsets, period, meeting: None, blocks: Mutex::new(vec![0]) };
         let meet_within = |steps: &u64| {
@@ -102,14 +103,16 @@ impl Coupling {
         if let [draw] = states {
             return Some(self.played(*draw, stream));
         }
-        let (mut games, mut count) = ([0; MAX_STATES], states.len());
+        let mut games = [0; MAX_STATES];
+        let mut count = states.len();
         games[..count].copy_from_slice(states);
         while count > 1 {
             let interval = intervals.next()?;
             let mut is_taken = [0u64; MAX_STATES.div_ceil(64)];
             for game in 0..std::mem::take(&mut count) {
                 let draw = automaton.next(games[game], interval);
-                let (word, bit) = (automaton.state(draw) / 64, 1 << (automaton.state(draw) % 64));
+                let word = automaton.state(draw) / 64;
+                let bit = 1 << (automaton.state(draw) % 64);
                 games[count] = draw;
                 count += usize::from(is_taken[word] & bit == 0);
                 is_taken[word] |= bit;

@@ -38,7 +38,8 @@ fn all_contract(ratios: &[f64]) -> bool {
 }
 
 fn root(is_too_low: impl Fn(f64) -> bool) -> f64 {
-    let (mut low, mut high) = (0.0, 1.0);
+    let mut low = 0.0;
+    let mut high = 1.0;
     while is_too_low(high) {
         high *= 2.0;
     }

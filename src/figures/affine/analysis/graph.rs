@@ -119,7 +119,8 @@ impl Graph {
     /// The `maps` of a shortest way from state 0 back to it, composed.
     pub fn first_cycle<T: Copy + Mul<Output = T>>(&self, maps: &[T]) -> Option<T> {
         let away = distances(&self.entering, 0, |edge| edge.from);
-        let (mut cycle, mut state) = (None, 0);
+        let mut cycle = None;
+        let mut state = 0;
         while let Some(edge) = self.leaving[state].iter().min_by_key(|edge| away[edge.to]) {
             cycle = Some(cycle.map_or(maps[edge.map], |earlier| maps[edge.map] * earlier));
             state = edge.to;
@@ -155,7 +156,8 @@ fn entering(leaving: &[Vec<Edge>]) -> Vec<Vec<Edge>> {
 
 /// The fewest `edges` from `start` to each state, where `across` gives an edge's far end.
 fn distances(edges: &[Vec<Edge>], start: usize, across: fn(&Edge) -> usize) -> Vec<Option<usize>> {
-    let (mut distances, mut open) = (vec![None; edges.len()], VecDeque::from([(start, 0)]));
+    let mut distances = vec![None; edges.len()];
+    let mut open = VecDeque::from([(start, 0)]);
     distances[start] = Some(0);
     while let Some((state, distance)) = open.pop_front() {
         for next in edges[state].iter().map(across) {
@@ -170,7 +172,8 @@ fn distances(edges: &[Vec<Edge>], start: usize, across: fn(&Edge) -> usize) -> V
 
 /// The first set of states that all lead to each other, and to no other.
 fn closed_class(leaving: &[Vec<Edge>]) -> Result<Vec<usize>, DeadEnd> {
-    let (entering, states) = (entering(leaving), 0..leaving.len());
+    let entering = entering(leaving);
+    let states = 0..leaving.len();
     // Some states stand for a past that the rules themselves forbid. Nothing leads to those.
     let mut is_possible = vec![true; leaving.len()];
     while let Some(state) = states.clone().find(|state| {
@@ -193,9 +196,12 @@ fn closed_class(leaving: &[Vec<Edge>]) -> Result<Vec<usize>, DeadEnd> {
 
 /// The edges among the `kept` states, once those with the same future are one (Moore's algorithm).
 fn merged(leaving: &[Vec<Edge>], kept: &[usize]) -> Vec<Vec<Edge>> {
-    let (mut groups, mut count) = (vec![0; leaving.len()], 1);
+    let mut groups = vec![0; leaving.len()];
+    let mut count = 1;
     loop {
-        let (mut known, mut finer, mut firsts) = (HashMap::new(), groups.clone(), Vec::new());
+        let mut known = HashMap::new();
+        let mut finer = groups.clone();
+        let mut firsts = Vec::new();
         for state in kept {
             let future = leaving[*state].iter().map(|edge| (edge.map, edge.last, groups[edge.to]));
             finer[*state] = *known.entry(Vec::from_iter(future)).or_insert_with(|| {

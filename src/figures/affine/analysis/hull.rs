@@ -51,7 +51,8 @@ impl Hulls {
 
     /// Shrinks a disc that holds the attractor: its images under the maps hold it too.
     fn tightened(&self, chain: &Chain) -> Vec<Hull> {
-        let (radius, graph) = (self.radius, &chain.graph);
+        let radius = self.radius;
+        let graph = &chain.graph;
         let reaches = std::array::from_fn(|index| radius * direction(index).length());
         let mut hulls = vec![Hull { anchor: chain.anchor, reaches }; graph.states()];
         let moves: Vec<DVec2> = chain
@@ -170,7 +171,8 @@ impl Hull {
             return 0.0;
         }
         let place = (along + 1.0) * (PER_SIDE / 2) as f64;
-        let (index, share) = (side * PER_SIDE + place as usize, place - (place as usize) as f64);
+        let index = side * PER_SIDE + place as usize;
+        let share = place - (place as usize) as f64;
         let [before, after] = [index, index + 1].map(|index| self.reaches[index % DIRECTIONS]);
         size * (before + share * (after - before))
     }

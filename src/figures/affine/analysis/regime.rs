@@ -98,7 +98,8 @@ fn distinct(linears: &[DMat2]) -> Vec<DMat2> {
 /// Each state has its `ways_in`: a map's linear part, and the state that it comes from.
 fn prove_contraction(ways_in: &[Vec<(DMat2, usize)>]) -> Option<f64> {
     let mut open = Vec::from_iter((0..ways_in.len()).map(|end| (DMat2::IDENTITY, 1.0, end, end)));
-    let (mut tried, mut reach) = (0, 0.0);
+    let mut tried = 0;
+    let mut reach = 0.0;
     while let Some((composed, travel, start, end)) = open.pop() {
         for (linear, from) in &ways_in[start] {
             let longer = composed * *linear;
@@ -145,13 +146,15 @@ pub fn lyapunov(linears: &[DMat2], graph: &Graph) -> (f64, f64) {
 fn measure_lyapunov(linears: &[DMat2], graph: &Graph) -> (f64, f64) {
     const BATCHES: usize = 64;
     const STEPS: usize = 4096;
-    let (mut stream, mut state) = (counters(0, 0), 0);
+    let mut stream = counters(0, 0);
+    let mut state = 0;
     let mut product = DMat2::IDENTITY;
     let mut rates = [0.0; BATCHES];
     for rate in &mut rates {
         for counter in stream.by_ref().take(STEPS) {
             let edge = graph.taken(state, counter.random_bits());
-            (product, state) = (linears[edge.map] * product, edge.to);
+            product = linears[edge.map] * product;
+            state = edge.to;
             let stretch = norm(&product);
             if !stretch.is_normal() {
                 return (if stretch < 1.0 { f64::NEG_INFINITY } else { f64::INFINITY }, 0.0);

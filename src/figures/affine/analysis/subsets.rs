@@ -20,9 +20,11 @@ pub struct Subsets {
 impl Subsets {
     /// The `firsts` keep their numbers.
     pub fn new(automaton: &Automaton, firsts: Vec<Vec<Draw>>) -> Self {
-        let (intervals, mut sets, mut rows) =
-            (automaton.intervals.lasts().len(), firsts, Vec::new());
-        let (mut numbers, mut work) = (HashMap::new(), 0);
+        let intervals = automaton.intervals.lasts().len();
+        let mut sets = firsts;
+        let mut rows = Vec::new();
+        let mut numbers = HashMap::new();
+        let mut work = 0;
         while let Some(set) = sets.get(rows.len() / intervals).cloned() {
             work += set.len() * intervals;
             if work > BUDGET {

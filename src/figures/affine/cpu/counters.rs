@@ -46,7 +46,8 @@ impl Splatter<'_> {
     /// Adds 4, 8 or 16 hits. It is written out, because a loop's own branch would double the work.
     #[inline(always)]
     pub fn add_vector(&mut self, cells: &[u32], tints: &[u32]) {
-        let (cells, tints) = (cells.as_chunks::<4>().0, tints.as_chunks::<4>().0);
+        let cells = cells.as_chunks::<4>().0;
+        let tints = tints.as_chunks::<4>().0;
         if self.is_tinted() {
             for (cells, tints) in cells.iter().zip(tints) {
                 self.add_tinted(cells[0], tints[0]);
@@ -150,7 +151,8 @@ impl Counters {
     pub fn carry(&mut self, hits: &mut [u64], tints: &mut [u64]) {
         let wrap: u64 = 1 << if self.is_tinted { u32::BITS - HIT_BIT } else { u16::BITS };
         for &(place, tint) in &self.wraps[..std::mem::take(&mut self.wrapped)] {
-            let (band, column) = (place / BAND / self.width, place / BAND % self.width);
+            let band = place / BAND / self.width;
+            let column = place / BAND % self.width;
             let cell = (band * BAND + place % BAND) * self.width + column;
             if let Some(hits) = hits.get_mut(cell as usize) {
                 *hits += wrap;
@@ -163,7 +165,8 @@ impl Counters {
 
     /// Moves what is left in the counters into the Field's channels.
     pub fn drain(&mut self, hits: &mut [u64], tints: &mut [u64]) {
-        let (width, band) = (self.width as usize, (self.width * BAND) as usize);
+        let width = self.width as usize;
+        let band = (self.width * BAND) as usize;
         if self.is_tinted {
             let bands = hits.par_chunks_mut(band).zip(tints.par_chunks_mut(band));
             bands.zip(self.pages.items().par_chunks_mut(band)).for_each(

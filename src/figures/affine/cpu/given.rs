@@ -34,12 +34,16 @@ impl Player {
     /// Plots `steps`, which come after any that it has plotted.
     #[inline(always)]
     pub fn plot(&mut self, walk: &Walk, tile: &Tile, steps: &Range<u64>, counters: &mut Counters) {
-        let (maps, edges, window) = (walk.exact_maps(), walk.edges, walk.grid.window());
+        let maps = walk.exact_maps();
+        let edges = walk.edges;
+        let window = walk.grid.window();
         let corner = window.min + DVec2::Y * f64::from(tile.rows.start);
         let size = DVec2::new(tile.width.into(), tile.rows.len() as f64);
         let to_cells = edges.parts.recip();
-        let (mut room, mut points) = (vec![0; CHUNK], vec![DVec2::ZERO; CHUNK]);
-        let (mut cells, mut tints) = (vec![0; CHUNK], vec![0; CHUNK]);
+        let mut room = vec![0; CHUNK];
+        let mut points = vec![DVec2::ZERO; CHUNK];
+        let mut cells = vec![0; CHUNK];
+        let mut tints = vec![0; CHUNK];
         for first in (self.done..steps.end).step_by(CHUNK) {
             let slots =
                 self.throws.read(first, &mut room[..CHUNK.min((steps.end - first) as usize)]);

@@ -47,8 +47,10 @@ pub struct CpuHits {
 
 impl CpuHits {
     pub fn new(walk: &Arc<Walk>, tile: Tile, device: &Device, cursor: OrbitCursor) -> Self {
-        let (is_tinted, cells) = (walk.tint != Tint::None, tile.cells());
-        let (recycler, level) = (&device.recycler, device.vectors.level);
+        let is_tinted = walk.tint != Tint::None;
+        let cells = tile.cells();
+        let recycler = &device.recycler;
+        let level = device.vectors.level;
         let [hits, tints] =
             [cells, if is_tinted { cells } else { 0 }].map(|count| recycler.cells(0, count));
         let threads = (0..Self::threads(walk))
@@ -86,7 +88,8 @@ impl CpuHits {
             let cells = cells.zip(self.tints.par_iter_mut());
             cells.for_each(|((cell, hits), tints)| fade(cell, hits, Some(tints)));
         }
-        let (tables, player) = (Tables::new(walk, self.level), Player::new(walk));
+        let tables = Tables::new(walk, self.level);
+        let player = Player::new(walk);
         Self { walk: walk.clone(), tables, cursor, player, ..self }
     }
 
@@ -105,10 +108,13 @@ impl CpuHits {
 
     /// Plots `slice` on all the threads.
     fn share_out(&mut self, slice: &Slice) {
-        let (walk, tile, level) = (&*self.walk, &self.tile, self.level);
+        let walk = &*self.walk;
+        let tile = &self.tile;
+        let level = self.level;
         let plotter = Plotter { walk, tables: &self.tables, tile, slice };
         let segments = walk.segments(&slice.steps);
-        let (next, share) = (AtomicU64::new(segments.start), SHARE / u64::from(walk.segment));
+        let next = AtomicU64::new(segments.start);
+        let share = SHARE / u64::from(walk.segment);
         self.threads.par_iter_mut().for_each(|counters| {
             let mut shares = std::iter::repeat_with(|| next.fetch_add(share, Ordering::Relaxed))
                 .take_while(|first| *first < segments.end)
@@ -137,7 +143,9 @@ impl CpuHits {
 impl Engine for CpuHits {
     fn advance(&mut self, work: u64) -> Result<u64> {
         let Some(slice) = self.cursor.next(work)? else { return Ok(0) };
-        let (walk, tile, level) = (&*self.walk, &self.tile, self.level);
+        let walk = &*self.walk;
+        let tile = &self.tile;
+        let level = self.level;
         if let Some(player) = &mut self.player {
             let counters = &mut self.threads[0];
             dispatch!(level, _simd => player.plot(walk, tile, &slice.steps, counters));

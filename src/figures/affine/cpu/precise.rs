@@ -23,7 +23,8 @@ pub fn plot(
         tint::prefixed(walk.maps[slot].leading, walk.maps[slot].decay, address)
     };
     let starts = &slice.starts[(segments.start - walk.segments(&slice.steps).start) as usize..];
-    let (mut cells, mut tints) = (Vec::new(), Vec::new());
+    let mut cells = Vec::new();
+    let mut tints = Vec::new();
     for (segment, start) in segments.zip(starts) {
         let first = segment * u64::from(walk.segment);
         let history = first.min(walk.look_back.into());

@@ -47,11 +47,14 @@ impl Reducer for CpuReducer {
         _: u64,
         take: &mut dyn FnMut(Reduced<'_>),
     ) -> Result<()> {
-        let (segments, level) = (&*self.segments, self.level);
+        let segments = &*self.segments;
+        let level = self.level;
         // Whole blocks of the random stream are reduced. Each holds whole groups of segments.
         let group = BLOCK / u64::from(segments.length);
-        let (first, own) = (wanted.start, (wanted.end - wanted.start) as usize);
-        let (places, count) = (Places::new(segments), own.next_multiple_of(group as usize));
+        let first = wanted.start;
+        let own = (wanted.end - wanted.start) as usize;
+        let places = Places::new(segments);
+        let count = own.next_multiple_of(group as usize);
         let size = CHUNK.max(WIDEST * group as usize);
         let step = |chunk: usize| (first + (chunk * size) as u64) * u64::from(segments.length);
         if let Some(offsets) = &segments.offsets {
@@ -87,7 +90,8 @@ fn reduce<T>(
     results: &mut [T],
     of: impl Fn([&[u32]; ABREAST]) -> [T; ABREAST],
 ) {
-    let (length, mut block) = (segments.length as usize, [0; BLOCK as usize]);
+    let length = segments.length as usize;
+    let mut block = [0; BLOCK as usize];
     let blocks = results.chunks_mut(BLOCK as usize / length);
     let mut draws = [segments.chain.coupling().map_or(0, |coupling| coupling.after(first)); _];
     for (index, results) in (first..).step_by(BLOCK as usize).zip(blocks) {

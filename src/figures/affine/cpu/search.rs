@@ -49,7 +49,8 @@ impl Search {
     ) {
         let Some(boundaries) = self.boundaries.get(level) else { return };
         let simd = indices[0].token();
-        let (bit, zero) = (S::i32s::splat(simd, 1 << level), S::i32s::splat(simd, 0));
+        let bit = S::i32s::splat(simd, 1 << level);
+        let zero = S::i32s::splat(simd, 0);
         for (indices, random_bits) in indices.iter_mut().zip(random_bits) {
             let boundary = boundaries.look_up::<S>(1 << level, *indices).bitcast::<S::i32s>();
             *indices |= random_bits.simd_gt(boundary).select(bit, zero);
@@ -65,12 +66,14 @@ impl Search {
         draws: Option<&[u32]>,
         indices: &mut [u32],
     ) {
-        let (lanes, zero) = (S::u32s::LEN, S::i32s::splat(state.token(), 0));
+        let lanes = S::u32s::LEN;
+        let zero = S::i32s::splat(state.token(), 0);
         for group in 0..indices.len() / (ABREAST * lanes) {
             let own = |step: usize| {
                 (group * ABREAST + step) * lanes..(group * ABREAST + step + 1) * lanes
             };
-            let (mut random_bits, mut found) = ([zero; ABREAST], [zero; ABREAST]);
+            let mut random_bits = [zero; ABREAST];
+            let mut found = [zero; ABREAST];
             for (step, random_bits) in random_bits.iter_mut().enumerate() {
                 let unsigned = match draws {
                     Some(draws) => S::u32s::from_slice(state.token(), &draws[own(step)]),

@@ -66,7 +66,8 @@ fn of_two<S: Simd>(table: &[f32], indices: S::i32s) -> S::f32s {
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
 fn of_one<S: Simd>(table: &[f32], length: usize, indices: S::i32s) -> S::f32s {
-    let (simd, lanes) = (indices.token(), S::f32s::LEN);
+    let simd = indices.token();
+    let lanes = S::f32s::LEN;
     #[cfg(target_arch = "x86_64")]
     if let Some(avx512) = simd.level().as_avx512().filter(|_| lanes == 16) {
         return S::f32s::from_slice(simd, permute_16(avx512, table, indices.as_slice()).as_slice());
@@ -83,7 +84,8 @@ fn of_one<S: Simd>(table: &[f32], length: usize, indices: S::i32s) -> S::f32s {
 pub fn zip_within_blocks<S: Simd>(a: S::f32s, b: S::f32s) -> (S::f32s, S::f32s) {
     #[cfg(target_arch = "x86_64")]
     {
-        let (simd, lanes) = (a.token(), S::f32s::LEN);
+        let simd = a.token();
+        let lanes = S::f32s::LEN;
         if let Some(avx512) = simd.level().as_avx512().filter(|_| lanes == 16) {
             let (low, high) = zip_16(avx512, a.as_slice(), b.as_slice());
             return (S::f32s::from_slice(simd, &*low), S::f32s::from_slice(simd, &*high));
@@ -134,7 +136,8 @@ kernel!(
 kernel!(
     #[inline(always)]
     fn zip_8(avx2: Avx2, a: &[f32], b: &[f32]) -> (f32x8<Avx2>, f32x8<Avx2>) {
-        let (a, b) = (f32x8::from_slice(avx2, a).into(), f32x8::from_slice(avx2, b).into());
+        let a = f32x8::from_slice(avx2, a).into();
+        let b = f32x8::from_slice(avx2, b).into();
         (_mm256_unpacklo_ps(a, b).simd_into(avx2), _mm256_unpackhi_ps(a, b).simd_into(avx2))
     }
 );
@@ -143,7 +146,8 @@ kernel!(
 kernel!(
     #[inline(always)]
     fn zip_16(avx512: Avx512, a: &[f32], b: &[f32]) -> (f32x16<Avx512>, f32x16<Avx512>) {
-        let (a, b) = (f32x16::from_slice(avx512, a).into(), f32x16::from_slice(avx512, b).into());
+        let a = f32x16::from_slice(avx512, a).into();
+        let b = f32x16::from_slice(avx512, b).into();
         (_mm512_unpacklo_ps(a, b).simd_into(avx512), _mm512_unpackhi_ps(a, b).simd_into(avx512))
     }
 );

@@ -26,7 +26,8 @@ pub struct FewTerms {
 impl FewTerms {
     /// `None` where it is quicker to fetch each term, or there are none.
     pub fn new(segments: &Segments, lanes: usize) -> Option<Self> {
-        let (chain, count) = (&segments.chain, segments.chain.maps.len());
+        let chain = &segments.chain;
+        let count = segments.chain.maps.len();
         let suits = matches!(chain.die, Die::Free) && count <= WIDEST && lanes >= 8;
         let offsets = segments.offsets.as_ref().filter(|_| suits)?;
         let search = Search::new(chain.chooser.lasts(), lanes)?;
@@ -43,9 +44,12 @@ impl FewTerms {
     /// Fills `sums` for the whole blocks from the step `first` on.
     #[inline(always)]
     pub fn add_up<S: Simd>(&self, simd: S, first: u64, sums: &mut [Term]) {
-        let (lanes, length) = (S::u32s::LEN, self.rows.len());
-        let (in_a_block, indices) = (BLOCK as usize / length, self.indices.min(WIDEST));
-        let (zero, mut chosen) = ([S::i32s::splat(simd, 0); 4], [0; STEPS * WIDEST]);
+        let lanes = S::u32s::LEN;
+        let length = self.rows.len();
+        let in_a_block = BLOCK as usize / length;
+        let indices = self.indices.min(WIDEST);
+        let zero = [S::i32s::splat(simd, 0); 4];
+        let mut chosen = [0; STEPS * WIDEST];
         for (vector, sums) in (0..).zip(sums.chunks_mut(lanes * in_a_block)) {
             let counters: [Counter; WIDEST] = std::array::from_fn(|lane| {
                 let step = first + (vector * lanes + lane) as u64 * BLOCK;

@@ -29,7 +29,8 @@ pub struct Histogram<'a> {
 impl Histogram<'_> {
     /// Paints `rows` of the picture, whose cells and halo this must hold.
     pub fn paint(self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        let (curve, ramp) = (tone.curve::<Curve>()?, &tone.ramp);
+        let curve = tone.curve::<Curve>()?;
+        let ramp = &tone.ramp;
         Ok(paint(self.region.width, tone, rows, encoding, |rows| {
             let marks = if curve.radius > 0.0 { self.dots(curve, rows) } else { Vec::new() };
             Band { histogram: self, curve, ramp, top: rows.start, marks }
@@ -53,7 +54,9 @@ impl Histogram<'_> {
 
     /// The marks of `rows`, after a dot is drawn around every hit cell that is near enough.
     fn dots(&self, curve: &Curve, rows: &Range<u32>) -> Vec<u32> {
-        let (width, held, reach) = (self.region.width as usize, &self.region.rows, curve.reach);
+        let width = self.region.width as usize;
+        let held = &self.region.rows;
+        let reach = curve.reach;
         let mut marks = vec![0; width * rows.len()];
         for row in with_halo(rows.clone(), reach, held) {
             self.each_hit(curve, row, |column, level, tint| {

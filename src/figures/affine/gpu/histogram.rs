@@ -40,8 +40,8 @@ impl Counts {
     }
 
     fn read(&self, gpu: &Gpu, cells: Range<usize>) -> Result<Vec<u64>> {
-        let (low, high) =
-            (gpu.read::<u32>(&self.low, cells.clone())?, gpu.read::<u32>(&self.high, cells)?);
+        let low = gpu.read::<u32>(&self.low, cells.clone())?;
+        let high = gpu.read::<u32>(&self.high, cells)?;
         Ok(low
             .into_iter()
             .zip(high)

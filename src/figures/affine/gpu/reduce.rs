@@ -64,10 +64,10 @@ struct Kernel {
 impl Kernel {
     fn new(gpu: &Gpu, segments: &Segments, offsets: &Offsets) -> Self {
         let chain = &segments.chain;
-        let (chooser, first_rows) =
-            (chain.first_chooser(), throws::first_rows(gpu, chain, BLOCK_SEGMENTS));
-        let (uniform, choices) =
-            (gpu.uniform("reduce", &Reduce::zeroed()), gpu.storage("choices", &chooser.table()));
+        let chooser = chain.first_chooser();
+        let first_rows = throws::first_rows(gpu, chain, BLOCK_SEGMENTS);
+        let uniform = gpu.uniform("reduce", &Reduce::zeroed());
+        let choices = gpu.storage("choices", &chooser.table());
         let result = gpu.zeroed::<Term>("sums", 1 + BLOCK_SEGMENTS as usize);
         let tables = [Table::new(gpu, "terms", &offsets.terms), throws::rules(gpu, chain)];
         let bindings =
@@ -91,9 +91,11 @@ impl GpuReducer {
     }
 
     fn submit(&mut self, offsets: &Offsets, range: Range<u64>) -> Result<()> {
-        let (gpu, Segments { chain, length, .. }) = (&self.gpu, &*self.segments);
+        let gpu = &self.gpu;
+        let Segments { chain, length, .. } = &*self.segments;
         let kernel = self.kernel.get_or_insert_with(|| Kernel::new(gpu, &self.segments, offsets));
-        let (count, size) = (range.end - range.start, size_of::<Term>() as u64);
+        let count = range.end - range.start;
+        let size = size_of::<Term>() as u64;
         let constants = Reduce {
             shape: chain.first_chooser().table_shape(),
             seed: halves(chain.seed),

@@ -53,7 +53,8 @@ pub fn paint(
 ) -> Result<Pixels> {
     let Histogram { region: Region { width, .. }, hits, tints, is_tinted, recycler } = histogram;
     let curve = tone.curve::<Curve>()?;
-    let (has_dots, reach) = (curve.radius > 0.0, curve.reach);
+    let has_dots = curve.radius > 0.0;
+    let reach = curve.reach;
     let cell_rows = rows.start * tone.supersample..rows.end * tone.supersample;
     let curve = gpu.uniform("tone curve", curve);
     let cells = *width as usize * cell_rows.len();
@@ -74,7 +75,8 @@ fn draw_dots(
     rows: &Range<u32>,
     bindings: &[(u32, BindingResource<'_>)],
 ) -> Result<()> {
-    let (width, top) = (histogram.region.width, histogram.region.rows.start);
+    let width = histogram.region.width;
+    let top = histogram.region.rows.start;
     let marked = [rows.start - top, rows.end - top];
     let sources =
         marked[0].saturating_sub(reach)..(marked[1] + reach).min(histogram.region.rows.end - top);

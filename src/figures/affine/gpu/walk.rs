@@ -71,8 +71,10 @@ fn variant(few: usize, flags: [bool; 7], tint: u32, snapped: u32) -> Shader {
 
 /// For the system of `walk`, with these flags in place of its own.
 fn variant_for(walk: &plan::Walk, [is_scanned, is_leaping, is_aimed]: [bool; 3]) -> Shader {
-    let (chain, is_spatial) = (&walk.chain, walk.depths.is_some());
-    let (is_shared, is_ruled) = (chain.shared_linear().is_some(), chain.coupling().is_some());
+    let chain = &walk.chain;
+    let is_spatial = walk.depths.is_some();
+    let is_shared = chain.shared_linear().is_some();
+    let is_ruled = chain.coupling().is_some();
     let are_few = walk.maps.len() <= if is_shared { FEW_SHARED } else { FEW };
     let few = if are_few && !is_spatial { walk.maps.len() } else { 0 };
     let is_even = (few == 0 || is_ruled) && chain.first_chooser().even().is_some();
@@ -115,7 +117,8 @@ pub struct Walkers {
 
 impl Walkers {
     pub fn new(gpu: &Gpu, walk: &plan::Walk, tile: &Tile, histogram: &Histogram) -> Self {
-        let (chain, leaps) = (&walk.chain, walk.leaps.as_ref());
+        let chain = &walk.chain;
+        let leaps = walk.leaps.as_ref();
         let maps = if leaps.is_some() { shifts(walk) } else { walk.maps.clone() };
         let chooser = chain.first_chooser();
         let group = |group: usize| Group {
@@ -174,8 +177,10 @@ impl Walkers {
             scanned,
             MAX_STARTS as usize,
         );
-        let (uniform, tally) = (gpu.uniform("walk", &constants), gpu.zeroed::<u32>("tally", 2));
-        let (choices, tints) = (gpu.storage("choices", &chooser.table()), &histogram.tints);
+        let uniform = gpu.uniform("walk", &constants);
+        let tally = gpu.zeroed::<u32>("tally", 2);
+        let choices = gpu.storage("choices", &chooser.table());
+        let tints = &histogram.tints;
         let first_rows = throws::first_rows(gpu, chain, walkers as u64);
         let max_walkers =
             if chain.coupling().is_some() { MAX_STARTS } else { (MAX_GROUPS * WORKGROUP).into() };
@@ -248,11 +253,15 @@ mod tests {
         {
             // The number of maps changes only which selects there are. Every variant is validated
             // with a table and with selects, and each pair of flags is also translated.
-            let (flags, tint) = (std::array::from_fn(|bit| kind >> bit & 1 != 0), kind / 128);
-            let (set, is_typical) = (u32::count_ones(kind % 128), [0, 4].contains(&few));
+            let flags = std::array::from_fn(|bit| kind >> bit & 1 != 0);
+            let tint = kind / 128;
+            let set = u32::count_ones(kind % 128);
+            let is_typical = [0, 4].contains(&few);
             let shader = variant(few, flags, tint, kind % 4);
             let module = match () {
-                () if kind < 2 || is_typical && (set <= 2 && tint == 2 || set % 7 == 0) => {
+                () if kind < 2
+                    || is_typical && (set <= 2 && tint == 2 || set.is_multiple_of(7)) =>
+                {
                     validated(&shader)
                 }
                 () if is_typical || set <= 1 => parsed(&shader).0,

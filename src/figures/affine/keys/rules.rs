@@ -23,10 +23,13 @@ pub fn read(
     options: &Options<'_>,
     warnings: &mut Warnings,
 ) -> Result<Option<Graph>> {
-    let (count, noun) = (options.weights.len(), options.noun);
+    let count = options.weights.len();
+    let noun = options.noun;
     let forbid = |key: &str| Forbidden::read(table, key, options.ring.as_deref());
-    let (last, second) = (forbid("forbid")?, forbid("forbid_second")?);
-    let (after_repeat, transitions) = (forbid("forbid_after_repeat")?, table.get("transitions"));
+    let last = forbid("forbid")?;
+    let second = forbid("forbid_second")?;
+    let after_repeat = forbid("forbid_after_repeat")?;
+    let transitions = table.get("transitions");
     let two_throws = second.as_ref().or(after_repeat.as_ref());
     let forbidding = two_throws.or(last.as_ref()).map(|rule| &rule.key);
     let Some(key) = forbidding.or(transitions.as_ref()) else { return Ok(None) };
@@ -42,7 +45,8 @@ pub fn read(
     // A state is the last throw, or the last two as a number in base `count`.
     let states = if two_throws.is_some() { count * count } else { count };
     let weights = |state: usize| {
-        let (earlier, latest) = (state / count, state % count);
+        let earlier = state / count;
+        let latest = state % count;
         let mut row = rows.as_ref().map_or(options.weights, |rows| &rows[latest]).to_vec();
         let repeating = after_repeat.as_ref().filter(|_| earlier == latest);
         for (rule, from) in

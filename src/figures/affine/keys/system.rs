@@ -54,7 +54,9 @@ impl System {
         if let Some(key) = table.get("turn").or(table.get("tilt")) {
             return Err(key.fault("needs 3D maps").help("view.rotate turns a flat figure"));
         }
-        let (mut maps, mut weights, mut colors) = (Vec::new(), Vec::new(), Vec::new());
+        let mut maps = Vec::new();
+        let mut weights = Vec::new();
+        let mut colors = Vec::new();
         for item in &items {
             let (map, weight, color) = read_map(item)?;
             maps.push(map);
@@ -80,7 +82,8 @@ impl System {
         if let Some(start) = table.get("start") {
             return Err(start.fault("cannot be set for 3D maps, which start on their attractor"));
         }
-        let (mut maps, mut weights) = (Vec::new(), Vec::new());
+        let mut maps = Vec::new();
+        let mut weights = Vec::new();
         for item in items {
             let row = item.list("a row of 12 or 13 numbers")?;
             let Some((numbers, weight @ ([] | [_]))) = row.split_at_checked(space::COEFFICIENTS)
@@ -140,7 +143,8 @@ impl System {
         ring: Option<Vec<usize>>,
         warnings: &mut Warnings,
     ) -> Result<Self> {
-        let (count, noun) = (self.maps.len(), self.noun());
+        let count = self.maps.len();
+        let noun = self.noun();
         self.start = table.read("start", Reader::point)?;
         if let Some(list) = table.get("weights") {
             self.weights =
@@ -181,7 +185,8 @@ impl System {
 
 /// A game's targets, and the order in which they lie round its outline.
 fn read_targets(table: &Table<'_>, vertices: &[DVec2]) -> Result<(Vec<DVec2>, Vec<usize>)> {
-    let (count, mut targets) = (vertices.len(), vertices.to_vec());
+    let count = vertices.len();
+    let mut targets = vertices.to_vec();
     let mut ring = Vec::from_iter(0..count);
     if let Some(key) = table.get("midpoints")
         && key.flag()?
@@ -197,7 +202,8 @@ fn read_targets(table: &Table<'_>, vertices: &[DVec2]) -> Result<(Vec<DVec2>, Ve
         targets.push(vertices.iter().map(|vertex| *vertex / count as f64).sum());
     }
     if targets.len() > limits::MAPS {
-        let (given, most) = (targets.len(), limits::MAPS);
+        let given = targets.len();
+        let most = limits::MAPS;
         return Err(table.fault(format!("has {given} targets, past the limit of {most}")));
     }
     Ok((targets, ring))

@@ -90,10 +90,12 @@ impl ScanBlock {
 /// nothing more, since neither point waits for the other. It is NaN if they take it far on the way.
 #[inline(never)]
 fn chain(maps: impl Iterator<Item = DAffine2>, mut point: DVec2, starts: &mut [DVec2]) -> DVec2 {
-    let (mut offset, mut reach) = (DVec2::ZERO, DVec2::ZERO);
+    let mut offset = DVec2::ZERO;
+    let mut reach = DVec2::ZERO;
     for (map, start) in maps.zip(starts) {
         *start = point;
-        (point, offset) = (map.transform_point2(point), map.transform_point2(offset));
+        point = map.transform_point2(point);
+        offset = map.transform_point2(offset);
         reach += offset.abs();
     }
     if is_below(reach, FARTHEST) { offset } else { DVec2::NAN }

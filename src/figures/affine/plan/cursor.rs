@@ -69,7 +69,8 @@ impl OrbitCursor {
         if let Some(scan) = self.scan.as_mut().filter(|_| !steps.is_empty()) {
             let scan = match &mut self.finer {
                 Some((finer, began)) => {
-                    let (segments, block) = (scan.segments(), scan.segments().block_steps());
+                    let segments = scan.segments();
+                    let block = scan.segments().block_steps();
                     let segment = steps.start / u64::from(segments.length);
                     let scan_state = scan.scan_state(segment);
                     if scan_state.step + block <= steps.start {

@@ -58,7 +58,8 @@ impl Planner<'_> {
     ) -> Result<OrbitPlan> {
         let Self { system, tint, known, has_shaders, make_reducer, affordable } = *self;
         let mut chain = Arc::new(Chain::new(system, settings.sampling.seed));
-        let (all_samples, turn) = (samples_of(system, &chain, settings)?, settings.view.turn());
+        let all_samples = samples_of(system, &chain, settings)?;
+        let turn = settings.view.turn();
         let samples =
             affordable.map_or(all_samples, |affordable| scannable(&chain, all_samples, affordable));
         let (count, plain_share, hull) = match affordable {

@@ -38,7 +38,8 @@ const MIN_CLOUD_SAMPLES: u64 = 1_000_000;
 
 /// The part of `survey.bounds` that an orbit of so many `samples` fills.
 pub fn filled(surveyor: &Surveyor<'_>, survey: &Survey, samples: u64, has_start: bool) -> Bounds {
-    let (chain, whole) = (surveyor.chain, survey.bounds);
+    let chain = surveyor.chain;
+    let whole = survey.bounds;
     if chain.regime != Regime::Contractive || chain.is_given() || survey.points.len() < 1000 {
         return whole;
     }
@@ -85,7 +86,8 @@ pub fn filled(surveyor: &Surveyor<'_>, survey: &Survey, samples: u64, has_start:
 fn walked(surveyor: &Surveyor<'_>, end: u64) -> Bounds {
     let share = |number: u64| {
         let first = number * SHARE;
-        let (mut point, mut part) = (surveyor.chain.anchor, Survey::EMPTY);
+        let mut point = surveyor.chain.anchor;
+        let mut part = Survey::EMPTY;
         for step in (first..end.min(first + BLOCK + SHARE)).step_by(LONGEST as usize) {
             point = surveyor.walk(step..end.min(step + u64::from(LONGEST)), point, 0, &mut part);
             if step < first + BLOCK {
@@ -104,7 +106,8 @@ fn grown(bounds: Bounds, points: u64, samples: u64) -> Bounds {
         return bounds;
     }
     let factor = (libm::log(samples as f64) / libm::log(points as f64)).sqrt();
-    let (center, half) = (bounds.center(), bounds.half_size() * factor);
+    let center = bounds.center();
+    let half = bounds.half_size() * factor;
     Bounds { min: center - half, max: center + half }
 }
 

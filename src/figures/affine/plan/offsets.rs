@@ -39,7 +39,8 @@ impl Offsets {
             largest.map(|size| libm::scalbn(1.0, (libm::frexp(size).1 - 2 * HALF_BITS).max(-1074)));
         let term = |exact: &DVec2| {
             let whole = (*exact / unit).round().as_i64vec2();
-            let (high, low) = (whole >> HALF_BITS, whole & ((1 << HALF_BITS) - 1));
+            let high = whole >> HALF_BITS;
+            let low = whole & ((1 << HALF_BITS) - 1);
             [high.x, high.y, low.x, low.y].map(|half| half as i32)
         };
         largest.is_finite().then(|| Self { terms: exact.iter().map(term).collect(), power, unit })

@@ -62,7 +62,8 @@ impl OrbitPlan {
 
 /// The steps to take, unless the rules make them too slow.
 pub fn samples_of(system: &System, chain: &Chain, settings: &Settings) -> Result<u64> {
-    let (samples, most) = (system.samples(&settings.sampling), limits::SEQUENTIAL_SAMPLES);
+    let samples = system.samples(&settings.sampling);
+    let most = limits::SEQUENTIAL_SAMPLES;
     if samples > most && chain.coupling().is_some_and(|coupling| coupling.is_sequential()) {
         let message = format!(
             "these rules remember their first throw for so long that one thread must play them all, so the limit is {most} samples"

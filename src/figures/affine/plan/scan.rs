@@ -83,17 +83,22 @@ impl Scan {
     /// Goes on from where an earlier scan of the same orbit had come. A scan state within a block, as
     /// frond 0.2.0 left them, is passed over.
     pub fn resume(&mut self, scan_state: ScanState) {
-        let (steps, point) = (self.segments().block_steps(), words::to_point(&scan_state.bits));
+        let steps = self.segments().block_steps();
+        let point = words::to_point(&scan_state.bits);
         if scan_state.step.is_multiple_of(steps) && point.is_finite() {
-            (self.known, self.block.end) = ((scan_state.step / steps, point), None);
+            self.known = (scan_state.step / steps, point);
+            self.block.end = None;
         }
     }
 
     /// Scans one block on the way to `segment`, which is in that block or a later one.
     pub fn approach(&mut self, segment: u64) -> Result<()> {
-        (self.known, self.block.end) = (self.nearest(segment / BLOCK_SEGMENTS), None);
-        let (first, start) = (self.known.0 * BLOCK_SEGMENTS, self.known.1);
-        let (block, segments) = (&mut self.block, &self.scan_index.segments);
+        self.known = self.nearest(segment / BLOCK_SEGMENTS);
+        self.block.end = None;
+        let first = self.known.0 * BLOCK_SEGMENTS;
+        let start = self.known.1;
+        let block = &mut self.block;
+        let segments = &self.scan_index.segments;
         self.reducer.reduce(
             first..self.end.min(first + BLOCK_SEGMENTS),
             self.end,
@@ -125,7 +130,8 @@ impl Scan {
             starts.extend(kept.iter().step_by((spacing / apart) as usize).take(count));
         }
         while starts.len() < count {
-            let (next, left) = (wanted.start + starts.len() as u64 * spacing, count - starts.len());
+            let next = wanted.start + starts.len() as u64 * spacing;
+            let left = count - starts.len();
             let Some(block) = self.block(next / BLOCK_SEGMENTS)? else { break };
             let rest = block.starts.get((next % BLOCK_SEGMENTS) as usize..).unwrap_or_default();
             if rest.is_empty() {

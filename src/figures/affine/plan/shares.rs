@@ -54,8 +54,9 @@ pub fn reduce(
     observer: &mut Observer<'_>,
 ) -> Result<Vec<u8>> {
     let blocks = share(segments.within(samples) / BLOCK_SEGMENTS);
-    let (mut reducer, mut block, mut maps) =
-        (make_reducer(segments), ScanBlock::default(), Vec::new());
+    let mut reducer = make_reducer(segments);
+    let mut block = ScanBlock::default();
+    let mut maps = Vec::new();
     for number in blocks.clone() {
         progress(segments, &blocks, number).report(observer)?;
         let first = number * BLOCK_SEGMENTS;
@@ -83,7 +84,8 @@ pub fn survey(
     make_reducer: &MakeReducer<'_>,
     observer: &mut Observer<'_>,
 ) -> Result<Vec<u8>> {
-    let (segments, samples) = (Segments::longest(surveyor.chain), surveyor.samples);
+    let segments = Segments::longest(surveyor.chain);
+    let samples = surveyor.samples;
     let blocks = share(segments.within(samples).div_ceil(BLOCK_SEGMENTS));
     let scan_index = Arc::new(ScanIndex::new(segments.clone(), &maps(shared)));
     let mut scan =
@@ -112,7 +114,8 @@ pub fn surveyed(shared: &SharedScan, samples: u64) -> Option<SurveyState> {
     let first = marks.next()??;
     marks.try_fold(first, |mut all, mark| {
         let mark = mark?;
-        (all.next, all.bounds) = (all.next.max(mark.next), all.bounds.union(mark.bounds));
+        all.next = all.next.max(mark.next);
+        all.bounds = all.bounds.union(mark.bounds);
         all.points.extend(mark.points);
         Some(all)
     })

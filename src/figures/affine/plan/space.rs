@@ -73,13 +73,15 @@ pub fn plan(
     let in_cells: Vec<DVec2> = points.iter().map(|point| grid.to_cells(*point)).collect();
     let crowding = known.unwrap_or_else(|| exposure::measure(&in_cells, &grid));
     let walk = Walk::with_depth(chain, samples, grid, tint, depths, look_back as u32);
-    let (walk, landmarks) = (Arc::new(walk.thinned(affordable)), in_cells[..LANDMARKS].into());
+    let walk = Arc::new(walk.thinned(affordable));
+    let landmarks = in_cells[..LANDMARKS].into();
     Ok(OrbitPlan { walk, crowding, extent, nearest: anchor, is_empty: false, landmarks })
 }
 
 /// What `map` does to a depth and with it, in cells from `origin`. See [`Walk::depths`].
 fn depth_map(map: &DAffine3, origin: f64, grid: &Grid) -> Map {
-    let (to_world, row) = (grid.cells_to_world(), map.matrix3.row(2));
+    let to_world = grid.cells_to_world();
+    let row = map.matrix3.row(2);
     let across = grid.axes * row.truncate();
     let offset = (map.transform_point3(to_world.translation.extend(origin)).z - origin) / grid.cell;
     let sideways = grid.axes * map.matrix3.z_axis.truncate();

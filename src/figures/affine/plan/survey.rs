@@ -149,7 +149,8 @@ impl Surveyor<'_> {
     /// An even sample of the points of given choices. Of a genome, it is a short run here and there.
     fn given_points(&self) -> Vec<DVec2> {
         const RUN: usize = 64;
-        let (chain, samples) = (self.chain, self.samples as usize);
+        let chain = self.chain;
+        let samples = self.samples as usize;
         let points_after =
             |done: usize| chain.steps_after(done as u64, chain.anchor).map(|it| it.point);
         if samples <= limits::CHOICES.max(self.points / RUN * (BLOCK as usize + RUN)) {
@@ -167,17 +168,18 @@ impl Surveyor<'_> {
         planning: &mut PlanningNotes<'_>,
         observer: &mut Observer<'_>,
     ) -> Result<Survey> {
-        let (samples, mut scan_index) =
-            (mark.samples, ScanIndex::new(Segments::longest(self.chain), &[]));
-        let (count, block_steps) =
-            (scan_index.segments.within(samples), scan_index.segments.block_steps());
+        let samples = mark.samples;
+        let mut scan_index = ScanIndex::new(Segments::longest(self.chain), &[]);
+        let count = scan_index.segments.within(samples);
+        let block_steps = scan_index.segments.block_steps();
         let mut scan = Scan::new(&Arc::new(scan_index.clone()), samples, make_reducer);
         scan.resume(mark.scan_state);
         // The starts are too many to save, so after a break the drawing finds them again. It must
         // also find an overflow for itself.
         let keeps = mark.next == 0 && samples == self.samples;
         let room = if keeps { KEPT_STARTS.min(count.div_ceil(self.spacing) as usize) } else { 0 };
-        (scan_index.kept, scan_index.spacing) = (Vec::with_capacity(room), self.spacing);
+        scan_index.kept = Vec::with_capacity(room);
+        scan_index.spacing = self.spacing;
         for block in mark.next..count.div_ceil(BLOCK_SEGMENTS) {
             planning.report(Progress::planning(block * block_steps, samples), observer, || {
                 mark.to_bytes()
@@ -204,9 +206,12 @@ impl Surveyor<'_> {
     /// It walks the first and the farthest segment of each stratum. Where the maps stretch
     /// differently, any segment may hold a far excursion, so all are walked.
     pub fn look_at(&self, block: u64, scan: &mut Scan, mark: &mut SurveyState) -> Result<bool> {
-        let (chain, samples, first) = (self.chain, mark.samples, block * BLOCK_SEGMENTS);
+        let chain = self.chain;
+        let samples = mark.samples;
+        let first = block * BLOCK_SEGMENTS;
         let segments = scan.segments();
-        let (length, count) = (u64::from(segments.length), segments.within(samples));
+        let length = u64::from(segments.length);
+        let count = segments.within(samples);
         let is_glance = self.points <= PREVIEW_POINTS && count > GLANCES;
         let strata = if is_glance { PREVIEW_STRATA } else { STRATA };
         let stratum = count.div_ceil(strata * (self.points / POINTS).max(1) as u64).max(1);
@@ -217,7 +222,8 @@ impl Surveyor<'_> {
         let is_finite = scan.finite_steps(samples) == samples;
         let Some(own) = scan.block(block)?.filter(|_| is_finite) else { return Ok(false) };
 
-        let (starts, end) = (&own.starts, first + own.starts.len() as u64);
+        let starts = &own.starts;
+        let end = first + own.starts.len() as u64;
         let walk = |mut part: Survey, index: u64| {
             let keep_below =
                 if index.is_multiple_of(stratum) && !is_glance { keep_below } else { 0 };
@@ -260,7 +266,8 @@ impl Surveyor<'_> {
             mark.bounds = mark.bounds.union(part.bounds);
             mark.points.extend(part.points);
         }
-        (mark.next, mark.scan_state) = (block + 1, scan.scan_state(end.min(samples / length)));
+        mark.next = block + 1;
+        mark.scan_state = scan.scan_state(end.min(samples / length));
         Ok(true)
     }
 
@@ -274,7 +281,8 @@ impl Surveyor<'_> {
         part: &mut Survey,
     ) -> DVec2 {
         const LENGTH: usize = LONGEST as usize;
-        let (chain, count) = (&**self.chain, (steps.end - steps.start) as usize);
+        let chain = &**self.chain;
+        let count = (steps.end - steps.start) as usize;
         let counter = Counter::at(chain.seed, steps.start);
         let slots: [u32; LENGTH] = if let Die::Free = chain.die {
             chain.chooser.slots_of(&random_numbers(counter, Counter::random_bits))
@@ -282,7 +290,8 @@ impl Surveyor<'_> {
             let mut throws = Chain::throws_after(chain, steps.start).take(count);
             std::array::from_fn(|_| throws.next().map_or(0, |throw| throw.slot as u32))
         };
-        let (mut points, mut bounds) = ([DVec2::ZERO; LENGTH], part.bounds);
+        let mut points = [DVec2::ZERO; LENGTH];
+        let mut bounds = part.bounds;
         for (own, slot) in points[..count].iter_mut().zip(slots) {
             point = chain.maps[slot as usize].transform_point2(point);
             (*own, bounds) = (point, bounds.including(self.turn * point));
@@ -334,7 +343,9 @@ fn random_numbers<const COUNT: usize>(
 /// The last of the `points` that are farthest from `origin`.
 fn farthest(points: &[DVec2], origin: DVec2) -> usize {
     // Squares are quick, and leave few points to measure with care. They may overflow, or vanish.
-    let (mut farthest, mut distance, mut least) = (0, 0.0, 0.0);
+    let mut farthest = 0;
+    let mut distance = 0.0;
+    let mut least = 0.0;
     for (index, point) in points.iter().enumerate() {
         let square = point.distance_squared(origin);
         if square >= least && affine::length(*point - origin) >= distance {

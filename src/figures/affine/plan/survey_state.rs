@@ -40,8 +40,8 @@ impl SurveyState {
         let (&[layout, theirs, samples, next, step, x, y], rest) = words.split_first_chunk()?;
         let mut points = rest.as_chunks().0.iter().map(words::to_point);
         let bounds = Bounds { min: points.next()?, max: points.next()? };
-        let (scan_state, points) =
-            (ScanState { step, bits: [x, y] }, points.collect::<Vec<DVec2>>());
+        let scan_state = ScanState { step, bits: [x, y] };
+        let points = points.collect::<Vec<DVec2>>();
         let is_sound = [layout, theirs] == [LAYOUT, asked]
             && step <= samples
             && samples <= asked

@@ -273,7 +273,8 @@ impl Walk {
 
 fn in_cells(point: DVec2, space: &Grid) -> DVec2 {
     // An infinite coordinate would turn into NaN when the axes are applied.
-    let (center, limit) = (space.center, (FAR * space.cell).min(f64::MAX));
+    let center = space.center;
+    let limit = (FAR * space.cell).min(f64::MAX);
     space.to_cells(point.max(center - limit).min(center + limit))
 }
 
@@ -286,7 +287,8 @@ fn in_single(maps: &[DAffine2], chain: &Chain, tint: Tint) -> Vec<Map> {
 
 /// The steps after which an orbit from the anchor has joined the true one, if they are few.
 fn look_back(chain: &Chain, cell: f64) -> Option<u32> {
-    let (growth, block) = (&chain.growth, BLOCK as u32);
+    let growth = &chain.growth;
+    let block = BLOCK as u32;
     let spread = chain.longest_move(chain.anchor) * growth.accumulated(block);
     let trace_of_start = affine::length(chain.start - chain.anchor) * growth.after(block);
     let has_joined = |steps: &u32| spread * growth.after(*steps) + trace_of_start <= MEMORY * cell;

@@ -125,7 +125,8 @@ impl ZoomTargets {
         let mut work = 0;
         loop {
             let longest = refiner.open.iter().map(|composed| composed.length).fold(0.0, f64::max);
-            let (open, inside) = (weight(&refiner.open), weight(&refiner.inside));
+            let open = weight(&refiner.open);
+            let inside = weight(&refiner.inside);
             let is_crowded =
                 refiner.inside.len() + refiner.open.len() * chain.maps.len() > thinning.cap();
             let is_aimed = open <= WASTE * inside || is_crowded && open <= inside / 2.0;
@@ -164,15 +165,16 @@ impl Refiner<'_> {
     /// Splits the heavy composed maps, so that the states come to be about equally in demand.
     /// Returns the best set that it met, since splitting may also pile targets on a rare state.
     fn spread_over_states(&mut self) -> Vec<ComposedMap> {
-        let (graph, mut best) = (&*self.chain.graph, (f64::NEG_INFINITY, Vec::new()));
+        let graph = &*self.chain.graph;
+        let mut best = (f64::NEG_INFINITY, Vec::new());
         for _ in 0..32 {
             let all = [self.inside.as_slice(), &self.open].concat();
             let heaviest = all.iter().map(|composed| composed.weight).fold(0.0, f64::max);
             let is_heavy = |composed: &ComposedMap| composed.weight >= heaviest / 4.0;
             let heavy = Vec::from_iter(all.iter().filter(|composed| is_heavy(composed)).cloned());
             let children: usize = heavy.iter().map(|heavy| graph.entering(heavy.state).len()).sum();
-            let (share, is_crowded) =
-                (share_aimed(&all, graph), all.len() + children > 2 * self.thinning.cap());
+            let share = share_aimed(&all, graph);
+            let is_crowded = all.len() + children > 2 * self.thinning.cap();
             if share > best.0 || all.is_empty() {
                 best = (share, all);
             }
@@ -188,7 +190,8 @@ impl Refiner<'_> {
 
     /// Files the copies that a composed map's image is made of.
     fn split(&mut self, composed: &ComposedMap) {
-        let (chain, (base, depth)) = (self.chain, self.tint.digits());
+        let chain = self.chain;
+        let (base, depth) = self.tint.digits();
         for edge in chain.graph.entering(composed.state) {
             let mut child = ComposedMap {
                 map: composed.map * chain.maps[edge.map],
@@ -230,9 +233,11 @@ impl Refiner<'_> {
         let hull = self.hulls.of(self.chain, composed.state);
         let image = hull.image_bounds(&composed.map);
         let [x, y] = [0, 1].map(|axis| (image.min[axis], image.max[axis]));
-        let (center, half) = (self.window.center(), self.window.half_size());
+        let center = self.window.center();
+        let half = self.window.half_size();
         let misses = |(low, high): (f64, f64), axis: DVec2| {
-            let (middle, reach) = (axis.dot(center), axis.abs().dot(half + SLACK));
+            let middle = axis.dot(center);
+            let reach = axis.abs().dot(half + SLACK);
             low > middle + reach || high < middle - reach
         };
         if misses(x, DVec2::X) || misses(y, DVec2::Y) || composed.weight == 0.0 {

@@ -97,7 +97,8 @@ impl Curve {
                 .fault("has nothing to replace")
                 .help("give it a generator, or some branches"));
         }
-        let (replaced, kept) = (curve.replaced.len() as f64, curve.trunk.len() as f64);
+        let replaced = curve.replaced.len() as f64;
+        let kept = curve.trunk.len() as f64;
         let first = ((curve.initiator.len() - 1) as f64, 0.0);
         let levels = std::iter::successors(Some(first), |(tips, trunks)| {
             Some((tips * replaced, trunks + tips * kept))
@@ -115,7 +116,8 @@ impl Curve {
     /// Takes a line of points at any scale: its ends are what lands on a segment's.
     fn add_generator(&mut self, list: &Reader<'_>) -> Result<()> {
         let points = read_points(list, 2)?;
-        let (last, span) = (points.len() - 1, points[points.len() - 1] - points[0]);
+        let last = points.len() - 1;
+        let span = points[points.len() - 1] - points[0];
         let inverse = dvec2(span.x, -span.y) / span.length_squared();
         if !inverse.is_finite() {
             return Err(list

@@ -66,8 +66,8 @@ pub fn read(path: &Path) -> Result<Vec<Ring>, String> {
 }
 
 fn decode(path: &Path) -> ImageResult<DynamicImage> {
-    let (mut reader, mut room) =
-        (ImageReader::open(path)?.with_guessed_format()?, image::Limits::default());
+    let mut reader = ImageReader::open(path)?.with_guessed_format()?;
+    let mut room = image::Limits::default();
     room.max_alloc = Some(limits::SHAPE_BYTES);
     reader.limits(room);
     reader.decode()

@@ -137,7 +137,8 @@ fn convex(mut points: Vec<DVec2>) -> Ring {
     // It also keeps a corner that it met early, though a later one makes it needless.
     for at in (0..simple.len()).rev() {
         let count = simple.len();
-        let (before, after) = (simple[(at + count - 1) % count], simple[(at + 1) % count]);
+        let before = simple[(at + count - 1) % count];
+        let after = simple[(at + 1) % count];
         if count > 3 && distance_to_segment(simple[at], before, after) < 1e-6 * tolerance {
             simple.remove(at);
         }
@@ -163,7 +164,8 @@ fn curve_ends(system: &System) -> Option<[DVec2; 2]> {
         return None;
     }
     let candidates = |first: &DAffine2, last: &DAffine2| {
-        let (start, turned) = (affine::fixed_point(first), affine::fixed_point(&(*first * *last)));
+        let start = affine::fixed_point(first);
+        let turned = affine::fixed_point(&(*first * *last));
         let with_image = |start: DVec2| (start, last.transform_point2(start));
         [start.zip(affine::fixed_point(last)), start.map(with_image), turned.map(with_image)]
     };

@@ -32,11 +32,13 @@ impl Terrain {
         let key = NodeRng::new(seed).key();
         let mut terrain = Self { side: 2, heights: vec![0.0; 4] };
         for level in 1..=depth {
-            let (side, size) = (2 * terrain.side - 1, landscape.roughness.powi(level as i32 - 1));
+            let side = 2 * terrain.side - 1;
+            let size = landscape.roughness.powi(level as i32 - 1);
             let height = |index: usize| {
-                let (x, y) = (index % side, index / side);
+                let x = index % side;
+                let y = index / side;
                 let place = (x as u64) << 32 | y as u64;
-                let bump = if x % 2 == 0 && y % 2 == 0 {
+                let bump = if x.is_multiple_of(2) && y.is_multiple_of(2) {
                     0.0
                 } else {
                     NodeRng::new(key ^ place << (limits::LANDSCAPE_DEPTH as u32 - level)).offset().x
@@ -147,7 +149,8 @@ pub fn pieces(landscape: &Landscape, seed: u64) -> impl Iterator<Item = Piece> +
         tilt: affine::direction(landscape.tilt),
         landscape: landscape.clone(),
     });
-    let (last, border) = (scenery.terrain.side - 1, scenery.clone());
+    let last = scenery.terrain.side - 1;
+    let border = scenery.clone();
     let squares = (0..last * last).map(move |square| (square % last, square / last));
     let triangles = squares.flat_map(|(x, y)| {
         [[[x, y], [x + 1, y], [x + 1, y + 1]], [[x, y], [x + 1, y + 1], [x, y + 1]]]

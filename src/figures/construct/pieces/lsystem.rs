@@ -58,7 +58,8 @@ impl Turtle {
 
     /// Walks `steps` towards `degrees`, and gives the line that it would draw.
     fn walk(&mut self, degrees: f64, steps: f64) -> Form {
-        let (from, direction) = (self.place, affine::direction(degrees));
+        let from = self.place;
+        let direction = affine::direction(degrees);
         let seen = self.plane.map_or(direction, |plane| (plane * direction.extend(0.0)).truncate());
         self.place += seen * (self.step * steps);
         Form::Line { ends: [from, self.place], widths: [self.width; 2] }
@@ -126,7 +127,8 @@ impl Walker {
     /// The line that `command` draws, if any.
     #[inline]
     fn follow(&mut self, command: Command, given: Option<f64>) -> Option<Form> {
-        let (amount, degrees) = (given.unwrap_or(1.0), given.unwrap_or(self.lsystem.angle));
+        let amount = given.unwrap_or(1.0);
+        let degrees = given.unwrap_or(self.lsystem.angle);
         let heading = self.heading();
         let turtle = &mut self.turtle;
         match command {
@@ -231,7 +233,8 @@ pub fn check(settings: &Settings, lsystem: &LSystem, observer: &mut Observer<'_>
     };
     let mut expansion = lsystem.expansion(settings.sampling.seed);
     // The corners that there were when each open polygon began, and those that there are.
-    let (mut polygons, mut corners) = (Vec::new(), 0);
+    let mut polygons = Vec::new();
+    let mut corners = 0;
     for count in 1.. {
         let Some(visit) = expansion.next() else { break };
         if count > limits::PIECES {

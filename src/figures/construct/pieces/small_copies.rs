@@ -73,10 +73,12 @@ impl SmallCopies {
         let first = SamplePoint { point: stage.shape.inside, linear: Mat2::IDENTITY, address: 0.0 };
         let mut samples =
             Vec::from_iter((0..stage.addresses.places()).map(|_| Arc::new(vec![first])));
-        let (mut kept, mut work) = (0, 0);
+        let mut kept = 0;
+        let mut work = 0;
         for number in 0..=deepest {
             if number > 0 {
-                let (mut next, mut held) = (Vec::new(), 0);
+                let mut next = Vec::new();
+                let mut held = 0;
                 for place in 0..samples.len() {
                     Progress::planning(number.into(), deepest.into()).report(observer)?;
                     let branches = stage.addresses.branches(place);
@@ -113,14 +115,19 @@ impl SmallCopies {
     }
 
     pub fn pieces(&self, stage: &Arc<Stage>, grid: &Grid) -> impl Iterator<Item = Piece> + use<> {
-        let (compositions, stage, cell) = (self.compositions.clone(), stage.clone(), grid.cell);
+        let compositions = self.compositions.clone();
+        let stage = stage.clone();
+        let cell = grid.cell;
         // One loop, since nested adapters copy each piece at every level unless they are inlined.
-        let (mut copy, mut sample, mut are_all_small) = (0, 0, false);
+        let mut copy = 0;
+        let mut sample = 0;
+        let mut are_all_small = false;
         std::iter::from_fn(move || {
             loop {
                 let (composed, samples) = compositions.get(copy)?;
                 let Some(&SamplePoint { point, linear, address }) = samples.get(sample) else {
-                    (copy, sample) = (copy + 1, 0);
+                    copy += 1;
+                    sample = 0;
                     continue;
                 };
                 let matrix = composed.map.matrix2;
@@ -193,11 +200,13 @@ fn next_stage(
 ) -> Vec<SamplePoint> {
     let side = boxes as usize + 1;
     let scale = boxes / (bounds.max - bounds.min).max_element().max(f64::MIN_POSITIVE * boxes);
-    let (mut is_taken, mut next) = (vec![false; side * side], Vec::new());
+    let mut is_taken = vec![false; side * side];
+    let mut next = Vec::new();
     for branch in branches {
         let map = &stage.maps[branch.map];
-        let (linear, leading, decay) =
-            (map.matrix2.as_mat2(), stage.tint.leading_digit(branch.map), stage.tint.decay());
+        let linear = map.matrix2.as_mat2();
+        let leading = stage.tint.leading_digit(branch.map);
+        let decay = stage.tint.decay();
         for sample in samples[branch.place].iter() {
             let point = map.transform_point2(sample.point);
             let [x, y] = ((point - bounds.min) * scale)

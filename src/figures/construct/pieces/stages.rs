@@ -73,8 +73,8 @@ impl Stage {
             hulls.push(next);
         }
         // Pairs matter where maps contract only together, as in the Cantor maze.
-        let (firsts, linear) =
-            (addresses.branches(Addresses::ROOT), |it: &Branch| maps[it.map].matrix2);
+        let firsts = addresses.branches(Addresses::ROOT);
+        let linear = |it: &Branch| maps[it.map].matrix2;
         let one = firsts.iter().map(|first| norm(&linear(first))).fold(0.0, f64::max);
         let pairs = firsts.iter().flat_map(|first| {
             addresses
@@ -149,14 +149,12 @@ impl Stage {
 
     /// Whether any of a composed map's copies may be in view.
     pub fn is_seen(&self, composed: &ComposedMap, grid: &Grid) -> bool {
-        let (image, window) = (
-            self.bounds_from(
-                composed.place,
-                self.count - composed.length,
-                &(grid.world_to_cells() * composed.map),
-            ),
-            grid.window(),
+        let image = self.bounds_from(
+            composed.place,
+            self.count - composed.length,
+            &(grid.world_to_cells() * composed.map),
         );
+        let window = grid.window();
         // A flat copy is drawn as a line, whose width may reach into view.
         (image.min - 8.0).cmple(window.max).all() && (image.max + 8.0).cmpge(window.min).all()
     }

@@ -30,7 +30,8 @@ pub fn pieces(tree: Tree, seed: u64) -> impl Iterator<Item = Piece> {
     };
     unfold(vec![trunk], move |branch, children| {
         let tip = branch.root + affine::direction(branch.lean).perp() * branch.length;
-        let (mut random, width) = (NodeRng::new(branch.key), branch.width * tree.taper);
+        let mut random = NodeRng::new(branch.key);
+        let width = branch.width * tree.taper;
         for side in [1.0, -1.0].into_iter().filter(|_| branch.level < tree.depth) {
             // The angle loses less, since its losses would otherwise leave the twigs parallel.
             let angle = branch.angle * (1.0 - tree.randomness * random.share().powi(3));

@@ -61,7 +61,8 @@ impl Batch {
     ) -> Self {
         // The CPU rounds a block's samples together. Each row begins a block of its own, so that
         // these are the same in any tile.
-        let (mut waiting, mut end) = (VecDeque::new(), 0);
+        let mut waiting = VecDeque::new();
+        let mut end = 0;
         while end < ENOUGH
             && let Some(columns) = chosen.get(waiting.len())
         {
@@ -102,7 +103,8 @@ impl Batch {
     /// Takes the samples of each row that is finished, and of no row after one that is not.
     pub fn collect(&mut self) -> Result<Vec<Vec<Record>>> {
         let Finished::Rows(finished) = self.engine.finished()? else { return Ok(Vec::new()) };
-        let (across, band) = (self.across, self.across * LANES);
+        let across = self.across;
+        let band = self.across * LANES;
         let ready = (finished / BLOCK.y) as usize * band;
         let count = self.waiting.iter().take_while(|samples| samples.end <= ready).count();
         if count == 0 {
@@ -119,7 +121,8 @@ impl Batch {
 /// Samples that follow one another share a block, since near points mostly take the same steps.
 #[inline]
 fn cell_of(sample: usize, across: usize) -> usize {
-    let (block, across) = ((sample / LANES) as u32, across as u32);
+    let block = (sample / LANES) as u32;
+    let across = across as u32;
     let cell = uvec2(block % across, block / across) * BLOCK + place(sample % LANES);
     (cell.y * across * BLOCK.x + cell.x) as usize
 }

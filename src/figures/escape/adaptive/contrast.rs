@@ -70,7 +70,8 @@ impl Contrast {
     /// The chosen columns in each of some `rows`. `centers` has a cell for each pixel of those and
     /// of their [`MARGIN`]. The picture's rim lacks neighbours to interpolate, so it is always chosen.
     pub fn choose(&self, centers: &Field, rows: Range<u32>) -> Vec<Vec<u32>> {
-        let (held, width) = (&centers.region.rows, centers.width());
+        let held = &centers.region.rows;
+        let width = centers.width();
         let around = rows.start.saturating_sub(1)..(rows.end + 1).min(held.end);
         let shades: Vec<Vec<Shade>> =
             around.clone().into_par_iter().map(|row| self.shades(centers, row)).collect();
@@ -89,7 +90,8 @@ impl Contrast {
     }
 
     fn shades(&self, centers: &Field, row: u32) -> Vec<Shade> {
-        let (cells, sun) = (Cells::with(centers, &self.look, &self.wheel, false), self.look.sun());
+        let cells = Cells::with(centers, &self.look, &self.wheel, false);
+        let sun = self.look.sun();
         let shade = |column: u32| {
             let cell = ivec2(column as i32, row as i32);
             let sample = cells.sample(cell);

@@ -60,7 +60,8 @@ impl Adaptive {
         let is_done = |engine: &dyn Engine| engine.progress().done >= engine.progress().total;
         match &mut self.pass {
             Pass::Centers(engine) if is_done(&**engine) => {
-                let (centers, core) = (engine.read(self.pixels.rows.clone())?, &self.pixels.core);
+                let centers = engine.read(self.pixels.rows.clone())?;
+                let core = &self.pixels.core;
                 let chosen = self.contrast.choose(&centers, core.clone());
                 let count: usize = chosen.iter().map(Vec::len).sum();
                 log::debug!("sampling {count} of {} pixels", core.len() * centers.width() as usize);
@@ -75,7 +76,8 @@ impl Adaptive {
         if let Pass::Samples(mosaic, batch) = &mut self.pass {
             let pattern = Pattern { side: self.side, is_jittered: self.contrast.allows_jitter() };
             let done = mosaic.samples.len();
-            let (top, left) = (mosaic.top + done as u32, &mosaic.chosen[done..]);
+            let top = mosaic.top + done as u32;
+            let left = &mosaic.chosen[done..];
             // A GPU should not hold two batches' tables at once.
             *batch = None;
             *batch = (!left.is_empty())
@@ -105,7 +107,8 @@ impl Engine for Adaptive {
 
     /// The first pass is one part in side^2, and the second is the rest, however few its samples are.
     fn progress(&self) -> Progress {
-        let (total, per_pixel) = (self.tile.cells() as u64, u64::from(self.side.pow(2)));
+        let total = self.tile.cells() as u64;
+        let per_pixel = u64::from(self.side.pow(2));
         let first = total / per_pixel;
         let done = match &self.pass {
             Pass::Centers(engine) => first * engine.progress().done / engine.progress().total,

@@ -26,7 +26,8 @@ pub struct Mosaic {
 impl Mosaic {
     /// `centers` has a cell for each pixel.
     pub fn new(centers: &Field, side: u32, top: u32, chosen: Vec<Vec<u32>>) -> Self {
-        let (region, mut centers) = (centers.region.clone(), Record::all(centers));
+        let region = centers.region.clone();
+        let mut centers = Record::all(centers);
         // Its distances were in pixels.
         centers.iter_mut().for_each(|center| center.reals.y *= side as f32);
         Self { side, region, centers, top, chosen, samples: Vec::new() }
@@ -46,10 +47,13 @@ impl Mosaic {
     }
 
     fn fill(&self, cells: &mut [Record], row: u32) {
-        let (side, pixel_row, within) = (self.side as usize, row / self.side, row % self.side);
-        let (index, first) =
-            ((pixel_row - self.top) as usize, self.region.span(&(pixel_row..pixel_row)).start);
-        let (chosen, samples) = (self.chosen.get(index), self.samples.get(index));
+        let side = self.side as usize;
+        let pixel_row = row / self.side;
+        let within = row % self.side;
+        let index = (pixel_row - self.top) as usize;
+        let first = self.region.span(&(pixel_row..pixel_row)).start;
+        let chosen = self.chosen.get(index);
+        let samples = self.samples.get(index);
         let weights: Vec<Vec3> = (0..self.side).map(|cell| weights(cell, self.side)).collect();
         let mut passed = 0;
         for (column, cells) in cells.chunks_mut(side).enumerate() {
@@ -70,7 +74,8 @@ impl Mosaic {
     /// pixel's count, and their fractions carry the rest.
     #[inline]
     fn interpolate(&self, cells: &mut [Record], pixel: usize, down: Vec3, across: &[Vec3]) {
-        let (own, width) = (self.centers[pixel], self.region.width as usize);
+        let own = self.centers[pixel];
+        let width = self.region.width as usize;
         let change = |other: usize| {
             let Record { count, reals } = self.centers[other];
             reals - own.reals + Vec3::X * (count - own.count) as f32

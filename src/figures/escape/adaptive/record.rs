@@ -18,7 +18,8 @@ pub struct Record {
 impl Record {
     /// One for each cell.
     pub fn all(field: &Field) -> Vec<Self> {
-        let (short, long) = (field.get(ESCAPES), field.get(LONG_ESCAPES));
+        let short = field.get(ESCAPES);
+        let long = field.get(LONG_ESCAPES);
         let reals = [FRACTIONS, DISTANCES, TINTS].map(|plane| field.get(plane));
         let record = |cell: usize| Self {
             count: long.get(cell).copied().unwrap_or_else(|| short[cell].into()),
@@ -29,7 +30,8 @@ impl Record {
 
     /// The inverse of [`Self::all`].
     pub fn field(records: &[Self], planes: Planes, width: u32, rows: Range<u32>) -> Field {
-        let (field, each) = (Field::new(width, rows), || records.par_iter());
+        let field = Field::new(width, rows);
+        let each = || records.par_iter();
         let field = if planes.is_long {
             field.with(LONG_ESCAPES, each().map(|record| record.count).collect())
         } else {

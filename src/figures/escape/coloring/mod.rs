@@ -102,7 +102,8 @@ impl Coloring {
             })
         };
         let traps = [("point", Trap::Point), ("cross", Trap::Cross), ("ring", Trap::Ring)];
-        let (period, scale) = (colors.given_number("period")?, CountScale::read(colors)?);
+        let period = colors.given_number("period")?;
+        let scale = CountScale::read(colors)?;
         Ok(Self {
             by,
             has_shading: switch("shading", "distance")?.unwrap_or(by != By::Bands && !is_typed),

@@ -33,7 +33,8 @@ pub fn iterate<S: Simd>(simd: S, plan: &Iteration, corner: UVec2, outcome: &mut 
     let mut count = f64x8::splat(simd, plan.first_count().into());
     let mut end = count;
     let mut norm = z.norm();
-    let (mut steps, limit) = (0, plan.limit as u32);
+    let mut steps = 0;
+    let limit = plan.limit as u32;
     while steps < limit + TAIL {
         let is_live = norm.simd_le(plan.far) & !is_interior;
         if is_live.all_false() {
@@ -59,8 +60,9 @@ pub fn iterate<S: Simd>(simd: S, plan: &Iteration, corner: UVec2, outcome: &mut 
     let counts: [f64; LANES] = has_escaped.select(count, f64x8::splat(simd, -1.0)).into();
     outcome.counts = counts.map(|count| count as i64);
     let narrowed = |values: f64x8<S>| values.to_array().map(|value| value as f32);
-    let (tails, norms, derivatives) =
-        (narrowed(end - count), narrowed(norm), narrowed(dz_dc.norm()));
+    let tails = narrowed(end - count);
+    let norms = narrowed(norm);
+    let derivatives = narrowed(dz_dc.norm());
     // With nothing else in it, this loop becomes vector code.
     for lane in 0..LANES {
         outcome.smooth(lane, tails[lane], norms[lane], derivatives[lane]);

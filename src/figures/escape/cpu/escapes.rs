@@ -58,8 +58,11 @@ impl CpuEscapes {
 
 impl Engine for CpuEscapes {
     fn advance(&mut self, work: u64) -> Result<u64> {
-        let (plan, level, width) = (&*self.plan, self.level, self.region.width as usize);
-        let (band, planes) = (width * BLOCK.y as usize, plan.planes);
+        let plan = &*self.plan;
+        let level = self.level;
+        let width = self.region.width as usize;
+        let band = width * BLOCK.y as usize;
+        let planes = plan.planes;
         let mut reals: Vec<ChunksMut<'_, f32>> =
             self.reals.iter_mut().map(|plane| plane.chunks_mut(band)).collect();
         let reals = std::iter::repeat_with(|| {
@@ -74,7 +77,8 @@ impl Engine for CpuEscapes {
                 let next = queue.lock().unwrap_or_else(PoisonError::into_inner).next();
                 let Some((row, (counts, mut reals))) = next else { break };
                 let mut store = |corner: UVec2, _: u8, outcome: &Outcome| {
-                    let (left, mut reals) = (corner.x as usize, reals.iter_mut().flatten());
+                    let left = corner.x as usize;
+                    let mut reals = reals.iter_mut().flatten();
                     let rests = outcome.held(planes, |values| {
                         reals.next().into_iter().for_each(|plane| put(plane, width, left, values));
                     });

@@ -44,7 +44,8 @@ impl<S: Simd> Lanes<S> {
     /// The offsets of a block's cells from the reference point, in units of 2 to the exponent of a cell.
     #[inline(always)]
     pub fn offsets(simd: S, plan: &Iteration, corner: UVec2) -> Self {
-        let (basis, first) = (plan.lattice.basis(), plan.lattice.origin() + corner.as_dvec2());
+        let basis = plan.lattice.basis();
+        let first = plan.lattice.origin() + corner.as_dvec2();
         let mut columns = f64x8::from_fn(simd, |lane| f64::from(place(lane).x)) + first.x;
         let mut rows = f64x8::from_fn(simd, |lane| f64::from(place(lane).y)) + first.y;
         if let Some(rings) = &plan.lattice.rings {
@@ -99,7 +100,8 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn in_main_body(self) -> mask64x8<S> {
         const MARGIN: f64 = 1e-14;
-        let (x, yy) = (self.x - 0.25, self.y * self.y);
+        let x = self.x - 0.25;
+        let yy = self.y * self.y;
         let q = x * x + yy;
         (q * (q + x)).simd_lt(yy * 0.25 - MARGIN)
             | ((self.x + 1.0) * (self.x + 1.0) + yy).simd_lt(0.0625 - MARGIN)

@@ -209,9 +209,11 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
         length: usize,
     ) {
         let largest_b = if IS_PLAIN { b.exponent } else { b.exponent.max(b_of_conjugate.exponent) };
-        let (own, added) = (group.scale + exponent, self.dc_scale + largest_b);
+        let own = group.scale + exponent;
+        let added = self.dc_scale + largest_b;
         let scale = own.max(added);
-        let (own, unit) = (power_of_two(own - scale), scale - self.dc_scale);
+        let own = power_of_two(own - scale);
+        let unit = scale - self.dc_scale;
         let b = Lanes::splat(self.simd, b.in_units(unit));
         let mut delta = moved * own + b * self.dc;
         if !IS_PLAIN {
@@ -222,14 +224,15 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
             (derivative * Lanes::load(self.simd, &group.dz_dc) * own + b * self.dz_dc_step).store();
         group.shrink = (f64x8::load_array(self.simd, group.shrink) * derivative.norm()).into();
         group.shrink_exponents.iter_mut().for_each(|shrink| *shrink += 2 * exponent);
-        (group.scale, group.step, group.count) =
-            (scale, group.step + length, group.count + length as u64);
+        group.scale = scale;
+        group.step += length;
+        group.count += length as u64;
     }
 
     #[inline(always)]
     fn skip(&self, group: &mut Group, skip: &BlaStep, length: usize) {
-        let (a, delta) =
-            (Lanes::splat(self.simd, skip.a.factor.mantissa), Lanes::load(self.simd, &group.delta));
+        let a = Lanes::splat(self.simd, skip.a.factor.mantissa);
+        let delta = Lanes::load(self.simd, &group.delta);
         let moved = a * if !IS_PLAIN && skip.a.is_mirror { delta.conj() } else { delta };
         self.advance(group, [moved, a], skip.a.factor.exponent, skip.b, length);
         if !IS_PLAIN {
@@ -244,11 +247,14 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
     /// One step at any size, with everything that can happen in one: escapes, rebasing and splits.
     #[inline(always)]
     fn careful_step(&mut self, here: &Step, group: &mut Group, groups: &mut Vec<Group>) {
-        let (frame, map) = (here.z().exponent.max(group.scale), self.map());
-        let (delta, unit) =
-            (Lanes::load(self.simd, &group.delta), power_of_two(group.scale - frame));
-        let (center, offset) = (Lanes::splat(self.simd, here.z().in_units(frame)), delta * unit);
-        let (z, a) = (center + offset, center + center + offset);
+        let frame = here.z().exponent.max(group.scale);
+        let map = self.map();
+        let delta = Lanes::load(self.simd, &group.delta);
+        let unit = power_of_two(group.scale - frame);
+        let center = Lanes::splat(self.simd, here.z().in_units(frame));
+        let offset = delta * unit;
+        let z = center + offset;
+        let a = center + center + offset;
 
         let escaped =
             a.dot(delta).simd_gt(here.headroom().in_units(frame + group.scale).x).to_bitmask()
@@ -306,7 +312,9 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
             groups.push(group.split_off(refusing));
         }
         group.dz_dc = (Lanes::load(self.simd, &group.dz_dc) * unit).store();
-        (group.delta, group.scale, group.step) = (z.store(), frame, 0);
+        group.delta = z.store();
+        group.scale = frame;
+        group.step = 0;
     }
 
     /// Records and drops the lanes that have escaped and are far away. `norm` is |z|^2, and `tints`
@@ -336,18 +344,20 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
     /// Steps in plain f64 until anything happens, or a skip might hold. Returns the steps taken.
     #[inline(always)]
     fn plain_run(&self, group: &mut Group, windows: &mut Windows) -> usize {
-        let (simd, plan, reference, map) = (self.simd, self.plan, self.reference, self.map());
-        let (live, inside) = (self.mask(group.live), self.mask(self.inside(group)));
+        let simd = self.simd;
+        let plan = self.plan;
+        let reference = self.reference;
+        let map = self.map();
+        let live = self.mask(group.live);
+        let inside = self.mask(self.inside(group));
         let zero = Lanes::splat(simd, DVec2::ZERO);
-        let (dc, dz_dc_step) = (
-            self.dc.or(live, zero) * power_of_two(self.dc_scale),
-            self.dz_dc_step * power_of_two(self.dc_scale),
-        );
+        let dc = self.dc.or(live, zero) * power_of_two(self.dc_scale);
+        let dz_dc_step = self.dz_dc_step * power_of_two(self.dc_scale);
         let mut delta = Lanes::load(simd, &group.delta) * power_of_two(group.scale);
         let mut dz_dc = Lanes::load(simd, &group.dz_dc) * power_of_two(group.scale);
         let mut shrink = f64x8::load_array(simd, group.shrink);
-        let (mut tints, mut nearest) =
-            (f64x8::load_array(simd, group.tints), f64x8::splat(simd, f64::MAX));
+        let mut tints = f64x8::load_array(simd, group.tints);
+        let mut nearest = f64x8::splat(simd, f64::MAX);
         let near_enough = power_of_two(plan.near_enough() as i32);
         let min_base = power_of_two(MIN_POWER / map.power as i32);
         let end = reference.ends[usize::from(group.step > reference.ends[0])];
@@ -355,7 +365,9 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
         for here in reference.steps(step, RUN.min(end - step), windows) {
             let center = Lanes::splat(simd, here.z().in_units(0));
             let z = center + delta;
-            let (a, norm, offset_norm) = (center + z, z.norm(), delta.norm());
+            let a = center + z;
+            let norm = z.norm();
+            let offset_norm = delta.norm();
             let mut stops = a.dot(delta).simd_gt(here.headroom().in_units(0).x) & inside
                 | norm.simd_gt(plan.far) & live
                 | norm.simd_lt(self.min_norm(center, offset_norm));
@@ -379,10 +391,8 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
                 shrink *= norm * 4.0;
                 delta = a * delta + dc;
             } else {
-                let (derivative, creases) = (
-                    derivative_at(map.power, z),
-                    here.creases().map(|crease| crease.in_units(0).x),
-                );
+                let derivative = derivative_at(map.power, z);
+                let creases = here.creases().map(|crease| crease.in_units(0).x);
                 if plan.planes.has_distance {
                     dz_dc = derivative * dz_dc + dz_dc_step;
                 }
@@ -397,9 +407,12 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
         }
         let taken = step - group.step;
         if taken > 0 {
-            (group.delta, group.dz_dc, group.shrink) =
-                (delta.store(), dz_dc.store(), shrink.into());
-            (group.scale, group.step, group.count) = (0, step, group.count + taken as u64);
+            group.delta = delta.store();
+            group.dz_dc = dz_dc.store();
+            group.shrink = shrink.into();
+            group.scale = 0;
+            group.step = step;
+            group.count += taken as u64;
             group.tints = tints.into();
             for lane in (0..LANES).filter(|_| !IS_PLAIN && plan.has_inside) {
                 let log_norm = log2_f64(nearest[lane].max(1e-300));

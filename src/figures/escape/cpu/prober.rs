@@ -31,7 +31,8 @@ impl CpuProber {
             probe.undecided += (outcome.undecided & lanes).count_ones() as usize;
         };
         let steps = row.run(self.0, plan, budget, &mut note);
-        (probe.steps, probe.is_cut_short) = (probe.steps + steps, !row.is_done());
+        probe.steps += steps;
+        probe.is_cut_short = !row.is_done();
     }
 }
 
@@ -63,7 +64,8 @@ impl Prober for CpuProber {
     }
 
     fn one_block(&self, plan: &Iteration, block: UVec2, budget: u64) -> Probe {
-        let (corner, mut probe) = (block * BLOCK, Probe::default());
+        let corner = block * BLOCK;
+        let mut probe = Probe::default();
         self.advance(plan, &mut Row::new(corner, corner.x + 1), budget, &mut probe);
         probe
     }

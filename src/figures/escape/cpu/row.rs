@@ -52,11 +52,13 @@ impl Row {
         budget: u64,
         give: &mut StripSink<'_>,
     ) -> u64 {
-        let (mut taken, mut windows) = (0, Windows::default());
+        let mut taken = 0;
+        let mut windows = Windows::default();
         let mut programs =
             if let Method::Typed(typed) = &plan.method { Some(Programs::new(typed)) } else { None };
         while taken < budget && !self.is_done() {
-            let (corner, left) = (self.corner, budget - taken);
+            let corner = self.corner;
+            let left = budget - taken;
             let lanes = lanes_within(corner, plan.lattice.cells);
             let outcome = &mut self.outcome;
             taken += match (&plan.method, &mut programs) {
@@ -75,7 +77,8 @@ impl Row {
             };
             if self.groups.is_empty() && self.typed.live == 0 {
                 give(corner, lanes, &self.outcome);
-                (self.corner.x, taken) = (corner.x + BLOCK.x, taken + OVERHEAD);
+                self.corner.x = corner.x + BLOCK.x;
+                taken += OVERHEAD;
             }
         }
         taken

@@ -25,7 +25,8 @@ pub struct Counts<'a> {
 impl Counts<'_> {
     /// Paints `rows` of the picture, whose cells this must hold.
     pub fn paint(self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        let (cycle, ramp) = (tone.curve::<Cycle>()?, &tone.ramp);
+        let cycle = tone.curve::<Cycle>()?;
+        let ramp = &tone.ramp;
         Ok(paint(self.region.width, tone, rows, encoding, |_| Shading { cells: self, cycle, ramp }))
     }
 }
@@ -39,7 +40,8 @@ struct Shading<'a> {
 impl Lighting for Shading<'_> {
     #[inline]
     fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
-        let (Counts { region, counts, fractions, distances }, cycle) = (self.cells, self.cycle);
+        let Counts { region, counts, fractions, distances } = self.cells;
+        let cycle = self.cycle;
         let counts = region.rows_of(counts, &(row..row + 1));
         let [fractions, distances] =
             [fractions, distances].map(|plane| region.rows_of(plane, &(row..row + 1)));

@@ -10,7 +10,8 @@ use crate::math::power_map::{Fold, PowerMap};
 /// |`crease` + `offset`| - |`crease`|, without cancelling.
 #[inline(always)]
 fn folded<S: Simd>(crease: f64, offset: f64x8<S>) -> f64x8<S> {
-    let (size, outward) = (crease.abs(), offset * 1f64.copysign(crease));
+    let size = crease.abs();
+    let outward = offset * 1f64.copysign(crease);
     outward.simd_ge(-size).select(outward, -outward - 2.0 * size)
 }
 
@@ -33,7 +34,8 @@ pub fn change<S: Simd>(
     };
     // z^p - Z^p is d times the sum of every z^k Z^(p - 1 - k).
     let z = Lanes::splat(simd, center) + delta * unit;
-    let (mut sum, mut power) = (z + Lanes::splat(simd, center), center);
+    let mut sum = z + Lanes::splat(simd, center);
+    let mut power = center;
     for _ in 2..map.power {
         power = complex_product(power, center);
         sum = sum * z + Lanes::splat(simd, power);

@@ -65,20 +65,23 @@ impl TypedBlock {
             if taken >= budget {
                 return taken;
             }
-            let (next, live) = (programs.step.evaluate(&self.state, self.live), self.live);
+            let next = programs.step.evaluate(&self.state, self.live);
+            let live = self.live;
             for (values, next) in self.state.iter_mut().zip(next) {
                 for (lane, (value, next)) in values.iter_mut().zip(next).enumerate() {
                     *value = if live >> lane & 1 == 1 { next } else { *value };
                 }
             }
-            (self.count, taken) = (self.count + 1, taken + programs.cost);
+            self.count += 1;
+            taken += programs.cost;
             self.retire(plan, outcome);
         }
         let mut results = programs.finish.evaluate(&self.state, lanes);
         let [fractions, tints, nearest] = [(); 3].map(|()| results.next().unwrap_or_default());
         for lane in each(lanes) {
             let fraction = if outcome.counts[lane] < 0 { nearest[lane] } else { fractions[lane] };
-            (outcome.fractions[lane], outcome.tints[lane]) = (fraction as f32, tints[lane] as f32);
+            outcome.fractions[lane] = fraction as f32;
+            outcome.tints[lane] = tints[lane] as f32;
         }
         taken
     }
@@ -87,10 +90,12 @@ impl TypedBlock {
     #[inline(always)]
     fn retire(&mut self, plan: &Iteration, outcome: &mut Outcome) {
         for lane in each(self.live).filter(|lane| self.state[0][*lane] == 0.0) {
-            (outcome.counts[lane], self.live) = (self.count as i64, self.live & !(1 << lane));
+            outcome.counts[lane] = self.count as i64;
+            self.live &= !(1 << lane);
         }
         if self.count >= plan.limit {
-            (outcome.undecided, self.live) = (self.live, 0);
+            outcome.undecided = self.live;
+            self.live = 0;
         }
         if self.count.is_multiple_of(STRETCH) && self.count > 0 {
             let repeats = |lane: &usize| {

@@ -142,8 +142,8 @@ impl Figure for Dive {
         let mut timeless = (*settings.tree).clone();
         timeless.clear("animation.frame");
         let facts = format!("{} {}", write::document(&timeless), device.gpu.is_some());
-        let (name, tone) =
-            (cache::name("dive", &[facts.as_bytes()]), tone::look(&deepest, &escape, levels));
+        let name = cache::name("dive", &[facts.as_bytes()]);
+        let tone = tone::look(&deepest, &escape, levels);
         let warnings = Warnings::default();
         let mut source = StripSource {
             escape,

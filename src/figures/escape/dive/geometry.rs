@@ -51,7 +51,8 @@ impl Geometry {
 
     /// The rows of a level that a frame reads, if its rim is at the radius 2^-`octave`.
     pub fn rows_read(self, level: u32, octave: f64) -> Range<i64> {
-        let (own, middle) = (f64::from(level) + LAG, (2.0 * self.radius()).log2());
+        let own = f64::from(level) + LAG;
+        let middle = (2.0 * self.radius()).log2();
         let outer = if level == 0 { RIM.log2() } else { own - 1.0 };
         let inner = if level == self.last_level() { middle.max(own) } else { own + 1.0 };
         let row = |depth: f64| {

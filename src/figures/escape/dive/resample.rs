@@ -37,8 +37,10 @@ struct Run {
 
 impl Polar {
     pub fn new(geometry: Geometry) -> Self {
-        let (size, radius) = (geometry.size, geometry.radius());
-        let (runs, height) = ((size.x as usize).div_ceil(RUN), size.y as usize);
+        let size = geometry.size;
+        let radius = geometry.radius();
+        let runs = (size.x as usize).div_ceil(RUN);
+        let height = size.y as usize;
         let run = |index: usize| {
             let places: [DVec2; RUN] = std::array::from_fn(|lane| {
                 dvec2((index / height * RUN + lane) as f64, (index % height) as f64) + 0.5
@@ -77,10 +79,8 @@ impl DiveFrame {
     /// In order, each once.
     pub fn strips(&self) -> Vec<StripId> {
         let of_level = |level: u32| {
-            let (rows, read) = (
-                self.geometry.level_rows(level).into(),
-                self.geometry.rows_read(level, self.octave),
-            );
+            let rows = self.geometry.level_rows(level).into();
+            let read = self.geometry.rows_read(level, self.octave);
             (read.start.div_euclid(rows)..=(read.end - 1).div_euclid(rows))
                 .map(move |octave| (tier_of(level), octave as i32))
         };
@@ -92,11 +92,13 @@ impl DiveFrame {
     }
 
     fn level<'a>(&self, level: u32, strips: &'a BTreeMap<StripId, Arc<Strip>>) -> Level<'a> {
-        let (geometry, tier) = (self.geometry, tier_of(level));
+        let geometry = self.geometry;
+        let tier = tier_of(level);
         let width = |level: u32| (TURN * geometry.level_rows(level) + 1) as usize;
         let texels = |level: u32| width(level) * geometry.level_rows(level) as usize;
         let before: usize = (*levels_of(tier).start()..level).map(texels).sum();
-        let (rows, read) = (geometry.level_rows(level), geometry.rows_read(level, self.octave));
+        let rows = geometry.level_rows(level);
+        let read = geometry.rows_read(level, self.octave);
         let width = width(level);
         let row = |row: i64| {
             let strip = &strips[&(tier, row.div_euclid(rows.into()) as i32)];
@@ -124,7 +126,8 @@ impl DiveFrame {
             let top = rows.start as usize + band * BAND;
             dispatch!(vectors, simd => for (left, runs) in (0..width).step_by(RUN).zip(polar.0.chunks(height)) {
                 for (row, run) in cells.chunks_mut(width).zip(&runs[top..]) {
-                    let (colors, count) = (self.colors(simd, &levels, run), RUN.min(width - left));
+let colors = self.colors(simd, &levels, run);
+let count = RUN.min(width - left);
                     row[left..][..count].copy_from_slice(&colors[..count]);
                 }
             })
@@ -174,14 +177,17 @@ impl Level<'_> {
         let [lefts, tops]: [[i32; RUN]; 2] = [(xs >> 8).into(), (ys >> 8).into()];
         let mut corners = [[0; RUN]; 4];
         for lane in 0..RUN {
-            let (rows, left) = (&self.rows[tops[lane] as usize..][..2], lefts[lane] as usize);
-            let (above, below) = (&rows[0][left..left + 2], &rows[1][left..left + 2]);
+            let rows = &self.rows[tops[lane] as usize..][..2];
+            let left = lefts[lane] as usize;
+            let above = &rows[0][left..left + 2];
+            let below = &rows[1][left..left + 2];
             for (corner, texel) in corners.iter_mut().zip([above[0], above[1], below[0], below[1]])
             {
                 corner[lane] = u32::from_le_bytes(texel);
             }
         }
-        let (across, down) = (doubled(xs & 0xff), doubled(ys & 0xff));
+        let across = doubled(xs & 0xff);
+        let down = doubled(ys & 0xff);
         let above = mix(spread(simd, corners[0]), spread(simd, corners[1]), across);
         mix(above, mix(spread(simd, corners[2]), spread(simd, corners[3]), across), down)
     }

@@ -65,7 +65,8 @@ impl StripSource<'_> {
         wanted: &[StripId],
         observer: &mut Observer<'_>,
     ) -> Result<BTreeMap<StripId, Arc<Strip>>> {
-        let (cache, mut found) = (&self.device.cache, BTreeMap::new());
+        let cache = &self.device.cache;
+        let mut found = BTreeMap::new();
         let whole = |done: usize| Progress {
             unit: "strips",
             ..Progress::planning(done as u64, wanted.len() as u64)
@@ -115,7 +116,8 @@ impl StripSource<'_> {
         let rows = self.geometry.tier_rows(tier);
         let deepest = Site::of_view(&self.escape, &self.settings, self.device)?;
         // The middle of the deepest frame has cells this many bits finer than its pixels.
-        let (lattice, depth) = (Lattice::of_octave(octave, TURN * rows, rows), deepest.depth + 8);
+        let lattice = Lattice::of_octave(octave, TURN * rows, rows);
+        let depth = deepest.depth + 8;
         let site = Site { lattice, depth, point: self.settings.resolved_view()?.0, ..deepest };
         let plan = Arc::new(Iteration::new(&site, self.limit, None, observer)?);
         if self.warnings.is_empty() {
@@ -132,7 +134,8 @@ impl StripSource<'_> {
             self.sample(&plan, &field, tile.core.clone(), &mut samples)?;
             for (level, pixels) in levels_of(tier).zip(&mut levels) {
                 self.tone.supersample = side_of(level);
-                let (look, side) = (self.tone.curve::<Look>()?, side_of(level));
+                let look = self.tone.curve::<Look>()?;
+                let side = side_of(level);
                 let cells =
                     (f64::from(side * self.settings.sampling.supersample) * libm::exp2(LAG)) as f32;
                 let lit = Lit { look, samples: &samples, width: tile.width as usize, cells };
@@ -154,8 +157,8 @@ impl StripSource<'_> {
         tile: &Tile,
         observer: &mut Observer<'_>,
     ) -> Result<Field> {
-        let (mut engine, mut work) =
-            (Worker::new(plan, self.device).engine(plan, tile), FIRST_WORK);
+        let mut engine = Worker::new(plan, self.device).engine(plan, tile);
+        let mut work = FIRST_WORK;
         while engine.progress().done < engine.progress().total {
             let began = Instant::now();
             if engine.advance(work)? > 0 {
@@ -176,7 +179,8 @@ impl StripSource<'_> {
         rows: Range<u32>,
         samples: &mut Vec<Sample>,
     ) -> Result<()> {
-        let (cells, turn) = (Cells::new(field, &self.tone, true)?, self.settings.view.turn());
+        let cells = Cells::new(field, &self.tone, true)?;
+        let turn = self.settings.view.turn();
         let Some(rings) = &plan.lattice.rings else { return Ok(()) };
         let sample = |column: u32, row: u32| {
             let mut sample = cells.sample(IVec2::new(column as i32, row as i32));

@@ -51,7 +51,8 @@ impl EscapeField {
     }
 
     pub fn read(&self, gpu: &Gpu, rows: Range<u32>) -> Result<Field> {
-        let (cells, wanted) = (self.region.cells(), self.region.span(&rows));
+        let cells = self.region.cells();
+        let wanted = self.region.span(&rows);
         let plane = |plane: usize| plane * cells + wanted.start..plane * cells + wanted.end;
         let counts = gpu.read::<i32>(&self.buffer, plane(0))?.into_iter().map(|stored| stored - 1);
         let reals =

@@ -60,8 +60,9 @@ pub struct GpuEscapes {
 
 impl GpuEscapes {
     pub fn new(gpu: &Arc<Gpu>, recycler: &Recycler, plan: &Iteration, tile: &Tile) -> Self {
-        let (cells, Kernel { shader, constants, tables, points, pixel_words }) =
-            (tile.cells() as u64, Kernel::new(gpu, recycler, plan, tile));
+        let cells = tile.cells() as u64;
+        let Kernel { shader, constants, tables, points, pixel_words } =
+            Kernel::new(gpu, recycler, plan, tile);
         let field = EscapeField::zeroed(gpu, recycler, tile.region(), plan.planes);
         let max_pixels = (STATE_WORDS / pixel_words) as u64;
         let states = [(); 2].map(|()| {
@@ -71,8 +72,8 @@ impl GpuEscapes {
                 cells.min(max_pixels) as usize * pixel_words,
             )
         });
-        let (uniform, tally) =
-            (gpu.uniform("escape", &constants), gpu.zeroed::<iterate::Tally>("tally", 1));
+        let uniform = gpu.uniform("escape", &constants);
+        let tally = gpu.zeroed::<iterate::Tally>("tally", 1);
         let kernels = [0, 1].map(|read: usize| {
             let buffers: [&Buffer; 5] =
                 [&uniform, &states[read], &states[1 - read], &tally, &field.buffer];
@@ -103,11 +104,13 @@ impl GpuEscapes {
     /// Waits for the oldest slice, if there is any, and returns its steps.
     fn receive(&mut self) -> Result<Option<u64>> {
         self.slices.receive(&self.gpu, |tally: &[iterate::Tally], pixels: u64| {
-            let (tally, before) = (tally[0], self.begun - self.live);
+            let tally = tally[0];
+            let before = self.begun - self.live;
             let begun = u64::from(tally.begun).max((before + pixels).min(self.cells));
             let live = u64::from(tally.live);
             self.gpu.expect_work(u64::from(tally.finished) + live, begun - before)?;
-            (self.begun, self.live) = (begun, live);
+            self.begun = begun;
+            self.live = live;
             self.escaped += u64::from(tally.escaped);
             self.deferred += u64::from(tally.deferred);
             Ok(tally.steps.into())
@@ -122,7 +125,8 @@ impl GpuEscapes {
 
 impl Engine for GpuEscapes {
     fn advance(&mut self, work: u64) -> Result<u64> {
-        let (gpu, work) = (&self.gpu, work.min(1 << 31));
+        let gpu = &self.gpu;
+        let work = work.min(1 << 31);
         let left = self.cells - (self.begun - self.live);
         if left == 0 {
             return Ok(0);

@@ -124,7 +124,8 @@ fn constants(plan: &Iteration, tile: &Tile) -> Escape {
         if let Method::Perturbed(reference) = &plan.method { Some(&**reference) } else { None };
     let steps =
         |of: fn(&ReferenceSet) -> [usize; 2]| reference.map_or([0; 2], of).map(|step| step as u32);
-    let (lattice, laps) = (&plan.lattice, if plan.planes.is_long { plan.limit / LAP } else { 0 });
+    let lattice = &plan.lattice;
+    let laps = if plan.planes.is_long { plan.limit / LAP } else { 0 };
     let origin = if lattice.rings.is_some() { glam::dvec2(0.5, -0.5) } else { lattice.origin() };
     Escape {
         basis: lattice.basis().as_mat2().to_cols_array(),
@@ -181,7 +182,8 @@ mod tests {
         .enumerate()
         {
             let scene = Scene::from_toml(text).unwrap();
-            let (escape, mut settings) = (scene.escape().unwrap(), scene.settings.clone());
+            let escape = scene.escape().unwrap();
+            let mut settings = scene.settings.clone();
             frame(&mut settings, escape).unwrap();
             let mut site = Site::of_view(escape, &settings, &device).unwrap();
             if index % 3 == 1 {

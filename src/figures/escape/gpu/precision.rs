@@ -24,7 +24,8 @@ pub fn checked_step(Recurrence { step, norm, named_slots, .. }: &Recurrence) -> 
         outputs: named_slots.iter().map(|slot| step.outputs[*slot]).collect(),
         ..step.clone()
     };
-    let (carried, mut graph) = (named.needed(), named.graph);
+    let carried = named.needed();
+    let mut graph = named.graph;
     let [zero, min_size, max_size, tie] = [0.0, MIN_SIZE, MAX_SIZE, TIE].map(|n| graph.constant(n));
     let mut faults = Vec::new();
     for id in step.needed().into_iter().filter(|id| step.graph.known(*id).is_none()) {

@@ -76,7 +76,8 @@ pub fn upload(
     // Only one of Z and its headroom can be tiny, so they share the room for an exponent.
     let point = |windows: &mut Windows, index: usize| -> Texel {
         let step = reference.step(index, windows);
-        let (z, headroom) = (step.z(), step.headroom());
+        let z = step.z();
+        let headroom = step.headroom();
         let has_exponent = is_deep && !PLAIN_POINTS.contains(&z.exponent) && z != ComplexExp::ZERO;
         let units = if has_exponent { [z.exponent, 0] } else { [0, headroom.exponent] };
         let stop = match reference.bla.shortest_at(index) {

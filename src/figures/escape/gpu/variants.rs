@@ -113,7 +113,8 @@ fn completed(kernel: Shader, plan: &Iteration, is_deep: bool) -> Shader {
 }
 
 fn functions_of(recurrence: &Recurrence) -> (String, Vec<f32>) {
-    let (size, mut numbers) = (state_words(recurrence), vec![0.0]);
+    let size = state_words(recurrence);
+    let mut numbers = vec![0.0];
     let mut start = recurrence.start.clone();
     let zero = start.graph.constant(0.0);
     start.outputs.resize(size, zero);
@@ -124,7 +125,9 @@ fn functions_of(recurrence: &Recurrence) -> (String, Vec<f32>) {
         ("formula_noise", &noisy_step(recurrence, 1.0), size),
         ("formula_finish", &recurrence.finish, size),
     ] {
-        let (wgsl, outputs, base) = (Wgsl::new(program), program.outputs.len(), numbers.len());
+        let wgsl = Wgsl::new(program);
+        let outputs = program.outputs.len();
+        let base = numbers.len();
         _ = writeln!(text, "fn {name}(inputs: array<f32, {inputs}>) -> array<f32, {outputs}> {{");
         _ = writeln!(text, "    let base: u32 = {base}u;\n{}}}", wgsl.body);
         numbers.extend(wgsl.numbers);

@@ -69,7 +69,9 @@ type Run = (BlaStep, ComplexExp);
 impl Skipping {
     #[inline(always)]
     fn single(&self, step: Step) -> Option<Run> {
-        let (map, z, headroom) = (self.map, step.z(), step.headroom());
+        let map = self.map;
+        let z = step.z();
+        let headroom = step.headroom();
         let a = map.derivative(z, step.crease_signs());
         // No pixel may escape within a skip.
         let mut radius = (z.abs() * (TOLERANCE / f64::from(map.power - 1)))
@@ -88,7 +90,8 @@ impl Skipping {
     /// The `second` run has so many steps.
     #[inline(always)]
     fn then(&self, (first, own): Run, (second, later): Run, steps: usize) -> Option<Run> {
-        let (is_folded, Similarity { factor, is_mirror }) = (self.map.fold != Fold::None, second.a);
+        let is_folded = self.map.fold != Fold::None;
+        let Similarity { factor, is_mirror } = second.a;
         let [plain, mirrored] = first.b;
         let b_size = if is_folded { plain.abs() + mirrored.abs() } else { plain.abs() };
         let room = later + b_size * self.largest_dc * -1.0;
@@ -142,7 +145,8 @@ impl BlaTable {
         };
         let leaves = (0..ends[1] / shortest).into_par_iter().with_min_len(1024);
         let mut runs: Vec<Option<Run>> = leaves.map_init(State::default, leaf).collect();
-        let (mut skips, mut span) = (vec![BlaStep::NEVER; 2 * runs.len()], 1);
+        let mut skips = vec![BlaStep::NEVER; 2 * runs.len()];
+        let mut span = 1;
         while !runs.is_empty() {
             for (slot, run) in skips[span - 1..].iter_mut().step_by(2 * span).zip(&runs) {
                 let Some((skip, radius)) = *run else { continue };
@@ -167,7 +171,9 @@ impl BlaTable {
     #[inline(always)]
     pub fn longest(&self, step: usize, size: i32) -> Option<(&BlaStep, usize)> {
         self.shortest_at(step)?;
-        let (leaf, mut span, mut found) = (step >> self.shift, 1, None);
+        let leaf = step >> self.shift;
+        let mut span = 1;
+        let mut found = None;
         while let Some(skip) = (self.skips.get(2 * leaf + span - 1))
             .filter(|skip| leaf & (span - 1) == 0 && size <= skip.size)
         {

@@ -136,23 +136,27 @@ impl ReferenceBuilder {
         observer: &mut Observer<'_>,
     ) -> Result<()> {
         if self.compressed.length > 0 {
-            (stepper.index, stepper.derivative) = (self.compressed.length, self.derivative);
+            stepper.index = self.compressed.length;
+            stepper.derivative = self.derivative;
             stepper.fit_bits();
             (stepper.orbit.z, stepper.orbit.gone) = (self.next.clone(), self.gone);
             stepper.orbit.look();
         }
-        let (began, mut saved) = (Instant::now(), Instant::now());
+        let began = Instant::now();
+        let mut saved = Instant::now();
         let batch = (1 << 22) / (request.depth as usize).clamp(1 << 10, 1 << 16);
         loop {
             if self.compressed.waypoints.len() > limits::WAYPOINTS {
-                let (most, steps) = (limits::WAYPOINTS, stepper.index);
+                let most = limits::WAYPOINTS;
+                let steps = stepper.index;
                 let message = format!(
                     "the reference orbit is past the limit of {most} waypoints after {steps} steps"
                 );
                 return Err(Error::input(message).help("lower the iterations to those steps"));
             }
             let is_done = (0..batch).any(|_| self.step(stepper, request));
-            (self.next, self.derivative) = (stepper.orbit.snapshot(), stepper.derivative);
+            self.next = stepper.orbit.snapshot();
+            self.derivative = stepper.derivative;
             self.gone = stepper.orbit.gone;
             let progress = Progress::planning(stepper.index as u64, request.max_steps as u64 + 1);
             let told = if is_done { Ok(()) } else { progress.report(observer) };
@@ -169,7 +173,9 @@ impl ReferenceBuilder {
 
     /// Adds one point, and says whether `request` needs no more.
     fn step(&mut self, stepper: &mut OrbitStepper, request: &Request<'_>) -> bool {
-        let (index, size, noise) = (stepper.index, stepper.orbit.point().exponent, stepper.noise());
+        let index = stepper.index;
+        let size = stepper.orbit.point().exponent;
+        let noise = stepper.noise();
         if size >= GONE {
             self.ending = Ending::Escapes;
         } else if index > FIRST_CHECKPOINT && stepper.orbit.is_near(&self.checkpoint, noise) {
@@ -237,7 +243,8 @@ impl ReferenceBuilder {
         builder.compressed.last = header.last;
 
         let needed = builder.end_for(request).map_or(usize::MAX, |(last, _)| last + 1);
-        let (head, whole) = (&mut builder.compressed.head, header.head as usize);
+        let head = &mut builder.compressed.head;
+        let whole = header.head as usize;
         head.reserve_exact(needed.min(whole).next_multiple_of(PIECE_STEPS));
         while head.len() < needed.min(whole) {
             head.extend(pod_collect_to_vec::<u8, Step>(&pieces.next()?));

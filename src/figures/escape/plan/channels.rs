@@ -58,7 +58,8 @@ impl Channels {
         prober: &dyn Prober,
         observer: &mut Observer<'_>,
     ) -> Result<Verdict> {
-        let (before, is_first) = (self.escapes().count(), self.tried.is_empty());
+        let before = self.escapes().count();
+        let is_first = self.tried.is_empty();
         let mut queue = if is_first { self.seeds() } else { self.front() };
         let mut queued: BTreeSet<Block> = queue.iter().copied().collect();
         let budget = MIN_BUDGET.max(STEPS_PER_BLOCK * self.blocks.as_u64vec2().element_product());
@@ -133,7 +134,8 @@ impl Channels {
 
     /// A block and its neighbours.
     fn around(&self, block: Block) -> impl Iterator<Item = Block> + use<> {
-        let (middle, end) = (UVec2::from(block).as_ivec2(), self.blocks.as_ivec2());
+        let middle = UVec2::from(block).as_ivec2();
+        let end = self.blocks.as_ivec2();
         (0..9)
             .map(move |index| middle + IVec2::new(index % 3 - 1, index / 3 - 1))
             .filter(move |near| near.cmpge(IVec2::ZERO).all() && near.cmplt(end).all())

@@ -104,7 +104,8 @@ pub struct CompressedOrbit {
 
 impl CompressedOrbit {
     pub fn new(map: PowerMap, c: DVec2, bailout: f64) -> Self {
-        let (head, waypoints) = (Vec::new(), Vec::new());
+        let head = Vec::new();
+        let waypoints = Vec::new();
         Self { map, c, bailout, head, waypoints, length: 0, last: Step::zeroed() }
     }
 
@@ -117,7 +118,8 @@ impl CompressedOrbit {
         } else if guess.is_none() {
             self.waypoints.push(Waypoint { index: self.length as u64, step });
         }
-        (self.last, self.length) = (guess.unwrap_or(step), self.length + 1);
+        self.last = guess.unwrap_or(step);
+        self.length += 1;
     }
 
     #[inline(always)]
@@ -181,9 +183,10 @@ mod tests {
     /// The true orbit has another c, so f64 strays from it at its own pace.
     #[test]
     fn the_tail_is_small_and_gives_every_point_back() {
-        let (c, mut z) = (dvec2(-1.401_155, 0.0), DVec2::ZERO);
-        let (mut compressed, mut truth) =
-            (CompressedOrbit::new(PowerMap::QUADRATIC, c, 4.0), Vec::new());
+        let c = dvec2(-1.401_155, 0.0);
+        let mut z = DVec2::ZERO;
+        let mut compressed = CompressedOrbit::new(PowerMap::QUADRATIC, c, 4.0);
+        let mut truth = Vec::new();
         for _ in 0..HEAD + 100_000 {
             let headroom = ComplexExp::real(4.0 - z.length_squared());
             compressed.push(Step::new(ComplexExp::new(z, 0), headroom, [ComplexExp::ZERO; 2]));

@@ -76,8 +76,8 @@ impl EscapePlan {
             escapes.sort_by(f64::total_cmp);
         } else {
             (iteration, escapes) = limit::choose(&site, prober, observer)?;
-            (preview_base, next_limit) =
-                (PreviewBase::new(&site, iteration.clone()), iteration.limit);
+            preview_base = PreviewBase::new(&site, iteration.clone());
+            next_limit = iteration.limit;
         }
         let quantile = |share: f64| {
             escapes.get((share * escapes.len() as f64) as usize).copied().unwrap_or(0.0)
@@ -93,7 +93,8 @@ impl EscapePlan {
             && cells > 100
             && escapes.len() == cells
             && escapes[cells - 1] - escapes[0] < flat;
-        let (iteration, key) = (Arc::new(iteration), escape.iterations_key());
+        let iteration = Arc::new(iteration);
+        let key = escape.iterations_key();
         // It goes by the measured levels, so that a Field serves any that a scene may give.
         let adaptive = settings.sampling.adapts().then(|| {
             let look = tone::fitted(settings, escape, [low_count, count_spread]);
@@ -114,7 +115,8 @@ impl EscapePlan {
 
     /// What to tell the user, given how many cells escaped.
     pub fn warnings(&self, escaped: u64) -> Warnings {
-        let (limit, key) = (self.iteration.limit, self.key);
+        let limit = self.iteration.limit;
+        let key = self.key;
         let message = match escaped {
             0 => format!("no point escaped within {limit} iterations, so the picture is blank: the view is inside the set, or {key} is too low"),
             _ if self.is_featureless && self.is_typed => "every point ends at about the same count, so the picture is one colour. Try other parameters or another view".to_owned(),

@@ -92,14 +92,16 @@ impl<'a> Site<'a> {
         let Self { escape, lattice, .. } = self;
         let is_deep = lattice.cell.exponent < RESTART_CELL;
         let most = (limit + TAIL).min(if is_deep { limits::REFERENCE } else { SHALLOW_STEPS });
-        let (zero, power) = (Value::real(Big::ZERO), map.power);
+        let zero = Value::real(Big::ZERO);
+        let power = map.power;
         let (point, depth, reach) = match varies {
             Varies::SecondPoint => {
                 (&zero, power * self.depth, power as i32 * lattice.cell.exponent)
             }
             _ => (self.point, self.depth, lattice.reach().exponent),
         };
-        let (julia, max_steps) = (escape.julia.as_ref(), most as usize);
+        let julia = escape.julia.as_ref();
+        let max_steps = most as usize;
         let request = Request { map, point, julia, varies, depth, reach, max_steps };
         let orbit = ReferenceOrbit::new(request, self.device, observer)?;
         if orbit.ending == Ending::Open && limit > most && is_deep {
@@ -177,7 +179,8 @@ impl Iteration {
         earlier: Option<&Self>,
         observer: &mut Observer<'_>,
     ) -> Result<Self> {
-        let (Site { escape, lattice, .. }, mut plan) = (site, Self::direct(site, limit));
+        let Site { escape, lattice, .. } = site;
+        let mut plan = Self::direct(site, limit);
         let Self { julia, bailout, .. } = plan;
         if let Rule::Typed(recurrence) = &escape.rule {
             plan.check_typed_depth(site.settings)?;
@@ -197,7 +200,8 @@ impl Iteration {
             return Ok(Self { interior: interior.and(plan.interior), method, ..plan });
         }
 
-        let (map, mut orbits) = (plan.map, Vec::new());
+        let map = plan.map;
+        let mut orbits = Vec::new();
         if julia.is_some() {
             orbits.push(site.orbit(map, Varies::SecondPoint, limit, observer)?);
             // Passing near 0 shrinks a derivative too, which proves nothing unless 0 is interior.

@@ -71,7 +71,8 @@ impl Lattice {
             dvec2(cos, sin)
         };
         let radius = |row: u32| libm::exp2((0.5 - f64::from(row)) / f64::from(rows));
-        let (directions, radii) = ((0..columns).map(direction), (0..rows + 2).map(radius));
+        let directions = (0..columns).map(direction);
+        let radii = (0..rows + 2).map(radius);
         Self {
             cells: uvec2(columns, rows + 2),
             cell: ComplexExp::new(dvec2(TAU / f64::from(columns), 0.0), -octave),
@@ -109,7 +110,8 @@ impl Lattice {
 
     /// The same view with one cell for each square of `side` cells.
     pub fn pixels(&self, side: u32) -> Self {
-        let (cells, factor) = (self.cells / side, f64::from(side));
+        let cells = self.cells / side;
+        let factor = f64::from(side);
         Self { cells, cell: self.cell * factor, shift: self.shift / factor, ..self.clone() }
     }
 

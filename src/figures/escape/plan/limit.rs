@@ -86,9 +86,12 @@ fn search(
     let first_limit = first_limit(site, prober, observer)?;
     let mut iteration = Iteration::new(site, first_limit, None, observer)?;
     let mut channels = Channels::new(iteration.lattice.cells, prober.block());
-    let (mut is_settled, mut thinning, mut highest) = (false, 1, 0.0);
+    let mut is_settled = false;
+    let mut thinning = 1;
+    let mut highest = 0.0;
     let escapes = loop {
-        let (coarse, limit) = (iteration.coarse(PROBE_ROWS / thinning), iteration.limit);
+        let coarse = iteration.coarse(PROBE_ROWS / thinning);
+        let limit = iteration.limit;
         let probe = prober.whole(&coarse, thinning.pow(2), observer)?;
         highest = probe.escapes.iter().copied().fold(highest, f64::max);
         // A typed formula is too shallow for all its cells to be so slow, unless all are interior.
@@ -152,7 +155,8 @@ fn is_parabolic(iteration: &Iteration) -> bool {
 
 /// The limit for the next sketch, after a `probe` of the `coarse` grid of this one.
 pub fn next(coarse: &Iteration, probe: &Probe) -> u64 {
-    let (limit, cells) = (coarse.limit, f64::from(coarse.lattice.cells.element_product()));
+    let limit = coarse.limit;
+    let cells = f64::from(coarse.lattice.cells.element_product());
     let past = |count: u64| probe.escapes.iter().filter(|own| **own > count as f64).count() as f64;
     // Where nothing escapes, the limit may be too low for all. An interior would be slow to prove so.
     let is_blank = probe.escapes.is_empty() && probe.undecided > 0 && limit < MAX_BLANK_LIMIT;

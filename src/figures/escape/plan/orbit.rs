@@ -38,8 +38,8 @@ impl ReferenceOrbit {
         let Request { map, point, julia, varies, depth, .. } = request;
         let depth = depth.next_multiple_of(DEPTH_STEP) as i32;
         let mut stepper = OrbitStepper::new(map, point, julia, varies, depth, device.vectors.level);
-        let (kind, [z, c]) =
-            (format!("{map:?} {varies:?} {depth}"), [&stepper.orbit.z, &stepper.orbit.c]);
+        let kind = format!("{map:?} {varies:?} {depth}");
+        let [z, c] = [&stepper.orbit.z, &stepper.orbit.c];
         let digits = z.0.iter().chain(&c.0).map(|digits| cast_slice(digits));
         let name = cache::name("orbit", &Vec::from_iter(digits.chain([kind.as_bytes()])));
         let fresh = ReferenceBuilder::new(&stepper);

@@ -30,7 +30,8 @@ pub fn outline(escape: &Escape) -> Vec<DVec2> {
     let c = c.to_point();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
     let preimage = |z: &DVec2| {
-        let (square, size) = (*z - c, (*z - c).length());
+        let square = *z - c;
+        let size = (*z - c).length();
         let root = dvec2(
             ((size + square.x) / 2.0).sqrt(),
             ((size - square.x) / 2.0).sqrt().copysign(square.y),

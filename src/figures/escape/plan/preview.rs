@@ -80,9 +80,11 @@ impl PreviewBase {
 
     fn serves(&self, site: &Site<'_>, limit: u64) -> bool {
         let Method::Perturbed(reference) = &self.iteration.method else { return false };
-        let (own, wanted) = (self.iteration.lattice.reach(), site.lattice.reach());
+        let own = self.iteration.lattice.reach();
+        let wanted = site.lattice.reach();
         let share = (wanted * own.recip()).in_units(0).x;
-        let (made_for, escape) = (&self.escape, site.escape);
+        let made_for = &self.escape;
+        let escape = site.escape;
         (&made_for.rule, &made_for.julia) == (&escape.rule, &escape.julia)
             && (self.iteration.tint, self.iteration.has_inside)
                 == (escape.coloring.tint(), escape.coloring.has_inside)
@@ -118,8 +120,8 @@ mod tests {
 
     #[test]
     fn one_reference_serves_until_the_view_is_far_larger_or_smaller() {
-        let (device, scene) =
-            (Device::new(Backend::Cpu).unwrap(), Scene::preset("zoom-star").unwrap());
+        let device = Device::new(Backend::Cpu).unwrap();
+        let scene = Scene::preset("zoom-star").unwrap();
         let escape = scene.escape().unwrap();
         let site = Site::of_view(escape, &scene.settings, &device).unwrap();
         let mut last =

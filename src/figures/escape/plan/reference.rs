@@ -24,12 +24,16 @@ pub struct ReferenceSet {
 
 impl ReferenceSet {
     pub fn new(orbits: Vec<ReferenceOrbit>, skipping: Skipping) -> Self {
-        let (mut ends, mut repeats, mut first, mut begin) = ([0; 2], [0; 2], 1, 0);
+        let mut ends = [0; 2];
+        let mut repeats = [0; 2];
+        let mut first = 1;
+        let mut begin = 0;
         for (index, orbit) in orbits.iter().enumerate() {
             let repeat = if let Ending::Repeats(step) = orbit.ending { step } else { orbit.last };
             ends[index..].fill(begin + orbit.last);
             repeats[index..].fill(begin + repeat);
-            (first, begin) = (begin.max(1), begin + orbit.last + 1);
+            first = begin.max(1);
+            begin = begin + orbit.last + 1;
         }
         let mut reference = Self { orbits, first, ends, repeats, bla: BlaTable::default() };
         reference.bla = BlaTable::new(ends, skipping, |index: usize, windows: &mut Windows| {

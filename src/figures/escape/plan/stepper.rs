@@ -73,7 +73,9 @@ impl OrbitStepper {
 
     /// Returns the point that it leaves.
     pub fn step(&mut self) -> Step {
-        let (map, z, headroom) = (self.orbit.map, self.orbit.point(), self.orbit.headroom());
+        let map = self.orbit.map;
+        let z = self.orbit.point();
+        let headroom = self.orbit.headroom();
         let of_step = map.derivative(z, map.apply(z.mantissa).1);
         let is_added = match self.varies {
             Varies::Parameter => true,
@@ -81,7 +83,8 @@ impl OrbitStepper {
             Varies::SecondPoint => self.index == 0,
         };
         let added = if is_added { ComplexExp::ONE } else { ComplexExp::ZERO };
-        (self.derivative, self.index) = (of_step.apply(self.derivative) + added, self.index + 1);
+        self.derivative = of_step.apply(self.derivative) + added;
+        self.index += 1;
         self.fit_bits();
         Step::new(z, headroom, self.orbit.step())
     }

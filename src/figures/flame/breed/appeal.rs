@@ -47,13 +47,15 @@ impl PreviewFrame {
 
     /// `view` takes the part of the world that is shown to the unit square.
     pub fn appeal(&self, view: DAffine2) -> Appeal {
-        let (mut hits, mut colors) = (vec![0.0; SIDE * SIDE], vec![0.0; SIDE * SIDE]);
+        let mut hits = vec![0.0; SIDE * SIDE];
+        let mut colors = vec![0.0; SIDE * SIDE];
         for (point, color) in &self.0.points {
             let place = view.transform_point2(*point);
             if place.cmpge(DVec2::ZERO).all() && place.cmplt(DVec2::ONE).all() {
                 let cell =
                     (place.y * SIDE as f64) as usize * SIDE + (place.x * SIDE as f64) as usize;
-                (hits[cell], colors[cell]) = (hits[cell] + 1.0, colors[cell] + color);
+                hits[cell] += 1.0;
+                colors[cell] += color;
             }
         }
         let total: f64 = hits.iter().sum();
@@ -68,7 +70,8 @@ impl PreviewFrame {
         };
         let roughness = |cell: usize| {
             let step = |other: usize| {
-                let (own, other) = (hits[cell] + 1.0, hits[other % hits.len()] + 1.0);
+                let own = hits[cell] + 1.0;
+                let other = hits[other % hits.len()] + 1.0;
                 // The variance of the logarithm of a count is about its reciprocal.
                 libm::log(own / other).powi(2).min(2.0) - 1.0 / own - 1.0 / other
             };
@@ -138,13 +141,15 @@ mod tests {
             )
         };
         let xforms = corners.iter().enumerate().map(xform).collect();
-        let (genome, play) = (Genome { xforms, ..Genome::default() }, Play::default());
+        let genome = Genome { xforms, ..Genome::default() };
+        let play = Play::default();
         PreviewFrame::new(&genome, &play).appeal(DAffine2::IDENTITY)
     }
 
     #[test]
     fn each_kind_of_dullness_fails_its_own_measure() {
-        let (triangle, fair) = ([[0.0, 0.0], [1.0, 0.0], [0.5, 1.0]], Appeal::FAIR);
+        let triangle = [[0.0, 0.0], [1.0, 0.0], [0.5, 1.0]];
+        let fair = Appeal::FAIR;
         assert!(appeal(&triangle, 0.5, "linear", 0.5).reaches(&fair));
         let thread = appeal(&[[0.0, 0.0], [1.0, 1.0]], 0.5, "linear", 0.5);
         assert!(

@@ -47,7 +47,8 @@ fn xform(weight: f64, map: DAffine2, terms: impl IntoIterator<Item = Term>) -> X
 /// One xform of one or two good variations.
 pub fn any_xform(dice: &mut Dice) -> Xform {
     let share = if dice.chance(0.4) { dice.number(0.05..0.5) } else { 0.0 };
-    let (main, other) = (dice.term(rounded(1.0 - share)), dice.term(share));
+    let main = dice.term(rounded(1.0 - share));
+    let other = dice.term(share);
     let other = other
         .filter(|other| share > 0.0 && main.as_ref().is_some_and(|main| main.name != other.name));
     xform(dice.number(0.2..1.0), dice.similarity(0.4..1.2, 1.0), main.into_iter().chain(other))
@@ -60,10 +61,8 @@ fn medley(dice: &mut Dice) -> Vec<Xform> {
 /// One heavy xform that barely shrinks, and so repeats the others along a spiral.
 fn whirl(dice: &mut Dice) -> Vec<Xform> {
     let bend = dice.number(0.005..0.06);
-    let (name, plain) = (
-        dice.pick(&["spherical", "swirl", "eyefish", "waves2", "curl"]),
-        dice.named("linear", 1.0),
-    );
+    let name = dice.pick(&["spherical", "swirl", "eyefish", "waves2", "curl"]);
+    let plain = dice.named("linear", 1.0);
     let terms = plain.into_iter().chain(dice.named(name, bend));
     let spiral = xform(dice.number(3.0..9.0), dice.similarity(0.78..0.95, 0.3), terms);
     let seeds = (0..1 + dice.below(2)).map(|_| any_xform(dice)).collect::<Vec<Xform>>();
@@ -74,10 +73,8 @@ fn whirl(dice: &mut Dice) -> Vec<Xform> {
 fn bloom(dice: &mut Dice) -> Vec<Xform> {
     let mut xforms = Vec::new();
     for ring in 0..2 + dice.below(2) {
-        let (amount, power) = (
-            dice.number(0.35..1.0),
-            if ring == 0 { 2 + dice.below(2) } else { 3 + dice.below(14) },
-        );
+        let amount = dice.number(0.35..1.0);
+        let power = if ring == 0 { 2 + dice.below(2) } else { 3 + dice.below(14) };
         let mut term = dice.named("julian", amount);
         if let Some(term) = &mut term {
             term.set("power", power as f64);
@@ -100,7 +97,8 @@ fn pearl(dice: &mut Dice) -> Xform {
 
 /// Inversions in circles, which keep every shape round. Any turns but right angles would blur them.
 fn lace(dice: &mut Dice) -> Vec<Xform> {
-    let (offset, size) = (dice.number(0.9..1.5), dice.number(0.3..1.0));
+    let offset = dice.number(0.9..1.5);
+    let size = dice.number(0.3..1.0);
     let inversion = |dice: &mut Dice, amount: f64, offset: f64| {
         let turn = DMat2::from_cols(DVec2::Y, DVec2::NEG_X) * dice.pick(&[-1.0, 1.0]);
         let map = DAffine2::from_mat2_translation(turn, DVec2::X * offset);
@@ -112,10 +110,12 @@ fn lace(dice: &mut Dice) -> Vec<Xform> {
 
 /// A few colours whose hue drifts and whose lightness swings, so that neighbouring parts stand apart.
 pub fn palette(dice: &mut Dice) -> Vec<Vec4> {
-    let (hue, drift) = (dice.number(0.0..360.0), dice.number(22.0..55.0) * dice.pick(&[-1.0, 1.0]));
+    let hue = dice.number(0.0..360.0);
+    let drift = dice.number(22.0..55.0) * dice.pick(&[-1.0, 1.0]);
     let stop = |index: u32| {
         let lightness = dice.number(if index.is_multiple_of(2) { 0.5..0.68 } else { 0.75..0.93 });
-        let (chroma, hue) = (dice.number(0.11..0.2), (hue + drift * f64::from(index)).to_radians());
+        let chroma = dice.number(0.11..0.2);
+        let hue = (hue + drift * f64::from(index)).to_radians();
         let color = Color::from_oklcha(lightness as f32, chroma as f32, hue as f32, 1.0);
         crate::math::srgb::from_bytes(color.clamp().to_rgba8())
     };

@@ -14,7 +14,8 @@ pub fn mutate(xforms: &mut Vec<Xform>, dice: &mut Dice, strength: f64) {
         // The places in other xforms' xaos would shift.
         let may_grow =
             strength > 0.3 && xforms.len() < 12 && xforms.iter().all(|xform| xform.xaos.is_empty());
-        let (kind, xform) = (dice.below(10), &mut xforms[index]);
+        let kind = dice.below(10);
+        let xform = &mut xforms[index];
         let mut change = |size: f64| dice.number(-1.0..1.0) * size * strength;
         match kind {
             0 | 1 => {

@@ -73,7 +73,8 @@ impl Bins {
     }
 
     pub fn splatters(&mut self, threads: usize) -> Vec<Splatter<'_>> {
-        let (is_shared, totals) = (threads > self.copies.len(), self.totals.as_slice());
+        let is_shared = threads > self.copies.len();
+        let totals = self.totals.as_slice();
         let row_words = self.region.width as usize * self.depth;
         let copies = self
             .copies
@@ -84,7 +85,8 @@ impl Bins {
 
     /// Leaves each cell's hits in the first copy, or in the totals if they are too many for that.
     pub fn fade(&mut self, fading: Fading) {
-        let (depth, row_words) = (self.depth, self.region.width as usize * self.depth);
+        let depth = self.depth;
+        let row_words = self.region.width as usize * self.depth;
         let mut copies: Vec<_> = self
             .copies
             .iter_mut()
@@ -138,7 +140,8 @@ impl Histogram for BinsView<'_> {
     }
 
     fn each_hit(&self, row: u32, mut give: impl FnMut(usize, Sums)) {
-        let (width, depth) = (self.region.width as usize, self.depth);
+        let width = self.region.width as usize;
+        let depth = self.depth;
         let row = (row - self.region.rows.start) as usize;
         let copies: Vec<&[Word]> =
             self.copies.iter().map(|copy| &copy[row * width * depth..][..width * depth]).collect();
@@ -178,7 +181,8 @@ mod tests {
                     scope.spawn(move || splatter.add(hits()));
                 }
             });
-            let (view, mut found) = (bins.view(), Vec::new());
+            let view = bins.view();
+            let mut found = Vec::new();
             (5..7)
                 .for_each(|row| view.each_hit(row, |column, sums| found.push((row, column, sums))));
             let sums = [255, 7, 0, 1, 0, 0].map(|each| 800_000 * each);

@@ -75,8 +75,8 @@ impl CpuFlame {
         let instants = self.tapes.len();
         let stride = instants * self.threads.div_ceil(instants);
         let pool = |first: u64| {
-            let (instant, runs) =
-                (first as usize % instants, (first..batch.runs.end).step_by(stride));
+            let instant = first as usize % instants;
+            let runs = (first..batch.runs.end).step_by(stride);
             Pool::new(instant, runs, &self.tapes[instant], &self.plan)
         };
         batch.runs.clone().take(stride).map(pool).collect()
@@ -95,11 +95,14 @@ impl Engine for CpuFlame {
         if steps.start == 0 {
             self.pools = self.pools_of(&batch);
         }
-        let (plan, tapes, tile, level) = (&*self.plan, &self.tapes, &self.tile, self.level);
+        let plan = &*self.plan;
+        let tapes = &self.tapes;
+        let tile = &self.tile;
+        let level = self.level;
         let waiting = Mutex::new(self.pools.iter_mut());
         let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let (plotter, splatters) =
-            (Plotter { plan, tile, batch: &batch }, self.bins.splatters(self.threads));
+        let plotter = Plotter { plan, tile, batch: &batch };
+        let splatters = self.bins.splatters(self.threads);
         let landed = splatters.into_par_iter().with_max_len(1).map(|mut splatter| {
             let play = |pool: &mut Pool| {
                 let tapes = &tapes[pool.instant];
@@ -149,7 +152,9 @@ fn play<S: Simd>(
     steps: Range<u32>,
     splatter: &mut Splatter<'_>,
 ) -> u64 {
-    let (plan, mut hits, mut landed) = (plotter.plan, Hits::none(), 0);
+    let plan = plotter.plan;
+    let mut hits = Hits::none();
+    let mut landed = 0;
     for step in steps {
         pool.step(
             simd,

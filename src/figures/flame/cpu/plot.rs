@@ -44,17 +44,16 @@ impl Plotter<'_> {
         hits: &mut Hits,
     ) -> u64 {
         let Self { plan, tile, .. } = *self;
-        let (walkers, registers) = (&mut *pool.walkers, &mut pool.registers);
+        let walkers = &mut *pool.walkers;
+        let registers = &mut pool.registers;
         self.silence(walkers, step);
         let [left, top, right, bottom] = plan.window(tile);
         let [plotting, shading] =
             [PLOTTING, SHADING].map(|purpose| plan.stream.salt(step, purpose));
         let core = [tile.core.start, tile.core.end].map(|row| top + (row - tile.rows.start) as f32);
         let spare = i32x16::from_fn(simd, |lane| (tile.cells() + lane) as i32);
-        let (blend, corner) = (
-            if plan.is_linear { 255 } else { 0 },
-            (top as i32).wrapping_mul(tile.width as i32).wrapping_add(left as i32),
-        );
+        let blend = if plan.is_linear { 255 } else { 0 };
+        let corner = (top as i32).wrapping_mul(tile.width as i32).wrapping_add(left as i32);
         let mut landed = i32x16::splat(simd, 0);
         for first in (0..walkers.count).step_by(POINTS) {
             let count = (walkers.count - first).min(POINTS);

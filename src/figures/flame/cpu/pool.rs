@@ -42,7 +42,8 @@ impl Pool {
         tapes: &Tapes,
         plan: &FlamePlan,
     ) -> Self {
-        let (mut walkers, stream) = (Walkers::empty(), plan.stream);
+        let mut walkers = Walkers::empty();
+        let stream = plan.stream;
         for key in runs.map(|run| stream.key(run)) {
             let [x, y, color] = stream.start(key, &plan.play).map(|part| part as f32);
             walkers.push(
@@ -52,7 +53,8 @@ impl Pool {
                 tapes.choices.choose(0, mix(key ^ stream.salt(0, 0))),
             );
         }
-        let (waiting, members) = (Walkers::empty(), Box::new([0; ROOM]));
+        let waiting = Walkers::empty();
+        let members = Box::new([0; ROOM]);
         Self { instant, walkers, waiting, registers: tapes.registers(), members }
     }
 
@@ -62,7 +64,8 @@ impl Pool {
         std::mem::swap(&mut self.walkers, &mut self.waiting);
         self.walkers.count = 0;
         for number in 0..ATTEMPTS {
-            let (attempt, done) = (Attempt { number, ..first }, self.walkers.count);
+            let attempt = Attempt { number, ..first };
+            let done = self.walkers.count;
             for xform in 0..attempt.tapes.xforms.len() {
                 let count = self.waiting.list(simd, xform, &mut self.members);
                 for from in (0..count).step_by(POINTS) {
@@ -94,12 +97,15 @@ impl Pool {
         prefetcher: &mut Prefetcher<'_>,
     ) {
         let Self { walkers: after, waiting: before, registers, .. } = self;
-        let (members, first) = (&self.members[members], after.count);
+        let members = &self.members[members];
+        let first = after.count;
         let (state, inputs) = registers.inputs();
         gather(before, members, state, inputs, tapes.has_depth);
 
-        let (vectors, row) = (members.len().div_ceil(LANES), tapes.choices.row_after(xform));
-        let (salt, next_salt) = (plan.stream.salt(step, number), plan.stream.salt(step + 1, 0));
+        let vectors = members.len().div_ceil(LANES);
+        let row = tapes.choices.row_after(xform);
+        let salt = plan.stream.salt(step, number);
+        let next_salt = plan.stream.salt(step + 1, 0);
         for (at, state) in (first..).step_by(LANES).zip(state.as_chunks_mut().0).take(vectors) {
             let keys = u32x16::load_array_ref(simd, state);
             keys.store_slice(&mut after.key[at..][..LANES]);
@@ -143,11 +149,12 @@ impl Pool {
         bad: u64,
         Attempt { plan, tapes, step, number }: Attempt<'_>,
     ) {
-        let (walkers, [salt, next_salt]) =
-            (&mut self.walkers, [number, number + 1].map(|number| plan.stream.salt(step, number)));
+        let walkers = &mut self.walkers;
+        let [salt, next_salt] = [number, number + 1].map(|number| plan.stream.salt(step, number));
         for index in (0..LANES).rev().filter(|lane| bad >> lane & 1 == 1).map(|lane| vector + lane)
         {
-            let (key, row) = (walkers.key[index], walkers.last_row[index]);
+            let key = walkers.key[index];
+            let row = walkers.last_row[index];
             let [x, y] = fresh_point(key ^ salt, &plan.play).map(|part| part as f32);
             let point = [x, y, walkers.point[2][index], 0.0];
             if number + 1 < ATTEMPTS {
@@ -175,8 +182,10 @@ fn gather(
 ) {
     for (index, member) in (0..POINTS).zip(members) {
         let member = *member as usize % WALKERS;
-        let (point, key) = ([0, 1, 2].map(|part| walkers.point[part][member]), walkers.key[member]);
-        ([x[index], y[index], color[index]], keys[index]) = (point, key);
+        let point = [0, 1, 2].map(|part| walkers.point[part][member]);
+        let key = walkers.key[member];
+        [x[index], y[index], color[index]] = point;
+        keys[index] = key;
     }
     if has_depth {
         z.iter_mut()

@@ -87,7 +87,9 @@ impl Engine for PreciseFlame {
             }
         }
         let next = AtomicU64::new(segments.start);
-        let (rules, tile, level) = (&self.rules, &self.tile, self.level);
+        let rules = &self.rules;
+        let tile = &self.tile;
+        let level = self.level;
         let splatters = self.bins.splatters(rayon::current_num_threads());
         let landed = splatters.into_par_iter().with_max_len(1).map(|splatter| {
             let mut plotter = Plotter { plan, tile, splatter, hits: Hits::none(), landed: 0 };
@@ -112,7 +114,8 @@ impl Engine for PreciseFlame {
 
     fn progress(&self) -> Progress {
         let Range { start, end } = self.samples;
-        let (done, total) = (self.finished - start, end - start);
+        let done = self.finished - start;
+        let total = end - start;
         Progress { stage: Stage::Drawing, done, total, unit: "samples" }
     }
 
@@ -163,7 +166,8 @@ impl Plotter<'_> {
     fn block(&mut self, orbit: &Orbit, tapes: &Tapes, level: Level, block: u64, steps: Range<u32>) {
         let FlamePlan { instants, stream, .. } = self.plan;
         let camera = instants[block as usize % instants.len()].grid.world_to_cells();
-        let (mut walker, mut registers) = (orbit.walker_at(block), tapes.registers());
+        let mut walker = orbit.walker_at(block);
+        let mut registers = tapes.registers();
         (0..steps.start).for_each(|step| walker.step(step));
         let mut places = Vec::with_capacity(POINTS);
         for first in steps.clone().step_by(POINTS) {
@@ -189,7 +193,8 @@ impl Plotter<'_> {
     /// `place` is in the camera's coordinates, and `state` gives the random numbers for its `shade`.
     #[inline]
     fn plot(&mut self, tapes: &Tapes, place: DVec2, shade: f32, strength: f32, state: u32) {
-        let (plan, tile) = (self.plan, self.tile);
+        let plan = self.plan;
+        let tile = self.tile;
         let Some(cell) = plan.instants[0].grid.owner(place) else { return };
         if !tile.rows.contains(&cell.y) {
             return;

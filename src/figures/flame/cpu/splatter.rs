@@ -49,7 +49,8 @@ impl<'a> Splatter<'a> {
     /// Adds each word at its place.
     #[inline(always)]
     pub fn add(&mut self, hits: impl Iterator<Item = (usize, Word)>) {
-        let (words, spills) = (self.words, &mut self.spills);
+        let words = self.words;
+        let spills = &mut self.spills;
         if self.is_shared {
             // Threads would fight over the spare cells.
             let spares = self.totals.len() * self.row_words;
@@ -76,7 +77,8 @@ impl<'a> Splatter<'a> {
 
     #[inline(never)]
     fn spill(&mut self) {
-        let (totals, row_words) = (self.totals, self.row_words);
+        let totals = self.totals;
+        let row_words = self.row_words;
         let zeros = || no_totals(row_words);
         let find = |(place, word): (usize, Word)| {
             let own =

@@ -13,9 +13,11 @@ pub const ROOM: usize = WALKERS + 64 + LANES;
 
 /// For each byte, the places of its set bits.
 static SET_BITS: [[u16; 8]; 256] = {
-    let (mut table, mut index) = ([[0; 8]; 256], 0usize);
+    let mut table = [[0; 8]; 256];
+    let mut index = 0usize;
     while index < 256 * 8 {
-        let (byte, bit) = (index / 8, index % 8);
+        let byte = index / 8;
+        let bit = index % 8;
         table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u16;
         index += 1;
     }
@@ -57,8 +59,9 @@ impl Walkers {
 
     pub fn push(&mut self, point: [f32; INPUTS], key: u32, row: u16, choice: usize) {
         self.place(self.count, point);
-        (self.key[self.count], self.row[self.count], self.choice[self.count]) =
-            (key, row, choice as u8);
+        self.key[self.count] = key;
+        self.row[self.count] = row;
+        self.choice[self.count] = choice as u8;
         self.count += 1;
     }
 
@@ -67,8 +70,10 @@ impl Walkers {
         self.count -= 1;
         let last = self.count;
         self.point.iter_mut().for_each(|parts| parts[index] = parts[last]);
-        (self.key[index], self.strength[index]) = (self.key[last], self.strength[last]);
-        (self.row[index], self.last_row[index]) = (self.row[last], self.last_row[last]);
+        self.key[index] = self.key[last];
+        self.strength[index] = self.strength[last];
+        self.row[index] = self.row[last];
+        self.last_row[index] = self.last_row[last];
         self.choice[index] = self.choice[last];
     }
 

@@ -111,9 +111,11 @@ impl Curve {
     fn over(&self, light: Vec4, background: Vec4) -> Vec4 {
         let balance = Vec4::from_array(self.balance);
         let light = light * balance.with_w(1.0);
-        let (mut color, mut alpha) = (Vec3::ZERO, 0.0);
+        let mut color = Vec3::ZERO;
+        let mut alpha = 0.0;
         if light.w > 0.0 {
-            let (share, curved) = ((light.w / self.threshold).min(1.0), light.w.powf(self.power));
+            let share = (light.w / self.threshold).min(1.0);
+            let curved = light.w.powf(self.power);
             let lifted = (1.0 - share) * light.w * self.slope + share * curved;
             color =
                 self.highlighted(light.truncate() * (256.0 * self.vibrancy * (lifted / light.w)));
@@ -149,8 +151,10 @@ impl Curve {
 
 /// Adds to a colour's saturation in HSL. A grey counts as red, as in JWildfire.
 fn saturated(color: Vec3, more: f32) -> Vec3 {
-    let (low, high) = (color.min_element(), color.max_element());
-    let (lightness, chroma) = ((low + high) / 2.0, high - low);
+    let low = color.min_element();
+    let high = color.max_element();
+    let lightness = (low + high) / 2.0;
+    let chroma = high - low;
     let room = 1.0 - (2.0 * lightness - 1.0).abs();
     let hue = if chroma > 0.0 { (color - lightness) / chroma } else { Vec3::new(0.5, -0.5, -0.5) };
     (lightness + hue * (chroma + more * room).clamp(0.0, room)).clamp(Vec3::ZERO, Vec3::ONE)

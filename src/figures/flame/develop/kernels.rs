@@ -84,7 +84,8 @@ impl Kernels {
                 max_hits: Vec::new(),
             };
         };
-        let (discs, [widest, _]) = (estimator.discs(supersample), estimator.radii(supersample));
+        let discs = estimator.discs(supersample);
+        let [widest, _] = estimator.radii(supersample);
         Self {
             kernels: discs
                 .par_iter()
@@ -127,8 +128,10 @@ impl Kernel {
             square((radius as i32).min(widest.ceil() as i32 - 1)).map(|(x, y)| bell(x, y)).sum();
         let disc: Vec<f64> = square(half).map(|(x, y)| bell(x, y) / sum).collect();
 
-        let (reach, filter) = (reach(radius, filter, supersample), filter.weights(supersample));
-        let (side, cells) = (2 * reach as usize + 1, supersample as usize);
+        let reach = reach(radius, filter, supersample);
+        let filter = filter.weights(supersample);
+        let side = 2 * reach as usize + 1;
+        let cells = supersample as usize;
         let overhang = (filter.len() as i32 - cells as i32) / 2;
         // For each cell of a pixel and each pixel around: the disc's columns that the filter takes in.
         let taps = |line: usize| {
@@ -148,9 +151,10 @@ impl Kernel {
         };
         let across: Vec<Vec<f64>> = disc.chunks(2 * half as usize + 1).map(filtered).collect();
         let weight = |index: usize| {
-            let (cell, pixel) = (index / (side * side), index % (side * side));
-            let (down, along) =
-                (cell / cells * side + pixel / side, cell % cells * side + pixel % side);
+            let cell = index / (side * side);
+            let pixel = index % (side * side);
+            let down = cell / cells * side + pixel / side;
+            let along = cell % cells * side + pixel % side;
             taps(down).map(|(row, weight)| across[row][along] * weight).sum::<f64>() as f32
         };
         let span = |cell: usize| {

@@ -95,14 +95,16 @@ impl Painter<'_> {
     /// Some consecutive rows of cells.
     fn light(&self, histogram: &impl Histogram, rows: &[i64]) -> Vec<LitRow> {
         let Development { curve, kernels, height, .. } = self.development;
-        let (width, is_translucent) = (self.width as usize, histogram.is_translucent());
+        let width = self.width as usize;
+        let is_translucent = histogram.is_translucent();
         // A cell's kernel goes by the hits in the square around it, scaled to the area of a pixel.
         let half = if kernels.max_hits.is_empty() { 0 } else { self.side as usize / 2 };
         let scale = (self.side as f32 / (2 * half + 1) as f32).powi(2);
         let beyond = |by: usize| (-(by as i64)..0).chain(width as i64..(width + by) as i64);
 
         let read = |row: i64| {
-            let (mut cells, mut hits) = (Vec::new(), vec![0.0; width + 2 * half]);
+            let mut cells = Vec::new();
+            let mut hits = vec![0.0; width + 2 * half];
             histogram.each_hit(mirrored(row, *height), |column, sums| {
                 let (light, own) = curve.light(sums, is_translucent);
                 cells.push((column as u32, light.to_array()));
@@ -117,7 +119,8 @@ impl Painter<'_> {
         let around = rows[0] - half as i64..=rows[rows.len() - 1] + half as i64;
         let read: Vec<HistogramRow> = around.map(read).collect();
 
-        let (shift, mut columns) = (self.margin * self.side, vec![0.0; width + 2 * half]);
+        let shift = self.margin * self.side;
+        let mut columns = vec![0.0; width + 2 * half];
         let place = |light: [f32; 4], kernel: u16, column: i64| {
             let column = (column + i64::from(shift)) as u32;
             Spot { light, pixel: column / self.side, within: (column % self.side) as u16, kernel }
@@ -155,9 +158,11 @@ impl Painter<'_> {
         rows: Range<u32>,
         encode: fn(Vec4) -> P,
     ) -> Vec<P> {
-        let (width, margin) = ((self.width / self.side) as usize, self.margin as usize);
+        let width = (self.width / self.side) as usize;
+        let margin = self.margin as usize;
         let Development { curve, finish, height, .. } = self.development;
-        let (top, pitch) = (rows.start as usize, width + 4 * margin);
+        let top = rows.start as usize;
+        let pitch = width + 4 * margin;
         let last = (vec2(width as f32, (height / self.side) as f32) - 1.0).max(Vec2::ONE);
         let blank = encode(curve.pixel(Vec4::ZERO, finish, Vec2::ZERO));
         let mut pixels = vec![blank; width * rows.len()];
@@ -191,8 +196,9 @@ impl Painter<'_> {
         let rows = (sums.len() / pitch) as i32;
         for spot in spots {
             let kernel = &self.development.kernels.kernels[spot.kernel as usize];
-            let (down, side, top) =
-                (&kernel.spans[within], kernel.side(), source - kernel.reach as i32);
+            let down = &kernel.spans[within];
+            let side = kernel.side();
+            let top = source - kernel.reach as i32;
             let down = (down.start as i32).max(-top)..(down.end as i32).min(rows - top);
             let along = &kernel.spans[spot.within as usize];
             let square = (within * self.side as usize + spot.within as usize) * side * side;

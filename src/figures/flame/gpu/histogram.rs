@@ -52,7 +52,8 @@ impl GpuHistogram {
 
     pub fn zeroed(gpu: &Gpu, recycler: &Recycler, region: Region, is_translucent: bool) -> Self {
         let cells_per_bank = Self::cells_per_bank(gpu, is_translucent);
-        let (words, Region { width, rows }) = (Self::words(is_translucent), &region);
+        let words = Self::words(is_translucent);
+        let Region { width, rows } = &region;
         let split = rows.start + (cells_per_bank / u64::from(*width)).min(rows.len() as u64) as u32;
         let bank = |rows: Range<u32>| {
             let count = rows.len() * (width * words) as usize;
@@ -74,7 +75,8 @@ impl GpuHistogram {
     }
 
     pub fn fetch(&self, gpu: &Gpu, rows: Range<u32>) -> Result<Fetched> {
-        let (width, held) = (self.region.width, &self.region.rows);
+        let width = self.region.width;
+        let held = &self.region.rows;
         let mut levels: [Vec<u32>; 3] = Default::default();
         for (bank, own) in self.banks.iter().zip([held.start..self.split, self.split..held.end]) {
             let word = |row: u32| {
@@ -117,8 +119,8 @@ impl Histogram for Fetched {
             };
             let [blue, hits] = pair(HITS / 2);
             if hits > 0 {
-                let ([red, green], [alpha, strength]) =
-                    (pair(0), if self.words > 2 { pair(2) } else { [0; 2] });
+                let [red, green] = pair(0);
+                let [alpha, strength] = if self.words > 2 { pair(2) } else { [0; 2] };
                 give(column, [red, green, blue, hits, alpha, strength]);
             }
         }

@@ -79,8 +79,10 @@ impl<'a> Painter<'a> {
         development: &'a Development,
         side: u32,
     ) -> Option<Self> {
-        let (all, width) = (&development.kernels, histogram.region.width);
-        let (margin, window) = (all.widest().reach, all.widest().side() as u32 * side);
+        let all = &development.kernels;
+        let width = histogram.region.width;
+        let margin = all.widest().reach;
+        let window = all.widest().side() as u32 * side;
         let spots = gpu.cells_per_tile(size_of::<Spot>() as u64);
         let fitting = (spots / u64::from((width + 2 * margin * side) * side))
             .saturating_sub(2 * u64::from(margin));
@@ -88,14 +90,15 @@ impl<'a> Painter<'a> {
         if window > WIDEST || histogram.is_banked() || fitting == 0 {
             return None;
         }
-        let (mut weights, mut kernels) = (Vec::new(), Vec::new());
+        let mut weights = Vec::new();
+        let mut kernels = Vec::new();
         for (index, kernel) in all.kernels.iter().enumerate() {
             let max_hits = all.max_hits.get(index).copied().unwrap_or(f32::MAX);
             kernels.push(KernelInfo { max_hits, reach: kernel.reach, first: weights.len() as u32 });
             weights.extend_from_slice(&kernel.weights);
         }
-        let (kernels, weights) =
-            (gpu.storage("kernels", &kernels), gpu.storage("kernel weights", &weights));
+        let kernels = gpu.storage("kernels", &kernels);
+        let weights = gpu.storage("kernel weights", &weights);
         let band = fitting.min(timely).clamp(1, SIDE.into()) as u32;
         Some(Self { gpu, histogram, development, side, kernels, weights, band })
     }
@@ -138,8 +141,9 @@ impl<'a> Painter<'a> {
         encoding: Encoding,
         mut take: impl FnMut(wgpu::CommandEncoder, &wgpu::Texture, [u32; 2]) -> Result<()>,
     ) -> Result<()> {
-        let (gpu, side, Development { curve, finish, kernels, height }) =
-            (self.gpu, self.side, self.development);
+        let gpu = self.gpu;
+        let side = self.side;
+        let Development { curve, finish, kernels, height } = self.development;
         let margin = kernels.widest().reach;
         let size_of = |rows: u32| [self.width(), rows].map(|pixels| (pixels + 2 * margin) * side);
         let largest = size_of(self.band.min(rows.len() as u32));
@@ -165,8 +169,8 @@ impl<'a> Painter<'a> {
                 kernels: kernels.kernels.len() as u32,
                 padding: [0; 2],
             };
-            let (frame, [low, middle, high]) =
-                (gpu.uniform("frame", &frame), &self.histogram.banks[0]);
+            let frame = gpu.uniform("frame", &frame);
+            let [low, middle, high] = &self.histogram.banks[0];
             let shared = bind(3, &[&frame, &self.kernels, &spots, &reaches]);
             let mut encoder = gpu.encoder("light");
             let bindings = [shared.clone(), bind(7, &[low, middle, high])].concat();
@@ -179,10 +183,8 @@ impl<'a> Painter<'a> {
             gpu.submit(encoder)?;
             for columns in chunks(0..self.width(), SIDE) {
                 let size = [columns.len() as u32, band.len() as u32];
-                let (piece, corner) = (
-                    texture(gpu, size, encoding),
-                    gpu.uniform("corner", &[columns.start, 0, 0, 0]),
-                );
+                let piece = texture(gpu, size, encoding);
+                let corner = gpu.uniform("corner", &[columns.start, 0, 0, 0]);
                 let view = piece.create_view(&Default::default());
                 let target = vec![(1, BindingResource::TextureView(&view))];
                 let bindings =

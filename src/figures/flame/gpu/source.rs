@@ -59,7 +59,8 @@ impl Code {
 
     /// One instant's tables, and where the projection, the choices and the shades begin.
     fn tables(&self, instant: &Instant) -> (Vec<u32>, [usize; 3]) {
-        let (mut words, stride) = (Vec::new(), self.stride());
+        let mut words = Vec::new();
+        let stride = self.stride();
         for (count, xform) in (1..).zip(&self.xforms) {
             words.extend(xform.numbers.iter().map(|number| number.to_bits()));
             words.resize(count * stride, 0);
@@ -104,7 +105,9 @@ impl Code {
         const HEAD: &str = "(inputs: vec4f, state: u32, base: u32)";
         let mut text =
             format!("fn project{HEAD} -> array<f32, 3> {{\n{}}}\n", self.projection.body);
-        let (mut calls, mut shapes, stride) = (String::new(), String::new(), self.stride());
+        let mut calls = String::new();
+        let mut shapes = String::new();
+        let stride = self.stride();
         for (shape, members) in cases.iter().enumerate() {
             _ = writeln!(
                 text,
@@ -133,7 +136,8 @@ impl Code {
 
 impl FlameShader {
     pub fn new(plan: &FlamePlan, tuning: Tuning) -> Self {
-        let (first, is_software) = (&plan.instants[0], tuning == Tuning::Software);
+        let first = &plan.instants[0];
+        let is_software = tuning == Tuning::Software;
         let code = Code::new(first, plan);
         let (mut words, [projection, choices, shades]) = code.tables(first);
         let instant_words = words.len();

@@ -135,8 +135,8 @@ mod tests {
     /// One xform for each built-in variation.
     fn plan() -> FlamePlan {
         let scene = crate::Scene::preset("flame-julian").unwrap();
-        let (flame, grid) =
-            (scene.flame().unwrap(), crate::film::grid::Grid::of(&scene.settings, None));
+        let flame = scene.flame().unwrap();
+        let grid = crate::film::grid::Grid::of(&scene.settings, None);
         let xform = |name: &str| Xform {
             terms: vec![Term::find(name, 1.0, &[]).unwrap()],
             xaos: vec![2.0],

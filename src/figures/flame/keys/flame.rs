@@ -112,7 +112,8 @@ struct KeyReader<'a, 'tree> {
 
 impl<'tree> KeyReader<'_, 'tree> {
     fn timeline(&mut self, checks_all: bool) -> Result<Timeline> {
-        let (time, turn) = (self.table.given_number("time")?, self.table.number("turn")?);
+        let time = self.table.given_number("time")?;
+        let turn = self.table.number("turn")?;
         let Some(list) = self.table.get("keys") else {
             let keys = vec![self.key(0.0, self.table)?];
             return Ok(Timeline { keys, first: 0, time: time.unwrap_or(0.0), turn });

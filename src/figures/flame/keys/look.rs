@@ -133,7 +133,8 @@ impl Blur {
             let named = reader.option(&[("box", Some(0.0)), ("gaussian", None)]);
             named.or_else(|error| reader.number_in(-100.0..=100.0).map(Some).map_err(|_| error))
         })?;
-        let (width, instants) = (table.number("blur")?, table.whole_number("blur_instants")?);
+        let width = table.number("blur")?;
+        let instants = table.whole_number("blur_instants")?;
         Ok(Self { width, instants, power: power.unwrap_or(Some(0.0)) })
     }
 

@@ -46,7 +46,8 @@ pub fn align(genomes: &mut [Genome], ways: &[MapBlend]) {
         return;
     }
     let longest = |of: fn(&Genome) -> usize| genomes.iter().map(of).max().unwrap_or(0);
-    let (count, finals) = (longest(|key| key.xforms.len()), longest(|key| key.finals.len()));
+    let count = longest(|key| key.xforms.len());
+    let finals = longest(|key| key.finals.len());
     let is_tilted = genomes.iter().any(|genome| genome.tilt.is_some());
     for index in 0..count + finals {
         let is_final = index >= count;
@@ -168,7 +169,8 @@ fn neutralize(partners: &mut [Partner<'_>], key: usize, way: MapBlend) {
         (0..terms.len()).filter(|at| is_named(&terms[*at]) && is_used(*at)).collect()
     };
     let inverts = way == MapBlend::Log && !used(&INVERTING).is_empty();
-    let (neutral, swapping) = (used(&NEUTRAL.map(|(name, _)| name)), used(&SWAPPING));
+    let neutral = used(&NEUTRAL.map(|(name, _)| name));
+    let swapping = used(&SWAPPING);
     let xform = &mut *partners[key].xform;
     if inverts {
         xform.map.matrix2 = -DMat2::IDENTITY;

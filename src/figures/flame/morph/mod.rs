@@ -85,7 +85,8 @@ impl Timeline {
         } else if self.keys[index].blending.is_smooth && index > 0 && index + 2 < self.keys.len() {
             // The uniform Catmull-Rom spline.
             let outer = t * (t - 1.0) / 2.0;
-            let (first, last) = (outer * (1.0 - t), outer * t);
+            let first = outer * (1.0 - t);
+            let last = outer * t;
             let third = t + first - 2.0 * last;
             (index - 1..index + 3, vec![first, 1.0 - first - third - last, third, last])
         } else {

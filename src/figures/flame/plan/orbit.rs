@@ -105,7 +105,8 @@ impl Orbit {
     /// the share of the attempts that were bad.
     pub fn survey(&self, samples: u64, observer: &mut Observer<'_>) -> Result<(Vec<DVec2>, f64)> {
         let rarity = samples.div_ceil(FRAMING_POINTS).next_power_of_two() as u32;
-        let (mut points, mut bad) = (Vec::new(), 0);
+        let mut points = Vec::new();
+        let mut bad = 0;
         let blocks = samples.div_ceil(BLOCK);
         for block in 0..blocks {
             if block % 256 == 255 {

@@ -177,7 +177,8 @@ impl<'a> Builder<'a> {
         let graph = &mut self.graph;
         let most = graph.number(self.play.dither);
         let [x, y] = [(before.x, point.x), (before.y, point.y)].map(|(before, after)| {
-            let (draw, back) = (graph.random(), graph.subtract(before, after));
+            let draw = graph.random();
+            let back = graph.subtract(before, after);
             let share = graph.multiply(most, draw);
             let shift = graph.multiply(share, back);
             graph.add(after, shift)
@@ -237,8 +238,11 @@ impl<'a> Builder<'a> {
 
     /// `base` once the value of `term` at `point` is added to it, or has replaced it.
     fn varied(&mut self, term: &Term, columns: [Id; 6], point: Point, base: Point) -> Point {
-        let (graph, variation, stage) = (&mut self.graph, &term.variation, term.stage());
-        let (amount, zero) = (graph.number(term.amount), graph.constant(0.0));
+        let graph = &mut self.graph;
+        let variation = &term.variation;
+        let stage = term.stage();
+        let amount = graph.number(term.amount);
+        let zero = graph.constant(0.0);
         let dialects = [Dialect::Apophysis, Dialect::Fractorium, Dialect::Jwildfire];
         // A plain variation that is made to add is the same at any stage.
         let own_stage = if term.adds && !variation.adds { Stage::Plain } else { stage };

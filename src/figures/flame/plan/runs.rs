@@ -91,15 +91,14 @@ impl RunCursor {
         let Play { fuse, run_length, .. } = self.play;
         let length = u64::from(run_length);
         if self.batch.is_none() && self.finished < self.samples.end {
-            let (first, left) = (
-                self.finished / length,
-                self.samples.end.div_ceil(length) - self.finished / length,
-            );
+            let first = self.finished / length;
+            let left = self.samples.end.div_ceil(length) - self.finished / length;
             // Equal batches, so that the last is not too small to keep the device busy.
             let runs = first..first + left.div_ceil(left.div_ceil(walkers));
             let tail = (self.samples.end - (runs.end - 1) * length).min(length);
             let plotted = fuse + (self.finished % length) as u32..fuse + tail as u32;
-            (self.batch, self.step) = (Some(Batch { runs, plotted }), 0);
+            self.batch = Some(Batch { runs, plotted });
+            self.step = 0;
         }
         let batch = self.batch.clone()?;
         let last = if batch.walkers() == 1 { batch.plotted.end } else { fuse + run_length };
@@ -107,7 +106,8 @@ impl RunCursor {
         let steps = self.step..last.min(self.step + count);
         self.step = steps.end;
         if steps.end == last {
-            (self.finished, self.batch) = (self.samples.end.min(batch.runs.end * length), None);
+            self.finished = self.samples.end.min(batch.runs.end * length);
+            self.batch = None;
         }
         Some((batch, steps))
     }

@@ -31,7 +31,8 @@ impl Survey {
         let rules = Rules::new(genome, play, DAffine2::IDENTITY, Numbers::Folded);
         let choices = Choices::new(genome);
         let mut walker = Walker::new(&rules, &choices, play, Stream::new(1));
-        let (mut points, mut hidden_sizes) = (Vec::new(), Vec::new());
+        let mut points = Vec::new();
+        let mut hidden_sizes = Vec::new();
         // A long fuse is cut short too: planning must be quick.
         let fuse = play.fuse.min(length);
         for run in 0..runs {
@@ -77,7 +78,8 @@ impl Survey {
 
 /// A final xform can bring a point to the origin, but not give it the digits that it would have there.
 fn hidden_size(walker: &mut Walker<'_>, step: u32) -> f64 {
-    let (point, [x, y, _]) = (walker.point, walker.project(step));
+    let point = walker.point;
+    let [x, y, _] = walker.project(step);
     let [of_x, of_y] = [0, 1].map(|axis| {
         walker.point[axis] *= 1.0 + NUDGE;
         let [moved_x, moved_y, _] = walker.project(step);

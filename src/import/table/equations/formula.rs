@@ -261,7 +261,8 @@ impl<'a> Evaluator<'a> {
         let factors = [format!("re({name})"), format!("im({name})"), "1".to_owned()];
         let mut columns = Vec::new();
         for ((upper, lower), factor) in top.iter().zip(bottom).zip(factors) {
-            let (upper, lower) = (self.sum(upper, depth)?, self.sum(lower, depth)?);
+            let upper = self.sum(upper, depth)?;
+            let lower = self.sum(lower, depth)?;
             columns.push(format!("({upper}, {lower})*{factor}"));
         }
         Ok(format!("({})", columns.join(" + ")))

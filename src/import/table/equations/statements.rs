@@ -221,7 +221,8 @@ impl<'a> Finder<'a> {
     /// Takes a list of probabilities from the start of `tokens`, and returns its length.
     fn weights(&mut self, number: Option<u32>, tokens: &'a [Token]) -> usize {
         let is_numeric = |token: &Token| token.holds_number() && !has_coordinate(token);
-        let (mut taken, mut at) = (0, 0);
+        let mut taken = 0;
+        let mut at = 0;
         while tokens.get(at).is_some_and(|token| is_numeric(token) || token.is_sign("-√")) {
             let side = &tokens[at..at + expression_length(&tokens[at..])];
             match side {
@@ -249,7 +250,8 @@ impl<'a> Finder<'a> {
     fn remark(&mut self, tokens: &'a [Token], mut follows_map: bool) {
         let mut at = 0;
         while let Some(token) = tokens.get(at) {
-            let (rest, next) = (&tokens[at..], tokens.get(at + 1));
+            let rest = &tokens[at..];
+            let next = tokens.get(at + 1);
             let previous = at.checked_sub(1).map(|before| &tokens[before]);
             follows_map &= token.space < Space::NewLine;
             let is_apart =

@@ -20,7 +20,8 @@ pub fn choose<S: Simd>(
     walkers.x.token().vectorize(
         #[inline(always)]
         move || {
-            let (coupling, count) = (walk.chain.coupling(), count.min(RUN));
+            let coupling = walk.chain.coupling();
+            let count = count.min(RUN);
             if let Some(coupling) = coupling {
                 throw(coupling, walkers, &mut run.draw, count);
             }
@@ -50,7 +51,8 @@ fn throw<S: Simd>(
     count: usize,
 ) {
     walkers.slots(&automaton.intervals, draws, count);
-    let (draws, lanes) = (&mut draws[..count], S::u32s::LEN);
+    let draws = &mut draws[..count];
+    let lanes = S::u32s::LEN;
     for (draw, before) in draws.iter_mut().zip(walkers.draw.as_slice()) {
         *draw = automaton.next(*before, *draw);
     }

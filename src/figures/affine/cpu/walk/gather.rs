@@ -24,7 +24,8 @@ impl<S: Simd> Maps<S> {
 
     #[inline(always)]
     pub fn apply(&self, x: S::f32s, y: S::f32s) -> (S::f32s, S::f32s) {
-        let ([a, b, c, d], [e, f]) = (self.linear, self.offset);
+        let [a, b, c, d] = self.linear;
+        let [e, f] = self.offset;
         (a * x + b * y + e, c * x + d * y + f)
     }
 }
@@ -44,8 +45,8 @@ fn transposed<S: Simd>(
         blocks(simd, maps, &slots[1..], half),
         blocks(simd, maps, &slots[3..], half),
     );
-    let (low, high) =
-        (zip_within_blocks::<S>(even.0, odd.0), zip_within_blocks::<S>(even.1, odd.1));
+    let low = zip_within_blocks::<S>(even.0, odd.0);
+    let high = zip_within_blocks::<S>(even.1, odd.1);
     [low.0, low.1, high.0, high.1]
 }
 

@@ -47,7 +47,9 @@ impl Plotter<'_> {
         counters: &mut Counters,
     ) {
         let Self { walk, tables, tile, slice } = *self;
-        let (lanes, length, spare) = (S::f32s::LEN, u64::from(walk.segment), counters.spare);
+        let lanes = S::f32s::LEN;
+        let length = u64::from(walk.segment);
+        let spare = counters.spare;
         let nowhere = |point: usize| spare + (point % lanes) as u32;
         // A segment's length is a power of two, so all its runs are alike.
         let count = RUN.min(lanes * walk.segment as usize);

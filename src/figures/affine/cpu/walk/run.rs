@@ -30,7 +30,8 @@ pub struct Run {
 impl Run {
     /// Its first hits are at `cells`, so that there is always a run before to count.
     pub fn new(cell: [u32; RUN]) -> Self {
-        let (floats, integers) = ([0.0; RUN], [0; RUN]);
+        let floats = [0.0; RUN];
+        let integers = [0; RUN];
         Self {
             draw: integers,
             chosen: integers,

@@ -48,8 +48,10 @@ impl<'a> Starter<'a> {
         tables: &Tables,
         run: &mut Run,
     ) -> Walkers<S> {
-        let (walk, lanes) = (self.walk, S::f32s::LEN);
-        let (mut before, mut own) = ([[0; WIDEST]; 2], [[0; WIDEST]; 2]);
+        let walk = self.walk;
+        let lanes = S::f32s::LEN;
+        let mut before = [[0; WIDEST]; 2];
+        let mut own = [[0; WIDEST]; 2];
         let mut draws = [0; WIDEST];
         self.find_counters(first, &mut before, &mut own, &mut draws[..lanes]);
         let zero = S::f32s::splat(simd, 0.0);
@@ -71,7 +73,8 @@ impl<'a> Starter<'a> {
         walkers.state = S::u32s::from_slice(simd, &own[0][..lanes]);
         walkers.stride = S::u32s::from_slice(simd, &own[1][..lanes]);
         if first == 0 || !self.slice.starts.is_empty() {
-            let (mut x, mut y) = ([0.0; WIDEST], [0.0; WIDEST]);
+            let mut x = [0.0; WIDEST];
+            let mut y = [0.0; WIDEST];
             walkers.x.store_slice(&mut x[..lanes]);
             walkers.y.store_slice(&mut y[..lanes]);
             self.place(first, &mut x[..lanes], &mut y[..lanes]);

@@ -36,7 +36,8 @@ pub fn take_steps<S: Simd>(
     purpose: Purpose<'_, S>,
 ) {
     // Each way to pick a map has a loop of its own.
-    let (length, lanes) = (tables.shuffled_length(), S::f32s::LEN);
+    let length = tables.shuffled_length();
+    let lanes = S::f32s::LEN;
     let take = match length {
         // Snapping has its own loops, so that it costs the others nothing. Few systems need it.
         4 if tables.snapped.any() => steps::<S, 4, true>,

@@ -33,7 +33,8 @@ impl Tables {
             }
             None => maps.clone(),
         };
-        let (maps, depths) = (arranged(&walk.maps), walk.depths.as_ref().map(arranged));
+        let maps = arranged(&walk.maps);
+        let depths = walk.depths.as_ref().map(arranged);
         let column = |column: usize| {
             Column::new(maps.len(), |index| bytemuck::cast::<Map, [f32; 8]>(maps[index])[column])
         };
@@ -81,7 +82,9 @@ impl Tables {
         walkers: &mut Walkers<S>,
         chosen: &[u32],
     ) {
-        let (x, y, first) = (walkers.x, walkers.y, &self.maps[0]);
+        let x = walkers.x;
+        let y = walkers.y;
+        let first = &self.maps[0];
         let chosen: S::i32s = S::u32s::from_slice(x.token(), chosen).bitcast();
         (walkers.x, walkers.y) = if self.is_shared {
             let [a, b, c, d] = first.linear;

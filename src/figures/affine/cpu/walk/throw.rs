@@ -15,7 +15,8 @@ pub fn throw<S: Simd>(walk: &Walk, walkers: &mut Walkers<S>, run: &mut Run, coun
     simd.vectorize(
         #[inline(always)]
         move || {
-            let (lanes, count) = (S::f32s::LEN, count.min(RUN));
+let lanes = S::f32s::LEN;
+let count = count.min(RUN);
             walkers.choose(&automaton.intervals, &mut run.draw, count);
             let draws = &mut run.draw[..count];
             for (draw, before) in draws.iter_mut().zip(walkers.draw.as_slice()) {

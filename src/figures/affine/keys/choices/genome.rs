@@ -44,7 +44,8 @@ impl Genome {
     pub fn store(tree: &mut Node, key: &str, name: Option<&Path>, spool: Spool) -> Result<()> {
         // A picture is passed on, and should not tell of its author's folders.
         let name = name.map(|name| if name.is_absolute() { without_folders(name) } else { name });
-        let (bases, digest) = (spool.len(), spool.digest.clone());
+        let bases = spool.len();
+        let digest = spool.digest.clone();
         let table = Node::sparse_table([
             ("file", name.map(|name| name.to_string_lossy().into_owned().into())),
             ("bases", Some(bases.into())),

@@ -187,7 +187,8 @@ impl Alphabet {
             Dialect::Textbook => plain_signs(text),
         };
         let first = strings.places.len();
-        let (mut open, mut rest) = (0, text.trim_start());
+        let mut open = 0;
+        let mut rest = text.trim_start();
         while !rest.is_empty() {
             let (name, after) = rest.split_at(self.name_length(rest));
             let (arguments, after) = match self.dialect {

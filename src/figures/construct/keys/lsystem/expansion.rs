@@ -40,7 +40,8 @@ impl Expansion {
     pub fn new(grammar: &Arc<Grammar>, order: u32, seed: u64) -> Self {
         let axiom =
             StackFrame { symbols: grammar.axiom.clone(), first_parameter: 0, key: scramble(seed) };
-        let (order, frames) = (order as usize, vec![axiom]);
+        let order = order as usize;
+        let frames = vec![axiom];
         Self {
             grammar: grammar.clone(),
             order,
@@ -53,7 +54,8 @@ impl Expansion {
 
     /// The one of `rules` that replaces a symbol whose arguments are the parameters from `first` on.
     fn choose(&mut self, rules: Range<usize>, first: usize, key: u64) -> Option<usize> {
-        let (arguments, mut total) = (&self.parameters[first..], 0.0);
+        let arguments = &self.parameters[first..];
+        let mut total = 0.0;
         self.candidates.clear();
         for (index, rule) in rules.clone().zip(&self.grammar.rules[rules]) {
             if rule.condition.as_ref().is_some_and(|condition| condition.value(arguments) == 0.0) {
@@ -85,11 +87,13 @@ impl Iterator for Expansion {
             }
         };
         frame.key = frame.key.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let (own, key, symbol) =
-            (frame.first_parameter, frame.key, self.grammar.strings.get(index));
+        let own = frame.first_parameter;
+        let key = frame.key;
+        let symbol = self.grammar.strings.get(index);
         self.cost += symbol.cost;
         if !symbol.rules.is_empty() && self.frames.len() <= self.order {
-            let (first_parameter, key) = (self.parameters.len(), scramble(key));
+            let first_parameter = self.parameters.len();
+            let key = scramble(key);
             for argument in &symbol.arguments {
                 self.parameters.push(argument.value(&self.parameters[own..]));
             }

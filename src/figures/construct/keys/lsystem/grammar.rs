@@ -66,7 +66,8 @@ pub fn written_rules<'a>(rules: &Reader<'a>, dialect: Option<Dialect>) -> Result
     };
     for (key, value) in entries {
         if is_literal && !value.is_list() {
-            let (name, successor) = (key.to_owned(), value.text()?.to_owned());
+            let name = key.to_owned();
+            let successor = value.text()?.to_owned();
             add(RuleText { name, successor, ..RuleText::default() }, &value)?;
             continue;
         }

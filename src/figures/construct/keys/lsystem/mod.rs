@@ -130,7 +130,8 @@ impl LSystem {
             let limit = format!("the limit of {MAX_OPEN_BRACKETS} brackets at once");
             return Err(table.fault(format!("may open more than {limit}")));
         }
-        let (angle, heading) = (table.number("angle")?, table.number("heading")?);
+        let angle = table.number("angle")?;
+        let heading = table.number("heading")?;
         Ok(Self { angle, heading, order, dialect, grammar })
     }
 

@@ -50,7 +50,8 @@ pub fn split_outside_brackets<'a>(
 
 /// What the round bracket at the start of `text` holds, and the text after it.
 pub fn bracketed(text: &str) -> Option<(&str, &str)> {
-    let (inner, mut open) = (text.strip_prefix('(')?, 1);
+    let inner = text.strip_prefix('(')?;
+    let mut open = 1;
     inner.split_once(|letter: char| {
         open += i32::from(letter == '(') - i32::from(letter == ')');
         open == 0
@@ -92,7 +93,8 @@ impl RuleText {
     }
 
     pub fn from_sides(predecessor: &str, successor: &str) -> Outcome<Self> {
-        let (predecessor, successor) = (plain_signs(predecessor), plain_signs(successor));
+        let predecessor = plain_signs(predecessor);
+        let successor = plain_signs(successor);
         let (predecessor, weight_before) = without_weight(predecessor.trim());
         let (head, condition) = predecessor.split_once(':').unwrap_or((predecessor, ""));
         // A star stands for any neighbour, or for no condition.
@@ -121,7 +123,8 @@ impl RuleText {
             return Err("its parameters must be names, as in A(s, t)".to_owned());
         }
         let mut sides = split_outside_brackets(&successor, &[':']).map(str::trim);
-        let (successor, weight_after) = (sides.next().unwrap_or_default(), sides.next());
+        let successor = sides.next().unwrap_or_default();
+        let weight_after = sides.next();
         if sides.next().or(weight_before.and(weight_after)).is_some() {
             return Err("it has two weights".to_owned());
         }
