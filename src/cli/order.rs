@@ -59,12 +59,15 @@ impl OrderArguments {
         if let Some(frames) = &self.frames {
             scene.at_frame(frames.last())?;
         }
-        let mut outputs = self.output.clone();
-        if outputs.is_empty() {
-            outputs.push(self.default_name(scene, part));
-        }
-        let targets =
-            Targets::new(scene, outputs, self.frames.as_ref().map(Frames::numbers), part)?;
+        let frames = self.frames.as_ref().map(Frames::numbers);
+        let targets = if !self.output.is_empty() {
+            Targets::new(scene, &self.output, frames, part)?
+        } else if frames.is_some() {
+            Targets::new(scene, [self.default_name(scene, part)], frames, part)?
+        } else {
+            // A # in the scene's own name does not ask for numbered frames.
+            Targets::one_picture(scene, self.default_name(scene, part), part)?
+        };
         if let Some(count @ 2..) = scene.frames()
             && !targets.is_numbered
             && scene.value("animation.frame").is_none()

@@ -59,7 +59,6 @@ impl Render {
         render.source = Some(self.scene.scene.clone());
         render.scan = self.scan;
 
-        let mut devices = self.device.open_all()?;
         let mut display = Display {
             monitor: Monitor::with_lines(),
             summary,
@@ -67,6 +66,7 @@ impl Render {
             frames_finished: None,
             is_encoding: false,
         };
+        let mut devices = self.device.open_all()?;
         for warning in devices.iter().flat_map(Device::warnings) {
             display.summary.warn(warning, None, &display.monitor);
         }

@@ -62,6 +62,9 @@ impl Summary {
     }
 
     pub fn warn(&mut self, warning: &impl Display, frame: Option<u32>, monitor: &Monitor) {
+        if self.warnings.contains(&warning.to_string()) {
+            return;
+        }
         let place = frame.map(|frame| format!("in frame {frame}, ")).unwrap_or_default();
         monitor.remark(format_args!("warning: {place}{warning}"));
         self.warnings.push(warning.to_string());

@@ -40,15 +40,16 @@ pub fn lock_drivers() -> MutexGuard<'static, ()> {
 impl Adapter {
     /// Every adapter that can run compute shaders, the fastest kind first.
     pub fn all() -> Vec<Self> {
-        let _drivers = lock_drivers();
         Self::all_of(&Self::instance())
     }
 
     pub(crate) fn instance() -> wgpu::Instance {
+        let _drivers = lock_drivers();
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
     }
 
     pub(crate) fn all_of(instance: &wgpu::Instance) -> Vec<Self> {
+        let _drivers = lock_drivers();
         let handles = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
         let computes = |handle: &&wgpu::Adapter| {
             handle

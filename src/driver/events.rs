@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 use crate::progress::{Progress, Stage};
@@ -42,8 +43,7 @@ pub enum Event<'a> {
     },
 }
 
-/// Hears of each [`Event`]. Returning `Break` from one that reports progress or a finished frame
-/// stops the render.
+/// Hears of each [`Event`]. Returning `Break` stops whatever is left of the render.
 pub type Listener<'a> = dyn FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a;
 
 impl Event<'_> {
@@ -66,20 +66,33 @@ impl Event<'_> {
 pub struct Events<'a, 'b> {
     listener: Mutex<&'a mut Listener<'b>>,
     warnings: Mutex<Vec<(Warning, Option<u32>)>>,
+    is_stopped: AtomicBool,
 }
 
 impl<'a, 'b> Events<'a, 'b> {
     pub fn new(listener: &'a mut Listener<'b>) -> Self {
-        Self { listener: Mutex::new(listener), warnings: Mutex::default() }
-    }
-
-    /// Returns whether the listener wants the render to go on.
-    pub fn ask(&self, event: Event<'_>) -> ControlFlow<()> {
-        self.listener.lock().unwrap_or_else(PoisonError::into_inner)(event)
+        Self {
+            listener: Mutex::new(listener),
+            warnings: Mutex::default(),
+            is_stopped: false.into(),
+        }
     }
 
     pub fn send(&self, event: Event<'_>) {
-        _ = self.ask(event);
+        if self.listener.lock().unwrap_or_else(PoisonError::into_inner)(event).is_break() {
+            self.is_stopped.store(true, Ordering::Relaxed);
+        }
+    }
+
+    /// Whether the listener has answered any event with `Break`.
+    pub fn is_stopped(&self) -> bool {
+        self.is_stopped.load(Ordering::Relaxed)
+    }
+
+    /// Sends an event on behalf of an observer, and returns that observer's answer.
+    pub fn ask(&self, event: Event<'_>) -> ControlFlow<()> {
+        self.send(event);
+        if self.is_stopped() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     pub fn warn(&self, warning: Warning, frame: Option<u32>) {
@@ -95,11 +108,11 @@ impl<'a, 'b> Events<'a, 'b> {
         self.warn(Warning::new(WarningKind::Fallback, message), frame);
     }
 
-    pub fn finish_frame(&self, report: &Report, frame: Option<u32>) -> ControlFlow<()> {
+    pub fn finish_frame(&self, report: &Report, frame: Option<u32>) {
         for warning in &report.warnings {
             self.warn(warning.clone(), frame);
         }
-        self.ask(Event::FrameDone(report))
+        self.send(Event::FrameDone(report));
     }
 
     /// Every warning so far, each naming the frame in which it first came.

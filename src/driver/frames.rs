@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::events::{Event, Events};
 use crate::device::Device;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::farm::scheduler::{Assignment, Scheduler};
 use crate::farm::task::Task;
 use crate::progress::{Progress, Stage};
@@ -30,8 +30,12 @@ impl FrameLoop<'_, '_, '_> {
             return self.in_turn(devices);
         }
         // The scope waits for the frames under way, which save their checkpoints.
-        let outcome =
-            std::thread::scope(|scope| self.side_by_side(&mut Scheduler::new(scope), devices));
+        let outcome = std::thread::scope(|scope| {
+            let mut scheduler = Scheduler::new(scope);
+            let outcome = self.side_by_side(&mut scheduler, devices);
+            devices.extend(scheduler.assignments().iter().map(|running| running.key.2.clone()));
+            outcome
+        });
         devices.sort_by_key(Device::name);
         outcome
     }
@@ -41,16 +45,17 @@ impl FrameLoop<'_, '_, '_> {
         let events = self.events;
         let count = self.frames.len();
         for (finished, frame) in self.frames.iter().copied().enumerate() {
+            // A frame that is finished already reports no progress, and so would not hear of a stop.
+            if events.is_stopped() {
+                return Err(Error::cancelled());
+            }
             let Some(task) = (self.task_of)(frame)? else { continue };
             let label = (count > 1).then_some(frame);
             let mut observer =
                 |progress| events.ask(Event::Frame { frame, finished, count, progress });
             let mut warn = |message| events.warn_of_fallback(message, label);
             let report = task.run_on(devices, &mut warn, &mut observer)?;
-            // A frame that was finished already reports no progress, so a stop is also heard here.
-            if events.finish_frame(&report, label).is_break() && finished + 1 < count {
-                return Err(Error::cancelled());
-            }
+            events.finish_frame(&report, label);
         }
         Ok(())
     }
@@ -62,9 +67,8 @@ impl FrameLoop<'_, '_, '_> {
         free: &mut Vec<Device>,
     ) -> Result<()> {
         let mut waiting = VecDeque::from_iter(self.frames.iter().map(|frame| (*frame, None)));
-        let mut is_stopped = false;
         loop {
-            while !is_stopped
+            while !self.events.is_stopped()
                 && !free.is_empty()
                 && let Some((frame, retry)) = waiting.pop_front()
             {
@@ -79,7 +83,6 @@ impl FrameLoop<'_, '_, '_> {
                 return if waiting.is_empty() { Ok(()) } else { Err(Error::cancelled()) };
             }
             if self.events.ask(self.progress(running, waiting.len())).is_break() {
-                is_stopped = true;
                 scheduler.halt();
             }
             let Some(ended) = running.iter().position(Assignment::has_ended) else {
@@ -88,8 +91,12 @@ impl FrameLoop<'_, '_, '_> {
             };
             match scheduler.join(ended) {
                 ((frame, _, device), Ok(report)) => {
-                    is_stopped |= self.events.finish_frame(&report, Some(frame)).is_break();
+                    self.events.finish_frame(&report, Some(frame));
                     free.push(device);
+                }
+                ((_, _, device), Err(error)) if error.kind() != ErrorKind::Device => {
+                    free.push(device);
+                    return Err(error);
                 }
                 ((frame, task, device), Err(error)) => {
                     // Any device that is still drawing can take the frame later.

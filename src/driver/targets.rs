@@ -75,6 +75,23 @@ impl Targets {
         Ok(targets)
     }
 
+    /// The scene's own frame, or a `part` of it, in one file whose name is no pattern.
+    pub fn one_picture(
+        scene: &Scene,
+        path: impl Into<PathBuf>,
+        part: Option<Part>,
+    ) -> Result<Self> {
+        let pictures = vec![path.into()];
+        Outputs::create(&pictures)?.check(scene)?;
+        Ok(Self {
+            frames: vec![scene.frame()],
+            pictures,
+            movies: Vec::new(),
+            is_numbered: false,
+            part: part.unwrap_or(Part::WHOLE),
+        })
+    }
+
     /// The movies, as they would be made of `scene`.
     pub fn movies_of(&self, scene: &Scene) -> Result<Vec<Movie>> {
         self.movies.iter().map(|path| Movie::new(path, scene, &self.frames)).collect()

@@ -1,5 +1,6 @@
 //! Drawing the scene to a picture or a movie in the background. Neither replaces a file.
 
+use std::fs;
 use std::io;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -16,9 +17,11 @@ use crate::document::scene::Scene;
 use crate::driver::Render;
 use crate::driver::events::Event;
 use crate::error::{Error, ErrorKind, Result};
+use crate::farm::movie::Movie;
 use crate::output::Outputs;
 use crate::progress::{Observer, Progress, Stage};
 use crate::render::job::Job;
+use crate::warning::WarningKind;
 
 /// Between two looks at an export that a closed window waits for.
 const POLL: Duration = Duration::from_millis(20);
@@ -85,6 +88,24 @@ fn move_to_unused(file: &Path, name: &FileName) -> Result<PathBuf> {
     }
 }
 
+/// Returns the warnings to show.
+fn draw_movie(
+    scene: Scene,
+    path: &Path,
+    device: &Device,
+    observer: &mut Observer<'_>,
+) -> Result<Vec<String>> {
+    let mut render = Render::new(scene, [path])?;
+    render.checkpoint_interval = None;
+    render.keeps_frames = false;
+    let mut listener =
+        |event: Event<'_>| event.progress().map_or(ControlFlow::Continue(()), &mut *observer);
+    let mut warnings = render.run(&mut vec![device.clone()], &mut listener)?;
+    // The loss of a GPU must not be crowded out.
+    warnings.sort_by_key(|warning| warning.kind != WarningKind::Fallback);
+    Ok(warnings.into_iter().take(MAX_SHOWN_WARNINGS).map(|warning| warning.message).collect())
+}
+
 impl Exports {
     /// `framed` is the scene with the window's view.
     pub fn begin(&mut self, framed: &Scene, aspect: f32, device: &Device) -> Result<()> {
@@ -113,16 +134,14 @@ impl Exports {
     pub fn begin_movie(&mut self, scene: &Scene, aspect: f32, device: &Device) -> Result<()> {
         let scene = sized(scene, &self.movie_size, aspect)?;
         let path = self.unused_path(&FileName::typed(&self.name, &scene, MOVIES)?);
-        let mut render = Render::new(scene, [&path])?;
-        render.checkpoint_interval = None;
-        render.keeps_frames = false;
+        let folder = Movie::new(&path, &scene, &[])?.folder();
         self.spawn(path.clone(), device, move |device, observer| {
-            let mut listener = |event: Event<'_>| {
-                event.progress().map_or(ControlFlow::Continue(()), &mut *observer)
-            };
-            let warnings = render.run(&mut vec![device.clone()], &mut listener)?;
-            let shown = warnings.into_iter().take(MAX_SHOWN_WARNINGS);
-            Ok((path, shown.map(|warning| warning.message).collect()))
+            // The folder keeps other windows from taking the name while the animation is measured.
+            fs::create_dir(&folder).map_err(|cause| Error::output(&folder, cause))?;
+            let drawn = draw_movie(scene, &path, device, observer);
+            // This removes it only if it is empty.
+            _ = fs::remove_dir(&folder);
+            Ok((path, drawn?))
         })
     }
 

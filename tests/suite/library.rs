@@ -81,6 +81,41 @@ fn a_stopped_movie_keeps_its_frames_only_if_it_is_to() {
 }
 
 #[test]
+fn one_break_stops_a_render_and_leaves_its_devices_to_resume_with() {
+    for count in [1, 3] {
+        let sandbox = Sandbox::new();
+        let mut render = Render::new(wind(""), [sandbox.path("wind.mp4")]).unwrap();
+        let (mut devices, mut frames) = (vec![cpu(); count], 0);
+        let mut stop_once = |event: Event<'_>| {
+            frames += usize::from(matches!(event, Event::FrameDone(_)));
+            match event {
+                Event::FrameDone(_) if frames == 1 => ControlFlow::Break(()),
+                _ => ControlFlow::Continue(()),
+            }
+        };
+        assert_eq!(
+            render.run(&mut devices, &mut stop_once).unwrap_err().kind(),
+            ErrorKind::Cancelled
+        );
+        assert_eq!(devices.len(), count);
+        render.resumes = true;
+        assert!(skipped_frames(&render, devices).contains(&true));
+        assert!(sandbox.path("wind.mp4").is_file());
+    }
+}
+
+#[test]
+fn a_number_sign_in_a_scenes_name_is_no_pattern() {
+    let sandbox = Sandbox::new();
+    sandbox.write("take#2.toml", wind("").to_toml());
+    sandbox.ok("render take#2.toml");
+    sandbox.ok("render take#2.toml --part 3/4");
+    sandbox.ok("render take#2.toml --frames 5");
+    let names = ["take#2-0005.png", "take#2-3-of-4.npz", "take#2.png", "take#2.toml"];
+    assert_eq!(sandbox.files(), names);
+}
+
+#[test]
 fn a_warning_of_many_frames_comes_once_and_names_the_first() {
     let sandbox = Sandbox::new();
     let unseen = wind("color.palette='black'; color.background='black'");
