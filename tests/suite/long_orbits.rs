@@ -129,7 +129,7 @@ fn counts_run_past_the_range_of_an_i32_on_both_back_ends_and_in_every_file() {
     let further = share + gap(2_550_000_000) - gap(high);
     let low = count(&at(further, most), &devices[0]);
     assert!((low as f64 / 2.55e9 - 1.0).abs() < 0.01, "{high} {low}");
-    assert!(field(&near, &devices[0]).escapes().unwrap().contains(&i32::MAX));
+    assert!(high > i64::from(i32::MAX) && field(&near, &devices[0]).escapes().is_none());
 
     let sandbox = Sandbox::new();
     sandbox.write("near.toml", near.to_toml());
