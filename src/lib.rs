@@ -14,7 +14,6 @@
 //! # Ok::<(), frond::Error>(())
 //! ```
 
-mod analysis;
 mod device;
 mod document;
 mod driver;
@@ -22,7 +21,6 @@ mod error;
 mod farm;
 mod figures;
 mod film;
-mod flames;
 mod formula;
 mod import;
 mod limits;
@@ -36,7 +34,6 @@ mod text;
 #[cfg(feature = "viewer")]
 mod viewer;
 mod warning;
-mod zooms;
 
 pub use device::adapters::Adapter;
 pub use device::ceilings::Ceilings;
@@ -55,11 +52,12 @@ pub use figures::affine::analysis::info::{Info, MapInfo};
 pub use figures::affine::analysis::orbit::{Orbit, OrbitPoint};
 pub use figures::affine::analysis::regime::Regime;
 pub use figures::construct::measures::Measures;
+pub use figures::escape::api::minibrot::Minibrot;
 pub use figures::escape::fate::{Fate, Sequence};
+pub use figures::flame::api::animate::Morph;
 pub use figures::shared_scan::ScanPass;
 pub use film::field::Field;
 pub use film::plane::Values;
-pub use flames::animate::Morph;
 pub use import::Collection;
 pub use output::Outputs;
 pub use output::sheet::Sheet;
@@ -77,4 +75,3 @@ pub use viewer::options::Viewer;
 pub use warning::{Warning, WarningKind};
 /// The version of wgpu that [`Device::on_wgpu`] takes.
 pub use wgpu;
-pub use zooms::minibrot::Minibrot;

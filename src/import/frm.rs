@@ -4,7 +4,7 @@ use super::draft::Draft;
 use super::draft::keys::{Given, Vocabulary};
 use super::entries::Entry;
 use crate::error::{Place, Result};
-use crate::figures::escape::keys::Rule;
+use crate::figures::escape::keys::{Escape, Rule};
 use crate::formula::fractint::{DEFAULT_FUNCTIONS, function_names};
 use crate::scene::tree::Node;
 use crate::scene::values::Values;
@@ -49,7 +49,7 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     };
     let is_flat = |draft: Draft| {
         let scene = draft.scene("", &entry.head).and_then(|scene| scene.scene(&[])).ok()?;
-        let Rule::Typed(recurrence) = &scene.escape()?.rule else { return None };
+        let Rule::Typed(recurrence) = &scene.figure.downcast::<Escape>()?.rule else { return None };
         Some(recurrence.variety(ITERATIONS) < VARIED)
     };
     if is_flat(draft(&[], &[])) != Some(true) {

@@ -6,6 +6,7 @@ pub mod big;
 pub mod bounds;
 pub mod choice;
 pub mod complex_exp;
+pub mod dice;
 pub mod digits;
 pub mod expr;
 pub mod fixed_point_orbit;

@@ -4,7 +4,6 @@ mod exr;
 mod jpeg;
 mod npy;
 pub mod npz;
-mod orbit;
 pub mod picture;
 mod png;
 mod pulled;
@@ -16,7 +15,7 @@ mod tags;
 mod tiff;
 mod watched;
 mod webp;
-mod writer;
+pub mod writer;
 
 use std::fs::File;
 use std::io;

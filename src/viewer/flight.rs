@@ -10,9 +10,9 @@ use super::motion::eased;
 use super::session::Session;
 use crate::document::scene::Scene;
 use crate::error::Result;
+use crate::figures::escape::api::minibrot::Minibrot;
 use crate::math::big::{self, Big};
 use crate::math::expr::Value;
-use crate::zooms::minibrot::Minibrot;
 
 /// A flight takes a second more for each so many powers of ten, within these seconds.
 const DECADES_A_SECOND: f64 = 1.5;

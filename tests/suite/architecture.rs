@@ -11,7 +11,8 @@ fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-/// The code of a file on one line. An item for tests ends at the first line that closes it at the margin.
+/// The code of a file on one line. An item for tests ends at the first line that closes it at the
+/// margin.
 fn without_tests(text: &str) -> String {
     let (mut code, mut is_in_test) = (String::new(), false);
     for line in text.lines() {
@@ -93,7 +94,8 @@ fn imports_point_up_the_table() {
     let rows: Vec<&str> =
         page.lines().filter_map(|line| line.strip_prefix("| `")?.split('|').next()).collect();
     let rank = |module: &Module| {
-        let is_row = |row: &&str| row.split(['`', '/']).any(|name| name == module[0]);
+        let layer = module.get(2).filter(|name| *name == "api").unwrap_or(&module[0]);
+        let is_row = |row: &&str| row.split(['`', '/']).any(|name| name == layer);
         rows.iter().position(is_row).expect(&module[0])
     };
     for (module, named) in imports() {
@@ -105,7 +107,8 @@ fn imports_point_up_the_table() {
 
 #[test]
 fn no_files_import_each_other_in_a_circle() {
-    // Taking away the files that import nothing, again and again, leaves only what leads to a circle.
+    // Taking away the files that import nothing, again and again, leaves only what leads to a
+    // circle.
     let mut left = imports();
     while let Some(leaf) =
         left.iter().find(|(_, named)| named.is_empty()).map(|leaf| leaf.0.clone())
@@ -123,12 +126,12 @@ fn the_shared_machinery_names_no_family() {
             && module[0] == "figures"
             && root().join("src/figures").join(&module[1]).is_dir()
     };
-    // These serve one family by their nature: its importers, its analyses and its tools in the viewer.
+    // These serve one family by their nature: its importers, its analyses and its tools in the
+    // viewer.
     let may_name_one = |module: &Module| {
         is_family(module)
-            || ["import", "analysis", "flames", "zooms", "viewer"].contains(&module[0].as_str())
+            || ["import", "viewer"].contains(&module[0].as_str())
             || *module == ["figures"]
-            || *module == ["output", "orbit"]
     };
     let imports = imports();
     assert!(

@@ -1,6 +1,8 @@
-//! The chaos game with affine maps: `[ifs]` and `[game]`. Its picture is the histogram of one orbit.
+//! The chaos game with affine maps: `[ifs]` and `[game]`. Its picture is the histogram of one
+//! orbit.
 
 pub mod analysis;
+mod api;
 mod cpu;
 mod engines;
 mod exposure;

@@ -3,6 +3,7 @@
 //! Each is a stream of pieces in the plane. The host cuts those into small patches of cells, and a
 //! rasteriser on either back end marks the samples that each patch covers.
 
+mod api;
 mod cpu;
 mod cutter;
 mod drawing;

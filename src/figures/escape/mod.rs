@@ -1,7 +1,8 @@
-//! Escape time: `[mandelbrot]`, `[julia]` and `[escape]`. Each cell counts the steps until its point
-//! escapes.
+//! Escape time: `[mandelbrot]`, `[julia]` and `[escape]`. Each cell counts the steps until its
+//! point escapes.
 
 pub mod adaptive;
+pub mod api;
 pub mod coloring;
 mod cpu;
 pub mod dive;

@@ -1,8 +1,10 @@
 //! The nonlinear chaos game: `[flame]` and `[attractor]`.
 //!
-//! Its picture is a histogram of many short runs, or of one long orbit, with a colour summed for each hit. The method is
-//! that of Draves and Reckase, "The Fractal Flame Algorithm", and the pictures are those of flam3.
+//! Its picture is a histogram of many short runs, or of one long orbit, with a colour summed for
+//! each hit. The method is that of Draves and Reckase, "The Fractal Flame Algorithm", and the
+//! pictures are those of flam3.
 
+pub mod api;
 pub mod breed;
 mod cpu;
 pub mod develop;

@@ -3,13 +3,13 @@
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::Result;
-use crate::flames::animate::Morph;
+use crate::figures::escape::api::dive::height_on_the_way;
+use crate::figures::flame::api::animate::Morph;
 use crate::math::big;
 use crate::progress::Observer;
 use crate::scene::tree::Node;
 use crate::viewer::edits::view;
 use crate::viewer::motion::{eased, frame_after};
-use crate::zooms::dive::height_on_the_way;
 
 const FPS: f64 = 60.0;
 

@@ -7,10 +7,9 @@ use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::affine::keys::system::System;
 use crate::figures::affine::keys::transform::TRANSFORM_KEYS;
-use crate::figures::flame::breed::dice::Dice;
-use crate::figures::flame::breed::mutate::nudged;
 use crate::math::affine;
 use crate::math::bounds::short;
+use crate::math::dice::{Dice, nudged};
 use crate::scene::tree::{Item, Node};
 
 /// Nudges of a map that are tried for one that still contracts.

@@ -3,8 +3,8 @@
 use colorgrad::Color;
 use glam::{DAffine2, DMat2, DVec2, Vec4};
 
-use super::dice::{Dice, rounded};
 use crate::figures::flame::genome::{Genome, Term, Xform};
+use crate::math::dice::{Dice, rounded};
 
 pub type Style = fn(&mut Dice) -> Vec<Xform>;
 

@@ -4,6 +4,6 @@
 //! drawn small and measured, and only those that pass are kept.
 
 pub mod appeal;
-pub mod dice;
 pub mod invent;
 pub mod mutate;
+mod terms;

@@ -1,11 +1,8 @@
 //! Changing a flame by chance.
 
-use glam::{DAffine2, dvec2};
-
-use super::dice::{Dice, rounded, rounded_map};
 use super::invent::any_xform;
 use crate::figures::flame::genome::Xform;
-use crate::math::affine;
+use crate::math::dice::{Dice, nudged, rounded};
 
 /// Makes one or two changes. `strength` runs from 0, for none to speak of, to 1.
 pub fn mutate(xforms: &mut Vec<Xform>, dice: &mut Dice, strength: f64) {
@@ -46,11 +43,4 @@ pub fn mutate(xforms: &mut Vec<Xform>, dice: &mut Dice, strength: f64) {
             _ => xform.map = nudged(xform.map, &mut change, 1.0),
         }
     }
-}
-
-/// Turned, scaled and moved a little. `change` draws a number of up to the size that it is given.
-pub fn nudged(map: DAffine2, change: &mut impl FnMut(f64) -> f64, size: f64) -> DAffine2 {
-    let matrix2 = affine::rotation(change(60.0 * size)) * map.matrix2 * change(0.4 * size).exp2();
-    let translation = map.translation + dvec2(change(0.5 * size), change(0.5 * size));
-    rounded_map(DAffine2 { matrix2, translation })
 }

@@ -15,12 +15,13 @@ use crate::scene::tree::Node;
 /// The height of a dive's first frame, which shows the whole set from any place on it.
 const FIRST_HEIGHT: f64 = 4.0;
 
-/// Where no duration is given, the view halves so many times in a second, within these seconds.
+/// Where no duration is given, the view halves this many times a second. The dive's length in
+/// seconds is then kept within these bounds.
 const DEFAULT_SPEED: f64 = 3.0;
 const DEFAULT_SECONDS: (f64, f64) = (4.0, 600.0);
 
-/// The counts are measured at most so many times on the way down.
-const MAX_SOUNDINGS: u32 = 48;
+/// The escape counts are probed at no more than this many depths on the way down.
+const MAX_PROBES: u32 = 48;
 
 impl Scene {
     /// Whether [`Scene::dive`] takes it: whether it is a still of escape times.
@@ -37,9 +38,11 @@ impl Scene {
         device: &Device,
         observer: &mut Observer<'_>,
     ) -> Result<Self> {
-        let escape = self.escape().filter(|_| self.can_dive()).ok_or_else(|| {
-            Error::input("only a still of [mandelbrot], [julia] or [escape] can become a dive")
-        })?;
+        let (Some(escape), None) = (self.escape(), self.frames()) else {
+            return Err(Error::input(
+                "only a still of [mandelbrot], [julia] or [escape] can become a dive",
+            ));
+        };
         let mut edits = vec![(escape.key("dive"), true.into())];
         // A dive samples every cell, which so many cells would make slow.
         if self.settings.sampling.is_adaptive {
@@ -49,13 +52,13 @@ impl Scene {
         }
         // A frame that is too large is refused before any orbit is traced.
         self.with_values(edits.clone())?;
-        let mut sound = |scene: &Self, done: u32, total: u32| {
+        let mut probe = |scene: &Self, done: u32, total: u32| {
             let whole = Progress { unit: "views", ..Progress::planning(done.into(), total.into()) };
             let job = Job::observed(scene, device, &mut |own| observer(own.within(whole)))?;
             let levels = job.resolver.levels().and_then(|levels| levels.values_for(&LEVEL_KEYS));
             Ok::<(Job, [f64; 2]), Error>((job, levels.unwrap_or_default()))
         };
-        let (job, last) = sound(self, 0, MAX_SOUNDINGS + 1)?;
+        let (job, last) = probe(self, 0, MAX_PROBES + 1)?;
         let still = job.scene().edited(|tree| {
             ["view.width", "view.zoom", "color.levels"].iter().for_each(|key| tree.clear(key));
             Ok(())
@@ -85,34 +88,35 @@ impl Scene {
                 ),
             ],
         );
-        // A bad duration or rate is refused before the soundings.
+        // A bad duration or rate is refused before the probes.
         still.with_values(edits.clone())?;
         let coloring = &escape.coloring;
         if coloring.follows_counts() && coloring.period.is_none() && coloring.pace.is_empty() {
-            let count = ((octaves / 2.0).ceil() as u32).min(MAX_SOUNDINGS);
-            let mut soundings = Vec::new();
+            let count = ((octaves / 2.0).ceil() as u32).min(MAX_PROBES);
+            let mut probes = Vec::new();
             for index in 0..count {
                 let view = still.with_value("view.height", zoom(&format!("{index}/{count}")))?;
-                soundings.push(sound(&view, index + 1, count + 1)?.1);
+                probes.push(probe(&view, index + 1, count + 1)?.1);
             }
-            edits.push(("color.pace".to_owned(), pace(&soundings, last)));
+            edits.push(("color.pace".to_owned(), pace(&probes, last)));
         }
         still.with_values(edits)
     }
 }
 
-/// An expression for the view's height at `time`, in a zoom from the whole set to `last`.
+/// Returns an expression for the view's height at `time`, in a zoom from the whole set to `last`.
 pub fn height_on_the_way(last: &Big, time: &str) -> String {
     format!("zoom({FIRST_HEIGHT}, {}, {time})", big::to_text(last))
 }
 
-/// One place in the palette for each count, so that no point changes its colour, and yet at each depth
-/// the colours run about as fast as in a still. `soundings` are the low count and the spread at each.
-fn pace(soundings: &[[f64; 2]], last: [f64; 2]) -> Node {
+/// Gives each count one place in the palette, so that no point changes its colour, and yet at each
+/// depth the colours run about as fast as in a still. `probes` hold the low count and the spread at
+/// each depth.
+fn pace(probes: &[[f64; 2]], last: [f64; 2]) -> Node {
     let mut pairs = vec![[Node::number(last[0]), 0.into()]];
     let mut deeper = last;
     let mut turns = 0.0;
-    for [low, spread] in soundings.iter().rev().copied() {
+    for [low, spread] in probes.iter().rev().copied() {
         if low < deeper[0] {
             let mean_spread = (spread.max(MIN_SPREAD) * deeper[1].max(MIN_SPREAD)).sqrt();
             turns -= RATE * (deeper[0] - low) / mean_spread;

@@ -5,21 +5,21 @@ use glam::{DAffine2, DVec2};
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::flame::breed::appeal::{Appeal, PreviewFrame};
-use crate::figures::flame::breed::dice::{Dice, rounded};
 use crate::figures::flame::breed::{invent, mutate};
 use crate::figures::flame::write;
 use crate::film::grid::Grid;
 use crate::math::bounds::Bounds;
+use crate::math::dice::{Dice, rounded};
 use crate::scene::tree::{Item, Node};
 
-/// Candidates that are tried before giving up. Most seeds need fewer than ten.
+/// Breeding gives up after this many candidates. Most seeds need fewer than ten.
 const TRIES: usize = 300;
 
 impl Scene {
     /// A new flame, the same for the same `seed`. Dull ones are measured and passed over.
     pub fn random_flame(seed: u64) -> Result<Self> {
         let mut dice = Dice::new(seed);
-        // Chosen once, or the style that is least often dull would crowd out the others.
+        // The style is chosen once, or the one that is least often dull would crowd out the others.
         let style = dice.pick(&invent::STYLES);
         for _ in 0..TRIES {
             let (genome, symmetry) = invent::flame(&mut dice, style);
@@ -67,15 +67,15 @@ impl Scene {
         flame.frame(&mut settings, &mut Default::default())?;
         let grid = Grid::of(&settings, None)?;
         let square = DAffine2::from_scale(1.0 / grid.cells.as_dvec2()) * grid.world_to_image();
-        let bar = self.sketch()?.appeal(square).for_variants();
+        let threshold = self.sketch()?.appeal(square).for_variants();
         let mut dice = Dice::new(seed);
         let still = self.with_value("flame.turn", Node::auto())?.flame()?.genome().xforms;
         for _ in 0..TRIES {
             let mut xforms = still[..typed.len()].to_vec();
             mutate::mutate(&mut xforms, &mut dice, strength);
-            let variant = self.with_value("flame.xforms", write::xforms(&xforms, false)).ok();
-            if let Some(variant) = variant.filter(|_| xforms != still[..typed.len()])
-                && variant.sketch()?.appeal(square).reaches(&bar)
+            if xforms != still[..typed.len()]
+                && let Ok(variant) = self.with_value("flame.xforms", write::xforms(&xforms, false))
+                && variant.sketch()?.appeal(square).reaches(&threshold)
             {
                 return Ok(variant);
             }
@@ -89,7 +89,8 @@ impl Scene {
     }
 }
 
-/// The keys of a view of `bounds`, and the map from the square about them to the unit square.
+/// Returns the keys of a view of `bounds`, and the map from the square about them to the unit
+/// square. Returns `None` if they are tiny or huge.
 fn framed(bounds: Bounds) -> Option<([(&'static str, Node); 3], DAffine2)> {
     let center = bounds.center().map(rounded);
     let size = (2.5 * bounds.half_size()).map(rounded);

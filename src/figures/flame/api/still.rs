@@ -11,7 +11,7 @@ use crate::warning::Warnings;
 
 #[derive(Clone)]
 pub struct Still {
-    /// It has no camera.
+    /// Its camera has been folded into the view.
     pub genome: Genome,
     pub play: Play,
     /// Its brightness includes the scene's exposure.
@@ -19,9 +19,9 @@ pub struct Still {
     pub quality: f64,
     pub center: DVec2,
     pub height: f64,
-    /// The width over the height.
+    /// The picture's width divided by its height.
     pub aspect: f64,
-    /// As in `[view]`.
+    /// This is in degrees, as in `[view]`.
     pub rotate: f64,
     pub is_mirrored: bool,
 }

@@ -1,4 +1,5 @@
-//! The public face of the search for a minibrot.
+//! Finding the minibrot in a view. The search starts from the centre, and then from the points of a
+//! small picture that lie nearest to the set.
 
 use std::cmp::Reverse;
 use std::f64::consts::LOG10_2;
@@ -20,16 +21,16 @@ use crate::progress::Observer;
 use crate::render::job::Job;
 use crate::scene::tree::Node;
 
-/// The longest period that is looked for, where a scene sets no limit.
+/// Where a scene sets no limit, periods up to this are looked for.
 const DEFAULT_PERIOD: u64 = 10_000_000;
 
 /// A view this many sizes high holds a whole minibrot, however it is turned.
 const SIZES_IN_VIEW: f64 = 4.6;
 
-/// Periods that it takes to show a minibrot's outline.
+/// It takes this many periods to show a minibrot's outline.
 const PERIODS_SHOWN: u64 = 2000;
 
-/// The cells of the small picture that other places to search from are chosen in, and how many are tried.
+/// Other starting points are chosen from a picture of this many cells, and this many are tried.
 const SURVEY_CELLS: f64 = 2304.0;
 const MAX_STARTS: usize = 12;
 
@@ -115,7 +116,8 @@ impl Minibrot {
     }
 }
 
-/// The points of a small picture that take longest to escape, and so lie nearest to the set.
+/// Returns the points of a small picture that take longest to escape, and so lie nearest to the
+/// set.
 fn slowest_points(
     scene: &Scene,
     device: &Device,

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use glam::DVec3;
 
+use crate::figures::flame::api::still::Still;
 use crate::figures::flame::dialect::{Dialect, JWILDFIRE_FUSE, OWN_PARAMETERS};
 use crate::figures::flame::genome::{Play, Term, Tilt, Xform};
 use crate::figures::flame::plan::survey::Survey;
 use crate::figures::flame::variation::Stage;
-use crate::flames::still::Still;
 
 /// The built-in variations that only JWildfire has.
 const OF_JWILDFIRE_ONLY: [&str; 3] =
@@ -44,11 +44,11 @@ pub const STAGED_IN_JWILDFIRE: [(Stage, &str, &str); 24] = [
 ];
 
 pub struct Fit {
-    /// The flame in that dialect.
+    /// The flame, converted to that dialect.
     pub still: Still,
-    /// What the dialect has no words for.
+    /// The features that the dialect cannot express.
     pub lost: BTreeSet<String>,
-    /// What it has words for that frond reads, but its own program does not.
+    /// The features that it can express for frond, but that its own program does not read.
     foreign: BTreeSet<String>,
 }
 
@@ -86,7 +86,7 @@ impl Fit {
         self.lost.is_empty() && self.foreign.is_empty()
     }
 
-    /// All that its program lacks.
+    /// Lists all that its program lacks.
     pub fn lacks(&self) -> String {
         Vec::from_iter(self.lost.union(&self.foreign).map(String::as_str)).join(", ")
     }
@@ -96,11 +96,15 @@ impl Fit {
     }
 
     fn lose(&mut self, is_lost: bool, what: &str) {
-        self.lost.extend(is_lost.then(|| what.to_owned()));
+        if is_lost {
+            self.lost.insert(what.to_owned());
+        }
     }
 
     fn miss(&mut self, is_foreign: bool, what: &str) {
-        self.foreign.extend(is_foreign.then(|| what.to_owned()));
+        if is_foreign {
+            self.foreign.insert(what.to_owned());
+        }
     }
 
     fn check_runs(&mut self) {

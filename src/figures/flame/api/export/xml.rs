@@ -6,18 +6,18 @@ use glam::{DAffine2, DVec2, Vec4};
 
 use super::fit::STAGED_IN_JWILDFIRE;
 use crate::document::scene::Scene;
+use crate::figures::flame::api::still::Still;
 use crate::figures::flame::dialect::{
     Dialect, FRACTORIUM_CURVES, FRACTORIUM_MARGIN, JWILDFIRE_BRIGHTNESS, JWILDFIRE_WHITE,
     KERNEL_NAMES, MAX_JWILDFIRE_OVERSAMPLE, OWN_PARAMETERS,
 };
 use crate::figures::flame::genome::{Term, Xform};
 use crate::figures::flame::variation::Stage;
-use crate::flames::still::Still;
 use crate::math::{affine, srgb};
 use crate::scene::values::shortest;
 use crate::text::escaped;
 
-/// A start tag, without its end.
+/// An XML start tag that has not been closed yet.
 struct Tag(String);
 
 impl Tag {
@@ -40,7 +40,7 @@ impl Tag {
     }
 }
 
-/// The `scene` gives the name, the size and the supersampling.
+/// Writes the `<flame>` element. The `scene` gives the name, the size and the supersampling.
 pub fn flame(still: &Still, scene: &Scene) -> String {
     let dialect = still.play.dialect;
     let size = scene.size().map(f64::from);
@@ -76,7 +76,9 @@ pub fn flame(still: &Still, scene: &Scene) -> String {
     }
     let mut text = head.0 + ">\n";
     for (list, is_final) in [(&still.genome.xforms, false), (&still.genome.finals, true)] {
-        list.iter().for_each(|own| _ = writeln!(text, "  {}/>", xform(own, is_final, dialect).0));
+        for own in list {
+            _ = writeln!(text, "  {}/>", xform(own, is_final, dialect).0);
+        }
     }
     text + &palette(still.genome.palette.as_deref().unwrap_or_default()) + "</flame>\n"
 }
@@ -95,13 +97,15 @@ fn flam3_head(
         .color("background", look.backdrop.0[0])
         .text("filter_shape", renamed.map_or(shape, |(name, _)| name))
         .text("palette_mode", if look.is_linear { "linear" } else { "step" });
-    look.flam3_numbers().into_iter().for_each(|(name, value)| _ = head.number(name, value));
+    for (name, value) in look.flam3_numbers() {
+        head.number(name, value);
+    }
     if let Some(tilt) = genome.tilt {
         head.number("cam_zpos", tilt.height).number("cam_dof", tilt.blur);
     }
 }
 
-/// `density` is that of one hit in a cell.
+/// Adds the attributes that only Fractorium reads. `density` is that of one hit in a cell.
 fn fractorium_head(head: &mut Tag, Still { play, look, .. }: &Still, density: f64) {
     // Without `new_linear` it would flatten the xforms of a file that it did not write.
     head.number("new_linear", 1.0)
@@ -227,7 +231,7 @@ fn xform(xform: &Xform, is_final: bool, dialect: Dialect) -> Tag {
     tag
 }
 
-/// A term's attribute, and the priority that JWildfire needs for it.
+/// Returns the name of a term's attribute, and the priority that JWildfire needs for it.
 fn spelling(term: &Term, dialect: Dialect) -> (String, Option<f64>) {
     let name = term.variation.name.as_str();
     let stage = term.stage();

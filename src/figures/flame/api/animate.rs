@@ -1,7 +1,8 @@
 //! Loops of one flame, and morphs through several.
 //!
 //! A morph is the first flame's scene with all the flames as its key frames. Whatever they differ
-//! in moves into the keys, so that each looks like its still and no expression grows with their number.
+//! in moves into the keys, so that each looks like its still and no expression grows with their
+//! number.
 
 use super::still::Still;
 use crate::document::scene::Scene;
@@ -14,10 +15,10 @@ use crate::scene::tree::{Item, Node};
 use crate::scene::values::{Values, shortest};
 use crate::warning::WarningKind;
 
-/// Frames from one flame to the next, or of one loop, unless they are given.
+/// By default it takes this many frames to go from one flame to the next, or round one loop.
 const DEFAULT_FRAMES: usize = 120;
 
-/// Each key of one table, with its value if it has one.
+/// The keys of one table, each with its value if it has one.
 type Pairs = Vec<(&'static str, Option<Node>)>;
 
 /// How to make an animation of flames. Start from the default, and set what you need.
@@ -37,7 +38,7 @@ pub struct Morph {
 struct Key<'a> {
     time: f64,
     scene: &'a Scene,
-    /// At the first flame's size, and the same way up.
+    /// The flame at the first one's size, and the same way up.
     still: Still,
 }
 
@@ -49,7 +50,9 @@ impl Morph {
         let mut keys =
             flames.iter().map(|scene| Key::new(scene, first)).collect::<Result<Vec<_>>>()?;
         if !keys.is_sorted_by(|a, b| a.time < b.time) {
-            (0..).zip(&mut keys).for_each(|(index, key)| key.time = index.into());
+            for (index, key) in keys.iter_mut().enumerate() {
+                key.time = index as f64;
+            }
         }
         let start = keys[0].time;
         let last = keys[keys.len() - 1].time;
@@ -92,7 +95,7 @@ impl<'a> Key<'a> {
         Ok(Self { time: scene.flame()?.time(), scene, still })
     }
 
-    /// The values of [`KEYED`].
+    /// Returns the values of the keys in [`KEYED`].
     fn keyed(&self) -> Pairs {
         let Still { play, quality, .. } = self.still;
         let value = |key: &str| match key {
@@ -104,7 +107,7 @@ impl<'a> Key<'a> {
         KEYED.iter().map(|key| (*key, value(key))).collect()
     }
 
-    /// Its table, but for the keys in which it may be like the others.
+    /// Returns its table, without the keys that it may have in common with the others.
     fn own_values(&self) -> Pairs {
         let genome = &self.still.genome;
         let list = |xforms: &[Xform], are_final: bool| {
@@ -114,8 +117,8 @@ impl<'a> Key<'a> {
         let style = &self.scene.settings.style;
         let is_short = style.palette.as_ref().is_some_and(|palette| palette.is_named)
             || self.scene.settings.tree.get("color.palette.32").is_none();
-        let typed =
-            self.scene.node("color.palette").filter(|_| is_short && style.reverse.is_none());
+        let is_kept = is_short && style.reverse.is_none();
+        let typed = if is_kept { self.scene.node("color.palette") } else { None };
         vec![
             ("time", Some(self.time.into())),
             ("xforms", list(&genome.xforms, false)),
@@ -127,7 +130,7 @@ impl<'a> Key<'a> {
     }
 }
 
-/// The edits that turn the first key's scene into a morph through them all.
+/// Returns the edits that turn the first key's scene into a morph through them all.
 fn morph(keys: &[Key<'_>]) -> Result<Values> {
     let mut edits = Values::new();
     let mut edit = |table: &str, key: &str, value: Option<Node>| {
@@ -180,7 +183,8 @@ fn take_common(lists: &mut [Pairs]) -> Pairs {
     common.into_iter().chain(others.into_iter().map(|(key, _)| (key, None))).collect()
 }
 
-/// What brings each key's view into the first's. If all have one view, none needs a camera.
+/// Returns the cameras that bring each key's view into the first's. If all have one view, none
+/// needs a camera.
 fn cameras(keys: &[Key<'_>]) -> Vec<Option<Camera>> {
     let first = &keys[0].still;
     let view = |still: &Still| (still.center, still.height, still.rotate);
@@ -192,7 +196,7 @@ fn cameras(keys: &[Key<'_>]) -> Vec<Option<Camera>> {
     let mut turns_freely = true;
     for Key { scene, still, .. } in keys {
         let mut rotate = first.rotate - still.rotate;
-        // The short way round. Half a turn keeps its own way.
+        // The camera turns the short way round. Half a turn keeps its own direction.
         let turn: f64 = rotate - last;
         if !turns_freely {
             rotate -= 360.0 * turn.signum() * ((turn.abs() - 180.0) / 360.0).ceil().max(0.0);
@@ -208,7 +212,7 @@ fn cameras(keys: &[Key<'_>]) -> Vec<Option<Camera>> {
     cameras
 }
 
-/// The variations that the flames define for themselves.
+/// Gathers the variations that the flames define for themselves.
 fn own_variations(keys: &[Key<'_>]) -> Result<Values> {
     let mut edits = Values::new();
     for key in keys {

@@ -4,11 +4,11 @@
 //! holds it, and else in another that does. What none can hold is refused by name.
 
 mod fit;
+mod from_maps;
 mod xml;
 
 use glam::DAffine2;
 
-use super::from_maps::as_flame;
 use super::still::Still;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
@@ -17,6 +17,7 @@ use crate::figures::flame::genome::{FLIP, Genome, Term, Tilt, Xform};
 use crate::limits;
 use crate::render::job::Job;
 use fit::Fit;
+use from_maps::as_flame;
 
 impl Job {
     /// The text of a `.flame` file for a `[flame]`, or for an `[ifs]` or a `[game]` that contracts.

@@ -15,7 +15,7 @@ use crate::limits;
 use crate::math::big;
 use crate::scene::tree::Node;
 
-/// The same maps, in the same view.
+/// Returns a flame with the same maps, in the same view.
 pub fn as_flame(scene: &Scene) -> Result<Scene> {
     let system = scene.system()?;
     let chain = Chain::new(system, 1);
@@ -55,8 +55,8 @@ pub fn as_flame(scene: &Scene) -> Result<Scene> {
     Scene::from_values(scene.name(), values.into_iter().chain(kept))
 }
 
-/// Each xform's map, weight and xaos. Xaos remembers only the last xform, so under rules a map
-/// gets one for each state that it can lead to.
+/// Returns each xform's map, weight and xaos. Xaos remembers only the last xform, so under rules a
+/// map gets an xform for each state that it can lead to.
 fn weighted_maps(system: &System) -> Result<Vec<(usize, f64, Vec<f64>)>> {
     let Some(graph) = &system.rules else {
         return Ok((0..)

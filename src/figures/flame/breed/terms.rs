@@ -1,14 +1,10 @@
-//! The random choices that breeding makes.
+//! The variations that breeding chooses from.
 
 use std::ops::Range;
 
-use glam::{DAffine2, DMat2, dvec2};
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
-
 use crate::figures::flame::dialect::Dialect;
 use crate::figures::flame::genome::Term;
-use crate::math::affine;
+use crate::math::dice::Dice;
 
 /// A parameter's name, and the values to draw it from.
 type Parameter = (&'static str, Range<f64>);
@@ -44,45 +40,7 @@ const GOOD: [(&str, &[Parameter]); 24] = [
     ),
 ];
 
-pub struct Dice(Xoshiro256PlusPlus);
-
-/// To three places, so that a scene stays readable.
-pub fn rounded(number: f64) -> f64 {
-    (number * 1e3).round() / 1e3
-}
-
-pub fn rounded_map(map: DAffine2) -> DAffine2 {
-    DAffine2::from_cols_array(&map.to_cols_array().map(rounded))
-}
-
 impl Dice {
-    pub fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
-    }
-
-    pub fn number(&mut self, range: Range<f64>) -> f64 {
-        rounded(self.0.random_range(range))
-    }
-
-    pub fn below(&mut self, count: usize) -> usize {
-        self.0.random_range(0..count as u32) as usize
-    }
-
-    pub fn chance(&mut self, share: f64) -> bool {
-        self.0.random_bool(share)
-    }
-
-    pub fn pick<T: Copy>(&mut self, options: &[T]) -> T {
-        options[self.below(options.len())]
-    }
-
-    /// A turn, a scaling within `sizes`, and a move of at most `reach` each way.
-    pub fn similarity(&mut self, sizes: Range<f64>, reach: f64) -> DAffine2 {
-        let linear: DMat2 = affine::rotation(self.number(-180.0..180.0)) * self.number(sizes);
-        let moved = dvec2(self.number(-1.0..1.0), self.number(-1.0..1.0)) * reach;
-        rounded_map(DAffine2::from_mat2_translation(linear, moved))
-    }
-
     /// So much of one of the good variations.
     pub fn term(&mut self, amount: f64) -> Option<Term> {
         let name = GOOD[self.below(GOOD.len())].0;

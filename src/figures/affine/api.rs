@@ -1,26 +1,25 @@
-//! The public ways to study a scene without drawing it. Each suits the figures of one family.
+//! The public ways to study a system of maps, to give it choices, and to write out its orbit.
 
-use std::io::Read;
+use std::io::{self, BufWriter, Read, Write};
+use std::path::Path;
 
+use npyz::WriterBuilder;
+
+use super::analysis::info::{Info, MapInfo};
+use super::analysis::orbit::{Orbit, OrbitPoint};
+use super::figure::ChaosGame;
+use super::keys::choices::genome::Genome;
+use super::keys::choices::source::{self, Content};
+use super::keys::system::System;
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Place, Result};
-use crate::figures::affine::analysis::info::{Info, MapInfo};
-use crate::figures::affine::analysis::orbit::Orbit;
-use crate::figures::affine::figure::ChaosGame;
-use crate::figures::affine::keys::choices::genome::Genome;
-use crate::figures::affine::keys::choices::source::{self, Content};
-use crate::figures::affine::keys::system::System;
-use crate::figures::construct::figure::Construct;
-use crate::figures::construct::measures::Measures;
-use crate::figures::escape::fate::Sequence;
-use crate::figures::escape::keys::Escape;
-use crate::figures::flame::figure::Flame;
-use crate::math::power_map::PowerMap;
-use crate::progress::{Observer, unobserved};
+use crate::output::staged::Staged;
+use crate::output::writer::format_of;
+use crate::progress::{Observer, Progress, Stage, unobserved};
 use crate::scene::tree::Node;
 
-/// The longest choices that an error shows.
+/// An error quotes choices of up to this many characters.
 const MAX_QUOTED: usize = 200;
 
 impl Scene {
@@ -29,7 +28,8 @@ impl Scene {
         ChaosGame::system_of(&*self.figure).is_some()
     }
 
-    /// Its maps of the plane, without the rest of an [`Info`], which takes a second to measure.
+    /// Describes its maps of the plane, without the rest of an [`Info`], which takes a second to
+    /// measure.
     pub fn maps(&self) -> Result<Vec<MapInfo>> {
         self.system().map(MapInfo::all_of)
     }
@@ -54,7 +54,7 @@ impl Scene {
         }
     }
 
-    /// A copy that plays all the choices that `put` writes under their key.
+    /// Returns a copy that plays all the choices that `put` writes under their key.
     fn playing(&self, put: impl FnOnce(&mut Node, &str) -> Result<()>) -> Result<Self> {
         self.stored_system()?;
         self.edited(|tree| {
@@ -63,7 +63,7 @@ impl Scene {
         })
     }
 
-    /// Its maps, if they are in the plane.
+    /// Returns its maps, and fails unless they are in the plane.
     pub(crate) fn system(&self) -> Result<&System> {
         let system = self.any_system()?;
         if system.space.is_some() {
@@ -73,14 +73,14 @@ impl Scene {
         Ok(system)
     }
 
-    /// Its maps, which may be 3D.
+    /// Returns its maps, which may be 3D.
     fn any_system(&self) -> Result<&System> {
         let system = self.stored_system()?;
         system.check_choices()?;
         Ok(system)
     }
 
-    /// The same, though the file of its choices may be gone.
+    /// Returns its maps, even if the file of its choices is gone.
     fn stored_system(&self) -> Result<&System> {
         ChaosGame::system_of(&*self.figure).ok_or_else(|| {
             let message = format!("this needs an [ifs] or a [game]: [{}] has no maps", self.kind());
@@ -90,21 +90,6 @@ impl Scene {
                 None => Error::input(message),
             }
         })
-    }
-
-    pub(crate) fn flame(&self) -> Result<&Flame> {
-        let flame = self.figure.downcast::<Flame>().filter(|flame| !flame.is_attractor);
-        flame.ok_or_else(|| Error::input(format!("this needs a [flame], not [{}]", self.kind())))
-    }
-
-    pub(crate) fn escape(&self) -> Option<&Escape> {
-        self.figure.downcast()
-    }
-
-    /// Its escape times and their map, if that is built in and each point is its c.
-    pub(crate) fn parameter_plane(&self) -> Option<(&Escape, PowerMap)> {
-        let escape = self.escape().filter(|escape| escape.julia.is_none())?;
-        Some((escape, escape.map()?))
     }
 }
 
@@ -120,36 +105,63 @@ impl Info {
     }
 }
 
+#[derive(Clone, Copy)]
+enum OrbitFormat {
+    Csv,
+    Npy,
+}
+
 impl Orbit {
-    /// The scene's samples, with its seed's choices.
+    /// Follows the scene's orbit for its number of samples, with its seed's choices.
     pub fn new(scene: &Scene) -> Result<Self> {
         Ok(Self::random(scene.any_system()?, &scene.settings.sampling))
     }
 
-    /// The orbit that takes these maps, numbered from 1, instead of random ones.
+    /// Follows the orbit that takes these maps, numbered from 1, instead of random ones.
     pub fn with_choices(scene: &Scene, choices: &[usize]) -> Result<Self> {
         Self::chosen(scene.any_system()?, &scene.settings.sampling, choices)
     }
-}
 
-impl Sequence {
-    /// Follows `point`, an expression such as `-0.75 + 0.01i`, with all the digits that it has.
-    pub fn new(scene: &Scene, point: &str) -> Result<Self> {
-        let escape = scene.escape().ok_or_else(|| {
-            Error::input(
-                "only a point of a [mandelbrot], [julia] or [escape] scene has a fate to follow",
-            )
-        })?;
-        Self::of(escape, &scene.settings.sampling, point)
+    /// Writes `step,map,x,y` lines, with the digits that read back as the same f64.
+    pub fn write_csv(&mut self, stream: impl Write) -> io::Result<()> {
+        write_csv(self, stream)
+    }
+
+    /// Writes a `.csv`, or an `.npy` of shape (N, 3) that holds map, x and y.
+    pub fn save(&mut self, path: impl AsRef<Path>, observer: &mut Observer<'_>) -> Result<()> {
+        let format =
+            format_of(path.as_ref(), &[("csv", OrbitFormat::Csv), ("npy", OrbitFormat::Npy)])?;
+        let staged = Staged::create(path.as_ref())?;
+        let total = self.steps();
+        let mut reported = Ok(());
+        let points = self.take_while(|point| {
+            if point.step % (1 << 18) == 0 {
+                reported =
+                    Progress { stage: Stage::Drawing, done: point.step, total, unit: "steps" }
+                        .report(observer);
+            }
+            reported.is_ok()
+        });
+        staged.check(staged.file().and_then(|file| match format {
+            OrbitFormat::Csv => write_csv(points, file),
+            OrbitFormat::Npy => write_npy(points, file),
+        }))?;
+        reported.and_then(|()| staged.commit())
     }
 }
 
-impl Measures {
-    /// Measures a scene's construction.
-    pub fn new(scene: &Scene) -> Result<Self> {
-        let figure = scene.figure.downcast::<Construct>().ok_or_else(|| {
-            Error::input(format!("[{}] is not built of lines or polygons", scene.kind()))
-        })?;
-        Self::of(&figure.construction, &scene.settings)
+fn write_csv(points: impl Iterator<Item = OrbitPoint>, stream: impl Write) -> io::Result<()> {
+    let mut stream = BufWriter::with_capacity(1 << 16, stream);
+    writeln!(stream, "step,map,x,y")?;
+    for OrbitPoint { step, map, x, y } in points {
+        writeln!(stream, "{step},{map},{x:?},{y:?}")?;
     }
+    stream.flush()
+}
+
+fn write_npy(points: impl Iterator<Item = OrbitPoint>, file: std::fs::File) -> io::Result<()> {
+    let stream = BufWriter::with_capacity(1 << 20, file);
+    let mut array = npyz::WriteOptions::<f64>::new().default_dtype().writer(stream).begin_2d(3)?;
+    array.extend(points.flat_map(|point| [point.map as f64, point.x, point.y]))?;
+    array.finish()
 }
