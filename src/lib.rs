@@ -26,6 +26,7 @@ mod import;
 mod limits;
 mod math;
 mod output;
+mod platform;
 mod progress;
 mod render;
 mod scene;

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use crate::error::{Error, Result};
+use crate::platform::threads::pause;
 
 /// What a job is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,19 +40,32 @@ impl Progress {
         self.done as f64 / self.total.max(1) as f64
     }
 
+    /// Whether all the work is finished.
+    pub fn is_done(self) -> bool {
+        self.done >= self.total
+    }
+
     pub(crate) fn planning(done: u64, total: u64) -> Self {
         Self { stage: Stage::Planning, done, total, unit: "steps" }
     }
 
-    /// The progress of `whole`, when this is that of the piece of it that is under way.
+    /// Returns the progress of `whole`, when this is that of the piece of it that is under way.
     pub(crate) fn within(self, whole: Self) -> Self {
         let piece = self.total.max(1);
         let done = whole.done.saturating_mul(piece).saturating_add(self.done);
         Self { done, total: whole.total.saturating_mul(piece), ..self }
     }
 
-    pub(crate) fn report(self, observer: &mut Observer<'_>) -> Result<()> {
+    /// Tells `observer`, and fails if that stops the work.
+    pub(crate) fn send(self, observer: &mut Observer<'_>) -> Result<()> {
         if observer(self).is_break() { Err(Error::cancelled()) } else { Ok(()) }
+    }
+
+    /// Does the same inside a planner or an engine, which may pause here.
+    pub(crate) async fn report(self, observer: &mut Observer<'_>) -> Result<()> {
+        self.send(observer)?;
+        pause().await;
+        Ok(())
     }
 }
 

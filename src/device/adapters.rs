@@ -5,6 +5,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use wgpu::DeviceType;
 
 use crate::error::{Error, Result};
+use crate::platform;
+use crate::platform::threads::block_on;
 
 /// A GPU, or a driver that stands in for one.
 #[derive(Clone, Debug)]
@@ -50,7 +52,7 @@ impl Adapter {
 
     pub(crate) fn all_of(instance: &wgpu::Instance) -> Vec<Self> {
         let _drivers = lock_drivers();
-        let handles = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+        let handles = block_on(instance.enumerate_adapters(wgpu::Backends::all()));
         let computes = |handle: &&wgpu::Adapter| {
             handle
                 .get_downlevel_capabilities()
@@ -108,5 +110,5 @@ impl Adapter {
 }
 
 fn wanted_name() -> String {
-    std::env::var("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase()
+    platform::variable("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase()
 }

@@ -3,6 +3,8 @@
 //! Slurm names them in variables that CUDA and ROCm obey, and that Vulkan ignores. Some clusters
 //! also hide the other GPUs from the job, and some do not.
 
+use crate::platform;
+
 /// In order of trust. The first four follow a task's own binding, and count from the first GPU that
 /// it can see. The last two count all the GPUs of the node.
 const VARIABLES: [&str; 6] = [
@@ -28,7 +30,7 @@ pub struct Assignment {
 impl Assignment {
     /// `None` outside Slurm, and where Slurm says nothing of GPUs.
     pub fn of_this_process() -> Option<Self> {
-        Self::read(|name| std::env::var(name).ok())
+        Self::read(platform::variable)
     }
 
     fn read(variable: impl Fn(&str) -> Option<String>) -> Option<Self> {

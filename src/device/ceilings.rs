@@ -1,11 +1,11 @@
 //! The most that a GPU can do of the two things that bound frond's kernels.
 
-use std::time::Instant;
-
 use super::Device;
 use super::gpu::{Gpu, MAX_GROUPS, bind};
 use super::shader::{Shader, shader};
 use crate::error::Result;
+use crate::platform::Instant;
+use crate::platform::threads::block_on;
 
 // These describe `shaders/bench/ceiling.wgsl`.
 const WORKGROUP: u32 = 256;
@@ -49,7 +49,7 @@ fn steps_per_second(gpu: &Gpu, shader: Shader) -> Result<f64> {
         gpu.run(&mut encoder, &kernel, [groups, 1]);
         let began = Instant::now();
         gpu.submit(encoder)?;
-        gpu.finish()?;
+        block_on(gpu.finish())?;
         Ok(began.elapsed().as_secs_f64())
     };
     // Some drivers finish compiling at the first dispatch.
@@ -76,7 +76,7 @@ mod tests {
         let mut encoder = gpu.encoder("ceiling");
         gpu.dispatch(&mut encoder, variant(true), &bind(0, &[&cells]), [3, 1]);
         gpu.submit(encoder).unwrap();
-        let counts = gpu.read::<u32>(&cells, 0..CELLS).unwrap();
+        let counts = block_on(gpu.read::<u32>(&cells, 0..CELLS)).unwrap();
         assert_eq!(counts.iter().sum::<u32>(), 3 * WORKGROUP * STEPS);
         assert!(counts.iter().filter(|count| **count > 0).count() > 240_000);
     }

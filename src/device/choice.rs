@@ -6,6 +6,7 @@ use super::adapters::Adapter;
 use super::assignment::Assignment;
 use super::options::{Backend, DeviceOptions};
 use crate::error::{Error, Result};
+use crate::platform;
 
 #[derive(Default)]
 pub struct Choice {
@@ -98,7 +99,7 @@ impl Choice {
 /// are made for CUDA leave the Vulkan driver out.
 fn unseen_card(devices: &Path) -> Option<String> {
     let message = "this machine has an NVIDIA GPU that Vulkan cannot see: it needs the Vulkan loader (libvulkan1), and in a container also NVIDIA_DRIVER_CAPABILITIES=all";
-    devices.join("nvidiactl").exists().then(|| message.to_owned())
+    platform::has_file(&devices.join("nvidiactl")).then(|| message.to_owned())
 }
 
 #[cfg(test)]

@@ -3,15 +3,15 @@
 use std::collections::VecDeque;
 
 use bytemuck::Pod;
-use wgpu::{Buffer, CommandEncoder};
+use wgpu::Buffer;
 
-use super::gpu::{Download, Gpu};
+use super::gpu::{Download, Encoder, Gpu};
 use crate::error::Result;
 
 /// After so many submissions in a row, one more is kept in flight.
 const STEADY: usize = 8;
 
-/// Each has a result on its way back, and a `T` that says what it was given.
+/// A queue of submissions. Each has a result on its way back, and a `T` that says what it was given.
 pub struct InFlight<T> {
     flights: VecDeque<(Download, T)>,
     /// Buffers that have brought a result back, and can bring another.
@@ -31,7 +31,7 @@ impl<T> InFlight<T> {
     pub fn submit(
         &mut self,
         gpu: &Gpu,
-        mut encoder: CommandEncoder,
+        mut encoder: Encoder,
         source: &Buffer,
         size: u64,
         given: T,
@@ -40,24 +40,24 @@ impl<T> InFlight<T> {
         let staging = spare.unwrap_or_else(|| gpu.staging(size));
         encoder.copy_buffer_to_buffer(source, 0, &staging, 0, size);
         self.streak += 1;
-        self.flights.push_back((gpu.fetch(encoder, staging)?, given));
+        self.flights.push_back((gpu.download(encoder, staging)?, given));
         Ok(())
     }
 
-    /// What each was given, the oldest first.
+    /// Returns what each submission was given, the oldest first.
     pub fn given(&self) -> impl Iterator<Item = &T> {
         self.flights.iter().map(|(_, given)| given)
     }
 
-    /// Whether the host should wait before it submits more. The first of a streak is waited for,
-    /// so that slices are timed however often someone stops to look, as a window does.
+    /// Returns whether the host should wait before it submits more. The first of a streak is
+    /// waited for, so that slices are timed however often someone stops to look, as a window does.
     pub fn is_full(&self) -> bool {
         self.flights.len() > usize::from(self.streak > 1) + usize::from(self.streak > STEADY)
     }
 
     /// Waits for the oldest, if there is any, and lends its result to `read`. Words of an earlier,
     /// longer result may follow it. If there is none, the streak ends.
-    pub fn receive<W: Pod, R>(
+    pub async fn receive<W: Pod, R>(
         &mut self,
         gpu: &Gpu,
         read: impl FnOnce(&[W], T) -> Result<R>,
@@ -67,8 +67,46 @@ impl<T> InFlight<T> {
             return Ok(None);
         };
         let (made, staging) =
-            gpu.lend(download, |bytes| read(bytemuck::cast_slice(bytes), given))?;
+            gpu.receive(download, |bytes| read(bytemuck::cast_slice(bytes), given)).await?;
         self.spare.push(staging);
         made.map(Some)
+    }
+}
+
+/// Slices of walkers' steps in flight. Their shader counts the steps that it took, and its hits in view.
+#[derive(Default)]
+pub struct Tallies {
+    slices: InFlight<u64>,
+    landed: u64,
+}
+
+impl Tallies {
+    /// Submits a slice of so many `steps`, which leaves its two counts at the start of `tally`.
+    /// Returns the steps of the slice that it waited for, or else 0.
+    pub async fn submit(
+        &mut self,
+        gpu: &Gpu,
+        encoder: Encoder,
+        tally: &Buffer,
+        steps: u64,
+    ) -> Result<u64> {
+        self.slices.submit(gpu, encoder, tally, size_of::<[u32; 2]>() as u64, steps)?;
+        let awaited = if self.slices.is_full() { self.receive(gpu).await? } else { None };
+        Ok(awaited.unwrap_or(0))
+    }
+
+    /// Waits for every slice, and returns all the hits so far.
+    pub async fn settle(&mut self, gpu: &Gpu) -> Result<u64> {
+        while self.receive(gpu).await?.is_some() {}
+        Ok(self.landed)
+    }
+
+    async fn receive(&mut self, gpu: &Gpu) -> Result<Option<u64>> {
+        let add = |tally: &[u32], steps: u64| {
+            gpu.expect_work(tally[0].into(), steps)?;
+            self.landed += u64::from(tally[1]);
+            Ok(steps)
+        };
+        self.slices.receive(gpu, add).await
     }
 }

@@ -6,6 +6,7 @@ pub mod cache;
 pub mod ceilings;
 mod choice;
 pub mod fader;
+pub mod failover;
 pub mod gpu;
 pub mod in_flight;
 mod options;
@@ -16,14 +17,14 @@ pub mod recycler;
 pub mod shader;
 mod stopwatch;
 pub mod table;
-pub mod tallies;
 pub mod vectors;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::limits;
+use crate::platform::threads::{Pool, cores};
 use adapters::Adapter;
 use choice::Choice;
 use gpu::Gpu;
@@ -39,7 +40,7 @@ const SLICE: Duration = Duration::from_millis(40);
 pub struct Device {
     pub(crate) gpu: Option<Arc<Gpu>>,
     pub(crate) vectors: Vectors,
-    pub(crate) pool: Arc<rayon::ThreadPool>,
+    pub(crate) pool: Pool,
     pub(crate) cache: Arc<cache::Cache>,
     pub(crate) recycler: Recycler,
     /// The time that a slice of work should take.
@@ -75,7 +76,7 @@ impl Device {
         let mut refusals = Vec::new();
         for adapter in &adapters {
             match Gpu::open(adapter) {
-                // A thread that waits for one GPU cannot feed another, so each has its own.
+                // Each GPU has its own threads, so that none waits for another's host work.
                 Ok(gpu) => devices.push(Self {
                     fallbacks: has_fallback.then(Vec::new),
                     ..Self::with_gpu(options, Some(Arc::new(gpu)))?
@@ -127,9 +128,7 @@ impl Device {
     }
 
     pub(crate) fn with_gpu(options: &DeviceOptions, gpu: Option<Arc<Gpu>>) -> Result<Self> {
-        let cores =
-            || std::thread::available_parallelism().map_or(1, usize::from).min(limits::THREADS);
-        let threads = options.threads.unwrap_or_else(cores);
+        let threads = options.threads.unwrap_or_else(|| cores().min(limits::THREADS));
         if !(1..=limits::THREADS).contains(&threads) {
             return Err(Error::input(format!(
                 "the number of threads must be from 1 to {}",
@@ -141,13 +140,10 @@ impl Device {
         }
         let vectors = Vectors::choose()?;
         log::info!("using {threads} threads with {}", vectors.name);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         Ok(Self {
             gpu,
             vectors,
-            pool: Arc::new(pool.map_err(|cause| {
-                Error::device(format!("cannot start {threads} threads: {cause}"))
-            })?),
+            pool: Pool::new(threads)?,
             cache: Arc::new(cache::Cache::new(options.cache.clone())),
             recycler: Recycler::default(),
             slice: SLICE,
@@ -155,42 +151,6 @@ impl Device {
             fallbacks: None,
             warnings: Vec::new(),
         })
-    }
-
-    /// Takes this device's failure with `error`, and leaves in `others` what the work can go on
-    /// with. If there are none, [`Backend::Auto`] opens the next adapter, or else the CPU.
-    ///
-    /// It returns what to tell the user. `error` comes back if it is no fault of a device, or if
-    /// nothing can take this one's place.
-    pub fn hand_over(&self, error: Error, others: &mut Vec<Self>) -> Result<Vec<String>> {
-        if error.kind() != ErrorKind::Device || self.gpu.is_none() {
-            return Err(error);
-        }
-        if !others.is_empty() {
-            return Ok(vec![format!("{}; going on without it", error.message())]);
-        }
-        let Some(fallbacks) = &self.fallbacks else { return Err(error) };
-        let next = self.on_first_of(fallbacks, true, vec![error.message().to_owned()])?;
-        let warnings = next.warnings.clone();
-        others.push(next);
-        Ok(warnings)
-    }
-
-    /// Runs `work`, and again on whatever [takes over](Self::hand_over) from a device that fails.
-    /// That then replaces this one, and `warn` hears of it.
-    pub fn with_fallback<T>(
-        &mut self,
-        warn: &mut dyn FnMut(String),
-        mut work: impl FnMut(&Self) -> Result<T>,
-    ) -> Result<T> {
-        loop {
-            let mut next = Vec::new();
-            match work(self) {
-                Ok(made) => return Ok(made),
-                Err(error) => self.hand_over(error, &mut next)?.into_iter().for_each(&mut *warn),
-            }
-            *self = next.remove(0);
-        }
     }
 
     /// Why this is not the device that would have been the first choice.
@@ -220,7 +180,7 @@ impl Device {
 
     /// The adapter's name, or the CPU's threads and vector instructions.
     pub fn name(&self) -> String {
-        match (&self.gpu, self.pool.current_num_threads()) {
+        match (&self.gpu, self.pool.threads()) {
             (Some(gpu), _) => gpu.name.clone(),
             (None, 1) => format!("CPU (1 thread, {})", self.vectors.name),
             (None, threads) => format!("CPU ({threads} threads, {})", self.vectors.name),

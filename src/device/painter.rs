@@ -5,14 +5,14 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use wgpu::{BindingResource, TextureFormat, TextureUsages as Usages};
 
-use super::gpu::{Gpu, bind};
+use super::gpu::{Encoder, Gpu, bind};
 use super::shader::Shader;
 use crate::error::Result;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::chunks;
 use crate::film::tone::Tone;
 
-/// The side of a texture that every device allows.
+/// Every device allows a texture with this side.
 pub const SIDE: u32 = 2048;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -29,126 +29,132 @@ pub struct Canvas {
 
 /// Completes a shader that includes `paint.wgsl`.
 pub fn with_target(shader: Shader, encoding: Encoding) -> Shader {
-    let format = if encoding == Encoding::Bytes { "rgba8unorm" } else { "rgba32float" };
+    let is_bytes = encoding != Encoding::Light;
+    let format = if is_bytes { "rgba8unorm" } else { "rgba32float" };
     let shader =
         shader.declare(format_args!("alias Target = texture_storage_2d<{format}, write>;"));
-    shader.flag("BYTES", encoding == Encoding::Bytes)
+    shader.flag("BYTES", is_bytes)
 }
 
 /// A kernel that supplies the light of each cell, and the cells that it reads.
 pub struct Painter<'a> {
     pub gpu: &'a Gpu,
     pub shader: Shader,
-    /// From binding 3 on.
+    /// These begin at binding 3.
     pub bindings: Vec<(u32, BindingResource<'a>)>,
     pub width: u32,
     pub top: u32,
 }
 
 impl Painter<'_> {
-    pub fn paint(&self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        Ok(match encoding {
-            Encoding::Bytes => Pixels::Bytes(self.read_back(tone, rows, encoding)?),
-            Encoding::Light => Pixels::Light(self.read_back(tone, rows, encoding)?),
-            Encoding::Texture => {
-                let (texture, encoder) =
-                    self.record(tone, &(0..self.width / tone.supersample), &rows, Encoding::Bytes);
-                self.gpu.submit(encoder)?;
-                Pixels::Texture(texture)
-            }
-        })
-    }
-
-    /// A texture, and the commands that paint these pixels into it.
-    fn record(
-        &self,
-        tone: &Tone,
-        columns: &Range<u32>,
-        rows: &Range<u32>,
-        encoding: Encoding,
-    ) -> (wgpu::Texture, wgpu::CommandEncoder) {
-        let gpu = self.gpu;
-        let size = [columns.len() as u32, rows.len() as u32];
-        let canvas = gpu.uniform(
-            "canvas",
-            &Canvas {
-                background: tone.background.to_array(),
-                corner: [columns.start, rows.start],
-                size,
-                width: self.width,
-                top: self.top,
-                supersample: tone.supersample,
-                padding: 0,
-            },
-        );
-        let texture = texture(gpu, size, encoding);
-        let ramp = gpu.storage("ramp", &tone.ramp);
-        let view = texture.create_view(&Default::default());
-        let target = vec![(1, BindingResource::TextureView(&view))];
-        let bindings =
-            [bind(0, &[&canvas]), target, bind(2, &[&ramp]), self.bindings.clone()].concat();
-        let mut encoder = gpu.encoder("paint");
-        gpu.dispatch(
-            &mut encoder,
-            with_target(self.shader.clone(), encoding),
-            &bindings,
-            size.map(|side| side.div_ceil(8)),
-        );
-        (texture, encoder)
-    }
-
-    fn read_back<P: Pod>(
-        &self,
-        tone: &Tone,
-        rows: Range<u32>,
-        encoding: Encoding,
-    ) -> Result<Vec<P>> {
+    pub async fn paint(&self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         let gpu = self.gpu;
         let width = self.width / tone.supersample;
-        let mut pixels = vec![P::zeroed(); width as usize * rows.len()];
-        for (columns, band) in chunks(rows.clone(), SIDE)
-            .flat_map(|band| chunks(0..width, SIDE).map(move |columns| (columns, band.clone())))
-        {
-            let (texture, encoder) = self.record(tone, &columns, &band, encoding);
-            let first =
-                (band.start - rows.start) as usize * width as usize + columns.start as usize;
-            fetch(gpu, encoder, &texture, &mut pixels[first..], width as usize)?;
+        let shader = with_target(self.shader.clone(), encoding);
+        let ramp = gpu.storage("ramp", &tone.ramp);
+        let mut target = Target::new(gpu, width, &rows, encoding);
+        // A texture of the whole picture must fit the device anyway.
+        let side = if encoding == Encoding::Texture { width.max(rows.end) } else { SIDE };
+        for band in chunks(rows, side) {
+            for columns in chunks(0..width, side) {
+                let corner = [columns.start, band.start];
+                let size = [columns.len() as u32, band.len() as u32];
+                let canvas = Canvas {
+                    background: tone.background.to_array(),
+                    corner,
+                    size,
+                    width: self.width,
+                    top: self.top,
+                    supersample: tone.supersample,
+                    padding: 0,
+                };
+                let canvas = gpu.uniform("canvas", &canvas);
+                let bindings = [bind(0, &[&canvas]), bind(2, &[&ramp]), self.bindings.clone()];
+                target.paint(shader.clone(), &bindings.concat(), corner, size).await?;
+            }
         }
-        Ok(pixels)
+        Ok(target.pixels)
+    }
+}
+
+/// Some rows of a picture, which shaders paint a piece at a time.
+pub struct Target<'a> {
+    gpu: &'a Gpu,
+    width: u32,
+    top: u32,
+    encoding: Encoding,
+    pub pixels: Pixels,
+}
+
+impl<'a> Target<'a> {
+    pub fn new(gpu: &'a Gpu, width: u32, rows: &Range<u32>, encoding: Encoding) -> Self {
+        let count = width as usize * rows.len();
+        let pixels = match encoding {
+            Encoding::Bytes => Pixels::Bytes(bytemuck::zeroed_vec(count)),
+            Encoding::Light => Pixels::Light(bytemuck::zeroed_vec(count)),
+            Encoding::Texture => {
+                Pixels::Texture(texture(gpu, [width, rows.len() as u32], encoding))
+            }
+        };
+        Self { gpu, width, top: rows.start, encoding, pixels }
+    }
+
+    /// Runs `shader` on the piece of this `size` at this `corner`. It writes the texture at binding 1.
+    pub async fn paint(
+        &mut self,
+        shader: Shader,
+        bindings: &[(u32, BindingResource<'_>)],
+        corner: [u32; 2],
+        size: [u32; 2],
+    ) -> Result<()> {
+        let gpu = self.gpu;
+        let piece = match &self.pixels {
+            Pixels::Texture(whole) if [whole.width(), whole.height()] == size => whole.clone(),
+            _ => texture(gpu, size, self.encoding),
+        };
+        let view = piece.create_view(&Default::default());
+        let bindings = [bindings, &[(1, BindingResource::TextureView(&view))]].concat();
+        let mut encoder = gpu.encoder("paint");
+        gpu.dispatch(&mut encoder, shader, &bindings, size.map(|side| side.div_ceil(8)));
+
+        let origin = wgpu::Origin3d { x: corner[0], y: corner[1] - self.top, z: 0 };
+        let width = self.width as usize;
+        let first = origin.y as usize * width + origin.x as usize;
+        match &mut self.pixels {
+            Pixels::Bytes(pixels) => fetch(gpu, encoder, &piece, &mut pixels[first..], width).await,
+            Pixels::Light(pixels) => fetch(gpu, encoder, &piece, &mut pixels[first..], width).await,
+            Pixels::Texture(whole) => {
+                if *whole != piece {
+                    let place = wgpu::TexelCopyTextureInfo { origin, ..whole.as_image_copy() };
+                    encoder.copy_texture_to_texture(piece.as_image_copy(), place, piece.size());
+                }
+                gpu.submit(encoder).map(drop)
+            }
+        }
     }
 }
 
 /// Submits `encoder`, and copies `texture` into `pixels`, whose rows are `width` apart.
-pub fn fetch<P: Pod>(
+async fn fetch<P: Pod>(
     gpu: &Gpu,
-    encoder: wgpu::CommandEncoder,
+    mut encoder: Encoder,
     texture: &wgpu::Texture,
     pixels: &mut [P],
     width: usize,
 ) -> Result<()> {
-    let columns = texture.width() as usize;
-    let pitch =
-        ((columns * size_of::<P>()) as u32).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-    let download =
-        gpu.download_with(encoder, (pitch * texture.height()).into(), |encoder, buffer| {
-            let layout = wgpu::TexelCopyBufferLayout {
-                offset: 0,
-                bytes_per_row: Some(pitch),
-                rows_per_image: None,
-            };
-            encoder.copy_texture_to_buffer(
-                texture.as_image_copy(),
-                wgpu::TexelCopyBufferInfo { buffer, layout },
-                texture.size(),
-            );
-        })?;
-    let padded = gpu.receive::<P>(download)?;
-    for (row, padded) in
-        pixels.chunks_mut(width).zip(padded.chunks(pitch as usize / size_of::<P>()))
-    {
-        row[..columns].copy_from_slice(&padded[..columns]);
-    }
-    Ok(())
+    let row_bytes = texture.width() as usize * size_of::<P>();
+    let pitch = (row_bytes as u32).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+    let staging = gpu.staging((pitch * texture.height()).into());
+    let layout =
+        wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(pitch), rows_per_image: None };
+    let place = wgpu::TexelCopyBufferInfo { buffer: &staging, layout };
+    encoder.copy_texture_to_buffer(texture.as_image_copy(), place, texture.size());
+    let copy = |padded: &[u8]| {
+        for (row, padded) in pixels.chunks_mut(width).zip(padded.chunks(pitch as usize)) {
+            bytemuck::cast_slice_mut(row)[..row_bytes].copy_from_slice(&padded[..row_bytes]);
+        }
+    };
+    gpu.receive(gpu.download(encoder, staging)?, copy).await.map(drop)
 }
 
 pub fn texture(gpu: &Gpu, [width, height]: [u32; 2], encoding: Encoding) -> wgpu::Texture {

@@ -4,7 +4,9 @@
 
 use std::cell::Cell;
 use std::collections::HashMap;
+use std::pin::pin;
 use std::sync::{Mutex, PoisonError};
+use std::task::{Context, Poll, Waker};
 
 use wgpu::{ComputePipeline, ErrorFilter};
 
@@ -14,72 +16,54 @@ thread_local! {
     static COMPILING: Cell<Option<&'static str>> = const { Cell::new(None) };
 }
 
-/// The shader that this thread is compiling, which is to blame for a loss that it is told of.
+/// Returns the shader that this thread is compiling, which is to blame if the device is lost now.
 pub fn being_compiled() -> Option<&'static str> {
     COMPILING.get()
 }
 
+/// A pipeline, or else the compiler's complaint.
+pub type Compiled = Result<ComputePipeline, String>;
+
 #[derive(Default)]
 pub struct Pipelines(Mutex<HashMap<Shader, Compiled>>);
 
-#[derive(Clone)]
-pub struct Compiled {
-    /// If compiling failed, wgpu rejects any commands that use this, and quotes its label.
-    pub pipeline: ComputePipeline,
-    label: String,
-    pub complaint: Option<String>,
-}
-
 impl Pipelines {
-    /// Compiles `shader` the first time.
+    /// Compiles `shader` the first time that it is asked for.
     pub fn get(&self, device: &wgpu::Device, shader: Shader) -> Compiled {
         let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let number = all.len();
-        all.entry(shader).or_insert_with_key(|shader| compile(device, shader, number)).clone()
+        all.entry(shader).or_insert_with_key(|shader| compile(device, shader)).clone()
     }
 
     #[cfg(test)]
     pub fn count(&self) -> usize {
         self.0.lock().unwrap().len()
     }
-
-    /// The compiler's complaint behind wgpu's `rejection` of some commands, if that is the cause.
-    pub fn complaint_behind(&self, rejection: &str) -> Option<String> {
-        let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut quoted = all.values().filter(|compiled| rejection.contains(&compiled.label));
-        quoted.find_map(|compiled| compiled.complaint.clone())
-    }
 }
 
-/// `number` tells the variants of one kernel apart.
-fn compile(device: &wgpu::Device, shader: &Shader, number: usize) -> Compiled {
-    let label = format!("{} ({number})", shader.name);
-    log::debug!("compiling {label}");
-    COMPILING.set(Some(shader.name));
-    let (pipeline, error) = scoped(device, || {
-        let source = wgpu::ShaderSource::Wgsl(shader.source().into());
-        let module = wgpu::ShaderModuleDescriptor { label: Some(shader.name), source };
-        device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-            label: Some(&label),
-            layout: None,
-            module: &device.create_shader_module(module),
-            entry_point: Some("main"),
-            compilation_options: Default::default(),
-            cache: None,
-        })
-    });
-    COMPILING.set(None);
-    let complaint = error.map(|error| format!("it cannot compile {}: {error}", shader.name));
-    Compiled { pipeline, label, complaint }
-}
-
-/// Runs `act`, and returns any error that leaves the device sound instead of reporting it there.
-pub fn scoped<T>(device: &wgpu::Device, act: impl FnOnce() -> T) -> (T, Option<String>) {
+fn compile(device: &wgpu::Device, shader: &Shader) -> Compiled {
+    log::debug!("compiling {}", shader.name);
+    let label = Some(shader.name);
+    let source = wgpu::ShaderSource::Wgsl(shader.source().into());
     let outer = device.push_error_scope(ErrorFilter::Internal);
     let inner = device.push_error_scope(ErrorFilter::Validation);
-    let made = act();
-    let [invalid, internal] = [inner, outer].map(|scope| pollster::block_on(scope.pop()));
-    let error = invalid.or(internal).map(|error| error.to_string().trim().to_owned());
-    error.iter().for_each(|error| log::error!("{error}"));
-    (made, error)
+    COMPILING.set(label);
+    let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        label,
+        layout: None,
+        module: &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source }),
+        entry_point: Some("main"),
+        compilation_options: Default::default(),
+        cache: None,
+    });
+    COMPILING.set(None);
+    // A native back end has answered by now. A browser answers later, and the first use of a
+    // pipeline that it refuses then fails the device.
+    let mut context = Context::from_waker(Waker::noop());
+    match [inner, outer].map(|scope| pin!(scope.pop()).poll(&mut context)) {
+        [Poll::Ready(Some(error)), _] | [_, Poll::Ready(Some(error))] => {
+            log::error!("{error}");
+            Err(format!("it cannot compile {}: {}", shader.name, error.to_string().trim()))
+        }
+        _ => Ok(pipeline),
+    }
 }

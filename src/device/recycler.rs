@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use wgpu::Buffer;
 
 use super::gpu::Gpu;
-use crate::film::pages::Pages;
+use crate::platform::pages::Pages;
 
 /// An allocator has smaller pieces at hand.
 const MIN_BYTES: usize = 1 << 12;

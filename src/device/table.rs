@@ -59,6 +59,7 @@ mod tests {
     use super::*;
     use crate::device::gpu::bind;
     use crate::device::shader::shader;
+    use crate::platform::threads::block_on;
     use crate::{Backend, Device};
 
     #[test]
@@ -80,6 +81,6 @@ mod tests {
         let bindings = [bind(0, &[&buffer]), bind_tables(1, &tables)].concat();
         gpu.dispatch(&mut encoder, shader, &bindings, [6, 1]);
         gpu.submit(encoder).unwrap();
-        assert_eq!(gpu.read::<u32>(&buffer, 0..6).unwrap(), places.map(|place| !place));
+        assert_eq!(block_on(gpu.read::<u32>(&buffer, 0..6)).unwrap(), places.map(|place| !place));
     }
 }

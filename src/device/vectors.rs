@@ -5,6 +5,7 @@
 use fearless_simd::Level;
 
 use crate::error::{Error, Result};
+use crate::platform;
 
 /// Names an older set of vector instructions than the best that the CPU has.
 const OVERRIDE: &str = "FROND_SIMD";
@@ -35,7 +36,7 @@ impl Vectors {
 
     pub fn choose() -> Result<Self> {
         let available = Self::available();
-        let wanted = std::env::var(OVERRIDE).unwrap_or_default();
+        let wanted = platform::variable(OVERRIDE).unwrap_or_default();
         let chosen = available
             .iter()
             .find(|vectors| wanted.is_empty() || wanted.eq_ignore_ascii_case(vectors.name));

@@ -11,6 +11,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::device::Device;
+use crate::device::failover::with_failover;
 use crate::document::scene::Scene;
 use crate::error::{Error, ErrorKind, Result};
 use crate::farm::frame_lock::FrameLock;
@@ -79,7 +80,7 @@ impl Render {
 
     /// Draws and writes everything, shared among `devices`, and returns the warnings.
     ///
-    /// When a device fails, the work goes on with whatever [takes over](Device::hand_over).
+    /// When a device fails, the work goes on with whatever [takes over](Device::with_fallback).
     /// `devices` is left with those that finished.
     pub fn run(
         &self,
@@ -89,9 +90,6 @@ impl Render {
         if self.scan.is_some() && self.targets.frames.len() > 1 {
             return Err(Error::input("a scan serves one picture")
                 .help("leave out --scan, or name one frame with --frames"));
-        }
-        if devices.is_empty() {
-            return Err(Error::input("there is no device to draw on"));
         }
         let events = Events::new(listener);
         let locks = self.targets.pictures.iter().map(|picture| FrameLock::for_picture(picture));
@@ -123,19 +121,12 @@ impl Render {
 
     /// An animation's automatic values are measured over all its frames, so that they do not flicker.
     fn resolved_scene(&self, devices: &mut Vec<Device>, events: &Events<'_, '_>) -> Result<Scene> {
-        if self.scene.frames().is_none() {
-            return Ok(self.scene.clone());
-        }
         let mut observer = |progress| events.ask(Event::Progress(progress));
-        loop {
-            let error = match self.scene.resolved(&devices[0], &mut observer) {
-                Err(error) if error.kind() == ErrorKind::Device => error,
-                outcome => return outcome,
-            };
-            for message in devices.remove(0).hand_over(error, devices)? {
-                events.warn_of_fallback(message, None);
-            }
-        }
+        let mut warn = |message| events.warn_of_fallback(message, None);
+        with_failover(devices, &mut warn, |set| match self.scene.frames() {
+            Some(_) => self.scene.resolved(&set.devices[0], &mut observer),
+            None => Ok(self.scene.clone()),
+        })
     }
 
     /// Returns `None` for a frame that no file needs.

@@ -10,6 +10,7 @@ use crate::figures::planning_notes::PlanningNotes;
 use crate::import::is_saved_state;
 use crate::import::state::Saved;
 use crate::output::stored_digest;
+use crate::platform::threads::block_on;
 use crate::progress::Observer;
 use crate::render::job::Job;
 use crate::warning::Warnings;
@@ -32,7 +33,8 @@ impl Task {
         }
         let mut planning = PlanningNotes::default();
         planning.shared = self.shared_scan(&self.scene, &mut Warnings::default())?;
-        let job = Job::with_levels(&self.scene, None, device, &mut planning, observer)?;
+        let job =
+            block_on(Job::plan_with(&self.scene, None, None, device, &mut planning, observer))?;
         Ok(Some(job.scene().clone()).filter(|planned| digest == planned.digest()))
     }
 

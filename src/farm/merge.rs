@@ -102,7 +102,7 @@ impl Merge {
         let mut has_new_part = false;
         for (done, (part, path)) in (0..).zip(&self.parts) {
             Progress { stage: Stage::Drawing, done, total: self.parts.len() as u64, unit: "parts" }
-                .report(observer)?;
+                .send(observer)?;
             let saved = Saved::open(path)?;
             if saved.share.part != *part
                 || saved.progress() < 1.0

@@ -235,7 +235,7 @@ impl Movie {
             .map_err(|cause| Error::output(&self.path, cause))?;
         fed?;
         // Ctrl-C reaches ffmpeg too, and is no failure of it.
-        self.progress(pass, self.frames.len()).report(observer)?;
+        self.progress(pass, self.frames.len()).send(observer)?;
         complaint.map_or(Ok(()), |complaint| {
             let error = Error::output(&self.path, format!("ffmpeg failed {complaint}"));
             Err(error
@@ -251,7 +251,7 @@ impl Movie {
         observer: &mut Observer<'_>,
     ) -> Result<bool> {
         for (done, frame) in self.frames.iter().enumerate() {
-            self.progress(pass, done).report(observer)?;
+            self.progress(pass, done).send(observer)?;
             let path = self.frame_path(*frame);
             let bytes =
                 fs::read(&path).map_err(|cause| unreadable(&path.display().to_string(), &cause))?;

@@ -5,15 +5,17 @@ use std::time::Duration;
 
 use super::checkpoint::Checkpoint;
 use super::resume::{Search, Start};
-use super::shared_picture::DeviceSet;
+use super::shared_picture;
 use super::task::Task;
 use crate::device::Device;
+use crate::device::failover::{DeviceSet, with_failover};
 use crate::document::scene::Scene;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::figures::planning_notes::PlanningNotes;
 use crate::import::is_saved_state;
 use crate::import::state::Saved;
 use crate::output::{Outputs, staged};
+use crate::platform::threads::block_on;
 use crate::progress::{Observer, Progress};
 use crate::render::fill::Checkpointer;
 use crate::render::job::Job;
@@ -29,15 +31,14 @@ const LARGEST_UNASKED: u64 = 2 << 30;
 impl Task {
     /// Runs on one device, and returns its failure. The frame loop then gives the task to another.
     pub(crate) fn run_alone(&self, device: &Device, observer: &mut Observer<'_>) -> Result<Report> {
-        self.with_checkpoint(|checkpoint| {
-            self.draw(checkpoint, &mut DeviceSet::new(std::slice::from_ref(device)), observer)
-        })
+        let mut set = DeviceSet { devices: std::slice::from_ref(device), failed_device: 0 };
+        self.with_checkpoint(|checkpoint| self.draw(checkpoint, &mut set, observer))
     }
 
     /// Draws whatever is left, writes the outputs, and removes the checkpoint.
     ///
     /// The work is shared among `devices`. When one fails, the work goes on from the last
-    /// checkpoint with whatever [takes over](Device::hand_over), and `warn` hears of it at once.
+    /// checkpoint with whatever [takes over](Device::with_fallback), and `warn` hears of it at once.
     /// `devices` is left with those that finished.
     pub fn run_on(
         &self,
@@ -45,24 +46,8 @@ impl Task {
         warn: &mut dyn FnMut(String),
         observer: &mut Observer<'_>,
     ) -> Result<Report> {
-        if devices.is_empty() {
-            return Err(Error::input("there is no device to draw on"));
-        }
         self.with_checkpoint(|checkpoint| {
-            loop {
-                let mut set = DeviceSet::new(devices);
-                let error = match self.draw(checkpoint, &mut set, observer) {
-                    Err(error) if error.kind() == ErrorKind::Device => error,
-                    outcome => return outcome,
-                };
-                let mut others = devices.clone();
-                others
-                    .remove(set.failed_device)
-                    .hand_over(error, &mut others)?
-                    .into_iter()
-                    .for_each(&mut *warn);
-                *devices = others;
-            }
+            with_failover(devices, warn, |set| self.draw(checkpoint, set, observer))
         })
     }
 
@@ -138,11 +123,12 @@ impl Task {
             return Ok(skipped(job.scene()));
         }
         let keep = &mut |state: &State| checkpoint.save(state);
-        let checkpointer =
-            self.interval(&state, resumed).map(|interval| Checkpointer { interval, keep });
+        let checkpointer = self
+            .interval(&state, resumed)
+            .map(|interval| Checkpointer::new(interval, &state, keep));
         let report = if set.devices.len() > 1 {
             outputs.check_shapes(&job)?;
-            set.fill(&job, &mut state, checkpointer, observer)?;
+            shared_picture::fill(set, &job, &mut state, checkpointer, observer)?;
             outputs.finish(&job, state, None, observer)
         } else if checkpointer.is_none() && self.is_plain(resumed) {
             outputs.render(&job, observer)
@@ -207,7 +193,7 @@ impl Task {
             && self.scene.settings.resolved_view().is_err()
         {
             // The scan for the view is work done, so progress goes on from where it was.
-            Progress::planning(1, 1).report(observer)?;
+            Progress::planning(1, 1).send(observer)?;
         }
         let levels = start.as_ref().map_or(Ok(None), |start| start.saved.record.levels(scene))?;
         // A checkpoint of planning holds whatever was drawn before, since it may replace that.
@@ -217,7 +203,14 @@ impl Task {
         let interval = self.interval(&state_of(scene, None)?, resumed(&start));
         let mut planning = PlanningNotes::new(notes, interval, &mut keep);
         planning.shared = self.shared_scan(scene, warnings)?;
-        let job = Job::with_levels(scene, levels.as_ref(), device, &mut planning, observer)?;
+        let job = block_on(Job::plan_with(
+            scene,
+            levels.as_ref(),
+            None,
+            device,
+            &mut planning,
+            observer,
+        ))?;
         let notes = planning.notes;
         if let Some(unusable) = start
             .take_if(|start| job.plan.sampling_signature() != start.saved.record.sampling_signature)

@@ -9,6 +9,7 @@ use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::shared_scan::{ScanPass, Scanner, SharedScan};
 use crate::output::staged::{self, Staged};
+use crate::platform::threads::block_on;
 use crate::progress::Observer;
 use crate::state::part::Part;
 
@@ -88,9 +89,9 @@ impl FarmScan {
         let path = self.path(pass, part);
         staged::sweep([&path]);
         let file = Staged::create(&path)?;
-        let content = device
-            .pool
-            .install(|| scanner.scan(pass, &|total| part.of(total), &earlier, device, observer))?;
+        let share = |total: u64| part.of(total);
+        let scan = scanner.scan(pass, &share, &earlier, device, observer);
+        let content = block_on(device.pool.run(scan))?;
         scan_file::write(file, &Label::new(&scanner.identity(pass), pass, part), &content)
     }
 

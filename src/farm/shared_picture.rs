@@ -5,58 +5,42 @@
 //! they are drawn up to some step. So a checkpoint is that of a single device, and any number of
 //! devices can go on from it.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::pieces::{Piece, Pieces};
 use super::scheduler::{Assignment, Scheduler};
-use crate::device::Device;
+use crate::device::failover::DeviceSet;
 use crate::error::{ErrorKind, Result};
 use crate::film::plane::Split;
+use crate::platform::Instant;
+use crate::platform::threads::block_on;
 use crate::progress::{Observer, Progress, Stage};
-use crate::render::fill::Checkpointer;
-use crate::render::gauge::total_of;
+use crate::render::fill::{Checkpointer, total_of};
 use crate::render::job::Job;
 use crate::render::renderer::Renderer;
 use crate::state::saved::State;
 
-/// The devices that draw a picture. The first also plans and paints it.
-pub struct DeviceSet<'a> {
-    pub devices: &'a [Device],
-    /// After an error, the index of the device that it came from.
-    pub failed_device: usize,
-}
-
-impl<'a> DeviceSet<'a> {
-    pub fn new(devices: &'a [Device]) -> Self {
-        Self { devices, failed_device: 0 }
+/// Draws the rest of `state`. What was finished before a stop or a failure is saved.
+pub fn fill(
+    set: &mut DeviceSet<'_>,
+    job: &Job,
+    state: &mut State,
+    checkpointer: Option<Checkpointer<'_>>,
+    observer: &mut Observer<'_>,
+) -> Result<()> {
+    job.note_plan(state);
+    let jobs = Vec::from_iter(set.devices.iter().map(|device| job.on_device(device)));
+    let rates = vec![None; jobs.len()];
+    let failed_device = &mut set.failed_device;
+    let mut picture = SharedPicture { jobs: &jobs, state, checkpointer, rates, failed_device };
+    let outcome = std::thread::scope(|scope| picture.run(&mut Scheduler::new(scope), observer));
+    // A failure to write may have left the state with samples that it does not record.
+    if outcome.as_ref().is_err_and(|error| error.kind() != ErrorKind::Output)
+        && let Some(checkpointer) = &mut picture.checkpointer
+    {
+        checkpointer.save_if_advanced(picture.state)?;
     }
-
-    /// Draws the rest of `state`. What was finished before a stop or a failure is saved.
-    pub fn fill(
-        &mut self,
-        job: &Job,
-        state: &mut State,
-        checkpointer: Option<Checkpointer<'_>>,
-        observer: &mut Observer<'_>,
-    ) -> Result<()> {
-        job.note_plan(state);
-        let jobs = Vec::from_iter(self.devices.iter().map(|device| job.on_device(device)));
-        let mut picture = SharedPicture {
-            jobs: &jobs,
-            state,
-            checkpointer,
-            saved_at: Instant::now(),
-            has_unsaved_work: false,
-            rates: vec![None; jobs.len()],
-            failed_device: &mut self.failed_device,
-        };
-        let outcome = std::thread::scope(|scope| picture.run(&mut Scheduler::new(scope), observer));
-        // A failure to write may have left the state with samples that it does not record.
-        if outcome.as_ref().is_err_and(|error| error.kind() != ErrorKind::Output) {
-            picture.save()?;
-        }
-        outcome
-    }
+    outcome
 }
 
 /// A device's index, and the piece that it draws.
@@ -70,8 +54,6 @@ struct SharedPicture<'a, 'b> {
     jobs: &'a [Job],
     state: &'a mut State,
     checkpointer: Option<Checkpointer<'b>>,
-    saved_at: Instant,
-    has_unsaved_work: bool,
     /// Each device's steps a second in its last piece.
     rates: Vec<Option<f64>>,
     failed_device: &'a mut usize,
@@ -86,13 +68,13 @@ impl SharedPicture<'_, '_> {
         let split = self.state.scene.film().split();
         let tile_rows = self.jobs.iter().map(Job::tile_rows).collect::<Result<Vec<u32>>>()?;
         let tile_rows = tile_rows.into_iter().min().unwrap_or(1);
-        let interval = self.checkpointer.as_ref().map(|checkpointer| checkpointer.interval);
+        let interval = self.checkpointer.as_ref().map(|checkpointer| checkpointer.timer.interval);
         let next_in_line = if split == Split::Samples { 1 } else { self.jobs.len() };
         while let Some(band) = self.state.unfinished() {
             let whole = Piece { band, end: self.state.share.steps.end };
             let mut pieces = Pieces::new(whole, split, self.jobs.len(), tile_rows, interval);
             while self.assign(&mut pieces, scheduler) {
-                if let Err(stop) = self.progress(scheduler.assignments()).report(observer) {
+                if let Err(stop) = self.progress(scheduler.assignments()).send(observer) {
                     return self.halt(scheduler, split).and(Err(stop));
                 }
                 let running = scheduler.assignments();
@@ -100,9 +82,11 @@ impl SharedPicture<'_, '_> {
                     Some(ended) => _ = self.absorb(scheduler.join(ended))?,
                     None => scheduler.wait(),
                 }
-                let is_due = interval.is_some_and(|interval| self.saved_at.elapsed() >= interval);
-                if is_due && self.state.unfinished().is_some() {
-                    self.save()?;
+                if let Some(checkpointer) = &mut self.checkpointer
+                    && checkpointer.timer.is_due()
+                    && self.state.unfinished().is_some()
+                {
+                    checkpointer.save_if_advanced(self.state)?;
                 }
             }
         }
@@ -133,11 +117,10 @@ impl SharedPicture<'_, '_> {
     /// Adds what a device drew to the state. Returns whether that was all of its piece.
     fn absorb(&mut self, ((device, piece), drawn): (Key, Drawn)) -> Result<bool> {
         let absorbed = drawn.and_then(|(mut renderer, time)| {
-            self.jobs[0].absorb(self.state, piece.end, &mut renderer)?;
+            block_on(self.jobs[0].absorb(self.state, piece.end, &mut renderer))?;
             Ok((renderer.is_done(), time))
         });
         let (is_done, time) = absorbed.inspect_err(|_| *self.failed_device = device)?;
-        self.has_unsaved_work = true;
         self.rates[device] = Some(piece.steps() as f64 / time.as_secs_f64());
         Ok(is_done)
     }
@@ -149,16 +132,6 @@ impl SharedPicture<'_, '_> {
             if !self.absorb(scheduler.join(0))? && split == Split::Samples {
                 break;
             }
-        }
-        Ok(())
-    }
-
-    fn save(&mut self) -> Result<()> {
-        if let Some(checkpointer) = &mut self.checkpointer
-            && std::mem::take(&mut self.has_unsaved_work)
-        {
-            (checkpointer.keep)(self.state)?;
-            self.saved_at = Instant::now();
         }
         Ok(())
     }

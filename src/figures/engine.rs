@@ -2,7 +2,9 @@
 
 use std::any::Any;
 use std::ops::Range;
+use std::time::Duration;
 
+use async_trait::async_trait;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
@@ -10,34 +12,80 @@ use crate::film::field::Field;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::Tile;
 use crate::film::tone::Tone;
-use crate::progress::Progress;
+use crate::platform::Instant;
+use crate::progress::{Observer, Progress};
 
 /// Fills the Field of one tile, a slice at a time. No result depends on how the work is sliced.
+#[async_trait]
 pub trait Engine: Any + Send {
     /// Does at most about `work` more steps or iterations, and returns how many it did. A GPU may
     /// still be busy with them, and then returns those of the earlier slice that it waited for,
     /// or 0 if it did not wait.
-    fn advance(&mut self, work: u64) -> Result<u64>;
+    async fn advance(&mut self, work: u64) -> Result<u64>;
 
     fn progress(&self) -> Progress;
 
     /// Waits for the work so far, and says what became of it.
-    fn tally(&mut self) -> Result<Tally>;
+    async fn tally(&mut self) -> Result<Tally>;
 
     /// What of an unfinished tile is worth saving.
-    fn finished(&mut self) -> Result<Finished>;
+    async fn finished(&mut self) -> Result<Finished>;
 
     /// Some rows of cells, with every plane of the figure's film.
-    fn read(&mut self, rows: Range<u32>) -> Result<Field>;
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field>;
 
     /// Some rows of pixels.
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels>;
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels>;
 }
 
 impl dyn Engine {
     /// This engine as a back end's own type.
     pub fn downcast<T: Engine>(self: Box<Self>) -> Option<T> {
         (self as Box<dyn Any>).downcast().ok().map(|engine| *engine)
+    }
+}
+
+/// The slowest device finishes a slice of this much work at once.
+const FIRST_WORK: u64 = 1 << 21;
+
+/// Cuts an engine's work into slices that each take about the same time.
+pub struct Slicer {
+    time: Duration,
+    /// The next slice is offered this much work.
+    pub work: u64,
+}
+
+impl Slicer {
+    pub fn new(time: Duration) -> Self {
+        Self { time, work: FIRST_WORK }
+    }
+
+    /// Runs slices until the engine is done, or until `observer` stops it. It can go on after a stop.
+    pub async fn run(
+        &mut self,
+        engine: &mut dyn Engine,
+        observer: &mut Observer<'_>,
+    ) -> Result<()> {
+        while !engine.progress().is_done() {
+            let began = Instant::now();
+            let done = engine.advance(self.work).await?;
+            self.learn(done, began.elapsed());
+            engine.progress().report(observer).await?;
+        }
+        Ok(())
+    }
+
+    /// Sizes the next slice for the worst case, that all the work offered is used, since the next
+    /// cells may be far slower than the last.
+    fn learn(&mut self, done: u64, time: Duration) {
+        if done == 0 {
+            // The time says nothing of the device's pace.
+            return;
+        }
+        let affordable = done as f64 * self.time.as_secs_f64() / time.as_secs_f64();
+        // A GPU's time can show two slices late, so the work may only double.
+        let work = (affordable as u64).clamp(self.work / 2, self.work * 2);
+        self.work = work.clamp(FIRST_WORK / 8, 1 << 34);
     }
 }
 

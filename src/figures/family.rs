@@ -10,6 +10,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use glam::DVec2;
 
 use super::plan::{Planned, Planner};
@@ -69,6 +70,7 @@ pub struct Reading<'a, 'tree> {
 }
 
 /// One figure, with its family's own colour keys.
+#[async_trait]
 pub trait Figure: Any + Debug + Send + Sync {
     /// Whether `other` is this figure, whatever its colours.
     fn is_same(&self, other: &dyn Figure) -> bool;
@@ -101,7 +103,7 @@ pub trait Figure: Any + Debug + Send + Sync {
     /// How to draw it at a quality.
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe;
 
-    fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned>;
+    async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned>;
 
     /// `None` if each part of its picture can begin where it is.
     fn scanner(&self, _: &Settings) -> Option<Box<dyn Scanner>> {
@@ -114,12 +116,23 @@ pub trait Figure: Any + Debug + Send + Sync {
     /// Paints `rows` of the picture from a Field on the host, which holds their cells and halo.
     fn paint(
         &self,
-        gpu: Option<&Gpu>,
         field: &Field,
         tone: &Tone,
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels>;
+
+    /// Does the same with a GPU at hand. A family that has no shader for it paints on the CPU.
+    async fn paint_on_gpu(
+        &self,
+        _: &Gpu,
+        field: &Field,
+        tone: &Tone,
+        rows: Range<u32>,
+        encoding: Encoding,
+    ) -> Result<Pixels> {
+        self.paint(field, tone, rows, encoding)
+    }
 
     /// What planning measures for its colours.
     fn level_keys(&self) -> &'static [LevelKey] {

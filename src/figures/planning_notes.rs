@@ -1,9 +1,10 @@
 //! A checkpoint of planning that takes long.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::shared_scan::SharedScan;
 use crate::error::Result;
+use crate::platform::Timer;
 use crate::progress::{Observer, Progress};
 
 type Keep<'a> = dyn FnMut(&[u8]) -> Result<()> + Send + 'a;
@@ -15,38 +16,31 @@ pub struct PlanningNotes<'a> {
     pub notes: Vec<u8>,
     /// What a farm's tasks found.
     pub shared: SharedScan,
-    checkpointer: Option<Checkpointer<'a>>,
-}
-
-struct Checkpointer<'a> {
-    interval: Duration,
-    kept_at: Instant,
-    keep: &'a mut Keep<'a>,
+    checkpointer: Option<(Timer, &'a mut Keep<'a>)>,
 }
 
 impl<'a> PlanningNotes<'a> {
-    /// Without an interval, nothing is saved.
+    /// Gives `keep` the notes at each `interval`. Without one, nothing is saved.
     pub fn new(notes: Vec<u8>, interval: Option<Duration>, keep: &'a mut Keep<'a>) -> Self {
-        let checkpointer =
-            interval.map(|interval| Checkpointer { interval, kept_at: Instant::now(), keep });
+        let checkpointer = interval.map(|interval| (Timer::new(interval), keep));
         Self { notes, shared: SharedScan::default(), checkpointer }
     }
 
     /// Reports progress, and saves `notes` if the work is stopped or a checkpoint is due.
-    pub fn report(
+    pub async fn report(
         &mut self,
         progress: Progress,
         observer: &mut Observer<'_>,
         notes: impl FnOnce() -> Vec<u8>,
     ) -> Result<()> {
-        let told = progress.report(observer);
-        if let Some(checkpointer) = &mut self.checkpointer
-            && (told.is_err() || checkpointer.kept_at.elapsed() >= checkpointer.interval)
+        let reported = progress.report(observer).await;
+        if let Some((timer, keep)) = &mut self.checkpointer
+            && (reported.is_err() || timer.is_due())
         {
-            (checkpointer.keep)(&notes())?;
-            checkpointer.kept_at = Instant::now();
+            keep(&notes())?;
+            timer.restart();
         }
-        told
+        reported
     }
 
     /// Leaves `notes` for the checkpoints of the drawing, if there will be any.

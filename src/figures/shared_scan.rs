@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use async_trait::async_trait;
+
 use crate::device::Device;
 use crate::error::Result;
 use crate::progress::Observer;
@@ -23,7 +25,11 @@ pub struct SharedScan {
     pub bounds: Vec<Vec<u8>>,
 }
 
+/// Maps the number of blocks in a pass to the range of them that one task owns.
+pub type Share<'a> = dyn Fn(u64) -> Range<u64> + Sync + 'a;
+
 /// A figure's side of a shared scan.
+#[async_trait]
 pub trait Scanner: Sync {
     /// Those that it needs, in order.
     fn passes(&self) -> &'static [ScanPass];
@@ -31,11 +37,11 @@ pub trait Scanner: Sync {
     /// Bytes that differ whenever the shares of `pass` would.
     fn identity(&self, pass: ScanPass) -> Vec<u8>;
 
-    /// One share. Given a number of things, `share` picks its own.
-    fn scan(
+    /// Runs this task's part of a pass, and returns its share.
+    async fn scan(
         &self,
         pass: ScanPass,
-        share: &dyn Fn(u64) -> Range<u64>,
+        share: &Share<'_>,
         earlier: &SharedScan,
         device: &Device,
         observer: &mut Observer<'_>,

@@ -5,7 +5,6 @@ pub mod field;
 pub mod framing;
 pub mod grid;
 pub mod kernel;
-pub mod pages;
 pub mod paint;
 pub mod pixels;
 pub mod plane;

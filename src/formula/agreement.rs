@@ -231,7 +231,7 @@ mod tests {
         let mut encoder = gpu.encoder("formulas");
         gpu.dispatch(&mut encoder, shader, &bind(0, &buffers), [1, 1]);
         let values: Vec<f32> =
-            gpu.receive(gpu.download::<f32>(encoder, buffers[2], 0..count).unwrap()).unwrap();
+            pollster::block_on(gpu.read_after(encoder, buffers[2], 0..count)).unwrap();
         values.chunks(64).map(|row| row.iter().map(|value| f64::from(*value)).collect()).collect()
     }
 

@@ -19,6 +19,7 @@ pub mod writer;
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -26,13 +27,14 @@ use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::plan::Plan;
+use crate::platform::threads::block_on;
 use crate::progress::{Observer, unobserved};
 use crate::render::fill::{Checkpointer, Filled};
 use crate::render::job::Job;
+use crate::render::renderer::{Renderer, draw_tiles};
 use crate::render::report::Report;
 use crate::render::resolver::Resolver;
 use crate::render::stored::Stored;
-use crate::render::tiles::{StripSink, draw_tiles};
 use crate::state::part::Part;
 use crate::state::saved::State;
 use picture::{PICTURE_FORMATS, PictureFormat};
@@ -103,7 +105,7 @@ impl Outputs {
             let state = State::empty(job.scene(), job.scene(), Part::WHOLE, self.folder());
             return self.finish(job, state, None, observer);
         }
-        self.write(&job.resolver, Some(&job.plan), |take| job.draw(observer, take))
+        self.write(&job.resolver, Some(&job.plan), job.tiles()?, observer)
     }
 
     /// Draws what `state` lacks, and writes all the files from it.
@@ -115,10 +117,10 @@ impl Outputs {
         observer: &mut Observer<'_>,
     ) -> Result<Report> {
         self.check_shapes(job)?;
-        match job.fill(&mut state, !self.has(Format::Npz), checkpointer, observer)? {
-            Filled::Held(renderer) => self.write(&job.resolver, Some(&job.plan), |take| {
-                draw_tiles([*renderer].into_iter(), observer, take)
-            }),
+        match block_on(job.fill(&mut state, !self.has(Format::Npz), checkpointer, observer))? {
+            Filled::Held(renderer) => {
+                self.write(&job.resolver, Some(&job.plan), [*renderer].into_iter(), observer)
+            }
             Filled::Stored => self.write_stored(
                 Stored { resolver: job.resolver.clone(), state },
                 Some(&job.plan),
@@ -152,11 +154,15 @@ impl Outputs {
             npz::write(staged, &stored.state)?;
         }
         if stored.state.share.part != Part::WHOLE {
-            return stored.report_part().and_then(|report| self.commit().map(|()| report));
+            return block_on(stored.report_part())
+                .and_then(|report| self.commit().map(|()| report));
         }
-        self.write(&stored.resolver.clone(), plan, |take| {
-            draw_tiles([stored.into_renderer(plan)].into_iter(), observer, take)
-        })
+        self.write(
+            &stored.resolver.clone(),
+            plan,
+            [stored.into_renderer(plan)].into_iter(),
+            observer,
+        )
     }
 
     /// Refuses any file that cannot hold a part.
@@ -189,7 +195,8 @@ impl Outputs {
         self,
         resolver: &Resolver,
         plan: Option<&Arc<dyn Plan>>,
-        draw: impl FnOnce(&mut StripSink<'_>) -> Result<Report>,
+        tiles: impl ExactSizeIterator<Item = Renderer>,
+        observer: &mut Observer<'_>,
     ) -> Result<Report> {
         let mut writers = Vec::new();
         for (format, staged) in &self.files {
@@ -204,15 +211,17 @@ impl Outputs {
                     .map(|writer| (staged, writer)),
             );
         }
-        let report = draw(&mut |renderer, rows| {
-            writers.iter_mut().try_for_each(|(staged, writer)| {
+        let write_strip = async |renderer: &mut Renderer, rows: Range<u32>| {
+            for (staged, writer) in &mut writers {
                 let strip = match writer.encoding() {
-                    Some(encoding) => Strip::Pixels(renderer.paint(rows.clone(), encoding)?),
-                    None => Strip::Cells(renderer.read(rows.clone())?),
+                    Some(encoding) => Strip::Pixels(renderer.paint(rows.clone(), encoding).await?),
+                    None => Strip::Cells(renderer.read(rows.clone()).await?),
                 };
-                staged.check(writer.write(strip))
-            })
-        })?;
+                staged.check(writer.write(strip))?;
+            }
+            Ok(())
+        };
+        let report = block_on(draw_tiles(tiles, observer, write_strip))?;
         writers.into_iter().try_for_each(|(staged, writer)| staged.check(writer.finish()))?;
         self.commit().map(|()| report)
     }

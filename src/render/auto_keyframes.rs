@@ -5,7 +5,6 @@
 
 use glam::{DVec2, dvec2};
 
-use super::curves::{curve, extremes, geometric, in_logs, linear};
 use super::job::Job;
 use crate::device::Device;
 use crate::document::scene::Scene;
@@ -25,19 +24,20 @@ const STRETCHES: u32 = 32;
 const HOLD: f64 = 4.0;
 
 impl Scene {
-    /// The scene with its automatic view, exposure and limits written out.
-    ///
-    /// For an animation they vary smoothly from frame to frame. The result does not depend on the
-    /// device, and a scene that is already resolved comes back at once.
-    pub fn resolved(&self, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
+    /// Writes out the scene's automatic view, exposure and limits.
+    pub(crate) async fn resolve(
+        &self,
+        device: &Device,
+        observer: &mut Observer<'_>,
+    ) -> Result<Self> {
         let Some(animation) = self.settings.animation else {
-            let job = Job::observed(self, device, observer)?;
+            let job = Job::plan(self, device, observer).await?;
             let levels = job.resolver.levels().map(|levels| ("color.levels", levels.to_node()));
             return job.scene().with_values(levels);
         };
         let mut keys = Keyframes { animation, device, observer };
-        let framed = self.with_values(keys.view(self)?)?;
-        framed.with_values(keys.exposure(&framed)?)
+        let framed = self.with_values(keys.view(self).await?)?;
+        framed.with_values(keys.exposure(&framed).await?)
     }
 }
 
@@ -50,7 +50,7 @@ struct Keyframes<'a, 'b> {
 
 impl Keyframes<'_, '_> {
     /// What `take` finds in the plan of each, from t = 0 to t = 1.
-    fn measure<T: Clone>(
+    async fn measure<T: Clone>(
         &mut self,
         scene: &Scene,
         take: impl Fn(&Job) -> Result<T>,
@@ -70,10 +70,11 @@ impl Keyframes<'_, '_> {
                         unit: "frames",
                         ..Progress::planning(key.into(), u64::from(stretches) + 1)
                     };
-                    progress.report(self.observer)?;
-                    let job = Job::observed(&frame, self.device, &mut |own| {
+                    progress.report(self.observer).await?;
+                    let job = Job::plan(&frame, self.device, &mut |own| {
                         (self.observer)(own.within(progress))
-                    });
+                    })
+                    .await;
                     take(&job.map_err(|error| error.in_frame(number))?)?
                 }
             });
@@ -82,7 +83,7 @@ impl Keyframes<'_, '_> {
         Ok(found)
     }
 
-    fn view(&mut self, scene: &Scene) -> Result<Values> {
+    async fn view(&mut self, scene: &Scene) -> Result<Values> {
         let has_center = scene.settings.view.center.is_some();
         let has_height = scene.settings.view.height.is_some();
         if has_center && has_height {
@@ -90,7 +91,7 @@ impl Keyframes<'_, '_> {
         }
         let whole =
             scene.with_values([("view.height", Node::auto()), ("view.zoom", Node::auto())])?;
-        let views = self.measure(&whole, |job| FramedView::of(job.scene()))?;
+        let views = self.measure(&whole, |job| FramedView::of(job.scene())).await?;
         let centers =
             |axis: usize| views.iter().map(|view| view.center[axis]).collect::<Vec<f64>>();
         let around = |centers: &[Vec<f64>; 2]| -> Vec<f64> {
@@ -128,14 +129,15 @@ impl Keyframes<'_, '_> {
     }
 
     /// The levels, and whatever other numbers planning chooses.
-    fn exposure(&mut self, scene: &Scene) -> Result<Values> {
+    async fn exposure(&mut self, scene: &Scene) -> Result<Values> {
         let measures_levels =
             scene.settings.style.levels.is_none() && !scene.figure.level_keys().is_empty();
         if !measures_levels && !scene.figure.description().has_automatic_number {
             return Ok(Vec::new());
         }
-        let found =
-            self.measure(scene, |job| Ok((job.automatic.clone(), job.resolver.measured.clone())))?;
+        let found = self
+            .measure(scene, |job| Ok((job.automatic.clone(), job.resolver.measured.clone())))
+            .await?;
         let (automatic, levels): (Vec<Vec<Automatic>>, Vec<Option<Levels>>) =
             found.into_iter().unzip();
         let mut edits = Vec::new();
@@ -228,4 +230,46 @@ fn without_placeholders(levels: Vec<Levels>) -> Vec<Levels> {
         (0..levels.len()).filter(|key| !levels[*key].is_placeholder).collect();
     let nearest = |key: usize| measured.iter().copied().min_by_key(|other| other.abs_diff(key));
     (0..levels.len()).map(|key| levels[nearest(key).unwrap_or(key)].clone()).collect()
+}
+
+fn extremes(values: &[f64]) -> (f64, f64) {
+    values
+        .iter()
+        .fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(*value), high.max(*value)))
+}
+
+/// Applies `change` to the logarithms of `values`. libm's functions round alike on every system.
+fn in_logs(values: &[f64], change: impl Fn(&[f64]) -> Vec<f64>) -> Vec<f64> {
+    change(&values.iter().map(|value| libm::log(*value)).collect::<Vec<f64>>())
+        .into_iter()
+        .map(libm::exp)
+        .collect()
+}
+
+fn linear(values: &[f64]) -> Node {
+    curve(values.iter().map(|value| ((value * 1e3).round() / 1e3).to_string()), None)
+}
+
+/// Writes a curve through positive values that is smooth in their logarithms.
+fn geometric(values: &[f64]) -> Node {
+    let (low, high) = extremes(values);
+    if high <= low * 1.0001 {
+        return format!("{high:.4e}").into();
+    }
+    curve(values.iter().map(|value| format!("{:.4}", libm::log(*value))), Some("exp"))
+}
+
+/// Writes a spline in `t` through the keys, or their one value, inside any `outer` function.
+fn curve(keys: impl Iterator<Item = String>, outer: Option<&str>) -> Node {
+    let keys: Vec<String> = keys.collect();
+    let inner = if keys.iter().all(|key| *key == keys[0]) {
+        keys[0].clone()
+    } else {
+        format!("spline(t, {})", keys.join(", "))
+    };
+    match outer {
+        None if inner.parse::<f64>().is_ok_and(f64::is_finite) => Node::number(inner),
+        None => inner.into(),
+        Some(outer) => format!("{outer}({inner})").into(),
+    }
 }

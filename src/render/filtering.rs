@@ -112,7 +112,7 @@ impl Filtering {
 }
 
 fn lights(figure: &dyn Figure, field: &Field, tone: &Tone, rows: Range<u32>) -> Result<Vec<Vec4>> {
-    match figure.paint(None, field, tone, rows, Encoding::Light)? {
+    match figure.paint(field, tone, rows, Encoding::Light)? {
         Pixels::Light(lights) => Ok(lights),
         _ => Err(Error::input("this figure gives no light for a filter to weigh")),
     }

@@ -4,10 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::picture::Picture;
-use super::renderer::Renderer;
+use super::renderer::{Renderer, draw_tiles};
 use super::report::Report;
 use super::resolver::Resolver;
-use super::tiles::{StripSink, draw_tiles};
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
@@ -17,7 +16,7 @@ use crate::figures::planning_notes::PlanningNotes;
 use crate::film::field::Field;
 use crate::film::pixels::Encoding;
 use crate::film::tile::chunks;
-use crate::progress::{Observer, unobserved};
+use crate::progress::Observer;
 use crate::scene::levels::Levels;
 
 /// A scene that is framed, planned and ready to draw. Clones are cheap.
@@ -29,32 +28,17 @@ pub struct Job {
 }
 
 impl Job {
-    /// Frames and plans `scene`.
-    ///
-    /// Each frame of an animation is framed and exposed by itself, unless it comes from a scene that
-    /// was [resolved](Scene::resolved) first.
-    pub fn new(scene: &Scene, device: &Device) -> Result<Self> {
-        Self::observed(scene, device, &mut unobserved)
-    }
-
-    /// [`Job::new`] with progress, which is worth having where a long orbit must be scanned first.
-    pub fn observed(scene: &Scene, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
-        Self::with_levels(scene, None, device, &mut PlanningNotes::default(), observer)
-    }
-
-    /// Levels that were `measured` before spare measuring them again.
-    pub(crate) fn with_levels(
+    pub(crate) async fn plan(
         scene: &Scene,
-        measured: Option<&Levels>,
         device: &Device,
-        notes: &mut PlanningNotes<'_>,
         observer: &mut Observer<'_>,
     ) -> Result<Self> {
-        Self::planned(scene, measured, None, device, notes, observer)
+        Self::plan_with(scene, None, None, device, &mut PlanningNotes::default(), observer).await
     }
 
-    /// With any `preview_budget`, the job is only a sketch.
-    pub(super) fn planned(
+    /// Plans without measuring levels that were `measured` before. With a `preview_budget`, the job
+    /// is good only for a preview.
+    pub(crate) async fn plan_with(
         scene: &Scene,
         measured: Option<&Levels>,
         preview_budget: Option<PreviewBudget<'_>>,
@@ -63,28 +47,18 @@ impl Job {
         observer: &mut Observer<'_>,
     ) -> Result<Self> {
         let settings = &scene.settings;
-        let levels = scene.settings.style.levels.as_ref().or(measured);
+        let levels = settings.style.levels.as_ref().or(measured);
         log::debug!("planning `{}` for {}", scene.name(), device.name());
+        let planner = Planner { settings, levels, device, notes, observer, preview_budget };
         let Planned { plan, settings, levels, automatic, warnings } =
-            device.pool.install(|| {
-                scene.figure.plan(Planner {
-                    settings,
-                    levels,
-                    device,
-                    notes,
-                    observer,
-                    preview_budget,
-                })
-            })?;
+            device.pool.run(scene.figure.plan(planner)).await?;
         let resolver = Resolver::new(device, scene.with_settings(settings)?, levels, warnings);
         Ok(Self { resolver: Arc::new(resolver), plan, automatic })
     }
 
-    /// The same plan, to be drawn on another device.
+    /// Returns the same plan, to be drawn on another device.
     pub(crate) fn on_device(&self, device: &Device) -> Self {
-        let Resolver { scene, measured, warnings, .. } = &*self.resolver;
-        let resolver = Resolver::new(device, scene.clone(), measured.clone(), warnings.clone());
-        Self { resolver: Arc::new(resolver), ..self.clone() }
+        Self { resolver: self.resolver.with(device, self.scene().clone()), ..self.clone() }
     }
 
     /// The scene with its automatic view and limits written out. This is what a PNG stores.
@@ -92,43 +66,32 @@ impl Job {
         &self.resolver.scene
     }
 
-    /// Draws the whole Field.
-    pub fn field(&self) -> Result<Field> {
-        self.observed_field(&mut unobserved).map(|(field, _)| field)
-    }
-
-    /// [`Job::field`] with progress, and with a report.
-    pub fn observed_field(&self, observer: &mut Observer<'_>) -> Result<(Field, Report)> {
+    pub(crate) async fn draw_field(&self, observer: &mut Observer<'_>) -> Result<(Field, Report)> {
         let mut whole: Option<Field> = None;
-        let report = self.draw(observer, &mut |renderer, rows| {
-            let strip = renderer.read(rows)?;
+        let append = async |renderer: &mut Renderer, rows: Range<u32>| {
+            let strip = renderer.read(rows).await?;
             match &mut whole {
                 Some(whole) => whole.append(&strip),
                 None => whole = Some(strip),
             }
             Ok(())
-        })?;
+        };
+        let report = draw_tiles(self.tiles()?, observer, append).await?;
         let whole = whole.ok_or_else(|| Error::input("the picture has no rows"))?;
         Ok((Field { samples: report.samples, ..whole }, report))
     }
 
-    /// Draws the whole picture.
-    pub fn picture(&self) -> Result<Picture> {
-        self.observed_picture(&mut unobserved).map(|(picture, _)| picture)
-    }
-
-    /// [`Job::picture`] with progress, and with a report.
-    pub fn observed_picture(&self, observer: &mut Observer<'_>) -> Result<(Picture, Report)> {
+    pub(crate) async fn draw_picture(
+        &self,
+        observer: &mut Observer<'_>,
+    ) -> Result<(Picture, Report)> {
         let mut picture = Picture::empty(self.scene().size()[0]);
-        let report = self.draw(observer, &mut |renderer, rows| {
-            renderer.paint(rows, Encoding::Bytes).map(|strip| picture.append(strip))
-        })?;
+        let append = async |renderer: &mut Renderer, rows: Range<u32>| {
+            picture.append(renderer.paint(rows, Encoding::Bytes).await?);
+            Ok(())
+        };
+        let report = draw_tiles(self.tiles()?, observer, append).await?;
         Ok((picture, report))
-    }
-
-    /// Colours a Field that was drawn for this scene, or for one with other colours, on any device.
-    pub fn develop(&self, field: &Field) -> Result<Picture> {
-        self.resolver.develop(field)
     }
 
     /// A renderer of the whole picture, to drive a slice at a time.
@@ -143,17 +106,18 @@ impl Job {
     /// Fails unless the device can hold the whole picture.
     pub(super) fn check_fit(&self) -> Result<()> {
         let height = self.scene().size()[1];
-        let most = self.tile_rows()?;
-        if most < height {
+        let capacity = self.tile_rows()?;
+        if capacity < height {
             let name = self.resolver.device.name();
             let message =
-                format!("{name} holds only {most} of this picture's {height} rows at once");
+                format!("{name} holds only {capacity} of this picture's {height} rows at once");
             return Err(Error::device(message));
         }
         Ok(())
     }
 
-    /// For some rows of pixels and, if the film has samples, for those `from` a mark up to `end`.
+    /// Makes a renderer of some rows of pixels. If the film has samples, it draws those `from` a mark
+    /// up to `end`.
     pub(crate) fn renderer_of(&self, rows: Range<u32>, from: Mark, end: u64) -> Renderer {
         log::debug!("drawing rows {rows:?}");
         let device = &self.resolver.device;
@@ -162,19 +126,14 @@ impl Job {
         Renderer::new(&self.resolver, Some(&self.plan), rows, engine)
     }
 
-    /// Draws tile after tile, and hands `take` each finished strip of pixel rows, from the top.
-    pub(crate) fn draw(
-        &self,
-        observer: &mut Observer<'_>,
-        take: &mut StripSink<'_>,
-    ) -> Result<Report> {
-        let tiles: Vec<Range<u32>> = chunks(0..self.scene().size()[1], self.tile_rows()?).collect();
-        let renderer =
-            |rows: Range<u32>| self.renderer_of(rows, Mark::default(), self.scene().samples());
-        draw_tiles(tiles.into_iter().map(renderer), observer, take)
+    /// Returns a renderer for each tile, from the top. None takes memory before it is asked for.
+    pub(crate) fn tiles(&self) -> Result<impl ExactSizeIterator<Item = Renderer>> {
+        let tiles = Vec::from_iter(chunks(0..self.scene().size()[1], self.tile_rows()?));
+        let samples = self.scene().samples();
+        Ok(tiles.into_iter().map(move |rows| self.renderer_of(rows, Mark::default(), samples)))
     }
 
-    /// The rows of pixels in a tile.
+    /// Returns how many rows of pixels a tile has.
     pub(crate) fn tile_rows(&self) -> Result<u32> {
         let sampling = &self.scene().settings.sampling;
         let device = &self.resolver.device;
@@ -188,7 +147,7 @@ impl Job {
                 Error::input(format!("not one row of this picture fits on {}", device.name()));
             return Err(error.help("lower the width, render.supersample or color.point_size"));
         }
-        Ok(device.tile_rows.map_or(fit, |most| most.min(fit)))
+        Ok(device.tile_rows.map_or(fit, |rows| rows.min(fit)))
     }
 }
 

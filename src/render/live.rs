@@ -1,10 +1,8 @@
 //! What a window needs of a render that a file does not.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use super::renderer::Renderer;
-use super::resolver::Resolver;
 use crate::device::{Device, DeviceOptions};
 use crate::document::scene::Scene;
 use crate::error::Result;
@@ -17,7 +15,7 @@ const BACKGROUND_SLICE: Duration = Duration::from_millis(3);
 impl Device {
     /// The same hardware with threads of its own, so that its work holds up nobody else's.
     pub(crate) fn for_background(&self) -> Result<Self> {
-        let threads = Some((self.pool.current_num_threads() - 1).max(1));
+        let threads = Some((self.pool.threads() - 1).max(1));
         let options = DeviceOptions { threads, ..DeviceOptions::default() };
         Ok(Self { slice: BACKGROUND_SLICE, ..Self::with_gpu(&options, self.gpu.clone())? })
     }
@@ -39,16 +37,15 @@ impl Renderer {
 
     /// Takes the colours of a scene that fills the same Field, and keeps every sample.
     pub(crate) fn restyle(&mut self, other: &Scene) {
-        let Resolver { device, scene, measured, warnings, .. } = &*self.resolver;
-        let mut scene = scene.clone();
+        let mut scene = self.scene().clone();
         scene.figure = other.figure.clone();
         scene.settings.style = other.settings.style.clone();
-        self.resolver = Arc::new(Resolver::new(device, scene, measured.clone(), warnings.clone()));
+        self.resolver = self.resolver.with(&self.resolver.device, scene);
         self.tone = None;
     }
 
-    pub(crate) fn warnings(&mut self) -> Result<Vec<String>> {
-        let tally = self.tally()?;
+    pub(crate) async fn warnings(&mut self) -> Result<Vec<String>> {
+        let tally = self.tally().await?;
         let report = self.resolver.report(self.plan.as_deref(), tally, false);
         Ok(report.warnings.into_iter().map(|warning| warning.message).collect())
     }
@@ -92,7 +89,10 @@ mod tests {
             renderer.run_slice().unwrap();
         }
         renderer.restyle(&other);
-        assert_eq!(renderer.texture(device.gpu.as_ref().unwrap()).unwrap().width(), 80);
+        assert_eq!(
+            pollster::block_on(renderer.texture(device.gpu.as_ref().unwrap())).unwrap().width(),
+            80
+        );
         assert!(
             renderer.picture().unwrap() == Job::new(&other, &device).unwrap().picture().unwrap()
         );

@@ -1,10 +1,11 @@
 //! Driving a figure's engine through tiles and slices, and painting what it draws.
+//!
+//! Whatever may take long is a future. `blocking` has the public methods that run one to its end.
 
 mod auto_keyframes;
-mod curves;
+mod blocking;
 pub mod fill;
 mod filtering;
-pub mod gauge;
 pub mod job;
 pub mod lettering;
 #[cfg(feature = "viewer")]
@@ -17,4 +18,3 @@ pub mod report;
 pub mod resolver;
 pub mod stored;
 mod texture;
-pub mod tiles;

@@ -1,13 +1,13 @@
-//! Drawing one tile, a slice at a time.
+//! Drawing one tile a slice at a time, and a picture a tile at a time.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
-use std::time::Instant;
 
 use super::picture::Picture;
+use super::report::Report;
 use super::resolver::Resolver;
-use crate::error::Result;
-use crate::figures::engine::{Engine, Finished, Tally};
+use crate::error::{ErrorKind, Result};
+use crate::figures::engine::{Engine, Finished, Slicer, Tally};
 use crate::figures::plan::Plan;
 use crate::film::field::Field;
 use crate::film::paint::encoded;
@@ -16,9 +16,6 @@ use crate::film::tone::Tone;
 use crate::math::srgb;
 use crate::progress::{Observer, Progress};
 
-/// A first slice that the slowest device finishes at once.
-const FIRST_WORK: u64 = 1 << 21;
-
 /// A render under way. Its picture can be taken at any time; to cancel it, drop it.
 pub struct Renderer {
     pub(super) resolver: Arc<Resolver>,
@@ -26,7 +23,7 @@ pub struct Renderer {
     pub(super) plan: Option<Arc<dyn Plan>>,
     pub(super) rows: Range<u32>,
     pub(super) engine: Box<dyn Engine>,
-    work: u64,
+    pub(super) slicer: Slicer,
     /// The samples that its film held before it began.
     pub(super) carried: u64,
     /// The last tone, with the work done when it was made.
@@ -47,42 +44,30 @@ impl Renderer {
             plan: plan.cloned(),
             rows,
             engine,
-            work: FIRST_WORK,
+            slicer: Slicer::new(resolver.device.slice),
             carried: 0,
             tone: None,
             looks_blank: None,
         }
     }
 
-    /// Does some tens of milliseconds of work.
-    pub fn run_slice(&mut self) -> Result<()> {
-        let began = Instant::now();
-        let work = self.work;
-        let done = self.with_engine(|engine| engine.advance(work))?;
-        if done == 0 {
-            // The time says nothing of the device's pace.
-            return Ok(());
-        }
-        // Sized for the worst case, that all the work offered is used, since the next cells may be
-        // far slower than the last. A GPU's time can show two slices late, so it may only double.
-        let slice = self.resolver.device.slice;
-        let affordable = done as f64 * slice.as_secs_f64() / began.elapsed().as_secs_f64();
-        self.work = (affordable as u64).clamp(work / 2, work * 2).clamp(FIRST_WORK / 8, 1 << 34);
-        Ok(())
+    /// Runs slices until nothing is left, or fails when `observer` stops it.
+    pub(crate) async fn run_slices(&mut self, observer: &mut Observer<'_>) -> Result<()> {
+        self.resolver.device.pool.run(self.slicer.run(&mut *self.engine, observer)).await
     }
 
-    /// Runs slices until nothing is left, or until `observer` stops it. It can go on after a stop.
-    pub fn run_to_end(&mut self, observer: &mut Observer<'_>) -> Result<()> {
-        while !self.is_done() {
-            self.run_slice()?;
-            self.progress().report(observer)?;
+    /// Runs slices until nothing is left, or until `stops` says so after one. Returns whether it did.
+    pub(crate) async fn run_until(
+        &mut self,
+        mut stops: impl FnMut(Progress) -> bool + Send,
+    ) -> Result<bool> {
+        let mut observer = |progress: Progress| {
+            if stops(progress) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        match self.run_slices(&mut observer).await {
+            Err(error) if error.kind() == ErrorKind::Cancelled => Ok(true),
+            outcome => outcome.map(|()| false),
         }
-        Ok(())
-    }
-
-    /// Does at most about `work` more samples or iterations. The result is the same for any slicing.
-    pub fn run(&mut self, work: u64) -> Result<()> {
-        self.with_engine(|engine| engine.advance(work)).map(drop)
     }
 
     /// How far the work has come.
@@ -92,49 +77,38 @@ impl Renderer {
 
     /// Whether nothing is left to do.
     pub fn is_done(&self) -> bool {
-        let progress = self.progress();
-        progress.done >= progress.total
+        self.progress().is_done()
     }
 
-    /// The Field so far.
-    pub fn field(&mut self) -> Result<Field> {
-        let has_samples = self.resolver.scene.film().has_samples();
-        let samples = has_samples.then(|| self.carried + self.progress().done);
-        Ok(Field { samples, ..self.read(self.rows.clone())? })
-    }
-
-    /// The picture so far, exposed for the samples that it has.
-    pub fn picture(&mut self) -> Result<Picture> {
+    pub(super) async fn paint_picture(&mut self) -> Result<Picture> {
         let mut picture = Picture::empty(self.resolver.scene.size()[0]);
         for rows in self.resolver.strips(self.rows.clone()) {
-            picture.append(self.paint(rows, Encoding::Bytes)?);
+            picture.append(self.paint(rows, Encoding::Bytes).await?);
         }
         Ok(picture)
     }
 
-    pub(super) fn tally(&mut self) -> Result<Tally> {
-        self.with_engine(|engine| engine.tally())
+    pub(super) async fn tally(&mut self) -> Result<Tally> {
+        self.resolver.device.pool.run(self.engine.tally()).await
     }
 
-    pub(super) fn finished(&mut self) -> Result<Finished> {
-        self.with_engine(|engine| engine.finished())
+    pub(super) async fn finished(&mut self) -> Result<Finished> {
+        self.resolver.device.pool.run(self.engine.finished()).await
     }
 
-    /// The cells of some rows of pixels.
-    pub(crate) fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+    /// Returns the cells of some rows of pixels.
+    pub(crate) async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
         let side = self.resolver.scene.settings.sampling.supersample;
-        self.with_engine(|engine| engine.read(rows.start * side..rows.end * side))
+        self.resolver.device.pool.run(self.engine.read(rows.start * side..rows.end * side)).await
     }
 
-    pub(crate) fn paint(&mut self, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+    /// Paints some rows of pixels, with the overlay, exposed for the samples so far.
+    pub(crate) async fn paint(&mut self, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         let done = self.carried + self.progress().done;
         let tone = self.tone.take().filter(|(made_at, _)| *made_at == done);
         let (_, tone) = tone.unwrap_or_else(|| (done, self.resolver.tone(Some(done))));
-        let mut pixels = if self.resolver.is_filtered() {
-            self.paint_on_host(&tone, rows.clone(), encoding)?
-        } else {
-            self.with_engine(|engine| engine.paint(&tone, rows.clone(), encoding))?
-        };
+        let pool = self.resolver.device.pool.clone();
+        let mut pixels = pool.run(self.paint_figure(&tone, rows.clone(), encoding)).await?;
         let background = srgb::light_to_bytes(tone.background);
         let is_unseen = |pixel: [u8; 4]| {
             pixel.iter().zip(background).all(|(level, background)| level.abs_diff(background) <= 2)
@@ -145,31 +119,59 @@ impl Renderer {
         Ok(pixels)
     }
 
-    /// From copies of the cells, a strip at a time.
-    fn paint_on_host(
+    async fn paint_figure(
         &mut self,
         tone: &Tone,
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        let resolver = self.resolver.clone();
+        if !self.resolver.is_filtered() {
+            return self.engine.paint(tone, rows, encoding).await;
+        }
+        // A filter works on the host, on copies of the cells.
         let mut pixels = encoded(Vec::new(), encoding);
-        for strip in resolver.strips(rows) {
-            pixels.append(self.with_engine(|engine| {
-                resolver.paint(&engine.read(resolver.tile(&strip).rows)?, tone, strip, encoding)
-            })?);
+        for strip in self.resolver.strips(rows) {
+            let cells = self.engine.read(self.resolver.tile(&strip).rows).await?;
+            pixels.append(self.resolver.paint(&cells, tone, strip, encoding).await?);
         }
         Ok(pixels)
     }
+}
 
-    fn with_engine<T: Send>(&mut self, act: impl FnOnce(&mut dyn Engine) -> T + Send) -> T {
-        let engine = &mut *self.engine;
-        self.resolver.device.pool.install(|| act(engine))
+/// Runs each of a picture's tiles to its end, and hands `take` each strip of pixel rows, from the top.
+pub async fn draw_tiles(
+    tiles: impl ExactSizeIterator<Item = Renderer>,
+    observer: &mut Observer<'_>,
+    mut take: impl AsyncFnMut(&mut Renderer, Range<u32>) -> Result<()>,
+) -> Result<Report> {
+    let count = tiles.len() as u64;
+    let mut report = Report::default();
+    let mut landed = 0;
+    let mut tile_total = 0;
+    let mut looks_blank = true;
+    for (before, mut renderer) in (0..).zip(tiles) {
+        let mut overall = |progress: Progress| {
+            // Tiles are alike but for the last, whose total may be smaller.
+            tile_total = tile_total.max(progress.total);
+            let done = (before + 1) * tile_total - (progress.total - progress.done);
+            observer(Progress { done, total: count * tile_total, ..progress })
+        };
+        renderer.run_slices(&mut overall).await?;
+        let tally = renderer.tally().await?;
+        landed += tally.landed;
+        for strip in renderer.resolver.strips(renderer.rows.clone()) {
+            take(&mut renderer, strip).await?;
+        }
+        looks_blank &= renderer.looks_blank == Some(true);
+        let plan = renderer.plan.as_deref();
+        report = renderer.resolver.report(plan, Tally { landed, ..tally }, looks_blank);
     }
+    Ok(report)
 }
 
 #[cfg(test)]
 mod tests {
+    use crate::platform::threads::block_on;
     use crate::{Backend, Device, Job, Scene};
 
     /// A slice that nobody waits for seems to take no time, and the next would be twice as long.
@@ -180,9 +182,10 @@ mod tests {
             let scene = Scene::preset(preset).unwrap().with("render.size", "400").unwrap();
             let mut renderer = Job::new(&scene, &device).unwrap().renderer().unwrap();
             for _ in 0..2 {
-                let has_waited = [(); 3].map(|()| renderer.engine.advance(1 << 16).unwrap() > 0);
+                let has_waited =
+                    [(); 3].map(|()| block_on(renderer.engine.advance(1 << 16)).unwrap() > 0);
                 assert_eq!(has_waited, [true, false, true], "{preset}");
-                renderer.tally().unwrap();
+                block_on(renderer.tally()).unwrap();
             }
         }
     }

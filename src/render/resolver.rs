@@ -1,6 +1,7 @@
 //! Turning a scene's Field into its picture. That takes no plan, so saved state needs none.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::filtering::Filtering;
 use super::overlay::Overlay;
@@ -18,13 +19,13 @@ use crate::film::tone::Tone;
 use crate::scene::levels::Levels;
 use crate::warning::{WarningKind, Warnings};
 
-/// Cells that are painted or read back at once.
+/// This many cells are painted or read back at once.
 const STRIP_CELLS: u32 = 1 << 21;
 
 #[derive(Debug)]
 pub struct Resolver {
     pub device: Device,
-    /// With its automatic values settled.
+    /// Its automatic values are settled.
     pub scene: Scene,
     /// What planning measured, which the scene's own levels overrule.
     pub measured: Option<Levels>,
@@ -46,17 +47,22 @@ impl Resolver {
         Self { device: device.clone(), overlay, filtering, scene, measured, warnings }
     }
 
-    /// If so, only [`Self::paint`] can use its tone.
+    /// Returns a resolver of the same plan for another device, or for a scene in other colours.
+    pub fn with(&self, device: &Device, scene: Scene) -> Arc<Self> {
+        Arc::new(Self::new(device, scene, self.measured.clone(), self.warnings.clone()))
+    }
+
+    /// Returns whether the scene has a filter, in which case only [`Self::paint`] can use its tone.
     pub fn is_filtered(&self) -> bool {
         self.filtering.is_some()
     }
 
-    /// What the colours are fitted to.
+    /// Returns the levels that the colours are fitted to.
     pub fn levels(&self) -> Option<&Levels> {
         self.scene.settings.style.levels.as_ref().or(self.measured.as_ref())
     }
 
-    /// For a Field that holds `samples`, or else all of them.
+    /// Returns the tone for a Field that holds so many `samples`, or else all of the scene's.
     pub fn tone(&self, samples: Option<u64>) -> Tone {
         let Scene { figure, settings, .. } = &self.scene;
         let samples = samples.unwrap_or(self.scene.samples());
@@ -73,13 +79,13 @@ impl Resolver {
         }
     }
 
-    /// Some rows of pixels, in strips that are small enough to copy.
+    /// Cuts some rows of pixels into strips that are small enough to copy.
     pub fn strips(&self, rows: Range<u32>) -> impl Iterator<Item = Range<u32>> + use<> {
         let sampling = &self.scene.settings.sampling;
         chunks(rows, STRIP_CELLS / (sampling.cells()[0] * sampling.supersample))
     }
 
-    /// The cells that it takes to paint some rows of pixels.
+    /// Returns the cells that it takes to paint some rows of pixels.
     pub fn tile(&self, rows: &Range<u32>) -> Tile {
         let sampling = &self.scene.settings.sampling;
         let [width, height] = sampling.cells();
@@ -89,7 +95,7 @@ impl Resolver {
     }
 
     /// Paints `rows` of pixels from the `cells` of their tile.
-    pub fn paint(
+    pub async fn paint(
         &self,
         cells: &Field,
         tone: &Tone,
@@ -97,38 +103,36 @@ impl Resolver {
         encoding: Encoding,
     ) -> Result<Pixels> {
         let figure = &*self.scene.figure;
-        match &self.filtering {
-            Some(filtering) => filtering.paint(figure, self.levels(), cells, tone, rows, encoding),
-            None => figure.paint(self.device.gpu.as_deref(), cells, tone, rows, encoding),
+        match (&self.filtering, &self.device.gpu) {
+            (Some(filtering), _) => {
+                filtering.paint(figure, self.levels(), cells, tone, rows, encoding)
+            }
+            (None, Some(gpu)) => figure.paint_on_gpu(gpu, cells, tone, rows, encoding).await,
+            (None, None) => figure.paint(cells, tone, rows, encoding),
         }
     }
 
-    pub fn develop(&self, field: &Field) -> Result<Picture> {
+    pub async fn develop(&self, field: &Field) -> Result<Picture> {
         let sampling = &self.scene.settings.sampling;
         let tone = self.tone(field.samples);
         let film = self.scene.film();
         let mut picture = Picture::empty(sampling.size[0]);
+        let misfit =
+            || Error::input("this Field was drawn for another size or another kind of colouring");
+        if [field.width(), field.height()] != sampling.cells() {
+            return Err(misfit());
+        }
         for rows in self.strips(0..sampling.size[1]) {
-            let fits = [field.width(), field.height()] == sampling.cells();
-            let cells = fits
-                .then(|| field.strip(&film, self.tile(&rows).rows))
-                .flatten()
-                .ok_or_else(|| {
-                    Error::input(
-                        "this Field was drawn for another size or another kind of colouring",
-                    )
-                })?;
-            let mut strip = self
-                .device
-                .pool
-                .install(|| self.paint(&cells, &tone, rows.clone(), Encoding::Bytes))?;
+            let cells = field.strip(&film, self.tile(&rows).rows).ok_or_else(misfit)?;
+            let painting = self.paint(&cells, &tone, rows.clone(), Encoding::Bytes);
+            let mut strip = self.device.pool.run(painting).await?;
             self.overlay.draw(&mut strip, rows);
             picture.append(strip);
         }
         Ok(picture)
     }
 
-    /// The report on a whole picture. Its `plan`, if there is one, can say more of a blank one.
+    /// Reports on a whole picture. Its `plan`, if there is one, can say more of a blank one.
     pub fn report(&self, plan: Option<&dyn Plan>, tally: Tally, looks_blank: bool) -> Report {
         let mut warnings = self.warnings.clone();
         let samples = tally.overflow.map_or(self.scene.samples(), |step| step - 1);

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
+
 use super::renderer::Renderer;
 use super::report::Report;
 use super::resolver::Resolver;
@@ -37,8 +39,8 @@ impl Stored {
     }
 
     /// The report on one part, which may well be blank.
-    pub fn report_part(mut self) -> Result<Report> {
-        let tally = self.tally()?;
+    pub async fn report_part(mut self) -> Result<Report> {
+        let tally = self.tally().await?;
         let whole = self.resolver.report(None, tally, false);
         let steps = &self.state.share.steps;
         let samples = whole.samples.map(|last| last.clamp(steps.start, steps.end) - steps.start);
@@ -46,8 +48,9 @@ impl Stored {
     }
 }
 
+#[async_trait]
 impl Engine for Stored {
-    fn advance(&mut self, _: u64) -> Result<u64> {
+    async fn advance(&mut self, _: u64) -> Result<u64> {
         Ok(0)
     }
 
@@ -57,24 +60,25 @@ impl Engine for Stored {
         Progress { stage: Stage::Drawing, done: samples, total: samples, unit: "samples" }
     }
 
-    fn tally(&mut self) -> Result<Tally> {
+    async fn tally(&mut self) -> Result<Tally> {
         let mut landed = 0u64;
         for rows in self.resolver.strips(self.state.share.rows.clone()) {
-            landed = landed.saturating_add(self.read(self.resolver.tile(&rows).core)?.landed());
+            landed =
+                landed.saturating_add(self.read(self.resolver.tile(&rows).core).await?.landed());
         }
         Ok(Tally { landed, overflow: self.state.record.overflow })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
+    async fn finished(&mut self) -> Result<Finished> {
         Ok(Finished::Rows(self.state.store.region.rows.end))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
         self.state.store.field(rows)
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        let cells = self.read(self.resolver.tile(&rows).rows)?;
-        self.resolver.paint(&cells, tone, rows, encoding)
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+        let cells = self.read(self.resolver.tile(&rows).rows).await?;
+        self.resolver.paint(&cells, tone, rows, encoding).await
     }
 }

@@ -9,12 +9,8 @@ use crate::error::{Error, Result};
 use crate::film::pixels::{Encoding, Pixels};
 
 impl Renderer {
-    /// Paints the picture so far into the top left of `target`, as sRGB with straight alpha.
-    ///
-    /// The renderer must be on a device from [`Device::on_wgpu`](crate::Device::on_wgpu), and `target`
-    /// must belong to that device. It must be `Rgba8Unorm` or `Rgba8UnormSrgb`, have the usage
-    /// `COPY_DST`, and be at least as large as the picture.
-    pub fn paint_into(&mut self, target: &Texture) -> Result<()> {
+    /// Paints the picture so far into the top left of a program's own texture.
+    pub(super) async fn copy_to(&mut self, target: &Texture) -> Result<()> {
         let Some(gpu) = self.resolver.device.gpu.clone() else {
             return Err(Error::input("a renderer on the CPU cannot paint into a texture")
                 .help("open the device with Device::on_wgpu"));
@@ -34,7 +30,7 @@ impl Renderer {
                 target.height()
             )));
         }
-        let picture = self.texture(&gpu)?;
+        let picture = self.texture(&gpu).await?;
         let mut encoder = gpu.encoder("paint into");
         encoder.copy_texture_to_texture(
             picture.as_image_copy(),
@@ -44,16 +40,16 @@ impl Renderer {
         gpu.submit(encoder).map(drop)
     }
 
-    /// The picture so far, on `display`. If that drew the Field, and nothing is to be laid over the
+    /// Paints the picture so far on `display`. If that drew the Field, and nothing is to be laid over the
     /// picture, it never leaves the device.
-    pub(crate) fn texture(&mut self, display: &Gpu) -> Result<wgpu::Texture> {
+    pub(crate) async fn texture(&mut self, display: &Gpu) -> Result<wgpu::Texture> {
         let size = self.resolver.scene.size();
         let encoding = if self.resolver.overlay.shapes().is_empty() {
             Encoding::Texture
         } else {
             Encoding::Bytes
         };
-        let pixels = match self.paint(0..size[1], encoding)? {
+        let pixels = match self.paint(0..size[1], encoding).await? {
             Pixels::Texture(texture) => return Ok(texture),
             Pixels::Bytes(pixels) => pixels,
             other => other.bytes().collect(),

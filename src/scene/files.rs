@@ -1,11 +1,11 @@
 //! Files that a scene names. Their content replaces the name, so a scene always stands alone.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use super::colormap;
 use super::tree::{Item, Node};
 use crate::error::{Place, Result};
+use crate::platform;
 use crate::text;
 
 /// A path in a setting begins at the current folder.
@@ -43,7 +43,7 @@ pub fn inline_palette(
     {
         let path = locate(tree, node, folder, name);
         let origin = path.display().to_string();
-        let file = File::open(&path)
+        let file = platform::open(&path)
             .map_err(|cause| node.error(format!("cannot read {origin}: {cause}")))?;
         let file = Place::whole(&origin, &text::read(&origin, file)?);
         let colors = colormap::read(extension, &file, entry, warnings)?;

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use bytemuck::{Pod, cast_slice};
-use tempfile::SpooledTempFile;
 
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::film::field::Field;
 use crate::film::plane::{Cell, CellType, Merge, Plane, Values};
 use crate::film::tile::Region;
+use crate::platform::SpooledTempFile;
 
 /// A larger Field moves to a nameless file. This holds the hits of a 4K picture with their tints.
 const MEMORY_BYTES: usize = 128 << 20;

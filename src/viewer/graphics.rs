@@ -93,9 +93,7 @@ impl Graphics {
         let mut refusals = Vec::new();
         let opened = adapters.iter().find_map(|adapter| {
             let gpu = Gpu::open(adapter).map_err(|error| refusals.push(error.message().to_owned()));
-            let mut gpu = gpu.ok()?;
-            gpu.has_window = true;
-            Some((adapter, Arc::new(gpu)))
+            Some((adapter, Arc::new(gpu.ok()?)))
         });
         let refusals = (!refusals.is_empty()).then(|| refusals.join("; "));
         let Some((adapter, gpu)) = opened else {
@@ -160,7 +158,7 @@ impl Graphics {
         window: &Window,
         mut show: impl FnMut(&mut egui::Ui, &mut Textures<'_>),
     ) -> Result<Duration> {
-        self.gpu.poll(wgpu::PollType::Poll)?;
+        self.gpu.poll()?;
         let size = <[u32; 2]>::from(window.inner_size())
             .map(|side| side.min(self.gpu.device.limits().max_texture_dimension_2d));
         let Some(target) = self.acquire(size)? else {

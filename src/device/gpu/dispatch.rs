@@ -1,21 +1,21 @@
 //! Binding a shader's resources, running it, and timing its runs.
 
-use wgpu::{BindingResource, Buffer, BufferUsages, CommandEncoder};
+use wgpu::{BindingResource, Buffer, BufferUsages};
 
-use super::handle::Gpu;
+use super::handle::{Encoder, Gpu};
 use crate::device::shader::Shader;
 use crate::device::stopwatch::busy_ticks;
 use crate::error::Result;
+use crate::platform::threads::block_on;
 
-/// Workgroups along one dimension of a dispatch, on any device.
+/// Every device allows this many workgroups along one dimension of a dispatch.
 pub const MAX_GROUPS: u32 = 65_535;
 
 /// A compiled shader with its resources, ready to run any number of times.
 pub struct Bound {
     name: &'static str,
-    pipeline: wgpu::ComputePipeline,
-    /// `None` if the shader did not compile.
-    group: Option<wgpu::BindGroup>,
+    /// This is the complaint, if the shader did not compile.
+    kernel: std::result::Result<(wgpu::ComputePipeline, wgpu::BindGroup), String>,
 }
 
 impl Gpu {
@@ -23,33 +23,34 @@ impl Gpu {
     /// and other work goes on.
     pub fn bound(&self, shader: Shader, bindings: &[(u32, BindingResource<'_>)]) -> Bound {
         let name = shader.name;
-        let compiled = self.pipelines.get(&self.device, shader);
         let entries: Vec<wgpu::BindGroupEntry<'_>> = bindings
             .iter()
             .cloned()
             .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
             .collect();
-        // A pipeline that was lost with its device has no complaint, and no layout either.
-        let group = (compiled.complaint.is_none() && self.check().is_ok()).then(|| {
-            self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+        let kernel = self.pipelines.get(&self.device, shader).and_then(|pipeline| {
+            // A pipeline that was lost with its device has no complaint, and no layout either.
+            self.check().map_err(|error| error.to_string())?;
+            let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
                 label: Some(name),
-                layout: &compiled.pipeline.get_bind_group_layout(0),
+                layout: &pipeline.get_bind_group_layout(0),
                 entries: &entries,
-            })
+            });
+            Ok((pipeline, group))
         });
-        Bound { name, pipeline: compiled.pipeline, group }
+        Bound { name, kernel }
     }
 
-    /// Spares [`Self::bound`] the wait.
+    /// Compiles `shader` ahead of time, so that [`Self::bound`] need not.
     pub fn compile(&self, shader: Shader) -> Result<()> {
-        self.pipelines.get(&self.device, shader);
+        _ = self.pipelines.get(&self.device, shader);
         self.check()
     }
 
     /// Records the only run of `shader` with these resources.
     pub fn dispatch(
         &self,
-        encoder: &mut CommandEncoder,
+        encoder: &mut Encoder,
         shader: Shader,
         bindings: &[(u32, BindingResource<'_>)],
         groups: [u32; 2],
@@ -58,7 +59,11 @@ impl Gpu {
     }
 
     /// Records one run.
-    pub fn run(&self, encoder: &mut CommandEncoder, bound: &Bound, groups: [u32; 2]) {
+    pub fn run(&self, encoder: &mut Encoder, bound: &Bound, groups: [u32; 2]) {
+        let (pipeline, group) = match &bound.kernel {
+            Ok(kernel) => kernel,
+            Err(complaint) => return encoder.complaint = Some(complaint.clone()),
+        };
         let label = Some(bound.name);
         #[cfg(test)]
         let groups = groups.map(|count| if self.drops_work { 0 } else { count });
@@ -71,14 +76,12 @@ impl Gpu {
             });
         let mut pass =
             encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label, timestamp_writes });
-        pass.set_pipeline(&bound.pipeline);
-        if let Some(group) = &bound.group {
-            pass.set_bind_group(0, group, &[]);
-            pass.dispatch_workgroups(groups[0], groups[1], 1);
-        }
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, group, &[]);
+        pass.dispatch_workgroups(groups[0], groups[1], 1);
     }
 
-    /// What `work` gives, and the seconds that its shaders ran for, if the device can tell.
+    /// Returns what `work` gives, and the seconds that its shaders ran for, if the device can tell.
     pub fn timed<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<(T, Option<f64>)> {
         self.stopwatch.start(&self.device);
         let made = work();
@@ -91,8 +94,8 @@ impl Gpu {
             let stamps = self.buffer("timestamps", u64::from(used * wgpu::QUERY_SIZE), usage);
             let mut encoder = self.encoder("timestamps");
             encoder.resolve_query_set(&set, 0..used, &stamps, 0);
-            let download = self.download::<u64>(encoder, &stamps, 0..used as usize)?;
-            passes.extend(self.receive::<[u64; 2]>(download)?);
+            let pairs = self.read_after::<[u64; 2]>(encoder, &stamps, 0..used as usize / 2);
+            passes.extend(block_on(pairs)?);
         }
         let nanoseconds = busy_ticks(passes) as f64 * f64::from(self.queue.get_timestamp_period());
         Ok((made, Some(nanoseconds * 1e-9)))
@@ -133,7 +136,7 @@ mod tests {
                 message.contains("cannot compile write") && message.contains(unknown),
                 "{error}"
             );
-            assert_eq!(gpu.read::<u32>(&cell, 0..1).unwrap(), [value]);
+            assert_eq!(block_on(gpu.read::<u32>(&cell, 0..1)).unwrap(), [value]);
         }
     }
 }

@@ -1,28 +1,47 @@
 //! An open device: its limits, its failures, and submitting work and waiting for it.
 
-use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, OnceLock, RwLock};
-use std::time::Duration;
 
-use wgpu::CommandEncoder;
+use futures_channel::oneshot::{self, Receiver};
+use wgpu::{CommandEncoder, PollType, SubmissionIndex};
 
 use crate::device::adapters::{Adapter, lock_drivers};
 use crate::device::panics::{DropCaught, caught};
-use crate::device::pipelines::{Pipelines, being_compiled, scoped};
+use crate::device::pipelines::{Pipelines, being_compiled};
 use crate::device::stopwatch::Stopwatch;
 use crate::error::{Error, Result};
+use crate::platform::threads::{Waiter, block_on};
 
-/// Between two looks at work that is under way beside a window.
-const NAP: Duration = Duration::from_micros(150);
+/// Commands that are being recorded for one submission.
+pub struct Encoder {
+    commands: CommandEncoder,
+    /// Submitting fails with this, if a shader that the commands need did not compile.
+    pub(super) complaint: Option<String>,
+}
+
+impl Deref for Encoder {
+    type Target = CommandEncoder;
+
+    fn deref(&self) -> &CommandEncoder {
+        &self.commands
+    }
+}
+
+impl DerefMut for Encoder {
+    fn deref_mut(&mut self) -> &mut CommandEncoder {
+        &mut self.commands
+    }
+}
 
 pub struct Gpu {
     pub name: String,
+    /// This comes before the device, so that its last wait has ended when that is dropped.
+    waiter: Waiter,
     pub device: DropCaught<wgpu::Device>,
     pub queue: DropCaught<wgpu::Queue>,
-    /// Held to submit, and held alone by whoever needs the queue to stay empty.
+    /// A submission holds this for reading. Whoever needs the queue to stay empty holds it for writing.
     pub gate: RwLock<()>,
-    /// Whether another thread presents a window on it.
-    pub has_window: bool,
     /// The first failure that spoils the device. wgpu reports most of them to a callback, and
     /// would otherwise panic.
     failure: Arc<OnceLock<Error>>,
@@ -43,11 +62,10 @@ impl Gpu {
         };
         let _drivers = lock_drivers();
         // wgpu panics here if the driver cannot compile wgpu's own shaders.
-        let (device, queue) =
-            caught(|| pollster::block_on(adapter.handle.request_device(&descriptor)))
-                .map_err(|panic| format!("its driver failed ({panic})"))
-                .and_then(|opened| opened.map_err(|cause| cause.to_string()))
-                .map_err(|cause| Error::device(format!("cannot open {}: {cause}", adapter.name)))?;
+        let (device, queue) = caught(|| block_on(adapter.handle.request_device(&descriptor)))
+            .map_err(|panic| format!("its driver failed ({panic})"))
+            .and_then(|opened| opened.map_err(|cause| cause.to_string()))
+            .map_err(|cause| Error::device(format!("cannot open {}: {cause}", adapter.name)))?;
         log::info!("opened {} through {}", adapter.name, adapter.api);
         let failure = Arc::new(OnceLock::new());
         let on_error = failure.clone();
@@ -59,54 +77,50 @@ impl Gpu {
         }));
         let name = adapter.name.clone();
         device.set_device_lost_callback(move |_, cause| _ = on_loss.set(lost(&name, &cause)));
-        Ok(Self { failure, ..Self::new(device, queue) })
+        Ok(Self { failure, ..Self::new(device, queue)? })
     }
 
-    /// Takes a device that another program opened, and may present a window on.
+    /// Takes a device that another program opened.
     pub fn adopt(device: wgpu::Device, queue: wgpu::Queue) -> Result<Self> {
-        let needed = wgpu::Limits::default();
-        let given = device.limits();
-        for (name, given, needed) in [
-            (
-                "max_storage_buffers_per_shader_stage",
-                given.max_storage_buffers_per_shader_stage,
-                needed.max_storage_buffers_per_shader_stage,
-            ),
-            (
-                "max_compute_invocations_per_workgroup",
-                given.max_compute_invocations_per_workgroup,
-                needed.max_compute_invocations_per_workgroup,
-            ),
-            (
-                "max_texture_dimension_2d",
-                given.max_texture_dimension_2d,
-                needed.max_texture_dimension_2d,
-            ),
-        ] {
+        let counts = |limits: wgpu::Limits| {
+            [
+                (
+                    "max_storage_buffers_per_shader_stage",
+                    limits.max_storage_buffers_per_shader_stage,
+                ),
+                (
+                    "max_compute_invocations_per_workgroup",
+                    limits.max_compute_invocations_per_workgroup,
+                ),
+                ("max_texture_dimension_2d", limits.max_texture_dimension_2d),
+            ]
+        };
+        let needed = counts(wgpu::Limits::default());
+        for ((name, given), (_, needed)) in counts(device.limits()).into_iter().zip(needed) {
             if given < needed {
                 let message = format!("the device's {name} is {given}, and frond needs {needed}");
                 return Err(Error::device(message).help("open it with wgpu::Limits::default()"));
             }
         }
-        Ok(Self { has_window: true, ..Self::new(device, queue) })
+        Self::new(device, queue)
     }
 
-    fn new(device: wgpu::Device, queue: wgpu::Queue) -> Self {
-        Self {
+    fn new(device: wgpu::Device, queue: wgpu::Queue) -> Result<Self> {
+        Ok(Self {
             name: device.adapter_info().name,
+            waiter: Waiter::new()?,
             device: device.into(),
             queue: queue.into(),
             failure: Arc::default(),
             gate: RwLock::default(),
-            has_window: false,
             pipelines: Pipelines::default(),
             stopwatch: Stopwatch::default(),
             #[cfg(test)]
             drops_work: false,
-        }
+        })
     }
 
-    /// An error for a fault of this device. An earlier one, if any, is the real cause.
+    /// Returns an error for a fault of this device. An earlier one, if any, is the real cause.
     pub fn fault(&self, cause: impl std::fmt::Display) -> Error {
         self.failure.get().cloned().unwrap_or_else(|| failed(&self.name, cause))
     }
@@ -117,45 +131,48 @@ impl Gpu {
 
     /// Runs code that panics if the device is lost under it. After any panic, the device is spoilt.
     pub fn guarded<T>(&self, act: impl FnOnce() -> Result<T>) -> Result<T> {
-        caught(act)
-            .map_err(|panic| self.failure.get_or_init(|| failed(&self.name, panic)).clone())?
+        caught(act).map_err(|panic| self.spoil(panic))?
     }
 
-    /// The only safe way to call wgpu's `poll`.
-    pub fn poll(&self, kind: wgpu::PollType) -> Result<()> {
+    fn spoil(&self, panic: String) -> Error {
+        self.failure.get_or_init(|| failed(&self.name, panic)).clone()
+    }
+
+    /// Lets wgpu run the callbacks of finished work, and free what that held. It does not wait.
+    #[cfg(any(test, feature = "viewer"))]
+    pub fn poll(&self) -> Result<()> {
         self.check()?;
-        self.guarded(|| self.device.poll(kind).map_err(|cause| self.fault(cause)))?;
+        self.guarded(|| self.device.poll(PollType::Poll).map_err(|cause| self.fault(cause)))?;
         self.check()
     }
 
     /// Waits for the `signal` that a callback gives once `submission` is done.
     ///
-    /// While wgpu waits, it holds a lock that presenting needs, so beside a window this only looks.
-    /// A wait with a timeout will not do: wgpu 30 panics if another thread polls just as it expires.
-    pub(super) fn wait_for<T>(
+    /// A browser calls back by itself. A native back end does so only inside `poll`, which the waiter
+    /// calls. It has no timeout, because wgpu 30 panics if another thread polls just as one expires.
+    pub(super) async fn wait_for<T>(
         &self,
-        submission: wgpu::SubmissionIndex,
-        signal: &Receiver<T>,
+        submission: SubmissionIndex,
+        mut signal: Receiver<T>,
     ) -> Result<T> {
-        if !self.has_window {
-            self.poll(wgpu::PollType::Wait { submission_index: Some(submission), timeout: None })?;
-            return signal.recv().map_err(|cause| self.fault(cause));
+        self.check()?;
+        if let Ok(Some(value)) = signal.try_recv() {
+            return Ok(value);
         }
-        loop {
-            self.poll(wgpu::PollType::Poll)?;
-            match signal.try_recv() {
-                Err(TryRecvError::Empty) => std::thread::sleep(NAP),
-                outcome => return outcome.map_err(|cause| self.fault(cause)),
-            }
-        }
+        let device = DropCaught::from(wgpu::Device::clone(&self.device));
+        let wait = PollType::Wait { submission_index: Some(submission), timeout: None };
+        let polled = self.waiter.run(move || caught(|| device.poll(wait))).await;
+        polled.map_err(|panic| self.spoil(panic))?.map_err(|cause| self.fault(cause))?;
+        self.check()?;
+        signal.await.map_err(|cause| self.fault(cause))
     }
 
     /// Waits for all the work so far.
-    pub fn finish(&self) -> Result<()> {
+    pub async fn finish(&self) -> Result<()> {
         let encoder = self.encoder("finish");
-        let (sender, done) = mpsc::channel();
+        let (sender, done) = oneshot::channel();
         encoder.on_submitted_work_done(move || _ = sender.send(()));
-        self.wait_for(self.submit(encoder)?, &done)
+        self.wait_for(self.submit(encoder)?, done).await
     }
 
     /// Some drivers end long work early and report success, so kernels count what they really did.
@@ -167,25 +184,24 @@ impl Gpu {
         }
     }
 
-    pub fn encoder(&self, label: &str) -> CommandEncoder {
-        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some(label) })
+    pub fn encoder(&self, label: &str) -> Encoder {
+        let descriptor = wgpu::CommandEncoderDescriptor { label: Some(label) };
+        Encoder { commands: self.device.create_command_encoder(&descriptor), complaint: None }
     }
 
-    pub fn submit(&self, encoder: CommandEncoder) -> Result<wgpu::SubmissionIndex> {
-        let (commands, rejection) = scoped(&self.device, || encoder.finish());
-        if let Some(rejection) = rejection {
-            return Err(
-                self.fault(self.pipelines.complaint_behind(&rejection).unwrap_or(rejection))
-            );
+    pub fn submit(&self, Encoder { commands, complaint }: Encoder) -> Result<SubmissionIndex> {
+        if let Some(complaint) = complaint {
+            return Err(self.fault(complaint));
         }
         let _open = self.gate.read();
-        let submission = self.guarded(|| Ok(self.queue.submit([commands])))?;
-        self.check().map(|()| submission)
+        let submission = self.guarded(|| Ok(self.queue.submit([commands.finish()])))?;
+        self.check()?;
+        Ok(submission)
     }
 }
 
-/// WebGPU's baseline, so that a shader that runs on one device runs on all. Only the sizes of buffers
-/// and pictures are the adapter's own, since tiles adapt to them.
+/// Asks for WebGPU's baseline, so that a shader that runs on one device runs on all. Only the sizes
+/// of buffers and pictures are the adapter's own, since tiles adapt to them.
 fn limits_within(own: &wgpu::Limits) -> wgpu::Limits {
     wgpu::Limits {
         max_buffer_size: own.max_buffer_size,
@@ -226,20 +242,18 @@ mod tests {
 
     #[test]
     fn work_is_waited_for_while_a_window_polls() {
-        let mut gpu = Arc::into_inner(Device::new(Backend::Gpu).unwrap().gpu.unwrap()).unwrap();
-        gpu.has_window = true;
+        let gpu = Device::new(Backend::Gpu).unwrap().gpu.unwrap();
         std::thread::scope(|scope| {
             let work = scope.spawn(|| {
                 for number in 1..200 {
                     let buffer = gpu.storage("numbers", &vec![number; 2000 * number]);
-                    gpu.finish().unwrap();
-                    assert!(
-                        gpu.read::<usize>(&buffer, 0..2000 * number).unwrap().ends_with(&[number])
-                    );
+                    block_on(gpu.finish()).unwrap();
+                    let numbers = block_on(gpu.read::<usize>(&buffer, 0..2000 * number)).unwrap();
+                    assert!(numbers.ends_with(&[number]));
                 }
             });
             while !work.is_finished() {
-                gpu.poll(wgpu::PollType::Poll).unwrap();
+                gpu.poll().unwrap();
             }
         });
     }

@@ -7,4 +7,4 @@ mod handle;
 
 pub use dispatch::{Bound, MAX_GROUPS, bind};
 pub use download::Download;
-pub use handle::Gpu;
+pub use handle::{Encoder, Gpu};

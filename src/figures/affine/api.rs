@@ -16,6 +16,7 @@ use crate::document::scene::Scene;
 use crate::error::{Error, Place, Result};
 use crate::output::staged::Staged;
 use crate::output::writer::format_of;
+use crate::platform::threads::block_on;
 use crate::progress::{Observer, Progress, Stage, unobserved};
 use crate::scene::tree::Node;
 
@@ -101,7 +102,7 @@ impl Info {
 
     /// [`Info::new`] with the progress of that scan.
     pub fn observed(scene: &Scene, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
-        Self::of(scene.system()?, &scene.settings.sampling, device, observer)
+        block_on(Self::of(scene.system()?, &scene.settings.sampling, device, observer))
     }
 }
 
@@ -138,7 +139,7 @@ impl Orbit {
             if point.step % (1 << 18) == 0 {
                 reported =
                     Progress { stage: Stage::Drawing, done: point.step, total, unit: "steps" }
-                        .report(observer);
+                        .send(observer);
             }
             reported.is_ok()
         });

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
+
 use super::analysis::chain::Chain;
 use super::exposure::{Crowding, LEVEL_KEYS};
 use super::film::{HITS, TINT_SUMS, film};
@@ -60,6 +62,7 @@ impl ChaosGame {
     }
 }
 
+#[async_trait]
 impl Figure for ChaosGame {
     fn is_same(&self, other: &dyn Figure) -> bool {
         other.downcast::<Self>().is_some_and(|other| self.system == other.system)
@@ -102,7 +105,7 @@ impl Figure for ChaosGame {
         Recipe { counts: Vec::from_iter(usual), ..recipe }
     }
 
-    fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
+    async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
         let Planner { settings, levels, device, notes, observer, preview_budget } = planner;
         self.system.check_choices()?;
         let affordable = preview_budget.map(|preview_budget| preview_budget.samples);
@@ -123,7 +126,7 @@ impl Figure for ChaosGame {
                     make_reducer: &make_reducer,
                     affordable,
                 };
-                planner.plan(&mut settings, notes, observer, &mut warnings)?
+                planner.plan(&mut settings, notes, observer, &mut warnings).await?
             }
         };
         settings.settle_count("render.samples", self.samples(&settings.sampling))?;
@@ -153,25 +156,27 @@ impl Figure for ChaosGame {
 
     fn paint(
         &self,
-        gpu: Option<&Gpu>,
         field: &Field,
         tone: &Tone,
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        let region = &field.region;
         let hits = field.get(HITS);
         let tints = field.get(TINT_SUMS);
-        match gpu {
-            Some(gpu) => gpu::tone::paint(
-                gpu,
-                &Histogram::upload(gpu, region, hits, tints),
-                tone,
-                rows,
-                encoding,
-            ),
-            None => cpu::tone::Histogram { region, hits, tints }.paint(tone, rows, encoding),
-        }
+        cpu::tone::Histogram { region: &field.region, hits, tints }.paint(tone, rows, encoding)
+    }
+
+    async fn paint_on_gpu(
+        &self,
+        gpu: &Gpu,
+        field: &Field,
+        tone: &Tone,
+        rows: Range<u32>,
+        encoding: Encoding,
+    ) -> Result<Pixels> {
+        let histogram =
+            Histogram::upload(gpu, &field.region, field.get(HITS), field.get(TINT_SUMS));
+        gpu::tone::paint(gpu, &histogram, tone, rows, encoding).await
     }
 
     fn level_keys(&self) -> &'static [LevelKey] {

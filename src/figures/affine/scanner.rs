@@ -1,8 +1,8 @@
 //! An orbit's side of a scan that a farm shares.
 
-use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use glam::DMat2;
 
 use super::analysis::chain::Chain;
@@ -16,7 +16,7 @@ use super::plan::survey::{POINTS, Surveyor};
 use super::plan::{flat, shares};
 use crate::device::Device;
 use crate::error::{Error, Result};
-use crate::figures::shared_scan::{ScanPass, Scanner, SharedScan};
+use crate::figures::shared_scan::{ScanPass, Scanner, Share, SharedScan};
 use crate::progress::Observer;
 use crate::scene::settings::Settings;
 
@@ -43,6 +43,7 @@ impl OrbitScanner {
     }
 }
 
+#[async_trait]
 impl Scanner for OrbitScanner {
     fn passes(&self) -> &'static [ScanPass] {
         shares::passes(&self.chain, self.is_surveyed)
@@ -52,10 +53,10 @@ impl Scanner for OrbitScanner {
         shares::identity(&self.chain, self.samples, self.turn, pass)
     }
 
-    fn scan(
+    async fn scan(
         &self,
         pass: ScanPass,
-        share: &dyn Fn(u64) -> Range<u64>,
+        share: &Share<'_>,
         earlier: &SharedScan,
         device: &Device,
         observer: &mut Observer<'_>,
@@ -66,11 +67,12 @@ impl Scanner for OrbitScanner {
         match pass {
             ScanPass::Maps => {
                 shares::reduce(&Segments::longest(chain), samples, share, make_reducer, observer)
+                    .await
             }
             ScanPass::Bounds => {
                 let surveyor =
                     Surveyor { chain, hull: None, samples, turn, points: POINTS, spacing: 1 };
-                shares::survey(&surveyor, earlier, share, make_reducer, observer)
+                shares::survey(&surveyor, earlier, share, make_reducer, observer).await
             }
         }
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use async_trait::async_trait;
 use glam::{DAffine2, DVec2, dvec2};
 use rayon::prelude::*;
 
@@ -67,8 +68,9 @@ fn in_main_body(c: DVec2) -> bool {
     q * (q + c.x - 0.25) < 0.25 * c.y * c.y || c.distance_squared(DVec2::NEG_X) < 0.0625
 }
 
+#[async_trait]
 impl Plotter for CpuPlotter {
-    fn plot(&mut self, samples: Range<u64>) -> Result<()> {
+    async fn plot(&mut self, samples: Range<u64>) -> Result<()> {
         let firsts: Vec<u64> = samples.clone().step_by(BLOCK as usize).collect();
         firsts.into_par_iter().for_each(|first| {
             let count = BLOCK.min(samples.end - first) as usize;
@@ -77,7 +79,7 @@ impl Plotter for CpuPlotter {
         Ok(())
     }
 
-    fn classes(&self, cells: Range<usize>) -> Result<Vec<u64>> {
+    async fn classes(&self, cells: Range<usize>) -> Result<Vec<u64>> {
         Ok(self.classes[3 * cells.start..3 * cells.end]
             .iter()
             .map(|hits| hits.load(Relaxed))

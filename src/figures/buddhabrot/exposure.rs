@@ -18,7 +18,7 @@ const LOOK_SAMPLES: u32 = 1 << 20;
 const BRIGHT: f64 = 0.998;
 const HEADROOM: f64 = 1.15;
 
-pub fn measure(orbits: &Orbits, observer: &mut Observer<'_>) -> Result<Levels> {
+pub async fn measure(orbits: &Orbits, observer: &mut Observer<'_>) -> Result<Levels> {
     let factor = orbits.grid.cells.as_dvec2().max_element() / LOOK_CELLS;
     let cells = (orbits.grid.cells.as_dvec2() / factor).ceil().as_uvec2();
     let grid = Grid { cells, cell: orbits.grid.cell * factor, ..orbits.grid.clone() };
@@ -27,10 +27,10 @@ pub fn measure(orbits: &Orbits, observer: &mut Observer<'_>) -> Result<Levels> {
     let mut plotter =
         CpuPlotter::new(&Orbits { grid, seed: 0, figure: orbits.figure }, region.clone());
     for samples in chunks(0..LOOK_SAMPLES, LOOK_SAMPLES / 32) {
-        Progress::planning(samples.start.into(), LOOK_SAMPLES.into()).report(observer)?;
-        plotter.plot(samples.start.into()..samples.end.into())?;
+        Progress::planning(samples.start.into(), LOOK_SAMPLES.into()).report(observer).await?;
+        plotter.plot(samples.start.into()..samples.end.into()).await?;
     }
-    let field = orbits.field(cells.x, 0..cells.y, &plotter.classes(0..region.cells())?);
+    let field = orbits.field(cells.x, 0..cells.y, &plotter.classes(0..region.cells()).await?);
     let level = |plane| {
         let mut hits = field.get::<u64>(plane).to_vec();
         let bright = *hits.select_nth_unstable((BRIGHT * region.cells() as f64) as usize).1;

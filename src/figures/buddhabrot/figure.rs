@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use glam::dvec2;
 
 use super::exposure;
 use super::keys::Buddhabrot;
 use super::plan::{Orbits, film};
 use super::tone::{self, LEVEL_KEYS};
-use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Planned, Planner};
@@ -25,6 +25,7 @@ use crate::scene::quality::{Quality, Recipe};
 use crate::scene::settings::Settings;
 use crate::warning::WarningKind;
 
+#[async_trait]
 impl Figure for Buddhabrot {
     fn is_same(&self, other: &dyn Figure) -> bool {
         other.downcast() == Some(self)
@@ -46,7 +47,7 @@ impl Figure for Buddhabrot {
         Recipe::new(quality, [2, 3]).with_samples(quality, settings)
     }
 
-    fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
+    async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
         let mut settings = planner.settings.clone();
         let turn = planner.settings.view.turn();
         let corners =
@@ -62,11 +63,10 @@ impl Figure for Buddhabrot {
             .preview_budget
             .and_then(|preview_budget| preview_budget.levels)
             .filter(|it| it.keys == LEVEL_KEYS);
-        let levels = planner
-            .levels
-            .or(earlier)
-            .cloned()
-            .map_or_else(|| exposure::measure(&orbits, planner.observer), Ok)?;
+        let levels = match planner.levels.or(earlier) {
+            Some(levels) => levels.clone(),
+            None => exposure::measure(&orbits, planner.observer).await?,
+        };
         let has_palette = settings.style.palette.is_some();
         let idle = (
             WarningKind::Doubt,
@@ -95,7 +95,6 @@ impl Figure for Buddhabrot {
 
     fn paint(
         &self,
-        _: Option<&Gpu>,
         field: &Field,
         tone: &Tone,
         rows: Range<u32>,

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use bytemuck::{Pod, Zeroable};
 use wgpu::Buffer;
 
@@ -76,8 +77,9 @@ impl GpuPlotter {
     }
 }
 
+#[async_trait]
 impl Plotter for GpuPlotter {
-    fn plot(&mut self, samples: Range<u64>) -> Result<()> {
+    async fn plot(&mut self, samples: Range<u64>) -> Result<()> {
         let gpu = &self.gpu;
         let count = (samples.end - samples.start) as u32;
         (self.batch.first, self.batch.samples) = (halves(samples.start), count);
@@ -92,12 +94,13 @@ impl Plotter for GpuPlotter {
                 gpu.submit(std::mem::replace(&mut encoder, gpu.encoder("orbits")))?;
             }
         }
-        gpu.submit(encoder)?;
-        gpu.expect_work(gpu.read::<u32>(&self.finished, 0..1)?[0].into(), count.into())
+        let finished = gpu.read_after::<u32>(encoder, &self.finished, 0..1).await?;
+        gpu.expect_work(finished[0].into(), count.into())
     }
 
-    fn classes(&self, cells: Range<usize>) -> Result<Vec<u64>> {
-        let pairs = self.gpu.read::<[u32; 2]>(&self.classes, 3 * cells.start..3 * cells.end)?;
+    async fn classes(&self, cells: Range<usize>) -> Result<Vec<u64>> {
+        let pairs =
+            self.gpu.read::<[u32; 2]>(&self.classes, 3 * cells.start..3 * cells.end).await?;
         Ok(pairs.into_iter().map(|[low, high]| u64::from(high) << 32 | u64::from(low)).collect())
     }
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use async_trait::async_trait;
+
 use super::plan::Orbits;
 use super::tone;
 use crate::error::Result;
@@ -18,11 +20,12 @@ pub const MAX_SLICE_SAMPLES: u64 = 1 << 21;
 /// About one sample in this many runs to the highest limit: the set without its two largest parts.
 const STAYING: u64 = 128;
 
+#[async_trait]
 pub trait Plotter: Send {
-    fn plot(&mut self, samples: Range<u64>) -> Result<()>;
+    async fn plot(&mut self, samples: Range<u64>) -> Result<()>;
 
     /// The hits of each class, three to a cell.
-    fn classes(&self, cells: Range<usize>) -> Result<Vec<u64>>;
+    async fn classes(&self, cells: Range<usize>) -> Result<Vec<u64>>;
 }
 
 pub struct Sampler {
@@ -35,12 +38,13 @@ pub struct Sampler {
     pub next: u64,
 }
 
+#[async_trait]
 impl Engine for Sampler {
-    fn advance(&mut self, work: u64) -> Result<u64> {
+    async fn advance(&mut self, work: u64) -> Result<u64> {
         let cost = 16 + u64::from(self.orbits.figure.rising_limits()[2]) / STAYING;
         let count = (work / cost).clamp(1, MAX_SLICE_SAMPLES).min(self.samples.end - self.next);
         if count > 0 {
-            self.plotter.plot(self.next..self.next + count)?;
+            self.plotter.plot(self.next..self.next + count).await?;
         }
         self.next += count;
         Ok(count * cost)
@@ -56,24 +60,25 @@ impl Engine for Sampler {
         }
     }
 
-    fn tally(&mut self) -> Result<Tally> {
-        let strips = chunks(self.core.clone(), (1 << 20) / self.region.width);
-        let hits = strips
-            .map(|rows| Ok(self.plotter.classes(self.region.span(&rows))?.iter().sum::<u64>()));
-        Ok(Tally { landed: hits.sum::<Result<u64>>()?, overflow: None })
+    async fn tally(&mut self) -> Result<Tally> {
+        let mut landed = 0;
+        for rows in chunks(self.core.clone(), (1 << 20) / self.region.width) {
+            landed += self.plotter.classes(self.region.span(&rows)).await?.iter().sum::<u64>();
+        }
+        Ok(Tally { landed, overflow: None })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
+    async fn finished(&mut self) -> Result<Finished> {
         Ok(Finished::Samples(Mark { step: self.next, scan_state: None }))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
-        let classes = self.plotter.classes(self.region.span(&rows))?;
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+        let classes = self.plotter.classes(self.region.span(&rows)).await?;
         Ok(self.orbits.field(self.region.width, rows, &classes))
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        let cells = self.read(rows.start * tone.supersample..rows.end * tone.supersample)?;
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+        let cells = self.read(rows.start * tone.supersample..rows.end * tone.supersample).await?;
         tone::paint(&cells, tone, rows, encoding)
     }
 }

@@ -4,6 +4,7 @@ use super::figure::Construct;
 use super::measures::Measures;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
+use crate::platform::threads::block_on;
 
 impl Measures {
     /// Measures a scene's construction.
@@ -11,6 +12,6 @@ impl Measures {
         let figure = scene.figure.downcast::<Construct>().ok_or_else(|| {
             Error::input(format!("[{}] is not built of lines or polygons", scene.kind()))
         })?;
-        Self::of(&figure.construction, &scene.settings)
+        block_on(Self::of(&figure.construction, &scene.settings))
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
@@ -42,8 +43,9 @@ impl CpuRasterizer {
     }
 }
 
+#[async_trait]
 impl Engine for CpuRasterizer {
-    fn advance(&mut self, work: u64) -> Result<u64> {
+    async fn advance(&mut self, work: u64) -> Result<u64> {
         let (patches, work) = self.cutter.batch(work);
         let masks = &mut self.masks;
         let keys = &mut self.keys;
@@ -64,23 +66,23 @@ impl Engine for CpuRasterizer {
         self.cutter.progress()
     }
 
-    fn tally(&mut self) -> Result<Tally> {
+    async fn tally(&mut self) -> Result<Tally> {
         let is_covered = self.masks.iter().any(|mask| *mask != 0);
         Ok(Tally { landed: is_covered.into(), overflow: None })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
+    async fn finished(&mut self) -> Result<Finished> {
         // Any piece may yet cover any row.
         Ok(Finished::Rows(0))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
         let [masks, keys] =
             [&self.masks, &self.keys].map(|plane| self.region.rows_of(plane, &rows).to_vec());
         Ok(film::field(self.region.width, rows, masks, keys))
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         Ok(Coverage { region: &self.region, masks: &self.masks, keys: &self.keys }
             .paint(tone, rows, encoding))
     }

@@ -51,16 +51,16 @@ pub struct Drawing {
 
 impl Drawing {
     /// Also returns the settings with their view settled.
-    pub fn new(
+    pub async fn new(
         settings: &Settings,
         construction: &Construction,
         coloring: &Coloring,
         observer: &mut Observer<'_>,
     ) -> Result<(Settings, Self)> {
         if let Construction::Stages(stages) = construction {
-            return Self::of_stages(settings, stages, coloring, observer);
+            return Self::of_stages(settings, stages, coloring, observer).await;
         }
-        let totals = Totals::of(settings, construction, settings.view.turn(), observer)?;
+        let totals = Totals::of(settings, construction, settings.view.turn(), observer).await?;
         let count = totals.lines + totals.polygons;
         let mut settings = settings.clone();
         framing::resolve(&mut settings, totals.bounds, &totals.ends)?;
@@ -95,13 +95,15 @@ impl Drawing {
         })
     }
 
-    fn of_stages(
+    async fn of_stages(
         settings: &Settings,
         stages: &Stages,
         coloring: &Coloring,
         observer: &mut Observer<'_>,
     ) -> Result<(Settings, Self)> {
-        if let Some(planned) = Self::of_stage(settings, stages, coloring, stages.count, observer)? {
+        if let Some(planned) =
+            Self::of_stage(settings, stages, coloring, stages.count, observer).await?
+        {
             return Ok(planned);
         }
         // Doubling and then halving finds a stage that fits while the next does not.
@@ -109,7 +111,7 @@ impl Drawing {
         let mut fails = stages.count;
         while fails - fits > 1 {
             let number = (2 * fits + 1).min((fits + fails) / 2);
-            if Self::of_stage(settings, stages, coloring, number, observer)?.is_some() {
+            if Self::of_stage(settings, stages, coloring, number, observer).await?.is_some() {
                 fits = number
             } else {
                 fails = number
@@ -124,7 +126,7 @@ impl Drawing {
     }
 
     /// `None` if the stage is too much work.
-    fn of_stage(
+    async fn of_stage(
         settings: &Settings,
         stages: &Stages,
         coloring: &Coloring,
@@ -156,7 +158,7 @@ impl Drawing {
             plan.count += u64::from(verdict == Verdict::Keep);
         }
         if has_small {
-            let Some(small_copies) = SmallCopies::new(&stage, &plan.grains, observer)? else {
+            let Some(small_copies) = SmallCopies::new(&stage, &plan.grains, observer).await? else {
                 return Ok(None);
             };
             plan.count += small_copies.len();

@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
+
 use super::drawing::Drawing;
 use super::fill::Coverage;
 use super::film::{KEYS, MASKS, film};
@@ -33,6 +35,7 @@ pub struct Construct {
     pub(super) base: Option<Arc<dyn Figure>>,
 }
 
+#[async_trait]
 impl Figure for Construct {
     fn is_same(&self, other: &dyn Figure) -> bool {
         other.downcast::<Self>().is_some_and(|other| self.construction == other.construction)
@@ -65,9 +68,10 @@ impl Figure for Construct {
         Recipe::new(quality, [3, 4])
     }
 
-    fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
+    async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
         let (settings, drawing) =
-            Drawing::new(planner.settings, &self.construction, &self.coloring, planner.observer)?;
+            Drawing::new(planner.settings, &self.construction, &self.coloring, planner.observer)
+                .await?;
         let automatic = Vec::new();
         let warnings = Warnings::default();
         Ok(Planned {
@@ -97,21 +101,26 @@ impl Figure for Construct {
 
     fn paint(
         &self,
-        gpu: Option<&Gpu>,
         field: &Field,
         tone: &Tone,
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        let region = &field.region;
         let masks = field.get(MASKS);
         let keys = field.get(KEYS);
-        match gpu {
-            Some(gpu) => {
-                CoverageField::upload(gpu, region, masks, keys).paint(gpu, tone, rows, encoding)
-            }
-            None => Ok(Coverage { region, masks, keys }.paint(tone, rows, encoding)),
-        }
+        Ok(Coverage { region: &field.region, masks, keys }.paint(tone, rows, encoding))
+    }
+
+    async fn paint_on_gpu(
+        &self,
+        gpu: &Gpu,
+        field: &Field,
+        tone: &Tone,
+        rows: Range<u32>,
+        encoding: Encoding,
+    ) -> Result<Pixels> {
+        let coverage = CoverageField::upload(gpu, &field.region, field.get(MASKS), field.get(KEYS));
+        coverage.paint(gpu, tone, rows, encoding).await
     }
 
     fn description(&self) -> Description<'_> {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use wgpu::Buffer;
 
 use super::cutter::PatchCutter;
@@ -47,7 +48,7 @@ impl CoverageField {
         }
     }
 
-    pub fn paint(
+    pub async fn paint(
         &self,
         gpu: &Gpu,
         tone: &Tone,
@@ -63,6 +64,7 @@ impl CoverageField {
             top: self.region.rows.start,
         }
         .paint(tone, rows, encoding)
+        .await
     }
 }
 
@@ -86,8 +88,9 @@ impl GpuRasterizer {
     }
 }
 
+#[async_trait]
 impl Engine for GpuRasterizer {
-    fn advance(&mut self, work: u64) -> Result<u64> {
+    async fn advance(&mut self, work: u64) -> Result<u64> {
         let gpu = &self.gpu;
         let (patches, work) = self.cutter.batch(work);
         for patches in patches.chunks(MAX_PATCHES) {
@@ -103,7 +106,7 @@ impl Engine for GpuRasterizer {
                 &bindings,
                 [(patches.len() as u32).div_ceil(64), 1],
             );
-            let tally = gpu.receive::<u32>(gpu.download::<u32>(encoder, &tally, 0..2)?)?;
+            let tally = gpu.read_after::<u32>(encoder, &tally, 0..2).await?;
             gpu.expect_work(tally[0].into(), patches.len() as u64)?;
             self.is_covered |= tally[1] != 0;
         }
@@ -114,25 +117,25 @@ impl Engine for GpuRasterizer {
         self.cutter.progress()
     }
 
-    fn tally(&mut self) -> Result<Tally> {
+    async fn tally(&mut self) -> Result<Tally> {
         Ok(Tally { landed: self.is_covered.into(), overflow: None })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
+    async fn finished(&mut self) -> Result<Finished> {
         // Any piece may yet cover any row.
         Ok(Finished::Rows(0))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
         let field = &self.field;
         let cells = self.field.region.span(&rows);
-        let masks = self.gpu.read(&field.masks, cells.clone())?;
-        let keys = self.gpu.read(&field.keys, cells)?;
+        let masks = self.gpu.read(&field.masks, cells.clone()).await?;
+        let keys = self.gpu.read(&field.keys, cells).await?;
         Ok(film::field(field.region.width, rows, masks, keys))
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        self.field.paint(&self.gpu, tone, rows, encoding)
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+        self.field.paint(&self.gpu, tone, rows, encoding).await
     }
 }
 

@@ -41,8 +41,8 @@ pub struct Measures {
 }
 
 impl Measures {
-    pub(crate) fn of(construction: &Construction, settings: &Settings) -> Result<Self> {
-        let totals = Totals::of(settings, construction, DMat2::IDENTITY, &mut unobserved)?;
+    pub(crate) async fn of(construction: &Construction, settings: &Settings) -> Result<Self> {
+        let totals = Totals::of(settings, construction, DMat2::IDENTITY, &mut unobserved).await?;
         let mut bounds = totals.bounds;
         let mut measures = Self {
             segments: totals.lines,

@@ -26,14 +26,14 @@ pub struct Totals {
 }
 
 impl Totals {
-    pub fn of(
+    pub async fn of(
         settings: &Settings,
         construction: &Construction,
         turn: DMat2,
         observer: &mut Observer<'_>,
     ) -> Result<Self> {
         if let Construction::LSystem(lsystem) = construction {
-            pieces::lsystem::check(settings, lsystem, observer)?;
+            pieces::lsystem::check(settings, lsystem, observer).await?;
         }
         let mut totals = Self {
             lines: 0,
@@ -60,7 +60,7 @@ impl Totals {
             }
             totals.deepest = totals.deepest.max(piece.level);
             if index % (1 << 20) == 0 {
-                Progress::planning(index, limits::PIECES.max(index)).report(observer)?;
+                Progress::planning(index, limits::PIECES.max(index)).report(observer).await?;
             }
         }
         if !(totals.length + totals.area).is_finite() {

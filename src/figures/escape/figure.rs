@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
+
 use super::adaptive::contrast::Contrast;
 use super::coloring::{By, COLORINGS};
 use super::cpu::prober::CpuProber;
@@ -24,6 +26,7 @@ use crate::scene::quality::{Quality, Recipe};
 use crate::scene::sampling::Sampling;
 use crate::scene::settings::Settings;
 
+#[async_trait]
 impl Figure for Escape {
     fn is_same(&self, other: &dyn Figure) -> bool {
         let other = other.downcast::<Self>();
@@ -71,12 +74,12 @@ impl Figure for Escape {
         }
     }
 
-    fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
+    async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
         let mut settings = planner.settings.clone();
         let device = planner.device;
         // The first look is always the CPU's, so that every device settles on the same limit.
         let prober = CpuProber(device.vectors.level);
-        let plan = EscapePlan::new(&mut settings, self, planner, &prober)?;
+        let plan = EscapePlan::new(&mut settings, self, planner, &prober).await?;
         let key = self.iterations_key();
         let limit = plan.iteration.limit;
         settings.settle_count(key, limit)?;
@@ -100,13 +103,23 @@ impl Figure for Escape {
 
     fn paint(
         &self,
-        gpu: Option<&Gpu>,
         field: &Field,
         tone: &Tone,
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        worker::paint(gpu, field, tone, rows, encoding)
+        worker::paint(field, tone, rows, encoding)
+    }
+
+    async fn paint_on_gpu(
+        &self,
+        gpu: &Gpu,
+        field: &Field,
+        tone: &Tone,
+        rows: Range<u32>,
+        encoding: Encoding,
+    ) -> Result<Pixels> {
+        worker::paint_on_gpu(gpu, field, tone, rows, encoding).await
     }
 
     fn level_keys(&self) -> &'static [LevelKey] {
@@ -145,6 +158,7 @@ impl Figure for Escape {
 mod tests {
     use super::*;
     use crate::figures::escape::film::{ESCAPES, FRACTIONS};
+    use crate::platform::threads::block_on;
     use crate::{Backend, Device, Scene};
 
     /// No test could wait for such counts, so the Field is made up.
@@ -158,7 +172,12 @@ mod tests {
         let field =
             Field::new(16, 0..1).with(ESCAPES, counts.clone()).with(FRACTIONS, vec![0.25; 16]);
         for gpu in [None, Device::new(Backend::Gpu).unwrap().gpu] {
-            let pixels = figure.paint(gpu.as_deref(), &field, &tone, 0..1, Encoding::Light);
+            let pixels = match gpu {
+                Some(gpu) => {
+                    block_on(figure.paint_on_gpu(&gpu, &field, &tone, 0..1, Encoding::Light))
+                }
+                None => figure.paint(&field, &tone, 0..1, Encoding::Light),
+            };
             let Ok(Pixels::Light(lights)) = pixels else { panic!("light was asked for") };
             assert_eq!(lights.len(), counts.len());
             for (count, light) in counts.iter().zip(lights) {

@@ -92,7 +92,7 @@ impl Orbit {
 impl Search<'_> {
     /// The nucleus of the lowest period in view for which Newton's method converges. With none in
     /// view, one nearby that the centre's orbit tells of.
-    pub fn run(&self, observer: &mut Observer<'_>) -> Result<Option<Nucleus>> {
+    pub async fn run(&self, observer: &mut Observer<'_>) -> Result<Option<Nucleus>> {
         let mut orbit = self.orbit(self.center, -self.radius.exponent);
         let mut guesses = Vec::<Guess>::new();
         let mut failures = 0;
@@ -106,7 +106,9 @@ impl Search<'_> {
                 break;
             }
             if period.is_multiple_of(1024) {
-                Progress::planning(period as u64, self.longest_period as u64).report(observer)?;
+                Progress::planning(period as u64, self.longest_period as u64)
+                    .report(observer)
+                    .await?;
             }
             if guesses.last().is_some_and(|nearest| nearest.miss <= miss) {
                 continue;
@@ -114,7 +116,7 @@ impl Search<'_> {
             let guess = Guess { period, miss, size: orbit.log_size() as i32 };
             guesses.push(guess);
             if miss <= next_miss {
-                match self.solve(guess, self.radius.exponent, observer)? {
+                match self.solve(guess, self.radius.exponent, observer).await? {
                     Some(nucleus) if nucleus.is_in_view => return Ok(Some(nucleus)),
                     found => nearby = nearby.or(found),
                 }
@@ -128,7 +130,7 @@ impl Search<'_> {
         }
         for guess in guesses.into_iter().rev().take(LAST_TRIES) {
             let reach = guess.miss.max(self.radius.exponent) + LEEWAY;
-            if let Some(nucleus) = self.solve(guess, reach, observer)? {
+            if let Some(nucleus) = self.solve(guess, reach, observer).await? {
                 return Ok(Some(nucleus));
             }
         }
@@ -142,7 +144,7 @@ impl Search<'_> {
     }
 
     /// `None` unless it settles within about 2^`reach` of the centre.
-    fn solve(
+    async fn solve(
         &self,
         mut guess: Guess,
         reach: i32,
@@ -162,7 +164,8 @@ impl Search<'_> {
                 [(x.clone(), y.clone()), (&x + &nudge, y.clone()), (x.clone(), &y + &nudge)];
             let points = &points.map(|(re, im)| Value { re, im })
                 [..2 + usize::from(self.map.fold != Fold::None)];
-            let Some((orbits, period)) = self.orbits(points, guess.period, depth, observer)? else {
+            let Some((orbits, period)) = self.orbits(points, guess.period, depth, observer).await?
+            else {
                 return Ok(None);
             };
             let ends: Vec<Value> =
@@ -194,7 +197,7 @@ impl Search<'_> {
 
     /// The orbits of `points` after `period` steps, or `None` if one escapes. If they come back to 0
     /// after a divisor of it, they stop there, and that is the period returned.
-    fn orbits(
+    async fn orbits(
         &self,
         points: &[Value],
         period: usize,
@@ -219,7 +222,7 @@ impl Search<'_> {
             {
                 break;
             }
-            Progress::planning(done as u64, period as u64).report(observer)?;
+            Progress::planning(done as u64, period as u64).report(observer).await?;
         }
         Ok(Some((orbits, done)))
     }

@@ -9,6 +9,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use async_trait::async_trait;
 use fearless_simd::Level;
 use glam::{UVec2, uvec2};
 
@@ -70,15 +71,16 @@ impl RefinedEscapes {
     }
 
     /// Queues the marked blocks of the rows that the shaders have finished. Returns the end of those.
-    fn search(&mut self) -> Result<u32> {
-        let Finished::Rows(end) = self.shaders.finished()? else { return Ok(self.searched) };
+    async fn search(&mut self) -> Result<u32> {
+        let Finished::Rows(end) = self.shaders.finished().await? else { return Ok(self.searched) };
         let rows = std::mem::replace(&mut self.searched, end)..end;
         if rows.is_empty() || self.shaders.deferred == self.settled {
             return Ok(end);
         }
         log::debug!("{} cells are deferred to the CPU", self.shaders.deferred);
         let field = &self.shaders.field;
-        let fractions = field.words(&self.gpu, FRACTIONS, field.region.span(&rows))?;
+        let fractions: Vec<u32> =
+            field.words(&self.gpu, FRACTIONS, field.region.span(&rows)).await?;
         let width = field.region.width as usize;
         for top in (rows.start / BLOCK.y * BLOCK.y..end).step_by(BLOCK.y as usize) {
             let mut is_marked = vec![false; width.div_ceil(BLOCK.x as usize)];
@@ -124,7 +126,7 @@ impl RefinedEscapes {
     }
 
     /// Writes the marked cells of these `blocks` into the Field.
-    fn store(&mut self, blocks: &[(UVec2, Outcome)]) -> Result<()> {
+    async fn store(&mut self, blocks: &[(UVec2, Outcome)]) -> Result<()> {
         let field = &self.shaders.field;
         let planes = self.plan.planes;
         let tops = || blocks.iter().map(|(corner, _)| corner.y);
@@ -132,9 +134,10 @@ impl RefinedEscapes {
         let rows = top.max(field.region.rows.start)..(bottom + BLOCK.y).min(self.searched);
         let span = field.region.span(&rows);
         let width = field.region.width;
-        let read = |plane: usize| field.words(&self.gpu, plane, span.clone());
-        let mut words: Vec<Vec<u32>> =
-            (0..=planes.held_reals()).map(read).collect::<Result<_>>()?;
+        let mut words: Vec<Vec<u32>> = Vec::new();
+        for plane in 0..=planes.held_reals() {
+            words.push(field.words(&self.gpu, plane, span.clone()).await?);
+        }
         for (corner, outcome) in blocks {
             let marked: [Option<usize>; LANES] = std::array::from_fn(|lane| {
                 let UVec2 { x, y } = *corner + place(lane);
@@ -161,17 +164,18 @@ impl RefinedEscapes {
     }
 }
 
+#[async_trait]
 impl Engine for RefinedEscapes {
-    fn advance(&mut self, work: u64) -> Result<u64> {
+    async fn advance(&mut self, work: u64) -> Result<u64> {
         if !self.queue.is_empty() {
             let blocks = self.iterate((work / LANES as u64).clamp(1, MAX_STEPS));
             // The CPU's pace says nothing of the GPU's.
-            return self.store(&blocks).map(|()| 0);
+            return self.store(&blocks).await.map(|()| 0);
         }
-        let steps = self.shaders.advance(work)?;
+        let steps = self.shaders.advance(work).await?;
         let Progress { done, total, .. } = self.shaders.progress();
         if done == total && self.shaders.deferred > self.settled {
-            self.search()?;
+            self.search().await?;
         }
         Ok(steps)
     }
@@ -181,22 +185,22 @@ impl Engine for RefinedEscapes {
         Progress { done: progress.done + self.settled - self.shaders.deferred, ..progress }
     }
 
-    fn tally(&mut self) -> Result<Tally> {
-        let tally = self.shaders.tally()?;
+    async fn tally(&mut self) -> Result<Tally> {
+        let tally = self.shaders.tally().await?;
         Ok(Tally { landed: tally.landed + self.escaped, ..tally })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
-        let end = self.search()?;
+    async fn finished(&mut self) -> Result<Finished> {
+        let end = self.search().await?;
         let open = self.queue.front().map_or(end, |row| row.corner.y);
         Ok(Finished::Rows(open.max(self.shaders.field.region.rows.start)))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
-        self.shaders.read(rows)
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+        self.shaders.read(rows).await
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        self.shaders.paint(tone, rows, encoding)
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+        self.shaders.paint(tone, rows, encoding).await
     }
 }

@@ -46,23 +46,26 @@ impl Worker {
 }
 
 /// Paints `rows` of the picture from a Field on the host.
-pub fn paint(
-    gpu: Option<&Gpu>,
+pub fn paint(field: &Field, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+    if tone.curve::<Look>().is_ok() {
+        return look::paint(field, tone, rows, encoding);
+    }
+    let counts = field.get(ESCAPES);
+    let fractions = field.get(FRACTIONS);
+    let distances = field.get(DISTANCES);
+    Counts { region: &field.region, counts, fractions, distances }.paint(tone, rows, encoding)
+}
+
+/// Does the same in a shader, unless the colouring is one that only the CPU has.
+pub async fn paint_on_gpu(
+    gpu: &Gpu,
     field: &Field,
     tone: &Tone,
     rows: Range<u32>,
     encoding: Encoding,
 ) -> Result<Pixels> {
     if tone.curve::<Look>().is_ok() {
-        return look::paint(field, tone, rows, encoding);
+        return paint(field, tone, rows, encoding);
     }
-    let region = &field.region;
-    let counts = field.get(ESCAPES);
-    let fractions = field.get(FRACTIONS);
-    let distances = field.get(DISTANCES);
-    match gpu {
-        Some(gpu) => EscapeField::upload(gpu, region, counts, fractions, distances)
-            .paint(gpu, tone, rows, encoding),
-        None => Counts { region, counts, fractions, distances }.paint(tone, rows, encoding),
-    }
+    EscapeField::upload(gpu, field).paint(gpu, tone, rows, encoding).await
 }

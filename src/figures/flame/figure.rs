@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
+
 use super::develop::kernels::{self, Estimator};
 use super::develop::scatter;
 use super::engines::Engines;
@@ -14,7 +16,6 @@ use super::look::Look;
 use super::morph::Timeline;
 use super::plan::probe::Orbits;
 use super::tone;
-use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure, Reading};
 use crate::figures::plan::{Planned, Planner};
@@ -123,6 +124,7 @@ impl Flame {
     }
 }
 
+#[async_trait]
 impl Figure for Flame {
     fn is_same(&self, other: &dyn Figure) -> bool {
         other.downcast::<Self>().is_some_and(|other| {
@@ -172,9 +174,9 @@ impl Figure for Flame {
         recipe
     }
 
-    fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
+    async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
         let mut warnings = Warnings::default();
-        let (plan, settings) = self.planned(planner, &mut warnings)?;
+        let (plan, settings) = self.planned(planner, &mut warnings).await?;
         let plan = Arc::new(Engines(Arc::new(plan)));
         Ok(Planned { plan, settings, levels: None, automatic: Vec::new(), warnings })
     }
@@ -187,7 +189,6 @@ impl Figure for Flame {
 
     fn paint(
         &self,
-        _: Option<&Gpu>,
         field: &Field,
         tone: &Tone,
         rows: Range<u32>,

@@ -4,13 +4,12 @@
 //! within a frame. It is drawn by the engines that draw any picture, in memory that the last one
 //! left. Where the figure has hardly moved, it also keeps some of the last one's samples.
 
-mod carry;
-mod exposure;
+mod continuity;
 mod pace;
 #[cfg(test)]
 mod tests;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use glam::DVec2;
 
@@ -20,13 +19,14 @@ use super::renderer::Renderer;
 use crate::device::Device;
 use crate::device::recycler::Recycler;
 use crate::document::scene::Scene;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::figures::engine::{Mark, Work};
 use crate::figures::plan::{PreviewBudget, PreviewSampling};
 use crate::figures::planning_notes::PlanningNotes;
-use crate::progress::{Observer, Progress, unobserved};
+use crate::platform::{Instant, Timer};
+use crate::progress::{Observer, Progress};
 use crate::scene::tree::Node;
-use exposure::Exposure;
+use continuity::Exposure;
 #[cfg(feature = "viewer")]
 pub use pace::SIDE_STEP;
 use pace::{Cost, Pace, pixels};
@@ -38,17 +38,10 @@ const PATIENCE: u32 = 6;
 #[derive(Clone, Copy)]
 pub enum Effort {
     /// As hard as it can in a frame that so many sketches share.
-    DisplayFrame(u32),
+    Frame(u32),
     /// It is so many times coarser than the picture, however long that takes.
     #[cfg_attr(not(any(test, feature = "viewer")), expect(dead_code))]
     Coarseness(f64),
-}
-
-/// A [`PreviewFrame`], in any form.
-pub struct Drawn<T> {
-    pub painted: T,
-    samples: Option<u64>,
-    planning: Duration,
 }
 
 /// Draws a scene that keeps changing, as in a window, at the pace of its frames.
@@ -78,9 +71,9 @@ pub struct Preview {
 /// A quick picture of a scene.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct PreviewFrame {
+pub struct PreviewFrame<P = Picture> {
     /// It has the scene's view, and may have fewer pixels.
-    pub picture: Picture,
+    pub picture: P,
     /// The samples that it shows, with those that were carried over, if its figure is made of any.
     pub samples: Option<u64>,
     /// The time that went by before any drawing began.
@@ -109,39 +102,37 @@ impl Preview {
         }
     }
 
-    /// As good a picture of `scene` as there is time for. It depends on the sketches before it.
-    pub fn sketch(&mut self, scene: &Scene) -> Result<PreviewFrame> {
-        let Drawn { painted, samples, planning } =
-            self.draw(scene, Effort::DisplayFrame(1), &mut unobserved, Renderer::picture)?;
-        Ok(PreviewFrame { picture: painted, samples, planning })
-    }
-
-    /// The exact job for `scene`, once it is at rest. The next sketches start from its exposure and
-    /// its reference orbit, and take over the memory of its renderer when that is dropped.
-    pub fn job(&mut self, scene: &Scene, observer: &mut Observer<'_>) -> Result<Job> {
+    pub(crate) async fn plan_exactly(
+        &mut self,
+        scene: &Scene,
+        observer: &mut Observer<'_>,
+    ) -> Result<Job> {
         self.begin(scene);
-        let job = Job::observed(scene, &self.device, observer)?;
+        let job = Job::plan(scene, &self.device, observer).await?;
         self.job = Some(job.clone());
         self.film = None;
-        if Exposure::is_biased(&job) {
-            let preview = self.for_preview(job.scene(), self.pace.samples(1.0), observer);
-            preview.into_iter().for_each(|preview| self.exposure.compare(&preview, &job));
+        if Exposure::is_biased(&job)
+            && let Ok(quick) =
+                self.plan_quickly(job.scene(), self.pace.samples(1.0), observer).await
+        {
+            self.exposure.compare(&quick, &job);
         }
         Ok(job)
     }
 
-    /// Compiles the shaders that changes to the last scene may call for, so that no sketch has to
-    /// wait for one. Call it when there is nothing else to do.
-    pub fn prepare(&self, observer: &mut Observer<'_>) -> Result<()> {
+    pub(crate) async fn compile_nearby_shaders(&self, observer: &mut Observer<'_>) -> Result<()> {
         let Some((gpu, job)) = self.device.gpu.as_ref().zip(self.job.as_ref()) else {
             return Ok(());
         };
         let shaders = job.plan.nearby_shaders();
         let total = shaders.len() as u64;
-        (0..).zip(shaders).try_for_each(|(done, shader)| {
-            Progress { unit: "shaders", ..Progress::planning(done, total) }.report(observer)?;
-            gpu.compile(shader)
-        })
+        for (done, shader) in (0..).zip(shaders) {
+            Progress { unit: "shaders", ..Progress::planning(done, total) }
+                .report(observer)
+                .await?;
+            gpu.compile(shader)?;
+        }
+        Ok(())
     }
 
     /// What was learnt of one scene says nothing of another.
@@ -160,24 +151,26 @@ impl Preview {
         self.pace.time_for(pixels(scene.size()) / coarseness.powi(2))
     }
 
-    pub(crate) fn draw<T>(
+    /// Draws one frame, whose picture is what `paint` makes of the finished renderer.
+    pub(crate) async fn draw<P>(
         &mut self,
         scene: &Scene,
         effort: Effort,
         observer: &mut Observer<'_>,
-        paint: impl FnOnce(&mut Renderer) -> Result<T>,
-    ) -> Result<Drawn<T>> {
+        paint: impl AsyncFnOnce(&mut Renderer) -> Result<P>,
+    ) -> Result<PreviewFrame<P>> {
         let began = Instant::now();
         self.begin(scene);
         // Lines and polygons cost about as much at any size.
         let shortest = if scene.depth_key().is_some() { 640.0 } else { 32.0 };
         let (coarseness, can_yield) = match effort {
-            Effort::DisplayFrame(parts) => self.pace.coarseness(scene.size(), parts, shortest),
+            Effort::Frame(parts) => self.pace.coarseness(scene.size(), parts, shortest),
             Effort::Coarseness(coarseness) => (coarseness, false),
         };
         let frames = pace::frames(scene.size(), coarseness);
         let affordable = self.pace.samples(frames);
-        let mut job = self.for_preview(&coarsened(scene, coarseness)?, affordable, observer)?;
+        let mut job =
+            self.plan_quickly(&coarsened(scene, coarseness)?, affordable, observer).await?;
         self.exposure.steady(&mut job, self.job.as_ref());
         self.job = Some(job.clone());
         let planning = began.elapsed();
@@ -187,25 +180,31 @@ impl Preview {
 
         let drawn_from = Instant::now();
         let has_samples = scene.film().has_samples();
-        while !renderer.is_done() {
-            if has_samples {
-                renderer.run(2 * fresh)?;
-            } else if can_yield && drawn_from.elapsed() > PATIENCE * self.pace.frame() {
-                self.pace.overrun(pixels(job.scene().size()));
-                drop(renderer);
-                return self.draw(scene, effort, observer, paint);
-            } else {
-                renderer.run_slice()?;
+        if has_samples {
+            // They are affordable, so one slice should take them all.
+            renderer.slicer.work = 2 * fresh;
+        }
+        let patience = Timer::new(PATIENCE * self.pace.frame());
+        let mut is_stopped = false;
+        let gives_up = |progress: Progress| {
+            is_stopped = observer(progress).is_break();
+            is_stopped || can_yield && !has_samples && !progress.is_done() && patience.is_due()
+        };
+        if renderer.run_until(gives_up).await? {
+            if is_stopped {
+                return Err(Error::cancelled());
             }
-            renderer.progress().report(observer)?;
+            self.pace.overrun(pixels(job.scene().size()));
+            drop(renderer);
+            return Box::pin(self.draw(scene, effort, observer, paint)).await;
         }
         if self.device.gpu.is_some() {
-            renderer.tally()?;
+            renderer.tally().await?;
         }
         let drawing = drawn_from.elapsed();
-        let painted = paint(&mut renderer)?;
+        let picture = paint(&mut renderer).await?;
         if let Some(gpu) = &self.device.gpu {
-            gpu.finish()?;
+            gpu.finish().await?;
         }
 
         let fresh = renderer.progress().done;
@@ -223,15 +222,20 @@ impl Preview {
         // Another frame's samples would be too many for a scene that asks for few.
         let has_room = samples + fresh <= scene.samples() && !landmarks.is_empty();
         self.film = has_room.then_some(LastFilm { renderer, landmarks, next_step });
-        Ok(Drawn { painted, samples: has_samples.then_some(samples), planning })
+        Ok(PreviewFrame { picture, samples: has_samples.then_some(samples), planning })
     }
 
-    fn for_preview(&self, scene: &Scene, samples: u64, observer: &mut Observer<'_>) -> Result<Job> {
+    async fn plan_quickly(
+        &self,
+        scene: &Scene,
+        samples: u64,
+        observer: &mut Observer<'_>,
+    ) -> Result<Job> {
         let last = self.job.as_ref();
         let notes = &mut PlanningNotes::default();
         let levels = last.and_then(|job| job.resolver.levels());
         let preview_budget = PreviewBudget { earlier: last.map(|job| &*job.plan), levels, samples };
-        Job::planned(scene, None, Some(preview_budget), &self.device, notes, observer)
+        Job::plan_with(scene, None, Some(preview_budget), &self.device, notes, observer).await
     }
 
     /// For so many `fresh` samples, with the first step after them.
@@ -243,7 +247,7 @@ impl Preview {
             && let drawn = &renderer.resolver.scene
             && (drawn.size(), drawn.film()) == (scene.size(), scene.film())
             && scene.figure.coloring_conflict(&*drawn.figure).is_none()
-            && let Some(fading) = carry::fading(&before, landmarks, self.count)
+            && let Some(fading) = continuity::fading(&before, landmarks, self.count)
         {
             let carried =
                 (renderer.carried + renderer.progress().done) as f64 * f64::from(fading.kept);

@@ -2,14 +2,17 @@ use super::*;
 use crate::Backend;
 use crate::film::field::Field;
 use crate::film::plane::{Plane, PlaneOf};
+use crate::platform::threads::block_on;
+use crate::progress::unobserved;
 
 /// A sketch's Field, with the samples that it is exposed for. Its frame is so long that no
 /// machine's speed changes it.
 fn sketch(preview: &mut Preview, scene: &Scene, samples: u64) -> (Field, u64) {
     preview.begin(scene);
     preview.pace = Pace::affording(samples);
-    let drawn = preview.draw(scene, Effort::Coarseness(1.0), &mut unobserved, Renderer::field);
-    drawn.map(|drawn| (drawn.painted, drawn.samples.unwrap_or(0))).unwrap()
+    let field = async |renderer: &mut Renderer| renderer.read(renderer.rows.clone()).await;
+    let drawn = block_on(preview.draw(scene, Effort::Coarseness(1.0), &mut unobserved, field));
+    drawn.map(|drawn| (drawn.picture, drawn.samples.unwrap_or(0))).unwrap()
 }
 
 fn previews() -> [Preview; 2] {
@@ -102,7 +105,8 @@ fn a_gesture_allocates_no_film_and_compiles_nothing() {
             for (scene, coarseness) in scenes.iter().cycle().zip([2.0, 2.0, 1.0, 4.0, 1.0, 3.0]) {
                 preview.pace = Pace::affording(100_000);
                 let effort = Effort::Coarseness(coarseness);
-                preview.draw(scene, effort, &mut unobserved, Renderer::picture).unwrap();
+                block_on(preview.draw(scene, effort, &mut unobserved, Renderer::paint_picture))
+                    .unwrap();
             }
             assert!(before.0 > 0);
             assert_eq!(counts(&preview), before, "{preset} on {preview:?}");
@@ -194,13 +198,17 @@ fn every_preset_has_a_sketch_with_about_its_own_light() {
         preview.pace = Pace::affording(500_000);
         // By then it has forgotten the exact levels that it started from.
         for _ in 0..12 {
-            let mut job = preview.for_preview(&scene, 500_000, &mut unobserved).unwrap();
+            let mut job = block_on(preview.plan_quickly(&scene, 500_000, &mut unobserved)).unwrap();
             preview.exposure.steady(&mut job, preview.job.as_ref());
             preview.job = Some(job);
         }
-        let drawn =
-            preview.draw(&scene, Effort::Coarseness(1.0), &mut unobserved, Renderer::picture);
-        let ratio = light(&drawn.unwrap().painted) / light(&truth);
+        let drawn = block_on(preview.draw(
+            &scene,
+            Effort::Coarseness(1.0),
+            &mut unobserved,
+            Renderer::paint_picture,
+        ));
+        let ratio = light(&drawn.unwrap().picture) / light(&truth);
         // Each step of this orbit is a place of its own on a line, so half of them leave dashes.
         let least = if name == "mavares-5" { 0.5 } else { 0.85 };
         assert!((least..1.15).contains(&ratio), "{name}: {ratio}");
@@ -216,10 +224,14 @@ fn the_first_sketch_after_a_deep_zoom_has_the_colours_of_its_picture() {
         let start = scene(preset, &[("render.size", "192x144")]);
         preview.job(&start, &mut unobserved).unwrap();
         let moved = start.with("view.zoom", zoom).unwrap();
-        let sketch =
-            preview.draw(&moved, Effort::Coarseness(4.0), &mut unobserved, Renderer::picture);
+        let sketch = block_on(preview.draw(
+            &moved,
+            Effort::Coarseness(4.0),
+            &mut unobserved,
+            Renderer::paint_picture,
+        ));
         let exact = preview.job(&moved, &mut unobserved).unwrap().picture().unwrap();
-        let [sketch, exact] = [sketch.unwrap().painted, exact].map(|picture| {
+        let [sketch, exact] = [sketch.unwrap().picture, exact].map(|picture| {
             let pixels = picture.pixels();
             [0, 1, 2].map(|at| {
                 pixels.iter().map(|pixel| f64::from(pixel[at])).sum::<f64>() / pixels.len() as f64

@@ -12,6 +12,7 @@ use crate::device::gpu::Gpu;
 use crate::document::scene::Scene;
 use crate::error::{Error, ErrorKind, Result};
 use crate::math::{big, srgb};
+use crate::platform::threads::block_on;
 use crate::render::preview::{Effort, Preview};
 use crate::render::renderer::Renderer;
 
@@ -81,7 +82,7 @@ impl RenderThread {
         }
         let sketched = match self.pan(request) {
             Some(panned) => panned,
-            None => self.sketch(request, &scene, Effort::DisplayFrame(1)),
+            None => self.sketch(request, &scene, Effort::Frame(1)),
         };
         // What is wrong with the scene is for the exact picture to say, in its own numbers.
         if let Some(error) = sketched.err().filter(|error| error.kind() != ErrorKind::Input) {
@@ -109,10 +110,11 @@ impl RenderThread {
     fn draw(&mut self, request: &Request, scene: &Scene, effort: Effort) -> Result<DisplayFrame> {
         let shared = &self.shared;
         let display = &self.display;
-        let grace = if matches!(effort, Effort::DisplayFrame(_)) { GRACE } else { Duration::ZERO };
+        let grace = if matches!(effort, Effort::Frame(_)) { GRACE } else { Duration::ZERO };
         let deadline = Instant::now() + grace;
-        let paint = |renderer: &mut Renderer| frame(request, renderer, display);
-        Ok(self.preview.draw(scene, effort, &mut |_| shared.goes_on(deadline), paint)?.painted)
+        let paint = async |renderer: &mut Renderer| frame(request, renderer, display).await;
+        Ok(block_on(self.preview.draw(scene, effort, &mut |_| shared.goes_on(deadline), paint))?
+            .picture)
     }
 
     fn in_lent_colors(&self, request: &Request, scene: &Scene) -> Result<Scene> {
@@ -134,7 +136,7 @@ impl RenderThread {
     fn pan(&mut self, request: &Request) -> Option<Result<()>> {
         let mosaic = self.mosaic.as_mut()?;
         let missing = mosaic.move_to(mosaic.window(request)?);
-        Some(self.patch(request, &missing, Effort::DisplayFrame(missing.len() as u32)))
+        Some(self.patch(request, &missing, Effort::Frame(missing.len() as u32)))
     }
 
     /// Draws some `areas` of the mosaic. If that is stopped it has holes, and is given up.
@@ -189,10 +191,10 @@ impl RenderThread {
                 let progress = renderer.progress();
                 let seconds = began.elapsed().as_secs_f64();
                 let frame = (is_exact || is_progressive && progress.done > 0)
-                    .then(|| frame(request, &mut renderer, &self.display))
+                    .then(|| block_on(frame(request, &mut renderer, &self.display)))
                     .transpose()?
                     .map(|frame| DisplayFrame { is_exact, ..frame });
-                let warnings = if is_exact { renderer.warnings()? } else { Vec::new() };
+                let warnings = if is_exact { block_on(renderer.warnings())? } else { Vec::new() };
                 if let Some(frame) = frame.as_ref().filter(|_| is_exact) {
                     self.mosaic = Mosaic::new(&frame.layers[0], request);
                     self.finished = Some(frame.clone());
@@ -221,8 +223,8 @@ impl RenderThread {
 }
 
 /// The picture so far.
-fn frame(request: &Request, renderer: &mut Renderer, display: &Gpu) -> Result<DisplayFrame> {
-    let texture = renderer.texture(display)?;
+async fn frame(request: &Request, renderer: &mut Renderer, display: &Gpu) -> Result<DisplayFrame> {
+    let texture = renderer.texture(display).await?;
     let scene = renderer.scene().clone();
     let layers = vec![Layer { texture, scene: scene.clone(), levels: renderer.levels().cloned() }];
     Ok(DisplayFrame {

@@ -80,7 +80,7 @@ impl MapInfo {
 }
 
 impl Info {
-    pub(crate) fn of(
+    pub(crate) async fn of(
         system: &System,
         sampling: &Sampling,
         device: &Device,
@@ -102,13 +102,15 @@ impl Info {
             points: POINTS,
             spacing: BLOCK_SEGMENTS,
         };
-        device.pool.install(|| {
-            let survey = surveyor.survey(
-                None,
-                &|segments| engines::reducer(device, segments),
-                &mut PlanningNotes::default(),
-                observer,
-            )?;
+        let info = async {
+            let survey = surveyor
+                .survey(
+                    None,
+                    &|segments| engines::reducer(device, segments),
+                    &mut PlanningNotes::default(),
+                    observer,
+                )
+                .await?;
             let attractor = hull
                 .as_ref()
                 .filter(|_| chain.growth.forgets())
@@ -129,6 +131,7 @@ impl Info {
                 box_dimension_error: measured.error,
                 box_dimension_converged: measured.has_converged,
             })
-        })
+        };
+        device.pool.run(info).await
     }
 }

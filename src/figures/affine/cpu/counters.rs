@@ -7,9 +7,9 @@
 use rayon::prelude::*;
 
 use crate::device::recycler::{Recycled, Recycler};
-use crate::film::pages::Pages;
 use crate::film::tile::Tile;
 use crate::film::tone::TINTS;
+use crate::platform::pages::Pages;
 
 /// Points out of view go to this many spare counters, so that they do not wait on each other.
 pub const SPARES: usize = 16;

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use async_trait::async_trait;
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
@@ -140,9 +141,10 @@ impl CpuHits {
     }
 }
 
+#[async_trait]
 impl Engine for CpuHits {
-    fn advance(&mut self, work: u64) -> Result<u64> {
-        let Some(slice) = self.cursor.next(work)? else { return Ok(0) };
+    async fn advance(&mut self, work: u64) -> Result<u64> {
+        let Some(slice) = self.cursor.next(work).await? else { return Ok(0) };
         let walk = &*self.walk;
         let tile = &self.tile;
         let level = self.level;
@@ -161,24 +163,24 @@ impl Engine for CpuHits {
         self.cursor.progress()
     }
 
-    fn tally(&mut self) -> Result<Tally> {
+    async fn tally(&mut self) -> Result<Tally> {
         self.settle();
         let landed = self.tile.region().rows_of(&self.hits, &self.tile.core).par_iter().sum();
         Ok(Tally { landed, overflow: self.cursor.overflow() })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
+    async fn finished(&mut self) -> Result<Finished> {
         Ok(Finished::Samples(self.cursor.mark()))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
         self.settle();
         let [hits, tints] = [&self.hits, &self.tints]
             .map(|plane| self.tile.region().rows_of(plane, &rows).to_vec());
         Ok(Field::new(self.tile.width, rows).with(HITS, hits).with(TINT_SUMS, tints))
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         self.settle();
         tone::Histogram { region: &self.tile.region(), hits: &self.hits, tints: &self.tints }
             .paint(tone, rows, encoding)

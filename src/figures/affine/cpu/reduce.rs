@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use fearless_simd::{Level, dispatch, i32x4, prelude::*};
 use glam::DAffine2;
 use rayon::prelude::*;
@@ -14,7 +15,7 @@ use crate::figures::affine::analysis::automaton::Block;
 use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::analysis::coupling::Coupling;
 use crate::figures::affine::plan::offsets::Term;
-use crate::figures::affine::plan::segments::{Reduced, Reducer, Segments};
+use crate::figures::affine::plan::segments::{Reduced, Reducer, Segments, Take};
 use crate::math::choice::Chooser;
 use crate::math::stream::{BLOCK, Counter, mix};
 
@@ -40,13 +41,9 @@ impl CpuReducer {
     }
 }
 
+#[async_trait]
 impl Reducer for CpuReducer {
-    fn reduce(
-        &mut self,
-        wanted: Range<u64>,
-        _: u64,
-        take: &mut dyn FnMut(Reduced<'_>),
-    ) -> Result<()> {
+    async fn reduce(&mut self, wanted: Range<u64>, _: u64, take: &mut Take<'_>) -> Result<()> {
         let segments = &*self.segments;
         let level = self.level;
         // Whole blocks of the random stream are reduced. Each holds whole groups of segments.

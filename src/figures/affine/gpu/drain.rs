@@ -1,7 +1,7 @@
 //! The host side of `shaders/affine/drain.wgsl`.
 
 use super::histogram::{Counts, LOW_BITS};
-use crate::device::gpu::{Gpu, bind};
+use crate::device::gpu::{Encoder, Gpu, bind};
 use crate::device::shader::{Shader, shader};
 
 /// Hits that one cell can take after a drain.
@@ -11,7 +11,7 @@ fn variant() -> Shader {
     shader!("affine/drain", "affine/count")
 }
 
-pub fn record(gpu: &Gpu, encoder: &mut wgpu::CommandEncoder, counts: &Counts) {
+pub fn record(gpu: &Gpu, encoder: &mut Encoder, counts: &Counts) {
     const ROW: u32 = 1024;
     let groups = (counts.low.size() / 4).div_ceil(256) as u32;
     gpu.dispatch(

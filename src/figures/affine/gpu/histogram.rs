@@ -39,9 +39,9 @@ impl Counts {
         }
     }
 
-    fn read(&self, gpu: &Gpu, cells: Range<usize>) -> Result<Vec<u64>> {
-        let low = gpu.read::<u32>(&self.low, cells.clone())?;
-        let high = gpu.read::<u32>(&self.high, cells)?;
+    async fn read(&self, gpu: &Gpu, cells: Range<usize>) -> Result<Vec<u64>> {
+        let low = gpu.read::<u32>(&self.low, cells.clone()).await?;
+        let high = gpu.read::<u32>(&self.high, cells).await?;
         Ok(low
             .into_iter()
             .zip(high)
@@ -88,10 +88,11 @@ impl Histogram {
         fader::fade(gpu, fade_variant(), fading, (region, 1 + u32::from(*is_tinted)), &film)
     }
 
-    pub fn read(&self, gpu: &Gpu, rows: Range<u32>) -> Result<Field> {
+    pub async fn read(&self, gpu: &Gpu, rows: Range<u32>) -> Result<Field> {
         let cells = self.region.span(&rows);
-        let tints = if self.is_tinted { self.tints.read(gpu, cells.clone())? } else { Vec::new() };
-        let hits = self.hits.read(gpu, cells)?;
+        let tints =
+            if self.is_tinted { self.tints.read(gpu, cells.clone()).await? } else { Vec::new() };
+        let hits = self.hits.read(gpu, cells).await?;
         Ok(Field::new(self.region.width, rows).with(HITS, hits).with(TINT_SUMS, tints))
     }
 }

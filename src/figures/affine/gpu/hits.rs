@@ -3,12 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
+
 use super::histogram::Histogram;
 use super::walk::Walkers;
 use super::{drain, tone};
 use crate::device::gpu::Gpu;
+use crate::device::in_flight::Tallies;
 use crate::device::recycler::Recycler;
-use crate::device::tallies::Tallies;
 use crate::error::Result;
 use crate::figures::affine::plan::cursor::OrbitCursor;
 use crate::figures::affine::plan::walk::Walk;
@@ -76,9 +78,10 @@ impl GpuHits {
     }
 }
 
+#[async_trait]
 impl Engine for GpuHits {
-    fn advance(&mut self, work: u64) -> Result<u64> {
-        let Some(slice) = self.cursor.next(work.min(self.walkers.max_steps()))? else {
+    async fn advance(&mut self, work: u64) -> Result<u64> {
+        let Some(slice) = self.cursor.next(work.min(self.walkers.max_steps())).await? else {
             return Ok(0);
         };
         let steps = slice.steps.end - slice.steps.start;
@@ -89,28 +92,31 @@ impl Engine for GpuHits {
             self.undrained = steps;
         }
         self.walkers.record(&self.gpu, &mut encoder, &self.walk, &slice);
-        self.tallies.submit(&self.gpu, encoder, &self.walkers.tally, steps)
+        self.tallies.submit(&self.gpu, encoder, &self.walkers.tally, steps).await
     }
 
     fn progress(&self) -> Progress {
         self.cursor.progress()
     }
 
-    fn tally(&mut self) -> Result<Tally> {
-        Ok(Tally { landed: self.tallies.settle(&self.gpu)?, overflow: self.cursor.overflow() })
+    async fn tally(&mut self) -> Result<Tally> {
+        Ok(Tally {
+            landed: self.tallies.settle(&self.gpu).await?,
+            overflow: self.cursor.overflow(),
+        })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
+    async fn finished(&mut self) -> Result<Finished> {
         Ok(Finished::Samples(self.cursor.mark()))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
-        self.tallies.settle(&self.gpu)?;
-        self.histogram.read(&self.gpu, rows)
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+        self.tallies.settle(&self.gpu).await?;
+        self.histogram.read(&self.gpu, rows).await
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        self.tallies.settle(&self.gpu)?;
-        tone::paint(&self.gpu, &self.histogram, tone, rows, encoding)
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+        self.tallies.settle(&self.gpu).await?;
+        tone::paint(&self.gpu, &self.histogram, tone, rows, encoding).await
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use bytemuck::{Pod, Zeroable};
 use wgpu::Buffer;
 
@@ -14,7 +15,7 @@ use crate::device::table::{Table, bind_tables};
 use crate::error::Result;
 use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::plan::offsets::{Offsets, Term};
-use crate::figures::affine::plan::segments::{BLOCK_SEGMENTS, Reduced, Reducer, Segments};
+use crate::figures::affine::plan::segments::{BLOCK_SEGMENTS, Reduced, Reducer, Segments, Take};
 use crate::math::stream::halves;
 
 const WORKGROUP: u32 = 64;
@@ -115,13 +116,9 @@ impl GpuReducer {
     }
 }
 
+#[async_trait]
 impl Reducer for GpuReducer {
-    fn reduce(
-        &mut self,
-        wanted: Range<u64>,
-        end: u64,
-        take: &mut dyn FnMut(Reduced<'_>),
-    ) -> Result<()> {
+    async fn reduce(&mut self, wanted: Range<u64>, end: u64, take: &mut Take<'_>) -> Result<()> {
         let segments = self.segments.clone();
         let Some(offsets) = &segments.offsets else { return Ok(()) };
         if self.ranges.given().next() != Some(&wanted) {
@@ -139,7 +136,7 @@ impl Reducer for GpuReducer {
             take(Reduced::Sums(offsets, &result[1..=count as usize]));
             Ok(())
         });
-        received.map(drop)
+        received.await.map(drop)
     }
 }
 

@@ -44,7 +44,7 @@ pub fn variants(is_tinted: bool) -> [Shader; 3] {
 }
 
 /// Paints `rows` of the picture.
-pub fn paint(
+pub async fn paint(
     gpu: &Gpu,
     histogram: &Histogram,
     tone: &Tone,
@@ -66,6 +66,7 @@ pub fn paint(
     let top = if has_dots { cell_rows.start } else { histogram.region.rows.start };
     Painter { gpu, shader: tone_variant(*is_tinted, has_dots), bindings, width: *width, top }
         .paint(tone, rows, encoding)
+        .await
 }
 
 fn draw_dots(

@@ -5,7 +5,7 @@ use wgpu::Buffer;
 
 use super::histogram::Histogram;
 use super::throws;
-use crate::device::gpu::{Bound, Gpu, MAX_GROUPS, bind};
+use crate::device::gpu::{Bound, Encoder, Gpu, MAX_GROUPS, bind};
 use crate::device::recycler::Recycled;
 use crate::device::shader::{Shader, shader};
 use crate::device::table::{Table, Texel, bind_tables};
@@ -206,13 +206,7 @@ impl Walkers {
     }
 
     /// Plots a slice after whatever `encoder` holds.
-    pub fn record(
-        &self,
-        gpu: &Gpu,
-        encoder: &mut wgpu::CommandEncoder,
-        walk: &plan::Walk,
-        slice: &Slice,
-    ) {
+    pub fn record(&self, gpu: &Gpu, encoder: &mut Encoder, walk: &plan::Walk, slice: &Slice) {
         let length = self.constants.segment;
         let first = slice.steps.start - slice.steps.start % u64::from(length);
         let plotted = [slice.steps.start, slice.steps.end].map(|index| (index - first) as u32);

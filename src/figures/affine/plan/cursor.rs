@@ -58,10 +58,10 @@ impl OrbitCursor {
 
     /// The next `steps` steps or fewer. There are none once the orbit has ended, or while the scan
     /// is on its way to them.
-    pub fn next(&mut self, steps: u64) -> Result<Option<Slice>> {
+    pub async fn next(&mut self, steps: u64) -> Result<Option<Slice>> {
         if let Some(scan) = self.lag().and(self.scan.as_mut()) {
             let segment = self.steps.start / u64::from(scan.segments().length);
-            return scan.approach(segment).map(|()| None);
+            return scan.approach(segment).await.map(|()| None);
         }
         let most = if self.scan.is_some() { (MAX_STARTS - 1) * self.length } else { 1 << 31 };
         let mut steps = self.steps.start..self.end().min(self.steps.start + steps.clamp(1, most));
@@ -74,7 +74,7 @@ impl OrbitCursor {
                     let segment = steps.start / u64::from(segments.length);
                     let scan_state = scan.scan_state(segment);
                     if scan_state.step + block <= steps.start {
-                        return scan.approach(segment).map(|()| None);
+                        return scan.approach(segment).await.map(|()| None);
                     }
                     if began.replace(scan_state.step) != Some(scan_state.step) {
                         finer.resume(scan_state);
@@ -86,7 +86,8 @@ impl OrbitCursor {
             };
             let spacing = self.length / u64::from(scan.segments().length);
             let first = steps.start / self.length;
-            starts = scan.starts(first * spacing..scan.segments().within(steps.end), spacing)?;
+            starts =
+                scan.starts(first * spacing..scan.segments().within(steps.end), spacing).await?;
             steps.end = scan.finite_steps(steps.end).max(steps.start);
             starts.truncate((steps.end.div_ceil(self.length) - first) as usize);
         }

@@ -49,7 +49,7 @@ pub struct Planner<'a> {
 
 impl Planner<'_> {
     /// Also settles the view.
-    pub fn plan(
+    pub async fn plan(
         &self,
         settings: &mut Settings,
         notes: &mut PlanningNotes<'_>,
@@ -74,12 +74,9 @@ impl Planner<'_> {
         let surveyor =
             Surveyor { chain: &chain, hull: hull.as_ref(), samples, turn, points: count, spacing };
         let survey = if affordable.is_some() || needs_survey(settings, known, hull.as_ref()) {
-            surveyor.survey(
-                shares::surveyed(&notes.shared, samples),
-                make_reducer,
-                notes,
-                observer,
-            )?
+            surveyor
+                .survey(shares::surveyed(&notes.shared, samples), make_reducer, notes, observer)
+                .await?
         } else {
             Survey::EMPTY
         };

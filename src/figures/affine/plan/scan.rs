@@ -92,36 +92,36 @@ impl Scan {
     }
 
     /// Scans one block on the way to `segment`, which is in that block or a later one.
-    pub fn approach(&mut self, segment: u64) -> Result<()> {
+    pub async fn approach(&mut self, segment: u64) -> Result<()> {
         self.known = self.nearest(segment / BLOCK_SEGMENTS);
         self.block.end = None;
         let first = self.known.0 * BLOCK_SEGMENTS;
         let start = self.known.1;
         let block = &mut self.block;
         let segments = &self.scan_index.segments;
-        self.reducer.reduce(
-            first..self.end.min(first + BLOCK_SEGMENTS),
-            self.end,
-            &mut |reduced| block.follow(segments, first, start, reduced),
-        )?;
+        self.reducer
+            .reduce(first..self.end.min(first + BLOCK_SEGMENTS), self.end, &mut |reduced| {
+                block.follow(segments, first, start, reduced)
+            })
+            .await?;
         self.overflow = self.block.end.and_then(|end| end.err());
         Ok(())
     }
 
     /// The block with this number, unless the orbit overflows before it.
-    pub fn block(&mut self, number: u64) -> Result<Option<&ScanBlock>> {
+    pub async fn block(&mut self, number: u64) -> Result<Option<&ScanBlock>> {
         while self.known.0 != number || self.block.end.is_none() {
             if self.overflow.is_some() {
                 return Ok(None);
             }
-            self.approach(number * BLOCK_SEGMENTS)?;
+            self.approach(number * BLOCK_SEGMENTS).await?;
         }
         Ok(Some(&self.block))
     }
 
     /// The start of one in `spacing` of the `wanted` segments, from the first. There are fewer of
     /// them if the orbit overflows.
-    pub fn starts(&mut self, wanted: Range<u64>, spacing: u64) -> Result<Vec<DVec2>> {
+    pub async fn starts(&mut self, wanted: Range<u64>, spacing: u64) -> Result<Vec<DVec2>> {
         let ScanIndex { kept, spacing: apart, .. } = &*self.scan_index;
         let count = (wanted.end - wanted.start).div_ceil(spacing) as usize;
         let mut starts = Vec::with_capacity(count);
@@ -132,7 +132,7 @@ impl Scan {
         while starts.len() < count {
             let next = wanted.start + starts.len() as u64 * spacing;
             let left = count - starts.len();
-            let Some(block) = self.block(next / BLOCK_SEGMENTS)? else { break };
+            let Some(block) = self.block(next / BLOCK_SEGMENTS).await? else { break };
             let rest = block.starts.get((next % BLOCK_SEGMENTS) as usize..).unwrap_or_default();
             if rest.is_empty() {
                 break;

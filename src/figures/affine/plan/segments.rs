@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use glam::DAffine2;
 
 use super::offsets::{Offsets, Term};
@@ -86,15 +87,14 @@ impl Reduced<'_> {
     }
 }
 
+/// Is lent the maps of some segments.
+pub type Take<'a> = dyn FnMut(Reduced<'_>) + Send + 'a;
+
+#[async_trait]
 pub trait Reducer: Send {
     /// Lends `take` the maps of `wanted`, which are a block or the beginning of one. A device may go on
     /// meanwhile with those after them, up to the segment `end`.
-    fn reduce(
-        &mut self,
-        wanted: Range<u64>,
-        end: u64,
-        take: &mut dyn FnMut(Reduced<'_>),
-    ) -> Result<()>;
+    async fn reduce(&mut self, wanted: Range<u64>, end: u64, take: &mut Take<'_>) -> Result<()>;
 }
 
 /// Makes the reducer of some back end.

@@ -14,7 +14,7 @@ use super::walk::LONGEST_LOOK_BACK;
 use super::words;
 use crate::error::Result;
 use crate::figures::affine::analysis::chain::Chain;
-use crate::figures::shared_scan::{ScanPass, SharedScan};
+use crate::figures::shared_scan::{ScanPass, Share, SharedScan};
 use crate::progress::{Observer, Progress};
 
 /// A system that forgets this much of a wrong start within a look-back is seldom scanned.
@@ -46,10 +46,10 @@ pub fn identity(chain: &Chain, samples: u64, turn: DMat2, pass: ScanPass) -> Vec
 }
 
 /// The maps of the blocks that `share` picks from the whole ones. A block that has none gets NaNs.
-pub fn reduce(
+pub async fn reduce(
     segments: &Arc<Segments>,
     samples: u64,
-    share: &dyn Fn(u64) -> Range<u64>,
+    share: &Share<'_>,
     make_reducer: &MakeReducer<'_>,
     observer: &mut Observer<'_>,
 ) -> Result<Vec<u8>> {
@@ -58,13 +58,13 @@ pub fn reduce(
     let mut block = ScanBlock::default();
     let mut maps = Vec::new();
     for number in blocks.clone() {
-        progress(segments, &blocks, number).report(observer)?;
+        progress(segments, &blocks, number).report(observer).await?;
         let first = number * BLOCK_SEGMENTS;
-        reducer.reduce(
-            first..first + BLOCK_SEGMENTS,
-            blocks.end * BLOCK_SEGMENTS,
-            &mut |reduced| block.follow(segments, first, DVec2::ZERO, reduced),
-        )?;
+        reducer
+            .reduce(first..first + BLOCK_SEGMENTS, blocks.end * BLOCK_SEGMENTS, &mut |reduced| {
+                block.follow(segments, first, DVec2::ZERO, reduced)
+            })
+            .await?;
         maps.push(block.map.unwrap_or(DAffine2::NAN));
     }
     Ok(words::to_bytes(maps.iter().flat_map(DAffine2::to_cols_array).map(f64::to_bits)))
@@ -77,10 +77,10 @@ pub fn maps(shared: &SharedScan) -> Vec<Option<DAffine2>> {
 }
 
 /// The survey of the blocks that `share` picks. It is empty if the orbit overflows by their end.
-pub fn survey(
+pub async fn survey(
     surveyor: &Surveyor<'_>,
     shared: &SharedScan,
-    share: &dyn Fn(u64) -> Range<u64>,
+    share: &Share<'_>,
     make_reducer: &MakeReducer<'_>,
     observer: &mut Observer<'_>,
 ) -> Result<Vec<u8>> {
@@ -97,11 +97,11 @@ pub fn survey(
         while scan.overflow.is_none()
             && scan.scan_state(block * BLOCK_SEGMENTS).step < block * segments.block_steps()
         {
-            progress.report(observer)?;
-            scan.approach(block * BLOCK_SEGMENTS)?;
+            progress.report(observer).await?;
+            scan.approach(block * BLOCK_SEGMENTS).await?;
         }
-        progress.report(observer)?;
-        if !surveyor.look_at(block, &mut scan, &mut mark)? {
+        progress.report(observer).await?;
+        if !surveyor.look_at(block, &mut scan, &mut mark).await? {
             return Ok(Vec::new());
         }
     }

@@ -70,7 +70,7 @@ pub struct Surveyor<'a> {
 
 impl Surveyor<'_> {
     /// A whole orbit's survey goes on from the mark that a farm `found`, or else from any notes.
-    pub fn survey(
+    pub async fn survey(
         &self,
         found: Option<SurveyState>,
         make_reducer: &MakeReducer<'_>,
@@ -85,7 +85,7 @@ impl Surveyor<'_> {
                     .unwrap_or_else(|| {
                         SurveyState::first(self.samples, self.samples, self.chain.start)
                     });
-                self.whole_orbit(mark, make_reducer, planning, observer)?
+                self.whole_orbit(mark, make_reducer, planning, observer).await?
             }
         };
         if self.has_tails() && survey.points.len() > 1000 {
@@ -161,7 +161,7 @@ impl Surveyor<'_> {
         (0..runs).into_par_iter().flat_map_iter(run).collect()
     }
 
-    fn whole_orbit(
+    async fn whole_orbit(
         &self,
         mut mark: SurveyState,
         make_reducer: &MakeReducer<'_>,
@@ -181,16 +181,18 @@ impl Surveyor<'_> {
         scan_index.kept = Vec::with_capacity(room);
         scan_index.spacing = self.spacing;
         for block in mark.next..count.div_ceil(BLOCK_SEGMENTS) {
-            planning.report(Progress::planning(block * block_steps, samples), observer, || {
-                mark.to_bytes()
-            })?;
-            if !self.look_at(block, &mut scan, &mut mark)? {
+            planning
+                .report(Progress::planning(block * block_steps, samples), observer, || {
+                    mark.to_bytes()
+                })
+                .await?;
+            if !self.look_at(block, &mut scan, &mut mark).await? {
                 // Look again, so that the points are spread over the part that can be drawn.
                 let mark =
                     SurveyState::first(self.samples, scan.finite_steps(samples), self.chain.start);
-                return self.whole_orbit(mark, make_reducer, planning, observer);
+                return Box::pin(self.whole_orbit(mark, make_reducer, planning, observer)).await;
             }
-            if let Some(own) = scan.block(block)?.filter(|_| keeps) {
+            if let Some(own) = scan.block(block).await?.filter(|_| keeps) {
                 let starts = own.starts.iter().step_by(self.spacing as usize);
                 scan_index.kept.extend(starts.take(room - scan_index.kept.len()));
                 scan_index.blocks.extend(own.starts.first().filter(|_| block > 0));
@@ -205,7 +207,12 @@ impl Surveyor<'_> {
     ///
     /// It walks the first and the farthest segment of each stratum. Where the maps stretch
     /// differently, any segment may hold a far excursion, so all are walked.
-    pub fn look_at(&self, block: u64, scan: &mut Scan, mark: &mut SurveyState) -> Result<bool> {
+    pub async fn look_at(
+        &self,
+        block: u64,
+        scan: &mut Scan,
+        mark: &mut SurveyState,
+    ) -> Result<bool> {
         let chain = self.chain;
         let samples = mark.samples;
         let first = block * BLOCK_SEGMENTS;
@@ -218,9 +225,9 @@ impl Surveyor<'_> {
         let walks_all = segments.offsets.is_none() && !self.has_tails() && !is_glance;
         let keep_below =
             (self.points as f64 * stratum as f64 / samples as f64 * 2f64.powi(32)) as u64;
-        scan.block(block)?;
+        scan.block(block).await?;
         let is_finite = scan.finite_steps(samples) == samples;
-        let Some(own) = scan.block(block)?.filter(|_| is_finite) else { return Ok(false) };
+        let Some(own) = scan.block(block).await?.filter(|_| is_finite) else { return Ok(false) };
 
         let starts = &own.starts;
         let end = first + own.starts.len() as u64;

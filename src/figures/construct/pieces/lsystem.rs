@@ -218,7 +218,11 @@ fn level(axes: DMat3) -> DMat3 {
 }
 
 /// Refuses what only expanding can show: too much work, or a parameter that is no number.
-pub fn check(settings: &Settings, lsystem: &LSystem, observer: &mut Observer<'_>) -> Result<()> {
+pub async fn check(
+    settings: &Settings,
+    lsystem: &LSystem,
+    observer: &mut Observer<'_>,
+) -> Result<()> {
     let grammar = &lsystem.grammar;
     let mut arguments = grammar.strings.symbols.iter().flat_map(|symbol| &symbol.arguments);
     if grammar.is_deterministic()
@@ -244,7 +248,7 @@ pub fn check(settings: &Settings, lsystem: &LSystem, observer: &mut Observer<'_>
             return too_high(MAX_OPERATIONS, "operations");
         }
         if count % (1 << 20) == 0 {
-            Progress::planning(count, limits::PIECES).report(observer)?;
+            Progress::planning(count, limits::PIECES).report(observer).await?;
         }
         let Visit::Kept(command, amount) = visit else { continue };
         if let Some(amount) = amount.filter(|amount| !amount.is_finite())

@@ -50,7 +50,7 @@ pub struct SmallCopies {
 
 impl SmallCopies {
     /// `None` if there is too much of it.
-    pub fn new(
+    pub async fn new(
         stage: &Arc<Stage>,
         grid: &Grid,
         observer: &mut Observer<'_>,
@@ -80,7 +80,7 @@ impl SmallCopies {
                 let mut next = Vec::new();
                 let mut held = 0;
                 for place in 0..samples.len() {
-                    Progress::planning(number.into(), deepest.into()).report(observer)?;
+                    Progress::planning(number.into(), deepest.into()).report(observer).await?;
                     let branches = stage.addresses.branches(place);
                     work += branches.iter().map(|it| samples[it.place].len() as u64).sum::<u64>();
                     if work > MAX_WORK || held > MAX_KEPT {

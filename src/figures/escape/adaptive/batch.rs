@@ -101,8 +101,8 @@ impl Batch {
     }
 
     /// Takes the samples of each row that is finished, and of no row after one that is not.
-    pub fn collect(&mut self) -> Result<Vec<Vec<Record>>> {
-        let Finished::Rows(finished) = self.engine.finished()? else { return Ok(Vec::new()) };
+    pub async fn collect(&mut self) -> Result<Vec<Vec<Record>>> {
+        let Finished::Rows(finished) = self.engine.finished().await? else { return Ok(Vec::new()) };
         let across = self.across;
         let band = self.across * LANES;
         let ready = (finished / BLOCK.y) as usize * band;
@@ -111,7 +111,7 @@ impl Batch {
             return Ok(Vec::new());
         }
         let first = self.waiting[0].start / band;
-        let records = Record::all(&self.engine.read(first as u32 * BLOCK.y..finished)?);
+        let records = Record::all(&self.engine.read(first as u32 * BLOCK.y..finished).await?);
         let record = |sample: usize| records[cell_of(sample - first * band, across)];
         let rows: Vec<Range<usize>> = self.waiting.drain(..count).collect();
         Ok(rows.into_par_iter().map(|samples| samples.map(record).collect()).collect())

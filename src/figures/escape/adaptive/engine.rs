@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
+
 use super::batch::{Batch, Pattern};
 use super::contrast::{Contrast, MARGIN};
 use super::mosaic::Mosaic;
@@ -56,11 +58,11 @@ impl Adaptive {
     }
 
     /// Goes on to the next pass or batch, if the one under way is done.
-    fn move_on(&mut self) -> Result<()> {
+    async fn move_on(&mut self) -> Result<()> {
         let is_done = |engine: &dyn Engine| engine.progress().done >= engine.progress().total;
         match &mut self.pass {
             Pass::Centers(engine) if is_done(&**engine) => {
-                let centers = engine.read(self.pixels.rows.clone())?;
+                let centers = engine.read(self.pixels.rows.clone()).await?;
                 let core = &self.pixels.core;
                 let chosen = self.contrast.choose(&centers, core.clone());
                 let count: usize = chosen.iter().map(Vec::len).sum();
@@ -69,7 +71,7 @@ impl Adaptive {
                     Pass::Samples(Mosaic::new(&centers, self.side, core.start, chosen), None);
             }
             Pass::Samples(mosaic, Some(batch)) if is_done(&*batch.engine) => {
-                mosaic.samples.extend(batch.collect()?);
+                mosaic.samples.extend(batch.collect().await?);
             }
             _ => return Ok(()),
         }
@@ -86,23 +88,24 @@ impl Adaptive {
         Ok(())
     }
 
-    fn collect(&mut self) -> Result<()> {
+    async fn collect(&mut self) -> Result<()> {
         if let Pass::Samples(mosaic, Some(batch)) = &mut self.pass {
-            mosaic.samples.extend(batch.collect()?);
+            mosaic.samples.extend(batch.collect().await?);
         }
         Ok(())
     }
 }
 
+#[async_trait]
 impl Engine for Adaptive {
-    fn advance(&mut self, work: u64) -> Result<u64> {
+    async fn advance(&mut self, work: u64) -> Result<u64> {
         let done = match &mut self.pass {
             Pass::Centers(engine) | Pass::Samples(_, Some(Batch { engine, .. })) => {
-                engine.advance(work)?
+                engine.advance(work).await?
             }
             Pass::Samples(_, None) => 0,
         };
-        self.move_on().map(|()| done)
+        self.move_on().await.map(|()| done)
     }
 
     /// The first pass is one part in side^2, and the second is the rest, however few its samples are.
@@ -124,15 +127,15 @@ impl Engine for Adaptive {
         Progress { stage: Stage::Drawing, done, total, unit: "points" }
     }
 
-    fn tally(&mut self) -> Result<Tally> {
+    async fn tally(&mut self) -> Result<Tally> {
         match &mut self.pass {
-            Pass::Centers(engine) => engine.tally(),
+            Pass::Centers(engine) => engine.tally().await,
             Pass::Samples(mosaic, _) => Ok(Tally { landed: mosaic.escaped(), overflow: None }),
         }
     }
 
-    fn finished(&mut self) -> Result<Finished> {
-        self.collect()?;
+    async fn finished(&mut self) -> Result<Finished> {
+        self.collect().await?;
         let rows = match &self.pass {
             Pass::Centers(_) => 0,
             Pass::Samples(mosaic, _) => mosaic.samples.len() as u32,
@@ -140,12 +143,12 @@ impl Engine for Adaptive {
         Ok(Finished::Rows((self.pixels.core.start + rows) * self.side))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
-        self.collect()?;
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+        self.collect().await?;
         let cells = match &mut self.pass {
             Pass::Centers(engine) => {
                 let pixels = rows.start / self.side..rows.end.div_ceil(self.side);
-                let centers = engine.read(pixels.clone())?;
+                let centers = engine.read(pixels.clone()).await?;
                 Mosaic::new(&centers, self.side, pixels.start, Vec::new()).cells(rows.clone())
             }
             Pass::Samples(mosaic, _) => mosaic.cells(rows.clone()),
@@ -153,9 +156,12 @@ impl Engine for Adaptive {
         Ok(Record::field(&cells, self.plan.planes, self.tile.width, rows))
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         let cells = with_halo(rows.start * self.side..rows.end * self.side, 1, &self.tile.rows);
-        let field = self.read(cells)?;
-        worker::paint(self.worker.gpu.as_deref(), &field, tone, rows, encoding)
+        let field = self.read(cells).await?;
+        match &self.worker.gpu {
+            Some(gpu) => worker::paint_on_gpu(gpu, &field, tone, rows, encoding).await,
+            None => worker::paint(&field, tone, rows, encoding),
+        }
     }
 }

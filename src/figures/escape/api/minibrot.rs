@@ -17,6 +17,7 @@ use crate::figures::escape::plan::lattice::offset_in_heights;
 use crate::limits;
 use crate::math::big::{self, Big};
 use crate::math::expr::Value;
+use crate::platform::threads::block_on;
 use crate::progress::Observer;
 use crate::render::job::Job;
 use crate::scene::tree::Node;
@@ -71,12 +72,12 @@ impl Minibrot {
             longest_period: longest_period as usize,
             level: device.vectors.level,
         };
-        let mut found = device.pool.install(|| search.run(observer))?;
+        let mut found = block_on(device.pool.run(search.run(observer)))?;
         if !found.as_ref().is_some_and(|nucleus| nucleus.is_in_view) {
             // The centre may lie in a gap, and escape before it tells of anything in view.
             for center in &slowest_points(scene, device, observer)? {
                 let search = Search { center, radius: search.radius * 0.25, ..search };
-                let other = device.pool.install(|| search.run(observer))?;
+                let other = block_on(device.pool.run(search.run(observer)))?;
                 if other.as_ref().is_some_and(|nucleus| nucleus.is_in_view) {
                     found = other;
                     break;

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::slice::ChunksMut;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use async_trait::async_trait;
 use fearless_simd::Level;
 use glam::{UVec2, uvec2};
 use rayon::prelude::*;
@@ -56,8 +57,9 @@ impl CpuEscapes {
     }
 }
 
+#[async_trait]
 impl Engine for CpuEscapes {
-    fn advance(&mut self, work: u64) -> Result<u64> {
+    async fn advance(&mut self, work: u64) -> Result<u64> {
         let plan = &*self.plan;
         let level = self.level;
         let width = self.region.width as usize;
@@ -103,7 +105,7 @@ impl Engine for CpuEscapes {
         }
     }
 
-    fn tally(&mut self) -> Result<Tally> {
+    async fn tally(&mut self) -> Result<Tally> {
         let counts = self.region.rows_of(&self.counts, &self.core);
         Ok(Tally {
             landed: counts.par_iter().filter(|count| **count >= 0).count() as u64,
@@ -111,21 +113,21 @@ impl Engine for CpuEscapes {
         })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
+    async fn finished(&mut self) -> Result<Finished> {
         let open = self.rows.iter().find(|row| !row.is_done());
         Ok(Finished::Rows(open.map_or(self.core.end, |row| row.corner.y)))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
         let Self { region, counts, reals, .. } = self;
         let reals = reals.iter().map(|plane| region.rows_of(plane, &rows).to_vec()).collect();
         let counts = region.rows_of(counts, &rows).to_vec();
         Ok(self.plan.planes.field(region.width, rows, counts, reals))
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         if let Some(cells) = look::cells_for(tone, &rows, &self.core) {
-            return look::paint(&self.read(cells)?, tone, rows, encoding);
+            return look::paint(&self.read(cells).await?, tone, rows, encoding);
         }
         let Self { region, counts, reals, plan, .. } = self;
         let distances = if plan.planes.has_distance { &reals[1][..] } else { &[] };

@@ -1,5 +1,6 @@
 //! A first look at a picture, on the CPU.
 
+use async_trait::async_trait;
 use fearless_simd::Level;
 use glam::{UVec2, uvec2};
 use rayon::prelude::*;
@@ -36,12 +37,18 @@ impl CpuProber {
     }
 }
 
+#[async_trait]
 impl Prober for CpuProber {
     fn block(&self) -> UVec2 {
         BLOCK
     }
 
-    fn whole(&self, plan: &Iteration, patience: u32, observer: &mut Observer<'_>) -> Result<Probe> {
+    async fn whole(
+        &self,
+        plan: &Iteration,
+        patience: u32,
+        observer: &mut Observer<'_>,
+    ) -> Result<Probe> {
         let mut rows: Vec<(Row, Probe)> = (0..plan.lattice.cells.y)
             .step_by(BLOCK.y as usize)
             .map(|top| (Row::new(uvec2(0, top), plan.lattice.cells.x), Probe::default()))
@@ -49,7 +56,7 @@ impl Prober for CpuProber {
         let budget = PROBE_STEPS * u64::from(plan.lattice.cells.x.div_ceil(BLOCK.x));
         let rounds = PROBE_ROUNDS * u64::from(patience);
         for round in 0..rounds {
-            Progress::planning(round, rounds).report(observer)?;
+            Progress::planning(round, rounds).report(observer).await?;
             rows.par_iter_mut().for_each(|(row, probe)| self.advance(plan, row, budget, probe));
             if rows.iter().all(|(row, _)| row.is_done()) {
                 break;

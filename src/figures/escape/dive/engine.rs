@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use glam::Vec4;
 use rayon::prelude::*;
 
@@ -55,8 +56,9 @@ struct Resampled {
     cells: Vec<u32>,
 }
 
+#[async_trait]
 impl Engine for Resampled {
-    fn advance(&mut self, _: u64) -> Result<u64> {
+    async fn advance(&mut self, _: u64) -> Result<u64> {
         Ok(0)
     }
 
@@ -65,23 +67,23 @@ impl Engine for Resampled {
         Progress { stage: Stage::Drawing, done: cells, total: cells, unit: "points" }
     }
 
-    fn tally(&mut self) -> Result<Tally> {
+    async fn tally(&mut self) -> Result<Tally> {
         // A frame of one colour shows nothing.
         let is_varied =
             self.cells.len() == 1 || self.cells.iter().any(|cell| *cell != self.cells[0]);
         Ok(Tally { landed: is_varied.into(), overflow: None })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
+    async fn finished(&mut self) -> Result<Finished> {
         Ok(Finished::Rows(self.region.rows.end))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
         let cells = self.region.rows_of(&self.cells, &rows).to_vec();
         Ok(Field::new(self.region.width, rows).with(COLORS, cells))
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         Ok(Colors { region: &self.region, cells: &self.cells }.paint(tone, rows, encoding))
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use glam::Vec4;
 
 use super::engine::{COLORS, Colors, FramePlan};
@@ -10,7 +11,6 @@ use super::geometry::Geometry;
 use super::resample::{DiveFrame, Polar};
 use super::strips::StripSource;
 use crate::device::cache;
-use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::escape::keys::Escape;
 use crate::figures::escape::plan::escape::frame;
@@ -92,6 +92,7 @@ impl Dive {
     }
 }
 
+#[async_trait]
 impl Figure for Dive {
     fn is_same(&self, other: &dyn Figure) -> bool {
         other.downcast::<Self>().is_some_and(|other| self.escape.is_same(&other.escape))
@@ -122,13 +123,17 @@ impl Figure for Dive {
         Recipe::new(quality, [default_supersample(settings); 2]).for_textures()
     }
 
-    fn plan(&self, Planner { settings, device, observer, .. }: Planner<'_, '_>) -> Result<Planned> {
+    async fn plan(
+        &self,
+        Planner { settings, device, observer, .. }: Planner<'_, '_>,
+    ) -> Result<Planned> {
         let (limit, levels) = self.check(settings)?;
         frame(&mut settings.clone(), &self.escape)?;
         let (escape, deepest) = self.deepest(settings)?;
         if escape.map().is_none() {
             // This only checks the depth, so that the first frame fails if the last would.
-            Iteration::new(&Site::of_view(&escape, &deepest, device)?, limit, None, observer)?;
+            Iteration::new(&Site::of_view(&escape, &deepest, device)?, limit, None, observer)
+                .await?;
         }
         let geometry = Geometry { size: settings.sampling.cells().into() };
         let rim = complex_exp_from_decimal(settings.resolved_view()?.1)
@@ -155,7 +160,7 @@ impl Figure for Dive {
             name,
             warnings,
         };
-        let strips = Arc::new(source.strips(&frame.strips(), observer)?);
+        let strips = Arc::new(source.strips(&frame.strips(), observer).await?);
 
         let name = format!("{geometry:?}");
         let polar = device.cache.recall(&name).unwrap_or_else(|| Arc::new(Polar::new(geometry)));
@@ -178,7 +183,6 @@ impl Figure for Dive {
 
     fn paint(
         &self,
-        _: Option<&Gpu>,
         field: &Field,
         tone: &Tone,
         rows: Range<u32>,

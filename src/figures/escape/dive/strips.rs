@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use glam::{DVec2, IVec2, Vec2, Vec4, dvec2};
 use rayon::prelude::*;
@@ -11,6 +10,7 @@ use rayon::prelude::*;
 use super::geometry::{Geometry, LAG, TURN, WIDEST, levels_of, side_of};
 use crate::device::{Device, cache};
 use crate::error::Result;
+use crate::figures::engine::Slicer;
 use crate::figures::escape::engines::fallback;
 use crate::figures::escape::keys::Escape;
 use crate::figures::escape::look::{Cells, Look, Sample};
@@ -18,24 +18,17 @@ use crate::figures::escape::plan::iteration::{Iteration, Site};
 use crate::figures::escape::plan::lattice::Lattice;
 use crate::figures::escape::worker::Worker;
 use crate::film::field::Field;
-use crate::film::pages::Pages;
 use crate::film::paint::{Lighting, paint};
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::{Tile, chunks};
 use crate::film::tone::Tone;
+use crate::platform::pages::Pages;
 use crate::progress::{Observer, Progress};
 use crate::scene::settings::Settings;
 use crate::warning::Warnings;
 
 /// Cells that are drawn and coloured at once.
 const PIECE_CELLS: u32 = 1 << 19;
-
-/// A slice of work should take no longer than this, and the first takes so many steps.
-const SLICE: Duration = Duration::from_millis(40);
-const FIRST_WORK: u64 = 1 << 21;
-
-/// Between two looks at a strip that another process is drawing.
-const PATIENCE: Duration = Duration::from_millis(50);
 
 /// A strip's tier and octave.
 pub type StripId = (u32, i32);
@@ -60,7 +53,7 @@ pub struct StripSource<'a> {
 
 impl StripSource<'_> {
     /// Takes what it can from the cache, and draws what no other process is drawing.
-    pub fn strips(
+    pub async fn strips(
         &mut self,
         wanted: &[StripId],
         observer: &mut Observer<'_>,
@@ -73,19 +66,21 @@ impl StripSource<'_> {
         };
         while found.len() < wanted.len() {
             let before = found.len();
+            let mut claimed_by_another = None;
             for id in wanted {
                 let name = cache::name("strip", &[format!("{} {id:?}", self.name).as_bytes()]);
                 let mut strip = found.get(id).cloned().or_else(|| cache.recall::<Strip>(&name));
                 if strip.is_none()
-                    && let Some(_claim) = cache.claim(&name)
+                    && let Some(_claim) = cache.folder.claim(&name)
                 {
-                    let bytes = match cache.load(&name).next() {
+                    let bytes = match cache.folder.load(&name).next() {
                         Some(bytes) => bytes,
                         None => {
                             let whole = whole(found.len());
-                            let pixels =
-                                self.draw(*id, &mut |own: Progress| observer(own.within(whole)))?;
-                            cache.store(&name, &[pixels.as_flattened()]);
+                            let pixels = self
+                                .draw(*id, &mut |own: Progress| observer(own.within(whole)))
+                                .await?;
+                            cache.folder.store(&name, &[pixels.as_flattened()]);
                             pixels.into_flattened()
                         }
                     };
@@ -97,17 +92,20 @@ impl StripSource<'_> {
                     // Until all are found, those of the last frame must stay too.
                     cache.keep(&name, &strip, wanted.len() + self.geometry.last_level() as usize);
                     found.insert(*id, strip);
+                } else {
+                    claimed_by_another.get_or_insert(name);
                 }
             }
-            if found.len() == before {
-                whole(before).report(observer)?;
-                std::thread::sleep(PATIENCE);
+            if found.len() == before
+                && let Some(name) = claimed_by_another
+            {
+                cache.folder.wait_for_claim(&name, || whole(before).send(observer))?;
             }
         }
         Ok(found)
     }
 
-    fn draw(
+    async fn draw(
         &mut self,
         (tier, octave): StripId,
         observer: &mut Observer<'_>,
@@ -119,7 +117,7 @@ impl StripSource<'_> {
         let lattice = Lattice::of_octave(octave, TURN * rows, rows);
         let depth = deepest.depth + 8;
         let site = Site { lattice, depth, point: self.settings.resolved_view()?.0, ..deepest };
-        let plan = Arc::new(Iteration::new(&site, self.limit, None, observer)?);
+        let plan = Arc::new(Iteration::new(&site, self.limit, None, observer).await?);
         if self.warnings.is_empty() {
             self.warnings = fallback(&plan, self.device);
         }
@@ -130,7 +128,7 @@ impl StripSource<'_> {
         {
             let halo = u32::from(self.tone.curve::<Look>()?.has_halo);
             let tile = Tile { width: TURN * rows, rows: core.start - halo..core.end + halo, core };
-            let field = self.count(&plan, &tile, observer)?;
+            let field = self.count(&plan, &tile, observer).await?;
             self.sample(&plan, &field, tile.core.clone(), &mut samples)?;
             for (level, pixels) in levels_of(tier).zip(&mut levels) {
                 self.tone.supersample = side_of(level);
@@ -151,24 +149,16 @@ impl StripSource<'_> {
         Ok(levels.concat())
     }
 
-    fn count(
+    async fn count(
         &self,
         plan: &Arc<Iteration>,
         tile: &Tile,
         observer: &mut Observer<'_>,
     ) -> Result<Field> {
         let mut engine = Worker::new(plan, self.device).engine(plan, tile);
-        let mut work = FIRST_WORK;
-        while engine.progress().done < engine.progress().total {
-            let began = Instant::now();
-            if engine.advance(work)? > 0 {
-                work = if began.elapsed() < SLICE / 2 { 2 * work } else { work * 7 / 8 }
-                    .clamp(FIRST_WORK / 8, 1 << 34);
-            }
-            Progress::planning(tile.core.start.into(), plan.lattice.cells.y.into())
-                .report(observer)?;
-        }
-        engine.read(tile.rows.clone())
+        let progress = Progress::planning(tile.core.start.into(), plan.lattice.cells.y.into());
+        Slicer::new(self.device.slice).run(&mut *engine, &mut |_| observer(progress)).await?;
+        engine.read(tile.rows.clone()).await
     }
 
     /// Fills `samples`, with distances in each row's own cells, and rises along the picture's axes.

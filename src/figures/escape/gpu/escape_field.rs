@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bytemuck::Pod;
 use wgpu::Buffer;
 
 use crate::device::gpu::{Gpu, bind};
@@ -9,7 +10,7 @@ use crate::device::painter::Painter;
 use crate::device::recycler::{Recycled, Recycler};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
-use crate::figures::escape::film::Planes;
+use crate::figures::escape::film::{DISTANCES, ESCAPES, FRACTIONS, Planes};
 use crate::figures::escape::tone::Cycle;
 use crate::film::field::Field;
 use crate::film::pixels::{Encoding, Pixels};
@@ -34,41 +35,39 @@ impl EscapeField {
         Self { planes, buffer: recycler.buffer::<u32>(gpu, "escapes", words), region }
     }
 
-    pub fn upload(
-        gpu: &Gpu,
-        region: &Region,
-        counts: &[i32],
-        fractions: &[f32],
-        distances: &[f32],
-    ) -> Self {
+    pub fn upload(gpu: &Gpu, field: &Field) -> Self {
+        let counts = field.get(ESCAPES);
+        let fractions = field.get(FRACTIONS);
+        let distances = field.get(DISTANCES);
         let floats = fractions.iter().chain(distances).map(|value| value.to_bits());
         let words: Vec<u32> = counts.iter().map(|count| (count + 1) as u32).chain(floats).collect();
         Self {
-            region: region.clone(),
+            region: field.region.clone(),
             planes: Planes { has_distance: !distances.is_empty(), has_tint: false, is_long: false },
             buffer: gpu.storage("escapes", &words).into(),
         }
     }
 
-    pub fn read(&self, gpu: &Gpu, rows: Range<u32>) -> Result<Field> {
-        let cells = self.region.cells();
-        let wanted = self.region.span(&rows);
-        let plane = |plane: usize| plane * cells + wanted.start..plane * cells + wanted.end;
-        let counts = gpu.read::<i32>(&self.buffer, plane(0))?.into_iter().map(|stored| stored - 1);
-        let reals =
-            (1..=self.planes.held_reals()).map(|index| gpu.read(&self.buffer, plane(index)));
-        Ok(self.planes.field(
-            self.region.width,
-            rows,
-            counts.collect(),
-            reals.collect::<Result<_>>()?,
-        ))
+    pub async fn read(&self, gpu: &Gpu, rows: Range<u32>) -> Result<Field> {
+        let cells = self.region.span(&rows);
+        let stored: Vec<i32> = self.words(gpu, 0, cells.clone()).await?;
+        let counts = stored.into_iter().map(|stored| stored - 1).collect();
+        let mut reals = Vec::new();
+        for plane in 1..=self.planes.held_reals() {
+            reals.push(self.words(gpu, plane, cells.clone()).await?);
+        }
+        Ok(self.planes.field(self.region.width, rows, counts, reals))
     }
 
-    /// The `cells` of one plane, as they are stored.
-    pub fn words(&self, gpu: &Gpu, plane: usize, cells: Range<usize>) -> Result<Vec<u32>> {
+    /// Returns the `cells` of one plane, as they are stored.
+    pub async fn words<T: Pod>(
+        &self,
+        gpu: &Gpu,
+        plane: usize,
+        cells: Range<usize>,
+    ) -> Result<Vec<T>> {
         let first = plane * self.region.cells();
-        gpu.read(&self.buffer, first + cells.start..first + cells.end)
+        gpu.read(&self.buffer, first + cells.start..first + cells.end).await
     }
 
     /// Replaces the cells of one plane from `first` on.
@@ -77,7 +76,7 @@ impl EscapeField {
         gpu.queue.write_buffer(&self.buffer, offset as u64, bytemuck::cast_slice(words));
     }
 
-    pub fn paint(
+    pub async fn paint(
         &self,
         gpu: &Gpu,
         tone: &Tone,
@@ -99,6 +98,7 @@ impl EscapeField {
             top: self.region.rows.start,
         }
         .paint(tone, rows, encoding)
+        .await
     }
 }
 

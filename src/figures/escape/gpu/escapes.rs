@@ -8,6 +8,7 @@ use std::mem::offset_of;
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use wgpu::Buffer;
 
 use super::escape_field::EscapeField;
@@ -102,29 +103,32 @@ impl GpuEscapes {
     }
 
     /// Waits for the oldest slice, if there is any, and returns its steps.
-    fn receive(&mut self) -> Result<Option<u64>> {
-        self.slices.receive(&self.gpu, |tally: &[iterate::Tally], pixels: u64| {
-            let tally = tally[0];
-            let before = self.begun - self.live;
-            let begun = u64::from(tally.begun).max((before + pixels).min(self.cells));
-            let live = u64::from(tally.live);
-            self.gpu.expect_work(u64::from(tally.finished) + live, begun - before)?;
-            self.begun = begun;
-            self.live = live;
-            self.escaped += u64::from(tally.escaped);
-            self.deferred += u64::from(tally.deferred);
-            Ok(tally.steps.into())
-        })
+    async fn receive(&mut self) -> Result<Option<u64>> {
+        self.slices
+            .receive(&self.gpu, |tally: &[iterate::Tally], pixels: u64| {
+                let tally = tally[0];
+                let before = self.begun - self.live;
+                let begun = u64::from(tally.begun).max((before + pixels).min(self.cells));
+                let live = u64::from(tally.live);
+                self.gpu.expect_work(u64::from(tally.finished) + live, begun - before)?;
+                self.begun = begun;
+                self.live = live;
+                self.escaped += u64::from(tally.escaped);
+                self.deferred += u64::from(tally.deferred);
+                Ok(tally.steps.into())
+            })
+            .await
     }
 
-    fn settle(&mut self) -> Result<()> {
-        while self.receive()?.is_some() {}
+    async fn settle(&mut self) -> Result<()> {
+        while self.receive().await?.is_some() {}
         Ok(())
     }
 }
 
+#[async_trait]
 impl Engine for GpuEscapes {
-    fn advance(&mut self, work: u64) -> Result<u64> {
+    async fn advance(&mut self, work: u64) -> Result<u64> {
         let gpu = &self.gpu;
         let work = work.min(1 << 31);
         let left = self.cells - (self.begun - self.live);
@@ -157,7 +161,7 @@ impl Engine for GpuEscapes {
             self.kernels.swap(0, 1);
         }
         self.slices.submit(gpu, encoder, &self.tally, self.tally.size(), wanted)?;
-        let awaited = if self.slices.is_full() { self.receive()? } else { None };
+        let awaited = if self.slices.is_full() { self.receive().await? } else { None };
         Ok(awaited.unwrap_or(0))
     }
 
@@ -170,17 +174,17 @@ impl Engine for GpuEscapes {
         }
     }
 
-    fn tally(&mut self) -> Result<Tally> {
-        self.settle()?;
+    async fn tally(&mut self) -> Result<Tally> {
+        self.settle().await?;
         Ok(Tally { landed: self.escaped, overflow: None })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
-        self.settle()?;
+    async fn finished(&mut self) -> Result<Finished> {
+        self.settle().await?;
         let live: Vec<u32> = if self.live == 0 {
             Vec::new()
         } else {
-            self.gpu.read(&self.states[0], 0..self.live as usize * self.pixel_words)?
+            self.gpu.read(&self.states[0], 0..self.live as usize * self.pixel_words).await?
         };
         let first_open = live
             .chunks(self.pixel_words)
@@ -189,16 +193,16 @@ impl Engine for GpuEscapes {
         Ok(Finished::Rows(self.field.region.rows.start + first_open / self.field.region.width))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
-        self.settle()?;
-        self.field.read(&self.gpu, rows)
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+        self.settle().await?;
+        self.field.read(&self.gpu, rows).await
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        self.settle()?;
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+        self.settle().await?;
         if let Some(cells) = look::cells_for(tone, &rows, &self.field.region.rows) {
-            return look::paint(&self.read(cells)?, tone, rows, encoding);
+            return look::paint(&self.read(cells).await?, tone, rows, encoding);
         }
-        self.field.paint(&self.gpu, tone, rows, encoding)
+        self.field.paint(&self.gpu, tone, rows, encoding).await
     }
 }

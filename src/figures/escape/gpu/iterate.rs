@@ -159,6 +159,7 @@ mod tests {
     use crate::figures::escape::plan::escape::frame;
     use crate::figures::escape::plan::iteration::Site;
     use crate::figures::escape::plan::lattice::Lattice;
+    use crate::platform::threads::block_on;
     use crate::progress::unobserved;
     use crate::{Backend, Device, Scene};
 
@@ -191,7 +192,7 @@ mod tests {
             } else if index % 3 == 2 {
                 site.lattice = site.lattice.at_points([4, 2].into(), vec![glam::Vec2::ONE; 8]);
             }
-            let plan = Iteration::new(&site, 100, None, &mut unobserved).unwrap();
+            let plan = block_on(Iteration::new(&site, 100, None, &mut unobserved)).unwrap();
             let shader = variant(&plan).0;
             assert_layout!(
                 shader,

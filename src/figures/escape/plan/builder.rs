@@ -3,7 +3,7 @@
 //! It ends when it escapes, when it repeats its point of the last power of two (Brent's test for a
 //! cycle), or when it comes so near to 0 that the view's cells can start again from there.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bytemuck::{Pod, Zeroable, bytes_of, cast_slice, pod_collect_to_vec};
 use glam::DVec2;
@@ -16,6 +16,7 @@ use crate::math::complex_exp::ComplexExp;
 use crate::math::digits::Digits;
 use crate::math::expr::Value;
 use crate::math::power_map::PowerMap;
+use crate::platform::Instant;
 use crate::progress::{Observer, Progress};
 
 /// An orbit runs on until |Z| reaches 2 to this power, by when no pixel is still close to it.
@@ -128,7 +129,7 @@ impl ReferenceBuilder {
         ends.into_iter().flatten().min_by_key(|(step, _)| *step)
     }
 
-    pub fn lengthen(
+    pub async fn lengthen(
         &mut self,
         stepper: &mut OrbitStepper,
         request: &Request<'_>,
@@ -159,7 +160,7 @@ impl ReferenceBuilder {
             self.derivative = stepper.derivative;
             self.gone = stepper.orbit.gone;
             let progress = Progress::planning(stepper.index as u64, request.max_steps as u64 + 1);
-            let told = if is_done { Ok(()) } else { progress.report(observer) };
+            let told = if is_done { Ok(()) } else { progress.report(observer).await };
             let is_last = is_done || told.is_err();
             if is_last && began.elapsed() >= WORTH_SAVING || saved.elapsed() >= SAVING_INTERVAL {
                 save(self);

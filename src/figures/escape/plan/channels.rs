@@ -52,7 +52,7 @@ impl Channels {
     }
 
     /// Goes on with the limit of `plan`, which is higher than the last.
-    pub fn follow(
+    pub async fn follow(
         &mut self,
         plan: &Iteration,
         prober: &dyn Prober,
@@ -65,7 +65,7 @@ impl Channels {
         let budget = MIN_BUDGET.max(STEPS_PER_BLOCK * self.blocks.as_u64vec2().element_product());
         let mut spent = 0;
         while !queue.is_empty() && !self.is_given_up {
-            Progress::planning(spent, budget).report(observer)?;
+            Progress::planning(spent, budget).report(observer).await?;
             let batch = queue.split_off(queue.len().saturating_sub(BATCH));
             let each = 4 * (budget - spent) / batch.len() as u64;
             let probes: Vec<Probe> = batch

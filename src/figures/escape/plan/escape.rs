@@ -39,7 +39,7 @@ pub struct EscapePlan {
 
 impl EscapePlan {
     /// Also settles the view.
-    pub fn new(
+    pub async fn new(
         settings: &mut Settings,
         escape: &Escape,
         planner: Planner<'_, '_>,
@@ -58,12 +58,12 @@ impl EscapePlan {
             let probe;
             (iteration, preview_base, probe, next_limit) = loop {
                 let (iteration, preview_base) =
-                    earlier.preview_base.follow(&site, limit, observer)?;
+                    earlier.preview_base.follow(&site, limit, observer).await?;
                 let coarse = iteration.coarse(PROBE_ROWS * 2 / 3);
                 let probe = if is_settled {
                     Probe::default()
                 } else {
-                    prober.whole(&coarse, 1, observer)?
+                    prober.whole(&coarse, 1, observer).await?
                 };
                 let next = limit::next(&coarse, &probe);
                 // Counts that are cut off would give other colours than the picture will have.
@@ -75,7 +75,7 @@ impl EscapePlan {
             escapes = probe.escapes;
             escapes.sort_by(f64::total_cmp);
         } else {
-            (iteration, escapes) = limit::choose(&site, prober, observer)?;
+            (iteration, escapes) = limit::choose(&site, prober, observer).await?;
             preview_base = PreviewBase::new(&site, iteration.clone());
             next_limit = iteration.limit;
         }

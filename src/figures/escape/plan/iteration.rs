@@ -82,7 +82,7 @@ impl<'a> Site<'a> {
         Ok(Self { escape, settings, device, point, lattice, depth })
     }
 
-    fn orbit(
+    async fn orbit(
         &self,
         map: PowerMap,
         varies: Varies,
@@ -103,7 +103,7 @@ impl<'a> Site<'a> {
         let julia = escape.julia.as_ref();
         let max_steps = most as usize;
         let request = Request { map, point, julia, varies, depth, reach, max_steps };
-        let orbit = ReferenceOrbit::new(request, self.device, observer)?;
+        let orbit = ReferenceOrbit::new(request, self.device, observer).await?;
         if orbit.ending == Ending::Open && limit > most && is_deep {
             let message = format!(
                 "the reference orbit neither escapes nor repeats within the limit of {most} steps"
@@ -173,7 +173,7 @@ impl Iteration {
     }
 
     /// Reuses the reference of an `earlier` plan for the same view, if that was complete.
-    pub fn new(
+    pub async fn new(
         site: &Site<'_>,
         limit: u64,
         earlier: Option<&Self>,
@@ -203,7 +203,7 @@ impl Iteration {
         let map = plan.map;
         let mut orbits = Vec::new();
         if julia.is_some() {
-            orbits.push(site.orbit(map, Varies::SecondPoint, limit, observer)?);
+            orbits.push(site.orbit(map, Varies::SecondPoint, limit, observer).await?);
             // Passing near 0 shrinks a derivative too, which proves nothing unless 0 is interior.
             plan.interior = plan.interior.filter(|depth| orbits[0].is_attracted(map, depth / 2));
         }
@@ -211,7 +211,7 @@ impl Iteration {
             return Ok(plan);
         }
         let varies = if julia.is_some() { Varies::Start } else { Varies::Parameter };
-        orbits.push(site.orbit(map, varies, limit, observer)?);
+        orbits.push(site.orbit(map, varies, limit, observer).await?);
         let skipping = Skipping {
             map,
             escape_radius: bailout.sqrt(),

@@ -43,33 +43,34 @@ const UNRESOLVED: f64 = 0.002;
 const FAR_FROM_RESOLVED: f64 = 0.03;
 
 /// The plan with its limit, and the counts of the coarse grid's cells that escape, in order.
-pub fn choose(
+pub async fn choose(
     site: &Site<'_>,
     prober: &dyn Prober,
     observer: &mut Observer<'_>,
 ) -> Result<(Iteration, Vec<f64>)> {
     let (iteration, escapes) = match site.escape.iterations {
-        Some(limit) => (Iteration::new(site, limit, None, observer)?, None),
-        None => search(site, prober, observer)?,
+        Some(limit) => (Iteration::new(site, limit, None, observer).await?, None),
+        None => search(site, prober, observer).await?,
     };
     let mut escapes = match escapes {
         Some(escapes) => escapes,
-        None => first_escapes(&iteration, prober, observer)?,
+        None => first_escapes(&iteration, prober, observer).await?,
     };
     escapes.sort_by(f64::total_cmp);
     Ok((iteration, escapes))
 }
 
 /// The counts of the densest grid in which any cell has time to escape.
-fn first_escapes(
+async fn first_escapes(
     iteration: &Iteration,
     prober: &dyn Prober,
     observer: &mut Observer<'_>,
 ) -> Result<Vec<f64>> {
     let mut thinning = 1;
     loop {
-        let probe =
-            prober.whole(&iteration.coarse(PROBE_ROWS / thinning), thinning.pow(2), observer)?;
+        let probe = prober
+            .whole(&iteration.coarse(PROBE_ROWS / thinning), thinning.pow(2), observer)
+            .await?;
         if !probe.is_cut_short || !probe.escapes.is_empty() || thinning == MAX_THINNING {
             return Ok(probe.escapes);
         }
@@ -78,13 +79,13 @@ fn first_escapes(
 }
 
 /// The plan with its limit, and the counts of the coarse grid, unless that was thinned.
-fn search(
+async fn search(
     site: &Site<'_>,
     prober: &dyn Prober,
     observer: &mut Observer<'_>,
 ) -> Result<(Iteration, Option<Vec<f64>>)> {
-    let first_limit = first_limit(site, prober, observer)?;
-    let mut iteration = Iteration::new(site, first_limit, None, observer)?;
+    let first_limit = first_limit(site, prober, observer).await?;
+    let mut iteration = Iteration::new(site, first_limit, None, observer).await?;
     let mut channels = Channels::new(iteration.lattice.cells, prober.block());
     let mut is_settled = false;
     let mut thinning = 1;
@@ -92,7 +93,7 @@ fn search(
     let escapes = loop {
         let coarse = iteration.coarse(PROBE_ROWS / thinning);
         let limit = iteration.limit;
-        let probe = prober.whole(&coarse, thinning.pow(2), observer)?;
+        let probe = prober.whole(&coarse, thinning.pow(2), observer).await?;
         highest = probe.escapes.iter().copied().fold(highest, f64::max);
         // A typed formula is too shallow for all its cells to be so slow, unless all are interior.
         let is_blank_formula = site.escape.map().is_none() && probe.escapes.is_empty();
@@ -109,7 +110,7 @@ fn search(
         // Only a built-in formula's channels are sure to come in through the border.
         let verdict = match site.escape.map() {
             _ if !is_sparse => None,
-            Some(_) => Some(channels.follow(&iteration, prober, observer)?),
+            Some(_) => Some(channels.follow(&iteration, prober, observer).await?),
             None => Some(Verdict::TooCostly),
         };
         is_settled = verdict == Some(Verdict::Settled);
@@ -125,7 +126,7 @@ fn search(
         if is_resolved && (has_seen_all || is_past_lookahead || is_hopeless()) || higher <= limit {
             break probe.escapes;
         }
-        iteration = Iteration::new(site, higher, Some(&iteration), observer)?;
+        iteration = Iteration::new(site, higher, Some(&iteration), observer).await?;
     };
     // The coarse grid's counts need a margin for the cells between them. True cells need less.
     let needed = match channels.highest() {
@@ -136,7 +137,7 @@ fn search(
     let needed = (needed as u64).max(first_limit);
     if iteration.limit > needed {
         // Planned afresh, as the scene will be when it is read back with this limit in it.
-        iteration = Iteration::new(site, needed, None, observer)?;
+        iteration = Iteration::new(site, needed, None, observer).await?;
     }
     Ok((iteration, (thinning == 1).then_some(escapes)))
 }
@@ -172,7 +173,11 @@ pub fn next(coarse: &Iteration, probe: &Probe) -> u64 {
 }
 
 /// A Julia set that is dust looks solid, and settled, at any limit short of the count of 0.
-fn first_limit(site: &Site<'_>, prober: &dyn Prober, observer: &mut Observer<'_>) -> Result<u64> {
+async fn first_limit(
+    site: &Site<'_>,
+    prober: &dyn Prober,
+    observer: &mut Observer<'_>,
+) -> Result<u64> {
     let escape = site.escape;
     let (count, lowest) = match (escape.map(), escape.julia.as_ref().map(Value::to_point)) {
         (Some(_), None) => (0, FIRST_LIMIT),
@@ -183,9 +188,10 @@ fn first_limit(site: &Site<'_>, prober: &dyn Prober, observer: &mut Observer<'_>
         }
         // The critical points of a typed formula are unknown, so its slower cells stand in for them.
         (None, _) => {
-            let few =
-                Iteration::new(site, LOOKAHEAD, None, observer)?.coarse(PROBE_ROWS / THINNING);
-            let mut escapes = prober.whole(&few, 1, observer)?.escapes;
+            let few = Iteration::new(site, LOOKAHEAD, None, observer)
+                .await?
+                .coarse(PROBE_ROWS / THINNING);
+            let mut escapes = prober.whole(&few, 1, observer).await?.escapes;
             escapes.sort_by(|a, b| b.total_cmp(a));
             let rank = SLOW_SHARE * f64::from(few.lattice.cells.element_product());
             let slow = escapes.get(rank as usize).map_or(0, |count| *count as u64);

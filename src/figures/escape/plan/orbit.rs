@@ -34,7 +34,11 @@ pub struct ReferenceOrbit {
 }
 
 impl ReferenceOrbit {
-    pub fn new(request: Request<'_>, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
+    pub async fn new(
+        request: Request<'_>,
+        device: &Device,
+        observer: &mut Observer<'_>,
+    ) -> Result<Self> {
         let Request { map, point, julia, varies, depth, .. } = request;
         let depth = depth.next_multiple_of(DEPTH_STEP) as i32;
         let mut stepper = OrbitStepper::new(map, point, julia, varies, depth, device.vectors.level);
@@ -48,16 +52,17 @@ impl ReferenceOrbit {
             .recall::<ReferenceBuilder>(&name)
             .filter(|builder| builder.can_serve(&request));
         let mut builder = recalled.unwrap_or_else(|| {
-            Arc::new(fresh.read(device.cache.load(&name), &request).unwrap_or(fresh))
+            Arc::new(fresh.read(device.cache.folder.load(&name), &request).unwrap_or(fresh))
         });
         // Unless something else holds it too, it can then be lengthened without a copy.
         device.cache.forget(&name);
         let mut traced = Ok(());
         if builder.end_for(&request).is_none() {
             let save = |builder: &ReferenceBuilder| {
-                builder.with_pieces(|pieces| device.cache.store(&name, pieces))
+                builder.with_pieces(|pieces| device.cache.folder.store(&name, pieces))
             };
-            traced = Arc::make_mut(&mut builder).lengthen(&mut stepper, &request, save, observer);
+            traced =
+                Arc::make_mut(&mut builder).lengthen(&mut stepper, &request, save, observer).await;
         }
         device.cache.keep(&name, &builder, KEPT);
         traced?;

@@ -42,7 +42,7 @@ impl PreviewBase {
     }
 
     /// The iteration of `site` up to `limit`, and the groundwork for the next.
-    pub fn follow(
+    pub async fn follow(
         &self,
         site: &Site<'_>,
         limit: u64,
@@ -52,7 +52,7 @@ impl PreviewBase {
         if site.escape.map().is_none() || !direct.needs_reference() {
             let iteration = match site.escape.map() {
                 Some(_) => Iteration { interior: interior(&direct), ..direct },
-                None => Iteration::new(site, limit, None, observer)?,
+                None => Iteration::new(site, limit, None, observer).await?,
             };
             return Ok((iteration.clone(), Self::new(site, iteration)));
         }
@@ -72,7 +72,7 @@ impl PreviewBase {
             let is_alike = self.depth.abs_diff(site.depth) <= ZOOM_BITS as u32;
             site.depth = site.depth.max(if is_alike { self.depth } else { 0 });
             site.lattice = site.lattice.widened(ROOM);
-            Self::new(&site, Iteration::new(&site, limit, None, observer)?)
+            Self::new(&site, Iteration::new(&site, limit, None, observer).await?)
         };
         let planes = direct.planes;
         Ok((Iteration { lattice, limit, planes, ..preview_base.iteration.clone() }, preview_base))
@@ -115,6 +115,7 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
+    use crate::platform::threads::block_on;
     use crate::progress::unobserved;
     use crate::{Backend, Device, Scene};
 
@@ -124,12 +125,14 @@ mod tests {
         let scene = Scene::preset("zoom-star").unwrap();
         let escape = scene.escape().unwrap();
         let site = Site::of_view(escape, &scene.settings, &device).unwrap();
-        let mut last =
-            PreviewBase::new(&site, Iteration::new(&site, 9000, None, &mut unobserved).unwrap());
+        let mut last = PreviewBase::new(
+            &site,
+            block_on(Iteration::new(&site, 9000, None, &mut unobserved)).unwrap(),
+        );
         let is_kept = [2.0, 6.0, 0.3, 0.01, 100.0].map(|zoom: f64| {
             let scene = scene.with("view.height", &format!("{:e}", 4.52e-102 * zoom)).unwrap();
             let site = Site::of_view(escape, &scene.settings, &device).unwrap();
-            let (iteration, next) = last.follow(&site, 9000, &mut unobserved).unwrap();
+            let (iteration, next) = block_on(last.follow(&site, 9000, &mut unobserved)).unwrap();
             let methods = (iteration.method, std::mem::replace(&mut last, next).iteration.method);
             let (Method::Perturbed(own), Method::Perturbed(earlier)) = methods else { panic!() };
             Arc::ptr_eq(&own, &earlier)

@@ -1,5 +1,6 @@
 //! A first look at some cells, which sets the limit and the colours.
 
+use async_trait::async_trait;
 use glam::UVec2;
 
 use super::iteration::Iteration;
@@ -19,12 +20,18 @@ pub struct Probe {
     pub is_cut_short: bool,
 }
 
+#[async_trait]
 pub trait Prober: Sync {
     /// The columns and rows of the cells that are iterated together.
     fn block(&self) -> UVec2;
 
     /// Iterates every cell of a small plan. Each has so many times the usual `patience`.
-    fn whole(&self, plan: &Iteration, patience: u32, observer: &mut Observer<'_>) -> Result<Probe>;
+    async fn whole(
+        &self,
+        plan: &Iteration,
+        patience: u32,
+        observer: &mut Observer<'_>,
+    ) -> Result<Probe>;
 
     /// Iterates one block, for at most about `budget` steps.
     fn one_block(&self, plan: &Iteration, block: UVec2, budget: u64) -> Probe;

@@ -15,8 +15,8 @@ use crate::device::recycler::{Recycled, Recycler};
 use crate::figures::flame::film::{HITS, Histogram, Sums};
 use crate::figures::plan::CPU_TILE_BYTES;
 use crate::film::fading::{Fading, faded};
-use crate::film::pages::Pages;
 use crate::film::tile::Region;
+use crate::platform::pages::Pages;
 
 /// Each thread may add to a half-full word before any of them spills it.
 const MAX_SHARERS: usize = 64;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use async_trait::async_trait;
 use fearless_simd::{Level, dispatch, prelude::*};
 use rayon::prelude::*;
 
@@ -83,8 +84,9 @@ impl CpuFlame {
     }
 }
 
+#[async_trait]
 impl Engine for CpuFlame {
-    fn advance(&mut self, work: u64) -> Result<u64> {
+    async fn advance(&mut self, work: u64) -> Result<u64> {
         let walkers = match self.tapes.len() {
             1 => self.threads * WALKERS,
             instants => self.threads.next_multiple_of(instants) * WALKERS_PER_INSTANT,
@@ -118,22 +120,22 @@ impl Engine for CpuFlame {
         self.cursor.progress()
     }
 
-    fn tally(&mut self) -> Result<Tally> {
+    async fn tally(&mut self) -> Result<Tally> {
         Ok(Tally { landed: self.landed, overflow: None })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
+    async fn finished(&mut self) -> Result<Finished> {
         while self.cursor.is_in_batch() {
-            self.advance(u64::MAX)?;
+            self.advance(u64::MAX).await?;
         }
         Ok(Finished::Samples(self.cursor.mark()))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
         Ok(self.bins.view().field(rows))
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         scatter::paint(&self.bins.view(), tone, rows, encoding)
     }
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
+use async_trait::async_trait;
 use fearless_simd::{Level, dispatch};
 use glam::{DVec2, dvec2};
 use rayon::prelude::*;
@@ -68,8 +69,9 @@ impl PreciseFlame {
     }
 }
 
+#[async_trait]
 impl Engine for PreciseFlame {
-    fn advance(&mut self, work: u64) -> Result<u64> {
+    async fn advance(&mut self, work: u64) -> Result<u64> {
         let plan = &*self.plan;
         let length = if plan.orbit.is_some() { BLOCK } else { plan.play.run_length.into() };
         let end = self.finished.saturating_add(work.max(1)).min(self.samples.end);
@@ -119,19 +121,19 @@ impl Engine for PreciseFlame {
         Progress { stage: Stage::Drawing, done, total, unit: "samples" }
     }
 
-    fn tally(&mut self) -> Result<Tally> {
+    async fn tally(&mut self) -> Result<Tally> {
         Ok(Tally { landed: self.landed, overflow: None })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
+    async fn finished(&mut self) -> Result<Finished> {
         Ok(Finished::Samples(Mark { step: self.finished, scan_state: None }))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
         Ok(self.bins.view().field(rows))
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         scatter::paint(&self.bins.view(), tone, rows, encoding)
     }
 }

@@ -3,13 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use async_trait::async_trait;
+
 use super::histogram::GpuHistogram;
 use super::paint::Painter;
 use super::source::Tuning;
 use super::walk::{GROUP, MAX_WALKERS, Walkers};
 use crate::device::gpu::Gpu;
+use crate::device::in_flight::Tallies;
 use crate::device::recycler::Recycler;
-use crate::device::tallies::Tallies;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::figures::flame::develop::scatter::{self, Development};
@@ -21,6 +23,7 @@ use crate::film::field::Field;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::{Tile, with_halo};
 use crate::film::tone::Tone;
+use crate::platform;
 use crate::progress::Progress;
 
 /// Makes a software adapter run what is tuned for hardware, so that it can be tested.
@@ -88,7 +91,7 @@ impl GpuFlame {
         cursor: RunCursor,
     ) -> Self {
         let is_software = gpu.device.adapter_info().device_type == wgpu::DeviceType::Cpu
-            && std::env::var_os(AS_HARDWARE).is_none_or(|value| value != "1");
+            && platform::variable(AS_HARDWARE).is_none_or(|value| value != "1");
         let tuning = if is_software { Tuning::Software } else { Tuning::Hardware };
         let runs = cursor.progress().total / u64::from(plan.play.run_length) + 2;
         Self {
@@ -105,8 +108,9 @@ impl GpuFlame {
     }
 }
 
+#[async_trait]
 impl Engine for GpuFlame {
-    fn advance(&mut self, work: u64) -> Result<u64> {
+    async fn advance(&mut self, work: u64) -> Result<u64> {
         // The tally is a u32.
         self.work = work.min(1 << 31);
         let length = u64::from(self.plan.play.fuse + self.plan.play.run_length);
@@ -119,40 +123,40 @@ impl Engine for GpuFlame {
         let steps = stretch.0.walkers() * stretch.1.len() as u64;
         let encoder =
             self.walkers.record(&self.gpu, &self.plan, &self.tile, &stretch, &self.histogram);
-        self.tallies.submit(&self.gpu, encoder, &self.walkers.states, steps)
+        self.tallies.submit(&self.gpu, encoder, &self.walkers.states, steps).await
     }
 
     fn progress(&self) -> Progress {
         self.cursor.progress()
     }
 
-    fn tally(&mut self) -> Result<Tally> {
-        Ok(Tally { landed: self.tallies.settle(&self.gpu)?, overflow: None })
+    async fn tally(&mut self) -> Result<Tally> {
+        Ok(Tally { landed: self.tallies.settle(&self.gpu).await?, overflow: None })
     }
 
-    fn finished(&mut self) -> Result<Finished> {
+    async fn finished(&mut self) -> Result<Finished> {
         while self.cursor.is_in_batch() {
-            self.advance(self.work)?;
+            self.advance(self.work).await?;
         }
         Ok(Finished::Samples(self.cursor.mark()))
     }
 
-    fn read(&mut self, rows: Range<u32>) -> Result<Field> {
-        self.tallies.settle(&self.gpu)?;
-        Ok(self.histogram.fetch(&self.gpu, rows.clone())?.field(rows))
+    async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
+        self.tallies.settle(&self.gpu).await?;
+        Ok(self.histogram.fetch(&self.gpu, rows.clone()).await?.field(rows))
     }
 
-    fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        self.tallies.settle(&self.gpu)?;
+    async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+        self.tallies.settle(&self.gpu).await?;
         let (development, side): (&Development, u32) = (tone.curve()?, tone.supersample);
         // A software adapter would run on the same cores, and gathering is far more work than scattering.
         if self.tuning == Tuning::Hardware
             && let Some(painter) = Painter::new(&self.gpu, &self.histogram, development, side)
         {
-            return painter.paint(rows, encoding);
+            return painter.paint(rows, encoding).await;
         }
         let halo = development.kernels.widest().reach * side + side / 2;
         let cells = with_halo(rows.start * side..rows.end * side, halo, &self.tile.rows);
-        scatter::paint(&self.histogram.fetch(&self.gpu, cells)?, tone, rows, encoding)
+        scatter::paint(&self.histogram.fetch(&self.gpu, cells).await?, tone, rows, encoding)
     }
 }

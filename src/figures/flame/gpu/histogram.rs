@@ -74,7 +74,7 @@ impl GpuHistogram {
         self.split < self.region.rows.end
     }
 
-    pub fn fetch(&self, gpu: &Gpu, rows: Range<u32>) -> Result<Fetched> {
+    pub async fn fetch(&self, gpu: &Gpu, rows: Range<u32>) -> Result<Fetched> {
         let width = self.region.width;
         let held = &self.region.rows;
         let mut levels: [Vec<u32>; 3] = Default::default();
@@ -84,7 +84,7 @@ impl GpuHistogram {
             };
             let words = word(rows.start)..word(rows.end);
             for (level, buffer) in levels.iter_mut().zip(bank).filter(|_| !words.is_empty()) {
-                let read = gpu.read(buffer, words.clone())?;
+                let read = gpu.read(buffer, words.clone()).await?;
                 if level.is_empty() { *level = read } else { level.extend(read) }
             }
         }

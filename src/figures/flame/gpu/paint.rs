@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use wgpu::{BindingResource, Buffer};
+use wgpu::Buffer;
 
 use super::histogram::GpuHistogram;
 use crate::device::gpu::{Gpu, bind};
-use crate::device::painter::{SIDE, fetch, texture, with_target};
+use crate::device::painter::{SIDE, Target, with_target};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::flame::develop::curve::{Curve, Finish};
@@ -103,49 +103,14 @@ impl<'a> Painter<'a> {
         Some(Self { gpu, histogram, development, side, kernels, weights, band })
     }
 
-    pub fn paint(&self, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        Ok(match encoding {
-            Encoding::Bytes => Pixels::Bytes(self.read_back(rows, encoding)?),
-            Encoding::Light => Pixels::Light(self.read_back(rows, encoding)?),
-            Encoding::Texture => {
-                let whole = texture(self.gpu, [self.width(), rows.len() as u32], Encoding::Bytes);
-                self.each_piece(rows.clone(), Encoding::Bytes, |mut encoder, piece, [x, y]| {
-                    let origin = wgpu::Origin3d { x, y: y - rows.start, z: 0 };
-                    let place = wgpu::TexelCopyTextureInfo { origin, ..whole.as_image_copy() };
-                    encoder.copy_texture_to_texture(piece.as_image_copy(), place, piece.size());
-                    self.gpu.submit(encoder).map(drop)
-                })?;
-                Pixels::Texture(whole)
-            }
-        })
-    }
-
-    fn width(&self) -> u32 {
-        self.histogram.region.width / self.side
-    }
-
-    fn read_back<P: Pod>(&self, rows: Range<u32>, encoding: Encoding) -> Result<Vec<P>> {
-        let width = self.width() as usize;
-        let mut pixels = vec![P::zeroed(); width * rows.len()];
-        self.each_piece(rows.clone(), encoding, |encoder, piece, [x, y]| {
-            let first = (y - rows.start) as usize * width + x as usize;
-            fetch(self.gpu, encoder, piece, &mut pixels[first..], width)
-        })?;
-        Ok(pixels)
-    }
-
-    /// Hands `take` the commands that paint each piece, its texture, and the pixel at its corner.
-    fn each_piece(
-        &self,
-        rows: Range<u32>,
-        encoding: Encoding,
-        mut take: impl FnMut(wgpu::CommandEncoder, &wgpu::Texture, [u32; 2]) -> Result<()>,
-    ) -> Result<()> {
+    pub async fn paint(&self, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         let gpu = self.gpu;
         let side = self.side;
+        let width = self.histogram.region.width / side;
+        let mut target = Target::new(gpu, width, &rows, encoding);
         let Development { curve, finish, kernels, height } = self.development;
         let margin = kernels.widest().reach;
-        let size_of = |rows: u32| [self.width(), rows].map(|pixels| (pixels + 2 * margin) * side);
+        let size_of = |rows: u32| [width, rows].map(|pixels| (pixels + 2 * margin) * side);
         let largest = size_of(self.band.min(rows.len() as u32));
         let recycler = &self.histogram.recycler;
         let spots = recycler.buffer::<Spot>(gpu, "spots", largest.iter().product::<u32>() as usize);
@@ -181,26 +146,15 @@ impl<'a> Painter<'a> {
                 size.map(|cells| cells.div_ceil(BLOCK)),
             );
             gpu.submit(encoder)?;
-            for columns in chunks(0..self.width(), SIDE) {
+            for columns in chunks(0..width, SIDE) {
                 let size = [columns.len() as u32, band.len() as u32];
-                let piece = texture(gpu, size, encoding);
                 let corner = gpu.uniform("corner", &[columns.start, 0, 0, 0]);
-                let view = piece.create_view(&Default::default());
-                let target = vec![(1, BindingResource::TextureView(&view))];
-                let bindings =
-                    [bind(0, &[&corner]), target, shared.clone(), bind(7, &[&self.weights])]
-                        .concat();
-                let mut encoder = gpu.encoder("gather");
-                gpu.dispatch(
-                    &mut encoder,
-                    gathering(encoding),
-                    &bindings,
-                    size.map(|pixels| pixels.div_ceil(8)),
-                );
-                take(encoder, &piece, [columns.start, band.start])?;
+                let bindings = [bind(0, &[&corner]), shared.clone(), bind(7, &[&self.weights])];
+                let corner = [columns.start, band.start];
+                target.paint(gathering(encoding), &bindings.concat(), corner, size).await?;
             }
         }
-        Ok(())
+        Ok(target.pixels)
     }
 }
 

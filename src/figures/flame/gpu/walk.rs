@@ -7,7 +7,7 @@ use wgpu::{Buffer, BufferUsages};
 
 use super::histogram::GpuHistogram;
 use super::source::{FlameShader, MAX_SCANNED, Tuning};
-use crate::device::gpu::{Bound, Gpu, bind};
+use crate::device::gpu::{Bound, Encoder, Gpu, bind};
 use crate::device::recycler::Recycled;
 use crate::figures::flame::plan::flame::FlamePlan;
 use crate::figures::flame::plan::runs::{ATTEMPTS, Batch};
@@ -95,7 +95,7 @@ impl Walkers {
         tile: &Tile,
         (batch, steps): &(Batch, Range<u32>),
         histogram: &GpuHistogram,
-    ) -> wgpu::CommandEncoder {
+    ) -> Encoder {
         let stretch = Stretch {
             window: plan.window(tile),
             start: plan.play.start.as_vec2().to_array(),

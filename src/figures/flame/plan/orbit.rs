@@ -103,14 +103,18 @@ impl Orbit {
 
     /// Scans the first so many `samples` of a new orbit. Returns a fair choice of their points, and
     /// the share of the attempts that were bad.
-    pub fn survey(&self, samples: u64, observer: &mut Observer<'_>) -> Result<(Vec<DVec2>, f64)> {
+    pub async fn survey(
+        &self,
+        samples: u64,
+        observer: &mut Observer<'_>,
+    ) -> Result<(Vec<DVec2>, f64)> {
         let rarity = samples.div_ceil(FRAMING_POINTS).next_power_of_two() as u32;
         let mut points = Vec::new();
         let mut bad = 0;
         let blocks = samples.div_ceil(BLOCK);
         for block in 0..blocks {
             if block % 256 == 255 {
-                Progress::planning(block * BLOCK, samples).report(observer)?;
+                Progress::planning(block * BLOCK, samples).report(observer).await?;
             }
             bad += self.scan(|sample, point| {
                 // Every so many would see only some of the figure's petals.

@@ -99,7 +99,7 @@ impl Flame {
     }
 
     /// Returns the plan, and the settings with whatever was automatic settled.
-    pub fn planned(
+    pub async fn planned(
         &self,
         Planner { settings, device, observer, preview_budget, .. }: Planner<'_, '_>,
         warnings: &mut Warnings,
@@ -131,7 +131,7 @@ impl Flame {
             Some(orbit) if !is_framed(&settings) => {
                 let samples = preview_budget
                     .map_or(samples, |preview_budget| preview_budget.samples.min(samples));
-                let (points, bad_share) = orbit.survey(samples, observer)?;
+                let (points, bad_share) = orbit.survey(samples, observer).await?;
                 let points = points.into_iter().map(|point| (point, 0.0)).collect();
                 Survey { points, bad_share, ..Survey::default() }
             }

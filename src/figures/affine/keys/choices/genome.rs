@@ -7,13 +7,13 @@
 //! A scene's tree is read again at every edit, and cannot carry the bases. A list here keeps them for
 //! as long as some tree has the table that they belong to.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use super::source::{self, Content};
 use super::spool::{MAX_BASES, Spool};
 use crate::error::{Error, Result, Source};
+use crate::platform;
 use crate::scene::reader::Reader;
 use crate::scene::tree::Node;
 use crate::text::unreadable;
@@ -69,7 +69,10 @@ impl Genome {
         let digest = table.require("sha256", "\"...\"")?.text()?.to_owned();
         let path = table.read("file", Reader::text)?.map(Path::new).map(|name| {
             let beside = [folder.join(name), folder.join(without_folders(name))];
-            beside.into_iter().find(|path| path.is_file()).unwrap_or_else(|| name.to_owned())
+            beside
+                .into_iter()
+                .find(|path| platform::has_file(path))
+                .unwrap_or_else(|| name.to_owned())
         });
         let genome = Self { bases, digest, path, spool: OnceLock::new() };
         Ok((genome.keep_for(&reader.place().source), skipped))
@@ -108,7 +111,7 @@ impl Genome {
             return Err(Error::input("this scene's bases came from a stream, and are not stored"));
         };
         let origin = path.display().to_string();
-        let file = File::open(path).map_err(|cause| unreadable(&origin, &cause))?;
+        let file = platform::open(path).map_err(|cause| unreadable(&origin, &cause))?;
         match source::read(&origin, file)? {
             Content::Long(spool) if spool.digest == self.digest && spool.len() == self.bases => {
                 Ok(spool)

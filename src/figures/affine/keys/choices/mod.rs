@@ -6,10 +6,10 @@ pub mod source;
 mod spool;
 pub mod throws;
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Place, Result};
+use crate::platform;
 use crate::scene::files::locate;
 use crate::scene::reader::Reader;
 use crate::scene::tree::{Item, Node};
@@ -44,12 +44,12 @@ pub fn inline(tree: &mut Node, key: &str, folder: &Path) -> Result<Option<PathBu
         _ => return Ok(None),
     };
     let path = locate(tree, node, folder, &text);
-    if is_typed(&text) && !path.is_file() {
+    if is_typed(&text) && !platform::has_file(&path) {
         tree.put(key, source::read_text(&Place::whole(key, &text))?)?;
         return Ok(None);
     }
     let origin = path.display().to_string();
-    let file = File::open(&path).map_err(|cause| {
+    let file = platform::open(&path).map_err(|cause| {
         node.error(format!("cannot read {origin}: {cause}"))
             .help("choices are numbers such as 2,1,3, bases such as GATTACA, or a file of either")
     })?;

@@ -1,6 +1,5 @@
 //! Bases in a temporary file, four to a byte, so that a genome of any length takes no memory.
 
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Mutex, PoisonError};
 
@@ -8,6 +7,7 @@ use sha2::{Digest, Sha256};
 
 use super::bases::UNKNOWN;
 use crate::error::{Error, Result};
+use crate::platform::{self, File};
 
 /// More than the longest genome that is known has. They take 50 GB.
 pub const MAX_BASES: u64 = 200_000_000_000;
@@ -35,7 +35,7 @@ pub struct SpoolWriter {
 }
 
 fn failed(cause: io::Error) -> Error {
-    Error::output(&std::env::temp_dir(), cause)
+    Error::output(&platform::scratch_folder(), cause)
         .help("TMPDIR chooses the folder that holds a genome")
 }
 
@@ -45,7 +45,7 @@ fn map_in(byte: u8, place: usize) -> u8 {
 
 impl SpoolWriter {
     pub fn new() -> Result<Self> {
-        let file = tempfile::tempfile().map_err(failed)?;
+        let file = platform::scratch_file().map_err(failed)?;
         Ok(Self { file, waiting: Vec::new(), bytes: [0; 256], skipped: 0, hash: Sha256::new() })
     }
 

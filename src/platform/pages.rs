@@ -1,43 +1,58 @@
 //! Zeroed memory on huge pages, where the system has them.
 //!
-//! Hits land all over a histogram, and a dive reads all over its map. On ordinary pages nearly each would also miss the TLB.
+//! Hits land all over a histogram, and a dive reads all over its map. On ordinary pages, nearly
+//! every access would also miss the TLB.
 
-use std::alloc::{Layout, handle_alloc_error};
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 
 use bytemuck::Pod;
-use memmap2::MmapMut;
 
 const HUGE_PAGE: usize = 2 << 20;
+const CACHE_LINE: usize = 64;
+
+#[cfg(not(target_family = "wasm"))]
+type Memory = memmap2::MmapMut;
+#[cfg(target_family = "wasm")]
+type Memory = Vec<u8>;
+
+#[cfg(not(target_family = "wasm"))]
+fn allocate(bytes: usize) -> Memory {
+    use std::alloc::{Layout, handle_alloc_error};
+    let layout = Layout::array::<u8>(bytes).unwrap_or(Layout::new::<u8>());
+    let map = Memory::map_anon(bytes).unwrap_or_else(|_| handle_alloc_error(layout));
+    #[cfg(target_os = "linux")]
+    if bytes >= HUGE_PAGE {
+        // The system is free to refuse.
+        _ = map.advise(memmap2::Advice::HugePage);
+    }
+    map
+}
+
+#[cfg(target_family = "wasm")]
+fn allocate(bytes: usize) -> Memory {
+    vec![0; bytes]
+}
 
 #[derive(Debug)]
 pub struct Pages {
-    map: MmapMut,
+    map: Memory,
     used: Range<usize>,
 }
 
 impl Pages {
     pub fn zeroed(bytes: usize) -> Self {
         // Clearing a huge page takes longer than a small picture does.
-        let is_large = bytes >= HUGE_PAGE / 2;
-        let length = if is_large { bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE } else { bytes };
-        let map = MmapMut::map_anon(length).unwrap_or_else(|_| {
-            handle_alloc_error(Layout::array::<u8>(length).unwrap_or(Layout::new::<u8>()))
-        });
-        #[cfg(target_os = "linux")]
-        if is_large {
-            // It is only advice.
-            _ = map.advise(memmap2::Advice::HugePage);
-        }
-        let start = if is_large { map.as_ptr().addr().wrapping_neg() % HUGE_PAGE } else { 0 };
+        let alignment = if bytes >= HUGE_PAGE / 2 { HUGE_PAGE } else { CACHE_LINE };
+        let map = allocate(bytes.next_multiple_of(alignment) + alignment);
+        let start = map.as_ptr().addr().wrapping_neg() % alignment;
         let mut pages = Self { map, used: start..start + bytes };
         // A fresh page that is read first must then be copied, and that interrupts every core.
         pages.items::<u8>().iter_mut().step_by(4096).for_each(|byte| *byte = 0);
         pages
     }
 
-    /// Zeroes them for a use that takes so many `bytes`, and no more than the first did.
+    /// Zeroes the pages for another use, which takes no more `bytes` than the first.
     pub fn renew(&mut self, bytes: usize) {
         self.used.end = self.used.start + bytes;
         self.items::<u8>().fill(0);
@@ -51,7 +66,7 @@ impl Pages {
         &self.map[self.used.clone()]
     }
 
-    /// The items, for threads to share.
+    /// Returns the items in a form that threads can share.
     #[expect(unsafe_code)]
     pub fn atomics(&mut self) -> &[AtomicU64] {
         let items: &mut [u64] = self.items();
