@@ -1,12 +1,12 @@
-//! The limits on input. One that concerns a single reader stands beside its code. `docs/limits.md` lists
-//! them all for users.
+//! The limits on input. One that concerns a single reader stands beside its code. `docs/limits.md`
+//! lists them all for users.
 
 /// Bytes in a text file, or in the scene inside a PNG.
 pub const TEXT_BYTES: usize = 16 << 20;
 /// Bytes in the header of an array in saved state: all that version 1 of `.npy` has room for.
 pub const NPY_HEADER_BYTES: u32 = 65_535;
-/// Words, signs and lines in a text of any format, or in one entry of it, where `scene::tokens` counts
-/// them. It has room for a morph of [`KEY_FRAMES`].
+/// Words, signs and lines in a text of any format, or in one entry of it, where `scene::tokens`
+/// counts them. It has room for a morph of [`KEY_FRAMES`].
 pub const TOKENS: usize = 2_500_000;
 /// Entries in one file.
 pub const ENTRIES: usize = 100_000;

@@ -35,12 +35,12 @@ pub struct Progress {
 pub type Observer<'a> = dyn FnMut(Progress) -> ControlFlow<()> + Send + 'a;
 
 impl Progress {
-    /// The share of the work that is finished, from 0 to 1.
+    /// Returns the share of the work that is finished, from 0 to 1.
     pub fn share(self) -> f64 {
         self.done as f64 / self.total.max(1) as f64
     }
 
-    /// Whether all the work is finished.
+    /// Returns whether all the work is finished.
     pub fn is_done(self) -> bool {
         self.done >= self.total
     }
@@ -69,7 +69,7 @@ impl Progress {
     }
 }
 
-/// An observer that never stops the work.
+/// Observes nothing, and never stops the work.
 pub(crate) fn unobserved(_: Progress) -> ControlFlow<()> {
     ControlFlow::Continue(())
 }

@@ -21,7 +21,7 @@ OnProgress: TypeAlias = Callable[[Progress], object]
 PREVIEW_SIDE = 640
 
 # A picture's own default, 50 for each cell, would make an orbit of gigabytes.
-USUAL_STEPS = 1_000_000
+DEFAULT_STEPS = 1_000_000
 
 
 class Scene:
@@ -152,23 +152,38 @@ class Scene:
         return Picture(array=array, **_fields(report))
 
     def save(
-        self, *paths: Path, device: Device | None = None, progress: OnProgress | None = None
+        self,
+        *paths: Path,
+        resume: bool = False,
+        device: Device | None = None,
+        progress: OnProgress | None = None,
     ) -> Report:
-        """Draws once, into every file named: .png, .jpg, .webp, .tif, .exr, .svg, .npy or .npz."""
+        """Draws once, into every file named: .png, .jpg, .webp, .tif, .exr, .svg, .npy or .npz.
+
+        With `resume` it keeps a checkpoint, goes on from one, and leaves finished files alone.
+        """
         if not paths:
             raise InputError('name a file to write, as in save("fern.png")')
         for movie in filter(_native.is_movie, paths):
             raise InputError(f"{movie} names a movie\nhelp: call save_movie()")
-        report = _native.save(self._native, paths, _opened(device), _listener(progress))
+        report = _native.save(self._native, paths, resume, _opened(device), _listener(progress))
         return Report(**_fields(report))
 
     def save_movie(
-        self, path: Path, *, device: Device | None = None, progress: OnProgress | None = None
+        self,
+        path: Path,
+        *,
+        resume: bool = False,
+        device: Device | None = None,
+        progress: OnProgress | None = None,
     ) -> None:
-        """Draws every frame of an animation into an .mp4, a .webm or a .gif, through ffmpeg."""
+        """Draws every frame of an animation into an .mp4, a .webm or a .gif, through ffmpeg.
+
+        With `resume` it draws only the frames that an earlier, stopped call has not finished.
+        """
         if not _native.is_movie(path):
             raise InputError(f"{path} names no movie\nhelp: end the name with .mp4, .webm or .gif")
-        warn(_native.save_movie(self._native, path, _opened(device), _listener(progress)))
+        warn(_native.save_movie(self._native, path, resume, _opened(device), _listener(progress)))
 
     def orbit(
         self, steps: float | None = None, *, choices: Iterable[SupportsIndex] | None = None
@@ -181,7 +196,7 @@ class Scene:
         if choices is not None and steps is not None:
             raise InputError("give either steps or choices: each choice is a step")
         if steps is None and self.get("samples") is None:
-            steps = USUAL_STEPS
+            steps = DEFAULT_STEPS
         scene = self if steps is None else self.with_keys(samples=steps)
         chosen = None if choices is None else [_counted("map", choice) for choice in choices]
         orbit = Orbit(*_native.orbit(scene._native, chosen))

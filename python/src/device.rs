@@ -38,8 +38,8 @@ impl Device {
                 return Err(InputError::new_err(message));
             }
         };
-        (options.adapter, options.threads) =
-            (count("adapter", adapter)?, count("threads", threads)?);
+        options.adapter = count("adapter", adapter)?;
+        options.threads = count("threads", threads)?;
         options.tile_rows = count("tile_rows", tile_rows)?;
         options.cache = cache;
         let device = worker::run(py, None, move |_| frond::Device::open(&options))?;

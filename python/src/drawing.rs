@@ -3,13 +3,13 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use frond::{Event, Field, Job, Movie, Outputs, Render, WarningKind};
+use frond::{Event, Field, Job, Movie, Render, Task, WarningKind};
 use pyo3::prelude::*;
 
 use crate::arrays::{array, check_memory};
 use crate::device::Device;
 use crate::errors::InputError;
-use crate::report::{Report, Warning, warnings};
+use crate::report::{Report, Warning, fallbacks, warnings};
 use crate::scene::Scene;
 use crate::worker::Listener;
 
@@ -49,7 +49,7 @@ pub fn counts<'py>(
             let job = Job::observed(&scene, device, observer)?;
             let (field, report) = job.observed_field(observer)?;
             let shape = [field.height(), field.width()].map(|side| side as usize);
-            Ok((Counts::of(&field), shape, Report::new(&job, &report)))
+            Ok((Counts::of(&field), shape, Report::new(report)))
         })?;
     let counts = match counts {
         Some(Counts::Hits(cells)) => array(py, cells, &shape),
@@ -74,7 +74,7 @@ pub fn picture<'py>(
     let ((picture, report), failures) = device.run(py, listener, move |device, observer| {
         let job = Job::observed(&scene, device, observer)?;
         let (picture, report) = job.observed_picture(observer)?;
-        Ok((picture, Report::new(&job, &report)))
+        Ok((picture, Report::new(report)))
     })?;
     let shape = [picture.height() as usize, picture.width() as usize, 4];
     Ok((array(py, picture.into_image().into_raw(), &shape)?, report.after(failures)))
@@ -85,17 +85,22 @@ pub fn save(
     py: Python<'_>,
     scene: &Scene,
     paths: Vec<PathBuf>,
+    resumes: bool,
     device: &Device,
     listener: Listener<'_>,
 ) -> PyResult<Report> {
-    let scene = scene.0.clone();
-    let (report, failures) = device.run(py, listener, move |device, observer| {
-        let outputs = Outputs::create(&paths)?;
-        outputs.check(&scene)?;
-        let job = Job::observed(&scene, device, observer)?;
-        Ok(Report::new(&job, &outputs.render(&job, observer)?))
-    })?;
-    Ok(report.after(failures))
+    let mut task = Task::new(scene.0.clone(), paths);
+    task.resumes = resumes;
+    if !resumes {
+        task.checkpoint_interval = None;
+    }
+    device.lend(py, listener, move |device, observer| {
+        let mut devices = vec![device];
+        let mut failures = Vec::new();
+        let report = task.run_on(&mut devices, &mut |failure| failures.push(failure), observer)?;
+        let successor = if failures.is_empty() { None } else { devices.pop() };
+        Ok((Report::new(report).after(fallbacks(failures)), successor))
+    })
 }
 
 #[pyfunction]
@@ -108,13 +113,17 @@ pub fn save_movie(
     py: Python<'_>,
     scene: &Scene,
     path: PathBuf,
+    resumes: bool,
     device: &Device,
     listener: Listener<'_>,
 ) -> PyResult<Vec<Warning>> {
     let scene = scene.0.clone();
     let said = device.lend(py, listener, move |device, observer| {
         let mut render = Render::new(scene, [path])?;
-        render.checkpoint_interval = None;
+        render.resumes = resumes;
+        if !resumes {
+            render.checkpoint_interval = None;
+        }
         let mut devices = vec![device];
         let mut listener =
             |event: Event<'_>| event.progress().map_or(ControlFlow::Continue(()), &mut *observer);

@@ -22,7 +22,7 @@ pub fn fallbacks(messages: Vec<String>) -> Vec<Warning> {
 
 #[derive(IntoPyObject)]
 pub struct Report {
-    scene: Scene,
+    scene: Option<Scene>,
     samples: Option<u64>,
     hits: Option<u64>,
     iterations: Option<u64>,
@@ -30,9 +30,9 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn new(job: &frond::Job, report: &frond::Report) -> Self {
+    pub fn new(report: frond::Report) -> Self {
         Self {
-            scene: Scene(job.scene().clone()),
+            scene: report.scene.map(Scene),
             samples: report.samples,
             hits: report.hits,
             iterations: report.iteration_limit,

@@ -50,6 +50,42 @@ def test_ctrl_c_stops_the_work_and_leaves_no_file(fern, device, tmp_path):
     assert fern.counts(device).hits == 10_000
 
 
+def test_a_stopped_save_goes_on_from_its_checkpoint(fern, device, tmp_path):
+    path = tmp_path / "a.png"
+    endless = fern.with_keys(samples=1e14)
+    reached = []
+
+    def stop(progress):
+        if progress.stage == "drawing":
+            reached.append(progress.done)
+            raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        endless.save(path, resume=True, device=device, progress=stop)
+    checkpoint = tmp_path / "a.png.checkpoint.npz"
+    for _ in range(10 * PATIENCE):
+        if checkpoint.exists():
+            break
+        threading.Event().wait(0.1)
+    saved = np.load(checkpoint)["counts"].sum()
+    assert saved >= reached[-1] > 0
+    with pytest.raises(ZeroDivisionError):
+        endless.save(path, resume=True, device=device, progress=stop)
+    assert reached[-1] > saved
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.npz"])
+def test_only_a_resumed_save_leaves_a_finished_file_alone(fern, device, tmp_path, name):
+    path = tmp_path / name
+    fern.with_keys(seed=7).save(path, device=device)
+    fern.save(path, device=device)
+    written = path.stat().st_ino
+    assert fern.save(path, resume=True, device=device).scene.size == fern.size
+    assert path.stat().st_ino == written
+    fern.save(path, device=device)
+    assert path.stat().st_ino != written
+
+
 @pytest.mark.parametrize("call", ["counts()", "picture()"])
 def test_ctrl_c_needs_no_callback(call):
     script = f"""

@@ -1,4 +1,4 @@
-//! Remarks and the log, on standard error.
+//! Text for people to read: remarks and the log on standard error, and short numbers.
 
 use std::io::{self, Write};
 
@@ -8,7 +8,8 @@ pub fn remark(line: impl std::fmt::Display) {
     _ = writeln!(io::stderr(), "{}", lines.join("\n"));
 }
 
-/// `text` on one line, and with nothing that a terminal would obey. Titles and names come from files.
+/// Returns `text` on one line, and with nothing that a terminal would obey. Titles and names come
+/// from files.
 pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
@@ -36,4 +37,27 @@ pub fn start_log() {
         Ok(level) => _ = log::set_logger(&Logger).map(|()| log::set_max_level(level)),
         Err(_) => warn("FROND_LOG must be off, error, warn, info, debug or trace"),
     }
+}
+
+/// Writes three digits and a letter, as in 20M or 1.25G.
+pub fn with_prefix(count: f64) -> String {
+    let rounded = significant(count, 3);
+    let prefixes = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")];
+    let (scale, prefix) =
+        prefixes.into_iter().find(|(scale, _)| rounded >= *scale).unwrap_or((1.0, ""));
+    format!("{}{prefix}", significant(rounded / scale, 3))
+}
+
+/// Writes six digits, with an exponent where that is shorter.
+pub fn plain(value: f64) -> String {
+    let rounded = significant(value, 6) + 0.0;
+    if rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs()) {
+        format!("{rounded}")
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }

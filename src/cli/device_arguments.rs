@@ -1,9 +1,11 @@
-//! The arguments that choose what to draw on.
+//! The arguments that choose what to draw on, and the folder of its cache.
+
+use std::env::var_os;
+use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use frond::{Backend, Device, DeviceOptions};
 
-use super::cache;
 use super::console::warn;
 use super::failure::Failure;
 
@@ -51,14 +53,14 @@ pub struct DeviceArguments {
 }
 
 impl DeviceArguments {
-    /// For a command that uses one device. It prints any warnings.
+    /// Opens the one device of a command, and prints any warnings.
     pub fn open(&self) -> Result<Device, Failure> {
         let device = Device::open(&self.options_for_one()?)?;
         device.warnings().iter().for_each(warn);
         Ok(device)
     }
 
-    /// One or more devices, whose warnings are left to the caller.
+    /// Opens one or more devices, whose warnings are left to the caller.
     pub fn open_all(&self) -> frond::Result<Vec<Device>> {
         match self.device {
             Some(Adapters::All) => Device::open_all(&self.options()),
@@ -66,7 +68,7 @@ impl DeviceArguments {
         }
     }
 
-    /// The same choices, for another command line.
+    /// Returns the same choices, for another command line.
     pub fn flags(&self) -> Vec<String> {
         let backend = self.backend.to_possible_value().map(|name| name.get_name().to_owned());
         let device = self.device.map(|adapters| match adapters {
@@ -105,7 +107,28 @@ impl DeviceArguments {
         }
         options.threads = self.threads;
         options.tile_rows = self.tile;
-        options.cache = cache::folder();
+        options.cache = cache_folder();
         options
     }
+}
+
+/// Returns the folder that `FROND_CACHE` names, unless that is `off`, or else the system's place
+/// for caches.
+fn cache_folder() -> Option<PathBuf> {
+    let named =
+        |variable: &str| var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from);
+    if let Some(folder) = named("FROND_CACHE") {
+        return (!folder.as_os_str().eq_ignore_ascii_case("off")).then_some(folder);
+    }
+    let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
+    let own = named(if cfg!(windows) { "LOCALAPPDATA" } else { "XDG_CACHE_HOME" });
+    Some(own.or_else(|| Some(named("HOME")?.join(in_home)))?.join("frond"))
+}
+
+/// Returns the CPU, for a command that only plans. A plan is the same on any device.
+pub fn planning_device() -> frond::Result<Device> {
+    let mut options = DeviceOptions::default();
+    options.backend = Backend::Cpu;
+    options.cache = cache_folder();
+    Device::open(&options)
 }

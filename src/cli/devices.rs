@@ -18,7 +18,7 @@ impl Devices {
         let adapters = Adapter::all();
         let cpu = Device::new(Backend::Cpu)?.name();
         if self.json {
-            let describe = |adapter: &Adapter| json!({ "number": adapter.number, "name": adapter.name, "kind": adapter.kind, "api": adapter.api });
+            let describe = |Adapter { number, name, kind, api, .. }: &Adapter| json!({ "number": number, "name": name, "kind": kind, "api": api });
             return say(
                 json!({ "adapters": adapters.iter().map(describe).collect::<Value>(), "cpu": cpu }),
             );

@@ -1,13 +1,15 @@
-//! Why a command ended, and the exit code that says so.
+//! Why a command ended, and the exit code that says so. A signal becomes an orderly stop.
 
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
 
 use frond::ErrorKind;
+use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::console::remark;
-use super::signal::signal;
 
 pub type Outcome = Result<(), Failure>;
 
@@ -63,5 +65,27 @@ impl Failure {
         };
         remark(format_args!("error: {message}"));
         ExitCode::from(code)
+    }
+}
+
+static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+
+/// Returns the signal that asked for a stop, or 0.
+pub fn signal() -> u8 {
+    SIGNAL.load(Ordering::Relaxed) as u8
+}
+
+/// Makes signals stop the work. A second Ctrl-C ends the process at once. A second TERM does not:
+/// `timeout` and some schedulers send two together. If these calls fail, the first signal ends it.
+pub fn catch_signals() {
+    let is_interrupted = Arc::new(AtomicBool::new(false));
+    _ = signal_hook::flag::register_conditional_shutdown(
+        SIGINT,
+        128 + SIGINT,
+        is_interrupted.clone(),
+    );
+    _ = signal_hook::flag::register(SIGINT, is_interrupted);
+    for signal in [SIGINT, SIGTERM] {
+        _ = signal_hook::flag::register_usize(signal, SIGNAL.clone(), signal as usize);
     }
 }

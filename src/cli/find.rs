@@ -4,7 +4,7 @@ use clap::Args;
 use frond::Minibrot;
 use serde_json::json;
 
-use super::cache::planning_device;
+use super::device_arguments::planning_device;
 use super::failure::{Outcome, say};
 use super::monitor::Monitor;
 use super::scene_arguments::SceneArguments;

@@ -8,7 +8,7 @@ use frond::{Backend, Device, Job, Morph, Scene};
 
 use super::console::{remark, warn};
 use super::failure::{Failure, Outcome, say};
-use super::inputs::spare_inputs;
+use super::output_arguments::spare_inputs;
 use super::scene_arguments::{SceneArguments, open};
 
 #[derive(Args)]
@@ -24,7 +24,8 @@ impl Destination {
         self.output.as_ref().map_or(Ok(()), |output| spare_inputs(output, scene, source))
     }
 
-    /// The file appears whole or not at all. Its name must end in one of the `extensions`.
+    /// Writes the text out. The file appears whole or not at all. Its name must end in one of the
+    /// `extensions`.
     fn write(&self, text: &str, extensions: &[&str]) -> Outcome {
         let Some(path) = &self.output else { return say(text.trim_end()) };
         let extension = path.extension().unwrap_or_default();
@@ -39,7 +40,7 @@ impl Destination {
     }
 }
 
-/// The seed that was asked for, or else a new one, which the user is told.
+/// Returns the seed that was asked for, or else a new one, which the user is told.
 fn seed_or_any(seed: Option<u64>) -> u64 {
     seed.unwrap_or_else(|| {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();

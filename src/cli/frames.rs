@@ -13,7 +13,7 @@ impl Frames {
         self.0.iter().map(|(range, _)| *range.end()).max().unwrap_or(1)
     }
 
-    /// In the order given, each once.
+    /// Returns each frame once, in the order given.
     pub fn numbers(&self) -> Vec<u32> {
         let mut seen = HashSet::new();
         let all = self.0.iter().flat_map(|(range, step)| range.clone().step_by(*step));
@@ -50,12 +50,12 @@ impl FromStr for Frames {
     }
 }
 
-/// The runs of consecutive numbers, in order.
+/// Returns the runs of consecutive numbers, in order.
 pub fn runs(numbers: &[u32]) -> impl Iterator<Item = (u32, u32)> {
     numbers.chunk_by(|a, b| a + 1 == *b).map(|run| (run[0], run[run.len() - 1]))
 }
 
-/// As `--frames` would take them.
+/// Writes frames as `--frames` would take them.
 pub fn list(numbers: &[u32]) -> String {
     let text = |(first, last): (u32, u32)| {
         if first == last { first.to_string() } else { format!("{first}-{last}") }

@@ -4,11 +4,10 @@ use clap::Args;
 use frond::{MapInfo, Measures, Regime, Scene};
 use serde_json::{Map, Value, json};
 
-use super::console::printable;
+use super::console::{plain, printable};
 use super::device_arguments::DeviceArguments;
 use super::failure::{Failure, Outcome, say};
 use super::monitor::Monitor;
-use super::numbers::plain;
 use super::scene_arguments::SceneArguments;
 
 #[derive(Args)]

@@ -1,26 +1,19 @@
 //! `frond list`
 
 use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use frond::{Collection, Scene};
+use frond::Scene;
 
 use super::console::printable;
 use super::failure::{Outcome, say};
+use super::scene_arguments::open;
 
 #[derive(Args)]
 pub struct List {
     /// List this file's entries instead
     file: Option<PathBuf>,
-}
-
-fn checked(path: &Path) -> frond::Result<Collection> {
-    if path.as_os_str() == "-" {
-        Collection::from_reader("", std::io::stdin())?.checked()
-    } else {
-        Collection::open_unchecked(path)?.checked()
-    }
 }
 
 impl List {
@@ -34,7 +27,7 @@ impl List {
         };
         let lines: Vec<[String; 2]> = match self.file {
             Some(file) => {
-                checked(&file)?.entries().map(|(name, scene)| titled(name, scene)).collect()
+                open(&file)?.checked()?.entries().map(|(name, scene)| titled(name, scene)).collect()
             }
             None => Scene::presets().map(|name| titled(name, Scene::preset(name))).collect(),
         };

@@ -1,9 +1,6 @@
 //! The command line: one file for each command. It uses only the library's public interface.
 
 mod bench;
-mod cache;
-mod choices;
-mod completions;
 mod console;
 mod device_arguments;
 mod devices;
@@ -13,25 +10,19 @@ mod find;
 mod flames;
 mod frames;
 mod info;
-mod inputs;
-mod keys;
 mod list;
-mod man;
+mod manual;
 mod merge;
 mod monitor;
-mod numbers;
 mod orbit;
-mod order;
+mod output_arguments;
 mod progress_lines;
 mod render;
 mod scan;
 mod scene_arguments;
 mod sheet;
 mod show;
-mod signal;
 mod summary;
-mod timing;
-mod values;
 mod view;
 
 use std::process::ExitCode;
@@ -87,9 +78,9 @@ enum Command {
     /// Time the standard scenes on this machine
     Bench(bench::Bench),
     /// Print a script that completes frond's commands in a shell
-    Completions(completions::Completions),
+    Completions(manual::Completions),
     /// Write a man page for each command into a folder
-    Man(man::Man),
+    Man(manual::Man),
 }
 
 pub fn main() -> ExitCode {
@@ -101,7 +92,7 @@ pub fn main() -> ExitCode {
         Some(Command::Sheet(command)) => command.run(),
         Some(Command::List(command)) => command.run(),
         Some(Command::Show(command)) => command.run(),
-        Some(Command::Keys) => keys::run(),
+        Some(Command::Keys) => manual::print_keys(),
         Some(Command::Info(command)) => command.run(),
         Some(Command::Orbit(command)) => command.run(),
         Some(Command::Find(command)) => command.run(),

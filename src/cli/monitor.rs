@@ -7,11 +7,9 @@ use std::time::{Duration, Instant};
 use frond::{Progress, Stage};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
-use super::console::remark;
-use super::failure::{Failure, Outcome};
-use super::numbers::with_prefix;
+use super::console::{remark, with_prefix};
+use super::failure::{Failure, Outcome, catch_signals, signal};
 use super::progress_lines::{PATIENCE, ProgressLines};
-use super::signal::{catch_signals, signal};
 
 /// Scanning an orbit takes about a third as long as drawing it.
 const PLANNING_SHARE: f64 = 0.25;
@@ -37,12 +35,12 @@ impl Monitor {
         Self { bar, lines: None, span: 0.0..1.0, label: None, timed: None }
     }
 
-    /// Off a terminal, this one prints the lines that farm managers look for.
+    /// Makes a monitor that, off a terminal, prints the lines that farm managers look for.
     pub fn with_lines() -> Self {
         Self::for_planning(PLANNING_SHARE)
     }
 
-    /// [`Self::with_lines`], where a pass of planning is this share of the work.
+    /// Does the same, where a pass of planning is this share of the work.
     pub fn for_planning(share: f64) -> Self {
         let mut monitor = Self::new();
         monitor.lines = (!stderr().is_terminal()).then(|| ProgressLines::new(share));
@@ -107,14 +105,14 @@ impl Monitor {
         self.bar.suspend(|| remark(line));
     }
 
-    /// Only this says 100%, so that a manager never takes an unwritten file for done.
+    /// Prints 100%. Nothing else does, so that a manager never takes an unwritten file for done.
     pub fn finish(self) {
         if self.lines.is_some() {
             remark("Progress: 100%");
         }
     }
 
-    /// [`Self::finish`] for a command that is silent unless it takes long.
+    /// Finishes a command that is silent unless it takes long.
     pub fn finish_if_shown(self) {
         if self.lines.as_ref().is_some_and(ProgressLines::has_printed) {
             self.finish();

@@ -7,13 +7,11 @@ use clap::Args;
 use frond::{Fate, Sequence};
 use serde_json::json;
 
-use super::choices::ChoiceArguments;
-use super::console::{remark, warn};
+use super::console::{plain, remark, warn};
 use super::failure::{Outcome, say};
-use super::inputs::spare_inputs;
 use super::monitor::Monitor;
-use super::numbers::plain;
-use super::scene_arguments::SceneArguments;
+use super::output_arguments::spare_inputs;
+use super::scene_arguments::{ChoiceArguments, SceneArguments};
 
 /// The points that a terminal gets, unless more are asked for.
 const SCREENFUL: u64 = 20;

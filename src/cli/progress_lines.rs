@@ -53,9 +53,9 @@ impl ProgressLines {
         self.is_drawing = false;
     }
 
-    /// Nobody knows beforehand how many passes there are. Each begins where the last line left off,
-    /// so one that is too quick to print takes none of the scale. One that comes already finished
-    /// is from an earlier run, and takes its full share.
+    /// Shows a pass of planning. Nobody knows beforehand how many passes there are. Each begins
+    /// where the last line left off, so one that is too quick to print takes none of the scale. One
+    /// that comes already finished is from an earlier run, and takes its full share.
     pub fn plan(&mut self, done: f64) {
         if self.is_drawing {
             return;
@@ -91,14 +91,15 @@ impl ProgressLines {
         self.span.start = self.span.start.max(self.shown_share()).min(self.span.end);
     }
 
-    /// `least` is the lowest percentage that is worth a first line.
+    /// Prints a line if one is due. `least` is the lowest percentage that is worth a first line.
     fn print(&mut self, done: f64, least: u32) {
         let share = self.span.start + (self.span.end - self.span.start) * done;
         let percent = ((100.0 * share) as u32).min(99);
         let has_risen = percent >= self.shown.map_or(least, |shown| shown + 1);
         if has_risen && self.shown_at.elapsed() > PATIENCE {
             remark(format_args!("Progress: {percent}%"));
-            (self.shown, self.shown_at) = (Some(percent), Instant::now());
+            self.shown = Some(percent);
+            self.shown_at = Instant::now();
         }
     }
 }

@@ -6,12 +6,11 @@ use std::path::PathBuf;
 use clap::Args;
 use frond::{Device, Event, Part, Stage};
 
-use super::choices::ChoiceArguments;
 use super::device_arguments::DeviceArguments;
 use super::failure::Outcome;
 use super::monitor::Monitor;
-use super::order::OrderArguments;
-use super::scene_arguments::SceneArguments;
+use super::output_arguments::OutputArguments;
+use super::scene_arguments::{ChoiceArguments, SceneArguments};
 use super::summary::Summary;
 
 /// The share of the progress that is set aside for encoding a movie.
@@ -20,7 +19,7 @@ const ENCODING: f64 = 0.05;
 #[derive(Args)]
 pub struct Render {
     #[command(flatten)]
-    order: OrderArguments,
+    output: OutputArguments,
 
     #[command(flatten)]
     scene: SceneArguments,
@@ -51,11 +50,11 @@ pub struct Render {
 impl Render {
     pub fn run(self) -> Outcome {
         let summary = Summary::begin();
-        let scene = self.order.timed(self.choices.apply(self.scene.load()?, &self.scene)?)?;
-        let targets = self.order.targets(&scene, &self.scene.scene, self.part)?;
+        let scene = self.output.timed(self.choices.apply(self.scene.load()?, &self.scene)?)?;
+        let targets = self.output.targets(&scene, &self.scene.scene, self.part)?;
         let mut render = frond::Render::to_targets(scene, targets);
         render.resumes = self.resume;
-        render.checkpoint_interval = self.order.checkpoint.0;
+        render.checkpoint_interval = self.output.checkpoint.0;
         render.source = Some(self.scene.scene.clone());
         render.scan = self.scan;
 

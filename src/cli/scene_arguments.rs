@@ -1,4 +1,4 @@
-//! The arguments that name a scene, and change its keys.
+//! The arguments that name a scene and change it: its keys, its given choices and its timing.
 
 use std::path::{Path, PathBuf};
 
@@ -6,10 +6,15 @@ use clap::Args;
 use frond::{Collection, Scene};
 
 use super::console::warn;
+use super::device_arguments::planning_device;
+use super::failure::Failure;
+use super::monitor::Monitor;
 
 #[derive(Args)]
 pub struct SceneArguments {
-    /// A preset's name, a .toml scene, a PNG or .npz that frond wrote, another program's file (.flame .flam3 .ifs .l .par .frm .kfr .f3.toml .xpf .upr .ini), a palette, a table of coefficients, or - for standard input
+    /// A preset's name, a .toml scene, a PNG or .npz that frond wrote, another program's file
+    /// (.flame .flam3 .ifs .l .par .frm .kfr .f3.toml .xpf .upr .ini), a palette, a table of
+    /// coefficients, or - for standard input
     pub scene: PathBuf,
 
     /// One entry of a file that holds several, as `frond list FILE` names them [default: the first]
@@ -55,7 +60,7 @@ pub fn setting(text: &str) -> Result<(String, String), &'static str> {
 }
 
 impl SceneArguments {
-    /// [`Self::load`], at `usual` unless the command line gives a size.
+    /// Loads the scene at the `usual` size, unless the command line gives one.
     pub fn load_sized(&self, usual: &str) -> frond::Result<Scene> {
         let size = (!self.is_sized()).then(|| ("render.size".to_owned(), usual.to_owned()));
         self.load_with(&Vec::from_iter(self.settings().into_iter().chain(size)))
@@ -73,7 +78,7 @@ impl SceneArguments {
         self.set.iter().any(|(key, _)| key.trim() == wanted)
     }
 
-    /// Every key that the command line sets, in the order that they apply.
+    /// Returns every key that the command line sets, in the order that they apply.
     pub fn settings(&self) -> Vec<(String, String)> {
         let flags = [
             ("--size", &self.size),
@@ -89,7 +94,7 @@ impl SceneArguments {
         self.set.iter().cloned().chain(flags).chain(skipping).collect()
     }
 
-    /// The setting that `--skip-unknown` stands for.
+    /// Returns the setting that `--skip-unknown` stands for.
     pub fn skipping_unknown() -> (String, String) {
         ("flame.skip_unknown".to_owned(), true.to_string())
     }
@@ -110,5 +115,92 @@ pub fn open(path: &Path) -> frond::Result<Collection> {
         Collection::from_reader("", std::io::stdin())
     } else {
         Collection::open_unchecked(path)
+    }
+}
+
+#[derive(Args)]
+pub struct ChoiceArguments {
+    /// Play these maps, numbered from 1, instead of random ones: a list, a file of numbers, FASTA or FASTQ (also as .gz), or - for standard input
+    #[arg(long, value_name = "2,1,3|FILE")]
+    choices: Vec<String>,
+}
+
+impl ChoiceArguments {
+    pub fn are_given(&self) -> bool {
+        !self.choices.is_empty()
+    }
+
+    /// Adds any choices to `scene`. All are played, unless `arguments` give a number of samples.
+    pub fn apply(&self, scene: Scene, arguments: &SceneArguments) -> Result<Scene, Failure> {
+        if !self.are_given() {
+            return Ok(scene);
+        }
+        let samples = scene.value("render.samples").filter(|_| arguments.is_counted());
+        let chosen = match self.choices.join(",").as_str() {
+            "-" if arguments.scene == Path::new("-") => {
+                let message = "the scene and the choices cannot both come from standard input";
+                return Err(Failure::Usage(message.to_owned()));
+            }
+            "-" => scene.with_choices_from("standard input", std::io::stdin())?,
+            choices => scene.with_choices(choices)?,
+        };
+        // The scene's own warnings were shown when it was loaded.
+        chosen
+            .warnings()
+            .iter()
+            .filter(|warning| !scene.warnings().contains(warning))
+            .for_each(warn);
+        let Some(samples) = samples else { return Ok(chosen) };
+        Ok(chosen.with("render.samples", &samples)?)
+    }
+}
+
+const DEFAULT_FPS: f64 = 30.0;
+
+#[derive(Args)]
+pub struct TimingArguments {
+    /// A movie's length. A still of escape times becomes a dive to its view [default: the animation's own, or a third of a second for each halving]
+    #[arg(long, value_name = "SECONDS", value_parser = positive)]
+    duration: Option<f64>,
+
+    /// A movie's frames in a second; an animation keeps its length in seconds [default: its own, or 30]
+    #[arg(long, value_name = "N", value_parser = positive)]
+    fps: Option<f64>,
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|number: &f64| *number > 0.0 && *number <= 1e6)
+        .ok_or("write a number above 0, up to 1e6")
+}
+
+impl TimingArguments {
+    /// Returns `scene` with this timing. `wants_movie` says whether an output needs an animation
+    /// anyway.
+    pub fn apply(&self, scene: Scene, wants_movie: bool) -> Result<Scene, Failure> {
+        let is_given = self.duration.or(self.fps).is_some();
+        if scene.can_dive() && (is_given || wants_movie) {
+            // It prints no lines of progress, since those of the work that follows would fall below
+            // them.
+            let mut monitor = Monitor::new();
+            let fps = self.fps.unwrap_or(DEFAULT_FPS);
+            let dive = scene.dive(self.duration, fps, &planning_device()?, &mut |progress| {
+                monitor.observe(progress)
+            })?;
+            return Ok(dive);
+        }
+        if !is_given {
+            return Ok(scene);
+        }
+        let Some((frames, own_fps)) = scene.frames().zip(scene.fps()) else {
+            let message = "--duration and --fps need an animation, or a still of escape times to dive to\nhelp: add [animation] with frames = 240, and use `t` in its numbers";
+            return Err(Failure::Usage(message.to_owned()));
+        };
+        let seconds = self.duration.unwrap_or(f64::from(frames) / own_fps);
+        let fps = self.fps.unwrap_or(own_fps);
+        let timing =
+            [("animation.frames", (seconds * fps).round().max(1.0)), ("animation.fps", fps)];
+        Ok(scene.with_all(timing.map(|(key, number)| (key, number.to_string())))?)
     }
 }

@@ -2,11 +2,10 @@
 
 use clap::Args;
 
-use super::cache::planning_device;
+use super::device_arguments::planning_device;
 use super::failure::{Outcome, say};
 use super::monitor::Monitor;
-use super::scene_arguments::SceneArguments;
-use super::timing::TimingArguments;
+use super::scene_arguments::{SceneArguments, TimingArguments};
 
 #[derive(Args)]
 pub struct Show {

@@ -7,14 +7,13 @@ use std::time::Instant;
 use frond::{Backend, Device, Extent, Part, Report, Scene};
 use serde_json::{Value, json};
 
-use super::console::remark;
+use super::console::{remark, with_prefix};
 use super::failure::{Outcome, say};
 use super::monitor::Monitor;
-use super::numbers::with_prefix;
 
 pub struct Summary {
     began: Instant,
-    /// Every file.
+    /// Every file that was written.
     pub files: Vec<PathBuf>,
     /// The same, with a sequence of frames as its pattern.
     pub names: Vec<PathBuf>,
@@ -51,8 +50,8 @@ impl Summary {
         let sum = |all: Option<u64>, more: Option<u64>| {
             more.map(|more| all.unwrap_or(0).saturating_add(more)).or(all)
         };
-        (total.samples, total.hits) =
-            (sum(total.samples, report.samples), sum(total.hits, report.hits));
+        total.samples = sum(total.samples, report.samples);
+        total.hits = sum(total.hits, report.hits);
         total.iteration_limit = total.iteration_limit.max(report.iteration_limit);
         total.resumed += if report.is_skipped { 0.0 } else { report.resumed };
         self.has_moved |= total.extent.is_some() && total.extent != report.extent;
@@ -62,9 +61,6 @@ impl Summary {
     }
 
     pub fn warn(&mut self, warning: &impl Display, frame: Option<u32>, monitor: &Monitor) {
-        if self.warnings.contains(&warning.to_string()) {
-            return;
-        }
         let place = frame.map(|frame| format!("in frame {frame}, ")).unwrap_or_default();
         monitor.remark(format_args!("warning: {place}{warning}"));
         self.warnings.push(warning.to_string());

@@ -31,7 +31,7 @@ impl View {
     pub fn run(mut self) -> Outcome {
         use super::console::warn;
         use super::failure::Failure;
-        use super::signal::{catch_signals, signal};
+        use super::failure::{catch_signals, signal};
 
         // The scene may follow the flag, as in `--demo fern`.
         let scene = self.demo.as_mut().and_then(|path| path.take_if(|path| !path.is_dir()));

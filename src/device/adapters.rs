@@ -14,7 +14,7 @@ use crate::platform::threads::block_on;
 pub struct Adapter {
     /// Its place in [`Adapter::all`].
     pub number: usize,
-    /// As the driver gives it.
+    /// The name that its driver gives it.
     pub name: String,
     /// `discrete`, `integrated`, `virtual`, `software` or `other`.
     pub kind: &'static str,
@@ -23,7 +23,7 @@ pub struct Adapter {
     pub(crate) handle: wgpu::Adapter,
 }
 
-/// Best first.
+/// The kinds of adapter, the fastest first.
 const KINDS: [(DeviceType, &str); 5] = [
     (DeviceType::DiscreteGpu, "discrete"),
     (DeviceType::IntegratedGpu, "integrated"),
@@ -40,7 +40,7 @@ pub fn lock_drivers() -> MutexGuard<'static, ()> {
 }
 
 impl Adapter {
-    /// Every adapter that can run compute shaders, the fastest kind first.
+    /// Returns every adapter that can run compute shaders, the fastest kind first.
     pub fn all() -> Vec<Self> {
         Self::all_of(&Self::instance())
     }
@@ -77,13 +77,13 @@ impl Adapter {
         adapters
     }
 
-    /// Whether this is a real GPU.
+    /// Returns whether this is a real GPU.
     pub fn is_hardware(&self) -> bool {
         self.kind != "software"
     }
 
-    /// The one with this number, or else the first that `WGPU_ADAPTER_NAME` names. It is `None` if
-    /// neither asks for one.
+    /// Returns the one with this number, or else the first that `WGPU_ADAPTER_NAME` names. It is
+    /// `None` if neither asks for one.
     pub(crate) fn named(adapters: &[Self], number: Option<usize>) -> Result<Option<Self>> {
         let mut adapters = adapters.iter();
         let name = wanted_name();

@@ -5,8 +5,8 @@
 
 use crate::platform;
 
-/// In order of trust. The first four follow a task's own binding, and count from the first GPU that
-/// it can see. The last two count all the GPUs of the node.
+/// The variables are in order of trust. The first four follow a task's own binding, and count from
+/// the first GPU that it can see. The last two count all the GPUs of the node.
 const VARIABLES: [&str; 6] = [
     "CUDA_VISIBLE_DEVICES",
     "ROCR_VISIBLE_DEVICES",
@@ -28,7 +28,7 @@ pub struct Assignment {
 }
 
 impl Assignment {
-    /// `None` outside Slurm, and where Slurm says nothing of GPUs.
+    /// Returns `None` outside Slurm, and where Slurm says nothing of GPUs.
     pub fn of_this_process() -> Option<Self> {
         Self::read(platform::variable)
     }
@@ -52,8 +52,9 @@ impl Assignment {
         self.numbers.is_empty()
     }
 
-    /// The job's own among the GPUs that it can see, each of which comes with its PCI address.
-    /// Tasks that share several begin with different ones. It is empty if none can be found.
+    /// Returns the job's own among the GPUs that it can see, each of which comes with its PCI
+    /// address. Tasks that share several begin with different ones. It is empty if none can be
+    /// found.
     pub fn select<T: Clone>(&self, mut visible: Vec<(String, T)>) -> Vec<T> {
         // Slurm counts along the bus, and Vulkan in no fixed order.
         visible.sort_by(|a, b| a.0.cmp(&b.0));

@@ -10,7 +10,7 @@ use crate::platform;
 
 #[derive(Default)]
 pub struct Choice {
-    /// Best first.
+    /// The best comes first.
     pub adapters: Vec<Adapter>,
     /// Whether the CPU stands in once they have all failed.
     pub has_fallback: bool,
@@ -60,7 +60,7 @@ impl Choice {
         Ok(Self::default())
     }
 
-    /// Those of `adapters` that this process may use.
+    /// Returns those of `adapters` that this process may use.
     fn among(mut adapters: Vec<Adapter>, backend: Backend) -> Result<Self> {
         let has_fallback = backend == Backend::Auto;
         let assignment = Assignment::of_this_process();
@@ -95,8 +95,8 @@ impl Choice {
     }
 }
 
-/// Says so if the folder of `devices` has an NVIDIA card, which no adapter stands for. Containers that
-/// are made for CUDA leave the Vulkan driver out.
+/// Says so if the folder of `devices` has an NVIDIA card, which no adapter stands for. Containers
+/// that are made for CUDA leave the Vulkan driver out.
 fn unseen_card(devices: &Path) -> Option<String> {
     let message = "this machine has an NVIDIA GPU that Vulkan cannot see: it needs the Vulkan loader (libvulkan1), and in a container also NVIDIA_DRIVER_CAPABILITIES=all";
     platform::has_file(&devices.join("nvidiactl")).then(|| message.to_owned())

@@ -54,7 +54,8 @@ impl Device {
     }
 
     /// Runs `work`. If this device fails, [`Backend::Auto`](super::Backend::Auto) opens the next
-    /// adapter, or else the CPU, and runs it again. That replaces this device, and `warn` hears of it.
+    /// adapter, or else the CPU, and runs it again. That replaces this device, and `warn` hears of
+    /// it.
     pub fn with_fallback<T>(
         &mut self,
         warn: &mut dyn FnMut(String),

@@ -8,10 +8,11 @@ use wgpu::Buffer;
 use super::gpu::{Download, Encoder, Gpu};
 use crate::error::Result;
 
-/// After so many submissions in a row, one more is kept in flight.
+/// After this many submissions in a row, one more is kept in flight.
 const STEADY: usize = 8;
 
-/// A queue of submissions. Each has a result on its way back, and a `T` that says what it was given.
+/// A queue of submissions. Each has a result on its way back, and a `T` that says what it was
+/// given.
 pub struct InFlight<T> {
     flights: VecDeque<(Download, T)>,
     /// Buffers that have brought a result back, and can bring another.
@@ -73,7 +74,8 @@ impl<T> InFlight<T> {
     }
 }
 
-/// Slices of walkers' steps in flight. Their shader counts the steps that it took, and its hits in view.
+/// Slices of walkers' steps in flight. Their shader counts the steps that it took, and its hits in
+/// view.
 #[derive(Default)]
 pub struct Tallies {
     slices: InFlight<u64>,

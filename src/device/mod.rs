@@ -32,7 +32,8 @@ pub use options::{Backend, DeviceOptions};
 use recycler::Recycler;
 use vectors::Vectors;
 
-/// Long enough to dwarf the cost of starting a slice, and far below any driver's watchdog.
+/// A slice is long enough to dwarf the cost of starting a slice, and far below any driver's
+/// watchdog.
 const SLICE: Duration = Duration::from_millis(40);
 
 /// An open GPU or CPU. Clones share it, along with its compiled shaders.
@@ -93,11 +94,12 @@ impl Device {
         Ok(devices)
     }
 
-    /// Draws on a program's own wgpu device, so that [`Renderer::paint_into`](crate::Renderer::paint_into)
-    /// can fill that program's textures. The device needs wgpu's default limits, and no features.
+    /// Draws on a program's own wgpu device, so that
+    /// [`Renderer::paint_into`](crate::Renderer::paint_into) can fill that program's textures. The
+    /// device needs wgpu's default limits, and no features.
     ///
-    /// Its callbacks for errors and for a loss stay the program's, and nothing takes its place if it
-    /// fails. The back end and the adapter in `options` are not used.
+    /// Its callbacks for errors and for a loss stay the program's, and nothing takes its place if
+    /// it fails. The back end and the adapter in `options` are not used.
     pub fn on_wgpu(
         device: wgpu::Device,
         queue: wgpu::Queue,
@@ -106,7 +108,8 @@ impl Device {
         Self::with_gpu(options, Some(Arc::new(Gpu::adopt(device, queue)?)))
     }
 
-    /// The same threads with the first of `adapters` that opens. `troubles` say what went before.
+    /// Returns a device with the same threads and the first of `adapters` that opens. `troubles`
+    /// say what went before.
     fn on_first_of(
         &self,
         adapters: &[Adapter],
@@ -153,18 +156,18 @@ impl Device {
         })
     }
 
-    /// Why this is not the device that would have been the first choice.
+    /// Returns why this is not the device that would have been the first choice.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 
-    /// [`Backend::Gpu`] or [`Backend::Cpu`].
+    /// Returns [`Backend::Gpu`] or [`Backend::Cpu`].
     pub fn backend(&self) -> Backend {
         if self.gpu.is_some() { Backend::Gpu } else { Backend::Cpu }
     }
 
-    /// What `work` gives, and for how many seconds this GPU ran shaders meanwhile, by its own clock.
-    /// The CPU gives no time, and nor does a GPU without timestamps.
+    /// Returns what `work` gives, and for how many seconds this GPU ran shaders meanwhile, by its
+    /// own clock. The CPU gives no time, and nor does a GPU without timestamps.
     pub fn timed<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<(T, Option<f64>)> {
         match &self.gpu {
             Some(gpu) => gpu.timed(work),
@@ -172,13 +175,13 @@ impl Device {
         }
     }
 
-    /// A GPU's driver, its version and its graphics API.
+    /// Returns a GPU's driver, its version and its graphics API.
     pub fn driver(&self) -> Option<String> {
         let info = self.gpu.as_ref()?.device.adapter_info();
         Some(format!("{} {}, through {}", info.driver, info.driver_info, info.backend))
     }
 
-    /// The adapter's name, or the CPU's threads and vector instructions.
+    /// Returns the adapter's name, or the CPU's threads and vector instructions.
     pub fn name(&self) -> String {
         match (&self.gpu, self.pool.threads()) {
             (Some(gpu), _) => gpu.name.clone(),
@@ -189,7 +192,7 @@ impl Device {
 }
 
 impl DeviceOptions {
-    /// The adapters that [`Device::open`] would try, in order, without opening any.
+    /// Returns the adapters that [`Device::open`] would try, in order, without opening any.
     pub fn adapters(&self) -> Result<Vec<Adapter>> {
         Ok(Choice::of_one(self)?.adapters)
     }

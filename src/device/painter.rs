@@ -99,7 +99,8 @@ impl<'a> Target<'a> {
         Self { gpu, width, top: rows.start, encoding, pixels }
     }
 
-    /// Runs `shader` on the piece of this `size` at this `corner`. It writes the texture at binding 1.
+    /// Runs `shader` on the piece of this `size` at this `corner`. It writes the texture at binding
+    /// 1.
     pub async fn paint(
         &mut self,
         shader: Shader,

@@ -1,6 +1,7 @@
 //! Compiled shaders. One that does not compile fails only the work that uses it.
 //!
-//! The exception is a shader that a Vulkan driver itself refuses: wgpu takes that for a lost device.
+//! The exception is a shader that a Vulkan driver itself refuses: wgpu takes that for a lost
+//! device.
 
 use std::cell::Cell;
 use std::collections::HashMap;

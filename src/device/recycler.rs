@@ -1,6 +1,6 @@
 //! Memory that one picture leaves to the next.
 //!
-//! A large allocation goes to the system or the driver, and costs more than a whole sketch may.
+//! A large allocation goes to the system or the driver, and costs more than a whole preview may.
 
 use std::any::Any;
 use std::ops::{Deref, DerefMut};
@@ -12,16 +12,16 @@ use wgpu::Buffer;
 use super::gpu::Gpu;
 use crate::platform::pages::Pages;
 
-/// An allocator has smaller pieces at hand.
+/// Smaller pieces are not kept, since an allocator has those at hand.
 const MIN_BYTES: usize = 1 << 12;
 
-/// The default one keeps nothing.
+/// Hands out memory, and keeps it for reuse when it is dropped. The default one keeps nothing.
 #[derive(Clone, Default)]
 pub struct Recycler(Option<Arc<Mutex<Spares>>>);
 
 #[derive(Default)]
 struct Spares {
-    /// Each with the bytes that it has room for.
+    /// Each comes with the bytes that it has room for.
     unused: Vec<(usize, Box<dyn Any + Send>)>,
     /// The last that was made of each type.
     remembered: Vec<Arc<dyn Any + Send + Sync>>,
@@ -29,16 +29,17 @@ struct Spares {
     misses: usize,
 }
 
-/// Memory that goes back to its recycler when it is dropped. It may have more room than was asked for.
+/// Memory that goes back to its recycler when it is dropped. It may have more room than was asked
+/// for.
 pub struct Recycled<T: Any + Send> {
-    /// `None` only while it is dropped.
+    /// This is `None` only while it is dropped.
     memory: Option<T>,
     room: usize,
     home: Recycler,
 }
 
-/// Values for pages that are then already written. A fresh page that is read first must be copied,
-/// and that interrupts every core.
+/// Yields copies of `value`, so that collecting them writes every page. A fresh page that is read
+/// first must be copied, and that interrupts every core.
 pub fn written<T: Copy + Send>(value: T, count: usize) -> impl IndexedParallelIterator<Item = T> {
     rayon::iter::repeat_n(value, count).with_min_len(1 << 16)
 }
@@ -57,7 +58,8 @@ impl Recycler {
         Some(self.0.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// The smallest spare with room for `bytes`, once `renew` has had it, or else a `fresh` one.
+    /// Returns the smallest spare with room for `bytes`, once `renew` has had it, or else a `fresh`
+    /// one.
     fn take<T: Any + Send>(
         &self,
         bytes: usize,
@@ -93,23 +95,23 @@ impl Recycler {
         Recycled { memory: Some(memory), room, home }
     }
 
-    /// So many of `value`.
+    /// Returns `count` copies of `value`.
     pub fn cells<T: Copy + Send + 'static>(&self, value: T, count: usize) -> Recycled<Vec<T>> {
         let renew = |cells: &mut Vec<T>| written(value, count).collect_into_vec(cells);
         self.take(count * size_of::<T>(), || written(value, count).collect(), renew)
     }
 
-    /// All zero.
+    /// Returns zeroed pages.
     pub fn pages(&self, bytes: usize) -> Recycled<Pages> {
         self.take(bytes, || Pages::zeroed(bytes), |pages| pages.renew(bytes))
     }
 
-    /// Storage whose first `count` items are zero.
+    /// Returns storage whose first `count` items are zero.
     pub fn buffer<T>(&self, gpu: &Gpu, label: &str, count: usize) -> Recycled<Buffer> {
         self.roomy_buffer::<T>(gpu, label, count, count)
     }
 
-    /// The same, for a use that may come to `most` items in a later picture.
+    /// Does the same for a use that may come to `most` items in a later picture.
     pub fn roomy_buffer<T>(
         &self,
         gpu: &Gpu,
@@ -127,7 +129,7 @@ impl Recycler {
         self.take(room * size_of::<T>(), || gpu.zeroed::<T>(label, room), renew)
     }
 
-    /// What was last made of this type if it still `serves`, or else what `make` gives.
+    /// Returns what was last made of this type if it still `serves`, or else what `make` gives.
     pub fn remembered<T: Any + Send + Sync>(
         &self,
         serves: impl FnOnce(&T) -> bool,

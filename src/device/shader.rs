@@ -100,7 +100,7 @@ pub mod checks {
         (module, info)
     }
 
-    /// Each member's name and offset, and the size of the whole.
+    /// Returns each member's name and offset, and the size of the whole.
     pub fn layout(shader: &Shader, name: &str) -> (Vec<(String, usize)>, usize) {
         let module = validated(shader);
         let found = module.types.iter().find(|(_, kind)| kind.name.as_deref() == Some(name));

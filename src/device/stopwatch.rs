@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use wgpu::QuerySet;
 
-/// Timestamps in one set: the most that WebGPU allows.
+/// A set holds as many timestamps as WebGPU allows.
 const SET_SIZE: u32 = wgpu::QUERY_SET_MAX_QUERIES;
 
 /// While it runs, it has the sets of timestamps so far, each with the number that are in use.
@@ -21,7 +21,7 @@ impl Stopwatch {
         *self.sets() = device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(Vec::new);
     }
 
-    /// Where one more pass is to write its start, with its end just after.
+    /// Returns where one more pass is to write its start, with its end just after.
     pub fn lap(&self, device: &wgpu::Device) -> Option<(QuerySet, u32)> {
         let mut sets = self.sets();
         let sets = sets.as_mut()?;
@@ -41,7 +41,7 @@ impl Stopwatch {
     }
 }
 
-/// The ticks in which any pass was running. A device may overlap passes.
+/// Returns the ticks in which any pass was running. A device may overlap passes.
 pub fn busy_ticks(mut passes: Vec<[u64; 2]>) -> u64 {
     passes.sort_unstable();
     let add = |(busy, until): (u64, u64), [start, end]: [u64; 2]| {

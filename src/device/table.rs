@@ -18,7 +18,7 @@ pub type Texel = [u32; 4];
 pub struct Table(wgpu::TextureView);
 
 impl Table {
-    /// Each item takes a whole number of texels.
+    /// Uploads a table. Each item takes a whole number of texels.
     pub fn new<T: Pod>(gpu: &Gpu, label: &str, items: &[T]) -> Self {
         let texels: &[Texel] = bytemuck::cast_slice(items);
         let extent = |count: usize| Extent3d {

@@ -1,6 +1,7 @@
 //! The vector instructions that the CPU runs.
 //!
-//! No kernel fuses a multiply with an add unless both are exact, so every vector width rounds alike.
+//! No kernel fuses a multiply with an add unless both are exact, so every vector width rounds
+//! alike.
 
 use fearless_simd::Level;
 
@@ -18,7 +19,7 @@ pub struct Vectors {
 }
 
 impl Vectors {
-    /// All that this CPU can run, the best first.
+    /// Returns all that this CPU can run, the best first.
     pub fn available() -> Vec<Self> {
         let best = Level::new();
         #[cfg(target_arch = "x86_64")]

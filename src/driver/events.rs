@@ -32,7 +32,8 @@ pub enum Event<'a> {
     FrameUnneeded,
     /// A movie is written.
     MovieDone(&'a Path),
-    /// A frame starts afresh although this checkpoint lies beside it, since the render is not to resume.
+    /// A frame starts afresh although this checkpoint lies beside it, since the render is not to
+    /// resume.
     CheckpointIgnored(&'a Path),
     /// A warning that has not come before.
     Warning {
@@ -47,7 +48,7 @@ pub enum Event<'a> {
 pub type Listener<'a> = dyn FnMut(Event<'_>) -> ControlFlow<()> + Send + 'a;
 
 impl Event<'_> {
-    /// The progress that a single bar would show. Several frames are counted whole.
+    /// Returns the progress that a single bar would show. Several frames are counted whole.
     pub fn progress(self) -> Option<Progress> {
         match self {
             Self::Progress(progress) | Self::Frame { count: 1, progress, .. } => Some(progress),
@@ -62,7 +63,8 @@ impl Event<'_> {
     }
 }
 
-/// Passes events to a listener, and each warning only once. A task's two callbacks can both hold it.
+/// Passes events to a listener, and each warning only once. A task's two callbacks can both hold
+/// it.
 pub struct Events<'a, 'b> {
     listener: Mutex<&'a mut Listener<'b>>,
     warnings: Mutex<Vec<(Warning, Option<u32>)>>,
@@ -84,7 +86,7 @@ impl<'a, 'b> Events<'a, 'b> {
         }
     }
 
-    /// Whether the listener has answered any event with `Break`.
+    /// Returns whether the listener has answered any event with `Break`.
     pub fn is_stopped(&self) -> bool {
         self.is_stopped.load(Ordering::Relaxed)
     }
@@ -115,7 +117,7 @@ impl<'a, 'b> Events<'a, 'b> {
         self.send(Event::FrameDone(report));
     }
 
-    /// Every warning so far, each naming the frame in which it first came.
+    /// Returns every warning so far, each naming the frame in which it first came.
     pub fn into_warnings(self) -> Vec<Warning> {
         let placed = |(warning, frame): (Warning, Option<u32>)| match frame {
             Some(frame) => Warning::new(warning.kind, format!("in frame {frame}, {warning}")),

@@ -45,7 +45,8 @@ impl FrameLoop<'_, '_, '_> {
         let events = self.events;
         let count = self.frames.len();
         for (finished, frame) in self.frames.iter().copied().enumerate() {
-            // A frame that is finished already reports no progress, and so would not hear of a stop.
+            // A frame that is finished already reports no progress, and so would not hear of a
+            // stop.
             if events.is_stopped() {
                 return Err(Error::cancelled());
             }
@@ -112,7 +113,7 @@ impl FrameLoop<'_, '_, '_> {
         }
     }
 
-    /// The frames under way are added up, as if they were drawn in turn.
+    /// Reports progress. The frames under way are added up, as if they were drawn in turn.
     fn progress(
         &self,
         running: &[Assignment<'_, Key, Result<Report>>],

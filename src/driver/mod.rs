@@ -119,7 +119,8 @@ impl Render {
         Ok(events.into_warnings())
     }
 
-    /// An animation's automatic values are measured over all its frames, so that they do not flicker.
+    /// An animation's automatic values are measured over all its frames, so that they do not
+    /// flicker.
     fn resolved_scene(&self, devices: &mut Vec<Device>, events: &Events<'_, '_>) -> Result<Scene> {
         let mut observer = |progress| events.ask(Event::Progress(progress));
         let mut warn = |message| events.warn_of_fallback(message, None);

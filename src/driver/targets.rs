@@ -26,10 +26,12 @@ pub struct Targets {
 }
 
 impl Targets {
-    /// Sorts `outputs` by their extensions, and finds every fault that can be found without drawing.
+    /// Sorts `outputs` by their extensions, and finds every fault that can be found without
+    /// drawing.
     ///
-    /// Without `frames`, a movie or a name with `####` takes every frame of an animation, and any other
-    /// picture takes the scene's own frame. In the name of a single `part`, `####` takes its number.
+    /// Without `frames`, a movie or a name with `####` takes every frame of an animation, and any
+    /// other picture takes the scene's own frame. In the name of a single `part`, `####` takes its
+    /// number.
     pub fn new(
         scene: &Scene,
         outputs: impl IntoIterator<Item = impl Into<PathBuf>>,
@@ -75,7 +77,7 @@ impl Targets {
         Ok(targets)
     }
 
-    /// The scene's own frame, or a `part` of it, in one file whose name is no pattern.
+    /// Targets the scene's own frame, or a `part` of it, at one file whose name is no pattern.
     pub fn one_picture(
         scene: &Scene,
         path: impl Into<PathBuf>,
@@ -92,12 +94,12 @@ impl Targets {
         })
     }
 
-    /// The movies, as they would be made of `scene`.
+    /// Returns the movies, as they would be made of `scene`.
     pub fn movies_of(&self, scene: &Scene) -> Result<Vec<Movie>> {
         self.movies.iter().map(|path| Movie::new(path, scene, &self.frames)).collect()
     }
 
-    /// Where one frame goes: to the pictures, and to the folders of `movies`.
+    /// Returns where one frame goes: to the pictures, and to the folders of `movies`.
     pub fn files(&self, frame: u32, movies: &[Movie]) -> Vec<PathBuf> {
         let name = |path: &PathBuf| match numbered(path, frame) {
             Some(name) if self.is_numbered => name,
@@ -108,7 +110,8 @@ impl Targets {
     }
 }
 
-/// `path` with `number` in place of the last `####` or `%04d` in its file name, if there is one.
+/// Returns `path` with `number` in place of the last `####` or `%04d` in its file name, if there is
+/// one.
 fn numbered(path: &Path, number: u32) -> Option<PathBuf> {
     let name = path.file_name()?.to_str()?;
     let (place, width) = placeholder(name)?;
@@ -116,7 +119,7 @@ fn numbered(path: &Path, number: u32) -> Option<PathBuf> {
     Some(path.with_file_name(name))
 }
 
-/// Its place in `name`, and the digits that it asks for.
+/// Finds the last placeholder, and returns its place in `name` and the digits that it asks for.
 fn placeholder(name: &str) -> Option<(Range<usize>, usize)> {
     name.rmatch_indices(['#', '%']).find_map(|(at, sign)| {
         if sign == "#" {

@@ -23,7 +23,7 @@ impl Container {
         all.find(|container| extension.eq_ignore_ascii_case(container.name()))
     }
 
-    /// Its extension, which is also what ffmpeg calls it.
+    /// Returns its extension, which is also what ffmpeg calls it.
     pub fn name(self) -> &'static str {
         match self {
             Self::Mp4 => "mp4",
@@ -41,7 +41,7 @@ impl Container {
         Ok(())
     }
 
-    /// Whether `file` is whole, and has `comment`.
+    /// Returns whether `file` is whole, and has `comment`.
     pub fn holds(self, mut file: &File, comment: &str) -> io::Result<bool> {
         let metadata = match self {
             Self::Mp4 => mp4_index(file)?,
@@ -58,12 +58,12 @@ impl Container {
     }
 }
 
-/// A comment of one block, which has at most 255 bytes, and then the trailer.
+/// Returns a comment of one block, which has at most 255 bytes, and then the trailer.
 fn gif_ending(comment: &str) -> Vec<u8> {
     [&[0x21, 0xfe, comment.len() as u8], comment.as_bytes(), &[0, GIF_TRAILER]].concat()
 }
 
-/// The start of a file, if its header and its one segment end exactly where it does.
+/// Returns the start of a file, if its header and its one segment end exactly where it does.
 fn webm_head(mut file: &File) -> io::Result<Vec<u8>> {
     let mut end = 0;
     let mut head = Vec::new();
@@ -83,7 +83,7 @@ fn webm_head(mut file: &File) -> io::Result<Vec<u8>> {
     Ok(head)
 }
 
-/// The `moov` box, which holds the metadata, if the file's boxes end exactly where it does.
+/// Returns the `moov` box, which holds the metadata, if the file's boxes end exactly where it does.
 fn mp4_index(mut file: &File) -> io::Result<Vec<u8>> {
     let length = file.metadata()?.len();
     let mut start = 0;

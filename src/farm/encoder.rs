@@ -56,7 +56,7 @@ const MPEG4: Encoder = Encoder {
 };
 const GIF: Encoder = Encoder { name: "gif", format: "GIF", quality: "", replaces_frames: true };
 
-/// The most widely playable first.
+/// Returns a container's encoders, the most widely playable first.
 pub fn encoders(container: Container) -> &'static [Encoder] {
     match container {
         Container::Mp4 => &[X264, OPENH264, VP9, AV1, MPEG4],
@@ -69,7 +69,7 @@ pub fn encoders(container: Container) -> &'static [Encoder] {
 pub struct Recipe<'a> {
     pub container: Container,
     pub fps: f64,
-    /// Empty, or else it ends with a comma.
+    /// This is empty, or else it ends with a comma.
     pub first_filter: &'a str,
     pub metadata: &'a [String],
     /// A GIF's colours, from [`fit_palette`]. Without them ffmpeg holds every frame in memory.
@@ -98,7 +98,7 @@ fn ffmpeg(fps: f64) -> Command {
     ffmpeg
 }
 
-/// The prefix keeps a name from being read as a protocol or an option.
+/// Names a file for ffmpeg. The prefix keeps a name from being read as a protocol or an option.
 fn url(file: &Staged) -> OsString {
     let mut url = OsString::from("file:");
     url.push(file.temporary_path());

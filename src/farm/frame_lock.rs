@@ -1,8 +1,8 @@
 //! Keeping two renders from mixing their frames in one movie's folder.
 //!
-//! The render that encodes a movie holds its folder alone, from before it looks at any frame until it
-//! has read the last. The tasks of a farm only draw frames, and share the folder. The locks end with
-//! their processes, so a killed render leaves nothing to clear away.
+//! The render that encodes a movie holds its folder alone, from before it looks at any frame until
+//! it has read the last. The tasks of a farm only draw frames, and share the folder. The locks end
+//! with their processes, so a killed render leaves nothing to clear away.
 
 use std::fs::{self, File, TryLockError};
 use std::path::Path;

@@ -1,8 +1,8 @@
-//! Adding up the parts of a picture.
+//! Finding the parts of a picture among some files and folders, and adding them up.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::gather::gather;
 use crate::device::Device;
 use crate::document::compatibility::Conflict;
 use crate::document::scene::Scene;
@@ -15,15 +15,16 @@ use crate::render::report::Report;
 use crate::state::part::Part;
 use crate::state::record::Record;
 use crate::state::saved::State;
+use crate::text::unreadable;
 use crate::warning::{WarningKind, Warnings};
 
-/// Missing parts that an error names.
+/// An error names at most this many missing parts.
 const NAMED: usize = 12;
 
 /// Parts that are known to make up exactly one picture. Their counts are read one part at a time.
 #[derive(Clone, Debug)]
 pub struct Merge {
-    /// In order.
+    /// The parts are in order.
     parts: Vec<(Part, PathBuf)>,
     model: Saved,
 }
@@ -68,15 +69,15 @@ impl Merge {
         Ok(Self { parts, model })
     }
 
-    /// [`Merge::open`] for files and folders that may also hold whole pictures, such as the sum of
-    /// an earlier merge. It returns those that were passed over, and refuses `outputs` that would
-    /// replace anything among `paths` but such a sum.
+    /// Does [`Merge::open`] for files and folders that may also hold whole pictures, such as the
+    /// sum of an earlier merge. It returns those that were passed over, and refuses `outputs` that
+    /// would replace anything among `paths` but such a sum.
     pub fn gather(paths: &[PathBuf], outputs: &[PathBuf]) -> Result<(Self, Vec<PathBuf>)> {
         let [parts, wholes] = gather(paths, outputs)?;
         Ok((Self::open(parts)?, wholes))
     }
 
-    /// The scene that the parts were drawn for.
+    /// Returns the scene that the parts were drawn for.
     pub fn scene(&self) -> &Scene {
         &self.model.scene
     }
@@ -137,12 +138,12 @@ fn difference(one: &Saved, other: &Saved) -> Option<Conflict> {
             .then_some(Conflict::Aim))
 }
 
-/// A part's place, on a scale so fine that unequal fractions never meet.
+/// Returns a part's place, on a scale so fine that unequal fractions never meet.
 fn span(part: Part) -> std::ops::Range<u64> {
     part.of(u64::MAX)
 }
 
-/// `parts` are in order.
+/// Fails unless `parts`, which are in order, cover the picture exactly once.
 fn check_cover(parts: &[(Part, PathBuf)]) -> Result<()> {
     let mut gaps = Vec::new();
     let mut reached = 0;
@@ -177,4 +178,69 @@ fn check_cover(parts: &[(Part, PathBuf)]) -> Result<()> {
         2..=NAMED => format!("parts {names} are missing"),
         all => format!("parts {names} and {} more are missing", all - NAMED),
     }))
+}
+
+struct Found {
+    saved: Saved,
+    is_in_folder: bool,
+    is_output: bool,
+}
+
+/// Returns the parts, and the whole pictures that are passed over and stay as they are.
+fn gather(paths: &[PathBuf], outputs: &[PathBuf]) -> Result<[Vec<PathBuf>; 2]> {
+    let outputs: Vec<PathBuf> = outputs.iter().flat_map(|path| path.canonicalize()).collect();
+    let mut all = Vec::new();
+    for path in paths {
+        let is_in_folder = path.is_dir();
+        for file in if is_in_folder { saved_in(path)? } else { vec![path.clone()] } {
+            let is_output = file.canonicalize().is_ok_and(|file| outputs.contains(&file));
+            all.push(Found { saved: Saved::open(&file)?, is_in_folder, is_output });
+        }
+    }
+    let is_whole = |found: &Found| found.saved.share.part == Part::WHOLE;
+    // A picture that was drawn as part 1/1 is its own only part.
+    let Some(model) = all.iter().min_by_key(|found| (is_whole(found), found.is_output)) else {
+        return Ok(Default::default());
+    };
+    let mut parts = Vec::new();
+    let mut wholes = Vec::new();
+    for found in &all {
+        let saved = &found.saved;
+        let is_spare = is_whole(found) && !std::ptr::eq(found, model);
+        let conflict = saved.scene.field_conflict(&model.saved.scene);
+        let is_sum = is_spare && conflict.is_none();
+        if found.is_output && !is_sum {
+            let which = match conflict.filter(|_| is_spare) {
+                Some(what) => format!("from another render than the parts: its {what} differs"),
+                None => "one of its parts".to_owned(),
+            };
+            let message =
+                format!("the output would replace {}, which is {which}", saved.path.display());
+            return Err(Error::input(message).help("give it another name with -o"));
+        }
+        // A folder may hold anything beside its parts, but a file that is named was meant.
+        let is_passed_over = if is_whole(model) {
+            is_sum && found.is_in_folder
+        } else {
+            is_sum || is_spare && found.is_in_folder
+        };
+        if !found.is_output {
+            if is_passed_over { &mut wholes } else { &mut parts }.push(saved.path.clone());
+        }
+    }
+    Ok([parts, wholes])
+}
+
+/// Returns a folder's saved state, without its checkpoints.
+fn saved_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries =
+        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut files: Vec<PathBuf> =
+        entries.map_err(|cause| unreadable(&folder.display().to_string(), &cause))?;
+    files.retain(|file| {
+        let name = file.to_string_lossy().to_lowercase();
+        name.ends_with(".npz") && !name.ends_with(".checkpoint.npz")
+    });
+    files.sort();
+    Ok(files)
 }

@@ -1,11 +1,8 @@
 //! Renders that are split, stopped and taken up again.
 
-mod checkpoint;
 mod container;
 mod encoder;
-mod finished;
 pub mod frame_lock;
-mod gather;
 pub mod merge;
 pub mod movie;
 mod pieces;

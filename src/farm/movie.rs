@@ -88,7 +88,7 @@ impl Movie {
         })
     }
 
-    /// Whether the extension of `path` is that of a movie.
+    /// Returns whether the extension of `path` is that of a movie.
     pub fn is_named_by(path: impl AsRef<Path>) -> bool {
         Container::named_by(path.as_ref()).is_some()
     }
@@ -97,17 +97,18 @@ impl Movie {
         &self.path
     }
 
-    /// The folder that the frames wait in: the movie's name, with `.frames` added.
+    /// Returns the folder that the frames wait in: the movie's name, with `.frames` added.
     pub fn folder(&self) -> PathBuf {
         self.path.with_added_extension("frames")
     }
 
-    /// Where [`Movie::encode`] looks for a frame: a PNG named by its number in seven digits.
+    /// Returns where [`Movie::encode`] looks for a frame: a PNG named by its number in seven
+    /// digits.
     pub fn frame_path(&self, frame: u32) -> PathBuf {
         self.folder().join(format!("{frame:07}.png"))
     }
 
-    /// [`Movie::check_encoder`], and then [`Movie::claim`].
+    /// Checks the encoder, and then claims the folder.
     pub fn prepare(&self) -> Result<()> {
         self.check_encoder()?;
         self.claim()
@@ -126,8 +127,8 @@ impl Movie {
         Ok(())
     }
 
-    /// After [`Movie::prepare`], what the user should know if the usual encoder failed, or a GIF
-    /// is too fast.
+    /// Returns what the user should know after [`Movie::prepare`], if the usual encoder failed or a
+    /// GIF is too fast.
     pub fn warning(&self) -> Option<String> {
         let path = self.path.display();
         let usual = &encoders(self.container)[0];
@@ -149,7 +150,7 @@ impl Movie {
         Some(warning)
     }
 
-    /// The first that works.
+    /// Returns the first encoder that works.
     fn encoder(&self) -> Result<&'static Encoder> {
         if let Some(encoder) = self.encoder.get() {
             return Ok(encoder);
@@ -172,7 +173,7 @@ impl Movie {
             )))
     }
 
-    /// Whether the file is whole, and holds these frames of this scene.
+    /// Returns whether the file is whole, and holds these frames of this scene.
     pub fn is_done(&self) -> bool {
         File::open(&self.path)
             .and_then(|file| self.container.holds(&file, &self.comment))
@@ -205,14 +206,14 @@ impl Movie {
         Ok(())
     }
 
-    /// Anything else in their folder is not ours to remove.
+    /// Removes the frames. Anything else in their folder is not ours to remove.
     pub(crate) fn remove_frames(&self) {
         self.frames.iter().for_each(|frame| _ = fs::remove_file(self.frame_path(*frame)));
         FrameLock::remove(&self.folder());
         _ = fs::remove_dir(self.folder());
     }
 
-    /// How often ffmpeg reads the frames. A GIF's palette takes a pass of its own.
+    /// Returns how often ffmpeg reads the frames. A GIF's palette takes a pass of its own.
     fn passes(&self) -> usize {
         if self.container == Container::Gif { 2 } else { 1 }
     }
@@ -243,7 +244,7 @@ impl Movie {
         })
     }
 
-    /// Whether ffmpeg took every frame.
+    /// Returns whether ffmpeg took every frame.
     fn feed(
         &self,
         input: &mut impl io::Write,

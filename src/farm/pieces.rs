@@ -29,7 +29,7 @@ impl Piece {
         self.end - self.band.mark.step
     }
 
-    /// In the units of [`Share::work`](crate::state::saved::Share::work).
+    /// Returns its work, in the units of [`Share::work`](crate::state::saved::Share::work).
     pub fn work(&self) -> u128 {
         self.band.rows.len() as u128 * u128::from(self.steps())
     }
@@ -46,7 +46,8 @@ pub struct Pieces {
 }
 
 impl Pieces {
-    /// No piece has more than `tile_rows`, or is meant to last longer than `interval`.
+    /// Cuts up `whole`. No piece has more than `tile_rows`, or is meant to last longer than
+    /// `interval`.
     pub fn new(
         Piece { band, end }: Piece,
         split: Split,
@@ -67,8 +68,8 @@ impl Pieces {
         Self { split, rows, steps: mark.step..end, max_rows, max_steps, seconds }
     }
 
-    /// For a device that draws `rate` samples a second. A scanned orbit goes on from the scan state
-    /// of `reached`, which is not past any piece that is still to come.
+    /// Returns a piece for a device that draws `rate` samples a second. A scanned orbit goes on
+    /// from the scan state of `reached`, which is not past any piece that is still to come.
     pub fn next(&mut self, rate: Option<f64>, reached: Mark) -> Option<Piece> {
         if self.rows.is_empty() || self.steps.is_empty() {
             return None;

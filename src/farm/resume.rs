@@ -18,14 +18,15 @@ pub struct Start {
 }
 
 impl Start {
-    /// The inner error names what differs.
+    /// Checks whether saved state can serve. The inner error names what differs.
     pub fn new(
         saved: Saved,
         asked: &Scene,
         part: Part,
     ) -> Result<std::result::Result<Self, Conflict>> {
         let start = Self::for_scene(saved.clone(), asked, part)?;
-        // The command that began it asks for today's defaults, and must finish it with those of then.
+        // The command that began it asks for today's defaults, and must finish it with those of
+        // then.
         if start.is_err()
             && saved.is_version_1
             && let Ok(as_then) = asked.with("version", "1")
@@ -78,7 +79,7 @@ impl Start {
         }
     }
 
-    /// The share of the work for [`Self::scene`] that is done.
+    /// Returns the share of the work for [`Self::scene`] that is done.
     pub fn progress(&self) -> f64 {
         let [wanted, drawn] = [&self.scene, &self.saved.scene].map(|scene| scene.samples() as f64);
         self.saved.progress() * if self.scene.film().has_samples() { drawn / wanted } else { 1.0 }
@@ -98,12 +99,12 @@ pub struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// The inner error names what differs.
+    /// Opens saved state to go on from. The inner error names what differs.
     pub fn start_at(&self, path: &Path) -> Result<std::result::Result<Start, Conflict>> {
         Start::new(Saved::open(path)?, self.scene, self.part)
     }
 
-    /// The saved state that leaves the least to do.
+    /// Returns the saved state that leaves the least to do.
     pub fn start(&self, warnings: &mut Warnings) -> Result<Option<Start>> {
         let mut starts = Vec::new();
         if let Some(path) = self.source.filter(|path| is_saved_state(path)) {

@@ -1,20 +1,23 @@
 //! Running a task: finding saved work to go on from, planning, drawing and writing.
+//!
+//! A task that resumes first asks whether its outputs are already whole and from its scene. Each
+//! output carries the digest of the scene as it was framed, so the answer may take planning.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::checkpoint::Checkpoint;
 use super::resume::{Search, Start};
 use super::shared_picture;
 use super::task::Task;
 use crate::device::Device;
 use crate::device::failover::{DeviceSet, with_failover};
 use crate::document::scene::Scene;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::figures::planning_notes::PlanningNotes;
 use crate::import::is_saved_state;
 use crate::import::state::Saved;
-use crate::output::{Outputs, staged};
+use crate::output::staged::Staged;
+use crate::output::{Outputs, npz, staged, stored_digest};
 use crate::platform::threads::block_on;
 use crate::progress::{Observer, Progress};
 use crate::render::fill::Checkpointer;
@@ -38,8 +41,8 @@ impl Task {
     /// Draws whatever is left, writes the outputs, and removes the checkpoint.
     ///
     /// The work is shared among `devices`. When one fails, the work goes on from the last
-    /// checkpoint with whatever [takes over](Device::with_fallback), and `warn` hears of it at once.
-    /// `devices` is left with those that finished.
+    /// checkpoint with whatever [takes over](Device::with_fallback), and `warn` hears of it at
+    /// once. `devices` is left with those that finished.
     pub fn run_on(
         &self,
         devices: &mut Vec<Device>,
@@ -82,6 +85,7 @@ impl Task {
         outputs.check_part(self.part)?;
         outputs.check(&self.scene)?;
         let skipped = |drawn: &Scene| Report {
+            scene: Some(drawn.clone()),
             resumed: 1.0,
             is_skipped: true,
             extent: drawn.extent(),
@@ -89,7 +93,8 @@ impl Task {
         };
         let written = if self.resumes { self.written_digest()? } else { None };
         if written == Some(self.scene.digest()) {
-            // Saved state may know the scene as it was asked for, and holds the view as it was framed.
+            // Saved state may know the scene as it was asked for, and holds the view as it was
+            // framed.
             let state = self.outputs.first().filter(|path| is_saved_state(path));
             let saved = state.and_then(|path| Saved::open(path).ok());
             return Ok(skipped(saved.as_ref().map_or(&self.scene, |saved| &saved.scene)));
@@ -153,7 +158,7 @@ impl Task {
         }
     }
 
-    /// The state of `scene`, with whatever `start` has drawn.
+    /// Returns the state of `scene`, with whatever `start` has drawn.
     fn state_of(&self, scene: &Scene, start: Option<&Start>, folder: &Path) -> Result<State> {
         let mut state = State::empty(scene, &self.scene, self.part, folder);
         if let Some(Start { saved, .. }) = start {
@@ -163,18 +168,18 @@ impl Task {
         Ok(state)
     }
 
-    /// Whether it is a whole picture that owes nothing to saved state, and may not resume.
+    /// Returns whether it is a whole picture that owes nothing to saved state, and may not resume.
     fn is_plain(&self, resumed: f64) -> bool {
         !self.resumes && resumed == 0.0 && self.part == Part::WHOLE
     }
 
-    /// The time between checkpoints of `state`, if it gets any.
+    /// Returns the time between checkpoints of `state`, if it gets any.
     fn interval(&self, state: &State, resumed: f64) -> Option<Duration> {
         let is_worth_it = !self.is_plain(resumed) || state.store.bytes() <= LARGEST_UNASKED;
         self.checkpoint_interval.filter(|_| is_worth_it && state.unfinished().is_some())
     }
 
-    /// The job, the state to fill, and the share of it that is filled already.
+    /// Returns the job, the state to fill, and the share of it that is filled already.
     fn prepare(
         &self,
         mut start: Option<Start>,
@@ -228,7 +233,90 @@ impl Task {
     }
 }
 
-/// `report`, with the share that was `resumed` and the task's own `warnings`.
+/// Returns `report`, with the share that was `resumed` and the task's own `warnings`.
 fn noted(report: Report, resumed: f64, warnings: &Warnings) -> Report {
     Report { resumed, warnings: warnings.and(&report.warnings).0, ..report }
+}
+
+/// The file that a task saves its unfinished work in.
+struct Checkpoint {
+    path: PathBuf,
+    /// Whether a file at `path` is known to be this task's own.
+    is_own: bool,
+}
+
+impl Checkpoint {
+    fn save(&mut self, state: &State) -> Result<()> {
+        let staged = Staged::create(&self.path)?;
+        npz::write(&staged, state)?;
+        staged.commit()?;
+        self.is_own = true;
+        Ok(())
+    }
+
+    /// Adds how to go on, where that can help.
+    fn explain(&self, error: Error) -> Error {
+        if self.is_own && self.path.is_file() && error.kind() != ErrorKind::Input {
+            error.more_help(format!(
+                "the same command with --resume goes on from {}",
+                self.path.display()
+            ))
+        } else {
+            error
+        }
+    }
+}
+
+impl Task {
+    /// Returns whether every output is whole, and from this scene. That may take planning the
+    /// scene.
+    pub fn is_done(&self, device: &Device, observer: &mut Observer<'_>) -> Result<bool> {
+        Ok(self.finished_scene(device, observer)?.is_some())
+    }
+
+    /// Returns the scene as the outputs have it, if they are [done](Self::is_done).
+    fn finished_scene(
+        &self,
+        device: &Device,
+        observer: &mut Observer<'_>,
+    ) -> Result<Option<Scene>> {
+        let Some(digest) = self.written_digest()? else { return Ok(None) };
+        if digest == self.scene.digest() {
+            return Ok(Some(self.scene.clone()));
+        }
+        let mut planning = PlanningNotes::default();
+        planning.shared = self.shared_scan(&self.scene, &mut Warnings::default())?;
+        let job =
+            block_on(Job::plan_with(&self.scene, None, None, device, &mut planning, observer))?;
+        Ok(Some(job.scene().clone()).filter(|planned| digest == planned.digest()))
+    }
+
+    /// Returns the digest of the scene that the outputs are from, if all are whole and from the
+    /// same one.
+    fn written_digest(&self) -> Result<Option<String>> {
+        let mut common = None;
+        for path in &self.outputs {
+            let digest = if is_saved_state(path) {
+                self.finished_digest(path)?
+            } else {
+                stored_digest(path)
+            };
+            if digest.is_none() || common.is_some() && common != digest {
+                return Ok(None);
+            }
+            common = digest;
+        }
+        // With no outputs, nothing is left to do.
+        Ok(common.or_else(|| Some(self.scene.digest())))
+    }
+
+    fn finished_digest(&self, path: &Path) -> Result<Option<String>> {
+        let is_finished = |saved: &Saved| {
+            saved.share.part == self.part && saved.progress() == 1.0 && saved.verify().is_ok()
+        };
+        let Some(saved) = Saved::open(path).ok().filter(is_finished) else { return Ok(None) };
+        // The record of what was asked for spares planning.
+        let is_as_asked = self.outputs.len() == 1 && saved.record.asked == self.scene.to_toml();
+        Ok(Some(if is_as_asked { &self.scene } else { &saved.scene }.digest()))
+    }
 }

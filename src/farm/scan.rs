@@ -13,8 +13,8 @@ use crate::platform::threads::block_on;
 use crate::progress::Observer;
 use crate::state::part::Part;
 
-/// A scan whose shares lie in a folder. Once all are there, a [`Task`](crate::Task) that is given the
-/// folder draws any part without scanning what comes before it, and to exactly the same counts.
+/// A scan whose shares lie in a folder. Once all are there, a [`Task`](crate::Task) that is given
+/// the folder draws any part without scanning what comes before it, and to exactly the same counts.
 ///
 /// ```no_run
 /// use frond::{Backend, Device, FarmScan, Part, Scene};
@@ -30,14 +30,15 @@ use crate::state::part::Part;
 /// # Ok::<(), frond::Error>(())
 /// ```
 pub struct FarmScan {
-    /// `None` for a figure that needs no scan.
+    /// This is `None` for a figure that needs no scan.
     scanner: Option<Box<dyn Scanner>>,
     folder: PathBuf,
     steps: u64,
 }
 
 impl FarmScan {
-    /// For an animation, give one frame of [`Scene::resolved`].
+    /// Prepares the scan of `scene` in `folder`. For an animation, give one frame of
+    /// [`Scene::resolved`].
     pub fn new(scene: &Scene, folder: impl Into<PathBuf>) -> Self {
         Self {
             scanner: scene.figure.scanner(&scene.settings),
@@ -46,22 +47,23 @@ impl FarmScan {
         }
     }
 
-    /// Whether there is a scan, and it takes longer than a farm needs to start a job.
+    /// Returns whether there is a scan, and it takes longer than a farm needs to start a job.
     pub fn is_worth_sharing(&self) -> bool {
         !self.passes().is_empty() && self.steps >= 1 << 27
     }
 
-    /// Those that the scene needs, in order. Each must be finished before the next begins.
+    /// Returns the passes that the scene needs, in order. Each must be finished before the next
+    /// begins.
     pub fn passes(&self) -> &'static [ScanPass] {
         self.scanner.as_ref().map_or(&[], |scanner| scanner.passes())
     }
 
-    /// The file that holds a share.
+    /// Returns the file that holds a share.
     pub fn path(&self, pass: ScanPass, part: Part) -> PathBuf {
         self.folder.join(scan_file::name(pass, part))
     }
 
-    /// Whether a share is whole and from this orbit, or is not needed.
+    /// Returns whether a share is whole and from this orbit, or is not needed.
     pub fn is_done(&self, pass: ScanPass, part: Part) -> bool {
         self.needing(pass).is_none_or(|scanner| {
             let label = Label::new(&scanner.identity(pass), pass, part);
@@ -95,7 +97,7 @@ impl FarmScan {
         scan_file::write(file, &Label::new(&scanner.identity(pass), pass, part), &content)
     }
 
-    /// Every share. The bounds are left out if none of them is there.
+    /// Returns every share. The bounds are left out if none of them is there.
     pub(super) fn read(&self) -> Result<SharedScan> {
         Ok(SharedScan { maps: self.maps()?, bounds: self.shares(ScanPass::Bounds, None)? })
     }
@@ -109,8 +111,8 @@ impl FarmScan {
         self.shares(ScanPass::Maps, Some(error.help("run `frond scan` without --bounds first")))
     }
 
-    /// Those of any split that can be read, since all give the same result. An error is about the
-    /// split that lacks the fewest.
+    /// Reads the shares of any split that is whole, since all give the same result. An error is
+    /// about the split that lacks the fewest.
     fn shares(&self, pass: ScanPass, if_none: Option<Error>) -> Result<Vec<Vec<u8>>> {
         let Some(scanner) = self.needing(pass) else { return Ok(Vec::new()) };
         let mut found: BTreeMap<u32, u32> = BTreeMap::new();

@@ -23,7 +23,7 @@ pub fn name(pass: ScanPass, part: Part) -> String {
     format!("{}{}-of-{}.scan", prefix(pass), part.number(), part.count())
 }
 
-/// The share of `pass` that a file of this name holds, if any.
+/// Returns the share of `pass` that a file of this name holds, if any.
 pub fn part_named(pass: ScanPass, name: &str) -> Option<Part> {
     name.strip_prefix(prefix(pass))?.strip_suffix(".scan")?.replace("-of-", "/").parse().ok()
 }

@@ -34,7 +34,8 @@ struct Status {
     has_ended: AtomicBool,
 }
 
-/// A thread's link to its scheduler. It reports the thread's end when dropped, so also after a panic.
+/// A thread's link to its scheduler. It reports the thread's end when dropped, so also after a
+/// panic.
 struct Reporter {
     status: Arc<Status>,
     is_halted: Arc<AtomicBool>,
@@ -59,7 +60,7 @@ impl<'scope, 'env, K, T: Send + 'scope> Scheduler<'scope, 'env, K, T> {
         self.assignments.push(Assignment { key, status, thread });
     }
 
-    /// The assignments that have not been joined, in the order that they were started.
+    /// Returns the assignments that have not been joined, in the order that they were started.
     pub fn assignments(&self) -> &[Assignment<'scope, K, T>] {
         &self.assignments
     }
@@ -88,7 +89,7 @@ impl<K, T> Drop for Scheduler<'_, '_, K, T> {
 }
 
 impl<K, T> Assignment<'_, K, T> {
-    /// From 0 to 1.
+    /// Returns how much of its drawing is done, from 0 to 1.
     pub fn share_drawn(&self) -> f64 {
         f64::from_bits(self.status.share_drawn.load(Ordering::Relaxed))
     }

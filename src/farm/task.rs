@@ -34,7 +34,8 @@ pub struct Task {
     pub outputs: Vec<PathBuf>,
     /// The share to draw. Any but the whole can be written only as `.npz`.
     pub part: Part,
-    /// Whether to leave finished outputs alone, and to go on from the checkpoint or an `.npz` output.
+    /// Whether to leave finished outputs alone, and to go on from the checkpoint or an `.npz`
+    /// output.
     pub resumes: bool,
     /// The time between checkpoints, a minute at first. With `None`, not even a stop saves one.
     pub checkpoint_interval: Option<Duration>,
@@ -45,7 +46,7 @@ pub struct Task {
 }
 
 impl Task {
-    /// A task that draws the whole of `scene` afresh.
+    /// Returns a task that draws the whole of `scene` afresh.
     pub fn new(scene: Scene, outputs: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self {
             scene,
@@ -58,7 +59,7 @@ impl Task {
         }
     }
 
-    /// Where the checkpoint goes: the first output's name, with `.checkpoint.npz` added.
+    /// Returns where the checkpoint goes: the first output's name, with `.checkpoint.npz` added.
     pub fn checkpoint(&self) -> PathBuf {
         self.outputs
             .first()
@@ -66,7 +67,7 @@ impl Task {
             .with_added_extension("checkpoint.npz")
     }
 
-    /// What the farm has scanned of the orbit of `scene`, which may be nothing.
+    /// Returns what the farm has scanned of the orbit of `scene`, which may be nothing.
     pub(super) fn shared_scan(&self, scene: &Scene, warnings: &mut Warnings) -> Result<SharedScan> {
         let Some(folder) = &self.scan else { return Ok(SharedScan::default()) };
         let scan = FarmScan::new(scene, folder);

@@ -1,4 +1,6 @@
-//! What a renderer asks of a back end.
+//! What a renderer asks of a back end, and the one loop that runs a back end to its end.
+//!
+//! An engine never blocks: it submits work, and its futures pause until the device has done it.
 
 use std::any::Any;
 use std::ops::Range;
@@ -28,18 +30,18 @@ pub trait Engine: Any + Send {
     /// Waits for the work so far, and says what became of it.
     async fn tally(&mut self) -> Result<Tally>;
 
-    /// What of an unfinished tile is worth saving.
+    /// Returns what of an unfinished tile is worth saving.
     async fn finished(&mut self) -> Result<Finished>;
 
-    /// Some rows of cells, with every plane of the figure's film.
+    /// Returns some rows of cells, with every plane of the figure's film.
     async fn read(&mut self, rows: Range<u32>) -> Result<Field>;
 
-    /// Some rows of pixels.
+    /// Paints some rows of pixels.
     async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels>;
 }
 
 impl dyn Engine {
-    /// This engine as a back end's own type.
+    /// Returns this engine as a back end's own type.
     pub fn downcast<T: Engine>(self: Box<Self>) -> Option<T> {
         (self as Box<dyn Any>).downcast().ok().map(|engine| *engine)
     }
@@ -60,7 +62,8 @@ impl Slicer {
         Self { time, work: FIRST_WORK }
     }
 
-    /// Runs slices until the engine is done, or until `observer` stops it. It can go on after a stop.
+    /// Runs slices until the engine is done, or until `observer` stops it. It can go on after a
+    /// stop.
     pub async fn run(
         &mut self,
         engine: &mut dyn Engine,
@@ -92,18 +95,20 @@ impl Slicer {
 /// What one engine is to draw. A film that is split by rows has no use for the samples.
 pub struct Work {
     pub tile: Tile,
-    /// The samples from here up to `end`.
+    /// The engine draws the samples from here up to `end`.
     pub from: Mark,
     pub end: u64,
 }
 
+/// The work of an unfinished tile that can be saved.
 pub enum Finished {
-    /// Every row, up to a sample.
+    /// Every row has the samples up to this mark.
     Samples(Mark),
-    /// The rows of cells above this one.
+    /// The rows of cells above this one are final.
     Rows(u32),
 }
 
+/// What became of the work so far.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
     /// Hits in the tile's core, or its cells that escaped. For coverage, 1 if there is any.

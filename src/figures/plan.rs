@@ -20,7 +20,7 @@ use crate::scene::levels::{Levels, Smoothing};
 use crate::scene::settings::Settings;
 use crate::warning::Warnings;
 
-/// The memory that one tile may take on the CPU.
+/// One tile may take this much memory on the CPU.
 pub const CPU_TILE_BYTES: usize = 3 << 29;
 
 /// What a figure is planned with.
@@ -32,11 +32,11 @@ pub struct Planner<'a, 'b> {
     pub device: &'a Device,
     pub notes: &'a mut PlanningNotes<'b>,
     pub observer: &'a mut Observer<'a>,
-    /// Given for a sketch, which need only look like the picture.
+    /// This is given for a preview, which need only look like the picture.
     pub preview_budget: Option<PreviewBudget<'a>>,
 }
 
-/// What a sketch is planned with. A family that ignores it is merely slower.
+/// What a preview is planned with. A family that ignores it is merely slower.
 #[derive(Clone, Copy)]
 pub struct PreviewBudget<'a> {
     /// The plan of the picture before, which may be of any figure.
@@ -48,7 +48,7 @@ pub struct PreviewBudget<'a> {
 }
 
 impl<'a> PreviewBudget<'a> {
-    /// The earlier plan, if it is of a family's own type.
+    /// Returns the earlier plan, if it is of a family's own type.
     pub fn earlier<T: Plan>(&self) -> Option<&'a T> {
         (self.earlier? as &dyn Any).downcast_ref()
     }
@@ -59,17 +59,18 @@ impl<'a> PreviewBudget<'a> {
 pub struct PreviewSampling {
     /// The samples, if the plan has chosen them. Only the first so many will then do.
     pub samples: Option<u64>,
-    /// The cells of some typical samples, which are the same samples in the sketch of a like figure.
-    /// They tell how far it has moved. Without any, no samples are carried over.
+    /// The cells of some typical samples, which are the same samples in the preview of a like
+    /// figure. They tell how far it has moved. Without any, no samples are carried over.
     pub landmarks: Vec<DVec2>,
 }
 
-/// How many landmarks are enough.
+/// This many landmarks are enough to tell how far a figure has moved.
 pub const LANDMARKS: usize = 400;
 
+/// What planning a figure gives.
 pub struct Planned {
     pub plan: Arc<dyn Plan>,
-    /// With whatever was automatic settled.
+    /// Whatever was automatic is settled in these.
     pub settings: Settings,
     pub levels: Option<Levels>,
     pub automatic: Vec<Automatic>,
@@ -84,23 +85,25 @@ pub struct Automatic {
     pub smoothing: Smoothing,
 }
 
+/// A figure's work, from which an engine can be made for any device, tile and range of samples.
 pub trait Plan: Any + Debug + Send + Sync {
-    /// The most cells that an engine can hold.
+    /// Returns the most cells that an engine can hold.
     fn cells_per_tile(&self, device: &Device) -> u64;
 
+    /// Makes an engine for `device`, which may be the CPU. It draws nothing yet.
     fn engine(&self, device: &Device, work: Work) -> Box<dyn Engine>;
 
     fn preview_sampling(&self) -> PreviewSampling {
         PreviewSampling::default()
     }
 
-    /// The shaders that sketches may need as the scene's numbers and view change.
+    /// Returns the shaders that previews may need as the scene's numbers and view change.
     fn nearby_shaders(&self) -> Vec<Shader> {
         Vec::new()
     }
 
-    /// An engine that goes on in the faded film of an `_earlier` one, which had the same tile and
-    /// the same planes. `None` if it cannot.
+    /// Returns an engine that goes on in the faded film of an `_earlier` one, which had the same
+    /// tile and the same planes. `None` if it cannot.
     fn engine_after(
         &self,
         _earlier: Box<dyn Engine>,
@@ -111,21 +114,21 @@ pub trait Plan: Any + Debug + Send + Sync {
         Ok(None)
     }
 
-    /// What to tell the user once `samples` are drawn, and so much has `landed` in view.
+    /// Returns what to tell the user once `samples` are drawn, and so much has `landed` in view.
     fn explain(&self, samples: u64, landed: u64) -> Warnings;
 
-    /// Where the figure lies, in world coordinates. It is empty if that is not known.
+    /// Returns where the figure lies, in world coordinates. It is empty if that is not known.
     #[cfg_attr(not(feature = "viewer"), expect(dead_code))]
     fn extent(&self) -> Bounds {
         Bounds::EMPTY
     }
 
-    /// A number that differs between plans of one scene whose samples cannot be added up.
+    /// Returns a number that differs between plans of one scene whose samples cannot be added up.
     fn sampling_signature(&self) -> usize {
         0
     }
 
-    /// The figure for an SVG.
+    /// Returns the figure for an SVG.
     fn shapes<'a>(&'a self, _: &'a Tone) -> Result<Shapes<'a>> {
         Err(no_shapes())
     }

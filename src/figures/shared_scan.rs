@@ -31,10 +31,10 @@ pub type Share<'a> = dyn Fn(u64) -> Range<u64> + Sync + 'a;
 /// A figure's side of a shared scan.
 #[async_trait]
 pub trait Scanner: Sync {
-    /// Those that it needs, in order.
+    /// Returns the passes that it needs, in order.
     fn passes(&self) -> &'static [ScanPass];
 
-    /// Bytes that differ whenever the shares of `pass` would.
+    /// Returns bytes that differ whenever the shares of `pass` would.
     fn identity(&self, pass: ScanPass) -> Vec<u8>;
 
     /// Runs this task's part of a pass, and returns its share.

@@ -28,33 +28,33 @@ impl Field {
         self.region.rows.len() as u32
     }
 
-    /// How many points of the orbit fell in each cell, if this is the Field of an orbit.
+    /// Returns how many points of the orbit fell in each cell, if this is the Field of an orbit.
     pub fn hits(&self) -> Option<&[u64]> {
         self.counts().and_then(Cell::slice)
     }
 
-    /// Each cell's escape count, or -1 where the point stayed, if this is a Field of escape times.
-    /// Under an iteration limit past 2e9, [`Field::long_escapes`] has the counts instead.
+    /// Returns each cell's escape count, or -1 where the point stayed, if this is a Field of escape
+    /// times. Under an iteration limit past 2e9, [`Field::long_escapes`] has the counts instead.
     pub fn escapes(&self) -> Option<&[i32]> {
         self.counts().and_then(Cell::slice)
     }
 
-    /// Each cell's escape count, if the iteration limit is past 2e9.
+    /// Returns each cell's escape count, if the iteration limit is past 2e9.
     pub fn long_escapes(&self) -> Option<&[i64]> {
         self.counts().and_then(Cell::slice)
     }
 
-    /// The share of each cell that is covered, if this is the Field of lines or polygons.
+    /// Returns the share of each cell that is covered, if this is the Field of lines or polygons.
     pub fn coverage(&self) -> Option<Vec<f32>> {
         self.counts().and_then(f32::slice).map(<[f32]>::to_vec)
     }
 
-    /// Every plane with its name, which is the one that it has in an `.npz`.
+    /// Returns every plane with its name, which is the one that it has in an `.npz`.
     pub fn planes(&self) -> impl Iterator<Item = (&'static str, &Values)> {
         self.planes.iter().map(|(plane, values)| (plane.name, values))
     }
 
-    /// With no planes yet.
+    /// Makes a Field with no planes yet.
     pub(crate) fn new(width: u32, rows: Range<u32>) -> Self {
         Self { region: Region { width, rows }, planes: Vec::new(), samples: None }
     }
@@ -65,7 +65,7 @@ impl Field {
         self
     }
 
-    /// Nothing, for a plane that this lacks.
+    /// Returns a plane's cells, or none if the Field lacks that plane.
     pub(crate) fn get<T: Cell>(&self, wanted: PlaneOf<T>) -> &[T] {
         self.values(wanted.plane).and_then(T::slice).unwrap_or_default()
     }
@@ -78,7 +78,8 @@ impl Field {
         self.planes.iter().find(|(plane, _)| plane.name == COUNTS).map(|(_, values)| values)
     }
 
-    /// How much of the figure is in view: the sum of its hits, or else the cells that it marks.
+    /// Returns how much of the figure is in view: the sum of its hits, or else the cells that it
+    /// marks.
     pub(crate) fn landed(&self) -> u64 {
         fn marked<T>(cells: &[T], is_marked: fn(&T) -> bool) -> u64 {
             cells.iter().filter(|cell| is_marked(cell)).count() as u64
@@ -92,7 +93,7 @@ impl Field {
         })
     }
 
-    /// A copy of some rows of the planes of `film`, if this has them all.
+    /// Returns a copy of some rows of the planes of `film`, if this has them all.
     pub(crate) fn strip(&self, film: &Film, rows: Range<u32>) -> Option<Self> {
         let span = || self.region.span(&rows);
         let part = |plane: &Plane| {

@@ -29,7 +29,7 @@ impl Grid {
         Self { cells: cells.into(), center, cell, axes }
     }
 
-    /// The grid of a resolved scene, if f64 can tell its cells apart all over the `figure`.
+    /// Returns the grid of a resolved scene, if f64 can tell its cells apart all over the `figure`.
     pub fn of(settings: &Settings, figure: Option<Bounds>) -> Result<Self> {
         let (center, height) = settings.resolved_view()?;
         let cells = settings.sampling.cells();
@@ -53,12 +53,12 @@ impl Grid {
         Ok(Self::new(cells, center, cell, settings.view.turn()))
     }
 
-    /// The view's centre, which an odd side puts in the middle of a cell.
+    /// Returns the view's centre, which an odd side puts in the middle of a cell.
     fn middle(&self) -> DVec2 {
         (self.cells % 2).as_dvec2() / 2.0
     }
 
-    /// The whole image, in cell coordinates.
+    /// Returns the whole image, in cell coordinates.
     pub fn window(&self) -> Bounds {
         let min = -(self.cells / 2).as_dvec2();
         Bounds { min, max: min + self.cells.as_dvec2() }
@@ -70,12 +70,12 @@ impl Grid {
         self.axes * ((point / 2.0 - self.center / 2.0) / (self.cell / 2.0)) + self.middle()
     }
 
-    /// [`Self::to_cells`] as a map.
+    /// Returns [`Self::to_cells`] as a map.
     pub fn world_to_cells(&self) -> DAffine2 {
         DAffine2 { matrix2: self.axes * (1.0 / self.cell), translation: self.to_cells(DVec2::ZERO) }
     }
 
-    /// The same, counted from the image's top left.
+    /// Does the same, but counts from the image's top left.
     pub fn world_to_image(&self) -> DAffine2 {
         DAffine2::from_translation(-self.window().min) * self.world_to_cells()
     }
@@ -85,7 +85,7 @@ impl Grid {
         DAffine2 { matrix2, translation: self.center - matrix2 * self.middle() }
     }
 
-    /// `map` as it acts on cell coordinates.
+    /// Returns `map` as it acts on cell coordinates.
     pub fn conjugate(&self, map: &DAffine2) -> DAffine2 {
         let matrix2 = self.axes * map.matrix2 * self.axes.transpose();
         DAffine2 {
@@ -94,7 +94,7 @@ impl Grid {
         }
     }
 
-    /// The column and row of the cell that owns a point in cell coordinates.
+    /// Returns the column and row of the cell that owns a point in cell coordinates.
     #[inline]
     pub fn owner(&self, point: DVec2) -> Option<UVec2> {
         let window = self.window();

@@ -25,8 +25,9 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    /// A cell's light is even over a square that lies `lag` cells before the cell's own. Its weight is
-    /// the filter's integral there, so every cell gives the pixels around it the same light in all.
+    /// Makes a filter's weights. A cell's light is even over a square that lies `lag` cells before
+    /// the cell's own. Its weight is the filter's integral there, so every cell gives the pixels
+    /// around it the same light in all.
     pub fn new(filter: Filter, side: u32, lag: f64) -> Self {
         let weight = |cell: i64| -> f64 {
             let places = (0..SLICES).map(|slice| (f64::from(slice) + 0.5) / f64::from(SLICES));
@@ -43,14 +44,14 @@ impl Kernel {
         Self { side, first, middle: lobe..weights.len() - lobe, weights }
     }
 
-    /// How many pixels around its own hold the cells that a pixel takes in.
+    /// Returns how many pixels around its own hold the cells that a pixel takes in.
     pub fn reach(&self) -> u32 {
         let beyond = self.first + self.weights.len() as i64 - i64::from(self.side);
         (beyond.max(-self.first).max(0) as u32).div_ceil(self.side)
     }
 
-    /// Some `rows` of pixels, from the `lights` of a `region` that holds all their cells and
-    /// those within reach. Past its edges, the last cells stand in.
+    /// Returns some `rows` of pixels, from the `lights` of a `region` that holds all their cells
+    /// and those within reach. Past its edges, the last cells stand in.
     pub fn apply(&self, region: &Region, lights: &[Vec4], rows: Range<u32>) -> Vec<Vec4> {
         let width = region.width as usize;
         let side = i64::from(self.side);
@@ -74,8 +75,8 @@ impl Kernel {
         pixels
     }
 
-    /// The result stays among the middle cells' values. Weights below 0 then sharpen an edge, but
-    /// draw no rim around it.
+    /// Filters one pixel. The result stays among the middle cells' values. Weights below 0 then
+    /// sharpen an edge, but draw no rim around it.
     #[inline(always)]
     fn blend(&self, light: impl Fn(usize) -> Vec4) -> Vec4 {
         let mut sum = Vec4::ZERO;

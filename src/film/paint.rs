@@ -10,7 +10,7 @@ use super::pixels::{Encoding, Pixels};
 use super::tone::Tone;
 use crate::math::srgb;
 
-/// Rows of pixels that one thread paints at a time.
+/// One thread paints this many rows of pixels at a time.
 const BAND: usize = 16;
 
 /// Below this light the table is too coarse for a colour that a small alpha will be divided out of.
@@ -42,7 +42,7 @@ pub fn paint<L: Lighting>(
     }
 }
 
-/// Finished light, as pixels on the host.
+/// Encodes finished light as pixels on the host.
 pub fn encoded(lights: Vec<Vec4>, encoding: Encoding) -> Pixels {
     match encoding {
         Encoding::Light => Pixels::Light(lights),

@@ -31,7 +31,7 @@ impl Pixels {
         }
     }
 
-    /// Each pixel that is on the host, as sRGB bytes.
+    /// Returns each pixel that is on the host, as sRGB bytes.
     pub fn bytes(&self) -> impl Iterator<Item = [u8; 4]> + '_ {
         let (bytes, light) = match self {
             Self::Bytes(pixels) => (pixels.as_slice(), &[][..]),

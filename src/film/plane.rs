@@ -94,7 +94,7 @@ impl<T: Cell> PlaneOf<T> {
 }
 
 impl PlaneOf<u64> {
-    /// Only integers add up to the same total in any order.
+    /// Declares a plane of sums. Only integers add up to the same total in any order.
     pub const fn added(name: &'static str) -> Self {
         Self { plane: Plane { name, cell: CellType::Sum, merge: Merge::Add }, cell: PhantomData }
     }
@@ -140,7 +140,7 @@ impl Film {
 }
 
 impl CellType {
-    /// numpy's name for the type in a file.
+    /// Returns numpy's name for the type in a file.
     pub fn dtype(self) -> &'static str {
         match self {
             Self::Sum => "<u8",
@@ -150,7 +150,7 @@ impl CellType {
         }
     }
 
-    /// In a file.
+    /// Returns the size of a cell in a file.
     pub fn bytes(self) -> u64 {
         match self {
             Self::Sum | Self::Count | Self::LongCount => 8,

@@ -1,7 +1,8 @@
 //! Counts gathered into squares the size of a pixel, at every shift by whole cells.
 //!
 //! A figure's colour follows its hits by a curve that is not straight. Cells that are coloured one
-//! by one therefore give a thin figure less light the smaller they are. Squares of a fixed size don't.
+//! by one therefore give a thin figure less light the smaller they are. Squares of a fixed size
+//! don't.
 
 use std::ops::Range;
 
@@ -19,12 +20,12 @@ pub struct Pool {
 }
 
 impl Pool {
-    /// How many cells a square's centre lies before that of its cell.
+    /// Returns how many cells a square's centre lies before that of its cell.
     pub fn lag(side: u32) -> f64 {
         if side.is_multiple_of(2) { 0.5 } else { 0.0 }
     }
 
-    /// For some `rows` of pixels. `field` holds those, and one more at each end that has one.
+    /// Pools some `rows` of pixels. `field` holds those, and one more at each end that has one.
     pub fn new(field: &Field, side: u32, rows: &Range<u32>) -> Self {
         let mut sums = Field::new(field.width(), rows.start * side..rows.end * side);
         for (plane, values) in &field.planes {
@@ -35,7 +36,8 @@ impl Pool {
         Self { side, sums }
     }
 
-    /// The Field of a picture with one cell to a pixel: the square around the cell at `place` in each.
+    /// Returns the Field of a picture with one cell to a pixel: the square around the cell at
+    /// `place` in each.
     pub fn shifted(&self, place: UVec2) -> Field {
         let Field { region, planes, .. } = &self.sums;
         let side = self.side;

@@ -14,13 +14,13 @@ impl Region {
         self.width as usize * self.rows.len()
     }
 
-    /// Where some of its rows lie in each plane.
+    /// Returns where some of its rows lie in each plane.
     pub fn span(&self, rows: &Range<u32>) -> Range<usize> {
         let offset = |row: u32| (row - self.rows.start) as usize * self.width as usize;
         offset(rows.start)..offset(rows.end)
     }
 
-    /// Some rows of a plane. A plane that is not kept is empty, and so are its rows.
+    /// Returns some rows of a plane. A plane that is not kept is empty, and so are its rows.
     pub fn rows_of<'a, T>(&self, plane: &'a [T], rows: &Range<u32>) -> &'a [T] {
         plane.get(self.span(rows)).unwrap_or_default()
     }
@@ -46,14 +46,14 @@ impl Tile {
     }
 }
 
-/// `range` in consecutive chunks of at most `size`.
+/// Cuts `range` into consecutive chunks of at most `size`.
 pub fn chunks(range: Range<u32>, size: u32) -> impl Iterator<Item = Range<u32>> {
     let size = size.max(1);
     let end = range.end;
     range.step_by(size as usize).map(move |start| start..start.saturating_add(size).min(end))
 }
 
-/// `rows` and `halo` more at each end, as far as those are `within`.
+/// Returns `rows` and `halo` more at each end, as far as those are `within`.
 pub fn with_halo(rows: Range<u32>, halo: u32, within: &Range<u32>) -> Range<u32> {
     rows.start.saturating_sub(halo).max(within.start)..(rows.end + halo).min(within.end)
 }

@@ -10,7 +10,7 @@ use crate::scene::palette::Palette;
 use crate::scene::settings::Settings;
 use crate::scene::style::{Style, is_light};
 
-/// Colours in a ramp. A tint is a place in one, from 0 to one less than this.
+/// A ramp has this many colours. A tint is a place in one, from 0 to one less than this.
 pub const TINTS: u32 = 4096;
 
 /// Everything that painting needs, apart from the Field.
@@ -33,7 +33,7 @@ impl Tone {
         }
     }
 
-    /// For a figure with no density to scale: exposure and gamma act on the colours' light.
+    /// Applies exposure and gamma to the colours' light, for a figure that has no density to scale.
     pub fn exposed(mut self, style: &Style) -> Self {
         let gain = style.exposure.exp2() as f32;
         let power = (1.0 / style.gamma) as f32;
@@ -59,7 +59,7 @@ pub enum PaletteRole {
     AsItIs,
 }
 
-/// The scene's palette, or else the one called `usual`.
+/// Returns the scene's palette, or else the one called `usual`.
 pub fn ramp(style: &Style, usual: &str, role: PaletteRole) -> Vec<Vec4> {
     let palette = style.palette.clone().or_else(|| Palette::named(usual));
     let Some(palette) = palette else { return vec![Vec4::ONE; TINTS as usize] };

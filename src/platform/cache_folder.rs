@@ -1,7 +1,8 @@
 //! The cache's folder, in which results outlast the process.
 //!
-//! A file is a row of pieces, each with its length and its checksum, so that a reader can stop early.
-//! A file that is missing, damaged or cannot be written is no error, since it can be made again.
+//! A file is a row of pieces, each with its length and its checksum, so that a reader can stop
+//! early. A file that is missing, damaged or cannot be written is no error, since it can be made
+//! again.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -80,7 +81,8 @@ impl CacheFolder {
         Some((File::create(&path).ok()?, path))
     }
 
-    /// Returns `None` while another process has the claim. Where files cannot be locked, all have it.
+    /// Returns `None` while another process has the claim. Where files cannot be locked, all have
+    /// it.
     pub fn claim(&self, name: &str) -> Option<Claim> {
         let opened = self.lock_file(name);
         match opened.as_ref().map(|(file, _)| file.try_lock()) {

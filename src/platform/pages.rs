@@ -70,8 +70,9 @@ impl Pages {
     #[expect(unsafe_code)]
     pub fn atomics(&mut self) -> &[AtomicU64] {
         let items: &mut [u64] = self.items();
-        // SAFETY: an `AtomicU64` has the size and the valid values of a `u64`, and pages are aligned
-        // for either. The items stay borrowed exclusively, so that only atomics can reach them.
+        // SAFETY: an `AtomicU64` has the size and the valid values of a `u64`, and pages are
+        // aligned for either. The items stay borrowed exclusively, so that only atomics can reach
+        // them.
         unsafe { std::slice::from_raw_parts(items.as_mut_ptr().cast(), items.len()) }
     }
 }

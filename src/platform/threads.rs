@@ -1,8 +1,8 @@
 //! Threads, and the waiting that they allow.
 //!
 //! Planners and engines are futures, which never block. They pause while a GPU is busy, and every
-//! few milliseconds of other work. A native caller runs one to its end with [`block_on`]. A browser,
-//! which has one thread and may not block it, polls the same future between its frames.
+//! few milliseconds of other work. A native caller runs one to its end with [`block_on`]. A
+//! browser, which has one thread and may not block it, polls the same future between its frames.
 
 use std::cell::Cell;
 use std::future::poll_fn;
@@ -48,7 +48,8 @@ pub async fn pause() {
     RESUMED_AT.set(Instant::now());
 }
 
-/// The threads that a device's parallel loops run on. Without threads, rayon runs them on the caller's.
+/// The threads that a device's parallel loops run on. Without threads, rayon runs them on the
+/// caller's.
 #[derive(Clone)]
 pub struct Pool(Option<Arc<rayon::ThreadPool>>);
 

@@ -17,7 +17,7 @@ use crate::scene::levels::{Levels, Smoothing};
 use crate::scene::tree::Node;
 use crate::scene::values::Values;
 
-/// The most stretches between the frames that are measured.
+/// The frames that are measured cut an animation into at most this many stretches.
 const STRETCHES: u32 = 32;
 
 /// The view holds still if one that shows every frame is at most this many times the smallest.
@@ -49,7 +49,7 @@ struct Keyframes<'a, 'b> {
 }
 
 impl Keyframes<'_, '_> {
-    /// What `take` finds in the plan of each, from t = 0 to t = 1.
+    /// Returns what `take` finds in the plan of each keyframe, from t = 0 to t = 1.
     async fn measure<T: Clone>(
         &mut self,
         scene: &Scene,
@@ -128,7 +128,7 @@ impl Keyframes<'_, '_> {
         Ok(edits)
     }
 
-    /// The levels, and whatever other numbers planning chooses.
+    /// Returns the levels, and whatever other numbers planning chooses.
     async fn exposure(&mut self, scene: &Scene) -> Result<Values> {
         let measures_levels =
             scene.settings.style.levels.is_none() && !scene.figure.level_keys().is_empty();
@@ -158,7 +158,7 @@ impl Keyframes<'_, '_> {
         Ok(edits)
     }
 
-    /// An expression in `t` for the `values` at the keyframes, if one is needed.
+    /// Returns an expression in `t` for the `values` at the keyframes, if one is needed.
     fn smoothed(&self, values: &[f64], smoothing: Smoothing) -> Option<Node> {
         let twice = |values: &[f64]| self.blurred(&self.blurred(values));
         Some(match smoothing {
@@ -173,7 +173,7 @@ impl Keyframes<'_, '_> {
         })
     }
 
-    /// `join` of each value and its two neighbours.
+    /// Returns `join` of each value and its two neighbours.
     fn with_neighbours(&self, values: &[f64], join: fn(f64, f64, f64) -> f64) -> Vec<f64> {
         let last = values.len() - 1;
         // A loop's last key is its first again.
@@ -190,7 +190,7 @@ impl Keyframes<'_, '_> {
         self.with_neighbours(values, |before, own, after| before / 4.0 + own / 2.0 + after / 4.0)
     }
 
-    /// Smooth, and nowhere below `values`, which are positive.
+    /// Returns a smooth curve that is nowhere below `values`, which are positive.
     fn envelope(&self, values: &[f64]) -> Vec<f64> {
         in_logs(values, |logs| {
             self.blurred(
@@ -218,7 +218,7 @@ impl FramedView {
         Ok(Self { center: center.to_point(), height: big::to_f64(height).min(1e307), axes })
     }
 
-    /// The height that shows all of this view about another centre.
+    /// Returns the height that shows all of this view about another centre.
     fn height_about(&self, center: DVec2) -> f64 {
         (self.height + 2.0 * (self.axes * (center - self.center)).abs().max_element()).min(1e307)
     }

@@ -13,7 +13,7 @@ use crate::platform::threads::block_on;
 use crate::progress::{Observer, unobserved};
 
 impl Scene {
-    /// The scene with its automatic view, exposure and limits written out.
+    /// Returns the scene with its automatic view, exposure and limits written out.
     ///
     /// For an animation they vary smoothly from frame to frame. The result does not depend on the
     /// device, and a scene that is already resolved comes back at once.
@@ -25,13 +25,14 @@ impl Scene {
 impl Job {
     /// Frames and plans `scene`.
     ///
-    /// Each frame of an animation is framed and exposed by itself, unless it comes from a scene that
-    /// was [resolved](Scene::resolved) first.
+    /// Each frame of an animation is framed and exposed by itself, unless it comes from a scene
+    /// that was [resolved](Scene::resolved) first.
     pub fn new(scene: &Scene, device: &Device) -> Result<Self> {
         Self::observed(scene, device, &mut unobserved)
     }
 
-    /// [`Job::new`] with progress, which is worth having where a long orbit must be scanned first.
+    /// Does [`Job::new`] with progress, which is worth having where a long orbit must be scanned
+    /// first.
     pub fn observed(scene: &Scene, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
         block_on(Self::plan(scene, device, observer))
     }
@@ -41,7 +42,7 @@ impl Job {
         Ok(self.observed_field(&mut unobserved)?.0)
     }
 
-    /// [`Job::field`] with progress, and with a report.
+    /// Does [`Job::field`] with progress, and with a report.
     pub fn observed_field(&self, observer: &mut Observer<'_>) -> Result<(Field, Report)> {
         block_on(self.draw_field(observer))
     }
@@ -51,7 +52,7 @@ impl Job {
         Ok(self.observed_picture(&mut unobserved)?.0)
     }
 
-    /// [`Job::picture`] with progress, and with a report.
+    /// Does [`Job::picture`] with progress, and with a report.
     pub fn observed_picture(&self, observer: &mut Observer<'_>) -> Result<(Picture, Report)> {
         block_on(self.draw_picture(observer))
     }
@@ -73,19 +74,20 @@ impl Renderer {
         block_on(self.run_slices(observer))
     }
 
-    /// Does at most about `work` more samples or iterations. The result is the same for any slicing.
+    /// Does at most about `work` more samples or iterations. The result is the same for any
+    /// slicing.
     pub fn run(&mut self, work: u64) -> Result<()> {
         block_on(self.resolver.device.pool.run(self.engine.advance(work))).map(drop)
     }
 
-    /// The Field so far.
+    /// Returns the Field so far.
     pub fn field(&mut self) -> Result<Field> {
         let has_samples = self.resolver.scene.film().has_samples();
         let samples = has_samples.then(|| self.carried + self.progress().done);
         Ok(Field { samples, ..block_on(self.read(self.rows.clone()))? })
     }
 
-    /// The picture so far, exposed for the samples that it has.
+    /// Returns the picture so far, exposed for the samples that it has.
     pub fn picture(&mut self) -> Result<Picture> {
         block_on(self.paint_picture())
     }
@@ -101,13 +103,14 @@ impl Renderer {
 }
 
 impl Preview {
-    /// As good a picture of `scene` as there is time for. It depends on the frames before it.
+    /// Draws as good a picture of `scene` as there is time for. It depends on the frames before it.
     pub fn sketch(&mut self, scene: &Scene) -> Result<PreviewFrame> {
         block_on(self.draw(scene, Effort::Frame(1), &mut unobserved, Renderer::paint_picture))
     }
 
-    /// The exact job for `scene`, once it is at rest. The next frames start from its exposure and
-    /// its reference orbit, and take over the memory of its renderer when that is dropped.
+    /// Returns the exact job for `scene`, once it is at rest. The next frames start from its
+    /// exposure and its reference orbit, and take over the memory of its renderer when that is
+    /// dropped.
     pub fn job(&mut self, scene: &Scene, observer: &mut Observer<'_>) -> Result<Job> {
         block_on(self.plan_exactly(scene, observer))
     }

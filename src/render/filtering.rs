@@ -34,7 +34,7 @@ pub struct Filtering {
 }
 
 impl Filtering {
-    /// `None` if the scene has no filter.
+    /// Returns `None` if the scene has no filter.
     pub fn of(scene: &Scene) -> Option<Self> {
         let filter = scene.settings.sampling.filter?;
         let side = scene.settings.sampling.supersample;
@@ -50,7 +50,7 @@ impl Filtering {
         tone
     }
 
-    /// In cells.
+    /// Returns how many cells around its own it takes to paint a cell.
     pub fn halo(&self, figure: &dyn Figure, levels: Option<&Levels>) -> u32 {
         let own = figure.halo(&self.settings, levels);
         self.kernel.reach() * self.side + if self.is_pooled { (own + 1) * self.side } else { own }
@@ -87,12 +87,12 @@ impl Filtering {
         Ok(encoded(self.kernel.apply(&region, &lights, rows), encoding))
     }
 
-    /// Some rows of pixels, and those of the picture that are within `reach` of them.
+    /// Returns some rows of pixels, and those of the picture that are within `reach` of them.
     fn around(&self, rows: &Range<u32>, reach: u32) -> Range<u32> {
         with_halo(rows.clone(), reach, &(0..self.settings.sampling.size[1]))
     }
 
-    /// The cells of `region`, from one picture for each place within a pixel.
+    /// Returns the cells of `region`, from one picture for each place within a pixel.
     fn interleaved(&self, pictures: &[Vec<Vec4>], region: &Region) -> Vec<Vec4> {
         let side = self.side as usize;
         let width = region.width as usize;

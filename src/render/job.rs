@@ -61,7 +61,7 @@ impl Job {
         Self { resolver: self.resolver.with(device, self.scene().clone()), ..self.clone() }
     }
 
-    /// The scene with its automatic view and limits written out. This is what a PNG stores.
+    /// Returns the scene with its automatic view and limits written out. This is what a PNG stores.
     pub fn scene(&self) -> &Scene {
         &self.resolver.scene
     }
@@ -94,7 +94,7 @@ impl Job {
         Ok((picture, report))
     }
 
-    /// A renderer of the whole picture, to drive a slice at a time.
+    /// Returns a renderer of the whole picture, to drive a slice at a time.
     ///
     /// It fails for a picture too large for the device to hold at once. The other ways to draw
     /// cut such a picture into tiles.
@@ -116,8 +116,8 @@ impl Job {
         Ok(())
     }
 
-    /// Makes a renderer of some rows of pixels. If the film has samples, it draws those `from` a mark
-    /// up to `end`.
+    /// Makes a renderer of some rows of pixels. If the film has samples, it draws those `from` a
+    /// mark up to `end`.
     pub(crate) fn renderer_of(&self, rows: Range<u32>, from: Mark, end: u64) -> Renderer {
         log::debug!("drawing rows {rows:?}");
         let device = &self.resolver.device;

@@ -10,12 +10,12 @@ use tiny_skia::{Path, PathBuilder};
 const ADVANCE: f32 = 0.602;
 const DIGIT_HEIGHT: f32 = 0.73;
 
-/// The width and height of a line of digits.
+/// Returns the width and height of a line of digits.
 pub fn measure(text: &str, size: f32) -> Vec2 {
     vec2(text.chars().count() as f32 * ADVANCE, DIGIT_HEIGHT) * size
 }
 
-/// One line whose top left is at `corner`, with y down.
+/// Outlines one line whose top left is at `corner`, with y down.
 pub fn outline(text: &str, size: f32, corner: Vec2) -> Option<Path> {
     let font = FontRef::new(epaint_default_fonts::HACK_REGULAR).ok()?;
     let glyphs = font.outline_glyphs();

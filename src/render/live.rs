@@ -9,11 +9,12 @@ use crate::error::Result;
 use crate::math::bounds::Bounds;
 use crate::scene::levels::Levels;
 
-/// On a GPU, up to three of these are ahead of each of the window's frames.
+/// Slices in the background are short. On a GPU, up to three of them are ahead of each of the
+/// window's frames.
 const BACKGROUND_SLICE: Duration = Duration::from_millis(3);
 
 impl Device {
-    /// The same hardware with threads of its own, so that its work holds up nobody else's.
+    /// Returns the same hardware with threads of its own, so that its work holds up nobody else's.
     pub(crate) fn for_background(&self) -> Result<Self> {
         let threads = Some((self.pool.threads() - 1).max(1));
         let options = DeviceOptions { threads, ..DeviceOptions::default() };
@@ -30,7 +31,7 @@ impl Renderer {
         self.resolver.levels()
     }
 
-    /// Where the figure lies, if that is known.
+    /// Returns where the figure lies, if that is known.
     pub(crate) fn extent(&self) -> Option<Bounds> {
         self.plan.as_ref().map(|plan| plan.extent()).filter(|extent| !extent.is_empty())
     }

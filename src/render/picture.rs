@@ -28,12 +28,13 @@ impl Picture {
         (self.pixels.len() / self.width as usize) as u32
     }
 
-    /// Each pixel's red, green, blue and alpha.
+    /// Returns each pixel's red, green, blue and alpha.
     pub fn pixels(&self) -> &[[u8; 4]] {
         &self.pixels
     }
 
-    /// The same pixels for the `image` crate, to resize them or save them in another format.
+    /// Returns the same pixels for the `image` crate, to resize them or save them in another
+    /// format.
     pub fn into_image(self) -> image::RgbaImage {
         let width = self.width;
         let height = self.height();

@@ -56,7 +56,8 @@ impl Renderer {
         self.resolver.device.pool.run(self.slicer.run(&mut *self.engine, observer)).await
     }
 
-    /// Runs slices until nothing is left, or until `stops` says so after one. Returns whether it did.
+    /// Runs slices until nothing is left, or until `stops` says so after one. Returns whether it
+    /// did.
     pub(crate) async fn run_until(
         &mut self,
         mut stops: impl FnMut(Progress) -> bool + Send,
@@ -70,12 +71,12 @@ impl Renderer {
         }
     }
 
-    /// How far the work has come.
+    /// Returns how far the work has come.
     pub fn progress(&self) -> Progress {
         self.engine.progress()
     }
 
-    /// Whether nothing is left to do.
+    /// Returns whether nothing is left to do.
     pub fn is_done(&self) -> bool {
         self.progress().is_done()
     }
@@ -138,7 +139,8 @@ impl Renderer {
     }
 }
 
-/// Runs each of a picture's tiles to its end, and hands `take` each strip of pixel rows, from the top.
+/// Runs each of a picture's tiles to its end, and hands `take` each strip of pixel rows, from the
+/// top.
 pub async fn draw_tiles(
     tiles: impl ExactSizeIterator<Item = Renderer>,
     observer: &mut Observer<'_>,

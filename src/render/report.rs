@@ -1,5 +1,6 @@
 //! What became of a render.
 
+use crate::document::scene::Scene;
 use crate::scene::extent::Extent;
 use crate::warning::Warning;
 
@@ -7,6 +8,9 @@ use crate::warning::Warning;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Report {
+    /// The scene as it was drawn, with its automatic view and limits written out. A render that was
+    /// skipped may have only the scene that was asked for.
+    pub scene: Option<Scene>,
     /// The steps of the orbit that were drawn, for a scene that has one.
     pub samples: Option<u64>,
     /// How many of those fell in view.

@@ -157,6 +157,7 @@ impl Resolver {
         }
         let has_samples = self.scene.film().has_samples();
         Report {
+            scene: Some(self.scene.clone()),
             samples: has_samples.then_some(samples),
             hits: has_samples.then_some(tally.landed),
             iteration_limit: self.scene.figure.description().iteration_limit,

@@ -19,7 +19,7 @@ use crate::progress::{Progress, Stage};
 use crate::state::saved::State;
 
 impl Resolver {
-    /// For finished state, from what it recorded of its plan.
+    /// Makes the resolver of finished state, from what that recorded of its plan.
     pub fn of_state(state: &State, device: &Device) -> Result<Arc<Self>> {
         let scene = &state.scene;
         let record = &state.record;
@@ -38,7 +38,7 @@ impl Stored {
         Renderer::new(&self.resolver.clone(), plan, self.state.share.rows.clone(), Box::new(self))
     }
 
-    /// The report on one part, which may well be blank.
+    /// Returns the report on one part, which may well be blank.
     pub async fn report_part(mut self) -> Result<Report> {
         let tally = self.tally().await?;
         let whole = self.resolver.report(None, tally, false);

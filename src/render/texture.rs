@@ -40,8 +40,8 @@ impl Renderer {
         gpu.submit(encoder).map(drop)
     }
 
-    /// Paints the picture so far on `display`. If that drew the Field, and nothing is to be laid over the
-    /// picture, it never leaves the device.
+    /// Paints the picture so far on `display`. If that drew the Field, and nothing is to be laid
+    /// over the picture, it never leaves the device.
     pub(crate) async fn texture(&mut self, display: &Gpu) -> Result<wgpu::Texture> {
         let size = self.resolver.scene.size();
         let encoding = if self.resolver.overlay.shapes().is_empty() {

@@ -18,7 +18,7 @@ impl Part {
     /// All of the picture.
     pub const WHOLE: Self = Self { number: 1, count: 1 };
 
-    /// Part `number`, from 1, of `count`.
+    /// Makes part `number`, from 1, of `count`.
     pub fn new(number: u32, count: u32) -> Result<Self> {
         if count > limits::PARTS {
             return Err(Error::input(format!(
@@ -33,17 +33,18 @@ impl Part {
         Ok(Self { number, count })
     }
 
-    /// K, from 1.
+    /// Returns its number, from 1.
     pub fn number(self) -> u32 {
         self.number
     }
 
-    /// N.
+    /// Returns how many parts make the whole.
     pub fn count(self) -> u32 {
         self.count
     }
 
-    /// This share of `total` things. Equal fractions give equal ends, so unlike splits fit together.
+    /// Returns this share of `total` things. Equal fractions give equal ends, so unlike splits fit
+    /// together.
     pub(crate) fn of(self, total: u64) -> Range<u64> {
         let end =
             |parts: u32| (u128::from(total) * u128::from(parts) / u128::from(self.count)) as u64;

@@ -22,9 +22,9 @@ pub const NOTES_ENTRY: &str = "planning.bin";
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
     pub version: u64,
-    /// K and N.
+    /// The part's number, and how many parts make the whole.
     pub part: [u32; 2],
-    /// From the top, with no gaps.
+    /// The bands run from the top, with no gaps.
     pub bands: Vec<Band>,
     /// The value of `color.levels` that was given or measured.
     pub levels: Option<String>,
@@ -50,7 +50,7 @@ pub struct Band {
 }
 
 impl Record {
-    /// The levels that planning measured for `scene`, if it has any.
+    /// Returns the levels that planning measured for `scene`, if it has any.
     pub fn levels(&self, scene: &Scene) -> Result<Option<Levels>> {
         let keys = scene.figure.level_keys();
         let text = self.levels.as_deref().filter(|_| !keys.is_empty());

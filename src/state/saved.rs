@@ -12,7 +12,7 @@ use crate::film::plane::Split;
 
 #[derive(Debug)]
 pub struct State {
-    /// With its automatic values settled.
+    /// Its automatic values are settled.
     pub scene: Scene,
     pub share: Share,
     pub record: Record,
@@ -42,7 +42,7 @@ impl Share {
         }
     }
 
-    /// The steps done in `bands`, and in all, each times its rows.
+    /// Returns the steps done in `bands`, and in all, each times its rows.
     pub fn work(&self, bands: &[Band]) -> [u128; 2] {
         let area =
             |rows: &Range<u32>, step: u64| rows.len() as u128 * u128::from(step - self.steps.start);
@@ -54,7 +54,7 @@ impl Share {
 }
 
 impl State {
-    /// With nothing drawn. `folder` takes what memory cannot.
+    /// Makes state with nothing drawn. `folder` takes what memory cannot.
     pub fn empty(scene: &Scene, asked: &Scene, part: Part, folder: &Path) -> Self {
         let share = Share::of(scene, part);
         let record = Record {
@@ -75,7 +75,7 @@ impl State {
         Self { scene: scene.clone(), share, record, store, notes: Vec::new() }
     }
 
-    /// The topmost rows that have work left.
+    /// Returns the topmost rows that have work left.
     pub fn unfinished(&self) -> Option<Band> {
         let is_open = |band: &&Band| !band.rows.is_empty() && band.mark.step < self.share.steps.end;
         self.record.bands.iter().find(is_open).cloned()

@@ -30,7 +30,7 @@ pub struct Store {
 }
 
 impl Store {
-    /// For some rows of pixels. What memory cannot hold goes in `folder`.
+    /// Makes a store for some rows of pixels. What memory cannot hold goes in `folder`.
     pub fn new(scene: &Scene, rows: &Range<u32>, folder: &Path) -> Self {
         let sampling = &scene.settings.sampling;
         let rows = rows.start * sampling.supersample..rows.end * sampling.supersample;
@@ -65,7 +65,7 @@ impl Store {
         })
     }
 
-    /// [`Self::put`] for one plane, whose bytes `fill` supplies in order.
+    /// Does [`Self::put`] for one plane, whose bytes `fill` supplies in order.
     pub fn put_plane(
         &self,
         plane: Plane,
@@ -100,7 +100,7 @@ impl Store {
         Ok(())
     }
 
-    /// Some rows of cells.
+    /// Reads some rows of cells.
     pub fn field(&self, rows: Range<u32>) -> Result<Field> {
         let cells = || self.region.span(&rows);
         // A shader holds a count plus one.

@@ -5,8 +5,8 @@ use frond::Scene;
 /// A name, a preset, and the keys that change it.
 type Recipe = (&'static str, &'static str, &'static [(&'static str, &'static str)]);
 
-/// Each stands for one kernel, or one way of running it. The number is the atomic additions of a hit,
-/// or 0 if they do not bound the work.
+/// Each stands for one kernel, or one way of running it. The number is the atomic additions of a
+/// hit, or 0 if they do not bound the work.
 const TIMED: [(Recipe, u8); 14] = [
     (("fern", "fern", &[]), 1),
     (("fern, by address", "fern", &[("color.depth", "2")]), 2),
@@ -59,7 +59,7 @@ pub fn timed() -> frond::Result<Vec<Case>> {
     TIMED.into_iter().map(|(recipe, adds)| Case::new(recipe, adds)).collect()
 }
 
-/// The timed scenes, the varied ones, and every other preset.
+/// Returns the timed scenes, the varied ones, and every other preset.
 pub fn checked() -> frond::Result<Vec<Case>> {
     let mut recipes: Vec<Recipe> = TIMED.into_iter().map(|(recipe, _)| recipe).collect();
     recipes.extend(VARIED);

@@ -9,7 +9,8 @@ use crate::cli::monitor::Monitor;
 
 const SMALL: [(&str, &str); 2] = [("render.size", "256x144"), ("render.samples", "4e6")];
 
-/// Hits are compared in squares of this many cells, which evens out the noise of a flame's two orbits.
+/// Hits are compared in squares of this many cells, which evens out the noise of a flame's two
+/// orbits.
 const BLOCK: usize = 16;
 
 /// What rounding may account for: a share of the Field, and levels of the picture.
@@ -65,7 +66,8 @@ pub fn print(cases: &[Case], gpu: &Device, as_json: bool) -> Outcome {
     }
 }
 
-/// How unlike the two Fields are, and how unlike the GPU's picture is to the CPU's of the same Field.
+/// Returns how unlike the two Fields are, and how unlike the GPU's picture is to the CPU's of the
+/// same Field.
 fn compare(
     scene: &Scene,
     gpu: &Device,
@@ -84,10 +86,11 @@ fn compare(
     Ok((unlike(&field, &on_cpu.field()?), levels))
 }
 
-/// From 0 for equal Fields to 1 for those with nothing in common.
+/// Returns 0 for equal Fields, and up to 1 for those with nothing in common.
 fn unlike(a: &Field, b: &Field) -> f64 {
     if let (Some(a), Some(b)) = (a.escapes(), b.escapes()) {
-        // A chaotic cell's count hangs on rounding. Those are the ones that differ much from the next cell's.
+        // A chaotic cell's count hangs on rounding. Those are the ones that differ much from the
+        // next cell's.
         let is_calm = |cell: &usize| {
             (b[cell - 1] - b[cell + 1]).abs() <= 2 && (b[*cell] - b[cell + 1]).abs() <= 2
         };

@@ -7,9 +7,9 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::cases::Case;
+use crate::cli::console::with_prefix;
 use crate::cli::failure::{Outcome, say};
 use crate::cli::monitor::Monitor;
-use crate::cli::numbers::with_prefix;
 
 /// An orbit's first try. Each later one has at most ten times the samples.
 const FIRST_SAMPLES: f64 = 1e6;
@@ -19,7 +19,7 @@ const FIRST_SAMPLES: f64 = 1e6;
 struct Timing {
     seconds: f64,
     work: f64,
-    /// `samples` or `pixels`.
+    /// The rate counts `samples` or `pixels`.
     unit: &'static str,
     rate: f64,
     /// The samples that were in view.

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use frond::{Scene, Targets};
 
-use super::job::JobId;
+use super::slurm::JobId;
 use crate::cli::failure::{Failure, Outcome};
 
 const JOBS: &str = "jobs";
@@ -55,7 +55,7 @@ impl Folder {
         written.map_err(|cause| Failure::Unwritable(path.clone(), cause)).map(|_| path)
     }
 
-    /// The jobs that were last submitted from here.
+    /// Returns the jobs that were last submitted from here.
     pub fn jobs(&self) -> Vec<JobId> {
         let text = fs::read_to_string(self.0.join(JOBS)).unwrap_or_default();
         text.lines().filter_map(JobId::parse).collect()
@@ -65,12 +65,12 @@ impl Folder {
         self.write(JOBS, &jobs.iter().map(|job| format!("{job}\n")).collect::<String>()).map(drop)
     }
 
-    /// What a task has printed so far.
+    /// Returns what a task has printed so far.
     pub fn log(&self, name: &str) -> String {
         String::from_utf8_lossy(&fs::read(self.logs().join(name)).unwrap_or_default()).into_owned()
     }
 
-    /// The line that explains the first failure among `jobs`, after its log's name.
+    /// Returns the line that explains the first failure among `jobs`, after its log's name.
     pub fn first_error(&self, jobs: &[JobId]) -> Option<String> {
         let entries = fs::read_dir(self.logs()).ok()?.flatten();
         let mut names: Vec<String> =

@@ -1,7 +1,6 @@
 //! `frond farm`
 
 mod folder;
-mod job;
 mod script;
 mod slurm;
 mod wait;
@@ -11,22 +10,21 @@ use std::ffi::OsString;
 
 use clap::{Args, value_parser};
 
-use super::cache::planning_device;
 use super::console::remark;
-use super::device_arguments::DeviceArguments;
+use super::device_arguments::{DeviceArguments, planning_device};
 use super::failure::{Failure, Outcome, say};
 use super::monitor::Monitor;
-use super::order::OrderArguments;
+use super::output_arguments::OutputArguments;
 use super::scene_arguments::SceneArguments;
 use folder::Folder;
-use job::{JobId, named};
 use script::{Batching, Scripts};
+use slurm::{JobId, named};
 use work::{Missing, Work};
 
 #[derive(Args)]
 pub struct Farm {
     #[command(flatten)]
-    order: OrderArguments,
+    output: OutputArguments,
 
     #[command(flatten)]
     scene: SceneArguments,
@@ -65,8 +63,8 @@ pub struct Farm {
 
 impl Farm {
     pub fn run(self) -> Outcome {
-        let asked = self.order.timed(self.scene.load()?)?;
-        let targets = self.order.targets(&asked, &self.scene.scene, None)?;
+        let asked = self.output.timed(self.scene.load()?)?;
+        let targets = self.output.targets(&asked, &self.scene.scene, None)?;
         let parts = Work::parts(&targets, self.parts)?;
         slurm::check_options(&self.sbatch)?;
         if !self.print {
@@ -141,7 +139,7 @@ impl Farm {
             at_once: self.at_once,
         };
         let checkpoint = self
-            .order
+            .output
             .checkpoint
             .0
             .map_or("off".to_owned(), |interval| interval.as_secs_f64().to_string());

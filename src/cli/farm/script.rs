@@ -38,7 +38,7 @@ pub struct Script {
 pub struct Scripts(pub Vec<Script>);
 
 impl Scripts {
-    /// `device` holds flags that need no quotes.
+    /// Writes the scripts for what is missing. `device` holds flags that need no quotes.
     pub fn new(
         work: &Work,
         missing: &Missing,
@@ -110,7 +110,7 @@ impl Scripts {
         Self(scans.chain(draw).chain(finish).collect())
     }
 
-    /// A script that does what `frond farm` would.
+    /// Returns a script that does what `frond farm` would.
     pub fn submitter(&self, folder: &Path, options: &[OsString]) -> String {
         let options: String = options.iter().map(|option| format!(" {}", word(option))).collect();
         let mut all = format!("#!/usr/bin/env bash\nset -euo pipefail\nfolder={}\n", word(folder));
@@ -134,7 +134,7 @@ impl Scripts {
 }
 
 impl Script {
-    /// `log` is the log's name, as Slurm's pattern and as the shell's variables.
+    /// Writes one script. `log` is the log's name, as Slurm's pattern and as the shell's variables.
     fn new(name: &str, more_options: &str, logs: &Path, log: [&str; 2], body: &str) -> Self {
         let options = [
             &format!("job-name=frond-{name}"),
@@ -158,7 +158,8 @@ impl Script {
     }
 }
 
-/// The option that asks for an array, and the lines that give each task its shares as arguments.
+/// Returns the option that asks for an array, and the lines that give each task its shares as
+/// arguments.
 fn array(shares: &[u32], batching: &Batching, is_parts: bool) -> (String, String) {
     let size = batching.least.max(shares.len().div_ceil(batching.max_tasks));
     let last = shares.len().div_ceil(size) - 1;
@@ -182,7 +183,8 @@ fn outputs(paths: impl IntoIterator<Item = impl AsRef<OsStr>>) -> String {
     paths.into_iter().map(|path| format!(" -o {}", word(path))).collect()
 }
 
-/// One word of bash, on one line. A raw newline could begin an `#SBATCH` line or end a here-document.
+/// Quotes one word of bash, on one line. A raw newline could begin an `#SBATCH` line or end a
+/// here-document.
 pub fn word(text: impl AsRef<OsStr>) -> String {
     let bytes = text.as_ref().as_encoded_bytes();
     if !bytes.is_empty()

@@ -1,18 +1,18 @@
 //! Slurm's commands. No shell stands between frond and them.
 
-use std::env;
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::{env, fmt};
 
-use super::job::JobId;
 use crate::cli::failure::{Failure, Outcome};
 
 pub const SUBMIT: &str = "--parsable";
 pub const AFTER: &str = "--dependency=afterok:";
 
 /// These would beat the scripts' `#SBATCH` lines, take Slurm's messages out of the logs, or hold
-/// back a job's number until it ends. The other variables choose resources, which is up to the user.
+/// back a job's number until it ends. The other variables choose resources, which is up to the
+/// user.
 pub const UNWANTED_VARIABLES: [&str; 4] =
     ["SBATCH_ARRAY_INX", "SBATCH_OPEN_MODE", "SBATCH_ERROR", "SBATCH_WAIT"];
 
@@ -72,7 +72,7 @@ pub fn check_reachable() -> Outcome {
     squeue(None).map(drop)
 }
 
-/// What is left of `jobs`.
+/// Returns what is left of `jobs`.
 pub fn queue(jobs: &[JobId]) -> Result<Vec<Queued>, Failure> {
     let mut queued = Vec::new();
     for together in jobs.chunk_by(|one, next| one.cluster == next.cluster) {
@@ -100,7 +100,7 @@ fn task_among(jobs: &[JobId], line: &str) -> Option<Queued> {
     })
 }
 
-/// All of this user's jobs, since asking for one is an error once Slurm has forgotten it.
+/// Returns all of this user's jobs, since asking for one is an error once Slurm has forgotten it.
 fn squeue(cluster_option: Option<String>) -> Result<String, Failure> {
     let mut squeue = Command::new("squeue");
     // A job that a filter or a hidden partition leaves out would pass for one that has ended.
@@ -113,7 +113,8 @@ fn squeue(cluster_option: Option<String>) -> Result<String, Failure> {
     run(squeue.args(cluster_option))
 }
 
-/// The most tasks that an array may have, on any cluster that sbatch may choose with `options`.
+/// Returns the most tasks that an array may have, on any cluster that sbatch may choose with
+/// `options`.
 pub fn array_limit(options: &[OsString]) -> u32 {
     let limit = |cluster: &str| {
         let mut scontrol = Command::new("scontrol");
@@ -128,7 +129,7 @@ pub fn array_limit(options: &[OsString]) -> u32 {
     clusters(options).split(',').filter_map(limit).min().unwrap_or(DEFAULT_ARRAY_LIMIT).max(1)
 }
 
-/// The comma list that sbatch will choose from, which is empty for the local cluster.
+/// Returns the comma list that sbatch will choose from, which is empty for the local cluster.
 fn clusters(options: &[OsString]) -> String {
     let options: Vec<_> = options.iter().map(|option| option.to_string_lossy()).collect();
     let given = options.iter().enumerate().rev().find_map(|(index, option)| match &**option {
@@ -151,4 +152,41 @@ fn run(command: &mut Command) -> Result<String, Failure> {
         return Err(Failure::Farm(format!("{name} failed: {}", said.trim())));
     }
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// A number is unique only on its own cluster.
+#[derive(Clone, PartialEq)]
+pub struct JobId {
+    pub number: u64,
+    /// This is `None` for the local cluster.
+    pub cluster: Option<String>,
+}
+
+impl JobId {
+    /// Reads `7` or `7;cluster`, as `sbatch --parsable` prints them.
+    pub fn parse(line: &str) -> Option<Self> {
+        let (number, cluster) = line.trim().split_once(';').unwrap_or((line.trim(), ""));
+        let cluster = (!cluster.is_empty()).then(|| cluster.to_owned());
+        Some(Self { number: number.parse().ok()?, cluster })
+    }
+
+    /// Returns what points a Slurm command at this job's cluster.
+    pub fn cluster_option(&self) -> Option<String> {
+        self.cluster.as_ref().map(|cluster| format!("--clusters={cluster}"))
+    }
+}
+
+impl fmt::Display for JobId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.number)?;
+        self.cluster.iter().try_for_each(|cluster| write!(f, ";{cluster}"))
+    }
+}
+
+/// Jobs that were submitted together, and so share a cluster.
+pub fn named(jobs: &[JobId]) -> String {
+    let numbers: Vec<String> = jobs.iter().map(|job| job.number.to_string()).collect();
+    let cluster = jobs.first().and_then(|job| job.cluster.as_ref());
+    let place = cluster.map(|cluster| format!(" on cluster {cluster}")).unwrap_or_default();
+    format!("{} {}{place}", if jobs.len() == 1 { "job" } else { "jobs" }, numbers.join(" and "))
 }

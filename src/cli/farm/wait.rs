@@ -4,9 +4,8 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use super::folder::Folder;
-use super::job::{JobId, named};
 use super::script::word;
-use super::slurm::{self, Queued};
+use super::slurm::{self, JobId, Queued, named};
 use crate::cli::failure::{Failure, Outcome};
 use crate::cli::monitor::Monitor;
 
@@ -59,7 +58,7 @@ fn scancel(jobs: &[JobId]) -> String {
     format!("scancel {}", words.collect::<Vec<String>>().join(" "))
 }
 
-/// From the last line of progress in a running task's log.
+/// Reads a running task's progress from the last such line in its log.
 fn progress(task: &Queued, folder: &Folder) -> f64 {
     let index = task.index.map(|index| format!("-{index}")).unwrap_or_default();
     let log = if task.is_running {

@@ -13,16 +13,16 @@ const SNAPSHOT: &str = "scene.toml";
 const DEFAULT_PARTS: u32 = 8;
 
 pub struct Work {
-    /// With absolute paths.
+    /// Their paths are absolute.
     pub targets: Targets,
-    /// `None` where whole frames are shared out.
+    /// This is `None` where whole frames are shared out.
     pub parts: Option<u32>,
     pub folder: Folder,
     /// The movies that are not finished yet.
     pub movies: Vec<Movie>,
     /// Whether the snapshot's levels were measured, and so stay out of the merged picture's scene.
     pub has_measured_levels: bool,
-    /// `None` unless the parts share a scan.
+    /// This is `None` unless the parts share a scan.
     scan: Option<FarmScan>,
     snapshot: Scene,
 }
@@ -43,7 +43,8 @@ impl Missing {
 }
 
 impl Work {
-    /// One picture is cut into parts, and several are shared out whole.
+    /// Returns the number of parts. One picture is cut into parts, and several are shared out
+    /// whole.
     pub fn parts(targets: &Targets, asked: Option<u32>) -> Result<Option<u32>, Failure> {
         if targets.frames.len() == 1 && targets.movies.is_empty() {
             return Ok(Some(Part::new(1, asked.unwrap_or(DEFAULT_PARTS))?.count()));
@@ -91,7 +92,7 @@ impl Work {
         Ok(Self { targets, parts, folder, movies, has_measured_levels, scan, snapshot })
     }
 
-    /// The folder of the scan that the parts share, if they do.
+    /// Returns the folder of the scan that the parts share, if they do.
     pub fn scans(&self) -> Option<PathBuf> {
         self.scan.as_ref().map(|_| self.folder.scans())
     }
@@ -138,7 +139,8 @@ impl Work {
         self.survey(device, monitor, |_| true)
     }
 
-    /// After the jobs have run. An `.npy` cannot say what it holds, so it only has to be there.
+    /// Looks again after the jobs have run. An `.npy` cannot say what it holds, so it only has to
+    /// be there.
     pub fn still_missing(
         &self,
         device: &Device,

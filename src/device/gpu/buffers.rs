@@ -5,11 +5,11 @@ use wgpu::{Buffer, BufferUsages};
 
 use super::handle::Gpu;
 
-/// Cells in a tile, at most, so that a Field leaves room on a card with 2 GB.
+/// A tile has at most this many cells, so that a Field leaves room on a card with 2 GB.
 const MAX_CELLS: u64 = 1 << 26;
 
 impl Gpu {
-    /// How many cells a tile may have, where its widest buffer takes `bytes` for each.
+    /// Returns how many cells a tile may have, where its widest buffer takes `bytes` for each.
     pub fn cells_per_tile(&self, bytes: u64) -> u64 {
         let limits = self.device.limits();
         (limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) / bytes)
@@ -31,13 +31,14 @@ impl Gpu {
     }
 
     pub fn filled(&self, label: &str, bytes: &[u8], usage: BufferUsages) -> Buffer {
-        // Through the queue, a failure reaches the callback; a buffer mapped at creation would panic.
+        // Through the queue, a failure reaches the callback; a buffer mapped at creation would
+        // panic.
         let buffer = self.buffer(label, bytes.len() as u64, usage | BufferUsages::COPY_DST);
         self.queue.write_buffer(&buffer, 0, bytes);
         buffer
     }
 
-    /// Storage for `count` items, all zero.
+    /// Makes storage for `count` items, all zero.
     pub fn zeroed<T>(&self, label: &str, count: usize) -> Buffer {
         self.buffer(
             label,
@@ -46,7 +47,7 @@ impl Gpu {
         )
     }
 
-    /// A buffer that brings `size` bytes back to the host.
+    /// Returns a buffer that brings `size` bytes back to the host.
     pub fn staging(&self, size: u64) -> Buffer {
         self.buffer("download", size, BufferUsages::MAP_READ | BufferUsages::COPY_DST)
     }

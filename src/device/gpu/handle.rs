@@ -40,7 +40,8 @@ pub struct Gpu {
     waiter: Waiter,
     pub device: DropCaught<wgpu::Device>,
     pub queue: DropCaught<wgpu::Queue>,
-    /// A submission holds this for reading. Whoever needs the queue to stay empty holds it for writing.
+    /// A submission holds this for reading. Whoever needs the queue to stay empty holds it for
+    /// writing.
     pub gate: RwLock<()>,
     /// The first failure that spoils the device. wgpu reports most of them to a callback, and
     /// would otherwise panic.
@@ -148,8 +149,9 @@ impl Gpu {
 
     /// Waits for the `signal` that a callback gives once `submission` is done.
     ///
-    /// A browser calls back by itself. A native back end does so only inside `poll`, which the waiter
-    /// calls. It has no timeout, because wgpu 30 panics if another thread polls just as one expires.
+    /// A browser calls back by itself. A native back end does so only inside `poll`, which the
+    /// waiter calls. It has no timeout, because wgpu 30 panics if another thread polls just as one
+    /// expires.
     pub(super) async fn wait_for<T>(
         &self,
         submission: SubmissionIndex,
@@ -175,7 +177,8 @@ impl Gpu {
         self.wait_for(self.submit(encoder)?, done).await
     }
 
-    /// Some drivers end long work early and report success, so kernels count what they really did.
+    /// Fails unless all the work was done. Some drivers end long work early and report success, so
+    /// kernels count what they really did.
     pub fn expect_work(&self, done: u64, asked: u64) -> Result<()> {
         if done == asked {
             Ok(())

@@ -1,7 +1,8 @@
 //! Axes with ticks at round numbers, at any depth.
 //!
-//! An axis that is in view is drawn where it lies. One that is not becomes a ruler, whose ticks are still
-//! at their numbers: along the border, or dashed if the view is turned so that no border runs its way.
+//! An axis that is in view is drawn where it lies. One that is not becomes a ruler, whose ticks are
+//! still at their numbers: along the border, or dashed if the view is turned so that no border runs
+//! its way.
 
 use glam::{DVec2, Vec2};
 use tiny_skia::{Path, PathBuilder};
@@ -32,7 +33,8 @@ struct Axis {
     /// The same point of the true axis, if that is in view. A ruler is elsewhere.
     zero: Option<Vec2>,
     along: Vec2,
-    /// Where labels go if they have room: down or to the left, unless the axis is near the other border.
+    /// Where labels go if they have room: down or to the left, unless the axis is near the other
+    /// border.
     outward: Vec2,
     is_dashed: bool,
 }
@@ -45,7 +47,8 @@ struct Extent {
 }
 
 impl Axis {
-    /// `distance` is how far the true axis lies from the view's centre towards `across`, in heights.
+    /// Places an axis. `distance` is how far the true axis lies from the view's centre towards
+    /// `across`, in heights.
     fn new(layout: &Layout, along: DVec2, across: DVec2, distance: f64) -> Self {
         let along = layout.direction(along);
         let across = layout.direction(across);
@@ -85,7 +88,7 @@ impl Axis {
         self.outward.dot(label.center - self.middle).abs() < self.outward.abs().dot(label.half)
     }
 
-    /// Where a label of this `size` lies on one `side` of a `tick`.
+    /// Returns where a label of this `size` lies on one `side` of a `tick`.
     fn beside(&self, tick: Vec2, size: Vec2, side: f32, layout: &Layout) -> Extent {
         let distance = LABEL_GAP * layout.unit + self.outward.abs().dot(size) / 2.0;
         Extent { center: tick + self.outward * side * distance, half: size / 2.0 }
@@ -106,7 +109,8 @@ impl Extent {
     }
 }
 
-/// The lines, ticks and labels of both axes. One that `would_hide` the figure becomes a ruler.
+/// Returns the lines, ticks and labels of both axes. One that `would_hide` the figure becomes a
+/// ruler.
 pub fn paths(layout: &Layout, center: [&Big; 2], height: &Big, would_hide: [bool; 2]) -> Axes {
     let font = FONT * layout.unit;
     let in_heights = |length: Big| big::to_f64(&(length / height));
@@ -162,7 +166,8 @@ pub fn paths(layout: &Layout, center: [&Big; 2], height: &Big, would_hide: [bool
     drawn
 }
 
-/// The least of 1, 2 or 5 times a power of ten that is at least `share` of `height`, and its share.
+/// Returns the least of 1, 2 or 5 times a power of ten that is at least `share` of `height`, and
+/// its share.
 fn tick_step(height: &Big, share: f64) -> (Big, f64) {
     let least = height * big::from_f64(share);
     let power = big::power_of_ten(big::magnitude(&least));

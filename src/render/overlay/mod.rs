@@ -28,7 +28,7 @@ pub struct Overlay {
 }
 
 impl Overlay {
-    /// The scene's view must be resolved.
+    /// Lays out the marks. The scene's view must be resolved.
     pub fn new(scene: &Scene) -> Self {
         let Ok((center, height)) = scene.settings.resolved_view() else { return Self::default() };
         let size = Vec2::from(scene.size().map(|side| side as f32));

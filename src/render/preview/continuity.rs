@@ -1,4 +1,5 @@
-//! Keeping each frame of a preview like the last: the samples that it carries over, and its exposure.
+//! Keeping each frame of a preview like the last: the samples that it carries over, and its
+//! exposure.
 
 use std::sync::Arc;
 
@@ -9,7 +10,8 @@ use crate::math::stream::mix;
 use crate::render::job::Job;
 use crate::scene::levels::Levels;
 
-/// The share of the way that each sketch's levels go towards those measured, so that none flickers.
+/// The share of the way that each preview's levels go towards those measured, so that none
+/// flickers.
 const EASING: f64 = 0.25;
 
 /// The samples that are carried over leave a trail of about so many cells.
@@ -45,7 +47,7 @@ fn are_comparable(one: &Job, other: &Job) -> bool {
 }
 
 impl Exposure {
-    /// Whether a sketch would measure the levels of this `exact` job from fewer samples.
+    /// Returns whether a preview would measure the levels of this `exact` job from fewer samples.
     pub fn is_biased(exact: &Job) -> bool {
         let scene = exact.scene();
         scene.film().has_samples()
@@ -61,15 +63,15 @@ impl Exposure {
         }
     }
 
-    /// Corrects the levels of a `sketch` that has just been planned, after the `last` picture.
-    pub fn steady(&self, sketch: &mut Job, last: Option<&Job>) {
+    /// Corrects the levels of a `frame` that has just been planned, after the `last` picture.
+    pub fn steady(&self, frame: &mut Job, last: Option<&Job>) {
         // Without samples there is no noise to hide, and the levels must keep up with a zoom.
-        if !sketch.scene().film().has_samples() {
+        if !frame.scene().film().has_samples() {
             return;
         }
-        let before = last.filter(|last| are_comparable(last, sketch));
+        let before = last.filter(|last| are_comparable(last, frame));
         let before = before.and_then(|last| last.resolver.levels());
-        let Some(levels) = Arc::get_mut(&mut sketch.resolver).and_then(|it| it.measured.as_mut())
+        let Some(levels) = Arc::get_mut(&mut frame.resolver).and_then(|it| it.measured.as_mut())
         else {
             return;
         };

@@ -1,6 +1,6 @@
 //! Pictures of a changing scene, one for each frame of a display.
 //!
-//! A *sketch* is planned quickly, on a coarser grid and with fewer samples, so that it is ready
+//! A *preview* is planned quickly, on a coarser grid and with fewer samples, so that it is ready
 //! within a frame. It is drawn by the engines that draw any picture, in memory that the last one
 //! left. Where the figure has hardly moved, it also keeps some of the last one's samples.
 
@@ -31,13 +31,13 @@ use continuity::Exposure;
 pub use pace::SIDE_STEP;
 use pace::{Cost, Pace, pixels};
 
-/// After so many frames, a sketch that is not done is begun again, coarser.
+/// After so many frames, a preview that is not done is begun again, coarser.
 const PATIENCE: u32 = 6;
 
-/// How hard a sketch tries.
+/// How hard a preview tries.
 #[derive(Clone, Copy)]
 pub enum Effort {
-    /// As hard as it can in a frame that so many sketches share.
+    /// As hard as it can in a frame that so many previews share.
     Frame(u32),
     /// It is so many times coarser than the picture, however long that takes.
     #[cfg_attr(not(any(test, feature = "viewer")), expect(dead_code))]
@@ -53,8 +53,8 @@ pub enum Effort {
 /// let mut preview = Preview::new(&Device::new(Backend::Auto)?, Duration::from_secs(1) / 60);
 /// let scene = Scene::preset("chaos-game")?.with("render.size", "640x360")?;
 /// for ratio in ["0.5", "0.52", "0.54"] {
-///     let sketch = preview.sketch(&scene.with("game.ratio", ratio)?)?;
-///     assert!(sketch.picture.width() <= 640);
+///     let frame = preview.sketch(&scene.with("game.ratio", ratio)?)?;
+///     assert!(frame.picture.width() <= 640);
 /// }
 /// # Ok::<(), frond::Error>(())
 /// ```
@@ -80,7 +80,7 @@ pub struct PreviewFrame<P = Picture> {
     pub planning: Duration,
 }
 
-/// The last sketch, while the next may go on in its film.
+/// The last preview, while the next may go on in its film.
 struct LastFilm {
     renderer: Renderer,
     landmarks: Vec<DVec2>,
@@ -89,7 +89,7 @@ struct LastFilm {
 }
 
 impl Preview {
-    /// Each sketch will take about one `frame`, or up to two where one would leave it very coarse.
+    /// Each preview will take about one `frame`, or up to two where one would leave it very coarse.
     pub fn new(device: &Device, frame: Duration) -> Self {
         let device = Device { recycler: Recycler::keeping(), slice: frame / 2, ..device.clone() };
         Self {
@@ -135,7 +135,7 @@ impl Preview {
         Ok(())
     }
 
-    /// What was learnt of one scene says nothing of another.
+    /// Starts afresh for another figure. What was learnt of one scene says nothing of another.
     fn begin(&mut self, scene: &Scene) {
         let identity = |scene: &Scene| (scene.name().to_owned(), scene.kind(), scene.depth_key());
         if self.job.take_if(|job| identity(job.scene()) != identity(scene)).is_some() {
@@ -145,7 +145,7 @@ impl Preview {
         }
     }
 
-    /// About how long a picture of `scene` takes, if its film has no samples.
+    /// Returns about how long a picture of `scene` takes, if its film has no samples.
     #[cfg(feature = "viewer")]
     pub(crate) fn time_for(&self, scene: &Scene, coarseness: f64) -> Duration {
         self.pace.time_for(pixels(scene.size()) / coarseness.powi(2))
@@ -275,7 +275,7 @@ impl std::fmt::Debug for Preview {
     }
 }
 
-/// The same view and the same samples in fewer pixels, with one cell for each.
+/// Returns the same view and the same samples in fewer pixels, with one cell for each.
 fn coarsened(scene: &Scene, coarseness: f64) -> Result<Scene> {
     let [width, height] = scene.size().map(f64::from);
     let rows = (height / coarseness).ceil();

@@ -1,21 +1,21 @@
-//! How much a sketch can draw in a frame, as learnt from the sketches before it.
+//! How much a preview can draw in a frame, as learnt from the previews before it.
 
 use std::time::Duration;
 
-/// How many times coarser than the picture a sketch may be. Each divides [`SIDE_STEP`].
+/// How many times coarser than the picture a preview may be. Each divides [`SIDE_STEP`].
 const COARSENESS: [f64; 10] = [1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 16.0, 24.0];
 
 /// A picture whose sides are multiples of this has a whole number of cells at any coarseness.
 #[cfg(feature = "viewer")]
 pub const SIDE_STEP: u32 = 48;
 
-/// A sketch with fewer cells than this on its longer side takes more than a frame, and up to two.
+/// A preview with fewer cells than this on its longer side takes more than a frame, and up to two.
 const FINE_SIDE: f64 = 850.0;
 
-/// The share of its time that a sketch plans to use. The rest is for whoever shows it.
+/// The share of its time that a preview plans to use. The rest is for whoever shows it.
 const USED: f64 = 0.8;
 
-/// The share of that for clearing and painting a film that has samples.
+/// This share of that time is for clearing and painting a film that has samples.
 const FILM_SHARE: f64 = 0.65;
 
 /// However long planning takes, drawing gets this share.
@@ -27,31 +27,31 @@ const SAMPLES_PER_CELL: f64 = 1.0;
 /// A change of coarseness is easy to see, so a finer one must be affordable this many times over.
 const RELUCTANCE: f64 = 1.4;
 
-/// What one sketch took.
+/// What one preview took.
 pub struct Cost {
     pub cells: f64,
     /// The frames that it had.
     pub frames: f64,
-    /// If its film has any.
+    /// The samples that it drew, if its film has any.
     pub samples: Option<u64>,
     /// Whether those were all that the scene has.
     pub is_complete: bool,
     pub planning: Duration,
     pub drawing: Duration,
-    /// Clearing the film, and painting it.
+    /// The time for clearing the film and painting it.
     pub film: Duration,
 }
 
 pub struct Pace {
     frame: Duration,
-    /// These two are for one frame.
+    /// The cells and the samples that one frame can afford.
     cells: f64,
     samples: f64,
-    /// The cells of the last sketch.
+    /// The cells of the last preview.
     last_cells: f64,
 }
 
-/// The frames for a sketch of a picture of this `size`.
+/// Returns the frames for a preview of a picture of this `size`.
 pub fn frames([width, height]: [u32; 2], coarseness: f64) -> f64 {
     if coarseness == 1.0 {
         1.0
@@ -65,7 +65,7 @@ pub fn pixels([width, height]: [u32; 2]) -> f64 {
 }
 
 impl Pace {
-    /// Its first guess is one that the slowest figure can afford.
+    /// Starts from a guess that the slowest figure can afford.
     pub fn new(frame: Duration) -> Self {
         Self { frame, cells: 1e5, samples: 2e5, last_cells: 0.0 }
     }
@@ -83,8 +83,8 @@ impl Pace {
         (self.samples * frames) as u64
     }
 
-    /// For a picture of this `size` that is one of so many `parts` of a frame, and whether it could
-    /// be coarser still without a longer side of under `shortest` cells.
+    /// Chooses a coarseness for a picture of this `size` that is one of so many `parts` of a frame,
+    /// and says whether it could be coarser still without a longer side of under `shortest` cells.
     pub fn coarseness(&self, size: [u32; 2], parts: u32, shortest: f64) -> (f64, bool) {
         let is_affordable = |coarseness: &f64| {
             let cells = pixels(size) / coarseness.powi(2);
@@ -99,13 +99,13 @@ impl Pace {
         (chosen, chosen < coarsest)
     }
 
-    /// For a film without samples.
+    /// Returns how long so many cells of a film without samples take.
     #[cfg(feature = "viewer")]
     pub fn time_for(&self, cells: f64) -> Duration {
         self.frame.mul_f64(cells / self.cells)
     }
 
-    /// A sketch of so many `cells` was given up, when it had had many frames.
+    /// Learns that a frame of so many `cells` took far too long, and was given up.
     pub fn overrun(&mut self, cells: f64) {
         self.cells = self.cells.min(cells) / 16.0;
     }
@@ -133,7 +133,7 @@ impl Pace {
     }
 }
 
-/// Part of the way, by the ratio, since one frame's time is partly chance.
+/// Goes part of the way, by the ratio, since one frame's time is partly chance.
 fn approach(from: f64, to: f64) -> f64 {
     from * (to / from).clamp(1e-2, 1e2).powf(0.35)
 }
@@ -142,8 +142,8 @@ fn approach(from: f64, to: f64) -> f64 {
 mod tests {
     use super::*;
 
-    /// A device that takes so many seconds for a cell and for a sample. Returns the last frames'
-    /// coarseness and seconds.
+    /// Returns a device that takes so many seconds for a cell and for a sample. Returns the last
+    /// frames' coarseness and seconds.
     fn settled(per_cell: f64, per_sample: Option<f64>) -> Vec<(f64, f64)> {
         let mut pace = Pace::new(Duration::from_secs(1) / 60);
         let size = [3840, 2160];

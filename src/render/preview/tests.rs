@@ -5,7 +5,7 @@ use crate::film::plane::{Plane, PlaneOf};
 use crate::platform::threads::block_on;
 use crate::progress::unobserved;
 
-/// A sketch's Field, with the samples that it is exposed for. Its frame is so long that no
+/// Returns a preview's Field, with the samples that it is exposed for. Its frame is so long that no
 /// machine's speed changes it.
 fn sketch(preview: &mut Preview, scene: &Scene, samples: u64) -> (Field, u64) {
     preview.begin(scene);
@@ -33,7 +33,7 @@ fn sums(field: &Field, plane: Plane) -> &[u64] {
     field.get(PlaneOf::added(plane.name))
 }
 
-/// The share of one's weight that would have to move to make it the other.
+/// Returns the share of one's weight that would have to move to make it the other.
 fn distance(one: &[u64], other: &[u64]) -> f64 {
     let [first, second] = [one, other].map(|counts| counts.iter().sum::<u64>() as f64);
     one.iter().zip(other).map(|(a, b)| (*a as f64 / first - *b as f64 / second).abs() / 2.0).sum()
@@ -47,9 +47,9 @@ fn samples_that_are_carried_over_make_the_true_picture_with_less_noise() {
         let scene = scene.with("render.samples", "2e7").unwrap();
         let truth = exact(&scene);
         for mut preview in previews() {
-            let sketches = Vec::from_iter((0..25).map(|_| sketch(&mut preview, &scene, 100_000)));
-            let (first, few) = &sketches[0];
-            let (last, many) = &sketches[24];
+            let previews = Vec::from_iter((0..25).map(|_| sketch(&mut preview, &scene, 100_000)));
+            let (first, few) = &previews[0];
+            let (last, many) = &previews[24];
             assert!(*few == 100_000 && *many > 900_000, "{few}, {many}");
             for plane in scene.film().planes() {
                 let sums = [first, last, &truth].map(|field| sums(field, *plane));
@@ -182,7 +182,7 @@ fn a_julia_set_that_changes_has_the_true_counts() {
 }
 
 #[test]
-fn every_preset_has_a_sketch_with_about_its_own_light() {
+fn every_preset_has_a_preview_with_about_its_own_light() {
     let device = Device::new(Backend::Cpu).unwrap();
     let light = |picture: &Picture| {
         let levels = picture.pixels().iter().flat_map(|pixel| &pixel[..3]);
@@ -216,7 +216,7 @@ fn every_preset_has_a_sketch_with_about_its_own_light() {
 }
 
 #[test]
-fn the_first_sketch_after_a_deep_zoom_has_the_colours_of_its_picture() {
+fn the_first_preview_after_a_deep_zoom_has_the_colours_of_its_picture() {
     for (preset, zoom) in
         [("zoom-star", "8"), ("zoom-spiral", "8"), ("zoom-minibrot", "3"), ("zoom-rings", "1.5")]
     {

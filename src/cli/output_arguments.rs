@@ -1,4 +1,4 @@
-//! Which frames a command line asks for, and the files that each goes to.
+//! The arguments that choose frames and their files. No output may replace what it is made from.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -7,13 +7,12 @@ use clap::Args;
 use frond::{Movie, Part, Scene, Targets};
 
 use super::console::remark;
-use super::failure::Failure;
+use super::failure::{Failure, Outcome};
 use super::frames::Frames;
-use super::inputs::spare_inputs;
-use super::timing::TimingArguments;
+use super::scene_arguments::TimingArguments;
 
 #[derive(Args)]
-pub struct OrderArguments {
+pub struct OutputArguments {
     /// A picture (.png .jpg .webp .tif .exr .svg), a movie (.mp4 .webm .gif), an .npy of raw counts or an .npz of saved state; repeat it for several. #### or %04d takes the frame's number [default: NAME.png]
     #[arg(short, long, value_name = "FILE")]
     output: Vec<PathBuf>,
@@ -42,8 +41,8 @@ fn interval(text: &str) -> Result<Interval, &'static str> {
     interval.map(|interval| Interval(Some(interval))).ok_or("write seconds above 0, or off")
 }
 
-impl OrderArguments {
-    /// `scene`, as the movie that is asked for, if any is.
+impl OutputArguments {
+    /// Returns `scene`, as the movie that is asked for, if any is.
     pub fn timed(&self, scene: Scene) -> Result<Scene, Failure> {
         self.timing.apply(scene, self.output.iter().any(Movie::is_named_by))
     }
@@ -94,4 +93,25 @@ impl OrderArguments {
         });
         PathBuf::from(format!("{}{number}{end}", scene.name()))
     }
+}
+
+/// Refuses an `output` that the scene is read from. `source` is the scene's own file.
+pub fn spare_inputs(output: &Path, scene: &Scene, source: &Path) -> Outcome {
+    let Ok(target) = output.canonicalize() else { return Ok(()) };
+    let is_target = |path: &Path| path.canonicalize().is_ok_and(|path| path == target);
+    // Where the system has this name, it leads to the file that a shell has redirected.
+    let is_redirected = target.is_file() && is_target(Path::new("/dev/stdin"));
+    let which = if is_target(source) {
+        "is its own scene"
+    } else if is_redirected {
+        "is its standard input"
+    } else if scene.files().iter().map(PathBuf::as_path).any(is_target) {
+        "its scene is made from"
+    } else {
+        return Ok(());
+    };
+    Err(Failure::Usage(format!(
+        "the output would replace {}, which {which}\nhelp: give it another name with -o",
+        output.display()
+    )))
 }
