@@ -47,7 +47,7 @@ pub(crate) struct Place {
     pub span: Range<usize>,
 }
 
-/// The source of every place that is not known.
+/// Every place that is not known shares this one's source.
 static UNKNOWN: LazyLock<Place> = LazyLock::new(|| Place::whole("", ""));
 
 impl Place {
@@ -64,13 +64,13 @@ impl Place {
         Arc::ptr_eq(&self.source, &other.source)
     }
 
-    /// All of `text`.
+    /// Makes a source of `text`, and returns the place that covers all of it.
     pub fn whole(name: &str, text: &str) -> Self {
         let source = Arc::new(Source { name: name.to_owned(), text: text.to_owned() });
         Self { source, span: 0..text.len() }
     }
 
-    /// Another range of the same source.
+    /// Returns another range of the same source.
     pub fn with_span(&self, span: Range<usize>) -> Self {
         let text = &self.source.text;
         let span = text.floor_char_boundary(span.start)..text.ceil_char_boundary(span.end);
@@ -84,11 +84,17 @@ impl Place {
         }
     }
 
+    /// Returns the empty range at the start of the source, for a fault of the whole file.
+    pub fn start(&self) -> Self {
+        self.with_span(0..0)
+    }
+
     pub fn text(&self) -> &str {
         &self.source.text[self.span.clone()]
     }
 
-    /// The place of `part`, which is a slice of this source's text.
+    /// Returns the place of `part`, which is found by its address. If it is no slice of this
+    /// source's text, this place stands in for it.
     pub fn of(&self, part: &str) -> Self {
         let start = part.as_ptr().addr().wrapping_sub(self.source.text.as_ptr().addr());
         if start <= self.source.text.len() {
@@ -98,14 +104,21 @@ impl Place {
         }
     }
 
-    /// The whole lines that an error may quote, and the number of the first. Rendering them takes memory
-    /// for each line, and a text may have millions.
-    fn surroundings(&self) -> (Range<usize>, usize) {
+    /// Draws this place's lines under `message`, as a compiler does.
+    fn quote(&self, message: &str) -> String {
+        // Rendering takes memory for each line, and a text may have millions.
         const MAX_LINES: usize = 1000;
-        let (before, rest) = self.source.text.split_at(self.span.start);
+        let Source { name, text } = &*self.source;
+        let (before, rest) = text.split_at(self.span.start);
         let start = before.rmatch_indices('\n').nth(MAX_LINES).map_or(0, |(at, _)| at + 1);
-        let end = rest.match_indices('\n').nth(MAX_LINES).map_or(rest.len(), |(at, _)| at);
-        (start..before.len() + end, before[..start].matches('\n').count() + 1)
+        let after = rest.match_indices('\n').nth(MAX_LINES).map_or(rest.len(), |(at, _)| at);
+        let end = before.len() + after;
+        let span = self.span.start - start..self.span.end.min(end) - start;
+        let snippet = Snippet::source(&text[start..end])
+            .line_start(before[..start].matches('\n').count() + 1)
+            .path(name)
+            .annotation(AnnotationKind::Primary.span(span));
+        Renderer::plain().render(&[Level::ERROR.no_name().primary_title(message).element(snippet)])
     }
 
     pub fn error(&self, message: impl Into<String>) -> Error {
@@ -174,9 +187,10 @@ impl Error {
 
 /// The one of `known` that `typed` is probably a misspelling of.
 pub(crate) fn closest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {
-    let typed: String = typed.chars().take(64).flat_map(char::to_lowercase).collect();
+    let folded = |word: &str| String::from_iter(word.chars().take(64).flat_map(char::to_lowercase));
+    let typed = folded(typed);
     let likeness = |name: &str| {
-        let name: &str = &name.chars().take(64).flat_map(char::to_lowercase).collect::<String>();
+        let name = &folded(name);
         let is_stem = typed.len() >= 3 && (name.starts_with(&typed) || typed.starts_with(name));
         let edits = strsim::normalized_damerau_levenshtein(&typed, name);
         if is_stem && name.len() >= 3 { edits.max(0.6) } else { edits }
@@ -187,25 +201,13 @@ pub(crate) fn closest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.place {
-            Some(place) => {
-                let (quoted, first_line) = place.surroundings();
-                let span =
-                    place.span.start - quoted.start..place.span.end.min(quoted.end) - quoted.start;
-                let snippet = Snippet::source(&place.source.text[quoted])
-                    .line_start(first_line)
-                    .path(&place.source.name)
-                    .annotation(AnnotationKind::Primary.span(span));
-                let report = Level::ERROR.no_name().primary_title(&self.message).element(snippet);
-                let quote = Renderer::plain().render(&[report]);
-                f.write_str(&quote)?;
-                if quote.contains(char::REPLACEMENT_CHARACTER) {
-                    f.write_str(
-                        "\nhelp: a character here is in an old code page; save the file as UTF-8",
-                    )?;
-                }
-            }
-            None => f.write_str(&self.message)?,
+        let text = match &self.place {
+            Some(place) => &place.quote(&self.message),
+            None => &self.message,
+        };
+        f.write_str(text)?;
+        if self.place.is_some() && text.contains(char::REPLACEMENT_CHARACTER) {
+            write!(f, "\nhelp: a character here is in an old code page; save the file as UTF-8")?;
         }
         self.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
     }

@@ -16,7 +16,7 @@ pub enum Conflict {
     Seed,
     Samples,
     View,
-    /// Some other key, in full.
+    /// Another key differs, whose dotted name this is.
     Key(&'static str),
     Part,
     /// The samples of a zoom were aimed through other maps.
@@ -44,8 +44,8 @@ impl Scene {
         self.conflict_with_origin(drawn, drawn)
     }
 
-    /// [`Self::field_conflict`], but the figure and the view are compared with those of `origin`:
-    /// the scene that was asked for, before planning settled it into `drawn`.
+    /// Does what [`Self::field_conflict`] does, but compares the figure and the view with those of
+    /// `origin`: the scene that was asked for, before planning settled it into `drawn`.
     pub(crate) fn conflict_with_origin(&self, origin: &Self, drawn: &Self) -> Option<Conflict> {
         let own = &self.settings.sampling;
         let theirs = &origin.settings.sampling;
@@ -70,7 +70,8 @@ impl Scene {
         Sha256::digest(self.to_toml()).iter().take(12).map(|byte| format!("{byte:02x}")).collect()
     }
 
-    /// With the view and the limits that planning settled on for `planned`, a scene like this one.
+    /// Returns a copy with the view and the limits that planning settled on for `planned`, a scene
+    /// like this one.
     pub(crate) fn settled_like(&self, planned: &Self) -> Result<Self> {
         let sections = [&VIEW].into_iter().chain(self.kinds.iter().map(|kind| kind.section));
         let keys = sections.flat_map(|section| {
@@ -88,7 +89,7 @@ impl Scene {
         })
     }
 
-    /// With so many samples, unless an animation's own expression gives them.
+    /// Returns a copy with so many samples, unless an animation's own expression gives them.
     pub(crate) fn with_samples(&self, samples: u64) -> Result<Self> {
         let mut settings = self.settings.clone();
         settings.settle_count("render.samples", samples)?;

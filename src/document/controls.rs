@@ -38,31 +38,26 @@ impl Scene {
         self.kinds.last().map_or(&[], |kind| kind.colors)
     }
 
-    /// Each table that this scene can have, with all the keys that it takes. The figure's come first.
+    /// Lists each table that this scene can have, with all its keys. The figure's come first.
     pub(crate) fn declared_keys(&self) -> Vec<(&'static str, Vec<&'static Parameter>)> {
         let sections = self.kinds.iter().map(|kind| kind.section).chain(COMMON);
-        sections
-            .map(|section| {
-                let more = if section.name == COLOR.name { self.figure_colors() } else { &[] };
-                (section.name, section.parameters.iter().chain(more).collect())
-            })
-            .collect()
+        let keys = sections.map(|section| {
+            let more = if section.name == COLOR.name { self.figure_colors() } else { &[] };
+            (section.name, section.parameters.iter().chain(more).collect())
+        });
+        keys.collect()
     }
 
     /// The sliders of the figure's own tables. `drawn` is the scene as it was last resolved, which
     /// has the values that are automatic.
     pub(crate) fn figure_controls(&self, drawn: &Self) -> Vec<Control> {
-        let sections = self.kinds.iter().map(|kind| kind.section);
-        sections
-            .flat_map(|section| self.controls(section.name, section.parameters, drawn))
-            .collect()
+        let tables = self.kinds.iter().map(|kind| kind.section);
+        tables.flat_map(|table| self.controls(table.name, table.parameters, drawn)).collect()
     }
 
     pub(crate) fn color_controls(&self) -> Vec<Control> {
-        [COLOR.parameters, self.figure_colors()]
-            .into_iter()
-            .flat_map(|keys| self.controls(COLOR.name, keys, self))
-            .collect()
+        let lists = [COLOR.parameters, self.figure_colors()];
+        lists.into_iter().flat_map(|keys| self.controls(COLOR.name, keys, self)).collect()
     }
 
     /// The sliders of those `parameters` that have one, and that matter to this figure.
@@ -73,12 +68,14 @@ impl Scene {
         drawn: &Self,
     ) -> Vec<Control> {
         let mut description = self.figure.description();
-        description.idle_keys.extend((!self.film().has_samples()).then_some("render.samples"));
-        description.idle_keys.extend((!self.figure.is_random()).then_some("render.seed"));
-        description.numbers.push((
-            "render.samples",
-            self.settings.sampling.samples.unwrap_or(drawn.samples()) as f64,
-        ));
+        if !self.film().has_samples() {
+            description.idle_keys.push("render.samples");
+        }
+        if !self.figure.is_random() {
+            description.idle_keys.push("render.seed");
+        }
+        let samples = self.settings.sampling.samples.unwrap_or(drawn.samples());
+        description.numbers.push(("render.samples", samples as f64));
         let control = |parameter: &'static Parameter| {
             let slider = parameter.slider.as_ref()?;
             let key = format!("{table}.{}", parameter.key);
@@ -102,13 +99,11 @@ impl Scene {
     /// The value of a key that holds a real or a complex number.
     pub(crate) fn point(&self, key: &str) -> Option<DVec2> {
         let reader = self.reader(key)?;
-        reader
-            .point()
-            .or_else(|_| reader.count(0..=u64::MAX).map(|count| DVec2::X * count as f64))
-            .ok()
+        reader.point().ok().or_else(|| Some(DVec2::X * reader.count(0..=u64::MAX).ok()? as f64))
     }
 
-    /// A copy in the colours of `palette`. Colours that its maps have of their own would hide it.
+    /// Returns a copy in the colours of `palette`. Any colours that its maps have of their own are
+    /// dropped, since they would hide it.
     pub(crate) fn with_palette(&self, palette: impl Into<Node>) -> Result<Self> {
         let own = format!("{}.colors", self.kind());
         let coloring = self.figure.description().coloring;
@@ -121,7 +116,7 @@ impl Scene {
         })
     }
 
-    /// A copy without those of these dotted keys that it has.
+    /// Returns a copy without these dotted keys.
     pub(crate) fn without(&self, keys: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
         self.edited(|tree| {
             keys.into_iter().for_each(|key| tree.remove(key.as_ref()));

@@ -96,7 +96,7 @@ impl Scene {
     }
 }
 
-/// An error for a `name` that is no preset, with the one that was probably meant.
+/// Makes an error for a `name` that is no preset, with the one that was probably meant.
 pub fn unknown(name: &str, message: String) -> Error {
     let guess = closest(name, &Scene::presets().collect::<Vec<_>>());
     let guess = guess.map(|name| format!("did you mean `{name}`? ")).unwrap_or_default();

@@ -3,26 +3,29 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::assemble::{Assembled, assemble};
-use super::edits::{self, Edits};
-use crate::error::{Place, Result};
+use super::kinds;
+use crate::error::{Error, Place, Result};
 use crate::figures::family::{Figure, Kind};
 use crate::film::plane::Film;
+use crate::formula::decimal::is_animated;
+use crate::scene::colormap::OwnColors;
 use crate::scene::extent::Extent;
-use crate::scene::own_colors::{OwnColors, take_own_colors};
 use crate::scene::quality::Quality;
 use crate::scene::settings::Settings;
-use crate::scene::tree::{Item, Node};
+use crate::scene::tree::{Item, Node, scene_key};
 use crate::scene::write;
 use crate::warning::{Warning, WarningKind, Warnings};
+
+/// Among settings, this stands for all the keys that a quality chooses.
+const QUALITY: &str = "--quality";
 
 /// A validated description of one picture. `docs/reference.md` lists its keys.
 #[derive(Clone, Debug)]
 pub struct Scene {
-    name: String,
-    title: Option<String>,
-    files: Vec<PathBuf>,
-    own_colors: Option<Result<OwnColors>>,
+    pub(super) name: String,
+    pub(super) title: Option<String>,
+    pub(super) files: Vec<PathBuf>,
+    pub(super) own_colors: Option<Result<OwnColors>>,
     pub(crate) warnings: Warnings,
     /// The kind of the figure's own table, and then of any that stands beside it.
     pub(crate) kinds: Vec<&'static Kind>,
@@ -41,7 +44,7 @@ impl Scene {
         Self::read(name, Node::parse(origin, text)?, Path::new(""), None)
     }
 
-    /// A scene that will be called `name`, from dotted keys and their values.
+    /// Makes a scene that will be called `name`, from dotted keys and their values.
     pub(crate) fn from_values(
         name: &str,
         values: impl IntoIterator<Item = (impl AsRef<str>, Node)>,
@@ -51,27 +54,9 @@ impl Scene {
         Self::read(name, tree, Path::new(""), None)
     }
 
-    /// The files that `tree` names are in `folder`. `own_colors` are those of another program's file.
-    pub(super) fn read(
-        name: &str,
-        mut tree: Node,
-        folder: &Path,
-        own_colors: Option<Result<OwnColors>>,
-    ) -> Result<Self> {
-        let of_colors = take_own_colors(&mut tree, own_colors.as_ref())?;
-        let Assembled { settings, figure, kinds, title, files, mut warnings } =
-            assemble(tree, folder)?;
-        warnings.add(WarningKind::Reading, of_colors);
-        Ok(Self {
-            name: name.to_owned(),
-            title,
-            files,
-            own_colors,
-            warnings,
-            kinds,
-            figure,
-            settings,
-        })
+    /// Every key of a scene with its meaning and its default, as Markdown.
+    pub fn reference() -> String {
+        kinds::reference()
     }
 
     /// The scene as TOML, with every number as it was typed.
@@ -152,8 +137,7 @@ impl Scene {
         &self,
         settings: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
     ) -> Result<Self> {
-        let edits = Edits::new(settings)?;
-        self.edited(|tree| tree.set_all(edits.keys.iter().cloned()))?.with_quality_of(&edits)
+        Self::from_settings(settings, |keys| self.edited(|tree| tree.set_all(keys.to_vec())))
     }
 
     /// A copy with the samples, the supersampling and the filter that suit its figure and its size
@@ -162,21 +146,49 @@ impl Scene {
     /// An orbit keeps its samples where their number is part of the figure: where it never settles,
     /// or is given fewer than a million, or is given a number in an animation.
     pub fn with_quality(&self, quality: Quality) -> Result<Self> {
-        self.with(edits::QUALITY, quality.name())
+        self.with(QUALITY, quality.name())
     }
 
-    /// For a scene that has taken the other `edits`.
-    pub(super) fn with_quality_of(self, edits: &Edits) -> Result<Self> {
-        let Some(quality) = edits.quality else { return Ok(self) };
-        self.edited(|tree| edits.add_quality(quality, tree, &*self.figure, &self.settings))
+    /// Has `read` make a scene with all the `settings` but a quality, and then adds the keys of
+    /// that. It changes no key that is among the settings, and none that changes with time.
+    pub(super) fn from_settings(
+        settings: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
+        read: impl FnOnce(&[(String, String)]) -> Result<Self>,
+    ) -> Result<Self> {
+        let mut keys = Vec::new();
+        let mut quality: Option<Quality> = None;
+        for (key, value) in settings {
+            match (key.as_ref(), value.as_ref()) {
+                (QUALITY, name) => quality = Some(name.parse()?),
+                (key, value) => keys.push((key.to_owned(), value.to_owned())),
+            }
+        }
+        let scene = read(&keys)?;
+        let Some(quality) = quality else { return Ok(scene) };
+        scene.edited(|tree| {
+            for (key, value) in scene.figure.recipe(quality, &scene.settings).keys() {
+                let given = scene.settings.tree.given(key);
+                let is_in = |table: &str| given.is_some() && key.split('.').next() == Some(table);
+                let is_set =
+                    keys.iter().any(|(set, _)| scene_key(set) == key || is_in(scene_key(set)));
+                if is_set || given.is_some_and(|node| is_animated(&write::value(node, false))) {
+                    continue;
+                }
+                match value {
+                    Some(value) => tree.put(key, value)?,
+                    None => tree.clear(key),
+                }
+            }
+            Ok(())
+        })
     }
 
-    /// [`Self::with`], for a value that nobody typed.
+    /// Does what [`Self::with`] does, for a value that nobody typed.
     pub(crate) fn with_value(&self, key: &str, value: impl Into<Node>) -> Result<Self> {
         self.with_values([(key, value.into())])
     }
 
-    /// [`Self::with_all`], for values that nobody typed.
+    /// Does what [`Self::with_all`] does, for values that nobody typed.
     pub(crate) fn with_values(
         &self,
         values: impl IntoIterator<Item = (impl AsRef<str>, Node)>,
@@ -217,5 +229,37 @@ impl Scene {
     /// The samples that it asks for. They mean nothing unless its film has samples.
     pub(crate) fn samples(&self) -> u64 {
         self.figure.samples(&self.settings.sampling)
+    }
+    /// How many frames the scene has, if it is an animation.
+    pub fn frames(&self) -> Option<u32> {
+        self.settings.animation.map(|animation| animation.frames)
+    }
+
+    /// The frames in a second of its movie, if it is an animation.
+    pub fn fps(&self) -> Option<f64> {
+        self.settings.animation.map(|animation| animation.fps)
+    }
+
+    /// The frame that the scene stands at: `animation.frame`, or else 1.
+    pub fn frame(&self) -> u32 {
+        self.settings.animation.map_or(1, |animation| animation.frame)
+    }
+
+    /// The animation at one of its frames, counted from 1.
+    ///
+    /// Take frames from [`Scene::resolved`], or else each is framed and exposed on its own.
+    pub fn at_frame(&self, frame: u32) -> Result<Self> {
+        match self.frames() {
+            Some(last) if frame > last => {
+                let message = format!("there is no frame {frame}: the last is {last}");
+                Err(self.settings.fault("animation.frames", message))
+            }
+            Some(_) => self
+                .edited(|tree| tree.put("animation.frame", frame))
+                .map_err(|error| error.in_frame(frame)),
+            None if frame == 1 => Ok(self.clone()),
+            None => Err(Error::input(format!("there is no frame {frame}: this scene is a still"))
+                .help("add [animation] with frames = 240, and use `t` in its numbers")),
+        }
     }
 }

@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::edits::Edits;
-use super::migration::migrate;
+use super::assemble::migrate;
 use super::scene::Scene;
 use crate::error::Result;
-use crate::scene::own_colors::OwnColors;
+use crate::scene::colormap::OwnColors;
 use crate::scene::tree::{Node, scene_key};
 use crate::warning::{WarningKind, Warnings};
 
@@ -17,31 +16,31 @@ pub const SAME_SHAPE: f64 = 0.02;
 pub struct Unchecked {
     pub name: String,
     pub tree: Node,
-    /// Where the files that it names are.
+    /// The files that it names are in this folder.
     pub folder: PathBuf,
-    pub warnings: Vec<String>,
-    /// Warnings that a setting of their key makes needless.
-    pub advice: Vec<(&'static str, String)>,
-    /// A fault in them matters only if they are asked for.
-    pub own_colors: Option<Result<OwnColors>>,
-    /// For a view that its program stretches to fill any picture, the view's own width over its
-    /// height, and the scene for a picture of that shape.
+    pub extras: Extras,
+    /// Some programs stretch a view to fill any picture. For such a view, this is its own width
+    /// over its height, and the scene for a picture of that shape.
     pub unstretched: Option<(f64, Box<Unchecked>)>,
+}
+
+/// What an importer gives beside a scene's tree.
+#[derive(Clone, Debug, Default)]
+pub struct Extras {
+    pub warnings: Vec<String>,
+    /// Each of these warnings is dropped if a setting changes its key.
+    pub advice: Vec<(&'static str, String)>,
+    /// A fault in the file's colours matters only if they are asked for.
+    pub own_colors: Option<Result<OwnColors>>,
 }
 
 impl Unchecked {
     pub fn new(name: &str, tree: Node, folder: &Path) -> Self {
-        Self {
-            name: name.to_owned(),
-            tree,
-            folder: folder.to_owned(),
-            warnings: Vec::new(),
-            advice: Vec::new(),
-            own_colors: None,
-            unstretched: None,
-        }
+        let extras = Extras::default();
+        Self { name: name.to_owned(), tree, folder: folder.to_owned(), extras, unstretched: None }
     }
 
+    /// Applies the `settings`, and then checks the scene.
     pub fn scene(mut self, settings: &[(String, String)]) -> Result<Scene> {
         let unstretched = self.unstretched.take();
         let scene = self.read(settings)?;
@@ -55,7 +54,8 @@ impl Unchecked {
     }
 
     fn read(self, settings: &[(String, String)]) -> Result<Scene> {
-        let Self { name, mut tree, folder, warnings, advice, own_colors, .. } = self;
+        let Self { name, mut tree, folder, extras, .. } = self;
+        let Extras { warnings, advice, own_colors } = extras;
         // Settings mean what they do today, whatever the version of the file.
         migrate(&mut tree)?;
         let read = |tree: Node| Scene::read(&name, tree, &folder, own_colors.clone());
@@ -68,9 +68,10 @@ impl Unchecked {
         } else if !loses_colors && let Ok(sound) = read(tree.clone()) {
             sound.with_all(settings.iter().cloned())?
         } else {
-            let edits = Edits::new(settings.iter().cloned())?;
-            tree.set_all(edits.keys.iter().cloned())?;
-            read(tree)?.with_quality_of(&edits)?
+            Scene::from_settings(settings.to_vec(), |keys| {
+                tree.set_all(keys.to_vec())?;
+                read(tree)
+            })?
         };
         let advice = advice.into_iter().filter(|(key, _)| stands(key)).map(|(_, text)| text);
         let mut of_file = Warnings::default();

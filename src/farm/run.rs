@@ -17,7 +17,7 @@ use crate::figures::planning_notes::PlanningNotes;
 use crate::import::is_saved_state;
 use crate::import::state::Saved;
 use crate::output::staged::Staged;
-use crate::output::{Outputs, npz, staged, stored_digest};
+use crate::output::{Outputs, numpy, staged, stored_digest};
 use crate::platform::threads::block_on;
 use crate::progress::{Observer, Progress};
 use crate::render::fill::Checkpointer;
@@ -248,7 +248,7 @@ struct Checkpoint {
 impl Checkpoint {
     fn save(&mut self, state: &State) -> Result<()> {
         let staged = Staged::create(&self.path)?;
-        npz::write(&staged, state)?;
+        numpy::write_npz(&staged, state)?;
         staged.commit()?;
         self.is_own = true;
         Ok(())

@@ -4,8 +4,7 @@ use colorgrad::Color;
 
 use super::draft::listed;
 use crate::figures::escape::coloring::PERIODS;
-use crate::scene::colormap;
-use crate::scene::own_colors::OwnColors;
+use crate::scene::colormap::{self, OwnColors};
 use crate::scene::tree::Node;
 
 pub struct Coloring {

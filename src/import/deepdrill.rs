@@ -76,7 +76,7 @@ pub fn read(file: &Place) -> Result<Draft> {
         return Err(error.help("write key = value, and keep a long number on the line of its key"));
     }
     if values.keys().all(|(section, _)| section != "location") {
-        let error = file.with_span(0..0).error("this is not a DeepDrill location");
+        let error = file.start().error("this is not a DeepDrill location");
         return Err(error.help("its .ini has a [location] with `real`, `imag`, `zoom` and `depth`"));
     }
     let text = |section: &str, key: &str| values.get(&(section.into(), key.into())).copied();

@@ -7,7 +7,7 @@ use crate::error::{Place, Result};
 use crate::figures::escape::keys::{Escape, Rule};
 use crate::formula::fractint::{DEFAULT_FUNCTIONS, function_names};
 use crate::scene::tree::Node;
-use crate::scene::values::Values;
+use crate::scene::values::KeyValues;
 
 /// The settings that may stand in square brackets after a formula's name.
 const KEYS: Vocabulary = Vocabulary {
@@ -18,7 +18,7 @@ const KEYS: Vocabulary = Vocabulary {
     unsupported: "",
 };
 
-/// Values of p1 and p2 that suit many formulas: as bailouts, factors, powers and tolerances.
+/// KeyValues of p1 and p2 that suit many formulas: as bailouts, factors, powers and tolerances.
 const TRIALS: [[&[f64]; 2]; 7] = [
     [&[4.0], &[4.0]],
     [&[1.0], &[0.0001]],
@@ -89,7 +89,7 @@ pub fn functions(list: &str) -> Vec<&str> {
 }
 
 /// The parameters and the functions in comments such as `; try p1 = (0, 1), fn1 = log`.
-fn suggested(body: &str) -> (Values, Vec<&'static str>) {
+fn suggested(body: &str) -> (KeyValues, Vec<&'static str>) {
     let comments = body
         .lines()
         .filter_map(|line| line.split_once(';'))
@@ -122,7 +122,7 @@ pub fn begin<'a>(
     (functions, functions_place): (&[&str], &Place),
 ) -> &'a mut Draft {
     let names = formula.to_lowercase();
-    let named: Values =
+    let named: KeyValues =
         parameters.iter().filter(|(name, _)| names.contains(name)).cloned().collect();
     let has_functions = !functions.is_empty() && names.contains("fn");
     let functions = Node::from(functions.to_vec()).at(functions_place);

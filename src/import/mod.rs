@@ -32,7 +32,6 @@ use crate::document::presets;
 use crate::document::scene::Scene;
 use crate::document::unchecked::Unchecked;
 use crate::error::{Error, Place, Result, closest};
-use crate::scene::tokens;
 use crate::scene::tree::Node;
 use crate::text::{self, unreadable};
 use crate::warning::{WarningKind, Warnings};
@@ -141,12 +140,12 @@ impl Collection {
         let tree = Node::parse(&origin, &text);
         let format = known_format.unwrap_or_else(|| Format::of(path, &file, tree.as_ref().ok()));
         let stem = name.strip_suffix(".f3").or(name.strip_suffix(".F3")).unwrap_or(&name);
-        let start = file.with_span(0..0);
+        let start = file.start();
         let content = match format {
             Format::Scene => one(Unchecked::new(&name, tree?, folder)),
             Format::Toml(convert) => one(convert(&tree?)?.scene(stem, &start)?),
             Format::One(convert) => {
-                tokens::check(&file)?;
+                text::check_tokens(&file)?;
                 one(convert(&file)?.scene(stem, &start)?)
             }
             Format::Palette(extension) => {

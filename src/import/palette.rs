@@ -5,14 +5,14 @@ use colorgrad::Color;
 use super::draft::Draft;
 use super::entries::Entry;
 use crate::error::{Place, Result};
-use crate::scene::colormap::{self, ugr};
+use crate::scene::{colormap, ultra_fractal};
 
 pub fn read(extension: &str, file: &Place) -> Result<Draft> {
     Ok(shown(extension, &colormap::read(extension, file, None, &mut Vec::new())?))
 }
 
 pub fn read_gradient(entry: &Entry) -> Result<Draft> {
-    Ok(shown("ugr", &ugr::of_entry(&entry.head, &entry.body)?))
+    Ok(shown("ugr", &ultra_fractal::entry_gradient(&entry.head, &entry.body)?))
 }
 
 fn shown(extension: &str, colors: &[Color]) -> Draft {

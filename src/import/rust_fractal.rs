@@ -11,8 +11,7 @@ use super::draft::{Draft, whole_power};
 use super::toml_values::{decimal, exact, is_set, keys, number};
 use crate::error::Result;
 use crate::math::affine::rotation;
-use crate::scene::colormap::bytes::rgb;
-use crate::scene::own_colors::OwnColors;
+use crate::scene::colormap::{OwnColors, rgb};
 use crate::scene::tree::{Item, Node};
 
 /// Samples of the spline for each colour of the palette, and for all of them.

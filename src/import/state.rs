@@ -9,13 +9,13 @@ use zip::ZipArchive;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::film::plane::Plane;
-use crate::limits;
-use crate::scene::version::is_version_1;
+use crate::scene::tree::is_version_1;
 use crate::state::part::Part;
 use crate::state::record::{NOTES_ENTRY, RECORD_ENTRY, Record, SCENE_ENTRY, VERSION};
 use crate::state::saved::Share;
 use crate::state::store::Store;
-use crate::text::{self, unreadable};
+use crate::text::unreadable;
+use crate::{limits, text};
 
 pub const SIGNATURE: &[u8] = b"PK\x03\x04";
 

@@ -11,10 +11,8 @@ use super::draft::{Draft, Feature, shortened, unsupported};
 use super::entries::Entry;
 use crate::error::{Error, Result};
 use crate::math::affine::rotation;
-use crate::scene::colormap::bytes::rgb;
-use crate::scene::colormap::ugr;
-use crate::scene::own_colors::OwnColors;
-use crate::scene::sections::{self, Section, Setting};
+use crate::scene::colormap::{OwnColors, rgb};
+use crate::scene::ultra_fractal::{self, Section, Setting};
 
 /// Each key is named after its section. [`colors`] names what it cannot follow of the colourings.
 const KEYS: Vocabulary = Vocabulary {
@@ -77,7 +75,7 @@ fn refused(setting: &Setting) -> Error {
 }
 
 pub fn read(entry: &Entry) -> Result<Draft> {
-    let layer = Layer(sections::read(&entry.body)?);
+    let layer = Layer(ultra_fractal::sections(&entry.body)?);
     if let Some(second) = ["layer", "formula"].iter().find_map(|name| layer.all(name).nth(1)) {
         return Err(unsupported(&second.place, "a picture of several layers"));
     }
@@ -181,7 +179,7 @@ fn colors(layer: &Layer, gradient: &Section, of_layer: Vec<String>) -> Result<Ow
     let iterations_per_turn = if is_smooth { 20.0 } else { 100.0 };
     let pace = Pace {
         period: iterations_per_turn / layer.value("outside", "density", 1.0)?,
-        offset: layer.value("outside", "offset", 0.0)? / f64::from(ugr::RING),
+        offset: layer.value("outside", "offset", 0.0)? / f64::from(ultra_fractal::RING),
         has_bands: !is_smooth,
         ..Pace::default()
     };
@@ -189,5 +187,5 @@ fn colors(layer: &Layer, gradient: &Section, of_layer: Vec<String>) -> Result<Ow
     lost.extend(unless("inside", "transfer", &["none"]).into_iter().chain(of_layer));
     let solid = layer.get("inside", "solid").map(Setting::parse::<u32>).transpose()?;
     let inside = solid.map(u32::to_le_bytes).map(|[blue, green, red, _]| rgb([red, green, blue]));
-    Ok(Coloring { ring: ugr::ring(gradient)?, pace, inside, lost }.keys())
+    Ok(Coloring { ring: ultra_fractal::gradient_ring(gradient)?, pace, inside, lost }.keys())
 }

@@ -17,10 +17,10 @@ use super::pulled::Pulled;
 use crate::document::scene::Scene;
 use crate::film::pixels::{Encoding, Pixels};
 
-/// The format wants them in alphabetical order, which is the reverse of a pixel's.
+/// The format wants the channels in alphabetical order, which is the reverse of a pixel's.
 const CHANNELS: [&str; 4] = ["A", "B", "G", "R"];
 
-/// The attribute that says which scene this is.
+/// This attribute holds the scene's digest.
 const DIGEST: &str = "frondDigest";
 
 pub fn writer(file: File, scene: &Scene) -> Pulled {

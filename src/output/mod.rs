@@ -1,9 +1,7 @@
 //! Writing a render to files, a strip at a time. Each file appears whole or not at all.
 
 mod exr;
-mod jpeg;
-mod npy;
-pub mod npz;
+pub mod numpy;
 pub mod picture;
 mod png;
 mod pulled;
@@ -11,10 +9,7 @@ mod raster;
 pub mod sheet;
 pub mod staged;
 mod svg;
-mod tags;
 mod tiff;
-mod watched;
-mod webp;
 pub mod writer;
 
 use std::fs::File;
@@ -151,7 +146,7 @@ impl Outputs {
         observer: &mut Observer<'_>,
     ) -> Result<Report> {
         for (_, staged) in self.files.iter().filter(|(format, _)| *format == Format::Npz) {
-            npz::write(staged, &stored.state)?;
+            numpy::write_npz(staged, &stored.state)?;
         }
         if stored.state.share.part != Part::WHOLE {
             return block_on(stored.report_part())
@@ -256,7 +251,7 @@ fn open(format: Format, staged: &Staged, scene: &Scene) -> io::Result<Option<Box
     Ok(Some(match format {
         Format::Picture(format) => format.open(file, &Raster::of(scene))?,
         Format::Exr => Box::new(exr::writer(file, scene)),
-        Format::Npy => Box::new(npy::NpyWriter::new(file, scene)?),
+        Format::Npy => Box::new(numpy::NpyWriter::new(file, scene)?),
         Format::Npz | Format::Svg => return Ok(None),
     }))
 }

@@ -4,13 +4,12 @@ use std::fs::File;
 use std::io::{self, Write};
 
 use super::raster::Raster;
-use super::watched::Watched;
-use super::writer::{Strip, Writer, wrong_strip};
+use super::writer::{Strip, Watched, Writer, wrong_strip};
 use crate::document::scene::Scene;
 use crate::film::pixels::Encoding;
 use crate::import::png::{SCENE_KEYWORD, scene_text};
 use crate::scene::size::MILLIMETRES_IN_AN_INCH;
-use crate::scene::version::is_version_1;
+use crate::scene::tree::is_version_1;
 
 pub struct PngWriter {
     stream: png::StreamWriter<'static, Watched>,

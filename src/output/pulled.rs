@@ -15,7 +15,7 @@ pub struct Pulled {
 }
 
 impl Pulled {
-    /// The strips end early if the render does.
+    /// Starts `encode` on its thread. The strips end early if the render does.
     pub fn new(
         encoding: Encoding,
         encode: impl FnOnce(Receiver<Pixels>) -> io::Result<()> + Send + 'static,
@@ -25,7 +25,7 @@ impl Pulled {
         Self { encoding, strips: Some(strips), encoder: Some(encoder) }
     }
 
-    /// For an encoder that takes the whole picture at once, with 8 bits a channel.
+    /// Starts an encoder that takes the whole picture at once, with 8 bits a channel.
     pub fn whole(
         raster: &Raster,
         encode: impl FnOnce(&Raster, &[u8]) -> io::Result<()> + Send + 'static,
@@ -58,11 +58,11 @@ impl Writer for Pulled {
 
     fn write(&mut self, strip: Strip) -> io::Result<()> {
         let Strip::Pixels(pixels) = strip else { return Err(wrong_strip()) };
-        // The encoder hangs up only when it has failed.
-        self.strips
-            .as_ref()
-            .and_then(|strips| strips.send(pixels).ok())
-            .map_or_else(|| self.join(), Ok)
+        match self.strips.as_ref().map(|strips| strips.send(pixels)) {
+            Some(Ok(())) => Ok(()),
+            // The encoder hangs up only when it has failed.
+            _ => self.join(),
+        }
     }
 
     fn finish(mut self: Box<Self>) -> io::Result<()> {

@@ -73,14 +73,10 @@ impl Sheet {
         let mut captions = Vec::new();
         let mut warnings = Vec::new();
         for (index, (caption, scene)) in (0..).zip(&self.panels) {
-            let mut observer = |_: Progress| {
-                observer(Progress {
-                    stage: Stage::Drawing,
-                    done: index.into(),
-                    total: self.panels.len() as u64,
-                    unit: "pictures",
-                })
-            };
+            let total = self.panels.len() as u64;
+            let progress =
+                Progress { stage: Stage::Drawing, done: index.into(), total, unit: "pictures" };
+            let mut observer = |_: Progress| observer(progress);
             let (picture, report) =
                 Job::observed(scene, device, &mut observer)?.observed_picture(&mut observer)?;
             for warning in report.warnings {
@@ -105,25 +101,20 @@ impl Sheet {
 
     fn layout(&self, columns: Option<u32>) -> Result<Layout> {
         let count = self.panels.len() as u32;
-        if !(1..=limits::SHEET.0).contains(&self.panels.len()) {
-            return Err(Error::input(format!(
-                "a sheet holds from 1 picture up to the limit of {}",
-                limits::SHEET.0
-            )));
+        let (max_pictures, max_pixels) = limits::SHEET;
+        if !(1..=max_pictures).contains(&self.panels.len()) {
+            let message = format!("a sheet holds from 1 picture up to the limit of {max_pictures}");
+            return Err(Error::input(message));
         }
-        let columns = columns
-            .unwrap_or(if count <= 4 { count } else { f64::from(count).sqrt().ceil() as u32 })
-            .clamp(1, count);
+        let square = if count <= 4 { count } else { f64::from(count).sqrt().ceil() as u32 };
+        let columns = columns.unwrap_or(square).clamp(1, count);
         let [width, height] = [0, 1]
             .map(|axis| self.panels.iter().map(|(_, scene)| scene.size()[axis]).max().unwrap_or(1));
         let band = (width / 12).max(16);
         let size = [columns * width, count.div_ceil(columns) * (height + band)];
-        if u64::from(size[0]) * u64::from(size[1]) > limits::SHEET.1 {
-            return Err(Error::input(format!(
-                "the sheet is past the limit of {} pixels",
-                limits::SHEET.1
-            ))
-            .help("--size is that of each picture"));
+        if u64::from(size[0]) * u64::from(size[1]) > max_pixels {
+            let message = format!("the sheet is past the limit of {max_pixels} pixels");
+            return Err(Error::input(message).help("--size is that of each picture"));
         }
         Ok(Layout { columns, panel: [width, height], band, size })
     }

@@ -9,7 +9,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
-use tempfile::NamedTempFile;
+use tempfile::{Builder, NamedTempFile};
 
 use crate::error::{Error, Result};
 
@@ -18,50 +18,42 @@ const LENT: &str = "lent";
 
 #[derive(Debug)]
 pub struct Staged {
-    /// As the user gave it.
+    /// The path as the user gave it.
     path: PathBuf,
-    /// With any link followed, so that the link survives.
+    /// The path with any link followed, so that the link survives.
     target: PathBuf,
     temporary: NamedTempFile,
-    /// Where `temporary` cannot hold the lock. It is dropped after that.
+    /// This holds the lock where `temporary` cannot. It is declared last, so it is dropped last.
     _lock_holder: Option<NamedTempFile>,
 }
 
 impl Staged {
     pub fn create(path: &Path) -> Result<Self> {
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let existing = fs::metadata(&target).ok();
-        match &existing {
-            Some(old) if old.is_dir() => return Err(Error::output(path, "it is a folder")),
-            Some(old) if !old.is_file() => {
+        let unwritable = |cause| Error::output(path, cause);
+        let existing = match fs::metadata(&target) {
+            Ok(old) if old.is_dir() => return Err(Error::output(path, "it is a folder")),
+            Ok(old) if !old.is_file() => {
                 return Err(Error::output(path, "it is not a regular file"));
             }
-            // A rename would replace a protected file without complaint.
-            Some(_) => drop(
-                File::options()
-                    .append(true)
-                    .open(&target)
-                    .map_err(|cause| Error::output(path, cause))?,
-            ),
-            None => match fs::metadata(&target) {
-                Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
-                    return Err(Error::output(path, cause));
-                }
-                _ => {}
-            },
-        }
+            Ok(old) => {
+                // A rename would replace a protected file without complaint.
+                File::options().append(true).open(&target).map_err(unwritable)?;
+                Some(old)
+            }
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
+            Err(cause) => return Err(unwritable(cause)),
+        };
         let folder = folder_of(&target);
         if !folder.is_dir() {
             let error = Error::output(path, format!("there is no folder {}", folder.display()));
             return Err(error.help("create the folder first, or choose another"));
         }
-        let temporary = tempfile::Builder::new()
+        let temporary = Builder::new()
             .prefix(&prefix(&target))
             .suffix(".tmp")
-            .make_in(folder, create);
-        let temporary = temporary.map_err(|cause| {
-            Error::output(path, cause).help("choose a folder that you may write in")
-        })?;
+            .make_in(folder, create)
+            .map_err(|cause| unwritable(cause).help("choose a folder that you may write in"))?;
         // The lock tells `sweep` that this file is in use. Some file systems have none.
         _ = temporary.as_file().try_lock();
         if let Some(old) = existing {
@@ -71,11 +63,11 @@ impl Staged {
         Ok(Self { path: path.to_owned(), target, temporary, _lock_holder: None })
     }
 
-    /// A file that another program will write, through [`Self::temporary_path`].
+    /// Stages a file that another program will write, through [`Self::temporary_path`].
     pub fn for_another_program(path: &Path) -> Result<Self> {
         let locked = Self::create(path)?;
         let name = locked.temporary.path().with_added_extension(LENT);
-        let mut builder = tempfile::Builder::new();
+        let mut builder = Builder::new();
         builder.prefix(name.file_name().unwrap_or_default()).rand_bytes(0);
         let temporary = locked.check(builder.make_in(locked.folder(), create))?;
         if let Ok(kept) = locked.temporary.as_file().metadata() {
@@ -93,7 +85,7 @@ impl Staged {
         self.temporary.path()
     }
 
-    /// As the user gave it.
+    /// Returns the path as the user gave it.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -116,10 +108,8 @@ impl Staged {
     /// Syncs first, so that a crash cannot leave the name on a file that never reached the disk.
     pub fn commit(self) -> Result<()> {
         self.check(self.temporary.as_file().sync_data())?;
-        self.temporary
-            .persist(&self.target)
-            .map(drop)
-            .map_err(|failure| Error::output(&self.path, failure.error))
+        let renamed = self.temporary.persist(&self.target);
+        renamed.map(drop).map_err(|failure| Error::output(&self.path, failure.error))
     }
 }
 
@@ -147,7 +137,7 @@ fn is_abandoned(temporary: &Path) -> bool {
     }
 }
 
-/// Opens it as any new file would be, so that the umask decides who may read it.
+/// Opens the file as any new one would be, so that the umask decides who may read it.
 fn create(name: &Path) -> io::Result<File> {
     File::create_new(name)
 }
@@ -156,7 +146,8 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// A hash stands for the name, which may already be as long as a name can be.
+/// Returns how the names of a target's temporary files begin. A hash stands for its own name, which
+/// may already be as long as a name can be.
 fn prefix(target: &Path) -> String {
     let hash = Sha256::digest(target.file_name().unwrap_or_default().as_encoded_bytes());
     format!(".frond-{:08x}-", u32::from_be_bytes([hash[0], hash[1], hash[2], hash[3]]))

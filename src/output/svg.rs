@@ -12,13 +12,13 @@ use crate::render::resolver::Resolver;
 use crate::scene::size::MILLIMETRES_IN_AN_INCH;
 use crate::text::escaped;
 
-/// Pieces in one element. Viewers choke on an attribute of many megabytes.
-const RUN: usize = 20_000;
+/// One element holds at most this many pieces. Viewers choke on an attribute of many megabytes.
+const MAX_PIECES: usize = 20_000;
 
-/// What stands around the scene's digest.
+/// A file ends with the scene's digest between these two.
 const ENDING: [&str; 2] = ["<metadata>frond scene ", "</metadata>\n</svg>\n"];
 
-/// One `<path>` after another. Pieces that look alike share one.
+/// Writes one `<path>` after another. Pieces that look alike share one.
 struct Paths {
     stream: BufWriter<File>,
     style: String,
@@ -29,7 +29,7 @@ struct Paths {
 
 impl Paths {
     fn begin(&mut self, style: &str) -> io::Result<()> {
-        if style != self.style || !(1..RUN).contains(&self.pieces) {
+        if style != self.style || !(1..MAX_PIECES).contains(&self.pieces) {
             self.end()?;
             write!(self.stream, "<path {style} d=\"")?;
             style.clone_into(&mut self.style);
@@ -70,14 +70,12 @@ pub fn write(file: File, resolver: &Resolver, shapes: Shapes<'_>) -> io::Result<
     let mut paths =
         Paths { stream: BufWriter::new(file), style: String::new(), pieces: 0, pen: None };
     let frame = format!("width=\"{width}\" height=\"{height}\"");
-    let outer = scene.dpi().map_or_else(
-        || frame.clone(),
-        |dpi| {
-            let [width, height] =
-                scene.size().map(|side| f64::from(side) / dpi * MILLIMETRES_IN_AN_INCH);
-            format!("width=\"{width:.3}mm\" height=\"{height:.3}mm\"")
-        },
-    );
+    let mut outer = frame.clone();
+    if let Some(dpi) = scene.dpi() {
+        let [width, height] =
+            scene.size().map(|side| f64::from(side) / dpi * MILLIMETRES_IN_AN_INCH);
+        outer = format!("width=\"{width:.3}mm\" height=\"{height:.3}mm\"");
+    }
     writeln!(
         paths.stream,
         "<svg xmlns=\"http://www.w3.org/2000/svg\" {outer} viewBox=\"0 0 {width} {height}\" stroke-linecap=\"round\" stroke-linejoin=\"round\">"
@@ -125,13 +123,9 @@ pub fn write(file: File, resolver: &Resolver, shapes: Shapes<'_>) -> io::Result<
 pub fn digest(mut file: File) -> Option<String> {
     let mut tail = Vec::new();
     file.seek(SeekFrom::End(-100)).and_then(|_| file.read_to_end(&mut tail)).ok()?;
-    Some(
-        String::from_utf8_lossy(&tail)
-            .strip_suffix(ENDING[1])?
-            .rsplit_once(ENDING[0])?
-            .1
-            .to_owned(),
-    )
+    let tail = String::from_utf8_lossy(&tail);
+    let (_, digest) = tail.strip_suffix(ENDING[1])?.rsplit_once(ENDING[0])?;
+    Some(digest.to_owned())
 }
 
 fn write_segment(paths: &mut Paths, segment: PathSegment) -> io::Result<()> {
@@ -150,10 +144,9 @@ fn write_segment(paths: &mut Paths, segment: PathSegment) -> io::Result<()> {
 
 fn paint(attribute: &str, light: Vec4) -> String {
     let [red, green, blue, alpha] = srgb::light_to_bytes(light);
-    let opacity = if alpha < 255 {
-        format!(" {attribute}-opacity=\"{:.3}\"", f32::from(alpha) / 255.0)
-    } else {
-        String::new()
-    };
-    format!("{attribute}=\"{}\"{opacity}", srgb::to_hex([red, green, blue]))
+    let mut text = format!("{attribute}=\"{}\"", srgb::to_hex([red, green, blue]));
+    if alpha < 255 {
+        text += &format!(" {attribute}-opacity=\"{:.3}\"", f32::from(alpha) / 255.0);
+    }
+    text
 }

@@ -10,21 +10,21 @@ use tiff::encoder::{TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard};
 use tiff::tags::{CompressionMethod, ExtraSamples, PhotometricInterpretation, Predictor, Tag};
 
 use super::pulled::{Pulled, cut_short};
-use super::raster::Raster;
-use super::tags;
+use super::raster::{Raster, tagged_digest, write_tags};
 use crate::film::pixels::Pixels;
 
 const STRIP_BYTES: usize = 1 << 18;
 
-/// Samples that fit 32-bit offsets even if they do not shrink. Fewer programs read BigTIFF.
+/// This many bytes of samples fit 32-bit offsets even if they do not shrink. A larger picture needs
+/// BigTIFF, which fewer programs read.
 const MAX_STANDARD_BYTES: u64 = 4_000_000_000;
 
 pub fn writer(file: File, raster: &Raster) -> Pulled {
     let raster = raster.clone();
     Pulled::new(raster.encoding(), move |strips| {
         let mut stream = BufWriter::new(file);
-        let encoded = if raster.row_bytes() as u64 * u64::from(raster.size[1]) > MAX_STANDARD_BYTES
-        {
+        let bytes = raster.row_bytes() as u64 * u64::from(raster.size[1]);
+        let encoded = if bytes > MAX_STANDARD_BYTES {
             encode::<TiffKindBig>(&mut stream, &raster, strips)
         } else {
             encode::<TiffKindStandard>(&mut stream, &raster, strips)
@@ -80,7 +80,7 @@ fn encode<Kind: TiffKind>(
     directory.write_tag(Tag::RowsPerStrip, strip_rows as u32)?;
     directory.write_tag(Tag::StripOffsets, Kind::convert_slice(&offsets))?;
     directory.write_tag(Tag::StripByteCounts, Kind::convert_slice(&lengths))?;
-    tags::write(&mut directory, raster)?;
+    write_tags(&mut directory, raster)?;
     directory.finish()
 }
 
@@ -110,7 +110,7 @@ fn subtract_left<T: Copy>(row: &mut [T], channels: usize, subtract: impl Fn(T, T
 /// The digest in a file, if every strip of it unpacks.
 pub fn digest(file: File) -> Option<String> {
     let mut decoder = Decoder::new(BufReader::new(file)).ok()?;
-    let digest = tags::digest(decoder.get_tag_ascii_string(Tag::Software).ok()?.as_bytes())?;
+    let digest = tagged_digest(decoder.get_tag_ascii_string(Tag::Software).ok()?.as_bytes())?;
     let mut strips = 0..decoder.strip_count().ok()?;
     strips.all(|strip| decoder.read_chunk(strip).is_ok()).then_some(digest)
 }

@@ -1,7 +1,9 @@
-//! What the formats have in common.
+//! What the writers of all formats have in common.
 
-use std::io;
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use crate::error::{Error, Result};
 use crate::film::field::Field;
@@ -9,7 +11,7 @@ use crate::film::pixels::{Encoding, Pixels};
 
 /// Takes an image's rows from the top. A writer wants either pixels or cells.
 pub trait Writer {
-    /// How the pixels should come, or `None` for the Field.
+    /// Says how the pixels should come, or returns `None` to ask for the Field's cells.
     fn encoding(&self) -> Option<Encoding>;
     fn write(&mut self, strip: Strip) -> io::Result<()>;
     fn finish(self: Box<Self>) -> io::Result<()>;
@@ -34,7 +36,50 @@ pub fn endings<F>(formats: &[(&str, F)]) -> String {
     format!("end the name with one of .{}", names.join(", ."))
 }
 
-/// A writer was handed a kind of strip that it did not ask for.
+/// Makes the error for a writer that was handed a kind of strip that it did not ask for.
 pub fn wrong_strip() -> io::Error {
     io::Error::other("the rows are of the wrong kind for this format")
+}
+
+/// A file that keeps its first failure for later. The PNG and zip encoders write their last bytes
+/// while they are being dropped, where they could not report a full disk, and PNG's compressor
+/// panics on one.
+#[derive(Clone)]
+pub struct Watched {
+    file: Arc<File>,
+    failure: Arc<OnceLock<io::Error>>,
+}
+
+impl Watched {
+    pub fn new(file: File) -> Self {
+        Self { file: file.into(), failure: Arc::default() }
+    }
+
+    pub fn check(&self) -> io::Result<()> {
+        self.failure
+            .get()
+            .map_or(Ok(()), |cause| Err(io::Error::new(cause.kind(), cause.to_string())))
+    }
+}
+
+impl Write for Watched {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let start = self.file.stream_position()?;
+        if let Err(cause) = self.file.write_all(bytes) {
+            _ = self.failure.set(cause);
+            // The zip encoder works out lengths from positions.
+            self.file.seek(SeekFrom::Start(start + bytes.len() as u64))?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for Watched {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.file.seek(position)
+    }
 }

@@ -15,7 +15,7 @@ use crate::progress::{Observer, Progress};
 use crate::scene::animation::Animation;
 use crate::scene::levels::{Levels, Smoothing};
 use crate::scene::tree::Node;
-use crate::scene::values::Values;
+use crate::scene::values::KeyValues;
 
 /// The frames that are measured cut an animation into at most this many stretches.
 const STRETCHES: u32 = 32;
@@ -83,7 +83,7 @@ impl Keyframes<'_, '_> {
         Ok(found)
     }
 
-    async fn view(&mut self, scene: &Scene) -> Result<Values> {
+    async fn view(&mut self, scene: &Scene) -> Result<KeyValues> {
         let has_center = scene.settings.view.center.is_some();
         let has_height = scene.settings.view.height.is_some();
         if has_center && has_height {
@@ -129,7 +129,7 @@ impl Keyframes<'_, '_> {
     }
 
     /// Returns the levels, and whatever other numbers planning chooses.
-    async fn exposure(&mut self, scene: &Scene) -> Result<Values> {
+    async fn exposure(&mut self, scene: &Scene) -> Result<KeyValues> {
         let measures_levels =
             scene.settings.style.levels.is_none() && !scene.figure.level_keys().is_empty();
         if !measures_levels && !scene.figure.description().has_automatic_number {

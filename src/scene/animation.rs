@@ -25,7 +25,7 @@ pub static ANIMATION: Section = Section {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Animation {
     pub frames: u32,
-    /// The one that the rest of the scene is read for, from 1.
+    /// The rest of the scene is read for this frame, which is counted from 1.
     pub frame: u32,
     pub fps: f64,
     pub is_loop: bool,

@@ -30,7 +30,7 @@ pub struct Extent {
 }
 
 impl Extent {
-    /// `None` until the view is framed.
+    /// Returns `None` until the view is framed.
     pub(crate) fn of(settings: &Settings) -> Option<Self> {
         let (center, height) = settings.resolved_view().ok()?;
         let view = &settings.view;
@@ -41,7 +41,7 @@ impl Extent {
         let corners = [[-0.5, 0.5], [0.5, 0.5], [0.5, -0.5], [-0.5, -0.5]].map(|[x, y]| {
             let across = to_world * dvec2(x, 0.0);
             let up = to_world * dvec2(0.0, y);
-            // In decimals, so that an edge at 0.3 is not 0.30000000000000004.
+            // The sum is taken in decimals, so that an edge at 0.3 is not 0.30000000000000004.
             [(&center.re, across.x, up.x), (&center.im, across.y, up.y)].map(|(at, across, up)| {
                 let offset = &width * big::from_f64(across) + &height * big::from_f64(up);
                 big::to_f64(&(big::with_digits(at.clone(), big::PLAIN_DIGITS) + offset)) + 0.0

@@ -21,7 +21,7 @@ pub const FILTERS: [(&str, Option<Filter>); 6] = [
 ];
 
 impl Filter {
-    /// In pixels.
+    /// Returns the radius in pixels.
     pub fn radius(self) -> f64 {
         match self {
             Self::Box => 0.5,
@@ -31,7 +31,7 @@ impl Filter {
         }
     }
 
-    /// At so many pixels from the centre, on a scale of its own.
+    /// Returns the weight at `offset` pixels from the centre. The weights are not normalised.
     pub fn weight(self, offset: f64) -> f64 {
         let x = offset.abs();
         match self {

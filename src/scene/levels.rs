@@ -39,7 +39,7 @@ pub enum Smoothing {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Levels {
     pub keys: &'static [LevelKey],
-    /// One for each key.
+    /// There is one value for each key.
     pub values: Vec<f64>,
     /// Whether there was too little to measure. An animation then borrows from a nearby frame.
     pub is_placeholder: bool,
@@ -55,8 +55,8 @@ impl Levels {
         self.values.as_slice().try_into().ok().filter(|_| self.keys == keys)
     }
 
-    /// These, changed by a `share` of the change between two others. They stay as they are unless all
-    /// three compare.
+    /// Returns these levels, changed by a `share` of the change between two others. They stay as
+    /// they are unless all three were measured, and have the same keys.
     pub fn shifted(&self, [from, to]: [&Self; 2], share: f64) -> Self {
         let mut shifted = self.clone();
         if [self, from, to].iter().all(|it| it.keys == self.keys && !it.is_placeholder) {
@@ -78,11 +78,8 @@ impl Levels {
     pub fn read(reader: &Reader<'_>, keys: &'static [LevelKey]) -> Result<Self> {
         let table = reader.table(&keys.iter().map(|key| key.name).collect::<Vec<&str>>())?;
         let value = |key: &LevelKey| table.require(key.name, "1")?.number_in(key.range.clone());
-        Ok(Self {
-            keys,
-            values: keys.iter().map(value).collect::<Result<_>>()?,
-            is_placeholder: false,
-        })
+        let values = keys.iter().map(value).collect::<Result<_>>()?;
+        Ok(Self { keys, values, is_placeholder: false })
     }
 
     /// Reads what [`Self::to_toml`] wrote into saved state.
@@ -96,7 +93,7 @@ impl Levels {
         Node::table(self.keys.iter().map(|key| key.name).zip(numbers))
     }
 
-    /// The same as saved state has it.
+    /// Writes the levels as saved state holds them.
     pub fn to_toml(&self) -> String {
         let pair = |(key, number): (&LevelKey, &f64)| format!("{} = {number:?}", key.name);
         let pairs: Vec<String> = self.keys.iter().zip(&self.values).map(pair).collect();

@@ -5,13 +5,14 @@ use colorgrad::{
 };
 use glam::Vec4;
 
-use super::colormap::EXTENSIONS;
-use super::own_colors::OWN_PALETTE;
+use super::colormap::{EXTENSIONS, OWN_PALETTE};
 use super::reader::Reader;
+use super::tree::{Item, Node};
 use crate::error::{Result, closest};
 use crate::math::srgb;
+use crate::text;
 
-/// Stops taken from a gradient that is defined by a formula or a spline.
+/// This many stops are taken from a gradient that is defined by a formula or a spline.
 const STOPS: usize = 129;
 
 /// frond's own palettes, from the sparse end to the dense one.
@@ -81,14 +82,11 @@ impl Palette {
         if reader.is_list() {
             let items = reader.list("")?;
             if items.is_empty() {
-                return Err(reader
-                    .fault("is empty")
-                    .help("list colours, as in [\"navy\", \"#ffcc00\"]"));
+                let help = "list colours, as in [\"navy\", \"#ffcc00\"]";
+                return Err(reader.fault("is empty").help(help));
             }
-            return Ok(Self {
-                stops: items.iter().map(read_color).collect::<Result<_>>()?,
-                is_named: false,
-            });
+            let stops = items.iter().map(read_color).collect::<Result<_>>()?;
+            return Ok(Self { stops, is_named: false });
         }
         let name = reader.text()?;
         if name.eq_ignore_ascii_case(OWN_PALETTE) {
@@ -111,7 +109,7 @@ impl Palette {
         })
     }
 
-    /// With its first colour at the end too.
+    /// Repeats the first colour at the end, unless it is there already.
     pub fn closed(mut self) -> Self {
         if self.stops.first() != self.stops.last() {
             self.stops.push(self.stops[0]);
@@ -119,12 +117,12 @@ impl Palette {
         self
     }
 
-    /// `count` colours in premultiplied linear light, from one end to the other.
+    /// Samples `count` colours in premultiplied linear light, from one end to the other.
     pub fn ramp(&self, count: usize) -> Vec<Vec4> {
         self.blended(count).into_iter().map(srgb::to_light).collect()
     }
 
-    /// The same in sRGB levels. So many colours of the user's own are kept exactly.
+    /// Samples `count` colours in sRGB levels. A list of that length is kept exactly.
     pub fn levels(&self, count: usize) -> Vec<Vec4> {
         if self.stops.len() == count { self.stops.clone() } else { self.blended(count) }
     }
@@ -146,12 +144,43 @@ fn levels(color: Color) -> Vec4 {
     Vec4::from_array(color.clamp().to_array())
 }
 
-/// A CSS colour, in sRGB levels.
+/// Reads a CSS colour, in sRGB levels.
 pub fn read_color(reader: &Reader<'_>) -> Result<Vec4> {
     let color = reader.text().ok().and_then(|text| Color::from_html(text).ok());
-    color.map(levels).filter(|levels| levels.is_finite()).ok_or_else(|| {
-        reader
-            .fault("is not a colour")
-            .help("write one as \"#ff8800\", \"orange\" or \"rgb(255 136 0)\"")
-    })
+    let help = "write one as \"#ff8800\", \"orange\" or \"rgb(255 136 0)\"";
+    let levels = color.map(levels).filter(|levels| levels.is_finite());
+    levels.ok_or_else(|| reader.fault("is not a colour").help(help))
+}
+
+/// Turns the text at `table.key` into a list, if it is colours as they are typed in a shell, which
+/// eats quotes: `red,blue` or `[red,blue]`.
+pub fn split_color_list(tree: &mut Node, table: &str, key: &str) -> Result<()> {
+    if let Some(Node { item: Item::Text(text), place }) = tree.get(&format!("{table}.{key}"))
+        && let Some(colors) = split_colors(text)
+    {
+        text::check_tokens(place)?;
+        let mut rest = place.text();
+        let item = |color: &str| {
+            let Some(start) = rest.find(color) else { return Node::from(color).at(place) };
+            let typed = &rest[start..][..color.len()];
+            rest = &rest[start + color.len()..];
+            Node::from(color).at(&place.of(typed))
+        };
+        let list = Item::List(colors.into_iter().map(item).collect());
+        let place = place.clone();
+        tree.child(table, &place)?.child(key, &place)?.item = list;
+    }
+    Ok(())
+}
+
+/// Returns `None` unless `text` is a list. The commas of `rgb(1,2,3)` separate nothing.
+fn split_colors(text: &str) -> Option<Vec<&str>> {
+    let bracketed = text.trim().strip_prefix('[').and_then(|text| text.strip_suffix(']'));
+    let items = text::split_outside_brackets(bracketed.unwrap_or(text), &[',']);
+    let mut colors = Vec::from_iter(items.map(|color| color.trim().trim_matches(['"', '\''])));
+    let is_list = bracketed.is_some() || colors.len() > 1;
+    colors.pop_if(|last| last.is_empty());
+    // 255,128,100 is one colour's levels, though each would pass for a short hexadecimal colour.
+    let are_levels = colors.iter().all(|color| color.parse::<u8>().is_ok());
+    (is_list && !are_levels).then_some(colors)
 }

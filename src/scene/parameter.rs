@@ -16,7 +16,7 @@ pub struct Section {
 #[cfg_attr(not(feature = "viewer"), expect(dead_code))]
 pub struct Parameter {
     pub key: &'static str,
-    /// In Markdown, without a full stop.
+    /// It is written in Markdown, without a full stop.
     pub meaning: &'static str,
     pub fallback: Fallback,
     /// The values that a plain number may take.
@@ -38,9 +38,9 @@ pub enum Form {
     Choice(&'static [&'static str]),
     /// A formula, or other text in a language of its own.
     Formula,
-    /// A table of those, under names of the user's own.
+    /// A table of formulas, under names of the user's own.
     NamedFormulas,
-    /// A table of numbers, likewise.
+    /// A table of numbers, under names of the user's own.
     NamedNumbers,
 }
 
@@ -66,7 +66,7 @@ pub struct Slider {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Scale {
     Linear,
-    /// The same, with a second slider near this value for the distance from it, by its logarithm.
+    /// It is linear, and a second slider gives the logarithm of the distance from this value.
     Critical(f64),
     Whole,
     /// Whole numbers, by their logarithm.

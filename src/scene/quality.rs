@@ -27,7 +27,7 @@ impl Quality {
         self.pick(["draft", "good", "print"])
     }
 
-    /// One of three choices, which are in the order of the qualities.
+    /// Picks one of three choices, which are in the order of the qualities.
     pub(crate) fn pick<T: Copy>(self, choices: [T; 3]) -> T {
         choices[self as usize]
     }
@@ -44,10 +44,8 @@ impl FromStr for Quality {
 
     fn from_str(text: &str) -> Result<Self> {
         let found = Self::ALL.into_iter().find(|it| it.name().eq_ignore_ascii_case(text.trim()));
-        found.ok_or_else(|| {
-            Error::input(format!("the quality cannot be `{text}`"))
-                .help("write draft, good or print")
-        })
+        let error = || Error::input(format!("the quality cannot be `{text}`"));
+        found.ok_or_else(|| error().help("write draft, good or print"))
     }
 }
 
@@ -61,8 +59,9 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// With the `supersamples` of good and of print, and no change to the samples. A box is as sharp
-    /// as any filter on points and lines, and alone among the sharp ones adds nothing to their weight.
+    /// Makes a recipe with the supersampling for `good` and for `print`, and no change to the
+    /// samples. A box is as sharp as any filter on points and lines, and alone among the sharp ones
+    /// adds nothing to their weight.
     pub fn new(quality: Quality, [good, print]: [u32; 2]) -> Self {
         Self {
             supersample: quality.pick([1, good, print]),
@@ -72,12 +71,13 @@ impl Recipe {
         }
     }
 
-    /// For a figure that colours every pixel. Its fine patterns would beat against a box.
+    /// Suits the filter to a figure that colours every pixel, whose fine patterns would alias under
+    /// a box.
     pub fn for_textures(self) -> Self {
         Self { filter: self.filter.and(Some(Filter::Lanczos)), ..self }
     }
 
-    /// For a figure that `render.samples` fills.
+    /// Chooses `render.samples`, for a figure that samples fill.
     pub fn with_samples(mut self, quality: Quality, settings: &Settings) -> Self {
         /// A small picture gets the samples of one with so many pixels.
         const MIN_PIXELS: u64 = 200_000;
@@ -89,7 +89,7 @@ impl Recipe {
         self
     }
 
-    /// Each key with its value. `None` restores its default.
+    /// Returns each key with its value. `None` restores its default.
     pub fn keys(&self) -> Vec<(&'static str, Option<Node>)> {
         let filter = FILTERS.iter().find(|(_, filter)| filter.is_some() && *filter == self.filter);
         let sampling = [

@@ -1,4 +1,9 @@
 //! Typed values from a scene's tree, with errors that point at their place.
+//!
+//! A [`Reader`] is one node with its dotted key, and converts it to a number, a point or a choice.
+//! A number may be an expression, which is evaluated at the reader's moment of an animation. A
+//! [`Table`] is a reader whose keys have been checked against those that are declared, and it
+//! supplies their defaults and ranges.
 
 use std::ops::RangeInclusive;
 
@@ -29,7 +34,7 @@ pub struct Reader<'a> {
 pub struct Table<'a> {
     reader: Reader<'a>,
     entries: &'a [Entry],
-    /// Empty for a table whose keys are not declared.
+    /// This is empty for a table whose keys are not declared.
     parameters: Vec<&'static Parameter>,
 }
 
@@ -52,7 +57,7 @@ impl<'a> Reader<'a> {
         Self { node, name: format!("{}{dot}{name}", self.name), ..*self }
     }
 
-    /// An error that goes on from this value's name, as in "is too large".
+    /// Makes an error that goes on from this value's name, as in "is too large".
     pub fn fault(&self, predicate: impl AsRef<str>) -> Error {
         let subject = match self.node.flag() {
             Some((flag, key)) if key == self.name => format!("`{flag}`"),
@@ -62,7 +67,6 @@ impl<'a> Reader<'a> {
         self.node.error(format!("{subject} {}", predicate.as_ref()))
     }
 
-    /// Where the value stands in its text.
     pub fn place(&self) -> &'a Place {
         &self.node.place
     }
@@ -81,9 +85,8 @@ impl<'a> Reader<'a> {
 
     pub fn table(&self, known: &[&str]) -> Result<Table<'a>> {
         let Item::Table(entries) = &self.node.item else {
-            return Err(self
-                .fault("must be a table")
-                .help(format!("its keys are: {}", known.join(", "))));
+            let help = format!("its keys are: {}", known.join(", "));
+            return Err(self.fault("must be a table").help(help));
         };
         if let Some(entry) = entries.iter().find(|entry| !known.contains(&entry.key.as_str())) {
             let name = self.child(&entry.value, &entry.key).name;
@@ -99,7 +102,7 @@ impl<'a> Reader<'a> {
         Ok(Table { reader: self.clone(), entries, parameters: Vec::new() })
     }
 
-    /// A table that may hold the keys of any of these lists.
+    /// Reads a table that may hold the keys of any of these lists.
     pub fn declared(&self, lists: &[&'static [Parameter]]) -> Result<Table<'a>> {
         let parameters: Vec<&'static Parameter> = lists.iter().copied().flatten().collect();
         let keys: Vec<&str> = parameters.iter().map(|parameter| parameter.key).collect();
@@ -111,10 +114,8 @@ impl<'a> Reader<'a> {
         let Item::Table(entries) = &self.node.item else {
             return Err(self.fault("must be a table").help(format!("write it as {example}")));
         };
-        Ok(entries
-            .iter()
-            .map(|entry| (entry.key.as_str(), self.child(&entry.value, &entry.key)))
-            .collect())
+        let named = |entry: &'a Entry| (entry.key.as_str(), self.child(&entry.value, &entry.key));
+        Ok(entries.iter().map(named).collect())
     }
 
     /// The items of a list that should look like `example`.
@@ -143,7 +144,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// One of several named options, in any letter case.
+    /// Reads one of several named options, in any letter case.
     pub fn option<T: Copy>(&self, options: &[(&str, T)]) -> Result<T> {
         let text = self.text()?;
         let found = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
@@ -166,13 +167,13 @@ impl<'a> Reader<'a> {
             .help("write a number, or an expression in quotes such as \"1/3\" or \"sqrt(3)/6\"")
     }
 
-    /// A real number, to `digits` significant digits.
+    /// Reads a real number, to `digits` significant digits.
     pub fn big(&self, digits: usize) -> Result<Big> {
         let value = self.evaluate(self.numeral()?, digits)?;
         value.as_real().cloned().map_err(|why| self.unreadable(&why))
     }
 
-    /// `[re, im]`, or one expression such as "1 + 2i".
+    /// Reads `[re, im]`, or one expression such as "1 + 2i".
     pub fn complex(&self, digits: usize) -> Result<Value> {
         if !self.is_list() {
             if is_pair(self.numeral()?) {
@@ -194,11 +195,10 @@ impl<'a> Reader<'a> {
 
     fn finite(&self, value: &Big) -> Result<f64> {
         let number = big::to_f64(value) + 0.0;
-        if number.is_finite() {
-            Ok(number)
-        } else {
-            Err(self.fault("is past the limit of 1.8e308"))
+        if !number.is_finite() {
+            return Err(self.fault("is past the limit of 1.8e308"));
         }
+        Ok(number)
     }
 
     pub fn number_in(&self, range: RangeInclusive<f64>) -> Result<f64> {
@@ -206,11 +206,8 @@ impl<'a> Reader<'a> {
         if range.contains(&number) {
             return Ok(number);
         }
-        Err(self.fault(format!(
-            "must be from {} to {}",
-            short(*range.start()),
-            short(*range.end())
-        )))
+        let [min, max] = [*range.start(), *range.end()].map(short);
+        Err(self.fault(format!("must be from {min} to {max}")))
     }
 
     pub fn point(&self) -> Result<DVec2> {
@@ -218,12 +215,12 @@ impl<'a> Reader<'a> {
         Ok(dvec2(self.finite(&value.re)?, self.finite(&value.im)?))
     }
 
-    /// A whole number, which may end in k, M, G or T.
+    /// Reads a whole number, which may end in k, M, G or T.
     pub fn count(&self, range: RangeInclusive<u64>) -> Result<u64> {
         self.count_from(self.numeral()?, range)
     }
 
-    /// [`Self::count`] for a part of this value's text.
+    /// Reads a part of this value's text as [`Self::count`] reads the whole.
     pub fn count_from(&self, text: &str, range: RangeInclusive<u64>) -> Result<u64> {
         let text = text.trim();
         let units = [("k", 3), ("K", 3), ("M", 6), ("G", 9), ("B", 9), ("T", 12)];
@@ -234,12 +231,12 @@ impl<'a> Reader<'a> {
         let value = value.as_real().map_err(|why| self.unreadable(&why))?.clone() << power;
         // A count that changes from frame to frame could seldom be whole.
         let value = if decimal::is_animated(numeral) { value.round() } else { value };
-        let (least, most) = range.into_inner();
-        if value > Big::from(most) {
-            return Err(self.fault(format!("is past the limit of {most}")));
+        let (min, max) = range.into_inner();
+        if value > Big::from(max) {
+            return Err(self.fault(format!("is past the limit of {max}")));
         }
-        if value < Big::from(least) {
-            return Err(self.fault(format!("must be at least {least}")));
+        if value < Big::from(min) {
+            return Err(self.fault(format!("must be at least {min}")));
         }
         // Rounding to 30 digits lets 1/3*3 count as whole.
         let value = big::round_to(&value, -10);
@@ -250,13 +247,9 @@ impl<'a> Reader<'a> {
 
 /// Whether `text` has a comma that is not among a function's arguments.
 fn is_pair(text: &str) -> bool {
-    let first = text.split(',').next().unwrap_or(text);
-    first.len() < text.len()
-        && !first
-            .split('(')
-            .rev()
-            .skip(1)
-            .any(|before| before.trim_end().ends_with(char::is_alphabetic))
+    let Some((first, _)) = text.split_once(',') else { return false };
+    let is_call = |before: &str| before.trim_end().ends_with(char::is_alphabetic);
+    !first.rsplit('(').skip(1).any(is_call)
 }
 
 impl<'a> Table<'a> {
@@ -266,7 +259,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn get_verbatim(&self, key: &str) -> Option<Reader<'a>> {
-        // A slip of ours, not of the user's, so only unit tests and fuzz targets stop for it.
+        // An undeclared key is a slip of ours, so only unit tests and fuzz targets stop for it.
         if cfg!(any(test, debug_assertions)) && !self.parameters.is_empty() {
             assert!(self.parameter(key).is_some(), "`{key}` is not declared");
         }
@@ -276,11 +269,8 @@ impl<'a> Table<'a> {
 
     /// The value of a key that must be there, and would look like `example`.
     pub fn require(&self, key: &str, example: &str) -> Result<Reader<'a>> {
-        self.get(key).ok_or_else(|| {
-            self.reader
-                .fault(format!("has no `{key}`"))
-                .help(format!("add a line such as {key} = {example}"))
-        })
+        let help = || format!("add a line such as {key} = {example}");
+        self.get(key).ok_or_else(|| self.fault(format!("has no `{key}`")).help(help()))
     }
 
     pub fn read<T>(
@@ -299,13 +289,13 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// [`Self::section`], as if it were left out.
+    /// Returns the table of `section` as if it were left out.
     pub fn empty_section(&self, section: &Section, more: &'static [Parameter]) -> Self {
         let parameters = section.parameters.iter().chain(more).collect();
         Self { reader: self.reader.child(self.reader.node, section.name), entries: &[], parameters }
     }
 
-    /// A number within its declared range, unless it is left out.
+    /// Reads a number within its declared range, unless it is left out.
     pub fn given_number(&self, key: &str) -> Result<Option<f64>> {
         match self.parameter(key).and_then(|parameter| parameter.range.clone()) {
             Some(range) => self.read(key, |reader| reader.number_in(range)),
@@ -313,13 +303,13 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// [`Self::given_number`], or else its declared default.
+    /// Reads a number within its declared range, or else returns its declared default.
     pub fn number(&self, key: &str) -> Result<f64> {
         let default = self.parameter(key).and_then(Parameter::default_number);
         self.given_number(key)?.or(default).ok_or_else(|| self.fault(format!("has no `{key}`")))
     }
 
-    /// [`Self::number`], which must be whole. Its declared range must fit a `u32`.
+    /// Reads a [`Self::number`] that must be whole. Its declared range must fit a `u32`.
     pub fn whole_number(&self, key: &str) -> Result<u32> {
         self.read(key, |reader| reader.count(0..=u64::MAX))?;
         Ok(self.number(key)?.round() as u32)
@@ -334,7 +324,7 @@ impl<'a> Table<'a> {
         (write::value(self.reader.node, false), self.reader.moment)
     }
 
-    /// An error about the whole table.
+    /// Makes an error about the whole table.
     pub fn fault(&self, predicate: impl AsRef<str>) -> Error {
         self.reader.fault(predicate)
     }

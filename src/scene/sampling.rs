@@ -3,7 +3,7 @@
 use super::filter::{FILTERS, Filter};
 use super::parameter::{Parameter, Scale, Section};
 use super::reader::{Reader, Table};
-use super::size::Size;
+use super::size;
 use crate::error::Result;
 use crate::limits;
 
@@ -46,7 +46,7 @@ pub static RENDER: Section = Section {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sampling {
-    /// In pixels.
+    /// The picture's width and height, in pixels.
     pub size: [u32; 2],
     /// Pixels in an inch, if the scene says, or is sized for paper.
     pub dpi: Option<f64>,
@@ -63,18 +63,16 @@ impl Sampling {
     pub fn read(scene: &Table<'_>) -> Result<Self> {
         let table = scene.section(&RENDER, &[])?;
         let supersample = table.read("supersample", |r| r.count(1..=limits::SUPERSAMPLE.into()))?;
-        let Size { pixels, dpi } = Size::read(table.get("size"), table.given_number("dpi")?)?;
+        let (size, dpi) = size::read(table.get("size"), table.given_number("dpi")?)?;
         Ok(Self {
-            size: pixels,
+            size,
             dpi,
             samples: table.read("samples", |reader| reader.count(1..=limits::SAMPLES))?,
             seed: table.read("seed", |reader| reader.count(0..=u64::MAX))?.unwrap_or(DEFAULT_SEED),
             supersample: supersample.unwrap_or(1) as u32,
             filter: table.read("filter", |reader| reader.option(&FILTERS))?.flatten(),
             is_adaptive: table.read("adaptive", Reader::flag)?.unwrap_or(false),
-            is_deep: table
-                .read("bits", |r| r.option(&[("8", false), ("16", true)]))?
-                .unwrap_or(false),
+            is_deep: table.read("bits", |bits| bits.option(&[("8", 8), ("16", 16)]))? == Some(16),
         })
     }
 
@@ -83,7 +81,8 @@ impl Sampling {
         self.size.map(|side| side * self.supersample)
     }
 
-    /// Cells along a *grain*: the square that a point lights. It is a cell, or under a filter a pixel.
+    /// Returns the cells along a *grain*: the square that a point lights. It is a cell, or under a
+    /// filter a pixel.
     pub fn grain(&self) -> u32 {
         if self.filter.is_some() { self.supersample } else { 1 }
     }

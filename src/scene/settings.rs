@@ -28,12 +28,12 @@ impl Settings {
         self.tree.given(key).is_some()
     }
 
-    /// With its sampling [pooled](Sampling::pooled).
+    /// Returns these settings with their sampling [pooled](Sampling::pooled).
     pub fn pooled(&self) -> Self {
         Self { sampling: self.sampling.pooled(), ..self.clone() }
     }
 
-    /// An input error that points at `key`, if the scene has it.
+    /// Makes an input error that points at `key`, if the scene has it.
     pub fn fault(&self, key: &str, message: impl Into<String>) -> Error {
         match self.tree.get(key) {
             Some(node) => node.error(message),
@@ -70,7 +70,7 @@ impl Settings {
         Ok(())
     }
 
-    /// `height` is that of the picture, after any zoom.
+    /// Notes the `height` that framing chose, which is that of the picture after any zoom.
     pub fn settle_height(&mut self, height: Big) -> Result<()> {
         let tree = Arc::make_mut(&mut self.tree);
         let view = &mut self.view;

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::limits;
 use crate::math::bounds::short;
 
-/// What print shops ask for.
+/// Print shops ask for this resolution.
 const DEFAULT_DPI: f64 = 300.0;
 
 pub const MILLIMETRES_IN_AN_INCH: f64 = 25.4;
@@ -19,7 +19,7 @@ const SCREENS: [(&str, [u32; 2]); 6] = [
     ("8k", [7680, 4320]),
 ];
 
-/// Upright, in millimetres.
+/// Each sheet is upright, and measured in millimetres.
 const PAPERS: [(&str, [f64; 2]); 17] = [
     ("A0", [841.0, 1189.0]),
     ("A1", [594.0, 841.0]),
@@ -40,7 +40,7 @@ const PAPERS: [(&str, [f64; 2]); 17] = [
     ("tabloid", [279.4, 431.8]),
 ];
 
-/// Each with its millimetres.
+/// Each unit comes with its length in millimetres.
 const UNITS: [(&str, f64); 3] = [("mm", 1.0), ("cm", 10.0), ("in", MILLIMETRES_IN_AN_INCH)];
 
 const BETWEEN_SIDES: [char; 5] = ['x', 'X', '×', '*', ','];
@@ -48,45 +48,26 @@ const BETWEEN_SIDES: [char; 5] = ['x', 'X', '×', '*', ','];
 const FORMS: &str =
     "write a size such as 1920x1080, 4k, 1000 for a square, A4, A3-landscape or 30x20cm";
 
-#[derive(Clone, Copy)]
-pub struct Size {
-    pub pixels: [u32; 2],
-    /// Pixels in an inch, if the scene says, or is sized for paper.
-    pub dpi: Option<f64>,
-}
-
-impl Size {
-    pub fn read(size: Option<Reader<'_>>, dpi: Option<f64>) -> Result<Self> {
-        let Some(reader) = size else { return Ok(Self { pixels: [1920, 1080], dpi }) };
-        match read_millimetres(&reader)? {
-            Some(sides) => Self::on_paper(&reader, sides, dpi.unwrap_or(DEFAULT_DPI)),
-            None => Ok(Self { pixels: read_pixels(&reader)?, dpi }),
-        }
+/// Returns the width and the height in pixels, and the pixels in an inch. A size on paper has
+/// those even if `dpi` is not given.
+pub fn read(size: Option<Reader<'_>>, dpi: Option<f64>) -> Result<([u32; 2], Option<f64>)> {
+    let Some(reader) = size else { return Ok(([1920, 1080], dpi)) };
+    let text = reader.text().unwrap_or_default().trim().to_lowercase();
+    let Some(millimetres) = read_lengths(&reader, &text)?.or(paper(&text)) else {
+        return Ok((read_pixels(&reader)?, dpi));
+    };
+    let dpi = dpi.unwrap_or(DEFAULT_DPI);
+    let pixels = millimetres.map(|side| (side / MILLIMETRES_IN_AN_INCH * dpi).round());
+    let [width, height] = pixels.map(short);
+    let is = format!("is {width}x{height} pixels at {} dpi", short(dpi));
+    if pixels.iter().any(|side| *side > limits::SIDE.into()) {
+        let error = reader.fault(format!("{is}, past the limit of {} a side", limits::SIDE));
+        return Err(error.help("lower --dpi, which is the key render.dpi"));
     }
-
-    fn on_paper(reader: &Reader<'_>, millimetres: [f64; 2], dpi: f64) -> Result<Self> {
-        let pixels = millimetres.map(|side| (side / MILLIMETRES_IN_AN_INCH * dpi).round());
-        let [width, height] = pixels.map(short);
-        let is = format!("is {width}x{height} pixels at {} dpi", short(dpi));
-        if pixels.iter().any(|side| *side > limits::SIDE.into()) {
-            let error = reader.fault(format!("{is}, past the limit of {} a side", limits::SIDE));
-            return Err(error.help("lower --dpi, which is the key render.dpi"));
-        }
-        if pixels.contains(&0.0) {
-            return Err(reader.fault(is).help("raise --dpi, which is the key render.dpi"));
-        }
-        Ok(Self { pixels: pixels.map(|side| side as u32), dpi: Some(dpi) })
+    if pixels.contains(&0.0) {
+        return Err(reader.fault(is).help("raise --dpi, which is the key render.dpi"));
     }
-}
-
-/// `None` for a size that is not one of paper.
-fn read_millimetres(reader: &Reader<'_>) -> Result<Option<[f64; 2]>> {
-    let Ok(text) = reader.text() else { return Ok(None) };
-    let text = text.trim().to_lowercase();
-    match paper(&text) {
-        Some(sides) => Ok(Some(sides)),
-        None => read_lengths(reader, &text),
-    }
+    Ok((pixels.map(|side| side as u32), Some(dpi)))
 }
 
 fn paper(text: &str) -> Option<[f64; 2]> {
@@ -97,10 +78,11 @@ fn paper(text: &str) -> Option<[f64; 2]> {
     Some(if turned.is_some() { [*long, *narrow] } else { [*narrow, *long] })
 }
 
-/// The last unit serves a first side that has none.
+/// Reads lengths such as `30x20cm`, in millimetres. The last unit serves a first side that has
+/// none.
 fn read_lengths(reader: &Reader<'_>, text: &str) -> Result<Option<[f64; 2]>> {
     let Some((_, last_unit)) = without_unit(text) else { return Ok(None) };
-    // Not at a comma, since much of the world would mean 29.7 by 29,7.
+    // A comma separates nothing, since much of the world would mean 29.7 by 29,7.
     let (width, height) = text.split_once(['x', '×', '*']).unwrap_or((text, text));
     let length = |side: &str| {
         let (number, unit) = without_unit(side.trim()).unwrap_or((side, last_unit));

@@ -48,13 +48,13 @@ pub static OVERLAY: Section = Section {
     ],
 };
 
-/// Colours are in sRGB levels.
+/// The keys of `[color]` and `[overlay]` that every figure has. Colours are in sRGB levels.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Style {
     pub palette: Option<Palette>,
     pub reverse: Option<bool>,
     pub background: Vec4,
-    /// In stops.
+    /// The exposure is in stops.
     pub exposure: f64,
     pub gamma: f64,
     /// What the colours are fitted to, unless that is to be measured.
@@ -105,7 +105,7 @@ pub fn is_light(color: Vec4) -> bool {
     color.dot(Vec4::new(0.2126, 0.7152, 0.0722, 0.0)) * color.w > 0.6
 }
 
-/// A colour, `true` for the usual one, or `false` for none.
+/// Reads a colour, `true` for the `usual` one, or `false` for none.
 fn read_switched_color(reader: &Reader<'_>, usual: Vec4) -> Result<Option<Vec4>> {
     if reader.is_flag() {
         Ok(reader.flag()?.then_some(usual))

@@ -1,20 +1,29 @@
 //! A scene as it was written: a tree of values that keep their digits and their places.
+//!
+//! TOML is parsed into this tree once. Settings, importers and planning then edit it by dotted keys
+//! such as `ifs.maps.2.weight`, in which lists are numbered from 1. Each node remembers the text
+//! that it came from, so an error can quote the user's own file or setting.
 
 use std::collections::HashSet;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
+use toml_parser::Source;
+use toml_parser::lexer::TokenKind;
 
-use super::tokens;
 use crate::error::{Error, Place, Result};
+use crate::{limits, text};
 
-/// The value that stands for a key that was left out.
+/// frond writes this version of the scene format, and migrates earlier ones as it reads them.
+pub const VERSION: u64 = 2;
+
+/// This value stands for a key that was left out.
 pub const AUTO: &str = "auto";
 
-/// A map's row, by name, for keys such as `ifs.maps.2.weight`.
+/// These name the numbers in a map's row, for keys such as `ifs.maps.2.weight`.
 const ROW_NAMES: [&str; 7] = ["a", "b", "c", "d", "e", "f", "weight"];
 
-/// Flags of the command that stand for keys.
+/// These flags of the command stand for keys.
 const FLAGS: [(&str, &str); 5] = [
     ("--size", "render.size"),
     ("--dpi", "render.dpi"),
@@ -54,7 +63,7 @@ pub struct Entry {
 impl Node {
     /// Parses a TOML document that errors will call `name`.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        tokens::check_toml(name, text)?;
+        check_tokens(name, text)?;
         let place = Place::whole(name, text);
         // Text from a web page has no-break spaces. Two plain ones keep every place as it is.
         let spaced = text.contains('\u{a0}').then(|| text.replace('\u{a0}', "  "));
@@ -74,13 +83,10 @@ impl Node {
                 error
             }
         })?;
-        Ok(Self {
-            item: Item::Table(entries(table.get_ref(), &place, 0)),
-            place: place.with_span(0..0),
-        })
+        Ok(Self { item: Item::Table(entries(table.get_ref(), &place, 0)), place: place.start() })
     }
 
-    /// The node for a setting's `value`, which is TOML or else a bare string.
+    /// Makes the node for a setting's `value`, which is TOML or else a bare string.
     pub fn setting(key: &str, value: &str) -> Self {
         let key = key.trim();
         let value = value.trim();
@@ -141,7 +147,8 @@ impl Node {
         Ok(())
     }
 
-    /// The width that went with the old height would overrule a new one among the `changed` keys.
+    /// Drops the view's width if only its height is among the `changed` keys, since the width that
+    /// went with the old height would overrule the new one.
     fn clear_stale_width(&mut self, changed: &[String]) {
         let sets = |wanted: &str| changed.iter().any(|key| key == wanted);
         if sets("view.height") && !sets("view.width") && !sets("view") {
@@ -155,7 +162,7 @@ impl Node {
         self
     }
 
-    /// [`Self::at`], for a value that stays where it is.
+    /// Does what [`Self::at`] does, in place.
     pub fn locate(&mut self, place: &Place) {
         if self.place.is_known() || !place.is_known() {
             return;
@@ -198,7 +205,7 @@ impl Node {
         }
     }
 
-    /// The node at a dotted key, which is made if it is missing.
+    /// Returns the node at a dotted key, and makes it if it is missing.
     fn slot(&mut self, key: &str, place: &Place) -> Result<&mut Self> {
         let names: Vec<&str> = key.split(['.', '[', ']']).filter(|name| !name.is_empty()).collect();
         if names.is_empty() || names.len() > 8 {
@@ -247,7 +254,7 @@ impl Node {
         if let Some(Item::List(items)) = self.get(key).map(|node| &node.item) { items } else { &[] }
     }
 
-    /// A text, or the digits of a number.
+    /// Returns a text, or the digits of a number.
     pub fn text(&self) -> Option<&str> {
         if let Item::Number(text) | Item::Text(text) = &self.item { Some(text) } else { None }
     }
@@ -267,7 +274,7 @@ impl Node {
         matches!(&self.item, Item::Text(text) if text == AUTO)
     }
 
-    /// The child called `name`, made if it is missing. Lists are numbered from 1.
+    /// Returns the child called `name`, and makes it if it is missing. Lists are numbered from 1.
     pub fn child(&mut self, name: &str, place: &Place) -> Result<&mut Self> {
         let blank = Self { item: Item::Table(Vec::new()), place: place.clone() };
         if self.is_auto() {
@@ -275,15 +282,11 @@ impl Node {
         }
         match &mut self.item {
             Item::Table(entries) => {
-                let index =
-                    entries.iter().position(|entry| entry.key == name).unwrap_or_else(|| {
-                        entries.push(Entry {
-                            key: name.to_owned(),
-                            key_place: place.clone(),
-                            value: blank,
-                        });
-                        entries.len() - 1
-                    });
+                let index = entries.iter().take_while(|entry| entry.key != name).count();
+                if index == entries.len() {
+                    let key = name.to_owned();
+                    entries.push(Entry { key, key_place: place.clone(), value: blank });
+                }
                 Ok(&mut entries[index].value)
             }
             Item::List(items) => {
@@ -296,7 +299,10 @@ impl Node {
                 let count = items.len();
                 index.and_then(|index| items.get_mut(index)).ok_or_else(|| {
                     let help = if is_row {
-                        format!("this is a row of numbers, not a table. Those of a map are 1 to 7, or {}", ROW_NAMES.join(", "))
+                        let names = ROW_NAMES.join(", ");
+                        format!(
+                            "this is a row of numbers, not a table. Those of a map are 1 to 7, or {names}"
+                        )
                     } else {
                         format!("this list's items are numbered 1 to {count}")
                     };
@@ -342,14 +348,28 @@ fn convert(value: &Spanned<DeValue<'_>>, origin: &Place, offset: usize) -> Node 
 }
 
 fn entries(table: &DeTable<'_>, origin: &Place, offset: usize) -> Vec<Entry> {
-    let mut entries: Vec<Entry> = table
-        .iter()
-        .map(|(key, value)| Entry {
-            key: key.get_ref().to_string(),
-            key_place: origin.with_span(key.span().start + offset..key.span().end + offset),
-            value: convert(value, origin, offset),
-        })
-        .collect();
+    let entries = table.iter().map(|(key, value)| Entry {
+        key: key.get_ref().to_string(),
+        key_place: origin.with_span(key.span().start + offset..key.span().end + offset),
+        value: convert(value, origin, offset),
+    });
+    let mut entries = Vec::from_iter(entries);
     entries.sort_by_key(|entry| entry.key_place.span.start);
     entries
+}
+
+/// Returns whether frond wrote `text` as a scene of version 1.
+pub fn is_version_1(text: &str) -> bool {
+    text.starts_with("version = 1\n")
+}
+
+/// Refuses TOML that is past [`limits::TOKENS`]. A string is one token, however long it is.
+fn check_tokens(origin: &str, text: &str) -> Result<()> {
+    // Version 1 had no such limit, and what was stored then must open.
+    if text.len() <= limits::TOKENS || is_version_1(text) {
+        return Ok(());
+    }
+    let is_counted = |kind: &TokenKind| !matches!(kind, TokenKind::Whitespace | TokenKind::Eof);
+    let mut kinds = Source::new(text).lex().map(|token| token.kind()).filter(is_counted);
+    kinds.nth(limits::TOKENS).map_or(Ok(()), |_| Err(text::too_many_tokens(origin)))
 }

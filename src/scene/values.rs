@@ -14,7 +14,7 @@ use crate::error::Place;
 use crate::math::big::{self, Big};
 
 /// Dotted keys with their new values, in the order that they are put.
-pub type Values = Vec<(String, Node)>;
+pub type KeyValues = Vec<(String, Node)>;
 
 /// The shortest text that reads back as this number.
 pub fn shortest(number: f64) -> String {
@@ -28,12 +28,12 @@ impl Node {
         AUTO.into()
     }
 
-    /// A number with these `digits`, such as `format_args!("{x:.3}")`.
+    /// Makes a number with these `digits`, such as `format_args!("{x:.3}")`.
     pub fn number(digits: impl Display) -> Self {
         Item::Number(digits.to_string()).into()
     }
 
-    /// A number that has a point or an exponent even if it is whole.
+    /// Makes a number that has a point or an exponent even if it is whole.
     pub fn float(number: f64) -> Self {
         Self::number(format_args!("{number:?}"))
     }
@@ -47,7 +47,7 @@ impl Node {
         Item::Table(entries.collect()).into()
     }
 
-    /// A table of those keys that have a value.
+    /// Makes a table of those keys that have a value.
     pub fn sparse_table<'a>(pairs: impl IntoIterator<Item = (&'a str, Option<Self>)>) -> Self {
         Self::table(pairs.into_iter().filter_map(|(key, value)| Some((key, value?))))
     }

@@ -5,6 +5,7 @@ use glam::{DMat2, dvec2};
 use super::parameter::{Parameter, Scale, Section};
 use super::reader::{Reader, Table};
 use crate::error::Result;
+use crate::limits;
 use crate::math::affine;
 use crate::math::big::{self, Big};
 use crate::math::expr::Value;
@@ -47,9 +48,9 @@ impl View {
         let height = table.read("height", read_positive)?.max(for_width);
         let zoom = table.read("zoom", read_positive)?.unwrap_or_else(|| big::from_f64(1.0));
         let depth = big::magnitude(&zoom) - height.as_ref().map_or(0, big::magnitude);
-        // In steps, so that the frames of a zoom round its centre alike, and can share one orbit.
-        let depth =
-            (depth.clamp(0, crate::limits::DEPTH) as usize).next_multiple_of(big::PLAIN_DIGITS);
+        // The digits rise in steps, so that the frames of a zoom round its centre alike, and can
+        // share one orbit.
+        let depth = (depth.clamp(0, limits::DEPTH) as usize).next_multiple_of(big::PLAIN_DIGITS);
         let digits = big::PLAIN_DIGITS + depth;
         let center = table.read("center", |reader| reader.complex(digits))?;
         let rotate = table.number("rotate")?;
@@ -58,7 +59,8 @@ impl View {
         Ok(Self { center, height, zoom, zoomed_height, rotate, is_mirrored, digits })
     }
 
-    /// From the world to the picture's own axes, in which a figure's bounds are measured.
+    /// Returns the map from the world to the picture's own axes, in which a figure's bounds are
+    /// measured.
     pub fn turn(&self) -> DMat2 {
         let turn = affine::rotation(-self.rotate);
         if self.is_mirrored { DMat2::from_diagonal(dvec2(1.0, -1.0)) * turn } else { turn }
@@ -74,9 +76,8 @@ impl View {
 fn read_positive(reader: &Reader<'_>) -> Result<Big> {
     let value = reader.big(big::PLAIN_DIGITS)?;
     if big::is_zero(&value) || value < Big::ZERO {
-        return Err(reader
-            .fault("must be more than 0")
-            .help("leave it out to show the whole figure"));
+        let error = reader.fault("must be more than 0");
+        return Err(error.help("leave it out to show the whole figure"));
     }
     Ok(value)
 }

@@ -2,14 +2,13 @@
 
 use toml_writer::{ToTomlKey, ToTomlValue, TomlStringBuilder};
 
-use super::tree::{Entry, Item, Node};
-use super::version::VERSION;
+use super::tree::{Entry, Item, Node, VERSION};
 
 /// Lists longer than this many characters get a line for each item.
 const LINE: usize = 72;
 
 pub fn document(root: &Node) -> String {
-    let mut text = format!("version = {}\n", VERSION);
+    let mut text = format!("version = {VERSION}\n");
     let Item::Table(top) = &root.item else { return text };
     let line = |entry: &Entry| format!("{}\n", pair(entry, true));
     for entry in given(top).filter(|entry| entry.key != "version") {
@@ -33,7 +32,7 @@ impl PartialEq for Node {
     }
 }
 
-/// `text` as a TOML string on one line.
+/// Writes `text` as a TOML string on one line.
 pub fn quoted(text: &str) -> String {
     TomlStringBuilder::new(text).as_basic().to_toml_value()
 }

@@ -10,7 +10,7 @@ use crate::math::big::{self, Big};
 use crate::math::bounds::Bounds;
 use crate::math::expr::Value;
 use crate::scene::tree::Node;
-use crate::scene::values::Values;
+use crate::scene::values::KeyValues;
 
 /// In a view higher than 10 to this power, a new reference orbit costs next to nothing.
 const DEEP: isize = -30;
@@ -110,7 +110,7 @@ impl Camera {
     }
 
     /// The keys that give a scene this view.
-    pub fn settings(&self) -> Values {
+    pub fn settings(&self) -> KeyValues {
         view::values([&self.center.re, &self.center.im, &self.height].map(big::to_text))
     }
 

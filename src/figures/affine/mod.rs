@@ -19,8 +19,8 @@ use std::path::{Path, PathBuf};
 
 use super::family::{Family, Kind};
 use crate::error::Result;
+use crate::scene::palette::split_color_list;
 use crate::scene::tree::Node;
-use crate::scene::typed::split_color_list;
 use figure::ChaosGame;
 use keys::declared::{COLORS, GAME, IFS};
 use keys::system::System;

@@ -12,10 +12,10 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::decimal::Decimal;
-use crate::document::unchecked::Unchecked;
+use crate::document::unchecked::{Extras, Unchecked};
 use crate::error::{Error, Place, Result};
 use crate::limits;
-use crate::scene::own_colors::{OWN_PALETTE, OwnColors};
+use crate::scene::colormap::{OWN_PALETTE, OwnColors};
 use crate::scene::tree::Node;
 
 /// Keys that a warning names.
@@ -29,9 +29,7 @@ pub struct Draft {
     /// Each table's name, with its keys and their values.
     tables: Vec<(&'static str, Vec<(&'static str, Node)>)>,
     pub title: Option<String>,
-    warnings: Vec<String>,
-    advice: Vec<(&'static str, String)>,
-    own_colors: Option<Result<OwnColors>>,
+    extras: Extras,
     /// As in [`Unchecked::unstretched`].
     pub unstretched: Option<(f64, Box<Draft>)>,
 }
@@ -72,7 +70,7 @@ impl Draft {
             "the file asks for {asked} iterations, which are lowered to the limit of {}; --set {key}=N chooses fewer",
             limits::ITERATIONS
         );
-        self.advice.push((key, advice));
+        self.extras.advice.push((key, advice));
         self.set("iterations", max);
     }
 
@@ -81,12 +79,12 @@ impl Draft {
         for (_, value) in colors.iter_mut().flat_map(|own| &mut own.settings) {
             value.locate(place);
         }
-        self.own_colors = Some(colors);
+        self.extras.own_colors = Some(colors);
         self.table("color").set("palette", OWN_PALETTE);
     }
 
     pub fn warn(&mut self, warning: impl Into<String>) {
-        self.warnings.push(warning.into());
+        self.extras.warnings.push(warning.into());
     }
 
     /// Names the parts of a view that a file lacks.
@@ -112,7 +110,7 @@ impl Draft {
 
     /// Gives a warning, unless a palette is chosen.
     pub fn advise_on_palette(&mut self, advice: String) {
-        self.advice.push(("color.palette", advice));
+        self.extras.advice.push(("color.palette", advice));
     }
 
     /// Errors quote `origin` for the values that have no place of their own.
@@ -126,14 +124,8 @@ impl Draft {
         let tables = self.tables.into_iter().map(|(name, pairs)| (name, Node::table(pairs)));
         let tree = Node::table(title.into_iter().chain(tables)).at(origin);
         tree.check_keys()?;
-        let Self { warnings, advice, own_colors, .. } = self;
-        Ok(Unchecked {
-            warnings,
-            advice,
-            own_colors,
-            unstretched,
-            ..Unchecked::new(name, tree, Path::new(""))
-        })
+        let scene = Unchecked::new(name, tree, Path::new(""));
+        Ok(Unchecked { extras: self.extras, unstretched, ..scene })
     }
 }
 

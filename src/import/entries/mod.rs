@@ -6,11 +6,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::draft::Draft;
-
 use crate::document::unchecked::Unchecked;
 use crate::error::{Place, Result};
-use crate::scene::sections::{self, Block};
-use crate::scene::tokens;
+use crate::scene::ultra_fractal::{self, Block};
+use crate::text;
 use library::{Formula, Formulas, Library};
 
 /// Characters of a name that go into a file's name.
@@ -60,7 +59,7 @@ impl Entry {
         if !self.is_closed {
             return Err(self.head.error(format!("`{}` has no closing `}}`", self.name)));
         }
-        tokens::check(&self.body)?;
+        text::check_tokens(&self.body)?;
         let mut draft = convert(self)?;
         let first_line =
             self.body.text().lines().next().filter(|_| self.has_braces).unwrap_or_default();
@@ -91,14 +90,14 @@ fn uncommented(line: &str) -> &str {
 
 /// A file without braces is one entry, called `stem`.
 pub fn scan(file: &Place, stem: &str) -> Result<Vec<Entry>> {
-    tokens::check_braces(file)?;
+    text::check_braces(file)?;
     without_asides(all(file, stem), file)
 }
 
 /// Asides too. A formula's name may be followed by its symmetry in brackets, which only saves time,
 /// and by settings in square brackets.
 pub fn of_formulas(file: &Place, stem: &str) -> Result<Vec<Entry>> {
-    tokens::check_braces(file)?;
+    text::check_braces(file)?;
     let mut entries = all(file, stem);
     for Entry { name, .. } in &mut entries {
         *name = name.split(['(', '[']).next().unwrap_or_default().trim().to_owned();
@@ -185,7 +184,7 @@ pub fn without_asides(mut entries: Vec<Entry>, file: &Place) -> Result<Vec<Entry
     entries.retain(|entry| !entry.has_braces || !is_aside(&entry.name.to_lowercase()));
     if entries.is_empty() {
         return Err(file
-            .with_span(0..0)
+            .start()
             .error("this file has comments, but no entry")
             .help("an entry is written as name { ... }"));
     }
@@ -207,7 +206,7 @@ pub fn of_blocks(file: &Place, stem: &str) -> Result<Vec<Entry>> {
             is_closed,
         }
     };
-    let mut entries: Vec<Entry> = sections::blocks(file)?.into_iter().map(entry).collect();
+    let mut entries: Vec<Entry> = ultra_fractal::blocks(file)?.into_iter().map(entry).collect();
     number_repeats(&mut entries);
     Ok(entries)
 }

@@ -25,10 +25,9 @@ use crate::figures::flame::genome::{Genome, Play};
 use crate::figures::flame::plan::rules::Rules;
 use crate::figures::flame::write;
 use crate::formula::graph::Numbers;
-use crate::limits;
-use crate::scene::own_colors::OwnColors;
-use crate::scene::tokens;
+use crate::scene::colormap::OwnColors;
 use crate::scene::tree::Node;
+use crate::{limits, text};
 use camera::Camera;
 use element::Element;
 use leftovers::Unsupported;
@@ -67,7 +66,7 @@ pub fn scan(file: &Place) -> Result<Vec<(Option<String>, Place, Place)>> {
                 end_at(head.span.start);
                 let name = tag.get("name").map(|name| unescaped(name).trim().to_owned());
                 flames.push((name.filter(|name| !name.is_empty()), head.clone(), head));
-                tokens::check_entries(file, flames.len())?;
+                text::check_entries(file, flames.len())?;
                 is_open = !tag.is_empty;
             }
             Some(Event::Start(tag)) if tag.name == "edit" => scanner.skip(&tag)?,
@@ -79,7 +78,7 @@ pub fn scan(file: &Place) -> Result<Vec<(Option<String>, Place, Place)>> {
         }
     }
     if flames.is_empty() {
-        return Err(file.with_span(0..0).error("this file has no `<flame>`"));
+        return Err(file.start().error("this file has no `<flame>`"));
     }
     Ok(flames)
 }

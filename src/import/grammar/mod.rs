@@ -6,10 +6,11 @@ use super::draft::Draft;
 use crate::error::{Place, Result};
 use crate::figures::construct::keys::lsystem::expression::{Constants, Expression, Names};
 use crate::figures::construct::keys::lsystem::notation::{
-    RuleText, bracketed, is_symbol_name, plain_signs, split_at_arrow, split_outside_brackets,
+    RuleText, bracketed, is_symbol_name, plain_signs, split_at_arrow,
 };
 use crate::limits;
 use crate::scene::tree::Node;
+use crate::text::split_outside_brackets;
 use legend::Legend;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -108,7 +109,7 @@ pub fn read(file: &Place) -> Result<Draft> {
         grammar.left_out.insert(0, axiom);
     }
     if !grammar.has("axiom") {
-        let error = file.with_span(0..0).error("this L-system has no axiom");
+        let error = file.start().error("this L-system has no axiom");
         return Err(error.help("add a line such as axiom = F"));
     }
     if let Some(angle) = grammar.legend.angle() {
@@ -118,7 +119,7 @@ pub fn read(file: &Place) -> Result<Draft> {
         grammar.keys.iter().find(|(key, _)| *key == "axiom").and_then(|(_, axiom)| axiom.text());
     let rules = grammar.rules.iter().map(|(rule, _)| rule.as_str());
     if !grammar.has("angle") && rules.chain(axiom).any(has_plain_turn) {
-        let error = file.with_span(0..0).error("this L-system turns, but gives no angle");
+        let error = file.start().error("this L-system turns, but gives no angle");
         return Err(error.help("add a line such as angle = 90"));
     }
     Ok(grammar.into_draft())

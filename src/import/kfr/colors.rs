@@ -5,8 +5,7 @@ use std::f64::consts::{LN_2, SQRT_2};
 use super::values::Values;
 use crate::error::Result;
 use crate::import::colors::{Coloring, Pace};
-use crate::scene::colormap::kfp;
-use crate::scene::own_colors::OwnColors;
+use crate::scene::colormap::{self, OwnColors};
 
 /// The methods that follow distance take the slope of the counts in a picture of this many columns.
 const COLUMNS: f64 = 640.0;
@@ -23,16 +22,16 @@ pub fn read(
         lost.push("ColorMethod".to_owned());
     }
     let inside = match values.text("InteriorColor") {
-        Some(_) => kfp::keys(&values.place("InteriorColor"))?.into_iter().next(),
+        Some(_) => colormap::kfp_keys(&values.place("InteriorColor"))?.into_iter().next(),
         None => Some(colorgrad::Color::new(0.0, 0.0, 0.0, 1.0)),
     };
-    Ok(Coloring { ring: kfp::ring(&values.place("Colors"))?, pace, inside, lost }.keys())
+    Ok(Coloring { ring: colormap::kfp_ring(&values.place("Colors"))?, pace, inside, lost }.keys())
 }
 
 fn pace(values: &Values<'_>, shift: f64, radius: f64) -> Result<Option<Pace>> {
     let divisor = values.number("IterDiv", 1.0)?;
-    let period = divisor * kfp::RING as f64;
-    let offset = values.number("ColorOffset", 0.0)? / kfp::RING as f64;
+    let period = divisor * colormap::KFP_RING as f64;
+    let offset = values.number("ColorOffset", 0.0)? / colormap::KFP_RING as f64;
     let method = values.number("ColorMethod", 0.0)?;
     // Without `Smooth`, a value is rounded down to a place on the ring, which is a whole count or less.
     let is_rounded = values.number("Smooth", 1.0)? == 0.0 && divisor >= 1.0 && method == 0.0;

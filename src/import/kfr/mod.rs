@@ -60,7 +60,7 @@ pub fn read(file: &Place) -> Result<Draft> {
     let telling = ["Re", "Im", "Zoom", "Iterations", "FractalType", "Power", "Colors"];
     if telling.iter().all(|key| values.text(key).is_none()) {
         return Err(file
-            .with_span(0..0)
+            .start()
             .error("this is not a Kalles Fraktaler location")
             .help("a .kfr has lines such as `Re: -0.75` and `Zoom: 1E6`"));
     }

@@ -10,8 +10,7 @@ use crate::import::colors::{Coloring, Pace};
 use crate::import::draft::{Draft, shortened};
 use crate::import::entries::Entry;
 use crate::limits;
-use crate::scene::colormap::{self, bytes::rgb};
-use crate::scene::own_colors::OwnColors;
+use crate::scene::colormap::{self, OwnColors, rgb};
 
 const DIGITS: &str = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_`abcdefghijklmnopqrstuvwxyz";
 const COLORS: usize = 256;

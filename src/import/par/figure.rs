@@ -16,7 +16,7 @@ use crate::import::frm;
 use crate::limits;
 use crate::math::big;
 use crate::math::power_map::{Fold, PowerMap};
-use crate::scene::values::Values;
+use crate::scene::values::KeyValues;
 
 const DEFAULT_MAXITER: f64 = 150.0;
 
@@ -116,7 +116,7 @@ pub fn write(draft: &mut Draft, entry: &Entry, settings: &Settings, screen: f64)
     // A start that is put before a formula needs the colon that the formula may lack.
     let colon = if moves.is_empty() || formula.contains(':') { "" } else { ":" };
     let pairs = keys.params.chunks(2).map(|pair| pair.to_vec().into());
-    let mut parameters: Values = (1..).map(|number| format!("p{number}")).zip(pairs).collect();
+    let mut parameters: KeyValues = (1..).map(|number| format!("p{number}")).zip(pairs).collect();
     if settings.text("ismand").starts_with('n') {
         parameters.push(("ismand".to_owned(), 0.into()));
     }

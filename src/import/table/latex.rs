@@ -5,7 +5,7 @@
 //! is refused and never misread. Line ends keep their places.
 
 use crate::limits;
-use crate::scene::tokens;
+use crate::text;
 
 /// Stands for wide space, and for the end of a cell or of a formula.
 pub const GAP: char = '\t';
@@ -278,7 +278,7 @@ fn with_bracketed_angles(text: &str) -> String {
 
 /// The lines of any table: the rows of a `tabular`, or else those of the text.
 pub fn lines(text: &str) -> Box<dyn Iterator<Item = &str> + '_> {
-    if text.contains('&') && text.contains('\\') && tokens::are_within_limit(text) {
+    if text.contains('&') && text.contains('\\') && text::has_few_tokens(text) {
         Box::new(rows(text).into_iter())
     } else {
         Box::new(text.lines())

@@ -70,7 +70,7 @@ impl Maps<'_> {
         if angles.iter().all(|angle| (angle - (angle / step).round() * step).abs() < 0.005) {
             return Ok(true);
         }
-        let error = file.with_span(0..0).error("these angles could be degrees or radians");
+        let error = file.start().error("these angles could be degrees or radians");
         Err(error.help("name a column theta(deg) or theta(rad)"))
     }
 }

@@ -15,7 +15,7 @@ mod weights;
 use super::draft::Draft;
 use crate::error::{Place, Result};
 use crate::limits;
-use crate::scene::tokens;
+use crate::text;
 use cells::{LAYOUT, Row, SEPARATORS, Separator};
 use rows::{too_many_cells, too_many_maps, write_rows};
 
@@ -55,7 +55,7 @@ pub fn has_equations(text: &str) -> bool {
 
 pub fn is_code(file: &Place) -> bool {
     let text = file.text();
-    let is_within_limits = tokens::are_within_limit(text) && has_few_functions(text);
+    let is_within_limits = text::has_few_tokens(text) && has_few_functions(text);
     let end = if is_within_limits { text.len() } else { GLANCE_BYTES };
     code::lists(&text[..text.floor_char_boundary(end)]).is_some()
 }
@@ -92,7 +92,7 @@ pub fn read(file: &Place) -> Result<Draft> {
     if !has_few_functions(file.text()) {
         let message =
             format!("this table has more powers and functions than the limit of {MAX_FUNCTIONS}");
-        return Err(file.with_span(0..0).error(message));
+        return Err(file.start().error(message));
     }
     if is_code(file)
         && let Some(lists) = code::lists(file.text())
@@ -109,9 +109,8 @@ pub fn read(file: &Place) -> Result<Draft> {
 }
 
 fn read_lines(file: &Place, draft: &mut Draft) -> Result<()> {
-    let separator = separator(file.text()).ok_or_else(|| {
-        file.with_span(0..0).error("this table has no rows of numbers").help(LAYOUT)
-    })?;
+    let separator = separator(file.text())
+        .ok_or_else(|| file.start().error("this table has no rows of numbers").help(LAYOUT))?;
     let (mut above, mut rows, mut below): (Vec<Row<'_>>, Vec<Row<'_>>, Option<Row<'_>>) =
         Default::default();
     let is_significant =
@@ -147,10 +146,7 @@ fn read_lines(file: &Place, draft: &mut Draft) -> Result<()> {
         }
     }
     if rows.is_empty() {
-        return Err(file
-            .with_span(0..0)
-            .error("every row of this table is a comment")
-            .help(LAYOUT));
+        return Err(file.start().error("every row of this table is a comment").help(LAYOUT));
     }
     let mut header = above
         .iter()

@@ -113,7 +113,7 @@ pub fn read(file: &Place, lines: Vec<Named<'_>>, draft: &mut Draft) -> Result<()
     if let Some(missing) = found[..WEIGHT].iter().position(Option::is_none) {
         let message =
             format!("this table has no row of numbers for `{}`", scheme.names()[missing][0]);
-        return Err(file.with_span(0..0).error(message));
+        return Err(file.start().error(message));
     }
     let rows: Vec<Row<'_>> = found.into_iter().flatten().collect();
     let columns: Vec<usize> =

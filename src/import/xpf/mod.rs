@@ -58,7 +58,7 @@ pub fn read(file: &Place) -> Result<Draft> {
     let all = commands::read(file)?;
     if all.is_empty() {
         return Err(file
-            .with_span(0..0)
+            .start()
             .error("this is not a XaoS position")
             .help("an .xpf has commands such as (view -0.75 0 2.5 2.5)"));
     }

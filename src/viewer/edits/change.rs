@@ -5,12 +5,12 @@ use super::texts::has_time;
 use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::scene::tree::Node;
-use crate::scene::values::Values;
+use crate::scene::values::KeyValues;
 
 #[derive(Default)]
 pub struct Change {
     /// Keys that are set first, most often to spell out a value so that the numbers have a place.
-    pub rewrites: Values,
+    pub rewrites: KeyValues,
     /// Each key, what it is worth now, and its new value as its field has it, which may be an expression.
     pub numbers: Vec<(String, f64, String)>,
 }

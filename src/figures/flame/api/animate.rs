@@ -12,7 +12,7 @@ use crate::figures::flame::keys::declared::{GENOME_KEYS, KEYED};
 use crate::figures::flame::write;
 use crate::math::big;
 use crate::scene::tree::{Item, Node};
-use crate::scene::values::{Values, shortest};
+use crate::scene::values::{KeyValues, shortest};
 use crate::warning::WarningKind;
 
 /// By default it takes this many frames to go from one flame to the next, or round one loop.
@@ -63,7 +63,7 @@ impl Morph {
         let turns = self.turns.unwrap_or((keys.len() == 1).into());
         let frames =
             self.frames.map_or(DEFAULT_FRAMES * (keys.len() - 1).max(1), |frames| frames as usize);
-        let mut edits: Values = vec![
+        let mut edits: KeyValues = vec![
             ("animation.frames".to_owned(), frames.into()),
             ("animation.loop".to_owned(), (self.is_loop || keys.len() == 1).into()),
             ("flame.blur".to_owned(), first.node("flame.blur").unwrap_or(1.into())),
@@ -131,8 +131,8 @@ impl<'a> Key<'a> {
 }
 
 /// Returns the edits that turn the first key's scene into a morph through them all.
-fn morph(keys: &[Key<'_>]) -> Result<Values> {
-    let mut edits = Values::new();
+fn morph(keys: &[Key<'_>]) -> Result<KeyValues> {
+    let mut edits = KeyValues::new();
     let mut edit = |table: &str, key: &str, value: Option<Node>| {
         edits.push((format!("{table}.{key}"), value.into()));
     };
@@ -213,8 +213,8 @@ fn cameras(keys: &[Key<'_>]) -> Vec<Option<Camera>> {
 }
 
 /// Gathers the variations that the flames define for themselves.
-fn own_variations(keys: &[Key<'_>]) -> Result<Values> {
-    let mut edits = Values::new();
+fn own_variations(keys: &[Key<'_>]) -> Result<KeyValues> {
+    let mut edits = KeyValues::new();
     for key in keys {
         let own = key.scene.settings.tree.given("flame.variations");
         let Some(Item::Table(own)) = own.map(|node| &node.item) else { continue };

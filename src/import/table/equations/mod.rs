@@ -42,7 +42,7 @@ pub fn is_likely(text: &str) -> bool {
 }
 
 pub fn read(file: &Place, draft: &mut Draft) -> Result<()> {
-    let whole = file.with_span(0..0);
+    let whole = file.start();
     if file.text().len() > MAX_BYTES {
         let limit = MAX_BYTES >> 20;
         return Err(whole.error(format!("these equations are past the limit of {limit} MiB")));

@@ -4,8 +4,9 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Range;
 
 use super::expression::{Expression, Names};
-use super::notation::{MAX_NAME, MAX_PARAMETERS, bracketed, plain_signs, split_outside_brackets};
+use super::notation::{MAX_NAME, MAX_PARAMETERS, bracketed, plain_signs};
 use crate::formula::syntax::{Outcome, is_in_name};
+use crate::text::split_outside_brackets;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Dialect {

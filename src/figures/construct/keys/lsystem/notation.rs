@@ -1,6 +1,7 @@
 //! How rules are written: `A(s) : s > 1 -> F(s)[+A(s/2)] : 0.5`, and other books' ways to say it.
 
 use crate::formula::syntax::{Outcome, is_in_name};
+use crate::text::split_outside_brackets;
 
 /// Of two that begin alike, the longer is first.
 const ARROWS: [&str; 7] = ["--->", "-->", "->", "→", "⟶", "⇒", "↦"];
@@ -34,18 +35,6 @@ pub fn is_dash(letter: char) -> bool {
 /// `text` with the signs of print as those of a keyboard.
 pub fn plain_signs(text: &str) -> String {
     text.replace(is_dash, "-").replace('＋', "+").replace(['′', '’'], "'")
-}
-
-/// Cuts `text` at each of `separators` that is outside round brackets.
-pub fn split_outside_brackets<'a>(
-    text: &'a str,
-    separators: &'a [char],
-) -> impl Iterator<Item = &'a str> {
-    let mut open = 0;
-    text.split(move |letter: char| {
-        open += i32::from(letter == '(') - i32::from(letter == ')');
-        open == 0 && separators.contains(&letter)
-    })
 }
 
 /// What the round bracket at the start of `text` holds, and the text after it.

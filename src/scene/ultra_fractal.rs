@@ -1,16 +1,27 @@
-//! Ultra Fractal's syntax, which its gradients and locations share: `name { section: key=value }`.
+//! Ultra Fractal's syntax, `name { section: key=value }`, and the gradients that are written in it.
+//!
+//! A file is first cut into blocks, so that a fault in one entry spoils no other. A block's
+//! sections are read when it is asked for, after it has been unpacked if it is compressed. A
+//! gradient is a section that puts colours at places on a ring. Apophysis writes the same ones.
 
+use std::collections::BTreeMap;
 use std::str::FromStr;
 
-use super::tokens;
-use crate::error::{Place, Result};
+use colorgrad::Color;
+use glam::Vec3;
+
+use crate::error::{Error, Place, Result};
 use crate::{limits, text};
+
+/// A gradient's ring has this many places.
+pub const RING: i32 = 400;
 
 /// A compressed entry begins with a checksum, which zlib's own makes needless.
 const CHECKSUM_BYTES: usize = 4;
 
 const BASE64: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
+/// One named entry of a file. Its `body` lies between its braces.
 pub struct Block {
     pub name: String,
     pub head: Place,
@@ -19,14 +30,14 @@ pub struct Block {
 }
 
 pub struct Section {
-    /// In lower case, and without its colon.
+    /// It is in lower case, and has no colon.
     pub name: String,
     pub place: Place,
     pub settings: Vec<Setting>,
 }
 
+/// One key of another program's file, with its value.
 pub struct Setting {
-    /// In lower case.
     pub key: String,
     pub value: String,
     pub place: Place,
@@ -49,10 +60,11 @@ impl Setting {
     }
 }
 
-/// At least one. Comments, and the formulas that a file may carry along, are left out.
+/// Returns one block or more. Comments, and the formulas that a file may carry along, are left out.
 pub fn blocks(file: &Place) -> Result<Vec<Block>> {
-    tokens::check_braces(file)?;
-    let (mut blocks, mut name): (Vec<Block>, Option<Place>) = (Vec::new(), None);
+    text::check_braces(file)?;
+    let mut blocks: Vec<Block> = Vec::new();
+    let mut name: Option<Place> = None;
     for word in words(file.text()) {
         let place = file.of(word);
         match (word, blocks.last_mut().filter(|block| !block.is_closed)) {
@@ -84,17 +96,17 @@ pub fn blocks(file: &Place) -> Result<Vec<Block>> {
             && ![".ufm:", ".ucl:", ".uxf:", ".ulb:"].iter().any(|at| name.contains(at))
     });
     if blocks.is_empty() {
-        let error = file.with_span(0..0).error("this file has no entry");
+        let error = file.start().error("this file has no entry");
         return Err(error.help("Ultra Fractal writes an entry as name { section: key=value ... }"));
     }
     Ok(blocks)
 }
 
-/// The sections of a block's body, which may be compressed.
-pub fn read(body: &Place) -> Result<Vec<Section>> {
+/// Reads the sections of a block's body, which may be compressed. Keys are put in lower case.
+pub fn sections(body: &Place) -> Result<Vec<Section>> {
     let is_compressed = words(body.text()).next().is_some_and(|word| word.starts_with("::"));
     let body = &if is_compressed { unpacked(body)? } else { body.clone() };
-    tokens::check(body)?;
+    text::check_tokens(body)?;
     let mut sections: Vec<Section> = Vec::new();
     for word in words(body.text()) {
         let place = body.of(word);
@@ -119,7 +131,8 @@ pub fn read(body: &Place) -> Result<Vec<Section>> {
     Ok(sections)
 }
 
-/// A word runs on inside quotes, and past a backslash that ends its line. A brace is a word.
+/// Cuts `text` into words. A word runs on inside quotes, and past a backslash that ends its line. A
+/// brace is a word.
 fn words(text: &str) -> impl Iterator<Item = &str> {
     let mut rest = text.trim_start();
     std::iter::from_fn(move || {
@@ -143,7 +156,8 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// After `::` comes a zlib stream in base 64, with the low bits of each byte first.
+/// Unpacks a compressed body. After `::` comes a zlib stream in base 64, with the low bits of each
+/// byte first.
 fn unpacked(body: &Place) -> Result<Place> {
     let digits = words(body.text()).flat_map(str::chars).filter_map(|digit| BASE64.find(digit));
     let mut bytes = Vec::new();
@@ -170,4 +184,94 @@ fn unpacked(body: &Place) -> Result<Place> {
             .help("copy it again, or have Ultra Fractal save it without compression")
     })?;
     Ok(Place::whole(&origin, &text))
+}
+
+/// Reads the gradient called `entry` from a `.ugr` or a `.gradient`, or else the first.
+pub fn read_gradient(
+    file: &Place,
+    entry: Option<&str>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Color>> {
+    let blocks = blocks(file)?;
+    let origin = &file.source.name;
+    let names: Vec<&str> = blocks.iter().map(|block| block.name.as_str()).collect();
+    let is_wanted = |block: &&Block| {
+        entry.is_none_or(|entry| block.name.to_lowercase() == entry.trim().to_lowercase())
+    };
+    let block = blocks.iter().find(is_wanted).ok_or_else(|| {
+        let entry = entry.unwrap_or_default();
+        Error::input(format!("{origin} has no gradient `{entry}`")).suggest(entry, &names)
+    })?;
+    if entry.is_none() && blocks.len() > 1 {
+        warnings.push(format!(
+            "taking `{}`, the first of {} gradients in {origin}; `frond list` names them all, and {origin}#NAME chooses one",
+            block.name,
+            blocks.len()
+        ));
+    }
+    if !block.is_closed {
+        return Err(block.head.error(format!("`{}` has no closing `}}`", block.name)));
+    }
+    entry_gradient(&block.head, &block.body)
+}
+
+pub fn entry_gradient(head: &Place, body: &Place) -> Result<Vec<Color>> {
+    let sections = sections(body)?;
+    let gradient = sections.iter().find(|section| section.name == "gradient");
+    gradient_ring(gradient.ok_or_else(|| head.error("this entry has no `gradient:`"))?)
+}
+
+/// Returns a colour for each index. The indices in a file already include its `rotation`.
+pub fn gradient_ring(gradient: &Section) -> Result<Vec<Color>> {
+    let mut stops = BTreeMap::new();
+    let mut index = None;
+    for setting in &gradient.settings {
+        match setting.key.as_str() {
+            "index" if index.is_some() => {
+                return Err(setting.place.error("the `index` before this one has no `color`"));
+            }
+            "index" => index = Some(setting.parse::<i32>()?.rem_euclid(RING)),
+            "color" => {
+                let index = index.take();
+                let index = index.ok_or_else(|| setting.place.error("this has no `index`"))?;
+                let [red, green, blue, _] = setting.parse::<u32>()?.to_le_bytes().map(f32::from);
+                stops.insert(index, Vec3::new(red, green, blue) / 255.0);
+            }
+            _ => {}
+        }
+    }
+    if stops.is_empty() || index.is_some() {
+        return Err(gradient.place.error("a gradient needs pairs of `index` and `color`"));
+    }
+    let stops: Vec<(i32, Vec3)> = stops.into_iter().collect();
+    let is_smooth = gradient.get("smooth").is_some_and(|smooth| smooth.is("yes"));
+    let color = |index: i32| {
+        let [red, green, blue] = between(&stops, index, is_smooth).to_array();
+        Color::new(red, green, blue, 1.0)
+    };
+    Ok((0..RING).map(color).collect())
+}
+
+/// Interpolates the `stops` at `index`. A smooth gradient follows a cubic that never overshoots.
+fn between(stops: &[(i32, Vec3)], index: i32, is_smooth: bool) -> Vec3 {
+    let count = stops.len() as i32;
+    let next = stops.partition_point(|stop| stop.0 <= index) as i32;
+    let [before, from, to, after] = [-2, -1, 0, 1].map(|offset| {
+        let (index, color) = stops[(next + offset).rem_euclid(count) as usize];
+        ((index + (next + offset).div_euclid(count) * RING) as f32, color)
+    });
+    let length = to.0 - from.0;
+    let rise = to.1 - from.1;
+    let share = (index as f32 - from.0) / length;
+    let straight = from.1 + rise * share;
+    if !is_smooth {
+        return straight;
+    }
+    let bend = |one: (f32, Vec3), other: (f32, Vec3)| {
+        let beyond = (other.1 - one.1) / (other.0 - one.0) * length;
+        let mean = 2.0 * beyond * rise / (beyond + rise);
+        Vec3::select((beyond * rise).cmpgt(Vec3::ZERO), mean, Vec3::ZERO) - rise
+    };
+    straight
+        + share * (1.0 - share) * ((1.0 - share) * bend(before, from) - share * bend(to, after))
 }

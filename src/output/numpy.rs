@@ -1,17 +1,57 @@
-//! Saved state, as an archive that numpy can open.
+//! Files that numpy can open: a Field's counts as an `.npy`, and saved state as an `.npz`.
 
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
+use bytemuck::cast_slice;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use super::staged::Staged;
-use super::watched::Watched;
+use super::writer::{Strip, Watched, Writer, wrong_strip};
+use crate::document::scene::Scene;
 use crate::error::Result;
+use crate::film::pixels::Encoding;
+use crate::film::plane::Values;
 use crate::state::record::{NOTES_ENTRY, RECORD_ENTRY, SCENE_ENTRY};
 use crate::state::saved::State;
 
-pub fn write(staged: &Staged, state: &State) -> Result<()> {
+/// Writes the Field's counts as an `.npy`.
+pub struct NpyWriter(File);
+
+impl NpyWriter {
+    pub fn new(mut file: File, scene: &Scene) -> io::Result<Self> {
+        let [width, height] = scene.settings.sampling.cells();
+        file.write_all(&npy_header(scene.film().counts().cell.dtype(), height as usize, width))?;
+        Ok(Self(file))
+    }
+}
+
+impl Writer for NpyWriter {
+    fn encoding(&self) -> Option<Encoding> {
+        None
+    }
+
+    fn write(&mut self, strip: Strip) -> io::Result<()> {
+        let Strip::Cells(field) = strip else { return Err(wrong_strip()) };
+        match field.counts().ok_or_else(wrong_strip)? {
+            Values::Sum(cells) => self.0.write_all(cast_slice(cells)),
+            Values::Count(cells) => {
+                let wide = Vec::from_iter(cells.iter().map(|count| i64::from(*count)));
+                self.0.write_all(cast_slice(&wide))
+            }
+            Values::LongCount(cells) => self.0.write_all(cast_slice(cells)),
+            Values::Real(cells) => self.0.write_all(cast_slice(cells)),
+            Values::Bits(cells) => self.0.write_all(cast_slice(cells)),
+        }
+    }
+
+    fn finish(self: Box<Self>) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub fn write_npz(staged: &Staged, state: &State) -> Result<()> {
     let watched = Watched::new(staged.check(staged.file())?);
     let mut archive = ZipWriter::new(BufWriter::with_capacity(1 << 20, watched.clone()));
     // Most of a Field is zeros, which the fastest level packs nearly as well as any.
@@ -41,7 +81,8 @@ pub fn write(staged: &Staged, state: &State) -> Result<()> {
     staged.check(watched.check())
 }
 
-/// `npyz` writes only number by number, which would take longer than packing them does.
+/// Makes the header of an array. `npyz` would write the array itself only number by number, which
+/// takes longer than packing it does.
 fn npy_header(dtype: &str, height: usize, width: u32) -> Vec<u8> {
     let shape =
         format!("{{'descr': '{dtype}', 'fortran_order': False, 'shape': ({height}, {width}), }}");
