@@ -51,7 +51,7 @@ pub(crate) struct Place {
 static UNKNOWN: LazyLock<Place> = LazyLock::new(|| Place::whole("", ""));
 
 impl Place {
-    /// The place of a value that was made, and not read.
+    /// Returns the place of a value that was made, and not read.
     pub fn unknown() -> Self {
         UNKNOWN.clone()
     }
@@ -127,12 +127,12 @@ impl Place {
 }
 
 impl Error {
-    /// What kind of thing went wrong.
+    /// Returns what kind of thing went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
 
-    /// The cause alone, without the quoted place or the help.
+    /// Returns the cause alone, without the quoted place or the help.
     pub fn message(&self) -> &str {
         &self.message
     }
@@ -185,7 +185,7 @@ impl Error {
     }
 }
 
-/// The one of `known` that `typed` is probably a misspelling of.
+/// Returns the one of `known` that `typed` is probably a misspelling of.
 pub(crate) fn closest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {
     let folded = |word: &str| String::from_iter(word.chars().take(64).flat_map(char::to_lowercase));
     let typed = folded(typed);

@@ -7,8 +7,8 @@ use encoding_rs::UTF_8;
 use crate::error::{Error, Place, Result};
 use crate::limits;
 
-/// Reads UTF-8, or what a byte-order mark names, and gives `\n` line ends. Any other byte becomes U+FFFD,
-/// so that a file in an old code page loses only the letters of its names and comments.
+/// Reads UTF-8, or what a byte-order mark names, and gives `\n` line ends. Any other byte becomes
+/// U+FFFD, so that a file in an old code page loses only the letters of its names and comments.
 pub fn read(origin: &str, stream: impl Read) -> Result<String> {
     let mut bytes = Vec::new();
     let mut limited = stream.take(limits::TEXT_BYTES as u64 + 1);

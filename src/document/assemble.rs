@@ -129,7 +129,7 @@ fn check_series(tree: &Node) -> Result<()> {
     .help("write their values as plain numbers"))
 }
 
-/// The one kind that holds the scene's figure, and any that stands beside it.
+/// Returns the one kind that holds the scene's figure, and any that stands beside it.
 fn find_kinds(root: &Table<'_>, tree: &Node) -> Result<(&'static Kind, Option<&'static Kind>)> {
     let help = || {
         let names = Vec::from_iter(kinds::figure_names()).join("], [");

@@ -39,7 +39,8 @@ impl fmt::Display for Conflict {
 }
 
 impl Scene {
-    /// The first thing that keeps a Field drawn for `drawn` from being painted as this scene.
+    /// Returns the first thing that keeps a Field drawn for `drawn` from being painted as this
+    /// scene.
     pub(crate) fn field_conflict(&self, drawn: &Self) -> Option<Conflict> {
         self.conflict_with_origin(drawn, drawn)
     }

@@ -25,7 +25,8 @@ impl Control {
     }
 }
 
-/// The keys, in full, that a new value of `parameter` would put out of step, or be overruled by.
+/// Returns the keys, in full, that a new value of `parameter` would put out of step, or be
+/// overruled by.
 pub fn reset_keys(table: &str, parameter: &Parameter) -> Vec<String> {
     let own = parameter.resets.iter().map(|key| format!("{table}.{key}"));
     // A quality is samples for each pixel, and counts only while no total is given.
@@ -33,7 +34,7 @@ pub fn reset_keys(table: &str, parameter: &Parameter) -> Vec<String> {
 }
 
 impl Scene {
-    /// The keys that its figure adds to `[color]`.
+    /// Returns the keys that its figure adds to `[color]`.
     fn figure_colors(&self) -> &'static [Parameter] {
         self.kinds.last().map_or(&[], |kind| kind.colors)
     }
@@ -48,8 +49,8 @@ impl Scene {
         keys.collect()
     }
 
-    /// The sliders of the figure's own tables. `drawn` is the scene as it was last resolved, which
-    /// has the values that are automatic.
+    /// Returns the sliders of the figure's own tables. `drawn` is the scene as it was last
+    /// resolved, which has the values that are automatic.
     pub(crate) fn figure_controls(&self, drawn: &Self) -> Vec<Control> {
         let tables = self.kinds.iter().map(|kind| kind.section);
         tables.flat_map(|table| self.controls(table.name, table.parameters, drawn)).collect()
@@ -60,7 +61,7 @@ impl Scene {
         lists.into_iter().flat_map(|keys| self.controls(COLOR.name, keys, self)).collect()
     }
 
-    /// The sliders of those `parameters` that have one, and that matter to this figure.
+    /// Returns the sliders of those `parameters` that have one, and that matter to this figure.
     pub(crate) fn controls(
         &self,
         table: &'static str,
@@ -96,7 +97,7 @@ impl Scene {
         Some(Reader::named(self.settings.tree.given(key)?, key).at(moment))
     }
 
-    /// The value of a key that holds a real or a complex number.
+    /// Returns the value of a key that holds a real or a complex number.
     pub(crate) fn point(&self, key: &str) -> Option<DVec2> {
         let reader = self.reader(key)?;
         reader.point().ok().or_else(|| Some(DVec2::X * reader.count(0..=u64::MAX).ok()? as f64))
@@ -124,7 +125,7 @@ impl Scene {
         })
     }
 
-    /// Whether the two differ only in how their Field is painted.
+    /// Returns whether the two differ only in how their Field is painted.
     pub(crate) fn fills_the_same_field(&self, other: &Self) -> bool {
         let own = &self.settings;
         let theirs = &other.settings;

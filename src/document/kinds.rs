@@ -18,7 +18,7 @@ pub fn all() -> impl Iterator<Item = &'static Kind> {
     FAMILIES.iter().flat_map(|family| family.kinds)
 }
 
-/// The names of the tables that hold a figure by themselves.
+/// Returns the names of the tables that hold a figure by themselves.
 pub fn figure_names() -> impl Iterator<Item = &'static str> {
     all().filter(|kind| kind.beside.is_empty()).map(|kind| kind.section.name)
 }

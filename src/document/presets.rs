@@ -82,12 +82,12 @@ const PRESETS: &[(&str, &str)] = presets![
 ];
 
 impl Scene {
-    /// The names of the presets.
+    /// Returns the names of the presets.
     pub fn presets() -> impl Iterator<Item = &'static str> {
         PRESETS.iter().map(|(name, _)| *name)
     }
 
-    /// A preset, by a name from [`Scene::presets`] in any letter case.
+    /// Returns a preset, by a name from [`Scene::presets`] in any letter case.
     pub fn preset(name: &str) -> Result<Self> {
         match PRESETS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
             Some((name, text)) => Self::parse(name, &format!("preset {name}"), text),

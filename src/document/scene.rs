@@ -54,22 +54,22 @@ impl Scene {
         Self::read(name, tree, Path::new(""), None)
     }
 
-    /// Every key of a scene with its meaning and its default, as Markdown.
+    /// Lists every key of a scene with its meaning and its default, as Markdown.
     pub fn reference() -> String {
         kinds::reference()
     }
 
-    /// The scene as TOML, with every number as it was typed.
+    /// Returns the scene as TOML, with every number as it was typed.
     pub fn to_toml(&self) -> String {
         write::document(&self.settings.tree)
     }
 
-    /// The name of the preset, or of the file without its extension.
+    /// Returns the name of the preset, or of the file without its extension.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// The scene's title, if it has one.
+    /// Returns the scene's title, if it has one.
     pub fn title(&self) -> Option<&str> {
         self.title.as_deref()
     }
@@ -79,60 +79,61 @@ impl Scene {
         &self.warnings
     }
 
-    /// The files that the scene named, such as a palette. Their content is now part of it.
+    /// Returns the files that the scene named, such as a palette. Their content is now part of it.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
     }
 
-    /// The name of the table that holds the figure, such as `ifs` or `julia`.
+    /// Returns the name of the table that holds the figure, such as `ifs` or `julia`.
     pub fn kind(&self) -> &'static str {
         self.kinds[0].section.name
     }
 
-    /// The key that says how many levels are built, such as `stages.count`, for a figure that is
-    /// built of lines or polygons.
+    /// Returns the key that says how many levels are built, such as `stages.count`, for a figure
+    /// that is built of lines or polygons.
     pub fn depth_key(&self) -> Option<&'static str> {
         self.figure.description().depth_key
     }
 
-    /// The picture's width and height in pixels.
+    /// Returns the picture's width and height in pixels.
     pub fn size(&self) -> [u32; 2] {
         self.settings.sampling.size
     }
 
-    /// The pixels in an inch, if the scene says, or is sized for paper.
+    /// Returns the pixels in an inch, if the scene says, or is sized for paper.
     pub fn dpi(&self) -> Option<f64> {
         self.settings.sampling.dpi
     }
 
-    /// The part of the plane that is shown, if the view has a centre and a height, as that of
-    /// [`Job::scene`](crate::Job::scene) has.
+    /// Returns the part of the plane that is shown, if the view has a centre and a height, as that
+    /// of [`Job::scene`](crate::Job::scene) has.
     pub fn extent(&self) -> Option<Extent> {
         Extent::of(&self.settings)
     }
 
-    /// The value of a key as TOML, if the scene gives it.
+    /// Returns the value of a key as TOML, if the scene gives it.
     pub fn value(&self, key: &str) -> Option<String> {
         self.settings.tree.given(key).map(|node| write::value(node, false))
     }
 
-    /// The value of a key, if the scene gives it, to be put into another.
+    /// Returns the value of a key, if the scene gives it, to be put into another.
     pub(crate) fn node(&self, key: &str) -> Option<Node> {
         self.settings.tree.given(key).cloned()
     }
 
-    /// A copy with one key changed, as in `with("game.ratio", "1/3")`.
+    /// Returns a copy with one key changed, as in `with("game.ratio", "1/3")`.
     ///
     /// The value is TOML, or else a bare string; `auto` restores the default. The flags `--size`,
-    /// `--dpi`, `--samples`, `--seed` and `--palette` may stand for their keys, and errors then name
-    /// them.
+    /// `--dpi`, `--samples`, `--seed` and `--palette` may stand for their keys, and errors then
+    /// name them.
     pub fn with(&self, key: &str, value: &str) -> Result<Self> {
         self.with_all([(key, value)])
     }
 
-    /// A copy with several keys changed. Only the end result has to be valid.
+    /// Returns a copy with several keys changed. Only the end result has to be valid.
     ///
-    /// `--quality` stands for the keys of [`Scene::with_quality`], less those that are set beside it.
+    /// `--quality` stands for the keys of [`Scene::with_quality`], less those that are set beside
+    /// it.
     pub fn with_all(
         &self,
         settings: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<str>)>,
@@ -140,8 +141,8 @@ impl Scene {
         Self::from_settings(settings, |keys| self.edited(|tree| tree.set_all(keys.to_vec())))
     }
 
-    /// A copy with the samples, the supersampling and the filter that suit its figure and its size
-    /// at `quality`. They are written out as keys, so set the size first.
+    /// Returns a copy with the samples, the supersampling and the filter that suit its figure and
+    /// its size at `quality`. They are written out as keys, so set the size first.
     ///
     /// An orbit keeps its samples where their number is part of the figure: where it never settles,
     /// or is given fewer than a million, or is given a number in an animation.
@@ -196,7 +197,7 @@ impl Scene {
         self.edited(|tree| tree.put_all(values))
     }
 
-    /// A copy whose tree `edit` has changed.
+    /// Returns a copy whose tree `edit` has changed.
     pub(crate) fn edited(&self, edit: impl FnOnce(&mut Node) -> Result<()>) -> Result<Self> {
         let mut tree = Node::clone(&self.settings.tree);
         edit(&mut tree)?;
@@ -214,7 +215,7 @@ impl Scene {
         Ok(scene)
     }
 
-    /// A copy with the values that planning wrote into `settings`.
+    /// Returns a copy with the values that planning wrote into `settings`.
     pub(crate) fn with_settings(&self, settings: Settings) -> Result<Self> {
         self.edited(|tree| {
             *tree = Arc::unwrap_or_clone(settings.tree);
@@ -226,26 +227,26 @@ impl Scene {
         self.figure.film()
     }
 
-    /// The samples that it asks for. They mean nothing unless its film has samples.
+    /// Returns the samples that it asks for. They mean nothing unless its film has samples.
     pub(crate) fn samples(&self) -> u64 {
         self.figure.samples(&self.settings.sampling)
     }
-    /// How many frames the scene has, if it is an animation.
+    /// Returns how many frames the scene has, if it is an animation.
     pub fn frames(&self) -> Option<u32> {
         self.settings.animation.map(|animation| animation.frames)
     }
 
-    /// The frames in a second of its movie, if it is an animation.
+    /// Returns the frames in a second of its movie, if it is an animation.
     pub fn fps(&self) -> Option<f64> {
         self.settings.animation.map(|animation| animation.fps)
     }
 
-    /// The frame that the scene stands at: `animation.frame`, or else 1.
+    /// Returns the frame that the scene stands at: `animation.frame`, or else 1.
     pub fn frame(&self) -> u32 {
         self.settings.animation.map_or(1, |animation| animation.frame)
     }
 
-    /// The animation at one of its frames, counted from 1.
+    /// Returns the animation at one of its frames, counted from 1.
     ///
     /// Take frames from [`Scene::resolved`], or else each is framed and exposed on its own.
     pub fn at_frame(&self, frame: u32) -> Result<Self> {

@@ -26,7 +26,8 @@ impl<'a> Batch<'a> {
         Self { program, varying, values }
     }
 
-    /// Only the points whose bits are set in `wanted` are sure to be evaluated. It makes no draws.
+    /// Returns the outputs. Only the points whose bits are set in `wanted` are sure to be
+    /// evaluated. It makes no random draws.
     #[inline(always)]
     pub fn evaluate(
         &mut self,

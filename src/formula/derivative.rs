@@ -1,4 +1,7 @@
 //! Derivatives of a graph's nodes, as more nodes.
+//!
+//! This is forward differentiation: the nodes are walked in order, and each gets its slope from
+//! those of its operands by the chain rule.
 
 use std::f64::consts::TAU;
 
@@ -6,7 +9,8 @@ use super::graph::{Graph, Id, Node};
 use super::operation::{Binary, Unary};
 use super::value::Value;
 
-/// How fast `value` changes with the node `along`, when that alone is moved. Steps count as level.
+/// Returns how fast `value` changes with the node `along`, when that alone is moved. Steps count as
+/// level.
 pub fn derivative(graph: &mut Graph, value: Value, along: Id) -> Value {
     let zero = graph.constant(0.0);
     let one = graph.constant(1.0);

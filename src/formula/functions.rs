@@ -23,9 +23,11 @@ const PRIMITIVES: [&[&str]; 3] = [
     &["min", "max", "atan2", "within"],
 ];
 
-/// A name, its number of arguments, its formula for real ones, and any for a complex one.
+/// Each entry is a name, its number of arguments, its formula for real ones, and any formula for
+/// complex ones.
 ///
-/// Far from the axis, tan and tanh are constant to the last digit. The clamp keeps f32 finite there.
+/// Far from the axis, tan and tanh are constant to the last digit. The clamp keeps f32 finite
+/// there.
 const DEFINED: [(&str, usize, &str, Option<&str>); 20] = [
     ("sin", 1, "im(cis(a))", Some("(sin(re(a)) * cosh(im(a)), cos(re(a)) * sinh(im(a)))")),
     ("cos", 1, "re(cis(a))", Some("(cos(re(a)) * cosh(im(a)), -sin(re(a)) * sinh(im(a)))")),
@@ -57,7 +59,8 @@ const DEFINED: [(&str, usize, &str, Option<&str>); 20] = [
     ("clamp", 3, "min(max(a, b), c)", None),
 ];
 
-/// The formula for `a^b`, where [`Value::whole_power`] does not serve. It has no `^` itself, or it might never end.
+/// Returns the formula for `a^b`, where [`Value::whole_power`] does not serve. It has no `^`
+/// itself, or it might never end.
 pub fn power(graph: &Graph, base: Value, exponent: Value) -> &'static str {
     let literal = if let Real(id) = exponent { graph.as_constant(id) } else { None };
     match (base, exponent) {

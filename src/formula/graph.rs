@@ -31,7 +31,7 @@ pub enum Node {
     Random(u32),
     Unary(Unary, Id),
     Binary(Binary, Id, Id),
-    /// The second unless the first is 0, and else the third.
+    /// Its value is the second unless the first is 0, and else the third.
     Select(Id, Id, Id),
 }
 
@@ -94,7 +94,7 @@ impl Graph {
         self.nodes.len()
     }
 
-    /// Every node so far, in order.
+    /// Lists every node so far, in order.
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = Id> + Clone + use<> {
         (0..self.nodes.len() as u32).map(Id)
     }
@@ -115,7 +115,7 @@ impl Graph {
         self.ranges[id.index()]
     }
 
-    /// The value of a node, if the graph's shape may depend on it.
+    /// Returns the value of a node, if the graph's shape may depend on it.
     fn folded(&self, id: Id) -> Option<f64> {
         match self.numbers {
             Numbers::Folded => self.known(id),
@@ -123,6 +123,7 @@ impl Graph {
         }
     }
 
+    /// Returns the id of `node`, and adds it first if the graph lacks it.
     fn intern(&mut self, node: Node, known: Option<f64>) -> Id {
         if let Some(id) = self.ids.get(&node) {
             return *id;
@@ -148,7 +149,7 @@ impl Graph {
         self.intern(Node::Constant((value + 0.0).to_bits()), Some(value + 0.0))
     }
 
-    /// One of a scene's numbers.
+    /// Adds one of a scene's numbers.
     pub fn number(&mut self, value: f64) -> Id {
         let key = match self.numbers {
             Numbers::Folded => (value + 0.0).to_bits(),
@@ -161,7 +162,7 @@ impl Graph {
         self.intern(Node::Input(index as u32), None)
     }
 
-    /// A fresh draw.
+    /// Adds a fresh random draw.
     pub fn random(&mut self) -> Id {
         self.draws += 1;
         self.intern(Node::Random(self.draws - 1), None)
@@ -251,18 +252,19 @@ impl Graph {
 }
 
 impl Program {
-    /// The nodes that an evaluation needs, in order. Of what the host knows, only the ends are kept.
+    /// Returns the nodes that an evaluation needs, in order. Of what the host knows, only the ends
+    /// are kept.
     pub fn needed(&self) -> Vec<Id> {
         self.reachable(&self.outputs, |id| self.graph.known(id).is_none())
     }
 
-    /// Whether any of these `results` depends on an input.
+    /// Returns whether any of these `results` depends on an input.
     pub fn depends(&self, results: &[Id], input: usize) -> bool {
         let is_input = |id: &Id| self.graph.node(*id) == Node::Input(input as u32);
         self.reachable(results, |_| true).iter().any(is_input)
     }
 
-    /// The `results`, and the operands of every such node that `is_opened`, in order.
+    /// Returns the `results`, and the operands of every such node that `is_opened`, in order.
     fn reachable(&self, results: &[Id], is_opened: impl Fn(Id) -> bool) -> Vec<Id> {
         let mut is_reached = vec![false; self.graph.nodes.len()];
         results.iter().for_each(|id| is_reached[id.index()] = true);

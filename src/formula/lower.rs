@@ -1,11 +1,12 @@
 //! Lowering frond's own formulas to nodes of a graph. `docs/scenes.md` describes the language.
 //!
-//! The tree is walked from left to right. That order numbers the nodes, and so decides the order of a
-//! sum's operands and of the random draws.
+//! The tree is walked from left to right. That order numbers the nodes, and so decides the order of
+//! a sum's operands and of the random draws.
 //!
-//! A graph has no loops and no calls, so a loop is unrolled and a function is inlined. A loop that may
-//! end early still takes every turn, and each name then selects its old value or its new one. A turn or
-//! a call need add no node, so the limit on nodes does not bound the walk, and it has a limit of its own.
+//! A graph has no loops and no calls, so a loop is unrolled and a function is inlined. A loop that
+//! may end early still takes every turn, and each name then selects its old value or its new one. A
+//! turn or a call need add no node, so the limit on nodes does not bound the walk, and it has a
+//! limit of its own.
 
 use std::collections::BTreeMap;
 use std::f64::consts::{E, PI, TAU};
@@ -15,11 +16,11 @@ use super::functions::{self, Call};
 use super::graph::{Graph, Id};
 use super::operation::{Binary, Unary};
 use super::quantity::Quantity::{self, Scalar, Triple};
-use super::quantity::{self, Names};
+use super::quantity::{self, Names, triple_definition};
 use super::syntax::Level::{Left, Postfix, Prefix, Right, Single};
-use super::syntax::{self, COMPARISONS, Dialect, Form, Juxtaposition, Outcome, Statements};
-use super::syntax::{Function, Loop, Tree};
-use super::triples;
+use super::syntax::{
+    self, COMPARISONS, Dialect, Form, Function, Juxtaposition, Loop, Outcome, Statements, Tree,
+};
 use super::value::Value::{self, Complex, Real};
 use crate::limits;
 
@@ -44,12 +45,12 @@ pub const FROND: Dialect = Dialect {
 
 const CONSTANTS: [(&str, f64); 5] = [("pi", PI), ("π", PI), ("tau", TAU), ("e", E), ("eps", 1e-10)];
 
-/// Trees that are walked and names that are copied, before a turn or a call is refused. They take some
-/// tens of milliseconds, and are far more than fill a graph.
+/// A turn or a call is refused after this many trees have been walked and names copied. They take
+/// some tens of milliseconds, and are far more than fill a graph.
 const MAX_STEPS: usize = 200_000;
 
-/// How deep in the walk a function may be called. The parser limits the depth of each body, but not that
-/// of functions which call each other.
+/// A function may be called this deep in the walk. The parser limits the depth of each body, but
+/// not that of functions which call each other.
 const MAX_CALL_DEPTH: usize = 4 * limits::NESTING;
 
 /// Runs the statements of `text`, and gives the value of the last.
@@ -60,25 +61,20 @@ pub fn run(text: &str, graph: &mut Graph, names: &mut Names) -> Outcome<Value> {
     })
 }
 
-/// The value of a formula that calls its `arguments` `a`, `b` and `c`, and has no other names.
+/// Returns the value of a formula that calls its `arguments` `a`, `b` and `c`, and has no other
+/// names.
 pub fn call(text: &str, graph: &mut Graph, arguments: &[Value]) -> Outcome<Value> {
     run(text, graph, &mut by_letter(arguments.iter().copied().map(Scalar)))
 }
 
-/// Gives the last value, and the steps that it took.
+/// Runs the statements of `text`. Gives the value of the last, and the steps that they took.
 fn run_counted(text: &str, graph: &mut Graph, names: &mut Names) -> Outcome<(Quantity, usize)> {
     let statements = syntax::parse_statements(text, &FROND)?;
     if statements.is_empty() {
         return Err("it is empty".to_owned());
     }
-    let mut lowering = Lowering {
-        graph,
-        names,
-        functions: BTreeMap::new(),
-        calls: Vec::new(),
-        depth: 0,
-        steps: 0,
-    };
+    let functions = BTreeMap::new();
+    let mut lowering = Lowering { graph, names, functions, calls: Vec::new(), depth: 0, steps: 0 };
     let last = lowering.statements(&statements)?;
     let last = last.ok_or("it must end with a value, and not with a loop or a function")?;
     Ok((last, lowering.steps))
@@ -95,7 +91,8 @@ fn by_letter(arguments: impl Iterator<Item = Quantity>) -> Names {
 struct Lowering<'a> {
     graph: &'a mut Graph,
     names: &'a mut Names,
-    /// The text's own functions. They hide built-in ones, so that adding one of those breaks no formula.
+    /// The text's own functions. They hide built-in ones, so that adding one of those breaks no
+    /// formula.
     functions: BTreeMap<&'a str, &'a Function<'a>>,
     /// The functions that are being inlined, from the outermost, each with the names of its caller.
     calls: Vec<(&'a str, Names)>,
@@ -169,7 +166,8 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Keeps only the names from `before` the turn, with their new values wherever the loop `goes_on`.
+    /// Keeps only the names from `before` the turn, with their new values wherever the loop
+    /// `goes_on`.
     fn end_turn(&mut self, mut before: Names, goes_on: Id) -> Outcome<()> {
         let is_certain = self.graph.as_constant(goes_on).is_some();
         for (name, value) in &mut before {
@@ -203,7 +201,7 @@ impl<'a> Lowering<'a> {
         last.ok_or_else(|| format!("`{name}` must end with a value"))
     }
 
-    /// Every turn and every call passes through here.
+    /// Counts the work of copying the names, which every turn and every call does.
     fn count_copy_of_names(&mut self) -> Outcome<()> {
         self.steps += 1 + self.names.len();
         if self.steps > MAX_STEPS {
@@ -254,7 +252,7 @@ impl<'a> Lowering<'a> {
         self.check_size().map(|()| quantity)
     }
 
-    /// The value of `tree`, which `user` needs to be real.
+    /// Returns the value of `tree`, which `user` needs to be real.
     fn real(&mut self, tree: &'a Tree<'a>, user: &str) -> Outcome<Id> {
         match self.quantity(tree)? {
             Scalar(Real(id)) => Ok(id),
@@ -314,7 +312,7 @@ impl<'a> Lowering<'a> {
 
     fn binary(&mut self, sign: &str, a: Quantity, b: Quantity, at: &Tree<'_>) -> Outcome<Quantity> {
         let (Scalar(left), Scalar(right)) = (a, b) else {
-            let text = triples::definition(sign, &[a, b]).map_err(|why| at.fault(&why))?;
+            let text = triple_definition(sign, &[a, b]).map_err(|why| at.fault(&why))?;
             return self.defined(text, &[a, b]);
         };
         let graph = &mut *self.graph;
@@ -373,7 +371,7 @@ impl<'a> Lowering<'a> {
         let call = match arguments.iter().map(|item| item.as_scalar()).collect::<Option<Vec<_>>>() {
             Some(values) => functions::call(self.graph, name, &values)?,
             None if self.is_function(name) => {
-                Call::Defined(triples::definition(name, &arguments).map_err(|why| at.fault(&why))?)
+                Call::Defined(triple_definition(name, &arguments).map_err(|why| at.fault(&why))?)
             }
             None => Call::Unknown,
         };
@@ -391,7 +389,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// The value of a built-in function or operator that is itself a formula.
+    /// Returns the value of a built-in function or operator that is itself a formula.
     fn defined(&mut self, text: &str, arguments: &[Quantity]) -> Outcome<Quantity> {
         let mut names = by_letter(arguments.iter().copied());
         let (quantity, steps) = run_counted(text, self.graph, &mut names)?;

@@ -1,11 +1,11 @@
 //! Expressions and formulas, from their text to their values.
 //!
-//! [`syntax`] reads every dialect into one kind of tree. [`decimal`] evaluates that of a scene's number.
-//! That of a formula is lowered to a [`graph::Graph`] of operations on real numbers. From the
-//! graph come a WGSL function, a tape of vector instructions for the CPU, and a plain evaluation in
-//! f64, of one point or of a batch. No text of the user's reaches a shader: only the graph does.
+//! [`syntax`] reads every dialect into one kind of tree. [`decimal`] evaluates that of a scene's
+//! number. That of a formula is lowered to a [`graph::Graph`] of operations on real numbers. From
+//! the graph come a WGSL function, a tape of vector instructions for the CPU, and a plain
+//! evaluation in f64, of one point or of a batch. No text of the user's reaches a shader: only the
+//! graph does.
 
-mod agreement;
 pub mod batch;
 pub mod decimal;
 pub mod derivative;
@@ -21,7 +21,8 @@ pub mod rounding;
 pub mod scope;
 pub mod syntax;
 pub mod tape;
-mod triples;
+#[cfg(test)]
+mod tests;
 pub mod value;
 mod vector_math;
 pub mod wgsl;

@@ -1,6 +1,6 @@
 //! The operations that every formula is made of. Their values in f64 are their definition.
 //!
-//! `shaders/common/formula.wgsl` and `vector_math.rs` have their twins in f32, and `agreement.rs`
+//! `shaders/common/formula.wgsl` and `vector_math.rs` have their twins in f32, and `tests.rs`
 //! holds every evaluator to the definition. It follows IEEE 754, with these choices at the edges:
 //!
 //! - Arithmetic on NaN gives NaN, also in `Min` and `Max`, and a comparison with NaN is false.

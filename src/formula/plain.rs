@@ -22,7 +22,7 @@ impl<'a> Plain<'a> {
         Self { program, varying, values }
     }
 
-    /// The first outputs. `draw` gives the evaluation's random number of each index.
+    /// Returns the first `N` outputs. `draw` gives the evaluation's random number of each index.
     pub fn evaluate<const N: usize>(
         &mut self,
         inputs: &[f64],

@@ -1,11 +1,11 @@
 //! What is sure about a node's value, whatever the inputs are.
 //!
-//! A shader needs no guard against NaN where none can arise, and a zero cancels a factor that is sure
-//! to be finite. Inputs count as finite, and sums and products as never overflowing.
+//! A shader needs no guard against NaN where none can arise, and a zero cancels a factor that is
+//! sure to be finite. Inputs count as finite, and sums and products as never overflowing.
 
 use super::operation::{Binary, Unary};
 
-/// From the weakest claim to the strongest. None of them rules out NaN.
+/// The claims about a sign, from the weakest to the strongest. None of them rules out NaN.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sign {
     Any,
@@ -21,7 +21,7 @@ pub struct Range {
 
 impl Range {
     pub const FINITE: Self = Self { is_finite: true, sign: Sign::Any };
-    /// That of a condition or a random draw.
+    /// This is the range of a condition or a random draw.
     pub const UNIT: Self = Self { is_finite: true, sign: Sign::NonNegative };
 
     pub fn of(value: f64) -> Self {
@@ -37,7 +37,7 @@ impl Range {
         self.sign == Sign::Any
     }
 
-    /// The range of a value that is either this or the `other`.
+    /// Returns the range of a value that is either this or the `other`.
     pub fn or(self, other: Self) -> Self {
         Self { is_finite: self.is_finite && other.is_finite, sign: self.sign.min(other.sign) }
     }

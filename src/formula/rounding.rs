@@ -1,8 +1,8 @@
 //! How far f32 may round a graph's nodes, as more nodes.
 //!
-//! This is a running error bound (Wilkinson, 1963): each operation passes on its operands' errors by
-//! the size of its slopes, and adds its own. The inputs count as exact, so the bound is that of one
-//! evaluation, and says nothing of how an orbit magnifies it.
+//! This is a running error bound (Wilkinson, 1963): each operation passes on its operands' errors
+//! by the size of its slopes, and adds its own. The inputs count as exact, so the bound is that of
+//! one evaluation, and says nothing of how an orbit magnifies it.
 
 use std::f64::consts::TAU;
 
@@ -18,8 +18,8 @@ const FIT: f64 = 2e-7;
 /// The `scale` for f64.
 pub const OF_F64: f64 = f64::EPSILON / f32::EPSILON as f64;
 
-/// A bound for each node that the graph has now, in order, where operations round `scale` times as
-/// much as in f32.
+/// Returns a bound for each node that the graph has so far, in order, where operations round
+/// `scale` times as much as in f32.
 pub fn errors(graph: &mut Graph, scale: f64) -> Vec<Id> {
     let [zero, rounding, fit] = [0.0, ROUNDING, FIT].map(|value| graph.constant(scale * value));
     let mut errors: Vec<Id> = Vec::new();
@@ -41,13 +41,13 @@ pub fn errors(graph: &mut Graph, scale: f64) -> Vec<Id> {
     errors
 }
 
-/// `error` times the size of `factor`.
+/// Multiplies `error` by the size of `factor`.
 fn scaled(graph: &mut Graph, error: Id, factor: Id) -> Id {
     let size = graph.unary(Unary::Abs, factor);
     graph.multiply(error, size)
 }
 
-/// `error` over the size of `divisor`.
+/// Divides `error` by the size of `divisor`.
 fn divided(graph: &mut Graph, error: Id, divisor: Id) -> Id {
     let size = graph.unary(Unary::Abs, divisor);
     graph.binary(Binary::Divide, error, size)

@@ -21,7 +21,7 @@ impl Scope {
         Self { graph: Graph::new(numbers), ..Self::default() }
     }
 
-    /// With these names for the first inputs.
+    /// Makes a scope with these names for the first inputs.
     pub fn with_inputs<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
         let mut scope = Self::default();
         names.into_iter().for_each(|name| scope.add_input(name));
@@ -41,17 +41,17 @@ impl Scope {
         lower::run(text, &mut self.graph, &mut self.names)
     }
 
-    /// The value of a formula in `a`, `b` and `c`, which sees and changes no other name.
+    /// Returns the value of a formula in `a`, `b` and `c`, which sees and changes no other name.
     pub fn call(&mut self, text: &str, arguments: &[Value]) -> Outcome<Value> {
         lower::call(text, &mut self.graph, arguments)
     }
 
-    /// Every name with its value, in alphabetical order.
+    /// Lists every name with its value, in alphabetical order.
     pub fn values(&self) -> Vec<(String, Value)> {
         self.names.clone().into_iter().collect()
     }
 
-    /// [`Self::get`], or else 0.
+    /// Returns the value of a name, or 0 if it has none.
     pub fn value(&mut self, name: &str) -> Value {
         self.get(name).unwrap_or_else(|| self.zero())
     }
@@ -64,17 +64,18 @@ impl Scope {
         Real(self.graph.constant(0.0))
     }
 
-    /// What a formula has given this name.
+    /// Returns what a formula has given this name.
     pub fn get(&self, name: &str) -> Option<Value> {
         self.names.get(name).copied()
     }
 
-    /// Whether a formula has given this name a triple, which [`Self::get`] does not find.
+    /// Returns whether a formula has given this name a triple, which [`Self::get`] does not find.
     pub fn is_triple(&self, name: &str) -> bool {
         matches!(Quantity::load(&self.names, name), Some(Quantity::Triple(_)))
     }
 
-    /// The program whose outputs are the parts of `values`: one for a real, and two for a complex.
+    /// Returns the program whose outputs are the parts of `values`: one for a real, and two for a
+    /// complex.
     pub fn finish(self, values: &[Value]) -> Program {
         let parts = |value: &Value| match *value {
             Real(re) => vec![re],
@@ -83,14 +84,14 @@ impl Scope {
         Program { graph: self.graph, outputs: values.iter().flat_map(parts).collect() }
     }
 
-    /// `value` as a point, even if it is real.
+    /// Makes `value` complex, even if it is real.
     pub fn point(&mut self, value: Value) -> Value {
         let [re, im] = value.parts(&mut self.graph);
         Complex(re, im)
     }
 }
 
-/// Whether a formula could refer to a parameter by this name.
+/// Returns whether a formula could refer to a parameter by this name.
 pub fn is_name(name: &str) -> bool {
     Lexer::new(name, &FROND).token == Token::Name(name)
 }

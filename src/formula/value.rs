@@ -81,7 +81,7 @@ impl Value {
         }
     }
 
-    /// The square of its size.
+    /// Returns the square of its size.
     pub fn norm(self, graph: &mut Graph) -> Id {
         let [re, im] = self.parts(graph).map(|part| graph.multiply(part, part));
         graph.add(re, im)
@@ -92,7 +92,7 @@ impl Value {
         graph.binary(Binary::Atan2, im, re)
     }
 
-    /// The point at this angle on the unit circle.
+    /// Returns the point at this angle on the unit circle.
     pub fn cis(angle: Id, graph: &mut Graph) -> Self {
         let phase = graph.unary(Unary::Phase, angle);
         Complex(graph.unary(Unary::CosOfPhase, phase), graph.unary(Unary::SinOfPhase, phase))
@@ -117,7 +117,8 @@ impl Value {
         }
     }
 
-    /// `None` unless the exponent is a small whole number that is written in the formula.
+    /// Takes a power by multiplying. Returns `None` unless the exponent is a small whole number
+    /// that is written in the formula.
     pub fn whole_power(self, exponent: Self, graph: &mut Graph) -> Option<Self> {
         let Real(exponent) = exponent else { return None };
         let count = graph.as_constant(exponent)?;

@@ -21,8 +21,8 @@ fn polynomial<S: Simd, const N: usize>(x: f32x16<S>, rising: [f32; N]) -> f32x16
     sum
 }
 
-/// The instructions for these differ on NaN from one CPU to another, so they are spelled out. They
-/// keep a NaN only in `a`.
+/// The instructions for a minimum and a maximum differ on NaN from one CPU to another, so this and
+/// [`greater`] are spelled out. They keep a NaN only in `a`.
 #[inline(always)]
 fn lesser<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
     b.simd_lt(a).select(b, a)
@@ -43,8 +43,8 @@ pub fn max<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
     b.simd_eq(b).select(greater(a, b), b)
 }
 
-/// A huge angle would round to a whole number of turns, and have no sine. It gets a scrambled phase
-/// instead, as in effect it has in f64.
+/// Reduces an angle to a share of a turn. A huge one would round to a whole number of turns, and
+/// have no sine. It gets a scrambled phase instead, as in effect it has in f64.
 #[inline(always)]
 pub fn phase<S: Simd>(angle: f32x16<S>) -> f32x16<S> {
     let turns = angle * (1.0 / TAU);
@@ -53,7 +53,7 @@ pub fn phase<S: Simd>(angle: f32x16<S>) -> f32x16<S> {
     angle.abs().simd_gt(VAGUE_ANGLE).select(scrambled, turns - turns.round_ties_even())
 }
 
-/// For at most a quarter of a turn either way.
+/// Returns the sine of at most a quarter of a turn either way.
 #[inline(always)]
 fn sin_near_zero<S: Simd>(turns: f32x16<S>) -> f32x16<S> {
     turns * polynomial(turns * turns, [TAU, -41.341_682, 81.602_486, -76.581_4, 39.761_616])
@@ -98,8 +98,8 @@ pub fn exp<S: Simd>(x: f32x16<S>) -> f32x16<S> {
     const FIT: [f32; 6] =
         [1.0, 0.693_146_94, 0.240_221_2, 0.055_507_135, 0.009_675_541, 0.001_327_646_7];
     // At the two ends, the exponent's bits make 0 and infinity.
-    let [least, most] = [f32x16::splat(x.simd, -127.0), f32x16::splat(x.simd, 128.0)];
-    let octaves = lesser(greater(x * LOG2_E, least), most);
+    let octaves = greater(x * LOG2_E, f32x16::splat(x.simd, -127.0));
+    let octaves = lesser(octaves, f32x16::splat(x.simd, 128.0));
     let whole = octaves.round_ties_even();
     let power = ((whole.to_int::<i32x16<S>>() + 127) << 23).bitcast::<f32x16<S>>();
     power * polynomial(octaves - whole, FIT)

@@ -26,12 +26,12 @@ impl Wgsl {
     pub fn new(program: &Program) -> Self {
         let graph = &program.graph;
         let needed = program.needed();
-        // Numbered afresh, so that equal shapes give equal text.
+        // The nodes are numbered afresh, so that equal shapes give equal text.
         let name = |id: Id| format!("v{}", needed.binary_search(&id).unwrap_or_default());
         let operand = |id: Id| Operand { name: name(id), range: graph.range(id) };
         let is_divisor = |id: Id| {
-            let divides = |other: &Id| matches!(graph.node(*other), Node::Binary(Binary::Divide, _, b) if b == id);
-            needed.iter().any(divides)
+            let mut nodes = needed.iter().map(|other| graph.node(*other));
+            nodes.any(|node| matches!(node, Node::Binary(Binary::Divide, _, b) if b == id))
         };
         let rounded = rounded_values(program, &needed);
         let mut body = String::new();
@@ -39,8 +39,8 @@ impl Wgsl {
         let mut cost = 0;
         for id in &needed {
             let (expression, instructions) = match (graph.node(*id), graph.known(*id)) {
-                // WGSL has no literal for what is not finite, and a compiler that sees a division by zero
-                // may make anything of it.
+                // WGSL has no literal for what is not finite, and a compiler that sees a division
+                // by zero may make anything of it.
                 (Node::Constant(_), Some(value))
                     if (value as f32).is_finite() && (value != 0.0 || !is_divisor(*id)) =>
                 {
@@ -83,7 +83,8 @@ impl Wgsl {
     }
 }
 
-/// The nodes that are rounded to whole numbers or tested for equality, so that their last digit shows.
+/// Returns the nodes that are rounded to whole numbers or tested for equality, so that their last
+/// digit shows.
 fn rounded_values(program: &Program, needed: &[Id]) -> HashSet<Id> {
     let mut rounded = HashSet::new();
     // A node comes after its operands, so each is reached after all its users.

@@ -1,16 +1,20 @@
-//! How other programs colour escape counts, in the keys of `[color]`.
+//! How other programs colour escape counts, in the keys of `[color]`, and their palette files,
+//! which have no figure of their own and are shown on the Mandelbrot set.
 
 use colorgrad::Color;
 
-use super::draft::listed;
+use super::draft::{Draft, listed};
+use super::entries::Entry;
+use crate::error::{Place, Result};
 use crate::figures::escape::coloring::PERIODS;
 use crate::scene::colormap::{self, OwnColors};
 use crate::scene::tree::Node;
+use crate::scene::ultra_fractal;
 
 pub struct Coloring {
-    /// Evenly spaced, and followed by the first again.
+    /// The colours are evenly spaced, and the last is followed by the first again.
     pub ring: Vec<Color>,
-    /// `None` where the colours follow something that frond does not know.
+    /// This is `None` where the colours follow something that frond does not know.
     pub pace: Option<Pace>,
     pub inside: Option<Color>,
     /// The file's settings that frond cannot follow.
@@ -59,8 +63,9 @@ impl Coloring {
         self.ring.extend(self.ring.first().cloned());
         let mut settings =
             vec![("color.palette", colormap::list(&self.ring)), ("color.shading", "none".into())];
-        settings
-            .extend(self.inside.map(|color| ("color.background", colormap::hex(&color).into())));
+        if let Some(color) = &self.inside {
+            settings.push(("color.background", colormap::hex(color).into()));
+        }
         let mut warnings = Vec::new();
         if !self.lost.is_empty() {
             warnings.push(format!("the file's colours are kept without {}", listed(self.lost)));
@@ -73,4 +78,19 @@ impl Coloring {
         }
         OwnColors { settings, warnings }
     }
+}
+
+pub fn read_palette(extension: &str, file: &Place) -> Result<Draft> {
+    Ok(shown(extension, &colormap::read(extension, file, None, &mut Vec::new())?))
+}
+
+pub fn read_gradient(entry: &Entry) -> Result<Draft> {
+    Ok(shown("ugr", &ultra_fractal::entry_gradient(&entry.head, &entry.body)?))
+}
+
+fn shown(extension: &str, colors: &[Color]) -> Draft {
+    let mut draft = Draft::default();
+    draft.table("mandelbrot").table("color").set("palette", colormap::list(colors));
+    draft.warn(format!("a .{extension} is only a palette, so it is shown on the Mandelbrot set; --palette FILE gives it to any scene"));
+    draft
 }

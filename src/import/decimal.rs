@@ -12,7 +12,7 @@ use crate::scene::tree::Node;
 #[derive(Clone)]
 pub struct Decimal {
     pub exact: Big,
-    /// Where it was read, or the number that it was worked out from.
+    /// This is where it was read, or the place of the number that it was worked out from.
     pub place: Place,
 }
 
@@ -25,7 +25,8 @@ impl Decimal {
         Self { exact: big::from_f64(value), place: Place::unknown() }
     }
 
-    /// A `value` that is worked out from this number, which is to blame if it is wrong.
+    /// Makes a number of a `value` that is worked out from this one, which is to blame if it is
+    /// wrong.
     pub fn derived(&self, value: f64) -> Self {
         Self::new(big::from_f64(value), &self.place)
     }
@@ -36,27 +37,28 @@ impl Decimal {
 
     /// Reads `word`, which is a slice of `file`, in any spelling from `.5` to `−1.00E+014`.
     pub fn read(file: &Place, word: &str) -> Result<Self> {
-        let place = file.of(word);
-        Self::parse(word, &place).map_err(|why| place.error(why))
+        Self::read_at(&file.of(word), word)
+    }
+
+    /// Reads a `word` that stands at `place`.
+    pub fn read_at(place: &Place, word: &str) -> Result<Self> {
+        Self::parse(word, place).map_err(|why| place.error(why))
     }
 
     pub fn parse(word: &str, place: &Place) -> std::result::Result<Self, String> {
         let text = word.trim().replace(['−', '–'], "-");
         let shown: String = word.trim().chars().take(40).collect();
-        if text.len() > limits::DIGITS {
-            return Err(format!(
-                "`{shown}…` is longer than the limit of {} characters",
-                limits::DIGITS
-            ));
+        let limit = limits::DIGITS;
+        if text.len() > limit {
+            return Err(format!("`{shown}…` is longer than the limit of {limit} characters"));
         }
         // Rust's grammar for floats keeps out expressions, and the digit keeps out `inf` and `nan`.
         if text.parse::<f64>().is_err() || !text.contains(|letter: char| letter.is_ascii_digit()) {
             return Err(format!("`{shown}` is not a number"));
         }
-        let value = decimal::evaluate(&text, text.len().max(big::PLAIN_DIGITS));
-        value
-            .map(|value| Self::new(value.re, place))
-            .map_err(|why| format!("`{shown}` is not a usable number: {why}"))
+        let value = decimal::evaluate(&text, text.len().max(big::PLAIN_DIGITS))
+            .map_err(|why| format!("`{shown}` is not a usable number: {why}"))?;
+        Ok(Self::new(value.re, place))
     }
 
     pub fn value(&self) -> f64 {
@@ -67,7 +69,7 @@ impl Decimal {
         big::is_zero(&self.exact)
     }
 
-    /// `height` divided by this magnification.
+    /// Divides a view's `height` by this magnification.
     pub fn divides(&self, height: u8) -> Result<Self> {
         if self.exact <= Big::ZERO {
             return Err(self.place.error("the magnification must be more than 0"));
@@ -76,17 +78,22 @@ impl Decimal {
         Ok(Self::new(big::from_f64(height.into()) / divisor, &self.place))
     }
 
-    /// As a number that f64 can hold.
+    /// Returns the value, and refuses one that f64 cannot hold.
     pub fn finite(&self) -> Result<f64> {
-        Some(self.value())
-            .filter(|value| value.is_finite())
-            .ok_or_else(|| self.place.error("this number is past the limit of 1.8e308"))
+        match self.value() {
+            value if value.is_finite() => Ok(value),
+            _ => Err(self.place.error("this number is past the limit of 1.8e308")),
+        }
     }
 }
 
-/// The height of a view that is 4 high at a `zoom` of 1, or with none.
-pub fn height_at(zoom: Option<Decimal>) -> Result<Decimal> {
-    zoom.map_or(Ok(Decimal::near(4.0)), |zoom| zoom.divides(4))
+/// Returns [`Decimal::finite`] of each number.
+pub fn finite_values<const N: usize>(numbers: [Decimal; N]) -> Result<[f64; N]> {
+    let mut values = [0.0; N];
+    for (value, number) in values.iter_mut().zip(numbers) {
+        *value = number.finite()?;
+    }
+    Ok(values)
 }
 
 impl Display for Decimal {
@@ -96,7 +103,7 @@ impl Display for Decimal {
 }
 
 impl From<Decimal> for Node {
-    /// A long one becomes a text, of which other programs' TOML readers keep every digit.
+    /// A long number becomes a text, of which other programs' TOML readers keep every digit.
     fn from(number: Decimal) -> Self {
         let text = big::to_text(&number.exact);
         let is_short = text.len() <= 17 && big::magnitude(&number.exact).abs() < 300;

@@ -1,11 +1,11 @@
-//! Telling which format a text is in.
+//! Telling which format a text is in, by its name and by what it holds.
 
 use std::path::Path;
 
 use super::draft::Draft;
 use super::entries::{self, Entry};
 use super::{
-    deepdrill, flame, fraktaler, grammar, ifs, kfr, lsystem, palette, par, rust_fractal, table,
+    colors, deepdrill, flame, fraktaler, frm, grammar, ifs, kfr, lsystem, par, rust_fractal, table,
     upr, xpf,
 };
 use crate::document::kinds::figure_names;
@@ -18,18 +18,16 @@ pub enum Format {
     /// Another program's TOML.
     Toml(fn(&Node) -> Result<Draft>),
     One(fn(&Place) -> Result<Draft>),
-    /// By its extension.
+    /// A palette file with this extension.
     Palette(&'static str),
-    /// In Fractint's syntax.
-    Entries(fn(&Entry) -> Result<Draft>),
-    /// In Ultra Fractal's.
-    Blocks(fn(&Entry) -> Result<Draft>),
-    Formulas,
-    Flames,
+    /// A file of several entries. The first function finds them, and the second converts one.
+    Entries(fn(&Place, &str) -> Result<Vec<Entry>>, fn(&Entry) -> Result<Draft>),
 }
 
-/// Lines that are looked at where the extension says nothing.
-const GLANCE: usize = 400;
+pub const FLAMES: Format = Format::Entries(flame::scan, flame::read);
+
+/// This many lines are looked at where the extension says nothing.
+const SNIFFED_LINES: usize = 400;
 
 impl Format {
     /// A scene is one under any name. Otherwise the extension decides, or else the first lines do.
@@ -45,8 +43,8 @@ impl Format {
             |keys: &[&str]| tree.iter().any(|tree| keys.iter().any(|key| tree.get(key).is_some()));
         match () {
             () if has(&Vec::from_iter(figure_names())) => Self::Scene,
-            () if flame::is_likely(file.text()) => Self::Flames,
-            () if extension != "f3" && deepdrill::is_likely(file.text(), extension) => {
+            () if flame::is_likely(file.text()) => FLAMES,
+            () if extension != "f3" && deepdrill::is_likely(file, extension) => {
                 Self::One(deepdrill::read)
             }
             () if has(&fraktaler::TABLES) => Self::Toml(fraktaler::read),
@@ -64,13 +62,13 @@ impl Format {
     fn named(extension: &str) -> Option<Self> {
         Some(match extension {
             "toml" => Self::Scene,
-            "ifs" => Self::Entries(ifs::read),
-            "l" => Self::Entries(lsystem::read),
-            "par" => Self::Entries(par::read),
-            "frm" => Self::Formulas,
-            "upr" => Self::Blocks(upr::read),
-            "ugr" | "gradient" => Self::Blocks(palette::read_gradient),
-            "flame" | "flam3" => Self::Flames,
+            "ifs" => Self::Entries(entries::scan, ifs::read),
+            "l" => Self::Entries(entries::scan, lsystem::read),
+            "par" => Self::Entries(entries::scan, par::read),
+            "frm" => Self::Entries(entries::scan_formulas, frm::read),
+            "upr" => Self::Entries(entries::scan_blocks, upr::read),
+            "ugr" | "gradient" => Self::Entries(entries::scan_blocks, colors::read_gradient),
+            "flame" | "flam3" => FLAMES,
             "kfr" => Self::One(kfr::read),
             "f3" => Self::Toml(fraktaler::read),
             "xpf" => Self::One(xpf::read),
@@ -80,11 +78,12 @@ impl Format {
     }
 }
 
+/// Guesses the extension that a file should have had. The first test that fits decides.
 fn likely_extension(file: &Place) -> &'static str {
     let text = file.text();
     let lines =
         text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(';'));
-    let lines: Vec<String> = lines.take(GLANCE).map(str::to_lowercase).collect();
+    let lines: Vec<String> = lines.take(SNIFFED_LINES).map(str::to_lowercase).collect();
     let begins = |starts: &[&str]| {
         lines.iter().any(|line| starts.iter().any(|start| line.starts_with(start)))
     };
@@ -133,7 +132,7 @@ fn likely_extension(file: &Place) -> &'static str {
     }
 }
 
-/// Whether brackets hold rows as a program's source does, and not as Fractint's entries.
+/// Returns whether brackets hold rows as a program's source does, and not as Fractint's entries.
 fn is_code(file: &Place) -> bool {
     let is_fractint = |entry: &Entry| {
         let is_named = entry.name.starts_with(char::is_alphanumeric) && !entry.name.contains('=');

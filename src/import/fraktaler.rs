@@ -2,17 +2,15 @@
 
 use glam::DMat2;
 
-use super::decimal::height_at;
-use super::draft::frame::{self, FLIP, Viewport};
-use super::draft::keys::Vocabulary;
 use super::draft::location::Location;
+use super::draft::viewport::{FLIP, Viewport};
 use super::draft::{Draft, Feature, shortened, unsupported, whole_power};
-use super::toml_values::{decimal, exact, is_set, keys, number, tables};
+use super::settings::{KeyedNumbers, Vocabulary, toml_settings, toml_tables};
 use crate::error::Result;
 use crate::math::affine::rotation;
 use crate::scene::tree::{Item, Node};
 
-/// The tables that it has and a scene has not.
+/// It has these tables, and a scene has none of them.
 pub const TABLES: [&str; 6] = ["program", "location", "bailout", "image", "transform", "formula"];
 
 const KEYS: Vocabulary = Vocabulary {
@@ -39,30 +37,24 @@ const FOLDS: [(&str, &str, &str); 4] = [
 
 pub fn read(tree: &Node) -> Result<Draft> {
     if TABLES.iter().all(|table| tree.get(table).is_none()) {
-        return Err(tree
-            .error("this is not a Fraktaler 3 location")
-            .help("an .f3.toml has a table such as [location]"));
+        let error = tree.error("this is not a Fraktaler 3 location");
+        return Err(error.help("an .f3.toml has a table such as [location]"));
     }
-    let lost = KEYS.check(keys(tree))?;
-    let given = |key: &str| tree.get(key).map(decimal).transpose();
-    let place = |key: &str| &tree.get(key).unwrap_or(tree).place;
-    let mirror = if is_set(tree.get("transform.reflect"))? { FLIP } else { DMat2::IDENTITY };
-    let frame = Viewport {
-        size: frame::size([given("image.width")?, given("image.height")?], [1024.0, 576.0]),
-        ..Viewport::new(
-            [exact(tree, "location.real", 0.0)?, exact(tree, "location.imag", 0.0)?],
-            height_at(given("location.zoom")?)?,
-            mirror * rotation(number(tree, "transform.rotate", 0.0)?),
-        )
-    };
-    let mut location = Location::new(frame, exact(tree, "bailout.iterations", 1024.0)?);
+    let lost = KEYS.check(&toml_settings(tree))?;
+    let mirror = if tree.is_set("transform.reflect")? { FLIP } else { DMat2::IDENTITY };
+    let axes = mirror * rotation(tree.number_or("transform.rotate", 0.0)?);
+    let mut viewport =
+        Viewport::read(tree, ["location.real", "location.imag", "location.zoom"], 0.0, axes)?;
+    viewport.size = tree.size(["image.width", "image.height"], [1024.0, 576.0])?;
+    let mut location = Location::new(viewport, tree.decimal_or("bailout.iterations", 1024.0)?);
     if let Some(node) = tree.get("formula") {
         location.formula = one_formula(node)?;
         location.cause = Some(Feature::of("formula", &node.place));
     }
-    location.radius = number(tree, "bailout.escape_radius", 625.0)?;
+    let radius = tree.decimal_or("bailout.escape_radius", 625.0)?;
+    location.radius = radius.finite()?;
     if location.radius < 2.0 {
-        location.cause = Some(Feature::of("escape_radius", place("bailout.escape_radius")));
+        location.cause = Some(Feature::of("escape_radius", &radius.place));
     }
     let mut draft = Draft::default();
     location.write(&mut draft)?;
@@ -70,9 +62,9 @@ pub fn read(tree: &Node) -> Result<Draft> {
     Ok(draft)
 }
 
+/// Reads a `[[formula]]` list, whose tables must all be alike.
 fn one_formula(node: &Node) -> Result<String> {
-    let lines = tables(node);
-    let Some((first, others)) = lines.split_first() else {
+    let Some((first, others)) = toml_tables(node).split_first() else {
         return match &node.item {
             Item::List(items) if items.is_empty() => Ok("z^2".to_owned()),
             _ => Err(node.error("a formula must be a table")),
@@ -110,10 +102,10 @@ fn read_formula(formula: &Node) -> Result<String> {
         return Ok(statements.join("\n") + "\nw");
     }
     for (_, flag, effect) in FOLDS {
-        if is_set(formula.get(flag))? {
+        if formula.is_set(flag)? {
             statements.push(effect);
         }
     }
-    let power = whole_power(formula.get("power").map(decimal).transpose()?)?;
+    let power = whole_power(formula.decimal_or("power", 2.0)?)?;
     Ok(format!("{}\nw^{power}", statements.join("\n")))
 }

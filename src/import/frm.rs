@@ -1,12 +1,13 @@
 //! Fractint's `.frm`, whose formulas a scene holds as they are written.
 
 use super::draft::Draft;
-use super::draft::keys::{Given, Vocabulary};
 use super::entries::Entry;
+use super::settings::Vocabulary;
 use crate::error::{Place, Result};
 use crate::figures::escape::keys::{Escape, Rule};
 use crate::formula::fractint::{DEFAULT_FUNCTIONS, function_names};
 use crate::scene::tree::Node;
+use crate::scene::ultra_fractal::Setting;
 use crate::scene::values::KeyValues;
 
 /// The settings that may stand in square brackets after a formula's name.
@@ -34,8 +35,9 @@ const ITERATIONS: u32 = 150;
 /// A picture with fewer different counts than this shows nothing.
 const VARIED: usize = 3;
 
-/// Fractint begins with every parameter at 0 and asks for better ones, without which many formulas
-/// show nothing. Such a one gets those that its comments suggest, or else the first that show something.
+/// Reads one formula. Fractint begins with every parameter at 0 and asks for better ones, without
+/// which many formulas show nothing. Such a formula gets those that its comments suggest, or else
+/// the first that show something.
 pub fn read(entry: &Entry) -> Result<Draft> {
     let formula = entry.text();
     let own_functions = own_functions(&entry.head)?;
@@ -71,29 +73,27 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     Ok(draft(&[], &[]))
 }
 
-/// The functions in a head such as `Name[function=sin/sqr] {`.
+/// Returns the functions in a head such as `Name[function=sin/sqr] {`.
 pub fn own_functions(head: &Place) -> Result<Vec<&str>> {
     let inside = head.text().split(['[', ']']).nth(1).unwrap_or_default();
     let mut settings =
         inside.split_whitespace().map(|word| word.split_once('=').unwrap_or((word, "")));
-    let given = |(key, value): (&str, _)| Given { key: key.to_owned(), value, place: head.of(key) };
-    KEYS.check(settings.clone().map(given))?;
+    let given = settings.clone().map(|(key, value)| Setting::new(key, value, head.of(key)));
+    KEYS.check(&Vec::from_iter(given))?;
     let list = settings.rfind(|(key, _)| key.eq_ignore_ascii_case("function"));
     Ok(list.map(|(_, list)| functions(list)).unwrap_or_default())
 }
 
-/// The functions of `function=`, in which an empty one is the default.
+/// Returns the functions of `function=`, in which an empty one is the default.
 pub fn functions(list: &str) -> Vec<&str> {
     let names = list.split_terminator('/').zip(DEFAULT_FUNCTIONS);
     names.map(|(name, default)| if name.is_empty() { default } else { name }).collect()
 }
 
-/// The parameters and the functions in comments such as `; try p1 = (0, 1), fn1 = log`.
+/// Returns the parameters and the functions in comments such as `; try p1 = (0, 1), fn1 = log`.
 fn suggested(body: &str) -> (KeyValues, Vec<&'static str>) {
-    let comments = body
-        .lines()
-        .filter_map(|line| line.split_once(';'))
-        .flat_map(|(_, comment)| [comment, ";"]);
+    let comments = body.lines().filter_map(|line| line.split_once(';'));
+    let comments = comments.flat_map(|(_, comment)| [comment, ";"]);
     let comments =
         comments.collect::<String>().to_lowercase().replace(" =", "=").replace("= ", "=");
     let after = |name: String| comments.split_once(&format!("{name}=")).map(|(_, rest)| rest);

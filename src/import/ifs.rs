@@ -7,7 +7,7 @@ use crate::error::{Place, Result};
 use crate::limits;
 use crate::math::bounds::short;
 
-/// The numbers in a row, with its p.
+/// A row has this many numbers in the plane and in space, with its probability.
 const FLAT: usize = 7;
 const SPATIAL: usize = 13;
 
@@ -16,20 +16,18 @@ const ROUNDING: f64 = 0.02;
 
 pub fn read(entry: &Entry) -> Result<Draft> {
     let is_gap = |letter: char| letter.is_whitespace() || letter == ',';
+    let limit = limits::MAPS;
     let mut words = Vec::new();
     let mut lengths = Vec::new();
     for line in entry.lines() {
         let before = words.len();
-        words.extend(
-            line.split(is_gap).filter(|word| !word.is_empty()).take(limits::MAPS * SPATIAL + 1),
-        );
-        lengths.extend(Some(words.len() - before).filter(|length| *length > 0));
-        if words.len() > limits::MAPS * SPATIAL {
-            return Err(entry.head.error(format!(
-                "`{}` has more maps than the limit of {}",
-                entry.name,
-                limits::MAPS
-            )));
+        words.extend(line.split(is_gap).filter(|word| !word.is_empty()).take(limit * SPATIAL + 1));
+        if words.len() > before {
+            lengths.push(words.len() - before);
+        }
+        if words.len() > limit * SPATIAL {
+            let message = format!("`{}` has more maps than the limit of {limit}", entry.name);
+            return Err(entry.head.error(message));
         }
     }
     let numbers =
@@ -42,9 +40,8 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     if matches!(width, FLAT | SPATIAL) {
         if let Some(row) = rows.iter().position(|row| row[width - 1].value() < 0.0) {
             let place = entry.body.of(words[(row + 1) * width - 1]);
-            return Err(place
-                .error(format!("the probability of map {} is negative", row + 1))
-                .help("is a number missing before it?"));
+            let error = place.error(format!("the probability of map {} is negative", row + 1));
+            return Err(error.help("is a number missing before it?"));
         }
         check_probabilities(&mut rows, &mut draft);
     }
@@ -55,52 +52,47 @@ pub fn read(entry: &Entry) -> Result<Draft> {
 const FOREIGN: &str =
     "other programs use the extension .ifs too; frond reads Fractint's, with rows of a b c d e f p";
 
-/// Fractint ignores line breaks. But where all lines are alike, they show what the author meant.
+/// Chooses the numbers in a row, given the `lengths` of the lines. Fractint ignores line breaks,
+/// but where all lines are alike, they show what the author meant.
 fn row_width(entry: &Entry, lengths: &[usize], draft: &mut Draft) -> Result<usize> {
+    let name = &entry.name;
     let total = lengths.iter().sum::<usize>();
     let declared = if entry.is_3d { SPATIAL } else { FLAT };
-    let fits = total > 0 && total.is_multiple_of(declared);
-    let alike =
-        lengths.first().copied().filter(|first| lengths.iter().all(|length| length == first));
-    match alike {
-        Some(width) if width == declared => {}
-        Some(FLAT) => draft.warn(format!(
-            "`{}` is marked (3D) but has rows of seven numbers, so it is drawn flat. If its rows of 13 were cut short, the figure is lost",
-            entry.name
-        )),
-        Some(SPATIAL) => {
-            draft.warn(format!("`{}` has rows of 13 numbers, so it is drawn as 3D", entry.name))
+    let Some(&width) = lengths.first() else {
+        return Err(entry.head.error(format!("`{name}` has no maps")));
+    };
+    let are_alike = lengths.iter().all(|length| *length == width);
+    if are_alike && [FLAT, SPATIAL, FLAT - 1, declared - 1].contains(&width) {
+        match width {
+            _ if width == declared => {}
+            FLAT => draft.warn(format!(
+                "`{name}` is marked (3D) but has rows of seven numbers, so it is drawn flat. If its rows of 13 were cut short, the figure is lost"
+            )),
+            SPATIAL => draft.warn(format!("`{name}` has rows of 13 numbers, so it is drawn as 3D")),
+            _ => draft.warn(format!(
+                "the rows of `{name}` have no probabilities, so the maps' sizes decide"
+            )),
         }
-        Some(width) if width == declared - 1 || width == FLAT - 1 => {
-            draft.warn(format!(
-                "the rows of `{}` have no probabilities, so the maps' sizes decide",
-                entry.name
-            ));
-        }
-        _ if fits && (entry.has_braces || lengths.len() == 1) => return Ok(declared),
-        _ if total == 0 => return Err(entry.head.error(format!("`{}` has no maps", entry.name))),
-        _ => {
-            let (odd, length) = entry
-                .lines()
-                .zip(lengths)
-                .find(|(_, length)| **length != declared)
-                .unwrap_or(("", &total));
-            let place = entry.body.of(odd);
-            return Err(if entry.has_braces {
-                place.error(format!("`{}` has {total} numbers, which make no whole rows of {declared}: this line has {length}", entry.name))
-            } else {
-                place
-                    .error(format!(
-                        "this is not a Fractint .ifs: a row of {length} numbers is not supported"
-                    ))
-                    .help(FOREIGN)
-            });
-        }
+        return Ok(width);
     }
-    Ok(alike.unwrap_or(declared))
+    if total.is_multiple_of(declared) && (entry.has_braces || lengths.len() == 1) {
+        return Ok(declared);
+    }
+    let odd = entry.lines().zip(lengths).find(|(_, length)| **length != declared);
+    let (line, length) = odd.unwrap_or(("", &total));
+    let place = entry.body.of(line);
+    if entry.has_braces {
+        return Err(place.error(format!(
+            "`{name}` has {total} numbers, which make no whole rows of {declared}: this line has {length}"
+        )));
+    }
+    let message =
+        format!("this is not a Fractint .ifs: a row of {length} numbers is not supported");
+    Err(place.error(message).help(FOREIGN))
 }
 
-/// frond's weights are relative, where Fractint's are used as they stand.
+/// Warns of probabilities that frond and Fractint would read differently. frond's weights are
+/// relative, where Fractint's are used as they stand.
 fn check_probabilities(rows: &mut [Vec<Decimal>], draft: &mut Draft) {
     let chances: Vec<f64> = rows.iter().filter_map(|row| row.last().map(Decimal::value)).collect();
     let sum: f64 = chances.iter().sum();
@@ -110,9 +102,8 @@ fn check_probabilities(rows: &mut [Vec<Decimal>], draft: &mut Draft) {
     }
     let mut idle: Vec<usize> =
         (1..=rows.len()).filter(|number| chances[number - 1] == 0.0).collect();
-    let shortfall = Decimal::parse(&format!("{:.6}", 1.0 - sum), &Place::unknown())
-        .ok()
-        .filter(|rest| rest.value() > 0.0);
+    let shortfall = Decimal::parse(&format!("{:.6}", 1.0 - sum), &Place::unknown()).ok();
+    let shortfall = shortfall.filter(|rest| rest.value() > 0.0);
     let last = rows.last_mut().and_then(|row| row.last_mut()).filter(|last| last.is_zero());
     if let Some((last, shortfall)) = last.zip(shortfall) {
         draft.warn(format!("the probabilities add up to {}; the last map has none, and takes the rest as in Fractint", short(sum)));
@@ -127,11 +118,10 @@ fn check_probabilities(rows: &mut [Vec<Decimal>], draft: &mut Draft) {
         draft.warn(format!("the probabilities add up to {}, not 1. They are taken as relative weights, where Fractint {there}", short(sum)));
     }
     if let [first, others @ ..] = &idle[..] {
-        let others = if others.is_empty() {
-            String::new()
-        } else {
-            format!(", nor do {} more", others.len())
-        };
-        draft.warn(format!("map {first} has probability 0, so it never runs{others}"));
+        let mut warning = format!("map {first} has probability 0, so it never runs");
+        if !others.is_empty() {
+            warning += &format!(", nor do {} more", others.len());
+        }
+        draft.warn(warning);
     }
 }

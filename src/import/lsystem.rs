@@ -13,8 +13,8 @@ use crate::scene::tree::Node;
 /// `angle = n` counts the turns in a circle up to this, and past it is in degrees.
 const MAX_TURNS: u32 = 12;
 
-/// Without braces, the text may be Fractint's or a book's. Fractint's has a bare or small `Angle`,
-/// or no sign of the other.
+/// Reads one L-system. Without braces, the text may be Fractint's or a book's. Fractint's has a
+/// bare or small `Angle`, or no sign of the other.
 pub fn read(entry: &Entry) -> Result<Draft> {
     let has_arrow = entry.body.text().lines().any(|line| {
         !line.trim_start().starts_with(';')
@@ -44,42 +44,31 @@ fn read_fractint(entry: &Entry, has_arrow: bool) -> Result<Draft> {
         let (word, rest) =
             split_textbook_rule(line).or(line.split_once(is_gap)).unwrap_or((line, ""));
         let rest = rest.trim_start_matches(is_gap);
-        match (
-            word.to_ascii_uppercase().as_str(),
-            word.to_ascii_uppercase().replace(is_dash, "-").parse::<char>(),
-        ) {
+        let word = word.to_ascii_uppercase();
+        let place = entry.body.of(line);
+        match (word.as_str(), word.replace(is_dash, "-").parse::<char>()) {
             ("ANGLE", _) => {
                 let count = Decimal::read(&entry.body, rest)?;
                 if count.is_zero() {
-                    return Err(entry
-                        .body
-                        .of(line)
-                        .error("`Angle` is the number of turns in a circle, and cannot be 0"));
+                    let message = "`Angle` is the number of turns in a circle, and cannot be 0";
+                    return Err(place.error(message));
                 }
                 turns = Some(count);
             }
             ("AXIOM", _) => axiom = Some(rest),
-            (_, Ok('[' | ']')) => {
-                return Err(entry.body.of(line).error("a rule for a bracket is not supported"));
-            }
-            (_, Ok(symbol)) => {
-                let first = (String::new(), entry.body.of(line));
-                rules.entry(symbol).or_insert(first).0.push_str(rest);
-            }
+            (_, Ok('[' | ']')) => return Err(place.error("a rule for a bracket is not supported")),
+            (_, Ok(symbol)) => rules.entry(symbol).or_insert((String::new(), place)).0 += rest,
             _ => {
-                let error = entry.body.of(line).error("this is no statement of an L-system");
-                return Err(
-                    error.help("write Angle n, Axiom s, or a rule such as F=F+F for one symbol")
-                );
+                let help = "write Angle n, Axiom s, or a rule such as F=F+F for one symbol";
+                return Err(place.error("this is no statement of an L-system").help(help));
             }
         }
     }
     let axiom = axiom.ok_or_else(|| entry.head.error(format!("`{}` has no Axiom", entry.name)))?;
     let draws = |text: &str| text.contains(['F', 'f', 'D', 'd']);
     if !draws(axiom) && !rules.values().any(|(rule, _)| draws(rule)) {
-        return Err(entry
-            .head
-            .error(format!("`{}` draws nothing: it has neither F nor D", entry.name)));
+        let message = format!("`{}` draws nothing: it has neither F nor D", entry.name);
+        return Err(entry.head.error(message));
     }
     let mut draft = Draft::default();
     let mut is_mended = false;
@@ -91,10 +80,8 @@ fn read_fractint(entry: &Entry, has_arrow: bool) -> Result<Draft> {
     };
     // Only a text that is plainly Fractint's is spared the doubts about its dialect.
     let dialect = (entry.has_braces && !has_arrow).then_some("fractint");
-    draft
-        .table("lsystem")
-        .maybe("dialect", dialect)
-        .set("axiom", string(axiom, &entry.body.of(axiom)));
+    draft.table("lsystem").maybe("dialect", dialect);
+    draft.set("axiom", string(axiom, &entry.body.of(axiom)));
     let rules = rules.iter().map(|(symbol, (rule, place))| (*symbol, string(rule, place)));
     draft.set("rules", Node::table(rules));
     match turns {
@@ -114,25 +101,24 @@ fn read_fractint(entry: &Entry, has_arrow: bool) -> Result<Draft> {
     Ok(draft)
 }
 
-/// A rule as textbooks write it. Taken as commands, its arrow would turn the turtle.
+/// Cuts a rule at its arrow, as textbooks write it. Taken as commands, that would turn the turtle.
 fn split_textbook_rule(line: &str) -> Option<(&str, &str)> {
     let (symbol, rest) = line.split_at(line.chars().next()?.len_utf8());
-    let rule = ["-->", "->", "−>", "–>", "→"]
-        .iter()
-        .find_map(|arrow| rest.trim_start().strip_prefix(arrow))?;
-    Some((symbol, rule))
+    let arrows = ["-->", "->", "−>", "–>", "→"];
+    Some((symbol, arrows.iter().find_map(|arrow| rest.trim_start().strip_prefix(arrow))?))
 }
 
-/// Fractint draws each string by itself, so no bracket reaches into another.
+/// Ends `text` at a spare `]`, and closes any spare `[`. Fractint draws each string by itself, so
+/// no bracket reaches into another.
 fn with_paired_brackets(text: &str) -> String {
-    let mut open = 0usize;
-    let within = text.chars().take_while(|letter| match letter {
-        '[' => {
-            open += 1;
-            true
+    let mut open = 0;
+    for (at, letter) in text.char_indices() {
+        match letter {
+            '[' => open += 1,
+            ']' if open == 0 => return text[..at].to_owned(),
+            ']' => open -= 1,
+            _ => {}
         }
-        ']' => open.checked_sub(1).map(|fewer| open = fewer).is_some(),
-        _ => true,
-    });
-    within.collect::<String>() + &"]".repeat(open)
+    }
+    text.to_owned() + &"]".repeat(open)
 }

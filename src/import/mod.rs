@@ -1,4 +1,8 @@
 //! Scenes from files: frond's own, and other programs'.
+//!
+//! `format` tells what a file is. That format's reader fills a `Draft`, which is a scene's tree
+//! whose values keep their places in the file. The tree is checked only when the scene is asked
+//! for, after the user's settings have been applied to it.
 
 mod colors;
 mod decimal;
@@ -11,15 +15,14 @@ mod fraktaler;
 mod frm;
 mod grammar;
 mod ifs;
-pub mod kfr;
+mod kfr;
 mod lsystem;
-mod palette;
 mod par;
 pub mod png;
 mod rust_fractal;
+mod settings;
 pub mod state;
 mod table;
-mod toml_values;
 mod upr;
 mod xml;
 mod xpf;
@@ -57,13 +60,14 @@ pub struct Collection {
 enum Content {
     One(Box<Scene>),
     Unchecked(Box<Unchecked>),
-    /// At least one. Each is converted when it is asked for, so a faulty one spoils no other.
+    /// There is at least one entry. Each is converted when it is asked for, so a faulty one spoils
+    /// no other.
     Entries(Vec<Entry>, fn(&Entry) -> Result<Draft>),
 }
 
 impl Scene {
-    /// Opens any file that [`Collection::open_unchecked`] does, or else the preset of that name. Of several
-    /// entries it takes the first, and says so in [`Scene::warnings`].
+    /// Opens any file that [`Collection::open_unchecked`] does, or else the preset of that name. Of
+    /// several entries it takes the first, and says so in [`Scene::warnings`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Collection::open_unchecked(path)?.scene(None)
     }
@@ -96,10 +100,8 @@ impl Collection {
         } else if is_saved_state(path) {
             state::Saved::open(path)?.scene
         } else {
-            return Self::from_reader(
-                path,
-                File::open(path).map_err(|cause| unreadable(&origin, &cause))?,
-            );
+            let file = File::open(path).map_err(|cause| unreadable(&origin, &cause))?;
+            return Self::from_reader(path, file);
         };
         Ok(Self { origin, content: Content::One(Box::new(scene)) })
     }
@@ -114,10 +116,8 @@ impl Collection {
         };
         let folder = path.parent().unwrap_or(Path::new(""));
         let mut head = Vec::new();
-        (&mut stream)
-            .take(8)
-            .read_to_end(&mut head)
-            .map_err(|cause| unreadable(&origin, &cause))?;
+        let read = (&mut stream).take(8).read_to_end(&mut head);
+        read.map_err(|cause| unreadable(&origin, &cause))?;
         let is_png = head == png::SIGNATURE;
         if head.starts_with(state::SIGNATURE) {
             return Err(unreadable(&origin, &"saved state cannot come from a stream")
@@ -127,7 +127,7 @@ impl Collection {
         let (text, known_format) = if is_png {
             match png::content(&origin, stream, false)? {
                 png::Content::Scene(text) => (text, Some(Format::Scene)),
-                png::Content::Flame(text) => (text, Some(Format::Flames)),
+                png::Content::Flame(text) => (text, Some(format::FLAMES)),
             }
         } else {
             (text::read(&origin, stream)?, None)
@@ -149,17 +149,9 @@ impl Collection {
                 one(convert(&file)?.scene(stem, &start)?)
             }
             Format::Palette(extension) => {
-                one(palette::read(extension, &file)?.scene(&name, &start)?)
+                one(colors::read_palette(extension, &file)?.scene(&name, &start)?)
             }
-            Format::Entries(convert) => Content::Entries(entries::scan(&file, &name)?, convert),
-            Format::Blocks(convert) => Content::Entries(entries::of_blocks(&file, &name)?, convert),
-            Format::Formulas => Content::Entries(
-                entries::without_asides(entries::of_formulas(&file, &name)?, &file)?,
-                frm::read,
-            ),
-            Format::Flames => {
-                Content::Entries(entries::of_elements(flame::scan(&file)?, &name), flame::read)
-            }
+            Format::Entries(scan, convert) => Content::Entries(scan(&file, &name)?, convert),
         };
         Ok(Self { origin, content })
     }
@@ -172,22 +164,17 @@ impl Collection {
         Ok(self)
     }
 
-    /// Each entry's name, with its scene or the reason that it cannot be drawn.
+    /// Returns each entry's name, with its scene or the reason that it cannot be drawn.
     pub fn entries(&self) -> Box<dyn Iterator<Item = (&str, Result<Scene>)> + '_> {
-        match &self.content {
-            Content::One(scene) => {
-                Box::new(std::iter::once((scene.name(), Ok(Scene::clone(scene)))))
-            }
-            Content::Unchecked(scene) => {
-                Box::new(std::iter::once((scene.name.as_str(), scene.clone().scene(&[]))))
-            }
-            Content::Entries(entries, convert) => Box::new(entries.iter().map(|entry| {
-                (entry.name.as_str(), entry.scene(*convert).and_then(|scene| scene.scene(&[])))
-            })),
-        }
+        let scene = |index: usize| match &self.content {
+            Content::One(scene) => Ok(Scene::clone(scene)),
+            Content::Unchecked(scene) => scene.clone().scene(&[]),
+            Content::Entries(entries, convert) => entries[index].scene(*convert)?.scene(&[]),
+        };
+        Box::new(self.names().into_iter().enumerate().map(move |(at, name)| (name, scene(at))))
     }
 
-    /// The entries' names, which cost nothing to find.
+    /// Returns the entries' names, which cost nothing to find.
     pub fn names(&self) -> Vec<&str> {
         match &self.content {
             Content::One(scene) => vec![scene.name()],
@@ -198,7 +185,7 @@ impl Collection {
         }
     }
 
-    /// The entry of that name, in any letter case, or else the first.
+    /// Returns the entry of that name, in any letter case, or else the first.
     pub fn scene(&self, entry: Option<&str>) -> Result<Scene> {
         self.scene_with(entry, &[])
     }
@@ -234,11 +221,11 @@ impl Collection {
         let Some(entry) = entry else { return Ok(0) };
         let wanted = entry.trim().to_lowercase();
         names.iter().position(|name| name.to_lowercase() == wanted).ok_or_else(|| {
-            let help = closest(entry, names)
-                .map_or("`frond list FILE` names its entries".to_owned(), |name| {
-                    format!("did you mean `{name}`?")
-                });
-            Error::input(format!("{} has no entry `{entry}`", self.origin)).help(help)
+            let error = Error::input(format!("{} has no entry `{entry}`", self.origin));
+            match closest(entry, names) {
+                Some(name) => error.help(format!("did you mean `{name}`?")),
+                None => error.help("`frond list FILE` names its entries"),
+            }
         })
     }
 }

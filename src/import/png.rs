@@ -13,7 +13,8 @@ pub const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 /// The keyword of the iTXt chunk that holds the scene.
 pub const SCENE_KEYWORD: &str = "frond:scene";
 
-/// The keyword's end, two bytes for the compression, and the ends of two empty names.
+/// The chunk's text follows its keyword, that one's end, two bytes for the compression, and the
+/// ends of two empty names.
 const HEADER_BYTES: usize = SCENE_KEYWORD.len() + 5;
 
 /// The keywords of the zTXt chunks in which flam3 and Fractorium keep a flame's XML.
@@ -24,7 +25,7 @@ pub enum Content {
     Flame(String),
 }
 
-/// Only for a PNG that frond wrote.
+/// Reads the scene of a PNG that frond wrote.
 pub fn scene_text(origin: &str, stream: impl BufRead, checks_all: bool) -> Result<String> {
     match content(origin, stream, checks_all)? {
         Content::Scene(text) => Ok(text),
@@ -38,7 +39,8 @@ fn no_scene(origin: &str) -> Error {
     )
 }
 
-/// Never unpacks the pixels. It stops at a scene, unless every chunk is to be checked.
+/// Reads a PNG's scene or flame, and never unpacks its pixels. It stops at a scene, unless every
+/// chunk is to be checked.
 pub fn content(origin: &str, mut stream: impl BufRead, checks_all: bool) -> Result<Content> {
     let mut decoder = StreamingDecoder::new();
     let mut scene = None;

@@ -3,22 +3,21 @@
 use colorgrad::{BlendMode, CatmullRomGradient, Color, Gradient, GradientBuilder};
 
 use super::colors::{Coloring, Pace};
-use super::decimal::height_at;
-use super::draft::frame::{self, FLIP, Viewport};
-use super::draft::keys::Vocabulary;
 use super::draft::location::Location;
+use super::draft::viewport::{FLIP, Viewport};
 use super::draft::{Draft, whole_power};
-use super::toml_values::{decimal, exact, is_set, keys, number};
+use super::settings::{KeyedNumbers, Vocabulary, toml_settings};
 use crate::error::Result;
 use crate::math::affine::rotation;
 use crate::scene::colormap::{OwnColors, rgb};
 use crate::scene::tree::{Item, Node};
 
-/// Samples of the spline for each colour of the palette, and for all of them.
+/// The spline is sampled this often for each colour of the palette, up to a limit for all of them.
 const STEPS: usize = 32;
 const MAX_SAMPLES: usize = 1024;
 
-/// Lighting and the keys of distances and stripes act only with a `coloring_type` that is not followed.
+/// Lighting and the keys of distances and stripes act only with a `coloring_type` that is not
+/// followed.
 const KEYS: Vocabulary = Vocabulary {
     program: "rust-fractal",
     followed: "real imag zoom iterations rotate fractal_power image_width image_height palette
@@ -34,6 +33,8 @@ const KEYS: Vocabulary = Vocabulary {
     unsupported: "fractal_type=mandelbrot",
 };
 
+const VIEW: [&str; 3] = ["real", "imag", "zoom"];
+
 const RADIUS: f64 = 1e8;
 
 pub fn is_likely(tree: &Node) -> bool {
@@ -41,28 +42,22 @@ pub fn is_likely(tree: &Node) -> bool {
 }
 
 pub fn read(tree: &Node) -> Result<Draft> {
-    let lost = KEYS.check(keys(tree))?;
-    let given = |key: &str| tree.get(key).map(decimal).transpose();
-    let frame = Viewport {
-        size: frame::size([given("image_width")?, given("image_height")?], [1000.0; 2]),
-        ..Viewport::new(
-            [exact(tree, "real", -0.75)?, exact(tree, "imag", 0.0)?],
-            height_at(given("zoom")?)?,
-            rotation(number(tree, "rotate", 0.0)?) * FLIP,
-        )
-    };
+    let lost = KEYS.check(&toml_settings(tree))?;
+    let axes = rotation(tree.number_or("rotate", 0.0)?) * FLIP;
+    let mut viewport = Viewport::read(tree, VIEW, -0.75, axes)?;
+    viewport.size = tree.size(["image_width", "image_height"], [1000.0; 2])?;
     let location = Location {
-        formula: format!("z^{}", whole_power(given("fractal_power")?)?),
+        formula: format!("z^{}", whole_power(tree.decimal_or("fractal_power", 2.0)?)?),
         radius: RADIUS,
-        ..Location::new(frame, exact(tree, "iterations", 1000.0)?)
+        ..Location::new(viewport, tree.decimal_or("iterations", 1000.0)?)
     };
     let mut draft = Draft::default();
-    let written = location.write(&mut draft)?;
-    draft.warn_of_missing(["real", "imag", "zoom"].iter().filter(|key| tree.get(key).is_none()));
+    let shift = location.write(&mut draft)?;
+    draft.warn_of_missing(&VIEW, |key| tree.get(key).is_none());
     match tree.get("palette") {
         // Its smooth count is n + 1 where |z_n| equals the radius.
         Some(palette) => {
-            draft.keep_colors(colors(tree, palette, written.shift + 1.0, lost), &palette.place)
+            draft.keep_colors(colors(tree, palette, shift + 1.0, lost), &palette.place)
         }
         None => draft.warn_of_coloring(lost),
     }
@@ -75,9 +70,7 @@ fn colors(tree: &Node, palette: &Node, shift: f64, mut lost: Vec<String>) -> Res
     if stops.len() > 1 && stops.first() == stops.last() {
         stops.pop();
     }
-    if stops.len() == 1
-        || tree.get("palette_cyclic").is_some() && !is_set(tree.get("palette_cyclic"))?
-    {
+    if stops.len() == 1 || tree.get("palette_cyclic").is_some() && !tree.is_set("palette_cyclic")? {
         stops.extend(stops.first().cloned());
     }
     let spline = GradientBuilder::new()
@@ -93,8 +86,8 @@ fn colors(tree: &Node, palette: &Node, shift: f64, mut lost: Vec<String>) -> Res
     }
     let has_bands = method.starts_with("step");
     let pace = Pace {
-        period: number(tree, "palette_iteration_span", 100.0)?,
-        offset: number(tree, "palette_offset", 0.0)?,
+        period: tree.number_or("palette_iteration_span", 100.0)?,
+        offset: tree.number_or("palette_offset", 0.0)?,
         has_bands,
         measure: has_bands.then_some("smooth"),
         shift,

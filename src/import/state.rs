@@ -19,12 +19,12 @@ use crate::{limits, text};
 
 pub const SIGNATURE: &[u8] = b"PK\x03\x04";
 
-/// Far more than any plan notes.
-const LONGEST_NOTES: u64 = 64 << 20;
+/// This is far more than any plan notes.
+const MAX_NOTES_BYTES: u64 = 64 << 20;
 
 type Archive = ZipArchive<BufReader<File>>;
 
-/// Everything but the arrays, which are read when they are wanted.
+/// A file of saved state, without its arrays, which are read when they are wanted.
 #[derive(Clone, Debug)]
 pub struct Saved {
     pub path: PathBuf,
@@ -78,20 +78,14 @@ impl Saved {
         }
         let mut notes = Vec::new();
         if let Ok(entry) = archive.by_name(NOTES_ENTRY) {
-            let read = entry.take(LONGEST_NOTES).read_to_end(&mut notes);
+            let read = entry.take(MAX_NOTES_BYTES).read_to_end(&mut notes);
             read.map_err(|cause| damaged(path, cause))?;
         }
-        Ok(Self {
-            path: path.to_owned(),
-            scene,
-            share,
-            record,
-            notes,
-            is_version_1: is_version_1(&text),
-        })
+        let is_version_1 = is_version_1(&text);
+        Ok(Self { path: path.to_owned(), scene, share, record, notes, is_version_1 })
     }
 
-    /// What to say before work of today is added to it, if the two may not be of one picture.
+    /// Returns a warning if new work that is added to this may not be of the same picture.
     pub fn mixing_warning(&self) -> Option<String> {
         (self.is_version_1 && self.scene.figure.description().has_formulas).then(|| {
             format!(
@@ -101,17 +95,18 @@ impl Saved {
         })
     }
 
-    /// Whether it was saved before its first plan was finished, so that its scene is not settled.
+    /// Returns whether it was saved before its first plan was finished, so that its scene is not
+    /// settled.
     pub fn is_unplanned(&self) -> bool {
         !self.notes.is_empty() && self.record.levels.is_none()
     }
 
-    /// Whether it holds part of an orbit that had to be scanned.
+    /// Returns whether it holds part of an orbit that had to be scanned.
     pub fn is_scanned(&self) -> bool {
         self.record.bands.iter().any(|band| band.mark.scan_state.is_some())
     }
 
-    /// The work done, out of 1.
+    /// Returns the work done, out of 1.
     pub fn progress(&self) -> f64 {
         let [done, total] = self.share.work(&self.record.bands);
         if done == total { 1.0 } else { (done as f64 / total as f64).min(0.999) }

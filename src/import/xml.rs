@@ -12,7 +12,7 @@ pub struct Tag<'a> {
     pub name: &'a str,
     /// Each name, with its value as it is written.
     pub attributes: Vec<(&'a str, &'a str)>,
-    /// From `<` to `>`.
+    /// This runs from `<` to `>`.
     pub whole: &'a str,
     /// The text between this and the next tag.
     pub text: &'a str,
@@ -49,10 +49,8 @@ impl<'a> Scanner<'a> {
             let Some(at) = self.rest.find('<') else { return Ok(None) };
             let start = &self.rest[at..];
             if start.starts_with("<!ENTITY") {
-                return Err(self
-                    .file
-                    .of(&start[..8])
-                    .error("a flame file may not define entities"));
+                let entity = self.file.of(&start[..8]);
+                return Err(entity.error("a flame file may not define entities"));
             }
             if let Some((open, close)) =
                 PASSED_OVER.iter().find(|(open, _)| start.starts_with(open))
@@ -79,26 +77,19 @@ impl<'a> Scanner<'a> {
 
     /// Passes over all that is inside an element that has just begun.
     pub fn skip(&mut self, outer: &Tag<'_>) -> Result<()> {
+        let name = outer.name;
+        let place = self.file.of(name);
         let mut depth = usize::from(!outer.is_empty);
         while depth > 0 {
             match self.next()? {
-                Some(Event::Start(tag)) if tag.name == outer.name && !tag.is_empty => depth += 1,
-                Some(Event::End(name, _)) if name == outer.name => depth -= 1,
+                Some(Event::Start(tag)) if tag.name == name && !tag.is_empty => depth += 1,
+                Some(Event::End(ended, _)) if ended == name => depth -= 1,
                 Some(_) => {}
-                None => {
-                    return Err(self
-                        .file
-                        .of(outer.name)
-                        .error(format!("this `<{}>` is never closed", outer.name)));
-                }
+                None => return Err(place.error(format!("this `<{name}>` is never closed"))),
             }
-            if depth > limits::XML_NESTING {
-                let message = format!(
-                    "`<{}>` is nested past the limit of {}",
-                    outer.name,
-                    limits::XML_NESTING
-                );
-                return Err(self.file.of(outer.name).error(message));
+            let limit = limits::XML_NESTING;
+            if depth > limit {
+                return Err(place.error(format!("`<{name}>` is nested past the limit of {limit}")));
             }
         }
         Ok(())
@@ -118,18 +109,12 @@ impl<'a> Scanner<'a> {
             let value = after.trim_start().strip_prefix('=').filter(|_| !key.is_empty());
             let Some((value, after)) = value.and_then(|value| split_value(value.trim_start()))
             else {
-                let is_cut = !rest.contains('>');
-                return Err(fault(if is_cut {
-                    "is cut short"
-                } else {
-                    "has an attribute that is not name=\"value\""
-                }));
+                let malformed = "has an attribute that is not name=\"value\"";
+                return Err(fault(if rest.contains('>') { malformed } else { "is cut short" }));
             };
-            if attributes.len() == limits::ATTRIBUTES {
-                return Err(fault(&format!(
-                    "is past the limit of {} attributes",
-                    limits::ATTRIBUTES
-                )));
+            let limit = limits::ATTRIBUTES;
+            if attributes.len() == limit {
+                return Err(fault(&format!("is past the limit of {limit} attributes")));
             }
             attributes.push((key, value));
             rest = after;
@@ -142,13 +127,12 @@ impl<'a> Scanner<'a> {
 }
 
 fn split_name(text: &str) -> (&str, &str) {
-    text.split_at(
-        text.find(|letter: char| letter.is_whitespace() || "=/<>\"'".contains(letter))
-            .unwrap_or(text.len()),
-    )
+    let ends_name = |letter: char| letter.is_whitespace() || "=/<>\"'".contains(letter);
+    text.split_at(text.find(ends_name).unwrap_or(text.len()))
 }
 
-/// A quote ends a value only if the tag's end or another attribute follows it.
+/// Cuts a quoted value from the text after it. A quote ends a value only if the tag's end or
+/// another attribute follows it.
 fn split_value(text: &str) -> Option<(&str, &str)> {
     let quote = text.chars().next().filter(|quote| "\"'".contains(*quote))?;
     let inside = &text[1..];
@@ -164,16 +148,15 @@ fn split_value(text: &str) -> Option<(&str, &str)> {
     Some((&inside[..end], &inside[end + 1..]))
 }
 
-/// A value's text. An `&` that begins no known reference stands for itself.
+/// Replaces a value's references. An `&` that begins no known one stands for itself.
 pub fn unescaped(value: &str) -> String {
     const NAMED: [(&str, char); 5] =
         [("amp", '&'), ("lt", '<'), ("gt", '>'), ("quot", '"'), ("apos", '\'')];
     let letter = |name: &str| match name.strip_prefix('#') {
-        Some(number) => number
-            .strip_prefix('x')
-            .map_or(number.parse(), |hex| u32::from_str_radix(hex, 16))
-            .ok()
-            .and_then(char::from_u32),
+        Some(code) => {
+            let hex = code.strip_prefix('x').map(|hex| u32::from_str_radix(hex, 16));
+            char::from_u32(hex.unwrap_or(code.parse()).ok()?)
+        }
         None => NAMED.iter().find(|(known, _)| *known == name).map(|(_, letter)| *letter),
     };
     let mut pieces = value.split('&');

@@ -4,18 +4,18 @@
 
 use glam::{DAffine2, DMat2, DVec2, dvec2};
 
-/// The map x' = a x + b y + e, y' = c x + d y + f.
+/// Makes the map x' = a x + b y + e, y' = c x + d y + f.
 pub fn from_row([a, b, c, d, e, f]: [f64; 6]) -> DAffine2 {
     DAffine2::from_cols_array(&[a, c, b, d, e, f])
 }
 
-/// The coefficients a to f of [`from_row`].
+/// Returns the coefficients a to f of [`from_row`].
 pub fn to_row(map: &DAffine2) -> [f64; 6] {
     let [a, c, b, d, e, f] = map.to_cols_array();
     [a, b, c, d, e, f]
 }
 
-/// The unit vector at an angle, exact at multiples of 90 degrees.
+/// Returns the unit vector at an angle, exact at multiples of 90 degrees.
 pub fn direction(degrees: f64) -> DVec2 {
     let degrees = degrees % 360.0;
     let quarters = (degrees / 90.0).round();
@@ -28,19 +28,19 @@ pub fn direction(degrees: f64) -> DVec2 {
     }
 }
 
-/// An anticlockwise turn.
+/// Returns an anticlockwise turn.
 pub fn rotation(degrees: f64) -> DMat2 {
     let x_axis = direction(degrees);
     DMat2::from_cols(x_axis, x_axis.perp())
 }
 
-/// The mirror in the line through the origin at an angle.
+/// Returns the mirror in the line through the origin at an angle.
 pub fn reflection(degrees: f64) -> DMat2 {
     let x_axis = direction(2.0 * (degrees % 180.0));
     DMat2::from_cols(x_axis, -x_axis.perp())
 }
 
-/// The length of a vector whose square may overflow.
+/// Returns the length of a vector whose square may overflow.
 pub fn length(vector: DVec2) -> f64 {
     let squared = vector.length_squared();
     if (1e-290..1e290).contains(&squared) {
@@ -50,7 +50,7 @@ pub fn length(vector: DVec2) -> f64 {
     }
 }
 
-/// The most and the least that `linear` stretches a vector: its singular values.
+/// Returns the most and the least that `linear` stretches a vector: its singular values.
 pub fn stretches(linear: &DMat2) -> (f64, f64) {
     let [a, c, b, d] = linear.to_cols_array().map(|entry| entry / 2.0);
     let turning = length(dvec2(a + d, c - b));
@@ -58,12 +58,12 @@ pub fn stretches(linear: &DMat2) -> (f64, f64) {
     (turning + mirroring, (turning - mirroring).abs())
 }
 
-/// The most that `linear` stretches a vector.
+/// Returns the most that `linear` stretches a vector.
 pub fn norm(linear: &DMat2) -> f64 {
     stretches(linear).0
 }
 
-/// The direction in which `linear` stretches the plane most.
+/// Returns the direction in which `linear` stretches the plane most.
 pub fn long_axis(linear: &DMat2) -> DVec2 {
     let linear = *linear * (1.0 / norm(linear));
     let [xx, xy, _, yy] = (linear * linear.transpose()).to_cols_array();
@@ -71,7 +71,7 @@ pub fn long_axis(linear: &DMat2) -> DVec2 {
     axis.try_normalize().unwrap_or(DVec2::X)
 }
 
-/// The modulus of the larger eigenvalue: the growth per step of repeating `linear`.
+/// Returns the modulus of the larger eigenvalue: the growth per step of repeating `linear`.
 pub fn spectral_radius(linear: &DMat2) -> f64 {
     let scale = norm(linear);
     if scale == 0.0 {
@@ -83,15 +83,15 @@ pub fn spectral_radius(linear: &DMat2) -> f64 {
     let discriminant = half_trace * half_trace - determinant;
     // A root would blow rounding up to 1e-8 and make a shear look divergent.
     let is_real_pair = discriminant > 8.0 * f64::EPSILON * determinant.abs();
-    scale
-        * if is_real_pair {
-            half_trace.abs() + discriminant.sqrt()
-        } else {
-            determinant.abs().sqrt()
-        }
+    let radius = if is_real_pair {
+        half_trace.abs() + discriminant.sqrt()
+    } else {
+        determinant.abs().sqrt()
+    };
+    scale * radius
 }
 
-/// The one point that `map` leaves in place.
+/// Returns the one point that `map` leaves in place.
 pub fn fixed_point(map: &DAffine2) -> Option<DVec2> {
     let rest = DMat2::IDENTITY - map.matrix2;
     let t = map.translation;

@@ -1,6 +1,9 @@
 //! Walker's alias method: a weighted choice in one look-up, however uneven the weights.
 
-/// The high bits of a random number pick a bucket, which holds its own option and at most one other.
+use super::choice;
+
+/// The high bits of a random number pick a bucket, which holds its own option and at most one
+/// other.
 #[derive(Clone, Debug)]
 pub struct Alias {
     /// Each bucket's first random number that goes to the other option, and that option.
@@ -9,13 +12,13 @@ pub struct Alias {
 }
 
 impl Alias {
-    /// The buckets that so many options take.
+    /// Returns the buckets that so many options take.
     pub fn width(options: usize) -> usize {
         options.next_power_of_two().max(2)
     }
 
-    /// A table for each row, one after another, with their options numbered on through them all.
-    /// The rows must have the same length, and that a [`Self::width`].
+    /// Makes a table for each row, one after another, with their options numbered on through them
+    /// all. The rows must all have one length, which is a [`Self::width`].
     pub fn of_rows(rows: &[Vec<f64>]) -> Self {
         let mut all = Self::new(&rows[0]);
         for row in rows[1..].iter().map(|row| Self::new(row)) {
@@ -29,16 +32,10 @@ impl Alias {
     pub fn new(weights: &[f64]) -> Self {
         let count = Self::width(weights.len());
         let shift = 32 - count.ilog2();
-        let (size, total): (u64, f64) = (1 << shift, weights.iter().sum());
-        // Whole numbers of random numbers, which add up exactly, so that every bucket ends up full.
-        let mut shares = vec![0; count];
-        let mut sum = 0.0;
-        let mut taken = 0;
-        for (shares, weight) in shares.iter_mut().zip(weights) {
-            sum += weight;
-            let end = (sum / total * 2f64.powi(32)).round() as u64;
-            (*shares, taken) = (end - taken, end);
-        }
+        let size: u64 = 1 << shift;
+        // The shares add up exactly, so every bucket ends up full.
+        let mut shares = Vec::from_iter(choice::shares(weights));
+        shares.resize(count, 0);
         let mut buckets: Vec<[u32; 2]> = (0..count as u32).map(|own| [0, own]).collect();
         let (mut light, mut heavy): (Vec<usize>, Vec<usize>) =
             (0..count).partition(|option| shares[*option] < size);

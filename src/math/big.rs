@@ -5,20 +5,20 @@ use dashu_int::IBig;
 
 pub type Big = DBig;
 
-/// Digits carried where the result is bound for an `f64`.
+/// This many digits are carried where the result is bound for an `f64`.
 pub const PLAIN_DIGITS: usize = 40;
 
-/// `value`, rounded to `digits` and set to work with that many.
+/// Rounds `value` to `digits`, and sets it to work with that many.
 pub fn with_digits(value: Big, digits: usize) -> Big {
     value.with_precision(digits).value()
 }
 
-/// The shortest decimal that reads back as `value`, or zero if that is not finite.
+/// Returns the shortest decimal that reads back as `value`, or zero if that is not finite.
 pub fn from_f64(value: f64) -> Big {
     with_digits(format!("{value:e}").parse().unwrap_or(Big::ZERO), PLAIN_DIGITS)
 }
 
-/// The nearest `f64`: infinite or zero past its range.
+/// Returns the nearest `f64`: infinite or zero past its range.
 pub fn to_f64(value: &Big) -> f64 {
     let repr = value.repr();
     format!("{}e{}", repr.significand(), repr.exponent()).parse().unwrap_or(f64::NAN)
@@ -28,7 +28,7 @@ pub fn is_zero(value: &Big) -> bool {
     value.repr().significand().is_zero()
 }
 
-/// The power of ten of the leading digit: 2 for 345, and 0 for zero.
+/// Returns the power of ten of the leading digit: 2 for 345, and 0 for zero.
 pub fn magnitude(value: &Big) -> isize {
     if is_zero(value) { 0 } else { value.repr().exponent() + value.repr().digits() as isize - 1 }
 }
@@ -37,13 +37,13 @@ pub fn power_of_ten(exponent: isize) -> Big {
     with_digits(Big::from_parts(IBig::ONE, exponent), PLAIN_DIGITS)
 }
 
-/// `value` to the nearest multiple of 10^`exponent`.
+/// Rounds `value` to the nearest multiple of 10^`exponent`.
 pub fn round_to(value: &Big, exponent: isize) -> Big {
     let digits = value.precision().max(PLAIN_DIGITS);
     with_digits((value.clone() >> exponent).round() << exponent, digits)
 }
 
-/// Every digit of `value`, with an exponent where that is shorter.
+/// Writes every digit of `value`, with an exponent where that is shorter.
 pub fn to_text(value: &Big) -> String {
     if is_zero(value) {
         return "0".to_owned();

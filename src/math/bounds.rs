@@ -43,12 +43,12 @@ impl Bounds {
         self.max / 2.0 - self.min / 2.0
     }
 
-    /// Whether it is no larger than the rounding of its coordinates.
+    /// Returns whether it is no larger than the rounding of its coordinates.
     pub fn is_point(&self) -> bool {
         self.half_size().max_element() <= (3e-14 * self.reach()).max(1e-299)
     }
 
-    /// The largest coordinate, of either sign.
+    /// Returns the largest coordinate, of either sign.
     pub fn reach(&self) -> f64 {
         self.min.abs().max(self.max.abs()).max_element()
     }
@@ -58,13 +58,12 @@ impl fmt::Display for Bounds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let noise = self.reach() * 1e-9;
         let tidy = |value: f64| short(if value.abs() < noise { 0.0 } else { value });
-        let min = self.min;
-        let max = self.max;
+        let Self { min, max } = self;
         write!(f, "x {} to {}, y {} to {}", tidy(min.x), tidy(max.x), tidy(min.y), tidy(max.y))
     }
 }
 
-/// A number to six significant digits, for people to read.
+/// Writes a number to six significant digits, for people to read.
 pub fn short(value: f64) -> String {
     let rounded = format!("{value:.5e}").parse().unwrap_or(value) + 0.0;
     if rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs()) {

@@ -3,10 +3,23 @@
 /// With more slots than this, a search beats comparing each random number with every boundary.
 const FEW: usize = 24;
 
-/// Words compare as these do, and before AVX-512 only a signed comparison is one instruction.
+/// Maps a random number to a signed one in the same order. Before AVX-512, only a signed comparison
+/// is one instruction.
 #[inline(always)]
 pub const fn signed(random_bits: u32) -> i32 {
     (random_bits ^ 1 << 31).cast_signed()
+}
+
+/// Returns how many of the 2^32 random numbers each of the `weights` gets. They add up exactly.
+pub fn shares(weights: &[f64]) -> impl Iterator<Item = u64> {
+    let total: f64 = weights.iter().sum();
+    let mut sum = 0.0;
+    let mut taken = 0;
+    weights.iter().map(move |weight| {
+        sum += weight;
+        let end = (sum / total * 2f64.powi(32)).round() as u64;
+        end - std::mem::replace(&mut taken, end)
+    })
 }
 
 /// So many slots with equal shares, among which a product chooses.
@@ -14,7 +27,8 @@ pub const fn signed(random_bits: u32) -> i32 {
 pub struct Even(pub u16);
 
 impl Even {
-    /// (random_bits + 1/2) n / 2^32, by halves, since vectors and shaders lack a wide product.
+    /// Returns (random_bits + 1/2) n / 2^32. It works by halves, since vectors and shaders lack a
+    /// wide product.
     #[inline(always)]
     pub fn slot(self, random_bits: u32) -> u32 {
         let count = u32::from(self.0);
@@ -22,7 +36,8 @@ impl Even {
     }
 }
 
-/// Shares out the 2^32 random numbers among the options, in order and in proportion to their weights.
+/// Shares out the 2^32 random numbers among the options, in order and in proportion to their
+/// weights.
 ///
 /// One rule serves any number of options, and a small change of weights changes few choices. An
 /// option whose share rounds to nothing gets no *slot*; kernels index their tables by slot.
@@ -42,19 +57,13 @@ pub struct Chooser {
 impl Chooser {
     /// The weights must be finite, not negative, and have a finite, positive sum.
     pub fn new(weights: &[f64]) -> Self {
-        let total: f64 = weights.iter().sum();
         let mut options = Vec::new();
         let mut lasts = Vec::new();
-        let mut sum = 0.0;
         let mut taken = 0;
-        for (option, weight) in weights.iter().enumerate() {
-            sum += weight;
-            let end = (sum / total * 2f64.powi(32)).round() as u64;
-            if end > taken {
-                options.push(option);
-                lasts.push((end - 1) as u32);
-                taken = end;
-            }
+        for (option, share) in shares(weights).enumerate().filter(|(_, share)| *share > 0) {
+            taken += share;
+            options.push(option);
+            lasts.push((taken - 1) as u32);
         }
         let bits = (4 * options.len()).next_power_of_two().ilog2().min(16);
         let shift = 32 - bits;
@@ -74,13 +83,13 @@ impl Chooser {
         Self { options, lasts, guide, shift, search_steps, even }
     }
 
-    /// A quicker way to the same slots, where the weights are equal.
+    /// Returns a quicker way to the same slots, if the weights are equal.
     #[inline(always)]
     pub fn even(&self) -> Option<Even> {
         self.even
     }
 
-    /// The slot that `random_bits` falls in.
+    /// Returns the slot that `random_bits` falls in.
     #[inline(always)]
     pub fn slot(&self, random_bits: u32) -> usize {
         let mut slot = self.guide[(random_bits >> self.shift) as usize] as usize;
@@ -90,7 +99,8 @@ impl Chooser {
         slot
     }
 
-    /// [`Self::slot`] of each random number, a step of the search at a time, which leaves no inner loop.
+    /// Finds the slot of each random number. It takes a step of the search at a time, which leaves
+    /// no inner loop.
     #[inline(always)]
     pub fn slots(&self, draws: &[u32], slots: &mut [u32]) {
         for (slot, random_bits) in slots.iter_mut().zip(draws) {
@@ -104,7 +114,7 @@ impl Chooser {
         }
     }
 
-    /// The same by the quickest way, in loops that the compiler turns into vector code.
+    /// Finds the slots in the quickest way, in loops that the compiler turns into vector code.
     #[inline(always)]
     pub fn slots_of<const COUNT: usize>(&self, draws: &[u32; COUNT]) -> [u32; COUNT] {
         let mut slots = [0; COUNT];
@@ -124,23 +134,24 @@ impl Chooser {
         slots
     }
 
-    /// Each slot's option.
+    /// Returns each slot's option.
     pub fn options(&self) -> &[usize] {
         &self.options
     }
 
-    /// Each slot's highest random number.
+    /// Returns each slot's highest random number.
     pub fn lasts(&self) -> &[u32] {
         &self.lasts[..self.options.len()]
     }
 
-    /// What `shaders/affine/choice.wgsl` reads: the guide, followed by the padded highest random numbers.
+    /// Returns what `shaders/affine/choice.wgsl` reads: the guide, followed by the padded highest
+    /// random numbers.
     pub fn table(&self) -> Vec<u32> {
         [self.guide.as_slice(), &self.lasts].concat()
     }
 
-    /// How to read [`Self::table`]: the shift, the length of the guide, the search's first stride,
-    /// and the number of slots if they are [`Even`], or else 0.
+    /// Says how to read [`Self::table`]: the shift, the length of the guide, the search's first
+    /// stride, and the number of slots if they are [`Even`], or else 0.
     pub fn table_shape(&self) -> [u32; 4] {
         let even = self.even.map_or(0, |even| even.0.into());
         [self.shift, self.guide.len() as u32, (1 << self.search_steps) >> 1, even]

@@ -14,13 +14,13 @@ pub struct ComplexExp {
     pub exponent: i32,
 }
 
-/// 2^`exponent`, or 0 or 2^1023 past the range of f64.
+/// Returns 2^`exponent`, or 0 or 2^1023 past the range of f64.
 #[inline(always)]
 pub fn power_of_two(exponent: i32) -> f64 {
     f64::from_bits(((exponent.clamp(-1023, 1023) + 1023) as u64) << 52)
 }
 
-/// The power of two at or below a positive number, and -1023 for zero.
+/// Returns the power of two at or below a positive number, and -1023 for zero.
 #[inline(always)]
 pub fn exponent_of(size: f64) -> i32 {
     (size.to_bits() >> 52) as i32 - 1023
@@ -41,10 +41,8 @@ impl ComplexExp {
         if shift == -1023 || exponent <= ZERO_EXPONENT {
             return Self::ZERO;
         }
-        Self {
-            mantissa: mantissa * power_of_two(-shift),
-            exponent: (exponent + shift).min(-ZERO_EXPONENT),
-        }
+        let exponent = (exponent + shift).min(-ZERO_EXPONENT);
+        Self { mantissa: mantissa * power_of_two(-shift), exponent }
     }
 
     #[inline(always)]
@@ -57,7 +55,7 @@ impl ComplexExp {
         Self { mantissa: dvec2(self.mantissa.x, -self.mantissa.y), ..self }
     }
 
-    /// The value in units of 2^`exponent`.
+    /// Returns the value in units of 2^`exponent`.
     #[inline(always)]
     pub fn in_units(self, exponent: i32) -> DVec2 {
         self.mantissa * power_of_two(self.exponent - exponent)
@@ -68,14 +66,14 @@ impl ComplexExp {
         Self::new(dvec2(self.mantissa.length(), 0.0), self.exponent)
     }
 
-    /// The lesser of two real numbers.
+    /// Returns the lesser of two real numbers.
     #[inline]
     pub fn min(self, other: Self) -> Self {
         let exponent = self.exponent.max(other.exponent);
         if self.in_units(exponent).x < other.in_units(exponent).x { self } else { other }
     }
 
-    /// The reciprocal of a real number other than zero.
+    /// Returns the reciprocal of a real number other than zero.
     #[inline]
     pub fn recip(self) -> Self {
         Self::new(dvec2(self.mantissa.x.recip(), 0.0), -self.exponent)

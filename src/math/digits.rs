@@ -1,8 +1,9 @@
 //! Complex numbers in fixed point of any length, made for one job: multiplying them many times.
 //!
 //! A number is a row of signed digits, each a small integer in an f64. Sums of their products are
-//! then exact, so they can be vector code or a Fourier transform, and every machine and both methods
-//! give the same digits. Signed digits need no sign bit, and their carries die out within three places.
+//! then exact, so they can be vector code or a Fourier transform, and every machine and both
+//! methods give the same digits. Signed digits need no sign bit, and their carries die out within
+//! three places.
 
 use std::sync::Arc;
 
@@ -17,7 +18,7 @@ use super::big::{self, Big};
 use super::complex_exp::{ComplexExp, power_of_two};
 use super::expr::Value;
 
-/// Digits that are worked on together. As many zeros stand before each number.
+/// This many digits are worked on together. As many zeros stand before each number.
 const BLOCK: usize = 8;
 
 /// The widest digit whose products add up exactly in a row of [`LONGEST_PLAIN`].
@@ -27,7 +28,7 @@ const LONGEST_PLAIN: usize = 256;
 /// From this many digits on, a Fourier transform is quicker than long multiplication.
 const SHORTEST_TRANSFORMED: usize = 200;
 
-/// The whole part, and the last two digits, which a product leaves inexact.
+/// These hold the whole part, and the last two digits, which a product leaves inexact.
 const SPARE_DIGITS: usize = 3;
 
 /// The real and the imaginary digits, from the whole part down.
@@ -45,7 +46,7 @@ pub struct Arithmetic {
 }
 
 impl Arithmetic {
-    /// With room for `bits` after the point.
+    /// Makes room for `bits` after the point.
     pub fn new(bits: usize, level: Level) -> Self {
         let length = |digit_bits: usize| digits_for(bits, digit_bits);
         let is_exact = |digit_bits: &usize| match length(*digit_bits) {
@@ -80,7 +81,7 @@ impl Arithmetic {
         number
     }
 
-    /// With so many significant decimal digits.
+    /// Converts `number` to decimals with `precision` significant digits.
     pub fn to_value(&self, number: &Digits, precision: usize) -> Value {
         let unit = Big::from(IBig::ONE << ((self.length - 1) * self.digit_bits));
         let [re, im] = number.0.each_ref().map(|digits| {
@@ -100,15 +101,14 @@ impl Arithmetic {
     pub fn set_bits(&mut self, bits: usize, number: &mut Digits) {
         let length = digits_for(bits, self.digit_bits).min(self.room);
         if length != self.length {
-            number
-                .0
-                .iter_mut()
-                .for_each(|digits| digits[BLOCK + length.min(self.length)..].fill(0.0));
+            for digits in &mut number.0 {
+                digits[BLOCK + length.min(self.length)..].fill(0.0);
+            }
             self.length = length;
         }
     }
 
-    /// A copy with zeros after the digits in use.
+    /// Returns a copy with zeros after the digits in use.
     pub fn copy(&self, number: &Digits) -> Digits {
         let mut copy = self.zero();
         self.assign(&mut copy, number);
@@ -121,7 +121,7 @@ impl Arithmetic {
         }
     }
 
-    /// The real or the imaginary part, as a real number.
+    /// Returns the real or the imaginary part, as a real number.
     #[inline]
     pub fn part(&self, number: &Digits, part: usize) -> ComplexExp {
         let digits = self.in_use(&number.0[part]);
@@ -129,9 +129,8 @@ impl Arithmetic {
             return ComplexExp::ZERO;
         };
         let leading = &digits[first..(first + 5).min(digits.len())];
-        let whole = leading
-            .iter()
-            .fold(0, |sum, digit| (sum << self.digit_bits) + i128::from(*digit as i64));
+        let append = |sum: i128, digit: &f64| (sum << self.digit_bits) + i128::from(*digit as i64);
+        let whole = leading.iter().fold(0, append);
         // Stored pictures depend on this rounding: down to 62 bits, and then to the nearest f64.
         let dropped = (128 - whole.unsigned_abs().leading_zeros()).saturating_sub(62);
         let exponent = dropped as i32 - ((first + leading.len() - 1) * self.digit_bits) as i32;
@@ -147,12 +146,12 @@ impl Arithmetic {
         let Self { length, digit_bits, carries, .. } = self;
         dispatch!(self.level, _ => for (digits, other) in number.0.iter_mut().zip(&other.0) {
             let digits = &mut digits[BLOCK..][..*length];
-            digits.iter_mut().zip(&other[BLOCK..]).for_each(|(digit, other)| *digit += sign * other);
+            digits.iter_mut().zip(&other[BLOCK..]).for_each(|(to, digit)| *to += sign * digit);
             carry(digits, carries, *digit_bits);
         });
     }
 
-    /// `a` times `b`, or without a `b` its square.
+    /// Sets `product` to `a` times `b`, or without a `b` to the square of `a`.
     pub fn multiply(&mut self, product: &mut Digits, a: &Digits, b: Option<&Digits>) {
         let Self { level, length, digit_bits, carries, transform, .. } = self;
         let is_transformed = *length >= SHORTEST_TRANSFORMED && *digit_bits < PLAIN_DIGIT_BITS;
@@ -175,7 +174,7 @@ fn digits_for(bits: usize, digit_bits: usize) -> usize {
     (bits.div_ceil(digit_bits) + SPARE_DIGITS).next_multiple_of(BLOCK)
 }
 
-/// In units of 2^-`bits`.
+/// Returns `value` in units of 2^-`bits`.
 pub fn to_fixed(value: &Big, bits: usize) -> IBig {
     let repr = value.repr();
     let scaled = repr.significand() << bits;
@@ -183,7 +182,7 @@ pub fn to_fixed(value: &Big, bits: usize) -> IBig {
     if repr.exponent() >= 0 { scaled * power } else { scaled / power }
 }
 
-/// For a number below 2^51. The sum has no bits left for a fraction.
+/// Rounds a number below 2^51, by adding one so large that the sum has no bits for a fraction.
 #[inline(always)]
 fn nearest_whole(value: f64) -> f64 {
     const SHIFT: f64 = (3u64 << 51) as f64;
@@ -198,7 +197,8 @@ fn carry(digits: &mut [f64], carries: &mut [f64], digit_bits: usize) {
     let carries = &mut carries[..=length];
     let inverse = base.recip();
     carries.iter_mut().zip(&*digits).for_each(|(to, digit)| *to = nearest_whole(digit * inverse));
-    (carries[0], carries[length]) = (0.0, 0.0);
+    carries[0] = 0.0;
+    carries[length] = 0.0;
     for ((digit, out), taken) in digits.iter_mut().zip(&*carries).zip(&carries[1..]) {
         *digit += taken - out * base;
     }
@@ -251,8 +251,8 @@ fn long_multiply<S: Simd>(
     }
 }
 
-/// Multiplying by Fourier transforms. A pair of digits is one complex coefficient, so a whole complex
-/// square takes one transform each way.
+/// Multiplying by Fourier transforms. A pair of digits is one complex coefficient, so a whole
+/// complex square takes one transform each way.
 #[derive(Default)]
 struct Transform {
     planner: Option<FftPlanner<f64>>,
@@ -288,7 +288,8 @@ impl Transform {
         let scale = (size as f64).recip();
         let [re, im] = &mut product.0;
         for ((re, im), sum) in re[BLOCK..][..length].iter_mut().zip(&mut im[BLOCK..]).zip(own) {
-            (*re, *im) = (nearest_whole(sum.re * scale), nearest_whole(sum.im * -scale));
+            *re = nearest_whole(sum.re * scale);
+            *im = nearest_whole(sum.im * -scale);
         }
         self.plan = Some(plan);
     }

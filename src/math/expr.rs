@@ -27,14 +27,13 @@ impl Value {
     }
 
     pub fn as_real(&self) -> Result<&Big, String> {
-        if big::is_zero(&self.im) {
-            Ok(&self.re)
-        } else {
-            Err("it must be a real number".to_owned())
+        if !big::is_zero(&self.im) {
+            return Err("it must be a real number".to_owned());
         }
+        Ok(&self.re)
     }
 
-    /// The nearest f64 parts.
+    /// Returns the nearest f64 parts.
     pub fn to_point(&self) -> glam::DVec2 {
         glam::dvec2(big::to_f64(&self.re), big::to_f64(&self.im))
     }
@@ -43,7 +42,7 @@ impl Value {
         self.re.precision().max(big::PLAIN_DIGITS)
     }
 
-    /// 1, with as many digits as this.
+    /// Returns 1, with as many digits as this.
     pub fn one(&self) -> Self {
         Self::real(big::with_digits(Big::ONE, self.digits()))
     }
@@ -84,12 +83,10 @@ impl Value {
         let real = exponent.as_real()?;
         let count = big::to_f64(real);
         if !real.repr().is_int() || count.abs() > 1e9 {
-            let is_zero = big::is_zero(self.as_real()?) && count > 0.0;
-            return if is_zero {
-                Ok(self.clone())
-            } else {
-                self.apply("ln")?.multiply(exponent)?.apply("exp")
-            };
+            if big::is_zero(self.as_real()?) && count > 0.0 {
+                return Ok(self.clone());
+            }
+            return self.apply("ln")?.multiply(exponent)?.apply("exp");
         }
         let one = self.one();
         let mut result = one.clone();
@@ -102,7 +99,7 @@ impl Value {
         if count < 0.0 { one.divide(&result) } else { Ok(result) }
     }
 
-    /// One of [`FUNCTIONS`].
+    /// Applies one of [`FUNCTIONS`].
     pub fn apply(&self, function: &str) -> Outcome {
         if function == "exp" && self.as_real().is_err() {
             let [size, angle] = [&self.re, &self.im].map(|part| Self::real(part.clone()));

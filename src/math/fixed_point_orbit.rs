@@ -1,4 +1,7 @@
 //! An orbit of a [`PowerMap`], in fixed point of any length.
+//!
+//! After each step, the leading digits of z are read into floating point, which serves every test
+//! but one that is too close to call. Once the point has escaped, the orbit goes on in f64.
 
 use dashu_int::ops::BitTest;
 use fearless_simd::Level;
@@ -33,7 +36,8 @@ pub struct FixedPointOrbit {
 }
 
 impl FixedPointOrbit {
-    /// The orbit of `point` in a Julia set, or without `julia` that of 0 under the parameter `point`.
+    /// Returns the orbit of `point` in a Julia set, or without `julia` that of 0 under the
+    /// parameter `point`.
     pub fn new(
         map: PowerMap,
         point: &Value,
@@ -132,12 +136,12 @@ impl FixedPointOrbit {
         x + ComplexExp { mantissa: dvec2(0.0, y.mantissa.x), ..y }
     }
 
-    /// z, with so many significant digits.
+    /// Returns z, with so many significant digits.
     pub fn value(&self, digits: usize) -> Value {
         self.arithmetic.to_value(&self.z, digits)
     }
 
-    /// The square of the escape radius less that of |z|: negative once z has escaped.
+    /// Returns the square of the escape radius less that of |z|: negative once z has escaped.
     pub fn headroom(&mut self) -> ComplexExp {
         let rough = self.bailout - self.point().in_units(0).length_squared();
         if rough.abs() > CLOSE_CALL * self.bailout {
@@ -151,12 +155,12 @@ impl FixedPointOrbit {
         arithmetic.part(norm, 0) * -1.0
     }
 
-    /// z as it is now, for [`Self::is_near`].
+    /// Copies z, for [`Self::is_near`].
     pub fn snapshot(&self) -> Digits {
         self.arithmetic.copy(&self.z)
     }
 
-    /// Whether each part of z is within 2^`exponent` of that of `other`.
+    /// Returns whether each part of z is within 2^`exponent` of that of `other`.
     pub fn is_near(&mut self, other: &Digits, exponent: i32) -> bool {
         let Self { arithmetic, z, spares: [gap, _], .. } = self;
         let rough_gap = self.parts[0].in_units(0).x - arithmetic.part(other, 0).in_units(0).x;
@@ -169,7 +173,7 @@ impl FixedPointOrbit {
     }
 }
 
-/// A decimal number of any size.
+/// Converts a decimal number of any size.
 pub fn complex_exp_from_decimal(value: &Big) -> ComplexExp {
     let bits = 128 + (-big::magnitude(value)).max(0) as usize * 4;
     let fixed = to_fixed(value, bits);

@@ -7,15 +7,13 @@ use glam::{DVec2, IVec2, ivec2};
 /// A closed polygon, without its first corner repeated.
 pub type Ring = Vec<DVec2>;
 
-/// The borders of the filled cells of a grid, along the cells' edges. `is_filled` is also asked
-/// about cells just outside the grid.
+/// Returns the borders of the filled cells of a grid, along the cells' edges. `is_filled` is also
+/// asked about cells just outside the grid.
 pub fn trace(size: IVec2, is_filled: impl Fn(IVec2) -> bool) -> Vec<Ring> {
     let corners = [ivec2(0, 0), ivec2(1, 0), ivec2(1, 1), ivec2(0, 1)];
     let mut edges: BTreeMap<[i32; 2], Vec<IVec2>> = BTreeMap::new();
-    for cell in (0..size.y)
-        .flat_map(|y| (0..size.x).map(move |x| ivec2(x, y)))
-        .filter(|cell| is_filled(*cell))
-    {
+    let cells = (0..size.y).flat_map(|y| (0..size.x).map(move |x| ivec2(x, y)));
+    for cell in cells.filter(|cell| is_filled(*cell)) {
         for side in 0..4 {
             let from = cell + corners[side];
             let to = cell + corners[(side + 1) % 4];
@@ -49,10 +47,8 @@ pub fn simplified(rings: &[Ring], tolerance: f64) -> Vec<Ring> {
             let away = |index: &usize| {
                 distance_to_segment(ring[*index], ring[first], ring[last % ring.len()])
             };
-            match (first + 1..last)
-                .max_by(|a, b| away(a).total_cmp(&away(b)))
-                .filter(|index| away(index) > tolerance)
-            {
+            let farthest = (first + 1..last).max_by(|a, b| away(a).total_cmp(&away(b)));
+            match farthest.filter(|index| away(index) > tolerance) {
                 Some(farthest) => open.extend([(farthest, last), (first, farthest)]),
                 None => kept.push(ring[first]),
             }
@@ -68,12 +64,12 @@ pub fn distance_to_segment(point: DVec2, from: DVec2, to: DVec2) -> f64 {
     point.distance(from + along * if share > 0.0 { share.min(1.0) } else { 0.0 })
 }
 
-/// A ring's sides.
+/// Lists a ring's sides.
 pub fn sides(ring: &[DVec2]) -> impl Iterator<Item = (DVec2, DVec2)> + '_ {
     ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
 }
 
-/// Positive if the corners run anticlockwise with y up.
+/// Returns the area, which is positive if the corners run anticlockwise with y up.
 pub fn signed_area(ring: &[DVec2]) -> f64 {
     sides(ring).map(|(from, to)| (from - ring[0]).perp_dot(to - ring[0])).sum::<f64>() / 2.0
 }

@@ -16,7 +16,7 @@ pub enum Fold {
     Celtic = 3,
 }
 
-/// By the names that scenes give them.
+/// Scenes give the folds these names.
 pub const FOLDS: [(&str, Fold); 4] = [
     ("mandelbrot", Fold::None),
     ("burning-ship", Fold::BurningShip),
@@ -47,7 +47,8 @@ impl Similarity {
 impl PowerMap {
     pub const QUADRATIC: Self = Self { power: 2, fold: Fold::None };
 
-    /// The image of `z`, before c is added, and the *creases*: the numbers that lost their signs.
+    /// Returns the image of `z`, before c is added, and the *creases*: the numbers that lost their
+    /// signs.
     #[inline(always)]
     pub fn apply(self, z: DVec2) -> (DVec2, DVec2) {
         let base = match self.fold {
@@ -63,7 +64,7 @@ impl PowerMap {
         }
     }
 
-    /// How many of the two creases there are.
+    /// Returns how many of the two creases there are.
     pub fn creases(self) -> usize {
         match self.fold {
             Fold::BurningShip => 2,
@@ -72,7 +73,7 @@ impl PowerMap {
         }
     }
 
-    /// The derivative at `z`, where the creases have the signs of `creases`.
+    /// Returns the derivative at `z`, where the creases have the signs of `creases`.
     #[inline(always)]
     pub fn derivative(self, z: ComplexExp, creases: DVec2) -> Similarity {
         let of_power = |base: ComplexExp| {

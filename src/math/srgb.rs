@@ -2,17 +2,17 @@
 
 use glam::Vec4;
 
-/// Linear light from an encoded level.
+/// Converts an encoded level to linear light.
 pub fn decode(level: f32) -> f32 {
     if level <= 0.04045 { level / 12.92 } else { ((level + 0.055) / 1.055).powf(2.4) }
 }
 
-/// An encoded level from linear light.
+/// Converts linear light to an encoded level.
 pub fn encode(light: f32) -> f32 {
     if light <= 0.003_130_8 { light * 12.92 } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
 }
 
-/// Premultiplied linear light from encoded levels with straight alpha.
+/// Converts encoded levels with straight alpha to premultiplied linear light.
 pub fn to_light(pixel: Vec4) -> Vec4 {
     (pixel.truncate() * pixel.w).map(decode).extend(pixel.w)
 }
@@ -28,23 +28,23 @@ pub fn to_levels(light: Vec4, encode: impl Fn(f32) -> f32) -> Vec4 {
     if alpha > 0.0 { (levels / alpha).extend(alpha) } else { Vec4::ZERO }
 }
 
-/// Levels from 0 to 1 as bytes.
+/// Converts levels from 0 to 1 to bytes.
 #[inline]
 pub fn to_bytes(levels: Vec4) -> [u8; 4] {
     (levels * 255.0 + 0.5).to_array().map(|level| level as u8)
 }
 
-/// Premultiplied linear light as the bytes of a file's pixel.
+/// Converts premultiplied linear light to the bytes of a file's pixel.
 pub fn light_to_bytes(light: Vec4) -> [u8; 4] {
     to_bytes(to_levels(light, encode))
 }
 
-/// Red, green and blue as `#rrggbb`.
+/// Writes red, green and blue as `#rrggbb`.
 pub fn to_hex([red, green, blue]: [u8; 3]) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
-/// Bytes as levels from 0 to 1.
+/// Converts bytes to levels from 0 to 1.
 pub fn from_bytes(bytes: [u8; 4]) -> Vec4 {
     Vec4::from_array(bytes.map(f32::from)) / 255.0
 }

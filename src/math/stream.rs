@@ -5,13 +5,14 @@
 
 use fearless_simd::prelude::*;
 
-/// Steps that share one [`Counter`].
+/// This many steps share one [`Counter`].
 pub const BLOCK: u64 = 1024;
 
 /// The multipliers of [`mix`], from Chris Wellons's search for 32-bit hashes of low bias.
 pub const MIX: [u32; 2] = [0x7feb_352d, 0x846c_a68b];
 
-/// Flipped in a counter's state to give a step's second random number, which aims a zoomed sample.
+/// These bits are flipped in a counter's state to give a step's second random number, which aims a
+/// zoomed sample.
 pub const AIM: u32 = GOLDEN;
 
 /// 2^32 over the golden ratio. Its multiples are spread evenly.
@@ -25,7 +26,7 @@ pub struct Counter {
 }
 
 impl Counter {
-    /// The counter at step `index + 1`. It holds until the end of that block.
+    /// Returns the counter at step `index + 1`. It holds until the end of that block.
     pub fn at(seed: u64, index: u64) -> Self {
         let [state, stride] = threefry(halves(seed), halves(index / BLOCK));
         Self { state, stride: stride | 1 }.skip((index % BLOCK) as u32)
@@ -47,36 +48,37 @@ impl Counter {
     }
 }
 
-/// The low and the high 32 bits.
+/// Returns the low and the high 32 bits.
 pub fn halves(value: u64) -> [u32; 2] {
     [value as u32, (value >> 32) as u32]
 }
 
-/// A bijection whose high bits, which decide a choice, depend on every bit of `state`.
+/// Hashes `state`. It is a bijection whose high bits, which decide a choice, depend on every bit.
 #[inline(always)]
 pub fn mix(state: u32) -> u32 {
     let stirred = (state ^ (state >> 16)).wrapping_mul(MIX[0]);
     (stirred ^ (stirred >> 15)).wrapping_mul(MIX[1])
 }
 
-/// [`mix`] for each lane.
+/// Applies [`mix`] to each lane.
 #[inline(always)]
 pub fn mix_lanes<S: Simd, V: SimdInt<S, Element = u32>>(state: V) -> V {
     let stirred = (state ^ (state >> 16)) * MIX[0];
     (stirred ^ (stirred >> 15)) * MIX[1]
 }
 
-/// What is added to a state for one of a formula's draws.
+/// Returns what is added to a state for one of a formula's draws.
 pub fn draw_offset(index: u32) -> u32 {
     (index + 1).wrapping_mul(GOLDEN)
 }
 
-/// One of a formula's draws from [0, 1). It has 24 bits, so that f32 holds it exactly.
+/// Returns one of a formula's draws from [0, 1). It has 24 bits, so that f32 holds it exactly.
 pub fn draw(state: u32, index: u32) -> f64 {
     f64::from(mix(state.wrapping_add(draw_offset(index))) >> 8) / f64::from(1 << 24)
 }
 
-/// Threefry-2x32 with 20 rounds (Salmon and others, 2011). It needs no wide multiply, which WGSL lacks.
+/// Threefry-2x32 with 20 rounds (Salmon and others, 2011). It needs no wide multiply, which WGSL
+/// lacks.
 fn threefry(key: [u32; 2], counter: [u32; 2]) -> [u32; 2] {
     const TURNS: [[u32; 4]; 2] = [[13, 15, 26, 6], [17, 29, 16, 24]];
     let keys = [key[0], key[1], key[0] ^ key[1] ^ 0x1bd1_1bda];
@@ -93,7 +95,7 @@ fn threefry(key: [u32; 2], counter: [u32; 2]) -> [u32; 2] {
     [a, b]
 }
 
-/// The counters of the steps that follow step `done`.
+/// Returns the counters of the steps that follow step `done`.
 pub fn counters(seed: u64, done: u64) -> impl Iterator<Item = Counter> {
     let mut counter = Counter::default();
     (done..).map(move |index| {

@@ -69,7 +69,7 @@ fn encode(file: File, scene: &Scene, strips: Receiver<Pixels>) -> exr::error::Un
     })
 }
 
-/// The digest in a file, if every block of it unpacks.
+/// Returns the digest in a file, if every block of it unpacks.
 pub fn digest(file: File) -> Option<String> {
     let reader = exr::block::read(io::BufReader::new(file), true).ok()?;
     let attributes = &reader.headers().first()?.own_attributes.other;

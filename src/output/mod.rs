@@ -177,7 +177,7 @@ impl Outputs {
         Ok(())
     }
 
-    /// Where there should be room for working space.
+    /// Returns a folder that should have room for working space.
     pub(crate) fn folder(&self) -> &Path {
         self.files.first().map_or(Path::new("."), |(_, staged)| staged.folder())
     }
@@ -226,7 +226,8 @@ impl Outputs {
     }
 }
 
-/// The [`Scene::digest`] of the picture at `path`, if it is whole. An `.npy` has no room for one.
+/// Returns the [`Scene::digest`] of the picture at `path`, if it is whole. An `.npy` has no room
+/// for one.
 pub fn stored_digest(path: &Path) -> Option<String> {
     let file = File::open(Some(path).filter(|path| path.is_file())?).ok()?;
     match format_of(path, &formats()).ok()? {
@@ -245,7 +246,7 @@ impl Job {
     }
 }
 
-/// `None` for a format that is not made of rows.
+/// Opens the writer of a format. Returns `None` for one that is not made of rows.
 fn open(format: Format, staged: &Staged, scene: &Scene) -> io::Result<Option<Box<dyn Writer>>> {
     let file = staged.file()?;
     Ok(Some(match format {

@@ -71,7 +71,7 @@ impl PictureFormat {
         })
     }
 
-    /// The digest of the scene that a file is from, if the file is whole.
+    /// Returns the digest of the scene that a file is from, if the file is whole.
     pub fn digest(self, file: File) -> Option<String> {
         match self {
             Self::Png => png::digest(file),
@@ -98,7 +98,7 @@ fn jpeg_writer(file: File, raster: &Raster) -> io::Result<Pulled> {
     })
 }
 
-/// The digest in a file that ends as it should.
+/// Returns the digest in a file that ends as it should.
 fn jpeg_digest(mut file: File) -> Option<String> {
     const END_OF_IMAGE: [u8; 2] = [0xff, 0xd9];
     let mut end = [0; 2];
@@ -126,7 +126,7 @@ fn webp_writer(file: File, raster: &Raster) -> io::Result<Pulled> {
     })
 }
 
-/// The digest in a file's last chunk, which only a whole one has.
+/// Returns the digest in a file's last chunk, which only a whole one has.
 fn webp_digest(file: File) -> Option<String> {
     tagged_digest(&WebPDecoder::new(BufReader::new(file)).ok()?.exif_metadata().ok()??)
 }

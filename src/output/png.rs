@@ -56,7 +56,7 @@ impl Writer for PngWriter {
     }
 }
 
-/// The digest of the scene in a PNG, if every chunk is whole.
+/// Returns the digest of the scene in a PNG, if every chunk is whole.
 pub fn digest(file: File) -> Option<String> {
     let text = scene_text("", io::BufReader::new(file), true).ok()?;
     let scene = Scene::from_toml(&text).ok()?;

@@ -44,13 +44,13 @@ impl Sheet {
         self.panels.push((caption.replace(char::is_control, " "), scene));
     }
 
-    /// The width and height in pixels of what [`Sheet::save`] writes with these `columns`.
+    /// Returns the width and height in pixels of what [`Sheet::save`] writes with these `columns`.
     pub fn size(&self, columns: Option<u32>) -> Result<[u32; 2]> {
         self.layout(columns).map(|layout| layout.size)
     }
 
-    /// Draws the sheet into a PNG, JPEG, WebP or TIFF, in `columns` or else about square. Returns the
-    /// pictures' warnings.
+    /// Draws the sheet into a PNG, JPEG, WebP or TIFF, in `columns` or else about square. Returns
+    /// the pictures' warnings.
     pub fn save(
         &self,
         path: impl AsRef<Path>,

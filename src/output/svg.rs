@@ -119,7 +119,7 @@ pub fn write(file: File, resolver: &Resolver, shapes: Shapes<'_>) -> io::Result<
     paths.stream.flush()
 }
 
-/// The digest at the end of a file, which only a whole one has.
+/// Returns the digest at the end of a file, which only a whole one has.
 pub fn digest(mut file: File) -> Option<String> {
     let mut tail = Vec::new();
     file.seek(SeekFrom::End(-100)).and_then(|_| file.read_to_end(&mut tail)).ok()?;

@@ -107,7 +107,7 @@ fn subtract_left<T: Copy>(row: &mut [T], channels: usize, subtract: impl Fn(T, T
     }
 }
 
-/// The digest in a file, if every strip of it unpacks.
+/// Returns the digest in a file, if every strip of it unpacks.
 pub fn digest(file: File) -> Option<String> {
     let mut decoder = Decoder::new(BufReader::new(file)).ok()?;
     let digest = tagged_digest(decoder.get_tag_ascii_string(Tag::Software).ok()?.as_bytes())?;

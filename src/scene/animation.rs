@@ -48,7 +48,8 @@ impl Animation {
         Moment { frame: self.frame, span, shift: 0.0 }
     }
 
-    /// The moment that is so many `frames` later. A loop goes round; any other stops at its ends.
+    /// Returns the moment that is so many `frames` later. A loop goes round; any other stops at its
+    /// ends.
     pub fn moment_after(&self, frames: f64) -> Moment {
         let moment = self.moment();
         let now = f64::from(self.frame - 1);

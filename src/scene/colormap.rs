@@ -207,8 +207,8 @@ pub struct OwnColors {
 }
 
 /// Puts the file's own colours where `tree` asks for them. Keys that it has already, even as
-/// "auto", stay. Once another palette takes the place of the file's, the keys that came with that one
-/// go too. Returns the warnings of the colours that were put in.
+/// "auto", stay. Once another palette takes the place of the file's, the keys that came with that
+/// one go too. Returns the warnings of the colours that were put in.
 pub fn take_own_colors(tree: &mut Node, own: Option<&Result<OwnColors>>) -> Result<Vec<String>> {
     let Some(own) = own else { return Ok(Vec::new()) };
     let palette = tree.get("color.palette").and_then(Node::text);

@@ -50,7 +50,7 @@ impl Levels {
         Self { keys, values: values.into(), is_placeholder: false }
     }
 
-    /// The values, if these are the levels with those `keys`.
+    /// Returns the values, if these are the levels with those `keys`.
     pub fn values_for<const N: usize>(&self, keys: &'static [LevelKey; N]) -> Option<[f64; N]> {
         self.values.as_slice().try_into().ok().filter(|_| self.keys == keys)
     }
@@ -87,7 +87,7 @@ impl Levels {
         Self::read(&Reader::named(&Node::setting("color.levels", text), "color.levels"), keys)
     }
 
-    /// The value of `color.levels` that is read as exactly this.
+    /// Returns the value of `color.levels` that is read as exactly this.
     pub fn to_node(&self) -> Node {
         let numbers = self.values.iter().copied().map(Node::float);
         Node::table(self.keys.iter().map(|key| key.name).zip(numbers))

@@ -1,4 +1,5 @@
-//! What a scene says, apart from its figure: the tree of values, the view, the colours and the time.
+//! What a scene says, apart from its figure: the tree of values, the view, the colours and the
+//! time.
 
 pub mod animation;
 pub mod colormap;

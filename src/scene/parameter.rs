@@ -25,7 +25,8 @@ pub struct Parameter {
     pub is_settled: bool,
     pub slider: Option<Slider>,
     pub form: Form,
-    /// Keys of the same table that a new value would put out of step, so that the viewer drops them.
+    /// Keys of the same table that a new value would put out of step, so that the viewer drops
+    /// them.
     pub resets: &'static [&'static str],
 }
 

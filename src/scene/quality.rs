@@ -22,7 +22,7 @@ pub enum Quality {
 impl Quality {
     pub(crate) const ALL: [Self; 3] = [Self::Draft, Self::Good, Self::Print];
 
-    /// The name that `--quality` takes.
+    /// Returns the name that `--quality` takes.
     pub fn name(self) -> &'static str {
         self.pick(["draft", "good", "print"])
     }
@@ -32,8 +32,8 @@ impl Quality {
         choices[self as usize]
     }
 
-    /// Whether `wanted` samples should replace a scene's `own`. A draft never adds any, and the
-    /// others never take any away.
+    /// Returns whether `wanted` samples should replace a scene's `own`. A draft never adds any, and
+    /// the others never take any away.
     pub(crate) fn prefers(self, wanted: u64, own: u64) -> bool {
         if self == Self::Draft { wanted < own } else { wanted > own }
     }

@@ -109,7 +109,7 @@ impl<'a> Reader<'a> {
         Ok(Table { parameters, ..self.table(&keys)? })
     }
 
-    /// The entries of a table whose keys are the user's own.
+    /// Returns the entries of a table whose keys are the user's own.
     pub fn entries(&self, example: &str) -> Result<Vec<(&'a str, Self)>> {
         let Item::Table(entries) = &self.node.item else {
             return Err(self.fault("must be a table").help(format!("write it as {example}")));
@@ -118,7 +118,7 @@ impl<'a> Reader<'a> {
         Ok(entries.iter().map(named).collect())
     }
 
-    /// The items of a list that should look like `example`.
+    /// Returns the items of a list that should look like `example`.
     pub fn list(&self, example: &str) -> Result<Vec<Self>> {
         let Item::List(items) = &self.node.item else {
             return Err(self.fault("must be a list").help(format!("write it as {example}")));
@@ -245,7 +245,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// Whether `text` has a comma that is not among a function's arguments.
+/// Returns whether `text` has a comma that is not among a function's arguments.
 fn is_pair(text: &str) -> bool {
     let Some((first, _)) = text.split_once(',') else { return false };
     let is_call = |before: &str| before.trim_end().ends_with(char::is_alphabetic);
@@ -253,7 +253,7 @@ fn is_pair(text: &str) -> bool {
 }
 
 impl<'a> Table<'a> {
-    /// The value of `key`, unless it is left out or "auto".
+    /// Returns the value of `key`, unless it is left out or "auto".
     pub fn get(&self, key: &str) -> Option<Reader<'a>> {
         self.get_verbatim(key).filter(|reader| !reader.node.is_auto())
     }
@@ -267,7 +267,7 @@ impl<'a> Table<'a> {
         Some(self.reader.child(&entry.value, key))
     }
 
-    /// The value of a key that must be there, and would look like `example`.
+    /// Returns the value of a key that must be there, and would look like `example`.
     pub fn require(&self, key: &str, example: &str) -> Result<Reader<'a>> {
         let help = || format!("add a line such as {key} = {example}");
         self.get(key).ok_or_else(|| self.fault(format!("has no `{key}`")).help(help()))
@@ -281,7 +281,7 @@ impl<'a> Table<'a> {
         self.get(key).as_ref().map(read).transpose()
     }
 
-    /// The table of `section`, which is empty if left out. It may hold `more` keys too.
+    /// Returns the table of `section`, which is empty if left out. It may hold `more` keys too.
     pub fn section(&self, section: &Section, more: &'static [Parameter]) -> Result<Self> {
         match self.get(section.name) {
             Some(reader) => reader.declared(&[section.parameters, more]),
@@ -319,7 +319,7 @@ impl<'a> Table<'a> {
         self.parameters.iter().copied().find(|parameter| parameter.key == key)
     }
 
-    /// The table as it was typed, with the moment that it is read at.
+    /// Returns the table as it was typed, with the moment that it is read at.
     pub fn source(&self) -> (String, Option<Moment>) {
         (write::value(self.reader.node, false), self.reader.moment)
     }

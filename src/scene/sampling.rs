@@ -20,7 +20,8 @@ pub static RENDER: Section = Section {
             .within(1.0..=limits::DPI),
         Parameter::new("samples", "Steps of the orbit")
             .or_else(
-                "50 for each cell, or for each pixel with a `filter`, and at least 1e7. A flame or an attractor goes by its `quality`",
+                "50 for each cell, or for each pixel with a `filter`, and at least 1e7. A flame or \
+            an attractor goes by its `quality`",
             )
             .slider("steps", 1.0..=1e11, Scale::Count),
         Parameter::new(
@@ -32,15 +33,21 @@ pub static RENDER: Section = Section {
         Parameter::new("supersample", "Cells along each side of a pixel").or_else("1"),
         Parameter::new(
             "filter",
-            "`box`, `tent`, `gaussian`, `mitchell` or `lanczos`: [smooths edges](pictures.md#smooth-edges), and keeps a figure's weight at any `supersample`",
-        ).one_of(&["none", "box", "tent", "gaussian", "mitchell", "lanczos"])
+            "`box`, `tent`, `gaussian`, `mitchell` or `lanczos`: [smooths \
+            edges](pictures.md#smooth-edges), and keeps a figure's weight at any `supersample`",
+        )
+        .one_of(&["none", "box", "tent", "gaussian", "mitchell", "lanczos"])
         .or_else("`none`"),
         Parameter::new(
             "adaptive",
-            "For escape times: [samples a pixel's cells](pictures.md#adaptive-sampling) only where neighbouring pixels differ",
-        ).flag()
+            "For escape times: [samples a pixel's cells](pictures.md#adaptive-sampling) only \
+            where neighbouring pixels differ",
+        )
+        .flag()
         .or_else("`false`"),
-        Parameter::new("bits", "Bits for each channel of a PNG or a TIFF, 8 or 16").one_of(&["8", "16"]).or_else("8"),
+        Parameter::new("bits", "Bits for each channel of a PNG or a TIFF, 8 or 16")
+            .one_of(&["8", "16"])
+            .or_else("8"),
     ],
 };
 
@@ -76,7 +83,7 @@ impl Sampling {
         })
     }
 
-    /// The Field's width and height.
+    /// Returns the Field's width and height.
     pub fn cells(&self) -> [u32; 2] {
         self.size.map(|side| side * self.supersample)
     }
@@ -87,17 +94,17 @@ impl Sampling {
         if self.filter.is_some() { self.supersample } else { 1 }
     }
 
-    /// The same picture with one cell for each grain.
+    /// Returns the same picture with one cell for each grain.
     pub fn pooled(&self) -> Self {
         Self { supersample: self.supersample / self.grain(), ..*self }
     }
 
-    /// Whether some cells of a pixel may go without a sample of their own.
+    /// Returns whether some cells of a pixel may go without a sample of their own.
     pub fn adapts(&self) -> bool {
         self.is_adaptive && self.supersample > 1
     }
 
-    /// The samples asked for, or else 50 a grain, and no fewer than 1e7.
+    /// Returns the samples asked for, or else 50 a grain, and no fewer than 1e7.
     pub fn samples(&self) -> u64 {
         let [width, height] = self.pooled().cells().map(u64::from);
         self.samples.unwrap_or((50 * width * height).max(10_000_000))

@@ -23,7 +23,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Whether a key is neither left out nor "auto".
+    /// Returns whether a key is neither left out nor "auto".
     pub fn gives(&self, key: &str) -> bool {
         self.tree.given(key).is_some()
     }
@@ -41,14 +41,14 @@ impl Settings {
         }
     }
 
-    /// The scene's tables as they stand so many `frames` later.
+    /// Returns the scene's tables as they stand so many `frames` later.
     pub fn tables_after(&self, frames: f64) -> Result<Table<'_>> {
         let moment = self.animation.map(|animation| animation.moment_after(frames));
         let root = Reader::named(&self.tree, "").at(moment);
         root.table(&Vec::from_iter(root.entries("")?.into_iter().map(|(key, _)| key)))
     }
 
-    /// The centre and the height after any zoom, once framing has filled them in.
+    /// Returns the centre and the height after any zoom, once framing has filled them in.
     pub fn resolved_view(&self) -> Result<(&Value, &Big)> {
         let View { center, zoomed_height, .. } = &self.view;
         let both = center.as_ref().zip(zoomed_height.as_ref());

@@ -100,7 +100,7 @@ impl Style {
     }
 }
 
-/// Whether dark marks show better than light ones on a colour. Transparent counts as dark.
+/// Returns whether dark marks show better than light ones on a colour. Transparent counts as dark.
 pub fn is_light(color: Vec4) -> bool {
     color.dot(Vec4::new(0.2126, 0.7152, 0.0722, 0.0)) * color.w > 0.6
 }

@@ -32,7 +32,7 @@ const FLAGS: [(&str, &str); 5] = [
     ("--palette", "color.palette"),
 ];
 
-/// The key of a setting, which may be typed as a flag.
+/// Returns the key of a setting, which may be typed as a flag.
 pub fn scene_key(typed: &str) -> &str {
     FLAGS.iter().find(|(flag, _)| *flag == typed).map_or(typed.trim(), |(_, key)| key)
 }
@@ -182,20 +182,17 @@ impl Node {
 
     /// Refuses a table that has one key twice, since TOML could not hold it.
     pub fn check_keys(&self) -> Result<()> {
-        match &self.item {
-            Item::List(items) => items.iter().try_for_each(Self::check_keys),
-            Item::Table(entries) => {
-                let mut keys = HashSet::new();
-                for Entry { key, key_place, value } in entries {
-                    if !keys.insert(key) {
-                        return Err(key_place.error(format!("`{key}` is given twice")));
-                    }
-                    value.check_keys()?;
-                }
-                Ok(())
-            }
-            _ => Ok(()),
+        if let Item::List(items) = &self.item {
+            return items.iter().try_for_each(Self::check_keys);
         }
+        let mut keys = HashSet::new();
+        for Entry { key, key_place, value } in self.entries() {
+            if !keys.insert(key) {
+                return Err(key_place.error(format!("`{key}` is given twice")));
+            }
+            value.check_keys()?;
+        }
+        Ok(())
     }
 
     /// Gives a key its default again. It keeps its place among the others.
@@ -219,15 +216,15 @@ impl Node {
         self.slot(key, &place).ok()
     }
 
-    /// The value at a dotted key, unless it is "auto".
+    /// Returns the value at a dotted key, unless it is "auto".
     pub fn given(&self, key: &str) -> Option<&Self> {
         self.get(key).filter(|node| !node.is_auto())
     }
 
-    /// The value at a dotted key.
+    /// Returns the value at a dotted key.
     pub fn get(&self, key: &str) -> Option<&Self> {
         key.split('.').try_fold(self, |node, name| match &node.item {
-            Item::Table(entries) => entries.iter().find(|e| e.key == name).map(|e| &e.value),
+            Item::Table(entries) => Some(&entries.iter().find(|entry| entry.key == name)?.value),
             Item::List(items) => items.get(name.parse::<usize>().ok()?.checked_sub(1)?),
             _ => None,
         })
@@ -248,7 +245,7 @@ impl Node {
         }
     }
 
-    /// The items of the list at a dotted key. Anything else has none.
+    /// Returns the items of the list at a dotted key. Anything else has none.
     #[cfg(feature = "viewer")]
     pub fn items(&self, key: &str) -> &[Self] {
         if let Some(Item::List(items)) = self.get(key).map(|node| &node.item) { items } else { &[] }
@@ -259,17 +256,21 @@ impl Node {
         if let Item::Number(text) | Item::Text(text) = &self.item { Some(text) } else { None }
     }
 
-    /// The value of a plain number. An expression has none.
+    /// Returns the value of a plain number. An expression has none.
     pub fn literal(&self) -> Option<f64> {
         if let Item::Number(digits) = &self.item { digits.parse().ok() } else { None }
     }
 
-    /// The entries of a table.
+    /// Returns the entries of a table. Anything else has none.
+    pub fn entries(&self) -> &[Entry] {
+        if let Item::Table(entries) = &self.item { entries } else { &[] }
+    }
+
     pub fn into_entries(self) -> Vec<Entry> {
         if let Item::Table(entries) = self.item { entries } else { Vec::new() }
     }
 
-    /// Whether this stands for a key that was left out.
+    /// Returns whether this stands for a key that was left out.
     pub fn is_auto(&self) -> bool {
         matches!(&self.item, Item::Text(text) if text == AUTO)
     }
@@ -313,7 +314,7 @@ impl Node {
         }
     }
 
-    /// The flag that set this value, and the key that it stands for.
+    /// Returns the flag that set this value, and the key that it stands for.
     pub fn flag(&self) -> Option<(&'static str, &'static str)> {
         FLAGS.into_iter().find(|(flag, _)| *flag == self.place.source.name)
     }

@@ -16,14 +16,14 @@ use crate::math::big::{self, Big};
 /// Dotted keys with their new values, in the order that they are put.
 pub type KeyValues = Vec<(String, Node)>;
 
-/// The shortest text that reads back as this number.
+/// Returns the shortest text that reads back as this number.
 pub fn shortest(number: f64) -> String {
     let text = format!("{:?}", number + 0.0);
     text.strip_suffix(".0").unwrap_or(&text).to_owned()
 }
 
 impl Node {
-    /// The value that leaves a key at its default.
+    /// Returns the value that leaves a key at its default.
     pub fn auto() -> Self {
         AUTO.into()
     }

@@ -14,12 +14,32 @@ pub static VIEW: Section = Section {
     name: "view",
     summary: "Which part of the plane is shown. Leave it out to frame the figure automatically.",
     parameters: &[
-        Parameter::new("center", "The middle of the picture").or_else("The figure's middle").settled(),
-        Parameter::new("height", "The picture's height in world units. It may be beyond f64, as in `\"4e-1000\"`").or_else("The whole figure").settled(),
+        Parameter::new("center", "The middle of the picture")
+            .or_else("The figure's middle")
+            .settled(),
+        Parameter::new(
+            "height",
+            "The picture's height in world units. It may be beyond f64, as in `\"4e-1000\"`",
+        )
+        .or_else("The whole figure")
+        .settled(),
         Parameter::new("zoom", "Divides the height").or_else("1").settled(),
-        Parameter::new("width", "The least width. With `height`, the box is fitted inside the picture. Setting a new `height` alone drops it").settled(),
-        Parameter::new("rotate", "Turns the view anticlockwise in the plane, so that the figure appears turned clockwise").or(0.0).slider("view's turn", -180.0..=180.0, Scale::Linear),
-        Parameter::new("mirror", "Then flips the picture, so that y points down").flag().or_else("`false`"),
+        Parameter::new(
+            "width",
+            "The least width. With `height`, the box is fitted inside the picture. Setting a new \
+            `height` alone drops it",
+        )
+        .settled(),
+        Parameter::new(
+            "rotate",
+            "Turns the view anticlockwise in the plane, so that the figure appears turned \
+            clockwise",
+        )
+        .or(0.0)
+        .slider("view's turn", -180.0..=180.0, Scale::Linear),
+        Parameter::new("mirror", "Then flips the picture, so that y points down")
+            .flag()
+            .or_else("`false`"),
     ],
 };
 

@@ -9,7 +9,7 @@ const LINE: usize = 72;
 
 pub fn document(root: &Node) -> String {
     let mut text = format!("version = {VERSION}\n");
-    let Item::Table(top) = &root.item else { return text };
+    let top = root.entries();
     let line = |entry: &Entry| format!("{}\n", pair(entry, true));
     for entry in given(top).filter(|entry| entry.key != "version") {
         if !matches!(entry.value.item, Item::Table(_)) {
@@ -68,7 +68,7 @@ pub fn value(node: &Node, may_wrap: bool) -> String {
     }
 }
 
-/// Whether other programs' TOML readers would keep this number whole if it went unquoted.
+/// Returns whether other programs' TOML readers would keep this number whole if it went unquoted.
 fn survives_f64(number: &str) -> bool {
     let mantissa = number.split(['e', 'E']).next().unwrap_or(number);
     let digits = mantissa.trim_start_matches(['-', '+', '0', '.']).replace('.', "");

@@ -156,6 +156,9 @@ fn rust_fractal_has_it_down_and_deepdrill_up() {
     assert_shows("a.toml", &format!("{file}rotate = 30"), None, |[x, y]| turned([x, -y], 30.0));
     let file = "[Location]\nreal = -.25 # left\nimag = 0.75\nzoom = 4\ndepth = 50\n[palette]\nimage = a.png";
     assert_shows("a.ini", file, None, |place| place);
+    // A key may also name its section itself.
+    let dotted = import("a.ini", format!("image.width = 64\nimage.height = 48\n{file}")).unwrap();
+    assert_eq!(dotted.size(), [64, 48]);
 }
 
 #[test]

@@ -1,8 +1,9 @@
-//! Telling from an expression's text how long it would take, so that one too slow is refused at once.
+//! Telling from an expression's text how long it would take, so that one too slow is refused at
+//! once.
 
 use crate::limits;
 
-/// What each of these costs, in sums of a series. All other operations are far quicker.
+/// Each of these costs so many sums of a series. All other operations are far quicker.
 const SERIES: [(&str, usize); 9] = [
     ("sin", 1),
     ("cos", 1),
@@ -15,15 +16,14 @@ const SERIES: [(&str, usize); 9] = [
     ("pan", 2),
 ];
 
-/// The series that `text` takes to evaluate. A power takes two, unless it is written as a whole number.
+/// Returns the series that `text` takes to evaluate. A power takes two, unless it is written as a
+/// whole number.
 pub fn series_in(text: &str) -> usize {
     let cost = |word: &str| {
         // The e of 1e5 is part of its number.
         let name = word.trim_start_matches(|letter: char| letter.is_ascii_digit() || letter == '.');
-        SERIES
-            .iter()
-            .find(|(known, _)| known.eq_ignore_ascii_case(name))
-            .filter(|(known, _)| *known != "e" || name == word)
+        let found = SERIES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        found.filter(|(known, _)| *known != "e" || name == word)
     };
     let words = text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '.');
     let is_whole = |exponent: &&str| {
@@ -42,16 +42,16 @@ pub fn series_in(text: &str) -> usize {
 pub fn check(text: &str, digits: usize) -> Result<(), String> {
     let series = series_in(text);
     // The time of a series grows with the square of the digits.
-    let most = (limits::SERIES_DIGITS.pow(2) / (digits as u64).pow(2).max(1)).min(limits::SERIES);
-    if series as u64 > most {
+    let max = (limits::SERIES_DIGITS.pow(2) / (digits as u64).pow(2).max(1)).min(limits::SERIES);
+    if series as u64 > max {
         return Err(format!(
-            "at {digits} digits, it has more functions and fractional powers than the limit of {most}"
+            "at {digits} digits, it has more functions and fractional powers than the limit of {max}"
         ));
     }
     let operations = text.matches(['+', '-', '*', '/', '^', '(', '√']).count() as u64;
-    let most = limits::OPERATION_DIGITS / digits.max(1) as u64;
-    if operations > most {
-        return Err(format!("at {digits} digits, it has more operations than the limit of {most}"));
+    let max = limits::OPERATION_DIGITS / digits.max(1) as u64;
+    if operations > max {
+        return Err(format!("at {digits} digits, it has more operations than the limit of {max}"));
     }
     Ok(())
 }

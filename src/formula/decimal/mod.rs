@@ -37,11 +37,11 @@ const VARIABLES: [&str; 2] = ["t", "frame"];
 pub struct Moment {
     pub frame: u32,
     pub span: u32,
-    /// Added to the frame, for the instants of a motion blur.
+    /// This is added to the frame, for the instants of a motion blur.
     pub shift: f64,
 }
 
-/// Whether `text` depends on the moment.
+/// Returns whether `text` depends on the moment.
 pub fn is_animated(text: &str) -> bool {
     let mut names = text.split(|letter: char| !letter.is_ascii_alphabetic() && letter != '_');
     names.any(|name| VARIABLES.iter().any(|variable| variable.eq_ignore_ascii_case(name)))
@@ -52,7 +52,7 @@ pub fn evaluate(text: &str, digits: usize) -> Outcome {
     evaluate_at(text, digits, None)
 }
 
-/// [`evaluate`] at a moment of an animation.
+/// Evaluates `text` at a moment of an animation.
 pub fn evaluate_at(text: &str, digits: usize, moment: Option<Moment>) -> Outcome {
     syntax::check_length(text, limits::DIGITS)?;
     // The cost is told from the text, which must first have one spelling for each sign.
@@ -105,7 +105,7 @@ impl Evaluator {
         }
     }
 
-    /// The value of the number that is `typed` before the `rest` of the text.
+    /// Returns the value of the number that is `typed` before the `rest` of the text.
     fn literal(&self, typed: &str, rest: &str) -> Outcome {
         let (mantissa, exponent) = match (typed.split_once('e'), rest.strip_prefix('e')) {
             (Some(parts), _) => parts,

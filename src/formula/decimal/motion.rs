@@ -59,13 +59,13 @@ pub fn call(function: &str, arguments: &[Value], digits: usize) -> Outcome {
     Value::real(big::with_digits(real, digits)).checked()
 }
 
-/// Weighs both ends, so that each is met exactly however unlike their sizes are.
+/// Interpolates by weighing both ends, so that each is met exactly however unlike their sizes are.
 fn between(from: &Value, to: &Value, t: &Value) -> Outcome {
     let rest = t.one().add(&t.clone().negated())?;
     from.multiply(&rest)?.add(&to.multiply(t)?)
 }
 
-/// Straight lines through the `points`, from left to right. It is level beyond the ends.
+/// Follows straight lines through the `points`, from left to right. It is level beyond the ends.
 fn ramp(x: &Value, points: &[[Value; 2]]) -> Outcome {
     let less = |a: &Value, b: &Value| a.add(&b.clone().negated());
     let [mut left, mut from] = points[0].each_ref();
@@ -90,8 +90,8 @@ fn zoom(from: &Value, to: &Value, t: &Value) -> Outcome {
     from.multiply(&to.divide(from)?.power(t)?)
 }
 
-/// The centre of a view that shrinks `factor` times, such that one point stays where it is on the
-/// screen: the way left to go shrinks as the view does.
+/// Returns the centre of a view that shrinks `factor` times, such that one point stays where it is
+/// on the screen: the way left to go shrinks as the view does.
 fn pan(from: &Value, to: &Value, factor: &Value, t: &Value) -> Outcome {
     let one = t.one();
     if factor.as_real()? == &Big::ONE {
@@ -102,8 +102,8 @@ fn pan(from: &Value, to: &Value, factor: &Value, t: &Value) -> Outcome {
     between(to, from, &less_last(&zoom(&one, &last, t)?)?.divide(&less_last(&one)?)?)
 }
 
-/// A cubic through the keys, at `place` keys from the first. Its slope at a key is the harmonic
-/// mean of the rises on either side (Fritsch and Butland, 1984), so it never overshoots.
+/// Evaluates a cubic through the keys, at `place` keys from the first. Its slope at a key is the
+/// harmonic mean of the rises on either side (Fritsch and Butland, 1984), so it never overshoots.
 fn spline(keys: &[&Big], place: &Big) -> Big {
     let last = keys.len() - 2;
     let index = (big::to_f64(&place.floor()) as usize).min(last);

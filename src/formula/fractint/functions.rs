@@ -1,20 +1,23 @@
 //! Fractint's functions, each as a formula in frond's own language for the complex number `a`.
 
-/// What `fn1` to `fn4` stand for unless they are chosen.
+/// `fn1` to `fn4` stand for these unless others are chosen.
 pub const DEFAULT_FUNCTIONS: [&str; 4] = ["sin", "sqr", "sinh", "cosh"];
 
-/// The functions that have a branch cut along the real axis, and take its side from the sign of a zero.
+/// The functions that have a branch cut along the real axis, and take its side from the sign of a
+/// zero.
 pub const CUT: [&str; 5] = ["log", "sqrt", "asin", "acos", "acosh"];
 
 /// The functions that end the orbit if they are given 0, as a division by 0 does.
 pub const SINGULAR: [&str; 3] = ["recip", "cotan", "cotanh"];
 
-/// The inverse functions take the root of a^2 - 1 or the like. On an axis, the imaginary part of a^2 is
-/// a zero with the sign of a, and that decides the sign of the root.
+/// Each function comes with its formula. The inverse ones take the root of a^2 - 1 or the like. On
+/// an axis, the imaginary part of a^2 is a zero with the sign of a, and that decides the sign of
+/// the root.
 const FUNCTIONS: [(&str, &str); 33] = [
     ("sin", "sin(a)"),
     ("cos", "cos(a)"),
-    // Early versions had the sign of the cosine's imaginary part wrong, and kept that under this name.
+    // Early versions had the sign of the cosine's imaginary part wrong, and kept that under this
+    // name.
     ("cosxx", "conj(cos(a))"),
     ("tan", "tan(a)"),
     ("cotan", "1 / tan(a)"),

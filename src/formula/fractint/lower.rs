@@ -1,7 +1,14 @@
-//! Running Fractint's statements. Both branches of an `if` are run, and their results then selected.
+//! Lowering Fractint's statements to nodes of a graph. Both branches of an `if` are run, and their
+//! results are then selected.
+//!
+//! Fractint keeps both parts of every value as floats, so for a real a, -a has an imaginary part of
+//! -0, and `log(-a)` lies below the branch cut. Formulas rely on that, as when they begin at
+//! `(-a * b)^j`. A graph has no negative zero, so an [`Operand`] keeps this sign beside its value.
+//! The sign is taken to be positive where it depends on a real part that differs between points, or
+//! comes from the step before.
 
 use super::functions::{CUT, SINGULAR, definition};
-use super::zero::{self, Operand};
+use crate::formula::graph::Graph;
 use crate::formula::operation::Unary;
 use crate::formula::scope::Scope;
 use crate::formula::syntax::Level::{Left, Prefix};
@@ -75,7 +82,8 @@ impl Lowering<'_> {
         self.scope.define(name, value);
     }
 
-    /// A variable is below the axis for as long as it keeps the real part that is noted beside it.
+    /// Assigns to a variable, and notes the sign of its zero. It is below the axis for as long as
+    /// it keeps the real part that is noted beside it.
     fn store(&mut self, name: &str, operand: Operand) {
         self.assign(name, operand.value);
         let note = below_note(name);
@@ -167,7 +175,7 @@ impl Lowering<'_> {
         }
         let value = self.scope.call(meaning, &[first, other])?;
         let graph = &self.scope.graph;
-        let zero = zero::of_operator(sign, left.parts(graph), right.parts(graph));
+        let zero = zero_of_operator(sign, left.parts(graph), right.parts(graph));
         Ok(Operand::with_zero(value, zero))
     }
 
@@ -192,11 +200,56 @@ impl Lowering<'_> {
         } else {
             self.scope.call(text, &[argument])?
         };
-        let zero = zero::of_function(function, operand.parts(&self.scope.graph));
+        let zero = zero_of_function(function, operand.parts(&self.scope.graph));
         Ok(Operand::with_zero(value, zero))
     }
 }
 
 fn below_note(name: &str) -> String {
     format!("#{name} is below")
+}
+
+#[derive(Clone, Copy)]
+struct Operand {
+    value: Value,
+    /// Whether its imaginary part is -0 wherever it is zero.
+    is_below: bool,
+}
+
+impl Operand {
+    fn plain(value: Value) -> Self {
+        Self { value, is_below: false }
+    }
+
+    /// Wraps a `value` whose imaginary part is `zero` wherever it is real.
+    fn with_zero(value: Value, zero: f64) -> Self {
+        Self { value, is_below: zero == 0.0 && zero.is_sign_negative() }
+    }
+
+    /// Returns its parts wherever it is real. The first is NaN if it differs between points.
+    fn parts(self, graph: &Graph) -> [f64; 2] {
+        let (Real(re) | Complex(re, _)) = self.value;
+        [graph.known(re).unwrap_or(f64::NAN), if self.is_below { -0.0 } else { 0.0 }]
+    }
+}
+
+/// Returns the imaginary part that an operator gives two real numbers.
+fn zero_of_operator(sign: &str, [a, b]: [f64; 2], [c, d]: [f64; 2]) -> f64 {
+    match sign {
+        "+" => b + d,
+        "-" => b - d,
+        "*" => a * d + b * c,
+        "/" => b * c - a * d,
+        _ => 0.0,
+    }
+}
+
+/// Returns the imaginary part that a function gives a real number.
+fn zero_of_function(name: &str, [re, im]: [f64; 2]) -> f64 {
+    match name {
+        "conj" | "recip" => -im,
+        "ident" => im,
+        "sqr" => re * im,
+        _ => 0.0,
+    }
 }

@@ -5,7 +5,6 @@
 
 mod functions;
 mod lower;
-mod zero;
 
 use std::f64::consts::{E, PI};
 
@@ -20,15 +19,17 @@ use super::syntax::{Outcome, check_length, is_in_name};
 use super::value::Value::Real;
 use crate::limits;
 
-/// Names whose values come from Fractint's screen or its generator. A formula may use them as its own.
+/// Names whose values come from Fractint's screen or its generator. A formula may use them as its
+/// own.
 const UNSUPPORTED: [&str; 7] =
     ["rand", "whitesq", "scrnpix", "scrnmax", "center", "magxmag", "rotskew"];
 
-/// What [`OVERFLOW`] was after the start. It then ends the orbit at the first step.
+/// This name holds what [`OVERFLOW`] was after the start, which ends the orbit at the first step.
 const FIRST_OVERFLOW: &str = "#first overflow";
 
 pub struct Source {
-    /// In lower case, without comments or blanks, and with commas between statements.
+    /// Both parts are in lower case, without comments or blanks, and with commas between
+    /// statements.
     start: String,
     step: String,
     functions: [&'static str; 4],
@@ -44,7 +45,9 @@ impl Source {
             brackets += line.matches('(').count() as isize - line.matches(')').count() as isize;
             let goes_on =
                 joined.is_some() || brackets > 0 || line.ends_with(['+', '-', '*', '/', '&']);
-            bare.extend((!goes_on).then_some(','));
+            if !goes_on {
+                bare.push(',');
+            }
         }
         check_length(&bare, limits::FORMULA_LENGTH)?;
         let (start, step) = bare.split_once(':').unwrap_or(("", &bare));
@@ -76,20 +79,21 @@ impl Source {
         Ok(())
     }
 
-    /// Returns whether the orbit goes on.
+    /// Runs the step. Returns the node that says whether the orbit goes on.
     pub fn step(&self, scope: &mut Scope) -> Outcome<Id> {
         let first = scope.value(FIRST_OVERFLOW);
         scope.define(OVERFLOW, first);
         lower::run(&self.step, scope, self.functions)?;
-        // A z that is too large ends the orbit. The formula's own test then stays a comparison, whose
-        // sides make the count smooth.
+        // A z that is too large ends the orbit. The formula's own test then stays a comparison,
+        // whose sides make the count smooth.
         let [overflow, z] = [OVERFLOW, "z"].map(|name| scope.value(name));
         let z = scope.call("(1e19 if a else re(b), im(b))", &[overflow, z])?;
         scope.define("z", z);
         Ok(scope.value(LAST_VALUE).parts(&mut scope.graph)[0])
     }
 
-    /// The z after each of so many `steps`, where `pixel` is 0. The orbit goes on whatever its test says.
+    /// Returns the z after each of so many `steps`, where `pixel` is 0. The orbit goes on whatever
+    /// its test says.
     pub fn orbit(&self, steps: usize) -> Outcome<Vec<DVec2>> {
         let mut scope = Scope::new(Numbers::Folded);
         self.start(&mut scope)?;

@@ -25,7 +25,7 @@ pub struct Dialect {
 }
 
 impl Dialect {
-    /// What a table has unless it says otherwise.
+    /// A dialect has these values unless it says otherwise.
     pub const DEFAULT: Self = Self {
         levels: &[],
         spellings: &[],
@@ -45,7 +45,8 @@ impl Dialect {
 pub enum Level {
     /// They stand between operands, and group from the left.
     Left(&'static [&'static str]),
-    /// They group from the right. The right operand may begin with a sign of the level before, as in `2^-1`.
+    /// They group from the right. The right operand may begin with a sign of the level before, as
+    /// in `2^-1`.
     Right(&'static [&'static str]),
     /// They do not group, so `a < b < c` is refused.
     Single(&'static [&'static str]),
@@ -58,11 +59,12 @@ pub enum Level {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Juxtaposition {
     Never,
-    /// Between a number and a name. This binds more tightly than a division, so `1/2x` is 1/(2x).
+    /// It may be left out between a number and a name. This binds more tightly than a division, so
+    /// `1/2x` is 1/(2x).
     Coefficient,
-    /// Before anything but a number. It is refused after a division.
+    /// It may be left out before anything but a number, though not after a division.
     Unambiguous,
-    /// Anywhere, and it binds as `*` does.
+    /// It may be left out anywhere, and the product binds as `*` does.
     Always,
 }
 
@@ -70,8 +72,10 @@ pub enum Juxtaposition {
 pub enum Statements {
     /// A text is one expression.
     None,
-    /// A line break or a `;` ends a statement, and `#` begins a comment. There are loops and functions.
+    /// A line break or a `;` ends a statement, and `#` begins a comment. There are loops and
+    /// functions.
     Lines,
-    /// A comma ends a statement, `if` and `endif` enclose some, and an assignment may stand in brackets.
+    /// A comma ends a statement, `if` and `endif` enclose some, and an assignment may stand in
+    /// brackets.
     Commas,
 }

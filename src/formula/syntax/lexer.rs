@@ -2,7 +2,8 @@
 
 use super::dialect::{Dialect, Statements};
 
-/// The signs of two characters. Any other character that begins no name or number is a sign by itself.
+/// The signs of two characters. Any other character that begins no name or number is a sign by
+/// itself.
 const DIGRAPHS: [&str; 6] = ["<=", ">=", "==", "!=", "&&", "||"];
 
 /// The other spellings that every dialect takes, each with its usual one.
@@ -42,7 +43,7 @@ impl<'a> Lexer<'a> {
         self.advance_by(self.length);
     }
 
-    /// The token after this one.
+    /// Returns the token after this one.
     pub fn peek(&self) -> Token<'a> {
         let mut ahead = self.clone();
         ahead.advance();
@@ -105,7 +106,7 @@ pub fn is_in_name(letter: char) -> bool {
     letter.is_alphanumeric() || letter == '_'
 }
 
-/// The bytes of the run of `wanted` characters that `text` begins with.
+/// Returns the bytes of the run of `wanted` characters that `text` begins with.
 fn length_of(text: &str, wanted: impl Fn(char) -> bool) -> usize {
     text.len() - text.trim_start_matches(wanted).len()
 }

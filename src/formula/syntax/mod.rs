@@ -1,6 +1,7 @@
 //! The one lexer, parser and syntax tree of every language of expressions that frond reads.
 //!
-//! Each language is a [`Dialect`]: a table that stands beside the code that gives its tree a meaning.
+//! Each language is a [`Dialect`]: a table that stands beside the code that gives its tree a
+//! meaning.
 
 mod dialect;
 mod lexer;

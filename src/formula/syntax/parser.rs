@@ -1,8 +1,8 @@
 //! From tokens to a tree, by precedence climbing through a dialect's levels of operators.
 //!
-//! The parser reads an atom: a number, a name, a call or a bracket. It then lets each level, from the
-//! tightest, add its operators to what has been read. It knows no function and no value. Which names
-//! exist, and how many things a bracket may hold, is for each lowering to say.
+//! The parser reads an atom: a number, a name, a call or a bracket. It then lets each level, from
+//! the tightest, add its operators to what has been read. It knows no function and no value. Which
+//! names exist, and how many things a bracket may hold, is for each lowering to say.
 
 use super::dialect::{Dialect, Juxtaposition, Level, Statements};
 use super::lexer::{Lexer, Token};
@@ -70,7 +70,7 @@ impl<'a> Parser<'a> {
         Err(self.fault("something is out of place") + hint)
     }
 
-    /// Every recursion passes through here.
+    /// Runs `parse` one level deeper. Every recursion passes through here, and so is limited.
     fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         let limit = self.dialect.max_nesting;
         if self.depth > 2 * limit {
@@ -109,7 +109,8 @@ impl<'a> Parser<'a> {
             }
             match self.lexer.token {
                 Token::Name("if") => statements.push(self.nested(Self::branches)?),
-                // `for` is no keyword, since a formula may have it as a name. No name is followed by another.
+                // `for` is no keyword, since a formula may have it as a name. No name is followed
+                // by another.
                 Token::Name("for")
                     if !self.has_commas()
                         && let Token::Name(counter) = self.lexer.peek() =>
@@ -223,7 +224,8 @@ impl<'a> Parser<'a> {
         Ok(tree)
     }
 
-    /// Reads an atom, or a prefix from the level `index` on with its operand. Also gives the level of that.
+    /// Reads an atom, or a prefix from the level `index` on with its operand. Also gives the level
+    /// of that.
     fn first_operand(&mut self, index: usize) -> Outcome<(Tree<'a>, usize)> {
         let place = self.lexer.rest;
         for (index, level) in self.dialect.levels.iter().enumerate().skip(index) {
@@ -258,7 +260,8 @@ impl<'a> Parser<'a> {
         Ok(Tree { form: Form::Chain(Box::new(first), links), place })
     }
 
-    /// Takes an operator that follows an operand, or finds a `*` that is left out. `last` is the link before.
+    /// Takes an operator that follows an operand, or finds a `*` that is left out. `last` is the
+    /// link before.
     fn operator(&mut self, level: Level, last: Option<&(&str, Tree)>) -> Outcome<Option<&'a str>> {
         let signs = match level {
             Level::Left(signs) | Level::Right(signs) | Level::Postfix(signs) => signs,

@@ -2,7 +2,7 @@
 
 use crate::error::closest;
 
-/// Characters of the text that an error quotes.
+/// An error quotes this many characters of the text.
 const QUOTED: usize = 24;
 
 /// What is wrong, in words that can follow "the formula cannot be read: ".
@@ -20,8 +20,8 @@ pub enum Form<'a> {
     Name(&'a str),
     /// An operator before or after its operand.
     Unary(&'a str, Box<Tree<'a>>),
-    /// An operand, and the operators that act on it in turn, each with its right operand. A long sum is
-    /// thus flat, and only nesting, which is limited, makes a walk of the tree recurse.
+    /// An operand, and the operators that act on it in turn, each with its right operand. A long
+    /// sum is thus flat, and only nesting, which is limited, makes a walk of the tree recurse.
     Chain(Box<Tree<'a>>, Vec<(&'a str, Tree<'a>)>),
     /// The opening bracket, and what stands between the commas.
     Brackets(&'a str, Vec<Tree<'a>>),
@@ -56,7 +56,7 @@ impl Tree<'_> {
     }
 }
 
-/// `problem`, and the beginning of the text at its `place`.
+/// Adds to `problem` the beginning of the text at its `place`.
 pub fn fault_at(place: &str, problem: &str) -> String {
     let line = place.lines().next().unwrap_or_default().trim_end_matches(',');
     match line.chars().take(QUOTED).collect::<String>().trim() {
@@ -87,7 +87,7 @@ pub fn unknown<'a>(name: &str, predicate: &str, known: impl Iterator<Item = &'a 
     format!("`{name}` {predicate}{}", guess.unwrap_or_default())
 }
 
-/// The value of a [`Form::Number`].
+/// Returns the value of a [`Form::Number`].
 pub fn number(digits: &str) -> Outcome<f64> {
     digits.parse().map_err(|_| format!("`{digits}` is not a number"))
 }

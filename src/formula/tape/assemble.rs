@@ -1,14 +1,51 @@
-//! Choosing a program's instructions, and then their registers.
+//! A tape's instructions, and how they are chosen for a program.
+//!
+//! The graph is walked in order. Sums with constant factors, and products, are held back as
+//! [`Pending`] values, so that what uses them can fuse them into one instruction. Each instruction
+//! first writes a register of its own. A second pass reuses registers whose values are dead.
 
 use std::collections::HashMap;
 
-use super::instruction::{Instruction, Register, STATE};
 use crate::formula::graph::{Id, Node, Program};
 use crate::formula::operation::{Binary, Unary};
 
+pub type Register = u32;
+
+/// This register holds the bits of each point's random state. The inputs follow it.
+pub const STATE: Register = 0;
+
+/// What to put in one register. Most arithmetic is sums with constant factors, which have
+/// instructions of their own.
+#[derive(Clone, Copy, Debug)]
+pub enum Instruction {
+    Fill(f32),
+    /// A constant, plus a register times a factor.
+    Scale(f32, (Register, f32)),
+    /// A constant, plus two registers, each times its factor.
+    Blend(f32, [(Register, f32); 2]),
+    /// The product of the first two, plus or minus that of the last two.
+    Dot([Register; 4], Binary),
+    Random(u32),
+    Unary(Unary, Register),
+    Binary(Binary, Register, Register),
+    Select(Register, Register, Register),
+}
+
+impl Instruction {
+    pub fn operands(&mut self) -> Vec<&mut Register> {
+        match self {
+            Self::Fill(_) | Self::Random(_) => Vec::new(),
+            Self::Scale(_, (a, _)) | Self::Unary(_, a) => vec![a],
+            Self::Blend(_, [(a, _), (b, _)]) | Self::Binary(_, a, b) => vec![a, b],
+            Self::Dot(factors, _) => factors.iter_mut().collect(),
+            Self::Select(a, b, c) => vec![a, b, c],
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Tape {
-    /// Each with the register that it writes.
+    /// Each instruction comes with the register that it writes.
     pub(super) instructions: Vec<(Register, Instruction)>,
     pub(super) outputs: Vec<Register>,
     pub(super) registers: usize,
@@ -119,11 +156,10 @@ impl Assembler {
             Node::Binary(operation, a, b) => {
                 Instruction::Binary(operation, self.register(of(a)), self.register(of(b)))
             }
-            Node::Select(a, b, c) => Instruction::Select(
-                self.register(of(a)),
-                self.register(of(b)),
-                self.register(of(c)),
-            ),
+            Node::Select(a, b, c) => {
+                let [a, b, c] = [a, b, c].map(|operand| self.register(of(operand)));
+                Instruction::Select(a, b, c)
+            }
             Node::Constant(_) | Node::Parameter(_) => unreachable!("the host knows their values"),
         };
         Pending::of(self.push(instruction))
@@ -131,7 +167,7 @@ impl Assembler {
 }
 
 impl Tape {
-    /// `inputs` is how many the program may read.
+    /// Assembles a program, which may read so many `inputs`.
     pub fn new(program: &Program, inputs: usize) -> Self {
         let graph = &program.graph;
         let needed = program.needed();
@@ -168,8 +204,8 @@ impl Tape {
             instruction.operands().into_iter().for_each(|used| last_use[*used as usize] = index);
         }
         outputs.iter().for_each(|output| last_use[*output as usize] = usize::MAX);
-        let (mut homes, mut free): (Vec<Register>, Vec<Register>) =
-            ((0..first).collect(), Vec::new());
+        let mut homes: Vec<Register> = (0..first).collect();
+        let mut free: Vec<Register> = Vec::new();
         let mut registers = first;
         for (index, instruction) in instructions.iter_mut().enumerate() {
             for operand in instruction.operands() {

@@ -5,15 +5,14 @@ use std::cell::Cell;
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::{f32x16, prelude::*};
 
-use super::assemble::Tape;
-use super::instruction::{Instruction, Register, STATE};
+use super::assemble::{Instruction, Register, STATE, Tape};
 use crate::formula::operation::{Binary, Unary};
 use crate::formula::vector_math as math;
 
-/// Points in a vector. A narrower CPU takes one in several pieces.
+/// A vector has this many points. A narrower CPU takes one in several pieces.
 pub const LANES: usize = 16;
 
-/// The most points in one pass of a tape.
+/// One pass of a tape takes at most this many points.
 pub const POINTS: usize = 256;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -29,7 +28,7 @@ impl Registers {
         Self(vec![Zeroable::zeroed(); count])
     }
 
-    /// Where to put each point's random state, and its first `N` inputs.
+    /// Returns where to put each point's random state, and its first `N` inputs.
     #[inline(always)]
     pub fn inputs<const N: usize>(&mut self) -> (&mut [u32; POINTS], [&mut [f32; POINTS]; N]) {
         let (state, mut rest) = self.0.split_at_mut(STATE as usize + 1);
@@ -39,7 +38,7 @@ impl Registers {
         (bytemuck::cast_mut(&mut state[STATE as usize]), inputs)
     }
 
-    /// An output of the `tape` that was run last.
+    /// Returns an output of the `tape` that was run last.
     #[inline(always)]
     pub fn output(&self, tape: &Tape, index: usize) -> &[f32; POINTS] {
         bytemuck::cast_ref(&self.0[tape.outputs[index] as usize])
@@ -47,7 +46,7 @@ impl Registers {
 }
 
 impl Tape {
-    /// The number of its instructions.
+    /// Returns the number of its instructions.
     pub fn len(&self) -> usize {
         self.instructions.len()
     }
@@ -83,7 +82,7 @@ impl Tape {
         for (target, instruction) in &self.instructions {
             between();
             let target = at(*target);
-            // A macro, since a closure might be compiled without the vector instructions.
+            // This is a macro, since a closure might be compiled without the vector instructions.
             macro_rules! each {
                 ($($name:ident),* => $value:expr) => {{
                     $(let $name = at($name);)*

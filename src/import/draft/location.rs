@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::frame::{Viewport, pair};
+use super::viewport::{Viewport, pair};
 use super::{Draft, Feature, turn};
 use crate::error::{Place, Result};
 use crate::import::decimal::Decimal;
@@ -13,57 +13,45 @@ use crate::scene::tree::Node;
 const MAX_Z: f64 = 1e18;
 
 pub struct Location {
-    /// f, as a formula in `z` to which ` + c` can be appended.
+    /// This is f, as a formula in `z` to which ` + c` can be appended.
     pub formula: String,
     /// A Julia set's c.
     pub julia: Option<[Decimal; 2]>,
     /// The first z, unless it is a Julia set.
     pub seed: DVec2,
-    /// Where an orbit escapes. From 2 up, it changes only the colours.
+    /// An orbit escapes at this radius. From 2 up, it changes only the colours.
     pub radius: f64,
     pub iterations: Decimal,
-    pub frame: Viewport,
-    /// What is to blame if no built-in formula fits.
+    pub viewport: Viewport,
+    /// This is to blame if no built-in formula fits.
     pub cause: Option<Feature>,
 }
 
-/// How a location was written.
-pub struct Written {
-    /// What must be added to frond's smooth count, so that it is n where |z_n| equals the location's
-    /// radius. Its floor is then one less than the count at that radius.
-    pub shift: f64,
-}
-
 impl Location {
-    /// A place in the Mandelbrot set.
-    pub fn new(frame: Viewport, iterations: Decimal) -> Self {
+    /// Makes a location in the Mandelbrot set.
+    pub fn new(viewport: Viewport, iterations: Decimal) -> Self {
         let formula = "z^2".to_owned();
-        Self {
-            formula,
-            julia: None,
-            seed: DVec2::ZERO,
-            radius: 2.0,
-            iterations,
-            frame,
-            cause: None,
-        }
+        let seed = DVec2::ZERO;
+        Self { formula, julia: None, seed, radius: 2.0, iterations, viewport, cause: None }
     }
 
-    pub fn write(self, draft: &mut Draft) -> Result<Written> {
-        let Self { formula, julia, seed, radius, iterations, mut frame, cause } = self;
+    /// Writes the figure and the view. Returns what must be added to frond's smooth count, so that
+    /// it is n where |z_n| equals the location's radius. Its floor is then one less than the count
+    /// at that radius.
+    pub fn write(self, draft: &mut Draft) -> Result<f64> {
+        let Self { formula, julia, seed, radius, iterations, mut viewport, cause } = self;
         let degree = turn::degree(&formula);
-        let written = |drawn: f64| Written {
-            shift: degree.map_or(0.0, |degree| (radius.ln() / drawn.ln()).log(degree)) - 1.0,
-        };
+        let shift =
+            |drawn: f64| degree.map_or(0.0, |degree| (radius.ln() / drawn.ln()).log(degree)) - 1.0;
         let is_plain = radius >= 2.0 && (julia.is_some() || seed == DVec2::ZERO);
         let built_in = if is_plain { turn::built_in(&formula) } else { None };
         if let Some((map, turn)) = built_in
-            && !frame.prefers_typed()
+            && !viewport.prefers_typed()
         {
-            turn.undo(&mut frame);
+            turn.undo(&mut viewport);
             draft.built_in(map, julia, iterations);
-            frame.write_built_in(draft);
-            return Ok(written(2.0));
+            viewport.write_built_in(draft);
+            return Ok(shift(2.0));
         }
         let drawn = radius.min(MAX_Z.powf(1.0 / degree.unwrap_or(2.0)));
         let first = match julia {
@@ -72,15 +60,16 @@ impl Location {
         };
         let place = cause.as_ref().map_or_else(Place::unknown, |cause| cause.place.clone());
         let step = Node::from(format!("{formula} + c")).at(&place);
-        draft.typed(Node::from(frame.warp() + &first).at(&place), step, julia, iterations);
+        draft.typed(Node::from(viewport.warp() + &first).at(&place), step, julia, iterations);
         draft.set("bailout", Node::float(drawn).at(&place));
-        frame.write_typed(draft, if built_in.is_some() { None } else { cause.as_ref() })?;
-        Ok(written(drawn))
+        viewport.write_typed(draft, if built_in.is_some() { None } else { cause.as_ref() })?;
+        Ok(shift(drawn))
     }
 }
 
 impl Draft {
-    /// Writes `[escape]` for a folded map, or else `[julia]` if there is a `c`, or else `[mandelbrot]`.
+    /// Writes `[escape]` for a folded map, or else `[julia]` if there is a `c`, or else
+    /// `[mandelbrot]`.
     pub fn built_in(&mut self, map: PowerMap, c: Option<[Decimal; 2]>, iterations: Decimal) {
         let (table, key) = match (map.fold, &c) {
             (Fold::None, Some(_)) => ("julia", "julia.iterations"),

@@ -1,12 +1,11 @@
 //! A scene that is being built from another program's file.
 //!
-//! Each value has its place in that file, so the scene's own checks quote what the user wrote. One that
-//! the importer chose, or made of many, takes the place of its entry.
+//! Each value has its place in that file, so the scene's own checks quote what the user wrote. One
+//! that the importer chose, or made of many, takes the place of its entry.
 
-pub mod frame;
-pub mod keys;
 pub mod location;
 pub mod turn;
+pub mod viewport;
 
 use std::fmt::Display;
 use std::path::Path;
@@ -18,11 +17,11 @@ use crate::limits;
 use crate::scene::colormap::{OWN_PALETTE, OwnColors};
 use crate::scene::tree::Node;
 
-/// Keys that a warning names.
+/// A warning names at most this many keys.
 const MAX_NAMED: usize = 12;
 
-/// Characters of a key or a value that a message quotes.
-const MAX_QUOTED: usize = 60;
+/// A message quotes at most this many characters of a key or a value.
+pub const MAX_QUOTED: usize = 60;
 
 #[derive(Default)]
 pub struct Draft {
@@ -30,7 +29,7 @@ pub struct Draft {
     tables: Vec<(&'static str, Vec<(&'static str, Node)>)>,
     pub title: Option<String>,
     extras: Extras,
-    /// As in [`Unchecked::unstretched`].
+    /// This becomes [`Unchecked::unstretched`].
     pub unstretched: Option<(f64, Box<Draft>)>,
 }
 
@@ -47,6 +46,7 @@ impl Draft {
         self
     }
 
+    /// Sets `key` if it has a value.
     pub fn maybe(&mut self, key: &'static str, value: Option<impl Into<Node>>) -> &mut Self {
         match value {
             Some(value) => self.set(key, value),
@@ -88,8 +88,8 @@ impl Draft {
     }
 
     /// Names the parts of a view that a file lacks.
-    pub fn warn_of_missing<'a>(&mut self, keys: impl Iterator<Item = &'a &'a str>) {
-        let missing: Vec<&str> = keys.copied().collect();
+    pub fn warn_of_missing(&mut self, keys: &[&str], is_missing: impl Fn(&str) -> bool) {
+        let missing = Vec::from_iter(keys.iter().copied().filter(|key| is_missing(key)));
         if !missing.is_empty() {
             self.warn(format!(
                 "the file has no `{}`, which is taken from the view of the whole set",
@@ -101,10 +101,8 @@ impl Draft {
     /// Names the colouring keys of a file whose colours are not kept, unless a palette is chosen.
     pub fn warn_of_coloring(&mut self, keys: Vec<String>) {
         if !keys.is_empty() {
-            let keys = listed(keys);
-            self.advise_on_palette(format!(
-                "frond colours the picture its own way, without {keys}"
-            ));
+            let advice = format!("frond colours the picture its own way, without {}", listed(keys));
+            self.advise_on_palette(advice);
         }
     }
 
@@ -113,7 +111,7 @@ impl Draft {
         self.extras.advice.push(("color.palette", advice));
     }
 
-    /// Errors quote `origin` for the values that have no place of their own.
+    /// Finishes the scene. Errors quote `origin` for the values that have no place of their own.
     pub fn scene(mut self, name: &str, origin: &Place) -> Result<Unchecked> {
         let mut unstretched = None;
         if let Some((aspect, mut other)) = self.unstretched.take() {
@@ -137,7 +135,7 @@ pub struct Feature {
 }
 
 impl Feature {
-    /// A key, or a key with its value, as the file has it.
+    /// Names a key, or a key with its value, as the file has it.
     pub fn of(setting: &str, place: &Place) -> Self {
         Self { name: format!("`{}`", shortened(setting)), place: place.clone() }
     }
@@ -147,12 +145,12 @@ impl Feature {
     }
 }
 
-/// The beginning of a file's text, for a message.
+/// Cuts a file's text short enough for a message.
 pub fn shortened(words: &str) -> String {
     words.chars().take(MAX_QUOTED).collect::<String>().replace(char::is_control, " ")
 }
 
-/// Keys for a warning.
+/// Lists keys for a warning.
 pub fn listed(mut keys: Vec<String>) -> String {
     keys.sort();
     keys.dedup();
@@ -160,9 +158,8 @@ pub fn listed(mut keys: Vec<String>) -> String {
     format!("`{}`", keys.join("`, `"))
 }
 
-/// The power that a file gives, or else 2.
-pub fn whole_power(given: Option<Decimal>) -> Result<u32> {
-    let Some(given) = given else { return Ok(2) };
+/// Checks the power that a file gives.
+pub fn whole_power(given: Decimal) -> Result<u32> {
     let power = given.value();
     if power.fract() != 0.0 || !(2.0..=limits::POWER.into()).contains(&power) {
         let error = unsupported(&given.place, format_args!("a power of {power}"));

@@ -1,23 +1,22 @@
 //! Recognising a built-in formula that has been turned or mirrored.
 //!
-//! If f(z) = T g(T⁻¹ z) for a turn or a mirror T, then the orbit of f(z) + c is that of g(z) + T⁻¹ c,
-//! moved by T. So the built-in g draws the picture of f, at any depth, in a view that is moved by T⁻¹.
-//! The formulas are compared by their values at points all round the origin.
+//! If f(z) = T g(T⁻¹ z) for a turn or a mirror T, then the orbit of f(z) + c is that of g(z) + T⁻¹
+//! c, moved by T. So the built-in g draws the picture of f, at any depth, in a view that is moved
+//! by T⁻¹. The formulas are compared by their values at points all round the origin.
 
 use std::f64::consts::{PI, TAU};
 
 use glam::{DMat2, DVec2};
 
-use super::frame::{FLIP, Viewport};
+use super::viewport::{FLIP, Viewport};
 use crate::formula::graph::Numbers;
 use crate::formula::scope::Scope;
 use crate::formula::value::Value::Complex;
 use crate::limits;
 use crate::math::big::{self, Big};
-
 use crate::math::power_map::{FOLDS, PowerMap};
 
-/// Several fall between any two creases of the highest power.
+/// With this many points, several fall between any two creases of the highest power.
 const SAMPLES: u32 = 8 * limits::POWER;
 
 const GUARD_DIGITS: usize = 5;
@@ -38,8 +37,9 @@ impl Turn {
         if self.is_mirror { turn * FLIP } else { turn }
     }
 
-    /// The cosine and the sine, which are exact for quarter turns. They are a root of z^n = 1, and each
-    /// step of Newton's method doubles their digits. A series would take minutes at the greatest depth.
+    /// Returns the cosine and the sine, which are exact for quarter turns. They are a root of z^n =
+    /// 1, and each step of Newton's method doubles their digits. A series would take minutes at the
+    /// greatest depth.
     fn direction(self, digits: usize) -> [Big; 2] {
         let near = self.matrix().x_axis;
         if self.divisor == 2 {
@@ -59,24 +59,24 @@ impl Turn {
     }
 
     /// Moves a view by T⁻¹.
-    pub fn undo(self, frame: &mut Viewport) {
+    pub fn undo(self, viewport: &mut Viewport) {
         if self.steps != 0 {
-            let depth = (-big::magnitude(&frame.height.exact)).clamp(0, limits::DEPTH) as usize;
-            let own = frame.center.iter().map(|part| part.exact.precision()).max().unwrap_or(0);
+            let depth = (-big::magnitude(&viewport.height.exact)).clamp(0, limits::DEPTH) as usize;
+            let own = viewport.center.iter().map(|part| part.exact.precision()).max().unwrap_or(0);
             let digits = own.max(big::PLAIN_DIGITS + depth);
             let [cos, sin] = self.direction(digits);
-            let [x, y] = frame.center.clone().map(|part| big::with_digits(part.exact, digits));
-            frame.center[0].exact = &cos * &x + &sin * &y;
-            frame.center[1].exact = cos * y - sin * x;
+            let [x, y] = viewport.center.clone().map(|part| big::with_digits(part.exact, digits));
+            viewport.center[0].exact = &cos * &x + &sin * &y;
+            viewport.center[1].exact = cos * y - sin * x;
         }
         if self.is_mirror {
-            frame.center[1].exact = -&frame.center[1].exact;
+            viewport.center[1].exact = -&viewport.center[1].exact;
         }
-        frame.axes = self.matrix().transpose() * frame.axes;
+        viewport.axes = self.matrix().transpose() * viewport.axes;
     }
 }
 
-/// The value of a `formula` in `z`.
+/// Returns the value of a `formula` in `z`.
 fn evaluate(formula: &str, z: DVec2) -> Option<DVec2> {
     let mut scope = Scope::new(Numbers::Folded);
     let point = Complex(scope.graph.constant(z.x), scope.graph.constant(z.y));
@@ -85,13 +85,14 @@ fn evaluate(formula: &str, z: DVec2) -> Option<DVec2> {
     Some(DVec2::new(scope.graph.known(re)?, scope.graph.known(im)?))
 }
 
-/// The power with which a `formula` in `z` grows.
+/// Returns the power with which a `formula` in `z` grows.
 pub fn degree(formula: &str) -> Option<f64> {
     let size = |scale: f64| evaluate(formula, DVec2::new(0.8, 0.45) * scale).map(DVec2::length);
     Some((size(2048.0)? / size(1024.0)?).log2().round()).filter(|degree| *degree >= 2.0)
 }
 
-/// The built-in map that a `formula` in `z` equals after some turn, with the simplest such turn.
+/// Returns the built-in map that a `formula` in `z` equals after some turn, with the simplest such
+/// turn.
 pub fn built_in(formula: &str) -> Option<(PowerMap, Turn)> {
     let power = degree(formula).filter(|power| *power <= limits::POWER.into())? as u32;
     let sample = |index: u32| {

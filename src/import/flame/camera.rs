@@ -2,8 +2,7 @@
 
 use glam::{DVec2, dvec2};
 
-use super::element::Element;
-use super::leftovers::Unsupported;
+use super::element::{Element, Unsupported};
 use crate::error::Result;
 use crate::figures::flame::dialect::{Dialect, FRACTORIUM_MARGIN, MAX_JWILDFIRE_OVERSAMPLE};
 use crate::figures::flame::genome::Tilt;
@@ -14,7 +13,7 @@ use crate::math::affine;
 /// A file with a lower quality than this has that of its editor's preview.
 const MIN_FINISHED_QUALITY: f64 = 10.0;
 
-/// The samples for each pixel that such a file is given.
+/// Such a file is given this many samples for each pixel.
 const FINISHED_QUALITY: f64 = 200.0;
 
 pub struct Camera {
@@ -24,11 +23,11 @@ pub struct Camera {
     /// The zoom is 2 to this power.
     zoom: f64,
     center: DVec2,
-    /// Degrees, clockwise.
+    /// The turn is in degrees, clockwise.
     rotate: f64,
     pub tilt: Option<Tilt>,
     pub supersample: f64,
-    /// As the file has it.
+    /// This is the quality as the file has it.
     pub quality: f64,
 }
 
@@ -137,7 +136,8 @@ impl Camera {
         Ok(())
     }
 
-    /// A file that frond wrote `is_final`, whatever its quality.
+    /// Returns the scene's quality. A file that frond wrote `is_final`, so a low quality in it is
+    /// meant.
     pub fn samples_per_pixel(&self, dialect: Dialect, is_final: bool) -> f64 {
         let more = match dialect {
             Dialect::Jwildfire => self.supersample,
@@ -149,7 +149,8 @@ impl Camera {
         self.quality * more
     }
 
-    /// The picture's whole box is kept, so that another size rescales the flame.
+    /// Writes the view and the size. The picture's whole box is kept, so that another size rescales
+    /// the flame.
     pub fn write(&self, flame: &Element<'_>, draft: &mut Draft) {
         let [width, height] = self.size.map(|side| flame.located("scale", side / self.scale));
         draft
@@ -163,9 +164,9 @@ impl Camera {
         let supersample = self.supersample.min(limits::SUPERSAMPLE.into());
         if self.supersample > supersample {
             let asked = self.supersample;
-            draft.warn(format!(
-                "the supersampling of {asked} is lowered to the limit of {supersample}"
-            ));
+            let warning =
+                format!("the supersampling of {asked} is lowered to the limit of {supersample}");
+            draft.warn(warning);
         }
         draft.table("render").set("size", flame.located("size", self.size.map(f64::round)));
         draft.maybe("supersample", (supersample > 1.0).then_some(supersample));

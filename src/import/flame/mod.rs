@@ -6,7 +6,6 @@
 
 mod camera;
 mod element;
-mod leftovers;
 mod motion;
 mod palette;
 mod parts;
@@ -17,7 +16,7 @@ mod xform;
 use glam::DAffine2;
 
 use super::draft::Draft;
-use super::entries::Entry;
+use super::entries::{self, Entry};
 use super::xml::{Event, Scanner, unescaped};
 use crate::error::{Place, Result};
 use crate::figures::flame::dialect::{Dialect, JWILDFIRE_FUSE};
@@ -27,15 +26,15 @@ use crate::figures::flame::write;
 use crate::formula::graph::Numbers;
 use crate::scene::colormap::OwnColors;
 use crate::scene::tree::Node;
+use crate::scene::ultra_fractal::Block;
 use crate::{limits, text};
 use camera::Camera;
-use element::Element;
-use leftovers::Unsupported;
+use element::{Element, Unsupported};
 use parts::{Parts, ROOTS};
 use tone::Tone;
 use xform::Imported;
 
-/// The symmetry of a flame that leaves it to chance.
+/// A flame that leaves its symmetry to chance is given this one.
 const DEFAULT_SYMMETRY: i32 = 3;
 
 pub fn is_likely(text: &str) -> bool {
@@ -43,10 +42,10 @@ pub fn is_likely(text: &str) -> bool {
         && ROOTS.iter().any(|root| text.contains(&format!("<{root}")))
 }
 
-/// Each flame's name, if it has one, its start tag, and the whole of it.
-pub fn scan(file: &Place) -> Result<Vec<(Option<String>, Place, Place)>> {
+/// Finds the flames of a file. Each entry's head is its start tag, and its body the whole element.
+pub fn scan(file: &Place, stem: &str) -> Result<Vec<Entry>> {
     let mut scanner = Scanner::new(file);
-    let mut flames = Vec::<(Option<String>, Place, Place)>::new();
+    let mut flames: Vec<Block> = Vec::new();
     let mut is_open = false;
     loop {
         let event = match scanner.next() {
@@ -55,17 +54,17 @@ pub fn scan(file: &Place) -> Result<Vec<(Option<String>, Place, Place)>> {
             other => other?,
         };
         let mut end_at = |end: usize| {
-            if let Some((_, _, whole)) = flames.last_mut().filter(|_| std::mem::take(&mut is_open))
-            {
-                whole.span.end = end;
+            if is_open && let Some(flame) = flames.last_mut() {
+                flame.body.span.end = end;
             }
+            is_open = false;
         };
         match event {
             Some(Event::Start(tag)) if ROOTS.contains(&tag.name) => {
                 let head = file.of(tag.whole);
                 end_at(head.span.start);
-                let name = tag.get("name").map(|name| unescaped(name).trim().to_owned());
-                flames.push((name.filter(|name| !name.is_empty()), head.clone(), head));
+                let name = unescaped(tag.get("name").unwrap_or_default()).trim().to_owned();
+                flames.push(Block { name, body: head.clone(), head, is_closed: true });
                 text::check_entries(file, flames.len())?;
                 is_open = !tag.is_empty;
             }
@@ -80,7 +79,7 @@ pub fn scan(file: &Place) -> Result<Vec<(Option<String>, Place, Place)>> {
     if flames.is_empty() {
         return Err(file.start().error("this file has no `<flame>`"));
     }
-    Ok(flames)
+    Ok(entries::from_blocks(flames, stem, false))
 }
 
 pub fn read(entry: &Entry) -> Result<Draft> {
@@ -95,11 +94,7 @@ pub fn read(entry: &Entry) -> Result<Draft> {
         let symmetry = xform::post_symmetry(flame, &mut unsupported)?;
         let layer = parts.layer.as_ref().unwrap_or(flame);
         let tone = Tone::of_jwildfire(flame, layer, &camera, symmetry.as_ref(), &mut unsupported)?;
-        finals.extend(symmetry.map(|own| Imported {
-            xform: own.xform,
-            unknown: Vec::new(),
-            element: flame,
-        }));
+        finals.extend(symmetry.map(|own| Imported::implied(own.xform, flame)));
         tone
     } else {
         Tone::of_flam3(flame, dialect, &camera, &mut unsupported)?
@@ -121,13 +116,13 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     draft.set("xforms", Node::from_iter(xforms.iter().map(|own| own.to_node(false))));
     draft.maybe("final", write::one_or_more(finals.iter().map(|own| own.to_node(true)).collect()));
 
-    unsupported.add_rest(flame, &leftovers::FLAME, dialect);
+    unsupported.add_rest(flame, &element::FLAME, dialect);
     if let Some(layer) = &parts.layer {
         layer.get("visible");
-        unsupported.add_rest(layer, &leftovers::LAYER, dialect);
+        unsupported.add_rest(layer, &element::LAYER, dialect);
     }
     if matches!(colors, Some(Ok(_))) && flame.number_or("palette", -1.0)? < 0.0 {
-        parts.colors.iter().for_each(|own| unsupported.add_rest(own, &leftovers::PLAIN, dialect));
+        parts.colors.iter().for_each(|own| unsupported.add_rest(own, &element::PLAIN, dialect));
     }
     if !unsupported.of_depth.is_empty() {
         let [xforms, finals] =
@@ -152,19 +147,19 @@ pub fn read(entry: &Entry) -> Result<Draft> {
     camera.write(flame, &mut draft);
     match colors {
         Some(colors) => {
-            let own = colors.map(|colors| OwnColors {
-                settings: vec![("color.palette", write::palette(&colors))],
-                warnings: Vec::new(),
-            });
+            let settings = colors.map(|colors| vec![("color.palette", write::palette(&colors))]);
+            let own = settings.map(|settings| OwnColors { settings, warnings: Vec::new() });
             draft.keep_colors(own, &parts.colors.first().unwrap_or(flame).place(&["palette"]));
         }
         None => draft.table("color").warn("the flame has no palette, so frond gives it one"),
     }
-    tone.0.into_iter().for_each(|(key, value)| _ = draft.set(key, value));
+    for (key, value) in tone.0 {
+        draft.set(key, value);
+    }
     Ok(draft)
 }
 
-/// Those that a step chooses from, and the final ones.
+/// Reads the xforms that a step chooses from, and the final ones.
 fn read_xforms<'a>(
     parts: &'a Parts<'a>,
     draft: &mut Draft,
@@ -185,11 +180,11 @@ fn read_xforms<'a>(
                 let mut kind = element.number_or("kind", 0.0)? as i32;
                 if kind == 0 {
                     kind = DEFAULT_SYMMETRY;
-                    draft.warn(format!(
-                        "the flame leaves its symmetry to chance, and is given {kind}"
-                    ));
+                    let warning =
+                        format!("the flame leaves its symmetry to chance, and is given {kind}");
+                    draft.warn(warning);
                 }
-                unsupported.add_rest(element, &leftovers::PLAIN, dialect);
+                unsupported.add_rest(element, &element::PLAIN, dialect);
                 xforms.extend(xform::of_symmetry(kind, element));
             }
         }
@@ -220,7 +215,8 @@ fn read_xforms<'a>(
     Ok((xforms, finals))
 }
 
-/// Returns as much of it as decides whether z shows.
+/// Writes how the flame's program plays the chaos game. Returns as much of that as decides whether
+/// z shows.
 fn write_play(flame: &Element<'_>, dialect: Dialect, draft: &mut Draft) -> Result<Play> {
     let mut play = Play { dialect, keeps_depth: dialect == Dialect::Apophysis, ..Play::default() };
     draft.maybe("dialect", (dialect != Dialect::Flam3).then(|| dialect.name()));
@@ -239,7 +235,7 @@ fn write_play(flame: &Element<'_>, dialect: Dialect, draft: &mut Draft) -> Resul
     Ok(play)
 }
 
-/// What matters only once the flame is a key frame.
+/// Writes the keys that matter only once the flame is a key frame.
 fn write_blending(
     flame: &Element<'_>,
     dialect: Dialect,
@@ -252,17 +248,14 @@ fn write_blending(
     // In Fractorium's packs the time only counts the flames.
     let time = flame.number("time")?.filter(|time| *time != 0.0 && dialect != Dialect::Fractorium);
     draft.maybe("time", time.map(|time| flame.located("time", time)));
-    let maps = flame.get("interpolation_space");
-    let maps =
-        flame.get("interpolation_type").or(maps).map(|way| way.strip_suffix("er").unwrap_or(way));
+    let maps = flame.get("interpolation_type").or(flame.get("interpolation_space"));
+    let maps = maps.map(|way| way.strip_suffix("er").unwrap_or(way));
+    let palettes = flame.get("palette_interpolation");
+    // The first of each key's known values is its default.
     let blends = [
         ("interpolation", flame.get("interpolation"), &["linear", "smooth"][..]),
         ("interpolation_type", maps, &["log", "linear", "old"]),
-        (
-            "palette_interpolation",
-            flame.get("palette_interpolation"),
-            &["hsv_circular", "hsv", "rgb", "sweep"],
-        ),
+        ("palette_interpolation", palettes, &["hsv_circular", "hsv", "rgb", "sweep"]),
     ];
     for (key, way, known) in blends {
         match way {

@@ -6,11 +6,10 @@ use std::collections::HashSet;
 
 use glam::{DVec2, dvec2};
 
-use super::element::Element;
-use super::leftovers::Unsupported;
+use super::element::{Element, Unsupported};
 use crate::error::Result;
 
-/// What may follow a curve's name in an attribute's, apart from a point's coordinate.
+/// These may follow a curve's name in an attribute's, and so may a point's coordinate.
 const SUFFIXES: [&str; 10] = [
     "_enabled",
     "_point_count",
@@ -24,7 +23,7 @@ const SUFFIXES: [&str; 10] = [
     "_view_ymax",
 ];
 
-/// The name before `Curve`, and the attribute whose number it replaces.
+/// Each pair is the name before `Curve`, and the attribute whose number it replaces.
 const NUMBERS: [(&str, &str); 30] = [
     ("camZoom", "cam_zoom"),
     ("pixelsPerUnit", "scale"),
@@ -58,7 +57,7 @@ const NUMBERS: [(&str, &str); 30] = [
     ("colorSymmetry", "symmetry"),
 ];
 
-/// The same for curves in degrees, whose attributes are in radians.
+/// These curves are in degrees, though their attributes are in radians.
 const ANGLES: [(&str, &str); 3] =
     [("camPitch", "cam_pitch"), ("camYaw", "cam_yaw"), ("camBank", "cam_roll")];
 
@@ -72,16 +71,17 @@ pub const MAPS: [(&str, &str); 6] = [
     ("zxPost", "zxPost"),
 ];
 
-/// What follows that, in the order of a map's six numbers. A turn and a factor come after them.
+/// The names of a map's curves go on with these, in the order of its six numbers. A turn and a
+/// factor come after them.
 const MAP_PARTS: [&str; 8] =
     ["Coeff00", "Coeff01", "Coeff10", "Coeff11", "Coeff20", "Coeff21", "Rotate", "Scale"];
 pub const MAP_TURN: usize = 6;
 pub const MAP_FACTOR: usize = 7;
 
-/// Straight pieces for each stretch of a smooth curve.
+/// Each stretch of a smooth curve is drawn in this many straight pieces.
 const PIECES: u32 = 32;
 
-/// Curves that are added to one another.
+/// At most this many curves are added to one another.
 const MAX_PARENTS: usize = 16;
 
 /// Reads all the curves of an element, and moves its numbers to their values at a `frame`.
@@ -95,7 +95,10 @@ pub fn apply(element: &mut Element<'_>, frame: f64, unsupported: &mut Unsupporte
         let of_point = ["_x", "_y"].iter().find_map(|axis| numbered.strip_suffix(axis));
         let owner = SUFFIXES.iter().find_map(|suffix| name.strip_suffix(suffix)).or(of_point);
         if owner.is_some_and(|owner| curves.contains(owner)) {
-            parents.extend(element.get(name).filter(|_| name.ends_with("_parent_curve")));
+            let value = element.get(name);
+            if name.ends_with("_parent_curve") {
+                parents.extend(value);
+            }
         }
     }
     for curve in curves.difference(&parents) {
@@ -118,7 +121,8 @@ pub fn apply(element: &mut Element<'_>, frame: f64, unsupported: &mut Unsupporte
     Ok(())
 }
 
-/// The attribute that a curve moves, the index of the number in it, and the factor of its units.
+/// Returns the attribute that a curve moves, the index of the number in it, and the factor of its
+/// units.
 fn target<'a>(curve: &'a str, element: &Element<'a>) -> Option<(&'a str, usize, f64)> {
     if let Some(variation) = curve.strip_suffix("_amountCurve") {
         return Some((variation, 0, 1.0));
@@ -164,7 +168,7 @@ fn shares() -> impl Iterator<Item = f64> {
     (0..=PIECES).map(|piece| f64::from(piece) / f64::from(PIECES))
 }
 
-/// The uniform Catmull-Rom spline, with the end points doubled.
+/// Returns the uniform Catmull-Rom spline, with the end points doubled.
 fn spline(points: &[DVec2]) -> Vec<DVec2> {
     let padded = [&points[..1], points, &points[points.len() - 1..]].concat();
     let stretch = |four: &[DVec2]| {
@@ -176,12 +180,13 @@ fn spline(points: &[DVec2]) -> Vec<DVec2> {
     padded.windows(4).flat_map(stretch).collect()
 }
 
-/// One parabola at each inner point, between the middles of its legs. The outer legs count whole.
+/// Samples one parabola at each inner point, between the middles of its legs. The outer legs count
+/// whole.
 fn parabolas(points: &[DVec2]) -> Vec<DVec2> {
     let stretch = |at: usize| {
-        let end = |other: usize| match other == 0 || other == points.len() - 1 {
-            true => points[other],
-            false => points[other].midpoint(points[at]),
+        let end = |other: usize| {
+            let is_outer = other == 0 || other == points.len() - 1;
+            if is_outer { points[other] } else { points[other].midpoint(points[at]) }
         };
         let from = end(at - 1);
         let corner = points[at];

@@ -26,7 +26,8 @@ const FOLDERS: [&str; 4] = [
     "/opt/local/share/flam3",
 ];
 
-/// In sRGB levels. `parts` are the flame's `<palette>`, `<colors>` and `<color>` elements.
+/// Reads the palette in sRGB levels, if there is one. `parts` are the flame's `<palette>`,
+/// `<colors>` and `<color>` elements.
 pub fn read(
     flame: &Element<'_>,
     parts: &[Element<'_>],
@@ -71,30 +72,27 @@ fn entry(color: &Element<'_>) -> Result<(usize, Vec4)> {
     let alpha = color.number_or("a", 255.0)?;
     let apart = color.array("rgb")?.map(|[red, green, blue]| [red, green, blue, alpha]);
     let levels = color.array("rgba")?.or(apart).ok_or_else(|| color.error("this has no `rgb`"))?;
-    Ok((
-        index as usize,
-        Vec4::from_array(levels.map(|level| (level / 255.0).clamp(0.0, 1.0) as f32)),
-    ))
+    let levels = levels.map(|level| (level / 255.0).clamp(0.0, 1.0) as f32);
+    Ok((index as usize, Vec4::from_array(levels)))
 }
 
-/// `format` has a letter for each byte of an entry.
+/// Reads colours in hexadecimal. `format` has a letter for each byte of an entry.
 fn unhex(element: &Element<'_>, text: &str, format: &str) -> Result<Vec<Vec4>> {
     let format = format.to_uppercase();
     if !["RGB", "RGBA", "0RGB"].contains(&format.as_str()) {
         return Err(element.error("a palette's `format` is RGB or RGBA"));
     }
-    let digits =
-        text.chars().filter(|letter| !letter.is_whitespace()).map(|digit| digit.to_digit(16));
-    let digits = digits
-        .collect::<Option<Vec<u32>>>()
-        .filter(|digits| digits.len() % (2 * format.len()) == 0);
-    let digits = digits.ok_or_else(|| {
-        element.error("this palette is not a whole number of colours in hexadecimal")
-    })?;
+    let letters = text.chars().filter(|letter| !letter.is_whitespace());
+    let digits: Option<Vec<u32>> = letters.map(|digit| digit.to_digit(16)).collect();
+    let Some(digits) = digits.filter(|digits| digits.len() % (2 * format.len()) == 0) else {
+        return Err(element.error("this palette is not a whole number of colours in hexadecimal"));
+    };
     let found = digits.len() / (2 * format.len());
     let count = element.number("count")?;
     if found > PALETTE_COLORS || count.is_some_and(|count| (found as f64) < count) {
-        return Err(element.error(format!("this palette has {found} colours, which is fewer than its `count` or more than {PALETTE_COLORS}")));
+        return Err(element.error(format!(
+            "this palette has {found} colours, which is fewer than its `count` or more than {PALETTE_COLORS}"
+        )));
     }
     let color = |digits: &[u32]| {
         let level = |channel: char| {
@@ -115,18 +113,16 @@ fn filled(entries: &[Option<Vec4>]) -> Vec<Vec4> {
         let (left, from) = given[(next + given.len() - 1) % given.len()];
         let (right, to) = given[next % given.len()];
         let ahead = |at: usize| (at + count - left) % count;
-        from.lerp(
-            to,
-            ahead(index) as f32 / (if left == right { count } else { ahead(right) }) as f32,
-        )
+        let gap = if left == right { count } else { ahead(right) };
+        from.lerp(to, ahead(index) as f32 / gap as f32)
     };
     (0..count).map(at).collect()
 }
 
+/// Reads the oldest form of `<palette>`, which blends two of flam3's own.
 fn blend(old: &Element<'_>) -> Result<Vec<Vec4>> {
-    let side =
-        |index: &str, hue: &str| numbered(old, old.number(index)?.unwrap_or(0.0), old.number(hue)?);
-    let share = old.number("blend")?.unwrap_or(0.5);
+    let side = |index: &str, hue: &str| numbered(old, old.number_or(index, 0.0)?, old.number(hue)?);
+    let share = old.number_or("blend", 0.5)?;
     let [from, to]: [Colors; 2] = [side("index0", "hue0")?.into(), side("index1", "hue1")?.into()];
     if from.len() != SHADES || to.len() != SHADES {
         return Err(old.error(format!("a palette in {FILE_NAME} has too few colours")));
@@ -134,28 +130,25 @@ fn blend(old: &Element<'_>) -> Result<Vec<Vec4>> {
     Ok(PaletteBlend::HsvCircular.blend(&[&from, &to], &[1.0 - share, share], 0.0).to_vec())
 }
 
-fn to_hsva(color: Vec4) -> Vec4 {
-    Vec4::from_array(Color::from(color.to_array()).to_hsva())
+fn with_turned_hue(color: Vec4, degrees: f32) -> Vec4 {
+    let [hue, saturation, value, alpha] = Color::from(color.to_array()).to_hsva();
+    Vec4::from_array(Color::from_hsva(hue + degrees, saturation, value, alpha).clamp().to_array())
 }
 
-fn from_hsva(color: Vec4) -> Vec4 {
-    Vec4::from_array(Color::from_hsva(color.x, color.y, color.z, color.w).clamp().to_array())
-}
-
-/// One of the palettes that come with flam3, with its hues turned by a share of a turn.
+/// Reads one of the palettes that come with flam3, with its hues turned by a share of a turn.
 fn numbered(asker: &Element<'_>, number: f64, hue: Option<f64>) -> Result<Vec<Vec4>> {
     static INSTALLED: LazyLock<Option<Result<Place>>> = LazyLock::new(|| {
-        let usual = FOLDERS
-            .iter()
-            .map(|folder| PathBuf::from(folder).join(FILE_NAME))
-            .find(|path| path.is_file());
+        let paths = FOLDERS.map(|folder| PathBuf::from(folder).join(FILE_NAME));
+        let usual = paths.into_iter().find(|path| path.is_file());
         let path = std::env::var_os(PATH_VARIABLE).map(PathBuf::from).or(usual)?;
         let origin = path.display().to_string();
         let file = File::open(&path).ok()?;
         Some(text::read(&origin, file).map(|text| Place::whole(&origin, &text)))
     });
     let file = INSTALLED.clone().unwrap_or_else(|| {
-        Err(asker.error(format!("this flame takes flam3's palette {number}, but {FILE_NAME} is not installed")).help(format!(
+        let message =
+            format!("this flame takes flam3's palette {number}, but {FILE_NAME} is not installed");
+        Err(asker.error(message).help(format!(
             "install flam3 (Debian's flam3-palette), set {PATH_VARIABLE} to that file, or choose other colours with --palette"
         )))
     })?;
@@ -164,16 +157,11 @@ fn numbered(asker: &Element<'_>, number: f64, hue: Option<f64>) -> Result<Vec<Ve
         let Event::Start(tag) = event else { continue };
         let palette = Element::new(&file, tag);
         if palette.number("number")? == Some(number) {
-            let turn = Vec4::X * (360.0 * hue.unwrap_or(0.0)) as f32;
+            let turn = (360.0 * hue.unwrap_or(0.0)) as f32;
             let colors = unhex(&palette, palette.get("data").unwrap_or_default(), "0RGB")?;
-            return Ok(colors
-                .into_iter()
-                .take(SHADES)
-                .map(|color| from_hsva(to_hsva(color) + turn))
-                .collect());
+            return Ok(colors.iter().take(SHADES).map(|it| with_turned_hue(*it, turn)).collect());
         }
     }
-    Err(asker
-        .error(format!("{} has no palette {number}", file.source.name))
-        .help("choose other colours with --palette"))
+    let error = asker.error(format!("{} has no palette {number}", file.source.name));
+    Err(error.help("choose other colours with --palette"))
 }

@@ -1,7 +1,6 @@
 //! The elements of one flame.
 
-use super::element::Element;
-use super::leftovers::Unsupported;
+use super::element::{Element, Unsupported};
 use super::motion;
 use crate::error::Result;
 use crate::figures::flame::dialect::Dialect;
@@ -13,9 +12,9 @@ pub const ROOTS: [&str; 2] = ["flame", "jwf-flame"];
 
 pub struct Parts<'a> {
     pub flame: Element<'a>,
-    /// JWildfire's first that is visible. The other elements are this one's.
+    /// This is JWildfire's first visible layer, to which the other elements belong.
     pub layer: Option<Element<'a>>,
-    /// With the final ones and each `<symmetry>`, in the file's order.
+    /// These include the final ones and each `<symmetry>`, in the file's order.
     pub xforms: Vec<Element<'a>>,
     pub colors: Vec<Element<'a>>,
     pub has_motion: bool,
@@ -29,7 +28,8 @@ impl<'a> Parts<'a> {
         let cut_short =
             || entry.head.error("this flame has no `</flame>`, so the file may be cut short");
         let Some(Event::Start(root)) = scanner.next()? else { return Err(cut_short()) };
-        let (mut xforms, mut colors): (Vec<Tag<'a>>, Vec<Tag<'a>>) = Default::default();
+        let mut xforms: Vec<Tag<'a>> = Vec::new();
+        let mut colors = Vec::new();
         let mut layer = None;
         let mut has_motion = false;
         if root.is_empty {
@@ -68,9 +68,8 @@ impl<'a> Parts<'a> {
             }
             if colors.len() > 2 * limits::PALETTE_COLORS {
                 let limit = limits::PALETTE_COLORS;
-                return Err(file
-                    .of(root.name)
-                    .error(format!("this flame is past the limit of {limit} colours")));
+                let message = format!("this flame is past the limit of {limit} colours");
+                return Err(file.of(root.name).error(message));
             }
         }
         let element = |tag: Tag<'a>| Element::new(file, tag);
@@ -84,9 +83,8 @@ impl<'a> Parts<'a> {
         };
         if parts.dialect == Dialect::Jwildfire {
             let frame = parts.flame.number_or("frame", 1.0)?;
-            for element in
-                [&mut parts.flame].into_iter().chain(&mut parts.layer).chain(&mut parts.xforms)
-            {
+            let elements = [&mut parts.flame].into_iter().chain(&mut parts.layer);
+            for element in elements.chain(&mut parts.xforms) {
                 motion::apply(element, frame, unsupported)?;
             }
         }

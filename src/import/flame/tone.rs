@@ -3,8 +3,7 @@
 use glam::{DVec2, DVec3, Vec4, dvec2};
 
 use super::camera::Camera;
-use super::element::Element;
-use super::leftovers::Unsupported;
+use super::element::{Element, Unsupported};
 use super::xform::PostSymmetry;
 use crate::error::Result;
 use crate::figures::flame::develop::filter::FILTERS;
@@ -15,7 +14,8 @@ use crate::figures::flame::look::{Backdrop, Curves};
 use crate::figures::flame::write;
 use crate::scene::tree::Node;
 
-/// JWildfire's kernels that sharpen are all about as wide as a Gaussian with this share of their radius.
+/// JWildfire's kernels that sharpen are all about as wide as a Gaussian with this share of their
+/// radius.
 const SHARP_RADIUS: f64 = 2.0 / 3.0;
 
 /// The keys that come from an attribute of another name, with those that may be to blame.
@@ -44,12 +44,12 @@ impl Tone {
     pub fn locate(&mut self, flame: &Element<'_>) {
         for (key, value) in &mut self.0 {
             let others = ATTRIBUTES.iter().find(|(own, _)| own == key);
-            value
-                .locate(&flame.place(others.map_or(std::slice::from_ref(key), |(_, names)| names)));
+            let names = others.map_or(std::slice::from_ref(key), |(_, names)| names);
+            value.locate(&flame.place(names));
         }
     }
 
-    /// Whether neighbours in the palette are blended.
+    /// Returns whether neighbours in the palette are blended.
     pub fn is_linear(&self) -> bool {
         self.0.contains(&("palette_mode", "linear".into()))
     }
@@ -60,7 +60,7 @@ impl Tone {
         }
     }
 
-    /// For every dialect but JWildfire's.
+    /// Reads the tone of every dialect but JWildfire's.
     pub fn of_flam3(
         flame: &Element<'_>,
         dialect: Dialect,
@@ -76,10 +76,8 @@ impl Tone {
         let highlights = flame.number("highlight_power")?;
         tone.number("highlight_power", highlights.or(is_fractorium.then_some(1.0)));
         let threshold = flame.number("gamma_threshold")?;
-        tone.number(
-            "gamma_threshold",
-            threshold.or((dialect == Dialect::Apophysis).then_some(0.0)),
-        );
+        let default = (dialect == Dialect::Apophysis).then_some(0.0);
+        tone.number("gamma_threshold", threshold.or(default));
         tone.read_estimator(flame, dialect)?;
         let word = |key: &str| flame.get(key).map(|value| value.trim().to_lowercase());
         let mode = word("palette_mode").or(is_fractorium.then(|| "linear".to_owned()));
@@ -133,7 +131,7 @@ impl Tone {
         Ok(())
     }
 
-    /// `layer` is that of the xforms, which may be the flame itself.
+    /// Reads JWildfire's tone. `layer` is that of the xforms, which may be the flame itself.
     pub fn of_jwildfire(
         flame: &Element<'_>,
         layer: &Element<'_>,
@@ -200,8 +198,8 @@ fn read_backdrop(flame: &Element<'_>, unsupported: &mut Unsupported) -> Result<B
     Ok(gradient)
 }
 
-/// The older `curves` has all four, each as four points with a number that is not used. Files that
-/// have the named ones too cut it short.
+/// Reads Fractorium's colour curves. The older `curves` has all four, each as four points with a
+/// number that is not used. Files that have the named ones too cut it short.
 fn read_curves(flame: &Element<'_>) -> Result<Curves> {
     let older = flame.list("curves")?.unwrap_or_default();
     let mut curves = Curves::default();
@@ -219,7 +217,8 @@ fn read_curves(flame: &Element<'_>) -> Result<Curves> {
     Ok(curves)
 }
 
-/// Sorts a curve's points, moves those that older files doubled, and drops all if they change nothing.
+/// Sorts a curve's points, moves those that older files doubled, and drops all if they change
+/// nothing.
 fn mend(points: &mut Vec<DVec2>) {
     points.sort_by(|a, b| a.x.total_cmp(&b.x));
     if let [first, second, third, fourth, ..] = &mut points[..] {

@@ -5,8 +5,7 @@
 
 use std::collections::HashSet;
 
-use super::element::Element;
-use super::leftovers::{Unsupported, XFORM};
+use super::element::{Element, Unsupported, XFORM};
 use crate::error::Result;
 use crate::figures::flame::dialect::Dialect;
 use crate::figures::flame::genome::Term;
@@ -18,7 +17,7 @@ const PRIORITY: &str = "_fx_priority";
 /// What a parameter that frond lacks does to the picture.
 #[derive(Clone, Copy)]
 enum Effect {
-    /// Nothing, unless another parameter is at a value that is refused.
+    /// It does nothing, unless another parameter is at a value that is refused.
     None,
     /// At any value but 0 it moves the point.
     OnPoint,
@@ -58,7 +57,7 @@ const WHOLE_IN_JWILDFIRE: [(&str, &str); 9] = [
 /// A variation that frond does not have: its name and its weight.
 pub type Unknown = (String, f64);
 
-/// Takes all the attributes that are still unread.
+/// Reads an xform's variations from all its attributes that are still unread.
 pub fn read(
     element: &Element<'_>,
     dialect: Dialect,
@@ -76,7 +75,9 @@ pub fn read(
             Some(term) if terms.len() <= limits::VARIATIONS => {
                 terms.retain(|earlier| !earlier.name.eq_ignore_ascii_case(name));
                 let amount = element.number_or(name, 0.0)?;
-                terms.extend((amount != 0.0).then_some(Term { amount, ..term }));
+                if amount != 0.0 {
+                    terms.push(Term { amount, ..term });
+                }
             }
             Some(_) => {}
             None if name.ends_with(PRIORITY) => {}
@@ -86,8 +87,8 @@ pub fn read(
     terms.retain(|term| term.amount != 0.0);
     let mut terms: Vec<Term> = terms.iter().map(|term| term.with_defaults_of(dialect)).collect();
     // JWildfire's pre_ and post_ curls have no defaults but 0.
-    for term in terms.iter_mut().filter(|_| dialect == Dialect::Jwildfire) {
-        if term.variation.name.starts_with("curl") && term.stage() != Stage::Plain {
+    for term in terms.iter_mut().filter(|term| term.variation.name.starts_with("curl")) {
+        if dialect == Dialect::Jwildfire && term.stage() != Stage::Plain {
             term.values.fill(0.0);
         }
     }
@@ -129,12 +130,13 @@ fn normalised(name: &str) -> String {
     }
 }
 
-/// Each way to read a name as a variation and one of its parameters.
+/// Lists each way to read a name as a variation and one of its parameters.
 fn splits(name: &str) -> impl Iterator<Item = (&str, &str)> {
     name.match_indices('_').map(|(at, _)| (&name[..at], &name[at + 1..]))
 }
 
-/// Returns whether the attribute is a parameter of a known variation, whether or not that is in use.
+/// Returns whether the attribute is a parameter of a known variation, whether or not that is in
+/// use.
 fn take_parameter(
     element: &Element<'_>,
     name: &str,
@@ -180,7 +182,7 @@ fn check_values(term: &Term, unsupported: &mut Unsupported) {
     }
 }
 
-/// Its reader keeps one parameter within bounds, which shows in a blend.
+/// Keeps one parameter within the bounds that flam3's reader does, which shows in a blend.
 fn as_in_flam3(terms: &mut [Term]) {
     for term in terms.iter_mut().filter(|term| term.variation.name == "super_shape") {
         term.set("rnd", term.get("rnd").unwrap_or(0.0).clamp(0.0, 1.0));
@@ -194,7 +196,8 @@ fn as_in_fractorium(terms: &mut Vec<Term>) {
     }
 }
 
-/// JWildfire can make any variation act before the sum, in it, or after it.
+/// Puts the terms where their priorities say. JWildfire can make any variation act before the sum,
+/// in it, or after it.
 fn as_in_jwildfire(
     element: &Element<'_>,
     terms: Vec<Term>,
@@ -206,7 +209,9 @@ fn as_in_jwildfire(
     let mut first_post = Vec::new();
     for mut term in terms {
         for (variation, parameter) in WHOLE_IN_JWILDFIRE {
-            if let Some(value) = term.get(parameter).filter(|_| term.variation.name == variation) {
+            if term.variation.name == variation
+                && let Some(value) = term.get(parameter)
+            {
                 term.set(parameter, value.round());
             }
         }
@@ -238,7 +243,8 @@ fn as_in_jwildfire(
             }
             (Stage::Plain, priority @ (-1.0 | 1.0)) => {
                 let prefix = if priority < 0.0 { "pre" } else { "post" };
-                // `pre_blur` is another variation, and the mark parts this use from a true pre_ one.
+                // `pre_blur` is another variation, and the mark parts this use from a true pre_
+                // one.
                 let own = if name == "blur" { "uniform_blur" } else { &term.name };
                 let name = format!("{prefix}_{own}#{}", placed.len() + 1);
                 let adds = term.variation.name != "crop";
@@ -256,7 +262,7 @@ fn as_in_jwildfire(
     Ok([first_post, placed].concat())
 }
 
-/// The oldest files give variations by their numbers.
+/// Reads the variations that the oldest files give by their numbers.
 fn numbered(element: &Element<'_>) -> Result<Vec<Term>> {
     let only = element.number("var1")?.map(|number| (number as usize, 1.0));
     let listed = element.list("var")?.unwrap_or_default().into_iter().enumerate();

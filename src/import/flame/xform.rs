@@ -2,8 +2,7 @@
 
 use glam::{DAffine2, DMat2};
 
-use super::element::Element;
-use super::leftovers::Unsupported;
+use super::element::{Element, Unsupported};
 use super::motion::{MAP_FACTOR, MAP_TURN, MAPS};
 use super::variations::{self, Unknown};
 use crate::error::Result;
@@ -15,7 +14,7 @@ use crate::limits;
 use crate::math::affine;
 use crate::scene::tree::{Entry, Item, Node};
 
-/// The most turns of JWildfire's post symmetry.
+/// JWildfire's post symmetry makes at most this many turns.
 const MAX_POST_TURNS: f64 = 64.0;
 
 pub struct Imported<'a> {
@@ -25,8 +24,12 @@ pub struct Imported<'a> {
     pub element: &'a Element<'a>,
 }
 
-impl Imported<'_> {
-    /// As a scene's table, in which each value has the place of its attribute.
+impl<'a> Imported<'a> {
+    /// Wraps an xform that `element` stands for, but does not spell out.
+    pub fn implied(xform: Xform, element: &'a Element<'a>) -> Self {
+        Self { xform, unknown: Vec::new(), element }
+    }
+    /// Makes a scene's table, in which each value has the place of its attribute.
     pub fn to_node(&self, is_final: bool) -> Node {
         let element = self.element;
         let mut node = write::xform(&self.xform, is_final, &self.unknown);
@@ -60,7 +63,7 @@ fn entries(node: &mut Node) -> &mut [Entry] {
     if let Item::Table(entries) = &mut node.item { entries } else { &mut [] }
 }
 
-/// `index` is its place among the xforms, from 0.
+/// Reads an xform. `index` is its place among the xforms, from 0.
 pub fn read<'a>(
     element: &'a Element<'a>,
     index: usize,
@@ -74,7 +77,8 @@ pub fn read<'a>(
         *map = read_map(element, name)?;
     }
     let [map, post, depth_maps @ ..] = maps;
-    let symmetry = element.number("symmetry")?.filter(|_| dialect != Dialect::Fractorium);
+    let symmetry = element.number("symmetry")?;
+    let symmetry = if dialect == Dialect::Fractorium { None } else { symmetry };
     let animate =
         element.number("animate")?.map_or(symmetry.unwrap_or(0.0) <= 0.0, |turns| turns != 0.0);
     let mut xaos = element.list("chaos")?.unwrap_or_default();
@@ -152,7 +156,8 @@ fn scale_color_shifts(terms: &mut [Term], share: f64) {
     }
 }
 
-/// The xforms of `<symmetry>`, in flam3's order and with its colours, which show in a morph.
+/// Returns the xforms of `<symmetry>`, in flam3's order and with its colours, which show in a
+/// morph.
 pub fn of_symmetry<'a>(kind: i32, element: &'a Element<'a>) -> Vec<Imported<'a>> {
     let mut xforms: Vec<Xform> = Xform::of_symmetry(kind).take(limits::XFORMS + 1).collect();
     let (mirror, turns) = xforms.split_at_mut(usize::from(kind < 0));
@@ -165,15 +170,15 @@ pub fn of_symmetry<'a>(kind: i32, element: &'a Element<'a>) -> Vec<Imported<'a>>
         DMat2::from_cols_array(&numbers).determinant()
     };
     xforms.sort_by(|a, b| rounded(a).total_cmp(&rounded(b)));
-    xforms.into_iter().map(|xform| Imported { xform, unknown: Vec::new(), element }).collect()
+    xforms.into_iter().map(|xform| Imported::implied(xform, element)).collect()
 }
 
 /// JWildfire's post symmetry, which plots several copies of each point.
 pub struct PostSymmetry {
-    /// A last final xform, which chooses one of them.
+    /// This last final xform chooses one of the copies.
     pub xform: Xform,
     pub copies: f64,
-    /// What JWildfire then divides the light by.
+    /// JWildfire then divides the light by this.
     pub divisor: f64,
 }
 

@@ -2,10 +2,10 @@
 
 use glam::dvec2;
 
-use super::values::Values;
 use crate::error::Result;
-use crate::import::draft::frame::pair;
+use crate::import::draft::viewport::pair;
 use crate::import::draft::{Feature, whole_power};
+use crate::import::settings::{FileSettings, KeyedNumbers};
 
 /// The types that change the signs in z^p = (u, v), some by those of z = (x, y). Each has its
 /// `FractalType`, and its power unless `Power` gives that.
@@ -51,26 +51,34 @@ const SIGNED: [(u32, Option<u32>, &str); 37] = [
 
 const SHIP: &str = "(abs(re(z)), abs(im(z)))";
 
-/// The formula, and the key that chose it.
-pub fn read(values: &Values<'_>) -> Result<(String, Feature)> {
-    let (formula, key) = match values.text("HybridFormula") {
-        Some(text) if values.is_set("UseHybridFormula")? => (hybrid(text), "HybridFormula"),
-        _ => (of_type(values)?, "FractalType"),
+/// Returns the formula, and the key that chose it.
+pub fn read(settings: &FileSettings) -> Result<(String, Feature)> {
+    let (formula, key) = match settings.get("HybridFormula") {
+        Some(given) if settings.is_set("UseHybridFormula")? => {
+            (hybrid(&given.value), "HybridFormula")
+        }
+        _ => (of_type(settings)?, "FractalType"),
     };
-    let feature = values.feature(key);
+    let feature = feature(settings, key);
     Ok((formula.ok_or_else(|| feature.refused())?, feature))
 }
 
-fn of_type(values: &Values<'_>) -> Result<Option<String>> {
-    let kind = values.number("FractalType", 0.0)?;
+/// Names a key with its value, as a `.kfr` writes them.
+pub fn feature(settings: &FileSettings, key: &str) -> Feature {
+    Feature::of(&format!("{key}: {}", settings.text(key)), &settings.place(key))
+}
+
+/// Returns the formula of `FractalType`, or `None` if frond has none for it.
+fn of_type(settings: &FileSettings) -> Result<Option<String>> {
+    let kind = settings.number_or("FractalType", 0.0)?;
     let Some(kind) = (0..=71).find(|known| f64::from(*known) == kind) else { return Ok(None) };
-    let power = || whole_power(values.decimal("Power")?);
+    let power = || whole_power(settings.decimal_or("Power", 2.0)?);
     if let Some((_, own, parts)) = SIGNED.into_iter().find(|(known, ..)| *known == kind) {
         let power = own.map_or_else(power, Ok)?;
         let names = format!("x = re(z); y = im(z); u = re(z^{power}); v = im(z^{power})");
         return Ok(Some(format!("{names}\n({parts})")));
     }
-    let a = pair(dvec2(values.number("FactorAR", 1.0)?, values.number("FactorAI", 0.0)?));
+    let a = pair(dvec2(settings.number_or("FactorAR", 1.0)?, settings.number_or("FactorAI", 0.0)?));
     let general = |sign: char, product: &str| {
         format!(
             "x = re(z); y = im(z); a = {a}\n(x^2 {sign} y^2, 2 * re(a) * {product} + im(a) * x^2)"
@@ -97,13 +105,14 @@ fn of_type(values: &Values<'_>) -> Result<Option<String>> {
         }
         69 | 70 => Some(general(sign(kind == 70), "abs(x * y)")),
         // The Omnibrot, type 71, divides by the first z unless it is given a seed.
-        _ => (values.is_set("SeedR")? || values.is_set("SeedI")?)
+        _ => (settings.is_set("SeedR")? || settings.is_set("SeedI")?)
             .then(|| format!("z^2 * exp(2 * {a} / z)")),
     })
 }
 
-/// A hybrid is written `loop/repeats|line|line/repeats|...`. One with a single group of lines is an
-/// ordinary formula, in which each line acts on the result of the one before.
+/// Translates a hybrid, which is written `loop/repeats|line|line/repeats|...`. One with a single
+/// group of lines is an ordinary formula, in which each line acts on the result of the one before.
+/// Returns `None` for any other.
 fn hybrid(text: &str) -> Option<String> {
     let (_, lines) = text.strip_prefix("0/")?.split_once('|')?;
     let line = |line: &str| {
@@ -114,7 +123,8 @@ fn hybrid(text: &str) -> Option<String> {
     Some(format!("w = z\n{}w", lines.split('|').map(line).collect::<Option<String>>()?))
 }
 
-/// Whether x and y lose their signs, whether each is negated, a power, and a complex factor.
+/// Translates one operand of a hybrid's line. Its numbers say whether x and y lose their signs and
+/// whether each is negated, and then give a power and a complex factor.
 fn operator(text: &str) -> Option<String> {
     let number = |word: &str| word.parse::<f64>().ok().filter(|number| number.is_finite());
     let numbers: Vec<f64> = text.split(',').map(number).collect::<Option<_>>()?;

@@ -3,9 +3,9 @@
 
 use std::f64::consts::LN_2;
 
-use super::settings::Setting;
+use crate::scene::ultra_fractal::Setting;
 
-/// The most counts that `ranges` tells apart.
+/// `ranges` tells no higher counts apart.
 const MAX_RANGE: u32 = 32_766;
 
 /// More bands than this cannot each have their own colour in a scene.
@@ -14,7 +14,7 @@ const MAX_BANDS: usize = 1024;
 /// The count at which a band begins, and its colour's index.
 pub type Band = (f64, usize);
 
-/// The index of each count under `logmap`, for a screen of so many `colors`.
+/// Returns the index of each count under `logmap`, for a screen of so many `colors`.
 pub fn logmap(value: f64, maxiter: f64, colors: f64, release: f64) -> impl Fn(f64) -> usize {
     let first = if value.abs() > 1.0 { value.abs().min(maxiter - 1.0) } else { 0.0 };
     let spare = if first > 0.0 { 1.0 } else { 0.0 };
@@ -45,7 +45,7 @@ pub fn logmap(value: f64, maxiter: f64, colors: f64, release: f64) -> impl Fn(f6
     }
 }
 
-/// The bands of the counts from 1 to `last`, whose `index` never falls.
+/// Returns the bands of the counts from 1 to `last`, whose `index` never falls.
 pub fn of_rising(index: &dyn Fn(f64) -> usize, last: f64) -> Vec<Band> {
     let mut bands = Vec::new();
     let mut count = 1.0;
@@ -66,8 +66,9 @@ pub fn of_rising(index: &dyn Fn(f64) -> usize, last: f64) -> Vec<Band> {
     bands
 }
 
-/// Each number of `ranges` is the last count of a colour. A negative one is the width of the stripes,
-/// in two colours, of the range that follows. `None` if there are too many, or `ranges` is no such list.
+/// Reads `ranges`, each number of which is the last count of a colour. A negative one is the width
+/// of the stripes, in two colours, of the range that follows. Returns `None` if there are too many
+/// bands, or if `ranges` is no such list.
 pub fn of_ranges(setting: &Setting, maxiter: f64) -> Option<Vec<Band>> {
     let numbers: Option<Vec<i32>> =
         setting.value.split('/').map(|word| word.parse().ok()).collect();
@@ -92,8 +93,8 @@ pub fn of_ranges(setting: &Setting, maxiter: f64) -> Option<Vec<Band>> {
     (bands.len() <= MAX_BANDS).then_some(bands)
 }
 
-/// The bands of `potential`, in frond's smooth counts s of z² + c. The index is `top` - 1 less `slope`
-/// times the root of the potential, which is ln 2 times 2^(1 - s).
+/// Returns the bands of `potential`, in frond's smooth counts s of z² + c. The index is `top` - 1
+/// less `slope` times the root of the potential, which is ln 2 times 2^(1 - s).
 pub fn of_potential(top: f64, slope: f64) -> Vec<Band> {
     // Fractint works in f32, which cannot tell so small a gap from none.
     const MIN_GAP: f64 = 1e-5;

@@ -4,18 +4,20 @@ use colorgrad::Color;
 
 use super::bands::{self, Band};
 use super::figure::{Basins, Counts};
-use super::settings::{Setting, Settings};
+use super::settings::release;
 use crate::error::Result;
 use crate::import::colors::{Coloring, Pace};
 use crate::import::draft::{Draft, shortened};
 use crate::import::entries::Entry;
+use crate::import::settings::FileSettings;
 use crate::limits;
 use crate::scene::colormap::{self, OwnColors, rgb};
+use crate::scene::ultra_fractal::Setting;
 
 const DIGITS: &str = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_`abcdefghijklmnopqrstuvwxyz";
 const COLORS: usize = 256;
 
-/// The level of the grey that fills a short palette.
+/// A grey of this level fills a short palette.
 const GREY: u8 = 162;
 
 /// The keys that choose a count's colour, with the values that leave it as it is.
@@ -28,17 +30,17 @@ const CHOOSERS: [(&str, &[&str]); 6] = [
     ("logmode", &["fly", "table", "f", "t"]),
 ];
 
-/// `lost` are the colouring keys that frond cannot follow.
+/// Writes the entry's colours. `lost` are the colouring keys that frond cannot follow.
 pub fn write(
     draft: &mut Draft,
     entry: &Entry,
-    settings: &Settings,
+    settings: &FileSettings,
     counts: &Counts,
     mut lost: Vec<String>,
 ) -> Result<()> {
     let is_active = |(key, neutral): (&str, &[&str])| {
         let first = settings.text(key).split('/').next().unwrap_or_default();
-        settings.get(key).filter(|_| !neutral.contains(&first))
+        if neutral.contains(&first) { None } else { settings.get(key) }
     };
     let choosers: Vec<&Setting> = CHOOSERS.into_iter().filter_map(is_active).collect();
     let inside = match settings.text("inside") {
@@ -52,7 +54,7 @@ pub fn write(
     if let Some(given) = settings.last(&["colors", "map"])
         && let Some(palette) = palette(draft, entry, given)
     {
-        let release = settings.release()?;
+        let release = release(settings)?;
         let scheme = Scheme { counts, release, choosers, inside, lost };
         draft.keep_colors(palette.and_then(|palette| scheme.keys(&palette)), &given.place);
     } else {
@@ -68,9 +70,9 @@ pub fn write(
     Ok(())
 }
 
-/// `None`, with a warning, if it is in a file that is not there.
+/// Reads the palette. Returns `None`, with a warning, if it is in a file that is not there.
 fn palette(draft: &mut Draft, entry: &Entry, given: &Setting) -> Option<Result<Vec<Color>>> {
-    let text = given.as_written.as_str();
+    let text = given.value.as_str();
     let Some(file) = text.strip_prefix('@').or((given.key == "map").then_some(text)) else {
         return Some(decoded(text).filter(|colors| colors.len() > 1).ok_or_else(|| {
             given.place.error("`colors` is not a palette as Fractint writes one").help(
@@ -100,7 +102,7 @@ enum Inside {
 struct Scheme<'a> {
     counts: &'a Counts,
     release: f64,
-    /// Those of [`CHOOSERS`] that take effect, in that order.
+    /// These are the [`CHOOSERS`] that take effect, in that order.
     choosers: Vec<&'a Setting>,
     inside: Option<Inside>,
     lost: Vec<String>,
@@ -152,7 +154,7 @@ impl Scheme<'_> {
         Ok(Coloring { ring, pace: follows_counts.then_some(pace), inside, lost: self.lost }.keys())
     }
 
-    /// The bands of the first chooser that frond can follow, which is taken from the list.
+    /// Returns the bands of the first chooser that frond can follow, which is taken from the list.
     fn bands(&mut self, colors: usize) -> Result<Option<(String, Vec<Band>)>> {
         let maxiter = self.counts.maxiter.clamp(2.0, limits::ITERATIONS as f64);
         for (at, setting) in self.choosers.iter().enumerate() {
@@ -183,7 +185,8 @@ impl Scheme<'_> {
     }
 }
 
-/// `colors` has three digits of six bits for each colour, and `<n>` for a blend of n.
+/// Decodes `colors`, which has three digits of six bits for each colour, and `<n>` for a blend of
+/// n.
 fn decoded(mut text: &str) -> Option<Vec<Color>> {
     let mut colors: Vec<Color> = Vec::new();
     while !text.is_empty() && colors.len() <= COLORS {

@@ -2,20 +2,22 @@
 
 use glam::{DVec2, dvec2};
 
-use super::settings::{Setting, Settings};
+use super::settings::release;
 use super::types::{self, Ending, Start, TESTS, Type};
 use super::view;
 use crate::error::{Place, Result};
 use crate::formula::fractint::{DEFAULT_FUNCTIONS, Source, function_names};
 use crate::import::decimal::Decimal;
 use crate::import::draft::Draft;
-use crate::import::draft::frame::{Viewport, pair};
 use crate::import::draft::turn::Turn;
+use crate::import::draft::viewport::{Viewport, pair};
 use crate::import::entries::Entry;
 use crate::import::frm;
+use crate::import::settings::FileSettings;
 use crate::limits;
 use crate::math::big;
 use crate::math::power_map::{Fold, PowerMap};
+use crate::scene::ultra_fractal::Setting;
 use crate::scene::values::KeyValues;
 
 const DEFAULT_MAXITER: f64 = 150.0;
@@ -30,10 +32,10 @@ const MAX_ROOTS: f64 = 16.0;
 pub struct Counts {
     /// Fractint's limit. Its counts are from 1 to one less than this.
     pub maxiter: f64,
-    /// How much higher the scene's are.
+    /// The scene's counts are higher by this much.
     pub lag: f64,
-    /// Where the scene's orbits escape at another radius, what makes the floor of its smooth count
-    /// its count at Fractint's.
+    /// If the scene's orbits escape at another radius, adding this makes the floor of its smooth
+    /// count the count at Fractint's.
     pub shift: Option<f64>,
     /// Whether the formula is the built-in z² + c.
     pub is_quadratic: bool,
@@ -50,7 +52,7 @@ pub enum Basins {
 
 /// The keys that any type may have.
 struct Keys<'a> {
-    settings: &'a Settings,
+    settings: &'a FileSettings,
     release: f64,
     params: [Decimal; 10],
     bailout: Option<f64>,
@@ -58,11 +60,17 @@ struct Keys<'a> {
     functions: Vec<&'a str>,
 }
 
-/// `screen` is the width of the picture over its height.
-pub fn write(draft: &mut Draft, entry: &Entry, settings: &Settings, screen: f64) -> Result<Counts> {
+/// Writes the figure and its view: as a built-in formula where one fits, and else as one in
+/// Fractint's language. `screen` is the width of the picture over its height.
+pub fn write(
+    draft: &mut Draft,
+    entry: &Entry,
+    settings: &FileSettings,
+    screen: f64,
+) -> Result<Counts> {
     let kind = read_type(settings)?;
     let mut keys = Keys::read(settings, kind)?;
-    let mut frame = view::read(settings, kind.map_or(types::NEAR, |kind| kind.view), screen)?;
+    let mut viewport = view::read(settings, kind.map_or(types::NEAR, |kind| kind.view), screen)?;
     let maxiter = match settings.get("maxiter").map(Setting::numbers).transpose()? {
         Some([Some(limit)]) => limit.value().trunc().min(f64::MAX),
         _ => DEFAULT_MAXITER,
@@ -79,13 +87,14 @@ pub fn write(draft: &mut Draft, entry: &Entry, settings: &Settings, screen: f64)
         "formula" => keys.release >= 1824.0,
         _ => !name.starts_with("quat") && !name.starts_with("hypercomplex"),
     };
-    let inversion = if has_inversion { view::inversion(settings, &frame)? } else { String::new() };
+    let inversion =
+        if has_inversion { view::inversion(settings, &viewport)? } else { String::new() };
     let is_symmetric =
         matches!((name, settings.text("symmetry")), ("mandel", "xaxis") | ("julia", "origin"))
             && (name == "julia" || keys.point(0).y == 0.0);
-    let symmetry = if is_symmetric { String::new() } else { view::symmetry(settings, &frame)? };
+    let symmetry = if is_symmetric { String::new() } else { view::symmetry(settings, &viewport)? };
 
-    let built_in = kind.and_then(|kind| keys.built_in(kind, &frame));
+    let built_in = kind.and_then(|kind| keys.built_in(kind, &viewport));
     if let Some((kind, map)) = kind.zip(built_in)
         && inversion.is_empty()
         && symmetry.is_empty()
@@ -99,9 +108,9 @@ pub fn write(draft: &mut Draft, entry: &Entry, settings: &Settings, screen: f64)
         let c = is_julia.then(|| [0, 1].map(|part| keys.params[part].clone()));
         draft.built_in(map, c, counts.limit(settings));
         if map.fold == Fold::BurningShip {
-            Turn::MIRROR.undo(&mut frame);
+            Turn::MIRROR.undo(&mut viewport);
         }
-        frame.write_built_in(draft);
+        viewport.write_built_in(draft);
         return Ok(counts);
     }
 
@@ -112,7 +121,7 @@ pub fn write(draft: &mut Draft, entry: &Entry, settings: &Settings, screen: f64)
         }
         None => named_formula(entry, &mut keys, maxiter)?,
     };
-    let moves = frame.warp() + &symmetry + &inversion;
+    let moves = viewport.warp() + &symmetry + &inversion;
     // A start that is put before a formula needs the colon that the formula may lack.
     let colon = if moves.is_empty() || formula.contains(':') { "" } else { ":" };
     let pairs = keys.params.chunks(2).map(|pair| pair.to_vec().into());
@@ -128,25 +137,25 @@ pub fn write(draft: &mut Draft, entry: &Entry, settings: &Settings, screen: f64)
         _ if !inversion.is_empty() => &["invert"],
         "mandel" | "julia" if built_in.is_some() => &["symmetry"],
         "mandel" | "julia" if keys.test != TESTS[0] => &["bailoutest"],
-        "mandel" | "julia" if frame.prefers_typed() => &[],
+        "mandel" | "julia" if viewport.prefers_typed() => &[],
         "mandel" | "julia" => &["initorbit", "bailout", "params"],
         _ => &["type"],
     };
     let cause = causes.iter().find_map(|key| settings.get(key)).map(Setting::feature);
-    frame.write_typed(draft, cause.as_ref())?;
+    viewport.write_typed(draft, cause.as_ref())?;
     Ok(counts)
 }
 
 impl Counts {
-    /// The scene's highest count.
-    fn limit(&self, settings: &Settings) -> Decimal {
+    /// Returns the scene's highest count.
+    fn limit(&self, settings: &FileSettings) -> Decimal {
         let limit = if self.maxiter > 1.0 { self.maxiter - 1.0 + self.lag } else { self.maxiter };
         Decimal::new(big::from_f64(limit), &settings.place("maxiter"))
     }
 }
 
-/// `None` for `type=formula`.
-fn read_type(settings: &Settings) -> Result<Option<Type>> {
+/// Returns `None` for `type=formula`.
+fn read_type(settings: &FileSettings) -> Result<Option<Type>> {
     let Some(setting) = settings.get("type") else { return Ok(Type::named("mandel")) };
     match setting.value.trim_end_matches('*') {
         "formula" => Ok(None),
@@ -159,7 +168,7 @@ fn read_type(settings: &Settings) -> Result<Option<Type>> {
     }
 }
 
-/// The text of `type=formula`, and where that is written.
+/// Returns the text of `type=formula`, and where that is written.
 fn named_formula(entry: &Entry, keys: &mut Keys<'_>, maxiter: f64) -> Result<(String, Place)> {
     let settings = keys.settings;
     let place = settings.last(&["formulaname", "type"]).map_or(&entry.head, |named| &named.place);
@@ -181,8 +190,8 @@ fn named_formula(entry: &Entry, keys: &mut Keys<'_>, maxiter: f64) -> Result<(St
 }
 
 impl<'a> Keys<'a> {
-    fn read(settings: &'a Settings, kind: Option<Type>) -> Result<Self> {
-        let release = settings.release()?;
+    fn read(settings: &'a FileSettings, kind: Option<Type>) -> Result<Self> {
+        let release = release(settings)?;
         let mut params = match settings.get("params") {
             Some(given) => given.numbers()?.map(|number| number.unwrap_or_else(Decimal::zero)),
             None => std::array::from_fn(|index| {
@@ -190,10 +199,9 @@ impl<'a> Keys<'a> {
             }),
         };
         let test = match settings.get("bailoutest") {
-            Some(test) => TESTS
-                .into_iter()
-                .find(|(name, _)| *name == test.value)
-                .ok_or_else(|| test.refused())?,
+            Some(test) => {
+                *TESTS.iter().find(|it| it.0 == test.value).ok_or_else(|| test.refused())?
+            }
             None => TESTS[0],
         };
         let mut functions = frm::functions(settings.text("function"));
@@ -220,21 +228,23 @@ impl<'a> Keys<'a> {
         Ok(Self { settings, release, params, bailout, test, functions })
     }
 
-    /// p1 for 0, and so on.
+    /// Returns a complex parameter: p1 for 0, p2 for 1, and so on.
     fn point(&self, index: usize) -> DVec2 {
         dvec2(self.params[2 * index].value(), self.params[2 * index + 1].value())
     }
 
-    /// Whether the orbit begins a step early, as it does for two of the colourings of the inside.
+    /// Returns whether the orbit begins a step early, as it does for two of the colourings of the
+    /// inside.
     fn starts_at_p1(&self, kind: Type) -> bool {
         matches!(kind.start, Start::Mandel(_))
             && self.settings.text("inside").starts_with("bof")
             && !self.settings.text("nobof").starts_with('y')
     }
 
-    /// The built-in formula that draws this type's set, if it should be used. A typed formula has
-    /// Fractint's very counts, so where they differ the built-in one serves only deep views.
-    fn built_in(&self, kind: Type, frame: &Viewport) -> Option<PowerMap> {
+    /// Returns the built-in formula that draws this type's set, if it should be used. A typed
+    /// formula has Fractint's very counts, so where they differ the built-in one serves only deep
+    /// views.
+    fn built_in(&self, kind: Type, viewport: &Viewport) -> Option<PowerMap> {
         let power = self.point(1);
         let is_whole = power.y == 0.0 && power.x.fract() == 0.0;
         let own = |fold| {
@@ -259,9 +269,9 @@ impl<'a> Keys<'a> {
         let is_plain = matches!(kind.name, "mandel" | "julia") && self.test == TESTS[0];
         let has_same_counts = bailout == 4.0 || self.settings.get("potential").is_some();
         // The tests that look at one part of z, or at their sum, can let an orbit come back.
-        let suits_depth = !frame.is_shallow() && self.test == TESTS[0];
+        let suits_depth = !viewport.is_shallow() && self.test == TESTS[0];
         let is_fit = is_plain && has_same_counts || suits_depth;
-        (has_same_set && is_fit && !frame.prefers_typed()).then_some(map)
+        (has_same_set && is_fit && !viewport.prefers_typed()).then_some(map)
     }
 
     fn formula(&self, kind: Type) -> Result<String> {
@@ -320,8 +330,9 @@ impl<'a> Keys<'a> {
     }
 }
 
-/// `potential` and `decomp` may give a bailout too. Fractint keeps only its whole part.
-fn read_bailout(settings: &Settings) -> Result<Option<f64>> {
+/// Reads the bailout, which `potential` and `decomp` may give too. Fractint keeps only its whole
+/// part.
+fn read_bailout(settings: &FileSettings) -> Result<Option<f64>> {
     let [colors, _, of_potential] = settings.values("potential")?;
     let [_, of_decomp] = settings.values("decomp")?;
     let [own] = settings.values("bailout")?;

@@ -1,7 +1,7 @@
 //! Fractint's built-in types of escape times, each as a formula in its own language.
 //!
-//! Fractint counts a type's steps from 1, and so does a formula. Where Fractint tests z before it takes
-//! a step, the step keeps that test in `go`.
+//! Fractint counts a type's steps from 1, and so does a formula. Where Fractint tests z before it
+//! takes a step, the step keeps that test in `go`.
 
 /// How an orbit begins.
 #[derive(Clone, Copy, PartialEq)]
@@ -9,7 +9,7 @@ pub enum Start {
     /// Each point is c. The first z is p1 plus this, or plus `initorbit`. With `inside=bof60` or
     /// `bof61` it is p1 alone.
     Mandel(&'static str),
-    /// The same from the point itself, whatever `inside` is.
+    /// Each point is c, and the first z is p1 plus the point, whatever `inside` is.
     Point,
     /// Each point is the first z, and c is p1.
     Julia,
@@ -18,13 +18,13 @@ pub enum Start {
 /// How an orbit ends.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ending {
-    /// By `bailoutest`, with this for the default `bailout`.
+    /// It ends by `bailoutest`, with this for the default `bailout`.
     Bailout(&'static str),
-    /// The same, or on reaching an attractor.
+    /// It ends by `bailoutest`, or on reaching an attractor.
     Magnet,
-    /// By the part of z in which the function grows.
+    /// It ends by the part of z in which the function grows.
     Growth,
-    /// When this is false. It may use the bailout, whose default follows.
+    /// It ends when this condition is false. That may use the bailout, whose default follows.
     Own(&'static str, &'static str),
 }
 
@@ -196,7 +196,7 @@ impl Type {
         })
     }
 
-    /// The step of `mandelfn` or `lambdafn`, whose test depends on the `function`.
+    /// Returns the step of `mandelfn` or `lambdafn`, whose test depends on the `function`.
     pub fn growing_step(&self, function: &str, release: f64) -> String {
         let step = self.family.step;
         let test = match function {

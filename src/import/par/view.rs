@@ -4,13 +4,14 @@ use std::ops::RangeInclusive;
 
 use glam::{DMat2, DVec2, dvec2};
 
-use super::settings::{Setting, Settings};
 use crate::document::unchecked::SAME_SHAPE;
 use crate::error::Result;
-use crate::import::decimal::Decimal;
-use crate::import::draft::frame::{Viewport, pair};
+use crate::import::decimal::{Decimal, finite_values};
+use crate::import::draft::viewport::{Viewport, pair};
+use crate::import::settings::FileSettings;
 use crate::math::affine::rotation;
 use crate::math::big::{self, Big};
+use crate::scene::ultra_fractal::Setting;
 
 /// Fractint stretches every view to a screen of this shape, unless `viewwindows` gives another.
 const SCREEN: f64 = 4.0 / 3.0;
@@ -24,26 +25,28 @@ const MIN_SKEW: f64 = 0.5;
 struct Corners {
     center: [Decimal; 2],
     height: Decimal,
-    /// Its bottom side and its left one, in units of `height`.
+    /// The columns are its bottom side and its left one, in units of `height`.
     sides: DMat2,
 }
 
-/// The entry's view, if it has one, and the setting that gives it.
-fn given(settings: &Settings) -> Result<Option<(Corners, &Setting)>> {
+/// Returns the entry's view, if it has one, and the setting that gives it.
+fn given(settings: &FileSettings) -> Result<Option<(Corners, &Setting)>> {
     let view = settings.last(&["corners", "center-mag"]).filter(|view| !view.value.is_empty());
     let Some(view) = view else { return Ok(None) };
     Ok(Some((if view.key == "corners" { from_corners(view) } else { from_center(view) }?, view)))
 }
 
-/// The width of the entry's view over its height, if that is not the `screen`'s and a picture can have it.
-pub fn other_aspect(settings: &Settings, screen: f64) -> Result<Option<f64>> {
+/// Returns the width of the entry's view over its height, if that is not the `screen`'s and a
+/// picture can have it.
+pub fn other_aspect(settings: &FileSettings, screen: f64) -> Result<Option<f64>> {
     let own =
         given(settings)?.map(|(view, _)| view.sides.x_axis.length() / view.sides.y_axis.length());
     Ok(own.filter(|own| (own / screen - 1.0).abs() > SAME_SHAPE && ASPECTS.contains(own)))
 }
 
-/// The array is the type's first view: its centre's x and y, and its height.
-pub fn read(settings: &Settings, [x, y, height]: [f64; 3], screen: f64) -> Result<Viewport> {
+/// Reads the entry's view. Without one it takes the type's first view, which the array gives as its
+/// centre's x and y, and its height.
+pub fn read(settings: &FileSettings, [x, y, height]: [f64; 3], screen: f64) -> Result<Viewport> {
     let (corners, setting) = given(settings)?.unzip();
     let Corners { center, height, sides } = corners.unwrap_or_else(|| Corners {
         center: [x, y].map(Decimal::near),
@@ -64,8 +67,9 @@ pub fn read(settings: &Settings, [x, y, height]: [f64; 3], screen: f64) -> Resul
     })
 }
 
-/// `viewwindows` is reduction/rows over columns/crop/columns/rows.
-pub fn screen_aspect(settings: &Settings) -> Result<f64> {
+/// Returns the screen's width over its height. `viewwindows` is reduction/rows over
+/// columns/crop/columns/rows.
+pub fn screen_aspect(settings: &FileSettings) -> Result<f64> {
     let words: Vec<&str> = settings.text("viewwindows").split('/').take(5).collect();
     let number = |index: usize| {
         words.get(index).and_then(|word| word.parse().ok()).filter(|number: &f64| *number > 0.001)
@@ -84,18 +88,19 @@ fn from_center(view: &Setting) -> Result<Corners> {
     let [Some(x), Some(y), Some(magnification)] = view.numbers()? else {
         return Err(view.place.error("`center-mag` needs x/y/Mag"));
     };
-    let [.., stretch, turn, skew] = view.numbers::<6>()?;
-    let value = |number: Option<Decimal>| number.map_or(Ok(0.0), |at| at.finite());
-    let stretch = Some(value(stretch)?).filter(|stretch| stretch.is_normal()).unwrap_or(1.0);
-    let up = dvec2(libm::tan(value(skew)?.to_radians()), 1.0);
+    let [_, _, _, rest @ ..] = view.numbers::<6>()?;
+    let [stretch, turn, skew] = finite_values(rest.map(|it| it.unwrap_or_else(Decimal::zero)))?;
+    let stretch = if stretch.is_normal() { stretch } else { 1.0 };
+    let up = dvec2(libm::tan(skew.to_radians()), 1.0);
     Ok(Corners {
         center: [x, y],
         height: magnification.divides(2)?,
-        sides: rotation(-value(turn)?) * DMat2::from_cols(dvec2(SCREEN / stretch, 0.0), up),
+        sides: rotation(-turn) * DMat2::from_cols(dvec2(SCREEN / stretch, 0.0), up),
     })
 }
 
-/// The top left is (xmin, ymax), the bottom right (xmax, ymin), and the bottom left the third corner.
+/// Reads `corners`. The top left is (xmin, ymax), the bottom right (xmax, ymin), and the bottom
+/// left the third corner.
 fn from_corners(view: &Setting) -> Result<Corners> {
     let numbers = view.numbers::<6>()?;
     let digits = big::PLAIN_DIGITS + view.value.len();
@@ -122,8 +127,8 @@ fn from_corners(view: &Setting) -> Result<Corners> {
     })
 }
 
-/// The statement that turns the plane inside out about a circle, or nothing.
-pub fn inversion(settings: &Settings, frame: &Viewport) -> Result<String> {
+/// Returns the statement that turns the plane inside out about a circle, or nothing.
+pub fn inversion(settings: &FileSettings, viewport: &Viewport) -> Result<String> {
     let Some(setting) = settings.get("invert") else { return Ok(String::new()) };
     let [radius, x, y] = setting.values()?;
     // A negative radius asks Fractint to choose one.
@@ -136,27 +141,29 @@ pub fn inversion(settings: &Settings, frame: &Viewport) -> Result<String> {
     let mut center = dvec2(x, y);
     if !setting.value.contains('/') {
         // The centre is then that of the view, or an axis that is within a hundredth of the view.
-        let is_near = frame.point().abs().cmplt(half_sides(frame) / 50.0);
-        center = DVec2::select(is_near, DVec2::ZERO, frame.point());
+        let is_near = viewport.point().abs().cmplt(half_sides(viewport) / 50.0);
+        center = DVec2::select(is_near, DVec2::ZERO, viewport.point());
     }
     let center = pair(center);
     Ok(format!("pixel = {center} + {radius:?} / conj(pixel - {center})\n"))
 }
 
-/// Half the distance from the view's top left corner to its bottom right one, along each axis.
-fn half_sides(frame: &Viewport) -> DVec2 {
+/// Returns half the distance from the view's top left corner to its bottom right one, along each
+/// axis.
+fn half_sides(viewport: &Viewport) -> DVec2 {
     let [columns, rows] =
-        frame.size.as_ref().map_or([SCREEN, 1.0], |size| size.each_ref().map(Decimal::value));
-    (frame.axes * dvec2(columns / rows, -1.0)).abs() * frame.height.value() / 2.0
+        viewport.size.as_ref().map_or([SCREEN, 1.0], |size| size.each_ref().map(Decimal::value));
+    (viewport.axes * dvec2(columns / rows, -1.0)).abs() * viewport.height.value() / 2.0
 }
 
-/// The statements that make one side of an axis a copy of the other, as `symmetry` asks. Fractint
-/// copies the top and the left, as far as the view has both sides, and only if the view is upright.
-pub fn symmetry(settings: &Settings, frame: &Viewport) -> Result<String> {
+/// Returns the statements that make one side of an axis a copy of the other, as `symmetry` asks.
+/// Fractint copies the top and the left, as far as the view has both sides, and only if the view is
+/// upright.
+pub fn symmetry(settings: &FileSettings, viewport: &Viewport) -> Result<String> {
     let Some(setting) = settings.get("symmetry") else { return Ok(String::new()) };
-    let across = frame.axes.x_axis;
-    let up = frame.axes.y_axis;
-    let reach = half_sides(frame) - frame.point().abs();
+    let across = viewport.axes.x_axis;
+    let up = viewport.axes.y_axis;
+    let reach = half_sides(viewport) - viewport.point().abs();
     let is_upright = across.y == 0.0 && up.x == 0.0;
     let copy = |part: &str, side: f64, reach: f64, limit: &str, image: &str| {
         if !is_upright || reach <= 0.0 {

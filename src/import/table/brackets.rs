@@ -1,8 +1,13 @@
 //! The lists in a program's source, in whatever language.
+//!
+//! Comments are blanked out first. Every pair of brackets that holds more than one value then
+//! becomes a list, which is named after the variable or the key that it is given to. Commas,
+//! semicolons and line ends separate its values.
 
 use std::ops::Range;
 
 use super::cells::Cell;
+use crate::formula::syntax::is_in_name;
 use crate::limits;
 
 /// What a pair of brackets holds, or the whole text.
@@ -30,20 +35,20 @@ impl List {
         self.values.iter().filter(|value| value.cell.number.is_ok()).count()
     }
 
-    /// `None` if brackets nest past the limit.
+    /// Returns `None` if brackets nest past the limit.
     pub fn parse(text: &str) -> Option<Self> {
         BracketParser { text: &uncommented(text), at: 0 }.list(0)
     }
 }
 
-/// The length of the string that `rest` begins with, if it ends on its line.
+/// Returns the length of the string that `rest` begins with, if it ends on its line.
 fn string_length(rest: &str) -> Option<usize> {
     let quote = rest.chars().next().filter(|quote| "\"'".contains(*quote))?;
     let end = rest[1..].find([quote, '\n'])? + 1;
     rest[end..].starts_with(quote).then_some(end + 1)
 }
 
-/// Comments become spaces, so that all else keeps its place.
+/// Turns comments into spaces, so that all else keeps its place.
 fn uncommented(text: &str) -> String {
     let mut kept = String::with_capacity(text.len());
     while let Some(letter) = text[kept.len()..].chars().next() {
@@ -52,7 +57,7 @@ fn uncommented(text: &str) -> String {
         let is_percent = kept.ends_with(|before: char| before.is_ascii_digit());
         let comment = match letter {
             '/' if rest.starts_with("/*") => through("*/"),
-            // MATLAB's way to continue a line.
+            // MATLAB continues a line in this way.
             '.' if rest.starts_with("...\n") => 4,
             '%' if is_percent => 0,
             '#' | '%' => rest.find('\n').unwrap_or(rest.len()),
@@ -111,15 +116,8 @@ impl BracketParser<'_> {
                         let is_gap = follows_comma && letter == Some(',');
                         // A gap between commas must not shift the numbers after it.
                         if is_gap && self.text[start..at].trim().is_empty() {
-                            let cell = Cell::new("");
-                            let span = at..at + 1;
-                            list.values.push(Value {
-                                key: None,
-                                cell,
-                                is_quoted: false,
-                                span,
-                                begins_line,
-                            });
+                            let empty = self.value(None, &self.text[at..at], begins_line);
+                            list.values.push(Value { span: at..at + 1, ..empty });
                         }
                         self.push_values(&mut list.values, start..at, begins_line);
                     }
@@ -135,42 +133,43 @@ impl BracketParser<'_> {
         }
     }
 
-    /// MATLAB and numpy's output separate numbers by spaces alone.
+    /// Makes a value of `text`, which is a slice of the source.
+    fn value(&self, key: Option<&str>, text: &str, begins_line: bool) -> Value {
+        let start = text.as_ptr().addr() - self.text.as_ptr().addr();
+        Value {
+            key: key.map(|key| key.trim().trim_matches(['"', '\'', '.']).to_owned()),
+            cell: Cell::of_code(text),
+            is_quoted: text.starts_with(['"', '\'']),
+            span: start..start + text.len(),
+            begins_line,
+        }
+    }
+
+    /// Adds the values of one item. MATLAB and numpy's output separate numbers by spaces alone.
     fn push_values(&self, values: &mut Vec<Value>, span: Range<usize>, begins_line: bool) {
-        let item = self.text[span.clone()].trim();
-        let value = |key: Option<&str>, text: &str, begins_line: bool| {
-            let start = text.as_ptr().addr() - self.text.as_ptr().addr();
-            Value {
-                key: key.map(|key| key.trim().trim_matches(['"', '\'', '.']).to_owned()),
-                cell: Cell::of_code(text),
-                is_quoted: text.starts_with(['"', '\'']),
-                span: start..start + text.len(),
-                begins_line,
-            }
-        };
+        let item = self.text[span].trim();
         let after_string = string_length(item).unwrap_or(0);
         let is_operator =
             |word: &str| word.ends_with(['+', '-', '*', '/', '^']) || word.starts_with(['*', '/']);
         if let Some(at) = item[after_string..].find([':', '=']).map(|at| at + after_string) {
             let text = item[at + 1..].trim_start_matches('>').trim();
-            values.push(value(Some(&item[..at]), text, begins_line));
+            values.push(self.value(Some(&item[..at]), text, begins_line));
         } else if after_string > 0 || item.split_whitespace().any(is_operator) {
-            values.push(value(None, item, begins_line));
+            values.push(self.value(None, item, begins_line));
         } else {
             let words = item.split_whitespace().enumerate();
-            values.extend(words.map(|(index, word)| value(None, word, begins_line && index == 0)));
+            values.extend(
+                words.map(|(index, word)| self.value(None, word, begins_line && index == 0)),
+            );
         }
     }
 }
 
-/// The last word before `=` or `:`, as in `double a[4] =`.
+/// Returns the last word before `=` or `:`, as in `double a[4] =`.
 fn name(before: &str) -> String {
-    let target = before.split(['=', ':']).next().filter(|target| target.len() < before.len());
-    let words =
-        target.unwrap_or_default().split(|letter: char| !letter.is_alphanumeric() && letter != '_');
-    words
-        .into_iter()
-        .rfind(|word| word.starts_with(char::is_alphabetic))
-        .unwrap_or_default()
-        .to_owned()
+    let (target, _) = before.split_once(['=', ':']).unwrap_or_default();
+    let name = target
+        .rsplit(|letter| !is_in_name(letter))
+        .find(|word| word.starts_with(char::is_alphabetic));
+    name.unwrap_or_default().to_owned()
 }

@@ -13,7 +13,10 @@ use crate::scene::tree::Node;
 pub const LAYOUT: &str =
     "a row is a, b, c, d, e, f and perhaps a weight, for x' = a x + b y + e and y' = c x + d y + f";
 
-/// What is read of a line: room for all its cells, and for what LaTeX or padding adds to them.
+pub const ONE_TABLE: &str = "keep one table in a file, with one map in a row";
+
+/// This much of a line is read. It has room for all its cells, and for what LaTeX or padding adds
+/// to them.
 const MAX_ROW_BYTES: usize = 4 * limits::CELLS * limits::CELL_LENGTH;
 
 const FRACTIONS: [(&str, &str); 10] = [
@@ -57,13 +60,10 @@ pub struct Cell {
 impl Cell {
     pub fn new(text: &str) -> Self {
         let printed = printed(text);
-        // Markdown's emphasis, and a spreadsheet's marks for text and for formulas.
-        let text = printed
-            .trim_matches(|letter: char| {
-                letter.is_whitespace() || "*`$\"\u{feff}\u{200b}".contains(letter)
-            })
-            .trim_start_matches(['\'', '='])
-            .trim_matches('"');
+        // This drops Markdown's emphasis, and a spreadsheet's marks for text and for formulas.
+        let is_mark =
+            |letter: char| letter.is_whitespace() || "*`$\"\u{feff}\u{200b}".contains(letter);
+        let text = printed.trim_matches(is_mark).trim_start_matches(['\'', '=']).trim_matches('"');
         // C's rows may be pasted without their braces.
         let float =
             text.strip_suffix('f').filter(|rest| rest.contains('.') && rest.parse::<f64>().is_ok());
@@ -87,12 +87,12 @@ impl Cell {
         };
         let kept = plain.char_indices().filter(|(at, letter)| !is_suffix(*at, *letter));
         let plain: String = kept.map(|(_, letter)| letter).collect();
-        let plain = plain
-            .strip_prefix('(')
-            .and_then(|inner| inner.strip_suffix(')'))
-            .filter(|inner| inner.parse::<f64>().is_ok())
-            .unwrap_or(&plain);
-        Self { text: text.to_owned(), number: number(plain) }
+        let bare = in_brackets(&plain).filter(|inner| inner.parse::<f64>().is_ok());
+        Self { text: text.to_owned(), number: number(bare.unwrap_or(&plain)) }
+    }
+
+    pub fn value(&self) -> Option<f64> {
+        self.number.as_ref().ok().map(|(_, value)| *value)
     }
 }
 
@@ -110,50 +110,23 @@ impl<'a> Row<'a> {
         let (line, beyond) = line.split_at(line.floor_char_boundary(MAX_ROW_BYTES));
         // Rows from source code may end in a comment or a semicolon.
         let line = line.split(" //").next().filter(|row| !row.trim().is_empty()).unwrap_or(line);
-        let line = if separator == Separator::Sign(b';') {
-            line
-        } else {
-            line.trim_end_matches(' ').trim_end_matches(';')
+        let line = match separator {
+            Separator::Sign(b';') => line,
+            _ => line.trim_end_matches(' ').trim_end_matches(';'),
         };
-        let spaced = || {
-            with_tied_formulas(line)
-                .replace(char::is_whitespace, " ")
-                .replace(" %", "%")
-                .replace(" (deg", "(deg")
-                .replace(" (rad", "(rad")
-                .replace(" (°", "(°")
-        };
-        // The rest of the line is one last cell.
-        let at_sign = |row: &str, sign: char| {
-            let texts = row.splitn(limits::CELLS, sign).map(str::to_owned).collect();
-            (texts, first_cells(row.split(sign)).1)
-        };
-        let (texts, is_cut): (Vec<String>, bool) = match separator {
-            Separator::Sign(sign) if sign != b'&' && line.contains('"') => {
-                let mut reader = csv::ReaderBuilder::new();
-                let padded =
-                    [format!("{} \"", char::from(sign)), format!("{}\"", char::from(sign))];
-                let line = line.trim_start_matches(' ').replace(&padded[0], &padded[1]);
-                let record = reader
-                    .delimiter(sign)
-                    .has_headers(false)
-                    .from_reader(line.as_bytes())
-                    .into_records()
-                    .next();
-                first_cells(record.iter().flatten().flatten())
+        let (cells, is_cut) = match separator {
+            Separator::Sign(sign) if sign != b'&' && line.contains('"') => quoted_cells(line, sign),
+            Separator::Sign(sign) => {
+                // Past the limit, the rest of the line is one last cell.
+                let cells = line.splitn(limits::CELLS, char::from(sign)).map(Cell::new).collect();
+                (cells, has_numbers(line.split(char::from(sign)).skip(limits::CELLS)))
             }
-            Separator::Sign(sign) => at_sign(line, sign.into()),
             Separator::Gap => {
-                first_cells(spaced().split("  ").filter(|text| !text.trim().is_empty()))
+                first_cells(spaced(line).split("  ").filter(|text| !text.trim().is_empty()))
             }
-            Separator::Space => first_cells(spaced().split_whitespace()),
+            Separator::Space => first_cells(spaced(line).split_whitespace()),
         };
-        Self {
-            line: whole,
-            cells: texts.iter().map(|text| Cell::new(text)).collect(),
-            separator,
-            is_cut: is_cut || beyond.contains(char::is_numeric),
-        }
+        Self { line: whole, cells, separator, is_cut: is_cut || beyond.contains(char::is_numeric) }
     }
 
     pub fn numbers(&self) -> usize {
@@ -168,7 +141,7 @@ impl<'a> Row<'a> {
         self.numbers() >= 2 && 2 * self.numbers() > self.filled()
     }
 
-    /// Whether this has the digits of a row like `model`, or is the stump of one.
+    /// Returns whether this has the digits of a row like `model`, or is the stump of one.
     pub fn could_be(&self, model: &Self) -> bool {
         let with_digits =
             self.cells.iter().filter(|cell| cell.text.contains(char::is_numeric)).count();
@@ -181,40 +154,38 @@ impl<'a> Row<'a> {
     }
 
     pub fn value(&self, column: usize) -> Option<f64> {
-        self.cells.get(column)?.number.as_ref().ok().map(|(_, value)| *value)
+        self.cells.get(column)?.value()
     }
 
     pub fn values(&self) -> Vec<f64> {
-        (0..self.cells.len()).filter_map(|column| self.value(column)).collect()
+        self.cells.iter().filter_map(Cell::value).collect()
     }
 
-    /// The number or the expression in `column`.
+    /// Returns the number or the expression in `column`.
     pub fn node(&self, file: &Place, column: usize) -> Result<Node> {
-        match self.cells.get(column).filter(|cell| !cell.text.is_empty()).map(|cell| &cell.number) {
-            Some(Ok((text, _))) => {
-                let place = self.place(file, column);
-                let number = Decimal::parse(text, &place);
-                Ok(number.map_or_else(|_| Node::from(text.as_str()).at(&place), Node::from))
-            }
-            Some(Err(why)) => Err(self
-                .place(file, column)
-                .error(format!("column {} of this row is not a usable number: {why}", column + 1))),
-            None => Err(file
-                .of(self.line)
-                .error(format!("column {} of this row is empty", column + 1))
-                .help("write 0 where you mean zero")),
+        let count = column + 1;
+        let Some(cell) = self.cells.get(column).filter(|cell| !cell.text.is_empty()) else {
+            let error = file.of(self.line).error(format!("column {count} of this row is empty"));
+            return Err(error.help("write 0 where you mean zero"));
+        };
+        let place = self.place(file, column);
+        let (text, _) = cell.number.as_ref().map_err(|why| {
+            place.error(format!("column {count} of this row is not a usable number: {why}"))
+        })?;
+        let number = Decimal::parse(text, &place);
+        Ok(number.map_or_else(|_| Node::from(text.as_str()).at(&place), Node::from))
+    }
+
+    /// Returns the place of a cell, or that of its line if its text is not there exactly once.
+    fn place(&self, file: &Place, column: usize) -> Place {
+        let mut found = self.line.matches(self.text(column));
+        match (found.next(), found.next()) {
+            (Some(text), None) if !text.is_empty() => file.of(text),
+            _ => file.of(self.line),
         }
     }
 
-    pub fn place(&self, file: &Place, column: usize) -> Place {
-        let mut found = self.line.match_indices(self.text(column)).map(|(_, text)| text);
-        file.of(found
-            .next()
-            .filter(|text| !text.is_empty() && found.next().is_none())
-            .unwrap_or(self.line))
-    }
-
-    /// Enough of the line for a message to name it by.
+    /// Returns enough of the line for a message to name it by.
     pub fn excerpt(&self) -> String {
         self.as_title().chars().take(40).collect()
     }
@@ -225,7 +196,7 @@ impl<'a> Row<'a> {
     }
 }
 
-/// A cell as LaTeX would print it. Outside a formula, two hyphens make a dash.
+/// Returns a cell as LaTeX would print it. Outside a formula, two hyphens make a dash.
 fn printed(text: &str) -> Cow<'_, str> {
     let text = text.trim_start();
     let text = if text.starts_with("--") { &text[1..] } else { text };
@@ -236,28 +207,47 @@ fn printed(text: &str) -> Cow<'_, str> {
     latex::plain(text).replace(latex::GAP, "").into()
 }
 
-/// `line` with a tie for each space inside a LaTeX formula, since those end no cell.
-fn with_tied_formulas(line: &str) -> String {
+/// Makes every blank in `line` a space, but for those that end no cell. One inside a LaTeX formula
+/// becomes a tie, and one before a unit is dropped.
+fn spaced(line: &str) -> String {
     let mut is_in_formula = false;
     let are_paired = line.matches('$').count().is_multiple_of(2);
     let tied = |letter: char| {
         is_in_formula ^= are_paired && letter == '$';
         if is_in_formula && letter == ' ' { '~' } else { letter }
     };
-    line.chars().map(tied).collect()
+    let line = String::from_iter(line.chars().map(tied)).replace(char::is_whitespace, " ");
+    line.replace(" %", "%").replace(" (deg", "(deg").replace(" (rad", "(rad").replace(" (°", "(°")
 }
 
-/// `text` with a fraction in brackets for each sign such as `½`.
+/// Writes each sign such as `½` as a fraction in brackets.
 pub fn with_plain_fractions(text: &str) -> String {
     FRACTIONS.iter().fold(text.to_owned(), |text, (sign, written)| text.replace(sign, written))
 }
 
-/// Those within the limit, and whether any of the rest has a number.
-fn first_cells<'a>(mut texts: impl Iterator<Item = &'a str>) -> (Vec<String>, bool) {
-    let first = texts.by_ref().take(limits::CELLS).map(str::to_owned).collect();
-    (first, texts.any(|text| text.contains(char::is_numeric)))
+/// Cuts a line of CSV that has quotes, as [`first_cells`] does.
+fn quoted_cells(line: &str, separator: u8) -> (Vec<Cell>, bool) {
+    let sign = char::from(separator);
+    let line = line.trim_start_matches(' ').replace(&format!("{sign} \""), &format!("{sign}\""));
+    let mut builder = csv::ReaderBuilder::new();
+    let reader = builder.delimiter(separator).has_headers(false).from_reader(line.as_bytes());
+    first_cells(reader.into_records().next().iter().flatten().flatten())
 }
 
+/// Returns the cells that are within the limit, and whether any of the rest has a number.
+fn first_cells<'a>(mut texts: impl Iterator<Item = &'a str>) -> (Vec<Cell>, bool) {
+    (texts.by_ref().take(limits::CELLS).map(Cell::new).collect(), has_numbers(texts))
+}
+
+fn has_numbers<'a>(mut texts: impl Iterator<Item = &'a str>) -> bool {
+    texts.any(|text| text.contains(char::is_numeric))
+}
+
+fn in_brackets(text: &str) -> Option<&str> {
+    text.strip_prefix('(')?.strip_suffix(')')
+}
+
+/// Reads a cell as an expression and its value, or says why it is no number.
 fn number(text: &str) -> std::result::Result<(String, f64), String> {
     if text.len() > limits::CELL_LENGTH {
         let limit = limits::CELL_LENGTH;
@@ -268,17 +258,11 @@ fn number(text: &str) -> std::result::Result<(String, f64), String> {
         return Err(format!("`{text}` has no digits"));
     }
     let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    if ['-', '/']
-        .iter()
-        .any(|sign| text.split(*sign).count() == 3 && text.split(*sign).all(is_digits))
-    {
+    let is_date = |sign: char| text.split(sign).count() == 3 && text.split(sign).all(is_digits);
+    if is_date('-') || is_date('/') {
         return Err(format!("`{text}` is a date, which a spreadsheet may have made of a fraction"));
     }
-    if text
-        .strip_prefix('(')
-        .and_then(|text| text.strip_suffix(')'))
-        .is_some_and(|inner| inner.replace(',', ".").parse::<f64>().is_ok())
-    {
+    if in_brackets(text).is_some_and(|inner| inner.replace(',', ".").parse::<f64>().is_ok()) {
         return Err(format!(
             "`{text}` may be an accountant's negative number; write it with a minus or without brackets"
         ));
@@ -287,11 +271,10 @@ fn number(text: &str) -> std::result::Result<(String, f64), String> {
         text[..at].ends_with(|c: char| c.is_ascii_digit())
             && text[at + 1..].starts_with(|c: char| c.is_ascii_digit())
     };
-    let mut plain = if text.match_indices(',').all(is_between_digits) {
-        text.replace(',', ".")
-    } else {
-        text.to_owned()
-    };
+    let mut plain = text.to_owned();
+    if text.match_indices(',').all(is_between_digits) {
+        plain = plain.replace(',', ".");
+    }
     // Older British books raise the decimal point, and nobody tabulates a product of two integers.
     let unsigned = text.trim_start_matches(['-', '−', '–', '+']).trim_end_matches(['%', ' ']);
     if unsigned.split_once('·').is_some_and(|(whole, fraction)| {
@@ -317,28 +300,20 @@ fn number(text: &str) -> std::result::Result<(String, f64), String> {
     value.map(|value| (plain, value)).map_err(|why| format!("in `{text}`, {why}"))
 }
 
-/// With both marks in use, one of them may be grouping thousands.
+/// Refuses a table with both decimal commas and points, since one of them may be grouping
+/// thousands.
 pub fn check_decimal_marks(file: &Place, rows: &[Row<'_>], columns: &[usize]) -> Result<()> {
     let with = |mark: char| {
-        rows.iter().find_map(|row| {
-            columns
-                .iter()
-                .find(|column| row.text(**column).contains(mark) && row.value(**column).is_some())
-                .map(|column| (row, *column))
-        })
+        let mut cells = rows.iter().flat_map(|row| columns.iter().map(move |at| (row, *at)));
+        cells.find(|(row, at)| row.text(*at).contains(mark) && row.value(*at).is_some())
     };
-    match with(',').zip(with('.')) {
-        Some(((row, column), (other, other_column))) => {
-            let message = format!(
-                "this table has both decimal commas and decimal points, as in `{}` and `{}`",
-                row.text(column),
-                other.text(other_column)
-            );
-            Err(row
-                .place(file, column)
-                .error(message)
-                .help("use one kind of mark, and none between thousands"))
-        }
-        None => Ok(()),
-    }
+    let (Some((row, column)), Some((other, other_column))) = (with(','), with('.')) else {
+        return Ok(());
+    };
+    let error = row.place(file, column).error(format!(
+        "this table has both decimal commas and decimal points, as in `{}` and `{}`",
+        row.text(column),
+        other.text(other_column)
+    ));
+    Err(error.help("use one kind of mark, and none between thousands"))
 }

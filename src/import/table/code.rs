@@ -1,13 +1,19 @@
-//! Tables in source code and JSON. Lists of numbers that are no part of the table get a warning.
+//! Tables in source code and JSON.
+//!
+//! The lists that `brackets` found are searched for one whose items are maps: rows of six numbers
+//! or more, objects with keys, or a matrix with an offset. Lists called a to f are a transposed
+//! table. A list beside the table may give its weights, and any other list of numbers gets a
+//! warning.
 
 use std::ops::Range;
 
 use super::brackets::{List, Value};
-use super::cells::{Cell, LAYOUT, Row, Separator};
-use super::names::{Scheme, WEIGHT};
-use super::rows::{too_many_cells, too_many_maps, write_rows};
-use super::{latex, transposed, weights};
+use super::cells::{Cell, LAYOUT, ONE_TABLE, Row, Separator};
+use super::maps::{too_many_cells, too_many_maps, write_rows};
+use super::roles::{self, Scheme, WEIGHT};
+use super::{latex, transposed};
 use crate::error::{Place, Result};
+use crate::formula::syntax::is_in_name;
 use crate::import::draft::Draft;
 use crate::limits;
 
@@ -28,7 +34,7 @@ struct Found<'a> {
     others: Vec<(&'a str, &'a List)>,
 }
 
-/// The lists of a text that has its maps in brackets.
+/// Returns the lists of a text that has its maps in brackets.
 pub fn lists(text: &str) -> Option<List> {
     if latex::is_likely(text) || !text.contains(['(', '[', '{']) {
         return None;
@@ -75,7 +81,8 @@ impl<'a> Found<'a> {
     }
 }
 
-/// A map in parts: six coefficients, or a matrix and an offset, and perhaps a weight.
+/// Gathers a map that is in parts: six coefficients, or a matrix and an offset, and perhaps a
+/// weight. Returns nothing for any other list.
 fn gathered(list: &List) -> Vec<&Value> {
     let mut parts: Vec<Vec<&Value>> = Vec::new();
     for part in &list.lists {
@@ -104,22 +111,16 @@ fn is_weight(name: &str) -> bool {
     Scheme::Matrix.role(name) == Some(WEIGHT)
 }
 
-/// Lists called a to f, which hold one number for each map.
+/// Finds lists called a to f, which hold one number for each map.
 fn named_lists(list: &List) -> Option<Vec<(&str, &List)>> {
     fn innermost(list: &List) -> &List {
         if let [only] = &list.lists[..] { innermost(only) } else { list }
     }
-    let named: Vec<(&str, &List)> =
-        list.lists.iter().map(|inner| (inner.name.as_str(), innermost(inner))).collect();
-    match Scheme::of(named.iter().map(|(name, _)| *name)) {
-        Some(scheme) => Some(
-            named
-                .into_iter()
-                .filter(|(name, at)| scheme.role(name).is_some() || at.numbers() > 1)
-                .collect(),
-        ),
-        None => list.lists.iter().find_map(named_lists),
-    }
+    let named = list.lists.iter().map(|inner| (inner.name.as_str(), innermost(inner)));
+    let Some(scheme) = Scheme::of(named.clone().map(|(name, _)| name)) else {
+        return list.lists.iter().find_map(named_lists);
+    };
+    Some(named.filter(|(name, at)| scheme.role(name).is_some() || at.numbers() > 1).collect())
 }
 
 fn row<'a>(file: &'a Place, span: &Range<usize>, cells: Vec<Cell>) -> Row<'a> {
@@ -143,7 +144,7 @@ pub fn read(file: &Place, root: &List, draft: &mut Draft) -> Result<()> {
     let Found { mut tables, mut others } = found;
     if let Some((_, maps)) = tables.get(1) {
         let error = fault(&maps[0].span, "this row is not in the same list as the others");
-        return Err(error.help("keep one table in a file, with one map in a row"));
+        return Err(error.help(ONE_TABLE));
     }
     let Some((table, maps)) = tables.pop() else { return Err(file.error(LAYOUT)) };
     let is_bare = std::ptr::eq(table, root);
@@ -166,9 +167,8 @@ pub fn read(file: &Place, root: &List, draft: &mut Draft) -> Result<()> {
         return Err(too_many_cells(&file.with_span(map.span.clone())));
     }
     let are_chances = |list: &List| {
-        let numbers = list.values.iter().filter_map(|value| value.cell.number.as_ref().ok());
-        let values = Vec::from_iter(numbers.map(|(_, value)| *value));
-        values.len() == list.values.len() && weights::add_up(&values)
+        let values = Vec::from_iter(list.values.iter().filter_map(|value| value.cell.value()));
+        values.len() == list.values.len() && roles::are_probabilities(&values)
     };
     // A list that is called weights goes before one that only adds up.
     others.sort_by_key(|(name, _)| !is_weight(name));
@@ -191,11 +191,12 @@ pub fn read(file: &Place, root: &List, draft: &mut Draft) -> Result<()> {
         let excerpt = row(file, &other.span, Vec::new()).excerpt();
         draft.warn(format!("numbers outside the table are left out, from `{excerpt}`"));
     }
-    let is_unread =
-        |value: &&&Value| value.cell.number.is_err() && !value.is_quoted && value.key.is_none();
-    if let Some(value) = maps.iter().flat_map(|map| &map.values).find(is_unread) {
-        let why = value.cell.number.as_ref().err().cloned().unwrap_or_default();
-        return Err(fault(&value.span, &format!("this is not a usable number: {why}")));
+    for value in maps.iter().flat_map(|map| &map.values) {
+        if let Value { cell: Cell { number: Err(why), .. }, is_quoted: false, key: None, .. } =
+            value
+        {
+            return Err(fault(&value.span, &format!("this is not a usable number: {why}")));
+        }
     }
     let (header, rows) = if maps[0].values.iter().all(|value| value.key.is_some()) {
         by_keys(file, &maps)?
@@ -207,7 +208,7 @@ pub fn read(file: &Place, root: &List, draft: &mut Draft) -> Result<()> {
     write_rows(file, header.as_ref(), &rows, draft)
 }
 
-/// A flat list holds a map on each line, or else runs on in sixes or sevens.
+/// Cuts a flat list into maps. It holds one on each line, or else runs on in sixes or sevens.
 fn cut<'a>(file: &Place, all: &Map<'a>) -> Result<Vec<Map<'a>>> {
     let map = |values: &[&'a Value]| Map {
         span: values[0].span.start..values[values.len() - 1].span.end.max(values[0].span.end),
@@ -222,14 +223,18 @@ fn cut<'a>(file: &Place, all: &Map<'a>) -> Result<Vec<Map<'a>>> {
         }
         (0, 1..) => Ok(all.values.chunks(6).map(map).collect()),
         (1.., 0) => Ok(all.values.chunks(7).map(map).collect()),
-        _ => Err(file
-            .with_span(all.span.clone())
-            .error(format!("it is not clear how these {count} numbers make rows of six or seven"))
-            .help("put each map on its own line")),
+        _ => {
+            let message =
+                format!("it is not clear how these {count} numbers make rows of six or seven");
+            Err(file
+                .with_span(all.span.clone())
+                .error(message)
+                .help("put each map on its own line"))
+        }
     }
 }
 
-/// Objects may have their keys in any order.
+/// Makes a header and rows of objects, which may have their keys in any order.
 fn by_keys<'a>(file: &'a Place, maps: &[Map<'_>]) -> Result<(Option<Row<'a>>, Vec<Row<'a>>)> {
     let mut keys: Vec<&str> = Vec::new();
     for map in maps {
@@ -239,9 +244,8 @@ fn by_keys<'a>(file: &'a Place, maps: &[Map<'_>]) -> Result<(Option<Row<'a>>, Ve
                 Some(key) if !is_repeated && keys.contains(&key) => {}
                 Some(key) if !is_repeated && keys.len() < limits::CELLS => keys.push(key),
                 _ => {
-                    return Err(file
-                        .with_span(value.span.clone())
-                        .error("this value needs a key of its own"));
+                    let place = file.with_span(value.span.clone());
+                    return Err(place.error("this value needs a key of its own"));
                 }
             }
         }
@@ -250,17 +254,16 @@ fn by_keys<'a>(file: &'a Place, maps: &[Map<'_>]) -> Result<(Option<Row<'a>>, Ve
         let value = map.values.iter().find(|value| value.key.as_deref() == Some(key));
         value.map_or_else(|| Cell::new(""), |value| value.cell.clone())
     };
-    let rows = maps
-        .iter()
-        .map(|map| row(file, &map.span, keys.iter().map(|key| cell(map, key)).collect()));
+    let cells = |map: &Map<'_>| keys.iter().map(|key| cell(map, key)).collect();
+    let rows = maps.iter().map(|map| row(file, &map.span, cells(map)));
     let header = row(file, &maps[0].span, keys.iter().map(|key| Cell::new(key)).collect());
     Ok((Some(header), rows.collect()))
 }
 
-/// A comment, a list of names or a struct above the rows may name their columns.
+/// Finds the names of the columns in a comment, a list of names or a struct above the rows.
 fn heading(above: &str) -> Option<Row<'_>> {
     above.lines().rev().find_map(|line| {
-        let words = line.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+        let words = line.split(|letter| !is_in_name(letter));
         let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
         let scheme = Scheme::of(words.iter().copied())?;
         let is_name = |word: &&str| scheme.role(word).is_some();

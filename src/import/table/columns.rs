@@ -1,9 +1,12 @@
-//! Which columns hold a to f and the weight. Where that is in doubt, the table is refused.
+//! Which columns hold a to f and the weight.
+//!
+//! A header decides by its names. Without one, the number of columns and their values do: a first
+//! column that counts is row numbers, and a last one that adds up to 1 is probabilities. Where that
+//! leaves a doubt, the table is refused.
 
 use super::cells::{Cell, LAYOUT, Row, Separator};
-use super::names::{self, SCHEMES, Scheme, WEIGHT, plain};
-use super::weights;
-use crate::error::{Error, Place, Result};
+use super::roles::{self, SCHEMES, Scheme, WEIGHT, plain};
+use crate::error::{Place, Result};
 use crate::import::draft::Draft;
 use crate::math::affine;
 
@@ -17,14 +20,15 @@ fn role(text: &str) -> Option<usize> {
     Scheme::Matrix.role(text)
 }
 
-/// The scheme that a header names in full, or else the one that it comes nearest to.
+/// Returns the scheme that a header names in full, or else the one that it comes nearest to.
 pub fn scheme(header: &Row<'_>) -> Scheme {
     let names = || header.cells.iter().map(|cell| cell.text.as_str());
     let known = |scheme: &Scheme| names().filter(|name| scheme.role(name).is_some()).count();
     Scheme::of(names()).or(SCHEMES.into_iter().rev().max_by_key(known)).unwrap_or(Scheme::Matrix)
 }
 
-/// Spaces cut a title into words too, so there a header's names must be known, or mostly symbols.
+/// Returns whether `row` names the columns of `data`. Spaces cut a title into words too, so with
+/// that separator a header's names must be known, or mostly symbols.
 pub fn is_header(row: &Row<'_>, data: &Row<'_>) -> bool {
     let is_symbol = |cell: &&Cell| cell.text.chars().count() <= 2 && cell.number.is_err();
     let symbols = row.cells.iter().filter(is_symbol).count();
@@ -43,14 +47,15 @@ struct Column {
 }
 
 impl Column {
-    /// 1, 2, 3 or 0, 1, 2.
+    /// Returns whether it runs 1, 2, 3 or 0, 1, 2.
     fn counts(&self) -> bool {
         [0.0, 1.0].iter().any(|first| {
             (0..).zip(&self.values).all(|(row, value)| *value == first + f64::from(row))
         })
     }
 
-    /// Row numbers with gaps or out of order. As coefficients they would hardly contract.
+    /// Returns whether it could be row numbers with gaps or out of order. As coefficients they
+    /// would hardly contract.
     fn could_count(&self) -> bool {
         let mut values = self.values.clone();
         values.sort_by(f64::total_cmp);
@@ -65,13 +70,14 @@ impl Column {
             && self.values.iter().any(|value| *value > 0.0)
     }
 
-    /// Whether these are chances, or percentages.
-    fn is_whole(&self) -> bool {
-        weights::add_up(&self.values)
+    /// Returns whether these are chances, or percentages.
+    fn are_probabilities(&self) -> bool {
+        roles::are_probabilities(&self.values)
     }
 }
 
-/// Whether the maps contract on the whole, if the first four of `columns` are their matrices.
+/// Returns whether the maps contract on the whole, if the first four of `columns` are their
+/// matrices.
 fn contract(columns: &[Column]) -> bool {
     let stretch = |row: usize| {
         let [a, b, c, d] = [0, 1, 2, 3].map(|column| columns[column].values[row]);
@@ -101,7 +107,7 @@ pub fn check_not_transposed(
     Ok(())
 }
 
-/// The columns of a to f, and of the weight if there is one.
+/// Returns the columns of a to f, and of the weight if there is one.
 pub fn choose(
     file: &Place,
     header: Option<&Row<'_>>,
@@ -156,11 +162,8 @@ fn by_header(
     if let Some(missing) = chosen[..WEIGHT].iter().position(Option::is_none) {
         return Err(fault(format!("this header has no column `{}`", scheme.names()[missing][0])));
     }
-    for column in columns
-        .iter()
-        .filter(|column| !chosen.contains(&Some(column.index)))
-        .collect::<Vec<&Column>>()
-    {
+    let named = chosen;
+    for column in columns.iter().filter(|column| !named.contains(&Some(column.index))) {
         let Some(name) = column.index.checked_sub(shift).map(|index| header.text(index)) else {
             continue;
         };
@@ -179,7 +182,7 @@ fn by_header(
         // In Barnsley's tables w numbers the maps, and elsewhere it weighs them.
         let is_called_weight = matches!(plain.as_str(), "w" | "wi");
         if (is_called_weight && !(is_first && column.counts())
-            || column.is_whole() && !(is_first && column.could_count()))
+            || column.are_probabilities() && !(is_first && column.could_count()))
             && chosen[WEIGHT].is_none()
         {
             chosen[WEIGHT] = Some(column.index);
@@ -197,13 +200,13 @@ fn by_header(
         columns.iter().all(|column| column.index != *index) && first.text(*index).is_empty()
     };
     if chosen[WEIGHT].take_if(|index| is_blank(index)).is_some() {
-        names::warn_of_blank_weights(draft);
+        roles::warn_of_blank_weights(draft);
     }
     Ok(chosen.into_iter().flatten().collect())
 }
 
 fn by_position(file: &Place, rows: &[Row<'_>], columns: &[Column]) -> Result<Vec<usize>> {
-    let doubt = |message: &str| -> Error { file.of(rows[0].line).error(message).help(ADD_HEADER) };
+    let doubt = |message: &str| file.of(rows[0].line).error(message).help(ADD_HEADER);
     let first = &columns[0];
     let last = &columns[columns.len() - 1];
     let is_stray = |index: &usize| {
@@ -218,11 +221,14 @@ fn by_position(file: &Place, rows: &[Row<'_>], columns: &[Column]) -> Result<Vec
     if let Some(index) = (0..rows[0].cells.len()).filter(is_stray).find(is_mistyped) {
         rows[0].node(file, index)?;
     }
-    if let Some((row, column)) = rows.iter().find_map(|row| {
-        columns.iter().find(|column| row.value(column.index).is_none()).map(|column| (row, column))
-    }) {
-        row.node(file, column.index)?;
+    // Reading a cell that is no number gives the error for it.
+    for row in rows {
+        if let Some(column) = columns.iter().find(|column| row.value(column.index).is_none()) {
+            row.node(file, column.index)?;
+        }
     }
+    let is_long_count =
+        rows.len() > 1 && first.values.last() >= Some(&2.0) && !last.are_probabilities();
     let skipped = match columns.len() {
         6 if first.counts() && rows.len() > 2 => {
             return Err(doubt(
@@ -230,12 +236,7 @@ fn by_position(file: &Place, rows: &[Row<'_>], columns: &[Column]) -> Result<Vec
             ));
         }
         6 => 0,
-        7 if first.counts()
-            && (rows.len() > 1 && first.values.last() >= Some(&2.0) && !last.is_whole()
-                || !last.could_weigh()) =>
-        {
-            1
-        }
+        7 if first.counts() && (is_long_count || !last.could_weigh()) => 1,
         7 if first.could_count() => {
             return Err(doubt(
                 "seven columns could be six coefficients and a weight, or a row number and six coefficients",
@@ -246,8 +247,10 @@ fn by_position(file: &Place, rows: &[Row<'_>], columns: &[Column]) -> Result<Vec
                 "the last of seven columns cannot be weights, and the first is not row numbers",
             ));
         }
-        7 if last.is_whole() => 0,
-        7 if first.is_whole() && first.values.iter().any(|value| *value != first.values[0]) => {
+        7 if last.are_probabilities() => 0,
+        7 if first.are_probabilities()
+            && first.values.iter().any(|value| *value != first.values[0]) =>
+        {
             return Err(doubt(
                 "of seven columns, the first adds up as weights do, and the last does not",
             ));
@@ -260,15 +263,12 @@ fn by_position(file: &Place, rows: &[Row<'_>], columns: &[Column]) -> Result<Vec
         7 => 0,
         8 if first.counts() || first.could_count() => 1,
         count => {
-            let commas = if count > 8 && rows[0].separator == Separator::Sign(b',') {
-                "; with decimal commas, separate the cells by semicolons"
-            } else {
-                ""
-            };
-            return Err(file
-                .of(rows[0].line)
-                .error(format!("this table has {count} columns of numbers"))
-                .help(format!("{LAYOUT}{commas}")));
+            let mut help = LAYOUT.to_owned();
+            if count > 8 && rows[0].separator == Separator::Sign(b',') {
+                help += "; with decimal commas, separate the cells by semicolons";
+            }
+            let message = format!("this table has {count} columns of numbers");
+            return Err(doubt(&message).help(help));
         }
     };
     Ok(columns[skipped..].iter().map(|column| column.index).collect())

@@ -1,8 +1,8 @@
 //! LaTeX as the plain text that it prints.
 //!
 //! `\frac{\sqrt{3}}{2}` becomes `(sqrt(3)/2)`, and a matrix becomes `⟦a,b;c,d⟧`. Whatever only sets
-//! the type is dropped. A command that is not known stays as it is, so that a number which holds one
-//! is refused and never misread. Line ends keep their places.
+//! the type is dropped. A command that is not known stays as it is, so that a number which holds
+//! one is refused and never misread. Line ends keep their places.
 
 use crate::limits;
 use crate::text;
@@ -17,10 +17,11 @@ pub const BREAK: char = '\u{2028}';
 const NEXT_CELL: char = '\u{1}';
 const NEXT_ROW: char = '\u{2}';
 
-/// Repeats of a period such as that of 0.333…, which is more than an f64 holds.
+/// A period such as that of 0.333… is written out to this many digits, which is more than an f64
+/// holds.
 const REPEATED_DIGITS: usize = 20;
 
-/// What each of some commands prints.
+/// Each pair is some commands, and what they print.
 const SYMBOLS: [(&str, &str); 22] = [
     (
         "displaystyle textstyle scriptstyle left right big Big bigg Bigg bigl bigr Bigl Bigr biggl \
@@ -62,7 +63,7 @@ const UNPRINTED: [&str; 9] =
 
 const FRACTIONS: [&str; 6] = ["frac", "dfrac", "tfrac", "cfrac", "nicefrac", "sfrac"];
 
-/// Whether `text` has commands that no program's source would.
+/// Returns whether `text` has commands that no program's source would.
 pub fn is_likely(text: &str) -> bool {
     [r"\begin{", r"frac{", r"\sqrt", r"\left"].iter().any(|command| text.contains(command))
 }
@@ -76,7 +77,7 @@ pub fn plain(text: &str) -> String {
     with_bracketed_angles(&without_alignment(&printed))
 }
 
-/// Brackets are dropped round a plain number or name, which needs none.
+/// Puts brackets round `text`, unless it is a plain number or name.
 fn operand(text: &str) -> String {
     let text = text.trim_matches(' ');
     let inner = text.strip_prefix("sqrt(").and_then(|rest| rest.strip_suffix(')')).unwrap_or(text);
@@ -100,7 +101,7 @@ impl<'a> Printer<'a> {
         true
     }
 
-    /// What a short pair of brackets holds, if one is next.
+    /// Takes what a short pair of brackets holds, if one is next.
     fn option(&mut self, open: char, close: char) -> Option<&'a str> {
         let rest = self.rest.strip_prefix(open)?;
         let end = rest[..rest.floor_char_boundary(limits::CELL_LENGTH)].find(close)?;
@@ -108,7 +109,7 @@ impl<'a> Printer<'a> {
         Some(&rest[..end])
     }
 
-    /// A command's argument: a group in braces, or else one letter or command.
+    /// Prints a command's argument: a group in braces, or else one letter or command.
     fn argument(&mut self) -> String {
         self.rest = self.rest.trim_start_matches(' ');
         let mut printed = String::new();
@@ -134,10 +135,7 @@ impl<'a> Printer<'a> {
         match letter {
             '\\' => self.command(printed),
             '{' if self.eat(",}") => printed.push('.'),
-            '{' => {
-                let group = self.group();
-                printed.push_str(&group);
-            }
+            '{' => *printed += &self.group(),
             '^' if self.rest.starts_with(['{', '\\']) => match self.argument().trim() {
                 mark @ ("°" | "'") => printed.push_str(mark),
                 "o" => printed.push('°'),
@@ -155,7 +153,7 @@ impl<'a> Printer<'a> {
         self.depth -= 1;
     }
 
-    /// What a pair of braces holds. Plain TeX writes a fraction as `{a \over b}`.
+    /// Prints what a pair of braces holds. Plain TeX writes a fraction as `{a \over b}`.
     fn group(&mut self) -> String {
         let mut printed = String::new();
         while !self.rest.is_empty() && !self.eat("}") {
@@ -202,7 +200,8 @@ impl<'a> Printer<'a> {
                 let is_whole = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
                 let follows_digit =
                     printed.trim_end_matches(' ').ends_with(|last: char| last.is_ascii_digit());
-                // A mixed number, as one and a half is written, is no product. This form is refused.
+                // A mixed number, as one and a half is written, is no product. This form is
+                // refused.
                 if follows_digit && is_whole(&top) && is_whole(&bottom) {
                     format!(r"\frac{{{top}}}{{{bottom}}}")
                 } else {
@@ -252,7 +251,8 @@ impl<'a> Printer<'a> {
     }
 }
 
-/// Books write `cos 60°` and `sin θ`. In `cos π/3` the angle's end is in doubt, so that gets none.
+/// Puts brackets round the angles of `cos 60°` and `sin θ`, as books write them. In `cos π/3` the
+/// angle's end is in doubt, so that gets none.
 fn with_bracketed_angles(text: &str) -> String {
     let mut written = String::with_capacity(text.len());
     let mut rest = text;
@@ -276,7 +276,7 @@ fn with_bracketed_angles(text: &str) -> String {
     written
 }
 
-/// The lines of any table: the rows of a `tabular`, or else those of the text.
+/// Returns the lines of any table: the rows of a `tabular`, or else those of the text.
 pub fn lines(text: &str) -> Box<dyn Iterator<Item = &str> + '_> {
     if text.contains('&') && text.contains('\\') && text::has_few_tokens(text) {
         Box::new(rows(text).into_iter())
@@ -285,7 +285,7 @@ pub fn lines(text: &str) -> Box<dyn Iterator<Item = &str> + '_> {
     }
 }
 
-/// The rows of a `tabular`. Several may share a line, and one may be broken beside an `&`.
+/// Returns the rows of a `tabular`. Several may share a line, and one may be broken beside an `&`.
 fn rows(text: &str) -> Vec<&str> {
     let offset = |part: &str| part.as_ptr().addr() - text.as_ptr().addr();
     let mut rows: Vec<&str> = Vec::new();
@@ -312,7 +312,7 @@ fn rows(text: &str) -> Vec<&str> {
     rows
 }
 
-/// A `%` after a digit is taken for a percentage whose backslash was lost.
+/// Drops a line's comment. A `%` after a digit is taken for a percentage whose backslash was lost.
 fn without_comment(line: &str) -> &str {
     let is_comment = |at: &usize| {
         let before = line[..*at].trim_end_matches(' ');
@@ -322,7 +322,7 @@ fn without_comment(line: &str) -> &str {
     line.match_indices('%').map(|(at, _)| at).find(is_comment).map_or(line, |at| &line[..at])
 }
 
-/// A row without the beginning or the end of the environment that it stands in.
+/// Returns a row without the beginning or the end of the environment that it stands in.
 fn without_markup(row: &str, follows_break: bool) -> &str {
     let mut printer = Printer { rest: row.split(r"\end{").next().unwrap_or(row), depth: 0 };
     if follows_break {

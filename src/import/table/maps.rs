@@ -1,16 +1,53 @@
-//! From the numbers of a table, once each has its name, to a scene's maps.
+//! From the rows of a table to a scene's maps.
 
 use std::f64::consts::PI;
 
-use super::names::{ANGLES, Scheme, WEIGHT, plain};
-use super::{latex, weights};
-use crate::error::{Place, Result};
+use super::cells::{self, Row};
+use super::roles::{self, ANGLES, Scheme, WEIGHT, plain};
+use super::{columns, latex};
+use crate::error::{Error, Place, Result};
 use crate::import::draft::Draft;
+use crate::limits;
 use crate::scene::tree::Node;
 
-/// Bytes at each end of a text in which a formula that explains its table is looked for.
+/// A formula that explains a table is looked for in this many bytes at each end of its text.
 const LEGEND_BYTES: usize = 1 << 14;
 
+pub fn too_many_maps(place: &Place) -> Error {
+    place.error(format!("this table has more maps than the limit of {}", limits::MAPS))
+}
+
+pub fn too_many_cells(place: &Place) -> Error {
+    let cells = limits::CELLS;
+    let length = limits::CELL_LENGTH;
+    place.error(format!(
+        "this row is past the limit of {cells} cells, or the limit of {length} characters in one"
+    ))
+}
+
+/// Writes a table that has a map in each row.
+pub fn write_rows(
+    file: &Place,
+    header: Option<&Row<'_>>,
+    rows: &[Row<'_>],
+    draft: &mut Draft,
+) -> Result<()> {
+    let chosen = columns::choose(file, header, rows, draft)?;
+    cells::check_decimal_marks(file, rows, &chosen)?;
+    let values = |row: &Row<'_>| chosen.iter().map(|column| row.node(file, *column)).collect();
+    let heading = |role: usize| header.zip(chosen.get(role)).map_or("", |(row, at)| row.text(*at));
+    let weight = |row: &Row<'_>| row.value(*chosen.get(WEIGHT)?);
+    let maps = Maps {
+        scheme: header.map_or(Scheme::Matrix, columns::scheme),
+        rows: rows.iter().map(values).collect::<Result<_>>()?,
+        weights: rows.iter().filter_map(weight).collect(),
+        angle_headings: roles::ANGLES.map(heading).collect(),
+        weight_heading: heading(WEIGHT),
+    };
+    maps.write(file, draft)
+}
+
+/// The numbers of a table, once each has its role.
 pub struct Maps<'a> {
     pub scheme: Scheme,
     /// The values, in the scheme's order.
@@ -28,10 +65,8 @@ impl Maps<'_> {
         if self.scheme != Scheme::Matrix {
             let in_radians = self.are_radians(file)?;
             for row in &mut self.rows {
-                let matrix = matrix(
-                    [0, 1, 2, 3].map(|role| row[role].text().unwrap_or_default()),
-                    in_radians,
-                );
+                let cells = [0, 1, 2, 3].map(|role| row[role].text().unwrap_or_default());
+                let matrix = matrix(cells, in_radians);
                 // Each coefficient is made of two cells, so it has no place but its row's.
                 row.splice(..4, matrix.map(Node::from));
             }
@@ -43,7 +78,7 @@ impl Maps<'_> {
         }
         // What is called a weight is relative, so it may well rise to 1.
         if !plain(self.weight_heading).starts_with('w') {
-            let chances = weights::of_running_totals(&self.weights).unwrap_or_default();
+            let chances = roles::from_running_totals(&self.weights).unwrap_or_default();
             for (row, chance) in self.rows.iter_mut().zip(chances) {
                 row[WEIGHT] = Node::float(chance).at(&row[WEIGHT].place);
             }
@@ -52,8 +87,8 @@ impl Maps<'_> {
         Ok(())
     }
 
-    /// Angles that are all under a turn in radians, and not all whole, are evidently radians if each is
-    /// a multiple of 15 degrees. Otherwise they could be either.
+    /// Angles that are all under a turn in radians, and not all whole, are evidently radians if
+    /// each is a multiple of 15 degrees. Otherwise they could be either.
     fn are_radians(&self, file: &Place) -> Result<bool> {
         if plain(&self.angle_headings).contains("rad") {
             return Ok(true);
@@ -75,8 +110,8 @@ impl Maps<'_> {
     }
 }
 
-/// Which of the letters a to f is each of frond's coefficients, if the text says so in two sums such as
-/// `ax + by + c`. Books differ in that.
+/// Returns which of the letters a to f is each of frond's coefficients, if the text says so in two
+/// sums such as `ax + by + c`. Books differ in that.
 fn legend(text: &str) -> Option<[usize; 6]> {
     let head = text.floor_char_boundary(LEGEND_BYTES);
     let tail = text.ceil_char_boundary(text.len().saturating_sub(LEGEND_BYTES)).max(head);
@@ -99,14 +134,12 @@ fn legend(text: &str) -> Option<[usize; 6]> {
     (0..6).all(|letter| letters.contains(&letter)).then_some(letters)
 }
 
+/// Writes a to d as expressions in two scales and two angles.
 fn matrix([r, s, theta, phi]: [&str; 4], in_radians: bool) -> [String; 4] {
-    let term = |text: &str| {
-        if text.parse().is_ok_and(f64::is_sign_positive) {
-            text.to_owned()
-        } else {
-            format!("({text})")
-        }
-    };
+    let [r, s] = [r, s].map(|scale| match scale.parse::<f64>() {
+        Ok(number) if number.is_sign_positive() => scale.to_owned(),
+        _ => format!("({scale})"),
+    });
     // An angle such as 30° or π/6 has its own unit.
     let [theta, phi] = [theta, phi].map(|angle| match angle {
         _ if in_radians || ["°", "deg", "pi", "π"].iter().any(|unit| angle.contains(unit)) => {
@@ -115,8 +148,6 @@ fn matrix([r, s, theta, phi]: [&str; 4], in_radians: bool) -> [String; 4] {
         _ if angle.parse::<f64>().is_ok() => format!("{angle}°"),
         _ => format!("({angle})*pi/180"),
     });
-    let r = term(r);
-    let s = term(s);
     [
         format!("{r}*cos({theta})"),
         format!("-{s}*sin({phi})"),

@@ -1,20 +1,19 @@
 //! Tables in which each map is a column, and each row begins with its name.
 
 use super::cells::{self, Cell, Row, SEPARATORS, Separator};
-use super::maps::Maps;
-use super::names::{self, ANGLES, Scheme, WEIGHT};
-use super::rows::too_many_cells;
-use super::{latex, weights};
+use super::latex;
+use super::maps::{Maps, too_many_cells};
+use super::roles::{self, ANGLES, Scheme, WEIGHT};
 use crate::error::{Place, Result};
 use crate::import::draft::Draft;
 
 /// A name and its numbers, one for each map.
 pub type Named<'a> = (String, Row<'a>);
 
-/// Lines of such a table, with its title and notes.
+/// Such a table has at most this many lines, with its title and notes.
 const MAX_LINES: usize = 60;
 
-/// The lines of `text` with their first cells taken off, if those name a map's six numbers.
+/// Returns the lines of `text` with their first cells taken off, if those name a map's six numbers.
 pub fn lines(text: &str) -> Option<Vec<Named<'_>>> {
     let is_significant =
         |line: &&str| line.contains(char::is_alphanumeric) && !line.starts_with("# ");
@@ -37,10 +36,8 @@ pub fn lines(text: &str) -> Option<Vec<Named<'_>>> {
 fn named(line: &str, separator: Separator) -> Named<'_> {
     let (label, rest) = line.split_once(['=', ':']).unzip();
     let label = label.map(str::trim).filter(|label| label.chars().all(char::is_alphabetic));
-    let mut row = Row {
-        line,
-        ..Row::new(label.and(rest).unwrap_or(line).trim_start_matches('\t'), separator)
-    };
+    let numbers = label.and(rest).unwrap_or(line).trim_start_matches('\t');
+    let mut row = Row { line, ..Row::new(numbers, separator) };
     row.cells.splice(..0, label.map(Cell::new));
     if !matches!(separator, Separator::Sign(_)) {
         row.cells.retain(|cell| !matches!(cell.text.as_str(), "" | ":" | "|"));
@@ -51,7 +48,8 @@ fn named(line: &str, separator: Separator) -> Named<'_> {
     (name.map(|cell| cell.text).unwrap_or_default(), row)
 }
 
-/// Six maps may be called a to f. A row of weights or numbered columns rule that out.
+/// Returns whether each line could be a map after all, since six maps may be called a to f. A row
+/// of weights or numbered columns rule that out.
 fn could_be_rows(lines: &[Named<'_>], scheme: Scheme) -> bool {
     let has_header = lines.iter().any(|(name, row)| {
         Scheme::of(row.cells.iter().map(|cell| cell.text.as_str()).chain([name.as_str()])).is_some()
@@ -71,7 +69,8 @@ fn could_be_rows(lines: &[Named<'_>], scheme: Scheme) -> bool {
 
 pub fn read(file: &Place, lines: Vec<Named<'_>>, draft: &mut Draft) -> Result<()> {
     let scheme = Scheme::of(lines.iter().map(|(name, _)| name.as_str())).unwrap_or(Scheme::Matrix);
-    let (mut found, mut headings): ([Option<Row<'_>>; 7], String) = Default::default();
+    let mut found: [Option<Row<'_>>; 7] = Default::default();
+    let mut angle_headings = String::new();
     let mut weight_heading = String::new();
     for (name, row) in lines {
         let is_first = found.iter().all(Option::is_none);
@@ -82,8 +81,10 @@ pub fn read(file: &Place, lines: Vec<Named<'_>>, draft: &mut Draft) -> Result<()
         };
         let is_heading = is_first && (0..=2).any(counts);
         let is_last = found[..WEIGHT].iter().all(Option::is_some) && found[WEIGHT].is_none();
-        let weighs = names::plain(&name) == "w" && row.numbers() > 0 && !is_heading
-            || is_last && row.numbers() == row.cells.len() && weights::add_up(&row.values());
+        let weighs = roles::plain(&name) == "w" && row.numbers() > 0 && !is_heading
+            || is_last
+                && row.numbers() == row.cells.len()
+                && roles::are_probabilities(&row.values());
         match scheme.role(&name).or(weighs.then_some(WEIGHT)) {
             // A title may begin with the word A.
             Some(0) if is_first && row.numbers() < row.filled().div_ceil(2) => {}
@@ -94,7 +95,7 @@ pub fn read(file: &Place, lines: Vec<Named<'_>>, draft: &mut Draft) -> Result<()
                 return Err(too_many_cells(&file.of(row.line)).help("write each map as a row"));
             }
             Some(role) => {
-                headings += if ANGLES.contains(&role) { &name } else { "" };
+                angle_headings += if ANGLES.contains(&role) { &name } else { "" };
                 weight_heading += if role == WEIGHT { &name } else { "" };
                 found[role] = Some(row);
             }
@@ -108,7 +109,7 @@ pub fn read(file: &Place, lines: Vec<Named<'_>>, draft: &mut Draft) -> Result<()
         }
     }
     if found[WEIGHT].take_if(|row| row.filled() == 0).is_some() {
-        names::warn_of_blank_weights(draft);
+        roles::warn_of_blank_weights(draft);
     }
     if let Some(missing) = found[..WEIGHT].iter().position(Option::is_none) {
         let message =
@@ -124,7 +125,7 @@ pub fn read(file: &Place, lines: Vec<Named<'_>>, draft: &mut Draft) -> Result<()
         scheme,
         rows: columns.iter().map(map).collect::<Result<_>>()?,
         weights: rows.get(WEIGHT).map(Row::values).unwrap_or_default(),
-        angle_headings: headings,
+        angle_headings,
         weight_heading: &weight_heading,
     };
     maps.write(file, draft)

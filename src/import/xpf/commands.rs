@@ -1,11 +1,11 @@
 //! The commands of an `.xpf`, such as `(view x y width height)`.
 
 use crate::error::{Place, Result};
-use crate::import::decimal::Decimal;
+use crate::import::decimal::{Decimal, finite_values};
 use crate::import::draft::Feature;
 
 pub struct Command<'a> {
-    /// In lower case.
+    /// It is in lower case.
     pub name: String,
     pub arguments: Vec<&'a str>,
     pub place: Place,
@@ -13,30 +13,18 @@ pub struct Command<'a> {
 
 impl<'a> Command<'a> {
     pub fn numbers<const N: usize>(&self) -> Result<[Decimal; N]> {
-        let numbers = self
-            .arguments
-            .iter()
-            .take(N + 1)
-            .map(|word| Decimal::read(&self.place, word))
-            .collect::<Result<Vec<Decimal>>>()?;
-        numbers.try_into().map_err(|_| {
-            self.place.error(format!(
-                "`{}` takes {N} number{}",
-                self.name,
-                if N == 1 { "" } else { "s" }
-            ))
-        })
+        let words = self.arguments.iter().take(N + 1);
+        let numbers: Result<Vec<_>> = words.map(|word| Decimal::read(&self.place, word)).collect();
+        let plural = if N == 1 { "" } else { "s" };
+        let fault = |_| self.place.error(format!("`{}` takes {N} number{plural}", self.name));
+        numbers?.try_into().map_err(fault)
     }
 
     pub fn values<const N: usize>(&self) -> Result<[f64; N]> {
-        let mut values = [0.0; N];
-        for (value, number) in values.iter_mut().zip(self.numbers::<N>()?) {
-            *value = number.finite()?;
-        }
-        Ok(values)
+        finite_values(self.numbers()?)
     }
 
-    /// The last argument without its quotes, or nothing.
+    /// Returns the last argument without its quotes, or nothing.
     pub fn word(&self) -> &'a str {
         self.arguments.last().map_or("", |word| word.trim_matches(['\'', '"']))
     }
@@ -47,7 +35,9 @@ impl<'a> Command<'a> {
 }
 
 pub fn read(file: &Place) -> Result<Vec<Command<'_>>> {
-    let (mut commands, mut open): (Vec<Command<'_>>, Option<Vec<&str>>) = (Vec::new(), None);
+    let mut commands = Vec::new();
+    // These are the words since a bracket that is not yet closed.
+    let mut open: Option<Vec<&str>> = None;
     let mut rest = file.text().trim_start();
     while let Some(first) = rest.chars().next() {
         let length = match first {
@@ -63,26 +53,18 @@ pub fn read(file: &Place) -> Result<Vec<Command<'_>>> {
             ('(', None) => open = Some(Vec::new()),
             (')', Some(words)) if !words.is_empty() => {
                 let place = file.with_span(file.of(words[0]).span.start..file.of(word).span.start);
-                commands.push(Command {
-                    name: words[0].to_lowercase(),
-                    arguments: words.split_off(1),
-                    place,
-                });
+                let name = words[0].to_lowercase();
+                commands.push(Command { name, arguments: words.split_off(1), place });
                 open = None;
             }
             ('(' | ')', _) | (_, None) => {
-                return Err(file
-                    .of(word)
-                    .error("this is out of place in a XaoS position")
-                    .help("each command stands in its own brackets, as in (maxiter 500)"));
+                let help = "each command stands in its own brackets, as in (maxiter 500)";
+                let error = file.of(word).error("this is out of place in a XaoS position");
+                return Err(error.help(help));
             }
             (_, Some(words)) => words.push(word),
         }
     }
-    match open {
-        Some(words) => {
-            Err(file.of(words.first().unwrap_or(&"")).error("this command has no closing `)`"))
-        }
-        None => Ok(commands),
-    }
+    let Some(words) = open else { return Ok(commands) };
+    Err(file.of(words.first().unwrap_or(&"")).error("this command has no closing `)`"))
 }

@@ -1,6 +1,6 @@
 //! XaoS's formulas and planes, in frond's language.
 
-/// What each `plane` makes of a point.
+/// These statements move a point as each `plane` does.
 pub const PLANES: [&str; 7] = [
     "",
     "pixel = 1 / pixel",
@@ -14,9 +14,9 @@ pub const PLANES: [&str; 7] = [
 /// When an orbit goes on.
 #[derive(Clone, Copy)]
 pub enum Test {
-    /// While |z|² is less than the bailout.
+    /// It goes on while |z|² is less than the bailout.
     Bailout,
-    /// While this holds, in which `BAILOUT` stands for that number.
+    /// It goes on while this condition holds, in which `BAILOUT` stands for that number.
     While(&'static str),
 }
 
@@ -65,7 +65,8 @@ const MAGNET: Formula = Formula {
     ..PLAIN
 };
 
-/// The triangle has its corners at 0, 1 and c. A point that is left of it or below it is moved out of it.
+/// The triangle has its corners at 0, 1 and c. A point that is left of it or below it is moved out
+/// of it.
 const TRIANGLE: Formula = Formula {
     start: "c = (0.5, 0.8660254) if norm(z - c) == 0 else (re(c), abs(im(c)))
 z = 2 * c + 2 if im(c * conj(z)) < 0 or im(z) < 0 else z",

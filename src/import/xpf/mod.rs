@@ -7,17 +7,19 @@ mod user;
 use glam::DVec2;
 
 use super::decimal::Decimal;
-use super::draft::frame::{FLIP, Viewport, pair};
-use super::draft::keys::{Given, Vocabulary};
 use super::draft::location::Location;
+use super::draft::viewport::{FLIP, Viewport, pair};
 use super::draft::{Draft, Feature};
+use super::settings::Vocabulary;
 use crate::error::{Place, Result};
 use crate::math::affine::rotation;
 use crate::scene::tree::Node;
+use crate::scene::ultra_fractal::Setting;
 use commands::Command;
 use formulas::{Formula, PLANES, Test};
 
-/// A filter is listed as `filter.name`. The commands of animations that move the view are unsupported.
+/// A filter is listed as `filter.name`. The commands of animations that move the view are
+/// unsupported.
 const KEYS: Vocabulary = Vocabulary {
     program: "XaoS",
     followed: "initstate formula usrform usrformInit view animateview angle plane julia juliaseed
@@ -36,7 +38,7 @@ const KEYS: Vocabulary = Vocabulary {
         morphlastline zoom unzoom",
 };
 
-/// The limit when XaoS starts, and after `initstate`.
+/// XaoS starts with the first of these limits, and `initstate` sets the second.
 const FIRST_MAXITER: f64 = 1000.0;
 const DEFAULT_MAXITER: f64 = 170.0;
 
@@ -57,20 +59,19 @@ struct State<'a> {
 pub fn read(file: &Place) -> Result<Draft> {
     let all = commands::read(file)?;
     if all.is_empty() {
-        return Err(file
-            .start()
-            .error("this is not a XaoS position")
-            .help("an .xpf has commands such as (view -0.75 0 2.5 2.5)"));
+        let error = file.start().error("this is not a XaoS position");
+        return Err(error.help("an .xpf has commands such as (view -0.75 0 2.5 2.5)"));
     }
     let reset = all.iter().rposition(|command| command.name == "initstate");
     let commands = &all[reset.unwrap_or(0)..];
-    let lost = KEYS.check(commands.iter().map(|command| {
+    let settings = commands.iter().map(|command| {
         let key = match (command.name.as_str(), command.arguments.first()) {
             ("filter", Some(name)) => format!("filter.{}", name.trim_start_matches('\'')),
             (name, _) => name.to_owned(),
         };
-        Given { key, value: command.word(), place: command.place.clone() }
-    }))?;
+        Setting::new(key, command.word(), command.place.clone())
+    });
+    let lost = KEYS.check(&Vec::from_iter(settings))?;
     let mut state = State::new(if reset.is_some() { DEFAULT_MAXITER } else { FIRST_MAXITER });
     for command in commands {
         state.apply(command)?;
@@ -156,17 +157,19 @@ impl<'a> State<'a> {
         Ok(())
     }
 
-    /// `cause` is the command that is to blame if no built-in formula fits.
+    /// Writes the figure and its view. `cause` is the command that is to blame if no built-in
+    /// formula fits.
     fn write(self, draft: &mut Draft, cause: Option<Feature>) -> Result<()> {
         let Self { formula, is_julia, perturbation, plane, .. } = self;
         let bailout = self.bailout.value();
         let [x, y, width, height] = self.view.clone();
-        let frame = Viewport {
+        let viewport = Viewport {
             width: Some(width),
             ..Viewport::new([x, y], height, rotation(-self.angle) * FLIP)
         };
         let julia = is_julia.then(|| self.seed.clone());
-        // A count of `maxiter` is inside. XaoS takes c for z_0, so its other counts are one less than frond's.
+        // A count of `maxiter` is inside. XaoS takes c for z_0, so its other counts are one less
+        // than frond's.
         let below_limit = self.maxiter.derived((self.maxiter.value().min(f64::MAX) - 1.0).max(1.0));
         if let Some(power_map) = formula.power_map
             && plane == 0
@@ -175,7 +178,7 @@ impl<'a> State<'a> {
         {
             let iterations = if is_julia { below_limit } else { self.maxiter };
             let formula = power_map.to_owned();
-            Location { formula, julia, ..Location::new(frame, iterations) }.write(draft)?;
+            Location { formula, julia, ..Location::new(viewport, iterations) }.write(draft)?;
             return Ok(());
         }
         let first = match (is_julia, formula.starts_at_zero) {
@@ -183,7 +186,8 @@ impl<'a> State<'a> {
             (false, true) => format!("c = pixel; z = {}", pair(perturbation)),
             (false, false) => format!("c = pixel; z = pixel + {}", pair(perturbation)),
         };
-        let (own_start, step) = if formula.name == formulas::USER.name {
+        let is_user = formula.name == formulas::USER.name;
+        let (own_start, step) = if is_user {
             user::formulas(self.user_start, self.user_step)?
         } else {
             let of_power = formula.power_map.map(|map| format!("{map} + c"));
@@ -193,9 +197,9 @@ impl<'a> State<'a> {
         let start =
             lines.into_iter().filter(|line| !line.is_empty()).collect::<Vec<&str>>().join("\n");
         let place = cause.as_ref().map_or_else(Place::unknown, |cause| cause.place.clone());
-        let located = |text: String, own: Option<&Command<'_>>| {
-            let own = own.filter(|_| formula.name == formulas::USER.name);
-            Node::from(text).at(own.map_or(&place, |command| &command.place))
+        let located = |text: String, own: Option<&Command<'_>>| match own {
+            Some(command) if is_user => Node::from(text).at(&command.place),
+            _ => Node::from(text).at(&place),
         };
         let start = located(start, self.user_start);
         match formula.test {
@@ -203,7 +207,8 @@ impl<'a> State<'a> {
                 draft.typed(start, located(step, self.user_step), julia, below_limit);
                 draft.set("bailout", Node::float(bailout.max(0.0).sqrt()).at(&self.bailout.place));
             }
-            // `until` is not asked of the first z, so the step asks it of each z before it moves on.
+            // `until` is not asked of the first z, so the step asks it of each z before it moves
+            // on.
             Test::While(condition) => {
                 let condition = condition.replace("BAILOUT", &format!("{bailout:?}"));
                 let step = located(format!("goes_on = {condition}\n{step}"), self.user_step);
@@ -211,6 +216,6 @@ impl<'a> State<'a> {
                 draft.set("until", "not goes_on");
             }
         }
-        frame.write_typed(draft, cause.as_ref())
+        viewport.write_typed(draft, cause.as_ref())
     }
 }

@@ -1,7 +1,8 @@
 //! From XaoS's typed formulas to frond's.
 //!
-//! XaoS's values are all complex, its names have no case, `*` may be left out, and `^` groups from the
-//! left. Each argument of a function gets a name of its own, since a definition may use it several times.
+//! XaoS's values are all complex, its names have no case, `*` may be left out, and `^` groups from
+//! the left. Each argument of a function gets a name of its own, since a definition may use it
+//! several times.
 
 use super::commands::Command;
 use crate::error::Result;
@@ -10,7 +11,7 @@ use crate::formula::syntax::{self, Dialect, Form, Juxtaposition, Outcome, Tree};
 use crate::import::draft::shortened;
 use crate::limits;
 
-/// In frond's language.
+/// This is the step of a file that gives none, in frond's language.
 const DEFAULT_STEP: &str = "(abs(re(z)), abs(im(z)))^2 + c";
 
 /// A power of 0 is 0, unless it is the power 0.
@@ -56,7 +57,8 @@ const XAOS: Dialect = Dialect {
     ..Dialect::DEFAULT
 };
 
-/// The statements that end the start, and the step. `p` is the z before, and `n` counts the steps.
+/// Returns the statements that end the start, and the step. `p` is the z before, and `n` counts the
+/// steps.
 pub fn formulas(
     start: Option<&Command<'_>>,
     step: Option<&Command<'_>>,
@@ -83,7 +85,7 @@ fn translated(command: &Command<'_>, prefix: char) -> Result<(String, String)> {
         .map_err(|why| command.place.error(format!("this formula cannot be read: {why}")))
 }
 
-/// Some statements, whose names begin with `prefix`, and then an expression.
+/// Translates a formula into some statements, whose names begin with `prefix`, and an expression.
 fn translate(text: &str, prefix: char) -> Outcome<(String, String)> {
     syntax::check_length(text, limits::FORMULA_LENGTH)?;
     let text: String = text.to_lowercase().replace(';', ",").split_whitespace().collect();
@@ -144,7 +146,8 @@ impl Translator {
         for (letter, argument) in ['A', 'B'].into_iter().zip(arguments) {
             self.names += 1;
             let name = format!("{}{}", self.prefix, self.names);
-            // The first argument is made complex. A power stays real if it is, so that a whole one is exact.
+            // The first argument is made complex. A power stays real if it is, so that a whole one
+            // is exact.
             let complex = if letter == 'A' || !definition.contains('^') { " + 0i" } else { "" };
             self.statements += &format!("{name} = {argument}{complex}\n");
             text = text.replace(letter, &name);

@@ -76,7 +76,8 @@ impl Coloring {
 }
 
 impl ColorBy {
-    /// What a construction's colours may follow, the usual one first, apart from a stage's addresses.
+    /// Lists what a construction's colours may follow, the usual one first, apart from a stage's
+    /// addresses.
     pub fn choices(construction: &Construction) -> Vec<Self> {
         let usual = match construction {
             Construction::Stages(_) => return vec![Self::Solid],
@@ -108,7 +109,7 @@ impl ColorBy {
         }
     }
 
-    /// How a stage's copies are numbered.
+    /// Returns how a stage's copies are numbered.
     pub fn tint(self) -> Tint {
         if let Self::Address(tint) = self { tint } else { Tint::None }
     }

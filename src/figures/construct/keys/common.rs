@@ -36,15 +36,14 @@ pub fn read_depth(
     }
 }
 
-/// At least `least` points.
-pub fn read_points(reader: &Reader<'_>, least: usize) -> Result<Vec<DVec2>> {
+/// Reads a list of at least `min` points.
+pub fn read_points(reader: &Reader<'_>, min: usize) -> Result<Vec<DVec2>> {
     let items = reader.list("[[0, 0], [1, 0], ...]")?;
-    if !(least..=limits::CORNERS).contains(&items.len()) {
-        return Err(reader.fault(format!(
-            "needs from {least} points up to the limit of {}, not {}",
-            limits::CORNERS,
-            items.len()
-        )));
+    let max = limits::CORNERS;
+    let count = items.len();
+    if !(min..=max).contains(&count) {
+        let message = format!("needs from {min} points up to the limit of {max}, not {count}");
+        return Err(reader.fault(message));
     }
     items.iter().map(|item| item.pair("[x, y]").and_then(|_| item.point())).collect()
 }

@@ -17,7 +17,7 @@ pub enum Construction {
 }
 
 impl Construction {
-    /// The key that says how many levels are built, and its value.
+    /// Returns the key that says how many levels are built, and its value.
     pub fn depth(&self) -> (&'static str, u32) {
         match self {
             Self::Stages(stages) => ("stages.count", stages.count),

@@ -52,24 +52,24 @@ pub type Link = [usize; 2];
 #[derive(Clone, Debug, PartialEq)]
 pub struct Curve {
     pub initiator: Vec<DVec2>,
-    /// For a segment from (0, 0) to (1, 0), each with whether randomness may move it.
+    /// These are drawn for a segment from (0, 0) to (1, 0). Each says whether randomness may move
+    /// it.
     pub points: Vec<(DVec2, bool)>,
     pub replaced: Vec<Link>,
     pub trunk: Vec<Link>,
     pub depth: u32,
     /// How far a point may move, as a share of the segment that is replaced.
     pub randomness: f64,
-    /// In world units, at level 0.
+    /// The width at level 0, in world units.
     pub width: f64,
     pub taper: f64,
 }
 
 impl Curve {
     pub fn read(table: &Table<'_>) -> Result<Self> {
+        let initiator = table.read("initiator", |list| read_points(list, 2))?;
         let mut curve = Self {
-            initiator: table
-                .read("initiator", |list| read_points(list, 2))?
-                .unwrap_or_else(|| vec![DVec2::ZERO, DVec2::X]),
+            initiator: initiator.unwrap_or_else(|| vec![DVec2::ZERO, DVec2::X]),
             points: Vec::new(),
             replaced: Vec::new(),
             trunk: Vec::new(),
@@ -82,9 +82,8 @@ impl Curve {
             curve.add_generator(&table.require("generator", "[[0, 0], [0.5, 0.5], [1, 0]]")?)?;
         }
         for (key, is_replaced) in [("branches", true), ("trunk", false)] {
-            for segment in
-                table.read(key, |list| list.list("[[[x, y], [x, y]], ...]"))?.unwrap_or_default()
-            {
+            let segments = table.read(key, |list| list.list("[[[x, y], [x, y]], ...]"))?;
+            for segment in segments.unwrap_or_default() {
                 let [from, to] = segment.pair("[[x, y], [x, y]]")?.map(|end| end.point());
                 let link = [curve.points.len(), curve.points.len() + 1];
                 // Only a branch's tip moves, so that it stays on its trunk.
@@ -93,9 +92,8 @@ impl Curve {
             }
         }
         if curve.replaced.is_empty() {
-            return Err(table
-                .fault("has nothing to replace")
-                .help("give it a generator, or some branches"));
+            let error = table.fault("has nothing to replace");
+            return Err(error.help("give it a generator, or some branches"));
         }
         let replaced = curve.replaced.len() as f64;
         let kept = curve.trunk.len() as f64;
@@ -103,13 +101,8 @@ impl Curve {
         let levels = std::iter::successors(Some(first), |(tips, trunks)| {
             Some((tips * replaced, trunks + tips * kept))
         });
-        curve.depth = read_depth(
-            table,
-            "depth",
-            DEFAULT_DEPTH,
-            "segments",
-            levels.map(|(tips, trunks)| tips + trunks),
-        )?;
+        let counts = levels.map(|(tips, trunks)| tips + trunks);
+        curve.depth = read_depth(table, "depth", DEFAULT_DEPTH, "segments", counts)?;
         Ok(curve)
     }
 
@@ -117,16 +110,14 @@ impl Curve {
     fn add_generator(&mut self, list: &Reader<'_>) -> Result<()> {
         let points = read_points(list, 2)?;
         let last = points.len() - 1;
-        let span = points[points.len() - 1] - points[0];
+        let span = points[last] - points[0];
         let inverse = dvec2(span.x, -span.y) / span.length_squared();
         if !inverse.is_finite() {
-            return Err(list
-                .fault("ends where it begins")
-                .help("its two ends are laid on those of each segment"));
+            let error = list.fault("ends where it begins");
+            return Err(error.help("its two ends are laid on those of each segment"));
         }
         let placed = points.iter().map(|point| complex_product(*point - points[0], inverse));
-        self.points
-            .extend(placed.enumerate().map(|(index, point)| (point, index != 0 && index != last)));
+        self.points.extend(placed.enumerate().map(|(at, point)| (point, at != 0 && at != last)));
         self.replaced.extend((0..last).map(|index| [index, index + 1]));
         Ok(())
     }

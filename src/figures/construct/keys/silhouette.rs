@@ -13,7 +13,7 @@ use crate::math::outline::{self, Ring};
 /// A larger picture is scaled down to this before it is traced.
 const SIDE: u32 = 600;
 
-/// The outlines of whatever differs from the picture's border, fitted into the unit square.
+/// Returns the outlines of whatever differs from the picture's border, fitted into the unit square.
 pub fn read(path: &Path) -> Result<Vec<Ring>, String> {
     let picture = decode(path).map_err(|error| match error {
         ImageError::Limits(_) => {

@@ -23,9 +23,25 @@ pub static STAGES: Section = Section {
     name: "stages",
     summary: "Beside an `[ifs]` or a `[game]`, this draws [one stage of the deterministic algorithm](constructions.md#stages) in place of the chaos game.",
     parameters: &[
-        Parameter::new("count", "The stage").or(DEFAULT_COUNT as f64).slider("stage", 0.0..=40.0, Scale::Whole),
-        Parameter::new("shape", "Stage 0: `\"hull\"`, `\"segment\"`, `\"square\"`, `\"triangle\"`, `[[x, y], ...]`, a list of such outlines (one inside another is a hole), or the path of a PNG, JPEG, GIF or BMP").or_else("The segment between a curve's ends, or else the figure's convex hull"),
-        Parameter::new("fit", "Whether corners or a picture are moved and scaled onto the figure. A named shape always is").flag().or_else("`true` for a picture, and `false` for corners"),
+        Parameter::new("count", "The stage").or(DEFAULT_COUNT as f64).slider(
+            "stage",
+            0.0..=40.0,
+            Scale::Whole,
+        ),
+        Parameter::new(
+            "shape",
+            "Stage 0: `\"hull\"`, `\"segment\"`, `\"square\"`, `\"triangle\"`, `[[x, y], ...]`, \
+            a list of such outlines (one inside another is a hole), or the path of a PNG, JPEG, \
+            GIF or BMP",
+        )
+        .or_else("The segment between a curve's ends, or else the figure's convex hull"),
+        Parameter::new(
+            "fit",
+            "Whether corners or a picture are moved and scaled onto the figure. A named shape \
+            always is",
+        )
+        .flag()
+        .or_else("`true` for a picture, and `false` for corners"),
     ],
 };
 
@@ -121,7 +137,8 @@ pub fn inline_shape(tree: &mut Node, folder: &Path) -> Result<Option<PathBuf>> {
     Ok(None)
 }
 
-/// In version 1, stage 0 was a square unless it was given, and only corners could leave the unit square.
+/// In version 1, stage 0 was a square unless it was given, and only corners could leave the unit
+/// square.
 pub fn migrate(tree: &mut Node) -> Result<()> {
     if !matches!(tree.get(STAGES.name), Some(Node { item: Item::Table(_), .. })) {
         return Ok(());

@@ -70,15 +70,10 @@ impl Gasket {
         let corners = table.read("corners", |list| {
             read_points(list, 3)?.try_into().map_err(|_| list.fault("needs 3 points"))
         })?;
+        let counts = (0..).map(|depth| 3f64.powi(depth));
         Ok(Self {
             corners: corners.unwrap_or([DVec2::ZERO, DVec2::X, dvec2(0.5, 0.75f64.sqrt())]),
-            depth: read_depth(
-                table,
-                "depth",
-                DEFAULT_GASKET_DEPTH,
-                "triangles",
-                (0..).map(|depth| 3f64.powi(depth)),
-            )?,
+            depth: read_depth(table, "depth", DEFAULT_GASKET_DEPTH, "triangles", counts)?,
             skew: table.number("skew")?,
         })
     }
@@ -90,7 +85,7 @@ pub struct Landscape {
     pub depth: u32,
     /// What each level's bumps are of the last level's.
     pub roughness: f64,
-    /// From the lowest ground to the highest.
+    /// The height from the lowest ground to the highest.
     pub relief: f64,
     /// The water's level, as a share of the relief.
     pub sea: f64,
@@ -101,12 +96,10 @@ pub struct Landscape {
 
 impl Landscape {
     pub fn read(table: &Table<'_>) -> Result<Self> {
+        let max = limits::LANDSCAPE_DEPTH;
         let depth = table.read("depth", |reader| match reader.count(0..=u64::MAX)? {
-            depth @ 0..=limits::LANDSCAPE_DEPTH => Ok(depth as u32),
-            _ => Err(reader.fault(format!(
-                "is past the limit: the largest that fits is {}",
-                limits::LANDSCAPE_DEPTH
-            ))),
+            depth if depth <= max => Ok(depth as u32),
+            _ => Err(reader.fault(format!("is past the limit: the largest that fits is {max}"))),
         })?;
         Ok(Self {
             depth: depth.unwrap_or(DEFAULT_LANDSCAPE_DEPTH),

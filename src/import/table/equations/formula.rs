@@ -15,7 +15,7 @@ use crate::formula::scope::{Outcome, Scope};
 use crate::formula::value::Value;
 use crate::limits;
 
-/// Those that are not affine are known only so that a map which has one is refused as such.
+/// The functions that are not affine are known only so that a map which has one is refused as such.
 pub const FUNCTIONS: [&str; 14] = [
     "cos", "sin", "tan", "sqrt", "exp", "ln", "log", "abs", "floor", "min", "max", "conj", "re",
     "im",
@@ -31,12 +31,13 @@ pub type Definitions<'a> = HashMap<&'a Name, Option<&'a [Token]>>;
 pub enum Point {
     /// They are these, as in `f(x, y) =`.
     Given(Vec<Name>),
-    /// These are the new point, as in `x' =`. The old one has the same letters, and any one other mark.
+    /// These are the new point, as in `x' =`. The old one has the same letters, and any one other
+    /// mark.
     Before(Vec<Name>),
 }
 
 impl Point {
-    /// `x` and `y`, however they are marked.
+    /// Returns the point whose coordinates are `x` and `y`, however they are marked.
     pub fn unnamed() -> Self {
         Self::Before(vec![Name::new("x", ""), Name::new("y", "")])
     }
@@ -64,8 +65,8 @@ impl<'a> Evaluator<'a> {
         Self { definitions, point, scope, mark: None, unknown: BTreeSet::new(), tokens: 0 }
     }
 
-    /// The factors of x, of y and of 1 in each coordinate that `sides` give in all. An error can
-    /// follow "this map".
+    /// Returns the factors of x, of y and of 1 in each coordinate that `sides` give in all. An
+    /// error can follow "this map".
     pub fn coefficients(&mut self, sides: &[&[Token]]) -> Outcome<Vec<DVec3>> {
         let formulas: Vec<String> =
             sides.iter().map(|side| self.sum(side, 0)).collect::<Outcome<_>>()?;
@@ -90,6 +91,7 @@ impl<'a> Evaluator<'a> {
         *self.definitions.get(token.name()?)?
     }
 
+    /// Writes `tokens` as a formula, with each matrix in place of its name.
     fn sum(&mut self, tokens: &[Token], depth: usize) -> Outcome<String> {
         // A matrix acts on what follows it, so its name cannot become a factor in brackets.
         let mut spliced: Vec<&Token> = Vec::new();
@@ -109,6 +111,7 @@ impl<'a> Evaluator<'a> {
         self.terms(&spliced, depth)
     }
 
+    /// Writes `tokens` as a formula in which every product has its sign.
     fn terms(&mut self, mut tokens: &[&Token], depth: usize) -> Outcome<String> {
         if depth > limits::NESTING {
             return Err(format!("is nested past the limit of {}", limits::NESTING));
@@ -140,7 +143,7 @@ impl<'a> Evaluator<'a> {
                         formula.push('*');
                         is_divided = false;
                     }
-                    if has_vector && (token.is_vector() || token.is_matrix()) {
+                    if has_vector && token.is_array() {
                         return Err("multiplies by a vector from the left".to_owned());
                     }
                     has_vector |= token.is_vector();
@@ -152,22 +155,23 @@ impl<'a> Evaluator<'a> {
         Ok(formula)
     }
 
-    /// In `1/2 x` only one reading is affine. In `1/2√3` both are numbers.
+    /// Refuses a product without a sign that could be misread. In `1/2 x` only one reading is
+    /// affine, but in `1/2√3` both are numbers.
     fn check_product(&self, factor: &Token, is_divided: bool) -> Outcome<()> {
         let is_variable = |name: &Name| {
             self.point.names().iter().any(|own| name.stem.ends_with(own.stem.as_str()))
         };
-        if matches!(factor.kind, Kind::Number(_)) {
+        if factor.is_number() {
             return Err("has a number with no sign before it".to_owned());
         }
-        let is_point = factor.is_vector() || factor.is_matrix() || factor.holds_name(&is_variable);
+        let is_point = factor.is_array() || factor.holds_name(&is_variable);
         if is_divided && !is_point {
             return Err("has `a/bc`, which can be read two ways: write a/(b*c) or a/b*c".to_owned());
         }
         Ok(())
     }
 
-    /// `token`, with as many of the `rest` as it acts on.
+    /// Writes `token`, with as many of the `rest` as it acts on.
     fn factor(&mut self, token: &Token, rest: &mut &[&Token], depth: usize) -> Outcome<String> {
         let function = match &token.kind {
             Kind::Number(number) => return Ok(format!("{number:e}")),
@@ -226,14 +230,16 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// A matrix times the rest of its term. A third column is an offset.
+    /// Writes a matrix times the rest of its term. A third column is an offset.
     fn product(
         &mut self,
         rows: &[Vec<Vec<Token>>],
         rest: &mut &[&Token],
         depth: usize,
     ) -> Outcome<String> {
-        let is_last_row = |row: &[Vec<Token>]| matches!(row, [a, b, c] if is_number(a, 0.0) && is_number(b, 0.0) && is_number(c, 1.0));
+        let is_last_row = |row: &[Vec<Token>]| {
+            row.len() == 3 && row.iter().zip([0.0, 0.0, 1.0]).all(|(cell, it)| is_number(cell, it))
+        };
         let (top, bottom) = match rows {
             [top, bottom] => (top, bottom),
             [top, bottom, last] if is_last_row(last) => (top, bottom),
@@ -305,12 +311,12 @@ pub fn is_function(name: &Name) -> bool {
     FUNCTIONS.iter().any(|function| function.eq_ignore_ascii_case(&name.stem))
 }
 
-/// Whether it may be a letter times a coordinate, as `rx` is.
+/// Returns whether it may be a letter times a coordinate, as `rx` is.
 pub fn is_product(name: &Name) -> bool {
     name.stem.len() == 2 && name.stem.ends_with(['x', 'y', 'z'])
 }
 
-/// A vector's parts, without a third that is 1.
+/// Returns a vector's parts, without a third that is 1.
 pub fn homogeneous(parts: &[Vec<Token>]) -> &[Vec<Token>] {
     match parts {
         [_, _, last] if is_number(last, 1.0) => &parts[..2],
@@ -318,7 +324,7 @@ pub fn homogeneous(parts: &[Vec<Token>]) -> &[Vec<Token>] {
     }
 }
 
-/// Whether it is a whole number over a larger one, as `½` is.
+/// Returns whether it is a whole number over a larger one, as `½` is.
 fn is_plain_fraction(token: &Token) -> bool {
     let Kind::Group(inner) = &token.kind else { return false };
     let whole = |token: &Token| match token.kind {
@@ -333,7 +339,7 @@ fn is_number(tokens: &[Token], wanted: f64) -> bool {
     matches!(tokens, [Token { kind: Kind::Number(number), .. }] if *number == wanted)
 }
 
-/// The factors of the two inputs and of 1 in each output, if it is made of nothing else.
+/// Returns the factors of the two inputs and of 1 in each output, if it is made of nothing else.
 fn affine(program: &Program) -> Option<Vec<DVec3>> {
     let graph = &program.graph;
     let mut factors = vec![DVec3::ZERO; graph.node_count()];

@@ -1,7 +1,9 @@
 //! Maps as books print them: `f(x, y) = (x/2, y/2)`, `x' = 0.5 x`, or a matrix and a vector.
 //!
-//! `tokens` cuts the text up, `statements` finds the equations and the probabilities in it, and `formula`
-//! works out each map's coefficients. This file puts those together.
+//! Such equations stand among prose, and nothing marks where one ends. So `tokens` cuts up the
+//! whole text and keeps its spacing, and `statements` finds the equations and the probabilities in
+//! it. `formula` then writes each right side in frond's own language, whose parser and graph give
+//! its coefficients. This file puts those together as a system of maps.
 
 mod formula;
 mod statements;
@@ -9,13 +11,13 @@ mod tokens;
 
 use glam::DVec3;
 
-use super::weights;
+use super::roles;
 use crate::error::{Error, Place, Result};
 use crate::import::draft::Draft;
 use crate::limits;
 use crate::scene::tree::Node;
 use formula::{Definitions, Evaluator, Point};
-use statements::{Role, Statement};
+use statements::{ONLY_THE_PLANE, Role, Statement};
 use tokens::{Kind, Name, Space, Token};
 
 /// A text of equations may have 200 bytes for each of [`limits::MAPS`].
@@ -23,7 +25,7 @@ const MAX_BYTES: usize = 2 << 20;
 
 const FORMS: &str = "write each map as f(x, y) = (x/2 + 1/2, y/2), or as x' = ... and y' = ...";
 
-/// Whether `text` has a formula in x or y, or matrices that each have a vector.
+/// Returns whether `text` has a formula in x or y, or matrices that each have a vector.
 pub fn is_likely(text: &str) -> bool {
     let tokens = tokens::read(text).unwrap_or_default();
     let statements = statements::find(&tokens);
@@ -35,7 +37,7 @@ pub fn is_likely(text: &str) -> bool {
             && statement.side.iter().any(|token| token.holds_name(&Name::is_letter))
             && (has_constants || has_number(statement))
     };
-    let is_3d = |statement: &Statement<'_>| matches!(statement.role, Role::Fault(why) if why.contains("plane"));
+    let is_3d = |it: &Statement<'_>| matches!(it.role, Role::Fault(ONLY_THE_PLANE));
     let [matrices, vectors] = parts(&statements);
     statements.iter().any(|statement| is_map(statement) || is_3d(statement))
         || !matrices.is_empty() && (matrices.len() == vectors.len() || text.contains(r"\begin"))
@@ -61,9 +63,8 @@ pub fn read(file: &Place, draft: &mut Draft) -> Result<()> {
     system.add_equations(&statements)?;
     system.add_parts(&statements)?;
     if system.maps.is_empty() {
-        return Err(whole
-            .error("this text has no map with numbers for its coefficients")
-            .help(FORMS));
+        let error = whole.error("this text has no map with numbers for its coefficients");
+        return Err(error.help(FORMS));
     }
     let weights = system.weights(&statements)?;
     let lines: Vec<&str> = file.text().lines().collect();
@@ -76,7 +77,7 @@ pub fn read(file: &Place, draft: &mut Draft) -> Result<()> {
     Ok(())
 }
 
-/// The matrices, and the vectors, that stand in no equation of a map.
+/// Returns the matrices, and the vectors, that stand in no equation of a map.
 fn parts<'a>(statements: &'a [Statement<'a>]) -> [Vec<&'a Statement<'a>>; 2] {
     [Token::is_matrix, Token::is_vector].map(|is_wanted| {
         let is_part = |statement: &&Statement<'_>| {
@@ -87,7 +88,7 @@ fn parts<'a>(statements: &'a [Statement<'a>]) -> [Vec<&'a Statement<'a>>; 2] {
 }
 
 struct Map {
-    /// a to f.
+    /// These are a to f.
     coefficients: [f64; 6],
     /// The number in its name.
     number: Option<u32>,
@@ -107,7 +108,7 @@ impl System<'_> {
     }
 
     fn add_equations(&mut self, statements: &[Statement<'_>]) -> Result<()> {
-        // The equation of an x, until that of its y comes.
+        // This holds the equation of an x until that of its y comes.
         let mut first: Option<(&Name, &Statement<'_>)> = None;
         let mut follows_y = false;
         for statement in statements {
@@ -122,10 +123,10 @@ impl System<'_> {
                 Role::Coordinate(name) if name.mark != "0" => *name,
                 _ => continue,
             };
-            let is_whole = side.iter().any(|token| token.is_matrix() || token.is_vector());
+            let is_whole = side.iter().any(Token::is_array);
             match (name.stem.as_str(), first.take()) {
                 ("z", _) if follows_y => {
-                    return Err(self.fault(*line, "frond reads equations of the plane only"));
+                    return Err(self.fault(*line, ONLY_THE_PLANE));
                 }
                 (stem, None) if is_whole || stem == "z" => {
                     self.add(&Point::Before(vec![name.clone()]), None, &[side], *line)?;
@@ -218,7 +219,7 @@ impl System<'_> {
         }
     }
 
-    /// One for each map, or none.
+    /// Returns a weight for each map, or none at all.
     fn weights(&self, statements: &[Statement<'_>]) -> Result<Vec<f64>> {
         let count = self.maps.len();
         let of_role = |is_wanted: fn(&Role<'_>) -> bool| {
@@ -231,30 +232,31 @@ impl System<'_> {
         if let Some(first) = named.first().copied() {
             self.sort_by_maps(&mut named);
             return match values(&named)? {
-                all if all.len() == count => Ok(weights::of_running_totals(&all).unwrap_or(all)),
-                one if one.len() == 1 && weights::add_up(&vec![one[0]; count]) => {
+                all if all.len() == count => Ok(roles::from_running_totals(&all).unwrap_or(all)),
+                one if one.len() == 1 && roles::are_probabilities(&vec![one[0]; count]) => {
                     Ok(vec![one[0]; count])
                 }
-                other => Err(self.fault(
-                    first.line,
-                    format!("this text has {count} maps, but {} probabilities", other.len()),
-                )),
+                other => {
+                    let found = other.len();
+                    let message = format!("this text has {count} maps, but {found} probabilities");
+                    Err(self.fault(first.line, message))
+                }
             };
         }
         let numbers = of_role(|role| matches!(role, Role::Number));
         let all = values(&numbers)?;
-        if all.len() == count && weights::add_up(&all) {
+        if all.len() == count && roles::are_probabilities(&all) {
             return Ok(all);
         }
         let is_numbering = |(statement, value): &(&&Statement<'_>, &f64)| {
             **value >= 1.0 && matches!(statement.side, [Token { kind: Kind::Group(_), .. }])
         };
-        match numbers.iter().zip(&all).find(|number| !is_numbering(number)) {
-            Some((number, _)) => Err(self
-                .fault(number.line, "it is not clear what the number after this map is")
-                .help("probabilities add up to 1; write a relative weight as p = 3")),
-            None => Ok(Vec::new()),
+        if let Some((number, _)) = numbers.iter().zip(&all).find(|number| !is_numbering(number)) {
+            let error =
+                self.fault(number.line, "it is not clear what the number after this map is");
+            return Err(error.help("probabilities add up to 1; write a relative weight as p = 3"));
         }
+        Ok(Vec::new())
     }
 
     /// Puts `p2` where map 2 is, if the maps and their probabilities are numbered alike.

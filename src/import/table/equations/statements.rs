@@ -1,15 +1,17 @@
 //! Finding the equations in a text, and where each of them ends.
 //!
-//! Each `=` or arrow has a left side just before it, which says what is being given. Its right side runs
-//! for as long as the tokens can be one expression. What lies between two equations is a remark: labels
-//! and prose, in which only a probability or a map without a left side counts. A remark that looks like
-//! more of a formula is refused, since dropping it would change the map.
+//! Each `=` or arrow has a left side just before it, which says what is being given. Its right side
+//! runs for as long as the tokens can be one expression. What lies between two equations is a
+//! remark: labels and prose, in which only a probability or a map without a left side counts. A
+//! remark that looks like more of a formula is refused, since dropping it would change the map.
 
 use super::formula::{Point, homogeneous, is_function, is_product};
 use super::tokens::{Kind, Name, Space, Token};
 
 /// Words that may follow a coordinate's formula without being more of it.
 const LINKS: [&str; 9] = ["with", "and", "where", "for", "or", "then", "chosen", "used", "applied"];
+
+pub const ONLY_THE_PLANE: &str = "frond reads equations of the plane only";
 
 pub enum Role<'a> {
     /// A whole map, and the number in its name.
@@ -53,7 +55,7 @@ pub fn find(tokens: &[Token]) -> Vec<Statement<'_>> {
     finder.statements
 }
 
-/// The tokens at the end of `before` that say what is given, and what that is.
+/// Returns the tokens at the end of `before` that say what is given, and what that is.
 fn left_side(before: &[Token], is_arrow: bool) -> Option<(usize, Role<'_>)> {
     let (last, earlier) = before.split_last()?;
     if let Some(name) = last.name() {
@@ -86,7 +88,7 @@ fn left_side(before: &[Token], is_arrow: bool) -> Option<(usize, Role<'_>)> {
         (Some(label), [map]) if is_weight(label) => Role::Weight(map.mark.parse().ok()),
         // In W(A), the letter is a whole set.
         (_, [name]) if !"xzuvpP".contains(name.stem.as_str()) => return None,
-        (_, [_, _, _, ..]) => Role::Fault("frond reads equations of the plane only"),
+        (_, [_, _, _, ..]) => Role::Fault(ONLY_THE_PLANE),
         (None, [first, second]) if !is_arrow && first.stem == second.stem => Role::Constant(None),
         (None, _) if !is_arrow => Role::Map(Point::Before(names), None),
         _ => Role::Map(Point::Given(names), label.and_then(|label| label.mark.parse().ok())),
@@ -108,19 +110,26 @@ fn is_word(name: &Name) -> bool {
     !name.is_letter() && !is_function(name) && name.stem != "pi"
 }
 
+/// Returns whether `name` is a word that cannot be a product such as `ax`.
+fn is_prose(name: &Name) -> bool {
+    is_word(name) && !is_product(name)
+}
+
 fn has_coordinate(token: &Token) -> bool {
     token.holds_name(&Name::is_coordinate)
 }
 
-/// Whether a bracket holds prose, a percentage or one bare number, as the number of an equation is.
+/// Returns whether a bracket holds prose, a percentage or one bare number, as the number of an
+/// equation is.
 fn is_aside(token: &Token) -> bool {
-    let is_number = matches!(&token.kind, Kind::Group(inner) if matches!(inner[..], [Token { kind: Kind::Number(_), .. }]));
+    let is_number =
+        matches!(&token.kind, Kind::Group(inner) if inner.len() == 1 && inner[0].is_number());
     is_number && token.space > Space::None
         || token.holds(&|inner| inner.is_sign("%"))
-        || token.holds_name(&|name| is_word(name) && !is_product(name))
+        || token.holds_name(&is_prose)
 }
 
-/// How many of the first `tokens` are one expression.
+/// Returns how many of the first `tokens` are one expression.
 fn expression_length(tokens: &[Token]) -> usize {
     for (at, pair) in tokens.windows(2).enumerate() {
         if !continues(&pair[0], &pair[1], tokens.get(at + 2)) {
@@ -130,13 +139,12 @@ fn expression_length(tokens: &[Token]) -> usize {
     tokens.len()
 }
 
+/// Returns whether `token` is more of the expression that `previous` is in.
 fn continues(previous: &Token, token: &Token, next: Option<&Token>) -> bool {
     if previous.is_sign("+-*/^√") || previous.name().is_some_and(is_function) {
         return true;
     }
-    let is_bracket = |token: &Token| token.is_vector() || token.is_matrix();
-    let is_prose =
-        |token: &Token| token.name().is_some_and(|name| is_word(name) && !is_product(name));
+    let is_prose = |token: &Token| token.name().is_some_and(is_prose);
     match &token.kind {
         // A dash may also begin an item of a list, or a remark.
         Kind::Sign('-' | '*') if token.space == Space::NewLine => {
@@ -153,7 +161,7 @@ fn continues(previous: &Token, token: &Token, next: Option<&Token>) -> bool {
         Kind::Name(name) if is_product(name) => token.space == Space::None || name.stem != "by",
         Kind::Name(name) if name.is_coordinate() => token.space < Space::NewLine,
         // LaTeX's source may break the line between a factor and its matrix.
-        _ if is_bracket(token) && matches!(previous.kind, Kind::Group(_)) => {
+        _ if token.is_array() && matches!(previous.kind, Kind::Group(_)) => {
             !has_coordinate(previous)
         }
         _ => token.space < Space::Wide,
@@ -162,7 +170,7 @@ fn continues(previous: &Token, token: &Token, next: Option<&Token>) -> bool {
 
 struct Finder<'a> {
     statements: Vec<Statement<'a>>,
-    /// That of the last map, for one that has no left side.
+    /// This is the point of the last map, which one that has no left side takes over.
     point: Point,
     /// The left sides so far of a chain such as `p1 = p2 = 1/2`.
     waiting: Vec<Role<'a>>,
@@ -180,7 +188,7 @@ impl<'a> Finder<'a> {
         self.statements.push(Statement { role: Role::Fault(why), side: &[], line });
     }
 
-    /// `tokens` follow the equation's sign, up to the next left side.
+    /// Takes an equation. `tokens` follow its sign, up to the next left side.
     fn equation(&mut self, role: Role<'a>, tokens: &'a [Token], line: usize) {
         if let Role::Fault(why) = role {
             return self.fault(why, line);
@@ -191,7 +199,7 @@ impl<'a> Finder<'a> {
         let waiting = std::mem::take(&mut self.waiting);
         let (side, rest) = tokens.split_at(expression_length(tokens));
         let is_map = side.iter().any(has_coordinate);
-        let has_bracket = side.iter().any(|token| token.is_vector() || token.is_matrix());
+        let has_bracket = side.iter().any(Token::is_array);
         let role = match role {
             Role::Weight(number) if !is_map => {
                 for earlier in waiting.into_iter().filter(|role| matches!(role, Role::Weight(_))) {
@@ -234,9 +242,7 @@ impl<'a> Finder<'a> {
                 _ => self.push(Role::Weight(number), side),
             }
             taken = at + side.len();
-            let is_link = |token: &&Token| {
-                token.is_sign(",") || token.name().is_some_and(|it| it.stem == "and")
-            };
+            let is_link = |token: &&Token| token.is_sign(",") || token.is_one_of(&["and"]);
             at = taken + tokens[taken..].iter().take_while(is_link).count();
             // The next line may begin with its map's number.
             if number.is_some() || tokens.get(at).is_some_and(|next| next.space == Space::NewLine) {
@@ -246,7 +252,8 @@ impl<'a> Finder<'a> {
         taken
     }
 
-    /// `follows_map` says whether the tokens come straight after a formula.
+    /// Searches a remark for probabilities, and for maps without a left side. `follows_map` says
+    /// whether the tokens come straight after a formula.
     fn remark(&mut self, tokens: &'a [Token], mut follows_map: bool) {
         let mut at = 0;
         while let Some(token) = tokens.get(at) {
@@ -256,11 +263,8 @@ impl<'a> Finder<'a> {
             follows_map &= token.space < Space::NewLine;
             let is_apart =
                 token.space >= Space::Wide || previous.is_none_or(|it| it.is_sign(":;,.)"));
-            let is_formula = token.is_matrix()
-                || token.is_vector()
-                    && !token.holds_name(&|name| is_word(name) && !is_product(name));
-            let is_multiplied =
-                |token: &Token| matches!(token.kind, Kind::Number(_)) || token.is_sign("+*/^");
+            let is_formula = token.is_matrix() || token.is_vector() && !token.holds_name(&is_prose);
+            let is_multiplied = |token: &Token| token.is_number() || token.is_sign("+*/^");
             at += 1;
             if is_formula {
                 let side = &rest[..expression_length(rest)];
@@ -278,12 +282,8 @@ impl<'a> Finder<'a> {
                 follows_map = is_map || is_apart;
                 at += side.len() - 1;
             } else if token.name().is_some_and(is_weight) {
-                let is_filler = |token: &&Token| {
-                    token.is_sign(":.")
-                        || token
-                            .name()
-                            .is_some_and(|it| ["of", "is", "are"].contains(&it.stem.as_str()))
-                };
+                let is_filler =
+                    |token: &&Token| token.is_sign(":.") || token.is_one_of(&["of", "is", "are"]);
                 let list = at + tokens[at..].iter().take_while(is_filler).count();
                 if tokens.get(list).is_some_and(|first| first.space < Space::NewLine) {
                     at = list + self.weights(None, &tokens[list..]);
@@ -305,9 +305,7 @@ impl<'a> Finder<'a> {
                 self.push(Role::Number, side);
                 follows_map = false;
                 at += side.len() - 1;
-            } else if matches!(token.kind, Kind::Number(_))
-                && next.is_some_and(|it| it.is_sign("%"))
-            {
+            } else if token.is_number() && next.is_some_and(|it| it.is_sign("%")) {
                 self.push(Role::Number, &rest[..2]);
             } else {
                 token.parts().into_iter().for_each(|part| self.remark(part, false));
@@ -317,7 +315,7 @@ impl<'a> Finder<'a> {
     }
 }
 
-/// Whether `next`, which ended the formula `side`, may have been meant as more of it.
+/// Returns whether `next`, which ended the formula `side`, may have been meant as more of it.
 fn is_more_of(side: &[Token], next: &Token) -> bool {
     match &next.kind {
         _ if next.space == Space::NewLine => false,

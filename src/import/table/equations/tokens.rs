@@ -1,7 +1,7 @@
 //! Cutting printed mathematics into numbers, names and brackets.
 //!
-//! A pair of brackets becomes one token: a group, a vector or a matrix. Each token remembers the space
-//! before it, because print uses space both to multiply and to set things apart.
+//! A pair of brackets becomes one token: a group, a vector or a matrix. Each token remembers the
+//! space before it, because print uses space both to multiply and to set things apart.
 
 use std::mem::take;
 
@@ -54,7 +54,7 @@ pub enum Kind {
     Sign(char),
     Group(Vec<Token>),
     Vector(Vec<Vec<Token>>),
-    /// By rows.
+    /// The cells are listed by rows.
     Matrix(Vec<Vec<Vec<Token>>>),
 }
 
@@ -90,6 +90,18 @@ impl Token {
         if let Kind::Name(name) = &self.kind { Some(name) } else { None }
     }
 
+    pub fn is_one_of(&self, words: &[&str]) -> bool {
+        self.name().is_some_and(|name| words.contains(&name.stem.as_str()))
+    }
+
+    pub fn is_number(&self) -> bool {
+        matches!(self.kind, Kind::Number(_))
+    }
+
+    pub fn is_array(&self) -> bool {
+        self.is_vector() || self.is_matrix()
+    }
+
     pub fn is_vector(&self) -> bool {
         matches!(self.kind, Kind::Vector(_))
     }
@@ -98,7 +110,7 @@ impl Token {
         matches!(self.kind, Kind::Matrix(_))
     }
 
-    /// The runs of tokens that its brackets hold.
+    /// Returns the runs of tokens that its brackets hold.
     pub fn parts(&self) -> Vec<&[Self]> {
         match &self.kind {
             Kind::Group(inner) => vec![inner],
@@ -108,7 +120,7 @@ impl Token {
         }
     }
 
-    /// Whether it, or any token in its brackets, passes `test`.
+    /// Returns whether it, or any token in its brackets, passes `test`.
     pub fn holds(&self, test: &dyn Fn(&Self) -> bool) -> bool {
         test(self) || self.parts().into_iter().flatten().any(|inner| inner.holds(test))
     }
@@ -118,11 +130,11 @@ impl Token {
     }
 
     pub fn holds_number(&self) -> bool {
-        self.holds(&|token| matches!(token.kind, Kind::Number(_)))
+        self.holds(&Self::is_number)
     }
 }
 
-/// `None` if brackets nest past the limit.
+/// Cuts `text` into tokens. Returns `None` if brackets nest past the limit.
 pub fn read(text: &str) -> Option<Vec<Token>> {
     let text = respelt(&latex::plain(text));
     let has_decimal_commas = has_decimal_commas(&text);
@@ -155,6 +167,7 @@ pub fn read(text: &str) -> Option<Vec<Token>> {
     Some(tokens)
 }
 
+/// Gives each sign one spelling, and writes each subscript as `_(...)`.
 fn respelt(text: &str) -> String {
     let mut text = with_plain_fractions(text);
     // The bars of a Markdown table only end its cells.
@@ -193,8 +206,8 @@ fn has_decimal_commas(text: &str) -> bool {
     !has_point && text.split("0,").skip(1).any(is_factor)
 }
 
-/// What a pair of brackets makes of its tokens. In square ones, as MATLAB has them, a line may end a
-/// row and a space may end a cell.
+/// Makes a group, a vector or a matrix of the tokens in a pair of brackets. In square ones, as
+/// MATLAB has them, a line may end a row and a space may end a cell.
 fn bracketed(mut inner: Vec<Token>, is_square: bool) -> Kind {
     if let [Token { kind: Kind::Group(_) | Kind::Vector(_) | Kind::Matrix(_), .. }] = inner[..] {
         return inner.remove(0).kind;
@@ -301,9 +314,8 @@ impl<'a> Lexer<'a> {
         let point = if self.has_decimal_commas { "," } else { "." };
         for marks in [&[point, "."][..], &["e-", "E-", "e+", "E+", "e", "E"]] {
             let has_digits = |mark: &&&str| {
-                self.rest
-                    .strip_prefix(**mark)
-                    .is_some_and(|rest| rest.starts_with(|it: char| it.is_ascii_digit()))
+                let rest = self.rest.strip_prefix(**mark).unwrap_or_default();
+                rest.starts_with(|it: char| it.is_ascii_digit())
             };
             if let Some(mark) = marks.iter().find(has_digits) {
                 self.rest = &self.rest[mark.len()..];
@@ -345,7 +357,7 @@ impl<'a> Lexer<'a> {
         name
     }
 
-    /// What a short pair of brackets holds, without its spaces, if one is next.
+    /// Takes what a short pair of brackets holds, without its spaces, if one is next.
     fn index(&mut self) -> Option<String> {
         let rest = self.rest.strip_prefix(['(', '['])?;
         let end = rest[..rest.floor_char_boundary(16)].find([')', ']'])?;
@@ -353,7 +365,7 @@ impl<'a> Lexer<'a> {
         Some(rest[..end].replace(' ', ""))
     }
 
-    /// The step of `x(n+1)` or `x[n]`. A web page's subscript is pasted as `xn + 1 =`.
+    /// Returns the step of `x(n+1)` or `x[n]`. A web page's subscript is pasted as `xn + 1 =`.
     fn step(&mut self, mark: &str) -> Option<String> {
         let before = self.rest;
         if STEPS.contains(&mark) {
@@ -374,7 +386,7 @@ impl<'a> Lexer<'a> {
     }
 }
 
-/// `xn`, `x_new`, `nextX` and `X` are all x, each with a mark of its own.
+/// Reads `xn`, `x_new`, `nextX` and `X` as x, each with a mark of its own.
 fn as_coordinate(name: Name) -> Name {
     let whole = format!("{}{}", name.stem, name.mark).to_lowercase();
     for coordinate in ["x", "y", "z"] {

@@ -48,13 +48,13 @@ pub enum Command {
     BeginPolygon,
     EndPolygon,
     Corner,
-    /// As `Draw`, but its end is no corner of a polygon.
+    /// It draws, but its end is no corner of a polygon.
     DrawOnly,
     /// The rest of the branch is not drawn.
     Cut,
 }
 
-/// Different symbols in one L-system, with the terms of their arguments.
+/// One L-system may have this many different symbols, counting the terms of their arguments.
 const MAX_SIZE: u64 = 1_000_000;
 
 /// The commands that leave a mark.
@@ -92,7 +92,7 @@ pub struct Strings {
     known: HashMap<String, u32>,
     /// The most brackets that any one string has open at once.
     pub nesting: usize,
-    /// Those of `symbols`, and the terms of their arguments.
+    /// This counts the `symbols`, and the terms of their arguments.
     size: u64,
 }
 
@@ -112,13 +112,8 @@ impl Strings {
         }
         self.places.push(place);
         self.size += 1 + arguments.iter().map(|argument| 1 + argument.cost()).sum::<u64>();
-        self.symbols.push(Symbol {
-            name: name.to_owned(),
-            command,
-            arguments,
-            rules: 0..0,
-            cost: 0,
-        });
+        let name = name.to_owned();
+        self.symbols.push(Symbol { name, command, arguments, rules: 0..0, cost: 0 });
     }
 }
 
@@ -214,7 +209,7 @@ impl Alphabet {
         Ok(first..strings.places.len())
     }
 
-    /// The bytes of the longest name that `text` begins with.
+    /// Returns the bytes of the longest name that `text` begins with.
     fn name_length(&self, text: &str) -> usize {
         let mut ends = text.char_indices().map(|(at, letter)| (at + letter.len_utf8(), letter));
         let first = ends.next().map_or(0, |(end, _)| end);
@@ -223,13 +218,11 @@ impl Alphabet {
         }
         let longest = if text[first..].starts_with('_') { MAX_NAME } else { 1 };
         let ends = ends.take(longest).take_while(|(_, letter)| is_in_name(*letter));
-        ends.map(|(end, _)| end)
-            .filter(|end| self.long_names.contains(&text[..*end]))
-            .last()
-            .unwrap_or(first)
+        let known = ends.filter(|(end, _)| self.long_names.contains(&text[..*end]));
+        known.last().map_or(first, |(end, _)| end)
     }
 
-    /// The number that follows some of Fractint's commands, and the text after it.
+    /// Returns the number that follows some of Fractint's commands, and the text after it.
     fn fractint_number<'a>(
         &self,
         name: &str,
@@ -260,7 +253,7 @@ impl Alphabet {
     }
 }
 
-/// The expressions in round brackets after a symbol, and the text after them.
+/// Returns the expressions in round brackets after a symbol, and the text after them.
 fn textbook_arguments<'a>(
     name: &str,
     text: &'a str,

@@ -13,7 +13,7 @@ const TEXTBOOK_SIGNS: &str = "&^∧\\/${}%'′’＋";
 /// No figure has more kinds of hole, and each costs a search of the rules.
 const MAX_GAPS: usize = 4;
 
-/// `drawing` is the value of `draw`.
+/// Returns the dialect that the rules evidently mean. `drawing` is the value of `draw`.
 pub fn evident(axiom: &str, rules: &[&RuleText], drawing: &str) -> Dialect {
     let strings = || [axiom].into_iter().chain(rules.iter().map(|rule| rule.successor.as_str()));
     let used: BTreeSet<char> = strings().flat_map(str::chars).collect();
@@ -26,15 +26,12 @@ pub fn evident(axiom: &str, rules: &[&RuleText], drawing: &str) -> Dialect {
     if rules.iter().any(is_decorated) || is_sign('(') {
         return Dialect::Textbook;
     }
-    let has_textbook_sign = used
-        .iter()
-        .any(|sign| is_sign(*sign) && (TEXTBOOK_SIGNS.contains(*sign) || is_typeset(*sign)));
-    // A rule that could never apply, or a letter to draw that is never there, was meant in the other case.
-    let ignores_case = replaced
-        .iter()
-        .copied()
-        .chain(drawing.chars())
-        .any(|letter| !used.contains(&letter) && used.contains(&other_case(letter)));
+    let is_textbook = |sign: char| TEXTBOOK_SIGNS.contains(sign) || is_dash(sign) && sign != '−';
+    let has_textbook_sign = used.iter().any(|sign| is_sign(*sign) && is_textbook(*sign));
+    // A rule that could never apply, or a letter to draw that is never there, was meant in the
+    // other case.
+    let is_miscased = |letter: char| !used.contains(&letter) && used.contains(&other_case(letter));
+    let ignores_case = replaced.iter().copied().chain(drawing.chars()).any(is_miscased);
     let has_only_f = used.contains(&'f') && !used.contains(&'F') && !used.contains(&'G');
     if strings().any(has_fractint_command)
         || replaced.iter().any(|name| "():".contains(*name))
@@ -58,10 +55,6 @@ pub fn evident(axiom: &str, rules: &[&RuleText], drawing: &str) -> Dialect {
     }
 }
 
-fn is_typeset(sign: char) -> bool {
-    is_dash(sign) && sign != '−'
-}
-
 fn other_case(letter: char) -> char {
     if letter.is_ascii_lowercase() {
         letter.to_ascii_uppercase()
@@ -70,7 +63,7 @@ fn other_case(letter: char) -> char {
     }
 }
 
-/// Whether `string` has a command with its number, such as `@0.5`, `\30` or `C12`.
+/// Returns whether `string` has a command with its number, such as `@0.5`, `\30` or `C12`.
 fn has_fractint_command(string: &str) -> bool {
     let signs =
         || string.chars().filter(|sign| !sign.is_whitespace()).map(|it| it.to_ascii_uppercase());
@@ -81,8 +74,8 @@ fn has_fractint_command(string: &str) -> bool {
     })
 }
 
-/// Whether G is the hole in a figure such as Cantor's set or Sierpinski's carpet. A hole only grows
-/// longer. So does a stem, which has branches, and so does a side of the first shape.
+/// Returns whether G is the hole in a figure such as Cantor's set or Sierpinski's carpet. A hole
+/// only grows longer. So does a stem, which has branches, and so does a side of the first shape.
 fn is_gap(axiom: &str, rules: &[&RuleText], used: &BTreeSet<char>) -> bool {
     let is_longer = |rule: &RuleText| {
         rule.successor.chars().all(|letter| letter == 'G' || letter.is_whitespace())
@@ -95,7 +88,7 @@ fn is_gap(axiom: &str, rules: &[&RuleText], used: &BTreeSet<char>) -> bool {
         && (is_straight || !own.is_empty() && !axiom.contains('G'))
 }
 
-/// The holes in a straight figure that has no F, as B is in `A -> ABA` and `B -> BBB`.
+/// Returns the holes in a straight figure that has no F, as B is in `A -> ABA` and `B -> BBB`.
 pub fn gaps(rules: &[&RuleText]) -> BTreeSet<char> {
     let only_grows = |rule: &RuleText| {
         let successor = rule.successor.replace(char::is_whitespace, "");

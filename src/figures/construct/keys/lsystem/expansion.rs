@@ -40,19 +40,18 @@ impl Expansion {
     pub fn new(grammar: &Arc<Grammar>, order: u32, seed: u64) -> Self {
         let axiom =
             StackFrame { symbols: grammar.axiom.clone(), first_parameter: 0, key: scramble(seed) };
-        let order = order as usize;
-        let frames = vec![axiom];
         Self {
             grammar: grammar.clone(),
-            order,
-            frames,
+            order: order as usize,
+            frames: vec![axiom],
             parameters: Vec::new(),
             candidates: Vec::new(),
             cost: 0,
         }
     }
 
-    /// The one of `rules` that replaces a symbol whose arguments are the parameters from `first` on.
+    /// Returns the one of `rules` that replaces a symbol whose arguments are the parameters from
+    /// `first` on.
     fn choose(&mut self, rules: Range<usize>, first: usize, key: u64) -> Option<usize> {
         let arguments = &self.parameters[first..];
         let mut total = 0.0;

@@ -96,7 +96,7 @@ impl Expression {
         if let Self::Number(number) = self { Some(*number) } else { None }
     }
 
-    /// The operations that it takes to evaluate.
+    /// Returns the operations that it takes to evaluate.
     pub fn cost(&self) -> u64 {
         match self {
             Self::Apply(_, operands) => 1 + operands.iter().map(Self::cost).sum::<u64>(),
@@ -104,7 +104,8 @@ impl Expression {
         }
     }
 
-    /// The operation of this `name`, which is done at once if no parameter changes its `operands`.
+    /// Returns the operation of this `name`, which is done at once if no parameter changes its
+    /// `operands`.
     fn apply(name: &str, mut operands: Vec<Self>) -> Outcome<Self> {
         let place = OPERATIONS.iter().position(|operation| operation.0 == name);
         let place = place.ok_or_else(|| format!("`{name}` is no function"))?;

@@ -11,7 +11,7 @@ use crate::scene::reader::Reader;
 
 pub const USE_TEXTBOOK: &str = "set lsystem.dialect = \"textbook\"";
 
-/// Rules in one L-system.
+/// One L-system may have this many rules.
 const MAX_RULES: usize = 100_000;
 
 #[derive(Debug, Default, PartialEq)]
@@ -35,7 +35,7 @@ pub struct Rule {
 /// A rule as the scene has it, with the place to blame.
 pub type Written<'a> = (RuleText, Reader<'a>);
 
-/// The rules of a table, of a list of lines, or of one text of lines.
+/// Returns the rules of a table, of a list of lines, or of one text of lines.
 pub fn written_rules<'a>(rules: &Reader<'a>, dialect: Option<Dialect>) -> Result<Vec<Written<'a>>> {
     let mut written = Vec::new();
     let mut add = |rule: RuleText, item: &Reader<'a>| {
@@ -90,9 +90,8 @@ impl Grammar {
     ) -> Result<Self> {
         let mut grammar = Self::default();
         let names = Names { parameters: &[], constants };
-        grammar.axiom = alphabet
-            .read(axiom.text()?, names, &mut grammar.strings)
-            .map_err(|why| axiom.fault(why))?;
+        let string = alphabet.read(axiom.text()?, names, &mut grammar.strings);
+        grammar.axiom = string.map_err(|why| axiom.fault(why))?;
         if alphabet.dialect == Dialect::Fractint {
             written.iter_mut().for_each(|(rule, _)| rule.name.make_ascii_uppercase());
         }
@@ -130,9 +129,10 @@ impl Grammar {
             // The number after one of Fractint's commands is no parameter: a rule drops it.
             let count =
                 if alphabet.dialect == Dialect::Fractint { 0 } else { symbol.arguments.len() };
-            (symbol.rules, symbol.cost) =
+            let (rules, cost) =
                 groups.get(&(symbol.name.as_str(), count)).cloned().unwrap_or_default();
-            symbol.cost += symbol.arguments.iter().map(|argument| 1 + argument.cost()).sum::<u64>();
+            symbol.rules = rules;
+            symbol.cost = cost + symbol.arguments.iter().map(|it| 1 + it.cost()).sum::<u64>();
         }
         Ok(grammar)
     }
@@ -145,16 +145,17 @@ impl Grammar {
         self.rules.iter().any(|rule| rule.weight.is_some())
     }
 
-    /// Whether a symbol is always replaced in the same way.
+    /// Returns whether a symbol is always replaced in the same way.
     pub fn is_deterministic(&self) -> bool {
         self.rules.iter().all(|rule| rule.condition.is_none() && rule.weight.is_none())
     }
 
-    /// The symbols that a deterministic expansion meets at each order from 0, rewritten ones too.
+    /// Returns the symbols that a deterministic expansion meets at each order from 0, rewritten
+    /// ones too.
     ///
     /// Only the strings that an order has are read, so no order takes longer than its count.
     pub fn work(&self) -> impl Iterator<Item = f64> + '_ {
-        // How often the axiom, or the successor of each rule, stands in one generation.
+        // This counts how often the axiom, or the successor of each rule, stands in one generation.
         let mut generation = BTreeMap::from([(None, 1.0)]);
         let mut total = 0.0;
         std::iter::repeat_with(move || {
@@ -173,7 +174,8 @@ impl Grammar {
 }
 
 impl Rule {
-    /// `previous` is the last rule for the same symbol.
+    /// Refuses a wrong weight, and a rule that could never apply after the `previous` one for its
+    /// symbol.
     fn check_after(
         &self,
         previous: Option<&Self>,

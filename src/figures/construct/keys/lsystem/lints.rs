@@ -6,19 +6,18 @@ use super::alphabet::{Alphabet, Command, Dialect, Symbol};
 use super::grammar::{Grammar, USE_TEXTBOOK};
 use super::notation::is_dash;
 
-/// Symbols that one warning names.
+/// One warning names at most this many symbols.
 const NAMED: usize = 8;
 
-/// Signs and digits that neither command the turtle nor have a rule.
+/// Warns of signs and digits that neither command the turtle nor have a rule.
 pub fn of_idle_symbols(grammar: &Grammar, alphabet: &Alphabet) -> Option<String> {
     let is_idle = |symbol: &&Symbol| {
         let adds_nothing = matches!(symbol.command, Command::RaiseColor | Command::LowerColor)
             && symbol.arguments.first().is_some_and(|amount| amount.constant() == Some(0.0));
+        let is_name = |sign: char| sign.is_alphabetic() || alphabet.ignored.contains(&sign);
         (symbol.command == Command::Nothing || adds_nothing)
             && symbol.rules.is_empty()
-            && !symbol
-                .name
-                .starts_with(|sign: char| sign.is_alphabetic() || alphabet.ignored.contains(&sign))
+            && !symbol.name.starts_with(is_name)
     };
     let idle: BTreeSet<&str> =
         grammar.strings.symbols.iter().filter(is_idle).map(|symbol| symbol.name.as_str()).collect();
@@ -41,7 +40,8 @@ pub fn of_idle_symbols(grammar: &Grammar, alphabet: &Alphabet) -> Option<String>
     (!named.is_empty()).then(|| format!("`{}` {verb} nothing{hint}", named.join("`, `")))
 }
 
-/// A rule applies only to a symbol with as many parameters as it has.
+/// Warns of a symbol that is never replaced, since a rule applies only to one with as many
+/// parameters as it has.
 pub fn of_parameter_counts(grammar: &Grammar) -> Option<String> {
     let replaced: BTreeSet<&str> = grammar.rules.iter().map(|rule| rule.name.as_str()).collect();
     let is_missed = |symbol: &&Symbol| {
@@ -49,15 +49,14 @@ pub fn of_parameter_counts(grammar: &Grammar) -> Option<String> {
             && symbol.command == Command::Nothing
             && replaced.contains(symbol.name.as_str())
     };
-    grammar.strings.symbols.iter().find(is_missed).map(|Symbol { name, arguments, .. }| {
-        format!(
-            "no rule for `{name}` takes {} parameters, so that `{name}` is never replaced",
-            arguments.len()
-        )
-    })
+    let Symbol { name, arguments, .. } = grammar.strings.symbols.iter().find(is_missed)?;
+    let count = arguments.len();
+    Some(format!(
+        "no rule for `{name}` takes {count} parameters, so that `{name}` is never replaced"
+    ))
 }
 
-/// Books give chances, which add up to 1. A shortfall suggests that a rule is missing.
+/// Warns of chances that add up to less than 1, which suggests that a rule is missing.
 pub fn of_weights(grammar: &Grammar) -> Option<String> {
     let mut groups =
         grammar.rules.chunk_by(|a, b| (&a.name, a.parameters) == (&b.name, b.parameters));

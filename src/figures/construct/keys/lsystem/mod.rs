@@ -33,8 +33,10 @@ pub static LSYSTEM: Section = Section {
         Parameter::new("axiom", "The first string").holding(Form::Formula),
         Parameter::new(
             "rules",
-            "Each symbol's replacement, as in `{ F = \"F+F--F+F\" }` or `[\"F -> F+F--F+F\"]`. An empty one deletes it",
-        ).holding(Form::NamedFormulas),
+            "Each symbol's replacement, as in `{ F = \"F+F--F+F\" }` or `[\"F -> F+F--F+F\"]`. \
+            An empty one deletes it",
+        )
+        .holding(Form::NamedFormulas),
         Parameter::new("order", "How many times to rewrite")
             .or_else("The first order with 20,000 symbols")
             .slider("order", 0.0..=16.0, Scale::Whole),
@@ -48,26 +50,30 @@ pub static LSYSTEM: Section = Section {
         Parameter::new(
             "dialect",
             "[What the symbols mean](constructions.md#dialects): `\"fractint\"` or `\"textbook\"`",
-        ).one_of(&["fractint", "textbook"])
+        )
+        .one_of(&["fractint", "textbook"])
         .or_else("The one that the rules evidently mean"),
         Parameter::new("draw", "More letters that draw as F does, as in `\"AB\"`"),
-        Parameter::new("ignore", "Symbols that are only names, though the dialect has them as commands, as in `\"G&\"`"),
+        Parameter::new(
+            "ignore",
+            "Symbols that are only names, though the dialect has them as commands, as in `\"G&\"`",
+        ),
         Parameter::new(
             "constants",
             "Numbers that parametric rules may name, as in `{ R = 1.456 }`",
-        ).holding(Form::NamedNumbers),
+        )
+        .holding(Form::NamedNumbers),
     ],
 };
 
-/// Left out, the order is the first with this many symbols...
+/// An order that is left out is the first with this many symbols, or else [`MAX_DEFAULT_ORDER`].
 const DEFAULT_SYMBOLS: usize = 20_000;
-/// ...or else this.
 const MAX_DEFAULT_ORDER: u32 = 24;
 
-/// Operations on parameters, conditions and weights in one expansion.
+/// One expansion may take this many operations on parameters, conditions and weights.
 pub const MAX_OPERATIONS: u64 = 3_000_000_000;
 
-/// Brackets that may be open at once. The turtle saves itself at each.
+/// This many brackets may be open at once. The turtle saves itself at each.
 const MAX_OPEN_BRACKETS: usize = 1_000_000;
 
 /// The textbook dialect's commands that did nothing in a scene of version 1.
@@ -80,7 +86,7 @@ const DIALECTS: [(&str, Dialect); 2] =
 pub struct LSystem {
     pub grammar: Arc<Grammar>,
     pub dialect: Dialect,
-    /// Of one turn, and of the first heading, in degrees.
+    /// The angle of one turn, and the first heading, are in degrees.
     pub angle: f64,
     pub heading: f64,
     pub order: u32,
@@ -92,12 +98,10 @@ impl LSystem {
         let axiom = table.require("axiom", "\"F\"")?;
         let written = table.read("rules", |rules| written_rules(rules, named))?.unwrap_or_default();
         let drawing = table.read("draw", read_letters)?.unwrap_or_default();
+        let rules = Vec::from_iter(written.iter().map(|(rule, _)| rule));
         let dialect = match named {
             Some(dialect) => dialect,
-            None => {
-                let rules = Vec::from_iter(written.iter().map(|(rule, _)| rule));
-                dialect::evident(axiom.text()?, &rules, &drawing)
-            }
+            None => dialect::evident(axiom.text()?, &rules, &drawing),
         };
         let constants = table.read("constants", read_constants)?.unwrap_or_default();
         let ignored = table.read("ignore", read_ignored)?.unwrap_or_default();
@@ -106,7 +110,7 @@ impl LSystem {
         let lacks_marks =
             !grammar.uses(&MARKS) && dialect == Dialect::Textbook && drawing.is_empty();
         if named.is_none() && dialect == Dialect::Textbook && !grammar.uses(&TURNS) {
-            alphabet.moving = dialect::gaps(&Vec::from_iter(written.iter().map(|(rule, _)| rule)));
+            alphabet.moving = dialect::gaps(&rules);
             alphabet.moving.retain(|letter| !drawing.contains(*letter));
         }
         if lacks_marks {
@@ -135,7 +139,7 @@ impl LSystem {
         Ok(Self { angle, heading, order, dialect, grammar })
     }
 
-    /// Whether it is all along the x axis, and whether along the y axis.
+    /// Returns whether it is all along the x axis, and whether along the y axis.
     pub fn lies_on_axes(&self) -> [bool; 2] {
         let is_straight = !self.grammar.uses(&TURNS);
         [0.0, 90.0].map(|heading| is_straight && self.heading.rem_euclid(180.0) == heading)
@@ -146,8 +150,8 @@ impl LSystem {
     }
 }
 
-/// In version 1 the dialect was Fractint's unless another was named, and a book's turtle kept to lines
-/// in the plane.
+/// In version 1 the dialect was Fractint's unless another was named, and a book's turtle kept to
+/// lines in the plane.
 pub fn migrate(tree: &mut Node) -> Result<()> {
     let Some(table @ Node { item: Item::Table(_), .. }) = tree.get(LSYSTEM.name) else {
         return Ok(());
@@ -166,7 +170,8 @@ pub fn migrate(tree: &mut Node) -> Result<()> {
     Ok(())
 }
 
-/// The texts in `node`, without what stands in round brackets: there `/` and `^` are arithmetic.
+/// Returns the texts in `node`, without what stands in round brackets: there `/` and `^` are
+/// arithmetic.
 fn all_text(node: &Node) -> String {
     match &node.item {
         Item::Text(text) => {
@@ -215,7 +220,8 @@ fn alphabet(dialect: Dialect, drawing: &str, ignored: &str, rules: &[Written<'_>
     }
 }
 
-/// Where a book has no F, its capitals draw, or else its other letters, or else its digits.
+/// Chooses the letters that draw where a book has no F: its capitals, or else its other letters, or
+/// else its digits.
 fn letters_to_draw(grammar: &Grammar) -> BTreeSet<char> {
     let initials =
         || grammar.strings.symbols.iter().filter_map(|symbol| symbol.name.chars().next());
@@ -230,8 +236,8 @@ fn read_constants<'a>(reader: &Reader<'a>) -> Result<Constants<'a>> {
     entries.iter().map(|(name, value)| Ok((*name, value.number()?))).collect()
 }
 
-/// Where chance or conditions choose the rules, the work is known only by doing it. Planning then
-/// holds it to the limit.
+/// Reads the order. Where chance or conditions choose the rules, the work is known only by doing
+/// it. Planning then holds it to the limit.
 fn read_order(table: &Table<'_>, grammar: &Arc<Grammar>) -> Result<u32> {
     if grammar.is_deterministic() {
         let mut works = (0..MAX_DEFAULT_ORDER).zip(grammar.work());
@@ -252,8 +258,6 @@ fn read_order(table: &Table<'_>, grammar: &Arc<Grammar>) -> Result<u32> {
         false
     };
     let given = table.read("order", |reader| reader.count(0..=limits::LEVELS))?;
-    Ok(given.map_or_else(
-        || (0..MAX_DEFAULT_ORDER).find(is_enough).unwrap_or(MAX_DEFAULT_ORDER),
-        |order| order as u32,
-    ))
+    let usual = || (0..MAX_DEFAULT_ORDER).find(is_enough).unwrap_or(MAX_DEFAULT_ORDER);
+    Ok(given.map_or_else(usual, |order| order as u32))
 }

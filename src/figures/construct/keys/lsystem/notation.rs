@@ -6,13 +6,13 @@ use crate::text::split_outside_brackets;
 /// Of two that begin alike, the longer is first.
 const ARROWS: [&str; 7] = ["--->", "-->", "->", "→", "⟶", "⇒", "↦"];
 
-/// What stands for an arrow in a rule that has none.
+/// One of these stands for the arrow in a rule that has none.
 const EQUALS: [&str; 4] = ["::=", ":=", "=>", "="];
 
-/// Parameters of one symbol.
+/// One symbol may have this many parameters.
 pub const MAX_PARAMETERS: usize = 64;
 
-/// Characters in a symbol's name, with its subscript.
+/// A symbol's name may have this many characters, with its subscript.
 pub const MAX_NAME: usize = 64;
 
 /// One rule, cut into its parts.
@@ -32,12 +32,12 @@ pub fn is_dash(letter: char) -> bool {
     matches!(letter, '\u{2010}'..='\u{2015}' | '−' | '﹣' | '－')
 }
 
-/// `text` with the signs of print as those of a keyboard.
+/// Replaces the signs of print by those of a keyboard.
 pub fn plain_signs(text: &str) -> String {
     text.replace(is_dash, "-").replace('＋', "+").replace(['′', '’'], "'")
 }
 
-/// What the round bracket at the start of `text` holds, and the text after it.
+/// Returns what the round bracket at the start of `text` holds, and the text after it.
 pub fn bracketed(text: &str) -> Option<(&str, &str)> {
     let inner = text.strip_prefix('(')?;
     let mut open = 1;
@@ -52,7 +52,7 @@ fn split_at_first<'a>(line: &'a str, signs: &[&str]) -> Option<(&'a str, &'a str
     found.min_by_key(|(at, _)| *at).map(|(at, length)| (&line[..at], &line[at + length..]))
 }
 
-/// The two sides of a rule's arrow. In Fractint's `F=F->1F` the arrow is two commands.
+/// Returns the two sides of a rule's arrow. In Fractint's `F=F->1F` the arrow is two commands.
 pub fn split_at_arrow(line: &str) -> Option<(&str, &str)> {
     let is_fractint = |before: &str| before.chars().filter(|c| *c != ' ').nth(1) == Some('=');
     split_at_first(line, &ARROWS).filter(|(before, _)| !is_fractint(before))
@@ -72,7 +72,7 @@ pub fn is_symbol_name(name: &str) -> bool {
 }
 
 impl RuleText {
-    /// A whole rule, with its arrow.
+    /// Reads a whole rule, with its arrow.
     pub fn parse(line: &str) -> Outcome<Self> {
         let line = plain_signs(line);
         let (before, after) = split_at_arrow(&line)
@@ -117,12 +117,11 @@ impl RuleText {
         if sides.next().or(weight_before.and(weight_after)).is_some() {
             return Err("it has two weights".to_owned());
         }
+        let condition = condition.trim();
         Ok(Self {
             name: name.to_owned(),
             parameters,
-            condition: Some(condition.trim())
-                .filter(|condition| !["", "*", "∗"].contains(condition))
-                .map(str::to_owned),
+            condition: (!["", "*", "∗"].contains(&condition)).then(|| condition.to_owned()),
             // Books write the empty string as epsilon.
             successor: successor.replace(['ε', 'ϵ'], ""),
             weight: weight_before.or(weight_after).map(str::to_owned),
@@ -130,7 +129,7 @@ impl RuleText {
     }
 }
 
-/// Books number their rules, as in `p1 : F -> FF`.
+/// Takes off the label by which books number their rules, as in `p1 : F -> FF`.
 fn without_label(predecessor: &str) -> &str {
     let is_label = |label: &str| {
         let number = label.trim().trim_start_matches(['p', 'P', '_']);
@@ -138,10 +137,10 @@ fn without_label(predecessor: &str) -> &str {
             && !number.is_empty()
             && number.chars().all(char::is_numeric)
     };
-    predecessor
-        .split_once(':')
-        .filter(|(label, _)| is_label(label))
-        .map_or(predecessor, |rule| rule.1)
+    match predecessor.split_once(':') {
+        Some((label, rest)) if is_label(label) => rest,
+        _ => predecessor,
+    }
 }
 
 /// Takes off a chance that stands before the arrow: `F (0.5)`, `F -(1/3)` or `F .33`.

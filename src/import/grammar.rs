@@ -1,6 +1,9 @@
-//! An L-system as it is pasted from a book or a web page: an axiom, an angle, and rules with arrows.
-
-mod legend;
+//! An L-system as it is pasted from a book or a web page: an axiom, an angle, and rules with
+//! arrows.
+//!
+//! Each line is cut into statements at its commas and semicolons. A statement is known by its
+//! keyword, its arrow or its `=`. Any other text may be a bare axiom, the rest of a long rule, or a
+//! sentence that says what the symbols mean. What is none of these is left out, with a warning.
 
 use super::draft::Draft;
 use crate::error::{Place, Result};
@@ -11,7 +14,6 @@ use crate::figures::construct::keys::lsystem::notation::{
 use crate::limits;
 use crate::scene::tree::Node;
 use crate::text::split_outside_brackets;
-use legend::Legend;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Keyword {
@@ -57,7 +59,8 @@ struct Grammar {
     legend: Legend,
 }
 
-/// `Angle n` may count the turns in a circle up to this. Beside rules with arrows, more are degrees.
+/// `Angle n` may count the turns in a circle up to this. Beside rules with arrows, more are
+/// degrees.
 const MAX_TURNS: f64 = 12.0;
 
 /// With more constants than this, a scene could be too long to be read again once it is saved.
@@ -66,8 +69,8 @@ const MAX_CONSTANTS: usize = limits::TOKENS / 6;
 /// A definition may name one of so many constants before it, which keeps a long list quick to read.
 const MAX_EARLIER_CONSTANTS: usize = 64;
 
-/// Whether `text` is a book's grammar that could pass for Fractint's: its braces are those of polygons
-/// in its rules, or it has arrows and a bare angle in degrees.
+/// Returns whether `text` is a book's grammar that could pass for Fractint's: its braces are those
+/// of polygons in its rules, or it has arrows and a bare angle in degrees.
 pub fn is_evident(text: &str) -> bool {
     let lines = || text.lines().map(|line| without_comment(line).trim());
     let heads = || lines().filter_map(|line| Some(line.split_once('{')?.0));
@@ -81,7 +84,7 @@ pub fn is_evident(text: &str) -> bool {
         && (heads().next().is_some() || lines().any(is_rule) && lines().any(is_in_degrees))
 }
 
-/// Whether one of these lines is a rule with an arrow.
+/// Returns whether one of these lines is a rule with an arrow.
 pub fn has_rule(lines: &[String]) -> bool {
     lines.iter().any(|line| split_at_arrow(line).is_some() && RuleText::parse(line).is_ok())
 }
@@ -174,7 +177,7 @@ impl Grammar {
         Ok(())
     }
 
-    /// The number of a definition that names the latest constants before it.
+    /// Returns the number of a definition that names the latest constants before it.
     fn in_earlier_terms(&self, text: &str) -> Option<Node> {
         let latest = self.constants.iter().rev().take(MAX_EARLIER_CONSTANTS);
         let named = latest.filter(|(name, _)| text.contains(name.as_str()));
@@ -185,7 +188,7 @@ impl Grammar {
         value.is_finite().then(|| Node::number(value))
     }
 
-    /// What follows a heading such as `rules:`, which is never another heading.
+    /// Takes what follows a heading such as `rules:`, which is never another heading.
     fn take_listed(&mut self, rest: &str, line: &Place) -> std::result::Result<(), String> {
         match keyword(rest.trim_start_matches(['(', ' '])) {
             Some((Keyword::List | Keyword::Symbols, _)) => {
@@ -202,7 +205,7 @@ impl Grammar {
         Ok(())
     }
 
-    /// Text that is no statement: the axiom, the rest of a long rule, or prose.
+    /// Takes text that is no statement: the axiom, the rest of a long rule, or prose.
     fn take_loose(&mut self, text: &str, line: &Place) {
         let is_prose = text.as_bytes().windows(3).any(|run| run.iter().all(u8::is_ascii_lowercase))
             || text.contains("Fig");
@@ -248,13 +251,13 @@ impl Grammar {
     }
 }
 
-/// Whether a rule turns by the grammar's angle, and not only by its own parameters.
+/// Returns whether a rule turns by the grammar's angle, and not only by its own parameters.
 fn has_plain_turn(rule: &str) -> bool {
     let successor = split_at_arrow(rule).map_or(rule, |sides| sides.1);
     split_outside_brackets(successor, &['+', '-']).skip(1).any(|rest| !rest.trim().starts_with('('))
 }
 
-/// The keyword that begins a statement, and the rest of it.
+/// Returns the keyword that begins a statement, and the rest of it.
 fn keyword(statement: &str) -> Option<(Keyword, &str)> {
     let rest_after = |keyword: Keyword, word: &str| {
         let (head, rest) = statement.split_at_checked(word.len())?;
@@ -271,7 +274,7 @@ fn keyword(statement: &str) -> Option<(Keyword, &str)> {
         };
         let matches =
             if is_short { head == word && !is_symbol } else { head.eq_ignore_ascii_case(word) };
-        value.filter(|_| matches)
+        if matches { value } else { None }
     };
     let found = KEYWORDS.iter().flat_map(|(keyword, words)| {
         words.iter().filter_map(|word| Some((word.len(), *keyword, rest_after(*keyword, word)?)))
@@ -279,7 +282,8 @@ fn keyword(statement: &str) -> Option<(Keyword, &str)> {
     found.max_by_key(|(length, ..)| *length).map(|(_, keyword, rest)| (keyword, rest))
 }
 
-/// A rule may roll the turtle with `//`, so that is a comment only after a space.
+/// Drops a line's comment. A rule may roll the turtle with `//`, so that begins one only after a
+/// space.
 fn without_comment(line: &str) -> &str {
     let trimmed = line.trim_start();
     if trimmed.starts_with([';', '#']) && !trimmed.starts_with("#define")
@@ -287,25 +291,19 @@ fn without_comment(line: &str) -> &str {
     {
         return "";
     }
-    ["/*", " // ", " # "]
-        .iter()
-        .filter_map(|mark| line.find(mark))
-        .min()
-        .map_or(line, |at| &line[..at])
+    let starts = ["/*", " // ", " # "].map(|mark| line.find(mark));
+    &line[..starts.into_iter().flatten().min().unwrap_or(line.len())]
 }
 
 fn unquoted(text: &str) -> Node {
     text.trim_matches(['"', '“', '”', ' ']).into()
 }
 
-/// An angle without its unit. One that is written with pi is in radians.
+/// Reads an angle without its unit. One that is written with pi is in radians.
 fn degrees(text: &str) -> Node {
     let is_unit = |letter: char| letter.is_whitespace() || "°◦º˚".contains(letter);
-    let text = ["degrees", "degree", "deg"]
-        .iter()
-        .find_map(|unit| text.strip_suffix(unit))
-        .unwrap_or(text);
-    let text = text.trim_matches(is_unit);
+    let bare = ["degrees", "degree", "deg"].iter().find_map(|unit| text.strip_suffix(unit));
+    let text = bare.unwrap_or(text).trim_matches(is_unit);
     if text.contains('π') || text.to_lowercase().contains("pi") {
         return format!("({text})*180/pi").into();
     }
@@ -313,8 +311,53 @@ fn degrees(text: &str) -> Node {
 }
 
 fn number(text: &str) -> Node {
-    text.parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite())
-        .map_or_else(|| text.into(), Node::number)
+    match text.parse() {
+        Ok(value) if f64::is_finite(value) => Node::number(value),
+        _ => text.into(),
+    }
+}
+
+/// What the prose beside a grammar says of its symbols, as in `A and B mean "draw forward"`.
+#[derive(Default)]
+struct Legend {
+    /// The letters that draw.
+    drawing: String,
+    /// Whether G only moves.
+    has_gaps: bool,
+    /// Whether `+` turns right.
+    is_clockwise: bool,
+    angles: Vec<f64>,
+}
+
+impl Legend {
+    /// Takes in what a sentence says. Returns whether it is about the symbols.
+    fn read(&mut self, text: &str) -> bool {
+        let Some((subject, meaning)) = text.split_once(" mean") else { return false };
+        let symbols = subject.split(|gap: char| gap.is_whitespace() || "\"“”".contains(gap));
+        let symbols: String = symbols.filter(|word| word.chars().count() == 1).collect();
+        let meaning = meaning.to_lowercase();
+        let has = |words: &[&str]| words.iter().any(|word| meaning.contains(word));
+        let is_right = has(&["right", " clockwise"]);
+        if symbols == "+" || symbols == "-" {
+            self.is_clockwise |= is_right == (symbols == "+") && (is_right || has(&["left"]));
+            let before_unit = meaning.split('°').next().and_then(|it| it.split(" deg").next());
+            let before_unit = before_unit.filter(|before| before.len() < meaning.len());
+            let last_word = before_unit.and_then(|before| before.split_whitespace().next_back());
+            self.angles.extend(last_word.and_then(|word| word.parse::<f64>().ok()));
+        } else if has(&["without", "not "]) {
+            self.has_gaps |= symbols.contains('G');
+            return ["G", "f"].contains(&symbols.as_str());
+        } else if has(&["draw"]) && symbols.chars().all(char::is_alphanumeric) {
+            self.drawing += &symbols;
+        } else {
+            return false;
+        }
+        !symbols.is_empty()
+    }
+
+    /// Returns the one angle that it gives.
+    fn angle(&self) -> Option<f64> {
+        let first = *self.angles.first()?;
+        self.angles.iter().all(|angle| *angle == first).then_some(first)
+    }
 }

@@ -1,14 +1,16 @@
 //! The part of the plane that a location shows, and the `[view]` that shows the same.
 //!
-//! A scene's view is a rectangle with square pixels, but other programs also stretch and skew theirs.
-//! A typed formula can undo the difference, by moving each `pixel` before its orbit begins. A built-in
-//! formula cannot. Its picture takes the shape of a stretched view, and a skewed one is refused.
+//! A scene's view is a rectangle with square pixels, but other programs also stretch and skew
+//! theirs. A typed formula can undo the difference, by moving each `pixel` before its orbit begins.
+//! A built-in formula cannot. Its picture takes the shape of a stretched view, and a skewed one is
+//! refused.
 
 use glam::{DMat2, DVec2, dvec2};
 
 use super::{Draft, Feature};
 use crate::error::Result;
 use crate::import::decimal::Decimal;
+use crate::import::settings::KeyedNumbers;
 use crate::math::affine::rotation;
 use crate::math::big;
 use crate::scene::tree::Node;
@@ -16,13 +18,13 @@ use crate::scene::tree::Node;
 /// A smaller stretch or skew moves no point by more than a pixel or two.
 const TOLERANCE: f64 = 2e-3;
 
-/// The most that a picture's shape is changed in place of a stretch.
+/// A picture's shape is changed by at most this factor, in place of a stretch.
 const MAX_RESHAPE: f64 = 4.0;
 
-/// The least height, as a share of the coordinates, at which shaders draw a typed formula at 1080p.
+/// Shaders draw a typed formula at 1080p down to this height, as a share of the coordinates.
 const MIN_SHALLOW_HEIGHT: f64 = 4e-3;
 
-/// Below this, not even the CPU draws a thumbnail of one.
+/// Below this height, not even the CPU draws a thumbnail of a typed formula.
 const MIN_TYPED_HEIGHT: f64 = 1e-14;
 
 pub struct Viewport {
@@ -30,8 +32,8 @@ pub struct Viewport {
     pub height: Decimal,
     /// The least width, for a box that is fitted inside the picture.
     pub width: Option<Decimal>,
-    /// The columns are the steps in the plane, in units of `height`, that move a point one picture's
-    /// height to the right, and up.
+    /// The columns are the steps in the plane, in units of `height`, that move a point one
+    /// picture's height to the right, and up.
     pub axes: DMat2,
     /// The picture's size, if the file has one.
     pub size: Option<[Decimal; 2]>,
@@ -47,7 +49,19 @@ impl Viewport {
         Self { center, height, width: None, axes, size: None, distortion: None }
     }
 
-    /// The height as a share of the coordinates or of 1, which is what limits a typed formula.
+    /// Reads the view of a program whose keys give a centre, and the zoom of a view that is 4 high.
+    pub fn read(
+        file: &impl KeyedNumbers,
+        [re, im, zoom]: [&str; 3],
+        default_re: f64,
+        axes: DMat2,
+    ) -> Result<Self> {
+        let center = [file.decimal_or(re, default_re)?, file.decimal_or(im, 0.0)?];
+        Ok(Self::new(center, file.decimal_or(zoom, 1.0)?.divides(4)?, axes))
+    }
+
+    /// Returns the height as a share of the coordinates or of 1, which is what limits a typed
+    /// formula.
     fn relative_height(&self) -> f64 {
         self.height.value() / self.point().abs().max_element().max(1.0)
     }
@@ -56,12 +70,13 @@ impl Viewport {
         dvec2(self.center[0].value(), self.center[1].value())
     }
 
-    /// Whether a typed formula is about as quick here as a built-in one.
+    /// Returns whether a typed formula is about as quick here as a built-in one.
     pub fn is_shallow(&self) -> bool {
         self.relative_height() >= MIN_SHALLOW_HEIGHT
     }
 
-    /// Whether a formula that is built in should be typed all the same, for the sake of this view.
+    /// Returns whether a formula that is built in should be typed all the same, for the sake of
+    /// this view.
     pub fn prefers_typed(&self) -> bool {
         self.is_distorted() && (self.is_shallow() || self.stretch().is_none())
     }
@@ -70,7 +85,8 @@ impl Viewport {
         self.stretch().is_none_or(|stretch| (stretch - 1.0).abs() > TOLERANCE)
     }
 
-    /// How much wider the view is than its picture, if another shape of picture can make up for that.
+    /// Returns how much wider the view is than its picture, if another shape of picture can make up
+    /// for that.
     fn stretch(&self) -> Option<f64> {
         let across = self.axes.x_axis;
         let up = self.axes.y_axis;
@@ -79,21 +95,21 @@ impl Viewport {
         (is_square && stretch.max(1.0 / stretch) <= MAX_RESHAPE).then_some(stretch)
     }
 
-    /// In degrees, and whether the picture is then mirrored.
+    /// Returns the view's turn in degrees, and whether the picture is then mirrored.
     fn orientation(&self) -> (f64, bool) {
         let degrees = libm::atan2(self.axes.x_axis.y, self.axes.x_axis.x).to_degrees();
         ((degrees * 1e9).round() / 1e9, self.axes.determinant() < 0.0)
     }
 
-    /// The scale of the scene's view against `height`. It keeps the view's width, unless the formula
-    /// would then have to shrink distances so much that it lost precision.
+    /// Returns the scale of the scene's view against `height`. It keeps the view's width, unless
+    /// the formula would then have to shrink distances so much that it lost precision.
     fn scale(&self) -> f64 {
         let across = self.axes.x_axis.length();
         across.min(2.0 * self.axes.determinant().abs() / across)
     }
 
-    /// The statement that moves `pixel` to where the stretched or skewed view has it, in either
-    /// dialect. It is empty for any other view.
+    /// Returns the statement that moves `pixel` to where the stretched or skewed view has it, in
+    /// either dialect. It is empty for any other view.
     pub fn warp(&self) -> String {
         if !self.is_distorted() {
             return String::new();
@@ -115,7 +131,8 @@ impl Viewport {
         if let Some(cause) = cause.or(self.distortion.as_ref())
             && self.relative_height() < MIN_TYPED_HEIGHT
         {
-            return Err(cause.place.error(format!("{} is not supported at this depth", cause.name)).help(
+            let error = cause.place.error(format!("{} is not supported at this depth", cause.name));
+            return Err(error.help(
                 "it needs a typed formula, whose view can be no smaller than about 1e-12 of its coordinates",
             ));
         }
@@ -132,9 +149,9 @@ impl Viewport {
         {
             let [columns, rows] = self.size.take().unwrap_or([1920.0, 1080.0].map(Decimal::near));
             let [width, height] = [&columns, &rows].map(Decimal::value);
+            let name = &feature.name;
             draft.warn(format!(
-                "{} stretches the picture, which frond cannot do at this depth. It shows the same part of the plane with square pixels, so resize it to {width}x{height} for the original's shape",
-                feature.name
+                "{name} stretches the picture, which frond cannot do at this depth. It shows the same part of the plane with square pixels, so resize it to {width}x{height} for the original's shape"
             ));
             let across = &self.height.exact * big::from_f64(width * stretch / height);
             self.width = Some(Decimal::new(across, &feature.place));
@@ -161,13 +178,7 @@ impl Viewport {
     }
 }
 
-/// A picture's size, if a file gives either side of it.
-pub fn size(sides: [Option<Decimal>; 2], default: [f64; 2]) -> Option<[Decimal; 2]> {
-    let side = |index: usize| sides[index].clone().unwrap_or(Decimal::near(default[index]));
-    sides.iter().any(Option::is_some).then(|| [side(0), side(1)])
-}
-
-/// A complex number as formulas write it.
+/// Writes a complex number as formulas have it.
 pub fn pair(point: DVec2) -> String {
     format!("({:?}, {:?})", point.x + 0.0, point.y + 0.0)
 }
