@@ -9,6 +9,7 @@ use super::graph::Id;
 use super::syntax::Outcome;
 use super::value::Value::{self, Real};
 use Quantity::{Scalar, Triple};
+
 pub type Names = BTreeMap<String, Value>;
 
 #[derive(Clone, Copy)]
