@@ -1,9 +1,9 @@
 // Runs each unfinished pixel for a bounded number of steps, and packs the survivors together for
 // the next dispatch, so that slow pixels leave no lanes idle. The kernel supplies `first_state`,
-// `iterate` and `outcome`, and src/figures/escape/gpu/variants.rs sets the constants.
+// `iterate` and `outcome`, and src/figures/escape/gpu/iterate.rs sets the constants.
 
-struct Escape {
-    // From a cell's place to its offset from the centre, in units of 2^cell_exponent.
+struct IterateParams {
+    // Maps a cell's place to its offset from the centre, in units of 2^cell_exponent.
     basis: vec4f,
     origin: vec2f,
     center: vec2f,
@@ -23,15 +23,15 @@ struct Escape {
     // The skips in their table. The shortest has 2^skip_shift steps.
     skips: u32,
     skip_shift: u32,
-    // A LONG limit has so many laps more.
+    // A LONG limit has this many laps more.
     laps: u32,
     // On RINGS, the rows in an octave.
     ring_rows: f32,
     stripes: u32,
-    // This dispatch: its steps, and the pixels that it tops up to with new cells.
+    // The steps of this dispatch, and the pixels that it tops up to with new cells.
     steps: u32,
     pixels: u32,
-    // As the last dispatch left them in `tally`.
+    // These two are as the last dispatch left them in `tally`.
     begun: u32,
     live: u32,
 }
@@ -51,13 +51,13 @@ struct Pixel {
     step: u32,
     // One more than the escape count, once there is one.
     escaped: u32,
-    // A LONG count has so many laps more.
+    // A LONG count has this many laps more.
     laps: u32,
     creep: Creep,
     own: array<f32, OWN_WORDS>,
 }
 
-struct Tally {
+struct Counters {
     steps: atomic<u32>,
     finished: atomic<u32>,
     escaped: atomic<u32>,
@@ -67,10 +67,10 @@ struct Tally {
     live: atomic<u32>,
 }
 
-@group(0) @binding(0) var<uniform> escape: Escape;
+@group(0) @binding(0) var<uniform> escape: IterateParams;
 @group(0) @binding(1) var<storage> waiting: array<Pixel>;
 @group(0) @binding(2) var<storage, read_write> surviving: array<Pixel>;
-@group(0) @binding(3) var<storage, read_write> tally: Tally;
+@group(0) @binding(3) var<storage, read_write> tally: Counters;
 // Each cell's `escaped`, its fraction, and any distance, tint and laps, each in a plane.
 @group(0) @binding(4) var<storage, read_write> field: array<u32>;
 // The column and the row that each LISTED cell stands for, two to a texel.
@@ -79,14 +79,14 @@ struct Tally {
 // A derivative this large puts the cell on the set, and must not grow on to infinity.
 const HUGE: f32 = 1e15;
 
-// Steps that an escaped point is given to get far away.
+// An escaped point gets this many steps to get far away.
 const TAIL: u32 = 16384u;
 
 const LAP: u32 = 1u << 30u;
 
 var<private> pixel: Pixel;
 var<private> is_finished: bool;
-// Whether f32 cannot settle the pixel. src/figures/escape/refine.rs then has the CPU draw it.
+// Whether f32 cannot settle the pixel. src/figures/escape/gpu/refine.rs then has the CPU draw it.
 var<private> is_deferred: bool;
 // The highest count, less the pixel's laps.
 var<private> limit: u32;
@@ -112,7 +112,7 @@ fn cell_offset(cell: u32) -> vec2f {
     return escape.basis.xy * place.x + escape.basis.zw * place.y;
 }
 
-// Whether c is in the main cardioid or the period-2 bulb, by more than rounding.
+// Returns whether c is in the main cardioid or the period-2 bulb, by more than rounding.
 fn in_main_body(c: vec2f) -> bool {
     let q: f32 = norm(c - vec2f(0.25, 0.0));
     return q < 4.0 && (q * (q + c.x - 0.25) < 0.25 * c.y * c.y - 2e-6 || norm(c + vec2f(1.0, 0.0)) < 0.062498);
@@ -126,13 +126,13 @@ fn shrink_by(factor: f32, exponent: i32) {
     pixel.shrink_exponent = clamp(pixel.shrink_exponent + shift + exponent, ZERO_EXPONENT, -ZERO_EXPONENT);
 }
 
-// Whether the pixel has nothing left to show.
+// Returns whether the pixel has nothing left to show.
 fn has_stayed() -> bool {
     let is_inside: bool = pixel.shrink_exponent < escape.interior || pixel.count > limit;
     return select(pixel.count > limit + TAIL, is_inside, pixel.escaped == 0u);
 }
 
-// Whether the pixel may take another step in this dispatch. A LONG count must not wrap.
+// Returns whether the pixel may take another step in this dispatch. A LONG count must not wrap.
 fn may_step(steps: u32) -> bool {
     return steps < escape.steps && !is_finished && !is_deferred && (!LONG || pixel.count < 3u * LAP || pixel.escaped != 0u);
 }
@@ -179,7 +179,7 @@ fn run(index: u32, live: u32) -> u32 {
 // A workgroup adds to `tally` once, since every pixel would queue for it. That also keeps its
 // survivors side by side, and neighbours mostly branch alike.
 var<workgroup> group_steps: atomic<u32>;
-// Bytes, from the lowest: the survivors, the finished, the escaped, and the deferred.
+// Its bytes count the survivors, the finished, the escaped and the deferred, from the lowest.
 var<workgroup> group_counts: atomic<u32>;
 var<workgroup> first_survivor: u32;
 

@@ -3,12 +3,12 @@
 
 // src/figures/escape/gpu/tables.rs makes these tables.
 //
-// For each step: Z, the headroom's mantissa, and a word of three fields. Its low byte is the exponent
-// field of an f32: an offset below that ends a plain run. The top 23 bits are the exponent of Z if the
-// bit between is set, and else that of the headroom.
+// For each step: Z, the headroom's mantissa, and a word of three fields. Its low byte is the
+// exponent field of an f32: an offset below that ends a plain run. The top 23 bits are the exponent
+// of Z if the bit between is set, and else that of the headroom.
 @group(0) @binding(5) var orbit: texture_2d<u32>;
-// For each skip: a and b, then a's exponent, the largest size of d that it serves, b's exponent, and
-// whether it is a mirror.
+// For each skip: a and b, then a's exponent, the largest size of d that it serves, b's exponent,
+// and whether it is a mirror.
 @group(0) @binding(6) var skips: texture_2d<u32>;
 // For each step: the mantissas of its two creases, and their exponents.
 @group(0) @binding(7) var creases: texture_2d<u32>;
@@ -22,8 +22,8 @@ const RUN: u32 = 64u;
 const MIN_OFFSET: f32 = 0x1p-96f;
 const MIN_POINT: f32 = exp2(-select(28.0, 80.0, POWER == 2u) / f32(POWER - 1u));
 
-// A pixel is rebased once |z| is under this many times |d|. A higher power would raise any gap between
-// |Z| and |z| until the next d cancelled Z.
+// A pixel is rebased once |z| is under this many times |d|. A higher power would raise any gap
+// between |Z| and |z| until the next d cancelled Z.
 const REBASE_RATIO: f32 = f32(POWER) / 2.0;
 
 // A creep rounds only the offset, so it takes some ten thousand periods to spoil a count.
@@ -32,14 +32,14 @@ const CREEP_WINDOWS: u32 = 6u;
 // Raised to any power, this exponent still fits an i32.
 const LOWEST_BASE: i32 = -0x1000000;
 
-// The exponents of Z and of the headroom.
+// Returns the exponents of Z and of the headroom.
 fn unpack_exponents(packed: u32) -> vec2i {
     let exponent: i32 = bitcast<i32>(packed) >> 9u;
     let own: i32 = select(exponent, ZERO_EXPONENT, exponent == -0x400000);
     return select(vec2i(0, own), vec2i(own, 0), (packed & 0x100u) != 0u);
 }
 
-// In units of 2^exponent, but never too large for an f32.
+// Returns the creases in units of 2^exponent, but never too large for an f32.
 fn creases_at(step: u32, exponent: i32) -> vec2f {
     if FOLD != BURNING_SHIP && FOLD != CELTIC {
         return vec2f();
@@ -71,7 +71,7 @@ fn skip_size(skip: u32) -> i32 {
     return bitcast<i32>(texel(skips, 2u * skip + 1u).y);
 }
 
-// How many of the shortest skips the longest valid one spans, or 0.
+// Returns how many of the shortest skips the longest valid one spans, or 0.
 fn longest_skip(step: u32, size: i32) -> u32 {
     let leaf: u32 = step >> escape.skip_shift;
     var span: u32 = 1u;
@@ -81,8 +81,8 @@ fn longest_skip(step: u32, size: i32) -> u32 {
     return span / 2u;
 }
 
-// Steps in plain f32, without exponents, until the pixel nears its escape, the end of the reference,
-// a skip or the limits of f32. Returns the steps taken.
+// Steps in plain f32, without exponents, until the pixel nears its escape, the end of the
+// reference, a skip or the limits of f32. Returns the steps taken.
 fn plain_run(delta: ptr<function, ComplexExp>, dz_dc: ptr<function, ComplexExp>, dc: vec2f, dz_dc_step: vec2f) -> u32 {
     let farthest: f32 = 0.999 * escape.bailout;
     var offset: vec2f = in_units(*delta, 0);

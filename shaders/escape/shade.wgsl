@@ -1,4 +1,4 @@
-// From escape counts to light. src/figures/escape/tone.rs explains the numbers.
+// Turns escape counts into light.
 
 struct Cycle {
     low: i32,
@@ -14,7 +14,7 @@ struct Cycle {
 }
 
 @group(0) @binding(3) var<uniform> cycle: Cycle;
-// As driver.wgsl leaves it, in PLANES planes.
+// The Field is as driver.wgsl leaves it, in PLANES planes.
 @group(0) @binding(4) var<storage> field: array<u32>;
 
 const TINTS: u32 = 4096u;

@@ -1,12 +1,12 @@
-// What one step of any built-in map does to an offset. src/figures/escape/cpu/step.rs is the twin, and
-// explains the units.
+// Finds what one step of any built-in map does to an offset. `change` in
+// src/figures/escape/cpu/lanes.rs is the twin, and explains the units.
 
 // The values of FOLD. 0 is none.
 const BURNING_SHIP: u32 = 1u;
 const TRICORN: u32 = 2u;
 const CELTIC: u32 = 3u;
 
-// |crease + offset| - |crease|, without cancelling.
+// Returns |crease + offset| - |crease|, without cancelling.
 fn folded(crease: f32, offset: f32) -> f32 {
     let outward: f32 = select(offset, -offset, crease < 0.0);
     return select(-outward - 2.0 * abs(crease), outward, outward >= -abs(crease));
@@ -27,8 +27,8 @@ fn change(reference: vec2f, offset: vec2f, unit: f32, creases: vec2f) -> vec2f {
     return vec2f(select(moved.x, folded(creases.x, moved.x), FOLD == CELTIC), moved.y);
 }
 
-// The sum of every z^k center^(POWER - 1 - k). It is built by doubling, without a loop, since lavapipe
-// would count each trip against a dispatch's few.
+// Returns the sum of every z^k center^(POWER - 1 - k). It is built by doubling, without a loop,
+// since lavapipe would count each trip against a dispatch's few.
 fn sum_of_powers(z: vec2f, center: vec2f) -> vec2f {
     var powers: mat3x2f = mat3x2f(vec2f(1.0, 0.0), z, center);
     powers = raised(powers, 3u, z, center);
@@ -51,7 +51,7 @@ fn raised(powers: mat3x2f, bit: u32, z: vec2f, center: vec2f) -> mat3x2f {
     return mat3x2f(complex_product(doubled_sum, z) + of_center, complex_product(of_z, z), complex_product(of_center, center));
 }
 
-// The derivative of z^POWER. A fold does not change its size.
+// Returns the derivative of z^POWER. A fold does not change its size.
 fn derivative_at(z: vec2f) -> vec2f {
     return select(sum_of_powers(z, z), 2.0 * z, POWER == 2u);
 }

@@ -1,6 +1,6 @@
 // Iterates a typed formula as it is. The host supplies `formula_start`, `formula_step` and
-// `formula_finish`, which src/figures/escape/recurrence.rs explains. The state's last two numbers and
-// `formula_noise` are the checks of src/figures/escape/gpu/precision.rs.
+// `formula_finish`, which src/figures/escape/recurrence.rs explains. The state's last two numbers
+// and `formula_noise` are the checks of src/figures/escape/roundoff.rs.
 
 @group(0) @binding(5) var numbers: texture_2d<u32>;
 
@@ -8,8 +8,8 @@ fn number(index: u32) -> f32 {
     return bitcast<f32>(texel(numbers, index).x);
 }
 
-// Steps between two looks for a state that has come round again.
-const STRETCH: u32 = 16u;
+// A repeated state is looked for after every this many steps.
+const CHECK_INTERVAL: u32 = 16u;
 
 // Here z itself is rounded, so a creep of a thousand periods spoils a count.
 const CREEP_WINDOWS: u32 = 2u;
@@ -59,7 +59,7 @@ fn iterate() -> u32 {
     let first_count: u32 = pixel.count;
     judge(state[0]);
     while may_step(pixel.count - first_count) {
-        let end: u32 = min((pixel.count / STRETCH + 1u) * STRETCH, limit);
+        let end: u32 = min((pixel.count / CHECK_INTERVAL + 1u) * CHECK_INTERVAL, limit);
         var min_size: f32 = HUGE;
         loop {
             before = state;

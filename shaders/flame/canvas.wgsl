@@ -1,6 +1,6 @@
 // What the two passes that paint a flame share. src/figures/flame/develop is the twin.
 
-// Cells along the side of a block, which notes how far its light reaches.
+// A block is this many cells wide, and notes how far its light reaches.
 const BLOCK: u32 = 8u;
 const UNLIT: u32 = 0xffffffffu;
 
@@ -29,18 +29,18 @@ struct Finish {
 struct PaintParams {
     curve: Curve,
     finish: Finish,
-    // In cells, with the margin.
+    // The size in cells, with the margin.
     size: vec2u,
-    // The whole picture's, in cells.
+    // The whole picture's size, in cells.
     picture: vec2u,
     // The picture's row of cells at the frame's top, which may be above the picture.
     top: i32,
     // The histogram's first row, and the words in one of its cells.
     first_row: u32,
     words: u32,
-    // Cells along a pixel.
+    // A pixel is this many cells wide.
     side: u32,
-    // In pixels.
+    // The margin, in pixels.
     margin: u32,
     kernels: u32,
 }

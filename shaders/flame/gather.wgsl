@@ -7,7 +7,7 @@
 @group(0) @binding(6) var<storage> reaches: array<u32>;
 @group(0) @binding(7) var<storage> weights: array<f32>;
 
-// The light that the cells from `first` up to `end` give to a pixel of the frame.
+// Returns the light that the cells from `first` up to `end` give to a pixel of the frame.
 fn light_from(first: vec2u, end: vec2u, pixel: vec2u) -> vec4f {
     var sum: vec4f = vec4f();
     for (var y: u32 = first.y; y < end.y; y++) {
@@ -64,7 +64,7 @@ fn highlighted(color: vec3f) -> vec3f {
     return color * (kept + (1.0 - kept) * fit);
 }
 
-// A colour from 0 to 256 and beyond, and its straight alpha.
+// Returns a colour from 0 to 256 and beyond, and its straight alpha.
 fn over(unbalanced: vec4f, background: vec4f) -> vec4f {
     let curve: Curve = frame.curve;
     let light: vec4f = unbalanced * vec4f(curve.balance.rgb, 1.0);
@@ -85,7 +85,7 @@ fn over(unbalanced: vec4f, background: vec4f) -> vec4f {
     return vec4f(min(color / max(alpha + behind, 1e-30), vec3f(256.0)), alpha + behind);
 }
 
-// The background of a pixel, whose row is counted from the frame's first below the margin.
+// Returns the background of a pixel, whose row is counted from the frame's first below the margin.
 fn background_at(pixel: vec2u) -> vec4f {
     if frame.curve.has_backdrop == 0u {
         return frame.curve.background;

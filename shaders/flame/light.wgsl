@@ -14,14 +14,14 @@ fn mirrored(place: i32, size: u32) -> u32 {
     return select(2u * size - 1u - within, within, within < size);
 }
 
-// The first word of the cell at a place in the frame.
+// Returns the first word of the cell at a place in the frame.
 fn cell_at(place: vec2i) -> u32 {
     let column: u32 = mirrored(place.x - i32(frame.margin * frame.side), frame.picture.x);
     let row: u32 = mirrored(place.y + frame.top, frame.picture.y) - frame.first_row;
     return (row * frame.picture.x + column) * frame.words;
 }
 
-// A cell's alpha and its hits, each hit by its strength.
+// Returns a cell's alpha, and its hits weighted by their strength.
 fn weights(first: u32) -> vec2f {
     if frame.words > 2u {
         return sums(first + 2u) / 255.0;
@@ -47,7 +47,7 @@ fn kernel_at(place: vec2i) -> u32 {
     return range.x;
 }
 
-// ln(1 + x). The sum alone would lose a small x.
+// Returns ln(1 + x). The sum alone would lose a small x.
 fn ln_1p(x: f32) -> f32 {
     return select(log(1.0 + x), x * (1.0 - x * (0.5 - x * (1.0 / 3.0 - 0.25 * x))), x < 0.05);
 }

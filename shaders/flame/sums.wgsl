@@ -1,10 +1,11 @@
-// Reading the histogram's three levels, which src/figures/flame/gpu/histogram.rs explains.
+// Reads the histogram's three levels, which src/figures/flame/gpu/histogram.rs explains.
 
 fn fields(word: u32) -> vec2f {
     return vec2f(f32(word & 0xffffu), f32(word >> 16u));
 }
 
-// A word's two sums, given how often each has carried. The first's carries ran into the second.
+// Returns a word's two sums, given how often each has carried. The first's carries ran into the
+// second.
 fn with_carries(word: u32, carries: vec2f) -> vec2f {
     return fields(word) + 65536.0 * carries - vec2f(0.0, carries.x);
 }

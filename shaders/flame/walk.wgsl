@@ -11,13 +11,14 @@ const STARTING: u32 = 7u;
 const FRESH: u32 = 1u << 24u;
 const FARTHEST: f32 = 1e10;
 
-struct Stretch {
+struct WalkParams {
     // The tile's left, top, right and bottom, in the camera's coordinates.
     window: vec4f,
     start: vec2f,
     seeds: vec2u,
     steps: vec2u,
-    // The keys of the batch's first and last runs, and the steps at which they begin and stop plotting.
+    // The keys of the batch's first and last runs, and the steps at which they begin and stop
+    // plotting.
     end_keys: vec2u,
     plotted: vec2u,
     // The rows of the tile's core, counted from the tile's first.
@@ -25,14 +26,14 @@ struct Stretch {
     spread: f32,
     first_run: u32,
     walkers: u32,
-    instants: u32,
+    subframes: u32,
     fuse: u32,
     width: u32,
-    // 255 if neighbours in the palette are blended, and else 0.
+    // This is 255 if neighbours in the palette are blended, and else 0.
     blend: u32,
-    // Words in a cell: 2, or 3 for a translucent flame.
+    // A cell has 2 words, or 3 for a translucent flame.
     words: u32,
-    // Words in each level of the histogram's first bank.
+    // Each level of the histogram's first bank has this many words.
     bank_words: u32,
 }
 
@@ -42,9 +43,9 @@ struct Walker {
     key: u32,
     // The row of choices for its next step.
     row: u32,
-    // Where the tables of its instant begin.
+    // Where the tables of its subframe begin.
     origin: u32,
-    // 0 for one that only fills up the last workgroup.
+    // This is 0 for a walker that only fills up the last workgroup.
     is_live: u32,
 }
 
@@ -54,12 +55,12 @@ struct Batch {
     walkers: array<Walker>,
 }
 
-@group(0) @binding(0) var<uniform> given: Stretch;
+@group(0) @binding(0) var<uniform> given: WalkParams;
 @group(0) @binding(2) var<storage, read_write> batch: Batch;
 
 // Copies of `given` and of the start of `tables`. A compiler may not move a load from a buffer past
 // an atomic operation, and so not out of the loop.
-var<private> stretch: Stretch;
+var<private> params: WalkParams;
 var<private> held: array<vec4u, HELD>;
 
 var<workgroup> group_tally: array<atomic<u32>, 2>;
@@ -81,27 +82,27 @@ fn number(index: u32) -> f32 {
 }
 
 fn salt(step: u32, purpose: u32) -> u32 {
-    return mix_bits(mix_bits(stretch.seeds.y + 8u * step + purpose));
+    return mix_bits(mix_bits(params.seeds.y + 8u * step + purpose));
 }
 
 fn fresh_point(state: u32) -> vec2f {
-    return stretch.start + stretch.spread * (2.0 * vec2f(random(state, FRESH), random(state, FRESH + 1u)) - 1.0);
+    return params.start + params.spread * (2.0 * vec2f(random(state, FRESH), random(state, FRESH + 1u)) - 1.0);
 }
 
 fn set_out(index: u32) -> Walker {
-    let run: u32 = stretch.first_run + index;
-    let key: u32 = mix_bits(run ^ stretch.seeds.x);
+    let run: u32 = params.first_run + index;
+    let key: u32 = mix_bits(run ^ params.seeds.x);
     let state: u32 = key ^ salt(0u, STARTING);
     let point: vec4f = vec4f(fresh_point(state), random(state, 0u), 0.0);
-    return Walker(point, key, 0u, run % stretch.instants * INSTANT_WORDS, u32(index < stretch.walkers));
+    return Walker(point, key, 0u, run % params.subframes * SUBFRAME_WORDS, u32(index < params.walkers));
 }
 
-// A compiler can fold the places of a flame that has one instant.
+// Returns where a walker's tables begin. A compiler can fold that for a flame of one subframe.
 fn origin_of(walker: Walker) -> u32 {
     return select(0u, walker.origin, IS_BLURRED);
 }
 
-// A row has the highest ticket that chooses each xform or an earlier one.
+// Picks an xform. A row has the highest ticket that chooses each xform or an earlier one.
 fn choose(walker: Walker, state: u32) -> u32 {
     let ticket: i32 = i32(mix_bits(state) >> 1u);
     let row: u32 = origin_of(walker) + CHOICES + select(0u, walker.row * ROW_WORDS, HAS_XAOS);
@@ -124,33 +125,33 @@ fn plot(walker: Walker, strength: f32, step: u32) -> bool {
     let origin: u32 = origin_of(walker);
     let seen: array<f32, 3> = project(walker.point, walker.key ^ salt(step, PLOTTING), origin + PROJECTION);
     let place: vec2f = vec2f(seen[0], seen[1]);
-    let is_silent: bool = ((walker.key == stretch.end_keys.x) & (step < stretch.plotted.x))
-        | ((walker.key == stretch.end_keys.y) & (step >= stretch.plotted.y));
+    let is_silent: bool = ((walker.key == params.end_keys.x) & (step < params.plotted.x))
+        | ((walker.key == params.end_keys.y) & (step >= params.plotted.y));
     let is_inside: bool = is_within(place.x, FARTHEST) & is_within(place.y, FARTHEST)
-        & all(place >= stretch.window.xy) & all(place < stretch.window.zw);
+        & all(place >= params.window.xy) & all(place < params.window.zw);
     if !is_inside | is_silent | (strength <= 0.0) | (walker.is_live == 0u) {
         return false;
     }
-    let cell: vec2u = vec2u(vec2i(floor(place)) - vec2i(stretch.window.xy));
+    let cell: vec2u = vec2u(vec2i(floor(place)) - vec2i(params.window.xy));
     // A blend of two shades is one or the other at random.
     let bits: u32 = mix_bits(walker.key ^ salt(step, SHADING));
-    let index: u32 = ((u32(i32(seen[2] * 256.0)) + ((bits >> 24u) & stretch.blend)) >> 8u) & 255u;
+    let index: u32 = ((u32(i32(seen[2] * 256.0)) + ((bits >> 24u) & params.blend)) >> 8u) & 255u;
     let shade: vec4u = tables[(origin + SHADES) / 4u + index];
-    splat(cell.y * stretch.width + cell.x, shade.xyz, strength, (bits >> 16u) & 255u);
-    return (cell.y >= stretch.core.x) & (cell.y < stretch.core.y);
+    splat(cell.y * params.width + cell.x, shade.xyz, strength, (bits >> 16u) & 255u);
+    return (cell.y >= params.core.x) & (cell.y < params.core.y);
 }
 
 @compute @workgroup_size(GROUP)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
-    stretch = given;
+    params = given;
     hold_numbers();
     var walker: Walker = set_out(id.x);
-    if stretch.steps.x > 0u {
+    if params.steps.x > 0u {
         walker = batch.walkers[id.x];
     }
     var taken: u32 = 0u;
     var landed: u32 = 0u;
-    for (var step: u32 = stretch.steps.x; step < stretch.steps.y; step++) {
+    for (var step: u32 = params.steps.x; step < params.steps.y; step++) {
         var state: u32 = walker.key ^ salt(step, 0u);
         var choice: u32 = choose(walker, state);
         if IS_SORTED {
@@ -174,7 +175,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
         }
         walker.row = select(0u, choice + 1u, HAS_XAOS);
         taken += walker.is_live;
-        if step >= stretch.fuse {
+        if step >= params.fuse {
             landed += u32(plot(walker, strength, step));
         }
     }

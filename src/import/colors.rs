@@ -21,7 +21,7 @@ pub struct Coloring {
     pub lost: Vec<String>,
 }
 
-/// The values of the keys of the same names, which `figures/escape/coloring/scale.rs` explains.
+/// The values of the keys of the same names, which `figures/escape/coloring.rs` explains.
 #[derive(Default)]
 pub struct Pace {
     pub period: f64,

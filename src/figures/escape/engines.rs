@@ -1,51 +1,71 @@
-//! Which engine counts the escapes.
+//! Chooses between the CPU and a GPU, for counting escapes and for painting them.
 
-use super::adaptive::engine::{self as adaptive, Adaptive};
-use super::gpu::variants::nearby_variants;
-use super::plan::escape::EscapePlan;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::cpu::CpuEscapes;
+use super::cpu::shade::Shading;
+use super::film::{DISTANCES, ESCAPES, FRACTIONS};
+use super::gpu::GpuEscapes;
+use super::gpu::escape_field::EscapeField;
+use super::look::{self, Look};
 use super::plan::iteration::Iteration;
-use super::worker::Worker;
 use crate::device::Device;
-use crate::device::shader::Shader;
-use crate::figures::engine::{Engine, Work};
-use crate::figures::plan::{CPU_TILE_BYTES, Plan};
+use crate::device::gpu::Gpu;
+use crate::error::Result;
+use crate::figures::engine::Engine;
+use crate::film::field::Field;
+use crate::film::pixels::{Encoding, Pixels};
+use crate::film::tile::Tile;
+use crate::film::tone::Tone;
 use crate::warning::{WarningKind, Warnings};
 
-/// Says so if the CPU stands in for the device's GPU.
+/// Warns if the CPU stands in for the device's GPU.
 pub fn fallback(iteration: &Iteration, device: &Device) -> Warnings {
-    let why = iteration.needs_cpu().filter(|_| device.gpu.is_some());
-    why.map(|why| (WarningKind::Fallback, format!("{why}, so the CPU draws it")))
-        .into_iter()
-        .collect()
+    match iteration.needs_cpu() {
+        Some(why) if device.gpu.is_some() => {
+            Warnings::one(WarningKind::Fallback, format!("{why}, so the CPU draws it"))
+        }
+        _ => Warnings::default(),
+    }
 }
 
-impl Plan for EscapePlan {
-    fn cells_per_tile(&self, device: &Device) -> u64 {
-        let bytes = 4 * (1 + self.iteration.planes.held_reals());
-        let gpu = Worker::new(&self.iteration, device).gpu;
-        let on_gpu = gpu.map(|gpu| gpu.cells_per_tile(bytes as u64));
-        let cells = on_gpu.unwrap_or((CPU_TILE_BYTES / bytes) as u64);
-        match self.adaptive {
-            Some(_) => cells.min((CPU_TILE_BYTES / adaptive::BYTES_PER_CELL) as u64),
-            None => cells,
-        }
+/// Returns `device`, without its GPU if a shader cannot run `iteration`.
+pub fn device_for(iteration: &Iteration, device: &Device) -> Device {
+    let mut device = device.clone();
+    if iteration.needs_cpu().is_some() {
+        device.gpu = None;
     }
+    device
+}
 
-    fn engine(&self, device: &Device, Work { tile, .. }: Work) -> Box<dyn Engine> {
-        let worker = Worker::new(&self.iteration, device);
-        match &self.adaptive {
-            Some((contrast, side)) => {
-                Box::new(Adaptive::new(worker, &self.iteration, contrast, *side, tile))
-            }
-            None => worker.engine(&self.iteration, &tile),
-        }
+/// Returns the engine for one tile. `device` comes from [`device_for`].
+pub fn engine(device: &Device, iteration: &Arc<Iteration>, tile: &Tile) -> Box<dyn Engine> {
+    match &device.gpu {
+        Some(gpu) => Box::new(GpuEscapes::new(gpu, device, iteration, tile)),
+        None => Box::new(CpuEscapes::new(device, iteration, tile)),
     }
+}
 
-    fn nearby_shaders(&self) -> Vec<Shader> {
-        nearby_variants(&self.iteration)
+/// Paints `rows` of the picture from a Field on the host.
+pub fn paint(field: &Field, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+    if tone.curve::<Look>().is_ok() {
+        return look::paint(field, tone, rows, encoding);
     }
+    let reals = [FRACTIONS, DISTANCES].map(|plane| field.get(plane));
+    Shading::new(&field.region, field.get(ESCAPES), reals, tone)?.paint(tone, rows, encoding)
+}
 
-    fn explain(&self, _: u64, escaped: u64) -> Warnings {
-        self.warnings(escaped)
+/// Does the same in a shader, unless the colouring is one that only the CPU has.
+pub async fn paint_on_gpu(
+    gpu: &Gpu,
+    field: &Field,
+    tone: &Tone,
+    rows: Range<u32>,
+    encoding: Encoding,
+) -> Result<Pixels> {
+    if tone.curve::<Look>().is_ok() {
+        return paint(field, tone, rows, encoding);
     }
+    EscapeField::upload(gpu, field).paint(gpu, tone, rows, encoding).await
 }

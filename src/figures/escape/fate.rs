@@ -1,4 +1,4 @@
-//! What becomes of one point under a built-in formula.
+//! Follows one point under a built-in formula, and tells how its orbit ends.
 
 use fearless_simd::Level;
 use glam::DVec2;
@@ -12,10 +12,10 @@ use crate::math::complex_exp::ComplexExp;
 use crate::math::fixed_point_orbit::FixedPointOrbit;
 use crate::scene::sampling::Sampling;
 
-/// Steps taken where the scene sets no limit.
+/// This many steps are taken where the scene sets no limit.
 const DEFAULT_STEPS: u32 = 1_000_000;
 
-/// Points kept where the scene gives no `samples`: at least the first, and at most the second.
+/// The fewest and the most points that are kept where the scene gives no `samples`.
 const PRINTED_POINTS: (usize, usize) = (12, 1000);
 
 const MAX_POINTS: u64 = 10_000_000;
@@ -34,7 +34,7 @@ pub enum Fate {
     },
     /// It lands on a cycle, or is drawn to one.
     Repeats {
-        /// 1 for a fixed point.
+        /// The cycle's length, which is 1 for a fixed point.
         period: u32,
     },
     /// Neither happened within the iteration limit.
@@ -96,7 +96,8 @@ impl Sequence {
     }
 }
 
-/// Compares each point with an earlier one that moves up at every power of two.
+/// Returns the orbit's fate, and the steps that it took to find. Each point is compared with the
+/// one at the last power of two (Brent's method).
 fn decide(mut orbit: FixedPointOrbit, limit: u32, bits: usize) -> (Fate, u32) {
     let mut earlier = (0, orbit.snapshot(), orbit.point().in_units(0));
     let mut multiplier = ComplexExp::ONE;
@@ -125,7 +126,8 @@ fn decide(mut orbit: FixedPointOrbit, limit: u32, bits: usize) -> (Fate, u32) {
     (Fate::Undecided, limit)
 }
 
-/// An orbit that spirals in comes back closer after several turns than after one.
+/// Returns the true period, which divides `multiple`. An orbit that spirals in comes back closer
+/// after several turns than after one.
 fn min_period(mut orbit: FixedPointOrbit, multiple: u32) -> u32 {
     let first = orbit.point().in_units(0);
     let returns = |period: &u32| {

@@ -7,12 +7,10 @@ use async_trait::async_trait;
 
 use super::adaptive::contrast::Contrast;
 use super::coloring::{By, COLORINGS};
-use super::cpu::prober::CpuProber;
-use super::engines::fallback;
+use super::engines::{self, fallback};
 use super::keys::Escape;
 use super::plan::escape::EscapePlan;
 use super::tone::{self, LEVEL_KEYS};
-use super::worker;
 use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure};
@@ -77,9 +75,7 @@ impl Figure for Escape {
     async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
         let mut settings = planner.settings.clone();
         let device = planner.device;
-        // The first look is always the CPU's, so that every device settles on the same limit.
-        let prober = CpuProber(device.vectors.level);
-        let plan = EscapePlan::new(&mut settings, self, planner, &prober).await?;
+        let plan = EscapePlan::new(&mut settings, self, planner).await?;
         let key = self.iterations_key();
         let limit = plan.iteration.limit;
         settings.settle_count(key, limit)?;
@@ -108,7 +104,7 @@ impl Figure for Escape {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        worker::paint(field, tone, rows, encoding)
+        engines::paint(field, tone, rows, encoding)
     }
 
     async fn paint_on_gpu(
@@ -119,7 +115,7 @@ impl Figure for Escape {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        worker::paint_on_gpu(gpu, field, tone, rows, encoding).await
+        engines::paint_on_gpu(gpu, field, tone, rows, encoding).await
     }
 
     fn level_keys(&self) -> &'static [LevelKey] {

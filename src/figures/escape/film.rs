@@ -5,24 +5,26 @@ use std::ops::Range;
 use crate::film::field::Field;
 use crate::film::plane::{COUNTS, Film, PlaneOf};
 
-/// -1 where the point stayed. Of the other planes, only the fractions mean anything there.
+/// A count is -1 where the point stayed. Of the other planes, only the fractions mean anything
+/// there.
 pub const ESCAPES: PlaneOf<i32> = PlaneOf::replaced(COUNTS);
-/// The same, for a limit past [`SHORT_LIMIT`].
+/// These take the place of [`ESCAPES`] for a limit past [`SHORT_LIMIT`].
 pub const LONG_ESCAPES: PlaneOf<i64> = PlaneOf::replaced(COUNTS);
-/// A count plus its fraction varies smoothly. They are apart so that a high count keeps its fraction.
-/// For a point that stayed, this is how near it came to 0, if the inside is coloured.
+/// A count plus its fraction varies smoothly. They are apart so that a high count keeps its
+/// fraction. For a point that stayed, this is how near it came to 0, if the inside is coloured.
 pub const FRACTIONS: PlaneOf<f32> = PlaneOf::replaced("fractions");
-/// To the set, in cells. Only a shaded picture has them.
+/// The distance to the set, in cells. Only a shaded picture has them.
 pub const DISTANCES: PlaneOf<f32> = PlaneOf::replaced("distances");
 /// The stripe average, the distance from a trap, or the place of a root in the palette.
 pub const TINTS: PlaneOf<f32> = PlaneOf::replaced("tints");
 
-/// The fraction of a cell that a shader has left to the CPU. It looks like one that stayed until then.
+/// This fraction marks a cell that a shader has left to the CPU. It looks like one that stayed
+/// until then.
 pub const DEFERRED: f32 = -1e30;
 
 pub const SHORT_LIMIT: u64 = 2_000_000_000;
 
-/// An engine holds a long count as so many laps, and the rest.
+/// An engine holds a long count as a number of *laps* of this length, and a remainder.
 pub const LAP: u64 = 1 << 30;
 
 /// Which planes a picture has, beside its counts and their fractions.
@@ -44,12 +46,12 @@ impl Planes {
         Film::new(counts, self.reals().map(|real| real.plane))
     }
 
-    /// An engine holds the counts, and then so many planes of f32: those of the film, and any laps.
-    pub fn held_reals(self) -> usize {
+    /// Returns how many planes of f32 an engine holds after its counts: the film's, and any laps.
+    pub fn float_planes(self) -> usize {
         self.reals().count() + usize::from(self.is_long)
     }
 
-    /// From the planes that an engine holds.
+    /// Makes a Field of the planes that an engine holds.
     pub fn field(
         self,
         width: u32,
@@ -61,10 +63,13 @@ impl Planes {
             -1 => -1,
             rest => laps as i64 * LAP as i64 + rest,
         };
-        let field = match reals.pop_if(|_| self.is_long) {
-            Some(laps) => Field::new(width, rows)
-                .with(LONG_ESCAPES, counts.iter().zip(laps).map(long).collect()),
-            None => Field::new(width, rows).with(ESCAPES, counts),
+        let field = Field::new(width, rows);
+        let field = if self.is_long
+            && let Some(laps) = reals.pop()
+        {
+            field.with(LONG_ESCAPES, counts.iter().zip(laps).map(long).collect())
+        } else {
+            field.with(ESCAPES, counts)
         };
         self.reals().zip(reals).fold(field, |field, (plane, cells)| field.with(plane, cells))
     }

@@ -177,26 +177,28 @@ impl Escape {
         Ok(Self { iterations_key, rule, julia, iterations, reference, coloring })
     }
 
-    /// A copy whose c has the digits that the view of `settings` needs.
+    /// Returns a copy whose c has the digits that the view of `settings` needs.
     pub fn with_digits_of(&self, settings: &Settings) -> Result<Self> {
+        let mut escape = self.clone();
         let key = self.key("c");
-        let power = self.map().map_or(2, |map| map.power);
-        let c = settings.tree.given(&key).filter(|_| self.julia.is_some());
-        let julia =
-            c.map(|c| read_c(&Reader::named(c, &key), power, &settings.view)).transpose()?;
-        Ok(Self { julia, ..self.clone() })
+        if self.julia.is_some() {
+            let power = self.map().map_or(2, |map| map.power);
+            let read = |c| read_c(&Reader::named(c, &key), power, &settings.view);
+            escape.julia = settings.tree.given(&key).map(read).transpose()?;
+        }
+        Ok(escape)
     }
 
     pub fn iterations_key(&self) -> &'static str {
         self.iterations_key
     }
 
-    /// The scene key of that name in its own table.
+    /// Returns the scene key of that name in its own table.
     pub fn key(&self, name: &str) -> String {
         self.iterations_key.replace("iterations", name)
     }
 
-    /// `None` for a typed formula.
+    /// Returns the built-in formula, or `None` for a typed one.
     pub fn map(&self) -> Option<PowerMap> {
         if let Rule::BuiltIn(map) = self.rule { Some(map) } else { None }
     }
@@ -216,7 +218,7 @@ impl Escape {
     }
 }
 
-/// The built-in formula of that name, in any letter case and with any kind of space.
+/// Returns the built-in formula of that name, in any letter case and with any kind of space.
 pub fn fold_named(name: &str) -> Option<Fold> {
     let name = name.trim().to_lowercase().replace([' ', '_'], "-");
     FOLDS.into_iter().find(|(known, _)| *known == name).map(|(_, fold)| fold)

@@ -1,4 +1,4 @@
-//! Painting any colouring of escape times, on the CPU.
+//! Paints any colouring of escape times, on the CPU.
 //!
 //! The plainest colourings need only the `Cycle` of `tone.rs`, which a shader can apply too.
 
@@ -6,8 +6,7 @@ use std::ops::Range;
 
 use glam::{IVec2, Vec2, Vec4};
 
-use super::coloring::scale::Measure;
-use super::coloring::{By, Coloring};
+use super::coloring::{By, Coloring, Measure};
 use super::film::{DISTANCES, ESCAPES, FRACTIONS, LONG_ESCAPES, TINTS};
 use crate::error::Result;
 use crate::film::field::Field;
@@ -16,7 +15,7 @@ use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::{Region, with_halo};
 use crate::film::tone::{TINTS as TINTS_IN_TURN, Tone};
 
-/// Turns of the palette for each unit of asinh(excess / spread), as in `tone.rs`.
+/// The palette makes this many turns for each unit of asinh(excess / spread), as in `tone.rs`.
 pub const RATE: f64 = 0.4;
 
 /// Ground is half lit where the counts would rise by this much over the picture's height.
@@ -25,7 +24,7 @@ const GENTLE_RISE: f32 = 12.0;
 /// What shading leaves of a cell that is on the set, so that dense places keep some colour.
 const FAINTEST: f32 = 0.04;
 
-/// What shading leaves of a cell that is so many pixels from the set.
+/// Returns what shading leaves of a cell that is `distance` pixels from the set.
 #[inline(always)]
 pub fn strength(distance: f32) -> f32 {
     FAINTEST + (1.0 - FAINTEST) * distance.min(1.0).sqrt()
@@ -42,7 +41,7 @@ pub struct Look {
     /// The picture's width and height, in pixels.
     pub width: f32,
     pub height: f32,
-    /// Cells along a pixel.
+    /// A pixel is this many cells wide.
     pub supersample: f32,
     /// Whether a cell's colour depends on the cells next to it.
     pub has_halo: bool,
@@ -51,16 +50,16 @@ pub struct Look {
 /// What a cell shows, apart from the size of a pixel.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sample {
-    /// Zero for a cell that shows the background.
+    /// The light is zero for a cell that shows the background.
     pub light: Vec4,
-    /// To the set, in cells.
+    /// The distance to the set, in cells.
     pub distance: f32,
     /// How the count rises for each cell to the right, and for each down.
     pub rise: Vec2,
 }
 
 impl Look {
-    /// A cell's place in a palette that has a `period`, in turns.
+    /// Returns a cell's place in a palette that has a `period`, in turns.
     fn periodic_place(&self, period: f64, [count, smooth]: [f64; 2], steepest: f32) -> f64 {
         let Coloring { by, cycles, scale, .. } = &self.coloring;
         let measured = match scale.measure {
@@ -71,7 +70,7 @@ impl Look {
         scale.value(measured, *by == By::Bands) * cycles / period
     }
 
-    /// A smooth count's place in a palette that has none, in turns.
+    /// Returns a smooth count's place in a palette that has no period, in turns.
     fn place(&self, count: f64) -> f64 {
         let Coloring { pace, cycles, .. } = &self.coloring;
         let next = pace.partition_point(|[at, _]| *at <= count);
@@ -87,7 +86,7 @@ impl Look {
         turns * cycles
     }
 
-    /// A `sample`'s light, where a pixel is so many `cells` wide.
+    /// Returns a `sample`'s light, where a pixel is this many `cells` wide.
     #[inline]
     pub fn light(&self, sample: &Sample, cells: f32, sun: Vec2) -> Vec4 {
         let Coloring { has_shading, shading_width, slope, .. } = self.coloring;
@@ -106,14 +105,14 @@ impl Look {
         }
     }
 
-    /// Towards the light, with y down.
+    /// Returns the direction towards the light, with y down.
     pub fn sun(&self) -> Vec2 {
         let (sin, cos) = libm::sincos(self.coloring.light.to_radians());
         Vec2::new(cos as f32, -sin as f32)
     }
 }
 
-/// A Field, as a look sees it.
+/// The planes of a Field, with the [`Look`] and the palette that colour them.
 #[derive(Clone, Copy)]
 pub struct Cells<'a> {
     look: &'a Look,
@@ -154,7 +153,7 @@ impl<'a> Cells<'a> {
         is_held.then(|| (cell.y as u32 - rows.start) as usize * *width as usize + column as usize)
     }
 
-    /// `None` where the point stayed.
+    /// Returns a cell's count, or `None` where the point stayed.
     fn count(&self, index: usize) -> Option<f64> {
         let count =
             self.long_counts.get(index).copied().unwrap_or_else(|| self.counts[index].into());
@@ -167,7 +166,7 @@ impl<'a> Cells<'a> {
 
     fn color(&self, turns: f64) -> Vec4 {
         let turns = turns + self.look.coloring.offset;
-        // In 2^-16 of a tint. Conversions are quicker than `floor`.
+        // The place is in units of 2^-16 of a tint. Conversions are quicker than `floor`.
         let along = ((turns - (turns as i64) as f64) * f64::from(TINTS_IN_TURN << 16)) as i64;
         let [below, above] =
             [0, 1].map(|step| self.ramp[((along >> 16) + step) as usize % TINTS_IN_TURN as usize]);
@@ -212,7 +211,7 @@ impl<'a> Cells<'a> {
         }
     }
 
-    /// The mean rise to the cell's neighbours, and the steepest.
+    /// Returns the mean rise to the cell's neighbours, and the steepest.
     fn rise(&self, cell: IVec2, smooth: f64) -> (Vec2, f32) {
         let [across, down] = [IVec2::X, IVec2::Y].map(|axis| {
             let rises = [-1, 1].map(|sign| {
@@ -243,7 +242,8 @@ impl Lighting for Cells<'_> {
     }
 }
 
-/// The rows of cells that [`paint`] needs, of those that are `held`. `None` if `tone` is a plain one.
+/// Returns the rows of cells that [`paint`] needs, of those that are `held`. Returns `None` if
+/// `tone` is a plain one.
 pub fn cells_for(tone: &Tone, rows: &Range<u32>, held: &Range<u32>) -> Option<Range<u32>> {
     tone.curve::<Look>().ok()?;
     let side = tone.supersample;

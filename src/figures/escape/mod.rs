@@ -18,12 +18,10 @@ mod newton;
 pub mod nucleus;
 pub mod plan;
 mod recurrence;
-mod refine;
 mod roundoff;
 mod tint;
 pub mod tone;
 mod typed;
-mod worker;
 
 use std::sync::Arc;
 

@@ -1,7 +1,7 @@
-//! One step of Newton's method, as nodes of a graph.
+//! Builds one step of Newton's method, as nodes of a graph.
 //!
-//! An orbit that passes a point where the function is level leaps far away, and comes back slowly. The
-//! step is arranged so that it does not overflow out there.
+//! An orbit that passes a point where the function is level leaps far away, and comes back slowly.
+//! The step is arranged so that it does not overflow out there.
 
 use crate::formula::derivative::derivative;
 use crate::formula::graph::{Graph, Id, Node};
@@ -13,20 +13,21 @@ use crate::formula::value::Value::{self, Real};
 /// The method has arrived when its step is this small beside z, which f32 can still tell.
 pub const ARRIVED: &str = "norm(z - last) < 1e-9 * max(norm(z), 1)";
 
-/// The same for a step from `b` to `a`, which may also end because its rounding `c` is all but as large.
+/// A step from `b` to `a` has also arrived if its rounding `c` is all but as large.
 const ARRIVED_IN_NOISE: &str = "norm(a - b) < max(1e-9 * max(norm(a), 1), c * c)";
 
-/// A step counts as noise while it is within so many times its rounding in f64, which leaves the last
-/// step of an orbit two sound digits.
+/// A step counts as noise while it is within this many times its rounding in f64, which leaves the
+/// last step of an orbit two sound digits.
 pub const NOISE: f64 = 64.0 * rounding::OF_F64;
 
-/// The function `a` over its slope `b`. Dividing squares the slope, so one that is far from 1 is scaled first.
+/// Divides the function `a` by its slope `b`. Dividing squares the slope, so one that is far from 1
+/// is scaled first.
 const QUOTIENT: &str = "
     size = max(abs(re(b)), abs(im(b)))
     scale = 1 if within(size, 1e9) and not within(size, 1e-9) else 1 / size
     (scale * a) / (scale * b)";
 
-/// How many times the point `a` lies further out than `b`, or else 1.
+/// Gives how many times the point `a` lies further out than `b`, or else 1.
 const EXCESS: &str = "size = max(abs(re(a)), abs(im(a))); 1 if within(size, b) else size / b";
 
 /// A polynomial is evaluated only where its leading power is below 10 to this.
@@ -36,13 +37,14 @@ const MAX_DIGITS: f64 = 280.0;
 /// the polynomial is evaluated would not be far from its roots.
 const RESCALED_DEGREES: std::ops::RangeInclusive<u32> = 10..=140;
 
-/// The z after the scope's own, for the `function` of z.
+/// Returns the z that follows the scope's own, for the `function` of z.
 pub fn step(scope: &mut Scope, function: &str) -> Outcome<Value> {
     let z = scope.value("z");
     let mut trial = scope.clone();
     let value = trial.run(function)?.parts(&mut trial.graph)[0];
     let degree = degree(&trial.graph, value).filter(|degree| RESCALED_DEGREES.contains(degree));
-    // Far from its roots, a polynomial's step is in proportion to z. So it is taken nearer in, and enlarged.
+    // Far from its roots, a polynomial's step is in proportion to z. So it is taken nearer in, and
+    // enlarged.
     let mut excess = Real(scope.graph.constant(1.0));
     if let Some(degree) = degree {
         let radius = Real(scope.graph.constant(libm::exp10(MAX_DIGITS / f64::from(degree))));
@@ -58,7 +60,7 @@ pub fn step(scope: &mut Scope, function: &str) -> Outcome<Value> {
     scope.call("a - b * c", &[z, excess, quotient])
 }
 
-/// Whether the method has come as near as f64 can, to a root at which the function cancels.
+/// Returns whether the method has come as near as f64 can, to a root at which the function cancels.
 pub fn has_arrived_in_noise(scope: &mut Scope) -> Outcome<Value> {
     let [z, last] = ["z", "last"].map(|name| scope.value(name));
     let [re, im] = z.parts(&mut scope.graph);
@@ -67,7 +69,7 @@ pub fn has_arrived_in_noise(scope: &mut Scope) -> Outcome<Value> {
     scope.call(ARRIVED_IN_NOISE, &[z, last, Real(noise)])
 }
 
-/// At least the degree of a node in the graph's inputs, if it is a polynomial in them.
+/// Returns an upper bound on the degree of a node, if it is a polynomial in the graph's inputs.
 fn degree(graph: &Graph, value: Id) -> Option<u32> {
     let mut degrees: Vec<Option<u32>> = Vec::new();
     for id in graph.ids() {

@@ -1,8 +1,8 @@
-//! Finding a minibrot: the c, its *nucleus*, at which the orbit of 0 comes back to 0 after some period.
+//! Finds a minibrot's *nucleus*: the c at which the orbit of 0 comes back to 0 after some period.
 //!
-//! The orbit of the view's centre passes close to 0 at the period of each minibrot near it. Newton's
-//! method then solves z_period(c) = 0. Its derivative is a difference of two orbits, or of three for a
-//! folded map, which gives it as many digits as it needs.
+//! The orbit of the view's centre passes close to 0 at the period of each minibrot near it.
+//! Newton's method then solves z_period(c) = 0. Its derivative is a difference of two orbits, or of
+//! three for a folded map, which gives it as many digits as it needs.
 
 use std::f64::consts::LOG10_2;
 
@@ -25,11 +25,12 @@ const FINE_BITS: i32 = 64;
 /// An orbit whose derivative has sunk to 2 to this power is in a cycle, and has no more to tell.
 const ATTRACTED: i32 = -200;
 
-/// Failures after which the spacing of the tries doubles, and tries once the orbit has ended.
+/// The spacing of the tries doubles after this many failures. Once the orbit has ended, the last
+/// few guesses are tried.
 const EACH_SPACING: i32 = 12;
 const LAST_TRIES: usize = 8;
 
-/// Of Newton's method, for one period.
+/// Newton's method takes at most this many steps for one period.
 const MAX_STEPS: usize = 48;
 
 /// A smaller minibrot could not be drawn.
@@ -62,7 +63,8 @@ struct Orbit {
     product: ComplexExp,
 }
 
-/// A period, and what the centre's orbit says of its nucleus: the exponents of its distance and size.
+/// A period, and what the centre's orbit says of its nucleus: the exponents of its distance and
+/// size.
 #[derive(Clone, Copy)]
 struct Guess {
     period: usize,
@@ -79,7 +81,8 @@ impl Orbit {
         }
     }
 
-    /// The estimate of Hunt and Ott (1997), for a minibrot whose period is the steps so far.
+    /// Returns the estimate of Hunt and Ott (1997), for a minibrot whose period is the steps so
+    /// far.
     fn log_size(&self) -> f64 {
         let log = |value: ComplexExp| {
             libm::log2(value.mantissa.length().max(1.0)) + f64::from(value.exponent)
@@ -90,8 +93,8 @@ impl Orbit {
 }
 
 impl Search<'_> {
-    /// The nucleus of the lowest period in view for which Newton's method converges. With none in
-    /// view, one nearby that the centre's orbit tells of.
+    /// Returns the nucleus of the lowest period in view for which Newton's method converges. With
+    /// none in view, it returns one nearby that the centre's orbit points to.
     pub async fn run(&self, observer: &mut Observer<'_>) -> Result<Option<Nucleus>> {
         let mut orbit = self.orbit(self.center, -self.radius.exponent);
         let mut guesses = Vec::<Guess>::new();
@@ -143,7 +146,7 @@ impl Search<'_> {
         Orbit { stepper, product: ComplexExp::ONE }
     }
 
-    /// `None` unless it settles within about 2^`reach` of the centre.
+    /// Runs Newton's method. Returns `None` unless it settles within about 2^`reach` of the centre.
     async fn solve(
         &self,
         mut guess: Guess,
@@ -195,8 +198,8 @@ impl Search<'_> {
         Ok(None)
     }
 
-    /// The orbits of `points` after `period` steps, or `None` if one escapes. If they come back to 0
-    /// after a divisor of it, they stop there, and that is the period returned.
+    /// Returns the orbits of `points` after `period` steps, or `None` if one escapes. If they come
+    /// back to 0 after a divisor of it, they stop there, and that is the period returned.
     async fn orbits(
         &self,
         points: &[Value],
@@ -228,7 +231,7 @@ impl Search<'_> {
     }
 }
 
-/// That of the larger part.
+/// Returns the binary exponent of the larger part.
 fn exponent_of(parts: [Big; 2]) -> i32 {
     let [x, y] = parts
         .map(|part| complex_exp_from_decimal(&big::with_digits(part, big::PLAIN_DIGITS)).exponent);

@@ -1,7 +1,7 @@
 //! A typed formula, compiled into three programs over one list of real numbers: its *state*.
 //!
-//! The state holds whatever differs between cells and is read by a later step. Its first number is 0
-//! once the orbit has ended.
+//! The state holds whatever differs between cells and is read by a later step. Its first number is
+//! 0 once the orbit has ended.
 
 use std::collections::BTreeSet;
 
@@ -14,7 +14,7 @@ use crate::formula::scope::{Outcome, Scope};
 use crate::formula::value::Value::{self, Complex, Real};
 use crate::limits;
 
-/// Names that no formula can spell. The sides are those of the comparison that ends the orbit.
+/// No formula can spell these names. The sides are those of the comparison that ends the orbit.
 const GOES_ON: &str = "#goes on";
 const SIDES: &str = "#sides";
 const EARLIER_SIDES: &str = "#earlier sides";
@@ -22,10 +22,10 @@ const TINT: &str = "#tint";
 const EARLIER_TINT: &str = "#earlier tint";
 const NEAREST: &str = "#nearest";
 
-/// The share of the last step that was taken before the comparison changed, from its sides `a` before
-/// that step and `b` after it. Sizes are taken by the logarithm of their logarithm, in which powers
-/// move evenly. A size that overflowed is taken to be a little past the range of f32. The share is 1/2
-/// for an orbit that ends in any other way.
+/// Gives the share of the last step that was taken before the comparison changed, from its sides
+/// `a` before that step and `b` after it. Sizes are taken by the logarithm of their logarithm, in
+/// which powers move evenly. A size that overflowed is taken to be a little past the range of f32.
+/// The share is 1/2 for an orbit that ends in any other way.
 const FRACTION: &str = "
     u = ln(max(abs(re(a)), 1e-30)); v = ln(max(abs(im(a)), 1e-30))
     x = ln(max(abs(re(b)), 1e-30)); y = ln(max(abs(im(b)), 1e-30))
@@ -53,10 +53,10 @@ pub struct Terms {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Recurrence {
-    /// From a cell's x and y to the first state.
+    /// Maps a cell's x and y to the first state.
     pub start: Program,
     pub step: Program,
-    /// From the last state to the count's fraction, the tint, and the least logarithm of |z|^2.
+    /// Maps the last state to the count's fraction, the tint, and the least logarithm of |z|^2.
     pub finish: Program,
     pub first_count: u32,
     pub seeks_root: bool,
@@ -69,7 +69,8 @@ pub struct Recurrence {
 }
 
 impl Recurrence {
-    /// In `scope`, whose two inputs are a cell's x and y, the first z has been given its value.
+    /// Compiles a formula. The two inputs of `scope` are a cell's x and y, and its z must hold the
+    /// first point.
     pub fn compile(
         mut scope: Scope,
         Terms { goes_on, first_count, seeks_root }: Terms,
@@ -80,12 +81,9 @@ impl Recurrence {
             Real(scope.graph.constant(coloring.tint().map_or(0.0, |tint| tint.first())));
         let sides = sides_of(&mut scope.graph, goes_on);
         let far = Real(scope.graph.constant(1e30));
-        let own =
-            [(GOES_ON, Real(goes_on)), (SIDES, sides), (EARLIER_SIDES, sides), (NEAREST, far)];
-        for (name, value) in own.into_iter().chain([(TINT, first_tint), (EARLIER_TINT, first_tint)])
-        {
-            scope.define(name, value);
-        }
+        let names = [GOES_ON, SIDES, EARLIER_SIDES, NEAREST, TINT, EARLIER_TINT];
+        let values = [Real(goes_on), sides, sides, far, first_tint, first_tint];
+        names.into_iter().zip(values).for_each(|(name, value)| scope.define(name, value));
         let step = |scope: &mut Scope| noted_step(scope, step, seeks_root, coloring);
         let carried = carried_names(&mut scope, &step)?;
         let first = parts_of(&mut scope, &carried);
@@ -139,40 +137,44 @@ impl Recurrence {
         Ok(Self { start, step, finish, first_count, seeks_root, is_noisy, norm, named_slots })
     }
 
-    /// How many different counts up to `limit` there are among a few points around the origin.
-    pub fn variety(&self, limit: u32) -> usize {
-        let mut start = Batch::new(&self.start);
+    /// Iterates a batch of `points` for at most `steps`. Before each step, `visit` is given the
+    /// state and the lanes that go on.
+    pub fn trace(&self, points: [Values; 2], steps: usize, mut visit: impl FnMut(&[Values], u8)) {
+        let mut state: Vec<Values> = Batch::new(&self.start).evaluate(&points, u8::MAX).collect();
         let mut step = Batch::new(&self.step);
-        let mut counts = BTreeSet::new();
-        for row in 0..12 {
-            // Each row is shifted, so that no point lies on an axis and no two in a column.
-            let xs =
-                std::array::from_fn(|column| 0.5 * column as f64 - 1.98 + 0.04 * f64::from(row));
-            let mut state: Vec<Values> =
-                start.evaluate(&[xs, [0.25 * f64::from(row) - 1.41; 8]], !0).collect();
-            let mut live = u8::MAX;
-            for count in 0..=limit {
-                let ended = (0..8)
-                    .filter(|lane| state[0][*lane] == 0.0)
-                    .fold(0, |lanes, lane| lanes | 1 << lane);
-                counts.extend((live & ended != 0 || count == limit).then_some(count));
-                live &= !ended;
-                if live == 0 {
-                    break;
-                }
-                state = step.evaluate(&state, live).collect();
+        let mut live = u8::MAX;
+        for _ in 0..steps {
+            live &= (0..8).map(|lane| u8::from(state[0][lane] != 0.0) << lane).sum::<u8>();
+            if live == 0 {
+                break;
             }
+            visit(&state, live);
+            state = step.evaluate(&state, live).collect();
+        }
+    }
+
+    /// Returns how many different counts up to `limit` a few points around the origin have.
+    pub fn variety(&self, limit: u32) -> usize {
+        let mut counts = BTreeSet::new();
+        for row in (0..12).map(f64::from) {
+            // Each row is shifted, so that no point lies on an axis and no two in a column.
+            let xs = std::array::from_fn(|column| 0.5 * column as f64 - 1.98 + 0.04 * row);
+            let mut own = [0; 8];
+            self.trace([xs, [0.25 * row - 1.41; 8]], limit as usize, |_, live| {
+                (0..8).for_each(|lane| own[lane] += u32::from(live >> lane & 1));
+            });
+            counts.extend(own);
         }
         counts.len()
     }
 
-    /// The numbers in its state.
+    /// Returns how many numbers its state has.
     pub fn size(&self) -> usize {
         self.step.outputs.len()
     }
 }
 
-/// `step`, and what the colours need to know of it.
+/// Takes a `step`, and notes what the colours need to know of it.
 fn noted_step(
     scope: &mut Scope,
     step: &Stepper<'_>,
@@ -183,7 +185,6 @@ fn noted_step(
     let [z, tint, nearest, sides] = ["z", TINT, NEAREST, SIDES].map(|name| scope.value(name));
     let z = scope.point(z);
     let next_sides = sides_of(&mut scope.graph, goes_on);
-    // A z that overflows has escaped, but has found no root.
     let guarded = if seeks_root {
         "a != 0 or not within(norm(b), 1e37)"
     } else {
@@ -194,11 +195,8 @@ fn noted_step(
         coloring.tint().map_or(Ok(tint), |kind| scope.call(&kind.formula(), &[tint, z]))?;
     let nearest = scope.call("norm(b) if norm(b) < a else a", &[nearest, z])?;
     let names = [GOES_ON, EARLIER_SIDES, SIDES, EARLIER_TINT, TINT, NEAREST];
-    for (name, value) in
-        names.into_iter().zip([goes_on, sides, next_sides, tint, next_tint, nearest])
-    {
-        scope.define(name, value);
-    }
+    let values = [goes_on, sides, next_sides, tint, next_tint, nearest];
+    names.into_iter().zip(values).for_each(|(name, value)| scope.define(name, value));
     Ok(())
 }
 
@@ -212,14 +210,15 @@ fn finish(scope: &mut Scope, coloring: &Coloring) -> Outcome<[Id; 3]> {
         By::Root => scope.call(ROOT, &[z])?,
     };
     let tint = scope.call("a if within(a, 1e9) else 0", &[tint])?;
-    let nearest = match coloring.has_inside {
-        true => scope.call("ln(max(a, 1e-30)) / ln(2)", &[nearest])?,
-        false => scope.zero(),
+    let nearest = if coloring.has_inside {
+        scope.call("ln(max(a, 1e-30)) / ln(2)", &[nearest])?
+    } else {
+        scope.zero()
     };
     Ok([fraction, tint, nearest].map(|value| value.parts(&mut scope.graph)[0]))
 }
 
-/// The two sides of `condition`, if it is a comparison or the negation of one.
+/// Returns the two sides of `condition`, if it is a comparison or the negation of one.
 fn sides_of(graph: &mut Graph, condition: Id) -> Value {
     match graph.node(condition) {
         Node::Binary(Binary::Less | Binary::LessOrEqual, a, b) => Complex(a, b),
@@ -230,8 +229,8 @@ fn sides_of(graph: &mut Graph, condition: Id) -> Value {
     }
 }
 
-/// The names that a step changes or that differ between cells, with [`GOES_ON`] first. Any that a step
-/// makes complex is made so in `scope`.
+/// Returns the names that a step changes or that differ between cells, with [`GOES_ON`] first. Any
+/// that a step makes complex is made so in `scope`.
 fn carried_names(
     scope: &mut Scope,
     step: &dyn Fn(&mut Scope) -> Outcome<()>,
@@ -264,7 +263,7 @@ fn carried_names(
     }
 }
 
-/// Two numbers for each name, of which a real one uses the first.
+/// Returns two numbers for each name, of which a real one uses the first.
 fn parts_of(scope: &mut Scope, names: &[String]) -> Vec<Id> {
     names.iter().flat_map(|name| scope.value(name).parts(&mut scope.graph)).collect()
 }

@@ -33,12 +33,12 @@ pub enum Trap {
 }
 
 impl Tint {
-    /// The value before any step.
+    /// Returns the value before any step.
     pub fn first(self) -> f64 {
         if matches!(self, Self::Stripes(_)) { 0.0 } else { 2.0 }
     }
 
-    /// What one point contributes.
+    /// Returns what one point contributes.
     pub fn of_point(self, z: ComplexExp) -> f64 {
         let point = z.in_units(0);
         let direction = z.mantissa.normalize_or_zero();
@@ -53,7 +53,7 @@ impl Tint {
         }
     }
 
-    /// `value` after so many `steps`, which together contribute `more`.
+    /// Returns `value` after some `steps`, which together contribute `more`.
     pub fn after(self, value: f64, steps: usize, more: f64) -> f64 {
         match self {
             Self::Stripes(_) => value * libm::pow(KEPT, steps as f64) + more,
@@ -61,7 +61,7 @@ impl Tint {
         }
     }
 
-    /// `values` after a step from the points (`x`, `y`) times `unit`.
+    /// Returns `values` after a step from the points (`x`, `y`) times `unit`.
     #[inline(always)]
     pub fn after_step<S: Simd>(
         self,
@@ -88,7 +88,7 @@ impl Tint {
         (values + FADE).min(distance)
     }
 
-    /// [`Self::after_step`] as a formula, for the value `a` and the point `b`.
+    /// Returns [`Self::after_step`] as a formula, for the value `a` and the point `b`.
     pub fn formula(self) -> String {
         match self {
             Self::Stripes(count) => format!("{KEPT} * a + (1 - {KEPT}) * sin({count} * arg(b))"),
@@ -99,12 +99,12 @@ impl Tint {
     }
 }
 
-/// The base-2 logarithm of |z|^2. The least along an orbit colours the inside of the set.
+/// Returns the base-2 logarithm of |z|^2. The least along an orbit colours the inside of the set.
 pub fn log_norm(z: ComplexExp) -> f32 {
     libm::log2(z.mantissa.length_squared().max(1e-300)) as f32 + 2.0 * z.exponent as f32
 }
 
-/// The lesser of two such logarithms, unless the `earlier` was already below `enough`.
+/// Returns the lesser of two such logarithms, unless the `earlier` was already below `enough`.
 #[inline(always)]
 pub fn nearer(earlier: f32, later: f32, enough: f32) -> f32 {
     if earlier < enough { earlier } else { earlier.min(later) }

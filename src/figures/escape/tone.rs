@@ -1,4 +1,5 @@
-//! From an escape count to a colour. `cpu/shade.rs` and `shaders/escape/shade.wgsl` apply these numbers.
+//! Finds the numbers that turn an escape count into a colour. `cpu/shade.rs` and
+//! `shaders/escape/shade.wgsl` apply these numbers.
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
@@ -18,10 +19,10 @@ pub static LEVEL_KEYS: [LevelKey; 2] = [
     LevelKey { name: "spread", range: -100.0..=1.1e12, smoothing: Smoothing::Geometric },
 ];
 
-/// The units of [`Cycle::stride`] in a turn.
+/// A turn has this many units of [`Cycle::stride`].
 pub const STRIDES: f64 = (1u64 << 32) as f64;
 
-/// From a smooth count to a place in the palette, in turns: offset + rate asinh(excess / spread),
+/// Maps a smooth count to a place in the palette, in turns: offset + rate asinh(excess / spread),
 /// where the excess is over `low`. That is even among the common counts and slows among the high
 /// ones, which crowd together. With a period, the place is offset + count / period instead.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -33,7 +34,8 @@ pub struct Cycle {
     pub offset: f32,
     /// The plain bands in one turn, or 0 for smooth colours.
     pub bands: u32,
-    /// Multiplies a distance from the set to give the square of a cell's strength, up to 1. 0 for no shading.
+    /// Multiplies a distance from the set to give the square of a cell's strength, up to 1. It is 0
+    /// for no shading.
     pub shading: f32,
     /// The fraction of `low`, which lets it glide in an animation.
     pub low_fraction: f32,
@@ -51,7 +53,7 @@ const DEFAULT_PALETTE: &str = "tide";
 /// The least spread, so that the colours of a view with few counts do not race.
 pub const MIN_SPREAD: f64 = 6.0;
 
-/// Whether a cell's colour depends on the cells next to it.
+/// Returns whether a cell's colour depends on the cells next to it.
 pub fn has_halo(escape: &Escape) -> bool {
     let coloring = &escape.coloring;
     coloring.slope > 0.0
@@ -59,7 +61,7 @@ pub fn has_halo(escape: &Escape) -> bool {
         || coloring.has_shading && !escape.planes().has_distance
 }
 
-/// The scene's colouring, fitted to its levels and its size.
+/// Returns the scene's colouring, fitted to its levels and its size.
 pub fn fitted(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> Look {
     Look {
         coloring: escape.coloring.clone(),
@@ -73,7 +75,7 @@ pub fn fitted(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> 
     }
 }
 
-/// For `look.rs`, which can paint any colouring.
+/// Returns a tone for `look.rs`, which can paint any colouring.
 pub fn look(settings: &Settings, escape: &Escape, levels: [f64; 2]) -> Tone {
     // No root should get the default palette's near black.
     let default = if escape.coloring.by == By::Root { "rainbow" } else { DEFAULT_PALETTE };
@@ -81,17 +83,18 @@ pub fn look(settings: &Settings, escape: &Escape, levels: [f64; 2]) -> Tone {
     Tone::new(settings, ramp, fitted(settings, escape, levels)).exposed(&settings.style)
 }
 
-/// A [`Cycle`] if that will do, and else a [`look`].
+/// Returns a [`Cycle`] if that will do, and else a [`look`].
 pub fn tone(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> Tone {
-    let Coloring { by, has_shading, cycles, period, offset, has_inside, ref pace, .. } =
-        escape.coloring;
+    let coloring = &escape.coloring;
+    let Coloring { by, has_shading, shading_width, cycles, period, offset, .. } = *coloring;
     let is_plain =
-        escape.coloring.follows_counts() && !has_inside && pace.is_empty() && !has_halo(escape);
-    if !is_plain || !escape.coloring.scale.is_plain() || escape.planes().is_long {
+        coloring.follows_counts() && coloring.pace.is_empty() && coloring.scale.is_plain();
+    if !is_plain || coloring.has_inside || has_halo(escape) || escape.planes().is_long {
         return look(settings, escape, [low, spread]);
     }
     let pace = period.map_or(0.0, |period| cycles / period);
     let stride = pace.fract() * STRIDES;
+    let shading_cells = shading_width * settings.sampling.supersample as f32;
     let cycle = Cycle {
         low: low as i32,
         low_fraction: low.fract() as f32,
@@ -99,20 +102,17 @@ pub fn tone(settings: &Settings, escape: &Escape, [low, spread]: [f64; 2]) -> To
         rate: (RATE * cycles) as f32,
         offset: offset.rem_euclid(1.0) as f32,
         bands: if by == By::Bands { escape.coloring.bands() as u32 } else { 0 },
-        shading: if has_shading {
-            1.0 / (escape.coloring.shading_width * settings.sampling.supersample as f32)
-        } else {
-            0.0
-        },
+        shading: if has_shading { 1.0 / shading_cells } else { 0.0 },
         pace: pace as f32,
         stride: stride as u32,
         stride_rest: (stride.fract() / STRIDES) as f32,
     };
-    Tone::new(settings, ring(&settings.style, DEFAULT_PALETTE, &escape.coloring), cycle)
+    Tone::new(settings, ring(&settings.style, DEFAULT_PALETTE, coloring), cycle)
         .exposed(&settings.style)
 }
 
-/// The bands in a turn, if the same ones come round in each turn and each has several tints to itself.
+/// Returns the bands in a turn, if the same ones come round in each turn and each has several tints
+/// to itself.
 fn whole_bands(coloring: &Coloring) -> Option<usize> {
     let bands = coloring.period? / coloring.cycles;
     let is_whole = |number: f64| (number - number.round()).abs() < 1e-9;
@@ -122,11 +122,13 @@ fn whole_bands(coloring: &Coloring) -> Option<usize> {
         .then_some(bands.round() as usize)
 }
 
-/// The palette as a ramp with no seam where it repeats.
+/// Returns the palette as a ramp with no seam where it repeats.
 fn ring(style: &Style, default: &str, coloring: &Coloring) -> Vec<Vec4> {
-    let is_periodic = coloring.period.is_some();
     // Other programs blend a list's last colour into its first.
-    if let Some(list) = style.palette.as_ref().filter(|palette| is_periodic && !palette.is_named) {
+    if let Some(list) = &style.palette
+        && !list.is_named
+        && coloring.period.is_some()
+    {
         let colors = |count: usize| {
             let mut colors = list.clone().closed().ramp(count + 1);
             if style.reverse == Some(true) {
@@ -136,7 +138,8 @@ fn ring(style: &Style, default: &str, coloring: &Coloring) -> Vec<Vec4> {
             colors
         };
         let mut ring = colors(TINTS as usize);
-        // A band's place falls between two tints, whose blend would cut the corner at a listed colour.
+        // A band's place falls between two tints, whose blend would cut the corner at a listed
+        // colour.
         if let Some(bands) = whole_bands(coloring) {
             for (band, color) in colors(bands).into_iter().enumerate() {
                 ring[band * TINTS as usize / bands..][..2].fill(color);

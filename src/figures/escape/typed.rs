@@ -1,4 +1,4 @@
-//! From the keys of `[escape]` to a typed formula's [`Recurrence`].
+//! Reads the keys of `[escape]` as a typed formula's [`Recurrence`].
 
 use glam::DVec2;
 
@@ -15,10 +15,11 @@ use crate::limits;
 use crate::math::power_map::FOLDS;
 use crate::scene::reader::{Reader, Table};
 
-/// Fractint's, where a scene gives no limit.
+/// This is Fractint's limit where a scene gives none.
 const DEFAULT_MAXIT: u64 = 150;
 
-/// The limit of a formula that reads it as Fractint's `maxit`, and so cannot have it chosen for the view.
+/// Returns the limit of a formula that reads it as Fractint's `maxit`, and so cannot have it chosen
+/// for the view.
 pub fn fixed_limit(table: &Table<'_>) -> Option<u64> {
     if !is_fractint(table).ok()? {
         return None;
@@ -49,9 +50,10 @@ pub fn read(table: &Table<'_>, coloring: &Coloring) -> Result<Recurrence> {
         // Fractint's names have no case.
         scope.define(&if is_fractint { name.to_lowercase() } else { name.to_owned() }, value);
     }
-    let (dialect, idle): (&str, &[&str]) = match is_fractint {
-        true => ("frond", &["newton", "c", "start", "bailout", "until"]),
-        false => ("fractint", &["functions"]),
+    let (dialect, idle): (&str, &[&str]) = if is_fractint {
+        ("frond", &["newton", "c", "start", "bailout", "until"])
+    } else {
+        ("fractint", &["functions"])
     };
     if let Some(reader) = idle.iter().find_map(|key| table.get(key)) {
         return Err(reader.fault(format!("is only for dialect = \"{dialect}\"")));
@@ -61,8 +63,8 @@ pub fn read(table: &Table<'_>, coloring: &Coloring) -> Result<Recurrence> {
     Ok(Recurrence { is_noisy: wanders_in_noise(&recurrence, 1.0), ..recurrence })
 }
 
-/// A whole number is a constant, so that a power of it is multiplied out. Any other can change
-/// without a new shader.
+/// Returns a parameter's value. A whole number is a constant, so that a power of it is multiplied
+/// out. Any other can change without a new shader.
 fn parameter(scope: &mut Scope, point: DVec2) -> Value {
     let [re, im] = point.to_array().map(|part| {
         if part.fract() == 0.0 { scope.graph.constant(part) } else { scope.graph.number(part) }
@@ -83,6 +85,13 @@ fn usable<T>(reader: &Reader<'_>, outcome: Outcome<T>) -> Result<T> {
     })
 }
 
+fn negated(scope: &mut Scope, condition: Value) -> Outcome<Id> {
+    if !matches!(condition, Real(_)) {
+        return Err("it gives a point, and must be a condition such as `abs(z) > 4`".to_owned());
+    }
+    Ok(scope.call("not a", &[condition])?.parts(&mut scope.graph)[0])
+}
+
 fn read_own(mut scope: Scope, table: &Table<'_>, coloring: &Coloring) -> Result<Recurrence> {
     let newton = table.get("newton");
     let point = scope.value("pixel");
@@ -98,7 +107,8 @@ fn read_own(mut scope: Scope, table: &Table<'_>, coloring: &Coloring) -> Result<
     scope.define("last", z);
 
     let until = table.get("until");
-    if let Some(bailout) = table.get("bailout").filter(|_| until.is_some() || newton.is_some()) {
+    let has_bailout = until.is_none() && newton.is_none();
+    if !has_bailout && let Some(bailout) = table.get("bailout") {
         return Err(bailout.fault("does nothing beside `until` or `newton`"));
     }
     let default = match newton {
@@ -107,10 +117,8 @@ fn read_own(mut scope: Scope, table: &Table<'_>, coloring: &Coloring) -> Result<
     };
     let condition = until.as_ref().map_or(Ok(default.as_str()), Reader::text)?;
     let goes_on = |scope: &mut Scope| -> Outcome<Id> {
-        let has_ended @ Real(_) = scope.run(condition)? else {
-            return Err("it gives a point, and must be a condition such as `abs(z) > 4`".to_owned());
-        };
-        Ok(scope.call("not a", &[has_ended])?.parts(&mut scope.graph)[0])
+        let has_ended = scope.run(condition)?;
+        negated(scope, has_ended)
     };
     let text = formula.text()?;
     let advance = |scope: &mut Scope| -> Outcome<()> {
@@ -127,9 +135,11 @@ fn read_own(mut scope: Scope, table: &Table<'_>, coloring: &Coloring) -> Result<
     usable(until.as_ref().unwrap_or(&formula), goes_on(&mut trial))?;
 
     // Only a bailout can be judged before the first step.
-    let is_judged = until.is_none() && newton.is_none();
-    let at_first =
-        if is_judged { usable(&formula, goes_on(&mut scope))? } else { scope.graph.constant(1.0) };
+    let at_first = if has_bailout {
+        usable(&formula, goes_on(&mut scope))?
+    } else {
+        scope.graph.constant(1.0)
+    };
     // Where z begins as c, that counts as the step from z = 0.
     let first_count = u32::from(julia.is_none() && first.is_none() && newton.is_none());
     let step = |scope: &mut Scope| advance(scope).and_then(|()| goes_on(scope));
@@ -141,7 +151,7 @@ fn read_own(mut scope: Scope, table: &Table<'_>, coloring: &Coloring) -> Result<
     let step = |scope: &mut Scope| {
         advance(scope)?;
         let has_arrived = newton::has_arrived_in_noise(scope)?;
-        Ok(scope.call("not a", &[has_arrived])?.parts(&mut scope.graph)[0])
+        negated(scope, has_arrived)
     };
     usable(&formula, Recurrence::compile(scope, terms, &step, coloring))
 }

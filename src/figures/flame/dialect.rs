@@ -20,11 +20,11 @@ pub enum Dialect {
 /// What a variation makes of the third coordinate.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Depth {
-    /// What its formula says.
+    /// Its formula says what becomes of z.
     Own,
-    /// Nothing, unless the flame has `preserve_z`.
+    /// It drops z, unless the flame has `preserve_z`.
     Flat,
-    /// Its amount times z.
+    /// It multiplies z by its amount.
     Scaled,
     Unchanged,
 }
@@ -87,12 +87,13 @@ impl Dialect {
         ["flam3", "Apophysis", "Fractorium", "JWildfire"][self as usize]
     }
 
-    /// What a hit of an xform counts for.
+    /// Returns what a hit of an xform counts for.
     pub fn strength(self, opacity: f64) -> f64 {
         if self == Self::Flam3 { libm::pow(opacity, LOG2_10) } else { opacity }
     }
 
-    /// The opacity that gives a hit the strength that `opacity` gives it in the `other` dialect.
+    /// Returns the opacity that gives a hit the strength that `opacity` gives it in the `other`
+    /// dialect.
     pub fn opacity_from(self, other: Self, opacity: f64) -> f64 {
         match self {
             _ if self == other => opacity,
@@ -101,14 +102,14 @@ impl Dialect {
         }
     }
 
-    /// A factor of `color.brightness`.
+    /// Returns a factor of `color.brightness`.
     pub fn gain(self) -> f64 {
         if self == Self::Fractorium { 1.0 } else { FLAM3_GAIN }
     }
 
-    /// The factor and the offset that turn a colour of this program's into one of a scene's. flam3
-    /// spreads the range over 256 entries, Fractorium over 255, and JWildfire over 254, of which it
-    /// takes the nearest unless it blends them.
+    /// Returns the factor and the offset that turn a colour of this program's into one of a
+    /// scene's. flam3 spreads the range over 256 entries, Fractorium over 255, and JWildfire over
+    /// 254, of which it takes the nearest unless it blends them.
     pub fn color_range(self, is_linear: bool) -> (f64, f64) {
         match self {
             Self::Flam3 | Self::Apophysis => (1.0, 0.0),
@@ -119,23 +120,19 @@ impl Dialect {
 
     pub fn depth_of(self, variation: &Variation) -> Depth {
         let name = variation.name.as_str();
+        let is_scaled = || SCALED_IN_FRACTORIUM.split(' ').any(|known| known == name);
+        let usual = if variation.has_depth { Depth::Own } else { Depth::Flat };
         let special = match self {
-            Self::Jwildfire if FLAT_IN_JWILDFIRE.contains(&name) => Some(Depth::Flat),
-            Self::Fractorium if name == "flux" => Some(Depth::Unchanged),
-            Self::Fractorium if SCALED_IN_FRACTORIUM.split(' ').any(|known| known == name) => {
-                Some(Depth::Scaled)
-            }
-            _ => None,
+            Self::Jwildfire if FLAT_IN_JWILDFIRE.contains(&name) => Depth::Flat,
+            Self::Fractorium if name == "flux" => Depth::Unchanged,
+            Self::Fractorium if is_scaled() => Depth::Scaled,
+            _ => return usual,
         };
-        match special {
-            Some(depth) if variation.is_built_in() => depth,
-            _ if variation.has_depth => Depth::Own,
-            _ => Depth::Flat,
-        }
+        if variation.is_built_in() { special } else { usual }
     }
 
-    /// What this program takes for the parameters that a file leaves out, where a scene would take
-    /// something else. Of two for one parameter, the later counts.
+    /// Returns what this program takes for the parameters that a file leaves out, where a scene
+    /// would take something else. Of two for one parameter, the later counts.
     pub fn defaults(self, variation: &str) -> Vec<(&'static str, f64)> {
         static DEFAULTS: LazyLock<Node> = LazyLock::new(|| {
             Node::parse("defaults", include_str!("defaults.toml")).expect("the defaults are TOML")

@@ -1,13 +1,12 @@
-//! Which back end draws a flame.
+//! Chooses the back end that draws a flame.
 
 use std::sync::Arc;
 
+use super::cpu::CpuFlame;
 use super::cpu::bins::Bins;
-use super::cpu::engine::CpuFlame;
-use super::cpu::precise::PreciseFlame;
-use super::gpu::engine::GpuFlame;
+use super::gpu::GpuFlame;
 use super::gpu::histogram::fade_variant;
-use super::plan::flame::FlamePlan;
+use super::plan::FlamePlan;
 use super::plan::runs::RunCursor;
 use crate::device::Device;
 use crate::device::shader::Shader;
@@ -18,7 +17,7 @@ use crate::film::fading::Fading;
 use crate::math::bounds::Bounds;
 use crate::warning::{WarningKind, Warnings};
 
-/// A smaller share of the samples in view is worth a word.
+/// A smaller share of the samples in view earns a warning.
 const SPARSE: f64 = 1e-4;
 
 #[derive(Debug)]
@@ -33,13 +32,12 @@ impl Plan for Engines {
     }
 
     fn engine(&self, device: &Device, Work { tile, from, end }: Work) -> Box<dyn Engine> {
-        if self.0.is_precise {
-            return Box::new(PreciseFlame::new(&self.0, tile, device, from.step..end));
-        }
         let cursor = RunCursor::new(&self.0.play, from.step..end);
         match &device.gpu {
-            Some(gpu) => Box::new(GpuFlame::new(gpu, &device.recycler, &self.0, tile, cursor)),
-            None => Box::new(CpuFlame::new(&self.0, tile, device, cursor)),
+            Some(gpu) if !self.0.is_precise => {
+                Box::new(GpuFlame::new(gpu, &device.recycler, &self.0, tile, cursor))
+            }
+            _ => Box::new(CpuFlame::new(&self.0, tile, device, cursor)),
         }
     }
 
@@ -68,18 +66,16 @@ impl Plan for Engines {
             own.transpose()?.flatten().map(|engine| Box::new(engine) as _)
         } else {
             let own = earlier.downcast::<CpuFlame>();
-            own.map(|own| Box::new(own.followed_by(plan, cursor, fading)) as _)
+            own.and_then(|own| own.followed_by(plan, cursor, fading)).map(|own| Box::new(own) as _)
         })
     }
 
     fn explain(&self, samples: u64, landed: u64) -> Warnings {
         let mut warnings = Warnings::default();
-        let mut xforms = self.0.instants.iter().flat_map(|instant| &instant.genome.xforms);
+        let mut xforms = self.0.subframes.iter().flat_map(|subframe| &subframe.genome.xforms);
         if xforms.all(|xform| xform.opacity == 0.0 || xform.weight == 0.0) {
-            warnings.push(
-                WarningKind::Blank,
-                "every xform has an opacity of 0, so the picture is blank",
-            );
+            let message = "every xform has an opacity of 0, so the picture is blank";
+            warnings.push(WarningKind::Blank, message);
         } else if landed > 0 && (landed as f64) < SPARSE * samples as f64 {
             let message = format!(
                 "only {landed} of the {samples} samples are in view; draw more, or widen the view"

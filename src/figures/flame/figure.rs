@@ -5,17 +5,17 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 
+use super::develop;
 use super::develop::kernels::{self, Estimator};
 use super::develop::scatter;
 use super::engines::Engines;
 use super::film::film;
 use super::genome::{Genome, Play};
+use super::keys::flame;
 use super::keys::look::{Blur, Shading};
-use super::keys::{attractor, flame};
 use super::look::Look;
 use super::morph::Timeline;
 use super::plan::probe::Orbits;
-use super::tone;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure, Reading};
 use crate::figures::plan::{Planned, Planner};
@@ -69,8 +69,8 @@ impl Flame {
     pub(super) fn read_attractor(
         Reading { table, colors, .. }: Reading<'_, '_>,
     ) -> Result<Arc<dyn Figure>> {
-        let orbits = attractor::read_orbits(table)?;
-        let timeline = attractor::read_timeline(table, colors)?;
+        let orbits = flame::read_orbits(table)?;
+        let timeline = flame::read_attractor(table, colors)?;
         Self::read(timeline, Some(orbits), table.source(), table, colors)
     }
 
@@ -184,7 +184,7 @@ impl Figure for Flame {
     fn tone(&self, settings: &Settings, _: Option<&Levels>, samples: u64) -> Tone {
         let enlargement = self.genome().camera.unwrap_or_default().enlargement();
         let enlargement = (!self.is_attractor).then_some(enlargement);
-        tone::tone(settings, &self.look, self.play.dialect, enlargement, samples)
+        develop::tone(settings, &self.look, self.play.dialect, enlargement, samples)
     }
 
     fn paint(

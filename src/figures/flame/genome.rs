@@ -8,7 +8,7 @@ use super::dialect::Dialect;
 use super::variation::{Stage, Variation};
 use crate::math::affine;
 
-/// Entries in a flame's palette.
+/// A flame's palette has this many entries.
 pub const SHADES: usize = 256;
 
 /// [`SHADES`] colours in sRGB levels, with straight alpha.
@@ -24,11 +24,11 @@ const SYMMETRIC: &str = "linear linear3D sinusoidal spherical horseshoe eyefish 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Genome {
     pub xforms: Vec<Xform>,
-    /// They act in turn on a copy of the point, which is then plotted.
+    /// These act in turn on a copy of the point, which is then plotted.
     pub finals: Vec<Xform>,
-    /// A key frame's own. `color.palette` overrules it.
+    /// A key frame's own palette. `color.palette` overrules it.
     pub palette: Option<Colors>,
-    /// They act in turn after every step.
+    /// These act in turn after every step.
     pub symmetries: Vec<Symmetry>,
     pub tilt: Option<Tilt>,
     pub camera: Option<Camera>,
@@ -51,7 +51,7 @@ pub struct Camera {
     /// The enlargement is `scale` times 2 to the power `zoom`. Each of the two blends by itself.
     pub scale: f64,
     pub zoom: f64,
-    /// In degrees.
+    /// The turn, in degrees.
     pub rotate: f64,
 }
 
@@ -78,11 +78,12 @@ pub struct Xform {
 /// One use of a variation.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Term {
-    /// As it was typed, with any pre_ or post_, and any `#2` that tells a second use from the first.
+    /// The name as it was typed, with any pre_ or post_, and any `#2` that tells a second use from
+    /// the first.
     pub name: String,
     pub variation: Arc<Variation>,
     pub amount: f64,
-    /// One for each of the variation's parameters.
+    /// The value of each of the variation's parameters.
     pub values: Vec<f64>,
     /// Whether its pre_ and post_ forms add to the point, and do not replace it.
     pub adds: bool,
@@ -111,7 +112,8 @@ pub struct Tilt {
     pub edge_blur: [f64; 2],
 }
 
-/// How a flame's points are played. None of it has a halfway, so a blend takes its nearer key's.
+/// How a flame's points are played. None of it can be interpolated, so a blend takes its nearer
+/// key's.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Play {
     pub dialect: Dialect,
@@ -123,12 +125,13 @@ pub struct Play {
     /// The middle of the square that runs start in, and half its side.
     pub start: DVec2,
     pub spread: f64,
-    /// Each step falls short by up to this share of its length, so that rounding cannot trap the orbit.
+    /// Each step falls short by up to this share of its length, so that rounding cannot trap the
+    /// orbit.
     pub dither: f64,
 }
 
 impl Default for Play {
-    /// As flam3 plays them.
+    /// Plays runs as flam3 does.
     fn default() -> Self {
         Self {
             dialect: Dialect::Flam3,
@@ -143,7 +146,8 @@ impl Default for Play {
 }
 
 impl Term {
-    /// With its parameters' defaults. `name` may be a built-in variation, or one of the `own`.
+    /// Returns a term with its parameters' defaults. `name` may be a built-in variation, or one of
+    /// the `own`.
     pub fn find(name: &str, amount: f64, own: &[Arc<Variation>]) -> Option<Self> {
         let variation = Variation::find(name.split('#').next()?, own)?;
         Some(Self::new(name, variation, amount))
@@ -155,11 +159,10 @@ impl Term {
         Self { name: name.to_owned(), variation, amount, values, adds, is_mirrored: false }
     }
 
-    /// Does nothing if the variation has no such parameter.
+    /// Sets a parameter, if the variation has one of that name.
     pub fn set(&mut self, parameter: &str, value: f64) {
-        if let Some(index) =
-            self.variation.parameters.iter().position(|(name, _)| name == parameter)
-        {
+        let index = self.parameters().position(|(name, _)| name == parameter);
+        if let Some(index) = index {
             self.values[index] = value;
         }
     }
@@ -168,7 +171,7 @@ impl Term {
         self.parameters().find(|(name, _)| *name == parameter).map(|(_, value)| value)
     }
 
-    /// With the parameters that a program takes where a file gives none.
+    /// Returns a copy with the parameters that a program takes where a file gives none.
     pub fn with_defaults_of(&self, dialect: Dialect) -> Self {
         let values = self.variation.parameters.iter().map(|(_, default)| *default).collect();
         let mut term = Self { values, ..self.clone() };
@@ -180,7 +183,7 @@ impl Term {
         term
     }
 
-    /// Whether a parameter has the variation's default.
+    /// Returns whether a parameter has the variation's default.
     pub fn is_default(&self, parameter: &str) -> bool {
         let default = self.variation.parameters.iter().find(|(name, _)| name == parameter);
         default.map(|(_, value)| *value) == self.get(parameter)
@@ -190,7 +193,7 @@ impl Term {
         Stage::of(&self.name).0
     }
 
-    /// Each parameter's name and value.
+    /// Returns each parameter's name and value.
     pub fn parameters(&self) -> impl Iterator<Item = (&str, f64)> {
         let names = self.variation.parameters.iter().map(|(name, _)| name.as_str());
         names.zip(self.values.iter().copied())
@@ -198,7 +201,7 @@ impl Term {
 }
 
 impl Xform {
-    /// An affine map alone, which leaves the colour as it is and stays still in a loop.
+    /// Returns an affine map alone, which leaves the colour as it is and stays still in a loop.
     pub fn affine(map: DAffine2, weight: f64) -> Self {
         Self {
             weight,
@@ -229,24 +232,27 @@ impl Xform {
         }
     }
 
-    /// The xforms that flam3 adds for so many turns of symmetry, and a mirror too if it is negative.
+    /// Returns the xforms that flam3 adds for `kind` turns of symmetry, with a mirror if it is
+    /// negative.
     pub fn of_symmetry(kind: i32) -> impl Iterator<Item = Self> {
-        let order = kind.unsigned_abs();
-        let turns =
-            (1..order).map(move |k| affine::rotation(360.0 * f64::from(k) / f64::from(order)));
-        let maps = (kind < 0).then(|| affine::reflection(90.0)).into_iter().chain(turns);
+        let mirror = (kind < 0).then(|| affine::reflection(90.0));
+        let maps = mirror.into_iter().chain(turns(kind).skip(1));
         maps.map(|linear| Self::affine(DAffine2::from_mat2(linear), 1.0))
     }
 }
 
+/// Returns the rotations of a symmetry, from the identity on.
+fn turns(kind: i32) -> impl Iterator<Item = DMat2> {
+    let order = kind.unsigned_abs().max(1);
+    (0..order).map(move |k| affine::rotation(360.0 * f64::from(k) / f64::from(order)))
+}
+
 impl Symmetry {
-    /// Each map that it may apply, with its chance.
+    /// Returns each map that it may apply, with its chance.
     pub fn copies(self) -> Vec<(DMat2, f64)> {
-        let order = self.kind.unsigned_abs().max(1);
-        let turns = (0..order).map(|k| affine::rotation(360.0 * f64::from(k) / f64::from(order)));
-        let mut maps: Vec<DMat2> = turns.clone().collect();
+        let mut maps: Vec<DMat2> = turns(self.kind).collect();
         if self.kind < 0 {
-            maps.extend(turns.map(|turn| affine::reflection(90.0) * turn));
+            maps.extend(turns(self.kind).map(|turn| affine::reflection(90.0) * turn));
         }
         let each = self.chance / maps.len() as f64;
         let mut copies: Vec<(DMat2, f64)> = maps.into_iter().map(|map| (map, each)).collect();
@@ -286,7 +292,7 @@ impl Genome {
         }
     }
 
-    /// The terms of all the xforms, final or not.
+    /// Returns the terms of all the xforms, final or not.
     pub fn terms(&self) -> impl Iterator<Item = &Term> {
         self.xforms.iter().chain(&self.finals).flat_map(|xform| &xform.terms)
     }
@@ -295,7 +301,8 @@ impl Genome {
         self.xforms.iter().any(|xform| !xform.xaos.is_empty())
     }
 
-    /// The relative chance of each xform on a run's first step, or else on the step after `last`.
+    /// Returns the relative chance of each xform on a run's first step, or else on the step after
+    /// `last`.
     pub fn weights(&self, last: Option<&Xform>) -> Vec<f64> {
         let factors = last.map_or(&[][..], |last| &last.xaos).iter().chain(std::iter::repeat(&1.0));
         self.xforms.iter().zip(factors).map(|(xform, factor)| xform.weight * factor).collect()
@@ -318,7 +325,8 @@ impl Tilt {
         Self { pitch, yaw, perspective, height, blur, bank, shift, far_blur, focus, rim, edge_blur }
     }
 
-    /// The camera that sees a point's mirror image as the mirror image of what this one sees.
+    /// Returns the camera that sees a point's mirror image as the mirror image of what this one
+    /// sees.
     pub fn mirrored(self) -> Self {
         let [x, y, z] = self.shift;
         Self { pitch: -self.pitch, yaw: -self.yaw, shift: [x, -y, z], ..self }

@@ -7,10 +7,10 @@ use super::develop::kernels::Estimator;
 
 pub const CURVE_KEYS: [&str; 4] = ["all", "red", "green", "blue"];
 
-/// The points of a blend of unlike curves.
+/// A blend of unlike curves has this many points.
 const BLENDED_POINTS: u32 = 65;
 
-/// None of it changes the histogram, but for `is_linear`.
+/// A flame's tone settings. Only `is_linear` changes the histogram.
 #[derive(Clone, Debug)]
 pub struct Look {
     pub brightness: f64,
@@ -41,18 +41,16 @@ pub struct Curves(pub [Vec<DVec2>; 4]);
 pub struct Backdrop(pub [Vec4; 9]);
 
 impl Look {
-    /// Density estimation, unless it is off.
+    /// Returns the density estimator, unless it is off.
     pub fn active_estimator(&self) -> Option<Estimator> {
         (self.estimator.radius > self.estimator.minimum).then_some(self.estimator)
     }
 
-    /// The numbers that flam3 has, each by its key in `[color]`, which is its name in a file too.
+    /// Returns the numbers that flam3 has, each by its key in `[color]`, which is its name in a
+    /// file too.
     pub fn flam3_numbers(&self) -> [(&'static str, f64); 9] {
-        let estimator = self.active_estimator().unwrap_or(Estimator {
-            radius: 0.0,
-            minimum: 0.0,
-            ..self.estimator
-        });
+        let off = Estimator { radius: 0.0, minimum: 0.0, ..self.estimator };
+        let estimator = self.active_estimator().unwrap_or(off);
         [
             ("brightness", self.brightness),
             ("gamma", self.gamma),
@@ -66,7 +64,8 @@ impl Look {
         ]
     }
 
-    /// The numbers that only JWildfire has, each with its key and the value that does nothing.
+    /// Returns the numbers that only JWildfire has, each with its key and the value that does
+    /// nothing.
     pub fn jwildfire_numbers(&self) -> [(&'static str, f64, f64); 4] {
         [
             ("density_scale", self.density_scale, 1.0),
@@ -76,7 +75,8 @@ impl Look {
         ]
     }
 
-    /// `mix` blends one number of each of the `looks`. What has no halfway is this one's.
+    /// Blends the `looks`, one number at a time with `mix`. What cannot be interpolated is this
+    /// one's.
     pub fn blended(&self, looks: &[Self], mix: impl Fn(Vec<f64>) -> f64) -> Self {
         let of = |number: &dyn Fn(&Self) -> f64| mix(looks.iter().map(number).collect());
         // A spline may overshoot.
@@ -122,15 +122,15 @@ impl Curves {
         self.0.iter().all(Vec::is_empty)
     }
 
-    /// What becomes of a `level` from 0 to 1 in red, in green and in blue.
+    /// Returns what becomes of a `level` from 0 to 1 in red, in green and in blue.
     pub fn at(&self, level: f64) -> DVec3 {
         let [all, own @ ..] = &self.0;
         DVec3::from_array(own.each_ref().map(|points| spline(points, spline(all, level))))
     }
 }
 
-/// Fractorium's cubic through the points. Its second derivative at a point follows from the two
-/// neighbours alone. It is level beyond the ends, and is kept from 0 to 1.
+/// Evaluates Fractorium's cubic through the points. Its second derivative at a point follows from
+/// the two neighbours alone. It is level beyond the ends, and is kept from 0 to 1.
 fn spline(points: &[DVec2], x: f64) -> f64 {
     let [first, .., last] = points else { return x };
     let x = x.clamp(first.x, last.x);
@@ -155,7 +155,7 @@ impl Backdrop {
         Self([color; 9])
     }
 
-    /// From a square of four or of nine colours, row by row.
+    /// Makes a gradient from a square of four or of nine colours, row by row.
     pub fn through(colors: &[Vec4]) -> Option<Self> {
         let [a, b, c, d] = *colors else { return colors.try_into().ok().map(Self) };
         let top = a.midpoint(b);
@@ -163,12 +163,12 @@ impl Backdrop {
         Some(Self([a, top, b, a.midpoint(c), top.midpoint(bottom), b.midpoint(d), c, bottom, d]))
     }
 
-    /// Its one colour, if it is no gradient.
+    /// Returns its one colour, if it is no gradient.
     pub fn as_plain(&self) -> Option<Vec4> {
         self.0.iter().all(|color| *color == self.0[0]).then_some(self.0[0])
     }
 
-    /// The colour at a `place` from (0, 0) at the top left to (1, 1).
+    /// Returns the colour at a `place` from (0, 0) at the top left to (1, 1).
     pub fn at(&self, place: Vec2) -> Vec4 {
         let cell = (2.0 * place).floor().min(Vec2::ONE);
         let within = 2.0 * place - cell;

@@ -1,4 +1,4 @@
-//! Keeping the meaning of a flame or an attractor of version 1.
+//! Keeps the meaning of a flame or an attractor of version 1.
 
 use super::dialect::Dialect;
 use super::genome::Term;
@@ -31,7 +31,7 @@ fn is_table(node: Option<&Node>) -> bool {
     matches!(node, Some(Node { item: Item::Table(_), .. }))
 }
 
-/// The items of a list, or else the one value.
+/// Returns the items of a list, or else the one value.
 fn items(node: Option<&mut Node>) -> &mut [Node] {
     match node {
         Some(Node { item: Item::List(items), .. }) => items,

@@ -19,7 +19,6 @@ pub mod look;
 mod migration;
 pub mod morph;
 pub mod plan;
-mod tone;
 pub mod variation;
 pub mod write;
 

@@ -8,7 +8,7 @@ use crate::formula::scope::{Scope, is_name};
 use crate::formula::value::Value;
 use crate::limits;
 use crate::scene::reader::Reader;
-use crate::scene::tree::Node;
+use crate::scene::tree::{Entry, Node};
 
 /// How many of the built-in variations, from the first, are flam3's.
 pub const OF_FLAM3: usize = 99;
@@ -57,13 +57,14 @@ pub struct Variation {
     pub name: String,
     /// Each name in lower case, with its default.
     pub parameters: Vec<(String, f64)>,
-    /// Whether it ignores the point, so that its pre_ and post_ forms add to it and do not replace it.
+    /// Whether it ignores the point, so that its pre_ and post_ forms add to it and do not replace
+    /// it.
     pub adds: bool,
     /// Whether it sets z to 0.
     pub flattens: bool,
     /// Whether it says what becomes of z.
     pub has_depth: bool,
-    /// From [`INPUTS`] and the parameters to x, y, z and a shift of the colour.
+    /// Maps [`INPUTS`] and the parameters to x, y, z and a shift of the colour.
     pub program: Program,
 }
 
@@ -84,39 +85,25 @@ pub enum Stage {
 }
 
 impl Stage {
-    /// The stage that a name asks for, and the rest of the name.
+    /// Returns the stage that a name asks for, and the rest of the name.
     pub fn of(name: &str) -> (Self, &str) {
-        let staged = |prefix: &str, stage: Self| {
-            name.get(..prefix.len())
-                .filter(|start| start.eq_ignore_ascii_case(prefix))
-                .map(|_| (stage, &name[prefix.len()..]))
-        };
-        staged("pre_", Self::Pre)
-            .or_else(|| staged("post_", Self::Post))
-            .unwrap_or((Self::Plain, name))
+        match name.split_once('_') {
+            Some((prefix, rest)) if prefix.eq_ignore_ascii_case("pre") => (Self::Pre, rest),
+            Some((prefix, rest)) if prefix.eq_ignore_ascii_case("post") => (Self::Post, rest),
+            _ => (Self::Plain, name),
+        }
     }
 }
 
-struct BuiltIn {
-    name: String,
-    definition: Node,
-    /// Its formula is parsed when it is first used.
-    variation: OnceLock<Arc<Variation>>,
-}
-
-static BUILT_IN: LazyLock<Vec<BuiltIn>> = LazyLock::new(|| {
+/// Each built-in variation's entry in the file. Its formula is parsed when it is first used.
+static BUILT_IN: LazyLock<Vec<(Entry, OnceLock<Arc<Variation>>)>> = LazyLock::new(|| {
     let file = Node::parse("variations", include_str!("variations.toml"));
     let entries = file.expect("the built-in variations are TOML").into_entries();
-    let built_in = |entry: crate::scene::tree::Entry| BuiltIn {
-        name: entry.key,
-        definition: entry.value,
-        variation: OnceLock::new(),
-    };
-    entries.into_iter().map(built_in).collect()
+    entries.into_iter().map(|entry| (entry, OnceLock::new())).collect()
 });
 
 impl Variation {
-    /// A formula, or a table with one.
+    /// Reads a formula, or a table with one.
     pub fn read(name: &str, reader: &Reader<'_>) -> Result<Self> {
         if !reader.is_table() {
             return Self::compile(name, reader, None, None);
@@ -130,7 +117,8 @@ impl Variation {
         })
     }
 
-    /// `color` is a second formula for the shift of the colour, in which `q` is the first's value.
+    /// Compiles a formula. `color` is a second one for the shift of the colour, in which `q` is the
+    /// first's value.
     pub fn compile(
         name: &str,
         formula: &Reader<'_>,
@@ -151,9 +139,10 @@ impl Variation {
                 return Err(default.fault(format!("is past the limit of {limit} parameters")));
             }
             let key = name.to_lowercase();
-            if !is_name(name) || key == "amount" || defaults.iter().any(|(known, _)| *known == key)
-            {
-                let help = "begin with a letter, differ from the others by more than case, and avoid `amount`";
+            let is_taken = key == "amount" || defaults.iter().any(|(known, _)| *known == key);
+            if !is_name(name) || is_taken {
+                let help = "begin with a letter, differ from the others by more than case, and \
+                            avoid `amount`";
                 return Err(default.fault("is no name for a parameter").help(help));
             }
             scope.add_input(name);
@@ -173,9 +162,8 @@ impl Variation {
         let outputs = [point, depth.unwrap_or(zero), shift.unwrap_or(zero)];
         let has_triple = scope.is_triple("depth") || scope.is_triple("color_shift");
         if has_triple || outputs[1..].iter().any(|value| matches!(value, Value::Complex(..))) {
-            return Err(color
-                .unwrap_or(formula)
-                .fault("gives a point for a depth or a colour, which must be real"));
+            let message = "gives a point for a depth or a colour, which must be real";
+            return Err(color.unwrap_or(formula).fault(message));
         }
         Ok(Self {
             name: name.to_owned(),
@@ -188,11 +176,11 @@ impl Variation {
     }
 
     pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-        BUILT_IN.iter().map(|built_in| built_in.name.as_str())
+        BUILT_IN.iter().map(|(entry, _)| entry.key.as_str())
     }
 
-    /// The variation that a name stands for, in any letter case and at any stage. One of the
-    /// scene's `own` hides a built-in one.
+    /// Returns the variation that a name stands for, in any letter case and at any stage. One of
+    /// the scene's `own` hides a built-in one.
     pub fn find(name: &str, own: &[Arc<Self>]) -> Option<Arc<Self>> {
         let exactly = |name: &str| {
             let found = own.iter().find(|own| own.name.eq_ignore_ascii_case(name));
@@ -204,9 +192,9 @@ impl Variation {
     fn built_in(name: &str) -> Option<Arc<Self>> {
         let alias = ALIASES.iter().find(|(alias, _)| alias.eq_ignore_ascii_case(name));
         let name = alias.map_or(name, |(_, name)| name);
-        let BuiltIn { name, definition, variation } =
-            BUILT_IN.iter().find(|built_in| built_in.name.eq_ignore_ascii_case(name))?;
-        let read = || Self::read(name, &Reader::named(definition, name));
+        let (Entry { key, value, .. }, variation) =
+            BUILT_IN.iter().find(|(entry, _)| entry.key.eq_ignore_ascii_case(name))?;
+        let read = || Self::read(key, &Reader::named(value, key));
         Some(variation.get_or_init(|| Arc::new(read().expect("it is tested"))).clone())
     }
 

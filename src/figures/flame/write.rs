@@ -1,4 +1,4 @@
-//! The parts of a flame as values of a scene.
+//! Writes the parts of a flame as values of a scene.
 
 use glam::{DAffine2, DVec3, Vec4};
 
@@ -9,12 +9,12 @@ use crate::math::{affine, srgb};
 use crate::scene::style::COLOR;
 use crate::scene::tree::Node;
 
-/// A value by itself, or else a list of several.
+/// Returns a value by itself, or else a list of several.
 pub fn one_or_more(mut items: Vec<Node>) -> Option<Node> {
     if items.len() > 1 { Some(items.into()) } else { items.pop() }
 }
 
-/// From sRGB levels. A colour that lies between whole levels keeps its fractions.
+/// Writes sRGB levels. A colour that lies between whole levels keeps its fractions.
 fn color(levels: Vec4) -> String {
     let [red, green, blue, alpha] = srgb::to_bytes(levels);
     if alpha == 255 && srgb::from_bytes([red, green, blue, alpha]).abs_diff_eq(levels, 1e-5) {
@@ -28,7 +28,7 @@ pub fn palette(colors: &[Vec4]) -> Node {
     colors.iter().copied().map(color).collect()
 }
 
-/// All the colours in one text, as a key frame may have them.
+/// Writes all the colours in one text, as a key frame may have them.
 pub fn packed_palette(colors: &[Vec4]) -> Node {
     let word = |levels: &Vec4| {
         let [red, green, blue, alpha] = srgb::to_bytes(*levels);
@@ -38,7 +38,7 @@ pub fn packed_palette(colors: &[Vec4]) -> Node {
     Vec::from_iter(colors.iter().map(word)).join(" ").into()
 }
 
-/// The key of `[color]` that it takes, and its value.
+/// Returns the key of `[color]` that it takes, and its value.
 pub fn backdrop(backdrop: &Backdrop) -> (&'static str, Node) {
     match backdrop.as_plain() {
         Some(plain) => ("background", color(plain).into()),
@@ -46,14 +46,14 @@ pub fn backdrop(backdrop: &Backdrop) -> (&'static str, Node) {
     }
 }
 
-/// Unless they change nothing.
+/// Writes the curves, unless they change nothing.
 pub fn curves(curves: &Curves) -> Option<Node> {
     let bent = CURVE_KEYS.into_iter().zip(&curves.0).filter(|(_, points)| !points.is_empty());
     (!curves.is_empty())
         .then(|| Node::table(bent.map(|(key, points)| (key, points.clone().into()))))
 }
 
-/// Every key of `[color]` that a look is read from, with its value if it needs one.
+/// Returns every key of `[color]` that a look is read from, with its value if it needs one.
 pub fn look(look: &Look) -> Vec<(&'static str, Option<Node>)> {
     let mut keys = Vec::from_iter(look.flam3_numbers().map(|(key, own)| (key, Some(own.into()))));
     keys.extend(look.jwildfire_numbers().map(|(key, own, idle)| (key, unless(own, idle))));
@@ -74,7 +74,8 @@ fn unless(number: f64, default: f64) -> Option<Node> {
     (number != default).then(|| number.into())
 }
 
-/// Whether a key of `[color]` is a gamma past that table's limit, which only a `tone` can hold.
+/// Returns whether a key of `[color]` is a gamma past that table's limit, which only a `tone` can
+/// hold.
 pub fn is_steep_gamma(key: &str, value: &Node) -> bool {
     let declared = COLOR.parameters.iter().find(|own| own.key == key);
     let range = declared.and_then(|own| own.range.clone());
@@ -111,7 +112,7 @@ pub fn xforms(xforms: &[Xform], are_final: bool) -> Vec<Node> {
     xforms.iter().map(|own| xform(own, are_final, &[])).collect()
 }
 
-/// `unknown` are further variations, each by its name and its weight.
+/// Writes one xform. `unknown` are further variations, each by its name and its weight.
 pub fn xform(xform: &Xform, is_final: bool, unknown: &[(String, f64)]) -> Node {
     let known = xform.terms.iter().map(|own| (&own.name, term(own)));
     let variations = known.chain(unknown.iter().map(|(name, amount)| (name, (*amount).into())));

@@ -1,4 +1,4 @@
-//! The samples of some rows of pixels, laid out as the cells of a picture that an engine can draw.
+//! Lays out the samples of some rows of pixels as the cells of a picture that an engine can draw.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -7,36 +7,37 @@ use std::sync::Arc;
 use glam::{UVec2, Vec2, uvec2};
 use rayon::prelude::*;
 
-use super::jitter;
 use super::record::Record;
+use crate::device::Device;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished};
 use crate::figures::escape::cpu::lanes::{BLOCK, LANES, place};
+use crate::figures::escape::engines;
 use crate::figures::escape::plan::iteration::Iteration;
-use crate::figures::escape::worker::Worker;
 use crate::film::tile::Tile;
+use crate::math::stream::{GOLDEN, mix};
 
-/// A batch takes on no more rows once it has so many samples.
-const ENOUGH: usize = 1 << 22;
+/// A batch takes on no more rows once it has this many samples.
+const BATCH_SAMPLES: usize = 1 << 22;
 
-/// The most blocks side by side. A row of them is what one thread takes on.
+/// At most this many blocks lie side by side. A row of them is what one thread takes on.
 const MAX_ACROSS: usize = 256;
 
 /// How each chosen pixel is sampled.
 #[derive(Clone, Copy)]
 pub struct Pattern {
-    /// Cells along a pixel.
+    /// A pixel is this many cells wide.
     pub side: u32,
     pub is_jittered: bool,
 }
 
 impl Pattern {
-    /// As columns and rows of the picture's cells.
+    /// Returns a pixel's samples, as columns and rows of the picture's cells.
     fn points(self, pixel: UVec2) -> impl Iterator<Item = Vec2> {
         let Self { side, is_jittered } = self;
         (0..side * side).map(move |cell| {
             let place = uvec2(cell % side, cell / side);
-            let offset = if is_jittered { jitter::offset(pixel, place, side) } else { Vec2::ZERO };
+            let offset = if is_jittered { jitter(pixel, place, side) } else { Vec2::ZERO };
             (pixel * side + place).as_vec2() + offset
         })
     }
@@ -44,16 +45,17 @@ impl Pattern {
 
 pub struct Batch {
     pub engine: Box<dyn Engine>,
-    /// Blocks side by side.
+    /// This many blocks lie side by side.
     across: usize,
     /// The samples of each row of pixels that is not collected yet.
     waiting: VecDeque<Range<usize>>,
 }
 
 impl Batch {
-    /// For the first few rows of `chosen` columns, of which there is at least one. They begin at `top`.
+    /// Makes a batch of the first few rows of `chosen` columns, which must not be empty. The rows
+    /// begin at `top`.
     pub fn new(
-        worker: &Worker,
+        device: &Device,
         plan: &Iteration,
         pattern: Pattern,
         top: u32,
@@ -63,7 +65,7 @@ impl Batch {
         // these are the same in any tile.
         let mut waiting = VecDeque::new();
         let mut end = 0;
-        while end < ENOUGH
+        while end < BATCH_SAMPLES
             && let Some(columns) = chosen.get(waiting.len())
         {
             let samples = end..end + columns.len() * pattern.side.pow(2) as usize;
@@ -90,10 +92,10 @@ impl Batch {
         }
         let plan = Iteration { lattice: plan.lattice.at_points(cells, points), ..plan.clone() };
         let tile = Tile { width: cells.x, core: 0..cells.y, rows: 0..cells.y };
-        Self { engine: worker.engine(&Arc::new(plan), &tile), across, waiting }
+        Self { engine: engines::engine(device, &Arc::new(plan), &tile), across, waiting }
     }
 
-    /// The samples that are drawn but not collected.
+    /// Returns how many samples are drawn but not collected.
     pub fn uncollected(&self) -> u64 {
         let Some((first, last)) = self.waiting.front().zip(self.waiting.back()) else { return 0 };
         let done = self.engine.progress().done;
@@ -118,11 +120,50 @@ impl Batch {
     }
 }
 
-/// Samples that follow one another share a block, since near points mostly take the same steps.
+/// Returns the cell that stands for a sample. Consecutive samples share a block, since near points
+/// mostly take the same steps.
 #[inline]
 fn cell_of(sample: usize, across: usize) -> usize {
     let block = (sample / LANES) as u32;
     let across = across as u32;
     let cell = uvec2(block % across, block / across) * BLOCK + place(sample % LANES);
     (cell.y * across * BLOCK.x + cell.x) as usize
+}
+
+/// Returns the offset of a sample from the centre of its cell, in cells. The cell is at `place` in
+/// a `pixel` that is `side` cells wide, and the offset depends on nothing else.
+///
+/// The samples of a column each take their own slice of its width, and those of a row their own
+/// slice of its height. An upright or level edge then gets side^2 even steps of grey.
+fn jitter(pixel: UVec2, place: UVec2, side: u32) -> Vec2 {
+    let seed = mix(mix(pixel.y.wrapping_add(GOLDEN)).wrapping_add(pixel.x));
+    let draw = |number: u32| mix(seed.wrapping_add(number.wrapping_mul(GOLDEN))) >> 16;
+    let along = |axis: u32, own: u32, other: u32| {
+        let line = (axis * side + own) * (side + 1);
+        let slice = (other + draw(line)) % side;
+        (slice as f32 + draw(line + 1 + other) as f32 / 65536.0) / side as f32 - 0.5
+    };
+    Vec2::new(along(0, place.x, place.y), along(1, place.y, place.x))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_samples_of_a_pixel_each_have_a_fine_column_and_row_of_their_own() {
+        for side in 2..=8 {
+            let samples = |pixel: UVec2| -> Vec<Vec2> {
+                let places = (0..side * side).map(|cell| uvec2(cell % side, cell / side));
+                places.map(|place| place.as_vec2() + 0.5 + jitter(pixel, place, side)).collect()
+            };
+            for axis in 0..2 {
+                let fine = |sample: &Vec2| (sample[axis] * side as f32) as u32;
+                let mut taken: Vec<u32> = samples(uvec2(7, 3)).iter().map(fine).collect();
+                taken.sort_unstable();
+                assert_eq!(taken, Vec::from_iter(0..side * side));
+            }
+            assert_ne!(samples(uvec2(7, 3)), samples(uvec2(3, 7)));
+        }
+    }
 }

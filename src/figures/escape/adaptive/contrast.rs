@@ -1,4 +1,4 @@
-//! Which pixels differ from their neighbours by more than interpolation can follow.
+//! Finds which pixels differ from their neighbours by more than interpolation can follow.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -11,10 +11,10 @@ use crate::figures::escape::look::{Cells, Look};
 use crate::film::field::Field;
 use crate::film::tone::TINTS;
 
-/// Rows of pixels around its own that it takes to judge a pixel: its neighbours, and theirs for a slope.
+/// Judging a pixel takes this many rows around its own: its neighbours, and theirs for a slope.
 pub const MARGIN: u32 = 2;
 
-/// The most that a [`Shade`] may bend from one neighbour to the opposite one.
+/// A [`Shade`] may bend this much from one neighbour to the opposite one.
 const MAX_BEND: f32 = 0.04;
 
 /// A pixel that is shaded, and fewer pixels than this from the set, may hold a filament.
@@ -45,7 +45,7 @@ impl Contrast {
         Self { look, wheel: (0..TINTS).map(hue).collect() }
     }
 
-    /// The key by which two colourings would choose different pixels.
+    /// Returns the key by which two colourings would choose different pixels.
     pub fn conflict(own: &Coloring, drawn: &Coloring) -> Option<&'static str> {
         let differences = [
             (own.by != drawn.by, "color.by"),
@@ -62,13 +62,14 @@ impl Contrast {
         differences.into_iter().find_map(|(differs, key)| differs.then_some(key))
     }
 
-    /// A slope is measured between neighbouring cells, which must then be evenly spaced.
+    /// Returns whether samples may be jittered. A slope needs evenly spaced cells.
     pub fn allows_jitter(&self) -> bool {
         !self.look.has_halo
     }
 
-    /// The chosen columns in each of some `rows`. `centers` has a cell for each pixel of those and
-    /// of their [`MARGIN`]. The picture's rim lacks neighbours to interpolate, so it is always chosen.
+    /// Returns the chosen columns in each of some `rows`. `centers` has a cell for each pixel of
+    /// those and of their [`MARGIN`]. The picture's rim lacks neighbours to interpolate, so it is
+    /// always chosen.
     pub fn choose(&self, centers: &Field, rows: Range<u32>) -> Vec<Vec<u32>> {
         let held = &centers.region.rows;
         let width = centers.width();
@@ -106,7 +107,7 @@ impl Contrast {
     }
 }
 
-/// For the middle of three rows of three pixels.
+/// Returns whether the middle one of three by three pixels needs more samples.
 fn differs(nine: [Shade; 9]) -> bool {
     let own = nine[4];
     let is_even = |index: usize| {

@@ -1,4 +1,5 @@
-//! The twin of `shaders/escape/direct.wgsl`. It works in f64, which costs a CPU little more than f32.
+//! Iterates z^2 + c with no reference, as `shaders/escape/direct.wgsl` does. It works in f64, which
+//! costs a CPU little more than f32.
 
 use fearless_simd::{f64x8, prelude::*};
 use glam::{DVec2, UVec2};
@@ -8,17 +9,16 @@ use super::outcome::Outcome;
 use crate::figures::escape::plan::iteration::Iteration;
 use crate::math::complex_exp::power_of_two;
 
-/// Steps between two looks for interior points.
-const STRETCH: u32 = 16;
+/// Interior points are looked for after every this many steps.
+const CHECK_INTERVAL: u32 = 16;
 
-/// Steps past the limit in which a point that has only just escaped gets far away.
-const TAIL: u32 = 2 * STRETCH;
+/// A point that has only just escaped gets this many steps past the limit to get far away.
+const TAIL: u32 = 2 * CHECK_INTERVAL;
 
 /// Iterates a whole block, since a direct limit is low. Returns the steps taken.
 #[inline(always)]
 pub fn iterate<S: Simd>(simd: S, plan: &Iteration, corner: UVec2, outcome: &mut Outcome) -> u32 {
-    let mut z = Lanes::offsets(simd, plan, corner) * power_of_two(plan.lattice.cell.exponent)
-        + Lanes::splat(simd, plan.center);
+    let mut z = Lanes::offsets(simd, plan, corner).in_plane(simd, plan);
     let cell = Lanes::splat(simd, plan.lattice.cell.in_units(0));
     let (c, dz_dc_step) = match plan.julia {
         Some(c) => (Lanes::splat(simd, c), Lanes::splat(simd, DVec2::ZERO)),
@@ -49,7 +49,7 @@ pub fn iterate<S: Simd>(simd: S, plan: &Iteration, corner: UVec2, outcome: &mut 
         z = (Lanes { x: z.x * z.x - z.y * z.y, y: (z.x + z.x) * z.y } + c).or(is_live, z);
         norm = z.norm();
         steps += 1;
-        if steps % STRETCH == 0 {
+        if steps % CHECK_INTERVAL == 0 {
             is_interior |= shrink.simd_lt(threshold) & norm.simd_le(plan.bailout);
             shrink = is_interior.select(f64x8::splat(simd, 1.0), shrink.min(1e100));
             dz_dc = dz_dc.capped();

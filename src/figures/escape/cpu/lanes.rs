@@ -3,9 +3,11 @@
 use std::ops::{Add, Mul};
 
 use fearless_simd::{f64x8, mask64x8, prelude::*};
-use glam::{DVec2, UVec2, uvec2};
+use glam::{DVec2, UVec2, dvec2, uvec2};
 
 use crate::figures::escape::plan::iteration::Iteration;
+use crate::math::complex_exp::{complex_product, power_of_two};
+use crate::math::power_map::{Fold, PowerMap};
 
 pub const LANES: usize = 8;
 
@@ -41,7 +43,8 @@ impl<S: Simd> Lanes<S> {
         [self.x.into(), self.y.into()]
     }
 
-    /// The offsets of a block's cells from the reference point, in units of 2 to the exponent of a cell.
+    /// Returns the offsets of a block's cells from the reference point, in units of 2 to the
+    /// exponent of a cell.
     #[inline(always)]
     pub fn offsets(simd: S, plan: &Iteration, corner: UVec2) -> Self {
         let basis = plan.lattice.basis();
@@ -70,6 +73,12 @@ impl<S: Simd> Lanes<S> {
         }
     }
 
+    /// Returns the points of the plane at these [offsets](Self::offsets).
+    #[inline(always)]
+    pub fn in_plane(self, simd: S, plan: &Iteration) -> Self {
+        self * power_of_two(plan.lattice.cell.exponent) + Self::splat(simd, plan.center)
+    }
+
     #[inline(always)]
     pub fn dot(self, other: Self) -> f64x8<S> {
         self.x * other.x + self.y * other.y
@@ -85,7 +94,7 @@ impl<S: Simd> Lanes<S> {
         Self { y: -self.y, ..self }
     }
 
-    /// These values in the lanes of `mask`, and `other`'s elsewhere.
+    /// Returns these values in the lanes of `mask`, and `other`'s elsewhere.
     #[inline(always)]
     pub fn or(self, mask: mask64x8<S>, other: Self) -> Self {
         Self { x: mask.select(self.x, other.x), y: mask.select(self.y, other.y) }
@@ -96,7 +105,7 @@ impl<S: Simd> Lanes<S> {
         Self { x: self.x.max(-HUGE).min(HUGE), y: self.y.max(-HUGE).min(HUGE) }
     }
 
-    /// The lanes where this parameter is surely in the main cardioid or the period-2 bulb.
+    /// Returns the lanes where this parameter is surely in the main cardioid or the period-2 bulb.
     #[inline(always)]
     pub fn in_main_body(self) -> mask64x8<S> {
         const MARGIN: f64 = 1e-14;
@@ -135,14 +144,66 @@ impl<S: Simd> Mul<f64> for Lanes<S> {
     }
 }
 
-/// A lane's column and row within its block.
+/// Returns a lane's column and row within its block.
 #[inline(always)]
 pub fn place(lane: usize) -> UVec2 {
     uvec2(lane as u32 % BLOCK.x, lane as u32 / BLOCK.x)
 }
 
-/// The lanes whose bits are set.
+/// Returns the lanes whose bits are set.
 #[inline(always)]
 pub fn each(lanes: u8) -> impl Iterator<Item = usize> {
     (0..LANES).filter(move |lane| lanes >> lane & 1 == 1)
+}
+
+/// Returns |`crease` + `offset`| - |`crease`|, without cancelling.
+#[inline(always)]
+fn folded<S: Simd>(crease: f64, offset: f64x8<S>) -> f64x8<S> {
+    let size = crease.abs();
+    let outward = offset * 1f64.copysign(crease);
+    outward.simd_ge(-size).select(outward, -outward - 2.0 * size)
+}
+
+/// Returns f(Z + d) - f(Z), for Z = `center` and d = `delta` times `unit`, as
+/// `shaders/escape/step.wgsl` does. The result is in the units of `delta` times those of Z to one
+/// less than the power. Each crease is in the units of what it folds.
+#[inline(always)]
+pub fn change<S: Simd>(
+    simd: S,
+    map: PowerMap,
+    center: DVec2,
+    (delta, unit): (Lanes<S>, f64),
+    creases: DVec2,
+) -> Lanes<S> {
+    let (center, delta) = match map.fold {
+        Fold::BurningShip => {
+            (center.abs(), Lanes { x: folded(creases.x, delta.x), y: folded(creases.y, delta.y) })
+        }
+        Fold::Tricorn => (dvec2(center.x, -center.y), delta.conj()),
+        Fold::None | Fold::Celtic => (center, delta),
+    };
+    // z^p - Z^p is d times the sum of every z^k Z^(p - 1 - k).
+    let z = Lanes::splat(simd, center) + delta * unit;
+    let mut sum = z + Lanes::splat(simd, center);
+    let mut power = center;
+    for _ in 2..map.power {
+        power = complex_product(power, center);
+        sum = sum * z + Lanes::splat(simd, power);
+    }
+    let change = sum * delta;
+    if map.fold == Fold::Celtic {
+        Lanes { x: folded(creases.x, change.x), ..change }
+    } else {
+        change
+    }
+}
+
+/// Returns the derivative of z^`power`. A fold does not change its size.
+#[inline(always)]
+pub fn derivative_at<S: Simd>(power: u32, z: Lanes<S>) -> Lanes<S> {
+    let mut product = z;
+    for _ in 2..power {
+        product = product * z;
+    }
+    product * f64::from(power)
 }

@@ -1,13 +1,13 @@
 //! What a finished block records. `shaders/escape/outcome.wgsl` is the twin.
 
 use super::lanes::LANES;
-use super::log2::{log2, log2_f64};
 use crate::figures::escape::film::{LAP, Planes};
+use crate::math::complex_exp::{exponent_of, power_of_two};
 
 /// What became of a block's cells.
 #[derive(Clone, Copy, Debug)]
 pub struct Outcome {
-    /// -1 where the point stayed.
+    /// A count is -1 where the point stayed.
     pub counts: [i64; LANES],
     pub fractions: [f32; LANES],
     pub distances: [f32; LANES],
@@ -25,9 +25,9 @@ impl Outcome {
         undecided: 0,
     };
 
-    /// The counts as an engine holds them. Each of its planes of f32 is given to `put` in turn.
+    /// Gives `put` each plane of f32 in turn, and returns the counts as an engine holds them.
     #[inline(always)]
-    pub fn held(&self, planes: Planes, mut put: impl FnMut(&[f32; LANES])) -> [i32; LANES] {
+    pub fn put_planes(&self, planes: Planes, mut put: impl FnMut(&[f32; LANES])) -> [i32; LANES] {
         put(&self.fractions);
         if planes.has_distance {
             put(&self.distances);
@@ -52,11 +52,31 @@ impl Outcome {
             (norm / dz_dc.max(1e-37)).min(1e30).sqrt() * log * std::f32::consts::LN_2;
     }
 
-    /// The same for any `power`, whose numbers may be past the range of f32.
+    /// Does the same for any `power`, whose numbers may be past the range of f32.
     pub fn smooth_power(&mut self, lane: usize, tail: f32, norm: f64, dz_dc: f64, power: u32) {
         let log = log2_f64(norm.max(4.0)) / 2.0;
         self.fractions[lane] = tail + 1.0 - log2(log) / log2(power as f32);
         self.distances[lane] =
             (norm / dz_dc.max(1e-300)).min(1e30).sqrt() as f32 * log * std::f32::consts::LN_2;
     }
+}
+
+/// Returns the base-2 logarithm to within 2e-6. Unlike the system's, it turns into vector code and
+/// is alike on every machine.
+#[inline(always)]
+pub fn log2(value: f32) -> f32 {
+    let exponent =
+        (value.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let mantissa = f32::from_bits((value.to_bits() as i32 - (exponent << 23)) as u32);
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    let square = ratio * ratio;
+    exponent as f32
+        + 2.0 * std::f32::consts::LOG2_E * ratio * (1.0 + square * (1.0 / 3.0 + square * 0.2))
+}
+
+/// Returns [`log2`] of any normal f64.
+#[inline(always)]
+pub fn log2_f64(norm: f64) -> f32 {
+    let exponent = exponent_of(norm);
+    exponent as f32 + log2((norm * power_of_two(-exponent)) as f32)
 }

@@ -1,4 +1,4 @@
-//! The twin of `shaders/escape/perturb.wgsl`.
+//! Iterates cells by perturbation, as `shaders/escape/perturb.wgsl` does.
 //!
 //! Each cell is iterated as an offset d from a reference orbit Z. When its point Z + d comes nearer
 //! to 0 than to Z, the offset no longer holds enough digits. The cell is then *rebased*: d becomes
@@ -12,11 +12,8 @@
 use fearless_simd::{f64x8, mask64x8, prelude::*};
 use glam::{DVec2, UVec2};
 
-use super::group::Group;
-use super::lanes::{LANES, Lanes, each};
-use super::log2::log2_f64;
-use super::outcome::Outcome;
-use super::step::{change, derivative_at};
+use super::lanes::{LANES, Lanes, Stored, change, derivative_at, each};
+use super::outcome::{Outcome, log2_f64};
 use crate::figures::escape::plan::bla::BlaStep;
 use crate::figures::escape::plan::compressed::Step;
 use crate::figures::escape::plan::iteration::{Iteration, TAIL};
@@ -28,7 +25,7 @@ use crate::math::power_map::{Fold, PowerMap};
 /// Offsets above 2 to this power need no exponent, even if they are squared within a run.
 const PLAIN_SIZE: i32 = -120;
 
-/// Plain steps between two looks at sizes and at interior points.
+/// A run takes at most this many plain steps before sizes and interior points are checked.
 const RUN: usize = 64;
 
 /// An f64 has digits to spare, so a lane asks to rebase only once |z|^2 is this much of |d|^2...
@@ -36,15 +33,70 @@ const NEEDS_REBASE: f64 = 1.0 / (1 << 12) as f64;
 /// ...and goes along with another's rebase until |z|^2 is this many times |d|^2.
 const BEARS_REBASE: f64 = (1u64 << 32) as f64;
 
-/// For a higher power, it asks once the square of Z to that power is this many bits above that of z.
+/// For a higher power, it asks once the square of Z to that power is this many bits above that of
+/// z.
 const RAISED_GAP_BITS: i32 = 24;
 
 /// Lanes cannot share an exponent if their offsets, raised to the power, differ by this many bits.
 const SPREAD_BITS: i32 = 200;
 
-/// A higher power could underflow, so its run ends where |d|^2 or |z|^(2 power) is below 2 to these.
+/// A higher power could underflow, so its run ends where |d|^2 or |z|^(2 power) is below 2 to
+/// these.
 const MIN_OFFSET: i32 = -400;
 const MIN_POWER: i32 = -600;
+
+/// Some cells of a block, at the same step.
+#[derive(Clone, Debug)]
+pub struct Group {
+    live: u8,
+    count: u64,
+    step: usize,
+    /// `delta` and `dz_dc` are in units of 2^scale. Both are zero in lanes that are not live.
+    scale: i32,
+    delta: Stored,
+    /// How far z moves for a step of one cell.
+    dz_dc: Stored,
+    /// The square of the derivative along the orbit, with an exponent for each lane.
+    shrink: [f64; LANES],
+    shrink_exponents: [i32; LANES],
+    tints: [f64; LANES],
+    /// The least logarithm of |z|^2 so far.
+    nearest: [f32; LANES],
+}
+
+impl Group {
+    /// Returns the cells of a block, less those that are plainly interior.
+    #[inline(always)]
+    pub fn new<S: Simd>(
+        simd: S,
+        plan: &Iteration,
+        reference: &ReferenceSet,
+        corner: UVec2,
+        lanes: u8,
+    ) -> Self {
+        let offsets = Lanes::offsets(simd, plan, corner);
+        let c = offsets.in_plane(simd, plan);
+        let skipped = if plan.skips_main_body() { c.in_main_body().to_bitmask() as u8 } else { 0 };
+        Self {
+            live: lanes & !skipped,
+            count: plan.first_count().into(),
+            step: reference.first,
+            scale: plan.lattice.cell.exponent,
+            delta: offsets.store(),
+            dz_dc: Lanes::splat(simd, plan.lattice.cell.mantissa).store(),
+            shrink: [1.0; LANES],
+            shrink_exponents: [0; LANES],
+            tints: [plan.tint.map_or(0.0, |tint| tint.first()); LANES],
+            nearest: [f32::MAX; LANES],
+        }
+    }
+
+    /// Moves `lanes` to a group of their own.
+    fn split_off(&mut self, lanes: u8) -> Self {
+        self.live &= !lanes;
+        Self { live: lanes, ..self.clone() }
+    }
+}
 
 /// The work on one block. A plain one is z^2 + c, and notes nothing along the way.
 pub struct PerturbedBlock<'a, S: Simd, const IS_PLAIN: bool> {
@@ -117,8 +169,8 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
         if IS_PLAIN { PowerMap::QUADRATIC } else { self.plan.map }
     }
 
-    /// A lane asks to rebase once its |z|^2 is below this. A higher power would raise any gap between
-    /// |Z| and |z|, until the next d cancelled Z.
+    /// Returns the |z|^2 below which a lane asks to rebase. A higher power would raise any gap
+    /// between |Z| and |z|, until the next d cancelled Z.
     #[inline(always)]
     fn min_norm(&self, center: Lanes<S>, offset_norm: f64x8<S>) -> f64x8<S> {
         match self.map().power {
@@ -132,7 +184,7 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
         mask64x8::from_bitmask(self.simd, lanes.into())
     }
 
-    /// The live lanes that have not yet escaped.
+    /// Returns the live lanes that have not yet escaped.
     #[inline(always)]
     fn inside(&self, group: &Group) -> u8 {
         (0..LANES).fold(0, |lanes, lane| lanes | u8::from(self.outcome.counts[lane] < 0) << lane)
@@ -171,10 +223,8 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
         let delta = Lanes::load(self.simd, &group.delta).or(self.mask(group.live), zero);
         let sizes = delta.x.abs().max(delta.y.abs());
         let largest = sizes.reduce_max();
-        let dwarfed = (sizes
-            .simd_lt(largest * power_of_two(-SPREAD_BITS / self.map().power as i32))
-            & sizes.simd_gt(0.0))
-        .to_bitmask() as u8;
+        let min_size = largest * power_of_two(-SPREAD_BITS / self.map().power as i32);
+        let dwarfed = (sizes.simd_lt(min_size) & sizes.simd_gt(0.0)).to_bitmask() as u8;
         if dwarfed != 0 {
             groups.push(group.split_off(dwarfed));
         }
@@ -197,8 +247,8 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
         if largest > 0.0 { group.scale + 1 } else { ComplexExp::ZERO.exponent + 1 }
     }
 
-    /// d -> `moved` + `b` dc over `length` steps. `moved` and the `derivative` have a factor of
-    /// 2^`exponent` more than they show.
+    /// Takes `length` steps at once: d becomes `moved` + `b` dc. `moved` and `derivative` are in
+    /// units of 2^`exponent`.
     #[inline(always)]
     fn advance(
         &self,
@@ -244,7 +294,7 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
         }
     }
 
-    /// One step at any size, with everything that can happen in one: escapes, rebasing and splits.
+    /// Takes one step at any size, with all that can happen in one: escapes, rebasing and splits.
     #[inline(always)]
     fn careful_step(&mut self, here: &Step, group: &mut Group, groups: &mut Vec<Group>) {
         let frame = here.z().exponent.max(group.scale);
@@ -256,17 +306,15 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
         let z = center + offset;
         let a = center + center + offset;
 
-        let escaped =
-            a.dot(delta).simd_gt(here.headroom().in_units(frame + group.scale).x).to_bitmask()
-                as u8;
+        let headroom = here.headroom().in_units(frame + group.scale).x;
+        let escaped = a.dot(delta).simd_gt(headroom).to_bitmask() as u8;
         for lane in each(escaped & self.inside(group)) {
             self.outcome.counts[lane] = group.count as i64;
         }
         let mut tints = group.tints;
-        if let Some(tint) = self.plan.tint.filter(|_| !IS_PLAIN) {
-            tints = tint
-                .after_step(f64x8::load_array(self.simd, tints), [z.x, z.y], power_of_two(frame))
-                .into();
+        if !IS_PLAIN && let Some(tint) = self.plan.tint {
+            let before = f64x8::load_array(self.simd, tints);
+            tints = tint.after_step(before, [z.x, z.y], power_of_two(frame)).into();
         }
         let norm = z.norm();
         self.finish_far(group, norm * power_of_two(2 * frame), &tints);
@@ -274,14 +322,10 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
         let has_ended = self.reference.ends.contains(&group.step);
         let needs_rebase =
             norm.simd_lt(self.min_norm(center, offset.norm())).to_bitmask() as u8 & group.live;
+        // A single step adds dc once, and its conjugate not at all.
+        let b = [ComplexExp::ONE, ComplexExp::ZERO];
         if IS_PLAIN && !has_ended && needs_rebase == 0 {
-            return self.advance(
-                group,
-                [a * delta, z + z],
-                frame,
-                [ComplexExp::ONE, ComplexExp::ZERO],
-                1,
-            );
+            return self.advance(group, [a * delta, z + z], frame, b, 1);
         }
         if !IS_PLAIN && !has_ended && needs_rebase == 0 {
             // Zero stays zero, however high the power.
@@ -294,18 +338,14 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
             let moved =
                 change(self.simd, map, here.z().in_units(frame), (delta, unit), creases.into());
             group.tints = tints;
-            for lane in (0..LANES).filter(|_| self.plan.has_inside) {
-                let log_norm = log2_f64(norm[lane].max(1e-300)) + 2.0 * frame as f32;
-                group.nearest[lane] =
-                    nearer(group.nearest[lane], log_norm, self.plan.near_enough());
+            if self.plan.has_inside {
+                for lane in 0..LANES {
+                    let log_norm = log2_f64(norm[lane].max(1e-300)) + 2.0 * frame as f32;
+                    group.nearest[lane] =
+                        nearer(group.nearest[lane], log_norm, self.plan.near_enough());
+                }
             }
-            return self.advance(
-                group,
-                [moved, derivative_at(map.power, z)],
-                exponent,
-                [ComplexExp::ONE, ComplexExp::ZERO],
-                1,
-            );
+            return self.advance(group, [moved, derivative_at(map.power, z)], exponent, b, 1);
         }
         let refusing = norm.simd_gt(offset.norm() * BEARS_REBASE).to_bitmask() as u8 & group.live;
         if !has_ended && refusing != 0 {
@@ -379,7 +419,8 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
             if stops.any_true() {
                 break;
             }
-            if let Some(skip) = reference.bla.shortest_at(step).filter(|_| step > group.step)
+            if let Some(skip) = reference.bla.shortest_at(step)
+                && step > group.step
                 && offset_norm.simd_lt(power_of_two(2 * skip.size)).all_true()
             {
                 break;
@@ -414,9 +455,11 @@ impl<'a, S: Simd, const IS_PLAIN: bool> PerturbedBlock<'a, S, IS_PLAIN> {
             group.step = step;
             group.count += taken as u64;
             group.tints = tints.into();
-            for lane in (0..LANES).filter(|_| !IS_PLAIN && plan.has_inside) {
-                let log_norm = log2_f64(nearest[lane].max(1e-300));
-                group.nearest[lane] = nearer(group.nearest[lane], log_norm, plan.near_enough());
+            if !IS_PLAIN && plan.has_inside {
+                for lane in 0..LANES {
+                    let log_norm = log2_f64(nearest[lane].max(1e-300));
+                    group.nearest[lane] = nearer(group.nearest[lane], log_norm, plan.near_enough());
+                }
             }
         }
         taken

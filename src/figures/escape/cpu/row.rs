@@ -1,27 +1,28 @@
-//! The work on one row of blocks, which can stop at any step and go on later.
+//! Iterates one row of blocks. It can stop at any step and go on later.
+
+use std::sync::{Mutex, PoisonError};
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use glam::UVec2;
 
 use super::direct;
-use super::group::Group;
 use super::lanes::{BLOCK, LANES, place};
 use super::outcome::Outcome;
-use super::perturb::PerturbedBlock;
+use super::perturb::{Group, PerturbedBlock};
 use super::typed::{Programs, TypedBlock};
 use crate::figures::escape::plan::iteration::{Iteration, Method};
 use crate::figures::escape::plan::reference::{ReferenceSet, Windows};
 
-/// What it costs to set a block up and store its outcome, in steps.
+/// Setting a block up and storing its outcome costs as much as this many steps.
 const OVERHEAD: u64 = 8;
 
 /// Takes a finished block's corner, the lanes of it that are in the picture, and its outcome.
-pub type StripSink<'a> = dyn FnMut(UVec2, u8, &Outcome) + 'a;
+pub type BlockSink<'a> = dyn FnMut(UVec2, u8, &Outcome) + 'a;
 
 pub struct Row {
-    /// The block under way.
+    /// The top left cell of the block under way.
     pub corner: UVec2,
-    /// The column after its last.
+    /// The column after the row's last.
     end: u32,
     /// What is left of that block, by either method.
     groups: Vec<Group>,
@@ -31,13 +32,8 @@ pub struct Row {
 
 impl Row {
     pub fn new(corner: UVec2, end: u32) -> Self {
-        Self {
-            corner,
-            end,
-            groups: Vec::new(),
-            typed: TypedBlock::default(),
-            outcome: Outcome::STAYED,
-        }
+        let typed = TypedBlock::default();
+        Self { corner, end, groups: Vec::new(), typed, outcome: Outcome::STAYED }
     }
 
     pub fn is_done(&self) -> bool {
@@ -50,7 +46,7 @@ impl Row {
         level: Level,
         plan: &Iteration,
         budget: u64,
-        give: &mut StripSink<'_>,
+        give: &mut BlockSink<'_>,
     ) -> u64 {
         let mut taken = 0;
         let mut windows = Windows::default();
@@ -62,22 +58,20 @@ impl Row {
             let lanes = lanes_within(corner, plan.lattice.cells);
             let outcome = &mut self.outcome;
             taken += match (&plan.method, &mut programs) {
-                (Method::Perturbed(reference), _) if plan.is_plain() => {
-                    dispatch!(level, simd => self.perturb::<_, true>(simd, plan, reference, &mut windows, (lanes, left)))
-                }
-                (Method::Perturbed(reference), _) => {
-                    dispatch!(level, simd => self.perturb::<_, false>(simd, plan, reference, &mut windows, (lanes, left)))
-                }
-                (_, Some(programs)) => {
-                    dispatch!(level, simd => self.typed.iterate(simd, plan, programs, (corner, lanes), left, outcome))
-                }
-                _ => u64::from(
-                    dispatch!(level, simd => direct::iterate(simd, plan, corner, outcome)),
-                ),
+                (Method::Perturbed(reference), _) if plan.is_plain() => dispatch!(level, simd => {
+                    self.perturb::<_, true>(simd, plan, reference, &mut windows, (lanes, left))
+                }),
+                (Method::Perturbed(reference), _) => dispatch!(level, simd => {
+                    self.perturb::<_, false>(simd, plan, reference, &mut windows, (lanes, left))
+                }),
+                (_, Some(programs)) => dispatch!(level, simd => {
+                    self.typed.iterate(simd, plan, programs, (corner, lanes), left, outcome)
+                }),
+                _ => dispatch!(level, simd => direct::iterate(simd, plan, corner, outcome)).into(),
             };
             if self.groups.is_empty() && self.typed.live == 0 {
                 give(corner, lanes, &self.outcome);
-                self.corner.x = corner.x + BLOCK.x;
+                self.corner.x += BLOCK.x;
                 taken += OVERHEAD;
             }
         }
@@ -102,7 +96,27 @@ impl Row {
     }
 }
 
-/// The lanes of the block at `corner` that are among a picture's `cells`.
+/// Has every thread take `rows` in order, until it has spent about `budget` steps. `run` is given a
+/// row and the steps that are left, and returns those that it took. Returns the steps of all.
+pub fn run_in_parallel<T>(
+    rows: impl Iterator<Item = T> + Send,
+    budget: u64,
+    run: impl Fn(T, u64) -> u64 + Sync,
+) -> u64 {
+    let queue = Mutex::new(rows);
+    let taken = rayon::broadcast(|_| {
+        let mut taken = 0;
+        while taken < budget {
+            let next = queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+            let Some(row) = next else { break };
+            taken += run(row, budget - taken);
+        }
+        taken
+    });
+    taken.iter().sum()
+}
+
+/// Returns the lanes of the block at `corner` that are among a picture's `cells`.
 fn lanes_within(corner: UVec2, cells: UVec2) -> u8 {
     if (corner + BLOCK).cmple(cells).all() {
         return u8::MAX;

@@ -1,10 +1,10 @@
-//! The twin of `shaders/escape/shade.wgsl`: from escape counts to light.
+//! Turns escape counts into light, as `shaders/escape/shade.wgsl` does.
 
 use std::ops::Range;
 
 use glam::Vec4;
 
-use super::log2::log2;
+use super::outcome::log2;
 use crate::error::Result;
 use crate::figures::escape::look::strength;
 use crate::figures::escape::tone::{Cycle, STRIDES};
@@ -13,38 +13,39 @@ use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::Region;
 use crate::film::tone::{TINTS, Tone};
 
+/// Some rows of a Field, with the [`Cycle`] and the palette that colour them.
 #[derive(Clone, Copy)]
-pub struct Counts<'a> {
-    pub region: &'a Region,
-    pub counts: &'a [i32],
-    pub fractions: &'a [f32],
-    /// Empty unless the picture is shaded.
-    pub distances: &'a [f32],
-}
-
-impl Counts<'_> {
-    /// Paints `rows` of the picture, whose cells this must hold.
-    pub fn paint(self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        let cycle = tone.curve::<Cycle>()?;
-        let ramp = &tone.ramp;
-        Ok(paint(self.region.width, tone, rows, encoding, |_| Shading { cells: self, cycle, ramp }))
-    }
-}
-
-struct Shading<'a> {
-    cells: Counts<'a>,
+pub struct Shading<'a> {
+    region: &'a Region,
+    counts: &'a [i32],
+    /// The fractions, and the distances, which are empty unless the picture is shaded.
+    reals: [&'a [f32]; 2],
     cycle: &'a Cycle,
     ramp: &'a [Vec4],
+}
+
+impl<'a> Shading<'a> {
+    pub fn new(
+        region: &'a Region,
+        counts: &'a [i32],
+        reals: [&'a [f32]; 2],
+        tone: &'a Tone,
+    ) -> Result<Self> {
+        Ok(Self { region, counts, reals, cycle: tone.curve()?, ramp: &tone.ramp })
+    }
+
+    /// Paints `rows` of the picture, whose cells this must hold.
+    pub fn paint(self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
+        Ok(paint(self.region.width, tone, rows, encoding, |_| self))
+    }
 }
 
 impl Lighting for Shading<'_> {
     #[inline]
     fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
-        let Counts { region, counts, fractions, distances } = self.cells;
-        let cycle = self.cycle;
+        let Self { region, counts, reals, cycle, .. } = *self;
         let counts = region.rows_of(counts, &(row..row + 1));
-        let [fractions, distances] =
-            [fractions, distances].map(|plane| region.rows_of(plane, &(row..row + 1)));
+        let [fractions, distances] = reals.map(|plane| region.rows_of(plane, &(row..row + 1)));
         // In a loop of their own, the places are found in vector code.
         let cells = counts.iter().zip(fractions);
         let places: Vec<f32> = match cycle.bands {

@@ -1,4 +1,4 @@
-//! The twin of `shaders/escape/typed.wgsl`, in f64.
+//! Iterates a typed formula in f64, as `shaders/escape/typed.wgsl` does in f32.
 
 use fearless_simd::prelude::*;
 use glam::UVec2;
@@ -8,10 +8,9 @@ use super::outcome::Outcome;
 use crate::figures::escape::plan::iteration::Iteration;
 use crate::figures::escape::recurrence::Recurrence;
 use crate::formula::batch::{Batch, Values};
-use crate::math::complex_exp::power_of_two;
 
-/// Steps between two looks for a state that has come round again.
-const STRETCH: u64 = 8;
+/// A repeated state is looked for after every this many steps.
+const CHECK_INTERVAL: u64 = 8;
 
 pub struct Programs<'a> {
     start: Batch<'a>,
@@ -51,13 +50,13 @@ impl TypedBlock {
         outcome: &mut Outcome,
     ) -> u64 {
         if self.live == 0 {
-            let points = Lanes::offsets(simd, plan, corner)
-                * power_of_two(plan.lattice.cell.exponent)
-                + Lanes::splat(simd, plan.center);
+            let points = Lanes::offsets(simd, plan, corner).in_plane(simd, plan);
             self.state.clear();
             self.state.extend(programs.start.evaluate(&points.store(), lanes));
             self.earlier.clear();
-            (self.live, self.count, *outcome) = (lanes, plan.first_count().into(), Outcome::STAYED);
+            self.live = lanes;
+            self.count = plan.first_count().into();
+            *outcome = Outcome::STAYED;
             self.retire(plan, outcome);
         }
         let mut taken = 0;
@@ -97,17 +96,13 @@ impl TypedBlock {
             outcome.undecided = self.live;
             self.live = 0;
         }
-        if self.count.is_multiple_of(STRETCH) && self.count > 0 {
+        if self.count.is_multiple_of(CHECK_INTERVAL) && self.count > 0 {
             let repeats = |lane: &usize| {
-                !self.earlier.is_empty()
-                    && self
-                        .state
-                        .iter()
-                        .zip(&self.earlier)
-                        // An orbit that has overflowed to NaN stays there.
-                        .all(|(now, then)| {
-                            now[*lane] == then[*lane] || now[*lane].is_nan() && then[*lane].is_nan()
-                        })
+                // An orbit that has overflowed to NaN stays there.
+                let is_same = |(now, then): (&Values, &Values)| {
+                    now[*lane] == then[*lane] || now[*lane].is_nan() && then[*lane].is_nan()
+                };
+                !self.earlier.is_empty() && self.state.iter().zip(&self.earlier).all(is_same)
             };
             self.live =
                 each(self.live).filter(repeats).fold(self.live, |live, lane| live & !(1 << lane));

@@ -24,7 +24,7 @@ use crate::math::srgb;
 use crate::progress::{Progress, Stage};
 use crate::warning::Warnings;
 
-/// Red, green, blue and alpha, from the lowest byte.
+/// A cell holds red, green, blue and alpha, from the lowest byte.
 pub const COLORS: PlaneOf<u32> = PlaneOf::replaced(COUNTS);
 
 #[derive(Clone, Debug)]

@@ -42,7 +42,7 @@ pub struct Dive {
     pub colors: String,
 }
 
-/// Cells along a pixel in a dive of high quality. Its strips are finer than its cells already.
+/// Returns the supersample of a dive of high quality. Its strips are finer than its cells already.
 pub fn default_supersample(settings: &Settings) -> u32 {
     let [width, height] = settings.sampling.size.map(u64::from);
     if 4 * width * height <= limits::DIVE_CELLS { 2 } else { 1 }
@@ -57,22 +57,22 @@ impl Dive {
         for key in own.iter().map(String::as_str).chain(["view.center", "color", "render.size"]) {
             if settings.tree.given(key).is_some_and(|node| is_animated(&write::value(node, false)))
             {
-                return Err(fault(
-                    key,
-                    "in a dive, only the view's height and turn can change with time",
-                ));
+                let message = "in a dive, only the view's height and turn can change with time";
+                return Err(fault(key, message));
             }
         }
         let levels =
             settings.style.levels.as_ref().and_then(|levels| levels.values_for(&LEVEL_KEYS));
-        let given = self.escape.iterations.zip(levels).filter(|_| settings.resolved_view().is_ok());
         let message =
             "a dive needs its iterations, color.levels, view.center and view.height written out";
-        given.ok_or_else(|| fault(&self.escape.key("dive"), message))
+        match self.escape.iterations.zip(levels) {
+            Some(given) if settings.resolved_view().is_ok() => Ok(given),
+            _ => Err(fault(&self.escape.key("dive"), message)),
+        }
     }
 
-    /// The figure and the settings of the first frame or the last, whichever is deeper. Their numbers
-    /// have the digits that the whole dive needs.
+    /// Returns the figure and the settings of the first frame or the last, whichever is deeper.
+    /// Their numbers have the digits that the whole dive needs.
     fn deepest(&self, settings: &Settings) -> Result<(Escape, Settings)> {
         let size = settings.sampling.size;
         let to_ends = settings.animation.map_or([0.0; 2], |animation| {
@@ -82,9 +82,8 @@ impl Dive {
         let view = std::cmp::min_by_key(first?, last?, |view| view.zoomed_height.clone());
         let mut deepest = Settings { view, ..settings.clone() };
         if settings.resolved_view()?.1 * big::from_f64(2.0) < *deepest.resolved_view()?.1 {
-            return Err(
-                settings.fault("view.height", "a dive's first or last frame must be its deepest")
-            );
+            let message = "a dive's first or last frame must be its deepest";
+            return Err(settings.fault("view.height", message));
         }
         let escape = self.escape.with_digits_of(&deepest)?;
         frame(&mut deepest, &escape)?;

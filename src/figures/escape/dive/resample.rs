@@ -1,10 +1,11 @@
-//! From the strips of a map to one frame.
+//! Resamples one frame from the strips of a map.
 //!
-//! A cell's angle and depth about the frame's middle are the same in every frame, so they are worked
-//! out once. A frame adds its own turn and octave to them, reads the one or two levels that suit that
-//! depth bilinearly, and blends them. Colours and weights are in fixed point, 16 cells to a vector.
+//! A cell's angle and depth about the frame's middle are the same in every frame, so they are
+//! worked out once. A frame adds its own turn and octave to them, reads the one or two levels that
+//! suit that depth bilinearly, and blends them. Colours and weights are in fixed point, 16 cells to
+//! a vector.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,21 +18,22 @@ use super::geometry::{Geometry, LAG, TURN, levels_of, tier_of};
 use super::strips::{Strip, StripId};
 use crate::device::recycler::written;
 
-/// Cells of a row that are resampled together.
+/// This many cells of a row are resampled together.
 const RUN: usize = 16;
 
-/// Rows that one thread takes. It goes down them before it goes across, to stay in one part of the map.
+/// One thread takes this many rows. It goes down them before it goes across, to stay in one part of
+/// the map.
 const BAND: usize = 60;
 
-/// For each run of a frame's cells, from the top down and then from the left, where they lie about its middle.
+/// The polar coordinates of a frame's cells, in runs that go down the frame and then across it.
 #[derive(Debug)]
 pub struct Polar(Vec<Run>);
 
 #[derive(Debug)]
 struct Run {
-    /// In turns.
+    /// Each cell's angle, in turns.
     angles: [f32; RUN],
-    /// The octaves that each is inside the rim.
+    /// How many octaves each cell is inside the rim.
     depths: [f32; RUN],
 }
 
@@ -61,7 +63,7 @@ pub struct DiveFrame {
     pub geometry: Geometry,
     /// Its rim is at the radius 2 to minus this power.
     pub octave: f64,
-    /// In turns, from 0 to 1.
+    /// The view's rotation in turns, from 0 to 1.
     pub rotation: f32,
     pub is_mirrored: bool,
 }
@@ -76,7 +78,7 @@ struct Level<'a> {
 }
 
 impl DiveFrame {
-    /// In order, each once.
+    /// Returns the strips that the frame reads, in order and each once.
     pub fn strips(&self) -> Vec<StripId> {
         let of_level = |level: u32| {
             let rows = self.geometry.level_rows(level).into();
@@ -84,11 +86,9 @@ impl DiveFrame {
             (read.start.div_euclid(rows)..=(read.end - 1).div_euclid(rows))
                 .map(move |octave| (tier_of(level), octave as i32))
         };
-        let mut strips: Vec<StripId> =
-            (0..=self.geometry.last_level()).flat_map(of_level).collect();
-        strips.sort_unstable();
-        strips.dedup();
-        strips
+        BTreeSet::from_iter((0..=self.geometry.last_level()).flat_map(of_level))
+            .into_iter()
+            .collect()
     }
 
     fn level<'a>(&self, level: u32, strips: &'a BTreeMap<StripId, Arc<Strip>>) -> Level<'a> {
@@ -109,7 +109,7 @@ impl DiveFrame {
         Level { rows: read.map(row).collect(), rows_in_octave: rows as f32, rim_row }
     }
 
-    /// Some `rows` of it, as the bytes of each cell.
+    /// Returns some `rows` of the frame, as the bytes of each cell.
     pub fn resample(
         &self,
         vectors: Vectors,
@@ -124,10 +124,11 @@ impl DiveFrame {
         let height = self.geometry.size.y as usize;
         cells.par_chunks_mut(BAND * width).enumerate().for_each(|(band, cells)| {
             let top = rows.start as usize + band * BAND;
-            dispatch!(vectors, simd => for (left, runs) in (0..width).step_by(RUN).zip(polar.0.chunks(height)) {
+            let columns = (0..width).step_by(RUN).zip(polar.0.chunks(height));
+            dispatch!(vectors, simd => for (left, runs) in columns {
                 for (row, run) in cells.chunks_mut(width).zip(&runs[top..]) {
-let colors = self.colors(simd, &levels, run);
-let count = RUN.min(width - left);
+                    let colors = self.colors(simd, &levels, run);
+                    let count = RUN.min(width - left);
                     row[left..][..count].copy_from_slice(&colors[..count]);
                 }
             })
@@ -166,7 +167,7 @@ type Colors<S> = [u16x32<S>; 2];
 const HALF: u16 = 0x80;
 
 impl Level<'_> {
-    /// A place outside its rows reads the nearest of them.
+    /// Samples the level bilinearly. A place outside its rows reads the nearest of them.
     #[inline(always)]
     fn at<S: Simd>(&self, simd: S, turns: f32x16<S>, depths: f32x16<S>) -> Colors<S> {
         let columns = (self.rows[0].len() - 1) as f32;
@@ -193,13 +194,13 @@ impl Level<'_> {
     }
 }
 
-/// In 256ths.
+/// Converts to 256ths.
 #[inline(always)]
 fn fixed<S: Simd>(places: f32x16<S>) -> i32x16<S> {
     (places * 256.0).to_int()
 }
 
-/// Each weight twice over, for two bytes of one colour.
+/// Repeats each weight, for two bytes of one colour.
 #[inline(always)]
 fn doubled<S: Simd>(weights: i32x16<S>) -> u16x32<S> {
     (weights | weights << 16).bitcast()

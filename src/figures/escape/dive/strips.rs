@@ -1,22 +1,21 @@
-//! Drawing and colouring the strips of a map, and sharing them through the cache.
+//! Draws and colours the strips of a map, and shares them through the cache.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{DVec2, IVec2, Vec2, Vec4, dvec2};
+use glam::{IVec2, Vec2, Vec4, dvec2};
 use rayon::prelude::*;
 
 use super::geometry::{Geometry, LAG, TURN, WIDEST, levels_of, side_of};
 use crate::device::{Device, cache};
 use crate::error::Result;
 use crate::figures::engine::Slicer;
-use crate::figures::escape::engines::fallback;
+use crate::figures::escape::engines;
 use crate::figures::escape::keys::Escape;
 use crate::figures::escape::look::{Cells, Look, Sample};
 use crate::figures::escape::plan::iteration::{Iteration, Site};
 use crate::figures::escape::plan::lattice::Lattice;
-use crate::figures::escape::worker::Worker;
 use crate::film::field::Field;
 use crate::film::paint::{Lighting, paint};
 use crate::film::pixels::{Encoding, Pixels};
@@ -27,26 +26,27 @@ use crate::progress::{Observer, Progress};
 use crate::scene::settings::Settings;
 use crate::warning::Warnings;
 
-/// Cells that are drawn and coloured at once.
+/// This many cells are drawn and coloured at once.
 const PIECE_CELLS: u32 = 1 << 19;
 
 /// A strip's tier and octave.
 pub type StripId = (u32, i32);
 
-/// The finished pixels of each of its levels, one level after another. Each row ends with its first again.
+/// The finished pixels of each of its levels, one level after another. Each row ends with its first
+/// again.
 #[derive(Debug)]
 pub struct Strip(pub Pages);
 
 /// All that the strips of one dive depend on.
 pub struct StripSource<'a> {
     pub escape: Escape,
-    /// With the view of the deepest frame.
+    /// The settings of the deepest frame.
     pub settings: Settings,
     pub device: &'a Device,
     pub geometry: Geometry,
     pub limit: u64,
     pub tone: Tone,
-    /// Names all of the above.
+    /// The name of all of the above in the cache.
     pub name: String,
     pub warnings: Warnings,
 }
@@ -77,9 +77,8 @@ impl StripSource<'_> {
                         Some(bytes) => bytes,
                         None => {
                             let whole = whole(found.len());
-                            let pixels = self
-                                .draw(*id, &mut |own: Progress| observer(own.within(whole)))
-                                .await?;
+                            let mut observer = |own: Progress| observer(own.within(whole));
+                            let pixels = self.draw(*id, &mut observer).await?;
                             cache.folder.store(&name, &[pixels.as_flattened()]);
                             pixels.into_flattened()
                         }
@@ -119,14 +118,13 @@ impl StripSource<'_> {
         let site = Site { lattice, depth, point: self.settings.resolved_view()?.0, ..deepest };
         let plan = Arc::new(Iteration::new(&site, self.limit, None, observer).await?);
         if self.warnings.is_empty() {
-            self.warnings = fallback(&plan, self.device);
+            self.warnings = engines::fallback(&plan, self.device);
         }
         let mut samples = Vec::new();
         let mut levels: Vec<Vec<[u8; 4]>> = levels_of(tier).map(|_| Vec::new()).collect();
-        for core in
-            chunks(1..rows + 1, (PIECE_CELLS / (TURN * rows)).next_multiple_of(WIDEST).max(WIDEST))
-        {
-            let halo = u32::from(self.tone.curve::<Look>()?.has_halo);
+        let piece_rows = (PIECE_CELLS / (TURN * rows)).next_multiple_of(WIDEST).max(WIDEST);
+        let halo = u32::from(self.tone.curve::<Look>()?.has_halo);
+        for core in chunks(1..rows + 1, piece_rows) {
             let tile = Tile { width: TURN * rows, rows: core.start - halo..core.end + halo, core };
             let field = self.count(&plan, &tile, observer).await?;
             self.sample(&plan, &field, tile.core.clone(), &mut samples)?;
@@ -136,7 +134,7 @@ impl StripSource<'_> {
                 let side = side_of(level);
                 let cells =
                     (f64::from(side * self.settings.sampling.supersample) * libm::exp2(LAG)) as f32;
-                let lit = Lit { look, samples: &samples, width: tile.width as usize, cells };
+                let lit = LitSamples { look, samples: &samples, width: tile.width as usize, cells };
                 let rows = 0..tile.core.len() as u32 / side;
                 let painted = paint(tile.width, &self.tone, rows, Encoding::Bytes, |_| lit);
                 let Pixels::Bytes(painted) = painted else { continue };
@@ -155,7 +153,7 @@ impl StripSource<'_> {
         tile: &Tile,
         observer: &mut Observer<'_>,
     ) -> Result<Field> {
-        let mut engine = Worker::new(plan, self.device).engine(plan, tile);
+        let mut engine = engines::engine(&engines::device_for(plan, self.device), plan, tile);
         let progress = Progress::planning(tile.core.start.into(), plan.lattice.cells.y.into());
         Slicer::new(self.device.slice).run(&mut *engine, &mut |_| observer(progress)).await?;
         engine.read(tile.rows.clone()).await
@@ -180,8 +178,8 @@ impl StripSource<'_> {
             if sample.rise == Vec2::ZERO {
                 return sample;
             }
-            let (outward, rise): (DVec2, DVec2) =
-                (rings.directions[column as usize], sample.rise.as_dvec2());
+            let outward = rings.directions[column as usize];
+            let rise = sample.rise.as_dvec2();
             sample.rise =
                 (turn * (outward.perp() * rise.x - outward * rise.y) * dvec2(1.0, -1.0)).as_vec2();
             sample
@@ -194,21 +192,20 @@ impl StripSource<'_> {
     }
 }
 
-/// Samples, as they look where a pixel is so many `cells` wide.
+/// Samples, as they look where a pixel is this many `cells` wide.
 #[derive(Clone, Copy)]
-struct Lit<'a> {
+struct LitSamples<'a> {
     look: &'a Look,
     samples: &'a [Sample],
     width: usize,
     cells: f32,
 }
 
-impl Lighting for Lit<'_> {
+impl Lighting for LitSamples<'_> {
     fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
-        let sun: Vec2 = self.look.sun();
-        for (column, sample) in
-            self.samples[row as usize * self.width..][..self.width].iter().enumerate()
-        {
+        let sun = self.look.sun();
+        let samples = &self.samples[row as usize * self.width..][..self.width];
+        for (column, sample) in samples.iter().enumerate() {
             give(column, self.look.light(sample, self.cells, sun));
         }
     }

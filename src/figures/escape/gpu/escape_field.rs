@@ -24,14 +24,14 @@ fn variant(planes: usize) -> Shader {
 pub struct EscapeField {
     pub region: Region,
     planes: Planes,
-    /// Each count plus one, so that zero means none, and then the planes of f32. They share a buffer
-    /// because a shader may bind only eight.
+    /// Each count plus one, so that zero means none, and then the planes of f32. They share a
+    /// buffer because a shader may bind only eight.
     pub buffer: Recycled<Buffer>,
 }
 
 impl EscapeField {
     pub fn zeroed(gpu: &Gpu, recycler: &Recycler, region: Region, planes: Planes) -> Self {
-        let words = (1 + planes.held_reals()) * region.cells();
+        let words = (1 + planes.float_planes()) * region.cells();
         Self { planes, buffer: recycler.buffer::<u32>(gpu, "escapes", words), region }
     }
 
@@ -53,7 +53,7 @@ impl EscapeField {
         let stored: Vec<i32> = self.words(gpu, 0, cells.clone()).await?;
         let counts = stored.into_iter().map(|stored| stored - 1).collect();
         let mut reals = Vec::new();
-        for plane in 1..=self.planes.held_reals() {
+        for plane in 1..=self.planes.float_planes() {
             reals.push(self.words(gpu, plane, cells.clone()).await?);
         }
         Ok(self.planes.field(self.region.width, rows, counts, reals))
@@ -85,20 +85,20 @@ impl EscapeField {
     ) -> Result<Pixels> {
         let cycle = gpu.uniform("cycle", tone.curve::<Cycle>()?);
         // The shader finds its planes by the length of this, and the buffer may be longer.
-        let words = (1 + self.planes.held_reals()) * self.region.cells();
+        let words = (1 + self.planes.float_planes()) * self.region.cells();
         let size = wgpu::BufferSize::new((words * size_of::<u32>()) as u64);
         let planes = wgpu::BufferBinding { buffer: &self.buffer, offset: 0, size };
         let bindings =
             [bind(3, &[&cycle]), vec![(4, wgpu::BindingResource::Buffer(planes))]].concat();
-        Painter {
+        let shader = variant(1 + self.planes.float_planes());
+        let painter = Painter {
             gpu,
-            shader: variant(1 + self.planes.held_reals()),
+            shader,
             bindings,
             width: self.region.width,
             top: self.region.rows.start,
-        }
-        .paint(tone, rows, encoding)
-        .await
+        };
+        painter.paint(tone, rows, encoding).await
     }
 }
 

@@ -1,20 +1,24 @@
-//! The host side of `shaders/escape/driver.wgsl`, and of the kernels that it drives.
+//! The host side of `shaders/escape/driver.wgsl`: which kernel it drives for a plan, and the
+//! constants and tables of that kernel.
 
+use std::fmt::Write;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::tables;
-use super::variants::{is_deep, own_words, variant};
 use crate::device::gpu::Gpu;
 use crate::device::recycler::Recycler;
-use crate::device::shader::Shader;
+use crate::device::shader::{Shader, shader};
 use crate::device::table::{Table, Texel};
-use crate::figures::escape::film::LAP;
+use crate::figures::escape::film::{DEFERRED, LAP};
 use crate::figures::escape::plan::iteration::{Iteration, Method};
 use crate::figures::escape::plan::reference::ReferenceSet;
-use crate::figures::escape::tint::Tint;
+use crate::figures::escape::recurrence::Recurrence;
+use crate::figures::escape::roundoff::{checked_step, noisy_step};
+use crate::figures::escape::tint::{FADE, KEPT, Tint, Trap};
 use crate::film::tile::Tile;
+use crate::formula::wgsl::Wgsl;
 
 pub const WORKGROUP: u32 = 64;
 
@@ -22,7 +26,7 @@ pub const POINTS_BINDING: u32 = 9;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Escape {
+pub struct IterateParams {
     basis: [f32; 4],
     origin: [f32; 2],
     center: [f32; 2],
@@ -49,10 +53,10 @@ pub struct Escape {
     live: u32,
 }
 
-/// What the shader counts. `begun` and `live` go on to the next dispatch's [`Escape`].
+/// What the shader counts. `begun` and `live` go on to the next dispatch's [`IterateParams`].
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub struct Tally {
+pub struct Counters {
     pub steps: u32,
     pub finished: u32,
     pub escaped: u32,
@@ -63,63 +67,39 @@ pub struct Tally {
 
 /// The word of a pixel's state that the host reads, and the words before its kernel's own.
 pub const PIXEL_CELL: usize = 8;
-const COMMON_WORDS: usize = 17;
+pub const COMMON_WORDS: usize = 17;
 
-/// What stays the same from dispatch to dispatch.
-pub struct Kernel {
-    pub shader: Shader,
-    pub constants: Escape,
-    /// From binding 5 on.
-    pub tables: Arc<[Table]>,
-    /// At [`POINTS_BINDING`]. It is empty unless the cells are a list.
-    pub points: Table,
-    /// The size of a pixel's state.
-    pub pixel_words: usize,
-}
-
-/// A reference on the device, which a moving view goes on with.
-struct Uploaded {
+/// A reference on the device, which is kept for the next frame of a moving view.
+struct GpuReference {
     reference: Arc<ReferenceSet>,
     /// Whether it is laid out for a deep view, and for the plain formula.
     layout: (bool, bool),
     tables: Arc<[Table]>,
 }
 
-impl Kernel {
-    pub fn new(gpu: &Gpu, recycler: &Recycler, plan: &Iteration, tile: &Tile) -> Self {
-        let (shader, numbers) = variant(plan);
-        let tables = match &plan.method {
-            Method::Direct => Arc::default(),
-            Method::Perturbed(reference) => {
-                let layout = (is_deep(plan), plan.is_plain());
-                let serves = |last: &Uploaded| {
-                    Arc::ptr_eq(&last.reference, reference) && last.layout == layout
-                };
-                let upload = || {
-                    let tables =
-                        tables::upload(gpu, reference, plan.map, layout.0, layout.1).into();
-                    Uploaded { reference: reference.clone(), layout, tables }
-                };
-                recycler.remembered(serves, upload).tables.clone()
-            }
-            Method::Typed(_) => {
-                let texels: Vec<Texel> =
-                    numbers.iter().map(|number| [number.to_bits(); 4]).collect();
-                [Table::new(gpu, "formula", &texels)].into()
-            }
-        };
-        let points = plan.lattice.points.as_deref().map_or(&[][..], Vec::as_slice);
-        Self {
-            shader,
-            points: Table::new(gpu, "points", points.as_chunks::<2>().0),
-            constants: constants(plan, tile),
-            tables,
-            pixel_words: COMMON_WORDS + own_words(plan),
+/// Returns the kernel's tables, from binding 5 on. `numbers` are those of a typed formula.
+pub fn tables(gpu: &Gpu, recycler: &Recycler, plan: &Iteration, numbers: &[f32]) -> Arc<[Table]> {
+    match &plan.method {
+        Method::Direct => Arc::default(),
+        Method::Perturbed(reference) => {
+            let layout = (is_deep(plan), plan.is_plain());
+            let serves = |last: &GpuReference| {
+                Arc::ptr_eq(&last.reference, reference) && last.layout == layout
+            };
+            let upload = || {
+                let tables = tables::upload(gpu, reference, plan.map, layout.0, layout.1).into();
+                GpuReference { reference: reference.clone(), layout, tables }
+            };
+            recycler.remembered(serves, upload).tables.clone()
+        }
+        Method::Typed(_) => {
+            let texels: Vec<Texel> = numbers.iter().map(|number| [number.to_bits(); 4]).collect();
+            [Table::new(gpu, "formula", &texels)].into()
         }
     }
 }
 
-fn constants(plan: &Iteration, tile: &Tile) -> Escape {
+pub fn constants(plan: &Iteration, tile: &Tile) -> IterateParams {
     let reference =
         if let Method::Perturbed(reference) = &plan.method { Some(&**reference) } else { None };
     let steps =
@@ -127,7 +107,7 @@ fn constants(plan: &Iteration, tile: &Tile) -> Escape {
     let lattice = &plan.lattice;
     let laps = if plan.planes.is_long { plan.limit / LAP } else { 0 };
     let origin = if lattice.rings.is_some() { glam::dvec2(0.5, -0.5) } else { lattice.origin() };
-    Escape {
+    IterateParams {
         basis: lattice.basis().as_mat2().to_cols_array(),
         origin: (origin + glam::dvec2(0.0, tile.rows.start.into())).as_vec2().into(),
         center: plan.center.as_vec2().into(),
@@ -148,8 +128,131 @@ fn constants(plan: &Iteration, tile: &Tile) -> Escape {
         laps: laps as u32,
         ring_rows: lattice.cells.y as f32 - 2.0,
         stripes: if let Some(Tint::Stripes(count)) = plan.tint { count } else { 0 },
-        ..Escape::zeroed()
+        ..IterateParams::zeroed()
     }
+}
+
+/// With cells below 2 to this power, offsets need exponents of their own. A Julia set's offsets
+/// can be squared with nothing added, so they get there at half the depth.
+const DEEP_CELL: i32 = -48;
+
+/// A built-in formula's kernel has the tint, the nearest approach, and a word of padding.
+const BUILT_IN_WORDS: usize = 3;
+
+/// Returns the words of a pixel's state that belong to its kernel.
+pub fn own_words(plan: &Iteration) -> usize {
+    if let Method::Typed(recurrence) = &plan.method {
+        // It holds two states, to find cycles, and one word more to be even.
+        2 * state_words(recurrence) + 1
+    } else {
+        BUILT_IN_WORDS
+    }
+}
+
+/// Returns the words of a typed formula's state, and of the two checks that follow it.
+fn state_words(recurrence: &Recurrence) -> usize {
+    recurrence.size() + 2
+}
+
+/// Returns whether offsets have exponents of their own. Powers leave the range of f32 at any depth.
+fn is_deep(plan: &Iteration) -> bool {
+    let shallowest = if plan.julia.is_some() { DEEP_CELL / 2 } else { DEEP_CELL };
+    matches!(plan.method, Method::Perturbed(_))
+        && (plan.lattice.cell.exponent < shallowest || !plan.is_plain())
+}
+
+macro_rules! driven {
+    ($($file:literal),*) => {
+        shader!($($file,)* "escape/driver", "escape/creep",
+            "common/complex_exp", "common/table", "common/formula", "common/stream")
+    };
+}
+
+fn direct() -> Shader {
+    driven!("escape/direct", "escape/outcome", "escape/tint")
+}
+
+fn perturbed() -> Shader {
+    driven!("escape/perturb", "escape/step", "escape/outcome", "escape/tint")
+}
+
+/// Returns the shader, and the numbers of a typed formula.
+pub fn variant(plan: &Iteration) -> (Shader, Vec<f32>) {
+    let (kernel, numbers) = match &plan.method {
+        Method::Direct => (direct(), Vec::new()),
+        Method::Perturbed(_) => (perturbed(), Vec::new()),
+        Method::Typed(recurrence) => {
+            let (functions, numbers) = functions_of(recurrence);
+            let kernel = driven!("escape/typed")
+                .declare(functions)
+                .flag("SEEKS_ROOT", recurrence.seeks_root)
+                .flag("IS_NOISY", recurrence.is_noisy);
+            (kernel, numbers)
+        }
+    };
+    (completed(kernel, plan, is_deep(plan)), numbers)
+}
+
+/// Returns the shaders of the same formula at every depth.
+pub fn nearby_variants(plan: &Iteration) -> Vec<Shader> {
+    let kernels = match plan.method {
+        Method::Typed(_) => Vec::new(),
+        _ if plan.is_plain() => vec![(direct(), false), (perturbed(), false), (perturbed(), true)],
+        _ => vec![(perturbed(), true)],
+    };
+    kernels.into_iter().map(|(kernel, is_deep)| completed(kernel, plan, is_deep)).collect()
+}
+
+fn completed(kernel: Shader, plan: &Iteration, is_deep: bool) -> Shader {
+    let tint = match plan.tint {
+        None => 0,
+        Some(Tint::Stripes(_)) => 1,
+        Some(Tint::Trap(Trap::Point)) => 2,
+        Some(Tint::Trap(Trap::Cross)) => 3,
+        Some(Tint::Trap(Trap::Ring)) => 4,
+    };
+    kernel
+        .flag("DEEP", is_deep)
+        .flag("JULIA", plan.julia.is_some())
+        .flag("PLAIN", plan.is_plain())
+        .flag("SHADED", plan.planes.has_distance)
+        .flag("TINTED", plan.planes.has_tint)
+        .flag("LONG", plan.planes.is_long)
+        .flag("INSIDE", plan.has_inside)
+        .flag("RINGS", plan.lattice.rings.is_some())
+        .flag("LISTED", plan.lattice.points.is_some())
+        .flag("SKIPS_MAIN_BODY", plan.skips_main_body())
+        .number("FIRST_COUNT", plan.first_count())
+        .number("POWER", plan.map.power)
+        .number("FOLD", plan.map.fold as u32)
+        .number("TINT", tint)
+        .number("OWN_WORDS", own_words(plan) as u32)
+        .declare(format_args!("const KEPT: f32 = {KEPT}; const FADE: f32 = {FADE};"))
+        .declare(format_args!("const DEFERRED: f32 = {DEFERRED:e};"))
+        .declare(format_args!("const NEAR_ENOUGH: f32 = {:?};", plan.near_enough()))
+}
+
+fn functions_of(recurrence: &Recurrence) -> (String, Vec<f32>) {
+    let size = state_words(recurrence);
+    let mut numbers = vec![0.0];
+    let mut start = recurrence.start.clone();
+    let zero = start.graph.constant(0.0);
+    start.outputs.resize(size, zero);
+    let mut text = format!("const STATE: u32 = {size}u;\n");
+    for (name, program, inputs) in [
+        ("formula_start", &start, 2),
+        ("formula_step", &checked_step(recurrence), size),
+        ("formula_noise", &noisy_step(recurrence, 1.0), size),
+        ("formula_finish", &recurrence.finish, size),
+    ] {
+        let wgsl = Wgsl::new(program);
+        let outputs = program.outputs.len();
+        let base = numbers.len();
+        _ = writeln!(text, "fn {name}(inputs: array<f32, {inputs}>) -> array<f32, {outputs}> {{");
+        _ = writeln!(text, "    let base: u32 = {base}u;\n{}}}", wgsl.body);
+        numbers.extend(wgsl.numbers);
+    }
+    (text, numbers)
 }
 
 #[cfg(test)]
@@ -196,7 +299,7 @@ mod tests {
             let shader = variant(&plan).0;
             assert_layout!(
                 shader,
-                Escape {
+                IterateParams {
                     basis,
                     origin,
                     center,
@@ -226,7 +329,7 @@ mod tests {
             let (members, size) = layout(&shader, "Pixel");
             assert_eq!(size, 4 * (COMMON_WORDS + own_words(&plan)));
             assert!(members.contains(&("cell".to_owned(), 4 * PIXEL_CELL)));
-            assert_layout!(shader, Tally { steps, finished, escaped, deferred, begun, live });
+            assert_layout!(shader, Counters { steps, finished, escaped, deferred, begun, live });
         }
     }
 }

@@ -1,4 +1,4 @@
-//! A reference orbit and its skips, as `shaders/escape/perturb.wgsl` reads them.
+//! Packs a reference orbit and its skips, as `shaders/escape/perturb.wgsl` reads them.
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
@@ -42,7 +42,8 @@ struct BlaStepExtras {
     nearest: f32,
 }
 
-/// The points, the skips, and then the creases and the extras, which only some kernels read.
+/// Returns the points, the skips, and then the creases and the extras, which only some kernels
+/// read.
 pub fn upload(
     gpu: &Gpu,
     reference: &ReferenceSet,
@@ -67,11 +68,12 @@ pub fn upload(
         b_exponent: b_exponent(skip),
         is_mirror: skip.a.is_mirror.into(),
     });
-    let extras = all_skips().take_while(|_| !is_plain).map(|skip| BlaStepExtras {
-        b_of_conjugate: in_units(skip.b[1], b_exponent(skip)),
-        tint: skip.tint,
-        nearest: skip.nearest,
-    });
+    let extras =
+        all_skips().take(if is_plain { 0 } else { usize::MAX }).map(|skip| BlaStepExtras {
+            b_of_conjugate: in_units(skip.b[1], b_exponent(skip)),
+            tint: skip.tint,
+            nearest: skip.nearest,
+        });
 
     // Only one of Z and its headroom can be tiny, so they share the room for an exponent.
     let point = |windows: &mut Windows, index: usize| -> Texel {
@@ -97,18 +99,12 @@ pub fn upload(
     let indices = |count: usize| (0..count).into_par_iter().with_min_len(1 << 14);
     let steps = reference.ends[1] + 1;
     let creased = indices(if map.creases() > 0 { steps } else { 0 });
+    let points = indices(steps).map_init(Windows::default, point);
+    let creases = creased.map_init(Windows::default, creases);
     vec![
-        Table::new(
-            gpu,
-            "reference orbit",
-            &indices(steps).map_init(Windows::default, point).collect::<Vec<Texel>>(),
-        ),
+        Table::new(gpu, "reference orbit", &points.collect::<Vec<Texel>>()),
         Table::new(gpu, "bilinear steps", &skips.collect::<Vec<PackedBlaStep>>()),
-        Table::new(
-            gpu,
-            "creases",
-            &creased.map_init(Windows::default, creases).collect::<Vec<Texel>>(),
-        ),
+        Table::new(gpu, "creases", &creases.collect::<Vec<Texel>>()),
         Table::new(gpu, "more of the bilinear steps", &extras.collect::<Vec<BlaStepExtras>>()),
     ]
 }

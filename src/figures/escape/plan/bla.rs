@@ -1,15 +1,15 @@
 //! Bilinear approximation (BLA): skipping many iterations at once.
 //!
-//! A cell's offset d from the reference orbit Z steps as d -> 2 Z d + d^2 + dc. While d is far smaller
-//! than Z, the square can be dropped, and any run of steps is then one map d -> A d + B dc, which
-//! holds while |d| is below some radius r. A run x followed by a run y makes
+//! A cell's offset d from the reference orbit Z steps as d -> 2 Z d + d^2 + dc. While d is far
+//! smaller than Z, the square can be dropped, and any run of steps is then one map d -> A d + B dc,
+//! which holds while |d| is below some radius r. A run x followed by a run y makes
 //!
 //! ```text
 //! A = Ay Ax,   B = Ay Bx + By,   r = min(rx, (ry - |Bx| max|dc|) / |Ax|)
 //! ```
 //!
-//! Other powers work alike. A fold makes some steps mirrors, so A may conjugate d, and B has a second
-//! part for the conjugate of dc. No skip lets an offset cross a crease.
+//! Other powers work alike. A fold makes some steps mirrors, so A may conjugate d, and B has a
+//! second part for the conjugate of dc. No skip lets an offset cross a crease.
 //!
 //! Zhuoran proposed it in 2021. Claude Heiland-Allen describes it in "Deep zoom theory and practice
 //! (again)", <https://mathr.co.uk/blog/2022-02-21_deep_zoom_theory_and_practice_again.html>.
@@ -21,7 +21,8 @@ use crate::figures::escape::tint::{Tint, log_norm, nearer};
 use crate::math::complex_exp::{ComplexExp, ZERO_EXPONENT};
 use crate::math::power_map::{Fold, PowerMap, Similarity};
 
-/// The shortest skip. Shorter ones would save less than they cost to look up, and to store.
+/// The shortest skip has this many steps. Shorter ones would save less than they cost to look up,
+/// and to store.
 const SHORTEST: usize = 8;
 
 /// A reference that has more of the shortest skips than this gets longer ones.
@@ -32,7 +33,7 @@ const TOLERANCE: f64 = 1.0 / (1 << 24) as f64;
 
 /// What a view's skips depend on, apart from its reference.
 #[derive(Clone, Copy)]
-pub struct Skipping {
+pub struct BlaBuilder {
     pub map: PowerMap,
     pub escape_radius: f64,
     pub largest_dc: ComplexExp,
@@ -63,10 +64,10 @@ impl BlaStep {
     };
 }
 
-/// A skip, and its radius.
+/// A skip, and the radius within which it holds.
 type Run = (BlaStep, ComplexExp);
 
-impl Skipping {
+impl BlaBuilder {
     #[inline(always)]
     fn single(&self, step: Step) -> Option<Run> {
         let map = self.map;
@@ -87,7 +88,7 @@ impl Skipping {
         (radius.mantissa.x > 0.0).then_some((skip, radius))
     }
 
-    /// The `second` run has so many steps.
+    /// Joins two runs, of which the `second` has this many `steps`.
     #[inline(always)]
     fn then(&self, (first, own): Run, (second, later): Run, steps: usize) -> Option<Run> {
         let is_folded = self.map.fold != Fold::None;
@@ -128,20 +129,21 @@ pub struct BlaTable {
 }
 
 impl BlaTable {
-    /// No skip runs past one of the `ends`. `step` reads the reference, with a state of its own.
+    /// Builds the table. No skip runs past one of the `ends`. `step` reads the reference, with a
+    /// state of its own.
     pub fn new<State: Default>(
         ends: [usize; 2],
-        skipping: Skipping,
+        builder: BlaBuilder,
         step: impl Fn(usize, &mut State) -> Step + Sync,
     ) -> Self {
         let shortest = ends[1].div_ceil(MAX_LEAVES).next_power_of_two().max(SHORTEST);
         let leaf = |state: &mut State, leaf: usize| {
             let mut single = |index: usize| {
-                skipping.single(step(index, state)).filter(|_| !ends.contains(&index))
+                if ends.contains(&index) { None } else { builder.single(step(index, state)) }
             };
             let first = single(leaf * shortest + 1)?;
             (leaf * shortest + 2..=(leaf + 1) * shortest)
-                .try_fold(first, |run, index| skipping.then(run, single(index)?, 1))
+                .try_fold(first, |run, index| builder.then(run, single(index)?, 1))
         };
         let leaves = (0..ends[1] / shortest).into_par_iter().with_min_len(1024);
         let mut runs: Vec<Option<Run>> = leaves.map_init(State::default, leaf).collect();
@@ -154,20 +156,21 @@ impl BlaTable {
                     BlaStep { size: (radius * std::f64::consts::FRAC_1_SQRT_2).exponent, ..skip };
             }
             let pairs = runs.as_chunks().0.par_iter().with_min_len(4096);
-            runs = pairs.map(|[a, b]| skipping.then((*a)?, (*b)?, span * shortest)).collect();
+            runs = pairs.map(|[a, b]| builder.then((*a)?, (*b)?, span * shortest)).collect();
             span *= 2;
         }
         Self { skips, shift: shortest.ilog2() }
     }
 
-    /// The shortest skip that begins at `step`, if any does.
+    /// Returns the shortest skip that begins at `step`, if any does.
     #[inline(always)]
     pub fn shortest_at(&self, step: usize) -> Option<&BlaStep> {
         let is_start = step & ((1 << self.shift) - 1) == 1;
         if is_start { self.skips.get(2 * (step >> self.shift)) } else { None }
     }
 
-    /// The longest skip from `step`, and its length, for an offset whose parts are below 2^`size`.
+    /// Returns the longest skip from `step`, and its length, for an offset whose parts are below
+    /// 2^`size`.
     #[inline(always)]
     pub fn longest(&self, step: usize, size: i32) -> Option<(&BlaStep, usize)> {
         self.shortest_at(step)?;

@@ -1,4 +1,4 @@
-//! Lengthening a reference orbit until a view needs no more of it, and its form in the cache.
+//! Lengthens a reference orbit until a view needs no more of it, and stores it in the cache.
 //!
 //! It ends when it escapes, when it repeats its point of the last power of two (Brent's test for a
 //! cycle), or when it comes so near to 0 that the view's cells can start again from there.
@@ -20,7 +20,7 @@ use crate::platform::Instant;
 use crate::progress::{Observer, Progress};
 
 /// An orbit runs on until |Z| reaches 2 to this power, by when no pixel is still close to it.
-const GONE: i32 = 20;
+const ESCAPE_EXPONENT: i32 = 20;
 
 /// Cycles are looked for only after this many steps, so that skips have some length to span.
 const FIRST_CHECKPOINT: usize = 1 << 14;
@@ -37,7 +37,7 @@ const CHAOS_BITS: i32 = 80;
 const WORTH_SAVING: Duration = Duration::from_secs(1);
 const SAVING_INTERVAL: Duration = Duration::from_secs(60);
 
-/// The points in one piece of a file.
+/// One piece of a file holds this many points.
 const PIECE_STEPS: usize = 1 << 14;
 
 /// How an orbit ends.
@@ -71,14 +71,16 @@ pub struct Request<'a> {
 pub struct ReferenceBuilder {
     pub compressed: CompressedOrbit,
     ending: Ending,
-    /// Each step that could end the orbit for a smaller view than any before it, and that view's reach.
+    /// Each step that could end the orbit for a smaller view than any before it, and that view's
+    /// reach.
     returns: Vec<[i64; 2]>,
-    /// The point after the last of the track, and the one at the last power of two.
+    /// The point after the last of `compressed`, and the one at the last power of two.
     next: Digits,
     checkpoint: Digits,
     derivative: ComplexExp,
     gone: Option<DVec2>,
-    /// The last step that it holds, if it is only the start of a file. It cannot then be lengthened.
+    /// The last step that it holds, if it is only the start of a file. It cannot then be
+    /// lengthened.
     read_to: Option<usize>,
 }
 
@@ -86,15 +88,15 @@ pub struct ReferenceBuilder {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Header {
-    /// The points of the track's head, and of the whole.
+    /// The number of points in the orbit's head, and in the whole.
     head: u64,
     length: u64,
-    /// -2 if it is open, -1 if it escapes, and else the step that it repeats.
+    /// This is -2 if the orbit is open, -1 if it escapes, and else the step that it repeats.
     ending: i64,
     last: Step,
     derivative: DVec2,
     exponent: i64,
-    /// Zero for none.
+    /// Zero stands for `None`.
     gone: DVec2,
 }
 
@@ -112,12 +114,12 @@ impl ReferenceBuilder {
         }
     }
 
-    /// Whether it holds all that `request` needs, or can be lengthened until it does.
+    /// Returns whether it holds all that `request` needs, or can be lengthened until it does.
     pub fn can_serve(&self, request: &Request<'_>) -> bool {
         self.read_to.is_none_or(|held| self.end_for(request).is_some_and(|(last, _)| last <= held))
     }
 
-    /// The last step that `request` needs, if the builder has come that far.
+    /// Returns the last step that `request` needs, if the builder has come that far.
     pub fn end_for(&self, request: &Request<'_>) -> Option<(usize, Ending)> {
         let last = self.compressed.length.checked_sub(1)?;
         let returned = self.returns.iter().find(|[_, reach]| *reach < request.reach.into());
@@ -140,7 +142,8 @@ impl ReferenceBuilder {
             stepper.index = self.compressed.length;
             stepper.derivative = self.derivative;
             stepper.fit_bits();
-            (stepper.orbit.z, stepper.orbit.gone) = (self.next.clone(), self.gone);
+            stepper.orbit.z = self.next.clone();
+            stepper.orbit.gone = self.gone;
             stepper.orbit.look();
         }
         let began = Instant::now();
@@ -160,14 +163,14 @@ impl ReferenceBuilder {
             self.derivative = stepper.derivative;
             self.gone = stepper.orbit.gone;
             let progress = Progress::planning(stepper.index as u64, request.max_steps as u64 + 1);
-            let told = if is_done { Ok(()) } else { progress.report(observer).await };
-            let is_last = is_done || told.is_err();
+            let reported = if is_done { Ok(()) } else { progress.report(observer).await };
+            let is_last = is_done || reported.is_err();
             if is_last && began.elapsed() >= WORTH_SAVING || saved.elapsed() >= SAVING_INTERVAL {
                 save(self);
                 saved = Instant::now();
             }
             if is_last {
-                return told;
+                return reported;
             }
         }
     }
@@ -177,7 +180,7 @@ impl ReferenceBuilder {
         let index = stepper.index;
         let size = stepper.orbit.point().exponent;
         let noise = stepper.noise();
-        if size >= GONE {
+        if size >= ESCAPE_EXPONENT {
             self.ending = Ending::Escapes;
         } else if index > FIRST_CHECKPOINT && stepper.orbit.is_near(&self.checkpoint, noise) {
             self.ending = Ending::Repeats(1 << (index - 1).ilog2());
@@ -188,7 +191,9 @@ impl ReferenceBuilder {
         let is_record = index >= FIRST_CUT
             && stepper.orbit.gone.is_none()
             && self.returns.last().is_none_or(|[_, least]| reach < *least);
-        self.returns.extend(is_record.then_some([index as i64, reach]));
+        if is_record {
+            self.returns.push([index as i64, reach]);
+        }
         self.compressed.push(stepper.step());
         self.ending != Ending::Open
             || is_record && reach < request.reach.into()
@@ -219,8 +224,9 @@ impl ReferenceBuilder {
         take(&pieces);
     }
 
-    /// This fresh builder, as far on as a file of [`Self::with_pieces`] had come. It takes no more of the
-    /// points than `request` needs, so a long orbit costs a small picture nothing.
+    /// Returns this fresh builder, advanced to where a file of [`Self::with_pieces`] had come. It
+    /// takes no more of the points than `request` needs, so a long orbit costs a small picture
+    /// nothing.
     pub fn read(
         &self,
         mut pieces: impl Iterator<Item = Vec<u8>>,

@@ -1,8 +1,8 @@
-//! The points of a reference orbit, in little memory.
+//! Holds the points of a reference orbit in little memory.
 //!
-//! The first ten million are held as they are. After those, only *waypoints* are held, and the points
-//! between them are worked out again in f64. A waypoint is set wherever that would stray. Zhuoran
-//! proposed this for Imagina, as reference compression.
+//! The first ten million are held as they are. After those, only *waypoints* are held, and the
+//! points between them are worked out again in f64. A waypoint is set wherever that would stray.
+//! Zhuoran proposed this for Imagina, as reference compression.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, dvec2};
@@ -10,12 +10,12 @@ use glam::{DVec2, dvec2};
 use crate::math::complex_exp::ComplexExp;
 use crate::math::power_map::PowerMap;
 
-/// Points that are held as they are. Compression moves the counts of the most chaotic cells by a few,
-/// so it is kept for orbits that would otherwise take gigabytes.
-const HEAD: usize = 40_000 * STRETCH;
+/// This many points are held as they are. Compression moves the counts of the most chaotic cells by
+/// a few, so it is kept for orbits that would otherwise take gigabytes.
+const HEAD: usize = 40_000 * MAX_GAP;
 
-/// The most steps between two waypoints.
-const STRETCH: usize = 256;
+/// Two waypoints are at most this many steps apart.
+const MAX_GAP: usize = 256;
 
 /// A point that is worked out again must have this many bits right, and its margins that many.
 const POINT_BITS: i32 = 44;
@@ -50,14 +50,14 @@ impl Step {
         }
     }
 
-    /// The square of the escape radius less |Z|^2. A pixel's offset is tested against this, since
-    /// it may be far too small to change |Z + d|.
+    /// Returns the square of the escape radius less |Z|^2. A pixel's offset is tested against this,
+    /// since it may be far too small to change |Z + d|.
     #[inline(always)]
     pub fn headroom(&self) -> ComplexExp {
         self.margin(0)
     }
 
-    /// The numbers whose signs the map drops at this point.
+    /// Returns the numbers whose signs the map drops at this point.
     #[inline(always)]
     pub fn creases(&self) -> [ComplexExp; 2] {
         [self.margin(1), self.margin(2)]
@@ -110,15 +110,19 @@ impl CompressedOrbit {
     }
 
     pub fn push(&mut self, step: Step) {
-        let guess = (self.length >= HEAD && !self.length.is_multiple_of(STRETCH))
-            .then(|| self.rounded(self.after(self.last.z().in_units(0))))
-            .filter(|guess| guess.is_close_to(&step));
+        let guess = || self.rounded(self.after(self.last.z().in_units(0)));
         if self.length < HEAD {
             self.head.push(step);
-        } else if guess.is_none() {
+            self.last = step;
+        } else if !self.length.is_multiple_of(MAX_GAP)
+            && let guess = guess()
+            && guess.is_close_to(&step)
+        {
+            self.last = guess;
+        } else {
             self.waypoints.push(Waypoint { index: self.length as u64, step });
+            self.last = step;
         }
-        self.last = guess.unwrap_or(step);
         self.length += 1;
     }
 
@@ -127,19 +131,16 @@ impl CompressedOrbit {
         self.map.apply(z).0 + self.c
     }
 
-    /// With the margins that f64 gives.
+    /// Returns the step at `z`, with the margins that f64 gives.
     #[inline(always)]
     fn rounded(&self, z: DVec2) -> Step {
         let creases = if self.map.creases() == 0 { DVec2::ZERO } else { self.map.apply(z).1 };
         let creases = [ComplexExp::real(creases.x), ComplexExp::real(creases.y)];
-        Step::new(
-            ComplexExp::new(z, 0),
-            ComplexExp::real(self.bailout - z.length_squared()),
-            creases,
-        )
+        let headroom = ComplexExp::real(self.bailout - z.length_squared());
+        Step::new(ComplexExp::new(z, 0), headroom, creases)
     }
 
-    /// The point at `first`, and up to `count` points in all.
+    /// Returns the point at `first`, and up to `count` points in all.
     #[inline(always)]
     pub fn steps<'a>(&'a self, first: usize, count: usize, window: &'a mut Window) -> &'a [Step] {
         let (start, held) = if first < HEAD {
@@ -154,7 +155,7 @@ impl CompressedOrbit {
         &rest[..count.min(rest.len())]
     }
 
-    /// Fills `window` from the waypoint before `index` to the end of its stretch.
+    /// Fills `window` from the waypoint before `index` up to the next multiple of [`MAX_GAP`].
     #[inline(never)]
     fn work_out(&self, index: usize, window: &mut Window) {
         let next = self.waypoints.partition_point(|waypoint| waypoint.index <= index as u64);
@@ -164,7 +165,7 @@ impl CompressedOrbit {
         window.steps.clear();
         window.steps.push(step);
         let mut z = step.z().in_units(0);
-        for index in first + 1..(index + 1).next_multiple_of(STRETCH).min(self.length) as u64 {
+        for index in first + 1..(index + 1).next_multiple_of(MAX_GAP).min(self.length) as u64 {
             if let Some(Waypoint { step, .. }) = later.next_if(|waypoint| waypoint.index == index) {
                 z = step.z().in_units(0);
                 window.steps.push(*step);
@@ -193,11 +194,8 @@ mod tests {
             truth.push(z.x);
             z.x = z.x * z.x + c.x + 1e-15;
         }
-        assert!(
-            (500..50_000).contains(&compressed.waypoints.len()),
-            "{}",
-            compressed.waypoints.len()
-        );
+        let waypoints = compressed.waypoints.len();
+        assert!((500..50_000).contains(&waypoints), "{waypoints}");
         let mut window = Window::default();
         for index in (HEAD - 10..truth.len()).chain((HEAD..truth.len()).rev().step_by(97)) {
             let found = compressed.steps(index, 5, &mut window)[0].z().in_units(0).x;

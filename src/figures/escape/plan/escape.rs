@@ -2,21 +2,31 @@
 
 use std::sync::Arc;
 
+use glam::{DVec2, dvec2};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
 use super::iteration::{Iteration, Site};
 use super::limit::{self, PROBE_ROWS};
-use super::outline::outline;
 use super::preview::{self, PreviewBase};
-use super::probe::{Probe, Prober};
+use crate::device::Device;
+use crate::device::shader::Shader;
 use crate::error::Result;
+use crate::figures::engine::{Engine, Work};
 use crate::figures::escape::adaptive::contrast::Contrast;
+use crate::figures::escape::adaptive::{Adaptive, BYTES_PER_CELL};
 use crate::figures::escape::coloring::By;
+use crate::figures::escape::engines;
+use crate::figures::escape::gpu::iterate::nearby_variants;
 use crate::figures::escape::keys::Escape;
 use crate::figures::escape::tone::{self, LEVEL_KEYS};
-use crate::figures::plan::Planner;
+use crate::figures::plan::{CPU_TILE_BYTES, Plan, Planner};
 use crate::film::framing;
 use crate::limits;
 use crate::math::big;
 use crate::math::bounds::Bounds;
+use crate::math::expr::Value;
+use crate::math::power_map::PowerMap;
 use crate::scene::settings::Settings;
 use crate::warning::{WarningKind, Warnings};
 
@@ -26,24 +36,22 @@ pub struct EscapePlan {
     /// The low counts in view, and how far above them the median is.
     pub low_count: f64,
     pub count_spread: f64,
-    /// What chooses the pixels to sample, and the cells along each, if not all are sampled.
+    /// What chooses the pixels to sample, and the supersample, if not all pixels are sampled.
     pub adaptive: Option<(Arc<Contrast>, u32)>,
     /// Whether the whole view is one smooth count, far from the set.
     is_featureless: bool,
     is_typed: bool,
     key: &'static str,
-    /// What a sketch that comes next can go on from, and its limit if it is given none.
+    /// The next preview frame is planned from this.
     preview_base: PreviewBase,
-    next_limit: u64,
 }
 
 impl EscapePlan {
-    /// Also settles the view.
+    /// Plans the picture, and settles the view in `settings`.
     pub async fn new(
         settings: &mut Settings,
         escape: &Escape,
         planner: Planner<'_, '_>,
-        prober: &dyn Prober,
     ) -> Result<Self> {
         let Planner { device, observer, levels, preview_budget, .. } = planner;
         frame(settings, escape)?;
@@ -51,34 +59,12 @@ impl EscapePlan {
         let earlier = preview_budget.and_then(|preview_budget| preview_budget.earlier::<Self>());
         let earlier = earlier.filter(|earlier| earlier.is_typed == escape.map().is_none());
         let given = earlier.and(levels).and_then(|levels| levels.values_for(&LEVEL_KEYS));
-        let (iteration, preview_base, mut escapes, next_limit);
-        if let Some(earlier) = earlier {
-            let mut limit = escape.iterations.unwrap_or(earlier.next_limit);
-            let is_settled = given.is_some() && escape.iterations.is_some();
-            let probe;
-            (iteration, preview_base, probe, next_limit) = loop {
-                let (iteration, preview_base) =
-                    earlier.preview_base.follow(&site, limit, observer).await?;
-                let coarse = iteration.coarse(PROBE_ROWS * 2 / 3);
-                let probe = if is_settled {
-                    Probe::default()
-                } else {
-                    prober.whole(&coarse, 1, observer).await?
-                };
-                let next = limit::next(&coarse, &probe);
-                // Counts that are cut off would give other colours than the picture will have.
-                if escape.iterations.is_some() || next < 2 * limit {
-                    break (iteration, preview_base, probe, next);
-                }
-                limit = next;
-            };
-            escapes = probe.escapes;
-            escapes.sort_by(f64::total_cmp);
+        let (iteration, preview_base, escapes) = if let Some(earlier) = earlier {
+            earlier.preview_base.next(&site, given.is_some(), observer).await?
         } else {
-            (iteration, escapes) = limit::choose(&site, prober, observer).await?;
-            preview_base = PreviewBase::new(&site, iteration.clone());
-            next_limit = iteration.limit;
-        }
+            let (iteration, escapes) = limit::choose(&site, observer).await?;
+            (iteration.clone(), PreviewBase::new(&site, iteration), escapes)
+        };
         let quantile = |share: f64| {
             escapes.get((share * escapes.len() as f64) as usize).copied().unwrap_or(0.0)
         };
@@ -93,8 +79,6 @@ impl EscapePlan {
             && cells > 100
             && escapes.len() == cells
             && escapes[cells - 1] - escapes[0] < flat;
-        let iteration = Arc::new(iteration);
-        let key = escape.iterations_key();
         // It goes by the measured levels, so that a Field serves any that a scene may give.
         let adaptive = settings.sampling.adapts().then(|| {
             let look = tone::fitted(settings, escape, [low_count, count_spread]);
@@ -102,26 +86,60 @@ impl EscapePlan {
         });
         Ok(Self {
             adaptive,
-            iteration,
+            iteration: Arc::new(iteration),
             low_count,
             count_spread,
             is_featureless,
             is_typed: escape.map().is_none(),
-            key,
+            key: escape.iterations_key(),
             preview_base,
-            next_limit,
         })
     }
+}
 
-    /// What to tell the user, given how many cells escaped.
-    pub fn warnings(&self, escaped: u64) -> Warnings {
+impl Plan for EscapePlan {
+    fn cells_per_tile(&self, device: &Device) -> u64 {
+        let bytes = 4 * (1 + self.iteration.planes.float_planes());
+        let gpu = engines::device_for(&self.iteration, device).gpu;
+        let on_gpu = gpu.map(|gpu| gpu.cells_per_tile(bytes as u64));
+        let cells = on_gpu.unwrap_or((CPU_TILE_BYTES / bytes) as u64);
+        match self.adaptive {
+            Some(_) => cells.min((CPU_TILE_BYTES / BYTES_PER_CELL) as u64),
+            None => cells,
+        }
+    }
+
+    fn engine(&self, device: &Device, Work { tile, .. }: Work) -> Box<dyn Engine> {
+        let device = engines::device_for(&self.iteration, device);
+        match &self.adaptive {
+            Some((contrast, side)) => {
+                Box::new(Adaptive::new(device, &self.iteration, contrast, *side, tile))
+            }
+            None => engines::engine(&device, &self.iteration, &tile),
+        }
+    }
+
+    fn nearby_shaders(&self) -> Vec<Shader> {
+        nearby_variants(&self.iteration)
+    }
+
+    fn explain(&self, _: u64, escaped: u64) -> Warnings {
         let limit = self.iteration.limit;
         let key = self.key;
         let message = match escaped {
-            0 => format!("no point escaped within {limit} iterations, so the picture is blank: the view is inside the set, or {key} is too low"),
-            _ if self.is_featureless && self.is_typed => "every point ends at about the same count, so the picture is one colour. Try other parameters or another view".to_owned(),
-            _ if self.is_featureless => "the view misses the set, so the picture is one colour. A deep view needs a centre with as many digits as its depth".to_owned(),
-            _ => return Warnings::default(),
+            0 => format!(
+                "no point escaped within {limit} iterations, so the picture is blank: the view is \
+                 inside the set, or {key} is too low"
+            ),
+            _ if !self.is_featureless => return Warnings::default(),
+            _ if self.is_typed => String::from(
+                "every point ends at about the same count, so the picture is one colour. Try other \
+                 parameters or another view",
+            ),
+            _ => String::from(
+                "the view misses the set, so the picture is one colour. A deep view needs a centre \
+                 with as many digits as its depth",
+            ),
         };
         Warnings::one(WarningKind::Blank, message)
     }
@@ -141,10 +159,8 @@ pub fn frame(settings: &mut Settings, escape: &Escape) -> Result<()> {
         return Err(settings
             .fault("view.height", format!("this view is deeper than the limit of 1e-{depth}")));
     }
-    if [&center.re, &center.im, height]
-        .iter()
-        .any(|number| big::to_f64(number).abs() > limits::ESCAPE_VIEW)
-    {
+    let numbers = [&center.re, &center.im, height];
+    if numbers.iter().any(|number| big::to_f64(number).abs() > limits::ESCAPE_VIEW) {
         let message =
             format!("this view's height or centre is past the limit of {:e}", limits::ESCAPE_VIEW);
         return Err(settings
@@ -152,4 +168,52 @@ pub fn frame(settings: &mut Settings, escape: &Escape) -> Result<()> {
             .help("the set lies near the origin; view.height = 3 shows it"));
     }
     Ok(())
+}
+
+/// The grid that is tried has this many points along each side.
+const SIDE: u32 = 129;
+
+/// A point that lasts this long is near the set.
+const NEAR: usize = 8;
+
+/// Returns points that reach as far as the set does, for a scene that leaves its view to framing.
+fn outline(escape: &Escape) -> Vec<DVec2> {
+    match escape.map() {
+        Some(PowerMap::QUADRATIC) => {}
+        Some(map) => return slowest(map, escape.julia.as_ref().map(Value::to_point)),
+        None => return vec![dvec2(-2.0, -1.5), dvec2(2.0, 1.5)],
+    }
+    let Some(c) = &escape.julia else {
+        let tips = [(-2.05, 0.0), (-0.2, 1.15), (-0.2, -1.15), (0.55, 0.6), (0.55, -0.6)];
+        return tips.map(DVec2::from).into();
+    };
+    // Running the map backwards, by either root, lands on the Julia set and favours its tips.
+    let c = c.to_point();
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
+    let preimage = |z: &DVec2| {
+        let square = *z - c;
+        let [x, y] = [square.x, -square.x].map(|part| ((square.length() + part) / 2.0).sqrt());
+        let root = dvec2(x, y.copysign(square.y));
+        Some(if random.random() { root } else { -root })
+    };
+    let orbit = std::iter::successors(Some(DVec2::ONE), preimage);
+    orbit.skip(64).take(8192).flat_map(|z| [z, -z]).collect()
+}
+
+/// Returns the points of a grid that take long to escape, with a margin of one step of the grid.
+fn slowest(map: PowerMap, julia: Option<DVec2>) -> Vec<DVec2> {
+    let radius = julia.map_or(2.0, |c| c.length().max(2.0));
+    let step = 2.0 * radius / f64::from(SIDE - 1);
+    let counted = |index: u32| {
+        let point = dvec2((index % SIDE).into(), (index / SIDE).into()) * step - radius;
+        let orbit =
+            std::iter::successors(Some(point), |z| Some(map.apply(*z).0 + julia.unwrap_or(point)));
+        (point, orbit.take(NEAR).take_while(|z| z.length() <= radius).count())
+    };
+    let counts: Vec<(DVec2, usize)> = (0..SIDE * SIDE).map(counted).collect();
+    // Dust may have no point on the grid that lasts.
+    let longest = counts.iter().map(|(_, count)| *count).max().unwrap_or(0);
+    let enough = if longest == NEAR { NEAR } else { longest.min(2) };
+    let slow = counts.into_iter().filter(|(_, count)| *count >= enough);
+    slow.flat_map(|(point, _)| [point - step, point + step]).collect()
 }

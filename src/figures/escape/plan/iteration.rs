@@ -1,14 +1,14 @@
-//! How each cell of an escape-time picture is iterated.
+//! Decides how each cell of an escape-time picture is iterated: directly, by perturbation, or as a
+//! typed formula.
 
 use std::sync::Arc;
 
 use glam::DVec2;
 
-use super::bla::Skipping;
+use super::bla::BlaBuilder;
 use super::builder::{Ending, Request};
 use super::lattice::{Lattice, reference_offset};
-use super::orbit::ReferenceOrbit;
-use super::reference::ReferenceSet;
+use super::reference::{ReferenceOrbit, ReferenceSet};
 use super::stepper::Varies;
 use crate::device::Device;
 use crate::error::Result;
@@ -32,7 +32,7 @@ const DIRECT_CELL: i32 = -12;
 const DIRECT_LIMIT: u64 = 2048;
 
 /// A pixel that outlasts its reference orbit starts again from an f32, which needs cells of at
-/// least 2 to this power. A view of such cells takes at most so many steps of the orbit.
+/// least 2 to this power. A view of such cells takes at most `SHALLOW_STEPS` of the orbit.
 const RESTART_CELL: i32 = -16;
 const SHALLOW_STEPS: u64 = 10_000_000;
 
@@ -47,7 +47,7 @@ const HARMLESS_CANCELLATION: f64 = 4.0;
 /// The longest reference that a GPU is given. Its table then takes 512 MB.
 const SHADER_STEPS: usize = 1 << 25;
 
-/// Steps that an escaped point is given to get far away. Next to -2 it can linger for thousands.
+/// An escaped point gets this many steps to get far away. Next to -2 it can linger for thousands.
 pub const TAIL: u64 = 1 << 14;
 
 #[derive(Clone, Debug)]
@@ -71,7 +71,7 @@ pub struct Site<'a> {
 }
 
 impl<'a> Site<'a> {
-    /// The view of a scene that is framed.
+    /// Returns the site of a scene whose view is settled.
     pub fn of_view(escape: &'a Escape, settings: &'a Settings, device: &'a Device) -> Result<Self> {
         let (center, height) = settings.resolved_view()?;
         let own = escape.reference.as_ref();
@@ -108,10 +108,8 @@ impl<'a> Site<'a> {
             let message = format!(
                 "the reference orbit neither escapes nor repeats within the limit of {most} steps"
             );
-            let error = self.settings.fault(escape.iterations_key(), message);
-            return Err(
-                error.help("lower the iterations to that limit, or move the centre a little")
-            );
+            let help = "lower the iterations to that limit, or move the centre a little";
+            return Err(self.settings.fault(escape.iterations_key(), message).help(help));
         }
         Ok(orbit)
     }
@@ -122,7 +120,7 @@ pub struct Iteration {
     pub lattice: Lattice,
     /// The point that the lattice's offsets are from.
     pub center: DVec2,
-    /// It means nothing for a typed formula.
+    /// The built-in formula. It means nothing for a typed one.
     pub map: PowerMap,
     pub julia: Option<DVec2>,
     pub limit: u64,
@@ -142,7 +140,7 @@ pub struct Iteration {
 }
 
 impl Iteration {
-    /// With no reference, whether or not it [needs one](Self::needs_reference).
+    /// Returns a plan with no reference, whether or not it [needs one](Self::needs_reference).
     pub fn direct(site: &Site<'_>, limit: u64) -> Self {
         let Site { escape, lattice, .. } = site;
         let julia = escape.julia.as_ref().map(Value::to_point);
@@ -167,12 +165,13 @@ impl Iteration {
         }
     }
 
-    /// For a built-in formula.
+    /// Returns whether a built-in formula needs perturbation.
     pub fn needs_reference(&self) -> bool {
         !self.is_plain() || self.lattice.cell.exponent < DIRECT_CELL || self.limit > DIRECT_LIMIT
     }
 
-    /// Reuses the reference of an `earlier` plan for the same view, if that was complete.
+    /// Plans the iteration of `site`. It reuses the reference of an `earlier` plan for the same
+    /// view, if that was complete.
     pub async fn new(
         site: &Site<'_>,
         limit: u64,
@@ -212,7 +211,7 @@ impl Iteration {
         }
         let varies = if julia.is_some() { Varies::Start } else { Varies::Parameter };
         orbits.push(site.orbit(map, varies, limit, observer).await?);
-        let skipping = Skipping {
+        let builder = BlaBuilder {
             map,
             escape_radius: bailout.sqrt(),
             largest_dc: if julia.is_some() { ComplexExp::ZERO } else { lattice.reach() },
@@ -220,13 +219,11 @@ impl Iteration {
             has_inside: plan.has_inside,
             near_enough: plan.near_enough(),
         };
-        Ok(Self {
-            method: Method::Perturbed(Arc::new(ReferenceSet::new(orbits, skipping))),
-            ..plan
-        })
+        plan.method = Method::Perturbed(Arc::new(ReferenceSet::new(orbits, builder)));
+        Ok(plan)
     }
 
-    /// A cell's side, as a share of the numbers that a typed formula works with.
+    /// Returns a cell's side, as a share of the numbers that a typed formula works with.
     fn relative_cell(&self) -> f64 {
         self.lattice.cell.in_units(0).x / self.center.abs().max_element().max(1.0)
     }
@@ -239,14 +236,15 @@ impl Iteration {
         let reach = self.center.abs().max_element().max(1.0);
         let least = short(TYPED_CELL * reach * f64::from(settings.sampling.cells()[1]) * 1.00001);
         let message = format!(
-            "this view is too deep for a typed formula: at this size and place, the limit is a height of {least}"
+            "this view is too deep for a typed formula: at this size and place, the limit is a \
+             height of {least}"
         );
         Err(settings
             .fault("view.height", message)
             .help("a typed formula is iterated in f64; only the built-in formulas go to any depth"))
     }
 
-    /// Why a shader cannot do this, if it cannot.
+    /// Returns why a shader cannot do this, or `None` if it can.
     pub fn needs_cpu(&self) -> Option<String> {
         match &self.method {
             Method::Typed(_) if self.relative_cell() < TYPED_SHADER_CELL => {
@@ -262,30 +260,31 @@ impl Iteration {
         }
     }
 
-    /// Whether it is z^2 + c with nothing noted along the way, which has kernels of its own.
+    /// Returns whether it is z^2 + c with nothing noted along the way, which has kernels of its
+    /// own.
     pub fn is_plain(&self) -> bool {
         self.map == PowerMap::QUADRATIC && self.tint.is_none() && !self.has_inside
     }
 
-    /// The inside's colour is settled once log2 |z|^2 is below this. All of a Julia set may be drawn
-    /// to 0, and would then show only where each cell happened to be stopped.
+    /// Returns the log2 |z|^2 below which the inside's colour is settled. All of a Julia set may be
+    /// drawn to 0, and would then show only where each cell happened to be stopped.
     pub fn near_enough(&self) -> f32 {
         if self.julia.is_some() { -12.0 } else { -1e9 }
     }
 
-    /// Whether cells in the cardioid and the largest bulb can be passed over.
+    /// Returns whether cells in the cardioid and the largest bulb can be passed over.
     pub fn skips_main_body(&self) -> bool {
         let is_typed = matches!(self.method, Method::Typed(_));
         !is_typed && self.julia.is_none() && self.map == PowerMap::QUADRATIC && !self.has_inside
     }
 
-    /// The same view in at most `rows` rows of larger cells, for a first look.
+    /// Returns the same view in at most `rows` rows of larger cells, for a probe.
     pub fn coarse(&self, rows: u32) -> Self {
         let planes = Planes { has_distance: false, ..self.planes };
         Self { lattice: self.lattice.coarse(rows), planes, ..self.clone() }
     }
 
-    /// The count of a pixel's first point: the Mandelbrot set skips z_0 = 0.
+    /// Returns the count of a pixel's first point: the Mandelbrot set skips z_0 = 0.
     pub fn first_count(&self) -> u32 {
         match &self.method {
             Method::Typed(recurrence) => recurrence.first_count,

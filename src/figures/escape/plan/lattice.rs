@@ -1,4 +1,4 @@
-//! Where the cells lie, as offsets from the point whose orbit they follow.
+//! Places the cells, as offsets from the point whose orbit they follow.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -21,36 +21,39 @@ pub struct Lattice {
     /// A cell's side. For rings, that of one on the outer circle.
     pub cell: ComplexExp,
     axes: DMat2,
-    /// Of the picture's middle from the reference point, in columns and rows. For `points`, of its first cell.
+    /// The offset of the picture's middle from the reference point, in columns and rows. For
+    /// `points`, it is that of the first cell.
     shift: DVec2,
     pub rings: Option<Arc<Rings>>,
-    /// Where each cell lies in another lattice, as a column and a row, if the cells are only a list.
+    /// Where each cell lies in another lattice, as a column and a row, if the cells are only a
+    /// list.
     pub points: Option<Arc<Vec<Vec2>>>,
 }
 
-/// Cells on circles: a column is an angle, and a row is a radius. They span an octave from the second
-/// row to the last but one, so that each of those cells has neighbours.
+/// Cells on circles: a column is an angle, and a row is a radius. They span an octave from the
+/// second row to the last but one, so that each of those cells has neighbours.
 #[derive(Debug)]
 pub struct Rings {
     pub directions: Vec<DVec2>,
-    /// In units of the outer circle's radius.
+    /// The radii are in units of the outer circle's.
     pub radii: Vec<f64>,
 }
 
-/// How far `point` is from `center`, in units of `height`.
+/// Returns how far `point` is from `center`, in units of `height`.
 pub fn offset_in_heights(point: &Value, center: &Value, height: &Big) -> DVec2 {
     let in_heights = |gap: Big| big::to_f64(&(big::with_digits(gap, big::PLAIN_DIGITS) / height));
     dvec2(in_heights(&point.re - &center.re), in_heights(&point.im - &center.im))
 }
 
-/// The same, if that is near enough for a reference.
+/// Returns the same offset, if it is small enough for `point` to be the reference.
 pub fn reference_offset(point: &Value, center: &Value, height: &Big) -> Option<DVec2> {
     Some(offset_in_heights(point, center, height))
         .filter(|offset| offset.length() <= FARTHEST_REFERENCE)
 }
 
 impl Lattice {
-    /// The cells of a view that is `height` high, whose reference is `offset` heights from its centre.
+    /// Returns the cells of a view that is `height` high, whose reference is `offset` heights from
+    /// its centre.
     pub fn of_view(settings: &Settings, height: &Big, offset: DVec2) -> Self {
         let cells = settings.sampling.cells();
         let axes = Grid::new(cells, DVec2::ZERO, 1.0, settings.view.turn()).axes;
@@ -64,29 +67,26 @@ impl Lattice {
         }
     }
 
-    /// The radii from 2^-`octave` down to half of that, in so many `rows` and `columns`.
+    /// Returns rings with radii from 2^-`octave` down to half of that.
     pub fn of_octave(octave: i32, columns: u32, rows: u32) -> Self {
         let direction = |column: u32| {
             let (sin, cos) = libm::sincos(TAU * (f64::from(column) + 0.5) / f64::from(columns));
             dvec2(cos, sin)
         };
         let radius = |row: u32| libm::exp2((0.5 - f64::from(row)) / f64::from(rows));
-        let directions = (0..columns).map(direction);
-        let radii = (0..rows + 2).map(radius);
+        let directions = (0..columns).map(direction).collect();
+        let radii = (0..rows + 2).map(radius).collect();
         Self {
             cells: uvec2(columns, rows + 2),
             cell: ComplexExp::new(dvec2(TAU / f64::from(columns), 0.0), -octave),
             axes: DMat2::IDENTITY * (f64::from(columns) / TAU),
             shift: DVec2::ZERO,
             points: None,
-            rings: Some(Arc::new(Rings {
-                directions: directions.collect(),
-                radii: radii.collect(),
-            })),
+            rings: Some(Arc::new(Rings { directions, radii })),
         }
     }
 
-    /// No cell is further than this from the reference point.
+    /// Returns a bound on the distance of any cell from the reference point.
     pub fn reach(&self) -> ComplexExp {
         let cells = match &self.rings {
             Some(rings) => self.axes.x_axis.x * rings.radii[0],
@@ -95,38 +95,35 @@ impl Lattice {
         self.cell * cells
     }
 
-    /// The same view in at most `rows` rows of larger cells.
+    /// Returns the same view in at most `rows` rows of larger cells.
     pub fn coarse(&self, rows: u32) -> Self {
-        let factor = (self.cells.as_dvec2() / dvec2(4.0, 1.0)).max_element().max(rows.into())
-            / f64::from(rows);
-        let cells = (self.cells.as_dvec2() / factor + 1e-9).as_uvec2().max(UVec2::ONE);
+        let longest = (self.cells.as_dvec2() / dvec2(4.0, 1.0)).max_element();
+        let factor = longest.max(rows.into()) / f64::from(rows);
+        self.enlarged((self.cells.as_dvec2() / factor + 1e-9).as_uvec2().max(UVec2::ONE), factor)
+    }
+
+    /// Returns the same view in fewer `cells`, each `factor` times as wide.
+    pub fn enlarged(&self, cells: UVec2, factor: f64) -> Self {
         Self { cells, cell: self.cell * factor, shift: self.shift / factor, ..self.clone() }
     }
 
-    /// Cells of the same size, that reach `factor` times as far.
+    /// Returns cells of the same size, which reach `factor` times as far.
     pub fn widened(&self, factor: u32) -> Self {
         Self { cells: self.cells * factor, shift: self.shift * f64::from(factor), ..self.clone() }
     }
 
-    /// The same view with one cell for each square of `side` cells.
-    pub fn pixels(&self, side: u32) -> Self {
-        let cells = self.cells / side;
-        let factor = f64::from(side);
-        Self { cells, cell: self.cell * factor, shift: self.shift / factor, ..self.clone() }
-    }
-
-    /// So many `cells`, which stand for `points` of this view.
+    /// Returns a lattice whose `cells` stand for a list of `points` of this one.
     pub fn at_points(&self, cells: UVec2, points: Vec<Vec2>) -> Self {
         Self { cells, shift: self.origin(), points: Some(Arc::new(points)), ..self.clone() }
     }
 
-    /// From a cell's place to its offset in the plane, in units of 2^`self.cell.exponent`. On rings,
-    /// the place is its direction times its radius.
+    /// Returns the map from a cell's place to its offset in the plane, in units of
+    /// 2^`self.cell.exponent`. On rings, the place is its direction times its radius.
     pub fn basis(&self) -> DMat2 {
         self.axes * self.cell.mantissa.x
     }
 
-    /// What to add to a cell's column and row to get its place, or to its point.
+    /// Returns what to add to a cell's column and row to get its place, or to its point.
     pub fn origin(&self) -> DVec2 {
         if self.points.is_some() {
             self.shift

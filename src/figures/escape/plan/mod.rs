@@ -2,14 +2,11 @@
 
 pub mod bla;
 mod builder;
-mod channels;
 pub mod compressed;
 pub mod escape;
 pub mod iteration;
 pub mod lattice;
 mod limit;
-mod orbit;
-mod outline;
 mod preview;
 pub mod probe;
 pub mod reference;

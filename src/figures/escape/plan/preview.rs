@@ -1,22 +1,26 @@
-//! Planning a sketch of escape times from the plan before it.
+//! Plans a preview frame from the plan before it.
 //!
-//! A sketch takes its limit from what the last one saw, with no search. It keeps the reference orbit
-//! and its skips, which are made for a larger view than its own so that they outlast many moves.
+//! A preview frame takes its limit from what the last one saw, with no search. It keeps the
+//! reference orbit and its skips, which are made for a larger view than its own so that they
+//! outlast many moves.
 
 use super::iteration::{Iteration, Method, Site};
 use super::lattice::{Lattice, offset_in_heights};
+use super::limit::{self, PROBE_ROWS};
+use super::probe::Probe;
 use crate::error::Result;
 use crate::figures::escape::keys::Escape;
 use crate::math::expr::Value;
 use crate::progress::Observer;
 
-/// A new reference serves a view that reaches so many times as far as the one that it is made for.
+/// A new reference serves a view that reaches this many times as far as the one that it is made
+/// for.
 const ROOM: u32 = 4;
 
 /// It goes on serving until the view is 2 to this power times smaller than that.
 const ZOOM_BITS: i32 = 7;
 
-/// The most cells between a view's centre and its reference point. Offsets are f32.
+/// A view's centre is at most this many cells from its reference point, since offsets are f32.
 const FARTHEST_CELLS: f64 = 8192.0;
 
 /// How far a coarse grid's levels are off, as a share of the spread.
@@ -25,15 +29,18 @@ const LEVEL_NOISE: f64 = 0.05;
 /// An iteration as its reference was made, with what it was made from.
 #[derive(Clone, Debug)]
 pub struct PreviewBase {
-    pub iteration: Iteration,
+    iteration: Iteration,
     escape: Escape,
     point: Value,
     depth: u32,
+    /// The next preview frame has this limit, unless its scene gives one.
+    next_limit: u64,
 }
 
 impl PreviewBase {
     pub fn new(site: &Site<'_>, iteration: Iteration) -> Self {
         Self {
+            next_limit: iteration.limit,
             iteration,
             escape: site.escape.clone(),
             point: site.point.clone(),
@@ -41,8 +48,35 @@ impl PreviewBase {
         }
     }
 
-    /// The iteration of `site` up to `limit`, and the groundwork for the next.
-    pub async fn follow(
+    /// Plans the next preview frame. Returns its iteration, the base for the frame after it, and
+    /// the sorted counts of a coarse grid. The grid is skipped if the limit and levels are given.
+    pub async fn next(
+        &self,
+        site: &Site<'_>,
+        has_levels: bool,
+        observer: &mut Observer<'_>,
+    ) -> Result<(Iteration, Self, Vec<f64>)> {
+        let given = site.escape.iterations;
+        let mut limit = given.unwrap_or(self.next_limit);
+        loop {
+            let (iteration, base) = self.follow(site, limit, observer).await?;
+            let coarse = iteration.coarse(PROBE_ROWS * 2 / 3);
+            let probe = if has_levels && given.is_some() {
+                Probe::default()
+            } else {
+                Probe::of_grid(site.device, &coarse, 1, observer).await?
+            };
+            let next_limit = limit::next(&coarse, &probe);
+            // Counts that are cut off would give other colours than the picture will have.
+            if given.is_some() || next_limit < 2 * limit {
+                return Ok((iteration, Self { next_limit, ..base }, probe.escapes));
+            }
+            limit = next_limit;
+        }
+    }
+
+    /// Returns the iteration of `site` up to `limit`, and the base that it was made from.
+    async fn follow(
         &self,
         site: &Site<'_>,
         limit: u64,
@@ -61,16 +95,18 @@ impl PreviewBase {
         let is_near = offset.length() * f64::from(site.lattice.cells.y) <= FARTHEST_CELLS;
         let mut site = site.clone();
         if is_near {
-            (site.point, site.lattice) =
-                (&self.point, Lattice::of_view(site.settings, height, offset));
+            site.point = &self.point;
+            site.lattice = Lattice::of_view(site.settings, height, offset);
         }
         let lattice = site.lattice.clone();
         let preview_base = if is_near && self.serves(&site, limit) {
             self.clone()
         } else {
-            // A coarser picture would ask for fewer digits, and so for an orbit that is not in the cache.
-            let is_alike = self.depth.abs_diff(site.depth) <= ZOOM_BITS as u32;
-            site.depth = site.depth.max(if is_alike { self.depth } else { 0 });
+            // A coarser picture would ask for fewer digits, and so for an orbit that is not in the
+            // cache.
+            if self.depth.abs_diff(site.depth) <= ZOOM_BITS as u32 {
+                site.depth = site.depth.max(self.depth);
+            }
             site.lattice = site.lattice.widened(ROOM);
             Self::new(&site, Iteration::new(&site, limit, None, observer).await?)
         };
@@ -93,14 +129,15 @@ impl PreviewBase {
     }
 }
 
-/// The low count and the spread of a sketch. They stay as they were `before`, as far as the noise of those
-/// `measured` allows, so that the colours neither flicker nor lag.
+/// Returns the low count and the spread of a preview frame. They stay as they were `before`, as far
+/// as the noise of those `measured` allows, so that the colours neither flicker nor lag.
 pub fn steadied(before: [f64; 2], measured: [f64; 2]) -> [f64; 2] {
     let noise = LEVEL_NOISE * measured[1];
     [0, 1].map(|level| before[level].clamp(measured[level] - noise, measured[level] + noise))
 }
 
-/// A small derivative shows a Julia set's interior only if 0 is attracted. Here f64 decides that.
+/// Returns the plan's threshold for interior points, if it can be trusted. A small derivative shows
+/// a Julia set's interior only if 0 is attracted. Here f64 decides that.
 fn interior(plan: &Iteration) -> Option<i32> {
     let Some(c) = plan.julia else { return plan.interior };
     let orbit = std::iter::successors(Some(c), |z| Some(plan.map.apply(*z).0 + c));

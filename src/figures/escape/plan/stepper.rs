@@ -1,4 +1,4 @@
-//! Iterating one point in big numbers, with no more bits at each step than its neighbours need.
+//! Iterates one point in big numbers, with no more bits at each step than its neighbours need.
 //!
 //! Every cell inherits the rounding of the reference, so that need only be small beside the cell's
 //! offset from it. Offsets grow with the derivative, so later steps take fewer bits.
@@ -11,7 +11,7 @@ use crate::math::expr::Value;
 use crate::math::fixed_point_orbit::FixedPointOrbit;
 use crate::math::power_map::PowerMap;
 
-/// Bits beyond those that tell cells apart.
+/// The numbers have this many bits beyond those that tell cells apart.
 const GUARD_BITS: i32 = 96;
 
 /// Two points are the same if they differ only in this many of their last bits.
@@ -20,11 +20,11 @@ const NOISE_BITS: i32 = 8;
 /// What differs between the orbit and those of the cells around it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Varies {
-    /// c, as in the Mandelbrot set.
+    /// The cells differ in c, as in the Mandelbrot set.
     Parameter,
-    /// z_0, as in a Julia set.
+    /// They differ in z_0, as in a Julia set.
     Start,
-    /// z_1, for the cells of a Julia set that pass close to 0.
+    /// They differ in z_1, as do the cells of a Julia set that pass close to 0.
     SecondPoint,
 }
 
@@ -35,7 +35,7 @@ pub struct OrbitStepper {
     depth: i32,
     /// The steps taken.
     pub index: usize,
-    /// Of z, by whatever varies.
+    /// The derivative of z by whatever varies.
     pub derivative: ComplexExp,
 }
 
@@ -59,11 +59,10 @@ impl OrbitStepper {
         GUARD_BITS + (self.depth - self.derivative.exponent).max(0)
     }
 
-    /// Gaps below 2 to this power are rounding.
+    /// Returns the power of two below which a gap is only rounding.
     pub fn noise(&self) -> i32 {
-        let deepest =
-            self.depth * if self.varies == Varies::Start { self.orbit.map.power as i32 } else { 1 };
-        NOISE_BITS - self.bits().min(GUARD_BITS + deepest)
+        let power = if self.varies == Varies::Start { self.orbit.map.power as i32 } else { 1 };
+        NOISE_BITS - self.bits().min(GUARD_BITS + self.depth * power)
     }
 
     /// Keeps the bits that the next step needs.
@@ -71,7 +70,7 @@ impl OrbitStepper {
         self.orbit.set_bits(self.bits() as usize);
     }
 
-    /// Returns the point that it leaves.
+    /// Takes a step, and returns the point that it leaves.
     pub fn step(&mut self) -> Step {
         let map = self.orbit.map;
         let z = self.orbit.point();
@@ -89,7 +88,8 @@ impl OrbitStepper {
         Step::new(z, headroom, self.orbit.step())
     }
 
-    /// By Newton's estimate, a change of about 2 to this power in whatever varies would make z zero.
+    /// Returns Newton's estimate of the change in whatever varies that would make z zero, as a
+    /// power of two.
     pub fn miss(&self) -> i32 {
         self.orbit.point().exponent - self.derivative.exponent
     }

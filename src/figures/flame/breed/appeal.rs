@@ -1,4 +1,4 @@
-//! Measuring whether a flame is worth looking at.
+//! Measures whether a flame is worth looking at.
 
 use glam::{DAffine2, DVec2};
 
@@ -6,7 +6,7 @@ use crate::figures::flame::genome::{Genome, Play};
 use crate::figures::flame::plan::survey::Survey;
 use crate::math::bounds::Bounds;
 
-/// Cells along the side of the small picture that is measured.
+/// The small picture that is measured is this many cells wide.
 const SIDE: usize = 80;
 
 /// The share of the points on each side that a new flame's view leaves out.
@@ -17,8 +17,8 @@ const LIT: f64 = 6.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Appeal {
-    /// The share of the picture that an even figure of the same entropy would cover. It is small for
-    /// specks and threads.
+    /// The share of the picture that an even figure of the same entropy would cover. It is small
+    /// for specks and threads.
     pub spread: f64,
     /// How much the logarithm of the density differs between neighbouring cells, beyond chance. It
     /// is small for a haze.
@@ -40,12 +40,12 @@ impl PreviewFrame {
         Self(Survey::new(genome, play, Self::SAMPLES.0, Self::SAMPLES.1))
     }
 
-    /// Where most of the figure lies.
+    /// Returns where most of the figure lies.
     pub fn bounds(&self) -> Bounds {
         self.0.bounds(|point| point, STRAY)
     }
 
-    /// `view` takes the part of the world that is shown to the unit square.
+    /// Measures the part of the world that `view` maps to the unit square.
     pub fn appeal(&self, view: DAffine2) -> Appeal {
         let mut hits = vec![0.0; SIDE * SIDE];
         let mut colors = vec![0.0; SIDE * SIDE];
@@ -59,11 +59,8 @@ impl PreviewFrame {
             }
         }
         let total: f64 = hits.iter().sum();
-        let entropy: f64 = hits
-            .iter()
-            .filter(|hits| **hits > 0.0)
-            .map(|hits| hits / total * libm::log(total / hits))
-            .sum();
+        let occupied = hits.iter().filter(|hits| **hits > 0.0);
+        let entropy: f64 = occupied.map(|hits| hits / total * libm::log(total / hits)).sum();
         let lit: Vec<usize> = (0..hits.len()).filter(|cell| hits[*cell] >= LIT).collect();
         let mean = |of: &dyn Fn(usize) -> f64| {
             lit.iter().map(|cell| of(*cell)).sum::<f64>() / lit.len().max(1) as f64
@@ -94,11 +91,12 @@ impl PreviewFrame {
 }
 
 impl Appeal {
-    /// What a new flame must reach.
+    /// A new flame must reach these measures.
     pub const FAIR: Self =
         Self { spread: 0.1, detail: 0.4, color_range: 0.1, bad_share: 0.01, high_density: 0.0 };
 
-    /// What a variant of this flame must reach: a fair flame's measures, or most of this one's.
+    /// Returns what a variant of this flame must reach: a fair flame's measures, or most of this
+    /// one's.
     pub fn for_variants(&self) -> Self {
         let least = |own: f64, fair: f64| fair.min(0.7 * own);
         Self {
@@ -128,17 +126,12 @@ mod tests {
     use crate::figures::flame::genome::{Term, Xform};
 
     fn appeal(corners: &[[f64; 2]], ratio: f64, variation: &str, color_speed: f64) -> Appeal {
-        let xform = |(index, corner): (usize, &[f64; 2])| Xform {
-            color: index as f64 / corners.len() as f64,
-            color_speed,
-            terms: vec![Term::find(variation, 1.0, &[]).unwrap().with_defaults_of(Dialect::Flam3)],
-            ..Xform::affine(
-                DAffine2::from_mat2_translation(
-                    DMat2::IDENTITY * ratio,
-                    DVec2::from(*corner) * (1.0 - ratio),
-                ),
-                1.0,
-            )
+        let xform = |(index, corner): (usize, &[f64; 2])| {
+            let offset = DVec2::from(*corner) * (1.0 - ratio);
+            let map = DAffine2::from_mat2_translation(DMat2::IDENTITY * ratio, offset);
+            let term = Term::find(variation, 1.0, &[]).unwrap().with_defaults_of(Dialect::Flam3);
+            let color = index as f64 / corners.len() as f64;
+            Xform { color, color_speed, terms: vec![term], ..Xform::affine(map, 1.0) }
         };
         let xforms = corners.iter().enumerate().map(xform).collect();
         let genome = Genome { xforms, ..Genome::default() };
@@ -152,10 +145,8 @@ mod tests {
         let fair = Appeal::FAIR;
         assert!(appeal(&triangle, 0.5, "linear", 0.5).reaches(&fair));
         let thread = appeal(&[[0.0, 0.0], [1.0, 1.0]], 0.5, "linear", 0.5);
-        assert!(
-            (thread.spread * SIDE as f64 - 1.0).abs() < 0.02 && !thread.reaches(&fair),
-            "{thread:?}"
-        );
+        assert!((thread.spread * SIDE as f64 - 1.0).abs() < 0.02, "{thread:?}");
+        assert!(!thread.reaches(&fair), "{thread:?}");
         let even = appeal(&[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [1.0, 1.0]], 0.5, "linear", 0.5);
         assert!(even.spread > 0.95 && even.detail < 0.1 && !even.reaches(&fair), "{even:?}");
         assert!((even.high_density - 1.25).abs() < 0.1, "{even:?}");

@@ -6,4 +6,3 @@
 pub mod appeal;
 pub mod invent;
 pub mod mutate;
-mod terms;

@@ -1,4 +1,4 @@
-//! Changing a flame by chance.
+//! Changes a flame by chance.
 
 use super::invent::any_xform;
 use crate::figures::flame::genome::Xform;
@@ -36,8 +36,10 @@ pub fn mutate(xforms: &mut Vec<Xform>, dice: &mut Dice, strength: f64) {
             }
             4 | 5 => {
                 let amount = rounded(0.02 + change(0.4).abs());
-                let is_new = |name: &str| xform.terms.iter().all(|term| term.name != name);
-                xform.terms.extend(dice.term(amount).filter(|term| is_new(&term.name)));
+                let term = dice.term(amount);
+                if xform.terms.iter().all(|own| own.name != term.name) {
+                    xform.terms.push(term);
+                }
             }
             6 if may_grow => xforms.push(Xform { color: dice.number(0.0..1.0), ..any_xform(dice) }),
             _ => xform.map = nudged(xform.map, &mut change, 1.0),

@@ -5,12 +5,11 @@
 //! there is room for that; otherwise some threads share one, and add to it atomically.
 
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-use super::splatter::Splatter;
-use super::word::{RowTotals, Word, fields, no_totals, pack};
 use crate::device::recycler::{Recycled, Recycler};
 use crate::figures::flame::film::{HITS, Histogram, Sums};
 use crate::figures::plan::CPU_TILE_BYTES;
@@ -18,15 +17,16 @@ use crate::film::fading::{Fading, faded};
 use crate::film::tile::Region;
 use crate::platform::pages::Pages;
 
-/// Each thread may add to a half-full word before any of them spills it.
+/// At most this many threads share a copy. Each may add to a half-full word before any of them
+/// spills it.
 const MAX_SHARERS: usize = 64;
 
 /// Points out of view go to this many spare cells, so that they do not wait on each other.
-pub const SPARES: usize = 16;
+const SPARES: usize = 16;
 
 pub struct Bins {
     region: Region,
-    /// Words in a cell.
+    /// A cell has this many words.
     depth: usize,
     copies: Vec<Recycled<Pages>>,
     totals: Vec<RowTotals>,
@@ -53,7 +53,7 @@ impl Bins {
         Self::depth(is_translucent) * size_of::<Word>() * (Self::min_copies() + 4)
     }
 
-    /// For so many `threads`.
+    /// Makes an empty histogram for some `threads` to fill.
     pub fn new(region: Region, is_translucent: bool, threads: usize, recycler: &Recycler) -> Self {
         let depth = Self::depth(is_translucent);
         let bytes = (region.cells() + SPARES) * depth * size_of::<Word>();
@@ -76,10 +76,13 @@ impl Bins {
         let is_shared = threads > self.copies.len();
         let totals = self.totals.as_slice();
         let row_words = self.region.width as usize * self.depth;
-        let copies = self
-            .copies
-            .iter_mut()
-            .map(|pages| Splatter::new(pages.atomics(), is_shared, totals, row_words));
+        let copies = self.copies.iter_mut().map(|pages| Splatter {
+            words: pages.atomics(),
+            is_shared,
+            totals,
+            row_words,
+            spills: Vec::new(),
+        });
         copies.collect::<Vec<_>>().into_iter().cycle().take(threads).collect()
     }
 
@@ -87,15 +90,11 @@ impl Bins {
     pub fn fade(&mut self, fading: Fading) {
         let depth = self.depth;
         let row_words = self.region.width as usize * self.depth;
-        let mut copies: Vec<_> = self
-            .copies
-            .iter_mut()
-            .map(|pages| pages.items::<Word>().chunks_mut(row_words))
-            .collect();
-        let rows = self
-            .totals
-            .iter()
-            .map(|totals| (totals, Vec::from_iter(copies.iter_mut().filter_map(Iterator::next))));
+        let copies =
+            self.copies.iter_mut().map(|pages| pages.items::<Word>().chunks_mut(row_words));
+        let mut copies = Vec::from_iter(copies);
+        let mut next_row = || Vec::from_iter(copies.iter_mut().filter_map(Iterator::next));
+        let rows = self.totals.iter().map(|totals| (totals, next_row()));
         Vec::from_iter(rows).into_par_iter().enumerate().for_each(|(row, (totals, mut copies))| {
             let mut share = 0.0;
             for place in 0..row_words {
@@ -163,6 +162,142 @@ impl Histogram for BinsView<'_> {
                 give(column, [first[0], first[1], first[2], first[3], alpha, strength]);
             }
         }
+    }
+}
+
+pub type Word = u64;
+
+/// This word has 1 in each field.
+pub const ONES: Word = 0x0001_0001_0001_0001;
+
+#[inline]
+pub fn pack(fields: &[u16]) -> Word {
+    fields.iter().rev().fold(0, |word, field| word << 16 | Word::from(*field))
+}
+
+#[inline]
+fn fields(word: Word) -> [u64; 4] {
+    [0, 16, 32, 48].map(|shift| word >> shift & 0xffff)
+}
+
+/// The wide totals of one row, four for each of its words. A row that never spills takes no memory.
+type RowTotals = OnceLock<Box<[AtomicU64]>>;
+
+fn no_totals(row_words: usize) -> Box<[AtomicU64]> {
+    (0..4 * row_words).map(|_| AtomicU64::new(0)).collect()
+}
+
+const HALF_FULL: Word = ONES << 15;
+
+/// How many spills a thread gathers before it adds them to the totals.
+const SPILLS: usize = 256;
+
+/// Adds one thread's hits to the histogram.
+#[derive(Clone)]
+pub struct Splatter<'a> {
+    words: &'a [AtomicU64],
+    /// Whether other threads add to the same `words`.
+    is_shared: bool,
+    totals: &'a [RowTotals],
+    row_words: usize,
+    /// Half-full words and their places. They are added to the totals many at a time, so that the
+    /// waits for memory overlap. Dropping this adds the rest.
+    spills: Vec<(usize, Word)>,
+}
+
+/// Brings words into the cache a few at a time, while other work is done.
+pub struct Prefetcher<'a> {
+    words: &'a [AtomicU64],
+    places: &'a [u32],
+}
+
+impl<'a> Splatter<'a> {
+    pub fn prefetcher<'b>(&self, places: &'b [u32]) -> Prefetcher<'b>
+    where
+        'a: 'b,
+    {
+        Prefetcher { words: self.words, places }
+    }
+
+    /// Adds each word at its place.
+    #[inline(always)]
+    pub fn add(&mut self, hits: impl Iterator<Item = (usize, Word)>) {
+        let words = self.words;
+        let spills = &mut self.spills;
+        if self.is_shared {
+            // Threads would fight over the spare cells.
+            let spares = self.totals.len() * self.row_words;
+            for (place, more) in hits.filter(|(place, _)| *place < spares) {
+                if (words[place].fetch_add(more, Relaxed) + more) & HALF_FULL != 0 {
+                    note(spills, place, words[place].swap(0, Relaxed));
+                }
+            }
+        } else {
+            for (place, more) in hits {
+                let word = &words[place];
+                let sum = word.load(Relaxed) + more;
+                word.store(sum, Relaxed);
+                if sum & HALF_FULL != 0 {
+                    word.store(0, Relaxed);
+                    note(spills, place, sum);
+                }
+            }
+        }
+        if self.spills.len() >= SPILLS {
+            self.spill();
+        }
+    }
+
+    #[inline(never)]
+    fn spill(&mut self) {
+        let totals = self.totals;
+        let row_words = self.row_words;
+        let zeros = || no_totals(row_words);
+        let find = |(place, word): (usize, Word)| {
+            let own =
+                &totals.get(place / row_words)?.get_or_init(zeros)[4 * (place % row_words)..][..4];
+            prefetch(own.as_ptr());
+            Some((own, word))
+        };
+        for (own, word) in Vec::from_iter(self.spills.drain(..).filter_map(find)) {
+            own.iter()
+                .zip(fields(word))
+                .for_each(|(total, field)| _ = total.fetch_add(field, Relaxed));
+        }
+    }
+}
+
+impl Drop for Splatter<'_> {
+    fn drop(&mut self) {
+        self.spill();
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn note(spills: &mut Vec<(usize, Word)>, place: usize, word: Word) {
+    spills.push((place, word));
+}
+
+impl Prefetcher<'_> {
+    /// Prefetches the next `count` words.
+    #[inline(always)]
+    pub fn fetch(&mut self, count: usize) {
+        let (next, rest) = self.places.split_at(count.min(self.places.len()));
+        next.iter().for_each(|place| prefetch(self.words.as_ptr().wrapping_add(*place as usize)));
+        self.places = rest;
+    }
+}
+
+#[inline(always)]
+#[cfg_attr(target_arch = "x86_64", expect(unsafe_code))]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+fn prefetch(word: *const AtomicU64) {
+    // SAFETY: every x86-64 CPU has the instruction. It is only a hint, and no address can make it
+    // fault.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(word.cast(), std::arch::x86_64::_MM_HINT_T0);
     }
 }
 

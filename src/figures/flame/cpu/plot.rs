@@ -1,14 +1,11 @@
-//! From a pool's walkers to hits in the histogram.
+//! Turns a pool's walkers into hits in the histogram.
 
 use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
 
-use super::pool::Pool;
-use super::splatter::Splatter;
-use super::tapes::Tapes;
-use super::walkers::{ROOM, Walkers};
-use super::word::{ONES, Word};
+use super::bins::{ONES, Splatter, Word};
+use super::pool::{ROOM, Tapes, WalkerPool, Walkers};
 use crate::figures::flame::genome::SHADES;
-use crate::figures::flame::plan::flame::FlamePlan;
+use crate::figures::flame::plan::FlamePlan;
 use crate::figures::flame::plan::rules::INPUTS;
 use crate::figures::flame::plan::runs::{Batch, PLOTTING, SHADING};
 use crate::film::tile::Tile;
@@ -39,7 +36,7 @@ impl Plotter<'_> {
         &self,
         simd: S,
         tapes: &Tapes,
-        pool: &mut Pool,
+        pool: &mut WalkerPool,
         step: u32,
         hits: &mut Hits,
     ) -> u64 {
@@ -59,9 +56,7 @@ impl Plotter<'_> {
             let count = (walkers.count - first).min(POINTS);
             let vectors = count.div_ceil(LANES);
             let (state, inputs) = registers.inputs::<INPUTS>();
-            for (input, parts) in
-                inputs.into_iter().zip(&walkers.point).take(INPUTS - usize::from(!tapes.has_depth))
-            {
+            for (input, parts) in inputs.into_iter().zip(&walkers.point).take(tapes.coordinates()) {
                 input[..count].copy_from_slice(&parts[first..][..count]);
             }
             let keys = &walkers.key[first..].as_chunks::<LANES>().0[..vectors];
@@ -130,7 +125,8 @@ impl Hits {
         &self.places[..self.count]
     }
 
-    /// Adds one, as [`Plotter::plot`] would with these random `bits`. Returns whether it is full.
+    /// Adds one hit, as [`Plotter::plot`] would with these random `bits`. Returns whether the list
+    /// is full.
     #[inline]
     pub fn push(
         &mut self,
@@ -148,7 +144,7 @@ impl Hits {
         self.count == ROOM
     }
 
-    /// Adds them all, and forgets them.
+    /// Adds all the hits to the histogram, and empties the list.
     #[inline(never)]
     pub fn splat(&mut self, tapes: &Tapes, is_translucent: bool, splatter: &mut Splatter<'_>) {
         let places = &self.places[..std::mem::take(&mut self.count)];
@@ -164,16 +160,14 @@ impl Hits {
         // However faint a hit is, it is counted as one.
         for (word, count) in [(0, 256 << 48), (1, 0)] {
             splatter.add(hits.clone().zip(&self.strengths).map(|((place, shade), strength)| {
-                (
-                    place + word,
-                    dithered(scaled(entry(word, shade) - count, *strength) + count, shade),
-                )
+                let faint = scaled(entry(word, shade) - count, *strength) + count;
+                (place + word, dithered(faint, shade))
             }));
         }
     }
 }
 
-/// Each field of `word` times `strength`.
+/// Multiplies each field of `word` by `strength`.
 #[inline(always)]
 fn scaled(word: Word, strength: f32) -> Word {
     const EVEN: Word = 0x0000_ffff_0000_ffff;

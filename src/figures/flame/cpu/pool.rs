@@ -1,24 +1,176 @@
-//! Runs that one thread plays side by side.
+//! Plays many runs side by side on one thread.
 //!
 //! At each step the walkers are sorted by the xform that they chose, so that each xform's tape runs
-//! as vector code over all its walkers. A walker carries its run's key, so its place does not matter.
+//! as vector code over all its walkers. A walker carries its run's key, so its place does not
+//! matter.
 
 use std::ops::Range;
 
-use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
+use fearless_simd::{f32x16, i32x16, prelude::*, u8x64, u16x8, u32x16};
 
-use super::splatter::Prefetcher;
-use super::tapes::Tapes;
-use super::walkers::{ROOM, WALKERS, Walkers};
-use crate::figures::flame::plan::flame::FlamePlan;
-use crate::figures::flame::plan::rules::INPUTS;
-use crate::figures::flame::plan::runs::{ATTEMPTS, fresh_point};
-use crate::formula::tape::{LANES, POINTS, Registers};
+use super::bins::{Prefetcher, Word, pack};
+use crate::figures::flame::genome::{Play, SHADES};
+use crate::figures::flame::plan::rules::{FARTHEST, INPUTS};
+use crate::figures::flame::plan::runs::{ATTEMPTS, Choices, fresh_point};
+use crate::figures::flame::plan::{FlamePlan, Subframe};
+use crate::formula::graph::{Numbers, Program};
+use crate::formula::tape::{LANES, POINTS, Registers, Tape};
 use crate::math::stream::{mix, mix_lanes};
 
-pub struct Pool {
-    pub instant: usize,
-    /// Those that have taken the step, and those that have yet to.
+/// One subframe of a flame, compiled for the CPU.
+pub struct Tapes {
+    pub xforms: Vec<Tape>,
+    pub strengths: Vec<f32>,
+    pub projection: Tape,
+    pub has_depth: bool,
+    pub choices: Choices,
+    /// Each of a cell's words, for each shade.
+    pub shades: [[Word; SHADES]; 2],
+}
+
+impl Tapes {
+    pub fn new(subframe: &Subframe, play: &Play) -> Self {
+        let mut rules = subframe.rules(play, Numbers::Folded);
+        let strength = |xform: &Program| xform.graph.known(xform.outputs[INPUTS]).unwrap_or(1.0);
+        let strengths = rules.xforms.iter().map(|xform| strength(xform) as f32).collect();
+        let kept = if rules.has_depth { INPUTS } else { INPUTS - 1 };
+        rules.xforms.iter_mut().for_each(|xform| xform.outputs.truncate(kept));
+        let mut shades = [[0; SHADES]; 2];
+        for (index, shade) in subframe.shades().enumerate() {
+            shades[0][index] = pack(&shade[..4]);
+            shades[1][index] = pack(&shade[4..]);
+        }
+        Self {
+            xforms: rules.xforms.iter().map(|xform| Tape::new(xform, INPUTS)).collect(),
+            strengths,
+            projection: Tape::new(&rules.projection, INPUTS),
+            has_depth: rules.has_depth,
+            choices: rules.choices,
+            shades,
+        }
+    }
+
+    /// Returns how many of a point's parts are in use. The last, z, may not be.
+    #[inline(always)]
+    pub fn coordinates(&self) -> usize {
+        INPUTS - usize::from(!self.has_depth)
+    }
+
+    pub fn registers(&self) -> Registers {
+        Registers::new(self.xforms.iter().chain([&self.projection]))
+    }
+}
+
+/// A pool has at most this many walkers. More would fill the vectors better, but leave the cache.
+pub const WALKERS: usize = 2048;
+
+/// An array has room for a last vector that is only partly in use.
+pub const ROOM: usize = WALKERS + 64 + LANES;
+
+/// For each byte, the places of its set bits.
+static SET_BITS: [[u16; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut index = 0usize;
+    while index < 256 * 8 {
+        let byte = index / 8;
+        let bit = index % 8;
+        table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u16;
+        index += 1;
+    }
+    table
+};
+
+/// The states of many runs, laid out for vectors.
+#[derive(Clone)]
+#[repr(C, align(64))]
+pub struct Walkers {
+    /// x, y, the colour and z.
+    pub point: [[f32; ROOM]; INPUTS],
+    pub key: [u32; ROOM],
+    /// The strength of the last step's hit.
+    pub strength: [f32; ROOM],
+    /// With xaos, the row of choices for the next step, and the one that the last step used.
+    pub row: [u16; ROOM],
+    pub last_row: [u16; ROOM],
+    /// The xform of the next step.
+    pub choice: [u8; ROOM],
+    pub count: usize,
+}
+
+impl Walkers {
+    fn empty() -> Box<Self> {
+        Box::new(Self {
+            point: [[0.0; ROOM]; INPUTS],
+            key: [0; ROOM],
+            strength: [0.0; ROOM],
+            row: [0; ROOM],
+            last_row: [0; ROOM],
+            choice: [0; ROOM],
+            count: 0,
+        })
+    }
+
+    fn place(&mut self, index: usize, point: [f32; INPUTS]) {
+        self.point.iter_mut().zip(point).for_each(|(parts, part)| parts[index] = part);
+    }
+
+    fn push(&mut self, point: [f32; INPUTS], key: u32, row: u16, choice: usize) {
+        self.place(self.count, point);
+        self.key[self.count] = key;
+        self.row[self.count] = row;
+        self.choice[self.count] = choice as u8;
+        self.count += 1;
+    }
+
+    /// Removes a walker, and moves the last one to its place.
+    fn remove(&mut self, index: usize) {
+        self.count -= 1;
+        let last = self.count;
+        self.point.iter_mut().for_each(|parts| parts[index] = parts[last]);
+        self.key[index] = self.key[last];
+        self.strength[index] = self.strength[last];
+        self.row[index] = self.row[last];
+        self.last_row[index] = self.last_row[last];
+        self.choice[index] = self.choice[last];
+    }
+
+    /// Returns a bit for each of the vector's walkers whose point is bad.
+    #[inline(always)]
+    fn bad_lanes<S: Simd>(&self, simd: S, first: usize, has_depth: bool) -> u64 {
+        let load = |part: usize| &self.point[part][first..first + LANES];
+        let mut is_good = f32x16::from_slice(simd, load(0)).abs().simd_le(FARTHEST)
+            & f32x16::from_slice(simd, load(1)).abs().simd_le(FARTHEST);
+        if has_depth {
+            is_good &= f32x16::from_slice(simd, load(3)).abs().simd_le(FARTHEST);
+        }
+        !is_good.to_bitmask() & ((1 << LANES.min(self.count - first)) - 1)
+    }
+
+    /// Lists the walkers that chose an xform, and returns how many they are.
+    #[inline(always)]
+    fn list<S: Simd>(&self, simd: S, xform: usize, members: &mut [u16; ROOM]) -> usize {
+        let mut count = 0;
+        for (first, choices) in (0..self.count).step_by(64).zip(self.choice.as_chunks::<64>().0) {
+            let chose = u8x64::load_array_ref(simd, choices).simd_eq(xform as u8).to_bitmask();
+            let chose = chose & u64::MAX >> (first + 64).saturating_sub(self.count);
+            // Eight places are written each time, and the next time overwrites those not in use.
+            let free = &mut members[count.min(WALKERS)..][..64 + 8];
+            let mut places = u16x8::splat(simd, first as u16);
+            for (index, byte) in chose.to_le_bytes().into_iter().enumerate() {
+                let before = (chose & ((1 << (8 * index)) - 1)).count_ones() as usize;
+                (u16x8::load_array_ref(simd, &SET_BITS[byte as usize]) + places)
+                    .store_slice(&mut free[before..][..8]);
+                places += 8;
+            }
+            count += chose.count_ones() as usize;
+        }
+        count
+    }
+}
+
+pub struct WalkerPool {
+    pub subframe: usize,
+    /// The walkers that have taken the step, and those that have yet to.
     pub walkers: Box<Walkers>,
     waiting: Box<Walkers>,
     pub registers: Registers,
@@ -35,9 +187,9 @@ pub struct Attempt<'a> {
     pub number: u32,
 }
 
-impl Pool {
+impl WalkerPool {
     pub fn new(
-        instant: usize,
+        subframe: usize,
         runs: impl Iterator<Item = u64>,
         tapes: &Tapes,
         plan: &FlamePlan,
@@ -46,16 +198,12 @@ impl Pool {
         let stream = plan.stream;
         for key in runs.map(|run| stream.key(run)) {
             let [x, y, color] = stream.start(key, &plan.play).map(|part| part as f32);
-            walkers.push(
-                [x, y, color, 0.0],
-                key,
-                0,
-                tapes.choices.choose(0, mix(key ^ stream.salt(0, 0))),
-            );
+            let choice = tapes.choices.choose(0, mix(key ^ stream.salt(0, 0)));
+            walkers.push([x, y, color, 0.0], key, 0, choice);
         }
         let waiting = Walkers::empty();
         let members = Box::new([0; ROOM]);
-        Self { instant, walkers, waiting, registers: tapes.registers(), members }
+        Self { subframe, walkers, waiting, registers: tapes.registers(), members }
     }
 
     /// Takes a step, from its `first` attempt. Meanwhile the last step's cells come into the cache.
@@ -73,7 +221,7 @@ impl Pool {
                 }
             }
             self.waiting.count = 0;
-            // From the end, so that a walker that is moved has been looked at.
+            // This goes from the end, so that a walker that is moved has been looked at.
             for vector in (done..self.walkers.count).step_by(LANES).rev() {
                 let bad = self.walkers.bad_lanes(simd, vector, attempt.tapes.has_depth);
                 if bad != 0 {
@@ -123,13 +271,10 @@ impl Pool {
         let tape = &tapes.xforms[xform];
         let share = members.len().div_ceil(tape.len().max(1));
         tape.run(simd, registers, members.len(), || prefetcher.fetch(share));
-        for (part, parts) in
-            after.point.iter_mut().enumerate().take(INPUTS - usize::from(!tapes.has_depth))
-        {
+        for (part, parts) in after.point.iter_mut().enumerate().take(tapes.coordinates()) {
             let values = registers.output(tape, part).as_chunks::<LANES>().0;
-            for (to, from) in
-                parts[first..].as_chunks_mut::<LANES>().0.iter_mut().zip(values).take(vectors)
-            {
+            let targets = parts[first..].as_chunks_mut::<LANES>().0;
+            for (to, from) in targets.iter_mut().zip(values).take(vectors) {
                 f32x16::load_array_ref(simd, from).store_array(to);
             }
         }
@@ -158,12 +303,8 @@ impl Pool {
             let [x, y] = fresh_point(key ^ salt, &plan.play).map(|part| part as f32);
             let point = [x, y, walkers.point[2][index], 0.0];
             if number + 1 < ATTEMPTS {
-                self.waiting.push(
-                    point,
-                    key,
-                    row,
-                    tapes.choices.choose(row.into(), mix(key ^ next_salt)),
-                );
+                let choice = tapes.choices.choose(row.into(), mix(key ^ next_salt));
+                self.waiting.push(point, key, row, choice);
                 walkers.remove(index);
             } else {
                 walkers.place(index, point);

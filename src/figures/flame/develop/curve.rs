@@ -1,7 +1,7 @@
 //! The tone curves: the logarithm for each cell, and gamma for each pixel.
 //!
-//! They act on sRGB levels and not on linear light, since that is the look that flames are made for.
-//! `shaders/flame/gather.wgsl` and `shaders/flame/light.wgsl` are the twins.
+//! They act on sRGB levels and not on linear light, since that is the look that flames are made
+//! for. `shaders/flame/gather.wgsl` and `shaders/flame/light.wgsl` are the twins.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
@@ -10,13 +10,13 @@ use crate::figures::flame::film::{ALPHA, FULL, HITS, STRENGTH, Sums};
 use crate::figures::flame::look::{Backdrop, Curves};
 use crate::math::srgb;
 
-/// Entries in the table of the tone curves.
+/// The table of the tone curves has this many entries.
 const LEVELS: usize = 256;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub struct Curve {
-    /// In sRGB levels, with straight alpha.
+    /// The background, in sRGB levels with straight alpha.
     pub background: [f32; 4],
     /// Factors of red, green and blue, and of the share of the background that is hidden.
     pub balance: [f32; 4],
@@ -26,13 +26,13 @@ pub struct Curve {
     /// One over gamma.
     pub power: f32,
     pub threshold: f32,
-    /// Of the straight line that replaces the power below the threshold.
+    /// The slope of the straight line that replaces the power below the threshold.
     pub slope: f32,
     pub vibrancy: f32,
     pub highlight_power: f32,
     /// A cell gains this light, divided by one more than its hits.
     pub glow: f32,
-    /// What is added to a pixel's.
+    /// This is added to a pixel's saturation.
     pub saturation: f32,
     /// Whether each part of the [`Finish`] is in use.
     pub has_backdrop: u32,
@@ -58,7 +58,7 @@ impl Finish {
         }
     }
 
-    /// For a colour from 0 to 1.
+    /// Applies the curves to a colour from 0 to 1.
     fn curved(&self, color: Vec3) -> Vec3 {
         let level = |channel: usize| {
             let place = color[channel] * (LEVELS - 1) as f32;
@@ -71,22 +71,24 @@ impl Finish {
 }
 
 impl Curve {
-    /// A cell's colour and alpha after the logarithm, and its hits, each by its strength.
+    /// Returns a cell's colour and alpha after the logarithm, and its hits weighted by their
+    /// strength.
     #[inline]
     pub fn light(&self, sums: Sums, is_translucent: bool) -> (Vec4, f32) {
         // No sum comes near 2^63, and a signed number converts faster.
         let sums = sums.map(|sum| sum as i64 as f32);
-        let [alpha, hits] = match is_translucent {
-            true => [sums[ALPHA], sums[STRENGTH]].map(|sum| sum / FULL as f32),
-            false => [sums[HITS]; 2],
+        let [alpha, hits] = if is_translucent {
+            [sums[ALPHA], sums[STRENGTH]].map(|sum| sum / FULL as f32)
+        } else {
+            [sums[HITS]; 2]
         };
         let color = Vec3::new(sums[0], sums[1], sums[2]) * (1.0 / FULL as f32);
         let light = self.brightness * (alpha * self.density).ln_1p() + self.glow / (alpha + 1.0);
         (if alpha > 0.0 { color.extend(alpha) * (light / alpha) } else { Vec4::ZERO }, hits)
     }
 
-    /// A pixel's colour from 0 to 256 and beyond, and its straight alpha from 0 to 1. Its `place` runs
-    /// from (0, 0) at the top left to (1, 1).
+    /// Returns a pixel's colour from 0 to 256 and beyond, and its straight alpha from 0 to 1. Its
+    /// `place` runs from (0, 0) at the top left to (1, 1).
     #[inline]
     pub fn pixel(&self, light: Vec4, finish: &Finish, place: Vec2) -> Vec4 {
         let background = match self.has_backdrop {
@@ -160,12 +162,12 @@ fn saturated(color: Vec3, more: f32) -> Vec3 {
     (lightness + hue * (chroma + more * room).clamp(0.0, room)).clamp(Vec3::ZERO, Vec3::ONE)
 }
 
-/// flam3 rounds down.
+/// Converts a pixel to bytes. It rounds down, as flam3 does.
 pub fn to_bytes(pixel: Vec4) -> [u8; 4] {
     pixel.with_w(255.0 * pixel.w).to_array().map(|level| level as u8)
 }
 
-/// Premultiplied linear light, in which an opaque highlight may pass white.
+/// Converts a pixel to premultiplied linear light, in which an opaque highlight may pass white.
 pub fn to_light(pixel: Vec4) -> Vec4 {
     srgb::to_light((pixel / 256.0).with_w(pixel.w))
 }

@@ -6,7 +6,7 @@ use crate::scene::filter::sinc;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Filter {
-    /// In pixels.
+    /// The radius, in pixels.
     pub radius: f64,
     pub shape: &'static Shape,
 }
@@ -42,7 +42,8 @@ pub static FILTERS: [Shape; 14] = [
 ];
 
 impl Shape {
-    /// Whether it is one of those that never sharpen, which every program calls by the same names.
+    /// Returns whether it is one of those that never sharpen, which every program calls by the same
+    /// names.
     pub fn only_smooths(&self) -> bool {
         FILTERS[..7].iter().any(|shape| shape.name == self.name)
     }
@@ -52,7 +53,7 @@ fn bell(t: f64) -> f64 {
     if t.abs() < 0.5 { 0.75 - t * t } else { (1.5 - t.abs()).max(0.0).powi(2) / 2.0 }
 }
 
-/// Mitchell and Netravali's family (1988).
+/// Evaluates a cubic of Mitchell and Netravali's family (1988).
 fn cubic(t: f64, b: f64, c: f64) -> f64 {
     let falling = match t.abs() {
         ..1.0 => [12.0 - 9.0 * b - 6.0 * c, 12.0 * b + 6.0 * c - 18.0, 0.0, 6.0 - 2.0 * b],
@@ -71,13 +72,13 @@ fn lanczos(t: f64, lobes: f64) -> f64 {
 }
 
 impl Filter {
-    /// The cells that it takes in along each axis. They are centred on the pixel.
+    /// Returns the cells that it takes in along each axis. They are centred on the pixel.
     pub fn width(&self, supersample: u32) -> u32 {
         let width = (2.0 * self.shape.support * f64::from(supersample) * self.radius) as u32 + 1;
         width + (width + supersample) % 2
     }
 
-    /// One for each of those cells. They add up to 1.
+    /// Returns a weight for each of those cells. They add up to 1.
     pub fn weights(&self, supersample: u32) -> Vec<f64> {
         let width = self.width(supersample);
         let weight = |cell: u32| {

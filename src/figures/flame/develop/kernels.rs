@@ -1,7 +1,8 @@
-//! How one cell's light is shared among the pixels around it.
+//! Shares one cell's light among the pixels around it.
 //!
 //! Density estimation and the spatial filter are both linear, so one kernel does the two at once.
-//! It has a weight for each pixel and not for each cell, which saves the square of the supersampling.
+//! It has a weight for each pixel and not for each cell, which saves the square of the
+//! supersampling.
 
 use std::ops::Range;
 
@@ -21,7 +22,7 @@ pub struct Estimator {
 }
 
 pub struct Kernels {
-    /// The first is the widest.
+    /// The first kernel is the widest.
     pub kernels: Vec<Kernel>,
     /// For each kernel but the last, the most hits around a cell that takes it.
     pub max_hits: Vec<f32>,
@@ -37,12 +38,12 @@ pub struct Kernel {
 }
 
 impl Estimator {
-    /// The radius of the widest and of the narrowest disc, in cells.
+    /// Returns the radius of the widest and of the narrowest disc, in cells.
     fn radii(&self, supersample: u32) -> [f64; 2] {
         [self.radius, self.minimum].map(|radius| radius * f64::from(supersample) + 1.0)
     }
 
-    /// Each disc's radius, and the most hits that it is for.
+    /// Returns each disc's radius, and the most hits that it is for.
     fn discs(&self, supersample: u32) -> Vec<(f64, f64)> {
         let [widest, narrowest] = self.radii(supersample);
         let beyond = |index: u32| libm::pow(f64::from(index - EXACT_COUNTS), 1.0 / self.curve);
@@ -51,7 +52,8 @@ impl Estimator {
             let exact = f64::from(EXACT_COUNTS);
             let (hits, most) = match index {
                 ..EXACT_COUNTS => (f64::from(index + 1), f64::from(index + 1)),
-                // The next disc begins at that count. Sums of hits have far coarser steps than this.
+                // The next disc begins at that count. Sums of hits have far coarser steps than
+                // this.
                 _ => (exact + 1.0 + beyond(index), exact + beyond(index + 1) - 1e-3),
             };
             let radius = widest / libm::pow(hits, self.curve);
@@ -64,13 +66,13 @@ impl Estimator {
     }
 }
 
-/// How many pixels a disc reaches, once it is filtered.
+/// Returns how many pixels a disc reaches, once it is filtered.
 fn reach(radius: f64, filter: &Filter, supersample: u32) -> u32 {
     let overhang = filter.width(supersample).saturating_sub(supersample) / 2;
     (radius.ceil() as u32 - 1 + overhang).div_ceil(supersample)
 }
 
-/// How many rows of cells around its own it takes to paint a pixel.
+/// Returns how many rows of cells around its own it takes to paint a pixel.
 pub fn halo(filter: &Filter, estimator: Option<Estimator>, supersample: u32) -> u32 {
     let widest = estimator.map_or(1.0, |estimator| estimator.radii(supersample)[0]);
     reach(widest, filter, supersample) * supersample + supersample / 2
@@ -79,18 +81,14 @@ pub fn halo(filter: &Filter, estimator: Option<Estimator>, supersample: u32) -> 
 impl Kernels {
     pub fn new(filter: &Filter, estimator: Option<Estimator>, supersample: u32) -> Self {
         let Some(estimator) = estimator else {
-            return Self {
-                kernels: vec![Kernel::new(1.0, 1.0, filter, supersample)],
-                max_hits: Vec::new(),
-            };
+            let kernels = vec![Kernel::new(1.0, 1.0, filter, supersample)];
+            return Self { kernels, max_hits: Vec::new() };
         };
         let discs = estimator.discs(supersample);
         let [widest, _] = estimator.radii(supersample);
+        let kernel = |(radius, _): &(f64, f64)| Kernel::new(*radius, widest, filter, supersample);
         Self {
-            kernels: discs
-                .par_iter()
-                .map(|(radius, _)| Kernel::new(*radius, widest, filter, supersample))
-                .collect(),
+            kernels: discs.par_iter().map(kernel).collect(),
             max_hits: discs[..discs.len() - 1].iter().map(|(_, most)| *most as f32).collect(),
         }
     }
@@ -99,7 +97,7 @@ impl Kernels {
         &self.kernels[0]
     }
 
-    /// The kernel for a cell with so many `hits` around it.
+    /// Returns the index of the kernel for a cell with this many `hits` around it.
     #[inline]
     pub fn index(&self, hits: f32) -> usize {
         let exact = self.max_hits.len().min(EXACT_COUNTS as usize);
@@ -113,7 +111,8 @@ impl Kernels {
 }
 
 impl Kernel {
-    /// For a disc of this `radius` in cells, among discs of which one is the `widest`.
+    /// Makes the kernel of a disc of this `radius` in cells, among discs of which one is the
+    /// `widest`.
     fn new(radius: f64, widest: f64, filter: &Filter, supersample: u32) -> Self {
         let bell = |x: i32, y: i32| {
             let distance = f64::from(x * x + y * y).sqrt() / radius;
@@ -133,7 +132,8 @@ impl Kernel {
         let side = 2 * reach as usize + 1;
         let cells = supersample as usize;
         let overhang = (filter.len() as i32 - cells as i32) / 2;
-        // For each cell of a pixel and each pixel around: the disc's columns that the filter takes in.
+        // A line is one cell of a pixel and one pixel around it. These are the disc's columns that
+        // the filter takes in for it.
         let taps = |line: usize| {
             let offset =
                 (line / side) as i32 - ((line % side) as i32 - reach as i32) * cells as i32;
@@ -143,11 +143,9 @@ impl Kernel {
                 .map(|(column, weight)| (column as usize, *weight))
         };
         let lines = cells * side;
-        let filtered = |row: &[f64]| {
-            Vec::from_iter(
-                (0..lines)
-                    .map(|line| taps(line).map(|(column, weight)| row[column] * weight).sum()),
-            )
+        let filtered = |row: &[f64]| -> Vec<f64> {
+            let sum = |line| taps(line).map(|(column, weight)| row[column] * weight).sum();
+            (0..lines).map(sum).collect()
         };
         let across: Vec<Vec<f64>> = disc.chunks(2 * half as usize + 1).map(filtered).collect();
         let weight = |index: usize| {
@@ -162,11 +160,8 @@ impl Kernel {
                 .filter(|pixel| taps(cell * side + *pixel as usize).next().is_some());
             reached.next().map_or(0..0, |first| first..reached.next_back().unwrap_or(first) + 1)
         };
-        Self {
-            reach,
-            weights: (0..lines * lines).map(weight).collect(),
-            spans: (0..cells).map(span).collect(),
-        }
+        let weights = (0..lines * lines).map(weight).collect();
+        Self { reach, weights, spans: (0..cells).map(span).collect() }
     }
 
     pub fn side(&self) -> usize {

@@ -1,4 +1,4 @@
-//! Painting a flame on the CPU: each cell that has hits adds its light to the pixels around it.
+//! Paints a flame on the CPU: each cell that has hits adds its light to the pixels around it.
 //!
 //! Beyond the picture's edges the histogram is taken as mirrored, so that they are no darker.
 
@@ -14,10 +14,10 @@ use crate::figures::flame::film::Histogram;
 use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tone::Tone;
 
-/// Rows of pixels that one thread paints at a time.
+/// One thread paints this many rows of pixels at a time.
 const BAND: usize = 16;
 
-/// Rows of cells that one thread lights at a time.
+/// One thread lights this many rows of cells at a time.
 const BLOCK: usize = 32;
 
 /// All that it takes to paint a flame. A [`Tone`] holds it.
@@ -41,17 +41,17 @@ struct Spot {
 
 struct LitRow {
     spots: Vec<Spot>,
-    /// That of its widest kernel.
+    /// The reach of its widest kernel.
     reach: u32,
 }
 
-/// The cell of the picture that stands at a place, which may be beyond its edges.
-pub fn mirrored(place: i64, size: u32) -> u32 {
+/// Returns the cell of the picture that stands at a place, which may be beyond its edges.
+fn mirrored(place: i64, size: u32) -> u32 {
     let place = place.rem_euclid(2 * i64::from(size)) as u32;
     if place < size { place } else { 2 * size - 1 - place }
 }
 
-/// The `histogram` holds the cells of these `rows` of pixels, and their halo.
+/// Paints `rows` of pixels. The `histogram` must hold their cells and their halo.
 pub fn paint(
     histogram: &impl Histogram,
     tone: &Tone,
@@ -76,11 +76,11 @@ pub fn paint(
 
 struct Painter<'a> {
     development: &'a Development,
-    /// Cells along a pixel.
+    /// A pixel is this many cells wide.
     side: u32,
-    /// Cells in a row.
+    /// A row has this many cells.
     width: u32,
-    /// Pixels beyond each edge whose light may reach the picture.
+    /// The light of this many pixels beyond each edge may reach the picture.
     margin: u32,
 }
 
@@ -92,7 +92,7 @@ struct HistogramRow {
 }
 
 impl Painter<'_> {
-    /// Some consecutive rows of cells.
+    /// Finds the light and the kernel of each cell in some consecutive rows.
     fn light(&self, histogram: &impl Histogram, rows: &[i64]) -> Vec<LitRow> {
         let Development { curve, kernels, height, .. } = self.development;
         let width = self.width as usize;
@@ -143,15 +143,13 @@ impl Painter<'_> {
                 spots.extend(found.map(|index| spot(&cells[index], at)));
             }
             let widest = spots.iter().map(|spot| spot.kernel).min();
-            LitRow {
-                reach: widest.map_or(0, |kernel| kernels.kernels[kernel as usize].reach),
-                spots,
-            }
+            let reach = widest.map_or(0, |kernel| kernels.kernels[kernel as usize].reach);
+            LitRow { spots, reach }
         };
         read.windows(2 * half + 1).map(row).collect()
     }
 
-    /// Some rows, of which `lit` has the cells and those of the margin.
+    /// Paints some `rows`. `lit` has their cells, and those of the margin.
     fn pixels<P: Copy + Send + Sync>(
         &self,
         lit: &[LitRow],

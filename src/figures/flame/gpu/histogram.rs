@@ -19,14 +19,14 @@ use crate::film::tile::Region;
 
 pub struct GpuHistogram {
     pub region: Region,
-    /// Words in a cell.
+    /// A cell has this many words.
     pub words: u32,
     /// The three levels of the upper rows, and then of the rest. The second bank is needed only
     /// where a device's buffers are too small for a whole tile.
     pub banks: [[Recycled<Buffer>; 3]; 2],
     /// The first row of the second bank.
     pub split: u32,
-    /// For what it takes to fill it and paint it.
+    /// This supplies the buffers that fill the histogram and paint it.
     pub recycler: Recycler,
 }
 
@@ -34,8 +34,8 @@ pub fn fade_variant() -> Shader {
     shader!("flame/fade", "film/fading", "flame/sums", "common/stream")
 }
 
-/// Some rows of it, on the host.
-pub struct Fetched {
+/// Some rows of the histogram, on the host.
+pub struct HostRows {
     region: Region,
     words: usize,
     levels: [Vec<u32>; 3],
@@ -64,7 +64,7 @@ impl GpuHistogram {
         Self { banks, region, words, split, recycler: recycler.clone() }
     }
 
-    /// It must not be banked.
+    /// Thins out the hits. The histogram must not be banked.
     pub fn fade(&self, gpu: &Gpu, fading: Fading) -> Result<()> {
         let [low, middle, high] = &self.banks[0];
         fader::fade(gpu, fade_variant(), fading, (&self.region, self.words), &[low, middle, high])
@@ -74,7 +74,7 @@ impl GpuHistogram {
         self.split < self.region.rows.end
     }
 
-    pub async fn fetch(&self, gpu: &Gpu, rows: Range<u32>) -> Result<Fetched> {
+    pub async fn fetch(&self, gpu: &Gpu, rows: Range<u32>) -> Result<HostRows> {
         let width = self.region.width;
         let held = &self.region.rows;
         let mut levels: [Vec<u32>; 3] = Default::default();
@@ -83,16 +83,19 @@ impl GpuHistogram {
                 (row.clamp(own.start, own.end) - own.start) as usize * (width * self.words) as usize
             };
             let words = word(rows.start)..word(rows.end);
-            for (level, buffer) in levels.iter_mut().zip(bank).filter(|_| !words.is_empty()) {
+            if words.is_empty() {
+                continue;
+            }
+            for (level, buffer) in levels.iter_mut().zip(bank) {
                 let read = gpu.read(buffer, words.clone()).await?;
                 if level.is_empty() { *level = read } else { level.extend(read) }
             }
         }
-        Ok(Fetched { region: Region { width, rows }, words: self.words as usize, levels })
+        Ok(HostRows { region: Region { width, rows }, words: self.words as usize, levels })
     }
 }
 
-/// The two sums that one word of each level holds, from the lowest level.
+/// Returns the two sums that one word of each level holds, from the lowest level.
 fn sums(words: [u32; 3]) -> [u64; 2] {
     // The first half's carries also ran into the second half.
     words.iter().rev().fold([0, 0], |[first, second], word| {
@@ -103,7 +106,7 @@ fn sums(words: [u32; 3]) -> [u64; 2] {
     })
 }
 
-impl Histogram for Fetched {
+impl Histogram for HostRows {
     fn width(&self) -> u32 {
         self.region.width
     }

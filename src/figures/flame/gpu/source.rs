@@ -1,4 +1,4 @@
-//! The shader that plays one flame, and the tables that it reads.
+//! Generates the shader that plays one flame, and the tables that it reads.
 //!
 //! The shader depends on which variations each xform has, and on none of their numbers. Xforms of
 //! one shape may share their code, and differ only in where their numbers lie.
@@ -6,17 +6,18 @@
 use std::fmt::Write;
 
 use crate::device::shader::{Shader, shader};
-use crate::figures::flame::plan::flame::{FlamePlan, Instant};
+use crate::figures::flame::plan::runs::Choices;
+use crate::figures::flame::plan::{FlamePlan, Subframe};
 use crate::formula::graph::Numbers;
 use crate::formula::wgsl::Wgsl;
 
-/// The bytes of a uniform buffer on any device.
+/// Any device allows a uniform buffer of this many bytes.
 const UNIFORM_BYTES: usize = 1 << 16;
 
 /// The most numbers that a software adapter copies before it begins.
 const MAX_HELD: usize = 1024;
 
-/// About the instructions that sorting takes for each step.
+/// Sorting takes about this many instructions for each step.
 const SORTING_COST: usize = 120;
 
 /// Up to this many xforms are chosen from by a scan, and more by bisection.
@@ -32,7 +33,7 @@ pub enum Tuning {
 
 pub struct FlameShader {
     pub shader: Shader,
-    /// For each instant: each xform's numbers, the projection's, the choices, and the shades.
+    /// Each subframe has each xform's numbers, the projection's, the choices, and the shades.
     pub tables: Vec<[u32; 4]>,
     pub is_uniform: bool,
     pub shapes: usize,
@@ -41,24 +42,26 @@ pub struct FlameShader {
 struct Code {
     xforms: Vec<Wgsl>,
     projection: Wgsl,
+    choices: Choices,
 }
 
 impl Code {
-    fn new(instant: &Instant, plan: &FlamePlan) -> Self {
-        let rules = instant.rules(&plan.play, Numbers::Kept);
+    fn new(subframe: &Subframe, plan: &FlamePlan) -> Self {
+        let rules = subframe.rules(&plan.play, Numbers::Kept);
         Self {
             xforms: rules.xforms.iter().map(Wgsl::new).collect(),
             projection: Wgsl::new(&rules.projection),
+            choices: rules.choices,
         }
     }
 
-    /// The words from one xform's numbers to the next's.
+    /// Returns the words from one xform's numbers to the next's.
     fn stride(&self) -> usize {
         self.xforms.iter().map(|xform| xform.numbers.len()).max().unwrap_or(0)
     }
 
-    /// One instant's tables, and where the projection, the choices and the shades begin.
-    fn tables(&self, instant: &Instant) -> (Vec<u32>, [usize; 3]) {
+    /// Returns one subframe's tables, and where the projection, the choices and the shades begin.
+    fn tables(&self, subframe: &Subframe) -> (Vec<u32>, [usize; 3]) {
         let mut words = Vec::new();
         let stride = self.stride();
         for (count, xform) in (1..).zip(&self.xforms) {
@@ -68,24 +71,21 @@ impl Code {
         let projection = words.len();
         words.extend(self.projection.numbers.iter().map(|number| number.to_bits()));
         let choices = words.len();
-        for mut row in instant.choices().rows {
+        for mut row in self.choices.rows.clone() {
             row.resize(self.xforms.len().next_power_of_two(), i32::MAX);
             words.extend(row.into_iter().map(i32::cast_unsigned));
         }
         words.resize(words.len().next_multiple_of(4), 0);
         let shades = words.len();
-        for shade in instant.shades() {
-            let pairs = shade
-                .as_chunks()
-                .0
-                .iter()
-                .map(|[low, high]| u32::from(*low) | u32::from(*high) << 16);
-            words.extend(pairs.chain([0]));
+        for shade in subframe.shades() {
+            let pair = |[low, high]: &[u16; 2]| u32::from(*low) | u32::from(*high) << 16;
+            words.extend(shade.as_chunks().0.iter().map(pair).chain([0]));
         }
         (words, [projection, choices, shades])
     }
 
-    /// The xforms that each case of the switch is for. Fewer than `least` do not share a case.
+    /// Returns the xforms that each case of the switch is for. Fewer than `least` do not share a
+    /// case.
     fn cases(&self, least: usize) -> Vec<Vec<usize>> {
         let mut shapes: Vec<Vec<usize>> = Vec::new();
         for (index, xform) in self.xforms.iter().enumerate() {
@@ -109,26 +109,21 @@ impl Code {
         let mut shapes = String::new();
         let stride = self.stride();
         for (shape, members) in cases.iter().enumerate() {
-            _ = writeln!(
-                text,
-                "fn shape_{shape}{HEAD} -> array<f32, 5> {{\n{}}}",
-                self.xforms[members[0]].body
-            );
+            let body = &self.xforms[members[0]].body;
+            _ = writeln!(text, "fn shape_{shape}{HEAD} -> array<f32, 5> {{\n{body}}}");
             let listed: Vec<String> = members.iter().map(|member| format!("{member}u")).collect();
-            let case = if shape == 0 {
-                "default".to_owned()
-            } else {
-                format!("case {}", listed.join(", "))
+            let case = match shape {
+                0 => "default".to_owned(),
+                _ => format!("case {}", listed.join(", ")),
             };
             let member = if let [only] = &listed[..] { only } else { "choice" };
-            _ = writeln!(
-                calls,
-                "{case}: {{ return shape_{shape}(point, state, origin + {member} * {stride}u); }}"
-            );
+            let call = format!("shape_{shape}(point, state, origin + {member} * {stride}u)");
+            _ = writeln!(calls, "{case}: {{ return {call}; }}");
             _ = writeln!(shapes, "{case}: {{ return {shape}u; }}");
         }
         text + &format!(
-            "fn apply_xform(choice: u32, point: vec4f, state: u32, origin: u32) -> array<f32, 5> {{\nswitch choice {{\n{calls}}}\n}}\n\
+            "fn apply_xform(choice: u32, point: vec4f, state: u32, origin: u32) -> array<f32, 5> \
+             {{\nswitch choice {{\n{calls}}}\n}}\n\
              fn shape_of(choice: u32) -> u32 {{\nswitch choice {{\n{shapes}}}\n}}"
         )
     }
@@ -136,28 +131,30 @@ impl Code {
 
 impl FlameShader {
     pub fn new(plan: &FlamePlan, tuning: Tuning) -> Self {
-        let first = &plan.instants[0];
+        let first = &plan.subframes[0];
         let is_software = tuning == Tuning::Software;
         let code = Code::new(first, plan);
         let (mut words, [projection, choices, shades]) = code.tables(first);
-        let instant_words = words.len();
-        for instant in &plan.instants[1..] {
-            words.extend(Code::new(instant, plan).tables(instant).0);
+        let subframe_words = words.len();
+        for subframe in &plan.subframes[1..] {
+            words.extend(Code::new(subframe, plan).tables(subframe).0);
         }
         let tables: Vec<[u32; 4]> = words.as_chunks().0.to_vec();
         let is_uniform = is_software && size_of_val(&tables[..]) <= UNIFORM_BYTES;
-        let declaration = match is_uniform {
-            true => format!("var<uniform> tables: array<vec4u, {}>", tables.len()),
-            false => "var<storage> tables: array<vec4u>".to_owned(),
+        let declaration = if is_uniform {
+            format!("var<uniform> tables: array<vec4u, {}>", tables.len())
+        } else {
+            "var<storage> tables: array<vec4u>".to_owned()
         };
 
-        // Unsorted, a group of lanes runs every case that any of them needs. Sorted, it runs about one.
+        // Unsorted, a group of lanes runs every case that any of them needs. Sorted, it runs about
+        // one.
         let cases = code.cases(if is_software { 7 } else { 2 });
         let cost: usize = cases.iter().map(|case| code.xforms[case[0]].cost).sum();
         let is_sorted = !is_software && cost - cost / cases.len() > SORTING_COST;
         // Hardware reads a number from its cache as fast as from a register, and has few registers.
         let is_held = is_uniform
-            && plan.instants.len() == 1
+            && plan.subframes.len() == 1
             && cases.len() == code.xforms.len()
             && choices <= MAX_HELD;
         let held = if is_held { (choices + MAX_SCANNED as usize).div_ceil(4) } else { 0 };
@@ -169,7 +166,7 @@ impl FlameShader {
                 .number("HELD", held.max(1) as u32)
                 .flag("IS_HELD", is_held)
                 .flag("IS_SORTED", is_sorted)
-                .flag("IS_BLURRED", plan.instants.len() > 1)
+                .flag("IS_BLURRED", plan.subframes.len() > 1)
                 .flag("HAS_XAOS", first.genome.has_xaos())
                 .number("XFORMS", code.xforms.len() as u32)
                 .number("ROW_WORDS", code.xforms.len().next_power_of_two() as u32)
@@ -178,7 +175,7 @@ impl FlameShader {
                 .number("PROJECTION", projection as u32)
                 .number("CHOICES", choices as u32)
                 .number("SHADES", shades as u32)
-                .number("INSTANT_WORDS", instant_words as u32)
+                .number("SUBFRAME_WORDS", subframe_words as u32)
                 .declare(code.functions(&cases));
         Self { shader, tables, is_uniform, shapes: cases.len() }
     }

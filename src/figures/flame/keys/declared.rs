@@ -1,4 +1,4 @@
-//! Each key, with its meaning and its default.
+//! Declares each key, with its meaning and its default.
 
 use crate::limits;
 use crate::scene::parameter::{Form, Parameter, Scale, Section};

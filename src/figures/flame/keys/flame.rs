@@ -1,4 +1,4 @@
-//! `[flame]`
+//! Reads `[flame]` and `[attractor]` as timelines.
 //!
 //! A morph may have a thousand key frames, and is read again for every frame and for every instant
 //! of its blur. So only the keys near the time are read in full, unless all are to be checked.
@@ -6,21 +6,22 @@
 use std::sync::Arc;
 
 use colorgrad::Color;
-use glam::{DVec2, Vec4};
+use glam::{DAffine2, DVec2, Vec4};
 
+use super::Layers;
 use super::declared::{FLAME, FLAME_COLORS, GENOME_KEYS, KEY_FRAME, KEYED, TONE};
-use super::genome::{at_most, read_camera, read_genome};
-use super::layers::Layers;
 use super::look::read_look;
-use super::xform::XformReader;
+use super::xform::{XformReader, at_most, listed, read_camera, read_genome};
 use crate::error::Result;
 use crate::figures::flame::dialect::Dialect;
-use crate::figures::flame::genome::{Colors, Play, SHADES};
+use crate::figures::flame::genome::{Colors, Genome, Play, SHADES, Term, Xform};
 use crate::figures::flame::morph::{Blending, Key, MapBlend, PaletteBlend, Timeline, keys_near};
+use crate::figures::flame::plan::probe::Orbits;
 use crate::figures::flame::variation::Variation;
 use crate::limits;
 use crate::scene::palette::Palette;
 use crate::scene::reader::{Reader, Table};
+use crate::scene::tree::Node;
 use crate::warning::{WarningKind, Warnings};
 
 const MAP_BLENDS: [(&str, MapBlend); 3] =
@@ -33,8 +34,8 @@ const PALETTE_BLENDS: [(&str, PaletteBlend); 4] = [
     ("sweep", PaletteBlend::Sweep),
 ];
 
-/// The keys that an attractor has too.
-pub(super) fn read_runs(table: Layers<'_, '_>, start: DVec2) -> Result<Play> {
+/// Reads the keys that an attractor has too.
+fn read_runs(table: Layers<'_, '_>, start: DVec2) -> Result<Play> {
     Ok(Play {
         run_length: table.whole_number("run_length")?,
         fuse: table.whole_number("fuse")?,
@@ -67,7 +68,7 @@ fn read_blending(table: Layers<'_, '_>) -> Result<Blending> {
     })
 }
 
-/// With `checks_all`, a fault in any key frame is an error.
+/// Reads `[flame]`. With `checks_all`, a fault in any key frame is an error.
 pub fn read_timeline(
     table: &Table<'_>,
     colors: &Table<'_>,
@@ -84,18 +85,18 @@ pub fn read_timeline(
         reader.xforms.refuse_unknown(unsupported)?;
     }
     let lacking = reader.xforms.unknown_names().into_iter().chain(unsupported);
-    warnings.add(
-        WarningKind::Doubt,
-        lacking.map(|names| format!("the flame is drawn without {names}, which frond lacks")),
-    );
+    for names in lacking {
+        let message = format!("the flame is drawn without {names}, which frond lacks");
+        warnings.push(WarningKind::Doubt, message);
+    }
     timeline
 }
 
-/// The names in a list as a message quotes them, if it has any.
+/// Returns the names in a list as a message quotes them, if it has any.
 fn read_names(reader: &Reader<'_>) -> Result<Option<String>> {
     let items = reader.list("[\"solid rendering\"]")?;
     let names = items.iter().map(Reader::text).collect::<Result<Vec<&str>>>()?;
-    Ok(super::xform::listed(&names))
+    Ok(listed(&names))
 }
 
 pub fn read_own(reader: &Reader<'_>) -> Result<Vec<Arc<Variation>>> {
@@ -144,7 +145,7 @@ impl<'tree> KeyReader<'_, 'tree> {
         Ok(key)
     }
 
-    /// `own` is a key frame's table, or that of a flame that has none.
+    /// Reads one key. `own` is a key frame's table, or that of a flame that has none.
     fn key(&mut self, time: f64, own: &Table<'tree>) -> Result<Key> {
         let symmetry_weight = self.table.given_number("symmetry_weight")?;
         let genome = read_genome(own, &mut self.xforms, symmetry_weight)?;
@@ -176,7 +177,7 @@ fn read_times(keys: &[Reader<'_>]) -> Result<Vec<f64>> {
     Ok(times)
 }
 
-/// Any palette, or all its colours in one text. That is far quicker to copy than a list.
+/// Reads any palette, or all its colours in one text. That is far quicker to copy than a list.
 fn read_palette(reader: &Reader<'_>) -> Result<Colors> {
     let words = reader.text().unwrap_or_default().split_whitespace();
     let color = |word: &str| Some(Vec4::from_array(Color::from_html(word).ok()?.to_array()));
@@ -184,4 +185,37 @@ fn read_palette(reader: &Reader<'_>) -> Result<Colors> {
         Some(colors) if colors.len() == SHADES => Ok(colors),
         _ => Ok(Palette::read(reader)?.levels(SHADES).into()),
     }
+}
+
+/// A direction needs no knowledge of the attractor's size.
+const DEFAULT_COLOR: &str = "'0.5 + 0.5 * cos(arg(q - p) - 1)'";
+
+pub fn read_orbits(table: &Table<'_>) -> Result<Orbits> {
+    Ok(match table.given_number("spread")? {
+        _ if table.get("run_length").is_some() => Orbits::Many,
+        Some(0.0) => Orbits::One,
+        Some(_) => Orbits::Many,
+        None => Orbits::Automatic,
+    })
+}
+
+/// Reads `[attractor]` as a flame of one xform, whose one variation is the user's formula.
+pub fn read_attractor(table: &Table<'_>, colors: &Table<'_>) -> Result<Timeline> {
+    let formula = table.require("formula", "\"(1 - 1.4 * x^2 + y, 0.3 * x)\"")?;
+    let default = Node::setting("attractor.color", DEFAULT_COLOR);
+    let color = table.get("color").unwrap_or_else(|| Reader::named(&default, "attractor.color"));
+    let map = Variation::compile("formula", &formula, table.get("parameters"), Some(&color))?;
+    let terms = vec![Term::new("formula", Arc::new(map), 1.0)];
+    // The colour falls to 0 at once, so that the formula's shift is all of it.
+    let xform = Xform { color_speed: 1.0, terms, ..Xform::affine(DAffine2::IDENTITY, 1.0) };
+    let start = table.read("start", Reader::point)?.unwrap_or_default();
+    let key = Key {
+        time: 0.0,
+        genome: Genome { xforms: vec![xform], ..Genome::default() },
+        play: read_runs(Layers { scene: table, own: None }, start)?,
+        blending: Blending::default(),
+        quality: table.number("quality")?,
+        look: read_look(Layers { scene: colors, own: None }, 2.2)?,
+    };
+    Ok(Timeline { keys: vec![key], first: 0, time: 0.0, turn: 0.0 })
 }

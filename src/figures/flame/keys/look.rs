@@ -1,8 +1,8 @@
-//! A flame's keys in `[color]`, and its motion blur.
+//! Reads a flame's keys in `[color]`, and its motion blur.
 
 use glam::{DVec2, DVec3, Vec4};
 
-use super::layers::Layers;
+use super::Layers;
 use crate::error::Result;
 use crate::figures::flame::develop::filter::{FILTERS, Filter};
 use crate::figures::flame::develop::kernels::Estimator;
@@ -11,7 +11,7 @@ use crate::figures::flame::look::{Backdrop, CURVE_KEYS, Curves, Look};
 use crate::scene::palette::{Palette, read_color};
 use crate::scene::reader::{Reader, Table};
 
-/// Points of one tone curve.
+/// One tone curve has at most this many points.
 const MAX_CURVE_POINTS: usize = 256;
 
 /// The colours that hits are given. They are summed in the histogram.
@@ -24,7 +24,7 @@ pub struct Shading {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Blur {
-    /// In frames.
+    /// The time that the shutter is open, in frames.
     pub width: f64,
     instants: u32,
     /// The power of the time by which light rises. A Gaussian has none.
@@ -68,13 +68,12 @@ pub(super) fn read_look(colors: Layers<'_, '_>, default_gamma: f64) -> Result<Lo
 }
 
 fn read_balance(reader: &Reader<'_>) -> Result<DVec3> {
-    match &reader.list("[1, 0.9, 1.2]")?[..] {
-        [red, green, blue] => {
-            let [red, green, blue] = [red, green, blue].map(|factor| factor.number_in(0.0..=1e6));
-            Ok(DVec3::new(red?, green?, blue?))
-        }
-        items => Err(reader.fault(format!("needs 3 items, not {}", items.len()))),
-    }
+    let items = reader.list("[1, 0.9, 1.2]")?;
+    let [red, green, blue] = &items[..] else {
+        return Err(reader.fault(format!("needs 3 items, not {}", items.len())));
+    };
+    let [red, green, blue] = [red, green, blue].map(|factor| factor.number_in(0.0..=1e6));
+    Ok(DVec3::new(red?, green?, blue?))
 }
 
 fn read_backdrop(reader: &Reader<'_>) -> Result<Backdrop> {
@@ -87,10 +86,12 @@ fn read_backdrop(reader: &Reader<'_>) -> Result<Backdrop> {
             colors.extend(row.iter().map(read_color).collect::<Result<Vec<Vec4>>>()?);
         }
     }
-    let backdrop = Backdrop::through(&colors).filter(|_| colors.len() == rows.len().pow(2));
-    backdrop.ok_or_else(|| {
-        reader.fault("needs 2 or 3 rows of as many colours").help(format!("write it as {EXAMPLE}"))
-    })
+    match Backdrop::through(&colors) {
+        Some(backdrop) if colors.len() == rows.len().pow(2) => Ok(backdrop),
+        _ => Err(reader
+            .fault("needs 2 or 3 rows of as many colours")
+            .help(format!("write it as {EXAMPLE}"))),
+    }
 }
 
 fn read_curves(reader: &Reader<'_>) -> Result<Curves> {
@@ -118,8 +119,7 @@ impl Shading {
         let given = table.read("palette", Palette::read)?;
         let is_given = given.is_some();
         let palette = given.or_else(|| Palette::named("aurora"));
-        let mut colors =
-            palette.map_or_else(|| vec![glam::Vec4::ONE; SHADES], |own| own.levels(SHADES));
+        let mut colors = palette.map_or_else(|| vec![Vec4::ONE; SHADES], |own| own.levels(SHADES));
         if table.read("reverse", Reader::flag)?.unwrap_or(false) {
             colors.reverse();
         }
@@ -138,8 +138,8 @@ impl Blur {
         Ok(Self { width, instants, power: power.unwrap_or(Some(0.0)) })
     }
 
-    /// Each instant, in frames from the frame's own time. They crowd where the shutter lets in more
-    /// light, so that all can count alike.
+    /// Returns the time of each subframe, in frames from the frame's own. They crowd where the
+    /// shutter lets in more light, so that all can count alike.
     pub fn shifts(&self) -> Vec<f64> {
         const SLICES: usize = 4096;
         let light = |slice: usize| {
@@ -149,11 +149,8 @@ impl Blur {
                 None => libm::exp(-4.5 * (2.0 * time - 1.0).powi(2)),
             }
         };
-        let sums = (0..SLICES).scan(0.0, |sum, slice| {
-            *sum += light(slice);
-            Some(*sum)
-        });
-        let sums: Vec<f64> = sums.collect();
+        let mut sums: Vec<f64> = (0..SLICES).map(light).collect();
+        (1..SLICES).for_each(|slice| sums[slice] += sums[slice - 1]);
         let shift = |instant: u32| {
             let share = (f64::from(instant) + 0.5) / f64::from(self.instants) * sums[SLICES - 1];
             (sums.partition_point(|sum| *sum <= share) as f64 / SLICES as f64 - 0.5) * self.width

@@ -1,9 +1,11 @@
-//! Giving key frames one shape, so that their numbers can be blended one by one.
+//! Gives key frames one shape, so that their numbers can be blended one by one.
 //!
 //! Xforms pair up in order. Where a key has too few, it is padded with xforms of no weight that do
 //! nothing. Which way a padding does nothing decides what the frames between look like, and here
 //! flam3's choices are followed. Then each xform gets every variation that its partners have, with
 //! an amount of 0.
+
+use std::collections::BTreeSet;
 
 use glam::{DAffine2, DMat2, DVec2};
 
@@ -31,16 +33,16 @@ const SWAPPING: [&str; 2] = ["fan", "rings"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum MapBlend {
-    /// By the length and the angle of each column.
+    /// Maps blend by the length and the angle of each column.
     #[default]
     Log,
-    /// By coefficient.
+    /// They blend by coefficient.
     Linear,
-    /// By coefficient, with plain paddings and no borrowed parameters.
+    /// They blend by coefficient, with plain paddings and no borrowed parameters.
     Old,
 }
 
-/// `ways` says how each of the `genomes` changes into the next.
+/// Gives the `genomes` one shape. `ways` says how each changes into the next.
 pub fn align(genomes: &mut [Genome], ways: &[MapBlend]) {
     if genomes.len() == 1 {
         return;
@@ -53,9 +55,10 @@ pub fn align(genomes: &mut [Genome], ways: &[MapBlend]) {
         let is_final = index >= count;
         let mut partners = Vec::new();
         for genome in genomes.iter_mut() {
-            let (list, place) = match is_final {
-                true => (&mut genome.finals, index - count),
-                false => (&mut genome.xforms, index),
+            let (list, place) = if is_final {
+                (&mut genome.finals, index - count)
+            } else {
+                (&mut genome.xforms, index)
             };
             let mut is_padding = place == list.len();
             if is_padding {
@@ -159,7 +162,7 @@ fn neutralize(partners: &mut [Partner<'_>], key: usize, way: MapBlend) {
     let neighbours: Vec<&Partner<'_>> =
         neighbours.filter_map(|key| partners.get(key)).filter(|it| !it.is_padding).collect();
     let terms = &partners[key].xform.terms;
-    // The places of the terms of these names that a neighbour has some of.
+    // This finds the terms of some names that a neighbour uses.
     let used = |names: &[&str]| -> Vec<usize> {
         let is_named = |term: &Term| {
             let name = term.variation.name.as_str();
@@ -177,18 +180,15 @@ fn neutralize(partners: &mut [Partner<'_>], key: usize, way: MapBlend) {
         xform.terms.iter_mut().for_each(|term| term.amount = -term.amount);
         return;
     }
-    let chosen = match (neutral.is_empty(), swapping.is_empty()) {
-        (false, _) => neutral,
-        (true, false) => {
-            xform.map.matrix2 = DMat2::from_cols(DVec2::Y, DVec2::X);
-            // A mirrored variation swaps x with -y.
-            if xform.terms[swapping[0]].is_mirrored {
-                xform.map.matrix2 *= -1.0;
-            }
-            swapping
+    if neutral.is_empty() {
+        let Some(first) = swapping.first() else { return };
+        xform.map.matrix2 = DMat2::from_cols(DVec2::Y, DVec2::X);
+        // A mirrored variation swaps x with -y.
+        if xform.terms[*first].is_mirrored {
+            xform.map.matrix2 *= -1.0;
         }
-        (true, true) => return,
-    };
+    }
+    let chosen = if neutral.is_empty() { swapping } else { neutral };
     for (at, term) in xform.terms.iter_mut().enumerate() {
         term.amount = 0.0;
         if !chosen.contains(&at) {
@@ -203,10 +203,8 @@ fn neutralize(partners: &mut [Partner<'_>], key: usize, way: MapBlend) {
 }
 
 fn align_symmetries(genomes: &mut [Genome]) {
-    let mut kinds: Vec<i32> =
+    let kinds: BTreeSet<i32> =
         genomes.iter().flat_map(|genome| &genome.symmetries).map(|own| own.kind).collect();
-    kinds.sort_unstable();
-    kinds.dedup();
     for genome in genomes {
         let chance = |kind: i32| {
             genome.symmetries.iter().find(|own| own.kind == kind).map_or(0.0, |own| own.chance)

@@ -1,24 +1,25 @@
-//! Blending the numbers of key frames that have one shape.
+//! Blends the numbers and the palettes of key frames that have one shape.
 
 use std::f64::consts::{PI, TAU};
 
-use glam::{DAffine2, DVec2};
+use glam::{DAffine2, DVec2, DVec3, DVec4, Vec4};
 
 use super::align::MapBlend;
-use crate::figures::flame::genome::{Camera, Genome, Symmetry, Term, Tilt, Xform};
+use crate::figures::flame::genome::{Camera, Colors, Genome, SHADES, Symmetry, Term, Tilt, Xform};
 use crate::math::affine;
 
 /// Angles that differ from a half turn by less than this go round the same way.
 const HALF_TURN_TOLERANCE: f64 = 1e-10;
 
-/// Each method takes one item for each weight.
+/// The weights of some key frames. Each method takes one item for each weight.
 pub struct Blend {
     pub weights: Vec<f64>,
     pub maps: MapBlend,
 }
 
 impl Blend {
-    /// As differences from one of them, so that equal numbers stay exactly as they are.
+    /// Returns the weighted sum. It adds differences from one value, so that equal numbers stay
+    /// exactly as they are.
     pub fn sum(&self, values: impl IntoIterator<Item = f64>) -> f64 {
         let values: Vec<f64> = values.into_iter().collect();
         let base = values[self.whole().unwrap_or(0)];
@@ -26,8 +27,8 @@ impl Blend {
         base + values.iter().zip(&self.weights).map(change).sum::<f64>()
     }
 
-    /// The key that the time is at, if it is at one.
-    fn whole(&self) -> Option<usize> {
+    /// Returns the key that the time is at, if it is at one.
+    pub fn whole(&self) -> Option<usize> {
         self.weights.iter().position(|weight| *weight == 1.0)
     }
 
@@ -35,7 +36,7 @@ impl Blend {
         DVec2::from_array([0, 1].map(|axis| self.sum(points.clone().map(|point| point[axis]))))
     }
 
-    /// Without a palette.
+    /// Blends all of a genome but its palette.
     pub fn genome(&self, keys: &[Genome]) -> Genome {
         if let Some(key) = self.whole() {
             return keys[key].clone();
@@ -109,19 +110,19 @@ impl Blend {
     fn map(&self, maps: &[DAffine2]) -> DAffine2 {
         let is_plain =
             self.maps != MapBlend::Log || maps.iter().all(|map| map.matrix2 == maps[0].matrix2);
-        let column = |index: usize| match is_plain {
-            true => self.point(maps.iter().map(|map| map.matrix2.col(index))),
-            false => self.polar(maps, index),
+        let column = |index: usize| {
+            if is_plain {
+                self.point(maps.iter().map(|map| map.matrix2.col(index)))
+            } else {
+                self.polar(maps, index)
+            }
         };
-        DAffine2::from_cols(
-            column(0),
-            column(1),
-            self.point(maps.iter().map(|map| map.translation)),
-        )
+        let translation = self.point(maps.iter().map(|map| map.translation));
+        DAffine2::from_cols(column(0), column(1), translation)
     }
 
-    /// A column whose length changes by equal factors, and whose angle goes the short way round.
-    /// A half turn always goes forwards, so that both columns take it together.
+    /// Returns a column whose length changes by equal factors, and whose angle goes the short way
+    /// round. A half turn always goes forwards, so that both columns take it together.
     fn polar(&self, maps: &[DAffine2], index: usize) -> DVec2 {
         let lengths = || maps.iter().map(|map| affine::length(map.matrix2.col(index)));
         let length = if lengths().all(|length| libm::log(length) >= -10.0) {
@@ -145,4 +146,80 @@ impl Blend {
         }
         length * affine::direction(self.sum(angles).to_degrees())
     }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum PaletteBlend {
+    /// Hues go the short way round, if there are only two.
+    #[default]
+    HsvCircular,
+    Hsv,
+    Rgb,
+    /// The second palette comes in from the top.
+    Sweep,
+}
+
+impl PaletteBlend {
+    /// Blends `palettes` colour by colour. `rgb_share` matters only to [`Self::HsvCircular`].
+    pub fn blend(self, palettes: &[&Colors], weights: &[f64], rgb_share: f64) -> Colors {
+        let whole = weights.iter().position(|weight| *weight == 1.0);
+        if whole.is_some() || palettes.iter().all(|palette| *palette == palettes[0]) {
+            return palettes[whole.unwrap_or(0)].clone();
+        }
+        let rgb_share = match self {
+            Self::HsvCircular => rgb_share,
+            Self::Rgb => 1.0,
+            Self::Hsv | Self::Sweep => 0.0,
+        };
+        let shade = |shade: usize| {
+            if self == Self::Sweep {
+                return palettes[usize::from(shade as f64 >= weights[0] * SHADES as f64)][shade];
+            }
+            let colors = palettes.iter().map(|palette| premultiplied(palette[shade]));
+            self.mix(&Vec::from_iter(colors), weights, rgb_share)
+        };
+        (0..SHADES).map(shade).collect()
+    }
+
+    fn mix(self, colors: &[DVec4], weights: &[f64], rgb_share: f64) -> Vec4 {
+        let mut hsv: Vec<DVec3> = colors.iter().map(|color| to_hsv(color.truncate())).collect();
+        if let (Self::HsvCircular, [from, to]) = (self, &mut hsv[..]) {
+            let turn = to.x - from.x;
+            // Levels are held in f32, which must not decide the way round between opposite hues.
+            if turn.abs() > 3.0 + 1e-5 {
+                from.x += 6.0 * turn.signum();
+            }
+        }
+        let hsv: DVec3 = hsv.iter().zip(weights).map(|(hsv, weight)| *hsv * *weight).sum();
+        let plain: DVec4 = colors.iter().zip(weights).map(|(color, weight)| *color * *weight).sum();
+        let rgb = from_hsv(hsv).lerp(plain.truncate(), rgb_share);
+        let alpha = if colors.iter().all(|color| color.w == 1.0) { 1.0 } else { plain.w };
+        (rgb / alpha.max(1e-9)).extend(alpha).as_vec4().clamp(Vec4::ZERO, Vec4::ONE)
+    }
+}
+
+fn premultiplied(color: Vec4) -> DVec4 {
+    (color.truncate() * color.w).extend(color.w).as_dvec4()
+}
+
+/// Converts to HSV. The hue runs from 0 to 6, and is 0 for a grey.
+fn to_hsv(rgb: DVec3) -> DVec3 {
+    let value = rgb.max_element();
+    let chroma = value - rgb.min_element();
+    if chroma == 0.0 {
+        return DVec3::new(0.0, 0.0, value);
+    }
+    let largest = rgb.max_position();
+    let lean = (rgb[(largest + 1) % 3] - rgb[(largest + 2) % 3]) / chroma;
+    DVec3::new((2.0 * largest as f64 + lean).rem_euclid(6.0), chroma / value, value)
+}
+
+/// Converts from HSV. Unlike a colour library, it keeps a saturation or a value that a spline has
+/// taken past 1.
+fn from_hsv(hsv: DVec3) -> DVec3 {
+    let channel = |offset: f64| {
+        let sector = (hsv.x + offset).rem_euclid(6.0);
+        hsv.z * (1.0 - hsv.y * sector.min(4.0 - sector).clamp(0.0, 1.0))
+    };
+    DVec3::from_array([5.0, 3.0, 1.0].map(channel))
 }

@@ -2,7 +2,6 @@
 
 mod align;
 mod blend;
-mod palette;
 
 use std::ops::Range;
 
@@ -12,7 +11,7 @@ use super::look::Look;
 use crate::math::affine;
 pub use align::MapBlend;
 use blend::Blend;
-pub use palette::PaletteBlend;
+pub use blend::PaletteBlend;
 
 #[derive(Clone, Debug)]
 pub struct Timeline {
@@ -32,7 +31,7 @@ pub struct Key {
     pub play: Play,
     /// How it changes into the next.
     pub blending: Blending,
-    /// Samples for each pixel.
+    /// The samples for each pixel.
     pub quality: f64,
     pub look: Look,
 }
@@ -47,20 +46,20 @@ pub struct Blending {
     pub rgb_share: f64,
 }
 
-/// Of keys at these rising `times`, the one before `time`, unless that is the last.
+/// Returns the index of the last key before `time`, but never the last of all. `times` must rise.
 fn interval_at(times: &[f64], time: f64) -> usize {
     let after = times.partition_point(|key| *key <= time);
     after.saturating_sub(1).min(times.len().saturating_sub(2))
 }
 
-/// The keys that may have a part in the flame at `time`: two on either side of it.
+/// Returns the keys that may have a part in the flame at `time`: two on either side of it.
 pub fn keys_near(times: &[f64], time: f64) -> Range<usize> {
     let index = interval_at(times, time);
     index.saturating_sub(1)..times.len().min(index + 3)
 }
 
 impl Timeline {
-    /// Whether the two give one histogram in the same colours.
+    /// Returns whether the two give one histogram in the same colours.
     pub fn is_same(&self, other: &Self) -> bool {
         let is_same = |(a, b): (&Key, &Key)| {
             (a.time, &a.genome, a.play, a.blending) == (b.time, &b.genome, b.play, b.blending)
@@ -69,7 +68,7 @@ impl Timeline {
             && self.keys.iter().zip(&other.keys).all(is_same)
     }
 
-    /// The key before the time, and how far it is from there to the next.
+    /// Returns the key before the time, and how far it is from there to the next.
     fn interval(&self) -> (usize, f64) {
         let times: Vec<f64> = self.keys.iter().map(|key| key.time).collect();
         let index = interval_at(&times, self.time);
@@ -77,7 +76,7 @@ impl Timeline {
         (index, ((self.time - times[index]) / (end - times[index])).clamp(0.0, 1.0))
     }
 
-    /// The keys that have a part in the flame, and their blend.
+    /// Returns the keys that have a part in the flame, and their blend.
     fn in_play(&self) -> (&[Key], Blend) {
         let (index, t) = self.interval();
         let (range, weights) = if self.keys.len() == 1 {
@@ -96,13 +95,14 @@ impl Timeline {
         (keys, Blend { weights, maps: keys[0].blending.maps })
     }
 
-    /// The key that gives what has no halfway.
+    /// Returns the key that gives whatever cannot be interpolated.
     pub fn nearest(&self) -> &Key {
         let (index, t) = self.interval();
         &self.keys[index + usize::from(t > 0.5)]
     }
 
-    /// For drawing in a `dialect`. A key without a palette has the `usual` one.
+    /// Returns the blended flame, for drawing in a `dialect`. A key without a palette has the
+    /// `usual` one.
     pub fn genome(&self, dialect: Dialect, usual: &Colors) -> Genome {
         let (keys, blend) = self.in_play();
         let converted = |key: &Key| {
@@ -127,7 +127,7 @@ impl Timeline {
     pub fn look(&self) -> Look {
         let (keys, blend) = self.in_play();
         let nearest = self.nearest();
-        if blend.weights.contains(&1.0) {
+        if blend.whole().is_some() {
             return nearest.look.clone();
         }
         let converted = |key: &Key| {
@@ -138,7 +138,7 @@ impl Timeline {
         nearest.look.blended(&looks, |values| blend.sum(values))
     }
 
-    /// It changes by equal factors, as it must to keep up with a zoom.
+    /// Returns the blended quality. It changes by equal factors, as it must to keep up with a zoom.
     pub fn quality(&self) -> f64 {
         let (keys, blend) = self.in_play();
         let nearest = self.nearest().quality;

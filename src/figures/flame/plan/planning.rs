@@ -1,20 +1,20 @@
-//! From a flame and its settings to a plan: framing it, and choosing how to play it.
+//! Plans a flame: frames it, and chooses how to play it.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::flame::{FlamePlan, Instant};
 use super::orbit::Orbit;
-use super::probe::{F32_DITHER, F64_DITHER, Orbits, Probe};
+use super::probe::{F32_DITHER, F64_DITHER, Orbits, Trials};
 use super::rules::Rules;
 use super::runs::Stream;
 use super::survey::Survey;
+use super::{FlamePlan, Subframe};
 use crate::error::Result;
 use crate::figures::family::Figure;
 use crate::figures::flame::figure::Flame;
 use crate::figures::flame::genome::{Genome, Play};
 use crate::figures::flame::keys::declared::{ATTRACTOR, ATTRACTOR_COLORS, FLAME, FLAME_COLORS};
-use crate::figures::flame::keys::{attractor, flame};
+use crate::figures::flame::keys::flame;
 use crate::figures::flame::morph::{Timeline, give_one_shape};
 use crate::figures::plan::{LANDMARKS, Planner};
 use crate::film::framing;
@@ -31,12 +31,14 @@ use crate::warning::{WarningKind, Warnings};
 /// more. With fewer, some cells would plainly hold more of those steps than others.
 const MIN_F32_CELL: f64 = 16.0 * f32::EPSILON as f64;
 
-/// The share of the points that a frame may leave out on each side. A flame fades away with no edge.
+/// The share of the points that a frame may leave out on each side. A flame fades away with no
+/// edge.
 const FLAME_STRAY: f64 = 0.01;
 const ATTRACTOR_STRAY: f64 = 0.0002;
 
-/// A run must come nearer to the figure before it plots in a deeper view. For each doubling of the zoom
-/// past [`SHALLOW_ZOOM`] it gets so many more steps, which serve maps that shrink by 4% or more.
+/// A run must come nearer to the figure before it plots in a deeper view. For each doubling of the
+/// zoom past [`SHALLOW_ZOOM`] it gets this many more steps, which serve maps that shrink by 4% or
+/// more.
 const FUSE_PER_DOUBLING: f64 = 16.0;
 const SHALLOW_ZOOM: f64 = 16.0;
 
@@ -44,13 +46,13 @@ const SHALLOW_ZOOM: f64 = 16.0;
 const MIN_SETTLING_RUN: u32 = 1000;
 
 impl Flame {
-    /// How its one orbit is played, if it is an attractor that needs that.
+    /// Returns how its one orbit is played, if it is an attractor that needs that.
     pub fn orbit_play(&self) -> Option<Play> {
         if self.orbits == Orbits::Many {
             return None;
         }
         let genome = self.genome();
-        let probe = Probe::new(&genome, &self.play);
+        let probe = Trials::new(&genome, &self.play);
         if self.orbits == Orbits::Automatic {
             return probe.orbit_start().map(|start| Play { start, ..self.play });
         }
@@ -85,9 +87,10 @@ impl Flame {
         warnings: &mut Warnings,
     ) -> Result<Bounds> {
         if survey.bad_share > if self.is_attractor { 1e-3 } else { 0.5 } {
+            let percent = short((1e3 * survey.bad_share).round() / 10.0);
             let message = format!(
-                "{}% of the steps give a point that is no number or is beyond 1e10, and start afresh, so the picture may show only a haze",
-                short((1e3 * survey.bad_share).round() / 10.0)
+                "{percent}% of the steps give a point that is no number or is beyond 1e10, and \
+                 start afresh, so the picture may show only a haze"
             );
             warnings.push(WarningKind::Overflow, message);
         }
@@ -106,8 +109,8 @@ impl Flame {
     ) -> Result<(FlamePlan, Settings)> {
         let mut settings = settings.clone();
         self.check_operations(&self.genome(), &settings)?;
-        let shifts =
-            if self.is_blurred() && preview_budget.is_none() { self.blur.shifts() } else { vec![] };
+        let is_preview = preview_budget.is_some();
+        let shifts = if self.is_blurred() && !is_preview { self.blur.shifts() } else { Vec::new() };
         let timelines = shifts.iter().map(|shift| self.timeline_after(&settings, *shift));
         let timelines = timelines.collect::<Result<Vec<Timeline>>>()?;
         let mut genomes: Vec<Genome> = timelines.iter().map(|own| self.genome_of(own)).collect();
@@ -117,7 +120,7 @@ impl Flame {
             give_one_shape(&mut genomes);
             self.check_operations(&genomes[0], &settings)?;
         }
-        if preview_budget.is_none() {
+        if !is_preview {
             self.drop_far_keys(&mut settings, &timelines)?;
         }
 
@@ -127,30 +130,26 @@ impl Flame {
         self.check_limits(&settings, samples, orbit_play.is_some())?;
         let orbit = orbit_play.map(|play| Orbit::new(&genomes, play, stream));
         let mut play = orbit_play.unwrap_or(self.play);
+        if orbit.is_none()
+            && self.is_attractor
+            && Trials::new(&genomes[0], &play).collapses_in_f64(None)
+        {
+            play.dither = F64_DITHER;
+        }
         let survey = match &orbit {
             Some(orbit) if !is_framed(&settings) => {
-                let samples = preview_budget
-                    .map_or(samples, |preview_budget| preview_budget.samples.min(samples));
-                let (points, bad_share) = orbit.survey(samples, observer).await?;
-                let points = points.into_iter().map(|point| (point, 0.0)).collect();
-                Survey { points, bad_share, ..Survey::default() }
+                let most = preview_budget.map_or(samples, |budget| budget.samples);
+                orbit.survey(samples.min(most), observer).await?
             }
-            Some(_) => {
-                self.survey(&Play { spread: 0.0, ..play }, &settings, preview_budget.is_some())
-            }
-            None => {
-                if self.is_attractor && Probe::new(&genomes[0], &play).collapses_in_f64(None) {
-                    play.dither = F64_DITHER;
-                }
-                self.survey(&play, &settings, preview_budget.is_some())
-            }
+            Some(_) => self.survey(&Play { spread: 0.0, ..play }, &settings, is_preview),
+            None => self.survey(&play, &settings, is_preview),
         };
         let extent = self.frame_by(&survey, &mut settings, warnings)?;
 
         let grid = Grid::of(&settings, None)?;
         let reach = survey.typical_size().max(grid.center.abs().max_element());
         let is_precise = orbit.is_some() || play.dither > 0.0 || grid.cell < MIN_F32_CELL * reach;
-        if self.is_attractor && !is_precise && Probe::new(&genomes[0], &play).is_trapped_in_f32() {
+        if self.is_attractor && !is_precise && Trials::new(&genomes[0], &play).is_trapped_in_f32() {
             play.dither = F32_DITHER;
         }
         if orbit.is_none() {
@@ -158,23 +157,23 @@ impl Flame {
             let height = grid.cell * f64::from(settings.sampling.cells()[1]);
             play.fuse += longer_fuse(&play, size / height);
         }
-        if let Some(preview_budget) = preview_budget {
+        if let Some(budget) = preview_budget {
             // Few samples make few runs, which would leave most of the vectors or the lanes idle.
             let walkers = if device.gpu.is_some() { 1 << 16 } else { 1 << 11 };
             let shortest = u64::from(8 * play.fuse.max(8));
             play.run_length =
-                (preview_budget.samples / walkers).max(shortest).min(play.run_length.into()) as u32;
+                (budget.samples / walkers).max(shortest).min(play.run_length.into()) as u32;
         }
         let grid_after = |shift: &f64| {
             let view = View::read(&settings.tables_after(*shift)?, settings.sampling.size)?;
             Grid::of(&Settings { view, ..settings.clone() }, None)
         };
         let grids = shifts.iter().map(grid_after).collect::<Result<Vec<Grid>>>()?;
-        let instants = genomes.into_iter().zip(grids.into_iter().chain([grid.clone()]));
+        let subframes = genomes.into_iter().zip(grids.into_iter().chain([grid.clone()]));
         // The engine for f64 does not go on in an earlier film.
         let landmarks = survey.points.iter().take(if is_precise { 0 } else { LANDMARKS });
         let plan = FlamePlan {
-            instants: instants.map(|(genome, grid)| Instant { genome, grid }).collect(),
+            subframes: subframes.map(|(genome, grid)| Subframe { genome, grid }).collect(),
             play,
             orbit,
             is_precise,
@@ -187,31 +186,27 @@ impl Flame {
         Ok((plan, settings))
     }
 
-    /// As it stands so many frames later.
+    /// Returns the timeline as it stands some `frames` later.
     fn timeline_after(&self, settings: &Settings, frames: f64) -> Result<Timeline> {
         let tables = settings.tables_after(frames)?;
         if self.is_attractor {
             let colors = tables.empty_section(&COLOR, ATTRACTOR_COLORS);
-            return attractor::read_timeline(&tables.section(&ATTRACTOR, &[])?, &colors);
+            return flame::read_attractor(&tables.section(&ATTRACTOR, &[])?, &colors);
         }
         let colors = tables.section(&COLOR, FLAME_COLORS)?;
-        flame::read_timeline(
-            &tables.section(&FLAME, &[])?,
-            &colors,
-            false,
-            &mut Warnings::default(),
-        )
+        let table = tables.section(&FLAME, &[])?;
+        flame::read_timeline(&table, &colors, false, &mut Warnings::default())
     }
 
-    /// Leaves a frame's stored scene only the key frames that it and its `instants` were read from,
-    /// so that its size does not depend on the length of the morph.
-    fn drop_far_keys(&self, settings: &mut Settings, instants: &[Timeline]) -> Result<()> {
+    /// Leaves a frame's stored scene only the key frames that it and its `subframes` were read
+    /// from, so that its size does not depend on the length of the morph.
+    fn drop_far_keys(&self, settings: &mut Settings, subframes: &[Timeline]) -> Result<()> {
         let Some(Node { item: Item::List(keys), .. }) = settings.tree.given("flame.keys") else {
             return Ok(());
         };
         let mut kept = BTreeSet::new();
         let mut times = vec![0.0; keys.len()];
-        for timeline in instants.iter().chain([&self.timeline]) {
+        for timeline in subframes.iter().chain([&self.timeline]) {
             for (index, key) in (timeline.first..).zip(&timeline.keys) {
                 kept.insert(index);
                 times[index] = key.time;
@@ -263,7 +258,7 @@ impl Flame {
     }
 }
 
-/// The steps to add to the fuse at a `zoom`.
+/// Returns the steps to add to the fuse at a `zoom`.
 fn longer_fuse(play: &Play, zoom: f64) -> u32 {
     if play.fuse < Play::default().fuse || play.run_length < MIN_SETTLING_RUN {
         return 0;

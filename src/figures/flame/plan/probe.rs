@@ -6,32 +6,30 @@
 //!
 //! Rounding is another matter. An attractor of little more than one dimension has so few points in
 //! f32 that every run soon falls into the same short cycle. A dither of a few last bits keeps it
-//! going. A map that only doubles and folds loses a bit at each step in any precision, so the dither
-//! must supply all its digits, and there is room for a fair one only in f64.
+//! going. A map that only doubles and folds loses a bit at each step in any precision, so the
+//! dither must supply all its digits, and there is room for a fair one only in f64.
 //!
 //! The trials have a fixed seed and are in f64, so every device and every part decides alike.
 
-use glam::{DAffine2, DMat2, DVec2, dvec2};
+use glam::{DMat2, DVec2, dvec2};
 
-use super::choices::Choices;
 use super::rules::Rules;
 use super::runs::Stream;
 use super::walker::{Point, Walker};
 use crate::figures::flame::genome::{Genome, Play};
-use crate::formula::graph::Numbers;
 use crate::math::bounds::Bounds;
 
 /// The runs that are compared with the orbit, and the steps of each.
 const RUNS: u64 = 6;
 const STEPS: usize = 3000;
 
-/// The orbit is followed for so many times a run's steps.
+/// The orbit is followed for this many times a run's steps.
 const STRETCHES: usize = 6;
 
 /// A longer fuse is cut short, since planning must be quick.
 const MAX_FUSE: u32 = 2000;
 
-/// Cells along each side of the grid on which two sets of points are compared.
+/// Two sets of points are compared on a grid of this many cells a side.
 const SIDE: usize = 8;
 
 /// Two samples of one attractor have far less than this share of their points in other cells.
@@ -44,14 +42,14 @@ const MIN_AREA_CHANGE: f64 = 0.1;
 const ROUNDED_RUNS: u64 = 4;
 const ROUNDED_STEPS: u32 = 8000;
 
-/// Steps in which a map that loses digits has lost them all.
+/// A map that loses digits has lost them all after this many steps.
 const COLLAPSE_STEPS: usize = 500;
 
 /// The dither in f32, which is under a cell wherever f32 is used, and in f64.
 pub const F32_DITHER: f64 = 8.0 * f32::EPSILON as f64;
 pub const F64_DITHER: f64 = 4096.0 * f64::EPSILON;
 
-/// What a scene asks for.
+/// Whether a scene asks for one orbit or for many runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Orbits {
     One,
@@ -59,27 +57,26 @@ pub enum Orbits {
     Automatic,
 }
 
-pub struct Probe<'a> {
+pub struct Trials<'a> {
     genome: &'a Genome,
     rules: Rules,
-    choices: Choices,
     play: &'a Play,
 }
 
-impl<'a> Probe<'a> {
+impl<'a> Trials<'a> {
     pub fn new(genome: &'a Genome, play: &'a Play) -> Self {
-        let rules = Rules::new(genome, play, DAffine2::IDENTITY, Numbers::Folded).without_color();
-        Self { genome, rules, choices: Choices::new(genome), play }
+        Self { genome, rules: Rules::without_color(genome, play), play }
     }
 
-    /// At the start of a run.
+    /// Returns a walker at the start of a run.
     fn walker(&self, run: u64) -> Walker<'_> {
-        let mut walker = Walker::new(&self.rules, &self.choices, self.play, Stream::new(1));
+        let mut walker = Walker::new(&self.rules, self.play, Stream::new(1));
         walker.begin(run);
         walker
     }
 
-    /// The points after the fuse, unless one is bad. Without a `start`, they are those of the `run`.
+    /// Returns the points after the fuse, unless one is bad. Without a `start`, they are those of
+    /// the `run`.
     fn points(&self, run: u64, start: Option<DVec2>, count: usize) -> Option<Vec<Point>> {
         let mut walker = self.walker(run);
         if let Some(start) = start {
@@ -94,7 +91,7 @@ impl<'a> Probe<'a> {
         Some(points.split_off(fuse as usize))
     }
 
-    /// The start of the one orbit that must be played, if runs would not look like it.
+    /// Returns the start of the one orbit that must be played, if runs would not look like it.
     pub fn orbit_start(&self) -> Option<DVec2> {
         // The scene's own start may be a fixed point, as the origin often is.
         let nearby = place(&self.walker(0).point);
@@ -132,20 +129,20 @@ impl<'a> Probe<'a> {
         2 * tried.clone().filter(|point| is_kept(point)).count() > tried.len()
     }
 
-    /// Whether rounding in f64 ends an orbit in a cycle that does not attract. The orbit is that from
-    /// `start`, or else a run.
+    /// Returns whether rounding in f64 ends an orbit in a cycle that does not attract. The orbit is
+    /// that from `start`, or else a run.
     pub fn collapses_in_f64(&self, start: Option<DVec2>) -> bool {
         let orbit = self.points(0, start, COLLAPSE_STEPS);
         let Some(orbit) = orbit.filter(|orbit| ends_in_cycle(orbit)) else { return false };
         let play = Play { dither: F64_DITHER, ..*self.play };
-        let dithered = Probe::new(self.genome, &play).points(0, start, COLLAPSE_STEPS);
+        let dithered = Trials::new(self.genome, &play).points(0, start, COLLAPSE_STEPS);
         let cycle = &orbit[COLLAPSE_STEPS / 2..];
         let is_near = |a: DVec2, b: DVec2| a.abs_diff_eq(b, 1e-7 * (1.0 + b.length()));
         let strays = |point: &Point| !cycle.iter().any(|own| is_near(place(point), place(own)));
         dithered.is_some_and(|points| points.iter().rev().take(16).any(strays))
     }
 
-    /// Whether runs that are rounded to f32 come to a point that one of them has been at.
+    /// Returns whether runs that are rounded to f32 come to a point that one of them has been at.
     pub fn is_trapped_in_f32(&self) -> bool {
         let fuse = self.play.fuse.min(MAX_FUSE);
         let mut visited = Vec::new();
@@ -168,13 +165,15 @@ fn place(point: &Point) -> DVec2 {
     dvec2(point[0], point[1])
 }
 
-/// A coordinate that is still on its way to 0 counts as being there.
+/// Returns whether the last point repeats another. A coordinate that is still on its way to 0
+/// counts as being there.
 fn ends_in_cycle(points: &[Point]) -> bool {
     let Some((last, others)) = points.split_last() else { return false };
     others.iter().any(|other| place(other).abs_diff_eq(place(last), 1e-30))
 }
 
-/// The share of the `points` in each cell of a grid over `bounds`, and in a ring of cells around it.
+/// Returns the share of the `points` in each cell of a grid over `bounds`, and in a ring of cells
+/// around it.
 fn shares(points: &[Point], bounds: Bounds) -> Vec<f64> {
     let size = (bounds.max - bounds.min).max_element() * 1.01;
     let mut shares = vec![0.0; (SIDE + 2).pow(2)];

@@ -1,9 +1,10 @@
-//! A flame as programs: one for each xform, and one that places a point in the picture.
+//! Compiles a flame into programs: one for each xform, and one that places a point in the picture.
 
 use std::sync::LazyLock;
 
 use glam::DAffine2;
 
+use super::runs::Choices;
 use crate::figures::flame::dialect::{Depth, Dialect};
 use crate::figures::flame::genome::{Genome, Play, SHADES, Symmetry, Term, Tilt, Xform};
 use crate::figures::flame::keys::declared::TILT_KEYS;
@@ -23,6 +24,20 @@ pub const FARTHEST: f32 = 1e10;
 /// Keeps a colour that tends to 0 from becoming subnormal, which some CPUs are very slow at.
 const FAINTEST_COLOR: f64 = 1e-20;
 
+/// Projects a point through a [`Tilt`], with its depth of field.
+const TILT_FORMULA: &str = "
+    q = (x, y) * cis(-yaw * pi / 180); up = z - height
+    t = bank * pi / 180; across = re(q) * cos(t) + up * sin(t); up = up * cos(t) - re(q) * sin(t)
+    t = pitch * pi / 180; depth = im(q) * sin(t) + up * cos(t) + shift_z
+    q = (across + shift_x, im(q) * cos(t) - up * sin(t) + shift_y)
+    edge = edge_blur_x * re(q)^2 + edge_blur_y * im(q)^2 if edge_blur_x + edge_blur_y != 0 else 1
+    q = q + 0.1 * blur * edge * depth * random() * cis(tau * random())
+    radius = 0.1 * far_blur * max(0, focus - depth) * (1 if random() < rim else random())
+    q = q + radius * cis(tau * random()) if far_blur != 0 else q
+    distance = 1 - perspective * depth + shift_z
+    q = (1e20, 1e20) if jwildfire and distance <= 0 else q / distance";
+
+#[derive(Debug)]
 pub struct Rules {
     /// Each gives the next point, and then the strength of its hit.
     pub xforms: Vec<Program>,
@@ -30,6 +45,7 @@ pub struct Rules {
     pub projection: Program,
     /// Whether z affects the picture. If not, it stays 0.
     pub has_depth: bool,
+    pub choices: Choices,
 }
 
 impl Rules {
@@ -39,31 +55,29 @@ impl Rules {
         let projection = Builder::projection(genome, play, camera, numbers);
         let shows_depth = |program: &Program| program.depends(&program.outputs[..DEPTH], DEPTH);
         let has_depth = xforms.iter().chain([&projection]).any(shows_depth);
-        for xform in xforms.iter_mut().filter(|_| !has_depth) {
-            xform.outputs[DEPTH] = xform.graph.constant(0.0);
+        if !has_depth {
+            xforms.iter_mut().for_each(|xform| xform.outputs[DEPTH] = xform.graph.constant(0.0));
         }
-        Self { xforms, projection, has_depth }
+        Self { xforms, projection, has_depth, choices: Choices::new(genome) }
     }
 
-    /// Whether the programs have no more than so many `operations`. It stops at the first too many.
+    /// Returns rules that only find where the points go, in the world's coordinates.
+    pub fn without_color(genome: &Genome, play: &Play) -> Self {
+        let mut rules = Self::new(genome, play, DAffine2::IDENTITY, Numbers::Folded);
+        for xform in &mut rules.xforms {
+            xform.outputs[COLOR] = xform.graph.constant(0.0);
+        }
+        rules
+    }
+
+    /// Returns whether the programs have at most this many `operations`. It stops at the first too
+    /// many.
     pub fn are_within(genome: &Genome, play: &Play, operations: usize) -> bool {
         let step = |xform: &Xform| Builder::step(xform, &genome.symmetries, play, Numbers::Kept);
         let steps = genome.xforms.iter().map(step);
         let projection = Builder::projection(genome, play, DAffine2::IDENTITY, Numbers::Kept);
         let spend = |left: usize, program: Program| left.checked_sub(program.needed().len());
         steps.chain([projection]).try_fold(operations, spend).is_some()
-    }
-
-    /// For finding only where the points go.
-    pub fn without_color(mut self) -> Self {
-        for xform in &mut self.xforms {
-            xform.outputs[COLOR] = xform.graph.constant(0.0);
-        }
-        self
-    }
-
-    pub fn strengths(&self) -> impl Iterator<Item = f64> {
-        self.xforms.iter().map(|xform| xform.graph.known(xform.outputs[INPUTS]).unwrap_or(1.0))
     }
 }
 
@@ -119,24 +133,28 @@ impl<'a> Builder<'a> {
         Program { graph, outputs: vec![x, y, shade] }
     }
 
+    fn columns(&mut self, map: DAffine2) -> [Id; 6] {
+        map.to_cols_array().map(|number| self.graph.number(number))
+    }
+
     fn mapped(&mut self, map: DAffine2, point: Point) -> Point {
-        let coefficients = map.to_cols_array().map(|number| self.graph.number(number));
-        self.mapped_by(coefficients, point)
+        let columns = self.columns(map);
+        self.mapped_by(columns, point)
     }
 
     fn mapped_by(&mut self, columns: [Id; 6], point: Point) -> Point {
         let graph = &mut self.graph;
         let [x, y] = [0, 1].map(|row| {
-            let terms =
-                (graph.multiply(columns[row], point.x), graph.multiply(columns[2 + row], point.y));
-            let linear = graph.add(terms.0, terms.1);
+            let of_x = graph.multiply(columns[row], point.x);
+            let of_y = graph.multiply(columns[2 + row], point.y);
+            let linear = graph.add(of_x, of_y);
             graph.add(linear, columns[4 + row])
         });
         Point { x, y, ..point }
     }
 
-    /// The linear parts of the maps of (x, y), (y, z) and (x, z) act in turn, and then all three
-    /// translations are added, as in JWildfire.
+    /// Maps a point in 3D. The linear parts of the maps of (x, y), (y, z) and (x, z) act in turn,
+    /// and then all three translations are added, as in JWildfire.
     fn mapped_in_space(
         &mut self,
         columns: [Id; 6],
@@ -150,14 +168,13 @@ impl<'a> Builder<'a> {
             let inputs = "x y z a0 a1 a2 a3 a4 a5 b0 b1 b2 b3 b4 b5 c0 c1 c2 c3 c4 c5";
             fixed(&Vec::from_iter(inputs.split(' ')), text, &["x", "y", "z"])
         });
-        let mut arguments = [[point.x, point.y, point.z].as_slice(), &columns].concat();
-        let numbers = [yz, xz].into_iter().flat_map(|map| map.to_cols_array());
-        arguments.extend(numbers.map(|number| self.graph.number(number)));
+        let maps = [columns, self.columns(yz), self.columns(xz)];
+        let arguments = [&[point.x, point.y, point.z], maps.as_flattened()].concat();
         let outputs = self.graph.inline(&MAPS, &arguments);
         Point { x: outputs[0], y: outputs[1], z: outputs[2], ..point }
     }
 
-    /// Any one of the point's copies.
+    /// Returns any one of the point's symmetric copies.
     fn copied(&mut self, Symmetry { kind, chance }: Symmetry, point: Point) -> Point {
         static COPY: LazyLock<Program> = LazyLock::new(|| {
             let text = "q = (x, y) * cis(tau / order * floor(order * random()))
@@ -171,8 +188,8 @@ impl<'a> Builder<'a> {
         Point { x: outputs[0], y: outputs[1], ..point }
     }
 
-    /// Going back towards the point `before` needs no knowledge of the figure's size, and cannot
-    /// leave an interval that the map keeps to.
+    /// Moves `point` a little back towards the one `before`. That needs no knowledge of the
+    /// figure's size, and cannot leave an interval that the map keeps to.
     fn dithered(&mut self, before: Point, point: Point) -> Point {
         let graph = &mut self.graph;
         let most = graph.number(self.play.dither);
@@ -202,8 +219,8 @@ impl<'a> Builder<'a> {
         let drawn = graph.number(xform.color_speed * xform.color + FAINTEST_COLOR);
         let color = graph.multiply(kept, point.color);
         let color = graph.add(color, drawn);
-        let columns = xform.map.to_cols_array().map(|number| graph.number(number));
-        let zero = graph.constant(0.0);
+        let columns = self.columns(xform.map);
+        let zero = self.graph.constant(0.0);
 
         let at = |stage: Stage| xform.terms.iter().filter(move |term| term.stage() == stage);
         let mut point = match xform.depth_maps {
@@ -231,12 +248,11 @@ impl<'a> Builder<'a> {
         let Some([.., yz, xz]) = xform.depth_maps else {
             return xform.post.map_or(sum, |post| self.mapped(post, sum));
         };
-        let post = xform.post.unwrap_or_default().to_cols_array();
-        let columns = post.map(|number| self.graph.number(number));
+        let columns = self.columns(xform.post.unwrap_or_default());
         self.mapped_in_space(columns, [yz, xz], sum)
     }
 
-    /// `base` once the value of `term` at `point` is added to it, or has replaced it.
+    /// Returns `base` once the value of `term` at `point` is added to it, or has replaced it.
     fn varied(&mut self, term: &Term, columns: [Id; 6], point: Point, base: Point) -> Point {
         let graph = &mut self.graph;
         let variation = &term.variation;
@@ -308,17 +324,7 @@ impl<'a> Builder<'a> {
 
     fn tilted(&mut self, tilt: Tilt, point: Point) -> Point {
         static TILT: LazyLock<Program> = LazyLock::new(|| {
-            let text = "q = (x, y) * cis(-yaw * pi / 180); up = z - height
-                t = bank * pi / 180; across = re(q) * cos(t) + up * sin(t); up = up * cos(t) - re(q) * sin(t)
-                t = pitch * pi / 180; depth = im(q) * sin(t) + up * cos(t) + shift_z
-                q = (across + shift_x, im(q) * cos(t) - up * sin(t) + shift_y)
-                edge = edge_blur_x * re(q)^2 + edge_blur_y * im(q)^2 if edge_blur_x + edge_blur_y != 0 else 1
-                q = q + 0.1 * blur * edge * depth * random() * cis(tau * random())
-                radius = 0.1 * far_blur * max(0, focus - depth) * (1 if random() < rim else random())
-                q = q + radius * cis(tau * random()) if far_blur != 0 else q
-                distance = 1 - perspective * depth + shift_z
-                q = (1e20, 1e20) if jwildfire and distance <= 0 else q / distance";
-            fixed(&[&["x", "y", "z", "jwildfire"][..], &TILT_KEYS].concat(), text, &["q"])
+            fixed(&[&["x", "y", "z", "jwildfire"][..], &TILT_KEYS].concat(), TILT_FORMULA, &["q"])
         });
         let is_jwildfire = self.graph.constant((self.play.dialect == Dialect::Jwildfire).into());
         let numbers = tilt.to_array().map(|number| self.graph.number(number));
@@ -328,7 +334,7 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// A formula that is part of the engine.
+/// Compiles a formula that is part of the engine.
 fn fixed(inputs: &[&str], text: &str, outputs: &[&str]) -> Program {
     let mut scope = Scope::with_inputs(inputs.iter().copied());
     scope.run(text).expect("the engine's formulas are well formed");

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use crate::figures::engine::Mark;
-use crate::figures::flame::genome::Play;
+use crate::figures::flame::genome::{Genome, Play};
 use crate::math::stream::{Counter, draw, mix};
 use crate::progress::{Progress, Stage};
 
@@ -18,7 +18,7 @@ pub const PLOTTING: u32 = ATTEMPTS;
 pub const SHADING: u32 = ATTEMPTS + 1;
 const STARTING: u32 = ATTEMPTS + 2;
 
-/// The draws that place a fresh point. No formula has so many of its own.
+/// The draws that place a fresh point begin at this index, far past any formula's own.
 const FRESH: u32 = 1 << 24;
 
 /// A run's random state at a step is its key, flipped by the step's salt.
@@ -37,12 +37,12 @@ impl Stream {
         mix(run as u32 ^ self.seeds[0])
     }
 
-    /// `purpose` is an attempt from 0, [`PLOTTING`] or [`SHADING`].
+    /// Returns a step's salt. `purpose` is an attempt from 0, [`PLOTTING`] or [`SHADING`].
     pub fn salt(self, step: u32, purpose: u32) -> u32 {
         mix(mix(self.seeds[1].wrapping_add(8 * step + purpose)))
     }
 
-    /// The x, y and colour that a run starts with.
+    /// Returns the x, y and colour that a run starts with.
     pub fn start(self, key: u32, play: &Play) -> [f64; 3] {
         let state = key ^ self.salt(0, STARTING);
         let [x, y] = fresh_point(state, play);
@@ -50,7 +50,7 @@ impl Stream {
     }
 }
 
-/// Where a run starts, or goes on after a bad point.
+/// Returns where a run starts, or goes on after a bad point.
 pub fn fresh_point(state: u32, play: &Play) -> [f64; 2] {
     [0, 1]
         .map(|axis| play.start[axis] + play.spread * (2.0 * draw(state, FRESH + axis as u32) - 1.0))
@@ -85,15 +85,15 @@ impl RunCursor {
         Self { play: *play, finished: samples.start, samples, batch: None, step: 0 }
     }
 
-    /// A batch, and the steps of it that come to about `work`, if any work is left. A new batch
-    /// has at most `walkers` runs.
+    /// Returns a batch, and the steps of it that come to about `work`, if any work is left. A new
+    /// batch has at most `walkers` runs.
     pub fn next(&mut self, work: u64, walkers: u64, max_steps: u32) -> Option<(Batch, Range<u32>)> {
         let Play { fuse, run_length, .. } = self.play;
         let length = u64::from(run_length);
         if self.batch.is_none() && self.finished < self.samples.end {
             let first = self.finished / length;
             let left = self.samples.end.div_ceil(length) - self.finished / length;
-            // Equal batches, so that the last is not too small to keep the device busy.
+            // The batches are equal, so that the last is not too small to keep the device busy.
             let runs = first..first + left.div_ceil(left.div_ceil(walkers));
             let tail = (self.samples.end - (runs.end - 1) * length).min(length);
             let plotted = fuse + (self.finished % length) as u32..fuse + tail as u32;
@@ -112,7 +112,14 @@ impl RunCursor {
         Some((batch, steps))
     }
 
-    /// Whether the samples so far are not simply the first so many.
+    /// Takes about `work` samples in place of a batch, up to a multiple of `length`.
+    pub fn take(&mut self, work: u64, length: u64) -> Range<u64> {
+        let end = self.finished.saturating_add(work.max(1)).min(self.samples.end);
+        let end = end.next_multiple_of(length).min(self.samples.end);
+        std::mem::replace(&mut self.finished, end)..end
+    }
+
+    /// Returns whether a batch is under way. The samples so far are then no prefix of the range.
     pub fn is_in_batch(&self) -> bool {
         self.batch.is_some()
     }
@@ -133,5 +140,52 @@ impl RunCursor {
         let done = (self.finished - self.samples.start + in_batch)
             .min(total - u64::from(self.is_in_batch()));
         Progress { stage: Stage::Drawing, done, total, unit: "samples" }
+    }
+}
+
+/// The table from which a step picks its xform. The first row is for a run's first step. With xaos,
+/// a row for the step after each xform follows.
+#[derive(Debug)]
+pub struct Choices {
+    /// For each xform but the last, the highest [`ticket`] that chooses it or an earlier one.
+    pub rows: Vec<Vec<i32>>,
+}
+
+/// Returns 31 random bits, so that -1 and `i32::MAX` can bound a chance of 0 at either end.
+#[inline(always)]
+fn ticket(random_bits: u32) -> i32 {
+    (random_bits >> 1) as i32
+}
+
+impl Choices {
+    pub fn new(genome: &Genome) -> Self {
+        let lasts = if genome.has_xaos() { &genome.xforms[..] } else { &[] };
+        let row = |last| {
+            // A row that is never reached may have no chance at all, and so may a blend.
+            let options = [genome.weights(last), genome.weights(None)];
+            let usable = options.into_iter().find(|weights| weights.iter().sum::<f64>() > 0.0);
+            let weights = usable.unwrap_or_else(|| vec![1.0; genome.xforms.len()]);
+            let total: f64 = weights.iter().sum();
+            let bounds =
+                weights[..weights.len().saturating_sub(1)].iter().scan(0.0, |sum, weight| {
+                    *sum += weight;
+                    Some(((*sum / total * 2f64.powi(31)).round() - 1.0) as i32)
+                });
+            bounds.collect()
+        };
+        Self { rows: [None].into_iter().chain(lasts.iter().map(Some)).map(row).collect() }
+    }
+
+    pub fn choose(&self, row: usize, random_bits: u32) -> usize {
+        self.rows[row].partition_point(|bound| *bound < ticket(random_bits))
+    }
+
+    pub fn has_xaos(&self) -> bool {
+        self.rows.len() > 1
+    }
+
+    /// Returns the row for the step after `xform`.
+    pub fn row_after(&self, xform: usize) -> usize {
+        if self.has_xaos() { xform + 1 } else { 0 }
     }
 }

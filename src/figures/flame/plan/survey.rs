@@ -1,8 +1,7 @@
-//! A few runs in plain f64, which show where a flame lies and whether it settles.
+//! Plays a few runs in plain f64, to show where a flame lies and whether it settles.
 
 use glam::{DAffine2, DVec2, dvec2};
 
-use super::choices::Choices;
 use super::rules::{FARTHEST, Rules};
 use super::runs::Stream;
 use super::walker::Walker;
@@ -10,17 +9,18 @@ use crate::figures::flame::genome::{Genome, Play, SHADES};
 use crate::formula::graph::Numbers;
 use crate::math::bounds::Bounds;
 
-/// Every so many points, one is nudged by this share of its coordinates, to see how far it then moves.
+/// One point in this many is nudged by a small share of its coordinates, to see how far it then
+/// moves.
 const NUDGED: u32 = 8;
 const NUDGE: f64 = 1e-9;
 
-#[derive(Default)]
 pub struct Survey {
     /// Each visible point after the final xforms, with its place in the palette from 0 to 1.
     pub points: Vec<(DVec2, f64)>,
     /// The share of the attempts whose result was bad.
     pub bad_share: f64,
-    /// How large the coordinates of some points are before the final xforms, at the picture's scale.
+    /// How large the coordinates of some points are before the final xforms, at the picture's
+    /// scale.
     pub hidden_sizes: Vec<f64>,
 }
 
@@ -29,8 +29,7 @@ impl Survey {
     /// picture is framed alike for any.
     pub fn new(genome: &Genome, play: &Play, runs: u64, length: u32) -> Self {
         let rules = Rules::new(genome, play, DAffine2::IDENTITY, Numbers::Folded);
-        let choices = Choices::new(genome);
-        let mut walker = Walker::new(&rules, &choices, play, Stream::new(1));
+        let mut walker = Walker::new(&rules, play, Stream::new(1));
         let mut points = Vec::new();
         let mut hidden_sizes = Vec::new();
         // A long fuse is cut short too: planning must be quick.
@@ -45,8 +44,9 @@ impl Survey {
                 let [x, y, shade] = walker.project(step);
                 if x.abs() <= FARTHEST.into() && y.abs() <= FARTHEST.into() {
                     points.push((dvec2(x, y), shade / SHADES as f64));
-                    hidden_sizes
-                        .extend((step % NUDGED == 0).then(|| hidden_size(&mut walker, step)));
+                    if step % NUDGED == 0 {
+                        hidden_sizes.push(hidden_size(&mut walker, step));
+                    }
                 }
             }
         }
@@ -54,13 +54,15 @@ impl Survey {
         Self { points, bad_share, hidden_sizes }
     }
 
-    /// A size that the coordinates of three quarters of the points reach, in the picture or before it.
+    /// Returns a size that the coordinates of three quarters of the points reach, in the picture or
+    /// before it.
     pub fn typical_size(&self) -> f64 {
         let shown = self.points.iter().map(|(point, _)| point.abs().max_element()).collect();
         lower_quartile(shown).max(lower_quartile(self.hidden_sizes.clone()))
     }
 
-    /// The box around the points once they are `turned`, but for a `stray` share on each side.
+    /// Returns the box around the points once they are `turned`, but for a `stray` share on each
+    /// side.
     pub fn bounds(&self, turned: impl Fn(DVec2) -> DVec2, stray: f64) -> Bounds {
         if self.points.is_empty() {
             return Bounds::EMPTY;
@@ -76,7 +78,8 @@ impl Survey {
     }
 }
 
-/// A final xform can bring a point to the origin, but not give it the digits that it would have there.
+/// Returns the size of the walker's coordinates, at the picture's scale. A final xform can bring a
+/// point to the origin, but not give it the digits that it would have there.
 fn hidden_size(walker: &mut Walker<'_>, step: u32) -> f64 {
     let point = walker.point;
     let [x, y, _] = walker.project(step);

@@ -1,8 +1,7 @@
-//! One run, played a step at a time in f64.
+//! Plays one run, a step at a time in f64.
 
-use super::choices::Choices;
 use super::rules::{FARTHEST, INPUTS, Rules};
-use super::runs::{ATTEMPTS, PLOTTING, Stream, fresh_point};
+use super::runs::{ATTEMPTS, Choices, PLOTTING, Stream, fresh_point};
 use crate::figures::flame::genome::Play;
 use crate::formula::plain::Plain;
 use crate::math::stream::{draw, mix};
@@ -21,7 +20,7 @@ pub struct Walker<'a> {
     pub point: Point,
     /// The row of choices for its next step.
     row: usize,
-    /// That of the last step's hit.
+    /// The strength of the last step's hit.
     pub strength: f64,
     pub attempts: u64,
     /// The attempts whose result was bad.
@@ -29,11 +28,11 @@ pub struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(rules: &'a Rules, choices: &'a Choices, play: &'a Play, stream: Stream) -> Self {
+    pub fn new(rules: &'a Rules, play: &'a Play, stream: Stream) -> Self {
         Self {
             xforms: rules.xforms.iter().map(Plain::new).collect(),
             projection: Plain::new(&rules.projection),
-            choices,
+            choices: &rules.choices,
             play,
             stream,
             key: 0,
@@ -77,7 +76,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    /// Where the camera sees it after a `step`, and its place in the palette.
+    /// Returns where the camera sees it after a `step`, and its place in the palette.
     pub fn project(&mut self, step: u32) -> [f64; 3] {
         let state = self.key ^ self.stream.salt(step, PLOTTING);
         self.projection.evaluate(&self.point, |index| draw(state, index))

@@ -1,7 +1,5 @@
 //! The keys that escape time adds to `[color]`.
 
-pub mod scale;
-
 use std::ops::RangeInclusive;
 
 use super::tint::{Tint, Trap};
@@ -9,7 +7,6 @@ use crate::error::Result;
 use crate::scene::levels::LEVELS;
 use crate::scene::parameter::{Parameter, Scale};
 use crate::scene::reader::{Reader, Table};
-use scale::{CountScale, Measure};
 
 pub const PERIODS: RangeInclusive<f64> = 1e-3..=1e12;
 
@@ -73,11 +70,11 @@ pub struct Coloring {
     pub period: Option<f64>,
     /// What the period is measured along. It is plain where there is none.
     pub scale: CountScale,
-    /// Counts, each with its place in turns.
+    /// Pairs of a count and its place in the palette, in turns.
     pub pace: Vec<[f64; 2]>,
     pub offset: f64,
     pub slope: f64,
-    /// In degrees.
+    /// The direction of the light, in degrees.
     pub light: f64,
     pub has_inside: bool,
     stripes: u32,
@@ -129,18 +126,19 @@ impl Coloring {
         }
     }
 
-    /// The bands in one turn of the palette, where no period is given. It is a whole number.
+    /// Returns the bands in one turn of the palette, where no period is given. It is a whole
+    /// number.
     #[inline]
     pub fn bands(&self) -> f64 {
         (12.0 / self.cycles).round().max(2.0)
     }
 
-    /// Whether a cell's colour follows the slope of the counts.
+    /// Returns whether a cell's colour follows the slope of the counts.
     pub fn follows_steepness(&self) -> bool {
         self.follows_counts() && self.scale.measure == Measure::Steepness
     }
 
-    /// Whether the colours come from the counts alone.
+    /// Returns whether the colours come from the counts alone.
     pub fn follows_counts(&self) -> bool {
         matches!(self.by, By::Smooth | By::Bands)
     }
@@ -157,4 +155,114 @@ fn read_pace(reader: &Reader<'_>) -> Result<Vec<[f64; 2]>> {
         pace.push([count, turns]);
     }
     Ok(pace)
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Measure {
+    /// The smooth count, but the whole one for bands.
+    #[default]
+    Count,
+    /// The smooth count for bands too. They then lie where another escape radius would put them.
+    Smooth,
+    /// How much the count would rise over the picture's width, at the cell's slope.
+    Steepness,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum Transfer {
+    #[default]
+    Linear,
+    Sqrt,
+    Cbrt,
+    FourthRoot,
+    Log,
+    LogLog,
+    Atan,
+}
+
+const MEASURES: [(&str, Measure); 3] =
+    [("count", Measure::Count), ("smooth", Measure::Smooth), ("steepness", Measure::Steepness)];
+
+const TRANSFERS: [(&str, Transfer); 7] = [
+    ("linear", Transfer::Linear),
+    ("sqrt", Transfer::Sqrt),
+    ("cbrt", Transfer::Cbrt),
+    ("fourth-root", Transfer::FourthRoot),
+    ("log", Transfer::Log),
+    ("log-log", Transfer::LogLog),
+    ("atan", Transfer::Atan),
+];
+
+/// What `color.period` is measured along, which lets a scene have another program's colours.
+///
+/// A cell's value is its `measure` plus the `shift`. Any `ranges` replace that by the number of its
+/// range, bands round it down, and the `transfer` bends it. The period is in units of the result.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct CountScale {
+    pub measure: Measure,
+    shift: f64,
+    /// The values at which the second range begins, the third, and so on.
+    ranges: Vec<f64>,
+    transfer: Transfer,
+}
+
+impl CountScale {
+    pub fn read(colors: &Table<'_>) -> Result<Self> {
+        Ok(Self {
+            measure: colors.read("measure", |key| key.option(&MEASURES))?.unwrap_or_default(),
+            shift: colors.number("shift")?,
+            ranges: colors.read("ranges", read_ranges)?.unwrap_or_default(),
+            transfer: colors.read("transfer", |key| key.option(&TRANSFERS))?.unwrap_or_default(),
+        })
+    }
+
+    /// Returns whether a cell's value is its count.
+    pub fn is_plain(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Returns whether bands have whole values.
+    pub fn is_linear(&self) -> bool {
+        self.transfer == Transfer::Linear
+    }
+
+    /// Returns the value of a cell whose measure is `measured`.
+    #[inline]
+    pub fn value(&self, measured: f64, has_bands: bool) -> f64 {
+        let value = self.range_of(measured + self.shift);
+        let value = if has_bands { value.floor() } else { value };
+        match self.transfer {
+            Transfer::Linear => value,
+            Transfer::Sqrt => value.max(0.0).sqrt(),
+            Transfer::Cbrt => libm::cbrt(value.max(0.0)),
+            Transfer::FourthRoot => value.max(0.0).sqrt().sqrt(),
+            Transfer::Log => libm::log(value.max(1.0)),
+            Transfer::LogLog => libm::log1p(libm::log1p(value.max(0.0))),
+            Transfer::Atan => libm::atan(value),
+        }
+    }
+
+    /// Returns the number of a value's range, and the share of that range below it. Past the last
+    /// of `ranges`, each is one long.
+    fn range_of(&self, value: f64) -> f64 {
+        let next = self.ranges.partition_point(|start| *start <= value);
+        match (next.checked_sub(1).map(|own| self.ranges[own]), self.ranges.get(next)) {
+            (None, None) => value,
+            (None, Some(_)) => 0.0,
+            (Some(start), None) => next as f64 + (value - start),
+            (Some(start), Some(end)) => next as f64 + (value - start) / (end - start),
+        }
+    }
+}
+
+fn read_ranges(reader: &Reader<'_>) -> Result<Vec<f64>> {
+    let mut ranges: Vec<f64> = Vec::new();
+    for item in reader.list("[10, 20, 50]")? {
+        let start = item.number_in(-1e4..=1e13)?;
+        if ranges.last().is_some_and(|before| *before >= start) {
+            return Err(item.fault("must be higher than the number before it"));
+        }
+        ranges.push(start);
+    }
+    Ok(ranges)
 }
