@@ -1,4 +1,5 @@
-// From a cell's hits to its level and its tint. src/figures/affine/cpu/tone.rs is the twin. The host sets TINTED.
+// From a cell's hits to its level and its tint. src/figures/affine/cpu/tone.rs is the twin.
+// The host sets TINTED.
 
 struct Curve {
     gain: f32,

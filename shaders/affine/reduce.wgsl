@@ -1,6 +1,6 @@
-// Adds up each segment's offset, in fixed point, from the terms in src/figures/affine/plan/offsets.rs.
+// Adds up each segment's offset in fixed point. src/figures/affine/plan/segments.rs makes the terms.
 
-struct Reduce {
+struct ReduceParams {
     shape: vec4u,
     seed: vec2u,
     // The index of the first segment's first step.
@@ -11,12 +11,12 @@ struct Reduce {
 }
 
 struct Sums {
-    // How many there are.
+    // Counts the sums that are finished.
     done: atomic<u32>,
     sums: array<vec4i>,
 }
 
-@group(0) @binding(0) var<uniform> reduce: Reduce;
+@group(0) @binding(0) var<uniform> reduce: ReduceParams;
 @group(0) @binding(1) var<storage> choices: array<u32>;
 @group(0) @binding(2) var<storage, read_write> result: Sums;
 // Under rules, the row at which each segment begins.

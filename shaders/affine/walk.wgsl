@@ -1,10 +1,17 @@
 // Each walker replays one segment of the orbit, and splats it into the histogram.
 //
-// The host sets FEW (the number of maps, or 0 to look them up), SHARED (they have one linear
-// part), SCANNED, LEAPING, AIMED, SPATIAL, RULED, TINT (0 none, 1 time, 2 address) and SNAPPED (a bit
-// for each axis along which a walker moves to the middle of its cell: see src/figures/affine/plan/edges.rs).
+// The host sets these constants. The files are in src/figures/affine/plan/.
+//   FEW      The number of maps to select among, or 0 to look them up in a table.
+//   SHARED   The maps have one linear part.
+//   SCANNED  The walkers' starts come from a scan (scan.rs), and not from looking back.
+//   LEAPING  The walkers correct their rounding as they go (leaps.rs).
+//   AIMED    Each point is sent through a zoom target (zoom_targets.rs).
+//   SPATIAL  The maps are 3D (space.rs).
+//   RULED    Each throw depends on those before it.
+//   TINT     Each hit adds nothing (0), its time (1) or its address (2).
+//   SNAPPED  A bit for each axis along which a walker moves to its cell's middle (edges.rs).
 
-struct Walk {
+struct WalkParams {
     few: array<Group, 4>,
     // See src/figures/affine/plan/leaps.rs. A LEAPING walker's maps have their shifts for offsets.
     leap: Map,
@@ -26,11 +33,11 @@ struct Walk {
     look_back: u32,
     width: u32,
     tint_scale: f32,
-    // That of the zoom targets' alias table.
+    // The shift of the zoom targets' alias table.
     aim_shift: u32,
 }
 
-@group(0) @binding(0) var<uniform> walk: Walk;
+@group(0) @binding(0) var<uniform> walk: WalkParams;
 @group(0) @binding(1) var<storage> choices: array<u32>;
 @group(0) @binding(2) var<storage> starts: array<vec2f>;
 @group(0) @binding(3) var<storage, read_write> hits_low: array<atomic<u32>>;

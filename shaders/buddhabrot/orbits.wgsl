@@ -1,5 +1,5 @@
-// One sample to an invocation: its orbit is run to see whether it escapes, and then again to plot it.
-// src/figures/buddhabrot/cpu.rs is the twin.
+// Each invocation takes one sample. It runs the orbit to see whether it escapes, and then again to
+// plot it. src/figures/buddhabrot/cpu.rs is the twin.
 
 struct Batch {
     to_image: vec4f,
@@ -15,11 +15,11 @@ struct Batch {
     padding: vec2u,
 }
 
-// All zero at first.
+// The state of an orbit between dispatches. It is all zero at first.
 struct Walker {
     z: vec2f,
     count: u32,
-    // 0 while it is not known, and DONE at the end.
+    // It is 0 during the first run, and DONE once the sample has ended.
     escape_count: u32,
 }
 
@@ -27,7 +27,7 @@ struct Walker {
 @group(0) @binding(1) var<storage, read_write> walkers: array<Walker>;
 @group(0) @binding(2) var<storage, read_write> finished: atomic<u32>;
 // For each cell and class, the low and the high word of its hits.
-@group(0) @binding(3) var<storage, read_write> classes: array<atomic<u32>>;
+@group(0) @binding(3) var<storage, read_write> hits: array<atomic<u32>>;
 
 const DONE: u32 = 0xffffffffu;
 
@@ -45,8 +45,8 @@ fn hit(point: vec2f, kind: u32) {
     let cell: vec2u = vec2u(min(place, vec2f(1e9))) - vec2u(0u, batch.top);
     if all(place >= vec2f()) && all(cell < batch.size) {
         let low: u32 = 2u * (3u * (cell.y * batch.size.x + cell.x) + kind);
-        if atomicAdd(&classes[low], 1u) == 0xffffffffu {
-            atomicAdd(&classes[low + 1u], 1u);
+        if atomicAdd(&hits[low], 1u) == 0xffffffffu {
+            atomicAdd(&hits[low + 1u], 1u);
         }
     }
 }

@@ -1,4 +1,5 @@
-// Marks the samples of each cell that a patch covers. src/figures/construct/patch.rs explains the patches.
+// Marks the samples of each cell that a patch covers. src/figures/construct/cutter.rs explains the
+// patches, and cpu.rs beside it is the twin.
 //
 // A cell has 32 samples, one bit each. OR-ing them is an exact union in any order, so copies that
 // abut leave no seam and those that overlap count once.
@@ -23,45 +24,45 @@ struct RasterPatch {
 
 const NEARNESS_BIT: u32 = 20u;
 
-// How far inside the patch a point is.
-fn depth(piece_patch: RasterPatch, point: vec2f) -> f32 {
-    if piece_patch.size >> 16u != 0u {
-        return piece_patch.c.x - distance(point, vec2f(piece_patch.a.x, piece_patch.b.x));
+// Returns how far inside the patch a point is.
+fn depth(part: RasterPatch, point: vec2f) -> f32 {
+    if part.size >> 16u != 0u {
+        return part.c.x - distance(point, vec2f(part.a.x, part.b.x));
     }
-    let depths: vec4f = piece_patch.a * point.x + piece_patch.b * point.y + piece_patch.c;
+    let depths: vec4f = part.a * point.x + part.b * point.y + part.c;
     return min(min(depths.x, depths.y), min(depths.z, depths.w));
 }
 
-// The samples of a square of that side.
-fn covered(piece_patch: RasterPatch, corner: vec2f, side: f32) -> u32 {
-    let middle: f32 = depth(piece_patch, corner + 0.5 * side);
+// Returns the mask of the covered samples in a square of that side.
+fn covered(part: RasterPatch, corner: vec2f, side: f32) -> u32 {
+    let middle: f32 = depth(part, corner + 0.5 * side);
     if abs(middle) > 0.71 * side {
         return select(0u, 0xffffffffu, middle > 0.0);
     }
     var mask: u32 = 0u;
     for (var bit: u32 = 0u; bit < 32u; bit++) {
         let place: vec2f = (vec2f(vec2u(bit, bit * 13u % 32u)) + 0.5) / 32.0;
-        mask |= u32(depth(piece_patch, corner + place * side) >= 0.0) << bit;
+        mask |= u32(depth(part, corner + place * side) >= 0.0) << bit;
     }
     return mask;
 }
 
 // Returns the samples that it covered in any cell.
-fn rasterize(piece_patch: RasterPatch) -> u32 {
-    let size: vec2u = vec2u(piece_patch.size, piece_patch.size >> 8u) & vec2u(0xffu);
+fn rasterize(part: RasterPatch) -> u32 {
+    let size: vec2u = vec2u(part.size, part.size >> 8u) & vec2u(0xffu);
     var any_mask: u32 = 0u;
     for (var index: u32 = 0u; index < size.x * size.y; index++) {
         let place: vec2u = vec2u(index % size.x, index / size.x);
-        let corner: vec2f = vec2f(place + vec2u(0u, piece_patch.skipped));
-        let mask: u32 = covered(piece_patch, corner, 1.0);
+        let corner: vec2f = vec2f(place + vec2u(0u, part.skipped));
+        let mask: u32 = covered(part, corner, 1.0);
         if mask != 0u {
-            let cell: u32 = piece_patch.cell + place.y * sizes.x + place.x;
+            let cell: u32 = part.cell + place.y * sizes.x + place.x;
             atomicOr(&masks[cell], mask);
             var around: u32 = mask;
             if sizes.y > 1u {
-                around = covered(piece_patch, corner - f32(sizes.y - 1u) / 2.0, f32(sizes.y));
+                around = covered(part, corner - f32(sizes.y - 1u) / 2.0, f32(sizes.y));
             }
-            atomicMax(&keys[cell], piece_patch.key | select(0u, countOneBits(around) << NEARNESS_BIT, piece_patch.key >> NEARNESS_BIT == 0u));
+            atomicMax(&keys[cell], part.key | select(0u, countOneBits(around) << NEARNESS_BIT, part.key >> NEARNESS_BIT == 0u));
         }
         any_mask |= mask;
     }

@@ -1,12 +1,12 @@
-//! Which back end draws an orbit.
+//! An orbit's [`Plan`], which chooses the back end that draws it.
 
 use std::sync::Arc;
 
 use super::cpu::hits::CpuHits;
 use super::cpu::reduce::CpuReducer;
-use super::gpu::hits::GpuHits;
-use super::gpu::reduce::GpuReducer;
-use super::gpu::{histogram, reduce, tone, walk};
+use super::gpu::histogram::{self, Histogram};
+use super::gpu::hits::{self, GpuHits};
+use super::gpu::reduce::{self, GpuReducer};
 use super::plan::cursor::OrbitCursor;
 use super::plan::orbit::OrbitPlan;
 use super::plan::segments::{Reducer, Segments};
@@ -21,6 +21,7 @@ use crate::film::fading::Fading;
 use crate::math::bounds::Bounds;
 use crate::warning::Warnings;
 
+/// Returns the GPU's reducer where it can take these segments, or else the CPU's.
 pub fn reducer(device: &Device, segments: &Arc<Segments>) -> Box<dyn Reducer> {
     match device.gpu.as_ref().and_then(|gpu| GpuReducer::new(gpu, segments)) {
         Some(reducer) => Box::new(reducer),
@@ -29,9 +30,9 @@ pub fn reducer(device: &Device, segments: &Arc<Segments>) -> Box<dyn Reducer> {
 }
 
 impl OrbitPlan {
-    /// The GPU, unless the orbit needs f64.
+    /// Returns the device's GPU, unless the orbit needs f64.
     fn gpu<'a>(&self, device: &'a Device) -> Option<&'a Arc<Gpu>> {
-        device.gpu.as_ref().filter(|_| !self.walk.is_precise)
+        if self.walk.is_precise { None } else { device.gpu.as_ref() }
     }
 
     fn cursor(&self, device: &Device, work: &Work) -> OrbitCursor {
@@ -53,10 +54,12 @@ impl Plan for OrbitPlan {
     fn engine(&self, device: &Device, work: Work) -> Box<dyn Engine> {
         let walk = &self.walk;
         let cursor = self.cursor(device, &work);
-        match self.gpu(device) {
-            Some(gpu) => Box::new(GpuHits::new(gpu, &device.recycler, walk, &work.tile, cursor)),
-            None => Box::new(CpuHits::new(walk, work.tile, device, cursor)),
-        }
+        let Some(gpu) = self.gpu(device) else {
+            return Box::new(CpuHits::new(walk, work.tile, device, cursor));
+        };
+        let is_tinted = walk.tint != Tint::None;
+        let film = Histogram::zeroed(gpu, &device.recycler, work.tile.region(), is_tinted);
+        Box::new(GpuHits::new(gpu, film, walk, &work.tile, cursor))
     }
 
     fn preview_sampling(&self) -> PreviewSampling {
@@ -67,10 +70,11 @@ impl Plan for OrbitPlan {
 
     fn nearby_shaders(&self) -> Vec<Shader> {
         let chain = &self.walk.chain;
-        let mut shaders = vec![histogram::fade_variant()];
-        shaders.extend(tone::variants(self.walk.tint != Tint::None));
-        shaders.extend(walk::nearby_variants(&self.walk));
-        shaders.extend(chain.shared_linear().map(|_| reduce::variant_for(chain)));
+        let mut shaders = histogram::preview_variants(self.walk.tint != Tint::None);
+        shaders.extend(hits::nearby_variants(&self.walk));
+        if chain.shared_linear().is_some() {
+            shaders.push(reduce::variant_for(chain));
+        }
         shaders
     }
 
@@ -83,13 +87,14 @@ impl Plan for OrbitPlan {
     ) -> Result<Option<Box<dyn Engine>>> {
         let walk = &self.walk;
         let cursor = self.cursor(device, &work);
-        Ok(if self.gpu(device).is_some() {
-            let follow = |own: GpuHits| own.followed_by(walk, &work.tile, cursor, fading);
-            earlier.downcast().map(follow).transpose()?.map(|engine| Box::new(engine) as _)
+        if let Some(gpu) = self.gpu(device) {
+            let Some(earlier) = earlier.downcast::<GpuHits>() else { return Ok(None) };
+            let film = earlier.into_faded(fading)?;
+            Ok(Some(Box::new(GpuHits::new(gpu, film, walk, &work.tile, cursor))))
         } else {
-            let follow = |own: CpuHits| own.followed_by(walk, cursor, fading);
-            earlier.downcast().map(follow).map(|engine| Box::new(engine) as _)
-        })
+            let Some(earlier) = earlier.downcast::<CpuHits>() else { return Ok(None) };
+            Ok(Some(Box::new(earlier.followed_by(walk, cursor, fading))))
+        }
     }
 
     fn explain(&self, samples: u64, hits: u64) -> Warnings {
@@ -100,7 +105,7 @@ impl Plan for OrbitPlan {
         self.extent
     }
 
-    /// How many composed maps the samples are aimed through.
+    /// Returns how many zoom targets the samples are aimed through.
     fn sampling_signature(&self) -> usize {
         self.walk.aim.as_ref().map_or(0, |aim| aim.targets.len())
     }

@@ -1,4 +1,4 @@
-//! How crowded a cell will be, foretold from a fixed sample so that tiles and sizes agree.
+//! Exposure: how crowded a cell will be, predicted from a fixed sample so tiles and sizes agree.
 
 use glam::DVec2;
 
@@ -7,13 +7,13 @@ use crate::film::grid::Grid;
 use crate::scene::levels::{LevelKey, Levels, Smoothing};
 
 /// The finest boxes tried divide the view's height this many times.
-const FINEST: f64 = 4096.0;
+const MAX_DIVISIONS: f64 = 4096.0;
 
 /// Fewer points in view than this say too little, so the whole figure is measured instead.
-const ENOUGH: usize = 2000;
+const MIN_POINTS_IN_VIEW: usize = 2000;
 
 /// Below this dimension, a figure is only some points.
-const ONLY_POINTS: f64 = 0.2;
+const MIN_DIMENSION: f64 = 0.2;
 
 /// The fields of [`Crowding`], as `color.levels` holds them.
 pub static LEVEL_KEYS: [LevelKey; 5] = [
@@ -35,7 +35,7 @@ pub struct Crowding {
     pub thinning: f64,
     /// How many times denser than typical the brightest boxes are.
     pub contrast: f64,
-    /// Of the lit boxes.
+    /// The box dimension of the figure at that scale.
     pub dimension: f64,
 }
 
@@ -56,45 +56,15 @@ impl Crowding {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Density {
-    /// The share of all samples that a typical lit cell takes.
-    pub typical: f64,
-    /// How many times denser than that the brightest parts are.
-    pub contrast: f64,
-    /// How many times finer a cell is than the boxes that were measured, as a power of two.
-    pub octaves: f64,
-    /// A box k times wider takes k^dimension times the samples.
-    pub dimension: f64,
-}
-
-impl Density {
-    /// What `crowding` comes to in a picture with so many `rows` of cells.
-    pub fn of(crowding: &Crowding, rows: u32) -> Self {
-        let Crowding { share, side, thinning, contrast, dimension } = *crowding;
-        let cells_across = if share > 0.0 { side * f64::from(rows) } else { 1.0 };
-        let typical = (share / cells_across.powf(thinning)).min(1.0);
-        Self { typical, contrast, octaves: cells_across.log2(), dimension }
-    }
-
-    /// A dot's diameter in cells: one where the samples fill the figure, and up to `largest` where
-    /// they are few or the figure is only some points.
-    pub fn dot(&self, samples: u64, largest: f64) -> f64 {
-        let hits = self.typical * samples as f64;
-        let diameter = (0.5 / hits).powf(1.0 / self.dimension.max(1.0));
-        if diameter < 1.5 { 1.0 } else { diameter.min(largest) }
-    }
-}
-
-/// `points` are an even sample of the orbit, in cell coordinates.
+/// Measures the crowding of `points`, which are an even sample of the orbit in cell coordinates.
 ///
-/// They are too few to fill cells, so they are counted in the smallest boxes that they do
-/// fill, and the result is scaled down as it scales between those and larger ones.
+/// They are too few to fill cells, so they are counted in the smallest boxes that they do fill. The
+/// result scales down to cells as it scales between those boxes and larger ones.
 pub fn measure(points: &[DVec2], grid: &Grid) -> Crowding {
     let window = grid.window();
     let in_view = points.iter().filter(|point| window.contains(**point));
-    let unit = f64::from(grid.cells.y) / FINEST;
-    let has_enough = in_view.take(ENOUGH).count() == ENOUGH;
+    let unit = f64::from(grid.cells.y) / MAX_DIVISIONS;
+    let has_enough = in_view.take(MIN_POINTS_IN_VIEW).count() == MIN_POINTS_IN_VIEW;
     let mut boxes = Boxes::new(points, |point| match has_enough {
         true => window.contains(point).then(|| (point - window.center()) / unit),
         false => Some(point / unit),
@@ -116,17 +86,18 @@ pub fn measure(points: &[DVec2], grid: &Grid) -> Crowding {
         let logs = boxes.counts().map(|count| f64::from(count).ln());
         (logs.sum::<f64>() / boxes.counts().len() as f64).exp()
     };
-    let (mut counts, typical): (Vec<u32>, f64) = (boxes.counts().collect(), typical_of(&boxes));
+    let mut counts: Vec<u32> = boxes.counts().collect();
+    let typical = typical_of(&boxes);
     let occupied = counts.len();
     let wider = boxes.doubled();
     let dimension = (occupied as f64 / wider.counts().len() as f64).log2();
-    if dimension < ONLY_POINTS {
+    if dimension < MIN_DIMENSION {
         return Crowding::SPARSE;
     }
     // An uneven measure thins out faster than its support does.
     let thinning = ((typical_of(&wider.doubled()) / typical).log2() / 2.0).max(dimension);
     let bright = f64::from(*counts.select_nth_unstable(occupied * 99 / 100).1);
     let share = typical / points.len() as f64;
-    let side = f64::from(1 << level) / FINEST;
+    let side = f64::from(1 << level) / MAX_DIVISIONS;
     Crowding { share, side, thinning, contrast: bright / typical, dimension }
 }

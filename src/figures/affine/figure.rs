@@ -7,14 +7,13 @@ use async_trait::async_trait;
 
 use super::analysis::chain::Chain;
 use super::exposure::{Crowding, LEVEL_KEYS};
-use super::film::{HITS, TINT_SUMS, film};
 use super::gpu::histogram::Histogram;
 use super::keys::system::System;
 use super::plan::{flat, space};
 use super::scanner::OrbitScanner;
-use super::tint::{self, Tint};
+use super::tint::{self, HITS, TINT_SUMS, Tint, film};
 use super::tone::{self, Dots};
-use super::{cpu, engines, gpu};
+use super::{cpu, engines};
 use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure};
@@ -176,7 +175,7 @@ impl Figure for ChaosGame {
     ) -> Result<Pixels> {
         let histogram =
             Histogram::upload(gpu, &field.region, field.get(HITS), field.get(TINT_SUMS));
-        gpu::tone::paint(gpu, &histogram, tone, rows, encoding).await
+        histogram.paint(gpu, tone, rows, encoding).await
     }
 
     fn level_keys(&self) -> &'static [LevelKey] {

@@ -7,7 +7,6 @@ mod cpu;
 mod engines;
 mod exposure;
 pub mod figure;
-mod film;
 mod gpu;
 pub mod keys;
 mod plan;
@@ -27,7 +26,7 @@ use keys::system::System;
 
 pub static FAMILY: Family = Family {
     title: "The chaos game",
-    migrate: Some(keys::migration::migrate),
+    migrate: Some(keys::choices::migrate),
     kinds: &[
         Kind {
             section: &IFS,

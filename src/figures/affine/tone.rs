@@ -1,9 +1,10 @@
-//! From a cell's hits to its colour. `cpu/tone.rs` and `shaders/affine/tone.wgsl` apply these numbers.
+//! Tone mapping, from a cell's hits to its colour. `cpu/tone.rs` and `shaders/affine/tone.wgsl`
+//! apply the numbers that are worked out here.
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 
-use super::exposure::{Crowding, Density};
+use super::exposure::Crowding;
 use super::keys::system::System;
 use super::tint::Tint;
 use crate::film::tone::{PaletteRole, Tone, ramp};
@@ -11,7 +12,7 @@ use crate::math::srgb;
 use crate::scene::settings::Settings;
 use crate::scene::style::{Style, is_light};
 
-/// From a cell's hits to its level, ln(1 + gain hits) scale, and from that to its opacity.
+/// A cell's level is ln(1 + gain * hits) * scale, and its opacity follows from that.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Curve {
@@ -30,8 +31,13 @@ pub(super) struct Curve {
 
 /// How crowded the points are, and how large each is drawn.
 pub(super) struct Dots {
-    density: Density,
-    /// In cells.
+    /// The share of all samples that a typical lit cell takes.
+    typical: f64,
+    /// How many times denser than that the brightest parts are.
+    contrast: f64,
+    /// How many times finer a cell is than the boxes that were measured, as a power of two.
+    octaves: f64,
+    /// A dot's diameter, in cells.
     pub diameter: f64,
 }
 
@@ -39,22 +45,27 @@ impl Dots {
     /// `point_size` is in pixels. Without it, dots grow as the samples get sparse.
     pub fn new(settings: &Settings, crowding: &Crowding, point_size: Option<f64>) -> Self {
         let sampling = &settings.sampling;
-        let density = Density::of(crowding, sampling.cells()[1]);
+        let Crowding { share, side, thinning, contrast, dimension } = *crowding;
+        let cells_across = if share > 0.0 { side * f64::from(sampling.cells()[1]) } else { 1.0 };
+        let typical = (share / cells_across.powf(thinning)).min(1.0);
+
         let supersample = f64::from(sampling.supersample);
         let shorter_side = f64::from(sampling.size[0].min(sampling.size[1]));
         let largest = (shorter_side / 180.0).clamp(3.0, 24.0).min(shorter_side / 16.0).max(1.0);
-        let automatic = || density.dot(sampling.samples(), largest * supersample);
-        let diameter = point_size.map_or_else(automatic, |size| size * supersample).max(1.0);
-        Self { density, diameter }
+        // A dot of this diameter takes half a hit on average.
+        let sparse = (0.5 / (typical * sampling.samples() as f64)).powf(1.0 / dimension.max(1.0));
+        let automatic = if sparse < 1.5 { 1.0 } else { sparse.min(largest * supersample) };
+        let diameter = point_size.map_or(automatic, |size| size * supersample).max(1.0);
+        Self { typical, contrast, octaves: cells_across.log2(), diameter }
     }
 
-    /// How many cells a dot reaches beyond its own.
+    /// Returns how many cells a dot reaches beyond its own.
     pub fn reach(&self) -> u32 {
         (self.diameter / 2.0 - 0.5).ceil() as u32
     }
 }
 
-/// For a Field that holds so many `samples`.
+/// Returns the tone mapping for a film that holds so many `samples`.
 pub(super) fn tone(
     settings: &Settings,
     system: &System,
@@ -63,13 +74,12 @@ pub(super) fn tone(
     samples: u64,
 ) -> Tone {
     let style = &settings.style;
-    let density = &dots.density;
-    let expected = density.typical * samples as f64;
-    let contrast = (density.contrast * 1.5).clamp(2.5, 200.0);
+    let expected = dots.typical * samples as f64;
+    let contrast = (dots.contrast * 1.5).clamp(2.5, 200.0);
     // While cells hold a hit or two, it is chance that makes the brightest, not density.
     let white = (expected * contrast + expected.sqrt()).max(1.15);
     // Finer cells part an uneven measure into more and fainter dust, which needs more range.
-    let range = 4.0 * contrast * (contrast / 2.5).powf(density.octaves.clamp(-3.0, 6.0) / 8.0);
+    let range = 4.0 * contrast * (contrast / 2.5).powf(dots.octaves.clamp(-3.0, 6.0) / 8.0);
     let radius = dots.diameter / 2.0;
     let curve = Curve {
         gain: (range / white * style.exposure.exp2()) as f32,
@@ -103,9 +113,8 @@ pub fn address_ramp(style: &Style, system: &System, depth: u32) -> Vec<Vec4> {
     let color = |tint: usize| {
         let address = (2 * tint + 1) * addresses / (2 * palette.len());
         let deepest_first = (0..depth).map(|place| own[address / base.pow(place) % base]);
-        srgb::to_light(
-            deepest_first.reduce(|below, above| above.lerp(below, TINGE)).unwrap_or(Vec4::ONE),
-        )
+        let mixed = deepest_first.reduce(|below, above| above.lerp(below, TINGE));
+        srgb::to_light(mixed.unwrap_or(Vec4::ONE))
     };
     (0..palette.len()).map(color).collect()
 }

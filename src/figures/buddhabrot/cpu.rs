@@ -1,14 +1,14 @@
-//! The twin of `shaders/buddhabrot/orbits.wgsl`, in f64.
+//! The CPU's back end: the twin of `shaders/buddhabrot/orbits.wgsl`, in f64.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use async_trait::async_trait;
 use glam::{DAffine2, DVec2, dvec2};
 use rayon::prelude::*;
 
-use super::plan::Orbits;
-use super::sampler::Plotter;
+use super::plan::{Orbits, Plotter};
 use crate::error::Result;
 use crate::film::tile::Region;
 use crate::math::complex_exp::complex_product;
@@ -18,34 +18,36 @@ pub struct CpuPlotter {
     orbits: Orbits,
     to_image: DAffine2,
     region: Region,
-    classes: Vec<AtomicU64>,
+    /// The hits of each class, three to a cell. All threads add to them.
+    hits: Vec<AtomicU64>,
 }
 
 impl CpuPlotter {
     pub fn new(orbits: &Orbits, region: Region) -> Self {
-        let classes = (0..3 * region.cells()).into_par_iter().map(|_| AtomicU64::new(0)).collect();
-        Self { orbits: orbits.clone(), to_image: orbits.grid.world_to_image(), region, classes }
+        let hits = (0..3 * region.cells()).into_par_iter().map(|_| AtomicU64::new(0)).collect();
+        Self { orbits: orbits.clone(), to_image: orbits.grid.world_to_image(), region, hits }
     }
 
+    /// Picks a random c, and plots its orbit if that escapes.
     fn sample(&self, counter: Counter) {
         let unit = |bits: u32| (f64::from(bits >> 9) + 0.5) / f64::from(1 << 23);
+        // The figure is symmetric, so c is taken from the upper half, and each point is mirrored.
         let c = dvec2(4.0 * unit(counter.random_bits()) - 2.0, 2.0 * unit(counter.aim_bits()));
-        let limits = self.orbits.figure.rising_limits();
         if in_main_body(c) {
             return;
         }
+        let limits = self.orbits.figure.rising_limits();
         let orbit = std::iter::successors(Some(c), |z| Some(complex_product(*z, *z) + c));
-        let inside = orbit
-            .clone()
-            .take(limits[2] as usize)
-            .take_while(|z| z.length_squared() <= 4.0)
-            .count();
-        let class = limits.iter().position(|limit| inside < *limit as usize);
-        if let Some(class) = class.filter(|_| inside as u32 + 1 >= self.orbits.figure.shortest) {
-            // The first point is c itself, which would only trace the set's outline.
-            for z in orbit.take(inside).skip(1) {
-                [z, dvec2(z.x, -z.y)].into_iter().for_each(|point| self.hit(point, class));
-            }
+        let limited = orbit.clone().take(limits[2] as usize);
+        let inside = limited.take_while(|z| z.length_squared() <= 4.0).count();
+        let Some(class) = limits.iter().position(|limit| inside < *limit as usize) else { return };
+        if inside as u32 + 1 < self.orbits.figure.shortest {
+            return;
+        }
+        // The first point is c itself, which would only trace the set's outline.
+        for z in orbit.take(inside).skip(1) {
+            self.hit(z, class);
+            self.hit(dvec2(z.x, -z.y), class);
         }
     }
 
@@ -57,12 +59,12 @@ impl CpuPlotter {
             && rows.contains(&(place.y as u32))
         {
             let cell = (place.y as u32 - rows.start) as usize * *width as usize + place.x as usize;
-            self.classes[3 * cell + class].fetch_add(1, Relaxed);
+            self.hits[3 * cell + class].fetch_add(1, Relaxed);
         }
     }
 }
 
-/// Whether c is in the cardioid or the largest bulb.
+/// Returns whether c is in the cardioid or the largest bulb, where no orbit escapes.
 fn in_main_body(c: DVec2) -> bool {
     let q = c.distance_squared(dvec2(0.25, 0.0));
     q * (q + c.x - 0.25) < 0.25 * c.y * c.y || c.distance_squared(DVec2::NEG_X) < 0.0625
@@ -79,10 +81,8 @@ impl Plotter for CpuPlotter {
         Ok(())
     }
 
-    async fn classes(&self, cells: Range<usize>) -> Result<Vec<u64>> {
-        Ok(self.classes[3 * cells.start..3 * cells.end]
-            .iter()
-            .map(|hits| hits.load(Relaxed))
-            .collect())
+    async fn hits(&self, cells: Range<usize>) -> Result<Vec<u64>> {
+        let hits = &self.hits[3 * cells.start..3 * cells.end];
+        Ok(hits.iter().map(|count| count.load(Relaxed)).collect())
     }
 }

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use async_trait::async_trait;
 use glam::dvec2;
 
-use super::exposure;
 use super::keys::Buddhabrot;
 use super::plan::{Orbits, film};
 use super::tone::{self, LEVEL_KEYS};
@@ -65,7 +64,7 @@ impl Figure for Buddhabrot {
             .filter(|it| it.keys == LEVEL_KEYS);
         let levels = match planner.levels.or(earlier) {
             Some(levels) => levels.clone(),
-            None => exposure::measure(&orbits, planner.observer).await?,
+            None => tone::measure_levels(&orbits, planner.observer).await?,
         };
         let has_palette = settings.style.palette.is_some();
         let idle = (

@@ -1,4 +1,8 @@
-//! The host side of `shaders/buddhabrot/orbits.wgsl`.
+//! The GPU's back end: the host side of `shaders/buddhabrot/orbits.wgsl`.
+//!
+//! Each sample has an invocation of its own. An orbit may be too long for one dispatch, so its
+//! state is kept in a buffer, and the shader is dispatched until the longest possible orbit has
+//! ended.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,25 +11,25 @@ use async_trait::async_trait;
 use bytemuck::{Pod, Zeroable};
 use wgpu::Buffer;
 
-use super::plan::Orbits;
-use super::sampler::{MAX_SLICE_SAMPLES, Plotter};
+use super::plan::{MAX_SLICE_SAMPLES, Orbits, Plotter};
 use crate::device::gpu::{Bound, Gpu, bind};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::film::tile::Region;
 use crate::math::stream::halves;
 
-/// Three classes, each a pair of u32.
+/// A cell has three classes, and each is a pair of u32.
 pub const BYTES_PER_CELL: u64 = 24;
 
 const WORKGROUP: u32 = 64;
 
-/// Steps of one dispatch, well within lavapipe's budget of loop trips.
+/// The iterations of one dispatch, which are well within lavapipe's limit on a loop's length.
 const STEPS: u32 = 2048;
 
-/// Dispatches in one submission.
-const ROUNDS: u32 = 16;
+/// A long submission could trip the driver's watchdog.
+const DISPATCHES_PER_SUBMISSION: u32 = 16;
 
+/// The shader's uniforms.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Batch {
@@ -49,9 +53,11 @@ pub struct GpuPlotter {
     gpu: Arc<Gpu>,
     batch: Batch,
     uniform: Buffer,
+    /// The state of each sample's orbit between dispatches.
     walkers: Buffer,
+    /// Counts the samples that have ended, which shows whether the device did all its work.
     finished: Buffer,
-    classes: Buffer,
+    hits: Buffer,
     kernel: Bound,
 }
 
@@ -71,9 +77,9 @@ impl GpuPlotter {
         let uniform = gpu.uniform("batch", &batch);
         let finished = gpu.zeroed::<u32>("finished", 1);
         let walkers = gpu.zeroed::<[u32; 4]>("walkers", MAX_SLICE_SAMPLES as usize);
-        let classes = gpu.zeroed::<u64>("classes", 3 * region.cells());
-        let kernel = gpu.bound(variant(), &bind(0, &[&uniform, &walkers, &finished, &classes]));
-        Self { gpu: gpu.clone(), batch, uniform, walkers, finished, classes, kernel }
+        let hits = gpu.zeroed::<u64>("hits", 3 * region.cells());
+        let kernel = gpu.bound(variant(), &bind(0, &[&uniform, &walkers, &finished, &hits]));
+        Self { gpu: gpu.clone(), batch, uniform, walkers, finished, hits, kernel }
     }
 }
 
@@ -82,15 +88,16 @@ impl Plotter for GpuPlotter {
     async fn plot(&mut self, samples: Range<u64>) -> Result<()> {
         let gpu = &self.gpu;
         let count = (samples.end - samples.start) as u32;
-        (self.batch.first, self.batch.samples) = (halves(samples.start), count);
+        self.batch.first = halves(samples.start);
+        self.batch.samples = count;
         gpu.queue.write_buffer(&self.uniform, 0, bytemuck::bytes_of(&self.batch));
         let mut encoder = gpu.encoder("orbits");
         encoder.clear_buffer(&self.walkers, 0, Some(16 * u64::from(count)));
         encoder.clear_buffer(&self.finished, 0, None);
-        // An orbit is run twice.
-        for round in 1..=(2 * self.batch.limits[2] + 2).div_ceil(STEPS) {
+        // An orbit is run twice: once to see whether it escapes, and once to plot it.
+        for dispatch in 1..=(2 * self.batch.limits[2] + 2).div_ceil(STEPS) {
             gpu.run(&mut encoder, &self.kernel, [count.div_ceil(WORKGROUP), 1]);
-            if round % ROUNDS == 0 {
+            if dispatch % DISPATCHES_PER_SUBMISSION == 0 {
                 gpu.submit(std::mem::replace(&mut encoder, gpu.encoder("orbits")))?;
             }
         }
@@ -98,9 +105,8 @@ impl Plotter for GpuPlotter {
         gpu.expect_work(finished[0].into(), count.into())
     }
 
-    async fn classes(&self, cells: Range<usize>) -> Result<Vec<u64>> {
-        let pairs =
-            self.gpu.read::<[u32; 2]>(&self.classes, 3 * cells.start..3 * cells.end).await?;
+    async fn hits(&self, cells: Range<usize>) -> Result<Vec<u64>> {
+        let pairs = self.gpu.read::<[u32; 2]>(&self.hits, 3 * cells.start..3 * cells.end).await?;
         Ok(pairs.into_iter().map(|[low, high]| u64::from(high) << 32 | u64::from(low)).collect())
     }
 }

@@ -21,17 +21,18 @@ pub static BUDDHABROT: Section = Section {
     ],
 };
 
-const fn limit(key: &'static str, meaning: &'static str, usual: f64) -> Parameter {
+const fn limit(key: &'static str, meaning: &'static str, default: f64) -> Parameter {
     let range = 1.0..=limits::BUDDHABROT_ITERATIONS as f64;
-    Parameter::new(key, meaning).or(usual).within(range).slider(key, 1.0..=1e5, Scale::Count)
+    Parameter::new(key, meaning).or(default).within(range).slider(key, 1.0..=1e5, Scale::Count)
 }
 
 pub const COLORS: &[Parameter] = &[LEVELS];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Buddhabrot {
-    /// For red, green and blue.
+    /// The highest escape counts that are plotted in red, green and blue.
     pub limits: [u32; 3],
+    /// The lowest escape count that is plotted.
     pub shortest: u32,
 }
 
@@ -47,7 +48,7 @@ impl Buddhabrot {
         Ok(figure)
     }
 
-    /// An orbit is counted once, in the *class* of the first of these that it meets.
+    /// Returns the limits from the lowest to the highest.
     pub fn rising_limits(&self) -> [u32; 3] {
         let mut limits = self.limits;
         limits.sort_unstable();

@@ -5,12 +5,10 @@
 
 mod cpu;
 mod engines;
-mod exposure;
 mod figure;
 mod gpu;
 mod keys;
 mod plan;
-mod sampler;
 mod tone;
 
 use std::sync::Arc;

@@ -1,57 +1,59 @@
-//! From the hits of each colour to light.
+//! Exposure and tone mapping: how many hits make each colour full, and the light of each cell.
 
 use std::ops::Range;
 
 use glam::{Vec3, Vec4};
 
-use super::plan::CHANNELS;
+use super::cpu::CpuPlotter;
+use super::plan::{CHANNELS, Orbits, Plotter};
 use crate::error::Result;
 use crate::film::field::Field;
+use crate::film::grid::Grid;
 use crate::film::paint::{self, Lighting};
 use crate::film::pixels::{Encoding, Pixels};
+use crate::film::tile::{Region, chunks};
 use crate::film::tone::Tone;
-use crate::scene::levels::{LevelKey, Smoothing};
+use crate::progress::{Observer, Progress};
+use crate::scene::levels::{LevelKey, Levels, Smoothing};
 use crate::scene::settings::Settings;
 
-/// For each colour, the hits that make it full: for each sample, in a unit of area.
+/// The density of hits at which each colour is full, per sample and unit of area.
 pub static LEVEL_KEYS: [LevelKey; 3] = [level("red"), level("green"), level("blue")];
 
 const fn level(name: &'static str) -> LevelKey {
     LevelKey { name, range: 1e-12..=1e12, smoothing: Smoothing::Geometric }
 }
 
-/// Light goes with density to this power, so that a pixel's level is about in proportion to it.
+/// Light goes with density to this power, which makes a pixel's sRGB level about proportional.
 const CONTRAST: f64 = 2.0;
 
+/// A colour's light is (hits * gain)^power, up to 1.
 struct Curve {
     gains: Vec3,
     power: f32,
 }
 
-/// For a Field of so many `samples`, whose cells have this `area`.
+/// Returns the tone mapping for a film of so many `samples`, whose cells have this `area`.
 pub fn tone(settings: &Settings, levels: [f64; 3], samples: u64, area: f64) -> Tone {
     let style = &settings.style;
     let hits = samples.max(1) as f64 * area;
     let gains =
         levels.map(|level| ((style.exposure / CONTRAST).exp2() / (level * hits)).min(1e30) as f32);
-    Tone::new(
-        settings,
-        Vec::new(),
-        Curve { gains: gains.into(), power: (CONTRAST / style.gamma) as f32 },
-    )
+    let curve = Curve { gains: gains.into(), power: (CONTRAST / style.gamma) as f32 };
+    Tone::new(settings, Vec::new(), curve)
 }
 
 pub fn paint(field: &Field, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
     let curve = tone.curve()?;
-    Ok(paint::paint(field.width(), tone, rows, encoding, |_| Glow { field, curve }))
+    Ok(paint::paint(field.width(), tone, rows, encoding, |_| CellLights { field, curve }))
 }
 
-struct Glow<'a> {
+struct CellLights<'a> {
     field: &'a Field,
     curve: &'a Curve,
 }
 
-impl Lighting for Glow<'_> {
+impl Lighting for CellLights<'_> {
     fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
         let planes =
             CHANNELS.map(|plane| self.field.region.rows_of(self.field.get(plane), &(row..row + 1)));
@@ -61,4 +63,36 @@ impl Lighting for Glow<'_> {
             give(column, light.extend(light.max_element()));
         }
     }
+}
+
+/// The probe that measures the levels has so many cells along its longer side, and so many samples.
+const PROBE_CELLS: f64 = 96.0;
+const PROBE_SAMPLES: u32 = 1 << 20;
+
+/// Each colour is full at `HEADROOM` times the hits of the cell at this quantile.
+const BRIGHT_QUANTILE: f64 = 0.998;
+const HEADROOM: f64 = 1.15;
+
+/// Measures the levels on a small probe render. It has a fixed seed and runs on the CPU, so that
+/// every tile and every device gets the same levels.
+pub async fn measure_levels(orbits: &Orbits, observer: &mut Observer<'_>) -> Result<Levels> {
+    let factor = orbits.grid.cells.as_dvec2().max_element() / PROBE_CELLS;
+    let cells = (orbits.grid.cells.as_dvec2() / factor).ceil().as_uvec2();
+    let grid = Grid { cells, cell: orbits.grid.cell * factor, ..orbits.grid.clone() };
+    let region = Region { width: cells.x, rows: 0..cells.y };
+    let area = grid.cell * grid.cell;
+    let probe = Orbits { grid, seed: 0, figure: orbits.figure };
+    let mut plotter = CpuPlotter::new(&probe, region.clone());
+    for samples in chunks(0..PROBE_SAMPLES, PROBE_SAMPLES / 32) {
+        Progress::planning(samples.start.into(), PROBE_SAMPLES.into()).report(observer).await?;
+        plotter.plot(samples.start.into()..samples.end.into()).await?;
+    }
+    let field = orbits.field(cells.x, 0..cells.y, &plotter.hits(0..region.cells()).await?);
+    let level = |plane| {
+        let mut hits = field.get::<u64>(plane).to_vec();
+        let bright =
+            *hits.select_nth_unstable((BRIGHT_QUANTILE * region.cells() as f64) as usize).1;
+        (HEADROOM * bright.max(1) as f64 / (f64::from(PROBE_SAMPLES) * area)).clamp(1e-12, 1e12)
+    };
+    Ok(Levels::new(&LEVEL_KEYS, CHANNELS.map(level)))
 }

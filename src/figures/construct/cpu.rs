@@ -7,11 +7,9 @@ use async_trait::async_trait;
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
-use super::cutter::PatchCutter;
+use super::cutter::{PatchCutter, RasterPatch};
 use super::drawing::Drawing;
-use super::fill::Coverage;
-use super::film;
-use super::patch::{NEARNESS_BIT, RasterPatch};
+use super::film::{self, Coverage, NEARNESS_BIT};
 use crate::device::Device;
 use crate::device::recycler::Recycled;
 use crate::error::Result;
@@ -25,7 +23,7 @@ use crate::progress::Progress;
 pub struct CpuRasterizer {
     cutter: PatchCutter,
     level: Level,
-    /// Cells along a grain.
+    /// The cells along a grain.
     grain: f32,
     region: Region,
     masks: Recycled<Vec<u32>>,
@@ -47,18 +45,15 @@ impl CpuRasterizer {
 impl Engine for CpuRasterizer {
     async fn advance(&mut self, work: u64) -> Result<u64> {
         let (patches, work) = self.cutter.batch(work);
-        let masks = &mut self.masks;
-        let keys = &mut self.keys;
+        let Self { level, grain, .. } = *self;
         // Each band of rows has one owner, which passes over the patches that miss it.
-        let level = self.level;
-        let grain = self.grain;
         let width = self.region.width as usize;
         let band = width * self.region.rows.len().div_ceil(4 * rayon::current_num_threads());
-        masks.par_chunks_mut(band).zip(keys.par_chunks_mut(band)).enumerate().for_each(
-            |(index, (masks, keys))| {
-                dispatch!(level, _ => rasterize(patches, grain, width, index * band, masks, keys));
-            },
-        );
+        let bands = self.masks.par_chunks_mut(band).zip(self.keys.par_chunks_mut(band));
+        bands.enumerate().for_each(|(index, (masks, keys))| {
+            dispatch!(level, _ => rasterize(patches, grain, width, index * band, masks, keys));
+        });
+
         Ok(work)
     }
 
@@ -83,8 +78,8 @@ impl Engine for CpuRasterizer {
     }
 
     async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        Ok(Coverage { region: &self.region, masks: &self.masks, keys: &self.keys }
-            .paint(tone, rows, encoding))
+        let coverage = Coverage { region: &self.region, masks: &self.masks, keys: &self.keys };
+        Ok(coverage.paint(tone, rows, encoding))
     }
 }
 
@@ -129,7 +124,7 @@ fn rasterize(
     }
 }
 
-/// The samples of a square of that `side`.
+/// Returns the mask of the samples that `patch` covers in a square of that `side`.
 #[inline(always)]
 fn covered(patch: &RasterPatch, left: f32, top: f32, side: f32) -> u32 {
     let RasterPatch { a, b, c, .. } = patch;
@@ -145,10 +140,12 @@ fn covered(patch: &RasterPatch, left: f32, top: f32, side: f32) -> u32 {
     })
 }
 
-/// The samples form a lattice with one in each of 32 rows and 32 columns.
+/// Returns the mask of the samples whose `depth` is not negative. They form a lattice, with one in
+/// each of 32 rows and 32 columns.
 #[inline(always)]
 fn sample(left: f32, top: f32, side: f32, depth: impl Fn(f32, f32) -> f32) -> u32 {
     let middle = depth(left + 0.5 * side, top + 0.5 * side);
+    // No sample is farther from the middle than half the diagonal.
     if middle.abs() > 0.71 * side {
         return if middle > 0.0 { u32::MAX } else { 0 };
     }

@@ -5,10 +5,11 @@
 
 use std::sync::Arc;
 
+use bytemuck::{Pod, Zeroable};
 use glam::{DAffine2, DVec2, UVec2, uvec2};
 
 use super::drawing::Drawing;
-use super::patch::{NEARNESS_BIT, RasterPatch, SHADE_BIT};
+use super::film::{NEARNESS_BIT, SHADE_BIT};
 use super::pieces::piece::{Form, Piece, Pieces};
 use crate::film::tile::{Region, Tile, chunks, with_halo};
 use crate::math::affine;
@@ -23,13 +24,45 @@ const SIDE: u32 = 16;
 const OVERLAP: f64 = 1.0 / 4096.0;
 
 /// Lines that join up are drawn as one until that is this many grains long.
-const SHORTEST_LINE: f64 = 0.3;
+const MIN_LINE_LENGTH: f64 = 0.3;
 
-/// Patches in one batch.
+/// A batch ends once it has this many patches.
 const BATCH: usize = 1 << 17;
 
 /// An edge that leaves every sample inside.
 const OPEN: [f32; 3] = [0.0, 0.0, 1e9];
+
+/// What both rasterisers take: a small square of cells, with the edges of a piece that cross it.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub struct RasterPatch {
+    /// A sample (x, y) from the patch's corner is inside while a x + b y + c is not negative for
+    /// any of the four. For a disc, the first holds its centre and its radius instead.
+    pub a: [f32; 4],
+    pub b: [f32; 4],
+    pub c: [f32; 4],
+    /// The patch's first cell in the tile.
+    pub cell: u32,
+    /// Packs its columns, its rows times 2^8, and 2^16 if it is a disc.
+    pub size: u32,
+    /// The rows of the patch above the tile, which are left out.
+    pub skipped: u32,
+    pub key: u32,
+}
+
+impl RasterPatch {
+    pub fn columns(&self) -> u32 {
+        self.size & 0xff
+    }
+
+    pub fn rows(&self) -> u32 {
+        self.size >> 8 & 0xff
+    }
+
+    pub fn is_disc(&self) -> bool {
+        self.size >> 16 != 0
+    }
+}
 
 #[derive(Clone, Copy)]
 struct Line {
@@ -54,10 +87,11 @@ pub struct PatchCutter {
     drawing: Arc<Drawing>,
     tile: Tile,
     pieces: Pieces,
-    /// From the world to cells, counted from the image's top left.
+    /// The map from the world to cells, counted from the image's top left.
     to_image: DAffine2,
-    /// Cells along a grain.
+    /// The cells along a [grain](crate::scene::sampling::Sampling::grain).
     grain: f64,
+    /// The pieces that have been cut.
     taken: u64,
     is_done: bool,
     /// A short line that the next may extend.
@@ -91,7 +125,7 @@ impl PatchCutter {
         }
     }
 
-    /// The next patches, and the work that they stand for, which is about `work`.
+    /// Returns the next patches, and the work that they stand for, which is about `work`.
     pub fn batch(&mut self, work: u64) -> (&[RasterPatch], u64) {
         self.patches.clear();
         self.work = 0;
@@ -111,12 +145,8 @@ impl PatchCutter {
 
     pub fn progress(&self) -> Progress {
         let total = self.drawing.count + 1;
-        Progress {
-            stage: Stage::Drawing,
-            done: if self.is_done { total } else { self.taken.min(total - 1) },
-            total,
-            unit: "pieces",
-        }
+        let done = if self.is_done { total } else { self.taken.min(total - 1) };
+        Progress { stage: Stage::Drawing, done, total, unit: "pieces" }
     }
 
     fn add(&mut self, piece: &Piece) {
@@ -141,7 +171,7 @@ impl PatchCutter {
 
     fn extend(&mut self, line: Line) {
         match &mut self.pending {
-            Some(short) if short.can_absorb(&line, SHORTEST_LINE * self.grain) => {
+            Some(short) if short.can_absorb(&line, MIN_LINE_LENGTH * self.grain) => {
                 short.ends[1] = line.ends[1]
             }
             _ => {
@@ -159,15 +189,15 @@ impl PatchCutter {
 
     fn line(&mut self, Line { ends: [from, to], widths, key }: Line) {
         let along = (to - from).normalize_or(DVec2::X) / 2.0;
-        // Nobody can tell a square cap on a thin line from a round one, which costs two more patches.
+        // A thin line's square cap looks like a round one, which costs two more patches.
         let is_thin = widths[0] <= 2.0 * self.grain;
-        let [from, to] = if is_thin {
-            [from - along * widths[0] * 0.7, to + along * widths[1] * 0.7]
-        } else {
-            [from, to]
-        };
-        self.band([from, to], widths.map(|width| along.perp() * width), key);
-        for (end, width) in [from, to].into_iter().zip(widths).filter(|_| !is_thin) {
+        let across = widths.map(|width| along.perp() * width);
+        if is_thin {
+            let ends = [from - along * widths[0] * 0.7, to + along * widths[1] * 0.7];
+            return self.band(ends, across, key);
+        }
+        self.band([from, to], across, key);
+        for (end, width) in [from, to].into_iter().zip(widths) {
             let bounds = Bounds { min: end - width / 2.0, max: end + width / 2.0 };
             self.cut(bounds, true, key, |corner| {
                 Some([(end - corner).extend(width / 2.0).as_vec3().into(), OPEN, OPEN, OPEN])
@@ -175,18 +205,17 @@ impl PatchCutter {
         }
     }
 
+    /// Adds the quadrilateral that reaches so far to each side of a line's two ends.
     fn band(&mut self, [from, to]: [DVec2; 2], [first, second]: [DVec2; 2], key: u32) {
         self.polygon(&[from - first, to - second, to + second, from + first], key);
     }
 
-    /// A copy with no breadth to speak of, such as the fern's stem, is drawn as a line too.
+    /// Adds a copy of a stage's shape. One with no breadth to speak of, such as the fern's stem, is
+    /// drawn as a line too.
     fn copy(&mut self, map: DAffine2, key: u32) {
         let drawing = self.drawing.clone();
-        let Some(outline) =
-            drawing.stage().map(|stage| stage.shape.outline(affine::norm(&map.matrix2)))
-        else {
-            return;
-        };
+        let Some(stage) = drawing.stage() else { return };
+        let outline = stage.shape.outline(affine::norm(&map.matrix2));
         for triangle in &outline.triangles {
             self.polygon(&triangle.map(|corner| map.transform_point2(corner)), key);
         }
@@ -195,7 +224,7 @@ impl PatchCutter {
         if outline.triangles.is_empty() {
             for (from, to) in corners().zip(corners().skip(1)) {
                 // A map may squash a side to a point, which only a line's caps can show.
-                if from.distance(to) < SHORTEST_LINE * self.grain {
+                if from.distance(to) < MIN_LINE_LENGTH * self.grain {
                     self.line(Line { ends: [from, to], widths: [drawing.line_width; 2], key });
                 } else {
                     self.band([from, to], [(to - from).normalize().perp() * half; 2], key);
@@ -204,9 +233,8 @@ impl PatchCutter {
             return;
         }
         let along = affine::long_axis(&map.matrix2);
-        let extent = Bounds::around(
-            corners().map(|corner| DVec2::new(along.dot(corner), along.perp_dot(corner))),
-        );
+        let turned = |corner: DVec2| DVec2::new(along.dot(corner), along.perp_dot(corner));
+        let extent = Bounds::around(corners().map(turned));
         let size = extent.max - extent.min;
         if size.y < 0.5 * self.grain && size.x > 2.0 * size.y {
             let ends = [extent.min.x, extent.max.x]
@@ -215,7 +243,7 @@ impl PatchCutter {
         }
     }
 
-    /// A square of one grain, around the cell of `point`.
+    /// Adds a square of one grain around the cell of `point`, unless that cell has one.
     fn dot(&mut self, point: DVec2, key: u32) {
         let cell = point.as_uvec2();
         let Region { width, rows } = &self.dot_region;
@@ -235,7 +263,7 @@ impl PatchCutter {
         self.band([center - DVec2::X * half, center + DVec2::X * half], [DVec2::Y * half; 2], key);
     }
 
-    /// Three or four corners of a convex polygon, either way round.
+    /// Adds a convex polygon of three or four corners, which may run either way round.
     fn polygon(&mut self, corners: &[DVec2], key: u32) {
         let area = signed_area(corners);
         if !area.is_normal() {
@@ -277,13 +305,8 @@ impl PatchCutter {
             for columns in chunks(first.x..end.x, SIDE) {
                 let corner = uvec2(columns.start, rows.start);
                 if let Some(edges) = edges_at(corner.as_dvec2()) {
-                    self.push(
-                        edges,
-                        corner,
-                        uvec2(columns.len() as u32, rows.len() as u32),
-                        is_disc,
-                        key,
-                    );
+                    let size = uvec2(columns.len() as u32, rows.len() as u32);
+                    self.push(edges, corner, size, is_disc, key);
                 }
             }
         }
@@ -293,15 +316,8 @@ impl PatchCutter {
         let [a, b, c] = [0, 1, 2].map(|part| edges.map(|edge| edge[part]));
         let skipped = self.tile.rows.start.saturating_sub(corner.y);
         let cell = (corner.y + skipped - self.tile.rows.start) * self.tile.width + corner.x;
-        self.patches.push(RasterPatch {
-            a,
-            b,
-            c,
-            cell,
-            size: size.x | (size.y - skipped) << 8 | u32::from(is_disc) << 16,
-            skipped,
-            key,
-        });
+        let packed = size.x | (size.y - skipped) << 8 | u32::from(is_disc) << 16;
+        self.patches.push(RasterPatch { a, b, c, cell, size: packed, skipped, key });
         self.work += 16 + 8 * u64::from(size.element_product());
     }
 }

@@ -1,15 +1,17 @@
 //! The whole plan for a picture of lines and polygons.
+//!
+//! Pieces are never stored. The plan goes through them once, to count them and to frame the view,
+//! and each tile's engine makes them again.
 
 use std::sync::Arc;
 
 use super::keys::coloring::{ColorBy, Coloring};
 use super::keys::construction::Construction;
 use super::keys::stages::Stages;
-use super::pieces;
 use super::pieces::piece::{Piece, Pieces};
 use super::pieces::small_copies::SmallCopies;
-use super::pieces::stages::{Stage, Verdict};
-use super::totals::Totals;
+use super::pieces::stages::{Action, Stage};
+use super::pieces::{self, Totals};
 use crate::error::Result;
 use crate::film::framing;
 use crate::film::grid::Grid;
@@ -17,9 +19,8 @@ use crate::film::tone::TINTS;
 use crate::math::bounds::Bounds;
 use crate::progress::Observer;
 use crate::scene::settings::Settings;
-use crate::warning::{WarningKind, Warnings};
 
-/// Composed maps that may be met in finding a stage's large copies, or two for each cell if that is more.
+/// The search for a stage's large copies may visit so many compositions, or two for each grain.
 const MAX_COMPOSITIONS: u64 = 1 << 23;
 
 /// Where in the palette a figure of one colour lies.
@@ -27,6 +28,7 @@ const SOLID: f32 = 0.72;
 
 #[derive(Debug)]
 enum PieceSource {
+    /// Any construction but stages, with its seed.
     Plain(Construction, u64),
     Stage(Arc<Stage>, SmallCopies),
 }
@@ -35,14 +37,16 @@ enum PieceSource {
 pub struct Drawing {
     source: PieceSource,
     pub grid: Grid,
-    /// Its cells are grains. Whether a piece is small or thin is judged on it.
+    /// The grid whose cells are [grains](crate::scene::sampling::Sampling::grain). Whether a piece
+    /// is small or thin is judged on it.
     grains: Grid,
-    /// Cells along a grain.
+    /// The cells along a grain.
     pub grain: u32,
     pub supersample: u32,
     by: ColorBy,
     /// The most pieces that [`Self::pieces`] gives.
     pub count: u64,
+    /// The deepest level of any piece.
     deepest: u32,
     /// The thinnest that a line is drawn, in cells.
     pub line_width: f64,
@@ -50,7 +54,7 @@ pub struct Drawing {
 }
 
 impl Drawing {
-    /// Also returns the settings with their view settled.
+    /// Plans the drawing. It also returns the settings with their view settled.
     pub async fn new(
         settings: &Settings,
         construction: &Construction,
@@ -78,8 +82,9 @@ impl Drawing {
         boldness: f64,
     ) -> Result<Self> {
         let sampling = &settings.sampling;
-        let usual = (boldness * f64::from(sampling.size[0].min(sampling.size[1])) / 900.0).max(1.0);
-        let line_width = coloring.line_width.unwrap_or(usual) * f64::from(sampling.supersample);
+        let default =
+            (boldness * f64::from(sampling.size[0].min(sampling.size[1])) / 900.0).max(1.0);
+        let line_width = coloring.line_width.unwrap_or(default) * f64::from(sampling.supersample);
         let figure = Some(extent).filter(|extent| !extent.is_empty());
         Ok(Self {
             source,
@@ -95,15 +100,15 @@ impl Drawing {
         })
     }
 
+    /// Plans the stage that was asked for. If it is too large, the error names one that fits.
     async fn of_stages(
         settings: &Settings,
         stages: &Stages,
         coloring: &Coloring,
         observer: &mut Observer<'_>,
     ) -> Result<(Settings, Self)> {
-        if let Some(planned) =
-            Self::of_stage(settings, stages, coloring, stages.count, observer).await?
-        {
+        let planned = Self::of_stage(settings, stages, coloring, stages.count, observer).await?;
+        if let Some(planned) = planned {
             return Ok(planned);
         }
         // Doubling and then halving finds a stage that fits while the next does not.
@@ -120,12 +125,11 @@ impl Drawing {
         let message = format!(
             "this stage has too many copies to draw in this view: the largest that fits is {fits}"
         );
-        Err(settings
-            .fault("stages.count", message)
-            .help("the chaos game draws the figure that the stages tend to"))
+        let help = "the chaos game draws the figure that the stages tend to";
+        Err(settings.fault("stages.count", message).help(help))
     }
 
-    /// `None` if the stage is too much work.
+    /// Plans the stage with this `number`. Returns `None` if it is too much work.
     async fn of_stage(
         settings: &Settings,
         stages: &Stages,
@@ -141,21 +145,17 @@ impl Drawing {
         }
         let mut settings = settings.clone();
         framing::resolve(&mut settings, extent, &[])?;
-        let mut plan = Self::with_source(
-            &settings,
-            coloring,
-            PieceSource::Stage(stage.clone(), SmallCopies::default()),
-            extent,
-            1.0,
-        )?;
-        let most = MAX_COMPOSITIONS.max(2 * plan.grains.cells.as_u64vec2().element_product());
+        let source = PieceSource::Stage(stage.clone(), SmallCopies::default());
+        let mut plan = Self::with_source(&settings, coloring, source, extent, 1.0)?;
+        let max_compositions =
+            MAX_COMPOSITIONS.max(2 * plan.grains.cells.as_u64vec2().element_product());
         let mut has_small = false;
-        for (index, (_, verdict)) in (0..).zip(stage.large_copies(&plan.grains)) {
-            if index > most {
+        for (index, (_, action)) in (0..).zip(stage.large_copies(&plan.grains)) {
+            if index > max_compositions {
                 return Ok(None);
             }
-            has_small |= verdict == Verdict::Small;
-            plan.count += u64::from(verdict == Verdict::Keep);
+            has_small |= action == Action::Small;
+            plan.count += u64::from(action == Action::Keep);
         }
         if has_small {
             let Some(small_copies) = SmallCopies::new(&stage, &plan.grains, observer).await? else {
@@ -171,17 +171,18 @@ impl Drawing {
         if let PieceSource::Stage(stage, _) = &self.source { Some(stage) } else { None }
     }
 
-    /// What a picture needs.
+    /// Yields the pieces that the picture needs.
     pub fn pieces(&self) -> Pieces {
         match &self.source {
             PieceSource::Plain(construction, seed) => pieces::of(construction, *seed),
-            PieceSource::Stage(stage, small_copies) => Box::new(
-                stage.large_pieces(&self.grains).chain(small_copies.pieces(stage, &self.grains)),
-            ),
+            PieceSource::Stage(stage, small_copies) => {
+                let large = stage.kept(stage.large_copies(&self.grains));
+                Box::new(large.chain(small_copies.pieces(stage, &self.grains)))
+            }
         }
     }
 
-    /// The tint of the piece that comes `index`th.
+    /// Returns the tint of the piece with this `index`.
     pub fn tint_of(&self, piece: &Piece, index: u64) -> u32 {
         let place = match self.by {
             ColorBy::Path => index as f32 / (self.count.max(2) - 1) as f32,
@@ -190,21 +191,6 @@ impl Drawing {
             ColorBy::Solid | ColorBy::Depth => SOLID,
         };
         ((place * TINTS as f32) as u32).min(TINTS - 1)
-    }
-
-    /// What to tell the user, given whether any cell was covered.
-    pub fn warnings(&self, is_blank: bool) -> Warnings {
-        let message = match is_blank {
-            _ if self.extent.is_empty() => {
-                "the turtle draws nothing at this order, so the picture is blank".to_owned()
-            }
-            true => format!(
-                "the view misses the figure, so the picture is blank. The figure lies within {}",
-                self.extent
-            ),
-            false => return Warnings::default(),
-        };
-        Warnings::one(WarningKind::Blank, message)
     }
 
     /// Whether nearer pieces hide farther ones, whatever their order.

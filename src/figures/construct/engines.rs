@@ -1,4 +1,4 @@
-//! Which back end rasterises a drawing.
+//! A drawing's [`Plan`], which chooses the back end that rasterises it.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use crate::figures::plan::{CPU_TILE_BYTES, Plan};
 use crate::film::tone::Tone;
 use crate::film::vector::Shapes;
 use crate::math::bounds::Bounds;
-use crate::warning::Warnings;
+use crate::warning::{WarningKind, Warnings};
 
 /// Each engine shares the drawing.
 impl Plan for Arc<Drawing> {
@@ -32,7 +32,17 @@ impl Plan for Arc<Drawing> {
     }
 
     fn explain(&self, _: u64, covered: u64) -> Warnings {
-        self.warnings(covered == 0)
+        let message = if self.extent.is_empty() {
+            "the turtle draws nothing at this order, so the picture is blank".to_owned()
+        } else if covered == 0 {
+            let extent = self.extent;
+            format!(
+                "the view misses the figure, so the picture is blank. The figure lies within {extent}"
+            )
+        } else {
+            return Warnings::default();
+        };
+        Warnings::one(WarningKind::Blank, message)
     }
 
     fn extent(&self) -> Bounds {

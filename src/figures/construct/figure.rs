@@ -6,8 +6,7 @@ use std::sync::Arc;
 use async_trait::async_trait;
 
 use super::drawing::Drawing;
-use super::fill::Coverage;
-use super::film::{KEYS, MASKS, film};
+use super::film::{Coverage, KEYS, MASKS, film};
 use super::gpu::CoverageField;
 use super::keys::coloring::{ColorBy, Coloring};
 use super::keys::construction::Construction;

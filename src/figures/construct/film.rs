@@ -1,9 +1,19 @@
-//! The planes of a picture of lines and polygons.
+//! The film of a picture of lines and polygons, and how the CPU paints it.
+//!
+//! Each cell has a mask of the samples that are covered, and the *key* of the piece that colours
+//! it. Masks are merged by OR and keys by their maximum, so the order of the pieces does not
+//! matter.
 
 use std::ops::Range;
 
+use glam::{Vec3, Vec4};
+
 use crate::film::field::Field;
+use crate::film::paint::{Lighting, paint};
+use crate::film::pixels::{Encoding, Pixels};
 use crate::film::plane::{COUNTS, Film, PlaneOf};
+use crate::film::tile::Region;
+use crate::film::tone::{TINTS, Tone};
 
 /// The share of each cell that is covered. It follows from the masks, and is there for numpy.
 const COVERAGE: PlaneOf<f32> = PlaneOf::replaced(COUNTS);
@@ -12,6 +22,11 @@ pub const MASKS: PlaneOf<u32> = PlaneOf::replaced("masks");
 /// The key of the piece that colours each cell.
 pub const KEYS: PlaneOf<u32> = PlaneOf::replaced("keys");
 
+/// A key packs nearness above shade above tint, so that the nearest piece colours a cell. Where
+/// there is no nearness, the samples covered in the grain around the cell take its place.
+pub const NEARNESS_BIT: u32 = 20;
+pub const SHADE_BIT: u32 = 12;
+
 pub fn film() -> Film {
     Film::new(COVERAGE.plane, [MASKS.plane, KEYS.plane])
 }
@@ -19,4 +34,42 @@ pub fn film() -> Film {
 pub fn field(width: u32, rows: Range<u32>, masks: Vec<u32>, keys: Vec<u32>) -> Field {
     let coverage = masks.iter().map(|mask| mask.count_ones() as f32 / 32.0).collect();
     Field::new(width, rows).with(COVERAGE, coverage).with(MASKS, masks).with(KEYS, keys)
+}
+
+/// Some rows of the film.
+#[derive(Clone, Copy)]
+pub struct Coverage<'a> {
+    pub region: &'a Region,
+    pub masks: &'a [u32],
+    pub keys: &'a [u32],
+}
+
+impl Coverage<'_> {
+    /// Paints `rows` of the picture, whose cells this must hold.
+    pub fn paint(self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Pixels {
+        let lighting = |_: &Range<u32>| CellLights { cells: self, ramp: &tone.ramp };
+        paint(self.region.width, tone, rows, encoding, lighting)
+    }
+}
+
+/// The twin of `shaders/construct/fill.wgsl`.
+struct CellLights<'a> {
+    cells: Coverage<'a>,
+    ramp: &'a [Vec4],
+}
+
+impl Lighting for CellLights<'_> {
+    #[inline]
+    fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
+        let Coverage { region, masks, keys } = self.cells;
+        let [masks, keys] = [masks, keys].map(|plane| region.rows_of(plane, &(row..row + 1)));
+        for (column, (mask, key)) in masks.iter().zip(keys).enumerate() {
+            if *mask != 0 {
+                let shade = (key >> SHADE_BIT & 0xff) as f32 / 255.0;
+                let light =
+                    self.ramp[(key % TINTS) as usize] * Vec3::splat(shade * shade).extend(1.0);
+                give(column, light * (mask.count_ones() as f32 / 32.0));
+            }
+        }
+    }
 }

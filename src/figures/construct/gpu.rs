@@ -1,4 +1,4 @@
-//! The host side of `shaders/construct/rasterize.wgsl` and `shaders/construct/fill.wgsl`: lines and polygons on a GPU.
+//! Lines and polygons on a GPU: the host side of the shaders in `shaders/construct/`.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -21,7 +21,7 @@ use crate::film::tile::{Region, Tile};
 use crate::film::tone::Tone;
 use crate::progress::Progress;
 
-/// Patches in one dispatch. One huge polygon can make a batch of many more.
+/// The most patches in one dispatch. One huge polygon can make a batch of many more.
 const MAX_PATCHES: usize = 1 << 18;
 
 fn rasterize_variant() -> Shader {
@@ -32,7 +32,7 @@ fn fill_variant() -> Shader {
     shader!("construct/fill", "film/paint")
 }
 
-/// A Field of coverage, on the device.
+/// The film's masks and keys, on the device.
 pub struct CoverageField {
     region: Region,
     masks: Recycled<Buffer>,
@@ -41,11 +41,9 @@ pub struct CoverageField {
 
 impl CoverageField {
     pub fn upload(gpu: &Gpu, region: &Region, masks: &[u32], keys: &[u32]) -> Self {
-        Self {
-            region: region.clone(),
-            masks: gpu.storage("masks", masks).into(),
-            keys: gpu.storage("keys", keys).into(),
-        }
+        let masks = gpu.storage("masks", masks).into();
+        let keys = gpu.storage("keys", keys).into();
+        Self { region: region.clone(), masks, keys }
     }
 
     pub async fn paint(
@@ -56,15 +54,10 @@ impl CoverageField {
         encoding: Encoding,
     ) -> Result<Pixels> {
         let bindings = bind(3, &[&self.masks, &self.keys]);
-        Painter {
-            gpu,
-            shader: fill_variant(),
-            bindings,
-            width: self.region.width,
-            top: self.region.rows.start,
-        }
-        .paint(tone, rows, encoding)
-        .await
+        let width = self.region.width;
+        let top = self.region.rows.start;
+        let painter = Painter { gpu, shader: fill_variant(), bindings, width, top };
+        painter.paint(tone, rows, encoding).await
     }
 }
 
@@ -72,7 +65,7 @@ pub struct GpuRasterizer {
     gpu: Arc<Gpu>,
     cutter: PatchCutter,
     field: CoverageField,
-    /// Cells along a grain.
+    /// The cells along a grain.
     grain: u32,
     is_covered: bool,
 }
@@ -100,12 +93,8 @@ impl Engine for GpuRasterizer {
             let mut encoder = gpu.encoder("rasterize");
             let bindings =
                 bind(0, &[&sizes, &uploaded, &self.field.masks, &self.field.keys, &tally]);
-            gpu.dispatch(
-                &mut encoder,
-                rasterize_variant(),
-                &bindings,
-                [(patches.len() as u32).div_ceil(64), 1],
-            );
+            let groups = [(patches.len() as u32).div_ceil(64), 1];
+            gpu.dispatch(&mut encoder, rasterize_variant(), &bindings, groups);
             let tally = gpu.read_after::<u32>(encoder, &tally, 0..2).await?;
             gpu.expect_work(tally[0].into(), patches.len() as u64)?;
             self.is_covered |= tally[1] != 0;
@@ -144,7 +133,7 @@ mod tests {
     use super::*;
     use crate::device::painter::with_target;
     use crate::device::shader::checks::{assert_layout, validated};
-    use crate::figures::construct::patch::RasterPatch;
+    use crate::figures::construct::cutter::RasterPatch;
 
     #[test]
     fn every_variant_is_valid_and_the_struct_agrees() {

@@ -9,16 +9,12 @@ mod cutter;
 mod drawing;
 mod engines;
 pub mod figure;
-mod fill;
 mod film;
 mod gpu;
-mod hausdorff;
 pub mod keys;
 pub mod measures;
-mod patch;
 mod pieces;
 mod shapes;
-mod totals;
 
 use std::sync::Arc;
 

@@ -39,9 +39,8 @@ pub fn of<'a>(drawing: &'a Drawing, tone: &'a Tone) -> Result<Shapes<'a>> {
         }
         _ => {
             let corners = piece.corners();
-            Shape::Triangle(
-                [0, 1, 2].map(|at| to_pixels.transform_point2(corners[at % corners.len()])),
-            )
+            let corner = |at: usize| to_pixels.transform_point2(corners[at % corners.len()]);
+            Shape::Triangle(std::array::from_fn(corner))
         }
     };
     let pieces = stage.map_or_else(|| drawing.pieces(), |stage| stage.all_pieces());
@@ -52,6 +51,7 @@ pub fn of<'a>(drawing: &'a Drawing, tone: &'a Tone) -> Result<Shapes<'a>> {
     })))
 }
 
+/// Refuses a drawing that an SVG cannot hold.
 fn check(drawing: &Drawing) -> Result<()> {
     if drawing.has_hidden_surfaces() {
         return Err(no_shapes());
@@ -61,10 +61,8 @@ fn check(drawing: &Drawing) -> Result<()> {
         stage.copies() * per_copy as f64
     });
     if count > limits::SVG_PIECES as f64 {
-        let message = format!(
-            "this figure has {count:.3e} pieces, past an SVG's limit of {}",
-            limits::SVG_PIECES
-        );
+        let limit = limits::SVG_PIECES;
+        let message = format!("this figure has {count:.3e} pieces, past an SVG's limit of {limit}");
         return Err(Error::input(message).help("build fewer levels, or write a .png"));
     }
     Ok(())

@@ -1,6 +1,8 @@
-//! The addresses that a game's rules allow: sequences of maps, from the latest back to the earliest.
+//! The addresses that the rules allow: sequences of maps, from the latest back to the earliest.
 //!
-//! That is the order in which a stage's copies lie inside each other.
+//! That is the order in which a stage's copies lie inside each other. The allowed sequences are the
+//! paths of a finite automaton, whose nodes are called *places* to tell them from the rules'
+//! states.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -20,7 +22,7 @@ pub struct Addresses(Vec<Vec<Branch>>);
 impl Addresses {
     pub const ROOT: usize = 0;
 
-    /// Every sequence of so many `maps`, or only those that the `rules` allow.
+    /// Allows every sequence of so many `maps`, or only those that the `rules` do.
     pub fn new(maps: usize, rules: Option<&Graph>) -> Self {
         let Some(graph) = rules else {
             return Self(vec![(0..maps).map(|map| Branch { map, place: Self::ROOT }).collect()]);
@@ -67,7 +69,7 @@ impl Addresses {
         maps.try_fold(Self::ROOT, follow).is_some()
     }
 
-    /// Over all the sequences of some `length`, the sum of the product of each map's `factor`.
+    /// Adds up the product of each map's `factor`, over all the sequences of some `length`.
     pub fn total(&self, length: u32, factor: impl Fn(usize) -> f64) -> f64 {
         if let [branches] = &self.0[..] {
             let sum: f64 = branches.iter().map(|branch| factor(branch.map)).sum();

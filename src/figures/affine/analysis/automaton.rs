@@ -10,8 +10,9 @@ use crate::limits;
 use crate::math::choice::Chooser;
 use crate::math::stream::BLOCK;
 
-/// The outcome of a throw. Its high bits are a random number that gives its map among equally likely
-/// slots, so a kernel chooses as it does without rules. Its low bits are the next state's [`ROW`].
+/// The outcome of a throw. Its high bits are a random number that gives its map among equally
+/// likely slots, so a kernel chooses as it does without rules. Its low bits are the next state's
+/// [`ROW`].
 pub type Draw = u32;
 
 /// A number for each step of a block of the random stream.
@@ -41,9 +42,9 @@ const _: () = {
 
 #[derive(Debug)]
 pub struct Automaton {
-    /// Its slots are the intervals.
+    /// Chooses an interval from a random number.
     pub intervals: Chooser,
-    /// Its length is a power of two, so that a mask keeps an index within it.
+    /// The rows, padded to a power of two, so that a mask keeps an index within them.
     table: Vec<Draw>,
     /// A row has 2^`width` places.
     width: u32,
@@ -67,12 +68,12 @@ impl Automaton {
         Self { intervals, table, width, states: graph.states(), slots: slots as u32 }
     }
 
-    /// The rows of all the states.
+    /// Returns the rows of all the states.
     pub fn table(&self) -> &[Draw] {
         &self.table[..self.states << self.width]
     }
 
-    /// A draw that leaves the game in `state`.
+    /// Returns a draw that leaves the game in `state`.
     #[inline(always)]
     pub fn draw_for(&self, state: usize) -> Draw {
         (state << self.width) as u32
@@ -96,32 +97,32 @@ impl Automaton {
         }
     }
 
-    /// The throw that follows `before`, if its random number falls in `interval`.
+    /// Returns the throw that follows `before`, if its random number falls in `interval`.
     #[inline(always)]
     pub fn next(&self, before: Draw, interval: u32) -> Draw {
         self.table[(before | interval) as usize & (self.table.len() - 1)]
     }
 
-    /// [`Self::next`], but quicker, if the table is short.
+    /// Returns a quicker [`Self::next`], if the table is short.
     #[inline(always)]
     fn quick_next(&self) -> Option<impl Fn(Draw, u32) -> Draw> {
         let table: &[Draw; SHORT] = self.table.as_slice().try_into().ok()?;
         Some(move |before: Draw, interval: u32| table[usize::from((before | interval) as u16)])
     }
 
-    /// Turns the intervals of several games into their draws. `steps` has one for each game in turn,
-    /// and begins with the draws before them. There must be a multiple of four `games`.
+    /// Turns the intervals of several games into their draws. `steps` has one for each game in
+    /// turn, and begins with the draws before them. There must be a multiple of four `games`.
     ///
     /// Inlined into wide vector code, its look-ups would become one slow gather after another.
     #[inline(never)]
-    pub fn play_abreast(&self, games: usize, steps: &mut [u32]) {
+    pub fn play_interleaved(&self, games: usize, steps: &mut [u32]) {
         match self.quick_next() {
-            Some(next) => play_abreast(next, games, steps),
-            None => play_abreast(|draw, interval| self.next(draw, interval), games, steps),
+            Some(next) => play_interleaved(next, games, steps),
+            None => play_interleaved(|draw, interval| self.next(draw, interval), games, steps),
         }
     }
 
-    /// The throws of a whole block that follows `before`. It is not inlined, for the same reason.
+    /// Plays a whole block of the random stream after `before`. It too must not be inlined.
     #[inline(never)]
     pub fn play_block(&self, before: Draw, intervals: &Block, draws: &mut Block) {
         match self.quick_next() {
@@ -134,7 +135,7 @@ impl Automaton {
 }
 
 #[inline(always)]
-fn play_abreast(next: impl Fn(Draw, u32) -> Draw, games: usize, steps: &mut [u32]) {
+fn play_interleaved(next: impl Fn(Draw, u32) -> Draw, games: usize, steps: &mut [u32]) {
     let steps = Cell::from_mut(steps).as_slice_of_cells();
     for (before, own) in steps.as_chunks::<4>().0.iter().zip(steps[games..].as_chunks::<4>().0) {
         for (before, own) in before.iter().zip(own) {
@@ -172,7 +173,7 @@ fn play_block(
     }
 }
 
-/// A chooser that has a boundary wherever any state has one.
+/// Returns a chooser that has a boundary wherever any state has one.
 fn intervals(graph: &Graph) -> Chooser {
     const ALL: f64 = (1u64 << 32) as f64;
     let mut ends: Vec<f64> = graph.edges().map(|edge| f64::from(edge.last) + 1.0).collect();

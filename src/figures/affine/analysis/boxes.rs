@@ -5,14 +5,14 @@ use rayon::prelude::*;
 
 /// The occupied boxes of one size, along a Z-curve, so that those in a larger box are neighbours.
 pub struct Boxes {
-    /// The bits of each one's column and row, by turns.
+    /// The Morton code of each box: the bits of its column and its row, by turns.
     codes: Vec<u64>,
-    /// The points in each one and in all before it, after a 0.
+    /// The running total of the boxes' points, from 0.
     totals: Vec<u32>,
 }
 
 impl Boxes {
-    /// Unit squares, for those of `points` that have a `place`. Any beyond 2^31 is left out.
+    /// Counts those of `points` that have a `place`, in unit squares. Any beyond 2^31 is left out.
     pub fn new(points: &[DVec2], place: impl Fn(DVec2) -> Option<DVec2> + Sync) -> Self {
         let near = points
             .par_iter()
@@ -24,7 +24,7 @@ impl Boxes {
         Self { totals: (0..=codes.len() as u32).collect(), codes }.joined(0)
     }
 
-    /// The boxes that are twice as wide.
+    /// Returns the boxes that are twice as wide.
     pub fn doubled(self) -> Self {
         self.joined(2)
     }
@@ -45,21 +45,19 @@ impl Boxes {
         self
     }
 
-    /// The points in each box.
+    /// Yields the number of points in each box.
     pub fn counts(&self) -> impl ExactSizeIterator<Item = u32> + '_ {
         self.totals.array_windows().map(|[before, own]| own - before)
     }
 }
 
-/// The whole part of a coordinate, made positive, with a 0 between each two of its bits.
+/// Returns the whole part of a coordinate, made positive, with a 0 between each two of its bits.
 fn spread(coordinate: f64) -> u64 {
     let masks =
         [0x0000_ffff_0000_ffff, 0x00ff_00ff_00ff_00ff, 0x0f0f_0f0f_0f0f_0f0f, !0 / 5, !0 / 3];
     let bits = u64::from((coordinate + 2f64.powi(31)) as u32);
-    [16, 8, 4, 2, 1]
-        .into_iter()
-        .zip(masks)
-        .fold(bits, |bits, (by, mask)| (bits | bits << by) & mask)
+    let rounds = [16, 8, 4, 2, 1].into_iter().zip(masks);
+    rounds.fold(bits, |bits, (by, mask)| (bits | bits << by) & mask)
 }
 
 /// The standard sort on each half takes half as long as rayon's own.

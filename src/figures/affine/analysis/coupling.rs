@@ -1,18 +1,18 @@
 //! The state of a game's rules at any step of an orbit, without playing all the steps before it.
 //!
-//! Games that begin in different states and share their random numbers soon fall into one state, and
-//! stay together. If games from *every* state have met by some step, the true orbit is among them,
-//! whatever came earlier. This is Propp and Wilson's coupling from the past, and it is exact.
+//! Games that begin in different states and share their random numbers soon fall into one state,
+//! and stay together. If games from *every* state have met by some step, the true orbit is among
+//! them, whatever came earlier. This is Propp and Wilson's coupling from the past, and it is exact.
 
+use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
 use super::automaton::{Automaton, Draw, MAX_STATES};
 use super::graph::Graph;
-use super::subsets::Subsets;
 use crate::math::stream::{BLOCK, Counter, counters};
 
 /// Rules whose games take longer than this to meet are played from the orbit's first step.
-const SLOWEST_MEETING: u64 = 1 << 13;
+const MAX_MEETING_STEPS: u64 = 1 << 13;
 
 /// The places in the random stream at which the time to meet is tried.
 const TRIALS: u64 = 8;
@@ -21,12 +21,12 @@ const TRIALS: u64 = 8;
 pub struct Coupling {
     pub automaton: Automaton,
     seed: u64,
-    /// The first are the [phases](Graph::phases), of which there are `period`.
+    /// The first of these are the [phases](Graph::phases), of which there are `period`.
     subsets: Subsets,
     period: u64,
     /// The steps that games mostly take to meet, unless they are too many.
     meeting: Option<u64>,
-    /// For rules that are played from the first step, the state before each block so far.
+    /// For rules that are played from the first step, the state before each [`BLOCK`] of steps.
     blocks: Mutex<Vec<Draw>>,
 }
 
@@ -42,12 +42,12 @@ impl Coupling {
             Self { automaton, seed, subsets, period, meeting: None, blocks: Mutex::new(vec![0]) };
         let meet_within = |steps: &u64| {
             (0..TRIALS).all(|trial| {
-                let stream = counters(0, trial * SLOWEST_MEETING).take(*steps as usize);
+                let stream = counters(0, trial * MAX_MEETING_STEPS).take(*steps as usize);
                 coupling.met(0, stream).is_some()
             })
         };
-        let meeting = (2..=SLOWEST_MEETING.ilog2()).map(|power| 1 << power).find(meet_within);
-        coupling.meeting = meeting;
+        coupling.meeting =
+            (2..=MAX_MEETING_STEPS.ilog2()).map(|power| 1 << power).find(meet_within);
         coupling
     }
 
@@ -56,12 +56,12 @@ impl Coupling {
         self.meeting.is_none()
     }
 
-    /// The state after `done` steps.
+    /// Returns the state after `done` steps.
     pub fn after(&self, done: u64) -> Draw {
         self.since((0, 0), done)
     }
 
-    /// The state after each of some rising numbers of steps.
+    /// Yields the state after each of some rising numbers of steps.
     pub fn after_each(&self, steps: impl Iterator<Item = u64>) -> impl Iterator<Item = Draw> {
         steps.scan((0, 0), |known, done| {
             *known = (done, self.since(*known, done));
@@ -69,7 +69,7 @@ impl Coupling {
         })
     }
 
-    /// The same, given the state after an earlier number of steps.
+    /// Returns the state after `done` steps, given the state after an earlier number of them.
     fn since(&self, mut known: (u64, Draw), done: u64) -> Draw {
         let stream = |from: u64| counters(self.seed, from).take((done - from) as usize);
         match self.meeting {
@@ -95,7 +95,7 @@ impl Coupling {
         stream.fold(before, |draw, at| automaton.next(draw, automaton.interval(at.random_bits())))
     }
 
-    /// Where the games from all the states of a `phase` end, if they have met.
+    /// Returns where the games from all the states of a `phase` end, if they have met.
     fn met(&self, phase: usize, mut stream: impl Iterator<Item = Counter>) -> Option<Draw> {
         let automaton = &self.automaton;
         let mut intervals = stream.by_ref().map(|at| automaton.interval(at.random_bits()));
@@ -129,5 +129,60 @@ impl Coupling {
             blocks.push(next);
         }
         blocks[block as usize]
+    }
+}
+
+/// The look-ups that making the [`Subsets`] may take, which last a few milliseconds.
+const SUBSET_BUDGET: usize = 100_000;
+
+/// The sets of states that games from every state pass through first, worked out once.
+///
+/// The first sets are the largest, so one look-up for each spares most of the work of a coupling.
+#[derive(Debug)]
+struct Subsets {
+    sets: Vec<Vec<Draw>>,
+    /// For each of the first sets, a row with the number of the set that each interval leads to.
+    rows: Vec<u32>,
+    intervals: usize,
+}
+
+impl Subsets {
+    /// Explores the sets that the `firsts` lead to. The `firsts` keep their numbers.
+    fn new(automaton: &Automaton, firsts: Vec<Vec<Draw>>) -> Self {
+        let intervals = automaton.intervals.lasts().len();
+        let mut sets = firsts;
+        let mut rows = Vec::new();
+        let mut numbers = HashMap::new();
+        let mut work = 0;
+        while let Some(set) = sets.get(rows.len() / intervals).cloned() {
+            work += set.len() * intervals;
+            if work > SUBSET_BUDGET {
+                break;
+            }
+            for interval in 0..intervals as u32 {
+                let state = |draw: &Draw| automaton.state(automaton.next(*draw, interval));
+                let mut next =
+                    Vec::from_iter(set.iter().map(state).map(|at| automaton.draw_for(at)));
+                next.sort_unstable();
+                next.dedup();
+                rows.push(*numbers.entry(next).or_insert_with_key(|next| {
+                    sets.push(next.clone());
+                    sets.len() as u32 - 1
+                }));
+            }
+        }
+        Self { sets, rows, intervals }
+    }
+
+    /// Follows `intervals` from the set with this `number`, until they end, or one state is left,
+    /// or the way on is not known.
+    fn follow(&self, mut number: usize, intervals: &mut impl Iterator<Item = u32>) -> &[Draw] {
+        while self.sets[number].len() > 1
+            && let Some(row) = self.rows.get(number * self.intervals..(number + 1) * self.intervals)
+            && let Some(interval) = intervals.next()
+        {
+            number = row[interval as usize] as usize;
+        }
+        &self.sets[number]
     }
 }

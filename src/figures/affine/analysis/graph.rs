@@ -1,4 +1,4 @@
-//! Which maps may follow which: a graph whose *states* hold all that the rules remember of the past.
+//! Which maps may follow which: a graph whose *states* hold what the rules remember of the past.
 
 use std::collections::{HashMap, VecDeque};
 use std::ops::Mul;
@@ -11,16 +11,16 @@ pub struct Edge {
     pub from: usize,
     pub map: usize,
     pub to: usize,
-    /// Among the edges that leave the same state.
+    /// Its chance among the edges that leave the same state.
     pub chance: f64,
     /// The highest random number that takes this edge.
     pub last: u32,
 }
 
-/// Every state leads to every other. An orbit begins in state 0, and a game without rules has no other.
+/// Every state leads to every other. An orbit begins in state 0. Without rules, that is all.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Graph {
-    /// By state, and then in the order of their maps.
+    /// The edges that leave each state, in the order of their maps.
     leaving: Vec<Vec<Edge>>,
     entering: Vec<Vec<Edge>>,
     /// The share of a long orbit that is spent in each state.
@@ -32,21 +32,17 @@ pub struct Graph {
 pub struct DeadEnd(pub usize);
 
 impl Graph {
-    /// The one state of a game without rules, with an edge for each of `chooser`'s slots.
+    /// Returns the one state of a game without rules, with an edge for each of `chooser`'s slots.
     pub fn free(chooser: &Chooser, chances: &[f64]) -> Self {
-        let edge = |(map, (chance, last)): (usize, (&f64, &u32))| Edge {
-            from: 0,
-            map,
-            to: 0,
-            chance: *chance,
-            last: *last,
-        };
-        Self::of(vec![chances.iter().zip(chooser.lasts()).enumerate().map(edge).collect()])
+        let lasts = chooser.lasts();
+        let edge =
+            |map: usize| Edge { from: 0, map, to: 0, chance: chances[map], last: lasts[map] };
+        Self::of(vec![(0..chances.len()).map(edge).collect()])
     }
 
-    /// From each state's weight for each map, and the state that `next` says a map leads to.
+    /// Builds a graph from each state's weight for each map. `next` says where a map leads.
     ///
-    /// It keeps the first group of states that an orbit never leaves, and merges those that act alike.
+    /// It keeps the first group of states that an orbit never leaves, and merges equivalent ones.
     pub fn new(
         weights: &[Vec<f64>],
         next: impl Fn(usize, usize) -> usize,
@@ -74,7 +70,7 @@ impl Graph {
         Self { entering: entering(&leaving), shares: stationary(&leaving), leaving }
     }
 
-    /// The same graph, with each map under the number that `renumber` gives it.
+    /// Returns the same graph, with each map under the number that `renumber` gives it.
     pub fn renumbered(&self, renumber: impl Fn(usize) -> usize) -> Self {
         let mut graph = self.clone();
         let edges = graph.leaving.iter_mut().chain(&mut graph.entering).flatten();
@@ -94,7 +90,7 @@ impl Graph {
         &self.leaving[state]
     }
 
-    /// The edge that the random number `bits` takes from `state`.
+    /// Returns the edge that the random number `bits` takes from `state`.
     pub fn taken(&self, state: usize, bits: u32) -> Edge {
         let edges = self.leaving(state);
         edges[edges.partition_point(|edge| edge.last < bits)]
@@ -104,19 +100,19 @@ impl Graph {
         &self.entering[state]
     }
 
-    /// The chance that an orbit which is at the end of `edge` came by it.
+    /// Returns the chance that an orbit which is at the end of `edge` came by it.
     pub fn chance_back(&self, edge: &Edge) -> f64 {
         self.shares[edge.from] * edge.chance / self.shares[edge.to]
     }
 
-    /// How often each of so many maps runs, in the long run. That is 0 only for one that never does.
+    /// Returns how often each of so many maps runs in the long run: 0 only if it never does.
     pub fn frequencies(&self, maps: usize) -> Vec<f64> {
         let mut frequencies = vec![0.0; maps];
         self.edges().for_each(|edge| frequencies[edge.map] += self.shares[edge.from] * edge.chance);
         frequencies
     }
 
-    /// The `maps` of a shortest way from state 0 back to it, composed.
+    /// Composes the `maps` of a shortest way from state 0 back to it.
     pub fn first_cycle<T: Copy + Mul<Output = T>>(&self, maps: &[T]) -> Option<T> {
         let away = distances(&self.entering, 0, |edge| edge.from);
         let mut cycle = None;
@@ -131,21 +127,20 @@ impl Graph {
         cycle
     }
 
-    /// The states that an orbit can be in after each number of steps, until those sets repeat.
-    /// There is one set, unless the length of every cycle is a multiple of some period.
+    /// Returns the states that an orbit can be in after each number of steps, until those sets
+    /// repeat. There is one set, unless the length of every cycle is a multiple of some period.
     pub fn phases(&self) -> Vec<Vec<usize>> {
         let steps: Vec<usize> =
             distances(&self.leaving, 0, |edge| edge.to).into_iter().flatten().collect();
-        let period =
-            self.edges().map(|edge| steps[edge.from] + 1 - steps[edge.to]).fold(0, common_divisor);
+        let period = self.edges().map(|edge| steps[edge.from] + 1 - steps[edge.to]).fold(0, gcd);
         let phase =
             |phase: usize| (0..self.states()).filter(|at| steps[*at] % period == phase).collect();
         (0..period).map(phase).collect()
     }
 }
 
-fn common_divisor(a: usize, b: usize) -> usize {
-    if b == 0 { a } else { common_divisor(b, a % b) }
+fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 fn entering(leaving: &[Vec<Edge>]) -> Vec<Vec<Edge>> {
@@ -154,7 +149,7 @@ fn entering(leaving: &[Vec<Edge>]) -> Vec<Vec<Edge>> {
     entering
 }
 
-/// The fewest `edges` from `start` to each state, where `across` gives an edge's far end.
+/// Returns the fewest `edges` from `start` to each state, where `across` gives an edge's far end.
 fn distances(edges: &[Vec<Edge>], start: usize, across: fn(&Edge) -> usize) -> Vec<Option<usize>> {
     let mut distances = vec![None; edges.len()];
     let mut open = VecDeque::from([(start, 0)]);
@@ -170,7 +165,7 @@ fn distances(edges: &[Vec<Edge>], start: usize, across: fn(&Edge) -> usize) -> V
     distances
 }
 
-/// The first set of states that all lead to each other, and to no other.
+/// Returns the first set of states that all lead to each other, and to no other.
 fn closed_class(leaving: &[Vec<Edge>]) -> Result<Vec<usize>, DeadEnd> {
     let entering = entering(leaving);
     let states = 0..leaving.len();
@@ -194,7 +189,7 @@ fn closed_class(leaving: &[Vec<Edge>]) -> Result<Vec<usize>, DeadEnd> {
     class.ok_or_else(|| DeadEnd(dead_ends.next().unwrap_or(0)))
 }
 
-/// The edges among the `kept` states, once those with the same future are one (Moore's algorithm).
+/// Merges the `kept` states that have the same future (Moore's algorithm), and returns their edges.
 fn merged(leaving: &[Vec<Edge>], kept: &[usize]) -> Vec<Vec<Edge>> {
     let mut groups = vec![0; leaving.len()];
     let mut count = 1;
@@ -217,16 +212,16 @@ fn merged(leaving: &[Vec<Edge>], kept: &[usize]) -> Vec<Vec<Edge>> {
     }
 }
 
-/// By the elimination of Grassmann, Taksar and Heyman, which never subtracts, and so loses no digits
-/// where some states are seldom reached.
+/// Finds the stationary distribution by the elimination of Grassmann, Taksar and Heyman. That never
+/// subtracts, and so loses no digits where some states are seldom reached.
 fn stationary(leaving: &[Vec<Edge>]) -> Vec<f64> {
-    const LEAST: f64 = 1e-290;
+    const MIN_SHARE: f64 = 1e-290;
     let mut chances = vec![vec![0.0; leaving.len()]; leaving.len()];
     leaving.iter().flatten().for_each(|edge| chances[edge.from][edge.to] += edge.chance);
     for state in (1..leaving.len()).rev() {
         let (earlier, later) = chances.split_at_mut(state);
         let out = &later[0][..state];
-        let total = out.iter().sum::<f64>().max(LEAST);
+        let total = out.iter().sum::<f64>().max(MIN_SHARE);
         for row in earlier.iter_mut().filter(|row| row[state] > 0.0) {
             row[state] /= total;
             let through = row[state];
@@ -237,7 +232,7 @@ fn stationary(leaving: &[Vec<Edge>]) -> Vec<f64> {
     for state in 1..leaving.len() {
         let share: f64 = shares.iter().zip(&chances).map(|(share, row)| share * row[state]).sum();
         shares.push(share);
-        shares.iter_mut().for_each(|each| *each = (*each / (1.0 + share)).max(LEAST));
+        shares.iter_mut().for_each(|each| *each = (*each / (1.0 + share)).max(MIN_SHARE));
     }
     shares
 }

@@ -1,4 +1,7 @@
 //! A convex polygon that is sure to contain an attractor, or a stage on the way to one.
+//!
+//! A hull is held as its support function: how far it reaches in each of 256 directions. The
+//! support of its image under an affine map is then one look-up, in the transposed direction.
 
 use std::sync::OnceLock;
 
@@ -13,8 +16,19 @@ use crate::math::bounds::Bounds;
 const PER_SIDE: usize = 64;
 const DIRECTIONS: usize = 4 * PER_SIDE;
 
-/// Caps the tightening of a slow system with very many maps, whose polygon then stays loose.
-const WORK_BUDGET: usize = 20_000_000;
+/// How hard hulls are tightened.
+#[derive(Clone, Copy, Debug)]
+struct Effort {
+    /// Caps the work on a slow system with very many maps, whose polygon then stays loose.
+    budget: usize,
+    /// The least relative gain that is worth another round.
+    min_gain: f64,
+    /// The smallest copy that is worth following.
+    min_copy: f64,
+}
+
+const EXACT: Effort = Effort { budget: 20_000_000, min_gain: 1e-7, min_copy: 1e-16 };
+const ROUGH: Effort = Effort { budget: 100_000, min_gain: 2e-3, min_copy: 5e-3 };
 
 /// How far the attractor reaches from the anchor, at most, in each of many directions.
 #[derive(Clone, Debug)]
@@ -27,26 +41,20 @@ pub struct Hull {
 #[derive(Debug)]
 pub struct Hulls {
     radius: f64,
-    /// Whether they need only be near enough for the eye.
-    is_rough: bool,
-    /// Found when first needed. A system that contracts slowly takes long, and seldom needs them.
+    effort: Effort,
+    /// They are found lazily. A system that contracts slowly takes long, and seldom needs them.
     hulls: OnceLock<Vec<Hull>>,
 }
 
 impl Hulls {
-    /// `None` unless `chain` is known to have an attractor. The other methods take the same one.
+    /// Returns `None` unless `chain` is known to have an attractor. Pass it to every method.
     pub fn new(chain: &Chain) -> Option<Self> {
-        Some(Self { radius: chain.radius?, is_rough: false, hulls: OnceLock::new() })
+        Some(Self { radius: chain.radius?, effort: EXACT, hulls: OnceLock::new() })
     }
 
-    /// They still hold the attractor, but less tightly, and are found much sooner.
+    /// Returns hulls for a preview, which hold the attractor less tightly but are found sooner.
     pub fn rough(self) -> Self {
-        Self { is_rough: true, ..self }
-    }
-
-    /// The most work, the least gain that is worth another round, and the least copy worth following.
-    fn effort(&self) -> (usize, f64, f64) {
-        if self.is_rough { (WORK_BUDGET / 200, 2e-3, 5e-3) } else { (WORK_BUDGET, 1e-7, 1e-16) }
+        Self { effort: ROUGH, ..self }
     }
 
     /// Shrinks a disc that holds the attractor: its images under the maps hold it too.
@@ -55,12 +63,9 @@ impl Hulls {
         let graph = &chain.graph;
         let reaches = std::array::from_fn(|index| radius * direction(index).length());
         let mut hulls = vec![Hull { anchor: chain.anchor, reaches }; graph.states()];
-        let moves: Vec<DVec2> = chain
-            .maps
-            .iter()
-            .map(|map| map.transform_point2(chain.anchor) - chain.anchor)
-            .collect();
-        let (budget, min_gain, _) = self.effort();
+        let moved = |map: &DAffine2| map.transform_point2(chain.anchor) - chain.anchor;
+        let moves: Vec<DVec2> = chain.maps.iter().map(moved).collect();
+        let Effort { budget, min_gain, .. } = self.effort;
         let rounds = budget / (DIRECTIONS * graph.edges().count());
         for _ in 0..rounds.clamp(1, 4000) {
             let mut gain: f64 = 0.0;
@@ -90,7 +95,7 @@ impl Hulls {
         &self.hulls.get_or_init(|| self.tightened(chain))[state]
     }
 
-    /// The attractor's bounds after `turn`, from points of its own that reach farthest.
+    /// Returns the attractor's bounds after `turn`, from points of its own that reach farthest.
     pub fn bounds(&self, chain: &Chain, turn: DMat2) -> Bounds {
         let sides = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y];
         Bounds::around(sides.map(|side| turn * self.farthest(chain, turn.transpose() * side)))
@@ -101,7 +106,7 @@ impl Hulls {
         const BEAM: usize = 8;
         let mut copies =
             Vec::from_iter((0..chain.graph.states()).map(|state| (DAffine2::IDENTITY, state)));
-        let (budget, _, min_copy) = self.effort();
+        let Effort { budget, min_copy, .. } = self.effort;
         for _ in 0..(budget / (40 * BEAM * chain.maps.len())).min(4000) {
             let longer = copies.iter().flat_map(|(composed, state)| {
                 let edges = chain.graph.entering(*state).iter();
@@ -129,7 +134,7 @@ impl Hull {
         Self { anchor, reaches: std::array::from_fn(reach) }
     }
 
-    /// Around the images of some hulls, each under its map. There must be at least one.
+    /// Returns a hull around the images of one or more hulls, each under its map.
     pub fn around_images(images: &[(&Self, &DAffine2)]) -> Self {
         let anchor = images[0].1.transform_point2(images[0].0.anchor);
         let reach = |index: usize| {
@@ -153,13 +158,13 @@ impl Hull {
         (0..DIRECTIONS).all(|index| gap(index).abs() <= 1e-9 * size)
     }
 
-    /// Bounds on the image under `map`.
+    /// Returns bounds on the image under `map`.
     pub fn image_bounds(&self, map: &DAffine2) -> Bounds {
         let [x, y] = [DVec2::X, DVec2::Y].map(|axis| self.span(map, axis));
         Bounds { min: dvec2(x.0, y.0), max: dvec2(x.1, y.1) }
     }
 
-    /// An upper bound on `towards · (point - anchor)` over the attractor.
+    /// Returns an upper bound on `towards · (point - anchor)` over the attractor.
     fn reach(&self, towards: DVec2) -> f64 {
         let DVec2 { x, y } = towards;
         let (size, side, along) = if x.abs() >= y.abs() {
@@ -177,7 +182,7 @@ impl Hull {
         size * (before + share * (after - before))
     }
 
-    /// The least and the most that `towards · point` can be over the attractor's image under `map`.
+    /// Returns the least and the most that `towards · point` can be over the image under `map`.
     pub fn span(&self, map: &DAffine2, towards: DVec2) -> (f64, f64) {
         let middle = towards.dot(map.transform_point2(self.anchor));
         let back = map.matrix2.transpose() * towards;
@@ -185,8 +190,8 @@ impl Hull {
     }
 }
 
-/// Points around the square from (1, -1), anticlockwise. Between two of them, a bound on the
-/// reach is a plain interpolation.
+/// Returns one of the directions. They are points around a square, anticlockwise from (1, -1), so
+/// that a bound on the reach between two of them is a plain interpolation.
 fn direction(index: usize) -> DVec2 {
     let first_side = dvec2(1.0, (index % PER_SIDE) as f64 / (PER_SIDE / 2) as f64 - 1.0);
     (0..index / PER_SIDE).fold(first_side, |turned, _| turned.perp())

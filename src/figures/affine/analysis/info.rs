@@ -5,14 +5,14 @@ use std::sync::Arc;
 use glam::DMat2;
 
 use super::chain::Chain;
+use super::dimension;
 use super::hull::Hulls;
 use super::regime::{self, Regime};
-use super::{box_dimension, dimension};
 use crate::device::Device;
 use crate::error::Result;
 use crate::figures::affine::engines;
 use crate::figures::affine::keys::system::System;
-use crate::figures::affine::plan::segments::BLOCK_SEGMENTS;
+use crate::figures::affine::plan::segments::SCAN_BLOCK_SEGMENTS;
 use crate::figures::affine::plan::survey::Surveyor;
 use crate::figures::planning_notes::PlanningNotes;
 use crate::math::affine;
@@ -100,26 +100,22 @@ impl Info {
             samples,
             turn: DMat2::IDENTITY,
             points: POINTS,
-            spacing: BLOCK_SEGMENTS,
+            spacing: SCAN_BLOCK_SEGMENTS,
         };
         let info = async {
-            let survey = surveyor
-                .survey(
-                    None,
-                    &|segments| engines::reducer(device, segments),
-                    &mut PlanningNotes::default(),
-                    observer,
-                )
-                .await?;
-            let attractor = hull
-                .as_ref()
-                .filter(|_| chain.growth.forgets())
-                .map(|hull| hull.bounds(&chain, DMat2::IDENTITY));
-            let bounds = attractor.map_or(survey.bounds, |bounds| bounds.union(survey.bounds));
-            let rules = chain.coupling().map(|_| &*chain.graph);
+            let make_reducer = |segments: &_| engines::reducer(device, segments);
+            let notes = &mut PlanningNotes::default();
+            let survey = surveyor.survey(&make_reducer, notes, observer).await?;
+            let mut bounds = survey.bounds;
+            if let Some(hull) = &hull
+                && chain.growth.forgets()
+            {
+                bounds = hull.bounds(&chain, DMat2::IDENTITY).union(bounds);
+            }
+            let rules = chain.coupling().is_some().then_some(&*chain.graph);
             let similarity = dimension::similarity(&chain.maps, rules);
             let measured =
-                box_dimension::measure(&chain, similarity, &survey.points, &survey.bounds);
+                dimension::box_dimension(&chain, similarity, &survey.points, &survey.bounds);
             Ok(Self {
                 maps: MapInfo::all_of(system),
                 has_rules: rules.is_some(),

@@ -2,16 +2,13 @@
 
 pub mod addresses;
 pub mod automaton;
-pub mod box_dimension;
 pub mod boxes;
 pub mod chain;
 pub mod coupling;
 pub mod dimension;
 pub mod graph;
-pub mod growth;
 pub mod hull;
 pub mod info;
 pub mod orbit;
 pub mod regime;
 pub mod space;
-mod subsets;

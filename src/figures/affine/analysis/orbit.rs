@@ -14,13 +14,13 @@ use crate::scene::sampling::Sampling;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct OrbitPoint {
-    /// From 1.
+    /// The step's number, from 1.
     pub step: u64,
     /// The map or vertex that was chosen, from 1.
     pub map: usize,
-    /// Where the point is.
+    /// The point's x.
     pub x: f64,
-    /// Where the point is.
+    /// The point's y.
     pub y: f64,
 }
 
@@ -99,11 +99,8 @@ impl Iterator for Orbit {
             self.overflow = Some(self.done);
             return None;
         }
-        Some(OrbitPoint {
-            step: self.done,
-            map: map + 1,
-            x: self.point.x + 0.0,
-            y: self.point.y + 0.0,
-        })
+        // Adding 0 turns -0 into 0.
+        let DVec2 { x, y } = self.point + 0.0;
+        Some(OrbitPoint { step: self.done, map: map + 1, x, y })
     }
 }

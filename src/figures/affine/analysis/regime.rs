@@ -1,17 +1,17 @@
-//! Whether a system contracts, and how fast.
+//! Whether a system contracts, and how much a random run of its maps stretches an error.
 
 use std::collections::BTreeMap;
 
-use glam::DMat2;
+use glam::{DMat2, DMat3, DVec3, dvec3};
 
 use super::graph::Graph;
 use crate::math::affine::{norm, spectral_radius, stretches};
-use crate::math::stream::counters;
+use crate::math::stream::{BLOCK, counters};
 
 /// A rate this near to 1, or an exponent this near to 0, differs from it only by rounding.
 pub const ROUNDING: f64 = 1e-14;
 
-/// Compositions tried before giving up on a proof that all of them contract.
+/// The compositions that are tried before giving up on a proof that all of them contract.
 const PROOF_BUDGET: usize = 200_000;
 
 /// How a system's orbits behave in the long run.
@@ -60,19 +60,18 @@ impl Regime {
     }
 }
 
-/// The regime and, where contraction is proved, the attractor's radius about any point in units
-/// of the longest step from that point.
+/// Returns the regime. Where contraction is proved, it also returns the attractor's radius about
+/// any point, in units of the longest step from that point.
 pub fn classify(linears: &[DMat2], graph: &Graph) -> (Regime, Option<f64>) {
     let distinct = distinct(linears);
-    let reach = prove_contraction(&[distinct.iter().map(|linear| (*linear, 0)).collect()]);
+    let mut reach = prove_contraction(&[distinct.iter().map(|linear| (*linear, 0)).collect()]);
     // Rules may forbid every composition that does not contract.
-    let reach = reach.or_else(|| {
+    if reach.is_none() && graph.states() > 1 {
         let ways_in = |state: usize| {
             graph.entering(state).iter().map(|edge| (linears[edge.map], edge.from)).collect()
         };
-        (graph.states() > 1)
-            .then(|| prove_contraction(&Vec::from_iter((0..graph.states()).map(ways_in))))?
-    });
+        reach = prove_contraction(&Vec::from_iter((0..graph.states()).map(ways_in)));
+    }
     if reach.is_some() {
         return (Regime::Contractive, reach);
     }
@@ -120,15 +119,12 @@ fn prove_contraction(ways_in: &[Vec<(DMat2, usize)>]) -> Option<f64> {
     Some(reach)
 }
 
-/// The mean natural logarithm of the growth per step, and how far off that may be.
+/// Returns the mean natural logarithm of the growth per step, and how far off that may be.
 pub fn lyapunov(linears: &[DMat2], graph: &Graph) -> (f64, f64) {
     let chances = &graph.frequencies(linears.len());
     let mean_log = |measure: &dyn Fn(&DMat2) -> f64| -> f64 {
-        linears
-            .iter()
-            .zip(chances)
-            .map(|(linear, chance)| chance * libm::log(measure(linear)))
-            .sum()
+        let logs = linears.iter().map(|linear| libm::log(measure(linear)));
+        logs.zip(chances).map(|(log, chance)| chance * log).sum()
     };
     let all = |test: fn(&DMat2) -> bool| linears.iter().all(test);
     let exact = if linears.iter().all(|linear| *linear == linears[0]) {
@@ -169,8 +165,62 @@ fn measure_lyapunov(linears: &[DMat2], graph: &Graph) -> (f64, f64) {
     (mean, 3.0 * (variance / count).sqrt() + ROUNDING)
 }
 
-/// The scale of a map that stretches all directions alike, to within a relative `tolerance`.
+/// Returns the scale of a map that stretches all directions alike, within a relative `tolerance`.
 pub fn similarity_ratio(linear: &DMat2, tolerance: f64) -> Option<f64> {
     let (most, least) = stretches(linear);
     (most - least <= tolerance * most).then_some((most + least) / 2.0)
+}
+
+/// The root mean square stretch of n steps, for each n up to [`BLOCK`].
+///
+/// The second moment of a random product obeys a linear recurrence, so this is exact. Sampling
+/// would miss the rare slow runs that decide how far a walker must look back. Under rules, it
+/// is that of the worst state to begin in.
+#[derive(Clone, Debug)]
+pub struct Growth(Vec<f64>);
+
+impl Growth {
+    pub fn new(linears: &[DMat2], graph: &Graph) -> Self {
+        // The action of M -> L' M L on a symmetric matrix, held as (xx, xy, yy).
+        let action = |linear: &DMat2| {
+            let [a, c, b, d] = linear.to_cols_array();
+            let mixed = dvec3(2.0 * a * c, a * d + b * c, 2.0 * b * d);
+            DMat3::from_cols(dvec3(a * a, a * b, b * b), mixed, dvec3(c * c, c * d, d * d))
+        };
+        // For each state, the mean action of the edges to each state that it leads to.
+        let means = |state: usize| {
+            let mut means: BTreeMap<usize, DMat3> = BTreeMap::new();
+            for edge in graph.leaving(state) {
+                *means.entry(edge.to).or_insert(DMat3::ZERO) +=
+                    action(&linears[edge.map]) * edge.chance;
+            }
+            Vec::from_iter(means)
+        };
+        let means: Vec<Vec<(usize, DMat3)>> = (0..graph.states()).map(means).collect();
+        let longer = |moments: &Vec<DVec3>| {
+            let term = |(to, mean): &(usize, DMat3)| *mean * moments[*to];
+            Some(means.iter().map(|means| means.iter().map(term).sum()).collect())
+        };
+        let moments = std::iter::successors(Some(vec![dvec3(1.0, 0.0, 1.0); means.len()]), longer);
+        let stretch = |m: DVec3| {
+            let largest = (m.x + m.z) / 2.0 + libm::hypot((m.x - m.z) / 2.0, m.y);
+            if largest.is_nan() { f64::INFINITY } else { largest.max(0.0).sqrt() }
+        };
+        let worst = |moments: Vec<DVec3>| moments.into_iter().map(stretch).fold(0.0, f64::max);
+        Self(moments.take(BLOCK as usize + 1).map(worst).collect())
+    }
+
+    pub fn after(&self, steps: u32) -> f64 {
+        self.0[steps as usize]
+    }
+
+    /// Returns what an error of 1, made afresh at each of `steps` steps, can add up to.
+    pub fn accumulated(&self, steps: u32) -> f64 {
+        self.0[..steps as usize].iter().sum()
+    }
+
+    /// Whether [`BLOCK`] steps all but erases where the orbit began.
+    pub fn forgets(&self) -> bool {
+        self.after(BLOCK as u32) < 1e-6
+    }
 }

@@ -1,8 +1,8 @@
 //! One thread's private histogram.
 //!
-//! Splatting is bound by the cache. So counters are narrow: one that wraps leaves a note, and the
-//! notes are added to the Field after each slice. And they lie in bands of rows, column by column,
-//! so that a line of the cache covers a patch of the picture, which a thin figure fills better.
+//! Splatting is bound by the cache, so the counters are narrow. One that wraps is recorded, and the
+//! records are added to the film after each slice. The counters lie in bands of rows, column by
+//! column, so that a cache line covers a patch of the picture, which a thin figure fills better.
 
 use rayon::prelude::*;
 
@@ -11,8 +11,8 @@ use crate::film::tile::Tile;
 use crate::film::tone::TINTS;
 use crate::platform::pages::Pages;
 
-/// Points out of view go to this many spare counters, so that they do not wait on each other.
-pub const SPARES: usize = 16;
+/// Points out of view go to this many extra counters, so that they do not wait on each other.
+const SINKS: usize = 16;
 
 /// A band has 2 to this power of rows.
 pub const BAND_BITS: u32 = 3;
@@ -26,14 +26,14 @@ pub struct Counters {
     pages: Recycled<Pages>,
     is_tinted: bool,
     width: u32,
-    /// The first spare counter.
-    pub spare: u32,
-    /// Each wrap's counter, and the tints that it carried. Past `wrapped`, they are only room.
+    /// The first of the counters for points out of view.
+    pub sink: u32,
+    /// Each wrap's counter, and the tints that it carried. Only the first `wrapped` are in use.
     wraps: Vec<(u32, u32)>,
     wrapped: usize,
 }
 
-/// Adds hits to [`Counters`]. It calls no function, so a loop around it keeps its vectors in registers.
+/// Adds hits to [`Counters`]. It calls no function, so its caller's vectors stay in registers.
 pub struct Splatter<'a> {
     /// One of these is empty.
     plain: &'a mut [u16],
@@ -85,7 +85,7 @@ impl Splatter<'_> {
         let counter = &mut self.plain[cell as usize];
         *counter = counter.wrapping_add(1);
         if *counter == 0 {
-            self.note(cell, 0);
+            self.record_wrap(cell, 0);
         }
     }
 
@@ -96,13 +96,13 @@ impl Splatter<'_> {
         *counter = sum;
         if has_wrapped {
             let tints = std::mem::take(counter);
-            self.note(cell, tints);
+            self.record_wrap(cell, tints);
         }
     }
 
     #[cold]
     #[inline(always)]
-    fn note(&mut self, cell: u32, tints: u32) {
+    fn record_wrap(&mut self, cell: u32, tints: u32) {
         self.wraps[*self.wrapped] = (cell, tints);
         *self.wrapped += 1;
     }
@@ -110,13 +110,13 @@ impl Splatter<'_> {
 
 impl Counters {
     pub fn new(tile: &Tile, is_tinted: bool, recycler: &Recycler) -> Self {
-        let spare = (tile.rows.len() as u32).next_multiple_of(BAND) * tile.width;
-        let pages = recycler.pages((spare as usize + SPARES) * Self::bytes_per_cell(is_tinted));
-        Self { pages, is_tinted, width: tile.width, spare, wraps: Vec::new(), wrapped: 0 }
+        let sink = (tile.rows.len() as u32).next_multiple_of(BAND) * tile.width;
+        let pages = recycler.pages((sink as usize + SINKS) * Self::bytes_per_cell(is_tinted));
+        Self { pages, is_tinted, width: tile.width, sink, wraps: Vec::new(), wrapped: 0 }
     }
 
-    /// The counter of a cell. Rows count from the tile's first.
-    pub fn place(&self, column: u32, row: u32) -> u32 {
+    /// Returns the counter of a cell. Rows count from the tile's first.
+    pub fn index(&self, column: u32, row: u32) -> u32 {
         (row / BAND * self.width + column) * BAND + row % BAND
     }
 
@@ -124,7 +124,7 @@ impl Counters {
         if is_tinted { size_of::<u32>() } else { size_of::<u16>() }
     }
 
-    /// For no more than so many `hits`.
+    /// Returns a splatter that can take up to so many `hits`.
     #[inline(always)]
     pub fn splatter(&mut self, hits: usize) -> Splatter<'_> {
         let Self { pages, is_tinted, wraps, wrapped, .. } = self;
@@ -147,13 +147,13 @@ impl Counters {
         }
     }
 
-    /// Moves the wraps into the Field's channels.
+    /// Moves the wraps into the film's planes.
     pub fn carry(&mut self, hits: &mut [u64], tints: &mut [u64]) {
         let wrap: u64 = 1 << if self.is_tinted { u32::BITS - HIT_BIT } else { u16::BITS };
-        for &(place, tint) in &self.wraps[..std::mem::take(&mut self.wrapped)] {
-            let band = place / BAND / self.width;
-            let column = place / BAND % self.width;
-            let cell = (band * BAND + place % BAND) * self.width + column;
+        for &(index, tint) in &self.wraps[..std::mem::take(&mut self.wrapped)] {
+            let band = index / BAND / self.width;
+            let column = index / BAND % self.width;
+            let cell = (band * BAND + index % BAND) * self.width + column;
             if let Some(hits) = hits.get_mut(cell as usize) {
                 *hits += wrap;
             }
@@ -163,28 +163,27 @@ impl Counters {
         }
     }
 
-    /// Moves what is left in the counters into the Field's channels.
+    /// Moves what is left in the counters into the film's planes.
     pub fn drain(&mut self, hits: &mut [u64], tints: &mut [u64]) {
         let width = self.width as usize;
         let band = (self.width * BAND) as usize;
         if self.is_tinted {
-            let bands = hits.par_chunks_mut(band).zip(tints.par_chunks_mut(band));
-            bands.zip(self.pages.items().par_chunks_mut(band)).for_each(
-                |((hits, tints), counters)| {
-                    empty_band(counters, width, hits.len(), |cell: usize, counter: u32| {
-                        hits[cell] += u64::from(counter >> HIT_BIT);
-                        tints[cell] += u64::from(counter % (1 << HIT_BIT));
-                    });
-                },
-            );
+            let planes = hits.par_chunks_mut(band).zip(tints.par_chunks_mut(band));
+            let bands = planes.zip(self.pages.items().par_chunks_mut(band));
+            bands.for_each(|((hits, tints), counters)| {
+                empty_band(counters, width, hits.len(), |cell: usize, counter: u32| {
+                    hits[cell] += u64::from(counter >> HIT_BIT);
+                    tints[cell] += u64::from(counter % (1 << HIT_BIT));
+                });
+            });
         } else {
-            hits.par_chunks_mut(band).zip(self.pages.items().par_chunks_mut(band)).for_each(
-                |(hits, counters)| {
-                    empty_band(counters, width, hits.len(), |cell: usize, counter: u16| {
-                        hits[cell] += u64::from(counter)
-                    });
-                },
-            );
+            let bands = hits.par_chunks_mut(band).zip(self.pages.items().par_chunks_mut(band));
+            bands.for_each(|(hits, counters)| {
+                let cells = hits.len();
+                empty_band(counters, width, cells, |cell, count: u16| {
+                    hits[cell] += u64::from(count)
+                });
+            });
         }
     }
 }
@@ -199,16 +198,10 @@ fn empty_band<T: Copy + Default + PartialEq>(
 ) {
     let empty = [T::default(); BAND as usize];
     // Most of a fractal's picture is empty.
-    for (column, counters) in counters
-        .as_chunks_mut()
-        .0
-        .iter_mut()
-        .enumerate()
-        .filter(|(_, counters)| **counters != empty)
-    {
-        (column..cells)
-            .step_by(width)
-            .zip(std::mem::replace(counters, empty))
-            .for_each(|(cell, counter)| take(cell, counter));
+    for (column, counters) in counters.as_chunks_mut().0.iter_mut().enumerate() {
+        if *counters != empty {
+            let own = (column..cells).step_by(width).zip(std::mem::replace(counters, empty));
+            own.for_each(|(cell, counter)| take(cell, counter));
+        }
     }
 }

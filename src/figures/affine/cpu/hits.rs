@@ -1,4 +1,5 @@
-//! An orbit's histogram on the CPU.
+//! The CPU's engine. Each thread plots into [`Counters`] of its own, which are added to the film
+//! when it is read.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,17 +10,16 @@ use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::counters::Counters;
-use super::given::Player;
+use super::precise::{self, SequentialPlayer};
+use super::tone;
 use super::walk::Plotter;
-use super::walk::tables::Tables;
-use super::{precise, tone};
+use super::walk::steps::Tables;
 use crate::device::Device;
 use crate::device::recycler::Recycled;
 use crate::error::Result;
-use crate::figures::affine::film::{HITS, TINT_SUMS};
 use crate::figures::affine::plan::cursor::{OrbitCursor, Slice};
 use crate::figures::affine::plan::walk::Walk;
-use crate::figures::affine::tint::Tint;
+use crate::figures::affine::tint::{HITS, TINT_SUMS, Tint};
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::film::fading::{Fading, faded};
 use crate::film::field::Field;
@@ -28,8 +28,8 @@ use crate::film::tile::Tile;
 use crate::film::tone::Tone;
 use crate::progress::Progress;
 
-/// Steps that a thread takes on at a time.
-const SHARE: u64 = 1 << 16;
+/// The steps that a thread takes on at a time.
+const CHUNK: u64 = 1 << 16;
 
 pub struct CpuHits {
     walk: Arc<Walk>,
@@ -37,9 +37,9 @@ pub struct CpuHits {
     tile: Tile,
     level: Level,
     cursor: OrbitCursor,
-    player: Option<Player>,
+    player: Option<SequentialPlayer>,
     hits: Recycled<Vec<u64>>,
-    /// Empty when colour follows density.
+    /// It is empty when colour follows density.
     tints: Recycled<Vec<u64>>,
     threads: Vec<Counters>,
     /// Whether the threads' counters hold hits that are not in `hits` yet.
@@ -49,33 +49,25 @@ pub struct CpuHits {
 impl CpuHits {
     pub fn new(walk: &Arc<Walk>, tile: Tile, device: &Device, cursor: OrbitCursor) -> Self {
         let is_tinted = walk.tint != Tint::None;
-        let cells = tile.cells();
         let recycler = &device.recycler;
-        let level = device.vectors.level;
-        let [hits, tints] =
-            [cells, if is_tinted { cells } else { 0 }].map(|count| recycler.cells(0, count));
-        let threads = (0..Self::threads(walk))
-            .into_par_iter()
-            .map(|_| Counters::new(&tile, is_tinted, recycler))
-            .collect();
-        let tables = Tables::new(walk, level);
+        let counters = |_| Counters::new(&tile, is_tinted, recycler);
         Self {
             walk: walk.clone(),
-            tables,
-            tile,
-            level,
+            tables: Tables::new(walk, device.vectors.level),
+            level: device.vectors.level,
             cursor,
-            player: Player::new(walk),
-            hits,
-            tints,
-            threads,
+            player: SequentialPlayer::new(walk),
+            hits: recycler.cells(0, tile.cells()),
+            tints: recycler.cells(0, if is_tinted { tile.cells() } else { 0 }),
+            threads: (0..Self::threads(walk)).into_par_iter().map(counters).collect(),
             is_pending: false,
+            tile,
         }
     }
 
     /// Goes on with another `walk`, in what `fading` leaves of this film.
     pub fn followed_by(mut self, walk: &Arc<Walk>, cursor: OrbitCursor, fading: Fading) -> Self {
-        self.settle();
+        self.drain();
         let fade = |cell: usize, hits: &mut u64, tints: Option<&mut u64>| {
             if *hits > 0 {
                 let share = fading.share(cell, *hits);
@@ -90,7 +82,7 @@ impl CpuHits {
             cells.for_each(|((cell, hits), tints)| fade(cell, hits, Some(tints)));
         }
         let tables = Tables::new(walk, self.level);
-        let player = Player::new(walk);
+        let player = SequentialPlayer::new(walk);
         Self { walk: walk.clone(), tables, cursor, player, ..self }
     }
 
@@ -98,7 +90,7 @@ impl CpuHits {
         if walk.is_played_in_order() {
             return 1;
         }
-        rayon::current_num_threads().min(walk.samples.div_ceil(SHARE) as usize)
+        rayon::current_num_threads().min(walk.samples.div_ceil(CHUNK) as usize)
     }
 
     pub fn bytes_per_cell(walk: &Walk) -> usize {
@@ -108,35 +100,32 @@ impl CpuHits {
     }
 
     /// Plots `slice` on all the threads.
-    fn share_out(&mut self, slice: &Slice) {
+    fn plot_in_parallel(&mut self, slice: &Slice) {
         let walk = &*self.walk;
         let tile = &self.tile;
         let level = self.level;
         let plotter = Plotter { walk, tables: &self.tables, tile, slice };
         let segments = walk.segments(&slice.steps);
         let next = AtomicU64::new(segments.start);
-        let share = SHARE / u64::from(walk.segment);
+        let chunk = CHUNK / u64::from(walk.segment);
         self.threads.par_iter_mut().for_each(|counters| {
-            let mut shares = std::iter::repeat_with(|| next.fetch_add(share, Ordering::Relaxed))
+            let mut chunks = std::iter::repeat_with(|| next.fetch_add(chunk, Ordering::Relaxed))
                 .take_while(|first| *first < segments.end)
-                .map(|first| first..segments.end.min(first + share));
+                .map(|first| first..segments.end.min(first + chunk));
             if walk.is_precise {
-                shares.for_each(|own| precise::plot(walk, tile, slice, own, counters));
+                chunks.for_each(|own| precise::plot(walk, tile, slice, own, counters));
             } else {
-                dispatch!(level, simd => plotter.plot(simd, &mut shares, counters));
+                dispatch!(level, simd => plotter.plot(simd, &mut chunks, counters));
             }
         });
     }
 
-    fn collect(&mut self, take: fn(&mut Counters, &mut [u64], &mut [u64])) {
-        self.threads
-            .iter_mut()
-            .for_each(|counters| take(counters, &mut self.hits, &mut self.tints));
-    }
-
-    fn settle(&mut self) {
+    /// Adds the threads' counters to the film.
+    fn drain(&mut self) {
         if std::mem::take(&mut self.is_pending) {
-            self.collect(Counters::drain);
+            for counters in &mut self.threads {
+                counters.drain(&mut self.hits, &mut self.tints);
+            }
         }
     }
 }
@@ -145,16 +134,15 @@ impl CpuHits {
 impl Engine for CpuHits {
     async fn advance(&mut self, work: u64) -> Result<u64> {
         let Some(slice) = self.cursor.next(work).await? else { return Ok(0) };
-        let walk = &*self.walk;
-        let tile = &self.tile;
-        let level = self.level;
         if let Some(player) = &mut self.player {
             let counters = &mut self.threads[0];
-            dispatch!(level, _simd => player.plot(walk, tile, &slice.steps, counters));
+            dispatch!(self.level, _simd => player.plot(&self.walk, &self.tile, &slice.steps, counters));
         } else {
-            self.share_out(&slice);
+            self.plot_in_parallel(&slice);
         }
-        self.collect(Counters::carry);
+        for counters in &mut self.threads {
+            counters.carry(&mut self.hits, &mut self.tints);
+        }
         self.is_pending = true;
         Ok(slice.steps.end - slice.steps.start)
     }
@@ -164,7 +152,7 @@ impl Engine for CpuHits {
     }
 
     async fn tally(&mut self) -> Result<Tally> {
-        self.settle();
+        self.drain();
         let landed = self.tile.region().rows_of(&self.hits, &self.tile.core).par_iter().sum();
         Ok(Tally { landed, overflow: self.cursor.overflow() })
     }
@@ -174,14 +162,14 @@ impl Engine for CpuHits {
     }
 
     async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
-        self.settle();
+        self.drain();
         let [hits, tints] = [&self.hits, &self.tints]
             .map(|plane| self.tile.region().rows_of(plane, &rows).to_vec());
         Ok(Field::new(self.tile.width, rows).with(HITS, hits).with(TINT_SUMS, tints))
     }
 
     async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        self.settle();
+        self.drain();
         tone::Histogram { region: &self.tile.region(), hits: &self.hits, tints: &self.tints }
             .paint(tone, rows, encoding)
     }

@@ -1,12 +1,10 @@
 //! The chaos game on the CPU: a twin of each shader, in vector code on every core.
 
 mod counters;
-mod given;
 pub mod hits;
 mod precise;
 pub mod reduce;
 mod search;
 mod shuffle;
-mod sums;
 pub mod tone;
 mod walk;

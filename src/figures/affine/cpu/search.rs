@@ -1,16 +1,16 @@
 //! Each lane's choice among a few slots, as a binary search by shuffles.
 //!
-//! Each level sets one more bit of an *index*, from the lowest up, so that it has only a short table
-//! to look in. An index is therefore a slot with its bits reversed.
+//! Each level sets one more bit of an *index*, from the lowest up, so that it has only a short
+//! table to look in. An index is therefore a slot with its bits reversed.
 
 use fearless_simd::prelude::*;
 
-use super::shuffle::{Column, VECTORS, WIDEST};
+use super::shuffle::{Column, MAX_LANES, VECTORS};
 use crate::math::choice::signed;
 use crate::math::stream::mix_lanes;
 
-/// Steps that are searched side by side, since each level must wait for the one before.
-const ABREAST: usize = 4;
+/// The steps that are searched side by side, since each level must wait for the one before.
+const INTERLEAVED: usize = 4;
 
 pub struct Search {
     /// By level, the highest random number that leaves its bit clear, as [`signed`] gives it.
@@ -19,9 +19,9 @@ pub struct Search {
 
 impl Search {
     /// [`Self::find`] fills a multiple of so many indices.
-    pub const GRAIN: usize = ABREAST * WIDEST;
+    pub const BATCH: usize = INTERLEAVED * MAX_LANES;
 
-    /// `None` if there are too many slots for vectors of so many `lanes`.
+    /// Returns `None` if there are too many slots for vectors of so many `lanes`.
     pub fn new(lasts: &[u32], lanes: usize) -> Option<Self> {
         let levels = lasts.len().next_power_of_two().ilog2().max(2);
         let boundary = |level: u32, index: usize| {
@@ -33,19 +33,19 @@ impl Search {
             .then(|| Self { boundaries: (0..levels).map(column).collect() })
     }
 
-    /// The slot of each index. Those past the last slot are never chosen.
+    /// Returns the slot of each index. Those past the last slot are never chosen.
     pub fn slots(&self) -> impl Iterator<Item = usize> {
         let levels = self.boundaries.len() as u32;
         (0..1 << levels).map(move |index| reversed(index, levels))
     }
 
-    /// `random_bits` are signed.
+    /// Searches one level. The `random_bits` are [`signed`].
     #[inline(always)]
     fn descend<S: Simd>(
         &self,
         level: usize,
-        random_bits: &[S::i32s; ABREAST],
-        indices: &mut [S::i32s; ABREAST],
+        random_bits: &[S::i32s; INTERLEAVED],
+        indices: &mut [S::i32s; INTERLEAVED],
     ) {
         let Some(boundaries) = self.boundaries.get(level) else { return };
         let simd = indices[0].token();
@@ -57,8 +57,8 @@ impl Search {
         }
     }
 
-    /// Fills `indices`, a vector for each step of some random streams. Any `draws` stand in for their
-    /// random numbers.
+    /// Fills `indices`, a vector for each step of some random streams. Any `draws` stand in for
+    /// their random numbers.
     #[inline(always)]
     pub fn find<S: Simd>(
         &self,
@@ -68,12 +68,12 @@ impl Search {
     ) {
         let lanes = S::u32s::LEN;
         let zero = S::i32s::splat(state.token(), 0);
-        for group in 0..indices.len() / (ABREAST * lanes) {
+        for group in 0..indices.len() / (INTERLEAVED * lanes) {
             let own = |step: usize| {
-                (group * ABREAST + step) * lanes..(group * ABREAST + step + 1) * lanes
+                (group * INTERLEAVED + step) * lanes..(group * INTERLEAVED + step + 1) * lanes
             };
-            let mut random_bits = [zero; ABREAST];
-            let mut found = [zero; ABREAST];
+            let mut random_bits = [zero; INTERLEAVED];
+            let mut found = [zero; INTERLEAVED];
             for (step, random_bits) in random_bits.iter_mut().enumerate() {
                 let unsigned = match draws {
                     Some(draws) => S::u32s::from_slice(state.token(), &draws[own(step)]),

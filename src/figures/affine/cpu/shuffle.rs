@@ -8,12 +8,12 @@ use fearless_simd::{Avx2, Avx512, f32x8, f32x16, i32x8, i32x16, kernel};
 use fearless_simd::{Level, dispatch, prelude::*};
 
 /// The lanes of the widest vector.
-pub const WIDEST: usize = 16;
+pub const MAX_LANES: usize = 16;
 
 /// The most vectors that [`Column::look_up`] picks from.
 pub const VECTORS: usize = 4;
 
-/// The lanes of a vector of f32.
+/// Returns the lanes of a vector of f32.
 pub fn lanes(level: Level) -> usize {
     fn of<S: Simd>(_: S) -> usize {
         S::f32s::LEN
@@ -24,15 +24,15 @@ pub fn lanes(level: Level) -> usize {
 /// A table that is short enough for shuffles. A shorter one repeats until this is full.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub struct Column<const ROOM: usize = { VECTORS * WIDEST }>([f32; ROOM]);
+pub struct Column<const ROOM: usize = { VECTORS * MAX_LANES }>([f32; ROOM]);
 
 impl<const ROOM: usize> Column<ROOM> {
-    /// `length` is a power of two.
+    /// Makes a table whose `length` is a power of two.
     pub fn new(length: usize, entry: impl Fn(usize) -> f32) -> Self {
         Self(std::array::from_fn(|index| entry(index & (length - 1))))
     }
 
-    /// Each lane's entry, where the table has `length` of them.
+    /// Returns each lane's entry, where the table has `length` of them.
     #[inline(always)]
     pub fn look_up<S: Simd>(&self, length: usize, indices: S::i32s) -> S::f32s {
         let lanes = S::f32s::LEN;
@@ -48,7 +48,7 @@ impl<const ROOM: usize> Column<ROOM> {
     }
 }
 
-/// From the first two vectors of `table`, by the low bits of `indices`.
+/// Picks from the first two vectors of `table`, by the low bits of `indices`.
 #[inline(always)]
 fn of_two<S: Simd>(table: &[f32], indices: S::i32s) -> S::f32s {
     let lanes = S::f32s::LEN;
@@ -62,7 +62,7 @@ fn of_two<S: Simd>(table: &[f32], indices: S::i32s) -> S::f32s {
     is_first.select(of_one::<S>(table, lanes, indices), second)
 }
 
-/// From the first vector of `table`, of which only `length` lanes differ.
+/// Picks from the first vector of `table`, of which only `length` lanes differ.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
 fn of_one<S: Simd>(table: &[f32], length: usize, indices: S::i32s) -> S::f32s {
@@ -79,7 +79,8 @@ fn of_one<S: Simd>(table: &[f32], length: usize, indices: S::i32s) -> S::f32s {
     S::f32s::from_slice(simd, &table[..lanes]).swizzle_dyn(bytes.to_bytes())
 }
 
-/// Within each block of four lanes: the first halves of `a` and `b` by turns, then the second halves.
+/// Interleaves `a` and `b` within each block of four lanes: their first halves, and then their
+/// second halves.
 #[inline(always)]
 pub fn zip_within_blocks<S: Simd>(a: S::f32s, b: S::f32s) -> (S::f32s, S::f32s) {
     #[cfg(target_arch = "x86_64")]

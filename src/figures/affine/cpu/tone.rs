@@ -18,11 +18,12 @@ const LEVEL_BIT: u32 = 12;
 const FULL_COVERAGE: f32 = 63.0;
 const FULL_LEVEL: f32 = 16383.0;
 
+/// Some rows of a film of hits.
 #[derive(Clone, Copy)]
 pub struct Histogram<'a> {
     pub region: &'a Region,
     pub hits: &'a [u64],
-    /// Empty when colour follows density.
+    /// It is empty when colour follows density.
     pub tints: &'a [u64],
 }
 
@@ -52,7 +53,7 @@ impl Histogram<'_> {
         }
     }
 
-    /// The marks of `rows`, after a dot is drawn around every hit cell that is near enough.
+    /// Draws a dot around every hit cell that is near enough to `rows`, and returns their marks.
     fn dots(&self, curve: &Curve, rows: &Range<u32>) -> Vec<u32> {
         let width = self.region.width as usize;
         let held = &self.region.rows;
@@ -69,8 +70,8 @@ impl Histogram<'_> {
                             ((x.abs_diff(column) as u32).pow(2) + y.abs_diff(row).pow(2)) as f32;
                         let coverage = (curve.radius + 0.5 - distance.sqrt()).clamp(0.0, 1.0);
                         let cell = &mut marks[(y - rows.start) as usize * width + x];
-                        *cell = (((coverage * FULL_COVERAGE + 0.5) as u32) << COVERAGE_BIT | mark)
-                            .max(*cell);
+                        let coverage = (coverage * FULL_COVERAGE + 0.5) as u32;
+                        *cell = (coverage << COVERAGE_BIT | mark).max(*cell);
                     }
                 }
             });
@@ -85,7 +86,7 @@ struct Band<'a> {
     curve: &'a Curve,
     ramp: &'a [Vec4],
     top: u32,
-    /// Empty unless points are drawn as dots.
+    /// It is empty unless points are drawn as dots.
     marks: Vec<u32>,
 }
 
@@ -107,14 +108,12 @@ impl Lighting for Band<'_> {
         }
         let width = self.histogram.region.width as usize;
         let marks = &self.marks[(row - self.top) as usize * width..][..width];
-        for (column, mark) in
-            marks.iter().enumerate().filter(|(_, mark)| **mark >> COVERAGE_BIT != 0)
-        {
-            let level = ((mark % (1 << COVERAGE_BIT)) >> LEVEL_BIT) as f32 / FULL_LEVEL;
-            give(
-                column,
-                self.light(level, mark % TINTS) * ((mark >> COVERAGE_BIT) as f32 / FULL_COVERAGE),
-            );
+        for (column, mark) in marks.iter().enumerate() {
+            let coverage = mark >> COVERAGE_BIT;
+            if coverage != 0 {
+                let level = ((mark % (1 << COVERAGE_BIT)) >> LEVEL_BIT) as f32 / FULL_LEVEL;
+                give(column, self.light(level, mark % TINTS) * (coverage as f32 / FULL_COVERAGE));
+            }
         }
     }
 }

@@ -1,21 +1,68 @@
-//! A Field of hits, on the device.
+//! A film of hits on a GPU, with the shaders that drain, fade and paint it.
+//!
+//! WGSL has no atomic u64, so a count is two u32. Walkers add to the low one, and before that can
+//! overflow, a *drain* moves its top bits to the high one.
 
 use std::ops::Range;
 
-use wgpu::Buffer;
+use bytemuck::{Pod, Zeroable};
+use wgpu::{BindingResource, Buffer};
 
 use crate::device::fader;
-use crate::device::gpu::Gpu;
+use crate::device::gpu::{Encoder, Gpu, MAX_GROUPS, bind};
+use crate::device::painter::{Painter, with_target};
 use crate::device::recycler::{Recycled, Recycler};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
-use crate::figures::affine::film::{HITS, TINT_SUMS};
+use crate::figures::affine::tint::{HITS, TINT_SUMS};
+use crate::figures::affine::tone::Curve;
 use crate::film::fading::Fading;
 use crate::film::field::Field;
-use crate::film::tile::Region;
+use crate::film::pixels::{Encoding, Pixels};
+use crate::film::tile::{Region, chunks, with_halo};
+use crate::film::tone::Tone;
 
 /// As in `shaders/affine/count.wgsl`.
-pub const LOW_BITS: u32 = 28;
+const LOW_BITS: u32 = 28;
+
+/// The hits that one cell can take after a drain.
+pub const HITS_PER_DRAIN: u64 = (1 << 32) - (1 << LOW_BITS);
+
+/// The cells that one submission of dots may mark, were every cell lit.
+const DOT_BUDGET: u64 = 1 << 28;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct DotParams {
+    sources: [u32; 2],
+    marked: [u32; 2],
+    width: u32,
+    padding: u32,
+}
+
+fn drain_variant() -> Shader {
+    shader!("affine/drain", "affine/count")
+}
+
+fn fade_variant() -> Shader {
+    shader!("affine/fade", "film/fading", "affine/count", "common/stream")
+}
+
+fn tone_variant(is_tinted: bool, has_dots: bool) -> Shader {
+    shader!("affine/tone", "film/paint", "affine/level", "affine/count")
+        .flag("TINTED", is_tinted)
+        .flag("DOTS", has_dots)
+}
+
+fn dots_variant(is_tinted: bool) -> Shader {
+    shader!("affine/dots", "affine/level", "affine/count").flag("TINTED", is_tinted)
+}
+
+/// Returns the shaders that a preview may need to fade and paint its film.
+pub fn preview_variants(is_tinted: bool) -> Vec<Shader> {
+    let painting = |has_dots: bool| with_target(tone_variant(is_tinted, has_dots), Encoding::Bytes);
+    vec![fade_variant(), painting(false), painting(true), dots_variant(is_tinted)]
+}
 
 /// A count for each cell, as `high * 2^LOW_BITS + low`.
 pub struct Counts {
@@ -42,26 +89,19 @@ impl Counts {
     async fn read(&self, gpu: &Gpu, cells: Range<usize>) -> Result<Vec<u64>> {
         let low = gpu.read::<u32>(&self.low, cells.clone()).await?;
         let high = gpu.read::<u32>(&self.high, cells).await?;
-        Ok(low
-            .into_iter()
-            .zip(high)
-            .map(|(low, high)| (u64::from(high) << LOW_BITS) + u64::from(low))
-            .collect())
+        let count = |(low, high)| (u64::from(high) << LOW_BITS) + u64::from(low);
+        Ok(low.into_iter().zip(high).map(count).collect())
     }
 }
 
 pub struct Histogram {
     pub region: Region,
     pub hits: Counts,
-    /// A stand-in of one cell, unless `is_tinted`.
+    /// It is a stand-in of one cell, unless `is_tinted`.
     pub tints: Counts,
     pub is_tinted: bool,
-    /// For what it takes to paint it.
+    /// Lends the buffers that drawing and painting take.
     pub recycler: Recycler,
-}
-
-pub fn fade_variant() -> Shader {
-    shader!("affine/fade", "film/fading", "affine/count", "common/stream")
 }
 
 impl Histogram {
@@ -82,6 +122,14 @@ impl Histogram {
         }
     }
 
+    /// Records a drain of the hits.
+    pub fn drain(&self, gpu: &Gpu, encoder: &mut Encoder) {
+        const ROW: u32 = 1024;
+        let groups = (self.hits.low.size() / 4).div_ceil(256) as u32;
+        let bindings = bind(0, &[&self.hits.low, &self.hits.high]);
+        gpu.dispatch(encoder, drain_variant(), &bindings, [groups.min(ROW), groups.div_ceil(ROW)]);
+    }
+
     pub fn fade(&self, gpu: &Gpu, fading: Fading) -> Result<()> {
         let Self { region, hits, tints, is_tinted, .. } = self;
         let film: [&Buffer; 4] = [&hits.low, &hits.high, &tints.low, &tints.high];
@@ -95,16 +143,100 @@ impl Histogram {
         let hits = self.hits.read(gpu, cells).await?;
         Ok(Field::new(self.region.width, rows).with(HITS, hits).with(TINT_SUMS, tints))
     }
+
+    /// Paints `rows` of the picture.
+    pub async fn paint(
+        &self,
+        gpu: &Gpu,
+        tone: &Tone,
+        rows: Range<u32>,
+        encoding: Encoding,
+    ) -> Result<Pixels> {
+        let Self { region, hits, tints, is_tinted, recycler } = self;
+        let curve = tone.curve::<Curve>()?;
+        let has_dots = curve.radius > 0.0;
+        let cell_rows = rows.start * tone.supersample..rows.end * tone.supersample;
+        let uniform = gpu.uniform("tone curve", curve);
+        let cells = region.width as usize * cell_rows.len();
+        let marked = if has_dots { cells } else { 0 };
+        let marks = recycler.roomy_buffer::<u32>(gpu, "marks", marked, cells);
+        let bindings = bind(3, &[&uniform, &hits.low, &hits.high, &tints.low, &tints.high, &marks]);
+        if has_dots {
+            self.draw_dots(gpu, curve.reach, &cell_rows, &bindings)?;
+        }
+        let top = if has_dots { cell_rows.start } else { region.rows.start };
+        let shader = tone_variant(*is_tinted, has_dots);
+        let painter = Painter { gpu, shader, bindings, width: region.width, top };
+        painter.paint(tone, rows, encoding).await
+    }
+
+    /// Marks these `rows` of cells with the dots of all the cells within `reach` of them.
+    fn draw_dots(
+        &self,
+        gpu: &Gpu,
+        reach: u32,
+        rows: &Range<u32>,
+        bindings: &[(u32, BindingResource<'_>)],
+    ) -> Result<()> {
+        let width = self.region.width;
+        let within_film =
+            |rows: &Range<u32>| [rows.start, rows.end].map(|row| row - self.region.rows.start);
+        let at_once = DOT_BUDGET / (u64::from(width) * u64::from(2 * reach + 1).pow(2));
+        let sources = with_halo(rows.clone(), reach, &self.region.rows);
+        for band in chunks(sources, (at_once as u32).min(MAX_GROUPS)) {
+            let params = DotParams {
+                sources: within_film(&band),
+                marked: within_film(rows),
+                width,
+                padding: 0,
+            };
+            let uniform = gpu.uniform("dots", &params);
+            let bindings = [&bind(0, &[&uniform]), bindings].concat();
+            let groups = [width.div_ceil(64), band.len() as u32];
+            let mut encoder = gpu.encoder("dots");
+            gpu.dispatch(&mut encoder, dots_variant(self.is_tinted), &bindings, groups);
+            gpu.submit(encoder)?;
+        }
+        Ok(())
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::device::fader::FadePass;
-    use crate::device::shader::checks::assert_layout;
+    use crate::device::painter::Canvas;
+    use crate::device::shader::checks::{assert_layout, validated};
 
     #[test]
-    fn the_shader_is_valid_and_its_struct_agrees() {
+    fn the_fade_shader_is_valid_and_its_struct_agrees() {
         assert_layout!(fade_variant(), FadePass { kept, salt, width, words });
+    }
+
+    #[test]
+    fn the_drain_shader_is_valid() {
+        let module = validated(&drain_variant());
+        assert_eq!(module.entry_points[0].workgroup_size, [256, 1, 1]);
+    }
+
+    #[test]
+    fn every_variant_is_valid_and_the_structs_agree() {
+        for is_tinted in [false, true] {
+            assert_layout!(dots_variant(is_tinted), DotParams { sources, marked, width });
+            for (has_dots, encoding) in [false, true]
+                .into_iter()
+                .flat_map(|dots| [(dots, Encoding::Bytes), (dots, Encoding::Light)])
+            {
+                let shader = with_target(tone_variant(is_tinted, has_dots), encoding);
+                assert_layout!(
+                    shader,
+                    Canvas { background, corner, size, width, top, supersample }
+                );
+                assert_layout!(
+                    shader,
+                    Curve { gain, scale, inverse_gamma, fade, squared, radius, reach }
+                );
+            }
+        }
     }
 }

@@ -14,15 +14,16 @@ use crate::device::shader::{Shader, shader};
 use crate::device::table::{Table, bind_tables};
 use crate::error::Result;
 use crate::figures::affine::analysis::chain::Chain;
-use crate::figures::affine::plan::offsets::{Offsets, Term};
-use crate::figures::affine::plan::segments::{BLOCK_SEGMENTS, Reduced, Reducer, Segments, Take};
+use crate::figures::affine::plan::segments::{
+    Offsets, OnReduced, Reduced, Reducer, SCAN_BLOCK_SEGMENTS, Segments, Term,
+};
 use crate::math::stream::halves;
 
 const WORKGROUP: u32 = 64;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Reduce {
+struct ReduceParams {
     shape: [u32; 4],
     seed: [u32; 2],
     first: [u32; 2],
@@ -32,8 +33,8 @@ struct Reduce {
     padding: u32,
 }
 
-/// Scan blocks that the device may have been given beyond the one that the host waits for.
-const AHEAD: usize = 2;
+/// The scan blocks that the device may work on beyond the one that the host waits for.
+const MAX_AHEAD: usize = 2;
 
 fn variant(is_even: bool, is_ruled: bool) -> Shader {
     shader!("affine/reduce", "common/stream", "common/table", "affine/choice")
@@ -45,11 +46,12 @@ pub fn variant_for(chain: &Chain) -> Shader {
     variant(chain.first_chooser().even().is_some(), chain.coupling().is_some())
 }
 
-/// Leaves the host one step for each segment, which it takes while the device goes on.
+/// Adds up the segments' offsets. That leaves the host one step for each segment, which it takes
+/// while the device goes on.
 pub struct GpuReducer {
     gpu: Arc<Gpu>,
     segments: Arc<Segments>,
-    /// Made when it is first needed, which is never if every start is known.
+    /// It is made when first needed, which is never if every start is known.
     kernel: Option<Kernel>,
     ranges: InFlight<Range<u64>>,
 }
@@ -66,10 +68,10 @@ impl Kernel {
     fn new(gpu: &Gpu, segments: &Segments, offsets: &Offsets) -> Self {
         let chain = &segments.chain;
         let chooser = chain.first_chooser();
-        let first_rows = throws::first_rows(gpu, chain, BLOCK_SEGMENTS);
-        let uniform = gpu.uniform("reduce", &Reduce::zeroed());
+        let first_rows = throws::first_rows(gpu, chain, SCAN_BLOCK_SEGMENTS);
+        let uniform = gpu.uniform("reduce", &ReduceParams::zeroed());
         let choices = gpu.storage("choices", &chooser.table());
-        let result = gpu.zeroed::<Term>("sums", 1 + BLOCK_SEGMENTS as usize);
+        let result = gpu.zeroed::<Term>("sums", 1 + SCAN_BLOCK_SEGMENTS as usize);
         let tables = [Table::new(gpu, "terms", &offsets.terms), throws::rules(gpu, chain)];
         let bindings =
             [bind(0, &[&uniform, &choices, &result, &first_rows]), bind_tables(4, &tables)]
@@ -80,8 +82,8 @@ impl Kernel {
 }
 
 impl GpuReducer {
-    /// `None` where the maps differ in their linear parts, which need the host's f64, and for given
-    /// choices, which only the host has.
+    /// Returns `None` where the maps differ in their linear parts, which needs the host's f64, and
+    /// for given choices, which only the host has.
     pub fn new(gpu: &Arc<Gpu>, segments: &Arc<Segments>) -> Option<Self> {
         (segments.offsets.is_some() && !segments.chain.is_given()).then(|| Self {
             gpu: gpu.clone(),
@@ -97,7 +99,7 @@ impl GpuReducer {
         let kernel = self.kernel.get_or_insert_with(|| Kernel::new(gpu, &self.segments, offsets));
         let count = range.end - range.start;
         let size = size_of::<Term>() as u64;
-        let constants = Reduce {
+        let constants = ReduceParams {
             shape: chain.first_chooser().table_shape(),
             seed: halves(chain.seed),
             first: halves(range.start * u64::from(*length)),
@@ -118,7 +120,12 @@ impl GpuReducer {
 
 #[async_trait]
 impl Reducer for GpuReducer {
-    async fn reduce(&mut self, wanted: Range<u64>, end: u64, take: &mut Take<'_>) -> Result<()> {
+    async fn reduce(
+        &mut self,
+        wanted: Range<u64>,
+        end: u64,
+        take: &mut OnReduced<'_>,
+    ) -> Result<()> {
         let segments = self.segments.clone();
         let Some(offsets) = &segments.offsets else { return Ok(()) };
         if self.ranges.given().next() != Some(&wanted) {
@@ -126,9 +133,10 @@ impl Reducer for GpuReducer {
             self.submit(offsets, wanted.clone())?;
         }
         let given = self.ranges.given().count();
-        for first in (wanted.end..end).step_by(BLOCK_SEGMENTS as usize).take(AHEAD).skip(given - 1)
+        for first in
+            (wanted.end..end).step_by(SCAN_BLOCK_SEGMENTS as usize).take(MAX_AHEAD).skip(given - 1)
         {
-            self.submit(offsets, first..end.min(first + BLOCK_SEGMENTS))?;
+            self.submit(offsets, first..end.min(first + SCAN_BLOCK_SEGMENTS))?;
         }
         let count = wanted.end - wanted.start;
         let received = self.ranges.receive(&self.gpu, |result: &[Term], _| {
@@ -148,10 +156,8 @@ mod tests {
     #[test]
     fn the_shader_is_valid_and_its_struct_agrees() {
         for (is_even, is_ruled) in [(false, false), (true, false), (false, true), (true, true)] {
-            assert_layout!(
-                variant(is_even, is_ruled),
-                Reduce { shape, seed, first, segment, slots, count }
-            );
+            let shader = variant(is_even, is_ruled);
+            assert_layout!(shader, ReduceParams { shape, seed, first, segment, slots, count });
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The host side of `shaders/affine/choice.wgsl`.
+//! The host side of the rules in `shaders/affine/choice.wgsl`, which both walking and reducing use.
 
 use std::ops::Range;
 
@@ -10,10 +10,10 @@ use crate::device::table::{Table, Texel};
 use crate::figures::affine::analysis::automaton::{Draw, ROW};
 use crate::figures::affine::analysis::chain::Chain;
 
-/// Invocations whose first states one thread finds at a time.
+/// The invocations whose first states one thread finds at a time.
 const CHUNK: u64 = 512;
 
-/// Each draw of the rules as a `Throw`. It is empty if there are no rules.
+/// Uploads each draw of the rules as the shader's `Throw`. The table is empty without rules.
 pub fn rules(gpu: &Gpu, chain: &Chain) -> Table {
     let throws = chain.coupling().into_iter().flat_map(|coupling| {
         let automaton = &coupling.automaton;
@@ -25,7 +25,7 @@ pub fn rules(gpu: &Gpu, chain: &Chain) -> Table {
     Table::new(gpu, "rules", &Vec::from_iter(throws))
 }
 
-/// Room for the row of the rules at which each of so many `invocations` begins.
+/// Makes a buffer for the row of the rules at which each of so many `invocations` begins.
 pub fn first_rows(gpu: &Gpu, chain: &Chain, invocations: u64) -> Buffer {
     gpu.zeroed::<u32>("first rows", chain.coupling().map_or(0, |_| invocations as usize))
 }

@@ -2,9 +2,6 @@
 
 pub mod choices;
 pub mod declared;
-pub mod migration;
-mod rules;
-pub mod space;
 pub mod system;
 pub mod transform;
 mod weights;

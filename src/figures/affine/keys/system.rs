@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use glam::{DAffine2, DAffine3, DVec2, Vec4};
 
-use super::choices::throws::Throws;
+use super::choices::{self, Throws};
 use super::declared::MAP;
-use super::rules::{self, Options};
-use super::transform::{finite, from_numbers, read_transform};
-use super::weights::{all_or_none, one_each, read_weight, usable};
-use super::{choices, space};
+use super::transform::{
+    COEFFICIENTS_3D, as_seen, finite, flattened, from_numbers, read_map_3d, read_transform,
+};
+use super::weights::{all_or_none, check_weights, one_each, read_rules, read_weight};
 use crate::error::Result;
 use crate::figures::affine::analysis::graph::Graph;
 use crate::limits;
@@ -25,16 +25,16 @@ const ROW: &str = "[a, b, c, d, e, f, weight]";
 #[derive(Clone, Debug, PartialEq)]
 pub struct System {
     pub maps: Vec<DAffine2>,
-    /// Relative, with a positive sum.
+    /// The maps' relative chances, whose sum is positive.
     pub weights: Vec<f64>,
-    /// In sRGB levels.
+    /// The maps' own colours, in sRGB levels.
     pub colors: Vec<Option<Vec4>>,
     pub start: Option<DVec2>,
-    /// A game's vertices; empty for `[ifs]`.
+    /// A game's vertices. An `[ifs]` has none.
     pub vertices: Vec<DVec2>,
     /// The point that each map of a game moves towards: the vertices, any midpoints, any centre.
     pub targets: Vec<DVec2>,
-    /// A 3D system's maps, as seen. `maps` then lack all that depth adds.
+    /// A 3D system's maps, in the viewer's frame. `maps` then lack all that depth adds.
     pub space: Option<Vec<DAffine3>>,
     /// Which maps may follow which, if that is restricted. Its chances replace the weights.
     pub rules: Option<Arc<Graph>>,
@@ -45,11 +45,10 @@ pub struct System {
 impl System {
     pub fn read_ifs(table: &Table<'_>, warnings: &mut Warnings) -> Result<Self> {
         let list = table.require("maps", "[[0.5, 0, 0, 0.5, 0, 0], [0.5, 0, 0, 0.5, 0.5, 0]]")?;
-        let items = counted(&list, &format!("[{ROW}, ...]"))?;
-        let is_row_of_space =
-            |item: &Reader<'_>| item.list("").is_ok_and(|row| row.len() >= space::COEFFICIENTS);
-        if is_row_of_space(&items[0]) {
-            return Self::read_space(table, &list, &items)?.with_common_keys(table, None, warnings);
+        let items = read_items(&list, &format!("[{ROW}, ...]"))?;
+        let is_3d = |item: &Reader<'_>| item.list("").is_ok_and(|row| row.len() >= COEFFICIENTS_3D);
+        if is_3d(&items[0]) {
+            return Self::read_3d(table, &list, &items)?.with_common_keys(table, None, warnings);
         }
         if let Some(key) = table.get("turn").or(table.get("tilt")) {
             return Err(key.fault("needs 3D maps").help("view.rotate turns a flat figure"));
@@ -78,7 +77,7 @@ impl System {
         })
     }
 
-    fn read_space(table: &Table<'_>, list: &Reader<'_>, items: &[Reader<'_>]) -> Result<Self> {
+    fn read_3d(table: &Table<'_>, list: &Reader<'_>, items: &[Reader<'_>]) -> Result<Self> {
         if let Some(start) = table.get("start") {
             return Err(start.fault("cannot be set for 3D maps, which start on their attractor"));
         }
@@ -86,21 +85,20 @@ impl System {
         let mut weights = Vec::new();
         for item in items {
             let row = item.list("a row of 12 or 13 numbers")?;
-            let Some((numbers, weight @ ([] | [_]))) = row.split_at_checked(space::COEFFICIENTS)
-            else {
+            let Some((numbers, weight @ ([] | [_]))) = row.split_at_checked(COEFFICIENTS_3D) else {
                 let error =
                     item.fault(format!("has {} numbers, but a 3D row needs 12 or 13", row.len()));
                 return Err(error.help("write a 3x3 matrix by rows, three offsets, and a weight"));
             };
-            maps.push(space::read_map(numbers)?);
+            maps.push(read_map_3d(numbers)?);
             weights.push(weight.first().map(read_weight).transpose()?);
         }
         let volumes = maps.iter().map(|map| map.matrix3.determinant().abs()).collect();
         let weights = all_or_none(weights, volumes, list, items)?;
-        let seen = space::as_seen(&maps, table)?;
+        let seen = as_seen(&maps, table)?;
         let maps = seen
             .iter()
-            .map(|map| finite(space::flattened(map, 0.0)).map_err(|why| list.fault(why)))
+            .map(|map| finite(flattened(map, 0.0)).map_err(|why| list.fault(why)))
             .collect::<Result<_>>()?;
         Ok(Self { space: Some(seen), ..Self::plain(maps, weights) })
     }
@@ -119,7 +117,7 @@ impl System {
             .map(|vertex| finite(towards(vertex)).map_err(|why| table.fault(why)))
             .collect::<Result<_>>()?;
         let plain = Self::plain(maps, vec![1.0; targets.len()]);
-        Self { vertices, targets, ..plain }.with_common_keys(table, Some(ring), warnings)
+        Self { vertices, targets, ..plain }.with_common_keys(table, Some(&ring), warnings)
     }
 
     fn plain(maps: Vec<DAffine2>, weights: Vec<f64>) -> Self {
@@ -136,11 +134,11 @@ impl System {
         }
     }
 
-    /// A game has a `ring`: see [`Options::ring`].
+    /// Reads the keys that `[ifs]` and `[game]` share. A game has a `ring`: see [`read_rules`].
     fn with_common_keys(
         mut self,
         table: &Table<'_>,
-        ring: Option<Vec<usize>>,
+        ring: Option<&[usize]>,
         warnings: &mut Warnings,
     ) -> Result<Self> {
         let count = self.maps.len();
@@ -148,14 +146,13 @@ impl System {
         self.start = table.read("start", Reader::point)?;
         if let Some(list) = table.get("weights") {
             self.weights =
-                usable(one_each(&list, count, noun, "[1, 2, ...]", read_weight)?, &list)?;
+                check_weights(one_each(&list, count, noun, "[1, 2, ...]", read_weight)?, &list)?;
         }
         if let Some(list) = table.get("colors") {
             let color = |item: &Reader<'_>| read_color(item).map(Some);
             self.colors = one_each(&list, count, noun, "[\"red\", ...]", color)?;
         }
-        let options = Options { weights: &self.weights, noun, ring };
-        self.rules = rules::read(table, &options, warnings)?.map(Arc::new);
+        self.rules = read_rules(table, &self.weights, noun, ring, warnings)?.map(Arc::new);
         self.choices = table.read("choices", |list| choices::read(list, count, warnings))?;
         Ok(self)
     }
@@ -165,7 +162,7 @@ impl System {
         self.choices.as_ref().map_or(Ok(()), Throws::check)
     }
 
-    /// What the user calls one of the things that are thrown.
+    /// Returns what the user calls one of the things that are thrown.
     pub fn noun(&self) -> &'static str {
         match self.targets.len() {
             0 => "map",
@@ -174,7 +171,7 @@ impl System {
         }
     }
 
-    /// The steps of its orbit. Given choices are all played, unless the scene asks for fewer.
+    /// Returns the steps of its orbit. It plays all given choices, unless the scene asks for fewer.
     pub fn samples(&self, sampling: &Sampling) -> u64 {
         match &self.choices {
             Some(choices) => sampling.samples.unwrap_or(u64::MAX).min(choices.len() as u64),
@@ -183,7 +180,7 @@ impl System {
     }
 }
 
-/// A game's targets, and the order in which they lie round its outline.
+/// Returns a game's targets, and the order in which they lie round its outline.
 fn read_targets(table: &Table<'_>, vertices: &[DVec2]) -> Result<(Vec<DVec2>, Vec<usize>)> {
     let count = vertices.len();
     let mut targets = vertices.to_vec();
@@ -203,13 +200,14 @@ fn read_targets(table: &Table<'_>, vertices: &[DVec2]) -> Result<(Vec<DVec2>, Ve
     }
     if targets.len() > limits::MAPS {
         let given = targets.len();
-        let most = limits::MAPS;
-        return Err(table.fault(format!("has {given} targets, past the limit of {most}")));
+        let limit = limits::MAPS;
+        return Err(table.fault(format!("has {given} targets, past the limit of {limit}")));
     }
     Ok((targets, ring))
 }
 
-fn counted<'a>(list: &Reader<'a>, example: &str) -> Result<Vec<Reader<'a>>> {
+/// Reads a list of maps or vertices, which must be neither empty nor too long.
+fn read_items<'a>(list: &Reader<'a>, example: &str) -> Result<Vec<Reader<'a>>> {
     let items = list.list(example)?;
     match items.len() {
         0 => Err(list.fault("is empty").help(format!("write it as {example}"))),
@@ -218,6 +216,7 @@ fn counted<'a>(list: &Reader<'a>, example: &str) -> Result<Vec<Reader<'a>>> {
     }
 }
 
+/// Reads a map with any weight and any colour.
 fn read_map(item: &Reader<'_>) -> Result<(DAffine2, Option<f64>, Option<Vec4>)> {
     if item.is_table() {
         let table = item.declared(&[MAP])?;
@@ -227,9 +226,8 @@ fn read_map(item: &Reader<'_>) -> Result<(DAffine2, Option<f64>, Option<Vec4>)> 
     let row = item.list(ROW)?;
     if !(6..=7).contains(&row.len()) {
         let error = item.fault(format!("has {} numbers, but a row needs 6 or 7", row.len()));
-        return Err(
-            error.help(format!("write {ROW}, for x' = a x + b y + e and y' = c x + d y + f"))
-        );
+        let help = format!("write {ROW}, for x' = a x + b y + e and y' = c x + d y + f");
+        return Err(error.help(help));
     }
     Ok((from_numbers(&row[..6])?, row.get(6).map(read_weight).transpose()?, None))
 }
@@ -240,10 +238,10 @@ fn read_vertices(reader: &Reader<'_>) -> Result<Vec<DVec2>> {
     }
     let example = "[[0, 0], [1, 0], [0.5, 1]]";
     let vertex = |item: &Reader<'_>| item.pair("[x, y]").and_then(|_| item.point());
-    counted(reader, example)?.iter().map(vertex).collect()
+    read_items(reader, example)?.iter().map(vertex).collect()
 }
 
-/// Points on the unit circle, from the top, anticlockwise.
+/// Returns points on the unit circle, from the top, anticlockwise.
 fn polygon(corners: u64) -> Vec<DVec2> {
     (0..corners).map(|k| affine::direction(90.0 + 360.0 * k as f64 / corners as f64)).collect()
 }

@@ -1,12 +1,12 @@
-//! One affine map, from its coefficients or from keys such as `scale` and `rotate`.
+//! Reading one map from its coefficients, from keys such as `scale`, or from a 3D row.
 
-use glam::{DAffine2, DMat2, DVec2, dvec2};
+use glam::{DAffine2, DAffine3, DMat2, DMat3, DVec2, dvec2, dvec3};
 
 use crate::error::Result;
 use crate::math::affine;
 use crate::scene::reader::{Reader, Table};
 
-/// A map from its first four or all six coefficients.
+/// Reads a map from its first four or all six coefficients.
 pub fn from_numbers(numbers: &[Reader<'_>]) -> Result<DAffine2> {
     let mut row = [0.0; 6];
     for (coefficient, number) in row.iter_mut().zip(numbers) {
@@ -15,7 +15,7 @@ pub fn from_numbers(numbers: &[Reader<'_>]) -> Result<DAffine2> {
     Ok(affine::from_row(row))
 }
 
-/// In the order that they act.
+/// The keys of a transform, in the order that they act.
 pub const TRANSFORM_KEYS: [&str; 6] =
     ["matrix", "scale", "shear", "reflect", "rotate", "translate"];
 
@@ -62,6 +62,35 @@ fn read_matrix(reader: &Reader<'_>) -> Result<DAffine2> {
     }
 }
 
+/// Refuses a map that overflows, with the words for the error.
 pub fn finite(map: DAffine2) -> std::result::Result<DAffine2, &'static str> {
     if map.is_finite() { Ok(map) } else { Err("has a coefficient past the limit of 1.8e308") }
+}
+
+/// The numbers in a 3D row, without its weight: a 3x3 matrix by rows, and three offsets.
+pub const COEFFICIENTS_3D: usize = 12;
+
+pub fn read_map_3d(numbers: &[Reader<'_>]) -> Result<DAffine3> {
+    let numbers: Vec<f64> = numbers.iter().map(Reader::number).collect::<Result<_>>()?;
+    let matrix = DMat3::from_cols_slice(&numbers).transpose();
+    Ok(DAffine3::from_mat3_translation(matrix, dvec3(numbers[9], numbers[10], numbers[11])))
+}
+
+/// Turns `maps` into the viewer's frame: x to the right, y up, and z out of the picture.
+pub fn as_seen(maps: &[DAffine3], table: &Table<'_>) -> Result<Vec<DAffine3>> {
+    let turn = affine::direction(table.number("turn")?);
+    let tilt = affine::direction(table.number("tilt")?);
+    let about_y =
+        DMat3::from_cols_array(&[turn.x, 0.0, -turn.y, 0.0, 1.0, 0.0, turn.y, 0.0, turn.x]);
+    let about_x =
+        DMat3::from_cols_array(&[1.0, 0.0, 0.0, 0.0, tilt.x, tilt.y, 0.0, -tilt.y, tilt.x]);
+    let camera = about_x * about_y;
+    let [there, back] = [camera, camera.transpose()].map(DAffine3::from_mat3);
+    Ok(maps.iter().map(|map| there * *map * back).collect())
+}
+
+/// Returns what `map` does in the picture's plane to points at `depth`.
+pub fn flattened(map: &DAffine3, depth: f64) -> DAffine2 {
+    let offset = map.translation + map.matrix3.z_axis * depth;
+    DAffine2::from_mat2_translation(DMat2::from_mat3(map.matrix3), offset.truncate())
 }

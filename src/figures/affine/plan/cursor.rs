@@ -15,27 +15,29 @@ use crate::progress::{Progress, Stage};
 /// The most starts in a slice.
 pub const MAX_STARTS: u64 = 1 << 20;
 
-/// Steps to plot, by index.
+/// Some steps to plot, by index.
 pub struct Slice {
     pub steps: Range<u64>,
-    /// The start of each walker that has any of them; empty when walkers look back.
+    /// The start of each walker that has any of those steps. It is empty when walkers look back.
     pub starts: Vec<DVec2>,
 }
 
+/// Cuts an engine's steps into slices, and runs the scan ahead of them.
 pub struct OrbitCursor {
     /// The steps of one walker.
     length: u64,
     scan: Option<Scan>,
     /// Walkers that are shorter than the scan's segments need a scan of their own. It begins afresh
-    /// at each block of the first, and this is the step at which it last did.
+    /// at each scan block of the first scan, and the number is the step at which it last did.
     finer: Option<(Scan, Option<u64>)>,
     /// What is left to draw.
     steps: Range<u64>,
+    /// The step that the cursor began at.
     first: u64,
 }
 
 impl OrbitCursor {
-    /// The steps from `mark` up to `end`, for walkers that each take `length` of them.
+    /// Covers the steps from `mark` up to `end`, for walkers that each take `length` of them.
     pub fn new(
         walk: &Walk,
         length: u32,
@@ -50,36 +52,40 @@ impl OrbitCursor {
         }
         let is_finer = scan.as_ref().is_some_and(|scan| length < scan.segments().length);
         let finer = is_finer.then(|| {
-            let scan_index = ScanIndex::new(Segments::summed(&walk.chain, length), &[]);
+            let scan_index = ScanIndex::new(Segments::summed(&walk.chain, length));
             (Scan::new(&Arc::new(scan_index), end, make_reducer), None)
         });
         Self { length: length.into(), scan, finer, steps: mark.step..end, first: mark.step }
     }
 
-    /// The next `steps` steps or fewer. There are none once the orbit has ended, or while the scan
-    /// is on its way to them.
+    /// Returns the next `steps` steps or fewer. There are none once the orbit has ended, or while
+    /// the scan is on its way to them.
     pub async fn next(&mut self, steps: u64) -> Result<Option<Slice>> {
-        if let Some(scan) = self.lag().and(self.scan.as_mut()) {
+        if self.lag().is_some()
+            && let Some(scan) = &mut self.scan
+        {
             let segment = self.steps.start / u64::from(scan.segments().length);
             return scan.approach(segment).await.map(|()| None);
         }
-        let most = if self.scan.is_some() { (MAX_STARTS - 1) * self.length } else { 1 << 31 };
-        let mut steps = self.steps.start..self.end().min(self.steps.start + steps.clamp(1, most));
+        let max_steps = if self.scan.is_some() { (MAX_STARTS - 1) * self.length } else { 1 << 31 };
+        let mut steps =
+            self.steps.start..self.end().min(self.steps.start + steps.clamp(1, max_steps));
         let mut starts = Vec::new();
-        if let Some(scan) = self.scan.as_mut().filter(|_| !steps.is_empty()) {
+        if let Some(scan) = &mut self.scan
+            && !steps.is_empty()
+        {
             let scan = match &mut self.finer {
                 Some((finer, began)) => {
-                    let segments = scan.segments();
-                    let block = scan.segments().block_steps();
-                    let segment = steps.start / u64::from(segments.length);
+                    let scan_block_steps = scan.segments().scan_block_steps();
+                    let segment = steps.start / u64::from(scan.segments().length);
                     let scan_state = scan.scan_state(segment);
-                    if scan_state.step + block <= steps.start {
+                    if scan_state.step + scan_block_steps <= steps.start {
                         return scan.approach(segment).await.map(|()| None);
                     }
                     if began.replace(scan_state.step) != Some(scan_state.step) {
                         finer.resume(scan_state);
                     }
-                    steps.end = steps.end.min(scan_state.step + block);
+                    steps.end = steps.end.min(scan_state.step + scan_block_steps);
                     finer
                 }
                 None => scan,
@@ -95,11 +101,11 @@ impl OrbitCursor {
         Ok((!steps.is_empty()).then_some(Slice { steps, starts }))
     }
 
-    /// The step that the scan has reached, if that is more than a block behind the next one to draw.
+    /// Returns the step that the scan has reached, if it lags by more than a scan block.
     fn lag(&self) -> Option<u64> {
         let scan = self.scan.as_ref().filter(|scan| scan.overflow.is_none())?;
         let reached = self.mark().scan_state?.step;
-        let is_behind = reached + 2 * scan.segments().block_steps() <= self.steps.start;
+        let is_behind = reached + 2 * scan.segments().scan_block_steps() <= self.steps.start;
         (is_behind && !self.steps.is_empty()).then_some(reached)
     }
 

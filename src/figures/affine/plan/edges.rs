@@ -1,14 +1,16 @@
 //! Keeping a point that nears an edge on its own side of it.
 //!
-//! A run of one throw takes the point ever nearer to a vertex, until rounding puts it there. If that is on
-//! the edge of a cell or of the view, it then counts in the wrong cell or in none. An automatic view keeps
-//! its edges clear of the figure, but a view such as the unit square does not. There are two remedies,
-//! and each axis takes at most one.
+//! A run of one throw takes the point ever nearer to a vertex, until rounding puts it there. If
+//! that is on the edge of a cell or of the view, it then counts in the wrong cell or in none. An
+//! automatic view keeps its edges clear of the figure, but a view such as the unit square does not.
+//! There are two remedies, and each axis takes at most one.
 //!
-//! - Where every map takes each cell into a single cell, as when a genome is drawn on the unit square, the
-//!   next cell depends only on the last one. A walker then moves to its cell's middle after each step, and
-//!   is exact however long the run. In f64, the same is done with equal parts of a cell.
-//! - Otherwise, if the figure touches the view's edge, it is drawn smaller by a little more than rounding.
+//! - Where every map takes each cell into a single cell, as when a genome is drawn on the unit
+//!   square, the next cell depends only on the last one. A walker then moves to its cell's middle
+//!   after each step, and is exact however long the run. In f64, the same is done with equal parts
+//!   of a cell.
+//! - Otherwise, if the figure touches the view's edge, it is drawn smaller by a little more than
+//!   rounding.
 
 use glam::{BVec2, DAffine2, DVec2};
 
@@ -27,7 +29,7 @@ pub struct Edges {
     pub snapped: BVec2,
     /// The parts along each side of a cell. A walker's coordinates count those.
     pub parts: f64,
-    /// From cell coordinates to the walkers', unless they are the same.
+    /// The map from cell coordinates to the walkers', unless they are the same.
     inward: Option<DAffine2>,
     /// The view, and how far rounding may have moved a point, in the walkers' coordinates.
     window: Bounds,
@@ -35,7 +37,7 @@ pub struct Edges {
 }
 
 impl Edges {
-    /// Nothing is done about them.
+    /// Leaves every point where it is.
     pub const PLAIN: Self = Self {
         snapped: BVec2::FALSE,
         parts: 1.0,
@@ -44,8 +46,8 @@ impl Edges {
         rounding: 0.0,
     };
 
-    /// `maps` are in the cells of `grid`, and are rounded by up to `rounding` of a cell. A walker may
-    /// `drift` further. The figure `touches` the view's edge along some axes.
+    /// `maps` are in the cells of `grid`, and are rounded by up to `rounding` of a cell. A walker
+    /// may `drift` further. The figure `touches` the view's edge along some axes.
     pub fn new(
         maps: &[DAffine2],
         grid: &Grid,
@@ -69,13 +71,13 @@ impl Edges {
         Self { snapped, parts, inward, window, rounding: rounding * parts }
     }
 
-    /// A map of the cells as it acts on the walkers' coordinates.
+    /// Returns a map of the cells as it acts on the walkers' coordinates.
     pub fn conjugate(&self, map: DAffine2) -> DAffine2 {
         self.inward.map_or(map, |inward| inward * map * inward.inverse())
     }
 
-    /// A start in the walkers' coordinates. On an edge, it belongs to the cell that lies `towards` some
-    /// direction, or else to the one that is in view.
+    /// Converts a start to the walkers' coordinates. On an edge between cells, it goes to the cell
+    /// that lies `towards` some direction. On the view's edge, it goes to the cell in view.
     pub fn place(&self, cells: DVec2, towards: DVec2) -> DVec2 {
         let point = self.inward.map_or(cells, |inward| inward.transform_point2(cells));
         if !self.snapped.any() {
@@ -87,7 +89,7 @@ impl Edges {
         self.snap(point + DVec2::select(self.snapped, towards * self.rounding, DVec2::ZERO))
     }
 
-    /// `point` after a step.
+    /// Moves `point` to the middle of its cell, along the snapped axes.
     #[inline(always)]
     pub fn snap(&self, point: DVec2) -> DVec2 {
         if self.snapped.any() {
@@ -114,8 +116,8 @@ fn keeps_cells(map: &DAffine2, axes: BVec2, parts: f64, rounding: f64) -> bool {
     })
 }
 
-/// The axes along which a figure lies against an edge of the view, from the inside. `points` are around
-/// a sample of it, and `whole` around all of it, in cell coordinates.
+/// Returns the axes along which a figure lies against an edge of the view, from the inside.
+/// `points` bound a sample of it, and `whole` all of it, in cell coordinates.
 pub fn touched(points: Bounds, whole: Bounds, window: Bounds) -> BVec2 {
     let touches = |points: DVec2, whole: DVec2| {
         let is_near = points.cmpge(DVec2::splat(-TOUCH)) | whole.abs().cmple(DVec2::splat(TOUCH));

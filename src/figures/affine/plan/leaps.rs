@@ -1,12 +1,13 @@
 //! How a shader's walker goes on past its segment without a new start from the host.
 //!
-//! Where the maps share a linear part L, each is the first map plus a small shift. Beside its point, a
-//! walker adds up the shifts alone: d -> L d + shift. That sum stays small, and so does its rounding.
-//! Every [`STRETCH`] steps, the walker *leaps* from where the stretch began, by the first map's power
-//! as the host made it in f64, adds d, and puts the result in place of its point.
+//! Where the maps share a linear part L, each is the first map plus a small shift. Beside its
+//! point, a walker adds up the shifts alone: d -> L d + shift. That sum stays small, and so does
+//! its rounding. Every [`STRETCH`] steps, the walker *leaps* from where the stretch began, by the
+//! first map's power as the host made it in f64, adds d, and puts the result in place of its point.
 //!
-//! So the rounding of a large number is made once for each stretch, not for each step. In the terms of
-//! [`walk`](super::walk), with G = g(0) + ... + g(15) and D = G times the longest shift, m stretches give
+//! So the rounding of a large number is made once for each stretch, not for each step. In the terms
+//! of [`walk`](super::walk), with G = g(0) + ... + g(15) and D = G times the longest shift, m
+//! stretches give
 //!
 //! ```text
 //! drift = u S G + u (S + |leap's offset| + D G) (g(0) + g(16) + ... + g(16 (m - 1)))
@@ -23,15 +24,15 @@ const STRETCH: u32 = 16;
 
 #[derive(Debug)]
 pub struct Leaps {
-    /// Steps for each walker.
+    /// The steps of each walker.
     pub length: u32,
-    /// The first map, applied a stretch of times.
+    /// The first map, applied [`STRETCH`] times.
     pub leap: DAffine2,
 }
 
 impl Leaps {
-    /// The longest walkers, if any, that take more than `shortest` steps and drift by no more than
-    /// `allowed` times u. `maps` are the chain's in cells, and `size` is S.
+    /// Finds the longest walkers, if any, that take more than `shortest` steps and drift by no more
+    /// than `allowed` times u. `maps` are the chain's in cells, and `size` is S.
     pub fn new(
         chain: &Chain,
         maps: &[DAffine2],
@@ -56,8 +57,8 @@ impl Leaps {
     }
 }
 
-/// One in how many starts of a scan the walkers will probably want, in a picture of so many cells.
-/// A wrong guess costs only a second scan.
+/// Guesses that the walkers will want one in so many starts of a scan, in a picture of this size. A
+/// wrong guess costs only a second scan.
 pub fn likely_spacing(chain: &Chain, [width, height]: [u32; 2]) -> u64 {
     match f64::from(width).hypot(f64::from(height)) {
         _ if chain.shared_linear().is_none() => 1,

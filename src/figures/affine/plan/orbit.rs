@@ -29,7 +29,7 @@ pub struct OrbitPlan {
 }
 
 impl OrbitPlan {
-    /// What to tell the user once `samples` steps are drawn, of which `hits` fell in view.
+    /// Returns what to tell the user once `samples` steps are drawn, of which `hits` fell in view.
     pub fn warnings(&self, samples: u64, hits: u64) -> Warnings {
         let place = if self.extent.is_empty() {
             String::new()
@@ -37,36 +37,29 @@ impl OrbitPlan {
             format!(". The figure lies within {}", self.extent)
         };
         let DVec2 { x, y } = self.nearest;
-        let (kind, message) = match hits {
-            0 if self.is_empty => (
-                WarningKind::Blank,
-                format!(
-                    "the view misses the figure, so the picture is blank{place}, and comes nearest to the view at about [{x}, {y}]"
-                ),
+        let message = match hits {
+            0 if self.is_empty => format!(
+                "the view misses the figure, so the picture is blank{place}, and comes nearest to the view at about [{x}, {y}]"
             ),
-            0 if samples > 0 => (
-                WarningKind::Blank,
-                format!(
-                    "no sample fell in the view, so the picture is blank: the view misses the figure, or needs more samples{place}"
-                ),
+            0 if samples > 0 => format!(
+                "no sample fell in the view, so the picture is blank: the view misses the figure, or needs more samples{place}"
             ),
-            _ if hits < samples / 1000 => (
-                WarningKind::Sparse,
-                format!("only {hits} of {samples} samples fell in the view{place}"),
-            ),
+            _ if hits < samples / 1000 => {
+                format!("only {hits} of {samples} samples fell in the view{place}")
+            }
             _ => return Warnings::default(),
         };
-        Warnings::one(kind, message)
+        Warnings::one(if hits == 0 { WarningKind::Blank } else { WarningKind::Sparse }, message)
     }
 }
 
-/// The steps to take, unless the rules make them too slow.
+/// Returns the steps to take, or an error if the rules make them too slow.
 pub fn samples_of(system: &System, chain: &Chain, settings: &Settings) -> Result<u64> {
     let samples = system.samples(&settings.sampling);
-    let most = limits::SEQUENTIAL_SAMPLES;
-    if samples > most && chain.coupling().is_some_and(|coupling| coupling.is_sequential()) {
+    let limit = limits::SEQUENTIAL_SAMPLES;
+    if samples > limit && chain.coupling().is_some_and(|coupling| coupling.is_sequential()) {
         let message = format!(
-            "these rules remember their first throw for so long that one thread must play them all, so the limit is {most} samples"
+            "these rules remember their first throw for so long that one thread must play them all, so the limit is {limit} samples"
         );
         let help = "make the rare transitions likelier, or draw fewer samples";
         return Err(settings.fault("render.samples", message).help(help));

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::map::Map;
+use super::maps::Map;
 use super::orbit::{OrbitPlan, samples_of};
 use super::survey::{POINTS, PREVIEW_POINTS};
-use super::walk::{MEMORY, Walk};
+use super::walk::{START_TOLERANCE, Walk};
 use crate::error::Result;
 use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::analysis::space::Space;
 use crate::figures::affine::exposure::{self, Crowding};
-use crate::figures::affine::keys::space::flattened;
 use crate::figures::affine::keys::system::System;
+use crate::figures::affine::keys::transform::flattened;
 use crate::figures::affine::tint::Tint;
 use crate::figures::plan::LANDMARKS;
 use crate::film::framing;
@@ -24,7 +24,7 @@ use crate::scene::settings::Settings;
 /// The bound on a walker's rounding, in cells. There is no f64 walker to fall back on.
 const DRIFT: f64 = 0.5;
 
-/// Also settles the view. A sketch gives the samples that are `affordable`.
+/// Plans the orbit, and settles the view. A preview gives the samples that are `affordable`.
 pub fn plan(
     settings: &mut Settings,
     system: &System,
@@ -61,10 +61,15 @@ pub fn plan(
     let drift = cells * f64::from(f32::EPSILON / 2.0) * memory.iter().sum::<f64>();
     if drift > DRIFT {
         let least = short(grid.cell * f64::from(grid.cells.y) * drift / DRIFT * 1.01);
-        return Err(settings.fault("view.height", format!("this view of a 3D system is too deep to draw truly: at this size and place, the limit is a height of {least}")));
+        let message = format!(
+            "this view of a 3D system is too deep to draw truly: at this size and place, the limit is a height of {least}"
+        );
+        return Err(settings.fault("view.height", message));
     }
-    let look_back =
-        memory.iter().position(|left| left * reach <= MEMORY * grid.cell).ok_or(too_slow)?;
+    let look_back = memory
+        .iter()
+        .position(|left| left * reach <= START_TOLERANCE * grid.cell)
+        .ok_or(too_slow)?;
 
     let anchor = space.anchor.truncate();
     let flat = space.maps.iter().map(|map| flattened(map, space.anchor.z)).collect();
@@ -78,7 +83,7 @@ pub fn plan(
     Ok(OrbitPlan { walk, crowding, extent, nearest: anchor, is_empty: false, landmarks })
 }
 
-/// What `map` does to a depth and with it, in cells from `origin`. See [`Walk::depths`].
+/// Returns what `map` does to a depth and with it, in cells from `origin`. See [`Walk::depths`].
 fn depth_map(map: &DAffine3, origin: f64, grid: &Grid) -> Map {
     let to_world = grid.cells_to_world();
     let row = map.matrix3.row(2);

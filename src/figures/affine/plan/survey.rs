@@ -1,4 +1,9 @@
-//! A first look at an orbit, for framing and exposure.
+//! The survey: a first look at an orbit, which finds its bounds and an even sample of its points.
+//!
+//! A system that soon forgets its start has one figure, whatever the seed, so a short typical orbit
+//! and the hull are enough. Any other orbit is scanned from end to end. Its segments are divided
+//! into strata, and only the first and the farthest segment of each stratum are walked step by
+//! step.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -6,43 +11,46 @@ use std::sync::Arc;
 use glam::{DMat2, DVec2};
 use rayon::prelude::*;
 
-use super::scan::{Scan, ScanIndex};
-use super::segments::{BLOCK_SEGMENTS, LONGEST, MakeReducer, Segments};
-use super::survey_state::SurveyState;
+use super::scan::{
+    Scan, ScanBlock, ScanIndex, bits_to_point, bytes_to_words, point_to_bits, words_to_bytes,
+};
+use super::segments::{MAX_SEGMENT_LENGTH, MakeReducer, SCAN_BLOCK_SEGMENTS, Segments};
 use crate::error::Result;
-use crate::figures::affine::analysis::chain::{Chain, Die};
+use crate::figures::affine::analysis::chain::{Chain, Selection};
 use crate::figures::affine::analysis::hull::Hulls;
 use crate::figures::affine::analysis::regime::Regime;
+use crate::figures::engine::ScanState;
 use crate::figures::planning_notes::PlanningNotes;
+use crate::figures::shared_scan::SharedScan;
 use crate::limits;
 use crate::math::affine;
 use crate::math::bounds::Bounds;
 use crate::math::stream::{BLOCK, Counter};
 use crate::progress::{Observer, Progress};
 
-/// Points kept for a picture: enough to measure density, few enough to take milliseconds.
+/// A picture keeps so many points: enough to measure density, few enough to take milliseconds.
 pub const POINTS: usize = 1 << 17;
 
-/// The same for a sketch, which takes a fraction of one.
+/// The same for a preview, whose survey takes a fraction of a millisecond.
 pub const PREVIEW_POINTS: usize = 1 << 12;
 
-/// Stretches that a long orbit is sampled in. Each is so short that the orbit strays within it by
-/// far less than the frame's margin.
+/// The strata of a long orbit. Each is so short that the orbit strays within it by far less than
+/// the view's margin.
 const STRATA: u64 = 4096;
 
-/// A sketch takes its points from the first steps of at most so many segments, and walks the farthest
-/// of only so many stretches.
-const GLANCES: u64 = 1024;
+/// A preview samples the first steps of at most so many segments, and has fewer strata.
+const PREVIEW_SEGMENTS: u64 = 1024;
 const PREVIEW_STRATA: u64 = 32;
 
-/// Starts kept for the drawing, which then need not scan again: 64 MiB, or at least 1e9 steps.
+/// The most starts that are kept for the drawing, which then need not scan again. They take 64 MiB,
+/// and cover at least 1e9 steps.
 const KEPT_STARTS: usize = 1 << 22;
 
 /// The share of points left out on each side of an unbounded figure.
 const TAIL: f64 = 0.005;
 
 /// Fewer given choices than this say less of the density than random ones do.
-const TELLING_CHOICES: u64 = 10_000;
+const MIN_MEASURED_CHOICES: u64 = 10_000;
 
 pub struct Survey {
     /// What the picture should show, after the turn that was asked for.
@@ -63,29 +71,27 @@ pub struct Surveyor<'a> {
     pub hull: Option<&'a Hulls>,
     pub samples: u64,
     pub turn: DMat2,
+    /// About how many points to keep.
     pub points: usize,
     /// The drawing will want the start of one in so many segments.
     pub spacing: u64,
 }
 
 impl Surveyor<'_> {
-    /// A whole orbit's survey goes on from the mark that a farm `found`, or else from any notes.
+    /// Runs the survey. It goes on from whatever a farm or a checkpoint has left in `notes`.
     pub async fn survey(
         &self,
-        found: Option<SurveyState>,
         make_reducer: &MakeReducer<'_>,
-        planning: &mut PlanningNotes<'_>,
+        notes: &mut PlanningNotes<'_>,
         observer: &mut Observer<'_>,
     ) -> Result<Survey> {
         let mut survey = match self.settled() {
             Some(survey) => survey,
             None => {
-                let mark = found
-                    .or_else(|| SurveyState::from_bytes(&planning.notes, self.samples))
-                    .unwrap_or_else(|| {
-                        SurveyState::first(self.samples, self.samples, self.chain.start)
-                    });
-                self.whole_orbit(mark, make_reducer, planning, observer).await?
+                let state = SurveyState::from_shared(&notes.shared, self.samples)
+                    .or_else(|| SurveyState::from_bytes(&notes.notes, self.samples))
+                    .unwrap_or_else(|| self.first_state(self.samples));
+                self.whole_orbit(state, make_reducer, notes, observer).await?
             }
         };
         if self.has_tails() && survey.points.len() > 1000 {
@@ -94,16 +100,32 @@ impl Surveyor<'_> {
         Ok(survey)
     }
 
+    /// Returns the state before a survey of the first `samples` steps.
+    pub fn first_state(&self, samples: u64) -> SurveyState {
+        let asked = self.samples;
+        let scan_state = ScanState { step: 0, bits: point_to_bits(&self.chain.start) };
+        SurveyState {
+            asked,
+            samples,
+            next: 0,
+            scan_state,
+            bounds: Bounds::EMPTY,
+            points: Vec::new(),
+        }
+    }
+
     /// Whether rare excursions are left out of the view.
     fn has_tails(&self) -> bool {
         self.chain.regime == Regime::ContractiveOnAverage && !self.chain.is_given()
     }
 
+    /// Returns the bounds of `points` after the view's turn.
     pub fn around(&self, points: &[DVec2]) -> Bounds {
         Bounds::around(points.iter().map(|point| self.turn * *point))
     }
 
-    /// The figure of a system that soon forgets, which neither seed nor samples change.
+    /// Surveys a system that soon forgets, whose figure depends on neither the seed nor the
+    /// samples. Returns `None` for any other.
     fn settled(&self) -> Option<Survey> {
         let chain = self.chain;
         // Given choices need not be typical, so only a hull is sure to hold them.
@@ -115,30 +137,28 @@ impl Surveyor<'_> {
         if !points.iter().all(|point| point.is_finite()) {
             return None;
         }
-        let size = |bounds: &Bounds| bounds.half_size().max_element();
         let mut bounds = self.around(&points);
         if let Some(hull) = self.hull {
             let whole = hull.bounds(chain, self.turn).union(bounds);
             // Past this, most of the attractor is too unlikely ever to be visited.
-            if size(&whole) > 2.5 * size(&bounds) && !whole.is_point() {
+            if size(whole) > 2.5 * size(bounds) && !whole.is_point() {
                 return None;
             }
             bounds = whole;
         }
-        if chain.is_given() && self.samples >= TELLING_CHOICES {
+        if chain.is_given() && self.samples >= MIN_MEASURED_CHOICES {
             points = self.given_points();
         }
         let wider = self.approach().union(bounds);
         // The approach from a distant start is left out, unless it is all that there is to see.
-        let is_point = bounds.is_point() || size(&bounds) < 1e-12 * size(&wider);
-        Some(Survey {
-            bounds: if is_point || size(&wider) <= 8.0 * size(&bounds) { wider } else { bounds },
-            points,
-            scan_index: None,
-        })
+        let is_point = bounds.is_point() || size(bounds) < 1e-12 * size(wider);
+        if is_point || size(wider) <= 8.0 * size(bounds) {
+            bounds = wider;
+        }
+        Some(Survey { bounds, points, scan_index: None })
     }
 
-    /// Around the first steps, which lead from the start to the figure.
+    /// Returns the bounds of the first steps, which lead from the start to the figure.
     pub fn approach(&self) -> Bounds {
         let steps =
             self.chain.steps_after(0, self.chain.start).take(BLOCK.min(self.samples) as usize);
@@ -146,7 +166,7 @@ impl Surveyor<'_> {
         Bounds::around(points.map(|point| self.turn * point))
     }
 
-    /// An even sample of the points of given choices. Of a genome, it is a short run here and there.
+    /// Returns an even sample of the points of given choices. A genome is sampled in short runs.
     fn given_points(&self) -> Vec<DVec2> {
         const RUN: usize = 64;
         let chain = self.chain;
@@ -161,79 +181,80 @@ impl Surveyor<'_> {
         (0..runs).into_par_iter().flat_map_iter(run).collect()
     }
 
+    /// Scans and surveys the orbit, from `state` to its end.
     async fn whole_orbit(
         &self,
-        mut mark: SurveyState,
+        mut state: SurveyState,
         make_reducer: &MakeReducer<'_>,
-        planning: &mut PlanningNotes<'_>,
+        notes: &mut PlanningNotes<'_>,
         observer: &mut Observer<'_>,
     ) -> Result<Survey> {
-        let samples = mark.samples;
-        let mut scan_index = ScanIndex::new(Segments::longest(self.chain), &[]);
+        let samples = state.samples;
+        let mut scan_index = ScanIndex::new(Segments::longest(self.chain));
         let count = scan_index.segments.within(samples);
-        let block_steps = scan_index.segments.block_steps();
+        let scan_block_steps = scan_index.segments.scan_block_steps();
         let mut scan = Scan::new(&Arc::new(scan_index.clone()), samples, make_reducer);
-        scan.resume(mark.scan_state);
+        scan.resume(state.scan_state);
         // The starts are too many to save, so after a break the drawing finds them again. It must
         // also find an overflow for itself.
-        let keeps = mark.next == 0 && samples == self.samples;
+        let keeps = state.next == 0 && samples == self.samples;
         let room = if keeps { KEPT_STARTS.min(count.div_ceil(self.spacing) as usize) } else { 0 };
         scan_index.kept = Vec::with_capacity(room);
         scan_index.spacing = self.spacing;
-        for block in mark.next..count.div_ceil(BLOCK_SEGMENTS) {
-            planning
-                .report(Progress::planning(block * block_steps, samples), observer, || {
-                    mark.to_bytes()
-                })
-                .await?;
-            if !self.look_at(block, &mut scan, &mut mark).await? {
-                // Look again, so that the points are spread over the part that can be drawn.
-                let mark =
-                    SurveyState::first(self.samples, scan.finite_steps(samples), self.chain.start);
-                return Box::pin(self.whole_orbit(mark, make_reducer, planning, observer)).await;
+        for number in state.next..count.div_ceil(SCAN_BLOCK_SEGMENTS) {
+            let progress = Progress::planning(number * scan_block_steps, samples);
+            notes.report(progress, observer, || state.to_bytes()).await?;
+            if !self.survey_scan_block(number, &mut scan, &mut state).await? {
+                // Start again, so that the points are spread over the part that can be drawn.
+                let state = self.first_state(scan.finite_steps(samples));
+                return Box::pin(self.whole_orbit(state, make_reducer, notes, observer)).await;
             }
-            if let Some(own) = scan.block(block).await?.filter(|_| keeps) {
-                let starts = own.starts.iter().step_by(self.spacing as usize);
+            if keeps && let Some(scan_block) = scan.scan_block(number).await? {
+                let starts = scan_block.starts.iter().step_by(self.spacing as usize);
                 scan_index.kept.extend(starts.take(room - scan_index.kept.len()));
-                scan_index.blocks.extend(own.starts.first().filter(|_| block > 0));
+                if number > 0 {
+                    scan_index.scan_block_starts.extend(scan_block.starts.first());
+                }
             }
         }
         // A figure with a hull is surveyed even once its view and levels are known.
-        planning.finish(|| self.hull.map(|_| mark.to_bytes()).unwrap_or_default());
-        Ok(Survey { bounds: mark.bounds, points: mark.points, scan_index: Some(scan_index) })
+        notes.finish(|| self.hull.map(|_| state.to_bytes()).unwrap_or_default());
+        Ok(Survey { bounds: state.bounds, points: state.points, scan_index: Some(scan_index) })
     }
 
-    /// Adds a block to `mark`, unless the orbit overflows by its end.
+    /// Adds a scan block to `state`. Returns false if the orbit overflows by its end.
     ///
     /// It walks the first and the farthest segment of each stratum. Where the maps stretch
     /// differently, any segment may hold a far excursion, so all are walked.
-    pub async fn look_at(
+    pub async fn survey_scan_block(
         &self,
-        block: u64,
+        number: u64,
         scan: &mut Scan,
-        mark: &mut SurveyState,
+        state: &mut SurveyState,
     ) -> Result<bool> {
         let chain = self.chain;
-        let samples = mark.samples;
-        let first = block * BLOCK_SEGMENTS;
+        let samples = state.samples;
+        let first = number * SCAN_BLOCK_SEGMENTS;
         let segments = scan.segments();
         let length = u64::from(segments.length);
         let count = segments.within(samples);
-        let is_glance = self.points <= PREVIEW_POINTS && count > GLANCES;
-        let strata = if is_glance { PREVIEW_STRATA } else { STRATA };
+        let is_sparse = self.points <= PREVIEW_POINTS && count > PREVIEW_SEGMENTS;
+        let strata = if is_sparse { PREVIEW_STRATA } else { STRATA };
         let stratum = count.div_ceil(strata * (self.points / POINTS).max(1) as u64).max(1);
-        let walks_all = segments.offsets.is_none() && !self.has_tails() && !is_glance;
+        let walks_all = segments.offsets.is_none() && !self.has_tails() && !is_sparse;
         let keep_below =
             (self.points as f64 * stratum as f64 / samples as f64 * 2f64.powi(32)) as u64;
-        scan.block(block).await?;
-        let is_finite = scan.finite_steps(samples) == samples;
-        let Some(own) = scan.block(block).await?.filter(|_| is_finite) else { return Ok(false) };
-
-        let starts = &own.starts;
-        let end = first + own.starts.len() as u64;
+        scan.scan_block(number).await?;
+        if scan.finite_steps(samples) < samples {
+            return Ok(false);
+        }
+        let Some(ScanBlock { starts, .. }) = scan.scan_block(number).await? else {
+            return Ok(false);
+        };
+        let end = first + starts.len() as u64;
         let walk = |mut part: Survey, index: u64| {
             let keep_below =
-                if index.is_multiple_of(stratum) && !is_glance { keep_below } else { 0 };
+                if index.is_multiple_of(stratum) && !is_sparse { keep_below } else { 0 };
             let steps = index * length..samples.min((index + 1) * length);
             self.walk(steps, starts[(index - first) as usize], keep_below, &mut part);
             part
@@ -241,8 +262,12 @@ impl Surveyor<'_> {
         let chosen = |group: Range<u64>| {
             let own = &starts[(group.start - first) as usize..(group.end - first) as usize];
             let mut chosen = vec![group.start + farthest(own, chain.start) as u64];
-            chosen.extend(group.start.is_multiple_of(stratum).then_some(group.start));
-            chosen.extend((group.end == count).then_some(count - 1));
+            if group.start.is_multiple_of(stratum) {
+                chosen.push(group.start);
+            }
+            if group.end == count {
+                chosen.push(count - 1);
+            }
             chosen.sort_unstable();
             chosen.dedup();
             chosen
@@ -254,32 +279,31 @@ impl Surveyor<'_> {
             let groups = (first / stratum..end.div_ceil(stratum)).into_par_iter().map(group);
             groups.flat_map_iter(chosen).fold(|| Survey::EMPTY, walk).collect()
         };
-        if is_glance {
-            let stride = count.div_ceil(GLANCES);
-            let glanced =
+        if is_sparse {
+            let stride = count.div_ceil(PREVIEW_SEGMENTS);
+            let sampled =
                 (first.next_multiple_of(stride)..end.min(count - 1)).step_by(stride as usize);
-            for index in glanced {
+            for index in sampled {
                 // Always the same steps would see only some arms of a figure that turns.
                 let steps = chain.steps_after(index * length, starts[(index - first) as usize]);
-                let steps = steps
-                    .skip((index / stride) as usize % 11)
-                    .step_by(3)
-                    .take(self.points / GLANCES as usize);
-                mark.points.extend(steps.map(|step| step.point).filter(|point| point.is_finite()));
+                let steps = steps.skip((index / stride) as usize % 11).step_by(3);
+                let steps = steps.take(self.points / PREVIEW_SEGMENTS as usize);
+                state.points.extend(steps.map(|step| step.point).filter(|point| point.is_finite()));
             }
-            mark.bounds = mark.bounds.union(self.around(&mark.points));
+            state.bounds = state.bounds.union(self.around(&state.points));
         }
         for part in parts {
-            mark.bounds = mark.bounds.union(part.bounds);
-            mark.points.extend(part.points);
+            state.bounds = state.bounds.union(part.bounds);
+            state.points.extend(part.points);
         }
-        mark.next = block + 1;
-        mark.scan_state = scan.scan_state(end.min(samples / length));
+        state.next = number + 1;
+        state.scan_state = scan.scan_state(end.min(samples / length));
         Ok(true)
     }
 
     /// Adds the `steps` of one segment to `part`, with the points whose second random number is
-    /// below `keep_below`. Returns the last point. Each loop does one thing, so that none waits on a branch.
+    /// below `keep_below`. Returns the last point. Each loop does one thing, so that none waits on
+    /// a branch.
     pub fn walk(
         &self,
         steps: Range<u64>,
@@ -287,11 +311,11 @@ impl Surveyor<'_> {
         keep_below: u64,
         part: &mut Survey,
     ) -> DVec2 {
-        const LENGTH: usize = LONGEST as usize;
+        const LENGTH: usize = MAX_SEGMENT_LENGTH as usize;
         let chain = &**self.chain;
         let count = (steps.end - steps.start) as usize;
         let counter = Counter::at(chain.seed, steps.start);
-        let slots: [u32; LENGTH] = if let Die::Free = chain.die {
+        let slots: [u32; LENGTH] = if let Selection::Free = chain.selection {
             chain.chooser.slots_of(&random_numbers(counter, Counter::random_bits))
         } else {
             let mut throws = Chain::throws_after(chain, steps.start).take(count);
@@ -301,7 +325,8 @@ impl Surveyor<'_> {
         let mut bounds = part.bounds;
         for (own, slot) in points[..count].iter_mut().zip(slots) {
             point = chain.maps[slot as usize].transform_point2(point);
-            (*own, bounds) = (point, bounds.including(self.turn * point));
+            *own = point;
+            bounds = bounds.including(self.turn * point);
         }
         // No map brings a point back once it has overflowed.
         let finite = points[..count].partition_point(|point| point.is_finite());
@@ -322,7 +347,7 @@ impl Surveyor<'_> {
         point
     }
 
-    /// Around `points`, but for this `share` of them on each side.
+    /// Returns the bounds of `points`, without this `share` of them on each side.
     pub fn bulk(&self, points: &[DVec2], share: f64) -> Bounds {
         let tail = (points.len() as f64 * share) as usize;
         let [x, y] = [0, 1].map(|axis| {
@@ -335,19 +360,25 @@ impl Surveyor<'_> {
     }
 }
 
-/// What `of` gives for each step from `counter` on.
+/// Returns half the longer side of `bounds`.
+pub fn size(bounds: Bounds) -> f64 {
+    bounds.half_size().max_element()
+}
+
+/// Returns what `of` gives for each step from `counter` on.
 fn random_numbers<const COUNT: usize>(
     mut counter: Counter,
     of: impl Fn(Counter) -> u32,
 ) -> [u32; COUNT] {
     let mut numbers = [0; COUNT];
     for number in &mut numbers {
-        (*number, counter) = (of(counter), counter.skip(1));
+        *number = of(counter);
+        counter = counter.skip(1);
     }
     numbers
 }
 
-/// The last of the `points` that are farthest from `origin`.
+/// Returns the index of the last of the `points` that are farthest from `origin`.
 fn farthest(points: &[DVec2], origin: DVec2) -> usize {
     // Squares are quick, and leave few points to measure with care. They may overflow, or vanish.
     let mut farthest = 0;
@@ -356,9 +387,64 @@ fn farthest(points: &[DVec2], origin: DVec2) -> usize {
     for (index, point) in points.iter().enumerate() {
         let square = point.distance_squared(origin);
         if square >= least && affine::length(*point - origin) >= distance {
-            (farthest, distance) = (index, affine::length(*point - origin));
+            farthest = index;
+            distance = affine::length(*point - origin);
             least = if square.is_normal() { square * (1.0 - 1e-12) } else { 0.0 };
         }
     }
     farthest
+}
+
+/// The version of a stored [`SurveyState`]. Raise it when the survey or its stored form changes.
+const LAYOUT: u64 = 2;
+
+/// How far the survey of a whole orbit has come. Checkpoints and a farm's shares store it.
+pub struct SurveyState {
+    /// The steps that were asked for.
+    asked: u64,
+    /// The steps to survey, which are fewer if the orbit is known to overflow.
+    pub samples: u64,
+    /// The next scan block.
+    pub next: u64,
+    pub scan_state: ScanState,
+    pub bounds: Bounds,
+    pub points: Vec<DVec2>,
+}
+
+impl SurveyState {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let head = [LAYOUT, self.asked, self.samples, self.next, self.scan_state.step];
+        let points = [&self.bounds.min, &self.bounds.max].into_iter().chain(&self.points);
+        let points = points.flat_map(point_to_bits);
+        words_to_bytes(head.into_iter().chain(self.scan_state.bits).chain(points))
+    }
+
+    /// Returns `None` unless `bytes` are from a survey of `asked` steps.
+    pub fn from_bytes(bytes: &[u8], asked: u64) -> Option<Self> {
+        let words = bytes_to_words(bytes);
+        let (&[layout, theirs, samples, next, step, x, y], rest) = words.split_first_chunk()?;
+        let mut points = rest.as_chunks().0.iter().map(bits_to_point);
+        let bounds = Bounds { min: points.next()?, max: points.next()? };
+        let scan_state = ScanState { step, bits: [x, y] };
+        let points = points.collect::<Vec<DVec2>>();
+        let is_sound = [layout, theirs] == [LAYOUT, asked]
+            && step <= samples
+            && samples <= asked
+            && !(bounds.min.is_nan() || bounds.max.is_nan())
+            && points.iter().all(|point| point.is_finite());
+        is_sound.then_some(Self { asked, samples, next, scan_state, bounds, points })
+    }
+
+    /// Joins a farm's shares into the survey of the whole orbit, if they have it.
+    fn from_shared(shared: &SharedScan, asked: u64) -> Option<Self> {
+        let mut shares = shared.bounds.iter().map(|bytes| Self::from_bytes(bytes, asked));
+        let mut whole = shares.next()??;
+        for share in shares {
+            let share = share?;
+            whole.next = whole.next.max(share.next);
+            whole.bounds = whole.bounds.union(share.bounds);
+            whole.points.extend(share.points);
+        }
+        Some(whole)
+    }
 }

@@ -1,10 +1,13 @@
 //! Aiming samples at a zoomed view.
 //!
-//! The attractor's measure is the weighted sum of its images under any complete set of composed maps
-//! (compositions of maps). Composed maps whose image misses the view add nothing there, so a point of the
-//! whole attractor, sent through a composed map drawn by weight from the rest, samples the view truly.
+//! The attractor's measure is the weighted sum of its images under any complete set of compositions
+//! of the maps. A composition whose image misses the view adds nothing there. So a point of the
+//! whole attractor, sent through one of the other compositions chosen by weight, samples the view
+//! truly. Those compositions are the *zoom targets*.
 //!
-//! Under rules, each composed map is for the points that are in one state.
+//! They are found from the top down: each composition whose image is too large is replaced by its
+//! children, until nearly all the weight lies in view. Under rules, a composition serves only the
+//! points that are in one state.
 
 use glam::{DAffine2, DVec2};
 use rand::rngs::Xoshiro256PlusPlus;
@@ -18,21 +21,21 @@ use crate::film::grid::Grid;
 use crate::math::affine;
 use crate::math::bounds::Bounds;
 
-/// Composed maps of one kind kept at once. More would cost time to plan, and cache to draw.
-const CAP: usize = 4096;
+/// The most compositions of one kind. More would cost time to plan, and cache to draw.
+const MAX_KEPT: usize = 4096;
 
-/// Composed maps looked at before giving up, on systems whose copies overlap without end.
+/// The search gives up after so many compositions, on a system whose copies overlap without end.
 const WORK_BUDGET: usize = 30_000_000;
 
 /// Refining stops when at most this share of the weight may miss the view.
 const WASTE: f64 = 0.05;
 
-/// Composed maps this near to the view, in cells, are kept in case rounding has moved them.
+/// Compositions this near to the view, in cells, are kept in case rounding has moved them.
 const SLACK: f64 = 0.25;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct ComposedMap {
-    /// From the world to cell coordinates.
+    /// The composition, from the world to cell coordinates.
     pub map: DAffine2,
     /// The state of the points that it is for.
     pub state: usize,
@@ -48,7 +51,7 @@ pub struct ComposedMap {
 
 #[derive(Debug, Default)]
 pub struct ZoomTargets {
-    /// Empty if the view misses the attractor.
+    /// There are none if the view misses the attractor.
     pub maps: Vec<ComposedMap>,
     /// Whether so many copies overlap that a random few of them had to stand for the rest.
     pub is_approximate: bool,
@@ -60,8 +63,8 @@ struct Refiner<'a> {
     tint: Tint,
     window: Bounds,
     random: Xoshiro256PlusPlus,
+    /// The compositions whose images lie wholly in view, and those that may lie partly in view.
     inside: Vec<ComposedMap>,
-    /// Composed maps that may lie partly in view.
     open: Vec<ComposedMap>,
     is_approximate: bool,
     thinning: Thinning,
@@ -77,17 +80,17 @@ pub enum Thinning {
 }
 
 impl Thinning {
-    /// The solid composed maps that are kept at once.
+    /// Returns how many solid compositions are kept at once.
     fn cap(self) -> usize {
         match self {
-            Self::Random => 4 * CAP,
-            Self::Even => 16 * CAP,
+            Self::Random => 4 * MAX_KEPT,
+            Self::Even => 16 * MAX_KEPT,
         }
     }
 }
 
 impl ZoomTargets {
-    /// `None` if no cover is found in reasonable time.
+    /// Finds the targets. Returns `None` if that takes too long.
     pub fn new(
         chain: &Chain,
         hulls: &Hulls,
@@ -109,15 +112,8 @@ impl ZoomTargets {
             thinning,
         };
         for (state, share) in chain.graph.shares.iter().enumerate() {
-            refiner.file(ComposedMap {
-                map: grid.world_to_cells(),
-                state,
-                weight: *share,
-                address: 0,
-                digits: None,
-                length: 0.0,
-                breadth: 0.0,
-            });
+            let map = grid.world_to_cells();
+            refiner.insert(ComposedMap { map, state, weight: *share, ..ComposedMap::default() });
         }
 
         // Composed maps longer than the view magnify the rounding of an f32 walker.
@@ -146,7 +142,7 @@ fn weight(maps: &[ComposedMap]) -> f64 {
     maps.iter().map(|composed| composed.weight).sum()
 }
 
-/// For each state, the weight of its targets over its share of the orbit's points.
+/// Returns, for each state, the weight of its targets over its share of the orbit's points.
 pub fn demands(targets: &[ComposedMap], graph: &Graph) -> Vec<f64> {
     let mut demands = vec![0.0; graph.states()];
     for target in targets {
@@ -155,8 +151,8 @@ pub fn demands(targets: &[ComposedMap], graph: &Graph) -> Vec<f64> {
     demands
 }
 
-/// The share of the orbit's points that get a target. A state that has more points than its targets
-/// call for must waste the rest.
+/// Returns the share of the orbit's points that get a target. A state that has more points than its
+/// targets call for must waste the rest.
 pub fn share_aimed(targets: &[ComposedMap], graph: &Graph) -> f64 {
     weight(targets) / demands(targets, graph).into_iter().fold(f64::MIN_POSITIVE, f64::max)
 }
@@ -188,7 +184,7 @@ impl Refiner<'_> {
         best.1
     }
 
-    /// Files the copies that a composed map's image is made of.
+    /// Inserts the children of a composition.
     fn split(&mut self, composed: &ComposedMap) {
         let chain = self.chain;
         let (base, depth) = self.tint.digits();
@@ -204,11 +200,12 @@ impl Refiner<'_> {
                 child.address += number as u32 * base.pow(depth - 1 - digits);
                 child.digits = Some(digits + 1);
             }
-            self.file(child);
+            self.insert(child);
         }
     }
 
-    /// Replaces each open composed map longer than `limit` by its children. Returns the composed maps looked at.
+    /// Replaces each open composition that is longer than `limit` by its children. Returns how many
+    /// compositions it looked at.
     fn refine(&mut self, limit: f64) -> usize {
         // Weights only matter in proportion, and would underflow on the way down a slow spiral.
         let total = weight(&self.open) + weight(&self.inside);
@@ -224,12 +221,13 @@ impl Refiner<'_> {
             work += self.chain.graph.entering(composed.state).len();
         }
         let [open, inside] = [&mut self.open, &mut self.inside].map(std::mem::take);
-        (self.open, self.inside) = (self.thinned(open), self.thinned(inside));
+        self.open = self.thinned(open);
+        self.inside = self.thinned(inside);
         work
     }
 
     /// Measures a composed map's image, and keeps the composed map unless that misses the view.
-    fn file(&mut self, mut composed: ComposedMap) {
+    fn insert(&mut self, mut composed: ComposedMap) {
         let hull = self.hulls.of(self.chain, composed.state);
         let image = hull.image_bounds(&composed.map);
         let [x, y] = [0, 1].map(|axis| (image.min[axis], image.max[axis]));
@@ -257,10 +255,11 @@ impl Refiner<'_> {
         if is_inside { self.inside.push(composed) } else { self.open.push(composed) }
     }
 
-    /// Flat composed maps multiply without shrinking, since the attractor's shadow on a line overlaps
-    /// itself. They are thinned apart from the others, whose detail they would crowd out.
+    /// Drops some of `maps`, if they are too many. Flat ones multiply without shrinking, since the
+    /// attractor's shadow on a line overlaps itself. They are thinned apart from the solid ones,
+    /// whose detail they would crowd out.
     fn thinned(&mut self, maps: Vec<ComposedMap>) -> Vec<ComposedMap> {
-        if maps.len() <= CAP {
+        if maps.len() <= MAX_KEPT {
             return maps;
         }
         let (flat, solid): (Vec<ComposedMap>, Vec<ComposedMap>) =
@@ -273,11 +272,11 @@ impl Refiner<'_> {
         let before = weight(&solid);
         let (mut kept, lost) = self.roulette(solid, self.thinning.cap());
         self.is_approximate |= lost > 0.1 * before;
-        kept.extend(self.roulette(flat, CAP).0);
+        kept.extend(self.roulette(flat, MAX_KEPT).0);
         kept
     }
 
-    /// `maps` in an order that keeps like images together: by state and by size, and then along a Z curve.
+    /// Sorts `maps` so that like images are together: by state, by size, and then along a Z curve.
     fn by_place(&self, mut maps: Vec<ComposedMap>) -> Vec<ComposedMap> {
         let middle = |composed: &ComposedMap| {
             self.hulls.of(self.chain, composed.state).image_bounds(&composed.map).center()
@@ -293,8 +292,9 @@ impl Refiner<'_> {
         maps
     }
 
-    /// Drops light composed maps at random until about `cap` are left, and gives the survivors the weight
-    /// of their kind, which keeps the measure right on average. Also returns the weight dropped.
+    /// Drops light composed maps at random until about `cap` are left, and gives the survivors the
+    /// weight of their kind, which keeps the measure right on average. Also returns the weight
+    /// dropped.
     fn roulette(&mut self, mut maps: Vec<ComposedMap>, cap: usize) -> (Vec<ComposedMap>, f64) {
         if maps.len() <= cap {
             return (maps, 0.0);
@@ -302,10 +302,8 @@ impl Refiner<'_> {
         let view = 2.0 * self.window.half_size().max_element();
         // The root spares faint structure, which a logarithmic tone curve shows.
         let worth = |composed: &ComposedMap| {
-            (composed.weight
-                * (view / composed.length).min(1.0)
-                * (view / composed.breadth).min(1.0))
-            .sqrt()
+            let in_view = |extent: f64| (view / extent).min(1.0);
+            (composed.weight * in_view(composed.length) * in_view(composed.breadth)).sqrt()
         };
         let threshold = maps.iter().map(worth).sum::<f64>() / (0.75 * cap as f64);
         let mut lost = 0.0;

@@ -1,8 +1,8 @@
 //! Stage 0, made to suit the figure that the stages tend to.
 //!
-//! The stages of any shape reach the figure in the end, but the early ones look like it only if the shape
-//! has its place and its size. From the figure's convex hull, each stage lies inside the last. A curve is
-//! built from the segment between its ends instead, as Koch's is in every book.
+//! The stages of any shape reach the figure in the end, but the early ones look like it only if the
+//! shape has its place and its size. From the figure's convex hull, each stage lies inside the
+//! last. A curve is built from the segment between its ends instead, as Koch's is in every book.
 
 use glam::{DAffine2, DVec2};
 
@@ -18,16 +18,17 @@ use crate::math::stream::BLOCK;
 /// A hull may miss the true one by this share of its size, which keeps its corners few.
 const TOLERANCE: f64 = 2e-4;
 
-/// Images of corners that are made in finding a hull.
+/// The most images of corners that are made in finding a hull.
 const MAX_WORK: usize = 2_000_000;
 
-/// Maps among which a curve is looked for.
+/// A curve is looked for among no more maps than this.
 const MAX_CURVE_MAPS: usize = 64;
 
-/// Two pieces of a curve meet if they are this near, in lengths of the whole. Tables have three digits.
+/// Two pieces of a curve meet if they are this near, as a share of the distance between its ends.
+/// Published maps have only three digits.
 const JOINT: f64 = 0.005;
 
-/// The outlines of `shape`. Where the maps have no attractor, the unit square stands for it.
+/// Returns the outlines of `shape`. If there is no attractor, the unit square stands for it.
 pub fn outlines(shape: &FirstStage, system: &System, addresses: &Addresses) -> Vec<Ring> {
     let hull = || hull(system, addresses);
     let ends = || curve_ends(system).map(Ring::from);
@@ -53,7 +54,8 @@ pub fn outlines(shape: &FirstStage, system: &System, addresses: &Addresses) -> V
     vec![ring]
 }
 
-/// A figure that lies on an upright or a level line gets the square that has that line as a side.
+/// Returns a hull's bounds. A figure that lies on an upright or a level line gets the square that
+/// has that line as a side.
 fn bounds_of(hull: Option<Ring>) -> Bounds {
     let bounds = Bounds::around(hull.unwrap_or(SQUARE.into()));
     let size = bounds.max - bounds.min;
@@ -62,7 +64,7 @@ fn bounds_of(hull: Option<Ring>) -> Bounds {
     Bounds { min: bounds.min, max: bounds.min + size }
 }
 
-/// `rings` in the same proportions, with the middle and the longer side of `figure`.
+/// Returns `rings` in the same proportions, with the middle and the longer side of `figure`.
 fn fitted(rings: &[Ring], figure: Bounds) -> Vec<Ring> {
     let own = Bounds::around(rings.iter().flatten().copied());
     let scale = figure.half_size().max_element() / own.half_size().max_element();
@@ -71,10 +73,10 @@ fn fitted(rings: &[Ring], figure: Bounds) -> Vec<Ring> {
     rings.iter().map(|ring| ring.iter().map(place).collect()).collect()
 }
 
-/// The attractor's convex hull, unless there is no attractor or it is one point.
+/// Returns the attractor's convex hull, unless there is no attractor or it is one point.
 ///
-/// It grows from points of the attractor, since the hull of each stage is that of the last one's images.
-/// Under rules there is a hull for each place of the addresses.
+/// It grows from points of the attractor, since the hull of each stage is that of the last one's
+/// images. Under rules there is a hull for each place of the addresses.
 fn hull(system: &System, addresses: &Addresses) -> Option<Ring> {
     let weights = vec![1.0; system.maps.len()];
     let chain = Chain::new(&System { weights, choices: None, ..system.clone() }, 0);
@@ -105,7 +107,7 @@ fn hull(system: &System, addresses: &Addresses) -> Option<Ring> {
     (!hull.is_empty() && !Bounds::around(hull.iter().copied()).is_point()).then_some(hull)
 }
 
-/// The corners round `points`, anticlockwise, by Andrew's monotone chain. A line has two.
+/// Returns the convex hull, anticlockwise, by Andrew's monotone chain. A line has two corners.
 fn convex(mut points: Vec<DVec2>) -> Ring {
     points.retain(|point| point.abs().cmplt(DVec2::splat(1e150)).all());
     points.sort_unstable_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
@@ -146,7 +148,7 @@ fn convex(mut points: Vec<DVec2>) -> Ring {
     simple
 }
 
-/// Two corners that are about the farthest apart.
+/// Returns two corners that are about the farthest apart.
 fn diameter(ring: &[DVec2]) -> Ring {
     let farthest = |from: DVec2| {
         let further = |a: &DVec2, b: &DVec2| a.distance(from).total_cmp(&b.distance(from));
@@ -156,8 +158,9 @@ fn diameter(ring: &[DVec2]) -> Ring {
     vec![farthest(end), end]
 }
 
-/// The ends of the figure, if it is a curve: the images of the segment between them then join up into one
-/// path between them. Each end is the image of an end, which leaves few pairs to try.
+/// Returns the ends of the figure, if it is a curve: the images of the segment between them then
+/// join up into one path between them. Each end is the image of an end, which leaves few pairs to
+/// try.
 fn curve_ends(system: &System) -> Option<[DVec2; 2]> {
     let maps = &system.maps;
     if system.rules.is_some() || maps.len() > MAX_CURVE_MAPS {
@@ -180,7 +183,7 @@ fn is_path(maps: &[DAffine2], ends: [DVec2; 2]) -> bool {
     let meet = |a: DVec2, b: DVec2| a.distance(b) <= joint;
     let mut pieces =
         Vec::from_iter(maps.iter().map(|map| ends.map(|end| map.transform_point2(end))));
-    // With the segment itself they must make a closed walk, so an even number of ends meet at each point.
+    // With the segment itself they must form a closed walk, so ends must meet in even numbers.
     let all = || pieces.as_flattened().iter().chain(&ends);
     let is_even = |end: &DVec2| all().filter(|other| meet(*end, **other)).count().is_multiple_of(2);
     if Bounds::around(ends).is_point()

@@ -9,8 +9,9 @@ use super::subdivide::NodeRng;
 use crate::figures::construct::keys::subdivision::Landscape;
 use crate::limits;
 use crate::math::affine;
+use crate::math::outline::signed_area;
 
-/// From the middle of the terrain to the eye.
+/// The distance from the middle of the terrain to the eye.
 const DISTANCE: f64 = 2.0;
 
 /// Heights are scaled by those at this depth, so that a deeper landscape keeps its sea and peaks.
@@ -43,10 +44,11 @@ impl Terrain {
                 } else {
                     NodeRng::new(key ^ place << (limits::LANDSCAPE_DEPTH as u32 - level)).offset().x
                 };
-                let row =
-                    |y: usize| between(x, terrain.side, |x| terrain.heights[y * terrain.side + x]);
+                let row = |y: usize| {
+                    interpolate(x, terrain.side, |x| terrain.heights[y * terrain.side + x])
+                };
                 // The middle is always raised, so that there is a mountain to look at.
-                between(y, terrain.side, row)
+                interpolate(y, terrain.side, row)
                     + (if level == 1 && index == 4 { 1.5 } else { bump * size.min(0.6) }) as f32
             };
             terrain = Self { side, heights: (0..side * side).map(height).collect() };
@@ -55,21 +57,28 @@ impl Terrain {
     }
 }
 
-/// The value at `place` half steps along a line of `count` values, by a cubic through the nearest four.
-fn between(place: usize, count: usize, value: impl Fn(usize) -> f32) -> f32 {
+/// Returns the cubic interpolation of a line of `count` values, `place` half steps along it.
+fn interpolate(place: usize, count: usize, value: impl Fn(usize) -> f32) -> f32 {
     let before = place / 2;
     if place.is_multiple_of(2) {
         return value(before);
     }
-    (9.0 * (value(before) + value(before + 1))
-        - value(before.saturating_sub(1))
-        - value((before + 2).min(count - 1)))
-        / 16.0
+    let inner = value(before) + value(before + 1);
+    (9.0 * inner - value(before.saturating_sub(1)) - value((before + 2).min(count - 1))) / 16.0
 }
 
-struct Scenery {
+struct Vertex {
+    /// A point of the surface, with x to the eye's right, y away from it and z up from the sea.
+    position: DVec3,
+    /// The height of the ground there, which may be under the sea.
+    ground: f64,
+}
+
+/// A terrain with the camera that sees it.
+struct TerrainView {
     landscape: Landscape,
     terrain: Terrain,
+    /// The height at which [`Self::ground`] is 0, and the range over which it rises to 1.
     lowest: f64,
     range: f64,
     /// Unit vectors for the turn and the tilt.
@@ -77,19 +86,19 @@ struct Scenery {
     tilt: DVec2,
 }
 
-impl Scenery {
-    /// From 0 to about 1.
+impl TerrainView {
+    /// Returns the height of a grid point, from 0 to about 1.
     fn ground(&self, [x, y]: [usize; 2]) -> f64 {
         (f64::from(self.terrain.heights[y * self.terrain.side + x]) - self.lowest) / self.range
     }
 
-    /// The surface above a grid point, with x to the eye's right, y away from it and z up from the sea.
-    fn surface(&self, point: [usize; 2]) -> DVec3 {
-        let flat =
-            DVec2::from(point.map(|index| index as f64)) / (self.terrain.side - 1) as f64 - 0.5;
-        self.turn
-            .rotate(flat)
-            .extend((self.ground(point) - self.landscape.sea).max(0.0) * self.landscape.relief)
+    /// Returns a grid point's vertex.
+    #[inline]
+    fn vertex(&self, [x, y]: [usize; 2]) -> Vertex {
+        let ground = self.ground([x, y]);
+        let flat = dvec2(x as f64, y as f64) / (self.terrain.side - 1) as f64 - 0.5;
+        let height = (ground - self.landscape.sea).max(0.0) * self.landscape.relief;
+        Vertex { position: self.turn.rotate(flat).extend(height), ground }
     }
 
     fn project(&self, point: DVec3) -> DVec2 {
@@ -97,7 +106,8 @@ impl Scenery {
         dvec2(point.x, point.y * self.tilt.y + point.z * self.tilt.x) * DISTANCE / depth
     }
 
-    fn face(&self, corners: [DVec3; 4], ground: f64) -> Piece {
+    /// Lights and colours a `polygon`, whose first three corners are the projections of `corners`.
+    fn face(&self, corners: [DVec3; 3], polygon: [DVec2; 4], ground: f64) -> Piece {
         let normal =
             (corners[1] - corners[0]).cross(corners[2] - corners[0]).normalize_or(DVec3::Z);
         let sun = dvec3(-0.75, -0.25, 0.6).normalize();
@@ -114,25 +124,25 @@ impl Scenery {
             color: color.clamp(0.0, 1.0) as f32,
             shade: (0.1 + 0.9 * normal.dot(sun).max(0.0).powf(1.4)) as f32,
             nearness: Some((1.0 - (away - (DISTANCE * self.tilt.x - 0.75).max(0.0)) / 1.5) as f32),
-            ..Piece::new(
-                Form::Polygon(corners.map(|corner| self.project(corner))),
-                self.landscape.depth,
-            )
+            ..Piece::new(Form::Polygon(polygon), self.landscape.depth)
         }
     }
 
     fn triangle(&self, [a, b, c]: [[usize; 2]; 3]) -> Piece {
-        self.face(
-            [a, b, c, c].map(|point| self.surface(point)),
-            (self.ground(a) + self.ground(b) + self.ground(c)) / 3.0,
-        )
+        let [a, b, c] = [self.vertex(a), self.vertex(b), self.vertex(c)];
+        let last = self.project(c.position);
+        let polygon = [self.project(a.position), self.project(b.position), last, last];
+        let ground = (a.ground + b.ground + c.ground) / 3.0;
+        self.face([a.position, b.position, c.position], polygon, ground)
     }
 
-    /// The cut edge of the terrain below one step of its border, if that faces the eye.
+    /// Returns the cut edge of the terrain below one step of its border, if that faces the eye.
     fn wall(&self, from: [usize; 2], to: [usize; 2]) -> Option<Piece> {
-        let [from, to] = [from, to].map(|point| self.surface(point));
-        let piece = self.face([from.with_z(-0.03), to.with_z(-0.03), to, from], self.landscape.sea);
-        let is_seen = crate::math::outline::signed_area(piece.corners()) > 0.0;
+        let [from, to] = [from, to].map(|point| self.vertex(point).position);
+        let corners @ [a, b, c, _] = [from.with_z(-0.03), to.with_z(-0.03), to, from];
+        let polygon = corners.map(|corner| self.project(corner));
+        let piece = self.face([a, b, c], polygon, self.landscape.sea);
+        let is_seen = signed_area(&polygon) > 0.0;
         is_seen.then_some(Piece { shade: 0.05 + 0.15 * piece.shade, nearness: Some(1.0), ..piece })
     }
 }
@@ -141,7 +151,7 @@ pub fn pieces(landscape: &Landscape, seed: u64) -> impl Iterator<Item = Piece> +
     let coarse = Terrain::new(landscape, SCALING_DEPTH, seed).heights;
     let [lowest, highest] =
         [f32::min, f32::max].map(|pick| f64::from(coarse.iter().copied().fold(0.0, pick)));
-    let scenery = Arc::new(Scenery {
+    let view = Arc::new(TerrainView {
         terrain: Terrain::new(landscape, landscape.depth, seed),
         lowest,
         range: highest - lowest,
@@ -149,8 +159,8 @@ pub fn pieces(landscape: &Landscape, seed: u64) -> impl Iterator<Item = Piece> +
         tilt: affine::direction(landscape.tilt),
         landscape: landscape.clone(),
     });
-    let last = scenery.terrain.side - 1;
-    let border = scenery.clone();
+    let last = view.terrain.side - 1;
+    let border = view.clone();
     let squares = (0..last * last).map(move |square| (square % last, square / last));
     let triangles = squares.flat_map(|(x, y)| {
         [[[x, y], [x + 1, y], [x + 1, y + 1]], [[x, y], [x + 1, y + 1], [x, y + 1]]]
@@ -164,6 +174,6 @@ pub fn pieces(landscape: &Landscape, seed: u64) -> impl Iterator<Item = Piece> +
         ]
     });
     triangles
-        .map(move |corners| scenery.triangle(corners))
+        .map(move |corners| view.triangle(corners))
         .chain(steps.filter_map(move |(from, to)| border.wall(from, to)))
 }

@@ -1,4 +1,7 @@
-//! An L-system's turtle.
+//! An L-system's turtle, which draws as it reads the expansion.
+//!
+//! The turtle turns within a plane. A pitch or a roll tilts that plane in three dimensions, and the
+//! picture shows its projection.
 
 use glam::{DMat3, DVec2, DVec3, dvec3};
 
@@ -16,20 +19,21 @@ use crate::scene::settings::Settings;
 /// Colour indices come round again after this many.
 const COLORS: f64 = 16.0;
 
-/// Corners in the polygons that are open at one time. Filling one takes up to their square in time.
+/// The most corners in all open polygons. Filling one takes up to their square in time.
 const MAX_CORNERS: usize = 1000;
 
 #[derive(Clone, Copy)]
 struct Turtle {
-    place: DVec2,
+    position: DVec2,
     step: f64,
     width: f64,
     /// Turns by the scene's angle are counted, so that the heading does not drift.
     turns: f64,
     /// What turns by other angles add to that, in degrees.
     bend: f64,
+    /// The heading of Fractint's `D` and `M`, which is separate from the main one.
     second_heading: f64,
-    /// -1 once left and right are swapped.
+    /// It is 1, or -1 once left and right are swapped.
     sense: f64,
     color: f64,
     /// The axes of the plane that it turns in, once it has left that of the picture.
@@ -38,7 +42,7 @@ struct Turtle {
 
 impl Turtle {
     const START: Self = Self {
-        place: DVec2::ZERO,
+        position: DVec2::ZERO,
         step: 1.0,
         width: 0.0,
         turns: 0.0,
@@ -56,18 +60,18 @@ impl Turtle {
         }
     }
 
-    /// Walks `steps` towards `degrees`, and gives the line that it would draw.
+    /// Walks `steps` towards `degrees`, and returns the line that it would draw.
     fn walk(&mut self, degrees: f64, steps: f64) -> Form {
-        let from = self.place;
+        let from = self.position;
         let direction = affine::direction(degrees);
         let seen = self.plane.map_or(direction, |plane| (plane * direction.extend(0.0)).truncate());
-        self.place += seen * (self.step * steps);
-        Form::Line { ends: [from, self.place], widths: [self.width; 2] }
+        self.position += seen * (self.step * steps);
+        Form::Line { ends: [from, self.position], widths: [self.width; 2] }
     }
 }
 
 /// The pieces that a turtle draws as it reads an expansion.
-struct Walker {
+struct Interpreter {
     lsystem: LSystem,
     expansion: Expansion,
     /// The turns that Fractint's `|` makes.
@@ -88,7 +92,7 @@ pub fn pieces(lsystem: &LSystem, seed: u64) -> impl Iterator<Item = Piece> + use
     } else {
         in_circle / 2.0
     };
-    Walker {
+    Interpreter {
         lsystem: lsystem.clone(),
         expansion: lsystem.expansion(seed),
         about_face,
@@ -99,7 +103,7 @@ pub fn pieces(lsystem: &LSystem, seed: u64) -> impl Iterator<Item = Piece> + use
     }
 }
 
-impl Iterator for Walker {
+impl Iterator for Interpreter {
     type Item = Piece;
 
     fn next(&mut self) -> Option<Piece> {
@@ -119,12 +123,12 @@ impl Iterator for Walker {
     }
 }
 
-impl Walker {
+impl Interpreter {
     fn heading(&self) -> f64 {
         self.lsystem.heading + (self.turtle.turns * self.lsystem.angle + self.turtle.bend)
     }
 
-    /// The line that `command` draws, if any.
+    /// Carries out `command`, and returns the line that it draws, if any.
     #[inline]
     fn follow(&mut self, command: Command, given: Option<f64>) -> Option<Form> {
         let amount = given.unwrap_or(1.0);
@@ -133,13 +137,15 @@ impl Walker {
         let turtle = &mut self.turtle;
         match command {
             Command::Draw | Command::DrawOnly | Command::Move => {
-                let from = turtle.place;
+                let from = turtle.position;
                 let line = turtle.walk(heading, amount);
                 if let Some(corners) = self.polygons.last_mut()
                     && command != Command::DrawOnly
                 {
-                    corners.extend(corners.is_empty().then_some(from));
-                    corners.push(turtle.place);
+                    if corners.is_empty() {
+                        corners.push(from);
+                    }
+                    corners.push(turtle.position);
                 }
                 return (command != Command::Move).then_some(line);
             }
@@ -170,7 +176,7 @@ impl Walker {
             Command::RollRight => self.tilt(|axes| axes * roll(degrees)),
             Command::RollLevel => self.tilt(level),
             Command::BeginPolygon => self.polygons.push(Vec::new()),
-            Command::Corner => self.polygons.last_mut()?.push(turtle.place),
+            Command::Corner => self.polygons.last_mut()?.push(turtle.position),
             Command::EndPolygon => self.triangles = shape::triangles(self.polygons.pop()?),
             Command::Cut => self.skip_branch(),
         }
@@ -210,7 +216,7 @@ fn roll(degrees: f64) -> DMat3 {
     DMat3::from_cols(DVec3::X, dvec3(0.0, cos, sin), dvec3(0.0, -sin, cos))
 }
 
-/// A turtle that faces straight up or down is level however it has rolled.
+/// Rolls a turtle until its left is horizontal. One that faces straight up or down stays as it is.
 fn level(axes: DMat3) -> DMat3 {
     let ahead = axes.x_axis;
     let left = DVec3::Y.cross(ahead).try_normalize().unwrap_or(axes.y_axis);
@@ -254,9 +260,9 @@ pub async fn check(
         if let Some(amount) = amount.filter(|amount| !amount.is_finite())
             && command != Command::Nothing
         {
-            return Err(settings
-                .fault("lsystem.rules", format!("a length or an angle comes to {amount}"))
-                .help("look for a division by zero, or the root of a negative number"));
+            let message = format!("a length or an angle comes to {amount}");
+            let help = "look for a division by zero, or the root of a negative number";
+            return Err(settings.fault("lsystem.rules", message).help(help));
         }
         match command {
             Command::BeginPolygon => {

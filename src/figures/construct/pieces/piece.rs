@@ -4,9 +4,9 @@ use glam::{DAffine2, DVec2};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Form {
-    /// With its width at each end, in world units. It is drawn no thinner than `color.line_width`.
+    /// A line with a width at each end, in world units, but at least `color.line_width`.
     Line { ends: [DVec2; 2], widths: [f64; 2] },
-    /// Convex. A triangle repeats its last corner.
+    /// A convex polygon. A triangle repeats its last corner.
     Polygon([DVec2; 4]),
     /// The image of a stage's shape.
     Copy(DAffine2),
@@ -23,7 +23,7 @@ pub struct Piece {
     pub color: f32,
     /// The share of its colour that the light leaves it.
     pub shade: f32,
-    /// From 0 to 1, where nearer pieces hide farther ones.
+    /// How near it is, from 0 to 1, in a figure whose nearer pieces hide farther ones.
     pub nearness: Option<f32>,
 }
 
@@ -32,7 +32,7 @@ impl Piece {
         Self { form, level, color: 0.0, shade: 1.0, nearness: None }
     }
 
-    /// The points that bound it.
+    /// Returns the points that bound it.
     pub fn corners(&self) -> &[DVec2] {
         match &self.form {
             Form::Line { ends, .. } => ends,

@@ -2,8 +2,8 @@
 //!
 //! One point of the shape is sent through all the maps, stage after stage, and only one point is
 //! kept in each box of a fine grid. Every point kept lies truly in the stage, and each stage costs
-//! the same. A view finer than that grid is filled with the points' images under short composed maps.
-//! Under rules, there is a set of points for each place of the addresses.
+//! the same. A view finer than that grid is filled with the points' images under short composed
+//! maps. Under rules, there is a set of points for each place of the addresses.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use std::sync::Arc;
 use glam::{DAffine2, DVec2, Mat2};
 
 use super::piece::{Form, Piece};
-use super::stages::{ComposedMap, Stage, Verdict};
+use super::stages::{Action, ComposedMap, Stage};
 use crate::error::Result;
 use crate::figures::affine::analysis::addresses::Branch;
 use crate::figures::affine::tint;
@@ -22,22 +22,22 @@ use crate::progress::{Observer, Progress};
 
 /// The cells that one image of the points may span, and the boxes in each of those cells. The
 /// later choices are for copies that overlap so much that short composed maps are too many.
-const CHOICES: [(f64, f64); 3] = [(256.0, 3.0), (1200.0, 2.0), (3000.0, 1.5)];
+const RESOLUTIONS: [(f64, f64); 3] = [(256.0, 3.0), (1200.0, 2.0), (3000.0, 1.5)];
 
 /// Under rules there are many sets of points to make, so coarser ones may cost less in all.
-const COARSER: [(f64, f64); 4] = [(20.0, 3.0), (40.0, 3.0), (80.0, 3.0), (160.0, 3.0)];
+const COARSE_RESOLUTIONS: [(f64, f64); 4] = [(20.0, 3.0), (40.0, 3.0), (80.0, 3.0), (160.0, 3.0)];
 
 /// About how many stages of points are made.
-const DEFAULT_STAGES: u32 = 8;
+const TYPICAL_STAGES: u32 = 8;
 
-/// Points that may be kept, and points that may be mapped.
+/// The most points that may be kept, and the most that may be mapped.
 const MAX_KEPT: usize = 1 << 24;
 const MAX_WORK: u64 = 3_000_000_000;
 
 #[derive(Clone, Copy, Debug)]
 struct SamplePoint {
     point: DVec2,
-    /// Of the copy that it lies in, which tells whether that is small.
+    /// The linear part of the copy that it lies in, which tells whether that copy is small.
     linear: Mat2,
     address: f32,
 }
@@ -49,7 +49,7 @@ pub struct SmallCopies {
 }
 
 impl SmallCopies {
-    /// `None` if there is too much of it.
+    /// Makes the points. Returns `None` if that is too much work.
     pub async fn new(
         stage: &Arc<Stage>,
         grid: &Grid,
@@ -93,23 +93,18 @@ impl SmallCopies {
                 samples = next;
             }
             for ((_, place), set) in sets.range_mut((number, 0)..(number + 1, 0)) {
-                (*set, kept) = (samples[*place].clone(), kept + samples[*place].len());
+                *set = samples[*place].clone();
+                kept += set.len();
             }
             if kept > MAX_KEPT {
                 return Ok(None);
             }
         }
-        Ok(Some(Self {
-            compositions: Arc::new(
-                compositions
-                    .iter()
-                    .map(|composed| (*composed, sets[&key(composed)].clone()))
-                    .collect(),
-            ),
-        }))
+        let with_points = |composed: &ComposedMap| (*composed, sets[&key(composed)].clone());
+        Ok(Some(Self { compositions: Arc::new(compositions.iter().map(with_points).collect()) }))
     }
 
-    /// The most pieces that [`Self::pieces`] gives.
+    /// Returns the most pieces that [`Self::pieces`] gives.
     pub fn len(&self) -> u64 {
         self.compositions.iter().map(|(_, samples)| samples.len() as u64).sum()
     }
@@ -145,7 +140,7 @@ impl SmallCopies {
     }
 }
 
-/// The composed maps to fill the view by, and the boxes along each side of a set of points.
+/// Returns the compositions to fill the view by, and the boxes along each side of a set of points.
 fn cheapest(stage: &Arc<Stage>, grid: &Grid) -> Option<(Vec<ComposedMap>, f64)> {
     let budget = (MAX_WORK as f64).max(500.0 * grid.cells.as_dvec2().element_product());
     let tried = |(span, per_cell): (f64, f64)| {
@@ -153,44 +148,52 @@ fn cheapest(stage: &Arc<Stage>, grid: &Grid) -> Option<(Vec<ComposedMap>, f64)> 
         Some((short_compositions(stage, grid, span, (budget / (boxes * boxes)) as usize)?, boxes))
     };
     if stage.addresses.places() == 1 {
-        return CHOICES.into_iter().find_map(tried);
+        return RESOLUTIONS.into_iter().find_map(tried);
     }
-    let making = stage.addresses.all_branches() * stage.count.min(DEFAULT_STAGES) as usize;
+    let making = stage.addresses.all_branches() * stage.count.min(TYPICAL_STAGES) as usize;
     let cost = |(compositions, boxes): &(Vec<ComposedMap>, f64)| {
         (making + compositions.len()) as f64 * boxes * boxes
     };
-    COARSER.into_iter().chain(CHOICES).filter_map(tried).min_by(|a, b| cost(a).total_cmp(&cost(b)))
+    COARSE_RESOLUTIONS
+        .into_iter()
+        .chain(RESOLUTIONS)
+        .filter_map(tried)
+        .min_by(|a, b| cost(a).total_cmp(&cost(b)))
 }
 
-/// The composed maps in view whose images span at most `span` cells, unless they are more than `most`.
+/// Returns the compositions in view that span at most `span` cells, unless there are over `limit`.
 fn short_compositions(
     stage: &Arc<Stage>,
     grid: &Grid,
     span: f64,
-    most: usize,
+    limit: usize,
 ) -> Option<Vec<ComposedMap>> {
     let grid = grid.clone();
     let compositions = stage.descend(move |stage, composed| {
         let rest = stage.count - composed.length;
         let extent = 2.0 * stage.bounds(rest, &DAffine2::IDENTITY).half_size().max_element();
-        match rest == 0 || norm(&composed.map.matrix2) * extent <= span * grid.cell {
-            _ if !stage.is_seen(composed, &grid) => Verdict::Unseen,
-            true => Verdict::Keep,
-            false => Verdict::Lengthen,
+        if !stage.is_seen(composed, &grid) {
+            Action::Cull
+        } else if rest == 0 || norm(&composed.map.matrix2) * extent <= span * grid.cell {
+            Action::Keep
+        } else {
+            Action::Descend
         }
     });
-    let most = most.max(4 * stage.maps.len());
+    let limit = limit.max(4 * stage.maps.len());
     let mut kept = Vec::new();
-    for (visited, (composed, verdict)) in compositions.enumerate() {
-        kept.extend((verdict == Verdict::Keep).then_some(composed));
-        if kept.len() > most || visited > MAX_KEPT {
+    for (visited, (composed, action)) in compositions.enumerate() {
+        if action == Action::Keep {
+            kept.push(composed);
+        }
+        if kept.len() > limit || visited > MAX_KEPT {
             return None;
         }
     }
     Some(kept)
 }
 
-/// The points of the place that has these `branches`, from those of every place a stage earlier.
+/// Returns the points of the place with these `branches`, from the points of the stage before.
 fn next_stage(
     stage: &Stage,
     branches: &[Branch],

@@ -1,4 +1,4 @@
-//! A stage of the deterministic algorithm: the images of a shape under every composed map of n maps
+//! A stage of the deterministic algorithm: the images of a shape under every composition of n maps
 //! that the rules allow.
 //!
 //! Copies large enough to have an outline are found from the top down. The rest, which may be
@@ -23,7 +23,7 @@ use crate::math::bounds::Bounds;
 
 /// A copy smaller than this many cells across lights the cell that it lies in, as a hit would. Its
 /// true coverage would fade to nothing as the stages go on.
-pub const SMALL: f64 = 1.0;
+const SMALL: f64 = 1.0;
 
 #[derive(Debug)]
 pub struct Stage {
@@ -32,13 +32,14 @@ pub struct Stage {
     pub count: u32,
     pub shape: Shape,
     pub tint: Tint,
-    /// Around each stage from 0, until they stop changing, for each place of the addresses.
+    /// The hulls of each stage from 0, until they stop changing. A stage has one for each place of
+    /// the addresses.
     hulls: Vec<Vec<Hull>>,
     /// The most that n maps can stretch, for each n up to the count.
     growth: Vec<f64>,
 }
 
-/// The first maps of some copies.
+/// A composition of the first maps that some copies have in common.
 #[derive(Clone, Copy, Debug)]
 pub struct ComposedMap {
     pub map: DAffine2,
@@ -49,13 +50,15 @@ pub struct ComposedMap {
     decay: f32,
 }
 
-/// What becomes of a composed map on the way down.
+/// What is done with a composition on the way down.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Verdict {
-    Unseen,
+pub enum Action {
+    /// None of its copies is in view.
+    Cull,
     /// All its copies are small.
     Small,
-    Lengthen,
+    /// It is replaced by its children, which are one map longer.
+    Descend,
     Keep,
 }
 
@@ -77,10 +80,8 @@ impl Stage {
         let linear = |it: &Branch| maps[it.map].matrix2;
         let one = firsts.iter().map(|first| norm(&linear(first))).fold(0.0, f64::max);
         let pairs = firsts.iter().flat_map(|first| {
-            addresses
-                .branches(first.place)
-                .iter()
-                .map(|second| norm(&(linear(first) * linear(second))))
+            let seconds = addresses.branches(first.place).iter();
+            seconds.map(|second| norm(&(linear(first) * linear(second))))
         });
         let two = if maps.len() > 300 { one * one } else { pairs.fold(0.0, f64::max) };
         let growth =
@@ -88,17 +89,17 @@ impl Stage {
         Self { maps, addresses, count, shape, tint, hulls, growth }
     }
 
-    /// Bounds on the image of stage `number` under `map`.
+    /// Returns bounds on the image of stage `number` under `map`.
     pub fn bounds(&self, number: u32, map: &DAffine2) -> Bounds {
         self.bounds_from(Addresses::ROOT, number, map)
     }
 
-    /// The same, for only the copies whose addresses go on from `place`.
+    /// Does the same for only the copies whose addresses go on from `place`.
     pub fn bounds_from(&self, place: usize, number: u32, map: &DAffine2) -> Bounds {
         self.hulls[(number as usize).min(self.hulls.len() - 1)][place].image_bounds(map)
     }
 
-    /// How many copies it has, which can be past any integer type.
+    /// Returns how many copies it has, which can be past any integer type.
     pub fn copies(&self) -> f64 {
         self.addresses.total(self.count, |_| 1.0)
     }
@@ -112,11 +113,11 @@ impl Stage {
         norm(linear) * self.shape.size < SMALL * cell
     }
 
-    /// Every composed map met on the way down, with what `judge` made of it.
-    pub fn descend<Judge: Fn(&Self, &ComposedMap) -> Verdict>(
+    /// Yields every composition on the way down, with the action that `decide` chose for it.
+    pub fn descend<Decide: Fn(&Self, &ComposedMap) -> Action>(
         self: &Arc<Self>,
-        judge: Judge,
-    ) -> impl Iterator<Item = (ComposedMap, Verdict)> + use<Judge> {
+        decide: Decide,
+    ) -> impl Iterator<Item = (ComposedMap, Action)> + use<Decide> {
         let stage = self.clone();
         let root = ComposedMap {
             map: DAffine2::IDENTITY,
@@ -126,34 +127,30 @@ impl Stage {
             decay: 1.0,
         };
         unfold(vec![root], move |composed, children| {
-            let verdict = judge(&stage, &composed);
-            if verdict == Verdict::Lengthen {
+            let action = decide(&stage, &composed);
+            if action == Action::Descend {
                 let decay = composed.decay * stage.tint.decay();
                 children.extend(stage.addresses.branches(composed.place).iter().map(|branch| {
+                    let digit = stage.tint.leading_digit(branch.map);
+                    let address = tint::prefixed(composed.address, composed.decay, digit);
+                    let map = composed.map * stage.maps[branch.map];
                     ComposedMap {
-                        map: composed.map * stage.maps[branch.map],
+                        map,
                         place: branch.place,
                         length: composed.length + 1,
-                        address: tint::prefixed(
-                            composed.address,
-                            composed.decay,
-                            stage.tint.leading_digit(branch.map),
-                        ),
+                        address,
                         decay,
                     }
                 }));
             }
-            Some((composed, verdict))
+            Some((composed, action))
         })
     }
 
     /// Whether any of a composed map's copies may be in view.
     pub fn is_seen(&self, composed: &ComposedMap, grid: &Grid) -> bool {
-        let image = self.bounds_from(
-            composed.place,
-            self.count - composed.length,
-            &(grid.world_to_cells() * composed.map),
-        );
+        let to_cells = grid.world_to_cells() * composed.map;
+        let image = self.bounds_from(composed.place, self.count - composed.length, &to_cells);
         let window = grid.window();
         // A flat copy is drawn as a line, whose width may reach into view.
         (image.min - 8.0).cmple(window.max).all() && (image.max + 8.0).cmpge(window.min).all()
@@ -163,51 +160,43 @@ impl Stage {
     pub fn large_copies(
         self: &Arc<Self>,
         grid: &Grid,
-    ) -> impl Iterator<Item = (ComposedMap, Verdict)> + use<> {
+    ) -> impl Iterator<Item = (ComposedMap, Action)> + use<> {
         let grid = grid.clone();
         self.descend(move |stage, composed| match stage.count - composed.length {
-            _ if !stage.is_seen(composed, &grid) => Verdict::Unseen,
+            _ if !stage.is_seen(composed, &grid) => Action::Cull,
             rest if stage.is_small(&(composed.map.matrix2 * stage.growth(rest)), grid.cell) => {
-                Verdict::Small
+                Action::Small
             }
-            0 => Verdict::Keep,
-            _ => Verdict::Lengthen,
+            0 => Action::Keep,
+            _ => Action::Descend,
         })
     }
 
-    /// The piece for a copy, or for a point of `composed`'s copies whose own address is `rest`.
+    /// Returns the piece for a copy, or for a point of one whose remaining address is `rest`.
     pub fn piece(&self, form: Form, composed: &ComposedMap, rest: f32) -> Piece {
         let address = tint::prefixed(composed.address, composed.decay, rest);
-        Piece {
-            color: (address + 0.5) * self.tint.scale(0) / TINTS as f32,
-            ..Piece::new(form, self.count)
-        }
+        let color = (address + 0.5) * self.tint.scale(0) / TINTS as f32;
+        Piece { color, ..Piece::new(form, self.count) }
     }
 
-    fn kept<Compositions: Iterator<Item = (ComposedMap, Verdict)>>(
+    /// Yields a piece for each of the `compositions` that is kept.
+    pub fn kept<Compositions: Iterator<Item = (ComposedMap, Action)>>(
         self: &Arc<Self>,
         compositions: Compositions,
     ) -> impl Iterator<Item = Piece> + use<Compositions> {
         let stage = self.clone();
-        compositions
-            .filter(|(_, verdict)| *verdict == Verdict::Keep)
-            .map(move |(composed, _)| stage.piece(Form::Copy(composed.map), &composed, 0.0))
+        let kept = compositions.filter(|(_, action)| *action == Action::Keep);
+        kept.map(move |(composed, _)| stage.piece(Form::Copy(composed.map), &composed, 0.0))
     }
 
-    /// Every copy, however small.
+    /// Yields every copy, however small.
     pub fn all_pieces(self: &Arc<Self>) -> Pieces {
-        let compositions = self.descend(|stage, composed| {
-            if composed.length == stage.count { Verdict::Keep } else { Verdict::Lengthen }
-        });
-        Box::new(self.kept(compositions))
+        Box::new(self.kept(self.descend(|stage, composed| {
+            if composed.length == stage.count { Action::Keep } else { Action::Descend }
+        })))
     }
 
-    /// The copies in view that are large enough to have an outline.
-    pub fn large_pieces(self: &Arc<Self>, grid: &Grid) -> impl Iterator<Item = Piece> + use<> {
-        self.kept(self.large_copies(grid))
-    }
-
-    /// What the picture should show, after `turn`: this stage, and the attractor that it nears.
+    /// Returns the bounds to show, after `turn`: this stage, and the attractor that it nears.
     pub fn frame(&self, turn: DMat2) -> Bounds {
         let turn = DAffine2::from_mat2(turn);
         let mut hulls = self.hulls[self.hulls.len() - 1].clone();
@@ -225,7 +214,7 @@ impl Stage {
     }
 }
 
-/// Those of the stage after the one with these `hulls`.
+/// Returns the hulls of the stage after the one with these `hulls`.
 fn next_hulls(maps: &[DAffine2], addresses: &Addresses, hulls: &[Hull]) -> Vec<Hull> {
     let image = |branch: &Branch| (&hulls[branch.place], &maps[branch.map]);
     let images = |place: usize| Vec::from_iter(addresses.branches(place).iter().map(image));

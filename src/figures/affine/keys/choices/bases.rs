@@ -7,17 +7,17 @@ use std::io::{BufRead, ErrorKind};
 use crate::error::{Error, Result};
 use crate::text::unreadable;
 
-/// The maps that they stand for are numbered in this order.
+/// The bases, in the order of the maps that they stand for.
 pub const BASES: &[u8] = b"ACGT";
 
-/// What any other base is passed on as.
+/// Any other base is passed on as this.
 pub const UNKNOWN: u8 = b'N';
 
 pub const FORMS: &str =
     "choices are the maps' numbers, as in 2 1 3, or the letters A, C, G and T; # begins a comment";
 
 /// IUPAC's letters for a base that is in doubt, and the marks for a gap or an end.
-const DOUBTFUL: &[u8] = b"NRYKMSWBDHVX-.*";
+const AMBIGUOUS: &[u8] = b"NRYKMSWBDHVX-.*";
 
 /// Spaces, separators, Ctrl-Z, and the bytes of a no-break space and of a byte-order mark.
 const GAPS: &[u8] = b" \t\x0b\x0c,;[]\"\x1a\xc2\xa0\xef\xbb\xbf";
@@ -26,9 +26,9 @@ const GAPS: &[u8] = b" \t\x0b\x0c,;[]\"\x1a\xc2\xa0\xef\xbb\xbf";
 const LETTERS: [u8; 256] = {
     let mut letters = [0; 256];
     let mut at = 0;
-    while at < DOUBTFUL.len() + BASES.len() {
+    while at < AMBIGUOUS.len() + BASES.len() {
         let is_base = at < BASES.len();
-        let letter = if is_base { BASES[at] } else { DOUBTFUL[at - BASES.len()] };
+        let letter = if is_base { BASES[at] } else { AMBIGUOUS[at - BASES.len()] };
         letters[letter as usize] = if is_base { letter } else { UNKNOWN };
         letters[letter.to_ascii_lowercase() as usize] = letters[letter as usize];
         at += 1;
@@ -39,9 +39,10 @@ const LETTERS: [u8; 256] = {
 };
 
 /// What a line holds.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 enum Line {
     /// It has had nothing but gaps so far.
+    #[default]
     Unknown,
     Bases,
     /// A name or a remark.
@@ -49,23 +50,24 @@ enum Line {
     Qualities,
 }
 
-/// Where a FASTQ file is within a record. A line of qualities may begin with any sign, so only their
-/// number shows where they end.
+/// Where a FASTQ file is within a record. A line of qualities may begin with any sign, so only
+/// their number shows where they end.
 #[derive(Clone, Copy, PartialEq)]
 enum Fastq {
     BeforeName,
-    /// With the bases so far.
+    /// Counts the bases so far.
     InBases(u64),
-    /// With the qualities that are still to come.
+    /// Counts the qualities that are still to come.
     InQualities(u64),
 }
 
+#[derive(Default)]
 struct BaseReader<'a> {
     origin: &'a str,
     line: Line,
     /// Both `\n` and `\r` end a line, so the one that is commoner counts them.
     line_ends: [u64; 2],
-    /// `None` unless the first record begins with `@`.
+    /// It is `None` unless the first record begins with `@`.
     fastq: Option<Fastq>,
     has_begun: bool,
 }
@@ -76,13 +78,7 @@ pub fn read(
     mut stream: impl BufRead,
     take: &mut dyn FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
-    let mut parser = BaseReader {
-        origin,
-        line: Line::Unknown,
-        line_ends: [0; 2],
-        fastq: None,
-        has_begun: false,
-    };
+    let mut reader = BaseReader { origin, ..BaseReader::default() };
     let mut bases = Vec::new();
     loop {
         let bytes = match stream.fill_buf() {
@@ -94,15 +90,15 @@ pub fn read(
         bases.clear();
         let mut rest = bytes;
         while !rest.is_empty() {
-            rest = &rest[parser.advance(rest, &mut bases)?..];
+            rest = &rest[reader.advance(rest, &mut bases)?..];
         }
         take(&bases)?;
         let length = bytes.len();
         stream.consume(length);
     }
-    match parser.fastq {
+    match reader.fastq {
         Some(Fastq::InBases(_) | Fastq::InQualities(1..)) => {
-            Err(parser.fault("the last FASTQ record is cut short"))
+            Err(reader.fault("the last FASTQ record is cut short"))
         }
         _ => Ok(()),
     }
@@ -114,7 +110,7 @@ impl BaseReader<'_> {
         Error::input(format!("{message}, in line {line} of {}", self.origin))
     }
 
-    /// Reads some of the first `bytes`, and returns how many. It may instead only learn what they are.
+    /// Reads some of the first `bytes`, and returns how many. It may only classify the line.
     fn advance(&mut self, bytes: &[u8], bases: &mut Vec<u8>) -> Result<usize> {
         let first = bytes[0];
         if first == b'\n' || first == b'\r' {

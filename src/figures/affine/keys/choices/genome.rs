@@ -1,11 +1,11 @@
 //! A sequence that is too long for a scene to hold.
 //!
-//! The scene has a table in its place, with the file's name, the number of bases and their digest. So
-//! a stored scene can be shown, compared and merged without the file. It is drawn only from bases with
-//! that digest.
+//! The scene has a table in its place, with the file's name, the number of bases and their digest.
+//! So a stored scene can be shown, compared and merged without the file. It is drawn only from
+//! bases with that digest.
 //!
-//! A scene's tree is read again at every edit, and cannot carry the bases. A list here keeps them for
-//! as long as some tree has the table that they belong to.
+//! A scene's tree is read again at every edit, and cannot carry the bases. A list here keeps them
+//! for as long as some tree has the table that they belong to.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
@@ -29,7 +29,7 @@ pub struct Genome {
     digest: String,
     /// Where its file should be, unless it came from a stream.
     path: Option<PathBuf>,
-    /// Read when it is first needed.
+    /// The bases, which are read when they are first needed.
     spool: OnceLock<Result<Arc<Spool>>>,
 }
 
@@ -60,8 +60,8 @@ impl Genome {
         Ok(())
     }
 
-    /// The genome of a table, and the bases that were skipped in it. A file that it names is looked for
-    /// from `folder`, and then from the current one.
+    /// Returns the genome of a table, and the bases that were skipped in it. A file that it names
+    /// is looked for from `folder`, and then from the current one.
     pub fn of(reader: &Reader<'_>, folder: &Path) -> Result<(Arc<Self>, u64)> {
         let table = reader.table(&KEYS)?;
         let bases = table.require("bases", "20000000")?.count(1..=MAX_BASES)?;
@@ -69,16 +69,14 @@ impl Genome {
         let digest = table.require("sha256", "\"...\"")?.text()?.to_owned();
         let path = table.read("file", Reader::text)?.map(Path::new).map(|name| {
             let beside = [folder.join(name), folder.join(without_folders(name))];
-            beside
-                .into_iter()
-                .find(|path| platform::has_file(path))
-                .unwrap_or_else(|| name.to_owned())
+            let found = beside.into_iter().find(|path| platform::has_file(path));
+            found.unwrap_or_else(|| name.to_owned())
         });
         let genome = Self { bases, digest, path, spool: OnceLock::new() };
         Ok((genome.keep_for(&reader.place().source), skipped))
     }
 
-    /// This genome, or else the like one that is already kept for `text`.
+    /// Keeps this genome while `text` lives. Returns it, or an equal one that is already kept.
     fn keep_for(self, text: &Arc<Source>) -> Arc<Self> {
         let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
         open.retain(|(text, _)| text.strong_count() > 0);

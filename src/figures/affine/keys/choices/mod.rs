@@ -1,23 +1,28 @@
-//! `choices`: throws that are given, as numbers or as the bases of a sequence.
+//! `choices`: throws that the scene gives, as numbers or as the bases of a sequence.
+//!
+//! [`inline`] replaces a file's name by its throws when a scene is opened, and [`read`] then parses
+//! those. A sequence that is too long to inline is kept in a temporary file: see [`Genome`].
 
 mod bases;
 pub mod genome;
 pub mod source;
 mod spool;
-pub mod throws;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::error::{Place, Result};
-use crate::platform;
 use crate::scene::files::locate;
 use crate::scene::reader::Reader;
 use crate::scene::tree::{Item, Node};
 use crate::warning::{WarningKind, Warnings};
+use crate::{limits, platform};
 use bases::{BASES, UNKNOWN};
 use genome::Genome;
 use source::{Content, is_gap};
-use throws::Throws;
+
+/// A list of more choices than this takes much of a scene's tokens.
+const MAX_LISTED: usize = limits::TOKENS / 10;
 
 /// Whether `text` is throws as a scene stores them. No file can stand in for those.
 fn is_bare(text: &str) -> bool {
@@ -31,8 +36,8 @@ fn is_typed(text: &str) -> bool {
     text.contains('\n') || text.chars().all(|letter| is_throw(letter) || is_gap(letter))
 }
 
-/// Replaces a file's name or content under `key` by the bare throws, so that the scene stands alone,
-/// or else by the table of a [`Genome`]. Returns the file that they come from.
+/// Replaces a file's name or content under `key` by the bare throws, so that the scene stands
+/// alone, or else by the table of a [`Genome`]. Returns the file that they come from.
 pub fn inline(tree: &mut Node, key: &str, folder: &Path) -> Result<Option<PathBuf>> {
     let Some(node) = tree.given(key) else { return Ok(None) };
     let text = match &node.item {
@@ -60,7 +65,7 @@ pub fn inline(tree: &mut Node, key: &str, folder: &Path) -> Result<Option<PathBu
     Ok(Some(path))
 }
 
-/// The throws among so many `maps`.
+/// Reads the throws among so many `maps`.
 pub fn read(reader: &Reader<'_>, maps: usize, warnings: &mut Warnings) -> Result<Throws> {
     if reader.is_table() {
         let (genome, skipped) = Genome::of(reader, Path::new(""))?;
@@ -120,6 +125,81 @@ fn check_bases(
         let all = played + skipped;
         let message = format!("{skipped} of the {all} bases are not A, C, G or T, and are skipped");
         warnings.push(WarningKind::Doubt, message);
+    }
+    Ok(())
+}
+
+/// The map of each step, counted from 0.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Throws {
+    Listed(Arc<[u16]>),
+    Genome(Arc<Genome>),
+}
+
+impl Throws {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Listed(maps) => maps.len(),
+            Self::Genome(genome) => genome.bases as usize,
+        }
+    }
+
+    /// Refuses a genome whose file is gone, or has changed. It must be called before they are read.
+    pub fn check(&self) -> Result<()> {
+        match self {
+            Self::Listed(_) => Ok(()),
+            Self::Genome(genome) => genome.spool().map(drop),
+        }
+    }
+
+    /// Returns the throws from the index `first` on, as many of them as fit in `room`.
+    pub fn read<'a>(&'a self, first: u64, room: &'a mut [u16]) -> &'a [u16] {
+        let first = self.len().min(first as usize);
+        let count = room.len().min(self.len() - first);
+        match self {
+            Self::Listed(maps) => &maps[first..first + count],
+            Self::Genome(genome) => genome.spool().map_or(&[], |spool| {
+                spool.read(first as u64, &mut room[..count]);
+                &room[..count]
+            }),
+        }
+    }
+
+    /// Yields the throws from the index `first` on.
+    pub fn iter_from(self, first: u64) -> impl Iterator<Item = u16> {
+        const CHUNK: usize = 1024;
+        let chunk = move |first: u64| self.read(first, &mut [0; CHUNK]).to_vec();
+        (first..).step_by(CHUNK).map(chunk).take_while(|maps| !maps.is_empty()).flatten()
+    }
+
+    /// Counts how often each of so many `maps` is thrown.
+    pub fn counts(&self, maps: usize) -> Vec<f64> {
+        let mut counts = vec![0.0; maps];
+        match self {
+            Self::Listed(maps) => maps.iter().for_each(|map| counts[usize::from(*map)] += 1.0),
+            Self::Genome(genome) => {
+                let bases = genome.spool().map_or([0; 4], |spool| spool.counts);
+                counts[..4].copy_from_slice(&bases.map(|count| count as f64));
+            }
+        }
+        counts
+    }
+}
+
+/// Rewrites a long list of choices as one string, since version 1 had no limit on tokens.
+pub fn migrate(tree: &mut Node) -> Result<()> {
+    for key in ["ifs.choices", "game.choices"] {
+        let Some(Node { item, .. }) = tree.get_mut(key) else { continue };
+        let Item::List(choices) = item else { continue };
+        let numbers = choices.iter().map(|choice| match &choice.item {
+            Item::Number(number) => Some(number.as_str()),
+            _ => None,
+        });
+        if choices.len() > MAX_LISTED
+            && let Some(numbers) = numbers.collect::<Option<Vec<&str>>>()
+        {
+            *item = Item::Text(numbers.join(","));
+        }
     }
     Ok(())
 }

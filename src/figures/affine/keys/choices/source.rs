@@ -12,8 +12,8 @@ use crate::text::{self, unreadable};
 
 const GZIP: &[u8] = b"\x1f\x8b";
 
-/// Bytes that show what a file is, and that are read at a time.
-const BLOCK: usize = 1 << 16;
+/// So many bytes are read at a time. The first of them show what a file is.
+const BUFFER_BYTES: usize = 1 << 16;
 
 pub enum Content {
     /// The throws on one line, without any headers and comments.
@@ -38,12 +38,13 @@ type Peeked<R> = std::io::Chain<Cursor<Vec<u8>>, R>;
 
 fn peeked<R: Read>(origin: &str, mut stream: R) -> Result<Peeked<R>> {
     let mut head = Vec::new();
-    let read = (&mut stream).take(BLOCK as u64).read_to_end(&mut head);
+    let read = (&mut stream).take(BUFFER_BYTES as u64).read_to_end(&mut head);
     read.map_err(|cause| unreadable(origin, &cause))?;
     Ok(Cursor::new(head).chain(stream))
 }
 
-/// A sequence is ASCII and may be of any length, so it does not go through [`text::read`].
+/// Reads a stream that is not compressed. A sequence is ASCII and may be of any length, so it does
+/// not go through [`text::read`].
 fn read_plain(origin: &str, stream: Peeked<impl Read>) -> Result<Content> {
     let head = stream.get_ref().0.get_ref();
     let first = head.iter().find(|byte| byte.is_ascii_graphic());
@@ -53,19 +54,20 @@ fn read_plain(origin: &str, stream: Peeked<impl Read>) -> Result<Content> {
         None => false,
     };
     if is_sequence && !head.contains(&0) {
-        sequence(origin, BufReader::with_capacity(BLOCK, stream))
+        sequence(origin, BufReader::with_capacity(BUFFER_BYTES, stream))
     } else {
         read_text(&Place::whole(origin, &text::read(origin, stream)?)).map(Content::Short)
     }
 }
 
-/// The throws of a text that is held whole, on one line.
+/// Returns the throws of a text that is held whole, on one line.
 pub fn read_text(file: &Place) -> Result<String> {
     let origin = &file.source.name;
     let lines = || file.text().lines().map(uncommented);
-    let is_telling = |letter: &char| letter.is_alphanumeric() || ">@".contains(*letter);
+    let is_significant = |letter: &char| letter.is_alphanumeric() || ">@".contains(*letter);
     let mut throws = String::new();
-    if lines().flat_map(str::chars).find(is_telling).is_some_and(|first| first.is_ascii_digit()) {
+    if lines().flat_map(str::chars).find(is_significant).is_some_and(|first| first.is_ascii_digit())
+    {
         throws = numbers(file, lines())?;
     } else {
         bases::read(origin, file.text().as_bytes(), &mut |bases| {
@@ -73,13 +75,13 @@ pub fn read_text(file: &Place) -> Result<String> {
             Ok(())
         })?;
     }
+    let limit = limits::CHOICES;
     match throws.len() {
         0 => Err(no_choices(origin)),
         1..=limits::CHOICES => Ok(throws),
-        _ => Err(Error::input(format!(
-            "{origin} has choices past the limit of {} characters",
-            limits::CHOICES
-        ))),
+        _ => {
+            Err(Error::input(format!("{origin} has choices past the limit of {limit} characters")))
+        }
     }
 }
 
@@ -87,6 +89,7 @@ fn no_choices(origin: &str) -> Error {
     Error::input(format!("{origin} has no choices"))
 }
 
+/// Reads bases into memory, and moves them to a spool once they are too many.
 fn sequence(origin: &str, stream: impl BufRead) -> Result<Content> {
     let mut held: Vec<u8> = Vec::new();
     let mut writer: Option<SpoolWriter> = None;
@@ -99,7 +102,10 @@ fn sequence(origin: &str, stream: impl BufRead) -> Result<Content> {
             Some(writer) => writer,
             None => writer.insert(SpoolWriter::new()?),
         };
-        std::mem::take(&mut held).chunks(BLOCK).chain([bases]).try_for_each(|it| writer.write(it))
+        std::mem::take(&mut held)
+            .chunks(BUFFER_BYTES)
+            .chain([bases])
+            .try_for_each(|it| writer.write(it))
     })?;
     match writer.map(SpoolWriter::finish).transpose()? {
         Some(spool) if spool.len() > 0 => Ok(Content::Long(spool)),
@@ -108,7 +114,8 @@ fn sequence(origin: &str, stream: impl BufRead) -> Result<Content> {
     }
 }
 
-/// A spreadsheet's error, such as #N/A, is no comment: it stands where a throw was meant to be.
+/// Cuts a comment off. A spreadsheet's error, such as #N/A, is no comment: it stands where a throw
+/// was meant to be.
 fn uncommented(line: &str) -> &str {
     let is_comment = |rest: &str| {
         let word = rest.split(is_gap).next().unwrap_or_default();
@@ -121,12 +128,15 @@ pub fn is_gap(letter: char) -> bool {
     letter.is_whitespace() || ",;[]\"".contains(letter)
 }
 
-/// Commas between them say that each is whole. Spaces let each digit be a throw, among few maps.
+/// Joins the numbers of a text. Commas between them say that each is whole. Spaces let each digit
+/// be a throw, among few maps.
 fn numbers<'a>(file: &Place, lines: impl Iterator<Item = &'a str> + Clone) -> Result<String> {
     let gap = if lines.clone().any(|line| line.contains([',', ';', '.'])) { ',' } else { ' ' };
     let mut throws = String::new();
     for word in lines.flat_map(|line| line.split(is_gap)).filter(|word| !word.is_empty()) {
-        throws.extend((!throws.is_empty()).then_some(gap));
+        if !throws.is_empty() {
+            throws.push(gap);
+        }
         if word.bytes().all(|byte| byte.is_ascii_digit()) {
             throws.push_str(word);
             continue;

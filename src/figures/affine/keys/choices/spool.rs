@@ -9,16 +9,16 @@ use super::bases::UNKNOWN;
 use crate::error::{Error, Result};
 use crate::platform::{self, File};
 
-/// More than the longest genome that is known has. They take 50 GB.
+/// The limit is past the longest known genome. So many bases take 50 GB.
 pub const MAX_BASES: u64 = 200_000_000_000;
 
 #[derive(Debug)]
 pub struct Spool {
     /// It has no name, so it goes when it is closed.
     file: Mutex<File>,
-    /// How many there are of A, C, G and T.
+    /// The number of each of A, C, G and T.
     pub counts: [u64; 4],
-    /// Those that were none of these.
+    /// The number of bases that were none of these.
     pub skipped: u64,
     /// The SHA-256 of the file, in hexadecimal. Stored scenes depend on it.
     pub digest: String,
@@ -49,7 +49,7 @@ impl SpoolWriter {
         Ok(Self { file, waiting: Vec::new(), bytes: [0; 256], skipped: 0, hash: Sha256::new() })
     }
 
-    /// `bases` are A, C, G, T or [`UNKNOWN`].
+    /// Appends `bases`, which are A, C, G, T or [`UNKNOWN`].
     pub fn write(&mut self, bases: &[u8]) -> Result<()> {
         // Bits 1 and 2 of the letters A, C, G and T are 0, 1, 3 and 2.
         let map = |base: &u8| (base >> 1 ^ base >> 2) & 3;
@@ -67,16 +67,15 @@ impl SpoolWriter {
             self.bytes[usize::from(*byte)] += 1;
         }
         if 4 * self.bytes.iter().sum::<u64>() + self.skipped > MAX_BASES {
-            return Err(Error::input(format!(
-                "this sequence is past the limit of {MAX_BASES} bases"
-            )));
+            let message = format!("this sequence is past the limit of {MAX_BASES} bases");
+            return Err(Error::input(message));
         }
         self.hash.update(&packed);
         self.file.write_all(&packed).map_err(failed)
     }
 
     pub fn finish(mut self) -> Result<Spool> {
-        // As fill up the last byte, and are not counted.
+        // The last byte is padded with the base A, which is then taken off the count.
         let padding = self.waiting.len().next_multiple_of(4) - self.waiting.len();
         self.write(&b"AAA"[..padding])?;
         let mut counts = [0; 4];

@@ -1,22 +1,50 @@
-//! The zoom targets, laid out for walkers to choose among.
+//! Maps as walkers hold them, and the table of zoom targets that they choose from.
 
+use bytemuck::{Pod, Zeroable};
 use glam::{DAffine2, DMat2, DVec2};
 
-use super::map::{FAR, Map};
 use super::zoom_targets::{ComposedMap, demands};
 use crate::figures::affine::analysis::graph::Graph;
 use crate::figures::affine::tint::Tint;
 use crate::film::grid::Grid;
+use crate::math::affine;
 use crate::math::alias::Alias;
+
+/// A point is held within this many cells, so that no f32 overflows in a shader.
+pub const FAR: f64 = 1e25;
+
+/// An affine map in f32, with what it does to an address.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Map {
+    /// The coefficients a, b, c and d.
+    pub linear: [f32; 4],
+    pub offset: [f32; 2],
+    /// The map turns an address into `leading + floor(address * decay)`.
+    pub leading: f32,
+    pub decay: f32,
+}
+
+impl Map {
+    pub fn new(map: &DAffine2, leading: f32, decay: f32) -> Self {
+        let [a, b, c, d, e, f] = affine::to_row(map).map(to_f32);
+        Self { linear: [a, b, c, d], offset: [e, f], leading, decay }
+    }
+}
+
+/// Rounds to f32, and flushes tiny numbers to 0: subnormals are slow on some CPUs.
+pub fn to_f32(value: f64) -> f32 {
+    if value.abs() < 1e-30 { 0.0 } else { value as f32 }
+}
 
 /// The zoom targets that a zoomed sample is sent through.
 #[derive(Debug)]
 pub struct Aim {
-    /// With a row for each state of the rules.
+    /// Chooses a target by weight. It has a row for each state of the rules.
     pub alias: Alias,
-    /// From the world to cell coordinates.
+    /// The targets in f64, from the world to cell coordinates.
     pub exact: Vec<DAffine2>,
-    /// From the walkers' coordinates to cell coordinates.
+    /// The targets in f32, from the walkers' coordinates to cell coordinates.
     pub targets: Vec<Map>,
 }
 
@@ -45,8 +73,8 @@ impl Aim {
     }
 }
 
-/// A point may go only through the targets of its own state. The states must share the hits as their
-/// targets share the weight, so all but the one most in demand send some points nowhere.
+/// A point may go only through the targets of its own state. The states must share the hits as
+/// their targets share the weight, so all but the one most in demand send some points nowhere.
 fn by_state<'a>(
     targets: &'a [ComposedMap],
     graph: &Graph,
@@ -54,7 +82,9 @@ fn by_state<'a>(
     let demands = demands(targets, graph);
     let greatest = demands.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
     let mut rows: Vec<Vec<Option<&ComposedMap>>> = vec![vec![None]; graph.states()];
-    targets.iter().for_each(|target| rows[target.state].push(Some(target)));
+    for target in targets {
+        rows[target.state].push(Some(target));
+    }
     let width = Alias::width(rows.iter().map(Vec::len).max().unwrap_or(0));
     let weights = |(state, row): (usize, &mut Vec<Option<&ComposedMap>>)| {
         row.resize(width, None);
