@@ -1,9 +1,9 @@
 // Shows a picture, or one colour, in a quadrilateral of the window.
 
 struct Slide {
-    // In clip space, in the order of a triangle strip.
+    // The corners are in clip space, in the order of a triangle strip.
     corners: array<vec4f, 4>,
-    // Premultiplied. A picture is multiplied by it.
+    // The colour has premultiplied alpha. A picture is multiplied by it.
     color: vec4f,
 }
 

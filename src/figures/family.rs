@@ -39,8 +39,9 @@ pub struct Family {
     pub kinds: &'static [Kind],
 }
 
-/// Is given every scene of version 1, of any family, before it is checked. It writes out those of
-/// its own defaults that version 2 changed, and leaves what is malformed for the readers to refuse.
+/// A function that is given every scene of version 1, of any family, before it is checked. It
+/// writes out those of its own defaults that version 2 changed, and leaves what is malformed for
+/// the readers to refuse.
 pub type Migrate = fn(&mut Node) -> Result<()>;
 
 /// A table of a scene that says what is drawn, such as `[ifs]`.
@@ -56,7 +57,8 @@ pub struct Kind {
     pub read: fn(Reading<'_, '_>) -> Result<Arc<dyn Figure>>,
 }
 
-/// Is given the scene's tree and its folder. Returns the file that it read, if any.
+/// A function that is given the scene's tree and its folder, and returns the file that it read, if
+/// any.
 pub type Prepare = fn(&mut Node, &Path) -> Result<Option<PathBuf>>;
 
 /// What a figure is read from. The tables hold only declared keys.
@@ -75,12 +77,12 @@ pub trait Figure: Any + Debug + Send + Sync {
     /// Whether `other` is this figure, whatever its colours.
     fn is_same(&self, other: &dyn Figure) -> bool;
 
-    /// The key of `[color]` that keeps a Field from serving this figure, if it was `drawn` for the
-    /// same one in other colours.
+    /// Returns the key of `[color]` that keeps a Field from serving this figure, if that was
+    /// `drawn` for the same figure in other colours.
     fn coloring_conflict(&self, drawn: &dyn Figure) -> Option<&'static str>;
 
-    /// The key that keeps such a Field from serving, given this figure's sampling and then its own.
-    /// Their sizes and supersamples agree.
+    /// Returns the key of `[render]` that keeps such a Field from serving. It is given this
+    /// figure's sampling and then the Field's, whose sizes and supersamples agree.
     fn sampling_conflict(&self, _drawn: &dyn Figure, _: [&Sampling; 2]) -> Option<&'static str> {
         None
     }
@@ -93,24 +95,26 @@ pub trait Figure: Any + Debug + Send + Sync {
     /// Whether `render.seed` changes it.
     fn is_random(&self) -> bool;
 
+    /// Names the planes that it is drawn into.
     fn film(&self) -> Film;
 
-    /// The samples to draw, if its film has any.
+    /// Returns the number of samples to draw, if its film has any.
     fn samples(&self, sampling: &Sampling) -> u64 {
         sampling.samples()
     }
 
-    /// How to draw it at a quality.
+    /// Says how to draw it at a quality.
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe;
 
     async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned>;
 
-    /// `None` if each part of its picture can begin where it is.
+    /// Returns the scan that the parts of a picture can share, or `None` if each can begin by
+    /// itself.
     fn scanner(&self, _: &Settings) -> Option<Box<dyn Scanner>> {
         None
     }
 
-    /// For a Field that holds so many `samples`, if its film has any.
+    /// Returns the way to colour a Field, which holds so many `samples` if its film has any.
     fn tone(&self, settings: &Settings, levels: Option<&Levels>, samples: u64) -> Tone;
 
     /// Paints `rows` of the picture from a Field on the host, which holds their cells and halo.
@@ -134,12 +138,12 @@ pub trait Figure: Any + Debug + Send + Sync {
         self.paint(field, tone, rows, encoding)
     }
 
-    /// What planning measures for its colours.
+    /// Names the levels that planning measures for its colours.
     fn level_keys(&self) -> &'static [LevelKey] {
         &[]
     }
 
-    /// How many cells around its own it takes to paint a cell.
+    /// Says how many cells around its own it takes to paint a cell.
     fn halo(&self, _: &Settings, _: Option<&Levels>) -> u32 {
         0
     }
@@ -157,10 +161,13 @@ pub struct Description<'a> {
     pub vertices: &'a [DVec2],
     /// Whether it colours every pixel, so that marks need a rim to show against it.
     pub fills_the_view: bool,
-    /// Whether all of it lies on the x axis, and whether on the y axis, which would hide it if drawn.
+    /// Whether all of it lies on the x axis, and whether on the y axis, which would hide it if
+    /// drawn.
     pub lies_on_axes: [bool; 2],
     /// Whether it is made of formulas, some of whose results have been corrected since version 1.
     pub has_formulas: bool,
+    /// Whether each cell shows the fate of its own point of the plane, and of nothing else.
+    pub is_pointwise: bool,
     /// Whether `render.adaptive` acts on it.
     pub can_adapt: bool,
     /// The key that says how many levels are built.
@@ -173,14 +180,15 @@ pub struct Description<'a> {
     pub colorings: Vec<&'static str>,
     /// The values of keys whose default is no plain number.
     pub numbers: Vec<(&'static str, f64)>,
-    /// The keys that are lengths in pixels, with their values. A coarser picture needs them shorter.
+    /// The keys that are lengths in pixels, with their values. A coarser picture needs them
+    /// shorter.
     pub lengths: Vec<(&'static str, f64)>,
     /// Declared keys that do nothing to this figure as it stands.
     pub idle_keys: Vec<&'static str>,
 }
 
 impl dyn Figure {
-    /// This figure as a family's own type.
+    /// Returns this figure as a family's own type, if it is one.
     pub fn downcast<T: Figure>(&self) -> Option<&T> {
         (self as &dyn Any).downcast_ref()
     }

@@ -1,8 +1,14 @@
 //! The families of figures. Each has one folder, and this is the only list of them.
+//!
+//! A folder has up to three layers. Its own files read, plan and draw the figure, and know nothing
+//! of the other two. Its `api` holds public functions on scenes, and its `editor` adds to the
+//! viewer.
 
 pub mod affine;
 pub mod buddhabrot;
 pub mod construct;
+#[cfg(feature = "viewer")]
+pub mod editors;
 pub mod engine;
 pub mod escape;
 pub mod family;

@@ -48,3 +48,13 @@ pub fn to_hex([red, green, blue]: [u8; 3]) -> String {
 pub fn from_bytes(bytes: [u8; 4]) -> Vec4 {
     Vec4::from_array(bytes.map(f32::from)) / 255.0
 }
+
+/// Writes sRGB levels as CSS. A colour that lies between whole levels keeps its fractions.
+pub fn to_text(levels: Vec4) -> String {
+    let [red, green, blue, alpha] = to_bytes(levels);
+    if alpha == 255 && from_bytes([red, green, blue, alpha]).abs_diff_eq(levels, 1e-5) {
+        return to_hex([red, green, blue]);
+    }
+    let [red, green, blue, _] = (levels * 255.0).to_array();
+    format!("rgb({red:.2} {green:.2} {blue:.2} / {:.4})", levels.w).replace(" / 1.0000", "")
+}

@@ -10,19 +10,21 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
 use winit::window::{Fullscreen, Window, WindowId};
 
+use super::canvas::Canvas;
 use super::graphics::Graphics;
 use super::interface::Interface;
 use super::options::{TO_RENDER, Viewer};
 use super::saving;
-use super::session::{Session, WindowRequest};
-use super::worker::Waker;
+use super::session::{Request, Session};
+use super::tool::Scope;
 use crate::device::Backend;
 use crate::error::{Error, Result};
 
-/// Between two looks at the scene's file. Polling also sees edits made over a network mount.
-const WATCH: Duration = Duration::from_millis(250);
+/// The time between two looks at the scene's file and at unsaved work. Unlike a notification,
+/// looking also sees edits that are made over a network mount.
+const WATCH_INTERVAL: Duration = Duration::from_millis(200);
 
-/// A device that is lost this many times within this long is given up.
+/// A device that is lost this many times within this time is given up.
 const MAX_LOSSES: usize = 3;
 const LOSS_MEMORY: Duration = Duration::from_secs(20);
 
@@ -37,19 +39,29 @@ const FRAME_LOG: &str = "FROND_FRAME_LOG";
 
 /// Everything that goes with one device, and is built again if that is lost.
 struct Screen {
-    interface: Interface,
+    canvas: Canvas,
+    inset: Canvas,
     graphics: Graphics,
+}
+
+/// The next try at opening a device that was lost.
+struct Reopening {
+    due: Instant,
+    tries_left: usize,
+    /// What to tell the user if it works.
+    message: &'static str,
 }
 
 pub struct App {
     options: Viewer,
     session: Session,
-    waker: Waker,
+    interface: Interface,
     screen: Option<Screen>,
     window: Option<Arc<Window>>,
     title: String,
     next_frame: Option<Instant>,
     losses: Vec<Instant>,
+    reopening: Option<Reopening>,
     failure: Option<Error>,
     log: Option<(std::fs::File, Instant)>,
 }
@@ -58,18 +70,20 @@ impl App {
     pub fn new(options: Viewer, proxy: EventLoopProxy<()>) -> Self {
         let log = std::env::var_os(FRAME_LOG).and_then(|path| std::fs::File::create(path).ok());
         let mut session = Session::start(&options);
+        session.runner.window = Some(proxy);
         if let Some(state) = &options.state {
             session.keep_in(state);
         }
         Self {
             session,
+            interface: Interface::new(&options),
             options,
-            waker: Arc::new(move || _ = proxy.send_event(())),
             screen: None,
             window: None,
             title: String::new(),
             next_frame: None,
             losses: Vec::new(),
+            reopening: None,
             failure: None,
             log: log.map(|file| (file, Instant::now())),
         }
@@ -87,74 +101,48 @@ impl App {
     fn open(&mut self, events: &ActiveEventLoop) -> Result<()> {
         let window = match &self.window {
             Some(window) => window.clone(),
-            None => {
-                let size =
-                    self.options.size.map_or(Size::from(LogicalSize::new(1280, 720)), |size| {
-                        PhysicalSize::<u32>::from(size).into()
-                    });
-                let fullscreen = self.options.is_fullscreen.then_some(Fullscreen::Borderless(None));
-                let attributes = Window::default_attributes()
-                    .with_title("frond")
-                    .with_inner_size(size)
-                    .with_fullscreen(fullscreen);
-                let window = events.create_window(attributes).map_err(|cause| {
-                    Error::device(format!("cannot open a window: {cause}")).help(TO_RENDER)
-                })?;
-                self.window.insert(Arc::new(window)).clone()
-            }
+            None => self.window.insert(Arc::new(create_window(events, &self.options)?)).clone(),
         };
         let graphics = Graphics::new(&window, &self.options.device)?;
-        self.session.notice = graphics.warning.clone().map(Ok).or(self.session.notice.take());
-        self.screen = Some(Screen { interface: Interface::new(&graphics, &self.waker), graphics });
+        if let Some(warning) = &graphics.warning {
+            self.session.tell(warning);
+        }
+        let canvas = || Canvas::new(&graphics.device, &graphics.projector, &self.session.runner);
+        self.screen = Some(Screen { canvas: canvas(), inset: canvas(), graphics });
         window.request_redraw();
         Ok(())
     }
 
-    fn reopen(&mut self, events: &ActiveEventLoop) -> Result<()> {
-        (0..REOPENINGS).fold(self.open(events), |outcome, _| {
-            outcome.or_else(|_| {
-                std::thread::sleep(REOPENING_PAUSE);
-                self.open(events)
-            })
-        })
-    }
-
     fn redraw(&mut self, events: &ActiveEventLoop, window: &Window) -> Result<()> {
-        let (Some(Screen { interface, graphics }), session) = (&mut self.screen, &mut self.session)
-        else {
-            return Ok(());
-        };
+        let Self { screen, session, interface, .. } = self;
+        let Some(Screen { canvas, inset, graphics }) = screen else { return Ok(()) };
         let began = Instant::now();
         // egui's renderer panics if the device goes in the middle of a frame.
-        let delay = graphics.gpu.clone().guarded(|| {
-            graphics.frame(window, |ui, textures| interface.show(ui, textures, session))
+        let delay = graphics.projector.gpu.clone().guarded(|| {
+            graphics.frame(window, |ui| {
+                let context = ui.ctx().clone();
+                let mut scope = Scope { context, session, canvas, inset, commands: Vec::new() };
+                interface.show(ui, &mut scope);
+            })
         })?;
         self.next_frame = began.checked_add(delay);
         if let Some((file, start)) = &mut self.log {
-            _ = writeln!(
-                file,
-                "{:.4} {:.4} {}",
-                (began - *start).as_secs_f64(),
-                start.elapsed().as_secs_f64(),
-                interface.pictures()
-            );
+            let [began, ended] = [began - *start, start.elapsed()].map(|time| time.as_secs_f64());
+            _ = writeln!(file, "{began:.4} {ended:.4} {}", canvas.pictures);
         }
-        let title = interface.title(session);
+        let title = interface.title(session, canvas);
         if title != self.title {
             window.set_title(&title);
             self.title = title;
         }
-        match session.window_request.take() {
-            Some(WindowRequest::Quit) => events.exit(),
-            Some(WindowRequest::Fullscreen(wanted)) => {
-                window.set_fullscreen(
-                    wanted
-                        .unwrap_or(window.fullscreen().is_none())
-                        .then_some(Fullscreen::Borderless(None)),
-                );
+        match session.request.take() {
+            Some(Request::Quit) => events.exit(),
+            Some(Request::Fullscreen(wanted)) => {
+                let wanted = wanted.unwrap_or(window.fullscreen().is_none());
+                window.set_fullscreen(wanted.then_some(Fullscreen::Borderless(None)));
             }
-            Some(WindowRequest::LoseDevice) => {
-                graphics.gpu.device.destroy();
+            Some(Request::LoseDevice) => {
+                graphics.projector.gpu.device.destroy();
                 window.request_redraw();
             }
             None => {}
@@ -162,33 +150,59 @@ impl App {
         Ok(())
     }
 
-    /// The scene lives outside the screen, so the user's edits survive either way.
+    /// Answers the loss of the device. The session lives outside the screen, so its edits survive.
     fn recover(&mut self, events: &ActiveEventLoop, cause: Error) {
         let was_drawing = self.screen.take().is_some_and(|old| old.graphics.device.gpu.is_some());
+        self.interface.drop_textures();
         self.session.notice = None;
         self.losses.retain(|loss| loss.elapsed() < LOSS_MEMORY);
         self.losses.push(Instant::now());
         let device = &mut self.options.device;
-        let outcome = if self.losses.len() < MAX_LOSSES {
-            self.reopen(events).map(|()| "The GPU was lost, and has been started again.")
+        let message = if self.losses.len() < MAX_LOSSES {
+            "The GPU was lost, and has been started again."
         } else if was_drawing && device.backend == Backend::Auto && device.adapter.is_none() {
             // Showing a picture asks far less of a GPU than drawing it.
-            (device.backend, self.losses) = (Backend::Cpu, Vec::new());
-            self.reopen(events).map(|()| "The GPU keeps being lost, so the CPU now draws.")
+            device.backend = Backend::Cpu;
+            self.losses.clear();
+            "The GPU keeps being lost, so the CPU now draws."
         } else {
-            Err(cause)
+            return self.give_up(events, cause);
         };
-        match outcome {
-            Ok(message) => {
+        self.reopening = Some(Reopening { due: Instant::now(), tries_left: REOPENINGS, message });
+    }
+
+    fn reopen(&mut self, events: &ActiveEventLoop, attempt: Reopening) {
+        let Reopening { tries_left, message, .. } = attempt;
+        match self.open(events) {
+            Ok(()) => {
                 log::warn!("{message}");
                 self.session.notice.get_or_insert_with(|| Ok(message.to_owned()));
             }
-            Err(error) => {
-                self.failure = Some(error.help(saving::rescue(self.session.scene())));
-                events.exit();
+            Err(_) if tries_left > 0 => {
+                let due = Instant::now() + REOPENING_PAUSE;
+                self.reopening = Some(Reopening { due, tries_left: tries_left - 1, message });
             }
+            Err(error) => self.give_up(events, error),
         }
     }
+
+    fn give_up(&mut self, events: &ActiveEventLoop, error: Error) {
+        self.failure = Some(error.help(saving::rescue(self.session.scene())));
+        events.exit();
+    }
+}
+
+fn create_window(events: &ActiveEventLoop, options: &Viewer) -> Result<Window> {
+    let size: Size = match options.size {
+        Some(size) => PhysicalSize::<u32>::from(size).into(),
+        None => LogicalSize::new(1280, 720).into(),
+    };
+    let attributes = Window::default_attributes()
+        .with_title("frond")
+        .with_inner_size(size)
+        .with_fullscreen(options.is_fullscreen.then_some(Fullscreen::Borderless(None)));
+    let window = events.create_window(attributes);
+    window.map_err(|cause| Error::device(format!("cannot open a window: {cause}")).help(TO_RENDER))
 }
 
 impl ApplicationHandler for App {
@@ -206,7 +220,7 @@ impl ApplicationHandler for App {
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let (Some(window), Some(screen)) = (self.window.clone(), &mut self.screen) else { return };
+        let Some(window) = self.window.clone() else { return };
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => events.exit(),
             WindowEvent::RedrawRequested if !events.exiting() => {
@@ -218,8 +232,11 @@ impl ApplicationHandler for App {
                 self.session.open_file(&path);
                 window.request_redraw();
             }
-            event if screen.graphics.take_event(&window, &event) => window.request_redraw(),
-            _ => {}
+            event => {
+                if self.screen.as_mut().is_some_and(|it| it.graphics.take_event(&window, &event)) {
+                    window.request_redraw();
+                }
+            }
         }
     }
 
@@ -228,17 +245,20 @@ impl ApplicationHandler for App {
             return events.exit();
         }
         let now = Instant::now();
-        let has_message = self.session.watch();
-        if let Some(window) = self
-            .window
-            .as_ref()
-            .filter(|_| has_message || self.next_frame.is_some_and(|when| when <= now))
+        if !events.exiting()
+            && let Some(reopening) = self.reopening.take_if(|it| it.due <= now)
         {
-            self.next_frame = None;
+            self.reopen(events, reopening);
+        }
+        let has_message = self.session.watch();
+        let is_due = self.next_frame.take_if(|due| *due <= now).is_some();
+        if (has_message || is_due)
+            && let Some(window) = &self.window
+        {
             window.request_redraw();
         }
-        events.set_control_flow(ControlFlow::WaitUntil(
-            self.next_frame.unwrap_or(now + WATCH).min(now + WATCH),
-        ));
+        let wakings = self.next_frame.into_iter().chain(self.reopening.as_ref().map(|it| it.due));
+        let next = wakings.fold(now + WATCH_INTERVAL, Instant::min);
+        events.set_control_flow(ControlFlow::WaitUntil(next));
     }
 }

@@ -11,7 +11,8 @@ const SIZE: Vec2 = Vec2::new(520.0, 380.0);
 
 pub struct Browser {
     folder: PathBuf,
-    /// Folders first, each with whether it is one. Otherwise, why the folder cannot be read.
+    /// The folder's names, folders first, each with whether it is one. An error says why the folder
+    /// cannot be read.
     listing: Result<Vec<(bool, String)>, String>,
     /// A path, or part of a name to look for.
     typed: String,
@@ -72,9 +73,8 @@ impl Browser {
             if ui.add_enabled(self.folder.parent().is_some(), Button::new("Up")).clicked() {
                 chosen = self.folder.parent().map(Path::to_owned);
             }
-            ui.add(
-                egui::Label::new(RichText::new(self.folder.to_string_lossy()).strong()).truncate(),
-            );
+            let name = RichText::new(self.folder.to_string_lossy()).strong();
+            ui.add(egui::Label::new(name).truncate());
         });
         let edit = TextEdit::singleline(&mut self.typed).hint_text("A path, or part of a name");
         let response = ui.add(edit.desired_width(f32::INFINITY));
@@ -89,8 +89,10 @@ impl Browser {
         if !typed.is_empty() && ui.input(|input| input.key_pressed(Key::Enter)) {
             let home = typed.strip_prefix("~/").zip(std::env::home_dir());
             let path = home.map_or_else(|| self.folder.join(typed), |(rest, home)| home.join(rest));
-            let first = shown.first().filter(|_| !path.exists());
-            chosen = Some(first.map_or(path, |(_, name)| self.folder.join(name)));
+            chosen = Some(match shown.first() {
+                Some((_, name)) if !path.exists() => self.folder.join(name),
+                _ => path,
+            });
         }
         if let Err(why) = &self.listing {
             ui.label(RichText::new(why).color(colors::ERROR));
@@ -104,7 +106,8 @@ impl Browser {
     }
 }
 
-/// The entries of the file or the text that was last opened. It stays up, to look through them.
+/// Lists the entries of the file or the text that was last opened. The list stays up, so that the
+/// user can look through them.
 pub fn show_entries(context: &Context, session: &mut Session) {
     let Some(entries) = &session.entries else { return };
     let names = entries.collection.names();
@@ -120,10 +123,12 @@ pub fn show_entries(context: &Context, session: &mut Session) {
         session.open_entry(row);
         context.request_repaint();
     }
-    session.entries.take_if(|_| !is_open);
+    if !is_open {
+        session.entries = None;
+    }
 }
 
-/// Lays out only the rows in view. Returns the one that was clicked.
+/// Shows a list, and lays out only the rows in view. Returns the one that was clicked.
 fn list(
     ui: &mut Ui,
     height: f32,

@@ -1,19 +1,32 @@
-//! Between the window and the plane, at any depth.
+//! Converting between places in the window and points of the plane, at any depth.
 
 use egui::{Pos2, Rect, Vec2};
 use glam::{DMat2, DVec2, dvec2};
 
-use super::edits::view;
 use crate::document::scene::Scene;
-use crate::figures::escape::plan::lattice::reference_offset;
 use crate::math::big::{self, Big};
 use crate::math::bounds::Bounds;
 use crate::math::expr::Value;
 use crate::scene::tree::Node;
 use crate::scene::values::KeyValues;
 
-/// In a view higher than 10 to this power, a new reference orbit costs next to nothing.
-const DEEP: isize = -30;
+/// Framing chooses the view unless these keys say where it is and how large.
+pub const VIEW_KEYS: [&str; 4] = ["view.center", "view.height", "view.width", "view.zoom"];
+
+/// Returns the values for a view with this centre and height, each a number or an expression. A
+/// scene drops its width when it is given a height.
+pub fn view_values([x, y, height]: [String; 3]) -> KeyValues {
+    vec![
+        ("view.center".to_owned(), [x, y].into()),
+        ("view.height".to_owned(), height.into()),
+        ("view.zoom".to_owned(), Node::auto()),
+    ]
+}
+
+/// Turns a steady `share` from 0 to 1 into one that gathers speed and slows down.
+pub fn smoothstep(share: f64) -> f64 {
+    share * share * (3.0 - 2.0 * share)
+}
 
 #[derive(Clone, Debug)]
 pub struct Camera {
@@ -25,18 +38,15 @@ pub struct Camera {
 }
 
 impl Camera {
-    /// `None` while the scene leaves any of its view to framing.
+    /// Returns the scene's own view, or `None` while it leaves any of that to framing.
     pub fn of(scene: &Scene, rect: Rect) -> Option<Self> {
         let (center, height) = scene.settings.resolved_view().ok()?;
-        Some(Self {
-            center: center.clone(),
-            height: height.clone(),
-            turn: scene.settings.view.turn(),
-            rect,
-        })
+        let turn = scene.settings.view.turn();
+        Some(Self { center: center.clone(), height: height.clone(), turn, rect })
     }
 
-    /// A view that holds a circle, turned as `scene` is. `None` if that has no size.
+    /// Returns a view that holds a circle, turned as `scene` is. Returns `None` if the circle has
+    /// no size.
     pub fn around(scene: &Scene, center: DVec2, radius: f64, rect: Rect) -> Option<Self> {
         let height = 2.3 * radius * f64::from(rect.height() / rect.width()).max(1.0);
         (height.is_normal() && center.is_finite()).then(|| Self {
@@ -53,12 +63,13 @@ impl Camera {
         corners.into_iter().all(|corner| self.rect.contains(self.to_window(corner)))
     }
 
-    /// A step across the window, as one in the plane, in units of the view's height.
+    /// Converts a step across the window into one in the plane, in units of the view's height.
     fn in_heights(&self, step: Vec2) -> DVec2 {
         self.turn.transpose() * dvec2(step.x.into(), (-step.y).into())
             / f64::from(self.rect.height())
     }
 
+    /// Returns the place in the window that lies so many `heights` from the view's centre.
     fn place(&self, heights: DVec2) -> Pos2 {
         let step = self.turn * heights * f64::from(self.rect.height());
         // Far beyond this, f32 would lose the direction of a line that crosses the window.
@@ -75,7 +86,7 @@ impl Camera {
             + self.in_heights(place - self.rect.center()) * big::to_f64(&self.height)
     }
 
-    /// The corners of a picture of `other`'s view, clockwise from its top left.
+    /// Returns the corners of a picture of `other`'s view, clockwise from its top left.
     pub fn corners_of(&self, other: &Self, aspect: f64) -> [Pos2; 4] {
         let in_heights = |length: Big| big::to_f64(&(length / &self.height));
         let offset = dvec2(
@@ -99,38 +110,23 @@ impl Camera {
                 big::with_digits(part.clone(), digits) + &self.height * big::from_f64(shift);
             big::round_to(&exact, big::magnitude(&height) - 8)
         };
-        Self {
-            center: Value {
-                re: moved(&self.center.re, shift.x),
-                im: moved(&self.center.im, shift.y),
-            },
-            height,
-            ..*self
-        }
+        let center =
+            Value { re: moved(&self.center.re, shift.x), im: moved(&self.center.im, shift.y) };
+        Self { center, height, ..*self }
     }
 
-    /// The keys that give a scene this view.
+    /// Returns the keys that give a scene this view.
     pub fn settings(&self) -> KeyValues {
-        view::values([&self.center.re, &self.center.im, &self.height].map(big::to_text))
+        view_values([&self.center.re, &self.center.im, &self.height].map(big::to_text))
     }
 
-    /// The key that lets a deep view go on with its reference orbit when it has `moved` a little.
-    pub fn kept_reference(&self, scene: &Scene, moved: &Self) -> Option<(String, Node)> {
-        let escape = scene
-            .escape()
-            .filter(|escape| escape.map().is_some() && big::magnitude(&moved.height) < DEEP)?;
-        let is_near =
-            |point: &&Value| reference_offset(point, &moved.center, &moved.height).is_some();
-        let Value { re, im } = escape.reference.iter().chain([&self.center]).find(is_near)?;
-        Some((escape.key("reference"), [re, im].map(big::to_text).into()))
-    }
-
-    /// The point under `place`, with all its digits.
+    /// Returns the point under `place`, with all its digits.
     pub fn point_at(&self, place: Pos2) -> Value {
         self.moved(self.rect.center() - place, 1.0, place).center
     }
 
-    /// The point under `place`, to the digits that a pixel tells, with the middle of long ones cut.
+    /// Describes the point under `place`, to the digits that one pixel can tell apart. The middle
+    /// of a long number is cut out.
     pub fn describe(&self, place: Pos2) -> String {
         let point = self.point_at(place);
         let [x, y] = [point.re, point.im].map(|part| {
@@ -141,9 +137,7 @@ impl Camera {
                 text
             }
         });
-        format!(
-            "x {x}   y {y}   height {}",
-            big::to_text(&big::round_to(&self.height, big::magnitude(&self.height) - 2))
-        )
+        let height = big::round_to(&self.height, big::magnitude(&self.height) - 2);
+        format!("x {x}   y {y}   height {}", big::to_text(&height))
     }
 }

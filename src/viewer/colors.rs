@@ -14,7 +14,7 @@ pub fn background(scene: &Scene) -> Color32 {
     Color32::from_rgb(red, green, blue)
 }
 
-/// A colour for marks that stands out from the scene's background.
+/// Returns a colour for marks that stands out from the scene's background.
 pub fn ink(scene: &Scene) -> Color32 {
     if crate::scene::style::is_light(scene.settings.style.background) {
         Color32::from_gray(20)
@@ -23,6 +23,7 @@ pub fn ink(scene: &Scene) -> Color32 {
     }
 }
 
+/// Returns the colour of a map's handles. Steps of the golden angle keep the hues apart.
 pub fn of_map(index: usize) -> Color32 {
     Hsva::new((index as f32 * 0.382).fract(), 0.75, 1.0, 1.0).into()
 }

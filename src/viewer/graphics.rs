@@ -3,8 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use egui::epaint::{ClippedShape, RectShape};
-use egui::{Color32, CornerRadius, Pos2, Rect, Shape};
+use egui::Color32;
 use wgpu::CurrentSurfaceTexture;
 use winit::event::WindowEvent;
 use winit::window::Window;
@@ -16,16 +15,14 @@ use crate::device::gpu::Gpu;
 use crate::device::panics::DropCaught;
 use crate::device::{Backend, Device, DeviceOptions};
 use crate::error::{Error, Result};
+use crate::platform::threads::cores;
 
-/// How soon to try again when the surface has no frame to give.
+/// When the surface has no frame to give, it is tried again after this long.
 const RETRY: Duration = Duration::from_millis(100);
 
-/// A plain rectangle of more square points than this is worth a draw call of its own.
-const LARGE: f32 = 10_000.0;
-
 pub struct Graphics {
-    /// What shows the window.
-    pub gpu: Arc<Gpu>,
+    /// It holds the GPU that shows the window.
+    pub projector: Arc<Projector>,
     /// What draws the picture: the same GPU, or the CPU.
     pub device: Device,
     /// Names any better adapter that would not open.
@@ -36,42 +33,6 @@ pub struct Graphics {
     is_configured: bool,
     input: egui_winit::State,
     renderer: egui_wgpu::Renderer,
-    projector: Projector,
-}
-
-/// Puts pictures that are on the device among egui's shapes.
-pub struct Textures<'a> {
-    gpu: &'a Gpu,
-    projector: &'a Projector,
-}
-
-impl Textures<'_> {
-    /// See [`Projector::picture`].
-    pub fn shape(
-        &self,
-        texture: &wgpu::Texture,
-        corners: [Pos2; 4],
-        rect: Rect,
-        opacity: f32,
-    ) -> Shape {
-        self.projector.picture(self.gpu, texture, corners, rect, opacity)
-    }
-
-    /// Hands a large plain rectangle, such as a panel's ground, to the projector.
-    fn project_if_plain(&self, clipped: &mut ClippedShape, screen: Rect) {
-        let ClippedShape { clip_rect, shape, transform_after_tessellation: transform } = clipped;
-        if let Shape::Rect(RectShape {
-            rect, fill, stroke, corner_radius, blur_width, brush, ..
-        }) = shape
-            && *transform == Default::default()
-            && let shown = rect.intersect(*clip_rect).intersect(screen)
-            && (shown.is_positive() && shown.area() > LARGE)
-            && (fill.is_opaque() && stroke.is_empty() && brush.is_none())
-            && (*corner_radius, *blur_width) == (CornerRadius::ZERO, 0.0)
-        {
-            *shape = self.projector.fill(self.gpu, shown, *fill);
-        }
-    }
 }
 
 impl Graphics {
@@ -106,23 +67,18 @@ impl Graphics {
         let is_plain = |format: &wgpu::TextureFormat| {
             matches!(format, wgpu::TextureFormat::Bgra8Unorm | wgpu::TextureFormat::Rgba8Unorm)
         };
-        config.format = surface
-            .get_capabilities(&adapter.handle)
-            .formats
-            .into_iter()
-            .find(is_plain)
-            .unwrap_or(config.format);
+        let formats = surface.get_capabilities(&adapter.handle).formats;
+        config.format = formats.into_iter().find(is_plain).unwrap_or(config.format);
         config.present_mode = wgpu::PresentMode::AutoVsync;
 
         let draws = options.backend == Backend::Gpu
             || options.backend == Backend::Auto
                 && (adapter.is_hardware() || options.adapter.is_some());
         // A software adapter shows the window on the very cores that draw, so it is left one.
-        let is_software = !adapter.is_hardware();
         let mut options = options.clone();
-        let spare =
-            || std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1));
-        options.threads = options.threads.or_else(|| is_software.then(spare));
+        if !adapter.is_hardware() {
+            options.threads.get_or_insert((cores() - 1).max(1));
+        }
         let side = gpu.device.limits().max_texture_dimension_2d as usize;
         Ok(Self {
             device: Device::with_gpu(&options, draws.then(|| gpu.clone()))?,
@@ -138,9 +94,8 @@ impl Graphics {
                 let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
                 Ok(egui_wgpu::Renderer::new(&gpu.device, config.format, options))
             })?,
-            projector: gpu.guarded(|| Ok(Projector::new(&gpu, config.format)))?,
+            projector: gpu.guarded(|| Ok(Arc::new(Projector::new(&gpu, config.format))))?,
             warning: refusals.map(|causes| format!("{causes}; going on with {}", gpu.name)),
-            gpu,
             surface: surface.into(),
             config,
             is_configured: false,
@@ -153,31 +108,25 @@ impl Graphics {
     }
 
     /// Draws and shows one frame. Returns how long until the next is due.
-    pub fn frame(
-        &mut self,
-        window: &Window,
-        mut show: impl FnMut(&mut egui::Ui, &mut Textures<'_>),
-    ) -> Result<Duration> {
-        self.gpu.poll()?;
+    pub fn frame(&mut self, window: &Window, show: impl FnMut(&mut egui::Ui)) -> Result<Duration> {
+        let gpu = self.projector.gpu.clone();
+        gpu.poll()?;
         let size = <[u32; 2]>::from(window.inner_size())
-            .map(|side| side.min(self.gpu.device.limits().max_texture_dimension_2d));
+            .map(|side| side.min(gpu.device.limits().max_texture_dimension_2d));
         let Some(target) = self.acquire(size)? else {
             // A minimised window has no size, and an event will tell when it has one again.
             return Ok(if size.contains(&0) { Duration::MAX } else { RETRY });
         };
 
         let context = self.input.egui_ctx().clone();
-        let gpu = &*self.gpu;
-        let mut textures = Textures { gpu, projector: &self.projector };
-        let mut output =
-            context.run_ui(self.input.take_egui_input(window), |ui| show(ui, &mut textures));
+        let mut output = context.run_ui(self.input.take_egui_input(window), show);
         let finished = Vec::from_iter(output.textures_delta.free.drain());
         let screen = context.viewport_rect();
-        output.shapes.iter_mut().for_each(|shape| textures.project_if_plain(shape, screen));
+        output.shapes.iter_mut().for_each(|shape| self.projector.project_if_plain(shape, screen));
         for (id, deltas) in std::mem::take(&mut output.textures_delta.set) {
-            deltas
-                .iter()
-                .for_each(|delta| self.renderer.update_texture(&gpu.device, &gpu.queue, id, delta));
+            for delta in &deltas {
+                self.renderer.update_texture(&gpu.device, &gpu.queue, id, delta);
+            }
         }
         self.input.handle_platform_output(window, output.platform_output);
 
@@ -204,10 +153,8 @@ impl Graphics {
         window.pre_present_notify();
         gpu.queue.present(target);
         finished.iter().for_each(|id| self.renderer.free_texture(id));
-        Ok(output
-            .viewport_output
-            .get(&egui::ViewportId::ROOT)
-            .map_or(Duration::MAX, |viewport| viewport.repaint_delay))
+        let viewport = output.viewport_output.get(&egui::ViewportId::ROOT);
+        Ok(viewport.map_or(Duration::MAX, |viewport| viewport.repaint_delay))
     }
 
     fn acquire(&mut self, size: [u32; 2]) -> Result<Option<wgpu::SurfaceTexture>> {
@@ -216,10 +163,10 @@ impl Graphics {
         }
         if !self.is_configured || [self.config.width, self.config.height] != size {
             [self.config.width, self.config.height] = size;
-            // Configuring fails if the worker submits anything meanwhile.
-            let _closed = self.gpu.gate.write();
-            self.surface.configure(&self.gpu.device, &self.config);
-            self.gpu.check()?;
+            // Configuring fails if the render thread submits anything meanwhile.
+            let _closed = self.projector.gpu.gate.write();
+            self.surface.configure(&self.projector.gpu.device, &self.config);
+            self.projector.gpu.check()?;
             self.is_configured = true;
         }
         match self.surface.get_current_texture() {
@@ -231,7 +178,7 @@ impl Graphics {
             CurrentSurfaceTexture::Outdated => self.is_configured = false,
             CurrentSurfaceTexture::Timeout | CurrentSurfaceTexture::Occluded => {}
             CurrentSurfaceTexture::Lost | CurrentSurfaceTexture::Validation => {
-                return Err(self.gpu.fault("the window's surface was lost"));
+                return Err(self.projector.gpu.fault("the window's surface was lost"));
             }
         }
         Ok(None)
@@ -244,7 +191,7 @@ fn themed_context() -> egui::Context {
     context.set_fonts(fonts());
     // The interface sets the scale, since it also follows the size of the window.
     context.options_mut(|options| options.zoom_with_keyboard = false);
-    // Brighter than egui's own, to be read from the back of a room.
+    // The text is brighter than egui's own, to be read from the back of a room.
     context.all_styles_mut(|style| {
         style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(200)
     });

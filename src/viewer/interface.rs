@@ -1,76 +1,83 @@
-//! One frame of the window: its parts, and where they go.
+//! One frame of the window: its parts, where they go, and what each command does.
 
 use std::time::Duration;
 
-use egui::{Align2, CentralPanel, Event, Rect, RichText, Sense, Ui, Vec2};
+use egui::{
+    Align, Align2, CentralPanel, Event, Key, Label, Layout, Rect, RichText, Sense, Ui, Vec2,
+};
 
-use super::background::Background;
-use super::browser;
-use super::canvas::{self, Canvas};
-use super::colors;
-use super::commands::{self, Command};
-use super::demo::{CROSS_FADE, Cue};
-use super::dispatch::Scope;
-use super::editors::palette::PaletteEditor;
-use super::editors::timeline;
-use super::edits::escape;
-use super::gallery::Gallery;
-use super::graphics::{Graphics, Textures};
-use super::handles::Handles;
-use super::help;
-use super::lesson::{self, Lesson};
-use super::mutations;
+use super::browser::{self, Browser};
+use super::canvas::Canvas;
+use super::commands::{self, Command, HELP};
+use super::demo::Demo;
+use super::editor::Shown;
+use super::exports::{self, Export, Medium};
+use super::navigation::Navigation;
+use super::options::Viewer;
 use super::panel::{self, Panel};
-use super::probe::Probe;
-use super::recovery::offer;
-use super::session::{Mode, Session};
-use super::status::{self, printable};
-use super::tools::Tools;
-use super::worker::{Waker, Worker};
-use crate::device::Device;
+use super::playback::Playback;
+use super::runner::Task;
+use super::saving::{self, MOVIES, PICTURES, SaveMode};
+use super::session::{Mode, Request, Session};
+use super::thumbnails::{self, Gallery, Mutations};
+use super::tool::{Scope, Tool};
+use super::widgets::printable;
+use super::{colors, recovery};
 use crate::document::scene::Scene;
+use crate::error::{Error, Result};
+use crate::figures::editors;
+use crate::render::job::Job;
 
 /// In a window of more points than this from top to bottom, the controls grow with it.
 const UNSCALED_HEIGHT: f32 = 1080.0;
 
+/// In a status bar narrower than this, the device's name would crowd out the rest.
+const WIDE_BAR: f32 = 900.0;
+
+#[derive(Default)]
 pub struct Interface {
-    device: Device,
-    canvas: Canvas,
-    probe: Probe,
-    handles: Handles,
-    palette: PaletteEditor,
-    tools: Tools,
-    gallery: Option<Gallery>,
-    /// Where the picture was in the last frame.
-    rect: Rect,
+    /// This tool also has the timeline, and says which scene is drawn.
+    playback: Playback,
+    tools: Vec<Box<dyn Tool>>,
+    panel: Panel,
+    browser: Browser,
+    gallery: Gallery,
+    mutations: Mutations,
+    /// It returns text for the clipboard, and what to call that.
+    copying: Task<(String, String)>,
 }
 
 impl Interface {
-    pub fn new(graphics: &Graphics, waker: &Waker) -> Self {
-        let canvas = || Canvas::new(Worker::new(&graphics.device, &graphics.gpu, waker));
-        Self {
-            device: graphics.device.clone(),
-            canvas: canvas(),
-            probe: Probe::new(canvas()),
-            handles: Handles::default(),
-            palette: PaletteEditor::default(),
-            tools: Tools::new(Background::new(&graphics.device, waker)),
-            gallery: None,
-            rect: Rect::ZERO,
-        }
+    pub fn new(options: &Viewer) -> Self {
+        let mut tools: Vec<Box<dyn Tool>> = vec![Box::new(Navigation::default())];
+        tools.push(Box::new(Demo::new(options.playlist.clone())));
+        tools.extend(editors::all().flat_map(|editor| editor.tools()));
+        Self { tools, ..Self::default() }
     }
 
-    pub fn pictures(&self) -> u64 {
-        self.canvas.pictures
+    /// Lets go of the thumbnails of a device that was lost.
+    pub fn drop_textures(&mut self) {
+        self.gallery = Gallery::default();
+        self.mutations.close();
     }
 
-    pub fn title(&self, session: &Session) -> String {
-        let is_busy = self.canvas.status.is_busy
-            || self.tools.is_busy()
+    fn tools(&self) -> impl Iterator<Item = &dyn Tool> {
+        [&self.playback as &dyn Tool].into_iter().chain(self.tools.iter().map(Box::as_ref))
+    }
+
+    fn tools_mut(&mut self) -> impl Iterator<Item = &mut (dyn Tool + 'static)> {
+        self.tools.iter_mut().map(Box::as_mut).chain([&mut self.playback as &mut dyn Tool])
+    }
+
+    pub fn title(&self, session: &Session, canvas: &Canvas) -> String {
+        let is_busy = canvas.status.is_busy
+            || self.tools().any(Tool::is_busy)
+            || self.mutations.is_busy()
+            || self.copying.is_pending()
             || session.exports.progress().is_some();
         let state = if matches!(session.notice, Some(Err(_))) || session.alert.is_some() {
             " (error)"
-        } else if is_busy && session.demo.is_none() {
+        } else if is_busy && !session.is_demo {
             " (drawing)"
         } else {
             ""
@@ -78,238 +85,304 @@ impl Interface {
         format!("{}{state} - frond", printable(session.scene().name()))
     }
 
-    pub fn show(&mut self, ui: &mut Ui, textures: &mut Textures<'_>, session: &mut Session) {
+    pub fn show(&mut self, ui: &mut Ui, scope: &mut Scope<'_>) {
         let height = ui.ctx().viewport_rect().height() * ui.ctx().zoom_factor();
         let quarters = (4.0 * height / UNSCALED_HEIGHT).round().max(4.0);
-        ui.ctx().set_zoom_factor(quarters / 4.0 * session.layout.scale);
-        self.canvas.collect();
-        self.canvas.handle_failure(session, self.rect);
-        let mut commands = Vec::new();
-        self.tools.advance(ui.ctx(), session);
-        let mut after_typing = Vec::new();
-        if session.layout.browser {
-            // The browser has all the keys.
-        } else if ui.ctx().egui_wants_keyboard_input() {
-            after_typing = commands::pressed(ui, Command::is_writing);
-            if !after_typing.is_empty() {
-                // A field that loses the focus hands its text to the scene, before that is written.
-                ui.memory_mut(|memory| memory.stop_text_input());
-            }
-        } else {
-            commands.extend(commands::pressed(ui, |_| true));
-            ui.input(|input| {
-                for event in &input.events {
-                    match event {
-                        Event::Copy => commands.push(Command::CopyScene),
-                        Event::Paste(text) => session.paste(text),
-                        _ => {}
-                    }
-                }
-            });
-        }
-        self.dispatch(ui, session, &mut commands);
-        if session.layout.panel && ui.available_width() > 1.5 * panel::WIDTH {
-            egui::Panel::bottom("status").show(ui, |ui| self.status(ui, session));
-            let drawn =
-                self.canvas.latest.as_ref().map_or(session.scene(), |frame| &frame.scene).clone();
-            let panel = Panel {
-                camera: self.canvas.camera(session, self.rect),
-                session,
-                handles: &mut self.handles,
-                palette: &mut self.palette,
-                drawn,
-                commands: &mut commands,
-            };
+        ui.ctx().set_zoom_factor(quarters / 4.0 * scope.session.layout.scale);
+        scope.canvas.collect();
+        scope.canvas.handle_failure(scope.session);
+        self.finish_copying(scope);
+        self.tools_mut().for_each(|tool| tool.begin_frame(scope));
+        let after_typing = read_keys(ui, scope);
+        self.dispatch(scope);
+        if scope.session.layout.panel && ui.available_width() > 1.5 * panel::WIDTH {
+            egui::Panel::bottom("status").show(ui, |ui| status(ui, scope));
             let side = egui::Panel::right("controls").exact_size(panel::WIDTH).resizable(false);
             // A row that is too wide scrolls, or it would widen the panel and resize the picture.
             side.show(ui, |ui| {
-                egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| panel.show(ui))
+                egui::ScrollArea::both()
+                    .auto_shrink(false)
+                    .show(ui, |ui| self.panel.show(ui, &mut self.tools, scope))
             });
-            if session.scene().frames().is_some() {
-                egui::Panel::bottom("timeline").show(ui, |ui| {
-                    timeline::show(ui, session, &mut self.tools.playback, &mut commands)
-                });
-            }
-            self.dispatch(ui, session, &mut commands);
+            self.playback.show_timeline(ui, scope);
         }
-        self.dispatch(ui, session, &mut after_typing);
-        if session.layout.mode == Mode::Mutations && mutations::check(session.scene()).is_err() {
-            session.layout.mode = Mode::Picture;
+        scope.commands.extend(after_typing);
+        self.dispatch(scope);
+        if scope.session.layout.mode == Mode::Mutations
+            && thumbnails::mutation(scope.scene()).is_err()
+        {
+            scope.session.layout.mode = Mode::Picture;
         }
-        match session.layout.mode {
-            Mode::Picture => {
-                CentralPanel::no_frame().show(ui, |ui| self.picture(ui, textures, session));
-            }
-            Mode::Gallery => {
-                let gallery = self.gallery.get_or_insert_with(|| {
-                    Gallery::new(&self.tools.background, ui.pixels_per_point())
-                });
-                if let Some(name) = CentralPanel::default().show(ui, |ui| gallery.show(ui)).inner {
-                    session.open(Scene::preset(name));
-                    session.layout.mode = Mode::Picture;
-                }
-            }
+        if scope.session.layout.mode != Mode::Mutations {
+            self.mutations.close();
+        }
+        match scope.session.layout.mode {
+            Mode::Picture => CentralPanel::no_frame().show(ui, |ui| self.picture(ui, scope)),
+            Mode::Gallery => CentralPanel::default().show(ui, |ui| self.gallery.show(ui, scope)),
             Mode::Mutations => {
-                let Tools { mutations, background, .. } = &mut self.tools;
-                CentralPanel::default().show(ui, |ui| mutations.show(ui, session, background));
+                CentralPanel::default().show(ui, |ui| self.mutations.show(ui, scope))
             }
+        };
+        recovery::show_offers(ui.ctx(), scope.session, scope.canvas.rect);
+        browser::show_entries(ui.ctx(), scope.session);
+        if scope.session.layout.browser {
+            self.browser.show(ui.ctx(), scope.session);
         }
-        self.hint(ui, session);
-        offer::show(ui.ctx(), session, self.rect);
-        browser::show_entries(ui.ctx(), session);
-        if session.layout.browser {
-            self.tools.browser.show(ui.ctx(), session);
-        }
-        self.messages(ui, session);
+        self.messages(ui, scope);
+        help(ui, &mut scope.session.layout.help);
     }
 
-    fn dispatch(&mut self, ui: &Ui, session: &mut Session, commands: &mut Vec<Command>) {
-        let Self { canvas, device, tools, rect, .. } = self;
-        let size = canvas::pixels(ui, *rect);
-        let mut scope =
-            Scope { context: ui.ctx(), session, canvas, device, tools, rect: *rect, size };
-        commands.drain(..).for_each(|command| scope.dispatch(command));
-    }
-
-    fn picture(&mut self, ui: &mut Ui, textures: &mut Textures<'_>, session: &mut Session) {
-        // On the screen's own pixels, so that none of the picture's is blurred over two.
+    fn picture(&mut self, ui: &mut Ui, scope: &mut Scope<'_>) {
+        // The picture lies on the screen's own pixels, so that none of its own is blurred over two.
         let scale = ui.pixels_per_point();
         let room = ui.available_rect_before_wrap();
-        let rect = Rect::from_min_max(
-            (room.min * scale).round() / scale,
-            (room.max * scale).round() / scale,
-        );
+        let [min, max] = [room.min, room.max].map(|corner| (corner * scale).round() / scale);
+        let rect = Rect { min, max };
         if !rect.is_positive() {
             return;
         }
-        self.rect = rect;
+        scope.canvas.place(rect, scale);
         let response = ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG);
-        self.canvas.steer(ui, &response, session);
-        self.follow_demo(ui, session);
-        if !session.scene().film().has_samples() || session.scene().system().is_err() {
-            session.lesson = None;
+        self.tools_mut().for_each(|tool| tool.update(&response, scope));
+        let camera = scope.canvas.camera(scope.session);
+        scope.canvas.paint(&ui.painter_at(rect), camera.as_ref(), scope.session.revision.document);
+        if let Some(camera) = &camera {
+            self.tools_mut().for_each(|tool| tool.overlay(ui, &response, camera, scope));
         }
-        session.advance_lesson(ui.input(|input| input.stable_dt.min(0.2)).into());
-        let Tools { playback, background, .. } = &mut self.tools;
-        playback.advance(ui.ctx(), session, canvas::pixels(ui, rect), background);
-        let painter = ui.painter_at(rect);
-        let camera = self.canvas.camera(session, rect);
-        self.canvas.paint(&painter, textures, camera.as_ref(), rect, session.revision.document);
-
-        let scene = session.scene().clone();
-        let click = response.interact_pointer_pos().filter(|_| response.clicked());
-        if let (Some(lesson), Some(camera)) = (&session.lesson, &camera) {
-            lesson.paint(&painter, &scene, camera);
-            if lesson.is_playing {
-                ui.ctx().request_repaint();
-            }
-            if let Some(place) = click.filter(|_| lesson.throws < 1.0) {
-                session.edit("start", lesson::edits::starting_at(&scene, camera.to_plane(place)));
-            }
-        }
-        match (&camera, scene.escape()) {
-            (Some(camera), Some(escape)) if session.layout.probe => {
-                self.probe.show(ui, textures, escape, camera, response.hover_pos());
-                if let Some((place, (_, map))) = click.zip(scene.parameter_plane()) {
-                    session.open(escape::julia_set(&scene, map, &camera.point_at(place)));
-                    session.layout.probe = false;
-                    ui.ctx().request_repaint();
-                }
-            }
-            (Some(camera), _) if session.layout.handles => {
-                let extent = self.canvas.drawn(session).and_then(|frame| frame.extent);
-                self.handles.show(ui, session, camera, extent);
-            }
-            _ => {}
-        }
-        if let Some(demo) = &session.demo {
-            demo.paint(&painter, rect, &scene);
-            if !demo.has_begun() {
-                return;
-            }
-        }
-        self.canvas.ask(
-            self.tools.playback.shown(session),
-            session.revision,
-            canvas::pixels(ui, rect),
-            session.lesson.as_ref().and_then(Lesson::samples),
-        );
+        scope.canvas.ask(self.playback.shown(scope.session), scope.session.revision);
     }
 
-    fn follow_demo(&mut self, ui: &Ui, session: &mut Session) {
-        let Some(demo) = &mut session.demo else { return };
-        let Cue { scene, is_new, fault, wait } = demo.cue(canvas::pixels(ui, self.rect));
-        if is_new {
-            self.canvas.cross_fade(CROSS_FADE);
-            session.revision.document += 1;
-            session.revision.picture += 1;
-        }
-        if is_new || fault.is_some() {
-            session.notice = fault.map(Ok);
-        }
-        scene.into_iter().for_each(|scene| session.show_played(scene));
-        ui.ctx().request_repaint_after(wait);
-    }
-
-    fn status(&self, ui: &mut Ui, session: &Session) {
-        let cursor = ui.input(|input| input.pointer.hover_pos());
-        let cursor = cursor.filter(|cursor| self.rect.contains(*cursor));
-        let camera = self.canvas.camera(session, self.rect).filter(|_| self.rect.is_positive());
-        let place = camera.map(|camera| camera.describe(cursor.unwrap_or(self.rect.center())));
-        status::show(ui, place, &self.canvas.status, &self.device.name());
-    }
-
-    /// Offers to bring back a figure that an edit has moved out of view.
-    fn hint(&mut self, ui: &Ui, session: &mut Session) {
-        let is_covered = session.layout.mode != Mode::Picture || session.lesson.is_some();
-        // A slider or a handle would begin a new measure in every frame.
-        let is_dragging =
-            ui.input(|input| input.pointer.is_decidedly_dragging() && input.pointer.any_down());
-        let is_judged = session.demo.is_none() && !is_covered && !is_dragging;
-        let drawn = if is_judged { self.canvas.drawn(session) } else { None };
-        let Tools { visibility, background, .. } = &mut self.tools;
-        visibility.update(session, drawn, self.rect, background);
-        if !visibility.is_mostly_hidden() {
-            return;
-        }
-        let area = egui::Area::new(ui.scope_id().with("hint")).pivot(Align2::CENTER_TOP);
-        area.fixed_pos(self.rect.center_top() + Vec2::new(0.0, 12.0)).show(ui.ctx(), |ui| {
-            let button = egui::Button::new("Most of the figure is out of view. Fit it (Home)");
-            if ui.add(button.wrap_mode(egui::TextWrapMode::Extend)).clicked() {
-                session.fit_view();
-            }
-        });
-    }
-
-    fn messages(&self, ui: &Ui, session: &mut Session) {
-        let exporting = session
-            .exports
-            .progress()
-            .inspect(|_| ui.ctx().request_repaint_after(Duration::from_millis(200)));
+    fn messages(&self, ui: &Ui, Scope { session, canvas, .. }: &Scope<'_>) {
         let mut lines =
             Vec::from_iter(session.alert.iter().map(|it| RichText::new(it).color(colors::ERROR)));
         lines.extend(session.notice.iter().map(|notice| match notice {
             Ok(message) => RichText::new(message),
             Err(error) => RichText::new(error).monospace().color(colors::ERROR),
         }));
-        lines.extend(self.tools.message().map(RichText::new));
-        lines.extend(exporting.map(RichText::new));
-        if session.demo.is_none() && session.layout.mode == Mode::Picture {
-            lines.extend(self.canvas.warning(session).map(RichText::new));
+        lines.extend(self.tools().filter_map(Tool::message).map(RichText::new));
+        if let Some(progress) = session.exports.progress() {
+            lines.push(progress.into());
+            ui.ctx().request_repaint_after(Duration::from_millis(200));
         }
-        if !lines.is_empty() {
-            let area = egui::Area::new(ui.scope_id().with("message"))
-                .pivot(Align2::LEFT_BOTTOM)
-                .fixed_pos(self.rect.left_bottom() + Vec2::new(12.0, -12.0));
-            area.interactable(false).show(ui.ctx(), |ui| {
-                ui.set_max_width((self.rect.width() - 48.0).max(1.0));
-                egui::Frame::popup(ui.style()).show(ui, |ui| {
-                    for line in lines {
-                        ui.label(line);
-                    }
-                });
+        if !session.is_demo && session.layout.mode == Mode::Picture {
+            lines.extend(canvas.warning(session).map(RichText::new));
+        }
+        if lines.is_empty() {
+            return;
+        }
+        let area = egui::Area::new(ui.scope_id().with("message"))
+            .pivot(Align2::LEFT_BOTTOM)
+            .fixed_pos(canvas.rect.left_bottom() + Vec2::new(12.0, -12.0));
+        area.interactable(false).show(ui.ctx(), |ui| {
+            ui.set_max_width((canvas.rect.width() - 48.0).max(1.0));
+            egui::Frame::popup(ui.style()).show(ui, |ui| {
+                for line in lines {
+                    ui.label(line);
+                }
             });
-        }
-        help::show(ui.ctx(), &mut session.layout.help);
+        });
     }
+
+    /// Carries out the commands that are waiting, and lets every tool hear of each.
+    fn dispatch(&mut self, scope: &mut Scope<'_>) {
+        for command in std::mem::take(&mut scope.commands) {
+            let outcome = self
+                .command(command, scope)
+                .and_then(|()| self.tools_mut().try_for_each(|tool| tool.command(command, scope)));
+            if let Err(error) = outcome {
+                scope.session.fail(&error);
+            }
+        }
+    }
+
+    fn command(&mut self, command: Command, scope: &mut Scope<'_>) -> Result<()> {
+        let session = &mut *scope.session;
+        let layout = &mut session.layout;
+        match command {
+            Command::Key(Key::H | Key::F1) => layout.help ^= true,
+            Command::Key(Key::C) => layout.panel ^= true,
+            Command::Key(Key::G) => layout.mode.toggle(Mode::Gallery),
+            Command::Key(Key::E) => layout.handles ^= true,
+            Command::Key(Key::B) => {
+                thumbnails::mutation(session.scene())?;
+                session.layout.mode.toggle(Mode::Mutations);
+            }
+            Command::Key(Key::Escape) => dismiss(session),
+            Command::Key(Key::F | Key::F11) => session.request = Some(Request::Fullscreen(None)),
+            Command::Key(Key::Q) | Command::Ctrl(Key::Q) => session.request = Some(Request::Quit),
+            Command::Ctrl(Key::F12) => session.request = Some(Request::LoseDevice),
+            Command::Ctrl(Key::Plus | Key::Equals) => layout.scale = (layout.scale * 1.25).min(4.0),
+            Command::Ctrl(Key::Minus) => layout.scale = (layout.scale * 0.8).max(0.5),
+            Command::Ctrl(Key::Num0) => layout.scale = 1.0,
+            Command::Ctrl(Key::Z) => session.undo(),
+            Command::Ctrl(Key::Y) | Command::CtrlShift(Key::Z) => session.redo(),
+            Command::Ctrl(Key::O) => {
+                layout.browser = true;
+                layout.mode = Mode::Picture;
+                self.browser.refresh();
+            }
+            Command::Ctrl(Key::C) => {
+                scope.context.copy_text(session.scene().to_toml());
+                session.tell("Copied the scene");
+                self.copying = Task::default();
+            }
+            Command::CtrlShift(Key::C) => self.copy_for_others(scope)?,
+            Command::Ctrl(Key::S) => save(SaveMode::InPlace, scope)?,
+            Command::CtrlShift(Key::S) => save(SaveMode::NewFile, scope)?,
+            Command::Ctrl(Key::R) => session.offer_or_restore()?,
+            Command::Ctrl(Key::E) => {
+                export(&self.picture_to_export(scope)?, Medium::Picture, scope)?
+            }
+            Command::Ctrl(Key::M) => export(&scope.scene().clone(), Medium::Movie, scope)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Begins to copy the scene. Another program needs the values that planning settles, and that
+    /// may be slow.
+    fn copy_for_others(&mut self, scope: &Scope<'_>) -> Result<()> {
+        let scene = scope.framed()?;
+        let Some(format) = saving::formats().find(|format| (format.suits)(&scene)) else {
+            let error =
+                Error::input(format!("[{}] is neither a flame nor a location", scene.kind()));
+            return Err(error.help("Ctrl+C copies the scene"));
+        };
+        self.copying = scope.start(move |device, observer| {
+            (format.copy)(&Job::observed(&scene, device, observer)?)
+        });
+        Ok(())
+    }
+
+    fn finish_copying(&mut self, scope: &mut Scope<'_>) {
+        match self.copying.take() {
+            Some(Ok((text, name))) => {
+                scope.context.copy_text(text);
+                scope.session.tell(format!("Copied {name}"));
+            }
+            Some(Err(error)) => scope.session.fail(&error),
+            None => {}
+        }
+    }
+
+    /// Returns the scene of the picture that the window shows.
+    fn picture_to_export(&self, scope: &Scope<'_>) -> Result<Scene> {
+        let view = scope.camera().map(|camera| camera.settings()).unwrap_or_default();
+        let change = |scene, tool: &dyn Tool| tool.exported(scene, scope.session);
+        self.tools().try_fold(scope.scene().clone(), change)?.with_values(view)
+    }
+}
+
+fn export(scene: &Scene, medium: Medium, scope: &mut Scope<'_>) -> Result<()> {
+    let Session { exports, runner, notice, .. } = scope.session;
+    let (size, extensions) = match medium {
+        Medium::Picture => (&exports.size, PICTURES),
+        Medium::Movie if scene.frames().is_some() => (&exports.movie_size, MOVIES),
+        Medium::Movie => {
+            let error = Error::input("a movie needs an animation, and this scene is a still");
+            return Err(error.help("K sets the first key frame"));
+        }
+    };
+    let scene = exports::sized(scene, size, scope.canvas.rect.aspect_ratio())?;
+    let name = saving::file_name(&exports.name, &scene, extensions)?;
+    exports.begin(Export { scene, name, medium }, &scope.canvas.device, runner)?;
+    *notice = None;
+    Ok(())
+}
+
+fn save(mode: SaveMode, scope: &mut Scope<'_>) -> Result<()> {
+    let drawn = scope.canvas.drawn(scope.session).map(|frame| &frame.scene);
+    let shown = scope.framed().ok().map(|framed| Shown { framed, drawn });
+    scope.session.save(mode, shown.as_ref())
+}
+
+/// Closes whatever lies over the picture, or else leaves fullscreen.
+fn dismiss(session: &mut Session) {
+    let layout = &mut session.layout;
+    let were_open = [
+        std::mem::take(&mut layout.help),
+        std::mem::replace(&mut layout.mode, Mode::Picture) != Mode::Picture,
+        session.notice.take().is_some(),
+        session.alert.take().is_some(),
+        session.entries.take().is_some(),
+        !session.is_demo && !std::mem::take(&mut session.offers).is_empty(),
+    ];
+    if !were_open.contains(&true) {
+        session.request = Some(Request::Fullscreen(Some(false)));
+    }
+}
+
+/// Turns the frame's keys into commands. Returns those that must wait until the panel has been
+/// shown, since a field that loses the focus hands its text to the scene only then.
+fn read_keys(ui: &Ui, scope: &mut Scope<'_>) -> Vec<Command> {
+    if scope.session.layout.browser {
+        return Vec::new();
+    }
+    if ui.ctx().egui_wants_keyboard_input() {
+        let commands = commands::pressed(ui, Command::is_writing);
+        if !commands.is_empty() {
+            ui.memory_mut(|memory| memory.stop_text_input());
+        }
+        return commands;
+    }
+    scope.commands.extend(commands::pressed(ui, |_| true));
+    ui.input(|input| {
+        for event in &input.events {
+            match event {
+                Event::Copy => scope.commands.push(Command::Ctrl(Key::C)),
+                Event::Paste(text) => scope.session.paste(text),
+                _ => {}
+            }
+        }
+    });
+    Vec::new()
+}
+
+/// Shows the bar under the picture: the point under the cursor, the progress and the device.
+fn status(ui: &mut Ui, scope: &Scope<'_>) {
+    let Canvas { rect, status, device, .. } = &*scope.canvas;
+    let cursor = ui.input(|input| input.pointer.hover_pos()).filter(|it| rect.contains(*it));
+    let place = scope.camera().map(|camera| camera.describe(cursor.unwrap_or(rect.center())));
+    ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            if ui.available_width() >= WIDE_BAR {
+                ui.label(device.name());
+                ui.separator();
+            }
+            if let Some(progress) = status.progress {
+                let share = if status.is_busy {
+                    format!("{}%   ", 100 * progress.done / progress.total.max(1))
+                } else {
+                    String::new()
+                };
+                let rate = if status.rate < 1e6 {
+                    format!("{:.0}", status.rate)
+                } else {
+                    format!("{:.1} million", status.rate / 1e6)
+                };
+                ui.label(format!("{share}{rate} {}/s", progress.unit));
+            }
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                ui.add(Label::new(RichText::new(place.unwrap_or_default()).monospace()).truncate());
+            });
+        });
+    });
+}
+
+fn help(ui: &Ui, is_open: &mut bool) {
+    let [first, last] = HELP;
+    let lines = first.iter().chain(editors::all().flat_map(|editor| editor.help())).chain(last);
+    let help = egui::Window::new("Keys")
+        .collapsible(false)
+        .resizable(false)
+        .anchor(Align2::CENTER_CENTER, Vec2::ZERO);
+    help.open(is_open).show(ui.ctx(), |ui| {
+        egui::Grid::new("keys").spacing([24.0, 6.0]).show(ui, |ui| {
+            for (keys, meaning) in lines.copied() {
+                ui.strong(keys);
+                ui.label(meaning);
+                ui.end_row();
+            }
+        });
+    });
 }

@@ -1,44 +1,38 @@
-//! The window. Its thread handles input and shows the latest picture; a worker draws the next.
+//! The window. Its thread handles input and shows the latest picture, while other tasks draw.
+//!
+//! A [`session::Session`] holds the scene and its history. In each frame, [`interface`] lays out
+//! the window and lets every [`tool::Tool`] act on that session, and then the [`canvas`] asks for
+//! the picture. What only one family of figures can do comes from its [`editor::Editor`].
 
 mod app;
-mod background;
 mod browser;
-mod camera;
-mod canvas;
-mod colors;
-mod commands;
+pub mod camera;
+pub mod canvas;
+pub mod colors;
+pub mod commands;
 mod demo;
-mod difference;
-mod dispatch;
 mod document;
-mod editors;
-mod edits;
+pub mod editor;
+pub mod edits;
 mod exports;
-mod flight;
-mod gallery;
 mod graphics;
-mod handles;
-mod help;
 mod interface;
-mod knobs;
-mod lesson;
-mod motion;
-mod mutations;
+mod navigation;
 mod opening;
 pub mod options;
 mod panel;
 mod playback;
-mod probe;
 mod projector;
 mod recovery;
+pub mod runner;
 mod saving;
-mod session;
+pub mod session;
 mod source;
-mod status;
-mod thumbnail;
-mod tools;
-mod visibility;
-mod worker;
+pub mod text_field;
+mod thumbnails;
+pub mod tool;
+mod track;
+pub mod widgets;
 
 use winit::event_loop::EventLoop;
 
@@ -48,7 +42,11 @@ use options::{TO_RENDER, Viewer};
 impl Viewer {
     /// Shows the window until it is closed. Call it once, from the main thread.
     pub fn run(self) -> Result<()> {
-        self.playlist.as_deref().filter(|_| self.is_demo).map(demo::playlist::check).transpose()?;
+        if self.is_demo
+            && let Some(folder) = &self.playlist
+        {
+            demo::playlist::check(folder)?;
+        }
         let events = EventLoop::with_user_event().build().map_err(|cause| {
             // winit's messages begin with a place in its own source.
             let cause = cause.to_string();

@@ -2,11 +2,9 @@
 
 use std::path::Path;
 
-use super::difference::{changed_keys, given_entries};
-use super::document::{Document, Unsaved};
+use super::document::{Document, Unsaved, changed_keys, given_entries};
 use super::options::Viewer;
-use super::saving::file::SavedFile;
-use super::saving::names::has_extension;
+use super::saving::file::{SavedFile, has_extension};
 use super::session::Session;
 use super::source::{Entries, FirstEntry, Origin, Watched};
 use crate::document::scene::Scene;
@@ -16,22 +14,18 @@ use crate::scene::colormap;
 use crate::scene::tree::Node;
 use crate::warning::WarningKind;
 
-/// The colours of a scene that was read from a palette. An importer gives one as a Mandelbrot set
-/// with no view and no keys of its own, and warns that it has.
+/// Returns the colours of a scene that was read from a palette. An importer gives one as a
+/// Mandelbrot set with no view and no keys of its own, and warns that it has.
 fn palette_in(scene: &Scene) -> Option<Node> {
-    let is_bare = scene.kind() == "mandelbrot"
-        && scene.value("view").is_none()
-        && scene
-            .settings
-            .tree
-            .given("mandelbrot")
-            .is_some_and(|table| given_entries(table).next().is_none());
+    let has_no_keys = |table| given_entries(table).next().is_none();
+    let is_bare = scene.value("view").is_none()
+        && scene.settings.tree.given("mandelbrot").is_some_and(has_no_keys);
     let is_imported = scene.files().is_empty() && scene.warnings.has(WarningKind::Reading);
     if is_bare && is_imported { scene.node("color.palette") } else { None }
 }
 
 impl Session {
-    /// A session on the scene of `options`, with its file and the list of its entries.
+    /// Starts a session on the scene of `options`, with its file and the list of its entries.
     pub fn start(options: &Viewer) -> Self {
         let mut session = Self::new(options);
         if let Some(path) = options.file.clone() {
@@ -39,16 +33,19 @@ impl Session {
                 Origin { path, entry: options.entry.clone(), settings: options.settings.clone() };
             session.watched = Some(Watched::new(origin.clone()));
             // The file may have changed since the scene was read, and must not be replaced then.
-            let file = SavedFile::of_scene(&origin.path).filter(|_| {
-                let read = Collection::open_unchecked(&origin.path)
-                    .and_then(|file| file.scene_with(None, &origin.settings));
-                read.is_ok_and(|read| changed_keys(&read, &options.scene).is_empty())
-            });
             let document = session.document();
-            document.borrow_mut().file = file;
+            if let Some(file) = SavedFile::of_scene(&origin.path)
+                && let Ok(collection) = Collection::open_unchecked(&origin.path)
+                && let Ok(read) = collection.scene_with(None, &origin.settings)
+                && changed_keys(&read, &options.scene).is_empty()
+            {
+                document.borrow_mut().file = Some(file);
+            }
             document.borrow_mut().origin = Some(origin);
         }
-        if let Some(collection) = options.collection.clone().filter(|_| !options.is_demo) {
+        if !options.is_demo
+            && let Some(collection) = options.collection.clone()
+        {
             let settings = options.settings.clone();
             session.entries =
                 Entries::of(collection, options.entry.as_deref(), options.file.clone(), settings);
@@ -74,7 +71,7 @@ impl Session {
         self.open_first(Collection::from_reader("", text.as_bytes()), None, None);
     }
 
-    /// Returns whether any entry opened.
+    /// Opens the first entry of a collection that can be drawn. Returns whether there was one.
     fn open_first(
         &mut self,
         collection: Result<Collection>,
@@ -95,13 +92,14 @@ impl Session {
                 self.take(scene, watched, file);
                 self.add_notice(notice);
             }
-            Err(error) => self.notice = Some(Err(error.to_string())),
+            Err(error) => self.fail(&error),
         }
         self.entries = entries.or(self.entries.take());
         is_open
     }
 
-    /// One of [`Self::entries`], from 0. They stay on offer, even if this one cannot be drawn.
+    /// Opens one of [`Self::entries`], counted from 0. They stay on offer, even if this one cannot
+    /// be drawn.
     pub fn open_entry(&mut self, chosen: usize) {
         let Some(entries) = self.entries.take() else { return };
         let name = entries.collection.names()[chosen];
@@ -114,12 +112,13 @@ impl Session {
         });
         match entries.collection.scene_with(Some(name), &entries.settings) {
             Ok(scene) => self.take(scene, watched, None),
-            Err(error) => self.notice = Some(Err(error.to_string())),
+            Err(error) => self.fail(&error),
         }
         self.entries = Some(Entries { chosen, ..entries });
     }
 
-    /// A palette colours the scene on show. Any other scene replaces it.
+    /// Takes a scene that was read. A palette colours the scene on show, and any other scene
+    /// replaces it.
     fn take(&mut self, scene: Scene, watched: Option<Watched>, file: Option<SavedFile>) {
         if let Some(colors) = palette_in(&scene) {
             let colored = self.scene().with_palette(colors);
@@ -175,16 +174,21 @@ impl Session {
             && let Some(watched) = self.watched.clone()
             && let Err(error) = self.reload(watched)
         {
-            self.notice = Some(Err(error.to_string()));
+            self.fail(&error);
         }
         self.keep_changes();
+        if let Some(keeper) = &mut self.keeper {
+            keeper.advance(&self.runner);
+        }
         let fault = self.keeping_fault();
         let has_message = exported.is_some() || has_changed || fault.is_some() != self.is_unkept;
         if fault.is_some() != self.is_unkept {
             self.is_unkept = fault.is_some();
             self.alert = fault;
         }
-        self.notice = exported.or(self.notice.take());
+        if let Some(outcome) = exported {
+            self.notice = Some(outcome.map_err(|error| error.to_string()));
+        }
         has_message
     }
 }

@@ -37,8 +37,8 @@ pub struct Viewer {
     /// The folder in which unsaved work is kept for the next window. The default is the one that
     /// `FROND_STATE` names, unless that is `off`, or else the system's place for a user's state.
     pub state: Option<PathBuf>,
-    /// Is asked a few times a second. Once it says yes, as after a signal, the window keeps any
-    /// unsaved work, stops its exports and closes.
+    /// The window asks this a few times a second. Once it says yes, as after a signal, the window
+    /// keeps any unsaved work, stops its exports and closes.
     pub should_stop: fn() -> bool,
     /// Its entries are listed beside the picture.
     pub(super) collection: Option<Collection>,
@@ -46,7 +46,7 @@ pub struct Viewer {
 }
 
 impl Viewer {
-    /// A plain window on `scene`.
+    /// Describes a plain window on `scene`.
     pub fn new(scene: Scene) -> Self {
         Self {
             scene,
@@ -65,8 +65,8 @@ impl Viewer {
         }
     }
 
-    /// A window on one `entry` of a collection, or else on the first that opens, with a list of
-    /// them all. Each is opened with the `settings`.
+    /// Describes a window on one `entry` of a collection, or else on the first that opens, with a
+    /// list of them all. Each is opened with the `settings`.
     pub fn of_collection(
         collection: Collection,
         entry: Option<&str>,

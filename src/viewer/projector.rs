@@ -1,12 +1,18 @@
 //! The host side of `shaders/viewer/project.wgsl`, which puts pictures and large plain areas on the
 //! screen. egui's own shader could, but a software adapter takes several times as long over it.
 
+use std::sync::Arc;
+
 use bytemuck::{Pod, Zeroable};
-use egui::{Color32, PaintCallbackInfo, Pos2, Rect, Shape, pos2};
+use egui::epaint::{ClippedShape, RectShape};
+use egui::{CornerRadius, PaintCallbackInfo, Pos2, Rect, Shape, pos2};
 use wgpu::{BindGroup, BindingResource, RenderPipeline};
 
 use crate::device::gpu::Gpu;
 use crate::device::shader::{Shader, shader};
+
+/// A plain rectangle of more square points than this is worth a draw call of its own.
+const LARGE_AREA: f32 = 10_000.0;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -20,6 +26,7 @@ fn variant(surface_encodes: bool) -> Shader {
 }
 
 pub struct Projector {
+    pub gpu: Arc<Gpu>,
     opaque: RenderPipeline,
     translucent: RenderPipeline,
     plain: RenderPipeline,
@@ -45,7 +52,7 @@ impl egui_wgpu::CallbackTrait for Projection {
 }
 
 impl Projector {
-    pub fn new(gpu: &Gpu, format: wgpu::TextureFormat) -> Self {
+    pub fn new(gpu: &Arc<Gpu>, format: wgpu::TextureFormat) -> Self {
         let label = Some("projector");
         let shader = variant(format.is_srgb());
         let source = wgpu::ShaderSource::Wgsl(shader.source().into());
@@ -81,6 +88,7 @@ impl Projector {
         let sampler =
             wgpu::SamplerDescriptor { label, mag_filter, min_filter, ..Default::default() };
         Self {
+            gpu: gpu.clone(),
             opaque: pipeline("pictured", None),
             translucent: pipeline("pictured", Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING)),
             plain: pipeline("plain", None),
@@ -88,10 +96,10 @@ impl Projector {
         }
     }
 
-    /// As much of a picture as lies in `rect`. Its `corners` go clockwise from its top left.
+    /// Returns a shape that shows as much of a picture as lies in `rect`. Its `corners` go
+    /// clockwise from its top left.
     pub fn picture(
         &self,
-        gpu: &Gpu,
         texture: &wgpu::Texture,
         corners: [Pos2; 4],
         rect: Rect,
@@ -101,13 +109,26 @@ impl Projector {
         let more =
             vec![BindingResource::TextureView(&view), BindingResource::Sampler(&self.sampler)];
         let pipeline = if opacity < 1.0 { &self.translucent } else { &self.opaque };
-        project(gpu, pipeline, (corners, rect), [opacity; 4], more)
+        project(&self.gpu, pipeline, (corners, rect), [opacity; 4], more)
     }
 
-    /// `rect` must lie on the screen, and `color` must be opaque.
-    pub fn fill(&self, gpu: &Gpu, rect: Rect, color: Color32) -> Shape {
-        let corners = [rect.left_top(), rect.right_top(), rect.right_bottom(), rect.left_bottom()];
-        project(gpu, &self.plain, (corners, rect), color.to_normalized_gamma_f32(), Vec::new())
+    /// Takes over a shape from egui if it is a large plain rectangle, such as a panel's background.
+    pub fn project_if_plain(&self, clipped: &mut ClippedShape, screen: Rect) {
+        let ClippedShape { clip_rect, shape, transform_after_tessellation: transform } = clipped;
+        if let Shape::Rect(RectShape {
+            rect, fill, stroke, corner_radius, blur_width, brush, ..
+        }) = shape
+            && *transform == Default::default()
+            && let rect = rect.intersect(*clip_rect).intersect(screen)
+            && (rect.is_positive() && rect.area() > LARGE_AREA)
+            && (fill.is_opaque() && stroke.is_empty() && brush.is_none())
+            && (*corner_radius, *blur_width) == (CornerRadius::ZERO, 0.0)
+        {
+            let corners =
+                [rect.left_top(), rect.right_top(), rect.right_bottom(), rect.left_bottom()];
+            let color = fill.to_normalized_gamma_f32();
+            *shape = project(&self.gpu, &self.plain, (corners, rect), color, Vec::new());
+        }
     }
 }
 
@@ -134,7 +155,7 @@ fn project(
     egui_wgpu::Callback::new_paint_callback(rect, projection).into()
 }
 
-/// The parts of `whole` that `hole` leaves: at most one on each side.
+/// Yields the parts of `whole` that `hole` leaves: at most one on each side.
 pub fn outside(whole: Rect, hole: Rect) -> impl Iterator<Item = Rect> {
     let Rect { min, max } =
         Some(whole.intersect(hole)).filter(Rect::is_positive).unwrap_or(Rect::from_pos(whole.max));

@@ -5,27 +5,24 @@ use std::path;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use super::demo::Demo;
-use super::difference::changes_content;
-use super::document::{Document, Unsaved};
-use super::edits::change::Change;
-use super::edits::keyframes::{self, Recording};
-use super::edits::view;
+use super::canvas::mailbox::Revision;
+use super::document::{Document, Unsaved, changes_content};
+use super::edits::{Change, Recording, with_view_keyed};
 use super::exports::Exports;
-use super::lesson::{self, Lesson};
 use super::options::Viewer;
 use super::recovery::keeper::Keeper;
-use super::recovery::record::{Header, Record, Work};
+use super::recovery::store::{Header, Record, Work};
+use super::runner::Runner;
 use super::source::{Entries, Watched};
-use super::worker::Revision;
 use crate::document::scene::Scene;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::scene::tree::Node;
 use crate::warning::Warning;
 
 /// What only the event loop can do.
-pub enum WindowRequest {
+pub enum Request {
     Quit,
-    /// On, off, or the other of the two.
+    /// Turns fullscreen on or off, or with `None` toggles it.
     Fullscreen(Option<bool>),
     LoseDevice,
 }
@@ -35,7 +32,7 @@ const ONE_GESTURE: Duration = Duration::from_millis(600);
 
 const MAX_UNDOS: usize = 200;
 
-/// The scene's warnings, but for those that are `known`.
+/// Returns the scene's warnings as a notice, but for those that are `known`.
 fn notice_of(scene: &Scene, known: &[Warning]) -> Option<std::result::Result<String, String>> {
     let new = Vec::from_iter(
         scene.warnings().iter().filter(|it| !known.contains(it)).map(Warning::to_string),
@@ -44,8 +41,9 @@ fn notice_of(scene: &Scene, known: &[Warning]) -> Option<std::result::Result<Str
 }
 
 /// What fills the middle of the window.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Mode {
+    #[default]
     Picture,
     Gallery,
     Mutations,
@@ -59,15 +57,30 @@ impl Mode {
 }
 
 /// Which parts of the interface are on show.
+#[derive(Default)]
 pub struct Layout {
     pub panel: bool,
     pub help: bool,
     pub mode: Mode,
     pub browser: bool,
     pub handles: bool,
-    pub probe: bool,
     /// How much larger than usual the controls and marks are.
     pub scale: f32,
+}
+
+/// How far a lesson has come, in which a figure is drawn one throw of a die at a time.
+#[derive(Clone, Copy)]
+pub struct Lesson {
+    pub throws: f64,
+    /// The throws in a second, while it plays.
+    pub pace: f64,
+    pub is_playing: bool,
+}
+
+impl Lesson {
+    pub fn paused_at(throws: u64) -> Self {
+        Self { throws: throws as f64, pace: 2.0, is_playing: false }
+    }
 }
 
 /// What an undo brings back.
@@ -98,9 +111,10 @@ pub struct Session {
     pub alert: Option<String>,
     pub layout: Layout,
     pub lesson: Option<Lesson>,
-    pub demo: Option<Demo>,
+    pub is_demo: bool,
+    pub runner: Runner,
     pub exports: Exports,
-    pub window_request: Option<WindowRequest>,
+    pub request: Option<Request>,
     pub keeper: Option<Keeper>,
     /// The count of edits and the lesson's throws that the keeper last had.
     kept_at: (u64, Option<u64>),
@@ -111,7 +125,7 @@ pub struct Session {
 }
 
 impl Session {
-    /// It touches no file.
+    /// Makes a session without touching any file.
     pub fn new(options: &Viewer) -> Self {
         Self {
             scene: options.scene.clone(),
@@ -127,19 +141,12 @@ impl Session {
             recording: None,
             notice: notice_of(&options.scene, &[]),
             alert: None,
-            layout: Layout {
-                panel: !options.is_demo,
-                help: false,
-                mode: Mode::Picture,
-                browser: false,
-                handles: false,
-                probe: false,
-                scale: 1.0,
-            },
+            layout: Layout { panel: !options.is_demo, scale: 1.0, ..Layout::default() },
             lesson: None,
-            demo: options.is_demo.then(|| Demo::new(options.playlist.clone())),
+            is_demo: options.is_demo,
+            runner: Runner::default(),
             exports: Exports::default(),
-            window_request: None,
+            request: None,
             keeper: None,
             kept_at: (0, None),
             is_unkept: false,
@@ -155,13 +162,21 @@ impl Session {
         self.document.clone()
     }
 
-    /// Puts a line before any other news. An error stays as it is.
+    pub fn tell(&mut self, message: impl Into<String>) {
+        self.notice = Some(Ok(message.into()));
+    }
+
+    pub fn fail(&mut self, error: &Error) {
+        self.notice = Some(Err(error.to_string()));
+    }
+
+    /// Puts a line before any other message. An error stays as it is.
     pub fn add_notice(&mut self, line: Option<String>) {
         let Some(line) = line else { return };
         match &mut self.notice {
             Some(Ok(message)) => *message = format!("{line}\n{message}"),
             Some(Err(_)) => {}
-            None => self.notice = Some(Ok(line)),
+            None => self.tell(line),
         }
     }
 
@@ -196,8 +211,7 @@ impl Session {
     /// Takes the result of an edit. Edits in a row with the same `gesture` are undone together.
     pub fn edit(&mut self, gesture: &str, edited: Result<Scene>) {
         let recording = self.recording.as_ref();
-        let keyed =
-            edited.and_then(|scene| keyframes::with_view_keyed(&self.scene, scene, recording));
+        let keyed = edited.and_then(|scene| with_view_keyed(&self.scene, scene, recording));
         self.commit(gesture, keyed);
     }
 
@@ -205,37 +219,28 @@ impl Session {
     pub fn change(&mut self, change: Change) {
         let Some((key, ..)) = change.numbers.first() else { return };
         let edited = change.apply(&self.scene, self.recording.as_ref());
-        let stilled = change.stilled(&self.scene).filter(|_| edited.is_ok());
+        let frozen = if edited.is_ok() { change.frozen_key(&self.scene) } else { None };
         // The numbers of one map or one point count as the same.
         let gesture = key.trim_end_matches(|letter: char| letter.is_ascii_digit());
         self.edit(gesture, edited);
-        if let Some(key) = stilled {
-            self.notice =
-                Some(Ok(format!("`{key}` no longer changes with time. Ctrl+Z undoes that")));
+        if let Some(key) = frozen {
+            self.tell(format!("`{key}` no longer changes with time. Ctrl+Z undoes that"));
         }
     }
 
     /// Takes an edit that has seen to the key frames itself.
-    pub fn rewrite(&mut self, edited: Result<Scene>) {
-        self.commit("", edited);
-    }
-
-    fn commit(&mut self, gesture: &str, edited: Result<Scene>) {
-        match edited {
-            Ok(scene) => {
-                let goes_on = self
-                    .gesture
-                    .as_ref()
-                    .is_some_and(|(last, when)| last == gesture && when.elapsed() < ONE_GESTURE);
-                if !goes_on {
-                    self.push_undo();
-                }
-                self.gesture = (!gesture.is_empty()).then(|| (gesture.to_owned(), Instant::now()));
-                self.notice = notice_of(&scene, self.scene.warnings());
-                self.show_edited(scene);
-            }
-            Err(error) => self.notice = Some(Err(error.to_string())),
+    pub fn commit(&mut self, gesture: &str, edited: Result<Scene>) {
+        let scene = match edited {
+            Ok(scene) => scene,
+            Err(error) => return self.fail(&error),
+        };
+        let last = self.gesture.take();
+        if !last.is_some_and(|(last, when)| last == gesture && when.elapsed() < ONE_GESTURE) {
+            self.push_undo();
         }
+        self.gesture = (!gesture.is_empty()).then(|| (gesture.to_owned(), Instant::now()));
+        self.notice = notice_of(&scene, self.scene.warnings());
+        self.show_edited(scene);
     }
 
     /// Begins an edit, which ends any demo.
@@ -243,11 +248,11 @@ impl Session {
         self.undos.push(self.snapshot());
         self.undos.drain(..self.undos.len().saturating_sub(MAX_UNDOS));
         self.redos.clear();
-        self.demo = None;
+        self.is_demo = false;
     }
 
-    pub fn set(&mut self, key: &str, value: impl ToString) {
-        self.edit(key, self.scene.with(key, &value.to_string()));
+    pub fn put(&mut self, key: &str, value: impl Into<Node>) {
+        self.edit(key, self.scene.with_value(key, value));
     }
 
     pub fn undo(&mut self) {
@@ -268,7 +273,7 @@ impl Session {
         Snapshot { scene: self.scene.clone(), document: self.document() }
     }
 
-    /// Returns the snapshot that it replaces.
+    /// Goes back to a snapshot, and returns the one that it replaces.
     fn restore(&mut self, Snapshot { scene, document }: Snapshot) -> Snapshot {
         let replaced = self.snapshot();
         self.gesture = None;
@@ -298,63 +303,17 @@ impl Session {
     /// Shows `scene` in place of the last edit's, with nothing more to undo.
     pub fn show_edited(&mut self, scene: Scene) {
         self.edits += 1;
-        self.recording.take_if(|_| scene.frames().is_none());
+        if scene.frames().is_none() {
+            self.recording = None;
+        }
         self.show(scene);
-    }
-
-    /// Goes back to the view that the scene was opened with.
-    pub fn reset_view(&mut self) {
-        let view = self.document.borrow().original.value("view");
-        self.edit("", self.scene.with("view", view.as_deref().unwrap_or("auto")));
-    }
-
-    /// Leaves the view to framing.
-    pub fn fit_view(&mut self) {
-        self.edit("", self.scene.with_all(view::KEYS.map(|key| (key, "auto"))));
-    }
-
-    /// Begins a lesson, unless one is under way, and returns it.
-    pub fn begin_lesson(&mut self) -> &mut Lesson {
-        if self.lesson.is_none()
-            && self.scene.film().has_samples()
-            && let Some(moved) = lesson::edits::with_a_first_move(&self.scene)
-        {
-            self.edit("", moved);
-        }
-        let lesson = self.lesson.get_or_insert_default();
-        lesson.follow(&self.scene, self.revision.content);
-        lesson
-    }
-
-    /// Lets any lesson play for some `seconds`, and keep up with the scene.
-    pub fn advance_lesson(&mut self, seconds: f64) {
-        if let Some(lesson) = &mut self.lesson {
-            lesson.advance(seconds);
-            lesson.follow(&self.scene, self.revision.content);
-        }
-    }
-
-    /// Plays `map` as the lesson's next throw.
-    pub fn throw_own(&mut self, map: usize) {
-        let Some(lesson) = &mut self.lesson else { return };
-        lesson.follow(&self.scene, self.revision.content);
-        let thrown = lesson.with_throw(&self.scene, map);
-        lesson.throws = lesson.throws.floor() + f64::from(thrown.is_ok());
-        lesson.is_playing = false;
-        let given = self.scene.system().ok().and_then(|system| system.choices.as_ref());
-        let replaces = thrown.is_ok() && given.is_some_and(|it| it.len() >= lesson.throws as usize);
-        self.edit("", thrown);
-        if replaces {
-            let message = "This throw replaces the later ones. Ctrl+Z brings them back";
-            self.add_notice(Some(message.to_owned()));
-        }
     }
 
     /// Replaces the scene by one that has no file, as an edit that can be undone.
     pub fn open(&mut self, opened: Result<Scene>) {
         match opened {
             Ok(scene) => self.open_document(Document::new(scene)),
-            Err(error) => self.notice = Some(Err(error.to_string())),
+            Err(error) => self.fail(&error),
         }
     }
 
@@ -386,11 +345,10 @@ impl Session {
     pub fn keep(&mut self) {
         let throws = self.throws();
         self.kept_at = (self.edits, throws);
-        let Some(keeper) = &self.keeper else { return };
+        let Some(keeper) = &mut self.keeper else { return };
         let document = self.document.borrow();
         // A class's own throws are in the scene, but no file holds the count of random ones.
-        let is_random = self.scene.system().is_ok_and(|system| system.choices.is_none());
-        let watched = (is_random && throws > Some(0)).then_some(Unsaved::View);
+        let watched = (self.scene.figure.is_random() && throws > Some(0)).then_some(Unsaved::View);
         let work = document.unsaved(&self.scene).or(watched).map(|unsaved| {
             let mut origin = document.origin.clone();
             let mut file = document.file.clone();

@@ -9,7 +9,7 @@ use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::import::Collection;
 
-/// The search for an entry that opens gives up after so many, since the window waits for it.
+/// The search for an entry that opens gives up after this many, since the window waits for it.
 const MAX_TRIED_ENTRIES: usize = 500;
 
 /// What tells that a file has changed.
@@ -55,7 +55,7 @@ impl Watched {
 /// A file or a pasted text that holds several scenes.
 pub struct Entries {
     pub collection: Collection,
-    /// From 0.
+    /// The entry on show, counted from 0.
     pub chosen: usize,
     pub path: Option<PathBuf>,
     /// Each entry is opened with these.
@@ -63,7 +63,7 @@ pub struct Entries {
 }
 
 impl Entries {
-    /// `None` for a collection of one.
+    /// Returns `None` for a collection of only one scene.
     pub fn of(
         collection: Collection,
         entry: Option<&str>,

@@ -11,8 +11,8 @@ fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-/// The code of a file on one line. An item for tests ends at the first line that closes it at the
-/// margin.
+/// Returns the code of a file on one line. An item for tests ends at the first line that closes it
+/// at the margin.
 fn without_tests(text: &str) -> String {
     let (mut code, mut is_in_test) = (String::new(), false);
     for line in text.lines() {
@@ -34,7 +34,7 @@ fn code_after_a_test_module_is_read() {
     assert_eq!(without_tests(text), "a;  c; e; ");
 }
 
-/// Each file's code, without its comments and its tests.
+/// Gathers each file's code, without its comments and its tests.
 fn sources(folder: &Path, module: &Module, all: &mut BTreeMap<Module, String>) {
     for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         let name = path.file_stem().unwrap().to_str().unwrap();
@@ -50,10 +50,23 @@ fn sources(folder: &Path, module: &Module, all: &mut BTreeMap<Module, String>) {
     }
 }
 
-/// The files that each file names.
-fn imports() -> BTreeMap<Module, BTreeSet<Module>> {
+fn files() -> BTreeMap<Module, String> {
     let mut files = BTreeMap::new();
     sources(&root().join("src"), &Vec::new(), &mut files);
+    files
+}
+
+/// Returns the name that places a module in the table. The upper layers of a family's folder have
+/// rows of their own.
+fn layer(module: &Module) -> &str {
+    match &Vec::from_iter(module.iter().map(String::as_str))[..] {
+        ["figures", _, layer @ ("api" | "editor"), ..] | ["figures", layer @ "editors"] => layer,
+        _ => &module[0],
+    }
+}
+
+/// Finds the files that each file names.
+fn imports(files: &BTreeMap<Module, String>) -> BTreeMap<Module, BTreeSet<Module>> {
     let of_file = |(module, code): (&Module, &String)| {
         let mut named = BTreeSet::new();
         let code = code.replace("::{", ":: {");
@@ -94,11 +107,10 @@ fn imports_point_up_the_table() {
     let rows: Vec<&str> =
         page.lines().filter_map(|line| line.strip_prefix("| `")?.split('|').next()).collect();
     let rank = |module: &Module| {
-        let layer = module.get(2).filter(|name| *name == "api").unwrap_or(&module[0]);
-        let is_row = |row: &&str| row.split(['`', '/']).any(|name| name == layer);
+        let is_row = |row: &&str| row.split(['`', '/']).any(|name| name == layer(module));
         rows.iter().position(is_row).expect(&module[0])
     };
-    for (module, named) in imports() {
+    for (module, named) in imports(&files()) {
         for other in named {
             assert!(rank(&other) <= rank(&module), "{module:?} imports {other:?}");
         }
@@ -109,7 +121,7 @@ fn imports_point_up_the_table() {
 fn no_files_import_each_other_in_a_circle() {
     // Taking away the files that import nothing, again and again, leaves only what leads to a
     // circle.
-    let mut left = imports();
+    let mut left = imports(&files());
     while let Some(leaf) =
         left.iter().find(|(_, named)| named.is_empty()).map(|leaf| leaf.0.clone())
     {
@@ -119,25 +131,109 @@ fn no_files_import_each_other_in_a_circle() {
     assert!(left.is_empty(), "{left:?}");
 }
 
-#[test]
-fn the_shared_machinery_names_no_family() {
-    let is_family = |module: &Module| {
-        module.len() > 1
-            && module[0] == "figures"
-            && root().join("src/figures").join(&module[1]).is_dir()
-    };
-    // These serve one family by their nature: its importers, its analyses and its tools in the
-    // viewer.
-    let may_name_one = |module: &Module| {
-        is_family(module)
-            || ["import", "viewer"].contains(&module[0].as_str())
-            || *module == ["figures"]
-    };
-    let imports = imports();
-    assert!(
-        imports[&vec!["figures".to_owned()]].iter().filter(|module| is_family(module)).count() >= 3
-    );
-    for (module, named) in imports.iter().filter(|(module, _)| !may_name_one(module)) {
-        assert!(!named.iter().any(is_family), "{module:?} imports one of {named:?}");
+/// Who may name a family from outside its folder: each importer for the family that it makes, and
+/// two families that build on systems of affine maps.
+const MAY_NAME: [(&str, &str); 7] = [
+    ("import/flame", "flame"),
+    ("import/frm", "escape"),
+    ("import/colors", "escape"),
+    ("import/grammar", "construct"),
+    ("import/lsystem", "construct"),
+    ("figures/construct", "affine"),
+    ("figures/flame", "affine"),
+];
+
+/// These list the families, and so name them all.
+const LISTS: [&str; 2] = ["figures", "figures/editors"];
+
+/// Returns the family whose folder holds a module.
+fn family_of(module: &Module) -> Option<&str> {
+    let [top, name, ..] = &module[..] else { return None };
+    (top == "figures" && root().join("src/figures").join(name).is_dir()).then_some(name)
+}
+
+/// Lists the imports that name a family where they may not.
+fn trespasses(imports: &BTreeMap<Module, BTreeSet<Module>>) -> Vec<String> {
+    let mut found = Vec::new();
+    for (module, named) in imports {
+        let path = module.join("/");
+        for family in BTreeSet::from_iter(named.iter().filter_map(family_of)) {
+            let allows =
+                |(who, what): &(&str, &str)| Path::new(&path).starts_with(who) && *what == family;
+            if family_of(module) != Some(family)
+                && !LISTS.contains(&path.as_str())
+                && !MAY_NAME.iter().any(allows)
+            {
+                found.push(format!("{path} names {family}"));
+            }
+        }
     }
+    found
+}
+
+#[test]
+fn nothing_outside_a_familys_folder_names_it() {
+    assert_eq!(trespasses(&imports(&files())), [""; 0]);
+}
+
+#[test]
+fn a_file_that_names_a_family_is_caught() {
+    let mut files = files();
+    for (path, code) in [
+        ("viewer/panel", "use crate::figures::flame::genome::Xform;"),
+        ("output", "use crate::figures::{plan, affine};"),
+        ("import/frm", "crate::figures::flame::FAMILY"),
+        ("figures/affine/editor", "use super::super::escape::keys::Escape;"),
+    ] {
+        *files.get_mut(&Vec::from_iter(path.split('/').map(String::from))).unwrap() += code;
+    }
+    let expected = [
+        "figures/affine/editor names escape",
+        "import/frm names flame",
+        "output names affine",
+        "viewer/panel names flame",
+    ];
+    assert_eq!(trespasses(&imports(&files)), expected);
+}
+
+/// What `lib.rs` exports, and the methods that a family adds to `Scene`, need no import that
+/// would show whose they are.
+#[test]
+fn only_the_command_reaches_a_family_through_the_public_interface() {
+    let files = files();
+    let mut methods = BTreeSet::new();
+    for (_, code) in files.iter().filter(|(module, _)| layer(module) == "api") {
+        let blocks = code
+            .split("impl ")
+            .filter(|block| block.starts_with("Scene ") || block.starts_with("Job "));
+        let functions = blocks.flat_map(|block| block.split("pub fn ").skip(1));
+        methods.extend(functions.filter_map(|function| function.split_once('(')).map(|it| it.0));
+    }
+    assert!(methods.contains("has_maps") && methods.contains("to_flame"), "{methods:?}");
+    for (module, code) in files.iter().filter(|(module, _)| module[0] != "cli") {
+        for rest in code.split("crate::").skip(1) {
+            let list = rest.strip_prefix('{').and_then(|list| list.split('}').next());
+            let is_export = |item: &str| item.trim_start().starts_with(char::is_uppercase);
+            assert!(
+                !is_export(rest) && !list.is_some_and(|it| it.split(',').any(is_export)),
+                "{module:?} imports from lib.rs"
+            );
+        }
+        if module[0] == "viewer" {
+            let called = methods.iter().find(|name| code.contains(&format!(".{name}(")));
+            assert_eq!(called, None, "{module:?}");
+        }
+    }
+}
+
+#[test]
+fn only_the_viewers_runner_starts_threads() {
+    let files =
+        files().into_iter().filter(|(module, _)| ["viewer", "editor"].contains(&layer(module)));
+    let names_threads = |code: &str| {
+        code.split(|c: char| !c.is_alphanumeric() && !"_:".contains(c))
+            .any(|path| path.contains("::") && path.split("::").any(|name| name == "thread"))
+    };
+    let found = files.filter(|(_, code)| names_threads(code)).map(|(module, _)| module.join("/"));
+    assert_eq!(Vec::from_iter(found), ["viewer/runner"]);
 }

@@ -65,7 +65,7 @@ impl Scene {
     }
 
     /// Returns its maps, and fails unless they are in the plane.
-    pub(crate) fn system(&self) -> Result<&System> {
+    pub(in crate::figures) fn system(&self) -> Result<&System> {
         let system = self.any_system()?;
         if system.space.is_some() {
             return Err(Error::input("this needs maps of the plane, and these are 3D")
@@ -85,11 +85,11 @@ impl Scene {
     fn stored_system(&self) -> Result<&System> {
         ChaosGame::system_of(&*self.figure).ok_or_else(|| {
             let message = format!("this needs an [ifs] or a [game]: [{}] has no maps", self.kind());
-            match self.escape() {
-                Some(_) => Error::input(message)
-                    .help("`frond orbit SCENE --at 0.5i` follows one of its points"),
-                None => Error::input(message),
+            let error = Error::input(message);
+            if self.figure.description().is_pointwise {
+                return error.help("`frond orbit SCENE --at 0.5i` follows one of its points");
             }
+            error
         })
     }
 }

@@ -49,7 +49,7 @@ impl ChaosGame {
         Ok(Arc::new(Self { system, tint, point_size: colors.given_number("point_size")? }))
     }
 
-    /// The maps of a chaos game, or of a figure that was made from one.
+    /// Returns the maps of a chaos game, or of a figure that was made from one.
     pub fn system_of(figure: &dyn Figure) -> Option<&System> {
         let game = figure.downcast::<Self>().or_else(|| figure.description().base?.downcast());
         game.map(|game| &game.system)
@@ -189,8 +189,9 @@ impl Figure for ChaosGame {
     fn description(&self) -> Description<'_> {
         let plain = COLORINGS.iter().find(|(_, tint)| *tint == self.tint);
         let mut idle_keys = Vec::from_iter(plain.map(|_| "color.depth"));
-        idle_keys
-            .extend(["ifs.turn", "ifs.tilt"].into_iter().filter(|_| self.system.space.is_none()));
+        if self.system.space.is_none() {
+            idle_keys.extend(["ifs.turn", "ifs.tilt"]);
+        }
         Description {
             vertices: &self.system.targets,
             lies_on_axes: self.system.lies_on_axes(),

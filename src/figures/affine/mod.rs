@@ -4,6 +4,8 @@
 pub mod analysis;
 mod api;
 mod cpu;
+#[cfg(feature = "viewer")]
+pub mod editor;
 mod engines;
 mod exposure;
 pub mod figure;

@@ -57,7 +57,7 @@ impl Figure for Buddhabrot {
             grid: Grid::of(&settings, None)?,
             seed: settings.sampling.seed,
         };
-        // They are densities in the plane, which a change of view leaves much as they were.
+        // The levels are densities in the plane, which a change of view leaves much as they were.
         let earlier = planner
             .preview_budget
             .and_then(|preview_budget| preview_budget.levels)

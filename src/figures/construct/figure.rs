@@ -129,7 +129,9 @@ impl Figure for Construct {
         let (depth_key, depth) = self.construction.depth();
         description.numbers.push((depth_key, depth.into()));
         description.idle_keys.retain(|key| *key != "color.depth");
-        description.idle_keys.extend((!matches!(by, ColorBy::Address(_))).then_some("color.depth"));
+        if !matches!(by, ColorBy::Address(_)) {
+            description.idle_keys.push("color.depth");
+        }
         if let Construction::LSystem(lsystem) = &self.construction {
             description.lies_on_axes = lsystem.lies_on_axes();
         }

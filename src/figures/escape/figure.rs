@@ -127,9 +127,17 @@ impl Figure for Escape {
     }
 
     fn description(&self) -> Description<'_> {
+        let mut idle_keys = Vec::new();
+        if !self.coloring.has_shading {
+            idle_keys.push("color.shading_width");
+        }
+        if self.map().is_some() {
+            idle_keys.push("escape.parameters");
+        }
         Description {
             fills_the_view: true,
             has_formulas: self.map().is_none(),
+            is_pointwise: true,
             can_adapt: true,
             iteration_limit: self.iterations,
             has_automatic_number: self.iterations.is_none(),
@@ -140,11 +148,7 @@ impl Figure for Escape {
                 .map(|(name, _)| name)
                 .collect(),
             lengths: vec![("color.shading_width", self.coloring.shading_width.into())],
-            idle_keys: if self.coloring.has_shading {
-                Vec::new()
-            } else {
-                vec!["color.shading_width"]
-            },
+            idle_keys,
             ..Description::default()
         }
     }

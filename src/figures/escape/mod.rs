@@ -6,6 +6,8 @@ pub mod api;
 pub mod coloring;
 mod cpu;
 pub mod dive;
+#[cfg(feature = "viewer")]
+pub mod editor;
 mod engines;
 pub mod fate;
 mod figure;

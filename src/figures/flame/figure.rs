@@ -74,7 +74,7 @@ impl Flame {
         Self::read(timeline, Some(orbits), table.source(), table, colors)
     }
 
-    /// Only an attractor has a choice of `orbits`.
+    /// Reads the keys that flames and attractors share. Only an attractor has a choice of `orbits`.
     fn read(
         timeline: Timeline,
         orbits: Option<Orbits>,
@@ -91,12 +91,12 @@ impl Flame {
             look: timeline.look(),
             timeline,
             blur,
-            source: moment.filter(|_| blur.width > 0.0).map(|moment| (text, moment)),
+            source: if blur.width > 0.0 { moment.map(|moment| (text, moment)) } else { None },
             shading: Shading::read(colors)?,
         }))
     }
 
-    /// The flame at its frame's own time, with the palette that it is drawn in.
+    /// Returns the flame at its frame's own time, with the palette that it is drawn in.
     pub fn genome(&self) -> Genome {
         self.genome_of(&self.timeline)
     }
@@ -115,7 +115,8 @@ impl Flame {
         self.source.is_some()
     }
 
-    /// Whether a hit may count for less than a whole. Any instant of a blur may be unlike its frame.
+    /// Whether a hit may count for less than a whole. Any instant of a blur may be unlike its
+    /// frame.
     pub(super) fn is_translucent(&self) -> bool {
         let genome = self.genome();
         self.is_blurred()
@@ -157,7 +158,8 @@ impl Figure for Flame {
     }
 
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
-        // Its own filter is sharper than `render.filter`, and loses little weight at this supersample.
+        // Its own filter is sharper than `render.filter`, and loses little weight at this
+        // supersample.
         let radius = self.look.active_estimator().map_or(0.0, |estimator| estimator.radius);
         let supersample = if 2.0 * radius <= limits::ESTIMATOR_CELLS { 2 } else { 1 };
         let mut recipe = Recipe { filter: None, ..Recipe::new(quality, [supersample; 2]) };

@@ -9,6 +9,8 @@ pub mod breed;
 mod cpu;
 pub mod develop;
 pub mod dialect;
+#[cfg(feature = "viewer")]
+pub mod editor;
 mod engines;
 pub mod figure;
 mod film;

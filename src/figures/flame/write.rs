@@ -14,18 +14,8 @@ pub fn one_or_more(mut items: Vec<Node>) -> Option<Node> {
     if items.len() > 1 { Some(items.into()) } else { items.pop() }
 }
 
-/// Writes sRGB levels. A colour that lies between whole levels keeps its fractions.
-fn color(levels: Vec4) -> String {
-    let [red, green, blue, alpha] = srgb::to_bytes(levels);
-    if alpha == 255 && srgb::from_bytes([red, green, blue, alpha]).abs_diff_eq(levels, 1e-5) {
-        return srgb::to_hex([red, green, blue]);
-    }
-    let [red, green, blue, _] = (levels * 255.0).to_array();
-    format!("rgb({red:.2} {green:.2} {blue:.2} / {:.4})", levels.w).replace(" / 1.0000", "")
-}
-
 pub fn palette(colors: &[Vec4]) -> Node {
-    colors.iter().copied().map(color).collect()
+    colors.iter().copied().map(srgb::to_text).collect()
 }
 
 /// Writes all the colours in one text, as a key frame may have them.
@@ -41,7 +31,7 @@ pub fn packed_palette(colors: &[Vec4]) -> Node {
 /// Returns the key of `[color]` that it takes, and its value.
 pub fn backdrop(backdrop: &Backdrop) -> (&'static str, Node) {
     match backdrop.as_plain() {
-        Some(plain) => ("background", color(plain).into()),
+        Some(plain) => ("background", srgb::to_text(plain).into()),
         None => ("backdrop", backdrop.0.chunks(3).map(palette).collect()),
     }
 }

@@ -3,12 +3,13 @@
 use egui::{Align2, Color32, FontId, Painter, Rect, Vec2};
 use glam::DVec2;
 
-use super::stop::Stop;
+use super::playlist::Clip;
 use crate::document::scene::Scene;
+use crate::figures::editors;
 use crate::formula::decimal::is_animated;
 use crate::math::big;
-use crate::scene::tree::Item;
-use crate::viewer::edits::texts::texts;
+use crate::scene::tree::Node;
+use crate::viewer::edits::texts;
 
 /// More numbers than this would not be read.
 const MAX_NUMBERS: usize = 3;
@@ -17,7 +18,7 @@ const MAX_NUMBERS: usize = 3;
 struct Reading {
     key: String,
     label: String,
-    /// Enough to show a five-hundredth of its range.
+    /// There are enough decimals to show a five-hundredth of its range.
     decimals: usize,
 }
 
@@ -30,10 +31,10 @@ pub struct Caption {
 }
 
 impl Caption {
-    pub fn new(stop: &Stop) -> Self {
-        let scene = &stop.animated;
+    pub fn new(clip: &Clip) -> Self {
+        let scene = &clip.animated;
         let own = scene.title().unwrap_or(scene.name());
-        let title = stop.becomes.as_ref().map_or(own.to_owned(), |next| format!("{own}\n› {next}"));
+        let title = clip.becomes.as_ref().map_or(own.to_owned(), |next| format!("{own}\n› {next}"));
         let tables = scene.kinds.iter().map(|kind| kind.section.name);
         let typed = tables.filter_map(|table| Some(texts(scene.settings.tree.get(table)?, table)));
         let keys = typed.flatten().filter(|(_, text)| is_animated(text)).map(|(key, _)| key);
@@ -48,26 +49,25 @@ impl Caption {
             (range > 0.0).then_some(Reading { key, label, decimals })
         };
         let is_zoom = scene.value("view.height").is_some_and(|height| height.contains("zoom("));
-        let note = scene.settings.tree.given("note").and_then(|node| match &node.item {
-            Item::Text(note) => note.lines().next().map(str::to_owned),
-            _ => None,
-        });
+        let note = scene.settings.tree.given("note").and_then(Node::text);
+        let note = note.and_then(|note| note.lines().next()).map(str::to_owned);
         Self {
             title,
             note,
             readings: keys.filter_map(reading).take(MAX_NUMBERS).collect(),
-            first_height: scene.settings.view.zoomed_height.clone().filter(|_| is_zoom),
+            first_height: if is_zoom { scene.settings.view.zoomed_height.clone() } else { None },
         }
     }
 
-    /// The numbers as they stand in a frame.
+    /// Words the numbers as they stand in a frame.
     pub fn numbers(&self, frame: &Scene) -> String {
         let reading = |Reading { key, label, decimals }: &Reading| {
-            Some(match frame.point(key)? {
-                _ if key == "flame.time" => format!("morph {:3.0}%", 100.0 * frame.point(key)?.x),
-                DVec2 { x, y: 0.0 } => format!("{label} = {x:.decimals$}"),
-                DVec2 { x, y } => format!("{label} = {x:.decimals$} {y:+.decimals$}i"),
-            })
+            let DVec2 { x, y } = frame.point(key)?;
+            let own = editors::all().find_map(|editor| editor.caption(key, x));
+            Some(own.unwrap_or_else(|| match y {
+                0.0 => format!("{label} = {x:.decimals$}"),
+                _ => format!("{label} = {x:.decimals$} {y:+.decimals$}i"),
+            }))
         };
         let heights = self.first_height.as_ref().zip(frame.settings.view.zoomed_height.as_ref());
         let zoom = heights.map(|(first, now)| {
@@ -101,14 +101,15 @@ impl Caption {
         let size = lines.iter().fold(Vec2::ZERO, |size, line| {
             Vec2::new(size.x.max(line.size().x), size.y + line.size().y + 4.0)
         });
-        // On a plate, since a picture may have any colour there.
+        // The words lie on a plate, since a picture may have any colour there.
         let corner = rect.left_bottom() + Vec2::new(1.0, -1.0) * 1.5 * margin.x;
         let plate = Align2::LEFT_BOTTOM.anchor_size(corner, size + 2.0 * margin);
         painter.rect_filled(plate, 8.0, Color32::from_black_alpha(150).gamma_multiply(opacity));
-        lines.into_iter().fold(plate.min + margin, |place, line| {
-            let below = place + Vec2::Y * (line.size().y + 4.0);
+        let mut place = plate.min + margin;
+        for line in lines {
+            let height = line.size().y;
             painter.galley(place, line, ink);
-            below
-        });
+            place.y += height + 4.0;
+        }
     }
 }

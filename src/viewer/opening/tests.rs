@@ -5,7 +5,8 @@ use crate::{Backend, Device, Job};
 
 fn flame(name: &str, variation: &str) -> String {
     format!(
-        "<flame name='{name}' size='8 8' scale='4'><xform weight='1' {variation}='1' coefs='.5 0 0 .5 0 0'/>\
+        "<flame name='{name}' size='8 8' scale='4'><xform weight='1' {variation}='1' \
+         coefs='.5 0 0 .5 0 0'/>\
          <color index='0' rgb='9 9 9'/></flame>"
     )
 }
@@ -78,7 +79,7 @@ fn the_chosen_entry_is_reloaded_with_its_settings_and_its_list() {
     write(3, &format!("three {{\n{row}{row}}}"));
     assert!(session.watch());
     let scene = session.scene();
-    assert_eq!((scene.name(), scene.system().unwrap().maps.len()), ("two", 3));
+    assert_eq!((scene.name(), scene.maps().unwrap().len()), ("two", 3));
     assert_eq!(scene.value("render.seed").unwrap(), "7");
     assert_eq!(session.entries.unwrap().collection.names().len(), 3);
 }

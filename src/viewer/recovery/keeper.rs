@@ -1,105 +1,104 @@
-//! Writing unsaved work on a thread of its own, so that no frame waits for the disk.
+//! Writing unsaved work in the background, so that no frame waits for the disk.
+//!
+//! At most one write is under way, so that an older text never follows a newer.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::mpsc::{self, SyncSender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::{Duration, Instant};
 
-use super::record::Work;
-use super::store::Store;
+use super::store::{Store, Work};
 use crate::error::Error;
 use crate::viewer::document::Unsaved;
+use crate::viewer::runner::{Runner, Task, locked};
 
 /// A change is written at once. Those that follow, as in a drag, are written this far apart.
 const WRITE_INTERVAL: Duration = Duration::from_millis(200);
 
+/// Edits that could not be written, by their documents, each with the reason.
+type Failures = BTreeMap<u64, (Work, Error)>;
+
 pub struct Keeper {
-    shared: Arc<Shared>,
-    wake: SyncSender<()>,
-}
-
-struct Shared {
-    /// It is held for the whole of a write, so that an older text never follows a newer.
-    store: Mutex<Store>,
-    queue: Mutex<Queue>,
-}
-
-#[derive(Default)]
-struct Queue {
-    /// By document. `None` removes its file.
+    store: Arc<Mutex<Store>>,
+    /// What is to be written for each document. `None` removes its file.
     pending: BTreeMap<u64, Option<Work>>,
-    /// Edits that could not be written. They are tried again with each later write.
-    failed: BTreeMap<u64, (Work, Error)>,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-impl Shared {
-    fn flush(&self) -> MutexGuard<'_, Store> {
-        let mut store = locked(&self.store);
-        let mut queue = locked(&self.queue);
-        let retries = queue.failed.iter().map(|(id, (work, _))| (*id, Some(work.clone())));
-        let mut due = BTreeMap::from_iter(retries);
-        due.append(&mut queue.pending);
-        drop(queue);
-        let mut failed = BTreeMap::new();
-        for (document, work) in due {
-            let Some(work) = work else {
-                store.remove(document);
-                continue;
-            };
-            if let Err(error) = store.write(document, &work)
-                && work.header.unsaved == Unsaved::Edits
-            {
-                failed.insert(document, (work, error));
-            }
-        }
-        locked(&self.queue).failed = failed;
-        store
-    }
+    /// These are tried again with each later write.
+    pub failures: Failures,
+    writing: Task<Failures>,
+    next_write: Instant,
 }
 
 impl Keeper {
     pub fn new(folder: PathBuf) -> Self {
-        let store = Mutex::new(Store::new(folder));
-        let shared = Arc::new(Shared { store, queue: Mutex::default() });
-        let (wake, wakes) = mpsc::sync_channel(1);
-        let weak = Arc::downgrade(&shared);
-        std::thread::spawn(move || {
-            for () in wakes {
-                if let Some(shared) = weak.upgrade() {
-                    drop(shared.flush());
-                }
-                std::thread::sleep(WRITE_INTERVAL);
-            }
-        });
-        Self { shared, wake }
+        Self {
+            store: Arc::new(Mutex::new(Store::new(folder))),
+            pending: BTreeMap::new(),
+            failures: Failures::new(),
+            writing: Task::default(),
+            next_write: Instant::now(),
+        }
     }
 
     /// Has a document's file replaced by `work`, or else removed.
-    pub fn keep(&self, document: u64, work: Option<Work>) {
-        locked(&self.shared.queue).pending.insert(document, work);
-        // A full channel means that the thread will wake anyway.
-        _ = self.wake.try_send(());
+    pub fn keep(&mut self, document: u64, work: Option<Work>) {
+        self.pending.insert(document, work);
     }
 
-    /// The folder, once all that is pending has been written.
-    pub fn store(&self) -> MutexGuard<'_, Store> {
-        self.shared.flush()
+    /// Collects the last write, and starts the next if it is due.
+    pub fn advance(&mut self, runner: &Runner) {
+        if let Some(Ok(failures)) = self.writing.take() {
+            self.failures = failures;
+        }
+        if !self.pending.is_empty()
+            && !self.writing.is_pending()
+            && self.next_write <= Instant::now()
+        {
+            let store = self.store.clone();
+            let batch = self.batch();
+            self.writing = runner.start(move |_| Ok(write(&mut locked(&store), batch)));
+            self.next_write = Instant::now() + WRITE_INTERVAL;
+        }
     }
 
-    /// The edits that could not be written, each with the reason.
-    pub fn failures(&self) -> Vec<(Work, Error)> {
-        locked(&self.shared.queue).failed.values().cloned().collect()
+    /// Returns the folder, once all that is pending has been written.
+    pub fn store(&mut self) -> MutexGuard<'_, Store> {
+        if let Some(Ok(failures)) = self.writing.wait(Duration::MAX) {
+            self.failures = failures;
+        }
+        let batch = self.batch();
+        let mut store = locked(&self.store);
+        self.failures = write(&mut store, batch);
+        store
     }
+
+    /// Takes all that is pending, along with the failures that nothing newer replaces.
+    fn batch(&mut self) -> BTreeMap<u64, Option<Work>> {
+        let retries = self.failures.iter().map(|(id, (work, _))| (*id, Some(work.clone())));
+        let mut batch = BTreeMap::from_iter(retries);
+        batch.append(&mut self.pending);
+        batch
+    }
+}
+
+fn write(store: &mut Store, batch: BTreeMap<u64, Option<Work>>) -> Failures {
+    let mut failures = Failures::new();
+    for (document, work) in batch {
+        let Some(work) = work else {
+            store.remove(document);
+            continue;
+        };
+        if let Err(error) = store.write(document, &work)
+            && work.header.unsaved == Unsaved::Edits
+        {
+            failures.insert(document, (work, error));
+        }
+    }
+    failures
 }
 
 impl Drop for Keeper {
     /// A panic comes this way too.
     fn drop(&mut self) {
-        self.shared.flush().release();
+        self.store().release();
     }
 }

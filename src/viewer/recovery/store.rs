@@ -1,32 +1,104 @@
 //! The folder of unsaved work, which any number of windows share.
 //!
-//! A window writes only files named `WINDOW-DOCUMENT.toml`, and holds a lock on `WINDOW.lock` for as
-//! long as it runs. The system lets go of the lock however the process ends, so work whose lock is
-//! free has no owner, and others may offer it. A window takes such work over by renaming it, which
-//! only one can do. Nothing is written, and the folder is not made, until there is work to keep.
+//! A window writes only files named `WINDOW-DOCUMENT.toml`, and holds a lock on `WINDOW.lock` for
+//! as long as it runs. The system lets go of the lock however the process ends, so work whose lock
+//! is free has no owner, and others may offer it. A window takes such work over by renaming it,
+//! which only one can do. Nothing is written, and the folder is not made, until there is work to
+//! keep.
+//!
+//! Each file is a scene, under a comment that holds the rest as JSON. So any frond opens it as a
+//! plain scene, and one rename replaces all of it.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
-use std::io::{self, ErrorKind};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
+use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
-use super::record::{Record, Work};
+use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::output::Outputs;
+use crate::text::unreadable;
 use crate::viewer::document::Unsaved;
+use crate::viewer::saving::file::SavedFile;
+use crate::viewer::source::Origin;
 
-/// Past so many scenes with edits, so many that were only looked round, or so many bytes, the
-/// oldest that are not on show go.
+/// Past this many scenes with edits, this many that were only looked at, or this many bytes, the
+/// oldest that are not on show are removed.
 pub const MAX_EDITED: usize = 200;
 pub const MAX_VIEWED: usize = 20;
 const MAX_BYTES: u64 = 256 << 20;
 
 /// A lock or a temporary file that is newer than this may be about to be locked.
 const MIN_LEFTOVER_AGE: Duration = Duration::from_secs(60);
+
+/// Every file begins with this. Its number is that of the header's format.
+const SIGNATURE: &str = "# frond unsaved work 1 ";
+
+/// No more of a file than this is read for a list.
+const MAX_HEADER_BYTES: u64 = 4 << 20;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Header {
+    pub name: String,
+    pub unsaved: Unsaved,
+    /// These two have absolute paths, since the next window may start in another folder.
+    pub origin: Option<Origin>,
+    pub file: Option<SavedFile>,
+    /// How far a lesson had come. A class's own throws are in the scene.
+    pub throws: Option<u64>,
+}
+
+#[derive(Clone)]
+pub struct Work {
+    pub header: Header,
+    pub scene: Scene,
+}
+
+impl Work {
+    pub fn to_text(&self) -> String {
+        // JSON cannot hold a path that is not Unicode. Such work is restored without its file.
+        let without_paths = Header { origin: None, file: None, ..self.header.clone() };
+        let json = serde_json::to_string(&self.header);
+        let json = json.or_else(|_| serde_json::to_string(&without_paths)).unwrap_or_default();
+        // This is the one character that JSON leaves as it is and a TOML comment forbids.
+        format!("{SIGNATURE}{}\n{}", json.replace('\u{7f}', "\\u007f"), self.scene.to_toml())
+    }
+}
+
+/// A file of unsaved work, of which only the header has been read.
+#[derive(Clone)]
+pub struct Record {
+    pub path: PathBuf,
+    pub header: Header,
+    pub modified: SystemTime,
+    pub bytes: u64,
+}
+
+impl Record {
+    /// Reads the header. Returns `None` for any other kind of file.
+    pub fn read(path: &Path) -> Option<Self> {
+        let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
+        let mut line = String::new();
+        BufReader::new(File::open(path).ok()?.take(MAX_HEADER_BYTES)).read_line(&mut line).ok()?;
+        Some(Self {
+            path: path.to_owned(),
+            header: serde_json::from_str(line.strip_prefix(SIGNATURE)?).ok()?,
+            modified: metadata.modified().ok()?,
+            bytes: metadata.len(),
+        })
+    }
+
+    pub fn scene(&self) -> Result<Scene> {
+        let origin = self.path.display().to_string();
+        let text = std::fs::read_to_string(&self.path);
+        Scene::parse(&self.header.name, &origin, &text.map_err(|it| unreadable(&origin, &it))?)
+    }
+}
 
 pub struct Store {
     folder: PathBuf,
@@ -40,7 +112,8 @@ impl Store {
         Self { folder, lock: None, written: BTreeSet::new() }
     }
 
-    /// The path of one of this window's documents. It makes the folder and the lock if need be.
+    /// Returns the path of one of this window's documents, and makes the folder and the lock if
+    /// need be.
     fn claim(&mut self, document: u64) -> io::Result<PathBuf> {
         let lock = match self.lock.take().filter(|lock| lock.path().exists()) {
             Some(lock) => lock,
@@ -52,7 +125,8 @@ impl Store {
                 let mut name = tempfile::Builder::new();
                 let lock =
                     name.prefix("").rand_bytes(12).suffix(".lock").tempfile_in(&self.folder)?;
-                // Some file systems have no locks. Others then see this window's work as left behind.
+                // Some file systems have no locks. Others then see this window's work as left
+                // behind.
                 _ = lock.as_file().lock();
                 lock
             }
@@ -95,7 +169,8 @@ impl Store {
         Ok(())
     }
 
-    /// All that no other window holds, but for the document on show. The newest comes first.
+    /// Lists all the work that no other window holds, but for the document on show. The newest
+    /// comes first.
     pub fn list(&self, shown: u64) -> Vec<Record> {
         let own_lock = self.lock.as_ref().and_then(|lock| lock.path().file_name());
         let shown = self.own_path(shown);
@@ -151,7 +226,8 @@ fn lock_of(path: &Path) -> Option<PathBuf> {
     Some(path.with_file_name(format!("{window}.lock")))
 }
 
-/// The test takes a shared lock, so that two windows can make it at once.
+/// Whether a window holds a lock. The test takes a shared lock, so that two windows can make it at
+/// once.
 fn is_locked(path: &Path) -> bool {
     File::open(path)
         .is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))

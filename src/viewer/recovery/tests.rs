@@ -3,6 +3,7 @@ use std::fs;
 use super::store::{MAX_EDITED, MAX_VIEWED};
 use super::*;
 use crate::Scene;
+use crate::figures::affine::editor::lesson::LessonTool;
 use crate::viewer::saving::SaveMode;
 
 fn window(scene: impl AsRef<Path>, state: &Path) -> Session {
@@ -37,15 +38,16 @@ fn work_comes_back_with_its_name_its_file_and_its_throws() {
     let path = folder.path().join("year 9.toml");
     fs::write(&path, "[game] # Ours.").unwrap();
     let mut first = window(&path, state.path());
-    first.begin_lesson();
-    [2, 0, 1].into_iter().for_each(|map| first.throw_own(map));
+    let mut lesson = LessonTool::default();
+    lesson.begin(&mut first);
+    [2, 0, 1].into_iter().for_each(|map| lesson.throw_own(&mut first, map));
     let text = first.scene().to_toml();
     first.close().unwrap();
 
     let mut second = window("fern", state.path());
     second.offer_or_restore().unwrap();
     assert_eq!((second.scene().name(), second.scene().to_toml()), ("year 9", text));
-    second.throw_own(1);
+    LessonTool::default().throw_own(&mut second, 1);
     second.save(SaveMode::InPlace, None).unwrap();
     let saved = fs::read_to_string(&path).unwrap();
     assert!(saved.contains("choices = \"3,1,2,2\"") && saved.contains("# Ours."), "{saved}");
@@ -74,8 +76,8 @@ fn an_offer_lasts_until_it_is_saved_or_discarded() {
 #[test]
 fn two_windows_neither_see_nor_take_each_others_work() {
     let state = tempfile::tempdir().unwrap();
-    let open = [5, 6].map(|seed| edited("koch", state.path(), seed));
-    open.iter().for_each(|session| drop(session.keeper.as_ref().unwrap().store()));
+    let mut open = [5, 6].map(|seed| edited("koch", state.path(), seed));
+    open.iter_mut().for_each(|session| drop(session.keeper.as_mut().unwrap().store()));
     assert_eq!((files(state.path()), offered(state.path()).len()), (4, 0));
     drop(open);
 
@@ -126,7 +128,7 @@ fn looking_round_is_kept_but_not_offered_unless_it_goes_deep() {
     assert_eq!(files(state.path()), 0);
 
     let mut session = window("chaos-game", state.path());
-    session.begin_lesson().throws = 12.0;
+    LessonTool::default().begin(&mut session).throws = 12.0;
     for (name, height) in [("julia-rabbit", "0.5"), ("mandelbrot", "1e-9")] {
         session.open(Scene::preset(name));
         session.set("view.height", height);
@@ -187,7 +189,7 @@ fn a_folder_that_cannot_be_written_is_reported_for_as_long_as_that_is_so() {
     fs::write(&state, "A file is in the way.").unwrap();
     let mut session = edited("koch", &state, 5);
     let flush = |session: &mut Session| {
-        drop(session.keeper.as_ref().unwrap().store());
+        drop(session.keeper.as_mut().unwrap().store());
         session.watch();
     };
     flush(&mut session);

@@ -1,25 +1,31 @@
 //! Saving the scene: in its own file if it has one, and else in a new one.
 //!
-//! The only files that a save replaces are the frond scene that was opened and those that the window
-//! wrote itself, and only while they hold what they held then. Any other name gets a number.
+//! The only files that a save replaces are the frond scene that was opened and those that the
+//! window wrote itself, and only while they hold what they held then. Any other name gets a number.
 
 pub mod file;
-pub mod names;
 mod patch;
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 use super::document::Document;
-use super::edits::escape;
+use super::editor::{Format, Shown};
 use super::session::Session;
 use super::source::{Origin, Watched};
-use crate::device::{Backend, Device};
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
+use crate::figures::editors;
 use crate::output::Outputs;
-use crate::render::job::Job;
-use file::{OnDisk, SavedFile};
-use names::{FileName, MOVIES, PICTURES, SCENES, has_extension};
+use file::{FileName, OnDisk, SavedFile, has_extension};
+
+/// The extensions that each kind of file may have. The first of each is its default.
+static SCENES: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    ["toml"].iter().chain(formats().flat_map(|format| format.extensions)).copied().collect()
+});
+pub const PICTURES: &[&str] =
+    &["png", "jpg", "jpeg", "webp", "tif", "tiff", "exr", "svg", "npy", "npz"];
+pub const MOVIES: &[&str] = &["mp4", "webm", "gif"];
 
 /// On the command line it is the window's size, which is no business of the scene's file.
 const WINDOW_SIZE: &str = "--size";
@@ -30,20 +36,46 @@ pub enum SaveMode {
     NewFile,
 }
 
+/// Lists the formats of other programs in which a scene may be copied or saved.
+pub fn formats() -> impl Iterator<Item = &'static Format> {
+    editors::all().filter_map(|editor| editor.format())
+}
+
+/// Returns the name for a file of one `kind`, from what was `typed` in the panel.
+///
+/// One field serves all three kinds, so the extension of another gives way to this kind's default.
+pub fn file_name(typed: &str, scene: &Scene, kind: &[&str]) -> Result<FileName> {
+    let path = Path::new(typed.trim());
+    let mut name = FileName { stem: path.to_owned(), extension: kind[0].to_owned() };
+    if typed.trim().is_empty() || typed.trim().ends_with(std::path::is_separator) {
+        name.stem.push(FileName::of_scene(scene).stem);
+        return Ok(name);
+    }
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
+    if has_extension(typed, kind) {
+        name = FileName::of_file(path);
+    } else if [&SCENES, PICTURES, MOVIES].iter().any(|other| has_extension(typed, other)) {
+        name.stem = path.with_extension("");
+    } else if !extension.is_empty() && extension.chars().all(|it| it.is_ascii_alphabetic()) {
+        return Err(Error::input(format!("the window cannot write a .{extension} file"))
+            .help(format!("end the name in .{}", kind.join(", ."))));
+    }
+    Ok(name)
+}
+
 impl Session {
-    /// `framed` is the scene with the window's view, once there is a picture.
-    pub fn save(&mut self, mode: SaveMode, framed: Option<&Scene>) -> Result<()> {
+    /// Saves the scene. Another program's format may also need what is `shown`.
+    pub fn save(&mut self, mode: SaveMode, shown: Option<&Shown<'_>>) -> Result<()> {
         let scene = self.scene().clone();
         let typed = self.exports.name.trim().to_owned();
         let shared = self.document();
         let mut document = shared.borrow_mut();
-        let mut name = FileName::typed(&typed, &scene, SCENES)?;
-        let format = name.extension.to_lowercase();
-        let is_toml = format == SCENES[0];
+        let mut name = file_name(&typed, &scene, &SCENES)?;
+        let format = formats().find(|format| has_extension(&typed, format.extensions));
         // A name that was typed for an export says nothing of where the scene belongs.
         let is_unnamed =
             typed.is_empty() || has_extension(&typed, PICTURES) || has_extension(&typed, MOVIES);
-        let own = if is_toml { &document.file } else { &document.converted };
+        let own = if format.is_none() { &document.file } else { &document.converted };
         let own = own
             .as_ref()
             .filter(|own| is_unnamed || own.typed == typed || own.is_at(&name.numbered(1)));
@@ -63,20 +95,19 @@ impl Session {
             }
             None => (name.unused(&[]), None),
         };
-        let text = match (format.as_str(), old_text) {
-            ("toml", Some(text)) => text_in_place(&document, &path, &text, &scene)?,
-            ("toml", None) => scene.to_toml(),
-            ("kfr", _) => escape::location(framed.unwrap_or(&scene))?,
-            _ => {
-                let (text, notes) = flame_xml(&scene)?;
-                remarks.extend(notes.iter().map(|note| format!("; {note}")));
-                text
+        let (text, is_whole) = match (format, old_text) {
+            (None, Some(text)) => (text_in_place(&document, &path, &text, &scene)?, true),
+            (None, None) => (scene.to_toml(), true),
+            (Some(format), _) => {
+                let converted = (format.save)(&scene, shown)?;
+                remarks.extend(converted.notes.iter().map(|note| format!("; {note}")));
+                (converted.text, converted.is_whole)
             }
         };
         Outputs::write_text(&path, &text)?;
 
         let written = Some(SavedFile::new(&path, &text, &typed));
-        if is_toml {
+        if format.is_none() {
             // The file has the other settings, which must not undo later edits at a reload.
             let mut settings = document.origin.take().map(|it| it.settings).unwrap_or_default();
             settings.retain(|(key, _)| key == WINDOW_SIZE);
@@ -87,18 +118,18 @@ impl Session {
         } else {
             document.converted = written;
         }
-        // Flame XML has neither key frames nor an [ifs], and a location has no colours.
-        if is_toml || scene.kind() == "flame" && scene.frames().is_none() {
+        if is_whole {
             document.saved = scene;
             document.restored = None;
         }
         drop(document);
         self.keep();
-        self.notice = Some(Ok(format!("Wrote {}{remarks}", path.display())));
+        self.tell(format!("Wrote {}{remarks}", path.display()));
         Ok(())
     }
 }
 
+/// Returns the new text for a file that holds `text`. A size that is only the window's is left out.
 fn text_in_place(document: &Document, path: &Path, text: &str, scene: &Scene) -> Result<String> {
     let mut settings = document.origin.iter().flat_map(|origin| &origin.settings);
     let size = scene.value("render.size");
@@ -106,24 +137,10 @@ fn text_in_place(document: &Document, path: &Path, text: &str, scene: &Scene) ->
         && size == document.original.value("render.size")
         && let Ok(before) = patch::read(path, text)
     {
-        let own = before.value("render.size").unwrap_or_else(|| "auto".to_owned());
-        return Ok(patch::updated(path, text, &scene.with("render.size", &own)?));
+        let scene = scene.with_value("render.size", before.node("render.size"))?;
+        return Ok(patch::updated(path, text, &scene));
     }
     Ok(patch::updated(path, text, scene))
-}
-
-/// The text that `frond export` writes, with its notes.
-fn flame_xml(scene: &Scene) -> Result<(String, Vec<String>)> {
-    if !scene.has_maps() && scene.flame().is_err() {
-        return Err(Error::input(format!("a flame file cannot hold a [{}]", scene.kind()))
-            .help("end the name in .toml"));
-    }
-    let device = Device::new(Backend::Cpu)?;
-    if scene.has_maps() {
-        // Maps that do not contract are refused, and planning their whole orbit could take hours.
-        Job::new(&scene.with("render.samples", "1000")?, &device)?.to_flame()?;
-    }
-    Job::new(scene, &device)?.to_flame_with_notes()
 }
 
 /// Saves a scene that is about to be lost in the working folder, and says where it is.

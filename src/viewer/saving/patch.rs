@@ -1,9 +1,9 @@
 //! Writing a scene over its file's text, which may have been typed by hand.
 //!
-//! The tree of the old text knows where each value stands. It is walked beside the scene's tree, and
-//! only the values that differ are replaced, so comments, layout and the names of palette files stay.
-//! The result is read again, and serves only if it is the very scene. Otherwise the scene is written
-//! afresh. Either way, a comment that has lost its place goes to the end.
+//! The tree of the old text knows where each value stands. It is walked beside the scene's tree,
+//! and only the values that differ are replaced, so comments, layout and the names of palette files
+//! stay. The result is read again, and serves only if it is the very scene. Otherwise the scene is
+//! written afresh. Either way, a comment that has lost its place goes to the end.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -16,14 +16,14 @@ use crate::error::Result;
 use crate::import::Collection;
 use crate::scene::tree::{Entry, Item, Node};
 use crate::scene::write;
-use crate::viewer::difference::{changed_keys, given_entries, is_common, is_same};
+use crate::viewer::document::{changed_keys, given_entries, is_common, is_same};
 
-/// The scene that a file at `path` with this `text` would hold.
+/// Reads the scene that a file at `path` with this `text` would hold.
 pub fn read(path: &Path, text: &str) -> Result<Scene> {
     Collection::from_reader(path, text.as_bytes())?.scene(None)
 }
 
-/// The new text for the file at `path`, which holds `text`.
+/// Returns the new text for the file at `path`, which holds `text`.
 pub fn updated(path: &Path, text: &str, scene: &Scene) -> String {
     let fresh = scene.to_toml();
     let (Ok(old), Ok(new)) = (Node::parse("", text), Node::parse("", &fresh)) else { return fresh };
@@ -62,7 +62,8 @@ impl Patch<'_> {
         Some(patched + &self.text[done..])
     }
 
-    /// `read` is what `old` became in the scene, where a file's content stands for its name.
+    /// Turns the `old` value into the `new`. `read` is what `old` became in the scene, where a
+    /// file's content stands for its name.
     fn value(&mut self, old: &Node, read: Option<&Node>, new: &Node) {
         let is_inlined = !old.is_compound() && read.is_some_and(|read| is_same(read, new));
         if is_inlined || is_same(old, new) {
@@ -152,13 +153,13 @@ impl Patch<'_> {
     }
 }
 
-/// `Node::get` would split a key that has a dot in it, as a rule's may.
+/// Looks up one key. `Node::get` would split a key that has a dot in it, as a rule's may.
 fn child<'a>(table: &'a Node, key: &str) -> Option<&'a Node> {
     let Item::Table(entries) = &table.item else { return None };
     entries.iter().find(|entry| entry.key == key).map(|entry| &entry.value)
 }
 
-/// Each runs from a `#` that is in no key or string to the end of its line.
+/// Finds the comments. Each runs from a `#` that is in no key or string to the end of its line.
 fn comments(text: &str) -> Vec<&str> {
     fn strings(node: &Node, spans: &mut Vec<Range<usize>>) {
         match &node.item {
@@ -190,7 +191,8 @@ mod tests {
 
     #[test]
     fn only_the_values_that_changed_are_written() {
-        let text = "# For year 9.\nversion = 2\n\n[game]  # a square\nvertices = 4\nratio = '1/2'   # try 0.6\n\n\
+        let text = "# For year 9.\nversion = 2\n\n[game]  # a square\nvertices = 4\nratio = \
+                    '1/2'   # try 0.6\n\n\
                     [color]\npalette = 'red,#0000ff'\nexposure = 1\n";
         assert_eq!(saved(text, &[]), text);
         let settings = [
@@ -203,7 +205,8 @@ mod tests {
         assert_eq!(
             saved(text, &settings),
             "# For year 9.\nversion = 2\ntitle = \"Square\"\n\n[game]  # a square\nvertices = 4\n\
-             ratio = 0.55   # try 0.6\nstart = [1, 2]\n\n[color]\npalette = 'red,#0000ff'\n\n[view]\nheight = 3\n"
+             ratio = 0.55   # try 0.6\nstart = [1, 2]\n\n\
+             [color]\npalette = 'red,#0000ff'\n\n[view]\nheight = 3\n"
         );
     }
 

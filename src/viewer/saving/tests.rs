@@ -2,6 +2,8 @@ use std::fs;
 use std::path::PathBuf;
 
 use super::*;
+use crate::viewer::exports::{Export, Medium};
+use crate::{Backend, Device, Job};
 
 struct Folder(tempfile::TempDir);
 
@@ -45,7 +47,8 @@ fn set_and_save(session: &mut Session, key: &str, value: &str) {
 
 #[test]
 fn a_scene_is_saved_in_its_file_and_keeps_its_history() {
-    let text = "version = 2\n[game] # Mine.\nratio = 0.5\n[color]\npalette = 'two.hex'\n[render]\nsize = 'A4'\n";
+    let text = "version = 2\n[game] # Mine.\nratio = 0.5\n[color]\npalette = \
+                'two.hex'\n[render]\nsize = 'A4'\n";
     let folder = Folder::new(&[("a.toml", text), ("two.hex", "ff0000\n0000ff")]);
     let mut session =
         Session::of_file(folder.path("a.toml"), &[("--size", "400"), ("game.ratio", "0.4")]);
@@ -129,7 +132,8 @@ fn a_new_scene_keeps_to_its_first_file_until_it_is_saved_as_new() {
 #[test]
 fn no_file_but_a_frond_toml_is_replaced_even_when_its_name_is_typed() {
     let flame = Session::of_file("flame-julian", &[]);
-    let (xml, _) = flame_xml(flame.scene()).unwrap();
+    let xml =
+        Job::new(flame.scene(), &Device::new(Backend::Cpu).unwrap()).unwrap().to_flame().unwrap();
     let pack = format!("<flames>{xml}{xml}</flames>");
     let files =
         [("pack.flame", pack.as_str()), ("one.flame", &xml), ("f3.toml", "[location]\nzoom = '2'")];
@@ -191,7 +195,7 @@ fn every_preset_can_be_saved_over_any_other() {
         let text =
             patch::updated("a.toml".as_ref(), &format!("{}# Mine.\n", pair[0].to_toml()), &pair[1]);
         let changed =
-            crate::viewer::difference::changed_keys(&Scene::from_toml(&text).unwrap(), &pair[1]);
+            crate::viewer::document::changed_keys(&Scene::from_toml(&text).unwrap(), &pair[1]);
         assert!(changed.is_empty() && text.contains("# Mine."), "{changed:?}: {text}");
     }
 }
@@ -201,11 +205,68 @@ fn an_export_replaces_no_file_that_appears_while_it_draws() {
     let folder = Folder::new(&[]);
     let device = Device::new(Backend::Cpu).unwrap();
     let mut windows = [(); 2].map(|()| Session::of_file("koch", &[("--samples", "1e6")]));
-    for Session { exports, .. } in &mut windows {
-        exports.name = folder.path("a").display().to_string();
-        exports.size = "16".to_owned();
-        exports.begin(&Scene::preset("koch").unwrap(), 1.0, &device).unwrap();
+    for Session { exports, runner, .. } in &mut windows {
+        let name = FileName::of_file(&folder.path("a.png"));
+        let scene = Scene::preset("koch").unwrap().with("render.size", "16").unwrap();
+        exports.begin(Export { scene, name, medium: Medium::Picture }, &device, runner).unwrap();
     }
     windows.iter_mut().for_each(|window| window.exports.finish(|| false).unwrap());
     assert_eq!(folder.names(), "a-2.png a.png");
+}
+
+#[test]
+fn a_name_gives_the_format_that_it_says_or_is_refused() {
+    let fern = Scene::preset("fern").unwrap();
+    for (typed, kind, path) in [
+        ("", &SCENES[..], "fern.toml"),
+        (" out.flame ", &SCENES[..], "out.flame"),
+        ("out.FLAM3", &SCENES[..], "out.FLAM3"),
+        ("out.flame", PICTURES, "out.png"),
+        ("out.svg", PICTURES, "out.svg"),
+        ("out.jpg", MOVIES, "out.mp4"),
+        ("ratio-0.5", &SCENES[..], "ratio-0.5.toml"),
+        ("art/", MOVIES, "art/fern.mp4"),
+    ] {
+        assert_eq!(file_name(typed, &fern, kind).unwrap().numbered(1), Path::new(path));
+    }
+    for (typed, kind) in [("a.par", &SCENES[..]), ("a.bmp", PICTURES), ("a.mov", MOVIES)] {
+        let error = file_name(typed, &fern, kind).unwrap_err().to_string();
+        assert!(error.contains(&typed[1..]) && error.contains(kind[1]), "{error}");
+    }
+}
+
+#[test]
+fn a_scenes_name_stays_one_plain_file_in_the_working_folder() {
+    let long = "é".repeat(300);
+    for (name, file) in [
+        ("../../a/b", "_.._a_b.toml"),
+        ("\u{1b}]0;x\u{7}", "_]0;x_.toml"),
+        ("mine.flame", "mine.flame.toml"),
+        ("..", "scene.toml"),
+        (&long, &format!("{}.toml", &long[..200])),
+    ] {
+        let scene = Scene::parse(name, "", "[game]").unwrap();
+        assert_eq!(file_name("", &scene, &SCENES[..]).unwrap().numbered(1), Path::new(file));
+    }
+}
+
+#[test]
+fn an_exported_frame_is_exposed_as_the_window_shows_it() {
+    let folder = Folder::new(&[]);
+    let device = Device::new(Backend::Cpu).unwrap();
+    let text = "[game]\nratio = 'lerp(0.3, 0.8, t)'\n[render]\nsamples = 1e5\nsize = 32\n\
+                [view]\ncenter = [0.5, 0.5]\nheight = 1\n[animation]\nframes = 9\nframe = 4";
+    let frame = Scene::from_toml(text).unwrap();
+    let Session { mut exports, runner, .. } = Session::of_file("koch", &[]);
+    let name = FileName::of_file(&folder.path("a#.png"));
+    let export = Export { scene: frame.clone(), name, medium: Medium::Picture };
+    exports.begin(export, &device, &runner).unwrap();
+    exports.finish(|| false).unwrap();
+    let picture = |scene: &Scene| Job::new(scene, &device).unwrap().picture().unwrap();
+    let exported = image::open(folder.path("a#.png")).unwrap().into_rgba8();
+    assert!(exported.as_raw() == picture(&frame).pixels().as_flattened());
+    assert!(
+        picture(&frame)
+            != picture(&frame.resolved(&device, &mut crate::progress::unobserved).unwrap())
+    );
 }

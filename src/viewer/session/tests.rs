@@ -14,6 +14,11 @@ impl Session {
         Self::start(&options)
     }
 
+    /// Sets a key as `--set` would.
+    pub fn set(&mut self, key: &str, value: impl ToString) {
+        self.edit(key, self.scene.with(key, &value.to_string()));
+    }
+
     pub fn message(&self) -> String {
         self.notice.clone().unwrap().unwrap()
     }
@@ -51,8 +56,10 @@ fn every_control_of_every_family_shows_what_render_would_draw() {
         "[mandelbrot]\niterations = 40",
         "[escape]\nnewton = 'z^3 - 1'\niterations = 20",
         "[buddhabrot]\n[render]\nsamples = 2e3",
-        "[flame]\nquality = 9\nxforms = [{ map = { scale = 0.5 } }, { variations = { sinusoidal = 1 }, map = [0, 1, -1, 0, 1, 0] }]",
-        "[attractor]\nquality = 9\nformula = 'sin(-1.4 y) + cos(-1.4 x) + i * (sin(1.6 x) + 0.7 cos(1.6 y))'",
+        "[flame]\nquality = 9\nxforms = [{ map = { scale = 0.5 } }, { variations = { \
+         sinusoidal = 1 }, map = [0, 1, -1, 0, 1, 0] }]",
+        "[attractor]\nquality = 9\nformula = 'sin(-1.4 y) + cos(-1.4 x) + i * (sin(1.6 x) + \
+         0.7 cos(1.6 y))'",
     ] {
         let scene = Scene::from_toml(text).unwrap().with("render.size", "24").unwrap();
         let drawn = job(&scene);
@@ -115,15 +122,4 @@ fn a_pan_keeps_the_content_and_a_doubt_is_told_when_it_arises() {
     assert!(session.message().contains("render.adaptive does nothing"));
     session.set("render.adaptive", "auto");
     assert_eq!(session.notice, None);
-}
-
-#[test]
-fn a_throw_that_replaces_later_ones_says_so() {
-    let mut session = Session::of_file("chaos-game", &[("game.choices", "1,2")]);
-    session.begin_lesson().throws = 1.0;
-    session.throw_own(2);
-    assert!(session.message().contains("Ctrl+Z"));
-    session.throw_own(0);
-    assert_eq!(session.notice, None);
-    assert_eq!(session.scene().value("game.choices").unwrap(), "\"1,3,1\"");
 }

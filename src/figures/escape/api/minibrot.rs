@@ -53,7 +53,10 @@ impl Minibrot {
     /// Finds the one of the lowest period in the scene's view, or else one near it.
     pub fn find(scene: &Scene, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
         let (escape, map) = scene.parameter_plane().ok_or_else(|| {
-            Error::input("minibrots are found in a [mandelbrot] scene, or in a built-in [escape] formula without a `c`, that is no dive")
+            Error::input(
+                "minibrots are found in a [mandelbrot] scene, or in a built-in \
+                          [escape] formula without a `c`, that is no dive",
+            )
         })?;
         let mut settings = scene.settings.clone();
         frame(&mut settings, escape)?;

@@ -10,12 +10,12 @@ use crate::error::{Error, Result};
 use crate::math::power_map::PowerMap;
 
 impl Scene {
-    pub(crate) fn escape(&self) -> Option<&Escape> {
+    pub(super) fn escape(&self) -> Option<&Escape> {
         self.figure.downcast()
     }
 
     /// Returns its escape times and their map, if the map is built in and each point is its c.
-    pub(crate) fn parameter_plane(&self) -> Option<(&Escape, PowerMap)> {
+    pub(super) fn parameter_plane(&self) -> Option<(&Escape, PowerMap)> {
         let escape = self.escape().filter(|escape| escape.julia.is_none())?;
         Some((escape, escape.map()?))
     }

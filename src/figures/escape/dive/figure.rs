@@ -195,6 +195,11 @@ impl Figure for Dive {
     }
 
     fn description(&self) -> Description<'_> {
-        Description { has_automatic_number: false, can_adapt: false, ..self.escape.description() }
+        Description {
+            has_automatic_number: false,
+            is_pointwise: false,
+            can_adapt: false,
+            ..self.escape.description()
+        }
     }
 }

@@ -10,7 +10,7 @@ use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 
 impl Scene {
-    pub(crate) fn flame(&self) -> Result<&Flame> {
+    pub(super) fn flame(&self) -> Result<&Flame> {
         let flame = self.figure.downcast::<Flame>().filter(|flame| !flame.is_attractor);
         flame.ok_or_else(|| Error::input(format!("this needs a [flame], not [{}]", self.kind())))
     }

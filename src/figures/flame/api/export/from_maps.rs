@@ -24,7 +24,8 @@ pub fn as_flame(scene: &Scene) -> Result<Scene> {
     }
     if !matches!(chain.regime, Regime::Contractive | Regime::ContractiveOnAverage) {
         return Err(Error::input(
-            "these maps do not contract, so their picture is that of one orbit, which no flame can draw",
+            "these maps do not contract, so their picture is that of one orbit, which no \
+             flame can draw",
         ));
     }
     // A flame's y points down. Mirroring the maps spares it a final xform.

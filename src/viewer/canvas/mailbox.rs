@@ -1,0 +1,148 @@
+//! What passes between the window's thread and the one that draws.
+
+use std::ops::ControlFlow;
+use std::sync::{Condvar, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::document::scene::Scene;
+use crate::error::Error;
+use crate::math::bounds::Bounds;
+use crate::progress::Progress;
+use crate::scene::levels::Levels;
+use crate::viewer::runner::{Runner, locked};
+
+#[derive(Clone)]
+pub struct Request {
+    pub scene: Scene,
+    pub size: [u32; 2],
+    /// It comes back with each picture, to tell what that is of.
+    pub revision: Revision,
+}
+
+/// Counts of three kinds of change, which tell how far a picture is out of date.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Revision {
+    /// Another scene was opened.
+    pub document: u64,
+    /// Something other than the view changed.
+    pub content: u64,
+    /// Anything in the picture changed, the view included.
+    pub picture: u64,
+}
+
+/// A picture on the display's device.
+#[derive(Clone)]
+pub struct Layer {
+    pub texture: wgpu::Texture,
+    /// The scene that it shows, with its view resolved, at the texture's size.
+    pub scene: Scene,
+    pub levels: Option<Levels>,
+}
+
+/// The answer to a request.
+#[derive(Clone)]
+pub struct DisplayFrame {
+    /// The layers, from the bottom up. Together they fill the view.
+    pub layers: Vec<Layer>,
+    /// The scene that they show, with its view resolved.
+    pub scene: Scene,
+    pub revision: Revision,
+    pub extent: Option<Bounds>,
+    /// Whether it is the finished picture, as `render` would draw it.
+    pub is_exact: bool,
+}
+
+/// How the render thread's work stands.
+#[derive(Clone, Default)]
+pub struct Status {
+    pub is_busy: bool,
+    pub progress: Option<Progress>,
+    /// The speed, in the progress's units a second.
+    pub rate: f64,
+    pub warnings: Vec<String>,
+    pub failure: Option<(Revision, Error)>,
+}
+
+#[derive(Default)]
+struct Contents {
+    request: Option<Request>,
+    frame: Option<DisplayFrame>,
+    status: Status,
+    is_closed: bool,
+}
+
+impl Contents {
+    fn is_quiet(&mut self) -> bool {
+        self.request.is_none() && !self.is_closed
+    }
+}
+
+pub struct Mailbox {
+    contents: Mutex<Contents>,
+    changed: Condvar,
+    runner: Runner,
+}
+
+impl Mailbox {
+    pub fn new(runner: &Runner) -> Self {
+        Self { contents: Mutex::default(), changed: Condvar::new(), runner: runner.clone() }
+    }
+
+    /// Posts a request, in place of any that is still waiting.
+    pub fn request(&self, request: Request) {
+        let mut contents = locked(&self.contents);
+        contents.request = Some(request);
+        contents.status.is_busy = true;
+        self.changed.notify_one();
+    }
+
+    pub fn collect(&self) -> (Option<DisplayFrame>, Status) {
+        let mut contents = locked(&self.contents);
+        (contents.frame.take(), contents.status.clone())
+    }
+
+    pub fn close(&self) {
+        locked(&self.contents).is_closed = true;
+        self.changed.notify_one();
+    }
+
+    /// Waits for the next request. There is none once the window has closed.
+    pub fn next_request(&self) -> Option<Request> {
+        let waiting = self.changed.wait_while(locked(&self.contents), Contents::is_quiet);
+        let mut contents = waiting.unwrap_or_else(PoisonError::into_inner);
+        if contents.is_closed { None } else { contents.request.take() }
+    }
+
+    /// Waits for up to `time`, and returns whether that went by with no request.
+    pub fn stays_quiet(&self, time: Duration) -> bool {
+        let waiting =
+            self.changed.wait_timeout_while(locked(&self.contents), time, Contents::is_quiet);
+        waiting.unwrap_or_else(PoisonError::into_inner).0.is_quiet()
+    }
+
+    /// Says whether work may go on. It stops for a newer request once `deadline` has passed.
+    pub fn goes_on(&self, deadline: Instant) -> ControlFlow<()> {
+        let contents = locked(&self.contents);
+        if contents.is_closed || contents.request.is_some() && Instant::now() >= deadline {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
+    }
+
+    /// Hands the window any `frame`, and what `report` makes of the status.
+    pub fn post(&self, frame: Option<DisplayFrame>, report: impl FnOnce(&mut Status)) {
+        let mut contents = locked(&self.contents);
+        contents.frame = frame.or(contents.frame.take());
+        report(&mut contents.status);
+        self.runner.wake();
+    }
+
+    /// Says how the work on a request has ended.
+    pub fn conclude(&self, failure: Option<(Revision, Error)>) {
+        let mut contents = locked(&self.contents);
+        contents.status.is_busy = contents.request.is_some();
+        contents.status.failure = failure;
+        self.runner.wake();
+    }
+}

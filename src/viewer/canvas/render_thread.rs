@@ -1,0 +1,260 @@
+//! Answering a request: with a sketch at once, and with the exact picture if no other follows.
+//!
+//! A request that changes only colours repaints the last render. One that only pans draws the
+//! strips that have come into view. Any other gets a sketch of the whole view.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use egui::Rect;
+
+use super::mailbox::{DisplayFrame, Layer, Mailbox, Request};
+use super::mosaic::Mosaic;
+use crate::device::Device;
+use crate::device::gpu::Gpu;
+use crate::document::scene::Scene;
+use crate::error::{Error, ErrorKind, Result};
+use crate::math::{big, srgb};
+use crate::platform::threads::block_on;
+use crate::render::preview::{Effort, Preview};
+use crate::render::renderer::Renderer;
+
+const FRAME: Duration = Duration::from_micros(16_667);
+
+/// The time between two updates of the exact picture, at the start and at the end of a long render.
+const UPDATE_INTERVALS: [Duration; 2] = [Duration::from_millis(50), Duration::from_millis(500)];
+
+/// A newer request waits this long for the older one's sketch. Otherwise, for a scene that is slow
+/// to plan, none would ever finish while the user drags.
+const GRACE: Duration = Duration::from_millis(700);
+
+/// The exact picture waits until no request has come for this long: after one alone, and after
+/// several in a row, which may be the frames of a slow display.
+const REST: [Duration; 2] = [Duration::from_millis(25), Duration::from_millis(150)];
+
+/// An exact picture that will take longer than this has finer sketches before it.
+const SLOW: Duration = Duration::from_secs(1);
+
+/// The last exact picture lends its colours to views up to so many times larger or smaller, in
+/// which it may still be on show.
+const LENDING_ZOOM: f64 = 4.0;
+
+/// A picture of more cells than this is drawn without supersampling.
+const MAX_CELLS: u64 = 10_000_000;
+
+pub struct RenderThread {
+    mailbox: Arc<Mailbox>,
+    display: Arc<Gpu>,
+    preview: Preview,
+    /// The exact render and what it is of, kept so that new colours need no new samples.
+    current: Option<(Scene, Renderer)>,
+    /// The last exact picture.
+    finished: Option<DisplayFrame>,
+    mosaic: Option<Mosaic>,
+    last_request: Option<Instant>,
+}
+
+impl RenderThread {
+    pub fn new(mailbox: &Arc<Mailbox>, device: &Device, display: &Arc<Gpu>) -> Self {
+        Self {
+            mailbox: mailbox.clone(),
+            display: display.clone(),
+            preview: Preview::new(device, FRAME),
+            current: None,
+            finished: None,
+            mosaic: None,
+            last_request: None,
+        }
+    }
+
+    pub fn serve(&mut self) {
+        while let Some(request) = self.mailbox.next_request() {
+            // A panic that ended this thread would leave the window drawing for ever.
+            let error = self.display.clone().guarded(|| self.answer(&request)).err();
+            let error = error.filter(|error| error.kind() != ErrorKind::Cancelled);
+            self.mailbox.conclude(error.map(|error| (request.revision, error)));
+        }
+    }
+
+    fn answer(&mut self, request: &Request) -> Result<()> {
+        let scene = sized(request)?;
+        let began = Instant::now();
+        let is_moving =
+            self.last_request.replace(began).is_some_and(|last| began - last < 2 * REST[1]);
+        let current = self.current.take().filter(|(drawn, _)| drawn.fills_the_same_field(&scene));
+        if let Some((_, mut renderer)) = current {
+            renderer.restyle(&scene);
+            return self.run(request, scene, renderer);
+        }
+        let sketched = match self.pan(request) {
+            Some(panned) => panned,
+            None => self.sketch(request, &scene, Effort::Frame(1)),
+        };
+        // What is wrong with the scene is for the exact picture to say, in its own numbers.
+        if let Some(error) = sketched.err().filter(|error| error.kind() != ErrorKind::Input) {
+            return Err(error);
+        } else if !self.mailbox.stays_quiet(REST[usize::from(is_moving)]) {
+            return Ok(());
+        }
+        self.refine(request, &scene)?;
+        let mailbox = &self.mailbox;
+        let now = Instant::now();
+        let renderer = self.preview.job(&scene, &mut |_| mailbox.goes_on(now))?.renderer()?;
+        self.run(request, scene, renderer)
+    }
+
+    /// Draws and posts a sketch of the whole view.
+    fn sketch(&mut self, request: &Request, scene: &Scene, effort: Effort) -> Result<()> {
+        self.mosaic = None;
+        let frame = self.draw(request, &self.in_lent_colors(request, scene)?, effort)?;
+        self.mosaic = Mosaic::new(&frame.layers[0], request);
+        self.mailbox.post(Some(frame), |status| {
+            status.progress = None;
+            status.warnings.clear();
+        });
+        Ok(())
+    }
+
+    fn draw(&mut self, request: &Request, scene: &Scene, effort: Effort) -> Result<DisplayFrame> {
+        let mailbox = &self.mailbox;
+        let display = &self.display;
+        let grace = if matches!(effort, Effort::Frame(_)) { GRACE } else { Duration::ZERO };
+        let deadline = Instant::now() + grace;
+        let paint = async |renderer: &mut Renderer| frame(request, renderer, display).await;
+        let observer = &mut |_| mailbox.goes_on(deadline);
+        Ok(block_on(self.preview.draw(scene, effort, observer, paint))?.picture)
+    }
+
+    /// Gives `scene` the levels of the last exact picture, if that may still be on show beside it.
+    fn in_lent_colors(&self, request: &Request, scene: &Scene) -> Result<Scene> {
+        let lends = |finished: &&DisplayFrame| {
+            let heights =
+                [scene, &finished.scene].map(|it| it.settings.view.zoomed_height.as_ref());
+            let [Some(own), Some(theirs)] = heights else { return false };
+            finished.revision.content == request.revision.content
+                && scene.figure.description().fills_the_view
+                && (LENDING_ZOOM.recip()..LENDING_ZOOM).contains(&big::to_f64(&(own / theirs)))
+        };
+        match self.finished.as_ref().filter(lends).and_then(|it| it.layers[0].levels.as_ref()) {
+            Some(levels) => scene.with_value("color.levels", levels.to_node()),
+            None => Ok(scene.clone()),
+        }
+    }
+
+    /// Draws only what has come into view, if that will do.
+    fn pan(&mut self, request: &Request) -> Option<Result<()>> {
+        let mosaic = self.mosaic.as_mut()?;
+        let missing = mosaic.move_to(mosaic.window(request)?);
+        Some(self.patch(request, &missing, Effort::Frame(missing.len() as u32)))
+    }
+
+    /// Draws some `areas` of the mosaic. If that is stopped it has holes, and is given up.
+    fn patch(&mut self, request: &Request, areas: &[Rect], effort: Effort) -> Result<()> {
+        let Some(mut mosaic) = self.mosaic.take() else { return Ok(()) };
+        let drawn = areas.iter().try_for_each(|area| {
+            let mut frame = self.draw(request, &mosaic.scene_of(*area)?, effort)?;
+            mosaic.put(*area, frame.layers.remove(0));
+            Ok(())
+        });
+        if drawn.is_ok() {
+            let layers = mosaic.layers();
+            let scene = mosaic.scene(request)?;
+            let revision = request.revision;
+            let frame = DisplayFrame { layers, scene, revision, extent: None, is_exact: false };
+            self.mailbox.post(Some(frame), |status| status.progress = None);
+        }
+        self.mosaic = (drawn.is_ok() || matches!(effort, Effort::Coarseness(_))).then_some(mosaic);
+        drawn
+    }
+
+    /// Draws a slow picture coarsely first, since its rows would leave holes. Samples need none of
+    /// that, as they fill a picture in evenly.
+    fn refine(&mut self, request: &Request, scene: &Scene) -> Result<()> {
+        let is_slow =
+            |preview: &Preview, coarseness: f64| preview.time_for(scene, coarseness) > SLOW;
+        if scene.film().has_samples() || scene.depth_key().is_some() || !is_slow(&self.preview, 1.0)
+        {
+            return Ok(());
+        }
+        if let Some(strips) = self.mosaic.as_ref().and_then(Mosaic::coarse_strips) {
+            return strips
+                .chunks(1)
+                .try_for_each(|strip| self.patch(request, strip, Effort::Coarseness(1.0)));
+        }
+        for coarseness in [8.0, 4.0, 2.0] {
+            if is_slow(&self.preview, coarseness / 4.0) {
+                self.sketch(request, scene, Effort::Coarseness(coarseness))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Draws the exact picture to its end, or until a newer request is waiting.
+    fn run(&mut self, request: &Request, scene: Scene, mut renderer: Renderer) -> Result<()> {
+        let began = Instant::now();
+        let before = renderer.progress().done;
+        let is_progressive = scene.film().has_samples();
+        let mut next_update = if before > 0 { began } else { began + UPDATE_INTERVALS[0] };
+        let outcome = loop {
+            let is_exact = renderer.is_done();
+            if is_exact || Instant::now() >= next_update {
+                let progress = renderer.progress();
+                let seconds = began.elapsed().as_secs_f64();
+                let mut picture = None;
+                if is_exact || is_progressive && progress.done > 0 {
+                    let frame = block_on(frame(request, &mut renderer, &self.display))?;
+                    picture = Some(DisplayFrame { is_exact, ..frame });
+                }
+                let warnings = if is_exact { block_on(renderer.warnings())? } else { Vec::new() };
+                if is_exact && let Some(frame) = &picture {
+                    self.mosaic = Mosaic::new(&frame.layers[0], request);
+                    self.finished = Some(frame.clone());
+                }
+                self.mailbox.post(picture, |status| {
+                    if progress.done > before {
+                        status.rate = (progress.done - before) as f64 / seconds;
+                    }
+                    status.progress = Some(progress);
+                    status.warnings = warnings;
+                });
+                // A picture that already has many samples changes slowly.
+                next_update = Instant::now()
+                    + (began.elapsed() / 2).clamp(UPDATE_INTERVALS[0], UPDATE_INTERVALS[1]);
+            }
+            if is_exact {
+                break Ok(());
+            } else if self.mailbox.goes_on(began).is_break() {
+                break Err(Error::cancelled());
+            }
+            renderer.run_slice()?;
+        };
+        self.current = Some((scene, renderer));
+        outcome.and_then(|()| self.preview.prepare(&mut |_| self.mailbox.goes_on(began)))
+    }
+}
+
+/// Paints the picture so far.
+async fn frame(request: &Request, renderer: &mut Renderer, display: &Gpu) -> Result<DisplayFrame> {
+    let texture = renderer.texture(display).await?;
+    let scene = renderer.scene().clone();
+    let layers = vec![Layer { texture, scene: scene.clone(), levels: renderer.levels().cloned() }];
+    let extent = renderer.extent();
+    Ok(DisplayFrame { layers, scene, revision: request.revision, extent, is_exact: false })
+}
+
+/// Returns the scene for a window, which has nothing behind it to be transparent to.
+fn sized(request: &Request) -> Result<Scene> {
+    let scene = &request.scene;
+    let [width, height] = request.size;
+    let background = scene.settings.style.background;
+    let cells = u64::from(width * height) * u64::from(scene.settings.sampling.supersample.pow(2));
+    let mut values = vec![("render.size", request.size.into())];
+    if cells > MAX_CELLS {
+        values.push(("render.supersample", 1.into()));
+    }
+    if background.w < 1.0 {
+        let [red, green, blue, _] = srgb::to_bytes(background * background.w);
+        values.push(("color.background", srgb::to_hex([red, green, blue]).into()));
+    }
+    scene.with_values(values)
+}
