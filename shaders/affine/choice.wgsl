@@ -1,10 +1,12 @@
 // From a random number to a slot. src/math/choice.rs is the twin. The kernel declares `choices` and
 // `rules`. The host sets EVEN if the slots have equal shares, and RULED if the game has rules.
 
-// `shape` is the shift, the length of the guide, the search's first stride, and the number of even slots.
+// `shape` is the shift, the length of the guide, the search's first stride, and the number of even
+// slots.
 fn find_slot(shape: vec4u, random_bits: u32) -> u32 {
     if EVEN {
-        return ((random_bits >> 16u) * shape.w + (((random_bits & 0xffffu) * shape.w + shape.w / 2u) >> 16u)) >> 16u;
+        let low: u32 = ((random_bits & 0xffffu) * shape.w + shape.w / 2u) >> 16u;
+        return ((random_bits >> 16u) * shape.w + low) >> 16u;
     }
     var slot: u32 = choices[random_bits >> shape.x];
     for (var stride: u32 = shape.z; stride > 0u; stride >>= 1u) {
@@ -22,7 +24,7 @@ struct Throw {
     state: u32,
 }
 
-// src/figures/affine/analysis/automaton.rs is the twin. Under rules, `shape` is that of the intervals.
+// src/figures/affine/analysis/automaton.rs is the twin. Under rules, `shape` is the intervals'.
 fn next_throw(shape: vec4u, row: u32, random_bits: u32) -> Throw {
     if RULED {
         let found: vec4u = texel(rules, row + find_slot(shape, random_bits));

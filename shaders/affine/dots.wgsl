@@ -1,8 +1,8 @@
-// Draws a dot around each hit cell. Scattering costs nothing where the Field is empty, and dots
-// are for Fields that mostly are.
+// Draws a dot around each hit cell. Scattering costs nothing where the film is empty, and dots
+// are for films that mostly are.
 
 struct DotParams {
-    // The rows of the Field to read, and those that `marks` holds.
+    // The rows of the film to read, and those that `marks` holds.
     sources: vec2u,
     marked: vec2u,
     width: u32,
@@ -28,7 +28,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let end: vec2u = min(place + curve.reach + 1u, vec2u(dots.width, dots.marked.y));
     for (var y: u32 = first.y; y < end.y; y++) {
         for (var x: u32 = first.x; x < end.x; x++) {
-            let coverage: f32 = saturate(curve.radius + 0.5 - distance(vec2f(vec2u(x, y)), vec2f(place)));
+            let coverage: f32 =
+                saturate(curve.radius + 0.5 - distance(vec2f(vec2u(x, y)), vec2f(place)));
             let covered: u32 = u32(coverage * FULL_COVERAGE + 0.5) << COVERAGE_BIT;
             if covered != 0u {
                 atomicMax(&marks[(y - dots.marked.x) * dots.width + x], covered | mark);

@@ -1,4 +1,4 @@
-// Adds up each segment's offset in fixed point. src/figures/affine/plan/segments.rs makes the terms.
+// Adds up each segment's offset in fixed point, from the terms of affine/plan/segments.rs.
 
 struct ReduceParams {
     shape: vec4u,
@@ -29,7 +29,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     if id.x >= reduce.count {
         return;
     }
-    var counter: Counter = counter_at(reduce.seed, index_after(reduce.first, id.x * reduce.segment));
+    var counter: Counter =
+        counter_at(reduce.seed, index_after(reduce.first, id.x * reduce.segment));
     let shape: vec4u = reduce.shape;
     let slots: u32 = reduce.slots;
     var sum: vec4i = vec4i();

@@ -91,7 +91,8 @@ fn advanced(few: array<Group, 4>, thrown: Throw, walker: vec4f) -> vec4f {
     }
     let moved: vec3f = apply(map_in(maps, thrown.slot), walker.xyz);
     let deep: Map = map_in(targets, thrown.slot);
-    return vec4f(moved.xy + deep.offset * walker.w, moved.z, dot(deep.linear, vec4f(walker.xyw, 1.0)));
+    let depth: f32 = dot(deep.linear, vec4f(walker.xyw, 1.0));
+    return vec4f(moved.xy + deep.offset * walker.w, moved.z, depth);
 }
 
 // src/math/alias.rs is the twin.
@@ -170,11 +171,13 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         }
         var shown: vec3f = point.xyz;
         if AIMED {
-            shown = apply(map_in(targets, find_target(aim_shift, thrown.state, aim_bits(counter.state))), point.xyz);
+            let slot: u32 = find_target(aim_shift, thrown.state, aim_bits(counter.state));
+            shown = apply(map_in(targets, slot), point.xyz);
         }
         counter.state += counter.stride;
 
-        let is_shown: bool = all(shown.xy >= window.xy) & all(shown.xy < window.zw) & (step >= steps.x);
+        let is_shown: bool =
+            all(shown.xy >= window.xy) & all(shown.xy < window.zw) & (step >= steps.x);
         let place: vec2u = vec2u(floor(shown.xy) - window.xy);
         let cell: u32 = select(NOWHERE, place.y * width + place.x, is_shown);
         let is_new: bool = cell != held;
@@ -184,14 +187,16 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         let value: f32 = select(shown.z, time + f32(step), TINT == 1u);
         held = cell;
         held_hits = select(held_hits, 0u, is_new) + 1u;
-        held_tints = select(held_tints, 0u, is_new) + u32(min((value + 0.5) * walk.tint_scale, 4095.0));
+        held_tints = select(held_tints, 0u, is_new)
+            + u32(min((value + 0.5) * walk.tint_scale, 4095.0));
         landed += u32((cell >= core.x) & (cell < core.y));
     }
     if held != NOWHERE {
         splat(held, held_hits, held_tints);
     }
     // The counter shows how far the loop really ran, should a driver have cut it short.
-    let has_finished: bool = counter.state == counter_at(walk.seed, index).state + steps.y * counter.stride;
+    let has_finished: bool =
+        counter.state == counter_at(walk.seed, index).state + steps.y * counter.stride;
     atomicAdd(&tally[0], select(0u, steps.y - steps.x, has_finished));
     atomicAdd(&tally[1], landed);
 }

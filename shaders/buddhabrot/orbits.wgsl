@@ -37,7 +37,8 @@ fn unit(bits: u32) -> f32 {
 
 fn in_main_body(c: vec2f) -> bool {
     let q: f32 = dot(c - vec2f(0.25, 0.0), c - vec2f(0.25, 0.0));
-    return q * (q + c.x - 0.25) < 0.25 * c.y * c.y || dot(c + vec2f(1.0, 0.0), c + vec2f(1.0, 0.0)) < 0.0625;
+    return q * (q + c.x - 0.25) < 0.25 * c.y * c.y
+        || dot(c + vec2f(1.0, 0.0), c + vec2f(1.0, 0.0)) < 0.0625;
 }
 
 fn hit(point: vec2f, kind: u32) {
@@ -61,14 +62,17 @@ fn run(sample: u32) -> bool {
     let c: vec2f = vec2f(4.0 * unit(mix_bits(state)) - 2.0, 2.0 * unit(aim_bits(state)));
     walker.escape_count = select(walker.escape_count, DONE, in_main_body(c));
     for (var step: u32 = 0u; step < STEPS && walker.escape_count != DONE; step++) {
-        let z: vec2f = vec2f(walker.z.x * walker.z.x - walker.z.y * walker.z.y, 2.0 * walker.z.x * walker.z.y) + c;
+        let last: vec2f = walker.z;
+        let z: vec2f = vec2f(last.x * last.x - last.y * last.y, 2.0 * last.x * last.y) + c;
         walker = Walker(z, walker.count + 1u, walker.escape_count);
-        if walker.escape_count == 0u && dot(z, z) > 4.0 {
+        let is_first_run: bool = walker.escape_count == 0u;
+        if is_first_run && dot(z, z) > 4.0 {
             walker = Walker(vec2f(), 0u, select(walker.count, DONE, walker.count < batch.limits.w));
-        } else if walker.count == select(walker.escape_count, batch.limits.z, walker.escape_count == 0u) {
+        } else if walker.count == select(walker.escape_count, batch.limits.z, is_first_run) {
             walker.escape_count = DONE;
-        } else if walker.escape_count != 0u && walker.count > 1u {
-            let kind: u32 = u32(walker.escape_count > batch.limits.x) + u32(walker.escape_count > batch.limits.y);
+        } else if !is_first_run && walker.count > 1u {
+            let kind: u32 = u32(walker.escape_count > batch.limits.x)
+                + u32(walker.escape_count > batch.limits.y);
             hit(z, kind);
             hit(vec2f(z.x, -z.y), kind);
         }

@@ -5,5 +5,6 @@
 
 fn cell_light(cell: u32) -> vec4f {
     let shade: f32 = f32((keys[cell] >> 12u) & 0xffu) / 255.0;
-    return ramp[keys[cell] & 0xfffu] * vec4f(vec3f(shade * shade), 1.0) * (f32(countOneBits(masks[cell])) / 32.0);
+    let light: vec4f = ramp[keys[cell] & 0xfffu] * vec4f(vec3f(shade * shade), 1.0);
+    return light * (f32(countOneBits(masks[cell])) / 32.0);
 }

@@ -62,7 +62,8 @@ fn rasterize(part: RasterPatch) -> u32 {
             if sizes.y > 1u {
                 around = covered(part, corner - f32(sizes.y - 1u) / 2.0, f32(sizes.y));
             }
-            atomicMax(&keys[cell], part.key | select(0u, countOneBits(around) << NEARNESS_BIT, part.key >> NEARNESS_BIT == 0u));
+            let rank: u32 = countOneBits(around) << NEARNESS_BIT;
+            atomicMax(&keys[cell], part.key | select(0u, rank, part.key >> NEARNESS_BIT == 0u));
         }
         any_mask |= mask;
     }

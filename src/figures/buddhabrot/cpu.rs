@@ -1,4 +1,4 @@
-//! The CPU's back end: the twin of `shaders/buddhabrot/orbits.wgsl`, in f64.
+//! The CPU back end: the twin of `shaders/buddhabrot/orbits.wgsl`, in f64.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;

@@ -68,8 +68,8 @@ struct OrbitEngine {
 impl Engine for OrbitEngine {
     async fn advance(&mut self, work: u64) -> Result<u64> {
         // Work is counted in iterations, and this is about what a sample takes.
-        let cost =
-            16 + u64::from(self.orbits.figure.rising_limits()[2]) / SAMPLES_PER_INTERIOR_POINT;
+        let limit = u64::from(self.orbits.figure.rising_limits()[2]);
+        let cost = 16 + limit / SAMPLES_PER_INTERIOR_POINT;
         let count = (work / cost).clamp(1, MAX_SLICE_SAMPLES).min(self.samples.end - self.next);
         if count > 0 {
             self.plotter.plot(self.next..self.next + count).await?;

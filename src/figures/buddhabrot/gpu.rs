@@ -1,4 +1,4 @@
-//! The GPU's back end: the host side of `shaders/buddhabrot/orbits.wgsl`.
+//! The GPU back end: the host side of `shaders/buddhabrot/orbits.wgsl`.
 //!
 //! Each sample has an invocation of its own. An orbit may be too long for one dispatch, so its
 //! state is kept in a buffer, and the shader is dispatched until the longest possible orbit has

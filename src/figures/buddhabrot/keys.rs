@@ -8,7 +8,8 @@ use crate::scene::reader::Table;
 
 pub static BUDDHABROT: Section = Section {
     name: "buddhabrot",
-    summary: "The [Buddhabrot](escape-time.md#the-buddhabrot): where the orbits that escape the Mandelbrot set go on their way.",
+    summary: "The [Buddhabrot](escape-time.md#the-buddhabrot): where the orbits that escape the \
+        Mandelbrot set go on their way.",
     parameters: &[
         limit("red", "The highest escape count of an orbit that is plotted in red", 5000.0),
         limit("green", "The same, for green", 500.0),

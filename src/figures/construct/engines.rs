@@ -37,7 +37,8 @@ impl Plan for Arc<Drawing> {
         } else if covered == 0 {
             let extent = self.extent;
             format!(
-                "the view misses the figure, so the picture is blank. The figure lies within {extent}"
+                "the view misses the figure, so the picture is blank. The figure lies within \
+                 {extent}"
             )
         } else {
             return Warnings::default();

@@ -46,7 +46,8 @@ impl Regime {
                 "the orbit settles on one bounded attractor, the same for every seed"
             }
             Self::ContractiveOnAverage => {
-                "the orbit settles on one distribution, but may make rare excursions far from its bulk"
+                "the orbit settles on one distribution, but may make rare excursions far from its \
+                 bulk"
             }
             Self::Critical => {
                 "the orbit never forgets its past: it wanders, and each seed draws another figure"

@@ -136,7 +136,8 @@ impl Engine for CpuHits {
         let Some(slice) = self.cursor.next(work).await? else { return Ok(0) };
         if let Some(player) = &mut self.player {
             let counters = &mut self.threads[0];
-            dispatch!(self.level, _simd => player.plot(&self.walk, &self.tile, &slice.steps, counters));
+            let walk = &*self.walk;
+            dispatch!(self.level, _ => player.plot(walk, &self.tile, &slice.steps, counters));
         } else {
             self.plot_in_parallel(&slice);
         }

@@ -63,17 +63,15 @@ impl Reducer for CpuReducer {
                 if let Some(few) = &self.few_terms {
                     return dispatch!(level, simd => few.add_up(simd, step(chunk), sums));
                 }
-                dispatch!(level, simd => reduce(segments, &indexer, step(chunk), sums, #[inline(always)] |chosen| {
-                    add_up(simd, &offsets.terms, chosen)
-                }));
+                dispatch!(level, simd => reduce(segments, &indexer, step(chunk), sums,
+                    #[inline(always)] |chosen| add_up(simd, &offsets.terms, chosen)));
             });
             take(Reduced::Sums(offsets, &self.sums[..own]));
         } else {
             self.maps.resize(count, DAffine2::IDENTITY);
             self.maps.par_chunks_mut(size).enumerate().for_each(|(chunk, maps)| {
-                dispatch!(level, _simd => reduce(segments, &indexer, step(chunk), maps, #[inline(always)] |chosen| {
-                    compose(&segments.chain.maps, chosen)
-                }));
+                dispatch!(level, _simd => reduce(segments, &indexer, step(chunk), maps,
+                    #[inline(always)] |chosen| compose(&segments.chain.maps, chosen)));
             });
             take(Reduced::Maps(&self.maps[..own]));
         }

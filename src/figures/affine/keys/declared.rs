@@ -6,11 +6,14 @@ use crate::scene::parameter::{Parameter, Scale, Section};
 
 pub static IFS: Section = Section {
     name: "ifs",
-    summary: "An iterated function system: affine maps, one of which is chosen at random at each step. [Scenes](scenes.md#maps) shows the ways to write a map.",
+    summary: "An iterated function system: affine maps, one of which is chosen at random at each \
+        step. [Scenes](scenes.md#maps) shows the ways to write a map.",
     parameters: &[
         Parameter::new(
             "maps",
-            "Each is a row `[a, b, c, d, e, f, weight]`, for x' = a x + b y + e and y' = c x + d y + f, or a table of `[game]`'s transform keys with `weight` and `color`. Rows of 12 or 13 numbers are [3D](scenes.md#3d-systems)",
+            "Each is a row `[a, b, c, d, e, f, weight]`, for x' = a x + b y + e and y' = c x + d \
+             y + f, or a table of `[game]`'s transform keys with `weight` and `color`. Rows of 12 \
+             or 13 numbers are [3D](scenes.md#3d-systems)",
         ),
         Parameter::new("weights", "One relative chance for each map, in place of their own")
             .or_else("Each map's area, but at least a twentieth of the mean"),
@@ -31,7 +34,9 @@ pub static IFS: Section = Section {
 
 pub static GAME: Section = Section {
     name: "game",
-    summary: "The classroom game. Each step picks a vertex V at random, and moves the point P to T(P + ratio (V - P)). The transform keys make up T, and act in this order: `matrix`, `scale`, `shear`, `reflect`, `rotate`, `translate`.",
+    summary: "The classroom game. Each step picks a vertex V at random, and moves the point P to \
+        T(P + ratio (V - P)). The transform keys make up T, and act in this order: `matrix`, \
+        `scale`, `shear`, `reflect`, `rotate`, `translate`.",
     parameters: &[
         Parameter::new("ratio", "How far towards the vertex the point moves. It may be any number")
             .or(0.5)
@@ -62,7 +67,8 @@ pub static GAME: Section = Section {
             .or_else("Equal"),
         Parameter::new(
             "forbid",
-            "[Forbids](chaos-game.md#restricted-games) the vertices that lie so many places round from the last one: `[0]` is no repeat, and `[1, -1]` no neighbour",
+            "[Forbids](chaos-game.md#restricted-games) the vertices that lie so many places round \
+             from the last one: `[0]` is no repeat, and `[1, -1]` no neighbour",
         ),
         Parameter::new("forbid_second", "The same, counted from the throw before the last"),
         Parameter::new(
@@ -105,18 +111,21 @@ const TRANSLATE: Parameter = Parameter::new("translate", "A point to add");
 
 const TRANSITIONS: Parameter = Parameter::new(
     "transitions",
-    "A row for each map, with the weights of the map that [follows it](chaos-game.md#transitions). They replace the other weights",
+    "A row for each map, with the weights of the map that [follows \
+     it](chaos-game.md#transitions). They replace the other weights",
 );
 const CHOICES: Parameter = Parameter::new(
     "choices",
-    "[The throws to play](chaos-game.md#your-own-throws) in place of random ones: `[2, 1, 3]`, `\"213\"`, `\"GATTACA\"`, or the path of a file of numbers, FASTA or FASTQ",
+    "[The throws to play](chaos-game.md#your-own-throws) in place of random ones: `[2, 1, 3]`, \
+     `\"213\"`, `\"GATTACA\"`, or the path of a file of numbers, FASTA or FASTQ",
 );
 
 const MAP_COLORS: Parameter =
     Parameter::new("colors", "One colour for each map, for colouring by address")
         .or_else("From the palette");
 const START: Parameter = Parameter::new("start", "The point before step 1").or_else(
-    "The fixed point of the first contracting map, if the system contracts at least on average; otherwise the origin. Under rules, that of their shortest cycle",
+    "The fixed point of the first contracting map, if the system contracts at least on average; \
+     otherwise the origin. Under rules, that of their shortest cycle",
 );
 
 pub const COLORS: &[Parameter] = &[

@@ -217,7 +217,8 @@ fn choose_targets(
         if let Some(even) = find_evenly() {
             return even.maps;
         }
-        let message = "too many copies of the figure overlap here to follow them all: the picture shows a random share of them, so its fine detail is approximate";
+        let message = "too many copies of the figure overlap here to follow them all: the picture \
+            shows a random share of them, so its fine detail is approximate";
         warnings.push(WarningKind::Approximate, message);
     }
     found.maps

@@ -1,6 +1,9 @@
 //! The work of drawing an orbit, prepared on the host. Nothing here knows a device.
+//!
+//! [`flat`] and [`space`] are the planners. Each makes a [`walk::Walk`], which an engine then goes
+//! through with a [`cursor::OrbitCursor`].
 
-pub mod auto_view;
+mod auto_view;
 pub mod cursor;
 pub mod edges;
 pub mod flat;

@@ -39,10 +39,12 @@ impl OrbitPlan {
         let DVec2 { x, y } = self.nearest;
         let message = match hits {
             0 if self.is_empty => format!(
-                "the view misses the figure, so the picture is blank{place}, and comes nearest to the view at about [{x}, {y}]"
+                "the view misses the figure, so the picture is blank{place}, and comes nearest to \
+                 the view at about [{x}, {y}]"
             ),
             0 if samples > 0 => format!(
-                "no sample fell in the view, so the picture is blank: the view misses the figure, or needs more samples{place}"
+                "no sample fell in the view, so the picture is blank: the view misses the figure, \
+                 or needs more samples{place}"
             ),
             _ if hits < samples / 1000 => {
                 format!("only {hits} of {samples} samples fell in the view{place}")
@@ -59,7 +61,8 @@ pub fn samples_of(system: &System, chain: &Chain, settings: &Settings) -> Result
     let limit = limits::SEQUENTIAL_SAMPLES;
     if samples > limit && chain.coupling().is_some_and(|coupling| coupling.is_sequential()) {
         let message = format!(
-            "these rules remember their first throw for so long that one thread must play them all, so the limit is {limit} samples"
+            "these rules remember their first throw for so long that one thread must play them \
+             all, so the limit is {limit} samples"
         );
         let help = "make the rare transitions likelier, or draw fewer samples";
         return Err(settings.fault("render.samples", message).help(help));

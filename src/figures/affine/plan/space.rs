@@ -62,7 +62,8 @@ pub fn plan(
     if drift > DRIFT {
         let least = short(grid.cell * f64::from(grid.cells.y) * drift / DRIFT * 1.01);
         let message = format!(
-            "this view of a 3D system is too deep to draw truly: at this size and place, the limit is a height of {least}"
+            "this view of a 3D system is too deep to draw truly: at this size and place, the \
+             limit is a height of {least}"
         );
         return Err(settings.fault("view.height", message));
     }

@@ -218,7 +218,7 @@ impl Surveyor<'_> {
             }
         }
         // A figure with a hull is surveyed even once its view and levels are known.
-        notes.finish(|| self.hull.map(|_| state.to_bytes()).unwrap_or_default());
+        notes.finish(|| if self.hull.is_some() { state.to_bytes() } else { Vec::new() });
         Ok(Survey { bounds: state.bounds, points: state.points, scan_index: Some(scan_index) })
     }
 
@@ -244,6 +244,8 @@ impl Surveyor<'_> {
         let walks_all = segments.offsets.is_none() && !self.has_tails() && !is_sparse;
         let keep_below =
             (self.points as f64 * stratum as f64 / samples as f64 * 2f64.powi(32)) as u64;
+
+        // Only scanning it shows whether the orbit overflows.
         scan.scan_block(number).await?;
         if scan.finite_steps(samples) < samples {
             return Ok(false);
@@ -252,6 +254,7 @@ impl Surveyor<'_> {
             return Ok(false);
         };
         let end = first + starts.len() as u64;
+
         let walk = |mut part: Survey, index: u64| {
             let keep_below =
                 if index.is_multiple_of(stratum) && !is_sparse { keep_below } else { 0 };
@@ -279,6 +282,7 @@ impl Surveyor<'_> {
             let groups = (first / stratum..end.div_ceil(stratum)).into_par_iter().map(group);
             groups.flat_map_iter(chosen).fold(|| Survey::EMPTY, walk).collect()
         };
+
         if is_sparse {
             let stride = count.div_ceil(PREVIEW_SEGMENTS);
             let sampled =
