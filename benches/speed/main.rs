@@ -10,7 +10,7 @@ mod escape;
 mod farm;
 mod flames;
 mod reading;
-mod sketches;
+mod previews;
 mod timing;
 mod window;
 
@@ -39,7 +39,7 @@ const GROUPS: [(&str, Group); 23] = [
     ("shared-scan", farm::shared_scan),
     ("merge", farm::merge),
     ("reading", reading::collections),
-    ("sketches", sketches::gestures),
+    ("previews", previews::gestures),
     ("window", window::frames),
     ("window-export", window::beside_an_export),
 ];

@@ -97,7 +97,7 @@ pub fn gestures(_: &Bench) -> Outcome<()> {
 }
 
 fn measure(device: &Device, at: impl Fn(u32) -> frond::Result<Scene>) -> Outcome<String> {
-    // As in a window, a sketch and the exact picture come before the gesture.
+    // As in a window, a preview and the exact picture come before the gesture.
     let mut preview = Preview::new(device, Duration::from_secs(1) / 60);
     preview.sketch(&at(0)?)?;
     let mut renderer = preview.job(&at(0)?, &mut |_| ControlFlow::Continue(()))?.renderer()?;
