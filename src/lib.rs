@@ -1,8 +1,16 @@
 //! A fractal renderer for GPUs and CPUs.
 //!
-//! A [`Scene`] says what to draw. A [`Job`] frames and plans it for a [`Device`], and draws it into
-//! a file, a [`Picture`] or a [`Field`] of raw counts. A [`Render`] draws many frames, makes movies,
-//! resumes, and goes on when a device fails.
+//! A [`Scene`] says what to draw, and a [`Device`] is what draws it. All drawing goes through a
+//! [`Job`], which is one picture of a scene, framed and planned for a device.
+//!
+//! | To get | Use |
+//! |---|---|
+//! | A [`Picture`], a [`Field`] of raw counts, or one file | [`Job`] |
+//! | Frames and movies, on several devices, with checkpoints | [`Render`] |
+//! | A picture that fills in, in your own wgpu texture | [`Job::renderer`] and [`Device::on_wgpu`] |
+//! | Quick pictures of a scene that keeps changing | [`Preview`] |
+//! | One picture in parts, on many machines | [`farm`] |
+//! | Dimensions, orbits and minibrots | [`analysis`] |
 //!
 //! ```
 //! use frond::{Backend, Device, Job, Scene};
@@ -14,11 +22,11 @@
 //! # Ok::<(), frond::Error>(())
 //! ```
 
-mod device;
+pub mod device;
 mod document;
 mod driver;
 mod error;
-mod farm;
+pub mod farm;
 mod figures;
 mod film;
 mod formula;
@@ -36,32 +44,19 @@ mod text;
 mod viewer;
 mod warning;
 
-pub use device::adapters::Adapter;
-pub use device::ceilings::Ceilings;
 pub use device::{Backend, Device, DeviceOptions};
 pub use document::scene::Scene;
 pub use driver::Render;
 pub use driver::events::{Event, Listener};
 pub use driver::targets::Targets;
 pub use error::{Error, ErrorKind, Result};
-pub use farm::frame_lock::FrameLock;
-pub use farm::merge::Merge;
-pub use farm::movie::Movie;
-pub use farm::scan::FarmScan;
 pub use farm::task::Task;
-pub use figures::affine::analysis::info::{Info, MapInfo};
-pub use figures::affine::analysis::orbit::{Orbit, OrbitPoint};
-pub use figures::affine::analysis::regime::Regime;
-pub use figures::construct::measures::Measures;
-pub use figures::escape::api::minibrot::Minibrot;
-pub use figures::escape::fate::{Fate, Sequence};
 pub use figures::flame::api::animate::Morph;
-pub use figures::shared_scan::ScanPass;
 pub use film::field::Field;
 pub use film::plane::Values;
 pub use import::Collection;
-pub use output::Outputs;
 pub use output::sheet::Sheet;
+pub use output::staged::write_text;
 pub use progress::{Observer, Progress, Stage};
 pub use render::job::Job;
 pub use render::picture::Picture;
@@ -70,9 +65,18 @@ pub use render::renderer::Renderer;
 pub use render::report::Report;
 pub use scene::extent::Extent;
 pub use scene::quality::Quality;
-pub use state::part::Part;
 #[cfg(feature = "viewer")]
 pub use viewer::options::Viewer;
 pub use warning::{Warning, WarningKind};
 /// The version of wgpu that [`Device::on_wgpu`] takes.
 pub use wgpu;
+
+/// Facts about a figure that no picture shows: its dimension, its orbits and its minibrots.
+pub mod analysis {
+    pub use crate::figures::affine::analysis::info::{Info, MapInfo};
+    pub use crate::figures::affine::analysis::orbit::{Orbit, OrbitPoint};
+    pub use crate::figures::affine::analysis::regime::Regime;
+    pub use crate::figures::construct::measures::Measures;
+    pub use crate::figures::escape::api::minibrot::Minibrot;
+    pub use crate::figures::escape::fate::{Fate, Sequence};
+}

@@ -1,6 +1,7 @@
 //! The chaos game.
 
-use frond::{Backend, Device, Info, Orbit, Regime, Scene};
+use frond::analysis::{Info, Orbit, Regime};
+use frond::{Backend, Device, Scene};
 
 use crate::baselines;
 use crate::timing::{Bench, Cost, Outcome, median, print_row, timed};

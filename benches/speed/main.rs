@@ -9,8 +9,8 @@ mod constructions;
 mod escape;
 mod farm;
 mod flames;
-mod reading;
 mod previews;
+mod reading;
 mod timing;
 mod window;
 

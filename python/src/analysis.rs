@@ -1,6 +1,6 @@
 //! Studying a scene without drawing it.
 
-use frond::{Fate, OrbitPoint};
+use frond::analysis::{Fate, OrbitPoint};
 use numpy::{Complex64, IntoPyArray};
 use pyo3::prelude::*;
 
@@ -29,8 +29,8 @@ pub fn orbit<'py>(
     choices: Option<Vec<usize>>,
 ) -> PyResult<(Bound<'py, PyAny>, Bound<'py, PyAny>, Option<u64>)> {
     let start = || match &choices {
-        Some(choices) => frond::Orbit::with_choices(&scene.0, choices),
-        None => frond::Orbit::new(&scene.0),
+        Some(choices) => frond::analysis::Orbit::with_choices(&scene.0, choices),
+        None => frond::analysis::Orbit::new(&scene.0),
     };
     let mut orbit = py.detach(start).map_err(raised)?;
     check_memory(24 * orbit.steps(), "this orbit")?;
@@ -62,7 +62,7 @@ pub struct Sequence<'py> {
 #[pyfunction]
 pub fn sequence<'py>(py: Python<'py>, scene: &Scene, point: String) -> PyResult<Sequence<'py>> {
     let scene = scene.0.clone();
-    let sequence = worker::run(py, None, move |_| frond::Sequence::new(&scene, &point))?;
+    let sequence = worker::run(py, None, move |_| frond::analysis::Sequence::new(&scene, &point))?;
     let (fate, escape_count, period) = match sequence.fate {
         Fate::Escapes { count } => ("escapes", Some(count), None),
         Fate::Repeats { period: 1 } => ("fixed-point", None, Some(1)),
@@ -97,7 +97,7 @@ pub fn info<'py>(
 ) -> PyResult<(Info<'py>, Vec<Warning>)> {
     let scene = scene.0.clone();
     let (info, failures) = device.run(py, listener, move |device, observer| {
-        frond::Info::observed(&scene, device, observer)
+        frond::analysis::Info::observed(&scene, device, observer)
     })?;
     let maps = || info.maps.iter();
     let count = info.maps.len();
@@ -130,7 +130,7 @@ pub struct Measures {
 #[pyfunction]
 pub fn measures(py: Python<'_>, scene: &Scene) -> PyResult<Measures> {
     let scene = scene.0.clone();
-    let measures = worker::run(py, None, move |_| frond::Measures::new(&scene))?;
+    let measures = worker::run(py, None, move |_| frond::analysis::Measures::new(&scene))?;
     Ok(Measures {
         segments: measures.segments,
         length: measures.length,

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use frond::{Adapter, Backend, DeviceOptions, Observer};
+use frond::device::Adapter;
+use frond::{Backend, DeviceOptions, Observer};
 use pyo3::prelude::*;
 
 use crate::errors::{DeviceError, InputError};

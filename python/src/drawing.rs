@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use frond::{Event, Field, Job, Movie, Render, Task, WarningKind};
+use frond::farm::Movie;
+use frond::{Event, Field, Job, Render, Task, WarningKind};
 use pyo3::prelude::*;
 
 use crate::arrays::{array, check_memory};

@@ -1,7 +1,8 @@
 //! `frond devices`
 
 use clap::Args;
-use frond::{Adapter, Backend, Device, DeviceOptions};
+use frond::device::Adapter;
+use frond::{Backend, Device, DeviceOptions};
 use serde_json::{Value, json};
 
 use super::failure::{Outcome, say};

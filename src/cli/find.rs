@@ -1,7 +1,7 @@
 //! `frond find`
 
 use clap::Args;
-use frond::Minibrot;
+use frond::analysis::Minibrot;
 use serde_json::json;
 
 use super::device_arguments::planning_device;

@@ -36,7 +36,7 @@ impl Destination {
                 path.display()
             )));
         }
-        Ok(frond::Outputs::write_text(path, text)?)
+        Ok(frond::write_text(path, text)?)
     }
 }
 

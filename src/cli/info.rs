@@ -1,7 +1,8 @@
 //! `frond info`
 
 use clap::Args;
-use frond::{MapInfo, Measures, Regime, Scene};
+use frond::Scene;
+use frond::analysis::{MapInfo, Measures, Regime};
 use serde_json::{Map, Value, json};
 
 use super::console::{plain, printable};
@@ -44,11 +45,12 @@ impl Info {
         measures.as_ref().map_or(Ok(()), print_measures)
     }
 
-    fn analyse(&self, scene: &Scene) -> Result<frond::Info, Failure> {
+    fn analyse(&self, scene: &Scene) -> Result<frond::analysis::Info, Failure> {
         let mut monitor = Monitor::for_planning(1.0);
         let device = self.device.open()?;
-        let info =
-            frond::Info::observed(scene, &device, &mut |progress| monitor.observe(progress))?;
+        let info = frond::analysis::Info::observed(scene, &device, &mut |progress| {
+            monitor.observe(progress)
+        })?;
         monitor.check()?;
         monitor.finish_if_shown();
         Ok(info)
@@ -114,7 +116,7 @@ fn bounds(corners: [[f64; 2]; 2]) -> String {
     format!("x {left} to {right}, y {bottom} to {top}")
 }
 
-fn as_json(info: &frond::Info) -> Value {
+fn as_json(info: &frond::analysis::Info) -> Value {
     let map = |map: &MapInfo| json!({ "coefficients": map.coefficients, "weight": map.weight, "norm": map.norm });
     json!({
         "maps": info.maps.iter().map(map).collect::<Value>(),
@@ -131,7 +133,7 @@ fn as_json(info: &frond::Info) -> Value {
     })
 }
 
-fn print(info: &frond::Info) -> Outcome {
+fn print(info: &frond::analysis::Info) -> Outcome {
     say("")?;
     let row = |first: &str, cells: Vec<String>| {
         say(cells.iter().fold(format!("{first:>4}"), |line, cell| format!("{line} {cell:>10}")))

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use frond::Outputs;
 
 use super::console::remark;
 use super::device_arguments::DeviceArguments;
@@ -41,7 +40,7 @@ pub struct Merge {
 impl Merge {
     pub fn run(self) -> Outcome {
         let mut summary = Summary::begin();
-        let (merge, wholes) = frond::Merge::gather(&self.parts, &self.output)?;
+        let (merge, wholes) = frond::farm::Merge::gather(&self.parts, &self.output)?;
         for whole in wholes {
             remark(format_args!(
                 "note: {} is a whole picture, so it is not added",
@@ -54,8 +53,7 @@ impl Merge {
         let mut device = self.device.open()?;
         let mut failures = Vec::new();
         let report = device.with_fallback(&mut |failure| failures.push(failure), |device| {
-            let outputs = Outputs::create(&self.output)?;
-            merge.write(&scene, outputs, device, &mut |progress| monitor.observe(progress))
+            merge.write(&scene, &self.output, device, &mut |progress| monitor.observe(progress))
         })?;
         for warning in failures.iter().chain(report.warnings.iter().map(|own| &own.message)) {
             summary.warn(warning, None, &monitor);

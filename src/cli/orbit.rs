@@ -4,7 +4,7 @@ use std::io::{IsTerminal, stdout};
 use std::path::PathBuf;
 
 use clap::Args;
-use frond::{Fate, Sequence};
+use frond::analysis::{Fate, Sequence};
 use serde_json::json;
 
 use super::console::{plain, remark, warn};
@@ -44,13 +44,15 @@ impl Orbit {
             return print_sequence(&Sequence::new(&scene, point)?, self.json);
         }
         let scene = self.choices.apply(scene, &self.scene)?;
-        let mut orbit = frond::Orbit::new(&scene)?;
+        let mut orbit = frond::analysis::Orbit::new(&scene)?;
         let is_counted = self.choices.are_given() || self.scene.is_counted();
         let steps = orbit.steps();
         let is_cut =
             self.output.is_none() && !is_counted && steps > SCREENFUL && stdout().is_terminal();
         if is_cut {
-            orbit = frond::Orbit::new(&scene.with("render.samples", &SCREENFUL.to_string())?)?;
+            orbit = frond::analysis::Orbit::new(
+                &scene.with("render.samples", &SCREENFUL.to_string())?,
+            )?;
         }
         match &self.output {
             Some(path) => {

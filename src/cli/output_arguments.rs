@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use frond::{Movie, Part, Scene, Targets};
+use frond::farm::{Movie, Part};
+use frond::{Scene, Targets};
 
 use super::console::remark;
 use super::failure::{Failure, Outcome};

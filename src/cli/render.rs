@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use clap::Args;
-use frond::{Device, Event, Part, Stage};
+use frond::farm::Part;
+use frond::{Device, Event, Stage};
 
 use super::device_arguments::DeviceArguments;
 use super::failure::Outcome;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use frond::{FarmScan, Part, ScanPass};
+use frond::farm::{FarmScan, Part, ScanPass};
 
 use super::console::{remark, warn};
 use super::device_arguments::DeviceArguments;

@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use frond::{Backend, Device, Extent, Part, Report, Scene};
+use frond::farm::Part;
+use frond::{Backend, Device, Extent, Report, Scene};
 use serde_json::{Value, json};
 
 use super::console::{remark, with_prefix};

@@ -1,6 +1,5 @@
 //! The most that a GPU can do of the two things that bound frond's kernels.
 
-use super::Device;
 use super::gpu::{Gpu, MAX_GROUPS, bind};
 use super::shader::{Shader, shader};
 use crate::error::Result;
@@ -26,14 +25,12 @@ pub struct Ceilings {
     pub multiply_adds: f64,
 }
 
-impl Device {
-    /// Measures this GPU's ceilings, in about a second. The CPU has none.
-    pub fn ceilings(&self) -> Result<Option<Ceilings>> {
-        let Some(gpu) = &self.gpu else { return Ok(None) };
-        Ok(Some(Ceilings {
+impl Ceilings {
+    pub(super) fn measure(gpu: &Gpu) -> Result<Self> {
+        Ok(Self {
             atomic_adds: steps_per_second(gpu, variant(true))?,
             multiply_adds: steps_per_second(gpu, variant(false))? * MULTIPLY_ADDS_PER_STEP,
-        }))
+        })
     }
 }
 
@@ -65,8 +62,8 @@ fn steps_per_second(gpu: &Gpu, shader: Shader) -> Result<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Backend;
     use crate::device::shader::checks::validated;
+    use crate::{Backend, Device};
 
     #[test]
     fn the_shader_does_as_many_additions_as_are_counted() {

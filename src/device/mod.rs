@@ -1,23 +1,23 @@
 //! The hardware that a job runs on.
 
-pub mod adapters;
+pub(crate) mod adapters;
 mod assignment;
-pub mod cache;
-pub mod ceilings;
+pub(crate) mod cache;
+pub(crate) mod ceilings;
 mod choice;
-pub mod fader;
-pub mod failover;
-pub mod gpu;
-pub mod in_flight;
+pub(crate) mod fader;
+pub(crate) mod failover;
+pub(crate) mod gpu;
+pub(crate) mod in_flight;
 mod options;
-pub mod painter;
-pub mod panics;
+pub(crate) mod painter;
+pub(crate) mod panics;
 mod pipelines;
-pub mod recycler;
-pub mod shader;
+pub(crate) mod recycler;
+pub(crate) mod shader;
 mod stopwatch;
-pub mod table;
-pub mod vectors;
+pub(crate) mod table;
+pub(crate) mod vectors;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -25,7 +25,8 @@ use std::time::Duration;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::platform::threads::{Pool, cores};
-use adapters::Adapter;
+pub use adapters::Adapter;
+pub use ceilings::Ceilings;
 use choice::Choice;
 use gpu::Gpu;
 pub use options::{Backend, DeviceOptions};
@@ -173,6 +174,11 @@ impl Device {
             Some(gpu) => gpu.timed(work),
             None => Ok((work()?, None)),
         }
+    }
+
+    /// Measures this GPU's ceilings, in about a second. The CPU has none.
+    pub fn ceilings(&self) -> Result<Option<Ceilings>> {
+        self.gpu.as_deref().map(Ceilings::measure).transpose()
     }
 
     /// Returns a GPU's driver, its version and its graphics API.

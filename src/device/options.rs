@@ -21,7 +21,7 @@ pub enum Backend {
 pub struct DeviceOptions {
     /// Which kind of hardware to draw on.
     pub backend: Backend,
-    /// A place in [`Adapter::all`](crate::Adapter::all), from 0.
+    /// A place in [`Adapter::all`](crate::device::Adapter::all), from 0.
     pub adapter: Option<usize>,
     /// Threads on the CPU. The default is the cores that this process may use.
     pub threads: Option<usize>,

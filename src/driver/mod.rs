@@ -51,7 +51,7 @@ pub struct Render {
     pub keeps_frames: bool,
     /// The file that the scene came from. If it is saved state, its counts are used.
     pub source: Option<PathBuf>,
-    /// The folder of a finished [`FarmScan`](crate::FarmScan) of a single picture.
+    /// The folder of a finished [`FarmScan`](crate::farm::FarmScan) of a single picture.
     pub scan: Option<PathBuf>,
 }
 

@@ -86,7 +86,7 @@ impl Merge {
     pub fn write(
         &self,
         scene: &Scene,
-        outputs: Outputs,
+        outputs: &[PathBuf],
         device: &Device,
         observer: &mut Observer<'_>,
     ) -> Result<Report> {
@@ -94,6 +94,7 @@ impl Merge {
             let error = Error::input(format!("another {what} cannot be had from these parts"));
             return Err(error.help("merging can change colours, exposure and overlays; anything else needs a new render"));
         }
+        let outputs = Outputs::create(outputs)?;
         outputs.check(scene)?;
         let mut state = State::empty(scene, scene, Part::WHOLE, outputs.folder());
         state.record =

@@ -1,15 +1,27 @@
 //! Renders that are split, stopped and taken up again.
+//!
+//! Each machine runs a [`Task`] for its own [`Part`] of a picture, and a [`Merge`] adds the parts
+//! up. For a non-hyperbolic orbit, a [`FarmScan`] can go first.
 
 mod container;
 mod encoder;
-pub mod frame_lock;
-pub mod merge;
-pub mod movie;
+pub(crate) mod frame_lock;
+pub(crate) mod merge;
+pub(crate) mod movie;
 mod pieces;
 mod resume;
 mod run;
-pub mod scan;
+pub(crate) mod scan;
 mod scan_file;
-pub mod scheduler;
+pub(crate) mod scheduler;
 mod shared_picture;
-pub mod task;
+pub(crate) mod task;
+
+pub use frame_lock::FrameLock;
+pub use merge::Merge;
+pub use movie::Movie;
+pub use scan::FarmScan;
+pub use task::Task;
+
+pub use crate::figures::shared_scan::ScanPass;
+pub use crate::state::part::Part;

@@ -17,7 +17,8 @@ use crate::state::part::Part;
 /// the folder draws any part without scanning what comes before it, and to exactly the same counts.
 ///
 /// ```no_run
-/// use frond::{Backend, Device, FarmScan, Part, Scene};
+/// use frond::farm::{FarmScan, Part};
+/// use frond::{Backend, Device, Scene};
 ///
 /// let (scene, device) = (Scene::preset("mavares-4a")?, Device::new(Backend::Auto)?);
 /// let scan = FarmScan::new(&scene, "scans");

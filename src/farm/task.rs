@@ -15,7 +15,8 @@ pub const DEFAULT_CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
 /// A render of one picture to files, which saves checkpoints and can go on from them.
 ///
 /// ```no_run
-/// use frond::{Backend, Device, Part, Scene, Task};
+/// use frond::farm::Part;
+/// use frond::{Backend, Device, Scene, Task};
 ///
 /// let mut task = Task::new(Scene::preset("fern")?, ["fern-3.npz"]);
 /// task.part = Part::new(3, 8)?;
@@ -30,7 +31,8 @@ pub const DEFAULT_CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
 pub struct Task {
     /// What to draw. For an animation, give one frame of [`Scene::resolved`].
     pub scene: Scene,
-    /// The files to write, as for [`Outputs`](crate::Outputs).
+    /// The files to write. Each extension chooses a format: `.png`, `.jpg`, `.webp`, `.tif`, `.exr`,
+    /// `.svg`, `.npy` or `.npz`.
     pub outputs: Vec<PathBuf>,
     /// The share to draw. Any but the whole can be written only as `.npz`.
     pub part: Part,

@@ -72,6 +72,7 @@ const MAX_EARLIER_CONSTANTS: usize = 64;
 /// Returns whether `text` is a book's grammar that could pass for Fractint's: its braces are those
 /// of polygons in its rules, or it has arrows and a bare angle in degrees.
 pub fn is_evident(text: &str) -> bool {
+    let text = plain_signs(text);
     let lines = || text.lines().map(|line| without_comment(line).trim());
     let heads = || lines().filter_map(|line| Some(line.split_once('{')?.0));
     let is_rule = |line: &str| split_at_arrow(line).is_some();
@@ -93,13 +94,14 @@ pub fn read(file: &Place) -> Result<Draft> {
     let mut grammar = Grammar::default();
     for line in file.text().lines() {
         let place = file.of(line);
-        let text = plain_signs(without_comment(line));
+        let line = plain_signs(line);
+        let text = without_comment(&line);
         let is_list_of_symbols = |(keyword, rest): (Keyword, &str)| {
             keyword == Keyword::Symbols && !rest.contains('=') || keyword == Keyword::Draw
         };
         let separators: &[char] =
             if keyword(text.trim()).is_some_and(is_list_of_symbols) { &[';'] } else { &[';', ','] };
-        for statement in split_outside_brackets(&text, separators) {
+        for statement in split_outside_brackets(text, separators) {
             grammar.take(statement.trim(), &place).map_err(|why| place.error(why))?;
         }
     }

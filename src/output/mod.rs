@@ -88,11 +88,6 @@ impl Outputs {
         })
     }
 
-    /// Writes a text, such as a scene's TOML, to a file that appears whole or not at all.
-    pub fn write_text(path: impl AsRef<Path>, text: &str) -> Result<()> {
-        Staged::create(path.as_ref())?.commit_bytes(text.as_bytes())
-    }
-
     /// Draws `job` once, into all the files.
     pub fn render(self, job: &Job, observer: &mut Observer<'_>) -> Result<Report> {
         self.check(job.scene())?;
@@ -104,7 +99,7 @@ impl Outputs {
     }
 
     /// Draws what `state` lacks, and writes all the files from it.
-    pub(crate) fn finish(
+    pub fn finish(
         self,
         job: &Job,
         mut state: State,
@@ -125,7 +120,7 @@ impl Outputs {
     }
 
     /// Writes all the files from finished `state`. Only an SVG needs the scene to be planned again.
-    pub(crate) fn develop(
+    pub fn develop(
         self,
         state: State,
         device: &Device,
@@ -161,7 +156,7 @@ impl Outputs {
     }
 
     /// Refuses any file that cannot hold a part.
-    pub(crate) fn check_part(&self, part: Part) -> Result<()> {
+    pub fn check_part(&self, part: Part) -> Result<()> {
         if part == Part::WHOLE || self.files.iter().all(|(format, _)| *format == Format::Npz) {
             return Ok(());
         }
@@ -170,7 +165,7 @@ impl Outputs {
     }
 
     /// Refuses an SVG that cannot be had, before any work is spent.
-    pub(crate) fn check_shapes(&self, job: &Job) -> Result<()> {
+    pub fn check_shapes(&self, job: &Job) -> Result<()> {
         if self.has(Format::Svg) {
             job.plan.shapes(&job.resolver.tone(None)).map(drop)?;
         }
@@ -178,7 +173,7 @@ impl Outputs {
     }
 
     /// Returns a folder that should have room for working space.
-    pub(crate) fn folder(&self) -> &Path {
+    pub fn folder(&self) -> &Path {
         self.files.first().map_or(Path::new("."), |(_, staged)| staged.folder())
     }
 
@@ -239,8 +234,8 @@ pub fn stored_digest(path: &Path) -> Option<String> {
 }
 
 impl Job {
-    /// Draws into one file, whose extension chooses the format. [`Outputs`] takes several, and
-    /// reports progress.
+    /// Draws into one file, whose extension chooses the format. [`Render`](crate::Render) takes
+    /// several, and reports progress.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Report> {
         Outputs::create([path])?.render(self, &mut unobserved)
     }

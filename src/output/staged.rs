@@ -113,6 +113,11 @@ impl Staged {
     }
 }
 
+/// Writes a text, such as a scene's TOML, to a file that appears whole or not at all.
+pub fn write_text(path: impl AsRef<Path>, text: &str) -> Result<()> {
+    Staged::create(path.as_ref())?.commit_bytes(text.as_bytes())
+}
+
 /// Removes what killed processes left of their attempts to write `paths`.
 pub fn sweep<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) {
     for path in paths {

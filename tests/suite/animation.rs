@@ -197,7 +197,7 @@ fn faults_are_found_before_any_frame_is_drawn() {
 fn a_second_render_to_one_movie_is_refused_until_the_first_has_ended() {
     let sandbox = Sandbox::new();
     let first =
-        frond::Movie::new(sandbox.path("a.mp4"), &scene("fern-wind", "render.size=16"), &[1])
+        frond::farm::Movie::new(sandbox.path("a.mp4"), &scene("fern-wind", "render.size=16"), &[1])
             .unwrap();
     first.prepare().unwrap();
     let [movie, farmed] = ["a.mp4", "a.mp4.frames/#######.png"]
@@ -209,7 +209,8 @@ fn a_second_render_to_one_movie_is_refused_until_the_first_has_ended() {
     drop(first);
 
     // A farm's tasks share the folder with each other, but not with a render that encodes.
-    let task = frond::FrameLock::for_picture(&sandbox.path("a.mp4.frames/0000003.png")).unwrap();
+    let task =
+        frond::farm::FrameLock::for_picture(&sandbox.path("a.mp4.frames/0000003.png")).unwrap();
     sandbox.ok(&farmed);
     sandbox.run(&movie).fails(4, &["another render"]);
     drop(task);

@@ -2,7 +2,8 @@
 
 mod framing;
 
-use frond::{Backend, Job, Orbit, Scene};
+use frond::analysis::Orbit;
+use frond::{Backend, Job, Scene};
 
 use crate::support::plain::{self, FERN, Row, View};
 use crate::support::*;

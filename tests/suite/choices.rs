@@ -5,7 +5,8 @@ mod genomes;
 use std::io::Write;
 use std::process::Stdio;
 
-use frond::{Job, Orbit, Scene};
+use frond::analysis::Orbit;
+use frond::{Job, Scene};
 
 use crate::support::plain::View;
 use crate::support::*;

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use frond::{Fate, Job, Sequence};
+use frond::Job;
+use frond::analysis::{Fate, Sequence};
 
 use crate::support::*;
 

@@ -1,6 +1,7 @@
 //! Fractint's systems, L-systems and palettes, with the oddities of real files.
 
-use frond::{Collection, Measures, Orbit, Scene};
+use frond::analysis::{Measures, Orbit};
+use frond::{Collection, Scene};
 
 use crate::support::{Sandbox, assert_refused, cpu, import, picture, scene};
 

@@ -1,6 +1,6 @@
 //! Contraction, bounds and dimensions.
 
-use frond::{Info, Regime};
+use frond::analysis::{Info, Regime};
 
 use crate::support::*;
 

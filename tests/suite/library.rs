@@ -18,7 +18,7 @@ const _: () = {
         shared::<Render>,
         shared::<frond::Field>,
     );
-    _ = (sent::<frond::Renderer>, sent::<frond::Outputs>, sent::<frond::Error>);
+    _ = (sent::<frond::Renderer>, sent::<frond::Render>, sent::<frond::Error>);
 };
 
 fn wind(settings: &str) -> Scene {

@@ -1,6 +1,7 @@
 //! Generator curves, trees, L-systems and subdivisions.
 
-use frond::{Job, Measures, Scene};
+use frond::analysis::Measures;
+use frond::{Job, Scene};
 
 use crate::support::*;
 

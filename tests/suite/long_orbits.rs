@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use frond::{Backend, Device, ErrorKind, Job, Minibrot, Progress, Scene};
+use frond::analysis::Minibrot;
+use frond::{Backend, Device, ErrorKind, Job, Progress, Scene};
 
 use crate::support::*;
 

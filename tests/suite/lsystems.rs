@@ -1,6 +1,7 @@
 //! L-systems as textbooks write them: dialects, pasted grammars, chance and parameters.
 
-use frond::{Measures, Scene};
+use frond::Scene;
+use frond::analysis::Measures;
 
 use crate::support::*;
 
@@ -176,6 +177,10 @@ fn a_pasted_grammar_loses_nothing_in_silence() {
     let explained = "start : A\nrules : (A → B+A+B), (B → A−B−A)\nn = 2\n\
         A and B both mean \"draw forward\", + means \"turn right 60°\", and − means \"turn left 60°\"";
     assert_figure(&import("a.l", explained).unwrap(), 9, 9.0, [4.0, 3.0 * HEIGHT]);
+    for space in ["\u{a0}", "\u{202f}", "\u{2009}"] {
+        let spaced = explained.replace("n = 2", "n = 2 // steps").replace(' ', space);
+        assert_figure(&import("a.l", &spaced).unwrap(), 9, 9.0, [4.0, 3.0 * HEIGHT]);
+    }
     let cantor = "axiom: F\nF -> FGF\nG -> GGG\nn = 2";
     assert_figure(&import("a.l", cantor).unwrap(), 4, 4.0, [9.0, 0.0]);
     let defined = "#define c 3\n#define q c - 1\n#define h (q*8)∧0.5\nω : A\nA → F(h)\nn = 1";

@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 
 use dashu_float::DBig;
-use frond::{Minibrot, Scene};
+use frond::Scene;
+use frond::analysis::Minibrot;
 
 use crate::support::*;
 

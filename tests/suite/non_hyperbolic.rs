@@ -1,6 +1,7 @@
 //! Orbits that do not forget their past.
 
-use frond::{Job, Orbit, Scene};
+use frond::analysis::Orbit;
+use frond::{Job, Scene};
 
 use crate::support::plain::{self, Row, View, similarity};
 use crate::support::*;

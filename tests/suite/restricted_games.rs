@@ -2,9 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use frond::{
-    Backend, FarmScan, Info, Job, Measures, Orbit, Part, Regime, Scene, Task, WarningKind,
-};
+use frond::analysis::{Info, Measures, Orbit, Regime};
+use frond::farm::{FarmScan, Part};
+use frond::{Backend, Job, Scene, Task, WarningKind};
 
 use crate::support::plain::{self, Row, View, similarity};
 use crate::support::*;

@@ -74,7 +74,9 @@ fn sizes_and_counts_can_be_spelt_many_ways() {
     }
     for text in ["2e7", "20_000_000", "2*10^7", "20M", "0.02G", "20000000.0"] {
         assert_eq!(
-            frond::Orbit::new(&scene("fern", &format!("render.samples={text}"))).unwrap().steps(),
+            frond::analysis::Orbit::new(&scene("fern", &format!("render.samples={text}")))
+                .unwrap()
+                .steps(),
             20_000_000,
             "{text}"
         );

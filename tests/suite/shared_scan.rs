@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use frond::{Device, FarmScan, Job, Part, Scene, Stage, Task};
+use frond::farm::{FarmScan, Part};
+use frond::{Device, Job, Scene, Stage, Task};
 
 use crate::support::plain::{self, View, similarity};
 use crate::support::*;

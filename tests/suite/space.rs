@@ -1,6 +1,7 @@
 //! 3D systems, against a plain loop.
 
-use frond::{Job, Orbit, Scene};
+use frond::analysis::Orbit;
+use frond::{Job, Scene};
 
 use crate::support::plain::{self, View};
 use crate::support::{Sandbox, cpu, devices, hits, import, misplaced};

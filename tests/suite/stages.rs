@@ -1,6 +1,7 @@
 //! The deterministic algorithm.
 
-use frond::{Job, Measures, Scene};
+use frond::analysis::Measures;
+use frond::{Job, Scene};
 
 use crate::support::*;
 

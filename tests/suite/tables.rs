@@ -2,7 +2,7 @@
 
 mod equations;
 
-use frond::Orbit;
+use frond::analysis::Orbit;
 
 use crate::support::Warned;
 use crate::support::{assert_refused, import, scene};

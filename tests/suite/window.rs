@@ -293,7 +293,7 @@ fn a_lesson_shows_each_throw_of_the_true_orbit() {
     let scene = scene("chaos-game", "render.size=400; render.seed=5");
     let view = View::of(Job::new(&scene, &cpu()).unwrap().scene());
     let shot = screenshot(&screen, [400, 400]);
-    let is_lit = |point: frond::OrbitPoint| {
+    let is_lit = |point: frond::analysis::OrbitPoint| {
         let cell = view
             .count([(0, [point.x, point.y])].into_iter())
             .iter()
@@ -301,7 +301,8 @@ fn a_lesson_shows_each_throw_of_the_true_orbit() {
             .unwrap();
         shot[cell][..3] != [0; 3]
     };
-    let lit: Vec<bool> = frond::Orbit::new(&scene).unwrap().take(200).map(is_lit).collect();
+    let lit: Vec<bool> =
+        frond::analysis::Orbit::new(&scene).unwrap().take(200).map(is_lit).collect();
     assert!(lit[..4] == [true; 4] && lit.iter().filter(|is_lit| **is_lit).count() < 60, "{lit:?}");
 }
 
@@ -315,7 +316,8 @@ fn a_lesson_takes_a_start_and_throws_and_exports_just_those() {
     window.act("key 1 key 2 key 2");
     window.send("key ctrl+e");
     eventually("the export", || screen.path("chaos-game.png").exists().then_some(()));
-    let exported = frond::Orbit::new(&Scene::open(screen.path("chaos-game.png")).unwrap()).unwrap();
+    let exported =
+        frond::analysis::Orbit::new(&Scene::open(screen.path("chaos-game.png")).unwrap()).unwrap();
     let points = Vec::from_iter(exported.map(|point| [point.x, point.y]));
     assert_eq!(points, [[0.5, 0.25], [0.75, 0.125], [0.875, 0.0625]]);
 }

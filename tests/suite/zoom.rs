@@ -1,6 +1,7 @@
 //! Zooming into an attractor.
 
-use frond::{ErrorKind, Job, Orbit};
+use frond::analysis::Orbit;
+use frond::{ErrorKind, Job};
 
 use crate::support::plain::{self, FERN, View};
 use crate::support::*;
@@ -101,7 +102,7 @@ fn most_samples_land_at_a_zoom_of_a_million() {
     for name in ["fern", "bare-tree"] {
         let places =
             Orbit::new(&scene(name, "render.seed=5")).unwrap().step_by(1000).skip(1).take(24);
-        let share = |(index, place): (usize, frond::OrbitPoint)| {
+        let share = |(index, place): (usize, frond::analysis::OrbitPoint)| {
             let settings = format!(
                 "render.size=640x360; render.samples=2e5; view.center=[{}, {}]; view.zoom=1e6",
                 place.x, place.y

@@ -2,7 +2,8 @@
 
 use std::time::Instant;
 
-use frond::{Backend, Ceilings, Device, Job, Scene};
+use frond::device::Ceilings;
+use frond::{Backend, Device, Job, Scene};
 use serde::Serialize;
 use serde_json::json;
 

@@ -1,7 +1,6 @@
 //! The folder beside the output that holds a farm's snapshot, parts, scripts and logs.
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use frond::{Scene, Targets};
@@ -45,14 +44,8 @@ impl Folder {
     /// Writes a file that no task can see half of.
     pub fn write(&self, name: &str, text: &str) -> Result<PathBuf, Failure> {
         let path = self.0.join(name);
-        let staged =
-            tempfile::Builder::new().make_in(&self.0, |name: &Path| fs::File::create_new(name));
-        let written = staged.and_then(|mut file| {
-            file.write_all(text.as_bytes())?;
-            file.as_file().sync_data()?;
-            Ok(file.persist(&path)?)
-        });
-        written.map_err(|cause| Failure::Unwritable(path.clone(), cause)).map(|_| path)
+        frond::write_text(&path, text)?;
+        Ok(path)
     }
 
     /// Returns the jobs that were last submitted from here.

@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::fmt::Write;
 use std::path::Path;
 
-use frond::ScanPass;
+use frond::farm::ScanPass;
 
 use super::slurm::{AFTER, SUBMIT, UNWANTED_VARIABLES};
 use super::work::{Missing, Work};

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use frond::{Device, FarmScan, Movie, Part, ScanPass, Scene, Targets, Task};
+use frond::farm::{FarmScan, Movie, Part, ScanPass};
+use frond::{Device, Scene, Targets, Task};
 
 use super::folder::{Folder, absolute, create_folder};
 use crate::cli::console::warn;

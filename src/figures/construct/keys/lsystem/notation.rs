@@ -32,8 +32,10 @@ pub fn is_dash(letter: char) -> bool {
     matches!(letter, '\u{2010}'..='\u{2015}' | '−' | '﹣' | '－')
 }
 
-/// Replaces the signs of print by those of a keyboard.
+/// Replaces the signs and spaces of print by those of a keyboard.
 pub fn plain_signs(text: &str) -> String {
+    let is_special_space = |letter: char| letter.is_whitespace() && !letter.is_ascii();
+    let text = text.replace(is_special_space, " ");
     text.replace(is_dash, "-").replace('＋', "+").replace(['′', '’'], "'")
 }
 
