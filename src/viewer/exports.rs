@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use tempfile::{TempDir, TempPath};
 
-use super::runner::{Runner, Task};
+use super::runner::{Pending, Runner};
 use super::saving::file::FileName;
 use crate::device::Device;
 use crate::document::scene::Scene;
@@ -30,7 +30,7 @@ const MAX_SHOWN_WARNINGS: usize = 3;
 
 pub struct Exports {
     /// Each export's file, and the task that returns what to tell the user. The oldest comes first.
-    running: Vec<(PathBuf, Task<String>)>,
+    running: Vec<(PathBuf, Pending<String>)>,
     /// These three are as typed in the panel.
     pub name: String,
     pub size: String,

@@ -16,7 +16,7 @@ use super::navigation::Navigation;
 use super::options::Viewer;
 use super::panel::{self, Panel};
 use super::playback::Playback;
-use super::runner::Task;
+use super::runner::Pending;
 use super::saving::{self, MOVIES, PICTURES, SaveMode};
 use super::session::{Mode, Request, Session};
 use super::thumbnails::{self, Gallery, Mutations};
@@ -44,7 +44,7 @@ pub struct Interface {
     gallery: Gallery,
     mutations: Mutations,
     /// It returns text for the clipboard, and what to call that.
-    copying: Task<(String, String)>,
+    copying: Pending<(String, String)>,
 }
 
 impl Interface {
@@ -224,7 +224,7 @@ impl Interface {
             Command::Ctrl(Key::C) => {
                 scope.context.copy_text(session.scene().to_toml());
                 session.tell("Copied the scene");
-                self.copying = Task::default();
+                self.copying = Pending::default();
             }
             Command::CtrlShift(Key::C) => self.copy_for_others(scope)?,
             Command::Ctrl(Key::S) => save(SaveMode::InPlace, scope)?,

@@ -9,7 +9,7 @@ use egui::{Align2, Button, Key, Pos2, Rect, Response, Ui, Vec2, pos2};
 use super::camera::{Camera, VIEW_KEYS};
 use super::canvas::mailbox::Revision;
 use super::commands::Command;
-use super::runner::Task;
+use super::runner::Pending;
 use super::tool::{Scope, Tool};
 use crate::device::Device;
 use crate::document::scene::Scene;
@@ -34,7 +34,7 @@ pub struct Navigation {
     /// The picture that is being measured or has been, and its place in the window.
     measured: Option<(Revision, Rect)>,
     /// It returns the share of the figure that is in view.
-    measuring: Task<f64>,
+    measuring: Pending<f64>,
     is_mostly_hidden: bool,
 }
 

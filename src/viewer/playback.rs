@@ -13,7 +13,7 @@ use egui::{
 
 use super::camera::Camera;
 use super::commands::Command;
-use super::runner::Task;
+use super::runner::Pending;
 use super::session::{Mode, Session};
 use super::tool::{Scope, Tool};
 use super::{colors, edits};
@@ -36,7 +36,7 @@ pub struct Playback {
     wanted_at: Option<u64>,
     /// The size of the picture that the scene is resolved for.
     size: Option<[u32; 2]>,
-    resolving: Task<Scene>,
+    resolving: Pending<Scene>,
     /// The resolved scene, at the session's frame.
     resolved: Option<Scene>,
 }

@@ -21,7 +21,7 @@ pub struct Runner {
 }
 
 /// A result that is on its way. Dropping it stops the work. The default one is idle.
-pub struct Task<T> {
+pub struct Pending<T> {
     result: Option<Receiver<Result<T>>>,
     state: Arc<State>,
 }
@@ -45,9 +45,9 @@ impl Runner {
     pub fn start<T: Send + 'static>(
         &self,
         work: impl FnOnce(&mut Observer<'_>) -> Result<T> + Send + 'static,
-    ) -> Task<T> {
+    ) -> Pending<T> {
         let (sender, result) = mpsc::channel();
-        let task = Task { result: Some(result), state: Arc::default() };
+        let task = Pending { result: Some(result), state: Arc::default() };
         let state = task.state.clone();
         let runner = self.clone();
         std::thread::spawn(move || {
@@ -66,7 +66,7 @@ impl Runner {
     }
 }
 
-impl<T> Task<T> {
+impl<T> Pending<T> {
     /// Whether it has a result that is still to be taken.
     pub fn is_pending(&self) -> bool {
         self.result.is_some()
@@ -100,13 +100,13 @@ impl<T> Task<T> {
     }
 }
 
-impl<T> Default for Task<T> {
+impl<T> Default for Pending<T> {
     fn default() -> Self {
         Self { result: None, state: Arc::default() }
     }
 }
 
-impl<T> Drop for Task<T> {
+impl<T> Drop for Pending<T> {
     fn drop(&mut self) {
         self.stop();
     }

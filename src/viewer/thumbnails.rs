@@ -5,7 +5,7 @@ use egui::{
 };
 
 use super::editor::Mutation;
-use super::runner::Task;
+use super::runner::Pending;
 use super::session::{Mode, Session};
 use super::tool::Scope;
 use crate::document::scene::Scene;
@@ -31,7 +31,7 @@ const MUTATION_SAMPLES: u64 = 2_000_000;
 #[derive(Default)]
 struct Thumbnails {
     drawn: Vec<Result<(Scene, TextureHandle)>>,
-    drawing: Task<(Scene, ColorImage)>,
+    drawing: Pending<(Scene, ColorImage)>,
 }
 
 impl Thumbnails {

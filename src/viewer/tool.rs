@@ -6,7 +6,7 @@ use egui::{Context, Response, Ui};
 use super::camera::Camera;
 use super::canvas::Canvas;
 use super::commands::Command;
-use super::runner::Task;
+use super::runner::Pending;
 use super::session::Session;
 use crate::device::Device;
 use crate::document::scene::Scene;
@@ -90,7 +90,7 @@ impl Scope<'_> {
     pub fn start<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Device, &mut Observer<'_>) -> Result<T> + Send + 'static,
-    ) -> Task<T> {
+    ) -> Pending<T> {
         let cpu = Device { gpu: None, ..self.canvas.device.clone() };
         self.session.runner.start(move |observer| work(&cpu.for_background()?, observer))
     }

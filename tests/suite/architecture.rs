@@ -237,3 +237,39 @@ fn only_the_viewers_runner_starts_threads() {
     let found = files.filter(|(_, code)| names_threads(code)).map(|(module, _)| module.join("/"));
     assert_eq!(Vec::from_iter(found), ["viewer/runner"]);
 }
+
+/// Lists the files of the core that use one of these `names`.
+fn core_files_with(names: &[&str]) -> Vec<String> {
+    let core = "progress math formula scene film device figures document state render";
+    let is_core = |module: &Module| core.split(' ').any(|name| name == layer(module));
+    let uses_one = |code: &str| {
+        let mut paths = code.split(|c: char| !c.is_alphanumeric() && !"_:.".contains(c));
+        paths.any(|path| names.iter().any(|name| path.contains(name)))
+    };
+    let found = files().into_iter().filter(|(module, code)| is_core(module) && uses_one(code));
+    found.map(|(module, _)| module.join("/")).collect()
+}
+
+#[test]
+fn the_core_reaches_the_system_only_through_the_platform() {
+    let libraries = ["std::fs", "std::env", "std::process", "std::net", "tempfile::", "memmap2"];
+    let calls = ["thread::spawn", "thread::scope", "thread::sleep", ".is_file", ".exists"];
+    let others = ["time::Instant", "SystemTime", "mpsc", "pollster", "ThreadPool"];
+    assert_eq!(core_files_with(&[&libraries[..], &calls, &others].concat()), [""; 0]);
+    let clocks = core_files_with(&["Instant"]);
+    assert!(!clocks.is_empty());
+    for (module, code) in files().iter().filter(|(module, _)| clocks.contains(&module.join("/"))) {
+        let mut uses = code.split(';').map(str::trim_start);
+        let is_clock =
+            |line: &str| line.starts_with("use crate::platform") && line.contains("Instant");
+        assert!(uses.any(is_clock), "{module:?}");
+    }
+}
+
+/// Opening a GPU and timing one are calls of the public interface too.
+#[test]
+fn only_the_public_interface_of_the_core_blocks() {
+    let opening =
+        ["device/adapters", "device/ceilings", "device/gpu/dispatch", "device/gpu/handle"];
+    assert_eq!(core_files_with(&["block_on"]), [&opening[..], &["render/blocking"]].concat());
+}

@@ -15,7 +15,7 @@ use egui::{Color32, Painter, Pos2, Rect};
 use super::camera::{Camera, smoothstep};
 use super::colors::background;
 use super::projector::{Projector, outside};
-use super::runner::{Runner, Task};
+use super::runner::{Pending, Runner};
 use super::session::Session;
 use crate::device::Device;
 use crate::document::scene::Scene;
@@ -27,7 +27,7 @@ pub struct Canvas {
     pub device: Device,
     projector: Arc<Projector>,
     mailbox: Arc<Mailbox>,
-    render_thread: Task<()>,
+    render_thread: Pending<()>,
     /// Where the picture is in the window, and its size in the screen's own pixels.
     pub rect: Rect,
     pub size: [u32; 2],
@@ -39,7 +39,7 @@ pub struct Canvas {
     pub is_paused: bool,
     asked: Option<(Revision, [u32; 2], Option<u64>)>,
     pub latest: Option<DisplayFrame>,
-    /// The last exact picture. While only the view changes, it is laid over the sketches.
+    /// The last exact picture. While only the view changes, it is laid over the previews.
     exact: Option<DisplayFrame>,
     fade: Option<CrossFade>,
     pub status: Status,
@@ -185,7 +185,7 @@ impl Canvas {
         let Some(latest) = &self.latest else { return };
         let Some(own) = Camera::of(&latest.scene, rect) else { return };
         let fills_the_view = latest.scene.figure.description().fills_the_view;
-        // While the view widens, a sketch that is a frame late is better than one with a border.
+        // While the view widens, a preview that is a frame late is better than one with a border.
         let is_just_behind = |camera: &Camera| {
             let zoom = big::to_f64(&(&camera.height / &own.height));
             fills_the_view && !latest.is_exact && (1.001..1.5).contains(&zoom)

@@ -1,7 +1,7 @@
-//! Answering a request: with a sketch at once, and with the exact picture if no other follows.
+//! Answering a request: with a preview at once, and with the exact picture if no other follows.
 //!
 //! A request that changes only colours repaints the last render. One that only pans draws the
-//! strips that have come into view. Any other gets a sketch of the whole view.
+//! strips that have come into view. Any other gets a preview of the whole view.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -24,7 +24,7 @@ const FRAME: Duration = Duration::from_micros(16_667);
 /// The time between two updates of the exact picture, at the start and at the end of a long render.
 const UPDATE_INTERVALS: [Duration; 2] = [Duration::from_millis(50), Duration::from_millis(500)];
 
-/// A newer request waits this long for the older one's sketch. Otherwise, for a scene that is slow
+/// A newer request waits this long for the older one's preview. Otherwise, for a scene that is slow
 /// to plan, none would ever finish while the user drags.
 const GRACE: Duration = Duration::from_millis(700);
 
@@ -32,7 +32,7 @@ const GRACE: Duration = Duration::from_millis(700);
 /// several in a row, which may be the frames of a slow display.
 const REST: [Duration; 2] = [Duration::from_millis(25), Duration::from_millis(150)];
 
-/// An exact picture that will take longer than this has finer sketches before it.
+/// An exact picture that will take longer than this has finer previews before it.
 const SLOW: Duration = Duration::from_secs(1);
 
 /// The last exact picture lends its colours to views up to so many times larger or smaller, in
@@ -86,12 +86,12 @@ impl RenderThread {
             renderer.restyle(&scene);
             return self.run(request, scene, renderer);
         }
-        let sketched = match self.pan(request) {
+        let previewed = match self.pan(request) {
             Some(panned) => panned,
-            None => self.sketch(request, &scene, Effort::Frame(1)),
+            None => self.draw_preview(request, &scene, Effort::Frame(1)),
         };
         // What is wrong with the scene is for the exact picture to say, in its own numbers.
-        if let Some(error) = sketched.err().filter(|error| error.kind() != ErrorKind::Input) {
+        if let Some(error) = previewed.err().filter(|error| error.kind() != ErrorKind::Input) {
             return Err(error);
         } else if !self.mailbox.stays_quiet(REST[usize::from(is_moving)]) {
             return Ok(());
@@ -103,8 +103,8 @@ impl RenderThread {
         self.run(request, scene, renderer)
     }
 
-    /// Draws and posts a sketch of the whole view.
-    fn sketch(&mut self, request: &Request, scene: &Scene, effort: Effort) -> Result<()> {
+    /// Draws and posts a preview of the whole view.
+    fn draw_preview(&mut self, request: &Request, scene: &Scene, effort: Effort) -> Result<()> {
         self.mosaic = None;
         let frame = self.draw(request, &self.in_lent_colors(request, scene)?, effort)?;
         self.mosaic = Mosaic::new(&frame.layers[0], request);
@@ -183,7 +183,7 @@ impl RenderThread {
         }
         for coarseness in [8.0, 4.0, 2.0] {
             if is_slow(&self.preview, coarseness / 4.0) {
-                self.sketch(request, scene, Effort::Coarseness(coarseness))?;
+                self.draw_preview(request, scene, Effort::Coarseness(coarseness))?;
             }
         }
         Ok(())
@@ -226,7 +226,9 @@ impl RenderThread {
             } else if self.mailbox.goes_on(began).is_break() {
                 break Err(Error::cancelled());
             }
-            renderer.run_slice()?;
+            let mailbox = &self.mailbox;
+            let is_due = |_| Instant::now() >= next_update || mailbox.goes_on(began).is_break();
+            block_on(renderer.run_until(is_due))?;
         };
         self.current = Some((scene, renderer));
         outcome.and_then(|()| self.preview.prepare(&mut |_| self.mailbox.goes_on(began)))

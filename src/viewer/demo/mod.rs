@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use egui::{Align2, Color32, FontId, Response, Ui};
 
 use super::camera::Camera;
-use super::runner::Task;
+use super::runner::Pending;
 use super::tool::{Scope, Tool};
 use crate::error::{Error, Result};
 use caption::Caption;
@@ -24,7 +24,7 @@ const MAX_FAULTS: usize = 4;
 pub struct Demo {
     /// It is away while the next clip is being made.
     playlist: Option<Playlist>,
-    preparing: Task<(Playlist, Option<Result<Clip>>)>,
+    preparing: Pending<(Playlist, Option<Result<Clip>>)>,
     playing: Option<Playing>,
     /// Says which scenes were passed over since the last began, and why.
     faults: Vec<String>,
@@ -42,7 +42,7 @@ impl Demo {
     /// Plays the scenes in `folder`, or else frond's own tour.
     pub fn new(folder: Option<PathBuf>) -> Self {
         let playlist = Some(Playlist::new(folder));
-        Self { playlist, preparing: Task::default(), playing: None, faults: Vec::new() }
+        Self { playlist, preparing: Pending::default(), playing: None, faults: Vec::new() }
     }
 
     /// Starts to make the next clip, or else asks to be called again when that is due.
@@ -82,7 +82,7 @@ impl Tool for Demo {
     fn update(&mut self, response: &Response, scope: &mut Scope<'_>) {
         scope.canvas.is_paused = false;
         if !scope.session.is_demo {
-            self.preparing = Task::default();
+            self.preparing = Pending::default();
             self.playing = None;
             return;
         }

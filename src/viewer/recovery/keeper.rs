@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use super::store::{Store, Work};
 use crate::error::Error;
 use crate::viewer::document::Unsaved;
-use crate::viewer::runner::{Runner, Task, locked};
+use crate::viewer::runner::{Pending, Runner, locked};
 
 /// A change is written at once. Those that follow, as in a drag, are written this far apart.
 const WRITE_INTERVAL: Duration = Duration::from_millis(200);
@@ -24,7 +24,7 @@ pub struct Keeper {
     pending: BTreeMap<u64, Option<Work>>,
     /// These are tried again with each later write.
     pub failures: Failures,
-    writing: Task<Failures>,
+    writing: Pending<Failures>,
     next_write: Instant,
 }
 
@@ -34,7 +34,7 @@ impl Keeper {
             store: Arc::new(Mutex::new(Store::new(folder))),
             pending: BTreeMap::new(),
             failures: Failures::new(),
-            writing: Task::default(),
+            writing: Pending::default(),
             next_write: Instant::now(),
         }
     }

@@ -21,7 +21,7 @@ use tempfile::NamedTempFile;
 
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::output::Outputs;
+use crate::output::staged::write_text;
 use crate::text::unreadable;
 use crate::viewer::document::Unsaved;
 use crate::viewer::saving::file::SavedFile;
@@ -140,7 +140,7 @@ impl Store {
 
     pub fn write(&mut self, document: u64, work: &Work) -> Result<()> {
         let path = self.claim(document).map_err(|cause| Error::output(&self.folder, cause))?;
-        Outputs::write_text(&path, &work.to_text())?;
+        write_text(&path, &work.to_text())?;
         if self.written.insert(document) {
             self.prune(document);
         }

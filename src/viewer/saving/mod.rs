@@ -16,7 +16,7 @@ use super::source::{Origin, Watched};
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::editors;
-use crate::output::Outputs;
+use crate::output::staged::write_text;
 use file::{FileName, OnDisk, SavedFile, has_extension};
 
 /// The extensions that each kind of file may have. The first of each is its default.
@@ -104,7 +104,7 @@ impl Session {
                 (converted.text, converted.is_whole)
             }
         };
-        Outputs::write_text(&path, &text)?;
+        write_text(&path, &text)?;
 
         let written = Some(SavedFile::new(&path, &text, &typed));
         if format.is_none() {
@@ -147,7 +147,7 @@ fn text_in_place(document: &Document, path: &Path, text: &str, scene: &Scene) ->
 pub fn rescue(scene: &Scene) -> String {
     let path = FileName::of_scene(scene).unused(&[]);
     let text = scene.to_toml();
-    match Outputs::write_text(&path, &text) {
+    match write_text(&path, &text) {
         Ok(()) => format!("your scene is saved in {}", path.display()),
         Err(_) => format!("your scene could not be saved, so here it is:\n{text}"),
     }

@@ -386,7 +386,7 @@ fn paint_die(painter: &Painter, rect: Rect, map: usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Orbit;
+    use crate::analysis::Orbit;
 
     #[test]
     fn the_first_throw_always_moves() {

@@ -13,7 +13,7 @@ use crate::math::expr::Value;
 use crate::scene::tree::Node;
 use crate::viewer::camera::{Camera, smoothstep};
 use crate::viewer::commands::Command;
-use crate::viewer::runner::Task;
+use crate::viewer::runner::Pending;
 use crate::viewer::tool::{Scope, Tool};
 
 /// A flight crosses this many powers of ten in a second, and its length is kept within these
@@ -32,7 +32,7 @@ struct Flight {
     from: Camera,
     /// The session's count of edits. Any other edit ends the flight.
     edits: u64,
-    search: Task<Scene>,
+    search: Pending<Scene>,
     /// The minibrot's scene once it is found, and when that was.
     goal: Option<(Scene, Instant)>,
 }

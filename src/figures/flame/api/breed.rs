@@ -4,7 +4,7 @@ use glam::{DAffine2, DVec2};
 
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::figures::flame::breed::appeal::{Appeal, PreviewFrame};
+use crate::figures::flame::breed::appeal::{Appeal, Candidate};
 use crate::figures::flame::breed::{invent, mutate};
 use crate::figures::flame::write;
 use crate::film::grid::Grid;
@@ -36,9 +36,9 @@ impl Scene {
             ];
             let given = values.into_iter().filter_map(|(key, value)| Some((key, value?)));
             let scene = Self::from_values(&format!("flame-{seed}"), given)?;
-            let sketch = scene.sketch()?;
-            let Some((view, square)) = framed(sketch.bounds()) else { continue };
-            let appeal = sketch.appeal(square);
+            let candidate = scene.candidate()?;
+            let Some((view, square)) = framed(candidate.bounds()) else { continue };
+            let appeal = candidate.appeal(square);
             if appeal.reaches(&Appeal::FAIR) {
                 // The densest tenth of the figure then comes near to white.
                 let brightness = rounded(0.8 / libm::log1p(appeal.high_density));
@@ -67,7 +67,7 @@ impl Scene {
         flame.frame(&mut settings, &mut Default::default())?;
         let grid = Grid::of(&settings, None)?;
         let square = DAffine2::from_scale(1.0 / grid.cells.as_dvec2()) * grid.world_to_image();
-        let threshold = self.sketch()?.appeal(square).for_variants();
+        let threshold = self.candidate()?.appeal(square).for_variants();
         let mut dice = Dice::new(seed);
         let still = self.with_value("flame.turn", Node::auto())?.flame()?.genome().xforms;
         for _ in 0..TRIES {
@@ -75,7 +75,7 @@ impl Scene {
             mutate::mutate(&mut xforms, &mut dice, strength);
             if xforms != still[..typed.len()]
                 && let Ok(variant) = self.with_value("flame.xforms", write::xforms(&xforms, false))
-                && variant.sketch()?.appeal(square).reaches(&threshold)
+                && variant.candidate()?.appeal(square).reaches(&threshold)
             {
                 return Ok(variant);
             }
@@ -84,8 +84,8 @@ impl Scene {
             .help("lower the strength, or choose a view that shows the flame"))
     }
 
-    fn sketch(&self) -> Result<PreviewFrame> {
-        self.flame().map(|flame| PreviewFrame::new(&flame.genome(), &flame.play))
+    fn candidate(&self) -> Result<Candidate> {
+        self.flame().map(|flame| Candidate::new(&flame.genome(), &flame.play))
     }
 }
 

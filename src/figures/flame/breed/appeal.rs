@@ -31,9 +31,9 @@ pub struct Appeal {
     pub high_density: f64,
 }
 
-pub struct PreviewFrame(Survey);
+pub struct Candidate(Survey);
 
-impl PreviewFrame {
+impl Candidate {
     const SAMPLES: (u64, u32) = (64, 2500);
 
     pub fn new(genome: &Genome, play: &Play) -> Self {
@@ -136,7 +136,7 @@ mod tests {
         let xforms = corners.iter().enumerate().map(xform).collect();
         let genome = Genome { xforms, ..Genome::default() };
         let play = Play::default();
-        PreviewFrame::new(&genome, &play).appeal(DAffine2::IDENTITY)
+        Candidate::new(&genome, &play).appeal(DAffine2::IDENTITY)
     }
 
     #[test]
