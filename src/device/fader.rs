@@ -6,8 +6,7 @@ use wgpu::Buffer;
 use super::gpu::{Gpu, bind};
 use super::shader::Shader;
 use crate::error::Result;
-use crate::film::fading::Fading;
-use crate::film::tile::Region;
+use crate::film::{Fading, Region};
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]

@@ -8,9 +8,8 @@ use wgpu::{BindingResource, TextureFormat, TextureUsages as Usages};
 use super::gpu::{Encoder, Gpu, bind};
 use super::shader::Shader;
 use crate::error::Result;
-use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::chunks;
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Pixels, Tone};
 
 /// Every device allows a texture with this side.
 pub const SIDE: u32 = 2048;

@@ -14,16 +14,13 @@ use crate::figures::FAMILIES;
 use crate::figures::family::{Figure, Kind, Reading};
 use crate::formula::decimal::series_in;
 use crate::limits;
-use crate::scene::animation::Animation;
-use crate::scene::colormap::{OwnColors, take_own_colors};
-use crate::scene::files;
+use crate::scene::colormap::take_own_colors;
 use crate::scene::palette::split_color_list;
-use crate::scene::reader::{Reader, Table};
-use crate::scene::sampling::Sampling;
-use crate::scene::settings::Settings;
-use crate::scene::style::{COLOR, OVERLAY, Style};
-use crate::scene::tree::{Item, Node, VERSION};
-use crate::scene::view::View;
+use crate::scene::style::{COLOR, OVERLAY};
+use crate::scene::tree::VERSION;
+use crate::scene::{
+    Animation, Item, Node, OwnColors, Reader, Sampling, Settings, Style, Table, View, files,
+};
 use crate::warning::{WarningKind, Warnings};
 
 /// The keys that stand outside any table. All but the first are free text.

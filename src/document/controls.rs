@@ -5,10 +5,9 @@ use glam::DVec2;
 use super::kinds::COMMON;
 use super::scene::Scene;
 use crate::error::Result;
-use crate::scene::parameter::{Parameter, Slider};
-use crate::scene::reader::Reader;
+use crate::scene::parameter::Slider;
 use crate::scene::style::COLOR;
-use crate::scene::tree::Node;
+use crate::scene::{Node, Parameter, Reader};
 
 /// A declared slider, at its value in one scene.
 pub struct Control {

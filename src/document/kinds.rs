@@ -6,10 +6,11 @@ use crate::figures::FAMILIES;
 use crate::figures::family::Kind;
 use crate::math::bounds::short;
 use crate::scene::animation::ANIMATION;
-use crate::scene::parameter::{Fallback, Parameter, Section};
+use crate::scene::parameter::Section;
 use crate::scene::sampling::RENDER;
 use crate::scene::style::{COLOR, OVERLAY};
 use crate::scene::view::VIEW;
+use crate::scene::{Fallback, Parameter};
 
 /// The tables that go with any figure.
 pub static COMMON: [&Section; 5] = [&VIEW, &RENDER, &COLOR, &OVERLAY, &ANIMATION];

@@ -6,14 +6,10 @@ use std::sync::Arc;
 use super::kinds;
 use crate::error::{Error, Place, Result};
 use crate::figures::family::{Figure, Kind};
-use crate::film::plane::Film;
+use crate::film::Film;
 use crate::formula::decimal::is_animated;
-use crate::scene::colormap::OwnColors;
-use crate::scene::extent::Extent;
-use crate::scene::quality::Quality;
-use crate::scene::settings::Settings;
-use crate::scene::tree::{Item, Node, scene_key};
-use crate::scene::write;
+use crate::scene::tree::scene_key;
+use crate::scene::{Extent, Item, Node, OwnColors, Quality, Settings, write};
 use crate::warning::{Warning, WarningKind, Warnings};
 
 /// Among settings, this stands for all the keys that a quality chooses.

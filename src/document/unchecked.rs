@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::assemble::migrate;
 use super::scene::Scene;
 use crate::error::Result;
-use crate::scene::colormap::OwnColors;
-use crate::scene::tree::{Node, scene_key};
+use crate::scene::tree::scene_key;
+use crate::scene::{Node, OwnColors};
 use crate::warning::{WarningKind, Warnings};
 
 /// Shapes that differ by less than this share are the same, since sizes and corners are rounded.

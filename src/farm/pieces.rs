@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use crate::figures::engine::Mark;
-use crate::film::plane::Split;
+use crate::film::Split;
 use crate::state::record::Band;
 
 /// Long enough to dwarf reading a Field back. It is about what a stop or a failure loses, and the

@@ -11,7 +11,7 @@ use super::pieces::{Piece, Pieces};
 use super::scheduler::{Assignment, Scheduler};
 use crate::device::failover::DeviceSet;
 use crate::error::{ErrorKind, Result};
-use crate::film::plane::Split;
+use crate::film::Split;
 use crate::platform::Instant;
 use crate::platform::threads::block_on;
 use crate::progress::{Observer, Progress, Stage};

@@ -31,8 +31,8 @@ pub const DEFAULT_CHECKPOINT_INTERVAL: Duration = Duration::from_secs(60);
 pub struct Task {
     /// What to draw. For an animation, give one frame of [`Scene::resolved`].
     pub scene: Scene,
-    /// The files to write. Each extension chooses a format: `.png`, `.jpg`, `.webp`, `.tif`, `.exr`,
-    /// `.svg`, `.npy` or `.npz`.
+    /// The files to write. Each extension chooses a format: `.png`, `.jpg`, `.webp`, `.tif`,
+    /// `.exr`, `.svg`, `.npy` or `.npz`.
     pub outputs: Vec<PathBuf>,
     /// The share to draw. Any but the whole can be written only as `.npz`.
     pub part: Part,

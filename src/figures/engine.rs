@@ -10,10 +10,7 @@ use async_trait::async_trait;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::Tile;
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Field, Pixels, Tile, Tone};
 use crate::platform::Instant;
 use crate::progress::{Observer, Progress};
 

@@ -17,18 +17,11 @@ use super::plan::{Planned, Planner};
 use super::shared_scan::Scanner;
 use crate::device::gpu::Gpu;
 use crate::error::Result;
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::plane::Film;
-use crate::film::tone::Tone;
-use crate::scene::levels::{LevelKey, Levels};
-use crate::scene::parameter::{Parameter, Section};
-use crate::scene::quality::{Quality, Recipe};
-use crate::scene::reader::Table;
-use crate::scene::sampling::Sampling;
-use crate::scene::settings::Settings;
-use crate::scene::tree::Node;
-use crate::scene::view::View;
+use crate::film::{Encoding, Field, Film, Pixels, Tone};
+use crate::scene::parameter::Section;
+use crate::scene::{
+    LevelKey, Levels, Node, Parameter, Quality, Recipe, Sampling, Settings, Table, View,
+};
 use crate::warning::Warnings;
 
 #[derive(Debug)]

@@ -11,13 +11,10 @@ use super::planning_notes::PlanningNotes;
 use crate::device::Device;
 use crate::device::shader::Shader;
 use crate::error::{Error, Result};
-use crate::film::fading::Fading;
-use crate::film::tone::Tone;
-use crate::film::vector::Shapes;
+use crate::film::{Fading, Shapes, Tone};
 use crate::math::bounds::Bounds;
 use crate::progress::Observer;
-use crate::scene::levels::{Levels, Smoothing};
-use crate::scene::settings::Settings;
+use crate::scene::{Levels, Settings, Smoothing};
 use crate::warning::Warnings;
 
 /// One tile may take this much memory on the CPU.

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::math::big::{self, Big};
 use crate::math::bounds::Bounds;
 use crate::math::expr::Value;
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 
 /// The picture is this much larger than the figure.
 const MARGIN: f64 = 1.08;

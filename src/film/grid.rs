@@ -5,7 +5,7 @@ use glam::{DAffine2, DMat2, DVec2, UVec2, dvec2};
 use crate::error::Result;
 use crate::math::big;
 use crate::math::bounds::{Bounds, short};
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 
 /// A cell spans at least this much of the coordinates around it: four steps of an f64.
 pub const FINEST_CELL: f64 = 4.0 * f64::EPSILON;

@@ -6,7 +6,7 @@ use glam::Vec4;
 use rayon::prelude::*;
 
 use super::tile::Region;
-use crate::scene::filter::Filter;
+use crate::scene::Filter;
 
 /// Slices of a cell over which a filter is summed. It is even, so that a box ends between two.
 const SLICES: u32 = 64;

@@ -6,9 +6,8 @@ use glam::Vec4;
 
 use crate::error::{Error, Result};
 use crate::math::srgb;
-use crate::scene::palette::Palette;
-use crate::scene::settings::Settings;
-use crate::scene::style::{Style, is_light};
+use crate::scene::style::is_light;
+use crate::scene::{Palette, Settings, Style};
 
 /// A ramp has this many colours. A tint is a place in one, from 0 to one less than this.
 pub const TINTS: u32 = 4096;

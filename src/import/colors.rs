@@ -7,9 +7,8 @@ use super::draft::{Draft, listed};
 use super::entries::Entry;
 use crate::error::{Place, Result};
 use crate::figures::escape::coloring::PERIODS;
-use crate::scene::colormap::{self, OwnColors};
-use crate::scene::tree::Node;
-use crate::scene::ultra_fractal;
+use crate::scene::colormap;
+use crate::scene::{Node, OwnColors, ultra_fractal};
 
 pub struct Coloring {
     /// The colours are evenly spaced, and the last is followed by the first again.

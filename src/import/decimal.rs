@@ -6,7 +6,7 @@ use crate::error::{Place, Result};
 use crate::formula::decimal;
 use crate::limits;
 use crate::math::big::{self, Big};
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 /// A plain number with all its digits.
 #[derive(Clone)]

@@ -8,7 +8,7 @@ use super::draft::{Draft, Feature};
 use super::settings::{FileSettings, KeyedNumbers, MAX_TABLE_NAME, Vocabulary};
 use crate::error::{Place, Result};
 use crate::limits;
-use crate::scene::ultra_fractal::Setting;
+use crate::scene::Setting;
 
 const VIEW: [&str; 3] = ["location.real", "location.imag", "location.zoom"];
 

@@ -12,7 +12,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::draft::{Draft, shortened};
 use crate::document::unchecked::Unchecked;
 use crate::error::{Place, Result};
-use crate::scene::ultra_fractal::{self, Block};
+use crate::scene::Block;
+use crate::scene::ultra_fractal;
 use crate::{limits, text};
 
 /// At most this many characters of an entry's name go into a file's name.

@@ -10,8 +10,7 @@ use super::{
 };
 use crate::document::kinds::figure_names;
 use crate::error::{Place, Result};
-use crate::scene::colormap;
-use crate::scene::tree::Node;
+use crate::scene::{Node, colormap};
 
 pub enum Format {
     Scene,

@@ -8,7 +8,7 @@ use super::draft::{Draft, Feature, shortened, unsupported, whole_power};
 use super::settings::{KeyedNumbers, Vocabulary, toml_settings, toml_tables};
 use crate::error::Result;
 use crate::math::affine::rotation;
-use crate::scene::tree::{Item, Node};
+use crate::scene::{Item, Node};
 
 /// It has these tables, and a scene has none of them.
 pub const TABLES: [&str; 6] = ["program", "location", "bailout", "image", "transform", "formula"];

@@ -6,9 +6,7 @@ use super::settings::Vocabulary;
 use crate::error::{Place, Result};
 use crate::figures::escape::keys::{Escape, Rule};
 use crate::formula::fractint::{DEFAULT_FUNCTIONS, function_names};
-use crate::scene::tree::Node;
-use crate::scene::ultra_fractal::Setting;
-use crate::scene::values::KeyValues;
+use crate::scene::{KeyValues, Node, Setting};
 
 /// The settings that may stand in square brackets after a formula's name.
 const KEYS: Vocabulary = Vocabulary {

@@ -12,7 +12,7 @@ use crate::figures::construct::keys::lsystem::notation::{
     RuleText, bracketed, is_symbol_name, plain_signs, split_at_arrow,
 };
 use crate::limits;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::text::split_outside_brackets;
 
 #[derive(Clone, Copy, PartialEq)]

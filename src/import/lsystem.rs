@@ -8,7 +8,7 @@ use super::entries::Entry;
 use super::grammar;
 use crate::error::{Place, Result};
 use crate::figures::construct::keys::lsystem::notation::{self, is_dash, plain_signs};
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 /// `angle = n` counts the turns in a circle up to this, and past it is in degrees.
 const MAX_TURNS: u32 = 12;

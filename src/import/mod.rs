@@ -35,7 +35,7 @@ use crate::document::presets;
 use crate::document::scene::Scene;
 use crate::document::unchecked::Unchecked;
 use crate::error::{Error, Place, Result, closest};
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::text::{self, unreadable};
 use crate::warning::{WarningKind, Warnings};
 use draft::Draft;

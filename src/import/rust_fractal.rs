@@ -9,8 +9,8 @@ use super::draft::{Draft, whole_power};
 use super::settings::{KeyedNumbers, Vocabulary, toml_settings};
 use crate::error::Result;
 use crate::math::affine::rotation;
-use crate::scene::colormap::{OwnColors, rgb};
-use crate::scene::tree::{Item, Node};
+use crate::scene::colormap::rgb;
+use crate::scene::{Item, Node, OwnColors};
 
 /// The spline is sampled this often for each colour of the palette, up to a limit for all of them.
 const STEPS: usize = 32;

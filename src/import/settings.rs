@@ -9,8 +9,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::decimal::{Decimal, finite_values};
 use super::draft::{Feature, shortened, unsupported};
 use crate::error::{Error, Place, Result, closest};
-use crate::scene::tree::{Entry, Item, Node};
-use crate::scene::ultra_fractal::Setting;
+use crate::scene::{Entry, Item, Node, Setting};
 
 /// A table's name is repeated in each of its keys, so it is cut to this. No known one is as long.
 pub const MAX_TABLE_NAME: usize = 32;

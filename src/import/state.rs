@@ -8,7 +8,7 @@ use zip::ZipArchive;
 
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::film::plane::Plane;
+use crate::film::Plane;
 use crate::scene::tree::is_version_1;
 use crate::state::part::Part;
 use crate::state::record::{NOTES_ENTRY, RECORD_ENTRY, Record, SCENE_ENTRY, VERSION};

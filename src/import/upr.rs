@@ -11,8 +11,9 @@ use super::entries::Entry;
 use super::settings::{KeyedNumbers, Vocabulary};
 use crate::error::Result;
 use crate::math::affine::rotation;
-use crate::scene::colormap::{OwnColors, rgb};
-use crate::scene::ultra_fractal::{self, Section, Setting};
+use crate::scene::colormap::rgb;
+use crate::scene::ultra_fractal::{self, Section};
+use crate::scene::{OwnColors, Setting};
 
 /// Each key is named after its section. [`colors`] names what it cannot follow of the colourings.
 const KEYS: Vocabulary = Vocabulary {

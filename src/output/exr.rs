@@ -15,7 +15,7 @@ use glam::Vec4;
 
 use super::pulled::Pulled;
 use crate::document::scene::Scene;
-use crate::film::pixels::{Encoding, Pixels};
+use crate::film::{Encoding, Pixels};
 
 /// The format wants the channels in alphabetical order, which is the reverse of a pixel's.
 const CHANNELS: [&str; 4] = ["A", "B", "G", "R"];

@@ -11,8 +11,7 @@ use super::staged::Staged;
 use super::writer::{Strip, Watched, Writer, wrong_strip};
 use crate::document::scene::Scene;
 use crate::error::Result;
-use crate::film::pixels::Encoding;
-use crate::film::plane::Values;
+use crate::film::{Encoding, Values};
 use crate::state::record::{NOTES_ENTRY, RECORD_ENTRY, SCENE_ENTRY};
 use crate::state::saved::State;
 

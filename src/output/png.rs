@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use super::raster::Raster;
 use super::writer::{Strip, Watched, Writer, wrong_strip};
 use crate::document::scene::Scene;
-use crate::film::pixels::Encoding;
+use crate::film::Encoding;
 use crate::import::png::{SCENE_KEYWORD, scene_text};
 use crate::scene::size::MILLIMETRES_IN_AN_INCH;
 use crate::scene::tree::is_version_1;

@@ -6,7 +6,7 @@ use std::thread::{self, JoinHandle};
 
 use super::raster::Raster;
 use super::writer::{Strip, Writer, wrong_strip};
-use crate::film::pixels::{Encoding, Pixels};
+use crate::film::{Encoding, Pixels};
 
 pub struct Pulled {
     encoding: Encoding,

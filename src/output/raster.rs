@@ -8,7 +8,7 @@ use tiff::tags::{ResolutionUnit, Tag};
 
 use super::writer::wrong_strip;
 use crate::document::scene::Scene;
-use crate::film::pixels::{Encoding, Pixels};
+use crate::film::{Encoding, Pixels};
 use crate::math::srgb;
 
 /// The software's tag has this before the scene's digest. The description would not do, since

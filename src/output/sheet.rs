@@ -12,7 +12,7 @@ use super::writer::{Strip, format_of};
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::film::pixels::Pixels;
+use crate::film::Pixels;
 use crate::limits;
 use crate::math::srgb;
 use crate::progress::{Observer, Progress, Stage};

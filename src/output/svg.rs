@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use glam::{DVec2, Vec4};
 use tiny_skia::PathSegment;
 
-use crate::film::vector::{Shape, Shapes};
+use crate::film::{Shape, Shapes};
 use crate::math::srgb;
 use crate::render::resolver::Resolver;
 use crate::scene::size::MILLIMETRES_IN_AN_INCH;

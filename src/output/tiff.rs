@@ -11,7 +11,7 @@ use tiff::tags::{CompressionMethod, ExtraSamples, PhotometricInterpretation, Pre
 
 use super::pulled::{Pulled, cut_short};
 use super::raster::{Raster, tagged_digest, write_tags};
-use crate::film::pixels::Pixels;
+use crate::film::Pixels;
 
 const STRIP_BYTES: usize = 1 << 18;
 

@@ -6,8 +6,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use crate::error::{Error, Result};
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
+use crate::film::{Encoding, Field, Pixels};
 
 /// Takes an image's rows from the top. A writer wants either pixels or cells.
 pub trait Writer {

@@ -12,10 +12,7 @@ use crate::error::Result;
 use crate::figures::plan::Automatic;
 use crate::math::big;
 use crate::progress::{Observer, Progress};
-use crate::scene::animation::Animation;
-use crate::scene::levels::{Levels, Smoothing};
-use crate::scene::tree::Node;
-use crate::scene::values::KeyValues;
+use crate::scene::{Animation, KeyValues, Levels, Node, Smoothing};
 
 /// The frames that are measured cut an animation into at most this many stretches.
 const STRETCHES: u32 = 32;

@@ -8,7 +8,7 @@ use super::report::Report;
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::Result;
-use crate::film::field::Field;
+use crate::film::Field;
 use crate::platform::threads::block_on;
 use crate::progress::{Observer, unobserved};
 

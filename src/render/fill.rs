@@ -7,10 +7,10 @@ use super::job::Job;
 use super::renderer::Renderer;
 use crate::error::{Error, ErrorKind, Result};
 use crate::figures::engine::{Finished, Mark};
-use crate::film::plane::Split;
+use crate::film::Split;
 use crate::platform::Timer;
 use crate::progress::{Observer, Progress, Stage};
-use crate::scene::levels::Levels;
+use crate::scene::Levels;
 use crate::state::record::Band;
 use crate::state::saved::State;
 

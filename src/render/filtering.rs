@@ -13,15 +13,10 @@ use rayon::prelude::*;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::family::Figure;
-use crate::film::field::Field;
-use crate::film::kernel::Kernel;
 use crate::film::paint::encoded;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::pool::Pool;
-use crate::film::tile::{Region, with_halo};
-use crate::film::tone::Tone;
-use crate::scene::levels::Levels;
-use crate::scene::settings::Settings;
+use crate::film::tile::with_halo;
+use crate::film::{Encoding, Field, Kernel, Pixels, Pool, Region, Tone};
+use crate::scene::{Levels, Settings};
 
 #[derive(Debug)]
 pub struct Filtering {

@@ -13,11 +13,10 @@ use crate::error::{Error, Result};
 use crate::figures::engine::{Mark, Work};
 use crate::figures::plan::{Automatic, Plan, Planned, Planner, PreviewBudget};
 use crate::figures::planning_notes::PlanningNotes;
-use crate::film::field::Field;
-use crate::film::pixels::Encoding;
 use crate::film::tile::chunks;
+use crate::film::{Encoding, Field};
 use crate::progress::Observer;
-use crate::scene::levels::Levels;
+use crate::scene::Levels;
 
 /// A scene that is framed, planned and ready to draw. Clones are cheap.
 #[derive(Clone, Debug)]

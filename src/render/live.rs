@@ -7,7 +7,7 @@ use crate::device::{Device, DeviceOptions};
 use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::math::bounds::Bounds;
-use crate::scene::levels::Levels;
+use crate::scene::Levels;
 
 /// Slices in the background are short. On a GPU, up to three of them are ahead of each of the
 /// window's frames.

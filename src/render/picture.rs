@@ -1,6 +1,6 @@
 //! A finished picture in memory.
 
-use crate::film::pixels::Pixels;
+use crate::film::Pixels;
 
 /// sRGB pixels with straight alpha, top row first.
 #[derive(Clone, PartialEq, Eq)]

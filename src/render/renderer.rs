@@ -9,10 +9,8 @@ use super::resolver::Resolver;
 use crate::error::{ErrorKind, Result};
 use crate::figures::engine::{Engine, Finished, Slicer, Tally};
 use crate::figures::plan::Plan;
-use crate::film::field::Field;
 use crate::film::paint::encoded;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Field, Pixels, Tone};
 use crate::math::srgb;
 use crate::progress::{Observer, Progress};
 

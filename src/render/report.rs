@@ -1,7 +1,7 @@
 //! What became of a render.
 
 use crate::document::scene::Scene;
-use crate::scene::extent::Extent;
+use crate::scene::Extent;
 use crate::warning::Warning;
 
 /// What became of a finished render.

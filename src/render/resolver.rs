@@ -12,11 +12,9 @@ use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::engine::Tally;
 use crate::figures::plan::Plan;
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::{Tile, chunks};
-use crate::film::tone::Tone;
-use crate::scene::levels::Levels;
+use crate::film::tile::chunks;
+use crate::film::{Encoding, Field, Pixels, Tile, Tone};
+use crate::scene::Levels;
 use crate::warning::{WarningKind, Warnings};
 
 /// This many cells are painted or read back at once.

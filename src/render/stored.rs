@@ -12,9 +12,7 @@ use crate::device::Device;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::figures::plan::Plan;
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Field, Pixels, Tone};
 use crate::progress::{Progress, Stage};
 use crate::state::saved::State;
 

@@ -6,7 +6,7 @@ use super::renderer::Renderer;
 use crate::device::gpu::Gpu;
 use crate::device::painter;
 use crate::error::{Error, Result};
-use crate::film::pixels::{Encoding, Pixels};
+use crate::film::{Encoding, Pixels};
 
 impl Renderer {
     /// Paints the picture so far into the top left of a program's own texture.

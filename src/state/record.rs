@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::figures::engine::Mark;
-use crate::scene::levels::Levels;
+use crate::scene::Levels;
 use crate::warning::{Warning, WarningKind, Warnings};
 
 /// The newest version of saved state.

@@ -8,7 +8,7 @@ use super::record::{Band, Record, VERSION};
 use super::store::Store;
 use crate::document::scene::Scene;
 use crate::figures::engine::Mark;
-use crate::film::plane::Split;
+use crate::film::Split;
 
 #[derive(Debug)]
 pub struct State {

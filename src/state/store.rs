@@ -9,9 +9,7 @@ use bytemuck::{Pod, cast_slice};
 
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::film::field::Field;
-use crate::film::plane::{Cell, CellType, Merge, Plane, Values};
-use crate::film::tile::Region;
+use crate::film::{Cell, CellType, Field, Merge, Plane, Region, Values};
 use crate::platform::SpooledTempFile;
 
 /// A larger Field moves to a nameless file. This holds the hits of a 4K picture with their tints.

@@ -7,8 +7,7 @@ use crate::document::scene::Scene;
 use crate::math::big::{self, Big};
 use crate::math::bounds::Bounds;
 use crate::math::expr::Value;
-use crate::scene::tree::Node;
-use crate::scene::values::KeyValues;
+use crate::scene::{KeyValues, Node};
 
 /// Framing chooses the view unless these keys say where it is and how large.
 pub const VIEW_KEYS: [&str; 4] = ["view.center", "view.height", "view.width", "view.zoom"];

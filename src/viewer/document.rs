@@ -12,7 +12,7 @@ use crate::document::kinds::COMMON;
 use crate::document::scene::Scene;
 use crate::formula::decimal::is_animated;
 use crate::math::big;
-use crate::scene::tree::{Entry, Item, Node};
+use crate::scene::{Entry, Item, Node};
 
 /// A zoom by so many powers of ten leads to a place that would be hard to find again.
 const DEEP_ZOOM: isize = 4;

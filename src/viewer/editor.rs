@@ -12,7 +12,7 @@ use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::progress::Observer;
 use crate::render::job::Job;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 /// The frames in a second of the demo.
 const FPS: f64 = 60.0;

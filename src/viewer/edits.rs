@@ -11,8 +11,7 @@ use crate::document::scene::Scene;
 use crate::error::{Error, Place, Result};
 use crate::formula::decimal::{self, is_animated};
 use crate::math::big;
-use crate::scene::tree::{Item, Node};
-use crate::scene::values::KeyValues;
+use crate::scene::{Item, KeyValues, Node};
 
 /// While it is on, an edit sets a key frame even for a value that had none.
 #[derive(Clone, Default)]

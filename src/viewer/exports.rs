@@ -1,10 +1,9 @@
 //! Drawing the scene to a picture or a movie in the background. Neither replaces a file.
 
-use std::fs;
-use std::io;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+use std::{fs, io};
 
 use tempfile::{TempDir, TempPath};
 
@@ -19,7 +18,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::farm::movie::Movie;
 use crate::progress::{Observer, Progress, Stage};
 use crate::render::job::Job;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::warning::WarningKind;
 
 /// While a closed window waits for an export, it asks this often whether to stop.

@@ -17,8 +17,7 @@ use crate::error::Result;
 use crate::figures::editors;
 use crate::progress::Observer;
 use crate::render::job::Job;
-use crate::scene::quality::Quality;
-use crate::scene::tree::Node;
+use crate::scene::{Node, Quality};
 
 /// The logarithm of the zoom for each point that the wheel scrolls. A notch zooms by about a fifth.
 const WHEEL_SPEED: f32 = 0.005;

@@ -10,8 +10,7 @@ use super::source::{Entries, FirstEntry, Origin, Watched};
 use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::import::Collection;
-use crate::scene::colormap;
-use crate::scene::tree::Node;
+use crate::scene::{Node, colormap};
 use crate::warning::WarningKind;
 
 /// Returns the colours of a scene that was read from a palette. An importer gives one as a

@@ -19,7 +19,7 @@ use super::tool::{Scope, Tool};
 use super::{colors, edits};
 use crate::document::scene::Scene;
 use crate::error::Result;
-use crate::scene::animation::Animation;
+use crate::scene::Animation;
 
 /// The frames of an animation that begins with a key frame in a still.
 const FIRST_FRAMES: u32 = 120;

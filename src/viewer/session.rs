@@ -16,7 +16,7 @@ use super::runner::Runner;
 use super::source::{Entries, Watched};
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::warning::Warning;
 
 /// What only the event loop can do.

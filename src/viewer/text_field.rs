@@ -11,8 +11,7 @@ use super::colors;
 use super::session::Session;
 use crate::document::scene::Scene;
 use crate::error::{Error, Place, Result};
-use crate::scene::tree::{Item, Node};
-use crate::scene::write;
+use crate::scene::{Item, Node, write};
 
 /// A value of more characters than this, such as a genome's throws, is too slow to lay out.
 const MAX_CHARACTERS: usize = 20_000;

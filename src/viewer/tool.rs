@@ -12,7 +12,7 @@ use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::progress::Observer;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 /// One thing that the window can do. A tool lasts as long as the window, and is called whatever
 /// the scene is, so it does nothing for a scene that is not its own.

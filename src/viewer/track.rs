@@ -8,9 +8,7 @@ use std::fmt;
 
 use super::camera::view_values;
 use crate::formula::decimal::is_animated;
-use crate::scene::animation::Animation;
-use crate::scene::tree::Node;
-use crate::scene::values::KeyValues;
+use crate::scene::{Animation, KeyValues, Node};
 
 /// The x and y of a view's centre and its height, each with all its digits.
 pub type ViewKey = [String; 3];

@@ -13,8 +13,7 @@ use egui::{
 };
 
 use crate::math::bounds::short;
-use crate::scene::parameter::Scale;
-use crate::scene::tree::Node;
+use crate::scene::{Node, Scale};
 
 pub const NUMBER_WIDTH: f32 = 58.0;
 const LABEL_WIDTH: f32 = 112.0;

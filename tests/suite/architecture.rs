@@ -254,7 +254,7 @@ fn core_files_with(names: &[&str]) -> Vec<String> {
 fn the_core_reaches_the_system_only_through_the_platform() {
     let libraries = ["std::fs", "std::env", "std::process", "std::net", "tempfile::", "memmap2"];
     let calls = ["thread::spawn", "thread::scope", "thread::sleep", ".is_file", ".exists"];
-    let others = ["time::Instant", "SystemTime", "mpsc", "pollster", "ThreadPool"];
+    let others = ["time::Instant", "SystemTime", ".recv", "pollster", "ThreadPool"];
     assert_eq!(core_files_with(&[&libraries[..], &calls, &others].concat()), [""; 0]);
     let clocks = core_files_with(&["Instant"]);
     assert!(!clocks.is_empty());

@@ -18,7 +18,7 @@ use crate::output::staged::Staged;
 use crate::output::writer::format_of;
 use crate::platform::threads::block_on;
 use crate::progress::{Observer, Progress, Stage, unobserved};
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 /// An error quotes choices of up to this many characters.
 const MAX_QUOTED: usize = 200;

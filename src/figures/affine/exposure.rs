@@ -3,8 +3,8 @@
 use glam::DVec2;
 
 use super::analysis::boxes::Boxes;
-use crate::film::grid::Grid;
-use crate::scene::levels::{LevelKey, Levels, Smoothing};
+use crate::film::Grid;
+use crate::scene::{LevelKey, Levels, Smoothing};
 
 /// The finest boxes tried divide the view's height this many times.
 const MAX_DIVISIONS: f64 = 4096.0;

@@ -19,15 +19,8 @@ use crate::error::Result;
 use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Automatic, Planned, Planner};
 use crate::figures::shared_scan::Scanner;
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::plane::Film;
-use crate::film::tone::Tone;
-use crate::scene::levels::{LevelKey, Levels, Smoothing};
-use crate::scene::quality::{Quality, Recipe};
-use crate::scene::reader::Table;
-use crate::scene::sampling::Sampling;
-use crate::scene::settings::Settings;
+use crate::film::{Encoding, Field, Film, Pixels, Tone};
+use crate::scene::{LevelKey, Levels, Quality, Recipe, Sampling, Settings, Smoothing, Table};
 use crate::warning::{WarningKind, Warnings};
 
 #[derive(Debug)]

@@ -20,8 +20,8 @@ use std::path::{Path, PathBuf};
 
 use super::family::{Family, Kind};
 use crate::error::Result;
+use crate::scene::Node;
 use crate::scene::palette::split_color_list;
-use crate::scene::tree::Node;
 use figure::ChaosGame;
 use keys::declared::{COLORS, GAME, IFS};
 use keys::system::System;

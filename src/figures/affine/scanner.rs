@@ -24,7 +24,7 @@ use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::figures::shared_scan::{ScanPass, Scanner, Share, SharedScan};
 use crate::progress::{Observer, Progress};
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 
 /// A system that leaves less than this of a wrong start after a look-back is seldom scanned.
 const FORGOTTEN: f64 = 1e-8;

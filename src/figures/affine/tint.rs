@@ -6,9 +6,10 @@
 
 use super::keys::system::System;
 use crate::error::Result;
-use crate::film::plane::{COUNTS, Film, PlaneOf};
+use crate::film::plane::COUNTS;
 use crate::film::tone::TINTS;
-use crate::scene::reader::Table;
+use crate::film::{Film, PlaneOf};
+use crate::scene::Table;
 
 /// How many points fell in each cell.
 pub const HITS: PlaneOf<u64> = PlaneOf::added(COUNTS);

@@ -7,10 +7,11 @@ use glam::Vec4;
 use super::exposure::Crowding;
 use super::keys::system::System;
 use super::tint::Tint;
-use crate::film::tone::{PaletteRole, Tone, ramp};
+use crate::film::tone::ramp;
+use crate::film::{PaletteRole, Tone};
 use crate::math::srgb;
-use crate::scene::settings::Settings;
-use crate::scene::style::{Style, is_light};
+use crate::scene::style::is_light;
+use crate::scene::{Settings, Style};
 
 /// A cell's level is ln(1 + gain * hits) * scale, and its opacity follows from that.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]

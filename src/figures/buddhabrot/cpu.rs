@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::plan::{Orbits, Plotter};
 use crate::error::Result;
-use crate::film::tile::Region;
+use crate::film::Region;
 use crate::math::complex_exp::complex_product;
 use crate::math::stream::{BLOCK, Counter, counters};
 

@@ -12,10 +12,8 @@ use crate::device::Device;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Mark, Tally, Work};
 use crate::figures::plan::{CPU_TILE_BYTES, Plan};
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::{Tile, chunks};
-use crate::film::tone::Tone;
+use crate::film::tile::chunks;
+use crate::film::{Encoding, Field, Pixels, Tile, Tone};
 use crate::progress::{Progress, Stage};
 use crate::warning::{WarningKind, Warnings};
 

@@ -12,16 +12,9 @@ use super::tone::{self, LEVEL_KEYS};
 use crate::error::Result;
 use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Planned, Planner};
-use crate::film::field::Field;
-use crate::film::framing;
-use crate::film::grid::Grid;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::plane::Film;
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Field, Film, Grid, Pixels, Tone, framing};
 use crate::math::bounds::Bounds;
-use crate::scene::levels::{LevelKey, Levels};
-use crate::scene::quality::{Quality, Recipe};
-use crate::scene::settings::Settings;
+use crate::scene::{LevelKey, Levels, Quality, Recipe, Settings};
 use crate::warning::WarningKind;
 
 #[async_trait]

@@ -15,7 +15,7 @@ use super::plan::{MAX_SLICE_SAMPLES, Orbits, Plotter};
 use crate::device::gpu::{Bound, Gpu, bind};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
-use crate::film::tile::Region;
+use crate::film::Region;
 use crate::math::stream::halves;
 
 /// A cell has three classes, and each is a pair of u32.

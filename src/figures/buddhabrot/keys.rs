@@ -3,8 +3,8 @@
 use crate::error::Result;
 use crate::limits;
 use crate::scene::levels::LEVELS;
-use crate::scene::parameter::{Parameter, Scale, Section};
-use crate::scene::reader::Table;
+use crate::scene::parameter::Section;
+use crate::scene::{Parameter, Scale, Table};
 
 pub static BUDDHABROT: Section = Section {
     name: "buddhabrot",

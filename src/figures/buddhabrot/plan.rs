@@ -10,9 +10,8 @@ use async_trait::async_trait;
 
 use super::keys::Buddhabrot;
 use crate::error::Result;
-use crate::film::field::Field;
-use crate::film::grid::Grid;
-use crate::film::plane::{COUNTS, Film, PlaneOf};
+use crate::film::plane::COUNTS;
+use crate::film::{Field, Film, Grid, PlaneOf};
 
 pub const CHANNELS: [PlaneOf<u64>; 3] =
     [PlaneOf::added("red"), PlaneOf::added("green"), PlaneOf::added("blue")];

@@ -7,15 +7,11 @@ use glam::{Vec3, Vec4};
 use super::cpu::CpuPlotter;
 use super::plan::{CHANNELS, Orbits, Plotter};
 use crate::error::Result;
-use crate::film::field::Field;
-use crate::film::grid::Grid;
-use crate::film::paint::{self, Lighting};
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::{Region, chunks};
-use crate::film::tone::Tone;
+use crate::film::paint;
+use crate::film::tile::chunks;
+use crate::film::{Encoding, Field, Grid, Lighting, Pixels, Region, Tone};
 use crate::progress::{Observer, Progress};
-use crate::scene::levels::{LevelKey, Levels, Smoothing};
-use crate::scene::settings::Settings;
+use crate::scene::{LevelKey, Levels, Settings, Smoothing};
 
 /// The density of hits at which each colour is full, per sample and unit of area.
 pub static LEVEL_KEYS: [LevelKey; 3] = [level("red"), level("green"), level("blue")];

@@ -14,10 +14,7 @@ use crate::device::Device;
 use crate::device::recycler::Recycled;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::{Region, Tile};
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Field, Pixels, Region, Tile, Tone};
 use crate::progress::Progress;
 
 pub struct CpuRasterizer {

@@ -13,12 +13,11 @@ use super::pieces::small_copies::SmallCopies;
 use super::pieces::stages::{Action, Stage};
 use super::pieces::{self, Totals};
 use crate::error::Result;
-use crate::film::framing;
-use crate::film::grid::Grid;
 use crate::film::tone::TINTS;
+use crate::film::{Grid, framing};
 use crate::math::bounds::Bounds;
 use crate::progress::Observer;
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 
 /// The search for a stage's large copies may visit so many compositions, or two for each grain.
 const MAX_COMPOSITIONS: u64 = 1 << 23;

@@ -10,8 +10,7 @@ use crate::device::Device;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Work};
 use crate::figures::plan::{CPU_TILE_BYTES, Plan};
-use crate::film::tone::Tone;
-use crate::film::vector::Shapes;
+use crate::film::{Shapes, Tone};
 use crate::math::bounds::Bounds;
 use crate::warning::{WarningKind, Warnings};
 

@@ -16,14 +16,9 @@ use crate::figures::affine::tint;
 use crate::figures::affine::tone::address_ramp;
 use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Planned, Planner};
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::plane::Film;
-use crate::film::tone::{PaletteRole, Tone, ramp};
-use crate::scene::levels::Levels;
-use crate::scene::quality::{Quality, Recipe};
-use crate::scene::sampling::Sampling;
-use crate::scene::settings::Settings;
+use crate::film::tone::ramp;
+use crate::film::{Encoding, Field, Film, PaletteRole, Pixels, Tone};
+use crate::scene::{Levels, Quality, Recipe, Sampling, Settings};
 use crate::warning::Warnings;
 
 #[derive(Debug)]

@@ -8,12 +8,10 @@ use std::ops::Range;
 
 use glam::{Vec3, Vec4};
 
-use crate::film::field::Field;
-use crate::film::paint::{Lighting, paint};
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::plane::{COUNTS, Film, PlaneOf};
-use crate::film::tile::Region;
-use crate::film::tone::{TINTS, Tone};
+use crate::film::paint::paint;
+use crate::film::plane::COUNTS;
+use crate::film::tone::TINTS;
+use crate::film::{Encoding, Field, Film, Lighting, Pixels, PlaneOf, Region, Tone};
 
 /// The share of each cell that is covered. It follows from the masks, and is there for numpy.
 const COVERAGE: PlaneOf<f32> = PlaneOf::replaced(COUNTS);

@@ -15,10 +15,7 @@ use crate::device::recycler::{Recycled, Recycler};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::{Region, Tile};
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Field, Pixels, Region, Tile, Tone};
 use crate::progress::Progress;
 
 /// The most patches in one dispatch. One huge polygon can make a batch of many more.

@@ -18,7 +18,7 @@ use crate::math::affine::norm;
 use crate::math::outline::{distance_to_segment, sides, signed_area};
 use crate::math::stream::counters;
 use crate::progress::unobserved;
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 
 /// Distances are measured between this many of the first stages.
 const MAX_DISTANCES: u32 = 20;

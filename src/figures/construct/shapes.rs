@@ -6,8 +6,7 @@ use super::drawing::Drawing;
 use super::pieces::piece::{Form, Piece};
 use crate::error::{Error, Result};
 use crate::figures::plan::no_shapes;
-use crate::film::tone::Tone;
-use crate::film::vector::{Shape, Shapes};
+use crate::film::{Shape, Shapes, Tone};
 use crate::limits;
 use crate::math::affine;
 

@@ -5,8 +5,7 @@ use std::ops::RangeInclusive;
 use super::tint::{Tint, Trap};
 use crate::error::Result;
 use crate::scene::levels::LEVELS;
-use crate::scene::parameter::{Parameter, Scale};
-use crate::scene::reader::{Reader, Table};
+use crate::scene::{Parameter, Reader, Scale, Table};
 
 pub const PERIODS: RangeInclusive<f64> = 1e-3..=1e12;
 

@@ -14,10 +14,7 @@ use crate::device::Device;
 use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::engine::Engine;
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::Tile;
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Field, Pixels, Tile, Tone};
 use crate::warning::{WarningKind, Warnings};
 
 /// Warns if the CPU stands in for the device's GPU.

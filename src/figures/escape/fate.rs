@@ -10,7 +10,7 @@ use crate::limits;
 use crate::math::big;
 use crate::math::complex_exp::ComplexExp;
 use crate::math::fixed_point_orbit::FixedPointOrbit;
-use crate::scene::sampling::Sampling;
+use crate::scene::Sampling;
 
 /// This many steps are taken where the scene sets no limit.
 const DEFAULT_STEPS: u32 = 1_000_000;

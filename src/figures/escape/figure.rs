@@ -15,14 +15,8 @@ use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Automatic, Planned, Planner};
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::plane::Film;
-use crate::film::tone::Tone;
-use crate::scene::levels::{LevelKey, Levels, Smoothing};
-use crate::scene::quality::{Quality, Recipe};
-use crate::scene::sampling::Sampling;
-use crate::scene::settings::Settings;
+use crate::film::{Encoding, Field, Film, Pixels, Tone};
+use crate::scene::{LevelKey, Levels, Quality, Recipe, Sampling, Settings, Smoothing};
 
 #[async_trait]
 impl Figure for Escape {

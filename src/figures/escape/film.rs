@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::film::field::Field;
-use crate::film::plane::{COUNTS, Film, PlaneOf};
+use crate::film::plane::COUNTS;
+use crate::film::{Field, Film, PlaneOf};
 
 /// A count is -1 where the point stayed. Of the other planes, only the fractions mean anything
 /// there.

@@ -12,10 +12,8 @@ use crate::limits;
 use crate::math::big;
 use crate::math::expr::Value;
 use crate::math::power_map::{FOLDS, Fold, PowerMap};
-use crate::scene::parameter::{Form, Parameter, Scale, Section};
-use crate::scene::reader::Reader;
-use crate::scene::settings::Settings;
-use crate::scene::view::View;
+use crate::scene::parameter::Section;
+use crate::scene::{Form, Parameter, Reader, Scale, Settings, View};
 
 pub static MANDELBROT: Section = Section {
     name: "mandelbrot",

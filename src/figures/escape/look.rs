@@ -9,11 +9,10 @@ use glam::{IVec2, Vec2, Vec4};
 use super::coloring::{By, Coloring, Measure};
 use super::film::{DISTANCES, ESCAPES, FRACTIONS, LONG_ESCAPES, TINTS};
 use crate::error::Result;
-use crate::film::field::Field;
-use crate::film::paint::{self, Lighting};
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::{Region, with_halo};
-use crate::film::tone::{TINTS as TINTS_IN_TURN, Tone};
+use crate::film::paint;
+use crate::film::tile::with_halo;
+use crate::film::tone::TINTS as TINTS_IN_TURN;
+use crate::film::{Encoding, Field, Lighting, Pixels, Region, Tone};
 
 /// The palette makes this many turns for each unit of asinh(excess / spread), as in `tone.rs`.
 pub const RATE: f64 = 0.4;

@@ -2,7 +2,7 @@
 
 use super::keys::fold_named;
 use crate::error::Result;
-use crate::scene::tree::{Item, Node};
+use crate::scene::{Item, Node};
 
 /// A typed formula had this limit, whatever its view.
 const TYPED_LIMIT: u64 = 250;

@@ -29,8 +29,8 @@ use std::sync::Arc;
 
 use super::family::{Family, Figure, Kind, Reading};
 use crate::error::Result;
+use crate::scene::Reader;
 use crate::scene::parameter::Section;
-use crate::scene::reader::Reader;
 use dive::figure::Dive;
 use keys::{ESCAPE, Escape, JULIA, MANDELBROT};
 

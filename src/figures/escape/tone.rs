@@ -7,10 +7,9 @@ use glam::Vec4;
 use super::coloring::{By, Coloring};
 use super::keys::Escape;
 use super::look::{Look, RATE};
-use crate::film::tone::{PaletteRole, TINTS, Tone, ramp};
-use crate::scene::levels::{LevelKey, Smoothing};
-use crate::scene::settings::Settings;
-use crate::scene::style::Style;
+use crate::film::tone::{TINTS, ramp};
+use crate::film::{PaletteRole, Tone};
+use crate::scene::{LevelKey, Settings, Smoothing, Style};
 
 /// The low counts in view, and how far above them the median is.
 pub static LEVEL_KEYS: [LevelKey; 2] = [

@@ -13,7 +13,7 @@ use crate::formula::scope::{Outcome, Scope, is_name};
 use crate::formula::value::Value::{self, Complex, Real};
 use crate::limits;
 use crate::math::power_map::FOLDS;
-use crate::scene::reader::{Reader, Table};
+use crate::scene::{Reader, Table};
 
 /// This is Fractint's limit where a scene gives none.
 const DEFAULT_MAXIT: u64 = 150;

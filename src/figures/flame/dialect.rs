@@ -4,8 +4,7 @@ use std::f64::consts::{LN_10, LOG2_10};
 use std::sync::LazyLock;
 
 use super::variation::Variation;
-use crate::scene::reader::Reader;
-use crate::scene::tree::Node;
+use crate::scene::{Node, Reader};
 
 /// Whose reading of a flame to follow, where programs differ.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -13,7 +13,7 @@ use crate::device::shader::Shader;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Work};
 use crate::figures::plan::{CPU_TILE_BYTES, Plan, PreviewSampling};
-use crate::film::fading::Fading;
+use crate::film::Fading;
 use crate::math::bounds::Bounds;
 use crate::warning::{WarningKind, Warnings};
 

@@ -19,17 +19,10 @@ use super::plan::probe::Orbits;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure, Reading};
 use crate::figures::plan::{Planned, Planner};
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::plane::Film;
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Field, Film, Pixels, Tone};
 use crate::formula::decimal::Moment;
 use crate::limits;
-use crate::scene::levels::Levels;
-use crate::scene::quality::{Quality, Recipe};
-use crate::scene::reader::Table;
-use crate::scene::sampling::Sampling;
-use crate::scene::settings::Settings;
+use crate::scene::{Levels, Quality, Recipe, Sampling, Settings, Table};
 use crate::warning::Warnings;
 
 #[derive(Debug)]

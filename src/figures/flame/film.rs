@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::film::field::Field;
-use crate::film::plane::{COUNTS, Film, PlaneOf};
+use crate::film::plane::COUNTS;
+use crate::film::{Field, Film, PlaneOf};
 
 /// What a full hit adds to each plane but the counts.
 pub const FULL: u32 = 255;

@@ -4,7 +4,7 @@ use super::dialect::Dialect;
 use super::genome::Term;
 use super::variation::Stage;
 use crate::error::Result;
-use crate::scene::tree::{Entry, Item, Node};
+use crate::scene::{Entry, Item, Node};
 
 /// In version 1 an attractor came in runs, symmetry added xforms of weight 1, and a variation's
 /// parameters had flam3's defaults.

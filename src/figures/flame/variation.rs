@@ -7,8 +7,7 @@ use crate::formula::graph::Program;
 use crate::formula::scope::{Scope, is_name};
 use crate::formula::value::Value;
 use crate::limits;
-use crate::scene::reader::Reader;
-use crate::scene::tree::{Entry, Node};
+use crate::scene::{Entry, Node, Reader};
 
 /// How many of the built-in variations, from the first, are flam3's.
 pub const OF_FLAM3: usize = 99;

@@ -6,8 +6,8 @@ use super::genome::{Camera, Term, Tilt, Xform};
 use super::keys::declared::{DEPTH_MAP_KEYS, TILT_KEYS};
 use super::look::{Backdrop, CURVE_KEYS, Curves, Look};
 use crate::math::{affine, srgb};
+use crate::scene::Node;
 use crate::scene::style::COLOR;
-use crate::scene::tree::Node;
 
 /// Returns a value by itself, or else a list of several.
 pub fn one_or_more(mut items: Vec<Node>) -> Option<Node> {

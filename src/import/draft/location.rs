@@ -7,7 +7,7 @@ use super::{Draft, Feature, turn};
 use crate::error::{Place, Result};
 use crate::import::decimal::Decimal;
 use crate::math::power_map::{FOLDS, Fold, PowerMap};
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 /// A typed formula's z must stay below this, for its count to have a fraction.
 const MAX_Z: f64 = 1e18;

@@ -14,8 +14,8 @@ use super::decimal::Decimal;
 use crate::document::unchecked::{Extras, Unchecked};
 use crate::error::{Error, Place, Result};
 use crate::limits;
-use crate::scene::colormap::{OWN_PALETTE, OwnColors};
-use crate::scene::tree::Node;
+use crate::scene::colormap::OWN_PALETTE;
+use crate::scene::{Node, OwnColors};
 
 /// A warning names at most this many keys.
 const MAX_NAMED: usize = 12;

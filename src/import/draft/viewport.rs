@@ -13,7 +13,7 @@ use crate::import::decimal::Decimal;
 use crate::import::settings::KeyedNumbers;
 use crate::math::affine::rotation;
 use crate::math::big;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 /// A smaller stretch or skew moves no point by more than a pixel or two.
 const TOLERANCE: f64 = 2e-3;

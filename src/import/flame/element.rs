@@ -11,7 +11,7 @@ use crate::figures::flame::dialect::Dialect;
 use crate::import::draft::MAX_QUOTED;
 use crate::import::settings::is_neutral;
 use crate::import::xml::Tag;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 pub struct Element<'a> {
     pub file: &'a Place,

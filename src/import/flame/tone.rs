@@ -12,7 +12,7 @@ use crate::figures::flame::dialect::{
 };
 use crate::figures::flame::look::{Backdrop, Curves};
 use crate::figures::flame::write;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 /// JWildfire's kernels that sharpen are all about as wide as a Gaussian with this share of their
 /// radius.

@@ -12,7 +12,7 @@ use crate::figures::flame::keys::declared::DEPTH_MAP_KEYS;
 use crate::figures::flame::write;
 use crate::limits;
 use crate::math::affine;
-use crate::scene::tree::{Entry, Item, Node};
+use crate::scene::{Entry, Item, Node};
 
 /// JWildfire's post symmetry makes at most this many turns.
 const MAX_POST_TURNS: f64 = 64.0;

@@ -13,8 +13,8 @@ use super::draft::viewport::{FLIP, Viewport};
 use super::settings::{FileSettings, KeyedNumbers, Vocabulary};
 use crate::error::{Place, Result};
 use crate::math::affine::rotation;
-use crate::scene::colormap::{self, OwnColors};
-use crate::scene::ultra_fractal::Setting;
+use crate::scene::colormap;
+use crate::scene::{OwnColors, Setting};
 use formulas::feature;
 
 /// The keys of a `.kfs` are here too, since a picture's comment holds both files as one.

@@ -3,7 +3,7 @@
 
 use std::f64::consts::LN_2;
 
-use crate::scene::ultra_fractal::Setting;
+use crate::scene::Setting;
 
 /// `ranges` tells no higher counts apart.
 const MAX_RANGE: u32 = 32_766;

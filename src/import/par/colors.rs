@@ -11,8 +11,8 @@ use crate::import::draft::{Draft, shortened};
 use crate::import::entries::Entry;
 use crate::import::settings::FileSettings;
 use crate::limits;
-use crate::scene::colormap::{self, OwnColors, rgb};
-use crate::scene::ultra_fractal::Setting;
+use crate::scene::colormap::{self, rgb};
+use crate::scene::{OwnColors, Setting};
 
 const DIGITS: &str = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_`abcdefghijklmnopqrstuvwxyz";
 const COLORS: usize = 256;

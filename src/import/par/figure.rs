@@ -17,8 +17,7 @@ use crate::import::settings::FileSettings;
 use crate::limits;
 use crate::math::big;
 use crate::math::power_map::{Fold, PowerMap};
-use crate::scene::ultra_fractal::Setting;
-use crate::scene::values::KeyValues;
+use crate::scene::{KeyValues, Setting};
 
 const DEFAULT_MAXITER: f64 = 150.0;
 

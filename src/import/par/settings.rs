@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::import::entries::Entry;
 use crate::import::settings::{FileSettings, Vocabulary};
-use crate::scene::ultra_fractal::Setting;
+use crate::scene::Setting;
 
 /// Fractint 20.04's keys, and those that Iterated Dynamics adds.
 const KEYS: Vocabulary = Vocabulary {

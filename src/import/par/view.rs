@@ -11,7 +11,7 @@ use crate::import::draft::viewport::{Viewport, pair};
 use crate::import::settings::FileSettings;
 use crate::math::affine::rotation;
 use crate::math::big::{self, Big};
-use crate::scene::ultra_fractal::Setting;
+use crate::scene::Setting;
 
 /// Fractint stretches every view to a screen of this shape, unless `viewwindows` gives another.
 const SCREEN: f64 = 4.0 / 3.0;

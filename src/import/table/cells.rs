@@ -8,7 +8,7 @@ use crate::formula::decimal;
 use crate::import::decimal::Decimal;
 use crate::limits;
 use crate::math::big;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 pub const LAYOUT: &str =
     "a row is a, b, c, d, e, f and perhaps a weight, for x' = a x + b y + e and y' = c x + d y + f";

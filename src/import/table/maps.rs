@@ -8,7 +8,7 @@ use super::{columns, latex};
 use crate::error::{Error, Place, Result};
 use crate::import::draft::Draft;
 use crate::limits;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 /// A formula that explains a table is looked for in this many bytes at each end of its text.
 const LEGEND_BYTES: usize = 1 << 14;

@@ -13,8 +13,7 @@ use super::draft::{Draft, Feature};
 use super::settings::Vocabulary;
 use crate::error::{Place, Result};
 use crate::math::affine::rotation;
-use crate::scene::tree::Node;
-use crate::scene::ultra_fractal::Setting;
+use crate::scene::{Node, Setting};
 use commands::Command;
 use formulas::{Formula, PLANES, Test};
 

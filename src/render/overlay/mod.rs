@@ -9,7 +9,7 @@ use glam::{DVec2, Vec2, Vec4};
 use tiny_skia::{FillRule, Mask, Path, PathBuilder, Stroke, Transform};
 
 use crate::document::scene::Scene;
-use crate::film::pixels::Pixels;
+use crate::film::Pixels;
 use crate::math::{big, srgb};
 use axes::Axes;
 use layout::Layout;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
-use crate::film::fading::Fading;
+use crate::film::Fading;
 use crate::math::stream::mix;
 use crate::render::job::Job;
-use crate::scene::levels::Levels;
+use crate::scene::Levels;
 
 /// The share of the way that each preview's levels go towards those measured, so that none
 /// flickers.

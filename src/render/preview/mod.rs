@@ -25,7 +25,7 @@ use crate::figures::plan::{PreviewBudget, PreviewSampling};
 use crate::figures::planning_notes::PlanningNotes;
 use crate::platform::{Instant, Timer};
 use crate::progress::{Observer, Progress};
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use continuity::Exposure;
 #[cfg(feature = "viewer")]
 pub use pace::SIDE_STEP;

@@ -1,7 +1,6 @@
 use super::*;
 use crate::Backend;
-use crate::film::field::Field;
-use crate::film::plane::{Plane, PlaneOf};
+use crate::film::{Field, Plane, PlaneOf};
 use crate::platform::threads::block_on;
 use crate::progress::unobserved;
 

@@ -8,7 +8,7 @@ use crate::document::scene::Scene;
 use crate::error::Error;
 use crate::math::bounds::Bounds;
 use crate::progress::Progress;
-use crate::scene::levels::Levels;
+use crate::scene::Levels;
 use crate::viewer::runner::{Runner, locked};
 
 #[derive(Clone)]

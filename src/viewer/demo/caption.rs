@@ -8,7 +8,7 @@ use crate::document::scene::Scene;
 use crate::figures::editors;
 use crate::formula::decimal::is_animated;
 use crate::math::big;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::viewer::edits::texts;
 
 /// More numbers than this would not be read.

@@ -15,11 +15,9 @@ use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::math::srgb;
 use crate::scene::animation::ANIMATION;
-use crate::scene::palette::Palette;
-use crate::scene::quality::Quality;
 use crate::scene::sampling::RENDER;
-use crate::scene::tree::Node;
 use crate::scene::view::VIEW;
+use crate::scene::{Node, Palette, Quality};
 use palette::PaletteEditor;
 
 pub const WIDTH: f32 = 290.0;

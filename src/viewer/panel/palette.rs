@@ -11,7 +11,7 @@ use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::figures::editors;
 use crate::math::srgb;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::viewer::session::Session;
 
 const BAR_HEIGHT: f32 = 24.0;

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 
 use crate::document::kinds::figure_names;
 use crate::document::scene::Scene;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::text;
 
 /// A longer name would leave no room for a number and an extension, in the 255 bytes of most

@@ -14,8 +14,7 @@ use toml_writer::ToTomlKey;
 use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::import::Collection;
-use crate::scene::tree::{Entry, Item, Node};
-use crate::scene::write;
+use crate::scene::{Entry, Item, Node, write};
 use crate::viewer::document::{changed_keys, given_entries, is_common, is_same};
 
 /// Reads the scene that a file at `path` with this `text` would hold.

@@ -1,6 +1,6 @@
 use super::*;
 use crate::document::controls::reset_keys;
-use crate::scene::parameter::{Form, Parameter, Scale};
+use crate::scene::{Form, Parameter, Scale};
 use crate::{Backend, Device, Job};
 
 impl Session {

@@ -17,7 +17,7 @@ use crate::figures::affine::plan::survey::Surveyor;
 use crate::figures::planning_notes::PlanningNotes;
 use crate::math::affine;
 use crate::progress::Observer;
-use crate::scene::sampling::Sampling;
+use crate::scene::Sampling;
 
 /// Points that the box dimension is measured on.
 const POINTS: usize = 1 << 22;

@@ -8,7 +8,7 @@ use super::chain::Chain;
 use super::space::Space;
 use crate::error::{Error, Result};
 use crate::figures::affine::keys::system::System;
-use crate::scene::sampling::Sampling;
+use crate::scene::Sampling;
 
 /// The point after one step of an orbit.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use crate::device::recycler::{Recycled, Recycler};
-use crate::film::tile::Tile;
+use crate::film::Tile;
 use crate::film::tone::TINTS;
 use crate::platform::pages::Pages;
 

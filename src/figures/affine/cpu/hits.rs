@@ -21,11 +21,8 @@ use crate::figures::affine::plan::cursor::{OrbitCursor, Slice};
 use crate::figures::affine::plan::walk::Walk;
 use crate::figures::affine::tint::{HITS, TINT_SUMS, Tint};
 use crate::figures::engine::{Engine, Finished, Tally};
-use crate::film::fading::{Fading, faded};
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::Tile;
-use crate::film::tone::Tone;
+use crate::film::fading::faded;
+use crate::film::{Encoding, Fading, Field, Pixels, Tile, Tone};
 use crate::progress::Progress;
 
 /// The steps that a thread takes on at a time.

@@ -10,7 +10,7 @@ use crate::figures::affine::keys::choices::Throws;
 use crate::figures::affine::plan::cursor::Slice;
 use crate::figures::affine::plan::walk::Walk;
 use crate::figures::affine::tint::{self, Tint};
-use crate::film::tile::Tile;
+use crate::film::Tile;
 
 /// Plots those steps of `slice` that lie in `segments`, in world coordinates.
 pub fn plot(

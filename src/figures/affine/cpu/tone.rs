@@ -6,10 +6,10 @@ use glam::Vec4;
 
 use crate::error::Result;
 use crate::figures::affine::tone::Curve;
-use crate::film::paint::{Lighting, paint};
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::{Region, with_halo};
-use crate::film::tone::{TINTS, Tone};
+use crate::film::paint::paint;
+use crate::film::tile::with_halo;
+use crate::film::tone::TINTS;
+use crate::film::{Encoding, Lighting, Pixels, Region, Tone};
 
 /// A mark packs a cell's coverage above its level above its tint, so that of two dots the one that
 /// covers the cell better wins, and then the denser.

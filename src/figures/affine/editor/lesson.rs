@@ -16,7 +16,7 @@ use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::keys::system::System;
 use crate::math::bounds::Bounds;
 use crate::math::{affine, srgb};
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::viewer::camera::Camera;
 use crate::viewer::colors::{self, background, ink};
 use crate::viewer::commands::Command;

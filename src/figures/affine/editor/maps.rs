@@ -8,7 +8,7 @@ use crate::figures::affine::keys::system::System;
 use crate::figures::affine::keys::transform::TRANSFORM_KEYS;
 use crate::math::affine;
 use crate::math::dice::{Dice, nudged};
-use crate::scene::tree::{Item, Node};
+use crate::scene::{Item, Node};
 use crate::viewer::edits::Change;
 use crate::viewer::widgets::rounded;
 

@@ -13,7 +13,7 @@ use super::figure::ChaosGame;
 use super::keys::system::System;
 use crate::document::scene::Scene;
 use crate::math::bounds::Bounds;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::viewer::camera::Camera;
 use crate::viewer::editor::{Editor, Mutation};
 use crate::viewer::edits::Change;

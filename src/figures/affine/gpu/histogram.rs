@@ -16,11 +16,8 @@ use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::affine::tint::{HITS, TINT_SUMS};
 use crate::figures::affine::tone::Curve;
-use crate::film::fading::Fading;
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::{Region, chunks, with_halo};
-use crate::film::tone::Tone;
+use crate::film::tile::{chunks, with_halo};
+use crate::film::{Encoding, Fading, Field, Pixels, Region, Tone};
 
 /// As in `shaders/affine/count.wgsl`.
 const LOW_BITS: u32 = 28;

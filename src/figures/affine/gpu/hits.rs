@@ -20,11 +20,7 @@ use crate::figures::affine::plan::maps::Map;
 use crate::figures::affine::plan::walk::Walk;
 use crate::figures::affine::tint::Tint;
 use crate::figures::engine::{Engine, Finished, Tally};
-use crate::film::fading::Fading;
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::Tile;
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Fading, Field, Pixels, Tile, Tone};
 use crate::math::stream::halves;
 use crate::progress::Progress;
 

@@ -2,7 +2,8 @@
 
 use crate::limits;
 use crate::scene::levels::LEVELS;
-use crate::scene::parameter::{Parameter, Scale, Section};
+use crate::scene::parameter::Section;
+use crate::scene::{Parameter, Scale};
 
 pub static IFS: Section = Section {
     name: "ifs",

@@ -15,8 +15,7 @@ use crate::figures::affine::analysis::graph::Graph;
 use crate::limits;
 use crate::math::affine;
 use crate::scene::palette::read_color;
-use crate::scene::reader::{Reader, Table};
-use crate::scene::sampling::Sampling;
+use crate::scene::{Reader, Sampling, Table};
 use crate::warning::Warnings;
 
 const ROW: &str = "[a, b, c, d, e, f, weight]";

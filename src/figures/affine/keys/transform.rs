@@ -4,7 +4,7 @@ use glam::{DAffine2, DAffine3, DMat2, DMat3, DVec2, dvec2, dvec3};
 
 use crate::error::Result;
 use crate::math::affine;
-use crate::scene::reader::{Reader, Table};
+use crate::scene::{Reader, Table};
 
 /// Reads a map from its first four or all six coefficients.
 pub fn from_numbers(numbers: &[Reader<'_>]) -> Result<DAffine2> {

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::figures::affine::analysis::graph::{DeadEnd, Graph};
 use crate::formula::decimal;
 use crate::limits;
-use crate::scene::reader::{Reader, Table};
+use crate::scene::{Reader, Table};
 use crate::warning::{WarningKind, Warnings};
 
 /// A map with no weight gets at least this share of the mean area, so that a flat one still runs.

@@ -14,7 +14,7 @@
 
 use glam::{BVec2, DAffine2, DVec2};
 
-use crate::film::grid::Grid;
+use crate::film::Grid;
 use crate::math::bounds::Bounds;
 
 /// A map may shrink a cell by up to this factor, and leave its middle well clear of the edges.

@@ -24,11 +24,10 @@ use crate::figures::affine::tint::Tint;
 use crate::figures::plan::LANDMARKS;
 use crate::figures::planning_notes::PlanningNotes;
 use crate::figures::shared_scan::SharedScan;
-use crate::film::framing;
-use crate::film::grid::Grid;
+use crate::film::{Grid, framing};
 use crate::math::bounds::Bounds;
 use crate::progress::Observer;
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 use crate::warning::{WarningKind, Warnings};
 
 /// While this share of the plain orbit is in view, it is drawn as it is.

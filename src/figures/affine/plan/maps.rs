@@ -6,7 +6,7 @@ use glam::{DAffine2, DMat2, DVec2};
 use super::zoom_targets::{ComposedMap, demands};
 use crate::figures::affine::analysis::graph::Graph;
 use crate::figures::affine::tint::Tint;
-use crate::film::grid::Grid;
+use crate::film::Grid;
 use crate::math::affine;
 use crate::math::alias::Alias;
 

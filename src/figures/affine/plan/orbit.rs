@@ -11,7 +11,7 @@ use crate::figures::affine::exposure::Crowding;
 use crate::figures::affine::keys::system::System;
 use crate::limits;
 use crate::math::bounds::Bounds;
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 use crate::warning::{WarningKind, Warnings};
 
 #[derive(Debug)]

@@ -16,10 +16,9 @@ use crate::figures::affine::keys::system::System;
 use crate::figures::affine::keys::transform::flattened;
 use crate::figures::affine::tint::Tint;
 use crate::figures::plan::LANDMARKS;
-use crate::film::framing;
-use crate::film::grid::Grid;
+use crate::film::{Grid, framing};
 use crate::math::bounds::{Bounds, short};
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 
 /// The bound on a walker's rounding, in cells. There is no f64 walker to fall back on.
 const DRIFT: f64 = 0.5;

@@ -29,7 +29,7 @@ use super::segments::Segments;
 use super::zoom_targets::ComposedMap;
 use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::tint::Tint;
-use crate::film::grid::Grid;
+use crate::film::Grid;
 use crate::math::affine;
 use crate::math::stream::BLOCK;
 

@@ -17,7 +17,7 @@ use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::analysis::graph::Graph;
 use crate::figures::affine::analysis::hull::Hulls;
 use crate::figures::affine::tint::Tint;
-use crate::film::grid::Grid;
+use crate::film::Grid;
 use crate::math::affine;
 use crate::math::bounds::Bounds;
 

@@ -6,8 +6,7 @@ use crate::error::Result;
 use crate::figures::affine::keys::declared::ADDRESS_DEPTH;
 use crate::figures::affine::tint::{self, Tint};
 use crate::limits;
-use crate::scene::parameter::Parameter;
-use crate::scene::reader::Table;
+use crate::scene::{Parameter, Table};
 
 const LINE_WIDTH: Parameter =
     Parameter::new("line_width", "The thinnest line, in pixels. Changing it changes the Field")

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use crate::error::Result;
 use crate::limits;
-use crate::scene::reader::{Reader, Table};
+use crate::scene::{Reader, Table};
 
 /// Reads a depth, and refuses one whose pieces are too many. `counts` are the pieces at each
 /// depth from 0. Left out, the depth is `usual`, or else the largest that fits.

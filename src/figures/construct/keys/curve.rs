@@ -5,8 +5,8 @@ use glam::{DVec2, dvec2};
 use super::common::{read_depth, read_points};
 use crate::error::Result;
 use crate::math::complex_exp::complex_product;
-use crate::scene::parameter::{Parameter, Scale, Section};
-use crate::scene::reader::{Reader, Table};
+use crate::scene::parameter::Section;
+use crate::scene::{Parameter, Reader, Scale, Table};
 
 const DEFAULT_DEPTH: u32 = 5;
 

@@ -13,9 +13,8 @@ use crate::figures::family::Reading;
 use crate::limits;
 use crate::math::outline::Ring;
 use crate::scene::files::locate;
-use crate::scene::parameter::{Parameter, Scale, Section};
-use crate::scene::reader::Reader;
-use crate::scene::tree::{Item, Node};
+use crate::scene::parameter::Section;
+use crate::scene::{Item, Node, Parameter, Reader, Scale};
 
 const DEFAULT_COUNT: u64 = 5;
 

@@ -5,8 +5,8 @@ use glam::{DVec2, dvec2};
 use super::common::{read_depth, read_points};
 use crate::error::Result;
 use crate::limits;
-use crate::scene::parameter::{Parameter, Scale, Section};
-use crate::scene::reader::Table;
+use crate::scene::parameter::Section;
+use crate::scene::{Parameter, Scale, Table};
 
 const DEFAULT_GASKET_DEPTH: u32 = 7;
 const DEFAULT_LANDSCAPE_DEPTH: u32 = 9;

@@ -2,8 +2,8 @@
 
 use super::common::read_depth;
 use crate::error::Result;
-use crate::scene::parameter::{Parameter, Scale, Section};
-use crate::scene::reader::Table;
+use crate::scene::parameter::Section;
+use crate::scene::{Parameter, Scale, Table};
 
 const DEFAULT_DEPTH: u32 = 10;
 

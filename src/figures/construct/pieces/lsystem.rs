@@ -14,7 +14,7 @@ use crate::figures::construct::keys::lsystem::{LSystem, MAX_OPERATIONS};
 use crate::limits;
 use crate::math::affine;
 use crate::progress::{Observer, Progress};
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 
 /// Colour indices come round again after this many.
 const COLORS: f64 = 16.0;

@@ -17,7 +17,7 @@ use crate::limits;
 use crate::math::bounds::Bounds;
 use crate::math::outline::signed_area;
 use crate::progress::{Observer, Progress};
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 use piece::{Form, Pieces};
 
 /// Yields the pieces of any construction but stages, whose pieces depend on the view.

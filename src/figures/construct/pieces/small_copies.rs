@@ -15,7 +15,7 @@ use super::stages::{Action, ComposedMap, Stage};
 use crate::error::Result;
 use crate::figures::affine::analysis::addresses::Branch;
 use crate::figures::affine::tint;
-use crate::film::grid::Grid;
+use crate::film::Grid;
 use crate::math::affine::norm;
 use crate::math::bounds::Bounds;
 use crate::progress::{Observer, Progress};

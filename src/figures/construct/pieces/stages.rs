@@ -16,7 +16,7 @@ use crate::figures::affine::analysis::addresses::{Addresses, Branch};
 use crate::figures::affine::analysis::hull::Hull;
 use crate::figures::affine::tint::{self, Tint};
 use crate::figures::construct::keys::stages::Stages;
-use crate::film::grid::Grid;
+use crate::film::Grid;
 use crate::film::tone::TINTS;
 use crate::math::affine::norm;
 use crate::math::bounds::Bounds;

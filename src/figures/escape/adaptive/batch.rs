@@ -14,7 +14,7 @@ use crate::figures::engine::{Engine, Finished};
 use crate::figures::escape::cpu::lanes::{BLOCK, LANES, place};
 use crate::figures::escape::engines;
 use crate::figures::escape::plan::iteration::Iteration;
-use crate::film::tile::Tile;
+use crate::film::Tile;
 use crate::math::stream::{GOLDEN, mix};
 
 /// A batch takes on no more rows once it has this many samples.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::figures::escape::coloring::Coloring;
 use crate::figures::escape::look::{Cells, Look};
-use crate::film::field::Field;
+use crate::film::Field;
 use crate::film::tone::TINTS;
 
 /// Judging a pixel takes this many rows around its own: its neighbours, and theirs for a slope.

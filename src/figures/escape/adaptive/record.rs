@@ -6,8 +6,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::figures::escape::film::{DISTANCES, ESCAPES, FRACTIONS, LONG_ESCAPES, Planes, TINTS};
-use crate::film::field::Field;
-use crate::film::tile::Region;
+use crate::film::{Field, Region};
 
 /// All that the planes hold for one sample, side by side.
 #[derive(Clone, Copy, Default)]

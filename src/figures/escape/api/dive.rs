@@ -10,7 +10,7 @@ use crate::math::big::{self, Big};
 use crate::math::fixed_point_orbit::complex_exp_from_decimal;
 use crate::progress::{Observer, Progress};
 use crate::render::job::Job;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 /// The height of a dive's first frame, which shows the whole set from any place on it.
 const FIRST_HEIGHT: f64 = 4.0;

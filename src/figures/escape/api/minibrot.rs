@@ -20,7 +20,7 @@ use crate::math::expr::Value;
 use crate::platform::threads::block_on;
 use crate::progress::Observer;
 use crate::render::job::Job;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 /// Where a scene sets no limit, periods up to this are looked for.
 const DEFAULT_PERIOD: u64 = 10_000_000;

@@ -8,10 +8,9 @@ use super::outcome::log2;
 use crate::error::Result;
 use crate::figures::escape::look::strength;
 use crate::figures::escape::tone::{Cycle, STRIDES};
-use crate::film::paint::{Lighting, paint};
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::Region;
-use crate::film::tone::{TINTS, Tone};
+use crate::film::paint::paint;
+use crate::film::tone::TINTS;
+use crate::film::{Encoding, Lighting, Pixels, Region, Tone};
 
 /// Some rows of a Field, with the [`Cycle`] and the palette that colour them.
 #[derive(Clone, Copy)]

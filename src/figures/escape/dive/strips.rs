@@ -16,14 +16,12 @@ use crate::figures::escape::keys::Escape;
 use crate::figures::escape::look::{Cells, Look, Sample};
 use crate::figures::escape::plan::iteration::{Iteration, Site};
 use crate::figures::escape::plan::lattice::Lattice;
-use crate::film::field::Field;
-use crate::film::paint::{Lighting, paint};
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::{Tile, chunks};
-use crate::film::tone::Tone;
+use crate::film::paint::paint;
+use crate::film::tile::chunks;
+use crate::film::{Encoding, Field, Lighting, Pixels, Tile, Tone};
 use crate::platform::pages::Pages;
 use crate::progress::{Observer, Progress};
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 use crate::warning::Warnings;
 
 /// This many cells are drawn and coloured at once.

@@ -10,7 +10,7 @@ use crate::figures::escape::api::minibrot::Minibrot;
 use crate::figures::escape::plan::lattice::reference_offset;
 use crate::math::big::{self, Big};
 use crate::math::expr::Value;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::viewer::camera::{Camera, smoothstep};
 use crate::viewer::commands::Command;
 use crate::viewer::runner::Pending;

@@ -11,7 +11,7 @@ use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::math::big;
 use crate::progress::Observer;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::viewer::camera::{Camera, view_values};
 use crate::viewer::editor::{Editor, Format, Motion, timing};
 use crate::viewer::tool::Tool;

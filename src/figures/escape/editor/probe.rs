@@ -10,7 +10,7 @@ use crate::math::big;
 use crate::math::bounds::short;
 use crate::math::expr::Value;
 use crate::math::power_map::{FOLDS, Fold, PowerMap};
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::viewer::camera::Camera;
 use crate::viewer::canvas::mailbox::Revision;
 use crate::viewer::commands::Command;

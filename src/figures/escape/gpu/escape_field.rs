@@ -12,10 +12,7 @@ use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::escape::film::{DISTANCES, ESCAPES, FRACTIONS, Planes};
 use crate::figures::escape::tone::Cycle;
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::Region;
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Field, Pixels, Region, Tone};
 
 fn variant(planes: usize) -> Shader {
     shader!("escape/shade", "film/paint").number("PLANES", planes as u32)

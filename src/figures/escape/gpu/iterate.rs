@@ -17,7 +17,7 @@ use crate::figures::escape::plan::reference::ReferenceSet;
 use crate::figures::escape::recurrence::Recurrence;
 use crate::figures::escape::roundoff::{checked_step, noisy_step};
 use crate::figures::escape::tint::{FADE, KEPT, Tint, Trap};
-use crate::film::tile::Tile;
+use crate::film::Tile;
 use crate::formula::wgsl::Wgsl;
 
 pub const WORKGROUP: u32 = 64;

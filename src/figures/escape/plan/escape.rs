@@ -27,7 +27,7 @@ use crate::math::big;
 use crate::math::bounds::Bounds;
 use crate::math::expr::Value;
 use crate::math::power_map::PowerMap;
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 use crate::warning::{WarningKind, Warnings};
 
 #[derive(Debug)]

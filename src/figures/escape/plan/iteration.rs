@@ -24,7 +24,7 @@ use crate::math::complex_exp::ComplexExp;
 use crate::math::expr::Value;
 use crate::math::power_map::PowerMap;
 use crate::progress::Observer;
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 
 /// Direct iteration in f32 serves while a cell is at least 2 to this power, a thousand times its
 /// rounding, and while the limit is too low for rounding to change a slow escape.

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use glam::{DMat2, DVec2, UVec2, Vec2, dvec2, uvec2};
 
-use crate::film::grid::Grid;
+use crate::film::Grid;
 use crate::math::big::{self, Big};
 use crate::math::complex_exp::ComplexExp;
 use crate::math::expr::Value;
 use crate::math::fixed_point_orbit::complex_exp_from_decimal;
-use crate::scene::settings::Settings;
+use crate::scene::Settings;
 
 /// A scene's own reference point serves while it is within this many heights of the view's centre.
 const FARTHEST_REFERENCE: f64 = 4.0;

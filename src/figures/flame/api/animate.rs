@@ -11,8 +11,8 @@ use crate::figures::flame::genome::{Camera, Xform};
 use crate::figures::flame::keys::declared::{GENOME_KEYS, KEYED};
 use crate::figures::flame::write;
 use crate::math::big;
-use crate::scene::tree::{Item, Node};
-use crate::scene::values::{KeyValues, shortest};
+use crate::scene::values::shortest;
+use crate::scene::{Item, KeyValues, Node};
 use crate::warning::WarningKind;
 
 /// By default it takes this many frames to go from one flame to the next, or round one loop.

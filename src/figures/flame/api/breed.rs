@@ -7,10 +7,10 @@ use crate::error::{Error, Result};
 use crate::figures::flame::breed::appeal::{Appeal, Candidate};
 use crate::figures::flame::breed::{invent, mutate};
 use crate::figures::flame::write;
-use crate::film::grid::Grid;
+use crate::film::Grid;
 use crate::math::bounds::Bounds;
 use crate::math::dice::{Dice, rounded};
-use crate::scene::tree::{Item, Node};
+use crate::scene::{Item, Node};
 
 /// Breeding gives up after this many candidates. Most seeds need fewer than ten.
 const TRIES: usize = 300;

@@ -13,8 +13,8 @@ use rayon::prelude::*;
 use crate::device::recycler::{Recycled, Recycler};
 use crate::figures::flame::film::{HITS, Histogram, Sums};
 use crate::figures::plan::CPU_TILE_BYTES;
-use crate::film::fading::{Fading, faded};
-use crate::film::tile::Region;
+use crate::film::fading::faded;
+use crate::film::{Fading, Region};
 use crate::platform::pages::Pages;
 
 /// At most this many threads share a copy. Each may add to a half-full word before any of them

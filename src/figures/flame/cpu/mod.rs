@@ -24,11 +24,7 @@ use super::plan::runs::{Batch, RunCursor};
 use crate::device::Device;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
-use crate::film::fading::Fading;
-use crate::film::field::Field;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tile::Tile;
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Fading, Field, Pixels, Tile, Tone};
 use crate::formula::graph::Numbers;
 use crate::progress::Progress;
 use bins::{Bins, Splatter};
@@ -84,7 +80,8 @@ impl CpuFlame {
         }
     }
 
-    /// Goes on with another `plan`, in what `fading` leaves of this film, unless that was drawn in f64.
+    /// Goes on with another `plan`, in what `fading` leaves of this film, unless that was drawn in
+    /// f64.
     pub fn followed_by(
         mut self,
         plan: &Arc<FlamePlan>,

@@ -8,7 +8,7 @@ use crate::figures::flame::genome::SHADES;
 use crate::figures::flame::plan::FlamePlan;
 use crate::figures::flame::plan::rules::INPUTS;
 use crate::figures::flame::plan::runs::{Batch, PLOTTING, SHADING};
-use crate::film::tile::Tile;
+use crate::film::Tile;
 use crate::formula::tape::{LANES, POINTS};
 use crate::math::stream::mix_lanes;
 

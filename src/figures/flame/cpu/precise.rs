@@ -17,7 +17,7 @@ use crate::figures::flame::plan::orbit::Orbit;
 use crate::figures::flame::plan::rules::{INPUTS, Rules};
 use crate::figures::flame::plan::runs::SHADING;
 use crate::figures::flame::plan::walker::Walker;
-use crate::film::tile::Tile;
+use crate::film::Tile;
 use crate::formula::tape::POINTS;
 use crate::math::stream::mix;
 

@@ -10,9 +10,8 @@ pub mod scatter;
 
 use super::dialect::Dialect;
 use super::look::Look;
-use crate::film::grid::Grid;
-use crate::film::tone::Tone;
-use crate::scene::settings::Settings;
+use crate::film::{Grid, Tone};
+use crate::scene::Settings;
 use curve::{Curve, Finish};
 use kernels::Kernels;
 use scatter::Development;

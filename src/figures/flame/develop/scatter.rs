@@ -11,8 +11,7 @@ use super::curve::{self, Curve, Finish};
 use super::kernels::Kernels;
 use crate::error::Result;
 use crate::figures::flame::film::Histogram;
-use crate::film::pixels::{Encoding, Pixels};
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Pixels, Tone};
 
 /// One thread paints this many rows of pixels at a time.
 const BAND: usize = 16;

@@ -13,7 +13,7 @@ use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::progress::Observer;
 use crate::render::job::Job;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use crate::viewer::editor::{Converted, Editor, Format, Motion, Mutation, timing};
 use crate::viewer::tool::Tool;
 

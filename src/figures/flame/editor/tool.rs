@@ -13,7 +13,7 @@ use crate::figures::affine::editor::controls;
 use crate::figures::affine::editor::handles::Handles;
 use crate::figures::flame::variation::{Stage, Variation};
 use crate::math::bounds::Bounds;
-use crate::scene::parameter::Scale;
+use crate::scene::Scale;
 use crate::viewer::camera::Camera;
 use crate::viewer::colors;
 use crate::viewer::edits::Change;

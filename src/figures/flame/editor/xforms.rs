@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::figures::flame::genome::{Term, Xform};
 use crate::figures::flame::keys::flame::read_own;
 use crate::figures::flame::keys::xform::XformReader;
-use crate::scene::tree::{Item, Node};
+use crate::scene::{Item, Node};
 use crate::viewer::edits::Change;
 
 /// The xforms of a flame, or of one of its key frames.

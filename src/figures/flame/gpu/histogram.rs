@@ -14,8 +14,7 @@ use crate::device::recycler::{Recycled, Recycler};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::flame::film::{HITS, Histogram, Sums};
-use crate::film::fading::Fading;
-use crate::film::tile::Region;
+use crate::film::{Fading, Region};
 
 pub struct GpuHistogram {
     pub region: Region,

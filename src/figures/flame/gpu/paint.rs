@@ -11,9 +11,8 @@ use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::flame::develop::curve::{Curve, Finish};
 use crate::figures::flame::develop::scatter::Development;
-use crate::film::pixels::{Encoding, Pixels};
 use crate::film::tile::chunks;
-use crate::film::tone::Tone;
+use crate::film::{Encoding, Pixels, Tone};
 
 /// This is the `BLOCK` of `shaders/flame/canvas.wgsl`.
 const BLOCK: u32 = 8;

@@ -1,7 +1,8 @@
 //! Declares each key, with its meaning and its default.
 
 use crate::limits;
-use crate::scene::parameter::{Form, Parameter, Scale, Section};
+use crate::scene::parameter::Section;
+use crate::scene::{Form, Parameter, Scale};
 
 pub static FLAME: Section = Section {
     name: "flame",

@@ -19,9 +19,7 @@ use crate::figures::flame::morph::{Blending, Key, MapBlend, PaletteBlend, Timeli
 use crate::figures::flame::plan::probe::Orbits;
 use crate::figures::flame::variation::Variation;
 use crate::limits;
-use crate::scene::palette::Palette;
-use crate::scene::reader::{Reader, Table};
-use crate::scene::tree::Node;
+use crate::scene::{Node, Palette, Reader, Table};
 use crate::warning::{WarningKind, Warnings};
 
 const MAP_BLENDS: [(&str, MapBlend); 3] =

@@ -8,8 +8,8 @@ use crate::figures::flame::develop::filter::{FILTERS, Filter};
 use crate::figures::flame::develop::kernels::Estimator;
 use crate::figures::flame::genome::{Colors, SHADES};
 use crate::figures::flame::look::{Backdrop, CURVE_KEYS, Curves, Look};
-use crate::scene::palette::{Palette, read_color};
-use crate::scene::reader::{Reader, Table};
+use crate::scene::palette::read_color;
+use crate::scene::{Palette, Reader, Table};
 
 /// One tone curve has at most this many points.
 const MAX_CURVE_POINTS: usize = 256;

@@ -6,7 +6,7 @@ pub mod look;
 pub mod xform;
 
 use crate::error::Result;
-use crate::scene::reader::{Reader, Table};
+use crate::scene::{Reader, Table};
 
 /// A scene's table, with a key frame's own values beneath it.
 #[derive(Clone, Copy)]

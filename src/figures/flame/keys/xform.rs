@@ -12,7 +12,7 @@ use crate::figures::affine::keys::transform::{
 use crate::figures::flame::genome::{Camera, Genome, Symmetry, Term, Tilt, Xform};
 use crate::figures::flame::variation::Variation;
 use crate::limits;
-use crate::scene::reader::{Reader, Table};
+use crate::scene::{Reader, Table};
 
 /// A message names at most this many unknown variations.
 const MAX_NAMED: usize = 20;

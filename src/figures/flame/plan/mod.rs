@@ -12,8 +12,7 @@ use glam::DVec2;
 
 use super::film::FULL;
 use super::genome::{Genome, Play};
-use crate::film::grid::Grid;
-use crate::film::tile::Tile;
+use crate::film::{Grid, Tile};
 use crate::formula::graph::Numbers;
 use crate::math::bounds::Bounds;
 use orbit::Orbit;

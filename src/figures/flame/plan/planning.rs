@@ -17,14 +17,11 @@ use crate::figures::flame::keys::declared::{ATTRACTOR, ATTRACTOR_COLORS, FLAME, 
 use crate::figures::flame::keys::flame;
 use crate::figures::flame::morph::{Timeline, give_one_shape};
 use crate::figures::plan::{LANDMARKS, Planner};
-use crate::film::framing;
-use crate::film::grid::Grid;
+use crate::film::{Grid, framing};
 use crate::limits;
 use crate::math::bounds::{Bounds, short};
-use crate::scene::settings::Settings;
 use crate::scene::style::COLOR;
-use crate::scene::tree::{Item, Node};
-use crate::scene::view::View;
+use crate::scene::{Item, Node, Settings, View};
 use crate::warning::{WarningKind, Warnings};
 
 /// In f32 a cell must be at least this share of the coordinates, which is 16 of their last steps or

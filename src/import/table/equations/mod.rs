@@ -15,7 +15,7 @@ use super::roles;
 use crate::error::{Error, Place, Result};
 use crate::import::draft::Draft;
 use crate::limits;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 use formula::{Definitions, Evaluator, Point};
 use statements::{ONLY_THE_PLANE, Role, Statement};
 use tokens::{Kind, Name, Space, Token};

@@ -17,7 +17,7 @@ use crate::figures::affine::analysis::automaton::Draw;
 use crate::figures::affine::plan::cursor::Slice;
 use crate::figures::affine::plan::walk::Walk;
 use crate::figures::affine::tint::Tint;
-use crate::film::tile::Tile;
+use crate::film::Tile;
 use crate::math::stream::{BLOCK, Counter};
 use run::{Locator, RUN, Run, Walkers};
 use steps::{Purpose, Tables, aim_points, choose, take_steps};

@@ -11,7 +11,7 @@ use crate::figures::affine::cpu::shuffle::zip_within_blocks;
 use crate::figures::affine::plan::maps::Map;
 use crate::figures::affine::plan::walk::Walk;
 use crate::figures::affine::tint::Tint;
-use crate::film::tile::Tile;
+use crate::film::Tile;
 use crate::film::tone::TINTS;
 use crate::math::choice::Chooser;
 use crate::math::stream::mix_lanes;

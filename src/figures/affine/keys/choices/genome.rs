@@ -14,8 +14,7 @@ use super::source::{self, Content};
 use super::spool::{MAX_BASES, Spool};
 use crate::error::{Error, Result, Source};
 use crate::platform;
-use crate::scene::reader::Reader;
-use crate::scene::tree::Node;
+use crate::scene::{Node, Reader};
 use crate::text::unreadable;
 
 /// Each genome, with the text that its table stands in.

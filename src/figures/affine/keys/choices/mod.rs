@@ -13,8 +13,7 @@ use std::sync::Arc;
 
 use crate::error::{Place, Result};
 use crate::scene::files::locate;
-use crate::scene::reader::Reader;
-use crate::scene::tree::{Item, Node};
+use crate::scene::{Item, Node, Reader};
 use crate::warning::{WarningKind, Warnings};
 use crate::{limits, platform};
 use bases::{BASES, UNKNOWN};

@@ -7,7 +7,7 @@ use super::alphabet::{Alphabet, Command, Dialect, Strings};
 use super::expression::{Constants, Expression, Names};
 use super::notation::{RuleText, is_symbol_name};
 use crate::error::Result;
-use crate::scene::reader::Reader;
+use crate::scene::Reader;
 
 pub const USE_TEXTBOOK: &str = "set lsystem.dialect = \"textbook\"";
 

@@ -13,7 +13,7 @@ use crate::figures::flame::genome::{FLIP, Xform};
 use crate::figures::flame::write;
 use crate::limits;
 use crate::math::big;
-use crate::scene::tree::Node;
+use crate::scene::Node;
 
 /// Returns a flame with the same maps, in the same view.
 pub fn as_flame(scene: &Scene) -> Result<Scene> {
