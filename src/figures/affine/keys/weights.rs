@@ -156,9 +156,9 @@ struct Forbidden<'a> {
 impl<'a> Forbidden<'a> {
     /// Returns `None` if the key forbids nothing.
     fn read(table: &Table<'a>, key: &str, ring: Option<&'a [usize]>) -> Result<Option<Self>> {
-        let Some((key, ring)) = table.get(key).zip(ring) else {
-            return Ok(None);
-        };
+        // Only a game has a ring, and only a game declares these keys.
+        let Some(ring) = ring else { return Ok(None) };
+        let Some(key) = table.get(key) else { return Ok(None) };
         let place = |item: &Reader<'_>| {
             // A number that changes from frame to frame could seldom be whole.
             let is_animated = item.text().is_ok_and(decimal::is_animated);
