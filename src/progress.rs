@@ -32,6 +32,8 @@ pub struct Progress {
 }
 
 /// Hears of progress many times a second, and stops the work by returning `Break`.
+///
+/// It may be called on one of the device's threads, so it should return at once.
 pub type Observer<'a> = dyn FnMut(Progress) -> ControlFlow<()> + Send + 'a;
 
 impl Progress {

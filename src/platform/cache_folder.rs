@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, SystemTime};
 
+use super::threads::Waiter;
 use crate::error::Result;
 
 /// Past this size, the files that were used longest ago are removed.
@@ -91,19 +92,29 @@ impl CacheFolder {
         }
     }
 
-    /// Blocks until no other process has the claim, or until `report` fails.
-    pub fn wait_for_claim(&self, name: &str, mut report: impl FnMut() -> Result<()>) -> Result<()> {
+    /// Waits until nobody has the claim, or until `report` fails. It must not block: the claim may
+    /// be that of a paused job, which needs this thread to go on.
+    pub async fn wait_for_claim(
+        &self,
+        name: &str,
+        mut report: impl FnMut() -> Result<()>,
+    ) -> Result<()> {
         let Some((file, _)) = self.lock_file(name) else { return Ok(()) };
         // A wait for a lock cannot be interrupted, so another thread makes it.
-        let (sender, released) = mpsc::channel::<()>();
+        let (sender, mut released) = mpsc::channel::<()>();
         std::thread::spawn(move || {
             _ = file.lock();
             drop((file, sender));
         });
-        while released.recv_timeout(REPORT_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+        let waiter = Waiter::new()?;
+        loop {
+            let wait = move || (released.recv_timeout(REPORT_INTERVAL), released);
+            match waiter.run(wait).await {
+                (Err(RecvTimeoutError::Timeout), receiver) => released = receiver,
+                _ => return Ok(()),
+            }
             report()?;
         }
-        Ok(())
     }
 }
 
@@ -147,6 +158,7 @@ fn trim(folder: &Path, max_bytes: u64) -> io::Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::platform::threads::block_on;
 
     #[test]
     fn damage_is_a_miss_and_only_the_oldest_of_its_own_files_go() {
@@ -172,13 +184,13 @@ mod tests {
         let [one, other] = [(); 2].map(|()| CacheFolder(Some(folder.path().into())));
         let mut claim = one.claim("a");
         assert!(claim.is_some() && other.claim("a").is_none() && other.claim("b").is_some());
-        assert!(other.wait_for_claim("a", || Err(crate::Error::cancelled())).is_err());
+        assert!(block_on(other.wait_for_claim("a", || Err(crate::Error::cancelled()))).is_err());
         assert!(other.claim("a").is_none());
         let release = || {
             claim = None;
             Ok(())
         };
-        other.wait_for_claim("a", release).unwrap();
+        block_on(other.wait_for_claim("a", release)).unwrap();
         assert!(other.claim("a").is_some());
     }
 }

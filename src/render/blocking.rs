@@ -95,8 +95,8 @@ impl Renderer {
     /// Paints the picture so far into the top left of `target`, as sRGB with straight alpha.
     ///
     /// The renderer must be on a device from [`Device::on_wgpu`], and `target` must belong to that
-    /// device. It must be `Rgba8Unorm` or `Rgba8UnormSrgb`, have the usage `COPY_DST`, and be at
-    /// least as large as the picture.
+    /// device. It must be a plain 2D texture of `Rgba8Unorm` or `Rgba8UnormSrgb`, have the usage
+    /// `COPY_DST`, and be at least as large as the picture.
     pub fn paint_into(&mut self, target: &wgpu::Texture) -> Result<()> {
         block_on(self.copy_to(target))
     }

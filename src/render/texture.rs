@@ -16,10 +16,11 @@ impl Renderer {
                 .help("open the device with Device::on_wgpu"));
         };
         if target.format().remove_srgb_suffix() != TextureFormat::Rgba8Unorm
+            || target.dimension() != wgpu::TextureDimension::D2
+            || target.sample_count() != 1
             || !target.usage().contains(TextureUsages::COPY_DST)
         {
-            let message =
-                "the texture must be Rgba8Unorm or Rgba8UnormSrgb, with the usage COPY_DST";
+            let message = "the texture must be Rgba8Unorm or Rgba8UnormSrgb, 2D, not multisampled, and for COPY_DST";
             return Err(Error::input(message));
         }
         let [width, height] = self.resolver.scene.size();

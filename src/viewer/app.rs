@@ -92,6 +92,8 @@ impl App {
     /// Keeps any unsaved work, closes the window, and then waits for any export.
     pub fn finish(mut self) -> Result<()> {
         let kept = self.session.close();
+        // This stops the tools' work, which would hold up an export.
+        drop(self.interface);
         self.screen = None;
         self.window = None;
         let exported = self.session.exports.finish(self.options.should_stop);
@@ -257,8 +259,12 @@ impl ApplicationHandler for App {
         {
             window.request_redraw();
         }
-        let wakings = self.next_frame.into_iter().chain(self.reopening.as_ref().map(|it| it.due));
-        let next = wakings.fold(now + WATCH_INTERVAL, Instant::min);
+        let reopening = self.reopening.as_ref().map(|it| it.due);
+        let write = self.session.keeper.as_ref().and_then(|keeper| keeper.due());
+        let next = [self.next_frame, reopening, write]
+            .into_iter()
+            .flatten()
+            .fold(now + WATCH_INTERVAL, Instant::min);
         events.set_control_flow(ControlFlow::WaitUntil(next));
     }
 }

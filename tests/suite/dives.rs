@@ -87,6 +87,22 @@ fn a_still_becomes_a_movie_whose_strips_other_processes_use() {
     assert!(sandbox.read("17.png") == sandbox.read("again.png"));
 }
 
+/// A job that pauses with a strip half drawn must not be kept from the device's only thread.
+#[test]
+fn jobs_on_one_thread_wait_for_each_others_strips() {
+    let sandbox = Sandbox::new();
+    let frame = dive("zoom-minibrot", "").at_frame(200).unwrap();
+    let device = device_with(frond::Backend::Cpu, |options| {
+        options.threads = Some(1);
+        options.cache = Some(sandbox.path("cache"));
+    });
+    let draw = |device: &frond::Device| Job::new(&frame, device).unwrap().picture().unwrap();
+    let pictures = std::thread::scope(|scope| {
+        [(); 3].map(|()| scope.spawn(|| draw(&device))).map(|job| job.join().unwrap())
+    });
+    assert!(pictures == [(); 3].map(|()| draw(&cpu())));
+}
+
 #[test]
 fn an_animation_takes_a_new_length_or_rate() {
     let sandbox = Sandbox::new();

@@ -86,7 +86,10 @@ impl Tool for Demo {
             self.playing = None;
             return;
         }
-        let is_over = |it: &Playing| it.began.elapsed().as_secs_f64() >= it.clip.seconds();
+        // The clock is read once, so that a clip is either over or asks for its next frame.
+        let now = Instant::now();
+        let played = |it: &Playing| now.duration_since(it.began).as_secs_f64();
+        let is_over = |it: &Playing| played(it) >= it.clip.seconds();
         if self.playing.as_ref().is_none_or(is_over)
             && let Some(Ok((playlist, clip))) = self.preparing.take()
         {
@@ -112,7 +115,7 @@ impl Tool for Demo {
             );
             return;
         };
-        let seconds = playing.began.elapsed().as_secs_f64();
+        let seconds = played(playing);
         let (frame, wait) = playing.clip.frame_at(seconds);
         if std::mem::replace(&mut playing.frame, frame) != frame {
             match playing.clip.scene(frame) {

@@ -42,8 +42,8 @@ impl Playlist {
         Self { folder, round: None, has_played: false, due: Instant::now() }
     }
 
-    /// Makes the next clip, for a picture of this `size`. Returns `None` at the end of each round,
-    /// after which the folder is read again.
+    /// Makes the next clip, for a picture of this `size`. The folder is read again for each round.
+    /// Returns `None` after a round that had nothing to play.
     pub fn next_clip(
         &mut self,
         size: [u32; 2],
@@ -59,9 +59,10 @@ impl Playlist {
         });
         let Some(scene) = round.next() else {
             self.round = None;
-            if !std::mem::take(&mut self.has_played) {
-                self.due = Instant::now() + RETRY;
+            if std::mem::take(&mut self.has_played) {
+                return self.next_clip(size, observer);
             }
+            self.due = Instant::now() + RETRY;
             return None;
         };
         let next = round.peek().and_then(|next| next.as_ref().ok());
@@ -297,5 +298,19 @@ mod tests {
             [Some("a"), None, Some("one"), Some("two")].map(|name| name.map(String::from));
         assert_eq!(Vec::from_iter(names), expected);
         assert!(check(folder.path()).is_ok() && check(&folder.path().join("none")).is_err());
+    }
+
+    #[test]
+    fn a_round_follows_the_last_with_no_gap() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut playlist = Playlist::new(Some(folder.path().into()));
+        let mut has_clip = || {
+            playlist
+                .next_clip([32, 32], &mut crate::progress::unobserved)
+                .is_some_and(|it| it.is_ok())
+        };
+        assert_eq!([has_clip(), has_clip()], [false; 2]);
+        std::fs::write(folder.path().join("a.toml"), "[mandelbrot]").unwrap();
+        assert_eq!([has_clip(), has_clip(), has_clip()], [true; 3]);
     }
 }

@@ -44,15 +44,18 @@ impl Keeper {
         self.pending.insert(document, work);
     }
 
+    /// Returns when [`Self::advance`] can next start a write. One that is under way wakes the
+    /// window.
+    pub fn due(&self) -> Option<Instant> {
+        (!self.pending.is_empty() && !self.writing.is_pending()).then_some(self.next_write)
+    }
+
     /// Collects the last write, and starts the next if it is due.
     pub fn advance(&mut self, runner: &Runner) {
         if let Some(Ok(failures)) = self.writing.take() {
             self.failures = failures;
         }
-        if !self.pending.is_empty()
-            && !self.writing.is_pending()
-            && self.next_write <= Instant::now()
-        {
+        if self.due().is_some_and(|due| due <= Instant::now()) {
             let store = self.store.clone();
             let batch = self.batch();
             self.writing = runner.start(move |_| Ok(write(&mut locked(&store), batch)));

@@ -96,7 +96,7 @@ impl StripSource<'_> {
             if found.len() == before
                 && let Some(name) = claimed_by_another
             {
-                cache.folder.wait_for_claim(&name, || whole(before).send(observer))?;
+                cache.folder.wait_for_claim(&name, || whole(before).send(observer)).await?;
             }
         }
         Ok(found)
