@@ -72,12 +72,29 @@ impl Device {
         listener: Listener<'_>,
         mut work: impl FnMut(&frond::Device, &mut Observer<'_>) -> frond::Result<T> + Send + 'static,
     ) -> PyResult<(T, Vec<Warning>)> {
-        self.lend(py, listener, move |mut device, observer| {
+        self.run_on(py, listener, move |devices, warn, observer| {
+            devices[0].with_fallback(warn, |device| work(device, observer))
+        })
+    }
+
+    /// Does the same for `work` that replaces a failed device itself, and warns that it has.
+    pub fn run_on<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        listener: Listener<'_>,
+        work: impl FnOnce(
+            &mut Vec<frond::Device>,
+            &mut dyn FnMut(String),
+            &mut Observer<'_>,
+        ) -> frond::Result<T>
+        + Send
+        + 'static,
+    ) -> PyResult<(T, Vec<Warning>)> {
+        self.lend(py, listener, move |device, observer| {
+            let mut devices = vec![device];
             let mut failures = Vec::new();
-            let made = device.with_fallback(&mut |failure| failures.push(failure), |device| {
-                work(device, observer)
-            })?;
-            let successor = (!failures.is_empty()).then_some(device);
+            let made = work(&mut devices, &mut |failure| failures.push(failure), observer)?;
+            let successor = if failures.is_empty() { None } else { devices.pop() };
             Ok(((made, fallbacks(failures)), successor))
         })
     }

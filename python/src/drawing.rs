@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use crate::arrays::{array, check_memory};
 use crate::device::Device;
 use crate::errors::InputError;
-use crate::report::{Report, Warning, fallbacks, warnings};
+use crate::report::{Report, Warning, warnings};
 use crate::scene::Scene;
 use crate::worker::Listener;
 
@@ -95,13 +95,10 @@ pub fn save(
     if !resumes {
         task.checkpoint_interval = None;
     }
-    device.lend(py, listener, move |device, observer| {
-        let mut devices = vec![device];
-        let mut failures = Vec::new();
-        let report = task.run_on(&mut devices, &mut |failure| failures.push(failure), observer)?;
-        let successor = if failures.is_empty() { None } else { devices.pop() };
-        Ok((Report::new(report).after(fallbacks(failures)), successor))
-    })
+    let (report, failures) = device.run_on(py, listener, move |devices, warn, observer| {
+        task.run_on(devices, warn, observer)
+    })?;
+    Ok(Report::new(report).after(failures))
 }
 
 #[pyfunction]

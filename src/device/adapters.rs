@@ -1,12 +1,12 @@
 //! Finding and choosing an adapter.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use wgpu::DeviceType;
 
 use crate::error::{Error, Result};
 use crate::platform;
-use crate::platform::threads::block_on;
+use crate::platform::threads::{block_on, locked};
 
 /// A GPU, or a driver that stands in for one.
 #[derive(Clone, Debug)]
@@ -36,7 +36,7 @@ const KINDS: [(DeviceType, &str); 5] = [
 /// when several do so at once.
 pub fn lock_drivers() -> MutexGuard<'static, ()> {
     static DRIVERS: Mutex<()> = Mutex::new(());
-    DRIVERS.lock().unwrap_or_else(PoisonError::into_inner)
+    locked(&DRIVERS)
 }
 
 impl Adapter {

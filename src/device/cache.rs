@@ -4,11 +4,12 @@
 
 use std::any::Any;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use sha2::{Digest, Sha256};
 
 use crate::platform::cache_folder::CacheFolder;
+use crate::platform::threads::locked;
 
 /// This is part of every name. Raise its last number when a result changes within a release.
 const EDITION: &str = concat!(env!("CARGO_PKG_VERSION"), " 2");
@@ -36,7 +37,7 @@ impl Cache {
     }
 
     fn memory(&self) -> MutexGuard<'_, Vec<Entry>> {
-        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.memory)
     }
 
     pub fn recall<T: Any + Send + Sync>(&self, name: &str) -> Option<Arc<T>> {

@@ -6,12 +6,13 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::pin::pin;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::task::{Context, Poll, Waker};
 
 use wgpu::{ComputePipeline, ErrorFilter};
 
 use super::shader::Shader;
+use crate::platform::threads::locked;
 
 thread_local! {
     static COMPILING: Cell<Option<&'static str>> = const { Cell::new(None) };
@@ -31,7 +32,7 @@ pub struct Pipelines(Mutex<HashMap<Shader, Compiled>>);
 impl Pipelines {
     /// Compiles `shader` the first time that it is asked for.
     pub fn get(&self, device: &wgpu::Device, shader: Shader) -> Compiled {
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut all = locked(&self.0);
         all.entry(shader).or_insert_with_key(|shader| compile(device, shader)).clone()
     }
 

@@ -4,13 +4,14 @@
 
 use std::any::Any;
 use std::ops::{Deref, DerefMut};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use rayon::prelude::*;
 use wgpu::Buffer;
 
 use super::gpu::Gpu;
 use crate::platform::pages::Pages;
+use crate::platform::threads::locked;
 
 /// Smaller pieces are not kept, since an allocator has those at hand.
 const MIN_BYTES: usize = 1 << 12;
@@ -55,7 +56,7 @@ impl Recycler {
     }
 
     fn spares(&self) -> Option<MutexGuard<'_, Spares>> {
-        Some(self.0.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
+        self.0.as_deref().map(locked)
     }
 
     /// Returns the smallest spare with room for `bytes`, once `renew` has had it, or else a `fresh`

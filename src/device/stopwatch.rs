@@ -1,8 +1,10 @@
 //! Timing dispatches by the device's own clock.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use wgpu::QuerySet;
+
+use crate::platform::threads::locked;
 
 /// A set holds as many timestamps as WebGPU allows.
 const SET_SIZE: u32 = wgpu::QUERY_SET_MAX_QUERIES;
@@ -13,7 +15,7 @@ pub struct Stopwatch(Mutex<Option<Vec<(QuerySet, u32)>>>);
 
 impl Stopwatch {
     fn sets(&self) -> MutexGuard<'_, Option<Vec<(QuerySet, u32)>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.0)
     }
 
     /// Does nothing on a device without timestamps.

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use crate::platform::threads::locked;
 use crate::progress::{Progress, Stage};
 use crate::render::report::Report;
 use crate::warning::{Warning, WarningKind};
@@ -81,7 +82,7 @@ impl<'a, 'b> Events<'a, 'b> {
     }
 
     pub fn send(&self, event: Event<'_>) {
-        if self.listener.lock().unwrap_or_else(PoisonError::into_inner)(event).is_break() {
+        if locked(&self.listener)(event).is_break() {
             self.is_stopped.store(true, Ordering::Relaxed);
         }
     }
@@ -98,7 +99,7 @@ impl<'a, 'b> Events<'a, 'b> {
     }
 
     pub fn warn(&self, warning: Warning, frame: Option<u32>) {
-        let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut warnings = locked(&self.warnings);
         if warnings.iter().all(|(earlier, _)| *earlier != warning) {
             self.send(Event::Warning { warning: &warning, frame });
             warnings.push((warning, frame));

@@ -231,43 +231,7 @@ impl Task {
         let state = State { notes, ..state_of(job.scene(), start.as_ref())? };
         Ok((job, state, resumed(&start)))
     }
-}
 
-/// Returns `report`, with the share that was `resumed` and the task's own `warnings`.
-fn noted(report: Report, resumed: f64, warnings: &Warnings) -> Report {
-    Report { resumed, warnings: warnings.and(&report.warnings).0, ..report }
-}
-
-/// The file that a task saves its unfinished work in.
-struct Checkpoint {
-    path: PathBuf,
-    /// Whether a file at `path` is known to be this task's own.
-    is_own: bool,
-}
-
-impl Checkpoint {
-    fn save(&mut self, state: &State) -> Result<()> {
-        let staged = Staged::create(&self.path)?;
-        numpy::write_npz(&staged, state)?;
-        staged.commit()?;
-        self.is_own = true;
-        Ok(())
-    }
-
-    /// Adds how to go on, where that can help.
-    fn explain(&self, error: Error) -> Error {
-        if self.is_own && self.path.is_file() && error.kind() != ErrorKind::Input {
-            error.more_help(format!(
-                "the same command with --resume goes on from {}",
-                self.path.display()
-            ))
-        } else {
-            error
-        }
-    }
-}
-
-impl Task {
     /// Returns whether every output is whole, and from this scene. That may take planning the
     /// scene.
     pub fn is_done(&self, device: &Device, observer: &mut Observer<'_>) -> Result<bool> {
@@ -318,5 +282,39 @@ impl Task {
         // The record of what was asked for spares planning.
         let is_as_asked = self.outputs.len() == 1 && saved.record.asked == self.scene.to_toml();
         Ok(Some(if is_as_asked { &self.scene } else { &saved.scene }.digest()))
+    }
+}
+
+/// Returns `report`, with the share that was `resumed` and the task's own `warnings`.
+fn noted(report: Report, resumed: f64, warnings: &Warnings) -> Report {
+    Report { resumed, warnings: warnings.and(&report.warnings).0, ..report }
+}
+
+/// The file that a task saves its unfinished work in.
+struct Checkpoint {
+    path: PathBuf,
+    /// Whether a file at `path` is known to be this task's own.
+    is_own: bool,
+}
+
+impl Checkpoint {
+    fn save(&mut self, state: &State) -> Result<()> {
+        let staged = Staged::create(&self.path)?;
+        numpy::write_npz(&staged, state)?;
+        staged.commit()?;
+        self.is_own = true;
+        Ok(())
+    }
+
+    /// Adds how to go on, where that can help.
+    fn explain(&self, error: Error) -> Error {
+        if self.is_own && self.path.is_file() && error.kind() != ErrorKind::Input {
+            error.more_help(format!(
+                "the same command with --resume goes on from {}",
+                self.path.display()
+            ))
+        } else {
+            error
+        }
     }
 }

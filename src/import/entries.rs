@@ -7,13 +7,13 @@
 use std::collections::HashMap;
 use std::fs::File;
 use std::path::Path;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::draft::{Draft, shortened};
 use crate::document::unchecked::Unchecked;
 use crate::error::{Place, Result};
-use crate::scene::Block;
-use crate::scene::ultra_fractal;
+use crate::platform::threads::locked;
+use crate::scene::{Block, ultra_fractal};
 use crate::{limits, text};
 
 /// At most this many characters of an entry's name go into a file's name.
@@ -263,7 +263,7 @@ impl Entry {
             let content = text::read(&origin, File::open(path).ok()?).ok()?;
             Some((Place::whole(&origin, &content), OnceLock::new()))
         };
-        let mut others = self.library.others.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut others = locked(&self.library.others);
         let read = || FOLDERS.iter().filter_map(in_folder).collect();
         others.entry(file.to_lowercase()).or_insert_with(read).clone()
     }

@@ -3,7 +3,7 @@
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use bytemuck::{Pod, cast_slice};
 
@@ -11,6 +11,7 @@ use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::film::{Cell, CellType, Field, Merge, Plane, Region, Values};
 use crate::platform::SpooledTempFile;
+use crate::platform::threads::locked;
 
 /// A larger Field moves to a nameless file. This holds the hits of a 4K picture with their tints.
 const MEMORY_BYTES: usize = 128 << 20;
@@ -152,7 +153,7 @@ impl Store {
             .ok_or_else(|| Error::input(format!("this picture has no plane `{}`", plane.name)))?;
         let before: u64 = self.planes[..index].iter().map(|other| self.plane_bytes(*other)).sum();
         let offset = before + cell as u64 * plane.cell.bytes();
-        let mut slot = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slot = locked(&self.file);
         let open = || {
             let mut file = SpooledTempFile::new_in(MEMORY_BYTES, &self.folder);
             file.set_len(self.bytes()).map(|()| file)

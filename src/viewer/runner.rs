@@ -6,12 +6,13 @@
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use winit::event_loop::EventLoopProxy;
 
 use crate::error::{Error, Result};
+use crate::platform::threads::locked;
 use crate::progress::{Observer, Progress};
 
 /// Starts tasks. The default one has no window to wake.
@@ -110,11 +111,6 @@ impl<T> Drop for Pending<T> {
     fn drop(&mut self) {
         self.stop();
     }
-}
-
-/// Locks a mutex, even one whose last holder panicked.
-pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

@@ -14,7 +14,7 @@ pub const MAX_GROUPS: u32 = 65_535;
 /// A compiled shader with its resources, ready to run any number of times.
 pub struct Bound {
     name: &'static str,
-    /// This is the complaint, if the shader did not compile.
+    /// The pipeline with its resources, or else the compiler's error message.
     kernel: std::result::Result<(wgpu::ComputePipeline, wgpu::BindGroup), String>,
 }
 
@@ -62,7 +62,10 @@ impl Gpu {
     pub fn run(&self, encoder: &mut Encoder, bound: &Bound, groups: [u32; 2]) {
         let (pipeline, group) = match &bound.kernel {
             Ok(kernel) => kernel,
-            Err(complaint) => return encoder.complaint = Some(complaint.clone()),
+            Err(complaint) => {
+                encoder.complaint = Some(complaint.clone());
+                return;
+            }
         };
         let label = Some(bound.name);
         #[cfg(test)]

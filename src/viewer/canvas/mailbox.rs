@@ -7,9 +7,10 @@ use std::time::{Duration, Instant};
 use crate::document::scene::Scene;
 use crate::error::Error;
 use crate::math::bounds::Bounds;
+use crate::platform::threads::locked;
 use crate::progress::Progress;
 use crate::scene::Levels;
-use crate::viewer::runner::{Runner, locked};
+use crate::viewer::runner::Runner;
 
 #[derive(Clone)]
 pub struct Request {

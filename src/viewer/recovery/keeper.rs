@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 
 use super::store::{Store, Work};
 use crate::error::Error;
+use crate::platform::threads::locked;
 use crate::viewer::document::Unsaved;
-use crate::viewer::runner::{Pending, Runner, locked};
+use crate::viewer::runner::{Pending, Runner};
 
 /// A change is written at once. Those that follow, as in a drag, are written this far apart.
 const WRITE_INTERVAL: Duration = Duration::from_millis(200);

@@ -5,11 +5,12 @@
 //! them, whatever came earlier. This is Propp and Wilson's coupling from the past, and it is exact.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use super::automaton::{Automaton, Draw, MAX_STATES};
 use super::graph::Graph;
 use crate::math::stream::{BLOCK, Counter, counters};
+use crate::platform::threads::locked;
 
 /// Rules whose games take longer than this to meet are played from the orbit's first step.
 const MAX_MEETING_STEPS: u64 = 1 << 13;
@@ -122,7 +123,7 @@ impl Coupling {
     }
 
     fn before_block(&self, block: u64) -> Draw {
-        let mut blocks = self.blocks.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut blocks = locked(&self.blocks);
         for last in blocks.len() as u64 - 1..block {
             let stream = counters(self.seed, last * BLOCK).take(BLOCK as usize);
             let next = self.played(blocks[last as usize], stream);

@@ -1,6 +1,6 @@
 //! Iterates one row of blocks. It can stop at any step and go on later.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use glam::UVec2;
@@ -12,6 +12,7 @@ use super::perturb::{Group, PerturbedBlock};
 use super::typed::{Programs, TypedBlock};
 use crate::figures::escape::plan::iteration::{Iteration, Method};
 use crate::figures::escape::plan::reference::{ReferenceSet, Windows};
+use crate::platform::threads::locked;
 
 /// Setting a block up and storing its outcome costs as much as this many steps.
 const OVERHEAD: u64 = 8;
@@ -107,7 +108,7 @@ pub fn run_in_parallel<T>(
     let taken = rayon::broadcast(|_| {
         let mut taken = 0;
         while taken < budget {
-            let next = queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+            let next = locked(&queue).next();
             let Some(row) = next else { break };
             taken += run(row, budget - taken);
         }

@@ -16,7 +16,7 @@ use crate::math::complex_exp::ComplexExp;
 use crate::math::digits::Digits;
 use crate::math::expr::Value;
 use crate::math::power_map::PowerMap;
-use crate::platform::Instant;
+use crate::platform::Timer;
 use crate::progress::{Observer, Progress};
 
 /// An orbit runs on until |Z| reaches 2 to this power, by when no pixel is still close to it.
@@ -146,8 +146,8 @@ impl ReferenceBuilder {
             stepper.orbit.gone = self.gone;
             stepper.orbit.look();
         }
-        let began = Instant::now();
-        let mut saved = Instant::now();
+        let worth_saving = Timer::new(WORTH_SAVING);
+        let mut next_save = Timer::new(SAVING_INTERVAL);
         let batch = (1 << 22) / (request.depth as usize).clamp(1 << 10, 1 << 16);
         loop {
             if self.compressed.waypoints.len() > limits::WAYPOINTS {
@@ -165,9 +165,9 @@ impl ReferenceBuilder {
             let progress = Progress::planning(stepper.index as u64, request.max_steps as u64 + 1);
             let reported = if is_done { Ok(()) } else { progress.report(observer).await };
             let is_last = is_done || reported.is_err();
-            if is_last && began.elapsed() >= WORTH_SAVING || saved.elapsed() >= SAVING_INTERVAL {
+            if is_last && worth_saving.is_due() || next_save.is_due() {
                 save(self);
-                saved = Instant::now();
+                next_save.restart();
             }
             if is_last {
                 return reported;

@@ -9,7 +9,7 @@ mod precise;
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use async_trait::async_trait;
 use fearless_simd::{Level, dispatch, prelude::*};
@@ -26,6 +26,7 @@ use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::film::{Encoding, Fading, Field, Pixels, Tile, Tone};
 use crate::formula::graph::Numbers;
+use crate::platform::threads::locked;
 use crate::progress::Progress;
 use bins::{Bins, Splatter};
 use plot::{Hits, Plotter};
@@ -160,7 +161,7 @@ impl Engine for CpuFlame {
         }
         let level = self.level;
         let waiting = Mutex::new(self.pools.iter_mut());
-        let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let next = || locked(&waiting).next();
         let plotter = Plotter { plan: &self.plan, tile: &self.tile, batch: &batch };
         let splatters = self.bins.splatters(self.threads);
         let landed = splatters.into_par_iter().with_max_len(1).map(|mut splatter| {

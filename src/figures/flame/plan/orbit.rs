@@ -6,7 +6,7 @@
 //!
 //! Under motion blur each subframe has an orbit of its own, and their blocks take turns.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use glam::dvec2;
 
@@ -17,6 +17,7 @@ use super::walker::{Point, Walker};
 use crate::error::Result;
 use crate::figures::flame::genome::{Genome, Play};
 use crate::math::stream::mix;
+use crate::platform::threads::locked;
 use crate::progress::{Observer, Progress};
 
 /// A block has this many steps. Sample n is step n % BLOCK of block n / BLOCK.
@@ -49,7 +50,7 @@ impl Orbit {
     }
 
     fn starts(&self) -> MutexGuard<'_, Vec<Point>> {
-        self.starts.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.starts)
     }
 
     fn walker(&self, block: u64, point: Point) -> Walker<'_> {

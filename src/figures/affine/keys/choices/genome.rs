@@ -8,12 +8,13 @@
 //! for as long as some tree has the table that they belong to.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use super::source::{self, Content};
 use super::spool::{MAX_BASES, Spool};
 use crate::error::{Error, Result, Source};
 use crate::platform;
+use crate::platform::threads::locked;
 use crate::scene::{Node, Reader};
 use crate::text::unreadable;
 
@@ -77,7 +78,7 @@ impl Genome {
 
     /// Keeps this genome while `text` lives. Returns it, or an equal one that is already kept.
     fn keep_for(self, text: &Arc<Source>) -> Arc<Self> {
-        let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut open = locked(&OPEN);
         open.retain(|(text, _)| text.strong_count() > 0);
         for (own, genome) in open.iter().filter(|(_, genome)| **genome == self) {
             if own.as_ptr() == Arc::as_ptr(text) {

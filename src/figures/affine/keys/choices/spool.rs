@@ -1,12 +1,13 @@
 //! Bases in a temporary file, four to a byte, so that a genome of any length takes no memory.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use sha2::{Digest, Sha256};
 
 use super::bases::UNKNOWN;
 use crate::error::{Error, Result};
+use crate::platform::threads::locked;
 use crate::platform::{self, File};
 
 /// The limit is past the longest known genome. So many bases take 50 GB.
@@ -100,7 +101,7 @@ impl Spool {
         let skipped = (first % 4) as usize;
         let mut packed = vec![0; (skipped + maps.len()).div_ceil(4)];
         {
-            let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut file = locked(&self.file);
             let read =
                 file.seek(SeekFrom::Start(first / 4)).and_then(|_| file.read_exact(&mut packed));
             read.expect("no other program can reach a file that has no name");
