@@ -14,7 +14,7 @@ const NAME: &str = ".frond-lock";
 /// A hold on the folder of a movie's frames, which ends when this is dropped.
 #[derive(Debug)]
 pub struct FrameLock {
-    _file: File,
+    file: File,
 }
 
 impl FrameLock {
@@ -44,11 +44,33 @@ impl FrameLock {
             let error = Error::output(folder, "another render is making this movie");
             return Err(error.help("wait for it to end, or give this movie another name"));
         }
-        Ok(Self { _file: file })
+        Ok(Self { file })
     }
 
     /// Removes the lock's file, once the frames are gone.
     pub(super) fn remove(folder: &Path) {
         _ = fs::remove_file(folder.join(NAME));
+    }
+}
+
+/// Closing the file is not enough: a process that another thread is just starting shares it.
+impl Drop for FrameLock {
+    fn drop(&mut self) {
+        _ = self.file.unlock();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hold_ends_although_a_copy_of_its_file_is_open() {
+        let folder = tempfile::tempdir().unwrap();
+        let lock = FrameLock::exclusive(folder.path()).unwrap();
+        let _copy = lock.file.try_clone().unwrap();
+        assert!(FrameLock::exclusive(folder.path()).is_err());
+        drop(lock);
+        FrameLock::exclusive(folder.path()).unwrap();
     }
 }
