@@ -41,7 +41,7 @@ pub fn counts<'py>(
     device: &Device,
     listener: Listener<'py>,
 ) -> PyResult<(Bound<'py, PyAny>, Report)> {
-    let scene = scene.0.clone();
+    let scene = scene.0.for_counts().map_err(raised)?;
     let side: u8 =
         scene.value("render.supersample").and_then(|side| side.parse().ok()).unwrap_or(1);
     check_memory(16 * pixels(&scene) * u64::from(side).pow(2), "these counts, with their Field,")?;

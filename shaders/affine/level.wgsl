@@ -9,9 +9,16 @@ struct Curve {
     squared: f32,
     radius: f32,
     reach: u32,
+    side: u32,
 }
 
-@group(0) @binding(3) var<uniform> curve: Curve;
+struct ToneParams {
+    curve: Curve,
+    // The cells that the film holds.
+    size: vec2u,
+}
+
+@group(0) @binding(3) var<uniform> tone: ToneParams;
 @group(0) @binding(4) var<storage> hits_low: array<u32>;
 @group(0) @binding(5) var<storage> hits_high: array<u32>;
 @group(0) @binding(6) var<storage> tints_low: array<u32>;
@@ -24,18 +31,28 @@ const FULL_COVERAGE: f32 = 63.0;
 const FULL_LEVEL: f32 = 16383.0;
 const LAST_TINT: u32 = 4095u;
 
-fn hits_in(cell: u32) -> f32 {
-    return count_value(hits_low[cell], hits_high[cell]);
+// Returns the hits in a cell's pool, and the sum of their tints.
+fn pooled(cell: u32) -> vec2f {
+    let corner: u32 = pool_corner(cell, tone.size, tone.curve.side);
+    var sums: vec2f = vec2f();
+    for (var y: u32 = 0u; y < tone.curve.side; y++) {
+        for (var x: u32 = 0u; x < tone.curve.side; x++) {
+            let source: u32 = corner + y * tone.size.x + x;
+            sums.x += count_value(hits_low[source], hits_high[source]);
+            if TINTED {
+                sums.y += count_value(tints_low[source], tints_high[source]);
+            }
+        }
+    }
+    return sums;
 }
 
 fn level_of(hits: f32) -> f32 {
-    return pow(clamp(log(1.0 + hits * curve.gain) * curve.scale, 1e-30, 1.0), curve.inverse_gamma);
+    let level: f32 = log2(1.0 + hits * tone.curve.gain) * tone.curve.scale;
+    return pow(clamp(level, 1e-30, 1.0), tone.curve.inverse_gamma);
 }
 
-fn tint_of(cell: u32, hits: f32, level: f32) -> u32 {
-    var tint: f32 = level * f32(LAST_TINT);
-    if TINTED {
-        tint = count_value(tints_low[cell], tints_high[cell]) / hits;
-    }
+fn tint_of(sums: vec2f, level: f32) -> u32 {
+    let tint: f32 = select(level * f32(LAST_TINT), sums.y / sums.x, TINTED);
     return min(u32(tint + 0.5), LAST_TINT);
 }

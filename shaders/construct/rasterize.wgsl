@@ -14,7 +14,7 @@ struct RasterPatch {
     key: u32,
 }
 
-// The cells in a row, and those along a grain.
+// The cells in a row, and those along a pixel.
 @group(0) @binding(0) var<uniform> sizes: vec4u;
 @group(0) @binding(1) var<storage> patches: array<RasterPatch>;
 @group(0) @binding(2) var<storage, read_write> masks: array<atomic<u32>>;

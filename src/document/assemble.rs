@@ -80,27 +80,18 @@ impl Scene {
         let has_vertices = !figure.description().vertices.is_empty();
         let style =
             Style::read(&colors, &root.section(&OVERLAY, &[])?, figure.level_keys(), has_vertices)?;
-        let settings = Settings { tree: tree.clone(), view, sampling, style, animation };
+        let mut settings = Settings { tree: tree.clone(), view, sampling, style, animation };
+        settings.smooth_by_default(|settings| figure.default_antialiasing(settings));
         figure.check_size(&settings)?;
-        if let Some(why) = why_not_adaptive(&settings, &*figure) {
-            warnings.push(WarningKind::Doubt, format!("render.adaptive does nothing {why}"));
+        if settings.sampling.is_adaptive && !figure.description().can_adapt {
+            let message = "render.adaptive does nothing to this figure: it is for escape times, and \
+                not for their dives";
+            warnings.push(WarningKind::Doubt, message);
         }
         warnings.add(WarningKind::Reading, of_colors);
         let kinds = [alone].into_iter().chain(beside).collect();
         let name = name.to_owned();
         Ok(Self { name, title, files, own_colors, warnings, kinds, figure, settings })
-    }
-}
-
-/// Says why `render.adaptive` would do nothing. A supersample of 1 that is written out, as a
-/// window's first look has it, is taken to be meant.
-fn why_not_adaptive(settings: &Settings, figure: &dyn Figure) -> Option<&'static str> {
-    match settings.sampling.is_adaptive {
-        true if !figure.description().can_adapt => {
-            Some("to this figure: it is for escape times, and not for their dives")
-        }
-        true if !settings.gives("render.supersample") => Some("without a render.supersample"),
-        _ => None,
     }
 }
 
@@ -166,6 +157,11 @@ pub fn migrate(tree: &mut Node) -> Result<()> {
     }
     for migrate in FAMILIES.iter().filter_map(|family| family.migrate) {
         migrate(tree)?;
+    }
+    // Version 1 smoothed no picture unasked. A `render` that is no table is refused as it is read.
+    let is_table = tree.get("render").is_none_or(|render| matches!(render.item, Item::Table(_)));
+    if is_table && tree.given("render.supersample").is_none() {
+        tree.put("render.supersample", 1)?;
     }
     tree.put("version", VERSION)
 }

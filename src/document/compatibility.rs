@@ -50,10 +50,12 @@ impl Scene {
     pub(crate) fn conflict_with_origin(&self, origin: &Self, drawn: &Self) -> Option<Conflict> {
         let own = &self.settings.sampling;
         let theirs = &origin.settings.sampling;
+        let has_same_cells =
+            own.supersample == theirs.supersample && own.is_automatic == theirs.is_automatic;
         let differences = [
             (!self.figure.is_same(&*origin.figure), Conflict::Figure),
             (own.size != theirs.size, Conflict::Size),
-            (own.supersample != theirs.supersample, Conflict::Key("render.supersample")),
+            (!has_same_cells, Conflict::Key("render.supersample")),
             (own.seed != theirs.seed && self.figure.is_random(), Conflict::Seed),
             (self.film().has_samples() && self.samples() != drawn.samples(), Conflict::Samples),
             (!self.settings.view.shows_the_same(&origin.settings.view), Conflict::View),

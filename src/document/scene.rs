@@ -146,6 +146,17 @@ impl Scene {
         self.with(QUALITY, quality.name())
     }
 
+    /// Returns a scene that has the same counts, but spends no work on smoothing its picture by
+    /// default.
+    pub fn for_counts(&self) -> Result<Self> {
+        // Finer cells measure coverage better, so there they are no waste.
+        let is_unchanged = self.film().has_samples() || self.figure.description().is_pointwise;
+        if self.settings.sampling.is_automatic && is_unchanged {
+            return self.with_value("render.supersample", 1);
+        }
+        Ok(self.clone())
+    }
+
     /// Has `read` make a scene with all the `settings` but a quality, and then adds the keys of
     /// that. It changes no key that is among the settings, and none that changes with time.
     pub(super) fn from_settings(

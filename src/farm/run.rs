@@ -17,7 +17,7 @@ use crate::figures::planning_notes::PlanningNotes;
 use crate::import::is_saved_state;
 use crate::import::state::Saved;
 use crate::output::staged::Staged;
-use crate::output::{Outputs, numpy, staged, stored_digest};
+use crate::output::{Outputs, holds_only_counts, numpy, staged, stored_digest};
 use crate::platform::threads::block_on;
 use crate::progress::{Observer, Progress};
 use crate::render::fill::Checkpointer;
@@ -35,7 +35,8 @@ impl Task {
     /// Runs on one device, and returns its failure. The frame loop then gives the task to another.
     pub(crate) fn run_alone(&self, device: &Device, observer: &mut Observer<'_>) -> Result<Report> {
         let mut set = DeviceSet { devices: std::slice::from_ref(device), failed_device: 0 };
-        self.with_checkpoint(|checkpoint| self.draw(checkpoint, &mut set, observer))
+        let task = self.without_waste()?;
+        task.with_checkpoint(|checkpoint| task.draw(checkpoint, &mut set, observer))
     }
 
     /// Draws whatever is left, writes the outputs, and removes the checkpoint.
@@ -49,9 +50,21 @@ impl Task {
         warn: &mut dyn FnMut(String),
         observer: &mut Observer<'_>,
     ) -> Result<Report> {
-        self.with_checkpoint(|checkpoint| {
-            with_failover(devices, warn, |set| self.draw(checkpoint, set, observer))
+        let task = self.without_waste()?;
+        task.with_checkpoint(|checkpoint| {
+            with_failover(devices, warn, |set| task.draw(checkpoint, set, observer))
         })
+    }
+
+    /// Returns a task with the same outputs, which smooths no picture if none is written. Saved
+    /// state and scans serve only the scene as it is.
+    fn without_waste(&self) -> Result<Self> {
+        let has_saved_work =
+            self.scan.is_some() || self.source.as_deref().is_some_and(is_saved_state);
+        if has_saved_work || !self.outputs.iter().all(|path| holds_only_counts(path)) {
+            return Ok(self.clone());
+        }
+        Ok(Self { scene: self.scene.for_counts()?, ..self.clone() })
     }
 
     /// Lends `draw` the checkpoint, and removes that after a success.

@@ -20,7 +20,8 @@ use crate::error::Result;
 use crate::film::{Encoding, Field, Film, Pixels, Tone};
 use crate::scene::parameter::Section;
 use crate::scene::{
-    LevelKey, Levels, Node, Parameter, Quality, Recipe, Sampling, Settings, Table, View,
+    Antialiasing, LevelKey, Levels, Node, Parameter, Quality, Recipe, Sampling, Settings, Table,
+    View,
 };
 use crate::warning::Warnings;
 
@@ -96,6 +97,17 @@ pub trait Figure: Any + Debug + Send + Sync {
         sampling.samples()
     }
 
+    /// Says how to smooth a picture whose scene gives no supersample. The supersample is 1 or 2, and
+    /// nothing that planning settles may change it.
+    fn default_antialiasing(&self, _: &Settings) -> Antialiasing {
+        Antialiasing::boxed(2)
+    }
+
+    /// Returns a Field with one cell for each pixel, from one that has `side` along each.
+    fn per_pixel(&self, field: &Field, side: u32) -> Field {
+        field.per_pixel(side)
+    }
+
     /// Says how to draw it at a quality.
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe;
 
@@ -136,7 +148,7 @@ pub trait Figure: Any + Debug + Send + Sync {
         &[]
     }
 
-    /// Says how many cells around its own it takes to paint a cell.
+    /// Says how many cells around its own it takes to find a cell's light.
     fn halo(&self, _: &Settings, _: Option<&Levels>) -> u32 {
         0
     }

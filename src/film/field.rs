@@ -7,7 +7,7 @@ use super::tile::Region;
 
 /// What a render measured in each cell, top row first.
 ///
-/// It has `supersample` cells along each side of a pixel.
+/// It has one cell for each pixel, or `render.supersample` along each side if the scene gives that.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Field {
     pub(crate) region: Region,
@@ -15,6 +15,8 @@ pub struct Field {
     /// The samples that were drawn into a whole Field. An orbit that overflows has fewer than its
     /// scene asks for, and so does a render under way.
     pub(crate) samples: Option<u64>,
+    /// The cells that the picture is painted from, if they are finer than these.
+    pub(crate) finer: Option<Box<Field>>,
 }
 
 impl Field {
@@ -56,7 +58,7 @@ impl Field {
 
     /// Makes a Field with no planes yet.
     pub(crate) fn new(width: u32, rows: Range<u32>) -> Self {
-        Self { region: Region { width, rows }, planes: Vec::new(), samples: None }
+        Self { region: Region { width, rows }, planes: Vec::new(), samples: None, finer: None }
     }
 
     /// Adds a plane, unless it has no `cells`.
@@ -108,6 +110,49 @@ impl Field {
         };
         let planes = film.planes().iter().map(part).collect::<Option<_>>()?;
         Some(Self { planes, ..Self::new(self.width(), rows) })
+    }
+
+    /// Returns the same rows with one cell for each square of this `side`. Sums add up, and any
+    /// other plane has the cell in the middle.
+    pub(crate) fn per_pixel(&self, side: u32) -> Self {
+        fn middle<T: Copy>(cells: &[T]) -> T {
+            let side = cells.len().isqrt();
+            cells[side / 2 * (side + 1)]
+        }
+        let Region { width, rows } = &self.region;
+        let mut field = Self::new(width / side, rows.start / side..rows.end / side);
+        for (plane, values) in &self.planes {
+            let values = match values {
+                Values::Sum(cells) => Values::Sum(self.squares(cells, side, |it| it.iter().sum())),
+                Values::Count(cells) => Values::Count(self.squares(cells, side, middle)),
+                Values::LongCount(cells) => Values::LongCount(self.squares(cells, side, middle)),
+                Values::Real(cells) => Values::Real(self.squares(cells, side, middle)),
+                Values::Bits(cells) => Values::Bits(self.squares(cells, side, middle)),
+            };
+            field.planes.push((*plane, values));
+        }
+        field
+    }
+
+    /// Returns what `reduce` makes of the cells in each square of this `side`, in one `plane`.
+    pub(crate) fn squares<T: Copy, U>(
+        &self,
+        plane: &[T],
+        side: u32,
+        reduce: impl Fn(&[T]) -> U,
+    ) -> Vec<U> {
+        let side = side as usize;
+        let width = self.width() as usize;
+        let mut reduced = Vec::with_capacity(plane.len() / (side * side));
+        let mut square = Vec::new();
+        for rows in plane.chunks(width * side) {
+            for left in (0..width).step_by(side) {
+                square.clear();
+                square.extend(rows.chunks(width).flat_map(|row| &row[left..left + side]));
+                reduced.push(reduce(&square));
+            }
+        }
+        reduced
     }
 
     /// Adds the rows that come next, which have the same planes.

@@ -32,7 +32,7 @@ pub fn resolve(settings: &mut Settings, bounds: Bounds, points: &[DVec2]) -> Res
     let folds_zoom = settings.animation.is_none() && view.zoom != Big::ONE;
     let settles_height = view.height.is_none() || folds_zoom;
     if view.center.is_none() {
-        let cell = &height / big::from_f64(settings.sampling.pooled().cells()[1].into());
+        let cell = &height / big::from_f64(settings.sampling.size[1].into());
         let center =
             view.turn().transpose() * off_the_edges(settings, center, big::to_f64(&cell), points);
         let rounded = |x: f64| big::round_to(&big::from_f64(x), big::magnitude(&cell) - 3);
@@ -46,8 +46,8 @@ fn fitting_height(settings: &Settings, bounds: Bounds, center: DVec2) -> Big {
     // Quarters, so that no step overflows for a figure as large as f64 allows.
     let quarter = (bounds.max / 2.0 - center / 2.0).max(center / 2.0 - bounds.min / 2.0);
     let is_point = Bounds::around([center]).union(bounds).is_point();
-    let finest =
-        (FINEST_CELL * bounds.reach()).max(1e-300) * f64::from(settings.sampling.cells()[1]);
+    let rows = settings.sampling.asked_cells()[1];
+    let finest = (FINEST_CELL * bounds.reach()).max(1e-300) * f64::from(rows);
     let least = if is_point { bounds.reach().max(1.0) / 4.0 } else { 0.0 };
     let quarter = quarter.max(dvec2(0.0, least.max(finest / 2.0)));
     // The centre may yet move by half a cell, which matters in a tiny picture.
@@ -58,13 +58,13 @@ fn fitting_height(settings: &Settings, bounds: Bounds, center: DVec2) -> Big {
     big::round_to(&exact, big::magnitude(&exact) - 3)
 }
 
-/// Shifts `center` by under a cell, so that lines and points of the figure fall inside cells, where
-/// rounding cannot split them between two. Under a filter they fall inside pixels, and stay sharp.
+/// Shifts `center` by under a pixel, so that lines and points of the figure fall inside pixels. They
+/// then stay sharp, and rounding cannot split them between two.
 fn off_the_edges(settings: &Settings, center: DVec2, cell: f64, points: &[DVec2]) -> DVec2 {
     if !cell.is_normal() {
         return center;
     }
-    let cells = settings.sampling.pooled().cells();
+    let cells = settings.sampling.size;
     let turn = settings.view.turn();
     let shift = |axis: usize| {
         let mut crowd = [0u64; SHIFTS];

@@ -21,18 +21,21 @@ pub struct Grid {
     pub cell: f64,
     /// From world directions to those of the cells. Its transpose is its inverse.
     pub axes: DMat2,
+    /// The cells along each of the [coarse](Self::coarse) grid's.
+    pub refinement: u32,
 }
 
 impl Grid {
     pub fn new(cells: [u32; 2], center: DVec2, cell: f64, turn: DMat2) -> Self {
         let axes = DMat2::from_diagonal(dvec2(1.0, -1.0)) * turn;
-        Self { cells: cells.into(), center, cell, axes }
+        Self { cells: cells.into(), center, cell, axes, refinement: 1 }
     }
 
     /// Returns the grid of a resolved scene, if f64 can tell its cells apart all over the `figure`.
     pub fn of(settings: &Settings, figure: Option<Bounds>) -> Result<Self> {
         let (center, height) = settings.resolved_view()?;
-        let cells = settings.sampling.cells();
+        let cells = settings.sampling.asked_cells();
+        let refinement = settings.sampling.refinement();
         let center = center.to_point();
         let cell = big::to_f64(&(height / big::from_f64(cells[1].into())));
         if !center.is_finite() || !cell.is_finite() {
@@ -50,17 +53,33 @@ impl Grid {
                 .fault("view.height", message)
                 .help("coordinates are held in f64, which cannot tell such pixels apart"));
         }
-        Ok(Self::new(cells, center, cell, settings.view.turn()))
+        let coarse = Self::new(cells, center, cell, settings.view.turn());
+        let cell = cell / f64::from(refinement);
+        Ok(Self { cells: coarse.cells * refinement, cell, refinement, ..coarse })
     }
 
-    /// Returns the view's centre, which an odd side puts in the middle of a cell.
+    /// Returns the grid that the scene asks for, before an automatic supersample refines it.
+    ///
+    /// Cell coordinates are exactly twice those of that grid. So a plan that makes its choices by
+    /// that grid puts every sample in the same pixel, whether or not the picture is smoothed.
+    pub fn coarse(&self) -> Self {
+        let cell = self.cell * f64::from(self.refinement);
+        Self { cells: self.cells / self.refinement, cell, refinement: 1, ..*self }
+    }
+
+    /// Returns the cell whose corner has the coordinates (0, 0).
+    fn origin(&self) -> UVec2 {
+        self.cells / self.refinement / 2 * self.refinement
+    }
+
+    /// Returns the view's centre, which an odd side puts in the middle of a coarse cell.
     fn middle(&self) -> DVec2 {
-        (self.cells % 2).as_dvec2() / 2.0
+        self.cells.as_dvec2() / 2.0 - self.origin().as_dvec2()
     }
 
     /// Returns the whole image, in cell coordinates.
     pub fn window(&self) -> Bounds {
-        let min = -(self.cells / 2).as_dvec2();
+        let min = -self.origin().as_dvec2();
         Bounds { min, max: min + self.cells.as_dvec2() }
     }
 

@@ -1,6 +1,6 @@
 //! Painted rows, in the forms that files and the window take.
 
-use crate::math::srgb;
+use crate::math::srgb::ByteEncoder;
 
 /// How painted pixels are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,15 +22,6 @@ pub enum Pixels {
 }
 
 impl Pixels {
-    /// Adds the rows that come next, which are on the host in the same encoding.
-    pub fn append(&mut self, below: Self) {
-        match (self, below) {
-            (Self::Bytes(pixels), Self::Bytes(more)) => pixels.extend(more),
-            (Self::Light(pixels), Self::Light(more)) => pixels.extend(more),
-            _ => unreachable!("strips of one picture are encoded alike"),
-        }
-    }
-
     /// Returns each pixel that is on the host, as sRGB bytes.
     pub fn bytes(&self) -> impl Iterator<Item = [u8; 4]> + '_ {
         let (bytes, light) = match self {
@@ -38,6 +29,7 @@ impl Pixels {
             Self::Light(pixels) => (&[][..], pixels.as_slice()),
             Self::Texture(_) => (&[][..], &[][..]),
         };
-        bytes.iter().copied().chain(light.iter().map(|light| srgb::light_to_bytes(*light)))
+        let encoder = ByteEncoder::new();
+        bytes.iter().copied().chain(light.iter().map(move |light| encoder.encode(*light)))
     }
 }

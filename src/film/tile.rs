@@ -57,3 +57,8 @@ pub fn chunks(range: Range<u32>, size: u32) -> impl Iterator<Item = Range<u32>> 
 pub fn with_halo(rows: Range<u32>, halo: u32, within: &Range<u32>) -> Range<u32> {
     rows.start.saturating_sub(halo).max(within.start)..(rows.end + halo).min(within.end)
 }
+
+/// Returns the shortest range of columns that holds two others.
+pub fn union(one: Range<usize>, other: Range<usize>) -> Range<usize> {
+    one.start.min(other.start)..one.end.max(other.end)
+}

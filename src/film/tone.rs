@@ -1,9 +1,15 @@
 //! The numbers that turn a Field into a picture.
 
 use std::any::Any;
+use std::ops::Range;
+use std::sync::Arc;
 
+use fearless_simd::Level;
 use glam::Vec4;
 
+use super::kernel::Kernel;
+use super::overlay::Overlay;
+use super::pool::Pool;
 use crate::error::{Error, Result};
 use crate::math::srgb;
 use crate::scene::style::is_light;
@@ -14,22 +20,51 @@ pub const TINTS: u32 = 4096;
 
 /// Everything that painting needs, apart from the Field.
 pub struct Tone {
-    /// [`TINTS`] colours, in premultiplied linear light.
+    /// [`TINTS`] colours, in premultiplied linear light, or none if the family needs none.
     pub ramp: Vec<Vec4>,
+    /// The light that shows where the cells leave any of a pixel uncovered.
     pub background: Vec4,
-    pub supersample: u32,
+    /// The filter, which makes pixels of the cells' light.
+    pub kernel: Kernel,
+    /// The whole picture's rows of cells.
+    pub height: u32,
+    /// The family leaves this and `vectors` to the resolver.
+    pub overlay: Arc<Overlay>,
+    /// The instructions that the CPU paints with.
+    pub vectors: Level,
     /// The family's own way from its planes to a place in the ramp.
     curve: Box<dyn Any + Send + Sync>,
 }
 
 impl Tone {
     pub fn new(settings: &Settings, ramp: Vec<Vec4>, curve: impl Any + Send + Sync) -> Self {
+        let sampling = &settings.sampling;
         Self {
             ramp,
             background: srgb::to_light(settings.style.background),
-            supersample: settings.sampling.supersample,
+            kernel: Kernel::new(sampling.filter, sampling.supersample, 0.0),
+            height: sampling.cells()[1],
+            overlay: Arc::default(),
+            vectors: Level::new(),
             curve: Box::new(curve),
         }
+    }
+
+    /// Suits the filter to cells that each show the hits in their [`Pool`].
+    pub fn pooled(self, settings: &Settings) -> Self {
+        let side = self.kernel.side;
+        Self { kernel: Kernel::new(settings.sampling.filter, side, Pool::lag(side)), ..self }
+    }
+
+    /// Returns whether there is neither a filter nor an overlay to apply.
+    pub fn leaves_cells_alone(&self) -> bool {
+        self.kernel.is_identity() && self.overlay.shapes.is_empty()
+    }
+
+    /// Returns the rows of cells whose light goes into some `rows` of pixels.
+    pub fn cells_for(&self, rows: &Range<u32>) -> Range<u32> {
+        let start = self.kernel.taps(rows.start).start.max(0) as u32;
+        start..(self.kernel.taps(rows.end - 1).end as u32).min(self.height)
     }
 
     /// Applies exposure and gamma to the colours' light, for a figure that has no density to scale.

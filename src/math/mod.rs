@@ -10,6 +10,7 @@ pub mod dice;
 pub mod digits;
 pub mod expr;
 pub mod fixed_point_orbit;
+pub mod logarithm;
 pub mod outline;
 pub mod power_map;
 pub mod srgb;

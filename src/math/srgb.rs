@@ -1,4 +1,6 @@
-//! The sRGB transfer curve, and pixels as files store them. `shaders/film/paint.wgsl` is the twin.
+//! The sRGB transfer curve, and pixels as files store them. `shaders/film/finish.wgsl` is the twin.
+
+use std::sync::LazyLock;
 
 use glam::Vec4;
 
@@ -17,12 +19,12 @@ pub fn to_light(pixel: Vec4) -> Vec4 {
     (pixel.truncate() * pixel.w).map(decode).extend(pixel.w)
 }
 
-/// The inverse of [`to_light`], given the curve to encode with.
+/// The inverse of [`to_light`].
 ///
 /// Browsers and editors blend encoded levels, so alpha is divided out after encoding: laid over
 /// black, the pixel then equals the opaque one. Alpha rises where the colour would pass white.
 #[inline]
-pub fn to_levels(light: Vec4, encode: impl Fn(f32) -> f32) -> Vec4 {
+pub fn to_levels(light: Vec4) -> Vec4 {
     let levels = light.truncate().map(|channel| encode(channel.clamp(0.0, 1.0)));
     let alpha = light.w.max(levels.max_element()).min(1.0);
     if alpha > 0.0 { (levels / alpha).extend(alpha) } else { Vec4::ZERO }
@@ -36,7 +38,41 @@ pub fn to_bytes(levels: Vec4) -> [u8; 4] {
 
 /// Converts premultiplied linear light to the bytes of a file's pixel.
 pub fn light_to_bytes(light: Vec4) -> [u8; 4] {
-    to_bytes(to_levels(light, encode))
+    to_bytes(to_levels(light))
+}
+
+/// Does what [`light_to_bytes`] does, from a table.
+#[derive(Clone, Copy)]
+pub struct ByteEncoder(&'static [f32; Self::STEPS + 1]);
+
+impl ByteEncoder {
+    const STEPS: usize = 8191;
+
+    /// Below this light the table is too coarse for a colour that a small alpha is divided out of.
+    const DIM: f32 = 0.003;
+
+    pub fn new() -> Self {
+        /// The sRGB curve against the root of the light, along which it is nearly straight.
+        static CURVE: LazyLock<[f32; ByteEncoder::STEPS + 1]> = LazyLock::new(|| {
+            std::array::from_fn(|root| encode((root as f32 / ByteEncoder::STEPS as f32).powi(2)))
+        });
+        Self(&CURVE)
+    }
+
+    #[inline(always)]
+    pub fn encode(self, light: Vec4) -> [u8; 4] {
+        /// Adding this to a small number leaves the nearest whole one in the lowest bits.
+        const ROUNDER: f32 = (1 << 23) as f32;
+        let light = light.max(Vec4::ZERO).min(Vec4::ONE);
+        let places = (light.sqrt() * Self::STEPS as f32 + ROUNDER).to_array();
+        let level = |channel: usize| self.0[places[channel].to_bits() as usize & Self::STEPS];
+        let curved = Vec4::new(level(0), level(1), level(2), 0.0);
+        let levels = Vec4::select(light.cmplt(Vec4::splat(Self::DIM)), light * 12.92, curved);
+        let levels = levels.with_w(light.w);
+        let alpha = levels.max_element();
+        let straight = (levels / alpha.max(f32::MIN_POSITIVE)).with_w(alpha);
+        (straight * 255.0 + ROUNDER).to_array().map(|level| level.to_bits() as u8)
+    }
 }
 
 /// Writes red, green and blue as `#rrggbb`.

@@ -205,7 +205,7 @@ impl Outputs {
             for (staged, writer) in &mut writers {
                 let strip = match writer.encoding() {
                     Some(encoding) => Strip::Pixels(renderer.paint(rows.clone(), encoding).await?),
-                    None => Strip::Cells(renderer.read(rows.clone()).await?),
+                    None => Strip::Cells(resolver.as_asked(renderer.read(rows.clone()).await?)),
                 };
                 staged.check(writer.write(strip))?;
             }
@@ -219,6 +219,11 @@ impl Outputs {
     fn commit(self) -> Result<()> {
         self.files.into_iter().try_for_each(|(_, staged)| staged.commit())
     }
+}
+
+/// Returns whether a file of this name holds counts, and nothing that a picture could be made of.
+pub fn holds_only_counts(path: &Path) -> bool {
+    format_of(path, &formats()).is_ok_and(|format| format == Format::Npy)
 }
 
 /// Returns the [`Scene::digest`] of the picture at `path`, if it is whole. An `.npy` has no room

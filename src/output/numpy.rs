@@ -20,7 +20,7 @@ pub struct NpyWriter(File);
 
 impl NpyWriter {
     pub fn new(mut file: File, scene: &Scene) -> io::Result<Self> {
-        let [width, height] = scene.settings.sampling.cells();
+        let [width, height] = scene.settings.sampling.asked_cells();
         file.write_all(&npy_header(scene.film().counts().cell.dtype(), height as usize, width))?;
         Ok(Self(file))
     }

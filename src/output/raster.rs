@@ -58,9 +58,8 @@ impl Raster {
                 Vec::from_iter(pixels.iter().map(|[r, g, b, _]| [*r, *g, *b])).into_flattened()
             }
             Pixels::Light(pixels) => {
-                let levels = |light: &glam::Vec4| {
-                    (srgb::to_levels(*light, srgb::encode) * 65535.0 + 0.5).to_array()
-                };
+                let levels =
+                    |light: &glam::Vec4| (srgb::to_levels(*light) * 65535.0 + 0.5).to_array();
                 let channels =
                     pixels.iter().flat_map(|light| levels(light).into_iter().take(self.channels()));
                 channels.flat_map(|level| order(level as u16)).collect()

@@ -12,13 +12,12 @@ use super::writer::{Strip, format_of};
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::film::Pixels;
+use crate::film::{Overlay, Pixels};
 use crate::limits;
 use crate::math::srgb;
 use crate::progress::{Observer, Progress, Stage};
 use crate::render::job::Job;
 use crate::render::lettering;
-use crate::render::overlay::Overlay;
 use crate::scene::style::is_light;
 use crate::warning::Warning;
 
@@ -92,8 +91,12 @@ impl Sheet {
             let corner: Vec2 = middle - lettering::measure(caption, font) / 2.0;
             captions.extend(lettering::outline(caption, font, corner).map(|path| (path, ink)));
         }
-        let mut pixels = Pixels::Bytes(sheet.as_raw().as_chunks().0.to_vec());
-        Overlay::of_shapes(size[0], captions).draw(&mut pixels, 0..size[1]);
+        let overlay = Overlay { width: size[0], shapes: captions, rims: 0 };
+        for mark in overlay.marks(&(0..size[1])) {
+            let pixel = &mut sheet[(mark.column, mark.row)].0;
+            *pixel = srgb::light_to_bytes(mark.over(srgb::to_light(srgb::from_bytes(*pixel))));
+        }
+        let pixels = Pixels::Bytes(sheet.as_raw().as_chunks().0.to_vec());
         let mut writer = staged.check(staged.file().and_then(|file| format.open(file, &raster)))?;
         staged.check(writer.write(Strip::Pixels(pixels)).and_then(|()| writer.finish()))?;
         staged.commit().map(|()| warnings)

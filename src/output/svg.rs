@@ -109,7 +109,7 @@ pub fn write(file: File, resolver: &Resolver, shapes: Shapes<'_>) -> io::Result<
             }
         }
     }
-    for (path, light) in resolver.overlay.shapes() {
+    for (path, light) in &resolver.overlay.shapes {
         paths.begin(&paint("fill", *light))?;
         path.segments().try_for_each(|segment| write_segment(&mut paths, segment))?;
         paths.end()?;

@@ -84,7 +84,8 @@ impl Renderer {
     pub fn field(&mut self) -> Result<Field> {
         let has_samples = self.resolver.scene.film().has_samples();
         let samples = has_samples.then(|| self.carried + self.progress().done);
-        Ok(Field { samples, ..block_on(self.read(self.rows.clone()))? })
+        let field = Field { samples, ..block_on(self.read(self.rows.clone()))? };
+        Ok(self.resolver.as_asked(field))
     }
 
     /// Returns the picture so far, exposed for the samples that it has.

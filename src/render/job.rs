@@ -77,7 +77,7 @@ impl Job {
         };
         let report = draw_tiles(self.tiles()?, observer, append).await?;
         let whole = whole.ok_or_else(|| Error::input("the picture has no rows"))?;
-        Ok((Field { samples: report.samples, ..whole }, report))
+        Ok((self.resolver.as_asked(Field { samples: report.samples, ..whole }), report))
     }
 
     pub(crate) async fn draw_picture(
@@ -138,7 +138,7 @@ impl Job {
         let device = &self.resolver.device;
         let cells = device.pool.install(|| self.plan.cells_per_tile(device));
         let [width, height] = sampling.cells().map(u64::from);
-        let halo = if cells / width >= height { 0 } else { 2 * u64::from(self.resolver.halo()) };
+        let halo = if cells / width >= height { 0 } else { 2 * u64::from(self.resolver.halo) };
         let fit = ((cells / width).min(height).saturating_sub(halo)
             / u64::from(sampling.supersample)) as u32;
         if fit == 0 {

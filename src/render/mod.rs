@@ -5,7 +5,6 @@
 mod auto_keyframes;
 mod blocking;
 pub mod fill;
-mod filtering;
 pub mod job;
 pub mod lettering;
 #[cfg(feature = "viewer")]

@@ -1,5 +1,6 @@
 //! Drawing one tile a slice at a time, and a picture a tile at a time.
 
+use std::cell::LazyCell;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
@@ -9,7 +10,6 @@ use super::resolver::Resolver;
 use crate::error::{ErrorKind, Result};
 use crate::figures::engine::{Engine, Finished, Slicer, Tally};
 use crate::figures::plan::Plan;
-use crate::film::paint::encoded;
 use crate::film::{Encoding, Field, Pixels, Tone};
 use crate::math::srgb;
 use crate::progress::{Observer, Progress};
@@ -107,33 +107,24 @@ impl Renderer {
         let tone = self.tone.take().filter(|(made_at, _)| *made_at == done);
         let (_, tone) = tone.unwrap_or_else(|| (done, self.resolver.tone(Some(done))));
         let pool = self.resolver.device.pool.clone();
-        let mut pixels = pool.run(self.paint_figure(&tone, rows.clone(), encoding)).await?;
-        let background = srgb::light_to_bytes(tone.background);
-        let is_unseen = |pixel: [u8; 4]| {
-            pixel.iter().zip(background).all(|(level, background)| level.abs_diff(background) <= 2)
-        };
-        self.looks_blank = Some(self.looks_blank != Some(false) && pixels.bytes().all(is_unseen));
-        self.resolver.overlay.draw(&mut pixels, rows);
+        let pixels = pool.run(self.engine.paint(&tone, rows.clone(), encoding)).await?;
+        self.looks_blank = Some(self.looks_blank != Some(false) && self.is_blank(&pixels, &rows));
         self.tone = Some((done, tone));
         Ok(pixels)
     }
 
-    async fn paint_figure(
-        &mut self,
-        tone: &Tone,
-        rows: Range<u32>,
-        encoding: Encoding,
-    ) -> Result<Pixels> {
-        if !self.resolver.is_filtered() {
-            return self.engine.paint(tone, rows, encoding).await;
-        }
-        // A filter works on the host, on copies of the cells.
-        let mut pixels = encoded(Vec::new(), encoding);
-        for strip in self.resolver.strips(rows) {
-            let cells = self.engine.read(self.resolver.tile(&strip).rows).await?;
-            pixels.append(self.resolver.paint(&cells, tone, strip, encoding).await?);
-        }
-        Ok(pixels)
+    /// Returns whether some painted `rows` have nothing but the background and the overlay.
+    fn is_blank(&self, pixels: &Pixels, rows: &Range<u32>) -> bool {
+        let scene = &self.resolver.scene;
+        let background = srgb::light_to_bytes(srgb::to_light(scene.settings.style.background));
+        let width = scene.size()[0] as usize;
+        let marks = LazyCell::new(|| self.resolver.overlay.marks(rows));
+        pixels.bytes().enumerate().all(|(index, pixel)| {
+            let is_unseen = pixel.iter().zip(background).all(|(own, it)| own.abs_diff(it) <= 2);
+            let place = || (rows.start + (index / width) as u32, (index % width) as u32);
+            is_unseen
+                || marks.binary_search_by_key(&place(), |mark| (mark.row, mark.column)).is_ok()
+        })
     }
 }
 

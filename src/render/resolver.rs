@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::filtering::Filtering;
-use super::overlay::Overlay;
+use super::overlay;
 use super::picture::Picture;
 use super::report::Report;
 use crate::device::Device;
@@ -13,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::figures::engine::Tally;
 use crate::figures::plan::Plan;
 use crate::film::tile::chunks;
-use crate::film::{Encoding, Field, Pixels, Tile, Tone};
+use crate::film::{Encoding, Field, Kernel, Overlay, Pixels, Pool, Tile, Tone};
 use crate::scene::Levels;
 use crate::warning::{WarningKind, Warnings};
 
@@ -29,8 +28,9 @@ pub struct Resolver {
     pub measured: Option<Levels>,
     /// What planning had to say.
     pub warnings: Warnings,
-    pub overlay: Overlay,
-    filtering: Option<Filtering>,
+    pub overlay: Arc<Overlay>,
+    /// The rows of cells around its own that it takes to paint a row of pixels.
+    pub halo: u32,
 }
 
 impl Resolver {
@@ -40,19 +40,19 @@ impl Resolver {
         measured: Option<Levels>,
         warnings: Warnings,
     ) -> Self {
-        let overlay = Overlay::new(&scene);
-        let filtering = Filtering::of(&scene);
-        Self { device: device.clone(), overlay, filtering, scene, measured, warnings }
+        let overlay = Arc::new(overlay::of(&scene));
+        let Scene { figure, settings, .. } = &scene;
+        let side = settings.sampling.supersample;
+        // No family's filter reaches further than this one.
+        let kernel = Kernel::new(settings.sampling.filter, side, Pool::lag(side));
+        let levels = settings.style.levels.as_ref().or(measured.as_ref());
+        let halo = kernel.reach() * side + figure.halo(settings, levels);
+        Self { device: device.clone(), overlay, halo, scene, measured, warnings }
     }
 
     /// Returns a resolver of the same plan for another device, or for a scene in other colours.
     pub fn with(&self, device: &Device, scene: Scene) -> Arc<Self> {
         Arc::new(Self::new(device, scene, self.measured.clone(), self.warnings.clone()))
-    }
-
-    /// Returns whether the scene has a filter, in which case only [`Self::paint`] can use its tone.
-    pub fn is_filtered(&self) -> bool {
-        self.filtering.is_some()
     }
 
     /// Returns the levels that the colours are fitted to.
@@ -64,17 +64,20 @@ impl Resolver {
     pub fn tone(&self, samples: Option<u64>) -> Tone {
         let Scene { figure, settings, .. } = &self.scene;
         let samples = samples.unwrap_or(self.scene.samples());
-        match &self.filtering {
-            Some(filtering) => filtering.tone(&**figure, self.levels(), samples),
-            None => figure.tone(settings, self.levels(), samples),
-        }
+        let mut tone = figure.tone(settings, self.levels(), samples);
+        tone.overlay = self.overlay.clone();
+        tone.vectors = self.device.vectors.level;
+        tone
     }
 
-    pub fn halo(&self) -> u32 {
-        match &self.filtering {
-            Some(filtering) => filtering.halo(&*self.scene.figure, self.levels()),
-            None => self.scene.figure.halo(&self.scene.settings, self.levels()),
+    /// Returns some rows of the Field as users get them, without an automatic supersample.
+    pub fn as_asked(&self, field: Field) -> Field {
+        let side = self.scene.settings.sampling.refinement();
+        if side == 1 {
+            return field;
         }
+        let asked = self.scene.figure.per_pixel(&field, side);
+        Field { samples: field.samples, finer: Some(Box::new(field)), ..asked }
     }
 
     /// Cuts some rows of pixels into strips that are small enough to copy.
@@ -87,7 +90,7 @@ impl Resolver {
     pub fn tile(&self, rows: &Range<u32>) -> Tile {
         let sampling = &self.scene.settings.sampling;
         let [width, height] = sampling.cells();
-        let halo = self.halo();
+        let halo = self.halo;
         let core = rows.start * sampling.supersample..rows.end * sampling.supersample;
         Tile { width, rows: core.start.saturating_sub(halo)..(core.end + halo).min(height), core }
     }
@@ -101,17 +104,15 @@ impl Resolver {
         encoding: Encoding,
     ) -> Result<Pixels> {
         let figure = &*self.scene.figure;
-        match (&self.filtering, &self.device.gpu) {
-            (Some(filtering), _) => {
-                filtering.paint(figure, self.levels(), cells, tone, rows, encoding)
-            }
-            (None, Some(gpu)) => figure.paint_on_gpu(gpu, cells, tone, rows, encoding).await,
-            (None, None) => figure.paint(cells, tone, rows, encoding),
+        match &self.device.gpu {
+            Some(gpu) => figure.paint_on_gpu(gpu, cells, tone, rows, encoding).await,
+            None => figure.paint(cells, tone, rows, encoding),
         }
     }
 
     pub async fn develop(&self, field: &Field) -> Result<Picture> {
         let sampling = &self.scene.settings.sampling;
+        let field = field.finer.as_deref().unwrap_or(field);
         let tone = self.tone(field.samples);
         let film = self.scene.film();
         let mut picture = Picture::empty(sampling.size[0]);
@@ -122,10 +123,8 @@ impl Resolver {
         }
         for rows in self.strips(0..sampling.size[1]) {
             let cells = field.strip(&film, self.tile(&rows).rows).ok_or_else(misfit)?;
-            let painting = self.paint(&cells, &tone, rows.clone(), Encoding::Bytes);
-            let mut strip = self.device.pool.run(painting).await?;
-            self.overlay.draw(&mut strip, rows);
-            picture.append(strip);
+            let painting = self.paint(&cells, &tone, rows, Encoding::Bytes);
+            picture.append(self.device.pool.run(painting).await?);
         }
         Ok(picture)
     }

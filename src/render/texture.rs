@@ -41,16 +41,10 @@ impl Renderer {
         gpu.submit(encoder).map(drop)
     }
 
-    /// Paints the picture so far on `display`. If that drew the Field, and nothing is to be laid
-    /// over the picture, it never leaves the device.
+    /// Paints the picture so far on `display`. If that drew the Field, it never leaves the device.
     pub(crate) async fn texture(&mut self, display: &Gpu) -> Result<wgpu::Texture> {
         let size = self.resolver.scene.size();
-        let encoding = if self.resolver.overlay.shapes().is_empty() {
-            Encoding::Texture
-        } else {
-            Encoding::Bytes
-        };
-        let pixels = match self.paint(0..size[1], encoding).await? {
+        let pixels = match self.paint(0..size[1], Encoding::Texture).await? {
             Pixels::Texture(texture) => return Ok(texture),
             Pixels::Bytes(pixels) => pixels,
             other => other.bytes().collect(),

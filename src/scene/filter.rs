@@ -11,13 +11,14 @@ pub enum Filter {
     Lanczos,
 }
 
-pub const FILTERS: [(&str, Option<Filter>); 6] = [
-    ("none", None),
-    ("box", Some(Filter::Box)),
-    ("tent", Some(Filter::Tent)),
-    ("gaussian", Some(Filter::Gaussian)),
-    ("mitchell", Some(Filter::Mitchell)),
-    ("lanczos", Some(Filter::Lanczos)),
+/// The mean of a pixel's own cells is the least that a picture can have, so `none` means that too.
+pub const FILTERS: [(&str, Filter); 6] = [
+    ("box", Filter::Box),
+    ("tent", Filter::Tent),
+    ("gaussian", Filter::Gaussian),
+    ("mitchell", Filter::Mitchell),
+    ("lanczos", Filter::Lanczos),
+    ("none", Filter::Box),
 ];
 
 impl Filter {

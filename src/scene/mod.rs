@@ -28,7 +28,7 @@ pub use filter::Filter;
 pub use levels::{LevelKey, Levels, Smoothing};
 pub use palette::Palette;
 pub use parameter::{Fallback, Form, Parameter, Scale};
-pub use quality::{Quality, Recipe};
+pub use quality::{Antialiasing, Quality, Recipe};
 pub use reader::{Reader, Table};
 pub use sampling::Sampling;
 pub use settings::Settings;

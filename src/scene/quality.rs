@@ -49,32 +49,41 @@ impl FromStr for Quality {
     }
 }
 
-/// What a figure makes of a [`Quality`].
-pub struct Recipe {
+/// How a picture's edges are smoothed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Antialiasing {
     pub supersample: u32,
-    pub filter: Option<Filter>,
+    pub filter: Filter,
     pub is_adaptive: bool,
-    /// The keys that count its samples. `None` restores a default.
-    pub counts: Vec<(&'static str, Option<u64>)>,
 }
 
-impl Recipe {
-    /// Makes a recipe with the supersampling for `good` and for `print`, and no change to the
-    /// samples. A box is as sharp as any filter on points and lines, and alone among the sharp ones
-    /// adds nothing to their weight.
-    pub fn new(quality: Quality, [good, print]: [u32; 2]) -> Self {
-        Self {
-            supersample: quality.pick([1, good, print]),
-            filter: (quality != Quality::Draft).then_some(Filter::Box),
-            is_adaptive: false,
-            counts: Vec::new(),
-        }
+impl Antialiasing {
+    /// Has a box for its filter, which is as sharp as any on points and lines, and alone among the
+    /// sharp ones adds nothing to their weight.
+    pub const fn boxed(supersample: u32) -> Self {
+        Self { supersample, filter: Filter::Box, is_adaptive: false }
     }
 
     /// Suits the filter to a figure that colours every pixel, whose fine patterns would alias under
     /// a box.
     pub fn for_textures(self) -> Self {
-        Self { filter: self.filter.and(Some(Filter::Lanczos)), ..self }
+        Self { filter: Filter::Lanczos, ..self }
+    }
+}
+
+/// What a figure makes of a [`Quality`].
+pub struct Recipe {
+    pub antialiasing: Antialiasing,
+    /// The keys that count its samples. `None` restores a default.
+    pub counts: Vec<(&'static str, Option<u64>)>,
+}
+
+impl Recipe {
+    /// Makes a recipe with the antialiasing for `good` and for `print`, and no change to the
+    /// samples.
+    pub fn new(quality: Quality, [good, print]: [Antialiasing; 2]) -> Self {
+        let antialiasing = quality.pick([Antialiasing::boxed(1), good, print]);
+        Self { antialiasing, counts: Vec::new() }
     }
 
     /// Chooses `render.samples`, for a figure that samples fill.
@@ -91,11 +100,12 @@ impl Recipe {
 
     /// Returns each key with its value. `None` restores its default.
     pub fn keys(&self) -> Vec<(&'static str, Option<Node>)> {
-        let filter = FILTERS.iter().find(|(_, filter)| filter.is_some() && *filter == self.filter);
+        let Antialiasing { supersample, filter, is_adaptive } = self.antialiasing;
+        let named = FILTERS.iter().find(|(_, named)| *named == filter && filter != Filter::Box);
         let sampling = [
-            ("render.supersample", Some(self.supersample.into())),
-            ("render.filter", filter.map(|(name, _)| (*name).into())),
-            ("render.adaptive", self.is_adaptive.then(|| true.into())),
+            ("render.supersample", Some(supersample.into())),
+            ("render.filter", named.map(|(name, _)| (*name).into())),
+            ("render.adaptive", is_adaptive.then(|| true.into())),
         ];
         let counts = self.counts.iter().map(|(key, count)| (*key, count.map(Node::from)));
         sampling.into_iter().chain(counts).collect()

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::animation::Animation;
+use super::quality::Antialiasing;
 use super::reader::{Reader, Table};
 use super::sampling::Sampling;
 use super::style::Style;
@@ -11,6 +12,10 @@ use super::view::View;
 use crate::error::{Error, Result};
 use crate::math::big::{self, Big};
 use crate::math::expr::Value;
+
+/// A larger picture than A1 at 300 dpi is not smoothed by default. It would take four times the
+/// tiles, and each of those draws every sample again.
+const MAX_SMOOTHED_PIXELS: u64 = 72_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -28,9 +33,27 @@ impl Settings {
         self.tree.given(key).is_some()
     }
 
-    /// Returns these settings with their sampling [pooled](Sampling::pooled).
-    pub fn pooled(&self) -> Self {
-        Self { sampling: self.sampling.pooled(), ..self.clone() }
+    /// Returns these settings with one cell for each pixel.
+    pub fn per_pixel(&self) -> Self {
+        let sampling = Sampling { supersample: 1, is_automatic: false, ..self.sampling };
+        Self { sampling, ..self.clone() }
+    }
+
+    /// Smooths the picture as its figure would have it, unless the scene gives a supersample.
+    pub fn smooth_by_default(&mut self, default: impl FnOnce(&Self) -> Antialiasing) {
+        let [width, height] = self.sampling.size.map(u64::from);
+        if self.gives("render.supersample") || width * height > MAX_SMOOTHED_PIXELS {
+            return;
+        }
+        let Antialiasing { supersample, filter, is_adaptive } = default(self);
+        self.sampling.supersample = supersample;
+        self.sampling.is_automatic = supersample > 1;
+        if !self.gives("render.filter") {
+            self.sampling.filter = filter;
+        }
+        if !self.gives("render.adaptive") {
+            self.sampling.is_adaptive = is_adaptive;
+        }
     }
 
     /// Makes an input error that points at `key`, if the scene has it.

@@ -1,7 +1,7 @@
 //! An open device: its limits, its failures, and submitting work and waiting for it.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::{Arc, OnceLock, RwLock};
+use std::sync::{Arc, Mutex, OnceLock, RwLock};
 
 use futures_channel::oneshot::{self, Receiver};
 use wgpu::{CommandEncoder, PollType, SubmissionIndex};
@@ -48,6 +48,8 @@ pub struct Gpu {
     failure: Arc<OnceLock<Error>>,
     pub(crate) pipelines: Pipelines,
     pub(super) stopwatch: Stopwatch,
+    /// The scratch buffers that are not on loan.
+    pub(super) spare_buffers: Mutex<Vec<wgpu::Buffer>>,
     /// Makes it behave as a driver does that skips work and reports success.
     #[cfg(test)]
     pub drops_work: bool,
@@ -116,6 +118,7 @@ impl Gpu {
             gate: RwLock::default(),
             pipelines: Pipelines::default(),
             stopwatch: Stopwatch::default(),
+            spare_buffers: Mutex::default(),
             #[cfg(test)]
             drops_work: false,
         })

@@ -4,6 +4,7 @@ mod buffers;
 mod dispatch;
 mod download;
 mod handle;
+mod scratch;
 
 pub use dispatch::{Bound, MAX_GROUPS, bind};
 pub use download::Download;

@@ -20,7 +20,9 @@ use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Automatic, Planned, Planner};
 use crate::figures::shared_scan::Scanner;
 use crate::film::{Encoding, Field, Film, Pixels, Tone};
-use crate::scene::{LevelKey, Levels, Quality, Recipe, Sampling, Settings, Smoothing, Table};
+use crate::scene::{
+    Antialiasing, LevelKey, Levels, Quality, Recipe, Sampling, Settings, Smoothing, Table,
+};
 use crate::warning::{WarningKind, Warnings};
 
 #[derive(Debug)]
@@ -46,6 +48,16 @@ impl ChaosGame {
     pub fn system_of(figure: &dyn Figure) -> Option<&System> {
         let game = figure.downcast::<Self>().or_else(|| figure.description().base?.downcast());
         game.map(|game| &game.system)
+    }
+
+    /// Returns whether the orbit would be another figure with more samples or fewer. That is so for
+    /// dots that can be counted, and for an orbit that never settles. An animation may come to such
+    /// an orbit in any frame.
+    fn has_own_length(&self, settings: &Settings) -> bool {
+        let is_chosen = |samples: u64| samples < FEW_SAMPLES || settings.animation.is_some();
+        self.system.choices.is_some()
+            || settings.sampling.samples.is_some_and(is_chosen)
+            || !Chain::settles(&self.system)
     }
 
     fn dots(&self, settings: &Settings, levels: Option<&Levels>) -> Dots {
@@ -79,22 +91,15 @@ impl Figure for ChaosGame {
         film(self.tint)
     }
 
+    fn default_antialiasing(&self, settings: &Settings) -> Antialiasing {
+        // Planning writes the samples out, so an animation's frames would not all be judged alike.
+        let is_smoothed = settings.animation.is_none() && !self.has_own_length(settings);
+        Antialiasing::boxed(if is_smoothed { 2 } else { 1 })
+    }
+
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
-        let recipe = Recipe::new(quality, [3, 4]);
-        let sampling = &settings.sampling;
-        if self.system.choices.is_some() {
-            return Recipe { counts: Vec::new(), ..recipe };
-        }
-        // Dots that can be counted, and an orbit that never settles, are another figure at another
-        // length. An animation may come to such an orbit in any frame.
-        let is_chosen = |samples: u64| samples < FEW_SAMPLES || settings.animation.is_some();
-        let settles = || Chain::new(&self.system, sampling.seed).regime.settles();
-        if !sampling.samples.is_some_and(is_chosen) && settles() {
-            return recipe.with_samples(quality, settings);
-        }
-        let usual =
-            sampling.samples.is_none().then(|| ("render.samples", Some(sampling.samples())));
-        Recipe { counts: Vec::from_iter(usual), ..recipe }
+        let recipe = Recipe::new(quality, [3, 4].map(Antialiasing::boxed));
+        if self.has_own_length(settings) { recipe } else { recipe.with_samples(quality, settings) }
     }
 
     async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
@@ -128,9 +133,7 @@ impl Figure for ChaosGame {
             warnings.push(WarningKind::Fallback, message);
         }
         let levels = plan.crowding.to_levels();
-        let pooled = settings.pooled();
-        let value =
-            self.dots(&pooled, Some(&levels)).diameter / f64::from(pooled.sampling.supersample);
+        let value = self.dots(&settings, Some(&levels)).diameter;
         let dots = Automatic { key: "color.point_size", value, smoothing: Smoothing::IfChanging };
         let automatic =
             Vec::from_iter((self.point_size.is_none() && known.is_none()).then_some(dots));
@@ -176,7 +179,8 @@ impl Figure for ChaosGame {
     }
 
     fn halo(&self, settings: &Settings, levels: Option<&Levels>) -> u32 {
-        self.dots(settings, levels).reach()
+        let side = settings.sampling.supersample;
+        self.dots(settings, levels).reach() * side + side / 2
     }
 
     fn description(&self) -> Description<'_> {

@@ -22,13 +22,14 @@ use super::family::{Family, Kind};
 use crate::error::Result;
 use crate::scene::Node;
 use crate::scene::palette::split_color_list;
+use crate::scene::sampling::migrate_samples;
 use figure::ChaosGame;
 use keys::declared::{COLORS, GAME, IFS};
 use keys::system::System;
 
 pub static FAMILY: Family = Family {
     title: "The chaos game",
-    migrate: Some(keys::choices::migrate),
+    migrate: Some(migrate),
     kinds: &[
         Kind {
             section: &IFS,
@@ -50,6 +51,18 @@ pub static FAMILY: Family = Family {
         },
     ],
 };
+
+fn migrate(tree: &mut Node) -> Result<()> {
+    keys::choices::migrate(tree)?;
+    // Given choices are all played unless the scene says otherwise.
+    let has_default_samples = |table: &str| {
+        tree.get(table).is_some() && tree.given(&format!("{table}.choices")).is_none()
+    };
+    if has_default_samples(IFS.name) || has_default_samples(GAME.name) {
+        migrate_samples(tree)?;
+    }
+    Ok(())
+}
 
 fn prepare(tree: &mut Node, table: &str, folder: &Path) -> Result<Option<PathBuf>> {
     split_color_list(tree, table, "colors")?;

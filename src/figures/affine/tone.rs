@@ -13,7 +13,7 @@ use crate::math::srgb;
 use crate::scene::style::is_light;
 use crate::scene::{Settings, Style};
 
-/// A cell's level is ln(1 + gain * hits) * scale, and its opacity follows from that.
+/// A cell's level is log2(1 + gain * hits) * scale, and its opacity follows from that.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Curve {
@@ -24,21 +24,23 @@ pub(super) struct Curve {
     pub fade: f32,
     /// 1 to square the opacity, which makes it look even on a dark background, or else 0.
     pub squared: f32,
-    /// A dot's radius in cells, or 0 to light single cells.
+    /// A dot's radius in pixels, or 0 to light single ones.
     pub radius: f32,
-    /// The rows and columns that a dot reaches beyond its own cell.
+    /// The pixels that a dot reaches beyond its own.
     pub reach: u32,
+    /// The cells along a pixel.
+    pub side: u32,
 }
 
 /// How crowded the points are, and how large each is drawn.
 pub(super) struct Dots {
-    /// The share of all samples that a typical lit cell takes.
+    /// The share of all samples that a typical lit pixel takes.
     typical: f64,
     /// How many times denser than that the brightest parts are.
     contrast: f64,
-    /// How many times finer a cell is than the boxes that were measured, as a power of two.
+    /// How many times finer a pixel is than the boxes that were measured, as a power of two.
     octaves: f64,
-    /// A dot's diameter, in cells.
+    /// A dot's diameter, in pixels.
     pub diameter: f64,
 }
 
@@ -47,20 +49,19 @@ impl Dots {
     pub fn new(settings: &Settings, crowding: &Crowding, point_size: Option<f64>) -> Self {
         let sampling = &settings.sampling;
         let Crowding { share, side, thinning, contrast, dimension } = *crowding;
-        let cells_across = if share > 0.0 { side * f64::from(sampling.cells()[1]) } else { 1.0 };
+        let cells_across = if share > 0.0 { side * f64::from(sampling.size[1]) } else { 1.0 };
         let typical = (share / cells_across.powf(thinning)).min(1.0);
 
-        let supersample = f64::from(sampling.supersample);
         let shorter_side = f64::from(sampling.size[0].min(sampling.size[1]));
         let largest = (shorter_side / 180.0).clamp(3.0, 24.0).min(shorter_side / 16.0).max(1.0);
         // A dot of this diameter takes half a hit on average.
         let sparse = (0.5 / (typical * sampling.samples() as f64)).powf(1.0 / dimension.max(1.0));
-        let automatic = if sparse < 1.5 { 1.0 } else { sparse.min(largest * supersample) };
-        let diameter = point_size.map_or(automatic, |size| size * supersample).max(1.0);
+        let automatic = if sparse < 1.5 { 1.0 } else { sparse.min(largest) };
+        let diameter = point_size.unwrap_or(automatic).max(1.0);
         Self { typical, contrast, octaves: cells_across.log2(), diameter }
     }
 
-    /// Returns how many cells a dot reaches beyond its own.
+    /// Returns how many pixels a dot reaches beyond its own.
     pub fn reach(&self) -> u32 {
         (self.diameter / 2.0 - 0.5).ceil() as u32
     }
@@ -84,19 +85,20 @@ pub(super) fn tone(
     let radius = dots.diameter / 2.0;
     let curve = Curve {
         gain: (range / white * style.exposure.exp2()) as f32,
-        scale: (1.0 / range.ln_1p()) as f32,
+        scale: (1.0 / (1.0 + range).log2()) as f32,
         inverse_gamma: (1.0 / style.gamma) as f32,
         fade: if tint == Tint::None { 5.0 } else { 1.6 },
         squared: if is_light(style.background) { 0.0 } else { 1.0 },
         radius: if radius > 0.5 { radius as f32 } else { 0.0 },
         reach: dots.reach(),
+        side: settings.sampling.supersample,
     };
     let ramp = match tint {
         Tint::None => ramp(style, "ember", PaletteRole::Strength),
         Tint::Time => ramp(style, "aurora", PaletteRole::Label),
         Tint::Address { depth, .. } => address_ramp(style, system, depth),
     };
-    Tone::new(settings, ramp, curve)
+    Tone::new(settings, ramp, curve).pooled(settings)
 }
 
 /// Gives each top-level copy its map's colour, and tinges it with those of the maps below.
@@ -107,7 +109,7 @@ pub fn address_ramp(style: &Style, system: &System, depth: u32) -> Vec<Vec4> {
     let base = system.colors.len();
     let of_map = |map: usize| {
         let spread = palette[map * (palette.len() - 1) / (base - 1).max(1)];
-        system.colors[map].unwrap_or_else(|| srgb::to_levels(spread, srgb::encode))
+        system.colors[map].unwrap_or_else(|| srgb::to_levels(spread))
     };
     let own: Vec<Vec4> = (0..base).map(of_map).collect();
     let addresses = base.pow(depth);

@@ -12,7 +12,7 @@ use crate::device::Device;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Mark, Tally, Work};
 use crate::figures::plan::{CPU_TILE_BYTES, Plan};
-use crate::film::tile::chunks;
+use crate::film::tile::{chunks, with_halo};
 use crate::film::{Encoding, Field, Pixels, Tile, Tone};
 use crate::progress::{Progress, Stage};
 use crate::warning::{WarningKind, Warnings};
@@ -42,7 +42,7 @@ impl Plan for Orbits {
     }
 
     fn explain(&self, _: u64, landed: u64) -> Warnings {
-        let cells = self.grid.cells.as_dvec2().element_product();
+        let cells = self.grid.coarse().cells.as_dvec2().element_product();
         if landed == 0 || landed as f64 >= MIN_HITS_PER_CELL * cells {
             return Warnings::default();
         }
@@ -101,7 +101,9 @@ impl Engine for OrbitEngine {
     }
 
     async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        let cells = self.read(rows.start * tone.supersample..rows.end * tone.supersample).await?;
+        let cells = self
+            .read(with_halo(tone.cells_for(&rows), tone.kernel.side / 2, &self.tile.rows))
+            .await?;
         tone::paint(&cells, tone, rows, encoding)
     }
 }

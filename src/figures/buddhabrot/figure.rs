@@ -14,7 +14,7 @@ use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Planned, Planner};
 use crate::film::{Encoding, Field, Film, Grid, Pixels, Tone, framing};
 use crate::math::bounds::Bounds;
-use crate::scene::{LevelKey, Levels, Quality, Recipe, Settings};
+use crate::scene::{Antialiasing, LevelKey, Levels, Quality, Recipe, Settings};
 use crate::warning::WarningKind;
 
 #[async_trait]
@@ -36,7 +36,7 @@ impl Figure for Buddhabrot {
     }
 
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
-        Recipe::new(quality, [2, 3]).with_samples(quality, settings)
+        Recipe::new(quality, [2, 3].map(Antialiasing::boxed)).with_samples(quality, settings)
     }
 
     async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
@@ -81,7 +81,7 @@ impl Figure for Buddhabrot {
             settings,
             levels,
             samples,
-            Grid::of(settings, None).map_or(1.0, |grid| grid.cell * grid.cell),
+            Grid::of(&settings.per_pixel(), None).map_or(1.0, |grid| grid.cell * grid.cell),
         )
     }
 
@@ -97,6 +97,10 @@ impl Figure for Buddhabrot {
 
     fn level_keys(&self) -> &'static [LevelKey] {
         &LEVEL_KEYS
+    }
+
+    fn halo(&self, settings: &Settings, _: Option<&Levels>) -> u32 {
+        settings.sampling.supersample / 2
     }
 
     fn description(&self) -> Description<'_> {

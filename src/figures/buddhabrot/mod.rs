@@ -14,11 +14,14 @@ mod tone;
 use std::sync::Arc;
 
 use super::family::{Family, Kind};
+use crate::scene::sampling::migrate_samples;
 use keys::{BUDDHABROT, Buddhabrot, COLORS};
 
 pub static FAMILY: Family = Family {
     title: "The Buddhabrot",
-    migrate: None,
+    migrate: Some(
+        |tree| if tree.get(BUDDHABROT.name).is_some() { migrate_samples(tree) } else { Ok(()) },
+    ),
     kinds: &[Kind {
         section: &BUDDHABROT,
         colors: COLORS,

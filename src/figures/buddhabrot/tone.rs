@@ -9,7 +9,7 @@ use super::plan::{CHANNELS, Orbits, Plotter};
 use crate::error::Result;
 use crate::film::paint;
 use crate::film::tile::chunks;
-use crate::film::{Encoding, Field, Grid, Lighting, Pixels, Region, Tone};
+use crate::film::{Encoding, Field, Grid, Lighting, Pixels, Pool, Region, Tone};
 use crate::progress::{Observer, Progress};
 use crate::scene::{LevelKey, Levels, Settings, Smoothing};
 
@@ -29,35 +29,37 @@ struct Curve {
     power: f32,
 }
 
-/// Returns the tone mapping for a film of so many `samples`, whose cells have this `area`.
+/// Returns the tone mapping for a film of so many `samples`, whose pixels have this `area`.
 pub fn tone(settings: &Settings, levels: [f64; 3], samples: u64, area: f64) -> Tone {
     let style = &settings.style;
     let hits = samples.max(1) as f64 * area;
     let gains =
         levels.map(|level| ((style.exposure / CONTRAST).exp2() / (level * hits)).min(1e30) as f32);
     let curve = Curve { gains: gains.into(), power: (CONTRAST / style.gamma) as f32 };
-    Tone::new(settings, Vec::new(), curve)
+    Tone::new(settings, Vec::new(), curve).pooled(settings)
 }
 
 pub fn paint(field: &Field, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
     let curve = tone.curve()?;
-    Ok(paint::paint(field.width(), tone, rows, encoding, |_| CellLights { field, curve }))
+    let pool = |plane| Pool::new(&field.region, field.get(plane), tone.kernel.side);
+    let lighting = |_: &Range<u32>| CellLights { pools: CHANNELS.map(pool), curve };
+    Ok(paint::paint(field.width(), tone, rows, encoding, lighting))
 }
 
 struct CellLights<'a> {
-    field: &'a Field,
+    pools: [Pool<'a>; 3],
     curve: &'a Curve,
 }
 
 impl Lighting for CellLights<'_> {
-    fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
-        let planes =
-            CHANNELS.map(|plane| self.field.region.rows_of(self.field.get(plane), &(row..row + 1)));
-        for column in 0..planes[0].len() {
+    fn light_row(&mut self, row: u32, lights: &mut [Vec4]) -> Range<usize> {
+        let planes = self.pools.each_mut().map(|pool| pool.sums(row, 0..lights.len()));
+        for (column, light) in lights.iter_mut().enumerate() {
             let hits = Vec3::from(planes.map(|plane| plane[column] as f32));
-            let light = (hits * self.curve.gains).powf(self.curve.power).min(Vec3::ONE);
-            give(column, light.extend(light.max_element()));
+            let color = (hits * self.curve.gains).powf(self.curve.power).min(Vec3::ONE);
+            *light = color.extend(color.max_element());
         }
+        0..lights.len()
     }
 }
 
@@ -72,9 +74,10 @@ const HEADROOM: f64 = 1.15;
 /// Measures the levels on a small probe render. It has a fixed seed and runs on the CPU, so that
 /// every tile and every device gets the same levels.
 pub async fn measure_levels(orbits: &Orbits, observer: &mut Observer<'_>) -> Result<Levels> {
-    let factor = orbits.grid.cells.as_dvec2().max_element() / PROBE_CELLS;
-    let cells = (orbits.grid.cells.as_dvec2() / factor).ceil().as_uvec2();
-    let grid = Grid { cells, cell: orbits.grid.cell * factor, ..orbits.grid.clone() };
+    let whole = orbits.grid.coarse();
+    let factor = whole.cells.as_dvec2().max_element() / PROBE_CELLS;
+    let cells = (whole.cells.as_dvec2() / factor).ceil().as_uvec2();
+    let grid = Grid { cells, cell: whole.cell * factor, ..whole };
     let region = Region { width: cells.x, rows: 0..cells.y };
     let area = grid.cell * grid.cell;
     let probe = Orbits { grid, seed: 0, figure: orbits.figure };

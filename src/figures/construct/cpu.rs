@@ -20,8 +20,8 @@ use crate::progress::Progress;
 pub struct CpuRasterizer {
     cutter: PatchCutter,
     level: Level,
-    /// The cells along a grain.
-    grain: f32,
+    /// The cells along a pixel.
+    supersample: f32,
     region: Region,
     masks: Recycled<Vec<u32>>,
     keys: Recycled<Vec<u32>>,
@@ -33,8 +33,15 @@ impl CpuRasterizer {
     pub fn new(drawing: &Arc<Drawing>, tile: &Tile, device: &Device) -> Self {
         let [masks, keys] = [(); 2].map(|()| device.recycler.cells(0, tile.cells()));
         let cutter = PatchCutter::new(drawing, tile);
-        let grain = drawing.grain as f32;
-        Self { cutter, level: device.vectors.level, grain, region: tile.region(), masks, keys }
+        let supersample = drawing.supersample as f32;
+        Self {
+            cutter,
+            level: device.vectors.level,
+            supersample,
+            region: tile.region(),
+            masks,
+            keys,
+        }
     }
 }
 
@@ -42,13 +49,13 @@ impl CpuRasterizer {
 impl Engine for CpuRasterizer {
     async fn advance(&mut self, work: u64) -> Result<u64> {
         let (patches, work) = self.cutter.batch(work);
-        let Self { level, grain, .. } = *self;
+        let Self { level, supersample, .. } = *self;
         // Each band of rows has one owner, which passes over the patches that miss it.
         let width = self.region.width as usize;
         let band = width * self.region.rows.len().div_ceil(4 * rayon::current_num_threads());
         let bands = self.masks.par_chunks_mut(band).zip(self.keys.par_chunks_mut(band));
         bands.enumerate().for_each(|(index, (masks, keys))| {
-            dispatch!(level, _ => rasterize(patches, grain, width, index * band, masks, keys));
+            dispatch!(level, _ => rasterize(patches, supersample, width, index * band, masks, keys));
         });
 
         Ok(work)
@@ -84,7 +91,7 @@ impl Engine for CpuRasterizer {
 #[inline(always)]
 fn rasterize(
     patches: &[RasterPatch],
-    grain: f32,
+    supersample: f32,
     width: usize,
     first: usize,
     masks: &mut [u32],
@@ -106,11 +113,11 @@ fn rasterize(
                     let cell = corner + row as usize * width + column as usize - first;
                     let rank = if patch.key >> NEARNESS_BIT != 0 {
                         0
-                    } else if grain == 1.0 {
+                    } else if supersample == 1.0 {
                         mask.count_ones() << NEARNESS_BIT
                     } else {
-                        let margin = (grain - 1.0) / 2.0;
-                        covered(patch, left - margin, top - margin, grain).count_ones()
+                        let margin = (supersample - 1.0) / 2.0;
+                        covered(patch, left - margin, top - margin, supersample).count_ones()
                             << NEARNESS_BIT
                     };
                     masks[cell] |= mask;

@@ -24,7 +24,7 @@ const SIDE: u32 = 16;
 /// Edges move out by this much of a cell, so that no sample slips between two polygons.
 const OVERLAP: f64 = 1.0 / 4096.0;
 
-/// Lines that join up are drawn as one until that is this many grains long.
+/// Lines that join up are drawn as one until that is this many pixels long.
 const MIN_LINE_LENGTH: f64 = 0.3;
 
 /// A batch ends once it has this many patches.
@@ -90,8 +90,8 @@ pub struct PatchCutter {
     pieces: Pieces,
     /// The map from the world to cells, counted from the image's top left.
     to_image: DAffine2,
-    /// The cells along a [grain](crate::scene::sampling::Sampling::grain).
-    grain: f64,
+    /// The cells along a pixel.
+    supersample: f64,
     /// The pieces that have been cut.
     taken: u64,
     is_done: bool,
@@ -107,7 +107,8 @@ pub struct PatchCutter {
 impl PatchCutter {
     pub fn new(drawing: &Arc<Drawing>, tile: &Tile) -> Self {
         let to_image = drawing.grid.world_to_image();
-        let rows = with_halo(tile.rows.clone(), drawing.grain / 2, &(0..drawing.grid.cells.y));
+        let rows =
+            with_halo(tile.rows.clone(), drawing.supersample / 2, &(0..drawing.grid.cells.y));
         let dot_region = Region { width: tile.width, rows };
         let dotted = vec![0; dot_region.cells().div_ceil(64)];
         Self {
@@ -115,7 +116,7 @@ impl PatchCutter {
             drawing: drawing.clone(),
             tile: tile.clone(),
             to_image,
-            grain: drawing.grain.into(),
+            supersample: drawing.supersample.into(),
             taken: 0,
             is_done: false,
             pending: None,
@@ -172,7 +173,7 @@ impl PatchCutter {
 
     fn extend(&mut self, line: Line) {
         match &mut self.pending {
-            Some(short) if short.can_absorb(&line, MIN_LINE_LENGTH * self.grain) => {
+            Some(short) if short.can_absorb(&line, MIN_LINE_LENGTH * self.supersample) => {
                 short.ends[1] = line.ends[1]
             }
             _ => {
@@ -191,7 +192,7 @@ impl PatchCutter {
     fn line(&mut self, Line { ends: [from, to], widths, key }: Line) {
         let along = (to - from).normalize_or(DVec2::X) / 2.0;
         // A thin line's square cap looks like a round one, which costs two more patches.
-        let is_thin = widths[0] <= 2.0 * self.grain;
+        let is_thin = widths[0] <= 2.0 * self.supersample;
         let across = widths.map(|width| along.perp() * width);
         if is_thin {
             let ends = [from - along * widths[0] * 0.7, to + along * widths[1] * 0.7];
@@ -225,7 +226,7 @@ impl PatchCutter {
         if outline.triangles.is_empty() {
             for (from, to) in corners().zip(corners().skip(1)) {
                 // A map may squash a side to a point, which only a line's caps can show.
-                if from.distance(to) < MIN_LINE_LENGTH * self.grain {
+                if from.distance(to) < MIN_LINE_LENGTH * self.supersample {
                     self.line(Line { ends: [from, to], widths: [drawing.line_width; 2], key });
                 } else {
                     self.band([from, to], [(to - from).normalize().perp() * half; 2], key);
@@ -237,14 +238,14 @@ impl PatchCutter {
         let turned = |corner: DVec2| DVec2::new(along.dot(corner), along.perp_dot(corner));
         let extent = Bounds::around(corners().map(turned));
         let size = extent.max - extent.min;
-        if size.y < 0.5 * self.grain && size.x > 2.0 * size.y {
+        if size.y < 0.5 * self.supersample && size.x > 2.0 * size.y {
             let ends = [extent.min.x, extent.max.x]
                 .map(|x| along.rotate(DVec2::new(x, extent.center().y)));
             self.band(ends, [along.perp() * half; 2], key);
         }
     }
 
-    /// Adds a square of one grain around the cell of `point`, unless that cell has one.
+    /// Adds a square of one pixel around the cell of `point`, unless that cell has one.
     fn dot(&mut self, point: DVec2, key: u32) {
         let cell = point.as_uvec2();
         let Region { width, rows } = &self.dot_region;
@@ -256,11 +257,11 @@ impl PatchCutter {
             return;
         }
         self.dotted[index / 64] |= 1 << (index % 64);
-        if self.drawing.grain == 1 {
+        if self.drawing.supersample == 1 {
             return self.push([OPEN; 4], cell, UVec2::ONE, false, key);
         }
         let center = cell.as_dvec2() + 0.5;
-        let half = self.grain / 2.0;
+        let half = self.supersample / 2.0;
         self.band([center - DVec2::X * half, center + DVec2::X * half], [DVec2::Y * half; 2], key);
     }
 

@@ -19,7 +19,7 @@ use crate::math::bounds::Bounds;
 use crate::progress::Observer;
 use crate::scene::Settings;
 
-/// The search for a stage's large copies may visit so many compositions, or two for each grain.
+/// The search for a stage's large copies may visit so many compositions, or two for each pixel.
 const MAX_COMPOSITIONS: u64 = 1 << 23;
 
 /// Where in the palette a figure of one colour lies.
@@ -36,11 +36,10 @@ enum PieceSource {
 pub struct Drawing {
     source: PieceSource,
     pub grid: Grid,
-    /// The grid whose cells are [grains](crate::scene::sampling::Sampling::grain). Whether a piece
+    /// The grid whose cells are pixels. Whether a piece
     /// is small or thin is judged on it.
-    grains: Grid,
-    /// The cells along a grain.
-    pub grain: u32,
+    pixels: Grid,
+    /// The cells along a pixel.
     pub supersample: u32,
     by: ColorBy,
     /// The most pieces that [`Self::pieces`] gives.
@@ -88,8 +87,7 @@ impl Drawing {
         Ok(Self {
             source,
             grid: Grid::of(settings, figure)?,
-            grains: Grid::of(&settings.pooled(), figure)?,
-            grain: sampling.grain(),
+            pixels: Grid::of(&settings.per_pixel(), figure)?,
             supersample: sampling.supersample,
             by: coloring.by,
             count: 0,
@@ -147,9 +145,9 @@ impl Drawing {
         let source = PieceSource::Stage(stage.clone(), SmallCopies::default());
         let mut plan = Self::with_source(&settings, coloring, source, extent, 1.0)?;
         let max_compositions =
-            MAX_COMPOSITIONS.max(2 * plan.grains.cells.as_u64vec2().element_product());
+            MAX_COMPOSITIONS.max(2 * plan.pixels.cells.as_u64vec2().element_product());
         let mut has_small = false;
-        for (index, (_, action)) in (0..).zip(stage.large_copies(&plan.grains)) {
+        for (index, (_, action)) in (0..).zip(stage.large_copies(&plan.pixels)) {
             if index > max_compositions {
                 return Ok(None);
             }
@@ -157,7 +155,7 @@ impl Drawing {
             plan.count += u64::from(action == Action::Keep);
         }
         if has_small {
-            let Some(small_copies) = SmallCopies::new(&stage, &plan.grains, observer).await? else {
+            let Some(small_copies) = SmallCopies::new(&stage, &plan.pixels, observer).await? else {
                 return Ok(None);
             };
             plan.count += small_copies.len();
@@ -175,8 +173,8 @@ impl Drawing {
         match &self.source {
             PieceSource::Plain(construction, seed) => pieces::of(construction, *seed),
             PieceSource::Stage(stage, small_copies) => {
-                let large = stage.kept(stage.large_copies(&self.grains));
-                Box::new(large.chain(small_copies.pieces(stage, &self.grains)))
+                let large = stage.kept(stage.large_copies(&self.pixels));
+                Box::new(large.chain(small_copies.pieces(stage, &self.pixels)))
             }
         }
     }

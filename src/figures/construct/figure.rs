@@ -6,7 +6,7 @@ use std::sync::Arc;
 use async_trait::async_trait;
 
 use super::drawing::Drawing;
-use super::film::{Coverage, KEYS, MASKS, film};
+use super::film::{Coverage, KEYS, MASKS, film, per_pixel};
 use super::gpu::CoverageField;
 use super::keys::coloring::{ColorBy, Coloring};
 use super::keys::construction::Construction;
@@ -18,7 +18,7 @@ use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Planned, Planner};
 use crate::film::tone::ramp;
 use crate::film::{Encoding, Field, Film, PaletteRole, Pixels, Tone};
-use crate::scene::{Levels, Quality, Recipe, Sampling, Settings};
+use crate::scene::{Antialiasing, Levels, Quality, Recipe, Settings};
 use crate::warning::Warnings;
 
 #[derive(Debug)]
@@ -42,14 +42,6 @@ impl Figure for Construct {
         by.or((own.line_width != drawn.line_width).then_some("color.line_width"))
     }
 
-    fn sampling_conflict(
-        &self,
-        _: &dyn Figure,
-        [own, drawn]: [&Sampling; 2],
-    ) -> Option<&'static str> {
-        (own.grain() != drawn.grain()).then_some("render.filter")
-    }
-
     fn is_random(&self) -> bool {
         self.construction.is_random()
     }
@@ -59,7 +51,11 @@ impl Figure for Construct {
     }
 
     fn recipe(&self, quality: Quality, _: &Settings) -> Recipe {
-        Recipe::new(quality, [3, 4])
+        Recipe::new(quality, [3, 4].map(Antialiasing::boxed))
+    }
+
+    fn per_pixel(&self, field: &Field, side: u32) -> Field {
+        per_pixel(field, side)
     }
 
     async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {

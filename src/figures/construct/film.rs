@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use fearless_simd::dispatch;
 use glam::{Vec3, Vec4};
 
 use crate::film::paint::paint;
@@ -21,7 +22,7 @@ pub const MASKS: PlaneOf<u32> = PlaneOf::replaced("masks");
 pub const KEYS: PlaneOf<u32> = PlaneOf::replaced("keys");
 
 /// A key packs nearness above shade above tint, so that the nearest piece colours a cell. Where
-/// there is no nearness, the samples covered in the grain around the cell take its place.
+/// there is no nearness, the samples covered in the square of a pixel around the cell take its place.
 pub const NEARNESS_BIT: u32 = 20;
 pub const SHADE_BIT: u32 = 12;
 
@@ -30,8 +31,33 @@ pub fn film() -> Film {
 }
 
 pub fn field(width: u32, rows: Range<u32>, masks: Vec<u32>, keys: Vec<u32>) -> Field {
-    let coverage = masks.iter().map(|mask| mask.count_ones() as f32 / 32.0).collect();
+    let coverage = masks.iter().map(|mask| share(*mask)).collect();
     Field::new(width, rows).with(COVERAGE, coverage).with(MASKS, masks).with(KEYS, keys)
+}
+
+#[inline(always)]
+fn share(mask: u32) -> f32 {
+    mask.count_ones() as f32 / 32.0
+}
+
+/// Returns a Field with one cell for each square of this `side`. Its coverage is the mean of the
+/// square's, and its mask and key are those of the cell that is covered best.
+pub fn per_pixel(field: &Field, side: u32) -> Field {
+    let mean = |shares: &[f32]| shares.iter().sum::<f32>() / shares.len() as f32;
+    let cells = field.get(MASKS).iter().copied().zip(field.get(KEYS).iter().copied());
+    let best = |cells: &[(u32, u32)]| {
+        cells
+            .iter()
+            .copied()
+            .max_by_key(|(mask, key)| (mask.count_ones(), *key))
+            .unwrap_or_default()
+    };
+    let (masks, keys) = field.squares(&Vec::from_iter(cells), side, best).into_iter().unzip();
+    let rows = &field.region.rows;
+    Field::new(field.width() / side, rows.start / side..rows.end / side)
+        .with(COVERAGE, field.squares(field.get(COVERAGE), side, mean))
+        .with(MASKS, masks)
+        .with(KEYS, keys)
 }
 
 /// Some rows of the film.
@@ -45,7 +71,7 @@ pub struct Coverage<'a> {
 impl Coverage<'_> {
     /// Paints `rows` of the picture, whose cells this must hold.
     pub fn paint(self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Pixels {
-        let lighting = |_: &Range<u32>| CellLights { cells: self, ramp: &tone.ramp };
+        let lighting = |_: &Range<u32>| CellLights { cells: self, tone };
         paint(self.region.width, tone, rows, encoding, lighting)
     }
 }
@@ -53,21 +79,23 @@ impl Coverage<'_> {
 /// The twin of `shaders/construct/fill.wgsl`.
 struct CellLights<'a> {
     cells: Coverage<'a>,
-    ramp: &'a [Vec4],
+    tone: &'a Tone,
 }
 
 impl Lighting for CellLights<'_> {
-    #[inline]
-    fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
+    fn light_row(&mut self, row: u32, lights: &mut [Vec4]) -> Range<usize> {
         let Coverage { region, masks, keys } = self.cells;
         let [masks, keys] = [masks, keys].map(|plane| region.rows_of(plane, &(row..row + 1)));
-        for (column, (mask, key)) in masks.iter().zip(keys).enumerate() {
-            if *mask != 0 {
+        let Some(first) = masks.iter().position(|mask| *mask != 0) else { return 0..0 };
+        let lit = first..masks.iter().rposition(|mask| *mask != 0).unwrap_or(first) + 1;
+        dispatch!(self.tone.vectors, _ => for column in lit.clone() {
+            if masks[column] != 0 {
+                let key = keys[column];
                 let shade = (key >> SHADE_BIT & 0xff) as f32 / 255.0;
-                let light =
-                    self.ramp[(key % TINTS) as usize] * Vec3::splat(shade * shade).extend(1.0);
-                give(column, light * (mask.count_ones() as f32 / 32.0));
+                let gain = Vec3::splat(shade * shade).extend(1.0) * share(masks[column]);
+                lights[column] = self.tone.ramp[(key % TINTS) as usize] * gain;
             }
-        }
+        });
+        lit
     }
 }

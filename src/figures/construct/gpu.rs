@@ -62,8 +62,8 @@ pub struct GpuRasterizer {
     gpu: Arc<Gpu>,
     cutter: PatchCutter,
     field: CoverageField,
-    /// The cells along a grain.
-    grain: u32,
+    /// The cells along a pixel.
+    supersample: u32,
     is_covered: bool,
 }
 
@@ -73,8 +73,8 @@ impl GpuRasterizer {
             ["masks", "keys"].map(|label| recycler.buffer::<u32>(gpu, label, tile.cells()));
         let field = CoverageField { region: tile.region(), masks, keys };
         let cutter = PatchCutter::new(drawing, tile);
-        let grain = drawing.grain;
-        Self { gpu: gpu.clone(), cutter, field, grain, is_covered: false }
+        let supersample = drawing.supersample;
+        Self { gpu: gpu.clone(), cutter, field, supersample, is_covered: false }
     }
 }
 
@@ -84,7 +84,7 @@ impl Engine for GpuRasterizer {
         let gpu = &self.gpu;
         let (patches, work) = self.cutter.batch(work);
         for patches in patches.chunks(MAX_PATCHES) {
-            let sizes = gpu.uniform("sizes", &[self.field.region.width, self.grain, 0, 0]);
+            let sizes = gpu.uniform("sizes", &[self.field.region.width, self.supersample, 0, 0]);
             let uploaded = gpu.storage("patches", patches);
             let tally = gpu.zeroed::<u32>("tally", 2);
             let mut encoder = gpu.encoder("rasterize");
@@ -128,15 +128,12 @@ impl Engine for GpuRasterizer {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::device::painter::with_target;
     use crate::device::shader::checks::{assert_layout, validated};
     use crate::figures::construct::cutter::RasterPatch;
 
     #[test]
     fn every_variant_is_valid_and_the_struct_agrees() {
         assert_layout!(rasterize_variant(), RasterPatch { a, b, c, cell, size, skipped, key });
-        for encoding in [Encoding::Bytes, Encoding::Light] {
-            validated(&with_target(fill_variant(), encoding));
-        }
+        validated(&fill_variant());
     }
 }

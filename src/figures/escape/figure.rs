@@ -16,7 +16,9 @@ use crate::error::Result;
 use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Automatic, Planned, Planner};
 use crate::film::{Encoding, Field, Film, Pixels, Tone};
-use crate::scene::{LevelKey, Levels, Quality, Recipe, Sampling, Settings, Smoothing};
+use crate::scene::{
+    Antialiasing, LevelKey, Levels, Quality, Recipe, Sampling, Settings, Smoothing,
+};
 
 #[async_trait]
 impl Figure for Escape {
@@ -59,11 +61,13 @@ impl Figure for Escape {
         self.planes().film()
     }
 
+    fn default_antialiasing(&self, _: &Settings) -> Antialiasing {
+        Antialiasing::boxed(1)
+    }
+
     fn recipe(&self, quality: Quality, _: &Settings) -> Recipe {
-        Recipe {
-            is_adaptive: quality != Quality::Draft,
-            ..Recipe::new(quality, [3, 5]).for_textures()
-        }
+        let adaptive = |side: u32| Antialiasing { is_adaptive: true, ..Antialiasing::boxed(side) };
+        Recipe::new(quality, [3, 5].map(|side| adaptive(side).for_textures()))
     }
 
     async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {
@@ -160,7 +164,7 @@ mod tests {
     fn a_period_tells_counts_in_the_billions_apart() {
         let toml = "[mandelbrot]\n[color]\npalette = 'black,white'\nshading = 'none'\nperiod = 7.3";
         let Scene { figure, settings, .. } = Scene::from_toml(toml).unwrap();
-        let tone = figure.tone(&settings, None, 0);
+        let tone = figure.tone(&settings.per_pixel(), None, 0);
         let counts: Vec<i32> =
             ((1 << 24)..(1 << 24) + 8).chain(1_999_999_992..2_000_000_000).collect();
         let field =

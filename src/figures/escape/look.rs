@@ -231,13 +231,14 @@ fn dimmed(light: Vec4, factor: f32) -> Vec4 {
 }
 
 impl Lighting for Cells<'_> {
-    fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
+    fn light_row(&mut self, row: u32, lights: &mut [Vec4]) -> Range<usize> {
         let look = self.look;
         let sun = self.look.sun();
-        for column in 0..self.region.width as usize {
-            let sample = self.sample(IVec2::new(column as i32, row as i32));
-            give(column, look.light(&sample, look.supersample, sun));
+        for (column, light) in (0..).zip(lights.iter_mut()) {
+            let sample = self.sample(IVec2::new(column, row as i32));
+            *light = look.light(&sample, look.supersample, sun);
         }
+        0..lights.len()
     }
 }
 
@@ -245,8 +246,7 @@ impl Lighting for Cells<'_> {
 /// `tone` is a plain one.
 pub fn cells_for(tone: &Tone, rows: &Range<u32>, held: &Range<u32>) -> Option<Range<u32>> {
     tone.curve::<Look>().ok()?;
-    let side = tone.supersample;
-    Some(with_halo(rows.start * side..rows.end * side, 1, held))
+    Some(with_halo(tone.cells_for(rows), 1, held))
 }
 
 pub fn paint(field: &Field, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {

@@ -22,7 +22,7 @@ use crate::figures::plan::{Planned, Planner};
 use crate::film::{Encoding, Field, Film, Pixels, Tone};
 use crate::formula::decimal::Moment;
 use crate::limits;
-use crate::scene::{Levels, Quality, Recipe, Sampling, Settings, Table};
+use crate::scene::{Antialiasing, Levels, Quality, Recipe, Sampling, Settings, Table};
 use crate::warning::Warnings;
 
 #[derive(Debug)]
@@ -104,6 +104,12 @@ impl Flame {
         self.timeline.time
     }
 
+    /// Returns a supersample of 2, unless the density estimator would then be too wide.
+    fn antialiasing(&self) -> Antialiasing {
+        let radius = self.look.active_estimator().map_or(0.0, |estimator| estimator.radius);
+        Antialiasing::boxed(if 2.0 * radius <= limits::ESTIMATOR_CELLS { 2 } else { 1 })
+    }
+
     pub(super) fn is_blurred(&self) -> bool {
         self.source.is_some()
     }
@@ -150,12 +156,13 @@ impl Figure for Flame {
         sampling.samples.unwrap_or((self.quality * width * height).round().max(1.0) as u64)
     }
 
+    fn default_antialiasing(&self, _: &Settings) -> Antialiasing {
+        // The length of one orbit is part of its figure, and finer cells would only slow it.
+        if self.orbit_play().is_some() { Antialiasing::boxed(1) } else { self.antialiasing() }
+    }
+
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
-        // Its own filter is sharper than `render.filter`, and loses little weight at this
-        // supersample.
-        let radius = self.look.active_estimator().map_or(0.0, |estimator| estimator.radius);
-        let supersample = if 2.0 * radius <= limits::ESTIMATOR_CELLS { 2 } else { 1 };
-        let mut recipe = Recipe { filter: None, ..Recipe::new(quality, [supersample; 2]) };
+        let mut recipe = Recipe::new(quality, [self.antialiasing(); 2]);
         let sampling = &settings.sampling;
         let [width, height] = sampling.size.map(u64::from);
         let per_pixel = quality.pick([10, 400, 1000]);

@@ -169,6 +169,7 @@ impl Camera {
             draft.warn(warning);
         }
         draft.table("render").set("size", flame.located("size", self.size.map(f64::round)));
-        draft.maybe("supersample", (supersample > 1.0).then_some(supersample));
+        // A flame's brightness depends a little on its cells, so it keeps those of its own program.
+        draft.set("supersample", supersample);
     }
 }

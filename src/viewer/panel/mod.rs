@@ -165,10 +165,10 @@ fn save_and_copy(ui: &mut Ui, scope: &mut Scope<'_>) {
 
 /// Whether the scene is smoothed as `quality` would have it.
 fn has_quality(scene: &Scene, quality: Quality) -> bool {
-    let recipe = scene.figure.recipe(quality, &scene.settings);
+    let wanted = scene.figure.recipe(quality, &scene.settings).antialiasing;
     let sampling = &scene.settings.sampling;
     scene.settings.gives("render.supersample")
-        && (recipe.supersample, recipe.filter) == (sampling.supersample, sampling.filter)
+        && (wanted.supersample, wanted.filter) == (sampling.supersample, sampling.filter)
 }
 
 /// Gives the scene the samples that suit the `size` of an export. It keeps its own size.

@@ -61,7 +61,7 @@ impl Gradient {
         let plain = scene.without(["color.exposure", "color.gamma"]).ok()?;
         let ramp = plain.figure.tone(&plain.settings, None, 1).ramp;
         let last = ramp.len().checked_sub(1)?;
-        let shade = |index: usize| srgb::to_levels(ramp[index * last / (SHADES - 1)], srgb::encode);
+        let shade = |index: usize| srgb::to_levels(ramp[index * last / (SHADES - 1)]);
         Some(Self::through(&Vec::from_iter((0..SHADES).map(shade))))
     }
 

@@ -112,6 +112,13 @@ impl Chain {
         }
     }
 
+    /// Returns whether the orbit of `system` settles on an attractor.
+    pub fn settles(system: &System) -> bool {
+        let contracts = |map: &DAffine2| affine::norm(&map.matrix2) < 1.0 - regime::ROUNDING;
+        // Most systems need no chain to tell, and every edit of a scene asks.
+        system.maps.iter().all(contracts) || Self::new(system, 0).regime.settles()
+    }
+
     /// Returns the farthest that one step can move `point`.
     pub fn longest_move(&self, point: DVec2) -> f64 {
         longest_move(&self.maps, point)

@@ -10,7 +10,7 @@ use wgpu::{BindingResource, Buffer};
 
 use crate::device::fader;
 use crate::device::gpu::{Encoder, Gpu, MAX_GROUPS, bind};
-use crate::device::painter::{Painter, with_target};
+use crate::device::painter::Painter;
 use crate::device::recycler::{Recycled, Recycler};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
@@ -33,8 +33,13 @@ const DOT_BUDGET: u64 = 1 << 28;
 struct DotParams {
     sources: [u32; 2],
     marked: [u32; 2],
-    width: u32,
-    padding: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct ToneParams {
+    curve: Curve,
+    size: [u32; 2],
 }
 
 fn drain_variant() -> Shader {
@@ -46,18 +51,18 @@ fn fade_variant() -> Shader {
 }
 
 fn tone_variant(is_tinted: bool, has_dots: bool) -> Shader {
-    shader!("affine/tone", "film/paint", "affine/level", "affine/count")
+    shader!("affine/tone", "film/paint", "affine/level", "affine/count", "film/pool")
         .flag("TINTED", is_tinted)
         .flag("DOTS", has_dots)
 }
 
 fn dots_variant(is_tinted: bool) -> Shader {
-    shader!("affine/dots", "affine/level", "affine/count").flag("TINTED", is_tinted)
+    shader!("affine/dots", "affine/level", "affine/count", "film/pool").flag("TINTED", is_tinted)
 }
 
 /// Returns the shaders that a preview may need to fade and paint its film.
 pub fn preview_variants(is_tinted: bool) -> Vec<Shader> {
-    let painting = |has_dots: bool| with_target(tone_variant(is_tinted, has_dots), Encoding::Bytes);
+    let painting = |has_dots: bool| tone_variant(is_tinted, has_dots);
     vec![fade_variant(), painting(false), painting(true), dots_variant(is_tinted)]
 }
 
@@ -149,17 +154,20 @@ impl Histogram {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        let Self { region, hits, tints, is_tinted, recycler } = self;
+        let Self { region, hits, tints, is_tinted, .. } = self;
         let curve = tone.curve::<Curve>()?;
         let has_dots = curve.radius > 0.0;
-        let cell_rows = rows.start * tone.supersample..rows.end * tone.supersample;
-        let uniform = gpu.uniform("tone curve", curve);
-        let cells = region.width as usize * cell_rows.len();
-        let marked = if has_dots { cells } else { 0 };
-        let marks = recycler.roomy_buffer::<u32>(gpu, "marks", marked, cells);
+        let cell_rows = tone.cells_for(&rows);
+        let params = ToneParams { curve: *curve, size: [region.width, region.rows.len() as u32] };
+        let uniform = gpu.uniform("tone curve", &params);
+        let marked = if has_dots { region.width as usize * cell_rows.len() } else { 0 };
+        let marks = gpu.scratch::<u32>(marked);
         let bindings = bind(3, &[&uniform, &hits.low, &hits.high, &tints.low, &tints.high, &marks]);
         if has_dots {
-            self.draw_dots(gpu, curve.reach, &cell_rows, &bindings)?;
+            let mut encoder = gpu.encoder("dots");
+            encoder.clear_buffer(&marks, 0, Some((marked * size_of::<u32>()) as u64));
+            gpu.submit(encoder)?;
+            self.draw_dots(gpu, curve, &cell_rows, &bindings)?;
         }
         let top = if has_dots { cell_rows.start } else { region.rows.start };
         let shader = tone_variant(*is_tinted, has_dots);
@@ -167,26 +175,21 @@ impl Histogram {
         painter.paint(tone, rows, encoding).await
     }
 
-    /// Marks these `rows` of cells with the dots of all the cells within `reach` of them.
+    /// Marks these `rows` of cells with the dots of all the cells that are near enough.
     fn draw_dots(
         &self,
         gpu: &Gpu,
-        reach: u32,
+        curve: &Curve,
         rows: &Range<u32>,
         bindings: &[(u32, BindingResource<'_>)],
     ) -> Result<()> {
         let width = self.region.width;
         let within_film =
             |rows: &Range<u32>| [rows.start, rows.end].map(|row| row - self.region.rows.start);
-        let at_once = DOT_BUDGET / (u64::from(width) * u64::from(2 * reach + 1).pow(2));
-        let sources = with_halo(rows.clone(), reach, &self.region.rows);
+        let at_once = DOT_BUDGET / (u64::from(width) * u64::from(2 * curve.reach + 1).pow(2));
+        let sources = with_halo(rows.clone(), curve.reach * curve.side, &self.region.rows);
         for band in chunks(sources, (at_once as u32).min(MAX_GROUPS)) {
-            let params = DotParams {
-                sources: within_film(&band),
-                marked: within_film(rows),
-                width,
-                padding: 0,
-            };
+            let params = DotParams { sources: within_film(&band), marked: within_film(rows) };
             let uniform = gpu.uniform("dots", &params);
             let bindings = [&bind(0, &[&uniform]), bindings].concat();
             let groups = [width.div_ceil(64), band.len() as u32];
@@ -219,19 +222,14 @@ mod tests {
     #[test]
     fn every_variant_is_valid_and_the_structs_agree() {
         for is_tinted in [false, true] {
-            assert_layout!(dots_variant(is_tinted), DotParams { sources, marked, width });
-            for (has_dots, encoding) in [false, true]
-                .into_iter()
-                .flat_map(|dots| [(dots, Encoding::Bytes), (dots, Encoding::Light)])
-            {
-                let shader = with_target(tone_variant(is_tinted, has_dots), encoding);
+            assert_layout!(dots_variant(is_tinted), DotParams { sources, marked });
+            for has_dots in [false, true] {
+                let shader = tone_variant(is_tinted, has_dots);
+                assert_layout!(shader, Canvas { first, size, cells, top });
+                assert_layout!(shader, ToneParams { curve, size });
                 assert_layout!(
                     shader,
-                    Canvas { background, corner, size, width, top, supersample }
-                );
-                assert_layout!(
-                    shader,
-                    Curve { gain, scale, inverse_gamma, fade, squared, radius, reach }
+                    Curve { gain, scale, inverse_gamma, fade, squared, radius, reach, side }
                 );
             }
         }

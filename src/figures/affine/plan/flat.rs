@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use glam::{BVec2, DMat2, DVec2};
+use glam::{BVec2, DAffine2, DMat2, DVec2};
 
 use super::orbit::{OrbitPlan, samples_of};
 use super::scan::ScanIndex;
@@ -73,8 +73,11 @@ impl Planner<'_> {
         let hull = hull.as_ref();
 
         let may_leap = has_shaders && !is_preview;
-        let spacing =
-            if may_leap { leaps::likely_spacing(&chain, settings.sampling.cells()) } else { 1 };
+        let spacing = if may_leap {
+            leaps::likely_spacing(&chain, settings.sampling.asked_cells())
+        } else {
+            1
+        };
         let surveyor = Surveyor { chain: &chain, hull, samples, turn, points: count, spacing };
         let survey = if is_preview || needs_survey(settings, known, hull) {
             surveyor.survey(make_reducer, notes, observer).await?
@@ -95,7 +98,8 @@ impl Planner<'_> {
         framing::resolve(settings, figure, if is_preview { &[] } else { &survey.points })?;
         let visited = Bounds::around(survey.points.iter().copied());
         let extent = if turn == DMat2::IDENTITY { survey.bounds } else { visited };
-        let grid = Grid::of(settings, hull.is_some().then_some(extent))?;
+        let fine = Grid::of(settings, hull.is_some().then_some(extent))?;
+        let grid = fine.coarse();
 
         let (nearest, (mut points, in_view, sampled)) = rayon::join(
             || nearest(&survey.points, grid.center),
@@ -123,8 +127,12 @@ impl Planner<'_> {
             share_aimed(&found.maps, &chain.graph) * points.len() as f64 >= in_view as f64
         });
         let find_evenly = || if is_preview { None } else { find(Thinning::Even) };
-        let targets =
+        let mut targets =
             choose_targets(found.unwrap_or_default(), find_evenly, in_view, &chain, warnings);
+        let refinement = f64::from(fine.refinement);
+        for target in &mut targets {
+            target.map = DAffine2::from_scale(DVec2::splat(refinement)) * target.map;
+        }
         if !targets.is_empty() {
             // The approach from another start is no part of the attractor.
             chain = Arc::new(Chain { start: chain.anchor, ..Chain::clone(&chain) });
@@ -137,7 +145,7 @@ impl Planner<'_> {
             }
             surveyed => scan_index(segments, surveyed, &notes.shared),
         };
-        let walk = Walk::new(chain, samples, grid, tint, &targets, touches, scan_index_of);
+        let walk = Walk::new(chain, samples, fine, tint, &targets, touches, scan_index_of);
         // The exposure is measured on the points as they will be plotted.
         if let Some(aim) = &walk.aim
             && known.is_none()
@@ -145,10 +153,11 @@ impl Planner<'_> {
             let aimed = walk.chain.typical_steps().take(count).map(|step| {
                 aim.exact[aim.alias.choose_in(step.state, step.counter.aim_bits())]
                     .transform_point2(step.point)
+                    / refinement
             });
             points = aimed.collect();
         }
-        let crowding = known.unwrap_or_else(|| exposure::measure(&points, &walk.grid));
+        let crowding = known.unwrap_or_else(|| exposure::measure(&points, &grid));
         let landmarks =
             points.into_iter().take(if walk.aim.is_some() { 0 } else { LANDMARKS }).collect();
         let walk = Arc::new(walk.thinned(affordable));

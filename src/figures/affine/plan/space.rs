@@ -54,7 +54,8 @@ pub fn plan(
     let turn = settings.view.turn();
     framing::resolve(settings, Bounds::around(figure().map(|point| turn * point)), &points)?;
     let extent = Bounds::around(figure());
-    let grid = Grid::of(settings, Some(extent))?;
+    let fine = Grid::of(settings, Some(extent))?;
+    let grid = fine.coarse();
 
     let cells = (reach + space.anchor.truncate().distance(grid.center)) / grid.cell;
     let drift = cells * f64::from(f32::EPSILON / 2.0) * memory.iter().sum::<f64>();
@@ -74,10 +75,10 @@ pub fn plan(
     let anchor = space.anchor.truncate();
     let flat = space.maps.iter().map(|map| flattened(map, space.anchor.z)).collect();
     let chain = Arc::new(Chain { maps: flat, anchor, start: anchor, ..chain });
-    let depths = space.maps.iter().map(|map| depth_map(map, space.anchor.z, &grid)).collect();
+    let depths = space.maps.iter().map(|map| depth_map(map, space.anchor.z, &fine)).collect();
     let in_cells: Vec<DVec2> = points.iter().map(|point| grid.to_cells(*point)).collect();
     let crowding = known.unwrap_or_else(|| exposure::measure(&in_cells, &grid));
-    let walk = Walk::with_depth(chain, samples, grid, tint, depths, look_back as u32);
+    let walk = Walk::with_depth(chain, samples, fine, tint, depths, look_back as u32);
     let walk = Arc::new(walk.thinned(affordable));
     let landmarks = in_cells[..LANDMARKS].into();
     Ok(OrbitPlan { walk, crowding, extent, nearest: anchor, is_empty: false, landmarks })

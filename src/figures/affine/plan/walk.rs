@@ -33,13 +33,13 @@ use crate::film::Grid;
 use crate::math::affine;
 use crate::math::stream::BLOCK;
 
-/// The bound on a walker's rounding, in cells.
+/// The bound on a walker's rounding, in the cells of the [coarse](Grid::coarse) grid.
 const DRIFT: f64 = 1.0 / 64.0;
 
 /// The relative rounding of an f32.
 const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
 
-/// What may be left of a look-back's wrong start, in cells.
+/// What may be left of a look-back's wrong start, in those cells too.
 pub const START_TOLERANCE: f64 = 1.0 / 1024.0;
 
 /// Looking back any further costs more than a scan.
@@ -96,6 +96,8 @@ impl Walk {
         touches: BVec2,
         scan_index_of: impl FnOnce(Arc<Segments>) -> ScanIndex,
     ) -> Self {
+        let refinement = f64::from(grid.refinement);
+        let max_drift = DRIFT * refinement;
         // Aimed walkers work in units that no target stretches to more than a cell.
         let stretch =
             targets.iter().map(|target| affine::norm(&target.map.matrix2)).reduce(f64::max);
@@ -113,11 +115,14 @@ impl Walk {
         // Given choices are always played in f64, since only the host has them.
         let fits = |steps: &u32| {
             let drift = size * ROUNDING * chain.growth.accumulated(*steps);
-            drift <= DRIFT && start_distance < 1e12 && !chain.is_given()
+            drift <= max_drift && start_distance < 1e12 * refinement && !chain.is_given()
         };
         let stream_block = BLOCK as u32;
-        let look_back =
-            if fits(&stream_block) { steps_to_forget(&chain, space.cell) } else { None };
+        let look_back = if fits(&stream_block) {
+            steps_to_forget(&chain, space.cell * refinement)
+        } else {
+            None
+        };
         let f32_length =
             Segments::lengths(&chain).find(fits).filter(|length| *length >= MIN_SEGMENT_LENGTH);
         // Only a contracting system is sure not to overflow, which it takes a scan to find.
@@ -134,12 +139,12 @@ impl Walk {
         };
         let maps: Vec<DAffine2> = chain.maps.iter().map(|map| space.conjugate(map)).collect();
         let leaps = match (look_back, f32_length) {
-            (None, Some(length)) => Leaps::new(&chain, &maps, size, DRIFT / ROUNDING, length),
+            (None, Some(length)) => Leaps::new(&chain, &maps, size, max_drift / ROUNDING, length),
             _ => None,
         };
 
         let rounding = 8.0 * f64::EPSILON * (size + affine::length(space.center) / space.cell);
-        let drift = |each: f64| (each * chain.growth.accumulated(stream_block)).min(DRIFT);
+        let drift = |each: f64| (each * chain.growth.accumulated(stream_block)).min(max_drift);
         let edges = if is_in_order {
             Edges::new(&maps, &grid, touches, [rounding, drift(rounding)], MAX_PARTS)
         } else if look_back.is_some() && aim.is_none() {

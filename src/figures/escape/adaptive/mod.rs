@@ -165,7 +165,7 @@ impl Engine for Adaptive {
     }
 
     async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        let cells = with_halo(rows.start * self.side..rows.end * self.side, 1, &self.tile.rows);
+        let cells = with_halo(tone.cells_for(&rows), 1, &self.tile.rows);
         let field = self.read(cells).await?;
         match &self.device.gpu {
             Some(gpu) => engines::paint_on_gpu(gpu, &field, tone, rows, encoding).await,

@@ -45,7 +45,7 @@ impl Scene {
         };
         let mut edits = vec![(escape.key("dive"), true.into())];
         // A dive samples every cell, which so many cells would make slow.
-        if self.settings.sampling.is_adaptive {
+        if self.settings.sampling.is_adaptive && !self.settings.sampling.is_automatic {
             let most = default_supersample(&self.settings).min(self.settings.sampling.supersample);
             edits.push(("render.supersample".to_owned(), most.into()));
             edits.push(("render.adaptive".to_owned(), Node::auto()));

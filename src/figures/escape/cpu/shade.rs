@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use glam::Vec4;
 
-use super::outcome::log2;
 use crate::error::Result;
 use crate::figures::escape::look::strength;
 use crate::figures::escape::tone::{Cycle, STRIDES};
 use crate::film::paint::paint;
 use crate::film::tone::TINTS;
 use crate::film::{Encoding, Lighting, Pixels, Region, Tone};
+use crate::math::logarithm::log2;
 
 /// Some rows of a Field, with the [`Cycle`] and the palette that colour them.
 #[derive(Clone, Copy)]
@@ -40,8 +40,7 @@ impl<'a> Shading<'a> {
 }
 
 impl Lighting for Shading<'_> {
-    #[inline]
-    fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
+    fn light_row(&mut self, row: u32, lights: &mut [Vec4]) -> Range<usize> {
         let Self { region, counts, reals, cycle, .. } = *self;
         let counts = region.rows_of(counts, &(row..row + 1));
         let [fractions, distances] = reals.map(|plane| region.rows_of(plane, &(row..row + 1)));
@@ -65,8 +64,9 @@ impl Lighting for Shading<'_> {
                 [whole, whole + 1].map(|tint| self.ramp[tint as usize % TINTS as usize]);
             let strength =
                 if cycle.shading > 0.0 { strength(distances[column] * cycle.shading) } else { 1.0 };
-            give(column, below.lerp(above, along - whole as f32) * strength);
+            lights[column] = below.lerp(above, along - whole as f32) * strength;
         }
+        0..lights.len()
     }
 }
 

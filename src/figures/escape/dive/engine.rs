@@ -93,7 +93,7 @@ pub struct Colors<'a> {
 
 impl Colors<'_> {
     pub fn paint(self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Pixels {
-        if tone.supersample == 1 && encoding != Encoding::Light {
+        if tone.leaves_cells_alone() && encoding != Encoding::Light {
             let cells = self.region.rows_of(self.cells, &rows).par_iter().with_min_len(1 << 16);
             return Pixels::Bytes(cells.map(|cell| cell.to_le_bytes()).collect());
         }
@@ -102,9 +102,11 @@ impl Colors<'_> {
 }
 
 impl Lighting for Colors<'_> {
-    fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
-        for (column, cell) in self.region.rows_of(self.cells, &(row..row + 1)).iter().enumerate() {
-            give(column, srgb::to_light(srgb::from_bytes(cell.to_le_bytes())));
+    fn light_row(&mut self, row: u32, lights: &mut [Vec4]) -> Range<usize> {
+        let cells = self.region.rows_of(self.cells, &(row..row + 1));
+        for (light, cell) in lights.iter_mut().zip(cells) {
+            *light = srgb::to_light(srgb::from_bytes(cell.to_le_bytes()));
         }
+        0..lights.len()
     }
 }

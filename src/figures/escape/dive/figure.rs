@@ -23,7 +23,7 @@ use crate::formula::decimal::is_animated;
 use crate::limits;
 use crate::math::big;
 use crate::math::fixed_point_orbit::complex_exp_from_decimal;
-use crate::scene::{LevelKey, Levels, Quality, Recipe, Settings, View, write};
+use crate::scene::{Antialiasing, LevelKey, Levels, Quality, Recipe, Settings, View, write};
 use crate::warning::Warnings;
 
 const HELP: &str = "`frond show SCENE --duration 60` writes a whole dive to a still's view";
@@ -111,8 +111,13 @@ impl Figure for Dive {
         Film::new(COLORS.plane, [])
     }
 
+    fn default_antialiasing(&self, _: &Settings) -> Antialiasing {
+        // Its strips are finer than its pixels, and are averaged as they are read.
+        Antialiasing::boxed(1)
+    }
+
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe {
-        Recipe::new(quality, [default_supersample(settings); 2]).for_textures()
+        Recipe::new(quality, [Antialiasing::boxed(default_supersample(settings)).for_textures(); 2])
     }
 
     async fn plan(
@@ -140,7 +145,9 @@ impl Figure for Dive {
         timeless.clear("animation.frame");
         let facts = format!("{} {}", write::document(&timeless), device.gpu.is_some());
         let name = cache::name("dive", &[facts.as_bytes()]);
-        let tone = tone::look(&deepest, &escape, levels);
+        let mut tone = tone::look(&deepest, &escape, levels);
+        // A strip is painted in pieces, none of which reaches past its own rows.
+        tone.height = u32::MAX;
         let warnings = Warnings::default();
         let mut source = StripSource {
             escape,

@@ -18,10 +18,10 @@ use crate::figures::escape::plan::iteration::{Iteration, Site};
 use crate::figures::escape::plan::lattice::Lattice;
 use crate::film::paint::paint;
 use crate::film::tile::chunks;
-use crate::film::{Encoding, Field, Lighting, Pixels, Tile, Tone};
+use crate::film::{Encoding, Field, Kernel, Lighting, Pixels, Tile, Tone};
 use crate::platform::pages::Pages;
 use crate::progress::{Observer, Progress};
-use crate::scene::Settings;
+use crate::scene::{Filter, Settings};
 use crate::warning::Warnings;
 
 /// This many cells are drawn and coloured at once.
@@ -127,7 +127,7 @@ impl StripSource<'_> {
             let field = self.count(&plan, &tile, observer).await?;
             self.sample(&plan, &field, tile.core.clone(), &mut samples)?;
             for (level, pixels) in levels_of(tier).zip(&mut levels) {
-                self.tone.supersample = side_of(level);
+                self.tone.kernel = Kernel::new(Filter::Box, side_of(level), 0.0);
                 let look = self.tone.curve::<Look>()?;
                 let side = side_of(level);
                 let cells =
@@ -200,11 +200,12 @@ struct LitSamples<'a> {
 }
 
 impl Lighting for LitSamples<'_> {
-    fn each_lit(&self, row: u32, mut give: impl FnMut(usize, Vec4)) {
+    fn light_row(&mut self, row: u32, lights: &mut [Vec4]) -> Range<usize> {
         let sun = self.look.sun();
         let samples = &self.samples[row as usize * self.width..][..self.width];
-        for (column, sample) in samples.iter().enumerate() {
-            give(column, self.look.light(sample, self.cells, sun));
+        for (light, sample) in lights.iter_mut().zip(samples) {
+            *light = self.look.light(sample, self.cells, sun);
         }
+        0..lights.len()
     }
 }

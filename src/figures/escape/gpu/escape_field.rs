@@ -102,15 +102,14 @@ impl EscapeField {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::device::painter::with_target;
     use crate::device::shader::checks::assert_layout;
 
     #[test]
     fn every_variant_is_valid_and_the_struct_agrees() {
         for planes in [2, 3] {
-            for encoding in [Encoding::Bytes, Encoding::Light] {
+            {
                 assert_layout!(
-                    with_target(variant(planes), encoding),
+                    variant(planes),
                     Cycle {
                         low,
                         inverse_spread,

@@ -8,6 +8,8 @@ pub mod filter;
 pub mod kernels;
 pub mod scatter;
 
+use glam::Vec4;
+
 use super::dialect::Dialect;
 use super::look::Look;
 use crate::film::{Grid, Tone};
@@ -60,5 +62,10 @@ pub fn tone(
     let kernels =
         Kernels::new(&look.filter, look.active_estimator(), settings.sampling.supersample);
     let finish = Finish::new(backdrop, &look.curves);
-    Tone::new(settings, Vec::new(), Development { curve, finish, kernels, height })
+    let side = settings.sampling.supersample;
+    let development = Development { curve, finish, kernels, side, height };
+    // The resolve stage is given whole pixels, which have their background already.
+    let mut tone = Tone::new(&settings.per_pixel(), Vec::new(), development);
+    tone.background = Vec4::ZERO;
+    tone
 }

@@ -11,7 +11,8 @@ use super::curve::{self, Curve, Finish};
 use super::kernels::Kernels;
 use crate::error::Result;
 use crate::figures::flame::film::Histogram;
-use crate::film::{Encoding, Pixels, Tone};
+use crate::film::paint::{self, Lights};
+use crate::film::{Encoding, Pixels, Region, Tone};
 
 /// One thread paints this many rows of pixels at a time.
 const BAND: usize = 16;
@@ -24,6 +25,8 @@ pub struct Development {
     pub curve: Curve,
     pub finish: Finish,
     pub kernels: Kernels,
+    /// A pixel is this many cells wide.
+    pub side: u32,
     /// The whole picture's rows of cells.
     pub height: u32,
 }
@@ -59,12 +62,20 @@ pub fn paint(
 ) -> Result<Pixels> {
     let development: &Development = tone.curve()?;
     let margin = development.kernels.widest().reach;
-    let painter = Painter { development, side: tone.supersample, width: histogram.width(), margin };
+    let painter = Painter { development, side: development.side, width: histogram.width(), margin };
+    let wanted = rows;
+    let rows = tone.cells_for(&wanted);
     let [top, bottom] = [i64::from(rows.start) - i64::from(margin), (rows.end + margin).into()];
     let cell_rows: Vec<i64> =
         (top * i64::from(painter.side)..bottom * i64::from(painter.side)).collect();
     let lit: Vec<LitRow> =
         cell_rows.par_chunks(BLOCK).flat_map_iter(|rows| painter.light(histogram, rows)).collect();
+    if !tone.leaves_cells_alone() {
+        let region = Region { width: painter.width / painter.side, rows: rows.clone() };
+        let cells = painter.pixels(&lit, rows, curve::to_light);
+        let lights = Lights { region: &region, cells: &cells };
+        return Ok(paint::paint(region.width, tone, wanted, encoding, |_| lights));
+    }
     Ok(match encoding {
         Encoding::Light => Pixels::Light(painter.pixels(&lit, rows, curve::to_light)),
         Encoding::Bytes | Encoding::Texture => {

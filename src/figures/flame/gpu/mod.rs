@@ -232,16 +232,18 @@ impl Engine for GpuFlame {
     async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         self.tallies.settle(&self.gpu).await?;
         let development: &Development = tone.curve()?;
-        let side = tone.supersample;
+        let side = development.side;
         // A software adapter would run on the same cores, and gathering is far more work than
         // scattering.
         if self.tuning == Tuning::Hardware
+            && tone.leaves_cells_alone()
             && let Some(pixels) = paint(&self.gpu, &self.histogram, tone, &rows, encoding).await?
         {
             return Ok(pixels);
         }
         let halo = development.kernels.widest().reach * side + side / 2;
-        let cells = with_halo(rows.start * side..rows.end * side, halo, &self.tile.rows);
+        let lit = tone.cells_for(&rows);
+        let cells = with_halo(lit.start * side..lit.end * side, halo, &self.tile.rows);
         scatter::paint(&self.histogram.fetch(&self.gpu, cells).await?, tone, rows, encoding)
     }
 }

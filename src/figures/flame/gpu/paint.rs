@@ -68,8 +68,8 @@ pub async fn paint(
     rows: &Range<u32>,
     encoding: Encoding,
 ) -> Result<Option<Pixels>> {
-    let Development { curve, finish, kernels: all, height } = tone.curve()?;
-    let side = tone.supersample;
+    let Development { curve, finish, kernels: all, side, height } = tone.curve()?;
+    let side = *side;
     let width = histogram.region.width / side;
     let margin = all.widest().reach;
     let window = all.widest().side() as u32 * side;
@@ -126,7 +126,8 @@ pub async fn paint(
             let corner = gpu.uniform("corner", &[columns.start, 0, 0, 0]);
             let bindings = [bind(0, &[&corner]), shared.clone(), bind(7, &[&weights])];
             let corner = [columns.start, band.start];
-            target.paint(gathering(encoding), &bindings.concat(), corner, size).await?;
+            let encoder = gpu.encoder("gather");
+            target.paint(encoder, gathering(encoding), &bindings.concat(), corner, size).await?;
         }
     }
     Ok(Some(target.pixels))

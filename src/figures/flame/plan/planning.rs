@@ -145,7 +145,8 @@ impl Flame {
 
         let grid = Grid::of(&settings, None)?;
         let reach = survey.typical_size().max(grid.center.abs().max_element());
-        let is_precise = orbit.is_some() || play.dither > 0.0 || grid.cell < MIN_F32_CELL * reach;
+        let is_precise =
+            orbit.is_some() || play.dither > 0.0 || grid.coarse().cell < MIN_F32_CELL * reach;
         if self.is_attractor && !is_precise && Trials::new(&genomes[0], &play).is_trapped_in_f32() {
             play.dither = F32_DITHER;
         }
@@ -235,7 +236,7 @@ impl Flame {
             return Err(settings.fault("render.samples", message));
         }
         let radius = self.look.active_estimator().map_or(0.0, |estimator| estimator.radius);
-        if radius * f64::from(settings.sampling.pooled().supersample) > limits::ESTIMATOR_CELLS {
+        if radius * f64::from(settings.sampling.supersample) > limits::ESTIMATOR_CELLS {
             let limit = limits::ESTIMATOR_CELLS;
             let message =
                 format!("the radius times render.supersample is past the limit of {limit}");
