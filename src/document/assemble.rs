@@ -158,9 +158,8 @@ pub fn migrate(tree: &mut Node) -> Result<()> {
     for migrate in FAMILIES.iter().filter_map(|family| family.migrate) {
         migrate(tree)?;
     }
-    // Version 1 smoothed no picture unasked. A `render` that is no table is refused as it is read.
-    let is_table = tree.get("render").is_none_or(|render| matches!(render.item, Item::Table(_)));
-    if is_table && tree.given("render.supersample").is_none() {
+    // Version 1 smoothed no picture unasked.
+    if tree.has_room_for("render.supersample") {
         tree.put("render.supersample", 1)?;
     }
     tree.put("version", VERSION)

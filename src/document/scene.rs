@@ -149,9 +149,7 @@ impl Scene {
     /// Returns a scene that has the same counts, but spends no work on smoothing its picture by
     /// default.
     pub fn for_counts(&self) -> Result<Self> {
-        // Finer cells measure coverage better, so there they are no waste.
-        let is_unchanged = self.film().has_samples() || self.figure.description().is_pointwise;
-        if self.settings.sampling.is_automatic && is_unchanged {
+        if self.settings.sampling.is_automatic {
             return self.with_value("render.supersample", 1);
         }
         Ok(self.clone())

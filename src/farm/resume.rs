@@ -25,11 +25,14 @@ impl Start {
         part: Part,
     ) -> Result<std::result::Result<Self, Conflict>> {
         let start = Self::for_scene(saved.clone(), asked, part)?;
-        // The command that began it asks for today's defaults, and must finish it with those of
-        // then.
-        if start.is_err()
-            && saved.is_version_1
-            && let Ok(as_then) = asked.with("version", "1")
+        if start.is_ok() {
+            return Ok(start);
+        }
+        // The command that began it may get other defaults now, and must finish it with those of
+        // then. A few samples, or counts alone, are not smoothed.
+        let as_then =
+            if saved.is_version_1 { asked.with("version", "1") } else { asked.for_counts() };
+        if let Ok(as_then) = as_then
             && let Ok(start) = Self::for_scene(saved, &as_then, part)?
         {
             return Ok(Ok(start));

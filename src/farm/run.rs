@@ -313,7 +313,7 @@ struct Checkpoint {
 impl Checkpoint {
     fn save(&mut self, state: &State) -> Result<()> {
         let staged = Staged::create(&self.path)?;
-        numpy::write_npz(&staged, state)?;
+        numpy::write_npz(&staged, state, None)?;
         staged.commit()?;
         self.is_own = true;
         Ok(())

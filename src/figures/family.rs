@@ -103,7 +103,8 @@ pub trait Figure: Any + Debug + Send + Sync {
         Antialiasing::boxed(2)
     }
 
-    /// Returns a Field with one cell for each pixel, from one that has `side` along each.
+    /// Returns a Field with one cell for each pixel, from one that has `side` along each. Only a
+    /// figure that has samples, or that is pointwise, is asked.
     fn per_pixel(&self, field: &Field, side: u32) -> Field {
         field.per_pixel(side)
     }

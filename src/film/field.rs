@@ -135,12 +135,7 @@ impl Field {
     }
 
     /// Returns what `reduce` makes of the cells in each square of this `side`, in one `plane`.
-    pub(crate) fn squares<T: Copy, U>(
-        &self,
-        plane: &[T],
-        side: u32,
-        reduce: impl Fn(&[T]) -> U,
-    ) -> Vec<U> {
+    fn squares<T: Copy, U>(&self, plane: &[T], side: u32, reduce: impl Fn(&[T]) -> U) -> Vec<U> {
         let side = side as usize;
         let width = self.width() as usize;
         let mut reduced = Vec::with_capacity(plane.len() / (side * side));

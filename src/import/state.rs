@@ -145,7 +145,7 @@ impl Saved {
         let layout = self.layout();
         let mut archive = archive(&self.path)?;
         for plane in planes {
-            let name = plane.name;
+            let name = layout.array_name(*plane);
             let mut stream = archive
                 .by_name(&format!("{name}.npy"))
                 .map_err(|_| damaged(path, format!("it has no array `{name}`")))?;

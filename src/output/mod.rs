@@ -24,6 +24,7 @@ use crate::error::{Error, Result};
 use crate::figures::plan::Plan;
 use crate::platform::threads::block_on;
 use crate::progress::{Observer, unobserved};
+use crate::render::counts::Counts;
 use crate::render::fill::{Checkpointer, Filled};
 use crate::render::job::Job;
 use crate::render::renderer::{Renderer, draw_tiles};
@@ -141,7 +142,8 @@ impl Outputs {
         observer: &mut Observer<'_>,
     ) -> Result<Report> {
         for (_, staged) in self.files.iter().filter(|(format, _)| *format == Format::Npz) {
-            numpy::write_npz(staged, &stored.state)?;
+            let counts = block_on(stored.pixel_counts(staged.folder()))?;
+            numpy::write_npz(staged, &stored.state, counts.as_ref())?;
         }
         if stored.state.share.part != Part::WHOLE {
             return block_on(stored.report_part())
@@ -201,11 +203,12 @@ impl Outputs {
                     .map(|writer| (staged, writer)),
             );
         }
+        let mut counts = Counts::new(resolver, 0..resolver.scene.size()[1]);
         let write_strip = async |renderer: &mut Renderer, rows: Range<u32>| {
             for (staged, writer) in &mut writers {
                 let strip = match writer.encoding() {
                     Some(encoding) => Strip::Pixels(renderer.paint(rows.clone(), encoding).await?),
-                    None => Strip::Cells(resolver.as_asked(renderer.read(rows.clone()).await?)),
+                    None => Strip::Cells(counts.of(renderer.read(rows.clone()).await?).await?),
                 };
                 staged.check(writer.write(strip))?;
             }

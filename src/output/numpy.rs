@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::film::{Encoding, Values};
 use crate::state::record::{NOTES_ENTRY, RECORD_ENTRY, SCENE_ENTRY};
 use crate::state::saved::State;
+use crate::state::store::Store;
 
 /// Writes the Field's counts as an `.npy`.
 pub struct NpyWriter(File);
@@ -50,7 +51,8 @@ impl Writer for NpyWriter {
     }
 }
 
-pub fn write_npz(staged: &Staged, state: &State) -> Result<()> {
+/// Writes saved state, and any `counts` that users should find in place of its finer cells.
+pub fn write_npz(staged: &Staged, state: &State, counts: Option<&Store>) -> Result<()> {
     let watched = Watched::new(staged.check(staged.file())?);
     let mut archive = ZipWriter::new(BufWriter::with_capacity(1 << 20, watched.clone()));
     // Most of a Field is zeros, which the fastest level packs nearly as well as any.
@@ -68,10 +70,15 @@ pub fn write_npz(staged: &Staged, state: &State) -> Result<()> {
     if !state.notes.is_empty() && state.unfinished().is_some() {
         begin(&mut archive, NOTES_ENTRY, 0, &state.notes)?;
     }
-    let store = &state.store;
-    for plane in &store.planes {
+    let stores = counts.into_iter().chain([&state.store]);
+    for (store, plane) in stores.flat_map(|store| std::iter::repeat(store).zip(&store.planes)) {
         let head = npy_header(plane.cell.dtype(), store.region.rows.len(), store.region.width);
-        begin(&mut archive, &format!("{}.npy", plane.name), store.plane_bytes(*plane), &head)?;
+        begin(
+            &mut archive,
+            &format!("{}.npy", store.array_name(*plane)),
+            store.plane_bytes(*plane),
+            &head,
+        )?;
         store.read_plane(*plane, &mut |bytes| {
             staged.check(archive.write_all(bytes).and_then(|()| watched.check()))
         })?;

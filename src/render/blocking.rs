@@ -1,5 +1,6 @@
 //! The public ways to draw, each of which blocks until its future has ended.
 
+use super::counts::Counts;
 use super::job::Job;
 use super::picture::Picture;
 use super::preview::{Effort, Preview, PreviewFrame};
@@ -44,7 +45,9 @@ impl Job {
 
     /// Does [`Job::field`] with progress, and with a report.
     pub fn observed_field(&self, observer: &mut Observer<'_>) -> Result<(Field, Report)> {
-        block_on(self.draw_field(observer))
+        let rows = 0..self.scene().size()[1];
+        let (fine, report) = block_on(self.draw_field(rows.clone(), observer))?;
+        Ok((block_on(Counts::new(&self.resolver, rows).of(fine))?, report))
     }
 
     /// Draws the whole picture.
@@ -85,7 +88,7 @@ impl Renderer {
         let has_samples = self.resolver.scene.film().has_samples();
         let samples = has_samples.then(|| self.carried + self.progress().done);
         let field = Field { samples, ..block_on(self.read(self.rows.clone()))? };
-        Ok(self.resolver.as_asked(field))
+        block_on(Counts::new(&self.resolver, self.rows.clone()).of(field))
     }
 
     /// Returns the picture so far, exposed for the samples that it has.
@@ -150,7 +153,10 @@ mod tests {
                 ControlFlow::Continue(())
             };
             let mut work = pin!(async {
-                Job::plan(&scene, &device, &mut observer).await?.draw_field(&mut observer).await
+                Job::plan(&scene, &device, &mut observer)
+                    .await?
+                    .draw_field(0..64, &mut observer)
+                    .await
             });
             let seen = [(); 12].map(|()| {
                 assert!(poll(work.as_mut()).is_pending());

@@ -65,7 +65,12 @@ impl Job {
         &self.resolver.scene
     }
 
-    pub(crate) async fn draw_field(&self, observer: &mut Observer<'_>) -> Result<(Field, Report)> {
+    /// Draws the cells of some `rows` of pixels.
+    pub(crate) async fn draw_field(
+        &self,
+        rows: Range<u32>,
+        observer: &mut Observer<'_>,
+    ) -> Result<(Field, Report)> {
         let mut whole: Option<Field> = None;
         let append = async |renderer: &mut Renderer, rows: Range<u32>| {
             let strip = renderer.read(rows).await?;
@@ -75,9 +80,9 @@ impl Job {
             }
             Ok(())
         };
-        let report = draw_tiles(self.tiles()?, observer, append).await?;
+        let report = draw_tiles(self.tiles_of(rows)?, observer, append).await?;
         let whole = whole.ok_or_else(|| Error::input("the picture has no rows"))?;
-        Ok((self.resolver.as_asked(Field { samples: report.samples, ..whole }), report))
+        Ok((Field { samples: report.samples, ..whole }, report))
     }
 
     pub(crate) async fn draw_picture(
@@ -127,7 +132,11 @@ impl Job {
 
     /// Returns a renderer for each tile, from the top. None takes memory before it is asked for.
     pub(crate) fn tiles(&self) -> Result<impl ExactSizeIterator<Item = Renderer>> {
-        let tiles = Vec::from_iter(chunks(0..self.scene().size()[1], self.tile_rows()?));
+        self.tiles_of(0..self.scene().size()[1])
+    }
+
+    fn tiles_of(&self, rows: Range<u32>) -> Result<impl ExactSizeIterator<Item = Renderer>> {
+        let tiles = Vec::from_iter(chunks(rows, self.tile_rows()?));
         let samples = self.scene().samples();
         Ok(tiles.into_iter().map(move |rows| self.renderer_of(rows, Mark::default(), samples)))
     }

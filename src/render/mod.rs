@@ -4,6 +4,7 @@
 
 mod auto_keyframes;
 mod blocking;
+pub mod counts;
 pub mod fill;
 pub mod job;
 pub mod lettering;

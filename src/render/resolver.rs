@@ -70,16 +70,6 @@ impl Resolver {
         tone
     }
 
-    /// Returns some rows of the Field as users get them, without an automatic supersample.
-    pub fn as_asked(&self, field: Field) -> Field {
-        let side = self.scene.settings.sampling.refinement();
-        if side == 1 {
-            return field;
-        }
-        let asked = self.scene.figure.per_pixel(&field, side);
-        Field { samples: field.samples, finer: Some(Box::new(field)), ..asked }
-    }
-
     /// Cuts some rows of pixels into strips that are small enough to copy.
     pub fn strips(&self, rows: Range<u32>) -> impl Iterator<Item = Range<u32>> + use<> {
         let sampling = &self.scene.settings.sampling;

@@ -1,10 +1,12 @@
 //! Painting a Field that saved state already holds.
 
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
 use async_trait::async_trait;
 
+use super::counts::Counts;
 use super::renderer::Renderer;
 use super::report::Report;
 use super::resolver::Resolver;
@@ -15,6 +17,7 @@ use crate::figures::plan::Plan;
 use crate::film::{Encoding, Field, Pixels, Tone};
 use crate::progress::{Progress, Stage};
 use crate::state::saved::State;
+use crate::state::store::Store;
 
 impl Resolver {
     /// Makes the resolver of finished state, from what that recorded of its plan.
@@ -34,6 +37,21 @@ pub struct Stored {
 impl Stored {
     pub fn into_renderer(self, plan: Option<&Arc<dyn Plan>>) -> Renderer {
         Renderer::new(&self.resolver.clone(), plan, self.state.share.rows.clone(), Box::new(self))
+    }
+
+    /// Returns the planes with one cell for each pixel, if an automatic supersample has made the
+    /// state's own finer. What memory cannot hold goes in `folder`.
+    pub async fn pixel_counts(&self, folder: &Path) -> Result<Option<Store>> {
+        let State { scene, share, store, .. } = &self.state;
+        if !scene.settings.sampling.is_automatic {
+            return Ok(None);
+        }
+        let pixels = Store::new(&scene.for_counts()?, &share.rows, folder);
+        let mut counts = Counts::new(&self.resolver, share.rows.clone());
+        for rows in self.resolver.strips(share.rows.clone()) {
+            pixels.put(&counts.of(store.field(self.resolver.tile(&rows).core)?).await?)?;
+        }
+        Ok(Some(pixels))
     }
 
     /// Returns the report on one part, which may well be blank.

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use super::filter::{FILTERS, Filter};
+use super::sampling::Antialiasing;
 use super::settings::Settings;
 use super::tree::Node;
 use crate::error::{Error, Result};
@@ -46,28 +47,6 @@ impl FromStr for Quality {
         let found = Self::ALL.into_iter().find(|it| it.name().eq_ignore_ascii_case(text.trim()));
         let error = || Error::input(format!("the quality cannot be `{text}`"));
         found.ok_or_else(|| error().help("write draft, good or print"))
-    }
-}
-
-/// How a picture's edges are smoothed.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Antialiasing {
-    pub supersample: u32,
-    pub filter: Filter,
-    pub is_adaptive: bool,
-}
-
-impl Antialiasing {
-    /// Has a box for its filter, which is as sharp as any on points and lines, and alone among the
-    /// sharp ones adds nothing to their weight.
-    pub const fn boxed(supersample: u32) -> Self {
-        Self { supersample, filter: Filter::Box, is_adaptive: false }
-    }
-
-    /// Suits the filter to a figure that colours every pixel, whose fine patterns would alias under
-    /// a box.
-    pub fn for_textures(self) -> Self {
-        Self { filter: Filter::Lanczos, ..self }
     }
 }
 

@@ -51,6 +51,28 @@ pub static RENDER: Section = Section {
     ],
 };
 
+/// How a picture's edges are smoothed.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Antialiasing {
+    pub supersample: u32,
+    pub filter: Filter,
+    pub is_adaptive: bool,
+}
+
+impl Antialiasing {
+    /// Has a box for its filter, which is as sharp as any on points and lines, and alone among the
+    /// sharp ones adds nothing to their weight.
+    pub const fn boxed(supersample: u32) -> Self {
+        Self { supersample, filter: Filter::Box, is_adaptive: false }
+    }
+
+    /// Suits the filter to a figure that colours every pixel, whose fine patterns would alias under
+    /// a box.
+    pub fn for_textures(self) -> Self {
+        Self { filter: Filter::Lanczos, ..self }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sampling {
     /// The picture's width and height, in pixels.

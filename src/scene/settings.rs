@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use super::animation::Animation;
-use super::quality::Antialiasing;
 use super::reader::{Reader, Table};
-use super::sampling::Sampling;
+use super::sampling::{Antialiasing, Sampling};
 use super::style::Style;
 use super::tree::Node;
 use super::view::View;

@@ -221,6 +221,12 @@ impl Node {
         self.get(key).filter(|node| !node.is_auto())
     }
 
+    /// Returns whether a `table.key` is not given, and could be put without replacing anything.
+    pub fn has_room_for(&self, key: &str) -> bool {
+        let table = key.split_once('.').and_then(|(table, _)| self.get(table));
+        self.given(key).is_none() && table.is_none_or(|it| matches!(it.item, Item::Table(_)))
+    }
+
     /// Returns the value at a dotted key.
     pub fn get(&self, key: &str) -> Option<&Self> {
         key.split('.').try_fold(self, |node, name| match &node.item {

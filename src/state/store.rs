@@ -24,6 +24,8 @@ const CHUNK: usize = 1 << 16;
 pub struct Store {
     pub planes: Vec<Plane>,
     pub region: Region,
+    /// Whether the cells are those of an automatic supersample.
+    is_automatic: bool,
     folder: PathBuf,
     file: Mutex<Option<SpooledTempFile>>,
 }
@@ -36,9 +38,16 @@ impl Store {
         Self {
             planes: scene.film().planes().into(),
             region: Region { width: sampling.cells()[0], rows },
+            is_automatic: sampling.is_automatic,
             folder: folder.to_owned(),
             file: Mutex::new(None),
         }
+    }
+
+    /// Returns the name of a plane's array in an `.npz`. The plain names are kept for the cells
+    /// that the scene asks for.
+    pub fn array_name(&self, plane: Plane) -> String {
+        if self.is_automatic { format!("fine_{}", plane.name) } else { plane.name.to_owned() }
     }
 
     pub fn bytes(&self) -> u64 {

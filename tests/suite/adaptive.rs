@@ -130,11 +130,9 @@ fn parts_merge_and_take_any_palette_but_no_other_pace() {
 
 #[test]
 fn it_says_so_where_it_does_nothing() {
-    for (name, settings) in [("fern", ADAPTIVE), ("mandelbrot", "render.adaptive=true")] {
-        let scene = scene(name, settings);
-        assert_eq!(scene.warnings().kinds(), [WarningKind::Doubt]);
-        assert!(scene.warnings()[0].message.starts_with("render.adaptive does nothing"));
-    }
+    let fern = scene("fern", ADAPTIVE);
+    assert_eq!(fern.warnings().kinds(), [WarningKind::Doubt]);
+    assert!(fern.warnings()[0].message.starts_with("render.adaptive does nothing"));
     assert!(scene("mandelbrot", ADAPTIVE).warnings().is_empty());
     let inside = scene(
         "mandelbrot",

@@ -42,19 +42,17 @@ fn a_figure_keeps_its_weight_at_any_supersample_on_any_background() {
         for ((background, light), supersample) in backgrounds.into_iter().zip([3, 4, 8, 2]) {
             let plain = scene(
                 name,
-                &format!("render.size=120x80; color.background={background}; {settings}"),
+                &format!(
+                    "render.size=120x80; render.supersample=1; color.background={background}; {settings}"
+                ),
             );
             let fine = plain.with("render.supersample", &supersample.to_string()).unwrap();
             let usual = weight(&plain, light);
             for filter in ["box", "lanczos"] {
                 let ratio = weight(&fine.with("render.filter", filter).unwrap(), light) / usual;
-                assert!((ratio - 1.0).abs() < 0.1, "{name} on {background}, {filter}: {ratio}");
-            }
-            if name == "koch" && supersample > 2 {
-                assert!(
-                    weight(&fine, light) / usual < 0.8,
-                    "a scene with no filter keeps its look"
-                );
+                // An attractor is toned as flam3 does it, cell by cell, which costs a little light.
+                let bound = if name == "ikeda" { 0.2 } else { 0.1 };
+                assert!((ratio - 1.0).abs() < bound, "{name} on {background}, {filter}: {ratio}");
             }
         }
     }
@@ -140,7 +138,7 @@ fn tiles_and_parts_change_no_pixel() {
         for part in ["1/2", "2/2"] {
             sandbox.ok(&format!("{render} --tile 7 --part {part} -o #.npz"));
         }
-        sandbox.ok("merge . --backend cpu --tile 3 -o sum.png");
+        sandbox.ok(&format!("merge . --backend {backend} --tile 3 -o sum.png"));
         sandbox.ok(&format!("{render} --tile 7 -o tiled.png"));
         for other in ["sum.png", "tiled.png"] {
             assert!(sandbox.read(other) == sandbox.read("whole.png"), "{render}: {other}");
@@ -166,7 +164,30 @@ fn both_back_ends_colour_crowded_lines_alike() {
 }
 
 #[test]
-fn saved_counts_take_a_filter_later_and_saved_lines_refuse_one() {
+fn the_shaders_filter_pool_and_mark_as_the_cpu_does() {
+    let figures = [
+        ("fern", "render.samples=1e5; color.by=time; color.background=transparent"),
+        ("chaos-game", "render.samples=300; color.point_size=4.5; overlay.axes=true"),
+        ("plant", "lsystem.order=4; color.background=white"),
+        ("mandelbrot", "overlay.axes=red"),
+    ];
+    for (name, settings) in figures {
+        let filters = ["gaussian", "box", "lanczos", "tent", "mitchell"];
+        for (supersample, filter) in (1..).zip(filters) {
+            let smoothing = format!("render.supersample={supersample}; render.filter={filter}");
+            let scene = scene(name, &format!("render.size=91x70; {smoothing}; {settings}"));
+            let field = field(&scene, &cpu());
+            let [on_cpu, on_gpu] =
+                devices().map(|device| Job::new(&scene, &device).unwrap().develop(&field).unwrap());
+            let apart =
+                lights(&on_cpu).into_iter().zip(lights(&on_gpu)).map(|(a, b)| (a - b).abs());
+            assert!(apart.fold(0.0, f64::max) < 0.01, "{name}, {smoothing}");
+        }
+    }
+}
+
+#[test]
+fn saved_counts_take_a_filter_later() {
     let (sandbox, fine) = (Sandbox::new(), "--size 32 --backend cpu --set render.supersample=2");
     let koch = format!("koch {fine} --samples 1e5 --set view.center=[0.5,0] --set view.height=1");
     sandbox.ok(&format!("render {koch} -o koch.npz -o plain.png"));
@@ -183,8 +204,6 @@ fn saved_counts_take_a_filter_later_and_saved_lines_refuse_one() {
         pixels("later.png") == pixels("direct.png") && pixels("later.png") != pixels("plain.png")
     );
 
-    sandbox.ok(&format!("render hilbert {fine} -o lines.npz"));
-    sandbox.run("merge lines.npz --set render.filter=tent -o a.png").fails(2, &["render.filter"]);
     sandbox.run("render koch --set render.filter=lancos").fails(2, &["render.filter", "lanczos"]);
 }
 

@@ -121,7 +121,7 @@ fn each_key_frame_looks_like_its_still_whatever_its_dialect() {
             "",
         ),
     ];
-    let small = [("render.size", "12x8"), ("render.samples", "4e5")];
+    let small = [("render.size", "12x8"), ("render.samples", "4e5"), ("render.supersample", "1")];
     let stills = stills.map(|still| still.with_all(small).unwrap());
     let mut morph = Morph::default();
     morph.frames = Some(5);

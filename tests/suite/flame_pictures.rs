@@ -102,7 +102,8 @@ fn sixteen_bits_and_exr_hold_the_same_tone_more_finely() {
 #[test]
 fn a_lone_hit_is_spread_as_a_gaussian_disc() {
     let settings = "flame.xforms.1.variations={ linear = 0 }; render.size=15; render.samples=1; view.height=15; \
-        color.estimator_radius=4; color.gamma=1; color.brightness=8; color.gamma_threshold=0";
+        color.estimator_radius=4; color.gamma=1; color.brightness=8; color.gamma_threshold=0; \
+        render.supersample=1";
     // The disc's radius is one more than `estimator_radius`, and the cells at that distance get nothing.
     let weight = |cell: i32| {
         let (i, j) = (cell % 15 - 7, cell / 15 - 7);

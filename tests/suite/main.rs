@@ -9,6 +9,7 @@ mod choices;
 mod command;
 mod deep_zoom;
 #[cfg(target_os = "linux")]
+mod default_picture;
 mod device_failures;
 mod dives;
 #[cfg(target_os = "linux")]

@@ -97,7 +97,11 @@ fn brightness_follows_neither_size_nor_samples() {
             "render.size=700; render.samples=1e8",
             "render.size=2000; render.samples=2e8",
         ];
-        let levels = settings.map(|settings| brightness(&picture(&scene(name, settings), &cpu())));
+        // Smooth edges and dots would add pixels that are only partly lit.
+        let plain = "render.supersample=1; color.keep_weight=false";
+        let levels = settings.map(|settings| {
+            brightness(&picture(&scene(name, &format!("{plain}; {settings}")), &cpu()))
+        });
         println!("{name}: {levels:?}");
         assert!((levels[1] / levels[0] - 1.0).abs() < 0.03, "{name}: {levels:?}");
         assert!(
@@ -132,14 +136,11 @@ fn a_dot_has_the_area_of_its_point_size() {
 
 #[test]
 fn supersampling_averages_light_not_levels() {
+    let corner = "[ifs]\nmaps = [[0.5, 0, 0, 0.5, 0, 0]]\n\
+        [stages]\ncount = 0\nshape = [[-9, -9], [0, -9], [0, 0], [-9, 0]]";
+    let view = "render.size=1; render.supersample=2; view.center=[0, 0]; view.height=1";
     for device in devices() {
-        let pixel = picture(
-            &scene(
-                POINT,
-                "render.size=1; render.supersample=2; color.palette=white; color.point_size=0",
-            ),
-            &device,
-        );
+        let pixel = picture(&scene(corner, &format!("{view}; color.palette=white")), &device);
         // A quarter of white's light is level 137; a quarter of its level would be 64.
         assert_eq!(pixel.pixels(), [[137, 137, 137, 255]]);
     }
@@ -188,7 +189,9 @@ fn each_sub_copy_has_its_own_colour() {
             picture(
                 &scene(
                     "cantor-square",
-                    &format!("render.size=81; render.samples=1e6; color.exposure=30; {style}"),
+                    &format!(
+                        "render.size=81; render.supersample=1; render.samples=1e6; color.exposure=30; {style}"
+                    ),
                 ),
                 &device,
             )

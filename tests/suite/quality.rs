@@ -21,9 +21,9 @@ fn samples(source: &str, settings: &str) -> [String; 3] {
 fn each_family_gets_its_own_keys() {
     let keys = ["render.supersample", "render.filter", "render.adaptive", "flame.quality"];
     for (name, expected) in [
-        ("fern", ["4", "\"box\"", "", ""]),
-        ("buddhabrot", ["3", "\"box\"", "", ""]),
-        ("hilbert", ["4", "\"box\"", "", ""]),
+        ("fern", ["4", "", "", ""]),
+        ("buddhabrot", ["3", "", "", ""]),
+        ("hilbert", ["4", "", "", ""]),
         ("newton", ["5", "\"lanczos\"", "true", ""]),
         ("flame-julian", ["2", "", "", "1000"]),
     ] {
@@ -41,7 +41,7 @@ fn samples_follow_the_size_unless_their_number_is_part_of_the_figure() {
     assert_eq!(samples("fern", "render.samples=3e8"), ["5000000", "3e8", "500000000"]);
     assert_eq!(samples("chaos-game", "render.samples=1e4"), ["1e4"; 3]);
     assert_eq!(samples("mavares-4a", ""), ["1e7"; 3]);
-    assert_eq!(samples("mavares-4a", "render.samples=auto"), ["50000000"; 3]);
+    assert_eq!(samples("mavares-4a", "render.samples=auto"), [""; 3]);
     assert_eq!(samples("ratio-sweep", ""), ["1e7"; 3]);
     let growing = samples("buddhabrot", "animation.frames=9; render.samples='2e6 + 1e6 * t'");
     assert!(growing.iter().all(|samples| samples.contains("* t")));
@@ -53,7 +53,7 @@ fn it_yields_to_the_command_line_in_any_order() {
     let shown = |flags: &str| Scene::from_toml(&sandbox.ok(&format!("show {flags}"))).unwrap();
     let keys = ["render.samples", "render.supersample", "render.filter"];
     let own = shown("fern --set render.supersample=2 --quality GOOD --samples 2e6");
-    assert_eq!(values(&own, keys), ["2e6", "2", "\"box\""]);
+    assert_eq!(values(&own, keys), ["2e6", "2", ""]);
     let sized = shown("fern --quality good --size 1000 --set render.filter=tent");
     assert_eq!(values(&sized, keys), ["200000000", "3", "\"tent\""]);
     let flame = shown("flame-silk --quality print --set flame.quality=7");

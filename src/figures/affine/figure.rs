@@ -6,14 +6,14 @@ use std::sync::Arc;
 use async_trait::async_trait;
 
 use super::analysis::chain::Chain;
+use super::dots::{DotStyle, Dots};
 use super::exposure::{Crowding, LEVEL_KEYS};
 use super::gpu::histogram::Histogram;
 use super::keys::system::System;
 use super::plan::{flat, space};
 use super::scanner::OrbitScanner;
 use super::tint::{self, HITS, TINT_SUMS, Tint, film};
-use super::tone::{self, Dots};
-use super::{cpu, engines};
+use super::{cpu, engines, tone};
 use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure};
@@ -21,7 +21,7 @@ use crate::figures::plan::{Automatic, Planned, Planner};
 use crate::figures::shared_scan::Scanner;
 use crate::film::{Encoding, Field, Film, Pixels, Tone};
 use crate::scene::{
-    Antialiasing, LevelKey, Levels, Quality, Recipe, Sampling, Settings, Smoothing, Table,
+    Antialiasing, LevelKey, Levels, Quality, Reader, Recipe, Sampling, Settings, Smoothing, Table,
 };
 use crate::warning::{WarningKind, Warnings};
 
@@ -29,8 +29,7 @@ use crate::warning::{WarningKind, Warnings};
 pub struct ChaosGame {
     system: System,
     tint: Tint,
-    /// A dot's diameter, in pixels.
-    point_size: Option<f64>,
+    dot_style: DotStyle,
 }
 
 /// A scene that asks for fewer samples than this means to show its dots.
@@ -41,7 +40,11 @@ const COLORINGS: [(&str, Tint); 2] = [("density", Tint::None), ("time", Tint::Ti
 impl ChaosGame {
     pub(super) fn read(system: System, colors: &Table<'_>) -> Result<Arc<dyn Figure>> {
         let tint = tint::read_color_by(colors, &system, &COLORINGS, |address| address)?;
-        Ok(Arc::new(Self { system, tint, point_size: colors.given_number("point_size")? }))
+        let dot_style = DotStyle {
+            point_size: colors.given_number("point_size")?,
+            keeps_weight: colors.read("keep_weight", Reader::flag)?.unwrap_or(true),
+        };
+        Ok(Arc::new(Self { system, tint, dot_style }))
     }
 
     /// Returns the maps of a chaos game, or of a figure that was made from one.
@@ -62,7 +65,7 @@ impl ChaosGame {
 
     fn dots(&self, settings: &Settings, levels: Option<&Levels>) -> Dots {
         let crowding = levels.and_then(Crowding::from_levels).unwrap_or(Crowding::SPARSE);
-        Dots::new(settings, &crowding, self.point_size)
+        Dots::new(&settings.sampling, &crowding, self.dot_style)
     }
 }
 
@@ -135,8 +138,9 @@ impl Figure for ChaosGame {
         let levels = plan.crowding.to_levels();
         let value = self.dots(&settings, Some(&levels)).diameter;
         let dots = Automatic { key: "color.point_size", value, smoothing: Smoothing::IfChanging };
-        let automatic =
-            Vec::from_iter((self.point_size.is_none() && known.is_none()).then_some(dots));
+        let automatic = Vec::from_iter(
+            (self.dot_style.point_size.is_none() && known.is_none()).then_some(dots),
+        );
         Ok(Planned { plan: Arc::new(plan), settings, levels: Some(levels), automatic, warnings })
     }
 
@@ -195,7 +199,9 @@ impl Figure for ChaosGame {
             coloring: plain.map_or(tint::ADDRESS, |(name, _)| name),
             colorings: COLORINGS.iter().map(|(name, _)| *name).chain([tint::ADDRESS]).collect(),
             numbers: vec![("game.vertices", self.system.vertices.len() as f64)],
-            lengths: Vec::from_iter(self.point_size.map(|size| ("color.point_size", size))),
+            lengths: Vec::from_iter(
+                self.dot_style.point_size.map(|size| ("color.point_size", size)),
+            ),
             idle_keys,
             ..Description::default()
         }

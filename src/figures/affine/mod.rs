@@ -4,6 +4,7 @@
 pub mod analysis;
 mod api;
 mod cpu;
+mod dots;
 #[cfg(feature = "viewer")]
 pub mod editor;
 mod engines;
@@ -52,14 +53,19 @@ pub static FAMILY: Family = Family {
     ],
 };
 
+/// In version 1, dots grew only where the samples were sparse.
 fn migrate(tree: &mut Node) -> Result<()> {
     keys::choices::migrate(tree)?;
-    // Given choices are all played unless the scene says otherwise.
-    let has_default_samples = |table: &str| {
-        tree.get(table).is_some() && tree.given(&format!("{table}.choices")).is_none()
+    let Some(table) = [IFS.name, GAME.name].into_iter().find(|table| tree.get(table).is_some())
+    else {
+        return Ok(());
     };
-    if has_default_samples(IFS.name) || has_default_samples(GAME.name) {
+    // Given choices are all played unless the scene says otherwise.
+    if tree.given(&format!("{table}.choices")).is_none() {
         migrate_samples(tree)?;
+    }
+    if tree.has_room_for("color.keep_weight") {
+        tree.put("color.keep_weight", false)?;
     }
     Ok(())
 }

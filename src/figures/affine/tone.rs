@@ -4,7 +4,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec4;
 
-use super::exposure::Crowding;
+use super::dots::Dots;
 use super::keys::system::System;
 use super::tint::Tint;
 use crate::film::tone::ramp;
@@ -32,41 +32,6 @@ pub(super) struct Curve {
     pub side: u32,
 }
 
-/// How crowded the points are, and how large each is drawn.
-pub(super) struct Dots {
-    /// The share of all samples that a typical lit pixel takes.
-    typical: f64,
-    /// How many times denser than that the brightest parts are.
-    contrast: f64,
-    /// How many times finer a pixel is than the boxes that were measured, as a power of two.
-    octaves: f64,
-    /// A dot's diameter, in pixels.
-    pub diameter: f64,
-}
-
-impl Dots {
-    /// `point_size` is in pixels. Without it, dots grow as the samples get sparse.
-    pub fn new(settings: &Settings, crowding: &Crowding, point_size: Option<f64>) -> Self {
-        let sampling = &settings.sampling;
-        let Crowding { share, side, thinning, contrast, dimension } = *crowding;
-        let cells_across = if share > 0.0 { side * f64::from(sampling.size[1]) } else { 1.0 };
-        let typical = (share / cells_across.powf(thinning)).min(1.0);
-
-        let shorter_side = f64::from(sampling.size[0].min(sampling.size[1]));
-        let largest = (shorter_side / 180.0).clamp(3.0, 24.0).min(shorter_side / 16.0).max(1.0);
-        // A dot of this diameter takes half a hit on average.
-        let sparse = (0.5 / (typical * sampling.samples() as f64)).powf(1.0 / dimension.max(1.0));
-        let automatic = if sparse < 1.5 { 1.0 } else { sparse.min(largest) };
-        let diameter = point_size.unwrap_or(automatic).max(1.0);
-        Self { typical, contrast, octaves: cells_across.log2(), diameter }
-    }
-
-    /// Returns how many pixels a dot reaches beyond its own.
-    pub fn reach(&self) -> u32 {
-        (self.diameter / 2.0 - 0.5).ceil() as u32
-    }
-}
-
 /// Returns the tone mapping for a film that holds so many `samples`.
 pub(super) fn tone(
     settings: &Settings,
@@ -80,6 +45,8 @@ pub(super) fn tone(
     let contrast = (dots.contrast * 1.5).clamp(2.5, 200.0);
     // While cells hold a hit or two, it is chance that makes the brightest, not density.
     let white = (expected * contrast + expected.sqrt()).max(1.15);
+    // Lone points that were white would outshine the figure that they are filling in.
+    let white = white.max(dots.dimming * 2.0 * contrast);
     // Finer cells part an uneven measure into more and fainter dust, which needs more range.
     let range = 4.0 * contrast * (contrast / 2.5).powf(dots.octaves.clamp(-3.0, 6.0) / 8.0);
     let radius = dots.diameter / 2.0;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use async_trait::async_trait;
 
 use super::drawing::Drawing;
-use super::film::{Coverage, KEYS, MASKS, film, per_pixel};
+use super::film::{Coverage, KEYS, MASKS, film};
 use super::gpu::CoverageField;
 use super::keys::coloring::{ColorBy, Coloring};
 use super::keys::construction::Construction;
@@ -52,10 +52,6 @@ impl Figure for Construct {
 
     fn recipe(&self, quality: Quality, _: &Settings) -> Recipe {
         Recipe::new(quality, [3, 4].map(Antialiasing::boxed))
-    }
-
-    fn per_pixel(&self, field: &Field, side: u32) -> Field {
-        per_pixel(field, side)
     }
 
     async fn plan(&self, planner: Planner<'_, '_>) -> Result<Planned> {

@@ -40,26 +40,6 @@ fn share(mask: u32) -> f32 {
     mask.count_ones() as f32 / 32.0
 }
 
-/// Returns a Field with one cell for each square of this `side`. Its coverage is the mean of the
-/// square's, and its mask and key are those of the cell that is covered best.
-pub fn per_pixel(field: &Field, side: u32) -> Field {
-    let mean = |shares: &[f32]| shares.iter().sum::<f32>() / shares.len() as f32;
-    let cells = field.get(MASKS).iter().copied().zip(field.get(KEYS).iter().copied());
-    let best = |cells: &[(u32, u32)]| {
-        cells
-            .iter()
-            .copied()
-            .max_by_key(|(mask, key)| (mask.count_ones(), *key))
-            .unwrap_or_default()
-    };
-    let (masks, keys) = field.squares(&Vec::from_iter(cells), side, best).into_iter().unzip();
-    let rows = &field.region.rows;
-    Field::new(field.width() / side, rows.start / side..rows.end / side)
-        .with(COVERAGE, field.squares(field.get(COVERAGE), side, mean))
-        .with(MASKS, masks)
-        .with(KEYS, keys)
-}
-
 /// Some rows of the film.
 #[derive(Clone, Copy)]
 pub struct Coverage<'a> {

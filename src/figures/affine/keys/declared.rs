@@ -137,6 +137,7 @@ pub const COLORS: &[Parameter] = &[
     .or_else("`address` if `depth` or a map's colour is given; otherwise `density`"),
     ADDRESS_DEPTH,
     POINT_SIZE,
+    KEEP_WEIGHT,
     LEVELS,
 ];
 
@@ -148,6 +149,13 @@ pub const ADDRESS_DEPTH: Parameter = Parameter::new(
 .slider("levels", 1.0..=5.0, Scale::Whole);
 
 const POINT_SIZE: Parameter =
-    Parameter::new("point_size", "A dot's diameter in pixels, or 0 for single cells")
-        .or_else("Larger as the samples get sparse")
+    Parameter::new("point_size", "A dot's diameter in pixels, or 0 for single pixels")
+        .or_else("Larger for a thin figure in a large picture, and as the samples get sparse")
         .within(0.0..=limits::POINT_SIZE);
+
+const KEEP_WEIGHT: Parameter = Parameter::new(
+    "keep_weight",
+    "Sizes the dots so that [a thin figure keeps its weight](pictures.md#thin-figures)",
+)
+.flag()
+.or_else("`true`");

@@ -34,6 +34,7 @@ pub const STAGE_COLORS: &[Parameter] = &[
         "point_size",
         "Does nothing here. It is allowed so that `[stages]` can be added to any chaos game",
     ),
+    Parameter::new("keep_weight", "Does nothing here, and is allowed for the same reason"),
     Parameter::new("levels", "Does nothing here, and is allowed for the same reason"),
 ];
 

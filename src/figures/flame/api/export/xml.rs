@@ -59,7 +59,8 @@ pub fn flame(still: &Still, scene: &Scene) -> String {
             .number("cam_yaw", tilt.yaw.to_radians())
             .number("cam_persp", tilt.perspective);
     }
-    let supersample = scene.settings.sampling.supersample;
+    let sampling = &scene.settings.sampling;
+    let supersample = sampling.supersample / sampling.refinement();
     if dialect == Dialect::Jwildfire {
         jwildfire_camera(&mut head, still);
         jwildfire_tone(&mut head, still, f64::from(supersample).min(MAX_JWILDFIRE_OVERSAMPLE));
