@@ -258,6 +258,15 @@ impl Program {
         self.reachable(&self.outputs, |id| self.graph.known(id).is_none())
     }
 
+    /// Counts how often an evaluation reads each node, as an operand or as an output.
+    pub fn uses(&self) -> Vec<u32> {
+        let mut uses = vec![0; self.graph.node_count()];
+        let varying = self.needed().into_iter().filter(|id| self.graph.known(*id).is_none());
+        let used = varying.flat_map(|id| self.graph.node(id).operands());
+        used.chain(self.outputs.iter().copied()).for_each(|id| uses[id.index()] += 1);
+        uses
+    }
+
     /// Returns whether any of these `results` depends on an input.
     pub fn depends(&self, results: &[Id], input: usize) -> bool {
         let is_input = |id: &Id| self.graph.node(*id) == Node::Input(input as u32);

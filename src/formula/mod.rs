@@ -2,9 +2,9 @@
 //!
 //! [`syntax`] reads every dialect into one kind of tree. [`decimal`] evaluates that of a scene's
 //! number. That of a formula is lowered to a [`graph::Graph`] of operations on real numbers. From
-//! the graph come a WGSL function, a tape of vector instructions for the CPU, and a plain
-//! evaluation in f64, of one point or of a batch. No text of the user's reaches a shader: only the
-//! graph does.
+//! the graph come a WGSL function, vector instructions for the CPU (a [`tape`] in f32 and a
+//! [`batch`] in f64), and a plain evaluation of one point. No text of the user's reaches a shader:
+//! only the graph does.
 
 pub mod batch;
 pub mod decimal;
@@ -17,6 +17,7 @@ pub mod operation;
 pub mod plain;
 pub mod quantity;
 pub mod range;
+mod registers;
 pub mod rounding;
 pub mod scope;
 pub mod syntax;
@@ -24,5 +25,5 @@ pub mod tape;
 #[cfg(test)]
 mod tests;
 pub mod value;
-mod vector_math;
+pub mod vector_math;
 pub mod wgsl;

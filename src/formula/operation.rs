@@ -1,7 +1,8 @@
 //! The operations that every formula is made of. Their values in f64 are their definition.
 //!
-//! `shaders/common/formula.wgsl` and `vector_math.rs` have their twins in f32, and `tests.rs`
-//! holds every evaluator to the definition. It follows IEEE 754, with these choices at the edges:
+//! `shaders/common/formula.wgsl` and `vector_math.rs` have their twins in f32, and `batch/math.rs`
+//! in f64. `tests.rs` holds every evaluator to the definition. It follows IEEE 754, with these
+//! choices at the edges:
 //!
 //! - Arithmetic on NaN gives NaN, also in `Min` and `Max`, and a comparison with NaN is false.
 //! - A zero has no sign, since a shader need not keep one.
@@ -13,7 +14,7 @@
 use std::f64::consts::TAU;
 
 /// Past this, dividing by a turn leaves an f64 too few digits for the phase.
-const VAGUE_ANGLE: f64 = (1u64 << 44) as f64;
+pub const VAGUE_ANGLE: f64 = (1u64 << 44) as f64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Unary {

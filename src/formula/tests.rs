@@ -12,6 +12,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::device::gpu::bind;
 use crate::device::shader::shader;
+use crate::device::vectors::Vectors;
 use crate::formula::batch::Batch;
 use crate::formula::graph::{Graph, Numbers, Program};
 use crate::formula::plain::Plain;
@@ -174,7 +175,7 @@ fn on_the_cpu(program: &Program) -> [(&'static str, Vec<f64>); 3] {
     let mut plain = Plain::new(program);
     let plain = points.iter().map(|point| plain.evaluate::<1>(point, |_| 0.0)[0]).collect();
     let mut batch = Batch::new(program);
-    let batch = EDGES.iter().flat_map(|x| batch.evaluate(&[[*x; 8], EDGES], !0).next().unwrap());
+    let batch = EDGES.iter().flat_map(|x| batch.evaluate(&[[*x; 8], EDGES]).next().unwrap());
     let tape = Tape::new(program, 2);
     let mut registers = Registers::new([&tape]);
     let (_, [xs, ys]) = registers.inputs();
@@ -334,4 +335,49 @@ fn every_evaluator_gives_complex_operations_their_principal_values() {
         }
     }
     check(&cases);
+}
+
+/// The batch's own functions must do for deep views, where the tolerance above would not.
+#[test]
+fn a_batch_has_the_functions_of_f64_to_their_last_digits_at_every_vector_width() {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
+    let extremes = [0.0, 5e-324, 1e-310, 1.0, 709.7, 709.9, 745.0, 1e15, f64::MAX, f64::INFINITY];
+    let mut draw = || {
+        let size = match rng.random_range(0..8) {
+            0 => extremes[rng.random_range(0..extremes.len())],
+            1 => f64::from_bits(rng.random()),
+            2 => 1.0 + rng.random_range(-1e-6..1e-6),
+            _ => rng.random_range(-7.0..7.0f64).exp(),
+        };
+        if rng.random() { size } else { -size }
+    };
+    // A sine's phase is rounded, so its error is not in proportion to its size.
+    let floors = [("exp(x)", 1e-307), ("ln(x)", 0.0), ("atan2(x, y)", 1e-307)];
+    for (text, floor) in floors.into_iter().chain([("sin(x)", 1.0), ("cos(x)", 1.0)]) {
+        let program = program(text, [0.0; 2], Numbers::Kept);
+        let mut plain = Plain::new(&program);
+        let mut batch = Batch::new(&program);
+        for _ in 0..20_000 {
+            let [xs, ys] = [(); 2].map(|()| [(); 8].map(|()| draw()));
+            let values = batch.evaluate(&[xs, ys]).next().unwrap();
+            for lane in 0..8 {
+                let [truth] = plain.evaluate(&[xs[lane], ys[lane]], |_| 0.0);
+                let is_near = (values[lane] - truth).abs() <= 5e-16 * truth.abs().max(floor);
+                let is_right = agree(values[lane], truth, 0.0) || truth.is_finite() && is_near;
+                assert!(is_right, "{text} at {}, {}: {}", xs[lane], ys[lane], values[lane]);
+            }
+            for vectors in Vectors::available() {
+                batch.input(0)[0] = xs;
+                if text.contains('y') {
+                    batch.input(1)[0] = ys;
+                }
+                batch.run(vectors.level, 1);
+                let mut pairs = batch.output(0)[0].into_iter().zip(values);
+                assert!(pairs.all(|(own, best)| agree(own, best, 0.0)), "{text}, {}", vectors.name);
+            }
+        }
+    }
+    let exact = "exp(ln(x)) + cos(x - 1) + sin(x * pi / 2) + sin(x - 1)";
+    let mut batch = Batch::new(&program(exact, [0.0; 2], Numbers::Kept));
+    assert_eq!(batch.evaluate(&[[1.0; 8]]).next(), Some([3.0; 8]));
 }

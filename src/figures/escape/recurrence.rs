@@ -4,9 +4,10 @@
 //! 0 once the orbit has ended.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::coloring::{By, Coloring};
-use crate::formula::batch::{Batch, Values};
+use crate::formula::batch::{Batch, Code, Values};
 use crate::formula::graph::{Graph, Id, Node, Numbers, Program};
 use crate::formula::operation::Binary;
 use crate::formula::quantity::changes_kind;
@@ -58,6 +59,8 @@ pub struct Recurrence {
     pub step: Program,
     /// Maps the last state to the count's fraction, the tint, and the least logarithm of |z|^2.
     pub finish: Program,
+    /// Those three, in that order, as the CPU runs them.
+    pub code: [Arc<Code>; 3],
     pub first_count: u32,
     pub seeks_root: bool,
     /// Whether the rounding of f32 may decide any step, and not only an orbit's last.
@@ -95,11 +98,14 @@ impl Recurrence {
 
         let graph = scope.graph;
         let program = |outputs: Vec<Id>| Program { graph: graph.clone(), outputs };
+        let fixed = fixed_slots(&graph, &first, &before, &next);
         let mut live = vec![0];
         loop {
             let results = live.iter().map(|slot| next[*slot]).chain(finish).collect();
             let needed = program(results).needed();
-            let is_read = |slot: &usize| *slot == 0 || needed.contains(&before[*slot]);
+            let is_read = |slot: &usize| {
+                *slot == 0 || (fixed[*slot].is_none() && needed.contains(&before[*slot]))
+            };
             let read: Vec<usize> = (0..before.len()).filter(is_read).collect();
             if read == live {
                 break;
@@ -115,9 +121,13 @@ impl Recurrence {
         // The inputs are x, y, and then each slot, so the live ones are numbered afresh.
         let renumbered = |outputs: Vec<Id>| {
             let mut graph = Graph::new(Numbers::Kept);
-            let slots = (0..before.len()).map(|slot| live.binary_search(&slot).unwrap_or(0));
-            let inputs: Vec<Id> =
-                [0, 1].into_iter().chain(slots).map(|slot| graph.input(slot)).collect();
+            let mut inputs = vec![graph.input(0), graph.input(1)];
+            for (slot, fixed) in fixed.iter().enumerate() {
+                inputs.push(match fixed {
+                    Some(value) => graph.constant(*value),
+                    None => graph.input(live.binary_search(&slot).unwrap_or(0)),
+                });
+            }
             let outputs = graph.inline(&program(outputs), &inputs);
             Program { graph, outputs }
         };
@@ -134,14 +144,15 @@ impl Recurrence {
         }
         let finish = renumbered(finish.into());
         let is_noisy = false;
-        Ok(Self { start, step, finish, first_count, seeks_root, is_noisy, norm, named_slots })
+        let code = [&start, &step, &finish].map(|program| Arc::new(Code::new(program)));
+        Ok(Self { start, step, finish, code, first_count, seeks_root, is_noisy, norm, named_slots })
     }
 
     /// Iterates a batch of `points` for at most `steps`. Before each step, `visit` is given the
     /// state and the lanes that go on.
     pub fn trace(&self, points: [Values; 2], steps: usize, mut visit: impl FnMut(&[Values], u8)) {
-        let mut state: Vec<Values> = Batch::new(&self.start).evaluate(&points, u8::MAX).collect();
-        let mut step = Batch::new(&self.step);
+        let [mut start, mut step] = [0, 1].map(|index| Batch::of(&self.code[index]));
+        let mut state: Vec<Values> = start.evaluate(&points).collect();
         let mut live = u8::MAX;
         for _ in 0..steps {
             live &= (0..8).map(|lane| u8::from(state[0][lane] != 0.0) << lane).sum::<u8>();
@@ -149,7 +160,7 @@ impl Recurrence {
                 break;
             }
             visit(&state, live);
-            state = step.evaluate(&state, live).collect();
+            state = step.evaluate(&state).collect();
         }
     }
 
@@ -261,6 +272,18 @@ fn carried_names(
         });
         return Ok(names);
     }
+}
+
+/// Returns the constant that each slot always holds, if there is one, as for the bailout among the
+/// [`SIDES`]. The slots hold `first` at the start, and a step takes them from `before` to `next`.
+fn fixed_slots(graph: &Graph, first: &[Id], before: &[Id], next: &[Id]) -> Vec<Option<f64>> {
+    let is_reset = |slot: usize| next[slot] == first[slot];
+    let fixed = |slot: usize| {
+        let source = before.iter().position(|input| *input == next[slot]);
+        let is_copy = source.is_some_and(|other| is_reset(other) && first[other] == first[slot]);
+        graph.as_constant(first[slot]).filter(|_| slot > 0 && (is_reset(slot) || is_copy))
+    };
+    (0..first.len()).map(fixed).collect()
 }
 
 /// Returns two numbers for each name, of which a real one uses the first.

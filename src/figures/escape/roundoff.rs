@@ -97,7 +97,7 @@ fn gauged(recurrence: &Recurrence, gauge: &Program, center: DVec2, radius: f64) 
         });
         let inputs = [0, 1].map(|axis| points.map(|point| point[axis]));
         recurrence.trace(inputs, steps, |state, live| {
-            let values = gauge.evaluate(state, live).next().unwrap_or_default();
+            let values = gauge.evaluate(state).next().unwrap_or_default();
             for lane in (0..SIDE).filter(|lane| live >> lane & 1 == 1) {
                 orbits[lane].push(values[lane]);
             }

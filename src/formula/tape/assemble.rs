@@ -8,8 +8,7 @@ use std::collections::HashMap;
 
 use crate::formula::graph::{Id, Node, Program};
 use crate::formula::operation::{Binary, Unary};
-
-pub type Register = u32;
+use crate::formula::registers::{Allocation, Register, allocate};
 
 /// This register holds the bits of each point's random state. The inputs follow it.
 pub const STATE: Register = 0;
@@ -170,16 +169,12 @@ impl Tape {
     /// Assembles a program, which may read so many `inputs`.
     pub fn new(program: &Program, inputs: usize) -> Self {
         let graph = &program.graph;
-        let needed = program.needed();
-        let mut uses = vec![0; graph.node_count()];
-        let varying = needed.iter().filter(|id| graph.known(**id).is_none());
-        let used = varying.flat_map(|id| graph.node(*id).operands());
-        used.chain(program.outputs.iter().copied()).for_each(|id| uses[id.index()] += 1);
+        let uses = program.uses();
 
         let first = STATE + 1 + inputs as Register;
         let mut tape = Assembler { instructions: Vec::new(), first, filled: HashMap::new() };
         let mut values = vec![Pending::Sum(0.0, Vec::new()); graph.node_count()];
-        for id in needed {
+        for id in program.needed() {
             let of = |id: Id| values[id.index()].clone();
             let value = match graph.known(id) {
                 Some(value) => Pending::Sum(value, Vec::new()),
@@ -189,39 +184,14 @@ impl Tape {
             values[id.index()] = if is_shared { Pending::of(tape.register(value)) } else { value };
         }
         let outputs = program.outputs.iter().map(|id| tape.register(values[id.index()].clone()));
-        let outputs = outputs.collect();
-        Self::allocated(tape.instructions, first, outputs)
-    }
-
-    /// Reuses each register once its value is no longer needed, so that they all stay in the cache.
-    fn allocated(
-        mut instructions: Vec<Instruction>,
-        first: Register,
-        outputs: Vec<Register>,
-    ) -> Self {
-        let mut last_use = vec![0; first as usize + instructions.len()];
-        for (index, instruction) in instructions.iter_mut().enumerate() {
-            instruction.operands().into_iter().for_each(|used| last_use[*used as usize] = index);
-        }
-        outputs.iter().for_each(|output| last_use[*output as usize] = usize::MAX);
-        let mut homes: Vec<Register> = (0..first).collect();
-        let mut free: Vec<Register> = Vec::new();
-        let mut registers = first;
-        for (index, instruction) in instructions.iter_mut().enumerate() {
-            for operand in instruction.operands() {
-                let value = *operand as usize;
-                *operand = homes[value];
-                if last_use[value] == index && !free.contains(operand) {
-                    free.push(*operand);
-                }
-            }
-            homes.push(free.pop().unwrap_or(registers));
-            registers = registers.max(homes[homes.len() - 1] + 1);
-        }
+        let outputs: Vec<Register> = outputs.collect();
+        let mut instructions = tape.instructions;
+        let Allocation { homes, registers } =
+            allocate(&mut instructions, Instruction::operands, first, outputs.iter().copied());
         Self {
             instructions: homes[first as usize..].iter().copied().zip(instructions).collect(),
             outputs: outputs.iter().map(|output| homes[*output as usize]).collect(),
-            registers: registers as usize,
+            registers,
         }
     }
 }

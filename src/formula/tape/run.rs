@@ -5,8 +5,9 @@ use std::cell::Cell;
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::{f32x16, prelude::*};
 
-use super::assemble::{Instruction, Register, STATE, Tape};
+use super::assemble::{Instruction, STATE, Tape};
 use crate::formula::operation::{Binary, Unary};
+use crate::formula::registers::Register;
 use crate::formula::vector_math as math;
 
 /// A vector has this many points. A narrower CPU takes one in several pieces.

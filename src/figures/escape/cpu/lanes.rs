@@ -150,6 +150,16 @@ pub fn place(lane: usize) -> UVec2 {
     uvec2(lane as u32 % BLOCK.x, lane as u32 / BLOCK.x)
 }
 
+/// Returns the lanes of the block at `corner` that are among a picture's `cells`.
+#[inline(always)]
+pub fn lanes_within(corner: UVec2, cells: UVec2) -> u8 {
+    if (corner + BLOCK).cmple(cells).all() {
+        return u8::MAX;
+    }
+    (0..LANES)
+        .fold(0, |lanes, lane| lanes | u8::from((corner + place(lane)).cmplt(cells).all()) << lane)
+}
+
 /// Returns the lanes whose bits are set.
 #[inline(always)]
 pub fn each(lanes: u8) -> impl Iterator<Item = usize> {

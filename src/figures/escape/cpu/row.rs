@@ -6,12 +6,13 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use glam::UVec2;
 
 use super::direct;
-use super::lanes::{BLOCK, LANES, place};
+use super::lanes::{BLOCK, lanes_within};
 use super::outcome::Outcome;
 use super::perturb::{Group, PerturbedBlock};
-use super::typed::{Programs, TypedBlock};
+use super::typed::TypedRow;
 use crate::figures::escape::plan::iteration::{Iteration, Method};
 use crate::figures::escape::plan::reference::{ReferenceSet, Windows};
+use crate::figures::escape::recurrence::Recurrence;
 use crate::platform::threads::locked;
 
 /// Setting a block up and storing its outcome costs as much as this many steps.
@@ -21,20 +22,20 @@ const OVERHEAD: u64 = 8;
 pub type BlockSink<'a> = dyn FnMut(UVec2, u8, &Outcome) + 'a;
 
 pub struct Row {
-    /// The top left cell of the block under way.
+    /// The top left cell of the block under way. A typed formula's blocks end out of order, and
+    /// each moves it on all the same.
     pub corner: UVec2,
     /// The column after the row's last.
     end: u32,
-    /// What is left of that block, by either method.
+    /// What is left of that block.
     groups: Vec<Group>,
-    typed: TypedBlock,
+    typed: Option<Box<TypedRow>>,
     outcome: Outcome,
 }
 
 impl Row {
     pub fn new(corner: UVec2, end: u32) -> Self {
-        let typed = TypedBlock::default();
-        Self { corner, end, groups: Vec::new(), typed, outcome: Outcome::STAYED }
+        Self { corner, end, groups: Vec::new(), typed: None, outcome: Outcome::STAYED }
     }
 
     pub fn is_done(&self) -> bool {
@@ -49,34 +50,55 @@ impl Row {
         budget: u64,
         give: &mut BlockSink<'_>,
     ) -> u64 {
+        if let Method::Typed(recurrence) = &plan.method {
+            return self.run_typed(level, plan, recurrence, budget, give);
+        }
         let mut taken = 0;
         let mut windows = Windows::default();
-        let mut programs =
-            if let Method::Typed(typed) = &plan.method { Some(Programs::new(typed)) } else { None };
         while taken < budget && !self.is_done() {
             let corner = self.corner;
             let left = budget - taken;
             let lanes = lanes_within(corner, plan.lattice.cells);
             let outcome = &mut self.outcome;
-            taken += match (&plan.method, &mut programs) {
-                (Method::Perturbed(reference), _) if plan.is_plain() => dispatch!(level, simd => {
+            taken += match &plan.method {
+                Method::Perturbed(reference) if plan.is_plain() => dispatch!(level, simd => {
                     self.perturb::<_, true>(simd, plan, reference, &mut windows, (lanes, left))
                 }),
-                (Method::Perturbed(reference), _) => dispatch!(level, simd => {
+                Method::Perturbed(reference) => dispatch!(level, simd => {
                     self.perturb::<_, false>(simd, plan, reference, &mut windows, (lanes, left))
-                }),
-                (_, Some(programs)) => dispatch!(level, simd => {
-                    self.typed.iterate(simd, plan, programs, (corner, lanes), left, outcome)
                 }),
                 _ => dispatch!(level, simd => direct::iterate(simd, plan, corner, outcome)).into(),
             };
-            if self.groups.is_empty() && self.typed.live == 0 {
+            if self.groups.is_empty() {
                 give(corner, lanes, &self.outcome);
                 self.corner.x += BLOCK.x;
                 taken += OVERHEAD;
             }
         }
         taken
+    }
+
+    fn run_typed(
+        &mut self,
+        level: Level,
+        plan: &Iteration,
+        recurrence: &Recurrence,
+        budget: u64,
+        give: &mut BlockSink<'_>,
+    ) -> u64 {
+        if self.is_done() {
+            return 0;
+        }
+        let fresh = || Box::new(TypedRow::new(recurrence, self.corner, self.end));
+        let mut typed = self.typed.take().unwrap_or_else(fresh);
+        let mut blocks = 0;
+        let taken = typed.run(level, plan, budget, &mut |corner, lanes, outcome| {
+            give(corner, lanes, outcome);
+            blocks += 1;
+        });
+        self.corner.x += blocks * BLOCK.x;
+        self.typed = (!self.is_done()).then_some(typed);
+        taken + u64::from(blocks) * OVERHEAD
     }
 
     #[inline(always)]
@@ -115,13 +137,4 @@ pub fn run_in_parallel<T>(
         taken
     });
     taken.iter().sum()
-}
-
-/// Returns the lanes of the block at `corner` that are among a picture's `cells`.
-fn lanes_within(corner: UVec2, cells: UVec2) -> u8 {
-    if (corner + BLOCK).cmple(cells).all() {
-        return u8::MAX;
-    }
-    (0..LANES)
-        .fold(0, |lanes, lane| lanes | u8::from((corner + place(lane)).cmplt(cells).all()) << lane)
 }
