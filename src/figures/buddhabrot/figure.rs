@@ -6,9 +6,12 @@ use std::sync::Arc;
 use async_trait::async_trait;
 use glam::dvec2;
 
+use super::histogram::Histogram;
 use super::keys::Buddhabrot;
-use super::plan::{Orbits, film};
-use super::tone::{self, LEVEL_KEYS};
+use super::levels::{self, LEVEL_KEYS};
+use super::plan::{CHANNELS, Orbits, UNMIXED, film};
+use super::tone::{self, Planes};
+use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Planned, Planner};
@@ -57,7 +60,7 @@ impl Figure for Buddhabrot {
             .filter(|it| it.keys == LEVEL_KEYS);
         let levels = match planner.levels.or(earlier) {
             Some(levels) => levels.clone(),
-            None => tone::measure_levels(&orbits, planner.observer).await?,
+            None => levels::measure(planner.device, &orbits, planner.observer).await?,
         };
         let has_palette = settings.style.palette.is_some();
         let idle = (
@@ -92,7 +95,18 @@ impl Figure for Buddhabrot {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        tone::paint(field, tone, rows, encoding)
+        planes_of(field).paint(tone, rows, encoding)
+    }
+
+    async fn paint_on_gpu(
+        &self,
+        gpu: &Gpu,
+        field: &Field,
+        tone: &Tone,
+        rows: Range<u32>,
+        encoding: Encoding,
+    ) -> Result<Pixels> {
+        Histogram::upload(gpu, planes_of(field)).paint(gpu, tone, rows, encoding).await
     }
 
     fn level_keys(&self) -> &'static [LevelKey] {
@@ -106,4 +120,8 @@ impl Figure for Buddhabrot {
     fn description(&self) -> Description<'_> {
         Description::default()
     }
+}
+
+fn planes_of(field: &Field) -> Planes<'_> {
+    Planes { region: &field.region, hits: CHANNELS.map(|plane| field.get(plane)), mixture: UNMIXED }
 }

@@ -7,8 +7,11 @@ mod cpu;
 mod engines;
 mod figure;
 mod gpu;
+mod histogram;
 mod keys;
+mod levels;
 mod plan;
+mod search;
 mod tone;
 
 use std::sync::Arc;

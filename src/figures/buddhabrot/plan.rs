@@ -11,14 +11,21 @@ use async_trait::async_trait;
 use super::keys::Buddhabrot;
 use crate::error::Result;
 use crate::film::plane::COUNTS;
-use crate::film::{Field, Film, Grid, PlaneOf};
+use crate::film::{Encoding, Field, Film, Grid, Pixels, PlaneOf, Tone};
 
 pub const CHANNELS: [PlaneOf<u64>; 3] =
     [PlaneOf::added("red"), PlaneOf::added("green"), PlaneOf::added("blue")];
 const HITS: PlaneOf<u64> = PlaneOf::added(COUNTS);
 
-/// The most samples in one slice. A GPU keeps 16 bytes for each.
-pub const MAX_SLICE_SAMPLES: u64 = 1 << 21;
+/// A slice has a multiple of this many samples, unless it is the last. A lane of a GPU takes so
+/// many at a time.
+pub const CHUNK: u32 = 16;
+
+/// For each colour, the planes of a film that add up to its hits.
+pub type Mixture = [Range<usize>; 3];
+
+/// The mixture of a Field, whose planes are the colours themselves.
+pub const UNMIXED: Mixture = [0..1, 1..2, 2..3];
 
 /// The whole plan. A sample's orbit depends only on the seed and the sample's index.
 #[derive(Clone, Debug)]
@@ -32,27 +39,47 @@ pub fn film() -> Film {
     Film::new(HITS.plane, CHANNELS.map(|channel| channel.plane))
 }
 
-/// A back end, which holds the hits of one tile.
+/// A back end, which holds the hits of one tile in a plane for each class.
 #[async_trait]
 pub trait Plotter: Send {
-    /// Plots the orbits of these samples, of which there are at most [`MAX_SLICE_SAMPLES`].
-    async fn plot(&mut self, samples: Range<u64>) -> Result<()>;
+    /// Plots the orbits of the next `samples`, though it may leave some unfinished. Returns the
+    /// samples of the slice that it waited for, or else 0.
+    async fn plot(&mut self, samples: Range<u64>) -> Result<u64>;
 
-    /// Returns the hits of each class, three to a cell.
-    async fn hits(&self, cells: Range<usize>) -> Result<Vec<u64>>;
+    /// Gives a slice to the unfinished orbits, and returns whether none is left.
+    async fn drain(&mut self) -> Result<bool>;
+
+    /// Returns the hits in the tile's core.
+    async fn landed(&mut self) -> Result<u64>;
+
+    async fn classes(&self, rows: &Range<u32>) -> Result<[Vec<u64>; 3]>;
+
+    async fn paint(&self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels>;
 }
 
 impl Orbits {
-    /// Adds up the hits of the classes, three to a cell, into the planes of the film.
-    pub fn field(&self, width: u32, rows: Range<u32>, classes: &[u64]) -> Field {
-        let rising = self.figure.rising_limits();
-        let hits_within = |limit: u32| -> Vec<u64> {
-            let count = rising.iter().filter(|own| **own <= limit).count();
-            classes.chunks(3).map(|cell| cell[..count].iter().sum()).collect()
-        };
-        let mut field = Field::new(width, rows).with(HITS, hits_within(u32::MAX));
-        for (plane, limit) in CHANNELS.into_iter().zip(self.figure.limits) {
-            field = field.with(plane, hits_within(limit));
+    /// Returns a generous estimate of a sample's iterations. About one in 128 lies in the Mandelbrot
+    /// set but outside its main body, and runs until it reaches the limit or is seen to repeat.
+    pub fn cost(&self) -> u64 {
+        16 + u64::from(self.figure.rising_limits()[2] / 128).min(112)
+    }
+
+    /// Returns how the classes make the colours.
+    pub fn mixture(&self) -> Mixture {
+        let limits = self.figure.limits;
+        limits.map(|limit| 0..limits.iter().filter(|other| **other <= limit).count())
+    }
+
+    /// Adds up the hits of the classes into the planes of the film.
+    pub fn field(&self, width: u32, rows: Range<u32>, mut classes: [Vec<u64>; 3]) -> Field {
+        let [low, middle, high] = &mut classes;
+        for ((low, middle), high) in low.iter().zip(middle).zip(high) {
+            *middle += low;
+            *high += *middle;
+        }
+        let mut field = Field::new(width, rows).with(HITS, classes[2].clone());
+        for (plane, mixed) in CHANNELS.into_iter().zip(self.mixture()) {
+            field = field.with(plane, classes[mixed.end - 1].clone());
         }
         field
     }
