@@ -7,7 +7,9 @@ use crate::timing::{Bench, Cost, Outcome, median, print_row, timed};
 const SAMPLES: u32 = 1 << 28;
 
 pub fn fern(_: &Bench) -> Outcome<()> {
-    let scene = Scene::preset("fern")?.with("render.samples", &SAMPLES.to_string())?;
+    let scene = Scene::preset("fern")?
+        .with("render.samples", &SAMPLES.to_string())?
+        .with("render.supersample", "1")?;
     let device = Device::new(Backend::Gpu)?;
     let job = Job::new(&scene, &device)?;
     let (mut own, mut other) = (Vec::new(), Vec::new());

@@ -4,7 +4,7 @@ use frond::analysis::{Info, Orbit, Regime};
 use frond::{Backend, Device, Scene};
 
 use crate::baselines;
-use crate::timing::{Bench, Cost, Outcome, median, print_row, timed};
+use crate::timing::{Bench, Cost, Outcome, UNSMOOTHED, median, print_row, timed};
 
 const FERN: &str = "fern --size 1920x1080 --set view.center=[0,5] --set view.height=10.8";
 
@@ -29,7 +29,7 @@ fn genome() -> Outcome<String> {
 }
 
 pub fn fern(bench: &Bench) -> Outcome<()> {
-    let on_cpu = |samples: &str| format!("{FERN} --backend cpu --samples {samples}");
+    let on_cpu = |samples: &str| format!("{FERN} {UNSMOOTHED} --backend cpu --samples {samples}");
     bench.compare(
         "Fern, 4e9 samples, CPU",
         5,
@@ -39,7 +39,10 @@ pub fn fern(bench: &Bench) -> Outcome<()> {
     )?;
     bench.write("in.flam3", &genome()?)?;
     for (backend, device) in [("cpu", "CPU"), ("gpu", "shaders")] {
-        let own = format!("{FERN} --backend {backend} --samples {}", FLAM3_QUALITY * 1920 * 1080);
+        let own = format!(
+            "{FERN} {UNSMOOTHED} --backend {backend} --samples {}",
+            FLAM3_QUALITY * 1920 * 1080
+        );
         bench.compare(
             &format!("Fern, 4.1e8 samples, {device}"),
             3,
@@ -55,7 +58,7 @@ pub fn orbit(bench: &Bench) -> Outcome<()> {
     let cases =
         [("1e7", "cpu", "CPU", 11), ("1e9", "cpu", "CPU", 3), ("1e7", "gpu", "shaders", 11)];
     let own = |steps: &str, backend: &str| {
-        format!("mavares-4a --size 1080 --samples {steps} --backend {backend}")
+        format!("mavares-4a --size 1080 --samples {steps} --backend {backend} {UNSMOOTHED}")
     };
     for (steps, backend, device, runs) in cases {
         let work = format!("`mavares-4a`, {steps} steps, {device}");
@@ -68,7 +71,8 @@ pub fn orbit(bench: &Bench) -> Outcome<()> {
         )?;
     }
     for size in ["1080p", "4k"] {
-        let on_shaders = |name: &str| format!("{name} --size {size} --samples 3e8 --backend gpu");
+        let on_shaders =
+            |name: &str| format!("{name} --size {size} --samples 3e8 --backend gpu {UNSMOOTHED}");
         let (work, fern) =
             (format!("`mavares-4a` at {size}, 3e8 steps, shaders"), on_shaders("fern"));
         bench.compare(&work, 3, &on_shaders("mavares-4a"), "the fern", Some(bench.frond(&fern)))?;
@@ -134,7 +138,7 @@ pub fn large(bench: &Bench) -> Outcome<()> {
     for (side, backend, device) in
         [(16384, "gpu", "shaders"), (16384, "cpu", "CPU"), (32768, "cpu", "CPU")]
     {
-        let own = format!("fern --size {side} --samples 2e8 --backend {backend}");
+        let own = format!("fern --size {side} --samples 2e8 --backend {backend} {UNSMOOTHED}");
         bench.compare(
             &format!("Fern at {side}x{side}, 2e8 samples, {device}"),
             1,
@@ -177,14 +181,15 @@ pub fn presets(bench: &Bench) -> Outcome<()> {
     }
     for scene in &scenes {
         for size in ["1080p", "4k"] {
-            let own = format!("{scene} --size {size} --samples 4e9 --backend cpu");
+            let own = format!("{scene} --size {size} --samples 4e9 --backend cpu {UNSMOOTHED}");
             let (work, ceiling) = (
                 format!("`{scene}` at {size}, 4e9 samples, CPU"),
                 baselines::command("fern_ceiling", "4e9")?,
             );
             bench.compare(&work, 3, &own, "fern_ceiling", Some(ceiling))?;
         }
-        let on_shaders = |name: &str| format!("{name} --size 1080p --samples 1e8 --backend gpu");
+        let on_shaders =
+            |name: &str| format!("{name} --size 1080p --samples 1e8 --backend gpu {UNSMOOTHED}");
         let (work, fern) =
             (format!("`{scene}` at 1080p, 1e8 samples, shaders"), on_shaders("fern"));
         bench.compare(&work, 3, &on_shaders(scene), "the fern", Some(bench.frond(&fern)))?;
@@ -195,7 +200,9 @@ pub fn presets(bench: &Bench) -> Outcome<()> {
 /// What slows the CPU down, beside the fern with the same samples.
 pub fn scaling(bench: &Bench) -> Outcome<()> {
     bench.write("many.toml", &table(100))?;
-    let run = |scene: &str, samples: &str| format!("{scene} --backend cpu --samples {samples}");
+    let run = |scene: &str, samples: &str| {
+        format!("{scene} --backend cpu --samples {samples} {UNSMOOTHED}")
+    };
     for (work, scene) in [("100 maps", "many.toml"), ("Fern at 8K", "fern --size 8k")] {
         bench.compare(
             &format!("{work}, 4e9 samples, CPU"),
@@ -210,8 +217,11 @@ pub fn scaling(bench: &Bench) -> Outcome<()> {
 
 /// Painting a drawn Field and writing it, beside the drawing of 2e8 samples alone.
 pub fn writing(bench: &Bench) -> Outcome<()> {
-    let scene =
-        Scene::preset("fern")?.with_all([("render.size", "4k"), ("render.samples", "2e8")])?;
+    let scene = Scene::preset("fern")?.with_all([
+        ("render.size", "4k"),
+        ("render.samples", "2e8"),
+        ("render.supersample", "1"),
+    ])?;
     let job = frond::Job::new(&scene, &Device::new(Backend::Cpu)?)?;
     let (mut drawing, mut saving) = (Vec::new(), Vec::new());
     for _ in 0..11 {

@@ -8,10 +8,10 @@ use std::time::Instant;
 use frond::{Backend, Device, Job, Scene};
 use rayon::prelude::*;
 
-use crate::timing::{Bench, Cost, Outcome, median, print_row, timed};
+use crate::timing::{Bench, Cost, Outcome, UNSMOOTHED, drawn, median, print_row, timed};
 
-const WHOLE_SET: &str =
-    "[mandelbrot]\niterations = 1000\n[view]\ncenter = [-0.75, 0]\nheight = 2.5\n";
+const WHOLE_SET: &str = "[mandelbrot]\niterations = 1000\n\
+    [view]\ncenter = [-0.75, 0]\nheight = 2.5\n[render]\nsupersample = 1\n";
 
 /// The escape counts of [`WHOLE_SET`], one pixel at a time on every core.
 fn plain_loop() -> Vec<i32> {
@@ -37,10 +37,7 @@ pub fn whole_set(bench: &Bench) -> Outcome<()> {
     let [mut counts, mut process, mut plain] = [(); 3].map(|()| Vec::new());
     for _ in 0..11 {
         let began = Instant::now();
-        let mut renderer = Job::new(&scene, &device)?.renderer()?;
-        while !renderer.is_done() {
-            renderer.run_slice()?;
-        }
+        drawn(&scene, &device)?;
         counts.push(since(began));
         process.push(bench.once(&bench.frond("whole.toml --backend cpu"))?);
         let began = Instant::now();
@@ -97,8 +94,9 @@ pub fn deep_zoom(bench: &Bench) -> Outcome<()> {
         ))?;
         bench.write("zoom.toml", &scene)?;
         bench.write("zoom.f3.toml", &fraktaler_file(&scene, [640, 360])?)?;
-        let own =
-            |backend: &str| bench.frond(&format!("zoom.toml --size 640x360 --backend {backend}"));
+        let own = |backend: &str| {
+            bench.frond(&format!("zoom.toml --size 640x360 --backend {backend} {UNSMOOTHED}"))
+        };
         let (on_cpu, other) = bench.pair(
             3,
             &own("cpu"),
@@ -137,8 +135,11 @@ pub fn hard_locations(bench: &Bench) -> Outcome<()> {
         bench.write("hard.toml", &scene)?;
         bench.write("hard.f3.toml", &fraktaler_file(&scene, [160, 90])?)?;
         let other = bench.baseline("fraktaler-3", "-b -q -P hard.f3.toml");
-        let (own, other) =
-            bench.pair(1, &bench.frond("hard.toml --backend cpu"), other.as_ref())?;
+        let (own, other) = bench.pair(
+            1,
+            &bench.frond(&format!("hard.toml --backend cpu {UNSMOOTHED}")),
+            other.as_ref(),
+        )?;
         ratios.extend(print_row(&format!("Location {name}, CPU"), own, "Fraktaler 3", other));
     }
     print_mean("The five locations, CPU", &ratios);

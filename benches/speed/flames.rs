@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::timing::{Bench, Outcome, print_row};
+use crate::timing::{Bench, Outcome, UNSMOOTHED, print_row};
 
 /// The presets that flam3 can draw.
 const PRESETS: [&str; 6] =
@@ -11,7 +11,8 @@ const PRESETS: [&str; 6] =
 /// The name and the text of each file in the folder that `FROND_FLAMES` names, or else of each preset.
 fn files(bench: &Bench) -> Outcome<Vec<(String, String)>> {
     let Some(folder) = std::env::var_os("FROND_FLAMES") else {
-        let export = |name: &str| format!("export {name} --size 720p --set flame.quality=200");
+        let export =
+            |name: &str| format!("export {name} --size 720p --set flame.quality=200 {UNSMOOTHED}");
         return PRESETS
             .iter()
             .map(|name| Ok((name.to_string(), bench.output(&export(name))?)))
@@ -48,7 +49,8 @@ pub fn beside_flam3(bench: &Bench) -> Outcome<()> {
 /// Density estimation costs most where hits are few, since each is then spread widest.
 pub fn developing(bench: &Bench) -> Outcome<()> {
     let flame = |flags: &str| bench.frond(&format!("flame-julian --size 1080p {flags}"));
-    let sampling = flame("--backend cpu --samples 1e8 --set color.estimator_radius=0");
+    let sampling =
+        flame(&format!("--backend cpu --samples 1e8 --set color.estimator_radius=0 {UNSMOOTHED}"));
     for (samples, supersample) in [("1e6", 1), ("1e7", 1), ("1e7", 2)] {
         let own = flame(&format!(
             "--backend cpu --samples {samples} --set render.supersample={supersample}"

@@ -9,6 +9,7 @@ mod constructions;
 mod escape;
 mod farm;
 mod flames;
+mod loops;
 mod previews;
 mod reading;
 mod timing;
@@ -18,7 +19,7 @@ use timing::{Bench, Outcome};
 
 type Group = fn(&Bench) -> Outcome<()>;
 
-const GROUPS: [(&str, Group); 23] = [
+const GROUPS: [(&str, Group); 24] = [
     ("fern", chaos::fern),
     ("presets", chaos::presets),
     ("atomics", atomics::fern),
@@ -32,6 +33,7 @@ const GROUPS: [(&str, Group); 23] = [
     ("estimation", flames::developing),
     ("constructions", constructions::levels),
     ("whole-set", escape::whole_set),
+    ("scalar-loops", loops::fields),
     ("deep-zoom", escape::deep_zoom),
     ("hard-locations", escape::hard_locations),
     ("dive", escape::dive),

@@ -5,10 +5,15 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::time::Instant;
 
+use frond::{Device, Job, Scene};
+
 pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// GNU time, which reports a process's peak memory.
 const TIME: &str = "/usr/bin/time";
+
+/// For work that is about the Field, or that is compared with one sample a pixel.
+pub const UNSMOOTHED: &str = "--set render.supersample=1";
 
 /// A program and its arguments.
 pub type Line = Vec<OsString>;
@@ -138,6 +143,15 @@ pub fn print_row(work: &str, own: Cost, name: &str, other: Option<Cost>) -> Opti
         if own.megabytes > 0.0 { format!("{:.0} MB", own.megabytes) } else { String::new() };
     println!("| {work} | {:.3} s | {beside} | {shown} | {memory} |", own.seconds);
     ratio
+}
+
+/// Plans a scene and draws its Field, which is neither read nor painted.
+pub fn drawn(scene: &Scene, device: &Device) -> Outcome<()> {
+    let mut renderer = Job::new(scene, device)?.renderer()?;
+    while !renderer.is_done() {
+        renderer.run_slice()?;
+    }
+    Ok(())
 }
 
 /// Work in this process, whose memory is not measured.
