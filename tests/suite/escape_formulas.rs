@@ -204,6 +204,27 @@ fn slices_change_no_count_of_a_typed_formula() {
     }
 }
 
+/// The CPU fuses a formula's operations, and moves blocks from place to place as others end.
+#[test]
+fn plain_arithmetic_is_its_scalar_loop_in_every_cell_of_a_long_row() {
+    let text = "[escape]\nformula = 'w = conj(z) * z * z; \
+        (c - w if re(z) < 0 else last - z^2 * c) + 0.25 * last'";
+    let view = "view.center=[0, 0]; view.height=0.140625; escape.iterations=60; render.size=515x9";
+    let count = |cell: i32| {
+        let c = [f64::from(cell % 515 - 257) / 64.0, f64::from(4 - cell / 515) / 64.0];
+        let (mut z, mut last) = (c, c);
+        count_until(2, 60, || {
+            let (w, other) = (times(times([z[0], -z[1]], z), z), times(times(z, z), c));
+            let part = |at: usize| if z[0] < 0.0 { c[at] - w[at] } else { last[at] - other[at] };
+            (z, last) = ([0, 1].map(|at| part(at) + 0.25 * last[at]), z);
+            z[0] * z[0] + z[1] * z[1] > 1e4
+        })
+    };
+    let truth: Vec<i32> = (0..515 * 9).map(count).collect();
+    assert!(truth.contains(&-1) && truth.iter().any(|count| *count > 30));
+    assert_eq!(escapes(&scene(text, view), &cpu()), truth);
+}
+
 #[test]
 fn faults_are_named() {
     for (keys, cause) in [

@@ -58,8 +58,8 @@ pub trait Plotter: Send {
 }
 
 impl Orbits {
-    /// Returns a generous estimate of a sample's iterations. About one in 128 lies in the Mandelbrot
-    /// set but outside its main body, and runs until it reaches the limit or is seen to repeat.
+    /// Returns a generous estimate of a sample's iterations. About one in 128 lies in the
+    /// Mandelbrot set but outside its main body, and runs until the limit or until it repeats.
     pub fn cost(&self) -> u64 {
         16 + u64::from(self.figure.rising_limits()[2] / 128).min(112)
     }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use fearless_simd::{f64x8, mask64x8, prelude::*};
+use fearless_simd::{f64x8, prelude::*};
 use glam::{DVec2, dvec2};
 
 use super::plan::Orbits;
@@ -18,6 +18,9 @@ const ROUNDS: [u32; 10] = [4, 8, 24, 60, 120, 240, 360, 840, 840, 2520];
 
 /// This many orbits are iterated side by side, so that no step waits for the one before.
 const ABREAST: usize = 16;
+
+/// Adding this leaves a whole number in the lowest bits. A cast would check its range.
+const SHIFT: f64 = (1u64 << 52) as f64;
 
 /// A sample whose orbit has `inside` points, from c on, before it escapes.
 #[derive(Clone, Copy, Default)]
@@ -52,21 +55,23 @@ impl Search {
         while left > 0 && done < limit {
             let steps = ROUNDS[round.min(ROUNDS.len() - 1)].min(limit - done);
             let mut kept = 0;
+            let [re, im, xs, ys] = &mut self.parts;
+            let [re, im, xs, ys] = [&mut re[..], &mut im[..], &mut xs[..], &mut ys[..]];
+            let escapes = &mut self.escapes[..];
             for first in (0..left).step_by(ABREAST) {
-                let before: [[f64; ABREAST]; 4] =
-                    std::array::from_fn(|part| self.parts[part].as_chunks().0[first / ABREAST]);
-                let [x, y, counts] = iterate(simd, &before, steps);
+                let mut results = [[0.0; ABREAST]; 3];
+                let parts = [&re[first..], &im[first..], &xs[first..], &ys[first..]];
+                iterate(simd, parts, steps, &mut results);
+                let [x, y, counts] = &results;
                 // Neither list can be foreseen, so each entry is written and then kept or not.
-                for lane in 0..ABREAST.min(left - first) {
-                    let c = dvec2(before[0][lane], before[1][lane]);
-                    let inside = done + counts[lane] as u32;
+                for (lane, at) in (first..left).enumerate().take(ABREAST) {
+                    let c = dvec2(re[at], im[at]);
+                    let inside = done + (counts[lane] + SHIFT).to_bits() as u32;
                     let has_escaped = inside < done + steps;
-                    self.escapes[found] = Escape { c, inside };
+                    escapes[found] = Escape { c, inside };
                     found += usize::from(has_escaped & (inside >= least));
-                    for (part, value) in self.parts.iter_mut().zip([c.x, c.y, x[lane], y[lane]]) {
-                        part[kept] = value;
-                    }
-                    let repeats = (x[lane] == before[2][lane]) & (y[lane] == before[3][lane]);
+                    let repeats = (x[lane] == xs[at]) & (y[lane] == ys[at]);
+                    [re[kept], im[kept], xs[kept], ys[kept]] = [c.x, c.y, x[lane], y[lane]];
                     kept += usize::from(!has_escaped & !repeats);
                 }
             }
@@ -87,7 +92,7 @@ impl Search {
             let end = (first + 1).next_multiple_of(BLOCK).min(samples.end);
             let places = (first - samples.start) as usize..(end - samples.start) as usize;
             let mut counter = Counter::at(seed, first);
-            // The figure is symmetric, so c is taken from the upper half, and each point is mirrored.
+            // The figure is symmetric, so c is from the upper half, and each point is mirrored.
             for (re, im) in re[places.clone()].iter_mut().zip(&mut im[places]) {
                 *re = 4.0 * unit(counter.random_bits()) - 2.0;
                 *im = 2.0 * unit(counter.aim_bits());
@@ -110,35 +115,31 @@ fn in_main_body(c: DVec2) -> bool {
     (q * (q + c.x - 0.25) < 0.25 * c.y * c.y) | (c.distance_squared(DVec2::NEG_X) < 0.0625)
 }
 
-/// Returns the two parts of z after some `steps`, and how many steps began inside the radius 2
-/// before any began outside.
+/// Takes some `steps` of the first orbits in `parts`. The `results` are the two parts of z, and how
+/// many steps began inside the radius 2. An orbit that has left it never comes back.
 #[inline(always)]
-fn iterate<S: Simd>(simd: S, parts: &[[f64; ABREAST]; 4], steps: u32) -> [[f64; ABREAST]; 3] {
+fn iterate<S: Simd>(simd: S, parts: [&[f64]; 4], steps: u32, results: &mut [[f64; ABREAST]; 3]) {
     const VECTORS: usize = ABREAST / 8;
     let zero = f64x8::splat(simd, 0.0);
     let mut loaded = [[zero; VECTORS]; 4];
     for (vectors, part) in loaded.iter_mut().zip(parts) {
-        for (vector, values) in vectors.iter_mut().zip(part.as_chunks().0) {
+        for (vector, values) in vectors.iter_mut().zip(part[..ABREAST].as_chunks().0) {
             *vector = f64x8::load_array_ref(simd, values);
         }
     }
     let [re, im, mut x, mut y] = loaded;
     let mut counts = [zero; VECTORS];
-    let mut is_inside = [mask64x8::splat(simd, true); VECTORS];
     for _ in 0..steps {
         for at in 0..VECTORS {
             let [xx, yy, xy] = [x[at] * x[at], y[at] * y[at], x[at] * y[at]];
-            is_inside[at] &= (xx + yy).simd_le(4.0);
-            counts[at] += is_inside[at].select(f64x8::splat(simd, 1.0), zero);
+            counts[at] += (xx + yy).simd_le(4.0).select(f64x8::splat(simd, 1.0), zero);
             x[at] = xx - yy + re[at];
             y[at] = xy + xy + im[at];
         }
     }
-    let mut results = [[0.0; ABREAST]; 3];
-    for (result, vectors) in results.iter_mut().zip([x, y, counts]) {
-        for (values, vector) in result.as_chunks_mut().0.iter_mut().zip(vectors) {
-            *values = vector.to_array();
-        }
+    for at in 0..VECTORS {
+        results[0].as_chunks_mut().0[at] = x[at].to_array();
+        results[1].as_chunks_mut().0[at] = y[at].to_array();
+        results[2].as_chunks_mut().0[at] = counts[at].to_array();
     }
-    results
 }

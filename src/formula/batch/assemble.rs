@@ -18,6 +18,8 @@ pub enum Shape {
     Product,
     /// A product that needs only one load. A sum has two of these at its head, or none.
     Square,
+    /// A product that is the first two terms, as in the imaginary part of a square.
+    Twice,
 }
 
 /// The comparisons act on the operands 0 and 1, and the first sign negates them.
@@ -151,6 +153,8 @@ impl Assembler {
         }
         if terms.len() > 1 && terms[..2].iter().all(|term| term.second == Some(term.first)) {
             shapes[..2].fill(Shape::Square);
+        } else if shapes[1] == Shape::Product && operands[..2] == operands[2..4] {
+            shapes[..2].fill(Shape::Twice);
         }
         self.result(Kind::Sum(shapes), &operands, signs)
     }

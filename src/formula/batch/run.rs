@@ -53,6 +53,16 @@ impl Batch {
         bytemuck::cast_ref(&self.memory[self.places[self.code.outputs[index] as usize]])
     }
 
+    /// Makes the outputs for one `group` of another batch the inputs for this one's at `place`.
+    #[inline(always)]
+    pub fn take(&mut self, place: usize, other: &Self, group: usize) {
+        let [own, theirs] = [&self.places[..], &other.places[..]];
+        let (memory, source) = (&mut self.memory[..], &other.memory[..]);
+        for (input, output) in own.iter().zip(&other.code.outputs) {
+            memory[*input][place] = source[theirs[*output as usize]][group];
+        }
+    }
+
     /// Makes each output of the last run the input of the same number.
     #[inline(always)]
     pub fn feed_back(&mut self) {
@@ -84,6 +94,8 @@ impl Batch {
         let at = |register: u32| cells[places[register as usize]].as_array_of_cells();
         for (target, Instruction { kind, operands, is_negated }) in &self.code.instructions {
             let target = at(*target);
+            // A copy stays out of the loops, whose stores might change the original.
+            let is_negated = *is_negated;
             // These are macros, since a closure might be compiled without the vector instructions.
             macro_rules! each {
                 ($($name:ident = $operand:literal),* => $value:expr) => {{
@@ -96,21 +108,21 @@ impl Batch {
                 }};
             }
             macro_rules! compared {
-                ($operation:ident, $holds:ident $(, $name:ident = $operand:literal)* => $value:expr) => {
-                    match $operation {
-                        Binary::Less => each!(a = 0, b = 1 $(, $name = $operand)* => {
+                ($how:ident, $holds:ident $(, $name:ident = $at:literal)* => $value:expr) => {
+                    match $how {
+                        Binary::Less => each!(a = 0, b = 1 $(, $name = $at)* => {
                             let $holds = a.simd_lt(b);
                             $value
                         }),
-                        Binary::LessOrEqual => each!(a = 0, b = 1 $(, $name = $operand)* => {
+                        Binary::LessOrEqual => each!(a = 0, b = 1 $(, $name = $at)* => {
                             let $holds = a.simd_le(b);
                             $value
                         }),
-                        Binary::Equal => each!(a = 0, b = 1 $(, $name = $operand)* => {
+                        Binary::Equal => each!(a = 0, b = 1 $(, $name = $at)* => {
                             let $holds = a.simd_eq(b);
                             $value
                         }),
-                        _ => each!(a = 0, b = 1 $(, $name = $operand)* => {
+                        _ => each!(a = 0, b = 1 $(, $name = $at)* => {
                             let $holds = a.abs().simd_le(b);
                             $value
                         }),
@@ -145,6 +157,7 @@ impl Batch {
                     (_, Shape::Absent) => each!(a = 0, b = 1 => term!(0, a * b)),
                     (Shape::Single, _) => sum!(last, a = 0, c = 2 => a, c),
                     (_, Shape::Single) => sum!(last, a = 0, b = 1, c = 2 => a * b, c),
+                    (Shape::Twice, _) => sum!(last, a = 0, b = 1 => a * b, a * b),
                     (Shape::Square, _) => sum!(last, a = 0, c = 2 => a * a, c * c),
                     _ => sum!(last, a = 0, b = 1, c = 2, d = 3 => a * b, c * d),
                 },

@@ -8,7 +8,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
+use fearless_simd::{Level, dispatch, f64x8, i64x8, mask64x8, prelude::*, u8x16};
 use glam::{UVec2, uvec2};
 
 use super::lanes::{BLOCK, LANES, Lanes, lanes_within};
@@ -59,8 +59,8 @@ pub struct TypedRow {
     open: usize,
     /// The lanes of each that are still going.
     live: [u8; GROUPS],
-    /// When each must next be checked for a cycle or the limit.
-    due: [u64; GROUPS],
+    /// The steps until each must be checked for a cycle or the limit.
+    due: [u8; GROUPS],
     clock: u64,
 
     finish: Batch,
@@ -142,11 +142,15 @@ impl TypedRow {
             self.step.feed_back();
             self.clock += 1;
             taken += self.cost * self.open as u64;
-            let goes_on = self.step.input(0);
-            for (place, goes_on) in goes_on.iter().enumerate().take(self.open) {
-                let ends = zero_lanes(call.simd, goes_on) & self.live[place];
-                flagged |= u64::from((ends != 0) | (self.clock == self.due[place])) << place;
+            let mut ended = [0; GROUPS];
+            for (ended, goes_on) in ended.iter_mut().zip(&self.step.input(0)[..self.open]) {
+                *ended = zero_lanes(call.simd, goes_on);
             }
+            let ended =
+                u8x16::load_array(call.simd, ended) & u8x16::load_array(call.simd, self.live);
+            let due = u8x16::load_array(call.simd, self.due) - 1;
+            self.due = due.into();
+            flagged = (!ended.simd_eq(0) | due.simd_eq(0)).to_bitmask() & ((1 << self.open) - 1);
         }
     }
 
@@ -188,9 +192,7 @@ impl TypedRow {
     /// Moves a waiting `group` into a vacant `place`.
     #[inline(always)]
     fn admit(&mut self, plan: &Iteration, group: usize, place: usize) {
-        for slot in 0..self.size {
-            self.step.input(slot)[place] = self.start.output(slot)[group];
-        }
+        self.step.take(place, &self.start, group);
         let left = self.first_column + group as u32 * BLOCK.x;
         let lanes = lanes_within(uvec2(left, self.top), plan.lattice.cells);
         let block = &mut self.blocks[place];
@@ -242,21 +244,21 @@ impl TypedRow {
             }
         }
         let check = ((count / CHECK_INTERVAL + 1) * CHECK_INTERVAL).min(limit);
-        self.due[place] = birth.wrapping_add(check);
+        self.due[place] = check.saturating_sub(count) as u8;
         if retired == 0 {
             return;
         }
 
         self.live[place] = live & !retired;
-        for (lane, own) in record.counts.iter_mut().enumerate() {
-            *own = if escaped >> lane & 1 == 1 { count as i64 } else { *own };
-        }
+        let counts = i64x8::load_array(simd, record.counts);
+        let has_escaped = mask64x8::from_bitmask(simd, escaped.into());
+        record.counts = has_escaped.select(i64x8::splat(simd, count as i64), counts).into();
         let is_retired = mask64x8::from_bitmask(simd, retired.into());
         for (slot, last) in self.code[2].read.iter().zip(last) {
             let now = f64x8::load_array_ref(simd, &self.step.input(*slot)[place]);
             *last = is_retired.select(now, f64x8::load_array_ref(simd, last)).into();
         }
-        // A lane that went on growing or shrinking would come to numbers that are slow to work with.
+        // A lane that went on growing or shrinking would come to numbers that are slow to use.
         if retired != live {
             for slot in 0..self.size {
                 let values = &mut self.step.input(slot)[place];
