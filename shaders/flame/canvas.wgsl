@@ -43,6 +43,8 @@ struct PaintParams {
     // The margin, in pixels.
     margin: u32,
     kernels: u32,
+    // Whether the pixels become bytes just as they are.
+    rounds_down: u32,
 }
 
 struct KernelInfo {
@@ -57,6 +59,8 @@ struct Spot {
     kernel: u32,
 }
 
+// Counts the workgroups that have ended, which shows whether the device did all its work.
+@group(0) @binding(2) var<storage, read_write> tally: atomic<u32>;
 @group(0) @binding(3) var<uniform> frame: PaintParams;
 @group(0) @binding(4) var<storage> kernels: array<KernelInfo>;
 

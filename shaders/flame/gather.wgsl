@@ -1,8 +1,15 @@
 // The second pass of painting: each pixel gathers the light of the cells whose kernels reach it.
-// The host sets BYTES and the matching type of Target.
 
-@group(0) @binding(0) var<uniform> corner: vec4u;
-@group(0) @binding(1) var picture: Target;
+struct Piece {
+    // Its place in the band, and its size.
+    corner: vec2u,
+    size: vec2u,
+    // Where the band begins among the pixels.
+    first: u32,
+}
+
+@group(0) @binding(0) var<uniform> piece: Piece;
+@group(0) @binding(1) var<storage, read_write> pixels: array<vec4f>;
 @group(0) @binding(5) var<storage> spots: array<Spot>;
 @group(0) @binding(6) var<storage> reaches: array<u32>;
 @group(0) @binding(7) var<storage> weights: array<f32>;
@@ -130,14 +137,27 @@ fn finished(pixel: vec4f) -> vec4f {
     return vec4f(256.0 * color, pixel.a);
 }
 
-@compute @workgroup_size(8, 8)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    if any(id.xy >= textureDimensions(picture)) {
-        return;
+// Returns a pixel's premultiplied light. flam3 rounds its bytes down, and the resolve stage rounds
+// to the nearest, so it is given light that lies on whole levels. A pixel whose alpha rounds to 0
+// gets a quarter of a level, in order to keep its colour.
+fn to_light(pixel: vec4f) -> vec4f {
+    var straight: vec4f = vec4f(pixel.rgb / 256.0, pixel.a);
+    if frame.rounds_down != 0u {
+        straight = vec4f(min(floor(pixel.rgb), vec3f(255.0)), max(floor(255.0 * pixel.a), 0.25 * sign(pixel.a))) / 255.0;
     }
-    let place: vec2u = corner.xy + id.xy;
-    let pixel: vec4f = finished(over(light_at(place + frame.margin), background_at(place)));
-    let levels: vec3f = pixel.rgb * (pixel.a / 256.0);
-    let light: vec3f = select(power((levels + 0.055) / 1.055, 2.4), levels / 12.92, levels <= vec3f(0.04045));
-    textureStore(picture, id.xy, select(vec4f(light, pixel.a), floor(vec4f(pixel.rgb, 255.0 * pixel.a)) / 255.0, BYTES));
+    let levels: vec3f = straight.rgb * straight.a;
+    return vec4f(select(power((levels + 0.055) / 1.055, 2.4), levels / 12.92, levels <= vec3f(0.04045)), straight.a);
+}
+
+@compute @workgroup_size(BLOCK, BLOCK)
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
+    if all(id.xy < piece.size) {
+        let place: vec2u = piece.corner + id.xy;
+        let pixel: vec4f = finished(over(light_at(place + frame.margin), background_at(place)));
+        pixels[piece.first + place.y * (frame.picture.x / frame.side) + place.x] = to_light(pixel);
+    }
+    workgroupBarrier();
+    if lane == 0u {
+        atomicAdd(&tally, 1u);
+    }
 }

@@ -69,5 +69,6 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) block: 
     workgroupBarrier();
     if lane == 0u {
         reaches[block.y * blocks_across() + block.x] = atomicLoad(&block_reach);
+        atomicAdd(&tally, 1u);
     }
 }

@@ -1,7 +1,7 @@
 // Each invocation plays some steps of one run of a flame. src/figures/flame/cpu is the twin.
 //
 // The host adds `tables`, the constants that say where things lie in it, and the functions that it
-// makes from the flame: `apply_xform`, `shape_of`, `project` and `hold_numbers`.
+// makes from the flame: `apply_xform`, `shape_of`, `project`, `hold_numbers` and `number`.
 
 const GROUP: u32 = 256u;
 const ATTEMPTS: u32 = 5u;
@@ -77,8 +77,9 @@ fn fixed_word(index: u32) -> u32 {
     return word(index);
 }
 
-fn number(index: u32) -> f32 {
-    return bitcast<f32>(fixed_word(index));
+// Reads a number in a case that several xforms share, whose lanes differ in the index.
+fn shared_number(index: u32) -> f32 {
+    return bitcast<f32>(word(index));
 }
 
 fn salt(step: u32, purpose: u32) -> u32 {
@@ -183,6 +184,9 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
     atomicAdd(&group_tally[0], taken);
     atomicAdd(&group_tally[1], landed);
     workgroupBarrier();
+    if IS_COMBINED && lane < SLOTS {
+        empty_slot(lane);
+    }
     if lane < 2u {
         atomicAdd(&batch.tally[lane], atomicLoad(&group_tally[lane]));
     }

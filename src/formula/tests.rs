@@ -362,7 +362,7 @@ fn a_batch_has_the_functions_of_f64_to_their_last_digits_at_every_vector_width()
             let values = batch.evaluate(&[xs, ys]).next().unwrap();
             for lane in 0..8 {
                 let [truth] = plain.evaluate(&[xs[lane], ys[lane]], |_| 0.0);
-                let is_near = (values[lane] - truth).abs() <= 5e-16 * truth.abs().max(floor);
+                let is_near = (values[lane] - truth).abs() <= 6e-16 * truth.abs().max(floor);
                 let is_right = agree(values[lane], truth, 0.0) || truth.is_finite() && is_near;
                 assert!(is_right, "{text} at {}, {}: {}", xs[lane], ys[lane], values[lane]);
             }

@@ -130,6 +130,7 @@ fn the_shaders_paint_as_the_cpu_does() {
         "--set render.supersample=2 --set color.filter_shape=mitchell --set color.filter=1.2 --tile 16",
         "--set render.supersample=3 --set color.estimator_radius=3 --set color.background=transparent --set flame.xforms.1.opacity=0.8",
         "--set color.vibrancy=0.3 --set color.estimator_minimum=1 --set render.bits=16",
+        "--set overlay.axes=true --set render.filter=lanczos --tile 16",
         "--set color.saturation=0.7 --set color.balance=[1.2,1,0.8] --set color.coverage=0.8 --set color.low_density_brightness=3 --tile 16 \
          --set color.curves.red=[[0,0],[0.4,0.5],[1,1]] --set color.backdrop=[[\"red\",\"blue\"],[\"teal\",\"gray\"]]",
     ] {
@@ -144,6 +145,36 @@ fn the_shaders_paint_as_the_cpu_does() {
             image::open(sandbox.path("a.png")).unwrap().into_rgba8()
         });
         assert!(largest_difference(by_cpu.as_chunks().0, by_shaders.as_chunks().0) <= 1, "{flags}");
+    }
+}
+
+#[test]
+fn the_shaders_paint_saved_state_as_the_cpu_does() {
+    let sandbox = Sandbox::new();
+    for flags in ["", "--set flame.xforms.1.opacity=0.8 --set overlay.axes=true"] {
+        sandbox.ok(&format!(
+            "render flame-julian --size 61x45 --samples 2e6 --backend cpu {flags} \
+             -o a.npz -o cpu.png"
+        ));
+        let mut command = sandbox.command("render a.npz --backend gpu -o gpu.png");
+        let run = Run::of(command.env("FROND_AS_HARDWARE", "1").env("FROND_LOG", "debug"));
+        assert!(run.code == 0 && run.err.contains("compiling flame/gather"), "{}", run.err);
+        let [by_cpu, by_shaders] = ["cpu.png", "gpu.png"]
+            .map(|name| image::open(sandbox.path(name)).unwrap().into_rgba8());
+        assert!(largest_difference(by_cpu.as_chunks().0, by_shaders.as_chunks().0) <= 1, "{flags}");
+    }
+}
+
+#[test]
+fn counts_are_the_same_alone_and_beside_a_picture() {
+    let sandbox = Sandbox::new();
+    for name in ["flame-julian", "clifford", "buddhabrot"] {
+        for backend in ["cpu", "gpu"] {
+            let render = format!("render {name} --size 61x45 --samples 1e5 --backend {backend}");
+            sandbox.ok(&format!("{render} -o alone.npy"));
+            sandbox.ok(&format!("{render} -o beside.npy -o a.png"));
+            assert!(sandbox.read("alone.npy") == sandbox.read("beside.npy"), "{name}, {backend}");
+        }
     }
 }
 

@@ -120,10 +120,13 @@ fn no_sum_saturates_or_wraps() {
     let sandbox = Sandbox::new();
     let text = "flame.xforms = [{ map = [0, 0, 0, 0, 0, 0] }]\nview = { center = [0, 0], height = 1 }\ncolor.palette = ['#ff0380', '#ff0380']";
     sandbox.write("a.toml", text);
-    for backend in ["cpu", "gpu"] {
-        sandbox.ok(&format!(
-            "render a.toml --size 3 --samples {SAMPLES} --backend {backend} -o a.npz"
+    // Hardware combines the hits of a hot cell in each workgroup.
+    for (backend, as_hardware) in [("cpu", "0"), ("gpu", "0"), ("gpu", "1")] {
+        let mut command = sandbox.command(&format!(
+            "render a.toml --size 3 --samples {SAMPLES} --backend {backend} -o a.npz \
+             --set render.supersample=1"
         ));
+        assert_eq!(Run::of(command.env("FROND_AS_HARDWARE", as_hardware)).code, 0);
         for (plane, each) in [("counts", 1), ("red", 255), ("green", 3), ("blue", 128)] {
             let sums = read_plane(&sandbox.path("a.npz"), plane);
             assert_eq!(sums, [0, 0, 0, 0, each * SAMPLES, 0, 0, 0, 0], "{plane} on the {backend}");

@@ -11,11 +11,13 @@ use super::develop::scatter;
 use super::engines::Engines;
 use super::film::film;
 use super::genome::{Genome, Play};
+use super::gpu::paint_field;
 use super::keys::flame;
 use super::keys::look::{Blur, Shading};
 use super::look::Look;
 use super::morph::Timeline;
 use super::plan::probe::Orbits;
+use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure, Reading};
 use crate::figures::plan::{Planned, Planner};
@@ -197,6 +199,17 @@ impl Figure for Flame {
         encoding: Encoding,
     ) -> Result<Pixels> {
         scatter::paint(field, tone, rows, encoding)
+    }
+
+    async fn paint_on_gpu(
+        &self,
+        gpu: &Gpu,
+        field: &Field,
+        tone: &Tone,
+        rows: Range<u32>,
+        encoding: Encoding,
+    ) -> Result<Pixels> {
+        paint_field(gpu, field, tone, rows, encoding).await
     }
 
     fn halo(&self, settings: &Settings, _: Option<&Levels>) -> u32 {

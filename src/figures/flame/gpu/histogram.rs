@@ -6,15 +6,16 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
 use wgpu::Buffer;
 
 use crate::device::fader;
-use crate::device::gpu::Gpu;
+use crate::device::gpu::{Encoder, Gpu};
 use crate::device::recycler::{Recycled, Recycler};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::flame::film::{HITS, Histogram, Sums};
-use crate::film::{Fading, Region};
+use crate::film::{Fading, Field, Region};
 
 pub struct GpuHistogram {
     pub region: Region,
@@ -25,7 +26,7 @@ pub struct GpuHistogram {
     pub banks: [[Recycled<Buffer>; 3]; 2],
     /// The first row of the second bank.
     pub split: u32,
-    /// This supplies the buffers that fill the histogram and paint it.
+    /// This supplies the buffers that fill the histogram.
     pub recycler: Recycler,
 }
 
@@ -61,6 +62,58 @@ impl GpuHistogram {
         };
         let banks = [rows.start..split, split..rows.end].map(bank);
         Self { banks, region, words, split, recycler: recycler.clone() }
+    }
+
+    /// Returns `None` if the `field` is too large for one bank.
+    pub fn upload(gpu: &Gpu, field: &Field) -> Option<Self> {
+        let region = field.region.clone();
+        if region.cells() as u64 > Self::cells_per_bank(gpu, field.is_translucent()) {
+            return None;
+        }
+        let words = Self::words(field.is_translucent());
+        let pitch = (region.width * words) as usize;
+        let mut all = [(); 3].map(|()| vec![0u32; pitch * region.rows.len()]);
+        let [low, middle, high] = all.each_mut().map(|level| level.par_chunks_mut(pitch));
+        (region.rows.clone(), low, middle, high).into_par_iter().for_each(
+            |(row, low, middle, high)| {
+                field.each_hit(row, |column, sums| {
+                    let pairs = sums.as_chunks().0.iter().take(words as usize);
+                    for (index, pair) in (column * words as usize..).zip(pairs) {
+                        [low[index], middle[index], high[index]] = levels(*pair);
+                    }
+                });
+            },
+        );
+        let banks = [all, Default::default()]
+            .map(|bank| bank.map(|level| gpu.storage("sums", &level).into()));
+        Some(Self { split: region.rows.end, region, words, banks, recycler: Recycler::default() })
+    }
+
+    /// Returns three levels that hold some `rows`, and the row that they begin with. Rows from both
+    /// banks are copied together.
+    pub fn levels_with(
+        &self,
+        gpu: &Gpu,
+        encoder: &mut Encoder,
+        rows: &Range<u32>,
+    ) -> ([Buffer; 3], u32) {
+        let [upper, lower] = self.banks.each_ref().map(|bank| bank.each_ref().map(|it| &**it));
+        if rows.end <= self.split {
+            return (upper.map(Buffer::clone), self.region.rows.start);
+        } else if rows.start >= self.split {
+            return (lower.map(Buffer::clone), self.split);
+        }
+        let pitch = u64::from(self.region.width * self.words) * size_of::<u32>() as u64;
+        let [skipped, above, below] =
+            [self.region.rows.start..rows.start, rows.start..self.split, self.split..rows.end]
+                .map(|rows| rows.len() as u64 * pitch);
+        let joined = |level: usize| {
+            let joined = gpu.zeroed::<u8>("joined sums", (above + below) as usize);
+            encoder.copy_buffer_to_buffer(upper[level], skipped, &joined, 0, above);
+            encoder.copy_buffer_to_buffer(lower[level], 0, &joined, above, below);
+            joined
+        };
+        (std::array::from_fn(joined), rows.start)
     }
 
     /// Thins out the hits. The histogram must not be banked.
@@ -105,6 +158,17 @@ fn sums(words: [u32; 3]) -> [u64; 2] {
     })
 }
 
+/// The inverse of [`sums`].
+fn levels([mut first, mut second]: [u64; 2]) -> [u32; 3] {
+    std::array::from_fn(|_| {
+        second = second.wrapping_add(first >> 16);
+        let word = (first & 0xffff) as u32 | (second << 16) as u32;
+        first >>= 16;
+        second >>= 16;
+        word
+    })
+}
+
 impl Histogram for HostRows {
     fn width(&self) -> u32 {
         self.region.width
@@ -133,6 +197,14 @@ impl Histogram for HostRows {
 mod tests {
     use crate::device::fader::FadePass;
     use crate::device::shader::checks::assert_layout;
+
+    #[test]
+    fn sums_come_back_from_their_levels() {
+        let edges = [0, 1, 0xffff, 0x1_0000, 0xffff_ffff, 0x1_0000_0000, 0x7654_3210_fedc];
+        for pair in edges.into_iter().flat_map(|first| edges.map(|second| [first, second])) {
+            assert_eq!(super::sums(super::levels(pair)), pair);
+        }
+    }
 
     #[test]
     fn the_shader_is_valid_and_its_struct_agrees() {

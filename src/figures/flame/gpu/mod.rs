@@ -20,12 +20,11 @@ use crate::device::in_flight::Tallies;
 use crate::device::recycler::{Recycled, Recycler};
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
-use crate::film::tile::with_halo;
 use crate::film::{Encoding, Fading, Field, Pixels, Tile, Tone};
 use crate::platform;
 use crate::progress::Progress;
 use histogram::GpuHistogram;
-use paint::paint;
+use paint::Painting;
 use source::{FlameShader, MAX_SCANNED, Tuning};
 
 /// Makes a software adapter run what is tuned for hardware, so that it can be tested.
@@ -70,6 +69,35 @@ struct WalkParams {
 
 /// A walker's state, which only the shader reads.
 type Walker = [u32; 8];
+
+fn tuning(gpu: &Gpu) -> Tuning {
+    let is_software = gpu.device.adapter_info().device_type == wgpu::DeviceType::Cpu
+        && platform::variable(AS_HARDWARE).is_none_or(|value| value != "1");
+    if is_software { Tuning::Software } else { Tuning::Hardware }
+}
+
+/// Returns whether shaders should paint. A software adapter would run on the same cores as the CPU
+/// does, and gathering is far more work than scattering.
+fn paints(gpu: &Gpu) -> bool {
+    tuning(gpu) == Tuning::Hardware
+}
+
+/// Paints some `rows` of pixels from saved state.
+pub async fn paint_field(
+    gpu: &Gpu,
+    field: &Field,
+    tone: &Tone,
+    rows: Range<u32>,
+    encoding: Encoding,
+) -> Result<Pixels> {
+    if paints(gpu)
+        && let Some(painting) = Painting::new(gpu, tone, field.width(), &rows)?
+        && let Some(histogram) = GpuHistogram::upload(gpu, field)
+    {
+        return painting.paint(&histogram, encoding).await;
+    }
+    scatter::paint(field, tone, rows, encoding)
+}
 
 pub struct GpuFlame {
     gpu: Arc<Gpu>,
@@ -133,19 +161,22 @@ impl GpuFlame {
         tile: Tile,
         cursor: RunCursor,
     ) -> Self {
-        let is_software = gpu.device.adapter_info().device_type == wgpu::DeviceType::Cpu
-            && platform::variable(AS_HARDWARE).is_none_or(|value| value != "1");
-        let tuning = if is_software { Tuning::Software } else { Tuning::Hardware };
+        let tuning = tuning(gpu);
         let runs = cursor.progress().total / u64::from(plan.play.run_length) + 2;
-        let FlameShader { shader, tables, is_uniform, shapes } = FlameShader::new(plan, tuning);
+        let FlameShader { shader, tables, is_uniform, copied, shapes } =
+            FlameShader::new(plan, tuning);
         let usage = if is_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE };
+        let numbers = (copied > 0).then(|| {
+            gpu.filled("numbers", bytemuck::cast_slice(&tables[..copied]), BufferUsages::UNIFORM)
+        });
         let tables = gpu.filled("flame", bytemuck::cast_slice(&tables), usage);
         let uniform = gpu.uniform("walk", &WalkParams::zeroed());
         let count = 1 + runs.min(MAX_WALKERS).next_multiple_of(GROUP) as usize;
         let room = 1 + MAX_WALKERS as usize;
         let states = histogram.recycler.roomy_buffer::<Walker>(gpu, "walkers", count, room);
         let sums = histogram.banks.as_flattened().iter().map(|level| &**level);
-        let buffers = Vec::from_iter([&uniform, &tables, &states].into_iter().chain(sums));
+        let buffers =
+            Vec::from_iter([&uniform, &tables, &states].into_iter().chain(sums).chain(&numbers));
         Self {
             gpu: gpu.clone(),
             plan: plan.clone(),
@@ -231,27 +262,22 @@ impl Engine for GpuFlame {
 
     async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         self.tallies.settle(&self.gpu).await?;
-        let development: &Development = tone.curve()?;
-        let side = development.side;
-        // A software adapter would run on the same cores, and gathering is far more work than
-        // scattering.
-        if self.tuning == Tuning::Hardware
-            && tone.leaves_cells_alone()
-            && let Some(pixels) = paint(&self.gpu, &self.histogram, tone, &rows, encoding).await?
+        if paints(&self.gpu)
+            && let Some(painting) = Painting::new(&self.gpu, tone, self.tile.width, &rows)?
         {
-            return Ok(pixels);
+            return painting.paint(&self.histogram, encoding).await;
         }
-        let halo = development.kernels.widest().reach * side + side / 2;
-        let lit = tone.cells_for(&rows);
-        let cells = with_halo(lit.start * side..lit.end * side, halo, &self.tile.rows);
+        let cells = tone.curve::<Development>()?.cells_for(&tone.cells_for(&rows), &self.tile.rows);
         scatter::paint(&self.histogram.fetch(&self.gpu, cells).await?, tone, rows, encoding)
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use naga::{AddressSpace, Expression, Function, Handle, Module};
+
     use super::*;
-    use crate::device::shader::checks::{assert_layout, layout};
+    use crate::device::shader::checks::{assert_layout, layout, parsed};
     use crate::figures::flame::genome::{Genome, Term, Xform};
     use crate::figures::flame::plan::Subframe;
     use crate::figures::flame::plan::runs::Stream;
@@ -280,6 +306,41 @@ mod tests {
             extent: crate::math::bounds::Bounds::EMPTY,
             landmarks: Vec::new(),
         }
+    }
+
+    /// Counts the loads from storage in a function, once all that it calls is inlined.
+    fn storage_loads(module: &Module, function: &Function) -> usize {
+        let is_in_storage = |pointer: &Handle<Expression>| {
+            let origin = function.originating_global(*pointer);
+            origin.is_some_and(|global| {
+                matches!(module.global_variables[global].space, AddressSpace::Storage { .. })
+            })
+        };
+        let loads = |(_, expression): (_, &Expression)| match expression {
+            Expression::Load { pointer } => usize::from(is_in_storage(pointer)),
+            Expression::CallResult(called) => storage_loads(module, &module.functions[*called]),
+            _ => 0,
+        };
+        function.expressions.iter().map(loads).sum()
+    }
+
+    #[test]
+    fn more_variations_bring_no_more_loads_from_storage() {
+        let loads = |xforms: usize| {
+            let mut plan = plan();
+            let own = &mut plan.subframes[0].genome.xforms;
+            // Xforms of one shape would share a case, and each of these has its own length.
+            let terms = Vec::from_iter(own.iter().map(|xform| xform.terms[0].clone()));
+            own.truncate(xforms);
+            for (count, xform) in (1..).zip(own) {
+                xform.terms = terms[..count].to_vec();
+            }
+            let shader = FlameShader::new(&plan, Tuning::Hardware).shader.flag("IS_BANKED", false);
+            let (module, _) = parsed(&shader);
+            storage_loads(&module, &module.entry_points[0].function)
+        };
+        assert!(loads(2) > 0);
+        assert_eq!(loads(2), loads(20));
     }
 
     #[test]

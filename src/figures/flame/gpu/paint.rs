@@ -1,12 +1,17 @@
 //! The host side of `shaders/flame/light.wgsl` and `shaders/flame/gather.wgsl`.
+//!
+//! The first lights a band of cells, and the second gathers that light into pixels, in pieces that
+//! are small enough for a slow GPU. The resolve stage then takes those pixels as its cells.
 
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
+use glam::Vec4;
+use wgpu::BindingResource;
 
 use super::histogram::GpuHistogram;
 use crate::device::gpu::{Gpu, bind};
-use crate::device::painter::{SIDE, Target, with_target};
+use crate::device::painter::{Painter, SIDE};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
 use crate::figures::flame::develop::curve::{Curve, Finish};
@@ -21,8 +26,9 @@ const BLOCK: u32 = 8;
 /// trips.
 const WIDEST: u32 = 192;
 
-/// The most cells that one submission may look at, which keeps it far below a driver's watchdog.
-const VISITS: u64 = 1 << 32;
+/// The most cells that one submission may look at. A GPU that looks at only 1e9 a second then stays
+/// far below a driver's watchdog.
+const VISITS: u64 = 1 << 28;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -37,7 +43,18 @@ struct PaintParams {
     side: u32,
     margin: u32,
     kernels: u32,
-    padding: [u32; 2],
+    rounds_down: u32,
+    padding: u32,
+}
+
+/// The pixels of a band that one submission gathers.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Piece {
+    corner: [u32; 2],
+    size: [u32; 2],
+    first: u32,
+    padding: u32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -55,92 +72,139 @@ fn lighting() -> Shader {
     shader!("flame/light", "flame/canvas", "flame/sums")
 }
 
-fn gathering(encoding: Encoding) -> Shader {
-    with_target(shader!("flame/gather", "flame/canvas"), encoding)
+fn gathering() -> Shader {
+    shader!("flame/gather", "flame/canvas")
 }
 
-/// Paints some `rows` of pixels. Returns `None` if the kernels are too wide for a shader, or the
-/// histogram is in two banks.
-pub async fn paint(
-    gpu: &Gpu,
-    histogram: &GpuHistogram,
-    tone: &Tone,
-    rows: &Range<u32>,
-    encoding: Encoding,
-) -> Result<Option<Pixels>> {
-    let Development { curve, finish, kernels: all, side, height } = tone.curve()?;
-    let side = *side;
-    let width = histogram.region.width / side;
-    let margin = all.widest().reach;
-    let window = all.widest().side() as u32 * side;
-    let max_spots = gpu.cells_per_tile(size_of::<Spot>() as u64);
-    let spots_in_row = u64::from((histogram.region.width + 2 * margin * side) * side);
-    // A band has no more rows than fit in memory, nor than can be painted in time.
-    let fitting = (max_spots / spots_in_row).saturating_sub(2 * u64::from(margin));
-    let timely = VISITS / (u64::from(width) * u64::from(window).pow(2));
-    let band = fitting.min(timely).clamp(1, SIDE.into()) as u32;
-    if window > WIDEST || histogram.is_banked() || fitting == 0 {
-        return Ok(None);
-    }
+fn resolving() -> Shader {
+    shader!("flame/gathered", "film/paint")
+}
 
-    let mut weights = Vec::new();
-    let mut kernels = Vec::new();
-    for (index, kernel) in all.kernels.iter().enumerate() {
-        let max_hits = all.max_hits.get(index).copied().unwrap_or(f32::MAX);
-        kernels.push(KernelInfo { max_hits, reach: kernel.reach, first: weights.len() as u32 });
-        weights.extend_from_slice(&kernel.weights);
-    }
-    let kernels = gpu.storage("kernels", &kernels);
-    let weights = gpu.storage("kernel weights", &weights);
+/// Some rows of a picture that shaders are able to paint.
+pub struct Painting<'a> {
+    gpu: &'a Gpu,
+    tone: &'a Tone,
+    development: &'a Development,
+    rows: Range<u32>,
+    /// The pixels in a row, the rows in a band, and the columns and rows of a piece.
+    width: u32,
+    band: u32,
+    piece: [u32; 2],
+}
 
-    let mut target = Target::new(gpu, width, rows, encoding);
-    let cells_of = |rows: u32| [width, rows].map(|pixels| (pixels + 2 * margin) * side);
-    let [across, down] = cells_of(band.min(rows.len() as u32));
-    let spots = histogram.recycler.buffer::<Spot>(gpu, "spots", (across * down) as usize);
-    let blocks = across.div_ceil(BLOCK) * down.div_ceil(BLOCK);
-    let reaches = histogram.recycler.buffer::<u32>(gpu, "reaches", blocks as usize);
-    for band in chunks(rows.clone(), band) {
-        let size = cells_of(band.len() as u32);
-        let frame = PaintParams {
-            curve: *curve,
-            finish: *finish,
-            size,
-            picture: [histogram.region.width, *height],
-            top: (band.start as i32 - margin as i32) * side as i32,
-            first_row: histogram.region.rows.start,
-            words: histogram.words,
-            side,
-            margin,
-            kernels: all.kernels.len() as u32,
-            padding: [0; 2],
-        };
-        let frame = gpu.uniform("frame", &frame);
-        let [low, middle, high] = &histogram.banks[0];
-        let shared = bind(3, &[&frame, &kernels, &spots, &reaches]);
-        let mut encoder = gpu.encoder("light");
-        let bindings = [shared.clone(), bind(7, &[low, middle, high])].concat();
-        gpu.dispatch(&mut encoder, lighting(), &bindings, size.map(|cells| cells.div_ceil(BLOCK)));
-        gpu.submit(encoder)?;
-        for columns in chunks(0..width, SIDE) {
-            let size = [columns.len() as u32, band.len() as u32];
-            let corner = gpu.uniform("corner", &[columns.start, 0, 0, 0]);
-            let bindings = [bind(0, &[&corner]), shared.clone(), bind(7, &[&weights])];
-            let corner = [columns.start, band.start];
-            let encoder = gpu.encoder("gather");
-            target.paint(encoder, gathering(encoding), &bindings.concat(), corner, size).await?;
+impl<'a> Painting<'a> {
+    /// Prepares to paint `rows` of a picture that is so many `cells` wide. Returns `None` if the
+    /// kernels are too wide for a shader, or the work would not fit in the device's buffers.
+    pub fn new(
+        gpu: &'a Gpu,
+        tone: &'a Tone,
+        cells: u32,
+        rows: &Range<u32>,
+    ) -> Result<Option<Self>> {
+        let development: &Development = tone.curve()?;
+        let side = development.side;
+        let width = cells / side;
+        let margin = development.kernels.widest().reach;
+        let window = development.kernels.widest().side() as u32 * side;
+        let spots_in_row = u64::from((cells + 2 * margin * side) * side);
+        let rows_of = |spots: u64| (spots / spots_in_row).saturating_sub(2 * u64::from(margin));
+        let fitting = rows_of(gpu.cells_per_tile(size_of::<Spot>() as u64));
+        let pixels = u64::from(width) * tone.cells_for(rows).len() as u64;
+        if window > WIDEST || fitting == 0 || pixels > gpu.cells_per_tile(size_of::<Vec4>() as u64)
+        {
+            return Ok(None);
         }
+        // A cell's kernel goes by the hits in a square of a pixel's size around it.
+        let timely = rows_of(VISITS / u64::from(side + 1).pow(2));
+        let band = fitting.min(timely).clamp(1, SIDE.into()) as u32;
+        let gathered = (VISITS / u64::from(window).pow(2)) as u32;
+        let down = (gathered / width / BLOCK).max(1) * BLOCK;
+        let piece = [(gathered / down).min(SIDE), down];
+        Ok(Some(Self { gpu, tone, development, rows: rows.clone(), width, band, piece }))
     }
-    Ok(Some(target.pixels))
+
+    pub async fn paint(self, histogram: &GpuHistogram, encoding: Encoding) -> Result<Pixels> {
+        let Self { gpu, tone, development, rows, width, band, piece } = self;
+        let Development { curve, finish, kernels: all, side, height } = development;
+        let margin = all.widest().reach;
+        let mut weights = Vec::new();
+        let mut kernels = Vec::new();
+        for (index, kernel) in all.kernels.iter().enumerate() {
+            let max_hits = all.max_hits.get(index).copied().unwrap_or(f32::MAX);
+            kernels.push(KernelInfo { max_hits, reach: kernel.reach, first: weights.len() as u32 });
+            weights.extend_from_slice(&kernel.weights);
+        }
+        let kernels = gpu.storage("kernels", &kernels);
+        let weights = gpu.storage("kernel weights", &weights);
+
+        let lit = tone.cells_for(&rows);
+        let cells_of = |rows: u32| [width, rows].map(|pixels| (pixels + 2 * margin) * side);
+        let [across, down] = cells_of(band.min(lit.len() as u32));
+        let spots = gpu.scratch::<Spot>((across * down) as usize);
+        let reaches = gpu.scratch::<u32>((across.div_ceil(BLOCK) * down.div_ceil(BLOCK)) as usize);
+        let pixels = gpu.scratch::<Vec4>(width as usize * lit.len());
+        let tally = gpu.zeroed::<u32>("painted workgroups", 1);
+        let mut asked = 0;
+        let mut submit =
+            |mut encoder, shader, bindings: &[(u32, BindingResource<'_>)], size: [u32; 2]| {
+                let groups = size.map(|cells| cells.div_ceil(BLOCK));
+                asked += u64::from(groups[0] * groups[1]);
+                gpu.dispatch(&mut encoder, shader, bindings, groups);
+                gpu.submit(encoder)
+            };
+        for band in chunks(lit.clone(), band) {
+            let mut encoder = gpu.encoder("light");
+            let cells = development.cells_for(&band, &histogram.region.rows);
+            let (levels, first_row) = histogram.levels_with(gpu, &mut encoder, &cells);
+            let size = cells_of(band.len() as u32);
+            let frame = PaintParams {
+                curve: *curve,
+                finish: *finish,
+                size,
+                picture: [histogram.region.width, *height],
+                top: (band.start as i32 - margin as i32) * *side as i32,
+                first_row,
+                words: histogram.words,
+                side: *side,
+                margin,
+                kernels: all.kernels.len() as u32,
+                rounds_down: (encoding != Encoding::Light && tone.leaves_cells_alone()).into(),
+                padding: 0,
+            };
+            let frame = gpu.uniform("frame", &frame);
+            let shared = bind(2, &[&tally, &frame, &kernels, &spots, &reaches]);
+            let bindings = [shared.clone(), bind(7, &levels.each_ref())].concat();
+            submit(encoder, lighting(), &bindings, size)?;
+            for rows in chunks(0..band.len() as u32, piece[1]) {
+                for columns in chunks(0..width, piece[0]) {
+                    let corner = [columns.start, rows.start];
+                    let size = [columns.len() as u32, rows.len() as u32];
+                    let first = (band.start - lit.start) * width;
+                    let piece = gpu.uniform("piece", &Piece { corner, size, first, padding: 0 });
+                    let own = [bind(0, &[&piece, &pixels]), shared.clone(), bind(7, &[&weights])];
+                    submit(gpu.encoder("gather"), gathering(), &own.concat(), size)?;
+                }
+            }
+        }
+        let bindings = bind(3, &[&pixels]);
+        let painter = Painter { gpu, shader: resolving(), bindings, width, top: lit.start };
+        let painted = painter.paint(tone, rows, encoding).await?;
+        gpu.expect_work(gpu.read::<u32>(&tally, 0..1).await?[0].into(), asked)?;
+        Ok(painted)
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::device::painter::Canvas;
     use crate::device::shader::checks::assert_layout;
 
     #[test]
     fn the_shaders_are_valid_and_agree_with_the_host() {
-        for shader in [lighting(), gathering(Encoding::Bytes), gathering(Encoding::Light)] {
+        assert_layout!(resolving(), Canvas { first, size, cells, top });
+        assert_layout!(gathering(), Piece { corner, size, first });
+        for shader in [lighting(), gathering()] {
             assert_layout!(
                 shader,
                 Curve {
@@ -171,7 +235,8 @@ mod tests {
                     words,
                     side,
                     margin,
-                    kernels
+                    kernels,
+                    rounds_down
                 }
             );
             assert_layout!(shader, KernelInfo { max_hits, reach, first });

@@ -2,6 +2,9 @@
 //!
 //! The shader depends on which variations each xform has, and on none of their numbers. Xforms of
 //! one shape may share their code, and differ only in where their numbers lie.
+//!
+//! A number that all lanes read alike comes from a uniform buffer. A read of storage is a loop of
+//! its own in a software driver, whose compiler takes the square of a shader's loops in time.
 
 use std::fmt::Write;
 
@@ -36,6 +39,8 @@ pub struct FlameShader {
     /// Each subframe has each xform's numbers, the projection's, the choices, and the shades.
     pub tables: Vec<[u32; 4]>,
     pub is_uniform: bool,
+    /// So many of the first `tables` must be bound again, as the uniform `numbers`.
+    pub copied: usize,
     pub shapes: usize,
 }
 
@@ -109,7 +114,10 @@ impl Code {
         let mut shapes = String::new();
         let stride = self.stride();
         for (shape, members) in cases.iter().enumerate() {
-            let body = &self.xforms[members[0]].body;
+            let mut body = self.xforms[members[0]].body.clone();
+            if members.len() > 1 {
+                body = body.replace("number(base", "shared_number(base");
+            }
             _ = writeln!(text, "fn shape_{shape}{HEAD} -> array<f32, 5> {{\n{body}}}");
             let listed: Vec<String> = members.iter().map(|member| format!("{member}u")).collect();
             let case = match shape {
@@ -159,10 +167,15 @@ impl FlameShader {
             && choices <= MAX_HELD;
         let held = if is_held { (choices + MAX_SCANNED as usize).div_ceil(4) } else { 0 };
         let copies = String::from_iter((0..held).map(|at| format!("held[{at}] = tables[{at}];\n")));
+        let is_copied =
+            !is_uniform && plan.subframes.len() == 1 && choices * size_of::<u32>() <= UNIFORM_BYTES;
+        let copied = if is_copied { choices.div_ceil(4) } else { 0 };
         let shader =
             shader!("flame/walk", "flame/sort", "flame/splat", "common/formula", "common/stream")
                 .declare(format_args!("@group(0) @binding(1) {declaration};"))
                 .declare(format_args!("fn hold_numbers() {{\n{copies}}}"))
+                .declare(number_function(copied))
+                .flag("IS_COMBINED", !is_software)
                 .number("HELD", held.max(1) as u32)
                 .flag("IS_HELD", is_held)
                 .flag("IS_SORTED", is_sorted)
@@ -177,6 +190,18 @@ impl FlameShader {
                 .number("SHADES", shades as u32)
                 .number("SUBFRAME_WORDS", subframe_words as u32)
                 .declare(code.functions(&cases));
-        Self { shader, tables, is_uniform, shapes: cases.len() }
+        Self { shader, tables, is_uniform, copied, shapes: cases.len() }
     }
+}
+
+/// Returns the function that reads a number, from a copy of so many `tables` if there is one.
+fn number_function(copied: usize) -> String {
+    let (declaration, word) = match copied {
+        0 => (String::new(), "fixed_word(index)"),
+        _ => (
+            format!("@group(0) @binding(9) var<uniform> numbers: array<vec4u, {copied}>;"),
+            "numbers[index / 4u][index % 4u]",
+        ),
+    };
+    format!("{declaration}\nfn number(index: u32) -> f32 {{ return bitcast<f32>({word}); }}")
 }
