@@ -8,7 +8,6 @@ use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, LOG2_E, PI, SQRT_2, 
 
 use fearless_simd::{f64x8, mask64x8, prelude::*, u64x8};
 
-use super::run::Values;
 use crate::formula::operation::{Binary, Unary, VAGUE_ANGLE};
 
 /// ln 2 in two parts, of which the first has so few digits that its multiples are exact.
@@ -38,7 +37,7 @@ fn patched<S: Simd>(
     exact: fn(f64, f64) -> f64,
 ) -> f64x8<S> {
     #[cold]
-    fn patch(values: &mut Values, rare: u64, [a, b]: [Values; 2], exact: fn(f64, f64) -> f64) {
+    fn patch(values: &mut [f64; 8], rare: u64, [a, b]: [[f64; 8]; 2], exact: fn(f64, f64) -> f64) {
         for lane in (0..values.len()).filter(|lane| rare >> lane & 1 == 1) {
             values[lane] = exact(a[lane], b[lane]);
         }
