@@ -61,13 +61,21 @@ def adapters() -> list[Adapter]:
 
 
 # By process, since a forked child has none of its parent's threads.
-_defaults: dict[int, Device] = {}
+_defaults: dict[tuple[int, str], Device] = {}
 
 
 def default_device() -> Device:
-    """The device of every call that names none. It is opened once, with the backend `auto`."""
-    process = os.getpid()
-    return _defaults.get(process) or _defaults.setdefault(process, Device())
+    """The device of a call that names none, unless its job is small enough for the CPU.
+
+    It is opened once, with the backend `auto`.
+    """
+    return shared_device("auto")
+
+
+def shared_device(backend: Literal["auto", "cpu"]) -> Device:
+    """The device with this backend that all calls of a process share."""
+    key = (os.getpid(), backend)
+    return _defaults.get(key) or _defaults.setdefault(key, Device(backend))
 
 
 def _quieten_mesa() -> None:

@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import Any, Self, SupportsIndex, TypeAlias
 
 from . import _native, _values
-from ._device import Device, default_device
+from ._device import Device, shared_device
 from ._errors import InputError, warn
 from ._results import Counts, Fate, Info, Measures, Orbit, Picture, Progress, Report, View
 
@@ -30,8 +30,8 @@ class Scene:
     `source` is a preset's name, or any file that the command opens, of which `entry` names one
     scene. `keys` and `short` are as for `with_keys`.
 
-    The methods that take a `device` use `default_device()` without one. They call `progress` up to
-    twenty times a second, and stop at Ctrl-C or at an exception from it.
+    The methods that take a `device` use `default_device()` without one, or the CPU for a small job.
+    They call `progress` up to twenty times a second, and stop at Ctrl-C or at an exception from it.
     """
 
     def __init__(
@@ -133,22 +133,31 @@ class Scene:
         """An animation at one of its frames, counted from 1. Frames of `resolved()` hold steady."""
         return self._derived(self._native.at_frame(_counted("frame", frame)))
 
+    def _on(self, device: Device | None) -> _native.Device:
+        if device is None:
+            device = shared_device("cpu" if self._native.is_small() else "auto")
+        if not isinstance(device, Device):
+            raise TypeError(
+                f'a device is made with frond.Device("cpu") or the like, and is not {device!r}'
+            )
+        return device._native
+
     def resolved(self, device: Device | None = None, *, progress: OnProgress | None = None) -> Self:
         """A copy with its automatic view, exposure and limits written out."""
-        native, said = _native.resolved(self._native, _opened(device), _listener(progress))
+        native, said = _native.resolved(self._native, self._on(device), _listener(progress))
         warn(said)
         return self._derived(native)
 
     def counts(self, device: Device | None = None, *, progress: OnProgress | None = None) -> Counts:
         """Draws the raw numbers: hits, escape counts or coverage."""
-        array, report = _native.counts(self._native, _opened(device), _listener(progress))
+        array, report = _native.counts(self._native, self._on(device), _listener(progress))
         return Counts(array=array, **_fields(report))
 
     def picture(
         self, device: Device | None = None, *, progress: OnProgress | None = None
     ) -> Picture:
         """Draws the coloured pixels."""
-        array, report = _native.picture(self._native, _opened(device), _listener(progress))
+        array, report = _native.picture(self._native, self._on(device), _listener(progress))
         return Picture(array=array, **_fields(report))
 
     def save(
@@ -166,7 +175,7 @@ class Scene:
             raise InputError('name a file to write, as in save("fern.png")')
         for movie in filter(_native.is_movie, paths):
             raise InputError(f"{movie} names a movie\nhelp: call save_movie()")
-        report = _native.save(self._native, paths, resume, _opened(device), _listener(progress))
+        report = _native.save(self._native, paths, resume, self._on(device), _listener(progress))
         return Report(**_fields(report))
 
     def save_movie(
@@ -183,7 +192,7 @@ class Scene:
         """
         if not _native.is_movie(path):
             raise InputError(f"{path} names no movie\nhelp: end the name with .mp4, .webm or .gif")
-        warn(_native.save_movie(self._native, path, resume, _opened(device), _listener(progress)))
+        warn(_native.save_movie(self._native, path, resume, self._on(device), _listener(progress)))
 
     def orbit(
         self, steps: float | None = None, *, choices: Iterable[SupportsIndex] | None = None
@@ -212,7 +221,7 @@ class Scene:
 
     def info(self, device: Device | None = None, *, progress: OnProgress | None = None) -> Info:
         """The maps, growth, bounds and dimensions of an `[ifs]` or a `[game]`."""
-        info, said = _native.info(self._native, _opened(device), _listener(progress))
+        info, said = _native.info(self._native, self._on(device), _listener(progress))
         warn(said)
         return Info(**info)
 
@@ -250,14 +259,6 @@ def presets() -> list[str]:
 def entries(path: Path) -> list[str]:
     """The names of the scenes in a file."""
     return _native.entries(path)
-
-
-def _opened(device: Device | None) -> _native.Device:
-    if device is not None and not isinstance(device, Device):
-        raise TypeError(
-            f'a device is made with frond.Device("cpu") or the like, and is not {device!r}'
-        )
-    return (device or default_device())._native
 
 
 def _listener(progress: OnProgress | None) -> Callable[..., object] | None:

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use frond::Collection;
+use frond::{Backend, Collection, DeviceOptions};
 use pyo3::prelude::*;
 
 use crate::errors::raised;
@@ -77,6 +77,11 @@ impl Scene {
 
     fn frames(&self) -> Option<u32> {
         self.0.frames()
+    }
+
+    /// Whether it is too small a job to be worth opening a GPU.
+    fn is_small(&self, py: Python<'_>) -> bool {
+        py.detach(|| DeviceOptions::default().for_scenes([&self.0]).backend == Backend::Cpu)
     }
 
     fn view(&self) -> Option<View> {

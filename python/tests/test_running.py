@@ -134,6 +134,18 @@ os.wait()
     assert python("-c", script).stdout == "100\n"
 
 
+def test_a_small_job_opens_no_default_device():
+    script = """
+import frond
+from frond._device import _defaults
+frond.Scene("fern", size=16, samples=100).counts()
+print([backend for _, backend in _defaults])
+frond.Scene("zoom-star", size=16).counts()
+print([backend for _, backend in _defaults])
+"""
+    assert python("-c", script).stdout == "['cpu']\n['cpu', 'auto']\n"
+
+
 def test_a_missing_gpu_is_a_device_error():
     assert frond.adapters()[0].number == 0
     script = """

@@ -4,14 +4,14 @@ use std::env::var_os;
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use frond::{Backend, Device, DeviceOptions};
+use frond::{Backend, Device, DeviceOptions, Scene};
 
 use super::console::warn;
 use super::failure::Failure;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum BackendName {
-    /// A hardware GPU if there is one, else the CPU
+    /// A hardware GPU if there is one and the job is worth opening it, else the CPU
     Auto,
     /// Any adapter, a software one too
     Gpu,
@@ -55,16 +55,22 @@ pub struct DeviceArguments {
 impl DeviceArguments {
     /// Opens the one device of a command, and prints any warnings.
     pub fn open(&self) -> Result<Device, Failure> {
-        let device = Device::open(&self.options_for_one()?)?;
-        device.warnings().iter().for_each(warn);
-        Ok(device)
+        open_and_warn(&self.options_for_one()?)
     }
 
-    /// Opens one or more devices, whose warnings are left to the caller.
-    pub fn open_all(&self) -> frond::Result<Vec<Device>> {
+    /// Does the same for a job that draws these `scenes`, which may be too small for a GPU.
+    pub fn open_for<'a>(
+        &self,
+        scenes: impl IntoIterator<Item = &'a Scene>,
+    ) -> Result<Device, Failure> {
+        open_and_warn(&self.options_for_one()?.for_scenes(scenes))
+    }
+
+    /// Opens one or more devices for `scene`. Their warnings are left to the caller.
+    pub fn open_all(&self, scene: &Scene) -> frond::Result<Vec<Device>> {
         match self.device {
             Some(Adapters::All) => Device::open_all(&self.options()),
-            _ => Ok(vec![Device::open(&self.options())?]),
+            _ => Ok(vec![Device::open(&self.options().for_scenes([scene]))?]),
         }
     }
 
@@ -110,6 +116,12 @@ impl DeviceArguments {
         options.cache = cache_folder();
         options
     }
+}
+
+fn open_and_warn(options: &DeviceOptions) -> Result<Device, Failure> {
+    let device = Device::open(options)?;
+    device.warnings().iter().for_each(warn);
+    Ok(device)
 }
 
 /// Returns the folder that `FROND_CACHE` names, unless that is `off`, or else the system's place

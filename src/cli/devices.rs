@@ -34,7 +34,7 @@ impl Devices {
         };
         if let Some(number) = default {
             return say(format_args!(
-                "The default is adapter {number}. --backend cpu draws on the {cpu}."
+                "The default is adapter {number}. Small jobs, and --backend cpu, draw on the {cpu}."
             ));
         }
         match adapters.first() {

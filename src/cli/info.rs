@@ -47,7 +47,7 @@ impl Info {
 
     fn analyse(&self, scene: &Scene) -> Result<frond::analysis::Info, Failure> {
         let mut monitor = Monitor::for_planning(1.0);
-        let device = self.device.open()?;
+        let device = self.device.open_for([scene])?;
         let info = frond::analysis::Info::observed(scene, &device, &mut |progress| {
             monitor.observe(progress)
         })?;

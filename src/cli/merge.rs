@@ -50,7 +50,8 @@ impl Merge {
         let palette = self.palette.map(|palette| ("--palette".to_owned(), palette));
         let scene = merge.scene().with_all(self.set.into_iter().chain(palette))?;
         let mut monitor = Monitor::with_lines();
-        let mut device = self.device.open()?;
+        // The parts were drawn on the device that suits the whole job, and that one paints them.
+        let mut device = self.device.open_for([&scene])?;
         let mut failures = Vec::new();
         let report = device.with_fallback(&mut |failure| failures.push(failure), |device| {
             merge.write(&scene, &self.output, device, &mut |progress| monitor.observe(progress))

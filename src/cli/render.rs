@@ -66,7 +66,7 @@ impl Render {
             frames_finished: None,
             is_encoding: false,
         };
-        let mut devices = self.device.open_all()?;
+        let mut devices = self.device.open_all(&render.scene)?;
         for warning in devices.iter().flat_map(Device::warnings) {
             display.summary.warn(warning, None, &display.monitor);
         }

@@ -34,7 +34,8 @@ pub struct Scan {
 
 impl Scan {
     pub fn run(self) -> Outcome {
-        let scan = FarmScan::new(&self.scene.load()?, &self.output);
+        let scene = self.scene.load()?;
+        let scan = FarmScan::new(&scene, &self.output);
         let pass = if self.bounds { ScanPass::Bounds } else { ScanPass::Maps };
         let mut monitor = Monitor::for_planning(1.0);
         let path = scan.path(pass, self.part);
@@ -43,7 +44,7 @@ impl Scan {
         } else if scan.is_done(pass, self.part) {
             format!("Already finished: {}", path.display())
         } else {
-            self.device.open()?.with_fallback(&mut |failure| warn(failure), |device| {
+            self.device.open_for([&scene])?.with_fallback(&mut |failure| warn(failure), |device| {
                 scan.run(pass, self.part, device, &mut |progress| monitor.observe(progress))
             })?;
             format!("Wrote {}", path.display())

@@ -49,6 +49,7 @@ impl Sheet {
         let (name, list) = vary.split_once('=').ok_or_else(usage)?;
         let path = self.output.unwrap_or_else(|| format!("{}-sheet.png", scene.name()).into());
         let mut sheet = frond::Sheet::default();
+        let mut panels = Vec::new();
         for value in values(list).map_err(Failure::Usage)? {
             let caption = if name == "stage" {
                 format!("stage {value}")
@@ -60,10 +61,11 @@ impl Sheet {
             for warning in panel.warnings().iter().filter(|it| !scene.warnings().contains(it)) {
                 warn(format_args!("{caption}: {warning}"));
             }
-            sheet.add(&caption, panel);
+            sheet.add(&caption, panel.clone());
+            panels.push(panel);
         }
         let mut monitor = Monitor::new();
-        let mut device = self.device.open()?;
+        let mut device = self.device.open_for(&panels)?;
         let mut failures = Vec::new();
         let warnings = device.with_fallback(&mut |failure| failures.push(failure), |device| {
             sheet.save(&path, self.columns, device, &mut |progress| monitor.observe(progress))

@@ -109,6 +109,11 @@ impl Adapter {
     }
 }
 
+/// Returns whether `WGPU_ADAPTER_NAME` asks for an adapter.
+pub fn is_adapter_named() -> bool {
+    !wanted_name().is_empty()
+}
+
 fn wanted_name() -> String {
     platform::variable("WGPU_ADAPTER_NAME").unwrap_or_default().to_lowercase()
 }

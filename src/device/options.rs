@@ -6,7 +6,8 @@ use std::path::PathBuf;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// The best hardware GPU that will open, and else the CPU.
+    /// The best hardware GPU that will open, and else the CPU. [`DeviceOptions::for_scenes`] leaves
+    /// a small job to the CPU.
     #[default]
     Auto,
     /// Any adapter, a software one too.

@@ -8,3 +8,4 @@ pub mod kinds;
 pub mod presets;
 pub mod scene;
 pub mod unchecked;
+mod workload;

@@ -109,6 +109,12 @@ pub trait Figure: Any + Debug + Send + Sync {
         field.per_pixel(side)
     }
 
+    /// Estimates the seconds that one core takes to fill its Field, from the scene alone. It is
+    /// `None` where only planning could tell, and `auto` then prefers a GPU.
+    fn cpu_seconds(&self, _: &Settings) -> Option<f64> {
+        None
+    }
+
     /// Says how to draw it at a quality.
     fn recipe(&self, quality: Quality, settings: &Settings) -> Recipe;
 

@@ -13,7 +13,7 @@
 //! | `NAME.lose-with` | Holds a path: the device is lost once that file is there |
 //! | `NAME.lose-now` | The device is lost, and the file is removed |
 //!
-//! It adds a line to `NAME.log` for each `open`, `compile`, `submit` and `loss`.
+//! It adds a line to `NAME.log` for each `load`, `open`, `compile`, `submit` and `loss`.
 
 #![deny(clippy::undocumented_unsafe_blocks)]
 
@@ -232,6 +232,7 @@ extern "C" fn vk_icdGetPhysicalDeviceProcAddr(instance: Pointer, name: *const c_
 
 #[unsafe(no_mangle)]
 extern "C" fn vk_icdNegotiateLoaderICDInterfaceVersion(version: &mut u32) -> i32 {
+    log("load");
     type Negotiate = extern "C" fn(&mut u32) -> i32;
     let function = exported(c"vk_icdNegotiateLoaderICDInterfaceVersion");
     // SAFETY: the loader's interface fixes this signature.

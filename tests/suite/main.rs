@@ -4,6 +4,8 @@ mod adaptive;
 mod animation;
 mod architecture;
 mod buddhabrot;
+#[cfg(target_os = "linux")]
+mod cards;
 mod chaos_game;
 mod choices;
 mod command;

@@ -82,6 +82,12 @@ impl Figure for ChaosGame {
         needs_other_tints.then_some("color.by")
     }
 
+    fn cpu_seconds(&self, settings: &Settings) -> Option<f64> {
+        // An orbit that never settles is scanned before it is drawn.
+        let per_sample = if Chain::settles(&self.system) { 1e-9 } else { 2e-9 };
+        Some(self.samples(&settings.sampling) as f64 * per_sample)
+    }
+
     fn is_random(&self) -> bool {
         self.system.choices.is_none()
     }

@@ -42,6 +42,11 @@ impl Figure for Construct {
         by.or((own.line_width != drawn.line_width).then_some("color.line_width"))
     }
 
+    fn cpu_seconds(&self, settings: &Settings) -> Option<f64> {
+        let [width, height] = settings.sampling.size.map(f64::from);
+        Some(self.construction.estimated_pieces(width * height) * 5e-7)
+    }
+
     fn is_random(&self) -> bool {
         self.construction.is_random()
     }

@@ -16,6 +16,7 @@ use crate::error::Result;
 use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Automatic, Planned, Planner};
 use crate::film::{Encoding, Field, Film, Pixels, Tone};
+use crate::math::big;
 use crate::scene::{
     Antialiasing, LevelKey, Levels, Quality, Recipe, Sampling, Settings, Smoothing,
 };
@@ -51,6 +52,24 @@ impl Figure for Escape {
             (true, true) => Contrast::conflict(&self.coloring, &drawn.downcast::<Self>()?.coloring),
             (own, theirs) => (own != theirs).then_some("render.adaptive"),
         }
+    }
+
+    fn cpu_seconds(&self, settings: &Settings) -> Option<f64> {
+        let Settings { view, sampling, .. } = settings;
+        let height = view.zoomed_height.as_ref().map(big::to_f64);
+        let height = height.unwrap_or_else(|| 2.0 / big::to_f64(&view.zoom));
+        // A deeper view needs a reference orbit, and how much of that it can skip is not known.
+        if height < 1e-4 {
+            return None;
+        }
+        // Of the automatic limits, only that of a whole built-in set is known before planning.
+        let is_whole_set = self.map().is_some() && self.julia.is_none() && height >= 2.0;
+        let limit = self.iterations.or(is_whole_set.then_some(1000))?;
+        let per_step = self.map().map_or(2e-9, |map| 1e-10 * f64::from(map.power));
+        let cells = f64::from(sampling.supersample.pow(2));
+        let per_pixel = if sampling.adapts() { 1.0 + (cells - 1.0) / 4.0 } else { cells };
+        let [columns, rows] = sampling.size.map(f64::from);
+        Some(columns * rows * per_pixel * limit as f64 * per_step)
     }
 
     fn is_random(&self) -> bool {

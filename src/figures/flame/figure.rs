@@ -145,6 +145,10 @@ impl Figure for Flame {
         (drawn.shading != self.shading).then_some("color.palette")
     }
 
+    fn cpu_seconds(&self, settings: &Settings) -> Option<f64> {
+        Some(self.samples(&settings.sampling) as f64 * 2e-8)
+    }
+
     fn is_random(&self) -> bool {
         true
     }

@@ -29,6 +29,26 @@ impl Construction {
         }
     }
 
+    /// Returns about how many pieces a picture of so many `pixels` is drawn from.
+    pub fn estimated_pieces(&self, pixels: f64) -> f64 {
+        let depth = self.depth().1;
+        let leaves = |children: usize| libm::pow(children as f64, depth.into());
+        match self {
+            // Copies that are smaller than a pixel give way to a few points for each.
+            Self::Stages(stages) => leaves(stages.system.maps.len()).min(pixels),
+            Self::Curve(curve) => (curve.initiator.len() - 1) as f64 * leaves(curve.replaced.len()),
+            Self::Tree(_) => 2.0 * leaves(2),
+            // About one symbol in four draws.
+            Self::LSystem(lsystem) if lsystem.grammar.is_deterministic() => {
+                lsystem.grammar.work().nth(depth as usize).unwrap_or(0.0) / 4.0
+            }
+            // Only expanding shows which rules apply, so this takes a plant's usual growth.
+            Self::LSystem(_) => leaves(3),
+            Self::Gasket(_) => leaves(3),
+            Self::Landscape(_) => 2.0 * leaves(4),
+        }
+    }
+
     pub fn is_random(&self) -> bool {
         match self {
             Self::Stages(_) => false,
