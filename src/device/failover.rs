@@ -1,5 +1,7 @@
 //! Going on with other devices when one fails.
 
+use std::sync::Arc;
+
 use super::Device;
 use crate::error::{Error, ErrorKind, Result};
 
@@ -35,7 +37,8 @@ pub fn with_failover<T>(
 
 impl Device {
     /// Takes this device's failure with `error`, and leaves in `others` what the work can go on
-    /// with. If there are none, `Backend::Auto` opens the next adapter, or else the CPU.
+    /// with. If there are none, a GPU that ran out of memory goes on with smaller tiles. After any
+    /// other failure, `Backend::Auto` opens the next adapter, or else the CPU.
     ///
     /// It returns what to tell the user. `error` comes back if it is no fault of a device, or if
     /// nothing can take this one's place.
@@ -45,6 +48,10 @@ impl Device {
         }
         if !others.is_empty() {
             return Ok(vec![format!("{}; going on without it", error.message())]);
+        }
+        if let Some(smaller) = self.gpu.as_ref().and_then(|gpu| gpu.reopen_smaller()) {
+            others.push(Self { gpu: Some(Arc::new(smaller)), ..self.clone() });
+            return Ok(vec![format!("{}; going on with smaller tiles", error.message())]);
         }
         let Some(fallbacks) = &self.fallbacks else { return Err(error) };
         let next = self.on_first_of(fallbacks, true, vec![error.message().to_owned()])?;

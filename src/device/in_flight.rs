@@ -1,11 +1,13 @@
 //! Submissions that run while the host prepares the next.
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
 use bytemuck::Pod;
 use wgpu::Buffer;
 
-use super::gpu::{Download, Encoder, Gpu};
+use super::gpu::{Bound, Download, Encoder, Gpu};
+use super::pace::{Pacing, SliceClock};
 use crate::error::Result;
 
 /// After this many submissions in a row, one more is kept in flight.
@@ -19,11 +21,13 @@ pub struct InFlight<T> {
     spare: Vec<Buffer>,
     /// The submissions since the host last waited for them all.
     streak: usize,
+    /// How long the device was busy with the last one that came back.
+    busy: Option<Duration>,
 }
 
 impl<T> Default for InFlight<T> {
     fn default() -> Self {
-        Self { flights: VecDeque::new(), spare: Vec::new(), streak: 0 }
+        Self { flights: VecDeque::new(), spare: Vec::new(), streak: 0, busy: None }
     }
 }
 
@@ -37,12 +41,19 @@ impl<T> InFlight<T> {
         size: u64,
         given: T,
     ) -> Result<()> {
-        let spare = self.spare.pop().filter(|spare| spare.size() >= size);
-        let staging = spare.unwrap_or_else(|| gpu.staging(size));
-        encoder.copy_buffer_to_buffer(source, 0, &staging, 0, size);
+        let room = SliceClock::BYTES + size;
+        let spare = self.spare.pop().filter(|spare| spare.size() >= room);
+        let staging = spare.unwrap_or_else(|| gpu.staging(room));
+        encoder.copy_buffer_to_buffer(source, 0, &staging, SliceClock::BYTES, size);
+        gpu.stamp(&mut encoder, &staging);
         self.streak += 1;
         self.flights.push_back((gpu.download(encoder, staging)?, given));
         Ok(())
+    }
+
+    /// Returns what is known of the pace of these submissions, which run `kernel`.
+    pub fn pacing(&self, kernel: &Bound) -> Pacing {
+        Pacing { rate: kernel.rate(), busy: self.busy }
     }
 
     /// Returns what each submission was given, the oldest first.
@@ -67,8 +78,12 @@ impl<T> InFlight<T> {
             self.streak = 0;
             return Ok(None);
         };
-        let (made, staging) =
-            gpu.receive(download, |bytes| read(bytemuck::cast_slice(bytes), given)).await?;
+        let split = |bytes: &[u8]| {
+            let (stamps, result) = bytes.split_at(SliceClock::BYTES as usize);
+            (bytemuck::pod_read_unaligned(stamps), read(bytemuck::cast_slice(result), given))
+        };
+        let ((stamps, made), staging) = gpu.receive(download, split).await?;
+        self.busy = gpu.slice_clock.as_ref().and_then(|clock| clock.between(stamps));
         self.spare.push(staging);
         made.map(Some)
     }
@@ -95,6 +110,10 @@ impl Tallies {
         self.slices.submit(gpu, encoder, tally, size_of::<[u32; 2]>() as u64, steps)?;
         let awaited = if self.slices.is_full() { self.receive(gpu).await? } else { None };
         Ok(awaited.unwrap_or(0))
+    }
+
+    pub fn pacing(&self, kernel: &Bound) -> Pacing {
+        self.slices.pacing(kernel)
     }
 
     /// Waits for every slice, and returns all the hits so far.

@@ -4,13 +4,13 @@
 //! device.
 
 use std::cell::Cell;
-use std::collections::HashMap;
 use std::pin::pin;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex, OnceLock};
 use std::task::{Context, Poll, Waker};
 
 use wgpu::{ComputePipeline, ErrorFilter};
 
+use super::pace::KernelRate;
 use super::shader::Shader;
 use crate::platform::threads::locked;
 
@@ -23,17 +23,41 @@ pub fn being_compiled() -> Option<&'static str> {
     COMPILING.get()
 }
 
-/// A pipeline, or else the compiler's complaint.
-pub type Compiled = Result<ComputePipeline, String>;
+/// A device keeps this many shaders. Editing a flame or a formula makes new ones without end.
+const CAPACITY: usize = 256;
 
+#[derive(Clone)]
+pub struct Pipeline {
+    pub handle: ComputePipeline,
+    pub rate: KernelRate,
+}
+
+/// A pipeline, or else the compiler's complaint.
+pub type Compiled = Result<Pipeline, String>;
+
+/// Each shader has a slot of its own, so that a compile holds up only those who want that shader.
+type Slot = Arc<OnceLock<Compiled>>;
+
+/// The shader that was used last comes first.
 #[derive(Default)]
-pub struct Pipelines(Mutex<HashMap<Shader, Compiled>>);
+pub struct Pipelines(Mutex<Vec<(Shader, Slot)>>);
 
 impl Pipelines {
-    /// Compiles `shader` the first time that it is asked for.
+    /// Compiles `shader`, unless it is among those that were used last.
     pub fn get(&self, device: &wgpu::Device, shader: Shader) -> Compiled {
+        self.slot(&shader).get_or_init(|| compile(device, &shader)).clone()
+    }
+
+    fn slot(&self, shader: &Shader) -> Slot {
         let mut all = locked(&self.0);
-        all.entry(shader).or_insert_with_key(|shader| compile(device, shader)).clone()
+        match all.iter().position(|(known, _)| known == shader) {
+            Some(index) => all[..=index].rotate_right(1),
+            None => {
+                all.insert(0, (shader.clone(), Slot::default()));
+                all.truncate(CAPACITY);
+            }
+        }
+        all[0].1.clone()
     }
 
     #[cfg(test)]
@@ -66,6 +90,41 @@ fn compile(device: &wgpu::Device, shader: &Shader) -> Compiled {
             log::error!("{error}");
             Err(format!("it cannot compile {}: {}", shader.name, error.to_string().trim()))
         }
-        _ => Ok(pipeline),
+        _ => Ok(Pipeline { handle: pipeline, rate: KernelRate::default() }),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Backend, Device};
+
+    fn numbered(number: usize) -> Shader {
+        Shader::new("empty", &["@compute @workgroup_size(1) fn main() {}"])
+            .number("NUMBER", number as u32)
+    }
+
+    #[test]
+    fn one_shader_compiles_while_another_is_being_compiled() {
+        let gpu = Device::new(Backend::Gpu).unwrap().gpu.unwrap();
+        let slow = gpu.pipelines.slot(&numbered(0));
+        let compiled = slow.get_or_init(|| {
+            let other = || gpu.pipelines.get(&gpu.device, numbered(1));
+            std::thread::scope(|scope| scope.spawn(other).join().unwrap())
+        });
+        assert!(compiled.is_ok());
+    }
+
+    #[test]
+    fn the_shader_that_was_used_longest_ago_is_evicted() {
+        let pipelines = Pipelines::default();
+        let [kept, evicted] = [0, 1].map(|number| pipelines.slot(&numbered(number)));
+        for number in 2..=CAPACITY {
+            pipelines.slot(&numbered(0));
+            pipelines.slot(&numbered(number));
+        }
+        assert_eq!(pipelines.count(), CAPACITY);
+        assert!(Arc::ptr_eq(&kept, &pipelines.slot(&numbered(0))));
+        assert!(!Arc::ptr_eq(&evicted, &pipelines.slot(&numbered(1))));
     }
 }

@@ -33,6 +33,11 @@ pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Blocks this thread. Only one that makes blocking calls for others, or shows a window, may.
+pub fn sleep(time: Duration) {
+    std::thread::sleep(time);
+}
+
 /// Hands control back to whoever polls this future, unless this thread has only just resumed.
 pub async fn pause() {
     thread_local! {

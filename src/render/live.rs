@@ -45,6 +45,14 @@ impl Renderer {
         self.tone = None;
     }
 
+    /// Waits for the slices that a GPU still has. The CPU has none.
+    pub(crate) async fn settle(&mut self) -> Result<()> {
+        if self.resolver.device.gpu.is_some() {
+            self.tally().await?;
+        }
+        Ok(())
+    }
+
     pub(crate) async fn warnings(&mut self) -> Result<Vec<String>> {
         let tally = self.tally().await?;
         let report = self.resolver.report(self.plan.as_deref(), tally, false);
@@ -77,6 +85,21 @@ mod tests {
             renderer.picture().unwrap(),
             Job::new(&other, &device).unwrap().picture().unwrap()
         );
+    }
+
+    #[test]
+    fn a_gpu_times_its_slices_and_a_later_picture_begins_at_their_pace() {
+        let device = Device::new(Backend::Gpu).unwrap();
+        let small = [("--size", "80"), ("--samples", "3e7")];
+        let job = Job::new(&Scene::preset("fern").unwrap().with_all(small).unwrap(), &device);
+        let [mut first, mut second] = [(); 2].map(|()| job.as_ref().unwrap().renderer().unwrap());
+        first.run_slice().unwrap();
+        let pacing = second.engine.pacing().unwrap();
+        assert!(first.engine.pacing().unwrap().busy.is_some() && pacing.rate.get() > 0.0);
+        // Half of a slice of 40 ms.
+        pacing.rate.set(5e8);
+        second.run_slice().unwrap();
+        assert_eq!([first, second].map(|it| it.progress().done), [1 << 21, 10_000_000]);
     }
 
     #[test]

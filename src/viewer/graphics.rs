@@ -1,7 +1,7 @@
 //! The surface, and egui's way onto it.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use egui::Color32;
 use wgpu::CurrentSurfaceTexture;
@@ -10,12 +10,13 @@ use winit::window::Window;
 
 use super::options::TO_RENDER;
 use super::projector::Projector;
+use super::vsync::Vsync;
 use crate::device::adapters::Adapter;
 use crate::device::gpu::Gpu;
 use crate::device::panics::DropCaught;
 use crate::device::{Backend, Device, DeviceOptions};
 use crate::error::{Error, Result};
-use crate::platform::threads::cores;
+use crate::platform::threads::{cores, sleep};
 
 /// When the surface has no frame to give, it is tried again after this long.
 const RETRY: Duration = Duration::from_millis(100);
@@ -31,6 +32,8 @@ pub struct Graphics {
     surface: DropCaught<wgpu::Surface<'static>>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
+    /// A software adapter has none: it is slow to present because it copies, not because it waits.
+    vsync: Option<Vsync>,
     input: egui_winit::State,
     renderer: egui_wgpu::Renderer,
 }
@@ -54,7 +57,9 @@ impl Graphics {
         let mut refusals = Vec::new();
         let opened = adapters.iter().find_map(|adapter| {
             let gpu = Gpu::open(adapter).map_err(|error| refusals.push(error.message().to_owned()));
-            Some((adapter, Arc::new(gpu.ok()?)))
+            let mut gpu = gpu.ok()?;
+            gpu.shows_window = true;
+            Some((adapter, Arc::new(gpu)))
         });
         let refusals = (!refusals.is_empty()).then(|| refusals.join("; "));
         let Some((adapter, gpu)) = opened else {
@@ -99,11 +104,18 @@ impl Graphics {
             surface: surface.into(),
             config,
             is_configured: false,
+            vsync: adapter.is_hardware().then(|| vsync_of(window)),
         })
     }
 
     /// Returns whether the event calls for a new frame.
     pub fn take_event(&mut self, window: &Window, event: &WindowEvent) -> bool {
+        if matches!(event, WindowEvent::Moved(_))
+            && let Some(vsync) = &mut self.vsync
+        {
+            // It may be on another display.
+            *vsync = vsync_of(window);
+        }
         self.input.on_window_event(window, event).repaint
     }
 
@@ -150,8 +162,15 @@ impl Graphics {
         });
         self.renderer.render(&mut pass.forget_lifetime(), &shapes, &screen);
         gpu.submit(encoder)?;
+        if let Some(vsync) = &self.vsync {
+            sleep(vsync.delay(Instant::now()));
+        }
         window.pre_present_notify();
+        let began = Instant::now();
         gpu.queue.present(target);
+        if let Some(vsync) = &mut self.vsync {
+            vsync.learn(began, Instant::now());
+        }
         finished.iter().for_each(|id| self.renderer.free_texture(id));
         let viewport = output.viewport_output.get(&egui::ViewportId::ROOT);
         Ok(viewport.map_or(Duration::MAX, |viewport| viewport.repaint_delay))
@@ -183,6 +202,10 @@ impl Graphics {
         }
         Ok(None)
     }
+}
+
+fn vsync_of(window: &Window) -> Vsync {
+    Vsync::new(window.current_monitor().and_then(|monitor| monitor.refresh_rate_millihertz()))
 }
 
 fn themed_context() -> egui::Context {

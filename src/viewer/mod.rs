@@ -32,6 +32,7 @@ pub mod text_field;
 mod thumbnails;
 pub mod tool;
 mod track;
+mod vsync;
 pub mod widgets;
 
 use winit::event_loop::EventLoop;

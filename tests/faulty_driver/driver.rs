@@ -7,13 +7,17 @@
 //! |---|---|
 //! | `real-driver` | Holds the path of lavapipe |
 //! | `NAME.discrete` | It calls itself a discrete GPU |
+//! | `NAME.memory` | Holds N: it says that it has N MiB, and can bind 2 GiB |
+//! | `NAME.largest-buffer` | Holds N: it is out of memory for any buffer of more than N MiB |
+//! | `NAME.vsync` | Presenting waits for the next of 60 refreshes a second |
 //! | `NAME.refuse` | It will not open |
 //! | `NAME.compiles` | Holds N: each device compiles only its first N compute shaders |
 //! | `NAME.lose-at` | Holds N: each device is lost at its Nth submission or wait |
 //! | `NAME.lose-with` | Holds a path: the device is lost once that file is there |
 //! | `NAME.lose-now` | The device is lost, and the file is removed |
 //!
-//! It adds a line to `NAME.log` for each `load`, `open`, `compile`, `submit` and `loss`.
+//! It adds a line to `NAME.log` for each `load`, `open`, `compile`, `submit`, `wait` and `loss`, and
+//! for each `present`, with the microseconds that it waited for a refresh.
 
 #![deny(clippy::undocumented_unsafe_blocks)]
 
@@ -24,11 +28,13 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use std::sync::{LazyLock, Mutex};
+use std::time::{Duration, UNIX_EPOCH};
 
 /// A handle, a function, or a pointer that is only passed on.
 type Pointer = *const c_void;
 type Lookup = unsafe extern "C" fn(Pointer, *const c_char) -> Pointer;
 
+const ERROR_OUT_OF_DEVICE_MEMORY: i32 = -2;
 const ERROR_INITIALIZATION_FAILED: i32 = -3;
 const ERROR_DEVICE_LOST: i32 = -4;
 const ERROR_UNKNOWN: i32 = -13;
@@ -41,6 +47,27 @@ struct Properties {
     versions_and_ids: [u32; 4],
     kind: u32,
     name: [u8; 256],
+    cache_id_and_padding: [u8; 20],
+    limits_of_images_and_uniforms: [u32; 7],
+    max_storage_buffer_range: u32,
+}
+
+/// The start of `VkPhysicalDeviceMemoryProperties`.
+#[repr(C)]
+struct MemoryProperties {
+    type_count: u32,
+    types: [[u32; 2]; 32],
+    heap_count: u32,
+    first_heap_size: u64,
+}
+
+/// The start of `VkBufferCreateInfo`.
+#[repr(C)]
+struct BufferInfo {
+    structure: u32,
+    next: Pointer,
+    flags: u32,
+    size: u64,
 }
 
 /// The start of `VkPhysicalDeviceProperties2`.
@@ -76,6 +103,10 @@ static CALLS: AtomicU32 = AtomicU32::new(0);
 
 fn switch(extension: &str) -> Option<String> {
     fs::read_to_string(OWN_PATH.with_extension(extension)).ok()
+}
+
+fn mebibytes(extension: &str) -> Option<u64> {
+    switch(extension).map(|count| count.parse::<u64>().unwrap() << 20)
 }
 
 fn log(line: &str) {
@@ -144,6 +175,33 @@ stand_ins! { real;
         disguise(unsafe { &mut (*chained).properties });
     }
 
+    fn vkGetPhysicalDeviceMemoryProperties(adapter: Pointer, memory: *mut MemoryProperties) -> () {
+        real();
+        if let Some(size) = mebibytes("memory") {
+            // SAFETY: the caller owns this struct, and lavapipe has just filled it in.
+            unsafe { (*memory).first_heap_size = size };
+        }
+    }
+
+    fn vkCreateBuffer(
+        device: Pointer, info: *const BufferInfo, allocator: Pointer, made: Pointer
+    ) -> i32 {
+        // SAFETY: Vulkan requires a valid struct of the caller.
+        let size = unsafe { (*info).size };
+        let is_too_large = mebibytes("largest-buffer").is_some_and(|largest| size > largest);
+        if is_too_large { ERROR_OUT_OF_DEVICE_MEMORY } else { real() }
+    }
+
+    fn vkQueuePresent(queue: Pointer, info: Pointer) -> i32 {
+        let outcome = real();
+        if switch("vsync").is_some() {
+            let wait = 16_667 - UNIX_EPOCH.elapsed().unwrap().as_micros() % 16_667;
+            log(&format!("present {wait}"));
+            std::thread::sleep(Duration::from_micros(wait as u64));
+        }
+        outcome
+    }
+
     fn vkCreateDevice(adapter: Pointer, info: Pointer, allocator: Pointer, made: Pointer) -> i32 {
         if switch("refuse").is_some() {
             return ERROR_INITIALIZATION_FAILED;
@@ -173,6 +231,7 @@ stand_ins! { real;
     }
 
     fn vkWaitSemaphores(device: Pointer, info: Pointer, timeout: u64) -> i32 {
+        log("wait");
         let outcome = real();
         if is_lost() { ERROR_DEVICE_LOST } else { outcome }
     }
@@ -200,6 +259,9 @@ fn disguise(properties: &mut Properties) {
     properties.name[..name.len()].copy_from_slice(name);
     if switch("discrete").is_some() {
         properties.kind = DISCRETE_GPU;
+    }
+    if switch("memory").is_some() {
+        properties.max_storage_buffer_range = 1 << 31;
     }
 }
 

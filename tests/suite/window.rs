@@ -77,6 +77,38 @@ fn every_kind_of_scene_looks_as_render_draws_it() {
 }
 
 #[test]
+fn the_resting_picture_keeps_its_supersampling_wherever_the_device_can_hold_it() {
+    let (screen, gpus) = (Screen::new(), Gpus::discrete(&["card"]));
+    let with_side =
+        |side: u32| scene("koch", &format!("render.samples=2e6; render.supersample={side}"));
+    // These 1.5e7 cells are more than a window of 1440p has by default.
+    let view = "koch --size 1280x720 --samples 2e6 --set render.supersample=4";
+    for (backend, memory, side, device) in
+        [("cpu", 2048, 4, cpu()), ("gpu", 2048, 4, gpu()), ("gpu", 64, 1, gpu())]
+    {
+        gpus.set("card", "memory", memory);
+        let mut command = screen.command(&format!("{view} --backend {backend}"));
+        let window = screen.open(gpus.enter(&mut command));
+        window.send("key c");
+        shows(&screen, &with_side(side), [1280, 720], &device);
+        quits(&screen, window);
+    }
+}
+
+#[test]
+fn a_window_never_waits_inside_a_poll_and_draws_while_presenting_waits() {
+    let (screen, gpus) = (Screen::new(), Gpus::discrete(&["card"]));
+    gpus.set("card", "vsync", "");
+    let window = screen.open(gpus.enter(&mut screen.command("fern --size 400x300 --samples 3e7")));
+    window.send("key c");
+    shows(&screen, &scene("fern", "render.samples=3e7"), [400, 300], &gpu());
+    // Acquiring a frame may wait once, and so may configuring the surface.
+    let [waits, frames] = ["wait", "present"].map(|event| gpus.count("card", event));
+    assert!(frames > 0 && waits <= frames + 4, "{waits} waits in {frames} frames");
+    quits(&screen, window);
+}
+
+#[test]
 fn the_wheel_zooms_about_the_cursor_and_dragging_carries_the_picture() {
     let screen = Screen::new();
     let window = screen.open(&mut screen.command("mandelbrot --size 400x300 --set view.center=[-0.5,0] --set view.height=3 --set view.rotate=90"));

@@ -5,15 +5,15 @@ use wgpu::{Buffer, BufferUsages};
 
 use super::handle::Gpu;
 
-/// A tile has at most this many cells, so that a Field leaves room on a card with 2 GB.
-const MAX_CELLS: u64 = 1 << 26;
+/// Each time that a device runs out of memory, its tiles become so many times smaller.
+const SHRINKING: u64 = 4;
 
 impl Gpu {
     /// Returns how many cells a tile may have, where its widest buffer takes `bytes` for each.
     pub fn cells_per_tile(&self, bytes: u64) -> u64 {
         let limits = self.device.limits();
-        (limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) / bytes)
-            .min(MAX_CELLS * 4 / bytes)
+        let allowed = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size);
+        allowed.min(self.buffer_bytes) / SHRINKING.pow(self.shrinkings) / bytes
     }
 
     pub fn uniform<T: Pod>(&self, label: &str, value: &T) -> Buffer {

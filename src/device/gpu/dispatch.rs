@@ -3,6 +3,8 @@
 use wgpu::{BindingResource, Buffer, BufferUsages};
 
 use super::handle::{Encoder, Gpu};
+use crate::device::pace::KernelRate;
+use crate::device::pipelines::Pipeline;
 use crate::device::shader::Shader;
 use crate::device::stopwatch::busy_ticks;
 use crate::error::Result;
@@ -15,7 +17,14 @@ pub const MAX_GROUPS: u32 = 65_535;
 pub struct Bound {
     name: &'static str,
     /// The pipeline with its resources, or else the compiler's error message.
-    kernel: std::result::Result<(wgpu::ComputePipeline, wgpu::BindGroup), String>,
+    kernel: std::result::Result<(Pipeline, wgpu::BindGroup), String>,
+}
+
+impl Bound {
+    /// Returns the rate that every use of this shader on this device shares.
+    pub fn rate(&self) -> KernelRate {
+        self.kernel.as_ref().map(|(pipeline, _)| pipeline.rate.clone()).unwrap_or_default()
+    }
 }
 
 impl Gpu {
@@ -33,7 +42,7 @@ impl Gpu {
             self.check().map_err(|error| error.to_string())?;
             let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
                 label: Some(name),
-                layout: &pipeline.get_bind_group_layout(0),
+                layout: &pipeline.handle.get_bind_group_layout(0),
                 entries: &entries,
             });
             Ok((pipeline, group))
@@ -79,7 +88,7 @@ impl Gpu {
             });
         let mut pass =
             encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label, timestamp_writes });
-        pass.set_pipeline(pipeline);
+        pass.set_pipeline(&pipeline.handle);
         pass.set_bind_group(0, group, &[]);
         pass.dispatch_workgroups(groups[0], groups[1], 1);
     }

@@ -1,21 +1,34 @@
 //! An open device: its limits, its failures, and submitting work and waiting for it.
 
 use std::ops::{Deref, DerefMut};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, RwLock};
+use std::time::Duration;
 
 use futures_channel::oneshot::{self, Receiver};
-use wgpu::{CommandEncoder, PollType, SubmissionIndex};
+use wgpu::{CommandBuffer, CommandEncoder, PollType, SubmissionIndex};
 
 use crate::device::adapters::{Adapter, lock_drivers};
+use crate::device::memory::{self, DEFAULT_BUFFER_BYTES};
+use crate::device::pace::SliceClock;
 use crate::device::panics::{DropCaught, caught};
 use crate::device::pipelines::{Pipelines, being_compiled};
 use crate::device::stopwatch::Stopwatch;
 use crate::error::{Error, Result};
-use crate::platform::threads::{Waiter, block_on};
+use crate::platform::threads::{Waiter, block_on, sleep};
+
+/// A device that runs out of memory is opened again with smaller tiles up to this many times.
+const MAX_SHRINKINGS: u32 = 3;
+
+/// A device that shows a window is polled after the first of these, and then ever more seldom, up
+/// to the second.
+const POLL_INTERVALS: [Duration; 2] = [Duration::from_micros(50), Duration::from_micros(500)];
 
 /// Commands that are being recorded for one submission.
 pub struct Encoder {
     commands: CommandEncoder,
+    /// This is submitted just before the commands.
+    before: Option<CommandBuffer>,
     /// Submitting fails with this, if a shader that the commands need did not compile.
     pub(super) complaint: Option<String>,
 }
@@ -46,7 +59,17 @@ pub struct Gpu {
     /// The first failure that spoils the device. wgpu reports most of them to a callback, and
     /// would otherwise panic.
     failure: Arc<OnceLock<Error>>,
+    is_out_of_memory: Arc<AtomicBool>,
+    /// A device that another program opened has none.
+    adapter: Option<Adapter>,
+    /// The most bytes of a tile's widest buffer, by the device's memory.
+    pub(super) buffer_bytes: u64,
+    /// How often it has run out of memory, and been opened again.
+    pub(super) shrinkings: u32,
+    /// Whether another thread presents frames with it.
+    pub shows_window: bool,
     pub(crate) pipelines: Pipelines,
+    pub(crate) slice_clock: Option<SliceClock>,
     pub(super) stopwatch: Stopwatch,
     /// The scratch buffers that are not on loan.
     pub(super) spare_buffers: Mutex<Vec<wgpu::Buffer>>,
@@ -73,14 +96,34 @@ impl Gpu {
         let failure = Arc::new(OnceLock::new());
         let on_error = failure.clone();
         let on_loss = failure.clone();
+        let is_out_of_memory = Arc::new(AtomicBool::new(false));
+        let on_shortage = is_out_of_memory.clone();
         let name = adapter.name.clone();
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             log::error!("{error}");
+            if matches!(error, wgpu::Error::OutOfMemory { .. }) {
+                on_shortage.store(true, Ordering::Relaxed);
+            }
             _ = on_error.set(failed(&name, error))
         }));
         let name = adapter.name.clone();
         device.set_device_lost_callback(move |_, cause| _ = on_loss.set(lost(&name, &cause)));
-        Ok(Self { failure, ..Self::new(device, queue)? })
+        Ok(Self {
+            failure,
+            is_out_of_memory,
+            adapter: Some(adapter.clone()),
+            buffer_bytes: memory::buffer_bytes(&adapter.handle),
+            ..Self::new(device, queue)?
+        })
+    }
+
+    /// Opens the same adapter again for smaller tiles, if this device ran out of memory.
+    pub fn reopen_smaller(&self) -> Option<Self> {
+        if !self.is_out_of_memory.load(Ordering::Relaxed) || self.shrinkings == MAX_SHRINKINGS {
+            return None;
+        }
+        let gpu = Self::open(self.adapter.as_ref()?).ok()?;
+        Some(Self { shrinkings: self.shrinkings + 1, ..gpu })
     }
 
     /// Takes a device that another program opened.
@@ -112,9 +155,15 @@ impl Gpu {
         Ok(Self {
             name: device.adapter_info().name,
             waiter: Waiter::new()?,
+            slice_clock: SliceClock::new(&device, &queue),
             device: device.into(),
             queue: queue.into(),
             failure: Arc::default(),
+            is_out_of_memory: Arc::default(),
+            adapter: None,
+            buffer_bytes: DEFAULT_BUFFER_BYTES,
+            shrinkings: 0,
+            shows_window: false,
             gate: RwLock::default(),
             pipelines: Pipelines::default(),
             stopwatch: Stopwatch::default(),
@@ -155,7 +204,7 @@ impl Gpu {
     /// A browser calls back by itself. A native back end does so only inside `poll`, which the
     /// waiter calls. It has no timeout, because wgpu 30 panics if another thread polls just as one
     /// expires.
-    pub(super) async fn wait_for<T>(
+    pub(super) async fn wait_for<T: Send + 'static>(
         &self,
         submission: SubmissionIndex,
         mut signal: Receiver<T>,
@@ -164,12 +213,38 @@ impl Gpu {
         if let Ok(Some(value)) = signal.try_recv() {
             return Ok(value);
         }
+        if self.shows_window {
+            return self.poll_for(signal).await;
+        }
         let device = DropCaught::from(wgpu::Device::clone(&self.device));
         let wait = PollType::Wait { submission_index: Some(submission), timeout: None };
         let polled = self.waiter.run(move || caught(|| device.poll(wait))).await;
         polled.map_err(|panic| self.spoil(panic))?.map_err(|cause| self.fault(cause))?;
         self.check()?;
         signal.await.map_err(|cause| self.fault(cause))
+    }
+
+    /// Waits for a `signal` between polls that return at once. A poll that waits holds a lock that
+    /// presenting needs, which would cost the window a slice's time for each frame.
+    async fn poll_for<T: Send + 'static>(&self, mut signal: Receiver<T>) -> Result<T> {
+        let device = DropCaught::from(wgpu::Device::clone(&self.device));
+        let failure = self.failure.clone();
+        let mut poll_until_signalled = move || -> std::result::Result<T, String> {
+            let mut interval = POLL_INTERVALS[0];
+            loop {
+                device.poll(PollType::Poll).map_err(|cause| cause.to_string())?;
+                if let Some(error) = failure.get() {
+                    return Err(error.to_string());
+                }
+                if let Some(value) = signal.try_recv().map_err(|cause| cause.to_string())? {
+                    return Ok(value);
+                }
+                sleep(interval);
+                interval = interval.mul_f64(1.25).min(POLL_INTERVALS[1]);
+            }
+        };
+        let polled = self.waiter.run(move || caught(&mut poll_until_signalled)).await;
+        polled.map_err(|panic| self.spoil(panic))?.map_err(|cause| self.fault(cause))
     }
 
     /// Waits for all the work so far.
@@ -192,15 +267,24 @@ impl Gpu {
 
     pub fn encoder(&self, label: &str) -> Encoder {
         let descriptor = wgpu::CommandEncoderDescriptor { label: Some(label) };
-        Encoder { commands: self.device.create_command_encoder(&descriptor), complaint: None }
+        let commands = self.device.create_command_encoder(&descriptor);
+        Encoder { commands, before: None, complaint: None }
     }
 
-    pub fn submit(&self, Encoder { commands, complaint }: Encoder) -> Result<SubmissionIndex> {
+    /// Has `encoder` leave its own start and end in `staging`, if the device has a slice clock.
+    pub fn stamp(&self, encoder: &mut Encoder, staging: &wgpu::Buffer) {
+        let time = |clock: &SliceClock| clock.time(&self.device, &mut encoder.commands, staging);
+        encoder.before = self.slice_clock.as_ref().map(time);
+    }
+
+    pub fn submit(&self, encoder: Encoder) -> Result<SubmissionIndex> {
+        let Encoder { commands, before, complaint } = encoder;
         if let Some(complaint) = complaint {
             return Err(self.fault(complaint));
         }
         let _open = self.gate.read();
-        let submission = self.guarded(|| Ok(self.queue.submit([commands.finish()])))?;
+        let submission =
+            self.guarded(|| Ok(self.queue.submit(before.into_iter().chain([commands.finish()]))))?;
         self.check()?;
         Ok(submission)
     }

@@ -16,6 +16,7 @@ use crate::document::scene::Scene;
 use crate::error::{Error, ErrorKind, Result};
 use crate::math::{big, srgb};
 use crate::platform::threads::block_on;
+use crate::render::job::Job;
 use crate::render::preview::{Effort, Preview};
 use crate::render::renderer::Renderer;
 
@@ -39,8 +40,8 @@ const SLOW: Duration = Duration::from_secs(1);
 /// which it may still be on show.
 const LENDING_ZOOM: f64 = 4.0;
 
-/// A picture of more cells than this is drawn without supersampling.
-const MAX_CELLS: u64 = 10_000_000;
+/// While colours keep changing, a picture that takes longer than this to paint gives way to previews.
+const SLOW_PAINT: Duration = Duration::from_millis(100);
 
 pub struct RenderThread {
     mailbox: Arc<Mailbox>,
@@ -48,6 +49,8 @@ pub struct RenderThread {
     preview: Preview,
     /// The exact render and what it is of, kept so that new colours need no new samples.
     current: Option<(Scene, Renderer)>,
+    /// How long that took to paint, the last time.
+    paint_time: Duration,
     /// The last exact picture.
     finished: Option<DisplayFrame>,
     mosaic: Option<Mosaic>,
@@ -61,6 +64,7 @@ impl RenderThread {
             display: display.clone(),
             preview: Preview::new(device, FRAME),
             current: None,
+            paint_time: Duration::ZERO,
             finished: None,
             mosaic: None,
             last_request: None,
@@ -81,8 +85,14 @@ impl RenderThread {
         let began = Instant::now();
         let is_moving =
             self.last_request.replace(began).is_some_and(|last| began - last < 2 * REST[1]);
-        let current = self.current.take().filter(|(drawn, _)| drawn.fills_the_same_field(&scene));
-        if let Some((_, mut renderer)) = current {
+        self.current.take_if(|(drawn, _)| !drawn.fills_the_same_field(&scene));
+        if self.current.is_some() && is_moving && self.paint_time > SLOW_PAINT {
+            self.draw_preview(request, &scene, Effort::Frame(1))?;
+            if !self.mailbox.stays_quiet(REST[1]) {
+                return Ok(());
+            }
+        }
+        if let Some((_, mut renderer)) = self.current.take() {
             renderer.restyle(&scene);
             return self.run(request, scene, renderer);
         }
@@ -97,10 +107,20 @@ impl RenderThread {
             return Ok(());
         }
         self.refine(request, &scene)?;
+        let renderer = self.exact_job(&scene)?.renderer()?;
+        self.run(request, scene, renderer)
+    }
+
+    /// Plans the picture that `render` would draw. A window has no tiles, so where the device cannot
+    /// hold all the cells at once, each pixel gets only one.
+    fn exact_job(&mut self, scene: &Scene) -> Result<Job> {
         let mailbox = &self.mailbox;
         let now = Instant::now();
-        let renderer = self.preview.job(&scene, &mut |_| mailbox.goes_on(now))?.renderer()?;
-        self.run(request, scene, renderer)
+        let job = self.preview.job(scene, &mut |_| mailbox.goes_on(now))?;
+        if job.tile_rows().is_ok_and(|rows| rows >= scene.size()[1]) {
+            return Ok(job);
+        }
+        self.preview.job(&scene.with_value("render.supersample", 1)?, &mut |_| mailbox.goes_on(now))
     }
 
     /// Draws and posts a preview of the whole view.
@@ -202,7 +222,11 @@ impl RenderThread {
                 let seconds = began.elapsed().as_secs_f64();
                 let mut picture = None;
                 if is_exact || is_progressive && progress.done > 0 {
+                    // The slices that are under way are no part of painting.
+                    block_on(renderer.settle())?;
+                    let painted_from = Instant::now();
                     let frame = block_on(frame(request, &mut renderer, &self.display))?;
+                    self.paint_time = painted_from.elapsed();
                     picture = Some(DisplayFrame { is_exact, ..frame });
                 }
                 let warnings = if is_exact { block_on(renderer.warnings())? } else { Vec::new() };
@@ -218,8 +242,9 @@ impl RenderThread {
                     status.warnings = warnings;
                 });
                 // A picture that already has many samples changes slowly.
-                next_update = Instant::now()
-                    + (began.elapsed() / 2).clamp(UPDATE_INTERVALS[0], UPDATE_INTERVALS[1]);
+                let interval =
+                    (began.elapsed() / 2).clamp(UPDATE_INTERVALS[0], UPDATE_INTERVALS[1]);
+                next_update = Instant::now() + interval.max(self.paint_time);
             }
             if is_exact {
                 break Ok(());
@@ -247,16 +272,15 @@ async fn frame(request: &Request, renderer: &mut Renderer, display: &Gpu) -> Res
 /// Returns the scene for a window, which has nothing behind it to be transparent to.
 fn sized(request: &Request) -> Result<Scene> {
     let scene = &request.scene;
-    let [width, height] = request.size;
     let background = scene.settings.style.background;
-    let cells = u64::from(width * height) * u64::from(scene.settings.sampling.supersample.pow(2));
     let mut values = vec![("render.size", request.size.into())];
-    if cells > MAX_CELLS {
-        values.push(("render.supersample", 1.into()));
-    }
     if background.w < 1.0 {
         let [red, green, blue, _] = srgb::to_bytes(background * background.w);
         values.push(("color.background", srgb::to_hex([red, green, blue]).into()));
     }
-    scene.with_values(values)
+    scene.with_values(values.clone()).or_else(|_| {
+        // The scene's own supersample may take a large window past a limit on cells.
+        values.push(("render.supersample", 1.into()));
+        scene.with_values(values)
+    })
 }

@@ -11,6 +11,7 @@ use super::histogram::{HITS_PER_DRAIN, Histogram};
 use super::throws;
 use crate::device::gpu::{Bound, Encoder, Gpu, MAX_GROUPS, bind};
 use crate::device::in_flight::Tallies;
+use crate::device::pace::Pacing;
 use crate::device::recycler::Recycled;
 use crate::device::shader::{Shader, shader};
 use crate::device::table::{Table, Texel, bind_tables};
@@ -277,6 +278,10 @@ impl Engine for GpuHits {
 
     fn progress(&self) -> Progress {
         self.cursor.progress()
+    }
+
+    fn pacing(&self) -> Option<Pacing> {
+        Some(self.tallies.pacing(&self.kernel))
     }
 
     async fn tally(&mut self) -> Result<Tally> {

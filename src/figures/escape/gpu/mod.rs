@@ -21,6 +21,7 @@ use super::plan::iteration::Iteration;
 use crate::device::Device;
 use crate::device::gpu::{Bound, Gpu, bind};
 use crate::device::in_flight::InFlight;
+use crate::device::pace::Pacing;
 use crate::device::recycler::Recycled;
 use crate::device::table::{Table, bind_tables};
 use crate::error::Result;
@@ -201,6 +202,10 @@ impl Engine for GpuEscapes {
     fn progress(&self) -> Progress {
         let done = self.begun - self.live + self.refiner.settled - self.deferred;
         Progress { stage: Stage::Drawing, done, total: self.cells, unit: "points" }
+    }
+
+    fn pacing(&self) -> Option<Pacing> {
+        Some(self.slices.pacing(&self.kernels[0]))
     }
 
     async fn tally(&mut self) -> Result<Tally> {

@@ -17,6 +17,7 @@ use super::plan::FlamePlan;
 use super::plan::runs::{ATTEMPTS, Batch, RunCursor};
 use crate::device::gpu::{Bound, Encoder, Gpu, bind};
 use crate::device::in_flight::Tallies;
+use crate::device::pace::Pacing;
 use crate::device::recycler::{Recycled, Recycler};
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
@@ -242,6 +243,10 @@ impl Engine for GpuFlame {
 
     fn progress(&self) -> Progress {
         self.cursor.progress()
+    }
+
+    fn pacing(&self) -> Option<Pacing> {
+        Some(self.tallies.pacing(&self.kernel))
     }
 
     async fn tally(&mut self) -> Result<Tally> {
