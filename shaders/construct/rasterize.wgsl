@@ -1,4 +1,4 @@
-// Marks the samples of each cell that a patch covers. src/figures/construct/cutter.rs explains the
+// Marks the samples of each cell that a patch covers. src/figures/construct/patches.rs explains the
 // patches, and cpu.rs beside it is the twin.
 //
 // A cell has 32 samples, one bit each. OR-ing them is an exact union in any order, so copies that
@@ -14,7 +14,7 @@ struct RasterPatch {
     key: u32,
 }
 
-// The cells in a row, and those along a pixel.
+// The cells in a row, those along a pixel, and the number of patches.
 @group(0) @binding(0) var<uniform> sizes: vec4u;
 @group(0) @binding(1) var<storage> patches: array<RasterPatch>;
 @group(0) @binding(2) var<storage, read_write> masks: array<atomic<u32>>;
@@ -75,12 +75,12 @@ var<workgroup> group_mask: atomic<u32>;
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
-    if id.x < arrayLength(&patches) {
+    if id.x < sizes.z {
         atomicOr(&group_mask, rasterize(patches[id.x]));
     }
     workgroupBarrier();
     if lane == 0u {
-        atomicAdd(&tally[0], min(64u, arrayLength(&patches) - id.x));
+        atomicAdd(&tally[0], min(64u, sizes.z - id.x));
         atomicOr(&tally[1], atomicLoad(&group_mask));
     }
 }

@@ -31,6 +31,9 @@ use crate::warning::{WarningKind, Warnings};
 /// twice its size on disk.
 const LARGEST_UNASKED: u64 = 2 << 30;
 
+/// Storing a Field larger than this takes about as long as a quick picture takes to draw.
+const LARGEST_QUICK: u64 = 256 << 20;
+
 impl Task {
     /// Runs on one device, and returns its failure. The frame loop then gives the task to another.
     pub(crate) fn run_alone(&self, device: &Device, observer: &mut Observer<'_>) -> Result<Report> {
@@ -141,9 +144,11 @@ impl Task {
             return Ok(skipped(job.scene()));
         }
         let keep = &mut |state: &State| checkpoint.save(state);
-        let checkpointer = self
-            .interval(&state, resumed)
-            .map(|interval| Checkpointer::new(interval, &state, keep));
+        let mut interval = self.interval(&state, resumed);
+        if self.is_plain(resumed) && state.store.bytes() > LARGEST_QUICK {
+            interval.take_if(|interval| is_quick_in_tiles(&job, *interval));
+        }
+        let checkpointer = interval.map(|interval| Checkpointer::new(interval, &state, keep));
         let report = if set.devices.len() > 1 {
             outputs.check_shapes(&job)?;
             shared_picture::fill(set, &job, &mut state, checkpointer, observer)?;
@@ -296,6 +301,15 @@ impl Task {
         let is_as_asked = self.outputs.len() == 1 && saved.record.asked == self.scene.to_toml();
         Ok(Some(if is_as_asked { &self.scene } else { &saved.scene }.digest()))
     }
+}
+
+/// Returns whether a GPU draws `job` in several tiles, and even one core would be done before a
+/// checkpoint fell due. Each tile is then better painted where it lies than stored for none.
+fn is_quick_in_tiles(job: &Job, interval: Duration) -> bool {
+    let Scene { figure, settings, .. } = job.scene();
+    job.resolver.device.gpu.is_some()
+        && job.tile_rows().is_ok_and(|rows| rows < job.scene().size()[1])
+        && figure.cpu_seconds(settings).is_some_and(|seconds| seconds < interval.as_secs_f64())
 }
 
 /// Returns `report`, with the share that was `resumed` and the task's own `warnings`.

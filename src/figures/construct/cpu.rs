@@ -7,9 +7,10 @@ use async_trait::async_trait;
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
-use super::cutter::{PatchCutter, RasterPatch};
+use super::cutter::PatchCutter;
 use super::drawing::Drawing;
 use super::film::{self, Coverage, NEARNESS_BIT};
+use super::patches::RasterPatch;
 use crate::device::Device;
 use crate::device::recycler::Recycled;
 use crate::error::Result;

@@ -1,157 +1,164 @@
-//! Cutting pieces into patches: small squares of cells, each with the edges that cross it.
+//! Turning a drawing into batches of patches for one tile.
 //!
-//! Edges are worked out in f64 relative to the patch, so nothing needs clipping at any zoom, and no
-//! patch is more work than another.
+//! Pieces come one after another, and whether a line or a dot is drawn depends on those before it.
+//! So one thread places them in the tile, and hands them on in runs, which the other threads cut
+//! into patches meanwhile.
 
 use std::sync::Arc;
 
-use bytemuck::{Pod, Zeroable};
-use glam::{DAffine2, DVec2, UVec2, uvec2};
+use glam::{DAffine2, DVec2, dvec2};
 
 use super::drawing::Drawing;
 use super::film::{NEARNESS_BIT, SHADE_BIT};
+use super::patches::{Line, MIN_LINE_LENGTH, PatchWriter, Placed, RasterPatch, SIDE, work_of};
 use super::pieces::piece::{Form, Piece, Pieces};
-use crate::film::tile::{chunks, with_halo};
+use crate::film::tile::with_halo;
 use crate::film::{Region, Tile};
 use crate::math::affine;
 use crate::math::bounds::Bounds;
-use crate::math::outline::{sides, signed_area};
 use crate::progress::{Progress, Stage};
 
-/// A patch's side. A piece is cut the same way in every tile, so that tiles change no rounding.
-const SIDE: u32 = 16;
+/// A run ends once it may have this many patches, and a batch has up to this many runs.
+const RUN_PATCHES: u64 = 1 << 11;
+const RUNS: usize = 64;
 
-/// Edges move out by this much of a cell, so that no sample slips between two polygons.
-const OVERLAP: f64 = 1.0 / 4096.0;
+/// The work of making a piece, whether it is drawn or not.
+const PIECE_WORK: u64 = 8;
 
-/// Lines that join up are drawn as one until that is this many pixels long.
-const MIN_LINE_LENGTH: f64 = 0.3;
-
-/// A batch ends once it has this many patches.
-const BATCH: usize = 1 << 17;
-
-/// An edge that leaves every sample inside.
-const OPEN: [f32; 3] = [0.0, 0.0, 1e9];
-
-/// What both rasterisers take: a small square of cells, with the edges of a piece that cross it.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub struct RasterPatch {
-    /// A sample (x, y) from the patch's corner is inside while a x + b y + c is not negative for
-    /// any of the four. For a disc, the first holds its centre and its radius instead.
-    pub a: [f32; 4],
-    pub b: [f32; 4],
-    pub c: [f32; 4],
-    /// The patch's first cell in the tile.
-    pub cell: u32,
-    /// Packs its columns, its rows times 2^8, and 2^16 if it is a disc.
-    pub size: u32,
-    /// The rows of the patch above the tile, which are left out.
-    pub skipped: u32,
-    pub key: u32,
+/// Some shapes that one thread cuts, each with its key.
+#[derive(Default)]
+struct Run {
+    shapes: Vec<(Placed, u32)>,
+    /// The patches and the work that the shapes' bounds allow for.
+    max_patches: u64,
+    max_work: u64,
+    patches: Vec<RasterPatch>,
+    /// The work that the patches stand for.
+    work: u64,
 }
 
-impl RasterPatch {
-    pub fn columns(&self) -> u32 {
-        self.size & 0xff
-    }
-
-    pub fn rows(&self) -> u32 {
-        self.size >> 8 & 0xff
-    }
-
-    pub fn is_disc(&self) -> bool {
-        self.size >> 16 != 0
+impl Run {
+    fn cut(&mut self, drawing: &Drawing, tile: &Tile) {
+        self.patches.clear();
+        let mut writer = PatchWriter { drawing, tile, patches: &mut self.patches };
+        for (shape, key) in &self.shapes {
+            writer.add(shape, *key);
+        }
+        let cells = self.patches.iter().map(|patch| u64::from(patch.columns() * patch.rows()));
+        self.work = work_of(self.patches.len() as u64, cells.sum());
     }
 }
 
-#[derive(Clone, Copy)]
-struct Line {
-    ends: [DVec2; 2],
-    widths: [f64; 2],
-    key: u32,
-}
-
-impl Line {
-    /// Whether `next` goes on from this line, and stays so near its start that one line shows both.
-    /// Both of its ends must: a long line that doubles back also ends near the start.
-    fn can_absorb(&self, next: &Self, shortest: f64) -> bool {
-        let is_near = |end: &DVec2| self.ends[0].distance_squared(*end) < shortest.powi(2);
-        self.ends[1] == next.ends[0]
-            && next.ends.iter().all(is_near)
-            && next.widths[0] <= self.widths[0] + shortest
-    }
-}
-
-/// Turns a drawing into batches of patches for one tile.
 pub struct PatchCutter {
     drawing: Arc<Drawing>,
     tile: Tile,
-    pieces: Pieces,
-    /// The map from the world to cells, counted from the image's top left.
-    to_image: DAffine2,
-    /// The cells along a pixel.
-    supersample: f64,
-    /// The pieces that have been cut.
-    taken: u64,
-    is_done: bool,
-    /// A short line that the next may extend.
-    pending: Option<Line>,
-    /// The cells whose dots reach the tile, and those of them that already have one.
-    dot_region: Region,
-    dotted: Vec<u64>,
+    placer: Placer,
+    runs: Vec<Run>,
     patches: Vec<RasterPatch>,
-    work: u64,
 }
 
 impl PatchCutter {
     pub fn new(drawing: &Arc<Drawing>, tile: &Tile) -> Self {
-        let to_image = drawing.grid.world_to_image();
-        let rows =
-            with_halo(tile.rows.clone(), drawing.supersample / 2, &(0..drawing.grid.cells.y));
-        let dot_region = Region { width: tile.width, rows };
-        let dotted = vec![0; dot_region.cells().div_ceil(64)];
         Self {
-            pieces: drawing.pieces(),
             drawing: drawing.clone(),
             tile: tile.clone(),
-            to_image,
-            supersample: drawing.supersample.into(),
-            taken: 0,
-            is_done: false,
-            pending: None,
-            dot_region,
-            dotted,
+            placer: Placer::new(drawing, tile),
+            runs: Vec::from_iter((0..RUNS).map(|_| Run::default())),
             patches: Vec::new(),
-            work: 0,
         }
     }
 
-    /// Returns the next patches, and the work that they stand for, which is about `work`.
+    /// Returns the next patches, and the work that they stand for, which is up to about `work`.
     pub fn batch(&mut self, work: u64) -> (&[RasterPatch], u64) {
-        self.patches.clear();
-        self.work = 0;
-        while !self.is_done && self.work < work.max(1) && self.patches.len() < BATCH {
-            match self.pieces.next() {
-                Some(piece) => self.add(&piece),
-                None => {
-                    self.flush();
-                    self.is_done = true;
+        let Self { drawing, tile, placer, runs, patches } = self;
+        let (drawing, tile) = (&**drawing, &*tile);
+        let taken = placer.taken;
+        let mut used = 0;
+        rayon::in_place_scope(|scope| {
+            let mut left = work.max(1);
+            for run in runs.iter_mut() {
+                if placer.is_done || left == 0 {
+                    break;
                 }
+                placer.fill(run, left);
+                left = left.saturating_sub(run.max_work);
+                used += 1;
+                scope.spawn(move |_| run.cut(drawing, tile));
             }
-            self.taken += 1;
-            self.work += 8;
+        });
+        patches.clear();
+        let mut work = PIECE_WORK * (placer.taken - taken);
+        for run in &runs[..used] {
+            patches.extend_from_slice(&run.patches);
+            work += run.work;
         }
-        (&self.patches, self.work)
+        (patches, work)
     }
 
     pub fn progress(&self) -> Progress {
         let total = self.drawing.count + 1;
-        let done = if self.is_done { total } else { self.taken.min(total - 1) };
+        let done = if self.placer.is_done { total } else { self.placer.taken.min(total - 1) };
         Progress { stage: Stage::Drawing, done, total, unit: "pieces" }
     }
+}
 
-    fn add(&mut self, piece: &Piece) {
+/// Takes a drawing's pieces in order, and keeps those that one tile needs.
+struct Placer {
+    drawing: Arc<Drawing>,
+    pieces: Pieces,
+    /// The map from the world to cells, counted from the image's top left.
+    to_image: DAffine2,
+    /// The tile's cells, with a margin for rounding.
+    window: Bounds,
+    /// The pieces that have been placed.
+    taken: u64,
+    is_done: bool,
+    /// A short line that the next may extend, with its key.
+    pending: Option<(Line, u32)>,
+    /// The cells whose dots reach the tile, and those of them that already have one.
+    dot_region: Region,
+    dotted: Vec<u64>,
+}
+
+impl Placer {
+    fn new(drawing: &Arc<Drawing>, tile: &Tile) -> Self {
+        let rows =
+            with_halo(tile.rows.clone(), drawing.supersample / 2, &(0..drawing.grid.cells.y));
+        let dot_region = Region { width: tile.width, rows };
+        let min = dvec2(0.0, tile.rows.start.into()) - 2.0;
+        let max = dvec2(tile.width.into(), tile.rows.end.into()) + 2.0;
+        Self {
+            drawing: drawing.clone(),
+            pieces: drawing.pieces(),
+            to_image: drawing.grid.world_to_image(),
+            window: Bounds { min, max },
+            taken: 0,
+            is_done: false,
+            pending: None,
+            dotted: vec![0; dot_region.cells().div_ceil(64)],
+            dot_region,
+        }
+    }
+
+    /// Fills `run` with the next shapes, until they may come to this much `work`.
+    fn fill(&mut self, run: &mut Run, work: u64) {
+        run.shapes.clear();
+        run.max_patches = 0;
+        run.max_work = 0;
+        while !self.is_done && run.max_work < work && run.max_patches < RUN_PATCHES {
+            match self.pieces.next() {
+                Some(piece) => self.place(&piece, run),
+                None => {
+                    self.flush(run);
+                    self.is_done = true;
+                }
+            }
+            self.taken += 1;
+            run.max_work += PIECE_WORK;
+        }
+    }
+
+    fn place(&mut self, piece: &Piece, run: &mut Run) {
         let nearness =
             piece.nearness.map_or(0, |nearness| 64 + (nearness.clamp(0.0, 1.0) * 4031.0) as u32);
         let key = nearness << NEARNESS_BIT
@@ -163,90 +170,63 @@ impl PatchCutter {
             Form::Line { ends, widths } => {
                 let widths = widths
                     .map(|width| (width / self.drawing.grid.cell).max(self.drawing.line_width));
-                self.extend(Line { ends: ends.map(place), widths, key });
+                self.extend(Line { ends: ends.map(place), widths }, key, run);
             }
-            Form::Polygon(corners) => self.polygon(&corners.map(place), key),
-            Form::Copy(map) => self.copy(to_image * map, key),
-            Form::Dot(point) => self.dot(place(point), key),
-        }
-    }
-
-    fn extend(&mut self, line: Line) {
-        match &mut self.pending {
-            Some(short) if short.can_absorb(&line, MIN_LINE_LENGTH * self.supersample) => {
-                short.ends[1] = line.ends[1]
+            Form::Polygon(corners) => {
+                let corners = corners.map(place);
+                self.keep(Placed::Polygon(corners), key, Bounds::around(corners), run);
             }
-            _ => {
-                self.flush();
-                self.pending = Some(line);
-            }
+            Form::Copy(map) => self.copy(to_image * map, key, run),
+            Form::Dot(point) => self.dot(place(point), key, run),
         }
     }
 
-    fn flush(&mut self) {
-        if let Some(line) = self.pending.take() {
-            self.line(line);
-        }
-    }
-
-    fn line(&mut self, Line { ends: [from, to], widths, key }: Line) {
-        let along = (to - from).normalize_or(DVec2::X) / 2.0;
-        // A thin line's square cap looks like a round one, which costs two more patches.
-        let is_thin = widths[0] <= 2.0 * self.supersample;
-        let across = widths.map(|width| along.perp() * width);
-        if is_thin {
-            let ends = [from - along * widths[0] * 0.7, to + along * widths[1] * 0.7];
-            return self.band(ends, across, key);
-        }
-        self.band([from, to], across, key);
-        for (end, width) in [from, to].into_iter().zip(widths) {
-            let bounds = Bounds { min: end - width / 2.0, max: end + width / 2.0 };
-            self.cut(bounds, true, key, |corner| {
-                Some([(end - corner).extend(width / 2.0).as_vec3().into(), OPEN, OPEN, OPEN])
-            });
-        }
-    }
-
-    /// Adds the quadrilateral that reaches so far to each side of a line's two ends.
-    fn band(&mut self, [from, to]: [DVec2; 2], [first, second]: [DVec2; 2], key: u32) {
-        self.polygon(&[from - first, to - second, to + second, from + first], key);
-    }
-
-    /// Adds a copy of a stage's shape. One with no breadth to speak of, such as the fern's stem, is
-    /// drawn as a line too.
-    fn copy(&mut self, map: DAffine2, key: u32) {
-        let drawing = self.drawing.clone();
-        let Some(stage) = drawing.stage() else { return };
-        let outline = stage.shape.outline(affine::norm(&map.matrix2));
-        for triangle in &outline.triangles {
-            self.polygon(&triangle.map(|corner| map.transform_point2(corner)), key);
-        }
-        let corners = || outline.corners.iter().map(|corner| map.transform_point2(*corner));
-        let half = DVec2::splat(drawing.line_width / 2.0);
-        if outline.triangles.is_empty() {
-            for (from, to) in corners().zip(corners().skip(1)) {
-                // A map may squash a side to a point, which only a line's caps can show.
-                if from.distance(to) < MIN_LINE_LENGTH * self.supersample {
-                    self.line(Line { ends: [from, to], widths: [drawing.line_width; 2], key });
-                } else {
-                    self.band([from, to], [(to - from).normalize().perp() * half; 2], key);
-                }
-            }
+    /// Adds a shape that lies within `bounds` to `run`, unless those miss the tile.
+    fn keep(&self, shape: Placed, key: u32, bounds: Bounds, run: &mut Run) {
+        let size = bounds.max.min(self.window.max) - bounds.min.max(self.window.min);
+        if size.min_element() < 0.0 {
             return;
         }
-        let along = affine::long_axis(&map.matrix2);
-        let turned = |corner: DVec2| DVec2::new(along.dot(corner), along.perp_dot(corner));
-        let extent = Bounds::around(corners().map(turned));
-        let size = extent.max - extent.min;
-        if size.y < 0.5 * self.supersample && size.x > 2.0 * size.y {
-            let ends = [extent.min.x, extent.max.x]
-                .map(|x| along.rotate(DVec2::new(x, extent.center().y)));
-            self.band(ends, [along.perp() * half; 2], key);
+        let cells = size.as_u64vec2() + 2;
+        let patches = (cells / u64::from(SIDE) + 1).element_product();
+        run.max_patches += patches;
+        run.max_work += work_of(patches, cells.element_product());
+        run.shapes.push((shape, key));
+    }
+
+    fn extend(&mut self, line: Line, key: u32, run: &mut Run) {
+        let shortest = MIN_LINE_LENGTH * f64::from(self.drawing.supersample);
+        match &mut self.pending {
+            Some((short, _)) if can_absorb(short, &line, shortest) => short.ends[1] = line.ends[1],
+            _ => {
+                self.flush(run);
+                self.pending = Some((line, key));
+            }
         }
     }
 
-    /// Adds a square of one pixel around the cell of `point`, unless that cell has one.
-    fn dot(&mut self, point: DVec2, key: u32) {
+    fn flush(&mut self, run: &mut Run) {
+        if let Some((line, key)) = self.pending.take() {
+            let Bounds { min, max } = Bounds::around(line.ends);
+            let cap = line.widths[0].max(line.widths[1]);
+            self.keep(Placed::Line(line), key, Bounds { min: min - cap, max: max + cap }, run);
+        }
+    }
+
+    fn copy(&self, map: DAffine2, key: u32, run: &mut Run) {
+        let Some(stage) = self.drawing.stage() else { return };
+        let stretch = affine::norm(&map.matrix2);
+        let center = map.transform_point2(stage.shape.bounds.center());
+        // A flat copy is drawn as a line along its own box, whose corners reach past the shape's.
+        let reach = 0.75 * stretch * stage.shape.size + self.drawing.line_width;
+        self.keep(Placed::Copy(map), key, Bounds { min: center - reach, max: center + reach }, run);
+        let corners = stage.shape.outline(stretch).corners.len() as u64;
+        run.max_patches += corners;
+        run.max_work += work_of(corners, 0);
+    }
+
+    /// Keeps a dot at the cell of `point`, unless that cell has one.
+    fn dot(&mut self, point: DVec2, key: u32, run: &mut Run) {
         let cell = point.as_uvec2();
         let Region { width, rows } = &self.dot_region;
         if !(point.min_element() >= 0.0 && cell.x < *width && rows.contains(&cell.y)) {
@@ -257,69 +237,16 @@ impl PatchCutter {
             return;
         }
         self.dotted[index / 64] |= 1 << (index % 64);
-        if self.drawing.supersample == 1 {
-            return self.push([OPEN; 4], cell, UVec2::ONE, false, key);
-        }
-        let center = cell.as_dvec2() + 0.5;
-        let half = self.supersample / 2.0;
-        self.band([center - DVec2::X * half, center + DVec2::X * half], [DVec2::Y * half; 2], key);
+        let half = f64::from(self.drawing.supersample) / 2.0;
+        self.keep(Placed::Dot(cell), key, Bounds { min: point - half, max: point + half }, run);
     }
+}
 
-    /// Adds a convex polygon of three or four corners, which may run either way round.
-    fn polygon(&mut self, corners: &[DVec2], key: u32) {
-        let area = signed_area(corners);
-        if !area.is_normal() {
-            return;
-        }
-        let mut edges = [None; 4];
-        for (edge, (from, to)) in edges.iter_mut().zip(sides(corners)) {
-            *edge =
-                ((to - from).perp() * area.signum()).try_normalize().map(|inward| (inward, from));
-        }
-        self.cut(Bounds::around(corners.iter().copied()), false, key, |corner| {
-            let mut local = [OPEN; 4];
-            for (local, (inward, from)) in local.iter_mut().zip(edges.iter().flatten()) {
-                let depth = inward.dot(corner - *from) + OVERLAP;
-                if depth + inward.max(DVec2::ZERO).element_sum() * f64::from(SIDE) < 0.0 {
-                    return None;
-                }
-                *local = inward.extend(depth.min(1e9)).as_vec3().into();
-            }
-            Some(local)
-        });
-    }
-
-    /// Adds each patch within `bounds` that `edges_at` gives edges for, from its corner.
-    fn cut(
-        &mut self,
-        bounds: Bounds,
-        is_disc: bool,
-        key: u32,
-        edges_at: impl Fn(DVec2) -> Option<[[f32; 3]; 4]>,
-    ) {
-        let first = bounds.min.as_uvec2();
-        let end = (bounds.max + 1.0).as_uvec2().min(uvec2(self.tile.width, self.tile.rows.end));
-        let top = first.y + self.tile.rows.start.saturating_sub(first.y) / SIDE * SIDE;
-        if end.y <= self.tile.rows.start {
-            return;
-        }
-        for rows in chunks(top..end.y, SIDE) {
-            for columns in chunks(first.x..end.x, SIDE) {
-                let corner = uvec2(columns.start, rows.start);
-                if let Some(edges) = edges_at(corner.as_dvec2()) {
-                    let size = uvec2(columns.len() as u32, rows.len() as u32);
-                    self.push(edges, corner, size, is_disc, key);
-                }
-            }
-        }
-    }
-
-    fn push(&mut self, edges: [[f32; 3]; 4], corner: UVec2, size: UVec2, is_disc: bool, key: u32) {
-        let [a, b, c] = [0, 1, 2].map(|part| edges.map(|edge| edge[part]));
-        let skipped = self.tile.rows.start.saturating_sub(corner.y);
-        let cell = (corner.y + skipped - self.tile.rows.start) * self.tile.width + corner.x;
-        let packed = size.x | (size.y - skipped) << 8 | u32::from(is_disc) << 16;
-        self.patches.push(RasterPatch { a, b, c, cell, size: packed, skipped, key });
-        self.work += 16 + 8 * u64::from(size.element_product());
-    }
+/// Whether `next` goes on from `line`, and stays so near its start that one line shows both. Both of
+/// its ends must: a long line that doubles back also ends near the start.
+fn can_absorb(line: &Line, next: &Line, shortest: f64) -> bool {
+    let is_near = |end: &DVec2| line.ends[0].distance_squared(*end) < shortest.powi(2);
+    line.ends[1] == next.ends[0]
+        && next.ends.iter().all(is_near)
+        && next.widths[0] <= line.widths[0] + shortest
 }

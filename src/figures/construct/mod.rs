@@ -13,6 +13,7 @@ mod film;
 mod gpu;
 pub mod keys;
 pub mod measures;
+mod patches;
 mod pieces;
 mod shapes;
 

@@ -33,8 +33,12 @@ struct ReduceParams {
     padding: u32,
 }
 
-/// The scan blocks that the device may work on beyond the one that the host waits for.
+/// The ranges that the device may work on beyond the one that the host waits for.
 const MAX_AHEAD: usize = 2;
+
+/// A card reduces a scan block in less time than one thread takes to follow it, so it is given this
+/// many, for several threads. That is 2.7e8 steps, which is too long for a lesser GPU.
+const CARD_SCAN_BLOCKS: u64 = 8;
 
 fn variant(is_even: bool, is_ruled: bool) -> Shader {
     shader!("affine/reduce", "common/stream", "common/table", "affine/choice")
@@ -62,22 +66,24 @@ struct Kernel {
     /// The number of sums in the room of one, and then the sums.
     result: Buffer,
     first_rows: Buffer,
+    /// The most segments of a range.
+    room: u64,
 }
 
 impl Kernel {
-    fn new(gpu: &Gpu, segments: &Segments, offsets: &Offsets) -> Self {
+    fn new(gpu: &Gpu, segments: &Segments, offsets: &Offsets, room: u64) -> Self {
         let chain = &segments.chain;
         let chooser = chain.first_chooser();
-        let first_rows = throws::first_rows(gpu, chain, SCAN_BLOCK_SEGMENTS);
+        let first_rows = throws::first_rows(gpu, chain, room);
         let uniform = gpu.uniform("reduce", &ReduceParams::zeroed());
         let choices = gpu.storage("choices", &chooser.table());
-        let result = gpu.zeroed::<Term>("sums", 1 + SCAN_BLOCK_SEGMENTS as usize);
+        let result = gpu.zeroed::<Term>("sums", 1 + room as usize);
         let tables = [Table::new(gpu, "terms", &offsets.terms), throws::rules(gpu, chain)];
         let bindings =
             [bind(0, &[&uniform, &choices, &result, &first_rows]), bind_tables(4, &tables)]
                 .concat();
         let bound = gpu.bound(variant_for(chain), &bindings);
-        Self { bound, uniform, result, first_rows }
+        Self { bound, uniform, result, first_rows, room }
     }
 }
 
@@ -96,8 +102,10 @@ impl GpuReducer {
     fn submit(&mut self, offsets: &Offsets, range: Range<u64>) -> Result<()> {
         let gpu = &self.gpu;
         let Segments { chain, length, .. } = &*self.segments;
-        let kernel = self.kernel.get_or_insert_with(|| Kernel::new(gpu, &self.segments, offsets));
         let count = range.end - range.start;
+        self.kernel.take_if(|kernel| kernel.room < count);
+        let make_kernel = || Kernel::new(gpu, &self.segments, offsets, count);
+        let kernel = self.kernel.get_or_insert_with(make_kernel);
         let size = size_of::<Term>() as u64;
         let constants = ReduceParams {
             shape: chain.first_chooser().table_shape(),
@@ -120,6 +128,12 @@ impl GpuReducer {
 
 #[async_trait]
 impl Reducer for GpuReducer {
+    fn scan_blocks_at_once(&self) -> u64 {
+        let is_card = self.gpu.device.adapter_info().device_type == wgpu::DeviceType::DiscreteGpu;
+        // Following scan blocks together is up to twice the work, which few threads cannot repay.
+        if is_card && rayon::current_num_threads() >= 4 { CARD_SCAN_BLOCKS } else { 1 }
+    }
+
     async fn reduce(
         &mut self,
         wanted: Range<u64>,
@@ -133,12 +147,11 @@ impl Reducer for GpuReducer {
             self.submit(offsets, wanted.clone())?;
         }
         let given = self.ranges.given().count();
-        for first in
-            (wanted.end..end).step_by(SCAN_BLOCK_SEGMENTS as usize).take(MAX_AHEAD).skip(given - 1)
-        {
-            self.submit(offsets, first..end.min(first + SCAN_BLOCK_SEGMENTS))?;
-        }
         let count = wanted.end - wanted.start;
+        let stride = count.max(SCAN_BLOCK_SEGMENTS);
+        for first in (wanted.end..end).step_by(stride as usize).take(MAX_AHEAD).skip(given - 1) {
+            self.submit(offsets, first..end.min(first + stride))?;
+        }
         let received = self.ranges.receive(&self.gpu, |result: &[Term], _| {
             self.gpu.expect_work(result[0][0] as u64, count)?;
             take(Reduced::Sums(offsets, &result[1..=count as usize]));

@@ -53,7 +53,9 @@ impl OrbitCursor {
         let is_finer = scan.as_ref().is_some_and(|scan| length < scan.segments().length);
         let finer = is_finer.then(|| {
             let scan_index = ScanIndex::new(Segments::summed(&walk.chain, length));
-            (Scan::new(&Arc::new(scan_index), end, make_reducer), None)
+            let mut finer = Scan::new(&Arc::new(scan_index), end, make_reducer);
+            finer.is_stepwise = true;
+            (finer, None)
         });
         Self { length: length.into(), scan, finer, steps: mark.step..end, first: mark.step }
     }

@@ -5,12 +5,14 @@
 //!
 //! The next scan block starts where the product of all those maps leads, and not where the last
 //! segment ends. The two differ only by rounding, but the product needs no start, so a farm can
-//! find the products in any order and get the same bits.
+//! find the products in any order and get the same bits. So can the threads of one host, where a
+//! card reduces scan blocks faster than one of them could follow.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{DAffine2, DMat2, DVec2};
+use rayon::prelude::*;
 
 use super::segments::{MakeReducer, Reduced, Reducer, SCAN_BLOCK_SEGMENTS, Segments};
 use crate::error::Result;
@@ -52,9 +54,39 @@ impl ScanIndex {
         }
         index
     }
+
+    /// Follows the scan blocks that are `reduced` into `blocks`, side by side. The first has this
+    /// `number` and this `start`.
+    fn follow(&self, number: u64, start: DVec2, reduced: Reduced<'_>, blocks: &mut Vec<ScanBlock>) {
+        let count = reduced.count().div_ceil(SCAN_BLOCK_SEGMENTS as usize).max(1);
+        blocks.resize_with(count, ScanBlock::default);
+        let follow = |index: usize, block: &mut ScanBlock, start: DVec2| {
+            let first = (number + index as u64) * SCAN_BLOCK_SEGMENTS;
+            block.follow(&self.segments, first, start, reduced.scan_block(index));
+        };
+        let mut starts = vec![start];
+        starts.extend(self.scan_block_starts.iter().skip(number as usize + 1).take(count - 1));
+        if starts.len() < count {
+            // A scan block's map is the same from any start, and leads to the next one's start.
+            let leading = blocks[..count - 1].par_iter_mut().enumerate();
+            leading.for_each(|(index, block)| follow(index, block, DVec2::ZERO));
+            for index in starts.len() - 1..count - 1 {
+                let block = &mut blocks[index];
+                let end = crossed(block.map, starts[index]).or_else(|| {
+                    follow(index, block, starts[index]);
+                    block.end?.ok()
+                });
+                let Some(end) = end else { break };
+                starts.push(end);
+            }
+        }
+        blocks.truncate(starts.len());
+        let all = blocks.par_iter_mut().zip(starts).enumerate();
+        all.for_each(|(index, (block, start))| follow(index, block, start));
+    }
 }
 
-/// A scan in progress, which holds one scan block at a time.
+/// A scan in progress, which offers one scan block at a time.
 pub struct Scan {
     scan_index: Arc<ScanIndex>,
     reducer: Box<dyn Reducer>,
@@ -64,6 +96,10 @@ pub struct Scan {
     current: (u64, DVec2),
     /// That scan block, which is valid once it has an end.
     scan_block: ScanBlock,
+    /// Those that were followed along with it.
+    ahead: Vec<ScanBlock>,
+    /// Whether to follow no scan block ahead, as suits a scan that often begins afresh.
+    pub is_stepwise: bool,
     /// The first step that leaves the range of f64, once it has been met.
     pub overflow: Option<u64>,
 }
@@ -77,6 +113,8 @@ impl Scan {
             end: scan_index.segments.within(steps),
             current: (0, scan_index.segments.chain.start),
             scan_block: ScanBlock::default(),
+            ahead: Vec::new(),
+            is_stepwise: false,
             overflow: None,
         }
     }
@@ -119,11 +157,18 @@ impl Scan {
         self.scan_block.end = None;
         let (number, start) = self.current;
         let first = number * SCAN_BLOCK_SEGMENTS;
-        let wanted = first..self.end.min(first + SCAN_BLOCK_SEGMENTS);
-        let segments = &self.scan_index.segments;
-        let mut follow =
-            |reduced: Reduced<'_>| self.scan_block.follow(segments, first, start, reduced);
-        self.reducer.reduce(wanted, self.end, &mut follow).await?;
+        let origin = (first, point_to_bits(&start));
+        let is_wanted = |block: &ScanBlock| block.end.is_some() && block.origin == origin;
+        let followed = self.ahead.iter().position(is_wanted);
+        if followed.is_none() {
+            let count = if self.is_stepwise { 1 } else { self.reducer.scan_blocks_at_once() };
+            let wanted = first..self.end.min(first + count * SCAN_BLOCK_SEGMENTS);
+            let mut follow = |reduced: Reduced<'_>| {
+                self.scan_index.follow(number, start, reduced, &mut self.ahead)
+            };
+            self.reducer.reduce(wanted, self.end, &mut follow).await?;
+        }
+        std::mem::swap(&mut self.scan_block, &mut self.ahead[followed.unwrap_or(0)]);
         self.overflow = self.scan_block.end.and_then(|end| end.err());
         Ok(())
     }
@@ -189,6 +234,8 @@ type ScanBlockEnd = std::result::Result<DVec2, u64>;
 #[derive(Default)]
 pub struct ScanBlock {
     pub starts: Vec<DVec2>,
+    /// Its first segment, and the bits of the start that it was followed from.
+    origin: (u64, [u64; 2]),
     end: Option<ScanBlockEnd>,
     /// A scan block has no map if it is cut short, or if it stretches or moves too far.
     pub map: Option<DAffine2>,
@@ -199,6 +246,7 @@ pub struct ScanBlock {
 impl ScanBlock {
     /// Becomes the scan block whose segments, from the `first`, are `reduced`.
     pub fn follow(&mut self, segments: &Segments, first: u64, start: DVec2, reduced: Reduced<'_>) {
+        self.origin = (first, point_to_bits(&start));
         self.starts.resize(reduced.count(), start);
         let offset = match reduced {
             Reduced::Sums(offsets, sums) => {

@@ -85,6 +85,16 @@ impl Reduced<'_> {
         }
     }
 
+    /// Returns the segments of one of its scan blocks, counted from 0.
+    pub fn scan_block(self, index: usize) -> Self {
+        let first = index * SCAN_BLOCK_SEGMENTS as usize;
+        let own = first..self.count().min(first + SCAN_BLOCK_SEGMENTS as usize);
+        match self {
+            Self::Sums(offsets, sums) => Self::Sums(offsets, &sums[own]),
+            Self::Maps(maps) => Self::Maps(&maps[own]),
+        }
+    }
+
     #[inline(always)]
     pub fn map(self, index: usize) -> DAffine2 {
         match self {
@@ -99,8 +109,13 @@ pub type OnReduced<'a> = dyn FnMut(Reduced<'_>) + Send + 'a;
 
 #[async_trait]
 pub trait Reducer: Send {
-    /// Lends `take` the maps of the `wanted` segments, which are a scan block or the beginning of
-    /// one. Meanwhile a device may go on with the segments after them, up to `end`.
+    /// Returns the most scan blocks that it should be asked for at once.
+    fn scan_blocks_at_once(&self) -> u64 {
+        1
+    }
+
+    /// Lends `take` the maps of the `wanted` segments, which begin with a scan block.
+    /// Meanwhile a device may go on with the segments after them, up to `end`.
     async fn reduce(
         &mut self,
         wanted: Range<u64>,
