@@ -44,9 +44,12 @@ impl Scan {
         } else if scan.is_done(pass, self.part) {
             format!("Already finished: {}", path.display())
         } else {
-            self.device.open_for([&scene])?.with_fallback(&mut |failure| warn(failure), |device| {
-                scan.run(pass, self.part, device, &mut |progress| monitor.observe(progress))
-            })?;
+            self.device.open_for([&scene])?.with_fallback(
+                &mut |failure| warn(failure),
+                |device| {
+                    scan.run(pass, self.part, device, &mut |progress| monitor.observe(progress))
+                },
+            )?;
             format!("Wrote {}", path.display())
         };
         monitor.finish();

@@ -180,7 +180,7 @@ fn bench_times_every_kind_of_scene() {
     let report = Sandbox::new().json("bench --size 48 --seconds 0 --backend cpu");
     let scenes = report["scenes"].as_array().unwrap();
     assert_eq!((&scenes[0]["work"], &scenes[4]["work"]), (&1e6.into(), &2304.0.into()));
-    assert!(scenes.len() == 14 && scenes.iter().all(|scene| scene["rate"].as_f64().unwrap() > 0.0));
+    assert!(scenes.len() == 19 && scenes.iter().all(|scene| scene["rate"].as_f64().unwrap() > 0.0));
 }
 
 #[test]
@@ -200,15 +200,31 @@ fn bench_reads_a_gpus_own_clock() {
 }
 
 #[test]
+fn a_check_gives_each_kernel_a_second_of_work_and_names_the_aims_that_it_misses() {
+    let report = Sandbox::new().json("bench --check --backend gpu iterating koch,");
+    assert!(report["scenes"].as_array().unwrap().iter().all(|scene| scene["agrees"] == true));
+    let rows = report["timings"]["scenes"].as_array().unwrap();
+    let ceilings = Vec::from_iter(rows.iter().map(|row| row["ceiling"].as_str().unwrap()));
+    assert_eq!(ceilings, ["atomic_adds", "multiply_adds", "multiply_adds"]);
+    for row in rows {
+        let [seconds, share, idle] =
+            ["seconds", "of_ceiling", "idle"].map(|key| row[key].as_f64().unwrap());
+        let misses = |aim: &str| row["misses"].as_array().unwrap().contains(&aim.into());
+        assert!(seconds >= 1.0 && share > 0.0, "{row}");
+        assert_eq!([misses("ceiling"), misses("busy")], [share < 0.8, idle > 0.1], "{row}");
+    }
+}
+
+#[test]
 fn bench_checks_a_gpu_against_the_cpu() {
     let sandbox = Sandbox::new();
-    let report = sandbox.ok("bench --check --backend gpu");
-    for name in frond::Scene::presets().chain(["mandelbrot, stripes", "fern, by time"]) {
+    let report = sandbox.ok("bench --check --backend gpu --size 48 --seconds 0");
+    for name in frond::Scene::presets().chain(["period, atan", "fern, by time", "a dive's frame"]) {
         let is_passed =
             |line: &str| line.starts_with(&format!("{name}  ")) && line.ends_with("  ok");
         assert!(report.lines().any(is_passed), "{name}: {report}");
     }
-    assert!(report.contains(", through "), "{report}");
+    assert!(report.contains(", through ") && report.contains("multiply-adds/s"), "{report}");
     sandbox.run("bench fren").fails(2, &["`fren`", "fern, by address"]);
     sandbox.run("bench --check --backend cpu").fails(2, &["--backend gpu"]);
 }

@@ -106,8 +106,7 @@ shift
 case $command in render | farm | sheet | show) kept=(--set render.size=48 --set render.samples=1e4) ;; esac
 [[ $1 == *.npz ]] && kept=()
 [[ $command == farm ]] && kept+=(--print)
-[[ $command == bench ]] && kept=(koch)
-[[ $command == bench && $1 != --check ]] && kept+=(--size 48 --seconds 0)
+[[ $command == bench ]] && kept=(koch --size 48 --seconds 0)
 while (($#)); do
   case $1 in
     --size | --samples) "$FROND" show fern "$1" "$2" >/dev/null || exit; shift; [[ $command == orbit ]] && kept+=(--samples 9) ;;

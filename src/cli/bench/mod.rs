@@ -3,12 +3,17 @@
 mod cases;
 mod check;
 mod rates;
+mod timing;
 
 use clap::Args;
-use frond::Backend;
+use frond::{Backend, Device};
 
 use super::device_arguments::DeviceArguments;
-use super::failure::{Failure, Outcome};
+use super::failure::{Failure, Outcome, say};
+use cases::Case;
+use timing::Effort;
+
+const DEFAULT_SIZE: &str = "1920x1080";
 
 #[derive(Args)]
 pub struct Bench {
@@ -16,16 +21,16 @@ pub struct Bench {
     #[arg(value_name = "NAME")]
     names: Vec<String>,
 
-    /// The size of every picture
-    #[arg(long, value_name = "WxH", default_value = "1920x1080")]
-    size: String,
+    /// The size of every timed picture [default: 1920x1080, but with --check a picture without samples grows until it takes --seconds]
+    #[arg(long, value_name = "WxH")]
+    size: Option<String>,
 
     /// An orbit gets more samples until it takes this long
     #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = seconds)]
     seconds: f64,
 
-    /// Compare a GPU's results with the CPU's, in place of timing it
-    #[arg(long, conflicts_with_all = ["size", "seconds"])]
+    /// Prove a GPU: compare every preset and colouring with the CPU's, and then time it
+    #[arg(long)]
     check: bool,
 
     /// Print one JSON object
@@ -45,34 +50,69 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 
 impl Bench {
     pub fn run(self) -> Outcome {
-        let cases = self.chosen()?;
-        let device = self.device.open()?;
-        if !self.check {
-            return rates::print(&cases, &device, self.seconds, self.json);
+        let mut timed = cases::timed()?;
+        let mut checked = if self.check { cases::checked()? } else { Vec::new() };
+        self.check_names(&timed, &checked)?;
+        for cases in [&mut timed, &mut checked] {
+            let is_named = |case: &Case| self.names.iter().any(|name| case.name.starts_with(name));
+            cases.retain(|case| self.names.is_empty() || is_named(case));
         }
-        if device.backend() == Backend::Cpu {
+        for case in &mut timed {
+            let size = self.size.as_deref().unwrap_or(DEFAULT_SIZE);
+            case.scene = case.scene.with("render.size", size)?;
+        }
+        let device = self.device.open()?;
+        if self.check {
+            return self.prove(&checked, &timed, &device);
+        }
+        let report = rates::report(&timed, &device, self.effort(), self.json)?;
+        if self.json { say(report) } else { Ok(()) }
+    }
+
+    fn effort(&self) -> Effort {
+        Effort { seconds: self.seconds, fits_size: self.check && self.size.is_none() }
+    }
+
+    /// Compares, and then times a GPU that has not failed. Only a disagreement is an error.
+    fn prove(&self, checked: &[Case], timed: &[Case], gpu: &Device) -> Outcome {
+        if gpu.backend() == Backend::Cpu {
             let message = "--check compares a GPU with the CPU, and none was chosen\nhelp: --backend gpu takes any that `frond devices` lists";
             return Err(Failure::Usage(message.to_owned()));
         }
-        check::print(&cases, &device, self.json)
+        let check::Comparison { mut report, faults, has_failed } =
+            check::compare_all(checked, gpu, self.json)?;
+        if !has_failed && !timed.is_empty() {
+            if !self.json {
+                say("")?;
+            }
+            report["timings"] = rates::report(timed, gpu, self.effort(), self.json)?;
+        }
+        if self.json {
+            say(report)?;
+        } else if faults == 0 {
+            say(format_args!("\nAll {} scenes agree with the CPU.", checked.len()))?;
+        }
+        match faults {
+            0 => Ok(()),
+            _ => Err(Failure::Disagreement(format!(
+                "{} did not draw {faults} of the scenes as the CPU does\nhelp: paste this report into a bug, and use --backend cpu meanwhile",
+                gpu.name()
+            ))),
+        }
     }
 
-    fn chosen(&self) -> Result<Vec<cases::Case>, Failure> {
-        let mut cases = if self.check { cases::checked()? } else { cases::timed()? };
+    fn check_names(&self, timed: &[Case], checked: &[Case]) -> Outcome {
+        let mut known = Vec::from_iter(timed.iter().map(|case| case.name));
+        let is_new = |name: &&str| timed.iter().all(|case| case.name != *name);
+        known.extend(checked.iter().map(|case| case.name).filter(is_new));
         for name in &self.names {
-            if !cases.iter().any(|case| case.name.starts_with(name)) {
-                let known = Vec::from_iter(cases.iter().map(|case| case.name)).join("; ");
+            if !known.iter().any(|known| known.starts_with(name)) {
+                let known = known.join("; ");
                 let message =
                     format!("no scene's name begins with `{name}`\nhelp: they are {known}");
                 return Err(Failure::Usage(message));
             }
         }
-        if !self.names.is_empty() {
-            cases.retain(|case| self.names.iter().any(|name| case.name.starts_with(name)));
-        }
-        for case in &mut cases {
-            case.scene = case.scene.with("render.size", &self.size)?;
-        }
-        Ok(cases)
+        Ok(())
     }
 }

@@ -79,7 +79,10 @@ impl Gpus {
     /// Makes these the only adapters that `command` sees. `auto` takes them even for a small job.
     pub fn enter<'a>(&self, command: &'a mut Command) -> &'a mut Command {
         let list = std::env::join_paths(&self.manifests).unwrap();
-        command.env("VK_ICD_FILENAMES", &list).env("VK_DRIVER_FILES", &list).env("FROND_SMALL_JOB", "0")
+        command
+            .env("VK_ICD_FILENAMES", &list)
+            .env("VK_DRIVER_FILES", &list)
+            .env("FROND_SMALL_JOB", "0")
     }
 
     pub fn run(&self, sandbox: &Sandbox, arguments: &str) -> Run {
