@@ -28,6 +28,11 @@ struct IterateParams {
     // On RINGS, the rows in an octave.
     ring_rows: f32,
     stripes: u32,
+    // LISTED pixels are counted in rows of this width, from this row on. Each is `side` cells wide.
+    list_width: u32,
+    list_top: u32,
+    side: u32,
+    is_jittered: u32,
     // The steps of this dispatch, and the pixels that it tops up to with new cells.
     steps: u32,
     pixels: u32,
@@ -65,24 +70,25 @@ struct Counters {
     // The cells that have been taken on, and those of them that this dispatch leaves unfinished.
     begun: atomic<u32>,
     live: atomic<u32>,
+    // The first of those unfinished cells, with its bits flipped, so that 0 stands for none.
+    first_live: atomic<u32>,
 }
 
 @group(0) @binding(0) var<uniform> escape: IterateParams;
 @group(0) @binding(1) var<storage> waiting: array<Pixel>;
 @group(0) @binding(2) var<storage, read_write> surviving: array<Pixel>;
 @group(0) @binding(3) var<storage, read_write> tally: Counters;
-// Each cell's `escaped`, its fraction, and any distance, tint and laps, each in a plane.
 @group(0) @binding(4) var<storage, read_write> field: array<u32>;
-// The column and the row that each LISTED cell stands for, two to a texel.
-@group(0) @binding(9) var listed_points: texture_2d<u32>;
+// If the cells are LISTED, each row of them is the samples of one of these pixels.
+@group(0) @binding(9) var<storage> list: array<u32>;
+// A bit for each cell that is deferred.
+@group(0) @binding(10) var<storage, read_write> marks: array<atomic<u32>>;
 
 // A derivative this large puts the cell on the set, and must not grow on to infinity.
 const HUGE: f32 = 1e15;
 
 // An escaped point gets this many steps to get far away.
 const TAIL: u32 = 16384u;
-
-const LAP: u32 = 1u << 30u;
 
 var<private> pixel: Pixel;
 var<private> is_finished: bool;
@@ -102,8 +108,11 @@ fn norm(z: vec2f) -> f32 {
 fn cell_offset(cell: u32) -> vec2f {
     var place: vec2f = vec2f(vec2u(cell % escape.width, cell / escape.width)) + escape.origin;
     if LISTED {
-        let pair: vec4f = bitcast<vec4f>(texel(listed_points, cell / 2u));
-        place = select(pair.xy, pair.zw, cell % 2u == 1u) + escape.origin;
+        let entry: u32 = list[cell / escape.width];
+        let whole: vec2u = vec2u(entry % escape.list_width, escape.list_top + entry / escape.list_width);
+        let within: vec2u = vec2u(cell % escape.width % escape.side, cell % escape.width / escape.side);
+        place = vec2f(whole * escape.side + within) + escape.origin;
+        place += select(vec2f(), jitter(whole, within, escape.side), escape.is_jittered != 0u);
     }
     if RINGS {
         let turns: f32 = place.x / f32(escape.width) - 0.5;
@@ -141,15 +150,15 @@ fn record() {
     let values: vec3f = outcome();
     let laps: u32 = select(0u, (pixel.escaped - 1u) / LAP, LONG && pixel.escaped != 0u);
     field[pixel.cell] = pixel.escaped - laps * LAP;
-    field[escape.cells + pixel.cell] = bitcast<u32>(values.x);
+    field[FRACTIONS * escape.cells + pixel.cell] = bitcast<u32>(values.x);
     if SHADED {
-        field[2u * escape.cells + pixel.cell] = bitcast<u32>(values.y);
+        field[DISTANCES * escape.cells + pixel.cell] = bitcast<u32>(values.y);
     }
     if TINTED {
-        field[(2u + u32(SHADED)) * escape.cells + pixel.cell] = bitcast<u32>(values.z);
+        field[TINT_VALUES * escape.cells + pixel.cell] = bitcast<u32>(values.z);
     }
     if LONG {
-        field[(2u + u32(SHADED) + u32(TINTED)) * escape.cells + pixel.cell] = bitcast<u32>(f32(pixel.laps + laps));
+        field[LAPS * escape.cells + pixel.cell] = bitcast<u32>(f32(pixel.laps + laps));
     }
 }
 
@@ -181,6 +190,7 @@ fn run(index: u32, live: u32) -> u32 {
 var<workgroup> group_steps: atomic<u32>;
 // Its bytes count the survivors, the finished, the escaped and the deferred, from the lowest.
 var<workgroup> group_counts: atomic<u32>;
+var<workgroup> group_first_live: atomic<u32>;
 var<workgroup> first_survivor: u32;
 
 @compute @workgroup_size(64)
@@ -196,13 +206,16 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
         atomicAdd(&group_steps, run(id.x, live));
         let has_escaped: bool = is_finished && !is_deferred && pixel.escaped != 0u;
         if is_deferred {
-            field[escape.cells + pixel.cell] = bitcast<u32>(DEFERRED);
+            atomicOr(&marks[pixel.cell / 32u], 1u << (pixel.cell % 32u));
         } else if has_escaped || (INSIDE && is_finished) {
             record();
         }
         is_finished |= is_deferred;
         let fate: u32 = select(1u, 0x100u, is_finished) | (u32(has_escaped) << 16u) | (u32(is_deferred) << 24u);
         rank = atomicAdd(&group_counts, fate) & 0xffu;
+        if !is_finished {
+            atomicMax(&group_first_live, ~pixel.cell);
+        }
     }
     workgroupBarrier();
     if lane == 0u && has_pixel {
@@ -211,6 +224,9 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
         atomicAdd(&tally.steps, atomicLoad(&group_steps));
         atomicAdd(&tally.finished, (counts >> 8u) & 0xffu);
         atomicAdd(&tally.escaped, (counts >> 16u) & 0xffu);
+        if (counts & 0xffu) != 0u {
+            atomicMax(&tally.first_live, atomicLoad(&group_first_live));
+        }
         if (counts >> 24u) != 0u {
             atomicAdd(&tally.deferred, counts >> 24u);
         }

@@ -12,7 +12,7 @@ use crate::platform::cache_folder::CacheFolder;
 use crate::platform::threads::locked;
 
 /// This is part of every name. Raise its last number when a result changes within a release.
-const EDITION: &str = concat!(env!("CARGO_PKG_VERSION"), " 2");
+const EDITION: &str = concat!(env!("CARGO_PKG_VERSION"), " 3");
 
 type Entry = (String, Arc<dyn Any + Send + Sync>);
 

@@ -8,6 +8,7 @@ pub mod choice;
 pub mod complex_exp;
 pub mod dice;
 pub mod digits;
+pub mod elementary;
 pub mod expr;
 pub mod fixed_point_orbit;
 pub mod logarithm;

@@ -1,6 +1,6 @@
 //! `render.adaptive`, against a sample in every cell.
 
-use frond::{Backend, Job, Picture, WarningKind};
+use frond::{Backend, Job, Picture, Quality, WarningKind};
 
 use crate::support::*;
 
@@ -31,8 +31,8 @@ fn it_is_about_as_near_to_the_truth_as_full_supersampling() {
             settled.with_all(more.split(';').filter_map(|setting| setting.split_once('='))).unwrap()
         };
         let truth = picture(&with("render.supersample=8"), &cpu());
-        let [one, full] =
-            ["", "render.supersample=4"].map(|more| error(&picture(&with(more), &cpu()), &truth));
+        let [one, full] = ["render.supersample=1", "render.supersample=4"]
+            .map(|more| error(&picture(&with(more), &cpu()), &truth));
         for device in devices() {
             let own = error(&picture(&with(ADAPTIVE), &device), &truth);
             assert!(
@@ -139,4 +139,76 @@ fn it_says_so_where_it_does_nothing() {
         &format!("render.size=16; view.center=[0, 0]; view.height=0.1; {ADAPTIVE}"),
     );
     assert!(report(&inside, &cpu()).warnings[0].message.contains("no point escaped"));
+}
+
+#[test]
+fn the_default_picture_is_much_nearer_to_the_truth_than_a_draft() {
+    for (name, settings) in [
+        ("mandelbrot", ""),
+        ("mandelbrot", "render.adaptive=false"),
+        ("julia-rabbit", "color.slope=1; view.rotate=20"),
+        ("zoom-star", "view.mirror=true"),
+        ("newton", ""),
+    ] {
+        let scene = scene(name, &format!("render.size=96x61; {settings}"));
+        let scene = Job::new(&scene, &cpu()).unwrap().scene().clone();
+        let at = |quality| picture(&scene.with_quality(quality).unwrap(), &cpu());
+        let truth = at(Quality::Print);
+        let draft = error(&at(Quality::Draft), &truth);
+        for device in devices() {
+            let own = error(&picture(&scene, &device), &truth);
+            assert!(own < 0.6 * draft, "{name} {settings}: {own} beside {draft}");
+        }
+    }
+}
+
+#[test]
+fn the_default_picture_has_the_planes_of_one_cell_for_each_pixel() {
+    for backend in [Backend::Cpu, Backend::Gpu] {
+        let tiled = device_with(backend, |options| options.tile_rows = Some(7));
+        for (name, settings) in [
+            ("mandelbrot", ""),
+            ("mandelbrot", "render.adaptive=false; color.by=stripes; color.inside=true"),
+            ("zoom-star", ""),
+            ("julia-rabbit", "julia.iterations=3e9; color.slope=1"),
+            ("newton", ""),
+        ] {
+            let scene = scene(name, &format!("render.size=45x31; {settings}"));
+            let own = field(&scene, &tiled);
+            let plain = field(&scene.with("render.supersample", "1").unwrap(), &tiled);
+            assert!(own.planes().eq(plain.planes()), "{name} {settings} on {backend:?}");
+        }
+    }
+}
+
+#[test]
+fn the_default_picture_has_those_counts_by_every_route_and_takes_any_colours() {
+    for backend in ["cpu", "gpu"] {
+        let sandbox = Sandbox::new();
+        let render = format!("render zoom-spiral --size 41x30 --backend {backend}");
+        sandbox.ok(&format!("{render} --set render.supersample=1 -o plain.npy"));
+        sandbox.ok(&format!("{render} -o alone.npy"));
+        sandbox.ok(&format!("{render} -o beside.npy -o whole.png"));
+        for part in ["1/3", "2/3", "3/3"] {
+            sandbox.ok(&format!("{render} --part {part} -o #.npz"));
+        }
+        sandbox.ok(&format!("merge . --backend {backend} -o merged.npy -o merged.png"));
+        for name in ["alone.npy", "beside.npy", "merged.npy"] {
+            assert!(sandbox.read(name) == sandbox.read("plain.npy"), "{name} on {backend}");
+        }
+        sandbox.ok("merge . --set color.cycles=9 -o faster.png");
+        let [whole, merged, faster] = ["whole.png", "merged.png", "faster.png"]
+            .map(|name| image::open(sandbox.path(name)).unwrap());
+        assert!(whole == merged && whole != faster, "{backend}");
+    }
+}
+
+/// The two back ends choose nearly the same pixels, and jitter and interpolate them alike.
+#[test]
+fn a_gpu_makes_the_cells_that_the_cpu_does() {
+    for settings in ["", ADAPTIVE, "render.supersample=3; render.adaptive=true; color.slope=1"] {
+        let scene = scene("julia-rabbit", &format!("render.size=150x90; {settings}"));
+        let [one, other] = devices().map(|device| picture(&scene, &device));
+        assert!(error(&one, &other) < 0.2, "{settings}: {}", error(&one, &other));
+    }
 }

@@ -35,7 +35,7 @@ fn frames_are_nearer_to_the_supersampled_truth_than_those_that_are_drawn_one_by_
             let (own, flat) = (dive.at_frame(frame).unwrap(), flat.at_frame(frame).unwrap());
             let truth = picture(&flat.with("render.supersample", "5").unwrap(), &devices[0]);
             let drawn = [
-                picture(&flat, &devices[0]),
+                picture(&flat.with("render.supersample", "1").unwrap(), &devices[0]),
                 picture(&own, &devices[0]),
                 picture(&own, &devices[1]),
             ];
@@ -141,5 +141,22 @@ fn what_cannot_be_a_dive_says_why() {
     ] {
         let frame = dive.with(key, value).unwrap().at_frame(150).unwrap();
         assert!(Job::new(&frame, &cpu()).unwrap_err().message().contains(cause), "{key}");
+    }
+}
+
+#[test]
+fn a_gpu_colours_and_resamples_as_the_cpu_does() {
+    let tiled = device_with(frond::Backend::Gpu, |options| options.tile_rows = Some(17));
+    for settings in [
+        "color.slope=1; view.rotate=30; view.mirror=true",
+        "render.supersample=2; render.filter=lanczos; color.background=transparent",
+    ] {
+        let dive = dive("julia-rabbit", &format!("view.height=0.1; {settings}"));
+        let frame = dive.at_frame(dive.frames().unwrap() / 2).unwrap();
+        let job = Job::new(&frame, &tiled).unwrap();
+        let own = job.picture().unwrap();
+        let error = error(own.pixels(), picture(&frame, &cpu()).pixels());
+        assert!(error < 1.0, "{settings}: {error}");
+        assert!(own == job.develop(&job.field().unwrap()).unwrap(), "{settings}");
     }
 }

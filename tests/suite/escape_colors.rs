@@ -9,7 +9,7 @@ const VIEW: &str =
 
 fn plane(scene: &frond::Scene, backend: &str, name: &str) -> Vec<f32> {
     let sandbox = Sandbox::new();
-    sandbox.write("a.toml", scene.to_toml());
+    sandbox.write("a.toml", scene.for_counts().unwrap().to_toml());
     sandbox.ok(&format!("render a.toml -o a.npz --backend {backend}"));
     let mut archive =
         zip::ZipArchive::new(std::fs::File::open(sandbox.path("a.npz")).unwrap()).unwrap();

@@ -154,7 +154,8 @@ fn a_typed_mandelbrot_set_is_the_built_in_one_until_its_precision_ends() {
 fn newtons_method_gives_each_root_its_own_colour() {
     let scene = scene(
         "newton",
-        "render.size=48x36; view.center=[0.01, 0.02]; view.height=3.6; color.levels={low=99,spread=9}",
+        "render.size=48x36; render.supersample=1; view.center=[0.01, 0.02]; view.height=3.6; \
+         color.levels={low=99,spread=9}",
     );
     let root = |cell: usize| {
         let mut z =

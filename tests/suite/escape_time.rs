@@ -257,7 +257,8 @@ fn shading_darkens_just_the_cells_next_to_the_set() {
     {
         // The set is the real axis here, and the rows are 0.05, 1.05 and 2.05 cells above it.
         let settings = format!(
-            "render.size=1x3; view.center=[0.3, '{height}*1.05/3']; view.height={height}; color.palette=white"
+            "render.size=1x3; render.supersample=1; view.center=[0.3, '{height}*1.05/3']; \
+             view.height={height}; color.palette=white"
         );
         let levels: Vec<u8> = picture(&scene("julia-segment", &settings), &device)
             .pixels()

@@ -20,6 +20,7 @@ mod escape_colors;
 mod escape_formulas;
 mod escape_limits;
 mod escape_precision;
+mod escape_shades;
 mod escape_time;
 mod extent;
 mod filters;

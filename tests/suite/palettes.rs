@@ -181,8 +181,8 @@ fn gray(turns: f64) -> f64 {
     255.0 * if light < 0.0031308 { 12.92 * light } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
 }
 
-const RING: &str =
-    "color.palette=black,white; color.shading=none; color.period=7.3; color.offset=0.2";
+const RING: &str = "color.palette=black,white; color.shading=none; color.period=7.3; \
+    color.offset=0.2; render.supersample=1";
 
 #[test]
 fn a_period_runs_evenly_through_the_smooth_count() {

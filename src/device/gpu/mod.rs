@@ -9,3 +9,4 @@ mod scratch;
 pub use dispatch::{Bound, MAX_GROUPS, bind};
 pub use download::Download;
 pub use handle::{Encoder, Gpu};
+pub use scratch::Scratch;

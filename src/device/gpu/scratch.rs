@@ -11,32 +11,40 @@ use crate::platform::threads::locked;
 
 /// A buffer on loan from its device. The queue runs in order, so it may be dropped as soon as the
 /// work that uses it is submitted.
-pub struct Scratch<'a> {
-    gpu: &'a Gpu,
+pub struct Scratch<Owner: Deref<Target = Gpu>> {
+    gpu: Owner,
     buffer: Buffer,
 }
 
 impl Gpu {
     /// Lends storage for at least `count` items, which holds whatever its last user left.
-    pub fn scratch<T>(&self, count: usize) -> Scratch<'_> {
+    pub fn scratch<T>(&self, count: usize) -> Scratch<&Self> {
+        Scratch::new::<T>(self, count)
+    }
+}
+
+impl<Owner: Deref<Target = Gpu>> Scratch<Owner> {
+    /// Does what [`Gpu::scratch`] does. With an `Arc`, an engine can keep it between slices.
+    pub fn new<T>(gpu: Owner, count: usize) -> Self {
         let bytes = (count.max(1) * size_of::<T>()) as u64;
-        let mut spares = locked(&self.spare_buffers);
+        let mut spares = locked(&gpu.spare_buffers);
         spares.sort_by_key(Buffer::size);
         let buffer = match spares.iter().position(|spare| spare.size() >= bytes) {
             Some(smallest) => spares.remove(smallest),
             None => {
                 // The new one takes an old one's place, so that there are never more than in use.
                 spares.pop();
-                let largest = self.device.limits().max_storage_buffer_binding_size;
+                let largest = gpu.device.limits().max_storage_buffer_binding_size;
                 let roomy = bytes.next_power_of_two().min(largest).max(bytes);
-                self.zeroed::<u8>("scratch", roomy as usize)
+                gpu.zeroed::<u8>("scratch", roomy as usize)
             }
         };
-        Scratch { gpu: self, buffer }
+        drop(spares);
+        Self { gpu, buffer }
     }
 }
 
-impl Deref for Scratch<'_> {
+impl<Owner: Deref<Target = Gpu>> Deref for Scratch<Owner> {
     type Target = Buffer;
 
     fn deref(&self) -> &Buffer {
@@ -44,7 +52,7 @@ impl Deref for Scratch<'_> {
     }
 }
 
-impl Drop for Scratch<'_> {
+impl<Owner: Deref<Target = Gpu>> Drop for Scratch<Owner> {
     fn drop(&mut self) {
         locked(&self.gpu.spare_buffers).push(self.buffer.clone());
     }

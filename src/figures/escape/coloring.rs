@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::tint::{Tint, Trap};
 use crate::error::Result;
+use crate::math::elementary::{atan, cbrt, ln};
 use crate::scene::levels::LEVELS;
 use crate::scene::{Parameter, Reader, Scale, Table};
 
@@ -168,7 +169,7 @@ pub enum Measure {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum Transfer {
+pub enum Transfer {
     #[default]
     Linear,
     Sqrt,
@@ -177,6 +178,21 @@ enum Transfer {
     Log,
     LogLog,
     Atan,
+}
+
+impl Transfer {
+    #[inline(always)]
+    pub fn apply(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => value,
+            Self::Sqrt => value.max(0.0).sqrt(),
+            Self::Cbrt => cbrt(value.max(1e-36)),
+            Self::FourthRoot => value.max(0.0).sqrt().sqrt(),
+            Self::Log => ln(value.max(1.0)),
+            Self::LogLog => ln(1.0 + ln(1.0 + value.max(0.0))),
+            Self::Atan => atan(value),
+        }
+    }
 }
 
 const MEASURES: [(&str, Measure); 3] =
@@ -199,10 +215,10 @@ const TRANSFERS: [(&str, Transfer); 7] = [
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct CountScale {
     pub measure: Measure,
-    shift: f64,
+    pub shift: f64,
     /// The values at which the second range begins, the third, and so on.
-    ranges: Vec<f64>,
-    transfer: Transfer,
+    pub ranges: Vec<f64>,
+    pub transfer: Transfer,
 }
 
 impl CountScale {
@@ -215,42 +231,9 @@ impl CountScale {
         })
     }
 
-    /// Returns whether a cell's value is its count.
-    pub fn is_plain(&self) -> bool {
-        *self == Self::default()
-    }
-
     /// Returns whether bands have whole values.
     pub fn is_linear(&self) -> bool {
         self.transfer == Transfer::Linear
-    }
-
-    /// Returns the value of a cell whose measure is `measured`.
-    #[inline]
-    pub fn value(&self, measured: f64, has_bands: bool) -> f64 {
-        let value = self.range_of(measured + self.shift);
-        let value = if has_bands { value.floor() } else { value };
-        match self.transfer {
-            Transfer::Linear => value,
-            Transfer::Sqrt => value.max(0.0).sqrt(),
-            Transfer::Cbrt => libm::cbrt(value.max(0.0)),
-            Transfer::FourthRoot => value.max(0.0).sqrt().sqrt(),
-            Transfer::Log => libm::log(value.max(1.0)),
-            Transfer::LogLog => libm::log1p(libm::log1p(value.max(0.0))),
-            Transfer::Atan => libm::atan(value),
-        }
-    }
-
-    /// Returns the number of a value's range, and the share of that range below it. Past the last
-    /// of `ranges`, each is one long.
-    fn range_of(&self, value: f64) -> f64 {
-        let next = self.ranges.partition_point(|start| *start <= value);
-        match (next.checked_sub(1).map(|own| self.ranges[own]), self.ranges.get(next)) {
-            (None, None) => value,
-            (None, Some(_)) => 0.0,
-            (Some(start), None) => next as f64 + (value - start),
-            (Some(start), Some(end)) => next as f64 + (value - start) / (end - start),
-        }
     }
 }
 

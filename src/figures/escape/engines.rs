@@ -1,20 +1,16 @@
-//! Chooses between the CPU and a GPU, for counting escapes and for painting them.
+//! Chooses between the CPU and a GPU.
 
-use std::ops::Range;
 use std::sync::Arc;
 
+use super::adaptive::cpu::CpuAdaptive;
+use super::adaptive::gpu::GpuAdaptive;
+use super::adaptive::plan::Passes;
 use super::cpu::CpuEscapes;
-use super::cpu::shade::Shading;
-use super::film::{DISTANCES, ESCAPES, FRACTIONS};
 use super::gpu::GpuEscapes;
-use super::gpu::escape_field::EscapeField;
-use super::look::{self, Look};
 use super::plan::iteration::Iteration;
 use crate::device::Device;
-use crate::device::gpu::Gpu;
-use crate::error::Result;
 use crate::figures::engine::Engine;
-use crate::film::{Encoding, Field, Pixels, Tile, Tone};
+use crate::film::Tile;
 use crate::warning::{WarningKind, Warnings};
 
 /// Warns if the CPU stands in for the device's GPU.
@@ -44,25 +40,10 @@ pub fn engine(device: &Device, iteration: &Arc<Iteration>, tile: &Tile) -> Box<d
     }
 }
 
-/// Paints `rows` of the picture from a Field on the host.
-pub fn paint(field: &Field, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-    if tone.curve::<Look>().is_ok() {
-        return look::paint(field, tone, rows, encoding);
+/// Does the same for a tile that is sampled adaptively.
+pub fn adaptive_engine(device: &Device, work: Passes) -> Box<dyn Engine> {
+    match &device.gpu {
+        Some(gpu) => Box::new(GpuAdaptive::new(gpu, device, work)),
+        None => Box::new(CpuAdaptive::new(device, work)),
     }
-    let reals = [FRACTIONS, DISTANCES].map(|plane| field.get(plane));
-    Shading::new(&field.region, field.get(ESCAPES), reals, tone)?.paint(tone, rows, encoding)
-}
-
-/// Does the same in a shader, unless the colouring is one that only the CPU has.
-pub async fn paint_on_gpu(
-    gpu: &Gpu,
-    field: &Field,
-    tone: &Tone,
-    rows: Range<u32>,
-    encoding: Encoding,
-) -> Result<Pixels> {
-    if tone.curve::<Look>().is_ok() {
-        return paint(field, tone, rows, encoding);
-    }
-    EscapeField::upload(gpu, field).paint(gpu, tone, rows, encoding).await
 }

@@ -7,14 +7,20 @@ use async_trait::async_trait;
 
 use super::adaptive::contrast::Contrast;
 use super::coloring::{By, COLORINGS};
-use super::engines::{self, fallback};
+use super::cpu::cells::HeldRows;
+use super::cpu::shade;
+use super::engines::fallback;
+use super::film::DISTANCES;
+use super::gpu::{self, escape_field::EscapeField};
 use super::keys::Escape;
+use super::look::{self, Look};
 use super::plan::escape::EscapePlan;
 use super::tone::{self, LEVEL_KEYS};
 use crate::device::gpu::Gpu;
 use crate::error::Result;
 use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Automatic, Planned, Planner};
+use crate::film::plane::Values;
 use crate::film::{Encoding, Field, Film, Pixels, Tone};
 use crate::math::big;
 use crate::scene::{
@@ -48,7 +54,10 @@ impl Figure for Escape {
         drawn: &dyn Figure,
         [own, theirs]: [&Sampling; 2],
     ) -> Option<&'static str> {
+        let is_automatic = own.is_automatic;
         match (own.adapts(), theirs.adapts()) {
+            // The default picture takes any colours. Their edges may just be a little less smooth.
+            (true, true) if is_automatic => None,
             (true, true) => Contrast::conflict(&self.coloring, &drawn.downcast::<Self>()?.coloring),
             (own, theirs) => (own != theirs).then_some("render.adaptive"),
         }
@@ -81,7 +90,19 @@ impl Figure for Escape {
     }
 
     fn default_antialiasing(&self, _: &Settings) -> Antialiasing {
-        Antialiasing::boxed(1)
+        Antialiasing { is_adaptive: true, ..Antialiasing::boxed(2) }.for_textures()
+    }
+
+    fn per_pixel(&self, field: &Field, side: u32) -> Field {
+        let mut pixels = field.per_pixel(side);
+        for (plane, values) in &mut pixels.planes {
+            if let Values::Real(distances) = values
+                && *plane == DISTANCES.plane
+            {
+                distances.iter_mut().for_each(|distance| *distance /= side as f32);
+            }
+        }
+        pixels
     }
 
     fn recipe(&self, quality: Quality, _: &Settings) -> Recipe {
@@ -107,11 +128,8 @@ impl Figure for Escape {
     }
 
     fn tone(&self, settings: &Settings, levels: Option<&Levels>, _: u64) -> Tone {
-        tone::tone(
-            settings,
-            self,
-            levels.and_then(|levels| levels.values_for(&LEVEL_KEYS)).unwrap_or_default(),
-        )
+        let levels = levels.and_then(|levels| levels.values_for(&LEVEL_KEYS)).unwrap_or_default();
+        tone::tone(settings, Look::new(settings, self, levels))
     }
 
     fn paint(
@@ -121,7 +139,7 @@ impl Figure for Escape {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        engines::paint(field, tone, rows, encoding)
+        shade::paint(field.width(), || HeldRows::of_field(field), tone, rows, encoding)
     }
 
     async fn paint_on_gpu(
@@ -132,7 +150,7 @@ impl Figure for Escape {
         rows: Range<u32>,
         encoding: Encoding,
     ) -> Result<Pixels> {
-        engines::paint_on_gpu(gpu, field, tone, rows, encoding).await
+        gpu::look::paint(gpu, &EscapeField::upload(gpu, field), tone, rows, encoding).await
     }
 
     fn level_keys(&self) -> &'static [LevelKey] {
@@ -140,7 +158,7 @@ impl Figure for Escape {
     }
 
     fn halo(&self, _: &Settings, _: Option<&Levels>) -> u32 {
-        tone::has_halo(self).into()
+        look::has_halo(self).into()
     }
 
     fn description(&self) -> Description<'_> {

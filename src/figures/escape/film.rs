@@ -18,10 +18,6 @@ pub const DISTANCES: PlaneOf<f32> = PlaneOf::replaced("distances");
 /// The stripe average, the distance from a trap, or the place of a root in the palette.
 pub const TINTS: PlaneOf<f32> = PlaneOf::replaced("tints");
 
-/// This fraction marks a cell that a shader has left to the CPU. It looks like one that stayed
-/// until then.
-pub const DEFERRED: f32 = -1e30;
-
 pub const SHORT_LIMIT: u64 = 2_000_000_000;
 
 /// An engine holds a long count as a number of *laps* of this length, and a remainder.
@@ -49,6 +45,17 @@ impl Planes {
     /// Returns how many planes of f32 an engine holds after its counts: the film's, and any laps.
     pub fn float_planes(self) -> usize {
         self.reals().count() + usize::from(self.is_long)
+    }
+
+    /// Returns the words that an engine holds for each cell.
+    pub fn words(self) -> usize {
+        1 + self.float_planes()
+    }
+
+    /// Returns which it has of the fractions, the distances and the tints, by their places in that
+    /// order.
+    pub fn held_reals(self) -> impl Iterator<Item = usize> {
+        (0..3).filter(move |plane| [true, self.has_distance, self.has_tint][*plane])
     }
 
     /// Makes a Field of the planes that an engine holds.

@@ -5,6 +5,7 @@ pub mod adaptive;
 pub mod api;
 pub mod coloring;
 mod cpu;
+mod curve;
 pub mod dive;
 #[cfg(feature = "viewer")]
 pub mod editor;

@@ -137,7 +137,9 @@ mod tests {
         let cpu = Device::new(Backend::Cpu).unwrap();
         let gpu = Device::new(Backend::Gpu).unwrap();
         let picture = |scene: &Scene| Job::new(scene, &cpu).unwrap().picture().unwrap();
-        let settings = [("render.size", "200x130"), ("view.rotate", "30")];
+        // Strips are previews, which have one cell for each pixel.
+        let settings =
+            [("render.size", "200x130"), ("render.supersample", "1"), ("view.rotate", "30")];
         let scene = Scene::preset("zoom-star").unwrap().with_all(settings).unwrap();
         let scene = scene.resolved(&cpu, &mut unobserved).unwrap();
         let layer = |scene: &Scene| {

@@ -17,7 +17,7 @@ fn entry(keys: &str) -> Scene {
 }
 
 fn indices(scene: &Scene, device: &Device) -> Vec<u8> {
-    picture(scene, device).pixels().iter().map(|pixel| pixel[0]).collect()
+    picture(&scene.for_counts().unwrap(), device).pixels().iter().map(|pixel| pixel[0]).collect()
 }
 
 /// Returns how many lines were chosen.

@@ -155,7 +155,7 @@ fn colours_follow_each_method() {
         let scene = import("a.kfr", file).unwrap().with("render.size", "64x1").unwrap();
         assert!(scene.warnings().is_empty(), "{keys}");
         for device in devices() {
-            let drawn = picture(&scene, &device);
+            let drawn = picture(&scene.for_counts().unwrap(), &device);
             for column in 1..63 {
                 let turns = (value(column as f64) / divisor + 100.0) / 1024.0;
                 let truth = 127.5 * (1.0 - (turns * std::f64::consts::TAU).cos());

@@ -1,48 +1,71 @@
 //! Finds which pixels differ from their neighbours by more than interpolation can follow.
+//! `shaders/escape/choose.wgsl` is the twin.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
+use std::sync::LazyLock;
 
-use glam::{Vec3, Vec4, ivec2};
-use rayon::prelude::*;
+use fearless_simd::{Level, dispatch};
+use glam::Vec4;
 
 use crate::figures::escape::coloring::Coloring;
-use crate::figures::escape::look::{Cells, Look};
-use crate::film::Field;
+use crate::figures::escape::cpu::cells::{CellRows, HeldRows, RUN, each, run_at};
+use crate::figures::escape::cpu::shade::Shading;
+use crate::figures::escape::look::Look;
 use crate::film::tone::TINTS;
+use crate::scene::Sampling;
 
 /// Judging a pixel takes this many rows around its own: its neighbours, and theirs for a slope.
 pub const MARGIN: u32 = 2;
 
-/// A [`Shade`] may bend this much from one neighbour to the opposite one.
+/// A shade may bend this much from one neighbour to the opposite one.
 const MAX_BEND: f32 = 0.04;
 
-/// A pixel that is shaded, and fewer pixels than this from the set, may hold a filament.
-const NEAR: f32 = 1.0;
+/// The default picture allows more, since its few samples would leave more error than that anyway.
+const MAX_DEFAULT_BEND: f32 = 0.12;
 
-/// Judges pixels in a wheel of hues, so that a Field serves any palette, exposure and background.
+/// A pixel that is shaded, and fewer pixels than this from the set, may hold a filament.
+pub const NEAR: f32 = 1.0;
+
+/// Pixels are judged in a wheel of hues, so that a Field serves any palette, exposure and
+/// background.
+static WHEEL: LazyLock<Vec<Vec4>> = LazyLock::new(|| {
+    let hue = |tint: u32| {
+        let (sin, cos) = libm::sincos(TAU * f64::from(tint) / f64::from(TINTS));
+        Vec4::new(cos as f32, sin as f32, 1.0, 1.0)
+    };
+    (0..TINTS).map(hue).collect()
+});
+
 #[derive(Debug)]
 pub struct Contrast {
-    look: Look,
-    wheel: Vec<Vec4>,
+    pub look: Look,
+    /// The square of the most that a shade may bend. Below 0, every pixel is chosen.
+    pub tolerance: f32,
+    /// Whether a pixel is passed over if its own point stayed, with those of the three pixels up
+    /// and to the left. All its samples would lie among those four, and such samples are the
+    /// slowest.
+    pub skips_inside: bool,
 }
 
-#[derive(Clone, Copy)]
-struct Shade {
-    /// Its place on the wheel, and then the root of its brightness.
-    color: Vec3,
-    has_escaped: bool,
-    is_near: bool,
+/// How a row of pixels looks. Column x is at index x + 1.
+#[derive(Clone)]
+struct ShadeRow {
+    /// The two coordinates of the place on the wheel, the root of the brightness, and 1 where the
+    /// point escaped. The last bends by at least 1 at the set's edge.
+    channels: [Vec<f32>; 4],
+    is_near: Vec<bool>,
 }
 
 impl Contrast {
-    pub fn new(mut look: Look) -> Self {
+    pub fn new(mut look: Look, sampling: &Sampling) -> Self {
         look.coloring.offset = 0.0;
-        let hue = |tint: u32| {
-            let (sin, cos) = libm::sincos(TAU * f64::from(tint) / f64::from(TINTS));
-            Vec4::new(cos as f32, sin as f32, 1.0, 1.0)
-        };
-        Self { look, wheel: (0..TINTS).map(hue).collect() }
+        look.pixel = 1.0;
+        let bend = if sampling.is_automatic { MAX_DEFAULT_BEND } else { MAX_BEND };
+        let tolerance = if sampling.is_adaptive { bend * bend } else { -1.0 };
+        let skips_inside =
+            sampling.is_automatic && sampling.is_adaptive && !look.coloring.has_inside;
+        Self { look, tolerance, skips_inside }
     }
 
     /// Returns the key by which two colourings would choose different pixels.
@@ -62,59 +85,84 @@ impl Contrast {
         differences.into_iter().find_map(|(differs, key)| differs.then_some(key))
     }
 
-    /// Returns whether samples may be jittered. A slope needs evenly spaced cells.
-    pub fn allows_jitter(&self) -> bool {
-        !self.look.has_halo
-    }
-
     /// Returns the chosen columns in each of some `rows`. `centers` has a cell for each pixel of
     /// those and of their [`MARGIN`]. The picture's rim lacks neighbours to interpolate, so it is
     /// always chosen.
-    pub fn choose(&self, centers: &Field, rows: Range<u32>) -> Vec<Vec<u32>> {
-        let held = &centers.region.rows;
-        let width = centers.width();
-        let around = rows.start.saturating_sub(1)..(rows.end + 1).min(held.end);
-        let shades: Vec<Vec<Shade>> =
-            around.clone().into_par_iter().map(|row| self.shades(centers, row)).collect();
+    pub fn choose(&self, level: Level, centers: HeldRows<'_>, rows: Range<u32>) -> Vec<Vec<u32>> {
+        let held = centers.region();
+        let width = held.width;
+        let mut shading = Shading::new(&self.look, level, centers);
+        let length = (width as usize).next_multiple_of(RUN) + 2;
+        let channels = [(); 4].map(|()| vec![0.0; length]);
+        let mut three = vec![ShadeRow { channels, is_near: vec![false; length] }; 3];
+        let mut next = rows.start.saturating_sub(1);
         let columns = |row: u32| {
-            if row == 0 || row + 1 == held.end {
+            while next < (row + 2).min(held.rows.end) {
+                three.rotate_left(1);
+                three[2].fill(&mut shading, next);
+                next += 1;
+            }
+            if row == 0 || row + 1 == held.rows.end {
                 return (0..width).collect();
             }
-            let three = &shades[(row - 1 - around.start) as usize..][..3];
-            let is_chosen = |column: &u32| {
-                let nine = |index: usize| three[index / 3][*column as usize - 1 + index % 3];
-                *column == 0 || column + 1 == width || differs(std::array::from_fn(nine))
-            };
-            (0..width).filter(is_chosen).collect()
+            let mut columns = vec![0];
+            for left in (0..width).step_by(RUN) {
+                let differs = dispatch!(level, _ => self.differs(&three, left as usize));
+                let chosen =
+                    (left..width - 1).zip(differs).filter(|(x, differs)| *differs && *x > 0);
+                columns.extend(chosen.map(|(column, _)| column));
+            }
+            columns.extend((width > 1).then_some(width - 1));
+            columns
         };
-        rows.into_par_iter().map(columns).collect()
+        rows.map(columns).collect()
     }
 
-    fn shades(&self, centers: &Field, row: u32) -> Vec<Shade> {
-        let cells = Cells::with(centers, &self.look, &self.wheel, false);
-        let sun = self.look.sun();
-        let shade = |column: u32| {
-            let cell = ivec2(column as i32, row as i32);
-            let sample = cells.sample(cell);
-            let brightness = self.look.light(&sample, 1.0, sun).z;
-            Shade {
-                color: sample.light.truncate().with_z(brightness.sqrt()),
-                has_escaped: cells.has_escaped(cell),
-                is_near: self.look.coloring.has_shading && sample.distance < NEAR,
+    /// Returns whether each pixel of a run in the middle one of `three` rows needs more samples.
+    #[inline(always)]
+    fn differs(&self, three: &[ShadeRow], left: usize) -> [bool; RUN] {
+        let mut differs = *run_at(&three[1].is_near, left + 1);
+        for (row, column) in [(0, 0), (0, 1), (0, 2), (1, 0)] {
+            let mut squares = [0.0; RUN];
+            for channel in 0..4 {
+                let one = run_at(&three[row].channels[channel], left + column);
+                let own = run_at(&three[1].channels[channel], left + 1);
+                let other = run_at(&three[2 - row].channels[channel], left + 2 - column);
+                let bend = |cell: usize| one[cell] + other[cell] - 2.0 * own[cell];
+                squares = each(|cell| squares[cell] + bend(cell).powi(2));
             }
-        };
-        (0..centers.width()).map(shade).collect()
+            let is_even = |cell: usize| squares[cell] <= self.tolerance;
+            differs = each(|cell| differs[cell] | !is_even(cell));
+        }
+        if self.skips_inside {
+            let [above, own] = [&three[0].channels[3], &three[1].channels[3]];
+            let four = [(above, 0), (above, 1), (own, 0), (own, 1)];
+            let four = four.map(|(escapes, column)| run_at(escapes, left + column));
+            let escapes = |at: usize| four[0][at] + four[1][at] + four[2][at] + four[3][at];
+            differs = each(|cell| differs[cell] & (escapes(cell) > 0.0));
+        }
+        differs
     }
 }
 
-/// Returns whether the middle one of three by three pixels needs more samples.
-fn differs(nine: [Shade; 9]) -> bool {
-    let own = nine[4];
-    let is_even = |index: usize| {
-        let bend = nine[index].color + nine[8 - index].color - 2.0 * own.color;
-        bend.length_squared() <= MAX_BEND * MAX_BEND
-    };
-    own.is_near
-        || nine.iter().any(|other| other.has_escaped != own.has_escaped)
-        || !(0..4).all(is_even)
+impl ShadeRow {
+    fn fill(&mut self, shading: &mut Shading<'_, HeldRows<'_>>, row: u32) {
+        self.channels.iter_mut().for_each(|channel| channel.fill(0.0));
+        self.is_near.fill(false);
+        let wheel = WHEEL.as_slice();
+        shading.shade_row(row, |left, counts, shades| {
+            let colors = each(|cell| shades.color(cell, wheel) * shades.dims[cell]);
+            let values = [
+                each(|cell| colors[cell].x),
+                each(|cell| colors[cell].y),
+                each(|cell| (colors[cell].z * shades.gains[cell] * shades.strengths[cell]).sqrt()),
+                each(|cell| if counts[cell] >= 0.0 { 1.0 } else { 0.0 }),
+            ];
+            for (channel, values) in self.channels.iter_mut().zip(&values) {
+                channel[left + 1..][..RUN].copy_from_slice(values);
+            }
+            let is_near = each(|cell| (counts[cell] >= 0.0) & (shades.distances[cell] < NEAR));
+            self.is_near[left + 1..][..RUN].copy_from_slice(&is_near);
+        });
+    }
 }

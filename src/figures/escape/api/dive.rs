@@ -3,9 +3,10 @@
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
+use crate::figures::escape::curve::RATE;
 use crate::figures::escape::dive::figure::default_supersample;
-use crate::figures::escape::look::RATE;
-use crate::figures::escape::tone::{LEVEL_KEYS, MIN_SPREAD};
+use crate::figures::escape::look::MIN_SPREAD;
+use crate::figures::escape::tone::LEVEL_KEYS;
 use crate::math::big::{self, Big};
 use crate::math::fixed_point_orbit::complex_exp_from_decimal;
 use crate::progress::{Observer, Progress};

@@ -9,7 +9,7 @@ use glam::dvec2;
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::figures::escape::adaptive::record::Record;
+use crate::figures::escape::film::{ESCAPES, LONG_ESCAPES};
 use crate::figures::escape::nucleus::{Nucleus, Search};
 use crate::figures::escape::plan::escape::frame;
 use crate::figures::escape::plan::iteration::Site;
@@ -135,10 +135,11 @@ fn slowest_points(
     let job = Job::observed(&small, device, observer)?;
     let mut renderer = job.renderer()?;
     renderer.run_to_end(observer)?;
-    let records = Record::all(&renderer.field()?);
-    let mut cells: Vec<usize> =
-        (0..records.len()).filter(|cell| records[*cell].count >= 0).collect();
-    cells.sort_by_key(|cell| Reverse(records[*cell].count));
+    let field = renderer.field()?;
+    let short = field.get(ESCAPES).iter().map(|count| i64::from(*count));
+    let counts: Vec<i64> = short.chain(field.get(LONG_ESCAPES).iter().copied()).collect();
+    let mut cells: Vec<usize> = (0..counts.len()).filter(|cell| counts[*cell] >= 0).collect();
+    cells.sort_by_key(|cell| Reverse(counts[*cell]));
     let settings = &job.scene().settings;
     let (center, height) = settings.resolved_view()?;
     let point = |cell: usize| {

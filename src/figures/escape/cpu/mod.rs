@@ -1,5 +1,7 @@
 //! Counts escapes on the CPU, with a twin of each shader in vector code on every core.
 
+pub mod cells;
+mod curve;
 mod direct;
 pub mod lanes;
 pub mod outcome;
@@ -17,7 +19,6 @@ use fearless_simd::Level;
 use glam::{UVec2, uvec2};
 use rayon::prelude::*;
 
-use super::look;
 use super::plan::iteration::Iteration;
 use crate::device::Device;
 use crate::device::recycler::Recycled;
@@ -25,10 +26,10 @@ use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::film::{Encoding, Field, Pixels, Region, Tile, Tone};
 use crate::progress::{Progress, Stage};
+use cells::{HeldRows, Slices};
 use lanes::{BLOCK, LANES};
 use outcome::Outcome;
 use row::{Row, run_in_parallel};
-use shade::Shading;
 
 pub struct CpuEscapes {
     plan: Arc<Iteration>,
@@ -58,6 +59,17 @@ impl CpuEscapes {
             counts: recycler.cells(-1, cells),
             reals: (0..plan.planes.float_planes()).map(|_| recycler.cells(0.0, cells)).collect(),
         }
+    }
+
+    /// Returns the row above which all cells are finished.
+    pub fn first_open_row(&self) -> u32 {
+        self.rows.iter().find(|row| !row.is_done()).map_or(self.core.end, |row| row.corner.y)
+    }
+
+    pub fn held(&self) -> HeldRows<'_> {
+        let floats = self.reals.iter().map(|plane| plane.as_slice());
+        let slices = Slices::new(self.plan.planes, &self.counts, floats);
+        HeldRows { slices, layout: &self.region, rows: self.core.clone() }
     }
 }
 
@@ -106,8 +118,7 @@ impl Engine for CpuEscapes {
     }
 
     async fn finished(&mut self) -> Result<Finished> {
-        let open = self.rows.iter().find(|row| !row.is_done());
-        Ok(Finished::Rows(open.map_or(self.core.end, |row| row.corner.y)))
+        Ok(Finished::Rows(self.first_open_row()))
     }
 
     async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
@@ -118,12 +129,7 @@ impl Engine for CpuEscapes {
     }
 
     async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
-        if let Some(cells) = look::cells_for(tone, &rows, &self.core) {
-            return look::paint(&self.read(cells).await?, tone, rows, encoding);
-        }
-        let Self { region, counts, reals, plan, .. } = self;
-        let distances = if plan.planes.has_distance { &reals[1][..] } else { &[] };
-        Shading::new(region, counts, [&reals[0], distances], tone)?.paint(tone, rows, encoding)
+        shade::paint(self.region.width, || self.held(), tone, rows, encoding)
     }
 }
 

@@ -3,10 +3,10 @@
 use std::sync::Mutex;
 
 use fearless_simd::{Level, dispatch, prelude::*};
-use glam::UVec2;
+use glam::{UVec2, Vec2};
 
 use super::direct;
-use super::lanes::{BLOCK, lanes_within};
+use super::lanes::{BLOCK, LANES, lanes_within};
 use super::outcome::Outcome;
 use super::perturb::{Group, PerturbedBlock};
 use super::typed::TypedRow;
@@ -117,6 +117,21 @@ impl Row {
         PerturbedBlock::<S, IS_PLAIN>::new(simd, plan, reference, self.corner, &mut self.outcome)
             .follow(&mut self.groups, windows, budget)
     }
+}
+
+/// Returns `plan` for one row of blocks that stand for some `points` of its lattice. Consecutive
+/// points share a block, since near ones mostly take the same steps, and the last fills its block
+/// up.
+pub fn at_points(plan: &Iteration, points: &[Vec2]) -> Iteration {
+    let width = points.len().div_ceil(LANES) * BLOCK.x as usize;
+    let mut cells = Vec::with_capacity(width * BLOCK.y as usize);
+    for lanes in (0..LANES).step_by(BLOCK.x as usize) {
+        for first in (lanes..).step_by(LANES).take(points.len().div_ceil(LANES)) {
+            let indices = first..first + BLOCK.x as usize;
+            cells.extend(indices.map(|index| points[index.min(points.len() - 1)]));
+        }
+    }
+    Iteration { lattice: plan.lattice.at_points(BLOCK.with_x(width as u32), cells), ..plan.clone() }
 }
 
 /// Has every thread take `rows` in order, until it has spent about `budget` steps. `run` is given a

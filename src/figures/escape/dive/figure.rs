@@ -6,16 +6,20 @@ use std::sync::Arc;
 use async_trait::async_trait;
 use glam::Vec4;
 
-use super::engine::{COLORS, Colors, FramePlan};
+use super::colors::{COLORS, Colors};
+use super::engine::FramePlan;
 use super::geometry::Geometry;
-use super::resample::{DiveFrame, Polar};
+use super::gpu;
+use super::resample::DiveFrame;
 use super::strips::StripSource;
 use crate::device::cache;
+use crate::device::gpu::Gpu;
 use crate::error::Result;
+use crate::figures::engine::Slicer;
 use crate::figures::escape::keys::Escape;
 use crate::figures::escape::plan::escape::frame;
 use crate::figures::escape::plan::iteration::{Iteration, Site};
-use crate::figures::escape::tone::{self, LEVEL_KEYS};
+use crate::figures::escape::tone::LEVEL_KEYS;
 use crate::figures::family::{Description, Figure};
 use crate::figures::plan::{Planned, Planner};
 use crate::film::{Encoding, Field, Film, Pixels, Tone};
@@ -145,9 +149,6 @@ impl Figure for Dive {
         timeless.clear("animation.frame");
         let facts = format!("{} {}", write::document(&timeless), device.gpu.is_some());
         let name = cache::name("dive", &[facts.as_bytes()]);
-        let mut tone = tone::look(&deepest, &escape, levels);
-        // A strip is painted in pieces, none of which reaches past its own rows.
-        tone.height = u32::MAX;
         let warnings = Warnings::default();
         let mut source = StripSource {
             escape,
@@ -155,17 +156,14 @@ impl Figure for Dive {
             device,
             geometry,
             limit,
-            tone,
+            levels,
+            slicer: Slicer::new(device.slice),
             name,
             warnings,
         };
         let strips = Arc::new(source.strips(&frame.strips(), observer).await?);
-
-        let name = format!("{geometry:?}");
-        let polar = device.cache.recall(&name).unwrap_or_else(|| Arc::new(Polar::new(geometry)));
-        device.cache.keep(&name, &polar, 1);
         Ok(Planned {
-            plan: Arc::new(FramePlan { frame, polar, strips }),
+            plan: Arc::new(FramePlan { frame, strips }),
             settings: settings.clone(),
             levels: None,
             automatic: Vec::new(),
@@ -188,6 +186,18 @@ impl Figure for Dive {
         encoding: Encoding,
     ) -> Result<Pixels> {
         Ok(Colors { region: &field.region, cells: field.get(COLORS) }.paint(tone, rows, encoding))
+    }
+
+    async fn paint_on_gpu(
+        &self,
+        gpu: &Gpu,
+        field: &Field,
+        tone: &Tone,
+        rows: Range<u32>,
+        encoding: Encoding,
+    ) -> Result<Pixels> {
+        let colors = gpu.storage("colors", field.get(COLORS));
+        gpu::paint(gpu, &field.region, &colors, tone, rows, encoding).await
     }
 
     fn level_keys(&self) -> &'static [LevelKey] {

@@ -1,4 +1,4 @@
-//! Resamples one frame from the strips of a map.
+//! Resamples one frame from the strips of a map, as `shaders/escape/dive_resample.wgsl` does.
 //!
 //! A cell's angle and depth about the frame's middle are the same in every frame, so they are
 //! worked out once. A frame adds its own turn and octave to them, reads the one or two levels that
@@ -102,8 +102,8 @@ impl DiveFrame {
         let width = width(level);
         let row = |row: i64| {
             let strip = &strips[&(tier, row.div_euclid(rows.into()) as i32)];
-            &strip.0.bytes().as_chunks().0[before + row.rem_euclid(rows.into()) as usize * width..]
-                [..width]
+            &strip.pixels.bytes().as_chunks().0
+                [before + row.rem_euclid(rows.into()) as usize * width..][..width]
         };
         let rim_row = (self.octave * f64::from(rows) - 0.5 - read.start as f64) as f32;
         Level { rows: read.map(row).collect(), rows_in_octave: rows as f32, rim_row }

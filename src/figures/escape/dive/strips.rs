@@ -1,39 +1,69 @@
 //! Draws and colours the strips of a map, and shares them through the cache.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use glam::{IVec2, Vec2, Vec4, dvec2};
-use rayon::prelude::*;
-
-use super::geometry::{Geometry, LAG, TURN, WIDEST, levels_of, side_of};
+use super::geometry::{Geometry, LAG, TURN, WIDEST, levels_of, side_of, tier_of};
+use crate::device::gpu::Gpu;
+use crate::device::table::{Table, Texel};
 use crate::device::{Device, cache};
 use crate::error::Result;
 use crate::figures::engine::Slicer;
 use crate::figures::escape::engines;
 use crate::figures::escape::keys::Escape;
-use crate::figures::escape::look::{Cells, Look, Sample};
+use crate::figures::escape::look::Look;
 use crate::figures::escape::plan::iteration::{Iteration, Site};
 use crate::figures::escape::plan::lattice::Lattice;
-use crate::film::paint::paint;
+use crate::figures::escape::tone::tone;
 use crate::film::tile::chunks;
-use crate::film::{Encoding, Field, Kernel, Lighting, Pixels, Tile, Tone};
+use crate::film::{Encoding, Kernel, Pixels, Tile, Tone};
 use crate::platform::pages::Pages;
+use crate::platform::threads::locked;
 use crate::progress::{Observer, Progress};
 use crate::scene::{Filter, Settings};
 use crate::warning::Warnings;
 
-/// This many cells are drawn and coloured at once.
+/// This many cells are drawn and coloured at once. They fit in the CPU's cache.
 const PIECE_CELLS: u32 = 1 << 19;
+
+/// A GPU takes more, since each piece ends in a tail of slow cells that leaves a card idle.
+const GPU_PIECE_CELLS: u32 = 1 << 22;
 
 /// A strip's tier and octave.
 pub type StripId = (u32, i32);
 
-/// The finished pixels of each of its levels, one level after another. Each row ends with its first
-/// again.
-#[derive(Debug)]
-pub struct Strip(pub Pages);
+pub struct Strip {
+    /// The finished pixels of each of its levels, one level after another. Each row ends with its
+    /// first again.
+    pub pixels: Pages,
+    /// Their copy on each GPU that has read them.
+    tables: Mutex<Vec<(Arc<Table>, Arc<Gpu>)>>,
+}
+
+impl Strip {
+    fn new(bytes: &[u8]) -> Self {
+        let mut pixels = Pages::zeroed(bytes.len().next_multiple_of(size_of::<Texel>()));
+        pixels.items()[..bytes.len()].copy_from_slice(bytes);
+        Self { pixels, tables: Mutex::default() }
+    }
+
+    /// Returns its table on `gpu`, which is uploaded the first time.
+    pub fn table(&self, gpu: &Arc<Gpu>) -> Arc<Table> {
+        let mut tables = locked(&self.tables);
+        if let Some((table, _)) = tables.iter().find(|(_, owner)| Arc::ptr_eq(owner, gpu)) {
+            return table.clone();
+        }
+        let table = Arc::new(Table::new(gpu, "strip", self.pixels.bytes()));
+        tables.push((table.clone(), gpu.clone()));
+        table
+    }
+}
+
+impl std::fmt::Debug for Strip {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Strip").field("pixels", &self.pixels).finish_non_exhaustive()
+    }
+}
 
 /// All that the strips of one dive depend on.
 pub struct StripSource<'a> {
@@ -43,10 +73,12 @@ pub struct StripSource<'a> {
     pub device: &'a Device,
     pub geometry: Geometry,
     pub limit: u64,
-    pub tone: Tone,
+    pub levels: [f64; 2],
     /// The name of all of the above in the cache.
     pub name: String,
     pub warnings: Warnings,
+    /// One serves all the pieces, so that each begins at the pace of the last.
+    pub slicer: Slicer,
 }
 
 impl StripSource<'_> {
@@ -81,9 +113,7 @@ impl StripSource<'_> {
                             pixels.into_flattened()
                         }
                     };
-                    let mut pages = Pages::zeroed(bytes.len());
-                    pages.items().copy_from_slice(&bytes);
-                    strip = Some(Arc::new(Strip(pages)));
+                    strip = Some(Arc::new(Strip::new(&bytes)));
                 }
                 if let Some(strip) = strip {
                     // Until all are found, those of the last frame must stay too.
@@ -118,94 +148,44 @@ impl StripSource<'_> {
         if self.warnings.is_empty() {
             self.warnings = engines::fallback(&plan, self.device);
         }
-        let mut samples = Vec::new();
-        let mut levels: Vec<Vec<[u8; 4]>> = levels_of(tier).map(|_| Vec::new()).collect();
-        let piece_rows = (PIECE_CELLS / (TURN * rows)).next_multiple_of(WIDEST).max(WIDEST);
-        let halo = u32::from(self.tone.curve::<Look>()?.has_halo);
-        for core in chunks(1..rows + 1, piece_rows) {
-            let tile = Tile { width: TURN * rows, rows: core.start - halo..core.end + halo, core };
-            let field = self.count(&plan, &tile, observer).await?;
-            self.sample(&plan, &field, tile.core.clone(), &mut samples)?;
-            for (level, pixels) in levels_of(tier).zip(&mut levels) {
-                self.tone.kernel = Kernel::new(Filter::Box, side_of(level), 0.0);
-                let look = self.tone.curve::<Look>()?;
-                let side = side_of(level);
-                let cells =
-                    (f64::from(side * self.settings.sampling.supersample) * libm::exp2(LAG)) as f32;
-                let lit = LitSamples { look, samples: &samples, width: tile.width as usize, cells };
-                let rows = 0..tile.core.len() as u32 / side;
-                let painted = paint(tile.width, &self.tone, rows, Encoding::Bytes, |_| lit);
-                let Pixels::Bytes(painted) = painted else { continue };
-                for row in painted.chunks((tile.width / side) as usize) {
+        let device = engines::device_for(&plan, self.device);
+        let look = Look::new(&self.settings, &self.escape, self.levels)
+            .on_rings(plan.lattice.rings.clone(), self.settings.view.turn());
+        let mut levels: Vec<(Tone, Vec<[u8; 4]>)> =
+            levels_of(tier).map(|level| (self.tone(&look, level), Vec::new())).collect();
+        let width = TURN * rows;
+        let piece = if device.gpu.is_some() { GPU_PIECE_CELLS } else { PIECE_CELLS };
+        let halo = u32::from(look.has_halo);
+        for painted in chunks(0..rows, (piece / width).next_multiple_of(WIDEST).max(WIDEST)) {
+            let core = painted.start + 1..painted.end + 1;
+            let progress = Progress::planning(core.start.into(), plan.lattice.cells.y.into());
+            let tile = Tile { width, rows: core.start - halo..core.end + halo, core };
+            let mut engine = engines::engine(&device, &plan, &tile);
+            self.slicer.run(&mut *engine, &mut |_| observer(progress)).await?;
+            for (tone, pixels) in &mut levels {
+                let side = tone.kernel.side;
+                let rows = painted.start / side..painted.end / side;
+                let Pixels::Bytes(texels) = engine.paint(tone, rows, Encoding::Bytes).await? else {
+                    continue;
+                };
+                for row in texels.chunks((width / side) as usize) {
                     pixels.extend_from_slice(row);
                     pixels.push(row[0]);
                 }
             }
         }
-        Ok(levels.concat())
+        Ok(Vec::from_iter(levels.into_iter().map(|(_, pixels)| pixels)).concat())
     }
 
-    async fn count(
-        &self,
-        plan: &Arc<Iteration>,
-        tile: &Tile,
-        observer: &mut Observer<'_>,
-    ) -> Result<Field> {
-        let mut engine = engines::engine(&engines::device_for(plan, self.device), plan, tile);
-        let progress = Progress::planning(tile.core.start.into(), plan.lattice.cells.y.into());
-        Slicer::new(self.device.slice).run(&mut *engine, &mut |_| observer(progress)).await?;
-        engine.read(tile.rows.clone()).await
-    }
-
-    /// Fills `samples`, with distances in each row's own cells, and rises along the picture's axes.
-    fn sample(
-        &self,
-        plan: &Iteration,
-        field: &Field,
-        rows: Range<u32>,
-        samples: &mut Vec<Sample>,
-    ) -> Result<()> {
-        let cells = Cells::new(field, &self.tone, true)?;
-        let turn = self.settings.view.turn();
-        let Some(rings) = &plan.lattice.rings else { return Ok(()) };
-        let sample = |column: u32, row: u32| {
-            let mut sample = cells.sample(IVec2::new(column as i32, row as i32));
-            if plan.planes.has_distance {
-                sample.distance /= rings.radii[row as usize] as f32;
-            }
-            if sample.rise == Vec2::ZERO {
-                return sample;
-            }
-            let outward = rings.directions[column as usize];
-            let rise = sample.rise.as_dvec2();
-            sample.rise =
-                (turn * (outward.perp() * rise.x - outward * rise.y) * dvec2(1.0, -1.0)).as_vec2();
-            sample
-        };
-        samples.resize(rows.len() * field.width() as usize, Sample::default());
-        samples.par_chunks_mut(field.width() as usize).zip(rows).for_each(|(samples, row)| {
-            (0..).zip(samples).for_each(|(column, slot)| *slot = sample(column, row));
-        });
-        Ok(())
-    }
-}
-
-/// Samples, as they look where a pixel is this many `cells` wide.
-#[derive(Clone, Copy)]
-struct LitSamples<'a> {
-    look: &'a Look,
-    samples: &'a [Sample],
-    width: usize,
-    cells: f32,
-}
-
-impl Lighting for LitSamples<'_> {
-    fn light_row(&mut self, row: u32, lights: &mut [Vec4]) -> Range<usize> {
-        let sun = self.look.sun();
-        let samples = &self.samples[row as usize * self.width..][..self.width];
-        for (light, sample) in lights.iter_mut().zip(samples) {
-            *light = self.look.light(sample, self.cells, sun);
-        }
-        0..lights.len()
+    /// Returns the tone of one level, which is shaded for the pixels that will read it.
+    fn tone(&self, look: &Look, level: u32) -> Tone {
+        let side = side_of(level);
+        let mut look = look.clone();
+        look.pixel *= side as f32 * libm::exp2(LAG) as f32;
+        let mut tone = tone(&self.settings, look);
+        tone.kernel = Kernel::new(Filter::Box, side, 0.0);
+        tone.height = self.geometry.tier_rows(tier_of(level));
+        tone.vectors = self.device.vectors.level;
+        tone
     }
 }

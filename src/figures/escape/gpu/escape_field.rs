@@ -1,4 +1,4 @@
-//! A Field of escape counts on the device, and the host side of `shaders/escape/shade.wgsl`.
+//! A Field of escape counts on the device, as `shaders/escape/planes.wgsl` lays it out.
 
 use std::ops::Range;
 
@@ -6,43 +6,66 @@ use bytemuck::Pod;
 use wgpu::Buffer;
 
 use crate::device::gpu::{Gpu, bind};
-use crate::device::painter::Painter;
 use crate::device::recycler::{Recycled, Recycler};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
-use crate::figures::escape::film::{DISTANCES, ESCAPES, FRACTIONS, Planes};
-use crate::figures::escape::tone::Cycle;
-use crate::film::{Encoding, Field, Pixels, Region, Tone};
+use crate::figures::escape::film::{DISTANCES, ESCAPES, FRACTIONS, LAP, LONG_ESCAPES};
+use crate::figures::escape::film::{Planes, TINTS};
+use crate::film::{Field, Region};
 
-fn variant(planes: usize) -> Shader {
-    shader!("escape/shade", "film/paint").number("PLANES", planes as u32)
+/// A list of work is laid out in rows of this many invocations, in workgroups of 64.
+const ROW_INVOCATIONS: u32 = 1 << 16;
+
+/// Completes a shader that has one invocation for each item of a list.
+pub fn over_list(shader: Shader) -> Shader {
+    shader.number("ROW_INVOCATIONS", ROW_INVOCATIONS)
+}
+
+/// Returns the workgroups of such a shader.
+pub fn list_groups(items: usize) -> [u32; 2] {
+    let items = items as u32;
+    [items.min(ROW_INVOCATIONS).div_ceil(64), items.div_ceil(ROW_INVOCATIONS)]
+}
+
+/// Completes a shader that includes `planes.wgsl`.
+pub fn with_planes(shader: Shader, planes: Planes) -> Shader {
+    shader
+        .flag("SHADED", planes.has_distance)
+        .flag("TINTED", planes.has_tint)
+        .flag("LONG", planes.is_long)
+}
+
+pub fn amend_variant() -> Shader {
+    over_list(shader!("escape/amend"))
 }
 
 pub struct EscapeField {
     pub region: Region,
-    planes: Planes,
-    /// Each count plus one, so that zero means none, and then the planes of f32. They share a
-    /// buffer because a shader may bind only eight.
+    pub planes: Planes,
+    /// The planes share a buffer because a shader may bind only eight.
     pub buffer: Recycled<Buffer>,
 }
 
 impl EscapeField {
     pub fn zeroed(gpu: &Gpu, recycler: &Recycler, region: Region, planes: Planes) -> Self {
-        let words = (1 + planes.float_planes()) * region.cells();
+        let words = planes.words() * region.cells();
         Self { planes, buffer: recycler.buffer::<u32>(gpu, "escapes", words), region }
     }
 
     pub fn upload(gpu: &Gpu, field: &Field) -> Self {
-        let counts = field.get(ESCAPES);
-        let fractions = field.get(FRACTIONS);
-        let distances = field.get(DISTANCES);
-        let floats = fractions.iter().chain(distances).map(|value| value.to_bits());
-        let words: Vec<u32> = counts.iter().map(|count| (count + 1) as u32).chain(floats).collect();
-        Self {
-            region: field.region.clone(),
-            planes: Planes { has_distance: !distances.is_empty(), has_tint: false, is_long: false },
-            buffer: gpu.storage("escapes", &words).into(),
-        }
+        let long = field.get(LONG_ESCAPES);
+        let reals = [FRACTIONS, DISTANCES, TINTS].map(|plane| field.get(plane));
+        let planes = Planes {
+            has_distance: !reals[1].is_empty(),
+            has_tint: !reals[2].is_empty(),
+            is_long: !long.is_empty(),
+        };
+        let mut words: Vec<u32> = Vec::with_capacity(planes.words() * field.region.cells());
+        words.extend(field.get(ESCAPES).iter().map(|count| count.wrapping_add(1) as u32));
+        words.extend(long.iter().map(|count| (count % LAP as i64 + 1) as u32));
+        reals.iter().for_each(|plane| words.extend_from_slice(bytemuck::cast_slice(plane)));
+        words.extend(long.iter().map(|count| ((count / LAP as i64) as f32).to_bits()));
+        Self { region: field.region.clone(), planes, buffer: gpu.storage("escapes", &words).into() }
     }
 
     pub async fn read(&self, gpu: &Gpu, rows: Range<u32>) -> Result<Field> {
@@ -50,80 +73,38 @@ impl EscapeField {
         let stored: Vec<i32> = self.words(gpu, 0, cells.clone()).await?;
         let counts = stored.into_iter().map(|stored| stored - 1).collect();
         let mut reals = Vec::new();
-        for plane in 1..=self.planes.float_planes() {
+        for plane in 1..self.planes.words() {
             reals.push(self.words(gpu, plane, cells.clone()).await?);
         }
         Ok(self.planes.field(self.region.width, rows, counts, reals))
     }
 
     /// Returns the `cells` of one plane, as they are stored.
-    pub async fn words<T: Pod>(
-        &self,
-        gpu: &Gpu,
-        plane: usize,
-        cells: Range<usize>,
-    ) -> Result<Vec<T>> {
+    async fn words<T: Pod>(&self, gpu: &Gpu, plane: usize, cells: Range<usize>) -> Result<Vec<T>> {
         let first = plane * self.region.cells();
         gpu.read(&self.buffer, first + cells.start..first + cells.end).await
     }
 
-    /// Replaces the cells of one plane from `first` on.
-    pub fn write(&self, gpu: &Gpu, plane: usize, first: usize, words: &[u32]) {
-        let offset = (plane * self.region.cells() + first) * size_of::<u32>();
-        gpu.queue.write_buffer(&self.buffer, offset as u64, bytemuck::cast_slice(words));
-    }
-
-    pub async fn paint(
-        &self,
-        gpu: &Gpu,
-        tone: &Tone,
-        rows: Range<u32>,
-        encoding: Encoding,
-    ) -> Result<Pixels> {
-        let cycle = gpu.uniform("cycle", tone.curve::<Cycle>()?);
-        // The shader finds its planes by the length of this, and the buffer may be longer.
-        let words = (1 + self.planes.float_planes()) * self.region.cells();
-        let size = wgpu::BufferSize::new((words * size_of::<u32>()) as u64);
-        let planes = wgpu::BufferBinding { buffer: &self.buffer, offset: 0, size };
-        let bindings =
-            [bind(3, &[&cycle]), vec![(4, wgpu::BindingResource::Buffer(planes))]].concat();
-        let shader = variant(1 + self.planes.float_planes());
-        let painter = Painter {
-            gpu,
-            shader,
-            bindings,
-            width: self.region.width,
-            top: self.region.rows.start,
-        };
-        painter.paint(tone, rows, encoding).await
+    /// Replaces single words of the buffer. Each amendment is an index and a value.
+    pub fn amend(&self, gpu: &Gpu, amendments: &[[u32; 2]]) -> Result<()> {
+        for amendments in amendments.chunks(1 << 22) {
+            let list = gpu.storage("amendments", amendments);
+            let bindings = bind(0, &[&list, &self.buffer]);
+            let mut encoder = gpu.encoder("amend");
+            gpu.dispatch(&mut encoder, amend_variant(), &bindings, list_groups(amendments.len()));
+            gpu.submit(encoder)?;
+        }
+        Ok(())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::device::shader::checks::assert_layout;
+    use crate::device::shader::checks::validated;
 
     #[test]
-    fn every_variant_is_valid_and_the_struct_agrees() {
-        for planes in [2, 3] {
-            {
-                assert_layout!(
-                    variant(planes),
-                    Cycle {
-                        low,
-                        inverse_spread,
-                        rate,
-                        offset,
-                        bands,
-                        shading,
-                        low_fraction,
-                        pace,
-                        stride,
-                        stride_rest
-                    }
-                );
-            }
-        }
+    fn the_shader_is_valid() {
+        validated(&amend_variant());
     }
 }

@@ -6,12 +6,14 @@ use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::escape_field::{amend_variant, with_planes};
+use super::listed::Listed;
 use super::tables;
 use crate::device::gpu::Gpu;
 use crate::device::recycler::Recycler;
 use crate::device::shader::{Shader, shader};
 use crate::device::table::{Table, Texel};
-use crate::figures::escape::film::{DEFERRED, LAP};
+use crate::figures::escape::film::LAP;
 use crate::figures::escape::plan::iteration::{Iteration, Method};
 use crate::figures::escape::plan::reference::ReferenceSet;
 use crate::figures::escape::recurrence::Recurrence;
@@ -22,7 +24,8 @@ use crate::formula::wgsl::Wgsl;
 
 pub const WORKGROUP: u32 = 64;
 
-pub const POINTS_BINDING: u32 = 9;
+/// The list of pixels is bound here, and the marks of deferred cells after it.
+pub const LIST_BINDING: u32 = 9;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -47,6 +50,10 @@ pub struct IterateParams {
     laps: u32,
     ring_rows: f32,
     stripes: u32,
+    list_width: u32,
+    list_top: u32,
+    side: u32,
+    is_jittered: u32,
     pub steps: u32,
     pub pixels: u32,
     pub begun: u32,
@@ -63,10 +70,10 @@ pub struct Counters {
     pub deferred: u32,
     pub begun: u32,
     pub live: u32,
+    pub first_live: u32,
 }
 
-/// The word of a pixel's state that the host reads, and the words before its kernel's own.
-pub const PIXEL_CELL: usize = 8;
+/// The words of a pixel's state before its kernel's own.
 pub const COMMON_WORDS: usize = 17;
 
 /// A reference on the device, which is kept for the next frame of a moving view.
@@ -99,7 +106,7 @@ pub fn tables(gpu: &Gpu, recycler: &Recycler, plan: &Iteration, numbers: &[f32])
     }
 }
 
-pub fn constants(plan: &Iteration, tile: &Tile) -> IterateParams {
+pub fn constants(plan: &Iteration, tile: &Tile, listed: Option<&Listed>) -> IterateParams {
     let reference =
         if let Method::Perturbed(reference) = &plan.method { Some(&**reference) } else { None };
     let steps =
@@ -128,6 +135,10 @@ pub fn constants(plan: &Iteration, tile: &Tile) -> IterateParams {
         laps: laps as u32,
         ring_rows: lattice.cells.y as f32 - 2.0,
         stripes: if let Some(Tint::Stripes(count)) = plan.tint { count } else { 0 },
+        list_width: listed.map_or(0, |listed| listed.width),
+        list_top: listed.map_or(0, |listed| listed.top),
+        side: listed.map_or(0, |listed| listed.pattern.side),
+        is_jittered: listed.is_some_and(|listed| listed.pattern.is_jittered).into(),
         ..IterateParams::zeroed()
     }
 }
@@ -155,7 +166,7 @@ fn state_words(recurrence: &Recurrence) -> usize {
 }
 
 /// Returns whether offsets have exponents of their own. Powers leave the range of f32 at any depth.
-fn is_deep(plan: &Iteration) -> bool {
+pub fn is_deep(plan: &Iteration) -> bool {
     let shallowest = if plan.julia.is_some() { DEEP_CELL / 2 } else { DEEP_CELL };
     matches!(plan.method, Method::Perturbed(_))
         && (plan.lattice.cell.exponent < shallowest || !plan.is_plain())
@@ -163,7 +174,7 @@ fn is_deep(plan: &Iteration) -> bool {
 
 macro_rules! driven {
     ($($file:literal),*) => {
-        shader!($($file,)* "escape/driver", "escape/creep",
+        shader!($($file,)* "escape/driver", "escape/creep", "escape/pattern", "escape/planes",
             "common/complex_exp", "common/table", "common/formula", "common/stream")
     };
 }
@@ -177,7 +188,7 @@ fn perturbed() -> Shader {
 }
 
 /// Returns the shader, and the numbers of a typed formula.
-pub fn variant(plan: &Iteration) -> (Shader, Vec<f32>) {
+pub fn variant(plan: &Iteration, is_listed: bool) -> (Shader, Vec<f32>) {
     let (kernel, numbers) = match &plan.method {
         Method::Direct => (direct(), Vec::new()),
         Method::Perturbed(_) => (perturbed(), Vec::new()),
@@ -190,17 +201,18 @@ pub fn variant(plan: &Iteration) -> (Shader, Vec<f32>) {
             (kernel, numbers)
         }
     };
-    (completed(kernel, plan, is_deep(plan)), numbers)
+    (completed(kernel, plan, is_deep(plan)).flag("LISTED", is_listed), numbers)
 }
 
-/// Returns the shaders of the same formula at every depth.
+/// Returns the shaders of the same formula at every depth, and the one for deferred cells.
 pub fn nearby_variants(plan: &Iteration) -> Vec<Shader> {
     let kernels = match plan.method {
         Method::Typed(_) => Vec::new(),
         _ if plan.is_plain() => vec![(direct(), false), (perturbed(), false), (perturbed(), true)],
         _ => vec![(perturbed(), true)],
     };
-    kernels.into_iter().map(|(kernel, is_deep)| completed(kernel, plan, is_deep)).collect()
+    let unlisted = |(kernel, is_deep)| completed(kernel, plan, is_deep).flag("LISTED", false);
+    kernels.into_iter().map(unlisted).chain([amend_variant()]).collect()
 }
 
 fn completed(kernel: Shader, plan: &Iteration, is_deep: bool) -> Shader {
@@ -211,16 +223,12 @@ fn completed(kernel: Shader, plan: &Iteration, is_deep: bool) -> Shader {
         Some(Tint::Trap(Trap::Cross)) => 3,
         Some(Tint::Trap(Trap::Ring)) => 4,
     };
-    kernel
+    with_planes(kernel, plan.planes)
         .flag("DEEP", is_deep)
         .flag("JULIA", plan.julia.is_some())
         .flag("PLAIN", plan.is_plain())
-        .flag("SHADED", plan.planes.has_distance)
-        .flag("TINTED", plan.planes.has_tint)
-        .flag("LONG", plan.planes.is_long)
         .flag("INSIDE", plan.has_inside)
         .flag("RINGS", plan.lattice.rings.is_some())
-        .flag("LISTED", plan.lattice.points.is_some())
         .flag("SKIPS_MAIN_BODY", plan.skips_main_body())
         .number("FIRST_COUNT", plan.first_count())
         .number("POWER", plan.map.power)
@@ -228,7 +236,6 @@ fn completed(kernel: Shader, plan: &Iteration, is_deep: bool) -> Shader {
         .number("TINT", tint)
         .number("OWN_WORDS", own_words(plan) as u32)
         .declare(format_args!("const KEPT: f32 = {KEPT}; const FADE: f32 = {FADE};"))
-        .declare(format_args!("const DEFERRED: f32 = {DEFERRED:e};"))
         .declare(format_args!("const NEAR_ENOUGH: f32 = {:?};", plan.near_enough()))
 }
 
@@ -292,11 +299,9 @@ mod tests {
             let mut site = Site::of_view(escape, &settings, &device).unwrap();
             if index % 3 == 1 {
                 site.lattice = Lattice::of_octave(20, 36, 4);
-            } else if index % 3 == 2 {
-                site.lattice = site.lattice.at_points([4, 2].into(), vec![glam::Vec2::ONE; 8]);
             }
             let plan = block_on(Iteration::new(&site, 100, None, &mut unobserved)).unwrap();
-            let shader = variant(&plan).0;
+            let shader = variant(&plan, index % 3 == 2).0;
             assert_layout!(
                 shader,
                 IterateParams {
@@ -320,16 +325,22 @@ mod tests {
                     laps,
                     ring_rows,
                     stripes,
+                    list_width,
+                    list_top,
+                    side,
+                    is_jittered,
                     steps,
                     pixels,
                     begun,
                     live
                 }
             );
-            let (members, size) = layout(&shader, "Pixel");
+            let size = layout(&shader, "Pixel").1;
             assert_eq!(size, 4 * (COMMON_WORDS + own_words(&plan)));
-            assert!(members.contains(&("cell".to_owned(), 4 * PIXEL_CELL)));
-            assert_layout!(shader, Counters { steps, finished, escaped, deferred, begun, live });
+            assert_layout!(
+                shader,
+                Counters { steps, finished, escaped, deferred, begun, live, first_live }
+            );
         }
     }
 }

@@ -6,6 +6,8 @@
 
 pub mod escape_field;
 pub mod iterate;
+pub mod listed;
+pub mod look;
 mod refine;
 mod tables;
 
@@ -16,24 +18,24 @@ use std::sync::Arc;
 use async_trait::async_trait;
 use wgpu::Buffer;
 
-use super::look;
 use super::plan::iteration::Iteration;
 use crate::device::Device;
-use crate::device::gpu::{Bound, Gpu, bind};
+use crate::device::gpu::{Bound, Gpu, Scratch, bind};
 use crate::device::in_flight::InFlight;
 use crate::device::pace::Pacing;
-use crate::device::recycler::Recycled;
 use crate::device::table::{Table, bind_tables};
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::film::{Encoding, Field, Pixels, Tile, Tone};
 use crate::progress::{Progress, Stage};
 use escape_field::EscapeField;
-use iterate::{COMMON_WORDS, Counters, IterateParams, PIXEL_CELL, POINTS_BINDING, WORKGROUP};
+use iterate::{COMMON_WORDS, Counters, IterateParams, LIST_BINDING, WORKGROUP};
+use listed::Listed;
 use refine::Refiner;
 
-/// The room for the pixels that are under way at once: half a million of a built-in formula.
-const STATE_WORDS: usize = 20 << 19;
+/// The room for the pixels that are under way at once: 800,000 of a built-in formula, which is
+/// three for each lane of a large card.
+const STATE_WORDS: usize = 1 << 24;
 
 /// One dispatch takes this many steps. With its search for a skip, each makes at most 26 trips of a
 /// loop. The plain runs of 16 lanes may all come at different times, and lavapipe allows 65,535
@@ -49,19 +51,22 @@ pub struct GpuEscapes {
     constants: IterateParams,
     uniform: Buffer,
     tally: Buffer,
-    field: EscapeField,
-    /// The unfinished pixels are in the first buffer, and the next dispatch moves them to the
-    /// second.
-    states: [Recycled<Buffer>; 2],
+    pub field: EscapeField,
+    /// The kernel's tables, and whether they are laid out for a deep view.
+    tables: (Arc<[Table]>, bool),
+    /// A dispatch moves the unfinished pixels from one of these to the other. They go back to the
+    /// device when none are left.
+    states: Option<[Scratch<Arc<Gpu>>; 2]>,
     pixel_words: usize,
-    /// Each reads the buffer at its own place in `states`.
+    /// The first reads the buffer that has the unfinished pixels.
     kernels: [Bound; 2],
     /// The slices under way, each with the number of pixels that it tops up to.
     slices: InFlight<u64>,
     cells: u64,
-    /// These four counts of cells are as the last slice to come back left them.
+    /// These counts of cells are as the last slice to come back left them.
     begun: u64,
     live: u64,
+    first_open: u64,
     escaped: u64,
     /// The finished cells that f32 could not settle.
     deferred: u64,
@@ -70,25 +75,44 @@ pub struct GpuEscapes {
 
 impl GpuEscapes {
     pub fn new(gpu: &Arc<Gpu>, device: &Device, plan: &Arc<Iteration>, tile: &Tile) -> Self {
+        Self::with(gpu, device, plan, tile, None, None)
+    }
+
+    /// Returns an engine for the samples of `listed` pixels. `plan` is this engine's own, but for
+    /// its lattice.
+    pub fn for_samples(&self, device: &Device, plan: &Arc<Iteration>, listed: Listed) -> Self {
+        let (tables, is_deep) = &self.tables;
+        let tables = (*is_deep == iterate::is_deep(plan)).then(|| tables.clone());
+        Self::with(&self.gpu, device, plan, &listed.tile(), Some(listed), tables)
+    }
+
+    fn with(
+        gpu: &Arc<Gpu>,
+        device: &Device,
+        plan: &Arc<Iteration>,
+        tile: &Tile,
+        listed: Option<Listed>,
+        tables: Option<Arc<[Table]>>,
+    ) -> Self {
         let recycler = &device.recycler;
         let cells = tile.cells() as u64;
-        let (shader, numbers) = iterate::variant(plan);
-        let tables = iterate::tables(gpu, recycler, plan, &numbers);
-        let points = plan.lattice.points.as_deref().map_or(&[][..], Vec::as_slice);
-        let points = [Table::new(gpu, "points", points.as_chunks::<2>().0)];
-        let constants = iterate::constants(plan, tile);
+        let (shader, numbers) = iterate::variant(plan, listed.is_some());
+        let tables = tables.unwrap_or_else(|| iterate::tables(gpu, recycler, plan, &numbers));
+        let list =
+            listed.as_ref().map_or_else(|| gpu.zeroed::<u32>("no list", 1), |it| it.pixels.clone());
+        let constants = iterate::constants(plan, tile, listed.as_ref());
         let pixel_words = COMMON_WORDS + iterate::own_words(plan);
         let field = EscapeField::zeroed(gpu, recycler, tile.region(), plan.planes);
+        let refiner = Refiner::new(gpu, plan, listed, device.vectors.level, &field.region);
         let words = tile.cells().min(STATE_WORDS / pixel_words) * pixel_words;
-        let states = [(); 2].map(|()| recycler.buffer::<u32>(gpu, "unfinished pixels", words));
+        let states = [(); 2].map(|()| Scratch::new::<u32>(gpu.clone(), words));
         let uniform = gpu.uniform("escape", &constants);
         let tally = gpu.zeroed::<Counters>("tally", 1);
         let kernels = [0, 1].map(|read: usize| {
             let buffers: [&Buffer; 5] =
                 [&uniform, &states[read], &states[1 - read], &tally, &field.buffer];
-            let bindings =
-                [bind(0, &buffers), bind_tables(5, &tables), bind_tables(POINTS_BINDING, &points)];
-            gpu.bound(shader.clone(), &bindings.concat())
+            let lists = bind(LIST_BINDING, &[&list, &refiner.marks]);
+            gpu.bound(shader.clone(), &[bind(0, &buffers), bind_tables(5, &tables), lists].concat())
         });
         Self {
             gpu: gpu.clone(),
@@ -96,16 +120,18 @@ impl GpuEscapes {
             uniform,
             tally,
             field,
-            states,
+            tables: (tables, iterate::is_deep(plan)),
+            states: Some(states),
             pixel_words,
             kernels,
             slices: InFlight::default(),
             cells,
             begun: 0,
             live: 0,
+            first_open: 0,
             escaped: 0,
             deferred: 0,
-            refiner: Refiner::new(plan, device.vectors.level, tile.rows.start),
+            refiner,
         }
     }
 
@@ -120,6 +146,7 @@ impl GpuEscapes {
                 self.gpu.expect_work(u64::from(tally.finished) + live, begun - before)?;
                 self.begun = begun;
                 self.live = live;
+                self.first_open = begun.min((!tally.first_live).into());
                 self.escaped += u64::from(tally.escaped);
                 self.deferred += u64::from(tally.deferred);
                 Ok(tally.steps.into())
@@ -127,7 +154,7 @@ impl GpuEscapes {
             .await
     }
 
-    async fn settle(&mut self) -> Result<()> {
+    pub async fn settle(&mut self) -> Result<()> {
         while self.receive().await?.is_some() {}
         Ok(())
     }
@@ -160,7 +187,6 @@ impl GpuEscapes {
             encoder.copy_buffer_to_buffer(&self.tally, begun, &self.uniform, carried, size);
             encoder.clear_buffer(&self.tally, live, None);
             gpu.run(&mut encoder, &self.kernels[0], [(pixels as u32).div_ceil(WORKGROUP), 1]);
-            self.states.swap(0, 1);
             self.kernels.swap(0, 1);
         }
         self.slices.submit(gpu, encoder, &self.tally, self.tally.size(), wanted)?;
@@ -171,30 +197,33 @@ impl GpuEscapes {
     /// Has the refiner search the rows that the shader has finished, and returns their end.
     async fn search(&mut self) -> Result<u32> {
         self.settle().await?;
-        let mut first_open = self.begun as u32;
-        if self.live > 0 {
-            let words = 0..self.live as usize * self.pixel_words;
-            let live: Vec<u32> = self.gpu.read(&self.states[0], words).await?;
-            let cells = live.chunks(self.pixel_words).map(|pixel| pixel[PIXEL_CELL]);
-            first_open = cells.fold(first_open, u32::min);
-        }
-        let end = self.field.region.rows.start + first_open / self.field.region.width;
-        self.refiner.search(&self.gpu, &self.field, end, self.deferred).await?;
+        let region = &self.field.region;
+        let end = region.rows.start + self.first_open as u32 / region.width;
+        self.refiner.search(&self.gpu, region, end, self.deferred).await?;
         Ok(end)
+    }
+
+    /// Returns the row above which all cells are finished.
+    pub async fn first_open_row(&mut self) -> Result<u32> {
+        let end = self.search().await?;
+        Ok(self.refiner.first_open_row().unwrap_or(end).max(self.field.region.rows.start))
     }
 }
 
 #[async_trait]
 impl Engine for GpuEscapes {
     async fn advance(&mut self, work: u64) -> Result<u64> {
-        if !self.refiner.queue.is_empty() {
-            self.refiner.advance(&self.gpu, &self.field, work).await?;
+        if self.refiner.first_open_row().is_some() {
+            self.refiner.advance(&self.gpu, &self.field, work)?;
             // The CPU's pace says nothing of the GPU's.
             return Ok(0);
         }
         let steps = self.submit(work).await?;
-        if self.begun - self.live == self.cells && self.deferred > self.refiner.settled {
-            self.search().await?;
+        if self.begun - self.live == self.cells {
+            self.states = None;
+            if self.deferred > self.refiner.settled {
+                self.search().await?;
+            }
         }
         Ok(steps)
     }
@@ -214,9 +243,7 @@ impl Engine for GpuEscapes {
     }
 
     async fn finished(&mut self) -> Result<Finished> {
-        let end = self.search().await?;
-        let open = self.refiner.queue.front().map_or(end, |row| row.corner.y);
-        Ok(Finished::Rows(open.max(self.field.region.rows.start)))
+        Ok(Finished::Rows(self.first_open_row().await?))
     }
 
     async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
@@ -226,9 +253,6 @@ impl Engine for GpuEscapes {
 
     async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         self.settle().await?;
-        if let Some(cells) = look::cells_for(tone, &rows, &self.field.region.rows) {
-            return look::paint(&self.read(cells).await?, tone, rows, encoding);
-        }
-        self.field.paint(&self.gpu, tone, rows, encoding).await
+        look::paint(&self.gpu, &self.field, tone, rows, encoding).await
     }
 }

@@ -13,13 +13,13 @@ use crate::device::Device;
 use crate::device::shader::Shader;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Work};
-use crate::figures::escape::adaptive::contrast::Contrast;
-use crate::figures::escape::adaptive::{Adaptive, BYTES_PER_CELL};
+use crate::figures::escape::adaptive::plan::{Adaptive, Passes};
 use crate::figures::escape::coloring::By;
 use crate::figures::escape::engines;
 use crate::figures::escape::gpu::iterate::nearby_variants;
 use crate::figures::escape::keys::Escape;
-use crate::figures::escape::tone::{self, LEVEL_KEYS};
+use crate::figures::escape::look::Look;
+use crate::figures::escape::tone::LEVEL_KEYS;
 use crate::figures::plan::{CPU_TILE_BYTES, Plan, Planner};
 use crate::film::framing;
 use crate::limits;
@@ -36,8 +36,8 @@ pub struct EscapePlan {
     /// The low counts in view, and how far above them the median is.
     pub low_count: f64,
     pub count_spread: f64,
-    /// What chooses the pixels to sample, and the supersample, if not all pixels are sampled.
-    pub adaptive: Option<(Arc<Contrast>, u32)>,
+    /// The two passes, unless every cell is simply drawn.
+    adaptive: Option<Arc<Adaptive>>,
     /// Whether the whole view is one smooth count, far from the set.
     is_featureless: bool,
     is_typed: bool,
@@ -55,7 +55,11 @@ impl EscapePlan {
     ) -> Result<Self> {
         let Planner { device, observer, levels, preview_budget, .. } = planner;
         frame(settings, escape)?;
-        let site = Site::of_view(escape, settings, device)?;
+        // The default picture is planned on its pixels, so that they get the counts that they would
+        // have alone.
+        let sampling = &settings.sampling;
+        let planned = if sampling.is_automatic { &settings.per_pixel() } else { &*settings };
+        let site = Site::of_view(escape, planned, device)?;
         let earlier = preview_budget.and_then(|preview_budget| preview_budget.earlier::<Self>());
         let earlier = earlier.filter(|earlier| earlier.is_typed == escape.map().is_none());
         let given = earlier.and(levels).and_then(|levels| levels.values_for(&LEVEL_KEYS));
@@ -80,13 +84,11 @@ impl EscapePlan {
             && escapes.len() == cells
             && escapes[cells - 1] - escapes[0] < flat;
         // It goes by the measured levels, so that a Field serves any that a scene may give.
-        let adaptive = settings.sampling.adapts().then(|| {
-            let look = tone::fitted(settings, escape, [low_count, count_spread]);
-            (Arc::new(Contrast::new(look)), settings.sampling.supersample)
-        });
+        let look = Look::new(planned, escape, [low_count, count_spread]);
+        let iteration = Arc::new(iteration);
         Ok(Self {
-            adaptive,
-            iteration: Arc::new(iteration),
+            adaptive: Adaptive::new(sampling, &iteration, look).map(Arc::new),
+            iteration,
             low_count,
             count_spread,
             is_featureless,
@@ -99,22 +101,24 @@ impl EscapePlan {
 
 impl Plan for EscapePlan {
     fn cells_per_tile(&self, device: &Device) -> u64 {
-        let bytes = 4 * (1 + self.iteration.planes.float_planes());
+        let bytes = 4 * self.iteration.planes.words() as u64;
         let gpu = engines::device_for(&self.iteration, device).gpu;
-        let on_gpu = gpu.map(|gpu| gpu.cells_per_tile(bytes as u64));
-        let cells = on_gpu.unwrap_or((CPU_TILE_BYTES / bytes) as u64);
-        match self.adaptive {
-            Some(_) => cells.min((CPU_TILE_BYTES / BYTES_PER_CELL) as u64),
-            None => cells,
+        match (gpu, self.adaptive.as_ref().map(|adaptive| adaptive.pattern)) {
+            // No buffer has all its cells, and a window that holds its pixels must hold it too.
+            (Some(gpu), Some(pattern)) if pattern.is_centered => {
+                gpu.cells_per_tile(bytes) * u64::from(pattern.samples())
+            }
+            (Some(gpu), _) => gpu.cells_per_tile(bytes),
+            // Each cell may have a sample, beside its share of a centre and of the chosen columns.
+            (None, Some(_)) => CPU_TILE_BYTES as u64 / (bytes + bytes / 2),
+            (None, None) => CPU_TILE_BYTES as u64 / bytes,
         }
     }
 
     fn engine(&self, device: &Device, Work { tile, .. }: Work) -> Box<dyn Engine> {
         let device = engines::device_for(&self.iteration, device);
         match &self.adaptive {
-            Some((contrast, side)) => {
-                Box::new(Adaptive::new(device, &self.iteration, contrast, *side, tile))
-            }
+            Some(adaptive) => engines::adaptive_engine(&device, Passes::new(adaptive, tile)),
             None => engines::engine(&device, &self.iteration, &tile),
         }
     }

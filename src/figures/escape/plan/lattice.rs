@@ -112,6 +112,13 @@ impl Lattice {
         Self { cells: self.cells * factor, shift: self.shift * f64::from(factor), ..self.clone() }
     }
 
+    /// Returns the same view with `side` cells along each of these. Each lies `lag` cells before
+    /// its own square.
+    pub fn refined(&self, side: u32, lag: f64) -> Self {
+        let fine = self.enlarged(self.cells * side, f64::from(side).recip());
+        Self { shift: fine.shift - lag, ..fine }
+    }
+
     /// Returns a lattice whose `cells` stand for a list of `points` of this one.
     pub fn at_points(&self, cells: UVec2, points: Vec<Vec2>) -> Self {
         Self { cells, shift: self.origin(), points: Some(Arc::new(points)), ..self.clone() }
