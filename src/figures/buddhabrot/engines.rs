@@ -8,6 +8,7 @@ use super::cpu::CpuPlotter;
 use super::gpu::GpuPlotter;
 use super::plan::{CHUNK, Orbits, Plotter};
 use crate::device::Device;
+use crate::device::pace::Pacing;
 use crate::error::Result;
 use crate::figures::engine::{Engine, Finished, Mark, Tally, Work};
 use crate::figures::plan::{CPU_TILE_BYTES, Plan};
@@ -91,6 +92,10 @@ impl Engine for OrbitEngine {
         let done = self.next - self.samples.start - u64::from(is_waiting);
         let total = self.samples.end - self.samples.start;
         Progress { stage: Stage::Drawing, done, total, unit: "samples" }
+    }
+
+    fn pacing(&self) -> Option<Pacing> {
+        self.plotter.pacing()
     }
 
     async fn tally(&mut self) -> Result<Tally> {

@@ -15,6 +15,7 @@ use super::histogram::Histogram;
 use super::plan::{CHUNK, Orbits, Plotter};
 use crate::device::gpu::{Bound, Gpu, bind};
 use crate::device::in_flight::InFlight;
+use crate::device::pace::Pacing;
 use crate::device::recycler::{Recycled, Recycler};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
@@ -183,6 +184,10 @@ impl Plotter for GpuPlotter {
         self.submit(count)?;
         let awaited = if self.slices.is_full() { self.receive().await? } else { None };
         Ok(awaited.unwrap_or(0))
+    }
+
+    fn pacing(&self) -> Option<Pacing> {
+        Some(self.slices.pacing(&self.kernel))
     }
 
     async fn drain(&mut self) -> Result<bool> {

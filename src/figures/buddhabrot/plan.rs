@@ -9,6 +9,7 @@ use std::ops::Range;
 use async_trait::async_trait;
 
 use super::keys::Buddhabrot;
+use crate::device::pace::Pacing;
 use crate::error::Result;
 use crate::film::plane::COUNTS;
 use crate::film::{Encoding, Field, Film, Grid, Pixels, PlaneOf, Tone};
@@ -45,6 +46,11 @@ pub trait Plotter: Send {
     /// Plots the orbits of the next `samples`, though it may leave some unfinished. Returns the
     /// samples of the slice that it waited for, or else 0.
     async fn plot(&mut self, samples: Range<u64>) -> Result<u64>;
+
+    /// Returns what a GPU knows of its pace.
+    fn pacing(&self) -> Option<Pacing> {
+        None
+    }
 
     /// Gives a slice to the unfinished orbits, and returns whether none is left.
     async fn drain(&mut self) -> Result<bool>;
