@@ -51,17 +51,11 @@ struct Spot {
     kernel: u16,
 }
 
-/// Some of the spots in a row of cells.
-#[derive(Default)]
-struct Spots {
+struct LitRow {
     spots: Vec<Spot>,
-    /// The reach of the widest kernel.
+    /// The reach of its widest kernel.
     reach: u32,
 }
-
-/// The spots that reach no further than the narrowest kernel, and then the rest. Most are of the
-/// first kind, and a band need not look at those from far away.
-type LitRow = [Spots; 2];
 
 /// Returns the cell of the picture that stands at a place, which may be beyond its edges.
 fn mirrored(place: i64, size: u32) -> u32 {
@@ -146,7 +140,6 @@ impl Painter<'_> {
         let read: Vec<HistogramRow> = around.map(read).collect();
 
         let shift = self.margin * self.side;
-        let narrowest = kernels.kernels[kernels.kernels.len() - 1].reach;
         let mut columns = vec![0.0; width + 2 * half];
         let place = |light: [f32; 4], kernel: u16, column: i64| {
             let column = (column + i64::from(shift)) as u32;
@@ -162,20 +155,16 @@ impl Painter<'_> {
                 let hits: f32 = columns[*column as usize..][..=2 * half].iter().sum();
                 place(*light, kernels.index(hits * scale) as u16, at)
             };
-            let mut lit = LitRow::default();
-            let mut keep = |spot: Spot| {
-                let reach = kernels.kernels[spot.kernel as usize].reach;
-                let own = &mut lit[usize::from(reach > narrowest)];
-                own.reach = own.reach.max(reach);
-                own.spots.push(spot);
-            };
-            cells.iter().for_each(|cell| keep(spot(cell, cell.0.into())));
+            let mut spots = Vec::with_capacity(cells.len() + 2 * shift as usize);
+            spots.extend(cells.iter().map(|cell| spot(cell, cell.0.into())));
             for at in beyond(shift as usize) {
                 let found =
                     cells.binary_search_by_key(&mirrored(at, self.width), |(column, _)| *column);
-                found.into_iter().for_each(|index| keep(spot(&cells[index], at)));
+                spots.extend(found.map(|index| spot(&cells[index], at)));
             }
-            lit
+            let widest = spots.iter().map(|spot| spot.kernel).min();
+            let reach = widest.map_or(0, |kernel| kernels.kernels[kernel as usize].reach);
+            LitRow { spots, reach }
         };
         read.windows(2 * half + 1).map(row).collect()
     }
@@ -201,10 +190,8 @@ impl Painter<'_> {
             let sources = lit.chunks(self.side as usize).skip(band * BAND).take(rows + 2 * margin);
             for (source, cell_rows) in (-(margin as i32)..).zip(sources) {
                 for (within, row) in cell_rows.iter().enumerate() {
-                    for Spots { spots, reach } in row {
-                        if (-(*reach as i32)..rows as i32 + *reach as i32).contains(&source) {
-                            self.scatter(spots, source, within, &mut sums, pitch);
-                        }
+                    if source + row.reach as i32 >= 0 && source - (row.reach as i32) < rows as i32 {
+                        self.scatter(&row.spots, source, within, &mut sums, pitch);
                     }
                 }
             }
@@ -235,30 +222,11 @@ impl Painter<'_> {
             let square = (within * self.side as usize + spot.within as usize) * side * side;
             let left = (spot.pixel + self.margin - kernel.reach + along.start) as usize;
             let light = Vec4::from_array(spot.light);
-            if down.is_empty() {
-                continue;
-            }
-            let weights =
-                &kernel.weights[square + down.start as usize * side + along.start as usize..];
-            let sums = &mut sums[(top + down.start) as usize * pitch + left..];
-            let mut add = {
-                #[inline(always)]
-                |columns: usize| {
-                    for row in 0..down.len() {
-                        let weights = &weights[row * side..][..columns];
-                        let sums = &mut sums[row * pitch..][..columns];
-                        sums.iter_mut()
-                            .zip(weights)
-                            .for_each(|(sum, weight)| *sum += light * *weight);
-                    }
-                }
-            };
-            // Most kernels are so narrow that a loop across them would cost more than its sums.
-            match along.len() {
-                2 => add(2),
-                3 => add(3),
-                4 => add(4),
-                columns => add(columns),
+            for row in down {
+                let weights = &kernel.weights
+                    [square + row as usize * side + along.start as usize..][..along.len()];
+                let sums = &mut sums[(top + row) as usize * pitch + left..][..along.len()];
+                sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += light * *weight);
             }
         }
     }
