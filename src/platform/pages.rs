@@ -62,6 +62,10 @@ impl Pages {
         bytemuck::cast_slice_mut(&mut self.map[self.used.clone()])
     }
 
+    pub fn view<T: Pod>(&self) -> &[T] {
+        bytemuck::cast_slice(self.bytes())
+    }
+
     pub fn bytes(&self) -> &[u8] {
         &self.map[self.used.clone()]
     }
@@ -74,5 +78,18 @@ impl Pages {
         // aligned for either. The items stay borrowed exclusively, so that only atomics can reach
         // them.
         unsafe { std::slice::from_raw_parts(items.as_mut_ptr().cast(), items.len()) }
+    }
+}
+
+/// Asks for the cache line of an `item` that will soon be needed.
+#[inline(always)]
+#[cfg_attr(target_arch = "x86_64", expect(unsafe_code))]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub fn prefetch<T>(item: *const T) {
+    // SAFETY: every x86-64 CPU has the instruction. It is only a hint, and no address can make it
+    // fault.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(item.cast(), std::arch::x86_64::_MM_HINT_T0);
     }
 }

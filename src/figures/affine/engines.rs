@@ -55,7 +55,7 @@ impl Plan for OrbitPlan {
         let walk = &self.walk;
         let cursor = self.cursor(device, &work);
         let Some(gpu) = self.gpu(device) else {
-            return Box::new(CpuHits::new(walk, work.tile, device, cursor));
+            return Box::new(CpuHits::new(self, work.tile, device, cursor));
         };
         let is_tinted = walk.tint != Tint::None;
         let film = Histogram::zeroed(gpu, &device.recycler, work.tile.region(), is_tinted);

@@ -49,6 +49,11 @@ impl Crowding {
         Some(Self { share, side, thinning, contrast, dimension })
     }
 
+    /// Estimates how many boxes hold any of the figure, if the view is so many `rows` of them high.
+    pub fn boxes(&self, rows: f64) -> f64 {
+        if self.share > 0.0 { (self.side * rows).powf(self.dimension) / self.share } else { 1.0 }
+    }
+
     pub fn to_levels(self) -> Levels {
         let Self { share, side, thinning, contrast, dimension } = self;
         let levels = Levels::new(&LEVEL_KEYS, [share, side, thinning, contrast, dimension]);

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::device::recycler::{Recycled, Recycler};
 use crate::film::Tile;
 use crate::film::tone::TINTS;
-use crate::platform::pages::Pages;
+use crate::platform::pages::{Pages, prefetch};
 
 /// Points out of view go to this many extra counters, so that they do not wait on each other.
 const SINKS: usize = 16;
@@ -25,6 +25,8 @@ pub struct Counters {
     /// A u32 for each cell if it is tinted, or else a u16.
     pages: Recycled<Pages>,
     is_tinted: bool,
+    /// Whether the figure's counters outgrow the cache, so that they are worth fetching early.
+    prefetches: bool,
     width: u32,
     /// The first of the counters for points out of view.
     pub sink: u32,
@@ -40,6 +42,7 @@ pub struct Splatter<'a> {
     tinted: &'a mut [u32],
     wraps: &'a mut [(u32, u32)],
     wrapped: &'a mut usize,
+    pub prefetches: bool,
 }
 
 impl Splatter<'_> {
@@ -64,6 +67,20 @@ impl Splatter<'_> {
         if cells.len() > 2 {
             self.add_four(&cells[2]);
             self.add_four(&cells[3]);
+        }
+    }
+
+    /// Asks for the counters that some later hits will go to.
+    #[inline(always)]
+    pub fn prefetch(&self, cells: &[u32]) {
+        if self.is_tinted() {
+            cells
+                .iter()
+                .for_each(|cell| prefetch(self.tinted.as_ptr().wrapping_add(*cell as usize)));
+        } else {
+            cells
+                .iter()
+                .for_each(|cell| prefetch(self.plain.as_ptr().wrapping_add(*cell as usize)));
         }
     }
 
@@ -109,10 +126,18 @@ impl Splatter<'_> {
 }
 
 impl Counters {
-    pub fn new(tile: &Tile, is_tinted: bool, recycler: &Recycler) -> Self {
+    pub fn new(tile: &Tile, is_tinted: bool, prefetches: bool, recycler: &Recycler) -> Self {
         let sink = (tile.rows.len() as u32).next_multiple_of(BAND) * tile.width;
         let pages = recycler.pages((sink as usize + SINKS) * Self::bytes_per_cell(is_tinted));
-        Self { pages, is_tinted, width: tile.width, sink, wraps: Vec::new(), wrapped: 0 }
+        Self {
+            pages,
+            is_tinted,
+            prefetches,
+            width: tile.width,
+            sink,
+            wraps: Vec::new(),
+            wrapped: 0,
+        }
     }
 
     /// Returns the counter of a cell. Rows count from the tile's first.
@@ -127,13 +152,13 @@ impl Counters {
     /// Returns a splatter that can take up to so many `hits`.
     #[inline(always)]
     pub fn splatter(&mut self, hits: usize) -> Splatter<'_> {
-        let Self { pages, is_tinted, wraps, wrapped, .. } = self;
+        let Self { pages, is_tinted, prefetches, wraps, wrapped, .. } = self;
         if wraps.len() < *wrapped + hits {
             wraps.resize(2 * (*wrapped + hits), (0, 0));
         }
         let (plain, tinted): (&mut [u16], &mut [u32]) =
             if *is_tinted { (&mut [], pages.items()) } else { (pages.items(), &mut []) };
-        Splatter { plain, tinted, wraps, wrapped }
+        Splatter { plain, tinted, wraps, wrapped, prefetches: *prefetches }
     }
 
     /// Adds a hit to the counters at `cells`.

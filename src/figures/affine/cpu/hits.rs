@@ -18,15 +18,22 @@ use crate::device::Device;
 use crate::device::recycler::Recycled;
 use crate::error::Result;
 use crate::figures::affine::plan::cursor::{OrbitCursor, Slice};
+use crate::figures::affine::plan::orbit::OrbitPlan;
 use crate::figures::affine::plan::walk::Walk;
 use crate::figures::affine::tint::{HITS, TINT_SUMS, Tint};
 use crate::figures::engine::{Engine, Finished, Tally};
 use crate::film::fading::faded;
 use crate::film::{Encoding, Fading, Field, Pixels, Tile, Tone};
+use crate::platform::pages::Pages;
 use crate::progress::Progress;
 
 /// The steps that a thread takes on at a time.
 const CHUNK: u64 = 1 << 16;
+
+/// Counters are fetched early once the figure takes this many cache lines, which a core's own cache
+/// cannot hold. A line has the counters of about a square of [`LINE_SIDE`] cells.
+const CACHED_LINES: f64 = 25_000.0;
+const LINE_SIDE: f64 = 5.7;
 
 pub struct CpuHits {
     walk: Arc<Walk>,
@@ -35,27 +42,30 @@ pub struct CpuHits {
     level: Level,
     cursor: OrbitCursor,
     player: Option<SequentialPlayer>,
-    hits: Recycled<Vec<u64>>,
+    hits: Recycled<Pages>,
     /// It is empty when colour follows density.
-    tints: Recycled<Vec<u64>>,
+    tints: Recycled<Pages>,
     threads: Vec<Counters>,
     /// Whether the threads' counters hold hits that are not in `hits` yet.
     is_pending: bool,
 }
 
 impl CpuHits {
-    pub fn new(walk: &Arc<Walk>, tile: Tile, device: &Device, cursor: OrbitCursor) -> Self {
+    pub fn new(plan: &OrbitPlan, tile: Tile, device: &Device, cursor: OrbitCursor) -> Self {
+        let walk = &plan.walk;
         let is_tinted = walk.tint != Tint::None;
         let recycler = &device.recycler;
-        let counters = |_| Counters::new(&tile, is_tinted, recycler);
+        let lines = plan.crowding.boxes(f64::from(walk.grid.cells.y) / LINE_SIDE);
+        let counters = |_| Counters::new(&tile, is_tinted, lines > CACHED_LINES, recycler);
+        let plane = |cells: usize| recycler.pages(cells * size_of::<u64>());
         Self {
             walk: walk.clone(),
             tables: Tables::new(walk, device.vectors.level),
             level: device.vectors.level,
             cursor,
             player: SequentialPlayer::new(walk),
-            hits: recycler.cells(0, tile.cells()),
-            tints: recycler.cells(0, if is_tinted { tile.cells() } else { 0 }),
+            hits: plane(tile.cells()),
+            tints: plane(if is_tinted { tile.cells() } else { 0 }),
             threads: (0..Self::threads(walk)).into_par_iter().map(counters).collect(),
             is_pending: false,
             tile,
@@ -71,11 +81,11 @@ impl CpuHits {
                 tints.into_iter().chain([hits]).for_each(|sum| *sum = faded(*sum, share));
             }
         };
-        let cells = self.hits.par_iter_mut().enumerate();
-        if self.tints.is_empty() {
+        let cells = self.hits.items().par_iter_mut().enumerate();
+        if self.tints.bytes().is_empty() {
             cells.for_each(|(cell, hits)| fade(cell, hits, None));
         } else {
-            let cells = cells.zip(self.tints.par_iter_mut());
+            let cells = cells.zip(self.tints.items().par_iter_mut());
             cells.for_each(|((cell, hits), tints)| fade(cell, hits, Some(tints)));
         }
         let tables = Tables::new(walk, self.level);
@@ -121,7 +131,7 @@ impl CpuHits {
     fn drain(&mut self) {
         if std::mem::take(&mut self.is_pending) {
             for counters in &mut self.threads {
-                counters.drain(&mut self.hits, &mut self.tints);
+                counters.drain(self.hits.items(), self.tints.items());
             }
         }
     }
@@ -139,7 +149,7 @@ impl Engine for CpuHits {
             self.plot_in_parallel(&slice);
         }
         for counters in &mut self.threads {
-            counters.carry(&mut self.hits, &mut self.tints);
+            counters.carry(self.hits.items(), self.tints.items());
         }
         self.is_pending = true;
         Ok(slice.steps.end - slice.steps.start)
@@ -151,7 +161,8 @@ impl Engine for CpuHits {
 
     async fn tally(&mut self) -> Result<Tally> {
         self.drain();
-        let landed = self.tile.region().rows_of(&self.hits, &self.tile.core).par_iter().sum();
+        let landed =
+            self.tile.region().rows_of(self.hits.view::<u64>(), &self.tile.core).par_iter().sum();
         Ok(Tally { landed, overflow: self.cursor.overflow() })
     }
 
@@ -162,13 +173,17 @@ impl Engine for CpuHits {
     async fn read(&mut self, rows: Range<u32>) -> Result<Field> {
         self.drain();
         let [hits, tints] = [&self.hits, &self.tints]
-            .map(|plane| self.tile.region().rows_of(plane, &rows).to_vec());
+            .map(|plane| self.tile.region().rows_of(plane.view(), &rows).to_vec());
         Ok(Field::new(self.tile.width, rows).with(HITS, hits).with(TINT_SUMS, tints))
     }
 
     async fn paint(&mut self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {
         self.drain();
-        tone::Histogram { region: &self.tile.region(), hits: &self.hits, tints: &self.tints }
-            .paint(tone, rows, encoding)
+        tone::Histogram {
+            region: &self.tile.region(),
+            hits: self.hits.view(),
+            tints: self.tints.view(),
+        }
+        .paint(tone, rows, encoding)
     }
 }

@@ -15,7 +15,7 @@ use crate::figures::flame::film::{HITS, Histogram, Sums};
 use crate::figures::plan::CPU_TILE_BYTES;
 use crate::film::fading::faded;
 use crate::film::{Fading, Region};
-use crate::platform::pages::Pages;
+use crate::platform::pages::{Pages, prefetch};
 
 /// At most this many threads share a copy. Each may add to a half-full word before any of them
 /// spills it.
@@ -286,18 +286,6 @@ impl Prefetcher<'_> {
         let (next, rest) = self.places.split_at(count.min(self.places.len()));
         next.iter().for_each(|place| prefetch(self.words.as_ptr().wrapping_add(*place as usize)));
         self.places = rest;
-    }
-}
-
-#[inline(always)]
-#[cfg_attr(target_arch = "x86_64", expect(unsafe_code))]
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-fn prefetch(word: *const AtomicU64) {
-    // SAFETY: every x86-64 CPU has the instruction. It is only a hint, and no address can make it
-    // fault.
-    #[cfg(target_arch = "x86_64")]
-    unsafe {
-        std::arch::x86_64::_mm_prefetch(word.cast(), std::arch::x86_64::_MM_HINT_T0);
     }
 }
 

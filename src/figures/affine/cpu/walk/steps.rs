@@ -221,6 +221,9 @@ pub fn take_steps<S: Simd>(
     take(tables, walkers, run, count, purpose);
 }
 
+/// A counter is fetched this many hits before its own, which is about as long as memory takes.
+const PREFETCH_DISTANCE: usize = 96;
+
 /// The inner loop of the chaos game. If it were inlined, it would share its registers with every
 /// call that its caller makes.
 #[inline(never)]
@@ -245,6 +248,10 @@ fn steps<S: Simd, const LENGTH: usize, const SNAPS: bool>(
             };
             let locator = locator.copied();
             for (step, own) in (0..).zip(steps_of::<S>(count)) {
+                if splatter.prefetches {
+                    let later = (own.start + PREFETCH_DISTANCE) % RUN;
+                    splatter.prefetch(&run.cell[later..][..own.len()]);
+                }
                 splatter.add_vector(&run.cell[own.clone()], &run.tint[own.clone()]);
                 tables.apply::<S, LENGTH, SNAPS>(&mut now, &run.chosen[own.clone()]);
                 if let Some(locator) = &locator {
