@@ -18,6 +18,7 @@ struct Curve {
     saturation: f32,
     has_backdrop: u32,
     has_curves: u32,
+    is_pooled: u32,
 }
 
 struct Finish {

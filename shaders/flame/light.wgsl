@@ -47,6 +47,21 @@ fn kernel_at(place: vec2i) -> u32 {
     return range.x;
 }
 
+// Returns the alpha whose logarithm a cell takes: its own, or else the mean of its pool.
+fn typical_alpha(place: vec2i, own: vec2f) -> f32 {
+    if frame.curve.is_pooled == 0u {
+        return own.x;
+    }
+    let side: i32 = i32(frame.side);
+    var hits: f32 = 0.0;
+    for (var y: i32 = 0; y < side; y++) {
+        for (var x: i32 = 0; x < side; x++) {
+            hits += weights(cell_at(place + vec2i(x, y) - side / 2)).y;
+        }
+    }
+    return own.x * max(hits, 1e-3) / (f32(side * side) * max(own.x, own.y));
+}
+
 // Returns ln(1 + x). The sum alone would lose a small x.
 fn ln_1p(x: f32) -> f32 {
     return select(log(1.0 + x), x * (1.0 - x * (0.5 - x * (1.0 / 3.0 - 0.25 * x))), x < 0.05);
@@ -56,12 +71,13 @@ fn ln_1p(x: f32) -> f32 {
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) block: vec3u, @builtin(local_invocation_index) lane: u32) {
     if all(id.xy < frame.size) {
         let first: u32 = cell_at(vec2i(id.xy));
-        let alpha: f32 = weights(first).x;
+        let own: vec2f = weights(first);
         var spot: Spot = Spot(array<f32, 4>(), UNLIT);
-        if alpha > 0.0 {
-            let level: f32 = frame.curve.brightness * ln_1p(alpha * frame.curve.density) + frame.curve.glow / (alpha + 1.0);
-            let color: vec3f = vec3f(sums(first), sums(first + 1u).x) * (level / (255.0 * alpha));
-            spot = Spot(array(color.r, color.g, color.b, level), kernel_at(vec2i(id.xy)));
+        if own.x > 0.0 {
+            let typical: f32 = typical_alpha(vec2i(id.xy), own);
+            let level: f32 = frame.curve.brightness * ln_1p(typical * frame.curve.density) + frame.curve.glow / (typical + 1.0);
+            let light: vec4f = vec4f(vec3f(sums(first), sums(first + 1u).x) / 255.0, own.x) * (level / typical);
+            spot = Spot(array(light.r, light.g, light.b, light.a), kernel_at(vec2i(id.xy)));
             atomicMax(&block_reach, kernels[spot.kernel].reach + 1u);
         }
         spots[id.y * frame.size.x + id.x] = spot;

@@ -50,9 +50,7 @@ fn a_figure_keeps_its_weight_at_any_supersample_on_any_background() {
             let usual = weight(&plain, light);
             for filter in ["box", "lanczos"] {
                 let ratio = weight(&fine.with("render.filter", filter).unwrap(), light) / usual;
-                // An attractor is toned as flam3 does it, cell by cell, which costs a little light.
-                let bound = if name == "ikeda" { 0.2 } else { 0.1 };
-                assert!((ratio - 1.0).abs() < bound, "{name} on {background}, {filter}: {ratio}");
+                assert!((ratio - 1.0).abs() < 0.1, "{name} on {background}, {filter}: {ratio}");
             }
         }
     }

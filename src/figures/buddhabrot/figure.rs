@@ -32,7 +32,7 @@ impl Figure for Buddhabrot {
 
     fn cpu_seconds(&self, settings: &Settings) -> Option<f64> {
         // Few orbits come near the highest limit.
-        let per_sample = 1e-7 + 6e-11 * f64::from(self.rising_limits()[2]);
+        let per_sample = 2e-8 + 1e-11 * f64::from(self.rising_limits()[2]);
         Some(self.samples(&settings.sampling) as f64 * per_sample)
     }
 

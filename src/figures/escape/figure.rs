@@ -74,7 +74,7 @@ impl Figure for Escape {
         // Of the automatic limits, only that of a whole built-in set is known before planning.
         let is_whole_set = self.map().is_some() && self.julia.is_none() && height >= 2.0;
         let limit = self.iterations.or(is_whole_set.then_some(1000))?;
-        let per_step = self.map().map_or(2e-9, |map| 1e-10 * f64::from(map.power));
+        let per_step = self.map().map_or(1e-9, |map| 1e-10 * f64::from(map.power));
         let cells = f64::from(sampling.supersample.pow(2));
         let per_pixel = if sampling.adapts() { 1.0 + (cells - 1.0) / 4.0 } else { cells };
         let [columns, rows] = sampling.size.map(f64::from);

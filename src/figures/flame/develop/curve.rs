@@ -37,7 +37,8 @@ pub struct Curve {
     /// Whether each part of the [`Finish`] is in use.
     pub has_backdrop: u32,
     pub has_curves: u32,
-    pub padding: u32,
+    /// 1 if the logarithm goes by the hits in a whole pixel's square around a cell, or else 0.
+    pub is_pooled: u32,
 }
 
 /// The tables that a pixel may need.
@@ -71,10 +72,10 @@ impl Finish {
 }
 
 impl Curve {
-    /// Returns a cell's colour and alpha after the logarithm, and its hits weighted by their
+    /// Returns a cell's colour and alpha in units of one hit, and its hits weighted by their
     /// strength.
     #[inline]
-    pub fn light(&self, sums: Sums, is_translucent: bool) -> (Vec4, f32) {
+    pub fn weights(sums: Sums, is_translucent: bool) -> (Vec4, f32) {
         // No sum comes near 2^63, and a signed number converts faster.
         let sums = sums.map(|sum| sum as i64 as f32);
         let [alpha, hits] = if is_translucent {
@@ -83,8 +84,16 @@ impl Curve {
             [sums[HITS]; 2]
         };
         let color = Vec3::new(sums[0], sums[1], sums[2]) * (1.0 / FULL as f32);
-        let light = self.brightness * (alpha * self.density).ln_1p() + self.glow / (alpha + 1.0);
-        (if alpha > 0.0 { color.extend(alpha) * (light / alpha) } else { Vec4::ZERO }, hits)
+        (color.extend(alpha), hits)
+    }
+
+    /// Returns the light of a cell that has these `weights`. The logarithm is that of a cell whose
+    /// alpha is `typical`.
+    #[inline]
+    pub fn light(&self, weights: Vec4, typical: f32) -> Vec4 {
+        let light =
+            self.brightness * (typical * self.density).ln_1p() + self.glow / (typical + 1.0);
+        if weights.w > 0.0 && typical > 0.0 { weights * (light / typical) } else { Vec4::ZERO }
     }
 
     /// Returns a pixel's colour from 0 to 256 and beyond, and its straight alpha from 0 to 1. Its

@@ -57,7 +57,8 @@ pub fn tone(
         saturation: (look.saturation - 1.0) as f32,
         has_backdrop: backdrop.as_plain().is_none().into(),
         has_curves: (!look.curves.is_empty()).into(),
-        padding: 0,
+        // A flame must look as its own program draws it, and none of those pools.
+        is_pooled: (enlargement.is_none() && settings.sampling.supersample > 1).into(),
     };
     let kernels =
         Kernels::new(&look.filter, look.active_estimator(), settings.sampling.supersample);

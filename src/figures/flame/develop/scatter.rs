@@ -105,7 +105,7 @@ struct Painter<'a> {
 }
 
 struct HistogramRow {
-    /// The column and the light of each cell that was hit.
+    /// The column and the weights of each cell that was hit.
     cells: Vec<(u32, [f32; 4])>,
     /// The hits of every cell, with a mirrored margin.
     hits: Vec<f32>,
@@ -118,7 +118,9 @@ impl Painter<'_> {
         let width = self.width as usize;
         let is_translucent = histogram.is_translucent();
         // A cell's kernel goes by the hits in the square around it, scaled to the area of a pixel.
-        let half = if kernels.max_hits.is_empty() { 0 } else { self.side as usize / 2 };
+        let side = self.side as usize;
+        let is_pooled = curve.is_pooled != 0;
+        let half = if kernels.max_hits.is_empty() && !is_pooled { 0 } else { side / 2 };
         let scale = (self.side as f32 / (2 * half + 1) as f32).powi(2);
         let beyond = |by: usize| (-(by as i64)..0).chain(width as i64..(width + by) as i64);
 
@@ -126,8 +128,8 @@ impl Painter<'_> {
             let mut cells = Vec::new();
             let mut hits = vec![0.0; width + 2 * half];
             histogram.each_hit(mirrored(row, *height), |column, sums| {
-                let (light, own) = curve.light(sums, is_translucent);
-                cells.push((column as u32, light.to_array()));
+                let (weights, own) = Curve::weights(sums, is_translucent);
+                cells.push((column as u32, weights.to_array()));
                 hits[half + column] = own;
             });
             for column in beyond(half) {
@@ -146,14 +148,29 @@ impl Painter<'_> {
             Spot { light, pixel: column / self.side, within: (column % self.side) as u16, kernel }
         };
         let row = |around: &[HistogramRow]| {
-            columns.fill(0.0);
-            for HistogramRow { hits, .. } in around {
-                columns.iter_mut().zip(hits).for_each(|(sum, hits)| *sum += hits);
+            if !kernels.max_hits.is_empty() {
+                columns.fill(0.0);
+                for HistogramRow { hits, .. } in around {
+                    columns.iter_mut().zip(hits).for_each(|(sum, hits)| *sum += hits);
+                }
             }
             let cells = &around[half].cells;
-            let spot = |(column, light): &(u32, [f32; 4]), at: i64| {
-                let hits: f32 = columns[*column as usize..][..=2 * half].iter().sum();
-                place(*light, kernels.index(hits * scale) as u16, at)
+            let spot = |(column, weights): &(u32, [f32; 4]), at: i64| {
+                let column = *column as usize;
+                let weights = Vec4::from_array(*weights);
+                let mut typical = weights.w;
+                if is_pooled {
+                    let pool = around[..side].iter().flat_map(|row| &row.hits[column..][..side]);
+                    typical *= pool.sum::<f32>()
+                        / (side * side) as f32
+                        / around[half].hits[half + column].max(weights.w);
+                }
+                let hits: f32 = columns[column..][..=2 * half].iter().sum();
+                place(
+                    curve.light(weights, typical).to_array(),
+                    kernels.index(hits * scale) as u16,
+                    at,
+                )
             };
             let mut spots = Vec::with_capacity(cells.len() + 2 * shift as usize);
             spots.extend(cells.iter().map(|cell| spot(cell, cell.0.into())));

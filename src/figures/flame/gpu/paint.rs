@@ -220,7 +220,8 @@ mod tests {
                     glow,
                     saturation,
                     has_backdrop,
-                    has_curves
+                    has_curves,
+                    is_pooled
                 }
             );
             assert_layout!(
