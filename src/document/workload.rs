@@ -48,6 +48,7 @@ fn job_seconds(scene: &Scene) -> Option<f64> {
 }
 
 fn picture_seconds(scene: &Scene) -> Option<f64> {
-    let cells: f64 = scene.settings.sampling.cells().map(f64::from).iter().product();
+    // The default smoothing is left out, so that it cannot move the counts to another device.
+    let cells: f64 = scene.settings.sampling.asked_cells().map(f64::from).iter().product();
     Some(scene.figure.cpu_seconds(&scene.settings)? + cells * CELL_SECONDS)
 }

@@ -159,6 +159,16 @@ impl Search<'_> {
         if let Some(start) = furthest.as_ref().filter(|start| start.progress() < 1.0) {
             warnings.add(WarningKind::Reading, start.saved.mixing_warning());
         }
+        if let Some(Start { saved, scene }) = &furthest
+            && self.scene.settings.sampling.is_automatic
+            && !scene.settings.sampling.is_automatic
+        {
+            let message = format!(
+                "{} has one cell for each pixel, so the picture is not smoothed",
+                saved.path.display()
+            );
+            warnings.push(WarningKind::Reading, message);
+        }
         Ok(furthest)
     }
 

@@ -150,12 +150,16 @@ impl Field {
         reduced
     }
 
-    /// Adds the rows that come next, which have the same planes.
-    pub(crate) fn append(&mut self, below: &Self) {
+    /// Adds the rows that come next, which have the same planes unless this has none yet.
+    pub(crate) fn append(&mut self, below: Self) {
         fn extend<T: Cell>(cells: &mut Vec<T>, more: Option<&Values>) {
             cells.extend_from_slice(more.and_then(T::slice).unwrap_or_default());
         }
         self.region.rows.end = below.region.rows.end;
+        if self.planes.is_empty() {
+            self.planes = below.planes;
+            return;
+        }
         for (plane, values) in &mut self.planes {
             match values {
                 Values::Sum(cells) => extend(cells, below.values(*plane)),

@@ -87,7 +87,13 @@ impl Saved {
 
     /// Returns a warning if new work that is added to this may not be of the same picture.
     pub fn mixing_warning(&self) -> Option<String> {
-        (self.is_version_1 && self.scene.figure.description().has_formulas).then(|| {
+        let description = self.scene.figure.description();
+        let settings = &self.scene.settings;
+        // Such a construction reckoned its smallest pieces in cells.
+        let was_unfiltered = description.depth_key.is_some()
+            && settings.sampling.supersample > 1
+            && !settings.gives("render.filter");
+        (self.is_version_1 && (description.has_formulas || was_unfiltered)).then(|| {
             format!(
                 "frond 0.3.0 drew {}, and this release the rest; if CHANGELOG.md lists the picture as corrected, draw it all again",
                 self.path.display()

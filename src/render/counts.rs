@@ -11,17 +11,22 @@ use crate::error::{Error, Result};
 use crate::film::Field;
 use crate::progress::unobserved;
 
+/// About this many pixels are drawn again at once, which is a 4K picture.
+const REDRAWN_PIXELS: u32 = 1 << 23;
+
 /// Turns strips of the Field that a picture is painted from into those that its scene asks for.
 pub struct Counts<'a> {
     resolver: &'a Resolver,
     /// The rows of pixels that the strips come from.
     rows: Range<u32>,
-    redrawn: Option<Field>,
+    /// The plan with one cell for each pixel, and the last rows that it drew.
+    job: Option<Job>,
+    redrawn: Field,
 }
 
 impl<'a> Counts<'a> {
     pub fn new(resolver: &'a Resolver, rows: Range<u32>) -> Self {
-        Self { resolver, rows, redrawn: None }
+        Self { resolver, rows, job: None, redrawn: Field::new(0, 0..0) }
     }
 
     /// Returns the counts of the same rows as `fine`, which they keep so that they can be painted.
@@ -35,23 +40,26 @@ impl<'a> Counts<'a> {
             scene.figure.per_pixel(&fine, side)
         } else {
             let rows = &fine.region.rows;
-            let strip =
-                self.redrawn().await?.strip(&scene.film(), rows.start / side..rows.end / side);
-            strip
-                .ok_or_else(|| Error::input("this figure has other planes at a supersample of 1"))?
+            self.redraw(rows.start / side..rows.end / side).await?
         };
         Ok(Field { samples: fine.samples, finer: Some(Box::new(fine)), ..counts })
     }
 
-    async fn redrawn(&mut self) -> Result<&Field> {
-        let field = match self.redrawn.take() {
-            Some(field) => field,
-            None => {
-                let Resolver { scene, device, .. } = self.resolver;
-                let job = Job::plan(&scene.for_counts()?, device, &mut unobserved).await?;
-                job.draw_field(self.rows.clone(), &mut unobserved).await?.0
-            }
+    /// Returns some `rows` as a supersample of 1 draws them. Strips come in order, and each drawing
+    /// walks through the whole figure, so it draws the next rows too.
+    async fn redraw(&mut self, rows: Range<u32>) -> Result<Field> {
+        let Resolver { scene, device, .. } = self.resolver;
+        let job = match self.job.take() {
+            Some(job) => job,
+            None => Job::plan(&scene.for_counts()?, device, &mut unobserved).await?,
         };
-        Ok(self.redrawn.insert(field))
+        let job = self.job.insert(job);
+        if rows.end > self.redrawn.region.rows.end {
+            let end =
+                (rows.start + REDRAWN_PIXELS / scene.size()[0]).clamp(rows.end, self.rows.end);
+            self.redrawn = job.draw_field(rows.start..end, &mut unobserved).await?.0;
+        }
+        let strip = self.redrawn.strip(&scene.film(), rows);
+        strip.ok_or_else(|| Error::input("this figure has other planes at a supersample of 1"))
     }
 }

@@ -71,17 +71,14 @@ impl Job {
         rows: Range<u32>,
         observer: &mut Observer<'_>,
     ) -> Result<(Field, Report)> {
-        let mut whole: Option<Field> = None;
+        let sampling = &self.scene().settings.sampling;
+        let top = rows.start * sampling.supersample;
+        let mut whole = Field::new(sampling.cells()[0], top..top);
         let append = async |renderer: &mut Renderer, rows: Range<u32>| {
-            let strip = renderer.read(rows).await?;
-            match &mut whole {
-                Some(whole) => whole.append(&strip),
-                None => whole = Some(strip),
-            }
+            whole.append(renderer.read(rows).await?);
             Ok(())
         };
         let report = draw_tiles(self.tiles_of(rows)?, observer, append).await?;
-        let whole = whole.ok_or_else(|| Error::input("the picture has no rows"))?;
         Ok((Field { samples: report.samples, ..whole }, report))
     }
 

@@ -113,6 +113,8 @@ fn more_samples_are_added_to_a_finished_render() {
             "render {scene} --size 64 --samples 1e6 -o state.npz -o more.npy --resume"
         ));
         assert_eq!(more["resumed"], 0.25);
+        // The fern's first samples were few enough to be shown as dots.
+        assert_eq!(more["warnings"].to_string().contains("not smoothed"), scene == "fern");
         let whole = sandbox.json("render first.toml --samples 1e6 -o whole.npy");
         assert!(
             sandbox.read("more.npy") == sandbox.read("whole.npy") && more["hits"] == whole["hits"]

@@ -12,7 +12,7 @@ use super::cpu::shade;
 use super::engines::fallback;
 use super::film::DISTANCES;
 use super::gpu::{self, escape_field::EscapeField};
-use super::keys::Escape;
+use super::keys::{Escape, Rule};
 use super::look::{self, Look};
 use super::plan::escape::EscapePlan;
 use super::tone::{self, LEVEL_KEYS};
@@ -26,6 +26,9 @@ use crate::math::big;
 use crate::scene::{
     Antialiasing, LevelKey, Levels, Quality, Recipe, Sampling, Settings, Smoothing,
 };
+
+/// An automatic limit seldom passes this in a shallow view.
+const MAX_USUAL_LIMIT: u64 = 50_000;
 
 #[async_trait]
 impl Figure for Escape {
@@ -71,11 +74,14 @@ impl Figure for Escape {
         if height < 1e-4 {
             return None;
         }
-        // Of the automatic limits, only that of a whole built-in set is known before planning.
-        let is_whole_set = self.map().is_some() && self.julia.is_none() && height >= 2.0;
-        let limit = self.iterations.or(is_whole_set.then_some(1000))?;
-        let per_step = self.map().map_or(1e-9, |map| 1e-10 * f64::from(map.power));
-        let cells = f64::from(sampling.supersample.pow(2));
+        // Planning writes an automatic limit out, and the scene must still get the same device. So
+        // all the usual limits count alike. Few points come near any of them.
+        let limit = self.iterations.filter(|limit| *limit > MAX_USUAL_LIMIT).unwrap_or(1000);
+        let per_step = match &self.rule {
+            Rule::BuiltIn(map) => 1e-10 * f64::from(map.power),
+            Rule::Typed(recurrence) => 2e-11 * recurrence.step.needed().len().max(10) as f64,
+        };
+        let cells = f64::from((sampling.supersample / sampling.refinement()).pow(2));
         let per_pixel = if sampling.adapts() { 1.0 + (cells - 1.0) / 4.0 } else { cells };
         let [columns, rows] = sampling.size.map(f64::from);
         Some(columns * rows * per_pixel * limit as f64 * per_step)

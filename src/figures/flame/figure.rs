@@ -146,7 +146,9 @@ impl Figure for Flame {
     }
 
     fn cpu_seconds(&self, settings: &Settings) -> Option<f64> {
-        Some(self.samples(&settings.sampling) as f64 * 2e-8)
+        let xforms = self.genome().xforms;
+        let variations = xforms.iter().map(|xform| xform.terms.len()).max().unwrap_or(0);
+        Some(self.samples(&settings.sampling) as f64 * 5e-9 * variations.max(4) as f64)
     }
 
     fn is_random(&self) -> bool {

@@ -99,8 +99,13 @@ impl Samples<'_> {
     }
 
     pub async fn read(&self, rows: Range<u32>) -> Result<Field> {
-        let (cells, _scratch) = self.cells(rows.clone())?;
-        cells.read(self.gpu, rows).await
+        let width = self.centers.region.width * self.pattern.side;
+        let mut whole = Field::new(width, rows.start..rows.start);
+        for band in chunks(rows, BAND_CELLS / width) {
+            let (cells, _scratch) = self.cells(band.clone())?;
+            whole.append(cells.read(self.gpu, band).await?);
+        }
+        Ok(whole)
     }
 
     pub async fn paint(&self, tone: &Tone, rows: Range<u32>, encoding: Encoding) -> Result<Pixels> {

@@ -10,7 +10,7 @@ use glam::Vec4;
 use wgpu::BindingResource;
 
 use super::histogram::GpuHistogram;
-use crate::device::gpu::{Gpu, bind};
+use crate::device::gpu::{Gpu, MAX_GROUPS, bind};
 use crate::device::painter::{Painter, SIDE};
 use crate::device::shader::{Shader, shader};
 use crate::error::Result;
@@ -110,8 +110,8 @@ impl<'a> Painting<'a> {
         let rows_of = |spots: u64| (spots / spots_in_row).saturating_sub(2 * u64::from(margin));
         let fitting = rows_of(gpu.cells_per_tile(size_of::<Spot>() as u64));
         let pixels = u64::from(width) * tone.cells_for(rows).len() as u64;
-        if window > WIDEST || fitting == 0 || pixels > gpu.cells_per_tile(size_of::<Vec4>() as u64)
-        {
+        let is_too_wide = window > WIDEST || cells + 2 * margin * side > MAX_GROUPS * BLOCK;
+        if is_too_wide || fitting == 0 || pixels > gpu.cells_per_tile(size_of::<Vec4>() as u64) {
             return Ok(None);
         }
         // A cell's kernel goes by the hits in a square of a pixel's size around it.
