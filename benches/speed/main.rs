@@ -10,6 +10,7 @@ mod escape;
 mod farm;
 mod flames;
 mod loops;
+mod pictures;
 mod previews;
 mod reading;
 mod timing;
@@ -19,7 +20,7 @@ use timing::{Bench, Outcome};
 
 type Group = fn(&Bench) -> Outcome<()>;
 
-const GROUPS: [(&str, Group); 24] = [
+const GROUPS: [(&str, Group); 25] = [
     ("fern", chaos::fern),
     ("presets", chaos::presets),
     ("atomics", atomics::fern),
@@ -29,6 +30,7 @@ const GROUPS: [(&str, Group); 24] = [
     ("rules", chaos::rules),
     ("attractor-zoom", chaos::zoom),
     ("large", chaos::large),
+    ("default-picture", pictures::default_picture),
     ("flames", flames::beside_flam3),
     ("estimation", flames::developing),
     ("constructions", constructions::levels),
