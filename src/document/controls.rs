@@ -7,7 +7,7 @@ use super::scene::Scene;
 use crate::error::Result;
 use crate::scene::parameter::Slider;
 use crate::scene::style::COLOR;
-use crate::scene::{Node, Parameter, Reader};
+use crate::scene::{Node, Parameter, Reader, Sampling};
 
 /// A declared slider, at its value in one scene.
 pub struct Control {
@@ -133,5 +133,12 @@ impl Scene {
             && own.sampling == theirs.sampling
             // The marks are framed with the figure.
             && own.style.vertex_marks.is_some() == theirs.style.vertex_marks.is_some()
+    }
+
+    /// Returns whether two scenes that fill the same Field would also put their samples in the same
+    /// places. The default smoothing follows the colours, though its Field serves any.
+    pub(crate) fn samples_alike(&self, other: &Self) -> bool {
+        let strict = Sampling { is_automatic: false, ..self.settings.sampling };
+        self.figure.sampling_conflict(&*other.figure, [&strict; 2]).is_none()
     }
 }

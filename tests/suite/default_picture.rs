@@ -120,3 +120,12 @@ fn more_samples_never_make_a_figure_fainter() {
         }
     }
 }
+
+#[test]
+fn no_sample_lies_on_the_spike_of_the_mandelbrot_set() {
+    let view = "render.size=16; view.center=[-1.9, 0]; view.height=1e-3; mandelbrot.iterations=1e4";
+    let white = scene("mandelbrot", &format!("{view}; color.shading=none; color.palette=white"));
+    for device in devices() {
+        assert_eq!(picture(&white, &device).pixels(), [[255; 4]; 256]);
+    }
+}

@@ -138,7 +138,7 @@ fn a_location_has_its_own_colours_until_a_palette_is_chosen() {
             .map(|key| kfr.value(&format!("color.{key}")).unwrap()),
         ["512.0", "0.248046875", "\"#030201\"", "\"distance\""]
     );
-    let par = shown(&sandbox, "a.par --size 40x30");
+    let par = shown(&sandbox, "a.par --size 40x30 --quality draft");
     let table = [[255, 0, 0], [128, 128, 0], [0, 255, 0], [142, 142, 142]];
     for device in devices() {
         for (count, pixel) in escapes(&par, &device).iter().zip(picture(&par, &device).pixels()) {

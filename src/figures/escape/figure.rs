@@ -205,9 +205,10 @@ mod tests {
     /// No test could wait for such counts, so the Field is made up.
     #[test]
     fn a_period_tells_counts_in_the_billions_apart() {
-        let toml = "[mandelbrot]\n[color]\npalette = 'black,white'\nshading = 'none'\nperiod = 7.3";
+        let toml = "[mandelbrot]\n[color]\npalette = 'black,white'\nshading = 'none'\nperiod = 7.3\n\
+            [render]\nsize = [16, 1]\nsupersample = 1";
         let Scene { figure, settings, .. } = Scene::from_toml(toml).unwrap();
-        let tone = figure.tone(&settings.per_pixel(), None, 0);
+        let tone = figure.tone(&settings, None, 0);
         let counts: Vec<i32> =
             ((1 << 24)..(1 << 24) + 8).chain(1_999_999_992..2_000_000_000).collect();
         let field =

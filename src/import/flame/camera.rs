@@ -27,6 +27,8 @@ pub struct Camera {
     rotate: f64,
     pub tilt: Option<Tilt>,
     pub supersample: f64,
+    /// Whether frond wrote the file, and left its supersample to the default.
+    is_smoothed_by_default: bool,
     /// This is the quality as the file has it.
     pub quality: f64,
 }
@@ -42,6 +44,8 @@ impl Camera {
             Dialect::Fractorium => ([1920.0, 1080.0], 240.0, 100.0),
             Dialect::Jwildfire => ([800.0, 600.0], 50.0, 100.0),
         };
+        let is_own = flame.get("version").is_some_and(|version| version.starts_with("frond"));
+        let gives_supersample = flame.get("supersample").or(flame.get("oversample")).is_some();
         let mut camera = Self {
             size: flame.array_or("size", size)?,
             scale: flame.number_or("scale", scale)?,
@@ -50,6 +54,7 @@ impl Camera {
             rotate: flame.number_or("rotate", 0.0)?,
             tilt: None,
             supersample: flame.number_or("oversample", 1.0)?.round().max(1.0),
+            is_smoothed_by_default: is_own && !gives_supersample,
             quality: flame.number_or("quality", quality)?,
         };
         let distance = flame.number("cam_dist")?.filter(|distance| *distance != 0.0);
@@ -170,6 +175,6 @@ impl Camera {
         }
         draft.table("render").set("size", flame.located("size", self.size.map(f64::round)));
         // A flame's brightness depends a little on its cells, so it keeps those of its own program.
-        draft.set("supersample", supersample);
+        draft.maybe("supersample", (!self.is_smoothed_by_default).then_some(supersample));
     }
 }

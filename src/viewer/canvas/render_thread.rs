@@ -49,6 +49,8 @@ pub struct RenderThread {
     preview: Preview,
     /// The exact render and what it is of, kept so that new colours need no new samples.
     current: Option<(Scene, Renderer)>,
+    /// The scene that it was planned for, before any new colours.
+    sampled: Option<Scene>,
     /// How long that took to paint, the last time.
     paint_time: Duration,
     /// The last exact picture.
@@ -64,6 +66,7 @@ impl RenderThread {
             display: display.clone(),
             preview: Preview::new(device, FRAME),
             current: None,
+            sampled: None,
             paint_time: Duration::ZERO,
             finished: None,
             mosaic: None,
@@ -94,7 +97,8 @@ impl RenderThread {
         }
         if let Some((_, mut renderer)) = self.current.take() {
             renderer.restyle(&scene);
-            return self.run(request, scene, renderer);
+            self.run(request, scene.clone(), renderer)?;
+            return self.resample(request, scene);
         }
         let previewed = match self.pan(request) {
             Some(panned) => panned,
@@ -108,7 +112,26 @@ impl RenderThread {
         }
         self.refine(request, &scene)?;
         let renderer = self.exact_job(&scene)?.renderer()?;
+        self.sampled = Some(scene.clone());
         self.run(request, scene, renderer)
+    }
+
+    /// Draws a recoloured picture again if its new colours want their samples elsewhere. The
+    /// recoloured one stays on show meanwhile, and serves the next colours if this is stopped.
+    fn resample(&mut self, request: &Request, scene: Scene) -> Result<()> {
+        let is_exact = self.sampled.as_ref().is_none_or(|sampled| sampled.samples_alike(&scene));
+        if is_exact || !self.mailbox.stays_quiet(REST[1]) {
+            return Ok(());
+        }
+        let renderer = self.exact_job(&scene)?.renderer()?;
+        let recolored = self.current.take();
+        let outcome = self.run(request, scene.clone(), renderer);
+        if outcome.is_ok() {
+            self.sampled = Some(scene);
+        } else {
+            self.current = recolored;
+        }
+        outcome
     }
 
     /// Plans the picture that `render` would draw. A window has no tiles, so where the device cannot

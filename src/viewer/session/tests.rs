@@ -74,7 +74,8 @@ fn every_control_of_every_family_shows_what_render_would_draw() {
                 let edited = session.scene();
                 let is_asked = session.revision != Revision::default();
                 if edited.to_toml() == scene.to_toml()
-                    || is_asked && !scene.fills_the_same_field(edited)
+                    || is_asked
+                        && !(scene.fills_the_same_field(edited) && scene.samples_alike(edited))
                 {
                     continue;
                 }

@@ -12,6 +12,11 @@ use crate::film::tile::with_halo;
 use crate::progress::{Progress, Stage};
 use crate::scene::Sampling;
 
+/// The default picture's extra samples lie this share of a cell off the pixels' edges. An edge is often
+/// the real axis, where the set has a spike of no width. A sample on that would darken its pixel, and
+/// would run to the limit of iterations without skipping any.
+const NUDGE: f64 = 1.0 / 128.0;
+
 #[derive(Debug)]
 pub struct Adaptive {
     /// The first has a cell for each pixel, and the second has the picture's cells.
@@ -29,7 +34,7 @@ impl Adaptive {
         let lattice = &planned.lattice;
         let on = |lattice| Arc::new(Iteration { lattice, ..Iteration::clone(planned) });
         let (centers, cells) = if sampling.is_automatic {
-            (planned.clone(), on(lattice.refined(side, pattern::lag(sampling))))
+            (planned.clone(), on(lattice.refined(side, pattern::lag(sampling) - NUDGE)))
         } else if sampling.adapts() {
             (on(lattice.enlarged(lattice.cells / side, side.into())), planned.clone())
         } else {

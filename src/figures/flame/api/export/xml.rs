@@ -61,11 +61,19 @@ pub fn flame(still: &Still, scene: &Scene) -> String {
     }
     let sampling = &scene.settings.sampling;
     let supersample = sampling.supersample / sampling.refinement();
+    // Without the attribute, frond reads the file back with its default smoothing.
+    if !sampling.is_automatic {
+        let (name, most) = match dialect {
+            Dialect::Jwildfire => ("oversample", MAX_JWILDFIRE_OVERSAMPLE),
+            _ => ("supersample", f64::MAX),
+        };
+        head.number(name, f64::from(supersample).min(most));
+    }
     if dialect == Dialect::Jwildfire {
         jwildfire_camera(&mut head, still);
         jwildfire_tone(&mut head, still, f64::from(supersample).min(MAX_JWILDFIRE_OVERSAMPLE));
     } else {
-        flam3_head(&mut head, still, supersample.into());
+        flam3_head(&mut head, still);
     }
     if dialect == Dialect::Fractorium {
         let cells = (f64::from(supersample) * scale).powi(2);
@@ -84,16 +92,11 @@ pub fn flame(still: &Still, scene: &Scene) -> String {
     text + &palette(still.genome.palette.as_deref().unwrap_or_default()) + "</flame>\n"
 }
 
-fn flam3_head(
-    head: &mut Tag,
-    Still { genome, play, look, quality, center, .. }: &Still,
-    supersample: f64,
-) {
+fn flam3_head(head: &mut Tag, Still { genome, play, look, quality, center, .. }: &Still) {
     let shape = look.filter.shape.name;
     let renamed =
         KERNEL_NAMES.iter().find(|it| it.1 == shape && play.dialect == Dialect::Fractorium);
     head.numbers("center", &center.to_array())
-        .number("supersample", supersample)
         .number("quality", *quality)
         .color("background", look.backdrop.0[0])
         .text("filter_shape", renamed.map_or(shape, |(name, _)| name))
@@ -145,8 +148,7 @@ fn jwildfire_camera(head: &mut Tag, Still { genome, play, center, rotate, .. }: 
 
 fn jwildfire_tone(head: &mut Tag, Still { look, quality, .. }: &Still, oversample: f64) {
     let contrast = 1.0 / (look.density_scale * oversample);
-    head.number("oversample", oversample)
-        .number("quality", quality / oversample)
+    head.number("quality", quality / oversample)
         .number("filter", look.filter.radius)
         .text("filter_kernel", &look.filter.shape.name.to_uppercase())
         .number("antialias_amount", 0.0)
