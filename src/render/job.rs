@@ -8,6 +8,7 @@ use super::renderer::{Renderer, draw_tiles};
 use super::report::Report;
 use super::resolver::Resolver;
 use crate::device::Device;
+use crate::device::recycler::Recycler;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::engine::{Mark, Work};
@@ -135,7 +136,13 @@ impl Job {
     fn tiles_of(&self, rows: Range<u32>) -> Result<impl ExactSizeIterator<Item = Renderer>> {
         let tiles = Vec::from_iter(chunks(rows, self.tile_rows()?));
         let samples = self.scene().samples();
-        Ok(tiles.into_iter().map(move |rows| self.renderer_of(rows, Mark::default(), samples)))
+        let mut job = self.clone();
+        if tiles.len() > 1 {
+            // Each tile takes over the memory of the one before, which is slow to get afresh.
+            let device = Device { recycler: Recycler::keeping(), ..self.resolver.device.clone() };
+            job = self.on_device(&device);
+        }
+        Ok(tiles.into_iter().map(move |rows| job.renderer_of(rows, Mark::default(), samples)))
     }
 
     /// Returns how many rows of pixels a tile has.

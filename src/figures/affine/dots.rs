@@ -91,8 +91,9 @@ impl Dots {
 
 /// Returns the diameter that keeps the weight of a figure with samples enough.
 fn weighted_diameter(longer_side: f64, dimension: f64) -> f64 {
-    // Dust that is thinner than a line would be lost in single pixels, at any size.
-    let boldness = 1.0 + 3.0 * (1.0 - dimension).max(0.0);
+    // A line-like figure has no fine texture to gain by the slack, and dust that is thinner than a
+    // line would be lost in single pixels at any size.
+    let boldness = 1.0 + 0.4 * (1.5 - dimension).max(0.0) + 2.5 * (1.0 - dimension).max(0.0);
     let slack = KEPT_WEIGHT.powf(1.0 / (2.0 - dimension));
     let diameter = boldness * slack * longer_side / REFERENCE_SIDE;
     // Smaller dots would blur the figure and slow it, for little weight.
