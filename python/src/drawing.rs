@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 
 use crate::arrays::{array, check_memory};
 use crate::device::Device;
-use crate::errors::InputError;
+use crate::errors::{InputError, raised};
 use crate::report::{Report, Warning, warnings};
 use crate::scene::Scene;
 use crate::worker::Listener;

@@ -155,6 +155,11 @@ impl Scene {
         Ok(self.clone())
     }
 
+    /// Returns whether the counts of its pixels follow exactly from those of finer cells.
+    pub(crate) fn is_reducible(&self) -> bool {
+        self.film().has_samples() || self.figure.description().is_pointwise
+    }
+
     /// Has `read` make a scene with all the `settings` but a quality, and then adds the keys of
     /// that. It changes no key that is among the settings, and none that changes with time.
     pub(super) fn from_settings(

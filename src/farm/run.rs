@@ -327,7 +327,7 @@ struct Checkpoint {
 impl Checkpoint {
     fn save(&mut self, state: &State) -> Result<()> {
         let staged = Staged::create(&self.path)?;
-        numpy::write_npz(&staged, state, None)?;
+        numpy::write_npz(&staged, state, state.reduced(staged.folder())?.as_ref())?;
         staged.commit()?;
         self.is_own = true;
         Ok(())

@@ -36,7 +36,7 @@ impl<'a> Counts<'a> {
         if side == 1 {
             return Ok(fine);
         }
-        let counts = if scene.film().has_samples() || scene.figure.description().is_pointwise {
+        let counts = if scene.is_reducible() {
             scene.figure.per_pixel(&fine, side)
         } else {
             let rows = &fine.region.rows;

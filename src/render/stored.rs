@@ -43,8 +43,8 @@ impl Stored {
     /// state's own finer. What memory cannot hold goes in `folder`.
     pub async fn pixel_counts(&self, folder: &Path) -> Result<Option<Store>> {
         let State { scene, share, store, .. } = &self.state;
-        if !scene.settings.sampling.is_automatic {
-            return Ok(None);
+        if !scene.settings.sampling.is_automatic || scene.is_reducible() {
+            return self.state.reduced(folder);
         }
         let pixels = Store::new(&scene.for_counts()?, &share.rows, folder);
         let mut counts = Counts::new(&self.resolver, share.rows.clone());

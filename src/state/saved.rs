@@ -7,8 +7,10 @@ use super::part::Part;
 use super::record::{Band, Record, VERSION};
 use super::store::Store;
 use crate::document::scene::Scene;
+use crate::error::Result;
 use crate::figures::engine::Mark;
 use crate::film::Split;
+use crate::film::tile::chunks;
 
 #[derive(Debug)]
 pub struct State {
@@ -54,6 +56,24 @@ impl Share {
 }
 
 impl State {
+    /// Returns the planes with one cell for each pixel, if an automatic supersample has made its own
+    /// finer, and they follow from those. What memory cannot hold goes in `folder`.
+    pub fn reduced(&self, folder: &Path) -> Result<Option<Store>> {
+        /// About this many pixels are reduced at once.
+        const STRIP_PIXELS: u32 = 1 << 19;
+        let Self { scene, share, store, .. } = self;
+        let side = scene.settings.sampling.refinement();
+        if side == 1 || !scene.is_reducible() {
+            return Ok(None);
+        }
+        let pixels = Store::new(&scene.for_counts()?, &share.rows, folder);
+        for rows in chunks(share.rows.clone(), STRIP_PIXELS / scene.size()[0]) {
+            let fine = store.field(rows.start * side..rows.end * side)?;
+            pixels.put(&scene.figure.per_pixel(&fine, side))?;
+        }
+        Ok(Some(pixels))
+    }
+
     /// Makes state with nothing drawn. `folder` takes what memory cannot.
     pub fn empty(scene: &Scene, asked: &Scene, part: Part, folder: &Path) -> Self {
         let share = Share::of(scene, part);
