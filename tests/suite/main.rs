@@ -10,8 +10,8 @@ mod chaos_game;
 mod choices;
 mod command;
 mod deep_zoom;
-#[cfg(target_os = "linux")]
 mod default_picture;
+#[cfg(target_os = "linux")]
 mod device_failures;
 mod dives;
 #[cfg(target_os = "linux")]
