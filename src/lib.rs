@@ -45,6 +45,7 @@ mod viewer;
 mod warning;
 
 pub use device::{Backend, Device, DeviceOptions};
+pub use document::link::LOCAL_PAGE;
 pub use document::scene::Scene;
 pub use driver::Render;
 pub use driver::events::{Event, Listener};
@@ -67,6 +68,8 @@ pub use scene::extent::Extent;
 pub use scene::quality::Quality;
 #[cfg(feature = "viewer")]
 pub use viewer::options::Viewer;
+#[cfg(all(feature = "viewer", target_family = "wasm"))]
+pub use viewer::page;
 pub use warning::{Warning, WarningKind};
 /// The version of wgpu that [`Device::on_wgpu`] takes.
 pub use wgpu;

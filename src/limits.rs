@@ -3,6 +3,8 @@
 
 /// Bytes in a text file, or in the scene inside a PNG.
 pub const TEXT_BYTES: usize = 16 << 20;
+/// Characters of a packed scene in a link. Chromium takes twice as many.
+pub const LINK: usize = 1_000_000;
 /// Bytes in the header of an array in saved state: all that version 1 of `.npy` has room for.
 pub const NPY_HEADER_BYTES: u32 = 65_535;
 /// Words, signs and lines in a text of any format, or in one entry of it, where `scene::tokens`

@@ -152,7 +152,9 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
     }
     var taken: u32 = 0u;
     var landed: u32 = 0u;
-    for (var step: u32 = params.steps.x; step < params.steps.y; step++) {
+    // A browser allows a barrier in a loop only if it can see that every lane has the same bounds.
+    let steps: vec2u = given.steps;
+    for (var step: u32 = steps.x; step < steps.y; step++) {
         var state: u32 = walker.key ^ salt(step, 0u);
         var choice: u32 = choose(walker, state);
         if IS_SORTED {

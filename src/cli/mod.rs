@@ -10,6 +10,7 @@ mod find;
 mod flames;
 mod frames;
 mod info;
+mod link;
 mod list;
 mod manual;
 mod merge;
@@ -51,6 +52,8 @@ enum Command {
     List(list::List),
     /// Print a scene as TOML that renders the same picture
     Show(show::Show),
+    /// Print an address that opens a scene in a browser
+    Link(link::Link),
     /// Print every key of a scene, with its meaning and its default
     Keys,
     /// Describe a figure: its contraction, bounds and dimension
@@ -92,6 +95,7 @@ pub fn main() -> ExitCode {
         Some(Command::Sheet(command)) => command.run(),
         Some(Command::List(command)) => command.run(),
         Some(Command::Show(command)) => command.run(),
+        Some(Command::Link(command)) => command.run(),
         Some(Command::Keys) => manual::print_keys(),
         Some(Command::Info(command)) => command.run(),
         Some(Command::Orbit(command)) => command.run(),

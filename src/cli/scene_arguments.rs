@@ -14,7 +14,7 @@ use super::monitor::Monitor;
 pub struct SceneArguments {
     /// A preset's name, a .toml scene, a PNG or .npz that frond wrote, another program's file
     /// (.flame .flam3 .ifs .l .par .frm .kfr .f3.toml .xpf .upr .ini), a palette, a table of
-    /// coefficients, or - for standard input
+    /// coefficients, a link to the web page, or - for standard input
     pub scene: PathBuf,
 
     /// One entry of a file that holds several, as `frond list FILE` names them [default: the first]

@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::device_arguments::DeviceArguments;
 use super::failure::Outcome;
+use super::link::PageArguments;
 use super::scene_arguments::SceneArguments;
 
 #[derive(Args)]
@@ -21,6 +22,9 @@ pub struct View {
     /// Fill the screen
     #[arg(long)]
     fullscreen: bool,
+
+    #[command(flatten)]
+    page: PageArguments,
 
     #[command(flatten)]
     device: DeviceArguments,
@@ -44,6 +48,7 @@ impl View {
         viewer.size = self.scene.is_sized().then(|| viewer.scene.size());
         viewer.file = Some(self.scene.scene.clone()).filter(|path| path.is_file());
         viewer.device = self.device.options_for_one()?;
+        viewer.page = self.page.base();
         viewer.is_demo = self.demo.is_some();
         viewer.is_fullscreen = self.fullscreen;
         viewer.playlist = self.demo.flatten();

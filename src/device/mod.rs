@@ -26,6 +26,7 @@ use std::time::Duration;
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::platform::IS_BROWSER;
 use crate::platform::threads::{Pool, cores};
 pub use adapters::Adapter;
 pub use ceilings::Ceilings;
@@ -38,6 +39,10 @@ use vectors::Vectors;
 /// A slice is long enough to dwarf the cost of starting a slice, and far below any driver's
 /// watchdog.
 const SLICE: Duration = Duration::from_millis(40);
+
+/// A browser can take a frame to say that a GPU has finished. Slices that were meant to be shorter
+/// would all seem too long, and shrink to nothing.
+const MIN_WEBGPU_SLICE: Duration = Duration::from_millis(20);
 
 /// An open GPU or CPU. Clones share it, along with its compiled shaders.
 #[derive(Clone)]
@@ -157,6 +162,12 @@ impl Device {
             fallbacks: None,
             warnings: Vec::new(),
         })
+    }
+
+    /// Returns the time that a renderer's slices aim for.
+    pub(crate) fn slice_time(&self) -> Duration {
+        let is_webgpu = IS_BROWSER && self.gpu.is_some();
+        if is_webgpu { self.slice.max(MIN_WEBGPU_SLICE) } else { self.slice }
     }
 
     /// Returns why this is not the device that would have been the first choice.

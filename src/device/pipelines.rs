@@ -1,7 +1,7 @@
 //! Compiled shaders. One that does not compile fails only the work that uses it.
 //!
 //! The exception is a shader that a Vulkan driver itself refuses: wgpu takes that for a lost
-//! device.
+//! device. So does frond, for one that a browser refuses.
 
 use std::cell::Cell;
 use std::pin::pin;
@@ -12,6 +12,7 @@ use wgpu::{ComputePipeline, ErrorFilter};
 
 use super::pace::KernelRate;
 use super::shader::Shader;
+use crate::platform::IS_BROWSER;
 use crate::platform::threads::locked;
 
 thread_local! {
@@ -70,8 +71,10 @@ fn compile(device: &wgpu::Device, shader: &Shader) -> Compiled {
     log::debug!("compiling {}", shader.name);
     let label = Some(shader.name);
     let source = wgpu::ShaderSource::Wgsl(shader.source().into());
-    let outer = device.push_error_scope(ErrorFilter::Internal);
-    let inner = device.push_error_scope(ErrorFilter::Validation);
+    // A browser answers only later, so its complaint is left to fail the device.
+    let filters =
+        if IS_BROWSER { &[][..] } else { &[ErrorFilter::Internal, ErrorFilter::Validation] };
+    let scopes = Vec::from_iter(filters.iter().map(|filter| device.push_error_scope(*filter)));
     COMPILING.set(label);
     let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label,
@@ -82,10 +85,9 @@ fn compile(device: &wgpu::Device, shader: &Shader) -> Compiled {
         cache: None,
     });
     COMPILING.set(None);
-    // A native back end has answered by now. A browser answers later, and the first use of a
-    // pipeline that it refuses then fails the device.
     let mut context = Context::from_waker(Waker::noop());
-    match [inner, outer].map(|scope| pin!(scope.pop()).poll(&mut context)) {
+    let answers = scopes.into_iter().rev().map(|scope| pin!(scope.pop()).poll(&mut context));
+    match &Vec::from_iter(answers)[..] {
         [Poll::Ready(Some(error)), _] | [_, Poll::Ready(Some(error))] => {
             log::error!("{error}");
             Err(format!("it cannot compile {}: {}", shader.name, error.to_string().trim()))

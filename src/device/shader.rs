@@ -41,7 +41,10 @@ impl Shader {
     }
 
     pub fn source(&self) -> String {
-        self.prelude.clone() + &self.files.join("\n")
+        let source = self.prelude.clone() + &self.files.join("\n");
+        #[cfg(test)]
+        checks::record(self.name, &source);
+        source
     }
 }
 
@@ -55,6 +58,15 @@ pub mod checks {
     use naga::valid::ModuleInfo;
 
     use super::Shader;
+
+    /// Writes a shader into the folder that `FROND_SHADERS` names, if any. The web page's tests give
+    /// those to a browser, whose compiler is stricter than naga.
+    pub fn record(name: &str, source: &str) {
+        if let Some(folder) = std::env::var_os("FROND_SHADERS") {
+            let name = crate::device::cache::name(&name.replace('/', "-"), &[source.as_bytes()]);
+            std::fs::write(std::path::Path::new(&folder).join(name + ".wgsl"), source).unwrap();
+        }
+    }
 
     /// Validates with no optional capability, so that any adapter can run the shader, and
     /// translates it for each kind of driver.

@@ -29,7 +29,9 @@ impl Vectors {
             ("sse4.2", best.as_sse4_2().map(Level::Sse4_2)),
             ("sse2", best.as_sse2().map(Level::Sse2)),
         ];
-        #[cfg(not(target_arch = "x86_64"))]
+        #[cfg(target_feature = "simd128")]
+        let levels = [("simd128", Some(best))];
+        #[cfg(not(any(target_arch = "x86_64", target_feature = "simd128")))]
         let levels =
             [(if cfg!(target_arch = "aarch64") { "neon" } else { "portable" }, Some(best))];
         levels.into_iter().filter_map(|(name, level)| Some(Self { name, level: level? })).collect()

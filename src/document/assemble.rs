@@ -28,11 +28,11 @@ const TOP_KEYS: [&str; 4] = ["version", "title", "source", "note"];
 
 impl Scene {
     /// Checks `tree`, and reads a scene that will be called `name`. The files that it names are in
-    /// `folder`. `own_colors` are those of another program's file.
+    /// `folder`, and without one it may name none. `own_colors` are those of another program's file.
     pub(super) fn read(
         name: &str,
         mut tree: Node,
-        folder: &Path,
+        folder: Option<&Path>,
         own_colors: Option<Result<OwnColors>>,
     ) -> Result<Self> {
         let of_colors = take_own_colors(&mut tree, own_colors.as_ref())?;

@@ -5,6 +5,7 @@ pub mod compatibility;
 #[cfg(feature = "viewer")]
 pub mod controls;
 pub mod kinds;
+pub mod link;
 pub mod presets;
 pub mod scene;
 pub mod unchecked;

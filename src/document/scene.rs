@@ -37,7 +37,7 @@ impl Scene {
 
     /// Reads a scene that will be called `name`, from a text that errors call `origin`.
     pub(crate) fn parse(name: &str, origin: &str, text: &str) -> Result<Self> {
-        Self::read(name, Node::parse(origin, text)?, Path::new(""), None)
+        Self::read(name, Node::parse(origin, text)?, Some(Path::new("")), None)
     }
 
     /// Makes a scene that will be called `name`, from dotted keys and their values.
@@ -47,7 +47,7 @@ impl Scene {
     ) -> Result<Self> {
         let mut tree = Node { item: Item::Table(Vec::new()), place: Place::whole(name, "") };
         tree.put_all(values)?;
-        Self::read(name, tree, Path::new(""), None)
+        Self::read(name, tree, Some(Path::new("")), None)
     }
 
     /// Lists every key of a scene with its meaning and its default, as Markdown.
@@ -211,7 +211,7 @@ impl Scene {
     pub(crate) fn edited(&self, edit: impl FnOnce(&mut Node) -> Result<()>) -> Result<Self> {
         let mut tree = Node::clone(&self.settings.tree);
         edit(&mut tree)?;
-        let mut scene = Self::read(&self.name, tree, Path::new(""), self.own_colors.clone())?;
+        let mut scene = Self::read(&self.name, tree, Some(Path::new("")), self.own_colors.clone())?;
         // Doubts about the keys are raised afresh. What was said of the file stands.
         let mut warnings = self.warnings.to_vec();
         warnings.retain(|warning| warning.kind != WarningKind::Doubt);

@@ -58,7 +58,7 @@ impl Unchecked {
         let Extras { warnings, advice, own_colors } = extras;
         // Settings mean what they do today, whatever the version of the file.
         migrate(&mut tree)?;
-        let read = |tree: Node| Scene::read(&name, tree, &folder, own_colors.clone());
+        let read = |tree: Node| Scene::read(&name, tree, Some(&folder), own_colors.clone());
         let stands = |key: &str| settings.iter().all(|(set, _)| scene_key(set) != key);
         // What is said of a file's own colours must not outlast them.
         let loses_colors = own_colors.is_some() && !stands("color.palette");

@@ -52,8 +52,8 @@ pub struct Kind {
 }
 
 /// A function that is given the scene's tree and its folder, and returns the file that it read, if
-/// any.
-pub type Prepare = fn(&mut Node, &Path) -> Result<Option<PathBuf>>;
+/// any. A scene without a folder may name no file.
+pub type Prepare = fn(&mut Node, Option<&Path>) -> Result<Option<PathBuf>>;
 
 /// What a figure is read from. The tables hold only declared keys.
 pub struct Reading<'a, 'tree> {

@@ -13,12 +13,13 @@ use crate::device::shader::Shader;
 use crate::error::{Error, Result};
 use crate::film::{Fading, Shapes, Tone};
 use crate::math::bounds::Bounds;
+use crate::platform::IS_BROWSER;
 use crate::progress::Observer;
 use crate::scene::{Levels, Settings, Smoothing};
 use crate::warning::Warnings;
 
-/// One tile may take this much memory on the CPU.
-pub const CPU_TILE_BYTES: usize = 3 << 29;
+/// One tile may take this much memory on the CPU. A tablet closes a page that takes much more.
+pub const CPU_TILE_BYTES: usize = if IS_BROWSER { 3 << 27 } else { 3 << 29 };
 
 /// What a figure is planned with.
 pub struct Planner<'a, 'b> {

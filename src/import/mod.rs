@@ -31,6 +31,7 @@ use std::fs::File;
 use std::io::{BufReader, Cursor, Read};
 use std::path::Path;
 
+use crate::document::link::is_address;
 use crate::document::presets;
 use crate::document::scene::Scene;
 use crate::document::unchecked::Unchecked;
@@ -80,13 +81,16 @@ impl Scene {
 
 impl Collection {
     /// Opens a scene, a PNG or saved state that frond wrote, a file in any format of
-    /// `docs/importing.md`, or else the preset of that name.
+    /// `docs/importing.md`, or else a [link](Scene::link) or the preset of that name.
     ///
     /// A scene's values are checked only when it is asked for, so the settings of
     /// [`Self::scene_with`] can mend one that is wrong or past a limit.
     pub fn open_unchecked(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let origin = path.display().to_string();
+        if is_address(&origin) && !path.is_file() {
+            return Self::of_link(&origin);
+        }
         // A folder called `fern`, full of frames, should not hide the preset.
         let scene = if !path.exists() || path.is_dir() {
             Scene::preset(&origin).map_err(|_| {
@@ -104,6 +108,11 @@ impl Collection {
             return Self::from_reader(path, file);
         };
         Ok(Self { origin, content: Content::One(Box::new(scene)) })
+    }
+
+    fn of_link(address: &str) -> Result<Self> {
+        let content = Content::One(Box::new(Scene::from_link(address)?));
+        Ok(Self { origin: "the link".to_owned(), content })
     }
 
     /// Reads a stream as if it were the file at `path`. With an empty path, the format is told
@@ -134,6 +143,9 @@ impl Collection {
         };
         if text.trim().is_empty() {
             return Err(Error::input(format!("{origin} is empty, so it has nothing to draw")));
+        }
+        if is_address(&text) {
+            return Self::of_link(&text);
         }
         let file = Place::whole(&origin, &text);
         let one = |scene| Content::Unchecked(Box::new(scene));

@@ -1,6 +1,8 @@
 //! Writing a render to files, a strip at a time. Each file appears whole or not at all.
 
 mod exr;
+#[cfg(feature = "viewer")]
+pub mod memory;
 pub mod numpy;
 pub mod picture;
 mod png;
@@ -206,10 +208,8 @@ impl Outputs {
         let mut counts = Counts::new(resolver, 0..resolver.scene.size()[1]);
         let write_strip = async |renderer: &mut Renderer, rows: Range<u32>| {
             for (staged, writer) in &mut writers {
-                let strip = match writer.encoding() {
-                    Some(encoding) => Strip::Pixels(renderer.paint(rows.clone(), encoding).await?),
-                    None => Strip::Cells(counts.of(renderer.read(rows.clone()).await?).await?),
-                };
+                let strip =
+                    Strip::of(renderer, rows.clone(), writer.encoding(), &mut counts).await?;
                 staged.check(writer.write(strip))?;
             }
             Ok(())

@@ -1,6 +1,5 @@
 //! Files that numpy can open: a Field's counts as an `.npy`, and saved state as an `.npz`.
 
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
 
 use bytemuck::cast_slice;
@@ -8,7 +7,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use super::staged::Staged;
-use super::writer::{Strip, Watched, Writer, wrong_strip};
+use super::writer::{Stream, Strip, Watched, Writer, wrong_strip};
 use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::film::{Encoding, Values};
@@ -17,13 +16,13 @@ use crate::state::saved::State;
 use crate::state::store::Store;
 
 /// Writes the Field's counts as an `.npy`.
-pub struct NpyWriter(File);
+pub struct NpyWriter(Box<dyn Stream>);
 
 impl NpyWriter {
-    pub fn new(mut file: File, scene: &Scene) -> io::Result<Self> {
+    pub fn new(mut file: impl Stream, scene: &Scene) -> io::Result<Self> {
         let [width, height] = scene.settings.sampling.asked_cells();
         file.write_all(&npy_header(scene.film().counts().cell.dtype(), height as usize, width))?;
-        Ok(Self(file))
+        Ok(Self(Box::new(file)))
     }
 }
 

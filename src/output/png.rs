@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Write};
 
 use super::raster::Raster;
-use super::writer::{Strip, Watched, Writer, wrong_strip};
+use super::writer::{Stream, Strip, Watched, Writer, wrong_strip};
 use crate::document::scene::Scene;
 use crate::film::Encoding;
 use crate::import::png::{SCENE_KEYWORD, scene_text};
@@ -18,7 +18,7 @@ pub struct PngWriter {
 }
 
 impl PngWriter {
-    pub fn new(file: File, raster: &Raster) -> io::Result<Self> {
+    pub fn new(file: impl Stream, raster: &Raster) -> io::Result<Self> {
         let Raster { size: [width, height], has_alpha, is_deep, .. } = *raster;
         let watched = Watched::new(file);
         let mut encoder = png::Encoder::new(watched.clone(), width, height);

@@ -20,7 +20,7 @@ const ENDING: [&str; 2] = ["<metadata>frond scene ", "</metadata>\n</svg>\n"];
 
 /// Writes one `<path>` after another. Pieces that look alike share one.
 struct Paths {
-    stream: BufWriter<File>,
+    stream: BufWriter<Box<dyn Write>>,
     style: String,
     pieces: usize,
     /// Where the open path's last line ended.
@@ -63,12 +63,20 @@ impl Paths {
     }
 }
 
-pub fn write(file: File, resolver: &Resolver, shapes: Shapes<'_>) -> io::Result<()> {
+pub fn write(
+    file: impl Write + 'static,
+    resolver: &Resolver,
+    shapes: Shapes<'_>,
+) -> io::Result<()> {
     let scene = &resolver.scene;
     let [width, height] = scene.size();
     let background = srgb::to_light(scene.settings.style.background);
-    let mut paths =
-        Paths { stream: BufWriter::new(file), style: String::new(), pieces: 0, pen: None };
+    let mut paths = Paths {
+        stream: BufWriter::new(Box::new(file)),
+        style: String::new(),
+        pieces: 0,
+        pen: None,
+    };
     let frame = format!("width=\"{width}\" height=\"{height}\"");
     let mut outer = frame.clone();
     if let Some(dpi) = scene.dpi() {

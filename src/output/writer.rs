@@ -1,12 +1,15 @@
 //! What the writers of all formats have in common.
 
-use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::error::{Error, Result};
 use crate::film::{Encoding, Field, Pixels};
+use crate::platform::threads::locked;
+use crate::render::counts::Counts;
+use crate::render::renderer::Renderer;
 
 /// Takes an image's rows from the top. A writer wants either pixels or cells.
 pub trait Writer {
@@ -19,6 +22,21 @@ pub trait Writer {
 pub enum Strip {
     Pixels(Pixels),
     Cells(Field),
+}
+
+impl Strip {
+    /// Paints some `rows` of pixels in an `encoding`, or without one reads their `counts`.
+    pub async fn of(
+        renderer: &mut Renderer,
+        rows: Range<u32>,
+        encoding: Option<Encoding>,
+        counts: &mut Counts<'_>,
+    ) -> Result<Self> {
+        Ok(match encoding {
+            Some(encoding) => Self::Pixels(renderer.paint(rows, encoding).await?),
+            None => Self::Cells(counts.of(renderer.read(rows).await?).await?),
+        })
+    }
 }
 
 pub fn format_of<F: Copy>(path: &Path, formats: &[(&str, F)]) -> Result<F> {
@@ -40,18 +58,23 @@ pub fn wrong_strip() -> io::Error {
     io::Error::other("the rows are of the wrong kind for this format")
 }
 
+/// A file, on disk or in memory.
+pub trait Stream: Write + Seek + Send + 'static {}
+
+impl<T: Write + Seek + Send + 'static> Stream for T {}
+
 /// A file that keeps its first failure for later. The PNG and zip encoders write their last bytes
 /// while they are being dropped, where they could not report a full disk, and PNG's compressor
 /// panics on one.
 #[derive(Clone)]
 pub struct Watched {
-    file: Arc<File>,
+    file: Arc<Mutex<dyn Stream>>,
     failure: Arc<OnceLock<io::Error>>,
 }
 
 impl Watched {
-    pub fn new(file: File) -> Self {
-        Self { file: file.into(), failure: Arc::default() }
+    pub fn new(file: impl Stream) -> Self {
+        Self { file: Arc::new(Mutex::new(file)), failure: Arc::default() }
     }
 
     pub fn check(&self) -> io::Result<()> {
@@ -63,11 +86,12 @@ impl Watched {
 
 impl Write for Watched {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let start = self.file.stream_position()?;
-        if let Err(cause) = self.file.write_all(bytes) {
+        let mut file = locked(&self.file);
+        let start = file.stream_position()?;
+        if let Err(cause) = file.write_all(bytes) {
             _ = self.failure.set(cause);
             // The zip encoder works out lengths from positions.
-            self.file.seek(SeekFrom::Start(start + bytes.len() as u64))?;
+            file.seek(SeekFrom::Start(start + bytes.len() as u64))?;
         }
         Ok(bytes.len())
     }
@@ -79,6 +103,6 @@ impl Write for Watched {
 
 impl Seek for Watched {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
-        self.file.seek(position)
+        locked(&self.file).seek(position)
     }
 }

@@ -13,8 +13,11 @@ use std::time::Duration;
 
 pub use std::fs::File;
 
-pub use tempfile::{SpooledTempFile, tempfile as scratch_file};
+pub use tempfile::SpooledTempFile;
 pub use web_time::Instant;
+
+/// Whether this runs in a web page, which has one thread, no files and at most 4 GiB.
+pub const IS_BROWSER: bool = cfg!(target_family = "wasm");
 
 /// Returns an environment variable, if it is set to text.
 pub fn variable(name: &str) -> Option<String> {
@@ -23,6 +26,9 @@ pub fn variable(name: &str) -> Option<String> {
 
 /// Opens a file for reading.
 pub fn open(path: &Path) -> io::Result<File> {
+    if IS_BROWSER {
+        return Err(io::Error::other("a web page can read only the one file that it is given"));
+    }
     File::open(path)
 }
 
@@ -31,9 +37,15 @@ pub fn has_file(path: &Path) -> bool {
     path.metadata().is_ok_and(|metadata| !metadata.is_dir())
 }
 
+/// Makes a file that has no name, and goes when it is closed.
+pub fn scratch_file() -> io::Result<File> {
+    tempfile::tempfile_in(scratch_folder())
+}
+
 /// Returns the folder that [`scratch_file`] uses.
 pub fn scratch_folder() -> PathBuf {
-    std::env::temp_dir()
+    // Asking for it would panic in a browser.
+    if IS_BROWSER { PathBuf::new() } else { std::env::temp_dir() }
 }
 
 /// Tells when something that recurs, such as a checkpoint, is next due.

@@ -15,10 +15,10 @@ use std::time::Duration;
 use futures_channel::oneshot;
 pub use pollster::block_on;
 
-use super::Instant;
+use super::{IS_BROWSER, Instant};
 use crate::error::{Error, Result};
 
-const HAS_THREADS: bool = !cfg!(target_family = "wasm");
+const HAS_THREADS: bool = !IS_BROWSER;
 
 /// Work pauses this often. It is under a frame of a display, and dwarfs the cost of a pause.
 const PAUSE_INTERVAL: Duration = Duration::from_millis(10);
@@ -29,7 +29,7 @@ pub fn cores() -> usize {
 }
 
 /// Locks a mutex, even one whose last holder panicked.
-pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn locked<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

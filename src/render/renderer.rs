@@ -12,6 +12,7 @@ use crate::figures::engine::{Engine, Finished, Slicer, Tally};
 use crate::figures::plan::Plan;
 use crate::film::{Encoding, Field, Pixels, Tone};
 use crate::math::srgb;
+use crate::platform::threads::pause;
 use crate::progress::{Observer, Progress};
 
 /// A render under way. Its picture can be taken at any time; to cancel it, drop it.
@@ -42,7 +43,7 @@ impl Renderer {
             plan: plan.cloned(),
             rows,
             engine,
-            slicer: Slicer::new(resolver.device.slice),
+            slicer: Slicer::new(resolver.device.slice_time()),
             carried: 0,
             tone: None,
             looks_blank: None,
@@ -79,10 +80,11 @@ impl Renderer {
         self.progress().is_done()
     }
 
-    pub(super) async fn paint_picture(&mut self) -> Result<Picture> {
+    pub(crate) async fn paint_picture(&mut self) -> Result<Picture> {
         let mut picture = Picture::empty(self.resolver.scene.size()[0]);
         for rows in self.resolver.strips(self.rows.clone()) {
             picture.append(self.paint(rows, Encoding::Bytes).await?);
+            pause().await;
         }
         Ok(picture)
     }
@@ -152,6 +154,7 @@ pub async fn draw_tiles(
         landed += tally.landed;
         for strip in renderer.resolver.strips(renderer.rows.clone()) {
             take(&mut renderer, strip).await?;
+            pause().await;
         }
         looks_blank &= renderer.looks_blank == Some(true);
         let plan = renderer.plan.as_deref();

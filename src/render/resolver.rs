@@ -13,11 +13,12 @@ use crate::figures::engine::Tally;
 use crate::figures::plan::Plan;
 use crate::film::tile::chunks;
 use crate::film::{Encoding, Field, Kernel, Overlay, Pixels, Pool, Tile, Tone};
+use crate::platform::IS_BROWSER;
 use crate::scene::Levels;
 use crate::warning::{WarningKind, Warnings};
 
-/// This many cells are painted or read back at once.
-const STRIP_CELLS: u32 = 1 << 21;
+/// This many cells are painted or read back at once. A web page stands still meanwhile.
+const STRIP_CELLS: u32 = if IS_BROWSER { 1 << 18 } else { 1 << 21 };
 
 #[derive(Debug)]
 pub struct Resolver {

@@ -9,8 +9,17 @@ use crate::platform;
 use crate::text;
 
 /// A path in a setting begins at the current folder.
-pub fn locate(tree: &Node, node: &Node, folder: &Path, name: &str) -> PathBuf {
-    if node.place.shares_source(&tree.place) { folder.join(name) } else { name.into() }
+pub fn locate(tree: &Node, node: &Node, folder: Option<&Path>, name: &str) -> Result<PathBuf> {
+    let folder = required_folder(node, folder)?;
+    Ok(if node.place.shares_source(&tree.place) { folder.join(name) } else { name.into() })
+}
+
+/// Returns the `folder` for a `node` that names a file. A scene from a link has none.
+pub fn required_folder<'a>(node: &Node, folder: Option<&'a Path>) -> Result<&'a Path> {
+    folder.ok_or_else(|| {
+        node.error("this would be read as the name of a file, and a link may name none")
+            .help("write the values themselves into the scene, or send its files instead")
+    })
 }
 
 /// The path, the extension and any entry of a name such as `dusk.gpl` or `all.ugr#Dusk`.
@@ -35,13 +44,13 @@ fn palette_file(name: &str) -> Option<(&str, &'static str, Option<&str>)> {
 /// Returns the file that was read. A relative path in the scene's own text begins at `folder`.
 pub fn inline_palette(
     tree: &mut Node,
-    folder: &Path,
+    folder: Option<&Path>,
     warnings: &mut Vec<String>,
 ) -> Result<Option<PathBuf>> {
     if let Some(node @ Node { item: Item::Text(name), .. }) = tree.get("color.palette")
         && let Some((name, extension, entry)) = palette_file(name)
     {
-        let path = locate(tree, node, folder, name);
+        let path = locate(tree, node, folder, name)?;
         let origin = path.display().to_string();
         let file = platform::open(&path)
             .map_err(|cause| node.error(format!("cannot read {origin}: {cause}")))?;

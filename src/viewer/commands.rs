@@ -32,6 +32,7 @@ pub const HELP: [&[(&str, &str)]; 2] = [
         ("K, Shift+K", "Set a key frame, remove one"),
         ("Ctrl+O, or drop a file", "Open it, and reload it when it changes"),
         ("Ctrl+C, Ctrl+V", "Copy the scene; paste a scene, a flame or a location"),
+        ("L", "Copy a link that opens the scene in a browser"),
         ("Ctrl+Shift+C", "Copy flame XML or a location, for other programs"),
         ("Ctrl+S, Ctrl+Shift+S", "Save the scene in its file, or in a new one"),
         ("Ctrl+R", "List unsaved work, and restore it"),
@@ -41,6 +42,9 @@ pub const HELP: [&[(&str, &str)]; 2] = [
         ("Q", "Quit. Unsaved work is kept"),
     ],
 ];
+
+/// A web page leaves these lines out of the help, and their keys to the browser.
+pub const BROWSERS_OWN: [&str; 3] = ["Ctrl+Shift+C", "Ctrl+R", "Q"];
 
 impl Command {
     /// Whether it writes a file. Such a key works while a field is being typed in too.

@@ -7,10 +7,8 @@ use glam::Vec4;
 
 use super::camera::Camera;
 use super::tool::Tool;
-use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::error::Result;
-use crate::progress::Observer;
 use crate::render::job::Job;
 use crate::scene::Node;
 
@@ -27,6 +25,12 @@ pub trait Editor: Sync {
     /// Lists its tools' keys, each with its meaning.
     fn help(&self) -> &'static [(&'static str, &'static str)] {
         &[]
+    }
+
+    /// Whether the scene can be played one throw of a die at a time.
+    #[cfg_attr(not(target_family = "wasm"), expect(dead_code))]
+    fn has_lesson(&self, _: &Scene) -> bool {
+        false
     }
 
     /// Returns the way to breed from the scene.
@@ -55,7 +59,7 @@ pub trait Editor: Sync {
     }
 
     /// Sets a scene of the demo in motion.
-    fn animate(&self, _: &mut Motion<'_>, _: &mut Observer<'_>) -> Result<()> {
+    fn animate(&self, _: &mut Motion<'_>) -> Result<()> {
         Ok(())
     }
 
@@ -105,7 +109,6 @@ pub struct Motion<'a> {
     pub scene: Scene,
     /// The scene that follows it.
     pub next: Option<&'a Scene>,
-    pub device: &'a Device,
     /// The title of the scene that it changes into.
     pub becomes: Option<String>,
 }

@@ -16,10 +16,12 @@ use crate::driver::events::Event;
 use crate::driver::targets::Targets;
 use crate::error::{Error, ErrorKind, Result};
 use crate::farm::movie::Movie;
+use crate::output::memory;
+use crate::platform::IS_BROWSER;
 use crate::progress::{Observer, Progress, Stage};
 use crate::render::job::Job;
 use crate::scene::Node;
-use crate::warning::WarningKind;
+use crate::warning::{Warning, WarningKind};
 
 /// While a closed window waits for an export, it asks this often whether to stop.
 const STOP_INTERVAL: Duration = Duration::from_millis(100);
@@ -28,18 +30,44 @@ const STOP_INTERVAL: Duration = Duration::from_millis(100);
 const MAX_SHOWN_WARNINGS: usize = 3;
 
 pub struct Exports {
-    /// Each export's file, and the task that returns what to tell the user. The oldest comes first.
-    running: Vec<(PathBuf, Pending<String>)>,
+    /// Each export's file, and its task. The oldest comes first.
+    running: Vec<(PathBuf, Pending<Exported>)>,
+    /// The files that a web page has yet to hand to the browser.
+    pub downloads: Vec<Download>,
     /// These three are as typed in the panel.
     pub name: String,
     pub size: String,
     pub movie_size: String,
 }
 
+#[cfg_attr(not(target_family = "wasm"), expect(dead_code))]
+pub struct Download {
+    pub name: PathBuf,
+    pub bytes: Vec<u8>,
+}
+
+struct Exported {
+    message: String,
+    download: Option<Download>,
+}
+
+impl Exported {
+    fn new(verb: &str, path: &Path, mut warnings: Vec<Warning>) -> Self {
+        // The loss of a GPU must not be crowded out.
+        warnings.sort_by_key(|warning| warning.kind != WarningKind::Fallback);
+        let lines = warnings.iter().take(MAX_SHOWN_WARNINGS).map(|it| format!("\n{}", it.message));
+        Self {
+            message: format!("{verb} {}{}", path.display(), String::from_iter(lines)),
+            download: None,
+        }
+    }
+}
+
 impl Default for Exports {
     fn default() -> Self {
         Self {
             running: Vec::new(),
+            downloads: Vec::new(),
             name: String::new(),
             size: "3840".to_owned(),
             movie_size: "1280".to_owned(),
@@ -98,30 +126,77 @@ impl Export {
         folder.map(TempDir::keep).map_err(|cause| Error::output(path, cause))
     }
 
-    /// Draws it, leaving nothing behind if it is stopped. Returns what to tell the user.
-    fn run(self, path: &Path, device: Device, observer: &mut Observer<'_>) -> Result<String> {
-        let Self { mut scene, name, medium } = self;
-        let targets = match medium {
+    /// Returns the scene to draw. A render would expose one frame of an animation as it does them
+    /// all, unlike the window.
+    async fn exposed(&self, device: &Device, observer: &mut Observer<'_>) -> Result<Scene> {
+        if self.medium == Medium::Movie || self.scene.frames().is_none() {
+            return Ok(self.scene.clone());
+        }
+        let job = Job::plan(&self.scene, &Device { gpu: None, ..device.clone() }, observer).await?;
+        let levels = job.resolver.levels().map(|levels| ("color.levels", levels.to_node()));
+        job.scene().with_values(levels)
+    }
+
+    /// Draws it for a download. The CPU takes over from a GPU that fails.
+    async fn encode(
+        &self,
+        path: &Path,
+        mut device: Device,
+        observer: &mut Observer<'_>,
+    ) -> Result<Exported> {
+        let scene = self.exposed(&device, observer).await?;
+        loop {
+            let encoding = async {
+                memory::encode(&Job::plan(&scene, &device, observer).await?, path, observer).await
+            };
+            match encoding.await {
+                Ok((bytes, warnings)) => {
+                    let download = Some(Download { name: path.to_owned(), bytes });
+                    return Ok(Exported {
+                        download,
+                        ..Exported::new("Downloaded", path, warnings)
+                    });
+                }
+                Err(error) if error.kind() == ErrorKind::Device && device.gpu.is_some() => {
+                    log::warn!("{error}");
+                    device.gpu = None;
+                }
+                Err(error) => return Err(error),
+            }
+        }
+    }
+
+    /// Draws it to a file, leaving nothing behind if it is stopped.
+    async fn write(
+        &self,
+        path: &Path,
+        device: Device,
+        observer: &mut Observer<'_>,
+    ) -> Result<Exported> {
+        let scene = self.exposed(&device, observer).await?;
+        let targets = match self.medium {
             Medium::Picture => Targets::one_picture(&scene, path, None)?,
             Medium::Movie => Targets::new(&scene, [path], None, None)?,
         };
-        if medium == Medium::Picture && scene.frames().is_some() {
-            // A render would expose the frame as it does the whole animation, unlike the window.
-            let job = Job::observed(&scene, &Device { gpu: None, ..device.clone() }, observer)?;
-            let levels = job.resolver.levels().map(|levels| ("color.levels", levels.to_node()));
-            scene = job.scene().with_values(levels)?;
-        }
         let mut render = Render::to_targets(scene, targets);
         render.checkpoint_interval = None;
         render.keeps_frames = false;
         let mut listener =
             |event: Event<'_>| event.progress().map_or(ControlFlow::Continue(()), &mut *observer);
-        let mut warnings = render.run(&mut vec![device], &mut listener)?;
-        let path = if medium == Medium::Picture { &move_to_unused(path, &name)? } else { path };
-        // The loss of a GPU must not be crowded out.
-        warnings.sort_by_key(|warning| warning.kind != WarningKind::Fallback);
-        let lines = warnings.iter().take(MAX_SHOWN_WARNINGS).map(|it| format!("\n{}", it.message));
-        Ok(format!("Wrote {}{}", path.display(), String::from_iter(lines)))
+        let warnings = render.run(&mut vec![device], &mut listener)?;
+        let is_named = self.medium == Medium::Movie;
+        let path = if is_named { path } else { &move_to_unused(path, &self.name)? };
+        Ok(Exported::new("Wrote", path, warnings))
+    }
+}
+
+/// Returns the result of an export to `path`, for which being stopped is no failure.
+fn unless_stopped(outcome: Result<Exported>, path: &Path) -> Result<Exported> {
+    match outcome {
+        Err(error) if error.kind() == ErrorKind::Cancelled => {
+            Ok(Exported::new("Stopped", path, Vec::new()))
+        }
+        outcome => outcome,
     }
 }
 
@@ -130,21 +205,25 @@ impl Exports {
         let path = export.name.unused(&Vec::from_iter(self.running.iter().map(|it| &*it.0)));
         // The window starts a lost GPU again for itself, and the CPU finishes the export.
         let device = Device { fallbacks: Some(Vec::new()), ..device.for_background()? };
-        let folder = export.make_folder(&path)?;
-        let drawn = match export.medium {
-            Medium::Picture => folder.join(path.file_name().unwrap_or_default()),
-            Medium::Movie => path.clone(),
+        let name = path.clone();
+        let task = if IS_BROWSER {
+            memory::Format::of(&name)?;
+            runner.start(async move |observer| {
+                unless_stopped(export.encode(&name, device, observer).await, &name)
+            })
+        } else {
+            let folder = export.make_folder(&path)?;
+            let drawn = match export.medium {
+                Medium::Picture => folder.join(path.file_name().unwrap_or_default()),
+                Medium::Movie => path.clone(),
+            };
+            runner.start(async move |observer| {
+                let outcome = export.write(&drawn, device, observer).await;
+                // This removes it only if it is empty.
+                _ = fs::remove_dir(&folder);
+                unless_stopped(outcome, &name)
+            })
         };
-        let stopped = format!("Stopped {}", path.display());
-        let task = runner.start(move |observer| {
-            let outcome = export.run(&drawn, device, observer);
-            // This removes it only if it is empty.
-            _ = fs::remove_dir(&folder);
-            match outcome {
-                Err(error) if error.kind() == ErrorKind::Cancelled => Ok(stopped),
-                outcome => outcome,
-            }
-        });
         self.running.push((path, task));
         Ok(())
     }
@@ -172,7 +251,10 @@ impl Exports {
     pub fn collect(&mut self) -> Option<Result<String>> {
         let outcome = self.running.iter_mut().find_map(|(_, task)| task.take());
         self.running.retain(|(_, task)| task.is_pending());
-        outcome
+        Some(outcome?.map(|Exported { message, download }| {
+            self.downloads.extend(download);
+            message
+        }))
     }
 
     /// Waits for them all, and stops them if it is told to meanwhile.

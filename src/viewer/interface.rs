@@ -8,7 +8,7 @@ use egui::{
 
 use super::browser::{self, Browser};
 use super::canvas::Canvas;
-use super::commands::{self, Command, HELP};
+use super::commands::{self, BROWSERS_OWN, Command, HELP};
 use super::demo::Demo;
 use super::editor::Shown;
 use super::exports::{self, Export, Medium};
@@ -21,11 +21,12 @@ use super::saving::{self, MOVIES, PICTURES, SaveMode};
 use super::session::{Mode, Request, Session};
 use super::thumbnails::{self, Gallery, Mutations};
 use super::tool::{Scope, Tool};
-use super::widgets::printable;
+use super::widgets::{printable, scroll_to_focus};
 use super::{colors, recovery};
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::editors;
+use crate::platform::IS_BROWSER;
 use crate::render::job::Job;
 
 /// In a window of more points than this from top to bottom, the controls grow with it.
@@ -33,6 +34,11 @@ const UNSCALED_HEIGHT: f32 = 1080.0;
 
 /// In a status bar narrower than this, the device's name would crowd out the rest.
 const WIDE_BAR: f32 = 900.0;
+
+/// In an upright window that is narrower than this, the controls go under the picture, and take this
+/// share of the height.
+const NARROW_WINDOW: f32 = 700.0;
+const SHEET_SHARE: f32 = 0.45;
 
 #[derive(Default)]
 pub struct Interface {
@@ -69,15 +75,19 @@ impl Interface {
         self.tools.iter_mut().map(Box::as_mut).chain([&mut self.playback as &mut dyn Tool])
     }
 
-    pub fn title(&self, session: &Session, canvas: &Canvas) -> String {
-        let is_busy = canvas.status.is_busy
+    /// Whether anything is still being drawn or worked out.
+    pub fn is_busy(&self, session: &Session, canvas: &Canvas) -> bool {
+        canvas.status.is_busy
             || self.tools().any(Tool::is_busy)
             || self.mutations.is_busy()
             || self.copying.is_pending()
-            || session.exports.progress().is_some();
+            || session.exports.progress().is_some()
+    }
+
+    pub fn title(&self, session: &Session, canvas: &Canvas) -> String {
         let state = if matches!(session.notice, Some(Err(_))) || session.alert.is_some() {
             " (error)"
-        } else if is_busy && !session.is_demo {
+        } else if self.is_busy(session, canvas) && !session.is_demo {
             " (drawing)"
         } else {
             ""
@@ -95,17 +105,7 @@ impl Interface {
         self.tools_mut().for_each(|tool| tool.begin_frame(scope));
         let after_typing = read_keys(ui, scope);
         self.dispatch(scope);
-        if scope.session.layout.panel && ui.available_width() > 1.5 * panel::WIDTH {
-            egui::Panel::bottom("status").show(ui, |ui| status(ui, scope));
-            let side = egui::Panel::right("controls").exact_size(panel::WIDTH).resizable(false);
-            // A row that is too wide scrolls, or it would widen the panel and resize the picture.
-            side.show(ui, |ui| {
-                egui::ScrollArea::both()
-                    .auto_shrink(false)
-                    .show(ui, |ui| self.panel.show(ui, &mut self.tools, scope))
-            });
-            self.playback.show_timeline(ui, scope);
-        }
+        self.controls(ui, scope);
         scope.commands.extend(after_typing);
         self.dispatch(scope);
         if scope.session.layout.mode == Mode::Mutations
@@ -123,6 +123,8 @@ impl Interface {
                 CentralPanel::default().show(ui, |ui| self.mutations.show(ui, scope))
             }
         };
+        // A tool's overlay may have buttons too.
+        self.dispatch(scope);
         recovery::show_offers(ui.ctx(), scope.session, scope.canvas.rect);
         browser::show_entries(ui.ctx(), scope.session);
         if scope.session.layout.browser {
@@ -130,6 +132,31 @@ impl Interface {
         }
         self.messages(ui, scope);
         help(ui, &mut scope.session.layout.help);
+    }
+
+    /// Shows the controls beside the picture or under it, if there is room.
+    fn controls(&mut self, ui: &mut Ui, scope: &mut Scope<'_>) {
+        let room = ui.available_size();
+        let is_narrow = room.x < NARROW_WINDOW && room.y > room.x.max(1.5 * panel::WIDTH);
+        let has_panel = scope.session.layout.panel && (is_narrow || room.x > 1.5 * panel::WIDTH);
+        if has_panel {
+            let side = if is_narrow {
+                egui::Panel::bottom("sheet").exact_size((SHEET_SHARE * room.y).round())
+            } else {
+                egui::Panel::bottom("status").show(ui, |ui| status(ui, scope));
+                egui::Panel::right("controls").exact_size(panel::WIDTH)
+            };
+            // A row that is too wide scrolls, or it would widen the panel and resize the picture.
+            side.resizable(false).show(ui, |ui| {
+                egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+                    self.panel.show(ui, &mut self.tools, scope);
+                    scroll_to_focus(ui);
+                })
+            });
+        }
+        if has_panel || scope.session.layout.timeline && !scope.session.is_demo {
+            self.playback.show_timeline(ui, scope);
+        }
     }
 
     fn picture(&mut self, ui: &mut Ui, scope: &mut Scope<'_>) {
@@ -216,6 +243,7 @@ impl Interface {
             Command::Ctrl(Key::Num0) => layout.scale = 1.0,
             Command::Ctrl(Key::Z) => session.undo(),
             Command::Ctrl(Key::Y) | Command::CtrlShift(Key::Z) => session.redo(),
+            Command::Ctrl(Key::O) if IS_BROWSER => session.request = Some(Request::ChooseFile),
             Command::Ctrl(Key::O) => {
                 layout.browser = true;
                 layout.mode = Mode::Picture;
@@ -224,6 +252,11 @@ impl Interface {
             Command::Ctrl(Key::C) => {
                 scope.context.copy_text(session.scene().to_toml());
                 session.tell("Copied the scene");
+                self.copying = Pending::default();
+            }
+            Command::Key(Key::L) => {
+                scope.context.copy_text(session.scene().link(&session.page)?);
+                session.tell("Copied a link to the scene");
                 self.copying = Pending::default();
             }
             Command::CtrlShift(Key::C) => self.copy_for_others(scope)?,
@@ -248,8 +281,8 @@ impl Interface {
                 Error::input(format!("[{}] is neither a flame nor a location", scene.kind()));
             return Err(error.help("Ctrl+C copies the scene"));
         };
-        self.copying = scope.start(move |device, observer| {
-            (format.copy)(&Job::observed(&scene, device, observer)?)
+        self.copying = scope.start(async move |device, observer| {
+            (format.copy)(&Job::plan(&scene, device, observer).await?)
         });
         Ok(())
     }
@@ -277,6 +310,10 @@ fn export(scene: &Scene, medium: Medium, scope: &mut Scope<'_>) -> Result<()> {
     let Session { exports, runner, notice, .. } = scope.session;
     let (size, extensions) = match medium {
         Medium::Picture => (&exports.size, PICTURES),
+        Medium::Movie if IS_BROWSER => {
+            let error = Error::input("a web page cannot make a movie");
+            return Err(error.help("give its link to `frond render`, with -o movie.mp4"));
+        }
         Medium::Movie if scene.frames().is_some() => (&exports.movie_size, MOVIES),
         Medium::Movie => {
             let error = Error::input("a movie needs an animation, and this scene is a still");
@@ -372,6 +409,7 @@ fn status(ui: &mut Ui, scope: &Scope<'_>) {
 fn help(ui: &Ui, is_open: &mut bool) {
     let [first, last] = HELP;
     let lines = first.iter().chain(editors::all().flat_map(|editor| editor.help())).chain(last);
+    let lines = lines.filter(|(keys, _)| !(IS_BROWSER && BROWSERS_OWN.contains(keys)));
     let help = egui::Window::new("Keys")
         .collapsible(false)
         .resizable(false)

@@ -72,9 +72,16 @@ impl Tool for Navigation {
         let zoom =
             if response.contains_pointer() { (wheel * WHEEL_SPEED).exp() * pinch } else { 1.0 };
         let zoom = zoom * if response.double_clicked() { 2.0 } else { 1.0 };
-        let pivot = scope.context.pointer_latest_pos().unwrap_or(response.rect.center());
-        if zoom != 1.0 || response.drag_delta() != Vec2::ZERO {
-            move_view(scope, response.drag_delta(), zoom.into(), pivot);
+        let pointer = scope.context.pointer_latest_pos().unwrap_or(response.rect.center());
+        // The pointer is only the first of several fingers.
+        let (drag, pivot) = match scope.context.multi_touch() {
+            Some(touch) if response.contains_pointer() => {
+                (touch.translation_delta, touch.center_pos)
+            }
+            _ => (response.drag_delta(), pointer),
+        };
+        if zoom != 1.0 || drag != Vec2::ZERO {
+            move_view(scope, drag, zoom.into(), pivot);
         }
         self.measure(scope);
     }
@@ -117,8 +124,9 @@ impl Navigation {
             && frame.extent.is_some_and(|extent| !camera.shows_all(extent))
         {
             let scene = session.scene().clone();
-            self.measuring = scope
-                .start(move |device, observer| share_in_view(&scene, &camera, device, observer));
+            self.measuring = scope.start(async move |device, observer| {
+                share_in_view(&scene, &camera, device, observer).await
+            });
             self.measured = subject;
         }
     }
@@ -140,15 +148,15 @@ fn move_view(scope: &mut Scope<'_>, drag: Vec2, zoom: f64, pivot: Pos2) {
 
 /// Measures the share of the figure that `camera` shows, by its samples or by its area, whichever
 /// is more.
-fn share_in_view(
+async fn share_in_view(
     scene: &Scene,
     camera: &Camera,
     device: &Device,
     observer: &mut Observer<'_>,
 ) -> Result<f64> {
     let whole = scene.without(VIEW_KEYS)?.with_value("render.size", SIDE)?;
-    let job = Job::observed(&whole.with_quality(Quality::Draft)?, device, observer)?;
-    let (field, _) = job.observed_field(observer)?;
+    let job = Job::plan(&whole.with_quality(Quality::Draft)?, device, observer).await?;
+    let (field, _) = job.draw_field(0..SIDE, observer).await?;
     let weights: Vec<f64> = match field.hits() {
         Some(hits) => hits.iter().map(|hits| *hits as f64).collect(),
         None => field.coverage().into_iter().flatten().map(f64::from).collect(),
@@ -176,6 +184,7 @@ fn share_in_view(
 mod tests {
     use super::*;
     use crate::Backend;
+    use crate::platform::threads::block_on;
     use crate::progress::unobserved;
 
     #[test]
@@ -198,7 +207,8 @@ mod tests {
                 let rect = Rect::from_min_size(Pos2::ZERO, Vec2::splat(400.0));
                 let camera = Camera::of(&scene, rect).unwrap();
                 let device = Device::new(Backend::Cpu).unwrap();
-                let share = share_in_view(&scene, &camera, &device, &mut unobserved).unwrap();
+                let share =
+                    block_on(share_in_view(&scene, &camera, &device, &mut unobserved)).unwrap();
                 assert!((share - expected).abs() < 0.06, "{share}: {text}");
             }
         }

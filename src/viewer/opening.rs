@@ -67,7 +67,12 @@ impl Session {
 
     /// Opens a text in any format that can be told from its content.
     pub fn paste(&mut self, text: &str) {
-        self.open_first(Collection::from_reader("", text.as_bytes()), None, None);
+        self.open_bytes("", text.as_bytes());
+    }
+
+    /// Opens the content of a file of this `name`, which cannot be watched or saved in.
+    pub fn open_bytes(&mut self, name: &str, bytes: &[u8]) {
+        self.open_first(Collection::from_reader(name, bytes), None, None);
     }
 
     /// Opens the first entry of a collection that can be drawn. Returns whether there was one.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::source::FirstEntry;
 use crate::device::DeviceOptions;
+use crate::document::link::LOCAL_PAGE;
 use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::import::Collection;
@@ -37,6 +38,8 @@ pub struct Viewer {
     /// The folder in which unsaved work is kept for the next window. The default is the one that
     /// `FROND_STATE` names, unless that is `off`, or else the system's place for a user's state.
     pub state: Option<PathBuf>,
+    /// The address of the web page, which the links that it copies begin with.
+    pub page: String,
     /// The window asks this a few times a second. Once it says yes, as after a signal, the window
     /// keeps any unsaved work, stops its exports and closes.
     pub should_stop: fn() -> bool,
@@ -59,6 +62,7 @@ impl Viewer {
             playlist: None,
             device: DeviceOptions::default(),
             state: state_folder(),
+            page: LOCAL_PAGE.to_owned(),
             should_stop: || false,
             collection: None,
             notice: None,

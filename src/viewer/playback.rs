@@ -4,7 +4,7 @@
 //! So the frames come from the resolved scene, as a movie's do, which is made in the background
 //! when it is first wanted, and serves until the next edit.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use egui::{
     Align, Button, Color32, DragValue, Key, Layout, Response, RichText, Sense, Shape, Stroke, Ui,
@@ -19,10 +19,14 @@ use super::tool::{Scope, Tool};
 use super::{colors, edits};
 use crate::document::scene::Scene;
 use crate::error::Result;
+use crate::platform::Instant;
 use crate::scene::Animation;
 
 /// The frames of an animation that begins with a key frame in a still.
 const FIRST_FRAMES: u32 = 120;
+
+/// With less room than this, the buttons for key frames would leave none for the rail.
+const KEY_BUTTONS_WIDTH: f32 = 240.0;
 
 const KEY_RADIUS: f32 = 5.0;
 const KEY_COLOR: Color32 = Color32::from_rgb(255, 200, 60);
@@ -91,8 +95,8 @@ impl Tool for Playback {
         let size = scope.canvas.size;
         if self.size.replace(size) != Some(size) {
             let scene = scope.scene().clone();
-            self.resolving = scope.start(move |device, observer| {
-                scene.with_value("render.size", size)?.resolved(device, observer)
+            self.resolving = scope.start(async move |device, observer| {
+                scene.with_value("render.size", size)?.resolve(device, observer).await
             });
             self.resolved = None;
         }
@@ -194,6 +198,9 @@ impl Playback {
             let number = DragValue::new(&mut frame).range(1..=frames).update_while_editing(false);
             ui.add_sized([44.0, ui.spacing().interact_size.y], number);
             ui.label(format!("of {frames}"));
+            if ui.available_width() < KEY_BUTTONS_WIDTH {
+                return scrubber(ui, &mut frame, frames, &keys);
+            }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 let record = match session.recording {
                     Some(_) => Button::new(RichText::new("Record").color(Color32::BLACK))

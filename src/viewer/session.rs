@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::path;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::canvas::mailbox::Revision;
 use super::document::{Document, Unsaved, changes_content};
@@ -11,11 +11,12 @@ use super::edits::{Change, Recording, with_view_keyed};
 use super::exports::Exports;
 use super::options::Viewer;
 use super::recovery::keeper::Keeper;
-use super::recovery::store::{Header, Record, Work};
+use super::recovery::record::{Header, Record, Work};
 use super::runner::Runner;
 use super::source::{Entries, Watched};
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
+use crate::platform::Instant;
 use crate::scene::Node;
 use crate::warning::Warning;
 
@@ -25,6 +26,8 @@ pub enum Request {
     /// Turns fullscreen on or off, or with `None` toggles it.
     Fullscreen(Option<bool>),
     LoseDevice,
+    /// Only a web page asks the system for a file. A window lists them itself.
+    ChooseFile,
 }
 
 /// Changes of one kind that come this close together are undone as one.
@@ -64,6 +67,8 @@ pub struct Layout {
     pub mode: Mode,
     pub browser: bool,
     pub handles: bool,
+    /// Whether an animation has its timeline even without the panel.
+    pub timeline: bool,
     /// How much larger than usual the controls and marks are.
     pub scale: f32,
 }
@@ -96,6 +101,8 @@ pub struct Session {
     pub revision: Revision,
     /// Counts the edits, the undos and the redos, but nothing that is only shown.
     pub edits: u64,
+    /// Counts the steps that an undo would take back, and the undos and the redos themselves.
+    pub steps: u64,
     /// Whether the figure has been edited since the view was last moved.
     pub is_reshaped: bool,
     undos: Vec<Snapshot>,
@@ -112,6 +119,8 @@ pub struct Session {
     pub layout: Layout,
     pub lesson: Option<Lesson>,
     pub is_demo: bool,
+    /// The address of the web page, which links begin with.
+    pub page: String,
     pub runner: Runner,
     pub exports: Exports,
     pub request: Option<Request>,
@@ -132,6 +141,7 @@ impl Session {
             document: Rc::new(Document::new(options.scene.clone()).into()),
             revision: Revision::default(),
             edits: 0,
+            steps: 0,
             is_reshaped: false,
             undos: Vec::new(),
             redos: Vec::new(),
@@ -144,6 +154,7 @@ impl Session {
             layout: Layout { panel: !options.is_demo, scale: 1.0, ..Layout::default() },
             lesson: None,
             is_demo: options.is_demo,
+            page: options.page.clone(),
             runner: Runner::default(),
             exports: Exports::default(),
             request: None,
@@ -248,6 +259,7 @@ impl Session {
         self.undos.push(self.snapshot());
         self.undos.drain(..self.undos.len().saturating_sub(MAX_UNDOS));
         self.redos.clear();
+        self.steps += 1;
         self.is_demo = false;
     }
 
@@ -269,6 +281,38 @@ impl Session {
         }
     }
 
+    /// Shows `scene`, as a browser's Back or Forward asks. If the history has it, that is a number of
+    /// undos or redos, and the scene keeps its name and its document.
+    #[cfg(any(test, target_family = "wasm"))]
+    pub fn go_to(&mut self, scene: Scene) {
+        let wanted = scene.to_toml();
+        if wanted == self.scene.to_toml() {
+            self.is_demo = false;
+            return;
+        }
+        let distance = |snapshots: &[Snapshot]| {
+            snapshots.iter().rev().position(|snapshot| snapshot.scene.to_toml() == wanted)
+        };
+        match (distance(&self.undos), distance(&self.redos)) {
+            (Some(back), ahead) if ahead.is_none_or(|ahead| back <= ahead) => {
+                (0..=back).for_each(|_| self.undo())
+            }
+            (_, Some(ahead)) => (0..=ahead).for_each(|_| self.redo()),
+            _ => self.open(Ok(scene)),
+        }
+    }
+
+    /// Starts the demo, as an edit that can be undone, or else stays with the scene that it shows.
+    #[cfg(target_family = "wasm")]
+    pub fn toggle_demo(&mut self) {
+        if self.is_demo {
+            return self.commit("", Ok(self.scene.clone()));
+        }
+        self.open(Ok(self.scene.clone()));
+        self.is_demo = true;
+        self.layout.mode = Mode::Picture;
+    }
+
     fn snapshot(&self) -> Snapshot {
         Snapshot { scene: self.scene.clone(), document: self.document() }
     }
@@ -276,6 +320,8 @@ impl Session {
     /// Goes back to a snapshot, and returns the one that it replaces.
     fn restore(&mut self, Snapshot { scene, document }: Snapshot) -> Snapshot {
         let replaced = self.snapshot();
+        self.steps += 1;
+        self.is_demo = false;
         self.gesture = None;
         self.notice = None;
         if !Rc::ptr_eq(&document, &self.document) {

@@ -8,6 +8,7 @@ use super::editor::Mutation;
 use super::runner::Pending;
 use super::session::{Mode, Session};
 use super::tool::Scope;
+use super::widgets::scroll_to_focus;
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::editors;
@@ -53,15 +54,15 @@ impl Thumbnails {
         make: impl FnOnce() -> Result<(Scene, u64)> + Send + 'static,
     ) {
         let size = [pixels.x, pixels.y].map(|side| side.round().max(1.0) as usize);
-        self.drawing = scope.start(move |device, observer| {
+        self.drawing = scope.start(async move |device, observer| {
             let (scene, samples) = make()?;
             let small = scene.with_values([
                 ("render.size", size.into()),
                 ("render.supersample", 2.into()),
                 ("render.samples", samples.into()),
             ])?;
-            let (picture, _) =
-                Job::observed(&small, device, observer)?.observed_picture(observer)?;
+            let job = Job::plan(&small, device, observer).await?;
+            let (picture, _) = job.draw_picture(observer).await?;
             Ok((scene, ColorImage::from_rgba_unmultiplied(size, picture.pixels().as_flattened())))
         });
     }
@@ -76,7 +77,7 @@ impl Gallery {
         let presets = Vec::from_iter(Scene::presets().enumerate());
         if let Some(index) = self.0.next_index(ui, presets.len()) {
             let name = presets[index].1;
-            self.0.start(scope, PRESET_SIZE * ui.pixels_per_point(), move || {
+            self.0.start(scope, PRESET_SIZE * ui.pixels_per_point().min(2.0), move || {
                 let scene = Scene::preset(name)?;
                 let samples = scene.settings.sampling.samples.unwrap_or(PRESET_SAMPLES);
                 Ok((scene, samples))
@@ -103,6 +104,7 @@ impl Gallery {
                     }
                 });
             }
+            scroll_to_focus(ui);
         });
     }
 }
@@ -144,7 +146,7 @@ impl Mutations {
     pub fn show(&mut self, ui: &mut Ui, scope: &mut Scope<'_>) {
         let session = &mut *scope.session;
         let mut is_stale = false;
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             if ui.button("Done (B)").clicked() {
                 session.layout.mode = Mode::Picture;
             }

@@ -89,10 +89,12 @@ impl Scope<'_> {
     /// Starts `work` on the CPU, so that it holds no GPU when the window closes.
     pub fn start<T: Send + 'static>(
         &self,
-        work: impl FnOnce(&Device, &mut Observer<'_>) -> Result<T> + Send + 'static,
+        work: impl AsyncFnOnce(&Device, &mut Observer<'_>) -> Result<T> + Send + 'static,
     ) -> Pending<T> {
         let cpu = Device { gpu: None, ..self.canvas.device.clone() };
-        self.session.runner.start(move |observer| work(&cpu.for_background()?, observer))
+        self.session
+            .runner
+            .start(async move |observer| work(&cpu.for_background()?, observer).await)
     }
 
     /// Shows a row of buttons, each of which gives its command.

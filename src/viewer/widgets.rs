@@ -132,6 +132,17 @@ pub fn section(ui: &mut Ui, title: &str, is_open: bool, content: impl FnOnce(&mu
     header.show_unindented(ui, content);
 }
 
+/// Brings into view a control of `ui` that Tab has just reached.
+pub fn scroll_to_focus(ui: &Ui) {
+    let focused = ui.memory(|memory| memory.focused()).and_then(|id| ui.ctx().read_response(id));
+    if let Some(control) = focused
+        && control.gained_focus()
+        && ui.min_rect().contains(control.rect.center())
+    {
+        ui.scroll_to_rect(control.rect.expand(24.0), None);
+    }
+}
+
 /// Shows a `control` beside its label, or under it if it `is_long`.
 pub fn labelled(
     ui: &mut Ui,

@@ -42,6 +42,7 @@ mod info;
 mod library;
 mod limits;
 mod lines;
+mod links;
 mod locations;
 mod long_orbits;
 mod lsystems;

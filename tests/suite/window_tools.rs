@@ -111,6 +111,7 @@ fn a_scene_a_flame_and_a_location_go_through_the_clipboard() {
     let place = "[mandelbrot]\niterations = 50\n[view]\ncenter = [-0.75, 0.1]\nheight = 0.5";
     for (text, keys, key, value) in [
         (FLAME, "ctrl+c", "flame.xforms.1.weight", "\"1/3\""),
+        (FLAME, "l", "flame.xforms.1.weight", "\"1/3\""),
         (FLAME, "ctrl+shift+c", "flame.xforms.2.map", "[0.5, 0, 0, 0.5, -1, 0]"),
         (place, "ctrl+shift+c", "mandelbrot.iterations", "50"),
     ] {

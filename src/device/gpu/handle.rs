@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, RwLock};
 use std::time::Duration;
 
 use futures_channel::oneshot::{self, Receiver};
-use wgpu::{CommandBuffer, CommandEncoder, PollType, SubmissionIndex};
+use wgpu::{CommandBuffer, CommandEncoder, Features, PollType, SubmissionIndex};
 
 use crate::device::adapters::{Adapter, lock_drivers};
 use crate::device::memory::{self, DEFAULT_BUFFER_BYTES};
@@ -15,6 +15,7 @@ use crate::device::panics::{DropCaught, caught};
 use crate::device::pipelines::{Pipelines, being_compiled};
 use crate::device::stopwatch::Stopwatch;
 use crate::error::{Error, Result};
+use crate::platform::IS_BROWSER;
 use crate::platform::threads::{Waiter, block_on, sleep};
 
 /// A device that runs out of memory is opened again with smaller tiles up to this many times.
@@ -79,13 +80,20 @@ pub struct Gpu {
 }
 
 impl Gpu {
-    pub fn open(adapter: &Adapter) -> Result<Self> {
-        let descriptor = wgpu::DeviceDescriptor {
+    /// Returns what a device of `adapter` is opened with.
+    pub fn descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
+        // A browser rounds its timestamps, and does not say when Metal is behind them.
+        let wanted = if IS_BROWSER { Features::empty() } else { Features::TIMESTAMP_QUERY };
+        wgpu::DeviceDescriptor {
             label: Some("frond"),
-            required_features: adapter.handle.features() & wgpu::Features::TIMESTAMP_QUERY,
-            required_limits: limits_within(&adapter.handle.limits()),
+            required_features: adapter.features() & wanted,
+            required_limits: limits_within(&adapter.limits()),
             ..Default::default()
-        };
+        }
+    }
+
+    pub fn open(adapter: &Adapter) -> Result<Self> {
+        let descriptor = Self::descriptor(&adapter.handle);
         let _drivers = lock_drivers();
         // wgpu panics here if the driver cannot compile wgpu's own shaders.
         let (device, queue) = caught(|| block_on(adapter.handle.request_device(&descriptor)))
@@ -93,28 +101,42 @@ impl Gpu {
             .and_then(|opened| opened.map_err(|cause| cause.to_string()))
             .map_err(|cause| Error::device(format!("cannot open {}: {cause}", adapter.name)))?;
         log::info!("opened {} through {}", adapter.name, adapter.api);
+        Ok(Self {
+            adapter: Some(adapter.clone()),
+            buffer_bytes: memory::buffer_bytes(&adapter.handle),
+            ..Self::watching(device, queue, &adapter.name, || {})?
+        })
+    }
+
+    /// Takes a device that was opened with [`Self::descriptor`], and notes its failures. `notify` is
+    /// called after each.
+    pub fn watching(
+        device: wgpu::Device,
+        queue: wgpu::Queue,
+        name: &str,
+        notify: impl Fn() + Clone + Send + Sync + 'static,
+    ) -> Result<Self> {
         let failure = Arc::new(OnceLock::new());
         let on_error = failure.clone();
         let on_loss = failure.clone();
         let is_out_of_memory = Arc::new(AtomicBool::new(false));
         let on_shortage = is_out_of_memory.clone();
-        let name = adapter.name.clone();
+        let failed_name = name.to_owned();
+        let notify_of_error = notify.clone();
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
             log::error!("{error}");
             if matches!(error, wgpu::Error::OutOfMemory { .. }) {
                 on_shortage.store(true, Ordering::Relaxed);
             }
-            _ = on_error.set(failed(&name, error))
+            _ = on_error.set(failed(&failed_name, error));
+            notify_of_error();
         }));
-        let name = adapter.name.clone();
-        device.set_device_lost_callback(move |_, cause| _ = on_loss.set(lost(&name, &cause)));
-        Ok(Self {
-            failure,
-            is_out_of_memory,
-            adapter: Some(adapter.clone()),
-            buffer_bytes: memory::buffer_bytes(&adapter.handle),
-            ..Self::new(device, queue)?
-        })
+        let lost_name = name.to_owned();
+        device.set_device_lost_callback(move |_, cause| {
+            _ = on_loss.set(lost(&lost_name, &cause));
+            notify();
+        });
+        Ok(Self { name: name.to_owned(), failure, is_out_of_memory, ..Self::new(device, queue)? })
     }
 
     /// Opens the same adapter again for smaller tiles, if this device ran out of memory.
@@ -187,12 +209,23 @@ impl Gpu {
         caught(act).map_err(|panic| self.spoil(panic))?
     }
 
+    /// Does the same for a future.
+    #[cfg(feature = "viewer")]
+    pub async fn guarded_future<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        let mut work = std::pin::pin!(work);
+        std::future::poll_fn(|context| {
+            caught(|| work.as_mut().poll(context))
+                .unwrap_or_else(|panic| std::task::Poll::Ready(Err(self.spoil(panic))))
+        })
+        .await
+    }
+
     fn spoil(&self, panic: String) -> Error {
         self.failure.get_or_init(|| failed(&self.name, panic)).clone()
     }
 
     /// Lets wgpu run the callbacks of finished work, and free what that held. It does not wait.
-    #[cfg(any(test, feature = "viewer"))]
+    #[cfg(any(test, all(feature = "viewer", not(target_family = "wasm"))))]
     pub fn poll(&self) -> Result<()> {
         self.check()?;
         self.guarded(|| self.device.poll(PollType::Poll).map_err(|cause| self.fault(cause)))?;

@@ -70,7 +70,7 @@ fn migrate(tree: &mut Node) -> Result<()> {
     Ok(())
 }
 
-fn prepare(tree: &mut Node, table: &str, folder: &Path) -> Result<Option<PathBuf>> {
+fn prepare(tree: &mut Node, table: &str, folder: Option<&Path>) -> Result<Option<PathBuf>> {
     split_color_list(tree, table, "colors")?;
     keys::choices::inline(tree, &format!("{table}.choices"), folder)
 }

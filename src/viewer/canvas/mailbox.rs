@@ -1,15 +1,22 @@
 //! What passes between the window's thread and the one that draws.
 
+use std::future::poll_fn;
 use std::ops::ControlFlow;
-use std::sync::{Condvar, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::pin::Pin;
+use std::sync::Mutex;
+use std::task::{Context, Poll, Waker};
+use std::time::Duration;
+
+use futures_timer::Delay;
 
 use crate::document::scene::Scene;
 use crate::error::Error;
 use crate::math::bounds::Bounds;
+use crate::platform::Instant;
 use crate::platform::threads::locked;
 use crate::progress::Progress;
 use crate::scene::Levels;
+use crate::viewer::display::Texture;
 use crate::viewer::runner::Runner;
 
 #[derive(Clone)]
@@ -34,7 +41,7 @@ pub struct Revision {
 /// A picture on the display's device.
 #[derive(Clone)]
 pub struct Layer {
-    pub texture: wgpu::Texture,
+    pub texture: Texture,
     /// The scene that it shows, with its view resolved, at the texture's size.
     pub scene: Scene,
     pub levels: Option<Levels>,
@@ -70,23 +77,35 @@ struct Contents {
     frame: Option<DisplayFrame>,
     status: Status,
     is_closed: bool,
+    /// It wakes the render thread, if that is waiting.
+    waker: Option<Waker>,
 }
 
 impl Contents {
-    fn is_quiet(&mut self) -> bool {
-        self.request.is_none() && !self.is_closed
+    fn wake(&mut self) {
+        if let Some(waker) = self.waker.take() {
+            waker.wake();
+        }
+    }
+
+    /// Is ready once there is a request, or the window has closed.
+    fn poll_news(&mut self, context: &Context<'_>) -> Poll<()> {
+        if self.request.is_some() || self.is_closed {
+            return Poll::Ready(());
+        }
+        self.waker = Some(context.waker().clone());
+        Poll::Pending
     }
 }
 
 pub struct Mailbox {
     contents: Mutex<Contents>,
-    changed: Condvar,
     runner: Runner,
 }
 
 impl Mailbox {
     pub fn new(runner: &Runner) -> Self {
-        Self { contents: Mutex::default(), changed: Condvar::new(), runner: runner.clone() }
+        Self { contents: Mutex::default(), runner: runner.clone() }
     }
 
     /// Posts a request, in place of any that is still waiting.
@@ -94,7 +113,7 @@ impl Mailbox {
         let mut contents = locked(&self.contents);
         contents.request = Some(request);
         contents.status.is_busy = true;
-        self.changed.notify_one();
+        contents.wake();
     }
 
     pub fn collect(&self) -> (Option<DisplayFrame>, Status) {
@@ -103,22 +122,28 @@ impl Mailbox {
     }
 
     pub fn close(&self) {
-        locked(&self.contents).is_closed = true;
-        self.changed.notify_one();
+        let mut contents = locked(&self.contents);
+        contents.is_closed = true;
+        contents.wake();
     }
 
     /// Waits for the next request. There is none once the window has closed.
-    pub fn next_request(&self) -> Option<Request> {
-        let waiting = self.changed.wait_while(locked(&self.contents), Contents::is_quiet);
-        let mut contents = waiting.unwrap_or_else(PoisonError::into_inner);
+    pub async fn next_request(&self) -> Option<Request> {
+        poll_fn(|context| locked(&self.contents).poll_news(context)).await;
+        let mut contents = locked(&self.contents);
         if contents.is_closed { None } else { contents.request.take() }
     }
 
     /// Waits for up to `time`, and returns whether that went by with no request.
-    pub fn stays_quiet(&self, time: Duration) -> bool {
-        let waiting =
-            self.changed.wait_timeout_while(locked(&self.contents), time, Contents::is_quiet);
-        waiting.unwrap_or_else(PoisonError::into_inner).0.is_quiet()
+    pub async fn stays_quiet(&self, time: Duration) -> bool {
+        let mut delay = Delay::new(time);
+        poll_fn(|context| {
+            if locked(&self.contents).poll_news(context).is_ready() {
+                return Poll::Ready(false);
+            }
+            Pin::new(&mut delay).poll(context).map(|()| true)
+        })
+        .await
     }
 
     /// Says whether work may go on. It stops for a newer request once `deadline` has passed.

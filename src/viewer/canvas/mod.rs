@@ -8,24 +8,25 @@ mod mosaic;
 mod render_thread;
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use egui::{Color32, Painter, Pos2, Rect};
 
 use super::camera::{Camera, smoothstep};
 use super::colors::background;
-use super::projector::{Projector, outside};
+use super::display::{Display, Texture};
+use super::projector::outside;
 use super::runner::{Pending, Runner};
 use super::session::Session;
 use crate::device::Device;
 use crate::document::scene::Scene;
 use crate::math::big;
+use crate::platform::Instant;
 use mailbox::{DisplayFrame, Layer, Mailbox, Request, Revision, Status};
 use render_thread::RenderThread;
 
 pub struct Canvas {
     pub device: Device,
-    projector: Arc<Projector>,
     mailbox: Arc<Mailbox>,
     render_thread: Pending<()>,
     /// Where the picture is in the window, and its size in the screen's own pixels.
@@ -58,16 +59,15 @@ struct CrossFade {
 }
 
 impl Canvas {
-    pub fn new(device: &Device, projector: &Arc<Projector>, runner: &Runner) -> Self {
+    pub fn new(device: &Device, display: &Display, runner: &Runner) -> Self {
         let mailbox = Arc::new(Mailbox::new(runner));
-        let mut thread = RenderThread::new(&mailbox, device, &projector.gpu);
-        let render_thread = runner.start(move |_| {
-            thread.serve();
+        let mut thread = RenderThread::new(&mailbox, device, display);
+        let render_thread = runner.start(async move |_| {
+            thread.serve().await;
             Ok(())
         });
         Self {
             device: device.clone(),
-            projector: projector.clone(),
             mailbox,
             render_thread,
             rect: Rect::ZERO,
@@ -180,8 +180,7 @@ impl Canvas {
 
     /// Shows the pictures where their views lie in the present one.
     pub fn paint(&self, painter: &Painter, camera: Option<&Camera>, document: u64) {
-        let Self { rect, projector, .. } = self;
-        let rect = *rect;
+        let rect = self.rect;
         let Some(latest) = &self.latest else { return };
         let Some(own) = Camera::of(&latest.scene, rect) else { return };
         let fills_the_view = latest.scene.figure.description().fills_the_view;
@@ -222,10 +221,10 @@ impl Canvas {
             }
             for layer in placed.iter().filter(|it| Rect::from_points(&it.corners).intersects(part))
             {
-                painter.add(projector.picture(layer.texture, layer.corners, rect, 1.0));
+                painter.add(layer.texture.shape(layer.corners, rect, 1.0));
             }
         }
-        painter.extend(top.map(|top| projector.picture(top.texture, top.corners, rect, 1.0)));
+        painter.extend(top.map(|top| top.texture.shape(top.corners, rect, 1.0)));
 
         if let Some(CrossFade { leaving, seconds, began }) = &self.fade
             && let Some(camera) = Camera::of(&leaving.scene, rect)
@@ -233,8 +232,7 @@ impl Canvas {
             let left = (1.0 - began.elapsed().as_secs_f32() / seconds).max(0.0);
             let opacity = smoothstep(left.into()) as f32;
             let layers = leaving.layers.iter().filter_map(|layer| Placed::new(layer, &camera));
-            painter
-                .extend(layers.map(|it| projector.picture(it.texture, it.corners, rect, opacity)));
+            painter.extend(layers.map(|it| it.texture.shape(it.corners, rect, opacity)));
             painter.ctx().request_repaint();
         }
     }
@@ -250,7 +248,7 @@ impl Drop for Canvas {
 
 /// A layer, where it lies in the window.
 struct Placed<'a> {
-    texture: &'a wgpu::Texture,
+    texture: &'a Texture,
     /// Its corners, clockwise from its top left.
     corners: [Pos2; 4],
     /// The side of one of its pixels.

@@ -104,8 +104,7 @@ impl Mosaic {
 
     /// Lists the strips that are not at full size. Returns `None` if the base is not either.
     pub fn coarse_strips(&self) -> Option<Vec<Rect>> {
-        let is_coarse =
-            |area: &Rect, layer: &Layer| (layer.texture.height() as f32) < area.height();
+        let is_coarse = |area: &Rect, layer: &Layer| (layer.scene.size()[1] as f32) < area.height();
         let coarse = self.strips.iter().filter(|(area, layer)| is_coarse(area, layer));
         (!is_coarse(&self.camera.rect, &self.base)).then(|| coarse.map(|strip| strip.0).collect())
     }
@@ -126,16 +125,19 @@ impl Mosaic {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::device::painter::texture;
-    use crate::film::pixels::Encoding;
     use crate::progress::unobserved;
     use crate::viewer::canvas::mailbox::Revision;
+    use crate::viewer::display::Texture;
     use crate::{Backend, Device, Job};
 
     #[test]
     fn strips_fill_a_panned_view_with_the_pixels_of_the_whole() {
         let cpu = Device::new(Backend::Cpu).unwrap();
-        let gpu = Device::new(Backend::Gpu).unwrap();
+        let unused = egui::Context::default().load_texture(
+            "",
+            egui::ColorImage::example(),
+            Default::default(),
+        );
         let picture = |scene: &Scene| Job::new(scene, &cpu).unwrap().picture().unwrap();
         // Strips are previews, which have one cell for each pixel.
         let settings =
@@ -143,7 +145,7 @@ mod tests {
         let scene = Scene::preset("zoom-star").unwrap().with_all(settings).unwrap();
         let scene = scene.resolved(&cpu, &mut unobserved).unwrap();
         let layer = |scene: &Scene| {
-            let texture = texture(gpu.gpu.as_ref().unwrap(), scene.size(), Encoding::Bytes);
+            let texture = Texture::Egui(unused.clone());
             Layer { texture, scene: scene.clone(), levels: None }
         };
         let mut request = Request { scene, size: [200, 130], revision: Revision::default() };

@@ -4,21 +4,21 @@
 //! strips that have come into view. Any other gets a preview of the whole view.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use egui::Rect;
 
 use super::mailbox::{DisplayFrame, Layer, Mailbox, Request};
 use super::mosaic::Mosaic;
 use crate::device::Device;
-use crate::device::gpu::Gpu;
 use crate::document::scene::Scene;
 use crate::error::{Error, ErrorKind, Result};
 use crate::math::{big, srgb};
-use crate::platform::threads::block_on;
+use crate::platform::Instant;
 use crate::render::job::Job;
 use crate::render::preview::{Effort, Preview};
 use crate::render::renderer::Renderer;
+use crate::viewer::display::Display;
 
 const FRAME: Duration = Duration::from_micros(16_667);
 
@@ -45,13 +45,13 @@ const SLOW_PAINT: Duration = Duration::from_millis(100);
 
 pub struct RenderThread {
     mailbox: Arc<Mailbox>,
-    display: Arc<Gpu>,
+    display: Display,
     preview: Preview,
     /// The exact render and what it is of, kept so that new colours need no new samples.
     current: Option<(Scene, Renderer)>,
     /// The scene that it was planned for, before any new colours.
     sampled: Option<Scene>,
-    /// How long that took to paint, the last time.
+    /// How long the exact render took to paint, the last time.
     paint_time: Duration,
     /// The last exact picture.
     finished: Option<DisplayFrame>,
@@ -60,7 +60,7 @@ pub struct RenderThread {
 }
 
 impl RenderThread {
-    pub fn new(mailbox: &Arc<Mailbox>, device: &Device, display: &Arc<Gpu>) -> Self {
+    pub fn new(mailbox: &Arc<Mailbox>, device: &Device, display: &Display) -> Self {
         Self {
             mailbox: mailbox.clone(),
             display: display.clone(),
@@ -74,58 +74,58 @@ impl RenderThread {
         }
     }
 
-    pub fn serve(&mut self) {
-        while let Some(request) = self.mailbox.next_request() {
+    pub async fn serve(&mut self) {
+        while let Some(request) = self.mailbox.next_request().await {
             // A panic that ended this thread would leave the window drawing for ever.
-            let error = self.display.clone().guarded(|| self.answer(&request)).err();
+            let error = self.display.clone().guarded(self.answer(&request)).await.err();
             let error = error.filter(|error| error.kind() != ErrorKind::Cancelled);
             self.mailbox.conclude(error.map(|error| (request.revision, error)));
         }
     }
 
-    fn answer(&mut self, request: &Request) -> Result<()> {
+    async fn answer(&mut self, request: &Request) -> Result<()> {
         let scene = sized(request)?;
         let began = Instant::now();
         let is_moving =
             self.last_request.replace(began).is_some_and(|last| began - last < 2 * REST[1]);
         self.current.take_if(|(drawn, _)| !drawn.fills_the_same_field(&scene));
         if self.current.is_some() && is_moving && self.paint_time > SLOW_PAINT {
-            self.draw_preview(request, &scene, Effort::Frame(1))?;
-            if !self.mailbox.stays_quiet(REST[1]) {
+            self.draw_preview(request, &scene, Effort::Frame(1)).await?;
+            if !self.mailbox.stays_quiet(REST[1]).await {
                 return Ok(());
             }
         }
         if let Some((_, mut renderer)) = self.current.take() {
             renderer.restyle(&scene);
-            self.run(request, scene.clone(), renderer)?;
-            return self.resample(request, scene);
+            self.run(request, scene.clone(), renderer).await?;
+            return self.resample(request, scene).await;
         }
-        let previewed = match self.pan(request) {
+        let previewed = match self.pan(request).await {
             Some(panned) => panned,
-            None => self.draw_preview(request, &scene, Effort::Frame(1)),
+            None => self.draw_preview(request, &scene, Effort::Frame(1)).await,
         };
         // What is wrong with the scene is for the exact picture to say, in its own numbers.
         if let Some(error) = previewed.err().filter(|error| error.kind() != ErrorKind::Input) {
             return Err(error);
-        } else if !self.mailbox.stays_quiet(REST[usize::from(is_moving)]) {
+        } else if !self.mailbox.stays_quiet(REST[usize::from(is_moving)]).await {
             return Ok(());
         }
-        self.refine(request, &scene)?;
-        let renderer = self.exact_job(&scene)?.renderer()?;
+        self.refine(request, &scene).await?;
+        let renderer = self.exact_job(&scene).await?.renderer()?;
         self.sampled = Some(scene.clone());
-        self.run(request, scene, renderer)
+        self.run(request, scene, renderer).await
     }
 
     /// Draws a recoloured picture again if its new colours want their samples elsewhere. The
     /// recoloured one stays on show meanwhile, and serves the next colours if this is stopped.
-    fn resample(&mut self, request: &Request, scene: Scene) -> Result<()> {
+    async fn resample(&mut self, request: &Request, scene: Scene) -> Result<()> {
         let is_exact = self.sampled.as_ref().is_none_or(|sampled| sampled.samples_alike(&scene));
-        if is_exact || !self.mailbox.stays_quiet(REST[1]) {
+        if is_exact || !self.mailbox.stays_quiet(REST[1]).await {
             return Ok(());
         }
-        let renderer = self.exact_job(&scene)?.renderer()?;
+        let renderer = self.exact_job(&scene).await?.renderer()?;
         let recolored = self.current.take();
-        let outcome = self.run(request, scene.clone(), renderer);
+        let outcome = self.run(request, scene.clone(), renderer).await;
         if outcome.is_ok() {
             self.sampled = Some(scene);
         } else {
@@ -136,20 +136,26 @@ impl RenderThread {
 
     /// Plans the picture that `render` would draw. A window has no tiles, so where the device cannot
     /// hold all the cells at once, each pixel gets only one.
-    fn exact_job(&mut self, scene: &Scene) -> Result<Job> {
+    async fn exact_job(&mut self, scene: &Scene) -> Result<Job> {
         let mailbox = &self.mailbox;
         let now = Instant::now();
-        let job = self.preview.job(scene, &mut |_| mailbox.goes_on(now))?;
+        let observer = &mut |_| mailbox.goes_on(now);
+        let job = self.preview.plan_exactly(scene, observer).await?;
         if job.tile_rows().is_ok_and(|rows| rows >= scene.size()[1]) {
             return Ok(job);
         }
-        self.preview.job(&scene.with_value("render.supersample", 1)?, &mut |_| mailbox.goes_on(now))
+        self.preview.plan_exactly(&scene.with_value("render.supersample", 1)?, observer).await
     }
 
     /// Draws and posts a preview of the whole view.
-    fn draw_preview(&mut self, request: &Request, scene: &Scene, effort: Effort) -> Result<()> {
+    async fn draw_preview(
+        &mut self,
+        request: &Request,
+        scene: &Scene,
+        effort: Effort,
+    ) -> Result<()> {
         self.mosaic = None;
-        let frame = self.draw(request, &self.in_lent_colors(request, scene)?, effort)?;
+        let frame = self.draw(request, &self.in_lent_colors(request, scene)?, effort).await?;
         self.mosaic = Mosaic::new(&frame.layers[0], request);
         self.mailbox.post(Some(frame), |status| {
             status.progress = None;
@@ -158,14 +164,19 @@ impl RenderThread {
         Ok(())
     }
 
-    fn draw(&mut self, request: &Request, scene: &Scene, effort: Effort) -> Result<DisplayFrame> {
+    async fn draw(
+        &mut self,
+        request: &Request,
+        scene: &Scene,
+        effort: Effort,
+    ) -> Result<DisplayFrame> {
         let mailbox = &self.mailbox;
         let display = &self.display;
         let grace = if matches!(effort, Effort::Frame(_)) { GRACE } else { Duration::ZERO };
         let deadline = Instant::now() + grace;
         let paint = async |renderer: &mut Renderer| frame(request, renderer, display).await;
         let observer = &mut |_| mailbox.goes_on(deadline);
-        Ok(block_on(self.preview.draw(scene, effort, observer, paint))?.picture)
+        Ok(self.preview.draw(scene, effort, observer, paint).await?.picture)
     }
 
     /// Gives `scene` the levels of the last exact picture, if that may still be on show beside it.
@@ -185,20 +196,23 @@ impl RenderThread {
     }
 
     /// Draws only what has come into view, if that will do.
-    fn pan(&mut self, request: &Request) -> Option<Result<()>> {
+    async fn pan(&mut self, request: &Request) -> Option<Result<()>> {
         let mosaic = self.mosaic.as_mut()?;
         let missing = mosaic.move_to(mosaic.window(request)?);
-        Some(self.patch(request, &missing, Effort::Frame(missing.len() as u32)))
+        Some(self.patch(request, &missing, Effort::Frame(missing.len() as u32)).await)
     }
 
     /// Draws some `areas` of the mosaic. If that is stopped it has holes, and is given up.
-    fn patch(&mut self, request: &Request, areas: &[Rect], effort: Effort) -> Result<()> {
+    async fn patch(&mut self, request: &Request, areas: &[Rect], effort: Effort) -> Result<()> {
         let Some(mut mosaic) = self.mosaic.take() else { return Ok(()) };
-        let drawn = areas.iter().try_for_each(|area| {
-            let mut frame = self.draw(request, &mosaic.scene_of(*area)?, effort)?;
-            mosaic.put(*area, frame.layers.remove(0));
+        let drawing = async {
+            for area in areas {
+                let mut frame = self.draw(request, &mosaic.scene_of(*area)?, effort).await?;
+                mosaic.put(*area, frame.layers.remove(0));
+            }
             Ok(())
-        });
+        };
+        let drawn = drawing.await;
         if drawn.is_ok() {
             let layers = mosaic.layers();
             let scene = mosaic.scene(request)?;
@@ -212,7 +226,7 @@ impl RenderThread {
 
     /// Draws a slow picture coarsely first, since its rows would leave holes. Samples need none of
     /// that, as they fill a picture in evenly.
-    fn refine(&mut self, request: &Request, scene: &Scene) -> Result<()> {
+    async fn refine(&mut self, request: &Request, scene: &Scene) -> Result<()> {
         let is_slow =
             |preview: &Preview, coarseness: f64| preview.time_for(scene, coarseness) > SLOW;
         if scene.film().has_samples() || scene.depth_key().is_some() || !is_slow(&self.preview, 1.0)
@@ -220,20 +234,21 @@ impl RenderThread {
             return Ok(());
         }
         if let Some(strips) = self.mosaic.as_ref().and_then(Mosaic::coarse_strips) {
-            return strips
-                .chunks(1)
-                .try_for_each(|strip| self.patch(request, strip, Effort::Coarseness(1.0)));
+            for strip in strips {
+                self.patch(request, &[strip], Effort::Coarseness(1.0)).await?;
+            }
+            return Ok(());
         }
         for coarseness in [8.0, 4.0, 2.0] {
             if is_slow(&self.preview, coarseness / 4.0) {
-                self.draw_preview(request, scene, Effort::Coarseness(coarseness))?;
+                self.draw_preview(request, scene, Effort::Coarseness(coarseness)).await?;
             }
         }
         Ok(())
     }
 
     /// Draws the exact picture to its end, or until a newer request is waiting.
-    fn run(&mut self, request: &Request, scene: Scene, mut renderer: Renderer) -> Result<()> {
+    async fn run(&mut self, request: &Request, scene: Scene, mut renderer: Renderer) -> Result<()> {
         let began = Instant::now();
         let before = renderer.progress().done;
         let is_progressive = scene.film().has_samples();
@@ -246,13 +261,13 @@ impl RenderThread {
                 let mut picture = None;
                 if is_exact || is_progressive && progress.done > 0 {
                     // The slices that are under way are no part of painting.
-                    block_on(renderer.settle())?;
+                    renderer.settle().await?;
                     let painted_from = Instant::now();
-                    let frame = block_on(frame(request, &mut renderer, &self.display))?;
+                    let frame = frame(request, &mut renderer, &self.display).await?;
                     self.paint_time = painted_from.elapsed();
                     picture = Some(DisplayFrame { is_exact, ..frame });
                 }
-                let warnings = if is_exact { block_on(renderer.warnings())? } else { Vec::new() };
+                let warnings = if is_exact { renderer.warnings().await? } else { Vec::new() };
                 if is_exact && let Some(frame) = &picture {
                     self.mosaic = Mosaic::new(&frame.layers[0], request);
                     self.finished = Some(frame.clone());
@@ -276,16 +291,21 @@ impl RenderThread {
             }
             let mailbox = &self.mailbox;
             let is_due = |_| Instant::now() >= next_update || mailbox.goes_on(began).is_break();
-            block_on(renderer.run_until(is_due))?;
+            renderer.run_until(is_due).await?;
         };
         self.current = Some((scene, renderer));
-        outcome.and_then(|()| self.preview.prepare(&mut |_| self.mailbox.goes_on(began)))
+        outcome?;
+        self.preview.compile_nearby_shaders(&mut |_| self.mailbox.goes_on(began)).await
     }
 }
 
 /// Paints the picture so far.
-async fn frame(request: &Request, renderer: &mut Renderer, display: &Gpu) -> Result<DisplayFrame> {
-    let texture = renderer.texture(display).await?;
+async fn frame(
+    request: &Request,
+    renderer: &mut Renderer,
+    display: &Display,
+) -> Result<DisplayFrame> {
+    let texture = display.texture(renderer).await?;
     let scene = renderer.scene().clone();
     let layers = vec![Layer { texture, scene: scene.clone(), levels: renderer.levels().cloned() }];
     let extent = renderer.extent();

@@ -4,7 +4,7 @@ mod caption;
 pub mod playlist;
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use egui::{Align2, Color32, FontId, Response, Ui};
 
@@ -12,6 +12,7 @@ use super::camera::Camera;
 use super::runner::Pending;
 use super::tool::{Scope, Tool};
 use crate::error::{Error, Result};
+use crate::platform::Instant;
 use caption::Caption;
 use playlist::{Clip, Playlist};
 
@@ -22,6 +23,7 @@ const CROSS_FADE: f32 = 1.5;
 const MAX_FAULTS: usize = 4;
 
 pub struct Demo {
+    folder: Option<PathBuf>,
     /// It is away while the next clip is being made.
     playlist: Option<Playlist>,
     preparing: Pending<(Playlist, Option<Result<Clip>>)>,
@@ -41,16 +43,16 @@ struct Playing {
 impl Demo {
     /// Plays the scenes in `folder`, or else frond's own tour.
     pub fn new(folder: Option<PathBuf>) -> Self {
-        let playlist = Some(Playlist::new(folder));
-        Self { playlist, preparing: Pending::default(), playing: None, faults: Vec::new() }
+        let playlist = Some(Playlist::new(folder.clone()));
+        Self { folder, playlist, preparing: Pending::default(), playing: None, faults: Vec::new() }
     }
 
     /// Starts to make the next clip, or else asks to be called again when that is due.
     fn prepare(&mut self, scope: &Scope<'_>) {
         if let Some(mut playlist) = self.playlist.take_if(|it| it.due <= Instant::now()) {
             let size = scope.canvas.size;
-            self.preparing = scope.session.runner.start(move |observer| {
-                let clip = playlist.next_clip(size, observer);
+            self.preparing = scope.session.runner.start(async move |observer| {
+                let clip = playlist.next_clip(size, observer).await;
                 Ok((playlist, clip))
             });
         } else if let Some(playlist) = &self.playlist {
@@ -82,8 +84,9 @@ impl Tool for Demo {
     fn update(&mut self, response: &Response, scope: &mut Scope<'_>) {
         scope.canvas.is_paused = false;
         if !scope.session.is_demo {
-            self.preparing = Pending::default();
-            self.playing = None;
+            if self.preparing.is_pending() || self.playing.is_some() {
+                *self = Self::new(self.folder.take());
+            }
             return;
         }
         // The clock is read once, so that a clip is either over or asks for its next frame.
@@ -151,7 +154,13 @@ mod tests {
         let scenes =
             Vec::from_iter(playlist::tour().map(|it| it.unwrap().with_all(small).unwrap()));
         for (index, scene) in scenes.iter().enumerate() {
-            let clip = Clip::new(scene, scenes.get(index + 1), &device, &mut unobserved).unwrap();
+            let clip = pollster::block_on(Clip::new(
+                scene,
+                scenes.get(index + 1),
+                &device,
+                &mut unobserved,
+            ))
+            .unwrap();
             let caption = Caption::new(&clip);
             let mut said = Vec::new();
             for seventh in 0..=7 {

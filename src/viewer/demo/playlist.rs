@@ -3,13 +3,14 @@
 
 use std::iter::{self, Peekable};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crate::device::{Backend, Device, DeviceOptions};
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::editors;
 use crate::import::Collection;
+use crate::platform::Instant;
 use crate::progress::Observer;
 use crate::scene::colormap;
 use crate::text::unreadable;
@@ -44,7 +45,7 @@ impl Playlist {
 
     /// Makes the next clip, for a picture of this `size`. The folder is read again for each round.
     /// Returns `None` after a round that had nothing to play.
-    pub fn next_clip(
+    pub async fn next_clip(
         &mut self,
         size: [u32; 2],
         observer: &mut Observer<'_>,
@@ -60,7 +61,7 @@ impl Playlist {
         let Some(scene) = round.next() else {
             self.round = None;
             if std::mem::take(&mut self.has_played) {
-                return self.next_clip(size, observer);
+                return Box::pin(self.next_clip(size, observer)).await;
             }
             self.due = Instant::now() + RETRY;
             return None;
@@ -69,14 +70,11 @@ impl Playlist {
         // One thread of the CPU leaves the rest to the clip that is playing.
         let options =
             DeviceOptions { backend: Backend::Cpu, threads: Some(1), ..Default::default() };
-        let clip = scene.and_then(|scene| {
-            Clip::new(
-                &scene.with_value("render.size", size)?,
-                next,
-                &Device::open(&options)?,
-                observer,
-            )
-        });
+        let clip = async {
+            let scene = scene?.with_value("render.size", size)?;
+            Clip::new(&scene, next, &Device::open(&options)?, observer).await
+        };
+        let clip = clip.await;
         self.has_played |= clip.is_ok();
         Some(clip)
     }
@@ -96,16 +94,16 @@ pub struct Clip {
 
 impl Clip {
     /// Sets `scene` in motion, if its family can. It has the window's size, and `next` follows it.
-    pub fn new(
+    pub async fn new(
         scene: &Scene,
         next: Option<&Scene>,
         device: &Device,
         observer: &mut Observer<'_>,
     ) -> Result<Self> {
-        let mut motion = Motion { scene: scene.clone(), next, device, becomes: None };
-        editors::all().try_for_each(|editor| editor.animate(&mut motion, observer))?;
+        let mut motion = Motion { scene: scene.clone(), next, becomes: None };
+        editors::all().try_for_each(|editor| editor.animate(&mut motion))?;
         let Motion { scene: animated, becomes, .. } = motion;
-        let resolved = animated.resolved(device, observer)?;
+        let resolved = animated.resolve(device, observer).await?;
         Ok(Self { is_eased: scene.frames().is_none(), animated, resolved, becomes })
     }
 
@@ -305,8 +303,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let mut playlist = Playlist::new(Some(folder.path().into()));
         let mut has_clip = || {
-            playlist
-                .next_clip([32, 32], &mut crate::progress::unobserved)
+            pollster::block_on(playlist.next_clip([32, 32], &mut crate::progress::unobserved))
                 .is_some_and(|it| it.is_ok())
         };
         assert_eq!([has_clip(), has_clip()], [false; 2]);

@@ -14,6 +14,7 @@ use super::{exports, saving, thumbnails};
 use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::math::srgb;
+use crate::platform::IS_BROWSER;
 use crate::scene::animation::ANIMATION;
 use crate::scene::sampling::RENDER;
 use crate::scene::view::VIEW;
@@ -41,7 +42,10 @@ impl Panel {
         ui.add_space(6.0);
         let title = printable(scope.scene().title().unwrap_or(scope.scene().name()));
         ui.label(RichText::new(title).heading().strong());
-        scope.buttons(ui, &TOP_BUTTONS);
+        // A web page has these in its own bar.
+        if !IS_BROWSER {
+            scope.buttons(ui, &TOP_BUTTONS);
+        }
         section(ui, "Figure", true, |ui| figure(ui, tools, scope));
         tools.iter_mut().for_each(|tool| tool.sections(ui, scope));
         section(ui, "Colour", true, |ui| self.colors(ui, scope));
@@ -131,7 +135,7 @@ fn save_and_copy(ui: &mut Ui, scope: &mut Scope<'_>) {
     let own_name = file.as_deref().and_then(Path::file_name).map(|name| name.to_string_lossy());
     let own_name = printable(own_name.as_deref().unwrap_or(scene.name()));
     let exports = &mut session.exports;
-    let is_animation = scene.frames().is_some();
+    let has_movie = scene.frames().is_some() && !IS_BROWSER;
     let formats = "Its ending chooses the format, such as .flame or .kfr for a save, \
                    .jpg or .svg for a picture, and .gif for a movie";
     let fields = [
@@ -139,7 +143,7 @@ fn save_and_copy(ui: &mut Ui, scope: &mut Scope<'_>) {
         (&mut exports.size, "3840", "width, or WxH", "The size of a picture"),
         (&mut exports.movie_size, "1280", "a movie's width", "Or WxH"),
     ];
-    for (text, hint, label, meaning) in fields.into_iter().take(2 + usize::from(is_animation)) {
+    for (text, hint, label, meaning) in fields.into_iter().take(2 + usize::from(has_movie)) {
         ui.horizontal(|ui| {
             ui.add(TextEdit::singleline(text).hint_text(hint).desired_width(142.0));
             ui.label(label).on_hover_text(meaning);
@@ -151,7 +155,7 @@ fn save_and_copy(ui: &mut Ui, scope: &mut Scope<'_>) {
         ("Export picture", Command::Ctrl(Key::E)),
         ("Export movie", Command::Ctrl(Key::M)),
     ];
-    scope.buttons(ui, &saves[..3 + usize::from(is_animation)]);
+    scope.buttons(ui, &saves[..3 + usize::from(has_movie)]);
     if scope.session.exports.progress().is_some() && ui.button("Stop exporting").clicked() {
         scope.session.exports.stop();
     }
@@ -160,6 +164,7 @@ fn save_and_copy(ui: &mut Ui, scope: &mut Scope<'_>) {
         copies.push((format.label, Command::CtrlShift(Key::C)));
     }
     copies.push(("Unsaved work", Command::Ctrl(Key::R)));
+    copies.push(("Copy link", Command::Key(Key::L)));
     scope.buttons(ui, &copies);
 }
 
@@ -179,22 +184,19 @@ fn with_quality(scene: &Scene, quality: Quality, size: &str, aspect: f32) -> Res
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use super::*;
     use crate::figures::editors;
     use crate::viewer::canvas::Canvas;
-    use crate::viewer::projector::Projector;
+    use crate::viewer::display::Display;
     use crate::viewer::session::Session;
     use crate::{Backend, Device, Viewer};
 
     #[test]
     fn showing_every_control_changes_no_preset() {
-        let device = Device::new(Backend::Gpu).unwrap();
-        let format = wgpu::TextureFormat::Rgba8Unorm;
-        let projector = Arc::new(Projector::new(device.gpu.as_ref().unwrap(), format));
+        let device = Device::new(Backend::Cpu).unwrap();
+        let display = Display::Egui(egui::Context::default());
         let [canvas, inset] =
-            &mut [(); 2].map(|()| Canvas::new(&device, &projector, &Default::default()));
+            &mut [(); 2].map(|()| Canvas::new(&device, &display, &Default::default()));
         for name in Scene::presets() {
             let context = egui::Context::default();
             let session = &mut Session::new(&Viewer::new(Scene::preset(name).unwrap()));

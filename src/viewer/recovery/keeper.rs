@@ -5,11 +5,13 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::store::{Store, Work};
+use super::record::Work;
+use super::store::Store;
 use crate::error::Error;
 use crate::platform::threads::locked;
+use crate::platform::{IS_BROWSER, Instant};
 use crate::viewer::document::Unsaved;
 use crate::viewer::runner::{Pending, Runner};
 
@@ -57,9 +59,14 @@ impl Keeper {
             self.failures = failures;
         }
         if self.due().is_some_and(|due| due <= Instant::now()) {
-            let store = self.store.clone();
-            let batch = self.batch();
-            self.writing = runner.start(move |_| Ok(write(&mut locked(&store), batch)));
+            if IS_BROWSER {
+                // Its storage is quick, and it could not wait for a write that was under way.
+                drop(self.store());
+            } else {
+                let store = self.store.clone();
+                let batch = self.batch();
+                self.writing = runner.start(async move |_| Ok(write(&mut locked(&store), batch)));
+            }
             self.next_write = Instant::now() + WRITE_INTERVAL;
         }
     }

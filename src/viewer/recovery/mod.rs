@@ -4,7 +4,9 @@
 //! file of its own there, which stays when another scene is opened, and goes when it is saved.
 
 pub mod keeper;
-pub mod store;
+pub mod record;
+#[cfg_attr(target_family = "wasm", path = "local_storage.rs")]
+mod store;
 
 use std::path::Path;
 use std::time::Duration;
@@ -15,9 +17,11 @@ use super::document::{Document, Unsaved};
 use super::saving;
 use super::session::Session;
 use super::widgets::printable;
-use crate::error::{Error, Result};
+use crate::document::scene::Scene;
+use crate::error::Result;
+use crate::platform::IS_BROWSER;
 use keeper::Keeper;
-use store::Record;
+use record::Record;
 
 /// The name of the store, within the state folder.
 const FOLDER: &str = "unsaved";
@@ -59,18 +63,34 @@ impl Session {
         Ok(())
     }
 
+    /// Takes up any unsaved work whose scene is the one on show, as it is after a page's reload.
+    /// That brings back what no address holds: its name, and its lesson.
+    #[cfg(target_family = "wasm")]
+    pub fn resume_work(&mut self) {
+        let shown = self.scene().to_toml();
+        let is_shown = |record: &Record| {
+            store::read(record)
+                .is_ok_and(|text| text.split_once('\n').is_some_and(|it| it.1 == shown))
+        };
+        if let Some(record) = self.unsaved_work().into_iter().find(is_shown) {
+            // The scene is on show either way.
+            _ = self.restore_record(record);
+        }
+    }
+
     pub fn restore_offer(&mut self, index: usize) -> Result<()> {
         let record = self.offers.remove(index);
-        if !record.path.exists() {
-            return Err(store::taken());
-        }
+        self.restore_record(record)
+    }
+
+    fn restore_record(&mut self, record: Record) -> Result<()> {
         let header = record.header.clone();
         let document = Document {
             restored: Some(header.unsaved),
             origin: header.origin,
             file: header.file,
             throws: header.throws,
-            ..Document::new(record.scene()?)
+            ..Document::new(scene_of(&record)?)
         };
         if let Some(keeper) = &mut self.keeper {
             keeper.store().adopt(&record, document.id)?;
@@ -81,11 +101,7 @@ impl Session {
     }
 
     pub fn discard_offer(&mut self, index: usize) -> Result<()> {
-        let Record { path, .. } = self.offers.remove(index);
-        if !path.exists() {
-            return Err(store::taken());
-        }
-        std::fs::remove_file(&path).map_err(|cause| Error::output(&path, cause))
+        store::discard(&self.offers.remove(index))
     }
 
     /// Says why edits are not being kept, while that is so.
@@ -104,6 +120,11 @@ impl Session {
             Vec::from_iter(keeper.failures.values().map(|(work, _)| saving::rescue(&work.scene)));
         Err(error.clone().help(rescued.join("\nhelp: ")))
     }
+}
+
+fn scene_of(record: &Record) -> Result<Scene> {
+    let origin = record.path.display().to_string();
+    Scene::parse(&record.header.name, &origin, &store::read(record)?)
 }
 
 /// Shows the list of unsaved work over the picture's `rect`. It holds nothing up, and closing it
@@ -128,7 +149,9 @@ pub fn show_offers(context: &Context, session: &mut Session, rect: Rect) {
                 ui.separator();
             }
         });
-        ui.label("Ctrl+R restores the first. Escape leaves them for later.");
+        if !IS_BROWSER {
+            ui.label("Ctrl+R restores the first. Escape leaves them for later.");
+        }
     });
     match chosen {
         Some((index, action)) => {

@@ -5,99 +5,55 @@
 //! is free has no owner, and others may offer it. A window takes such work over by renaming it,
 //! which only one can do. Nothing is written, and the folder is not made, until there is work to
 //! keep.
-//!
-//! Each file is a scene, under a comment that holds the rest as JSON. So any frond opens it as a
-//! plain scene, and one rename replaces all of it.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
 use tempfile::NamedTempFile;
 
-use crate::document::scene::Scene;
+use super::record::{Header, Record, Work, excess, taken};
 use crate::error::{Error, Result};
 use crate::output::staged::write_text;
 use crate::text::unreadable;
-use crate::viewer::document::Unsaved;
-use crate::viewer::saving::file::SavedFile;
-use crate::viewer::source::Origin;
 
-/// Past this many scenes with edits, this many that were only looked at, or this many bytes, the
-/// oldest that are not on show are removed.
-pub const MAX_EDITED: usize = 200;
-pub const MAX_VIEWED: usize = 20;
+/// Past this many bytes, the oldest work that is not on show is removed.
 const MAX_BYTES: u64 = 256 << 20;
 
 /// A lock or a temporary file that is newer than this may be about to be locked.
 const MIN_LEFTOVER_AGE: Duration = Duration::from_secs(60);
 
-/// Every file begins with this. Its number is that of the header's format.
-const SIGNATURE: &str = "# frond unsaved work 1 ";
-
 /// No more of a file than this is read for a list.
 const MAX_HEADER_BYTES: u64 = 4 << 20;
 
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Header {
-    pub name: String,
-    pub unsaved: Unsaved,
-    /// These two have absolute paths, since the next window may start in another folder.
-    pub origin: Option<Origin>,
-    pub file: Option<SavedFile>,
-    /// How far a lesson had come. A class's own throws are in the scene.
-    pub throws: Option<u64>,
+/// Reads the header of a file. Returns `None` for any other kind of file.
+fn record_at(path: &Path) -> Option<Record> {
+    let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
+    let mut line = String::new();
+    BufReader::new(File::open(path).ok()?.take(MAX_HEADER_BYTES)).read_line(&mut line).ok()?;
+    Some(Record {
+        path: path.to_owned(),
+        header: Header::of_line(&line)?,
+        modified: metadata.modified().ok()?,
+        bytes: metadata.len(),
+    })
 }
 
-#[derive(Clone)]
-pub struct Work {
-    pub header: Header,
-    pub scene: Scene,
+pub fn read(record: &Record) -> Result<String> {
+    fs::read_to_string(&record.path).map_err(|cause| match cause.kind() {
+        ErrorKind::NotFound => taken(),
+        _ => unreadable(&record.path.display().to_string(), &cause),
+    })
 }
 
-impl Work {
-    pub fn to_text(&self) -> String {
-        // JSON cannot hold a path that is not Unicode. Such work is restored without its file.
-        let without_paths = Header { origin: None, file: None, ..self.header.clone() };
-        let json = serde_json::to_string(&self.header);
-        let json = json.or_else(|_| serde_json::to_string(&without_paths)).unwrap_or_default();
-        // This is the one character that JSON leaves as it is and a TOML comment forbids.
-        format!("{SIGNATURE}{}\n{}", json.replace('\u{7f}', "\\u007f"), self.scene.to_toml())
-    }
-}
-
-/// A file of unsaved work, of which only the header has been read.
-#[derive(Clone)]
-pub struct Record {
-    pub path: PathBuf,
-    pub header: Header,
-    pub modified: SystemTime,
-    pub bytes: u64,
-}
-
-impl Record {
-    /// Reads the header. Returns `None` for any other kind of file.
-    pub fn read(path: &Path) -> Option<Self> {
-        let metadata = path.metadata().ok().filter(|metadata| metadata.is_file())?;
-        let mut line = String::new();
-        BufReader::new(File::open(path).ok()?.take(MAX_HEADER_BYTES)).read_line(&mut line).ok()?;
-        Some(Self {
-            path: path.to_owned(),
-            header: serde_json::from_str(line.strip_prefix(SIGNATURE)?).ok()?,
-            modified: metadata.modified().ok()?,
-            bytes: metadata.len(),
-        })
-    }
-
-    pub fn scene(&self) -> Result<Scene> {
-        let origin = self.path.display().to_string();
-        let text = std::fs::read_to_string(&self.path);
-        Scene::parse(&self.header.name, &origin, &text.map_err(|it| unreadable(&origin, &it))?)
-    }
+pub fn discard(record: &Record) -> Result<()> {
+    fs::remove_file(&record.path).map_err(|cause| match cause.kind() {
+        ErrorKind::NotFound => taken(),
+        _ => Error::output(&record.path, cause),
+    })
 }
 
 pub struct Store {
@@ -183,7 +139,7 @@ impl Store {
             }
         };
         let mut records =
-            Vec::from_iter(self.files().filter(is_free).filter_map(|path| Record::read(&path)));
+            Vec::from_iter(self.files().filter(is_free).filter_map(|path| record_at(&path)));
         records.sort_by_key(|record| Reverse(record.modified));
         records
     }
@@ -194,26 +150,11 @@ impl Store {
 
     fn prune(&self, shown: u64) {
         let records = self.list(shown);
-        let newest = |unsaved: Unsaved, count: usize| {
-            records.iter().filter(move |record| record.header.unsaved == unsaved).take(count)
-        };
-        let mut kept = BTreeSet::new();
-        let mut bytes = 0;
-        for record in newest(Unsaved::Edits, MAX_EDITED).chain(newest(Unsaved::View, MAX_VIEWED)) {
-            bytes += record.bytes;
-            if bytes <= MAX_BYTES {
-                kept.insert(&record.path);
-            }
-        }
-        let excess = records.iter().map(|record| &record.path).filter(|path| !kept.contains(path));
-        for path in excess.cloned().chain(self.files().filter(|path| is_leftover(path))) {
+        let excess = excess(&records, MAX_BYTES).map(|record| record.path.clone());
+        for path in excess.chain(self.files().filter(|path| is_leftover(path))) {
             _ = fs::remove_file(path);
         }
     }
-}
-
-pub fn taken() -> Error {
-    Error::input("another window has restored or discarded that work")
 }
 
 fn path_of(lock: &Path, document: u64) -> PathBuf {

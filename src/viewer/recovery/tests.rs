@@ -1,6 +1,6 @@
 use std::fs;
 
-use super::store::{MAX_EDITED, MAX_VIEWED};
+use super::record::{MAX_EDITED, MAX_VIEWED};
 use super::*;
 use crate::Scene;
 use crate::figures::affine::editor::lesson::LessonTool;

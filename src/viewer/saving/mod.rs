@@ -11,12 +11,14 @@ use std::sync::LazyLock;
 
 use super::document::Document;
 use super::editor::{Format, Shown};
+use super::exports::Download;
 use super::session::Session;
 use super::source::{Origin, Watched};
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
 use crate::figures::editors;
 use crate::output::staged::write_text;
+use crate::platform::IS_BROWSER;
 use file::{FileName, OnDisk, SavedFile, has_extension};
 
 /// The extensions that each kind of file may have. The first of each is its default.
@@ -104,10 +106,12 @@ impl Session {
                 (converted.text, converted.is_whole)
             }
         };
-        write_text(&path, &text)?;
-
         let written = Some(SavedFile::new(&path, &text, &typed));
-        if format.is_none() {
+        let verb = if IS_BROWSER { "Downloaded" } else { "Wrote" };
+        if IS_BROWSER {
+            self.exports.downloads.push(Download { name: path.clone(), bytes: text.into_bytes() });
+        } else if format.is_none() {
+            write_text(&path, &text)?;
             // The file has the other settings, which must not undo later edits at a reload.
             let mut settings = document.origin.take().map(|it| it.settings).unwrap_or_default();
             settings.retain(|(key, _)| key == WINDOW_SIZE);
@@ -116,6 +120,7 @@ impl Session {
             document.origin = Some(origin);
             document.file = written;
         } else {
+            write_text(&path, &text)?;
             document.converted = written;
         }
         if is_whole {
@@ -124,7 +129,7 @@ impl Session {
         }
         drop(document);
         self.keep();
-        self.tell(format!("Wrote {}{remarks}", path.display()));
+        self.tell(format!("{verb} {}{remarks}", path.display()));
         Ok(())
     }
 }

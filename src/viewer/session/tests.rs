@@ -100,6 +100,24 @@ fn every_control_of_every_family_shows_what_render_would_draw() {
 }
 
 #[test]
+fn back_and_forward_find_their_scenes_in_the_history() {
+    let mut session = Session::of_file("fern", &[]);
+    let reread = |session: &Session| Scene::from_toml(&session.scene.to_toml()).unwrap();
+    let mut scenes = vec![reread(&session)];
+    for (key, value) in [("color.exposure", "1"), ("color.palette", "ice")] {
+        session.set(key, value);
+        scenes.push(reread(&session));
+    }
+    for index in [0, 2, 1, 1] {
+        session.go_to(scenes[index].clone());
+        assert_eq!(session.scene.to_toml(), scenes[index].to_toml());
+        assert_eq!((session.scene.name(), session.undos.len()), ("fern", index));
+    }
+    session.go_to(Scene::preset("koch").unwrap());
+    assert_eq!((session.scene.name(), session.undos.len()), ("koch", 2));
+}
+
+#[test]
 fn a_quality_takes_the_place_of_a_number_of_samples() {
     let scene = Scene::preset("flame-silk").unwrap();
     let scene = scene.with_all([("render.size", "10"), ("render.samples", "77")]).unwrap();

@@ -5,7 +5,8 @@
 //! are written into the scene, so they can be saved, exported and undone.
 
 use egui::{
-    Align2, Color32, FontId, Key, Painter, Rect, Response, Slider, Stroke, StrokeKind, Ui, Vec2,
+    Align2, Button, Color32, FontId, Key, Painter, Rect, Response, RichText, Slider, Stroke,
+    StrokeKind, Ui, Vec2,
 };
 use glam::DVec2;
 
@@ -16,6 +17,7 @@ use crate::figures::affine::analysis::chain::Chain;
 use crate::figures::affine::keys::system::System;
 use crate::math::bounds::Bounds;
 use crate::math::{affine, srgb};
+use crate::platform::IS_BROWSER;
 use crate::scene::Node;
 use crate::viewer::camera::Camera;
 use crate::viewer::colors::{self, background, ink};
@@ -134,6 +136,10 @@ impl Game {
     }
 }
 
+pub fn has_lesson(scene: &Scene) -> bool {
+    scene.film().has_samples() && scene.system().is_ok()
+}
+
 /// Returns the samples for the renderer, once it has taken over.
 fn samples(lesson: Lesson) -> Option<u64> {
     (lesson.throws as usize > MAX_DOTS).then_some(lesson.throws as u64)
@@ -167,7 +173,7 @@ impl Tool for LessonTool {
     }
 
     fn update(&mut self, _: &Response, Scope { context, session, canvas, .. }: &mut Scope<'_>) {
-        if !session.scene().film().has_samples() || session.scene().system().is_err() {
+        if !has_lesson(session.scene()) {
             session.lesson = None;
         }
         if let Some(lesson) = session.lesson.as_mut().filter(|lesson| lesson.is_playing) {
@@ -189,7 +195,7 @@ impl Tool for LessonTool {
     }
 
     fn overlay(&mut self, ui: &Ui, response: &Response, camera: &Camera, scope: &mut Scope<'_>) {
-        let scene = scope.scene();
+        let scene = scope.session.scene();
         let (Some(lesson), Ok(system)) = (scope.session.lesson, scene.system()) else { return };
         let painter = &ui.painter_at(camera.rect);
         let throws = lesson.throws as usize;
@@ -204,7 +210,9 @@ impl Tool for LessonTool {
                 caption = format!("Throw {throws}\n{} {}", system.noun(), map + 1);
             }
             let keys = format!("1 to {}", system.maps.len().min(9));
-            if throws == 0 {
+            if throws == 0 && IS_BROWSER {
+                caption = "Choose where to start,\nand throw the die".to_owned();
+            } else if throws == 0 {
                 caption = format!(
                     "Click to place the start\nSpace throws the die; P plays\n\
                      Keys {keys} take your own throws"
@@ -215,6 +223,9 @@ impl Tool for LessonTool {
         }
         let corner = camera.rect.left_top() + Vec2::splat(18.0);
         painter.text(corner, Align2::LEFT_TOP, caption, FontId::proportional(22.0), ink(scene));
+        if IS_BROWSER {
+            show_buttons(ui, camera.rect, lesson, system.maps.len(), &mut scope.commands);
+        }
         if throws == 0
             && response.clicked()
             && let Some(place) = response.interact_pointer_pos()
@@ -326,6 +337,27 @@ impl LessonTool {
         let numbers = maps.iter().map(|map| (map + 1).to_string());
         scene.with_choices(&Vec::from_iter(numbers).join(","))
     }
+}
+
+/// Shows the lesson's keys as buttons at the foot of the picture, since a tablet has no keys.
+fn show_buttons(ui: &Ui, rect: Rect, lesson: Lesson, maps: usize, commands: &mut Vec<Command>) {
+    let play = if lesson.is_playing { "Pause" } else { "Play" };
+    let digits = (1..=maps.min(9)).filter_map(|number| Key::from_name(&number.to_string()));
+    let buttons = [("Throw", Key::Space), (play, Key::P)];
+    let buttons = buttons.into_iter().chain(digits.map(|key| (key.name(), key)));
+    let area = egui::Area::new(ui.scope_id().with("lesson")).pivot(Align2::CENTER_BOTTOM);
+    area.fixed_pos(rect.center_bottom() - Vec2::new(0.0, 12.0)).show(ui.ctx(), |ui| {
+        ui.set_max_width(rect.width() - 24.0);
+        ui.horizontal_wrapped(|ui| {
+            for (label, key) in buttons {
+                let button = Button::new(RichText::new(label).size(18.0));
+                if ui.add(button.min_size(Vec2::splat(40.0))).clicked() {
+                    commands.push(Command::Key(key));
+                    ui.ctx().request_repaint();
+                }
+            }
+        });
+    });
 }
 
 /// Shows the lesson's part of the panel.

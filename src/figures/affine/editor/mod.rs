@@ -33,6 +33,10 @@ impl Editor for AffineEditor {
         vec![Box::new(lesson::LessonTool::default()), Box::new(MapTool::default())]
     }
 
+    fn has_lesson(&self, scene: &Scene) -> bool {
+        lesson::has_lesson(scene)
+    }
+
     fn help(&self) -> &'static [(&'static str, &'static str)] {
         &[
             ("T, then Space or P", "Play the chaos game throw by throw"),

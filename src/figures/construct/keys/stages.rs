@@ -113,12 +113,12 @@ fn read_outlines(reader: &Reader<'_>) -> Result<Vec<Ring>> {
 }
 
 /// Replaces the path of a picture by its outlines, so that the scene stands alone.
-pub fn inline_shape(tree: &mut Node, folder: &Path) -> Result<Option<PathBuf>> {
+pub fn inline_shape(tree: &mut Node, folder: Option<&Path>) -> Result<Option<PathBuf>> {
     if let Some(node @ Node { item: Item::Text(name), .. }) = tree.get("stages.shape")
         && !node.is_auto()
         && !SHAPES.iter().any(|shape| shape.eq_ignore_ascii_case(name))
     {
-        let path = locate(tree, node, folder, name);
+        let path = locate(tree, node, folder, name)?;
         let rings = silhouette::read(&path).map_err(|cause| {
             let help =
                 "a shape is \"hull\", \"segment\", \"square\", \"triangle\", a list of corners, or the path of a picture";

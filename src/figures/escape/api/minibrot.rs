@@ -52,6 +52,14 @@ pub struct Minibrot {
 impl Minibrot {
     /// Finds the one of the lowest period in the scene's view, or else one near it.
     pub fn find(scene: &Scene, device: &Device, observer: &mut Observer<'_>) -> Result<Self> {
+        block_on(Self::search(scene, device, observer))
+    }
+
+    pub(crate) async fn search(
+        scene: &Scene,
+        device: &Device,
+        observer: &mut Observer<'_>,
+    ) -> Result<Self> {
         let (escape, map) = scene.parameter_plane().ok_or_else(|| {
             Error::input(
                 "minibrots are found in a [mandelbrot] scene, or in a built-in \
@@ -75,12 +83,12 @@ impl Minibrot {
             longest_period: longest_period as usize,
             level: device.vectors.level,
         };
-        let mut found = block_on(device.pool.run(search.run(observer)))?;
+        let mut found = device.pool.run(search.run(observer)).await?;
         if !found.as_ref().is_some_and(|nucleus| nucleus.is_in_view) {
             // The centre may lie in a gap, and escape before it tells of anything in view.
-            for center in &slowest_points(scene, device, observer)? {
+            for center in &slowest_points(scene, device, observer).await? {
                 let search = Search { center, radius: search.radius * 0.25, ..search };
-                let other = block_on(device.pool.run(search.run(observer)))?;
+                let other = device.pool.run(search.run(observer)).await?;
                 if other.as_ref().is_some_and(|nucleus| nucleus.is_in_view) {
                     found = other;
                     break;
@@ -122,7 +130,7 @@ impl Minibrot {
 
 /// Returns the points of a small picture that take longest to escape, and so lie nearest to the
 /// set.
-fn slowest_points(
+async fn slowest_points(
     scene: &Scene,
     device: &Device,
     observer: &mut Observer<'_>,
@@ -132,10 +140,8 @@ fn slowest_points(
     let [columns, rows] = [width, height].map(|side| (side * factor).ceil());
     let small = scene
         .with_values([("render.size", [columns, rows].into()), ("render.supersample", 1.into())])?;
-    let job = Job::observed(&small, device, observer)?;
-    let mut renderer = job.renderer()?;
-    renderer.run_to_end(observer)?;
-    let field = renderer.field()?;
+    let job = Job::plan(&small, device, observer).await?;
+    let (field, _) = job.draw_field(0..rows as u32, observer).await?;
     let short = field.get(ESCAPES).iter().map(|count| i64::from(*count));
     let counts: Vec<i64> = short.chain(field.get(LONG_ESCAPES).iter().copied()).collect();
     let mut cells: Vec<usize> = (0..counts.len()).filter(|cell| counts[*cell] >= 0).collect();

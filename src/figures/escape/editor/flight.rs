@@ -1,7 +1,5 @@
 //! Finding the nearest minibrot, and flying the view there.
 
-use std::time::Instant;
-
 use egui::{Event, Key};
 
 use crate::document::scene::Scene;
@@ -10,6 +8,7 @@ use crate::figures::escape::api::minibrot::Minibrot;
 use crate::figures::escape::plan::lattice::reference_offset;
 use crate::math::big::{self, Big};
 use crate::math::expr::Value;
+use crate::platform::Instant;
 use crate::scene::Node;
 use crate::viewer::camera::{Camera, smoothstep};
 use crate::viewer::commands::Command;
@@ -63,8 +62,9 @@ impl Tool for FlightTool {
             let framed = scope.framed()?;
             let origin = scope.scene().clone();
             let size = origin.node("render.size");
-            let search = scope.start(move |device, observer| {
-                Minibrot::find(&framed, device, observer)?.scene.with_value("render.size", size)
+            let search = scope.start(async move |device, observer| {
+                let minibrot = Minibrot::search(&framed, device, observer).await?;
+                minibrot.scene.with_value("render.size", size)
             });
             let edits = scope.session.edits;
             self.0 = Some(Flight { origin, from: scope.camera()?, edits, search, goal: None });

@@ -7,11 +7,11 @@ mod probe;
 
 use super::api::dive::height_on_the_way;
 use super::dive::figure::Dive;
+use super::plan::escape::frame;
 use crate::document::scene::Scene;
 use crate::error::Result;
 use crate::math::big;
-use crate::progress::Observer;
-use crate::scene::Node;
+use crate::scene::{Node, Settings};
 use crate::viewer::camera::{Camera, view_values};
 use crate::viewer::editor::{Editor, Format, Motion, timing};
 use crate::viewer::tool::Tool;
@@ -42,10 +42,14 @@ impl Editor for EscapeEditor {
         flight::kept_reference(scene, from, to)
     }
 
-    fn animate(&self, motion: &mut Motion<'_>, observer: &mut Observer<'_>) -> Result<()> {
+    fn animate(&self, motion: &mut Motion<'_>) -> Result<()> {
         let scene = &motion.scene;
-        if scene.can_dive() {
-            motion.scene = zooming(&scene.resolved(motion.device, observer)?, scene)?;
+        if let Some(escape) = scene.escape()
+            && scene.frames().is_none()
+        {
+            let mut framed = scene.settings.clone();
+            frame(&mut framed, escape)?;
+            motion.scene = zooming(&framed, scene)?;
         } else if let Some(dive) = scene.figure.downcast::<Dive>() {
             // A dive's map is made for a movie, and takes far longer than any one frame.
             motion.scene = scene.with_value(&dive.escape.key("dive"), Node::auto())?;
@@ -54,9 +58,9 @@ impl Editor for EscapeEditor {
     }
 }
 
-/// Zooms from the whole set to the view of `still`, which is `framed` once it is resolved.
-fn zooming(framed: &Scene, still: &Scene) -> Result<Scene> {
-    let (center, height) = framed.settings.resolved_view()?;
+/// Zooms from the whole set to the view of `still`, which `framed` has written out.
+fn zooming(framed: &Settings, still: &Scene) -> Result<Scene> {
+    let (center, height) = framed.resolved_view()?;
     let powers = -big::magnitude(height) as f64;
     if powers < 1.0 {
         return Ok(still.clone());

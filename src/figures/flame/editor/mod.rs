@@ -11,7 +11,6 @@ use super::figure::Flame;
 use crate::device::{Backend, Device};
 use crate::document::scene::Scene;
 use crate::error::{Error, Result};
-use crate::progress::Observer;
 use crate::render::job::Job;
 use crate::scene::Node;
 use crate::viewer::editor::{Converted, Editor, Format, Motion, Mutation, timing};
@@ -56,7 +55,7 @@ impl Editor for FlameEditor {
     }
 
     /// A still flame changes into the next scene if that is one too, and else it sways.
-    fn animate(&self, motion: &mut Motion<'_>, _: &mut Observer<'_>) -> Result<()> {
+    fn animate(&self, motion: &mut Motion<'_>) -> Result<()> {
         let is_still_flame = |scene: &&Scene| scene.flame().is_ok() && scene.frames().is_none();
         if !is_still_flame(&&motion.scene) {
             return Ok(());

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::error::{Place, Result};
-use crate::scene::files::locate;
+use crate::scene::files::{locate, required_folder};
 use crate::scene::{Item, Node, Reader};
 use crate::warning::{WarningKind, Warnings};
 use crate::{limits, platform};
@@ -37,21 +37,23 @@ fn is_typed(text: &str) -> bool {
 
 /// Replaces a file's name or content under `key` by the bare throws, so that the scene stands
 /// alone, or else by the table of a [`Genome`]. Returns the file that they come from.
-pub fn inline(tree: &mut Node, key: &str, folder: &Path) -> Result<Option<PathBuf>> {
+pub fn inline(tree: &mut Node, key: &str, folder: Option<&Path>) -> Result<Option<PathBuf>> {
     let Some(node) = tree.given(key) else { return Ok(None) };
     let text = match &node.item {
         Item::Text(text) if !is_bare(text) => text.clone(),
         Item::Table(_) => {
-            let (genome, _) = Genome::of(&Reader::named(node, key), folder)?;
+            let (genome, _) =
+                Genome::of(&Reader::named(node, key), required_folder(node, folder)?)?;
             return Ok(genome.path().map(Path::to_owned));
         }
         _ => return Ok(None),
     };
     let path = locate(tree, node, folder, &text);
-    if is_typed(&text) && !platform::has_file(&path) {
+    if is_typed(&text) && !path.as_deref().is_ok_and(platform::has_file) {
         tree.put(key, source::read_text(&Place::whole(key, &text))?)?;
         return Ok(None);
     }
+    let path = path?;
     let origin = path.display().to_string();
     let file = platform::open(&path).map_err(|cause| {
         node.error(format!("cannot read {origin}: {cause}"))

@@ -1,22 +1,23 @@
 //! The surface, and egui's way onto it.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use egui::Color32;
 use wgpu::CurrentSurfaceTexture;
 use winit::event::WindowEvent;
 use winit::window::Window;
 
-use super::options::TO_RENDER;
-use super::projector::Projector;
 use super::vsync::Vsync;
 use crate::device::adapters::Adapter;
 use crate::device::gpu::Gpu;
 use crate::device::panics::DropCaught;
 use crate::device::{Backend, Device, DeviceOptions};
 use crate::error::{Error, Result};
+use crate::platform::Instant;
 use crate::platform::threads::{cores, sleep};
+use crate::viewer::options::TO_RENDER;
+use crate::viewer::projector::Projector;
+use crate::viewer::theme;
 
 /// When the surface has no frame to give, it is tried again after this long.
 const RETRY: Duration = Duration::from_millis(100);
@@ -85,10 +86,12 @@ impl Graphics {
             options.threads.get_or_insert((cores() - 1).max(1));
         }
         let side = gpu.device.limits().max_texture_dimension_2d as usize;
+        let context = egui::Context::default();
+        theme::apply(&context);
         Ok(Self {
             device: Device::with_gpu(&options, draws.then(|| gpu.clone()))?,
             input: egui_winit::State::new(
-                themed_context(),
+                context,
                 egui::ViewportId::ROOT,
                 &**window,
                 Some(window.scale_factor() as f32),
@@ -206,30 +209,4 @@ impl Graphics {
 
 fn vsync_of(window: &Window) -> Vsync {
     Vsync::new(window.current_monitor().and_then(|monitor| monitor.refresh_rate_millihertz()))
-}
-
-fn themed_context() -> egui::Context {
-    let context = egui::Context::default();
-    context.set_theme(egui::Theme::Dark);
-    context.set_fonts(fonts());
-    // The interface sets the scale, since it also follows the size of the window.
-    context.options_mut(|options| options.zoom_with_keyboard = false);
-    // The text is brighter than egui's own, to be read from the back of a room.
-    context.all_styles_mut(|style| {
-        style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(200)
-    });
-    context
-}
-
-fn fonts() -> egui::FontDefinitions {
-    let mut fonts = egui::FontDefinitions::empty();
-    let faces = [
-        (egui::FontFamily::Proportional, epaint_default_fonts::UBUNTU_LIGHT),
-        (egui::FontFamily::Monospace, epaint_default_fonts::HACK_REGULAR),
-    ];
-    for (family, bytes) in faces {
-        fonts.font_data.insert(family.to_string(), Arc::new(egui::FontData::from_static(bytes)));
-        fonts.families.insert(family.clone(), vec![family.to_string()]);
-    }
-    fonts
 }

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use winit::application::ApplicationHandler;
 use winit::dpi::{LogicalSize, PhysicalSize, Size};
@@ -10,39 +10,23 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoopProxy};
 use winit::window::{Fullscreen, Window, WindowId};
 
-use super::canvas::Canvas;
 use super::graphics::Graphics;
-use super::interface::Interface;
-use super::options::{TO_RENDER, Viewer};
-use super::saving;
-use super::session::{Request, Session};
-use super::tool::Scope;
-use crate::device::Backend;
 use crate::error::{Error, Result};
+use crate::platform::Instant;
+use crate::viewer::display::Display;
+use crate::viewer::interface::Interface;
+use crate::viewer::options::{TO_RENDER, Viewer};
+use crate::viewer::saving;
+use crate::viewer::screen::{Losses, REOPENING_PAUSE, REOPENINGS, Screen};
+use crate::viewer::session::{Request, Session};
 
 /// The time between two looks at the scene's file and at unsaved work. Unlike a notification,
 /// looking also sees edits that are made over a network mount.
 const WATCH_INTERVAL: Duration = Duration::from_millis(200);
 
-/// A device that is lost this many times within this time is given up.
-const MAX_LOSSES: usize = 3;
-const LOSS_MEMORY: Duration = Duration::from_secs(20);
-
-/// A driver that is being reset refuses to open for a moment. It gets this many more tries, this
-/// far apart.
-const REOPENINGS: usize = 4;
-const REOPENING_PAUSE: Duration = Duration::from_millis(500);
-
 /// Names a file that gets a line for each frame: when it began and ended, in seconds from the
 /// start, and how many pictures had arrived. The benchmark reads it.
 const FRAME_LOG: &str = "FROND_FRAME_LOG";
-
-/// Everything that goes with one device, and is built again if that is lost.
-struct Screen {
-    canvas: Canvas,
-    inset: Canvas,
-    graphics: Graphics,
-}
 
 /// The next try at opening a device that was lost.
 struct Reopening {
@@ -56,11 +40,11 @@ pub struct App {
     options: Viewer,
     session: Session,
     interface: Interface,
-    screen: Option<Screen>,
+    screen: Option<(Screen, Graphics)>,
     window: Option<Arc<Window>>,
     title: String,
     next_frame: Option<Instant>,
-    losses: Vec<Instant>,
+    losses: Losses,
     reopening: Option<Reopening>,
     failure: Option<Error>,
     log: Option<(std::fs::File, Instant)>,
@@ -70,7 +54,7 @@ impl App {
     pub fn new(options: Viewer, proxy: EventLoopProxy<()>) -> Self {
         let log = std::env::var_os(FRAME_LOG).and_then(|path| std::fs::File::create(path).ok());
         let mut session = Session::start(&options);
-        session.runner.window = Some(proxy);
+        session.runner.waker = Some(Arc::new(move || _ = proxy.send_event(())));
         if let Some(state) = &options.state {
             session.keep_in(state);
         }
@@ -82,7 +66,7 @@ impl App {
             window: None,
             title: String::new(),
             next_frame: None,
-            losses: Vec::new(),
+            losses: Losses::default(),
             reopening: None,
             failure: None,
             log: log.map(|file| (file, Instant::now())),
@@ -109,30 +93,27 @@ impl App {
         if let Some(warning) = &graphics.warning {
             self.session.tell(warning);
         }
-        let canvas = || Canvas::new(&graphics.device, &graphics.projector, &self.session.runner);
-        self.screen = Some(Screen { canvas: canvas(), inset: canvas(), graphics });
+        let display = Display::Wgpu(graphics.projector.clone());
+        let screen = Screen::new(&graphics.device, &display, &self.session.runner);
+        self.screen = Some((screen, graphics));
         window.request_redraw();
         Ok(())
     }
 
     fn redraw(&mut self, events: &ActiveEventLoop, window: &Window) -> Result<()> {
         let Self { screen, session, interface, .. } = self;
-        let Some(Screen { canvas, inset, graphics }) = screen else { return Ok(()) };
+        let Some((screen, graphics)) = screen else { return Ok(()) };
         let began = Instant::now();
         // egui's renderer panics if the device goes in the middle of a frame.
         let delay = graphics.projector.gpu.clone().guarded(|| {
-            graphics.frame(window, |ui| {
-                let context = ui.ctx().clone();
-                let mut scope = Scope { context, session, canvas, inset, commands: Vec::new() };
-                interface.show(ui, &mut scope);
-            })
+            graphics.frame(window, |ui| screen.show(ui, interface, session, Vec::new()))
         })?;
         self.next_frame = began.checked_add(delay);
         if let Some((file, start)) = &mut self.log {
             let [began, ended] = [began - *start, start.elapsed()].map(|time| time.as_secs_f64());
-            _ = writeln!(file, "{began:.4} {ended:.4} {}", canvas.pictures);
+            _ = writeln!(file, "{began:.4} {ended:.4} {}", screen.canvas.pictures);
         }
-        let title = interface.title(session, canvas);
+        let title = interface.title(session, &screen.canvas);
         if title != self.title {
             window.set_title(&title);
             self.title = title;
@@ -147,27 +128,17 @@ impl App {
                 graphics.projector.gpu.device.destroy();
                 window.request_redraw();
             }
-            None => {}
+            Some(Request::ChooseFile) | None => {}
         }
         Ok(())
     }
 
-    /// Answers the loss of the device. The session lives outside the screen, so its edits survive.
+    /// Answers the loss of the device.
     fn recover(&mut self, events: &ActiveEventLoop, cause: Error) {
-        let was_drawing = self.screen.take().is_some_and(|old| old.graphics.device.gpu.is_some());
+        let was_drawing = self.screen.take().is_some_and(|(_, old)| old.device.gpu.is_some());
         self.interface.drop_textures();
         self.session.notice = None;
-        self.losses.retain(|loss| loss.elapsed() < LOSS_MEMORY);
-        self.losses.push(Instant::now());
-        let device = &mut self.options.device;
-        let message = if self.losses.len() < MAX_LOSSES {
-            "The GPU was lost, and has been started again."
-        } else if was_drawing && device.backend == Backend::Auto && device.adapter.is_none() {
-            // Showing a picture asks far less of a GPU than drawing it.
-            device.backend = Backend::Cpu;
-            self.losses.clear();
-            "The GPU keeps being lost, so the CPU now draws."
-        } else {
+        let Some(message) = self.losses.answer(was_drawing, &mut self.options.device) else {
             return self.give_up(events, cause);
         };
         self.reopening = Some(Reopening { due: Instant::now(), tries_left: REOPENINGS, message });
@@ -235,7 +206,7 @@ impl ApplicationHandler for App {
                 window.request_redraw();
             }
             event => {
-                if self.screen.as_mut().is_some_and(|it| it.graphics.take_event(&window, &event)) {
+                if self.screen.as_mut().is_some_and(|(_, it)| it.take_event(&window, &event)) {
                     window.request_redraw();
                 }
             }

@@ -5,7 +5,9 @@
 //! such a call returns tells when the display refreshes, and the next call is put off until just
 //! before it does.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use crate::platform::Instant;
 
 /// A frame is presented this long before the refresh, which allows for a late wake-up.
 const MARGIN: Duration = Duration::from_millis(2);
