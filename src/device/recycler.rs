@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use rayon::prelude::*;
 use wgpu::Buffer;
 
-use super::gpu::Gpu;
+use super::gpu::{Gpu, release};
 use crate::platform::pages::Pages;
 use crate::platform::threads::locked;
 
@@ -28,6 +28,18 @@ struct Spares {
     remembered: Vec<Arc<dyn Any + Send + Sync>>,
     #[cfg(test)]
     misses: usize,
+}
+
+impl Spares {
+    fn clear(&mut self) {
+        self.unused.drain(..).for_each(|(_, spare)| release(&*spare));
+    }
+}
+
+impl Drop for Spares {
+    fn drop(&mut self) {
+        self.clear();
+    }
 }
 
 /// Memory that goes back to its recycler when it is dropped. It may have more room than was asked
@@ -76,7 +88,7 @@ impl Recycler {
             let best = (0..spares.unused.len()).filter(fits).min_by_key(|at| spares.unused[*at].0);
             if best.is_none() {
                 // The pictures have changed, and what served the earlier ones would only pile up.
-                spares.unused.clear();
+                spares.clear();
                 #[cfg(test)]
                 {
                     spares.misses += 1;
@@ -148,7 +160,7 @@ impl Recycler {
     }
 }
 
-/// Memory that nobody will want again.
+/// Memory that no recycler gave. It may be on loan from elsewhere, so it is never released.
 impl<T: Any + Send> From<T> for Recycled<T> {
     fn from(memory: T) -> Self {
         Self { memory: Some(memory), room: 0, home: Recycler::default() }
@@ -173,8 +185,11 @@ impl<T: Any + Send> DerefMut for Recycled<T> {
 
 impl<T: Any + Send> Drop for Recycled<T> {
     fn drop(&mut self) {
-        if let Some((mut spares, memory)) = self.home.spares().zip(self.memory.take()) {
-            spares.unused.push((self.room, Box::new(memory)));
+        let Some(memory) = self.memory.take() else { return };
+        match self.home.spares() {
+            Some(mut spares) => spares.unused.push((self.room, Box::new(memory))),
+            None if self.room > 0 => release(&memory),
+            None => {}
         }
     }
 }

@@ -24,9 +24,6 @@ const ORIGIN: &str = "the link";
 /// An error quotes no more of an unknown preset's name than this.
 const MAX_NAME_BYTES: usize = 100;
 
-/// Prose and mail put these round an address.
-const PUNCTUATION: &str = "<>()\"'`.,;!";
-
 /// The address of the page that `scripts/build-web --serve` serves.
 pub const LOCAL_PAGE: &str = "http://127.0.0.1:8000/";
 
@@ -71,7 +68,7 @@ impl Scene {
 
     /// Opens the scene that an `address` holds. Nothing is fetched.
     pub(crate) fn from_link(address: &str) -> Result<Self> {
-        let Some((key, value)) = payload(address) else {
+        let Some((key, mut value)) = payload(address) else {
             return Err(Error::input("this address holds no scene, and frond downloads nothing")
                 .help("a link to a scene has #preset= or #scene= in it"));
         };
@@ -81,6 +78,8 @@ impl Scene {
         check_length(&value)?;
         let advice = "copy the whole link again; some programs cut long ones short";
         let damaged = || Error::input("this link is damaged or incomplete").help(advice);
+        // Words that followed the link have run into it, and zlib stops before them.
+        value.extend(std::iter::repeat_n('A', value.len().wrapping_neg() % 4));
         let packed = URL_SAFE_NO_PAD.decode(value).map_err(|_| damaged())?;
         let mut unpacked = Vec::new();
         ZlibDecoder::new(&packed[..])
@@ -109,18 +108,18 @@ pub fn is_address(text: &str) -> bool {
 }
 
 /// Returns `preset` or `scene`, and its value without what mail and chat programs add to a link:
-/// escapes, line breaks, and parameters of their own.
+/// escapes, line breaks, punctuation, and parameters of their own.
 fn payload(address: &str) -> Option<(&'static str, String)> {
     let (page, fragment) = address.trim().split_once('#')?;
     let fragment = percent_decode_str(fragment).decode_utf8_lossy();
     let (key, value) = fragment.split_once('=')?;
     let key = ["preset", "scene"].into_iter().find(|known| key.eq_ignore_ascii_case(known))?;
-    // A scene's file may begin with such a comment, but then a table follows.
-    if page.contains(char::is_whitespace) || value.contains(['[', '{']) {
+    // A file may have such words in a comment or a string, but then more follows.
+    let is_file = page.is_empty() && value.contains('\n') || value.contains(['[', '{']);
+    if is_file || page.contains(char::is_whitespace) {
         return None;
     }
-    let value = value.split(['&', '?']).next().unwrap_or_default();
-    let value = String::from_iter(value.split_whitespace());
-    let value = value.trim_end_matches(|letter| letter == '=' || PUNCTUATION.contains(letter));
-    Some((key, value.to_owned()))
+    let letters = value.chars().filter(|letter| key == "preset" || !letter.is_whitespace());
+    let is_part = |letter: &char| letter.is_ascii_alphanumeric() || "-_".contains(*letter);
+    Some((key, letters.take_while(is_part).collect()))
 }

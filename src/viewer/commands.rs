@@ -2,6 +2,8 @@
 
 use egui::{Event, Key, Ui};
 
+use crate::platform::IS_BROWSER;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Command {
     Key(Key),
@@ -30,13 +32,17 @@ pub const HELP: [&[(&str, &str)]; 2] = [
     &[
         ("Space, comma, full stop", "Play an animation, or step through it"),
         ("K, Shift+K", "Set a key frame, remove one"),
-        ("Ctrl+O, or drop a file", "Open it, and reload it when it changes"),
+        (
+            "Ctrl+O, or drop a file",
+            if IS_BROWSER { "Open it" } else { "Open it, and reload it when it changes" },
+        ),
         ("Ctrl+C, Ctrl+V", "Copy the scene; paste a scene, a flame or a location"),
         ("L", "Copy a link that opens the scene in a browser"),
         ("Ctrl+Shift+C", "Copy flame XML or a location, for other programs"),
         ("Ctrl+S, Ctrl+Shift+S", "Save the scene in its file, or in a new one"),
         ("Ctrl+R", "List unsaved work, and restore it"),
-        ("Ctrl+E, Ctrl+M", "Export a picture, export a movie"),
+        ("Ctrl+E", "Export a picture"),
+        ("Ctrl+M", "Export a movie"),
         ("F", "Fullscreen"),
         ("H", "This help"),
         ("Q", "Quit. Unsaved work is kept"),
@@ -44,7 +50,7 @@ pub const HELP: [&[(&str, &str)]; 2] = [
 ];
 
 /// A web page leaves these lines out of the help, and their keys to the browser.
-pub const BROWSERS_OWN: [&str; 3] = ["Ctrl+Shift+C", "Ctrl+R", "Q"];
+pub const BROWSERS_OWN: [&str; 5] = ["Ctrl and +, - or 0", "Ctrl+Shift+C", "Ctrl+M", "Ctrl+R", "Q"];
 
 impl Command {
     /// Whether it writes a file. Such a key works while a field is being typed in too.

@@ -10,7 +10,7 @@ use egui::{
     Color32, ColorImage, Context, Mesh, Pos2, Rect, Shape, TextureHandle, TextureOptions, pos2,
 };
 
-use super::projector::Projector;
+use super::projector::{PictureTexture, Projector};
 use crate::error::Result;
 use crate::render::renderer::Renderer;
 
@@ -24,7 +24,7 @@ pub enum Display {
 /// A picture that is ready to show.
 #[derive(Clone)]
 pub enum Texture {
-    Wgpu(wgpu::Texture, Arc<Projector>),
+    Wgpu(Arc<PictureTexture>, Arc<Projector>),
     Egui(TextureHandle),
 }
 
@@ -33,7 +33,8 @@ impl Display {
     pub async fn texture(&self, renderer: &mut Renderer) -> Result<Texture> {
         match self {
             Self::Wgpu(projector) => {
-                Ok(Texture::Wgpu(renderer.texture(&projector.gpu).await?, projector.clone()))
+                let picture = PictureTexture(renderer.texture(&projector.gpu).await?);
+                Ok(Texture::Wgpu(Arc::new(picture), projector.clone()))
             }
             Self::Egui(context) => {
                 let picture = renderer.paint_picture().await?;
@@ -60,7 +61,7 @@ impl Texture {
     /// `corners` go clockwise from its top left.
     pub fn shape(&self, corners: [Pos2; 4], rect: Rect, opacity: f32) -> Shape {
         match self {
-            Self::Wgpu(texture, projector) => projector.picture(texture, corners, rect, opacity),
+            Self::Wgpu(picture, projector) => projector.picture(picture, corners, rect, opacity),
             Self::Egui(texture) => {
                 let places = [pos2(0.0, 0.0), pos2(1.0, 0.0), pos2(1.0, 1.0), pos2(0.0, 1.0)];
                 let color = Color32::WHITE.gamma_multiply(opacity);
@@ -78,7 +79,7 @@ impl Texture {
 impl PartialEq for Texture {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Wgpu(one, _), Self::Wgpu(other, _)) => one == other,
+            (Self::Wgpu(one, _), Self::Wgpu(other, _)) => Arc::ptr_eq(one, other),
             (Self::Egui(one), Self::Egui(other)) => one == other,
             _ => false,
         }

@@ -38,6 +38,8 @@ pub struct Exports {
     pub name: String,
     pub size: String,
     pub movie_size: String,
+    /// A name and a size for the next file alone.
+    pub once: Option<(String, String)>,
 }
 
 #[cfg_attr(not(target_family = "wasm"), expect(dead_code))]
@@ -71,6 +73,7 @@ impl Default for Exports {
             name: String::new(),
             size: "3840".to_owned(),
             movie_size: "1280".to_owned(),
+            once: None,
         }
     }
 }
@@ -201,6 +204,10 @@ fn unless_stopped(outcome: Result<Exported>, path: &Path) -> Result<Exported> {
 }
 
 impl Exports {
+    pub fn next_name_and_size(&mut self) -> (String, String) {
+        self.once.take().unwrap_or_else(|| (self.name.clone(), self.size.clone()))
+    }
+
     pub fn begin(&mut self, export: Export, device: &Device, runner: &Runner) -> Result<()> {
         let path = export.name.unused(&Vec::from_iter(self.running.iter().map(|it| &*it.0)));
         // The window starts a lost GPU again for itself, and the CPU finishes the export.

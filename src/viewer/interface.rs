@@ -43,7 +43,7 @@ const SHEET_SHARE: f32 = 0.45;
 #[derive(Default)]
 pub struct Interface {
     /// This tool also has the timeline, and says which scene is drawn.
-    playback: Playback,
+    pub playback: Playback,
     tools: Vec<Box<dyn Tool>>,
     panel: Panel,
     browser: Browser,
@@ -179,7 +179,7 @@ impl Interface {
         scope.canvas.ask(self.playback.shown(scope.session), scope.session.revision);
     }
 
-    fn messages(&self, ui: &Ui, Scope { session, canvas, .. }: &Scope<'_>) {
+    fn messages(&self, ui: &Ui, Scope { session, canvas, .. }: &mut Scope<'_>) {
         let mut lines =
             Vec::from_iter(session.alert.iter().map(|it| RichText::new(it).color(colors::ERROR)));
         lines.extend(session.notice.iter().map(|notice| match notice {
@@ -200,7 +200,7 @@ impl Interface {
         let area = egui::Area::new(ui.scope_id().with("message"))
             .pivot(Align2::LEFT_BOTTOM)
             .fixed_pos(canvas.rect.left_bottom() + Vec2::new(12.0, -12.0));
-        area.interactable(false).show(ui.ctx(), |ui| {
+        let shown = area.interactable(false).show(ui.ctx(), |ui| {
             ui.set_max_width((canvas.rect.width() - 48.0).max(1.0));
             egui::Frame::popup(ui.style()).show(ui, |ui| {
                 for line in lines {
@@ -208,6 +208,16 @@ impl Interface {
                 }
             });
         });
+        // A touch screen has no Escape.
+        let is_on_it = |place| shown.response.rect.contains(place);
+        if ui.input(|input| {
+            input.any_touches()
+                && input.pointer.primary_pressed()
+                && input.pointer.press_origin().is_some_and(is_on_it)
+        }) {
+            session.notice = None;
+            session.alert = None;
+        }
     }
 
     /// Carries out the commands that are waiting, and lets every tool hear of each.
@@ -255,7 +265,7 @@ impl Interface {
                 self.copying = Pending::default();
             }
             Command::Key(Key::L) => {
-                scope.context.copy_text(session.scene().link(&session.page)?);
+                scope.context.copy_text(self.playback.linked(session)?.link(&session.page)?);
                 session.tell("Copied a link to the scene");
                 self.copying = Pending::default();
             }
@@ -308,8 +318,9 @@ impl Interface {
 
 fn export(scene: &Scene, medium: Medium, scope: &mut Scope<'_>) -> Result<()> {
     let Session { exports, runner, notice, .. } = scope.session;
+    let (typed, picture_size) = exports.next_name_and_size();
     let (size, extensions) = match medium {
-        Medium::Picture => (&exports.size, PICTURES),
+        Medium::Picture => (&picture_size, PICTURES),
         Medium::Movie if IS_BROWSER => {
             let error = Error::input("a web page cannot make a movie");
             return Err(error.help("give its link to `frond render`, with -o movie.mp4"));
@@ -321,7 +332,7 @@ fn export(scene: &Scene, medium: Medium, scope: &mut Scope<'_>) -> Result<()> {
         }
     };
     let scene = exports::sized(scene, size, scope.canvas.rect.aspect_ratio())?;
-    let name = saving::file_name(&exports.name, &scene, extensions)?;
+    let name = saving::file_name(&typed, &scene, extensions)?;
     exports.begin(Export { scene, name, medium }, &scope.canvas.device, runner)?;
     *notice = None;
     Ok(())
@@ -414,13 +425,18 @@ fn help(ui: &Ui, is_open: &mut bool) {
         .collapsible(false)
         .resizable(false)
         .anchor(Align2::CENTER_CENTER, Vec2::ZERO);
+    let room = ui.ctx().viewport_rect().size() - Vec2::new(32.0, 80.0);
     help.open(is_open).show(ui.ctx(), |ui| {
-        egui::Grid::new("keys").spacing([24.0, 6.0]).show(ui, |ui| {
-            for (keys, meaning) in lines.copied() {
-                ui.strong(keys);
-                ui.label(meaning);
-                ui.end_row();
-            }
+        ui.spacing_mut().interact_size.y = 18.0;
+        let scroll = egui::ScrollArea::both().max_width(room.x).max_height(room.y);
+        scroll.min_scrolled_width(room.x).min_scrolled_height(room.y).show(ui, |ui| {
+            egui::Grid::new("keys").spacing([24.0, 6.0]).show(ui, |ui| {
+                for (keys, meaning) in lines.copied() {
+                    ui.strong(keys);
+                    ui.label(meaning);
+                    ui.end_row();
+                }
+            });
         });
     });
 }

@@ -143,6 +143,12 @@ impl Playback {
         }
     }
 
+    /// Returns the scene for a link. One that is playing is linked from its start, so that it plays.
+    pub fn linked(&self, session: &Session) -> Result<Scene> {
+        let scene = session.scene();
+        if self.is_playing { scene.without(["animation.frame"]) } else { Ok(scene.clone()) }
+    }
+
     fn toggle(&mut self, session: &mut Session) {
         let is_playing = self.is_playing;
         let scene = session.scene();

@@ -10,6 +10,7 @@ use wgpu::{BindGroup, BindingResource, RenderPipeline};
 
 use crate::device::gpu::Gpu;
 use crate::device::shader::{Shader, shader};
+use crate::platform::IS_BROWSER;
 
 /// A plain rectangle of more square points than this is worth a draw call of its own.
 const LARGE_AREA: f32 = 10_000.0;
@@ -33,7 +34,21 @@ pub struct Projector {
     sampler: wgpu::Sampler,
 }
 
+/// A picture on the projector's device.
+pub struct PictureTexture(pub wgpu::Texture);
+
+/// A browser would leave it to the garbage collector, and a drag makes sixty in a second.
+impl Drop for PictureTexture {
+    fn drop(&mut self) {
+        if IS_BROWSER {
+            self.0.destroy();
+        }
+    }
+}
+
 struct Projection {
+    /// The group does not keep a picture from being destroyed.
+    _picture: Option<Arc<PictureTexture>>,
     pipeline: RenderPipeline,
     group: BindGroup,
 }
@@ -100,16 +115,13 @@ impl Projector {
     /// clockwise from its top left.
     pub fn picture(
         &self,
-        texture: &wgpu::Texture,
+        picture: &Arc<PictureTexture>,
         corners: [Pos2; 4],
         rect: Rect,
         opacity: f32,
     ) -> Shape {
-        let view = texture.create_view(&Default::default());
-        let more =
-            vec![BindingResource::TextureView(&view), BindingResource::Sampler(&self.sampler)];
         let pipeline = if opacity < 1.0 { &self.translucent } else { &self.opaque };
-        project(&self.gpu, pipeline, (corners, rect), [opacity; 4], more)
+        self.project(pipeline, (corners, rect), [opacity; 4], Some(picture))
     }
 
     /// Takes over a shape from egui if it is a large plain rectangle, such as a panel's background.
@@ -127,32 +139,39 @@ impl Projector {
             let corners =
                 [rect.left_top(), rect.right_top(), rect.right_bottom(), rect.left_bottom()];
             let color = fill.to_normalized_gamma_f32();
-            *shape = project(&self.gpu, &self.plain, (corners, rect), color, Vec::new());
+            *shape = self.project(&self.plain, (corners, rect), color, None);
         }
     }
-}
 
-fn project(
-    gpu: &Gpu,
-    pipeline: &RenderPipeline,
-    (corners, rect): ([Pos2; 4], Rect),
-    color: [f32; 4],
-    more: Vec<BindingResource<'_>>,
-) -> Shape {
-    let corners = [0, 1, 3, 2].map(|corner| {
-        let place = 2.0 * (corners[corner] - rect.center()) / rect.size();
-        [place.x, -place.y, 0.0, 1.0]
-    });
-    let slide = gpu.uniform("slide", &Slide { corners, color });
-    let resources = (0..).zip([slide.as_entire_binding()].into_iter().chain(more));
-    let entries = resources.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
-    let group = gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
-        label: Some("slide"),
-        layout: &pipeline.get_bind_group_layout(0),
-        entries: &Vec::from_iter(entries),
-    });
-    let projection = Projection { pipeline: pipeline.clone(), group };
-    egui_wgpu::Callback::new_paint_callback(rect, projection).into()
+    fn project(
+        &self,
+        pipeline: &RenderPipeline,
+        (corners, rect): ([Pos2; 4], Rect),
+        color: [f32; 4],
+        picture: Option<&Arc<PictureTexture>>,
+    ) -> Shape {
+        let gpu = &self.gpu;
+        let corners = [0, 1, 3, 2].map(|corner| {
+            let place = 2.0 * (corners[corner] - rect.center()) / rect.size();
+            [place.x, -place.y, 0.0, 1.0]
+        });
+        let slide = gpu.uniform("slide", &Slide { corners, color });
+        let view = picture.map(|picture| picture.0.create_view(&Default::default()));
+        let more = view.iter().flat_map(|view| {
+            [BindingResource::TextureView(view), BindingResource::Sampler(&self.sampler)]
+        });
+        let resources = (0..).zip([slide.as_entire_binding()].into_iter().chain(more));
+        let entries =
+            resources.map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
+        let group = gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: Some("slide"),
+            layout: &pipeline.get_bind_group_layout(0),
+            entries: &Vec::from_iter(entries),
+        });
+        let projection =
+            Projection { _picture: picture.cloned(), pipeline: pipeline.clone(), group };
+        egui_wgpu::Callback::new_paint_callback(rect, projection).into()
+    }
 }
 
 /// Yields the parts of `whole` that `hole` leaves: at most one on each side.

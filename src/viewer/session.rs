@@ -1,5 +1,8 @@
 //! What the user has made: the scene, its history and its file. It outlives any device.
 
+#[cfg(any(test, target_family = "wasm"))]
+mod visits;
+
 use std::cell::RefCell;
 use std::path;
 use std::rc::Rc;
@@ -279,38 +282,6 @@ impl Session {
             let now = self.restore(later);
             self.undos.push(now);
         }
-    }
-
-    /// Shows `scene`, as a browser's Back or Forward asks. If the history has it, that is a number of
-    /// undos or redos, and the scene keeps its name and its document.
-    #[cfg(any(test, target_family = "wasm"))]
-    pub fn go_to(&mut self, scene: Scene) {
-        let wanted = scene.to_toml();
-        if wanted == self.scene.to_toml() {
-            self.is_demo = false;
-            return;
-        }
-        let distance = |snapshots: &[Snapshot]| {
-            snapshots.iter().rev().position(|snapshot| snapshot.scene.to_toml() == wanted)
-        };
-        match (distance(&self.undos), distance(&self.redos)) {
-            (Some(back), ahead) if ahead.is_none_or(|ahead| back <= ahead) => {
-                (0..=back).for_each(|_| self.undo())
-            }
-            (_, Some(ahead)) => (0..=ahead).for_each(|_| self.redo()),
-            _ => self.open(Ok(scene)),
-        }
-    }
-
-    /// Starts the demo, as an edit that can be undone, or else stays with the scene that it shows.
-    #[cfg(target_family = "wasm")]
-    pub fn toggle_demo(&mut self) {
-        if self.is_demo {
-            return self.commit("", Ok(self.scene.clone()));
-        }
-        self.open(Ok(self.scene.clone()));
-        self.is_demo = true;
-        self.layout.mode = Mode::Picture;
     }
 
     fn snapshot(&self) -> Snapshot {

@@ -46,6 +46,8 @@ fn a_link_opens_as_mail_and_chat_leave_it() {
         format!("#{fragment}"),
         format!("  <{SENT}>\n"),
         format!("({SENT})."),
+        format!("[{SENT}]:"),
+        format!("{SENT} is mine\n\nThanks"),
         format!("{SENT}&utm_source=mail"),
         format!("{SENT}?fbclid=1"),
         format!("{}\r\n {}", &SENT[..60], &SENT[60..]),
@@ -57,6 +59,12 @@ fn a_link_opens_as_mail_and_chat_leave_it() {
     }
     let commented = import("a.toml", "#preset=fern\n[mandelbrot]").unwrap();
     assert_eq!(commented.kind(), "mandelbrot");
+    let table = import("a.txt", "#scene=fern\n.5 0 0 .5 0 0\n.5 0 0 .5 1 1").unwrap();
+    assert_eq!(table.kind(), "ifs");
+    assert_eq!(
+        Scene::open("https://a.org/#preset=koch-curve thanks").unwrap().name(),
+        "koch-curve"
+    );
 }
 
 #[test]

@@ -48,7 +48,9 @@ async function answerPage(request) {
   if (!cached) {
     return fetch(request);
   }
-  const fresh = fetch(request).then((it) => (it.status >= 400 ? cached : it), () => cached);
+  // The browser's own cache may have an older page, whose files are gone.
+  const asked = fetch(request, { cache: "no-cache" });
+  const fresh = asked.then((answer) => (answer.status >= 400 ? cached : answer), () => cached);
   /** @type {Promise<Response>} */
   const late = new Promise((resolve) => setTimeout(resolve, PATIENCE_MILLISECONDS, cached));
   return Promise.race([fresh, late]);

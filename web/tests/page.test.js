@@ -23,7 +23,7 @@ samples = 1e6`;
 
 const link = (scene) => `#scene=${deflateSync(scene).toString("base64url")}`;
 
-const LESSON = `<!doctype html><link rel="icon" href="data:,"><h1>A lesson</h1>
+const LESSON = `<!doctype html><link rel="icon" href="data:,"><div style="height: 80px">A lesson</div>
 <iframe src="/any/folder/?embed${link(PLACE)}" width="300" height="200" style="border: 0"></iframe>
 <div style="height: 3000px"></div>`;
 
@@ -169,12 +169,44 @@ for (const backend of BACKENDS) {
         }
       };
       assert.deepEqual(numbers(await tab.edit(() => press("+")), "height"), [1]);
-      // The first control is the slider of the power.
-      assert.deepEqual(numbers(await tab.edit(() => press("c", "Tab", "ArrowRight")), "power"), [3]);
+      // The slider of the power comes after the heading of its section.
+      assert.deepEqual(numbers(await tab.edit(() => press("c", "Tab", "Tab", "ArrowRight")), "power"), [3]);
       await press("Escape", "c", "Shift+Tab");
       assert.equal(await tab.page.evaluate(() => document.activeElement.textContent), "More");
       await tab.edit(() => press(...Array(5).fill("Shift+Tab"), "Enter", "Tab", "Tab", "Enter"));
       assert.equal(tab.page.url(), `${browser.base}#preset=tree`);
+    });
+
+    visiting("the tools that work in the background do so in the page", link(PLACE), async (tab) => {
+      const { keyboard, mouse } = tab.page;
+      const go = async (address) => {
+        await tab.page.evaluate((address) => location.assign(address), address);
+        await tab.settle();
+      };
+      await keyboard.press("j");
+      await mouse.move(200, 150);
+      await tab.settle();
+      assert.match(await tab.edit(() => mouse.click(200, 150)), /^\[julia\]/m);
+      await go(link("[mandelbrot]\n[view]\ncenter = [-1.76, 0]\nheight = 0.1"));
+      assert.match(await tab.edit(() => keyboard.press("m")), /minibrot of period 3 /);
+
+      await go(frond("link", "flame-julian", "--samples", "2e5", "--base", browser.base));
+      const parent = tab.scene();
+      await keyboard.press("b");
+      await tab.settle();
+      const child = await tab.edit(() => mouse.click(60, 160));
+      assert(child.includes("[flame]") && child !== parent);
+      await keyboard.press("b");
+
+      await go(frond("link", "fern-wind", "--samples", "1e5", "--base", browser.base));
+      const first = await tab.screenshot();
+      await keyboard.press("Space");
+      for (let looks = 0; difference(first, await tab.screenshot()) < 2; looks++) {
+        assert(looks < 200, "the animation does not move");
+      }
+      await tab.press("Copy link");
+      await tab.page.getByText("Copied a link").waitFor({ state: "attached" });
+      assert.equal(await tab.page.evaluate(() => navigator.clipboard.readText()), tab.page.url());
     });
 
     const title = '<img src=x onerror="document.body.remove()"> & "so"';
@@ -193,7 +225,7 @@ for (const backend of BACKENDS) {
         [link(`${PLACE}[color]\npalette = "http://127.0.0.1:9/a.map"`), /may name none/],
         [link(" ".repeat(200 << 20)), /limit of 16 MiB/],
         [link(`${PLACE}[render]\nsupersample = 99`), /supersample/],
-        ["#preset=<b>", /no preset called `<b>`/],
+        ["#preset=fren", /did you mean `fern`/],
       ]) {
         await tab.page.evaluate((address) => location.assign(address), address);
         await tab.settle();
@@ -262,13 +294,15 @@ for (const backend of BACKENDS) {
     });
 
     test("the tour plays, and an edit keeps its scene", async () => {
-      const tab = await browser.visit("?demo", { viewport: { width: 320, height: 200 } });
+      const tab = await browser.visit("?demo", { viewport: { width: 320, height: 260 } });
       const title = frond("show", "flame-pearls").match(/^title = "(.*)"/m)[1];
       await tab.page.getByRole("heading", { name: title }).waitFor({ state: "attached" });
       await tab.frames(30);
       await tab.press("Tour of the presets");
       await tab.page.waitForURL(/folder\/#scene=/);
       assert.match(tab.scene(), /^\[flame\]/m);
+      await tab.page.goBack();
+      await tab.page.getByRole("heading", { name: "Seahorse Valley" }).waitFor({ state: "attached" });
       await tab.close();
     });
 
@@ -277,6 +311,7 @@ for (const backend of BACKENDS) {
       const [frame] = tab.page.mainFrame().childFrames();
       await tab.settle(frame);
       assert.equal(await frame.getByRole("button").count(), 0);
+      assert.equal(await tab.page.evaluate(() => document.activeElement.tagName), "BODY");
       await assertShowsAddress(tab, frame);
       const before = await tab.screenshot(frame);
       await tab.page.mouse.move(100, 200);

@@ -38,7 +38,7 @@ for (const backend of BACKENDS) {
     let browser, tab;
     before(async () => {
       browser = await Browser.launch(backend);
-      tab = await browser.visit("#preset=koch", { viewport: { width: 320, height: 180 } });
+      tab = await browser.visit("#preset=koch", { viewport: { width: 320, height: 270 } });
       await tab.settle();
     });
     after(() => browser.close());

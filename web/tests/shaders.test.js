@@ -9,7 +9,9 @@ import { BACKENDS, Browser, TARGET } from "./support.js";
 
 test("Chromium compiles every shader", async (context) => {
   const folder = join(TARGET, "shaders");
-  const shaders = readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "utf8")]);
+  // One unit test makes shaders called "write" that are meant to fail.
+  const names = readdirSync(folder).filter((name) => !name.startsWith("write-"));
+  const shaders = names.map((name) => [name, readFileSync(join(folder, name), "utf8")]);
   assert(shaders.length > 100, `${shaders.length} shaders`);
   context.diagnostic(`${shaders.length} shaders`);
   shaders.push(["control", "var<private> a: bool; @compute @workgroup_size(2) fn f() { if a { workgroupBarrier(); } }"]);

@@ -69,11 +69,11 @@ export class Browser {
   /** Opens an address as a new visitor. It is relative to the site. */
   async visit(address, options = {}) {
     const context = await this.browser.newContext({
-      viewport: { width: 480, height: 360 },
+      viewport: { width: 480, height: 400 },
       permissions: ["clipboard-read", "clipboard-write"],
       ...options,
     });
-    context.setDefaultTimeout(300_000);
+    context.setDefaultTimeout(180_000);
     const tab = new Tab(await context.newPage(), this.base);
     await tab.page.goto(new URL(address, this.base).href);
     return tab;

@@ -1,12 +1,25 @@
 //! Making buffers. Each `label` names one in a graphics debugger, and in the driver's errors.
 
+use std::any::Any;
+
 use bytemuck::Pod;
 use wgpu::{Buffer, BufferUsages};
 
 use super::handle::Gpu;
+use crate::platform::IS_BROWSER;
 
 /// Each time that a device runs out of memory, its tiles become so many times smaller.
 const SHRINKING: u64 = 4;
+
+/// Frees `memory` now, if it is a browser's buffer. Dropping one leaves it to the garbage collector,
+/// which does not know how large it is. The unit tests do the same, to catch a use that comes later.
+pub fn release(memory: &dyn Any) {
+    if (IS_BROWSER || cfg!(test))
+        && let Some(buffer) = memory.downcast_ref::<Buffer>()
+    {
+        buffer.destroy();
+    }
+}
 
 impl Gpu {
     /// Returns how many cells a tile may have, where its widest buffer takes `bytes` for each.

@@ -6,6 +6,7 @@ mod download;
 mod handle;
 mod scratch;
 
+pub use buffers::release;
 pub use dispatch::{Bound, MAX_GROUPS, bind};
 pub use download::Download;
 pub use handle::{Encoder, Gpu};

@@ -6,6 +6,7 @@ use std::ops::Deref;
 
 use wgpu::Buffer;
 
+use super::buffers::release;
 use super::handle::Gpu;
 use crate::platform::threads::locked;
 
@@ -33,7 +34,9 @@ impl<Owner: Deref<Target = Gpu>> Scratch<Owner> {
             Some(smallest) => spares.remove(smallest),
             None => {
                 // The new one takes an old one's place, so that there are never more than in use.
-                spares.pop();
+                if let Some(old) = spares.pop() {
+                    release(&old);
+                }
                 let largest = gpu.device.limits().max_storage_buffer_binding_size;
                 let roomy = bytes.next_power_of_two().min(largest).max(bytes);
                 gpu.zeroed::<u8>("scratch", roomy as usize)

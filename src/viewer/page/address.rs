@@ -27,11 +27,17 @@ impl Address {
 
     /// Changes the address if it is out of date. Returns how long to wait, if it is too soon.
     pub fn follow(&mut self, session: &mut Session, host: &dyn Host) -> Option<Duration> {
-        if self.edits == session.edits || session.is_demo {
-            return None;
+        let wait = self.next_change.checked_duration_since(Instant::now());
+        if wait.is_none() {
+            self.update(session, host);
         }
-        if let Some(wait) = self.next_change.checked_duration_since(Instant::now()) {
-            return Some(wait);
+        wait.filter(|_| self.edits != session.edits)
+    }
+
+    /// Does the same, however soon it is.
+    pub fn update(&mut self, session: &mut Session, host: &dyn Host) {
+        if self.edits == session.edits {
+            return;
         }
         // An address must never stand for an older scene, so one that has no room holds none.
         let fragment = session.scene().fragment().unwrap_or_else(|error| {
@@ -40,6 +46,5 @@ impl Address {
         });
         host.set_address(&fragment, self.steps != session.steps);
         *self = Self { next_change: Instant::now() + INTERVAL, ..Self::of(session) };
-        None
     }
 }

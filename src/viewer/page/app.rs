@@ -37,7 +37,7 @@ pub struct State {
     pub is_touched: bool,
     /// The page sets this when it hears that a WebGL2 context is lost.
     pub is_lost: bool,
-    interface: Interface,
+    pub interface: Interface,
     device: DeviceOptions,
     losses: Losses,
     status: Option<Status>,

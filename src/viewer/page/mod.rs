@@ -50,6 +50,8 @@ pub struct Options {
     pub is_embedded: bool,
     /// Whether to begin with the tour of the presets.
     pub is_demo: bool,
+    /// Whether the visitor has come back by a reload, or by Back or Forward.
+    pub is_reload: bool,
     /// Whether to draw on the CPU even where there is WebGPU.
     pub prefers_cpu: bool,
     /// Whether the controls should suit a finger.
@@ -86,16 +88,19 @@ impl Page {
             // Whoever follows a link wants its scene, and not a list of others.
             if is_address(&options.fragment) && !options.is_demo {
                 session.offers.clear();
+            }
+            if options.is_reload && !options.is_demo {
                 session.resume_work();
             }
             state.address = Some(Address::of(session));
         }
-        match opened {
-            Ok(scene) if scene.frames().is_some() && scene.frame() == 1 && !options.is_demo => {
-                state.commands.push(Command::Play)
-            }
-            Ok(_) => {}
-            Err(error) => session.fail(&error),
+        // An embedded figure has no timeline to be started from.
+        let is_at_start = options.is_embedded || session.scene().frame() == 1;
+        if session.scene().frames().is_some() && is_at_start && !options.is_demo {
+            state.commands.push(Command::Play);
+        }
+        if let Err(error) = opened {
+            session.fail(&error);
         }
         let state = Rc::new(RefCell::new(state));
         wasm_bindgen_futures::spawn_local(app::open(state.clone(), None));
@@ -133,18 +138,19 @@ impl Page {
     /// Returns the part of a link to the scene on show from its `#` on. If there is none, the viewer
     /// says why.
     pub fn fragment(&self) -> Option<String> {
-        let fragment = self.0.borrow().session.scene().fragment();
+        let state = self.0.borrow();
+        let fragment = state.interface.playback.linked(&state.session).and_then(|it| it.fragment());
+        drop(state);
         fragment.map_err(|error| self.change(|_| Err(error))).ok()
     }
 
     /// Downloads the scene, or a picture of this `size`, in the format of an `extension`.
     pub fn download(&self, extension: &str, size: &str) {
         self.change(|State { session, commands, .. }| {
-            let name =
-                FileName { extension: extension.to_owned(), ..FileName::of_scene(session.scene()) };
-            let name = name.numbered(1).to_string_lossy().into_owned();
-            session.exports.name = name;
-            size.clone_into(&mut session.exports.size);
+            let typed = Path::new(session.exports.name.trim()).file_stem();
+            let stem = typed.map_or_else(|| FileName::of_scene(session.scene()).stem, Into::into);
+            session.exports.once =
+                Some((format!("{}.{extension}", stem.display()), size.to_owned()));
             session.layout.mode = Mode::Picture;
             commands.push(Command::Ctrl(if extension == "toml" { Key::S } else { Key::E }));
             Ok(())
@@ -175,9 +181,12 @@ impl Page {
         });
     }
 
-    /// Stores any unsaved work at once, as the page may be about to go.
+    /// Brings the address and any unsaved work up to date at once, as the page may be about to go.
     pub fn keep(&self) {
-        let session = &mut self.0.borrow_mut().session;
+        let State { session, address, host, .. } = &mut *self.0.borrow_mut();
+        if let Some(address) = address {
+            address.update(session, &**host);
+        }
         session.keep();
         if let Some(keeper) = &mut session.keeper {
             drop(keeper.store());
@@ -194,7 +203,12 @@ fn command_for(action: &str, session: &mut Session) -> Result<Option<Command>> {
         "reset" => Command::Key(Key::R),
         "keys" => Command::Key(Key::H),
         "undo" => Command::Ctrl(Key::Z),
-        "unsaved" => Command::Ctrl(Key::R),
+        "unsaved" => {
+            if session.is_demo {
+                session.toggle_demo();
+            }
+            Command::Ctrl(Key::R)
+        }
         "lesson" => {
             if session.is_demo || !editors::all().any(|editor| editor.has_lesson(session.scene())) {
                 session.open(Scene::preset(LESSON_PRESET));

@@ -40,10 +40,10 @@ impl Panel {
     pub fn show(&mut self, ui: &mut Ui, tools: &mut [Box<dyn Tool>], scope: &mut Scope<'_>) {
         ui.spacing_mut().item_spacing.y = 6.0;
         ui.add_space(6.0);
-        let title = printable(scope.scene().title().unwrap_or(scope.scene().name()));
-        ui.label(RichText::new(title).heading().strong());
         // A web page has these in its own bar.
         if !IS_BROWSER {
+            let title = printable(scope.scene().title().unwrap_or(scope.scene().name()));
+            ui.label(RichText::new(title).heading().strong());
             scope.buttons(ui, &TOP_BUTTONS);
         }
         section(ui, "Figure", true, |ui| figure(ui, tools, scope));
@@ -136,8 +136,12 @@ fn save_and_copy(ui: &mut Ui, scope: &mut Scope<'_>) {
     let own_name = printable(own_name.as_deref().unwrap_or(scene.name()));
     let exports = &mut session.exports;
     let has_movie = scene.frames().is_some() && !IS_BROWSER;
-    let formats = "Its ending chooses the format, such as .flame or .kfr for a save, \
-                   .jpg or .svg for a picture, and .gif for a movie";
+    let formats = if IS_BROWSER {
+        "Its ending chooses the format: .flame or .kfr for a save, and .svg or .npy for a picture"
+    } else {
+        "Its ending chooses the format, such as .flame or .kfr for a save, \
+         .jpg or .svg for a picture, and .gif for a movie"
+    };
     let fields = [
         (&mut exports.name, own_name.as_str(), "name", formats),
         (&mut exports.size, "3840", "width, or WxH", "The size of a picture"),

@@ -68,7 +68,8 @@ pub struct Record {
     pub bytes: u64,
 }
 
-/// Yields those of the `records` that a store has no room for. They come with the newest first.
+/// Yields those of the `records` that a store has no room for. They come with the newest first,
+/// and that edit stays whatever its size.
 pub fn excess(records: &[Record], max_bytes: u64) -> impl Iterator<Item = &Record> {
     let newest = |unsaved: Unsaved, count: usize| {
         records.iter().filter(move |record| record.header.unsaved == unsaved).take(count)
@@ -76,8 +77,8 @@ pub fn excess(records: &[Record], max_bytes: u64) -> impl Iterator<Item = &Recor
     let mut kept = BTreeSet::new();
     let mut bytes = 0;
     for record in newest(Unsaved::Edits, MAX_EDITED).chain(newest(Unsaved::View, MAX_VIEWED)) {
-        bytes += record.bytes;
-        if bytes <= max_bytes {
+        if kept.is_empty() || bytes + record.bytes <= max_bytes {
+            bytes += record.bytes;
             kept.insert(&record.path);
         }
     }
@@ -86,4 +87,30 @@ pub fn excess(records: &[Record], max_bytes: u64) -> impl Iterator<Item = &Recor
 
 pub fn taken() -> Error {
     Error::input("another window has restored or discarded that work")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_record_pushes_out_no_others_that_fit() {
+        let record = |bytes: u64| Record {
+            path: bytes.to_string().into(),
+            header: Header {
+                name: String::new(),
+                unsaved: Unsaved::Edits,
+                origin: None,
+                file: None,
+                throws: None,
+            },
+            modified: SystemTime::now(),
+            bytes,
+        };
+        for (sizes, removed) in [(&[10, 500, 20, 80, 30][..], &[500, 80][..]), (&[500, 10], &[10])]
+        {
+            let records = Vec::from_iter(sizes.iter().copied().map(record));
+            assert_eq!(Vec::from_iter(excess(&records, 100).map(|it| it.bytes)), removed);
+        }
+    }
 }

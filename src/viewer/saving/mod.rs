@@ -69,7 +69,7 @@ impl Session {
     /// Saves the scene. Another program's format may also need what is `shown`.
     pub fn save(&mut self, mode: SaveMode, shown: Option<&Shown<'_>>) -> Result<()> {
         let scene = self.scene().clone();
-        let typed = self.exports.name.trim().to_owned();
+        let typed = self.exports.next_name_and_size().0.trim().to_owned();
         let shared = self.document();
         let mut document = shared.borrow_mut();
         let mut name = file_name(&typed, &scene, &SCENES)?;

@@ -42,8 +42,10 @@ export class PageHost {
     });
     all("canvas").forEach((old) => old.remove());
     all("main")[0]?.prepend(canvas);
-    // A figure in a lesson must not take the keys from the page round it.
-    if (!this.isEmbedded && document.activeElement === document.body) {
+    if (this.isEmbedded) {
+      // eframe takes the focus as it starts, and a figure must leave the keys to its lesson.
+      document.body.inert = true;
+    } else if (document.activeElement === document.body) {
       canvas.focus({ preventScroll: true });
     }
     return canvas;
@@ -63,6 +65,7 @@ export class PageHost {
       dataset.picture = "true";
     }
     this.status = status;
+    document.body.inert = false;
     dataset.busy = String(status.isBusy);
     dataset.error = String(status.isError);
     document.title = `${status.title} - frond`;
@@ -89,7 +92,7 @@ export class PageHost {
     address.hash = fragment;
     // A reload must bring back this scene, and not the tour that it was taken from.
     address.searchParams.delete("demo");
-    if (isNewEntry && address.href !== location.href) {
+    if (isNewEntry) {
       history.pushState(null, "", address);
     } else {
       history.replaceState(null, "", address);

@@ -37,6 +37,7 @@ export function fail(message) {
     return;
   }
   document.body.dataset.failed = "true";
+  document.body.inert = false;
   byId("loading-text", HTMLElement).textContent = message;
   byId("loading", HTMLElement).hidden = false;
   byId("progress", HTMLElement).hidden = true;

@@ -20,11 +20,13 @@ async function start() {
   await load();
 
   const host = new PageHost(isEmbedded);
+  const [navigation] = performance.getEntriesByType("navigation");
   const options = {
     base,
     fragment: location.hash,
     isEmbedded,
     isDemo,
+    isReload: navigation instanceof PerformanceNavigationTiming && navigation.type !== "navigate",
     prefersCpu: query.has("cpu"),
     isTouched: matchMedia("(pointer: coarse)").matches,
     hasPanel: innerWidth >= PANEL_WINDOW_WIDTH,
@@ -33,7 +35,7 @@ async function start() {
   host.onContextLost = () => viewer.loseContext();
   filterEvents(host);
   const welcome = byId("welcome", HTMLElement);
-  addEventListener("hashchange", () => {
+  addEventListener("popstate", () => {
     welcome.hidden = isEmbedded || location.hash !== "";
     viewer.goTo(location.hash);
   });
@@ -64,7 +66,7 @@ addEventListener("unhandledrejection", ({ reason }) => failIfStopped(reason));
 function failIfStopped(error) {
   if (error instanceof WebAssembly.RuntimeError) {
     fail("frond has stopped, perhaps for lack of memory. Your scene is in the address: reload, or go back.");
-    addEventListener("hashchange", () => location.reload());
+    addEventListener("popstate", () => location.reload());
   }
 }
 
