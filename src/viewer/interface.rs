@@ -35,7 +35,7 @@ const UNSCALED_HEIGHT: f32 = 1080.0;
 /// In a status bar narrower than this, the device's name would crowd out the rest.
 const WIDE_BAR: f32 = 900.0;
 
-/// In an upright window that is narrower than this, the controls go under the picture, and take this
+/// In an upright page that is narrower than this, the controls go under the picture, and take this
 /// share of the height.
 const NARROW_WINDOW: f32 = 700.0;
 const SHEET_SHARE: f32 = 0.45;
@@ -137,8 +137,10 @@ impl Interface {
     /// Shows the controls beside the picture or under it, if there is room.
     fn controls(&mut self, ui: &mut Ui, scope: &mut Scope<'_>) {
         let room = ui.available_size();
-        let is_narrow = room.x < NARROW_WINDOW && room.y > room.x.max(1.5 * panel::WIDTH);
-        let has_panel = scope.session.layout.panel && (is_narrow || room.x > 1.5 * panel::WIDTH);
+        let has_room_beside = room.x > 1.5 * panel::WIDTH;
+        // Whoever opens a narrow window wants just the picture, but a phone has no choice.
+        let is_narrow = IS_BROWSER && (!has_room_beside || room.x < NARROW_WINDOW.min(room.y));
+        let has_panel = scope.session.layout.panel && (is_narrow || has_room_beside);
         if has_panel {
             let side = if is_narrow {
                 egui::Panel::bottom("sheet").exact_size((SHEET_SHARE * room.y).round())

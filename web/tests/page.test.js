@@ -8,7 +8,7 @@ import { deflateSync } from "node:zlib";
 
 import { BACKENDS, Browser, difference, frond, numbers, readPng, scratch, unpack } from "./support.js";
 
-const PHONE = { viewport: { width: 360, height: 640 }, hasTouch: true, isMobile: true };
+const PHONE = { viewport: { width: 360, height: 640 }, deviceScaleFactor: 2, hasTouch: true, isMobile: true };
 
 const PLACE = "[mandelbrot]\niterations = 100\n[view]\ncenter = [-0.5, 0]\nheight = 2\n";
 
@@ -98,6 +98,7 @@ for (const backend of BACKENDS) {
       const { width, height } = await tab.page.locator("canvas").boundingBox();
       const [x, y, unit] = [width / 2, height / 2, height / 2];
       assert.equal(await tab.page.evaluate(() => document.querySelector("nav").scrollWidth), 360);
+      assert.equal(await tab.page.getAttribute("canvas", "width"), "720");
       await tab.press("Handles on the maps");
       await tab.settle();
       const knob = [x - unit / 4, y + unit / 4];

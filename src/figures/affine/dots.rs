@@ -13,7 +13,7 @@
 //! ```
 //!
 //! Sparse points are enlarged to be seen, but only up to a fill that rises with x. So more samples
-//! never make a figure fainter.
+//! make no even figure fainter. A very uneven one can lose a tenth of its weight.
 
 use super::exposure::Crowding;
 use crate::scene::Sampling;

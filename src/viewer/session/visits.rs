@@ -9,9 +9,8 @@ impl Session {
     /// undos or redos, and the scene keeps its name and its document.
     pub fn go_to(&mut self, scene: Scene) {
         // Playing an animation is no edit.
-        let is_wanted = |other: &Scene| {
-            changed_keys(other, &scene).iter().all(|key| key == "animation.frame")
-        };
+        let is_wanted =
+            |other: &Scene| changed_keys(other, &scene).iter().all(|key| key == "animation.frame");
         if is_wanted(&self.scene) {
             self.is_demo = false;
             return self.show_frame_of(&scene);
@@ -49,5 +48,4 @@ impl Session {
         self.is_demo = true;
         self.layout.mode = super::Mode::Picture;
     }
-
 }

@@ -17,6 +17,7 @@ async function start() {
   const isDemo = query.has("demo");
   const base = location.origin + location.pathname;
   document.body.classList.toggle("embedded", isEmbedded);
+  checkPixelSizes();
   await load();
 
   const host = new PageHost(isEmbedded);
@@ -53,6 +54,21 @@ async function start() {
   }
   // Only a page on https or on loopback has service workers.
   navigator.serviceWorker?.register("offline.js").catch(console.warn);
+}
+
+/**
+ * When Chromium emulates a phone, it gives the canvas's size in the real screen's pixels, and the
+ * viewer would be blurred and too large. Without that size, eframe multiplies by the ratio instead.
+ * @returns {void}
+ */
+function checkPixelSizes() {
+  const observer = new ResizeObserver(([entry]) => {
+    const pixels = entry.devicePixelContentBoxSize?.[0].inlineSize;
+    if (Math.abs(pixels - entry.contentRect.width * devicePixelRatio) > 2) {
+      Reflect.deleteProperty(ResizeObserverEntry.prototype, "devicePixelContentBoxSize");
+    }
+  });
+  observer.observe(document.body);
 }
 
 // A panic, or a lack of memory, stops compiled code for good.
