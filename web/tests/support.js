@@ -12,7 +12,7 @@ import { chromium } from "playwright-core";
 import { PNG } from "pngjs";
 
 export const TARGET = resolve(import.meta.dirname, "../..", process.env.CARGO_TARGET_DIR ?? "target");
-const SITE = process.env.SITE ?? join(TARGET, "web");
+const SITE = join(TARGET, "web");
 const FROND = process.env.FROND ?? join(TARGET, "debug/frond");
 
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
